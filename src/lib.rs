@@ -1,0 +1,9 @@
+//! Film restoration by variational motion-compensated inpainting.
+//!
+//! Each module uses only those declared before it; `ARCHITECTURE.md` follows the data through them.
+
+mod raster;
+
+mod energy;
+
+mod solve;

@@ -1,0 +1,264 @@
+//! A frame in the samples that its file holds, so that untouched ones are written back exactly.
+
+use super::{Grid, Rect, Size, Texel};
+
+/// What the interleaved samples of a pixel stand for. Alpha is carried along and never repaired.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Layout {
+    Grey,
+    GreyAlpha,
+    Rgb,
+    Rgba,
+    /// Luma and two colour differences, all at full resolution.
+    Yuv,
+    Yuva,
+}
+
+impl Layout {
+    /// Samples in a pixel, alpha included.
+    pub const fn channels(self) -> usize {
+        self.colours() + self.has_alpha() as usize
+    }
+
+    /// Samples in a pixel that carry the picture: 1 or 3.
+    pub const fn colours(self) -> usize {
+        match self {
+            Self::Grey | Self::GreyAlpha => 1,
+            _ => 3,
+        }
+    }
+
+    pub const fn has_alpha(self) -> bool {
+        matches!(self, Self::GreyAlpha | Self::Rgba | Self::Yuva)
+    }
+
+    /// The weights whose dot product with a pixel is its brightness.
+    pub const fn luma(self) -> Texel {
+        match self {
+            Self::Rgb | Self::Rgba => Texel([0.3, 0.59, 0.11, 0.0]),
+            _ => Texel([1.0, 0.0, 0.0, 0.0]),
+        }
+    }
+}
+
+/// How sample values relate to light.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Transfer {
+    /// Coded for a display, as in sRGB or BT.709.
+    #[default]
+    Display,
+    /// Printing density, as in Cineon.
+    Log,
+    /// Proportional to light, and possibly above 1.
+    Linear,
+}
+
+/// Linear light is worked on as asinh(KNEE·x) / asinh(KNEE): close to a display's coding between
+/// 0 and 1, so that the same parameters serve, and defined for every value outside.
+const KNEE: f32 = 30.0;
+
+impl Transfer {
+    #[inline]
+    fn working_from_unit(self, unit: f32) -> f32 {
+        match self {
+            Self::Linear => (unit * KNEE).asinh() / KNEE.asinh(),
+            Self::Display | Self::Log => unit,
+        }
+    }
+
+    #[inline]
+    fn unit_from_working(self, working: f32) -> f32 {
+        match self {
+            Self::Linear => (working * KNEE.asinh()).sinh() / KNEE,
+            Self::Display | Self::Log => working,
+        }
+    }
+}
+
+/// Interleaved samples, top row first.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Samples {
+    U8(Vec<u8>),
+    /// Values from 0 to 2^`bits` − 1, for `bits` from 9 to 16.
+    U16 {
+        values: Vec<u16>,
+        bits: u8,
+    },
+    F32(Vec<f32>),
+}
+
+/// One picture of a reel.
+///
+/// A *unit* value is a sample divided by its white. A *working* value is what the numerics see:
+/// the unit value, with linear light compressed and values that are not finite read as zero.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Frame {
+    size: Size,
+    layout: Layout,
+    transfer: Transfer,
+    samples: Samples,
+}
+
+impl Frame {
+    /// A display-coded frame.
+    ///
+    /// # Panics
+    /// If the number of samples does not fit `size` and `layout`.
+    pub fn new(size: Size, layout: Layout, samples: Samples) -> Self {
+        let count = match &samples {
+            Samples::U8(values) => values.len(),
+            Samples::U16 { values, .. } => values.len(),
+            Samples::F32(values) => values.len(),
+        };
+        assert_eq!(count, size.area() * layout.channels(), "samples for {size} {layout:?}");
+        Self { size, layout, transfer: Transfer::Display, samples }
+    }
+
+    /// A float frame that holds these working values. Any alpha is opaque.
+    pub fn from_working(texels: &Grid<Texel>, layout: Layout, transfer: Transfer) -> Self {
+        let size = texels.size();
+        let samples = Samples::F32(vec![1.0; size.area() * layout.channels()]);
+        let mut frame = Self::new(size, layout, samples).with_transfer(transfer);
+        for y in 0..size.height {
+            frame.set_working(0, y, texels.row(y));
+        }
+        frame
+    }
+
+    pub fn with_transfer(self, transfer: Transfer) -> Self {
+        Self { transfer, ..self }
+    }
+
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    pub fn transfer(&self) -> Transfer {
+        self.transfer
+    }
+
+    pub fn samples(&self) -> &Samples {
+        &self.samples
+    }
+
+    /// The sample value of white: 1 for float frames.
+    pub fn white(&self) -> f32 {
+        match self.samples {
+            Samples::U8(_) => 255.0,
+            Samples::U16 { bits, .. } => ((1_u32 << bits) - 1) as f32,
+            Samples::F32(_) => 1.0,
+        }
+    }
+
+    /// The memory that the samples take.
+    pub fn bytes(&self) -> usize {
+        match &self.samples {
+            Samples::U8(values) => values.len(),
+            Samples::U16 { values, .. } => 2 * values.len(),
+            Samples::F32(values) => 4 * values.len(),
+        }
+    }
+
+    /// One sample as stored.
+    #[inline]
+    pub fn sample(&self, x: usize, y: usize, channel: usize) -> f32 {
+        let index = (y * self.size.width + x) * self.layout.channels() + channel;
+        match &self.samples {
+            Samples::U8(values) => values[index].into(),
+            Samples::U16 { values, .. } => values[index].into(),
+            Samples::F32(values) => values[index],
+        }
+    }
+
+    /// The working values of a rectangle, with zero in the fourth lane.
+    pub fn working(&self, rect: Rect) -> Grid<Texel> {
+        let mut texels = Grid::filled(rect.size(), Texel::ZERO);
+        for y in rect.rows() {
+            self.read_working(rect.x, y, texels.row_mut(y - rect.y));
+        }
+        texels
+    }
+
+    /// Reads the working values of row `y`, from column `x` on, into `out`.
+    pub fn read_working(&self, x: usize, y: usize, out: &mut [Texel]) {
+        let start = (y * self.size.width + x) * self.layout.channels();
+        let scale = self.white().recip();
+        match &self.samples {
+            Samples::U8(values) => unpack(&values[start..], self.layout, scale, out),
+            Samples::U16 { values, .. } => unpack(&values[start..], self.layout, scale, out),
+            Samples::F32(values) => {
+                unpack(&values[start..], self.layout, scale, out);
+                for texel in out.iter_mut() {
+                    *texel = texel.map(|v| if v.is_finite() { v.clamp(-1e9, 1e9) } else { 0.0 });
+                }
+            }
+        }
+        if self.transfer == Transfer::Linear {
+            for texel in out {
+                *texel = texel.map(|unit| self.transfer.working_from_unit(unit));
+            }
+        }
+    }
+
+    /// Writes working values into row `y`, from column `x` on. Alpha is left as it is.
+    pub fn set_working(&mut self, x: usize, y: usize, texels: &[Texel]) {
+        let (channels, white, transfer) = (self.layout.channels(), self.white(), self.transfer);
+        let start = (y * self.size.width + x) * channels;
+        let rounded = |unit: f32| (unit * white + 0.5).clamp(0.0, white);
+        for (offset, texel) in texels.iter().enumerate() {
+            for (channel, &working) in texel.0[..self.layout.colours()].iter().enumerate() {
+                let index = start + offset * channels + channel;
+                let unit = transfer.unit_from_working(working);
+                match &mut self.samples {
+                    Samples::U8(values) => values[index] = rounded(unit) as u8,
+                    Samples::U16 { values, .. } => values[index] = rounded(unit) as u16,
+                    Samples::F32(values) => values[index] = unit,
+                }
+            }
+        }
+    }
+}
+
+#[inline]
+fn unpack<S: Copy + Into<f32>>(samples: &[S], layout: Layout, scale: f32, out: &mut [Texel]) {
+    #[inline(always)]
+    fn pixels<S: Copy + Into<f32>, const N: usize>(samples: &[S], scale: f32, out: &mut [Texel]) {
+        for (texel, pixel) in out.iter_mut().zip(samples.as_chunks::<N>().0) {
+            let colour = |c: usize| if N >= 3 { pixel[c].into() } else { 0.0 };
+            *texel = Texel([pixel[0].into(), colour(1), colour(2), 0.0]) * scale;
+        }
+    }
+    match layout.channels() {
+        1 => pixels::<S, 1>(samples, scale, out),
+        2 => pixels::<S, 2>(samples, scale, out),
+        3 => pixels::<S, 3>(samples, scale, out),
+        _ => pixels::<S, 4>(samples, scale, out),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_integer_sample_survives_the_trip_through_working_values() {
+        for transfer in [Transfer::Display, Transfer::Linear] {
+            let samples = Samples::U16 { values: (0..=u16::MAX).collect(), bits: 16 };
+            let source = Frame::new(Size::new(65_536, 1), Layout::Grey, samples).with_transfer(transfer);
+            let mut copy = source.clone();
+            copy.set_working(0, 0, source.working(source.size().rect()).values());
+            assert!(copy == source, "{transfer:?}");
+        }
+    }
+
+    #[test]
+    fn writing_leaves_alpha_alone() {
+        let mut frame = Frame::new(Size::new(1, 1), Layout::Rgba, Samples::U8(vec![1, 2, 3, 77]));
+        frame.set_working(0, 0, &[Texel([2.0, 0.5, -1.0, 1.0])]);
+        assert_eq!(frame.samples(), &Samples::U8(vec![255, 128, 0, 77]));
+    }
+}

@@ -1,0 +1,117 @@
+//! Sizes and rectangles in whole pixels. The origin is the top left corner.
+
+use std::fmt;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+/// The width and height of a picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Size {
+    pub width: usize,
+    pub height: usize,
+}
+
+impl Size {
+    pub const fn new(width: usize, height: usize) -> Self {
+        Self { width, height }
+    }
+
+    pub const fn area(self) -> usize {
+        self.width * self.height
+    }
+
+    /// The rectangle that covers the whole picture.
+    pub const fn rect(self) -> Rect {
+        Rect::new(0, 0, self.width, self.height)
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}×{}", self.width, self.height)
+    }
+}
+
+/// A rectangle of pixels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Rect {
+    pub x: usize,
+    pub y: usize,
+    pub width: usize,
+    pub height: usize,
+}
+
+impl Rect {
+    pub const fn new(x: usize, y: usize, width: usize, height: usize) -> Self {
+        Self { x, y, width, height }
+    }
+
+    /// The rectangle over these columns and rows; empty if a range is.
+    pub fn spanning(columns: Range<usize>, rows: Range<usize>) -> Self {
+        Self::new(columns.start, rows.start, columns.len(), rows.len())
+    }
+
+    pub const fn size(self) -> Size {
+        Size::new(self.width, self.height)
+    }
+
+    pub const fn area(self) -> usize {
+        self.width * self.height
+    }
+
+    /// The first column past the rectangle.
+    pub const fn right(self) -> usize {
+        self.x + self.width
+    }
+
+    /// The first row past the rectangle.
+    pub const fn bottom(self) -> usize {
+        self.y + self.height
+    }
+
+    pub const fn columns(self) -> Range<usize> {
+        self.x..self.right()
+    }
+
+    pub const fn rows(self) -> Range<usize> {
+        self.y..self.bottom()
+    }
+
+    pub fn contains(self, x: usize, y: usize) -> bool {
+        self.columns().contains(&x) && self.rows().contains(&y)
+    }
+
+    /// Larger by `margin` on every side, as far as a picture of size `within` allows.
+    pub fn grown(self, margin: usize, within: Size) -> Self {
+        Self::spanning(
+            self.x.saturating_sub(margin)..(self.right() + margin).min(within.width),
+            self.y.saturating_sub(margin)..(self.bottom() + margin).min(within.height),
+        )
+    }
+
+    /// The smallest rectangle that covers both.
+    pub fn union(self, other: Self) -> Self {
+        Self::spanning(
+            self.x.min(other.x)..self.right().max(other.right()),
+            self.y.min(other.y)..self.bottom().max(other.bottom()),
+        )
+    }
+
+    /// The pixels in both, if there are any.
+    pub fn intersection(self, other: Self) -> Option<Self> {
+        let shared = Self::spanning(
+            self.x.max(other.x)..self.right().min(other.right()),
+            self.y.max(other.y)..self.bottom().min(other.bottom()),
+        );
+        (shared.area() > 0).then_some(shared)
+    }
+
+    /// The pixels that this rectangle touches once its picture is resized from `from` to `to`.
+    pub fn rescaled(self, from: Size, to: Size) -> Self {
+        Self::spanning(
+            self.x * to.width / from.width..(self.right() * to.width).div_ceil(from.width),
+            self.y * to.height / from.height..(self.bottom() * to.height).div_ceil(from.height),
+        )
+    }
+}

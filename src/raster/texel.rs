@@ -1,0 +1,85 @@
+//! The pixel that the numerics work on.
+
+use std::ops::{Add, AddAssign, Mul, Sub};
+
+/// Three channels and a fourth lane for whatever travels with them, such as how damaged the
+/// pixel is. Grey pictures leave the second and third channel at zero, so that sums over the
+/// channels need no special case. Four aligned lanes are one vector register on every CPU.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(align(16))]
+pub struct Texel(pub [f32; 4]);
+
+impl Texel {
+    pub const ZERO: Self = Self([0.0; 4]);
+
+    #[inline(always)]
+    pub fn map(self, f: impl Fn(f32) -> f32) -> Self {
+        let [a, b, c, d] = self.0;
+        Self([f(a), f(b), f(c), f(d)])
+    }
+
+    #[inline(always)]
+    pub fn zip(self, other: Self, f: impl Fn(f32, f32) -> f32) -> Self {
+        let (a, b) = (self.0, other.0);
+        Self([f(a[0], b[0]), f(a[1], b[1]), f(a[2], b[2]), f(a[3], b[3])])
+    }
+
+    /// The sum of products over the three channels.
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> f32 {
+        let product = self.zip(other, |a, b| a * b).0;
+        product[0] + product[1] + product[2]
+    }
+
+    /// The squared magnitude of the three channels.
+    #[inline(always)]
+    pub fn norm2(self) -> f32 {
+        self.dot(self)
+    }
+
+    /// The fourth lane.
+    #[inline(always)]
+    pub fn extra(self) -> f32 {
+        self.0[3]
+    }
+
+    #[inline(always)]
+    pub fn with_extra(mut self, extra: f32) -> Self {
+        self.0[3] = extra;
+        self
+    }
+}
+
+impl Add for Texel {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        self.zip(other, |a, b| a + b)
+    }
+}
+
+impl AddAssign for Texel {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl Sub for Texel {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self.zip(other, |a, b| a - b)
+    }
+}
+
+impl Mul<f32> for Texel {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: f32) -> Self {
+        self.map(|a| a * factor)
+    }
+}
