@@ -7,3 +7,5 @@ mod raster;
 mod energy;
 
 mod solve;
+
+mod media;

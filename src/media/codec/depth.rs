@@ -1,0 +1,49 @@
+//! Changes of depth between formats. No tone curve is applied: black stays black and white white.
+
+use std::borrow::Cow;
+
+use super::Format;
+use crate::raster::{Frame, Layout, Samples};
+
+/// A grey or RGB frame in the nearest samples that `format` can hold.
+pub(in crate::media) fn storable(frame: Cow<'_, Frame>, format: Format) -> Cow<'_, Frame> {
+    let frame = match (format, frame.layout()) {
+        (Format::Dpx, Layout::GreyAlpha) => Cow::Owned(as_rgba(&frame)),
+        _ => frame,
+    };
+    let samples = match (format, frame.samples()) {
+        (Format::Exr | Format::Tiff, Samples::F32(_)) => return frame,
+        (Format::Exr, _) => Samples::F32(rescaled(&frame, 1.0, |value| value as f32)),
+        (_, Samples::U8(_) | Samples::U16 { bits: 16, .. }) => return frame,
+        (Format::Dpx, Samples::U16 { bits: 10 | 12, .. }) => return frame,
+        _ => return Cow::Owned(as_16_bit(&frame)),
+    };
+    Cow::Owned(Frame::new(frame.size(), frame.layout(), samples).with_transfer(frame.transfer()))
+}
+
+fn as_16_bit(frame: &Frame) -> Frame {
+    let values = rescaled(frame, 65_535.0, |value| (value + 0.5) as u16);
+    Frame::new(frame.size(), frame.layout(), Samples::U16 { values, bits: 16 })
+        .with_transfer(frame.transfer())
+}
+
+fn rescaled<T>(frame: &Frame, white: f64, store: impl Fn(f64) -> T) -> Vec<T> {
+    let scale = white / f64::from(frame.white());
+    match frame.samples() {
+        Samples::U8(values) => values.iter().map(|&value| store(f64::from(value) * scale)).collect(),
+        Samples::U16 { values, .. } => values.iter().map(|&value| store(f64::from(value) * scale)).collect(),
+        Samples::F32(values) => values.iter().map(|&value| store(f64::from(value) * scale)).collect(),
+    }
+}
+
+fn as_rgba(frame: &Frame) -> Frame {
+    fn spread<T: Copy>(values: &[T]) -> Vec<T> {
+        values.as_chunks().0.iter().flat_map(|&[grey, alpha]| [grey, grey, grey, alpha]).collect()
+    }
+    let samples = match frame.samples() {
+        Samples::U8(values) => Samples::U8(spread(values)),
+        Samples::U16 { values, bits } => Samples::U16 { values: spread(values), bits: *bits },
+        Samples::F32(values) => Samples::F32(spread(values)),
+    };
+    Frame::new(frame.size(), Layout::Rgba, samples).with_transfer(frame.transfer())
+}

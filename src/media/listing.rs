@@ -1,0 +1,187 @@
+//! The numbered pictures in a folder, found from their names alone.
+
+use std::collections::HashSet;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use super::atomic::folder_of;
+use super::codec::Codec;
+use super::error::{At, MediaError, Problem};
+use super::numbering::{self, Numbered, Pattern};
+use super::shape::check_length;
+
+/// The files of one sequence, in number order, no two with the same number.
+#[derive(Debug)]
+pub(super) struct Listing {
+    pub folder: PathBuf,
+    pub files: Vec<Numbered>,
+    /// Numbered pictures in the folder that are not part of the sequence.
+    pub strays: Vec<OsString>,
+    link_targets: OnceLock<HashSet<PathBuf>>,
+}
+
+impl Listing {
+    /// The frames that a folder, a pattern or one frame's path stands for. There is at least one.
+    pub fn of_frames(path: &Path) -> Result<Self, MediaError> {
+        if path.is_dir() {
+            Self::of_frame_folder(path)
+        } else if path.exists() {
+            Self::around(path)
+        } else {
+            Self::of_pattern(path)
+        }
+    }
+
+    /// The masks in a folder or of a pattern. Their names and types may vary, as long as no number
+    /// comes twice.
+    pub fn of_masks(path: &Path) -> Result<Self, MediaError> {
+        if !path.is_dir() {
+            return Self::of_pattern(path);
+        }
+        let names = picture_names(path)?;
+        let example = names.first().cloned();
+        let sequences = sequences(names);
+        if let (Some(name), true) = (example, sequences.is_empty()) {
+            let advice = "name each mask with its frame's number, or give one image to use on every frame";
+            return Err(Problem::Unfit(format!("{} has no frame number; {advice}", name.display())).at(path));
+        }
+        let mut files = sequences.concat();
+        numbering::sort(&mut files);
+        if sequences.len() > 1 && numbering::repeated(&files).is_some() {
+            return Err(several(path, &sequences));
+        }
+        Self::new(path, files, Vec::new())
+    }
+
+    pub fn lone(path: &Path) -> Result<Self, MediaError> {
+        let name = path.file_name().unwrap_or_default().to_owned();
+        Self::new(folder_of(path), vec![Numbered::lone(name)], Vec::new())
+    }
+
+    fn of_frame_folder(folder: &Path) -> Result<Self, MediaError> {
+        let names = picture_names(folder)?;
+        let only = (names.len() == 1).then(|| folder.join(&names[0]));
+        let mut found = sequences(names);
+        found.sort_by_key(|files| std::cmp::Reverse(files.len()));
+        match (found.as_slice(), only) {
+            ([], Some(picture)) => Self::lone(&picture),
+            ([], None) => {
+                let advice = "give a folder of numbered DPX, TIFF, EXR, PNG or JPEG frames, or a video file";
+                Err(Problem::Unfit(format!("there are no numbered frames here; {advice}")).at(folder))
+            }
+            ([longest, second, ..], _) if second.len() > 1 || longest.len() < 3 => {
+                Err(several(folder, &found))
+            }
+            _ => {
+                let strays = found.drain(1..).flatten().map(|file| file.name).collect();
+                Self::new(folder, found.remove(0), strays)
+            }
+        }
+    }
+
+    fn around(frame: &Path) -> Result<Self, MediaError> {
+        let (folder, name) = (folder_of(frame), frame.file_name().unwrap_or_default());
+        let mut found = sequences(picture_names(folder)?);
+        let holds = |same: &dyn Fn(&OsString) -> bool| {
+            found.iter().position(|files| files.iter().any(|file| same(&file.name)))
+        };
+        match holds(&|other| other == name).or_else(|| holds(&|other| other.eq_ignore_ascii_case(name))) {
+            Some(at) => Self::new(folder, found.swap_remove(at), Vec::new()),
+            None => Self::lone(frame),
+        }
+    }
+
+    fn of_pattern(path: &Path) -> Result<Self, MediaError> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let pattern = Pattern::parse(&name).ok_or(Problem::NotFound).at(path)?;
+        let files = pattern.select(picture_names(folder_of(path))?);
+        if files.is_empty() {
+            let advice = "check the name and the number of digits, or give one of the frames";
+            return Err(Problem::Unfit(format!("no picture fits this pattern; {advice}")).at(path));
+        }
+        Self::new(folder_of(path), files, Vec::new())
+    }
+
+    pub fn new(folder: &Path, files: Vec<Numbered>, strays: Vec<OsString>) -> Result<Self, MediaError> {
+        if let Some([a, b]) = numbering::repeated(&files) {
+            let (a, b, number) = (a.name.display(), b.name.display(), a.number);
+            let text = format!("{a} and {b} are both frame {number}; move one of them away");
+            return Err(Problem::Unfit(text).at(folder));
+        }
+        Ok(Self { folder: folder.to_owned(), files, strays, link_targets: OnceLock::new() })
+    }
+
+    pub fn path(&self, index: usize) -> PathBuf {
+        self.folder.join(&self.files[index].name)
+    }
+
+    pub fn index_of(&self, number: u64) -> Option<usize> {
+        self.files.binary_search_by_key(&number, |file| file.number).ok()
+    }
+
+    /// Whether `path` is one of the files, however it is spelt and whichever of the two is a link.
+    pub fn holds(&self, path: &Path) -> bool {
+        let Ok(real) = path.canonicalize() else { return false };
+        let names = [path, &real].map(|path| path.file_name().unwrap_or_default().to_owned());
+        let numbers = names.iter().flat_map(numbering::numbers_in).chain([0]);
+        let is_same = |index| same_file::is_same_file(self.path(index), path).unwrap_or(false);
+        numbers.filter_map(|number| self.index_of(number)).any(is_same) || self.link_targets().contains(&real)
+    }
+
+    /// The files that frames are symbolic links to, which may have any names.
+    fn link_targets(&self) -> &HashSet<PathBuf> {
+        self.link_targets.get_or_init(|| {
+            let names: HashSet<_> = self.files.iter().map(|file| &file.name).collect();
+            (fs::read_dir(&self.folder).into_iter().flatten().flatten())
+                .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_symlink()))
+                .filter(|entry| names.contains(&entry.file_name()))
+                .filter_map(|entry| entry.path().canonicalize().ok())
+                .collect()
+        })
+    }
+}
+
+/// The names in a folder that have a picture's extension, hidden ones apart.
+fn picture_names(folder: &Path) -> Result<Vec<OsString>, MediaError> {
+    let mut names = Vec::new();
+    for entry in fs::read_dir(folder).at(folder)? {
+        let entry = entry.at(folder)?;
+        let name = entry.file_name();
+        let is_picture =
+            !name.as_encoded_bytes().starts_with(b".") && Codec::of_name(name.as_ref()).is_some();
+        if is_picture && !entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            names.push(name);
+            check_length(names.len()).at(folder)?;
+        }
+    }
+    names.sort_unstable();
+    Ok(names)
+}
+
+fn sequences(names: Vec<OsString>) -> Vec<Vec<Numbered>> {
+    let by_type = numbering::grouped(names, |name| Codec::of_name(name.as_ref()));
+    by_type.into_iter().flat_map(numbering::sequences).collect()
+}
+
+fn several(folder: &Path, sequences: &[Vec<Numbered>]) -> MediaError {
+    const SHOWN: usize = 6;
+    let named = |files: &Vec<Numbered>| {
+        format!(
+            "{} ({} {})",
+            files[0].pattern(),
+            files.len(),
+            if files.len() == 1 { "file" } else { "files" }
+        )
+    };
+    let names: Vec<_> = sequences.iter().take(SHOWN).map(named).collect();
+    Problem::Unfit(format!(
+        "there are {} sequences here: {}{}; choose one by giving its pattern, such as {}",
+        sequences.len(),
+        names.join(", "),
+        if sequences.len() > SHOWN { " and others" } else { "" },
+        folder.join(sequences[0][0].pattern()).display(),
+    ))
+    .at(folder)
+}

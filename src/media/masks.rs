@@ -1,0 +1,213 @@
+//! The damage masks of a reel, and the checks that they belong to it.
+
+use std::fs;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::codec::{self, Codec};
+use super::error::{At, MediaError, Problem};
+use super::listing::Listing;
+use super::matte::{self, MaskChannel, MaskOptions, Origin};
+use super::reel::Reel;
+use crate::raster::{Mask, Size};
+
+/// Masks that cover more than this share of every frame are taken to be inverted.
+const NEARLY_ALL: f64 = 0.8;
+
+/// Where each frame of a reel is damaged. Clones share their files, and any thread may read.
+#[derive(Clone, Debug)]
+pub struct Masks {
+    reel: Reel,
+    options: MaskOptions,
+    store: Arc<Store>,
+}
+
+#[derive(Debug)]
+enum Store {
+    /// Files matched to frames by number.
+    Files(Listing),
+    /// One picture for every frame.
+    Still(Listing, Mask),
+    /// A picture for each frame in turn: a video, or the reel itself.
+    Frames(Reel),
+}
+
+impl Masks {
+    /// Opens a folder or pattern of masks, one image for all frames, or a video.
+    pub fn open(path: &Path, reel: &Reel, options: MaskOptions) -> Result<Self, MediaError> {
+        let store = if !path.is_file() {
+            let listing = Listing::of_masks(path)?;
+            check_numbers(&listing, reel).at(path)?;
+            Store::Files(listing)
+        } else if Codec::of_name(path).is_some() {
+            Store::Still(Listing::lone(path)?, read_file(path, reel.size(), &options)?)
+        } else {
+            let video = Reel::open(path)?;
+            check_video(&video, reel, &options).at(path)?;
+            Store::Frames(video)
+        };
+        Self::checked(path, reel, options, store)
+    }
+
+    /// The masks that the reel's own frames carry, as alpha or as red paint.
+    pub fn embedded(reel: &Reel, options: MaskOptions) -> Result<Self, MediaError> {
+        check_channel(reel, &options).at(reel.location())?;
+        Self::checked(reel.location(), reel, options, Store::Frames(reel.clone()))
+    }
+
+    /// The damage in a frame; none if it has none.
+    pub fn mask(&self, index: usize) -> Result<Option<Mask>, MediaError> {
+        let grow = |mask: Mask| if self.options.grow > 0 { mask.grown(self.options.grow) } else { mask };
+        Ok(self.ungrown(index)?.filter(Mask::any).map(grow))
+    }
+
+    /// False if the frame is known to be undamaged without reading any file.
+    pub fn may_have_damage(&self, index: usize) -> bool {
+        match &*self.store {
+            Store::Files(listing) => listing.index_of(self.reel.number(index)).is_some(),
+            Store::Still(..) | Store::Frames(_) => true,
+        }
+    }
+
+    /// Whether writing to `path` would overwrite one of the masks' files.
+    pub fn is_source(&self, path: &Path) -> bool {
+        match &*self.store {
+            Store::Files(listing) | Store::Still(listing, _) => listing.holds(path),
+            Store::Frames(reel) => reel.is_source(path),
+        }
+    }
+
+    /// What the user should be told on opening.
+    pub fn warnings(&self) -> Vec<String> {
+        let Store::Files(listing) = &*self.store else { return Vec::new() };
+        let unused: Vec<_> =
+            listing.files.iter().filter(|file| self.reel.index_of(file.number).is_none()).collect();
+        let text = match unused.as_slice() {
+            [] if listing.files.is_empty() => "there are no masks here, so no frame is damaged".into(),
+            [] => return Vec::new(),
+            [only] => format!("{} matches no frame; check the masks' numbering", only.name.display()),
+            [first, rest @ ..] => format!("{} and {} more match no frame", first.name.display(), rest.len()),
+        };
+        vec![format!("{}: {text}", listing.folder.display())]
+    }
+
+    fn ungrown(&self, index: usize) -> Result<Option<Mask>, MediaError> {
+        match &*self.store {
+            Store::Files(listing) => (listing.index_of(self.reel.number(index)))
+                .map(|at| read_file(&listing.path(at), self.reel.size(), &self.options))
+                .transpose(),
+            Store::Still(_, mask) => Ok(Some(mask.clone())),
+            Store::Frames(reel) => {
+                Ok(Some(matte::damage(&reel.to_rgb(&reel.read(index)?), &self.options, Origin::Noisy)))
+            }
+        }
+    }
+
+    /// Looks at a few masks, so that a wrong size or polarity is reported before any work is done.
+    fn checked(path: &Path, reel: &Reel, options: MaskOptions, store: Store) -> Result<Self, MediaError> {
+        const LOOKS: usize = 7;
+        let masks = Self { reel: reel.clone(), options, store: Arc::new(store) };
+        let masked: Vec<_> = (0..reel.len()).filter(|&index| masks.may_have_damage(index)).collect();
+        let looks = masked.len().min(LOOKS);
+        let (mut covered, mut whole, mut first_error) = (0, 0, None);
+        for look in 0..looks {
+            match masks.ungrown(masked[look * masked.len() / looks]) {
+                Ok(mask) => {
+                    let share = mask.map_or(0, |mask| mask.count()) as f64 / reel.size().area() as f64;
+                    if share <= NEARLY_ALL {
+                        return Ok(masks);
+                    }
+                    covered += 1;
+                    whole += usize::from(share == 1.0);
+                }
+                Err(error) => first_error = first_error.or(Some(error)),
+            }
+        }
+        // Masks for just a few frames, and those all white, mark frames that are lost.
+        let lost_frames = masked.len() < reel.len() && (whole == covered || masked.len() == 1);
+        match first_error {
+            Some(error) if covered == 0 => Err(error),
+            _ if covered == 0 || lost_frames => Ok(masks),
+            _ => Err(inverted(&options).at(path)),
+        }
+    }
+}
+
+fn inverted(options: &MaskOptions) -> Problem {
+    let remedy = match (options.invert, options.channel) {
+        (true, _) => "they are probably the right way round already; do not invert them (--invert-mask)",
+        (_, MaskChannel::Alpha) => {
+            "high alpha means damage; if low alpha does here, invert them (--invert-mask)"
+        }
+        _ => "white means damage; if black does here, invert them (--invert-mask)",
+    };
+    Problem::Unfit(format!("the masks mark nearly all of every frame as damaged: {remedy}"))
+}
+
+fn read_file(path: &Path, size: Size, options: &MaskOptions) -> Result<Mask, MediaError> {
+    let header = codec::read_header(path)?;
+    check_size(header.shape.size, size).at(path)?;
+    if options.channel == MaskChannel::Alpha && !header.shape.layout.has_alpha() {
+        return Err(Problem::Unfit("there is no alpha channel to take the mask from".into()).at(path));
+    }
+    let picture = codec::decode(&fs::read(path).at(path)?).at(path)?;
+    let origin = if header.codec == Codec::Jpeg { Origin::Noisy } else { Origin::Drawn };
+    Ok(matte::damage(&picture, options, origin))
+}
+
+fn check_size(mask: Size, frame: Size) -> Result<(), Problem> {
+    if mask == frame {
+        return Ok(());
+    }
+    let aspect = |size: Size| size.width as f64 / size.height as f64;
+    let cause = if mask == Size::new(frame.height, frame.width) {
+        "it seems to be rotated; turn it to match the frames"
+    } else if (aspect(mask) / aspect(frame) - 1.0).abs() < 0.01 {
+        "it was probably made on a scaled copy; resize the masks to the frames' size"
+    } else {
+        "it was probably made on a cropped copy or for another reel; make the masks at the frames' size"
+    };
+    Err(Problem::Unfit(format!("the mask is {mask} but the frames are {frame}: {cause}")))
+}
+
+fn check_channel(reel: &Reel, options: &MaskOptions) -> Result<(), Problem> {
+    let lacking = match options.channel {
+        MaskChannel::Alpha if !reel.layout().has_alpha() => "alpha channel",
+        MaskChannel::Red if reel.layout().colours() == 1 => "red paint",
+        _ => return Ok(()),
+    };
+    let format = reel.describe();
+    Err(Problem::Unfit(format!("{format} has no {lacking} to take masks from; give mask files (--mask)")))
+}
+
+fn check_video(video: &Reel, reel: &Reel, options: &MaskOptions) -> Result<(), Problem> {
+    check_size(video.size(), reel.size())?;
+    if video.len() != reel.len() {
+        let (masks, frames) = (video.len(), reel.len());
+        return Err(Problem::Unfit(format!(
+            "the mask video has {masks} frames but the reel has {frames}; export it over the same range and rate"
+        )));
+    }
+    check_channel(video, options)
+}
+
+/// Refuses masks that count from another number than the frames do.
+fn check_numbers(listing: &Listing, reel: &Reel) -> Result<(), Problem> {
+    let (Some(first), Some(last)) = (listing.files.first(), listing.files.last()) else { return Ok(()) };
+    let matched = listing.files.iter().filter(|file| reel.index_of(file.number).is_some()).count();
+    let one_each = listing.files.len() == reel.len();
+    if matched == listing.files.len() || (matched > 0 && !one_each) {
+        return Ok(());
+    }
+    let (start, end) = (reel.number(0), reel.number(reel.len() - 1));
+    let cause = match first.number.abs_diff(start) {
+        1 if one_each => "they are probably off by one",
+        _ if one_each => "they were probably counted afresh on export",
+        _ => "they may belong to another reel",
+    };
+    Err(Problem::Unfit(format!(
+        "the masks are numbered {} to {} but the frames {start} to {end}: {cause}; \
+         rename the masks so that each has its frame's number",
+        first.number, last.number
+    )))
+}

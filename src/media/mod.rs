@@ -1,0 +1,26 @@
+//! Sequences, video, masks and motion on disk.
+//!
+//! A [`Reel`] hands out frames in the samples that its files hold and encodes them again with
+//! nothing else changed. [`Masks`] says where each frame is damaged. Everything that is written
+//! goes through [`write_atomic`], so that it appears whole or not at all.
+
+mod atomic;
+mod codec;
+mod error;
+mod flo;
+mod listing;
+mod masks;
+mod matte;
+mod numbering;
+mod reel;
+mod sequence;
+mod shape;
+
+pub use atomic::{Existing, remove_leftovers, write_atomic, write_durable};
+pub use codec::{Format, encode_mask, encode_png, read_image};
+pub use error::MediaError;
+pub use flo::{encode_flo, read_flo};
+pub use masks::Masks;
+pub use matte::{MaskChannel, MaskOptions};
+pub use reel::Reel;
+pub use shape::{Depth, Rate};

@@ -1,0 +1,201 @@
+//! Finds the frame numbers in file names, and sorts the names into sequences.
+
+use std::collections::{BTreeMap, HashSet};
+use std::ffi::OsString;
+use std::ops::Range;
+
+/// More digits than this are an identifier and no frame number.
+const MAX_DIGITS: usize = 18;
+
+/// A file with a frame number in its name.
+#[derive(Clone, Debug)]
+pub(super) struct Numbered {
+    pub number: u64,
+    pub name: OsString,
+    /// Where the number stands in the name.
+    digits: Range<usize>,
+}
+
+impl Numbered {
+    /// A lone picture, which is frame 0 of its own reel.
+    pub fn lone(name: OsString) -> Self {
+        Self { number: 0, name, digits: 0..0 }
+    }
+
+    fn new(name: OsString, digits: Range<usize>) -> Self {
+        let text = &name.as_encoded_bytes()[digits.clone()];
+        let number = text.iter().fold(0, |number, digit| 10 * number + u64::from(digit - b'0'));
+        Self { number, name, digits }
+    }
+
+    /// The name with its number as `%04d` or the like.
+    pub fn pattern(&self) -> String {
+        match self.digits.len() {
+            0 => self.name_with(""),
+            1 => self.name_with("%d"),
+            width => self.name_with(&format!("%0{width}d")),
+        }
+    }
+
+    fn renumbered(&self, number: u64) -> Self {
+        let digits = format!("{number:0width$}", width = self.digits.len());
+        let start = self.digits.start;
+        Self { number, name: self.name_with(&digits).into(), digits: start..start + digits.len() }
+    }
+
+    fn name_with(&self, digits: &str) -> String {
+        let name = self.name.as_encoded_bytes();
+        [&name[..self.digits.start], &name[self.digits.end..]].map(String::from_utf8_lossy).join(digits)
+    }
+
+    /// The name without its number and extension.
+    fn rest(&self) -> Vec<u8> {
+        let stem = stem(&self.name);
+        [&stem[..self.digits.start], b"/", &stem[self.digits.end..]].concat()
+    }
+}
+
+/// A name such as `scan.%06d.dpx` or `scan.######.dpx`.
+pub(super) struct Pattern<'a> {
+    before: &'a str,
+    width: usize,
+    after: &'a str,
+}
+
+impl<'a> Pattern<'a> {
+    pub fn parse(name: &'a str) -> Option<Self> {
+        let printf = name.rmatch_indices('%').find_map(|(at, _)| {
+            let (width, after) = name[at + 1..].split_once('d')?;
+            let width = if width.is_empty() { 1 } else { width.parse().ok()? };
+            Some(Self { before: &name[..at], width, after })
+        });
+        printf.or_else(|| {
+            let end = name.rfind('#')? + 1;
+            let before = name[..end].trim_end_matches('#');
+            Some(Self { before, width: end - before.len(), after: &name[end..] })
+        })
+    }
+
+    /// The names that fit, in number order.
+    pub fn select(&self, names: Vec<OsString>) -> Vec<Numbered> {
+        let fit = |name: OsString| {
+            let rest = name.as_encoded_bytes().strip_prefix(self.before.as_bytes())?;
+            let (digits, after) = rest.split_at(rest.len().checked_sub(self.after.len())?);
+            let fits = after.eq_ignore_ascii_case(self.after.as_bytes())
+                && (self.width.max(1)..=MAX_DIGITS).contains(&digits.len())
+                && digits.iter().all(u8::is_ascii_digit)
+                && (digits.len() == self.width || digits[0] != b'0');
+            let digits = self.before.len()..self.before.len() + digits.len();
+            fits.then(|| Numbered::new(name, digits))
+        };
+        let mut files: Vec<_> = names.into_iter().filter_map(fit).collect();
+        sort(&mut files);
+        files
+    }
+}
+
+/// Sorts names of one file type into sequences, each in number order. Names with no number are
+/// left out.
+pub(super) fn sequences(names: Vec<OsString>) -> Vec<Vec<Numbered>> {
+    let families = grouped(names, |name| {
+        let mut outline = stem(name).to_vec();
+        for run in digit_runs(name).into_iter().rev() {
+            outline.splice(run, [b'/']);
+        }
+        outline
+    });
+    families.into_iter().flat_map(split_family).flat_map(split_by_padding).collect()
+}
+
+/// Splits names that differ only in their digits. The frame number is the run of digits that takes
+/// the most values, so `reel2_0001_v3` is frame 1; the other runs tell sequences apart.
+fn split_family(names: Vec<OsString>) -> Vec<Vec<Numbered>> {
+    let runs: Vec<_> = names.iter().map(digit_runs).collect();
+    let variety = |field: usize| {
+        let texts = names.iter().zip(&runs).map(|(name, runs)| &name.as_encoded_bytes()[runs[field].clone()]);
+        (texts.collect::<HashSet<_>>().len(), runs[0][field].len())
+    };
+    let Some(field) = (0..runs[0].len()).max_by_key(|&field| variety(field)) else { return Vec::new() };
+    let count = names.len();
+    let files = names.into_iter().zip(&runs).map(|(name, runs)| Numbered::new(name, runs[field].clone()));
+    let groups = grouped(files, Numbered::rest);
+    // Names that carry two counters, such as an index and a key number, are still one sequence.
+    if groups.len() == count { vec![groups.into_iter().flatten().collect()] } else { groups }
+}
+
+/// `001.png` beside `0001.png` is two sequences, whereas `9.png` beside `10.png` is one.
+fn split_by_padding(mut files: Vec<Numbered>) -> Vec<Vec<Numbered>> {
+    sort(&mut files);
+    if repeated(&files).is_some() { grouped(files, |file| file.digits.len()) } else { vec![files] }
+}
+
+pub(super) fn sort(files: &mut [Numbered]) {
+    files.sort_unstable_by(|a, b| (a.number, &a.name).cmp(&(b.number, &b.name)));
+}
+
+/// Two of the sorted files that have the same number.
+pub(super) fn repeated(files: &[Numbered]) -> Option<&[Numbered]> {
+    files.windows(2).find(|pair| pair[0].number == pair[1].number)
+}
+
+/// The commonest difference between the numbers of sorted files.
+fn usual_step(files: &[Numbered]) -> u64 {
+    let steps = grouped(files.windows(2).map(|pair| pair[1].number - pair[0].number), |&step| step);
+    steps.iter().rev().max_by_key(|alike| alike.len()).map_or(1, |alike| alike[0])
+}
+
+/// From the first to the last number that steps of `step` would have put between two files.
+fn gap(pair: &[Numbered], step: u64) -> Option<Range<u64>> {
+    let missing = (pair[1].number - pair[0].number - 1) / step;
+    (missing > 0).then(|| pair[0].number + step..pair[0].number + missing * step + 1)
+}
+
+/// The numbers that are missing where the sorted files step further than they usually do.
+pub(super) fn gaps(files: &[Numbered]) -> Vec<Range<u64>> {
+    let step = usual_step(files);
+    files.windows(2).filter_map(|pair| gap(pair, step)).collect()
+}
+
+/// The sorted files with a name for each missing number, or else a gap of more than `longest`.
+pub(super) fn filled(files: &[Numbered], longest: usize) -> Result<Vec<Numbered>, Range<u64>> {
+    let (step, mut all) = (usual_step(files), files.to_vec());
+    for pair in files.windows(2) {
+        let Some(gap) = gap(pair, step) else { continue };
+        if (gap.end - gap.start).div_ceil(step) > longest as u64 {
+            return Err(gap);
+        }
+        all.extend(gap.step_by(step as usize).map(|number| pair[0].renumbered(number)));
+    }
+    sort(&mut all);
+    Ok(all)
+}
+
+/// Every number that stands in a name.
+pub(super) fn numbers_in(name: &OsString) -> impl Iterator<Item = u64> {
+    digit_runs(name).into_iter().map(|run| Numbered::new(name.clone(), run).number)
+}
+
+/// The items that share a key, in order of their keys.
+pub(super) fn grouped<T, K: Ord>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {
+    let mut groups = BTreeMap::<K, Vec<T>>::new();
+    for item in items {
+        groups.entry(key(&item)).or_default().push(item);
+    }
+    groups.into_values().collect()
+}
+
+fn stem(name: &OsString) -> &[u8] {
+    let name = name.as_encoded_bytes();
+    &name[..name.iter().rposition(|&byte| byte == b'.').unwrap_or(name.len())]
+}
+
+fn digit_runs(name: &OsString) -> Vec<Range<usize>> {
+    let (mut runs, mut start) = (Vec::new(), 0);
+    for run in stem(name).chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+        if run[0].is_ascii_digit() && run.len() <= MAX_DIGITS {
+            runs.push(start..start + run.len());
+        }
+        start += run.len();
+    }
+    runs
+}
