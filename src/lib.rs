@@ -4,6 +4,8 @@
 
 mod raster;
 
+mod demo;
+
 mod energy;
 
 mod solve;
