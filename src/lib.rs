@@ -11,3 +11,10 @@ mod energy;
 mod solve;
 
 mod media;
+
+mod job;
+
+mod cli;
+
+#[doc(hidden)]
+pub use cli::command_line;

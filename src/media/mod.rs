@@ -15,6 +15,7 @@ mod numbering;
 mod reel;
 mod sequence;
 mod shape;
+mod stream;
 
 pub use atomic::{Existing, remove_leftovers, write_atomic, write_durable};
 pub use codec::{Format, encode_mask, encode_png, read_image};
@@ -24,3 +25,4 @@ pub use masks::Masks;
 pub use matte::{MaskChannel, MaskOptions};
 pub use reel::Reel;
 pub use shape::{Depth, Rate};
+pub use stream::write_streamed;

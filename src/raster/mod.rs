@@ -4,6 +4,7 @@ mod frame;
 mod geometry;
 mod grid;
 mod mask;
+pub mod metrics;
 mod motion;
 mod texel;
 

@@ -1,0 +1,74 @@
+//! `reelmend compare`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::{Value, json};
+
+use super::input::{Marking, Part};
+use super::progress::Meter;
+use super::{Failure, Style, counted};
+use crate::job::Pairing;
+use crate::media::Reel;
+use crate::raster::metrics::{Comparison, Likeness};
+
+const EXAMPLES: &str = "\
+Frames are matched by number, and the pixels of all frames are pooled. --json adds each frame's scores.
+
+Example:
+  reelmend compare clean restored --mask masks";
+
+/// Measure how alike two reels are: PSNR and SSIM, whole and inside the masks
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Compare {
+    /// One reel, such as an undamaged reference
+    a: PathBuf,
+    /// The other reel
+    b: PathBuf,
+    #[command(flatten)]
+    part: Part,
+    #[command(flatten)]
+    marking: Marking,
+    #[command(flatten)]
+    style: Style,
+}
+
+impl Compare {
+    pub fn run(self) -> Result<(), Failure> {
+        let (mut job, other) = (self.marking.job(&self.a)?, Reel::open(&self.b)?);
+        let frames = self.part.indices(&job.reel)?;
+        self.marking.find_unreadable(&mut job, frames.clone());
+        let pairing = Pairing::new(&job, &other, frames.clone())?;
+        let meter = Meter::new("Comparing", frames.len());
+        let each = pairing.compare(&|| meter.advance())?;
+        drop(meter);
+
+        let total: Comparison = each.iter().copied().sum();
+        let mut text = format!("{}\nWhole frames:  {}", counted(each.len(), "frame"), in_words(total.whole));
+        if job.masks.is_some() || !job.lost.is_empty() {
+            text += &format!("\nInside masks:  {}", in_words(total.masked));
+        }
+        let of_frame = |(index, one): (usize, &Comparison)| json!({ "number": job.reel.number(index), "whole": scores(one.whole), "masked": scores(one.masked) });
+        let listed: Vec<_> = frames.zip(&each).filter(|_| self.style.json).map(of_frame).collect();
+        self.style.say(
+            text,
+            json!({ "whole": scores(total.whole), "masked": scores(total.masked), "frames": listed }),
+        )
+    }
+}
+
+pub(super) fn in_words(likeness: Likeness) -> String {
+    match likeness.psnr().zip(likeness.ssim()) {
+        None => "no pixels".into(),
+        Some((f64::INFINITY, ssim)) => format!("PSNR infinite (identical)  SSIM {ssim:.4}"),
+        Some((psnr, ssim)) => format!("PSNR {psnr:.2} dB  SSIM {ssim:.4}"),
+    }
+}
+
+/// JSON has no infinity, so identical pixels get a null PSNR and a flag.
+fn scores(likeness: Likeness) -> Value {
+    likeness.psnr().map_or(Value::Null, |psnr| {
+        json!({ "psnr": psnr, "ssim": likeness.ssim(), "pixels": likeness.pixels(), "identical": psnr.is_infinite() })
+    })
+}

@@ -1,0 +1,56 @@
+//! `reelmend flow`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::input::Marking;
+use super::output::{Output, run_export};
+use super::tuning::Tuning;
+use super::{Failure, Style, counted};
+use crate::job::Product;
+
+const EXAMPLES: &str = "\
+NAME.flo leads to the next frame and NAME.back.flo to the one before; there is none across a cut.
+Masked pixels take the motion of their surroundings.
+
+Examples:
+  reelmend flow scan -o motion --preset best
+  reelmend restore scan --mask masks --flow-in motion -o restored";
+
+/// Estimate the motion between frames, and write it as Middlebury .flo files
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flow {
+    /// A folder of numbered frames, one of those frames, a pattern, a video or a project
+    input: PathBuf,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    marking: Marking,
+    #[command(flatten)]
+    tuning: Tuning,
+    #[command(flatten)]
+    style: Style,
+}
+
+impl Flow {
+    pub fn run(self) -> Result<(), Failure> {
+        let mut job = self.marking.job(&self.input)?;
+        job.settings = self.tuning.settings(false.then_some(job.settings))?;
+        self.tuning.warn_of_picture_options();
+        if job.reel.len() < 2 {
+            return Err(Failure::Failed(format!(
+                "{}: motion needs at least two frames",
+                self.input.display()
+            )));
+        }
+        let export = self.output.export(&job, Product::Motion)?;
+        self.marking.find_unreadable(&mut job, export.frames.clone());
+        let frames = run_export(&export, &job, "Finding motion")?.written;
+        let output = export.output.to_string_lossy();
+        let text = format!("Wrote the motion of {} to {output}.", counted(frames, "frame"));
+        self.style.say(text, json!({ "output": output, "frames": frames }))
+    }
+}

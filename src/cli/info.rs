@@ -1,0 +1,71 @@
+//! `reelmend info`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::{Failure, Style, input, warn};
+use crate::media::Depth;
+use crate::raster::Transfer;
+
+/// Describe a reel: its frames, size, format and gaps
+#[derive(Args)]
+#[command(after_help = "Example:\n  reelmend info scan --json")]
+pub struct Info {
+    /// A folder of numbered frames, one of those frames, a pattern, a video or a project
+    input: PathBuf,
+    #[command(flatten)]
+    style: Style,
+}
+
+impl Info {
+    pub fn run(self) -> Result<(), Failure> {
+        let reel = input::open(&self.input)?.reel;
+        reel.warnings().into_iter().for_each(warn);
+        let (first, last, fps) =
+            (reel.number(0), reel.number(reel.len() - 1), reel.rate().map(|rate| rate.fps()));
+        let transfer = match reel.transfer() {
+            Transfer::Display => "display",
+            Transfer::Log => "log",
+            Transfer::Linear => "linear",
+        };
+        let (bits, float) = match reel.depth() {
+            Depth::Bits(bits) => (bits, false),
+            Depth::Half => (16, true),
+            Depth::Float => (32, true),
+        };
+        let gaps: Vec<_> = reel.gaps().into_iter().map(|gap| [gap.start, gap.end - 1]).collect();
+        let span =
+            |&[from, to]: &[u64; 2]| if from == to { from.to_string() } else { format!("{from}-{to}") };
+        let rows = [
+            ("Source", Some(reel.location().display().to_string())),
+            ("Frames", Some(format!("{}, numbered {first} to {last}", reel.len()))),
+            ("Missing", gaps.iter().map(span).reduce(|list, gap| list + ", " + &gap)),
+            ("Size", Some(reel.size().to_string())),
+            ("Format", Some(reel.describe())),
+            ("Coding", Some(transfer.into())),
+            ("Rate", fps.map(|fps| format!("{} frames a second", (fps * 1000.0).round() / 1000.0))),
+        ];
+        let lines: Vec<_> =
+            rows.into_iter().filter_map(|(name, value)| Some(format!("{name:8} {}", value?))).collect();
+        let json = json!({
+            "source": reel.location().to_string_lossy(),
+            "frames": reel.len(),
+            "first": first,
+            "last": last,
+            "gaps": gaps,
+            "width": reel.size().width,
+            "height": reel.size().height,
+            "format": reel.format_name(),
+            "video": reel.is_video(),
+            "layout": format!("{:?}", reel.layout()).to_lowercase(),
+            "channels": reel.layout().channels(),
+            "bits": bits,
+            "float": float,
+            "transfer": transfer,
+            "fps": fps,
+        });
+        self.style.say(lines.join("\n"), json)
+    }
+}

@@ -1,0 +1,161 @@
+//! The options that say which frames are read, and what is damaged in them.
+
+use std::ops::{Range, RangeInclusive};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::{Args, ValueEnum, value_parser};
+
+use super::{Failure, warn};
+use crate::job::Job;
+use crate::media::{MaskChannel, MaskOptions, Masks, Reel};
+use crate::solve::Settings;
+
+/// Where the damage is.
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Damage")]
+pub struct Marking {
+    /// A folder of images matched to frames by number, one image for every frame, or a video; white is damage
+    #[arg(long, value_name = "MASKS")]
+    pub mask: Option<PathBuf>,
+    /// Take the damage from MASKS in this way or, without --mask, from the frames themselves
+    #[arg(long, value_name = "HOW")]
+    mask_from: Option<MaskFrom>,
+    /// Black is damage
+    #[arg(long)]
+    invert_mask: bool,
+    /// Add this many pixels around the damage
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = value_parser!(u16).range(..=1000))]
+    grow: Option<u16>,
+    /// Frames to rebuild whole from their neighbours: 'gaps' in the numbering, 'unreadable' files, or numbers
+    /// such as 120 or 120-122
+    #[arg(long, value_name = "WHICH,...", value_delimiter = ',', value_parser = parse_loss)]
+    rebuild: Vec<Loss>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum MaskFrom {
+    /// High alpha is damage, as in a scanner's infrared matte
+    Alpha,
+    /// Pure red paint is damage
+    Red,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Loss {
+    Gaps,
+    Unreadable,
+    Frames(Numbers),
+}
+
+fn parse_loss(text: &str) -> Result<Loss, String> {
+    match text {
+        "gaps" => Ok(Loss::Gaps),
+        "unreadable" => Ok(Loss::Unreadable),
+        _ => parse_numbers(text).map(Loss::Frames).map_err(|_| "give gaps, unreadable, N or A-B".into()),
+    }
+}
+
+impl Marking {
+    /// Whether any option says what is damaged.
+    pub fn marks_any(&self) -> bool {
+        self.has_masks() || !self.rebuild.is_empty()
+    }
+
+    /// The job for a reel or a project. A reel gets the default settings.
+    pub fn job(&self, input: &Path) -> Result<Job, Failure> {
+        let mut job = open(input)?;
+        job.reel.warnings().into_iter().for_each(warn);
+        if self.has_masks() {
+            let masks = self.masks(&job.reel)?;
+            masks.warnings().into_iter().for_each(warn);
+            job.masks = Some(Arc::new(masks));
+        } else if self.invert_mask || self.grow.is_some() {
+            warn("--invert-mask and --grow act only with --mask or --mask-from");
+        }
+        if self.rebuild.contains(&Loss::Gaps) {
+            job = job.with_gaps_lost()?;
+        }
+        for loss in &self.rebuild {
+            if let Loss::Frames(numbers) = loss {
+                job.lost.extend(numbers.indices(&job.reel, "--rebuild")?);
+            }
+        }
+        Ok(job)
+    }
+
+    /// Marks the unreadable frames that bear on `frames` as lost, if that was asked for.
+    pub fn find_unreadable(&self, job: &mut Job, frames: Range<usize>) {
+        if self.rebuild.contains(&Loss::Unreadable) {
+            job.lose_unreadable(frames)
+                .into_iter()
+                .for_each(|error| warn(format_args!("taken as lost: {error}")));
+        }
+    }
+
+    fn has_masks(&self) -> bool {
+        self.mask.is_some() || self.mask_from.is_some()
+    }
+
+    fn masks(&self, reel: &Reel) -> Result<Masks, Failure> {
+        let channel = match self.mask_from {
+            None => MaskChannel::Brightness,
+            Some(MaskFrom::Alpha) => MaskChannel::Alpha,
+            Some(MaskFrom::Red) => MaskChannel::Red,
+        };
+        let grow = self.grow.unwrap_or(0).into();
+        let options = MaskOptions { channel, invert: self.invert_mask, grow, threshold: None };
+        Ok(match &self.mask {
+            Some(path) => Masks::open(path, reel, options)?,
+            None => Masks::embedded(reel, options)?,
+        })
+    }
+}
+
+/// The job of a project, or a job with no masks for a reel.
+pub fn open(input: &Path) -> Result<Job, Failure> {
+    Ok(Job::new(Reel::open(input)?, Settings::default()))
+}
+
+/// Part of a reel.
+#[derive(Args, Clone, Debug)]
+pub struct Part {
+    /// Only the frames with these numbers, both included; either end may be left out
+    #[arg(long, value_name = "A-B", allow_hyphen_values = true, value_parser = parse_numbers)]
+    frames: Option<Numbers>,
+}
+
+impl Part {
+    pub fn indices(&self, reel: &Reel) -> Result<Range<usize>, Failure> {
+        self.frames.as_ref().map_or(Ok(0..reel.len()), |numbers| numbers.indices(reel, "--frames"))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Numbers(RangeInclusive<u64>);
+
+fn parse_numbers(text: &str) -> Result<Numbers, String> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let number =
+        |part: &str, open_end| if part.is_empty() && text.len() > 1 { Ok(open_end) } else { part.parse() };
+    match (number(first, 0), number(last, u64::MAX)) {
+        (Ok(first), Ok(last)) if first <= last => Ok(Numbers(first..=last)),
+        (Ok(_), Ok(_)) => Err("the first frame comes after the last".into()),
+        _ => Err("give frame numbers such as 86400-86499".into()),
+    }
+}
+
+impl Numbers {
+    /// The frames of the reel that have these numbers, of which there must be one.
+    fn indices(&self, reel: &Reel, option: &str) -> Result<Range<usize>, Failure> {
+        let mut inside = (0..reel.len()).filter(|&index| self.0.contains(&reel.number(index)));
+        let Some(start) = inside.next() else {
+            let (first, last, name) =
+                (reel.number(0), reel.number(reel.len() - 1), reel.location().display());
+            let message =
+                format!("{option} names no frame of {name}, whose numbers run from {first} to {last}");
+            return Err(Failure::Usage(message));
+        };
+        Ok(start..inside.next_back().unwrap_or(start) + 1)
+    }
+}

@@ -1,0 +1,153 @@
+//! The command line: a thin front on [`crate::job`], with one file for each command.
+//!
+//! Results go to stdout, and progress, warnings and errors to stderr.
+
+mod compare;
+mod flow;
+mod info;
+mod input;
+mod output;
+mod packaging;
+mod progress;
+mod restore;
+mod tuning;
+mod verify;
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+INPUT is a folder of numbered frames, any one of those frames, a pattern such as
+scan.%06d.dpx, a video file or a project. With no command, the window opens.
+
+Examples:
+  reelmend demo -o demo                              try it on a reel that it draws itself
+  reelmend scan                                      open the window on the folder 'scan'
+  reelmend restore scan --mask masks -o restored     repair what the masks mark in white
+  reelmend verify scan restored --mask masks         prove that nothing else changed
+
+Exit status: 0 done, 1 failed, 2 wrong usage.";
+
+/// Repairs dirt, scratches and lost frames in scanned film, and changes nothing else
+#[derive(Parser)]
+#[command(name = "reelmend", version, after_help = EXAMPLES, max_term_width = 110)]
+#[command(override_usage = "reelmend [INPUT]\n       reelmend <COMMAND> [OPTIONS]")]
+struct Cli {
+    /// A reel or a project to open in the window
+    input: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// The number of threads, which never changes the result [default: one for each core]
+    #[arg(long, global = true, value_name = "N", help_heading = "Running")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Restore(restore::Restore),
+    Flow(flow::Flow),
+    Compare(compare::Compare),
+    Verify(verify::Verify),
+    Info(info::Info),
+    #[command(hide = true)]
+    Packaging(packaging::Packaging),
+}
+
+/// Why a command did not finish.
+#[derive(Debug)]
+enum Failure {
+    /// The command itself is wrong.
+    Usage(String),
+    Failed(String),
+}
+
+impl<E: std::error::Error> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+/// Runs the `reelmend` program on the process's arguments.
+pub fn command_line() -> ExitCode {
+    let (message, status) = match Cli::parse().run() {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Failed(message)) => (message, 1),
+        Err(Failure::Usage(message)) => (message, 2),
+    };
+    tell(format_args!("error: {message}"));
+    ExitCode::from(status)
+}
+
+impl Cli {
+    fn run(self) -> Result<(), Failure> {
+        if let Some(threads) = self.threads {
+            rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+        }
+        let Some(command) = self.command else { return open_window(self.input) };
+        if let Some(input) = self.input {
+            return Err(Failure::Usage(format!("the command comes first, before {}", input.display())));
+        }
+        match command {
+            Command::Restore(command) => command.run(),
+            Command::Flow(command) => command.run(),
+            Command::Compare(command) => command.run(),
+            Command::Verify(command) => command.run(),
+            Command::Info(command) => command.run(),
+            Command::Packaging(command) => command.run(),
+        }
+    }
+}
+
+fn open_window(input: Option<PathBuf>) -> Result<(), Failure> {
+    // A mistyped command would otherwise be taken for a reel.
+    let is_word = |path: &&PathBuf| path.to_str().is_some_and(|text| text.chars().all(char::is_alphabetic));
+    if let Some(word) = input.as_ref().filter(is_word).filter(|path| !path.exists()) {
+        let word = word.display();
+        return Err(Failure::Usage(format!("{word} is neither a command nor a file; see reelmend --help")));
+    }
+    Err(Failure::Usage("this build has no window; give a command (see reelmend --help)".into()))
+}
+
+/// How a command gives its result.
+#[derive(Args, Clone, Copy, Debug)]
+struct Style {
+    /// Print the result as JSON
+    #[arg(long, help_heading = "Running")]
+    json: bool,
+}
+
+impl Style {
+    fn say(self, text: impl Display, json: serde_json::Value) -> Result<(), Failure> {
+        if self.json { say(format_args!("{json:#}")) } else { say(text) }
+    }
+}
+
+/// Prints a result. A reader that has seen enough, such as `head`, is no failure.
+fn say(text: impl Display) -> Result<(), Failure> {
+    match writeln!(io::stdout(), "{text}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::Failed(format!("stdout: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints to stderr. If that fails, there is nowhere left to say so.
+fn tell(text: impl Display) {
+    writeln!(io::stderr(), "{text}").ok();
+}
+
+fn warn(text: impl Display) {
+    tell(format_args!("warning: {text}"));
+}
+
+/// "1 frame" or "2 frames".
+fn counted(count: impl Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}

@@ -1,0 +1,61 @@
+//! Progress on stderr: a bar on a terminal, and a line now and then in a log.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use indicatif::{FormattedDuration, ProgressBar, ProgressStyle};
+
+use super::tell;
+use crate::job::Progress;
+
+const SECONDS_BETWEEN_LINES: u64 = 10;
+
+/// Shows how far a command has come, until it is dropped.
+pub struct Meter {
+    bar: ProgressBar,
+    lines_logged: AtomicU64,
+}
+
+impl Meter {
+    pub fn new(doing: &'static str, frames: usize) -> Self {
+        let style = ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len} frames in {elapsed}{msg}");
+        let bar =
+            ProgressBar::new(frames as u64).with_prefix(doing).with_style(style.expect("a valid template"));
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(Duration::from_millis(250));
+        }
+        Self { bar, lines_logged: AtomicU64::new(0) }
+    }
+
+    /// Counts one more frame.
+    pub fn advance(&self) {
+        self.bar.inc(1);
+        let total = self.bar.length().unwrap_or_default() as usize;
+        self.show_time_left(Progress { done: self.bar.position() as usize, total, kept: 0 });
+    }
+
+    pub fn show(&self, progress: Progress) {
+        self.bar.set_position(progress.done as u64);
+        self.show_time_left(progress);
+    }
+
+    /// From the mean pace so far, because frames finish a window at a time.
+    fn show_time_left(&self, Progress { done, total, kept }: Progress) {
+        if done == kept {
+            return;
+        }
+        let elapsed = self.bar.elapsed();
+        let left = FormattedDuration(elapsed.mul_f64((total - done) as f64 / (done - kept) as f64));
+        self.bar.set_message(format!(", {left} left"));
+        let due = elapsed.as_secs() / SECONDS_BETWEEN_LINES;
+        if self.bar.is_hidden() && self.lines_logged.fetch_max(due, Ordering::Relaxed) < due {
+            tell(format_args!("{} {done}/{total} frames, {left} left", self.bar.prefix()));
+        }
+    }
+}
+
+impl Drop for Meter {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

@@ -1,0 +1,132 @@
+//! `reelmend restore`
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::Args;
+use serde_json::json;
+
+use super::input::Marking;
+use super::output::{Output, run_export};
+use super::tuning::Tuning;
+use super::{Failure, Style, counted};
+use crate::energy::Mode;
+use crate::job::{Export, Product, Summary};
+use crate::media::Format;
+
+const EXAMPLES: &str = "\
+Examples:
+  reelmend restore scan --mask masks -o restored
+  reelmend restore scan.%06d.dpx --mask-from alpha --grow 2 --preset best -o restored
+  reelmend restore reel.mkv --mask masks -o restored.mkv
+  reelmend restore scan --mask masks --frames 86400-86999 --resume -o restored
+  reelmend restore scan --rebuild gaps,unreadable -o restored
+  reelmend restore project.ron -o restored";
+
+/// Repair the damage in a reel, and record what was changed
+#[derive(Args)]
+#[command(after_help = EXAMPLES, mut_arg("output", |arg| arg.help(OUTPUT_HELP)))]
+pub struct Restore {
+    /// A folder of numbered frames, one of those frames, a pattern, a video or a project
+    input: PathBuf,
+    #[command(flatten)]
+    output: Output,
+    /// Finish an earlier run: keep each frame whose source, masks and settings are unchanged
+    #[arg(long)]
+    resume: bool,
+    /// Write frames in this format [default: the source's]
+    #[arg(long, value_name = "png|tiff|dpx|exr")]
+    format: Option<Format>,
+    #[command(flatten)]
+    marking: Marking,
+    #[command(flatten)]
+    tuning: Tuning,
+    /// Use the motion in this folder's NAME.flo and NAME.back.flo, and estimate only what it lacks
+    #[arg(long, value_name = "DIR", help_heading = "Motion")]
+    flow_in: Option<PathBuf>,
+    /// Also write the motion to this folder
+    #[arg(long, value_name = "DIR", help_heading = "Motion")]
+    flow_out: Option<PathBuf>,
+    #[command(flatten)]
+    style: Style,
+}
+
+const OUTPUT_HELP: &str =
+    "A folder, which is created if need be, or a video: .mkv (FFV1), .mov (ProRes), .mp4 (H.264)";
+
+impl Restore {
+    pub fn run(self) -> Result<(), Failure> {
+        let started = Instant::now();
+        let is_project = false;
+        let mut job = self.marking.job(&self.input)?;
+        job.settings = self.tuning.settings(is_project.then_some(job.settings))?;
+        job.motion = self.flow_in.clone();
+        if job.settings.energy.mode == Mode::Inpaint && !is_project && !self.marking.marks_any() {
+            return Err(Failure::Usage(NO_MASKS.into()));
+        }
+        let export =
+            Export { resume: self.resume, ..self.output.export(&job, Product::Frames(self.format))? };
+        self.check_output(&export)?;
+        let motion =
+            self.flow_out.map(|output| Export { output, product: Product::Motion, ..export.clone() });
+        motion.iter().try_for_each(|motion| motion.check(&job))?;
+        self.marking.find_unreadable(&mut job, export.frames.clone());
+
+        let summary = run_export(&export, &job, "Restoring")?;
+        if let Some(motion) = &motion {
+            run_export(motion, &job, "Finding motion")?;
+        }
+        let seconds = started.elapsed().as_secs_f64();
+        let json = json!({
+            "output": export.output.to_string_lossy(),
+            "frames": export.frames.len(),
+            "written": summary.written,
+            "kept": summary.kept,
+            "repaired": summary.totals.repaired,
+            "synthesised": summary.totals.synthesised,
+            "repairs": summary.totals.repairs,
+            "pixels_changed": summary.totals.pixels_changed,
+            "record": summary.record.as_ref().map(|path| path.to_string_lossy()),
+            "report": summary.report.as_ref().map(|path| path.to_string_lossy()),
+            "seconds": seconds,
+        });
+        self.style.say(in_words(&export, &summary, seconds), json)
+    }
+
+    fn check_output(&self, export: &Export) -> Result<(), Failure> {
+        let output = export.output.display();
+        if export.is_video() && self.format.is_some() {
+            return Err(Failure::Usage(format!("--format is for frames, but {output} names a video")));
+        }
+        let is_output = |masks: &PathBuf| same_file::is_same_file(masks, &export.output).unwrap_or(false);
+        if self.marking.mask.as_ref().is_some_and(is_output) {
+            let why = "these are the masks, which are never overwritten; choose another output";
+            return Err(Failure::Failed(format!("{output}: {why}")));
+        }
+        Ok(())
+    }
+}
+
+const NO_MASKS: &str = "nothing says what is damaged: give masks with --mask MASKS, take them from the frames \
+    with --mask-from, or treat every pixel with --mode denoise";
+
+pub(super) fn in_words(export: &Export, summary: &Summary, seconds: f64) -> String {
+    let Summary { written, kept, totals, report, .. } = summary;
+    let mut text =
+        format!("Wrote {} to {} in {seconds:.1} s", counted(written, "frame"), export.output.display());
+    if *kept > 0 {
+        text += &format!(", and kept {kept} from an earlier run");
+    }
+    let [repairs, frames, pixels] =
+        [(totals.repairs, "repair"), (totals.repaired, "frame"), (totals.pixels_changed, "pixel")]
+            .map(|(count, noun)| counted(count, noun));
+    text += &format!(".\n{repairs} in {frames}; ");
+    if totals.synthesised > 0 {
+        text += &format!("{} synthesised; ", counted(totals.synthesised, "frame"));
+    }
+    text += &format!("{pixels} changed.");
+    if let Some(report) = report {
+        text += &format!("\nReport: {}", report.display());
+    }
+    text
+}

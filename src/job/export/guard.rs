@@ -1,0 +1,117 @@
+//! The checks that come before any work, so that no input and no earlier output is lost.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::{Export, Product};
+use crate::job::{Job, JobError};
+use crate::media::{self, Existing};
+use crate::raster::Direction;
+
+const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
+
+impl Export {
+    /// Refuses an export that would harm an input or replace a file without leave, and makes the
+    /// output folder ready. [`Self::run`] begins with this.
+    pub fn check(&self, job: &Job) -> Result<(), JobError> {
+        job.settings.check()?;
+        if self.frames.is_empty() || self.frames.end > job.reel.len() {
+            return Err(JobError::refused(
+                job.reel.location(),
+                "the range to export is not within this reel",
+            ));
+        }
+        check_motion(job)?;
+        let folder = self.folder();
+        if folder.is_file() {
+            return Err(JobError::refused(folder, "this is a file, but the output must be a folder"));
+        }
+        // First, because a path such as `new/../scan` only shows where it leads once `new` exists.
+        fs::create_dir_all(folder).map_err(JobError::io(folder))?;
+        self.check_folder(job)?;
+        self.targets(job).try_for_each(|target| self.check_target(job, &target))?;
+        if self.resume || self.overwrite {
+            self.remove_leftovers(job);
+        }
+        Ok(())
+    }
+
+    /// The folder that the files go into.
+    pub(super) fn folder(&self) -> &Path {
+        if self.is_video() { folder_of(&self.output) } else { &self.output }
+    }
+
+    /// Whether the output is a video file, which its extension decides.
+    pub fn is_video(&self) -> bool {
+        false
+    }
+
+    /// The file for a frame's mask.
+    pub(super) fn mask_file(&self, job: &Job, index: usize) -> PathBuf {
+        self.output.join(format!("{}.png", job.reel.stem(index)))
+    }
+
+    /// Every file that may be written, besides the record.
+    fn targets<'a>(&'a self, job: &'a Job) -> impl Iterator<Item = PathBuf> + 'a {
+        let frames = if self.is_video() { 0..1 } else { self.frames.clone() };
+        frames.flat_map(move |index| match self.product {
+            Product::Frames(_) if self.is_video() => vec![self.output.clone()],
+            Product::Frames(format) => vec![self.output.join(job.reel.output_name(index, format))],
+            Product::Masks => vec![self.mask_file(job, index)],
+            Product::Motion => DIRECTIONS.map(|way| job.motion_file(&self.output, index, way)).into(),
+        })
+    }
+
+    fn check_folder(&self, job: &Job) -> Result<(), JobError> {
+        let is_output = |folder: &Path| same_file::is_same_file(folder, &self.output).unwrap_or(false);
+        let holds = match self.product {
+            Product::Motion => job.motion.as_deref().is_some_and(is_output).then_some("the supplied motion"),
+            _ => (!job.reel.is_video() && is_output(folder_of(&job.reel.path(0))))
+                .then_some("the source frames"),
+        };
+        holds.map_or(Ok(()), |input| {
+            let why =
+                format!("this folder holds {input}, which are never overwritten; choose another output");
+            Err(JobError::refused(&self.output, why))
+        })
+    }
+
+    fn check_target(&self, job: &Job, target: &Path) -> Result<(), JobError> {
+        let why = if target.symlink_metadata().is_err() {
+            return Ok(());
+        } else if job.reel.is_source(target) {
+            "this is part of the source, which is never overwritten; choose another output"
+        } else if job.masks.as_ref().is_some_and(|masks| masks.is_source(target)) {
+            "this is one of the masks, which are never overwritten; choose another output"
+        } else if self.existing() == Existing::Refuse {
+            "the file already exists; replace it (--overwrite), finish an earlier run (--resume), or \
+             choose another output"
+        } else {
+            return Ok(());
+        };
+        Err(JobError::refused(target, why))
+    }
+
+    /// Clears up after a killed run of the same frames. Other frames may be another process's.
+    fn remove_leftovers(&self, job: &Job) {
+        let names = std::cell::LazyCell::new(|| -> HashSet<String> {
+            self.targets(job).filter_map(|path| Some(path.file_name()?.to_string_lossy().into())).collect()
+        });
+        media::remove_leftovers(self.folder(), |name| names.contains(name));
+    }
+}
+
+fn check_motion(job: &Job) -> Result<(), JobError> {
+    let Some(folder) = &job.motion else { return Ok(()) };
+    let supplied = |index| DIRECTIONS.iter().any(|&way| job.motion_file(folder, index, way).exists());
+    if (0..job.reel.len()).any(supplied) {
+        return Ok(());
+    }
+    let why = format!("there is no motion here; expected a folder of files such as {}.flo", job.reel.stem(0));
+    Err(JobError::refused(folder, why))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

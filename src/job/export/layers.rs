@@ -1,0 +1,57 @@
+//! Exports of masks and of motion.
+
+use rayon::prelude::*;
+
+use super::Run;
+use crate::job::plan::Survey;
+use crate::job::stretch::overlap;
+use crate::job::{Cache, JobError, Outcome};
+use crate::media;
+use crate::raster::{Direction, FrameMotion, Mask};
+use crate::solve;
+
+pub(super) fn write_masks(run: &Run) -> Result<(), JobError> {
+    let Run { job, export, .. } = *run;
+    let size = job.reel.size();
+    export.frames.clone().par_bridge().try_for_each(|index| {
+        run.go_on()?;
+        let mask = job.damage(index)?.mask(size).unwrap_or_else(|| Mask::clear(size));
+        media::write_atomic(&export.mask_file(job, index), &media::encode_mask(&mask), export.existing())?;
+        run.count_written();
+        Ok(())
+    })
+}
+
+pub(super) fn write_motion(run: &Run) -> Result<(), JobError> {
+    let Run { job, export, cancel, .. } = *run;
+    let (cache, mut survey) = (Cache::new(usize::MAX), Survey::new());
+    for window in job.windows(export.frames.clone()) {
+        let stretch = job.whole(window, &mut survey)?;
+        cache.forget_before(stretch.frames.start);
+        survey.retain(|&index, _| index >= stretch.frames.start);
+        let (pieces, unreadable) = job.load(&stretch, &cache, cancel)?;
+        if let Some((_, Outcome::Unreadable(error))) = unreadable.into_iter().next() {
+            return Err(error.into());
+        }
+        for piece in &pieces {
+            let wanted = overlap(&stretch.wanted, &piece.range());
+            let motions = job.run(piece, wanted.clone(), cancel, |window, observer| {
+                solve::motion(window, &job.settings, 0, observer)
+            })?;
+            let asked_for = wanted.zip(motions).filter(|(index, _)| export.frames.contains(index));
+            asked_for.par_bridge().try_for_each(|(index, motion)| write_fields(run, index, &motion))?;
+        }
+        overlap(&stretch.wanted, &export.frames).for_each(|_| run.count_written());
+    }
+    Ok(())
+}
+
+fn write_fields(run: &Run, index: usize, motion: &FrameMotion) -> Result<(), JobError> {
+    for direction in [Direction::Forward, Direction::Backward] {
+        if let Some(field) = motion.towards(direction) {
+            let path = run.job.motion_file(&run.export.output, index, direction);
+            media::write_atomic(&path, &media::encode_flo(field), run.export.existing())?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,126 @@
+//! Writes a job's frames, masks or motion.
+
+mod frames;
+mod guard;
+mod layers;
+mod sink;
+mod sources;
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Mutex, PoisonError};
+
+use super::record::Totals;
+use super::{Job, JobError, Watcher};
+use crate::media::{Existing, Format};
+
+/// What to write, and where.
+#[derive(Clone, Debug)]
+pub struct Export {
+    /// A folder, which is created if need be. For frames it may also name a video file.
+    pub output: PathBuf,
+    pub product: Product,
+    /// The indices of the frames to write.
+    pub frames: Range<usize>,
+    /// Replace files that are already there.
+    pub overwrite: bool,
+    /// Keep the frames that an earlier export finished from the same inputs, and redo the others.
+    pub resume: bool,
+}
+
+/// What an export writes for each frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Product {
+    /// The restored frame, in this format or else the reel's own, and a record of the changes.
+    Frames(Option<Format>),
+    /// `NAME.png`, white where the frame is damaged.
+    Masks,
+    /// `NAME.flo` and `NAME.back.flo`.
+    Motion,
+}
+
+/// How far an export has come, in frames.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Progress {
+    pub done: usize,
+    pub total: usize,
+    /// How many of those done were kept from an earlier export, and so took next to no time.
+    pub kept: usize,
+}
+
+/// What an export did.
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    /// The frames that were written.
+    pub written: usize,
+    /// The frames that were kept from an earlier export.
+    pub kept: usize,
+    /// The changes in the frames that were written.
+    pub totals: Totals,
+    /// The JSON record and the HTML report, which an export of frames leaves.
+    pub record: Option<PathBuf>,
+    pub report: Option<PathBuf>,
+}
+
+impl Export {
+    /// An export of the whole reel that replaces nothing.
+    pub fn new(job: &Job, output: PathBuf, product: Product) -> Self {
+        Self { output, product, frames: 0..job.reel.len(), overwrite: false, resume: false }
+    }
+
+    /// Runs the export on the current rayon pool, until it is done or `cancel` is set. Whatever
+    /// happens, every file that it leaves is whole.
+    pub fn run(
+        &self,
+        job: &Job,
+        cancel: &AtomicBool,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Summary, JobError> {
+        self.check(job)?;
+        let start = Progress { total: self.frames.len(), ..Progress::default() };
+        let run = Run { job, export: self, cancel, listener: progress, progress: Mutex::new(start) };
+        progress(start);
+        let summary = match self.product {
+            Product::Frames(format) => frames::write(&run, format)?,
+            Product::Masks => layers::write_masks(&run).map(|()| Summary::default())?,
+            Product::Motion => layers::write_motion(&run).map(|()| Summary::default())?,
+        };
+        let Progress { done, kept, .. } = run.progress.into_inner().unwrap_or_else(PoisonError::into_inner);
+        Ok(Summary { written: done - kept, kept, ..summary })
+    }
+
+    fn existing(&self) -> Existing {
+        if self.overwrite || self.resume { Existing::Replace } else { Existing::Refuse }
+    }
+}
+
+/// An export under way.
+struct Run<'a> {
+    job: &'a Job,
+    export: &'a Export,
+    cancel: &'a AtomicBool,
+    listener: &'a (dyn Fn(Progress) + Sync),
+    progress: Mutex<Progress>,
+}
+
+impl Run<'_> {
+    fn go_on(&self) -> Result<(), JobError> {
+        if self.cancel.cancelled() { Err(JobError::Cancelled) } else { Ok(()) }
+    }
+
+    fn count_written(&self) {
+        self.count(0);
+    }
+
+    fn count_kept(&self) {
+        self.count(1);
+    }
+
+    fn count(&self, kept: usize) {
+        let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
+        progress.done += 1;
+        progress.kept += kept;
+        (self.listener)(*progress);
+    }
+}

@@ -1,0 +1,174 @@
+//! Where restored frames go, and how each is entered in the record.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Run, Summary};
+use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status};
+use crate::job::verify::Changes;
+use crate::job::{JobError, Outcome};
+use crate::media::{self, Format};
+use crate::raster::Frame;
+
+/// A frame that is ready to be written.
+pub(super) struct Finished {
+    pub index: usize,
+    /// The source and its checksum, if they are at hand.
+    pub source: Option<Arc<Frame>>,
+    pub source_checksum: Option<Checksum>,
+    /// What the solver made of it, and the fingerprint of its stretch; none if it is untouched.
+    pub change: Option<(Outcome, Checksum)>,
+}
+
+pub(super) struct Sink<'a> {
+    run: &'a Run<'a>,
+    format: Option<Format>,
+    recorder: Recorder<'a>,
+}
+
+impl<'a> Sink<'a> {
+    pub fn open(run: &'a Run<'a>, format: Option<Format>) -> Result<Self, JobError> {
+        let recorder = Recorder::in_folder(run.job, &run.export.output)?;
+        Ok(Self { run, format, recorder })
+    }
+
+    /// What earlier exports recorded of these frames, by index.
+    pub fn earlier(&self, frames: &BTreeSet<usize>) -> Result<Vec<(usize, Entry)>, JobError> {
+        let entries = frames.iter().map(|&index| {
+            let entry =
+                self.recorder.earlier(self.run.job.reel.number(index), &name_of(&self.target(index)))?;
+            Ok(entry.map(|entry| (index, entry)))
+        });
+        entries.filter_map(Result::transpose).collect()
+    }
+
+    /// Whether a frame's file is still the one that was recorded.
+    pub fn holds(&self, index: usize, entry: &Entry) -> bool {
+        Checksum::of_file(&self.target(index)).is_ok_and(|checksum| checksum == entry.result_sha256)
+    }
+
+    pub fn write(&self, finished: Finished) -> Result<(), JobError> {
+        self.run.go_on()?;
+        let Finished { index, source, source_checksum, change } = finished;
+        let entry = match change {
+            None => self.write_untouched(index, source)?,
+            Some((outcome, fingerprint)) => Entry {
+                source_sha256: source_checksum,
+                inputs_sha256: Some(fingerprint),
+                made_with: Some(Recipe::of(self.run.job)),
+                ..self.write_changed(index, source, outcome)?
+            },
+        };
+        self.recorder.add(&entry)?;
+        self.run.count_written();
+        Ok(())
+    }
+
+    /// Ends the export. After a failure the record still lists the frames that were finished.
+    pub fn close(self, outcome: Result<(), JobError>) -> Result<Summary, JobError> {
+        let published = self.recorder.publish();
+        outcome?;
+        let (record, report) = published?;
+        Ok(Summary {
+            totals: self.recorder.totals(),
+            record: Some(record),
+            report: Some(report),
+            ..Summary::default()
+        })
+    }
+
+    fn write_untouched(&self, index: usize, source: Option<Arc<Frame>>) -> Result<Entry, JobError> {
+        let reel = &self.run.job.reel;
+        if reel.can_copy(self.format) {
+            let checksum = self.store(index, &reel.file(index)?)?;
+            return Ok(Entry { source_sha256: Some(checksum), ..self.entry(index, checksum) });
+        }
+        let source = self.source(index, source)?;
+        let checksum = match reel.is_video() {
+            true => Checksum::of_samples(&source),
+            false => Checksum::of_file(&reel.path(index))?,
+        };
+        Ok(Entry { source_sha256: Some(checksum), ..self.put(index, &source)? })
+    }
+
+    fn write_changed(
+        &self,
+        index: usize,
+        source: Option<Arc<Frame>>,
+        outcome: Outcome,
+    ) -> Result<Entry, JobError> {
+        match outcome {
+            Outcome::Repaired(repair) => {
+                let source = self.source(index, source)?;
+                let frame = self.run.job.repaired(&source, &repair);
+                let blobs = repair.spots().iter().map(|spot| &spot.blob);
+                let entry = Entry {
+                    status: Status::Repaired,
+                    pixels_changed: Changes::between(&source, &frame, None).total(),
+                    repairs: repair.spots().len() as u64,
+                    largest_repair: blobs.max_by_key(|blob| blob.area()).map(Into::into),
+                    ..self.put(index, &frame)?
+                };
+                self.recorder.show(&entry, &source, &frame);
+                Ok(entry)
+            }
+            Outcome::Rebuilt(frame) => Ok(Entry {
+                status: Status::Synthesised,
+                pixels_changed: frame.size().area() as u64,
+                ..self.put(index, &frame)?
+            }),
+            Outcome::Unreadable(error) => Err(error.into()),
+        }
+    }
+
+    fn source(&self, index: usize, at_hand: Option<Arc<Frame>>) -> Result<Arc<Frame>, JobError> {
+        at_hand.map_or_else(|| Ok(Arc::new(self.run.job.reel.read(index)?)), Ok)
+    }
+
+    /// Encodes and writes a frame.
+    fn put(&self, index: usize, frame: &Frame) -> Result<Entry, JobError> {
+        let checksum = self.store(index, &self.run.job.reel.encode(index, frame, self.format)?)?;
+        Ok(self.entry(index, checksum))
+    }
+
+    fn store(&self, index: usize, bytes: &[u8]) -> Result<Checksum, JobError> {
+        let (export, target, checksum) = (self.run.export, self.target(index), Checksum::of_bytes(bytes));
+        if export.resume && !export.overwrite && target.symlink_metadata().is_ok() {
+            // A kill between writing a frame and recording it leaves the right file unrecorded.
+            let ours = self.recorder.earlier(self.run.job.reel.number(index), &name_of(&target))?.is_some();
+            if !ours && Checksum::of_file(&target).ok() != Some(checksum) {
+                let why = "no earlier run recorded this file, so it is not replaced unless you allow it (--overwrite)";
+                return Err(JobError::refused(&target, why));
+            }
+        }
+        media::write_atomic(&target, bytes, export.existing())?;
+        Ok(checksum)
+    }
+
+    /// The entry of an untouched frame, but for its source's checksum.
+    fn entry(&self, index: usize, result_sha256: Checksum) -> Entry {
+        let reel = &self.run.job.reel;
+        Entry {
+            number: reel.number(index),
+            source: name_of(&reel.path(index)),
+            result: name_of(&self.target(index)),
+            status: Status::Untouched,
+            pixels_changed: 0,
+            repairs: 0,
+            largest_repair: None,
+            source_sha256: None,
+            result_sha256,
+            inputs_sha256: None,
+            made_with: None,
+        }
+    }
+
+    fn target(&self, index: usize) -> PathBuf {
+        self.run.export.output.join(self.run.job.reel.output_name(index, self.format))
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}

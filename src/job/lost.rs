@@ -1,0 +1,68 @@
+//! Frames of which nothing is left, and their rebuilding from the frames around them.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::plan::LONGEST_LOSS;
+use super::{Job, JobError, MaskSource};
+use crate::media::{MediaError, Reel};
+use crate::raster::Mask;
+
+impl Job {
+    /// The job with a lost frame in the place of each that is missing from the numbering. Masks
+    /// are matched to the longer reel by the frames' numbers.
+    pub fn with_gaps_lost(self) -> Result<Self, JobError> {
+        let reel = self.reel.with_gaps_filled(LONGEST_LOSS)?;
+        let moved = |index: usize| reel.index_of(self.reel.number(index)).expect("no frame is dropped");
+        let missing = (0..reel.len()).filter(|&index| self.reel.index_of(reel.number(index)).is_none());
+        let lost = self.lost.iter().map(|&index| moved(index)).chain(missing).collect();
+        let cuts = self.cuts.iter().map(|(&index, &cut)| (moved(index), cut)).collect();
+        let masks = (self.masks.clone())
+            .map(|masks| Arc::new(Renumbered { masks, theirs: self.reel.clone(), ours: reel.clone() }) as _);
+        Ok(Self { reel, masks, cuts, lost, ..self })
+    }
+
+    /// Marks as lost each frame that cannot be read and that bears on `frames`, and says why.
+    pub fn lose_unreadable(&mut self, frames: Range<usize>) -> Vec<MediaError> {
+        let windows = self.window_of(frames.start).start..self.window_of(frames.end - 1).end;
+        let suspects = self.around(windows, self.reach()).filter(|index| !self.lost.contains(index));
+        let try_reading = |index| Some((index, self.reel.read(index).err()?));
+        let failures: BTreeMap<_, _> = match self.reel.is_video() {
+            true => suspects.filter_map(try_reading).collect(),
+            false => suspects.par_bridge().filter_map(try_reading).collect(),
+        };
+        self.lost.extend(failures.keys());
+        failures.into_values().collect()
+    }
+}
+
+/// Masks that were made for a reel before its gaps were filled.
+struct Renumbered {
+    masks: Arc<dyn MaskSource>,
+    theirs: Reel,
+    ours: Reel,
+}
+
+impl Renumbered {
+    fn their_index(&self, index: usize) -> Option<usize> {
+        self.theirs.index_of(self.ours.number(index))
+    }
+}
+
+impl MaskSource for Renumbered {
+    fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
+        self.their_index(index).map_or(Ok(None), |index| self.masks.mask(index))
+    }
+
+    fn may_have_damage(&self, index: usize) -> bool {
+        self.their_index(index).is_some_and(|index| self.masks.may_have_damage(index))
+    }
+
+    fn is_source(&self, path: &Path) -> bool {
+        self.masks.is_source(path)
+    }
+}

@@ -1,0 +1,50 @@
+//! Plans a reel into windows, solves them in bounded memory, and exports the result.
+//!
+//! A [`Job`] holds all that decides a result. [`Job::plan`] finds the [`Stretch`]es of a window
+//! that need solving, [`Job::solve`] solves one, and an [`Export`] does both for a range of frames.
+
+mod cache;
+mod error;
+mod export;
+mod lost;
+mod masks;
+mod plan;
+mod record;
+mod stretch;
+mod verify;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use cache::Cache;
+pub use error::JobError;
+pub use export::{Export, Product, Progress, Summary};
+pub use masks::MaskSource;
+pub use plan::Stretch;
+pub use stretch::{Outcome, Watcher};
+pub use verify::Pairing;
+
+use crate::media::Reel;
+use crate::solve::Settings;
+
+/// Everything that decides a restoration. Frames are named by their index in the reel.
+#[derive(Clone)]
+pub struct Job {
+    pub reel: Reel,
+    pub masks: Option<Arc<dyn MaskSource>>,
+    pub settings: Settings,
+    /// The user's corrections to the cuts that are found: whether a shot begins at a frame.
+    pub cuts: BTreeMap<usize, bool>,
+    /// Frames to rebuild from their neighbours, besides those that are masked whole.
+    pub lost: BTreeSet<usize>,
+    /// A folder of `.flo` files to use in place of estimated motion.
+    pub motion: Option<PathBuf>,
+}
+
+impl Job {
+    /// A job with no masks yet.
+    pub fn new(reel: Reel, settings: Settings) -> Self {
+        Self { reel, masks: None, settings, cuts: BTreeMap::new(), lost: BTreeSet::new(), motion: None }
+    }
+}

@@ -1,0 +1,93 @@
+//! What the record says of each frame. The field names are those of the stored JSON.
+
+use serde::{Deserialize, Serialize};
+
+use super::Checksum;
+use crate::job::Job;
+use crate::raster::{Blob, Rect};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    pub number: u64,
+    /// The names of the files.
+    pub source: String,
+    pub result: String,
+    pub status: Status,
+    pub pixels_changed: u64,
+    /// The number of blotches.
+    pub repairs: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub largest_repair: Option<Extent>,
+    /// None if the source is missing.
+    pub source_sha256: Option<Checksum>,
+    pub result_sha256: Checksum,
+    /// Of everything that a changed frame was made from, its neighbours and their masks included.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inputs_sha256: Option<Checksum>,
+    /// What a changed frame was made with. The published record leaves it out where it is the
+    /// same as the record's own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub made_with: Option<Recipe>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Untouched,
+    Repaired,
+    /// Rebuilt whole from its neighbours.
+    Synthesised,
+}
+
+/// Where a blotch lies, and how many pixels it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Extent {
+    #[serde(flatten)]
+    pub rect: Rect,
+    pub pixels: u64,
+}
+
+impl From<&Blob> for Extent {
+    fn from(blob: &Blob) -> Self {
+        Self { rect: blob.rect, pixels: blob.area() as u64 }
+    }
+}
+
+/// The program and its settings. Those are kept as plain JSON, so that a record reads the same
+/// whichever version wrote it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Recipe {
+    pub version: String,
+    pub settings: serde_json::Value,
+}
+
+impl Recipe {
+    pub fn of(job: &Job) -> Self {
+        // By way of text, or 0.1 would be widened to 0.10000000149011612.
+        let settings = serde_json::to_string(&job.settings).and_then(|text| serde_json::from_str(&text));
+        Self {
+            version: env!("CARGO_PKG_VERSION").into(),
+            settings: settings.expect("settings have a JSON form"),
+        }
+    }
+}
+
+/// Sums over some frames.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Totals {
+    pub frames: u64,
+    pub repaired: u64,
+    pub synthesised: u64,
+    pub repairs: u64,
+    pub pixels_changed: u64,
+}
+
+impl Totals {
+    pub(super) fn add(&mut self, entry: &Entry) {
+        self.frames += 1;
+        self.repaired += u64::from(entry.status == Status::Repaired);
+        self.synthesised += u64::from(entry.status == Status::Synthesised);
+        self.repairs += entry.repairs;
+        self.pixels_changed += entry.pixels_changed;
+    }
+}

@@ -1,0 +1,173 @@
+//! The record of an export: what was changed in each frame, as JSON and as a page to read.
+//!
+//! Both are drawn from the [`Journal`], which every process that writes to a folder shares, so
+//! whichever finishes last leaves a record of all the frames.
+
+mod checksum;
+mod entry;
+mod gallery;
+mod journal;
+mod report;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use checksum::{Checksum, Hasher};
+pub use entry::{Entry, Recipe, Status, Totals};
+use gallery::{Crops, Gallery};
+use journal::Journal;
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::{Job, JobError};
+use crate::media::{self, Existing};
+use crate::raster::Frame;
+
+/// The version of the JSON record's layout.
+const FORMAT: u32 = 1;
+
+/// Keeps the record of one export.
+pub struct Recorder<'a> {
+    job: &'a Job,
+    /// The folder that holds the results.
+    folder: &'a Path,
+    /// What the names of the record and the report begin with.
+    prefix: String,
+    state: Mutex<State>,
+}
+
+struct State {
+    journal: Journal,
+    /// Of this export's frames alone.
+    gallery: Gallery,
+    totals: Totals,
+}
+
+/// What one pass over the journal learns.
+#[derive(Default)]
+struct Overview {
+    totals: Totals,
+    gallery: Gallery,
+    synthesised: Vec<u64>,
+}
+
+impl<'a> Recorder<'a> {
+    /// For frames that are written into `folder`.
+    pub fn in_folder(job: &'a Job, folder: &'a Path) -> Result<Self, JobError> {
+        Self::new(job, folder, "reelmend-".into(), folder.join(".reelmend"))
+    }
+
+    fn new(job: &'a Job, folder: &'a Path, prefix: String, journal: PathBuf) -> Result<Self, JobError> {
+        let state = State {
+            journal: Journal::open(journal)?,
+            gallery: Gallery::default(),
+            totals: Totals::default(),
+        };
+        Ok(Self { job, folder, prefix, state: Mutex::new(state) })
+    }
+
+    /// What an earlier export recorded of a file.
+    pub fn earlier(&self, number: u64, result: &str) -> Result<Option<Entry>, JobError> {
+        self.state().journal.find(number, result)
+    }
+
+    /// Enters a frame that has been written.
+    pub fn add(&self, entry: &Entry) -> Result<(), JobError> {
+        let mut state = self.state();
+        state.totals.add(entry);
+        state.journal.append(entry)
+    }
+
+    /// Keeps pictures of a frame's largest repair, if the report may show it.
+    pub fn show(&self, entry: &Entry, before: &Frame, after: &Frame) {
+        if self.state().gallery.has_room_for(entry) {
+            let crops = self.crops(entry, before, after);
+            self.state().gallery.add(entry, crops);
+        }
+    }
+
+    /// The sums over the frames that this export entered.
+    pub fn totals(&self) -> Totals {
+        self.state().totals
+    }
+
+    /// Writes the record and the report, and returns their paths.
+    pub fn publish(&self) -> Result<(PathBuf, PathBuf), JobError> {
+        let [record, report] =
+            ["record.json", "report.html"].map(|name| self.folder.join(self.prefix.clone() + name));
+        let state = self.state();
+        let _lock = state.journal.lock()?;
+        let visit = |visit: &mut dyn FnMut(Entry) -> io::Result<()>| self.visit(&state.journal, visit);
+        let mut overview = Overview::default();
+        media::write_streamed(&record, Existing::Replace, |out| self.write_json(out, &visit, &mut overview))?;
+        overview.gallery.0.par_iter_mut().for_each(|(entry, crops)| {
+            *crops = state.gallery.crops(entry).or_else(|| self.crops_from_files(entry));
+        });
+        media::write_streamed(&report, Existing::Replace, |out| {
+            report::write(out, self.job, &overview, &visit)
+        })?;
+        Ok((record, report))
+    }
+
+    /// Visits the entries whose files are still there.
+    fn visit(&self, journal: &Journal, visit: &mut dyn FnMut(Entry) -> io::Result<()>) -> io::Result<()> {
+        let recipe = Recipe::of(self.job);
+        journal.visit(|mut entry| {
+            entry.made_with.take_if(|made_with| *made_with == recipe);
+            if self.folder.join(&entry.result).exists() { visit(entry) } else { Ok(()) }
+        })
+    }
+
+    /// One line for each frame, so that the text can be written, and searched, line by line.
+    fn write_json(&self, out: &mut dyn Write, entries: &Entries, overview: &mut Overview) -> io::Result<()> {
+        let (reel, Recipe { version, settings }) = (&self.job.reel, Recipe::of(self.job));
+        let source = json!({
+            "path": reel.location().to_string_lossy(),
+            "format": reel.describe(),
+            "width": reel.size().width,
+            "height": reel.size().height,
+            "frames": reel.len(),
+        });
+        writeln!(
+            out,
+            "{{\n  \"format\": {FORMAT},\n  \"program\": \"reelmend\",\n  \"version\": \"{version}\","
+        )?;
+        write!(out, "  \"source\": {source},\n  \"settings\": {settings},\n  \"frames\": [")?;
+        entries(&mut |entry| {
+            out.write_all(if overview.totals.frames == 0 { b"\n    " } else { b",\n    " })?;
+            overview.totals.add(&entry);
+            overview.gallery.add(&entry, None);
+            overview.synthesised.extend((entry.status == Status::Synthesised).then_some(entry.number));
+            Ok(serde_json::to_writer(&mut *out, &entry)?)
+        })?;
+        let (synthesised, totals) = (json!(overview.synthesised), serde_json::to_string(&overview.totals)?);
+        writeln!(out, "\n  ],\n  \"synthesised\": {synthesised},\n  \"totals\": {totals}\n}}")
+    }
+
+    /// The pictures of a repair that another process made, if its files are still as recorded.
+    fn crops_from_files(&self, entry: &Entry) -> Option<Crops> {
+        let (reel, result) = (&self.job.reel, self.folder.join(&entry.result));
+        let index = reel.index_of(entry.number)?;
+        let before = reel.read(index).ok()?;
+        let source = if reel.is_video() {
+            Checksum::of_samples(&before)
+        } else {
+            Checksum::of_file(&reel.path(index)).ok()?
+        };
+        let after = media::read_image(&result).ok()?;
+        (Some(source) == entry.source_sha256).then(|| self.crops(entry, &before, &after))?
+    }
+
+    fn crops(&self, entry: &Entry, before: &Frame, after: &Frame) -> Option<Crops> {
+        let rect = entry.largest_repair?.rect;
+        Some([before, after].map(|frame| gallery::crop(&self.job.reel.to_rgb(frame), rect)))
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Calls its argument on each entry of the record in turn.
+type Entries<'a> = dyn Fn(&mut dyn FnMut(Entry) -> io::Result<()>) -> io::Result<()> + 'a;

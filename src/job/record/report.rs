@@ -1,0 +1,135 @@
+//! The record as one web page that needs no other file.
+
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use serde_json::Value;
+
+use super::{Entries, Entry, Gallery, Overview, Recipe, Status};
+use crate::job::Job;
+use crate::media;
+
+const HEAD: &str = r#"<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+body { background: #262626; color: #ddd; font: 15px/1.5 system-ui, sans-serif; max-width: 78em; margin: 2em auto; padding: 0 1em }
+h1, h2 { font-weight: 500 } h2 { margin-top: 1.6em; color: #e8b45a }
+table { border-collapse: collapse } th { color: #aaa; font-weight: 400 }
+td, th { text-align: left; vertical-align: top; padding: .15em 1.2em .15em 0; overflow-wrap: anywhere }
+.frames tr { border-top: 1px solid #3a3a3a } code { font-size: 12px }
+figure { display: inline-block; margin: 0 1em 1em 0 } figcaption { color: #aaa; font-size: 13px }
+img { width: 180px; height: 180px; margin-right: 2px; object-fit: contain; image-rendering: pixelated }
+</style>
+"#;
+
+pub(super) fn write(
+    out: &mut dyn Write,
+    job: &Job,
+    overview: &Overview,
+    entries: &Entries,
+) -> io::Result<()> {
+    let (reel, recipe, totals) = (&job.reel, Recipe::of(job), overview.totals);
+    let source = reel.location().to_string_lossy();
+    writeln!(out, "{HEAD}<title>Restoration report: {}</title>\n<h1>Restoration report</h1>", Text(&source))?;
+    let share =
+        100.0 * totals.pixels_changed as f64 / (totals.frames.max(1) as f64 * reel.size().area() as f64);
+    write_table(
+        out,
+        &[
+            ("Source".into(), source.into_owned()),
+            ("Format".into(), format!("{}, {}", reel.size(), reel.describe())),
+            ("Frames written".into(), format!("{} of {}", totals.frames, reel.len())),
+            ("Frames repaired".into(), totals.repaired.to_string()),
+            ("Frames synthesised".into(), totals.synthesised.to_string()),
+            ("Repairs".into(), totals.repairs.to_string()),
+            ("Pixels changed".into(), format!("{} ({share:.3}%)", totals.pixels_changed)),
+            ("Program".into(), format!("Reelmend {}", recipe.version)),
+        ],
+    )?;
+    if !overview.synthesised.is_empty() {
+        let numbers: Vec<_> = overview.synthesised.iter().map(u64::to_string).collect();
+        writeln!(out, "<h2>Synthesised frames</h2>")?;
+        writeln!(
+            out,
+            "<p>Nothing in these frames is original. They were made from their neighbours: {}.",
+            numbers.join(", ")
+        )?;
+    }
+    write_gallery(out, &overview.gallery)?;
+    writeln!(out, "<h2>Settings</h2>")?;
+    write_table(out, &leaves("", &recipe.settings))?;
+    writeln!(out, "<h2>Frames</h2>\n<table class=frames>")?;
+    writeln!(
+        out,
+        "<tr><th>Frame<th>File<th>Status<th>Repairs<th>Pixels changed<th>SHA-256 of source and result"
+    )?;
+    entries(&mut |entry| write_row(out, &entry))?;
+    writeln!(out, "</table>\n</html>")
+}
+
+fn write_table(out: &mut dyn Write, rows: &[(String, String)]) -> io::Result<()> {
+    writeln!(out, "<table>")?;
+    rows.iter().try_for_each(|(name, value)| writeln!(out, "<tr><th>{}<td>{}", Text(name), Text(value)))?;
+    writeln!(out, "</table>")
+}
+
+/// The name and value of each setting, however deep it lies.
+fn leaves(name: &str, value: &Value) -> Vec<(String, String)> {
+    let text = match value {
+        Value::Object(fields) => {
+            return fields.iter().flat_map(|(name, value)| leaves(name, value)).collect();
+        }
+        Value::Null => "automatic".into(),
+        Value::Bool(on) => if *on { "on" } else { "off" }.into(),
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    };
+    vec![(name.replace('_', " "), text)]
+}
+
+fn write_gallery(out: &mut dyn Write, gallery: &Gallery) -> io::Result<()> {
+    if !gallery.0.is_empty() {
+        writeln!(out, "<h2>The largest repairs, before and after</h2>")?;
+    }
+    for (entry, crops) in &gallery.0 {
+        let (Some(crops), Some(extent)) = (crops, entry.largest_repair) else { continue };
+        write!(out, "<figure>")?;
+        for (crop, when) in crops.iter().zip(["before", "after"]) {
+            let picture = STANDARD.encode(media::encode_png(crop));
+            write!(out, "<img alt=\"{when}\" src=\"data:image/png;base64,{picture}\">")?;
+        }
+        let (number, pixels, x, y) = (entry.number, extent.pixels, extent.rect.x, extent.rect.y);
+        writeln!(out, "<figcaption>Frame {number}: {pixels} pixels at {x}, {y}</figcaption></figure>")?;
+    }
+    Ok(())
+}
+
+fn write_row(out: &mut dyn Write, entry: &Entry) -> io::Result<()> {
+    let Entry { number, result, repairs, pixels_changed, result_sha256, .. } = entry;
+    let status = match entry.status {
+        Status::Untouched => "untouched",
+        Status::Repaired => "repaired",
+        Status::Synthesised => "<b>synthesised</b>",
+    };
+    let note = if entry.made_with.is_some() { ", with other settings" } else { "" };
+    let source_sha256 = entry.source_sha256.map_or("missing".into(), String::from);
+    write!(out, "<tr><td>{number}<td>{}<td>{status}{note}<td>{repairs}<td>{pixels_changed}", Text(result))?;
+    writeln!(out, "<td><code>{source_sha256}<br>{result_sha256}</code>")
+}
+
+/// Text that cannot be taken for markup.
+struct Text<'a>(&'a str);
+
+impl Display for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|letter| match letter {
+            '&' | '<' | '>' | '"' | '\'' => write!(f, "&#{};", u32::from(letter)),
+            _ => letter.fmt(f),
+        })
+    }
+}

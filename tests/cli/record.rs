@@ -1,0 +1,90 @@
+//! The record, the report and `verify`.
+
+use std::fs;
+
+use serde_json::json;
+use sha2::{Digest, Sha256};
+
+use crate::studio::*;
+
+fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[test]
+fn the_record_has_the_settings_and_each_frames_changes_and_checksums() {
+    let studio = Studio::with_reel(5);
+    studio.restore("--lambda2 0.1 -o out");
+    let (record, sources, results) = (studio.record("out"), studio.files("scan"), studio.files("out"));
+    assert_eq!(record["version"], env!("CARGO_PKG_VERSION"));
+    assert_eq!(record["settings"]["energy"]["lambda2"], 0.1);
+    assert_eq!(record["totals"]["pixels_changed"], 4 * BLOTCH);
+    for index in 0..5 {
+        let entry = &record["frames"][index as usize];
+        assert_eq!(entry["number"], FIRST + index);
+        assert_eq!(entry["status"], if index == 3 { "untouched" } else { "repaired" });
+        assert_eq!(entry["pixels_changed"], if index == 3 { 0 } else { BLOTCH });
+        assert_eq!(entry["source_sha256"], sha256(&sources[&name(index)]));
+        assert_eq!(entry["result_sha256"], sha256(&results[&name(index)]));
+    }
+}
+
+#[test]
+fn the_record_says_which_frames_had_other_settings() {
+    let studio = Studio::with_reel(3);
+    studio.restore("--frames 100 --lambda2 7 -o out");
+    studio.restore("--frames 101- -o out");
+    let frames = &studio.record("out")["frames"];
+    assert_eq!(frames[0]["made_with"]["settings"]["energy"]["lambda2"], 7.0);
+    assert_eq!((&frames[1]["number"], &frames[1]["made_with"]), (&json!(101), &json!(null)));
+}
+
+#[test]
+fn the_report_stands_alone_and_keeps_file_names_as_text() {
+    let studio = Studio::with_reel(3);
+    let (odd, escaped) =
+        if cfg!(windows) { ("a&b'", "a&#38;b&#39;") } else { ("<script>&\"", "&#60;script&#62;&#38;&#34;") };
+    fs::create_dir(studio.path(odd)).unwrap();
+    for index in 0..3 {
+        fs::copy(studio.frame("scan", index), studio.path(odd).join(format!("{odd}{}", name(index))))
+            .unwrap();
+    }
+    studio.run(&format!("restore {odd} --mask masks -o out"));
+    let report = fs::read_to_string(studio.path("out/reelmend-report.html")).unwrap();
+    assert!(report.contains(&format!("{escaped}f0101.png")) && !report.contains(odd));
+    assert_eq!(report.matches("src=\"data:image/png;base64,").count(), 6);
+    assert_eq!(report.matches("src=").count(), 6);
+}
+
+#[test]
+fn verify_passes_a_restoration_and_finds_one_wrong_sample() {
+    let studio = Studio::with_reel(5);
+    studio.restore("-o out");
+    assert_eq!(studio.run("verify scan out --mask masks")["changed_inside"], 4 * BLOTCH);
+    studio.exits(1, "verify scan out");
+
+    let mut frame = studio.picture("out", 4);
+    frame[(63, 2)][2] ^= 1;
+    frame.save(studio.frame("out", 4)).unwrap();
+    let (stdout, _) = studio.exits(1, "verify scan out --mask masks");
+    assert!(stdout.contains("Frame 104: 1 pixel changed outside the mask, the first at 63, 2"), "{stdout}");
+}
+
+#[test]
+fn verify_accounts_for_every_frame() {
+    let studio = Studio::with_reel(5);
+    studio.restore("--frames 101-103 -o part");
+    studio.fails(1, "verify scan part --mask masks", "lacks 2 of the frames");
+    assert_eq!(studio.run("verify scan part --mask masks --frames 101-103")["frames"], 3);
+    studio.restore("-o more");
+    fs::copy(studio.frame("more", 4), studio.frame("more", 5)).unwrap();
+    studio.fails(1, "verify scan more --mask masks", "105");
+}
+
+#[test]
+fn verify_needs_the_growth_that_restore_was_given() {
+    let studio = Studio::with_reel(3);
+    studio.restore("--grow 2 --lambda3 0 --plain -o out");
+    studio.exits(1, "verify scan out --mask masks");
+    studio.run("verify scan out --mask masks --grow 2");
+}
