@@ -19,7 +19,7 @@ fn blotch(canvas: &mut Canvas, dice: &mut Dice, centre: Point, radius: f32) {
     let (colour, seed) = (tint(dice), dice.between(100.0, 60_000.0) as u32);
     let (sin, cos) = dice.between(0.0, TAU).sin_cos();
     let (stretch, softness, density) =
-        (dice.between(1.0, 1.6), dice.between(0.15, 0.45), dice.between(0.8, 1.1));
+        (dice.between(1.0, 1.6), dice.between(0.2, 0.5), dice.between(0.7, 1.0));
     canvas.paint(centre, centre, 2.0 * radius * stretch, |at| {
         let (dx, dy) = ((at.x - centre[0]) / radius, (at.y - centre[1]) / radius);
         let distance = ((dx * cos + dy * sin) / stretch).hypot((dy * cos - dx * sin) * stretch);
@@ -55,7 +55,7 @@ pub fn soil(clean: &Frame, frame: usize, amount: f32) -> (Frame, Mask) {
     };
     // Small frames get fewer specks, since none is drawn smaller than a pixel or two.
     let specks = (size.area() as f32 / 2000.0).min(34.0);
-    for (usual, smallest, largest) in [(1.6, 0.022, 0.042), (6.0, 0.007, 0.018), (specks, 0.002, 0.005)] {
+    for (usual, smallest, largest) in [(2.6, 0.024, 0.046), (8.0, 0.007, 0.018), (specks, 0.002, 0.005)] {
         scatter(usual, &|canvas, dice, centre| {
             let radius = dice.between(smallest, largest).max(1.4 * pixel);
             blotch(canvas, dice, centre, radius);

@@ -26,8 +26,8 @@ fn below(canvas: &mut Canvas, skyline: impl Fn(At) -> f32, colour_at: impl Fn(At
 
 /// How much a crag at this point faces the sun, around zero.
 fn relief(at: At, seed: u32, frequency: f32) -> f32 {
-    let at = at.moved(0.05 * at.fractal(seed + 1, [6.0, 9.0], 2), 0.0);
-    let height = |at: At| at.ridged(seed, [frequency, 0.62 * frequency], 6);
+    let at = at.moved(0.018 * at.fractal(seed + 1, [9.0, 14.0], 4) - 0.35 * (at.y - 0.2) * ((at.x - 0.47) * 5.0).tanh(), 0.0);
+    let height = |at: At| at.ridged(seed, [frequency, 0.7 * frequency], 2) + 0.09 * at.fractal(seed, [6.0 * frequency; 2], 4);
     (height(at.moved(0.003, 0.001)) - height(at)) / (0.003 * frequency)
 }
 
@@ -45,7 +45,7 @@ pub fn mountains(canvas: &mut Canvas) {
     };
     below(canvas, peaks, |at, depth| {
         let facing = relief(at, 13, 7.0);
-        let sunlit = ramp(-0.8, 2.2, facing);
+        let sunlit = ramp(-1.6, 3.0, facing);
         let snow = ramp(0.37, 0.33, at.y + 0.11 * at.fractal(15, [34.0, 16.0], 4) + 0.006 * facing.abs());
         let rock = mix(rgb(0x5B5C76), rgb(0xB98773), sunlit);
         let ground = mix(rock, mix(rgb(0x9395AB), rgb(0xFFD9B4), sunlit), snow);

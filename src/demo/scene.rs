@@ -48,7 +48,7 @@ impl Scene {
         let plan: [(f32, Range<f32>, Painter); 7] = [
             (0.04, -0.01..0.56, sky::paint),
             (0.09, 0.14..0.66, land::mountains),
-            (0.17, 0.38..0.76, land::hills),
+            (0.17, 0.38..0.82, land::hills),
             (0.28, 0.50..0.86, land::shore),
             (BRIDGE, 0.52..0.86, viaduct::paint),
             (0.8, 0.08..1.04, foliage::bank),

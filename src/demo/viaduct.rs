@@ -49,7 +49,7 @@ fn face(at: At) -> Colour {
     }
     gain *= 1.0 + 0.36 * at.fractal(73, [70.0, 9.0], 3) + 0.2 * at.fractal(74, [130.0, 130.0], 3);
     let stone =
-        mix(rgb(0x5E4C45), rgb(0x8E6A4E), 0.35 + 0.6 * glow(at, 0.5) + at.fractal(75, [9.0, 12.0], 2));
+        mix(rgb(0x4E403D), rgb(0x825F45), 0.35 + 0.6 * glow(at, 0.5) + at.fractal(75, [9.0, 12.0], 2));
     let ivy = ramp(0.22, 0.36, at.fractal(76, [11.0, 9.0], 6) + 1.5 * (at.y - 0.74));
     let leaves = lit(rgb(0x36402C), 1.0 + 1.1 * at.fractal(77, [170.0, 170.0], 2));
     mix(lit(stone, gain), leaves, 0.85 * ivy)
