@@ -12,6 +12,8 @@ mod solve;
 
 mod media;
 
+mod project;
+
 mod job;
 
 mod cli;

@@ -1,0 +1,101 @@
+//! The job that renders a project.
+
+use std::ops::{Range, RangeInclusive};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Job, JobError, MaskSource};
+use crate::media::{MediaError, Masks, Reel};
+use crate::project::{Effect, ImportedMasks, Mark, Project};
+use crate::raster::Mask;
+
+impl Job {
+    /// Opens the files that a project names.
+    pub fn from_project(project: &Project) -> Result<Self, JobError> {
+        let reel = open_source(project)?;
+        let imported = project.imported.as_ref().map(|masks| open_imported(masks, &reel)).transpose()?;
+        Ok(Self::assembled(project, reel, imported))
+    }
+
+    /// The job for a project whose files are open already.
+    pub(super) fn assembled(project: &Project, reel: Reel, imported: Option<Masks>) -> Self {
+        let cuts = project.cuts.iter().filter_map(|(&number, &cut)| Some((reel.index_of(number)?, cut)));
+        Self {
+            cuts: cuts.collect(),
+            lost: project.lost.iter().filter_map(|&number| reel.index_of(number)).collect(),
+            masks: Some(Arc::new(Marked::new(project, reel.clone(), imported))),
+            ..Self::new(reel, project.settings)
+        }
+    }
+}
+
+/// Opens a project's source, and checks that the marks fit it.
+pub fn open_source(project: &Project) -> Result<Reel, JobError> {
+    let reel = Reel::open(&project.source)?;
+    match project.size {
+        Some(size) if size != reel.size() => {
+            let why = format!("the frames are {}, but the project was made for {size}", reel.size());
+            Err(JobError::refused(&project.source, why))
+        }
+        _ => Ok(reel),
+    }
+}
+
+pub fn open_imported(masks: &ImportedMasks, reel: &Reel) -> Result<Masks, MediaError> {
+    match &masks.path {
+        Some(path) => Masks::open(path, reel, masks.options),
+        None => Masks::embedded(reel, masks.options),
+    }
+}
+
+/// The positions of the frames with these numbers.
+pub(super) fn indices(reel: &Reel, numbers: RangeInclusive<u64>) -> Range<usize> {
+    let count_while = |before: &dyn Fn(u64) -> bool| {
+        let (mut low, mut high) = (0, reel.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) = if before(reel.number(middle)) { (middle + 1, high) } else { (low, middle) };
+        }
+        low
+    };
+    count_while(&|number| number < *numbers.start())..count_while(&|number| number <= *numbers.end())
+}
+
+/// Imported masks with the user's marks drawn over them.
+struct Marked {
+    reel: Reel,
+    imported: Option<Masks>,
+    marks: Vec<Arc<Mark>>,
+    /// For each frame, whether any mark paints on it.
+    painted: Vec<bool>,
+}
+
+impl Marked {
+    fn new(project: &Project, reel: Reel, imported: Option<Masks>) -> Self {
+        let mut painted = vec![false; reel.len()];
+        for mark in project.marks.iter().filter(|mark| mark.effect == Effect::Paint) {
+            painted[indices(&reel, mark.numbers())].fill(true);
+        }
+        Self { reel, imported, marks: project.marks.clone(), painted }
+    }
+}
+
+impl MaskSource for Marked {
+    fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
+        let mut mask = self.imported.as_ref().map(|masks| masks.mask(index)).transpose()?.flatten();
+        if mask.is_some() || self.painted[index] {
+            let number = self.reel.number(index);
+            let mask = mask.get_or_insert_with(|| Mask::clear(self.reel.size()));
+            self.marks.iter().filter(|mark| mark.numbers().contains(&number)).for_each(|mark| mark.draw(mask));
+        }
+        Ok(mask.filter(Mask::any))
+    }
+
+    fn may_have_damage(&self, index: usize) -> bool {
+        self.painted[index] || self.imported.as_ref().is_some_and(|masks| masks.may_have_damage(index))
+    }
+
+    fn is_source(&self, path: &Path) -> bool {
+        self.imported.as_ref().is_some_and(|masks| masks.is_source(path))
+    }
+}

@@ -1,0 +1,146 @@
+use std::fs;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::raster::Mask;
+
+/// Written by the first release. It must open for ever: never edit it.
+const FORMAT_1: &str = include_str!("../../tests/fixtures/project-1.ron");
+
+fn load_in(folder: &Path, bytes: impl AsRef<[u8]>) -> Result<Project, String> {
+    let path = folder.join("project.ron");
+    fs::write(&path, bytes).unwrap();
+    Project::load(&path).map_err(|error| error.to_string())
+}
+
+fn refusal(text: &str) -> String {
+    let message = load_in(tempfile::tempdir().unwrap().path(), text).unwrap_err();
+    assert!(message.contains("project.ron"), "{message}");
+    message
+}
+
+#[test]
+fn format_1_opens_and_draws_the_same_pixels() {
+    let folder = tempfile::tempdir().unwrap();
+    let project = load_in(folder.path(), FORMAT_1).unwrap();
+    assert_eq!(project.source, paths::folder_of(&folder.path().join("x")).join("scans/new/reel1"));
+    assert_eq!(project.settings.energy.lambda4, 0.25);
+    assert_eq!(project.versions[0].settings.levels, Some(4));
+    assert_eq!((project.cuts[&86403], project.lost.first()), (true, Some(&86407)));
+    let mut mask = Mask::filled(project.size.unwrap(), true);
+    project.marks.iter().for_each(|mark| mark.draw(&mut mask));
+    assert_eq!(mask.blobs().iter().map(|blob| blob.area()).collect::<Vec<_>>(), [75, 71, 10]);
+}
+
+#[test]
+fn an_editor_may_change_encoding_line_ends_and_slashes() {
+    let folder = tempfile::tempdir().unwrap();
+    let plain = load_in(folder.path(), FORMAT_1).unwrap();
+    let utf16 =
+        |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{FORMAT_1}").encode_utf16().flat_map(bytes).collect();
+    let variants: [Vec<u8>; 6] = [
+        format!("\u{feff}{}", FORMAT_1.replace('\n', "\r\n")).into(),
+        FORMAT_1.replace('/', r"\").into(),
+        FORMAT_1.replace('/', r"\\").into(),
+        FORMAT_1.replace(r#""../clean""#, r#"Some("..\clean\")"#).into(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+    ];
+    for bytes in variants {
+        assert_eq!(
+            load_in(folder.path(), &bytes).as_ref(),
+            Ok(&plain),
+            "{}",
+            String::from_utf8_lossy(&bytes)
+        );
+    }
+}
+
+#[test]
+fn a_project_moves_with_its_footage() {
+    let root = tempfile::tempdir().unwrap();
+    let (here, there) = (root.path().join("here"), root.path().join("there"));
+    fs::create_dir_all(here.join("work")).unwrap();
+    fs::create_dir_all(here.join("l'été 1")).unwrap();
+    Project::new(&here.join("l'été 1")).save(&here.join("work/p.ron")).unwrap();
+    assert!(fs::read_to_string(here.join("work/p.ron")).unwrap().contains(r#"source: "../l'été 1","#));
+    fs::rename(here, &there).unwrap();
+    let source = Project::load(&there.join("work/p.ron")).unwrap().source;
+    assert!(same_file::is_same_file(source, there.join("l'été 1")).unwrap());
+}
+
+#[test]
+fn each_refusal_names_its_cause() {
+    assert!(refusal("(reelmend_project: 2, holograms: [])").contains("newer Reelmend"));
+    assert!(refusal("(reelmend_preset: 1)").contains("not a Reelmend project"));
+    assert!(refusal("").contains("not a Reelmend project"));
+    assert!(refusal(&FORMAT_1.replace("lambda4: 0.25", "lambda4: -1")).contains("lambda4 is -1"));
+    assert!(refusal(&FORMAT_1.replace("radius: 2.5", "radius: NaN")).contains("mark 2 has the radius NaN"));
+    assert!(refusal(&FORMAT_1.replace("path:", "pth:")).contains("line 10"));
+}
+
+#[test]
+fn a_file_past_the_limit_is_refused_unread() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(file::FORM.limit + 1).unwrap();
+    assert!(Project::load(file.path()).unwrap_err().to_string().contains("128 MiB at most"));
+}
+
+#[test]
+fn a_preset_survives_a_windows_editor() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("soft.ron");
+    let settings = Settings { levels: Some(3), grain: 0.25, ..Settings::default() };
+    preset::save_preset(&path, settings).unwrap();
+    let text = fs::read_to_string(&path).unwrap();
+    fs::write(&path, format!("\u{feff}{}", text.replace('\n', "\r\n"))).unwrap();
+    assert_eq!(load_preset(&path).unwrap(), settings);
+    fs::write(&path, text.replace("0.25", "9")).unwrap();
+    assert!(load_preset(&path).unwrap_err().to_string().contains("grain is 9"));
+}
+
+fn any_mark() -> impl Strategy<Value = Arc<Mark>> {
+    let point = || (-50_f32..200.0, -50_f32..200.0);
+    let points = || prop::collection::vec(point(), 0..6);
+    let shape = prop_oneof![
+        (0_f32..40.0, points()).prop_map(|(radius, points)| Shape::Stroke { radius, points }),
+        (point(), point()).prop_map(|(a, b)| Shape::Box(a, b)),
+        points().prop_map(Shape::Lasso),
+        prop::collection::vec(any::<(u32, u32, u32)>(), 0..4).prop_map(Shape::Pixels),
+    ];
+    (any::<u64>(), shape)
+        .prop_map(|(at, shape)| Arc::new(Mark { frames: (at, at), effect: Effect::Paint, shape }))
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 96, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn what_is_saved_is_what_opens(marks in prop::collection::vec(any_mark(), 0..5), name in r##"[a-zé "#'\\:(]{0,12}"##) {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("p.ron");
+        let versions = vec![Version { name, settings: Settings::default() }];
+        let project = Project { marks, versions, ..Project::new(&paths::folder_of(&path).join("reel")) };
+        project.save(&path).unwrap();
+        prop_assert_eq!(Project::load(&path).unwrap(), project);
+    }
+
+    #[test]
+    fn a_spoilt_file_is_refused_by_name_or_safe_to_draw(
+        at in 0..FORMAT_1.len(),
+        cut in 0..4_usize,
+        junk in r#"[-0-9e.,()\[\]"\\]{0,4}|inf|NaN|99999999999999999999"#,
+    ) {
+        let mut bytes = FORMAT_1.as_bytes().to_vec();
+        bytes.splice(at..(at + cut).min(FORMAT_1.len()), junk.bytes());
+        match load_in(tempfile::tempdir().unwrap().path(), bytes) {
+            Err(message) => prop_assert!(message.contains("project.ron: "), "{}", message),
+            Ok(project) => {
+                prop_assert!(project.settings.check().is_ok());
+                project.marks.iter().for_each(|mark| mark.draw(&mut Mask::clear(Size::new(64, 48))));
+            }
+        }
+    }
+}
