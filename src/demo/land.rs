@@ -26,8 +26,13 @@ fn below(canvas: &mut Canvas, skyline: impl Fn(At) -> f32, colour_at: impl Fn(At
 
 /// How much a crag at this point faces the sun, around zero.
 fn relief(at: At, seed: u32, frequency: f32) -> f32 {
-    let at = at.moved(0.018 * at.fractal(seed + 1, [9.0, 14.0], 4) - 0.35 * (at.y - 0.2) * ((at.x - 0.47) * 5.0).tanh(), 0.0);
-    let height = |at: At| at.ridged(seed, [frequency, 0.7 * frequency], 2) + 0.09 * at.fractal(seed, [6.0 * frequency; 2], 4);
+    let at = at.moved(
+        0.018 * at.fractal(seed + 1, [9.0, 14.0], 4) - 0.35 * (at.y - 0.2) * ((at.x - 0.47) * 5.0).tanh(),
+        0.0,
+    );
+    let height = |at: At| {
+        at.ridged(seed, [frequency, 0.7 * frequency], 2) + 0.09 * at.fractal(seed, [6.0 * frequency; 2], 4)
+    };
     (height(at.moved(0.003, 0.001)) - height(at)) / (0.003 * frequency)
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Job, JobError, MaskSource};
-use crate::media::{MediaError, Masks, Reel};
+use crate::media::{Masks, MediaError, Reel};
 use crate::project::{Effect, ImportedMasks, Mark, Project};
 use crate::raster::Mask;
 
@@ -86,7 +86,10 @@ impl MaskSource for Marked {
         if mask.is_some() || self.painted[index] {
             let number = self.reel.number(index);
             let mask = mask.get_or_insert_with(|| Mask::clear(self.reel.size()));
-            self.marks.iter().filter(|mark| mark.numbers().contains(&number)).for_each(|mark| mark.draw(mask));
+            self.marks
+                .iter()
+                .filter(|mark| mark.numbers().contains(&number))
+                .for_each(|mark| mark.draw(mask));
         }
         Ok(mask.filter(Mask::any))
     }

@@ -6,6 +6,7 @@
 mod cache;
 mod error;
 mod export;
+mod from_project;
 mod lost;
 mod masks;
 mod plan;

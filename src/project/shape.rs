@@ -73,7 +73,9 @@ impl Hash for Shape {
     fn hash<H: Hasher>(&self, state: &mut H) {
         std::mem::discriminant(self).hash(state);
         let mut numbers = |points: &[Point]| {
-            points.iter().for_each(|(x, y)| state.write_u64(u64::from(x.to_bits()) << 32 | u64::from(y.to_bits())));
+            points
+                .iter()
+                .for_each(|(x, y)| state.write_u64(u64::from(x.to_bits()) << 32 | u64::from(y.to_bits())));
         };
         match self {
             Self::Stroke { radius, points } => {
