@@ -4,4 +4,4 @@ mod params;
 mod terms;
 
 pub use params::{BadParameter, Energy, Mode, MotionTerm, TemporalTerm};
-pub use terms::*;
+pub use terms::{Terms, transport};

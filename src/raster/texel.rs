@@ -5,8 +5,8 @@ use std::ops::{Add, AddAssign, Mul, Sub};
 /// Three channels and a fourth lane for whatever travels with them, such as how damaged the
 /// pixel is. Grey pictures leave the second and third channel at zero, so that sums over the
 /// channels need no special case. Four aligned lanes are one vector register on every CPU.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(align(16))]
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(16))]
 pub struct Texel(pub [f32; 4]);
 
 impl Texel {

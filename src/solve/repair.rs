@@ -1,6 +1,9 @@
 //! What the solver hands back for one frame.
 
-use crate::raster::{Blob, Frame, Texel};
+use super::fill::Fill;
+use super::inpaint::GUESS_ERROR;
+use super::picture::Picture;
+use crate::raster::{Blob, Frame};
 
 /// One repaired blotch.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,22 +14,26 @@ pub struct Spot {
     pub confidence: f32,
 }
 
-/// New working values for some pixels.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Fill {
-    pub blob: Blob,
-    /// One for each pixel of the blob, in reading order.
-    pub values: Vec<Texel>,
-}
-
 /// The changes that restore one frame. It takes memory only for the pixels that change.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Repair {
-    pub(super) fills: Vec<Fill>,
-    pub(super) spots: Vec<Spot>,
+    fills: Vec<Fill>,
+    spots: Vec<Spot>,
 }
 
+/// The expected error, as a share of white, at which confidence is one half.
+const NOTICEABLE_ERROR: f32 = 0.03;
+
 impl Repair {
+    pub(super) fn new(picture: Picture) -> Self {
+        let spot = |blotch: &Fill| {
+            let solved = Fill::taken_from(&picture.crop(blotch.blob.rect), blotch.blob.rect, blotch.blob.clone());
+            let doubt = solved.values.iter().map(|value| value.extra().powi(2)).sum::<f32>() / solved.values.len() as f32;
+            Spot { blob: solved.blob, confidence: (1.0 + doubt * (GUESS_ERROR / NOTICEABLE_ERROR).powi(2)).recip() }
+        };
+        Self { spots: picture.prepared().blotches.iter().map(spot).collect(), fills: picture.holes }
+    }
+
     /// Whether the frame stays as it is.
     pub fn is_empty(&self) -> bool {
         self.fills.is_empty()
@@ -48,13 +55,8 @@ impl Repair {
     /// The source frame with the repair written into it.
     pub fn applied_to(&self, source: &Frame) -> Frame {
         let mut frame = source.clone();
-        for fill in &self.fills {
-            let mut values = &fill.values[..];
-            for run in &fill.blob.runs {
-                let (row, rest) = values.split_at(run.columns.len());
-                frame.set_working(run.columns.start, run.y, row);
-                values = rest;
-            }
+        for (run, values) in self.fills.iter().flat_map(Fill::runs) {
+            frame.set_working(run.columns.start, run.y, values);
         }
         frame
     }

@@ -99,7 +99,7 @@ impl Preset {
                 lambda1: 20.0,
                 lambda2: 0.5,
                 lambda3: 1.0,
-                lambda4: 0.06,
+                lambda4: 0.03,
                 gamma: 2.0,
                 epsilon: 0.05,
                 low_order: false,

@@ -1,0 +1,136 @@
+//! One hole with its surroundings, and what the linked frames show there.
+
+use crate::energy::{Mode, transport};
+use crate::raster::{Grid, LANCZOS, MotionField, Rect, Size, Texel, vectorised};
+use crate::solve::links::Link;
+use crate::solve::motion::Track;
+use crate::solve::picture::{Picture, reach};
+
+/// The doubt of a sample whose path has left the frame.
+pub const OUTSIDE: f32 = 8.0;
+
+/// A hole that was cut from a larger one is solved with this much of the rest, so that no seam forms.
+const OVERLAP: usize = 12;
+
+/// A hole and the pixels around it. Indices count through `rect` in reading order.
+pub struct Site {
+    pub rect: Rect,
+    /// The picture as it stands.
+    pub picture: Grid<Texel>,
+    /// The steps from each pixel to the nearest unknown one, counted to one past `ring`.
+    pub distance: Grid<u8>,
+    /// How far around the unknown pixels the other frames are sampled.
+    pub ring: u8,
+}
+
+/// A linked frame, seen along the motion.
+pub struct Source {
+    pub link: Link,
+    /// The fourth lane is the doubt of each sample, or [`OUTSIDE`].
+    pub warped: Grid<Texel>,
+    motion: MotionField,
+    /// The part of the linked frame that was sampled, and where it lies.
+    crop: (Grid<Texel>, Rect),
+}
+
+impl Site {
+    pub fn new(picture: &Picture, hole: usize, mode: Mode, ring: u8) -> Self {
+        Self::around(picture, hole, picture.cut[hole].then_some(mode), ring)
+    }
+
+    /// A site in which only the hole's own pixels are unknown.
+    pub fn alone(picture: &Picture, hole: usize) -> Self {
+        Self::around(picture, hole, None, 2)
+    }
+
+    /// `overlap` is the mode, if the unknown pixels near the hole are to be solved with it.
+    fn around(picture: &Picture, hole: usize, overlap: Option<Mode>, ring: u8) -> Self {
+        let (blob, size, cut) = (&picture.holes[hole].blob, picture.size(), overlap.is_some());
+        let inner = blob.rect.grown(if cut { OVERLAP } else { 0 }, size);
+        let rect = inner.grown(ring.into(), size);
+        let mut distance = Grid::filled(rect.size(), ring + 1);
+        let mut mark = |y: usize, columns: std::ops::Range<usize>| distance.row_mut(y - rect.y)[columns.start - rect.x..columns.end - rect.x].fill(0);
+        if overlap == Some(Mode::Denoise) {
+            inner.rows().for_each(|y| mark(y, inner.columns()));
+        } else if cut {
+            let near = picture.holes.iter().filter(|other| other.blob.rect.intersection(inner).is_some());
+            near.filter_map(|other| other.within(inner)).flat_map(|part| part.blob.runs).for_each(|run| mark(run.y, run.columns));
+        } else {
+            blob.runs.iter().for_each(|run| mark(run.y, run.columns.clone()));
+        }
+        measure_distance(&mut distance);
+        Self { rect, picture: picture.crop(rect), distance, ring }
+    }
+
+    pub fn source(&self, track: &Track, other: &Picture) -> Source {
+        let motion = track.crop(self.rect, other.size());
+        let part = reach(self.rect, &motion, 5, other.size());
+        let crop = (other.crop(part), part);
+        Source { link: track.link, warped: warp(self, &crop, &motion, other.size()), motion, crop }
+    }
+}
+
+/// Turns the zeros of `distance` into the city-block distance from them.
+fn measure_distance(distance: &mut Grid<u8>) {
+    let Size { width, height } = distance.size();
+    for y in 0..height {
+        let row = distance.row_mut(y);
+        (1..width).for_each(|x| row[x] = row[x].min(row[x - 1] + 1));
+        (1..width).rev().for_each(|x| row[x - 1] = row[x - 1].min(row[x] + 1));
+    }
+    let steps = distance.values_mut();
+    for y in 1..height {
+        let (above, row) = steps[(y - 1) * width..][..2 * width].split_at_mut(width);
+        row.iter_mut().zip(above).for_each(|(here, &mut there)| *here = (*here).min(there + 1));
+    }
+    for y in (1..height).rev() {
+        let (row, below) = steps[(y - 1) * width..][..2 * width].split_at_mut(width);
+        row.iter_mut().zip(below).for_each(|(here, &mut there)| *here = (*here).min(there + 1));
+    }
+}
+
+vectorised! {
+    fn warp(site: &Site, crop: &(Grid<Texel>, Rect), motion: &MotionField, frame: Size) -> Grid<Texel> {
+        let ((crop, part), rect, kernel) = (crop, site.rect, &*LANCZOS);
+        let (last_x, last_y) = (frame.width as f32 - 0.5, frame.height as f32 - 0.5);
+        let mut warped = Grid::filled(rect.size(), Texel::ZERO.with_extra(OUTSIDE));
+        for y in 0..rect.height {
+            let pixels = warped.row_mut(y).iter_mut().zip(motion.row(y)).zip(site.distance.row(y));
+            for (x, ((out, [u, v]), &distance)) in (rect.x as i32..).zip(pixels) {
+                if distance <= site.ring {
+                    let (to_x, to_y) = (x as f32 + u, (rect.y + y) as f32 + v);
+                    let found = kernel.sample(crop, to_x - part.x as f32, to_y - part.y as f32);
+                    let inside = to_x >= -0.5 && to_y >= -0.5 && to_x <= last_x && to_y <= last_y;
+                    *out = found.with_extra(if inside { found.extra().abs() } else { OUTSIDE });
+                }
+            }
+        }
+        warped
+    }
+}
+
+impl Source {
+    /// The linked frame one pixel to the right of, and one below, where the path from (`x`, `y`) ends.
+    pub fn beside_path(&self, site: &Site, x: usize, y: usize) -> [Texel; 2] {
+        let ((crop, part), [u, v]) = (&self.crop, self.motion[(x, y)]);
+        let (to_x, to_y) = ((site.rect.x + x) as f32 + u - part.x as f32, (site.rect.y + y) as f32 + v - part.y as f32);
+        [LANCZOS.sample(crop, to_x + 1.0, to_y), LANCZOS.sample(crop, to_x, to_y + 1.0)]
+    }
+
+    /// The factor on this frame's residual in the gradient of E₃. A forward residual is a term of
+    /// the energy. A backward one stands for the terms of the previous frame that end here, and
+    /// the transport term counts them.
+    pub fn density(&self, x: usize, y: usize) -> f32 {
+        let size = self.motion.size();
+        let slope = |a: (usize, usize), b: (usize, usize)| {
+            let (steps, before, after) = ((b.0 + b.1 - a.0 - a.1).max(1) as f32, self.motion[a], self.motion[b]);
+            [(after[0] - before[0]) / steps, (after[1] - before[1]) / steps]
+        };
+        if self.link.step >= 0 {
+            return 1.0;
+        }
+        let along_x = slope((x.saturating_sub(1), y), ((x + 1).min(size.width - 1), y));
+        let along_y = slope((x, y.saturating_sub(1)), (x, (y + 1).min(size.height - 1)));
+        transport(along_x, along_y).clamp(0.0, 4.0)
+    }
+}

@@ -1,0 +1,70 @@
+//! What an observer can ask of a finished level.
+
+use super::inpaint::{self, Site};
+use super::links::step;
+use super::motion::Motion;
+use super::picture::Picture;
+use super::{Aids, SolvedLevel};
+use crate::energy::{Energy, Terms};
+use crate::raster::{Blob, Direction, Frame, MotionField, Size};
+
+pub struct Level<'a> {
+    pub index: usize,
+    pub count: usize,
+    pub pictures: &'a [Picture<'a>],
+    pub motion: &'a Motion<'a>,
+    pub energy: Energy,
+}
+
+impl SolvedLevel for Level<'_> {
+    fn index(&self) -> usize {
+        self.index
+    }
+
+    fn count(&self) -> usize {
+        self.count
+    }
+
+    fn size(&self) -> Size {
+        self.pictures[0].size()
+    }
+
+    fn picture(&self, frame: usize) -> Frame {
+        let (picture, source) = (&self.pictures[frame], self.pictures[frame].prepared().frame());
+        Frame::from_working(&picture.crop(self.size().rect()), source.layout(), source.transfer())
+    }
+
+    fn motion(&self, frame: usize, direction: Direction) -> Option<MotionField> {
+        Some(self.motion.track(frame, step(direction))?.crop(self.size().rect(), self.size()))
+    }
+
+    fn energy(&self, frame: usize) -> Terms {
+        let picture = &self.pictures[frame];
+        let of_hole = |hole: usize| {
+            let site = Site::alone(picture, hole);
+            let mut problem = inpaint::problem(&site, picture, self.energy.mode);
+            let sources = inpaint::sources(&site, self.pictures, self.motion, frame, Aids::NONE);
+            problem.targets = sources.iter().map(|source| inpaint::targets(&site, &problem, source, Aids::NONE)).collect();
+            Terms { motion: self.motion_energy(frame, &picture.holes[hole].blob), ..problem.evaluate(&site.picture, &self.energy) }
+        };
+        (0..picture.holes.len()).map(of_hole).sum()
+    }
+}
+
+impl Level<'_> {
+    /// λ₄E₄ over a hole, of the forward motion; of the backward motion in a shot's last frame.
+    fn motion_energy(&self, frame: usize, blob: &Blob) -> f64 {
+        let Some(track) = self.motion.track(frame, 1).or(self.motion.track(frame, -1)) else { return 0.0 };
+        let rect = blob.rect.grown(1, self.size());
+        let field = track.crop(rect, self.size());
+        let next = self.motion.track(track.link.to, track.link.step).map(|next| next.crop(rect, self.size()));
+        let at_pixel = |(x, y): (usize, usize)| {
+            let (x, y) = (x - rect.x, y - rect.y);
+            let (right, below) = (field[((x + 1).min(rect.width - 1), y)], field[(x, (y + 1).min(rect.height - 1))]);
+            let (here, later) = (field[(x, y)], next.as_ref().unwrap_or(&field)[(x, y)]);
+            let [first, second] = [0, 1].map(|axis| (right[axis] - here[axis]).powi(2) + (below[axis] - here[axis]).powi(2));
+            f64::from(self.energy.e4(first, second, (later[0] - here[0]).powi(2) + (later[1] - here[1]).powi(2)))
+        };
+        f64::from(self.energy.lambda4) * blob.pixels().map(at_pixel).sum::<f64>()
+    }
+}

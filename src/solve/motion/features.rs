@@ -1,0 +1,116 @@
+//! What the motion solver matches between two frames: brightness and its gradient.
+
+use super::plane::{Plane, Shape, derivative};
+use crate::raster::{CUBIC, Grid, Lanes, Rect, Size, Texel, vectorised};
+
+/// One channel of part of a frame.
+pub struct Features {
+    pub value: Plane,
+    pub dx: Plane,
+    pub dy: Plane,
+    /// From 0 for sound pixels to 1 for those that a stencil may not rely on.
+    pub doubt: Plane,
+}
+
+/// How features are taken from a picture.
+#[derive(Clone, Copy)]
+pub struct Channel {
+    /// The mix of colour channels.
+    pub mix: Texel,
+    /// The share of each of a pixel's two neighbours in a blur along each axis.
+    pub blur: f32,
+    /// Whether damage makes a pixel doubtful.
+    pub shun_damage: bool,
+}
+
+impl Features {
+    pub fn zeros(shape: Shape) -> Self {
+        Self { value: shape.zeros(), dx: shape.zeros(), dy: shape.zeros(), doubt: shape.zeros() }
+    }
+
+    /// Interleaves the planes, so that one interpolation reads all four.
+    pub fn interleaved(&self, shape: Shape) -> Grid<Texel> {
+        interleave(self, shape)
+    }
+}
+
+vectorised! {
+    pub fn extract(picture: &Grid<Texel>, channel: Channel) -> Features {
+        let shape = Shape::new(picture.size());
+        let (mut value, mut spare) = (shape.plane(picture.values(), |texel| texel.dot(channel.mix)), shape.zeros());
+        for step in [1, shape.stride].into_iter().filter(|_| channel.blur > 0.0) {
+            for at in shape.lanes() {
+                let sides = Lanes::load(&value, at - step) + Lanes::load(&value, at + step);
+                (Lanes::load(&value, at) * (1.0 - 2.0 * channel.blur) + sides * channel.blur).store(&mut spare, at);
+            }
+            shape.extend_edges(&mut spare);
+            std::mem::swap(&mut value, &mut spare);
+        }
+        let (mut dx, mut dy, mut doubt) = (spare, shape.zeros(), shape.zeros());
+        for at in shape.lanes() {
+            derivative(&value, at, 1).store(&mut dx, at);
+            derivative(&value, at, shape.stride).store(&mut dy, at);
+        }
+        if channel.shun_damage {
+            let damage = shape.plane(picture.values(), Texel::extra);
+            for at in shape.lanes() {
+                let mut most = Lanes::load(&damage, at);
+                for step in [1, shape.stride] {
+                    most = most.max(Lanes::load(&damage, at - step)).max(Lanes::load(&damage, at + step));
+                }
+                most.store(&mut doubt, at);
+            }
+        }
+        shape.extend_edges(&mut dx);
+        shape.extend_edges(&mut dy);
+        Features { value, dx, dy, doubt }
+    }
+}
+
+vectorised! {
+    fn interleave(features: &Features, shape: Shape) -> Grid<Texel> {
+        let mut texels = Vec::with_capacity(shape.size.area());
+        for y in 0..shape.size.height {
+            let Features { value, dx, dy, doubt } = features;
+            let [value, dx, dy, doubt] = [value, dx, dy, doubt].map(|plane| &plane[shape.row(y)]);
+            texels.extend(value.iter().zip(dx).zip(dy).zip(doubt).map(|(((&a, &b), &c), &d)| Texel([a, b, c, d])));
+        }
+        Grid::from_vec(shape.size, texels)
+    }
+}
+
+/// Where two parts of two frames lie, in one pyramid level.
+#[derive(Clone, Copy)]
+pub struct Placement {
+    pub from: Rect,
+    pub to: Rect,
+}
+
+vectorised! {
+    /// Reads `target` along the motion. A path that leaves it is wholly doubtful.
+    pub fn warp(target: &Grid<Texel>, place: Placement, motion: &[Plane; 2], out: &mut Features) {
+        let shape = Shape::new(place.from.size());
+        let Size { width, height } = place.to.size();
+        let (last_x, last_y) = ((width - 1) as f32, (height - 1) as f32);
+        let cubic = &*CUBIC;
+        for y in 0..shape.size.height {
+            let row = shape.row(y);
+            let (u, v) = (&motion[0][row.clone()], &motion[1][row.clone()]);
+            let (value, dx) = (&mut out.value[row.clone()], &mut out.dx[row.clone()]);
+            let (dy, doubt) = (&mut out.dy[row.clone()], &mut out.doubt[row]);
+            let left = place.from.x as f32 - place.to.x as f32;
+            let top = (place.from.y + y) as f32 - place.to.y as f32;
+            for x in 0..u.len() {
+                let (to_x, to_y) = (left + x as i32 as f32 + u[x], top + v[x]);
+                let found = if to_x >= -0.5 && to_y >= -0.5 && to_x <= last_x + 0.5 && to_y <= last_y + 0.5 {
+                    cubic.sample(target, to_x, to_y)
+                } else {
+                    Texel([0.0, 0.0, 0.0, 1.0])
+                };
+                Texel([value[x], dx[x], dy[x], doubt[x]]) = found;
+            }
+        }
+        shape.extend_edges(&mut out.dx);
+        shape.extend_edges(&mut out.dy);
+    }
+}

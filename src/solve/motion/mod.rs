@@ -1,0 +1,164 @@
+//! The motion step: minimises λ₃E₃ + λ₄E₄ for every link of a window, one level at a time.
+
+mod features;
+mod flow;
+mod median;
+mod plane;
+mod refine;
+mod regions;
+mod relax;
+mod system;
+mod tensor;
+
+use rayon::prelude::*;
+
+pub use features::Channel;
+pub use flow::Flow;
+use flow::Patch;
+pub use refine::Method;
+use refine::Refiner;
+use regions::cluster;
+pub use regions::tiles;
+
+use super::links::{Link, links};
+use super::picture::{Picture, reach};
+use super::{Cancelled, Observer, Window};
+use crate::energy::MotionTerm;
+use crate::raster::{MotionField, Rect, Size};
+
+/// A link and the motion along it.
+pub struct Track<'a> {
+    pub link: Link,
+    /// None until it has been estimated.
+    pub flow: Option<Flow<'a>>,
+    /// Whether it was supplied, and so stays as it is.
+    fixed: bool,
+}
+
+/// The tracks of each frame of a window.
+pub struct Motion<'a> {
+    tracks: Vec<Vec<Track<'a>>>,
+}
+
+/// What one motion step works on.
+pub struct Step<'s> {
+    pub pictures: &'s [Picture<'s>],
+    /// For each frame, the parts of the level whose motion matters.
+    pub areas: &'s [Vec<Rect>],
+    /// The pixels solved around each area, to carry the motion into it.
+    pub margin: usize,
+    /// Whether to follow the links to farther frames too.
+    pub far: bool,
+    pub method: &'s Method,
+    pub observer: &'s dyn Observer,
+}
+
+impl<'a> Motion<'a> {
+    /// No motion, except where the window supplies it.
+    pub fn new(window: &Window<'a>, reach: usize) -> Self {
+        let track = |frame: usize, link: Link| {
+            let supplied = window.supplied.get(frame).filter(|_| link.is_neighbour() && link.to.abs_diff(frame) == 1);
+            let supplied = supplied.and_then(|motion| if link.step > 0 { &motion.forward } else { &motion.backward }.as_ref());
+            Track { link, flow: supplied.map(Flow::supplied), fixed: supplied.is_some() }
+        };
+        let of_frame = |frame| links(frame, window.joins, reach).into_iter().map(|link| track(frame, link)).collect();
+        Self { tracks: (0..window.frames.len()).map(of_frame).collect() }
+    }
+
+    pub fn tracks(&self, frame: usize) -> &[Track<'a>] {
+        &self.tracks[frame]
+    }
+
+    pub fn track(&self, frame: usize, step: isize) -> Option<&Track<'a>> {
+        self.tracks[frame].iter().find(|track| track.link.step == step)
+    }
+
+    /// The first step, on the coarsest level: the backward motion starts from the forward, reversed.
+    pub fn begin(&mut self, step: &Step) -> Result<(), Cancelled> {
+        self.refine(step, false, |link| link.step == 0 || link.step == 1)?;
+        let size = step.pictures[0].size();
+        for frame in 0..self.tracks.len() {
+            let reversed = self.track(frame, -1).and_then(|back| self.track(back.link.to, 1)).map(|forward| forward.crop(size.rect(), size).scaled(-1.0));
+            if let Some(back) = self.tracks[frame].iter_mut().find(|track| track.link.step == -1 && !track.fixed) {
+                back.flow = reversed.map(Flow::new);
+            }
+        }
+        self.refine(step, false, |link| link.step == -1)?;
+        self.refine(step, false, |link| step.far && link.step.abs() > 1)?;
+        self.couple_in_time(step)
+    }
+
+    /// Improves the motion on a level, from what is known of it.
+    pub fn advance(&mut self, step: &Step) -> Result<(), Cancelled> {
+        self.refine(step, false, |link| step.far || link.step.abs() <= 1)?;
+        self.couple_in_time(step)
+    }
+
+    /// E₄³ ties each field to those of the frames beside it. Each is first found alone, since a
+    /// tie to fields from a coarser level would hold it back.
+    fn couple_in_time(&mut self, step: &Step) -> Result<(), Cancelled> {
+        let rounds = if step.method.energy.e4 == MotionTerm::SpatioTemporal { 2 } else { 0 };
+        (0..rounds).try_for_each(|_| self.refine(step, true, Link::is_neighbour))
+    }
+
+    fn refine(&mut self, step: &Step, tied: bool, chosen: impl Fn(Link) -> bool + Sync) -> Result<(), Cancelled> {
+        let size = step.pictures[0].size();
+        let moves = |track: &Track| !track.fixed && chosen(track.link);
+        let busy = (0..self.tracks.len()).filter(|&frame| self.tracks[frame].iter().any(moves));
+        let regions = |frame: usize| cluster(step.areas[frame].iter().copied(), step.margin, size).into_iter().map(move |core| (frame, core));
+        let jobs: Vec<(usize, Rect)> = busy.flat_map(regions).collect();
+        let solve = |&(frame, core): &(usize, Rect)| {
+            let rect = core.grown(step.margin, size);
+            let mut refiner = Refiner::new(&step.pictures[frame], rect, step.method);
+            let mut found: Vec<(Link, Patch)> = Vec::new();
+            for track in self.tracks[frame].iter().filter(|track| moves(track)) {
+                let guess = self.guess(frame, track, &found, rect, size);
+                let anchors = if tied { self.anchors(frame, track.link.step, rect, size) } else { Vec::new() };
+                let field = refiner.refine(&step.pictures[track.link.to], &guess, &anchors, step.observer)?;
+                found.push((track.link, Patch { core, rect, field }));
+            }
+            Ok(found)
+        };
+        let solved: Vec<_> = jobs.par_iter().with_max_len(1).map(solve).collect::<Result<_, Cancelled>>()?;
+        let mut by_frame: Vec<Vec<(Link, Patch)>> = self.tracks.iter().map(|_| Vec::new()).collect();
+        for ((frame, _), found) in jobs.into_iter().zip(solved) {
+            by_frame[frame].extend(found);
+        }
+        for (tracks, mut found) in self.tracks.iter_mut().zip(by_frame) {
+            for track in tracks {
+                let patches: Vec<_> = found.extract_if(.., |(link, _)| *link == track.link).map(|(_, patch)| patch).collect();
+                if !patches.is_empty() {
+                    track.flow.get_or_insert_with(Flow::still).update(patches, size);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Where to start a track from. A far one begins as the track one step shorter, which may be
+    /// among those just `found`, followed by one more step.
+    fn guess(&self, frame: usize, track: &Track, found: &[(Link, Patch)], rect: Rect, size: Size) -> MotionField {
+        let sign = track.link.step.signum();
+        let shorter = self.track(frame, track.link.step - sign).filter(|_| track.link.step.abs() > 1 && track.flow.is_none());
+        let Some((shorter, last)) = shorter.and_then(|shorter| Some((shorter, self.track(shorter.link.to, sign)?))) else {
+            return track.crop(rect, size);
+        };
+        let fresh = found.iter().find(|(link, _)| *link == shorter.link);
+        let first = fresh.map_or_else(|| shorter.crop(rect, size), |(_, patch)| patch.field.clone());
+        let landing = reach(rect, &first, 1, size);
+        first.then(rect, &last.crop(landing, size), landing)
+    }
+
+    /// The fields of the same direction in the frames before and after.
+    fn anchors(&self, frame: usize, step: isize, rect: Rect, size: Size) -> Vec<MotionField> {
+        let beside = [-1, 1].into_iter().filter_map(|side| self.track(frame, side));
+        beside.filter_map(|side| self.track(side.link.to, step)).map(|track| track.crop(rect, size)).collect()
+    }
+}
+
+impl Track<'_> {
+    /// The motion over `rect` in a level of size `level`; zero before it has been estimated.
+    pub fn crop(&self, rect: Rect, level: Size) -> MotionField {
+        self.flow.as_ref().map_or_else(|| MotionField::filled(rect.size(), [0.0; 2]), |flow| flow.crop(rect, level))
+    }
+}

@@ -1,0 +1,131 @@
+//! Improves the motion of one region towards one other frame, by warping with lagged weights.
+
+use super::features::{Channel, Features, Placement, extract, warp};
+use super::median::median;
+use super::plane::{Plane, Shape};
+use super::relax::{Chessboard, relax};
+use super::system::{Inputs, System};
+use super::tensor::{Tensor, linearise};
+use crate::energy::Energy;
+use crate::raster::{Grid, Lanes, MotionField, Rect};
+use crate::solve::picture::{Picture, reach};
+use crate::solve::{Cancelled, Observer};
+
+/// How the motion is estimated.
+#[derive(Clone)]
+pub struct Method {
+    pub energy: Energy,
+    pub channels: Vec<Channel>,
+    /// Evens out flicker, filters the motion, and lets it break more easily at edges.
+    pub robust: bool,
+    pub warps: usize,
+    /// How often the weights of φ are renewed in a warp.
+    pub reweights: usize,
+    /// Relaxation sweeps for each set of weights.
+    pub sweeps: usize,
+}
+
+/// How far beyond its first guess a path may end, in pixels of its level.
+const SLACK: usize = 6;
+
+/// One region of a frame, with the working space to find its motion.
+pub struct Refiner<'a> {
+    method: &'a Method,
+    rect: Rect,
+    shape: Shape,
+    here: Vec<Features>,
+    inside: Plane,
+    stiffness: Plane,
+    there: Features,
+    tensors: Vec<Tensor>,
+    system: System,
+    boards: [Chessboard; 2],
+}
+
+impl<'a> Refiner<'a> {
+    pub fn new(picture: &Picture, rect: Rect, method: &'a Method) -> Self {
+        let (shape, crop) = (Shape::new(rect.size()), picture.crop(rect));
+        let here: Vec<_> = method.channels.iter().map(|&channel| extract(&crop, channel)).collect();
+        let inside = shape.inside();
+        let mut stiffness = inside.clone();
+        if method.robust {
+            soften_at_edges(&mut stiffness, &here, shape);
+        }
+        Self {
+            method,
+            rect,
+            shape,
+            here,
+            inside,
+            stiffness,
+            there: Features::zeros(shape),
+            tensors: vec![Tensor::ZERO; shape.lanes().len()],
+            system: System::new(shape, method.energy.e4),
+            boards: [Chessboard::zeros(shape), Chessboard::zeros(shape)],
+        }
+    }
+
+    /// The motion towards `other`, from a first guess. `anchors` are the fields that E₄³ ties it to.
+    pub fn refine(&mut self, other: &Picture, guess: &MotionField, anchors: &[MotionField], observer: &dyn Observer) -> Result<MotionField, Cancelled> {
+        let (method, shape) = (self.method, self.shape);
+        let planes = |field: &MotionField| [0, 1].map(|component| shape.plane(field.values(), |vector| vector[component]));
+        let place = Placement { from: self.rect, to: reach(self.rect, guess, SLACK, other.size()) };
+        let crop = other.crop(place.to);
+        let target_shape = Shape::new(crop.size());
+        let targets: Vec<_> = method.channels.iter().map(|&channel| extract(&crop, channel).interleaved(target_shape)).collect();
+        let anchors: Vec<_> = anchors.iter().map(planes).collect();
+        let mut motion = planes(guess);
+        for _ in 0..method.warps {
+            if observer.cancelled() {
+                return Err(Cancelled);
+            }
+            for (channel, (here, target)) in self.here.iter().zip(&targets).enumerate() {
+                warp(target, place, &motion, &mut self.there);
+                linearise(here, &self.there, &self.inside, shape, method.robust, channel == 0, &mut self.tensors);
+            }
+            let mut warped_by = motion.clone();
+            for _ in 0..method.reweights {
+                self.system.rebuild(&Inputs {
+                    shape,
+                    energy: &method.energy,
+                    tensors: &self.tensors,
+                    inside: &self.inside,
+                    stiffness: &self.stiffness,
+                    warped_by: &warped_by,
+                    motion: &motion,
+                    anchors: &anchors,
+                });
+                relax(&self.system, shape, method.sweeps, &mut self.boards, &mut motion);
+            }
+            for (plane, before) in motion.iter_mut().zip(&mut warped_by) {
+                limit_step(plane, before);
+                if method.robust {
+                    median(plane, before, shape);
+                }
+            }
+        }
+        let mut vectors = Vec::with_capacity(shape.size.area());
+        for row in (0..shape.size.height).map(|y| shape.row(y)) {
+            vectors.extend(motion[0][row.clone()].iter().zip(&motion[1][row]).map(|(&u, &v)| [u, v]));
+        }
+        Ok(Grid::from_vec(shape.size, vectors))
+    }
+}
+
+/// The linearised residuals say nothing about a step of more than a few pixels.
+fn limit_step(plane: &mut Plane, before: &Plane) {
+    let most = crate::tune!("step", 2.0);
+    for (value, &before) in plane.iter_mut().zip(before) {
+        *value = value.max(before - most).min(before + most);
+    }
+}
+
+/// Objects end at edges, and so may their motion.
+fn soften_at_edges(stiffness: &mut Plane, channels: &[Features], shape: Shape) {
+    let edge = crate::tune!("edge", 0.0);
+    for at in shape.lanes() {
+        let squares = channels.iter().map(|f| Lanes::load(&f.dx, at).square() + Lanes::load(&f.dy, at).square());
+        let strength = squares.fold(Lanes::ZERO, |a, b| a + b).sqrt();
+        (Lanes::load(stiffness, at) / (strength * edge + 1.0)).store(stiffness, at);
+    }
+}

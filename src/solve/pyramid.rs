@@ -1,0 +1,143 @@
+//! The coarse-to-fine loop.
+
+use rayon::prelude::*;
+
+use super::inpaint::{HoleId, inpaint};
+use super::level::Level;
+use super::motion::{Motion, Step, tiles};
+use super::needed::{all_holes, needed_holes};
+use super::picture::Picture;
+use super::prepared::level_sizes;
+use super::{Cancelled, Observer, Settings, Window};
+use crate::energy::{Mode, MotionTerm};
+use crate::raster::{Rect, Size};
+
+/// On levels of up to this many pixels, motion is found everywhere. On finer ones, near holes.
+const DENSE_PIXELS: usize = 50_000;
+
+/// One run through the pyramid.
+pub struct Descent<'a> {
+    window: &'a Window<'a>,
+    settings: &'a Settings,
+    observer: &'a dyn Observer,
+    sizes: Vec<Size>,
+    pub motion: Motion<'a>,
+    /// Where fine motion is needed in each frame, at level 0; none stands for everywhere.
+    focus: Option<Vec<Vec<Rect>>>,
+}
+
+impl<'a> Descent<'a> {
+    pub fn new(window: &'a Window<'a>, settings: &'a Settings, reach: usize, observer: &'a dyn Observer) -> Self {
+        let sizes = level_sizes(window.frames[0].frame().size(), settings);
+        Self { window, settings, observer, sizes, motion: Motion::new(window, reach), focus: None }
+    }
+
+    /// The report's algorithm: on each level the picture, from the coarser level's picture and
+    /// motion, and then the motion on that picture.
+    pub fn alternate(&mut self) -> Result<Vec<Picture<'a>>, Cancelled> {
+        let mut coarser: Vec<Picture> = Vec::new();
+        for level in (0..self.sizes.len()).rev() {
+            let mut pictures = self.unsolved(level);
+            pictures.par_iter_mut().zip(&coarser).for_each(|(picture, coarser)| picture.start_from(coarser));
+            self.picture_step(&mut pictures, None)?;
+            if coarser.is_empty() {
+                let finest = self.unsolved(0);
+                self.focus_on(&finest, &all_holes(&finest));
+            }
+            // The last motion changes no picture, so it is only worth finding for an observer.
+            if level > 0 || self.observer.wants_levels() {
+                self.motion_step(level, &pictures)?;
+            }
+            self.report(level, &pictures);
+            coarser = pictures;
+        }
+        Ok(coarser)
+    }
+
+    /// With damage kept out of the motion, the motion needs no picture. So it comes first on each
+    /// level, and the coarse pictures are only worth solving for an observer.
+    pub fn motion_first(&mut self) -> Result<Vec<Picture<'a>>, Cancelled> {
+        let mut finest = self.unsolved(0);
+        let mut holes = all_holes(&finest);
+        self.focus_on(&finest, &holes);
+        for level in (0..self.sizes.len()).rev() {
+            if level >= self.settings.finest_motion_level(self.sizes.len()) {
+                self.motion_step(level, &self.known(level))?;
+            }
+            if level == self.finest_dense_level() {
+                holes = needed_holes(&finest, &self.window.wanted, &self.motion, self.sizes[level], self.settings.reach());
+                self.focus_on(&finest, &holes);
+            }
+            if level > 0 && self.observer.wants_levels() {
+                let mut pictures = self.unsolved(level);
+                self.picture_step(&mut pictures, None)?;
+                self.report(level, &pictures);
+            }
+        }
+        self.picture_step(&mut finest, Some(&holes))?;
+        for _ in 0..self.settings.rounds() {
+            self.motion_step(0, &finest)?;
+            self.picture_step(&mut finest, Some(&holes))?;
+        }
+        self.report(0, &finest);
+        Ok(finest)
+    }
+
+    /// The motion alone, everywhere, down to level `finest`.
+    pub fn motion_only(&mut self, finest: usize) -> Result<(), Cancelled> {
+        let levels = finest.min(self.sizes.len() - 1)..self.sizes.len();
+        levels.rev().try_for_each(|level| self.motion_step(level, &self.known(level)))
+    }
+
+    fn known(&self, level: usize) -> Vec<Picture<'a>> {
+        self.window.frames.iter().map(|frame| Picture::known(frame, level)).collect()
+    }
+
+    fn unsolved(&self, level: usize) -> Vec<Picture<'a>> {
+        self.window.frames.par_iter().map(|frame| Picture::unsolved(frame, level, self.settings.energy.mode)).collect()
+    }
+
+    fn finest_dense_level(&self) -> usize {
+        self.sizes.iter().position(|size| size.area() <= DENSE_PIXELS).unwrap_or(self.sizes.len() - 1)
+    }
+
+    /// E₄³ reads each frame's motion where its neighbours have their holes, so it keeps to no focus.
+    fn focus_on(&mut self, finest: &[Picture], holes: &[HoleId]) {
+        let energy = &self.settings.energy;
+        if energy.mode == Mode::Inpaint && energy.e4 != MotionTerm::SpatioTemporal {
+            let mut focus = vec![Vec::new(); finest.len()];
+            holes.iter().for_each(|&(frame, hole)| focus[frame].push(finest[frame].holes[hole].blob.rect));
+            self.focus = Some(focus);
+        }
+    }
+
+    fn motion_step(&mut self, level: usize, pictures: &[Picture]) -> Result<(), Cancelled> {
+        let (size, dense) = (self.sizes[level], self.finest_dense_level());
+        let areas: Vec<Vec<Rect>> = match self.focus.as_ref().filter(|_| size.area() > DENSE_PIXELS) {
+            Some(focus) => focus.iter().map(|rects| rects.iter().map(|rect| rect.rescaled(self.sizes[0], size)).collect()).collect(),
+            None => vec![tiles(size.rect()); pictures.len()],
+        };
+        // A far track starts from its single steps, joined. Joined from the dense level, they are
+        // good to a pixel on a level four times as wide.
+        let last = self.settings.finest_motion_level(self.sizes.len());
+        let far = level <= last || size.width as f32 > crate::tune!("farstart", 3.0) * self.sizes[dense].width as f32;
+        let method = &self.settings.motion_method(self.window.frames[0].frame().layout(), level);
+        let step = Step { pictures, areas: &areas, margin: self.settings.motion_margin(), far, method, observer: self.observer };
+        let _t = crate::Timer::new(if level == 0 { "motion0" } else { "motion" });
+        if level + 1 == self.sizes.len() { self.motion.begin(&step) } else { self.motion.advance(&step) }
+    }
+
+    /// Solves the given holes, or all.
+    fn picture_step(&self, pictures: &mut [Picture], holes: Option<&[HoleId]>) -> Result<(), Cancelled> {
+        let _t = crate::Timer::new("picture");
+        let holes = holes.map_or_else(|| all_holes(pictures), <[_]>::to_vec);
+        inpaint(pictures, &self.motion, holes, &self.settings.picture_method(), self.observer)
+    }
+
+    fn report(&self, index: usize, pictures: &[Picture]) {
+        if self.observer.wants_levels() {
+            let (count, energy) = (self.sizes.len(), self.settings.energy);
+            self.observer.level(&Level { index, count, pictures, motion: &self.motion, energy });
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Turns the settings into what each step of the solver does.
+
+use super::inpaint::{self, Limits};
+use super::motion::{self, Channel};
+use super::{Effort, Settings};
+use crate::energy::{Energy, Mode};
+use crate::raster::{Layout, Texel};
+use crate::tune;
+
+/// With `match_brightness`, γ in the picture step is this many times γ in the motion step.
+const BRIGHTNESS_MATCH: f32 = 15.0;
+
+/// With `robust_motion`, ε in the motion step is ε in the picture step over this.
+const MOTION_SHARPNESS: f32 = 25.0;
+
+impl Settings {
+    /// The entry for this effort, of quick, normal and thorough.
+    fn by_effort<T>(&self, [quick, normal, thorough]: [T; 3]) -> T {
+        match self.effort {
+            Effort::Quick => quick,
+            Effort::Normal => normal,
+            Effort::Thorough => thorough,
+        }
+    }
+
+    /// How many frames on each side a repair draws on.
+    pub(super) fn reach(&self) -> usize {
+        if self.aids.far_frames { tune!("reach", self.by_effort([2.0, 2.0, 3.0])) as usize } else { 1 }
+    }
+
+    /// The pixels of each level in which motion is found around a blotch.
+    pub(super) fn motion_margin(&self) -> usize {
+        tune!("margin", self.by_effort([8.0, 10.0, 16.0])) as usize
+    }
+
+    /// The finest level on which motion is found.
+    pub(super) fn finest_motion_level(&self, count: usize) -> usize {
+        usize::from(self.effort == Effort::Quick && self.aids.robust_motion && count > 1)
+    }
+
+    /// How often motion and picture are solved again at level 0, each from the other.
+    pub(super) fn rounds(&self) -> usize {
+        if self.aids.robust_motion { tune!("rounds", self.by_effort([0.0, 0.0, 0.0])) as usize } else { 0 }
+    }
+
+    pub(super) fn motion_method(&self, layout: Layout, level: usize) -> motion::Method {
+        let robust = self.aids.robust_motion;
+        let channel = |mix| Channel { mix, blur: if robust { if level == 0 { tune!("blur", 0.15) } else { tune!("cblur", 0.0) } } else { 0.0 }, shun_damage: robust };
+        let single = |colour| Texel(std::array::from_fn(|lane| f32::from(lane == colour)));
+        let in_colour = !robust || tune!("colour", self.by_effort([0.0, 0.0, 1.0])) > 0.0;
+        let channels = if in_colour { (0..layout.colours()).map(|c| single(c) * if robust { (layout.colours() as f32).sqrt().recip() } else { 1.0 }).map(channel).collect() } else { vec![channel(layout.luma())] };
+        let epsilon = if robust { self.energy.epsilon / tune!("sharp", MOTION_SHARPNESS) } else { self.energy.epsilon };
+        let e = Energy { epsilon, ..self.energy };
+        motion::Method {
+            energy: e,
+            channels,
+            robust,
+            warps: if level == 0 { tune!("warps", self.by_effort([1.0, 1.0, 3.0])) } else { tune!("cwarps", self.by_effort([1.0, 2.0, 4.0])) } as usize,
+            reweights: tune!("rew", self.by_effort([2.0, 2.0, 3.0])) as usize,
+            sweeps: tune!("sweeps", self.by_effort([5.0, 6.0, 10.0])) as usize,
+        }
+    }
+
+    pub(super) fn picture_method(&self) -> inpaint::Method {
+        let mut energy = self.energy.for_picture();
+        let inpaint = energy.mode == Mode::Inpaint;
+        if self.aids.match_brightness {
+            energy.gamma *= tune!("match", if inpaint { BRIGHTNESS_MATCH } else { 1.0 });
+        }
+        let blended = self.aids.weigh_sources && inpaint;
+        inpaint::Method {
+            energy,
+            aids: self.aids,
+            ring: if inpaint { tune!("ring", self.by_effort([4.0, 6.0, 8.0])) as u8 } else { 2 },
+            turns: tune!("turns", if blended { self.by_effort([2.0, 2.0, 3.0]) } else { self.by_effort([3.0, 6.0, 12.0]) }) as usize,
+            limits: Limits {
+                reweights: tune!("prew", if blended { self.by_effort([1.0, 1.0, 2.0]) } else { self.by_effort([2.0, 3.0, 6.0]) }) as usize,
+                sweeps: tune!("psweeps", self.by_effort([20.0, 30.0, 60.0])) as usize,
+                tolerance: tune!("tol", self.by_effort([1e-3, 4e-4, 1e-4])),
+            },
+        }
+    }
+}
