@@ -20,3 +20,6 @@ mod cli;
 
 #[doc(hidden)]
 pub use cli::command_line;
+#[path = "solve/knobs.rs"]
+mod knobs;
+use knobs::Timer;

@@ -108,7 +108,8 @@ impl MotionField {
         }
         let (wider, taller) = (to.width as f32 / from.width as f32, to.height as f32 / from.height as f32);
         let source = |at: usize, ratio: f32, start: usize| (at as f32 + 0.5) / ratio - 0.5 - start as f32;
-        let columns: Vec<_> = want.columns().map(|x| straddle(source(x, wider, have.x), have.width)).collect();
+        let columns: Vec<_> =
+            want.columns().map(|x| straddle(source(x, wider, have.x), have.width)).collect();
         let used = columns[0].0..columns[columns.len() - 1].1 + 1;
         let mut blended = vec![[0.0; 2]; have.width];
         let mut vectors = Vec::with_capacity(want.area());
@@ -119,7 +120,9 @@ impl MotionField {
                 let [u, v] = mix(above, below, down);
                 *out = [u * wider, v * taller];
             }
-            vectors.extend(columns.iter().map(|&(left, right, across)| mix(blended[left], blended[right], across)));
+            vectors.extend(
+                columns.iter().map(|&(left, right, across)| mix(blended[left], blended[right], across)),
+            );
         }
         Self::from_vec(want.size(), vectors)
     }
@@ -150,7 +153,8 @@ mod tests {
         let half = picture.resized(Size::new(8, 6));
         let weights = [0.125, 0.375, 0.375, 0.125];
         for (x, y) in [(1, 1), (3, 4), (6, 2)] {
-            let taps = (0..16).map(|n| picture[(2 * x - 1 + n % 4, 2 * y - 1 + n / 4)] * (weights[n % 4] * weights[n / 4]));
+            let taps = (0..16)
+                .map(|n| picture[(2 * x - 1 + n % 4, 2 * y - 1 + n / 4)] * (weights[n % 4] * weights[n / 4]));
             assert!((half[(x, y)] - taps.fold(Texel::ZERO, |a, b| a + b)).norm2() < 1e-12);
         }
     }
@@ -166,7 +170,8 @@ mod tests {
 
     #[test]
     fn resized_motion_is_in_the_new_pixels() {
-        let zoom = |size: Size| MotionField::from_fn(size, |x, y| [0.1 * (x as f32 + 0.5), 0.2 * (y as f32 + 0.5)]);
+        let zoom =
+            |size: Size| MotionField::from_fn(size, |x, y| [0.1 * (x as f32 + 0.5), 0.2 * (y as f32 + 0.5)]);
         let [u, v] = zoom(Size::new(10, 10)).resized(Size::new(20, 30))[(9, 14)];
         assert!((u - 0.95).abs() < 1e-5 && (v - 2.9).abs() < 1e-5);
     }

@@ -82,7 +82,8 @@ impl<const TAPS: usize> Kernel<TAPS> {
 #[inline(never)]
 fn sample_at_edge(picture: &Grid<Texel>, (left, across): (i32, &[f32]), (top, down): (i32, &[f32])) -> Texel {
     let size = picture.size();
-    let clamped = |first: i32, tap: usize, length: usize| (first + tap as i32).clamp(0, length as i32 - 1) as usize;
+    let clamped =
+        |first: i32, tap: usize, length: usize| (first + tap as i32).clamp(0, length as i32 - 1) as usize;
     let mut sum = Texel::ZERO;
     for (j, &vertical) in down.iter().enumerate() {
         let row = picture.row(clamped(top, j, size.height));

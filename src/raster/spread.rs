@@ -45,7 +45,9 @@ mod tests {
     fn a_hole_in_a_ramp_is_filled_close_to_the_ramp_whatever_it_held() {
         let ramp = |x: usize| x as f32 / 20.0;
         let hole = |x: usize, y: usize| (6..14).contains(&x) && (5..12).contains(&y);
-        let texel = |x, y| if hole(x, y) { Texel([f32::NAN, 9.0, 9.0, 0.0]) } else { Texel([ramp(x), 0.0, 0.0, 1.0]) };
+        let texel = |x, y| {
+            if hole(x, y) { Texel([f32::NAN, 9.0, 9.0, 0.0]) } else { Texel([ramp(x), 0.0, 0.0, 1.0]) }
+        };
         let mut picture = Grid::from_fn(Size::new(20, 17), texel);
         picture.spread(Texel::ZERO);
         for (x, y) in (0..20).flat_map(|x| (0..17).map(move |y| (x, y))) {

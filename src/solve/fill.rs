@@ -30,7 +30,8 @@ impl Fill {
             let rect = blob.rect.grown(2, frame.size());
             let mut crop = frame.working(rect);
             for y in rect.rows() {
-                for (texel, &damaged) in crop.row_mut(y - rect.y).iter_mut().zip(&mask.row(y)[rect.columns()]) {
+                for (texel, &damaged) in crop.row_mut(y - rect.y).iter_mut().zip(&mask.row(y)[rect.columns()])
+                {
                     texel.0[3] = if damaged { 0.0 } else { 1.0 };
                 }
             }

@@ -44,8 +44,12 @@ impl SolvedLevel for Level<'_> {
             let site = Site::alone(picture, hole);
             let mut problem = inpaint::problem(&site, picture, self.energy.mode);
             let sources = inpaint::sources(&site, self.pictures, self.motion, frame, Aids::NONE);
-            problem.targets = sources.iter().map(|source| inpaint::targets(&site, &problem, source, Aids::NONE)).collect();
-            Terms { motion: self.motion_energy(frame, &picture.holes[hole].blob), ..problem.evaluate(&site.picture, &self.energy) }
+            problem.targets =
+                sources.iter().map(|source| inpaint::targets(&site, &problem, source, Aids::NONE)).collect();
+            Terms {
+                motion: self.motion_energy(frame, &picture.holes[hole].blob),
+                ..problem.evaluate(&site.picture, &self.energy)
+            }
         };
         (0..picture.holes.len()).map(of_hole).sum()
     }
@@ -60,10 +64,16 @@ impl Level<'_> {
         let next = self.motion.track(track.link.to, track.link.step).map(|next| next.crop(rect, self.size()));
         let at_pixel = |(x, y): (usize, usize)| {
             let (x, y) = (x - rect.x, y - rect.y);
-            let (right, below) = (field[((x + 1).min(rect.width - 1), y)], field[(x, (y + 1).min(rect.height - 1))]);
+            let (right, below) =
+                (field[((x + 1).min(rect.width - 1), y)], field[(x, (y + 1).min(rect.height - 1))]);
             let (here, later) = (field[(x, y)], next.as_ref().unwrap_or(&field)[(x, y)]);
-            let [first, second] = [0, 1].map(|axis| (right[axis] - here[axis]).powi(2) + (below[axis] - here[axis]).powi(2));
-            f64::from(self.energy.e4(first, second, (later[0] - here[0]).powi(2) + (later[1] - here[1]).powi(2)))
+            let [first, second] =
+                [0, 1].map(|axis| (right[axis] - here[axis]).powi(2) + (below[axis] - here[axis]).powi(2));
+            f64::from(self.energy.e4(
+                first,
+                second,
+                (later[0] - here[0]).powi(2) + (later[1] - here[1]).powi(2),
+            ))
         };
         f64::from(self.energy.lambda4) * blob.pixels().map(at_pixel).sum::<f64>()
     }

@@ -33,7 +33,8 @@ pub fn links(frame: usize, joins: &[Join], reach: usize) -> Vec<Link> {
     let (mut later, mut earlier, mut twin) = (Vec::new(), Vec::new(), None);
     let forward = (frame + 1..joins.len()).map(|to| (to, joins[to]));
     let backward = (0..frame).rev().map(|to| (to, joins[to + 1]));
-    let sides: [(&mut dyn Iterator<Item = _>, &mut Vec<Link>, isize); 2] = [(&mut { forward }, &mut later, 1), (&mut { backward }, &mut earlier, -1)];
+    let sides: [(&mut dyn Iterator<Item = _>, &mut Vec<Link>, isize); 2] =
+        [(&mut { forward }, &mut later, 1), (&mut { backward }, &mut earlier, -1)];
     for (path, found, sign) in sides {
         for (to, join) in path.take_while(|&(_, join)| join != Join::Cut) {
             if join == Join::Continuous {

@@ -27,26 +27,42 @@ pub use window::{Join, Window, WindowShape};
 use crate::raster::{FrameMotion, MotionField};
 
 /// Restores the wanted frames of a window, and returns a repair for each.
-pub fn restore(window: &Window, settings: &Settings, observer: &dyn Observer) -> Result<Vec<Repair>, Cancelled> {
+pub fn restore(
+    window: &Window,
+    settings: &Settings,
+    observer: &dyn Observer,
+) -> Result<Vec<Repair>, Cancelled> {
     let mut descent = Descent::new(window, settings, settings.reach(), observer);
-    let mut pictures = if settings.aids.robust_motion { descent.motion_first() } else { descent.alternate() }?;
+    let mut pictures =
+        if settings.aids.robust_motion { descent.motion_first() } else { descent.alternate() }?;
     Ok(pictures.par_drain(window.wanted.clone()).map(Repair::new).collect())
 }
 
 /// Estimates the motion of the wanted frames everywhere, down to pyramid level `finest`, and
 /// returns it at the scan's size. Masked pixels take the motion of their surroundings.
-pub fn motion(window: &Window, settings: &Settings, finest: usize, observer: &dyn Observer) -> Result<Vec<FrameMotion>, Cancelled> {
+pub fn motion(
+    window: &Window,
+    settings: &Settings,
+    finest: usize,
+    observer: &dyn Observer,
+) -> Result<Vec<FrameMotion>, Cancelled> {
     let mut descent = Descent::new(window, settings, 1, observer);
     descent.motion_only(finest)?;
     let size = window.frames[0].frame().size();
     let field = |frame: usize, step: isize| {
         let track = descent.motion.track(frame, step);
         // The adjacent frame may be a repeat, which the solver steps over.
-        let join = window.joins.get(if step > 0 { frame + 1 } else { frame }).filter(|_| frame > 0 || step > 0);
+        let join =
+            window.joins.get(if step > 0 { frame + 1 } else { frame }).filter(|_| frame > 0 || step > 0);
         match join {
             Some(Join::Repeat) => Some(MotionField::filled(size, [0.0; 2])),
             _ => track.map(|track| track.crop(size.rect(), size)),
         }
     };
-    Ok(window.wanted.clone().into_par_iter().map(|frame| FrameMotion { forward: field(frame, 1), backward: field(frame, -1) }).collect())
+    Ok(window
+        .wanted
+        .clone()
+        .into_par_iter()
+        .map(|frame| FrameMotion { forward: field(frame, 1), backward: field(frame, -1) })
+        .collect())
 }

@@ -27,7 +27,10 @@ impl<'a> Picture<'a> {
         let mut picture = Self::known(prepared, level);
         let size = picture.size();
         let taken = |blob: Blob| Fill::taken_from(&picture.original(blob.rect), blob.rect, blob);
-        let whole = |rect: Rect| Blob { rect, runs: rect.rows().map(|y| Run { y, columns: rect.columns() }).collect() };
+        let whole = |rect: Rect| Blob {
+            rect,
+            runs: rect.rows().map(|y| Run { y, columns: rect.columns() }).collect(),
+        };
         let parts: Vec<Fill> = match (mode, prepared.mask()) {
             (Mode::Denoise, _) => tiles(size.rect()).into_iter().map(whole).map(taken).collect(),
             (Mode::Inpaint, None) => Vec::new(),
@@ -52,9 +55,12 @@ impl<'a> Picture<'a> {
         for Fill { blob, values } in &mut self.holes {
             let have = blob.rect.rescaled(to, from).grown(2, from);
             let crop = coarser.crop(have);
-            let inside = |at: usize, from: usize, to: usize, start: usize| (at as f32 + 0.5) * from as f32 / to as f32 - 0.5 - start as f32;
+            let inside = |at: usize, from: usize, to: usize, start: usize| {
+                (at as f32 + 0.5) * from as f32 / to as f32 - 0.5 - start as f32
+            };
             for ((x, y), value) in blob.pixels().zip(values).filter(|(_, value)| value.extra() > 0.0) {
-                let (x, y) = (inside(x, from.width, to.width, have.x), inside(y, from.height, to.height, have.y));
+                let (x, y) =
+                    (inside(x, from.width, to.width, have.x), inside(y, from.height, to.height, have.y));
                 *value = crate::raster::CUBIC.sample(&crop, x, y).with_extra(value.extra());
             }
         }
@@ -65,12 +71,16 @@ impl<'a> Picture<'a> {
     }
 
     pub fn size(&self) -> Size {
-        self.level.checked_sub(1).map_or(self.prepared.frame().size(), |above| self.prepared.pyramid[above].size())
+        self.level
+            .checked_sub(1)
+            .map_or(self.prepared.frame().size(), |above| self.prepared.pyramid[above].size())
     }
 
     /// Part of the level before any solving: u₀, with the share of damage in the fourth lane.
     pub fn original(&self, rect: Rect) -> Grid<Texel> {
-        self.level.checked_sub(1).map_or_else(|| self.prepared.crop(rect), |above| self.prepared.pyramid[above].crop(rect))
+        self.level
+            .checked_sub(1)
+            .map_or_else(|| self.prepared.crop(rect), |above| self.prepared.pyramid[above].crop(rect))
     }
 
     /// Part of the picture as it now stands, with each pixel's doubt in the fourth lane.

@@ -45,7 +45,8 @@ impl Prepared {
         let blotches = mask.as_ref().map_or_else(Vec::new, |mask| Fill::smooth(&frame, mask));
         let mut prepared = Self { frame, mask, blotches, pyramid: Vec::new() };
         for size in level_sizes(prepared.frame.size(), settings).into_iter().skip(1) {
-            let level = prepared.pyramid.last().map_or_else(|| prepared.shrunk(size), |finer| finer.resized(size));
+            let level =
+                prepared.pyramid.last().map_or_else(|| prepared.shrunk(size), |finer| finer.resized(size));
             prepared.pyramid.push(level);
         }
         prepared
@@ -84,10 +85,17 @@ impl Prepared {
     /// The fourth lane is the share of damage. The size does not depend on the settings.
     pub fn coarse(&self, most_pixels: usize) -> Grid<Texel> {
         let whole = self.frame.size();
-        let halved = |times: i32| [whole.width, whole.height].map(|side| (side as f32 * 0.5_f32.powi(times)).round().max(1.0) as usize);
+        let halved = |times: i32| {
+            [whole.width, whole.height]
+                .map(|side| (side as f32 * 0.5_f32.powi(times)).round().max(1.0) as usize)
+        };
         let mut sizes = (0..).map(halved).map(|[width, height]| Size::new(width, height));
         let size = sizes.find(|size| size.area() <= most_pixels.max(1)).unwrap_or(whole);
-        match self.pyramid.iter().rfind(|level| level.size().width >= size.width && level.size().height >= size.height) {
+        match self
+            .pyramid
+            .iter()
+            .rfind(|level| level.size().width >= size.width && level.size().height >= size.height)
+        {
             Some(level) if level.size() == size => level.clone(),
             Some(level) => level.resized(size),
             None => self.shrunk(size),
@@ -101,7 +109,10 @@ impl Prepared {
 
     /// The memory taken, the frame included.
     pub fn bytes(&self) -> usize {
-        let texels = self.pyramid.iter().map(Grid::values).chain(self.blotches.iter().map(|fill| &fill.values[..]));
-        self.frame.bytes() + self.mask.as_ref().map_or(0, |mask| mask.size().area()) + texels.map(size_of_val).sum::<usize>()
+        let texels =
+            self.pyramid.iter().map(Grid::values).chain(self.blotches.iter().map(|fill| &fill.values[..]));
+        self.frame.bytes()
+            + self.mask.as_ref().map_or(0, |mask| mask.size().area())
+            + texels.map(size_of_val).sum::<usize>()
     }
 }

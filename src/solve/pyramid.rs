@@ -27,7 +27,12 @@ pub struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    pub fn new(window: &'a Window<'a>, settings: &'a Settings, reach: usize, observer: &'a dyn Observer) -> Self {
+    pub fn new(
+        window: &'a Window<'a>,
+        settings: &'a Settings,
+        reach: usize,
+        observer: &'a dyn Observer,
+    ) -> Self {
         let sizes = level_sizes(window.frames[0].frame().size(), settings);
         Self { window, settings, observer, sizes, motion: Motion::new(window, reach), focus: None }
     }
@@ -65,7 +70,13 @@ impl<'a> Descent<'a> {
                 self.motion_step(level, &self.known(level))?;
             }
             if level == self.finest_dense_level() {
-                holes = needed_holes(&finest, &self.window.wanted, &self.motion, self.sizes[level], self.settings.reach());
+                holes = needed_holes(
+                    &finest,
+                    &self.window.wanted,
+                    &self.motion,
+                    self.sizes[level],
+                    self.settings.reach(),
+                );
                 self.focus_on(&finest, &holes);
             }
             if level > 0 && self.observer.wants_levels() {
@@ -94,7 +105,11 @@ impl<'a> Descent<'a> {
     }
 
     fn unsolved(&self, level: usize) -> Vec<Picture<'a>> {
-        self.window.frames.par_iter().map(|frame| Picture::unsolved(frame, level, self.settings.energy.mode)).collect()
+        self.window
+            .frames
+            .par_iter()
+            .map(|frame| Picture::unsolved(frame, level, self.settings.energy.mode))
+            .collect()
     }
 
     fn finest_dense_level(&self) -> usize {
@@ -114,15 +129,26 @@ impl<'a> Descent<'a> {
     fn motion_step(&mut self, level: usize, pictures: &[Picture]) -> Result<(), Cancelled> {
         let (size, dense) = (self.sizes[level], self.finest_dense_level());
         let areas: Vec<Vec<Rect>> = match self.focus.as_ref().filter(|_| size.area() > DENSE_PIXELS) {
-            Some(focus) => focus.iter().map(|rects| rects.iter().map(|rect| rect.rescaled(self.sizes[0], size)).collect()).collect(),
+            Some(focus) => focus
+                .iter()
+                .map(|rects| rects.iter().map(|rect| rect.rescaled(self.sizes[0], size)).collect())
+                .collect(),
             None => vec![tiles(size.rect()); pictures.len()],
         };
         // A far track starts from its single steps, joined. Joined from the dense level, they are
         // good to a pixel on a level four times as wide.
         let last = self.settings.finest_motion_level(self.sizes.len());
-        let far = level <= last || size.width as f32 > crate::tune!("farstart", 3.0) * self.sizes[dense].width as f32;
+        let far = level <= last
+            || size.width as f32 > crate::tune!("farstart", 3.0) * self.sizes[dense].width as f32;
         let method = &self.settings.motion_method(self.window.frames[0].frame().layout(), level);
-        let step = Step { pictures, areas: &areas, margin: self.settings.motion_margin(), far, method, observer: self.observer };
+        let step = Step {
+            pictures,
+            areas: &areas,
+            margin: self.settings.motion_margin(),
+            far,
+            method,
+            observer: self.observer,
+        };
         let _t = crate::Timer::new(if level == 0 { "motion0" } else { "motion" });
         if level + 1 == self.sizes.len() { self.motion.begin(&step) } else { self.motion.advance(&step) }
     }

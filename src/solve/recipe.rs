@@ -45,17 +45,37 @@ impl Settings {
 
     pub(super) fn motion_method(&self, layout: Layout, level: usize) -> motion::Method {
         let robust = self.aids.robust_motion;
-        let channel = |mix| Channel { mix, blur: if robust { if level == 0 { tune!("blur", 0.15) } else { tune!("cblur", 0.0) } } else { 0.0 }, shun_damage: robust };
+        let channel = |mix| Channel {
+            mix,
+            blur: if robust {
+                if level == 0 { tune!("blur", 0.15) } else { tune!("cblur", 0.0) }
+            } else {
+                0.0
+            },
+            shun_damage: robust,
+        };
         let single = |colour| Texel(std::array::from_fn(|lane| f32::from(lane == colour)));
         let in_colour = !robust || tune!("colour", self.by_effort([0.0, 0.0, 1.0])) > 0.0;
-        let channels = if in_colour { (0..layout.colours()).map(|c| single(c) * if robust { (layout.colours() as f32).sqrt().recip() } else { 1.0 }).map(channel).collect() } else { vec![channel(layout.luma())] };
-        let epsilon = if robust { self.energy.epsilon / tune!("sharp", MOTION_SHARPNESS) } else { self.energy.epsilon };
+        let channels = if in_colour {
+            (0..layout.colours())
+                .map(|c| single(c) * if robust { (layout.colours() as f32).sqrt().recip() } else { 1.0 })
+                .map(channel)
+                .collect()
+        } else {
+            vec![channel(layout.luma())]
+        };
+        let epsilon =
+            if robust { self.energy.epsilon / tune!("sharp", MOTION_SHARPNESS) } else { self.energy.epsilon };
         let e = Energy { epsilon, ..self.energy };
         motion::Method {
             energy: e,
             channels,
             robust,
-            warps: if level == 0 { tune!("warps", self.by_effort([1.0, 1.0, 3.0])) } else { tune!("cwarps", self.by_effort([1.0, 2.0, 4.0])) } as usize,
+            warps: if level == 0 {
+                tune!("warps", self.by_effort([1.0, 1.0, 3.0]))
+            } else {
+                tune!("cwarps", self.by_effort([1.0, 2.0, 4.0]))
+            } as usize,
             reweights: tune!("rew", self.by_effort([2.0, 2.0, 3.0])) as usize,
             sweeps: tune!("sweeps", self.by_effort([5.0, 6.0, 10.0])) as usize,
         }
@@ -72,9 +92,15 @@ impl Settings {
             energy,
             aids: self.aids,
             ring: if inpaint { tune!("ring", self.by_effort([4.0, 6.0, 8.0])) as u8 } else { 2 },
-            turns: tune!("turns", if blended { self.by_effort([2.0, 2.0, 3.0]) } else { self.by_effort([3.0, 6.0, 12.0]) }) as usize,
+            turns: tune!(
+                "turns",
+                if blended { self.by_effort([2.0, 2.0, 3.0]) } else { self.by_effort([3.0, 6.0, 12.0]) }
+            ) as usize,
             limits: Limits {
-                reweights: tune!("prew", if blended { self.by_effort([1.0, 1.0, 2.0]) } else { self.by_effort([2.0, 3.0, 6.0]) }) as usize,
+                reweights: tune!(
+                    "prew",
+                    if blended { self.by_effort([1.0, 1.0, 2.0]) } else { self.by_effort([2.0, 3.0, 6.0]) }
+                ) as usize,
                 sweeps: tune!("psweeps", self.by_effort([20.0, 30.0, 60.0])) as usize,
                 tolerance: tune!("tol", self.by_effort([1e-3, 4e-4, 1e-4])),
             },

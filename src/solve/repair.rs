@@ -27,9 +27,14 @@ const NOTICEABLE_ERROR: f32 = 0.03;
 impl Repair {
     pub(super) fn new(picture: Picture) -> Self {
         let spot = |blotch: &Fill| {
-            let solved = Fill::taken_from(&picture.crop(blotch.blob.rect), blotch.blob.rect, blotch.blob.clone());
-            let doubt = solved.values.iter().map(|value| value.extra().powi(2)).sum::<f32>() / solved.values.len() as f32;
-            Spot { blob: solved.blob, confidence: (1.0 + doubt * (GUESS_ERROR / NOTICEABLE_ERROR).powi(2)).recip() }
+            let solved =
+                Fill::taken_from(&picture.crop(blotch.blob.rect), blotch.blob.rect, blotch.blob.clone());
+            let doubt = solved.values.iter().map(|value| value.extra().powi(2)).sum::<f32>()
+                / solved.values.len() as f32;
+            Spot {
+                blob: solved.blob,
+                confidence: (1.0 + doubt * (GUESS_ERROR / NOTICEABLE_ERROR).powi(2)).recip(),
+            }
         };
         Self { spots: picture.prepared().blotches.iter().map(spot).collect(), fills: picture.holes }
     }

@@ -41,7 +41,9 @@ fn offsets(site: &Site, sources: &[Source]) -> [Texel; MOST] {
     let mut offsets = [Texel::ZERO; MOST];
     for (offset, source) in offsets.iter_mut().zip(sources) {
         let mut sum = Texel::ZERO.with_extra(1.0);
-        for ((&here, &there), &distance) in site.picture.values().iter().zip(source.warped.values()).zip(site.distance.values()) {
+        for ((&here, &there), &distance) in
+            site.picture.values().iter().zip(source.warped.values()).zip(site.distance.values())
+        {
             if distance > 0 && here.extra() == 0.0 && there.extra() < 0.5 {
                 sum += (here - there).with_extra(1.0);
             }
@@ -72,7 +74,8 @@ fn ring_cells(site: &Site, sources: &[Source], offsets: &[Texel; MOST], colours:
                     (0..3).for_each(|channel| errors[channel][index] = error.0[channel]);
                     doubt = doubt.max(there.extra());
                 }
-                let weight = ((1.0 + dw * doubt.min(1.0).powi(2)) * (1.0 + fall * f32::from(distance - 1))).recip();
+                let weight =
+                    ((1.0 + dw * doubt.min(1.0).powi(2)) * (1.0 + fall * f32::from(distance - 1))).recip();
                 count += weight;
                 centre = [centre[0] + weight * x as f32, centre[1] + weight * y as f32];
                 for channel in 0..colours as usize {
@@ -105,7 +108,9 @@ fn add_scaled(sum: &mut [f32; MOST], values: &[f32; MOST], factor: f32) {
 }
 
 fn corners(size: Size) -> impl Iterator<Item = (usize, usize)> {
-    (0..size.height).step_by(CELL).flat_map(move |top| (0..size.width).step_by(CELL).map(move |left| (left, top)))
+    (0..size.height)
+        .step_by(CELL)
+        .flat_map(move |top| (0..size.width).step_by(CELL).map(move |left| (left, top)))
 }
 
 /// The covariance of the errors near `centre`.

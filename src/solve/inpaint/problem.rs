@@ -59,7 +59,8 @@ impl Problem {
         for y in 0..size.height {
             for x in (0..size.width).filter(|x| distance[y * size.width + x] <= 1) {
                 let at = y * size.width + x;
-                let offsets = [usize::from(x + 1 < size.width), if y + 1 < size.height { size.width } else { 0 }];
+                let offsets =
+                    [usize::from(x + 1 < size.width), if y + 1 < size.height { size.width } else { 0 }];
                 if distance[at] == 0 {
                     colours[(x + y) % 2].push(at);
                 } else {
@@ -71,7 +72,8 @@ impl Problem {
             }
         }
         let unknown = colours.concat();
-        let radius = (2.5 * unknown.len() as f32 / (rim as f32 + 1.0)).min(size.width.max(size.height) as f32);
+        let radius =
+            (2.5 * unknown.len() as f32 / (rim as f32 + 1.0)).min(size.width.max(size.height) as f32);
         Self { size, terms, targets: Vec::new(), original: None, unknown, radius }
     }
 
@@ -79,7 +81,9 @@ impl Problem {
     pub fn evaluate(&self, picture: &Grid<Texel>, energy: &Energy) -> Terms {
         let at_term = |(index, term): (usize, &Term)| {
             let (at, value, steps) = self.look(picture.values(), term);
-            let data = self.fidelity(at).map_or(0.0, |(original, share)| share * Energy::e1((value - original).norm2()));
+            let data = self
+                .fidelity(at)
+                .map_or(0.0, |(original, share)| share * Energy::e1((value - original).norm2()));
             let along = self.targets.iter().map(|targets| {
                 let (brightness, gradient) = targets[index].residuals(value, steps);
                 targets[index].weight * energy.e3(brightness, gradient)
@@ -107,7 +111,8 @@ impl Problem {
             let jacobi = coupling * (1.0 - 1.4 / (self.radius * self.radius + 1.5));
             let factor = 2.0 / (1.0 + (1.0 - jacobi * jacobi).max(1e-4).sqrt());
             let enough = limits.tolerance * limits.tolerance * equations.len() as f32;
-            let unsettled = (0..limits.sweeps).take_while(|_| sweep(&equations, &mut padded, slack, factor) > enough);
+            let unsettled =
+                (0..limits.sweeps).take_while(|_| sweep(&equations, &mut padded, slack, factor) > enough);
             if unsettled.count() == 0 && !(blind && pass == 0) {
                 break;
             }
@@ -124,12 +129,16 @@ impl Problem {
         let mut gradient = vec![Texel::ZERO; self.size.area()];
         for (index, term) in self.terms.iter().enumerate() {
             let (at, value, steps) = self.look(picture.values(), term);
-            let mut flux = steps.map(|step| step * (energy.lambda2 * energy.slope(steps[0].norm2() + steps[1].norm2())));
+            let mut flux =
+                steps.map(|step| step * (energy.lambda2 * energy.slope(steps[0].norm2() + steps[1].norm2())));
             for target in self.targets.iter().map(|targets| &targets[index]) {
                 let (brightness, along) = target.residuals(value, steps);
                 let (first, second) = energy.e3_slopes(brightness, along);
                 gradient[at] += (value - target.value) * (energy.lambda3 * target.weight * first);
-                (0..2).for_each(|axis| flux[axis] += (steps[axis] - target.steps[axis]) * (energy.lambda3 * target.weight * second));
+                (0..2).for_each(|axis| {
+                    flux[axis] +=
+                        (steps[axis] - target.steps[axis]) * (energy.lambda3 * target.weight * second)
+                });
             }
             if let Some((original, share)) = self.fidelity(at) {
                 gradient[at] += (value - original) * (energy.lambda1 * share);
@@ -167,11 +176,14 @@ impl Problem {
             let (at, value, steps) = self.look(picture, term);
             let mut edge = energy.lambda2 * energy.slope(seen * (steps[0].norm2() + steps[1].norm2()));
             let mut flux = [Texel::ZERO; 2];
-            let mut pull = self.fidelity(at).map_or(Texel::ZERO, |(original, share)| original.with_extra(1.0) * (energy.lambda1 * share));
+            let mut pull = self
+                .fidelity(at)
+                .map_or(Texel::ZERO, |(original, share)| original.with_extra(1.0) * (energy.lambda1 * share));
             for target in self.targets.iter().map(|targets| &targets[index]) {
                 let (brightness, gradient) = target.residuals(value, steps);
                 let (first, second) = energy.e3_slopes(seen * brightness, seen * gradient);
-                let (first, second) = (first * energy.lambda3 * target.weight, second * energy.lambda3 * target.weight);
+                let (first, second) =
+                    (first * energy.lambda3 * target.weight, second * energy.lambda3 * target.weight);
                 pull += target.value.with_extra(1.0) * first;
                 edge += second;
                 flux = [flux[0] + target.steps[0] * second, flux[1] + target.steps[1] * second];
@@ -192,7 +204,11 @@ impl Problem {
             let total: f32 = around.iter().sum();
             let scale = (total + rhs[at].extra() + TETHER).recip();
             coupling += total * scale;
-            Equation { rhs: ((rhs[at] + picture[at] * TETHER) * scale).with_extra(0.0), edges: around.map(|edge| edge * scale), at }
+            Equation {
+                rhs: ((rhs[at] + picture[at] * TETHER) * scale).with_extra(0.0),
+                edges: around.map(|edge| edge * scale),
+                at,
+            }
         };
         let equations: Vec<_> = self.unknown.iter().map(equation).collect();
         (equations, coupling / self.unknown.len() as f32)
@@ -205,7 +221,8 @@ fn sweep(equations: &[Equation], padded: &mut [Texel], width: usize, factor: f32
     for Equation { rhs, edges, at } in equations {
         let around = &mut padded[*at..][..2 * width + 1];
         let across = around[width + 1] * edges[0] + around[width - 1] * edges[1];
-        let change = (*rhs + across + (around[2 * width] * edges[2] + around[0] * edges[3]) - around[width]) * factor;
+        let change =
+            (*rhs + across + (around[2 * width] * edges[2] + around[0] * edges[3]) - around[width]) * factor;
         around[width] += change;
         moved += change.map(|step| step * step);
     }
@@ -216,14 +233,18 @@ impl Target {
     /// ‖Lu‖² and ‖L∇u‖².
     #[inline(always)]
     fn residuals(&self, value: Texel, steps: [Texel; 2]) -> (f32, f32) {
-        ((value - self.value).norm2(), (steps[0] - self.steps[0]).norm2() + (steps[1] - self.steps[1]).norm2())
+        (
+            (value - self.value).norm2(),
+            (steps[0] - self.steps[0]).norm2() + (steps[1] - self.steps[1]).norm2(),
+        )
     }
 
     /// The target that a picture sets at a term, with that picture's own steps.
     #[inline(always)]
     pub fn from_picture(picture: &Grid<Texel>, term: &Term, weight: impl Fn(f32) -> f32) -> Self {
         let at = term.y * picture.size().width + term.x;
-        let [value, right, below] = [0, term.offsets[0], term.offsets[1]].map(|offset| picture.values()[at + offset]);
+        let [value, right, below] =
+            [0, term.offsets[0], term.offsets[1]].map(|offset| picture.values()[at + offset]);
         let doubt = value.extra().max(right.extra()).max(below.extra());
         Self { value, steps: [right - value, below - value], weight: weight(doubt) }
     }

@@ -49,12 +49,16 @@ impl Site {
         let inner = blob.rect.grown(if cut { OVERLAP } else { 0 }, size);
         let rect = inner.grown(ring.into(), size);
         let mut distance = Grid::filled(rect.size(), ring + 1);
-        let mut mark = |y: usize, columns: std::ops::Range<usize>| distance.row_mut(y - rect.y)[columns.start - rect.x..columns.end - rect.x].fill(0);
+        let mut mark = |y: usize, columns: std::ops::Range<usize>| {
+            distance.row_mut(y - rect.y)[columns.start - rect.x..columns.end - rect.x].fill(0)
+        };
         if overlap == Some(Mode::Denoise) {
             inner.rows().for_each(|y| mark(y, inner.columns()));
         } else if cut {
             let near = picture.holes.iter().filter(|other| other.blob.rect.intersection(inner).is_some());
-            near.filter_map(|other| other.within(inner)).flat_map(|part| part.blob.runs).for_each(|run| mark(run.y, run.columns));
+            near.filter_map(|other| other.within(inner))
+                .flat_map(|part| part.blob.runs)
+                .for_each(|run| mark(run.y, run.columns));
         } else {
             blob.runs.iter().for_each(|run| mark(run.y, run.columns.clone()));
         }
@@ -113,7 +117,8 @@ impl Source {
     /// The linked frame one pixel to the right of, and one below, where the path from (`x`, `y`) ends.
     pub fn beside_path(&self, site: &Site, x: usize, y: usize) -> [Texel; 2] {
         let ((crop, part), [u, v]) = (&self.crop, self.motion[(x, y)]);
-        let (to_x, to_y) = ((site.rect.x + x) as f32 + u - part.x as f32, (site.rect.y + y) as f32 + v - part.y as f32);
+        let (to_x, to_y) =
+            ((site.rect.x + x) as f32 + u - part.x as f32, (site.rect.y + y) as f32 + v - part.y as f32);
         [LANCZOS.sample(crop, to_x + 1.0, to_y), LANCZOS.sample(crop, to_x, to_y + 1.0)]
     }
 
@@ -123,7 +128,8 @@ impl Source {
     pub fn density(&self, x: usize, y: usize) -> f32 {
         let size = self.motion.size();
         let slope = |a: (usize, usize), b: (usize, usize)| {
-            let (steps, before, after) = ((b.0 + b.1 - a.0 - a.1).max(1) as f32, self.motion[a], self.motion[b]);
+            let (steps, before, after) =
+                ((b.0 + b.1 - a.0 - a.1).max(1) as f32, self.motion[a], self.motion[b]);
             [(after[0] - before[0]) / steps, (after[1] - before[1]) / steps]
         };
         if self.link.step >= 0 {

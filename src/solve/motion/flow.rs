@@ -62,7 +62,8 @@ impl<'a> Flow<'a> {
             let Some(part) = area.rescaled(self.level, level).intersection(rect) else { continue };
             let vectors = patch.field.part_resized(patch.rect, self.level, part, level);
             for y in part.rows() {
-                field.row_mut(y - rect.y)[part.x - rect.x..][..part.width].copy_from_slice(vectors.row(y - part.y));
+                field.row_mut(y - rect.y)[part.x - rect.x..][..part.width]
+                    .copy_from_slice(vectors.row(y - part.y));
             }
         }
         field

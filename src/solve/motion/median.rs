@@ -33,8 +33,11 @@ mod tests {
             let noise = Grid::from_fn(size, |_, _| random.f32());
             let by_sorting = |grid: &Grid<f32>, (dx, dy): (usize, usize)| {
                 Grid::from_fn(size, |x, y| {
-                    let near = |at: usize, n: usize, on: usize, end: usize| (at + n * on).saturating_sub(2 * on).min(end - 1);
-                    let mut five = [0, 1, 2, 3, 4].map(|n| grid[(near(x, n, dx, size.width), near(y, n, dy, size.height))]);
+                    let near = |at: usize, n: usize, on: usize, end: usize| {
+                        (at + n * on).saturating_sub(2 * on).min(end - 1)
+                    };
+                    let mut five = [0, 1, 2, 3, 4]
+                        .map(|n| grid[(near(x, n, dx, size.width), near(y, n, dy, size.height))]);
                     five.sort_by(f32::total_cmp);
                     five[2]
                 })

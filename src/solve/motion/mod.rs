@@ -57,11 +57,14 @@ impl<'a> Motion<'a> {
     /// No motion, except where the window supplies it.
     pub fn new(window: &Window<'a>, reach: usize) -> Self {
         let track = |frame: usize, link: Link| {
-            let supplied = window.supplied.get(frame).filter(|_| link.is_neighbour() && link.to.abs_diff(frame) == 1);
-            let supplied = supplied.and_then(|motion| if link.step > 0 { &motion.forward } else { &motion.backward }.as_ref());
+            let supplied =
+                window.supplied.get(frame).filter(|_| link.is_neighbour() && link.to.abs_diff(frame) == 1);
+            let supplied = supplied
+                .and_then(|motion| if link.step > 0 { &motion.forward } else { &motion.backward }.as_ref());
             Track { link, flow: supplied.map(Flow::supplied), fixed: supplied.is_some() }
         };
-        let of_frame = |frame| links(frame, window.joins, reach).into_iter().map(|link| track(frame, link)).collect();
+        let of_frame =
+            |frame| links(frame, window.joins, reach).into_iter().map(|link| track(frame, link)).collect();
         Self { tracks: (0..window.frames.len()).map(of_frame).collect() }
     }
 
@@ -78,8 +81,13 @@ impl<'a> Motion<'a> {
         self.refine(step, false, |link| link.step == 0 || link.step == 1)?;
         let size = step.pictures[0].size();
         for frame in 0..self.tracks.len() {
-            let reversed = self.track(frame, -1).and_then(|back| self.track(back.link.to, 1)).map(|forward| forward.crop(size.rect(), size).scaled(-1.0));
-            if let Some(back) = self.tracks[frame].iter_mut().find(|track| track.link.step == -1 && !track.fixed) {
+            let reversed = self
+                .track(frame, -1)
+                .and_then(|back| self.track(back.link.to, 1))
+                .map(|forward| forward.crop(size.rect(), size).scaled(-1.0));
+            if let Some(back) =
+                self.tracks[frame].iter_mut().find(|track| track.link.step == -1 && !track.fixed)
+            {
                 back.flow = reversed.map(Flow::new);
             }
         }
@@ -101,11 +109,20 @@ impl<'a> Motion<'a> {
         (0..rounds).try_for_each(|_| self.refine(step, true, Link::is_neighbour))
     }
 
-    fn refine(&mut self, step: &Step, tied: bool, chosen: impl Fn(Link) -> bool + Sync) -> Result<(), Cancelled> {
+    fn refine(
+        &mut self,
+        step: &Step,
+        tied: bool,
+        chosen: impl Fn(Link) -> bool + Sync,
+    ) -> Result<(), Cancelled> {
         let size = step.pictures[0].size();
         let moves = |track: &Track| !track.fixed && chosen(track.link);
         let busy = (0..self.tracks.len()).filter(|&frame| self.tracks[frame].iter().any(moves));
-        let regions = |frame: usize| cluster(step.areas[frame].iter().copied(), step.margin, size).into_iter().map(move |core| (frame, core));
+        let regions = |frame: usize| {
+            cluster(step.areas[frame].iter().copied(), step.margin, size)
+                .into_iter()
+                .map(move |core| (frame, core))
+        };
         let jobs: Vec<(usize, Rect)> = busy.flat_map(regions).collect();
         let solve = |&(frame, core): &(usize, Rect)| {
             let rect = core.grown(step.margin, size);
@@ -113,7 +130,8 @@ impl<'a> Motion<'a> {
             let mut found: Vec<(Link, Patch)> = Vec::new();
             for track in self.tracks[frame].iter().filter(|track| moves(track)) {
                 let guess = self.guess(frame, track, &found, rect, size);
-                let anchors = if tied { self.anchors(frame, track.link.step, rect, size) } else { Vec::new() };
+                let anchors =
+                    if tied { self.anchors(frame, track.link.step, rect, size) } else { Vec::new() };
                 let field = refiner.refine(&step.pictures[track.link.to], &guess, &anchors, step.observer)?;
                 found.push((track.link, Patch { core, rect, field }));
             }
@@ -126,7 +144,8 @@ impl<'a> Motion<'a> {
         }
         for (tracks, mut found) in self.tracks.iter_mut().zip(by_frame) {
             for track in tracks {
-                let patches: Vec<_> = found.extract_if(.., |(link, _)| *link == track.link).map(|(_, patch)| patch).collect();
+                let patches: Vec<_> =
+                    found.extract_if(.., |(link, _)| *link == track.link).map(|(_, patch)| patch).collect();
                 if !patches.is_empty() {
                     track.flow.get_or_insert_with(Flow::still).update(patches, size);
                 }
@@ -137,10 +156,21 @@ impl<'a> Motion<'a> {
 
     /// Where to start a track from. A far one begins as the track one step shorter, which may be
     /// among those just `found`, followed by one more step.
-    fn guess(&self, frame: usize, track: &Track, found: &[(Link, Patch)], rect: Rect, size: Size) -> MotionField {
+    fn guess(
+        &self,
+        frame: usize,
+        track: &Track,
+        found: &[(Link, Patch)],
+        rect: Rect,
+        size: Size,
+    ) -> MotionField {
         let sign = track.link.step.signum();
-        let shorter = self.track(frame, track.link.step - sign).filter(|_| track.link.step.abs() > 1 && track.flow.is_none());
-        let Some((shorter, last)) = shorter.and_then(|shorter| Some((shorter, self.track(shorter.link.to, sign)?))) else {
+        let shorter = self
+            .track(frame, track.link.step - sign)
+            .filter(|_| track.link.step.abs() > 1 && track.flow.is_none());
+        let Some((shorter, last)) =
+            shorter.and_then(|shorter| Some((shorter, self.track(shorter.link.to, sign)?)))
+        else {
             return track.crop(rect, size);
         };
         let fresh = found.iter().find(|(link, _)| *link == shorter.link);
@@ -159,6 +189,8 @@ impl<'a> Motion<'a> {
 impl Track<'_> {
     /// The motion over `rect` in a level of size `level`; zero before it has been estimated.
     pub fn crop(&self, rect: Rect, level: Size) -> MotionField {
-        self.flow.as_ref().map_or_else(|| MotionField::filled(rect.size(), [0.0; 2]), |flow| flow.crop(rect, level))
+        self.flow
+            .as_ref()
+            .map_or_else(|| MotionField::filled(rect.size(), [0.0; 2]), |flow| flow.crop(rect, level))
     }
 }

@@ -66,13 +66,25 @@ impl<'a> Refiner<'a> {
     }
 
     /// The motion towards `other`, from a first guess. `anchors` are the fields that E₄³ ties it to.
-    pub fn refine(&mut self, other: &Picture, guess: &MotionField, anchors: &[MotionField], observer: &dyn Observer) -> Result<MotionField, Cancelled> {
+    pub fn refine(
+        &mut self,
+        other: &Picture,
+        guess: &MotionField,
+        anchors: &[MotionField],
+        observer: &dyn Observer,
+    ) -> Result<MotionField, Cancelled> {
         let (method, shape) = (self.method, self.shape);
-        let planes = |field: &MotionField| [0, 1].map(|component| shape.plane(field.values(), |vector| vector[component]));
+        let planes = |field: &MotionField| {
+            [0, 1].map(|component| shape.plane(field.values(), |vector| vector[component]))
+        };
         let place = Placement { from: self.rect, to: reach(self.rect, guess, SLACK, other.size()) };
         let crop = other.crop(place.to);
         let target_shape = Shape::new(crop.size());
-        let targets: Vec<_> = method.channels.iter().map(|&channel| extract(&crop, channel).interleaved(target_shape)).collect();
+        let targets: Vec<_> = method
+            .channels
+            .iter()
+            .map(|&channel| extract(&crop, channel).interleaved(target_shape))
+            .collect();
         let anchors: Vec<_> = anchors.iter().map(planes).collect();
         let mut motion = planes(guess);
         for _ in 0..method.warps {
@@ -81,7 +93,15 @@ impl<'a> Refiner<'a> {
             }
             for (channel, (here, target)) in self.here.iter().zip(&targets).enumerate() {
                 warp(target, place, &motion, &mut self.there);
-                linearise(here, &self.there, &self.inside, shape, method.robust, channel == 0, &mut self.tensors);
+                linearise(
+                    here,
+                    &self.there,
+                    &self.inside,
+                    shape,
+                    method.robust,
+                    channel == 0,
+                    &mut self.tensors,
+                );
             }
             let mut warped_by = motion.clone();
             for _ in 0..method.reweights {
@@ -124,7 +144,8 @@ fn limit_step(plane: &mut Plane, before: &Plane) {
 fn soften_at_edges(stiffness: &mut Plane, channels: &[Features], shape: Shape) {
     let edge = crate::tune!("edge", 0.0);
     for at in shape.lanes() {
-        let squares = channels.iter().map(|f| Lanes::load(&f.dx, at).square() + Lanes::load(&f.dy, at).square());
+        let squares =
+            channels.iter().map(|f| Lanes::load(&f.dx, at).square() + Lanes::load(&f.dy, at).square());
         let strength = squares.fold(Lanes::ZERO, |a, b| a + b).sqrt();
         (Lanes::load(stiffness, at) / (strength * edge + 1.0)).store(stiffness, at);
     }

@@ -11,7 +11,9 @@ pub fn tiles(rect: Rect) -> Vec<Rect> {
         let count = length.div_ceil(TILE);
         (0..count).map(move |n| start + length * n / count..start + length * (n + 1) / count)
     };
-    let row = |rows: std::ops::Range<usize>| cuts(rect.x, rect.width).map(move |columns| Rect::spanning(columns, rows.clone()));
+    let row = |rows: std::ops::Range<usize>| {
+        cuts(rect.x, rect.width).map(move |columns| Rect::spanning(columns, rows.clone()))
+    };
     cuts(rect.y, rect.height).flat_map(row).collect()
 }
 
@@ -29,7 +31,8 @@ pub fn cluster(wanted: impl Iterator<Item = Rect>, margin: usize, size: Size) ->
         }
         regions.push(rect);
     }
-    let whole_is_cheaper = size.area() <= 2 * TILE * TILE && regions.iter().map(|&rect| cost(rect)).sum::<usize>() > size.area();
+    let whole_is_cheaper =
+        size.area() <= 2 * TILE * TILE && regions.iter().map(|&rect| cost(rect)).sum::<usize>() > size.area();
     if whole_is_cheaper { vec![size.rect()] } else { regions }
 }
 
@@ -47,6 +50,9 @@ mod tests {
     #[test]
     fn tiles_cover_each_pixel_once() {
         let rect = Rect::new(3, 5, 2 * TILE + 1, TILE);
-        assert_eq!(tiles(rect), [Rect::new(3, 5, 171, TILE), Rect::new(174, 5, 171, TILE), Rect::new(345, 5, 171, TILE)]);
+        assert_eq!(
+            tiles(rect),
+            [Rect::new(3, 5, 171, TILE), Rect::new(174, 5, 171, TILE), Rect::new(345, 5, 171, TILE)]
+        );
     }
 }

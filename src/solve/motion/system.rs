@@ -65,9 +65,11 @@ fn slope(square: Lanes, energy: &Energy) -> Lanes {
 fn roughness(inputs: &Inputs, component: usize, at: usize) -> Lanes {
     let plane = &inputs.motion[component];
     let here = Lanes::load(plane, at);
-    let mut sum = (Lanes::load(plane, at + 1) - here).square() + (Lanes::load(plane, at + inputs.shape.stride) - here).square();
+    let mut sum = (Lanes::load(plane, at + 1) - here).square()
+        + (Lanes::load(plane, at + inputs.shape.stride) - here).square();
     for anchor in inputs.anchors {
-        sum = sum + (Lanes::load(&anchor[component], at) - here).square() * (1.0 / inputs.anchors.len() as f32);
+        sum =
+            sum + (Lanes::load(&anchor[component], at) - here).square() * (1.0 / inputs.anchors.len() as f32);
     }
     sum
 }
@@ -96,7 +98,10 @@ vectorised! {
 /// The sum of a pixel's four edge weights.
 #[inline(always)]
 fn around([right, down, _]: &[Plane; 3], at: usize, stride: usize) -> Lanes {
-    Lanes::load(right, at) + Lanes::load(right, at - 1) + Lanes::load(down, at) + Lanes::load(down, at - stride)
+    Lanes::load(right, at)
+        + Lanes::load(right, at - 1)
+        + Lanes::load(down, at)
+        + Lanes::load(down, at - stride)
 }
 
 /// The form of `Energy::e3_slopes` for sixteen pixels.

@@ -36,7 +36,8 @@ pub struct Tensor {
 }
 
 impl Tensor {
-    pub const ZERO: Self = Self { brightness: Quadratic::ZERO, gradient: Quadratic::ZERO, trust: Lanes::ZERO };
+    pub const ZERO: Self =
+        Self { brightness: Quadratic::ZERO, gradient: Quadratic::ZERO, trust: Lanes::ZERO };
 }
 
 #[inline(always)]
