@@ -1,5 +1,7 @@
 //! Film restoration by variational motion-compensated inpainting.
 //!
+//! [`Restoration`] restores a reel from another program; `examples/restore.rs` shows it at work.
+//!
 //! Each module uses only those declared before it; `ARCHITECTURE.md` follows the data through them.
 
 mod raster;
@@ -18,6 +20,9 @@ mod job;
 
 mod cli;
 
+mod api;
+
+pub use api::{Error, Preset, Restoration, Summary};
 #[doc(hidden)]
 pub use cli::command_line;
 #[path = "solve/knobs.rs"]

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::{Failure, Style, input, warn};
+use super::{Failure, Style, warn};
+use crate::job::Job;
 use crate::media::Depth;
 use crate::raster::Transfer;
 
@@ -21,7 +22,7 @@ pub struct Info {
 
 impl Info {
     pub fn run(self) -> Result<(), Failure> {
-        let reel = input::open(&self.input)?.reel;
+        let reel = Job::open(&self.input)?.reel;
         reel.warnings().into_iter().for_each(warn);
         let (first, last, fps) =
             (reel.number(0), reel.number(reel.len() - 1), reel.rate().map(|rate| rate.fps()));

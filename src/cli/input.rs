@@ -7,9 +7,8 @@ use std::sync::Arc;
 use clap::{Args, ValueEnum, value_parser};
 
 use super::{Failure, warn};
-use crate::job::Job;
+use crate::job::{self, Job};
 use crate::media::{MaskChannel, MaskOptions, Masks, Reel};
-use crate::solve::Settings;
 
 /// Where the damage is.
 #[derive(Args, Clone, Debug, Default)]
@@ -64,12 +63,14 @@ impl Marking {
 
     /// The job for a reel or a project. A reel gets the default settings.
     pub fn job(&self, input: &Path) -> Result<Job, Failure> {
-        let mut job = open(input)?;
+        let mut job = Job::open(input)?;
         job.reel.warnings().into_iter().for_each(warn);
         if self.has_masks() {
             let masks = self.masks(&job.reel)?;
             masks.warnings().into_iter().for_each(warn);
-            job.masks = Some(Arc::new(masks));
+            if job.masks.replace(Arc::new(masks)).is_some() {
+                warn("these masks take the place of the project's own masks and marks");
+            }
         } else if self.invert_mask || self.grow.is_some() {
             warn("--invert-mask and --grow act only with --mask or --mask-from");
         }
@@ -112,11 +113,6 @@ impl Marking {
     }
 }
 
-/// The job of a project, or a job with no masks for a reel.
-pub fn open(input: &Path) -> Result<Job, Failure> {
-    Ok(Job::new(Reel::open(input)?, Settings::default()))
-}
-
 /// Part of a reel.
 #[derive(Args, Clone, Debug)]
 pub struct Part {
@@ -148,14 +144,14 @@ fn parse_numbers(text: &str) -> Result<Numbers, String> {
 impl Numbers {
     /// The frames of the reel that have these numbers, of which there must be one.
     fn indices(&self, reel: &Reel, option: &str) -> Result<Range<usize>, Failure> {
-        let mut inside = (0..reel.len()).filter(|&index| self.0.contains(&reel.number(index)));
-        let Some(start) = inside.next() else {
+        let indices = job::indices(reel, self.0.clone());
+        if indices.is_empty() {
             let (first, last, name) =
                 (reel.number(0), reel.number(reel.len() - 1), reel.location().display());
             let message =
                 format!("{option} names no frame of {name}, whose numbers run from {first} to {last}");
             return Err(Failure::Usage(message));
-        };
-        Ok(start..inside.next_back().unwrap_or(start) + 1)
+        }
+        Ok(indices)
     }
 }

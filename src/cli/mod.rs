@@ -3,6 +3,7 @@
 //! Results go to stdout, and progress, warnings and errors to stderr.
 
 mod compare;
+mod demo;
 mod flow;
 mod info;
 mod input;
@@ -54,6 +55,7 @@ enum Command {
     Compare(compare::Compare),
     Verify(verify::Verify),
     Info(info::Info),
+    Demo(demo::Demo),
     #[command(hide = true)]
     Packaging(packaging::Packaging),
 }
@@ -98,6 +100,7 @@ impl Cli {
             Command::Compare(command) => command.run(),
             Command::Verify(command) => command.run(),
             Command::Info(command) => command.run(),
+            Command::Demo(command) => command.run(),
             Command::Packaging(command) => command.run(),
         }
     }

@@ -13,6 +13,7 @@ use super::{Failure, Style, counted};
 use crate::energy::Mode;
 use crate::job::{Export, Product, Summary};
 use crate::media::Format;
+use crate::project;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,7 +58,7 @@ const OUTPUT_HELP: &str =
 impl Restore {
     pub fn run(self) -> Result<(), Failure> {
         let started = Instant::now();
-        let is_project = false;
+        let is_project = project::is_project(&self.input);
         let mut job = self.marking.job(&self.input)?;
         job.settings = self.tuning.settings(is_project.then_some(job.settings))?;
         job.motion = self.flow_in.clone();

@@ -125,7 +125,7 @@ impl Tuning {
         };
         let mut settings = match &self.preset {
             Some(PresetChoice::BuiltIn(preset)) => built_in(*preset),
-            Some(PresetChoice::File(path)) => return Err(Failure::Usage(path.display().to_string())),
+            Some(PresetChoice::File(path)) => crate::project::load_preset(path)?,
             None => project.unwrap_or_else(|| built_in(Preset::default())),
         };
         settings.energy.mode = mode.unwrap_or(settings.energy.mode);

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::plan::LONGEST_LOSS;
 use crate::energy::BadParameter;
 use crate::media::MediaError;
+use crate::project;
 use crate::solve::Cancelled;
 
 /// Why a job stopped. The message names the file, frame or parameter at fault.
@@ -15,6 +16,8 @@ pub enum JobError {
     Cancelled,
     #[error(transparent)]
     Media(#[from] MediaError),
+    #[error(transparent)]
+    Project(#[from] project::Error),
     #[error(transparent)]
     Parameter(#[from] BadParameter),
     #[error("{}: {cause}", path.display())]
@@ -34,7 +37,7 @@ impl JobError {
         move |cause| Self::Io { path: path.to_owned(), cause }
     }
 
-    pub(super) fn refused(path: &Path, why: impl Into<String>) -> Self {
+    pub fn refused(path: &Path, why: impl Into<String>) -> Self {
         Self::Refused { path: path.to_owned(), why: why.into() }
     }
 }

@@ -49,7 +49,7 @@ pub fn open_imported(masks: &ImportedMasks, reel: &Reel) -> Result<Masks, MediaE
 }
 
 /// The positions of the frames with these numbers.
-pub(super) fn indices(reel: &Reel, numbers: RangeInclusive<u64>) -> Range<usize> {
+pub fn indices(reel: &Reel, numbers: RangeInclusive<u64>) -> Range<usize> {
     let count_while = |before: &dyn Fn(u64) -> bool| {
         let (mut low, mut high) = (0, reel.len());
         while low < high {

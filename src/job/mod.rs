@@ -4,6 +4,7 @@
 //! that need solving, [`Job::solve`] solves one, and an [`Export`] does both for a range of frames.
 
 mod cache;
+mod demo;
 mod error;
 mod export;
 mod from_project;
@@ -15,18 +16,21 @@ mod stretch;
 mod verify;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use cache::Cache;
+pub use demo::DemoFolders;
 pub use error::JobError;
 pub use export::{Export, Product, Progress, Summary};
+pub use from_project::indices;
 pub use masks::MaskSource;
 pub use plan::Stretch;
 pub use stretch::{Outcome, Watcher};
 pub use verify::Pairing;
 
 use crate::media::Reel;
+use crate::project::{self, Project};
 use crate::solve::Settings;
 
 /// Everything that decides a restoration. Frames are named by their index in the reel.
@@ -44,6 +48,14 @@ pub struct Job {
 }
 
 impl Job {
+    /// The job of a project file, or else a job with no masks and the default settings.
+    pub fn open(input: &Path) -> Result<Self, JobError> {
+        if project::is_project(input) {
+            return Self::from_project(&Project::load(input)?);
+        }
+        Ok(Self::new(Reel::open(input)?, Settings::default()))
+    }
+
     /// A job with no masks yet.
     pub fn new(reel: Reel, settings: Settings) -> Self {
         Self { reel, masks: None, settings, cuts: BTreeMap::new(), lost: BTreeSet::new(), motion: None }

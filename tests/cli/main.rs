@@ -3,6 +3,7 @@
 mod commands;
 mod errors;
 mod guarantees;
+mod library;
 mod record;
 mod reels;
 mod studio;

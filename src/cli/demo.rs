@@ -1,0 +1,58 @@
+//! `reelmend demo`
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use clap::Args;
+use serde_json::json;
+
+use super::output::run_export;
+use super::{Failure, Style, compare, restore, tell};
+use crate::job::{DemoFolders, Export, Job, Pairing, Product};
+use crate::media::{Existing, MaskOptions, Masks, Reel};
+use crate::raster::metrics::Comparison;
+
+/// Draw a damaged reel, restore it, and score the result against the clean frames
+#[derive(Args)]
+#[command(after_help = "Example:\n  reelmend demo -o demo")]
+pub struct Demo {
+    /// Where to put the folders damaged, masks, clean and restored
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Replace files that are already there
+    #[arg(long)]
+    overwrite: bool,
+    #[command(flatten)]
+    style: Style,
+}
+
+impl Demo {
+    pub fn run(self) -> Result<(), Failure> {
+        tell("Drawing the demo reel");
+        let existing = if self.overwrite { Existing::Replace } else { Existing::Refuse };
+        let DemoFolders { damaged, masks, clean } = DemoFolders::write(&self.output, existing)?;
+
+        let started = Instant::now();
+        let mut job = Job::open(&damaged)?;
+        job.masks = Some(Arc::new(Masks::open(&masks, &job.reel, MaskOptions::default())?));
+        let export = Export::new(&job, self.output.join("restored"), Product::Frames(None));
+        let export = Export { overwrite: self.overwrite, resume: !self.overwrite, ..export };
+        let summary = run_export(&export, &job, "Restoring")?;
+        let done = restore::in_words(&export, &summary, started.elapsed().as_secs_f64());
+
+        let truth = Job { reel: Reel::open(&clean)?, ..job };
+        let score = |folder: &PathBuf| -> Result<_, Failure> {
+            let each = Pairing::new(&truth, &Reel::open(folder)?, export.frames.clone())?.compare(&|| ())?;
+            Ok(each.into_iter().sum::<Comparison>().masked)
+        };
+        let (before, after) = (score(&damaged)?, score(&export.output)?);
+        let text = format!(
+            "{done}\nInside the masks, against the clean frames:\n  damaged   {}\n  restored  {}",
+            compare::in_words(before),
+            compare::in_words(after)
+        );
+        let json = json!({ "output": self.output.to_string_lossy(), "damaged_psnr": before.psnr(), "restored_psnr": after.psnr() });
+        self.style.say(text, json)
+    }
+}
