@@ -159,6 +159,6 @@ impl Reel {
     /// of the source's file. The same frame always gives the same bytes.
     pub fn encode(&self, index: usize, frame: &Frame, format: Option<Format>) -> Result<Vec<u8>, MediaError> {
         let format = self.output_format(format);
-        self.store.encode(index, &self.converted(frame, format), format)
+        self.store.encode(index, frame, format)
     }
 }

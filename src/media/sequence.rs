@@ -53,18 +53,17 @@ impl Sequence {
 
     /// `frame` as a file of `format`, with as much as it can hold of what else the source file has.
     pub fn encode(&self, index: usize, frame: &Frame, format: Format) -> Result<Vec<u8>, MediaError> {
-        let path = self.listing.path(index);
-        match self.checked_bytes(&path) {
-            Ok(source) => codec::encode_like(&source, frame, format).at(&path),
-            // A frame that was rebuilt because its file is unusable has only a neighbour to go by.
-            Err(error) => {
-                let around = (1..=8).flat_map(|step| [index.wrapping_sub(step), index + step]);
-                let mut paths =
-                    around.filter(|&at| at < self.listing.files.len()).map(|at| self.listing.path(at));
-                let source = paths.find_map(|path| self.checked_bytes(&path).ok()).ok_or(error)?;
-                codec::encode_like(&source, frame, format).at(&path)
-            }
-        }
+        let like =
+            |at: usize| codec::encode_like(self.whole_file(at)?, frame, format).at(&self.listing.path(at));
+        // A frame that was rebuilt because its file is unusable has only a neighbour to go by.
+        like(index).or_else(|error| {
+            let around = (1..=8).flat_map(|step| [index.wrapping_sub(step), index + step]);
+            let is_lost = self.read(index).is_err();
+            around
+                .filter(|&at| is_lost && at < self.listing.files.len())
+                .find_map(|at| like(at).ok())
+                .ok_or(error)
+        })
     }
 
     pub fn output_name(&self, index: usize, format: Format) -> PathBuf {

@@ -45,6 +45,16 @@ pub enum Depth {
     Float,
 }
 
+impl Depth {
+    pub(super) fn of(frame: &Frame) -> Self {
+        match frame.samples() {
+            Samples::U8(_) => Self::Bits(8),
+            Samples::U16 { bits, .. } => Self::Bits(*bits),
+            Samples::F32(_) => Self::Float,
+        }
+    }
+}
+
 impl fmt::Display for Depth {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -63,6 +73,16 @@ pub struct Rate {
 }
 
 impl Rate {
+    /// The rate that a header's number stands for, if it is one: 23.976 is 24000/1001.
+    pub(super) fn near(fps: f64) -> Option<Self> {
+        let over = |seconds: u32, step: f64| Self {
+            frames: ((fps * f64::from(seconds) / step).round() * step) as u32,
+            seconds,
+        };
+        let rates = [over(1, 1.0), over(1001, 1000.0), over(1000, 1.0)];
+        rates.into_iter().find(|rate| (1.0..=1000.0).contains(&fps) && (rate.fps() - fps).abs() < 0.005)
+    }
+
     pub fn fps(self) -> f64 {
         f64::from(self.frames) / f64::from(self.seconds)
     }
@@ -84,6 +104,11 @@ impl Shape {
 
     pub fn frame(&self, samples: Samples) -> Frame {
         Frame::new(self.size, self.layout, samples).with_transfer(self.transfer)
+    }
+
+    pub fn describes(&self, frame: &Frame) -> bool {
+        let depth = if self.depth == Depth::Half { Depth::Float } else { self.depth };
+        (self.size, self.layout, depth) == (frame.size(), frame.layout(), Depth::of(frame))
     }
 
     /// Whether pictures of the two shapes can belong to one reel.

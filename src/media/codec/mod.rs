@@ -1,12 +1,18 @@
 //! Picture files. A file is read by what it holds, whatever its extension says.
 
 mod depth;
+mod dpx;
+mod endian;
+mod exr;
 mod format;
 mod jpeg;
+mod orientation;
 mod png;
+mod tiff;
 
+use std::borrow::Cow;
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Seek};
+use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::path::Path;
 
 pub(super) use depth::storable;
@@ -23,6 +29,8 @@ pub(super) struct Header {
     pub codec: Codec,
     pub shape: Shape,
     pub rate: Option<Rate>,
+    /// Hours, minutes, seconds and frames, two decimal digits to a byte.
+    pub timecode: Option<u32>,
 }
 
 /// Reads one picture of any supported format.
@@ -33,7 +41,7 @@ pub fn read_image(path: &Path) -> Result<Frame, MediaError> {
 
 /// A grey or RGB frame as a PNG file.
 pub fn encode_png(frame: &Frame) -> Vec<u8> {
-    png::encode(&storable(std::borrow::Cow::Borrowed(frame), Format::Png), None)
+    png::encode(&storable(Cow::Borrowed(frame), Format::Png), None)
 }
 
 /// A mask as a PNG file in which damage is white.
@@ -45,21 +53,25 @@ pub(super) fn read_header(path: &Path) -> Result<Header, MediaError> {
     header(BufReader::new(File::open(path).at(path)?)).at(path)
 }
 
-fn header(mut input: impl BufRead + Seek) -> Result<Header, Problem> {
+pub(super) fn header(mut input: impl BufRead + Seek) -> Result<Header, Problem> {
     let codec = Codec::of_content(input.fill_buf()?)?;
-    let (shape, rate) = match codec {
-        Codec::Png => (png::shape(input)?, None),
-        Codec::Jpeg => (jpeg::shape(input)?, None),
-        _ => return Err(Problem::Unsupported(codec.name().into())),
+    let shape = match codec {
+        Codec::Png => png::shape(input)?,
+        Codec::Jpeg => jpeg::shape(input)?,
+        Codec::Tiff => tiff::shape(input)?,
+        Codec::Dpx => return dpx::header(input),
+        Codec::Exr => return exr::header(input),
     };
-    Ok(Header { codec, shape, rate })
+    Ok(Header { codec, shape, rate: None, timecode: None })
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
     match Codec::of_content(bytes)? {
         Codec::Png => png::decode(bytes),
         Codec::Jpeg => jpeg::decode(bytes),
-        codec => Err(Problem::Unsupported(codec.name().into())),
+        Codec::Tiff => tiff::decode(bytes),
+        Codec::Dpx => dpx::decode(bytes),
+        Codec::Exr => exr::decode(bytes),
     }
 }
 
@@ -68,16 +80,44 @@ pub(super) fn check_whole(bytes: &[u8]) -> Result<(), Problem> {
     let whole = match Codec::of_content(bytes)? {
         Codec::Png => png::is_whole(bytes),
         Codec::Jpeg => jpeg::is_whole(bytes),
-        codec => return Err(Problem::Unsupported(codec.name().into())),
+        Codec::Tiff => tiff::is_whole(bytes),
+        Codec::Dpx => dpx::header(Cursor::new(bytes)).is_ok(),
+        Codec::Exr => exr::is_whole(bytes),
     };
     if whole { Ok(()) } else { Err(Problem::CutShort) }
 }
 
-/// A [`storable`] frame as a file of `format` that keeps what it can of the file `source`.
-pub(super) fn encode_like(source: &[u8], frame: &Frame, format: Format) -> Result<Vec<u8>, Problem> {
-    match (Codec::of_content(source)?, format) {
-        (Codec::Png, Format::Png) => Ok(png::encode_like(source, frame)),
-        (Codec::Jpeg, Format::Png) => Ok(png::encode(frame, jpeg::profile(source).as_deref())),
-        _ => Err(Problem::Unsupported(format.to_string())),
+/// A grey or RGB frame as a new file, with the profile and the rate if `format` has room for them.
+pub(super) fn encode(
+    frame: &Frame,
+    format: Format,
+    profile: Option<&[u8]>,
+    rate: Option<Rate>,
+) -> Result<Vec<u8>, Problem> {
+    let frame = storable(Cow::Borrowed(frame), format);
+    match format {
+        Format::Png => Ok(png::encode(&frame, profile)),
+        Format::Tiff => tiff::encode(&frame, profile),
+        Format::Dpx => dpx::encode(&frame, rate),
+        Format::Exr => exr::encode(&frame, rate),
     }
+}
+
+/// `frame` as a file of `format` that keeps what it can of `source`, a file of the same shape.
+pub(super) fn encode_like(source: Vec<u8>, frame: &Frame, format: Format) -> Result<Vec<u8>, Problem> {
+    let Header { codec, shape, rate, .. } = header(Cursor::new(&source))?;
+    if !shape.describes(frame) {
+        return Err(Problem::Unfit(format!("the file is {shape}, unlike the frame that is to replace it")));
+    }
+    let profile = match (codec, format) {
+        (Codec::Png, Format::Png) => return Ok(png::encode_like(&source, frame)),
+        (Codec::Tiff, Format::Tiff) => return tiff::encode_like(&source, frame),
+        (Codec::Dpx, Format::Dpx) => return dpx::patched(source, frame),
+        (Codec::Exr, Format::Exr) => return exr::encode_like(&source, frame),
+        (Codec::Png, _) => png::profile(&source),
+        (Codec::Jpeg, _) => jpeg::profile(&source),
+        (Codec::Tiff, _) => tiff::profile(&source),
+        (Codec::Dpx | Codec::Exr, _) => None,
+    };
+    encode(frame, format, profile.as_deref(), rate)
 }

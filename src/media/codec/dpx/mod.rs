@@ -1,0 +1,106 @@
+//! DPX. A frame is written by patching the samples that changed into the source's own bytes, so
+//! that headers, user data and padding survive whether or not they are understood.
+
+mod header;
+mod packing;
+
+use std::io::{Read, Seek, SeekFrom};
+
+use header::{Element, Header};
+
+use super::Codec;
+use crate::media::error::Problem;
+use crate::media::shape::{Depth, Rate, Shape};
+use crate::raster::{Frame, Samples};
+
+pub(super) fn header(mut input: impl Read + Seek) -> Result<super::Header, Problem> {
+    let mut start = Vec::with_capacity(header::FULL_LENGTH);
+    input.by_ref().take(header::FULL_LENGTH as u64).read_to_end(&mut start)?;
+    let Header { stored, orientation, rate, timecode, .. } =
+        Header::parse(&start, input.seek(SeekFrom::End(0))?)?;
+    let shape = Shape { size: orientation.turned(stored.size), ..stored };
+    Ok(super::Header { codec: Codec::Dpx, shape, rate, timecode })
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
+    let header = Header::parse(bytes, bytes.len() as u64)?;
+    let samples = match header.stored.depth {
+        Depth::Bits(8) => Samples::U8(unpack(bytes, &header, |code| code as u8)),
+        Depth::Bits(bits) => Samples::U16 { values: unpack(bytes, &header, |code| code as u16), bits },
+        Depth::Half | Depth::Float => Samples::F32(unpack(bytes, &header, f32::from_bits)),
+    };
+    Ok(header.orientation.shown(header.stored.frame(samples)))
+}
+
+/// A new file for a frame of 8, 10, 12 or 16 bits.
+pub(super) fn encode(frame: &Frame, rate: Option<Rate>) -> Result<Vec<u8>, Problem> {
+    let Depth::Bits(bits) = Depth::of(frame) else { unreachable!("floats are made storable first") };
+    patched(header::blank_file(frame, bits.into(), rate), frame)
+}
+
+/// `file` with the samples of `frame`, which has the shape of the file's own picture.
+pub(super) fn patched(mut file: Vec<u8>, frame: &Frame) -> Result<Vec<u8>, Problem> {
+    let header = Header::parse(&file, file.len() as u64)?;
+    match header.orientation.stored(frame).samples() {
+        Samples::U8(values) => patch(&mut file, &header, values, u32::from),
+        Samples::U16 { values, .. } => patch(&mut file, &header, values, u32::from),
+        Samples::F32(values) => patch(&mut file, &header, values, f32::to_bits),
+    }
+    Ok(file)
+}
+
+/// Whether the element's samples are the frame's, in the frame's order.
+fn is_whole_pixel(element: &Element, channels: usize) -> bool {
+    element.channels.iter().copied().eq(0..channels)
+}
+
+fn unpack<T: Copy + Default>(file: &[u8], header: &Header, sample: impl Fn(u32) -> T) -> Vec<T> {
+    let (width, channels) = (header.stored.size.width, header.stored.layout.channels());
+    let mut values = vec![T::default(); header.stored.sample_count()];
+    for element in &header.elements {
+        let mut codes = vec![0; width * element.channels.len()];
+        for (y, row) in values.chunks_exact_mut(width * channels).enumerate() {
+            let (start, first) = element.row(y, width);
+            element.coding.get_run(&file[start..], first, &mut codes);
+            if is_whole_pixel(element, channels) {
+                row.iter_mut().zip(&codes).for_each(|(value, &code)| *value = sample(code));
+                continue;
+            }
+            for (pixel, codes) in
+                row.chunks_exact_mut(channels).zip(codes.chunks_exact(element.channels.len()))
+            {
+                element
+                    .channels
+                    .iter()
+                    .zip(codes)
+                    .for_each(|(&channel, &code)| pixel[channel] = sample(code));
+            }
+        }
+    }
+    values
+}
+
+fn patch<T: Copy>(file: &mut [u8], header: &Header, values: &[T], code: impl Fn(T) -> u32) {
+    let (width, channels) = (header.stored.size.width, header.stored.layout.channels());
+    for element in &header.elements {
+        let mut old = vec![0; width * element.channels.len()];
+        let mut new = Vec::with_capacity(old.len());
+        for (y, row) in values.chunks_exact(width * channels).enumerate() {
+            new.clear();
+            if is_whole_pixel(element, channels) {
+                new.extend(row.iter().map(|&value| code(value)));
+            } else {
+                for pixel in row.chunks_exact(channels) {
+                    new.extend(element.channels.iter().map(|&channel| code(pixel[channel])));
+                }
+            }
+            let (start, first) = element.row(y, width);
+            element.coding.get_run(&file[start..], first, &mut old);
+            if old != new {
+                for index in (0..new.len()).filter(|&index| old[index] != new[index]) {
+                    element.coding.set(&mut file[start..], first + index, new[index]);
+                }
+            }
+        }
+    }
+}

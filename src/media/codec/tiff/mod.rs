@@ -1,0 +1,139 @@
+//! TIFF. The `tiff` crate compresses and decompresses; what the samples mean and which tags are
+//! kept is decided here, since scanners use more of the format than the crate interprets.
+
+mod directory;
+mod read;
+mod write;
+
+use std::io::{Cursor, Read, Seek};
+
+use directory::Directory;
+pub(super) use read::decode;
+pub(super) use write::{encode, encode_like};
+
+use super::orientation::Orientation;
+use crate::media::error::Problem;
+use crate::media::shape::{Depth, Shape, checked_size, layout_of};
+use crate::raster::{Layout, Transfer};
+
+mod tag {
+    pub const WIDTH: u16 = 256;
+    pub const HEIGHT: u16 = 257;
+    pub const BITS: u16 = 258;
+    pub const COMPRESSION: u16 = 259;
+    pub const PHOTOMETRIC: u16 = 262;
+    pub const FILL_ORDER: u16 = 266;
+    pub const STRIP_OFFSETS: u16 = 273;
+    pub const ORIENTATION: u16 = 274;
+    pub const SAMPLES: u16 = 277;
+    pub const ROWS_PER_STRIP: u16 = 278;
+    pub const STRIP_LENGTHS: u16 = 279;
+    pub const PLANAR: u16 = 284;
+    pub const PREDICTOR: u16 = 317;
+    pub const PALETTE: u16 = 320;
+    pub const TILE_WIDTH: u16 = 322;
+    pub const TILE_HEIGHT: u16 = 323;
+    pub const TILE_OFFSETS: u16 = 324;
+    pub const TILE_LENGTHS: u16 = 325;
+    pub const EXTRA_SAMPLES: u16 = 338;
+    pub const SAMPLE_FORMAT: u16 = 339;
+    pub const JPEG_TABLES: u16 = 347;
+    pub const PROFILE: u16 = 34_675;
+}
+
+const WHITE_IS_ZERO: u64 = 0;
+const BLACK_IS_ZERO: u64 = 1;
+const RGB: u64 = 2;
+const PALETTE: u64 = 3;
+const UNCOMPRESSED: u64 = 1;
+const UNSIGNED: u64 = 1;
+const FLOAT: u64 = 3;
+
+/// The first picture of a file, as its directory describes it.
+struct Picture {
+    directory: Directory,
+    /// The frame that it decodes to, before its orientation is applied.
+    stored: Shape,
+    orientation: Orientation,
+    photometric: u64,
+    /// The samples in a pixel and the bits in a sample, before any palette is applied.
+    samples: usize,
+    bits: usize,
+}
+
+impl Picture {
+    fn read(input: impl Read + Seek) -> Result<Self, Problem> {
+        let directory = Directory::read(input)?;
+        let number = |tag, default| directory.number(tag).unwrap_or(default);
+        let size = checked_size(number(tag::WIDTH, 0), number(tag::HEIGHT, 0))?;
+        let (samples, bits) = (number(tag::SAMPLES, 1) as usize, number(tag::BITS, 1) as usize);
+        let photometric = number(tag::PHOTOMETRIC, if samples < 3 { BLACK_IS_ZERO } else { RGB });
+        let unsupported = |kind: String| Err(Problem::Unsupported(format!("{kind} TIFF")));
+        let layout = match (photometric, samples) {
+            (PALETTE, 1) => Layout::Rgb,
+            (WHITE_IS_ZERO, 1) | (BLACK_IS_ZERO, 1 | 2) | (RGB, 3 | 4) => layout_of(samples).expect("1 to 4"),
+            (5, _) => return unsupported("CMYK".into()),
+            (6, _) => return unsupported("YCbCr".into()),
+            (0..=3, _) => return unsupported(format!("this kind of {samples}-channel")),
+            _ => return unsupported(format!("photometric interpretation {photometric} in")),
+        };
+        let depth = match (number(tag::SAMPLE_FORMAT, UNSIGNED), bits, photometric) {
+            (UNSIGNED, 1..=16, PALETTE) => Depth::Bits(16),
+            (UNSIGNED, 1..=16, _) => Depth::Bits(bits.max(8) as u8),
+            (FLOAT, 16, BLACK_IS_ZERO | RGB) => Depth::Half,
+            (FLOAT, 32, BLACK_IS_ZERO | RGB) => Depth::Float,
+            (UNSIGNED, ..) => return unsupported(format!("{bits}-bit integer")),
+            _ => return unsupported(format!("{bits}-bit signed or floating-point")),
+        };
+        if directory.numbers(tag::BITS).iter().any(|&other| other != bits as u64) {
+            return unsupported("mixed-depth".into());
+        }
+        if number(tag::FILL_ORDER, 1) == 2 {
+            return unsupported("bit-reversed".into());
+        }
+        let code = number(tag::ORIENTATION, 1);
+        let orientation = Orientation {
+            transposed: matches!(code, 5..=8),
+            right_to_left: matches!(code, 2 | 3 | 6 | 7),
+            bottom_up: matches!(code, 3 | 4 | 7 | 8),
+        };
+        let transfer = if matches!(depth, Depth::Bits(_)) { Transfer::Display } else { Transfer::Linear };
+        let stored = Shape { size, layout, depth, transfer };
+        Ok(Self { directory, stored, orientation, photometric, samples, bits })
+    }
+
+    /// The tags that give the positions and the lengths of the strips or tiles.
+    fn chunk_tags(&self) -> [u16; 2] {
+        match self.directory.bytes(tag::TILE_OFFSETS) {
+            Some(_) => [tag::TILE_OFFSETS, tag::TILE_LENGTHS],
+            None => [tag::STRIP_OFFSETS, tag::STRIP_LENGTHS],
+        }
+    }
+
+    /// Whether a file of this length can hold all that the directory promises.
+    fn fits(&self, length: usize) -> bool {
+        let [offsets, lengths] = self.chunk_tags().map(|tag| self.directory.numbers(tag));
+        let best_compression = match self.directory.number(tag::COMPRESSION) {
+            None | Some(UNCOMPRESSED) => 1,
+            Some(_) => 1 << 12,
+        };
+        self.stored.size.area() * self.samples * self.bits / 8 / best_compression <= length
+            && offsets
+                .iter()
+                .zip(lengths)
+                .all(|(offset, bytes)| offset.saturating_add(bytes) <= length as u64)
+    }
+}
+
+pub(super) fn shape(input: impl Read + Seek) -> Result<Shape, Problem> {
+    let Picture { stored, orientation, .. } = Picture::read(input)?;
+    Ok(Shape { size: orientation.turned(stored.size), ..stored })
+}
+
+pub(super) fn is_whole(bytes: &[u8]) -> bool {
+    Picture::read(Cursor::new(bytes)).is_ok_and(|picture| picture.fits(bytes.len()))
+}
+
+pub(super) fn profile(bytes: &[u8]) -> Option<Vec<u8>> {
+    Directory::read(Cursor::new(bytes)).ok()?.bytes(tag::PROFILE).map(<[u8]>::to_vec)
+}
