@@ -32,6 +32,14 @@ pub(super) enum Problem {
     Unsupported(String),
     #[error("{found} is beyond the limit of {limit}")]
     Limit { found: String, limit: String },
+    #[error(
+        "video needs FFmpeg, and {0} was not found. Install it with `winget install ffmpeg` (Windows), \
+         `brew install ffmpeg` (macOS) or `apt install ffmpeg` (Debian, Ubuntu), or from https://ffmpeg.org. \
+         Folders of frames work without it"
+    )]
+    NoFfmpeg(&'static str),
+    #[error("FFmpeg failed: {0}")]
+    Ffmpeg(String),
     /// Sound in itself, but not usable as asked. The text gives the cause and the remedy.
     #[error("{0}")]
     Unfit(String),

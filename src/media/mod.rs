@@ -16,6 +16,9 @@ mod reel;
 mod sequence;
 mod shape;
 mod stream;
+#[cfg(test)]
+mod tests;
+mod video;
 
 pub use atomic::{Existing, remove_leftovers, write_atomic, write_durable};
 pub use codec::{Format, encode_mask, encode_png, read_image};
@@ -26,3 +29,4 @@ pub use matte::{MaskChannel, MaskOptions};
 pub use reel::Reel;
 pub use shape::{Depth, Rate};
 pub use stream::write_streamed;
+pub use video::{VideoCodec, VideoWriter};

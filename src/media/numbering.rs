@@ -113,7 +113,7 @@ fn split_family(names: Vec<OsString>) -> Vec<Vec<Numbered>> {
     let runs: Vec<_> = names.iter().map(digit_runs).collect();
     let variety = |field: usize| {
         let texts = names.iter().zip(&runs).map(|(name, runs)| &name.as_encoded_bytes()[runs[field].clone()]);
-        (texts.collect::<HashSet<_>>().len(), runs[0][field].len())
+        (texts.collect::<HashSet<_>>().len(), runs[0][field].len() >= 3)
     };
     let Some(field) = (0..runs[0].len()).max_by_key(|&field| variety(field)) else { return Vec::new() };
     let count = names.len();

@@ -5,27 +5,64 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::codec::{self, Format};
-use super::error::MediaError;
+use super::codec::{self, Codec, Format};
+use super::error::{At, MediaError, Problem};
 use super::numbering;
 use super::sequence::Sequence;
 use super::shape::{Depth, Rate, Shape, layout_name};
+use super::video::Video;
 use crate::raster::{Frame, Layout, Mask, Size, Transfer};
 
 /// An open reel. Clones share it, and any thread may read from it.
 ///
-/// An *index* counts frames from 0 with no gaps; a *number* is what the frame's name says. Methods
-/// that take an index panic if it is not below [`Reel::len`].
+/// An *index* counts frames from 0 with no gaps; a *number* is what the frame's name says, which in
+/// a video is its index. An index must be below [`Reel::len`].
 #[derive(Clone, Debug)]
 pub struct Reel {
     location: Arc<Path>,
-    store: Arc<Sequence>,
+    store: Store,
+}
+
+#[derive(Clone, Debug)]
+enum Store {
+    Frames(Arc<Sequence>),
+    Video(Arc<Video>),
 }
 
 impl Reel {
     /// Opens a folder of frames, any one of them, a pattern such as `scan.%06d.dpx`, or a video.
     pub fn open(path: &Path) -> Result<Self, MediaError> {
-        Ok(Self { location: path.into(), store: Arc::new(Sequence::open(path)?) })
+        let store = if path.is_file() && Codec::of_name(path).is_none() {
+            Store::Video(Arc::new(Video::open(path).at(path)?))
+        } else {
+            Store::Frames(Arc::new(Sequence::open(path)?))
+        };
+        Ok(Self { location: path.into(), store })
+    }
+
+    /// The same reel with a frame, which cannot be read, for each missing number. A gap of more
+    /// than `longest` frames is an error.
+    pub fn with_gaps_filled(&self, longest: usize) -> Result<Self, MediaError> {
+        let Some(frames) = self.frames() else { return Ok(self.clone()) };
+        Ok(Self { store: Store::Frames(Arc::new(frames.with_gaps_filled(longest)?)), ..self.clone() })
+    }
+
+    fn frames(&self) -> Option<&Sequence> {
+        match &self.store {
+            Store::Frames(frames) => Some(frames),
+            Store::Video(_) => None,
+        }
+    }
+
+    pub(super) fn video(&self) -> Option<&Video> {
+        match &self.store {
+            Store::Frames(_) => None,
+            Store::Video(video) => Some(video),
+        }
+    }
+
+    pub fn is_video(&self) -> bool {
+        self.video().is_some()
     }
 
     /// The path that the reel was opened by.
@@ -35,15 +72,21 @@ impl Reel {
 
     /// The number of frames, which is at least 1.
     pub fn len(&self) -> usize {
-        self.store.listing.files.len()
+        match &self.store {
+            Store::Frames(frames) => frames.listing.files.len(),
+            Store::Video(video) => video.len(),
+        }
     }
 
     pub fn number(&self, index: usize) -> u64 {
-        self.store.listing.files[index].number
+        self.frames().map_or(index as u64, |frames| frames.listing.files[index].number)
     }
 
     pub fn index_of(&self, number: u64) -> Option<usize> {
-        self.store.listing.index_of(number)
+        match self.frames() {
+            Some(frames) => frames.listing.index_of(number),
+            None => usize::try_from(number).ok().filter(|&index| index < self.len()),
+        }
     }
 
     /// The frame's name without an extension, for naming its mask and its motion.
@@ -53,20 +96,22 @@ impl Reel {
 
     /// The file that holds the frame.
     pub fn path(&self, index: usize) -> PathBuf {
-        self.store.listing.path(index)
+        self.frames().map_or_else(|| self.location.to_path_buf(), |frames| frames.listing.path(index))
     }
 
     /// Whether writing to `path` would overwrite one of the reel's files, by any spelling or link.
     pub fn is_source(&self, path: &Path) -> bool {
-        self.store.listing.holds(path)
-    }
-
-    pub fn is_video(&self) -> bool {
-        false
+        match self.frames() {
+            Some(frames) => frames.listing.holds(path),
+            None => same_file::is_same_file(&self.location, path).unwrap_or(false),
+        }
     }
 
     pub(super) fn shape(&self) -> Shape {
-        self.store.header.shape
+        match &self.store {
+            Store::Frames(frames) => frames.header.shape,
+            Store::Video(video) => video.shape(),
+        }
     }
 
     pub fn size(&self) -> Size {
@@ -87,12 +132,18 @@ impl Reel {
 
     /// The rate, if the files state one.
     pub fn rate(&self) -> Option<Rate> {
-        self.store.header.rate
+        match &self.store {
+            Store::Frames(frames) => frames.header.rate,
+            Store::Video(video) => Some(video.rate()),
+        }
     }
 
     /// The name of the file format or the video codec, such as `DPX`.
     pub fn format_name(&self) -> &str {
-        self.store.codec.name()
+        match &self.store {
+            Store::Frames(frames) => frames.codec.name(),
+            Store::Video(video) => video.codec_name(),
+        }
     }
 
     /// The format in a few words, such as `10-bit RGB DPX`.
@@ -102,63 +153,85 @@ impl Reel {
 
     /// The frame numbers that are missing. Numbering in even steps, such as 100, 102, has no gaps.
     pub fn gaps(&self) -> Vec<Range<u64>> {
-        numbering::gaps(&self.store.listing.files)
+        self.frames().map_or_else(Vec::new, |frames| numbering::gaps(&frames.listing.files))
     }
 
     /// What the user should be told on opening, gaps included.
     pub fn warnings(&self) -> Vec<String> {
-        self.store.warnings()
+        match &self.store {
+            Store::Frames(frames) => frames.warnings(),
+            Store::Video(video) => {
+                video.warning().iter().map(|text| format!("{}: {text}", self.location.display())).collect()
+            }
+        }
     }
 
     pub fn read(&self, index: usize) -> Result<Frame, MediaError> {
-        self.store.read(index)
+        match &self.store {
+            Store::Frames(frames) => frames.read(index),
+            Store::Video(video) => video.read(index).at(&self.location),
+        }
     }
 
     /// The bytes of a frame's file, for copying. They are checked to be whole and of the reel's
     /// shape, but are not decoded.
     pub fn file(&self, index: usize) -> Result<Vec<u8>, MediaError> {
-        self.store.whole_file(index)
-    }
-
-    /// The same reel with a frame, which cannot be read, for each missing number. A gap of more
-    /// than `longest` frames is an error.
-    pub fn with_gaps_filled(&self, longest: usize) -> Result<Self, MediaError> {
-        Ok(Self { location: self.location.clone(), store: Arc::new(self.store.with_gaps_filled(longest)?) })
+        let no_file =
+            || Problem::Unfit("a video's frames have no files of their own".into()).at(&self.location);
+        self.frames().ok_or_else(no_file)?.whole_file(index)
     }
 
     /// Makes a repaired frame exactly what the reel's own format can store. `mask` is where it may
     /// differ from `source`; none means everywhere.
-    pub fn settle(&self, _source: &Frame, _repaired: &mut Frame, _mask: Option<&Mask>) {}
+    pub fn settle(&self, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
+        match self.video() {
+            Some(video) => video.settle(source, repaired, mask),
+            None if self.depth() == Depth::Half => *repaired = codec::as_half(repaired),
+            None => {}
+        }
+    }
 
-    /// A frame of this reel in grey or RGB.
+    /// A frame of this reel, or a part of one, in grey or RGB.
     pub fn to_rgb<'a>(&self, frame: &'a Frame) -> Cow<'a, Frame> {
-        Cow::Borrowed(frame)
+        self.video().and_then(|video| video.rgb(frame)).map_or(Cow::Borrowed(frame), Cow::Owned)
     }
 
     /// The format that frames are written in: `wanted`, or else the reel's own or the nearest to it.
     pub fn output_format(&self, wanted: Option<Format>) -> Format {
-        wanted.unwrap_or(self.store.codec.lossless())
+        wanted.unwrap_or(self.frames().map_or(Format::Png, |frames| frames.codec.lossless()))
     }
 
     /// The file name for a frame written as `format`; none means the reel's own.
     pub fn output_name(&self, index: usize, format: Option<Format>) -> PathBuf {
-        self.store.output_name(index, self.output_format(format))
+        let format = self.output_format(format);
+        let Some(frames) = self.frames() else {
+            let stem = self.location.file_stem().unwrap_or_default().to_string_lossy();
+            return format!("{}_{index:06}.{}", stem.trim_start_matches('.'), format.extension()).into();
+        };
+        frames.output_name(index, format)
     }
 
     /// Whether an unchanged frame can be written as `format` by copying its file.
     pub fn can_copy(&self, format: Option<Format>) -> bool {
-        self.store.codec == self.output_format(format).into()
+        self.frames().is_some_and(|frames| frames.codec == self.output_format(format).into())
     }
 
     /// A frame of this reel as it will read back once it is written as `format`.
     pub fn converted<'a>(&self, frame: &'a Frame, format: Format) -> Cow<'a, Frame> {
-        codec::storable(self.to_rgb(frame), format)
+        if self.can_copy(Some(format)) {
+            Cow::Borrowed(frame)
+        } else {
+            codec::storable(self.to_rgb(frame), format)
+        }
     }
 
     /// The file for a frame of this reel. In the reel's own format it keeps the depth and metadata
     /// of the source's file. The same frame always gives the same bytes.
     pub fn encode(&self, index: usize, frame: &Frame, format: Option<Format>) -> Result<Vec<u8>, MediaError> {
         let format = self.output_format(format);
-        self.store.encode(index, frame, format)
+        match self.frames() {
+            Some(frames) => frames.encode(index, frame, format),
+            None => codec::encode(&self.to_rgb(frame), format, None, self.rate()).at(&self.location),
+        }
     }
 }

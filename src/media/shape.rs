@@ -73,6 +73,9 @@ pub struct Rate {
 }
 
 impl Rate {
+    /// What is assumed when nothing is stated.
+    pub(super) const FILM: Self = Self { frames: 24, seconds: 1 };
+
     /// The rate that a header's number stands for, if it is one: 23.976 is 24000/1001.
     pub(super) fn near(fps: f64) -> Option<Self> {
         let over = |seconds: u32, step: f64| Self {

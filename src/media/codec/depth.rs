@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use half::f16;
+
 use super::Format;
 use crate::raster::{Frame, Layout, Samples};
 
@@ -19,6 +21,17 @@ pub(in crate::media) fn storable(frame: Cow<'_, Frame>, format: Format) -> Cow<'
         _ => return Cow::Owned(as_16_bit(&frame)),
     };
     Cow::Owned(Frame::new(frame.size(), frame.layout(), samples).with_transfer(frame.transfer()))
+}
+
+/// A float frame with its colours rounded to half precision.
+pub(in crate::media) fn as_half(frame: &Frame) -> Frame {
+    let Samples::F32(mut values) = frame.samples().clone() else { return frame.clone() };
+    for pixel in values.chunks_exact_mut(frame.layout().channels()) {
+        pixel[..frame.layout().colours()]
+            .iter_mut()
+            .for_each(|value| *value = f16::from_f32(*value).to_f32());
+    }
+    Frame::new(frame.size(), frame.layout(), Samples::F32(values)).with_transfer(frame.transfer())
 }
 
 fn as_16_bit(frame: &Frame) -> Frame {

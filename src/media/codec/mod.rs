@@ -15,7 +15,7 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::path::Path;
 
-pub(super) use depth::storable;
+pub(super) use depth::{as_half, storable};
 pub(super) use format::Codec;
 pub use format::Format;
 

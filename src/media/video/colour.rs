@@ -1,0 +1,112 @@
+//! A video's colour tags, and what they mean for its YUV samples.
+
+use crate::raster::{Frame, Layout, Mask, Rect, Samples, Size, Texel};
+
+/// FFmpeg's names for the code points of ITU-T H.273, from 0 on.
+const MATRICES: &str = "gbr bt709 - - fcc bt470bg smpte170m smpte240m ycgco bt2020nc bt2020c smpte2085 \
+                        chroma-derived-nc chroma-derived-c ictcp";
+const PRIMARIES: &str =
+    "- bt709 - - bt470m bt470bg smpte170m smpte240m film bt2020 smpte428 smpte431 smpte432";
+const CURVES: &str = "- bt709 - - bt470m bt470bg smpte170m smpte240m linear log100 log316 iec61966-2-4 bt1361e \
+                      iec61966-2-1 bt2020-10 bt2020-12 smpte2084 smpte428 arib-std-b67";
+pub(super) const BT709: usize = 1;
+
+/// The tags as H.273 code points. What a file does not state stays unstated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Colour {
+    pub full_range: Option<bool>,
+    pub matrix: Option<usize>,
+    pub primaries: Option<usize>,
+    pub curve: Option<usize>,
+}
+
+impl Colour {
+    pub fn from_names(range: &str, matrix: &str, primaries: &str, curve: &str) -> Self {
+        let code = |names: &str, name| names.split_whitespace().position(|known| known == name);
+        Self {
+            full_range: code("tv pc", range).map(|code| code == 1),
+            matrix: code(MATRICES, matrix),
+            primaries: code(PRIMARIES, primaries),
+            curve: code(CURVES, curve),
+        }
+    }
+
+    /// The shares of red and blue in luma. Untagged video is BT.709 above standard definition.
+    fn weights(self, video: Size) -> (f32, f32) {
+        match self.matrix {
+            Some(4) => (0.30, 0.11),
+            Some(5 | 6) => (0.299, 0.114),
+            Some(7) => (0.212, 0.087),
+            Some(9 | 10) => (0.2627, 0.0593),
+            None if video.height <= 576 => (0.299, 0.114),
+            _ => (0.2126, 0.0722),
+        }
+    }
+
+    /// A YUV frame from a video of this size as full-range RGB of the same depth.
+    pub fn rgb(self, frame: &Frame, video: Size) -> Frame {
+        let samples = match frame.samples() {
+            Samples::U8(values) => Samples::U8(self.converted(frame, video, values, |value| value as u8)),
+            Samples::U16 { values, bits } => Samples::U16 {
+                values: self.converted(frame, video, values, |value| value as u16),
+                bits: *bits,
+            },
+            Samples::F32(values) => Samples::F32(self.converted(frame, video, values, |value| value)),
+        };
+        let layout = if frame.layout().has_alpha() { Layout::Rgba } else { Layout::Rgb };
+        Frame::new(frame.size(), layout, samples).with_transfer(frame.transfer())
+    }
+
+    fn converted<T: Copy + Into<f32>>(
+        self,
+        frame: &Frame,
+        video: Size,
+        values: &[T],
+        store: impl Fn(f32) -> T,
+    ) -> Vec<T> {
+        let white = frame.white();
+        let is_float = matches!(frame.samples(), Samples::F32(_));
+        // What one 8-bit code is worth, and what makes a conversion to an integer round.
+        let (code, rounding) = if is_float { (1.0 / 255.0, 0.0) } else { ((white + 1.0) / 256.0, 0.5) };
+        let (black, luma_gain, chroma_gain) = match self.full_range {
+            Some(true) => (0.0, 1.0, 1.0),
+            _ => (16.0 * code, white / (219.0 * code), white / (224.0 * code)),
+        };
+        let (red, blue) = self.weights(video);
+        let (red_gain, blue_gain) = (2.0 * (1.0 - red) * chroma_gain, 2.0 * (1.0 - blue) * chroma_gain);
+        let (red_in_green, blue_in_green) = (red / (1.0 - red - blue), blue / (1.0 - red - blue));
+        let mut out = values.to_vec();
+        for pixel in out.chunks_exact_mut(frame.layout().channels()) {
+            let luma = (pixel[0].into() - black) * luma_gain + rounding;
+            let blue = (pixel[1].into() - 128.0 * code) * blue_gain;
+            let red = (pixel[2].into() - 128.0 * code) * red_gain;
+            let rgb = [red, -red * red_in_green - blue * blue_in_green, blue];
+            pixel[..3].copy_from_slice(&rgb.map(|offset| store((luma + offset).clamp(0.0, white))));
+        }
+        out
+    }
+}
+
+/// Gives each block of `repaired` one chroma: the block's mean if all of it is masked, and
+/// otherwise the source's, which pixels outside the mask depend on.
+pub(super) fn share_chroma(block: Size, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
+    let size = source.size();
+    for top in (0..size.height).step_by(block.height) {
+        let band = Rect::spanning(0..size.width, top..(top + block.height).min(size.height));
+        if mask.is_some_and(|mask| !band.rows().any(|y| mask.row(y).contains(&true))) {
+            continue;
+        }
+        let (old, mut new) = (source.working(band), repaired.working(band));
+        for left in (0..size.width).step_by(block.width) {
+            let columns = left..(left + block.width).min(size.width);
+            let pixels = || (0..band.height).flat_map(|y| columns.clone().map(move |x| (x, y)));
+            let shared = if mask.is_none_or(|mask| pixels().all(|(x, y)| mask[(x, top + y)])) {
+                pixels().fold(Texel::ZERO, |sum, at| sum + new[at]) * (pixels().count() as f32).recip()
+            } else {
+                old[(left, 0)]
+            };
+            pixels().for_each(|at| new[at].0[1..3].copy_from_slice(&shared.0[1..3]));
+        }
+        band.rows().for_each(|y| repaired.set_working(0, y, new.row(y - top)));
+    }
+}

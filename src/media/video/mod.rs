@@ -1,0 +1,103 @@
+//! Video files, through the FFmpeg that is installed.
+
+mod colour;
+mod decoder;
+mod encoding;
+mod pixels;
+mod probe;
+mod timecode;
+mod tool;
+mod writer;
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use decoder::Decoder;
+pub use encoding::VideoCodec;
+use probe::Probe;
+pub use writer::VideoWriter;
+
+use super::error::Problem;
+use super::shape::{Depth, Rate, Shape};
+use crate::raster::{Frame, Layout, Mask, Transfer};
+
+/// How many places in a video are kept ready: enough for a viewer, a timeline and a worker.
+const DECODERS: usize = 3;
+/// A decoder serves requests up to this many frames ahead of its last.
+const AHEAD: usize = 48;
+
+#[derive(Debug)]
+pub(super) struct Video {
+    probe: Probe,
+    /// Each decoder with the frame last asked of it, the most recently used last.
+    decoders: Mutex<Vec<(usize, Arc<Mutex<Decoder>>)>>,
+}
+
+impl Video {
+    pub fn open(path: &Path) -> Result<Self, Problem> {
+        if path.metadata()?.len() == 0 {
+            return Err(Problem::Empty);
+        }
+        Ok(Self { probe: Probe::of(path)?, decoders: Mutex::default() })
+    }
+
+    pub fn len(&self) -> usize {
+        self.probe.index.len
+    }
+
+    pub fn shape(&self) -> Shape {
+        let Probe { size, pixels, .. } = self.probe;
+        Shape { size, layout: pixels.layout, depth: Depth::Bits(pixels.bits), transfer: Transfer::Display }
+    }
+
+    pub fn rate(&self) -> Rate {
+        self.probe.rate
+    }
+
+    pub fn codec_name(&self) -> &str {
+        match self.probe.codec.as_str() {
+            "ffv1" => "FFV1",
+            "prores" => "ProRes",
+            "h264" => "H.264",
+            "hevc" => "H.265",
+            other => other,
+        }
+    }
+
+    pub fn warning(&self) -> Option<&'static str> {
+        let text = "the frame rate varies; a video made from it has a steady rate, so its sound may drift";
+        self.probe.is_unsteady().then_some(text)
+    }
+
+    pub fn read(&self, index: usize) -> Result<Frame, Problem> {
+        let decoder = self.decoder_for(index);
+        let raw = decoder.lock().unwrap_or_else(PoisonError::into_inner).frame(&self.probe, index)?;
+        Ok(self.probe.pixels.unpack(&raw, self.probe.size))
+    }
+
+    /// A frame in RGB, if the video is YUV.
+    pub fn rgb(&self, frame: &Frame) -> Option<Frame> {
+        matches!(frame.layout(), Layout::Yuv | Layout::Yuva)
+            .then(|| self.probe.colour.rgb(frame, self.probe.size))
+    }
+
+    pub fn settle(&self, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
+        if self.probe.pixels.block.area() > 1 {
+            colour::share_chroma(self.probe.pixels.block, source, repaired, mask);
+        }
+    }
+
+    fn decoder_for(&self, index: usize) -> Arc<Mutex<Decoder>> {
+        let mut decoders = self.decoders.lock().unwrap_or_else(PoisonError::into_inner);
+        let near = index.saturating_sub(AHEAD)..=index + Decoder::reach(&self.probe);
+        let nearest = (0..decoders.len())
+            .filter(|&at| near.contains(&decoders[at].0))
+            .min_by_key(|&at| decoders[at].0.abs_diff(index));
+        let decoder = match nearest.or((decoders.len() == DECODERS).then_some(0)) {
+            Some(at) => decoders.remove(at).1,
+            None => Arc::default(),
+        };
+        decoders.push((index, Arc::clone(&decoder)));
+        decoder
+    }
+}
