@@ -145,11 +145,9 @@ fn grey_ten_bit_rows_agree_with_ffmpeg() {
     {
         let (recipe, size) = (Recipe { scanner, ..GREY_10 }, Size::new(width, 3));
         let new = recipe.picture(size, 2);
-        put(
-            folder.path(),
-            "1.dpx",
-            codec::encode_like(recipe.file(&recipe.picture(size, 1)), &new, Format::Dpx).unwrap(),
-        );
+        // FFmpeg 5 wants an unpadded file to be as long as a padded one.
+        let old = [recipe.file(&recipe.picture(size, 1)), vec![0; 12]].concat();
+        put(folder.path(), "1.dpx", codec::encode_like(old, &new, Format::Dpx).unwrap());
         let raw = run(folder.path(), "ffmpeg -i 1.dpx -f rawvideo -pix_fmt gray10le -");
         let values = raw.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).collect();
         assert_eq!(new.samples(), &Samples::U16 { values, bits: 10 }, "{width} {scanner:?}");

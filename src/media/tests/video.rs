@@ -5,7 +5,7 @@ use super::*;
 /// A test pattern with noise in it, so that no two frames are alike.
 fn pattern(size: &str, frames: usize) -> String {
     format!(
-        "ffmpeg -f lavfi -i testsrc=s={size}:r=24000/1001,trim=end_frame={frames},format=gbrp16le,geq=random(1)*65535:g(X\\,Y):b(X\\,Y)"
+        "ffmpeg -f lavfi -i testsrc=s={size}:r=24000/1001,trim=end_frame={frames},format=gbrp16le,geq=r=random(1)*65535:g=mod(X*991+N*5003\\,65536):b=b(X\\,Y)"
     )
 }
 

@@ -202,11 +202,12 @@ fn element(
         .map(|padding| row.next_multiple_of(4) + padding)
         .into_iter()
         .find(|stride| stride * (height - 1) + row <= room);
+    let claims_padding = fields.number(FILE_SIZE) == start + row.next_multiple_of(4) * height;
     let stride = match (fitting, room.checked_sub(coding.length(samples * height))) {
         (_, Some(_)) if is_triple && runs_on && !samples.is_multiple_of(3) => None,
         (Some(stride), _) => Some(stride as usize),
         // Other writers omit the padding too. Only an exact fit tells that from a file cut short.
-        (None, Some(0..4)) => None,
+        (None, Some(0..4)) if !claims_padding => None,
         _ => return Err(Problem::CutShort),
     };
     Ok(Element { coding, channels, start: start as usize, stride })
