@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use clap::{Args, ValueEnum, value_parser};
 
+use super::progress::Meter;
 use super::{Failure, warn};
 use crate::job::{self, Job};
 use crate::media::{MaskChannel, MaskOptions, Masks, Reel};
@@ -88,9 +89,10 @@ impl Marking {
     /// Marks the unreadable frames that bear on `frames` as lost, if that was asked for.
     pub fn find_unreadable(&self, job: &mut Job, frames: Range<usize>) {
         if self.rebuild.contains(&Loss::Unreadable) {
-            job.lose_unreadable(frames)
-                .into_iter()
-                .for_each(|error| warn(format_args!("taken as lost: {error}")));
+            let meter = Meter::new("Checking", frames.len());
+            let errors = job.lose_unreadable(frames, &|| meter.advance());
+            drop(meter);
+            errors.into_iter().for_each(|error| warn(format_args!("taken as lost: {error}")));
         }
     }
 

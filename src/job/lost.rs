@@ -27,10 +27,16 @@ impl Job {
     }
 
     /// Marks as lost each frame that cannot be read and that bears on `frames`, and says why.
-    pub fn lose_unreadable(&mut self, frames: Range<usize>) -> Vec<MediaError> {
+    /// Calls `each` for every one of `frames`.
+    pub fn lose_unreadable(&mut self, frames: Range<usize>, each: &(dyn Fn() + Sync)) -> Vec<MediaError> {
         let windows = self.window_of(frames.start).start..self.window_of(frames.end - 1).end;
         let suspects = self.around(windows, self.reach()).filter(|index| !self.lost.contains(index));
-        let try_reading = |index| Some((index, self.reel.read(index).err()?));
+        let try_reading = |index| {
+            if frames.contains(&index) {
+                each();
+            }
+            Some((index, self.reel.read(index).err()?))
+        };
         let failures: BTreeMap<_, _> = match self.reel.is_video() {
             true => suspects.filter_map(try_reading).collect(),
             false => suspects.par_bridge().filter_map(try_reading).collect(),

@@ -125,8 +125,9 @@ impl<'a> Pairing<'a> {
 
     /// A video has no frame numbers of its own, nor has a lone picture.
     fn by_number(&self) -> bool {
-        let lone = self.other.len() == 1 && self.job.reel.len() == 1;
-        !self.other.is_video() && !lone
+        let (reel, other) = (&self.job.reel, self.other);
+        let one_for_one = reel.len() == other.len() && (reel.is_video() || reel.len() == 1);
+        !other.is_video() && !one_for_one
     }
 
     fn partner(&self, index: usize) -> Option<usize> {

@@ -31,14 +31,13 @@ impl Journal {
         Ok(Self { folder, open_page: None })
     }
 
-    /// Keeps other processes out until the file is dropped.
-    pub fn lock(&self) -> Result<File, JobError> {
+    /// Keeps other processes out until the file is dropped. Some network file systems have no
+    /// locks, and give none; one process at a time is still safe there.
+    pub fn lock(&self) -> Result<Option<File>, JobError> {
         let path = self.folder.join("lock");
         let file = File::options().write(true).create(true).truncate(false).open(&path);
         let file = file.map_err(JobError::io(&path))?;
-        // Some network file systems have no locks. One process at a time is still safe there.
-        file.lock().ok();
-        Ok(file)
+        Ok(file.lock().is_ok().then_some(file))
     }
 
     pub fn append(&self, entry: &Entry) -> Result<(), JobError> {

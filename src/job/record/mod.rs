@@ -97,7 +97,10 @@ impl<'a> Recorder<'a> {
         let [record, report] =
             ["record.json", "report.html"].map(|name| self.folder.join(self.prefix.clone() + name));
         let state = self.state();
-        let _lock = state.journal.lock()?;
+        let lock = state.journal.lock()?;
+        if lock.is_some() {
+            media::remove_leftovers(self.folder, |name| record.ends_with(name) || report.ends_with(name));
+        }
         let visit = |visit: &mut dyn FnMut(Entry) -> io::Result<()>| self.visit(&state.journal, visit);
         let mut overview = Overview::default();
         media::write_streamed(&record, Existing::Replace, |out| self.write_json(out, &visit, &mut overview))?;
