@@ -99,6 +99,13 @@ impl Restore {
         if export.is_video() && self.format.is_some() {
             return Err(Failure::Usage(format!("--format is for frames, but {output} names a video")));
         }
+        let extension = export.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let names_a_file = extension.parse::<Format>().is_ok() || OTHER_FILES.contains(&&*extension);
+        if names_a_file && !export.output.is_dir() {
+            return Err(Failure::Usage(format!(
+                "--output {output}: give a folder, or a video ending in .mkv, .mov or .mp4"
+            )));
+        }
         let is_output = |masks: &PathBuf| same_file::is_same_file(masks, &export.output).unwrap_or(false);
         if self.marking.mask.as_ref().is_some_and(is_output) {
             let why = "these are the masks, which are never overwritten; choose another output";
@@ -107,6 +114,9 @@ impl Restore {
         Ok(())
     }
 }
+
+/// Endings that were surely not meant for a folder.
+const OTHER_FILES: [&str; 8] = ["avi", "gif", "jpeg", "jpg", "m4v", "mpg", "mxf", "webm"];
 
 const NO_MASKS: &str = "nothing says what is damaged: give masks with --mask MASKS, take them from the frames \
     with --mask-from, or treat every pixel with --mode denoise";

@@ -51,7 +51,7 @@ pub fn remove_leftovers(folder: &Path, is_ours: impl Fn(&str) -> bool) {
 }
 
 /// The folder that holds `path`, which is `.` for a bare name.
-pub(super) fn folder_of(path: &Path) -> &Path {
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

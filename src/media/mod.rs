@@ -20,7 +20,7 @@ mod stream;
 mod tests;
 mod video;
 
-pub use atomic::{Existing, remove_leftovers, write_atomic, write_durable};
+pub use atomic::{Existing, folder_of, remove_leftovers, write_atomic, write_durable};
 pub use codec::{Format, encode_mask, encode_png, read_image};
 pub use error::MediaError;
 pub use flo::{encode_flo, read_flo};

@@ -158,7 +158,7 @@ fn motion_that_is_written_can_be_supplied_and_is_obeyed() {
     );
 
     for (name, mut bytes) in studio.files("flow") {
-        bytes[12..].fill(0);
+        bytes[12..].as_chunks_mut().0.fill(9_f32.to_le_bytes());
         fs::write(studio.path("flow").join(name), bytes).unwrap();
     }
     assert_eq!(studio.restore("--grain 0 --flow-in flow --resume -o out")["written"], 4);

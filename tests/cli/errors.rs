@@ -31,6 +31,8 @@ fn wrong_usage_exits_with_2_and_names_the_option() {
     }
     studio.fails(2, "restore scan -o out", "--mask MASKS");
     studio.fails(2, "restore scan --mask masks", "--output");
+    studio.fails(2, "restore scan --mask masks -o out.avi", ".mkv");
+    studio.fails(2, "restore scan --mask masks -o out.mkv --format dpx", "--format");
     studio.fails(2, "restor", "neither a command nor a file");
     assert!(!studio.path("out").exists());
 }

@@ -2,6 +2,7 @@
 
 mod commands;
 mod errors;
+mod formats;
 mod guarantees;
 mod library;
 mod record;

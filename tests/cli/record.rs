@@ -3,13 +3,8 @@
 use std::fs;
 
 use serde_json::json;
-use sha2::{Digest, Sha256};
 
 use crate::studio::*;
-
-fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
-}
 
 #[test]
 fn the_record_has_the_settings_and_each_frames_changes_and_checksums() {

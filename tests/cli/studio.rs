@@ -7,6 +7,7 @@ use std::process::{Command, Output};
 
 use image::{GrayImage, Luma, Rgb, RgbImage};
 use serde_json::Value;
+use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
 pub const WIDTH: u32 = 64;
@@ -48,6 +49,10 @@ pub fn mask(is_damaged: impl Fn(u32, u32) -> bool) -> GrayImage {
 
 pub fn name(index: u32) -> String {
     format!("f{:04}.png", FIRST + index)
+}
+
+pub fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 pub struct Studio(TempDir);

@@ -152,6 +152,14 @@ impl Pipeline<'_> {
             return written.and_then(|()| self.perform(loads.collect()));
         }
         tasks.extend(loads);
+        if self.run.export.is_video() {
+            // Or the one task that feeds the encoder would have to decode the untouched frames.
+            let others = batch
+                .frames
+                .iter()
+                .filter(|&&index| !batch.stretches.iter().any(|it| it.frames.contains(&index)));
+            tasks.extend(others.map(|&index| Box::new(move || self.sources.frame(index).map(drop)) as Task));
+        }
         self.perform(tasks)
     }
 

@@ -5,11 +5,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{Export, Product};
+use crate::job::record::Recorder;
 use crate::job::{Job, JobError};
-use crate::media::{self, Existing};
+use crate::media::{self, Existing, VideoCodec, folder_of};
 use crate::raster::Direction;
 
 const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
+
+/// Why resuming does not replace a file.
+pub(super) const UNRECORDED: &str =
+    "no earlier run recorded this file, so it is not replaced unless you allow it (--overwrite)";
 
 impl Export {
     /// Refuses an export that would harm an input or replace a file without leave, and makes the
@@ -44,7 +49,9 @@ impl Export {
 
     /// Whether the output is a video file, which its extension decides.
     pub fn is_video(&self) -> bool {
-        false
+        matches!(self.product, Product::Frames(_))
+            && VideoCodec::for_path(&self.output).is_some()
+            && !self.output.is_dir()
     }
 
     /// The file for a frame's mask.
@@ -87,6 +94,8 @@ impl Export {
         } else if self.existing() == Existing::Refuse {
             "the file already exists; replace it (--overwrite), finish an earlier run (--resume), or \
              choose another output"
+        } else if self.is_video() && !self.overwrite && !Recorder::record_of_video(target).exists() {
+            UNRECORDED
         } else {
             return Ok(());
         };
@@ -110,8 +119,4 @@ fn check_motion(job: &Job) -> Result<(), JobError> {
     }
     let why = format!("there is no motion here; expected a folder of files such as {}.flo", job.reel.stem(0));
     Err(JobError::refused(folder, why))
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -81,11 +81,13 @@ impl Export {
         let start = Progress { total: self.frames.len(), ..Progress::default() };
         let run = Run { job, export: self, cancel, listener: progress, progress: Mutex::new(start) };
         progress(start);
-        let summary = match self.product {
-            Product::Frames(format) => frames::write(&run, format)?,
-            Product::Masks => layers::write_masks(&run).map(|()| Summary::default())?,
-            Product::Motion => layers::write_motion(&run).map(|()| Summary::default())?,
+        let outcome = match self.product {
+            Product::Frames(format) => frames::write(&run, format),
+            Product::Masks => layers::write_masks(&run).map(|()| Summary::default()),
+            Product::Motion => layers::write_motion(&run).map(|()| Summary::default()),
         };
+        // Ctrl-C reaches FFmpeg too, whose failure is then no news.
+        let summary = outcome.map_err(|error| run.go_on().err().unwrap_or(error))?;
         let Progress { done, kept, .. } = run.progress.into_inner().unwrap_or_else(PoisonError::into_inner);
         Ok(Summary { written: done - kept, kept, ..summary })
     }

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
+use super::guard::UNRECORDED;
 use super::{Run, Summary};
 use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status};
 use crate::job::verify::Changes;
 use crate::job::{JobError, Outcome};
-use crate::media::{self, Format};
+use crate::media::{self, Format, VideoWriter};
 use crate::raster::Frame;
 
 /// A frame that is ready to be written.
@@ -25,12 +26,25 @@ pub(super) struct Sink<'a> {
     run: &'a Run<'a>,
     format: Option<Format>,
     recorder: Recorder<'a>,
+    /// None if the frames go into a folder.
+    video: Option<Mutex<VideoWriter>>,
 }
 
 impl<'a> Sink<'a> {
     pub fn open(run: &'a Run<'a>, format: Option<Format>) -> Result<Self, JobError> {
-        let recorder = Recorder::in_folder(run.job, &run.export.output)?;
-        Ok(Self { run, format, recorder })
+        let Run { job, export, .. } = *run;
+        if !export.is_video() {
+            return Ok(Self {
+                run,
+                format,
+                recorder: Recorder::in_folder(job, &export.output)?,
+                video: None,
+            });
+        }
+        let writer =
+            VideoWriter::create(&export.output, &job.reel, export.frames.clone(), export.existing())?;
+        let recorder = Recorder::beside_video(job, &export.output)?;
+        Ok(Self { run, format, recorder, video: Some(Mutex::new(writer)) })
     }
 
     /// What earlier exports recorded of these frames, by index.
@@ -65,11 +79,18 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
-    /// Ends the export. After a failure the record still lists the frames that were finished.
+    /// Ends the export. After a failure a folder's record still lists the frames that were finished.
     pub fn close(self, outcome: Result<(), JobError>) -> Result<Summary, JobError> {
-        let published = self.recorder.publish();
+        if outcome.is_err() && self.video.is_none() && self.recorder.totals().frames > 0 {
+            // The first failure is the one to report, and a full disk will fail this too.
+            self.recorder.publish(None).ok();
+        }
         outcome?;
-        let (record, report) = published?;
+        let finish = |writer: Mutex<VideoWriter>| {
+            writer.into_inner().unwrap_or_else(PoisonError::into_inner).finish()?;
+            Checksum::of_file(&self.run.export.output)
+        };
+        let (record, report) = self.recorder.publish(self.video.map(finish).transpose()?)?;
         Ok(Summary {
             totals: self.recorder.totals(),
             record: Some(record),
@@ -80,15 +101,12 @@ impl<'a> Sink<'a> {
 
     fn write_untouched(&self, index: usize, source: Option<Arc<Frame>>) -> Result<Entry, JobError> {
         let reel = &self.run.job.reel;
-        if reel.can_copy(self.format) {
+        if self.video.is_none() && reel.can_copy(self.format) {
             let checksum = self.store(index, &reel.file(index)?)?;
             return Ok(Entry { source_sha256: Some(checksum), ..self.entry(index, checksum) });
         }
         let source = self.source(index, source)?;
-        let checksum = match reel.is_video() {
-            true => Checksum::of_samples(&source),
-            false => Checksum::of_file(&reel.path(index))?,
-        };
+        let checksum = Checksum::of_source(reel, index, || Ok(source.clone()))?;
         Ok(Entry { source_sha256: Some(checksum), ..self.put(index, &source)? })
     }
 
@@ -128,7 +146,13 @@ impl<'a> Sink<'a> {
 
     /// Encodes and writes a frame.
     fn put(&self, index: usize, frame: &Frame) -> Result<Entry, JobError> {
-        let checksum = self.store(index, &self.run.job.reel.encode(index, frame, self.format)?)?;
+        let checksum = match &self.video {
+            Some(writer) => {
+                writer.lock().unwrap_or_else(PoisonError::into_inner).write(frame)?;
+                Checksum::of_samples(frame)
+            }
+            None => self.store(index, &self.run.job.reel.encode(index, frame, self.format)?)?,
+        };
         Ok(self.entry(index, checksum))
     }
 
@@ -138,8 +162,7 @@ impl<'a> Sink<'a> {
             // A kill between writing a frame and recording it leaves the right file unrecorded.
             let ours = self.recorder.earlier(self.run.job.reel.number(index), &name_of(&target))?.is_some();
             if !ours && Checksum::of_file(&target).ok() != Some(checksum) {
-                let why = "no earlier run recorded this file, so it is not replaced unless you allow it (--overwrite)";
-                return Err(JobError::refused(&target, why));
+                return Err(JobError::refused(&target, UNRECORDED));
             }
         }
         media::write_atomic(&target, bytes, export.existing())?;
@@ -165,7 +188,12 @@ impl<'a> Sink<'a> {
     }
 
     fn target(&self, index: usize) -> PathBuf {
-        self.run.export.output.join(self.run.job.reel.output_name(index, self.format))
+        let output = &self.run.export.output;
+        if self.video.is_some() {
+            output.clone()
+        } else {
+            output.join(self.run.job.reel.output_name(index, self.format))
+        }
     }
 }
 

@@ -29,12 +29,8 @@ impl<'a> Sources<'a> {
         self.frames.lock().get(&index).cloned()
     }
 
-    /// The checksum of the frame's file, or of its samples if it is part of a video.
     pub fn checksum(&self, index: usize) -> Result<Checksum, JobError> {
-        self.checksums.get_or_make(index, || match self.job.reel.is_video() {
-            true => Ok(Checksum::of_samples(&*self.frame(index)?)),
-            false => Checksum::of_file(&self.job.reel.path(index)),
-        })
+        self.checksums.get_or_make(index, || Checksum::of_source(&self.job.reel, index, || self.frame(index)))
     }
 
     pub fn forget_before(&self, index: usize) {

@@ -4,11 +4,13 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::job::JobError;
+use crate::media::Reel;
 use crate::raster::{Frame, Samples};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,6 +34,15 @@ impl Checksum {
             Ok(hasher.finish())
         };
         read().map_err(JobError::io(path))
+    }
+
+    /// Of a source frame's file, or of the samples that `frame` gives if it is part of a video.
+    pub fn of_source(
+        reel: &Reel,
+        index: usize,
+        frame: impl FnOnce() -> Result<Arc<Frame>, JobError>,
+    ) -> Result<Self, JobError> {
+        if reel.is_video() { Ok(Self::of_samples(&*frame()?)) } else { Self::of_file(&reel.path(index)) }
     }
 
     /// Of the interleaved samples, each with its low byte first.

@@ -11,7 +11,7 @@ mod report;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use checksum::{Checksum, Hasher};
 pub use entry::{Entry, Recipe, Status, Totals};
@@ -19,6 +19,7 @@ use gallery::{Crops, Gallery};
 use journal::Journal;
 use rayon::prelude::*;
 use serde_json::json;
+use tempfile::TempDir;
 
 use super::{Job, JobError};
 use crate::media::{self, Existing};
@@ -32,9 +33,11 @@ pub struct Recorder<'a> {
     job: &'a Job,
     /// The folder that holds the results.
     folder: &'a Path,
-    /// What the names of the record and the report begin with.
-    prefix: String,
+    record: PathBuf,
+    report: PathBuf,
     state: Mutex<State>,
+    /// Holds the journal of a video, which is of no use once the export is over.
+    _scratch: Option<TempDir>,
 }
 
 struct State {
@@ -44,27 +47,43 @@ struct State {
     totals: Totals,
 }
 
+impl State {
+    fn new(journal: PathBuf) -> Result<Mutex<Self>, JobError> {
+        Ok(Mutex::new(Self {
+            journal: Journal::open(journal)?,
+            gallery: Gallery::default(),
+            totals: Totals::default(),
+        }))
+    }
+}
+
 /// What one pass over the journal learns.
 #[derive(Default)]
 struct Overview {
     totals: Totals,
     gallery: Gallery,
     synthesised: Vec<u64>,
+    video: Option<Checksum>,
 }
 
 impl<'a> Recorder<'a> {
     /// For frames that are written into `folder`.
     pub fn in_folder(job: &'a Job, folder: &'a Path) -> Result<Self, JobError> {
-        Self::new(job, folder, "reelmend-".into(), folder.join(".reelmend"))
+        let [record, report] = ["reelmend-record.json", "reelmend-report.html"].map(|name| folder.join(name));
+        let state = State::new(folder.join(".reelmend"))?;
+        Ok(Self { job, folder, record, report, state, _scratch: None })
     }
 
-    fn new(job: &'a Job, folder: &'a Path, prefix: String, journal: PathBuf) -> Result<Self, JobError> {
-        let state = State {
-            journal: Journal::open(journal)?,
-            gallery: Gallery::default(),
-            totals: Totals::default(),
-        };
-        Ok(Self { job, folder, prefix, state: Mutex::new(state) })
+    /// For frames that are written to the file `video`.
+    pub fn beside_video(job: &'a Job, video: &'a Path) -> Result<Self, JobError> {
+        let scratch = TempDir::new().map_err(JobError::io(&std::env::temp_dir()))?;
+        let (record, report) = (Self::record_of_video(video), video.with_added_extension("report.html"));
+        let state = State::new(scratch.path().to_owned())?;
+        Ok(Self { job, folder: media::folder_of(video), record, report, state, _scratch: Some(scratch) })
+    }
+
+    pub fn record_of_video(video: &Path) -> PathBuf {
+        video.with_added_extension("record.json")
     }
 
     /// What an earlier export recorded of a file.
@@ -92,17 +111,17 @@ impl<'a> Recorder<'a> {
         self.state().totals
     }
 
-    /// Writes the record and the report, and returns their paths.
-    pub fn publish(&self) -> Result<(PathBuf, PathBuf), JobError> {
-        let [record, report] =
-            ["record.json", "report.html"].map(|name| self.folder.join(self.prefix.clone() + name));
+    /// Writes the record and the report, and returns their paths. `video` is the checksum of the
+    /// output, if that is one file.
+    pub fn publish(&self, video: Option<Checksum>) -> Result<(PathBuf, PathBuf), JobError> {
+        let (record, report) = (self.record.clone(), self.report.clone());
         let state = self.state();
         let lock = state.journal.lock()?;
         if lock.is_some() {
             media::remove_leftovers(self.folder, |name| record.ends_with(name) || report.ends_with(name));
         }
         let visit = |visit: &mut dyn FnMut(Entry) -> io::Result<()>| self.visit(&state.journal, visit);
-        let mut overview = Overview::default();
+        let mut overview = Overview { video, ..Overview::default() };
         media::write_streamed(&record, Existing::Replace, |out| self.write_json(out, &visit, &mut overview))?;
         overview.gallery.0.par_iter_mut().for_each(|(entry, crops)| {
             *crops = state.gallery.crops(entry).or_else(|| self.crops_from_files(entry));
@@ -136,6 +155,9 @@ impl<'a> Recorder<'a> {
             out,
             "{{\n  \"format\": {FORMAT},\n  \"program\": \"reelmend\",\n  \"version\": \"{version}\","
         )?;
+        if let Some(checksum) = overview.video {
+            writeln!(out, "  \"video_sha256\": \"{checksum}\",")?;
+        }
         write!(out, "  \"source\": {source},\n  \"settings\": {settings},\n  \"frames\": [")?;
         entries(&mut |entry| {
             out.write_all(if overview.totals.frames == 0 { b"\n    " } else { b",\n    " })?;
@@ -152,13 +174,9 @@ impl<'a> Recorder<'a> {
     fn crops_from_files(&self, entry: &Entry) -> Option<Crops> {
         let (reel, result) = (&self.job.reel, self.folder.join(&entry.result));
         let index = reel.index_of(entry.number)?;
-        let before = reel.read(index).ok()?;
-        let source = if reel.is_video() {
-            Checksum::of_samples(&before)
-        } else {
-            Checksum::of_file(&reel.path(index)).ok()?
-        };
-        let after = media::read_image(&result).ok()?;
+        let before = Arc::new(reel.read(index).ok()?);
+        let source = Checksum::of_source(reel, index, || Ok(before.clone())).ok()?;
+        let after = media::read_image(&result).ok().filter(|after| after.size() == before.size())?;
         (Some(source) == entry.source_sha256).then(|| self.crops(entry, &before, &after))?
     }
 

@@ -51,6 +51,12 @@ pub(super) fn write(
             ("Program".into(), format!("Reelmend {}", recipe.version)),
         ],
     )?;
+    if let Some(checksum) = overview.video {
+        writeln!(
+            out,
+            "<p>SHA-256 of the video: <code>{checksum}</code>. Those below are of each frame's samples."
+        )?;
+    }
     if !overview.synthesised.is_empty() {
         let numbers: Vec<_> = overview.synthesised.iter().map(u64::to_string).collect();
         writeln!(out, "<h2>Synthesised frames</h2>")?;

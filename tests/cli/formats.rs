@@ -1,0 +1,65 @@
+//! Conversions and video, from end to end. The tests of video need FFmpeg.
+
+use std::fs;
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::studio::*;
+
+fn ffmpeg(studio: &Studio, line: &str) {
+    let mut command = Command::new("ffmpeg");
+    let status = command.args(["-v", "error"]).args(line.split(' ')).current_dir(studio.path("")).status();
+    assert!(status.expect("FFmpeg is installed").success());
+}
+
+#[test]
+fn every_format_can_be_written_verified_and_restored_again() {
+    let studio = Studio::with_reel(4);
+    for format in ["tiff", "dpx", "exr"] {
+        studio.restore(&format!("--format {format} -o {format}"));
+        assert!(studio.files(format).into_keys().eq((0..4).map(|index| name(index).replace("png", format))));
+        assert_eq!(studio.run(&format!("verify scan {format} --mask masks"))["changed_inside"], 3 * BLOTCH);
+        studio.run(&format!("restore {format} --mask masks --grow 1 -o {format}-again"));
+        studio.run(&format!("verify {format} {format}-again --mask masks --grow 1"));
+    }
+}
+
+#[test]
+fn ffv1_holds_the_same_pixels_as_frames_do() {
+    let studio = Studio::with_reel(36);
+    studio.restore("-o out");
+    let summary = studio.restore("-o films/out.mkv");
+    assert_eq!(studio.run("compare out films/out.mkv")["whole"]["identical"], true);
+    assert!(studio.files("films").keys().eq(["out.mkv", "out.mkv.record.json", "out.mkv.report.html"]));
+    let record: Value =
+        serde_json::from_slice(&fs::read(studio.path(summary["record"].as_str().unwrap())).unwrap()).unwrap();
+    assert_eq!(record["totals"], studio.record("out")["totals"]);
+    assert_eq!(record["video_sha256"], sha256(&studio.files("films")["out.mkv"]));
+}
+
+#[test]
+fn subsampled_video_keeps_every_sample_outside_the_masks() {
+    let studio = Studio::with_reel(36);
+    ffmpeg(&studio, "-start_number 100 -i scan/f%04d.png -pix_fmt yuv420p -c:v ffv1 scan.mkv");
+    ffmpeg(&studio, "-i scan.mkv -vf lutyuv=y='255*gt(val,230)':u=128:v=128 -c:v ffv1 masks.mkv");
+    for (part, output) in [("", "whole.mkv"), ("--frames 30-34", "part.mkv"), ("", "frames")] {
+        studio.run(&format!("restore scan.mkv --mask masks.mkv {part} -o {output}"));
+        let changes = studio.run(&format!("verify scan.mkv {output} --mask masks.mkv {part}"));
+        assert!(changes["changed_inside"].as_u64() >= Some(4 * BLOTCH));
+    }
+    assert_eq!(studio.run("compare whole.mkv part.mkv --frames 30-34")["whole"]["identical"], true);
+    assert_eq!(studio.run("restore scan.mkv --mask masks.mkv --resume -o frames")["kept"], 36);
+    studio.fails(1, "restore scan.mkv --mask masks.mkv --overwrite -o ./scan.mkv", "never overwritten");
+    studio.fails(1, "restore scan.mkv --mask masks.mkv --overwrite -o masks.mkv", "never overwritten");
+}
+
+#[test]
+fn a_video_appears_whole_or_not_at_all() {
+    let studio = Studio::with_reel(40);
+    fs::write(studio.frame("scan", 39), "spoilt").unwrap();
+    studio.fails(1, "restore scan --mask masks -o films/out.mkv", &name(39));
+    assert!(studio.files("films").is_empty());
+    fs::write(studio.path("films/out.mkv"), "someone's work").unwrap();
+    studio.fails(1, "restore scan --mask masks --frames 100 --resume -o films/out.mkv", "--overwrite");
+}
