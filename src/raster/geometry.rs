@@ -107,6 +107,18 @@ impl Rect {
         (shared.area() > 0).then_some(shared)
     }
 
+    /// Rectangles of nearly equal size and at most `side` a side that cover this one.
+    pub fn tiles(self, side: usize) -> Vec<Self> {
+        let cuts = |start: usize, length: usize| {
+            let count = length.div_ceil(side);
+            (0..count).map(move |n| start + length * n / count..start + length * (n + 1) / count)
+        };
+        let row = |rows: Range<usize>| {
+            cuts(self.x, self.width).map(move |columns| Self::spanning(columns, rows.clone()))
+        };
+        cuts(self.y, self.height).flat_map(row).collect()
+    }
+
     /// The pixels that this rectangle touches once its picture is resized from `from` to `to`.
     pub fn rescaled(self, from: Size, to: Size) -> Self {
         Self::spanning(

@@ -28,6 +28,20 @@ impl Blob {
         Some(Self { rect: rects.reduce(Rect::union)?, runs })
     }
 
+    /// Every pixel of `rect`.
+    pub fn solid(rect: Rect) -> Self {
+        Self { rect, runs: rect.rows().map(|y| Run { y, columns: rect.columns() }).collect() }
+    }
+
+    /// The same shape, farther right and down.
+    pub fn moved_by(self, dx: usize, dy: usize) -> Self {
+        let moved = |Run { y, columns }| Run { y: y + dy, columns: columns.start + dx..columns.end + dx };
+        Self {
+            rect: Rect { x: self.rect.x + dx, y: self.rect.y + dy, ..self.rect },
+            runs: self.runs.into_iter().map(moved).collect(),
+        }
+    }
+
     pub fn area(&self) -> usize {
         self.runs.iter().map(|run| run.columns.len()).sum()
     }

@@ -53,6 +53,10 @@ impl Fill {
         })
     }
 
+    pub fn write_into(&self, frame: &mut Frame) {
+        self.runs().for_each(|(run, values)| frame.set_working(run.columns.start, run.y, values));
+    }
+
     /// The pixels within `rect`, if there are any.
     pub fn within(&self, rect: Rect) -> Option<Self> {
         let (mut runs, mut values) = (Vec::new(), Vec::new());
@@ -73,8 +77,12 @@ fn clip<'a>(run: &Run, values: &'a [Texel], rect: Rect) -> Option<(Run, &'a [Tex
 }
 
 /// `crop`, which covers `rect`, with `fills` written over it.
-pub(super) fn crop_filled(mut crop: Grid<Texel>, rect: Rect, fills: &[Fill]) -> Grid<Texel> {
-    let near = fills.iter().filter(|fill| fill.blob.rect.intersection(rect).is_some());
+pub(super) fn crop_filled<'a>(
+    mut crop: Grid<Texel>,
+    rect: Rect,
+    fills: impl IntoIterator<Item = &'a Fill>,
+) -> Grid<Texel> {
+    let near = fills.into_iter().filter(|fill| fill.blob.rect.intersection(rect).is_some());
     for (run, values) in near.flat_map(Fill::runs).filter_map(|(run, values)| clip(run, values, rect)) {
         crop.row_mut(run.y - rect.y)[run.columns.start - rect.x..][..values.len()].copy_from_slice(values);
     }

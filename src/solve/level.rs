@@ -1,10 +1,10 @@
 //! What an observer can ask of a finished level.
 
-use super::inpaint::{self, Site};
+use super::SolvedLevel;
+use super::inpaint::energy_of;
 use super::links::step;
 use super::motion::Motion;
-use super::picture::Picture;
-use super::{Aids, SolvedLevel};
+use super::picture::{Hole, Picture};
 use crate::energy::{Energy, Terms};
 use crate::raster::{Blob, Direction, Frame, MotionField, Size};
 
@@ -39,19 +39,11 @@ impl SolvedLevel for Level<'_> {
     }
 
     fn energy(&self, frame: usize) -> Terms {
-        let picture = &self.pictures[frame];
-        let of_hole = |hole: usize| {
-            let site = Site::alone(picture, hole);
-            let mut problem = inpaint::problem(&site, picture, self.energy.mode);
-            let sources = inpaint::sources(&site, self.pictures, self.motion, frame, Aids::NONE);
-            problem.targets =
-                sources.iter().map(|source| inpaint::targets(&site, &problem, source, Aids::NONE)).collect();
-            Terms {
-                motion: self.motion_energy(frame, &picture.holes[hole].blob),
-                ..problem.evaluate(&site.picture, &self.energy)
-            }
+        let of_hole = |(index, hole): (usize, &Hole)| Terms {
+            motion: self.motion_energy(frame, &hole.fill.blob),
+            ..energy_of(self.pictures, self.motion, (frame, index), &self.energy)
         };
-        (0..picture.holes.len()).map(of_hole).sum()
+        self.pictures[frame].holes.iter().enumerate().map(of_hole).sum()
     }
 }
 

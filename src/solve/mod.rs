@@ -1,6 +1,7 @@
 //! Minimises the energy on a window of frames, from coarse to fine.
 
 mod fill;
+mod grain;
 mod inpaint;
 mod level;
 mod links;
@@ -10,6 +11,7 @@ mod observer;
 mod picture;
 mod prepared;
 mod pyramid;
+mod rebuild;
 mod recipe;
 mod repair;
 mod settings;
@@ -17,13 +19,17 @@ mod window;
 
 use rayon::prelude::*;
 
+use grain::Film;
 pub use observer::{Cancelled, Observer, SolvedLevel};
+use picture::Picture;
 pub use prepared::Prepared;
 use pyramid::Descent;
+pub use rebuild::rebuild;
 pub use repair::{Repair, Spot};
 pub use settings::{Aids, Effort, Preset, Settings};
 pub use window::{Join, Window, WindowShape};
 
+use crate::energy::Mode;
 use crate::raster::{FrameMotion, MotionField};
 
 /// Restores the wanted frames of a window, and returns a repair for each.
@@ -35,7 +41,26 @@ pub fn restore(
     let mut descent = Descent::new(window, settings, settings.reach(), observer);
     let mut pictures =
         if settings.aids.robust_motion { descent.motion_first() } else { descent.alternate() }?;
-    Ok(pictures.par_drain(window.wanted.clone()).map(Repair::new).collect())
+    let scans = descent.known(0);
+    let film = Film { scans: &scans, motion: &descent.motion };
+    let _t = crate::Timer::new("finish");
+    let finish = |(frame, mut picture): (usize, Picture)| {
+        if settings.aids.continue_texture && settings.energy.mode == Mode::Inpaint {
+            let method = settings.picture_method(Mode::Inpaint);
+            for index in 0..picture.holes.len() {
+                Cancelled::check(observer)?;
+                if let Some(textured) = inpaint::continue_texture(&picture, &picture.holes[index], &method) {
+                    picture.holes[index] = textured;
+                }
+            }
+        }
+        for hole in picture.holes.iter_mut().filter(|_| settings.grain > 0.0) {
+            Cancelled::check(observer)?;
+            film.add_grain(frame, hole, window.start + frame, settings.grain);
+        }
+        Ok(Repair::new(picture))
+    };
+    window.wanted.clone().into_par_iter().zip(pictures.par_drain(window.wanted.clone())).map(finish).collect()
 }
 
 /// Estimates the motion of the wanted frames everywhere, down to pyramid level `finest`, and

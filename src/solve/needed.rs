@@ -26,7 +26,7 @@ pub fn needed_holes(
     let (mut needed, mut others): (Vec<_>, Vec<_>) =
         all_holes(pictures).into_iter().partition(|(frame, _)| wanted.contains(frame));
     let place = |(frame, hole): HoleId| {
-        pictures[frame].holes[hole].blob.rect.rescaled(pictures[frame].size(), coarse)
+        pictures[frame].holes[hole].fill.blob.rect.rescaled(pictures[frame].size(), coarse)
     };
     for index in 0..needed.len() {
         for direction in [-1, 0, 1] {

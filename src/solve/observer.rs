@@ -8,6 +8,12 @@ use crate::raster::{Direction, Frame, MotionField, Size};
 #[error("cancelled")]
 pub struct Cancelled;
 
+impl Cancelled {
+    pub(super) fn check(observer: &dyn Observer) -> Result<(), Self> {
+        if observer.cancelled() { Err(Self) } else { Ok(()) }
+    }
+}
+
 /// Watches a solve. Nothing that an observer does changes the result.
 pub trait Observer: Sync {
     /// Asked many times a second, from every thread.

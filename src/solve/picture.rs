@@ -2,67 +2,87 @@
 
 use super::Prepared;
 use super::fill::{Fill, crop_filled};
-use super::motion::tiles;
 use crate::energy::Mode;
-use crate::raster::{Blob, Grid, Mask, MotionField, Rect, Run, Size, Texel};
+use crate::raster::{Blob, CUBIC, Grid, Mask, MotionField, Rect, Size, Texel};
+
+/// Unknown pixels are solved in pieces of at most this side, whose working space fits the cache.
+const PIECE: usize = 160;
+
+/// Unknown pixels that are solved together.
+pub struct Hole {
+    pub fill: Fill,
+    /// Whether it was cut from a larger set of unknown pixels, which lie against it.
+    pub cut: bool,
+    /// For each pixel, the share of the film's grain variance that its value carries.
+    pub grain: Vec<f32>,
+}
 
 /// The known pixels of a level, which are shared, and the present values of the unknown ones.
 pub struct Picture<'a> {
     prepared: &'a Prepared,
     level: usize,
-    /// The unknown pixels, in pieces of at most a tile that are solved one by one.
-    pub(super) holes: Vec<Fill>,
-    /// For each hole, whether unknown pixels of another hole lie against it.
-    pub(super) cut: Vec<bool>,
+    pub holes: Vec<Hole>,
 }
 
 impl<'a> Picture<'a> {
     /// The level with its smooth first fills, to be read but not solved.
     pub fn known(prepared: &'a Prepared, level: usize) -> Self {
-        Self { prepared, level, holes: Vec::new(), cut: Vec::new() }
+        Self { prepared, level, holes: Vec::new() }
     }
 
     /// The level with its unknown pixels at their smooth first fills.
     pub fn unsolved(prepared: &'a Prepared, level: usize, mode: Mode) -> Self {
-        let mut picture = Self::known(prepared, level);
-        let size = picture.size();
-        let taken = |blob: Blob| Fill::taken_from(&picture.original(blob.rect), blob.rect, blob);
-        let whole = |rect: Rect| Blob {
-            rect,
-            runs: rect.rows().map(|y| Run { y, columns: rect.columns() }).collect(),
+        let known = Self::known(prepared, level);
+        let taken = |blob: Blob| Fill::taken_from(&known.original(blob.rect), blob.rect, blob);
+        let hole = |fill: Fill, cut: bool| Hole { fill, cut, grain: Vec::new() };
+        let pieces = |fill: &Fill| {
+            let tiles = fill.blob.rect.tiles(PIECE);
+            tiles
+                .iter()
+                .filter_map(|&tile| fill.within(tile))
+                .map(|piece| hole(piece, tiles.len() > 1))
+                .collect::<Vec<_>>()
         };
-        let parts: Vec<Fill> = match (mode, prepared.mask()) {
-            (Mode::Denoise, _) => tiles(size.rect()).into_iter().map(whole).map(taken).collect(),
+        let holes = match (mode, prepared.mask()) {
+            (Mode::Denoise, _) => known
+                .size()
+                .rect()
+                .tiles(PIECE)
+                .into_iter()
+                .map(|tile| hole(taken(Blob::solid(tile)), true))
+                .collect(),
             (Mode::Inpaint, None) => Vec::new(),
-            (Mode::Inpaint, Some(_)) if level == 0 => prepared.blotches.clone(),
-            (Mode::Inpaint, Some(mask)) => nearest(mask, size).blobs().into_iter().map(taken).collect(),
+            (Mode::Inpaint, Some(_)) if level == 0 => prepared.blotches.iter().flat_map(pieces).collect(),
+            (Mode::Inpaint, Some(mask)) => nearest(mask, known.size())
+                .blobs()
+                .into_iter()
+                .flat_map(|blob| pieces(&taken(blob)))
+                .collect(),
         };
-        for part in parts {
-            let pieces = tiles(part.blob.rect);
-            if pieces.len() == 1 {
-                picture.holes.push(part);
-            } else {
-                picture.holes.extend(pieces.iter().filter_map(|&piece| part.within(piece)));
-            }
-            picture.cut.resize(picture.holes.len(), pieces.len() > 1 || mode == Mode::Denoise);
-        }
-        picture
+        Self { holes, ..known }
     }
 
     /// Starts the damaged pixels from a coarser level's solution.
-    pub fn start_from(&mut self, coarser: &Self) {
+    pub fn start_from(&mut self, coarser: &Picture) {
         let (from, to) = (coarser.size(), self.size());
-        for Fill { blob, values } in &mut self.holes {
+        let inside = |at: usize, from: usize, to: usize, start: usize| {
+            (at as f32 + 0.5) * from as f32 / to as f32 - 0.5 - start as f32
+        };
+        for Fill { blob, values } in self.holes.iter_mut().map(|hole| &mut hole.fill) {
             let have = blob.rect.rescaled(to, from).grown(2, from);
             let crop = coarser.crop(have);
-            let inside = |at: usize, from: usize, to: usize, start: usize| {
-                (at as f32 + 0.5) * from as f32 / to as f32 - 0.5 - start as f32
-            };
             for ((x, y), value) in blob.pixels().zip(values).filter(|(_, value)| value.extra() > 0.0) {
                 let (x, y) =
                     (inside(x, from.width, to.width, have.x), inside(y, from.height, to.height, have.y));
-                *value = crate::raster::CUBIC.sample(&crop, x, y).with_extra(value.extra());
+                *value = CUBIC.sample(&crop, x, y).with_extra(value.extra());
             }
+        }
+    }
+
+    /// Takes the values of another picture of the same frame and level.
+    pub fn copy_from(&mut self, other: &Picture) {
+        for Hole { fill, .. } in &mut self.holes {
+            *fill = Fill::taken_from(&other.crop(fill.blob.rect), fill.blob.rect, fill.blob.clone());
         }
     }
 
@@ -70,26 +90,31 @@ impl<'a> Picture<'a> {
         self.prepared
     }
 
+    /// The number of channels that carry the picture.
+    pub fn colours(&self) -> usize {
+        self.prepared.frame().layout().colours()
+    }
+
     pub fn size(&self) -> Size {
-        self.level
-            .checked_sub(1)
-            .map_or(self.prepared.frame().size(), |above| self.prepared.pyramid[above].size())
+        self.shrunk().map_or(self.prepared.frame().size(), Grid::size)
+    }
+
+    /// None at level 0.
+    fn shrunk(&self) -> Option<&'a Grid<Texel>> {
+        self.level.checked_sub(1).map(|above| &self.prepared.pyramid[above])
     }
 
     /// Part of the level before any solving: u₀, with the share of damage in the fourth lane.
     pub fn original(&self, rect: Rect) -> Grid<Texel> {
-        self.level
-            .checked_sub(1)
-            .map_or_else(|| self.prepared.crop(rect), |above| self.prepared.pyramid[above].crop(rect))
+        self.shrunk().map_or_else(|| self.prepared.crop(rect), |level| level.crop(rect))
     }
 
     /// Part of the picture as it now stands, with each pixel's doubt in the fourth lane.
     pub fn crop(&self, rect: Rect) -> Grid<Texel> {
-        if self.level == 0 && !self.holes.is_empty() {
-            // The holes cover every blotch.
-            return crop_filled(self.prepared.frame().working(rect), rect, &self.holes);
-        }
-        crop_filled(self.original(rect), rect, &self.holes)
+        let holes_cover_the_damage = self.level == 0 && !self.holes.is_empty();
+        let under =
+            if holes_cover_the_damage { self.prepared.frame().working(rect) } else { self.original(rect) };
+        crop_filled(under, rect, self.holes.iter().map(|hole| &hole.fill))
     }
 }
 

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::inpaint::{HoleId, inpaint};
 use super::level::Level;
-use super::motion::{Motion, Step, tiles};
+use super::motion::{Motion, Step, TILE};
 use super::needed::{all_holes, needed_holes};
 use super::picture::Picture;
 use super::prepared::level_sizes;
@@ -50,7 +50,9 @@ impl<'a> Descent<'a> {
                 self.focus_on(&finest, &all_holes(&finest));
             }
             // The last motion changes no picture, so it is only worth finding for an observer.
-            if level > 0 || self.observer.wants_levels() {
+            if level >= self.settings.finest_motion_level(&self.sizes)
+                && (level > 0 || self.observer.wants_levels())
+            {
                 self.motion_step(level, &pictures)?;
             }
             self.report(level, &pictures);
@@ -66,7 +68,7 @@ impl<'a> Descent<'a> {
         let mut holes = all_holes(&finest);
         self.focus_on(&finest, &holes);
         for level in (0..self.sizes.len()).rev() {
-            if level >= self.settings.finest_motion_level(self.sizes.len()) {
+            if level >= self.settings.finest_motion_level(&self.sizes) {
                 self.motion_step(level, &self.known(level))?;
             }
             if level == self.finest_dense_level() {
@@ -85,6 +87,9 @@ impl<'a> Descent<'a> {
                 self.report(level, &pictures);
             }
         }
+        if self.settings.energy.mode == Mode::Denoise {
+            self.fill_blotches(&mut finest)?;
+        }
         self.picture_step(&mut finest, Some(&holes))?;
         for _ in 0..self.settings.rounds() {
             self.motion_step(0, &finest)?;
@@ -100,7 +105,23 @@ impl<'a> Descent<'a> {
         levels.rev().try_for_each(|level| self.motion_step(level, &self.known(level)))
     }
 
-    fn known(&self, level: usize) -> Vec<Picture<'a>> {
+    /// Gives denoising a start in the blotches, where E₁ offers none.
+    fn fill_blotches(&self, pictures: &mut [Picture<'a>]) -> Result<(), Cancelled> {
+        let mut filled: Vec<_> =
+            self.window.frames.iter().map(|frame| Picture::unsolved(frame, 0, Mode::Inpaint)).collect();
+        let holes = all_holes(&filled);
+        inpaint(
+            &mut filled,
+            &self.motion,
+            holes,
+            &self.settings.picture_method(Mode::Inpaint),
+            self.observer,
+        )?;
+        pictures.par_iter_mut().zip(&filled).for_each(|(picture, filled)| picture.copy_from(filled));
+        Ok(())
+    }
+
+    pub fn known(&self, level: usize) -> Vec<Picture<'a>> {
         self.window.frames.iter().map(|frame| Picture::known(frame, level)).collect()
     }
 
@@ -116,14 +137,19 @@ impl<'a> Descent<'a> {
         self.sizes.iter().position(|size| size.area() <= DENSE_PIXELS).unwrap_or(self.sizes.len() - 1)
     }
 
-    /// E₄³ reads each frame's motion where its neighbours have their holes, so it keeps to no focus.
+    /// Keeps fine motion to `holes`. E₄³ also reads the motion at the same place in the frames beside them.
     fn focus_on(&mut self, finest: &[Picture], holes: &[HoleId]) {
-        let energy = &self.settings.energy;
-        if energy.mode == Mode::Inpaint && energy.e4 != MotionTerm::SpatioTemporal {
-            let mut focus = vec![Vec::new(); finest.len()];
-            holes.iter().for_each(|&(frame, hole)| focus[frame].push(finest[frame].holes[hole].blob.rect));
-            self.focus = Some(focus);
+        let beside = usize::from(
+            self.settings.energy.e4 == MotionTerm::SpatioTemporal
+                && self.settings.energy.mode == Mode::Inpaint,
+        );
+        let mut focus = vec![Vec::new(); finest.len()];
+        for &(frame, hole) in holes {
+            for rects in focus.iter_mut().take(frame + beside + 1).skip(frame.saturating_sub(beside)) {
+                rects.push(finest[frame].holes[hole].fill.blob.rect);
+            }
         }
+        self.focus = Some(focus);
     }
 
     fn motion_step(&mut self, level: usize, pictures: &[Picture]) -> Result<(), Cancelled> {
@@ -133,14 +159,14 @@ impl<'a> Descent<'a> {
                 .iter()
                 .map(|rects| rects.iter().map(|rect| rect.rescaled(self.sizes[0], size)).collect())
                 .collect(),
-            None => vec![tiles(size.rect()); pictures.len()],
+            None => vec![size.rect().tiles(TILE); pictures.len()],
         };
         // A far track starts from its single steps, joined. Joined from the dense level, they are
         // good to a pixel on a level four times as wide.
-        let last = self.settings.finest_motion_level(self.sizes.len());
+        let last = self.settings.finest_motion_level(&self.sizes);
         let far = level <= last
             || size.width as f32 > crate::tune!("farstart", 3.0) * self.sizes[dense].width as f32;
-        let method = &self.settings.motion_method(self.window.frames[0].frame().layout(), level);
+        let method = &self.settings.motion_method(self.window.frames[0].frame().layout(), level, size);
         let step = Step {
             pictures,
             areas: &areas,
@@ -157,7 +183,13 @@ impl<'a> Descent<'a> {
     fn picture_step(&self, pictures: &mut [Picture], holes: Option<&[HoleId]>) -> Result<(), Cancelled> {
         let _t = crate::Timer::new("picture");
         let holes = holes.map_or_else(|| all_holes(pictures), <[_]>::to_vec);
-        inpaint(pictures, &self.motion, holes, &self.settings.picture_method(), self.observer)
+        inpaint(
+            pictures,
+            &self.motion,
+            holes,
+            &self.settings.picture_method(self.settings.energy.mode),
+            self.observer,
+        )
     }
 
     fn report(&self, index: usize, pictures: &[Picture]) {

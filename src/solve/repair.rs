@@ -36,7 +36,8 @@ impl Repair {
                 confidence: (1.0 + doubt * (GUESS_ERROR / NOTICEABLE_ERROR).powi(2)).recip(),
             }
         };
-        Self { spots: picture.prepared().blotches.iter().map(spot).collect(), fills: picture.holes }
+        let spots = picture.prepared().blotches.iter().map(spot).collect();
+        Self { spots, fills: picture.holes.into_iter().map(|hole| hole.fill).collect() }
     }
 
     /// Whether the frame stays as it is.
@@ -60,9 +61,7 @@ impl Repair {
     /// The source frame with the repair written into it.
     pub fn applied_to(&self, source: &Frame) -> Frame {
         let mut frame = source.clone();
-        for (run, values) in self.fills.iter().flat_map(Fill::runs) {
-            frame.set_working(run.columns.start, run.y, values);
-        }
+        self.fills.iter().for_each(|fill| fill.write_into(&mut frame));
         frame
     }
 }

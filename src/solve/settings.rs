@@ -97,10 +97,10 @@ impl Preset {
                 e3: TemporalTerm::Separate,
                 e4: MotionTerm::Coupled,
                 lambda1: 20.0,
-                lambda2: 0.5,
+                lambda2: if denoise { 0.3 } else { 0.5 },
                 lambda3: 1.0,
-                lambda4: 0.03,
-                gamma: 2.0,
+                lambda4: 0.025,
+                gamma: if denoise { 1.0 } else { 2.0 },
                 epsilon: 0.05,
                 low_order: false,
             },
@@ -111,9 +111,7 @@ impl Preset {
             grain: if denoise { 0.0 } else { 1.0 },
         };
         match self {
-            Self::Draft => {
-                Settings { effort: Effort::Quick, aids: Aids { far_frames: false, ..Aids::ALL }, ..standard }
-            }
+            Self::Draft => Settings { effort: Effort::Quick, ..standard },
             Self::Standard => standard,
             Self::Best => Settings { effort: Effort::Thorough, ..standard },
             Self::Paper => Settings {

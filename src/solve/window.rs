@@ -3,8 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::prepared::level_sizes;
 use super::{Prepared, Settings};
-use crate::raster::{FrameMotion, Size};
+use crate::energy::Mode;
+use crate::raster::{FrameMotion, Size, Texel};
 
 /// How a frame follows the one before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -42,7 +44,29 @@ pub struct WindowShape {
 }
 
 impl WindowShape {
-    pub fn new(size: Size, _settings: &Settings) -> Self {
-        Self { wanted: if size.area() > 1 << 20 { 8 } else { 32 }, halo: 3 }
+    pub fn new(size: Size, settings: &Settings) -> Self {
+        let denoise = settings.energy.mode == Mode::Denoise;
+        let halo = if denoise { 2 } else { (settings.reach() + 1).max(3) };
+        let pyramid: usize =
+            level_sizes(size, settings).iter().skip(1).map(|level| level.area() * size_of::<Texel>()).sum();
+        let per_frame =
+            pyramid + size.area() * (SCAN_BYTES + if denoise { DENOISE_BYTES } else { INPAINT_BYTES });
+        let budget = if size.area() <= 4_000_000 { BUDGET_TO_2K } else { BUDGET_ABOVE_2K };
+        let fitting = ((budget / per_frame.max(1) as u64) as usize).saturating_sub(2 * halo);
+        Self { wanted: (PIXELS_AT_ONCE / size.area().max(1)).clamp(8, 32).min(fitting).max(1), halo }
     }
 }
+
+/// The bytes that the frames of a window may take.
+const BUDGET_TO_2K: u64 = 1_000_000_000;
+const BUDGET_ABOVE_2K: u64 = 3_000_000_000;
+
+/// The bytes for each pixel of a frame: 16-bit RGBA and a mask, and then what each mode adds in
+/// motion and unknowns.
+const SCAN_BYTES: usize = 9;
+const INPAINT_BYTES: usize = 6;
+const DENOISE_BYTES: usize = 36;
+
+/// A window of more pixels than this would save little on its halo, and be slow to solve again
+/// after an edit.
+const PIXELS_AT_ONCE: usize = 12_000_000;

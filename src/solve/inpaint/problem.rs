@@ -2,8 +2,9 @@
 //! least squares and over-relaxation.
 
 use super::site::Site;
-use crate::energy::{Energy, Terms};
+use crate::energy::{Energy, Mode, Terms};
 use crate::raster::{Grid, Size, Texel};
+use crate::solve::picture::Picture;
 
 /// What E₃ asks of one pixel: to have this value, and these steps to the right and down.
 #[derive(Clone, Copy)]
@@ -28,7 +29,7 @@ pub struct Problem {
     /// For each source, a target for each term.
     pub targets: Vec<Vec<Target>>,
     /// u₀ for E₁, with the share of damage in the fourth lane.
-    pub original: Option<Grid<Texel>>,
+    original: Option<Grid<Texel>>,
     /// The unknown pixels: the white squares of a chessboard, then the black.
     unknown: Vec<usize>,
     /// The greatest distance from an unknown pixel to a known one, roughly.
@@ -52,7 +53,8 @@ struct Equation {
 }
 
 impl Problem {
-    pub fn new(site: &Site) -> Self {
+    /// The problem of a site in `picture`, as yet without E₃.
+    pub fn new(site: &Site, picture: &Picture, mode: Mode) -> Self {
         let size = site.rect.size();
         let (mut terms, mut colours, mut rim) = (Vec::new(), [Vec::new(), Vec::new()], 0);
         let distance = site.distance.values();
@@ -74,7 +76,8 @@ impl Problem {
         let unknown = colours.concat();
         let radius =
             (2.5 * unknown.len() as f32 / (rim as f32 + 1.0)).min(size.width.max(size.height) as f32);
-        Self { size, terms, targets: Vec::new(), original: None, unknown, radius }
+        let original = (mode == Mode::Denoise).then(|| picture.original(site.rect));
+        Self { size, terms, targets: Vec::new(), original, unknown, radius }
     }
 
     /// λ₁E₁, λ₂E₂ and λ₃E₃ over the terms.
@@ -123,36 +126,8 @@ impl Problem {
         }
     }
 
-    /// The gradient of the energy at each unknown pixel.
-    #[cfg(test)]
-    pub fn gradient(&self, picture: &Grid<Texel>, energy: &Energy) -> Vec<(usize, Texel)> {
-        let mut gradient = vec![Texel::ZERO; self.size.area()];
-        for (index, term) in self.terms.iter().enumerate() {
-            let (at, value, steps) = self.look(picture.values(), term);
-            let mut flux =
-                steps.map(|step| step * (energy.lambda2 * energy.slope(steps[0].norm2() + steps[1].norm2())));
-            for target in self.targets.iter().map(|targets| &targets[index]) {
-                let (brightness, along) = target.residuals(value, steps);
-                let (first, second) = energy.e3_slopes(brightness, along);
-                gradient[at] += (value - target.value) * (energy.lambda3 * target.weight * first);
-                (0..2).for_each(|axis| {
-                    flux[axis] +=
-                        (steps[axis] - target.steps[axis]) * (energy.lambda3 * target.weight * second)
-                });
-            }
-            if let Some((original, share)) = self.fidelity(at) {
-                gradient[at] += (value - original) * (energy.lambda1 * share);
-            }
-            for (offset, flux) in term.offsets.into_iter().zip(flux) {
-                gradient[at + offset] += flux;
-                gradient[at] += flux * -1.0;
-            }
-        }
-        self.unknown.iter().map(|&at| (at, gradient[at].with_extra(0.0))).collect()
-    }
-
     #[inline(always)]
-    fn look(&self, picture: &[Texel], term: &Term) -> (usize, Texel, [Texel; 2]) {
+    pub(super) fn look(&self, picture: &[Texel], term: &Term) -> (usize, Texel, [Texel; 2]) {
         let at = term.y * self.size.width + term.x;
         let value = picture[at];
         (at, value, [picture[at + term.offsets[0]] - value, picture[at + term.offsets[1]] - value])
@@ -160,7 +135,7 @@ impl Problem {
 
     /// u₀ at a pixel and how much of E₁ applies there.
     #[inline(always)]
-    fn fidelity(&self, at: usize) -> Option<(Texel, f32)> {
+    pub(super) fn fidelity(&self, at: usize) -> Option<(Texel, f32)> {
         self.original.as_ref().map(|original| (original.values()[at], 1.0 - original.values()[at].extra()))
     }
 
@@ -232,7 +207,7 @@ fn sweep(equations: &[Equation], padded: &mut [Texel], width: usize, factor: f32
 impl Target {
     /// ‖Lu‖² and ‖L∇u‖².
     #[inline(always)]
-    fn residuals(&self, value: Texel, steps: [Texel; 2]) -> (f32, f32) {
+    pub(super) fn residuals(&self, value: Texel, steps: [Texel; 2]) -> (f32, f32) {
         (
             (value - self.value).norm2(),
             (steps[0] - self.steps[0]).norm2() + (steps[1] - self.steps[1]).norm2(),

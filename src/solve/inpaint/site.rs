@@ -1,16 +1,16 @@
 //! One hole with its surroundings, and what the linked frames show there.
 
 use crate::energy::{Mode, transport};
-use crate::raster::{Grid, LANCZOS, MotionField, Rect, Size, Texel, vectorised};
+use crate::raster::{Blob, Grid, LANCZOS, MotionField, Rect, Run, Size, Texel, vectorised};
 use crate::solve::links::Link;
 use crate::solve::motion::Track;
-use crate::solve::picture::{Picture, reach};
+use crate::solve::picture::{Hole, Picture, reach};
 
 /// The doubt of a sample whose path has left the frame.
 pub const OUTSIDE: f32 = 8.0;
 
 /// A hole that was cut from a larger one is solved with this much of the rest, so that no seam forms.
-const OVERLAP: usize = 12;
+const OVERLAP: usize = 8;
 
 /// A hole and the pixels around it. Indices count through `rect` in reading order.
 pub struct Site {
@@ -34,36 +34,50 @@ pub struct Source {
 }
 
 impl Site {
-    pub fn new(picture: &Picture, hole: usize, mode: Mode, ring: u8) -> Self {
-        Self::around(picture, hole, picture.cut[hole].then_some(mode), ring)
-    }
-
-    /// A site in which only the hole's own pixels are unknown.
-    pub fn alone(picture: &Picture, hole: usize) -> Self {
-        Self::around(picture, hole, None, 2)
-    }
-
-    /// `overlap` is the mode, if the unknown pixels near the hole are to be solved with it.
-    fn around(picture: &Picture, hole: usize, overlap: Option<Mode>, ring: u8) -> Self {
-        let (blob, size, cut) = (&picture.holes[hole].blob, picture.size(), overlap.is_some());
-        let inner = blob.rect.grown(if cut { OVERLAP } else { 0 }, size);
-        let rect = inner.grown(ring.into(), size);
-        let mut distance = Grid::filled(rect.size(), ring + 1);
-        let mut mark = |y: usize, columns: std::ops::Range<usize>| {
-            distance.row_mut(y - rect.y)[columns.start - rect.x..columns.end - rect.x].fill(0)
+    /// The site in which `hole` is solved.
+    pub fn new(picture: &Picture, hole: &Hole, mode: Mode, ring: u8) -> Self {
+        if !hole.cut {
+            return Self::around(picture, &hole.fill.blob, ring);
+        }
+        let inner = hole.fill.blob.rect.grown(OVERLAP, picture.size());
+        let runs = match mode {
+            Mode::Denoise => Blob::solid(inner).runs,
+            Mode::Inpaint => {
+                let near =
+                    picture.holes.iter().filter(|other| other.fill.blob.rect.intersection(inner).is_some());
+                near.filter_map(|other| other.fill.within(inner)).flat_map(|part| part.blob.runs).collect()
+            }
         };
-        if overlap == Some(Mode::Denoise) {
-            inner.rows().for_each(|y| mark(y, inner.columns()));
-        } else if cut {
-            let near = picture.holes.iter().filter(|other| other.blob.rect.intersection(inner).is_some());
-            near.filter_map(|other| other.within(inner))
-                .flat_map(|part| part.blob.runs)
-                .for_each(|run| mark(run.y, run.columns));
-        } else {
-            blob.runs.iter().for_each(|run| mark(run.y, run.columns.clone()));
+        Self::around(picture, &Blob { rect: inner, runs }, ring)
+    }
+
+    /// A site whose unknown pixels are those of `blob`.
+    pub fn around(picture: &Picture, blob: &Blob, ring: u8) -> Self {
+        let rect = blob.rect.grown(ring.into(), picture.size());
+        let mut distance = Grid::filled(rect.size(), ring + 1);
+        for Run { y, columns } in &blob.runs {
+            distance.row_mut(y - rect.y)[columns.start - rect.x..columns.end - rect.x].fill(0);
         }
         measure_distance(&mut distance);
         Self { rect, picture: picture.crop(rect), distance, ring }
+    }
+
+    /// The steps from each pixel to the nearest known one.
+    pub fn depth(&self) -> Grid<u8> {
+        let mut depth = self.distance.map(|&distance| if distance == 0 { u8::MAX - 1 } else { 0 });
+        measure_distance(&mut depth);
+        depth
+    }
+
+    /// Starts the unknown pixels from `prediction`, except where that is doubtful.
+    pub fn start_from(&mut self, prediction: &Grid<Texel>) {
+        for ((here, &there), &distance) in
+            self.picture.values_mut().iter_mut().zip(prediction.values()).zip(self.distance.values())
+        {
+            if distance == 0 && there.extra() < 0.5 {
+                *here = there;
+            }
+        }
     }
 
     pub fn source(&self, track: &Track, other: &Picture) -> Source {
@@ -114,6 +128,15 @@ vectorised! {
 }
 
 impl Source {
+    /// The mean difference from the site where both are sound, which flicker causes.
+    pub fn flicker(&self, site: &Site) -> Texel {
+        let pairs = site.picture.values().iter().zip(self.warped.values());
+        let sound = pairs.filter(|(here, there)| here.extra() == 0.0 && there.extra() < 0.5);
+        let sum = sound
+            .fold(Texel::ZERO.with_extra(1.0), |sum, (&here, &there)| sum + (here - there).with_extra(1.0));
+        (sum * sum.extra().recip()).with_extra(0.0)
+    }
+
     /// The linked frame one pixel to the right of, and one below, where the path from (`x`, `y`) ends.
     pub fn beside_path(&self, site: &Site, x: usize, y: usize) -> [Texel; 2] {
         let ((crop, part), [u, v]) = (&self.crop, self.motion[(x, y)]);

@@ -13,12 +13,11 @@ mod tensor;
 use rayon::prelude::*;
 
 pub use features::Channel;
-pub use flow::Flow;
-use flow::Patch;
+use flow::{Flow, Patch};
 pub use refine::Method;
 use refine::Refiner;
+pub use regions::TILE;
 use regions::cluster;
-pub use regions::tiles;
 
 use super::links::{Link, links};
 use super::picture::{Picture, reach};

@@ -1,6 +1,5 @@
 //! The memory layout of the motion solver.
 
-use std::iter::StepBy;
 use std::ops::Range;
 
 use crate::raster::{Lanes, Size};
@@ -30,10 +29,11 @@ impl Shape {
         start..start + (self.size.height * self.stride).next_multiple_of(2 * Lanes::COUNT)
     }
 
-    /// The start of each group of lanes in the span.
+    /// The start of each group of lanes in the span. The starts are hidden from the optimiser,
+    /// which otherwise vectorises across groups, with gathers, and is five times slower.
     #[inline(always)]
-    pub fn lanes(self) -> StepBy<Range<usize>> {
-        self.span().step_by(Lanes::COUNT)
+    pub fn lanes(self) -> impl ExactSizeIterator<Item = usize> {
+        self.span().step_by(Lanes::COUNT).map(std::hint::black_box)
     }
 
     #[inline(always)]

@@ -88,9 +88,7 @@ impl<'a> Refiner<'a> {
         let anchors: Vec<_> = anchors.iter().map(planes).collect();
         let mut motion = planes(guess);
         for _ in 0..method.warps {
-            if observer.cancelled() {
-                return Err(Cancelled);
-            }
+            Cancelled::check(observer)?;
             for (channel, (here, target)) in self.here.iter().zip(&targets).enumerate() {
                 warp(target, place, &motion, &mut self.there);
                 linearise(

@@ -5,18 +5,6 @@ use crate::raster::{Rect, Size};
 /// The side of the tiles that a large picture is cut into. A tile's working space fits the cache.
 pub const TILE: usize = 256;
 
-/// Rectangles of about [`TILE`] pixels a side, or less, that cover `rect`.
-pub fn tiles(rect: Rect) -> Vec<Rect> {
-    let cuts = |start: usize, length: usize| {
-        let count = length.div_ceil(TILE);
-        (0..count).map(move |n| start + length * n / count..start + length * (n + 1) / count)
-    };
-    let row = |rows: std::ops::Range<usize>| {
-        cuts(rect.x, rect.width).map(move |columns| Rect::spanning(columns, rows.clone()))
-    };
-    cuts(rect.y, rect.height).flat_map(row).collect()
-}
-
 /// Joins rectangles wherever one region with a `margin` costs less than two. Each of `wanted`
 /// lies within one of the rectangles returned.
 pub fn cluster(wanted: impl Iterator<Item = Rect>, margin: usize, size: Size) -> Vec<Rect> {
@@ -45,14 +33,5 @@ mod tests {
         let wanted = [Rect::new(10, 10, 8, 8), Rect::new(900, 500, 8, 8), Rect::new(20, 12, 8, 8)];
         let regions = cluster(wanted.into_iter(), 10, Size::new(1000, 600));
         assert_eq!(regions, [Rect::new(900, 500, 8, 8), Rect::new(10, 10, 18, 10)]);
-    }
-
-    #[test]
-    fn tiles_cover_each_pixel_once() {
-        let rect = Rect::new(3, 5, 2 * TILE + 1, TILE);
-        assert_eq!(
-            tiles(rect),
-            [Rect::new(3, 5, 171, TILE), Rect::new(174, 5, 171, TILE), Rect::new(345, 5, 171, TILE)]
-        );
     }
 }

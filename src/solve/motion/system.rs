@@ -77,6 +77,7 @@ fn roughness(inputs: &Inputs, component: usize, at: usize) -> Lanes {
 vectorised! {
     fn weigh_edges(system: &mut System, inputs: &Inputs) {
         let Inputs { shape, energy, inside, stiffness, .. } = *inputs;
+        let seps = crate::tune!("seps", 0.0).powi(2);
         let coupled = system.flat.len() == 1;
         for (component, [right, down, own]) in system.flat.iter_mut().enumerate() {
             for at in shape.lanes() {
@@ -84,7 +85,7 @@ vectorised! {
                 if coupled {
                     square = square + roughness(inputs, 1, at);
                 }
-                let weight = slope(square, energy) * Lanes::load(stiffness, at) * energy.lambda4;
+                let weight = slope(square + seps, energy) * Lanes::load(stiffness, at) * energy.lambda4;
                 (weight * Lanes::load(inside, at + 1)).store(right, at);
                 (weight * Lanes::load(inside, at + shape.stride)).store(down, at);
                 weight.store(own, at);

@@ -1,0 +1,134 @@
+//! Sets up and solves the problem of one hole.
+
+use super::blend::{Blend, blend};
+use super::problem::{Problem, Target, Term};
+use super::site::{OUTSIDE, Site, Source};
+use super::{HoleId, Method};
+use crate::energy::{Energy, Mode, Terms};
+use crate::raster::Texel;
+use crate::solve::Aids;
+use crate::solve::fill::Fill;
+use crate::solve::motion::Motion;
+use crate::solve::picture::{Hole, Picture};
+
+/// A repair is never trusted quite as much as a sound pixel.
+const LEAST_DOUBT: f32 = 0.02;
+
+/// Errors inside a hole are about this much larger than those measured around it. The factor
+/// also makes doubt grow as a value is handed from one hole to the next.
+const UNSEEN_ERROR: f32 = 1.3;
+
+pub struct Solution {
+    pub hole: Hole,
+    /// The root-mean-square change of its values.
+    pub change: f32,
+    /// Whether it depends on other unknown pixels.
+    pub unsettled: bool,
+}
+
+/// Solves a hole with all others held still. `first` says that it has not been solved before.
+pub fn solve(
+    pictures: &[Picture],
+    motion: &Motion,
+    (frame, index): HoleId,
+    method: &Method,
+    first: bool,
+) -> Solution {
+    let (picture, energy, aids) = (&pictures[frame], &method.energy, method.aids);
+    let (old, inpaint) = (&picture.holes[index], energy.mode == Mode::Inpaint);
+    let mut site = Site::new(picture, old, energy.mode, method.ring);
+    let sources = sources(&site, pictures, motion, frame, aids);
+    let blend = (inpaint && !sources.is_empty()).then(|| blend(&site, &sources, picture.colours()));
+    let mut problem = Problem::new(&site, picture, energy.mode);
+    let leans_on_repairs = match blend.as_ref().filter(|_| aids.weigh_sources) {
+        Some(blend) => {
+            problem.targets = vec![blended_targets(&problem, blend)];
+            if first {
+                site.start_from(&blend.picture);
+            }
+            blend.unsettled
+        }
+        None => {
+            problem.targets = sources.iter().map(|source| targets(&site, &problem, source, aids)).collect();
+            problem.targets.iter().flatten().any(|target| target.weight > 0.0 && target.value.extra() > 0.0)
+        }
+    };
+    problem.minimise(&mut site.picture, energy, method.limits, first && inpaint);
+
+    let fill = Fill::taken_from(&site.picture, site.rect, old.fill.blob.clone());
+    let moved: f32 = fill.values.iter().zip(&old.fill.values).map(|(&new, &old)| (new - old).norm2()).sum();
+    let change = (moved / fill.values.len() as f32).sqrt();
+    let mut hole = Hole { fill, cut: old.cut, grain: Vec::new() };
+    if let Some(blend) = blend {
+        for ((x, y), value) in hole.fill.blob.pixels().zip(&mut hole.fill.values) {
+            let at = (x - site.rect.x, y - site.rect.y);
+            value.0[3] = (blend.picture[at].extra() * UNSEEN_ERROR).clamp(LEAST_DOUBT, 1.0);
+            hole.grain.push(blend.grain[at]);
+        }
+    }
+    Solution { hole, change, unsettled: old.cut || leans_on_repairs }
+}
+
+/// λ₁E₁, λ₂E₂ and λ₃E₃ of a hole, with no aid. E₃ counts the paths to both neighbours.
+pub fn energy_of(pictures: &[Picture], motion: &Motion, (frame, index): HoleId, energy: &Energy) -> Terms {
+    let (site, problem) = plain_problem(pictures, motion, (frame, index), energy.mode);
+    problem.evaluate(&site.picture, energy)
+}
+
+/// The report's problem for a hole's own pixels.
+pub(super) fn plain_problem(
+    pictures: &[Picture],
+    motion: &Motion,
+    (frame, index): HoleId,
+    mode: Mode,
+) -> (Site, Problem) {
+    let site = Site::around(&pictures[frame], &pictures[frame].holes[index].fill.blob, 2);
+    let mut problem = Problem::new(&site, &pictures[frame], mode);
+    let sources = sources(&site, pictures, motion, frame, Aids::NONE);
+    problem.targets = sources.iter().map(|source| targets(&site, &problem, source, Aids::NONE)).collect();
+    (site, problem)
+}
+
+/// The frames that a site draws on, warped onto it.
+fn sources(site: &Site, pictures: &[Picture], motion: &Motion, frame: usize, aids: Aids) -> Vec<Source> {
+    let beyond_e3 = aids.weigh_sources || aids.far_frames;
+    let tracks = motion
+        .tracks(frame)
+        .iter()
+        .filter(|track| track.link.is_neighbour() || (beyond_e3 && track.flow.is_some()));
+    tracks.map(|track| site.source(track, &pictures[track.link.to])).collect()
+}
+
+/// A blend stands in E₃ for both neighbours. Where it is doubtful, E₂ takes over.
+fn blended_targets(problem: &Problem, blend: &Blend) -> Vec<Target> {
+    let weight = |doubt: f32| 2.0 * (1.0 - doubt).max(0.0).powi(6);
+    problem.terms.iter().map(|term| Target::from_picture(&blend.picture, term, weight)).collect()
+}
+
+/// What E₃ asks of each term for one source. A path that leaves the frame asks nothing.
+fn targets(site: &Site, problem: &Problem, source: &Source, aids: Aids) -> Vec<Target> {
+    let nearness = (source.link.step.abs().max(1) as f32).recip();
+    let trust = |doubt: f32| match doubt {
+        OUTSIDE => 0.0,
+        _ if aids.weigh_sources => nearness / (1.0 + (4.0 * doubt).powi(2)),
+        _ => nearness,
+    };
+    let flicker = if aids.match_brightness { source.flicker(site) } else { Texel::ZERO };
+    let target = |term: &Term| {
+        // The steps of the warped picture are cheap, and always add up to a picture.
+        let mut target = Target::from_picture(&source.warped, term, trust);
+        if !aids.match_brightness {
+            // L∇u as the energy has it: the other frame's own steps, where the path ends.
+            let beside = source.beside_path(site, term.x, term.y);
+            target.steps = [0, 1]
+                .map(|axis| if term.offsets[axis] > 0 { beside[axis] - target.value } else { Texel::ZERO });
+            target.weight = trust(target.value.extra());
+        }
+        Target {
+            value: target.value + flicker,
+            weight: target.weight * source.density(term.x, term.y),
+            ..target
+        }
+    };
+    problem.terms.iter().map(target).collect()
+}
