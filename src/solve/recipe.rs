@@ -47,7 +47,7 @@ impl Settings {
 
     /// How often motion and picture are solved again at level 0, each from the other.
     pub(super) fn rounds(&self) -> usize {
-        if self.aids.robust_motion { tune!("rounds", self.by_effort([0.0, 0.0, 0.0])) as usize } else { 0 }
+        if self.aids.robust_motion { tune!("rounds", self.by_effort([0.0, 0.0, 1.0])) as usize } else { 0 }
     }
 
     pub(super) fn motion_method(
@@ -105,7 +105,7 @@ impl Settings {
         inpaint::Method {
             energy,
             aids: self.aids,
-            ring: if inpaint { tune!("ring", self.by_effort([4.0, 5.0, 6.0])) as u8 } else { 2 },
+            ring: if inpaint { tune!("ring", self.by_effort([3.0, 4.0, 4.0])) as u8 } else { 2 },
             turns: tune!(
                 "turns",
                 if blended { self.by_effort([2.0, 2.0, 3.0]) } else { self.by_effort([3.0, 5.0, 12.0]) }
@@ -116,7 +116,7 @@ impl Settings {
                     if blended { self.by_effort([1.0, 1.0, 2.0]) } else { self.by_effort([1.0, 1.0, 4.0]) }
                 ) as usize,
                 sweeps: tune!("psweeps", self.by_effort([20.0, 30.0, 60.0])) as usize,
-                tolerance: tune!("tol", self.by_effort([1e-3, 4e-4, 1e-4])),
+                tolerance: self.by_effort([1e-3, 4e-4, 1e-4_f32]).min(energy.epsilon / 50.0),
             },
         }
     }

@@ -80,12 +80,12 @@ vectorised! {
         let seps = crate::tune!("seps", 0.0).powi(2);
         let coupled = system.flat.len() == 1;
         for (component, [right, down, own]) in system.flat.iter_mut().enumerate() {
-            for at in shape.lanes() {
+            for (tensor, at) in inputs.tensors.iter().zip(shape.lanes()) {
                 let mut square = roughness(inputs, component, at);
                 if coupled {
                     square = square + roughness(inputs, 1, at);
                 }
-                let weight = slope(square + seps, energy) * Lanes::load(stiffness, at) * energy.lambda4;
+                let weight = slope(square + (Lanes::ONE - tensor.trust) * seps, energy) * Lanes::load(stiffness, at) * energy.lambda4;
                 (weight * Lanes::load(inside, at + 1)).store(right, at);
                 (weight * Lanes::load(inside, at + shape.stride)).store(down, at);
                 weight.store(own, at);

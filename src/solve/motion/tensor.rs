@@ -12,9 +12,9 @@ impl Quadratic {
     const ZERO: Self = Self([Lanes::ZERO; 6]);
 
     #[inline(always)]
-    fn add(&mut self, a: Lanes, b: Lanes, c: Lanes, weight: Lanes) {
-        let (wa, wb, [aa, ab, bb, ac, bc, cc]) = (a * weight, b * weight, self.0);
-        self.0 = [aa + wa * a, ab + wa * b, bb + wb * b, ac + wa * c, bc + wb * c, cc + c * c * weight];
+    fn add(&mut self, a: Lanes, b: Lanes, c: Lanes) {
+        let [aa, ab, bb, ac, bc, cc] = self.0;
+        self.0 = [aa + a * a, ab + a * b, bb + b * b, ac + a * c, bc + b * c, cc + c * c];
     }
 
     #[inline(always)]
@@ -65,20 +65,18 @@ vectorised! {
 
 vectorised! {
     /// Adds one channel's residuals to `tensors`, or starts them afresh if it is the `first`.
-    /// `robust` evens out flicker, and keeps the strongest edges from outvoting all else.
+    /// `robust` evens out flicker.
     pub fn linearise(here: &Features, there: &Features, inside: &Plane, shape: Shape, robust: bool, first: bool, tensors: &mut [Tensor]) {
         let (gain, offset) = if robust { flicker(here, there, inside, shape) } else { (1.0, 0.0) };
-        let (k1, k2) = (crate::tune!("k1", 0.0), crate::tune!("k2", 0.0));
-        let (k1, k2) = if robust { (k1, k2) } else { (0.0, 0.0) };
         for (tensor, at) in tensors.iter_mut().zip(shape.lanes()) {
             let (dx, dy) = (mean(&here.dx, &there.dx, gain, at), mean(&here.dy, &there.dy, gain, at));
             let dxx = bend(&here.dx, &there.dx, gain, at, 1);
             let dxy = bend(&here.dy, &there.dy, gain, at, 1);
             let dyy = bend(&here.dy, &there.dy, gain, at, shape.stride);
             let mut sum = if first { Tensor::ZERO } else { *tensor };
-            sum.brightness.add(dx, dy, change(&here.value, &there.value, gain, at) + offset, damping(dx, dy, k1));
-            sum.gradient.add(dxx, dxy, change(&here.dx, &there.dx, gain, at), damping(dxx, dxy, k2));
-            sum.gradient.add(dxy, dyy, change(&here.dy, &there.dy, gain, at), damping(dxy, dyy, k2));
+            sum.brightness.add(dx, dy, change(&here.value, &there.value, gain, at) + offset);
+            sum.gradient.add(dxx, dxy, change(&here.dx, &there.dx, gain, at));
+            sum.gradient.add(dxy, dyy, change(&here.dy, &there.dy, gain, at));
             sum.trust = trust(here, there, inside, at);
             *tensor = sum;
         }
@@ -99,9 +97,4 @@ fn change(here: &[f32], there: &[f32], gain: f32, at: usize) -> Lanes {
 #[inline(always)]
 fn bend(here: &[f32], there: &[f32], gain: f32, at: usize, step: usize) -> Lanes {
     (mean(here, there, gain, at + step) - mean(here, there, gain, at - step)) * 0.5
-}
-
-#[inline(always)]
-fn damping(a: Lanes, b: Lanes, strength: f32) -> Lanes {
-    Lanes::ONE / ((a * a + b * b) * strength + 1.0)
 }
