@@ -8,6 +8,8 @@ mod demo;
 mod error;
 mod export;
 mod from_project;
+#[cfg(feature = "gui")]
+pub mod live;
 mod lost;
 mod masks;
 mod plan;
@@ -24,6 +26,8 @@ pub use demo::DemoFolders;
 pub use error::JobError;
 pub use export::{Export, Product, Progress, Summary};
 pub use from_project::indices;
+#[cfg(feature = "gui")]
+pub use from_project::{open_imported, open_source};
 pub use masks::MaskSource;
 pub use plan::Stretch;
 pub use stretch::{Outcome, Watcher};

@@ -108,6 +108,15 @@ impl Project {
         }
     }
 
+    /// The project with its source in a new place. Masks and a reference that have gone missing are
+    /// looked for where they would be, had they moved with it.
+    #[cfg(any(feature = "gui", test))]
+    pub fn relinked(mut self, source: &Path) -> Self {
+        let (old, new) = (self.source.clone(), paths::absolute(source));
+        self.map_paths(|path| paths::moved(path, &old, &new).unwrap_or_else(|| path.to_owned()));
+        Self { source: new, ..self }
+    }
+
     /// Replaces every path with what `change` makes of it.
     fn map_paths(&mut self, change: impl Fn(&Path) -> PathBuf) {
         let imported = self.imported.as_mut().and_then(|masks| masks.path.as_mut());

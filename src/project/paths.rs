@@ -36,6 +36,15 @@ pub fn stored(path: &Path, folder: &Path) -> PathBuf {
     if steps.is_empty() { ".".into() } else { steps.join("/".as_ref()).into() }
 }
 
+/// Where a missing `path` is found, if it has moved along with another from `old` to `new`. Either
+/// of those may name a reel by its folder or by one of its frames.
+#[cfg(any(feature = "gui", test))]
+pub fn moved(path: &Path, old: &Path, new: &Path) -> Option<PathBuf> {
+    let tails = old.ancestors().filter_map(|folder| path.strip_prefix(folder).ok()).take(1);
+    let mut places = tails.flat_map(|tail| new.ancestors().take(4).map(move |folder| folder.join(tail)));
+    places.find(|place| !path.exists() && place.exists())
+}
+
 /// Where a stored path leads from `folder`.
 pub fn resolved(path: &Path, folder: &Path) -> PathBuf {
     let mut found = folder.to_owned();

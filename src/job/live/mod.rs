@@ -1,0 +1,148 @@
+//! Solves in the background whatever the window is looking at.
+//!
+//! The window describes what it wants in a [`Request`], as often as it likes, and reads back the
+//! [`State`] of any frame. The worker runs the same [`Job::solve`](super::Job::solve) on the same
+//! stretches as an export, so a frame that is [`Standing::Done`] is the frame that will be written.
+//!
+//! Nothing is ever invalidated. Each result carries a stamp of all that it was made from, and is
+//! out of date exactly when the [`Take`] that asks for it has another stamp.
+
+mod edition;
+mod results;
+mod schedule;
+#[cfg(test)]
+mod tests;
+mod trace;
+mod watch;
+mod worker;
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+pub use edition::{Edition, Take};
+pub use results::{Solved, Standing, State};
+pub use schedule::{Goal, Kind, Request};
+pub use trace::{Level, Trace};
+pub use worker::caught;
+
+use results::Results;
+use schedule::Task;
+use trace::Traces;
+
+/// What the worker is doing.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Activity {
+    pub kind: Kind,
+    /// The take being solved, by its id.
+    pub take: u64,
+    pub frames: Range<usize>,
+    /// The pyramid levels finished, and how many there are.
+    pub levels: Option<(usize, usize)>,
+    /// The share of all that was asked for which is done, from 0 to 1.
+    pub done: f32,
+    pub time_left: Option<Duration>,
+}
+
+/// The worker of one reel. Dropping it stops the work.
+pub struct Live(Arc<Shared>);
+
+struct Shared {
+    board: Mutex<Board>,
+    asked: Condvar,
+    cancel: AtomicBool,
+    changed: Box<dyn Fn() + Send + Sync>,
+}
+
+/// All that the worker and the window share.
+#[derive(Default)]
+struct Board {
+    request: Request,
+    results: Results,
+    traces: Traces,
+    running: Option<Task>,
+    activity: Option<Activity>,
+    errors: Vec<String>,
+    /// Whether the worker has found nothing left to do for this request.
+    settled: bool,
+    closed: bool,
+}
+
+impl Shared {
+    fn lock(&self) -> MutexGuard<'_, Board> {
+        self.board.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn publish(&self, change: impl FnOnce(&mut Board)) {
+        change(&mut self.lock());
+        (self.changed)();
+    }
+}
+
+impl Live {
+    /// `changed` is called, from any thread, whenever there is something new to show.
+    pub fn start(changed: impl Fn() + Send + Sync + 'static) -> Self {
+        let shared = Arc::new(Shared {
+            board: Mutex::default(),
+            asked: Condvar::new(),
+            cancel: AtomicBool::new(false),
+            changed: Box::new(changed),
+        });
+        let worker = worker::Worker::new(shared.clone());
+        std::thread::spawn(move || worker.run());
+        Self(shared)
+    }
+
+    /// Replaces the last request, and drops any work that no longer serves.
+    pub fn request(&self, request: Request) {
+        let mut board = self.0.lock();
+        if board.request == request {
+            return;
+        }
+        (board.request, board.settled) = (request, false);
+        if board.running.as_ref().is_some_and(|task| board.should_drop(task)) {
+            self.0.cancel.store(true, Ordering::Relaxed);
+        }
+        self.0.asked.notify_one();
+    }
+
+    pub fn state(&self, take: &Take, index: usize) -> State {
+        self.0.lock().results.state(take, index)
+    }
+
+    /// The levels solved so far for a frame, or else those of its last solve.
+    pub fn trace(&self, take: &Take, index: usize) -> Option<Trace> {
+        self.0.lock().traces.latest(take, index)
+    }
+
+    pub fn activity(&self) -> Option<Activity> {
+        self.0.lock().activity.clone()
+    }
+
+    /// Whether all that was asked for has been done, or has failed.
+    pub fn is_settled(&self) -> bool {
+        self.0.lock().settled
+    }
+
+    /// What has gone wrong since this was last called.
+    pub fn take_errors(&self) -> Vec<String> {
+        std::mem::take(&mut self.0.lock().errors)
+    }
+
+    /// Has the frames that failed tried again.
+    pub fn retry(&self) {
+        let mut board = self.0.lock();
+        board.results.forget_failures();
+        board.settled = false;
+        self.0.asked.notify_one();
+    }
+}
+
+impl Drop for Live {
+    fn drop(&mut self) {
+        self.0.lock().closed = true;
+        self.0.cancel.store(true, Ordering::Relaxed);
+        self.0.asked.notify_one();
+    }
+}

@@ -1,0 +1,140 @@
+//! What to solve next, and what to drop.
+
+use std::ops::Range;
+
+use super::{Board, Standing, Take};
+
+/// Frames to restore with one take.
+#[derive(Clone, PartialEq)]
+pub struct Goal {
+    pub take: Take,
+    pub frames: Range<usize>,
+}
+
+/// All that the window wants solved.
+#[derive(Clone, Default, PartialEq)]
+pub struct Request {
+    /// The frame on show, which comes first.
+    pub playhead: usize,
+    /// False during playback and scrubbing, when chasing the playhead would finish nothing.
+    pub resting: bool,
+    /// The most wanted first.
+    pub goals: Vec<Goal>,
+    /// The take whose levels are wanted for the frame on show, even if that means solving it again.
+    pub inspect: Option<Take>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A quick first repair of one frame.
+    Preview,
+    /// A window, as an export solves it.
+    Solve,
+    /// A frame's levels and motion.
+    Inspect,
+    /// Decoding the frames around the playhead, ready for the next stroke.
+    Warm,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Task {
+    pub kind: Kind,
+    pub take: Take,
+    pub frames: Range<usize>,
+}
+
+impl Task {
+    fn on_frame(kind: Kind, take: &Take, index: usize) -> Self {
+        Self { kind, take: take.clone(), frames: index..index + 1 }
+    }
+
+    fn solving(take: &Take, index: usize) -> Self {
+        Self { kind: Kind::Solve, take: take.clone(), frames: take.window_of(index) }
+    }
+
+    /// Whether the work holds for `take` too.
+    fn serves(&self, take: &Take) -> bool {
+        take.id() == self.take.id() && take.stamp(self.frames.start) == self.take.stamp(self.frames.start)
+    }
+}
+
+impl Board {
+    pub(super) fn next_task(&self) -> Option<Task> {
+        self.urgent().or_else(|| self.inspection()).or_else(|| self.nearest())
+    }
+
+    /// The task to do when there is no other.
+    pub(super) fn warming(&self) -> Option<Task> {
+        let goal = self.request.goals.first().filter(|_| self.request.resting)?;
+        Some(Task::on_frame(Kind::Warm, &goal.take, self.request.playhead))
+    }
+
+    /// The frames asked for that are still to solve, and all those asked for.
+    pub(super) fn outstanding(&self) -> (usize, usize) {
+        let count = |goal: &Goal| {
+            let left = goal.frames.clone().filter(|&index| self.is_unsolved(&goal.take, index)).count();
+            (left, goal.take.to_restore(goal.frames.clone()))
+        };
+        self.request.goals.iter().map(count).fold((0, 0), |sum, goal| (sum.0 + goal.0, sum.1 + goal.1))
+    }
+
+    pub(super) fn should_drop(&self, task: &Task) -> bool {
+        let Request { playhead, resting, goals, inspect } = &self.request;
+        let overlaps =
+            |goal: &Goal| goal.frames.start < task.frames.end && task.frames.start < goal.frames.end;
+        let in_the_way = |urgent: Task| !(task.serves(&urgent.take) && task.frames.contains(playhead));
+        match task.kind {
+            // Left to finish, previews keep up with a slider that is being dragged.
+            Kind::Preview => goals.is_empty() || task.frames.start != *playhead,
+            Kind::Solve => {
+                !goals.iter().any(|goal| overlaps(goal) && task.serves(&goal.take))
+                    || (*resting && self.urgent().is_some_and(in_the_way))
+            }
+            Kind::Inspect => {
+                !inspect.as_ref().is_some_and(|take| task.serves(take))
+                    || !task.take.window_of(task.frames.start).contains(playhead)
+            }
+            Kind::Warm => true,
+        }
+    }
+
+    fn is_unsolved(&self, take: &Take, index: usize) -> bool {
+        match self.results.state(take, index).standing {
+            Standing::Waiting | Standing::Stale | Standing::Provisional => true,
+            Standing::Shelved => index == self.request.playhead,
+            Standing::Clean | Standing::Done | Standing::Failed => false,
+        }
+    }
+
+    /// The work that the frame on show needs.
+    fn urgent(&self) -> Option<Task> {
+        let Request { playhead, resting, ref goals, .. } = self.request;
+        let unsolved = || {
+            goals
+                .iter()
+                .filter(|goal| goal.frames.contains(&playhead) && self.is_unsolved(&goal.take, playhead))
+        };
+        let unanswered = unsolved().find(|goal| resting && !self.results.has_answer(&goal.take, playhead));
+        let preview = unanswered.map(|goal| Task::on_frame(Kind::Preview, &goal.take, playhead));
+        preview.or_else(|| unsolved().next().map(|goal| Task::solving(&goal.take, playhead)))
+    }
+
+    fn inspection(&self) -> Option<Task> {
+        let (take, playhead) = (self.request.inspect.as_ref()?, self.request.playhead);
+        (!self.traces.is_complete(take, playhead)).then(|| Task::on_frame(Kind::Inspect, take, playhead))
+    }
+
+    /// The unsolved window nearest to the playhead, with a bias towards what will be played next.
+    fn nearest(&self) -> Option<Task> {
+        let playhead = self.request.playhead;
+        let distance =
+            |index: usize| if index < playhead { 3 * (playhead - index) } else { index - playhead };
+        let candidates = self.request.goals.iter().flat_map(|Goal { take, frames }| {
+            let split = playhead.clamp(frames.start, frames.end);
+            let unsolved = |&index: &usize| self.is_unsolved(take, index);
+            let found = [(split..frames.end).find(unsolved), (frames.start..split).rfind(unsolved)];
+            found.into_iter().flatten().map(move |index| (take, index))
+        });
+        candidates.min_by_key(|&(_, index)| distance(index)).map(|(take, index)| Task::solving(take, index))
+    }
+}
