@@ -18,6 +18,9 @@ mod project;
 
 mod job;
 
+#[cfg(feature = "gui")]
+mod app;
+
 mod cli;
 
 mod api;

@@ -113,6 +113,9 @@ fn open_window(input: Option<PathBuf>) -> Result<(), Failure> {
         let word = word.display();
         return Err(Failure::Usage(format!("{word} is neither a command nor a file; see reelmend --help")));
     }
+    #[cfg(feature = "gui")]
+    return crate::app::run(input).map_err(Failure::Failed);
+    #[cfg(not(feature = "gui"))]
     Err(Failure::Usage("this build has no window; give a command (see reelmend --help)".into()))
 }
 

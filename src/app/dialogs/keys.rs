@@ -1,0 +1,46 @@
+//! The list of every key.
+
+use egui::{RichText, Ui};
+
+use crate::app::action::MENUS;
+use crate::app::command::{Command, Commands};
+use crate::app::icons::Icon;
+use crate::app::{theme, widgets};
+
+const POINTER: [(&str, &str); 4] = [
+    ("Zoom the picture or timeline", "Wheel"),
+    ("Pan", "Right or middle drag"),
+    ("Erase with any tool", "Alt+drag"),
+    ("Type a value", "Click it"),
+];
+
+pub fn show(ui: &mut Ui, commands: &mut Commands) {
+    ui.horizontal(|ui| {
+        ui.heading("Keys");
+        let close = widgets::from_right(ui, |ui| widgets::icon_button(ui, Icon::Cross, "Close", 22.0, false));
+        commands.extend(close.clicked().then_some(Command::Dismiss));
+    });
+    let height = ui.content_rect().height() - 120.0;
+    egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height.min(560.0)).show(ui, |ui| {
+        ui.spacing_mut().item_spacing = [24.0, 1.0].into();
+        ui.spacing_mut().interact_size.y = 17.0;
+        ui.columns(4, |columns| {
+            for ((title, entries), column) in MENUS.into_iter().zip([0, 1, 2, 3, 1, 0, 2]) {
+                widgets::section(&mut columns[column], title);
+                for entry in entries {
+                    let keys = entry.action.keys(&columns[column]);
+                    row(&mut columns[column], entry.name.trim_end_matches('…'), &keys);
+                }
+            }
+            widgets::section(&mut columns[3], "Pointer");
+            POINTER.into_iter().for_each(|(name, keys)| row(&mut columns[3], name, keys));
+        });
+    });
+}
+
+fn row(ui: &mut Ui, name: &str, keys: &str) {
+    ui.horizontal(|ui| {
+        ui.label(RichText::new(name).size(11.5));
+        widgets::from_right(ui, |ui| ui.label(RichText::new(keys).size(11.5).color(theme::ACCENT)));
+    });
+}

@@ -1,0 +1,130 @@
+//! The pyramid levels of the frame on show, from coarse to fine, and the energy at each.
+
+use std::sync::Arc;
+
+use egui::{Align2, Color32, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2};
+use egui_plot::{GridMark, Line, Points};
+
+use crate::app::picture::Content;
+use crate::app::session::Session;
+use crate::app::view::{Mode, View};
+use crate::app::viewer::{chosen_level, level_picture};
+use crate::app::{theme, widgets};
+use crate::energy::Terms;
+use crate::job::live::Level;
+
+const HEIGHT: f32 = 46.0;
+
+pub fn show(ui: &mut Ui, session: &Session, view: &mut View) {
+    let Some(trace) = session.trace().filter(|trace| !trace.levels.is_empty()) else {
+        ui.centered_and_justified(|ui| {
+            ui.weak("Each level appears here as it is solved, from coarse to fine.")
+        });
+        return;
+    };
+    if trace.stale {
+        ui.multiply_opacity(0.4);
+    }
+    ui.horizontal_top(|ui| {
+        let strip = (ui.available_width() - 340.0).max(200.0);
+        egui::ScrollArea::horizontal().max_width(strip).auto_shrink(false).stick_to_right(true).show(
+            ui,
+            |ui| {
+                let chosen = chosen_level(&trace.levels, view).map(|level| level.index);
+                trace
+                    .levels
+                    .iter()
+                    .for_each(|level| card(ui, level, chosen == Some(level.index), session, view));
+            },
+        );
+        energy(ui, &trace.levels);
+    });
+}
+
+/// A level's picture above its motion. A click on either shows it in the viewer.
+fn card(ui: &mut Ui, level: &Arc<Level>, chosen: bool, session: &Session, view: &mut View) {
+    let width = (HEIGHT * level.size.width as f32 / level.size.height as f32).clamp(50.0, 110.0);
+    let (_, card) = ui.allocate_space(vec2(width, 2.0 * HEIGHT + 18.0));
+    let picture = level_picture(session, level, session.transport.playhead());
+    let halves =
+        [(Mode::Levels, "picture", picture), (Mode::Motion, "motion", Content::Motion(level.clone()))];
+    for (row, (mode, what, content)) in halves.into_iter().enumerate() {
+        let rect =
+            Rect::from_min_size(card.min + vec2(0.0, row as f32 * (HEIGHT + 2.0)), vec2(width, HEIGHT));
+        let name = format!("Level {} {what}", level.index);
+        let response = ui.interact(rect, ui.make_persistent_id(&name), Sense::click());
+        let lit = chosen && view.mode == mode;
+        response.widget_info(|| WidgetInfo::selected(Role::Button, true, lit, &name));
+        ui.painter().rect_filled(rect, 0.0, theme::WELL);
+        if ui.is_rect_visible(rect)
+            && let Some(Ok(texture)) = session.pictures.thumbnail(&content, view.look)
+        {
+            ui.painter().image(
+                texture.id(),
+                rect,
+                Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
+                Color32::WHITE,
+            );
+        }
+        if lit || response.hovered() {
+            let colour = if lit { theme::BRIGHT } else { theme::FAINT };
+            ui.painter().rect_stroke(rect, 0.0, Stroke::new(2.0, colour), StrokeKind::Inside);
+        }
+        if response.on_hover_text(format!("{name}, {}", level.size)).clicked() {
+            (view.mode, view.level) = (mode, level.index);
+            ui.request_repaint();
+        }
+    }
+    let colour = if chosen { theme::BRIGHT } else { theme::FAINT };
+    ui.painter().text(
+        card.center_bottom(),
+        Align2::CENTER_BOTTOM,
+        format!("Level {}", level.index),
+        theme::text(11.0),
+        colour,
+    );
+}
+
+/// The weighted terms, summed over the unknown pixels of each level, on a logarithmic scale.
+fn energy(ui: &mut Ui, levels: &[Arc<Level>]) {
+    let parts = |terms: Terms| [terms.data, terms.spatial, terms.temporal, terms.motion];
+    let names = ["λ₁E₁ source", "λ₂E₂ picture", "λ₃E₃ steadiness", "λ₄E₄ motion"];
+    let series = |term: usize| -> Vec<[f64; 2]> {
+        let point = |level: &Arc<Level>| Some((level.index as f64, parts(level.energy?)[term]));
+        let positive = levels.iter().filter_map(point).filter(|(_, value)| *value > 0.0);
+        positive.map(|(index, value)| [-index, value.log10()]).collect()
+    };
+    let shown: Vec<_> =
+        (0..4).map(|term| (names[term], theme::SERIES[[4, 2, 1, 3][term]], series(term))).collect();
+    let shown: Vec<_> = shown.into_iter().filter(|(_, _, points)| !points.is_empty()).collect();
+    if shown.is_empty() {
+        ui.weak("This frame has nothing to repair, and so no energy.");
+        return;
+    }
+    let whole_numbers = |input: egui_plot::GridInput| -> Vec<GridMark> {
+        let (first, last) =
+            (input.bounds.0.ceil().max(-200.0) as i32, input.bounds.1.floor().min(200.0) as i32);
+        (first..=last).map(|value| GridMark { value: value.into(), step_size: 100.0 }).collect()
+    };
+    let plot = widgets::still_plot("energy").width(206.0).height(ui.available_height());
+    plot.x_grid_spacer(whole_numbers)
+        .y_grid_spacer(whole_numbers)
+        .x_axis_formatter(|mark, _| format!("{}", mark.value.abs()))
+        .y_axis_formatter(|mark, _| widgets::short(10_f64.powf(mark.value)))
+        .set_margin_fraction(vec2(0.08, 0.15))
+        .show(ui, |plot| {
+            for (name, colour, points) in shown.clone() {
+                plot.line(Line::new(name, points.clone()).color(colour).width(1.5));
+                plot.points(Points::new(name, points).color(colour).radius(2.0));
+            }
+        });
+    ui.vertical(|ui| {
+        ui.style_mut().override_font_id = Some(theme::text(11.0));
+        ui.spacing_mut().item_spacing.y = 3.0;
+        ui.weak("Energy by level");
+        for (name, colour, points) in &shown {
+            let value = widgets::short(10_f64.powf(points[points.len() - 1][1]));
+            ui.colored_label(*colour, *name).on_hover_text(format!("{value} at the finest level solved"));
+        }
+    });
+}

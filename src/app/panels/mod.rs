@@ -1,0 +1,107 @@
+//! The panels around the viewer, and their arrangement.
+
+pub mod compare;
+mod formula;
+mod import;
+mod levels;
+pub mod notices;
+mod options;
+mod status;
+pub mod timeline;
+mod toolbox;
+mod top_bar;
+mod tracks;
+mod transport_bar;
+mod tune;
+mod welcome;
+
+use egui::{CentralPanel, Frame, Margin, Panel, Ui};
+
+use super::command::Commands;
+use super::home::Library;
+use super::session::{Session, Subject};
+use super::view::{self, View};
+use super::{App, theme, viewer, widgets};
+
+fn ground(across: i8, down: i8) -> Frame {
+    Frame::new().fill(theme::PANEL).inner_margin(Margin::symmetric(across, down))
+}
+
+fn fixed(panel: Panel, size: f32, frame: Frame) -> Panel {
+    panel.resizable(false).exact_size(size).frame(frame)
+}
+
+pub(super) fn show(ui: &mut Ui, app: &mut App, commands: &mut Commands) {
+    let App { session, view, library, .. } = app;
+    fixed(Panel::top("top"), 38.0, ground(8, 4))
+        .show(ui, |ui| top_bar::show(ui, session.as_ref(), view, commands));
+    let mut corner = ui.max_rect().right_bottom();
+    match session {
+        Some(session) => {
+            workspace(ui, session, view, library, app.keyboard.in_menu(), commands);
+            corner = view.screen.rect.map_or(corner, |rect| rect.right_bottom());
+        }
+        None => {
+            let page = CentralPanel::default().frame(Frame::new().fill(theme::WELL));
+            page.show(ui, |ui| welcome::show(ui, library, &mut app.typed_path, commands));
+        }
+    }
+    if let Some(what) = &app.opening {
+        welcome::opening(ui, what);
+    }
+    if view.screen.saving.is_none() {
+        app.notices.show(ui, corner, commands);
+    }
+}
+
+fn workspace(
+    ui: &mut Ui,
+    session: &Session,
+    view: &mut View,
+    library: &Library,
+    in_menu: bool,
+    commands: &mut Commands,
+) {
+    // A version or the reference may have been removed, or undone.
+    let subjects = session.subjects();
+    for (subject, usual) in view.pair.iter_mut().zip([Subject::Source, Subject::Restored]) {
+        *subject = if subjects.contains(subject) { *subject } else { usual };
+    }
+    fixed(Panel::bottom("status"), 26.0, ground(10, 2))
+        .show(ui, |ui| status::show(ui, session, view, commands));
+    fixed(Panel::right("side"), 300.0, ground(0, 0))
+        .show(ui, |ui| side(ui, session, view, library, commands));
+    fixed(Panel::bottom("timeline"), 134.0, ground(8, 4)).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        transport_bar::show(ui, session, view, commands);
+        timeline::show(ui, session, view, commands);
+    });
+    fixed(Panel::left("tools"), 44.0, ground(6, 4)).show(ui, |ui| toolbox::show(ui, session, view, commands));
+    fixed(Panel::top("options"), 34.0, ground(8, 4))
+        .show(ui, |ui| options::show(ui, session, view, commands));
+    if view.mode.shows_levels() {
+        fixed(Panel::bottom("levels"), 124.0, ground(8, 6)).show(ui, |ui| levels::show(ui, session, view));
+    }
+    let well = CentralPanel::default().frame(Frame::new().fill(theme::WELL));
+    well.show(ui, |ui| viewer::show(ui, session, view, in_menu, commands));
+}
+
+fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, commands: &mut Commands) {
+    if session.import.is_none() {
+        let tabs = [
+            (view::Panel::Tune, "Tune", "The settings that repairs are made with"),
+            (
+                view::Panel::Compare,
+                "Versions",
+                "Keep settings under a name, and measure them against each other",
+            ),
+        ];
+        ground(12, 5).show(ui, |ui| widgets::choice(ui, &mut view.panel, &tabs));
+    }
+    let contents = |ui: &mut Ui| match (&session.import, view.panel) {
+        (Some(masks), _) => import::show(ui, session, masks, &mut view.mask_path, commands),
+        (None, view::Panel::Tune) => tune::show(ui, session, library, commands),
+        (None, view::Panel::Compare) => compare::show(ui, session, view, commands),
+    };
+    egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| ground(12, 0).show(ui, contents));
+}

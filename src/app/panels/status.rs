@@ -1,0 +1,108 @@
+//! The bottom line: the reel, the pixel under the pointer, and what the workers are doing.
+
+use egui::{Label, ProgressBar, RichText, Ui};
+
+use crate::app::action::Action;
+use crate::app::command::{Command, Commands};
+use crate::app::icons::Icon;
+use crate::app::picture::Still;
+use crate::app::session::{Session, Subject};
+use crate::app::view::View;
+use crate::app::{theme, widgets};
+use crate::job::live::{Activity, Kind};
+use crate::raster::{Frame, Layout, Samples};
+
+pub fn show(ui: &mut Ui, session: &Session, view: &View, commands: &mut Commands) {
+    ui.style_mut().override_font_id = Some(theme::text(11.5));
+    widgets::from_right(ui, |ui| {
+        work(ui, session, commands);
+        ui.add_space(12.0);
+        ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+            ui.label(format!("{:.0}%", 100.0 * view.camera.zoom())).on_hover_text("Zoom");
+            ui.separator();
+            let about =
+                || format!("{}   {}   {}", session.name(), session.reel.size(), session.reel.describe());
+            let text = view.screen.hovered.and_then(|pixel| read_out(session, pixel));
+            ui.add(Label::new(text.map_or_else(|| RichText::new(about()).weak(), RichText::new)).truncate());
+        });
+    });
+}
+
+/// The samples as the files hold them: the source's, and the repair's where it differs.
+fn read_out(session: &Session, (x, y): (usize, usize)) -> Option<String> {
+    let index = session.transport.playhead();
+    let samples_of = |still: &Still| Some(samples(&*session.pictures.frame(still)?.ok()?, x, y));
+    let source = samples_of(&Still::Source(index))?;
+    let restored = session.still_of(Subject::Restored, index).0.and_then(|still| samples_of(&still));
+    let change =
+        restored.filter(|restored| *restored != source).map(|restored| format!("    restored  {restored}"));
+    Some(format!("x {x}  y {y}    {source}{}", change.unwrap_or_default()))
+}
+
+fn samples(frame: &Frame, x: usize, y: usize) -> String {
+    let names: &[&str] = match frame.layout() {
+        Layout::Grey | Layout::GreyAlpha => &["Y", "A"],
+        Layout::Rgb | Layout::Rgba => &["R", "G", "B", "A"],
+        Layout::Yuv | Layout::Yuva => &["Y", "Cb", "Cr", "A"],
+    };
+    let decimals = if matches!(frame.samples(), Samples::F32(_)) { 4 } else { 0 };
+    let sample = |channel: usize| format!("{} {:.decimals$}", names[channel], frame.sample(x, y, channel));
+    (0..frame.layout().channels()).map(sample).collect::<Vec<_>>().join("  ")
+}
+
+fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    if let Some(export) = &session.export {
+        let progress = export.progress();
+        let left =
+            export.time_left().map(|time| format!(", {}", widgets::time_left(time))).unwrap_or_default();
+        if widgets::icon_button(ui, Icon::Cross, "Cancel the export", 20.0, false)
+            .on_hover_text("Cancel the export")
+            .clicked()
+        {
+            commands.push(Command::CancelExport);
+        }
+        progress_bar(ui, progress.done as f32 / progress.total.max(1) as f32, "Export progress");
+        ui.label(format!(
+            "Exporting: {} of {}{left}",
+            progress.done,
+            widgets::count(progress.total, "frame")
+        ));
+    } else if let Some(activity) = session.live.activity() {
+        widgets::icon_action(ui, Icon::Cross, Action::Cancel, 20.0, false, commands);
+        progress_bar(ui, activity.done, "Repair progress");
+        ui.label(describe(&activity, session));
+    } else if session.paused {
+        ui.colored_label(theme::STALE, "Cancelled. Restore, or any edit, carries on.");
+    } else if session.awaits_masks() && session.import.is_none() {
+        ui.colored_label(theme::STALE, "Waiting for the imported masks");
+    } else {
+        ui.weak(if session.live_repair {
+            "Press ? for the keys"
+        } else {
+            "Live repair is off. Press Enter to restore."
+        });
+    }
+}
+
+fn progress_bar(ui: &mut Ui, done: f32, name: &str) {
+    let bar = ProgressBar::new(done).desired_width(120.0).desired_height(6.0).fill(theme::ACCENT);
+    ui.add(bar).accessible_name(name);
+}
+
+fn describe(activity: &Activity, session: &Session) -> String {
+    let (first, last) =
+        (session.reel.number(activity.frames.start), session.reel.number(activity.frames.end - 1));
+    let frames = if first == last { format!("frame {first}") } else { format!("frames {first} – {last}") };
+    let mut text = match activity.kind {
+        Kind::Preview => format!("Previewing {frames}"),
+        Kind::Inspect => format!("Finding the levels of {frames}"),
+        Kind::Solve | Kind::Warm => format!("Solving {frames}"),
+    };
+    if let Some((done, all)) = activity.levels {
+        text += &format!(", {done} of {all} levels");
+    }
+    if let Some(time) = activity.time_left.filter(|_| activity.kind == Kind::Solve) {
+        text += &format!(", {}", widgets::time_left(time));
+    }
+    text
+}

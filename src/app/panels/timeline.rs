@@ -1,0 +1,267 @@
+//! The reel from left to right: frame numbers, thumbnails, tracks and the playhead.
+
+use std::ops::Range;
+
+use egui::{
+    Align2, Color32, CursorIcon, Painter, PointerButton, Rangef, Rect, Response, Role, Sense, Shape, Stroke,
+};
+use egui::{Ui, WidgetInfo, pos2, vec2};
+
+use super::tracks;
+use crate::app::command::{Command, Commands};
+use crate::app::picture::{Content, Still};
+use crate::app::session::Session;
+use crate::app::theme;
+use crate::app::view::View;
+
+const GUTTER: f32 = 56.0;
+
+/// The part of the reel that the timeline shows, in frames.
+pub struct Span {
+    start: f64,
+    length: f64,
+    reel: f64,
+    /// Where the playhead last was, so that the timeline follows it only when it moves.
+    followed: usize,
+}
+
+impl Span {
+    pub fn whole(frames: usize) -> Self {
+        Self { start: 0.0, length: frames as f64, reel: frames as f64, followed: 0 }
+    }
+
+    pub fn zoom(&mut self, factor: f64, about: f64) {
+        let length = (self.length / factor).max(8.0).min(self.reel);
+        self.start = about - (about - self.start) * length / self.length;
+        self.length = length;
+        self.scroll(0.0);
+    }
+
+    fn scroll(&mut self, frames: f64) {
+        self.start = (self.start + frames).clamp(0.0, self.reel - self.length);
+    }
+
+    fn follow(&mut self, playhead: usize) {
+        let middle = playhead as f64 + 0.5;
+        if self.followed != playhead && !(self.start..self.start + self.length).contains(&middle) {
+            self.scroll(middle - self.start - self.length * if middle < self.start { 0.9 } else { 0.1 });
+        }
+        self.followed = playhead;
+    }
+}
+
+/// Where frames lie on the screen.
+#[derive(Clone, Copy)]
+pub struct Scale {
+    across: Rangef,
+    start: f64,
+    /// Points a frame.
+    pub width: f64,
+    frames: usize,
+}
+
+impl Scale {
+    fn new(span: &Span, across: Rangef) -> Self {
+        Self {
+            across,
+            start: span.start,
+            width: f64::from(across.span().max(1.0)) / span.length,
+            frames: span.reel as usize,
+        }
+    }
+
+    /// The left edge of a frame.
+    pub fn x(self, index: usize) -> f32 {
+        self.across.min + ((index as f64 - self.start) * self.width) as f32
+    }
+
+    fn position(self, x: f32) -> f64 {
+        self.start + f64::from(x - self.across.min) / self.width
+    }
+
+    fn index(self, x: f32) -> usize {
+        (self.position(x) as usize).min(self.frames - 1)
+    }
+
+    pub fn visible(self) -> Range<usize> {
+        self.index(self.across.min)..self.index(self.across.max) + 1
+    }
+
+    /// The visible frames, in groups at least `points` wide that stay the same while scrolling.
+    pub fn groups(self, points: f32) -> impl Iterator<Item = Range<usize>> {
+        let (step, visible) = ((f64::from(points) / self.width).ceil().max(1.0) as usize, self.visible());
+        let starts = (visible.start - visible.start % step..visible.end).step_by(step);
+        starts.map(move |start| start..(start + step).min(self.frames))
+    }
+
+    pub fn cell(self, frames: &Range<usize>, row: Rangef) -> Rect {
+        let gap = if self.width > 5.0 { 0.5 } else { 0.0 };
+        Rect::from_x_y_ranges(self.x(frames.start) + gap..=self.x(frames.end) - gap, row)
+    }
+}
+
+pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Commands) {
+    let whole = ui.available_rect_before_wrap();
+    let rect = Rect::from_min_max(whole.min + vec2(GUTTER, 0.0), whole.max - vec2(0.0, 6.0));
+    let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
+    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Timeline"));
+    let row = |top: f32, height: f32| Rangef::new(rect.top() + top, rect.top() + top + height);
+    let (ruler, strip, damage, repair) = (row(0.0, 18.0), row(18.0, 44.0), row(64.0, 13.0), row(79.0, 13.0));
+
+    view.timeline.follow(session.transport.playhead());
+    scrub(ui, &response, session, &mut view.timeline, commands);
+    let (scale, painter) = (Scale::new(&view.timeline, rect.x_range()), ui.painter_at(rect));
+    for (name, row) in [("", strip), ("Damage", damage), ("Repair", repair)] {
+        painter.rect_filled(Rect::from_x_y_ranges(rect.x_range(), row), 2.0, theme::WELL);
+        ui.painter().text(
+            pos2(whole.left() + 2.0, row.center()),
+            Align2::LEFT_CENTER,
+            name,
+            theme::text(11.0),
+            theme::FAINT,
+        );
+    }
+    numbers(&painter, scale, ruler, session);
+    thumbnails(&painter, scale, strip, session, view);
+    tracks::cuts(&painter, scale, strip, session);
+    tracks::damage(&painter, scale, damage, session);
+    tracks::repair(&painter, scale, repair, session);
+    playhead(&painter, scale, rect, session);
+    in_and_out(ui, scale, rect, ruler, session, commands);
+    scroll_bar(ui, Rect::from_x_y_ranges(rect.x_range(), row(93.0, 6.0)), &mut view.timeline);
+}
+
+fn scrub(ui: &Ui, response: &Response, session: &Session, span: &mut Span, commands: &mut Commands) {
+    let scale = Scale::new(span, response.rect.x_range());
+    let primary = response.clicked() || ui.input(|input| input.pointer.primary_down());
+    let held = response.interact_pointer_pos().filter(|_| primary).map(|pointer| scale.index(pointer.x));
+    if let Some(index) =
+        held.filter(|&index| index != session.transport.playhead() || session.transport.speed() != 0)
+    {
+        commands.push(Command::Seek(index));
+    }
+    if response.dragged_by(PointerButton::Primary) != session.transport.scrubbing {
+        commands.push(Command::Scrub(!session.transport.scrubbing));
+    }
+    if response.dragged() && !primary {
+        span.scroll(-f64::from(response.drag_delta().x) / scale.width);
+    }
+    if let Some(pointer) = response.hover_pos() {
+        let (wheel, pinch) = ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
+        span.zoom(f64::from(pinch * (wheel.y / 120.0).exp2()), scale.position(pointer.x));
+        span.scroll(-f64::from(wheel.x) / scale.width);
+    }
+}
+
+fn numbers(painter: &Painter, scale: Scale, ruler: Rangef, session: &Session) {
+    let digits = session.reel.number(scale.frames - 1).to_string().len();
+    let room = (7.0 * digits as f64 + 16.0) / scale.width;
+    let round = (0..9).flat_map(|power| [1, 2, 5].map(|first| first * 10_usize.pow(power)));
+    let step = round.into_iter().find(|&step| step as f64 >= room).unwrap_or(usize::MAX);
+    let phase = (session.reel.number(0) % step as u64) as usize;
+    let visible = scale.visible();
+    let first = (visible.start + phase).next_multiple_of(step) - phase;
+    for index in (first..visible.end).step_by(step) {
+        let x = scale.x(index);
+        painter.vline(x, ruler.min + 5.0..=ruler.max, Stroke::new(1.0, theme::LINE));
+        let number = session.reel.number(index);
+        painter.text(
+            pos2(x + 4.0, ruler.center() + 1.0),
+            Align2::LEFT_CENTER,
+            number,
+            theme::text(10.5),
+            theme::FAINT,
+        );
+    }
+}
+
+fn thumbnails(painter: &Painter, scale: Scale, strip: Rangef, session: &Session, view: &View) {
+    let size = session.reel.size();
+    let natural = strip.span() * size.width as f32 / size.height as f32;
+    for frames in scale.groups(natural.clamp(40.0, 110.0) * 0.8) {
+        let cell = Rect::from_x_y_ranges(scale.x(frames.start)..=scale.x(frames.end) - 1.0, strip);
+        if let Some(Ok(texture)) =
+            session.pictures.thumbnail(&Content::Still(Still::Source(frames.start)), view.look)
+        {
+            let wider = cell.width() / natural;
+            let part = Rect::from_center_size(pos2(0.5, 0.5), vec2(wider.min(1.0), wider.recip().min(1.0)));
+            painter.image(texture.id(), cell, part, Color32::WHITE);
+        }
+    }
+}
+
+fn playhead(painter: &Painter, scale: Scale, rect: Rect, session: &Session) {
+    let index = session.transport.playhead();
+    let cell = Rect::from_x_y_ranges(scale.x(index)..=scale.x(index + 1), rect.top() + 17.0..=rect.bottom());
+    if cell.width() > 8.0 {
+        painter.rect_stroke(cell, 2.0, Stroke::new(1.5, theme::BRIGHT), egui::StrokeKind::Inside);
+    } else {
+        painter.vline(cell.center().x, cell.y_range(), Stroke::new(3.5, Color32::from_black_alpha(140)));
+        painter.vline(cell.center().x, cell.y_range(), Stroke::new(1.5, theme::BRIGHT));
+    }
+    let tip = cell.center_top() + vec2(0.0, 1.0);
+    painter.add(Shape::convex_polygon(
+        vec![tip + vec2(-5.0, -5.0), tip + vec2(5.0, -5.0), tip],
+        theme::BRIGHT,
+        Stroke::NONE,
+    ));
+}
+
+fn in_and_out(ui: &Ui, scale: Scale, rect: Rect, ruler: Rangef, session: &Session, commands: &mut Commands) {
+    if !session.transport.has_range() && ui.dragged_id().is_none() {
+        return;
+    }
+    let (range, painter) = (session.transport.range(), ui.painter_at(rect));
+    let (left, right) = (scale.x(range.start), scale.x(range.end));
+    for outside in [rect.left()..=left, right..=rect.right()] {
+        painter.rect_filled(
+            Rect::from_x_y_ranges(outside, rect.y_range()),
+            0.0,
+            theme::PANEL.gamma_multiply(0.68),
+        );
+    }
+    for (x, inward, name) in [(left, 1.0, "In point"), (right, -1.0, "Out point")] {
+        let grip = Rect::from_x_y_ranges(x - 6.0..=x + 6.0, ruler);
+        let response = ui.interact(grip, ui.make_persistent_id(name), Sense::DRAG);
+        response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, name));
+        if let Some(pointer) =
+            response.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal).interact_pointer_pos()
+        {
+            let index = scale.index(pointer.x + inward * scale.width as f32 / 2.0);
+            commands.push(match inward > 0.0 {
+                true => Command::SetIn(index.min(range.end - 1)),
+                false => Command::SetOut(index.max(range.start)),
+            });
+        }
+        if session.transport.has_range() {
+            let x = x + inward;
+            let bracket = [
+                (6.0, rect.top() + 2.0),
+                (0.0, rect.top() + 2.0),
+                (0.0, rect.bottom() - 1.0),
+                (6.0, rect.bottom() - 1.0),
+            ];
+            painter.line(
+                bracket.map(|(dx, y)| pos2(x + inward * dx, y)).into(),
+                Stroke::new(2.0, theme::ACCENT),
+            );
+        }
+    }
+}
+
+fn scroll_bar(ui: &Ui, rect: Rect, span: &mut Span) {
+    if span.length >= span.reel {
+        return;
+    }
+    let response = ui.interact(rect, ui.make_persistent_id("scroll"), Sense::DRAG);
+    response.widget_info(|| WidgetInfo::labeled(Role::ScrollBar, true, "Timeline position"));
+    span.scroll(f64::from(response.drag_delta().x / rect.width()) * span.reel);
+    let width = (rect.width() * (span.length / span.reel) as f32).max(24.0);
+    let left = rect.left() + (rect.width() - width) * (span.start / (span.reel - span.length)) as f32;
+    let colour = if response.hovered() { theme::FAINT } else { Color32::from_gray(96) };
+    ui.painter().rect_filled(
+        Rect::from_x_y_ranges(left..=left + width, rect.y_range().shrink(1.0)),
+        2.0,
+        colour,
+    );
+}

@@ -1,0 +1,84 @@
+//! The menus, the viewer's modes, and the two buttons that finish a job.
+
+use egui::{Button, MenuBar, Ui};
+
+use crate::app::action::{Action, Entry, MENUS};
+use crate::app::command::{Command, Commands};
+use crate::app::session::Session;
+use crate::app::view::{Mode, View};
+use crate::app::widgets;
+
+pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut Commands) {
+    let usual = ui.style().clone();
+    ui.horizontal_centered(|ui| {
+        MenuBar::new().ui(ui, |ui| {
+            (ui.spacing_mut().button_padding.x, ui.spacing_mut().item_spacing.x) = (6.0, 0.0);
+            for (title, entries) in MENUS {
+                ui.menu_button(title, |ui| {
+                    ui.spacing_mut().item_spacing.y = 1.0;
+                    entries.iter().for_each(|entry| item(ui, entry, session, view, commands));
+                });
+            }
+            ui.set_style(usual);
+            if let Some(session) = session {
+                ui.add_space(((ui.available_width() - 730.0) / 2.0).max(6.0));
+                modes(ui, view, commands);
+                widgets::from_right(ui, |ui| finish(ui, session, commands));
+            }
+        });
+    });
+}
+
+fn item(ui: &mut Ui, entry: &Entry, session: Option<&Session>, view: &View, commands: &mut Commands) {
+    if entry.parted {
+        ui.separator();
+    }
+    let action = entry.action;
+    let step = match action {
+        Action::Undo => session.map(|session| session.history.next_undo()),
+        Action::Redo => session.map(|session| session.history.next_redo()),
+        _ => None,
+    };
+    let enabled = (session.is_some() || !action.needs_a_reel()) && step != Some(None);
+    let name = step.flatten().map_or(entry.name.into(), |step| format!("{} {step}", entry.name));
+    let button = Button::new(name).shortcut_text(action.keys(ui)).gap(20.0);
+    if ui
+        .add_enabled(enabled, button.selected(session.is_some_and(|session| is_on(action, session, view))))
+        .clicked()
+    {
+        commands.push(Command::Do(action));
+    }
+}
+
+fn is_on(action: Action, session: &Session, view: &View) -> bool {
+    match action {
+        Action::Use(tool) => view.tool == tool,
+        Action::Show(mode) => view.mode == mode,
+        Action::MarkRange => view.mark_range,
+        Action::Onion => view.onion,
+        Action::Arrows => view.arrows,
+        Action::Live => session.live_repair,
+        Action::Rebuild => session.edition.is_lost(session.transport.playhead()),
+        Action::Cut => session.is_cut(session.transport.playhead()),
+        _ => false,
+    }
+}
+
+fn modes(ui: &mut Ui, view: &View, commands: &mut Commands) {
+    widgets::segments(ui, |ui| {
+        ui.spacing_mut().button_padding.x = if ui.available_width() < 730.0 { 4.0 } else { 8.0 };
+        for mode in Mode::ALL {
+            let button = ui.add(Button::selectable(view.mode == mode, Action::Show(mode).name()));
+            let action = if mode == Mode::Variants { Action::CompareVariants } else { Action::Show(mode) };
+            widgets::bind(button, action, commands);
+        }
+    });
+}
+
+fn finish(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    widgets::bind(ui.add(widgets::primary("Export…")), Action::Export, commands);
+    match session.restoring {
+        Some(_) => widgets::bind(ui.button("Cancel"), Action::Cancel, commands),
+        None => widgets::bind(ui.button("Restore"), Action::Restore, commands),
+    }
+}

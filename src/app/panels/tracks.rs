@@ -1,0 +1,98 @@
+//! The timeline's tracks.
+
+use std::ops::Range;
+
+use egui::{Color32, Painter, Rangef, Rect, Shape, Stroke, pos2, vec2};
+
+use super::timeline::Scale;
+use crate::app::session::Session;
+use crate::app::theme;
+use crate::job::live::{Kind, Standing};
+
+/// With no more frames than this in view, their masks are read to show how much each covers.
+const MEASURED: usize = 300;
+/// The narrowest column of a track, in points.
+const COLUMN: f32 = 2.0;
+
+fn bar(painter: &Painter, cell: Rect, height: f32, colour: Color32) {
+    painter.rect_filled(cell.with_min_y(cell.bottom() - height * cell.height()), 0.0, colour);
+}
+
+/// A bar for each marked frame, taller for more damage, and a red one for each unreadable frame.
+pub fn damage(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
+    let measured = scale.visible().len() <= MEASURED;
+    for frames in scale.groups(COLUMN).filter(|frames| session.edition.marked(frames.clone()) > 0) {
+        let area = measured.then(|| session.pictures.area(&session.edition, frames.start)).flatten();
+        let share = area.map(|area| area as f32 / session.reel.size().area() as f32);
+        match share.filter(|_| frames.len() == 1) {
+            Some(0.0) => {}
+            // From a hundred-thousandth of the frame to a tenth of it.
+            Some(share) => bar(
+                painter,
+                scale.cell(&frames, row),
+                (1.25 + share.log10() / 4.0).clamp(0.2, 1.0),
+                theme::MARK.gamma_multiply(0.8),
+            ),
+            None => bar(painter, scale.cell(&frames, row), 0.5, theme::MARK.gamma_multiply(0.6)),
+        }
+    }
+    for index in session.pictures.unreadable(scale.visible()) {
+        let cell = scale.cell(&(index..index + 1), row);
+        bar(painter, cell.with_max_x(cell.right().max(cell.left() + COLUMN)), 1.0, theme::FAULT);
+    }
+}
+
+/// A bar for each frame to restore, which rises with each pyramid level that is solved.
+pub fn repair(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
+    let take = &session.take;
+    let activity =
+        session.live.activity().filter(|activity| activity.kind == Kind::Solve && activity.take == take.id());
+    for frames in scale.groups(COLUMN).filter(|frames| take.to_restore(frames.clone()) > 0) {
+        let index = first_to_restore(session, frames.clone());
+        let cell = scale.cell(&frames, row);
+        let standing =
+            if session.awaits_masks() { Standing::Waiting } else { session.live.state(take, index).standing };
+        match (standing, activity.as_ref().filter(|activity| activity.frames.contains(&index))) {
+            (Standing::Clean, _) => {}
+            (Standing::Done | Standing::Shelved, _) => {
+                bar(painter, cell, 1.0, theme::ACCENT.gamma_multiply(0.7))
+            }
+            (Standing::Failed, _) => bar(painter, cell, 1.0, theme::FAULT),
+            (_, Some(activity)) => {
+                bar(painter, cell, 1.0, theme::CHOSEN);
+                bar(
+                    painter,
+                    cell,
+                    activity.levels.map_or(0.0, |(done, all)| done as f32 / all as f32),
+                    theme::ACCENT,
+                );
+            }
+            (Standing::Stale | Standing::Provisional, None) => bar(painter, cell, 0.5, theme::STALE),
+            (Standing::Waiting, None) => bar(painter, cell, 0.2, theme::FAINT),
+        }
+    }
+}
+
+/// The frame that stands for a column.
+fn first_to_restore(session: &Session, mut frames: Range<usize>) -> usize {
+    while frames.len() > 1 {
+        let middle = frames.start.midpoint(frames.end);
+        frames = if session.take.to_restore(frames.start..middle) > 0 {
+            frames.start..middle
+        } else {
+            middle..frames.end
+        };
+    }
+    frames.start
+}
+
+/// A notched line where each shot begins.
+pub fn cuts(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
+    for index in session.cuts_in(scale.visible()) {
+        let top = pos2(scale.x(index) - 0.5, row.min);
+        painter.vline(top.x, row, Stroke::new(4.0, theme::WELL));
+        painter.vline(top.x, row, Stroke::new(1.5, theme::STALE));
+        let notch = vec![top + vec2(-5.0, 0.0), top + vec2(5.0, 0.0), top + vec2(0.0, 6.0)];
+        painter.add(Shape::convex_polygon(notch, theme::STALE, Stroke::NONE));
+    }
+}

@@ -1,0 +1,181 @@
+//! From a frame's samples to the screen's.
+
+use std::hash::{Hash, Hasher};
+use std::ops::RangeInclusive;
+
+use egui::{Color32, ColorImage};
+
+use crate::raster::{Frame, Samples, Texel, Transfer};
+
+/// How frames are shown. It never touches what is solved or written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Look {
+    /// In stops.
+    pub exposure: f32,
+    pub gamma: f32,
+    /// Whether log and linear frames are converted for the display.
+    pub convert: bool,
+}
+
+impl Default for Look {
+    fn default() -> Self {
+        Self { exposure: 0.0, gamma: 1.0, convert: true }
+    }
+}
+
+impl Hash for Look {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.exposure.to_bits(), self.gamma.to_bits(), self.convert).hash(state);
+    }
+}
+
+impl Look {
+    pub const EXPOSURE: RangeInclusive<f32> = -6.0..=6.0;
+    pub const GAMMA: RangeInclusive<f32> = 0.3..=3.0;
+
+    pub fn adjust(&mut self, stops: f32, gamma: f32) {
+        let within = |value: f32, range: RangeInclusive<f32>| {
+            ((value * 100.0).round() / 100.0).clamp(*range.start(), *range.end())
+        };
+        self.exposure = within(self.exposure + stops, Self::EXPOSURE);
+        self.gamma = within(self.gamma + gamma, Self::GAMMA);
+    }
+
+    /// The screen's code for a sample, given as a share of its white.
+    fn code(self, unit: f32, transfer: Transfer) -> u8 {
+        const DISPLAY_GAMMA: f32 = 2.2;
+        let gain = self.exposure.exp2();
+        let light = match transfer {
+            Transfer::Log if self.convert => shoulder(gain * light_from_cineon(unit)),
+            Transfer::Linear if self.convert => shoulder(gain * unit),
+            _ => gain * unit.powf(DISPLAY_GAMMA),
+        };
+        (255.0 * light.max(0.0).powf((DISPLAY_GAMMA * self.gamma).recip()) + 0.5) as u8
+    }
+}
+
+/// Kodak's curve: 0.002 of density a code, a negative gamma of 0.6, black at 95 and white at 685.
+fn light_from_cineon(unit: f32) -> f32 {
+    let light = |code: f32| 10_f32.powf((code - 685.0) * 0.002 / 0.6);
+    (light(unit * 1023.0) - light(95.0)) / (1.0 - light(95.0))
+}
+
+/// Rolls highlights off, since clipping them would hide the dirt there.
+fn shoulder(light: f32) -> f32 {
+    const KNEE: f32 = 0.5;
+    let over = (light - KNEE).min(1e6) / (1.0 - KNEE);
+    if over > 0.0 { KNEE + (1.0 - KNEE) * over / (1.0 + over) } else { light }
+}
+
+/// A grey or RGB frame, with each block of `shrink` by `shrink` pixels averaged. Alpha is ignored.
+pub fn image(frame: &Frame, look: Look, shrink: usize) -> ColorImage {
+    /// A float is looked up by its sign, its exponent and the first nine bits of the rest.
+    const DROPPED_BITS: u32 = 14;
+    let code = |unit: f32| look.code(unit, frame.transfer());
+    let table = || -> Vec<u8> {
+        (0..=frame.white() as u32).map(|value| code(value as f32 / frame.white())).collect()
+    };
+    match frame.samples() {
+        Samples::U8(values) => shrunk(frame, values, shrink, &table(), usize::from),
+        Samples::U16 { values, .. } => shrunk(frame, values, shrink, &table(), usize::from),
+        Samples::F32(values) => {
+            let floats = 0..=1e6_f32.to_bits() >> DROPPED_BITS;
+            let table: Vec<u8> = floats.map(|bits| code(f32::from_bits(bits << DROPPED_BITS))).collect();
+            let place = |value: f32| if value > 0.0 { (value.to_bits() >> DROPPED_BITS) as usize } else { 0 };
+            shrunk(frame, values, shrink, &table, place)
+        }
+    }
+}
+
+fn shrunk<S: Copy>(
+    frame: &Frame,
+    values: &[S],
+    shrink: usize,
+    table: &[u8],
+    place: impl Fn(S) -> usize,
+) -> ColorImage {
+    let (size, channels) = (frame.size(), frame.layout().channels());
+    let code = |sample: S| table[place(sample).min(table.len() - 1)];
+    let colour = |pixel: &[S]| match *pixel {
+        [red, green, blue, ..] => [code(red), code(green), code(blue)],
+        _ => [code(pixel[0]); 3],
+    };
+    if shrink == 1 {
+        let pixels = values.chunks_exact(channels).map(colour).map(|[r, g, b]| Color32::from_rgb(r, g, b));
+        return ColorImage::new([size.width, size.height], pixels.collect());
+    }
+    let (width, height) = (size.width.div_ceil(shrink), size.height.div_ceil(shrink));
+    let (mut pixels, mut sums) = (Vec::with_capacity(width * height), vec![[0_u32; 4]; width]);
+    for band in values.chunks(size.width * channels * shrink) {
+        for row in band.chunks_exact(size.width * channels).step_by(shrink.div_ceil(4)) {
+            for (sum, block) in sums.iter_mut().zip(row.chunks(channels * shrink)) {
+                for [r, g, b] in block.chunks_exact(channels).map(colour) {
+                    *sum = [sum[0] + u32::from(r), sum[1] + u32::from(g), sum[2] + u32::from(b), sum[3] + 1];
+                }
+            }
+        }
+        pixels.extend(sums.iter_mut().map(std::mem::take).map(|[r, g, b, count]| {
+            let share = (count as f32).recip();
+            let [r, g, b] = [r, g, b].map(|sum| (sum as f32 * share + 0.5) as u8);
+            Color32::from_rgb(r, g, b)
+        }));
+    }
+    ColorImage::new([width, height], pixels)
+}
+
+/// How far two frames differ, at their full precision. Shrinking keeps the largest of each block.
+pub fn difference(a: &Frame, b: &Frame, gain: f32, shrink: usize) -> ColorImage {
+    let (size, grey) = (a.size(), a.layout().colours() == 1);
+    let mut image =
+        ColorImage::filled([size.width.div_ceil(shrink), size.height.div_ceil(shrink)], Color32::BLACK);
+    let (mut row_a, mut row_b) = (vec![Texel::ZERO; size.width], vec![Texel::ZERO; size.width]);
+    for y in 0..size.height {
+        a.read_working(0, y, &mut row_a);
+        b.read_working(0, y, &mut row_b);
+        for (x, (&a, &b)) in row_a.iter().zip(&row_b).enumerate().filter(|(_, (a, b))| a != b) {
+            let [r, g, b, _] = (a - b).0.map(|apart| (apart.abs() * gain * 255.0).round() as u8);
+            let (g, b) = if grey { (r, r) } else { (g, b) };
+            let pixel = &mut image[(x / shrink, y / shrink)];
+            *pixel = Color32::from_rgb(pixel.r().max(r), pixel.g().max(g), pixel.b().max(b));
+        }
+    }
+    image
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::raster::{Layout, Size};
+
+    fn greys(samples: Samples, count: usize, transfer: Transfer, look: Look) -> Vec<u8> {
+        let frame = Frame::new(Size::new(count, 1), Layout::Grey, samples).with_transfer(transfer);
+        image(&frame, look, 1).pixels().iter().map(Color32::g).collect()
+    }
+
+    #[test]
+    fn display_coded_samples_reach_the_screen_unchanged() {
+        let ramp: Vec<u8> = (0..=255).collect();
+        assert_eq!(greys(Samples::U8(ramp.clone()), 256, Transfer::Display, Look::default()), ramp);
+    }
+
+    #[test]
+    fn log_and_linear_frames_agree_on_middle_grey_and_keep_their_highlights() {
+        let codes = Samples::U16 { values: vec![95, 468, 685, 800], bits: 10 };
+        let log = greys(codes, 4, Transfer::Log, Look::default());
+        let light = Samples::F32(vec![f32::NAN, 0.18, 1.0, 2.44, -1.0, f32::INFINITY]);
+        assert_eq!(log, [0, 117, 224, 243]);
+        assert_eq!(greys(light, 6, Transfer::Linear, Look::default()), [0, 117, 224, 243, 0, 255]);
+    }
+
+    #[test]
+    fn a_stop_doubles_the_light() {
+        let brighter = Look { exposure: 1.0, ..Look::default() };
+        assert_eq!(greys(Samples::F32(vec![0.09]), 1, Transfer::Linear, brighter), [117]);
+    }
+
+    #[test]
+    fn shrinking_averages_whole_and_ragged_blocks() {
+        let frame = Frame::new(Size::new(3, 2), Layout::Grey, Samples::U8(vec![0, 20, 100, 40, 60, 200]));
+        assert_eq!(image(&frame, Look::default(), 2).pixels(), [30, 150].map(Color32::from_gray));
+    }
+}

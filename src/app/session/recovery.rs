@@ -1,0 +1,86 @@
+//! Knows what is unsaved, and keeps a copy of it that outlives a crash.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::Session;
+use crate::app::command::Command;
+use crate::app::home::made;
+use crate::app::tasks::Tasks;
+use crate::project::Project;
+
+pub(super) struct Recovery {
+    file: PathBuf,
+    /// The project as it is on disk, or as it was opened.
+    saved: Option<Arc<Project>>,
+    /// The project that the file was last brought in step with.
+    kept: Option<Arc<Project>>,
+    unsaved: bool,
+    /// Counts the writes asked for, so that all but the newest of a backlog can be skipped.
+    writes: Arc<AtomicU64>,
+}
+
+impl Recovery {
+    pub fn new(file: PathBuf, saved: Option<Arc<Project>>) -> Self {
+        Self { file, kept: saved.clone(), unsaved: saved.is_none(), saved, writes: Arc::default() }
+    }
+
+    fn remove(&self, tasks: &Tasks) {
+        let file = self.file.clone();
+        tasks.in_order(move || {
+            // At worst, work that is no longer wanted is offered back.
+            std::fs::remove_file(file).ok();
+            Vec::new()
+        });
+    }
+
+    fn write(&self, project: Arc<Project>, tasks: &Tasks) {
+        let (file, writes) = (self.file.clone(), self.writes.clone());
+        let turn = writes.fetch_add(1, Ordering::Relaxed) + 1;
+        let write = move || {
+            made(file.with_file_name(""))?;
+            project.save(&file).map_err(|error| error.to_string())
+        };
+        tasks.in_order(move || match (writes.load(Ordering::Relaxed) == turn).then(write) {
+            Some(Err(error)) => {
+                vec![Command::error(format!("Unsaved work would not survive a crash. {error}"))]
+            }
+            _ => Vec::new(),
+        });
+    }
+}
+
+impl Session {
+    pub fn is_unsaved(&self) -> bool {
+        let Recovery { saved, kept, unsaved, .. } = &self.recovery;
+        match kept {
+            Some(kept) if Arc::ptr_eq(kept, self.project()) => *unsaved,
+            _ => saved.as_ref() != Some(self.project()),
+        }
+    }
+
+    /// Writes the recovery file after every edit, and removes it when nothing is unsaved.
+    pub fn keep_recoverable(&mut self, tasks: &Tasks) {
+        let project = self.project().clone();
+        if self.recovery.kept.as_ref().is_some_and(|kept| Arc::ptr_eq(kept, &project)) {
+            return;
+        }
+        self.recovery.unsaved = self.is_unsaved();
+        self.recovery.kept = Some(project.clone());
+        if self.recovery.unsaved { self.recovery.write(project, tasks) } else { self.recovery.remove(tasks) }
+    }
+
+    pub fn discard_recovery(&self, tasks: &Tasks) {
+        self.recovery.remove(tasks);
+    }
+
+    pub fn saved_as(&mut self, file: PathBuf, project: Arc<Project>, recovery: PathBuf, tasks: &Tasks) {
+        let earlier = std::mem::replace(&mut self.recovery, Recovery::new(recovery, Some(project)));
+        (self.file, self.recovery.kept) = (Some(file), None);
+        self.keep_recoverable(tasks);
+        if earlier.file != self.recovery.file {
+            earlier.remove(tasks);
+        }
+    }
+}

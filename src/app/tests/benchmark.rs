@@ -1,0 +1,102 @@
+//! Times the window on a 2K reel: `cargo test --release --lib time_the_window -- --ignored --nocapture`.
+//!
+//! A pass is timed from its input to its triangles. The graphics card's share is left out.
+
+use super::*;
+
+const SCAN: Size = Size::new(2048, 1556);
+
+fn report(what: &str, mut times: Vec<Duration>) {
+    times.sort();
+    let at = |share: f64| 1e3 * times[((times.len() - 1) as f64 * share).round() as usize].as_secs_f64();
+    println!(
+        "{what:<44} median {:7.1} ms   95% {:7.1} ms   worst {:7.1} ms   of {}",
+        at(0.5),
+        at(0.95),
+        at(1.0),
+        times.len()
+    );
+}
+
+impl Window {
+    fn timed_pass(&mut self) -> Duration {
+        let began = Instant::now();
+        self.0.step();
+        self.0.ctx.tessellate(self.0.output().shapes.clone(), 1.0);
+        began.elapsed()
+    }
+
+    /// Runs passes at 60 a second until the viewer shows the frame in one of these standings.
+    fn passes_until(&mut self, standings: &[Standing], passes: &mut Vec<Duration>) {
+        loop {
+            let reached = standings.contains(&self.standing(self.session().transport.playhead()));
+            let pass = self.timed_pass();
+            passes.push(pass);
+            if reached && self.app().view.screen.is_current() {
+                return;
+            }
+            std::thread::sleep(Duration::from_micros(16_667).saturating_sub(pass));
+        }
+    }
+
+    fn time_strokes(&mut self, case: &str) {
+        let (mut first, mut last, mut passes) = (Vec::new(), Vec::new(), Vec::new());
+        for (stroke, index) in [3, 4, 4, 7, 8, 11, 12].into_iter().enumerate() {
+            self.enter("Frame number", &(FIRST + index).to_string());
+            std::thread::sleep(Duration::from_millis(500));
+            let (x, y) = (300.0 + 200.0 * stroke as f32, 500.0 + 100.0 * stroke as f32);
+            self.begin_drag(&[(x, y), (x + 50.0, y + 20.0), (x + 100.0, y + 10.0)]);
+            let began = Instant::now();
+            self.0.step();
+            self.passes_until(&[Standing::Provisional, Standing::Done], &mut passes);
+            first.push(began.elapsed());
+            self.passes_until(&[Standing::Done], &mut passes);
+            last.push(began.elapsed());
+        }
+        report(&format!("{case}: first repair"), first);
+        report(&format!("{case}: final repair"), last);
+        report(&format!("{case}: a pass while solving"), passes);
+    }
+}
+
+#[test]
+#[ignore = "a benchmark"]
+fn time_the_window() {
+    let reel = Demo { size: SCAN, frames: 16, ..Demo::default() }.reel();
+    let studio = Studio::of((0..16).map(|index| reel.frame(index)));
+    let builder = || Harness::builder().with_size([1920.0, 1080.0]);
+    let open = |folder| {
+        let mut window = Window::unsettled(builder(), &studio.path("home"), Some(studio.path(folder)));
+        window.0.input_mut().max_texture_side = Some(8192);
+        window
+    };
+
+    let mut window = open("reel");
+    window.settle();
+    window.time_strokes("painted marks");
+    window.import_masks(&studio.path("masks"));
+    window.time_strokes("every frame dirty");
+    drop(window);
+
+    // File systems limit the links to one file, so the sixteen frames share them.
+    fs::create_dir(studio.path("long")).unwrap();
+    (0..30_000).for_each(|index| {
+        fs::hard_link(studio.file("reel", index % 16), studio.file("long", index)).unwrap()
+    });
+    let first_picture = |_| {
+        let began = Instant::now();
+        open("long").until(|window| window.app().view.screen.is_current());
+        began.elapsed()
+    };
+    report("30,000 frames: first picture", (0..3).map(first_picture).collect());
+    let mut window = open("long");
+    window.settle();
+    window.chord(Modifiers::SHIFT, Key::A);
+    window.begin_drag(&[(900.0, 100.0), (905.0, 1400.0)]);
+    window.0.key_press(Key::Enter);
+    let passes = (0..180).map(|_| {
+        std::thread::sleep(Duration::from_millis(16));
+        window.timed_pass()
+    });
+    report("30,000 frames, all marked: a pass", passes.collect());
+}

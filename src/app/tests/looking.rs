@@ -1,0 +1,113 @@
+//! Scrubbing, playing and viewing.
+
+use super::*;
+use crate::app::action;
+use crate::app::view::Mode;
+
+fn shown_is(window: &Window, frame: &Frame) -> bool {
+    let image = window.app().view.screen.image(0);
+    let pixel =
+        |at: usize| [0, 1, 2].map(|channel| frame.sample(at % SIZE.width, at / SIZE.width, channel) as u8);
+    image.pixels().iter().enumerate().all(|(at, shown)| shown.to_array()[..3] == pixel(at))
+}
+
+#[test]
+fn the_timeline_scrubs_and_a_held_key_flicks() {
+    let studio = Studio::new();
+    let mut window = studio.window(Some("reel"));
+    let place = window.0.get_by_label("Timeline").rect().lerp_inside([0.6, 0.5]);
+    window.0.hover_at(place);
+    window.0.drag_at(place);
+    window.0.drop_at(place);
+    window.settle();
+    assert!(shown_is(&window, &studio.frame("reel", 3)));
+    window.0.key_down(Key::Comma);
+    window.settle();
+    assert!(shown_is(&window, &studio.frame("reel", 2)));
+    window.0.key_up(Key::Comma);
+    window.settle();
+    assert!(shown_is(&window, &studio.frame("reel", 3)));
+}
+
+#[test]
+fn playback_shows_every_frame_in_turn() {
+    let studio = Studio::new();
+    let mut window = studio.window(Some("reel"));
+    window.0.key_press(Key::Space);
+    for index in [1, 2, 3, 4, 5, 0] {
+        window.until(|window| {
+            window.session().transport.playhead() == index && window.app().view.screen.is_current()
+        });
+        assert!(shown_is(&window, &studio.frame("reel", index)));
+    }
+}
+
+#[test]
+fn exposure_changes_the_picture_but_not_the_read_out() {
+    let studio = Studio::new();
+    let (mut window, frame) = (studio.window(Some("reel")), studio.frame("reel", 0));
+    window.chord(Modifiers::ALT, Key::ArrowUp);
+    window.0.hover_at(window.on_screen((30.5, 20.5)));
+    window.settle();
+    let [r, g, b] = [0, 1, 2].map(|channel| frame.sample(30, 20, channel));
+    assert!(window.shows(&format!("x 30  y 20    R {r}  G {g}  B {b}")));
+    assert!(!shown_is(&window, &frame) && !window.session().is_unsaved());
+    window.press(Key::Num0);
+    assert!(shown_is(&window, &frame));
+}
+
+#[test]
+fn a_bad_frame_is_marked_and_the_rest_still_repair() {
+    let studio = Studio::new();
+    fs::write(studio.file("reel", 2), b"").unwrap();
+    let mut window = studio.window(Some("reel"));
+    assert_eq!(window.session().pictures.unreadable(0..6), [2]);
+    window.press(Key::ArrowRight);
+    window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
+    assert_eq!(window.standing(1), Standing::Done);
+    window.press(Key::ArrowRight);
+    window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
+    assert!(window.standing(2) == Standing::Failed && window.shows("scan.0103.png"));
+}
+
+#[test]
+fn an_earlier_level_can_be_inspected() {
+    let studio = Studio::new();
+    let mut window = studio.window(Some("reel"));
+    window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
+    window.press(Key::Num8);
+    window.click("Level 1 picture");
+    assert_eq!(window.app().view.screen.image(0).resolution(), [64, 36]);
+    window.click("Level 0 motion");
+    assert_eq!(window.app().view.mode, Mode::Motion);
+}
+
+/// The harness also fails on a glyph that the fonts lack, and on a control with no name.
+#[test]
+fn every_view_and_menu_draws_and_then_rests() {
+    let studio = Studio::new();
+    let mut window = studio.window(Some("reel"));
+    window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
+    ["Inpaint and denoise", "Over time", "Pyramid", "Advanced"]
+        .into_iter()
+        .for_each(|name| window.click(name));
+    let rests = |window: &mut Window| {
+        window.0.run_steps(60);
+        window.0.run();
+    };
+    for mode in Mode::ALL {
+        window.click(action::Action::Show(mode).name());
+        rests(&mut window);
+        window.press(Key::Num2);
+        window.0.state_mut().view.panel = crate::app::view::Panel::Tune;
+        window.settle();
+    }
+    for (title, entries) in action::MENUS {
+        window.click(title);
+        assert!(entries.iter().all(|entry| window.shows(entry.name)), "{title}");
+        window.press(Key::Escape);
+    }
+    window.chord(Modifiers::SHIFT, Key::Questionmark);
+    assert!(action::entries().all(|entry| window.shows(entry.name.trim_end_matches('…'))));
+    rests(&mut window);
+}

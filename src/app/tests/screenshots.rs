@@ -1,0 +1,60 @@
+//! Remakes `screenshots/` from the demo reel: `cargo test --lib remake_screenshots -- --ignored`.
+
+use super::*;
+use crate::app::view::Overlay;
+
+impl Window {
+    fn shoot(&mut self, name: &str) {
+        self.0.remove_cursor();
+        self.0.run_steps(30);
+        self.settle();
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("screenshots");
+        fs::create_dir_all(&folder).unwrap();
+        let picture = image::DynamicImage::from(self.0.render().unwrap()).into_rgb8();
+        let file = std::io::BufWriter::new(fs::File::create(folder.join(format!("{name}.jpg"))).unwrap());
+        picture.write_with_encoder(image::codecs::jpeg::JpegEncoder::new_with_quality(file, 92)).unwrap();
+    }
+}
+
+#[test]
+#[ignore = "writes to screenshots/, and needs a graphics driver"]
+fn remake_screenshots() {
+    let home = tempfile::tempdir().unwrap();
+    let builder = Harness::builder().with_size([1360.0, 820.0]).with_pixels_per_point(1.5).wgpu();
+    let mut window = Window::new(builder, home.path(), None);
+    window.shoot("welcome");
+    window.click("Try the demo reel");
+    window.click("Dismiss");
+    window.chord(Modifiers::SHIFT, Key::ArrowRight);
+    window.press(Key::Num4);
+    window.0.state_mut().view.overlay = Overlay::Hidden;
+    window.shoot("workstation");
+
+    window.press(Key::Num7);
+    window.shoot("motion");
+
+    window.press(Key::C);
+    window.0.state_mut().view.overlay = Overlay::Outline;
+    let blotch = window.mask(10).blobs().into_iter().max_by_key(|blob| blob.area()).unwrap().rect;
+    let camera = &mut window.0.state_mut().view.camera;
+    camera
+        .zoom_about(64.0, pos2((blotch.x + blotch.width / 2) as f32, (blotch.y + blotch.height / 2) as f32));
+    camera.zoom_to(4.0);
+    window.shoot("variants");
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn a_comparison_is_saved_as_it_is_seen() {
+    let studio = Studio::new();
+    let builder = Harness::builder().with_size([1280.0, 720.0]).wgpu();
+    let mut window = Window::new(builder, &studio.path("home"), Some(studio.path("reel")));
+    window.press(Key::Z);
+    window.chord(Modifiers::COMMAND, Key::P);
+    window.enter_path("Path", &studio.path("view"));
+    window.until(|window| window.shows("Saved "));
+    let corner = window.on_screen((0.0, 0.0)) - window.app().view.screen.rect.unwrap().min;
+    let area = crate::raster::Rect::new(corner.x as usize, corner.y as usize, SIZE.width, SIZE.height);
+    let saved = read_image(&studio.path("view.png")).unwrap();
+    assert!(saved.working(area) == studio.frame("reel", 0).working(SIZE.rect()), "1:1 is exact");
+}

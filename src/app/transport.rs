@@ -1,0 +1,185 @@
+//! The playhead, the in and out points, and playback.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use egui::Ui;
+
+/// What playback does at the out point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Repeat {
+    Loop,
+    Rock,
+    Once,
+}
+
+impl Repeat {
+    pub fn next(self) -> Self {
+        match self {
+            Self::Loop => Self::Rock,
+            Self::Rock => Self::Once,
+            Self::Once => Self::Loop,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Transport {
+    length: usize,
+    playhead: usize,
+    range: Range<usize>,
+    /// Frames a step: 0 at rest, negative backwards.
+    speed: isize,
+    /// When the next step is due, in egui's time.
+    due: Option<f64>,
+    /// Frames a second.
+    pub rate: f64,
+    pub repeat: Repeat,
+    pub scrubbing: bool,
+}
+
+impl Transport {
+    pub fn new(length: usize, rate: f64) -> Self {
+        let rate = if (0.1..=1000.0).contains(&rate) { rate } else { 24.0 };
+        Self {
+            length,
+            playhead: 0,
+            range: 0..length,
+            speed: 0,
+            due: None,
+            rate,
+            repeat: Repeat::Loop,
+            scrubbing: false,
+        }
+    }
+
+    pub fn playhead(&self) -> usize {
+        self.playhead
+    }
+
+    /// From the in point to the out point.
+    pub fn range(&self) -> Range<usize> {
+        self.range.clone()
+    }
+
+    pub fn has_range(&self) -> bool {
+        self.range.len() < self.length
+    }
+
+    pub fn speed(&self) -> isize {
+        self.speed
+    }
+
+    pub fn is_resting(&self) -> bool {
+        self.speed == 0 && !self.scrubbing
+    }
+
+    pub fn seek(&mut self, index: usize) {
+        self.stop();
+        self.playhead = index.min(self.length - 1);
+    }
+
+    pub fn set_in(&mut self, index: usize) {
+        self.range = index..if index < self.range.end { self.range.end } else { self.length };
+    }
+
+    pub fn set_out(&mut self, index: usize) {
+        self.range = if index < self.range.start { 0 } else { self.range.start }..index + 1;
+    }
+
+    pub fn clear_range(&mut self) {
+        self.range = 0..self.length;
+    }
+
+    pub fn stop(&mut self) {
+        (self.speed, self.due) = (0, None);
+    }
+
+    pub fn toggle(&mut self) {
+        if self.speed == 0 { self.shuttle(1) } else { self.stop() }
+    }
+
+    /// Plays in a direction, 1 or −1, or doubles the speed if it already does.
+    pub fn shuttle(&mut self, direction: isize) {
+        self.speed = if self.speed.signum() == direction { (2 * self.speed).clamp(-8, 8) } else { direction };
+        let (first, last) = (self.range.start, self.range.end - 1);
+        let (from, to) = if direction > 0 { (first, last) } else { (last, first) };
+        if !self.range.contains(&self.playhead) || (self.playhead == to && self.repeat == Repeat::Once) {
+            self.playhead = from;
+        }
+    }
+
+    /// Moves on when the next frame is due. A restorer must see every frame, so playback waits
+    /// until the last one has been `shown`, and runs slow if need be.
+    pub fn advance(&mut self, ui: &Ui, shown: bool) {
+        if self.speed == 0 {
+            return;
+        }
+        let (now, interval) = (ui.input(|input| input.time), self.rate.recip());
+        let due = *self.due.get_or_insert(now + interval);
+        if now >= due && shown {
+            self.due = Some((due + interval).max(now));
+            self.step();
+        }
+        if let Some(due) = self.due {
+            ui.request_repaint_after(Duration::from_secs_f64((due - now).max(0.005)));
+        }
+    }
+
+    fn step(&mut self) {
+        let (first, last) = (self.range.start, self.range.end - 1);
+        let (from, to) = if self.speed > 0 { (first, last) } else { (last, first) };
+        match self.repeat {
+            _ if self.playhead != to => {}
+            Repeat::Loop => return self.playhead = from,
+            Repeat::Once => return self.stop(),
+            Repeat::Rock => self.speed = -self.speed,
+        }
+        self.playhead = self.playhead.saturating_add_signed(self.speed).clamp(first, last);
+    }
+
+    /// The frames most likely to be shown next, the likeliest first.
+    pub fn upcoming(&self, count: usize) -> Vec<usize> {
+        if self.speed == 0 {
+            let offsets = [1, -1, 2, -2, 3, 4].into_iter().take(count);
+            let frames = offsets.filter_map(|offset| self.playhead.checked_add_signed(offset));
+            return frames.filter(|&index| index < self.length).collect();
+        }
+        let mut ahead = self.clone();
+        let next = |_| {
+            ahead.step();
+            ahead.playhead
+        };
+        (0..count).map(next).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn playback_loops_rocks_or_stops_between_in_and_out() {
+        let played = |repeat, presses: &[isize]| {
+            let mut transport = Transport { repeat, ..Transport::new(10, 24.0) };
+            transport.set_in(2);
+            transport.set_out(5);
+            presses.iter().for_each(|&direction| transport.shuttle(direction));
+            transport.upcoming(7)
+        };
+        assert_eq!(played(Repeat::Loop, &[1]), [3, 4, 5, 2, 3, 4, 5]);
+        assert_eq!(played(Repeat::Rock, &[1]), [3, 4, 5, 4, 3, 2, 3]);
+        assert_eq!(played(Repeat::Once, &[-1]), [4, 3, 2, 2, 2, 2, 2]);
+        assert_eq!(played(Repeat::Loop, &[1, 1]), [4, 5, 2, 4, 5, 2, 4]);
+    }
+
+    #[test]
+    fn in_and_out_never_cross() {
+        let mut transport = Transport::new(10, 24.0);
+        transport.set_out(3);
+        transport.set_in(6);
+        assert_eq!(transport.range(), 6..10);
+        transport.set_out(1);
+        assert_eq!(transport.range(), 0..2);
+    }
+}

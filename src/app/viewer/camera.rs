@@ -1,0 +1,103 @@
+//! Zoom and pan, shared by every pane.
+
+use egui::emath::TSTransform;
+use egui::{Pos2, Rect, Vec2};
+
+const ZOOMS: std::ops::RangeInclusive<f32> = 1.0 / 64.0..=64.0;
+
+#[derive(Default)]
+pub struct Camera {
+    /// Whether the user has zoomed or panned, or else the picture fits its pane.
+    free: bool,
+    /// Screen pixels for each of the picture's.
+    zoom: f32,
+    /// The point of the picture at the middle of a pane.
+    centre: Pos2,
+}
+
+impl Camera {
+    pub fn zoom(&self) -> f32 {
+        self.zoom
+    }
+
+    pub fn is_fitted(&self) -> bool {
+        !self.free
+    }
+
+    pub fn fit(&mut self) {
+        self.free = false;
+    }
+
+    pub fn zoom_to(&mut self, zoom: f32) {
+        (self.free, self.zoom) = (true, zoom.clamp(*ZOOMS.start(), *ZOOMS.end()));
+    }
+
+    /// To the next power of two, up for 1 and down for −1.
+    pub fn step(&mut self, direction: f32) {
+        self.zoom_to((direction * (direction * self.zoom.log2() + 0.01).ceil()).exp2());
+    }
+
+    /// Zooms by a factor, keeping a point of the picture where it is on the screen.
+    pub fn zoom_about(&mut self, factor: f32, point: Pos2) {
+        let before = self.zoom;
+        self.zoom_to(before * factor);
+        self.centre = point + (self.centre - point) * (before / self.zoom);
+    }
+
+    /// Moves the picture by some of the screen's pixels.
+    pub fn pan(&mut self, pixels: Vec2) {
+        if pixels != Vec2::ZERO {
+            (self.free, self.centre) = (true, self.centre - pixels / self.zoom);
+        }
+    }
+
+    /// Fits the picture to a pane of this many pixels, or else keeps it from being lost off screen.
+    pub fn settle(&mut self, pane: Vec2, picture: Vec2) {
+        if self.free {
+            self.centre = self.centre.clamp(Pos2::ZERO, picture.to_pos2());
+        } else {
+            self.zoom = (pane / picture).min_elem().clamp(*ZOOMS.start(), *ZOOMS.end());
+            self.centre = (picture / 2.0).to_pos2();
+        }
+    }
+
+    /// The picture's corner falls on a whole screen pixel, so that at 1:1 nothing is blurred.
+    pub fn screen_from_picture(&self, pane: Rect, pixels_per_point: f32) -> TSTransform {
+        let corner = pane.center().to_vec2() * pixels_per_point - self.centre.to_vec2() * self.zoom;
+        TSTransform::new(corner.round() / pixels_per_point, self.zoom / pixels_per_point)
+    }
+
+    /// By how much a picture can be shrunk and still have a pixel for each of the screen's.
+    pub fn shrink(&self) -> usize {
+        1 << (self.zoom.recip() as usize).max(1).ilog2()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use egui::{pos2, vec2};
+
+    use super::*;
+
+    #[test]
+    fn zooming_keeps_the_point_under_the_cursor() {
+        let (pane, mut camera) =
+            (Rect::from_min_size(pos2(40.0, 70.0), vec2(900.0, 500.0)), Camera::default());
+        camera.settle(pane.size() * 2.0, vec2(2048.0, 1556.0));
+        let cursor = pos2(400.0, 120.0);
+        let point = camera.screen_from_picture(pane, 2.0).inverse() * cursor;
+        camera.zoom_about(3.0, point);
+        assert!((camera.screen_from_picture(pane, 2.0) * point).distance(cursor) < 1.0);
+    }
+
+    #[test]
+    fn keys_step_through_powers_of_two() {
+        let mut camera = Camera::default();
+        camera.zoom_to(0.7);
+        let zooms = [1.0, 1.0, -1.0, -1.0].map(|direction| {
+            camera.step(direction);
+            camera.zoom()
+        });
+        assert_eq!(zooms, [1.0, 2.0, 1.0, 0.5]);
+    }
+}

@@ -1,0 +1,116 @@
+//! What each mode shows, and where.
+
+use std::sync::Arc;
+
+use egui::{Rect, Vec2, vec2};
+
+use crate::app::picture::{Content, Still};
+use crate::app::session::{Session, Subject};
+use crate::app::view::{Mode, View};
+use crate::energy::TemporalTerm;
+use crate::job::live::{Level, Standing};
+use crate::raster::Direction;
+
+/// What one pane shows.
+pub struct Pane {
+    /// Or else the words to show in its place.
+    pub content: Result<Content, &'static str>,
+    pub caption: String,
+    pub standing: Option<Standing>,
+    pub subject: Option<Subject>,
+}
+
+pub fn panes(session: &Session, view: &View, index: usize) -> Vec<Pane> {
+    let of = |subject| {
+        let (still, standing) = session.still_of(subject, index);
+        let content =
+            still.map(|still| if view.onion { Content::Onion(still, index) } else { Content::Still(still) });
+        let content = content.ok_or("The reference has no frame of this number.");
+        Pane { content, caption: session.name_of(subject).into(), standing, subject: Some(subject) }
+    };
+    match view.mode {
+        _ if session.import.is_some() => vec![of(Subject::Source)],
+        Mode::Source => vec![of(Subject::Source)],
+        Mode::Restored => vec![of(Subject::Restored)],
+        Mode::Flip => vec![of(view.pair[view.flipped])],
+        Mode::Wipe | Mode::SideBySide => view.pair.map(of).into(),
+        Mode::Variants => {
+            [Subject::Source].into_iter().chain(TemporalTerm::ALL.map(Subject::Variant)).map(of).collect()
+        }
+        Mode::Difference => vec![difference(session, view, index)],
+        Mode::Motion | Mode::Levels => vec![level(session, view, index)],
+    }
+}
+
+fn difference(session: &Session, view: &View, index: usize) -> Pane {
+    let [(a, first), (b, second)] = view.pair.map(|subject| session.still_of(subject, index));
+    let unsettled = |standing: &Standing| !matches!(standing, Standing::Done | Standing::Clean);
+    let [name_a, name_b] = view.pair.map(|subject| session.name_of(subject));
+    let content = a.zip(b).map(|(a, b)| Content::Difference(a, b, view.gain));
+    Pane {
+        content: content.ok_or("The reference has no frame of this number."),
+        caption: format!("{name_a} − {name_b}, × {}", view.gain),
+        standing: first.filter(unsettled).or(second).or(first),
+        subject: None,
+    }
+}
+
+/// The level that the user chose, or the nearest to it that has been solved so far.
+pub fn chosen_level<'a>(levels: &'a [Arc<Level>], view: &View) -> Option<&'a Arc<Level>> {
+    levels.iter().min_by_key(|level| level.index.abs_diff(view.level))
+}
+
+/// A level's picture. That of level 0 is the restored frame itself.
+pub fn level_picture(session: &Session, level: &Arc<Level>, index: usize) -> Content {
+    match level.picture {
+        Some(_) => Content::Level(level.clone()),
+        None => Content::Still(session.still_of(Subject::Restored, index).0.unwrap_or(Still::Source(index))),
+    }
+}
+
+fn level(session: &Session, view: &View, index: usize) -> Pane {
+    let trace = session.live.trace(&session.take, index);
+    let standing = session.state_of(Subject::Restored, index).map(|state| state.standing);
+    let Some((level, stale)) =
+        trace.as_ref().and_then(|it| Some((chosen_level(&it.levels, view)?, it.stale)))
+    else {
+        let caption = match session.live.activity() {
+            Some(_) => "Finding the levels…",
+            None if session.transport.is_resting() => "This frame has no levels yet",
+            None => "Levels are found when playback stops",
+        };
+        let content = Ok(Content::Still(Still::Source(index)));
+        return Pane { content, caption: caption.into(), standing: None, subject: None };
+    };
+    let (content, what) = match (view.mode, level.direction) {
+        (Mode::Motion, Direction::Forward) => (Content::Motion(level.clone()), "Motion to the next frame"),
+        (Mode::Motion, Direction::Backward) => (Content::Motion(level.clone()), "Motion to the frame before"),
+        _ => (level_picture(session, level, index), "Picture"),
+    };
+    let caption = format!("{what} · level {} · {}", level.index, level.size);
+    let standing = if stale { Some(Standing::Stale) } else { standing.filter(|_| level.index == 0) };
+    Pane { content: Ok(content), caption, standing, subject: None }
+}
+
+/// For each pane, the rectangle that its picture is centred in and the part of it that shows.
+pub fn places(view: &View, count: usize, viewer: Rect, picture: Vec2) -> Vec<(Rect, Rect)> {
+    if view.mode == Mode::Wipe && count == 2 {
+        let (left, right) = viewer.split_left_right_at_fraction(view.wipe);
+        return vec![(viewer, left), (viewer, right)];
+    }
+    const GAP: f32 = 2.0;
+    let cell = |columns: usize| {
+        let grid = vec2(columns as f32, (count / columns) as f32);
+        (viewer.size() + Vec2::splat(GAP)) / grid - Vec2::splat(GAP)
+    };
+    // Side by side, unless another arrangement shows the pictures much larger.
+    let merit =
+        |&columns: &usize| (cell(columns) / picture).min_elem() * if columns == 2 { 1.3 } else { 1.0 };
+    let arrangements = (1..=count).filter(|&columns| count.is_multiple_of(columns));
+    let columns = arrangements.max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(1);
+    let place = |at: usize| {
+        let offset = vec2((at % columns) as f32, (at / columns) as f32) * (cell(columns) + Vec2::splat(GAP));
+        Rect::from_min_size(viewer.min + offset, cell(columns))
+    };
+    (0..count).map(place).map(|rect| (rect, rect)).collect()
+}
