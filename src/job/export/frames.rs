@@ -19,8 +19,8 @@ use crate::job::stretch::overlap;
 use crate::job::{Cache, JobError, Outcome, Stretch};
 use crate::media::{Depth, Format, Reel};
 
-/// The memory that frames on their way from or to the disk may take together.
-const TRANSIT_BUDGET: usize = 1 << 30;
+/// The memory that frames on their way from or to the disk may take, unless four take more.
+const TRANSIT_BUDGET: usize = 320 << 20;
 
 type Task<'a> = Box<dyn FnOnce() -> Result<(), JobError> + Send + 'a>;
 
@@ -179,7 +179,7 @@ impl Pipeline<'_> {
     /// Starts the tasks in order, as many at once as threads and memory allow.
     fn perform(&self, tasks: Vec<Task>) -> Result<(), JobError> {
         // A frame in transit is held three times: as its source file, its samples and its new file.
-        let at_once = (TRANSIT_BUDGET / (3 * frame_bytes(&self.run.job.reel))).max(2);
+        let at_once = (TRANSIT_BUDGET / (3 * frame_bytes(&self.run.job.reel))).max(4);
         let queue = Mutex::new(tasks.into_iter());
         let queue = || queue.lock().unwrap_or_else(PoisonError::into_inner);
         let take = || queue().next();
