@@ -1,4 +1,4 @@
-//! Frames of which nothing is left, and their rebuilding from the frames around them.
+//! Finds the frames of which nothing is left: gaps in the numbering, and unreadable files.
 
 use std::collections::BTreeMap;
 use std::ops::Range;

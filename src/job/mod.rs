@@ -13,6 +13,7 @@ pub mod live;
 mod lost;
 mod masks;
 mod plan;
+mod rebuild;
 mod record;
 mod stretch;
 mod verify;

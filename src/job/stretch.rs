@@ -78,12 +78,11 @@ impl Job {
         let (pieces, mut outcomes) = self.load(stretch, cache, watcher)?;
         for piece in &pieces {
             let wanted = overlap(&stretch.wanted, &piece.range());
-            let repairs = self.run(piece, wanted.clone(), watcher, |window, observer| {
-                solve::restore(window, &self.settings, observer)
-            })?;
+            let repairs = self.repairs(piece, wanted.clone(), watcher)?;
             let changed = wanted.zip(repairs).filter(|(index, _)| self.changes(stretch.damage(*index)));
             outcomes.extend(changed.map(|(index, repair)| (index, Outcome::Repaired(repair))));
         }
+        outcomes.extend(self.rebuild_lost(stretch, &pieces, &outcomes, watcher)?);
         outcomes.sort_by_key(|(index, _)| *index);
         Ok(outcomes)
     }
@@ -141,6 +140,15 @@ impl Job {
             }
         }
         Ok((pieces, unreadable))
+    }
+
+    pub(super) fn repairs(
+        &self,
+        piece: &Piece,
+        wanted: Range<usize>,
+        watcher: &dyn Watcher,
+    ) -> Result<Vec<Repair>, JobError> {
+        self.run(piece, wanted, watcher, |window, observer| solve::restore(window, &self.settings, observer))
     }
 
     /// Calls `solver` on a piece, unless no frame is `wanted`.

@@ -5,6 +5,7 @@ mod errors;
 mod formats;
 mod guarantees;
 mod library;
+mod lost;
 mod record;
 mod reels;
 mod studio;

@@ -10,6 +10,9 @@ use crate::media;
 use crate::raster::{Direction, FrameMotion, Mask};
 use crate::solve;
 
+/// The memory for the finished motion of the frames that are solved together.
+const MOTION_BUDGET: usize = 200 << 20;
+
 pub(super) fn write_masks(run: &Run) -> Result<(), JobError> {
     let Run { job, export, .. } = *run;
     let size = job.reel.size();
@@ -25,8 +28,12 @@ pub(super) fn write_masks(run: &Run) -> Result<(), JobError> {
 pub(super) fn write_motion(run: &Run) -> Result<(), JobError> {
     let Run { job, export, cancel, .. } = *run;
     let (cache, mut survey) = (Cache::new(usize::MAX), Survey::new());
-    for window in job.windows(export.frames.clone()) {
-        let stretch = job.whole(window, &mut survey)?;
+    let at_once = (MOTION_BUDGET / (2 * size_of::<[f32; 2]>() * job.reel.size().area())).max(1);
+    let parts = job.windows(export.frames.clone()).flat_map(|window| {
+        window.clone().step_by(at_once).map(move |start| start..window.end.min(start + at_once))
+    });
+    for part in parts.filter(|part| !overlap(part, &export.frames).is_empty()) {
+        let stretch = job.whole(part, &mut survey)?;
         cache.forget_before(stretch.frames.start);
         survey.retain(|&index, _| index >= stretch.frames.start);
         let (pieces, unreadable) = job.load(&stretch, &cache, cancel)?;

@@ -1,0 +1,114 @@
+//! Rebuilds the lost frames of a stretch from the restored frames on either side.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::masks::Damage;
+use super::plan::LONGEST_LOSS;
+use super::stretch::{Outcomes, Piece};
+use super::{Job, JobError, Outcome, Stretch, Watcher};
+use crate::raster::Frame;
+use crate::solve::{self, Join, Observer, Prepared};
+
+impl Job {
+    /// An outcome for each wanted frame that is lost. `solved` has those of the other frames.
+    pub(super) fn rebuild_lost(
+        &self,
+        stretch: &Stretch,
+        pieces: &[Piece],
+        solved: &Outcomes,
+        watcher: &dyn Watcher,
+    ) -> Result<Outcomes, JobError> {
+        let watcher = &Unwatched(watcher);
+        let mut rebuilt = Outcomes::new();
+        for at in 0..=pieces.len() {
+            let (before, after) = (at.checked_sub(1).map(|at| &pieces[at]), pieces.get(at));
+            let start = before.map_or(stretch.frames.start, |piece| piece.range().end);
+            let gap = start..after.map_or(stretch.frames.end, |piece| piece.start);
+            let is_wanted =
+                |index: &usize| stretch.wanted.contains(index) && *stretch.damage(*index) == Damage::Lost;
+            if !gap.clone().any(|index| is_wanted(&index)) {
+                continue;
+            }
+            let restored = |piece, index| self.restored(stretch, piece, index, solved, watcher);
+            let before = before.map(|piece| restored(piece, gap.start - 1)).transpose()?;
+            let after = after.map(|piece| restored(piece, gap.end)).transpose()?;
+            let frames = gap.clone().zip(self.bridge(before, after, gap, watcher)?);
+            rebuilt.extend(
+                frames
+                    .filter(|(index, _)| is_wanted(index))
+                    .map(|(index, frame)| (index, Outcome::Rebuilt(frame))),
+            );
+        }
+        Ok(rebuilt)
+    }
+
+    /// A frame beside a gap, with its own dirt gone, so that the gap does not inherit it.
+    fn restored(
+        &self,
+        stretch: &Stretch,
+        piece: &Piece,
+        index: usize,
+        solved: &Outcomes,
+        watcher: &dyn Watcher,
+    ) -> Result<Arc<Prepared>, JobError> {
+        let source = &piece.frames[index - piece.start];
+        if !self.changes(stretch.damage(index)) {
+            return Ok(source.clone());
+        }
+        let frame = match solved.iter().find(|(at, _)| *at == index) {
+            Some((_, Outcome::Repaired(repair))) => self.repaired(source.frame(), repair),
+            // It belongs to the next window or the last.
+            _ => self.repaired(source.frame(), &self.repairs(piece, index..index + 1, watcher)?[0]),
+        };
+        Ok(Arc::new(Prepared::new(Arc::new(frame), None, &self.settings)))
+    }
+
+    /// The frames of `gap`: along the motion within a shot, and else held from the nearer side.
+    fn bridge(
+        &self,
+        before: Option<Arc<Prepared>>,
+        after: Option<Arc<Prepared>>,
+        gap: Range<usize>,
+        watcher: &Unwatched,
+    ) -> Result<Vec<Arc<Frame>>, JobError> {
+        let too_many =
+            JobError::TooManyLost { first: self.reel.number(gap.start), last: self.reel.number(gap.end - 1) };
+        let (before, after) = match (before, after) {
+            _ if gap.len() > LONGEST_LOSS => return Err(too_many),
+            (None, None) => return Err(too_many),
+            (Some(only), None) | (None, Some(only)) => return Ok(vec![only.frame().clone(); gap.len()]),
+            (Some(before), Some(after)) => (before, after),
+        };
+        let marked =
+            self.cuts.range(gap.start..=gap.end).find(|(_, is_cut)| **is_cut).map(|(&index, _)| index);
+        let found =
+            || (self.join(gap.end, &before, &after) == Join::Cut).then(|| gap.start + gap.len().div_ceil(2));
+        if let Some(cut) = marked.or_else(found) {
+            return Ok(gap.map(|index| if index < cut { &before } else { &after }.frame().clone()).collect());
+        }
+        let settled = |mut frame| {
+            self.reel.settle(before.frame(), &mut frame, None);
+            Arc::new(frame)
+        };
+        Ok(solve::rebuild(before.frame(), after.frame(), gap, &self.settings, watcher)?
+            .into_iter()
+            .map(settled)
+            .collect())
+    }
+}
+
+/// Passes on a watcher's wish to stop, and shows it no levels.
+struct Unwatched<'a>(&'a dyn Watcher);
+
+impl Watcher for Unwatched<'_> {
+    fn cancelled(&self) -> bool {
+        self.0.cancelled()
+    }
+}
+
+impl Observer for Unwatched<'_> {
+    fn cancelled(&self) -> bool {
+        self.0.cancelled()
+    }
+}
