@@ -28,6 +28,3 @@ mod api;
 pub use api::{Error, Preset, Restoration, Summary};
 #[doc(hidden)]
 pub use cli::command_line;
-#[path = "solve/knobs.rs"]
-mod knobs;
-use knobs::Timer;

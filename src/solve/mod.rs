@@ -15,6 +15,8 @@ mod rebuild;
 mod recipe;
 mod repair;
 mod settings;
+#[cfg(test)]
+mod tests;
 mod window;
 
 use rayon::prelude::*;
@@ -43,16 +45,9 @@ pub fn restore(
         if settings.aids.robust_motion { descent.motion_first() } else { descent.alternate() }?;
     let scans = descent.known(0);
     let film = Film { scans: &scans, motion: &descent.motion };
-    let _t = crate::Timer::new("finish");
     let finish = |(frame, mut picture): (usize, Picture)| {
         if settings.aids.continue_texture && settings.energy.mode == Mode::Inpaint {
-            let method = settings.picture_method(Mode::Inpaint);
-            for index in 0..picture.holes.len() {
-                Cancelled::check(observer)?;
-                if let Some(textured) = inpaint::continue_texture(&picture, &picture.holes[index], &method) {
-                    picture.holes[index] = textured;
-                }
-            }
+            inpaint::continue_texture(&mut picture, &settings.picture_method(Mode::Inpaint), observer)?;
         }
         for hole in picture.holes.iter_mut().filter(|_| settings.grain > 0.0) {
             Cancelled::check(observer)?;

@@ -91,7 +91,7 @@ impl<'a> Descent<'a> {
             self.fill_blotches(&mut finest)?;
         }
         self.picture_step(&mut finest, Some(&holes))?;
-        for _ in 0..self.settings.rounds() {
+        if self.settings.second_round() {
             self.motion_step(0, &finest)?;
             self.picture_step(&mut finest, Some(&holes))?;
         }
@@ -164,8 +164,7 @@ impl<'a> Descent<'a> {
         // A far track starts from its single steps, joined. Joined from the dense level, they are
         // good to a pixel on a level four times as wide.
         let last = self.settings.finest_motion_level(&self.sizes);
-        let far = level <= last
-            || size.width as f32 > crate::tune!("farstart", 3.0) * self.sizes[dense].width as f32;
+        let far = level <= last || size.width > 3 * self.sizes[dense].width;
         let method = &self.settings.motion_method(self.window.frames[0].frame().layout(), level, size);
         let step = Step {
             pictures,
@@ -175,13 +174,11 @@ impl<'a> Descent<'a> {
             method,
             observer: self.observer,
         };
-        let _t = crate::Timer::new(if level == 0 { "motion0" } else { "motion" });
         if level + 1 == self.sizes.len() { self.motion.begin(&step) } else { self.motion.advance(&step) }
     }
 
     /// Solves the given holes, or all.
     fn picture_step(&self, pictures: &mut [Picture], holes: Option<&[HoleId]>) -> Result<(), Cancelled> {
-        let _t = crate::Timer::new("picture");
         let holes = holes.map_or_else(|| all_holes(pictures), <[_]>::to_vec);
         inpaint(
             pictures,

@@ -4,14 +4,16 @@ use super::inpaint::{self, Limits};
 use super::motion::{self, Channel};
 use super::{Effort, Settings};
 use crate::energy::{Energy, Mode};
-use crate::raster::{Layout, Texel};
-use crate::tune;
+use crate::raster::{Layout, Size, Texel};
 
-/// With `match_brightness`, γ in the picture step is this many times γ in the motion step.
+/// With `match_brightness`, γ for filling holes is this many times γ for finding motion.
 const BRIGHTNESS_MATCH: f32 = 25.0;
 
-/// With `robust_motion`, ε in the motion step is ε in the picture step over this.
-const MOTION_SHARPNESS: f32 = 8.0;
+/// With `robust_motion`, ε for finding motion is ε for the picture over this.
+const MOTION_SHARPNESS: f32 = 25.0;
+
+/// A level of up to this many pixels costs next to nothing, and decides the large motions.
+const TINY_LEVEL: usize = 12_000;
 
 impl Settings {
     /// The entry for this effort, of quick, normal and thorough.
@@ -25,18 +27,21 @@ impl Settings {
 
     /// How many frames on each side a repair draws on.
     pub(super) fn reach(&self) -> usize {
-        if self.aids.far_frames { tune!("reach", self.by_effort([2.0, 2.0, 3.0])) as usize } else { 1 }
+        match self.energy.mode {
+            _ if !self.aids.far_frames => 1,
+            Mode::Inpaint => self.by_effort([2, 2, 3]),
+            Mode::Denoise => 2,
+        }
     }
 
     /// The pixels of each level in which motion is found around a blotch.
     pub(super) fn motion_margin(&self) -> usize {
-        tune!("margin", self.by_effort([6.0, 8.0, 14.0])) as usize
+        self.by_effort([6, 8, 14])
     }
 
     /// The finest of the levels of these `sizes` on which a restoration finds motion. Denoising
-    /// needs motion everywhere, which for a large scan is neither affordable nor, under the noise,
-    /// any truer.
-    pub(super) fn finest_motion_level(&self, sizes: &[crate::raster::Size]) -> usize {
+    /// needs motion everywhere, which takes too much memory at the full size of a large scan.
+    pub(super) fn finest_motion_level(&self, sizes: &[Size]) -> usize {
         let most_pixels = match (self.effort, self.energy.mode) {
             (Effort::Quick, _) => sizes[0].area() / 3,
             (_, Mode::Denoise) => (sizes[0].area() / 3).max(1_000_000),
@@ -45,78 +50,66 @@ impl Settings {
         sizes.iter().position(|size| size.area() <= most_pixels).unwrap_or(sizes.len() - 1)
     }
 
-    /// How often motion and picture are solved again at level 0, each from the other.
-    pub(super) fn rounds(&self) -> usize {
-        if self.aids.robust_motion { tune!("rounds", self.by_effort([0.0, 0.0, 1.0])) as usize } else { 0 }
+    /// Whether the motion is refined on the finished repairs, and the picture then solved again.
+    pub(super) fn second_round(&self) -> bool {
+        self.effort == Effort::Thorough && self.energy.mode == Mode::Inpaint
     }
 
-    pub(super) fn motion_method(
-        &self,
-        layout: Layout,
-        level: usize,
-        size: crate::raster::Size,
-    ) -> motion::Method {
+    pub(super) fn motion_method(&self, layout: Layout, level: usize, size: Size) -> motion::Method {
         let robust = self.aids.robust_motion;
-        let channel = |mix| Channel {
-            mix,
-            blur: if robust {
-                if level == 0 { tune!("blur", 0.15) } else { tune!("cblur", 0.08) }
-            } else {
-                0.0
-            },
-            shun_damage: robust,
+        // Shrinking has already taken most of the grain out of the coarser levels.
+        let blur = match level {
+            _ if !robust => 0.0,
+            0 => 0.18,
+            _ => 0.08,
         };
-        let single = |colour| Texel(std::array::from_fn(|lane| f32::from(lane == colour)));
-        let in_colour = !robust || tune!("colour", self.by_effort([0.0, 0.0, 1.0])) > 0.0;
-        let channels = if in_colour {
-            (0..layout.colours())
-                .map(|c| single(c) * if robust { (layout.colours() as f32).sqrt().recip() } else { 1.0 })
-                .map(channel)
-                .collect()
-        } else {
-            vec![channel(layout.luma())]
+        let single = |colour: usize, gain: f32| {
+            Texel(std::array::from_fn(|lane| if lane == colour { gain } else { 0.0 }))
         };
-        let epsilon =
-            if robust { self.energy.epsilon / tune!("sharp", MOTION_SHARPNESS) } else { self.energy.epsilon };
-        let e = Energy { epsilon, ..self.energy };
+        let colours = 0..layout.colours();
+        let mixes = match (robust, self.effort, layout) {
+            (false, ..) => colours.map(|colour| single(colour, 1.0)).collect(),
+            // The mean over the channels, so that λ₄ weighs the same as against brightness alone.
+            (true, Effort::Thorough, Layout::Rgb | Layout::Rgba) => {
+                colours.map(|colour| single(colour, 3_f32.sqrt().recip())).collect()
+            }
+            _ => vec![layout.luma()],
+        };
+        let warps = match level {
+            _ if size.area() <= TINY_LEVEL => [3, 4, 6],
+            0 => [1, 1, 3],
+            _ => [1, 2, 3],
+        };
+        let sharpness = if robust { MOTION_SHARPNESS } else { 1.0 };
         motion::Method {
-            energy: e,
-            channels,
+            energy: Energy { epsilon: self.energy.epsilon / sharpness, ..self.energy },
+            channels: mixes.into_iter().map(|mix| Channel { mix, blur, shun_damage: robust }).collect(),
             robust,
-            warps: if size.area() <= tune!("tiny", 12000.0) as usize {
-                tune!("twarps", self.by_effort([3.0, 4.0, 6.0]))
-            } else if level == 0 {
-                tune!("warps", self.by_effort([1.0, 1.0, 3.0]))
-            } else {
-                tune!("cwarps", self.by_effort([1.0, 2.0, 4.0]))
-            } as usize,
-            reweights: tune!("rew", self.by_effort([1.0, 1.0, 1.0])) as usize,
-            sweeps: tune!("sweeps", self.by_effort([12.0, 20.0, 25.0])) as usize,
+            warps: self.by_effort(warps),
+            reweights: self.by_effort([1, 1, 2]),
+            sweeps: self.by_effort([12, 20, 12]),
         }
     }
 
+    /// Denoising first fills the holes, so `mode` need not be that of the settings.
     pub(super) fn picture_method(&self, mode: Mode) -> inpaint::Method {
         let mut energy = Energy { mode, ..self.energy.for_picture() };
-        let inpaint = energy.mode == Mode::Inpaint;
-        if self.aids.match_brightness {
-            energy.gamma *= tune!("match", if inpaint { BRIGHTNESS_MATCH } else { 1.0 });
+        if self.aids.match_brightness && mode == Mode::Inpaint {
+            energy.gamma *= BRIGHTNESS_MATCH;
         }
-        let blended = self.aids.weigh_sources && inpaint;
+        // A blend passes over damaged sources, so few holes need another turn, and it is one
+        // smooth target, which needs little reweighting.
+        let blended = self.aids.weigh_sources && mode == Mode::Inpaint;
+        let stiffness = if energy.epsilon < 0.01 { 2 } else { 1 };
         inpaint::Method {
             energy,
             aids: self.aids,
-            ring: if inpaint { tune!("ring", self.by_effort([3.0, 4.0, 4.0])) as u8 } else { 2 },
-            turns: tune!(
-                "turns",
-                if blended { self.by_effort([2.0, 2.0, 3.0]) } else { self.by_effort([3.0, 5.0, 12.0]) }
-            ) as usize,
+            ring: if mode == Mode::Inpaint { self.by_effort([3, 4, 4]) } else { 2 },
+            turns: self.by_effort(if blended { [2, 2, 3] } else { [3, 5, 10] }),
             limits: Limits {
-                reweights: tune!(
-                    "prew",
-                    if blended { self.by_effort([1.0, 1.0, 2.0]) } else { self.by_effort([1.0, 1.0, 4.0]) }
-                ) as usize,
-                sweeps: tune!("psweeps", self.by_effort([20.0, 30.0, 60.0])) as usize,
-                tolerance: self.by_effort([1e-3, 4e-4, 1e-4_f32]).min(energy.epsilon / 50.0),
+                reweights: self.by_effort(if blended { [1, 1, 1] } else { [1, 1, 2] }) * stiffness,
+                sweeps: self.by_effort([20, 30, 60]),
+                tolerance: self.by_effort([1e-3_f32, 4e-4, 1e-4]).min(energy.epsilon / 50.0),
             },
         }
     }

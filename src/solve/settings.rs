@@ -99,7 +99,7 @@ impl Preset {
                 lambda1: 20.0,
                 lambda2: if denoise { 0.3 } else { 0.5 },
                 lambda3: 1.0,
-                lambda4: 0.025,
+                lambda4: 0.03,
                 gamma: if denoise { 1.0 } else { 2.0 },
                 epsilon: 0.05,
                 low_order: false,
@@ -111,9 +111,13 @@ impl Preset {
             grain: if denoise { 0.0 } else { 1.0 },
         };
         match self {
-            Self::Draft => Settings { effort: Effort::Quick, ..standard },
+            Self::Draft => {
+                Settings { effort: Effort::Quick, aids: Aids { far_frames: false, ..Aids::ALL }, ..standard }
+            }
             Self::Standard => standard,
-            Self::Best => Settings { effort: Effort::Thorough, ..standard },
+            Self::Best => {
+                Settings { effort: Effort::Thorough, scale: if denoise { 0.5 } else { 0.65 }, ..standard }
+            }
             Self::Paper => Settings {
                 energy: Energy {
                     e3: TemporalTerm::Joint,

@@ -41,8 +41,7 @@ vectorised! {
         let sources = &sources[..sources.len().min(MOST)];
         let (size, count) = (site.rect.size(), sources.len());
         let warped: Vec<_> = sources.iter().map(|source| source.warped.values()).collect();
-        let flicker: Vec<_> = sources.iter().map(|source| source.flicker(site)).collect();
-        let (ring, guess) = (Ring::new(site, &warped, &flicker, colours), guess_error(site, colours));
+        let (ring, guess) = (Ring::new(site, &warped, colours), guess_error(site, colours));
         let mut blend = Blend { picture: Grid::filled(size, Texel::ZERO), grain: Grid::filled(size, 0.0), unsettled: false };
         for cell in cells(site) {
             let mut fitted = None;
@@ -58,7 +57,7 @@ vectorised! {
                 let Some((covariance, unspoilt)) = &fitted else { continue };
                 let (mut samples, mut spoilt): (_, Row) = ([Texel::ZERO; MOST], [0.0; MOST]);
                 for index in 0..count {
-                    samples[index] = warped[index][at] + flicker[index];
+                    samples[index] = warped[index][at];
                     spoilt[index] = (samples[index].extra() * guess).powi(2);
                 }
                 let clean = spoilt.iter().all(|&variance| variance < 0.05 * unspoilt.1);

@@ -52,9 +52,9 @@ fn add_scaled(sum: &mut Row, values: &Row, factor: f32) {
 }
 
 impl Ring {
-    /// `warped` holds each source's pixels, and `flicker` what is added to them.
+    /// `warped` holds each source's pixels.
     #[inline(always)]
-    pub fn new(site: &Site, warped: &[&[Texel]], flicker: &[Texel], colours: usize) -> Self {
+    pub fn new(site: &Site, warped: &[&[Texel]], colours: usize) -> Self {
         let (picture, distances) = (site.picture.values(), site.distance.values());
         let mut found = Vec::new();
         for cell in cells(site) {
@@ -67,8 +67,8 @@ impl Ring {
                         continue;
                     }
                     let (mut errors, mut doubt) = ([[0.0; MOST]; 3], 0.0_f32);
-                    for (index, (warped, &flicker)) in warped.iter().zip(flicker).enumerate().take(MOST) {
-                        let error = picture[at] - warped[at] - flicker;
+                    for (index, warped) in warped.iter().enumerate().take(MOST) {
+                        let error = picture[at] - warped[at];
                         (0..3).for_each(|channel| errors[channel][index] = error.0[channel]);
                         doubt = doubt.max(warped[at].extra());
                     }

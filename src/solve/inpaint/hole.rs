@@ -8,7 +8,7 @@ use crate::energy::{Energy, Mode, Terms};
 use crate::raster::Texel;
 use crate::solve::Aids;
 use crate::solve::fill::Fill;
-use crate::solve::motion::Motion;
+use crate::solve::motion::{Motion, Track};
 use crate::solve::picture::{Hole, Picture};
 
 /// A repair is never trusted quite as much as a sound pixel.
@@ -96,7 +96,14 @@ fn sources(site: &Site, pictures: &[Picture], motion: &Motion, frame: usize, aid
         .tracks(frame)
         .iter()
         .filter(|track| track.link.is_neighbour() || (beyond_e3 && track.flow.is_some()));
-    tracks.map(|track| site.source(track, &pictures[track.link.to])).collect()
+    let source = |track: &Track| {
+        let mut source = site.source(track, &pictures[track.link.to]);
+        if aids.match_brightness {
+            source.level_with(site, pictures[frame].prepared().frame());
+        }
+        source
+    };
+    tracks.map(source).collect()
 }
 
 /// A blend stands in E₃ for both neighbours. Where it is doubtful, E₂ takes over.
@@ -113,7 +120,6 @@ fn targets(site: &Site, problem: &Problem, source: &Source, aids: Aids) -> Vec<T
         _ if aids.weigh_sources => nearness / (1.0 + (4.0 * doubt).powi(2)),
         _ => nearness,
     };
-    let flicker = if aids.match_brightness { source.flicker(site) } else { Texel::ZERO };
     let target = |term: &Term| {
         // The steps of the warped picture are cheap, and always add up to a picture.
         let mut target = Target::from_picture(&source.warped, term, trust);
@@ -124,11 +130,7 @@ fn targets(site: &Site, problem: &Problem, source: &Source, aids: Aids) -> Vec<T
                 .map(|axis| if term.offsets[axis] > 0 { beside[axis] - target.value } else { Texel::ZERO });
             target.weight = trust(target.value.extra());
         }
-        Target {
-            value: target.value + flicker,
-            weight: target.weight * source.density(term.x, term.y),
-            ..target
-        }
+        Target { weight: target.weight * source.density(term.x, term.y), ..target }
     };
     problem.terms.iter().map(target).collect()
 }

@@ -53,8 +53,8 @@ pub fn inpaint(
     observer: &dyn Observer,
 ) -> Result<(), Cancelled> {
     // Under a sharp φ, overlapping holes hold each other in place. So early turns round it off.
-    let halving = std::iter::successors(Some(SOFTEST_EPSILON), |epsilon| Some(epsilon / 2.0));
-    let soft = halving.take_while(|&epsilon| epsilon > 1.5 * method.energy.epsilon);
+    let shrinking = std::iter::successors(Some(SOFTEST_EPSILON), |epsilon| Some(epsilon * 0.75));
+    let soft = shrinking.take_while(|&epsilon| epsilon > 1.5 * method.energy.epsilon);
     for (turn, epsilon) in soft.chain(std::iter::repeat_n(method.energy.epsilon, method.turns)).enumerate() {
         let sharpening = epsilon > method.energy.epsilon;
         let method = &Method { energy: Energy { epsilon, ..method.energy }, ..*method };

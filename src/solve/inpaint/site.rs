@@ -1,7 +1,7 @@
 //! One hole with its surroundings, and what the linked frames show there.
 
 use crate::energy::{Mode, transport};
-use crate::raster::{Blob, Grid, LANCZOS, MotionField, Rect, Run, Size, Texel, vectorised};
+use crate::raster::{Blob, Frame, Grid, LANCZOS, MotionField, Rect, Run, Size, Texel, Transfer, vectorised};
 use crate::solve::links::Link;
 use crate::solve::motion::Track;
 use crate::solve::picture::{Hole, Picture, reach};
@@ -128,13 +128,22 @@ vectorised! {
 }
 
 impl Source {
-    /// The mean difference from the site where both are sound, which flicker causes.
-    pub fn flicker(&self, site: &Site) -> Texel {
+    /// Undoes flicker: gives the warped frame the site's mean colour where both are sound. In a
+    /// display's coding flicker scales the picture; in the others it shifts it.
+    pub fn level_with(&mut self, site: &Site, frame: &Frame) {
         let pairs = site.picture.values().iter().zip(self.warped.values());
-        let sound = pairs.filter(|(here, there)| here.extra() == 0.0 && there.extra() < 0.5);
-        let sum = sound
-            .fold(Texel::ZERO.with_extra(1.0), |sum, (&here, &there)| sum + (here - there).with_extra(1.0));
-        (sum * sum.extra().recip()).with_extra(0.0)
+        let sound = pairs.filter(|(here, there)| here.extra() == 0.0 && there.extra() < 0.1);
+        let (ours, theirs) = sound.fold((Texel::ZERO, Texel::ZERO), |(ours, theirs), (&here, &there)| {
+            (ours + here.with_extra(1.0), theirs + there)
+        });
+        let [ours, theirs] = [ours, theirs].map(|sum| sum * (ours.extra() + 1.0).recip());
+        let [bright, other] = [ours, theirs].map(|mean| mean.dot(frame.layout().luma()).abs() + 0.05);
+        let gain = if frame.transfer() == Transfer::Display { (bright / other).clamp(0.5, 2.0) } else { 1.0 };
+        let offset = ours - theirs * gain;
+        self.warped
+            .values_mut()
+            .iter_mut()
+            .for_each(|texel| *texel = (*texel * gain + offset).with_extra(texel.extra()));
     }
 
     /// The linked frame one pixel to the right of, and one below, where the path from (`x`, `y`) ends.

@@ -11,6 +11,7 @@ use crate::energy::Mode;
 use crate::raster::{Blob, Grid, Mask, Rect, Texel};
 use crate::solve::fill::{Fill, crop_filled};
 use crate::solve::picture::{Hole, Picture};
+use crate::solve::{Cancelled, Observer};
 
 /// A pixel more doubtful than this has had no answer from the other frames.
 const UNANSWERED: f32 = 0.75;
@@ -31,8 +32,23 @@ const COPY_WEIGHT: f32 = 0.4;
 /// The share of the grain's variance that survives the averaging of squares.
 const GRAIN_KEPT: f32 = 0.4;
 
-/// The hole with its unanswered pixels filled; none if it has no such pixels or nothing to copy.
-pub fn continue_texture(picture: &Picture, hole: &Hole, method: &Method) -> Option<Hole> {
+/// Fills the unanswered pixels of each hole.
+pub fn continue_texture(
+    picture: &mut Picture,
+    method: &Method,
+    observer: &dyn Observer,
+) -> Result<(), Cancelled> {
+    for index in 0..picture.holes.len() {
+        Cancelled::check(observer)?;
+        if let Some(hole) = textured(picture, &picture.holes[index], method) {
+            picture.holes[index] = hole;
+        }
+    }
+    Ok(())
+}
+
+/// None if the hole has no unanswered pixels, or there is nothing to copy.
+fn textured(picture: &Picture, hole: &Hole, method: &Method) -> Option<Hole> {
     let Fill { blob, values } = &hole.fill;
     let unanswered = |texel: &Texel| texel.extra() > UNANSWERED;
     if !values.iter().any(unanswered) {

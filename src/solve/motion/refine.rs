@@ -7,7 +7,7 @@ use super::relax::{Chessboard, relax};
 use super::system::{Inputs, System};
 use super::tensor::{Tensor, linearise};
 use crate::energy::Energy;
-use crate::raster::{Grid, Lanes, MotionField, Rect};
+use crate::raster::{Grid, MotionField, Rect};
 use crate::solve::picture::{Picture, reach};
 use crate::solve::{Cancelled, Observer};
 
@@ -16,7 +16,7 @@ use crate::solve::{Cancelled, Observer};
 pub struct Method {
     pub energy: Energy,
     pub channels: Vec<Channel>,
-    /// Evens out flicker, filters the motion, and lets it break more easily at edges.
+    /// Evens out flicker, filters the motion, and keeps it smooth under damage.
     pub robust: bool,
     pub warps: usize,
     /// How often the weights of φ are renewed in a warp.
@@ -28,6 +28,13 @@ pub struct Method {
 /// How far beyond its first guess a path may end, in pixels of its level.
 const SLACK: usize = 6;
 
+/// The linearised residuals say nothing about a step of more than this many pixels.
+const LONGEST_STEP: f32 = 2.0;
+
+/// Where nothing shows the motion, it is better to pass gradually from one object's to the
+/// next than to guess at an edge. So E₄ is quadratic there up to this gradient.
+const HEDGE: f32 = 0.02;
+
 /// One region of a frame, with the working space to find its motion.
 pub struct Refiner<'a> {
     method: &'a Method,
@@ -35,7 +42,6 @@ pub struct Refiner<'a> {
     shape: Shape,
     here: Vec<Features>,
     inside: Plane,
-    stiffness: Plane,
     there: Features,
     tensors: Vec<Tensor>,
     system: System,
@@ -46,18 +52,12 @@ impl<'a> Refiner<'a> {
     pub fn new(picture: &Picture, rect: Rect, method: &'a Method) -> Self {
         let (shape, crop) = (Shape::new(rect.size()), picture.crop(rect));
         let here: Vec<_> = method.channels.iter().map(|&channel| extract(&crop, channel)).collect();
-        let inside = shape.inside();
-        let mut stiffness = inside.clone();
-        if method.robust {
-            soften_at_edges(&mut stiffness, &here, shape);
-        }
         Self {
             method,
             rect,
             shape,
             here,
-            inside,
-            stiffness,
+            inside: shape.inside(),
             there: Features::zeros(shape),
             tensors: vec![Tensor::ZERO; shape.lanes().len()],
             system: System::new(shape, method.energy.e4),
@@ -103,16 +103,19 @@ impl<'a> Refiner<'a> {
             }
             let mut warped_by = motion.clone();
             for _ in 0..method.reweights {
-                self.system.rebuild(&Inputs {
+                let shift = self.system.rebuild(&Inputs {
                     shape,
                     energy: &method.energy,
                     tensors: &self.tensors,
                     inside: &self.inside,
-                    stiffness: &self.stiffness,
+                    hedge: if method.robust { HEDGE } else { 0.0 },
                     warped_by: &warped_by,
                     motion: &motion,
                     anchors: &anchors,
                 });
+                for (plane, shift) in motion.iter_mut().zip(shift) {
+                    plane.iter_mut().for_each(|value| *value += shift);
+                }
                 relax(&self.system, shape, method.sweeps, &mut self.boards, &mut motion);
             }
             for (plane, before) in motion.iter_mut().zip(&mut warped_by) {
@@ -130,21 +133,8 @@ impl<'a> Refiner<'a> {
     }
 }
 
-/// The linearised residuals say nothing about a step of more than a few pixels.
 fn limit_step(plane: &mut Plane, before: &Plane) {
-    let most = crate::tune!("step", 2.0);
     for (value, &before) in plane.iter_mut().zip(before) {
-        *value = value.max(before - most).min(before + most);
-    }
-}
-
-/// Objects end at edges, and so may their motion.
-fn soften_at_edges(stiffness: &mut Plane, channels: &[Features], shape: Shape) {
-    let edge = crate::tune!("edge", 0.0);
-    for at in shape.lanes() {
-        let squares =
-            channels.iter().map(|f| Lanes::load(&f.dx, at).square() + Lanes::load(&f.dy, at).square());
-        let strength = squares.fold(Lanes::ZERO, |a, b| a + b).sqrt();
-        (Lanes::load(stiffness, at) / (strength * edge + 1.0)).store(stiffness, at);
+        *value = value.max(before - LONGEST_STEP).min(before + LONGEST_STEP);
     }
 }

@@ -117,3 +117,64 @@ vectorised! {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::energy::MotionTerm;
+    use crate::raster::{Grid, Size};
+
+    #[test]
+    fn it_equals_a_plain_loop_over_the_pixels() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for size in [Size::new(1, 1), Size::new(21, 9), Size::new(6, 30)] {
+            let shape = Shape::new(size);
+            let mut noise = |scale: f32| Grid::from_fn(size, |_, _| scale * random.f32());
+            let (inverse, rhs, mut plain) =
+                ([0.2, 0.03, 0.2].map(&mut noise), [1.0; 2].map(&mut noise), [1.0; 2].map(&mut noise));
+            let mut edges = [(); 2].map(|()| [1.0; 2].map(&mut noise));
+            for [right, down] in &mut edges {
+                (0..size.height).for_each(|y| right[(size.width - 1, y)] = 0.0);
+                down.row_mut(size.height - 1).fill(0.0);
+            }
+            let board = |grid: &Grid<f32>| {
+                let (mut plane, mut board) = (shape.zeros(), Chessboard::zeros(shape));
+                (0..size.height).for_each(|y| plane[shape.row(y)].copy_from_slice(grid.row(y)));
+                board.split(&plane, shape);
+                board
+            };
+            let mut system = System::new(shape, MotionTerm::PerComponent);
+            (system.inverse, system.rhs) = (inverse.each_ref().map(board), rhs.each_ref().map(board));
+            system.edges = edges.iter().map(|pair| pair.each_ref().map(board)).collect();
+            let mut tuned = plain.each_ref().map(|grid| shape.plane(grid.values(), |value| value));
+            relax(&system, shape, 3, &mut [(); 2].map(|()| Chessboard::zeros(shape)), &mut tuned);
+
+            for colour in [0, 1, 0, 1, 0, 1] {
+                let pixels = (0..size.area()).map(|at| (at % size.width, at / size.width));
+                for (x, y) in pixels.filter(|(x, y)| (x + y) % 2 == colour) {
+                    let [u, v] = [0, 1].map(|component| {
+                        let [right, down] = &edges[component];
+                        let (left, above) = ((x.wrapping_sub(1), y), (x, y.wrapping_sub(1)));
+                        let sides = [
+                            ((x + 1, y), right, (x, y)),
+                            (left, right, left),
+                            ((x, y + 1), down, (x, y)),
+                            (above, down, above),
+                        ];
+                        let inside = sides.into_iter().filter(|(to, ..)| size.rect().contains(to.0, to.1));
+                        rhs[component][(x, y)]
+                            + inside.map(|(to, edge, at)| plain[component][to] * edge[at]).sum::<f32>()
+                    });
+                    for (component, grid) in plain.iter_mut().enumerate() {
+                        let solved = inverse[component][(x, y)] * u + inverse[component + 1][(x, y)] * v;
+                        grid[(x, y)] += OVER_RELAXATION * (solved - grid[(x, y)]);
+                    }
+                }
+            }
+            for (tuned, plain) in tuned.iter().zip(&plain) {
+                let rows = (0..size.height).flat_map(|y| tuned[shape.row(y)].iter().zip(plain.row(y)));
+                rows.for_each(|(a, b)| assert!((a - b).abs() < 1e-4, "{a} against {b}"));
+            }
+        }
+    }
+}

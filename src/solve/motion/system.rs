@@ -24,8 +24,8 @@ pub struct Inputs<'a> {
     pub energy: &'a Energy,
     pub tensors: &'a [Tensor],
     pub inside: &'a Plane,
-    /// A factor on λ₄ for each pixel; zero on the border.
-    pub stiffness: &'a Plane,
+    /// What is added to ε in E₄ where the data are not trusted.
+    pub hedge: f32,
     /// The motion at which the tensors were taken.
     pub warped_by: &'a [Plane; 2],
     /// The motion at which φ′ is taken.
@@ -49,9 +49,14 @@ impl System {
         }
     }
 
-    pub fn rebuild(&mut self, inputs: &Inputs) {
+    /// Renews the weights, and returns the best shift of the whole field. E₄ does not resist such
+    /// a shift, yet relaxation takes longest to make it, so it is worth solving for directly.
+    pub fn rebuild(&mut self, inputs: &Inputs) -> [f32; 2] {
         weigh_edges(self, inputs);
-        weigh_pixels(self, inputs);
+        let [aa, ab, bb, pull_u, pull_v] = weigh_pixels(self, inputs);
+        let floor = 1e-3 * (aa + bb) + 1e-3;
+        let (aa, bb) = (aa + floor, bb + floor);
+        [bb * pull_u - ab * pull_v, aa * pull_v - ab * pull_u].map(|shift| shift / (aa * bb - ab * ab))
     }
 }
 
@@ -76,8 +81,7 @@ fn roughness(inputs: &Inputs, component: usize, at: usize) -> Lanes {
 
 vectorised! {
     fn weigh_edges(system: &mut System, inputs: &Inputs) {
-        let Inputs { shape, energy, inside, stiffness, .. } = *inputs;
-        let seps = crate::tune!("seps", 0.0).powi(2);
+        let Inputs { shape, energy, inside, hedge, .. } = *inputs;
         let coupled = system.flat.len() == 1;
         for (component, [right, down, own]) in system.flat.iter_mut().enumerate() {
             for (tensor, at) in inputs.tensors.iter().zip(shape.lanes()) {
@@ -85,7 +89,7 @@ vectorised! {
                 if coupled {
                     square = square + roughness(inputs, 1, at);
                 }
-                let weight = slope(square + (Lanes::ONE - tensor.trust) * seps, energy) * Lanes::load(stiffness, at) * energy.lambda4;
+                let weight = slope(square + (Lanes::ONE - tensor.trust) * (hedge * hedge), energy) * Lanes::load(inside, at) * energy.lambda4;
                 (weight * Lanes::load(inside, at + 1)).store(right, at);
                 (weight * Lanes::load(inside, at + shape.stride)).store(down, at);
                 weight.store(own, at);
@@ -119,7 +123,9 @@ fn e3_slopes(energy: &Energy, brightness: Lanes, gradient: Lanes) -> (Lanes, Lan
 }
 
 vectorised! {
-    fn weigh_pixels(system: &mut System, inputs: &Inputs) {
+    /// Returns the sums over all pixels of A's three entries and of the residual's two.
+    fn weigh_pixels(system: &mut System, inputs: &Inputs) -> [f32; 5] {
+        let mut totals = [Lanes::ZERO; 5];
         let Inputs { shape, energy, warped_by, motion, .. } = *inputs;
         let (for_u, for_v) = (&system.flat[0], &system.flat[system.flat.len() - 1]);
         for (tensor, at) in inputs.tensors.iter().zip(shape.lanes()) {
@@ -133,12 +139,18 @@ vectorised! {
                 *sum = tensor.brightness.0[entry] * first + tensor.gradient.0[entry] * second;
             }
             let [aa, ab, bb, ac, bc] = data;
+            let mut sums = [aa, ab, bb, Lanes::ZERO - (aa * du + ab * dv + ac), Lanes::ZERO - (ab * du + bb * dv + bc)];
             let (mut rhs_u, mut rhs_v) = (aa * u0 + ab * v0 - ac + u * TETHER, ab * u0 + bb * v0 - bc + v * TETHER);
             let (mut pull_u, mut pull_v) = (around(for_u, at, shape.stride) + TETHER, around(for_v, at, shape.stride) + TETHER);
             for [anchor_u, anchor_v] in inputs.anchors {
                 let weight = Lanes::load(&for_u[2], at);
                 (rhs_u, rhs_v) = (rhs_u + weight * Lanes::load(anchor_u, at), rhs_v + weight * Lanes::load(anchor_v, at));
                 (pull_u, pull_v) = (pull_u + weight, pull_v + weight);
+                let (to_u, to_v) = (Lanes::load(anchor_u, at) - u, Lanes::load(anchor_v, at) - v);
+                sums = [sums[0] + weight, sums[1], sums[2] + weight, sums[3] + weight * to_u, sums[4] + weight * to_v];
+            }
+            for (total, sum) in totals.iter_mut().zip(sums) {
+                *total = *total + sum;
             }
             // A is nearly singular along an edge. This floor keeps rounding from blowing that up.
             let floor = (aa + bb) * 1e-4;
@@ -151,5 +163,6 @@ vectorised! {
             system.rhs[0].store(rhs_u, at);
             system.rhs[1].store(rhs_v, at);
         }
+        totals.map(Lanes::sum)
     }
 }
