@@ -161,7 +161,7 @@ impl Reel {
         match &self.store {
             Store::Frames(frames) => frames.warnings(),
             Store::Video(video) => {
-                video.warning().iter().map(|text| format!("{}: {text}", self.location.display())).collect()
+                video.warnings().map(|text| format!("{}: {text}", self.location.display())).collect()
             }
         }
     }

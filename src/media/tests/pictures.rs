@@ -200,6 +200,19 @@ fn exr_keeps_highlights_attributes_and_other_channels() {
 }
 
 #[test]
+fn exr_reads_after_its_header_was_edited_by_hand() {
+    let frame = noise(SIZE, Layout::Rgb, Depth::Float, 1).with_transfer(Transfer::Linear);
+    let whole = codec::encode(&frame, Format::Exr, None, None).unwrap();
+    let stale = [&whole[..8], b"note\0string\0\x02\0\0\0hi", &whole[8..]].concat();
+    let last = b"scanlineimage";
+    let end = whole.windows(last.len()).position(|window| window == last).unwrap() + last.len();
+    let unterminated = [&whole[..end], &[3], &whole[end + 2..]].concat();
+    for file in [stale, unterminated] {
+        assert_eq!(read_image(&put(folder().path(), "1.exr", file)).unwrap(), frame);
+    }
+}
+
+#[test]
 fn a_damaged_file_is_refused_or_reads_as_its_header_says() {
     let mut random = fastrand::Rng::with_seed(11);
     for format in Format::ALL {

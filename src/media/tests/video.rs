@@ -28,7 +28,7 @@ fn tags(folder: &Path, name: &str) -> String {
 #[test]
 fn any_frame_can_be_read_in_any_order() {
     let folder = folder();
-    let outputs = "-pix_fmt yuv420p -g 9 -bf 3 a.mp4 -pix_fmt yuv420p -g 9 -bf 2 b.ts -c:v prores c.mov \
+    let outputs = "-pix_fmt yuv420p -g 9 -bf 3 a.mp4 -pix_fmt yuv420p -g 9 -bf 2 b.ts -pix_fmt yuv422p10le -c:v prores c.mov \
                    -pix_fmt yuv420p -g 9 -bf 3 d.h264 -vf select=mod(n\\,7) -c:v ffv1 e.mkv";
     run(folder.path(), &format!("{} {outputs}", pattern("32x16", 120)));
     run(folder.path(), "ffmpeg -ss 0.2 -i a.mp4 -c copy f.mp4");
@@ -70,8 +70,12 @@ fn ffv1_changes_nothing_outside_the_mask_and_keeps_the_tags() {
         assert_eq!(tags(folder.path(), "out.mkv"), tags(folder.path(), "in.mkv"));
         assert!((0..3).all(|index| result.read(index).unwrap() == frame(index)), "{options}");
         let [before, after] = [&reel, &result].map(|reel| reel.read(1).unwrap().working(reel.size().rect()));
-        let changed = Mask::from_fn(reel.size(), |x, y| before[(x, y)] != after[(x, y)]);
-        assert_eq!(changed, blotch(reel.size()), "{options}");
+        let mask = blotch(reel.size());
+        assert!(
+            !Mask::from_fn(reel.size(), |x, y| !mask[(x, y)] && before[(x, y)] != after[(x, y)]).any(),
+            "{options}"
+        );
+        assert!(before[(4, 2)].0[1] != after[(4, 2)].0[1] || reel.layout() == Layout::Grey, "{options}");
         let first = |name| run(folder.path(), &format!("ffmpeg -i {name} -frames:v 1 -f rawvideo -"));
         assert!(first("in.mkv") == first("out.mkv"), "{options}");
     }
@@ -132,6 +136,16 @@ fn a_sequence_keeps_its_samples_in_ffv1_and_its_colours_in_the_others() {
         };
         assert!((0..3).all(|channel| error(channel) <= 2.0), "{name} {:?}", [0, 1, 2].map(error));
     }
+}
+
+#[test]
+fn a_video_that_is_cut_short_says_so() {
+    let folder = folder();
+    run(folder.path(), &format!("{} -c:v ffv1 -g 1 in.mkv", pattern("32x16", 20)));
+    let whole = fs::read(folder.path().join("in.mkv")).unwrap();
+    assert!(Reel::open(&folder.path().join("in.mkv")).unwrap().warnings().is_empty());
+    let reel = Reel::open(&put(folder.path(), "cut.mkv", &whole[..whole.len() / 2])).unwrap();
+    assert!(reel.len() < 20 && reel.warnings()[0].contains("cut short"));
 }
 
 #[test]

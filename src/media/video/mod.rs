@@ -64,9 +64,14 @@ impl Video {
         }
     }
 
-    pub fn warning(&self) -> Option<&'static str> {
-        let text = "the frame rate varies; a video made from it has a steady rate, so its sound may drift";
-        self.probe.is_unsteady().then_some(text)
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let faults = &self.probe.index.faults;
+        let damaged = format!("the file may be damaged or cut short; FFmpeg says: {faults}");
+        let unsteady =
+            "the frame rate varies; a video made from it has a steady rate, so its sound may drift";
+        [(!faults.is_empty()).then_some(damaged), self.probe.is_unsteady().then(|| unsteady.into())]
+            .into_iter()
+            .flatten()
     }
 
     pub fn read(&self, index: usize) -> Result<Frame, Problem> {

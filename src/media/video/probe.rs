@@ -52,6 +52,8 @@ pub(super) struct Index {
     pub keys: Vec<usize>,
     /// The seconds in one unit of a timestamp.
     pub tick: f64,
+    /// What FFmpeg found wrong in reading the file through, if anything.
+    pub faults: String,
 }
 
 impl Index {
@@ -64,7 +66,7 @@ impl Probe {
     pub fn of(path: &Path) -> Result<Self, Problem> {
         let path = std::path::absolute(path)?;
         let wanted = "-of json -show_streams -show_format -show_pixel_formats -show_library_versions";
-        let report = Call::new("ffprobe", "error").flags(wanted).input(&path).output()?;
+        let (report, _) = Call::new("ffprobe", "error").flags(wanted).input(&path).output()?;
         let report: Value =
             serde_json::from_str(&report).map_err(|error| Problem::Ffmpeg(error.to_string()))?;
         let of_type = |kind| list(&report["streams"]).filter(move |stream| stream["codec_type"] == kind);
@@ -174,7 +176,10 @@ fn index(path: &Path, video: &Value, format: &Value) -> Result<Index, Problem> {
             && video["duration_ts"].as_i64()? == step.checked_mul(stated as i64)?;
         is_regular.then(|| (0..stated as i64).map(|frame| (Some(start + frame * step), true)).collect())
     };
-    let mut packets = regular().map_or_else(|| packets(path, video), Ok)?;
+    let (mut packets, faults) = match regular() {
+        Some(packets) => (packets, String::new()),
+        None => packets(path, video)?,
+    };
     check_length(packets.len())?;
     if packets.is_empty() {
         return Err(Problem::Unfit("the video has no frames".into()));
@@ -183,21 +188,24 @@ fn index(path: &Path, video: &Value, format: &Value) -> Result<Index, Problem> {
     packets.sort_unstable();
     let stamps: Vec<i64> = packets.iter().filter_map(|&(stamp, _)| stamp).collect();
     if stamps.len() < len || !stamps.is_sorted_by(|a, b| a < b) {
-        return Ok(Index { len, ..Index::default() });
+        return Ok(Index { len, faults, ..Index::default() });
     }
-    Ok(Index { len, stamps, keys: (0..len).filter(|&frame| packets[frame].1).collect(), tick })
+    Ok(Index { len, stamps, keys: (0..len).filter(|&frame| packets[frame].1).collect(), tick, faults })
 }
 
-/// The timestamp of each frame that is shown, and whether it is a key frame. Reads the whole file.
-fn packets(path: &Path, video: &Value) -> Result<Vec<(Option<i64>, bool)>, Problem> {
+/// A frame's timestamp, and whether it is a key frame.
+type Packet = (Option<i64>, bool);
+
+/// Each frame that is shown, and FFmpeg's complaints. Reads the whole file.
+fn packets(path: &Path, video: &Value) -> Result<(Vec<Packet>, String), Problem> {
     let mut call = Call::new("ffprobe", "error");
     call.flags("-of csv -show_entries packet=pts,flags").option("-select_streams", &video["index"]);
     call.option("-read_intervals", format!("%+#{}", MAX_FRAMES + 1));
-    let report = call.input(path).output()?;
+    let (report, faults) = call.input(path).output()?;
     let packet = |line: &str| {
         let mut fields = line.strip_prefix("packet,")?.split(',');
         let (stamp, flags) = (fields.next()?, fields.next()?);
         (!flags.contains('D')).then(|| (stamp.parse().ok(), flags.contains('K')))
     };
-    Ok(report.lines().filter_map(packet).collect())
+    Ok((report.lines().filter_map(packet).collect(), faults))
 }

@@ -69,13 +69,12 @@ impl Call {
         Ok(Process { child, errors: Some(errors) })
     }
 
-    /// Runs the program to its end and gives what it printed.
-    pub fn output(&self) -> Result<String, Problem> {
+    /// Runs the program to its end and gives what it printed, and any errors that it carried on after.
+    pub fn output(&self) -> Result<(String, String), Problem> {
         let mut process = self.start(|_| {})?;
         let mut printed = Vec::new();
         io::copy(process.child.stdout.as_mut().expect("it is piped"), &mut printed)?;
-        process.finish()?;
-        Ok(String::from_utf8_lossy(&printed).into_owned())
+        Ok((String::from_utf8_lossy(&printed).into_owned(), process.finish()?))
     }
 
     fn spawn(&self) -> io::Result<Child> {

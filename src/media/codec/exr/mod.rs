@@ -1,7 +1,9 @@
 //! OpenEXR. The picture is the data window of the first part that has colour or luminance; other
 //! channels, other parts and all attributes are carried along.
 
-use std::io::{Cursor, Read};
+mod bytes;
+
+use std::io::{Cursor, Read, Seek};
 
 use exr::meta::attribute::{ChannelList, SampleType};
 use exr::prelude::{
@@ -27,11 +29,23 @@ struct Picture {
     channels: Vec<usize>,
 }
 
-pub(super) fn header(input: impl Read) -> Result<Header, Problem> {
-    Ok(find_picture(input)?.header)
+pub(super) fn header(mut input: impl Read + Seek) -> Result<Header, Problem> {
+    let picture = find_picture(&mut input).or_else(|problem| {
+        if !matches!(problem, Problem::Invalid { .. }) {
+            return Err(problem);
+        }
+        let mut file = Vec::new();
+        input.rewind().and_then(|()| input.read_to_end(&mut file))?;
+        find_picture(&bytes::mended(&file).ok_or(problem)?[..])
+    });
+    Ok(picture?.header)
 }
 
-pub(super) fn is_whole(bytes: &[u8]) -> bool {
+pub(super) fn is_whole(file: &[u8]) -> bool {
+    has_all_blocks(file) || bytes::mended(file).is_some()
+}
+
+fn has_all_blocks(bytes: &[u8]) -> bool {
     let chunks = exr::block::read(Cursor::new(bytes), false).and_then(|reader| reader.all_chunks(false));
     chunks.is_ok_and(|mut chunks| chunks.all(|chunk| chunk.is_ok()))
 }
@@ -99,9 +113,11 @@ fn plane(frame: &Frame, channel: usize) -> impl Iterator<Item = f32> {
     values[channel..].iter().step_by(frame.layout().channels()).copied()
 }
 
-fn read_all(bytes: &[u8]) -> Result<(Picture, FlatImage), Problem> {
+fn read_all(file: &[u8]) -> Result<(Picture, FlatImage), Problem> {
+    let mended = bytes::mended(file);
+    let bytes = mended.as_deref().unwrap_or(file);
     let picture = find_picture(bytes)?;
-    if !is_whole(bytes) {
+    if !has_all_blocks(bytes) {
         return Err(Problem::CutShort);
     }
     let reader =
@@ -159,25 +175,8 @@ fn picture_channels(channels: &ChannelList) -> Option<Vec<usize>> {
 fn write(image: &FlatImage) -> Result<Vec<u8>, Problem> {
     let mut file = Vec::new();
     image.write().non_parallel().skip_compatibility_checks().to_buffered(Cursor::new(&mut file))?;
-    (0..image.layer_data.len()).fold(8, |start, _| sort_attributes(&mut file, start));
+    bytes::sort_attributes(&mut file, image.layer_data.len());
     Ok(file)
-}
-
-/// Puts the attributes of the header at `start` in order of name, and says where the header ends.
-/// The crate writes them in the order of a hash map, which differs from run to run.
-fn sort_attributes(file: &mut [u8], start: usize) -> usize {
-    let (mut attributes, mut rest) = (Vec::new(), &file[start..]);
-    while rest[0] != 0 {
-        let name_and_type: usize = rest.split_inclusive(|&byte| byte == 0).take(2).map(<[u8]>::len).sum();
-        let length = u32::from_le_bytes(*rest[name_and_type..].first_chunk().expect("a length follows"));
-        let attribute;
-        (attribute, rest) = rest.split_at(name_and_type + 4 + length as usize);
-        attributes.push(attribute);
-    }
-    attributes.sort_unstable();
-    let sorted = attributes.concat();
-    file[start..start + sorted.len()].copy_from_slice(&sorted);
-    start + sorted.len() + 1
 }
 
 impl From<exr::error::Error> for Problem {
