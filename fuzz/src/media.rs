@@ -1,0 +1,73 @@
+#[path = "../../src/media/codec/mod.rs"]
+mod codec;
+#[path = "../../src/media/error.rs"]
+mod error;
+#[path = "../../src/media/flo.rs"]
+mod flo;
+#[path = "../../src/media/numbering.rs"]
+mod numbering;
+#[path = "../../src/media/shape.rs"]
+mod shape;
+
+use crate::raster::Size;
+use codec::Format;
+
+/// A DPX file that reads is written back byte for byte. The input is the part of the header that
+/// describes the picture; it also serves as the samples.
+pub fn dpx(data: &[u8]) {
+    let [offset, scanner, fields @ ..] = data else { return };
+    for magic in [b"SDPX", b"XPDS"] {
+        let mut file = vec![0; 768];
+        file[..4].copy_from_slice(magic);
+        let start = 1660 + 4 * u32::from(*offset);
+        file[4..8].copy_from_slice(&if magic == b"SDPX" { start.to_be_bytes() } else { start.to_le_bytes() });
+        if scanner % 2 == 1 {
+            file[160..172].copy_from_slice(b"DIAMANT-Film");
+        }
+        file.extend(fields);
+        file.resize(2048, 0);
+        file.extend(data);
+        if let Ok(frame) = codec::decode(&file) {
+            assert!(codec::encode_like(file.clone(), &frame, Format::Dpx).unwrap() == file);
+        }
+    }
+}
+
+/// A TIFF file that reads can be rewritten, and rewriting the result changes nothing more.
+pub fn tiff(data: &[u8]) {
+    if !(data.starts_with(b"II") || data.starts_with(b"MM")) {
+        return;
+    }
+    let rewrite = |file: Vec<u8>| {
+        let frame = codec::decode(&file).ok()?;
+        Some(codec::encode_like(file, &frame, Format::Tiff).unwrap())
+    };
+    if let Some(once) = rewrite(data.to_vec()) {
+        assert!(rewrite(once.clone()) == Some(once));
+    }
+}
+
+/// Motion that reads is finite.
+pub fn flo(data: &[u8]) {
+    let [width, height, file @ ..] = data else { return };
+    if let Ok(field) = flo::decode(file, Size::new(usize::from(*width) + 1, usize::from(*height) + 1)) {
+        assert!(field.values().as_flattened().iter().all(|value| value.is_finite()));
+    }
+}
+
+/// Sequences are in number order, and filling their gaps loses no file.
+pub fn names(data: &[u8]) {
+    let text = String::from_utf8_lossy(data);
+    let names: Vec<_> = text.split('/').map(Into::into).collect();
+    let chosen =
+        text.split('/').next().and_then(numbering::Pattern::parse).map(|first| first.select(names.clone()));
+    for files in numbering::sequences(names).into_iter().chain(chosen) {
+        assert!(files.is_sorted_by_key(|file| file.number));
+        if numbering::repeated(&files).is_none()
+            && let Ok(filled) = numbering::filled(&files, 3)
+        {
+            assert_eq!(filled.len() > files.len(), !numbering::gaps(&files).is_empty());
+            assert!(numbering::repeated(&filled).is_none());
+        }
+    }
+}
