@@ -27,6 +27,6 @@ pub use flo::{encode_flo, read_flo};
 pub use masks::Masks;
 pub use matte::{MaskChannel, MaskOptions};
 pub use reel::Reel;
-pub use shape::{Depth, Rate};
+pub use shape::Depth;
 pub use stream::write_streamed;
 pub use video::{VideoCodec, VideoWriter};
