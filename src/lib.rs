@@ -12,11 +12,15 @@ mod energy;
 
 mod solve;
 
+mod detect;
+
 mod media;
 
 mod project;
 
 mod job;
+
+mod experiments;
 
 #[cfg(feature = "gui")]
 mod app;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use clap::{Args, ValueEnum, value_parser};
 
+use super::detect::Detection;
 use super::progress::Meter;
 use super::{Failure, warn};
 use crate::job::{self, Job};
@@ -31,14 +32,18 @@ pub struct Marking {
     /// such as 120 or 120-122
     #[arg(long, value_name = "WHICH,...", value_delimiter = ',', value_parser = parse_loss)]
     rebuild: Vec<Loss>,
+    #[command(flatten)]
+    detection: Detection,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum MaskFrom {
     /// High alpha is damage, as in a scanner's infrared matte
     Alpha,
     /// Pure red paint is damage
     Red,
+    /// Find the dirt automatically, as the detect command does
+    Auto,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,17 +71,26 @@ impl Marking {
     pub fn job(&self, input: &Path) -> Result<Job, Failure> {
         let mut job = Job::open(input)?;
         job.reel.warnings().into_iter().for_each(warn);
-        if self.has_masks() {
+        let is_auto = self.mask_from == Some(MaskFrom::Auto);
+        if is_auto && (self.mask.is_some() || self.invert_mask) {
+            return Err(Failure::Usage("--mask-from auto goes with neither --mask nor --invert-mask".into()));
+        } else if !is_auto && self.detection.is_given() {
+            return Err(Failure::Usage("the options for detection need --mask-from auto".into()));
+        }
+        if self.has_masks() && !is_auto {
             let masks = self.masks(&job.reel)?;
             masks.warnings().into_iter().for_each(warn);
             if job.masks.replace(Arc::new(masks)).is_some() {
                 warn("these masks take the place of the project's own masks and marks");
             }
-        } else if self.invert_mask || self.grow.is_some() {
+        } else if !is_auto && (self.invert_mask || self.grow.is_some()) {
             warn("--invert-mask and --grow act only with --mask or --mask-from");
         }
         if self.rebuild.contains(&Loss::Gaps) {
             job = job.with_gaps_lost()?;
+        }
+        if is_auto {
+            self.detection.attach(&mut job, self.grow.unwrap_or(0).into())?;
         }
         for loss in &self.rebuild {
             if let Loss::Frames(numbers) = loss {
@@ -102,7 +116,7 @@ impl Marking {
 
     fn masks(&self, reel: &Reel) -> Result<Masks, Failure> {
         let channel = match self.mask_from {
-            None => MaskChannel::Brightness,
+            None | Some(MaskFrom::Auto) => MaskChannel::Brightness,
             Some(MaskFrom::Alpha) => MaskChannel::Alpha,
             Some(MaskFrom::Red) => MaskChannel::Red,
         };

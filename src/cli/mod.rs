@@ -4,6 +4,8 @@
 
 mod compare;
 mod demo;
+mod detect;
+mod experiments;
 mod flow;
 mod info;
 mod input;
@@ -51,10 +53,12 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Restore(restore::Restore),
+    Detect(detect::Detect),
     Flow(flow::Flow),
     Compare(compare::Compare),
     Verify(verify::Verify),
     Info(info::Info),
+    Experiments(experiments::RunExperiments),
     Demo(demo::Demo),
     #[command(hide = true)]
     Packaging(packaging::Packaging),
@@ -96,9 +100,11 @@ impl Cli {
         }
         match command {
             Command::Restore(command) => command.run(),
+            Command::Detect(command) => command.run(),
             Command::Flow(command) => command.run(),
             Command::Compare(command) => command.run(),
             Command::Verify(command) => command.run(),
+            Command::Experiments(command) => command.run(),
             Command::Info(command) => command.run(),
             Command::Demo(command) => command.run(),
             Command::Packaging(command) => command.run(),

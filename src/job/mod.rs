@@ -4,7 +4,9 @@
 //! that need solving, [`Job::solve`] solves one, and an [`Export`] does both for a range of frames.
 
 mod cache;
+mod cuts;
 mod demo;
+mod detector;
 mod error;
 mod export;
 mod from_project;
@@ -23,7 +25,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use cache::Cache;
+pub use cuts::scan_for_cuts;
 pub use demo::DemoFolders;
+pub use detector::{Detected, Detector};
 pub use error::JobError;
 pub use export::{Export, Product, Progress, Summary};
 pub use from_project::indices;

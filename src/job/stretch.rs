@@ -7,8 +7,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
+use super::cuts::corrected;
 use super::masks::Damage;
 use super::{Cache, Job, JobError, Stretch};
+use crate::detect;
 use crate::energy::Mode;
 use crate::media::{self, MediaError};
 use crate::raster::{Direction, Frame, FrameMotion, Mask};
@@ -100,12 +102,8 @@ impl Job {
     }
 
     /// How the frame at `index` follows the one before it.
-    pub fn join(&self, index: usize, _before: &Prepared, _frame: &Prepared) -> Join {
-        match (self.cuts.get(&index), Join::Continuous) {
-            (Some(true), _) => Join::Cut,
-            (Some(false), Join::Cut) => Join::Continuous,
-            (_, found) => found,
-        }
+    pub fn join(&self, index: usize, before: &Prepared, frame: &Prepared) -> Join {
+        corrected(detect::join(before, frame), self.cuts.get(&index))
     }
 
     /// The file in `folder` for a frame's motion.
@@ -167,7 +165,8 @@ impl Job {
             0 => Join::Continuous,
             _ => self.join(start + at, &frames[at - 1], &frames[at]),
         };
-        let joins: Vec<_> = (0..frames.len()).into_par_iter().map(join).collect();
+        let mut joins: Vec<_> = (0..frames.len()).into_par_iter().map(join).collect();
+        detect::tell_stills_from_repeats(&mut joins);
         let supplied = self.supplied_motion(piece.range())?;
         let positions = wanted.start - start..wanted.end - start;
         let window = Window { frames, joins: &joins, wanted: positions, start, supplied: &supplied };

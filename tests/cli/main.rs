@@ -1,6 +1,7 @@
 //! The promises of the command line, tested through the real program.
 
 mod commands;
+mod detect;
 mod errors;
 mod formats;
 mod guarantees;

@@ -1,0 +1,95 @@
+//! `reelmend experiments`
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, value_parser};
+
+use super::{Failure, say, tell};
+use crate::experiments::{Excerpt, Experiment, Experiments};
+use crate::media::Existing;
+use crate::raster::Size;
+use crate::solve::Preset;
+
+const EXAMPLES: &str = "\
+FOOTAGE is an undamaged reel, or a folder that holds one as 'clean', and perhaps 'masks' and its
+true 'motion' (NAME.flo, NAME.back.flo). With no footage and no --film, the demo reel is used.
+
+Examples:
+  reelmend experiments -o results
+  reelmend experiments shot --only pairs --preset standard -o results
+  reelmend experiments --film scan -o results";
+
+/// The excerpt is held in memory several times over.
+const MOST_PIXELS: usize = 50_000_000;
+
+/// Run the experiments of Lauze and Nielsen's report, and compare all nine energies
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct RunExperiments {
+    /// Undamaged footage, which the experiments damage and restore
+    footage: Vec<PathBuf>,
+    /// The folder for the pictures and report.md, which is created if need be
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// A really damaged reel, for the fifth experiment; may be given more than once
+    #[arg(long, value_name = "INPUT")]
+    film: Vec<PathBuf>,
+    /// Run only these
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = one_of(&Experiment::ALL, Experiment::name))]
+    only: Vec<Experiment>,
+    /// The settings to start from
+    #[arg(long, value_name = "NAME", default_value = "paper", value_parser = one_of(&Preset::ALL, Preset::name))]
+    preset: Preset,
+    /// Use no more than the first N frames
+    #[arg(long, value_name = "N", default_value_t = 15, value_parser = value_parser!(u16).range(3..))]
+    length: u16,
+    /// Use no more than this much of the middle of each frame
+    #[arg(long, value_name = "WxH", default_value = "384x288", value_parser = parse_size)]
+    crop: Size,
+    /// Replace the results of an earlier run
+    #[arg(long)]
+    overwrite: bool,
+}
+
+fn one_of<T: Copy + Send + Sync>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(|&value| name(value)))
+        .try_map(move |text| all.iter().copied().find(|&value| name(value) == text).ok_or("no such name"))
+}
+
+fn parse_size(text: &str) -> Result<Size, String> {
+    let side = |text: &str| text.parse::<u16>().ok().filter(|&side| side >= 16).map(usize::from);
+    let size = text
+        .split_once(['x', 'X', '×'])
+        .and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
+    size.ok_or_else(|| "give a width and a height of at least 16, such as 640x480".into())
+}
+
+impl RunExperiments {
+    pub fn run(self) -> Result<(), Failure> {
+        let excerpt = Excerpt { frames: self.length.into(), size: self.crop };
+        if excerpt.frames * excerpt.size.area() > MOST_PIXELS {
+            return Err(Failure::Usage(format!(
+                "--length times --crop may come to {MOST_PIXELS} pixels at most"
+            )));
+        }
+        let lacks_input = |&experiment: &Experiment| match experiment {
+            Experiment::Film => self.film.is_empty() && !self.footage.is_empty(),
+            _ => self.footage.is_empty() && !self.film.is_empty(),
+        };
+        if self.only.iter().any(lacks_input) {
+            return Err(Failure::Usage(
+                "the experiment 'film' needs --film, and the others need FOOTAGE".into(),
+            ));
+        }
+        let chosen = if self.only.is_empty() { Experiment::ALL.to_vec() } else { self.only };
+        let experiments =
+            Experiments { footage: self.footage, films: self.film, chosen, preset: self.preset, excerpt };
+        let existing = if self.overwrite { Existing::Replace } else { Existing::Refuse };
+        let report = experiments.run(&self.output, existing, &|title| tell(title))?;
+        say(format_args!("Wrote {}.", report.display()))
+    }
+}

@@ -1,0 +1,88 @@
+//! Damage, cuts and repeats that are found automatically.
+
+use std::fs;
+
+use image::{Rgb, RgbImage};
+
+use crate::studio::*;
+
+/// The largest error of a restored frame inside the blotch of the frame at `blotch`.
+fn worst_error(result: &RgbImage, truth: &RgbImage, blotch: u32) -> u8 {
+    let inside = truth.enumerate_pixels().filter(|&(x, y, _)| in_blotch(blotch, x, y));
+    inside.map(|(x, y, pixel)| result[(x, y)][0].abs_diff(pixel[0])).max().unwrap()
+}
+
+#[test]
+fn detect_marks_each_blotch_whatever_the_range_or_threads() {
+    let studio = Studio::with_reel(9);
+    assert_eq!(studio.run("detect scan -o found --threads 3")["frames"], 9);
+    for index in 0..9 {
+        let found = studio.picture("found", index);
+        assert!(
+            found.enumerate_pixels().all(|(x, y, pixel)| pixel[0] == 255 || !in_blotch(index, x, y)),
+            "{index}"
+        );
+        assert!(found.pixels().filter(|pixel| pixel[0] > 0).count() < 4 * BLOTCH as usize, "{index}");
+    }
+    for range in ["105-", "-101", "102-104"] {
+        studio.run(&format!("detect scan -o parts --threads 1 --frames {range}"));
+    }
+    assert!(studio.files("parts") == studio.files("found"));
+}
+
+#[test]
+fn restoring_with_automatic_masks_is_detect_and_then_restore() {
+    let studio = Studio::with_reel(5);
+    studio.run("detect scan -o found --sensitivity 0.6 --grow 1");
+    studio.run("restore scan --mask found -o two");
+    studio.run("restore scan --mask-from auto --sensitivity 0.6 --grow 1 -o one");
+    assert!(studio.files("one") == studio.files("two"));
+    assert!(worst_error(&studio.picture("one", 2), &clean(2), 2) < 25);
+}
+
+#[test]
+fn detection_names_what_is_wrong() {
+    let studio = Studio::with_reel(5);
+    studio.fails(2, "detect scan -o out --sensitivity 2", "--sensitivity");
+    studio.fails(2, "restore scan --mask masks --scratches -o out", "--mask-from auto");
+    studio.fails(2, "restore scan --mask masks --mask-from auto -o out", "--mask");
+    studio.fails(1, "detect scan -o scan --overwrite", "scan");
+    fs::write(studio.frame("scan", 3), b"").unwrap();
+    studio.fails(1, "detect scan -o out", &name(3));
+    assert_eq!(studio.run("detect scan -o before --frames 100-102")["frames"], 3);
+}
+
+#[test]
+fn nothing_is_borrowed_across_a_cut_that_was_found() {
+    let studio = Studio::with_reel(6);
+    studio.restore("-o alone");
+    let mut random = fastrand::Rng::with_seed(1);
+    let other = RgbImage::from_fn(WIDTH, HEIGHT, |_, _| Rgb([random.u8(..); 3]));
+    (6..9).for_each(|index| other.save(studio.frame("scan", index)).unwrap());
+    studio.restore("--frames 100-105 -o joined");
+    assert!(studio.files("joined") == studio.files("alone"));
+}
+
+#[test]
+fn a_blotch_in_a_repeated_frame_is_found_and_repaired_from_other_pictures() {
+    let studio = Studio::empty();
+    for (index, picture) in (0..).zip([0, 1, 1, 2, 3, 3]) {
+        let frame = if picture == 1 { damaged(1, 0) } else { clean(picture) };
+        frame.save(studio.frame("scan", index)).unwrap();
+    }
+    studio.run("restore scan --mask-from auto --grain 0 -o out");
+    assert!([1, 2].into_iter().all(|index| worst_error(&studio.picture("out", index), &clean(1), 1) < 8));
+}
+
+#[test]
+fn a_still_shot_is_repaired_from_its_own_frames() {
+    let studio = Studio::empty();
+    for index in 0..7 {
+        let is_damaged = (2..5).contains(&index);
+        let frame = if is_damaged { damaged(0, 0) } else { clean(0) };
+        frame.save(studio.frame("scan", index)).unwrap();
+        mask(|x, y| is_damaged && in_blotch(0, x, y)).save(studio.frame("masks", index)).unwrap();
+    }
+    studio.restore("--grain 0 -o out");
+    assert!(worst_error(&studio.picture("out", 3), &clean(0), 0) < 8);
+}
