@@ -46,7 +46,7 @@ pub struct WindowShape {
 impl WindowShape {
     pub fn new(size: Size, settings: &Settings) -> Self {
         let denoise = settings.energy.mode == Mode::Denoise;
-        let halo = if denoise { 2 } else { (settings.reach() + 1).max(3) };
+        let halo = if denoise { 2 } else { 3 };
         let pyramid: usize =
             level_sizes(size, settings).iter().skip(1).map(|level| level.area() * size_of::<Texel>()).sum();
         let per_frame =
