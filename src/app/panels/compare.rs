@@ -18,7 +18,7 @@ use crate::raster::metrics::GradientHistogram;
 pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Commands) {
     ui.columns_const(|[left, right]| {
         let wide = |ui: &mut Ui, name| ui.add_sized([ui.available_width(), 24.0], egui::Button::new(name));
-        widgets::bind(wide(left, "Compare the three E₃"), Action::CompareVariants, commands);
+        widgets::bind(wide(left, "Compare variants"), Action::CompareVariants, commands);
         widgets::bind(wide(right, "Keep as a version"), Action::KeepVersion, commands);
     });
     let subjects = view.subjects(session);

@@ -23,6 +23,8 @@ use super::session::{Session, Subject};
 use super::view::{self, View};
 use super::{App, theme, viewer, widgets};
 
+const STATUS: f32 = 26.0;
+
 fn ground(across: i8, down: i8) -> Frame {
     Frame::new().fill(theme::PANEL).inner_margin(Margin::symmetric(across, down))
 }
@@ -39,7 +41,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, commands: &mut Commands) {
     match session {
         Some(session) => {
             workspace(ui, session, view, library, app.keyboard.in_menu(), commands);
-            corner = view.screen.rect.map_or(corner, |rect| rect.right_bottom());
+            corner.y -= STATUS;
         }
         None => {
             let page = CentralPanel::default().frame(Frame::new().fill(theme::WELL));
@@ -67,7 +69,7 @@ fn workspace(
     for (subject, usual) in view.pair.iter_mut().zip([Subject::Source, Subject::Restored]) {
         *subject = if subjects.contains(subject) { *subject } else { usual };
     }
-    fixed(Panel::bottom("status"), 26.0, ground(10, 2))
+    fixed(Panel::bottom("status"), STATUS, ground(10, 2))
         .show(ui, |ui| status::show(ui, session, view, commands));
     fixed(Panel::right("side"), 300.0, ground(0, 0))
         .show(ui, |ui| side(ui, session, view, library, commands));

@@ -1,4 +1,4 @@
-//! Messages in the corner of the viewer. They never take the keyboard or stop the work.
+//! Messages in the corner of the window. They never cover the picture or take the keyboard.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -55,10 +55,10 @@ impl Notice {
         let card = card.show(ui, |ui| {
             let row = ui.horizontal_top(|ui| {
                 ui.vertical(|ui| {
-                    ui.set_width(340.0);
+                    ui.set_width(234.0);
                     ui.add(Label::new(&self.text).wrap().selectable(true));
                     if !self.links.is_empty() {
-                        ui.horizontal(|ui| {
+                        ui.horizontal_wrapped(|ui| {
                             let clicked = self.links.iter().filter(|(name, _)| ui.button(*name).clicked());
                             commands.extend(clicked.map(|(_, path)| Command::Reveal(path.clone())));
                         });
@@ -106,7 +106,7 @@ impl Notices {
         }
         let area =
             Area::new(Id::unique("notices")).order(Order::Middle).pivot(Align2::RIGHT_BOTTOM).fade_in(false);
-        area.fixed_pos(corner - vec2(10.0, 10.0)).show(ui, |ui| {
+        area.fixed_pos(corner - vec2(8.0, 8.0)).show(ui, |ui| {
             let hidden = self.0.len().saturating_sub(SHOWN);
             if hidden > 0 && ui.button(format!("Dismiss these and {hidden} more")).clicked() {
                 return self.clear();

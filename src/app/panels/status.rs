@@ -69,7 +69,7 @@ fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         ));
     } else if let Some(activity) = session.live.activity() {
         widgets::icon_action(ui, Icon::Cross, Action::Cancel, 20.0, false, commands);
-        progress_bar(ui, activity.done, "Repair progress");
+        progress_bar(ui, activity.progress(), "Repair progress");
         ui.label(describe(&activity, session));
     } else if session.paused {
         ui.colored_label(theme::STALE, "Cancelled. Restore, or any edit, carries on.");

@@ -178,7 +178,7 @@ fn numbers(painter: &Painter, scale: Scale, ruler: Rangef, session: &Session) {
 fn thumbnails(painter: &Painter, scale: Scale, strip: Rangef, session: &Session, view: &View) {
     let size = session.reel.size();
     let natural = strip.span() * size.width as f32 / size.height as f32;
-    for frames in scale.groups(natural.clamp(40.0, 110.0) * 0.8) {
+    for frames in scale.groups(if scale.width > 32.0 { 32.0 } else { natural.clamp(40.0, 110.0) * 0.8 }) {
         let cell = Rect::from_x_y_ranges(scale.x(frames.start)..=scale.x(frames.end) - 1.0, strip);
         if let Some(Ok(texture)) =
             session.pictures.thumbnail(&Content::Still(Still::Source(frames.start)), view.look)

@@ -22,7 +22,7 @@ pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut 
             ui.set_style(usual);
             if let Some(session) = session {
                 ui.add_space(((ui.available_width() - 730.0) / 2.0).max(6.0));
-                modes(ui, view, commands);
+                ui.add_enabled_ui(session.import.is_none(), |ui| modes(ui, view, commands));
                 widgets::from_right(ui, |ui| finish(ui, session, commands));
             }
         });

@@ -31,9 +31,9 @@ pub fn damage(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
                 painter,
                 scale.cell(&frames, row),
                 (1.25 + share.log10() / 4.0).clamp(0.2, 1.0),
-                theme::MARK.gamma_multiply(0.8),
+                theme::MARK.gamma_multiply(0.55),
             ),
-            None => bar(painter, scale.cell(&frames, row), 0.5, theme::MARK.gamma_multiply(0.6)),
+            None => bar(painter, scale.cell(&frames, row), 0.5, theme::MARK.gamma_multiply(0.55)),
         }
     }
     for index in session.pictures.unreadable(scale.visible()) {
@@ -55,11 +55,11 @@ pub fn repair(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
         match (standing, activity.as_ref().filter(|activity| activity.frames.contains(&index))) {
             (Standing::Clean, _) => {}
             (Standing::Done | Standing::Shelved, _) => {
-                bar(painter, cell, 1.0, theme::ACCENT.gamma_multiply(0.7))
+                bar(painter, cell, 1.0, theme::ACCENT.gamma_multiply(0.5))
             }
             (Standing::Failed, _) => bar(painter, cell, 1.0, theme::FAULT),
             (_, Some(activity)) => {
-                bar(painter, cell, 1.0, theme::CHOSEN);
+                bar(painter, cell, 1.0, theme::CONTROL);
                 bar(
                     painter,
                     cell,

@@ -47,7 +47,7 @@ impl Session {
     fn is_solving(&self) -> bool {
         use crate::job::live::Standing::{Clean, Done};
         let standing = self.live.state(&self.take, self.transport.playhead()).standing;
-        self.live_repair || matches!(standing, Clean | Done)
+        self.live_repair || self.restoring.is_some() || matches!(standing, Clean | Done)
     }
 
     fn goals(&self, view: &View) -> Vec<Goal> {

@@ -40,9 +40,24 @@ pub struct Activity {
     pub frames: Range<usize>,
     /// The pyramid levels finished, and how many there are.
     pub levels: Option<(usize, usize)>,
-    /// The share of all that was asked for which is done, from 0 to 1.
-    pub done: f32,
     pub time_left: Option<Duration>,
+    /// Of all the frames that were asked for: how many there are, and how many are still to solve.
+    asked: usize,
+    left: usize,
+}
+
+impl Activity {
+    /// From 0 to 1. Each level takes about twice as long as the one before.
+    pub fn progress(&self) -> f32 {
+        let begun = self.levels.map_or(0.0, |(done, all)| 0.5_f32.powi((all - done) as i32));
+        match self.kind {
+            Kind::Inspect => begun,
+            _ => {
+                1.0 - (self.left as f32 - begun * self.frames.len().min(self.left) as f32)
+                    / self.asked.max(1) as f32
+            }
+        }
+    }
 }
 
 /// The worker of one reel. Dropping it stops the work.

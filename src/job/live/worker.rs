@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::schedule::Task;
 use super::watch::{Notes, Watch};
-use super::{Activity, Kind, Level, Shared, Solved, Standing, State, Take, trace};
+use super::{Activity, Kind, Level, Request, Shared, Solved, Standing, State, Take, trace};
 use crate::job::plan::Survey;
 use crate::job::{Cache, Job, JobError, Outcome, Stretch};
 use crate::solve::{self, Aids, Effort, Settings};
@@ -58,13 +58,14 @@ impl Worker {
                 .next_task()
                 .or_else(|| board.warming().filter(|task| self.warmed.as_ref() != Some(task)));
             let activity = task.as_ref().filter(|task| task.kind != Kind::Warm).map(|task| {
-                let (left, total) = board.outstanding();
+                let (left, asked) = board.outstanding();
                 Activity {
                     kind: task.kind,
                     take: task.take.id(),
                     frames: task.frames.clone(),
                     levels: None,
-                    done: 1.0 - left as f32 / total.max(1) as f32,
+                    asked,
+                    left,
                     time_left: self.pace.map(|pace| pace.mul_f64(left as f64)),
                 }
             });
@@ -163,7 +164,8 @@ impl Worker {
         window: Range<usize>,
         survey: &mut Survey,
     ) -> Result<(), JobError> {
-        let playhead = self.shared.lock().request.playhead;
+        let Request { playhead, inspect, .. } = self.shared.lock().request.clone();
+        let traced = playhead..playhead + usize::from(inspect.is_some_and(|inspected| inspected == *take));
         let mut stretches = take.job.plan_with(window.clone(), survey)?;
         stretches.sort_by_key(|stretch| stretch.wanted.clone().map(|index| index.abs_diff(playhead)).min());
         let changing = |index: &usize| take.job.changes(&survey[index]);
@@ -179,7 +181,7 @@ impl Worker {
         self.store(take, known);
         for stretch in stretches {
             let changing: Vec<_> = stretch.wanted.clone().filter(changing).collect();
-            self.solve_stretch(take, &Arc::new(stretch), &changing, playhead..playhead + 1)?;
+            self.solve_stretch(take, &Arc::new(stretch), &changing, traced.clone())?;
         }
         Ok(())
     }
