@@ -23,7 +23,10 @@ impl App {
                 self.ask(purpose);
             }
             Command::Chosen(purpose, path) => self.chosen(purpose, path),
-            Command::Show(dialog) => (self.dialog, self.opening) = (Some(dialog), None),
+            Command::Show(dialog) => {
+                self.stop_opening();
+                self.dialog = Some(dialog);
+            }
             Command::Dismiss => self.dialog = None,
             Command::Notify(notice) => self.notices.add(notice),
             Command::Leave(next) => self.leave(next),
@@ -31,7 +34,7 @@ impl App {
             Command::SaveThen(next) => self.save_then(Some(next)),
             Command::Opened(opened) => self.opened(*opened),
             Command::NotOpened(why) => {
-                self.opening = None;
+                self.stop_opening();
                 self.notices.error(why);
             }
             Command::Saved { file, project, recovery } => self.saved(file, project, recovery),
@@ -71,6 +74,12 @@ impl App {
             Command::DiscardRecovery => session.discard_recovery(&self.tasks),
             Command::ExportEnded => session.export.take_if(|export| export.has_ended()).map_or((), drop),
             _ => unreachable!("`apply` takes every other command"),
+        }
+    }
+
+    fn stop_opening(&mut self) {
+        if let Some((_, session)) = self.opening.take().zip(self.session.as_mut()) {
+            session.restore_recovery();
         }
     }
 

@@ -153,7 +153,10 @@ impl App {
                 session.history.finish_edit();
             }
             session.refresh();
-            session.keep_recoverable(&self.tasks);
+            // The file on offer must outlast the question.
+            if !matches!(self.dialog, Some(Dialog::Recover(_))) {
+                session.keep_recoverable(&self.tasks);
+            }
             session.ask_for_work(&self.view);
             session.take_errors().into_iter().for_each(|error| self.notices.error(error));
         }

@@ -10,7 +10,7 @@ use super::panels::notices::Notice;
 use super::session::{Session, Subject};
 use super::transport::Transport;
 use super::view::{Mode, Panel, View};
-use crate::project::{Effect, ImportedMasks, Mark, Shape, Version};
+use crate::project::{Effect, History, ImportedMasks, Mark, Shape, Version};
 
 impl App {
     pub(super) fn perform(&mut self, action: Action) {
@@ -106,8 +106,8 @@ fn look(action: Action, view: &mut View, session: &Session) {
 
 fn work(action: Action, session: &mut Session, view: &mut View) {
     match action {
-        Action::Undo => session.history.undo(),
-        Action::Redo => session.history.redo(),
+        Action::Undo => session.travel(History::undo),
+        Action::Redo => session.travel(History::redo),
         Action::Restore => session.restore(),
         Action::Live => (session.live_repair, session.paused) = (!session.live_repair, false),
         Action::CompareVariants | Action::Show(_) => session.paused = false,

@@ -84,6 +84,11 @@ impl<T: Send + Sync + 'static> Shelf<T> {
         self.0.lock().items.get(&key_of(key)).map(|item| item.made.clone())
     }
 
+    /// All that has been made and kept, in no order.
+    pub fn all(&self) -> Vec<Arc<T>> {
+        self.0.lock().items.values().filter_map(|item| item.made.as_ref().ok().cloned()).collect()
+    }
+
     /// Sets the threads to work on what this pass asked for.
     pub fn end_pass(&self) {
         let mut state = self.0.lock();

@@ -100,7 +100,7 @@ impl Job {
         frames.start.saturating_sub(reach)..(frames.end + reach).min(self.reel.len())
     }
 
-    fn stretch(
+    pub(super) fn stretch(
         &self,
         frames: Range<usize>,
         wanted: Range<usize>,

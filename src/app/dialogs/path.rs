@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use egui::Ui;
 
-use super::{buttons, cancel, focus_if_free};
+use super::{Dialog, buttons, cancel, focus_if_free};
 use crate::app::command::{Command, Commands, Purpose};
 use crate::app::files::ending_in;
 use crate::app::session::Session;
@@ -77,6 +77,12 @@ pub fn ask_system(purpose: Purpose, suggestion: &Path) -> Commands {
         }
         _ => starting(dialog, suggestion).pick_file(),
     };
+    let ended = chosen.clone().zip(purpose.writes()).map(|(path, extension)| ending_in(path, extension));
+    // The system has only asked about replacing the name as it was typed.
+    if let Some(path) = ended.filter(|ended| Some(ended) != chosen.as_ref() && ended.exists()) {
+        let prompt = Prompt { replacing: Some(path.clone()), ..Prompt::new(purpose, &path) };
+        return vec![Command::Show(Dialog::Path(prompt))];
+    }
     match chosen {
         Some(path) => vec![Command::Chosen(purpose, path)],
         // A system with no dialog answers just as Cancel does, but sooner than anyone could.

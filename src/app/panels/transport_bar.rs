@@ -54,6 +54,7 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
             {
                 commands.push(Command::SetRate(rate));
             }
+            this_frame(ui, session, commands);
             if transport.speed().abs() > 1 {
                 ui.colored_label(theme::ACCENT, format!("× {}", transport.speed().abs()));
             }
@@ -74,6 +75,15 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
             });
         },
     );
+}
+
+fn this_frame(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    let index = session.transport.playhead();
+    ui.separator();
+    let cut = Button::new("Cut").selected(session.is_cut(index));
+    widgets::bind(ui.add_enabled(index > 0, cut), Action::Cut, commands);
+    let rebuild = Button::new("Rebuild").selected(session.edition.is_lost(index));
+    widgets::bind(ui.add(rebuild), Action::Rebuild, commands);
 }
 
 fn frame_number(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Commands) {

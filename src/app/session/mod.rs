@@ -1,5 +1,6 @@
 //! An open project, with all that is derived from it.
 
+mod cuts;
 mod recovery;
 mod subject;
 mod work;
@@ -18,7 +19,7 @@ use super::picture::Pictures;
 use super::shelf::{Made, Shelf};
 use super::transport::Transport;
 use crate::job::live::{Edition, Live, Take};
-use crate::job::open_imported;
+use crate::job::{indices, open_imported};
 use crate::media::{Masks, Reel};
 use crate::project::{History, ImportedMasks, Project};
 use recovery::Recovery;
@@ -50,6 +51,7 @@ pub struct Session {
     derived_from: Option<Arc<Project>>,
     opened_masks: Shelf<Masks>,
     opened_reels: Shelf<Reel>,
+    found_cuts: Shelf<Vec<usize>>,
     recovery: Recovery,
     errors: Vec<String>,
 }
@@ -75,6 +77,7 @@ impl Session {
             derived_from: None,
             opened_masks: Shelf::new(ctx, 1, 1, |_| 1),
             opened_reels: Shelf::new(ctx, 1, 1, |_| 1),
+            found_cuts: Shelf::new(ctx, 1, 4000, |_| 1),
             recovery: Recovery::new(recovery, (!relinked).then(|| history.project().clone())),
             errors: Vec::new(),
             reel,
@@ -104,16 +107,16 @@ impl Session {
         self.edition.marked(index..index + 1) > 0 && self.pictures.known_area(&self.edition, index) != Some(0)
     }
 
-    /// Whether a shot begins at the frame.
-    pub fn is_cut(&self, index: usize) -> bool {
-        self.project().cuts.get(&self.reel.number(index)).copied().unwrap_or(false)
-    }
-
-    /// The frames among these at which a shot begins.
-    pub fn cuts_in(&self, frames: Range<usize>) -> Vec<usize> {
-        let numbers = self.reel.number(frames.start)..=self.reel.number(frames.end - 1);
-        let cuts = self.project().cuts.range(numbers).filter(|(_, begins)| **begins);
-        cuts.filter_map(|(&number, _)| self.reel.index_of(number)).collect()
+    /// Undoes or redoes an edit, and goes to the mark that came or went, so that it is seen to.
+    pub fn travel(&mut self, step: fn(&mut History)) {
+        let before = self.project().clone();
+        step(&mut self.history);
+        let (before, after) = (&before.marks, &self.project().marks);
+        let changed = before.get(after.len()).or(after.get(before.len()));
+        let frames = changed.map_or(0..0, |mark| indices(&self.reel, mark.numbers()));
+        if !frames.is_empty() && !frames.contains(&self.transport.playhead()) {
+            self.transport.seek(frames.start);
+        }
     }
 
     pub fn preview_import(&mut self, masks: Option<ImportedMasks>) {
@@ -171,7 +174,7 @@ impl Session {
 
     #[cfg(test)]
     pub fn is_idle(&self) -> bool {
-        let opening = self.opened_masks.is_busy() || self.opened_reels.is_busy();
+        let opening = self.opened_masks.is_busy() || self.opened_reels.is_busy() || self.found_cuts.is_busy();
         self.live.is_settled() && !self.pictures.is_busy() && !opening
     }
 

@@ -75,6 +75,11 @@ impl Session {
         self.recovery.remove(tasks);
     }
 
+    /// For work that was discarded to make way for something which then did not open.
+    pub fn restore_recovery(&mut self) {
+        self.recovery.kept.take_if(|_| self.recovery.unsaved);
+    }
+
     pub fn saved_as(&mut self, file: PathBuf, project: Arc<Project>, recovery: PathBuf, tasks: &Tasks) {
         let earlier = std::mem::replace(&mut self.recovery, Recovery::new(recovery, Some(project)));
         (self.file, self.recovery.kept) = (Some(file), None);

@@ -3,7 +3,7 @@
 use super::{Session, Subject};
 use crate::app::view::View;
 use crate::energy::Mode;
-use crate::job::live::{Goal, Request, Take};
+use crate::job::live::{Goal, Request, Standing, Take};
 
 /// Live repair keeps this many frames solved before and after the playhead.
 const BEHIND: usize = 24;
@@ -21,7 +21,7 @@ impl Session {
     }
 
     pub fn cancel(&mut self) {
-        self.paused = self.live.activity().is_some();
+        self.paused |= self.live.activity().is_some();
         self.restoring = None;
     }
 
@@ -38,6 +38,7 @@ impl Session {
         if !idle && self.live.is_settled() {
             self.restoring = None;
         }
+        self.look_for_cuts();
         self.pictures.end_pass();
         self.opened_masks.end_pass();
         self.opened_reels.end_pass();
@@ -45,9 +46,8 @@ impl Session {
 
     /// With live repair off, looking at levels must not solve an edit that Restore has not.
     fn is_solving(&self) -> bool {
-        use crate::job::live::Standing::{Clean, Done};
         let standing = self.live.state(&self.take, self.transport.playhead()).standing;
-        self.live_repair || self.restoring.is_some() || matches!(standing, Clean | Done)
+        self.live_repair || self.restoring.is_some() || matches!(standing, Standing::Clean | Standing::Done)
     }
 
     fn goals(&self, view: &View) -> Vec<Goal> {

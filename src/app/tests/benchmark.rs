@@ -39,10 +39,11 @@ impl Window {
         }
     }
 
-    fn time_strokes(&mut self, case: &str) {
+    fn time_strokes(&mut self, case: &str, frames: &[u64]) {
         let (mut first, mut last, mut passes) = (Vec::new(), Vec::new(), Vec::new());
-        for (stroke, index) in [3, 4, 4, 7, 8, 11, 12].into_iter().enumerate() {
+        for (stroke, &index) in frames.iter().enumerate() {
             self.enter("Frame number", &(FIRST + index).to_string());
+            // The time that it takes to draw a stroke.
             std::thread::sleep(Duration::from_millis(500));
             let (x, y) = (300.0 + 200.0 * stroke as f32, 500.0 + 100.0 * stroke as f32);
             self.begin_drag(&[(x, y), (x + 50.0, y + 20.0), (x + 100.0, y + 10.0)]);
@@ -73,9 +74,9 @@ fn time_the_window() {
 
     let mut window = open("reel");
     window.settle();
-    window.time_strokes("painted marks");
+    window.time_strokes("painted marks", &[3, 4, 4, 7, 8, 11, 12]);
     window.import_masks(&studio.path("masks"));
-    window.time_strokes("every frame dirty");
+    window.time_strokes("every frame dirty", &[1, 2, 14]);
     drop(window);
 
     // File systems limit the links to one file, so the sixteen frames share them.

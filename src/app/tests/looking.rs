@@ -68,6 +68,32 @@ fn a_bad_frame_is_marked_and_the_rest_still_repair() {
     window.press(Key::ArrowRight);
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
     assert!(window.standing(2) == Standing::Failed && window.shows("scan.0103.png"));
+
+    window.click("Rebuild");
+    assert_eq!(window.standing(2), Standing::Done);
+    window.chord(Modifiers::COMMAND, Key::E);
+    window.click("Export 6 frames");
+    assert!(shown_is(&window, &studio.frame("reel-restored", 2)));
+}
+
+#[test]
+fn a_cut_is_found_and_can_be_corrected() {
+    let studio = Studio::new();
+    for index in 3..6 {
+        let mut texels = studio.frame("reel", index).working(SIZE.rect());
+        texels.values_mut().reverse();
+        let mut upside_down = studio.frame("reel", index);
+        (0..SIZE.height).for_each(|y| upside_down.set_working(0, y, texels.row(y)));
+        fs::write(studio.file("reel", index), encode_png(&upside_down)).unwrap();
+    }
+    let mut window = studio.window(Some("reel"));
+    assert_eq!(window.session().cuts_in(0..6), [3]);
+    window.enter("Frame number", "104");
+    window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
+    let apart = window.frame(Subject::Restored, 3);
+    window.click("Cut");
+    assert!(window.session().cuts_in(0..6).is_empty());
+    assert!(window.frame(Subject::Restored, 3) != apart);
 }
 
 #[test]

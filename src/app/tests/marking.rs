@@ -61,6 +61,9 @@ fn a_mark_can_lie_on_a_range_of_frames() {
     window.press(Key::End);
     window.press(Key::ArrowUp);
     assert_eq!(window.session().transport.playhead(), 3);
+    window.press(Key::End);
+    window.chord(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.session().transport.playhead(), 1, "undo shows what it undoes");
 }
 
 #[test]

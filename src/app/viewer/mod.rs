@@ -53,6 +53,12 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
         let (painter, frame) = (ui.painter_at(visible), place * Rect::from_min_size(pos2(0.0, 0.0), picture));
         view.screen.slots[at].paint(&painter, frame);
         match &ready[at] {
+            Some(Err(why)) if is_mendable(session, index) => {
+                message(
+                    &painter,
+                    &format!("{why}\n\nRebuild (U) makes this frame anew from its neighbours."),
+                );
+            }
             Some(Err(why)) => message(&painter, why),
             _ => draw_over(&painter, frame, place, pane, &view.screen.slots[at], session, view),
         }
@@ -194,6 +200,10 @@ fn draw_over(
     if unsettled && pane.standing != Some(Standing::Provisional) {
         overlay::unsettled(painter, frame);
     }
+}
+
+fn is_mendable(session: &Session, index: usize) -> bool {
+    !session.edition.is_lost(index) && !session.pictures.unreadable(index..index + 1).is_empty()
 }
 
 fn message(painter: &Painter, text: &str) {

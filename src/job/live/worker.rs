@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use super::schedule::Task;
 use super::watch::{Notes, Watch};
 use super::{Activity, Kind, Level, Request, Shared, Solved, Standing, State, Take, trace};
+use crate::job::masks::Damage;
 use crate::job::plan::Survey;
 use crate::job::{Cache, Job, JobError, Outcome, Stretch};
 use crate::solve::{self, Aids, Effort, Settings};
@@ -147,7 +148,12 @@ impl Worker {
             Settings { effort: Effort::Quick, aids: Aids { far_frames: false, ..settings.aids }, ..settings };
         let job = Job { settings: quick, ..Job::clone(&take.job) };
         let mut state = State { standing: Standing::Clean, solved: None };
-        if let Some(stretch) = job.plan_with(index..index + 1, survey)?.pop().map(Arc::new) {
+        if let Some(mut stretch) = job.plan_with(index..index + 1, survey)?.pop() {
+            // Finding the motion of every frame is most of the work. Only a lost one needs them all.
+            if survey[&index] != Damage::Lost {
+                stretch = job.stretch(job.around(index..index + 1, 1), stretch.wanted, survey)?;
+            }
+            let stretch = Arc::new(stretch);
             let outcomes = job.solve(&stretch, &self.cache, &self.shared.cancel)?;
             let solved = outcomes.into_iter().find(|(at, _)| *at == index).map(|(_, outcome)| outcome);
             let solved =
