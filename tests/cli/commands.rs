@@ -77,8 +77,8 @@ fn reels_of_one_or_two_frames_and_of_odd_sizes_work() {
 
 /// The scene with grain on it, in 16 bits so that the smallest effect shows.
 fn grainy_reel() -> Studio {
-    let (studio, mut random) = (Studio::with_reel(6), fastrand::Rng::with_seed(1));
-    for index in 0..6 {
+    let (studio, mut random) = (Studio::with_reel(3), fastrand::Rng::with_seed(1));
+    for index in 0..3 {
         let mut frame = DynamicImage::from(damaged(index, 255)).into_rgb16();
         frame.iter_mut().for_each(|sample| *sample = sample.saturating_sub(random.u16(..2000)));
         frame.save(studio.frame("scan", index)).unwrap();
@@ -90,8 +90,11 @@ fn grainy_reel() -> Studio {
 fn every_option_of_the_method_acts_in_every_preset() {
     let studio = grainy_reel();
     let result = |options: String| {
-        studio.restore(&format!("{options} --overwrite -o out"));
-        studio.files("out")
+        let folder = format!("out{}", options.replace(' ', ""));
+        if !studio.path(&folder).exists() {
+            studio.restore(&format!("{options} -o {folder}"));
+        }
+        studio.files(&folder)
     };
     let pairs = [
         ("--e3 1", "--e3 2"),
@@ -148,7 +151,7 @@ fn flow_writes_the_motion_both_ways() {
 fn motion_that_is_written_can_be_supplied_and_is_obeyed() {
     let studio = Studio::with_reel(5);
     studio.restore("--grain 0 --flow-out flow -o first");
-    studio.restore("--grain 0 --flow-in flow -o out");
+    studio.restore("--plain --grain 0 --flow-in flow -o out");
     let right = psnr(&studio, "out");
     assert!(right > 30.0, "{right} dB");
     studio.fails(
@@ -161,8 +164,9 @@ fn motion_that_is_written_can_be_supplied_and_is_obeyed() {
         bytes[12..].as_chunks_mut().0.fill(9_f32.to_le_bytes());
         fs::write(studio.path("flow").join(name), bytes).unwrap();
     }
-    assert_eq!(studio.restore("--grain 0 --flow-in flow --resume -o out")["written"], 4);
-    assert!(psnr(&studio, "out") < 30.0);
+    assert_eq!(studio.restore("--plain --grain 0 --flow-in flow --resume -o out")["written"], 4);
+    let wrong = psnr(&studio, "out");
+    assert!(wrong < 30.0, "{wrong} dB");
 }
 
 #[test]

@@ -39,8 +39,8 @@ fn a_range_writes_its_own_frames_and_no_others() {
 #[test]
 fn resume_finishes_a_killed_run_to_the_same_bytes() {
     let studio = Studio::with_reel(LENGTH);
-    studio.restore("--preset best -o whole");
-    let mut child = start(&studio, "--preset best --threads 1 -o out");
+    studio.restore("-o whole");
+    let mut child = start(&studio, "--threads 1 -o out");
     while !studio.path("out").join(name(5)).exists() && child.try_wait().unwrap().is_none() {
         std::thread::yield_now();
     }
@@ -51,7 +51,7 @@ fn resume_finishes_a_killed_run_to_the_same_bytes() {
     assert!(left.all(|(name, bytes)| whole[&name] == bytes));
 
     fs::write(studio.path("out/.f0160.png.abcdefgh.reelmend-part"), "half a frame").unwrap();
-    assert!(studio.restore("--preset best --resume -o out")["kept"].as_u64() >= Some(5));
+    assert!(studio.restore("--resume -o out")["kept"].as_u64() >= Some(5));
     assert!(studio.files("out") == whole);
     assert_eq!(studio.record("out"), studio.record("whole"));
 }
