@@ -1,7 +1,7 @@
 //! Plans a reel into windows, solves them in bounded memory, and exports the result.
 //!
-//! A [`Job`] holds all that decides a result. [`Job::plan`] finds the [`Stretch`]es of a window
-//! that need solving, [`Job::solve`] solves one, and an [`Export`] does both for a range of frames.
+//! A [`Job`] holds all that decides a result. [`Job::plan_with`] finds the [`Stretch`]es of a
+//! window that need solving, [`Job::solve`] solves one, and an [`Export`] does both for a range.
 
 mod cache;
 mod cuts;

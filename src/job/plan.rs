@@ -51,12 +51,8 @@ impl Job {
     }
 
     /// The stretches that restore a window; frames in none of them stay as they are. This reads
-    /// masks but no frames. A range that is not one of [`Self::windows`] serves for a preview.
-    pub fn plan(&self, window: Range<usize>) -> Result<Vec<Stretch>, JobError> {
-        self.plan_with(window, &mut Survey::new())
-    }
-
-    /// As [`Self::plan`], reading only the masks that `survey` lacks.
+    /// no frames, and only the masks that `survey` lacks. A range that is not one of
+    /// [`Self::windows`] serves for a preview.
     pub(super) fn plan_with(
         &self,
         window: Range<usize>,
