@@ -127,16 +127,6 @@ impl MotionField {
         Self::from_vec(want.size(), vectors)
     }
 
-    /// This motion, which covers `rect`, and then `next`, which covers `landing`, from where it leads.
-    pub fn then(&self, rect: Rect, next: &Self, landing: Rect) -> Self {
-        let (left, top) = (rect.x as f32 - landing.x as f32, rect.y as f32 - landing.y as f32);
-        Self::from_fn(self.size(), |x, y| {
-            let [u, v] = self[(x, y)];
-            let [du, dv] = next.at(left + x as f32 + u, top + y as f32 + v);
-            [u + du, v + dv]
-        })
-    }
-
     pub fn scaled(&self, factor: f32) -> Self {
         self.map(|&[u, v]| [u * factor, v * factor])
     }

@@ -8,6 +8,7 @@ use super::motion::{Motion, Step, TILE};
 use super::needed::{all_holes, needed_holes};
 use super::picture::Picture;
 use super::prepared::level_sizes;
+use super::recipe::Aim;
 use super::{Cancelled, Observer, Settings, Window};
 use crate::energy::{Mode, MotionTerm};
 use crate::raster::{Rect, Size};
@@ -165,7 +166,12 @@ impl<'a> Descent<'a> {
         // good to a pixel on a level four times as wide.
         let last = self.settings.finest_motion_level(&self.sizes);
         let far = level <= last || size.width > 3 * self.sizes[dense].width;
-        let method = &self.settings.motion_method(self.window.frames[0].frame().layout(), level, size);
+        let aim = if self.focus.is_some() && self.settings.energy.mode == Mode::Inpaint {
+            Aim::Holes
+        } else {
+            Aim::Everywhere
+        };
+        let method = &self.settings.motion_method(self.window.frames[0].frame().layout(), level, size, aim);
         let step = Step {
             pictures,
             areas: &areas,

@@ -15,28 +15,39 @@ const MOTION_SHARPNESS: f32 = 25.0;
 /// A level of up to this many pixels costs next to nothing, and decides the large motions.
 const TINY_LEVEL: usize = 12_000;
 
-impl Settings {
-    /// The entry for this effort, of quick, normal and thorough.
-    fn by_effort<T>(&self, [quick, normal, thorough]: [T; 3]) -> T {
-        match self.effort {
-            Effort::Quick => quick,
-            Effort::Normal => normal,
-            Effort::Thorough => thorough,
+impl Effort {
+    /// This effort's entry.
+    fn pick<T>(self, [quick, normal, thorough]: [T; 3]) -> T {
+        match self {
+            Self::Quick => quick,
+            Self::Normal => normal,
+            Self::Thorough => thorough,
         }
     }
+}
 
+/// What motion is found for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Aim {
+    /// To be right in holes, where nothing shows it.
+    Holes,
+    /// To be right wherever the picture shows it.
+    Everywhere,
+}
+
+impl Settings {
     /// How many frames on each side a repair draws on.
     pub(super) fn reach(&self) -> usize {
         match self.energy.mode {
             _ if !self.aids.far_frames => 1,
-            Mode::Inpaint => self.by_effort([2, 3, 3]),
+            Mode::Inpaint => self.effort.pick([2, 3, 3]),
             Mode::Denoise => 2,
         }
     }
 
     /// The pixels of each level in which motion is found around a blotch.
     pub(super) fn motion_margin(&self) -> usize {
-        self.by_effort([6, 8, 14])
+        self.effort.pick([6, 8, 14])
     }
 
     /// The finest of the levels of these `sizes` on which a restoration finds motion. Denoising
@@ -55,7 +66,7 @@ impl Settings {
         self.effort == Effort::Thorough && self.energy.mode == Mode::Inpaint
     }
 
-    pub(super) fn motion_method(&self, layout: Layout, level: usize, size: Size) -> motion::Method {
+    pub(super) fn motion_method(&self, layout: Layout, level: usize, size: Size, aim: Aim) -> motion::Method {
         let robust = self.aids.robust_motion;
         // Shrinking has already taken most of the grain out of the coarser levels.
         let blur = match level {
@@ -80,14 +91,18 @@ impl Settings {
             0 => [1, 1, 3],
             _ => [1, 2, 3],
         };
+        // Following each detail more closely makes the motion in holes no truer.
+        let for_holes = robust && aim == Aim::Holes;
+        let effort = if for_holes && self.effort == Effort::Thorough { Effort::Normal } else { self.effort };
         let sharpness = if robust { MOTION_SHARPNESS } else { 1.0 };
         motion::Method {
             energy: Energy { epsilon: self.energy.epsilon / sharpness, ..self.energy },
             channels: mixes.into_iter().map(|mix| Channel { mix, blur, shun_damage: robust }).collect(),
             robust,
-            warps: self.by_effort(warps),
-            reweights: self.by_effort([1, 1, 2]),
-            sweeps: self.by_effort([12, 20, 12]),
+            patterned: for_holes,
+            warps: effort.pick(warps),
+            reweights: effort.pick([1, 1, 2]),
+            sweeps: effort.pick([12, 20, 12]),
         }
     }
 
@@ -104,12 +119,12 @@ impl Settings {
         inpaint::Method {
             energy,
             aids: self.aids,
-            ring: if mode == Mode::Inpaint { self.by_effort([3, 4, 4]) } else { 2 },
-            turns: self.by_effort(if blended { [2, 2, 3] } else { [3, 5, 10] }),
+            ring: if mode == Mode::Inpaint { self.effort.pick([3, 4, 4]) } else { 2 },
+            turns: self.effort.pick(if blended { [2, 2, 3] } else { [3, 5, 10] }),
             limits: Limits {
-                reweights: self.by_effort(if blended { [1, 1, 1] } else { [1, 1, 2] }) * stiffness,
-                sweeps: self.by_effort([20, 30, 60]),
-                tolerance: self.by_effort([1e-3_f32, 4e-4, 1e-4]).min(energy.epsilon / 50.0),
+                reweights: self.effort.pick(if blended { [1, 1, 1] } else { [1, 1, 2] }) * stiffness,
+                sweeps: self.effort.pick([20, 30, 60]),
+                tolerance: self.effort.pick([1e-3_f32, 4e-4, 1e-4]).min(energy.epsilon / 50.0),
             },
         }
     }

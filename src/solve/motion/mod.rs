@@ -2,6 +2,7 @@
 
 mod features;
 mod flow;
+mod guess;
 mod median;
 mod plane;
 mod refine;
@@ -14,13 +15,14 @@ use rayon::prelude::*;
 
 pub use features::Channel;
 use flow::{Flow, Patch};
+use guess::Region;
 pub use refine::Method;
 use refine::Refiner;
 pub use regions::TILE;
 use regions::cluster;
 
 use super::links::{Link, links};
-use super::picture::{Picture, reach};
+use super::picture::Picture;
 use super::{Cancelled, Observer, Window};
 use crate::energy::MotionTerm;
 use crate::raster::{MotionField, Rect, Size};
@@ -128,10 +130,17 @@ impl<'a> Motion<'a> {
             let mut refiner = Refiner::new(&step.pictures[frame], rect, step.method);
             let mut found: Vec<(Link, Patch)> = Vec::new();
             for track in self.tracks[frame].iter().filter(|track| moves(track)) {
-                let guess = self.guess(frame, track, &found, rect, size);
-                let anchors =
-                    if tied { self.anchors(frame, track.link.step, rect, size) } else { Vec::new() };
-                let field = refiner.refine(&step.pictures[track.link.to], &guess, &anchors, step.observer)?;
+                let region = Region { motion: self, frame, rect, level: size, found: &found };
+                let guess = region.guess(track);
+                let pattern = if step.method.patterned { region.pattern(track.link, &guess) } else { None };
+                let anchors = if tied { region.anchors(track.link) } else { Vec::new() };
+                let field = refiner.refine(
+                    &step.pictures[track.link.to],
+                    &guess,
+                    pattern.as_ref(),
+                    &anchors,
+                    step.observer,
+                )?;
                 found.push((track.link, Patch { core, rect, field }));
             }
             Ok(found)
@@ -151,37 +160,6 @@ impl<'a> Motion<'a> {
             }
         }
         Ok(())
-    }
-
-    /// Where to start a track from. A far one begins as the track one step shorter, which may be
-    /// among those just `found`, followed by one more step.
-    fn guess(
-        &self,
-        frame: usize,
-        track: &Track,
-        found: &[(Link, Patch)],
-        rect: Rect,
-        size: Size,
-    ) -> MotionField {
-        let sign = track.link.step.signum();
-        let shorter = self
-            .track(frame, track.link.step - sign)
-            .filter(|_| track.link.step.abs() > 1 && track.flow.is_none());
-        let Some((shorter, last)) =
-            shorter.and_then(|shorter| Some((shorter, self.track(shorter.link.to, sign)?)))
-        else {
-            return track.crop(rect, size);
-        };
-        let fresh = found.iter().find(|(link, _)| *link == shorter.link);
-        let first = fresh.map_or_else(|| shorter.crop(rect, size), |(_, patch)| patch.field.clone());
-        let landing = reach(rect, &first, 1, size);
-        first.then(rect, &last.crop(landing, size), landing)
-    }
-
-    /// The fields of the same direction in the frames before and after.
-    fn anchors(&self, frame: usize, step: isize, rect: Rect, size: Size) -> Vec<MotionField> {
-        let beside = [-1, 1].into_iter().filter_map(|side| self.track(frame, side));
-        beside.filter_map(|side| self.track(side.link.to, step)).map(|track| track.crop(rect, size)).collect()
     }
 }
 

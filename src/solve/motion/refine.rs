@@ -18,6 +18,8 @@ pub struct Method {
     pub channels: Vec<Channel>,
     /// Evens out flicker, filters the motion, and keeps it smooth under damage.
     pub robust: bool,
+    /// Takes the shape of the motion from the frames around.
+    pub patterned: bool,
     pub warps: usize,
     /// How often the weights of φ are renewed in a warp.
     pub reweights: usize,
@@ -65,11 +67,13 @@ impl<'a> Refiner<'a> {
         }
     }
 
-    /// The motion towards `other`, from a first guess. `anchors` are the fields that E₄³ ties it to.
+    /// The motion towards `other`, from a first guess. E₄ is laid on its difference from
+    /// `pattern`, and E₄³ ties it to `anchors`.
     pub fn refine(
         &mut self,
         other: &Picture,
         guess: &MotionField,
+        pattern: Option<&MotionField>,
         anchors: &[MotionField],
         observer: &dyn Observer,
     ) -> Result<MotionField, Cancelled> {
@@ -85,12 +89,20 @@ impl<'a> Refiner<'a> {
             .iter()
             .map(|&channel| extract(&crop, channel).interleaved(target_shape))
             .collect();
-        let anchors: Vec<_> = anchors.iter().map(planes).collect();
-        let mut motion = planes(guess);
+        let pattern = pattern.map(planes);
+        let with_pattern = |mut motion: [Plane; 2], sign: f32| {
+            for (plane, pattern) in motion.iter_mut().zip(pattern.iter().flatten()) {
+                plane.iter_mut().zip(pattern).for_each(|(value, part)| *value += sign * part);
+            }
+            motion
+        };
+        let anchors: Vec<_> = anchors.iter().map(|anchor| with_pattern(planes(anchor), -1.0)).collect();
+        let mut motion = with_pattern(planes(guess), -1.0);
         for _ in 0..method.warps {
             Cancelled::check(observer)?;
+            let whole = with_pattern(motion.clone(), 1.0);
             for (channel, (here, target)) in self.here.iter().zip(&targets).enumerate() {
-                warp(target, place, &motion, &mut self.there);
+                warp(target, place, &whole, &mut self.there);
                 linearise(
                     here,
                     &self.there,
@@ -125,6 +137,7 @@ impl<'a> Refiner<'a> {
                 }
             }
         }
+        let motion = with_pattern(motion, 1.0);
         let mut vectors = Vec::with_capacity(shape.size.area());
         for row in (0..shape.size.height).map(|y| shape.row(y)) {
             vectors.extend(motion[0][row.clone()].iter().zip(&motion[1][row]).map(|(&u, &v)| [u, v]));

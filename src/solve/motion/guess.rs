@@ -1,0 +1,97 @@
+//! What the other tracks of a window say about one track's motion.
+
+use super::flow::Patch;
+use super::{Motion, Track};
+use crate::raster::{MotionField, Rect, Size};
+use crate::solve::links::Link;
+use crate::solve::picture::reach;
+
+/// How much of a pattern is believed: when the frames on both sides show it, when one does, and
+/// when it is a far track's single steps, joined.
+const BOTH_SIDES: f32 = 0.9;
+const ONE_SIDE: f32 = 0.5;
+const JOINED: f32 = 0.7;
+
+/// One region of one frame in a level of size `level`, with the tracks just `found` there.
+pub struct Region<'a> {
+    pub motion: &'a Motion<'a>,
+    pub frame: usize,
+    pub rect: Rect,
+    pub level: Size,
+    pub found: &'a [(Link, Patch)],
+}
+
+impl Region<'_> {
+    /// Where to start a track from.
+    pub fn guess(&self, track: &Track) -> MotionField {
+        let joined = if track.flow.is_none() { self.joined(track.link) } else { None };
+        joined.unwrap_or_else(|| track.crop(self.rect, self.level))
+    }
+
+    /// The shape that a track's motion is expected to have, up to a constant. Inside a hole nothing
+    /// shows where one object's motion ends, but the frames before and after do.
+    pub fn pattern(&self, link: Link, guess: &MotionField) -> Option<MotionField> {
+        if !link.is_neighbour() {
+            return Some(self.joined(link)?.scaled(JOINED));
+        }
+        let beyond = |side: isize| {
+            let there = self.motion.track(self.frame, side)?;
+            let first = if side == link.step { guess } else { &there.crop(self.rect, self.level) };
+            Some(self.onward(first, there.link.to, side)?.scaled((side * link.step) as f32))
+        };
+        match (beyond(-1), beyond(1)) {
+            (Some(before), Some(after)) => Some(consensus([&before, &after, guess]).scaled(BOTH_SIDES)),
+            (before, after) => Some(before.or(after)?.scaled(ONE_SIDE)),
+        }
+    }
+
+    /// The fields of the same direction in the frames before and after, for E₄³.
+    pub fn anchors(&self, link: Link) -> Vec<MotionField> {
+        let beside = [-1, 1].into_iter().filter_map(|side| self.motion.track(self.frame, side));
+        let tracks = beside.filter_map(|side| self.motion.track(side.link.to, link.step));
+        tracks.map(|track| track.crop(self.rect, self.level)).collect()
+    }
+
+    /// For a far link, the track one step shorter followed by one more step.
+    fn joined(&self, link: Link) -> Option<MotionField> {
+        let side = link.step.signum();
+        let shorter = self.motion.track(self.frame, link.step - side).filter(|_| link.step.abs() > 1)?;
+        let first = match self.found.iter().find(|(link, _)| *link == shorter.link) {
+            Some((_, patch)) => &patch.field,
+            None => &shorter.crop(self.rect, self.level),
+        };
+        let mut sum = self.onward(first, shorter.link.to, side)?;
+        let components = sum.values_mut().as_flattened_mut().iter_mut();
+        components.zip(first.values().as_flattened()).for_each(|(sum, first)| *sum += first);
+        Some(sum)
+    }
+
+    /// The motion of `frame` towards `side`, read where `first` takes each pixel of the region.
+    fn onward(&self, first: &MotionField, frame: usize, side: isize) -> Option<MotionField> {
+        let landing = reach(self.rect, first, 1, self.level);
+        let next = self.motion.track(frame, side)?.crop(landing, self.level);
+        let (left, top) = (self.rect.x as f32 - landing.x as f32, self.rect.y as f32 - landing.y as f32);
+        Some(MotionField::from_fn(first.size(), |x, y| {
+            let [u, v] = first[(x, y)];
+            next.at(left + x as f32 + u, top + y as f32 + v)
+        }))
+    }
+}
+
+/// Halfway between the mean of two fields and their median with the frame's own, which keeps out
+/// what dirt did to one of them. Each loses its mean first, since that is mostly gate weave.
+fn consensus(fields: [&MotionField; 3]) -> MotionField {
+    let means = fields.map(|field| {
+        let sum =
+            field.values().iter().fold([0.0; 2], |sum, vector| [sum[0] + vector[0], sum[1] + vector[1]]);
+        sum.map(|sum| sum / field.size().area() as f32)
+    });
+    let [before, after, own] = fields.map(MotionField::values);
+    let vectors = before.iter().zip(after).zip(own).map(|((before, after), own)| {
+        [0, 1].map(|axis| {
+            let (a, b) = (before[axis] - means[0][axis], after[axis] - means[1][axis]);
+            (own[axis] - means[2][axis]).min(a.max(b)).max(a.min(b)) * 0.5 + (a + b) * 0.25
+        })
+    });
+    MotionField::from_vec(fields[0].size(), vectors.collect())
+}
