@@ -4,6 +4,9 @@
 //!
 //! Each module uses only those declared before it; `ARCHITECTURE.md` follows the data through them.
 
+// Some of each layer serves only the window. The build with it still reports what nothing uses.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
 mod raster;
 
 mod demo;

@@ -3,6 +3,8 @@
 //! A [`Job`] holds all that decides a result. [`Job::plan_with`] finds the [`Stretch`]es of a
 //! window that need solving, [`Job::solve`] solves one, and an [`Export`] does both for a range.
 
+#[cfg(test)]
+mod benchmark;
 mod cache;
 mod cuts;
 mod demo;

@@ -47,7 +47,7 @@ impl Settings {
 
     /// The pixels of each level in which motion is found around a blotch.
     pub(super) fn motion_margin(&self) -> usize {
-        self.effort.pick([6, 8, 14])
+        self.effort.pick([6, 8, 10])
     }
 
     /// The finest of the levels of these `sizes` on which a restoration finds motion. Denoising
@@ -68,6 +68,9 @@ impl Settings {
 
     pub(super) fn motion_method(&self, layout: Layout, level: usize, size: Size, aim: Aim) -> motion::Method {
         let robust = self.aids.robust_motion;
+        // Following each detail more closely makes the motion in holes no truer.
+        let for_holes = robust && aim == Aim::Holes;
+        let effort = if for_holes && self.effort == Effort::Thorough { Effort::Normal } else { self.effort };
         // Shrinking has already taken most of the grain out of the coarser levels.
         let blur = match level {
             _ if !robust => 0.0,
@@ -78,7 +81,7 @@ impl Settings {
             Texel(std::array::from_fn(|lane| if lane == colour { gain } else { 0.0 }))
         };
         let colours = 0..layout.colours();
-        let mixes = match (robust, self.effort, layout) {
+        let mixes = match (robust, effort, layout) {
             (false, ..) => colours.map(|colour| single(colour, 1.0)).collect(),
             // The mean over the channels, so that λ₄ weighs the same as against brightness alone.
             (true, Effort::Thorough, Layout::Rgb | Layout::Rgba) => {
@@ -91,9 +94,6 @@ impl Settings {
             0 => [1, 1, 3],
             _ => [1, 2, 3],
         };
-        // Following each detail more closely makes the motion in holes no truer.
-        let for_holes = robust && aim == Aim::Holes;
-        let effort = if for_holes && self.effort == Effort::Thorough { Effort::Normal } else { self.effort };
         let sharpness = if robust { MOTION_SHARPNESS } else { 1.0 };
         motion::Method {
             energy: Energy { epsilon: self.energy.epsilon / sharpness, ..self.energy },

@@ -118,11 +118,8 @@ mod tests {
         for correlation in [[0.0, 0.0], [0.5, 0.3], [0.75, 0.75]] {
             let noise = Grain { covariance, correlation }.render(Size::new(160, 160), 7);
             let found = Variogram::of(&noise.map(|texel| texel.with_extra(1.0)), 1.0).unwrap().grain();
-            for row in 0..3 {
-                assert!(
-                    (found.covariance[row] - covariance[row]).norm2() < 0.02 * covariance[row].norm2(),
-                    "{found:?}"
-                );
+            for (&measured, asked) in found.covariance.iter().zip(covariance) {
+                assert!((measured - asked).norm2() < 0.02 * asked.norm2(), "{found:?}");
             }
             assert!(
                 (0..2).all(|axis| (found.correlation[axis] - correlation[axis]).abs() < 0.05),
