@@ -112,12 +112,9 @@ fn unsaved(ui: &mut Ui, next: &Next, session: &Session, commands: &mut Commands)
 
 fn recover(ui: &mut Ui, found: &Arc<Project>, session: &Session, commands: &mut Commands) {
     ui.heading("Recover unsaved work?");
-    ui.label(format!(
-        "Reelmend stopped before your work on {} was saved. That work has {}, where what has just opened has {}.",
-        session.name(),
-        widgets::count(found.marks.len(), "mark"),
-        session.project().marks.len()
-    ));
+    let marks = widgets::count(found.marks.len(), "mark");
+    ui.label(format!("Reelmend stopped before your work on {} was saved.", session.name()));
+    ui.label(format!("It was kept, with its settings and {marks}."));
     let discard = |ui: &mut Ui| {
         if ui.button("Discard").clicked() {
             commands.extend([Command::DiscardRecovery, Command::Dismiss]);

@@ -3,6 +3,7 @@
 pub mod compare;
 mod formula;
 mod import;
+mod knob;
 mod levels;
 pub mod notices;
 mod options;

@@ -1,14 +1,12 @@
 //! The settings, each with a plain name first and its symbol second.
 
-use std::ops::RangeInclusive;
-
-use egui::{CollapsingHeader, ComboBox, DragValue, Slider, SliderClamping, Ui};
+use egui::{CollapsingHeader, ComboBox, Ui};
 
 use super::formula;
+use super::knob::Knob;
 use crate::app::action::Action;
 use crate::app::command::{Command, Commands};
 use crate::app::home::Library;
-use crate::app::icons::Icon;
 use crate::app::session::Session;
 use crate::app::widgets;
 use crate::energy::{Energy, Mode, MotionTerm, TemporalTerm};
@@ -213,57 +211,4 @@ fn advanced(ui: &mut Ui, settings: &mut Settings, usual: &Settings) {
         ui.checkbox(on, name).on_hover_text(tip);
     }
     ui.add_space(8.0);
-}
-
-/// A number with a slider over its useful values, a field that takes any allowed one, and a reset.
-struct Knob {
-    name: &'static str,
-    tip: &'static str,
-    slider: RangeInclusive<f32>,
-    allowed: RangeInclusive<f32>,
-    logarithmic: bool,
-}
-
-impl Knob {
-    fn show(self, ui: &mut Ui, value: &mut f32, usual: f32) {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 4.0;
-            ui.label(self.name).on_hover_text(self.tip);
-            widgets::from_right(ui, |ui| {
-                let mut typed = *value;
-                let field = DragValue::new(&mut typed).range(self.allowed).speed((0.01 * *value).max(1e-5));
-                let field =
-                    field.custom_formatter(|value, _| widgets::short(value)).update_while_editing(false);
-                let field =
-                    field.max_decimals(6).custom_parser(|text| text.trim().replace(',', ".").parse().ok());
-                ui.spacing_mut().button_padding.x = 2.0;
-                let field =
-                    ui.add_sized([48.0, 20.0], field).accessible_name(self.name).on_hover_text(self.tip);
-                // Leaving the field reads back the digits on show, which is no edit.
-                if field.changed()
-                    && typed.is_finite()
-                    && widgets::short((*value).into()).parse() != Ok(typed)
-                {
-                    *value = typed;
-                }
-                ui.spacing_mut().slider_width = 72.0;
-                let mut slid = *value;
-                let slider =
-                    Slider::new(&mut slid, self.slider).logarithmic(self.logarithmic).show_value(false);
-                let slider = ui
-                    .add(slider.clamping(SliderClamping::Edits))
-                    .accessible_name(format!("{} slider", self.name));
-                if slider.on_hover_text(self.tip).changed() {
-                    *value = widgets::short(slid.into()).parse().unwrap_or(slid);
-                }
-                if *value != usual {
-                    let reset =
-                        widgets::icon_button(ui, Icon::Undo, &format!("Reset {}", self.name), 16.0, false);
-                    if reset.on_hover_text(format!("Reset to {}", widgets::short(usual.into()))).clicked() {
-                        *value = usual;
-                    }
-                }
-            });
-        });
-    }
 }

@@ -108,6 +108,25 @@ fn without_live_repair_results_go_stale_until_restore() {
 }
 
 #[test]
+fn a_dragged_slider_solves_again_and_is_one_step_to_undo() {
+    let studio = Studio::new();
+    let mut window = studio.window(Some("reel"));
+    window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
+    let (usual, first) = (window.session().project().settings, window.frame(Subject::Restored, 0));
+    let rail = window.0.get_by_label("Picture smoothness λ₂ slider").rect();
+    let at = |share: f32| rail.lerp_inside([share, 0.5]);
+    window.0.hover_at(at(0.5));
+    window.0.drag_at(at(0.5));
+    [0.6, 0.7, 0.8].into_iter().for_each(|share| window.0.hover_at(at(share)));
+    window.0.drop_at(at(0.8));
+    window.settle();
+    assert!((5.0..50.0).contains(&window.session().project().settings.energy.lambda2));
+    assert!(window.standing(0) == Standing::Done && window.frame(Subject::Restored, 0) != first);
+    window.chord(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.session().project().settings, usual);
+}
+
+#[test]
 fn a_saved_preset_serves_the_next_project() {
     let studio = Studio::new();
     let mut window = studio.window(Some("reel"));

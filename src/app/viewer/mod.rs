@@ -2,29 +2,29 @@
 
 mod camera;
 mod gesture;
+mod labels;
 mod overlay;
 mod panes;
+mod pointer;
 mod screen;
 
 use egui::emath::TSTransform;
-use egui::{
-    Align2, CursorIcon, Event, MouseWheelUnit, Painter, PointerButton, Rect, Response, Role, Sense, Stroke,
-};
-use egui::{Ui, Vec2, WidgetInfo, pos2, vec2};
+use egui::{Painter, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, vec2};
 
 pub use camera::Camera;
 pub use gesture::Gesture;
 pub use panes::{chosen_level, level_picture};
 pub use screen::Screen;
 
-use super::command::{Command, Commands};
-use super::panels::compare;
+use super::command::Commands;
 use super::picture::Content;
-use super::session::{Session, Subject};
+use super::session::Session;
+use super::theme;
 use super::view::{Mode, Overlay, Tool, View};
-use super::{theme, widgets};
 use crate::job::live::Standing;
+use labels::{caption, message, variant_controls};
 use panes::Pane;
+use pointer::{drag_wipe, navigate, point};
 use screen::Slot;
 
 /// `in_menu` says that a menu was open, so that a click only closes it.
@@ -117,42 +117,6 @@ fn fetch(
     screen.slots.iter_mut().zip(made).map(load).collect()
 }
 
-fn navigate(ui: &Ui, response: &Response, placed: &[(Rect, TSTransform)], view: &mut View) {
-    let pixels = ui.pixels_per_point();
-    if response.dragged() && (view.tool == Tool::Pan || !response.dragged_by(PointerButton::Primary)) {
-        view.camera.pan(response.drag_delta() * pixels);
-    }
-    let Some(pointer) = response.hover_pos() else { return };
-    let Some((_, place)) = placed.iter().find(|(visible, _)| visible.contains(pointer)) else { return };
-    let point = place.inverse() * pointer;
-    for event in ui.input(|input| input.events.clone()) {
-        match event {
-            Event::Zoom(factor) => view.camera.zoom_about(factor, point),
-            // Two fingers on a touchpad pan, as they do everywhere else.
-            Event::MouseWheel { unit: MouseWheelUnit::Point, delta, modifiers, .. } if !modifiers.command => {
-                view.camera.pan(delta * pixels);
-            }
-            Event::MouseWheel { unit, delta, .. } => {
-                let notches = if unit == MouseWheelUnit::Point { delta.y / 50.0 } else { delta.y };
-                view.camera.zoom_about((notches / 4.0).exp2(), point);
-            }
-            _ => {}
-        }
-    }
-}
-
-/// Returns whether the pointer is on the wipe.
-fn drag_wipe(ui: &Ui, viewer: Rect, view: &mut View) -> bool {
-    let grip = Rect::from_center_size(viewer.lerp_inside(vec2(view.wipe, 0.5)), vec2(16.0, viewer.height()));
-    let response = ui.interact(grip, ui.make_persistent_id("wipe"), Sense::DRAG);
-    response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, "Wipe position"));
-    if let Some(pointer) = response.interact_pointer_pos() {
-        view.wipe = ((pointer.x - viewer.left()) / viewer.width()).clamp(0.01, 0.99);
-    }
-    let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
-    response.hovered() || response.dragged()
-}
-
 fn draw_wipe(painter: &Painter, viewer: Rect, view: &View) {
     let middle = viewer.lerp_inside(vec2(view.wipe, 0.5));
     painter.vline(middle.x, viewer.y_range(), Stroke::new(1.0, theme::BRIGHT));
@@ -204,96 +168,4 @@ fn draw_over(
 
 fn is_mendable(session: &Session, index: usize) -> bool {
     !session.edition.is_lost(index) && !session.pictures.unreadable(index..index + 1).is_empty()
-}
-
-fn message(painter: &Painter, text: &str) {
-    let pane = painter.clip_rect();
-    let words =
-        painter.layout(text.into(), theme::text(13.0), theme::STALE, (pane.width() - 40.0).min(520.0));
-    painter.galley(pane.center() - words.size() / 2.0, words, theme::STALE);
-}
-
-/// A standing is only stated of a picture that is on the screen.
-fn caption(
-    painter: &Painter,
-    pane: &Pane,
-    shown: bool,
-    right: bool,
-    index: usize,
-    session: &Session,
-    view: &View,
-) {
-    let flicked = format!("Frame {}", session.reel.number(index));
-    let mut parts = vec![(pane.caption.as_str(), theme::BRIGHT)];
-    parts.extend(pane.standing.filter(|_| shown).map(widgets::standing));
-    let notes = [
-        (pane.standing.is_some() && session.edition.is_lost(index), "Rebuilt whole"),
-        (index != session.transport.playhead(), flicked.as_str()),
-        (view.onion && pane.subject.is_some(), "Onion skin"),
-        (view.look != Default::default(), "View adjusted"),
-    ];
-    parts.extend(notes.into_iter().filter(|(holds, _)| *holds).map(|(_, note)| (note, theme::STALE)));
-    let (area, anchor) =
-        (painter.clip_rect().shrink(8.0), if right { Align2::RIGHT_TOP } else { Align2::LEFT_TOP });
-    overlay::chip(painter, anchor.pos_in_rect(&area), anchor, &parts);
-}
-
-fn variant_controls(
-    ui: &mut Ui,
-    pane: Rect,
-    subject: Subject,
-    session: &Session,
-    view: &View,
-    commands: &mut Commands,
-) {
-    let (painter, area) = (ui.painter_at(pane), pane.shrink(8.0));
-    let figures = compare::summary(session, subject);
-    if !figures.is_empty() {
-        overlay::chip(&painter, area.left_bottom(), Align2::LEFT_BOTTOM, &[(&figures, theme::TEXT)]);
-    }
-    match session.settings_of(subject) {
-        Some(settings) if settings == session.project().settings => {
-            overlay::chip(&painter, area.right_top(), Align2::RIGHT_TOP, &[("In use", theme::ACCENT)]);
-        }
-        Some(settings) if view.screen.saving.is_none() => {
-            let place = Align2::RIGHT_TOP.anchor_size(area.right_top(), vec2(56.0, 22.0));
-            let name = format!("Adopt {}", session.name_of(subject));
-            // It takes drags too, or a press on it would begin a stroke on the picture beneath.
-            let button = egui::Button::new("Adopt").sense(Sense::click_and_drag());
-            if ui.place(place, button).accessible_name(name).clicked() {
-                commands.push(Command::Tune(settings));
-            }
-        }
-        _ => {}
-    }
-}
-
-/// Sets the cursor, and notes the pixel under it.
-fn point(
-    ui: &Ui,
-    response: &Response,
-    placed: &[(Rect, TSTransform)],
-    marking: bool,
-    session: &Session,
-    view: &mut View,
-) {
-    view.screen.hovered = None;
-    let Some(pointer) = response.hover_pos().filter(|_| view.screen.saving.is_none()) else { return };
-    let Some(&(_, place)) = placed.iter().find(|(visible, _)| visible.contains(pointer)) else { return };
-    let point = place.inverse() * pointer;
-    let pixel = (point.x as usize, point.y as usize);
-    let inside = point.x >= 0.0 && point.y >= 0.0 && session.reel.size().rect().contains(pixel.0, pixel.1);
-    view.screen.hovered = inside.then_some(pixel);
-    if response.dragged() && view.gesture.is_none() && view.tool != Tool::Blotch {
-        ui.set_cursor_icon(CursorIcon::Grabbing);
-    } else if view.tool == Tool::Pan {
-        ui.set_cursor_icon(CursorIcon::Grab);
-    } else if marking {
-        let radius = view.brush / 2.0 * place.scaling;
-        let round = matches!(view.tool, Tool::Brush | Tool::Eraser | Tool::Line);
-        ui.set_cursor_icon(if round && radius > 4.0 { CursorIcon::None } else { CursorIcon::Crosshair });
-        for &(visible, place) in placed.iter().filter(|_| round) {
-            overlay::brush(&ui.painter_at(visible), place * point, radius);
-        }
-    }
 }

@@ -1,0 +1,73 @@
+//! The words and buttons on a pane.
+
+use egui::{Align2, Painter, Rect, Sense, Ui, vec2};
+
+use super::overlay;
+use super::panes::Pane;
+use crate::app::command::{Command, Commands};
+use crate::app::panels::compare;
+use crate::app::session::{Session, Subject};
+use crate::app::view::View;
+use crate::app::{theme, widgets};
+
+pub fn message(painter: &Painter, text: &str) {
+    let pane = painter.clip_rect();
+    let words =
+        painter.layout(text.into(), theme::text(13.0), theme::STALE, (pane.width() - 40.0).min(520.0));
+    painter.galley(pane.center() - words.size() / 2.0, words, theme::STALE);
+}
+
+/// A standing is only stated of a picture that is on the screen.
+pub fn caption(
+    painter: &Painter,
+    pane: &Pane,
+    shown: bool,
+    right: bool,
+    index: usize,
+    session: &Session,
+    view: &View,
+) {
+    let flicked = format!("Frame {}", session.reel.number(index));
+    let mut parts = vec![(pane.caption.as_str(), theme::BRIGHT)];
+    parts.extend(pane.standing.filter(|_| shown).map(widgets::standing));
+    let notes = [
+        (pane.standing.is_some() && session.edition.is_lost(index), "Rebuilt whole"),
+        (index != session.transport.playhead(), flicked.as_str()),
+        (view.onion && pane.subject.is_some(), "Onion skin"),
+        (view.look != Default::default(), "View adjusted"),
+    ];
+    parts.extend(notes.into_iter().filter(|(holds, _)| *holds).map(|(_, note)| (note, theme::STALE)));
+    let (area, anchor) =
+        (painter.clip_rect().shrink(8.0), if right { Align2::RIGHT_TOP } else { Align2::LEFT_TOP });
+    overlay::chip(painter, anchor.pos_in_rect(&area), anchor, &parts);
+}
+
+pub fn variant_controls(
+    ui: &mut Ui,
+    pane: Rect,
+    subject: Subject,
+    session: &Session,
+    view: &View,
+    commands: &mut Commands,
+) {
+    let (painter, area) = (ui.painter_at(pane), pane.shrink(8.0));
+    let figures = compare::summary(session, subject);
+    if !figures.is_empty() {
+        overlay::chip(&painter, area.left_bottom(), Align2::LEFT_BOTTOM, &[(&figures, theme::TEXT)]);
+    }
+    match session.settings_of(subject) {
+        Some(settings) if settings == session.project().settings => {
+            overlay::chip(&painter, area.right_top(), Align2::RIGHT_TOP, &[("In use", theme::ACCENT)]);
+        }
+        Some(settings) if view.screen.saving.is_none() => {
+            let place = Align2::RIGHT_TOP.anchor_size(area.right_top(), vec2(56.0, 22.0));
+            let name = format!("Adopt {}", session.name_of(subject));
+            // It takes drags too, or a press on it would begin a stroke on the picture beneath.
+            let button = egui::Button::new("Adopt").sense(Sense::click_and_drag());
+            if ui.place(place, button).accessible_name(name).clicked() {
+                commands.push(Command::Tune(settings));
+            }
+        }
+        _ => {}
+    }
+}
