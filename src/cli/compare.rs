@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::input::{Marking, Part};
 use super::progress::Meter;
-use super::{Failure, Style, counted};
+use super::{Failure, Style, counted, warn};
 use crate::job::Pairing;
 use crate::media::Reel;
 use crate::raster::metrics::{Comparison, Likeness};
@@ -37,6 +37,7 @@ pub struct Compare {
 impl Compare {
     pub fn run(self) -> Result<(), Failure> {
         let (mut job, other) = (self.marking.job(&self.a)?, Reel::open(&self.b)?);
+        other.warnings().into_iter().filter(|_| other.is_video()).for_each(warn);
         let frames = self.part.indices(&job.reel)?;
         self.marking.find_unreadable(&mut job, frames.clone());
         let pairing = Pairing::new(&job, &other, frames.clone())?;
@@ -49,7 +50,10 @@ impl Compare {
         if job.masks.is_some() || !job.lost.is_empty() {
             text += &format!("\nInside masks:  {}", in_words(total.masked));
         }
-        let of_frame = |(index, one): (usize, &Comparison)| json!({ "number": job.reel.number(index), "whole": scores(one.whole), "masked": scores(one.masked) });
+        let of_frame = |(index, one): (usize, &Comparison)| {
+            let number = job.reel.number(index);
+            json!({ "number": number, "whole": scores(one.whole), "masked": scores(one.masked) })
+        };
         let listed: Vec<_> = frames.zip(&each).filter(|_| self.style.json).map(of_frame).collect();
         self.style.say(
             text,

@@ -1,6 +1,6 @@
 //! `reelmend restore`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
@@ -9,7 +9,7 @@ use serde_json::json;
 use super::input::Marking;
 use super::output::{Output, run_export};
 use super::tuning::Tuning;
-use super::{Failure, Style, counted};
+use super::{Failure, Style, counted, warn};
 use crate::energy::Mode;
 use crate::job::{Export, Product, Summary};
 use crate::media::Format;
@@ -74,6 +74,10 @@ impl Restore {
         self.marking.find_unreadable(&mut job, export.frames.clone());
 
         let summary = run_export(&export, &job, "Restoring")?;
+        let Summary { written, totals, .. } = summary;
+        if written == job.reel.len() && totals.repaired + totals.synthesised == 0 {
+            warn("no damage is marked in any frame, so nothing was repaired");
+        }
         if let Some(motion) = &motion {
             run_export(motion, &job, "Finding motion")?;
         }
@@ -100,19 +104,24 @@ impl Restore {
             return Err(Failure::Usage(format!("--format is for frames, but {output} names a video")));
         }
         let extension = export.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let names_a_file = extension.parse::<Format>().is_ok() || OTHER_FILES.contains(&&*extension);
+        let names_a_file = extension.parse::<Format>().is_ok()
+            || OTHER_FILES.contains(&&*extension)
+            || (is_pattern(&export.output) && !export.is_video());
         if names_a_file && !export.output.is_dir() {
             return Err(Failure::Usage(format!(
                 "--output {output}: give a folder, or a video ending in .mkv, .mov or .mp4"
             )));
         }
-        let is_output = |masks: &PathBuf| same_file::is_same_file(masks, &export.output).unwrap_or(false);
-        if self.marking.mask.as_ref().is_some_and(is_output) {
-            let why = "these are the masks, which are never overwritten; choose another output";
-            return Err(Failure::Failed(format!("{output}: {why}")));
-        }
         Ok(())
     }
+}
+
+/// Whether the name has a place for a frame number, as in `scan.%06d` or `scan.####`.
+fn is_pattern(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let is_number =
+        |rest: &str| rest.trim_start_matches(|letter: char| letter.is_ascii_digit()).starts_with('d');
+    name.contains("##") || name.split("%0").skip(1).any(is_number)
 }
 
 /// Endings that were surely not meant for a folder.
@@ -128,14 +137,21 @@ pub(super) fn in_words(export: &Export, summary: &Summary, seconds: f64) -> Stri
     if *kept > 0 {
         text += &format!(", and kept {kept} from an earlier run");
     }
-    let [repairs, frames, pixels] =
-        [(totals.repairs, "repair"), (totals.repaired, "frame"), (totals.pixels_changed, "pixel")]
-            .map(|(count, noun)| counted(count, noun));
-    text += &format!(".\n{repairs} in {frames}; ");
-    if totals.synthesised > 0 {
-        text += &format!("{} synthesised; ", counted(totals.synthesised, "frame"));
+    text += ".";
+    if *written > 0 {
+        let [repairs, frames, pixels] =
+            [(totals.repairs, "repair"), (totals.repaired, "frame"), (totals.pixels_changed, "pixel")]
+                .map(|(count, noun)| counted(count, noun));
+        text += if *kept > 0 { "\nIn this run: " } else { "\n" };
+        text += &match totals.repairs {
+            0 if totals.repaired > 0 => format!("{frames} denoised; "),
+            _ => format!("{repairs} in {frames}; "),
+        };
+        if totals.synthesised > 0 {
+            text += &format!("{} synthesised; ", counted(totals.synthesised, "frame"));
+        }
+        text += &format!("{pixels} changed.");
     }
-    text += &format!("{pixels} changed.");
     if let Some(report) = report {
         text += &format!("\nReport: {}", report.display());
     }

@@ -19,7 +19,7 @@ pub struct Tuning {
     #[arg(long)]
     mode: Option<ModeChoice>,
     /// How much of the missing grain to put back: 0 is none, 1 matches the film
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = parse_number)]
     grain: Option<f32>,
     /// What stays steady along the motion: 1 brightness, 2 brightness and gradient together, 3 each apart
     #[arg(long, value_name = "1|2|3", value_parser = value_parser!(u8).range(1..=3))]
@@ -31,28 +31,28 @@ pub struct Tuning {
     #[arg(long)]
     low_order: bool,
     /// Faithfulness to the source, in denoise mode
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = parse_number)]
     lambda1: Option<f32>,
     /// Smoothness within a frame
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = parse_number)]
     lambda2: Option<f32>,
     /// Steadiness along the motion
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = parse_number)]
     lambda3: Option<f32>,
     /// Smoothness of the motion
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = parse_number)]
     lambda4: Option<f32>,
     /// The weight of gradients against brightness
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = parse_number)]
     gamma: Option<f32>,
     /// Differences below this are penalised by their square, larger ones by their size
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = parse_number)]
     epsilon: Option<f32>,
     /// The number of pyramid levels [default: follows the frame size]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     levels: Option<usize>,
     /// The width of each pyramid level over that of the next finer one
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = parse_number)]
     scale: Option<f32>,
     /// Minimise the energy and do nothing more: turn every aid off
     #[arg(long)]
@@ -60,6 +60,10 @@ pub struct Tuning {
     /// Turn these aids off
     #[arg(long, value_name = "AID,...", value_delimiter = ',')]
     without: Vec<Aid>,
+}
+
+fn parse_number(text: &str) -> Result<f32, &'static str> {
+    text.parse().map_err(|_| "give a number with a decimal point, such as 0.5")
 }
 
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::input::{Marking, Part};
 use super::progress::Meter;
-use super::{Failure, Style, counted};
+use super::{Failure, Style, counted, warn};
 use crate::job::Pairing;
 use crate::media::Reel;
 
@@ -41,6 +41,10 @@ pub struct Verify {
 impl Verify {
     pub fn run(self) -> Result<(), Failure> {
         let (mut job, result) = (self.marking.job(&self.source)?, Reel::open(&self.result)?);
+        result.warnings().into_iter().filter(|_| result.is_video()).for_each(warn);
+        if job.reel.is_source(&result.path(0)) && job.reel.is_source(&result.path(result.len() - 1)) {
+            warn(format_args!("{} is the source itself, so this proves nothing", self.result.display()));
+        }
         let frames = self.part.indices(&job.reel)?;
         self.marking.find_unreadable(&mut job, frames.clone());
         let pairing = Pairing::new(&job, &result, frames.clone())?;

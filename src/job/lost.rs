@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::plan::LONGEST_LOSS;
+use super::stretch::overlap;
 use super::{Job, JobError, MaskSource};
 use crate::media::{MediaError, Reel};
 use crate::raster::Mask;
@@ -24,6 +25,19 @@ impl Job {
         let masks = (self.masks.clone())
             .map(|masks| Arc::new(Renumbered { masks, theirs: self.reel.clone(), ours: reel.clone() }) as _);
         Ok(Self { reel, masks, cuts, lost, ..self })
+    }
+
+    /// Refuses a run of frames known to be lost that is too long to rebuild, if it touches `frames`.
+    pub(super) fn check_losses(&self, frames: &Range<usize>) -> Result<(), JobError> {
+        let lost: Vec<_> = self.lost.iter().copied().collect();
+        let runs = lost.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len());
+        let mut needed = runs.filter(|run| !overlap(run, frames).is_empty());
+        needed.find(|run| run.len() > LONGEST_LOSS).map_or(Ok(()), |run| {
+            Err(JobError::TooManyLost {
+                first: self.reel.number(run.start),
+                last: self.reel.number(run.end - 1),
+            })
+        })
     }
 
     /// Marks as lost each frame that cannot be read and that bears on `frames`, and says why.

@@ -20,7 +20,7 @@ pub trait MaskSource: Send + Sync {
         true
     }
 
-    /// Whether writing to `path` would overwrite a file that the masks come from.
+    /// Whether writing to `path` would overwrite a file that the masks come from, or is their folder.
     fn is_source(&self, _path: &Path) -> bool {
         false
     }

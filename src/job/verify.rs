@@ -94,8 +94,12 @@ impl<'a> Pairing<'a> {
 
     /// The numbers of the frames that only the other reel has, such as those made for gaps.
     pub fn extra_frames(&self) -> Vec<u64> {
-        let numbers = (0..self.other.len()).map(|index| self.other.number(index));
-        numbers.filter(|&number| self.by_number() && self.job.reel.index_of(number).is_none()).collect()
+        let (reel, other) = (&self.job.reel, self.other);
+        let is_extra = |&index: &usize| match self.by_number() {
+            true => reel.index_of(other.number(index)).is_none(),
+            false => index >= reel.len(),
+        };
+        (0..other.len()).filter(is_extra).map(|index| other.number(index)).collect()
     }
 
     /// PSNR and SSIM for each frame.

@@ -41,6 +41,9 @@ impl Listing {
             return Self::of_pattern(path);
         }
         let names = picture_names(path)?;
+        if names.is_empty() {
+            check_no_other_pictures(path)?;
+        }
         let example = names.first().cloned();
         let sequences = sequences(names);
         if let (Some(name), true) = (example, sequences.is_empty()) {
@@ -68,6 +71,7 @@ impl Listing {
         match (found.as_slice(), only) {
             ([], Some(picture)) => Self::lone(&picture),
             ([], None) => {
+                check_no_other_pictures(folder)?;
                 let advice = "give a folder of numbered DPX, TIFF, EXR, PNG or JPEG frames, or a video file";
                 Err(Problem::Unfit(format!("there are no numbered frames here; {advice}")).at(folder))
             }
@@ -158,6 +162,22 @@ fn picture_names(folder: &Path) -> Result<Vec<OsString>, MediaError> {
     }
     names.sort_unstable();
     Ok(names)
+}
+
+/// Refuses a folder with pictures in a format that is not read, rather than taking it for empty.
+fn check_no_other_pictures(folder: &Path) -> Result<(), MediaError> {
+    const OTHERS: [&str; 18] = [
+        "avif", "bmp", "cin", "dng", "gif", "heic", "j2c", "j2k", "jp2", "jxl", "pbm", "pgm", "pnm", "ppm",
+        "psd", "tga", "webp", "xcf",
+    ];
+    let is_other = |name: &PathBuf| {
+        name.extension().is_some_and(|found| OTHERS.iter().any(|other| found.eq_ignore_ascii_case(other)))
+    };
+    let paths = fs::read_dir(folder).at(folder)?.flatten().map(|entry| entry.path());
+    paths.filter(is_other).min().map_or(Ok(()), |path| {
+        let text = "folders of pictures in this format are not read; convert them to PNG, TIFF, DPX or EXR";
+        Err(Problem::Unfit(text.into()).at(&path))
+    })
 }
 
 fn sequences(names: Vec<OsString>) -> Vec<Vec<Numbered>> {

@@ -44,7 +44,11 @@ impl Masks {
         } else {
             let video = Reel::open(path)?;
             check_video(&video, reel, &options).at(path)?;
-            Store::Frames(video)
+            match video.len() {
+                // A picture in a format that only FFmpeg reads.
+                1 => Store::Still(Listing::lone(path)?, read_frame(&video, 0, &options)?),
+                _ => Store::Frames(video),
+            }
         };
         Self::checked(path, reel, options, store)
     }
@@ -69,9 +73,10 @@ impl Masks {
         }
     }
 
-    /// Whether writing to `path` would overwrite one of the masks' files.
+    /// Whether writing to `path` would overwrite one of the masks' files, or is the folder of them.
     pub fn is_source(&self, path: &Path) -> bool {
         match &*self.store {
+            Store::Files(listing) if same_file::is_same_file(&listing.folder, path).unwrap_or(false) => true,
             Store::Files(listing) | Store::Still(listing, _) => listing.holds(path),
             Store::Frames(reel) => reel.is_source(path),
         }
@@ -79,7 +84,13 @@ impl Masks {
 
     /// What the user should be told on opening.
     pub fn warnings(&self) -> Vec<String> {
-        let Store::Files(listing) = &*self.store else { return Vec::new() };
+        let listing = match &*self.store {
+            Store::Files(listing) => listing,
+            Store::Still(listing, _) => {
+                return one_of_many(&listing.path(0), &self.reel).into_iter().collect();
+            }
+            Store::Frames(_) => return Vec::new(),
+        };
         let unused: Vec<_> =
             listing.files.iter().filter(|file| self.reel.index_of(file.number).is_none()).collect();
         let text = match unused.as_slice() {
@@ -97,9 +108,7 @@ impl Masks {
                 .map(|at| read_file(&listing.path(at), self.reel.size(), &self.options))
                 .transpose(),
             Store::Still(_, mask) => Ok(Some(mask.clone())),
-            Store::Frames(reel) => {
-                Ok(Some(matte::damage(&reel.to_rgb(&reel.read(index)?), &self.options, Origin::Noisy)))
-            }
+            Store::Frames(reel) => read_frame(reel, index, &self.options).map(Some),
         }
     }
 
@@ -133,6 +142,17 @@ impl Masks {
     }
 }
 
+/// One frame stands for its whole reel, so people may expect one mask to stand for all the masks.
+fn one_of_many(mask: &Path, reel: &Reel) -> Option<String> {
+    let count = Listing::of_frames(mask).ok()?.files.len();
+    (count > 1 && reel.len() > 1).then(|| {
+        format!(
+            "{}: this one mask is used on every frame; to use all {count}, give their folder",
+            mask.display()
+        )
+    })
+}
+
 fn inverted(options: &MaskOptions) -> Problem {
     let remedy = match (options.invert, options.channel) {
         (true, _) => "they are probably the right way round already; do not invert them (--invert-mask)",
@@ -153,6 +173,10 @@ fn read_file(path: &Path, size: Size, options: &MaskOptions) -> Result<Mask, Med
     let picture = codec::decode(&fs::read(path).at(path)?).at(path)?;
     let origin = if header.codec == Codec::Jpeg { Origin::Noisy } else { Origin::Drawn };
     Ok(matte::damage(&picture, options, origin))
+}
+
+fn read_frame(reel: &Reel, index: usize, options: &MaskOptions) -> Result<Mask, MediaError> {
+    Ok(matte::damage(&reel.to_rgb(&reel.read(index)?), options, Origin::Noisy))
 }
 
 fn check_size(mask: Size, frame: Size) -> Result<(), Problem> {
@@ -182,7 +206,7 @@ fn check_channel(reel: &Reel, options: &MaskOptions) -> Result<(), Problem> {
 
 fn check_video(video: &Reel, reel: &Reel, options: &MaskOptions) -> Result<(), Problem> {
     check_size(video.size(), reel.size())?;
-    if video.len() != reel.len() {
+    if video.len() != reel.len() && video.len() != 1 {
         let (masks, frames) = (video.len(), reel.len());
         return Err(Problem::Unfit(format!(
             "the mask video has {masks} frames but the reel has {frames}; export it over the same range and rate"

@@ -1,12 +1,14 @@
 //! A reel that is stored as one file for each frame.
 
 use std::fs;
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use super::codec::{self, Codec, Format, Header};
 use super::error::{At, MediaError, Problem};
 use super::listing::Listing;
 use super::numbering;
+use super::video::Timecode;
 use crate::raster::Frame;
 
 #[derive(Debug)]
@@ -57,13 +59,26 @@ impl Sequence {
             |at: usize| codec::encode_like(self.whole_file(at)?, frame, format).at(&self.listing.path(at));
         // A frame that was rebuilt because its file is unusable has only a neighbour to go by.
         like(index).or_else(|error| {
-            let around = (1..=8).flat_map(|step| [index.wrapping_sub(step), index + step]);
+            let around = (1..=8).map(|step| index.wrapping_sub(step)).chain(index + 1..=index + 8);
             let is_lost = self.read(index).is_err();
             around
                 .filter(|&at| is_lost && at < self.listing.files.len())
-                .find_map(|at| like(at).ok())
+                .find_map(|at| Some(self.relabelled(like(at).ok()?, at, index)))
                 .ok_or(error)
         })
+    }
+
+    /// A file with the header of frame `from`, made to name and count frame `index` if it is DPX.
+    fn relabelled(&self, mut file: Vec<u8>, from: usize, index: usize) -> Vec<u8> {
+        if let Ok(Header { codec: Codec::Dpx, rate, timecode, .. }) = codec::header(Cursor::new(&file)) {
+            let counted_on = || {
+                let steps = index.checked_sub(from)? as u64;
+                Timecode::from_digits(timecode?)?.advanced(steps, rate?).digits()
+            };
+            let name = self.listing.files[index].name.as_encoded_bytes();
+            codec::relabel_dpx(&mut file, name, index as i64 - from as i64, counted_on());
+        }
+        file
     }
 
     pub fn output_name(&self, index: usize, format: Format) -> PathBuf {

@@ -17,6 +17,7 @@ fn wrong_usage_exits_with_2_and_names_the_option() {
         ("--scale 1", "--scale"),
         ("--levels 0", "--levels"),
         ("--grain -0.5", "--grain"),
+        ("--grain 0,5", "decimal point"),
         ("--grow -1", "--grow"),
         ("--e3 4", "--e3"),
         ("--threads 0", "--threads"),
@@ -33,6 +34,7 @@ fn wrong_usage_exits_with_2_and_names_the_option() {
     studio.fails(2, "restore scan --mask masks", "--output");
     studio.fails(2, "restore scan --mask masks -o out.avi", ".mkv");
     studio.fails(2, "restore scan --mask masks -o out.mkv --format dpx", "--format");
+    studio.fails(2, "restore scan --mask masks -o out/f%04d", "give a folder");
     studio.fails(2, "restor", "neither a command nor a file");
     assert!(!studio.path("out").exists());
 }
@@ -82,4 +84,40 @@ fn an_option_that_cannot_act_draws_a_warning() {
     assert!(stderr("--lambda1 5").contains("warning: --lambda1"));
     assert!(stderr("--e3 1 --gamma 2").contains("warning: --gamma"));
     assert!(!stderr("--mode denoise --lambda1 5 --gamma 2").contains("warning"));
+}
+
+#[test]
+fn a_run_that_is_probably_not_what_was_meant_draws_a_warning() {
+    let studio = Studio::with_reel(3);
+    for (line, words) in [
+        ("restore scan --mask masks/f0100.png -o one", "to use all 3"),
+        ("restore scan --mask-from red -o none", "nothing was repaired"),
+        ("verify scan ./scan", "proves nothing"),
+    ] {
+        studio.fails(0, line, words);
+    }
+    assert_eq!(studio.exits(0, "restore scan --mask masks -o out").1, "");
+    assert_eq!(studio.exits(0, "verify scan out --mask masks").1, "");
+}
+
+#[test]
+fn frames_never_go_among_the_masks_however_those_were_named() {
+    let studio = Studio::with_reel(3);
+    let before = studio.files("masks");
+    fs::write(
+        studio.path("p.ron"),
+        r#"(reelmend_project: 1, source: "scan", imported: (path: "masks", options: ()))"#,
+    )
+    .unwrap();
+    for input in ["scan --mask masks", "scan --mask masks/f%04d.png", "p.ron"] {
+        studio.fails(1, &format!("restore {input} --format tiff --overwrite -o masks"), "holds the masks");
+    }
+    assert!(studio.files("masks") == before);
+}
+
+#[test]
+fn a_name_that_ends_in_a_slash_is_a_folder() {
+    let studio = Studio::with_reel(3);
+    studio.restore("-o reel.mov/");
+    assert_eq!(studio.files("reel.mov").len(), 3);
 }

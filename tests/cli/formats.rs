@@ -63,3 +63,25 @@ fn a_video_appears_whole_or_not_at_all() {
     fs::write(studio.path("films/out.mkv"), "someone's work").unwrap();
     studio.fails(1, "restore scan --mask masks --frames 100 --resume -o films/out.mkv", "--overwrite");
 }
+
+#[test]
+fn verify_fails_a_video_with_frames_to_spare() {
+    let studio = Studio::with_reel(4);
+    ffmpeg(&studio, "-start_number 100 -i scan/f%04d.png -c:v ffv1 long.mkv");
+    fs::remove_file(studio.frame("scan", 3)).unwrap();
+    studio.fails(1, "verify scan long.mkv", "frame 3 is not in the source");
+}
+
+#[test]
+fn masks_in_a_format_that_is_not_read_are_never_taken_for_no_damage() {
+    let studio = Studio::with_reel(3);
+    fs::create_dir(studio.path("bmp")).unwrap();
+    ffmpeg(&studio, "-start_number 100 -i masks/f%04d.png -start_number 100 bmp/f%04d.bmp");
+    studio.fails(1, "restore scan --mask bmp -o out", "f0100.bmp: folders of pictures in this format");
+    studio.fails(1, "info bmp", "convert them");
+    studio.run("restore scan --mask bmp/f0100.bmp -o one");
+    studio.run("restore scan --mask masks/f0100.png -o same");
+    assert!(studio.files("one") == studio.files("same"));
+    fs::write(studio.path("notes.doc"), "notes").unwrap();
+    studio.fails(1, "info notes.doc", "neither a picture nor a video");
+}

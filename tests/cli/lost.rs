@@ -81,3 +81,39 @@ fn more_than_three_in_a_row_are_refused() {
     let studio = Studio::with_reel(8);
     studio.fails(1, "restore scan --rebuild 102-105 -o out", "102 to 105");
 }
+
+#[test]
+fn a_long_loss_is_refused_before_any_frame_is_written() {
+    let studio = Studio::with_reel(48);
+    studio.fails(1, "restore scan --rebuild 142-145 -o out", "142 to 145");
+    assert!(studio.files("out").is_empty());
+    studio.run("restore scan --rebuild 142-145 --frames -141 -o out");
+}
+
+#[test]
+fn a_missing_dpx_frame_gets_its_own_name_position_and_timecode() {
+    let studio = Studio::with_reel(5);
+    studio.restore("--format dpx -o dpx");
+    let label = |index: usize| {
+        let timecode = [0x0100_5922_u32, 0x0100_5923, 0x0101_0000, 0x0101_0001, 0x0101_0002][index];
+        [
+            (36, format!("f010{index}.dpx").into_bytes()),
+            (1712, (500 + index as u32).to_be_bytes().into()),
+            (1724, 24_f32.to_be_bytes().into()),
+            (1920, timecode.to_be_bytes().into()),
+        ]
+    };
+    let mut files: Vec<_> = studio.files("dpx").into_iter().collect();
+    for (index, (name, file)) in files.iter_mut().enumerate() {
+        for (at, bytes) in label(index) {
+            file[at..at + bytes.len()].copy_from_slice(&bytes);
+        }
+        fs::write(studio.path("dpx").join(name), file).unwrap();
+    }
+    for (name, _) in &files[2..4] {
+        fs::remove_file(studio.path("dpx").join(name)).unwrap();
+    }
+    studio.run("restore dpx --rebuild gaps -o out");
+    let results = studio.files("out");
+    assert!(files.iter().all(|(name, file)| results[name][..2048] == file[..2048]));
+}

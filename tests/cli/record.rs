@@ -83,3 +83,21 @@ fn verify_needs_the_growth_that_restore_was_given() {
     studio.exits(1, "verify scan out --mask masks");
     studio.run("verify scan out --mask masks --grow 2");
 }
+
+#[test]
+fn the_record_says_which_frames_came_from_another_reel() {
+    let studio = Studio::with_reel(2);
+    fs::create_dir(studio.path("second")).unwrap();
+    for index in 0..2 {
+        fs::copy(studio.frame("scan", index), studio.path("second").join(format!("g{}", name(index))))
+            .unwrap();
+    }
+    studio.restore("-o out");
+    studio.run("restore second --mask masks -o out");
+    let record = studio.record("out");
+    let reels: Vec<_> = (0..4).map(|at| record["frames"][at]["reel"].as_str()).collect();
+    assert_eq!(reels, [Some("scan"), None, Some("scan"), None]);
+    assert!(
+        fs::read_to_string(studio.path("out/reelmend-report.html")).unwrap().contains("repaired, from scan")
+    );
+}

@@ -116,3 +116,15 @@ fn resume_survives_a_journal_that_was_cut_short() {
     assert_eq!(studio.restore("--resume -o out")["written"], 1);
     assert_eq!(studio.record("out"), record);
 }
+
+#[test]
+fn resume_replaces_no_motion_but_its_own() {
+    let studio = Studio::with_reel(3);
+    let line = "restore scan --mask masks --flow-out motion --resume -o out";
+    studio.run(line);
+    studio.run(line);
+    fs::write(studio.path("motion/f0101.flo"), "someone's work").unwrap();
+    studio.fails(1, line, "--overwrite");
+    assert_eq!(studio.files("motion")["f0101.flo"], b"someone's work");
+    assert!(!studio.exits(1, "flow scan -o motion").1.contains("--resume"));
+}

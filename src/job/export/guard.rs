@@ -28,6 +28,9 @@ impl Export {
             ));
         }
         check_motion(job)?;
+        if matches!(self.product, Product::Frames(_)) {
+            job.check_losses(&self.frames)?;
+        }
         let folder = self.folder();
         if folder.is_file() {
             return Err(JobError::refused(folder, "this is a file, but the output must be a folder"));
@@ -52,6 +55,12 @@ impl Export {
         matches!(self.product, Product::Frames(_))
             && VideoCodec::for_path(&self.output).is_some()
             && !self.output.is_dir()
+            && !self.output.to_string_lossy().ends_with(std::path::is_separator)
+    }
+
+    /// Whether a later run can keep what this one has finished.
+    fn can_continue(&self) -> bool {
+        matches!(self.product, Product::Frames(_)) && !self.is_video()
     }
 
     /// The file for a frame's mask.
@@ -72,7 +81,9 @@ impl Export {
 
     fn check_folder(&self, job: &Job) -> Result<(), JobError> {
         let is_output = |folder: &Path| same_file::is_same_file(folder, &self.output).unwrap_or(false);
+        let is_masks = job.masks.as_ref().is_some_and(|masks| masks.is_source(&self.output));
         let holds = match self.product {
+            Product::Frames(_) if is_masks && !self.is_video() => Some("the masks"),
             Product::Motion => job.motion.as_deref().is_some_and(is_output).then_some("the supplied motion"),
             _ => (!job.reel.is_video() && is_output(folder_of(&job.reel.path(0))))
                 .then_some("the source frames"),
@@ -91,6 +102,8 @@ impl Export {
             "this is part of the source, which is never overwritten; choose another output"
         } else if job.masks.as_ref().is_some_and(|masks| masks.is_source(target)) {
             "this is one of the masks, which are never overwritten; choose another output"
+        } else if self.existing() == Existing::Refuse && !self.can_continue() {
+            "the file already exists; replace it (--overwrite), or choose another output"
         } else if self.existing() == Existing::Refuse {
             "the file already exists; replace it (--overwrite), finish an earlier run (--resume), or \
              choose another output"

@@ -1,8 +1,12 @@
 //! Exports of masks and of motion.
 
+use std::fs;
+use std::path::Path;
+
 use rayon::prelude::*;
 
 use super::Run;
+use super::guard::UNRECORDED;
 use crate::job::plan::Survey;
 use crate::job::stretch::overlap;
 use crate::job::{Cache, JobError, Outcome};
@@ -19,7 +23,7 @@ pub(super) fn write_masks(run: &Run) -> Result<(), JobError> {
     export.frames.clone().par_bridge().try_for_each(|index| {
         run.go_on()?;
         let mask = job.damage(index)?.mask(size).unwrap_or_else(|| Mask::clear(size));
-        media::write_atomic(&export.mask_file(job, index), &media::encode_mask(&mask), export.existing())?;
+        store(run, &export.mask_file(job, index), &media::encode_mask(&mask))?;
         run.count_written();
         Ok(())
     })
@@ -57,8 +61,17 @@ fn write_fields(run: &Run, index: usize, motion: &FrameMotion) -> Result<(), Job
     for direction in [Direction::Forward, Direction::Backward] {
         if let Some(field) = motion.towards(direction) {
             let path = run.job.motion_file(&run.export.output, index, direction);
-            media::write_atomic(&path, &media::encode_flo(field), run.export.existing())?;
+            store(run, &path, &media::encode_flo(field))?;
         }
     }
     Ok(())
+}
+
+/// Masks and motion have no record, so resuming takes a file for its own only if it is the same.
+fn store(run: &Run, path: &Path, bytes: &[u8]) -> Result<(), JobError> {
+    if run.export.resume && !run.export.overwrite && path.symlink_metadata().is_ok() {
+        let is_same = fs::read(path).is_ok_and(|found| found == bytes);
+        return if is_same { Ok(()) } else { Err(JobError::refused(path, UNRECORDED)) };
+    }
+    Ok(media::write_atomic(path, bytes, run.export.existing())?)
 }

@@ -184,6 +184,7 @@ impl<'a> Sink<'a> {
             result_sha256,
             inputs_sha256: None,
             made_with: None,
+            reel: Some(reel.location().to_string_lossy().into_owned()),
         }
     }
 

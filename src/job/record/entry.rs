@@ -28,6 +28,10 @@ pub struct Entry {
     /// same as the record's own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub made_with: Option<Recipe>,
+    /// The reel that the source belongs to. The published record leaves it out where that is the
+    /// record's own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reel: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -134,8 +134,12 @@ impl<'a> Recorder<'a> {
 
     /// Visits the entries whose files are still there.
     fn visit(&self, journal: &Journal, visit: &mut dyn FnMut(Entry) -> io::Result<()>) -> io::Result<()> {
-        let recipe = Recipe::of(self.job);
+        let (recipe, reel) = (Recipe::of(self.job), &self.job.reel);
         journal.visit(|mut entry| {
+            // By name, since each process may spell the reel's path in its own way.
+            let is_ours =
+                reel.index_of(entry.number).is_some_and(|index| reel.path(index).ends_with(&entry.source));
+            entry.reel.take_if(|_| is_ours);
             entry.made_with.take_if(|made_with| *made_with == recipe);
             if self.folder.join(&entry.result).exists() { visit(entry) } else { Ok(()) }
         })

@@ -43,7 +43,8 @@ pub(super) fn write(
         &[
             ("Source".into(), source.into_owned()),
             ("Format".into(), format!("{}, {}", reel.size(), reel.describe())),
-            ("Frames written".into(), format!("{} of {}", totals.frames, reel.len())),
+            ("Frames in the source".into(), reel.len().to_string()),
+            ("Frames written".into(), totals.frames.to_string()),
             ("Frames repaired".into(), totals.repaired.to_string()),
             ("Frames synthesised".into(), totals.synthesised.to_string()),
             ("Repairs".into(), totals.repairs.to_string()),
@@ -122,7 +123,8 @@ fn write_row(out: &mut dyn Write, entry: &Entry) -> io::Result<()> {
         Status::Repaired => "repaired",
         Status::Synthesised => "<b>synthesised</b>",
     };
-    let note = if entry.made_with.is_some() { ", with other settings" } else { "" };
+    let mut note = String::from(if entry.made_with.is_some() { ", with other settings" } else { "" });
+    note.extend(entry.reel.iter().map(|reel| format!(", from {}", Text(reel))));
     let source_sha256 = entry.source_sha256.map_or("missing".into(), String::from);
     write!(out, "<tr><td>{number}<td>{}<td>{status}{note}<td>{repairs}<td>{pixels_changed}", Text(result))?;
     writeln!(out, "<td><code>{source_sha256}<br>{result_sha256}</code>")

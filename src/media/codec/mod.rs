@@ -16,6 +16,7 @@ use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::path::Path;
 
 pub(super) use depth::{as_half, storable};
+pub(super) use dpx::relabel as relabel_dpx;
 pub(super) use format::Codec;
 pub use format::Format;
 

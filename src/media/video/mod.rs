@@ -15,6 +15,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use decoder::Decoder;
 pub use encoding::VideoCodec;
 use probe::Probe;
+pub(super) use timecode::Timecode;
 pub use writer::VideoWriter;
 
 use super::error::Problem;

@@ -66,7 +66,14 @@ impl Probe {
     pub fn of(path: &Path) -> Result<Self, Problem> {
         let path = std::path::absolute(path)?;
         let wanted = "-of json -show_streams -show_format -show_pixel_formats -show_library_versions";
-        let (report, _) = Call::new("ffprobe", "error").flags(wanted).input(&path).output()?;
+        let (report, _) = match Call::new("ffprobe", "error").flags(wanted).input(&path).output() {
+            Err(Problem::Ffmpeg(why)) if why.contains("Invalid data") => {
+                let text =
+                    format!("this is neither a picture nor a video, or it is damaged; FFmpeg says: {why}");
+                return Err(Problem::Unfit(text));
+            }
+            outcome => outcome?,
+        };
         let report: Value =
             serde_json::from_str(&report).map_err(|error| Problem::Ffmpeg(error.to_string()))?;
         let of_type = |kind| list(&report["streams"]).filter(move |stream| stream["codec_type"] == kind);

@@ -5,7 +5,7 @@ use std::fmt;
 use crate::media::shape::Rate;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Timecode {
+pub(in crate::media) struct Timecode {
     /// Hours, minutes, seconds and frames.
     fields: [u64; 4],
     drop_frame: bool,
@@ -22,6 +22,13 @@ impl Timecode {
     /// From two decimal digits to a byte, as DPX has it.
     pub fn from_digits(code: u32) -> Option<Self> {
         Self::parse(&code.to_be_bytes().map(|byte| format!("{byte:02x}")).join(":"))
+    }
+
+    /// The reverse of [`Self::from_digits`], if no field needs a third digit.
+    pub fn digits(self) -> Option<u32> {
+        let push =
+            |code: u32, field: u64| (field < 100).then(|| code << 8 | (field / 10 * 16 + field % 10) as u32);
+        self.fields.into_iter().try_fold(0, push)
     }
 
     /// The timecode that comes `frames` later.

@@ -23,6 +23,7 @@ const DITTO_KEY: Field = (20, 4);
 const GENERIC_SIZE: Field = (24, 4);
 const INDUSTRY_SIZE: Field = (28, 4);
 const USER_SIZE: Field = (32, 4);
+const FILE_NAME: Field = (36, 100);
 const CREATOR: Field = (160, 100);
 const ORIENTATION: Field = (768, 2);
 const ELEMENTS: Field = (770, 2);
@@ -40,6 +41,7 @@ const ROW_PADDING: Field = (812, 4);
 const END_PADDING: Field = (816, 4);
 const ELEMENT_LENGTH: usize = 72;
 const INPUT_DEVICE: Field = (1556, 32);
+const POSITION: Field = (1712, 4);
 const FILM_RATE: Field = (1724, 4);
 const TIMECODE: Field = (1920, 4);
 const VIDEO_RATE: Field = (1940, 4);
@@ -211,6 +213,25 @@ fn element(
         _ => return Err(Problem::CutShort),
     };
     Ok(Element { coding, channels, start: start as usize, stride })
+}
+
+/// Makes a file's header that of the frame `steps` later, which has this name and timecode.
+pub(in crate::media) fn relabel(file: &mut [u8], name: &[u8], steps: i64, timecode: Option<u32>) {
+    let Ok(header) = Header::parse(file, file.len() as u64) else { return };
+    let endian = header.elements[0].coding.endian;
+    let old_name = &mut file[FILE_NAME.0..][..FILE_NAME.1];
+    if !matches!(old_name[0], 0 | 0xff) {
+        old_name.fill(0);
+        old_name.iter_mut().zip(name).take(FILE_NAME.1 - 1).for_each(|(old, &new)| *old = new);
+    }
+    if header.elements[0].start < FULL_LENGTH {
+        return;
+    }
+    let position = Some(Fields { bytes: file, endian }.number(POSITION)).filter(|&at| at != UNDEFINED);
+    let position = position.and_then(|at| at.checked_add_signed(steps));
+    for ((at, length), value) in [(POSITION, position), (TIMECODE, timecode.map(u64::from))] {
+        endian.write(&mut file[at..at + length], value.unwrap_or(UNDEFINED));
+    }
 }
 
 /// A big-endian file with a header for `frame` and every sample zero.

@@ -6,6 +6,7 @@ mod packing;
 
 use std::io::{Read, Seek, SeekFrom};
 
+pub(in crate::media) use header::relabel;
 use header::{Element, Header};
 
 use super::Codec;
