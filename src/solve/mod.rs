@@ -8,6 +8,7 @@ mod links;
 mod motion;
 mod needed;
 mod observer;
+mod pan;
 mod picture;
 mod prepared;
 mod pyramid;

@@ -20,6 +20,15 @@ const TILE: usize = 96;
 /// A path is judged by the mean mismatch of its two ends over squares of about this side.
 const JUDGED_OVER: usize = 4;
 
+/// Two estimates of the motion are compared over squares of about this side.
+const COMPARED_OVER: usize = 8;
+
+/// λ₄. Frames far apart differ in more than their motion, which must not bend to every change.
+const STIFFNESS: f32 = 0.08;
+
+/// The squared mismatch that a path is taken to have if it leaves the frame.
+const UNSEEN_MISMATCH: f32 = 1e-2;
+
 /// A squared mismatch that grain alone can explain.
 const HARMLESS_MISMATCH: f32 = 1e-3;
 
@@ -32,16 +41,18 @@ pub fn rebuild(
     settings: &Settings,
     observer: &dyn Observer,
 ) -> Result<Vec<Frame>, Cancelled> {
-    let careful = Settings { effort: Effort::Thorough, ..Preset::Standard.settings(Mode::Inpaint) };
+    let mut careful = Settings { effort: Effort::Thorough, ..Preset::Standard.settings(Mode::Inpaint) };
+    careful.energy.lambda4 = STIFFNESS;
     let frames = [before, after].map(|frame| Arc::new(Prepared::new(frame.clone(), None, &careful)));
     let window =
         Window { frames: &frames, joins: &[Join::Continuous; 2], wanted: 0..2, start: 0, supplied: &[] };
-    let mut descent = Descent::new(&window, &careful, 1, observer);
-    descent.motion_only(0)?;
+    let [mut plain, mut panned] = [(); 2].map(|()| Descent::new(&window, &careful, 1, observer));
+    plain.motion_only(0)?;
+    panned.motion_from_pan()?;
     let size = before.size();
-    let ends = Ends::new(&frames, &descent.motion);
+    let ends = Ends::new(&frames, [&plain.motion, &panned.motion]);
     let scans = frames.each_ref().map(|frame| Picture::known(frame, 0));
-    let film = Film { scans: &scans, motion: &descent.motion };
+    let film = Film { scans: &scans, motion: &plain.motion };
     let draw = |position: usize| {
         let time = (position + 1 - lost.start) as f32 / (lost.len() + 1) as f32;
         let tile = |tile: Rect| {
@@ -71,12 +82,27 @@ struct Ends {
 }
 
 impl Ends {
-    fn new(frames: &[Arc<Prepared>; 2], motion: &Motion) -> Self {
+    /// Takes at each place the estimate that matches the frames better.
+    fn new(frames: &[Arc<Prepared>; 2], estimates: [&Motion; 2]) -> Self {
         let size = frames[0].frame().size();
-        Self {
-            pictures: frames.each_ref().map(|frame| frame.crop(size.rect())),
-            motion: [0, 1].map(|end| motion.tracks(end)[0].crop(size.rect(), size)),
-        }
+        let pictures = frames.each_ref().map(|frame| frame.crop(size.rect()));
+        let better = |end: usize| {
+            let fields = estimates.map(|estimate| estimate.tracks(end)[0].crop(size.rect(), size));
+            // The first two lanes are the mismatches of the two estimates.
+            let mismatches = Grid::from_fn(size, |x, y| {
+                let [first, second] = fields.each_ref().map(|field| {
+                    let [u, v] = field[(x, y)];
+                    let (there, seen) = look(&pictures[1 - end], [x as f32 + u, y as f32 + v]);
+                    mismatch(pictures[end][(x, y)], there, seen)
+                });
+                Texel([first, second, 0.0, 0.0])
+            });
+            let mismatches = smoothed(&mismatches, COMPARED_OVER);
+            Grid::from_fn(size, |x, y| {
+                fields[usize::from(mismatches[(x, y)].0[1] < mismatches[(x, y)].0[0])][(x, y)]
+            })
+        };
+        Self { motion: rayon::join(|| better(0), || better(1)).into(), pictures }
     }
 
     /// The picture at `time`, between 0 and 1. Each end's motion proposes a path through every
@@ -87,8 +113,7 @@ impl Ends {
                 self.follow(end, [(rect.x + x) as f32, (rect.y + y) as f32], time)
             })
         });
-        let coarse = Size::new(rect.width.div_ceil(JUDGED_OVER), rect.height.div_ceil(JUDGED_OVER));
-        let smooth = proposals.each_ref().map(|proposal| proposal.resized(coarse).resized(rect.size()));
+        let smooth = proposals.each_ref().map(|proposal| smoothed(proposal, JUDGED_OVER));
         Grid::from_fn(rect.size(), |x, y| {
             let [first, second] = smooth.each_ref().map(|smooth| smooth[(x, y)].extra() + HARMLESS_MISMATCH);
             let share = second / (first + second);
@@ -105,14 +130,25 @@ impl Ends {
             let [x, y] = along(step, -gone);
             self.motion[end].at(x, y)
         });
-        let look = |picture: &Grid<Texel>, [x, y]: [f32; 2]| {
-            let Size { width, height } = picture.size();
-            let beyond = (-x).max(-y).max(x + 1.0 - width as f32).max(y + 1.0 - height as f32);
-            (LANCZOS.sample(picture, x, y), (1.0 - beyond / 2.0).clamp(1e-3, 1.0))
-        };
         let (start, start_seen) = look(&self.pictures[end], along(step, -gone));
         let (finish, finish_seen) = look(&self.pictures[1 - end], along(step, 1.0 - gone));
         let share = gone * finish_seen / (gone * finish_seen + (1.0 - gone) * start_seen);
-        (start + (finish - start) * share).with_extra((finish - start).norm2())
+        (start + (finish - start) * share).with_extra(mismatch(start, finish, start_seen.min(finish_seen)))
     }
+}
+
+/// A picture at a point, and how far that is in view: from 1 inside it to nearly 0 outside.
+fn look(picture: &Grid<Texel>, [x, y]: [f32; 2]) -> (Texel, f32) {
+    let Size { width, height } = picture.size();
+    let beyond = (-x).max(-y).max(x + 1.0 - width as f32).max(y + 1.0 - height as f32);
+    (LANCZOS.sample(picture, x, y), (1.0 - beyond / 2.0).clamp(1e-3, 1.0))
+}
+
+fn mismatch(start: Texel, finish: Texel, seen: f32) -> f32 {
+    seen * (finish - start).norm2() + (1.0 - seen) * UNSEEN_MISMATCH
+}
+
+fn smoothed(picture: &Grid<Texel>, side: usize) -> Grid<Texel> {
+    let size = picture.size();
+    picture.resized(Size::new(size.width.div_ceil(side), size.height.div_ceil(side))).resized(size)
 }

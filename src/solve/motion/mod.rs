@@ -77,6 +77,13 @@ impl<'a> Motion<'a> {
         self.tracks[frame].iter().find(|track| track.link.step == step)
     }
 
+    /// Starts every track from one shift for each of its steps, in a level of size `level`.
+    pub fn start_from(&mut self, shift: [f32; 2], level: Size) {
+        for track in self.tracks.iter_mut().flatten() {
+            track.flow = Some(Flow::new(MotionField::filled(level, shift).scaled(track.link.step as f32)));
+        }
+    }
+
     /// The first step, on the coarsest level: the backward motion starts from the forward, reversed.
     pub fn begin(&mut self, step: &Step) -> Result<(), Cancelled> {
         self.refine(step, false, |link| link.step == 0 || link.step == 1)?;
