@@ -27,7 +27,9 @@ pub use mark::{Effect, Mark};
 pub use preset::load_preset;
 #[cfg(feature = "gui")]
 pub use preset::save_preset;
-pub use shape::{Point, Shape};
+#[cfg(feature = "gui")]
+pub use shape::Point;
+pub use shape::Shape;
 pub use text::Error;
 
 use crate::media::MaskOptions;

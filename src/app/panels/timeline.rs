@@ -133,7 +133,7 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
 
 fn scrub(ui: &Ui, response: &Response, session: &Session, span: &mut Span, commands: &mut Commands) {
     let scale = Scale::new(span, response.rect.x_range());
-    let primary = response.clicked() || ui.input(|input| input.pointer.primary_down());
+    let primary = ui.input(|input| input.pointer.primary_down() || input.pointer.primary_released());
     let held = response.interact_pointer_pos().filter(|_| primary).map(|pointer| scale.index(pointer.x));
     if let Some(index) =
         held.filter(|&index| index != session.transport.playhead() || session.transport.speed() != 0)

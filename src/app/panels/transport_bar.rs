@@ -100,6 +100,10 @@ fn frame_number(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut 
         .accessible_name("Frame number")
         .on_hover_text("Click, or press G, to type a frame number");
     if std::mem::take(&mut view.typing_frame) {
+        // Selected, as a click leaves it, so that typing replaces the number.
+        let mut state = egui::TextEdit::load_state(ui, field.id).unwrap_or_default();
+        state.cursor.set_char_range(Some(egui::text::CCursorRange::select_all_str(&shown.to_string())));
+        state.store(ui, field.id);
         field.request_focus();
     }
     if number != shown {

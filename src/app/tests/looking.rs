@@ -30,6 +30,16 @@ fn the_timeline_scrubs_and_a_held_key_flicks() {
 }
 
 #[test]
+fn a_typed_frame_number_replaces_the_one_on_show() {
+    let studio = Studio::new();
+    let mut window = studio.window(Some("reel"));
+    window.press(Key::G);
+    window.0.event(Event::Text("103".into()));
+    window.press(Key::Enter);
+    assert_eq!(window.session().transport.playhead(), 2);
+}
+
+#[test]
 fn playback_shows_every_frame_in_turn() {
     let studio = Studio::new();
     let mut window = studio.window(Some("reel"));

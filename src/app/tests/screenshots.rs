@@ -27,10 +27,6 @@ fn remake_screenshots() {
     window.chord(Modifiers::SHIFT, Key::ArrowRight);
     window.press(Key::Num4);
     window.0.state_mut().view.overlay = Overlay::Hidden;
-    let blotch = window.mask(10).blobs().into_iter().max_by_key(|blob| blob.area()).unwrap().rect;
-    let middle = ((blotch.x + blotch.width / 2) as f32, (blotch.y + blotch.height / 2) as f32);
-    let viewer = window.app().view.screen.rect.unwrap();
-    window.0.state_mut().view.wipe = (window.on_screen(middle).x - viewer.left()) / viewer.width();
     window.shoot("workstation");
 
     window.press(Key::Num7);
@@ -38,6 +34,8 @@ fn remake_screenshots() {
 
     window.press(Key::C);
     window.0.state_mut().view.overlay = Overlay::Outline;
+    let blotch = window.mask(10).blobs().into_iter().max_by_key(|blob| blob.area()).unwrap().rect;
+    let middle = ((blotch.x + blotch.width / 2) as f32, (blotch.y + blotch.height / 2) as f32);
     let camera = &mut window.0.state_mut().view.camera;
     camera.zoom_about(64.0, middle.into());
     camera.zoom_to(4.0);
