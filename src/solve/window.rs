@@ -53,7 +53,7 @@ impl WindowShape {
             pyramid + size.area() * (SCAN_BYTES + if denoise { DENOISE_BYTES } else { INPAINT_BYTES });
         let budget = if size.area() <= 4_000_000 { BUDGET_TO_2K } else { BUDGET_ABOVE_2K };
         let fitting = ((budget / per_frame.max(1) as u64) as usize).saturating_sub(2 * halo);
-        Self { wanted: (PIXELS_AT_ONCE / size.area().max(1)).clamp(8, 32).min(fitting).max(1), halo }
+        Self { wanted: (PIXELS_AT_ONCE / size.area().max(1)).clamp(4, 32).min(fitting).max(1), halo }
     }
 }
 
