@@ -1,10 +1,10 @@
 //! Weighs whether a spot is dirt, or picture that the motion failed to follow.
 
 use super::blotch::signed_size;
-use super::comparison::{Aligned, Comparison, is_sound, lattice};
+use super::comparison::{Aligned, Comparison, is_sound};
 use super::patch::{Patch, Pixel, beside};
 use super::stats::{mean, median, quantile};
-use crate::raster::{Rect, Texel};
+use crate::raster::Texel;
 
 /// What is known of one spot. Differences are in working values.
 pub struct Evidence {
@@ -12,8 +12,6 @@ pub struct Evidence {
     contrast: f32,
     /// How far it lies from the likest place nearby in any witness.
     novelty: f32,
-    /// How far its colours lie from any that the witnesses have nearby.
-    strangeness: f32,
     /// How much more colourful it is than the greyest part of the frame.
     tint: f32,
     /// How much fine detail it has. Dirt hides detail.
@@ -56,7 +54,6 @@ impl Evidence {
                 .iter()
                 .map(|witness| novelty(comparison, witness, &body, &ring))
                 .fold(1.0, f32::min),
-            strangeness: strangeness(comparison, &body),
             tint: median(body.iter().map(|&at| comparison.tint(at))),
             detail: detail(comparison, patch),
             area: patch.body.len() as f32,
@@ -69,25 +66,32 @@ impl Evidence {
         }
     }
 
-    /// The natural logarithm of the odds that the spot is dirt. The weights are a logistic fit;
-    /// `docs/detection.md` says to what.
-    fn log_odds(&self) -> f32 {
+    /// The natural logarithm of the odds that the spot is a blotch. The weights are a logistic fit
+    /// (`docs/detection.md` says to what), but for two cautions: against faint spots, and colourful ones.
+    fn as_blotch(&self) -> f32 {
         let ln = |difference: f32| (difference + 0.01).ln();
-        let unlike_the_picture =
-            1.2 * self.contrast.max(0.005).ln() + 1.55 * ln(self.novelty) + 0.65 * ln(self.strangeness);
-        let like_dirt =
-            -12.5 * self.tint.min(0.25) - 1.25 * (self.detail + 0.005).ln() - 8.3 / (self.area + 1.0).sqrt();
-        let sure_motion = 1.4 * ln(self.grain)
-            - 0.85 * ln(self.dispute)
-            - 0.2 * ln(self.ring_error)
-            - 0.35 * (self.strain + 0.1).ln();
-        let well_seen = 3.2 * self.sound_witnesses - f32::from(self.is_one_sided);
-        0.8 + unlike_the_picture + like_dirt + sure_motion + well_seen
+        let contrast = self.contrast.max(0.005);
+        let unlike_the_picture = 1.25 * contrast.ln() + 1.8 * ln(self.novelty);
+        let like_dirt = -1.3 * (self.detail + 0.005).ln() - 9.0 / (self.area + 1.0).sqrt();
+        let errors = 0.9 * ln(self.dispute) + 0.4 * ln(self.ring_error) + 0.4 * (self.strain + 0.1).ln();
+        let well_seen = 3.0 * self.sound_witnesses - 0.8 * f32::from(self.is_one_sided);
+        let caution = 2.0 * (0.18 / contrast).ln().max(0.0) + 6.0 * self.tint.min(0.25);
+        -4.8 + unlike_the_picture + like_dirt + 0.67 * ln(self.grain) - errors + well_seen - caution
+    }
+
+    /// The same for dust, which may be of any size or colour as long as it stands well clear of
+    /// all that the witnesses leave unexplained around it.
+    fn as_dust(&self) -> f32 {
+        let signal = self.contrast.min(1.5 * self.novelty).max(0.001);
+        let clutter = self.ring_error.max(self.dispute) + 0.01;
+        4.0 * (signal / (2.6 * clutter)).ln()
+            - 3.0 * (2.0 - self.sound_witnesses)
+            - f32::from(self.is_one_sided)
     }
 
     /// The lowest sensitivity at which the spot is marked: ½ where the odds are even.
     pub fn sensitivity_needed(&self) -> f32 {
-        0.5 - self.log_odds() / 10.0
+        0.5 - self.as_blotch().max(self.as_dust()) / 10.0
     }
 }
 
@@ -156,20 +160,4 @@ fn novelty(comparison: &Comparison, witness: &Aligned, body: &[Pixel], ring: &[P
         }
     }
     best.0 / some(body, 20).count() as f32
-}
-
-/// How far the spot's colours lie from any that the witnesses have nearby, in whatever order. A
-/// limb keeps its colour, however it moves.
-fn strangeness(comparison: &Comparison, body: &[Pixel]) -> f32 {
-    let size = comparison.size();
-    let nearest = |at: Pixel| {
-        let around = lattice(Rect::new(at.0, at.1, 1, 1).grown(8 + size.width / 100, size), 100);
-        let in_one = |witness: &Aligned| {
-            let shown = around.clone().map(|near| witness.warped[near]).filter(|&texel| is_sound(texel));
-            shown.map(|texel| (texel - comparison.picture[at]).norm2()).fold(0.1, f32::min).sqrt()
-        };
-        mean(comparison.witnesses.iter().map(in_one))
-    };
-    let channels: f32 = if comparison.luma.0[1] > 0.0 { 3.0 } else { 1.0 };
-    mean(some(body, 8).map(nearest)) / channels.sqrt()
 }
