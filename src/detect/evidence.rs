@@ -76,7 +76,7 @@ impl Evidence {
         let errors = 0.9 * ln(self.dispute) + 0.4 * ln(self.ring_error) + 0.4 * (self.strain + 0.1).ln();
         let well_seen = 3.0 * self.sound_witnesses - 0.8 * f32::from(self.is_one_sided);
         let caution = 2.0 * (0.18 / contrast).ln().max(0.0) + 6.0 * self.tint.min(0.25);
-        -4.8 + unlike_the_picture + like_dirt + 0.67 * ln(self.grain) - errors + well_seen - caution
+        -6.2 + unlike_the_picture + like_dirt + 0.67 * ln(self.grain) - errors + well_seen - caution
     }
 
     /// The same for dust, which may be of any size or colour as long as it stands well clear of
@@ -84,7 +84,7 @@ impl Evidence {
     fn as_dust(&self) -> f32 {
         let signal = self.contrast.min(1.5 * self.novelty).max(0.001);
         let clutter = self.ring_error.max(self.dispute) + 0.01;
-        4.0 * (signal / (2.6 * clutter)).ln()
+        4.0 * (signal / (3.1 * clutter)).ln()
             - 3.0 * (2.0 - self.sound_witnesses)
             - f32::from(self.is_one_sided)
     }

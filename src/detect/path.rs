@@ -15,6 +15,10 @@ use crate::solve::Prepared;
 const FASTEST: f32 = 0.15;
 const FASTEST_PIXELS: f32 = 64.0;
 
+/// The sensitivity of the first look. It is high, since dirt that it misses bends the motion of
+/// the second, whereas picture that it suspects gets another hearing.
+const SUSPICION: f32 = 0.88;
+
 /// What a first look found in a frame.
 pub struct Suspects {
     /// The frame with the suspects as its mask.
@@ -38,7 +42,8 @@ impl Suspects {
         let analysis = Analysis::new(frame.size(), findings);
         let (mut mask, mut things) = (Mask::clear(frame.size()), Vec::new());
         for bright in [false, true] {
-            for blob in analysis.mask(&Options { bright, dark: !bright, ..Options::default() }).blobs() {
+            let options = Options { sensitivity: SUSPICION, bright, dark: !bright, ..Options::default() };
+            for blob in analysis.mask(&options).blobs() {
                 mask.paint(&blob.runs, true);
                 things.push(Thing::new(frame, blob, bright));
             }

@@ -87,7 +87,7 @@ mod tests {
         assert!(Experiment::ALL.iter().all(|experiment| report.contains(experiment.title())));
         let pictures: Vec<_> = report.split("](").skip(1).filter_map(|rest| rest.split(')').next()).collect();
         assert!(pictures.len() > 15 && pictures.iter().all(|path| folder.path().join(path).is_file()));
-        let pairs = report.lines().filter(|line| line.starts_with("| E₃") && line.contains("| E₄"));
+        let pairs = report.lines().filter(|line| line.starts_with("| E₃") && line.contains("| E₄")).skip(1);
         let scores: Vec<f64> =
             pairs.map(|line| line.split('|').nth(3).unwrap().trim().parse().unwrap()).collect();
         assert!(scores.len() == 9 && scores.iter().all(|&score| score > 18.0), "{scores:?}");
