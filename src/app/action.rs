@@ -2,7 +2,8 @@
 
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
-use super::view::{Mode, Tool};
+use super::view::{Mode, Panel, Tool};
+use crate::project::Decision::{self, Accept, Reject};
 use crate::solve::Preset;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,8 +80,23 @@ pub enum Action {
     Adopt,
     SwitchPanel,
 
+    Open(Panel),
+    Detect,
+    Protect,
+    NextRepair,
+    PreviousRepair,
+    Decide(Decision, Scope),
+
     Keys,
     About,
+}
+
+/// What one decision covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    Repair,
+    Frame,
+    Range,
 }
 
 pub struct Entry {
@@ -111,12 +127,13 @@ const ALT: Modifiers = Modifiers::ALT;
 const CTRL_SHIFT: Modifiers = CTRL.plus(SHIFT);
 
 /// The menus, in order.
-pub const MENUS: [(&str, &[Entry]); 7] = [
+pub const MENUS: [(&str, &[Entry]); 8] = [
     ("File", FILE),
     ("Mark", MARK),
     ("Play", PLAY),
     ("View", VIEW),
     ("Repair", REPAIR),
+    ("Review", REVIEW),
     ("Compare", COMPARE),
     ("Help", HELP),
 ];
@@ -217,6 +234,22 @@ const REPAIR: &[Entry] = &[
     with(CTRL, Key::Num4, Action::Preset(Preset::Paper), "Paper preset"),
     with(CTRL, Key::K, Action::SavePreset, "Save as a preset…").parted(),
     with(CTRL_SHIFT, Key::K, Action::LoadPreset, "Load a preset file…"),
+];
+
+const REVIEW: &[Entry] = &[
+    with(SHIFT, Key::D, Action::Open(Panel::Detect), "Preview detection"),
+    with(CTRL_SHIFT, Key::D, Action::Detect, "Detect from in to out"),
+    with(SHIFT, Key::P, Action::Protect, "Paint protection"),
+    key(Key::Q, Action::Show(Mode::Changes), "Changes"),
+    with(SHIFT, Key::R, Action::Open(Panel::Repairs), "Contact sheet").parted(),
+    with(SHIFT, Key::J, Action::NextRepair, "Next repair"),
+    with(SHIFT, Key::K, Action::PreviousRepair, "Previous repair"),
+    with(SHIFT, Key::Y, Action::Decide(Accept, Scope::Repair), "Accept the repair").parted(),
+    with(ALT, Key::Y, Action::Decide(Accept, Scope::Frame), "Accept this frame's repairs"),
+    with(ALT.plus(SHIFT), Key::Y, Action::Decide(Accept, Scope::Range), "Accept from in to out"),
+    with(SHIFT, Key::N, Action::Decide(Reject, Scope::Repair), "Reject the repair").parted(),
+    with(ALT, Key::N, Action::Decide(Reject, Scope::Frame), "Reject this frame's proposals"),
+    with(ALT.plus(SHIFT), Key::N, Action::Decide(Reject, Scope::Range), "Reject from in to out"),
 ];
 
 const COMPARE: &[Entry] = &[

@@ -9,7 +9,7 @@ use super::files::ending_in;
 use super::panels::notices::{self, Notice};
 use super::picture::Still;
 use super::view::Panel;
-use super::{App, tasks};
+use super::{App, review, tasks};
 use crate::project::{self, Effect, ImportedMasks, Mark, Point, Shape};
 use crate::raster::Run;
 
@@ -38,6 +38,7 @@ impl App {
                 self.notices.error(why);
             }
             Command::Saved { file, project, recovery } => self.saved(file, project, recovery),
+            Command::Found(found) => self.found(found),
             Command::Library(library) => self.library = library,
             Command::MarkBlotch(point, effect) => self.mark_blotch(point, effect),
             Command::SavePreset(name) => self.save_preset(name),
@@ -70,6 +71,14 @@ impl App {
                 Ok(()) => session.history.edit("the settings", |project| project.settings = settings),
                 Err(error) => self.notices.error(error.to_string()),
             },
+            Command::Detection(options) => {
+                session.history.edit("the options for detection", |project| project.detection = options)
+            }
+            Command::Choose(item) => {
+                review::choose(session, &mut self.view, item);
+                // The row was clicked, so it is in view and must not move.
+                self.view.show_chosen = false;
+            }
             Command::PreviewImport(masks) => session.preview_import(masks),
             Command::DiscardRecovery => session.discard_recovery(&self.tasks),
             Command::ExportEnded => session.export.take_if(|export| export.has_ended()).map_or((), drop),

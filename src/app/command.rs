@@ -8,6 +8,8 @@ use super::dialogs::Dialog;
 use super::files::Opened;
 use super::home::Library;
 use super::panels::notices::Notice;
+use super::session::{Found, Item};
+use crate::detect;
 use crate::job::Export;
 use crate::project::{Effect, ImportedMasks, Mark, Point, Project};
 use crate::solve::Settings;
@@ -32,6 +34,10 @@ pub enum Command {
     MarkBlotch(Point, Effect),
     /// Previews these masks, or ends the preview.
     PreviewImport(Option<ImportedMasks>),
+    /// New options for detection. All those sent during one drag are undone together.
+    Detection(detect::Options),
+    /// Goes to a repair.
+    Choose(Item),
     SavePreset(String),
     Export(Export),
     CancelExport,
@@ -64,6 +70,7 @@ pub enum Command {
     },
     ExportRefused(String),
     ExportEnded,
+    Found(Found),
     Library(Library),
 }
 

@@ -59,11 +59,21 @@ impl Keyboard {
 
 fn repeats(action: Action) -> bool {
     use Action::*;
-    matches!(action, Step(_) | PreviousDamage | NextDamage | Undo | Redo | SmallerBrush | LargerBrush)
-        || matches!(
-            action,
-            ZoomIn | ZoomOut | TimelineIn | TimelineOut | Brighter | Darker | MoreGamma | LessGamma
-        )
+    matches!(
+        action,
+        Step(_)
+            | NextRepair
+            | PreviousRepair
+            | PreviousDamage
+            | NextDamage
+            | Undo
+            | Redo
+            | SmallerBrush
+            | LargerBrush
+    ) || matches!(
+        action,
+        ZoomIn | ZoomOut | TimelineIn | TimelineOut | Brighter | Darker | MoreGamma | LessGamma
+    )
 }
 
 impl Entry {

@@ -16,6 +16,7 @@ mod keyboard;
 mod panels;
 mod perform;
 mod picture;
+mod review;
 mod session;
 mod shelf;
 mod tasks;

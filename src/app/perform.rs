@@ -42,6 +42,7 @@ impl App {
                 if let Some(command) = edit(action, session, &mut self.view) {
                     self.apply(command);
                 }
+                self.review(action);
             }
         }
     }
@@ -97,9 +98,7 @@ fn look(action: Action, view: &mut View, session: &Session) {
             view.mode = if view.mode == Mode::Motion { Mode::Motion } else { Mode::Levels };
         }
         Action::CompareVariants => (view.mode, view.panel) = (Mode::Variants, Panel::Compare),
-        Action::SwitchPanel => {
-            view.panel = if view.panel == Panel::Tune { Panel::Compare } else { Panel::Tune }
-        }
+        Action::SwitchPanel => view.open(view.panel.next()),
         _ => {}
     }
 }
@@ -132,7 +131,7 @@ fn edit(action: Action, session: &Session, view: &mut View) -> Option<Command> {
             .find(damaged)
             .map_or(say("No later frame is marked."), Command::Seek),
         Action::Restore if session.take.to_restore(session.transport.range()) == 0 => {
-            say("Nothing is marked yet. Paint over the damage, or import masks.")
+            say("Nothing is marked yet. Paint over the damage, detect it, or import masks.")
         }
         Action::Relink => Command::Ask(Purpose::Relink(project.clone(), session.file.clone())),
         Action::Export => {
@@ -145,6 +144,13 @@ fn edit(action: Action, session: &Session, view: &mut View) -> Option<Command> {
             view.mask_path = path.map(|path| path.display().to_string()).unwrap_or_default();
             let unchosen = ImportedMasks { path: Some("".into()), options: Default::default() };
             Command::PreviewImport(Some(masks.unwrap_or(unchosen)))
+        }
+        Action::ClearMarks if view.protecting => {
+            let frames = session.frames_to_mark(view.mark_range);
+            Command::mark(
+                "unprotecting",
+                Mark { frames, effect: Effect::Unprotect, shape: Shape::Everything },
+            )
         }
         Action::ClearMarks => {
             let frames = session.frames_to_mark(view.mark_range);

@@ -20,6 +20,9 @@ pub const ACCENT: Color32 = Color32::from_rgb(86, 190, 206);
 pub const CHOSEN: Color32 = Color32::from_rgb(36, 90, 100);
 /// Damage.
 pub const MARK: Color32 = Color32::from_rgb(255, 92, 168);
+/// Damage that was detected, and that the user has not yet decided on.
+pub const PROPOSAL: Color32 = Color32::from_rgb(140, 240, 90);
+pub const PROTECTED: Color32 = Color32::from_rgb(96, 150, 255);
 /// What is out of date, or needs attention.
 pub const STALE: Color32 = Color32::from_rgb(236, 176, 72);
 pub const FAULT: Color32 = Color32::from_rgb(244, 104, 92);

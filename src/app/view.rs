@@ -5,10 +5,11 @@ use std::ops::RangeInclusive;
 use super::dialogs::export::Form;
 use super::panels::timeline::Span;
 use super::picture::Look;
-use super::session::{Session, Subject};
+use super::session::{Item, Session, Subject};
 use super::viewer::{Camera, Gesture, Screen};
 use crate::energy::TemporalTerm;
 use crate::media::Reel;
+use crate::project::Decision;
 
 /// What the viewer shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,19 +20,22 @@ pub enum Mode {
     Wipe,
     SideBySide,
     Difference,
+    /// Every changed pixel in red.
+    Changes,
     Motion,
     Levels,
     Variants,
 }
 
 impl Mode {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Source,
         Self::Restored,
         Self::Flip,
         Self::Wipe,
         Self::SideBySide,
         Self::Difference,
+        Self::Changes,
         Self::Motion,
         Self::Levels,
         Self::Variants,
@@ -78,8 +82,21 @@ impl Overlay {
 /// The tab of the side panel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Panel {
+    Detect,
+    Repairs,
     Tune,
     Compare,
+}
+
+impl Panel {
+    pub fn next(self) -> Self {
+        match self {
+            Self::Detect => Self::Repairs,
+            Self::Repairs => Self::Tune,
+            Self::Tune => Self::Compare,
+            Self::Compare => Self::Detect,
+        }
+    }
 }
 
 pub struct View {
@@ -113,7 +130,15 @@ pub struct View {
     pub blotch_margin: usize,
     /// Whether new marks lie on every frame from the in point to the out point.
     pub mark_range: bool,
+    /// Whether the tools paint protection instead of damage.
+    pub protecting: bool,
     pub gesture: Option<Gesture>,
+
+    /// Which repairs the contact sheet lists: those with this verdict, or with none.
+    pub pile: Option<Decision>,
+    pub chosen: Option<Item>,
+    /// Asks the contact sheet to scroll to the chosen repair.
+    pub show_chosen: bool,
 
     pub panel: Panel,
     pub mask_path: String,
@@ -142,7 +167,11 @@ impl Default for View {
             brush: 16.0,
             blotch_margin: 2,
             mark_range: false,
+            protecting: false,
             gesture: None,
+            pile: None,
+            chosen: None,
+            show_chosen: false,
             panel: Panel::Tune,
             mask_path: String::new(),
             export: Form::default(),
@@ -163,7 +192,7 @@ impl View {
     pub fn flip(&mut self) {
         match self.mode {
             Mode::Source => self.mode = Mode::Restored,
-            Mode::Restored => self.mode = Mode::Source,
+            Mode::Restored | Mode::Changes => self.mode = Mode::Source,
             Mode::Flip => self.flipped = 1 - self.flipped,
             _ => self.mode = Mode::Flip,
         }

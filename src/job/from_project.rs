@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::{Job, JobError, MaskSource};
 use crate::media::{Masks, MediaError, Reel};
-use crate::project::{Effect, ImportedMasks, Mark, Project};
-use crate::raster::Mask;
+use crate::project::{Effect, ImportedMasks, Project};
+use crate::raster::{Mask, Run};
 
 impl Job {
     /// Opens the files that a project names.
@@ -61,12 +61,12 @@ pub fn indices(reel: &Reel, numbers: RangeInclusive<u64>) -> Range<usize> {
     count_while(&|number| number < *numbers.start())..count_while(&|number| number <= *numbers.end())
 }
 
-/// Imported masks with the user's marks drawn over them.
+/// Imported masks with all that the project lays over them.
 struct Marked {
     reel: Reel,
     imported: Option<Masks>,
-    marks: Vec<Arc<Mark>>,
-    /// For each frame, whether any mark paints on it.
+    project: Project,
+    /// For each frame, whether any mark, proposal or verdict lies on it.
     painted: Vec<bool>,
 }
 
@@ -76,7 +76,9 @@ impl Marked {
         for mark in project.marks.iter().filter(|mark| mark.effect == Effect::Paint) {
             painted[indices(&reel, mark.numbers())].fill(true);
         }
-        Self { reel, imported, marks: project.marks.clone(), painted }
+        let numbers = project.proposals.keys().chain(project.verdicts.keys());
+        numbers.filter_map(|&number| reel.index_of(number)).for_each(|index| painted[index] = true);
+        Self { reel, imported, project: project.clone(), painted }
     }
 }
 
@@ -84,14 +86,13 @@ impl MaskSource for Marked {
     fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
         let mut mask = self.imported.as_ref().map(|masks| masks.mask(index)).transpose()?.flatten();
         if mask.is_some() || self.painted[index] {
-            let number = self.reel.number(index);
-            let mask = mask.get_or_insert_with(|| Mask::clear(self.reel.size()));
-            self.marks
-                .iter()
-                .filter(|mark| mark.numbers().contains(&number))
-                .for_each(|mark| mark.draw(mask));
+            mask = Some(self.project.markup(self.reel.number(index), self.reel.size()).damage(mask));
         }
         Ok(mask.filter(Mask::any))
+    }
+
+    fn protected(&self, index: usize) -> Vec<Run> {
+        self.project.markup(self.reel.number(index), self.reel.size()).protected()
     }
 
     fn may_have_damage(&self, index: usize) -> bool {

@@ -11,7 +11,7 @@ use super::plan::LONGEST_LOSS;
 use super::stretch::overlap;
 use super::{Job, JobError, MaskSource};
 use crate::media::{MediaError, Reel};
-use crate::raster::Mask;
+use crate::raster::{Mask, Run};
 
 impl Job {
     /// The job with a lost frame in the place of each that is missing from the numbering. Masks
@@ -80,6 +80,10 @@ impl MaskSource for Renumbered {
 
     fn may_have_damage(&self, index: usize) -> bool {
         self.their_index(index).is_some_and(|index| self.masks.may_have_damage(index))
+    }
+
+    fn protected(&self, index: usize) -> Vec<Run> {
+        self.their_index(index).map_or(Vec::new(), |index| self.masks.protected(index))
     }
 
     fn is_source(&self, path: &Path) -> bool {

@@ -20,6 +20,12 @@ pub trait MaskSource: Send + Sync {
         true
     }
 
+    /// The pixels of a frame that must stay as they are even if it is denoised or rebuilt. The
+    /// frame's mask leaves them out.
+    fn protected(&self, _index: usize) -> Vec<Run> {
+        Vec::new()
+    }
+
     /// Whether writing to `path` would overwrite a file that the masks come from, or is their folder.
     fn is_source(&self, _path: &Path) -> bool {
         false

@@ -11,6 +11,7 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 use super::masks::Damage;
 use super::{Job, JobError};
 use crate::energy::Mode;
+use crate::raster::Run;
 use crate::solve::WindowShape;
 
 /// The most frames in a row that can be rebuilt.
@@ -28,6 +29,8 @@ pub struct Stretch {
     /// Those among them that are restored, from the first damaged one to the last.
     pub wanted: Range<usize>,
     damage: Vec<Damage>,
+    /// The protected pixels of the wanted frames that change outside their masks.
+    pub(super) protected: BTreeMap<usize, Vec<Run>>,
 }
 
 impl Stretch {
@@ -104,7 +107,11 @@ impl Job {
     ) -> Result<Stretch, JobError> {
         self.survey(frames.clone(), survey)?;
         let damage = survey.range(frames.clone()).map(|(_, damage)| damage.clone()).collect();
-        Ok(Stretch { frames, wanted, damage })
+        let denoising = self.settings.energy.mode == Mode::Denoise;
+        let exposed = wanted.clone().filter(|index| denoising || survey[index] == Damage::Lost);
+        let protected = exposed.filter_map(|index| Some((index, self.masks.as_ref()?.protected(index))));
+        let protected = protected.filter(|(_, runs)| !runs.is_empty()).collect();
+        Ok(Stretch { frames, wanted, damage, protected })
     }
 
     fn survey(&self, frames: Range<usize>, survey: &mut Survey) -> Result<(), JobError> {

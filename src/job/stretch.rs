@@ -86,6 +86,19 @@ impl Job {
         }
         outcomes.extend(self.rebuild_lost(stretch, &pieces, &outcomes, watcher)?);
         outcomes.sort_by_key(|(index, _)| *index);
+        for (index, outcome) in &mut outcomes {
+            match (outcome, stretch.protected.get(index)) {
+                (Outcome::Repaired(repair), Some(runs)) => repair.spare(runs),
+                // A frame that cannot be read has nothing to protect.
+                (Outcome::Rebuilt(frame), Some(runs)) => {
+                    if let Ok(source) = self.reel.read(*index) {
+                        Arc::make_mut(frame).copy_from(&source, runs);
+                        self.reel.settle(&source, Arc::make_mut(frame), None);
+                    }
+                }
+                _ => {}
+            }
+        }
         Ok(outcomes)
     }
 

@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::Shape;
-use crate::raster::Mask;
 
 /// What a mark does to the pixels under it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -14,6 +13,16 @@ pub enum Effect {
     Paint,
     /// They are not, whatever earlier marks and imported masks say.
     Erase,
+    /// Nothing is detected or changed there, whatever else says so.
+    Protect,
+    /// Takes earlier protection away.
+    Unprotect,
+}
+
+impl Effect {
+    pub fn concerns_protection(self) -> bool {
+        matches!(self, Self::Protect | Self::Unprotect)
+    }
 }
 
 /// A shape drawn on one frame or on a range of them.
@@ -29,10 +38,6 @@ pub struct Mark {
 impl Mark {
     pub fn numbers(&self) -> RangeInclusive<u64> {
         self.frames.0..=self.frames.1
-    }
-
-    pub fn draw(&self, mask: &mut Mask) {
-        mask.paint(&self.shape.runs(mask.size()), self.effect == Effect::Paint);
     }
 
     pub(super) fn check(&self) -> Result<(), String> {

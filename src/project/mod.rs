@@ -7,6 +7,8 @@ mod file;
 #[cfg(feature = "gui")]
 mod history;
 mod mark;
+mod markup;
+mod patch;
 mod paths;
 mod preset;
 mod shape;
@@ -24,6 +26,10 @@ pub use file::is_project;
 #[cfg(feature = "gui")]
 pub use history::History;
 pub use mark::{Effect, Mark};
+pub use markup::Verdict;
+#[cfg(feature = "gui")]
+pub use markup::{Decision, Markup};
+pub use patch::{List, Patch};
 pub use preset::load_preset;
 #[cfg(feature = "gui")]
 pub use preset::save_preset;
@@ -32,6 +38,7 @@ pub use shape::Point;
 pub use shape::Shape;
 pub use text::Error;
 
+use crate::detect;
 use crate::media::MaskOptions;
 use crate::raster::Size;
 use crate::solve::Settings;
@@ -66,6 +73,15 @@ pub struct Project {
     /// Drawn in this order, on top of the imported masks.
     #[serde(default)]
     pub marks: Vec<Arc<Mark>>,
+    /// What the next detection will look for. It has no part in a result.
+    #[serde(default)]
+    pub detection: detect::Options,
+    /// The spots that were detected, by frame number. They are repaired unless they are rejected.
+    #[serde(default)]
+    pub proposals: Arc<BTreeMap<u64, List<Patch>>>,
+    /// The repairs that the user accepted or rejected, by frame number.
+    #[serde(default)]
+    pub verdicts: Arc<BTreeMap<u64, List<Verdict>>>,
 }
 
 /// Masks that stay in their own files.
@@ -107,6 +123,9 @@ impl Project {
             cuts: BTreeMap::new(),
             lost: BTreeSet::new(),
             marks: Vec::new(),
+            detection: detect::Options::default(),
+            proposals: Arc::default(),
+            verdicts: Arc::default(),
         }
     }
 
@@ -130,6 +149,7 @@ impl Project {
     /// Says which value, if any, could not have come from the window.
     fn check(&self) -> Result<(), String> {
         self.settings.check().map_err(|error| error.to_string())?;
+        self.detection.check().map_err(|error| error.to_string())?;
         for Version { name, settings } in &self.versions {
             settings.check().map_err(|error| format!("in the version “{name}”, {error}"))?;
         }

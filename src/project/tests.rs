@@ -29,9 +29,15 @@ fn format_1_opens_and_draws_the_same_pixels() {
     assert_eq!(project.settings.energy.lambda4, 0.25);
     assert_eq!(project.versions[0].settings.levels, Some(4));
     assert_eq!((project.cuts[&86403], project.lost.first()), (true, Some(&86407)));
-    let mut mask = Mask::filled(project.size.unwrap(), true);
-    project.marks.iter().for_each(|mark| mark.draw(&mut mask));
-    assert_eq!(mask.blobs().iter().map(|blob| blob.area()).collect::<Vec<_>>(), [75, 71, 10]);
+    let size = project.size.unwrap();
+    let areas = |number, imported| -> Vec<_> {
+        project.markup(number, size).damage(imported).blobs().iter().map(|blob| blob.area()).collect()
+    };
+    assert_eq!(areas(86400, Some(Mask::filled(size, true))), [75, 71, 10]);
+    assert_eq!((project.detection.sensitivity, project.detection.largest), (0.7, Some(40)));
+    // A proposal, the box less what is rejected and protected of it, and an accepted spot. The
+    // proposal that was rejected when it was smaller is gone.
+    assert_eq!(areas(86401, None), [5, 100 - 4 - 20, 4]);
 }
 
 #[test]
@@ -139,7 +145,7 @@ proptest! {
             Err(message) => prop_assert!(message.contains("project.ron: "), "{}", message),
             Ok(project) => {
                 prop_assert!(project.settings.check().is_ok());
-                project.marks.iter().for_each(|mark| mark.draw(&mut Mask::clear(Size::new(64, 48))));
+                for number in [86400, 86401] { project.markup(number, Size::new(64, 48)).damage(None); }
             }
         }
     }

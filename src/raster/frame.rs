@@ -129,6 +129,24 @@ impl Frame {
         Self { transfer, ..self }
     }
 
+    /// Takes the samples of some pixels from a frame of the same kind.
+    pub fn copy_from(&mut self, other: &Self, runs: &[super::Run]) {
+        let (width, channels) = (self.size.width, self.layout.channels());
+        for super::Run { y, columns } in runs {
+            let span = (y * width + columns.start) * channels..(y * width + columns.end) * channels;
+            match (&mut self.samples, &other.samples) {
+                (Samples::U8(ours), Samples::U8(theirs)) => ours[span.clone()].copy_from_slice(&theirs[span]),
+                (Samples::F32(ours), Samples::F32(theirs)) => {
+                    ours[span.clone()].copy_from_slice(&theirs[span])
+                }
+                (Samples::U16 { values: ours, .. }, Samples::U16 { values: theirs, .. }) => {
+                    ours[span.clone()].copy_from_slice(&theirs[span])
+                }
+                _ => unreachable!("the frames of a reel have one kind of sample"),
+            }
+        }
+    }
+
     pub fn size(&self) -> Size {
         self.size
     }

@@ -3,7 +3,7 @@
 use super::fill::Fill;
 use super::inpaint::GUESS_ERROR;
 use super::picture::Picture;
-use crate::raster::{Blob, Frame};
+use crate::raster::{Blob, Frame, Run};
 
 /// One repaired blotch.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +19,7 @@ pub struct Spot {
 pub struct Repair {
     fills: Vec<Fill>,
     spots: Vec<Spot>,
+    spared: Vec<Run>,
 }
 
 /// The expected error, as a share of white, at which confidence is one half.
@@ -37,7 +38,7 @@ impl Repair {
             }
         };
         let spots = picture.prepared().blotches.iter().map(spot).collect();
-        Self { spots, fills: picture.holes.into_iter().map(|hole| hole.fill).collect() }
+        Self { spots, spared: Vec::new(), fills: picture.holes.into_iter().map(|hole| hole.fill).collect() }
     }
 
     /// Whether the frame stays as it is.
@@ -48,6 +49,11 @@ impl Repair {
     /// The connected parts of the frame's mask.
     pub fn spots(&self) -> &[Spot] {
         &self.spots
+    }
+
+    /// Has these pixels stay as the source has them.
+    pub fn spare(&mut self, runs: &[Run]) {
+        self.spared.extend_from_slice(runs);
     }
 
     /// The memory that the repair takes, roughly.
@@ -62,6 +68,7 @@ impl Repair {
     pub fn applied_to(&self, source: &Frame) -> Frame {
         let mut frame = source.clone();
         self.fills.iter().for_each(|fill| fill.write_into(&mut frame));
+        frame.copy_from(source, &self.spared);
         frame
     }
 }

@@ -1,12 +1,14 @@
 //! The panels around the viewer, and their arrangement.
 
 pub mod compare;
+mod detect;
 mod formula;
 mod import;
 mod knob;
 mod levels;
 pub mod notices;
 mod options;
+mod sheet;
 mod status;
 pub mod timeline;
 mod toolbox;
@@ -72,7 +74,8 @@ fn workspace(
     }
     fixed(Panel::bottom("status"), STATUS, ground(10, 2))
         .show(ui, |ui| status::show(ui, session, view, commands));
-    fixed(Panel::right("side"), 300.0, ground(0, 0))
+    let wide = view.panel == view::Panel::Repairs && ui.available_width() >= 1260.0;
+    fixed(Panel::right("side"), if wide { 380.0 } else { 300.0 }, ground(0, 0))
         .show(ui, |ui| side(ui, session, view, library, commands));
     fixed(Panel::bottom("timeline"), 134.0, ground(8, 4)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
@@ -92,6 +95,8 @@ fn workspace(
 fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, commands: &mut Commands) {
     if session.import.is_none() {
         let tabs = [
+            (view::Panel::Detect, "Detect", "Find dirt automatically"),
+            (view::Panel::Repairs, "Repairs", "Check the repairs, the most doubtful first"),
             (view::Panel::Tune, "Tune", "The settings that repairs are made with"),
             (
                 view::Panel::Compare,
@@ -99,12 +104,24 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
                 "Keep settings under a name, and measure them against each other",
             ),
         ];
-        ground(12, 5).show(ui, |ui| widgets::choice(ui, &mut view.panel, &tabs));
+        let mut panel = view.panel;
+        if ground(12, 5).show(ui, |ui| widgets::choice(ui, &mut panel, &tabs)).inner {
+            view.open(panel);
+            ui.request_repaint();
+        }
     }
+    // The contact sheet scrolls by itself, under its buttons.
+    let scrolls = session.import.is_some() || view.panel != view::Panel::Repairs;
     let contents = |ui: &mut Ui| match (&session.import, view.panel) {
         (Some(masks), _) => import::show(ui, session, masks, &mut view.mask_path, commands),
+        (None, view::Panel::Detect) => detect::show(ui, session, view, commands),
+        (None, view::Panel::Repairs) => sheet::show(ui, session, view, commands),
         (None, view::Panel::Tune) => tune::show(ui, session, library, commands),
         (None, view::Panel::Compare) => compare::show(ui, session, view, commands),
     };
-    egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| ground(12, 0).show(ui, contents));
+    if scrolls {
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| ground(12, 0).show(ui, contents));
+    } else {
+        ground(12, 0).show(ui, contents);
+    }
 }

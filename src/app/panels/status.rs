@@ -67,6 +67,16 @@ fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             progress.done,
             widgets::count(progress.total, "frame")
         ));
+    } else if let Some(search) = &session.search {
+        let left =
+            search.time_left().map(|time| format!(", {}", widgets::time_left(time))).unwrap_or_default();
+        widgets::icon_action(ui, Icon::Cross, Action::Cancel, 20.0, false, commands);
+        progress_bar(ui, search.done() as f32 / search.frames.len() as f32, "Detection progress");
+        ui.label(format!(
+            "Detecting: {} of {}{left}",
+            search.done(),
+            widgets::count(search.frames.len(), "frame")
+        ));
     } else if let Some(activity) = session.live.activity() {
         widgets::icon_action(ui, Icon::Cross, Action::Cancel, 20.0, false, commands);
         progress_bar(ui, activity.progress(), "Repair progress");

@@ -31,6 +31,7 @@ pub fn show(ui: &mut Ui, session: &Session, view: &View, commands: &mut Commands
         }
     }
     ui.separator();
+    widgets::icon_action(ui, Icon::Protect, Action::Protect, SIDE, view.protecting, commands);
     widgets::icon_action(ui, Icon::Onion, Action::Onion, SIDE, view.onion, commands);
     ui.separator();
     let history = &session.history;

@@ -21,7 +21,7 @@ pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut 
             }
             ui.set_style(usual);
             if let Some(session) = session {
-                ui.add_space(((ui.available_width() - 730.0) / 2.0).max(6.0));
+                ui.add_space(((ui.available_width() - 800.0) / 2.0).max(6.0));
                 ui.add_enabled_ui(session.import.is_none(), |ui| modes(ui, view, commands));
                 widgets::from_right(ui, |ui| finish(ui, session, commands));
             }
@@ -55,6 +55,8 @@ fn is_on(action: Action, session: &Session, view: &View) -> bool {
         Action::Use(tool) => view.tool == tool,
         Action::Show(mode) => view.mode == mode,
         Action::MarkRange => view.mark_range,
+        Action::Protect => view.protecting,
+        Action::Open(panel) => view.panel == panel,
         Action::Onion => view.onion,
         Action::Arrows => view.arrows,
         Action::Live => session.live_repair,
@@ -66,8 +68,10 @@ fn is_on(action: Action, session: &Session, view: &View) -> bool {
 
 fn modes(ui: &mut Ui, view: &View, commands: &mut Commands) {
     widgets::segments(ui, |ui| {
-        ui.spacing_mut().button_padding.x = if ui.available_width() < 730.0 { 4.0 } else { 8.0 };
-        for mode in Mode::ALL {
+        ui.spacing_mut().button_padding.x = if ui.available_width() < 800.0 { 4.0 } else { 8.0 };
+        // A narrow window leaves the last two to the menus.
+        let shown = Mode::ALL.len() - if ui.available_width() < 720.0 { 2 } else { 0 };
+        for mode in Mode::ALL.into_iter().take(shown) {
             let button = ui.add(Button::selectable(view.mode == mode, Action::Show(mode).name()));
             let action = if mode == Mode::Variants { Action::CompareVariants } else { Action::Show(mode) };
             widgets::bind(button, action, commands);

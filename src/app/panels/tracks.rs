@@ -24,16 +24,16 @@ pub fn damage(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
     for frames in scale.groups(COLUMN).filter(|frames| session.edition.marked(frames.clone()) > 0) {
         let area = measured.then(|| session.pictures.area(&session.edition, frames.start)).flatten();
         let share = area.map(|area| area as f32 / session.reel.size().area() as f32);
+        let numbers = session.reel.number(frames.start)..=session.reel.number(frames.end - 1);
+        let proposed = session.project().proposals.range(numbers).next().is_some();
+        let colour = if proposed { theme::PROPOSAL } else { theme::MARK }.gamma_multiply(0.55);
         match share.filter(|_| frames.len() == 1) {
             Some(0.0) => {}
             // From a hundred-thousandth of the frame to a tenth of it.
-            Some(share) => bar(
-                painter,
-                scale.cell(&frames, row),
-                (1.25 + share.log10() / 4.0).clamp(0.2, 1.0),
-                theme::MARK.gamma_multiply(0.55),
-            ),
-            None => bar(painter, scale.cell(&frames, row), 0.5, theme::MARK.gamma_multiply(0.55)),
+            Some(share) => {
+                bar(painter, scale.cell(&frames, row), (1.25 + share.log10() / 4.0).clamp(0.2, 1.0), colour)
+            }
+            None => bar(painter, scale.cell(&frames, row), 0.5, colour),
         }
     }
     for index in session.pictures.unreadable(scale.visible()) {

@@ -28,6 +28,8 @@ pub enum Content {
     Still(Still),
     /// The size of the difference, times a gain.
     Difference(Still, Still, u32),
+    /// The second frame in grey, and in red wherever it differs from the first.
+    Changes(Still, Still),
     /// A frame over the source's frames on either side of this position.
     Onion(Still, usize),
     Level(Arc<Level>),
@@ -51,6 +53,7 @@ impl Hash for Content {
         match self {
             Self::Still(still) | Self::Onion(still, _) => still.hash(state),
             Self::Difference(a, b, gain) => (a, b, gain).hash(state),
+            Self::Changes(a, b) => (a, b).hash(state),
             Self::Level(level) | Self::Motion(level) => level.id.hash(state),
         }
     }
@@ -116,6 +119,9 @@ impl Darkroom {
             Content::Still(still) => print(still)?,
             Content::Difference(a, b, gain) => {
                 display::difference(&*self.in_rgb(a)?, &*self.in_rgb(b)?, *gain as f32, shrink)
+            }
+            Content::Changes(a, b) => {
+                display::changes(&*self.frame(a)?, &*self.frame(b)?, &print(b)?, shrink)
             }
             Content::Onion(still, index) => {
                 let own = print(still)?;

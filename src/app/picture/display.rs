@@ -142,6 +142,27 @@ pub fn difference(a: &Frame, b: &Frame, gain: f32, shrink: usize) -> ColorImage 
     image
 }
 
+/// `ground` in dim grey, with red for each block in which any sample of two frames differs at all.
+pub fn changes(a: &Frame, b: &Frame, ground: &ColorImage, shrink: usize) -> ColorImage {
+    fn differing<S: Copy, T: PartialEq>(a: &[S], b: &[S], bits: fn(S) -> T, mut mark: impl FnMut(usize)) {
+        a.iter().zip(b).enumerate().filter(|(_, (a, b))| bits(**a) != bits(**b)).for_each(|(at, _)| mark(at));
+    }
+    let grey = |pixel: &Color32| Color32::from_gray(24 + pixel.r() / 6 + pixel.g() / 3 + pixel.b() / 12);
+    let mut image = ColorImage::new(ground.resolution(), ground.pixels().iter().map(grey).collect());
+    let (width, channels) = (a.size().width, a.layout().channels());
+    let mark =
+        |at: usize| image[(at / channels % width / shrink, at / channels / width / shrink)] = Color32::RED;
+    match (a.samples(), b.samples()) {
+        (Samples::U8(a), Samples::U8(b)) => differing(a, b, |sample| sample, mark),
+        (Samples::U16 { values: a, .. }, Samples::U16 { values: b, .. }) => {
+            differing(a, b, |sample| sample, mark)
+        }
+        (Samples::F32(a), Samples::F32(b)) => differing(a, b, f32::to_bits, mark),
+        _ => unreachable!("a repair has its source's kind of sample"),
+    }
+    image
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

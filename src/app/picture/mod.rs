@@ -1,7 +1,9 @@
 //! Everything that the window draws from pixels, made in the background.
 
 mod content;
+mod crops;
 mod display;
+mod layers;
 mod marks;
 mod wheel;
 
@@ -10,7 +12,9 @@ use std::sync::Arc;
 use egui::{ColorImage, Context, TextureHandle, TextureOptions};
 
 pub use content::{Content, Darkroom, Picture, Still};
+pub use crops::close_up;
 pub use display::Look;
+pub use layers::{Layers, Trial};
 pub use marks::Marks;
 pub use wheel::wheel_colour;
 
@@ -18,7 +22,7 @@ use super::shelf::{Made, Shelf};
 use crate::job::live::Edition;
 use crate::media::Reel;
 use crate::raster::metrics::{Comparison, GradientHistogram, Likeness};
-use crate::raster::{Frame, Mask};
+use crate::raster::{Frame, Mask, Rect};
 
 /// The memory for decoded frames, and for pictures that are ready for the screen.
 const FRAMES: usize = 512 << 20;
@@ -39,7 +43,8 @@ pub struct Pictures {
     frames: Shelf<Frame>,
     pictures: Shelf<Picture>,
     thumbnails: Shelf<TextureHandle>,
-    marks: Shelf<Marks>,
+    crops: Shelf<TextureHandle>,
+    marks: Shelf<Layers>,
     areas: Shelf<usize>,
     figures: Shelf<Figures>,
 }
@@ -56,7 +61,8 @@ impl Pictures {
             frames,
             pictures: Shelf::new(ctx, threads, PICTURES, Picture::bytes),
             thumbnails: Shelf::new(ctx, 1, 600, |_| 1),
-            marks: Shelf::new(ctx, 1, 128 << 20, Marks::bytes),
+            crops: Shelf::new(ctx, 1, 300, |_| 1),
+            marks: Shelf::new(ctx, 1, 128 << 20, Layers::bytes),
             areas: Shelf::new(ctx, 1, 20_000, |_| 1),
             figures: Shelf::new(ctx, 1, 1000, |_| 1),
         }
@@ -100,13 +106,30 @@ impl Pictures {
         self.darkroom.unreadable(frames)
     }
 
-    pub fn marks(&self, edition: &Arc<Edition>, index: usize, shrink: usize) -> Option<Made<Marks>> {
-        if edition.marked(index..index + 1) == 0 || edition.is_lost(index) {
+    /// One square of each of four frames, one above the other.
+    pub fn crops(&self, stills: [Option<Still>; 4], square: Rect, look: Look) -> Option<Made<TextureHandle>> {
+        let (darkroom, wanted, ctx) = (self.darkroom(), stills.clone(), self.ctx.clone());
+        self.crops.get((stills, square, look), move || {
+            let options =
+                TextureOptions { magnification: egui::TextureFilter::Nearest, ..TextureOptions::LINEAR };
+            Ok(Arc::new(ctx.load_texture("crops", darkroom.crops(&wanted, square, look), options)))
+        })
+    }
+
+    /// What to draw over a frame. A trial's spots take the place of the frame's proposals.
+    pub fn marks(
+        &self,
+        edition: &Arc<Edition>,
+        index: usize,
+        shrink: usize,
+        trial: Option<Trial>,
+    ) -> Option<Made<Layers>> {
+        let (stamp, edition) = (edition.stamp(index..index + 1), edition.clone());
+        if stamp == 0 && trial.is_none() {
             return Some(Ok(Arc::default()));
         }
-        let (key, edition) = ((edition.stamp(index..index + 1), shrink), edition.clone());
-        let drawn = move |mask: Mask| Marks::new(&mask, shrink);
-        self.marks.get(key, move || Ok(Arc::new(mask(&edition, index)?.map(drawn).unwrap_or_default())))
+        let key = super::shelf::key_of((index, stamp, shrink, &trial));
+        self.marks.get(key, move || Layers::new(&edition, index, shrink, trial).map(Arc::new))
     }
 
     /// The number of damaged pixels in a frame.
@@ -147,6 +170,7 @@ impl Pictures {
         self.pictures.end_pass();
         self.thumbnails.end_pass();
         self.marks.end_pass();
+        self.crops.end_pass();
         self.areas.end_pass();
         self.figures.end_pass();
     }
@@ -161,10 +185,11 @@ impl Pictures {
 
     #[cfg(test)]
     pub fn is_busy(&self) -> bool {
-        let Self { frames, pictures, thumbnails, marks, areas, figures, .. } = self;
+        let Self { frames, pictures, thumbnails, crops, marks, areas, figures, .. } = self;
         frames.is_busy()
             || pictures.is_busy()
             || thumbnails.is_busy()
+            || crops.is_busy()
             || marks.is_busy()
             || areas.is_busy()
             || figures.is_busy()

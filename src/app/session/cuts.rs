@@ -14,7 +14,11 @@ const REACH: usize = 128;
 impl Session {
     /// Searches outwards from the playhead, when there is nothing better to do.
     pub(super) fn look_for_cuts(&self) {
-        if self.transport.is_resting() && self.live.is_settled() && self.export.is_none() {
+        if self.transport.is_resting()
+            && self.live.is_settled()
+            && self.export.is_none()
+            && self.search.is_none()
+        {
             let (here, last) = (self.transport.playhead() / BATCH, (self.reel.len() - 1) / BATCH);
             let outwards =
                 (0..=REACH / BATCH).flat_map(|step| [here.checked_add(step), here.checked_sub(step)]);

@@ -1,7 +1,9 @@
 //! An open project, with all that is derived from it.
 
 mod cuts;
+mod detection;
 mod recovery;
+mod sheet;
 mod subject;
 mod work;
 
@@ -11,6 +13,8 @@ use std::sync::Arc;
 
 use egui::Context;
 
+pub use detection::{Found, Search};
+pub use sheet::{Item, Sheet};
 pub use subject::Subject;
 
 use super::export::Exporting;
@@ -22,6 +26,7 @@ use crate::job::live::{Edition, Live, Take};
 use crate::job::{indices, open_imported};
 use crate::media::{Masks, Reel};
 use crate::project::{History, ImportedMasks, Project};
+use detection::Detection;
 use recovery::Recovery;
 
 pub struct Session {
@@ -33,6 +38,9 @@ pub struct Session {
     pub pictures: Pictures,
     pub live: Live,
     pub export: Option<Exporting>,
+    pub search: Option<Search>,
+    /// Kept up to date only while it is on show.
+    pub sheet: Arc<Sheet>,
     /// Masks that are being previewed in the place of the project's.
     pub import: Option<ImportedMasks>,
     pub live_repair: bool,
@@ -52,6 +60,8 @@ pub struct Session {
     opened_masks: Shelf<Masks>,
     opened_reels: Shelf<Reel>,
     found_cuts: Shelf<Vec<usize>>,
+    detection: Detection,
+    sheets: Shelf<Sheet>,
     recovery: Recovery,
     errors: Vec<String>,
 }
@@ -66,6 +76,10 @@ impl Session {
             pictures: Pictures::new(ctx, reel.clone()),
             live: Live::start(move || repaint.request_repaint()),
             export: None,
+            search: None,
+            sheet: Arc::default(),
+            detection: Detection::new(ctx),
+            sheets: Shelf::new(ctx, 1, 1, |_| 1),
             import: None,
             live_repair: true,
             paused: false,
@@ -107,13 +121,19 @@ impl Session {
         self.edition.marked(index..index + 1) > 0 && self.pictures.known_area(&self.edition, index) != Some(0)
     }
 
-    /// Undoes or redoes an edit, and goes to the mark that came or went, so that it is seen to.
+    /// Undoes or redoes an edit, and goes to the mark or verdict that came or went.
     pub fn travel(&mut self, step: fn(&mut History)) {
         let before = self.project().clone();
         step(&mut self.history);
+        let (old, new) = (&before.verdicts, &self.project().verdicts);
+        let decided = old.keys().chain(new.keys()).find(|number| old.get(number) != new.get(number));
+        let decided = decided.map(|&number| number..=number);
         let (before, after) = (&before.marks, &self.project().marks);
         let changed = before.get(after.len()).or(after.get(before.len()));
-        let frames = changed.map_or(0..0, |mark| indices(&self.reel, mark.numbers()));
+        let frames = changed
+            .map(|mark| mark.numbers())
+            .or(decided)
+            .map_or(0..0, |numbers| indices(&self.reel, numbers));
         if !frames.is_empty() && !frames.contains(&self.transport.playhead()) {
             self.transport.seek(frames.start);
         }
@@ -139,6 +159,7 @@ impl Session {
         if self.derived_from.as_ref().is_some_and(|earlier| Arc::ptr_eq(earlier, &project)) {
             return;
         }
+        self.detection.follow(&project, &self.reel);
         let imported = self.import.clone().or_else(|| project.imported.clone());
         let chosen = imported.clone().filter(|masks| masks.path.as_ref().is_none_or(|path| path != ""));
         let masks = chosen.clone().and_then(|masks| {
@@ -175,7 +196,11 @@ impl Session {
     #[cfg(test)]
     pub fn is_idle(&self) -> bool {
         let opening = self.opened_masks.is_busy() || self.opened_reels.is_busy() || self.found_cuts.is_busy();
-        self.live.is_settled() && !self.pictures.is_busy() && !opening
+        self.live.is_settled()
+            && !self.pictures.is_busy()
+            && !opening
+            && !self.detection.analyses.is_busy()
+            && !self.sheets.is_busy()
     }
 
     pub fn take_errors(&mut self) -> Vec<String> {

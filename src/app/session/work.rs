@@ -1,7 +1,7 @@
 //! Tells the background threads what the window wants.
 
 use super::{Session, Subject};
-use crate::app::view::View;
+use crate::app::view::{Panel, View};
 use crate::energy::Mode;
 use crate::job::live::{Goal, Request, Standing, Take};
 
@@ -17,10 +17,12 @@ impl Session {
         self.opened_reels.retry();
         self.derived_from = self.derived_from.take().filter(|_| !self.awaits_masks());
         self.pictures.retry();
+        self.detection.analyses.retry();
         self.live.retry();
     }
 
     pub fn cancel(&mut self) {
+        self.search.iter().for_each(super::Search::cancel);
         self.paused |= self.live.activity().is_some();
         self.restoring = None;
     }
@@ -38,6 +40,11 @@ impl Session {
         if !idle && self.live.is_settled() {
             self.restoring = None;
         }
+        if view.panel == Panel::Repairs {
+            self.update_sheet();
+        }
+        self.sheets.end_pass();
+        self.detection.analyses.end_pass();
         self.look_for_cuts();
         self.pictures.end_pass();
         self.opened_masks.end_pass();

@@ -5,6 +5,7 @@ mod comparing;
 mod keeping;
 mod looking;
 mod marking;
+mod reviewing;
 mod screenshots;
 
 use std::fs;

@@ -40,6 +40,17 @@ fn remake_screenshots() {
     camera.zoom_about(64.0, middle.into());
     camera.zoom_to(4.0);
     window.shoot("variants");
+
+    window.press(Key::Num2);
+    window.chord(Modifiers::COMMAND, Key::I);
+    window.click("Remove imported");
+    window.chord(Modifiers::SHIFT, Key::R);
+    window.chord(Modifiers::COMMAND | Modifiers::SHIFT, Key::D);
+    window.0.state_mut().notices.clear();
+    window.click("Repair 2");
+    window.press(Key::Num1);
+    window.press(Key::F);
+    window.shoot("review");
 }
 
 #[test]

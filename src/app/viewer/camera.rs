@@ -44,6 +44,12 @@ impl Camera {
         self.centre = point + (self.centre - point) * (before / self.zoom);
     }
 
+    /// Centres on a part of the picture, close enough to judge it.
+    pub fn look_at(&mut self, part: crate::raster::Rect) {
+        self.zoom_to((300.0 / part.width.max(part.height) as f32).log2().floor().exp2().min(4.0));
+        self.centre = egui::pos2((part.x + part.right()) as f32 / 2.0, (part.y + part.bottom()) as f32 / 2.0);
+    }
+
     /// Moves the picture by some of the screen's pixels.
     pub fn pan(&mut self, pixels: Vec2) {
         if pixels != Vec2::ZERO {

@@ -48,8 +48,12 @@ pub fn follow(
                 let Some(pane) = panes.iter().position(|(rect, _)| may_begin && rect.contains(pos)) else {
                     continue;
                 };
-                let effect =
-                    if (view.tool == Tool::Eraser) != modifiers.alt { Effect::Erase } else { Effect::Paint };
+                let effect = match (view.protecting, (view.tool == Tool::Eraser) != modifiers.alt) {
+                    (false, false) => Effect::Paint,
+                    (false, true) => Effect::Erase,
+                    (true, false) => Effect::Protect,
+                    (true, true) => Effect::Unprotect,
+                };
                 commands.push(Command::Seek(session.transport.playhead()));
                 match (view.tool, point_in(pane, pos)) {
                     (Tool::Blotch, (x, y)) if x < 0.0 || y < 0.0 => {}
@@ -120,6 +124,8 @@ impl Gesture {
         self.finished = true;
         let name = match self.tool {
             _ if self.effect == Effect::Erase => "erasing",
+            _ if self.effect == Effect::Protect => "protecting",
+            _ if self.effect == Effect::Unprotect => "unprotecting",
             Tool::Box => "the box",
             Tool::Lasso => "the lasso",
             Tool::Line => "the line",

@@ -34,6 +34,8 @@ pub fn caption(
         (pane.standing.is_some() && session.edition.is_lost(index), "Rebuilt whole"),
         (index != session.transport.playhead(), flicked.as_str()),
         (view.onion && pane.subject.is_some(), "Onion skin"),
+        (view.screen.tried().is_some(), "Detection preview"),
+        (view.protecting, "Painting protection"),
         (view.look != Default::default(), "View adjusted"),
     ];
     parts.extend(notes.into_iter().filter(|(holds, _)| *holds).map(|(_, note)| (note, theme::STALE)));

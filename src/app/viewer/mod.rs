@@ -20,7 +20,7 @@ use super::command::Commands;
 use super::picture::Content;
 use super::session::Session;
 use super::theme;
-use super::view::{Mode, Overlay, Tool, View};
+use super::view::{Mode, Overlay, Panel, Tool, View};
 use crate::job::live::Standing;
 use labels::{caption, message, variant_controls};
 use panes::Pane;
@@ -90,10 +90,11 @@ fn fetch(
     };
     let made: Vec<_> = panes.iter().map(picture).collect();
     let playhead = session.transport.playhead();
-    let marks = pictures.marks(&session.edition, playhead, shrink);
+    let trial = (view.panel == Panel::Detect).then(|| session.trial()?.ok()).flatten();
+    let marks = pictures.marks(&session.edition, playhead, shrink, trial);
     for ahead in session.transport.upcoming(pictures.room_ahead(panes.len(), shrink)) {
         panes::panes(session, view, ahead).iter().for_each(|pane| drop(picture(pane)));
-        pictures.marks(&session.edition, ahead, shrink);
+        pictures.marks(&session.edition, ahead, shrink, None);
     }
 
     // The panes change together, so that they never show different frames.
@@ -137,17 +138,29 @@ fn draw_over(
     view: &View,
 ) {
     let unsettled = !matches!(pane.standing, None | Some(Standing::Done | Standing::Clean));
-    if let Some((_, marks)) = &view.screen.marks {
+    if let Some((index, layers)) = &view.screen.marks {
         let unrepaired = matches!(pane.standing, Some(Standing::Waiting | Standing::Failed));
-        let colour = if pane.standing == Some(Standing::Stale) { theme::STALE } else { theme::MARK };
-        if session.import.is_some()
-            || view.overlay == Overlay::Tint
-            || (unrepaired && view.overlay != Overlay::Hidden)
-        {
-            overlay::tint(painter, place, marks, colour);
+        // Outlines would hide the very pixels that are to be seen.
+        let style = if view.mode == Mode::Changes { Overlay::Hidden } else { view.overlay };
+        let tinted =
+            session.import.is_some() || style == Overlay::Tint || (unrepaired && style != Overlay::Hidden);
+        if view.protecting || view.overlay != Overlay::Hidden {
+            overlay::tint(painter, place, &layers.protected, theme::PROTECTED.gamma_multiply(0.45));
+            overlay::outline(painter, place, &layers.protected, theme::PROTECTED);
         }
-        if view.overlay == Overlay::Outline {
-            overlay::outline(painter, place, marks, colour);
+        for (marks, colour) in [(&layers.marks, theme::MARK), (&layers.proposals, theme::PROPOSAL)] {
+            let colour = if pane.standing == Some(Standing::Stale) { theme::STALE } else { colour };
+            if tinted {
+                overlay::tint(painter, place, marks, colour);
+            }
+            if style == Overlay::Outline {
+                overlay::outline(painter, place, marks, colour);
+            }
+        }
+        if let Some(item) =
+            view.chosen.as_ref().filter(|it| view.panel == Panel::Repairs && it.index == *index)
+        {
+            overlay::brackets(painter, place, item.spot.rect());
         }
     }
     if let Some(gesture) = &view.gesture {

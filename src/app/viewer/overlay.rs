@@ -35,13 +35,30 @@ pub fn outline(painter: &Painter, place: TSTransform, marks: &Marks, colour: Col
 }
 
 pub fn gesture(painter: &Painter, place: TSTransform, gesture: &Gesture) {
-    let colour = if gesture.effect == Effect::Paint { theme::MARK } else { Color32::WHITE };
+    let colour = match gesture.effect {
+        Effect::Paint => theme::MARK,
+        Effect::Protect => theme::PROTECTED,
+        Effect::Erase | Effect::Unprotect => Color32::WHITE,
+    };
     rectangles(painter, place, gesture.areas(), 0.0, colour.gamma_multiply(0.5));
     if gesture.is_lasso() {
         painter.line(
             gesture.points.iter().map(|&(x, y)| place * pos2(x, y)).collect(),
             Stroke::new(1.0, colour),
         );
+    }
+}
+
+/// Four corners that point out a part of the picture, and keep clear of it.
+pub fn brackets(painter: &Painter, place: TSTransform, part: crate::raster::Rect) {
+    let corner = |x: usize, y: usize| place * pos2(x as f32, y as f32);
+    let rect = Rect::from_min_max(corner(part.x, part.y), corner(part.right(), part.bottom())).expand(16.0);
+    for stroke in [Stroke::new(3.5, BACKING), Stroke::new(1.5, Color32::WHITE)] {
+        for at in [rect.left_top(), rect.right_top(), rect.left_bottom(), rect.right_bottom()] {
+            let inwards = rect.center() - at;
+            let (across, down) = (vec2(9.0 * inwards.x.signum(), 0.0), vec2(0.0, 9.0 * inwards.y.signum()));
+            painter.line(vec![at + across, at, at + down], stroke);
+        }
     }
 }
 

@@ -38,6 +38,16 @@ pub fn panes(session: &Session, view: &View, index: usize) -> Vec<Pane> {
             [Subject::Source].into_iter().chain(TemporalTerm::ALL.map(Subject::Variant)).map(of).collect()
         }
         Mode::Difference => vec![difference(session, view, index)],
+        Mode::Changes => {
+            let (restored, standing) = session.still_of(Subject::Restored, index);
+            let content = Content::Changes(Still::Source(index), restored.unwrap_or(Still::Source(index)));
+            vec![Pane {
+                content: Ok(content),
+                caption: "Changed pixels in red".into(),
+                standing,
+                subject: None,
+            }]
+        }
         Mode::Motion | Mode::Levels => vec![level(session, view, index)],
     }
 }

@@ -8,13 +8,13 @@ use egui::{
     Color32, Context, Painter, Pos2, Rect, TextureFilter, TextureHandle, TextureOptions, Vec2, pos2, vec2,
 };
 
-use crate::app::picture::{Marks, Picture};
+use crate::app::picture::{Layers, Picture};
 
 #[derive(Default)]
 pub struct Screen {
     pub(super) slots: Vec<Slot>,
     /// The marks on show, and the frame that they belong to.
-    pub(super) marks: Option<(usize, Arc<Marks>)>,
+    pub(super) marks: Option<(usize, Arc<Layers>)>,
     pub(super) current: bool,
     /// The viewer's place in the window.
     pub rect: Option<Rect>,
@@ -30,6 +30,11 @@ impl Screen {
     /// Whether the last pass showed all that it was meant to.
     pub fn is_current(&self) -> bool {
         self.current
+    }
+
+    /// How many spots the preview of detection shows.
+    pub fn tried(&self) -> Option<usize> {
+        self.marks.as_ref()?.1.tried
     }
 
     #[cfg(test)]

@@ -61,6 +61,9 @@ impl<'a> Sources<'a> {
                     .value(&file.filter(|file| file.exists()).as_deref().map(Checksum::of_file).transpose()?);
             }
         }
+        for (&index, runs) in &stretch.protected {
+            runs.iter().for_each(|run| hasher.numbers([index, run.y, run.columns.start, run.columns.end]));
+        }
         Ok(hasher.finish())
     }
 }

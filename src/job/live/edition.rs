@@ -9,13 +9,14 @@ use crate::energy::Mode;
 use crate::job::from_project::indices;
 use crate::job::{Job, JobError};
 use crate::media::{Masks, Reel};
-use crate::project::Project;
+use crate::project::{Markup, Project};
 use crate::raster::Mask;
 use crate::solve::Settings;
 
 /// The damage of a reel, as a project has it between two edits.
 pub struct Edition {
     pub(super) job: Job,
+    project: Project,
     /// Running totals from the first frame on, so that any range costs one subtraction.
     totals: Vec<Total>,
 }
@@ -49,19 +50,36 @@ impl Edition {
             steps[frames.start] = steps[frames.start].wrapping_add(step);
             steps[frames.end] = steps[frames.end].wrapping_sub(step);
         }
+        let proposals = project.proposals.iter().map(|(number, spots)| (number, hash(spots)));
+        for (&number, step) in
+            proposals.chain(project.verdicts.iter().map(|(number, all)| (number, hash(all))))
+        {
+            if let Some(index) = job.reel.index_of(number) {
+                steps[index] = steps[index].wrapping_add(step);
+                steps[index + 1] = steps[index + 1].wrapping_sub(step);
+            }
+        }
         let mut totals = vec![Total::default()];
         for index in 0..job.reel.len() {
             stamp = stamp.wrapping_add(steps[index]);
             let lost = job.lost.contains(&index);
             let marked = lost || job.masks.as_ref().is_some_and(|masks| masks.may_have_damage(index));
             let Total { stamps, marked: before } = totals[index];
-            let own = if marked { hash((index, stamp, lost)) } else { 0 };
+            let own = if marked || stamp != 0 { hash((index, stamp, lost)) } else { 0 };
             totals.push(Total { stamps: stamps.wrapping_add(own), marked: before + usize::from(marked) });
         }
-        Self { job, totals }
+        Self { job, project: project.clone(), totals }
     }
 
-    /// Changes whenever the damage of any of these frames does.
+    pub fn project(&self) -> &Project {
+        &self.project
+    }
+
+    pub fn markup(&self, index: usize) -> Markup<'_> {
+        self.project.markup(self.job.reel.number(index), self.job.reel.size())
+    }
+
+    /// Changes whenever the damage or the protection of any of these frames does.
     pub fn stamp(&self, frames: Range<usize>) -> u64 {
         self.totals[frames.end].stamps.wrapping_sub(self.totals[frames.start].stamps)
     }

@@ -22,7 +22,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 pub use edition::{Edition, Take};
-pub use results::{Solved, Standing, State};
+pub use results::{Grades, Solved, Standing, State};
 pub use schedule::{Goal, Kind, Request};
 pub use trace::{Level, Trace};
 pub use worker::caught;
@@ -129,6 +129,16 @@ impl Live {
     /// The levels solved so far for a frame, or else those of its last solve.
     pub fn trace(&self, take: &Take, index: usize) -> Option<Trace> {
         self.0.lock().traces.latest(take, index)
+    }
+
+    /// The grades of every frame that has been solved with a take's settings, in order.
+    pub fn grades(&self, take: &Take) -> Vec<(usize, Grades)> {
+        self.0.lock().results.grades(take)
+    }
+
+    /// Grows whenever any grades may have changed.
+    pub fn results_stored(&self) -> u64 {
+        self.0.lock().results.stored
     }
 
     pub fn activity(&self) -> Option<Activity> {

@@ -8,8 +8,10 @@ use std::time::Duration;
 
 use super::Take;
 use crate::energy::Terms;
+use crate::job::masks::Damage;
 use crate::job::{Job, Outcome, Stretch};
 use crate::media::Reel;
+use crate::project::Patch;
 use crate::raster::Frame;
 use crate::solve::Settings;
 
@@ -92,7 +94,16 @@ impl Solved {
     }
 }
 
+/// The spots of a frame's last full solve, each with its confidence. They outlast the repair itself.
+#[derive(Clone)]
+pub struct Grades {
+    /// Of the frame's own damage at the time.
+    pub stamp: u64,
+    pub spots: Arc<[(Patch, f32)]>,
+}
+
 struct Entry {
+    grades: Option<Grades>,
     take: u64,
     stamp: u64,
     own_stamp: u64,
@@ -104,6 +115,8 @@ struct Entry {
 #[derive(Default)]
 pub(super) struct Results {
     frames: BTreeMap<usize, Vec<Entry>>,
+    /// How many results have ever been stored.
+    pub stored: u64,
 }
 
 impl Results {
@@ -144,7 +157,33 @@ impl Results {
         (same && state.standing == Standing::Done).then(|| state.clone())
     }
 
+    pub fn grades(&self, take: &Take) -> Vec<(usize, Grades)> {
+        self.frames
+            .keys()
+            .filter_map(|&index| Some((index, self.entry(take, index)?.grades.clone()?)))
+            .collect()
+    }
+
+    /// Whether the frame's repair was made for this very damage, so that it answers still.
+    pub fn renew(&mut self, take: &Take, index: usize, damage: &Damage) -> bool {
+        let same = |entry: &&mut Entry| {
+            let solved = entry.state.solved.as_ref();
+            entry.take == take.id() && solved.is_some_and(|solved| solved.stretch.damage(index) == damage)
+        };
+        let entry = self.frames.get_mut(&index).and_then(|entries| entries.iter_mut().find(same));
+        entry.map(|entry| entry.own_stamp = take.own_stamp(index)).is_some()
+    }
+
     pub fn insert(&mut self, take: &Take, index: usize, state: State) {
+        let graded = |spots| Some(Grades { stamp: take.own_stamp(index), spots });
+        let grades = match (state.standing, state.solved.as_ref().map(|solved| &solved.outcome)) {
+            (Standing::Done, Some(Outcome::Repaired(repair))) => {
+                graded(repair.spots().iter().map(|spot| (Patch::of(&spot.blob), spot.confidence)).collect())
+            }
+            (Standing::Done | Standing::Clean, _) => graded(Arc::default()),
+            _ => self.entry(take, index).and_then(|entry| entry.grades.clone()),
+        };
+        self.stored += 1;
         let entries = self.frames.entry(index).or_default();
         entries.retain(|entry| entry.take != take.id());
         if entries.len() == KEPT {
@@ -154,7 +193,7 @@ impl Results {
         }
         let bytes = state.solved.as_ref().map_or(0, |solved| solved.bytes());
         let (stamp, own_stamp) = (take.stamp(index), take.own_stamp(index));
-        entries.push(Entry { take: take.id(), stamp, own_stamp, state, bytes });
+        entries.push(Entry { grades, take: take.id(), stamp, own_stamp, state, bytes });
     }
 
     pub fn forget_failures(&mut self) {

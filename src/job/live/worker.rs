@@ -149,6 +149,10 @@ impl Worker {
         let job = Job { settings: quick, ..Job::clone(&take.job) };
         let mut state = State { standing: Standing::Clean, solved: None };
         if let Some(mut stretch) = job.plan_with(index..index + 1, survey)?.pop() {
+            // An edit that leaves the mask as it was, such as accepting a repair, must not cost the repair.
+            if self.shared.lock().results.renew(take, index, &survey[&index]) {
+                return Ok(());
+            }
             // Finding the motion of every frame is most of the work. Only a lost one needs them all.
             if survey[&index] != Damage::Lost {
                 stretch = job.stretch(job.around(index..index + 1, 1), stretch.wanted, survey)?;

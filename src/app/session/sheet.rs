@@ -1,0 +1,145 @@
+//! Every repair of the reel, in the order in which to check them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Session;
+use crate::app::command::Command;
+use crate::app::panels::notices::Notice;
+use crate::app::tasks::{self, Tasks};
+use crate::app::widgets;
+use crate::job::live::{Edition, Grades};
+use crate::media::Reel;
+use crate::project::{Decision, Patch, Project, Verdict};
+
+/// One repair, or one that was rejected.
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub index: usize,
+    pub spot: Patch,
+    /// Known for those that are still to review.
+    pub confidence: Option<f32>,
+}
+
+impl PartialEq for Item {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index && self.spot == other.spot
+    }
+}
+
+#[derive(Default)]
+pub struct Sheet {
+    /// The most doubtful first.
+    undecided: Vec<Item>,
+    /// These two are in the reel's order.
+    accepted: Vec<Item>,
+    rejected: Vec<Item>,
+    /// How many marked frames have repairs that are not listed, because they are not solved yet.
+    pub unsolved: usize,
+}
+
+impl Sheet {
+    pub fn pile(&self, decision: Option<Decision>) -> &[Item] {
+        match decision {
+            None => &self.undecided,
+            Some(Decision::Accept) => &self.accepted,
+            Some(Decision::Reject) => &self.rejected,
+        }
+    }
+
+    fn new(edition: &Edition, reel: &Reel, graded: Vec<(usize, Grades)>) -> Result<Self, String> {
+        let mut sheet = Self { unsolved: edition.marked(0..reel.len()), ..Self::default() };
+        for (index, grades) in graded {
+            let decided = edition.markup(index).verdicts;
+            let mut spots: Vec<_> = grades.spots.iter().collect();
+            let mut complete = true;
+            if grades.stamp != edition.stamp(index..index + 1) {
+                let present = spots_of(edition, index)?;
+                spots.retain(|(spot, _)| present.contains(spot));
+                complete = spots.len() == present.len();
+            }
+            sheet.unsolved -= usize::from(complete) * edition.marked(index..index + 1);
+            spots.retain(|(spot, _)| !is_accepted(decided, spot));
+            let item =
+                |(spot, grade): &(Patch, f32)| Item { index, spot: spot.clone(), confidence: Some(*grade) };
+            sheet.undecided.extend(spots.into_iter().map(item));
+        }
+        sheet.undecided.sort_by(|a, b| a.confidence.unwrap_or(0.0).total_cmp(&b.confidence.unwrap_or(0.0)));
+        for (&number, verdicts) in edition.project().verdicts.iter() {
+            let Some(index) = reel.index_of(number) else { continue };
+            for Verdict { decision, spot, .. } in verdicts.items() {
+                let pile =
+                    if *decision == Decision::Accept { &mut sheet.accepted } else { &mut sheet.rejected };
+                pile.push(Item { index, spot: spot.clone(), confidence: None });
+            }
+        }
+        Ok(sheet)
+    }
+}
+
+fn is_accepted(verdicts: &[Verdict], spot: &Patch) -> bool {
+    verdicts.iter().any(|verdict| verdict.decision == Decision::Accept && verdict.spot == *spot)
+}
+
+/// The connected parts of a frame's mask. A lost frame has none.
+fn spots_of(edition: &Edition, index: usize) -> Result<Vec<Patch>, String> {
+    let mask = edition.mask(index).map_err(|error| error.to_string())?.filter(|_| !edition.is_lost(index));
+    Ok(mask.map_or(Vec::new(), |mask| mask.blobs().iter().map(Patch::of).collect()))
+}
+
+impl Session {
+    /// Has the sheet made again if any repair or verdict has changed. The old one serves meanwhile.
+    pub(super) fn update_sheet(&mut self) {
+        let key = (self.take.id(), self.edition.stamp(0..self.reel.len()), self.live.results_stored());
+        let made = self.sheets.peek(key).or_else(|| {
+            let (edition, reel, graded) =
+                (self.edition.clone(), self.reel.clone(), self.live.grades(&self.take));
+            self.sheets.get(key, move || Sheet::new(&edition, &reel, graded).map(Arc::new))
+        });
+        // A mask that cannot be read is reported by the solver.
+        if let Some(Ok(sheet)) = made {
+            self.sheet = sheet;
+        }
+    }
+
+    /// Accepts every repair of some frames, or rejects every proposal. Earlier verdicts stand.
+    pub fn decide_all(&self, frames: Range<usize>, decision: Decision, tasks: &Tasks) {
+        let (edition, reel) = (self.edition.clone(), self.reel.clone());
+        let decide = move || {
+            let (mut all, source) = (Vec::new(), edition.project().source.clone());
+            for index in frames.filter(|&index| edition.marked(index..index + 1) > 0) {
+                let markup = edition.markup(index);
+                let (mut spots, after) = match decision {
+                    Decision::Accept => (spots_of(&edition, index)?, edition.project().marks.len()),
+                    Decision::Reject => (markup.proposed().blobs().iter().map(Patch::of).collect(), 0),
+                };
+                spots.retain(|spot| !is_accepted(markup.verdicts, spot));
+                let verdicts: Vec<_> =
+                    spots.into_iter().map(|spot| Verdict { decision, after, spot }).collect();
+                all.push((reel.number(index), verdicts));
+            }
+            let count = all.iter().map(|(_, verdicts)| verdicts.len()).sum();
+            let text = match decision {
+                Decision::Accept => format!("Accepted {}.", widgets::count(count, "repair")),
+                Decision::Reject => format!("Rejected {}.", widgets::count(count, "proposal")),
+            };
+            let record = move |project: &mut Project| {
+                if project.source == source {
+                    all.into_iter().for_each(|(number, verdicts)| project.decide(number, verdicts));
+                }
+            };
+            Ok(vec![Command::edit(decision.doing(), record), Command::Notify(Notice::done(text))])
+        };
+        tasks.post().spawn(move || decide().unwrap_or_else(tasks::report), tasks::report);
+    }
+}
+
+impl Decision {
+    /// What Undo calls it.
+    pub fn doing(self) -> &'static str {
+        match self {
+            Self::Accept => "accepting",
+            Self::Reject => "rejecting",
+        }
+    }
+}
