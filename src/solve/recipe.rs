@@ -54,7 +54,7 @@ impl Settings {
     /// needs motion everywhere, which takes too much memory at the full size of a large scan.
     pub(super) fn finest_motion_level(&self, sizes: &[Size]) -> usize {
         let most_pixels = match (self.effort, self.energy.mode) {
-            (Effort::Quick, _) => sizes[0].area() / 3,
+            (Effort::Quick, _) => (sizes[0].area() / 10).max(4000),
             (_, Mode::Denoise) => (sizes[0].area() / 3).max(1_000_000),
             _ => usize::MAX,
         };

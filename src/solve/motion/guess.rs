@@ -22,18 +22,20 @@ pub struct Region<'a> {
 }
 
 impl Region<'_> {
-    /// Where to start a track from.
-    pub fn guess(&self, track: &Track) -> MotionField {
-        let joined = if track.flow.is_none() { self.joined(track.link) } else { None };
-        joined.unwrap_or_else(|| track.crop(self.rect, self.level))
+    /// Where to start a track from, and its pattern if one is `wanted`.
+    pub fn guess(&self, track: &Track, wanted: bool) -> (MotionField, Option<MotionField>) {
+        let joined = if wanted || track.flow.is_none() { self.joined(track.link) } else { None };
+        let far_pattern = joined.as_ref().filter(|_| wanted).map(|joined| joined.scaled(JOINED));
+        let guess =
+            joined.filter(|_| track.flow.is_none()).unwrap_or_else(|| track.crop(self.rect, self.level));
+        let pattern =
+            if wanted && track.link.is_neighbour() { self.pattern(track.link, &guess) } else { far_pattern };
+        (guess, pattern)
     }
 
     /// The shape that a track's motion is expected to have, up to a constant. Inside a hole nothing
     /// shows where one object's motion ends, but the frames before and after do.
-    pub fn pattern(&self, link: Link, guess: &MotionField) -> Option<MotionField> {
-        if !link.is_neighbour() {
-            return Some(self.joined(link)?.scaled(JOINED));
-        }
+    fn pattern(&self, link: Link, guess: &MotionField) -> Option<MotionField> {
         let beyond = |side: isize| {
             let there = self.motion.track(self.frame, side)?;
             let first = if side == link.step { guess } else { &there.crop(self.rect, self.level) };
@@ -71,10 +73,16 @@ impl Region<'_> {
         let landing = reach(self.rect, first, 1, self.level);
         let next = self.motion.track(frame, side)?.crop(landing, self.level);
         let (left, top) = (self.rect.x as f32 - landing.x as f32, self.rect.y as f32 - landing.y as f32);
-        Some(MotionField::from_fn(first.size(), |x, y| {
-            let [u, v] = first[(x, y)];
-            next.at(left + x as f32 + u, top + y as f32 + v)
-        }))
+        // The nearest vector will do: motion changes little within a pixel, and this is only a guess.
+        let nearest = |at: f32, length: usize| ((at + 0.5) as i32).clamp(0, length as i32 - 1) as usize;
+        let (known, mut read) = (next.values(), MotionField::filled(first.size(), [0.0; 2]));
+        for y in 0..self.rect.height {
+            for (x, (out, [u, v])) in (0_i32..).zip(read.row_mut(y).iter_mut().zip(first.row(y))) {
+                let (to_x, to_y) = (left + x as f32 + u, top + y as f32 + v);
+                *out = known[nearest(to_y, landing.height) * landing.width + nearest(to_x, landing.width)];
+            }
+        }
+        Some(read)
     }
 }
 

@@ -138,8 +138,7 @@ impl<'a> Motion<'a> {
             let mut found: Vec<(Link, Patch)> = Vec::new();
             for track in self.tracks[frame].iter().filter(|track| moves(track)) {
                 let region = Region { motion: self, frame, rect, level: size, found: &found };
-                let guess = region.guess(track);
-                let pattern = if step.method.patterned { region.pattern(track.link, &guess) } else { None };
+                let (guess, pattern) = region.guess(track, step.method.patterned);
                 let anchors = if tied { region.anchors(track.link) } else { Vec::new() };
                 let field = refiner.refine(
                     &step.pictures[track.link.to],
