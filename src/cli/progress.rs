@@ -45,12 +45,14 @@ impl Meter {
             return;
         }
         let elapsed = self.bar.elapsed();
-        let left = FormattedDuration(elapsed.mul_f64((total - done) as f64 / (done - kept) as f64));
-        self.bar.set_message(format!(", {left} left"));
+        // A line falls due on the first frame of a window, when the window's time has been spent
+        // but its other frames are not yet counted. So it gives the estimate from before.
         let due = elapsed.as_secs() / SECONDS_BETWEEN_LINES;
         if self.bar.is_hidden() && self.lines_logged.fetch_max(due, Ordering::Relaxed) < due {
-            tell(format_args!("{} {done}/{total} frames, {left} left", self.bar.prefix()));
+            tell(format_args!("{} {done}/{total} frames{}", self.bar.prefix(), self.bar.message()));
         }
+        let left = FormattedDuration(elapsed.mul_f64((total - done) as f64 / (done - kept) as f64));
+        self.bar.set_message(format!(", {left} left"));
     }
 }
 

@@ -7,12 +7,13 @@ use rayon::prelude::*;
 
 use super::Run;
 use super::guard::UNRECORDED;
+use crate::energy::MotionTerm;
 use crate::job::plan::Survey;
 use crate::job::stretch::overlap;
 use crate::job::{Cache, JobError, Outcome};
 use crate::media;
 use crate::raster::{Direction, FrameMotion, Mask};
-use crate::solve;
+use crate::solve::{self, Window};
 
 /// The memory for the finished motion of the frames that are solved together.
 const MOTION_BUDGET: usize = 200 << 20;
@@ -47,7 +48,9 @@ pub(super) fn write_motion(run: &Run) -> Result<(), JobError> {
         for piece in &pieces {
             let wanted = overlap(&stretch.wanted, &piece.range());
             let motions = job.run(piece, wanted.clone(), cancel, |window, observer| {
-                solve::motion(window, &job.settings, 0, observer)
+                let is_tied = job.settings.energy.e4 == MotionTerm::SpatioTemporal;
+                let window = if is_tied { window.clone() } else { with_one_neighbour(window) };
+                solve::motion(&window, &job.settings, 0, observer)
             })?;
             let asked_for = wanted.zip(motions).filter(|(index, _)| export.frames.contains(index));
             asked_for.par_bridge().try_for_each(|(index, motion)| write_fields(run, index, &motion))?;
@@ -55,6 +58,20 @@ pub(super) fn write_motion(run: &Run) -> Result<(), JobError> {
         overlap(&stretch.wanted, &export.frames).for_each(|_| run.count_written());
     }
     Ok(())
+}
+
+/// The wanted frames and one on each side, which is all that their motion depends on unless E₄
+/// ties it over time. The others have served to tell repeats from still shots.
+fn with_one_neighbour<'a>(window: &Window<'a>) -> Window<'a> {
+    let Window { frames, joins, ref wanted, start, supplied } = *window;
+    let kept = wanted.start.saturating_sub(1)..frames.len().min(wanted.end + 1);
+    Window {
+        frames: &frames[kept.clone()],
+        joins: &joins[kept.clone()],
+        wanted: wanted.start - kept.start..wanted.end - kept.start,
+        start: start + kept.start,
+        supplied: supplied.get(kept).unwrap_or_default(),
+    }
 }
 
 fn write_fields(run: &Run, index: usize, motion: &FrameMotion) -> Result<(), JobError> {
