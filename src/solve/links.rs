@@ -28,7 +28,7 @@ pub fn step(direction: Direction) -> isize {
 }
 
 /// The links of `frame`, nearest first: up to `reach` different pictures on each side within its
-/// shot, and one repeat of its own picture. What a shot lacks on one side, the other makes up.
+/// shot, and one repeat of its own picture. If one side falls short, the other may go one farther.
 pub fn links(frame: usize, joins: &[Join], reach: usize) -> Vec<Link> {
     let (mut later, mut earlier, mut twin) = (Vec::new(), Vec::new(), None);
     let forward = (frame + 1..joins.len()).map(|to| (to, joins[to]));

@@ -6,18 +6,17 @@ use super::Settings;
 use super::fill::{Fill, crop_filled};
 use crate::raster::{Frame, Grid, Mask, Rect, Size, Texel, resize_rows};
 
-/// The automatic pyramid ends before a side would be shorter than this.
+/// The pyramid ends before a side would be shorter than this: fewer pixels only mislead the motion.
 const SMALLEST_SIDE: usize = 10;
 
 /// The sizes of the pyramid's levels, from the scan down.
 pub(super) fn level_sizes(size: Size, settings: &Settings) -> Vec<Size> {
-    let least = if settings.levels.is_some() { 2 } else { SMALLEST_SIDE };
     let mut sizes = vec![size];
     let (mut width, mut height) = (size.width as f32, size.height as f32);
     while sizes.len() < settings.levels.unwrap_or(usize::MAX) {
         (width, height) = (width * settings.scale, height * settings.scale);
         let next = Size::new(width.round() as usize, height.round() as usize);
-        if next.width.min(next.height) < least {
+        if next.width.min(next.height) < SMALLEST_SIDE {
             break;
         }
         if sizes.last() != Some(&next) {

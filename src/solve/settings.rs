@@ -145,7 +145,7 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// The values that `levels` may take. Levels smaller than a few pixels are left out.
+    /// The values that `levels` may take. Levels under ten pixels a side are left out.
     pub const LEVELS: RangeInclusive<f32> = 1.0..=100.0;
     /// The values that `scale` may take.
     pub const SCALE: RangeInclusive<f32> = 0.1..=0.95;

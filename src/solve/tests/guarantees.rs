@@ -86,6 +86,12 @@ fn every_option_acts_in_every_preset() {
 }
 
 #[test]
+fn more_levels_than_a_frame_has_room_for_change_nothing() {
+    let (shot, settings) = (small(), Settings::default());
+    assert!(shot.restored(&Settings { levels: Some(100), ..settings }) == shot.restored(&settings));
+}
+
+#[test]
 fn every_aid_can_be_switched_off_alone() {
     let mut shot = small();
     // A hole that no frame answers.
