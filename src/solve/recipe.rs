@@ -40,7 +40,7 @@ impl Settings {
     pub(super) fn reach(&self) -> usize {
         match self.energy.mode {
             _ if !self.aids.far_frames => 1,
-            Mode::Inpaint => self.effort.pick([2, 3, 3]),
+            Mode::Inpaint => self.effort.pick([2, 2, 3]),
             Mode::Denoise => 2,
         }
     }
