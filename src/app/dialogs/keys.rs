@@ -25,7 +25,7 @@ pub fn show(ui: &mut Ui, commands: &mut Commands) {
         ui.spacing_mut().item_spacing = [24.0, 1.0].into();
         ui.spacing_mut().interact_size.y = 17.0;
         ui.columns(4, |columns| {
-            for ((title, entries), column) in MENUS.into_iter().zip([0, 1, 2, 3, 1, 2, 0, 0]) {
+            for ((title, entries), column) in MENUS.into_iter().zip([0, 1, 2, 3, 2, 0, 1, 3]) {
                 widgets::section(&mut columns[column], title);
                 for entry in entries {
                     let keys = entry.action.keys(&columns[column]);

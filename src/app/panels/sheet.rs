@@ -100,6 +100,7 @@ fn nothing(ui: &mut Ui, session: &Session, view: &View, commands: &mut Commands)
     ui.add_space(12.0);
     ui.vertical_centered(|ui| match view.pile {
         Some(_) => drop(ui.weak("There are none yet.")),
+        None if session.search.is_some() => drop(ui.weak("Repairs appear here once detection ends.")),
         None if session.sheet.unsolved > 0 => drop(ui.weak("Repairs appear here as they are solved.")),
         None if session.edition.marked(0..session.reel.len()) > 0 => {
             drop(ui.weak("Every repair is checked."))

@@ -148,8 +148,8 @@ fn draw_over(
             overlay::tint(painter, place, &layers.protected, theme::PROTECTED.gamma_multiply(0.45));
             overlay::outline(painter, place, &layers.protected, theme::PROTECTED);
         }
-        for (marks, colour) in [(&layers.marks, theme::MARK), (&layers.proposals, theme::PROPOSAL)] {
-            let colour = if pane.standing == Some(Standing::Stale) { theme::STALE } else { colour };
+        let marked = if pane.standing == Some(Standing::Stale) { theme::STALE } else { theme::MARK };
+        for (marks, colour) in [(&layers.marks, marked), (&layers.proposals, theme::PROPOSAL)] {
             if tinted {
                 overlay::tint(painter, place, marks, colour);
             }
