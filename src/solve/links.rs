@@ -28,7 +28,7 @@ pub fn step(direction: Direction) -> isize {
 }
 
 /// The links of `frame`, nearest first: up to `reach` different pictures on each side within its
-/// shot, and one repeat of its own picture. If one side falls short, the other may go one farther.
+/// shot. If one side falls short, the other may go one farther.
 pub fn links(frame: usize, joins: &[Join], reach: usize) -> Vec<Link> {
     let (mut later, mut earlier, mut twin) = (Vec::new(), Vec::new(), None);
     let forward = (frame + 1..joins.len()).map(|to| (to, joins[to]));
@@ -48,7 +48,8 @@ pub fn links(frame: usize, joins: &[Join], reach: usize) -> Vec<Link> {
     all.sort_by_key(|link| link.step.abs());
     all.retain(|link| link.step.unsigned_abs() <= if reach > 1 { reach + 1 } else { 1 });
     all.truncate(2 * reach);
-    all.extend(twin);
+    // A repeat is likely to carry the same dirt, marked or not. So it is the last resort.
+    all.extend(twin.filter(|_| all.is_empty()));
     all
 }
 
@@ -64,7 +65,8 @@ mod tests {
     #[test]
     fn links_stop_at_cuts_and_step_over_repeats() {
         let joins = [Continuous, Continuous, Repeat, Continuous, Continuous, Cut];
-        assert_eq!(found(1, &joins, 1), [(3, 1), (0, -1), (2, 0)]);
+        assert_eq!(found(1, &joins, 1), [(3, 1), (0, -1)]);
+        assert_eq!(found(1, &[Cut, Cut, Repeat], 1), [(2, 0)]);
         assert_eq!(found(3, &joins, 2), [(4, 1), (2, -1), (0, -2)]);
         assert_eq!(found(5, &joins, 3), []);
     }

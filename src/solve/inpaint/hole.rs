@@ -103,8 +103,7 @@ fn sources(site: &Site, pictures: &[Picture], motion: &Motion, frame: usize, aid
         }
         source
     };
-    // A repeat that is damaged in the same place would only echo this frame's own guess.
-    tracks.map(source).filter(|source| source.link.step != 0 || source.shows_some_of(site)).collect()
+    tracks.map(source).collect()
 }
 
 /// A blend stands in E₃ for both neighbours. Where it is doubtful, E₂ takes over.

@@ -128,13 +128,6 @@ vectorised! {
 }
 
 impl Source {
-    /// Whether it is sound on a tenth or more of the site's unknown pixels.
-    pub fn shows_some_of(&self, site: &Site) -> bool {
-        let unknown =
-            self.warped.values().iter().zip(site.distance.values()).filter(|(_, distance)| **distance == 0);
-        10 * unknown.clone().filter(|(texel, _)| texel.extra() < 0.01).count() >= unknown.count()
-    }
-
     /// Undoes flicker: gives the warped frame the site's mean colour where both are sound. In a
     /// display's coding flicker scales the picture; in the others it shifts it.
     pub fn level_with(&mut self, site: &Site, frame: &Frame) {

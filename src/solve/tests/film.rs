@@ -84,6 +84,21 @@ fn a_blotch_in_both_copies_of_a_frame_is_repaired_from_the_frames_around() {
 }
 
 #[test]
+fn dirt_that_is_marked_in_one_copy_only_is_not_copied_back_from_the_other() {
+    let clean = grainy_pan(4, |k| [0, 1, 1, 2][k], |_| 1.0);
+    let mut shot = clean.clone();
+    shot.joins[2] = Join::Repeat;
+    for run in clean.masks[1].runs() {
+        (1..3).for_each(|k| {
+            shot.frames[k].set_working(run.columns.start, run.y, &vec![Texel([1.0; 4]); run.columns.len()])
+        });
+    }
+    shot.masks[2] = Mask::clear(SIZE);
+    let restored = shot.restored(&smooth(Preset::Standard));
+    assert!(decibels(&errors(&restored[1], &clean.frames[1], &clean.masks[1])) > 38.0);
+}
+
+#[test]
 fn a_hole_in_a_grainy_ramp_gets_fresh_grain_of_the_same_strength_and_size() {
     let ramp = |x: usize| 0.3 + 0.002 * x as f32;
     let square =
