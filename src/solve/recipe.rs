@@ -90,7 +90,7 @@ impl Settings {
             _ => vec![layout.luma()],
         };
         let warps = match level {
-            _ if size.area() <= TINY_LEVEL => [3, 4, 6],
+            _ if size.area() <= TINY_LEVEL => [2, 4, 6],
             0 => [1, 1, 3],
             _ => [1, 2, 3],
         };
@@ -119,6 +119,8 @@ impl Settings {
         inpaint::Method {
             energy,
             aids: self.aids,
+            // The plain gradient term reads the other frame with the sharp filter, and needs its like.
+            sharp: self.effort != Effort::Quick || !self.aids.match_brightness,
             ring: if mode == Mode::Inpaint { self.effort.pick([3, 4, 4]) } else { 2 },
             turns: self.effort.pick(if blended { [2, 2, 3] } else { [3, 5, 10] }),
             limits: Limits {

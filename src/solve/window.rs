@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::prepared::level_sizes;
-use super::{Prepared, Settings};
+use super::{Effort, Prepared, Settings};
 use crate::energy::Mode;
 use crate::raster::{FrameMotion, Size, Texel};
 
@@ -53,7 +53,9 @@ impl WindowShape {
             pyramid + size.area() * (SCAN_BYTES + if denoise { DENOISE_BYTES } else { INPAINT_BYTES });
         let budget = if size.area() <= 4_000_000 { BUDGET_TO_2K } else { BUDGET_ABOVE_2K };
         let fitting = ((budget / per_frame.max(1) as u64) as usize).saturating_sub(2 * halo);
-        Self { wanted: (PIXELS_AT_ONCE / size.area().max(1)).clamp(4, 32).min(fitting).max(1), halo }
+        // A quick solve spends little on its halo, and gains more from using the same memory again.
+        let pixels = if settings.effort == Effort::Quick { PIXELS_AT_ONCE / 4 } else { PIXELS_AT_ONCE };
+        Self { wanted: (pixels / size.area().max(1)).clamp(4, 32).min(fitting).max(1), halo }
     }
 }
 

@@ -28,7 +28,7 @@ impl Film<'_> {
         let site = Site::around(&self.scans[frame], &hole.fill.blob, RING);
         let neighbours = self.motion.tracks(frame).iter().filter(|track| track.link.is_neighbour());
         let sources: Vec<_> =
-            neighbours.map(|track| site.source(track, &self.scans[track.link.to])).collect();
+            neighbours.map(|track| site.source(track, &self.scans[track.link.to], true)).collect();
         let Some(grain) = measure::measure(&site, &sources) else { return };
         let noise =
             grain.render(rect.size(), (position as u64) << 40 ^ (rect.y as u64) << 20 ^ rect.x as u64);

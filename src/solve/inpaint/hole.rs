@@ -37,7 +37,7 @@ pub fn solve(
     let (picture, energy, aids) = (&pictures[frame], &method.energy, method.aids);
     let (old, inpaint) = (&picture.holes[index], energy.mode == Mode::Inpaint);
     let mut site = Site::new(picture, old, energy.mode, method.ring);
-    let sources = sources(&site, pictures, motion, frame, aids);
+    let sources = sources(&site, pictures, motion, frame, aids, method.sharp);
     let blend = (inpaint && !sources.is_empty()).then(|| blend(&site, &sources, picture.colours()));
     let mut problem = Problem::new(&site, picture, energy.mode);
     let leans_on_repairs = match blend.as_ref().filter(|_| aids.weigh_sources) {
@@ -84,20 +84,27 @@ pub(super) fn plain_problem(
 ) -> (Site, Problem) {
     let site = Site::around(&pictures[frame], &pictures[frame].holes[index].fill.blob, 2);
     let mut problem = Problem::new(&site, &pictures[frame], mode);
-    let sources = sources(&site, pictures, motion, frame, Aids::NONE);
+    let sources = sources(&site, pictures, motion, frame, Aids::NONE, true);
     problem.targets = sources.iter().map(|source| targets(&site, &problem, source, Aids::NONE)).collect();
     (site, problem)
 }
 
 /// The frames that a site draws on, warped onto it.
-fn sources(site: &Site, pictures: &[Picture], motion: &Motion, frame: usize, aids: Aids) -> Vec<Source> {
+fn sources(
+    site: &Site,
+    pictures: &[Picture],
+    motion: &Motion,
+    frame: usize,
+    aids: Aids,
+    sharp: bool,
+) -> Vec<Source> {
     let beyond_e3 = aids.weigh_sources || aids.far_frames;
     let tracks = motion
         .tracks(frame)
         .iter()
         .filter(|track| track.link.is_neighbour() || (beyond_e3 && track.flow.is_some()));
     let source = |track: &Track| {
-        let mut source = site.source(track, &pictures[track.link.to]);
+        let mut source = site.source(track, &pictures[track.link.to], sharp);
         if aids.match_brightness {
             source.level_with(site, pictures[frame].prepared().frame());
         }

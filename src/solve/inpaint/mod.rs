@@ -33,6 +33,8 @@ pub struct Method {
     pub aids: Aids,
     /// The width of the ring on which sources are judged.
     pub ring: u8,
+    /// Whether frames are warped with the sharpest filter, or a quicker one.
+    pub sharp: bool,
     /// The most times that a hole is solved as the frames around it change.
     pub turns: usize,
     pub limits: Limits,

@@ -1,7 +1,9 @@
 //! One hole with its surroundings, and what the linked frames show there.
 
 use crate::energy::{Mode, transport};
-use crate::raster::{Blob, Frame, Grid, LANCZOS, MotionField, Rect, Run, Size, Texel, Transfer, vectorised};
+use crate::raster::{
+    Blob, CUBIC, Frame, Grid, LANCZOS, MotionField, Rect, Run, Size, Texel, Transfer, vectorised,
+};
 use crate::solve::links::Link;
 use crate::solve::motion::Track;
 use crate::solve::picture::{Hole, Picture, reach};
@@ -80,11 +82,12 @@ impl Site {
         }
     }
 
-    pub fn source(&self, track: &Track, other: &Picture) -> Source {
+    /// `other` along a track, by the Lanczos filter if `sharp` and else by the quicker cubic.
+    pub fn source(&self, track: &Track, other: &Picture, sharp: bool) -> Source {
         let motion = track.crop(self.rect, other.size());
         let part = reach(self.rect, &motion, 5, other.size());
         let crop = (other.crop(part), part);
-        Source { link: track.link, warped: warp(self, &crop, &motion, other.size()), motion, crop }
+        Source { link: track.link, warped: warp(self, &crop, &motion, other.size(), sharp), motion, crop }
     }
 }
 
@@ -108,8 +111,8 @@ fn measure_distance(distance: &mut Grid<u8>) {
 }
 
 vectorised! {
-    fn warp(site: &Site, crop: &(Grid<Texel>, Rect), motion: &MotionField, frame: Size) -> Grid<Texel> {
-        let ((crop, part), rect, kernel) = (crop, site.rect, &*LANCZOS);
+    fn warp(site: &Site, crop: &(Grid<Texel>, Rect), motion: &MotionField, frame: Size, sharp: bool) -> Grid<Texel> {
+        let ((crop, part), rect, lanczos, cubic) = (crop, site.rect, &*LANCZOS, &*CUBIC);
         let (last_x, last_y) = (frame.width as f32 - 0.5, frame.height as f32 - 0.5);
         let mut warped = Grid::filled(rect.size(), Texel::ZERO.with_extra(OUTSIDE));
         for y in 0..rect.height {
@@ -117,7 +120,8 @@ vectorised! {
             for (x, ((out, [u, v]), &distance)) in (rect.x as i32..).zip(pixels) {
                 if distance <= site.ring {
                     let (to_x, to_y) = (x as f32 + u, (rect.y + y) as f32 + v);
-                    let found = kernel.sample(crop, to_x - part.x as f32, to_y - part.y as f32);
+                    let (in_x, in_y) = (to_x - part.x as f32, to_y - part.y as f32);
+                    let found = if sharp { lanczos.sample(crop, in_x, in_y) } else { cubic.sample(crop, in_x, in_y) };
                     let inside = to_x >= -0.5 && to_y >= -0.5 && to_x <= last_x && to_y <= last_y;
                     *out = found.with_extra(if inside { found.extra().abs() } else { OUTSIDE });
                 }
