@@ -115,6 +115,9 @@ fn run(
 fn finished(export: &Export, summary: Summary) -> Notice {
     let frames = widgets::count(summary.written, "frame");
     let mut text = match export.product {
+        Product::Frames(_) if summary.totals.pixels_changed == 0 && summary.kept == 0 => {
+            format!("Exported {frames} to {}. No pixel was changed.", export.output.display())
+        }
         Product::Frames(_) => format!("Exported {frames} to {}.", export.output.display()),
         Product::Masks => format!("Exported the masks of {frames} to {}.", export.output.display()),
         Product::Motion => format!("Exported the motion of {frames} to {}.", export.output.display()),

@@ -78,7 +78,12 @@ fn look(action: Action, view: &mut View, session: &Session) {
         Action::Show(mode) => view.mode = mode,
         Action::Flip => view.flip(),
         Action::Fit => view.camera.fit(),
-        Action::ActualPixels => view.camera.zoom_to(1.0),
+        Action::ActualPixels => match view.screen.hovered {
+            Some((x, y)) => {
+                view.camera.zoom_about(view.camera.zoom().recip(), egui::pos2(x as f32, y as f32))
+            }
+            None => view.camera.zoom_to(1.0),
+        },
         Action::ZoomIn => view.camera.step(1.0),
         Action::ZoomOut => view.camera.step(-1.0),
         Action::Overlay => view.overlay = view.overlay.next(),
@@ -134,6 +139,7 @@ fn edit(action: Action, session: &Session, view: &mut View) -> Option<Command> {
             say("Nothing is marked yet. Paint over the damage, detect it, or import masks.")
         }
         Action::Relink => Command::Ask(Purpose::Relink(project.clone(), session.file.clone())),
+        Action::Export if session.import.is_some() => say("Import or cancel the masks first."),
         Action::Export => {
             view.export.prepare(session);
             Command::Show(Dialog::Export)

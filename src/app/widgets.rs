@@ -131,6 +131,13 @@ pub fn standing(standing: Standing) -> (&'static str, Color32) {
     }
 }
 
+/// A message without its hints for the command line, such as " (--overwrite)".
+pub fn without_flags(message: &str) -> String {
+    let mut parts = message.split(" (--");
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |text, part| text + part.split_once(')').map_or(part, |(_, rest)| rest))
+}
+
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
@@ -166,6 +173,14 @@ mod tests {
         assert_eq!(
             [0.0, 0.000_012_34, 0.06, 20.0, 1234.5].map(short),
             ["0", "0.0000123", "0.06", "20", "1234"]
+        );
+    }
+
+    #[test]
+    fn hints_for_the_command_line_are_left_out() {
+        assert_eq!(
+            without_flags("replace it (--overwrite), or (if so) resume (--resume)"),
+            "replace it, or (if so) resume"
         );
     }
 }

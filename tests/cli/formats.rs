@@ -62,6 +62,8 @@ fn a_video_appears_whole_or_not_at_all() {
     assert!(studio.files("films").is_empty());
     fs::write(studio.path("films/out.mkv"), "someone's work").unwrap();
     studio.fails(1, "restore scan --mask masks --frames 100 --resume -o films/out.mkv", "--overwrite");
+    studio.run("restore scan --mask masks --frames 100 --overwrite -o films/out.mkv");
+    studio.fails(1, "restore scan --mask masks --frames 101 --resume -o films/out.mkv", "--overwrite");
 }
 
 #[test]

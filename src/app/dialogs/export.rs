@@ -106,7 +106,7 @@ impl Form {
         ui.weak(self.promise(session, frames.clone()));
         let busy = session.export.is_some().then_some("Another export is running.");
         if let Some(problem) = busy.or(self.problem.as_deref()) {
-            ui.colored_label(theme::FAULT, problem);
+            ui.colored_label(theme::FAULT, widgets::without_flags(problem));
         }
         let output = widgets::typed_path(&self.output).and_then(|path| std::path::absolute(path).ok());
         let start = format!("Export {}", widgets::count(frames.len(), "frame"));
@@ -201,6 +201,11 @@ impl Form {
                 "Replace them. The source and the masks are never replaced.",
             ),
         ];
+        let can_resume = matches!(self.what, What::Frames(_));
+        let ways: Vec<_> = ways.into_iter().filter(|way| can_resume || way.0 != IfExisting::Resume).collect();
+        if !ways.iter().any(|way| way.0 == self.existing) {
+            self.existing = IfExisting::Stop;
+        }
         widgets::choice(ui, &mut self.existing, &ways);
         row.inner
     }

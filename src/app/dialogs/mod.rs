@@ -84,8 +84,7 @@ fn cancel(ui: &mut Ui, commands: &mut Commands) {
 }
 
 fn unsaved(ui: &mut Ui, next: &Next, session: &Session, commands: &mut Commands) {
-    let exporting =
-        "An export is running, and will stop. The frames written so far are kept, and it can be resumed.";
+    let exporting = "An export is running, and will stop. A folder keeps the frames written so far, and can be resumed; a video is discarded.";
     if !session.is_unsaved() {
         ui.heading("Stop the export?");
         ui.label(exporting);

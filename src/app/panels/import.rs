@@ -19,7 +19,7 @@ pub fn show(
     ui.add_space(10.0);
     ui.heading("Import masks");
     ui.weak("Whatever is tinted will be repaired. Scrub the reel to check other frames.");
-    source(ui, &mut masks, typed, commands);
+    source(ui, &mut masks, session.reel.layout().has_alpha(), typed, commands);
     options(ui, &mut masks);
     ui.add_space(6.0);
     verdict(ui, session, before);
@@ -46,7 +46,13 @@ pub fn show(
     });
 }
 
-fn source(ui: &mut Ui, masks: &mut ImportedMasks, typed: &mut String, commands: &mut Commands) {
+fn source(
+    ui: &mut Ui,
+    masks: &mut ImportedMasks,
+    has_alpha: bool,
+    typed: &mut String,
+    commands: &mut Commands,
+) {
     widgets::section(ui, "From");
     let mut own = masks.path.is_none();
     let places = [
@@ -55,7 +61,11 @@ fn source(ui: &mut Ui, masks: &mut ImportedMasks, typed: &mut String, commands: 
     ];
     if widgets::choice(ui, &mut own, &places) {
         masks.path = (!own).then(|| widgets::typed_path(typed).unwrap_or_default());
-        masks.options.channel = if own { MaskChannel::Alpha } else { MaskChannel::Brightness };
+        masks.options.channel = match own {
+            true if has_alpha => MaskChannel::Alpha,
+            true => MaskChannel::Red,
+            false => MaskChannel::Brightness,
+        };
     }
     if own {
         return;
@@ -111,7 +121,7 @@ fn verdict(ui: &mut Ui, session: &Session, masks: &ImportedMasks) {
             ));
             opened.warnings().into_iter().for_each(|warning| drop(ui.colored_label(theme::STALE, warning)));
         }
-        Some(Err(why)) => drop(ui.colored_label(theme::FAULT, why)),
+        Some(Err(why)) => drop(ui.colored_label(theme::FAULT, widgets::without_flags(why))),
         None if masks.path.as_ref().is_some_and(|path| path == "") => {
             drop(ui.weak("No masks are chosen yet."))
         }

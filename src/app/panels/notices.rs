@@ -24,7 +24,13 @@ pub struct Notice {
 
 impl Notice {
     fn new(text: impl Into<String>, colour: Color32) -> Self {
-        Self { text: text.into(), colour, passing: false, since: None, links: Vec::new() }
+        Self {
+            text: widgets::without_flags(&text.into()),
+            colour,
+            passing: false,
+            since: None,
+            links: Vec::new(),
+        }
     }
 
     /// Goes by itself. The other kinds stay until they are dismissed.

@@ -58,6 +58,8 @@ pub struct Session {
     /// The project that `edition` was made from, unless it must be made again.
     derived_from: Option<Arc<Project>>,
     opened_masks: Shelf<Masks>,
+    /// How often an import has begun. Each reads the mask files afresh.
+    imports: u64,
     opened_reels: Shelf<Reel>,
     found_cuts: Shelf<Vec<usize>>,
     detection: Detection,
@@ -89,6 +91,7 @@ impl Session {
             masks: None,
             reference: None,
             derived_from: None,
+            imports: 0,
             opened_masks: Shelf::new(ctx, 1, 1, |_| 1),
             opened_reels: Shelf::new(ctx, 1, 1, |_| 1),
             found_cuts: Shelf::new(ctx, 1, 4000, |_| 1),
@@ -140,6 +143,7 @@ impl Session {
     }
 
     pub fn preview_import(&mut self, masks: Option<ImportedMasks>) {
+        self.imports += u64::from(self.import.is_none() && masks.is_some());
         (self.import, self.derived_from) = (masks, None);
         self.opened_masks.retry();
     }
@@ -164,7 +168,7 @@ impl Session {
         let chosen = imported.clone().filter(|masks| masks.path.as_ref().is_none_or(|path| path != ""));
         let masks = chosen.clone().and_then(|masks| {
             let reel = self.reel.clone();
-            let key = format!("{masks:?}");
+            let key = format!("{masks:?} {}", self.imports);
             self.opened_masks
                 .get(key, move || open_imported(&masks, &reel).map(Arc::new).map_err(|it| it.to_string()))
         });
@@ -177,7 +181,7 @@ impl Session {
         let masks = self.masks.clone().and_then(Result::ok).map(Arc::unwrap_or_clone);
         let mut shown = Project::clone(&project);
         shown.imported = imported;
-        self.edition = Arc::new(Edition::new(&shown, self.reel.clone(), masks));
+        self.edition = Arc::new(Edition::new(&shown, self.reel.clone(), masks).of_reading(self.imports));
         self.take = Take::new(&self.edition, project.settings);
         (self.derived_from, self.paused) = (Some(project), false);
     }

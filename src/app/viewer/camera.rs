@@ -40,7 +40,8 @@ impl Camera {
     /// Zooms by a factor, keeping a point of the picture where it is on the screen.
     pub fn zoom_about(&mut self, factor: f32, point: Pos2) {
         let before = self.zoom;
-        self.zoom_to(before * factor);
+        // Rounded, so that a factor meant to reach 1:1 does so exactly.
+        self.zoom_to((before * factor * 1e5).round() / 1e5);
         self.centre = point + (self.centre - point) * (before / self.zoom);
     }
 

@@ -5,7 +5,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{Export, Product};
-use crate::job::record::Recorder;
 use crate::job::{Job, JobError};
 use crate::media::{self, Existing, VideoCodec, folder_of};
 use crate::raster::Direction;
@@ -102,13 +101,14 @@ impl Export {
             "this is part of the source, which is never overwritten; choose another output"
         } else if job.masks.as_ref().is_some_and(|masks| masks.is_source(target)) {
             "this is one of the masks, which are never overwritten; choose another output"
-        } else if self.existing() == Existing::Refuse && !self.can_continue() {
+        } else if !self.can_continue()
+            && (self.existing() == Existing::Refuse || (self.is_video() && !self.overwrite))
+        {
+            // A video only ever appears whole, so one that is there has nothing to resume.
             "the file already exists; replace it (--overwrite), or choose another output"
         } else if self.existing() == Existing::Refuse {
             "the file already exists; replace it (--overwrite), finish an earlier run (--resume), or \
              choose another output"
-        } else if self.is_video() && !self.overwrite && !Recorder::record_of_video(target).exists() {
-            UNRECORDED
         } else {
             return Ok(());
         };

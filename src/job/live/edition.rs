@@ -19,6 +19,8 @@ pub struct Edition {
     project: Project,
     /// Running totals from the first frame on, so that any range costs one subtraction.
     totals: Vec<Total>,
+    /// Changes when mask files are read afresh, since they may have been edited meanwhile.
+    reading: u64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -68,7 +70,12 @@ impl Edition {
             let own = if marked || stamp != 0 { hash((index, stamp, lost)) } else { 0 };
             totals.push(Total { stamps: stamps.wrapping_add(own), marked: before + usize::from(marked) });
         }
-        Self { job, project: project.clone(), totals }
+        Self { job, project: project.clone(), totals, reading: 0 }
+    }
+
+    /// Sets this apart from editions of any other `reading` of the mask files.
+    pub fn of_reading(self, reading: u64) -> Self {
+        Self { reading, ..self }
     }
 
     pub fn project(&self) -> &Project {
@@ -110,7 +117,7 @@ pub struct Take {
 
 impl Take {
     pub fn new(edition: &Arc<Edition>, settings: Settings) -> Self {
-        let id = hash((hash_as_text(&settings), &edition.job.cuts));
+        let id = hash((hash_as_text(&settings), &edition.job.cuts, edition.reading));
         Self { edition: edition.clone(), job: Arc::new(Job { settings, ..edition.job.clone() }), id }
     }
 

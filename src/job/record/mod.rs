@@ -82,7 +82,7 @@ impl<'a> Recorder<'a> {
         Ok(Self { job, folder: media::folder_of(video), record, report, state, _scratch: Some(scratch) })
     }
 
-    pub fn record_of_video(video: &Path) -> PathBuf {
+    fn record_of_video(video: &Path) -> PathBuf {
         video.with_added_extension("record.json")
     }
 
