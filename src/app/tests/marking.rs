@@ -140,3 +140,19 @@ fn a_saved_preset_serves_the_next_project() {
     next.click("Nitrate 12");
     assert_eq!(next.session().project().settings, settings);
 }
+
+#[test]
+fn importing_again_takes_up_mask_files_that_were_edited() {
+    let studio = Studio::new();
+    let mut window = studio.window(Some("reel"));
+    window.import_masks(&studio.path("masks"));
+    let corner = Rect::new(2, 2, 9, 9);
+    let edited = Mask::from_fn(SIZE, |x, y| corner.contains(x, y));
+    fs::write(studio.file("masks", 0), crate::media::encode_mask(&edited)).unwrap();
+    window.chord(Modifiers::COMMAND, Key::I);
+    window.chord(Modifiers::COMMAND, Key::E);
+    assert!(window.shows("Import or cancel the masks first"));
+    window.click("Import");
+    let changed = changed(&window.frame(Subject::Restored, 0), &studio.frame("reel", 0));
+    assert!(changed.any() && changed.blobs().iter().all(|blob| blob.rect.union(corner) == corner));
+}
