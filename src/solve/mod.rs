@@ -28,7 +28,7 @@ use picture::Picture;
 pub use prepared::Prepared;
 use pyramid::Descent;
 pub use rebuild::rebuild;
-pub use repair::{Repair, Spot};
+pub use repair::Repair;
 pub use settings::{Aids, Effort, Preset, Settings};
 pub use window::{Join, Window, WindowShape};
 

@@ -41,11 +41,6 @@ impl Repair {
         Self { spots, spared: Vec::new(), fills: picture.holes.into_iter().map(|hole| hole.fill).collect() }
     }
 
-    /// Whether the frame stays as it is.
-    pub fn is_empty(&self) -> bool {
-        self.fills.is_empty()
-    }
-
     /// The connected parts of the frame's mask.
     pub fn spots(&self) -> &[Spot] {
         &self.spots

@@ -27,6 +27,7 @@ fn remake_screenshots() {
     window.chord(Modifiers::SHIFT, Key::ArrowRight);
     window.press(Key::Num4);
     window.0.state_mut().view.overlay = Overlay::Hidden;
+    window.0.state_mut().view.wipe = 0.55;
     window.shoot("workstation");
 
     window.press(Key::Num7);

@@ -88,7 +88,8 @@ impl Edition {
 
     /// Changes whenever the damage or the protection of any of these frames does.
     pub fn stamp(&self, frames: Range<usize>) -> u64 {
-        self.totals[frames.end].stamps.wrapping_sub(self.totals[frames.start].stamps)
+        let marks = self.totals[frames.end].stamps.wrapping_sub(self.totals[frames.start].stamps);
+        marks.wrapping_add(self.reading * self.marked(frames) as u64)
     }
 
     /// How many of these frames may be damaged. Only a frame's mask can say for certain.
@@ -117,7 +118,7 @@ pub struct Take {
 
 impl Take {
     pub fn new(edition: &Arc<Edition>, settings: Settings) -> Self {
-        let id = hash((hash_as_text(&settings), &edition.job.cuts, edition.reading));
+        let id = hash((hash_as_text(&settings), &edition.job.cuts));
         Self { edition: edition.clone(), job: Arc::new(Job { settings, ..edition.job.clone() }), id }
     }
 

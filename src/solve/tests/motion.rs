@@ -100,7 +100,7 @@ fn a_fast_pan_over_fine_detail_is_followed_across_a_lost_frame() {
     let fence = Grid::from_fn(Size::new(100, 30), |_, _| random.f32());
     // Only the detail moves. The shading, which is all that the coarse levels see, stays put.
     let picture = |k: usize, x: f32, y: f32| {
-        0.2 + 0.004 * x + 0.15 * fence[((x as usize + 12 * k) / 2, y as usize / 2)]
+        0.2 + 0.001 * x + 0.15 * fence[((x as usize + 12 * k) / 2, y as usize / 2)]
     };
     let frames = Shot::drawn(Size::new(120, 60), 3, picture, |_| NO_HOLE).frames;
     let ends = [0, 2].map(|index| Arc::new(frames[index].clone()));
