@@ -83,8 +83,10 @@ impl<'a> Pairing<'a> {
             format!("its frames are {}, but those of {theirs} are {}", other.size(), reel.size())
         } else if let Some(first) = missing.next() {
             let (first, count) = (reel.number(first), 1 + missing.count());
+            // A video's frames have no numbers, so which of them it holds is not known.
+            let which = if other.is_video() { String::new() } else { format!(", the first being {first}") };
             format!(
-                "it lacks {count} of the frames of {theirs}, the first being {first}; name a range to check only a part (--frames)"
+                "it lacks {count} of the frames of {theirs}{which}; name a range to check only a part (--frames)"
             )
         } else {
             return Ok(pairing);

@@ -134,7 +134,20 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
 fn scrub(ui: &Ui, response: &Response, session: &Session, span: &mut Span, commands: &mut Commands) {
     let scale = Scale::new(span, response.rect.x_range());
     let primary = ui.input(|input| input.pointer.primary_down() || input.pointer.primary_released());
-    let held = response.interact_pointer_pos().filter(|_| primary).map(|pointer| scale.index(pointer.x));
+    let still_down = ui.input(|input| input.pointer.primary_down());
+    let pointer = response.interact_pointer_pos().filter(|_| primary);
+    // In a slow pass the pointer may move, be released and move on. The release is what counts.
+    let was_held = ui.data_mut(|data| {
+        std::mem::replace(data.get_temp_mut_or_default(response.id), pointer.is_some() && still_down)
+    });
+    let release = |event: &egui::Event| match *event {
+        egui::Event::PointerButton { pos, button: PointerButton::Primary, pressed: false, .. } => Some(pos),
+        _ => None,
+    };
+    let released = ui
+        .input(|input| input.events.iter().find_map(release))
+        .filter(|_| pointer.is_some() || (was_held && primary));
+    let held = released.or(pointer).map(|pointer| scale.index(pointer.x));
     if let Some(index) =
         held.filter(|&index| index != session.transport.playhead() || session.transport.speed() != 0)
     {

@@ -105,13 +105,21 @@ impl Session {
     /// Accepts every repair of some frames, or rejects every proposal. Earlier verdicts stand.
     pub fn decide_all(&self, frames: Range<usize>, decision: Decision, tasks: &Tasks) {
         let (edition, reel) = (self.edition.clone(), self.reel.clone());
+        let imported = self.masks.clone().and_then(Result::ok);
         let decide = move || {
             let (mut all, source) = (Vec::new(), edition.project().source.clone());
             for index in frames.filter(|&index| edition.marked(index..index + 1) > 0) {
                 let markup = edition.markup(index);
                 let (mut spots, after) = match decision {
                     Decision::Accept => (spots_of(&edition, index)?, edition.project().marks.len()),
-                    Decision::Reject => (markup.proposed().blobs().iter().map(Patch::of).collect(), 0),
+                    Decision::Reject => {
+                        // A rejection lies over the imported mask, and would cut a hole in it.
+                        let own = imported.as_ref().map(|masks| masks.mask(index)).transpose();
+                        let own = own.map_err(|error| error.to_string())?.flatten();
+                        let mut blobs = markup.proposed().blobs();
+                        blobs.retain(|blob| own.as_ref().is_none_or(|own| !blob.pixels().any(|at| own[at])));
+                        (blobs.iter().map(Patch::of).collect(), 0)
+                    }
                 };
                 spots.retain(|spot| !is_accepted(markup.verdicts, spot));
                 let verdicts: Vec<_> =

@@ -147,3 +147,28 @@ fn every_view_and_menu_draws_and_then_rests() {
     assert!(action::entries().all(|entry| window.shows(entry.name.trim_end_matches('…'))));
     rests(&mut window);
 }
+
+#[test]
+fn a_scrub_ends_where_it_is_released_however_fast() {
+    let studio = Studio::new();
+    let mut window = studio.window(Some("reel"));
+    let strip = window.0.get_by_label("Timeline").rect();
+    let [from, to, beyond] = [0.05, 0.6, 0.95].map(|share| strip.lerp_inside([share, 0.5]));
+    let button = |pos, pressed| Event::PointerButton {
+        pos,
+        button: PointerButton::Primary,
+        pressed,
+        modifiers: Modifiers::NONE,
+    };
+    window.0.hover_at(from);
+    window.0.event(button(from, true));
+    window.0.step();
+    window.0.input_mut().events.extend([
+        Event::PointerMoved(to),
+        button(to, false),
+        Event::PointerMoved(beyond),
+    ]);
+    window.0.step();
+    window.settle();
+    assert_eq!(window.session().transport.playhead(), 3);
+}
