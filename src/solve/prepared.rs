@@ -26,6 +26,11 @@ pub(super) fn level_sizes(size: Size, settings: &Settings) -> Vec<Size> {
     sizes
 }
 
+/// The finest of the levels of these `sizes` that has at most `pixels`, or else the coarsest.
+pub(super) fn finest_level_within(sizes: &[Size], pixels: usize) -> usize {
+    sizes.iter().position(|size| size.area() <= pixels).unwrap_or(sizes.len() - 1)
+}
+
 /// A frame, its mask and its pyramid. It depends on the settings only through `levels` and
 /// `scale`, so it can be kept from one window or solve to the next.
 pub struct Prepared {

@@ -8,7 +8,7 @@ use super::motion::{Motion, Step, TILE};
 use super::needed::{all_holes, needed_holes};
 use super::pan::{SEARCHED_PIXELS, pan};
 use super::picture::Picture;
-use super::prepared::level_sizes;
+use super::prepared::{finest_level_within, level_sizes};
 use super::recipe::Aim;
 use super::{Cancelled, Observer, Settings, Window};
 use crate::energy::{Mode, MotionTerm};
@@ -73,7 +73,7 @@ impl<'a> Descent<'a> {
             if level >= self.settings.finest_motion_level(&self.sizes) {
                 self.motion_step(level, &self.known(level))?;
             }
-            if level == self.finest_level_within(DENSE_PIXELS) {
+            if level == finest_level_within(&self.sizes, DENSE_PIXELS) {
                 holes = needed_holes(
                     &finest,
                     &self.window.wanted,
@@ -125,7 +125,7 @@ impl<'a> Descent<'a> {
 
     /// The motion alone, everywhere, starting from the pan between the first two frames.
     pub fn motion_from_pan(&mut self) -> Result<(), Cancelled> {
-        let first = self.finest_level_within(SEARCHED_PIXELS);
+        let first = finest_level_within(&self.sizes, SEARCHED_PIXELS);
         let (size, pictures) = (self.sizes[first], self.known(first));
         self.motion.start_from(pan(&pictures[0].crop(size.rect()), &pictures[1].crop(size.rect())), size);
         (0..=first).rev().try_for_each(|level| self.motion_step(level, &self.known(level)))
@@ -141,10 +141,6 @@ impl<'a> Descent<'a> {
             .par_iter()
             .map(|frame| Picture::unsolved(frame, level, self.settings.energy.mode))
             .collect()
-    }
-
-    fn finest_level_within(&self, pixels: usize) -> usize {
-        self.sizes.iter().position(|size| size.area() <= pixels).unwrap_or(self.sizes.len() - 1)
     }
 
     /// Keeps fine motion to `holes`. E₄³ also reads the motion at the same place in the frames beside them.
@@ -163,7 +159,7 @@ impl<'a> Descent<'a> {
     }
 
     fn motion_step(&mut self, level: usize, pictures: &[Picture]) -> Result<(), Cancelled> {
-        let (size, dense) = (self.sizes[level], self.finest_level_within(DENSE_PIXELS));
+        let (size, dense) = (self.sizes[level], finest_level_within(&self.sizes, DENSE_PIXELS));
         let areas: Vec<Vec<Rect>> = match self.focus.as_ref().filter(|_| size.area() > DENSE_PIXELS) {
             Some(focus) => focus
                 .iter()

@@ -2,6 +2,7 @@
 
 use super::inpaint::{self, Limits};
 use super::motion::{self, Channel};
+use super::prepared::finest_level_within;
 use super::{Effort, Settings};
 use crate::energy::{Energy, Mode};
 use crate::raster::{Layout, Size, Texel};
@@ -58,7 +59,7 @@ impl Settings {
             (_, Mode::Denoise) => (sizes[0].area() / 3).max(1_000_000),
             _ => usize::MAX,
         };
-        sizes.iter().position(|size| size.area() <= most_pixels).unwrap_or(sizes.len() - 1)
+        finest_level_within(sizes, most_pixels)
     }
 
     /// Whether the motion is refined on the finished repairs, and the picture then solved again.
