@@ -1,5 +1,6 @@
 """What the hazards of real film cost: cuts, flicker, repeated frames, grain and lost frames."""
 
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -56,13 +57,23 @@ def hazards(case: Case, binary: Path) -> Iterator[Row]:
 
 
 def lost_frames(case: Case, binary: Path) -> Iterator[Row]:
-    """Whole-frame PSNR of rebuilt frames and of a cross-fade, with runs of 1, 2 and 3 lost all along the case."""
+    """The dB that whole rebuilt frames gain over a cross-fade, for runs of 1, 2 and 3.
+
+    A run is lost at every place that leaves two good frames on each side. Runs far enough apart share a restoration.
+    """
+    count = len(case.clean)
     for run in (1, 2, 3):
-        clean = case.clean[: (len(case.clean) - 1) // (run + 1) * (run + 1) + 1]
-        step = np.arange(len(clean)) % (run + 1)
-        lost, before = step > 0, np.arange(len(clean)) - step
-        masks = np.broadcast_to(lost[:, None, None], clean.shape[:3])
-        out = restored(binary, clean, masks, "--grain", 0)[0]
-        time = (step[lost] / (run + 1))[:, None, None, None]
-        fade = clean[before[lost]] * (1 - time) + clean[before[lost] + run + 1] * time
-        yield {"case": case.name, "run": f"{run} lost", "dB": psnr(out[lost], clean[lost]), "dB by cross-fade": psnr(fade, clean[lost])}
+        ours, faded, truth = [], [], []
+        for phase in range(run + 2):
+            starts = range(2 + phase, count - run - 1, run + 2)
+            masks = np.zeros(case.clean.shape[:3], bool)
+            for start in starts:
+                masks[start : start + run] = True
+            out = restored(binary, case.clean, masks, "--grain", 0)[0]
+            for start, step in itertools.product(starts, range(run)):
+                time = (step + 1) / (run + 1)
+                faded.append(case.clean[start - 1] * (1 - time) + case.clean[start + run] * time)
+                ours.append(out[start + step])
+                truth.append(case.clean[start + step])
+        score, fade = (psnr(np.stack(frames), np.stack(truth)) for frames in (ours, faded))
+        yield {"case": case.name, "run": f"{run} lost", "dB": score, "dB by cross-fade": fade, "dB gained": score - fade}

@@ -6,10 +6,8 @@ use rayon::prelude::*;
 
 use super::stats::{Tone, median, quantile};
 use super::{Witness, motion_settings};
-use crate::raster::{
-    Blob, CUBIC, Frame, FrameMotion, Grid, Layout, MotionField, Rect, Run, Size, Texel, resize_rows,
-};
-use crate::solve::{self, Cancelled, Join, Observer, Prepared, Window};
+use crate::raster::{Blob, CUBIC, Frame, Grid, Layout, MotionField, Rect, Run, Size, Texel, resize_rows};
+use crate::solve::{Cancelled, Observer, Prepared, Start, motion_between};
 
 /// The fourth lane of a warped witness where the path leaves its frame. Elsewhere that lane is
 /// the share of suspected dirt.
@@ -72,7 +70,8 @@ impl Comparison {
             most_pixels.map(|most| (0..).take_while(|n| scan.area() >> (2 * n) > most).count());
         let size = Size::new(scan.width.div_ceil(1 << halvings), scan.height.div_ceil(1 << halvings));
         let align = |witness: &Witness<Arc<Prepared>>| {
-            let motion = motion(frame, &witness.frame, finest, observer)?;
+            let motion =
+                motion_between(frame, &witness.frame, Start::Rest, finest, &motion_settings(), observer)?;
             let motion = if size == scan { motion } else { motion.resized(size) };
             let picture = with_suspects(&witness.frame, size);
             Ok(Aligned { warped: warp(&picture, &motion), picture, motion, step: witness.step })
@@ -114,23 +113,6 @@ fn colourfulness(Texel([a, b, c, _]): Texel, layout: Layout) -> f32 {
         Layout::Yuv | Layout::Yuva => [1.6 * (c - 0.5), -0.2 * (b - 0.5) - 0.5 * (c - 0.5), 1.9 * (b - 0.5)],
     };
     red.max(green).max(blue) - red.min(green).min(blue)
-}
-
-fn motion(
-    from: &Arc<Prepared>,
-    to: &Arc<Prepared>,
-    finest: usize,
-    observer: &dyn Observer,
-) -> Result<MotionField, Cancelled> {
-    let frames = [from.clone(), to.clone()];
-    // The way back is not needed, and supplying anything for it spares the solver half its work.
-    let unused =
-        FrameMotion { forward: None, backward: Some(MotionField::filled(Size::new(1, 1), [0.0; 2])) };
-    let supplied = &[FrameMotion::default(), unused];
-    let window = Window { frames: &frames, joins: &[Join::Continuous; 2], wanted: 0..1, start: 0, supplied };
-    let found =
-        solve::motion(&window, &motion_settings(), finest, observer)?.pop().and_then(|motion| motion.forward);
-    Ok(found.unwrap_or_else(|| MotionField::filled(from.frame().size(), [0.0; 2])))
 }
 
 fn shrunk(frame: &Frame, size: Size) -> Grid<Texel> {

@@ -8,7 +8,7 @@ use super::plan::LONGEST_LOSS;
 use super::stretch::{Outcomes, Piece};
 use super::{Job, JobError, Outcome, Stretch, Watcher};
 use crate::raster::Frame;
-use crate::solve::{self, Join, Observer, Prepared};
+use crate::solve::{self, Far, Join, Observer, Prepared, Side};
 
 impl Job {
     /// An outcome for each wanted frame that is lost. `solved` has those of the other frames.
@@ -33,7 +33,7 @@ impl Job {
             let restored = |piece, index| self.restored(stretch, piece, index, solved, watcher);
             let before = before.map(|piece| restored(piece, gap.start - 1)).transpose()?;
             let after = after.map(|piece| restored(piece, gap.end)).transpose()?;
-            let frames = gap.clone().zip(self.bridge(before, after, gap, watcher)?);
+            let frames = gap.clone().zip(self.bridge(before, after, gap, pieces, watcher)?);
             rebuilt.extend(
                 frames
                     .filter(|(index, _)| is_wanted(index))
@@ -70,6 +70,7 @@ impl Job {
         before: Option<Arc<Prepared>>,
         after: Option<Arc<Prepared>>,
         gap: Range<usize>,
+        pieces: &[Piece],
         watcher: &Unwatched,
     ) -> Result<Vec<Arc<Frame>>, JobError> {
         let too_many =
@@ -91,10 +92,25 @@ impl Job {
             self.reel.settle(before.frame(), &mut frame, None);
             Arc::new(frame)
         };
-        Ok(solve::rebuild(before.frame(), after.frame(), gap, &self.settings, watcher)?
-            .into_iter()
-            .map(settled)
-            .collect())
+        let sides = [(&before, gap.start - 1, -1), (&after, gap.end, 1)].map(|(near, index, side)| Side {
+            near: near.frame().clone(),
+            far: self.far(pieces, index, side),
+        });
+        Ok(solve::rebuild(&sides, gap, &self.settings, watcher)?.into_iter().map(settled).collect())
+    }
+
+    /// The nearest usable frame on one `side` of that at `index`, if it continues the same motion.
+    fn far(&self, pieces: &[Piece], index: usize, side: isize) -> Option<Far> {
+        let usable =
+            |at: usize| pieces.iter().find_map(|piece| piece.frames.get(at.checked_sub(piece.start)?));
+        let mut steps = 1..=LONGEST_LOSS as isize + 1;
+        let at = steps
+            .find_map(|step| index.checked_add_signed(side * step).filter(|&at| usable(at).is_some()))?;
+        let (first, last) = (index.min(at), index.max(at));
+        let is_cut = self.cuts.range(first + 1..last).any(|(_, &is_cut)| is_cut);
+        let continues = !is_cut && self.join(last, usable(first)?, usable(last)?) == Join::Continuous;
+        let far = usable(at).filter(|_| continues)?;
+        Some(Far { frame: far.frame().clone(), mask: far.mask().cloned(), distance: last - first })
     }
 }
 

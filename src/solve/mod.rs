@@ -8,7 +8,7 @@ mod links;
 mod motion;
 mod needed;
 mod observer;
-mod pan;
+mod pair;
 mod picture;
 mod prepared;
 mod pyramid;
@@ -24,10 +24,11 @@ use rayon::prelude::*;
 
 use grain::Film;
 pub use observer::{Cancelled, Observer, SolvedLevel};
+pub use pair::{Start, motion_between};
 use picture::Picture;
 pub use prepared::Prepared;
 use pyramid::Descent;
-pub use rebuild::rebuild;
+pub use rebuild::{Far, Side, rebuild};
 pub use repair::Repair;
 pub use settings::{Aids, Effort, Preset, Settings};
 pub use window::{Join, Window, WindowShape};
@@ -54,7 +55,8 @@ pub fn restore(
             Cancelled::check(observer)?;
             film.add_grain(frame, hole, window.start + frame, settings.grain);
         }
-        Ok(Repair::new(picture))
+        let away = |step| Some(descent.motion.track(frame, step)?.link.to as isize - frame as isize);
+        Ok(Repair::new(picture, [-1, 1].map(away)))
     };
     window.wanted.clone().into_par_iter().zip(pictures.par_drain(window.wanted.clone())).map(finish).collect()
 }
@@ -68,7 +70,8 @@ pub fn motion(
     observer: &dyn Observer,
 ) -> Result<Vec<FrameMotion>, Cancelled> {
     let mut descent = Descent::new(window, settings, 1, observer);
-    descent.motion_only(finest)?;
+    let coarsest = descent.coarsest();
+    descent.motion_only(finest.min(coarsest)..=coarsest)?;
     let size = window.frames[0].frame().size();
     let field = |frame: usize, step: isize| {
         let track = descent.motion.track(frame, step);

@@ -1,12 +1,13 @@
 //! The coarse-to-fine loop.
 
+use std::ops::RangeInclusive;
+
 use rayon::prelude::*;
 
 use super::inpaint::{HoleId, inpaint};
 use super::level::Level;
 use super::motion::{Motion, Step, TILE};
 use super::needed::{all_holes, needed_holes};
-use super::pan::{SEARCHED_PIXELS, pan};
 use super::picture::Picture;
 use super::prepared::{finest_level_within, level_sizes};
 use super::recipe::Aim;
@@ -42,15 +43,15 @@ impl<'a> Descent<'a> {
     /// The report's algorithm: on each level the picture, from the coarser level's picture and
     /// motion, and then the motion on that picture.
     pub fn alternate(&mut self) -> Result<Vec<Picture<'a>>, Cancelled> {
+        if self.settings.energy.mode == Mode::Inpaint {
+            let finest = self.unsolved(0);
+            self.focus_on(&finest, &all_holes(&finest));
+        }
         let mut coarser: Vec<Picture> = Vec::new();
         for level in (0..self.sizes.len()).rev() {
             let mut pictures = self.unsolved(level);
             pictures.par_iter_mut().zip(&coarser).for_each(|(picture, coarser)| picture.start_from(coarser));
             self.picture_step(&mut pictures, None)?;
-            if coarser.is_empty() {
-                let finest = self.unsolved(0);
-                self.focus_on(&finest, &all_holes(&finest));
-            }
             // The last motion changes no picture, so it is only worth finding for an observer.
             if level >= self.settings.finest_motion_level(&self.sizes)
                 && (level > 0 || self.observer.wants_levels())
@@ -101,9 +102,8 @@ impl<'a> Descent<'a> {
         Ok(finest)
     }
 
-    /// The motion alone, everywhere, down to level `finest`.
-    pub fn motion_only(&mut self, finest: usize) -> Result<(), Cancelled> {
-        let levels = finest.min(self.sizes.len() - 1)..self.sizes.len();
+    /// The motion alone, everywhere, on these levels from the coarsest on.
+    pub fn motion_only(&mut self, levels: RangeInclusive<usize>) -> Result<(), Cancelled> {
         levels.rev().try_for_each(|level| self.motion_step(level, &self.known(level)))
     }
 
@@ -123,12 +123,9 @@ impl<'a> Descent<'a> {
         Ok(())
     }
 
-    /// The motion alone, everywhere, starting from the pan between the first two frames.
-    pub fn motion_from_pan(&mut self) -> Result<(), Cancelled> {
-        let first = finest_level_within(&self.sizes, SEARCHED_PIXELS);
-        let (size, pictures) = (self.sizes[first], self.known(first));
-        self.motion.start_from(pan(&pictures[0].crop(size.rect()), &pictures[1].crop(size.rect())), size);
-        (0..=first).rev().try_for_each(|level| self.motion_step(level, &self.known(level)))
+    /// The index of the last level.
+    pub fn coarsest(&self) -> usize {
+        self.sizes.len() - 1
     }
 
     pub fn known(&self, level: usize) -> Vec<Picture<'a>> {
@@ -185,7 +182,7 @@ impl<'a> Descent<'a> {
             method,
             observer: self.observer,
         };
-        if level + 1 == self.sizes.len() { self.motion.begin(&step) } else { self.motion.advance(&step) }
+        if level == self.coarsest() { self.motion.begin(&step) } else { self.motion.advance(&step) }
     }
 
     /// Solves the given holes, or all.

@@ -20,13 +20,14 @@ pub struct Repair {
     fills: Vec<Fill>,
     spots: Vec<Spot>,
     spared: Vec<Run>,
+    neighbours: [Option<isize>; 2],
 }
 
 /// The expected error, as a share of white, at which confidence is one half.
 const NOTICEABLE_ERROR: f32 = 0.03;
 
 impl Repair {
-    pub(super) fn new(picture: Picture) -> Self {
+    pub(super) fn new(picture: Picture, neighbours: [Option<isize>; 2]) -> Self {
         let spot = |blotch: &Fill| {
             let solved =
                 Fill::taken_from(&picture.crop(blotch.blob.rect), blotch.blob.rect, blotch.blob.clone());
@@ -38,12 +39,23 @@ impl Repair {
             }
         };
         let spots = picture.prepared().blotches.iter().map(spot).collect();
-        Self { spots, spared: Vec::new(), fills: picture.holes.into_iter().map(|hole| hole.fill).collect() }
+        Self {
+            spots,
+            neighbours,
+            spared: Vec::new(),
+            fills: picture.holes.into_iter().map(|hole| hole.fill).collect(),
+        }
     }
 
     /// The connected parts of the frame's mask.
     pub fn spots(&self) -> &[Spot] {
         &self.spots
+    }
+
+    /// How many frames away the pictures before and after are, past any repeats. None at the end
+    /// of a shot.
+    pub fn neighbours(&self) -> [Option<isize>; 2] {
+        self.neighbours
     }
 
     /// Has these pixels stay as the source has them.

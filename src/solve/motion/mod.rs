@@ -4,6 +4,7 @@ mod features;
 mod flow;
 mod guess;
 mod median;
+mod pan;
 mod plane;
 mod refine;
 mod regions;
@@ -16,6 +17,7 @@ use rayon::prelude::*;
 pub use features::Channel;
 use flow::{Flow, Patch};
 use guess::Region;
+pub use pan::{SEARCHED_PIXELS, pan};
 pub use refine::Method;
 use refine::Refiner;
 pub use regions::TILE;
@@ -75,6 +77,11 @@ impl<'a> Motion<'a> {
 
     pub fn track(&self, frame: usize, step: isize) -> Option<&Track<'a>> {
         self.tracks[frame].iter().find(|track| track.link.step == step)
+    }
+
+    /// Leaves a frame's own motion unestimated. Other frames still move towards it.
+    pub fn forget(&mut self, frame: usize) {
+        self.tracks[frame].clear();
     }
 
     /// Starts every track from one shift for each of its steps, in a level of size `level`.

@@ -193,3 +193,11 @@ fn low_confidence_goes_with_large_error() {
     let (doubtful, rest) = errors.split_at(errors.len() / 10);
     assert!(decibels(doubtful) < decibels(rest) - 3.0, "{} against {}", decibels(doubtful), decibels(rest));
 }
+
+#[test]
+fn a_repair_names_its_neighbours_past_repeats_and_not_across_cuts() {
+    let mut shot = Shot::drawn(Size::new(32, 24), 5, |_, x, y| texture(x, y), |_| Rect::new(8, 8, 4, 4));
+    (shot.joins[2], shot.joins[4]) = (Join::Repeat, Join::Cut);
+    let found: Vec<_> = shot.repairs(&Settings::default(), &()).iter().map(Repair::neighbours).collect();
+    assert_eq!(found[1..], [[Some(-1), Some(2)], [Some(-2), Some(1)], [Some(-1), None], [None, None]]);
+}

@@ -2,6 +2,7 @@
 
 mod film;
 mod guarantees;
+mod lost;
 mod motion;
 
 use std::sync::Arc;

@@ -3,7 +3,7 @@
 use super::*;
 use crate::energy::{Energy, MotionTerm, TemporalTerm};
 use crate::raster::MotionField;
-use crate::solve::{motion, rebuild};
+use crate::solve::motion;
 
 const NO_HOLE: Rect = Rect::new(0, 0, 0, 0);
 
@@ -66,46 +66,4 @@ fn supplied_motion_is_used_as_it_is() {
         shot.supplied = vec![FrameMotion { forward: field(f32::NAN), backward: field(1e10) }; 3];
         assert!(shot.score(&settings) > 15.0);
     }
-}
-
-#[test]
-fn lost_frames_are_rebuilt_better_than_by_a_cross_fade() {
-    let frames = Shot::demo(Demo {
-        size: Size::new(240, 136),
-        frames: 5,
-        flicker: 0.0,
-        grain: 0.004,
-        ..Demo::default()
-    })
-    .frames;
-    let everywhere = Mask::filled(frames[0].size(), true);
-    for last in 2..5 {
-        let ends = [0, last].map(|index| Arc::new(frames[index].clone()));
-        let rebuilt = rebuild(&ends[0], &ends[1], 1..last, &smooth(Preset::Standard), &()).unwrap();
-        assert_eq!(rebuilt.len(), last - 1);
-        for (index, frame) in (1..last).zip(&rebuilt) {
-            let ([a, b], time) = (ends.each_ref().map(|end| texels(end)), index as f32 / last as f32);
-            let fade = Grid::from_fn(a.size(), |x, y| a[(x, y)] * (1.0 - time) + b[(x, y)] * time);
-            let fade = Frame::from_working(&fade, frame.layout(), frame.transfer());
-            let [ours, faded] =
-                [frame, &fade].map(|frame| decibels(&errors(frame, &frames[index], &everywhere)));
-            assert!(ours > faded + 2.0, "frame {index} of {last}: {ours} against {faded}");
-        }
-    }
-}
-
-#[test]
-fn a_fast_pan_over_fine_detail_is_followed_across_a_lost_frame() {
-    let mut random = fastrand::Rng::with_seed(10);
-    let fence = Grid::from_fn(Size::new(100, 30), |_, _| random.f32());
-    // Only the detail moves. The shading, which is all that the coarse levels see, stays put.
-    let picture = |k: usize, x: f32, y: f32| {
-        0.2 + 0.001 * x + 0.15 * fence[((x as usize + 12 * k) / 2, y as usize / 2)]
-    };
-    let frames = Shot::drawn(Size::new(120, 60), 3, picture, |_| NO_HOLE).frames;
-    let ends = [0, 2].map(|index| Arc::new(frames[index].clone()));
-    let rebuilt = rebuild(&ends[0], &ends[1], 1..2, &smooth(Preset::Standard), &()).unwrap();
-    let middle = Mask::from_fn(frames[1].size(), |x, _| (20..100).contains(&x));
-    let score = decibels(&errors(&rebuilt[0], &frames[1], &middle));
-    assert!(score > 33.0, "{score}");
 }

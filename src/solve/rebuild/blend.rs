@@ -1,0 +1,73 @@
+//! Draws a lost frame from what the frames around it show along each path.
+
+use super::ends::{Ends, HARMLESS_MISMATCH, among, look, mismatch, smoothed};
+use super::pace::Detour;
+use crate::raster::{Grid, Rect, Texel};
+
+/// A path is judged by the mean mismatch of its two ends over squares of about this side.
+const JUDGED_OVER: usize = 4;
+
+/// How much of the picture around a pixel bears on it.
+pub const MARGIN: usize = 2 * JUDGED_OVER;
+
+/// The picture at `time`, between 0 and 1, with the share of the grain's variance that it carries
+/// in the fourth lane. Each end's motion proposes a path through every pixel, and the path whose
+/// two ends look more alike counts for more.
+pub fn between(ends: &Ends, rect: Rect, time: f32, detour: &Detour) -> Grid<Texel> {
+    let (shifts, tones) = detour.over(rect);
+    let proposals = [0, 1].map(|end| {
+        let paths = Grid::from_fn(rect.size(), |x, y| {
+            let [u, v] = shifts[(x, y)];
+            ends.path(end, [(rect.x + x) as f32 - u, (rect.y + y) as f32 - v], time)
+        });
+        propose(ends, &paths, time)
+    });
+    let near_grain = time * time + (1.0 - time) * (1.0 - time);
+    Grid::from_fn(rect.size(), |x, y| {
+        let [first, second] = proposals.each_ref().map(|proposal| proposal[(x, y)]);
+        let share =
+            (second.error + HARMLESS_MISMATCH) / (first.error + second.error + 2.0 * HARMLESS_MISMATCH);
+        let far = first.far * share + second.far * (1.0 - share);
+        let colour = first.colour * share + second.colour * (1.0 - share) + tones[(x, y)];
+        colour.with_extra(near_grain * (1.0 - far) * (1.0 - far) + 0.5 * far * far)
+    })
+}
+
+/// What one path says of a pixel.
+#[derive(Clone, Copy)]
+struct Proposal {
+    colour: Texel,
+    /// The squared mismatch of the ends of the paths around it.
+    error: f32,
+    /// The far frames' share of the colour.
+    far: f32,
+}
+
+/// Far frames that agree as well as the near ones differ from them only by grain, and count as much.
+fn propose(ends: &Ends, paths: &Grid<[[f32; 2]; 2]>, time: f32) -> Grid<Proposal> {
+    let near =
+        judged(paths.map(|points| meet([0, 1].map(|end| look(&ends.pictures[end], points[end])), time)));
+    let [Some(before), Some(after)] = &ends.beyond else {
+        return near.map(|&colour| Proposal { colour, error: colour.extra(), far: 0.0 });
+    };
+    let later = among([before.lead, after.lead], time);
+    let far = judged(paths.map(|&[start, finish]| meet([before.look(start), after.look(finish)], later)));
+    Grid::from_fn(paths.size(), |x, y| {
+        let (near, far) = (near[(x, y)], far[(x, y)]);
+        let worse = (far.extra() / (near.extra() + 1e-9)).max(1.0);
+        let share = (1.0 + worse * worse).recip();
+        Proposal { colour: near + (far - near) * share, error: near.extra(), far: share }
+    })
+}
+
+/// The colour at `time` between two sightings, with their squared mismatch in the fourth lane.
+fn meet([(start, start_seen), (finish, finish_seen)]: [(Texel, f32); 2], time: f32) -> Texel {
+    let share = time * finish_seen / (time * finish_seen + (1.0 - time) * start_seen);
+    (start + (finish - start) * share).with_extra(mismatch(start, finish, start_seen.min(finish_seen)))
+}
+
+/// Smooths the mismatches, and leaves the colours sharp.
+fn judged(met: Grid<Texel>) -> Grid<Texel> {
+    let smooth = smoothed(&met, JUDGED_OVER);
+    Grid::from_fn(met.size(), |x, y| met[(x, y)].with_extra(smooth[(x, y)].extra()))
+}

@@ -1,0 +1,137 @@
+//! The frames around a gap, and the paths that join them.
+
+use std::sync::Arc;
+
+use super::{Far, Side};
+use crate::raster::{FrameMotion, Grid, LANCZOS, MotionField, Size, Texel};
+use crate::solve::pair::{Start, motion_between};
+use crate::solve::prepared::{finest_level_within, level_sizes};
+use crate::solve::{Cancelled, Observer, Prepared, Settings};
+
+/// Two estimates of the motion are compared over squares of about this side.
+const COMPARED_OVER: usize = 8;
+
+/// The squared mismatch that a path is taken to have if it leaves the frame.
+const UNSEEN_MISMATCH: f32 = 1e-2;
+
+/// A squared mismatch that grain alone can explain.
+pub const HARMLESS_MISMATCH: f32 = 1e-3;
+
+/// The motion to a far frame is found on a level of at most this many pixels.
+const FAR_PIXELS: usize = 900_000;
+
+pub struct Ends {
+    pub pictures: [Grid<Texel>; 2],
+    /// Forward from the first, and backward from the second.
+    pub motion: [FrameMotion; 2],
+    pub beyond: [Option<Beyond>; 2],
+}
+
+/// A far frame, as its end of the gap sees it.
+pub struct Beyond {
+    /// The fourth lane is 1 on damage.
+    pub picture: Grid<Texel>,
+    /// From the end to the far frame.
+    pub motion: MotionField,
+    /// How far away it is, in lengths of the gap.
+    pub lead: f32,
+}
+
+impl Ends {
+    /// `frames` are the near frames of `sides`, which lie `steps` frames apart.
+    pub fn new(
+        sides: &[Side; 2],
+        frames: &[Arc<Prepared>; 2],
+        steps: usize,
+        settings: &Settings,
+        observer: &dyn Observer,
+    ) -> Result<Self, Cancelled> {
+        let size = sides[0].near.size();
+        let pictures = frames.each_ref().map(|frame| frame.crop(size.rect()));
+        let beyond = |end: usize, Far { frame, mask, distance }: &Far| {
+            let far = Arc::new(Prepared::new(frame.clone(), mask.clone(), settings));
+            let finest = finest_level_within(&level_sizes(size, settings), FAR_PIXELS);
+            let motion = motion_between(&frames[end], &far, Start::Rest, finest, settings, observer)?;
+            Ok(Beyond { picture: far.crop(size.rect()), motion, lead: *distance as f32 / steps as f32 })
+        };
+        let from = |end: usize| {
+            let estimate =
+                |start| motion_between(&frames[end], &frames[1 - end], start, 0, settings, observer);
+            let across =
+                better(&[estimate(Start::Rest)?, estimate(Start::Pan)?], &pictures[end], &pictures[1 - end]);
+            Ok((across, sides[end].far.as_ref().map(|far| beyond(end, far)).transpose()?))
+        };
+        let (first, second) = rayon::join(|| from(0), || from(1));
+        let ((forward, before), (backward, after)) = (first?, second?);
+        let motion = [
+            FrameMotion { forward: Some(forward), backward: None },
+            FrameMotion { forward: None, backward: Some(backward) },
+        ];
+        Ok(Self { pictures, motion, beyond: [before, after] })
+    }
+
+    /// From each end to the other.
+    pub fn motion(&self) -> [&MotionField; 2] {
+        [&self.motion[0].forward, &self.motion[1].backward]
+            .map(|field| field.as_ref().expect("`new` finds both"))
+    }
+
+    /// Where the straight path that passes `point` at `time` lies in each end, by the motion of `end`.
+    pub fn path(&self, end: usize, point: [f32; 2], time: f32) -> [[f32; 2]; 2] {
+        let (gone, motion) = (if end == 0 { time } else { 1.0 - time }, self.motion()[end]);
+        let along = |[u, v]: [f32; 2], share: f32| [point[0] + share * u, point[1] + share * v];
+        let step = (0..4).fold([0.0; 2], |step, _| {
+            let [x, y] = along(step, -gone);
+            motion.at(x, y)
+        });
+        let (own, other) = (along(step, -gone), along(step, 1.0 - gone));
+        if end == 0 { [own, other] } else { [other, own] }
+    }
+}
+
+impl Beyond {
+    /// The far frame where the motion takes a point of its end.
+    pub fn look(&self, [x, y]: [f32; 2]) -> (Texel, f32) {
+        let [u, v] = self.motion.at(x, y);
+        look(&self.picture, [x + u, y + v])
+    }
+}
+
+/// How far `time` lies along the way between two far frames that have these leads.
+pub fn among([before, after]: [f32; 2], time: f32) -> f32 {
+    (time + before) / (1.0 + before + after)
+}
+
+/// At each place, the estimate of the motion that lays `here` better on `there`.
+fn better(estimates: &[MotionField; 2], here: &Grid<Texel>, there: &Grid<Texel>) -> MotionField {
+    // The first two lanes are the mismatches of the two estimates.
+    let mismatches = Grid::from_fn(here.size(), |x, y| {
+        let [first, second] = estimates.each_ref().map(|field| {
+            let [u, v] = field[(x, y)];
+            let (found, seen) = look(there, [x as f32 + u, y as f32 + v]);
+            mismatch(here[(x, y)], found, seen)
+        });
+        Texel([first, second, 0.0, 0.0])
+    });
+    let mismatches = smoothed(&mismatches, COMPARED_OVER);
+    Grid::from_fn(here.size(), |x, y| {
+        estimates[usize::from(mismatches[(x, y)].0[1] < mismatches[(x, y)].0[0])][(x, y)]
+    })
+}
+
+/// A picture at a point, and how well it is seen there: from 1 to nearly 0, outside it or on damage.
+pub fn look(picture: &Grid<Texel>, [x, y]: [f32; 2]) -> (Texel, f32) {
+    let Size { width, height } = picture.size();
+    let beyond = (-x).max(-y).max(x + 1.0 - width as f32).max(y + 1.0 - height as f32);
+    let found = LANCZOS.sample(picture, x, y);
+    (found, ((1.0 - beyond / 2.0).min(1.0) - found.extra().abs()).max(1e-3))
+}
+
+pub fn mismatch(start: Texel, finish: Texel, seen: f32) -> f32 {
+    seen * (finish - start).norm2() + (1.0 - seen) * UNSEEN_MISMATCH
+}
+
+pub fn smoothed(picture: &Grid<Texel>, side: usize) -> Grid<Texel> {
+    let size = picture.size();
+    picture.resized(Size::new(size.width.div_ceil(side), size.height.div_ceil(side))).resized(size)
+}
