@@ -59,6 +59,11 @@ impl Energy {
         }
     }
 
+    /// Whether E₃ depends on L∇u at all.
+    pub(crate) fn weighs_gradients(&self) -> bool {
+        self.e3 != TemporalTerm::Brightness && self.gamma > 0.0
+    }
+
     /// The energy of the picture step, which the low-order option leaves without γ.
     pub(crate) fn for_picture(self) -> Self {
         if self.low_order { Self { gamma: 0.0, ..self } } else { self }

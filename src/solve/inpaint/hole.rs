@@ -5,7 +5,6 @@ use super::problem::{Problem, Target, Term};
 use super::site::{OUTSIDE, Site, Source};
 use super::{HoleId, Method};
 use crate::energy::{Energy, Mode, Terms};
-use crate::raster::Texel;
 use crate::solve::Aids;
 use crate::solve::fill::Fill;
 use crate::solve::motion::{Motion, Track};
@@ -26,34 +25,47 @@ pub struct Solution {
     pub unsettled: bool,
 }
 
-/// Solves a hole with all others held still. `first` says that it has not been solved before.
+/// Solves a hole with all others held still, at the first of the `stages` that ε has still to go
+/// through; at all of them, if it depends on no other hole. `first` says that it has not been
+/// solved before.
 pub fn solve(
     pictures: &[Picture],
     motion: &Motion,
     (frame, index): HoleId,
     method: &Method,
+    stages: &[f32],
     first: bool,
 ) -> Solution {
     let (picture, energy, aids) = (&pictures[frame], &method.energy, method.aids);
     let (old, inpaint) = (&picture.holes[index], energy.mode == Mode::Inpaint);
     let mut site = Site::new(picture, old, energy.mode, method.ring);
     let sources = sources(&site, pictures, motion, frame, aids, method.sharp);
-    let blend = (inpaint && !sources.is_empty()).then(|| blend(&site, &sources, picture.colours()));
+    let blended = || (inpaint && !sources.is_empty()).then(|| blend(&site, &sources, picture.colours()));
+    let mut blend = aids.weigh_sources.then(blended).flatten();
     let mut problem = Problem::new(&site, picture, energy.mode);
-    let leans_on_repairs = match blend.as_ref().filter(|_| aids.weigh_sources) {
+    let leans_on_repairs = match &blend {
         Some(blend) => {
             problem.targets = vec![blended_targets(&problem, blend)];
-            if first {
-                site.start_from(&blend.picture);
-            }
             blend.unsettled
         }
         None => {
-            problem.targets = sources.iter().map(|source| targets(&site, &problem, source, aids)).collect();
+            problem.targets =
+                sources.iter().map(|source| targets(&site, &problem, source, aids, energy)).collect();
             problem.targets.iter().flatten().any(|target| target.weight > 0.0 && target.value.extra() > 0.0)
         }
     };
-    problem.minimise(&mut site.picture, energy, method.limits, first && inpaint);
+    let unsettled = old.cut || leans_on_repairs;
+    let now = if unsettled { &stages[..1] } else { stages };
+    match &blend {
+        Some(blend) if first => site.start_from(&blend.picture),
+        // Without its aid, a blend only serves to grade the finished repair.
+        None if now.len() == stages.len() => blend = blended(),
+        _ => {}
+    }
+    for (stage, &epsilon) in now.iter().enumerate() {
+        let blind = first && inpaint && stage == 0;
+        problem.minimise(&mut site.picture, &Energy { epsilon, ..*energy }, method.limits, blind);
+    }
 
     let fill = Fill::taken_from(&site.picture, site.rect, old.fill.blob.clone());
     let moved: f32 = fill.values.iter().zip(&old.fill.values).map(|(&new, &old)| (new - old).norm2()).sum();
@@ -66,12 +78,12 @@ pub fn solve(
             hole.grain.push(blend.grain[at]);
         }
     }
-    Solution { hole, change, unsettled: old.cut || leans_on_repairs }
+    Solution { hole, change, unsettled }
 }
 
 /// λ₁E₁, λ₂E₂ and λ₃E₃ of a hole, with no aid. E₃ counts the paths to both neighbours.
 pub fn energy_of(pictures: &[Picture], motion: &Motion, (frame, index): HoleId, energy: &Energy) -> Terms {
-    let (site, problem) = plain_problem(pictures, motion, (frame, index), energy.mode);
+    let (site, problem) = plain_problem(pictures, motion, (frame, index), energy);
     problem.evaluate(&site.picture, energy)
 }
 
@@ -80,12 +92,13 @@ pub(super) fn plain_problem(
     pictures: &[Picture],
     motion: &Motion,
     (frame, index): HoleId,
-    mode: Mode,
+    energy: &Energy,
 ) -> (Site, Problem) {
     let site = Site::around(&pictures[frame], &pictures[frame].holes[index].fill.blob, 2);
-    let mut problem = Problem::new(&site, &pictures[frame], mode);
+    let mut problem = Problem::new(&site, &pictures[frame], energy.mode);
     let sources = sources(&site, pictures, motion, frame, Aids::NONE, true);
-    problem.targets = sources.iter().map(|source| targets(&site, &problem, source, Aids::NONE)).collect();
+    problem.targets =
+        sources.iter().map(|source| targets(&site, &problem, source, Aids::NONE, energy)).collect();
     (site, problem)
 }
 
@@ -120,22 +133,24 @@ fn blended_targets(problem: &Problem, blend: &Blend) -> Vec<Target> {
 }
 
 /// What E₃ asks of each term for one source. A path that leaves the frame asks nothing.
-fn targets(site: &Site, problem: &Problem, source: &Source, aids: Aids) -> Vec<Target> {
+fn targets(site: &Site, problem: &Problem, source: &Source, aids: Aids, energy: &Energy) -> Vec<Target> {
     let nearness = (source.link.step.abs().max(1) as f32).recip();
     let trust = |doubt: f32| match doubt {
         OUTSIDE => 0.0,
         _ if aids.weigh_sources => nearness / (1.0 + (4.0 * doubt).powi(2)),
         _ => nearness,
     };
+    // L∇u as the energy has it: the other frame's own steps, where the path ends.
+    let beside = (!aids.match_brightness && energy.weighs_gradients()).then(|| source.beside_paths(site));
     let target = |term: &Term| {
         // The steps of the warped picture are cheap, and always add up to a picture.
         let mut target = Target::from_picture(&source.warped, term, trust);
         if !aids.match_brightness {
-            // L∇u as the energy has it: the other frame's own steps, where the path ends.
-            let beside = source.beside_path(site, term.x, term.y);
-            target.steps = [0, 1]
-                .map(|axis| if term.offsets[axis] > 0 { beside[axis] - target.value } else { Texel::ZERO });
             target.weight = trust(target.value.extra());
+        }
+        for (axis, beside) in beside.iter().flatten().enumerate().filter(|(axis, _)| term.offsets[*axis] > 0)
+        {
+            target.steps[axis] = beside[(term.x, term.y)] - target.value;
         }
         Target { weight: target.weight * source.density(term.x, term.y), ..target }
     };

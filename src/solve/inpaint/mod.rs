@@ -57,24 +57,25 @@ pub fn inpaint(
     // Under a sharp φ, overlapping holes hold each other in place. So early turns round it off.
     let shrinking = std::iter::successors(Some(SOFTEST_EPSILON), |epsilon| Some(epsilon * 0.75));
     let soft = shrinking.take_while(|&epsilon| epsilon > 1.5 * method.energy.epsilon);
-    for (turn, epsilon) in soft.chain(std::iter::repeat_n(method.energy.epsilon, method.turns)).enumerate() {
-        let sharpening = epsilon > method.energy.epsilon;
-        let method = &Method { energy: Energy { epsilon, ..method.energy }, ..*method };
+    let stages: Vec<f32> = soft.chain([method.energy.epsilon]).collect();
+    for turn in 0..stages.len() - 1 + method.turns {
+        let stages = &stages[turn.min(stages.len() - 1)..];
         let mut unsettled = Vec::new();
         let mut largest = 0.0_f32;
         for parity in 0..2 {
             let batch: Vec<HoleId> = holes.iter().copied().filter(|(frame, _)| frame % 2 == parity).collect();
             let solve = |&hole: &HoleId| {
-                Cancelled::check(observer).map(|()| hole::solve(pictures, motion, hole, method, turn == 0))
+                Cancelled::check(observer)
+                    .map(|()| hole::solve(pictures, motion, hole, method, stages, turn == 0))
             };
             let solved: Vec<_> = batch.par_iter().with_max_len(1).map(solve).collect::<Result<_, _>>()?;
             for ((frame, index), solution) in batch.into_iter().zip(solved) {
                 largest = largest.max(solution.change);
-                unsettled.extend((solution.unsettled || sharpening).then_some((frame, index)));
+                unsettled.extend(solution.unsettled.then_some((frame, index)));
                 pictures[frame].holes[index] = solution.hole;
             }
         }
-        if turn > 0 && !sharpening && largest < method.limits.tolerance {
+        if turn > 0 && stages.len() == 1 && largest < method.limits.tolerance {
             break;
         }
         holes = unsettled;

@@ -49,7 +49,7 @@ fn hole_gradient(
     (frame, hole): (usize, usize),
     energy: &Energy,
 ) -> Vec<Texel> {
-    let (site, problem) = plain_problem(pictures, motion, (frame, hole), energy.mode);
+    let (site, problem) = plain_problem(pictures, motion, (frame, hole), energy);
     let gradient = gradient(&problem, &site.picture, energy);
     let pixels = pictures[frame].holes[hole].fill.blob.pixels();
     pixels.map(|(x, y)| gradient[(x - site.rect.x, y - site.rect.y)].with_extra(0.0)).collect()

@@ -31,8 +31,24 @@ pub struct Source {
     /// The fourth lane is the doubt of each sample, or [`OUTSIDE`].
     pub warped: Grid<Texel>,
     motion: MotionField,
-    /// The part of the linked frame that was sampled, and where it lies.
-    crop: (Grid<Texel>, Rect),
+    crop: Crop,
+}
+
+/// The `part` of a linked frame that is sampled.
+struct Crop {
+    picture: Grid<Texel>,
+    part: Rect,
+    frame: Size,
+}
+
+/// How a linked frame is sampled.
+#[derive(Clone, Copy)]
+struct Reading {
+    /// How far from the end of each path.
+    aside: [f32; 2],
+    /// For the pixels up to this many steps from an unknown one.
+    ring: u8,
+    sharp: bool,
 }
 
 impl Site {
@@ -86,8 +102,9 @@ impl Site {
     pub fn source(&self, track: &Track, other: &Picture, sharp: bool) -> Source {
         let motion = track.crop(self.rect, other.size());
         let part = reach(self.rect, &motion, 5, other.size());
-        let crop = (other.crop(part), part);
-        Source { link: track.link, warped: warp(self, &crop, &motion, other.size(), sharp), motion, crop }
+        let crop = Crop { picture: other.crop(part), part, frame: other.size() };
+        let reading = Reading { aside: [0.0; 2], ring: self.ring, sharp };
+        Source { link: track.link, warped: warp(self, &crop, &motion, reading), motion, crop }
     }
 }
 
@@ -111,16 +128,17 @@ fn measure_distance(distance: &mut Grid<u8>) {
 }
 
 vectorised! {
-    fn warp(site: &Site, crop: &(Grid<Texel>, Rect), motion: &MotionField, frame: Size, sharp: bool) -> Grid<Texel> {
-        let ((crop, part), rect, lanczos, cubic) = (crop, site.rect, &*LANCZOS, &*CUBIC);
+    fn warp(site: &Site, crop: &Crop, motion: &MotionField, reading: Reading) -> Grid<Texel> {
+        let (Crop { picture: crop, part, frame }, Reading { aside, ring, sharp }) = (crop, reading);
+        let (rect, lanczos, cubic) = (site.rect, &*LANCZOS, &*CUBIC);
         let (last_x, last_y) = (frame.width as f32 - 0.5, frame.height as f32 - 0.5);
         let mut warped = Grid::filled(rect.size(), Texel::ZERO.with_extra(OUTSIDE));
         for y in 0..rect.height {
             let pixels = warped.row_mut(y).iter_mut().zip(motion.row(y)).zip(site.distance.row(y));
             for (x, ((out, [u, v]), &distance)) in (rect.x as i32..).zip(pixels) {
-                if distance <= site.ring {
+                if distance <= ring {
                     let (to_x, to_y) = (x as f32 + u, (rect.y + y) as f32 + v);
-                    let (in_x, in_y) = (to_x - part.x as f32, to_y - part.y as f32);
+                    let (in_x, in_y) = (to_x - part.x as f32 + aside[0], to_y - part.y as f32 + aside[1]);
                     let found = if sharp { lanczos.sample(crop, in_x, in_y) } else { cubic.sample(crop, in_x, in_y) };
                     let inside = to_x >= -0.5 && to_y >= -0.5 && to_x <= last_x && to_y <= last_y;
                     *out = found.with_extra(if inside { found.extra().abs() } else { OUTSIDE });
@@ -150,12 +168,11 @@ impl Source {
             .for_each(|texel| *texel = (*texel * gain + offset).with_extra(texel.extra()));
     }
 
-    /// The linked frame one pixel to the right of, and one below, where the path from (`x`, `y`) ends.
-    pub fn beside_path(&self, site: &Site, x: usize, y: usize) -> [Texel; 2] {
-        let ((crop, part), [u, v]) = (&self.crop, self.motion[(x, y)]);
-        let (to_x, to_y) =
-            ((site.rect.x + x) as f32 + u - part.x as f32, (site.rect.y + y) as f32 + v - part.y as f32);
-        [LANCZOS.sample(crop, to_x + 1.0, to_y), LANCZOS.sample(crop, to_x, to_y + 1.0)]
+    /// The linked frame one pixel to the right of, and one below, where each path ends. It is read
+    /// for the unknown pixels and those next to them.
+    pub fn beside_paths(&self, site: &Site) -> [Grid<Texel>; 2] {
+        [[1.0, 0.0], [0.0, 1.0]]
+            .map(|aside| warp(site, &self.crop, &self.motion, Reading { aside, ring: 1, sharp: true }))
     }
 
     /// The factor on this frame's residual in the gradient of E₃. A forward residual is a term of
