@@ -10,6 +10,9 @@ const RING: usize = 5;
 /// Half the width of the widest gap in a spot that is closed.
 const GAP: usize = 3;
 
+/// How far the overshoot of a sharpened edge reaches.
+const HALO: usize = 3;
+
 /// A column and a row.
 pub type Pixel = (usize, usize);
 
@@ -23,6 +26,8 @@ pub struct Patch {
     pub body: Vec<Pixel>,
     /// The body and its soft edge.
     extent: Mask,
+    /// The same with the halo of the opposite shade that sharpening or compression has put round it.
+    harm: Mask,
 }
 
 /// The four pixels beside one, as far as they lie within `size`.
@@ -87,7 +92,15 @@ impl Patch {
         });
         let body =
             solid.into_iter().filter(|&at| residual[at] >= 0.4 * contrast || shade(at) > own_shade).collect();
-        Self { rect, grain, contrast, body, extent }
+        let mut patch = Self { rect, grain, contrast, body, harm: extent.clone(), extent };
+
+        // Left in place, a halo would outline the repair, and lend it its shade.
+        let overshoot =
+            |at| differences(in_frame(at), is_sound).map(|by| -by).reduce(f32::min).unwrap_or(0.0);
+        let usual = quantile(patch.ring().into_iter().map(|at| overshoot(at).abs()), 0.3);
+        let least = (0.07 * contrast).max(2.5 * grain).max(6.0 * usual).max(0.012);
+        spread(&mut patch.harm, pixels(&patch.extent.grown(1)), HALO - 1, |_, to| overshoot(to) > least);
+        patch
     }
 
     pub fn in_frame(&self, (x, y): Pixel) -> Pixel {
@@ -106,7 +119,7 @@ impl Patch {
     pub fn with_margin(&self) -> Option<Blob> {
         let Rect { x, y, .. } = self.rect;
         let placed = |run: Run| Run { y: y + run.y, columns: x + run.columns.start..x + run.columns.end };
-        let outside = self.extent.grown(1 + GAP).map(|&inside| !inside).grown(GAP);
+        let outside = self.harm.grown(1 + GAP).map(|&inside| !inside).grown(GAP);
         Blob::from_runs(outside.map(|&outside| !outside).runs().into_iter().map(placed).collect())
     }
 }

@@ -238,6 +238,15 @@ fn a_mask_takes_in_the_halo_of_a_soft_speck() {
 }
 
 #[test]
+fn a_mask_takes_in_the_dark_overshoot_round_a_sharpened_speck() {
+    let mut reel: Vec<_> =
+        (0..3).map(|seed| noisy(&Picture::filled(SIZE, Texel([0.4; 4])), 0.006, seed)).collect();
+    let harm = spot(&mut reel[1], [90, 50], 6.0, 0.1, 0.355);
+    spot(&mut reel[1], [90, 50], 3.0, 0.1, 0.85);
+    assert_finds(&found(&reel, 1), &harm);
+}
+
+#[test]
 fn options_choose_among_what_was_found() {
     let mut reel = shot(SKY, 3);
     let dark = spot(&mut reel[1], [50, 40], 9.0, 1.0, 0.0);
