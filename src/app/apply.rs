@@ -62,6 +62,7 @@ impl App {
             Command::SetIn(index) => session.transport.set_in(index),
             Command::SetOut(index) => session.transport.set_out(index),
             Command::SetRate(rate) => session.transport.rate = rate,
+            Command::RestoreReel => session.restore(0..session.reel.len()),
             Command::CancelExport => session.export.iter().for_each(Exporting::cancel),
             Command::Edit(name, change) => {
                 session.history.finish_edit();

@@ -36,6 +36,8 @@ pub enum Command {
     PreviewImport(Option<ImportedMasks>),
     /// New options for detection. All those sent during one drag are undone together.
     Detection(detect::Options),
+    /// Solves every marked frame, whatever the in and out points are.
+    RestoreReel,
     /// Goes to a repair.
     Choose(Item),
     SavePreset(String),

@@ -57,13 +57,14 @@ impl Drop for Exporting {
 impl App {
     pub(super) fn export(&mut self, export: Export) {
         let Some(session) = self.session.as_mut().filter(|session| session.export.is_none()) else { return };
-        let (shared, project, ctx) = (Arc::<Shared>::default(), session.project().clone(), self.ctx.clone());
+        let (shared, project, post) =
+            (Arc::<Shared>::default(), session.project().clone(), self.tasks.post().clone());
         session.export = Some(Exporting { shared: shared.clone(), began: Instant::now() });
         self.dialog = None;
         let work = move || {
             let report = |progress| {
                 *shared.progress.lock().unwrap_or_else(PoisonError::into_inner) = progress;
-                ctx.request_repaint_after(Duration::from_millis(200));
+                post.show_progress();
             };
             let outcome = caught(|| run(&project, &export, &shared.cancel, &report));
             shared.ended.store(true, Ordering::Relaxed);

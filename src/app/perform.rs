@@ -112,7 +112,7 @@ fn work(action: Action, session: &mut Session, view: &mut View) {
     match action {
         Action::Undo => session.travel(History::undo),
         Action::Redo => session.travel(History::redo),
-        Action::Restore => session.restore(),
+        Action::Restore => session.restore(session.transport.range()),
         Action::Live => (session.live_repair, session.paused) = (!session.live_repair, false),
         Action::CompareVariants | Action::Show(_) => session.paused = false,
         Action::Cancel if view.gesture.is_some() => view.gesture = None,

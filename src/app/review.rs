@@ -57,7 +57,7 @@ impl App {
     pub(super) fn found(&mut self, found: Found) {
         let Some(session) = &mut self.session else { return };
         let commands = session.propose(found);
-        if session.restoring.is_some() && self.view.panel == Panel::Detect {
+        if session.search.is_none() && session.restoring.is_some() && self.view.panel == Panel::Detect {
             self.view.open(Panel::Repairs);
         }
         self.apply_all(commands);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
+use std::time::Duration;
 
 use egui::Context;
 
@@ -32,7 +33,12 @@ impl Post {
         thread::spawn(move || post.send(caught(work).unwrap_or_else(failed)));
     }
 
-    fn send(&self, commands: Commands) {
+    /// Has the window drawn again soon, but not for every step of a long task.
+    pub fn show_progress(&self) {
+        self.ctx.request_repaint_after(Duration::from_millis(250));
+    }
+
+    pub fn send(&self, commands: Commands) {
         for command in commands {
             // Nobody is listening once the window has closed.
             if self.sender.send(command).is_ok() {

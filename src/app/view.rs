@@ -139,6 +139,8 @@ pub struct View {
     pub chosen: Option<Item>,
     /// Asks the contact sheet to scroll to the chosen repair.
     pub show_chosen: bool,
+    /// The pictures of the rows that the contact sheet last drew.
+    pub close_ups: Vec<(Item, egui::TextureHandle)>,
 
     pub panel: Panel,
     pub mask_path: String,
@@ -172,6 +174,7 @@ impl Default for View {
             pile: None,
             chosen: None,
             show_chosen: false,
+            close_ups: Vec::new(),
             panel: Panel::Tune,
             mask_path: String::new(),
             export: Form::default(),

@@ -64,9 +64,21 @@ impl Detector {
         lock(&self.kept).analyses.get(&index).cloned()
     }
 
-    /// The analysis of a frame. Frames are quickest in order.
+    /// The analysis of one frame.
     pub fn analysis(&self, index: usize, observer: &dyn Observer) -> Result<Arc<Analysis>, JobError> {
         self.analysis_among(index, observer, |_| index..index + 1)
+    }
+
+    /// The same for a caller that goes through the reel in order. The frames that follow are
+    /// analysed along with it, on the other threads.
+    pub fn analysis_in_turn(&self, index: usize, observer: &dyn Observer) -> Result<Arc<Analysis>, JobError> {
+        let threads = rayon::current_num_threads();
+        let length = (BATCH_PIXELS / self.reel.size().area()).clamp(1, threads);
+        // A job's threads ask slightly out of order. Catching up keeps the reel being read in order.
+        self.analysis_among(index, observer, |next| {
+            let start = if (next..next + threads).contains(&index) { next } else { index };
+            start..(start + length).min(self.reel.len())
+        })
     }
 
     /// Analyses a frame along with those that `batch` chooses, given the frame after the last batch.
@@ -245,14 +257,7 @@ pub struct Detected {
 
 impl MaskSource for Detected {
     fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
-        let (reel, threads) = (&self.detector.reel, rayon::current_num_threads());
-        let length = (BATCH_PIXELS / reel.size().area()).clamp(1, threads);
-        // A job's threads ask slightly out of order. Catching up keeps the reel being read in order.
-        let batch = |next: usize| {
-            let start = if (next..next + threads).contains(&index) { next } else { index };
-            start..(start + length).min(reel.len())
-        };
-        let mask = self.detector.analysis_among(index, &(), batch)?.mask(&self.options);
+        let mask = self.detector.analysis_in_turn(index, &())?.mask(&self.options);
         Ok(Some(if self.grow > 0 { mask.grown(self.grow) } else { mask }).filter(Mask::any))
     }
 }

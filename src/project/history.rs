@@ -56,6 +56,11 @@ impl History {
         self.continuing = false;
     }
 
+    /// Has the next edit count as part of the last, if the two have one name.
+    pub fn resume_edit(&mut self) {
+        self.continuing = true;
+    }
+
     pub fn next_undo(&self) -> Option<&'static str> {
         self.past.back().map(|step| step.name)
     }

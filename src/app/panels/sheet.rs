@@ -1,7 +1,7 @@
 //! The contact sheet: each repair before and after, between the frames on either side.
 
 use egui::{Align2, Button, Color32, Rect, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetInfo};
-use egui::{pos2, vec2};
+use egui::{TextureHandle, pos2, vec2};
 
 use crate::app::action::{Action, Scope};
 use crate::app::command::{Command, Commands};
@@ -9,6 +9,7 @@ use crate::app::picture::{Still, close_up};
 use crate::app::session::{Item, Session, Subject};
 use crate::app::view::{Panel, View};
 use crate::app::{theme, widgets};
+use crate::job::Outcome;
 use crate::project::Decision;
 
 const COLUMNS: [&str; 4] = ["Previous", "Before", "After", "Next"];
@@ -40,9 +41,14 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
         let top = at as f32 * (height + ui.spacing().item_spacing.y);
         list = list.vertical_scroll_offset((top - (ui.available_height() - height) / 2.0).max(0.0));
     }
+    let earlier = std::mem::take(&mut view.close_ups);
     list.show_rows(ui, height, items.len(), |ui, rows| {
         for at in rows {
-            if row(ui, &items[at], at, chosen == Some(at), side, session, view) {
+            // A verdict has the frames around it solved again, which must not blank their rows.
+            let held = || earlier.iter().find(|(item, _)| *item == items[at]).map(|(_, held)| held.clone());
+            let texture = close_ups(&items[at], session, view).or_else(held);
+            view.close_ups.extend(texture.clone().map(|texture| (items[at].clone(), texture)));
+            if row(ui, &items[at], at, chosen == Some(at), side, session, texture) {
                 commands.push(Command::Choose(items[at].clone()));
             }
         }
@@ -91,7 +97,10 @@ fn unsolved(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         let frames = widgets::count(session.sheet.unsolved, "frame");
         ui.colored_label(theme::STALE, format!("{frames} not listed until solved"));
         if session.restoring.is_none() {
-            widgets::from_right(ui, |ui| widgets::bind(ui.button("Solve"), Action::Restore, commands));
+            widgets::from_right(ui, |ui| {
+                let solve = ui.button("Solve").on_hover_text("Solve every marked frame of the reel");
+                commands.extend(solve.clicked().then_some(Command::RestoreReel));
+            });
         }
     });
 }
@@ -100,7 +109,7 @@ fn nothing(ui: &mut Ui, session: &Session, view: &View, commands: &mut Commands)
     ui.add_space(12.0);
     ui.vertical_centered(|ui| match view.pile {
         Some(_) => drop(ui.weak("There are none yet.")),
-        None if session.search.is_some() => drop(ui.weak("Repairs appear here once detection ends.")),
+        None if session.search.is_some() => drop(ui.weak("Repairs appear here as dirt is found.")),
         None if session.sheet.unsolved > 0 => drop(ui.weak("Repairs appear here as they are solved.")),
         None if session.edition.marked(0..session.reel.len()) > 0 => {
             drop(ui.weak("Every repair is checked."))
@@ -112,8 +121,35 @@ fn nothing(ui: &mut Ui, session: &Session, view: &View, commands: &mut Commands)
     });
 }
 
+/// The pictures of a row, one above the other, once they are ready.
+fn close_ups(item: &Item, session: &Session, view: &View) -> Option<TextureHandle> {
+    let (square, index) = (close_up(item.spot.rect(), session.reel.size()), item.index);
+    let after = session.still_of(Subject::Restored, index).0;
+    // A repeated frame has the same dirt, and would seem to show that it is none.
+    let neighbours = match &after {
+        Some(Still::Restored(_, solved)) if let Outcome::Repaired(repair) = &solved.outcome => {
+            repair.neighbours()
+        }
+        _ => [Some(-1), Some(1)],
+    };
+    let [previous, next] = neighbours
+        .map(|away| index.checked_add_signed(away?).filter(|&at| at < session.reel.len()).map(Still::Source));
+    let after =
+        after.filter(|still| matches!(still, Still::Restored(..)) || view.pile == Some(Decision::Reject));
+    let stills = [previous, Some(Still::Source(index)), after, next];
+    Some(TextureHandle::clone(&*session.pictures.crops(stills, square, view.look)?.ok()?))
+}
+
 /// Returns whether the row was clicked.
-fn row(ui: &mut Ui, item: &Item, at: usize, chosen: bool, side: f32, session: &Session, view: &View) -> bool {
+fn row(
+    ui: &mut Ui,
+    item: &Item,
+    at: usize,
+    chosen: bool,
+    side: f32,
+    session: &Session,
+    texture: Option<TextureHandle>,
+) -> bool {
     let size = vec2(ui.available_width(), side + CAPTION + MARGIN);
     let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK);
     let (spot, number) = (item.spot.rect(), session.reel.number(item.index));
@@ -131,20 +167,12 @@ fn row(ui: &mut Ui, item: &Item, at: usize, chosen: bool, side: f32, session: &S
         painter.text(caption.right_center(), Align2::RIGHT_CENTER, words, font, colour);
     }
 
-    let (square, index) = (close_up(spot, session.reel.size()), item.index);
-    let after = session.still_of(Subject::Restored, index).0;
-    let stills = [
-        index.checked_sub(1).map(Still::Source),
-        Some(Still::Source(index)),
-        after.filter(|still| matches!(still, Still::Restored(..)) || view.pile == Some(Decision::Reject)),
-        (index + 1 < session.reel.len()).then_some(Still::Source(index + 1)),
-    ];
-    let texture = session.pictures.crops(stills, square, view.look);
+    let square = close_up(spot, session.reel.size());
     for column in 0..COLUMNS.len() {
         let corner = rect.min + vec2(MARGIN + side * column as f32, CAPTION);
         let cell = Rect::from_min_size(corner, vec2(side, side)).shrink(1.0);
         painter.rect_filled(cell, 0.0, theme::WELL);
-        let Some(Ok(texture)) = &texture else { continue };
+        let Some(texture) = &texture else { continue };
         let share = |column: usize| column as f32 / COLUMNS.len() as f32;
         let part = Rect::from_min_max(pos2(0.0, share(column)), pos2(1.0, share(column + 1)));
         painter.image(texture.id(), cell, part, Color32::WHITE);

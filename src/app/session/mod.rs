@@ -3,6 +3,7 @@
 mod cuts;
 mod detection;
 mod recovery;
+mod search;
 mod sheet;
 mod subject;
 mod work;
@@ -13,7 +14,7 @@ use std::sync::Arc;
 
 use egui::Context;
 
-pub use detection::{Found, Search};
+pub use search::{Found, Search};
 pub use sheet::{Item, Sheet};
 pub use subject::Subject;
 

@@ -1,5 +1,7 @@
 //! Tells the background threads what the window wants.
 
+use std::ops::Range;
+
 use super::{Session, Subject};
 use crate::app::view::{Panel, View};
 use crate::energy::Mode;
@@ -10,9 +12,9 @@ const BEHIND: usize = 24;
 const AHEAD: usize = 48;
 
 impl Session {
-    /// Solves every frame from the in point to the out point, and tries again whatever has failed.
-    pub fn restore(&mut self) {
-        (self.restoring, self.paused) = (Some(self.transport.range()), false);
+    /// Solves these frames, and tries again whatever has failed.
+    pub fn restore(&mut self, frames: Range<usize>) {
+        (self.restoring, self.paused) = (Some(frames), false);
         self.opened_masks.retry();
         self.opened_reels.retry();
         self.derived_from = self.derived_from.take().filter(|_| !self.awaits_masks());

@@ -1,6 +1,7 @@
 //! Detection, the contact sheet, verdicts and protection.
 
 use super::*;
+use crate::app::action::Action;
 use crate::app::session::Item;
 use crate::job::{Export, Job, Product};
 use crate::project::Decision;
@@ -201,4 +202,61 @@ fn protection_holds_against_denoising_and_rebuilding() {
         assert!(changes.count() > 1000 && !changes.crop(area).any());
         window.press(Key::U);
     }
+}
+
+#[test]
+fn proposals_come_in_while_the_search_runs_and_are_undone_as_one() {
+    let studio = dirty_studio();
+    let mut frame = studio.frame("reel", 5);
+    (8..13).for_each(|y| frame.set_working(84, y, &[Texel::ZERO; 5]));
+    fs::write(studio.file("reel", 5), encode_png(&frame)).unwrap();
+    let mut window = studio.window(Some("reel"));
+    let app = window.0.state_mut();
+    app.perform(Action::Detect);
+    // The reports are applied one by one, as a slow reel would deliver them.
+    let mut states = Vec::new();
+    while app.session.as_ref().unwrap().search.is_some() {
+        for command in app.tasks.finished() {
+            app.apply(command);
+            let session = app.session.as_mut().unwrap();
+            session.history.finish_edit();
+            states.push((session.search.is_some(), session.project().proposals.contains_key(&(FIRST + 5))));
+            assert!(session.project().proposals.contains_key(&(FIRST + 2)));
+        }
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    assert_eq!(states, [(true, false), (false, true)]);
+    window.chord(Modifiers::COMMAND, Key::Z);
+    assert!(window.session().project().proposals.is_empty());
+}
+
+#[test]
+fn the_sheet_solves_what_it_lacks_outside_the_in_and_out_points_too() {
+    let studio = dirty_studio();
+    let mut window = studio.window(Some("reel"));
+    window.chord(Modifiers::SHIFT, Key::L);
+    window.press(Key::End);
+    window.drag_box(Rect::new(20, 50, 6, 6));
+    window.press(Key::Home);
+    window.press(Key::O);
+    window.chord(Modifiers::SHIFT, Key::R);
+    assert!(window.pile(None).is_empty());
+    window.click("Solve");
+    assert_eq!(window.pile(None).len(), 1);
+}
+
+#[test]
+fn rejecting_a_range_leaves_imported_masks_whole() {
+    let studio = dirty_studio();
+    let (index, dirt) = DIRT[0];
+    let imported = Mask::from_fn(SIZE, |x, y| dirt.contains(x + 3, y));
+    fs::create_dir(studio.path("own")).unwrap();
+    fs::write(studio.file("own", index), encode_mask(&imported)).unwrap();
+    let mut window = studio.window(Some("reel"));
+    window.import_masks(&studio.path("own"));
+    window.detect();
+    window.chord(Modifiers::ALT | Modifiers::SHIFT, Key::N);
+    assert_eq!(window.masked(), [true, false, false, false]);
+    let mask = window.mask(index);
+    assert!(imported.values().iter().zip(mask.values()).all(|(&wanted, &kept)| kept || !wanted));
 }

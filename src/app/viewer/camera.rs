@@ -13,6 +13,8 @@ pub struct Camera {
     zoom: f32,
     /// The point of the picture at the middle of a pane.
     centre: Pos2,
+    /// Asks for the centre to be moved in from the edge, until the picture fills its pane.
+    snug: bool,
 }
 
 impl Camera {
@@ -49,6 +51,7 @@ impl Camera {
     pub fn look_at(&mut self, part: crate::raster::Rect) {
         self.zoom_to((300.0 / part.width.max(part.height) as f32).log2().floor().exp2().min(4.0));
         self.centre = egui::pos2((part.x + part.right()) as f32 / 2.0, (part.y + part.bottom()) as f32 / 2.0);
+        self.snug = true;
     }
 
     /// Moves the picture by some of the screen's pixels.
@@ -61,7 +64,11 @@ impl Camera {
     /// Fits the picture to a pane of this many pixels, or else keeps it from being lost off screen.
     pub fn settle(&mut self, pane: Vec2, picture: Vec2) {
         if self.free {
-            self.centre = self.centre.clamp(Pos2::ZERO, picture.to_pos2());
+            // A little of the well is left in view, for the brackets around a repair at the edge.
+            let half = (pane / 2.0 - Vec2::splat(40.0)).max(Vec2::ZERO) / self.zoom;
+            let fills = std::mem::take(&mut self.snug) && (picture - 2.0 * half).min_elem() > 0.0;
+            let margin = if fills { half } else { Vec2::ZERO };
+            self.centre = self.centre.clamp(margin.to_pos2(), (picture - margin).to_pos2());
         } else {
             self.zoom = (pane / picture).min_elem().clamp(*ZOOMS.start(), *ZOOMS.end());
             self.centre = (picture / 2.0).to_pos2();
@@ -95,6 +102,14 @@ mod tests {
         let point = camera.screen_from_picture(pane, 2.0).inverse() * cursor;
         camera.zoom_about(3.0, point);
         assert!((camera.screen_from_picture(pane, 2.0) * point).distance(cursor) < 1.0);
+    }
+
+    #[test]
+    fn a_repair_at_the_edge_is_shown_with_the_pane_full_of_picture() {
+        let (pane, mut camera) = (Rect::from_min_size(Pos2::ZERO, vec2(900.0, 500.0)), Camera::default());
+        camera.look_at(crate::raster::Rect::new(0, 700, 10, 10));
+        camera.settle(pane.size(), vec2(2048.0, 1556.0));
+        assert_eq!(camera.screen_from_picture(pane, 1.0) * pos2(0.0, 705.0), pos2(40.0, 250.0));
     }
 
     #[test]

@@ -31,7 +31,11 @@ pub fn tint(painter: &Painter, place: TSTransform, marks: &Marks, colour: Color3
 
 pub fn outline(painter: &Painter, place: TSTransform, marks: &Marks, colour: Color32) {
     let pixels = painter.pixels_per_point();
-    rectangles(painter, place, marks.edges.iter().copied(), 0.5 * pixels.round().max(1.0) / pixels, colour);
+    let half = 0.5 * pixels.round().max(1.0) / pixels;
+    // A shadow below and to the right sets the line off against a bright sky.
+    let shadow = TSTransform::from_translation(Vec2::splat(2.0 * half)) * place;
+    rectangles(painter, shadow, marks.edges.iter().copied(), half, Color32::from_black_alpha(150));
+    rectangles(painter, place, marks.edges.iter().copied(), half, colour);
 }
 
 pub fn gesture(painter: &Painter, place: TSTransform, gesture: &Gesture) {
