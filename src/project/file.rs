@@ -28,7 +28,6 @@ impl Project {
     }
 
     /// Writes the project whole or not at all, with its paths relative to the file.
-    #[cfg(any(feature = "gui", test))]
     pub fn save(&self, path: &Path) -> Result<(), Error> {
         let mut stored = self.clone();
         let folder = paths::folder_of(path);

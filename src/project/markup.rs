@@ -2,6 +2,8 @@
 //!
 //! Stored projects depend on these rules: they must not change.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Effect, Mark, Patch, Project, Shape};
@@ -47,20 +49,18 @@ impl Project {
     }
 
     /// Records verdicts on a frame, in the place of any earlier ones on the same spots.
-    #[cfg(feature = "gui")]
     pub fn decide(&mut self, number: u64, new: Vec<Verdict>) {
         let mut all = self.verdicts.get(&number).map_or(Vec::new(), |list| list.items().to_vec());
         all.retain(|old| new.iter().all(|verdict| verdict.spot != old.spot));
         all.extend(new);
         if !all.is_empty() {
-            std::sync::Arc::make_mut(&mut self.verdicts).insert(number, all.into());
+            Arc::make_mut(&mut self.verdicts).insert(number, all.into());
         }
     }
 }
 
 impl<'a> Markup<'a> {
     /// The same frame with other proposals.
-    #[cfg(feature = "gui")]
     pub fn proposing(self, proposals: &'a [Patch]) -> Self {
         Self { proposals, ..self }
     }

@@ -4,7 +4,6 @@
 //! default, and key whatever belongs to a frame by the frame's own number, never by its position.
 
 mod file;
-#[cfg(feature = "gui")]
 mod history;
 mod mark;
 mod markup;
@@ -23,19 +22,12 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use file::is_project;
-#[cfg(feature = "gui")]
 pub use history::History;
 pub use mark::{Effect, Mark};
-pub use markup::Verdict;
-#[cfg(feature = "gui")]
-pub use markup::{Decision, Markup};
+pub use markup::{Decision, Markup, Verdict};
 pub use patch::{List, Patch};
-pub use preset::load_preset;
-#[cfg(feature = "gui")]
-pub use preset::save_preset;
-#[cfg(feature = "gui")]
-pub use shape::Point;
-pub use shape::Shape;
+pub use preset::{load_preset, save_preset};
+pub use shape::{Point, Shape};
 pub use text::Error;
 
 use crate::detect;
@@ -110,7 +102,6 @@ pub struct Version {
 
 impl Project {
     /// A project with nothing marked and the standard settings.
-    #[cfg(any(feature = "gui", test))]
     pub fn new(source: &Path) -> Self {
         Self {
             format: file::FORM.version,
@@ -131,7 +122,6 @@ impl Project {
 
     /// The project with its source in a new place. Masks and a reference that have gone missing are
     /// looked for where they would be, had they moved with it.
-    #[cfg(any(feature = "gui", test))]
     pub fn relinked(mut self, source: &Path) -> Self {
         let (old, new) = (self.source.clone(), paths::absolute(source));
         self.map_paths(|path| paths::moved(path, &old, &new).unwrap_or_else(|| path.to_owned()));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::raster::{Rect, Run, Size};
+use crate::raster::{Blob, Rect, Run, Size};
 
 /// The pixels of one spot.
 ///
@@ -20,8 +20,7 @@ pub struct Patch {
 }
 
 impl Patch {
-    #[cfg(feature = "gui")]
-    pub fn of(blob: &crate::raster::Blob) -> Self {
+    pub fn of(blob: &Blob) -> Self {
         let (rect, mut end) = (blob.rect, 0);
         let steps = blob.runs.iter().flat_map(|Run { y, columns }| {
             let start = (y - rect.y) * rect.width + columns.start - rect.x;
@@ -31,7 +30,6 @@ impl Patch {
     }
 
     /// The box around it.
-    #[cfg(feature = "gui")]
     pub fn rect(&self) -> Rect {
         self.rect
     }
@@ -115,7 +113,7 @@ impl<T: Clone + Hash> Hash for List<T> {
     }
 }
 
-#[cfg(all(test, feature = "gui"))]
+#[cfg(test)]
 mod tests {
     use super::*;
     use crate::raster::Mask;

@@ -21,7 +21,6 @@ fn real(folder: &Path) -> PathBuf {
 }
 
 /// The way from `folder` to `path`; `path` itself if it is on another drive.
-#[cfg(any(feature = "gui", test))]
 pub fn stored(path: &Path, folder: &Path) -> PathBuf {
     let path = match path.file_name() {
         Some(name) => folder_of(path).join(name),
@@ -38,7 +37,6 @@ pub fn stored(path: &Path, folder: &Path) -> PathBuf {
 
 /// Where a missing `path` is found, if it has moved along with another from `old` to `new`. Either
 /// of those may name a reel by its folder or by one of its frames.
-#[cfg(any(feature = "gui", test))]
 pub fn moved(path: &Path, old: &Path, new: &Path) -> Option<PathBuf> {
     let tails = old.ancestors().filter_map(|folder| path.strip_prefix(folder).ok()).take(1);
     let mut places = tails.flat_map(|tail| new.ancestors().take(4).map(move |folder| folder.join(tail)));

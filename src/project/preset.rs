@@ -27,7 +27,6 @@ pub fn load_preset(path: &Path) -> Result<Settings, Error> {
 }
 
 /// Writes a preset whole or not at all.
-#[cfg(any(feature = "gui", test))]
 pub fn save_preset(path: &Path, settings: Settings) -> Result<(), Error> {
     FORM.write(path, &Preset { reelmend_preset: FORM.version, settings }, 3).map_err(|cause| cause.of(path))
 }

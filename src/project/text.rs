@@ -5,7 +5,10 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use ron::extensions::Extensions;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
+
+use crate::media::{Existing, MediaError, write_durable};
 
 /// A project or preset that could not be read or written.
 #[derive(Debug, thiserror::Error)]
@@ -31,9 +34,8 @@ pub(super) enum Cause {
     Syntax(Box<ron::error::SpannedError>),
     #[error("{0}")]
     Invalid(String),
-    #[cfg(any(feature = "gui", test))]
     #[error("not saved: {0}")]
-    Unwritten(crate::media::MediaError),
+    Unwritten(MediaError),
 }
 
 impl Cause {
@@ -86,15 +88,7 @@ impl Form {
     }
 
     /// Writes the file whole or not at all. What lies deeper than `depth` stays on one line.
-    #[cfg(any(feature = "gui", test))]
-    pub fn write(
-        &'static self,
-        path: &Path,
-        value: &impl serde::Serialize,
-        depth: usize,
-    ) -> Result<(), Cause> {
-        use crate::media::{Existing, write_durable};
-
+    pub fn write(&'static self, path: &Path, value: &impl Serialize, depth: usize) -> Result<(), Cause> {
         let style = ron::ser::PrettyConfig::new().new_line("\n").escape_strings(false).depth_limit(depth);
         let text =
             options().to_string_pretty(value, style).map_err(|error| Cause::Invalid(error.to_string()))?;

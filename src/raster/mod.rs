@@ -1,6 +1,5 @@
 //! Frames, masks and motion fields, and the sampling and filtering that work on them.
 
-#[cfg(feature = "gui")]
 mod blotch;
 mod frame;
 mod geometry;
