@@ -8,6 +8,8 @@ mod flo;
 mod numbering;
 #[path = "../../src/media/shape.rs"]
 mod shape;
+#[path = "../../src/media/timecode.rs"]
+mod timecode;
 
 use crate::raster::Size;
 use codec::Format;

@@ -18,6 +18,7 @@ mod shape;
 mod stream;
 #[cfg(test)]
 mod tests;
+mod timecode;
 mod video;
 
 pub use atomic::{Existing, folder_of, remove_leftovers, write_atomic, write_durable};

@@ -8,7 +8,6 @@ use super::codec::{self, Codec, Format, Header};
 use super::error::{At, MediaError, Problem};
 use super::listing::Listing;
 use super::numbering;
-use super::video::Timecode;
 use crate::raster::Frame;
 
 #[derive(Debug)]
@@ -71,10 +70,7 @@ impl Sequence {
     /// A file with the header of frame `from`, made to name and count frame `index` if it is DPX.
     fn relabelled(&self, mut file: Vec<u8>, from: usize, index: usize) -> Vec<u8> {
         if let Ok(Header { codec: Codec::Dpx, rate, timecode, .. }) = codec::header(Cursor::new(&file)) {
-            let counted_on = || {
-                let steps = index.checked_sub(from)? as u64;
-                Timecode::from_digits(timecode?)?.advanced(steps, rate?).digits()
-            };
+            let counted_on = || Some(timecode?.advanced(index.checked_sub(from)? as u64, rate?));
             let name = self.listing.files[index].name.as_encoded_bytes();
             codec::relabel_dpx(&mut file, name, index as i64 - from as i64, counted_on());
         }

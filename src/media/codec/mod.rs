@@ -22,6 +22,7 @@ pub use format::Format;
 
 use super::error::{At, MediaError, Problem};
 use super::shape::{Rate, Shape};
+use super::timecode::Timecode;
 use crate::raster::{Frame, Mask};
 
 /// What can be learnt of a file without decoding it.
@@ -30,8 +31,7 @@ pub(super) struct Header {
     pub codec: Codec,
     pub shape: Shape,
     pub rate: Option<Rate>,
-    /// Hours, minutes, seconds and frames, two decimal digits to a byte.
-    pub timecode: Option<u32>,
+    pub timecode: Option<Timecode>,
 }
 
 /// Reads one picture of any supported format.

@@ -5,7 +5,6 @@ mod decoder;
 mod encoding;
 mod pixels;
 mod probe;
-mod timecode;
 mod tool;
 mod writer;
 
@@ -15,7 +14,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 use decoder::Decoder;
 pub use encoding::VideoCodec;
 use probe::Probe;
-pub(super) use timecode::Timecode;
 pub use writer::VideoWriter;
 
 use super::error::Problem;

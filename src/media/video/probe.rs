@@ -6,10 +6,10 @@ use serde_json::Value;
 
 use super::colour::Colour;
 use super::pixels::Pixels;
-use super::timecode::Timecode;
 use super::tool::Call;
 use crate::media::error::Problem;
 use crate::media::shape::{MAX_FRAMES, Rate, check_length, checked_size};
+use crate::media::timecode::Timecode;
 use crate::raster::{Layout, Size};
 
 /// Codecs in which every frame stands alone, so that a stated frame count is all the index needed.

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 
 use super::encoding::VideoCodec;
 use super::pixels::Pixels;
-use super::timecode::Timecode;
 use super::tool::{Call, Process};
 use crate::media::atomic::{Existing, Staged};
 use crate::media::codec::{self, Format};
@@ -57,9 +56,7 @@ impl VideoWriter {
         let rate = reel.rate().unwrap_or(Rate::FILM);
         let timecode = match source {
             Some(source) => source.timecode.map(|first| first.advanced(frames.start as u64, rate)),
-            None => codec::read_header(&reel.path(frames.start))
-                .ok()
-                .and_then(|first| Timecode::from_digits(first.timecode?)),
+            None => codec::read_header(&reel.path(frames.start)).ok().and_then(|first| first.timecode),
         };
 
         let (staged, _) = Staged::create(path, existing)?;

@@ -7,6 +7,7 @@ use crate::media::codec::endian::Endian;
 use crate::media::codec::orientation::Orientation;
 use crate::media::error::Problem;
 use crate::media::shape::{Depth, Rate, Shape, checked_size, layout_of};
+use crate::media::timecode::Timecode;
 use crate::raster::{Frame, Size, Transfer};
 
 /// The length of the generic header, which every file has, and of that with the industry header.
@@ -54,8 +55,7 @@ pub(super) struct Header {
     pub orientation: Orientation,
     pub elements: Vec<Element>,
     pub rate: Option<Rate>,
-    /// Hours, minutes, seconds and frames, two decimal digits to a byte.
-    pub timecode: Option<u32>,
+    pub timecode: Option<Timecode>,
 }
 
 /// A block of image data that holds some or all of the channels.
@@ -128,7 +128,7 @@ impl Header {
         let rate = [FILM_RATE, VIDEO_RATE]
             .into_iter()
             .find_map(|field| Rate::near(f32::from_bits(industry(field)?).into()));
-        let timecode = industry(TIMECODE).filter(|&code| u64::from(code) != UNDEFINED);
+        let timecode = industry(TIMECODE).and_then(Timecode::from_digits);
         Ok(Self { stored: Shape { size, layout, depth, transfer }, orientation, elements, rate, timecode })
     }
 }
@@ -216,7 +216,7 @@ fn element(
 }
 
 /// Makes a file's header that of the frame `steps` later, which has this name and timecode.
-pub(in crate::media) fn relabel(file: &mut [u8], name: &[u8], steps: i64, timecode: Option<u32>) {
+pub(in crate::media) fn relabel(file: &mut [u8], name: &[u8], steps: i64, timecode: Option<Timecode>) {
     let Ok(header) = Header::parse(file, file.len() as u64) else { return };
     let endian = header.elements[0].coding.endian;
     let old_name = &mut file[FILE_NAME.0..][..FILE_NAME.1];
@@ -229,7 +229,8 @@ pub(in crate::media) fn relabel(file: &mut [u8], name: &[u8], steps: i64, timeco
     }
     let position = Some(Fields { bytes: file, endian }.number(POSITION)).filter(|&at| at != UNDEFINED);
     let position = position.and_then(|at| at.checked_add_signed(steps));
-    for ((at, length), value) in [(POSITION, position), (TIMECODE, timecode.map(u64::from))] {
+    let timecode = timecode.and_then(Timecode::digits).map(u64::from);
+    for ((at, length), value) in [(POSITION, position), (TIMECODE, timecode)] {
         endian.write(&mut file[at..at + length], value.unwrap_or(UNDEFINED));
     }
 }

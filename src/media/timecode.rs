@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::media::shape::Rate;
+use super::shape::Rate;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::media) struct Timecode {
+pub(super) struct Timecode {
     /// Hours, minutes, seconds and frames.
     fields: [u64; 4],
     drop_frame: bool,
