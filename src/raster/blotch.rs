@@ -32,12 +32,8 @@ impl Frame {
         let scored = regions.map(|region| (steepness(&luma, &region), region));
         let (_, region) =
             scored.filter(|(step, _)| *step >= FAINTEST_EDGE).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let placed = |Run { y, columns }| Run {
-            y: y + around.y,
-            columns: columns.start + around.x..columns.end + around.x,
-        };
         let mut mask = Mask::clear(self.size());
-        mask.paint(&region.runs().into_iter().map(placed).collect::<Vec<_>>(), true);
+        mask.paint(&Blob::from_runs(region.runs())?.moved_by(around.x, around.y).runs, true);
         Blob::from_runs(mask.grown(margin).runs())
     }
 }

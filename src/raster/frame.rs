@@ -1,6 +1,6 @@
 //! A frame in the samples that its file holds, so that untouched ones are written back exactly.
 
-use super::{Grid, Rect, Size, Texel};
+use super::{Grid, Rect, Run, Size, Texel};
 
 /// What the interleaved samples of a pixel stand for. Alpha is carried along and never repaired.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -130,9 +130,9 @@ impl Frame {
     }
 
     /// Takes the samples of some pixels from a frame of the same kind.
-    pub fn copy_from(&mut self, other: &Self, runs: &[super::Run]) {
+    pub fn copy_from(&mut self, other: &Self, runs: &[Run]) {
         let (width, channels) = (self.size.width, self.layout.channels());
-        for super::Run { y, columns } in runs {
+        for Run { y, columns } in runs {
             let span = (y * width + columns.start) * channels..(y * width + columns.end) * channels;
             match (&mut self.samples, &other.samples) {
                 (Samples::U8(ours), Samples::U8(theirs)) => ours[span.clone()].copy_from_slice(&theirs[span]),

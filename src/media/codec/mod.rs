@@ -20,10 +20,11 @@ pub(super) use dpx::relabel as relabel_dpx;
 pub(super) use format::Codec;
 pub use format::Format;
 
+pub use self::png::encode_mask;
 use super::error::{At, MediaError, Problem};
 use super::shape::{Rate, Shape};
 use super::timecode::Timecode;
-use crate::raster::{Frame, Mask};
+use crate::raster::Frame;
 
 /// What can be learnt of a file without decoding it.
 #[derive(Clone, Copy, Debug)]
@@ -43,11 +44,6 @@ pub fn read_image(path: &Path) -> Result<Frame, MediaError> {
 /// A grey or RGB frame as a PNG file.
 pub fn encode_png(frame: &Frame) -> Vec<u8> {
     png::encode(&storable(Cow::Borrowed(frame), Format::Png), None)
-}
-
-/// A mask as a PNG file in which damage is white.
-pub fn encode_mask(mask: &Mask) -> Vec<u8> {
-    png::encode_mask(mask)
 }
 
 pub(super) fn read_header(path: &Path) -> Result<Header, MediaError> {

@@ -55,19 +55,20 @@ pub(super) fn encode(frame: &Frame, profile: Option<&[u8]>) -> Vec<u8> {
     info.color_type = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba]
         [frame.layout().channels() - 1];
     match frame.samples() {
-        Samples::U8(values) => write(info, values, Compression::Fast, Filter::Paeth),
+        Samples::U8(values) => write(info, values, Filter::Paeth),
         Samples::U16 { values, .. } => {
             info.bit_depth = BitDepth::Sixteen;
             let pairs: Vec<_> = values.iter().map(|value| value.to_be_bytes()).collect();
-            write(info, pairs.as_flattened(), Compression::Fast, Filter::Paeth)
+            write(info, pairs.as_flattened(), Filter::Paeth)
         }
         Samples::F32(_) => unreachable!("floats are made storable first"),
     }
 }
 
-pub(super) fn encode_mask(mask: &Mask) -> Vec<u8> {
+/// A mask as a PNG file in which damage is white.
+pub fn encode_mask(mask: &Mask) -> Vec<u8> {
     let levels: Vec<u8> = mask.values().iter().map(|&damaged| 255 * u8::from(damaged)).collect();
-    write(grey_info(mask.size()), &levels, Compression::Fast, Filter::NoFilter)
+    write(grey_info(mask.size()), &levels, Filter::NoFilter)
 }
 
 /// Encodes a frame with the profile, gamma, text and other descriptive chunks of `source`.
@@ -111,10 +112,10 @@ fn grey_info<'a>(size: Size) -> Info<'a> {
     Info::with_size(size.width as u32, size.height as u32)
 }
 
-fn write(info: Info<'_>, data: &[u8], compression: Compression, filter: Filter) -> Vec<u8> {
+fn write(info: Info<'_>, data: &[u8], filter: Filter) -> Vec<u8> {
     let mut file = Vec::with_capacity(data.len() * 3 / 4);
     let written = png::Encoder::with_info(&mut file, info).and_then(|mut encoder| {
-        encoder.set_compression(compression);
+        encoder.set_compression(Compression::Fast);
         encoder.set_filter(filter);
         let mut writer = encoder.write_header()?;
         writer.write_image_data(data)?;
