@@ -1,8 +1,10 @@
 //! Files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::Duration;
 
 use tempfile::TempPath;
 
@@ -22,9 +24,19 @@ pub enum Existing {
 
 /// Writes `bytes` under a hidden name and then renames the file to `path`.
 pub fn write_atomic(path: &Path, bytes: &[u8], existing: Existing) -> Result<(), MediaError> {
-    let (staged, mut file) = Staged::create(path, existing)?;
-    file.write_all(bytes).at(path)?;
-    drop(file);
+    write_streamed(path, existing, |out| out.write_all(bytes))
+}
+
+/// As [`write_atomic`], for bytes that come from `fill` because they are too many to hold.
+pub fn write_streamed(
+    path: &Path,
+    existing: Existing,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), MediaError> {
+    let (staged, file) = Staged::create(path, existing)?;
+    let mut out = BufWriter::new(file);
+    fill(&mut out).and_then(|()| out.flush()).at(path)?;
+    drop(out);
     staged.commit()
 }
 
@@ -64,10 +76,20 @@ pub(super) struct Staged {
 
 impl Staged {
     pub fn create(target: &Path, existing: Existing) -> Result<(Self, File), MediaError> {
-        if existing == Existing::Refuse && target.symlink_metadata().is_ok() {
-            return Err(Problem::Exists.at(target));
-        }
         let name = target.file_name().unwrap_or_default().to_string_lossy();
+        if cfg!(windows) && !suits_windows(&name) {
+            return Err(
+                Problem::Unfit("Windows allows no file of this name; choose another".into()).at(target)
+            );
+        }
+        match target.symlink_metadata() {
+            Ok(_) if existing == Existing::Refuse => return Err(Problem::Exists.at(target)),
+            // Unix would replace it, and Windows would refuse only once the work is done.
+            Ok(old) if old.is_file() && old.permissions().readonly() => {
+                return Err(Problem::ReadOnly.at(target));
+            }
+            _ => {}
+        }
         let prefix = format!(".{}.", &name[..name.floor_char_boundary(LONGEST_NAME)]);
         // Opened here because tempfile's own files are unreadable to the user's colleagues.
         let created = tempfile::Builder::new()
@@ -95,6 +117,68 @@ impl Staged {
                 Err(failed) => temporary = failed.path,
             }
         }
-        temporary.persist(&target).map_err(|failed| failed.error).at(&target)
+        // Unlike tempfile's rename, the standard one takes paths of over 260 characters on Windows.
+        patiently(|| fs::rename(&temporary, &target), is_in_use).at(&target)?;
+        temporary.disable_cleanup(true);
+        Ok(())
+    }
+}
+
+/// Windows renames no file that a virus scanner or a preview has open, which is usually not for long.
+fn is_in_use(error: &io::Error) -> bool {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
+}
+
+/// Tries again, for two seconds in all, while the file is in use.
+fn patiently(
+    mut attempt: impl FnMut() -> io::Result<()>,
+    is_in_use: fn(&io::Error) -> bool,
+) -> Result<(), Problem> {
+    for milliseconds in [0, 10, 40, 150, 300, 500, 1000] {
+        thread::sleep(Duration::from_millis(milliseconds));
+        match attempt() {
+            Err(error) if is_in_use(&error) => {}
+            outcome => return Ok(outcome?),
+        }
+    }
+    Err(Problem::InUse)
+}
+
+/// Windows takes `aux.ron` for a device and `12:30.mkv` for a hidden stream of the file `12`.
+fn suits_windows(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
+    let is_port =
+        matches!(stem.as_bytes(), [b'C', b'O', b'M', b'1'..=b'9'] | [b'L', b'P', b'T', b'1'..=b'9']);
+    !(is_port
+        || ["AUX", "CON", "NUL", "PRN"].contains(&stem.as_str())
+        || name.contains(['<', '>', ':', '"', '|', '?', '*']))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_file_in_use_is_waited_for() {
+        let tries = |kind: io::ErrorKind, failures: usize| {
+            let mut count = 0;
+            let attempt = || {
+                count += 1;
+                if count > failures { Ok(()) } else { Err(kind.into()) }
+            };
+            let outcome = patiently(attempt, |error| error.kind() == io::ErrorKind::ResourceBusy);
+            (outcome, count)
+        };
+        assert!(matches!(tries(io::ErrorKind::ResourceBusy, 2), (Ok(()), 3)));
+        assert!(matches!(tries(io::ErrorKind::ResourceBusy, 99), (Err(Problem::InUse), 7)));
+        assert!(matches!(tries(io::ErrorKind::NotFound, 2), (Err(Problem::NotFound), 1)));
+    }
+
+    #[test]
+    fn devices_and_streams_are_told_from_names() {
+        assert!(!["aux.ron", "NUL", "Com1.tar.mkv", "12:30.mkv", "why?.png"].into_iter().any(suits_windows));
+        assert!(["auxiliary.ron", "con_0001.dpx", "com10.mkv", "a.nul"].into_iter().all(suits_windows));
     }
 }

@@ -23,6 +23,10 @@ pub(super) enum Problem {
     CutShort,
     #[error("the file already exists; choose another output, or allow overwriting (--overwrite)")]
     Exists,
+    #[error("the file is read-only, so it is not replaced; make it writable, or choose another name")]
+    ReadOnly,
+    #[error("the file is protected or in use; close any program that has it open")]
+    InUse,
     #[error("{0}")]
     Io(io::Error),
     #[error("not a valid {format} file: {detail}")]

@@ -15,13 +15,12 @@ mod numbering;
 mod reel;
 mod sequence;
 mod shape;
-mod stream;
 #[cfg(test)]
 mod tests;
 mod timecode;
 mod video;
 
-pub use atomic::{Existing, folder_of, remove_leftovers, write_atomic, write_durable};
+pub use atomic::{Existing, folder_of, remove_leftovers, write_atomic, write_durable, write_streamed};
 pub use codec::{Format, encode_mask, encode_png, read_image};
 pub use error::MediaError;
 pub use flo::{encode_flo, read_flo};
@@ -29,5 +28,4 @@ pub use masks::Masks;
 pub use matte::{MaskChannel, MaskOptions};
 pub use reel::Reel;
 pub use shape::Depth;
-pub use stream::write_streamed;
 pub use video::{VideoCodec, VideoWriter};

@@ -146,6 +146,28 @@ fn of_many_writers_exactly_one_creates_a_file() {
 }
 
 #[test]
+fn a_read_only_file_is_not_replaced() {
+    let folder = folder();
+    let path = put(folder.path(), "1.png", "old");
+    let mut permissions = path.metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(&path, permissions).unwrap();
+    assert_says(write_atomic(&path, b"new", Existing::Replace), &["1.png", "read-only"]);
+    assert_eq!((fs::read(&path).unwrap(), names_in(folder.path())), (b"old".into(), vec!["1.png".into()]));
+}
+
+#[test]
+fn a_path_may_be_longer_than_260_characters() {
+    let folder = folder();
+    let deep = folder.path().join("a".repeat(150)).join("b".repeat(150));
+    fs::create_dir_all(&deep).unwrap();
+    for (existing, bytes) in [(Existing::Refuse, b"old"), (Existing::Replace, b"new")] {
+        write_atomic(&deep.join("1.png"), bytes, existing).unwrap();
+        assert_eq!(fs::read(deep.join("1.png")).unwrap(), bytes);
+    }
+}
+
+#[test]
 fn only_our_own_leftovers_are_removed() {
     let folder = folder();
     let stage = |name| atomic::Staged::create(&folder.path().join(name), Existing::Refuse).unwrap().0;
