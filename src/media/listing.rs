@@ -1,7 +1,7 @@
 //! The numbered pictures in a folder, found from their names alone.
 
 use std::collections::HashSet;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -88,10 +88,12 @@ impl Listing {
     fn around(frame: &Path) -> Result<Self, MediaError> {
         let (folder, name) = (folder_of(frame), frame.file_name().unwrap_or_default());
         let mut found = sequences(picture_names(folder)?);
-        let holds = |same: &dyn Fn(&OsString) -> bool| {
-            found.iter().position(|files| files.iter().any(|file| same(&file.name)))
-        };
-        match holds(&|other| other == name).or_else(|| holds(&|other| other.eq_ignore_ascii_case(name))) {
+        let holds = |same: &dyn Fn(&Numbered) -> bool| found.iter().position(|files| files.iter().any(same));
+        // Windows and macOS find a file by a name in another case, and macOS with its accents coded otherwise.
+        let numbers: Vec<_> = numbering::numbers_in(name).collect();
+        let is_alias =
+            |file: &Numbered| numbers.contains(&file.number) && is_same_file(&folder.join(&file.name), frame);
+        match holds(&|file| file.name == name).or_else(|| holds(&is_alias)) {
             Some(at) => Self::new(folder, found.swap_remove(at), Vec::new()),
             None => Self::lone(frame),
         }
@@ -127,10 +129,11 @@ impl Listing {
 
     /// Whether `path` is one of the files, however it is spelt and whichever of the two is a link.
     pub fn holds(&self, path: &Path) -> bool {
-        let Ok(real) = path.canonicalize() else { return false };
-        let names = [path, &real].map(|path| path.file_name().unwrap_or_default().to_owned());
-        let numbers = names.iter().flat_map(numbering::numbers_in).chain([0]);
-        let is_same = |index| same_file::is_same_file(self.path(index), path).unwrap_or(false);
+        // Some RAM disks and network drives on Windows cannot say where a file really is.
+        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let names = [path, &real].map(|path| path.file_name().unwrap_or_default());
+        let numbers = names.into_iter().flat_map(numbering::numbers_in).chain([0]);
+        let is_same = |index| is_same_file(&self.path(index), path);
         numbers.filter_map(|number| self.index_of(number)).any(is_same) || self.link_targets().contains(&real)
     }
 
@@ -147,14 +150,23 @@ impl Listing {
     }
 }
 
+/// Whether both paths lead to one file or folder that exists.
+pub(super) fn is_same_file(a: &Path, b: &Path) -> bool {
+    same_file::is_same_file(a, b).unwrap_or(false)
+}
+
+/// Among these are the `._` companions that macOS gives each file on other systems' disks.
+fn is_hidden(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".")
+}
+
 /// The names in a folder that have a picture's extension, hidden ones apart.
 fn picture_names(folder: &Path) -> Result<Vec<OsString>, MediaError> {
     let mut names = Vec::new();
     for entry in fs::read_dir(folder).at(folder)? {
         let entry = entry.at(folder)?;
         let name = entry.file_name();
-        let is_picture =
-            !name.as_encoded_bytes().starts_with(b".") && Codec::of_name(name.as_ref()).is_some();
+        let is_picture = !is_hidden(&name) && Codec::of_name(name.as_ref()).is_some();
         if is_picture && !entry.file_type().is_ok_and(|kind| kind.is_dir()) {
             names.push(name);
             check_length(names.len()).at(folder)?;
@@ -173,8 +185,8 @@ fn check_no_other_pictures(folder: &Path) -> Result<(), MediaError> {
     let is_other = |name: &PathBuf| {
         name.extension().is_some_and(|found| OTHERS.iter().any(|other| found.eq_ignore_ascii_case(other)))
     };
-    let paths = fs::read_dir(folder).at(folder)?.flatten().map(|entry| entry.path());
-    paths.filter(is_other).min().map_or(Ok(()), |path| {
+    let shown = fs::read_dir(folder).at(folder)?.flatten().filter(|entry| !is_hidden(&entry.file_name()));
+    shown.map(|entry| entry.path()).filter(is_other).min().map_or(Ok(()), |path| {
         let text = "folders of pictures in this format are not read; convert them to PNG, TIFF, DPX or EXR";
         Err(Problem::Unfit(text.into()).at(&path))
     })

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::codec::{self, Codec};
 use super::error::{At, MediaError, Problem};
-use super::listing::Listing;
+use super::listing::{Listing, is_same_file};
 use super::matte::{self, MaskChannel, MaskOptions, Origin};
 use super::reel::Reel;
 use crate::raster::{Mask, Size};
@@ -76,7 +76,7 @@ impl Masks {
     /// Whether writing to `path` would overwrite one of the masks' files, or is the folder of them.
     pub fn is_source(&self, path: &Path) -> bool {
         match &*self.store {
-            Store::Files(listing) if same_file::is_same_file(&listing.folder, path).unwrap_or(false) => true,
+            Store::Files(listing) if is_same_file(&listing.folder, path) => true,
             Store::Files(listing) | Store::Still(listing, _) => listing.holds(path),
             Store::Frames(reel) => reel.is_source(path),
         }

@@ -1,7 +1,7 @@
 //! Finds the frame numbers in file names, and sorts the names into sequences.
 
 use std::collections::{BTreeMap, HashSet};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::ops::Range;
 
 /// More digits than this are an identifier and no frame number.
@@ -110,7 +110,7 @@ pub(super) fn sequences(names: Vec<OsString>) -> Vec<Vec<Numbered>> {
 /// Splits names that differ only in their digits. The frame number is the run of digits that takes
 /// the most values, so `reel2_0001_v3` is frame 1; the other runs tell sequences apart.
 fn split_family(names: Vec<OsString>) -> Vec<Vec<Numbered>> {
-    let runs: Vec<_> = names.iter().map(digit_runs).collect();
+    let runs: Vec<_> = names.iter().map(|name| digit_runs(name)).collect();
     let variety = |field: usize| {
         let texts = names.iter().zip(&runs).map(|(name, runs)| &name.as_encoded_bytes()[runs[field].clone()]);
         (texts.collect::<HashSet<_>>().len(), runs[0][field].len() >= 3)
@@ -171,8 +171,8 @@ pub(super) fn filled(files: &[Numbered], longest: usize) -> Result<Vec<Numbered>
 }
 
 /// Every number that stands in a name.
-pub(super) fn numbers_in(name: &OsString) -> impl Iterator<Item = u64> {
-    digit_runs(name).into_iter().map(|run| Numbered::new(name.clone(), run).number)
+pub(super) fn numbers_in(name: &OsStr) -> impl Iterator<Item = u64> {
+    digit_runs(name).into_iter().map(|run| Numbered::new(name.to_owned(), run).number)
 }
 
 /// The items that share a key, in order of their keys.
@@ -184,12 +184,12 @@ pub(super) fn grouped<T, K: Ord>(items: impl IntoIterator<Item = T>, key: impl F
     groups.into_values().collect()
 }
 
-fn stem(name: &OsString) -> &[u8] {
+fn stem(name: &OsStr) -> &[u8] {
     let name = name.as_encoded_bytes();
     &name[..name.iter().rposition(|&byte| byte == b'.').unwrap_or(name.len())]
 }
 
-fn digit_runs(name: &OsString) -> Vec<Range<usize>> {
+fn digit_runs(name: &OsStr) -> Vec<Range<usize>> {
     let (mut runs, mut start) = (Vec::new(), 0);
     for run in stem(name).chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
         if run[0].is_ascii_digit() && run.len() <= MAX_DIGITS {

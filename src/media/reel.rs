@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::codec::{self, Codec, Format};
 use super::error::{At, MediaError, Problem};
+use super::listing::is_same_file;
 use super::numbering;
 use super::sequence::Sequence;
 use super::shape::{Depth, Rate, Shape, layout_name};
@@ -103,7 +104,7 @@ impl Reel {
     pub fn is_source(&self, path: &Path) -> bool {
         match self.frames() {
             Some(frames) => frames.listing.holds(path),
-            None => same_file::is_same_file(&self.location, path).unwrap_or(false),
+            None => is_same_file(&self.location, path),
         }
     }
 

@@ -59,6 +59,14 @@ fn other_files_among_the_frames_are_ignored() {
 }
 
 #[test]
+fn a_frame_stands_for_its_reel_by_any_name_that_finds_it() {
+    let folder = reel_folder(&["été_1.png", "été_2.png"]);
+    // An unlisted link plays the part of a spelling that the file system takes for the same.
+    fs::hard_link(folder.path().join("été_2.png"), folder.path().join(".ÉTÉ_2.png")).unwrap();
+    assert_eq!(numbers(&folder.path().join(".ÉTÉ_2.png")), [1, 2]);
+}
+
+#[test]
 fn two_sequences_are_named_and_either_can_be_chosen() {
     for [first, second] in
         [["a_0#.png", "b_0#.png"], ["r1_00#.png", "r2_00#.png"], ["0#.png", "00#.png"], ["0#.png", "0#.tif"]]
@@ -99,6 +107,7 @@ fn one_bad_frame_is_named_and_the_reel_still_opens() {
 #[test]
 fn what_is_no_reel_says_so() {
     let folder = folder();
+    put(folder.path(), "._layers.psd", "what macOS left behind");
     assert_says(Reel::open(folder.path()), &["no numbered frames"]);
     assert_says(Reel::open(&folder.path().join("gone")), &["gone", "no such file"]);
     assert_says(Reel::open(&folder.path().join("%04d.dpx")), &["%04d.dpx", "pattern"]);
