@@ -66,6 +66,25 @@ fn a_video_appears_whole_or_not_at_all() {
     studio.fails(1, "restore scan --mask masks --frames 101 --resume -o films/out.mkv", "--overwrite");
 }
 
+/// The stand-in for FFmpeg is a launcher that first signals the program's group, as a terminal does.
+#[cfg(unix)]
+#[test]
+fn ctrl_c_spares_ffmpeg_and_the_program_waits_for_it() {
+    use std::os::unix::fs::PermissionsExt;
+    use std::os::unix::process::CommandExt;
+
+    let studio = Studio::with_reel(40);
+    let launcher = "#!/bin/sh\n(kill -s INT -- -$PPID; PATH=${PATH#*:}; ffmpeg \"$@\"; touch ended)\nexit\n";
+    fs::write(studio.path("ffmpeg"), launcher).unwrap();
+    fs::set_permissions(studio.path("ffmpeg"), fs::Permissions::from_mode(0o755)).unwrap();
+    let path = format!("{}:{}", studio.path("").display(), std::env::var("PATH").unwrap());
+    let mut command = studio.command("restore scan --mask masks -o films/out.mkv");
+    let said = command.env("PATH", path).process_group(0).output().unwrap().stderr;
+    let said = String::from_utf8(said).unwrap();
+    assert!(said.contains("interrupted; no video was written"), "{said}");
+    assert!(studio.path("ended").exists() && studio.files("films").is_empty());
+}
+
 #[test]
 fn verify_fails_a_video_with_frames_to_spare() {
     let studio = Studio::with_reel(4);

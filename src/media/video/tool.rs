@@ -78,11 +78,17 @@ impl Call {
     }
 
     fn spawn(&self) -> io::Result<Child> {
-        // Programs that are started from the Finder do not have Homebrew on their path.
-        let homes: &[&str] =
-            if cfg!(target_os = "macos") { &["/opt/homebrew/bin", "/usr/local/bin"] } else { &[] };
+        // Programs that are started from the Finder do not have Homebrew or MacPorts on their path.
+        let homes: &[&str] = if cfg!(target_os = "macos") {
+            &["/opt/homebrew/bin", "/usr/local/bin", "/opt/local/bin"]
+        } else {
+            &[]
+        };
         let spawn = |program: &Path| {
             let mut command = Command::new(program);
+            // Kept apart from the terminal, whose Ctrl-C is for us to act on.
+            #[cfg(unix)]
+            std::os::unix::process::CommandExt::process_group(&mut command, 0);
             #[cfg(windows)]
             {
                 const CREATE_NO_WINDOW: u32 = 0x0800_0000;
@@ -121,5 +127,11 @@ impl Drop for Process {
         // Either fails only if the program has already ended.
         self.child.kill().ok();
         self.child.wait().ok();
+        // What was killed may be only a launcher, such as Chocolatey installs. FFmpeg itself then ends
+        // because its pipes are closed, and has let go of its files once its log ends.
+        self.child.stdout = None;
+        if let Some(errors) = self.errors.take() {
+            errors.join().ok();
+        }
     }
 }
