@@ -18,7 +18,7 @@ pub enum MaskChannel {
 
 /// How pictures are turned into masks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct MaskOptions {
     pub channel: MaskChannel,
     /// Damage is what is not marked.

@@ -85,6 +85,7 @@ fn each_refusal_names_its_cause() {
     assert!(refusal(&FORMAT_1.replace("lambda4: 0.25", "lambda4: -1")).contains("lambda4 is -1"));
     assert!(refusal(&FORMAT_1.replace("radius: 2.5", "radius: NaN")).contains("mark 2 has the radius NaN"));
     assert!(refusal(&FORMAT_1.replace("path:", "pth:")).contains("line 10"));
+    assert!(refusal(&FORMAT_1.replace("invert:", "inverted:")).contains("line 11"));
 }
 
 #[test]
