@@ -1,9 +1,19 @@
 //! Paths as a project file holds them: relative to the file, with forward slashes on every system.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
 pub fn absolute(path: &Path) -> PathBuf {
-    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    path.to_str().filter(|_| cfg!(windows)).and_then(without_verbatim).map_or(path, PathBuf::from)
+}
+
+/// The usual form of a Windows path that begins with `\\?\`, as some programs hand them over.
+fn without_verbatim(path: &str) -> Option<String> {
+    let rest = path.strip_prefix(r"\\?\")?;
+    match rest.strip_prefix(r"UNC\") {
+        Some(share) => Some(format!(r"\\{share}")),
+        None => (rest.get(1..3) == Some(r":\")).then(|| rest.to_owned()),
+    }
 }
 
 /// The folder that holds `file`, with links followed, since that is where `..` leads from.
@@ -20,15 +30,16 @@ fn real(folder: &Path) -> PathBuf {
     }
 }
 
-/// The way from `folder` to `path`; `path` itself if it is on another drive.
+/// The way from `folder` to `path`; `path` itself if they could not move together, being on
+/// different drives or having only `/` in common.
 pub fn stored(path: &Path, folder: &Path) -> PathBuf {
     let path = match path.file_name() {
         Some(name) => folder_of(path).join(name),
         None => real(path),
     };
     let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-    if shared == 0 {
-        return path;
+    if shared < 2 {
+        return path.to_str().map(|text| text.replace(MAIN_SEPARATOR, "/")).map_or(path, PathBuf::from);
     }
     let up = folder.components().skip(shared).map(|_| Component::ParentDir);
     let steps: Vec<_> = up.chain(path.components().skip(shared)).map(Component::as_os_str).collect();
@@ -80,4 +91,27 @@ pub fn with_forward_slashes(text: &str) -> String {
         before = piece;
     }
     result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn verbatim_drives_and_shares_get_their_usual_form() {
+        assert_eq!(without_verbatim(r"\\?\D:\scans").as_deref(), Some(r"D:\scans"));
+        assert_eq!(without_verbatim(r"\\?\UNC\vault\film\1").as_deref(), Some(r"\\vault\film\1"));
+        assert_eq!([r"\\?\Volume{1}\scans", r"\\vault\film"].map(without_verbatim), [None, None]);
+    }
+
+    #[test]
+    fn footage_on_another_drive_is_stored_by_its_whole_path() {
+        let (folder, footage, expected) = match cfg!(windows) {
+            true => (r"C:\work", r"D:\scans\1", "D:/scans/1"),
+            false => ("/Users/ada", "/Volumes/scans/1", "/Volumes/scans/1"),
+        };
+        let way = stored(footage.as_ref(), folder.as_ref());
+        assert_eq!(way.to_str(), Some(expected));
+        assert_eq!(resolved(&way, "elsewhere".as_ref()), Path::new(footage));
+    }
 }
