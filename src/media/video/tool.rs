@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 
 use crate::media::error::Problem;
@@ -78,6 +79,9 @@ impl Call {
     }
 
     fn spawn(&self) -> io::Result<Child> {
+        // On macOS a program can inherit the pipes being made for another, which then never close.
+        static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+        let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
         // Programs that are started from the Finder do not have Homebrew or MacPorts on their path.
         let homes: &[&str] = if cfg!(target_os = "macos") {
             &["/opt/homebrew/bin", "/usr/local/bin", "/opt/local/bin"]
