@@ -34,7 +34,7 @@ fn any_frame_can_be_read_in_any_order() {
     run(folder.path(), "ffmpeg -ss 0.2 -i a.mp4 -c copy f.mp4");
     for name in ["a.mp4", "b.ts", "c.mov", "d.h264", "e.mkv", "f.mp4"] {
         let reel = Reel::open(&folder.path().join(name)).unwrap();
-        let raw = run(folder.path(), &format!("ffmpeg -i {name} -vsync passthrough -f rawvideo -"));
+        let raw = run(folder.path(), &format!("ffmpeg -i {name} -fps_mode passthrough -f rawvideo -"));
         let (sample, chroma) = if name == "c.mov" { (2, 512) } else { (1, 256) };
         let frames: Vec<_> =
             raw.chunks(if name == "e.mkv" { 3072 } else { sample * (512 + chroma) }).collect();
