@@ -20,9 +20,11 @@ pub(super) use dpx::relabel as relabel_dpx;
 pub(super) use format::Codec;
 pub use format::Format;
 
+pub use self::png::encode_mask;
 use super::error::{At, MediaError, Problem};
 use super::shape::{Rate, Shape};
-use crate::raster::{Frame, Mask};
+use super::timecode::Timecode;
+use crate::raster::Frame;
 
 /// What can be learnt of a file without decoding it.
 #[derive(Clone, Copy, Debug)]
@@ -30,8 +32,7 @@ pub(super) struct Header {
     pub codec: Codec,
     pub shape: Shape,
     pub rate: Option<Rate>,
-    /// Hours, minutes, seconds and frames, two decimal digits to a byte.
-    pub timecode: Option<u32>,
+    pub timecode: Option<Timecode>,
 }
 
 /// Reads one picture of any supported format.
@@ -43,11 +44,6 @@ pub fn read_image(path: &Path) -> Result<Frame, MediaError> {
 /// A grey or RGB frame as a PNG file.
 pub fn encode_png(frame: &Frame) -> Vec<u8> {
     png::encode(&storable(Cow::Borrowed(frame), Format::Png), None)
-}
-
-/// A mask as a PNG file in which damage is white.
-pub fn encode_mask(mask: &Mask) -> Vec<u8> {
-    png::encode_mask(mask)
 }
 
 pub(super) fn read_header(path: &Path) -> Result<Header, MediaError> {

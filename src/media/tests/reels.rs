@@ -59,6 +59,14 @@ fn other_files_among_the_frames_are_ignored() {
 }
 
 #[test]
+fn a_frame_stands_for_its_reel_by_any_name_that_finds_it() {
+    let folder = reel_folder(&["été_1.png", "été_2.png"]);
+    // An unlisted link plays the part of a spelling that the file system takes for the same.
+    fs::hard_link(folder.path().join("été_2.png"), folder.path().join(".ÉTÉ_2.png")).unwrap();
+    assert_eq!(numbers(&folder.path().join(".ÉTÉ_2.png")), [1, 2]);
+}
+
+#[test]
 fn two_sequences_are_named_and_either_can_be_chosen() {
     for [first, second] in
         [["a_0#.png", "b_0#.png"], ["r1_00#.png", "r2_00#.png"], ["0#.png", "00#.png"], ["0#.png", "0#.tif"]]
@@ -99,6 +107,7 @@ fn one_bad_frame_is_named_and_the_reel_still_opens() {
 #[test]
 fn what_is_no_reel_says_so() {
     let folder = folder();
+    put(folder.path(), "._layers.psd", "what macOS left behind");
     assert_says(Reel::open(folder.path()), &["no numbered frames"]);
     assert_says(Reel::open(&folder.path().join("gone")), &["gone", "no such file"]);
     assert_says(Reel::open(&folder.path().join("%04d.dpx")), &["%04d.dpx", "pattern"]);
@@ -143,6 +152,28 @@ fn of_many_writers_exactly_one_creates_a_file() {
     assert_says(write_atomic(&path, b"new", Existing::Refuse), &["1.png", "already exists"]);
     write_durable(&path, b"new", Existing::Replace).unwrap();
     assert_eq!((fs::read(&path).unwrap(), names_in(folder.path())), (b"new".into(), vec!["1.png".into()]));
+}
+
+#[test]
+fn a_read_only_file_is_not_replaced() {
+    let folder = folder();
+    let path = put(folder.path(), "1.png", "old");
+    let mut permissions = path.metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(&path, permissions).unwrap();
+    assert_says(write_atomic(&path, b"new", Existing::Replace), &["1.png", "read-only"]);
+    assert_eq!((fs::read(&path).unwrap(), names_in(folder.path())), (b"old".into(), vec!["1.png".into()]));
+}
+
+#[test]
+fn a_path_may_be_longer_than_260_characters() {
+    let folder = folder();
+    let deep = folder.path().join("a".repeat(150)).join("b".repeat(150));
+    fs::create_dir_all(&deep).unwrap();
+    for (existing, bytes) in [(Existing::Refuse, b"old"), (Existing::Replace, b"new")] {
+        write_atomic(&deep.join("1.png"), bytes, existing).unwrap();
+        assert_eq!(fs::read(deep.join("1.png")).unwrap(), bytes);
+    }
 }
 
 #[test]
