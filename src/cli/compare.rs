@@ -5,11 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::input::{Marking, Part};
+use super::pair::Pair;
 use super::progress::Meter;
-use super::{Failure, Style, counted, warn};
-use crate::job::Pairing;
-use crate::media::Reel;
+use super::{Failure, Style, counted};
 use crate::raster::metrics::{Comparison, Likeness};
 
 const EXAMPLES: &str = "\
@@ -27,34 +25,25 @@ pub struct Compare {
     /// The other reel
     b: PathBuf,
     #[command(flatten)]
-    part: Part,
-    #[command(flatten)]
-    marking: Marking,
+    pair: Pair,
     #[command(flatten)]
     style: Style,
 }
 
 impl Compare {
     pub fn run(self) -> Result<(), Failure> {
-        let (mut job, other) = (self.marking.job(&self.a)?, Reel::open(&self.b)?);
-        other.warnings().into_iter().filter(|_| other.is_video()).for_each(warn);
-        let frames = self.part.indices(&job.reel)?;
-        self.marking.find_unreadable(&mut job, frames.clone());
-        let pairing = Pairing::new(&job, &other, frames.clone())?;
-        let meter = Meter::new("Comparing", frames.len());
+        let pairing = self.pair.open(&self.a, &self.b)?;
+        let meter = Meter::new("Comparing", pairing.numbers().len());
         let each = pairing.compare(&|| meter.advance())?;
         drop(meter);
 
         let total: Comparison = each.iter().copied().sum();
         let mut text = format!("{}\nWhole frames:  {}", counted(each.len(), "frame"), in_words(total.whole));
-        if job.masks.is_some() || !job.lost.is_empty() {
+        if pairing.has_masks() {
             text += &format!("\nInside masks:  {}", in_words(total.masked));
         }
-        let of_frame = |(index, one): (usize, &Comparison)| {
-            let number = job.reel.number(index);
-            json!({ "number": number, "whole": scores(one.whole), "masked": scores(one.masked) })
-        };
-        let listed: Vec<_> = frames.zip(&each).filter(|_| self.style.json).map(of_frame).collect();
+        let of_frame = |(number, one): (u64, &Comparison)| json!({ "number": number, "whole": scores(one.whole), "masked": scores(one.masked) });
+        let listed: Vec<_> = pairing.numbers().zip(&each).filter(|_| self.style.json).map(of_frame).collect();
         self.style.say(
             text,
             json!({ "whole": scores(total.whole), "masked": scores(total.masked), "frames": listed }),

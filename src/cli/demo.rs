@@ -43,7 +43,8 @@ impl Demo {
 
         let truth = Job { reel: Reel::open(&clean)?, ..job };
         let score = |folder: &PathBuf| -> Result<_, Failure> {
-            let each = Pairing::new(&truth, &Reel::open(folder)?, export.frames.clone())?.compare(&|| ())?;
+            let each =
+                Pairing::new(truth.clone(), Reel::open(folder)?, export.frames.clone())?.compare(&|| ())?;
             Ok(each.into_iter().sum::<Comparison>().masked)
         };
         let (before, after) = (score(&damaged)?, score(&export.output)?);

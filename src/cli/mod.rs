@@ -11,6 +11,7 @@ mod info;
 mod input;
 mod output;
 mod packaging;
+mod pair;
 mod progress;
 mod restore;
 mod tuning;

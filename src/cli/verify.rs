@@ -5,11 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::input::{Marking, Part};
+use super::pair::Pair;
 use super::progress::Meter;
 use super::{Failure, Style, counted, warn};
-use crate::job::Pairing;
-use crate::media::Reel;
 
 const EXAMPLES: &str = "\
 Give the same damage options as to restore. Every sample is compared exactly, alpha included.
@@ -31,36 +29,30 @@ pub struct Verify {
     /// The restored reel
     result: PathBuf,
     #[command(flatten)]
-    part: Part,
-    #[command(flatten)]
-    marking: Marking,
+    pair: Pair,
     #[command(flatten)]
     style: Style,
 }
 
 impl Verify {
     pub fn run(self) -> Result<(), Failure> {
-        let (mut job, result) = (self.marking.job(&self.source)?, Reel::open(&self.result)?);
-        result.warnings().into_iter().filter(|_| result.is_video()).for_each(warn);
-        if job.reel.is_source(&result.path(0)) && job.reel.is_source(&result.path(result.len() - 1)) {
+        let pairing = self.pair.open(&self.source, &self.result)?;
+        if pairing.is_one_reel() {
             warn(format_args!("{} is the source itself, so this proves nothing", self.result.display()));
         }
-        let frames = self.part.indices(&job.reel)?;
-        self.marking.find_unreadable(&mut job, frames.clone());
-        let pairing = Pairing::new(&job, &result, frames.clone())?;
-        if let [first, ..] = pairing.extra_frames()[..] {
+        if let Some(first) = pairing.first_extra_frame() {
             let why =
                 format!("frame {first} is not in the source; if gaps were rebuilt, say so (--rebuild gaps)");
             return Err(Failure::Failed(format!("{}: {why}", self.result.display())));
         }
-        let meter = Meter::new("Verifying", frames.len());
+        let meter = Meter::new("Verifying", pairing.numbers().len());
         let each = pairing.changes(&|| meter.advance())?;
         drop(meter);
 
         let (inside, outside) =
             each.iter().fold((0, 0), |sum, one| (sum.0 + one.inside, sum.1 + one.outside));
         let faults = || {
-            let numbered = frames.clone().map(|index| job.reel.number(index)).zip(&each);
+            let numbered = pairing.numbers().zip(&each);
             numbered.filter_map(|(number, one)| Some((number, one.outside, one.first_outside?)))
         };
         let mut lines: Vec<_> = (faults().take(SHOWN))

@@ -67,16 +67,17 @@ impl Changes {
 }
 
 /// A job's reel beside another, frame by frame.
-pub struct Pairing<'a> {
-    job: &'a Job,
-    other: &'a Reel,
+pub struct Pairing {
+    job: Job,
+    other: Reel,
     frames: Range<usize>,
 }
 
-impl<'a> Pairing<'a> {
+impl Pairing {
     /// Pairs `frames` of the job's reel with those of `other`, which must have them all.
-    pub fn new(job: &'a Job, other: &'a Reel, frames: Range<usize>) -> Result<Self, JobError> {
-        let (pairing, reel) = (Self { job, other, frames }, &job.reel);
+    pub fn new(job: Job, other: Reel, frames: Range<usize>) -> Result<Self, JobError> {
+        let pairing = Self { job, other, frames };
+        let (reel, other) = (&pairing.job.reel, &pairing.other);
         let theirs = reel.location().display();
         let mut missing = pairing.frames.clone().filter(|&index| pairing.partner(index).is_none());
         let why = if other.size() != reel.size() {
@@ -94,14 +95,29 @@ impl<'a> Pairing<'a> {
         Err(JobError::refused(other.location(), why))
     }
 
-    /// The numbers of the frames that only the other reel has, such as those made for gaps.
-    pub fn extra_frames(&self) -> Vec<u64> {
-        let (reel, other) = (&self.job.reel, self.other);
+    /// The numbers of the paired frames, in order.
+    pub fn numbers(&self) -> impl ExactSizeIterator<Item = u64> {
+        self.frames.clone().map(|index| self.job.reel.number(index))
+    }
+
+    /// Whether anything says what is damaged.
+    pub fn has_masks(&self) -> bool {
+        self.job.masks.is_some() || !self.job.lost.is_empty()
+    }
+
+    /// Whether both reels are the same files.
+    pub fn is_one_reel(&self) -> bool {
+        [0, self.other.len() - 1].iter().all(|&index| self.job.reel.is_source(&self.other.path(index)))
+    }
+
+    /// The number of the first frame that only the other reel has, such as one made for a gap.
+    pub fn first_extra_frame(&self) -> Option<u64> {
+        let (reel, other) = (&self.job.reel, &self.other);
         let is_extra = |&index: &usize| match self.by_number() {
             true => reel.index_of(other.number(index)).is_none(),
             false => index >= reel.len(),
         };
-        (0..other.len()).filter(is_extra).map(|index| other.number(index)).collect()
+        (0..other.len()).find(is_extra).map(|index| other.number(index))
     }
 
     /// PSNR and SSIM for each frame.
@@ -131,7 +147,7 @@ impl<'a> Pairing<'a> {
 
     /// A video has no frame numbers of its own, nor has a lone picture.
     fn by_number(&self) -> bool {
-        let (reel, other) = (&self.job.reel, self.other);
+        let (reel, other) = (&self.job.reel, &self.other);
         let one_for_one = reel.len() == other.len() && (reel.is_video() || reel.len() == 1);
         !other.is_video() && !one_for_one
     }
@@ -145,7 +161,7 @@ impl<'a> Pairing<'a> {
     }
 
     fn unlike(&self) -> JobError {
-        let (reel, other) = (&self.job.reel, self.other);
+        let (reel, other) = (&self.job.reel, &self.other);
         let why = format!(
             "{} cannot be held against the {} of {}",
             other.describe(),
