@@ -10,7 +10,6 @@ use super::output::{Output, run_export};
 use super::tuning::Tuning;
 use super::{Failure, Style, counted};
 use crate::job::Product;
-use crate::project;
 
 const EXAMPLES: &str = "\
 NAME.flo leads to the next frame and NAME.back.flo to the one before; there is none across a cut.
@@ -39,7 +38,7 @@ pub struct Flow {
 impl Flow {
     pub fn run(self) -> Result<(), Failure> {
         let mut job = self.marking.job(&self.input)?;
-        job.settings = self.tuning.settings(project::is_project(&self.input).then_some(job.settings))?;
+        job.settings = self.tuning.settings(job.settings)?;
         self.tuning.warn_of_picture_options();
         if job.reel.len() < 2 {
             return Err(Failure::Failed(format!(

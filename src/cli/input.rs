@@ -62,9 +62,9 @@ fn parse_loss(text: &str) -> Result<Loss, String> {
 }
 
 impl Marking {
-    /// Whether any option says what is damaged.
-    pub fn marks_any(&self) -> bool {
-        self.has_masks() || !self.rebuild.is_empty()
+    /// Whether `--rebuild` was given.
+    pub fn rebuilds(&self) -> bool {
+        !self.rebuild.is_empty()
     }
 
     /// The job for a reel or a project. A reel gets the default settings.

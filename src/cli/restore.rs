@@ -13,7 +13,6 @@ use super::{Failure, Style, counted, warn};
 use crate::energy::Mode;
 use crate::job::{Export, Product, Summary};
 use crate::media::Format;
-use crate::project;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -58,11 +57,10 @@ const OUTPUT_HELP: &str =
 impl Restore {
     pub fn run(self) -> Result<(), Failure> {
         let started = Instant::now();
-        let is_project = project::is_project(&self.input);
         let mut job = self.marking.job(&self.input)?;
-        job.settings = self.tuning.settings(is_project.then_some(job.settings))?;
+        job.settings = self.tuning.settings(job.settings)?;
         job.motion = self.flow_in.clone();
-        if job.settings.energy.mode == Mode::Inpaint && !is_project && !self.marking.marks_any() {
+        if job.settings.energy.mode == Mode::Inpaint && job.masks.is_none() && !self.marking.rebuilds() {
             return Err(Failure::Usage(NO_MASKS.into()));
         }
         let export =

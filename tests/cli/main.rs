@@ -7,6 +7,7 @@ mod formats;
 mod guarantees;
 mod library;
 mod lost;
+mod projects;
 mod record;
 mod reels;
 mod studio;
