@@ -2,11 +2,10 @@
 
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::job::{self, Export, Job, JobError, Product, Progress};
-use crate::media::{MaskOptions, Masks};
+use crate::media::MaskOptions;
 use crate::solve;
 
 /// A reel to restore, and how. It writes the same bytes as `reelmend restore`.
@@ -71,7 +70,8 @@ impl Restoration {
     }
 
     /// A folder of images matched to frames by number, one image for every frame, or a video.
-    /// White is damage.
+    /// White is damage. They take the place of a project's masks and marks, but what it protects
+    /// stays protected.
     pub fn masks(self, masks: impl Into<PathBuf>) -> Self {
         Self { masks: Some(masks.into()), ..self }
     }
@@ -134,7 +134,7 @@ impl Restoration {
     fn job(&self) -> Result<Job, JobError> {
         let mut job = Job::open(&self.input)?;
         if let Some(path) = &self.masks {
-            job.masks = Some(Arc::new(Masks::open(path, &job.reel, MaskOptions::default())?));
+            job.read_masks(Some(path), MaskOptions::default())?;
         } else if job.masks.is_none() {
             return Err(JobError::refused(&self.input, "nothing says what is damaged; give masks"));
         }

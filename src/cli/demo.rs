@@ -1,7 +1,6 @@
 //! `reelmend demo`
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Instant;
 
 use clap::Args;
@@ -10,7 +9,7 @@ use serde_json::json;
 use super::output::run_export;
 use super::{Failure, Style, compare, restore, tell};
 use crate::job::{DemoFolders, Export, Job, Pairing, Product};
-use crate::media::{Existing, MaskOptions, Masks, Reel};
+use crate::media::{Existing, MaskOptions, Reel};
 use crate::raster::metrics::Comparison;
 
 /// Draw a damaged reel, restore it, and score the result against the clean frames
@@ -35,7 +34,7 @@ impl Demo {
 
         let started = Instant::now();
         let mut job = Job::open(&damaged)?;
-        job.masks = Some(Arc::new(Masks::open(&masks, &job.reel, MaskOptions::default())?));
+        job.read_masks(Some(&masks), MaskOptions::default())?;
         let export = Export::new(&job, self.output.join("restored"), Product::Frames(None));
         let export = Export { overwrite: self.overwrite, resume: !self.overwrite, ..export };
         let summary = run_export(&export, &job, "Restoring")?;

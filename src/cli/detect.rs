@@ -1,7 +1,6 @@
 //! `reelmend detect`, and the options that `--mask-from auto` shares with it.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::{Args, ValueEnum, value_parser};
 use serde_json::json;
@@ -9,7 +8,7 @@ use serde_json::json;
 use super::output::{Output, run_export};
 use super::{Failure, Style, counted, warn};
 use crate::detect::{Method, Options};
-use crate::job::{Detected, Detector, Job, Product};
+use crate::job::{Job, Product};
 
 const EXAMPLES: &str = "\
 Each frame gets a PNG of its own name, in which white is damage. Look at the masks before you
@@ -98,8 +97,7 @@ impl Detection {
         if job.reel.len() < 3 {
             warn("dirt is found by comparing frames, and with fewer than three little or none will be");
         }
-        let detector = Detector::new(job.reel.clone(), method, job.cuts.clone());
-        job.masks = Some(Arc::new(Detected { detector, options, grow }));
+        job.detect_masks(method, options, grow);
         Ok(())
     }
 }
@@ -107,7 +105,7 @@ impl Detection {
 impl Detect {
     pub fn run(self) -> Result<(), Failure> {
         let mut job = Job::open(&self.input)?;
-        job.reel.warnings().into_iter().for_each(warn);
+        job.warnings().into_iter().for_each(warn);
         self.detection.attach(&mut job, self.grow.into())?;
         let export = self.output.export(&job, Product::Masks)?;
         let frames = run_export(&export, &job, "Finding damage")?.written;

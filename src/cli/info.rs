@@ -22,8 +22,9 @@ pub struct Info {
 
 impl Info {
     pub fn run(self) -> Result<(), Failure> {
-        let reel = Job::open(&self.input)?.reel;
-        reel.warnings().into_iter().for_each(warn);
+        let job = Job::open(&self.input)?;
+        job.warnings().into_iter().for_each(warn);
+        let reel = job.reel;
         let (first, last, fps) =
             (reel.number(0), reel.number(reel.len() - 1), reel.rate().map(|rate| rate.fps()));
         let transfer = match reel.transfer() {

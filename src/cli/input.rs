@@ -2,7 +2,6 @@
 
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use clap::{Args, ValueEnum, value_parser};
 
@@ -10,7 +9,7 @@ use super::detect::Detection;
 use super::progress::Meter;
 use super::{Failure, warn};
 use crate::job::{self, Job};
-use crate::media::{MaskChannel, MaskOptions, Masks, Reel};
+use crate::media::{MaskChannel, MaskOptions, Reel};
 
 /// Where the damage is.
 #[derive(Args, Clone, Debug, Default)]
@@ -69,28 +68,36 @@ impl Marking {
 
     /// The job for a reel or a project. A reel gets the default settings.
     pub fn job(&self, input: &Path) -> Result<Job, Failure> {
-        let mut job = Job::open(input)?;
-        job.reel.warnings().into_iter().for_each(warn);
-        let is_auto = self.mask_from == Some(MaskFrom::Auto);
+        let (is_auto, grow) = (self.mask_from == Some(MaskFrom::Auto), self.grow.unwrap_or(0).into());
         if is_auto && (self.mask.is_some() || self.invert_mask) {
             return Err(Failure::Usage("--mask-from auto goes with neither --mask nor --invert-mask".into()));
         } else if !is_auto && self.detection.is_given() {
             return Err(Failure::Usage("the options for detection need --mask-from auto".into()));
         }
-        if self.has_masks() && !is_auto {
-            let masks = self.masks(&job.reel)?;
-            masks.warnings().into_iter().for_each(warn);
-            if job.masks.replace(Arc::new(masks)).is_some() {
-                warn("these masks take the place of the project's own masks and marks");
-            }
-        } else if !is_auto && (self.invert_mask || self.grow.is_some()) {
+        let mut job = Job::open(input)?;
+        let has_masks = self.mask.is_some() || self.mask_from.is_some();
+        if has_masks && job.masks.is_some() {
+            warn("these masks take the place of the project's masks and marks; its protection still holds");
+        } else if !has_masks && (self.invert_mask || self.grow.is_some()) {
             warn("--invert-mask and --grow act only with --mask or --mask-from");
         }
+        let channel = match self.mask_from {
+            None => self.mask.as_ref().map(|_| MaskChannel::Brightness),
+            Some(MaskFrom::Alpha) => Some(MaskChannel::Alpha),
+            Some(MaskFrom::Red) => Some(MaskChannel::Red),
+            Some(MaskFrom::Auto) => None,
+        };
+        if let Some(channel) = channel {
+            let options = MaskOptions { channel, invert: self.invert_mask, grow, threshold: None };
+            job.read_masks(self.mask.as_deref(), options)?;
+        }
+        job.warnings().into_iter().for_each(warn);
+        // Mask files are matched to the frames that exist, but the detector must see the gaps.
         if self.rebuild.contains(&Loss::Gaps) {
             job = job.with_gaps_lost()?;
         }
         if is_auto {
-            self.detection.attach(&mut job, self.grow.unwrap_or(0).into())?;
+            self.detection.attach(&mut job, grow)?;
         }
         for loss in &self.rebuild {
             if let Loss::Frames(numbers) = loss {
@@ -108,24 +115,6 @@ impl Marking {
             drop(meter);
             errors.into_iter().for_each(|error| warn(format_args!("taken as lost: {error}")));
         }
-    }
-
-    fn has_masks(&self) -> bool {
-        self.mask.is_some() || self.mask_from.is_some()
-    }
-
-    fn masks(&self, reel: &Reel) -> Result<Masks, Failure> {
-        let channel = match self.mask_from {
-            None | Some(MaskFrom::Auto) => MaskChannel::Brightness,
-            Some(MaskFrom::Alpha) => MaskChannel::Alpha,
-            Some(MaskFrom::Red) => MaskChannel::Red,
-        };
-        let grow = self.grow.unwrap_or(0).into();
-        let options = MaskOptions { channel, invert: self.invert_mask, grow, threshold: None };
-        Ok(match &self.mask {
-            Some(path) => Masks::open(path, reel, options)?,
-            None => Masks::embedded(reel, options)?,
-        })
     }
 }
 

@@ -4,12 +4,19 @@ use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
 
+use super::origin::{self, Origin, Source};
 use super::{Job, JobError, MaskSource};
 use crate::media::{Masks, MediaError, Reel};
 use crate::project::{Effect, ImportedMasks, Project};
 use crate::raster::{Mask, Run};
 
 impl Job {
+    pub(super) fn open_project(file: &Path) -> Result<Self, JobError> {
+        let mut job = Self::from_project(&Project::load(file)?)?;
+        job.origin.project = Some(origin::spelling(file));
+        Ok(job)
+    }
+
     /// Opens the files that a project names.
     pub fn from_project(project: &Project) -> Result<Self, JobError> {
         let reel = open_source(project)?;
@@ -20,7 +27,10 @@ impl Job {
     /// The job for a project whose files are open already.
     pub(super) fn assembled(project: &Project, reel: Reel, imported: Option<Masks>) -> Self {
         let cuts = project.cuts.iter().filter_map(|(&number, &cut)| Some((reel.index_of(number)?, cut)));
+        let masks =
+            Source::Project { imported: project.imported.as_ref().map(|masks| Box::new(masks.into())) };
         Self {
+            origin: Origin { masks, project: None },
             cuts: cuts.collect(),
             lost: project.lost.iter().filter_map(|&number| reel.index_of(number)).collect(),
             masks: Some(Arc::new(Marked::new(project, reel.clone(), imported))),
@@ -46,6 +56,21 @@ pub fn open_imported(masks: &ImportedMasks, reel: &Reel) -> Result<Masks, MediaE
         Some(path) => Masks::open(path, reel, masks.options),
         None => Masks::embedded(reel, masks.options),
     }
+}
+
+/// A warning, if some of a project's work lies on no frame of the reel.
+fn stray_work(project: &Project, reel: &Reel) -> Option<String> {
+    let Project { marks, proposals, verdicts, lost, cuts, source, .. } = project;
+    let single = proposals.keys().chain(verdicts.keys()).chain(lost).chain(cuts.keys());
+    let spans = marks.iter().map(|mark| mark.numbers()).chain(single.map(|&number| number..=number));
+    let stray =
+        spans.filter(|span| indices(reel, span.clone()).is_empty()).map(|span| *span.start()).min()?;
+    let (first, last) = (reel.number(0), reel.number(reel.len() - 1));
+    Some(format!(
+        "{}: the project marks frames that are not here, the first being {stray}, and those marks are left \
+         out; the reel's numbers run from {first} to {last}",
+        source.display()
+    ))
 }
 
 /// The positions of the frames with these numbers.
@@ -101,5 +126,9 @@ impl MaskSource for Marked {
 
     fn is_source(&self, path: &Path) -> bool {
         self.imported.as_ref().is_some_and(|masks| masks.is_source(path))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.imported.iter().flat_map(Masks::warnings).chain(stray_work(&self.project, &self.reel)).collect()
     }
 }

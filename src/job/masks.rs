@@ -30,6 +30,11 @@ pub trait MaskSource: Send + Sync {
     fn is_source(&self, _path: &Path) -> bool {
         false
     }
+
+    /// What the user should be told on opening.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 impl MaskSource for Masks {
@@ -43,6 +48,10 @@ impl MaskSource for Masks {
 
     fn is_source(&self, path: &Path) -> bool {
         self.is_source(path)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.warnings()
     }
 }
 
@@ -70,6 +79,12 @@ impl Damage {
 }
 
 impl Job {
+    /// What the user should be told of the reel and its masks on opening.
+    pub fn warnings(&self) -> Vec<String> {
+        let of_masks = self.masks.iter().flat_map(|masks| masks.warnings());
+        self.reel.warnings().into_iter().chain(of_masks).collect()
+    }
+
     pub(super) fn damage(&self, index: usize) -> Result<Damage, JobError> {
         if self.lost.contains(&index) {
             return Ok(Damage::Lost);

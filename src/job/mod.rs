@@ -15,7 +15,9 @@ mod from_project;
 #[cfg(feature = "gui")]
 pub mod live;
 mod lost;
+mod marking;
 mod masks;
+mod origin;
 mod plan;
 mod rebuild;
 mod record;
@@ -29,7 +31,7 @@ use std::sync::Arc;
 pub use cache::Cache;
 pub use cuts::scan_for_cuts;
 pub use demo::DemoFolders;
-pub use detector::{Detected, Detector};
+pub use detector::Detector;
 pub use error::JobError;
 pub use export::{Export, Product, Progress, Summary};
 pub use from_project::indices;
@@ -41,7 +43,7 @@ pub use stretch::{Outcome, Watcher};
 pub use verify::Pairing;
 
 use crate::media::Reel;
-use crate::project::{self, Project};
+use crate::project;
 use crate::solve::Settings;
 
 /// Everything that decides a restoration. Frames are named by their index in the reel.
@@ -49,6 +51,8 @@ use crate::solve::Settings;
 pub struct Job {
     pub reel: Reel,
     pub masks: Option<Arc<dyn MaskSource>>,
+    /// Where the masks came from. It goes into the record, and decides nothing.
+    pub origin: origin::Origin,
     pub settings: Settings,
     /// The user's corrections to the cuts that are found: whether a shot begins at a frame.
     pub cuts: BTreeMap<usize, bool>,
@@ -62,13 +66,21 @@ impl Job {
     /// The job of a project file, or else a job with no masks and the default settings.
     pub fn open(input: &Path) -> Result<Self, JobError> {
         if project::is_project(input) {
-            return Self::from_project(&Project::load(input)?);
+            return Self::open_project(input);
         }
         Ok(Self::new(Reel::open(input)?, Settings::default()))
     }
 
     /// A job with no masks yet.
     pub fn new(reel: Reel, settings: Settings) -> Self {
-        Self { reel, masks: None, settings, cuts: BTreeMap::new(), lost: BTreeSet::new(), motion: None }
+        Self {
+            reel,
+            masks: None,
+            origin: Default::default(),
+            settings,
+            cuts: BTreeMap::new(),
+            lost: BTreeSet::new(),
+            motion: None,
+        }
     }
 }

@@ -1,0 +1,54 @@
+//! Where a job's masks came from, as its record tells it. The names are those of the stored JSON.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use crate::detect::{self, Method};
+use crate::media::MaskOptions;
+use crate::project::ImportedMasks;
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Origin {
+    #[serde(flatten)]
+    pub(super) masks: Source,
+    /// The project file that the job was opened from. Its protection holds over any masks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) project: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+#[serde(tag = "from", rename_all = "lowercase")]
+pub(super) enum Source {
+    #[default]
+    None,
+    Files {
+        path: String,
+        #[serde(flatten)]
+        options: MaskOptions,
+    },
+    /// The reel's own alpha or red paint.
+    Frames(MaskOptions),
+    Detector {
+        method: Method,
+        #[serde(flatten)]
+        options: detect::Options,
+        grow: usize,
+    },
+    /// A project's marks, over the masks that it imports.
+    Project {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        imported: Option<Box<Source>>,
+    },
+}
+
+impl From<&ImportedMasks> for Source {
+    fn from(&ImportedMasks { ref path, options }: &ImportedMasks) -> Self {
+        path.as_deref().map_or(Self::Frames(options), |path| Self::Files { path: spelling(path), options })
+    }
+}
+
+/// A path as it was given, but for the slash that a shell's completion puts after a folder.
+pub(super) fn spelling(path: &Path) -> String {
+    path.components().collect::<PathBuf>().to_string_lossy().into_owned()
+}
