@@ -35,6 +35,47 @@ fn the_record_says_which_frames_had_other_settings() {
 }
 
 #[test]
+fn the_record_says_where_the_masks_came_from_and_with_which_options() {
+    let studio = Studio::with_reel(3);
+    let masks = |input: &str| {
+        studio.run(&format!("restore {input} --overwrite -o out"));
+        studio.record("out")["masks"].take()
+    };
+    assert_eq!(
+        masks("scan --mask masks/ --grow 2"),
+        json!({ "from": "files", "path": "masks", "channel": "Brightness", "invert": false, "threshold": null, "grow": 2 })
+    );
+    let report = fs::read_to_string(studio.path("out/reelmend-report.html")).unwrap();
+    assert!(report.contains("<th>path<td>masks\n") && report.contains("<th>grow<td>2\n"));
+    assert_eq!(
+        masks("scan --mask-from auto --sensitivity 0.7 --only bright --largest 40 --grow 1"),
+        json!({ "from": "detector", "method": "Cautious", "sensitivity": 0.7, "dark": false, "bright": true,
+            "largest": 40, "scratches": false, "grow": 1 })
+    );
+    let own = masks("scan --mask-from red");
+    assert_eq!([&own["from"], &own["channel"]], ["frames", "Red"]);
+    assert_eq!(masks("scan --rebuild 101"), json!({ "from": "none" }));
+
+    let project = r#"(reelmend_project: 1, source: "scan", imported: (path: "masks", options: (grow: 3)))"#;
+    fs::write(studio.path("p.ron"), project).unwrap();
+    let own = masks("p.ron");
+    assert_eq!(json!([own["from"], own["project"], own["imported"]["grow"]]), json!(["project", "p.ron", 3]));
+    let others = masks("p.ron --mask masks");
+    assert_eq!([&others["from"], &others["project"]], ["files", "p.ron"]);
+}
+
+#[test]
+fn the_record_says_which_frames_had_other_masks_and_their_path_alone_redoes_nothing() {
+    let studio = Studio::with_reel(3);
+    studio.restore("--frames 100 -o out");
+    fs::rename(studio.path("masks"), studio.path("moved")).unwrap();
+    assert_eq!(studio.run("restore scan --mask moved --resume -o out")["kept"], 1);
+    let record = studio.record("out");
+    assert_eq!([&record["masks"]["path"], &record["frames"][0]["masks"]["path"]], ["moved", "masks"]);
+    assert_eq!(record["frames"][1]["masks"], json!(null));
+}
+
+#[test]
 fn the_report_stands_alone_and_keeps_file_names_as_text() {
     let studio = Studio::with_reel(3);
     let (odd, escaped) =

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::guard::UNRECORDED;
 use super::{Run, Summary};
-use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status};
+use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status, as_json};
 use crate::job::verify::Changes;
 use crate::job::{JobError, Outcome};
 use crate::media::{self, Format, VideoWriter};
@@ -71,6 +71,7 @@ impl<'a> Sink<'a> {
                 source_sha256: source_checksum,
                 inputs_sha256: Some(fingerprint),
                 made_with: Some(Recipe::of(self.run.job)),
+                masks: Some(as_json(&self.run.job.origin)),
                 ..self.write_changed(index, source, outcome)?
             },
         };
@@ -184,6 +185,7 @@ impl<'a> Sink<'a> {
             result_sha256,
             inputs_sha256: None,
             made_with: None,
+            masks: None,
             reel: Some(reel.location().to_string_lossy().into_owned()),
         }
     }

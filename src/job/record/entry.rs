@@ -1,6 +1,7 @@
 //! What the record says of each frame. The field names are those of the stored JSON.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::Checksum;
 use crate::job::Job;
@@ -28,6 +29,9 @@ pub struct Entry {
     /// same as the record's own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub made_with: Option<Recipe>,
+    /// Where a changed frame's mask came from; left out likewise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub masks: Option<Value>,
     /// The reel that the source belongs to. The published record leaves it out where that is the
     /// record's own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -62,18 +66,20 @@ impl From<&Blob> for Extent {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Recipe {
     pub version: String,
-    pub settings: serde_json::Value,
+    pub settings: Value,
 }
 
 impl Recipe {
     pub fn of(job: &Job) -> Self {
-        // By way of text, or 0.1 would be widened to 0.10000000149011612.
-        let settings = serde_json::to_string(&job.settings).and_then(|text| serde_json::from_str(&text));
-        Self {
-            version: env!("CARGO_PKG_VERSION").into(),
-            settings: settings.expect("settings have a JSON form"),
-        }
+        Self { version: env!("CARGO_PKG_VERSION").into(), settings: as_json(&job.settings) }
     }
+}
+
+/// By way of text, or 0.1 would be widened to 0.10000000149011612.
+pub fn as_json(value: &impl Serialize) -> Value {
+    serde_json::to_string(value)
+        .and_then(|text| serde_json::from_str(&text))
+        .expect("plain data has a JSON form")
 }
 
 /// Sums over some frames.

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use checksum::{Checksum, Hasher};
-pub use entry::{Entry, Recipe, Status, Totals};
+pub use entry::{Entry, Recipe, Status, Totals, as_json};
 use gallery::{Crops, Gallery};
 use journal::Journal;
 use rayon::prelude::*;
@@ -77,13 +77,10 @@ impl<'a> Recorder<'a> {
     /// For frames that are written to the file `video`.
     pub fn beside_video(job: &'a Job, video: &'a Path) -> Result<Self, JobError> {
         let scratch = TempDir::new().map_err(JobError::io(&std::env::temp_dir()))?;
-        let (record, report) = (Self::record_of_video(video), video.with_added_extension("report.html"));
+        let [record, report] =
+            ["record.json", "report.html"].map(|ending| video.with_added_extension(ending));
         let state = State::new(scratch.path().to_owned())?;
         Ok(Self { job, folder: media::folder_of(video), record, report, state, _scratch: Some(scratch) })
-    }
-
-    fn record_of_video(video: &Path) -> PathBuf {
-        video.with_added_extension("record.json")
     }
 
     /// What an earlier export recorded of a file.
@@ -134,13 +131,14 @@ impl<'a> Recorder<'a> {
 
     /// Visits the entries whose files are still there.
     fn visit(&self, journal: &Journal, visit: &mut dyn FnMut(Entry) -> io::Result<()>) -> io::Result<()> {
-        let (recipe, reel) = (Recipe::of(self.job), &self.job.reel);
+        let (recipe, masks, reel) = (Recipe::of(self.job), as_json(&self.job.origin), &self.job.reel);
         journal.visit(|mut entry| {
             // By name, since each process may spell the reel's path in its own way.
             let is_ours =
                 reel.index_of(entry.number).is_some_and(|index| reel.path(index).ends_with(&entry.source));
             entry.reel.take_if(|_| is_ours);
             entry.made_with.take_if(|made_with| *made_with == recipe);
+            entry.masks.take_if(|own| *own == masks);
             if self.folder.join(&entry.result).exists() { visit(entry) } else { Ok(()) }
         })
     }
@@ -162,7 +160,8 @@ impl<'a> Recorder<'a> {
         if let Some(checksum) = overview.video {
             writeln!(out, "  \"video_sha256\": \"{checksum}\",")?;
         }
-        write!(out, "  \"source\": {source},\n  \"settings\": {settings},\n  \"frames\": [")?;
+        writeln!(out, "  \"source\": {source},\n  \"masks\": {},", as_json(&self.job.origin))?;
+        write!(out, "  \"settings\": {settings},\n  \"frames\": [")?;
         entries(&mut |entry| {
             out.write_all(if overview.totals.frames == 0 { b"\n    " } else { b",\n    " })?;
             overview.totals.add(&entry);

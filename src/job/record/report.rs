@@ -7,7 +7,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde_json::Value;
 
-use super::{Entries, Entry, Gallery, Overview, Recipe, Status};
+use super::{Entries, Entry, Gallery, Overview, Recipe, Status, as_json};
 use crate::job::Job;
 use crate::media;
 
@@ -68,6 +68,8 @@ pub(super) fn write(
         )?;
     }
     write_gallery(out, &overview.gallery)?;
+    writeln!(out, "<h2>Masks</h2>")?;
+    write_table(out, &leaves("", &as_json(&job.origin)))?;
     writeln!(out, "<h2>Settings</h2>")?;
     write_table(out, &leaves("", &recipe.settings))?;
     writeln!(out, "<h2>Frames</h2>\n<table class=frames>")?;
@@ -89,14 +91,17 @@ fn write_table(out: &mut dyn Write, rows: &[(String, String)]) -> io::Result<()>
 fn leaves(name: &str, value: &Value) -> Vec<(String, String)> {
     let text = match value {
         Value::Object(fields) => {
-            return fields.iter().flat_map(|(name, value)| leaves(name, value)).collect();
+            return fields
+                .iter()
+                .flat_map(|(field, value)| leaves(&format!("{name} {field}"), value))
+                .collect();
         }
-        Value::Null => "automatic".into(),
+        Value::Null => "default".into(),
         Value::Bool(on) => if *on { "on" } else { "off" }.into(),
         Value::String(text) => text.clone(),
         other => other.to_string(),
     };
-    vec![(name.replace('_', " "), text)]
+    vec![(name.trim_start().replace('_', " "), text)]
 }
 
 fn write_gallery(out: &mut dyn Write, gallery: &Gallery) -> io::Result<()> {
@@ -124,6 +129,7 @@ fn write_row(out: &mut dyn Write, entry: &Entry) -> io::Result<()> {
         Status::Synthesised => "<b>synthesised</b>",
     };
     let mut note = String::from(if entry.made_with.is_some() { ", with other settings" } else { "" });
+    note.extend(entry.masks.iter().map(|_| ", with masks given differently"));
     note.extend(entry.reel.iter().map(|reel| format!(", from {}", Text(reel))));
     let source_sha256 = entry.source_sha256.map_or("missing".into(), String::from);
     write!(out, "<tr><td>{number}<td>{}<td>{status}{note}<td>{repairs}<td>{pixels_changed}", Text(result))?;
