@@ -16,6 +16,7 @@ mod progress;
 mod restore;
 mod tuning;
 mod verify;
+mod window;
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
@@ -95,7 +96,7 @@ impl Cli {
         if let Some(threads) = self.threads {
             rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
         }
-        let Some(command) = self.command else { return open_window(self.input) };
+        let Some(command) = self.command else { return window::open(self.input) };
         if let Some(input) = self.input {
             return Err(Failure::Usage(format!("the command comes first, before {}", input.display())));
         }
@@ -111,19 +112,6 @@ impl Cli {
             Command::Packaging(command) => command.run(),
         }
     }
-}
-
-fn open_window(input: Option<PathBuf>) -> Result<(), Failure> {
-    // A mistyped command would otherwise be taken for a reel.
-    let is_word = |path: &&PathBuf| path.to_str().is_some_and(|text| text.chars().all(char::is_alphabetic));
-    if let Some(word) = input.as_ref().filter(is_word).filter(|path| !path.exists()) {
-        let word = word.display();
-        return Err(Failure::Usage(format!("{word} is neither a command nor a file; see reelmend --help")));
-    }
-    #[cfg(feature = "gui")]
-    return crate::app::run(input).map_err(Failure::Failed);
-    #[cfg(not(feature = "gui"))]
-    Err(Failure::Usage("this build has no window; give a command (see reelmend --help)".into()))
 }
 
 /// How a command gives its result.
