@@ -42,6 +42,22 @@ fn restoring_with_automatic_masks_is_detect_and_then_restore() {
 }
 
 #[test]
+fn the_options_choose_what_is_marked() {
+    let studio = Studio::with_reel(7);
+    for (options, is_marked) in [
+        ("--only bright", true),
+        ("--only dark", false),
+        ("--largest 20", true),
+        ("--largest 3", false),
+        ("--detector rank-order", true),
+    ] {
+        studio.run(&format!("detect scan --frames 104 --overwrite -o out {options}"));
+        // The middle of that frame's white blotch.
+        assert_eq!(studio.picture("out", 4)[(45, 31)][0] == 255, is_marked, "{options}");
+    }
+}
+
+#[test]
 fn detection_names_what_is_wrong() {
     let studio = Studio::with_reel(5);
     studio.fails(2, "detect scan -o out --sensitivity 2", "--sensitivity");

@@ -121,3 +121,15 @@ fn a_name_that_ends_in_a_slash_is_a_folder() {
     studio.restore("-o reel.mov/");
     assert_eq!(studio.files("reel.mov").len(), 3);
 }
+
+#[test]
+fn a_closed_pipe_changes_neither_the_work_nor_the_status() {
+    let studio = Studio::with_reel(3);
+    for (line, status) in [("restore scan --mask masks --lambda1 5 -o out", 0), ("verify scan out", 1)] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let ended = studio.command(line).stdout(writer.try_clone().unwrap()).stderr(writer).status();
+        assert_eq!(ended.unwrap().code(), Some(status), "{line}");
+    }
+    assert_eq!(studio.files("out").len(), 3);
+}

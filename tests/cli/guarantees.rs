@@ -90,6 +90,10 @@ fn neither_source_nor_masks_are_overwritten_by_any_spelling() {
         "hard-mask",
     ];
     outputs.extend((!absolute.contains(' ')).then_some(&*absolute));
+    // Windows and macOS take these for the same folders.
+    outputs.extend(
+        ["SCAN", "Masks", "scan.", r"clean\..\scan\"].into_iter().filter(|name| studio.path(name).exists()),
+    );
     fs::hard_link(studio.frame("scan", 1), studio.frame("hard", 1)).unwrap();
     fs::hard_link(studio.frame("masks", 1), studio.frame("hard-mask", 1)).unwrap();
     #[cfg(unix)]
