@@ -92,6 +92,22 @@ fn the_report_stands_alone_and_keeps_file_names_as_text() {
     assert_eq!(report.matches("src=").count(), 6);
 }
 
+/// Old shares have such names. The file systems of macOS refuse them.
+#[cfg(target_os = "linux")]
+#[test]
+fn frames_with_names_in_latin_1_are_recorded() {
+    use std::os::unix::ffi::OsStrExt;
+
+    let studio = Studio::with_reel(3);
+    for index in 0..3 {
+        let (frame, latin) = (studio.frame("scan", index), [b"\xe9t\xe9", name(index).as_bytes()].concat());
+        fs::rename(&frame, frame.with_file_name(std::ffi::OsStr::from_bytes(&latin))).unwrap();
+    }
+    studio.restore("-o out");
+    let record = studio.record("out");
+    assert_eq!(json!([record["totals"]["repaired"], record["frames"][0]["reel"]]), json!([3, null]));
+}
+
 #[test]
 fn verify_passes_a_restoration_and_finds_one_wrong_sample() {
     let studio = Studio::with_reel(5);

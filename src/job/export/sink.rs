@@ -1,12 +1,12 @@
 //! Where restored frames go, and how each is entered in the record.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::guard::UNRECORDED;
 use super::{Run, Summary};
-use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status, as_json};
+use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status, as_json, name_of};
 use crate::job::verify::Changes;
 use crate::job::{JobError, Outcome};
 use crate::media::{self, Format, VideoWriter};
@@ -198,8 +198,4 @@ impl<'a> Sink<'a> {
             output.join(self.run.job.reel.output_name(index, self.format))
         }
     }
-}
-
-fn name_of(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -1,5 +1,7 @@
 //! What the record says of each frame. The field names are those of the stored JSON.
 
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -36,6 +38,11 @@ pub struct Entry {
     /// record's own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reel: Option<String>,
+}
+
+/// A file's name, as an entry holds it.
+pub fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use checksum::{Checksum, Hasher};
-pub use entry::{Entry, Recipe, Status, Totals, as_json};
+pub use entry::{Entry, Recipe, Status, Totals, as_json, name_of};
 use gallery::{Crops, Gallery};
 use journal::Journal;
 use rayon::prelude::*;
@@ -135,11 +135,13 @@ impl<'a> Recorder<'a> {
         journal.visit(|mut entry| {
             // By name, since each process may spell the reel's path in its own way.
             let is_ours =
-                reel.index_of(entry.number).is_some_and(|index| reel.path(index).ends_with(&entry.source));
+                reel.index_of(entry.number).is_some_and(|index| name_of(&reel.path(index)) == entry.source);
             entry.reel.take_if(|_| is_ours);
             entry.made_with.take_if(|made_with| *made_with == recipe);
             entry.masks.take_if(|own| *own == masks);
-            if self.folder.join(&entry.result).exists() { visit(entry) } else { Ok(()) }
+            // A name that is not Unicode has lost letters, and cannot be looked for.
+            let is_inexact = entry.result.contains(char::REPLACEMENT_CHARACTER);
+            if is_inexact || self.folder.join(&entry.result).exists() { visit(entry) } else { Ok(()) }
         })
     }
 
