@@ -21,7 +21,7 @@ pub struct Marking {
     /// Take the damage from MASKS in this way or, without --mask, from the frames themselves
     #[arg(long, value_name = "HOW")]
     mask_from: Option<MaskFrom>,
-    /// Black is damage
+    /// Damage is what is not marked: black, low alpha, or all but the red
     #[arg(long)]
     invert_mask: bool,
     /// Add this many pixels around the damage
@@ -41,7 +41,7 @@ enum MaskFrom {
     Alpha,
     /// Pure red paint is damage
     Red,
-    /// Find the dirt automatically, as the detect command does
+    /// Find the dirt as the detect command does, with the options under Detection
     Auto,
 }
 

@@ -12,10 +12,11 @@ use crate::solve::{Aids, Preset, Settings};
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Method")]
 pub struct Tuning {
-    /// draft, standard, best, paper, or a saved FILE.ron; the options below change it [default: standard]
+    /// draft, standard, best, paper, or a saved FILE.ron; the options below change it [default: a
+    /// project's settings, or standard]
     #[arg(long, value_name = "NAME|FILE.ron", value_parser = parse_preset)]
     preset: Option<PresetChoice>,
-    /// Which pixels may change [default: inpaint]
+    /// Which pixels may change [default: that of a project or preset file, or inpaint]
     #[arg(long)]
     mode: Option<ModeChoice>,
     /// How much of the missing grain to put back: 0 is none, 1 matches the film
