@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Arg, Args};
 use serde_json::json;
 
 use super::input::Marking;
@@ -21,7 +21,7 @@ Examples:
 
 /// Estimate the motion between frames, and write it as Middlebury .flo files
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_args(hide_picture_options))]
 pub struct Flow {
     /// A folder of numbered frames, one of those frames, a pattern, a video or a project
     input: PathBuf,
@@ -35,11 +35,16 @@ pub struct Flow {
     style: Style,
 }
 
+/// They are accepted, so that a script can give `flow` and `restore` the same options.
+fn hide_picture_options(option: Arg) -> Arg {
+    let is_idle = matches!(option.get_long(), Some("grain" | "low-order" | "lambda1" | "lambda2"));
+    option.hide(is_idle)
+}
+
 impl Flow {
     pub fn run(self) -> Result<(), Failure> {
         let mut job = self.marking.job(&self.input)?;
-        job.settings = self.tuning.settings(job.settings)?;
-        self.tuning.warn_of_picture_options();
+        job.settings = self.tuning.for_motion().settings(job.settings)?;
         if job.reel.len() < 2 {
             return Err(Failure::Failed(format!(
                 "{}: motion needs at least two frames",

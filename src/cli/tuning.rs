@@ -137,11 +137,12 @@ impl Tuning {
         Ok(settings)
     }
 
-    /// For commands that make no picture.
-    pub fn warn_of_picture_options(&self) {
-        if self.grain.is_some() || self.low_order {
-            warn("--grain and --low-order act on the picture, not on the motion");
+    /// For commands that make no picture: drops the options that act on nothing else.
+    pub fn for_motion(self) -> Self {
+        if self.grain.or(self.lambda1).or(self.lambda2).is_some() || self.low_order {
+            warn("--grain, --low-order, --lambda1 and --lambda2 act on the picture, not on the motion");
         }
+        Self { grain: None, low_order: false, lambda1: None, lambda2: None, ..self }
     }
 
     fn change(&self, settings: &mut Settings) {

@@ -84,6 +84,9 @@ fn an_option_that_cannot_act_draws_a_warning() {
     assert!(stderr("--lambda1 5").contains("warning: --lambda1"));
     assert!(stderr("--e3 1 --gamma 2").contains("warning: --gamma"));
     assert!(!stderr("--mode denoise --lambda1 5 --gamma 2").contains("warning"));
+    studio.fails(0, "flow scan --lambda2 9 -o motion", "not on the motion");
+    let help = studio.exits(0, "flow --help").0;
+    assert!(help.contains("--lambda4") && !help.contains("--lambda2"));
 }
 
 #[test]
