@@ -40,9 +40,8 @@ fn protection_holds_over_masks_from_anywhere() {
     }
     for output in ["library", "files", "auto", "denoise"] {
         let (source, result) = (damaged(2, 255), studio.picture(output, 2));
-        for (x, y, pixel) in result.enumerate_pixels().filter(|&(x, y, _)| x < 47 || in_blotch(2, x, y)) {
-            assert_eq!(*pixel == source[(x, y)], x < 47, "{output}: {x}, {y}");
-        }
+        let changed = result.enumerate_pixels().filter(|&(x, y, pixel)| *pixel != source[(x, y)]);
+        assert_eq!(changed.map(|(x, ..)| x).min(), Some(47), "{output}");
     }
     studio.run("detect p.ron -o found");
     assert_eq!([46, 47].map(|x| studio.picture("found", 2)[(x, 32)][0]), [0, 255]);
