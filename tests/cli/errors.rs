@@ -84,6 +84,9 @@ fn an_option_that_cannot_act_draws_a_warning() {
     assert!(stderr("--lambda1 5").contains("warning: --lambda1"));
     assert!(stderr("--e3 1 --gamma 2").contains("warning: --gamma"));
     assert!(!stderr("--mode denoise --lambda1 5 --gamma 2").contains("warning"));
+    studio.fails(0, "flow scan --lambda2 9 -o motion", "not on the motion");
+    let help = studio.exits(0, "flow --help").0;
+    assert!(help.contains("--lambda4") && !help.contains("--lambda2"));
 }
 
 #[test]
@@ -120,4 +123,16 @@ fn a_name_that_ends_in_a_slash_is_a_folder() {
     let studio = Studio::with_reel(3);
     studio.restore("-o reel.mov/");
     assert_eq!(studio.files("reel.mov").len(), 3);
+}
+
+#[test]
+fn a_closed_pipe_changes_neither_the_work_nor_the_status() {
+    let studio = Studio::with_reel(3);
+    for (line, status) in [("restore scan --mask masks --lambda1 5 -o out", 0), ("verify scan out", 1)] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let ended = studio.command(line).stdout(writer.try_clone().unwrap()).stderr(writer).status();
+        assert_eq!(ended.unwrap().code(), Some(status), "{line}");
+    }
+    assert_eq!(studio.files("out").len(), 3);
 }

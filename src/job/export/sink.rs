@@ -1,12 +1,12 @@
 //! Where restored frames go, and how each is entered in the record.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::guard::UNRECORDED;
 use super::{Run, Summary};
-use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status};
+use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status, as_json, name_of};
 use crate::job::verify::Changes;
 use crate::job::{JobError, Outcome};
 use crate::media::{self, Format, VideoWriter};
@@ -71,6 +71,7 @@ impl<'a> Sink<'a> {
                 source_sha256: source_checksum,
                 inputs_sha256: Some(fingerprint),
                 made_with: Some(Recipe::of(self.run.job)),
+                masks: Some(as_json(&self.run.job.origin)),
                 ..self.write_changed(index, source, outcome)?
             },
         };
@@ -184,6 +185,7 @@ impl<'a> Sink<'a> {
             result_sha256,
             inputs_sha256: None,
             made_with: None,
+            masks: None,
             reel: Some(reel.location().to_string_lossy().into_owned()),
         }
     }
@@ -196,8 +198,4 @@ impl<'a> Sink<'a> {
             output.join(self.run.job.reel.output_name(index, self.format))
         }
     }
-}
-
-fn name_of(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
