@@ -11,7 +11,7 @@ use super::dialogs::Dialog;
 use super::home::Home;
 use super::panels::notices::Notice;
 use super::session::Session;
-use crate::job::open_source;
+use crate::job::{open_source, stray_work};
 use crate::media::Reel;
 use crate::project::{self, Project};
 
@@ -71,7 +71,8 @@ fn open(home: &Home, mut project: Project, file: Option<PathBuf>, relinked: bool
         }
         None => None,
     };
-    commands.extend(reel.warnings().into_iter().map(|warning| Command::Notify(Notice::warning(warning))));
+    let warnings = reel.warnings().into_iter().chain(stray_work(&project, &reel));
+    commands.extend(warnings.map(|warning| Command::Notify(Notice::warning(warning))));
     commands
         .insert(0, Command::Opened(Box::new(Opened { project, file, reel, recovery, recovered, relinked })));
     commands

@@ -110,11 +110,12 @@ pub fn was_entered(field: &Response) -> bool {
     field.lost_focus() && field.ctx.input(|input| input.key_pressed(egui::Key::Enter))
 }
 
-/// A path as people type or paste it: perhaps in quotes, perhaps from `~`.
+/// A path as people type or paste it: perhaps in quotes, from `~`, or with its spaces escaped.
 pub fn typed_path(text: &str) -> Option<PathBuf> {
     let text = text.trim();
     let unquoted = ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
-    let path = Path::new(unquoted.unwrap_or(text));
+    let plain = if cfg!(windows) { text.into() } else { text.replace("\\ ", " ") };
+    let path = Path::new(unquoted.unwrap_or(&plain));
     let from_home = || Some(std::env::home_dir()?.join(path.strip_prefix("~").ok()?));
     (path != "").then(|| from_home().unwrap_or_else(|| path.into()))
 }
@@ -166,6 +167,10 @@ mod tests {
         assert_eq!(typed_path(" \"my scans/reel 1\"\n"), Some("my scans/reel 1".into()));
         assert_eq!(typed_path("~/scans"), std::env::home_dir().map(|home| home.join("scans")));
         assert_eq!(typed_path("  "), None);
+        assert_eq!(
+            typed_path(r"my\ scans"),
+            Some(if cfg!(windows) { r"my\ scans" } else { "my scans" }.into())
+        );
     }
 
     #[test]

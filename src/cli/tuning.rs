@@ -130,7 +130,7 @@ impl Tuning {
             Some(PresetChoice::File(path)) => crate::project::load_preset(path)?,
             None => own,
         };
-        let mut settings = mode.map_or(start, |mode| in_mode(start, mode));
+        let mut settings = mode.map_or(start, |mode| start.in_mode(mode));
         self.change(&mut settings);
         settings.check().map_err(|bad| Failure::Usage(format!("--{bad}")))?;
         self.idle_options(&settings).for_each(warn);
@@ -186,53 +186,5 @@ impl Tuning {
         ]
         .into_iter()
         .filter_map(|(idle, sentence)| idle.then_some(sentence))
-    }
-}
-
-/// Settings for another mode. Each value that is still that of the preset they were made from
-/// becomes the preset's for that mode, and each that the user chose stays.
-fn in_mode(mut settings: Settings, mode: Mode) -> Settings {
-    let likeness = |[usual, _]: &[Settings; 2]| {
-        let same = [
-            usual.effort == settings.effort,
-            usual.aids == settings.aids,
-            usual.levels == settings.levels,
-            usual.energy.lambda4 == settings.energy.lambda4,
-            usual.energy.epsilon == settings.energy.epsilon,
-        ];
-        same.into_iter().filter(|&same| same).count()
-    };
-    let presets = Preset::ALL.map(|preset| [settings.energy.mode, mode].map(|mode| preset.settings(mode)));
-    let [old, new] = presets.into_iter().max_by_key(likeness).expect("there are presets");
-    for (value, old, new) in [
-        (&mut settings.energy.lambda2, old.energy.lambda2, new.energy.lambda2),
-        (&mut settings.energy.gamma, old.energy.gamma, new.energy.gamma),
-        (&mut settings.scale, old.scale, new.scale),
-        (&mut settings.grain, old.grain, new.grain),
-    ] {
-        if *value == old {
-            *value = new;
-        }
-    }
-    settings.energy.mode = mode;
-    settings
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_change_of_mode_moves_a_presets_values_and_keeps_the_users() {
-        for (from, to) in [(Mode::Inpaint, Mode::Denoise), (Mode::Denoise, Mode::Inpaint)] {
-            for preset in Preset::ALL {
-                let [mut before, mut after] = [from, to].map(|mode| preset.settings(mode));
-                assert_eq!(in_mode(before, to), after, "{preset:?}");
-                for settings in [&mut before, &mut after] {
-                    (settings.energy.gamma, settings.energy.lambda4) = (7.0, 0.5);
-                }
-                assert_eq!(in_mode(before, to), after, "{preset:?}");
-            }
-        }
     }
 }

@@ -59,7 +59,7 @@ pub fn open_imported(masks: &ImportedMasks, reel: &Reel) -> Result<Masks, MediaE
 }
 
 /// A warning, if some of a project's work lies on no frame of the reel.
-fn stray_work(project: &Project, reel: &Reel) -> Option<String> {
+pub fn stray_work(project: &Project, reel: &Reel) -> Option<String> {
     let Project { marks, proposals, verdicts, lost, cuts, source, .. } = project;
     let single = proposals.keys().chain(verdicts.keys()).chain(lost).chain(cuts.keys());
     let spans = marks.iter().map(|mark| mark.numbers()).chain(single.map(|&number| number..=number));

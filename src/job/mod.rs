@@ -36,7 +36,7 @@ pub use error::JobError;
 pub use export::{Export, Product, Progress, Summary};
 pub use from_project::indices;
 #[cfg(feature = "gui")]
-pub use from_project::{open_imported, open_source};
+pub use from_project::{open_imported, open_source, stray_work};
 pub use masks::MaskSource;
 pub use plan::Stretch;
 pub use stretch::{Outcome, Watcher};

@@ -152,11 +152,59 @@ impl Settings {
     /// The values that `grain` may take.
     pub const GRAIN: RangeInclusive<f32> = 0.0..=4.0;
 
+    /// These settings in another mode. Each value that is still that of the preset they were made from
+    /// becomes the preset's for that mode, and each that the user chose stays.
+    pub fn in_mode(mut self, mode: Mode) -> Settings {
+        let likeness = |[usual, _]: &[Settings; 2]| {
+            let same = [
+                usual.effort == self.effort,
+                usual.aids == self.aids,
+                usual.levels == self.levels,
+                usual.energy.lambda4 == self.energy.lambda4,
+                usual.energy.epsilon == self.energy.epsilon,
+            ];
+            same.into_iter().filter(|&same| same).count()
+        };
+        let presets = Preset::ALL.map(|preset| [self.energy.mode, mode].map(|mode| preset.settings(mode)));
+        let [old, new] = presets.into_iter().max_by_key(likeness).expect("there are presets");
+        for (value, old, new) in [
+            (&mut self.energy.lambda2, old.energy.lambda2, new.energy.lambda2),
+            (&mut self.energy.gamma, old.energy.gamma, new.energy.gamma),
+            (&mut self.scale, old.scale, new.scale),
+            (&mut self.grain, old.grain, new.grain),
+        ] {
+            if *value == old {
+                *value = new;
+            }
+        }
+        self.energy.mode = mode;
+        self
+    }
+
     /// Names the first parameter that is out of range. The solver expects settings that pass.
     pub fn check(&self) -> Result<(), BadParameter> {
         self.energy.check()?;
         BadParameter::check("levels", self.levels.unwrap_or(1) as f32, Self::LEVELS)?;
         BadParameter::check("scale", self.scale, Self::SCALE)?;
         BadParameter::check("grain", self.grain, Self::GRAIN)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_change_of_mode_moves_a_presets_values_and_keeps_the_users() {
+        for (from, to) in [(Mode::Inpaint, Mode::Denoise), (Mode::Denoise, Mode::Inpaint)] {
+            for preset in Preset::ALL {
+                let [mut before, mut after] = [from, to].map(|mode| preset.settings(mode));
+                assert_eq!(before.in_mode(to), after, "{preset:?}");
+                for settings in [&mut before, &mut after] {
+                    (settings.energy.gamma, settings.energy.lambda4) = (7.0, 0.5);
+                }
+                assert_eq!(before.in_mode(to), after, "{preset:?}");
+            }
+        }
     }
 }

@@ -131,7 +131,9 @@ pub fn reveal(path: &Path) -> Commands {
         "macos" => "open",
         _ => "xdg-open",
     };
-    match std::process::Command::new(opener).arg(path).status() {
+    // Explorer takes a forward slash for the start of an option.
+    let native: PathBuf = path.components().collect();
+    match std::process::Command::new(opener).arg(native).status() {
         // Explorer reports failure even when it has worked.
         Ok(status) if status.success() || cfg!(windows) => Vec::new(),
         _ => vec![Command::error(format!("No program would open {}", path.display()))],

@@ -76,11 +76,9 @@ fn mode(ui: &mut Ui, settings: &mut Settings) {
             "Every pixel of every frame may change, and noise is smoothed along the motion",
         ),
     ];
-    let preset = Preset::ALL.into_iter().find(|preset| preset.settings(settings.energy.mode) == *settings);
-    if widgets::choice(ui, &mut settings.energy.mode, &modes)
-        && let Some(preset) = preset
-    {
-        *settings = preset.settings(settings.energy.mode);
+    let mut mode = settings.energy.mode;
+    if widgets::choice(ui, &mut mode, &modes) {
+        *settings = settings.in_mode(mode);
     }
 }
 

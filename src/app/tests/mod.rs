@@ -122,7 +122,8 @@ impl Window {
             app.opening.is_none() && app.tasks.is_idle() && app.session.as_ref().is_none_or(Session::is_idle)
         };
         let mut quiet = 0;
-        while quiet < 3 {
+        // An edit takes a pass to ask for its picture, one to load it, and one to tell the panels.
+        while quiet < 5 {
             self.0.step();
             quiet = if is_idle(self) { quiet + 1 } else { 0 };
             self.until(is_idle);

@@ -109,6 +109,8 @@ impl Export {
         } else if self.existing() == Existing::Refuse {
             "the file already exists; replace it (--overwrite), finish an earlier run (--resume), or \
              choose another output"
+        } else if !self.resume && target.metadata().is_ok_and(|file| file.permissions().readonly()) {
+            "the file is read-only; make it writable, or choose another output"
         } else {
             return Ok(());
         };
