@@ -1,10 +1,13 @@
 //! Weighs whether a spot is dirt, or picture that the motion failed to follow.
 
 use super::blotch::signed_size;
-use super::comparison::{Aligned, Comparison, is_sound};
+use super::comparison::{Aligned, Comparison, is_sound, lattice};
 use super::patch::{Patch, Pixel, beside};
 use super::stats::{mean, median, quantile};
 use crate::raster::Texel;
+
+/// How far a spot's surroundings reach, as a share of the frame's width.
+const SURROUNDINGS: f32 = 0.02;
 
 /// What is known of one spot. Differences are in working values.
 pub struct Evidence {
@@ -22,6 +25,9 @@ pub struct Evidence {
     grain: f32,
     /// How far the witnesses lie from each other under the spot.
     dispute: f32,
+    /// How far they lie apart in the worst tenth of its surroundings. Among fast limbs they may
+    /// agree by chance at the spot itself, but not all round it.
+    unrest: f32,
     /// How far the picture around the spot lies from its witnesses.
     ring_error: f32,
     /// How much the motion varies around the spot, in pixels.
@@ -46,8 +52,10 @@ impl Evidence {
             witnesses.iter().map(move |witness| witness.warped[at]).filter(|&texel| is_sound(texel))
         };
         let apart = |a: Texel, b: Texel| signed_size(a - b, *luma).abs();
-        let dispute = |&at: &Pixel| shown(at).next().zip(shown(at).nth(1)).map(|(a, b)| apart(a, b));
+        let dispute = |at: Pixel| shown(at).next().zip(shown(at).nth(1)).map(|(a, b)| apart(a, b));
         let errors = |&at: &Pixel| shown(at).map(move |texel| apart(picture[at], texel));
+        let reach = (SURROUNDINGS * comparison.size().width as f32) as usize;
+        let surroundings = lattice(patch.rect.grown(reach, comparison.size()), 400);
         Self {
             contrast: patch.contrast,
             novelty: witnesses
@@ -58,7 +66,8 @@ impl Evidence {
             detail: detail(comparison, patch),
             area: patch.body.len() as f32,
             grain: patch.grain,
-            dispute: median(body.iter().filter_map(dispute)),
+            dispute: median(body.iter().copied().filter_map(dispute)),
+            unrest: quantile(surroundings.filter_map(dispute), 0.9),
             ring_error: quantile(ring.iter().flat_map(errors), 0.7),
             strain: mean(witnesses.iter().map(|witness| strain(witness, &ring))),
             sound_witnesses: mean(body.iter().map(|&at| shown(at).count() as f32)),
@@ -83,7 +92,7 @@ impl Evidence {
     /// all that the witnesses leave unexplained around it.
     fn as_dust(&self) -> f32 {
         let signal = self.contrast.min(1.5 * self.novelty).max(0.001);
-        let clutter = self.ring_error.max(self.dispute) + 0.01;
+        let clutter = self.ring_error.max(self.dispute).max(0.5 * self.unrest) + 0.01;
         4.0 * (signal / (3.1 * clutter)).ln()
             - 3.0 * (2.0 - self.sound_witnesses)
             - f32::from(self.is_one_sided)

@@ -2,7 +2,7 @@
 
 use super::blotch::signed_size;
 use super::comparison::{Comparison, is_in_view, is_sound};
-use super::stats::quantile;
+use super::stats::{median, quantile};
 use crate::raster::{Blob, Grid, Mask, Rect, Run, Size, Texel};
 
 /// The width of the ring of picture around a spot that shows how good the motion is there.
@@ -56,6 +56,30 @@ fn pixels(mask: &Mask) -> Vec<Pixel> {
     mask.runs().into_iter().flat_map(|run| run.columns.map(move |x| (x, run.y))).collect()
 }
 
+/// The pixels more than `near` steps from a mask, and no more than `far`.
+fn band(mask: &Mask, near: usize, far: usize) -> Vec<Pixel> {
+    let mut band = mask.grown(far);
+    band.paint(&mask.grown(near).runs(), false);
+    pixels(&band)
+}
+
+/// Left in place, a halo would outline the repair and lend it its shade. Unlike an `error` of the
+/// motion, its `overshoot` goes a good way round the spot, and no farther.
+fn with_halo(
+    extent: &Mask,
+    contrast: f32,
+    overshoot: impl Fn(Pixel) -> f32,
+    error: impl Fn(Pixel) -> f32,
+) -> Mask {
+    let mut harm = extent.clone();
+    let usual = median(band(extent, HALO, RING).into_iter().map(error));
+    let least = (0.05 * contrast).max(2.0 * usual).max(0.012);
+    if quantile(band(extent, 0, HALO - 1).into_iter().map(&overshoot), 0.7) > least {
+        spread(&mut harm, pixels(&extent.grown(1)), HALO - 1, |_, to| overshoot(to) > least);
+    }
+    harm
+}
+
 impl Patch {
     /// `sign` is 1 for a bright spot and −1 for a dark one.
     pub fn outline(comparison: &Comparison, core: &Blob, sign: f32, grain: f32) -> Self {
@@ -92,15 +116,10 @@ impl Patch {
         });
         let body =
             solid.into_iter().filter(|&at| residual[at] >= 0.4 * contrast || shade(at) > own_shade).collect();
-        let mut patch = Self { rect, grain, contrast, body, harm: extent.clone(), extent };
-
-        // Left in place, a halo would outline the repair, and lend it its shade.
         let overshoot =
             |at| differences(in_frame(at), is_sound).map(|by| -by).reduce(f32::min).unwrap_or(0.0);
-        let usual = quantile(patch.ring().into_iter().map(|at| overshoot(at).abs()), 0.3);
-        let least = (0.07 * contrast).max(2.5 * grain).max(6.0 * usual).max(0.012);
-        spread(&mut patch.harm, pixels(&patch.extent.grown(1)), HALO - 1, |_, to| overshoot(to) > least);
-        patch
+        let error = |at| differences(in_frame(at), is_sound).map(f32::abs).fold(0.0, f32::max);
+        Self { rect, grain, contrast, body, harm: with_halo(&extent, contrast, overshoot, error), extent }
     }
 
     pub fn in_frame(&self, (x, y): Pixel) -> Pixel {
@@ -109,9 +128,7 @@ impl Patch {
 
     /// The pixels just outside the spot.
     pub fn ring(&self) -> Vec<Pixel> {
-        let mut ring = self.extent.grown(RING);
-        ring.paint(&self.extent.grown(1).runs(), false);
-        pixels(&ring)
+        band(&self.extent, 1, RING)
     }
 
     /// The spot in the frame's pixels, with one more all round for what is too faint to measure,

@@ -247,6 +247,25 @@ fn a_mask_takes_in_the_dark_overshoot_round_a_sharpened_speck() {
 }
 
 #[test]
+fn a_faint_speck_is_dust_only_in_quiet_surroundings() {
+    const MIDDLE: [usize; 2] = [320, 54];
+    let is_marked = |unrest: f32| {
+        let picture = |seed| {
+            let still = noisy(&Picture::filled(Size::new(640, 108), Texel([0.4; 4])), 0.004, seed);
+            let restless = noisy(&still, unrest, seed + 10);
+            Picture::from_fn(still.size(), |x, y| {
+                let distance = x.abs_diff(MIDDLE[0]).max(y.abs_diff(MIDDLE[1]));
+                if (10..28).contains(&distance) { restless[(x, y)] } else { still[(x, y)] }
+            })
+        };
+        let mut reel: Vec<_> = (0..3).map(picture).collect();
+        spot(&mut reel[1], MIDDLE, 1.2, 0.1, 0.52);
+        found(&reel, 1)[(MIDDLE[0], MIDDLE[1])]
+    };
+    assert_eq!([is_marked(0.0), is_marked(0.06)], [true, false]);
+}
+
+#[test]
 fn options_choose_among_what_was_found() {
     let mut reel = shot(SKY, 3);
     let dark = spot(&mut reel[1], [50, 40], 9.0, 1.0, 0.0);

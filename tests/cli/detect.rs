@@ -14,16 +14,18 @@ fn worst_error(result: &RgbImage, truth: &RgbImage, blotch: u32) -> u8 {
 
 #[test]
 fn detect_marks_each_blotch_whatever_the_range_or_threads() {
-    let studio = Studio::with_reel(9);
-    assert_eq!(studio.run("detect scan -o found --threads 3")["frames"], 9);
+    // A ninth frame's blotch would lie on the same scenery as the seventh's, and so might be picture.
+    let studio = Studio::with_reel(8);
+    assert_eq!(studio.run("detect scan -o found --threads 3")["frames"], 8);
     // The first blotches lie in step along a line, and so pass for a moving thing.
-    for index in 2..9 {
+    for index in 2..8 {
         let found = studio.picture("found", index);
         assert!(
             found.enumerate_pixels().all(|(x, y, pixel)| pixel[0] == 255 || !in_blotch(index, x, y)),
             "{index}"
         );
-        assert!(found.pixels().filter(|pixel| pixel[0] > 0).count() < 4 * BLOTCH as usize, "{index}");
+        let most = if index % 4 == 3 { 0 } else { 2 * BLOTCH as usize };
+        assert!(found.pixels().filter(|pixel| pixel[0] > 0).count() <= most, "{index}");
     }
     for range in ["105-", "-101", "102-104"] {
         studio.run(&format!("detect scan -o parts --threads 1 --frames {range}"));
