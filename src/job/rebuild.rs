@@ -8,7 +8,7 @@ use super::plan::LONGEST_LOSS;
 use super::stretch::{Outcomes, Piece};
 use super::{Job, JobError, Outcome, Stretch, Watcher};
 use crate::raster::Frame;
-use crate::solve::{self, Far, Join, Observer, Prepared, Side};
+use crate::solve::{self, Effort, Far, Join, Observer, Prepared, Side};
 
 impl Job {
     /// An outcome for each wanted frame that is lost. `solved` has those of the other frames.
@@ -94,7 +94,7 @@ impl Job {
         };
         let sides = [(&before, gap.start - 1, -1), (&after, gap.end, 1)].map(|(near, index, side)| Side {
             near: near.frame().clone(),
-            far: self.far(pieces, index, side),
+            far: self.far(pieces, index, side).filter(|_| self.settings.effort != Effort::Quick),
         });
         Ok(solve::rebuild(&sides, gap, &self.settings, watcher)?.into_iter().map(settled).collect())
     }

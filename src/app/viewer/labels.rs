@@ -9,6 +9,7 @@ use crate::app::panels::compare;
 use crate::app::session::{Session, Subject};
 use crate::app::view::View;
 use crate::app::{theme, widgets};
+use crate::job::live::Standing;
 
 pub fn message(painter: &Painter, text: &str) {
     let pane = painter.clip_rect();
@@ -30,8 +31,9 @@ pub fn caption(
     let flicked = format!("Frame {}", session.reel.number(index));
     let mut parts = vec![(pane.caption.as_str(), theme::BRIGHT)];
     parts.extend(pane.standing.filter(|_| shown).map(widgets::standing));
+    let is_current = matches!(pane.standing, Some(Standing::Provisional | Standing::Done));
     let notes = [
-        (pane.standing.is_some() && session.edition.is_lost(index), "Rebuilt whole"),
+        (is_current && session.edition.is_lost(index), "Rebuilt whole"),
         (index != session.transport.playhead(), flicked.as_str()),
         (view.onion && pane.subject.is_some(), "Onion skin"),
         (view.screen.tried().is_some(), "Detection preview"),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Far, Side};
-use crate::raster::{FrameMotion, Grid, LANCZOS, MotionField, Size, Texel};
+use crate::raster::{FrameMotion, Grid, LANCZOS, MotionField, Size, Texel, vectorised};
 use crate::solve::pair::{Start, motion_between};
 use crate::solve::prepared::{finest_level_within, level_sizes};
 use crate::solve::{Cancelled, Observer, Prepared, Settings};
@@ -16,9 +16,6 @@ const UNSEEN_MISMATCH: f32 = 1e-2;
 
 /// A squared mismatch that grain alone can explain.
 pub const HARMLESS_MISMATCH: f32 = 1e-3;
-
-/// The motion to a far frame is found on a level of at most this many pixels.
-const FAR_PIXELS: usize = 900_000;
 
 pub struct Ends {
     pub pictures: [Grid<Texel>; 2],
@@ -38,27 +35,30 @@ pub struct Beyond {
 }
 
 impl Ends {
-    /// `frames` are the near frames of `sides`, which lie `steps` frames apart.
+    /// `frames` are the near frames of `sides`, which lie `steps` frames apart. The motion is found
+    /// on a level of at most `pixels`.
     pub fn new(
         sides: &[Side; 2],
         frames: &[Arc<Prepared>; 2],
         steps: usize,
+        pixels: usize,
         settings: &Settings,
         observer: &dyn Observer,
     ) -> Result<Self, Cancelled> {
         let size = sides[0].near.size();
+        let sizes = level_sizes(size, settings);
+        let finest = finest_level_within(&sizes, pixels);
         let pictures = frames.each_ref().map(|frame| frame.crop(size.rect()));
         let beyond = |end: usize, Far { frame, mask, distance }: &Far| {
             let far = Arc::new(Prepared::new(frame.clone(), mask.clone(), settings));
-            let finest = finest_level_within(&level_sizes(size, settings), FAR_PIXELS);
             let motion = motion_between(&frames[end], &far, Start::Rest, finest, settings, observer)?;
             Ok(Beyond { picture: far.crop(size.rect()), motion, lead: *distance as f32 / steps as f32 })
         };
         let from = |end: usize| {
             let estimate =
-                |start| motion_between(&frames[end], &frames[1 - end], start, 0, settings, observer);
-            let across =
-                better(&[estimate(Start::Rest)?, estimate(Start::Pan)?], &pictures[end], &pictures[1 - end]);
+                |start| motion_between(&frames[end], &frames[1 - end], start, finest, settings, observer);
+            let estimates = [estimate(Start::Rest)?, estimate(Start::Pan)?];
+            let across = better(&estimates, sizes[finest], &pictures[end], &pictures[1 - end]);
             Ok((across, sides[end].far.as_ref().map(|far| beyond(end, far)).transpose()?))
         };
         let (first, second) = rayon::join(|| from(0), || from(1));
@@ -102,10 +102,13 @@ pub fn among([before, after]: [f32; 2], time: f32) -> f32 {
     (time + before) / (1.0 + before + after)
 }
 
-/// At each place, the estimate of the motion that lays `here` better on `there`.
-fn better(estimates: &[MotionField; 2], here: &Grid<Texel>, there: &Grid<Texel>) -> MotionField {
+/// At each place, the estimate of the motion that lays `here` better on `there`. They are compared
+/// at as many points as the `level` has on which they were found.
+fn better(estimates: &[MotionField; 2], level: Size, here: &Grid<Texel>, there: &Grid<Texel>) -> MotionField {
+    let size = here.size();
     // The first two lanes are the mismatches of the two estimates.
-    let mismatches = Grid::from_fn(here.size(), |x, y| {
+    let mismatches = Grid::from_fn(level, |x, y| {
+        let (x, y) = (x * size.width / level.width, y * size.height / level.height);
         let [first, second] = estimates.each_ref().map(|field| {
             let [u, v] = field[(x, y)];
             let (found, seen) = look(there, [x as f32 + u, y as f32 + v]);
@@ -114,17 +117,21 @@ fn better(estimates: &[MotionField; 2], here: &Grid<Texel>, there: &Grid<Texel>)
         Texel([first, second, 0.0, 0.0])
     });
     let mismatches = smoothed(&mismatches, COMPARED_OVER);
-    Grid::from_fn(here.size(), |x, y| {
-        estimates[usize::from(mismatches[(x, y)].0[1] < mismatches[(x, y)].0[0])][(x, y)]
+    Grid::from_fn(size, |x, y| {
+        let Texel([first, second, ..]) =
+            mismatches[(x * level.width / size.width, y * level.height / size.height)];
+        estimates[usize::from(second < first)][(x, y)]
     })
 }
 
-/// A picture at a point, and how well it is seen there: from 1 to nearly 0, outside it or on damage.
-pub fn look(picture: &Grid<Texel>, [x, y]: [f32; 2]) -> (Texel, f32) {
-    let Size { width, height } = picture.size();
-    let beyond = (-x).max(-y).max(x + 1.0 - width as f32).max(y + 1.0 - height as f32);
-    let found = LANCZOS.sample(picture, x, y);
-    (found, ((1.0 - beyond / 2.0).min(1.0) - found.extra().abs()).max(1e-3))
+vectorised! {
+    /// A picture at a point, and how well it is seen there: from 1 to nearly 0, outside it or on damage.
+    pub fn look(picture: &Grid<Texel>, point: [f32; 2]) -> (Texel, f32) {
+        let ([x, y], Size { width, height }) = (point, picture.size());
+        let beyond = (-x).max(-y).max(x + 1.0 - width as f32).max(y + 1.0 - height as f32);
+        let found = LANCZOS.sample(picture, x, y);
+        (found, ((1.0 - beyond / 2.0).min(1.0) - found.extra().abs()).max(1e-3))
+    }
 }
 
 pub fn mismatch(start: Texel, finish: Texel, seen: f32) -> f32 {

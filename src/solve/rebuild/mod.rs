@@ -25,6 +25,10 @@ const TILE: usize = 96;
 /// λ₄. Frames far apart differ in more than their motion, which must not bend to every change.
 const STIFFNESS: f32 = 0.08;
 
+/// The most pixels at which the motion is found, in a hurry and otherwise.
+const QUICK_PIXELS: usize = 100_000;
+const MOTION_PIXELS: usize = 900_000;
+
 /// The good frames on one side of a gap.
 pub struct Side {
     /// The one beside the gap, already restored.
@@ -41,7 +45,7 @@ pub struct Far {
 }
 
 /// Draws the frames at the reel positions `lost`, between the side before them and the side after.
-/// Of the settings only `grain` counts: nothing here minimises the energy over a picture.
+/// Of the settings only `grain` and `effort` count: nothing here minimises the energy over a picture.
 pub fn rebuild(
     sides: &[Side; 2],
     lost: Range<usize>,
@@ -51,7 +55,8 @@ pub fn rebuild(
     let mut careful = Settings { effort: Effort::Thorough, ..Preset::Standard.settings(Mode::Inpaint) };
     careful.energy.lambda4 = STIFFNESS;
     let frames = sides.each_ref().map(|side| Arc::new(Prepared::new(side.near.clone(), None, &careful)));
-    let ends = Ends::new(sides, &frames, lost.len() + 1, &careful, observer)?;
+    let pixels = if settings.effort == Effort::Quick { QUICK_PIXELS } else { MOTION_PIXELS };
+    let ends = Ends::new(sides, &frames, lost.len() + 1, pixels, &careful, observer)?;
     let pace = Pace::new(&ends);
 
     let (size, supplied) = (sides[0].near.size(), &ends.motion);
