@@ -78,7 +78,7 @@ impl App {
             Command::Choose(item) => {
                 review::choose(session, &mut self.view, item);
                 // The row was clicked, so it is in view and must not move.
-                self.view.show_chosen = false;
+                (self.view.show_chosen, self.view.chosen_row) = (false, None);
             }
             Command::PreviewImport(masks) => session.preview_import(masks),
             Command::DiscardRecovery => session.discard_recovery(&self.tasks),

@@ -18,7 +18,7 @@ impl App {
             Action::Detect => session.detect(&self.tasks),
             Action::NextRepair | Action::PreviousRepair => {
                 view.open(Panel::Repairs);
-                let next = neighbour(session, view, action == Action::NextRepair);
+                let next = neighbour(session, view, action == Action::NextRepair, &[]);
                 next.into_iter().for_each(|item| choose(session, view, item));
             }
             Action::Decide(decision, Scope::Repair) => self.decide(decision),
@@ -36,21 +36,25 @@ impl App {
     fn decide(&mut self, decision: Decision) {
         let (Some(session), view) = (&mut self.session, &mut self.view) else { return };
         let seen = |item: &Item| view.panel == Panel::Repairs && item.index == session.transport.playhead();
-        let Some(Item { index, spot, .. }) = view.chosen.clone().filter(seen) else {
+        let Some(item) = view.chosen.clone().filter(seen) else {
             view.open(Panel::Repairs);
-            match view.chosen.clone().or_else(|| neighbour(session, view, true)) {
+            match view.chosen.clone().or_else(|| neighbour(session, view, true, &[])) {
                 Some(item) => choose(session, view, item),
                 None => self.notices.add(Notice::done("Choose a repair in the sheet first.")),
             }
             return;
         };
-        let number = session.reel.number(index);
-        match neighbour(session, view, true).or_else(|| neighbour(session, view, false)) {
+        let decided = session.with_copies(item);
+        let numbered = |item: &Item| (session.reel.number(item.index), item.spot.clone());
+        let spots: Vec<_> = decided.iter().map(numbered).collect();
+        match [true, false].into_iter().find_map(|onwards| neighbour(session, view, onwards, &decided)) {
             Some(next) => choose(session, view, next),
             None => view.chosen = None,
         }
         self.apply(Command::edit(decision.doing(), move |project| {
-            project.decide(number, vec![Verdict { decision, after: project.marks.len(), spot }]);
+            for (number, spot) in spots {
+                project.decide(number, vec![Verdict { decision, after: project.marks.len(), spot }]);
+            }
         }));
     }
 
@@ -65,13 +69,13 @@ impl App {
 }
 
 /// The repair after or before the chosen one, or else the first.
-fn neighbour(session: &Session, view: &View, onwards: bool) -> Option<Item> {
+fn neighbour(session: &Session, view: &View, onwards: bool, passed_over: &[Item]) -> Option<Item> {
     let pile = session.sheet.pile(view.pile);
     // The sheet may not have caught up with the last few verdicts.
     let belongs = |item: &&Item| {
         let verdicts = session.project().verdicts.get(&session.reel.number(item.index));
         let verdict = verdicts.and_then(|list| list.items().iter().find(|it| it.spot == item.spot));
-        verdict.map(|verdict| verdict.decision) == view.pile
+        verdict.map(|verdict| verdict.decision) == view.pile && !passed_over.contains(item)
     };
     match pile.iter().position(|item| Some(item) == view.chosen.as_ref()) {
         Some(at) if onwards => pile[at + 1..].iter().find(belongs),

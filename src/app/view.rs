@@ -139,6 +139,8 @@ pub struct View {
     pub chosen: Option<Item>,
     /// Asks the contact sheet to scroll to the chosen repair.
     pub show_chosen: bool,
+    /// The chosen repair's row and how far the sheet was scrolled, when it was last drawn.
+    pub chosen_row: Option<(usize, f32)>,
     /// The pictures of the rows that the contact sheet last drew.
     pub close_ups: Vec<(Item, egui::TextureHandle)>,
 
@@ -174,6 +176,7 @@ impl Default for View {
             pile: None,
             chosen: None,
             show_chosen: false,
+            chosen_row: None,
             close_ups: Vec::new(),
             panel: Panel::Tune,
             mask_path: String::new(),

@@ -9,7 +9,6 @@ use crate::app::picture::{Still, close_up};
 use crate::app::session::{Item, Session, Subject};
 use crate::app::view::{Panel, View};
 use crate::app::{theme, widgets};
-use crate::job::Outcome;
 use crate::project::Decision;
 
 const COLUMNS: [&str; 4] = ["Previous", "Before", "After", "Next"];
@@ -37,12 +36,19 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
     let height = side + CAPTION + MARGIN;
     let mut list = ScrollArea::vertical().id_salt(("sheet", view.pile)).auto_shrink(false);
     let chosen = view.chosen.as_ref().and_then(|chosen| items.iter().position(|item| item == chosen));
-    if let Some(at) = chosen.filter(|_| std::mem::take(&mut view.show_chosen)) {
-        let top = at as f32 * (height + ui.spacing().item_spacing.y);
-        list = list.vertical_scroll_offset((top - (ui.available_height() - height) / 2.0).max(0.0));
+    let top = |row: usize| row as f32 * (height + ui.spacing().item_spacing.y);
+    let offset = chosen.and_then(|row| {
+        if std::mem::take(&mut view.show_chosen) {
+            return Some(top(row) - (ui.available_height() - height) / 2.0);
+        }
+        // Rows come and go above the chosen one, which must stay where it is.
+        view.chosen_row.filter(|&(was, _)| was != row).map(|(was, offset)| offset + top(row) - top(was))
+    });
+    if let Some(offset) = offset {
+        list = list.vertical_scroll_offset(offset.max(0.0));
     }
     let earlier = std::mem::take(&mut view.close_ups);
-    list.show_rows(ui, height, items.len(), |ui, rows| {
+    let shown = list.show_rows(ui, height, items.len(), |ui, rows| {
         for at in rows {
             // A verdict has the frames around it solved again, which must not blank their rows.
             let held = || earlier.iter().find(|(item, _)| *item == items[at]).map(|(_, held)| held.clone());
@@ -53,6 +59,7 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
             }
         }
     });
+    view.chosen_row = chosen.map(|row| (row, shown.state.clamped_offset().y));
 }
 
 fn piles(ui: &mut Ui, session: &Session, view: &mut View) {
@@ -126,13 +133,8 @@ fn close_ups(item: &Item, session: &Session, view: &View) -> Option<TextureHandl
     let (square, index) = (close_up(item.spot.rect(), session.reel.size()), item.index);
     let after = session.still_of(Subject::Restored, index).0;
     // A repeated frame has the same dirt, and would seem to show that it is none.
-    let neighbours = match &after {
-        Some(Still::Restored(_, solved)) if let Outcome::Repaired(repair) = &solved.outcome => {
-            repair.neighbours()
-        }
-        _ => [Some(-1), Some(1)],
-    };
-    let [previous, next] = neighbours
+    let [previous, next] = session
+        .pictures_beside(index)
         .map(|away| index.checked_add_signed(away?).filter(|&at| at < session.reel.len()).map(Still::Source));
     let after =
         after.filter(|still| matches!(still, Still::Restored(..)) || view.pile == Some(Decision::Reject));

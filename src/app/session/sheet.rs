@@ -3,11 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Session;
+use super::{Session, Subject};
 use crate::app::command::Command;
 use crate::app::panels::notices::Notice;
+use crate::app::picture::Still;
 use crate::app::tasks::{self, Tasks};
 use crate::app::widgets;
+use crate::job::Outcome;
 use crate::job::live::{Edition, Grades};
 use crate::media::Reel;
 use crate::project::{Decision, Patch, Project, Verdict};
@@ -100,6 +102,30 @@ impl Session {
         if let Some(Ok(sheet)) = made {
             self.sheet = sheet;
         }
+    }
+
+    /// How many frames away the pictures before and after are. Once the frame is solved, that is
+    /// past any repeats, and none at the end of a shot.
+    pub fn pictures_beside(&self, index: usize) -> [Option<isize>; 2] {
+        match &self.still_of(Subject::Restored, index).0 {
+            Some(Still::Restored(_, solved)) if let Outcome::Repaired(repair) = &solved.outcome => {
+                repair.neighbours()
+            }
+            _ => [Some(-1), Some(1)],
+        }
+    }
+
+    /// A repair, with the undecided repairs of the same spot on the repeats of its frame.
+    pub fn with_copies(&self, item: Item) -> Vec<Item> {
+        let [before, after] = self.pictures_beside(item.index);
+        let repeats = before.map_or(0, |away| away + 1)..after.unwrap_or(1);
+        let is_copy = |other: &&Item| {
+            let (away, [a, b]) =
+                (other.index as isize - item.index as isize, [&item, *other].map(|it| it.spot.rect()));
+            let shared = a.intersection(b).map_or(0, |shared| shared.area());
+            away != 0 && repeats.contains(&away) && 2 * shared >= a.area().max(b.area())
+        };
+        self.sheet.undecided.iter().filter(is_copy).chain([&item]).cloned().collect()
     }
 
     /// Accepts every repair of some frames, or rejects every proposal. Earlier verdicts stand.

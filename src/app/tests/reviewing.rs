@@ -260,3 +260,18 @@ fn rejecting_a_range_leaves_imported_masks_whole() {
     let mask = window.mask(index);
     assert!(imported.values().iter().zip(mask.values()).all(|(&wanted, &kept)| kept || !wanted));
 }
+
+#[test]
+fn a_verdict_holds_for_the_repeats_of_a_frame() {
+    let studio = dirty_studio();
+    fs::copy(studio.file("reel", 2), studio.file("reel", 3)).unwrap();
+    let mut window = studio.window(Some("reel"));
+    window.detect();
+    let masked = |window: &Window, index| [0, 1, 2].map(|dirt| window.mask(index)[middle(DIRT[dirt].1)]);
+    assert_eq!([masked(&window, 2), masked(&window, 3)], [[true; 3]; 2]);
+    window.choose(DIRT[1]);
+    window.chord(Modifiers::SHIFT, Key::N);
+    assert_eq!([masked(&window, 2), masked(&window, 3)], [[true, false, true]; 2]);
+    window.chord(Modifiers::COMMAND, Key::Z);
+    assert_eq!([masked(&window, 2), masked(&window, 3)], [[true; 3]; 2]);
+}
