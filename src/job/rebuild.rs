@@ -8,7 +8,7 @@ use super::plan::LONGEST_LOSS;
 use super::stretch::{Outcomes, Piece};
 use super::{Job, JobError, Outcome, Stretch, Watcher};
 use crate::raster::Frame;
-use crate::solve::{self, Effort, Far, Join, Observer, Prepared, Side};
+use crate::solve::{self, Effort, Far, Join, Lost, Observer, Prepared, Side};
 
 impl Job {
     /// An outcome for each wanted frame that is lost. `solved` has those of the other frames.
@@ -92,15 +92,30 @@ impl Job {
             self.reel.settle(before.frame(), &mut frame, None);
             Arc::new(frame)
         };
-        let sides = [(&before, gap.start - 1, -1), (&after, gap.end, 1)].map(|(near, index, side)| Side {
-            near: near.frame().clone(),
-            far: self.far(pieces, index, side).filter(|_| self.settings.effort != Effort::Quick),
+        // Time goes by the frames' numbers, since the reel may lack frames beside the lost ones.
+        let apart = |a: usize, b: usize| self.reel.number(a).abs_diff(self.reel.number(b)) as f32;
+        let span = apart(gap.start - 1, gap.end);
+        let sides = [(&before, gap.start - 1, -1), (&after, gap.end, 1)].map(|(near, index, side)| {
+            let far = self.far(pieces, index, side).map(|(at, far)| Far {
+                frame: far.frame().clone(),
+                mask: far.mask().cloned(),
+                lead: apart(index, at) / span,
+            });
+            Side { near: near.frame().clone(), far }
         });
-        Ok(solve::rebuild(&sides, gap, &self.settings, watcher)?.into_iter().map(settled).collect())
+        let lost: Vec<_> = gap
+            .clone()
+            .map(|position| Lost { position, time: apart(gap.start - 1, position) / span })
+            .collect();
+        Ok(solve::rebuild(&sides, &lost, &self.settings, watcher)?.into_iter().map(settled).collect())
     }
 
     /// The nearest usable frame on one `side` of that at `index`, if it continues the same motion.
-    fn far(&self, pieces: &[Piece], index: usize, side: isize) -> Option<Far> {
+    /// Quick effort does without.
+    fn far<'a>(&self, pieces: &'a [Piece], index: usize, side: isize) -> Option<(usize, &'a Arc<Prepared>)> {
+        if self.settings.effort == Effort::Quick {
+            return None;
+        }
         let usable =
             |at: usize| pieces.iter().find_map(|piece| piece.frames.get(at.checked_sub(piece.start)?));
         let mut steps = 1..=LONGEST_LOSS as isize + 1;
@@ -109,8 +124,7 @@ impl Job {
         let (first, last) = (index.min(at), index.max(at));
         let is_cut = self.cuts.range(first + 1..last).any(|(_, &is_cut)| is_cut);
         let continues = !is_cut && self.join(last, usable(first)?, usable(last)?) == Join::Continuous;
-        let far = usable(at).filter(|_| continues)?;
-        Some(Far { frame: far.frame().clone(), mask: far.mask().cloned(), distance: last - first })
+        Some((at, usable(at).filter(|_| continues)?))
     }
 }
 

@@ -28,7 +28,7 @@ pub use pair::{Start, motion_between};
 use picture::Picture;
 pub use prepared::Prepared;
 use pyramid::Descent;
-pub use rebuild::{Far, Side, rebuild};
+pub use rebuild::{Far, Lost, Side, rebuild};
 pub use repair::Repair;
 pub use settings::{Aids, Effort, Preset, Settings};
 pub use window::{Join, Window, WindowShape};
@@ -53,7 +53,9 @@ pub fn restore(
         }
         for hole in picture.holes.iter_mut().filter(|_| settings.grain > 0.0) {
             Cancelled::check(observer)?;
-            film.add_grain(frame, hole, window.start + frame, settings.grain);
+            if let Some(grain) = film.grain(frame, &hole.fill.blob) {
+                grain.add_to(hole, window.start + frame, settings.grain);
+            }
         }
         let away = |step| Some(descent.motion.track(frame, step)?.link.to as isize - frame as isize);
         Ok(Repair::new(picture, [-1, 1].map(away)))

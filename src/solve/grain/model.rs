@@ -14,6 +14,11 @@ pub struct Grain {
 }
 
 impl Grain {
+    /// Summed over the channels.
+    pub fn variance(&self) -> f32 {
+        (0..3).map(|channel| self.covariance[channel].0[channel]).sum()
+    }
+
     pub fn render(&self, size: Size, seed: u64) -> Grid<Texel> {
         let mut random = fastrand::Rng::with_seed(seed);
         // A sum of four uniform values is near enough to normal, and needs no maths library.

@@ -10,26 +10,40 @@ const JUDGED_OVER: usize = 4;
 /// How much of the picture around a pixel bears on it.
 pub const MARGIN: usize = 2 * JUDGED_OVER;
 
+/// The odds for standing still are this many times the moving paths' mismatch over its own, up to a limit.
+const STILL_ODDS: f32 = 3.0;
+const MOST_STILL_ODDS: f32 = 0.5;
+
 /// The picture at `time`, between 0 and 1, with the share of the grain's variance that it carries
 /// in the fourth lane. Each end's motion proposes a path through every pixel, and the path whose
-/// two ends look more alike counts for more.
+/// two ends look more alike counts for more. Standing still has a smaller say: it is right for
+/// what is fixed to the frame, and it tempers aliasing, which follows no motion.
 pub fn between(ends: &Ends, rect: Rect, time: f32, detour: &Detour) -> Grid<Texel> {
     let (shifts, tones) = detour.over(rect);
-    let proposals = [0, 1].map(|end| {
-        let paths = Grid::from_fn(rect.size(), |x, y| {
-            let [u, v] = shifts[(x, y)];
-            ends.path(end, [(rect.x + x) as f32 - u, (rect.y + y) as f32 - v], time)
-        });
-        propose(ends, &paths, time)
+    let points = Grid::from_fn(rect.size(), |x, y| {
+        let [u, v] = shifts[(x, y)];
+        [(rect.x + x) as f32 - u, (rect.y + y) as f32 - v]
     });
+    let paths = [0, 1].map(|end| points.map(|&point| ends.path(end, point, time)));
+    let proposals = paths.each_ref().map(|paths| propose(ends, paths, time));
+    let still = along(ends, &points.map(|&point| [point; 2]), time);
     let near_grain = time * time + (1.0 - time) * (1.0 - time);
     Grid::from_fn(rect.size(), |x, y| {
-        let [first, second] = proposals.each_ref().map(|proposal| proposal[(x, y)]);
+        let ([first, second], still) = (proposals.each_ref().map(|proposal| proposal[(x, y)]), still[(x, y)]);
         let share =
             (second.error + HARMLESS_MISMATCH) / (first.error + second.error + 2.0 * HARMLESS_MISMATCH);
         let far = first.far * share + second.far * (1.0 - share);
-        let colour = first.colour * share + second.colour * (1.0 - share) + tones[(x, y)];
-        colour.with_extra(near_grain * (1.0 - far) * (1.0 - far) + 0.5 * far * far)
+        let error = first.error * share + second.error * (1.0 - share);
+        let moving = first.colour * share + second.colour * (1.0 - share);
+
+        let odds = (STILL_ODDS * error / (still.extra() + 1e-9)).min(MOST_STILL_ODDS);
+        let rest = odds / (1.0 + odds);
+        let (near, far) = ((1.0 - rest) * (1.0 - far), (1.0 - rest) * far);
+        // A path that hardly moves meets the same grain as standing still does.
+        let [[from_x, from_y], [to_x, to_y]] = paths[0][(x, y)];
+        let alike = (1.0 - 0.5 * ((to_x - from_x).abs() + (to_y - from_y).abs())).max(0.0);
+        let grain = near_grain * (near * near + rest * rest + 2.0 * alike * near * rest) + 0.5 * far * far;
+        (moving + (still - moving) * rest + tones[(x, y)]).with_extra(grain)
     })
 }
 
@@ -45,8 +59,7 @@ struct Proposal {
 
 /// Far frames that agree as well as the near ones differ from them only by grain, and count as much.
 fn propose(ends: &Ends, paths: &Grid<[[f32; 2]; 2]>, time: f32) -> Grid<Proposal> {
-    let near =
-        judged(paths.map(|points| meet([0, 1].map(|end| look(&ends.pictures[end], points[end])), time)));
+    let near = along(ends, paths, time);
     let [Some(before), Some(after)] = &ends.beyond else {
         return near.map(|&colour| Proposal { colour, error: colour.extra(), far: 0.0 });
     };
@@ -58,6 +71,11 @@ fn propose(ends: &Ends, paths: &Grid<[[f32; 2]; 2]>, time: f32) -> Grid<Proposal
         let share = (1.0 + worse * worse).recip();
         Proposal { colour: near + (far - near) * share, error: near.extra(), far: share }
     })
+}
+
+/// What the near frames show along the paths, with the mismatch around each in the fourth lane.
+fn along(ends: &Ends, paths: &Grid<[[f32; 2]; 2]>, time: f32) -> Grid<Texel> {
+    judged(paths.map(|points| meet([0, 1].map(|end| look(&ends.pictures[end], points[end])), time)))
 }
 
 /// The colour at `time` between two sightings, with their squared mismatch in the fourth lane.

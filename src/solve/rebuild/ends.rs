@@ -30,17 +30,15 @@ pub struct Beyond {
     pub picture: Grid<Texel>,
     /// From the end to the far frame.
     pub motion: MotionField,
-    /// How far away it is, in lengths of the gap.
+    /// As in [`Far`].
     pub lead: f32,
 }
 
 impl Ends {
-    /// `frames` are the near frames of `sides`, which lie `steps` frames apart. The motion is found
-    /// on a level of at most `pixels`.
+    /// `frames` are the near frames of `sides`. The motion is found on a level of at most `pixels`.
     pub fn new(
         sides: &[Side; 2],
         frames: &[Arc<Prepared>; 2],
-        steps: usize,
         pixels: usize,
         settings: &Settings,
         observer: &dyn Observer,
@@ -49,10 +47,10 @@ impl Ends {
         let sizes = level_sizes(size, settings);
         let finest = finest_level_within(&sizes, pixels);
         let pictures = frames.each_ref().map(|frame| frame.crop(size.rect()));
-        let beyond = |end: usize, Far { frame, mask, distance }: &Far| {
+        let beyond = |end: usize, Far { frame, mask, lead }: &Far| {
             let far = Arc::new(Prepared::new(frame.clone(), mask.clone(), settings));
             let motion = motion_between(&frames[end], &far, Start::Rest, finest, settings, observer)?;
-            Ok(Beyond { picture: far.crop(size.rect()), motion, lead: *distance as f32 / steps as f32 })
+            Ok(Beyond { picture: far.crop(size.rect()), motion, lead: *lead })
         };
         let from = |end: usize| {
             let estimate =

@@ -4,13 +4,12 @@ mod blend;
 mod ends;
 mod pace;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::fill::Fill;
-use super::grain::Film;
+use super::grain::{Film, Grain};
 use super::motion::Motion;
 use super::picture::{Hole, Picture};
 use super::{Cancelled, Effort, Join, Observer, Prepared, Preset, Settings, Window};
@@ -40,15 +39,24 @@ pub struct Side {
 pub struct Far {
     pub frame: Arc<Frame>,
     pub mask: Option<Mask>,
-    /// In frames, from the one beside the gap.
-    pub distance: usize,
+    /// How far it lies from the one beside the gap, in lengths of the gap.
+    pub lead: f32,
 }
 
-/// Draws the frames at the reel positions `lost`, between the side before them and the side after.
+/// A frame to draw.
+#[derive(Clone, Copy, Debug)]
+pub struct Lost {
+    /// In the reel. It seeds the grain.
+    pub position: usize,
+    /// From 0 at the good frame before to 1 at the good frame after.
+    pub time: f32,
+}
+
+/// Draws the `lost` frames between the side before them and the side after.
 /// Of the settings only `grain` and `effort` count: nothing here minimises the energy over a picture.
 pub fn rebuild(
     sides: &[Side; 2],
-    lost: Range<usize>,
+    lost: &[Lost],
     settings: &Settings,
     observer: &dyn Observer,
 ) -> Result<Vec<Frame>, Cancelled> {
@@ -56,32 +64,43 @@ pub fn rebuild(
     careful.energy.lambda4 = STIFFNESS;
     let frames = sides.each_ref().map(|side| Arc::new(Prepared::new(side.near.clone(), None, &careful)));
     let pixels = if settings.effort == Effort::Quick { QUICK_PIXELS } else { MOTION_PIXELS };
-    let ends = Ends::new(sides, &frames, lost.len() + 1, pixels, &careful, observer)?;
+    let ends = Ends::new(sides, &frames, pixels, &careful, observer)?;
     let pace = Pace::new(&ends);
 
-    let (size, supplied) = (sides[0].near.size(), &ends.motion);
-    let window = Window { frames: &frames, joins: &[Join::Continuous; 2], wanted: 0..2, start: 0, supplied };
-    let scans = frames.each_ref().map(|frame| Picture::known(frame, 0));
-    let film = Film { scans: &scans, motion: &Motion::new(&window, 1) };
-    let draw = |position: usize| {
-        let time = (position + 1 - lost.start) as f32 / (lost.len() + 1) as f32;
+    let size = sides[0].near.size();
+    let tiles = size.rect().tiles(TILE);
+    let grains = if settings.grain > 0.0 { grains(&frames, &ends, &tiles) } else { vec![None; tiles.len()] };
+    let draw = |&Lost { position, time }: &Lost| {
         let detour = pace.detour(time);
-        let tile = |tile: Rect| {
+        let tile = |(&tile, grain): (&Rect, &Option<Grain>)| {
             Cancelled::check(observer)?;
             let rect = tile.grown(blend::MARGIN, size);
             let fill = Fill::taken_from(&blend::between(&ends, rect, time, &detour), rect, Blob::solid(tile));
-            let grain = fill.values.iter().map(|value| value.extra()).collect();
-            let mut hole = Hole { fill, cut: true, grain };
-            if settings.grain > 0.0 {
-                film.add_grain(0, &mut hole, position, settings.grain);
-            }
+            let kept = fill.values.iter().map(|value| value.extra()).collect();
+            let mut hole = Hole { fill, cut: true, grain: kept };
+            grain.inspect(|grain| grain.add_to(&mut hole, position, settings.grain));
             Ok(hole.fill)
         };
-        let fills: Vec<Fill> = size.rect().tiles(TILE).into_par_iter().map(tile).collect::<Result<_, _>>()?;
+        let fills: Vec<Fill> = tiles.par_iter().zip(&grains).map(tile).collect::<Result<_, _>>()?;
         // Alpha, which is never solved for, comes from the nearer neighbour.
         let mut frame = Frame::clone(&sides[usize::from(time > 0.5)].near);
         fills.iter().for_each(|fill| fill.write_into(&mut frame));
         Ok(frame)
     };
-    lost.clone().map(draw).collect()
+    lost.iter().map(draw).collect()
+}
+
+/// The grain of each tile. Where the motion fails, its error passes for grain, so no tile gets
+/// more than the median one.
+fn grains(frames: &[Arc<Prepared>; 2], ends: &Ends, tiles: &[Rect]) -> Vec<Option<Grain>> {
+    let joins = &[Join::Continuous; 2];
+    let window = Window { frames, joins, wanted: 0..2, start: 0, supplied: &ends.motion };
+    let scans = frames.each_ref().map(|frame| Picture::known(frame, 0));
+    let film = Film { scans: &scans, motion: &Motion::new(&window, 1) };
+    let measured: Vec<_> = tiles.par_iter().map(|&tile| film.grain(0, &Blob::solid(tile))).collect();
+    let by_strength = |a: &Grain, b: &Grain| a.variance().total_cmp(&b.variance());
+    let mut sorted: Vec<_> = measured.iter().flatten().copied().collect();
+    sorted.sort_by(by_strength);
+    let usual = sorted.get(sorted.len().saturating_sub(1) / 2).copied();
+    measured.into_iter().map(|own| own.into_iter().chain(usual).min_by(by_strength)).collect()
 }

@@ -3,17 +3,22 @@
 use std::ops::Range;
 
 use super::*;
-use crate::solve::{Far, Side, rebuild};
+use crate::solve::{Far, Lost, Side, rebuild};
 
 /// The `lost` frames, from their two neighbours and perhaps from the `far` frames beyond those.
 fn rebuilt(frames: &[Frame], lost: Range<usize>, far: bool) -> Vec<Frame> {
     let frame = |index: usize| Arc::new(frames[index].clone());
+    let step = ((lost.len() + 1) as f32).recip();
     let sides = [(lost.start - 1, -1), (lost.end, 1)].map(|(near, side)| Side {
         near: frame(near),
-        far: far.then(|| Far { frame: frame(near.wrapping_add_signed(side)), mask: None, distance: 1 }),
+        far: far.then(|| Far { frame: frame(near.wrapping_add_signed(side)), mask: None, lead: step }),
     });
-    rebuild(&sides, lost, &smooth(Preset::Standard), &()).unwrap()
+    let lost: Vec<_> =
+        lost.zip(1_u8..).map(|(position, count)| Lost { position, time: f32::from(count) * step }).collect();
+    rebuild(&sides, &lost, &smooth(Preset::Standard), &()).unwrap()
 }
+
+const HALFWAY: [Lost; 1] = [Lost { position: 2, time: 0.5 }];
 
 #[test]
 fn lost_frames_are_rebuilt_better_than_by_a_cross_fade() {
@@ -85,9 +90,27 @@ fn dirt_on_a_far_frame_stays_out_of_the_gap() {
     let frame = |index: usize| Arc::new(frames[index].clone());
     let sides = [(1, 0, Some(masks[0].clone())), (3, 4, None)].map(|(near, far, mask)| Side {
         near: frame(near),
-        far: Some(Far { frame: frame(far), mask, distance: 1 }),
+        far: Some(Far { frame: frame(far), mask, lead: 0.5 }),
     });
-    let rebuilt = rebuild(&sides, 2..3, &smooth(Preset::Standard), &()).unwrap();
+    let rebuilt = rebuild(&sides, &HALFWAY, &smooth(Preset::Standard), &()).unwrap();
     let score = decibels(&errors(&rebuilt[0], &frames[2], &masks[0]));
     assert!(score > 45.0, "{score}");
+}
+
+#[test]
+fn what_the_motion_cannot_follow_is_not_taken_for_grain() {
+    let (spray, mut random) = (Rect::new(96, 0, 96, 96), fastrand::Rng::with_seed(3));
+    let picture = |k: usize, x: f32, y: f32| {
+        let noise = if spray.contains(x as usize, y as usize) { 0.3 } else { 0.02 };
+        texture(x + k as f32, y) + noise * (random.f32() - 0.5)
+    };
+    let frames = Shot::drawn(Size::new(288, 96), 3, picture, |_| Rect::default()).frames;
+    let sides = [0, 2].map(|near| Side { near: Arc::new(frames[near].clone()), far: None });
+    let [calm, grainy] = [0.0, 1.0].map(|grain| {
+        rebuild(&sides, &HALFWAY, &Settings { grain, ..smooth(Preset::Standard) }, &()).unwrap().remove(0)
+    });
+    let [inside, outside] = [true, false].map(|wanted| {
+        decibels(&errors(&grainy, &calm, &Mask::from_fn(calm.size(), |x, y| spray.contains(x, y) == wanted)))
+    });
+    assert!((inside - outside).abs() < 2.0 && (44.0..52.0).contains(&outside), "{inside} and {outside}");
 }
