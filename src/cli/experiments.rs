@@ -20,9 +20,6 @@ Examples:
   reelmend experiments shot --only pairs --preset standard -o results
   reelmend experiments --film scan -o results";
 
-/// The excerpt is held in memory several times over.
-const MOST_PIXELS: usize = 50_000_000;
-
 /// Run the experiments of Lauze and Nielsen's report, and compare all nine energies
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -71,11 +68,6 @@ fn parse_size(text: &str) -> Result<Size, String> {
 impl RunExperiments {
     pub fn run(self) -> Result<(), Failure> {
         let excerpt = Excerpt { frames: self.length.into(), size: self.crop };
-        if excerpt.frames * excerpt.size.area() > MOST_PIXELS {
-            return Err(Failure::Usage(format!(
-                "--length times --crop may come to {MOST_PIXELS} pixels at most"
-            )));
-        }
         let lacks_input = |&experiment: &Experiment| match experiment {
             Experiment::Film => self.film.is_empty() && !self.footage.is_empty(),
             _ => self.footage.is_empty() && !self.film.is_empty(),

@@ -7,6 +7,9 @@ use crate::job::JobError;
 use crate::media::{self, MaskOptions, Masks, Reel};
 use crate::raster::{Frame, FrameMotion, Layout, Mask, Rect, Size};
 
+/// The excerpt is held in memory several times over.
+const MOST_PIXELS: usize = 50_000_000;
+
 /// How much of a reel is used: its first frames, and the middle of each.
 #[derive(Clone, Copy, Debug)]
 pub struct Excerpt {
@@ -39,6 +42,11 @@ impl Footage {
         }
         let (width, height) = (whole.width.min(excerpt.size.width), whole.height.min(excerpt.size.height));
         let rect = Rect::new((whole.width - width) / 2, (whole.height - height) / 2, width, height);
+        if indices.len() * rect.area() > MOST_PIXELS {
+            let why =
+                format!("an excerpt may have {MOST_PIXELS} pixels at most; use less (--length, --crop)");
+            return Err(JobError::refused(path, why));
+        }
 
         let frame = |index| -> Result<_, JobError> {
             let frame = reel.read(index)?;
@@ -68,7 +76,7 @@ impl Footage {
             motion.clear();
         }
         Ok(Self {
-            name: path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned(),
+            name: path.display().to_string(),
             folders: [reel.path(0).parent().filter(|_| !reel.is_video()).map(Path::to_owned), part("masks")]
                 .into_iter()
                 .flatten()
@@ -79,9 +87,10 @@ impl Footage {
         })
     }
 
-    /// The demo reel, drawn to fit the excerpt: clean with its true motion, and damaged.
+    /// The demo reel, drawn to fit the excerpt and the limit on it: clean with its true motion, and damaged.
     pub fn demo(excerpt: Excerpt) -> [Self; 2] {
-        let width = excerpt.size.width.min(excerpt.size.height * 16 / 9).max(2);
+        let widest = (MOST_PIXELS / excerpt.frames * 16 / 9).isqrt();
+        let width = excerpt.size.width.min(excerpt.size.height * 16 / 9).min(widest).max(2);
         let reel =
             Demo { size: Size::new(width, width * 9 / 16), frames: excerpt.frames, ..Demo::default() }.reel();
         let (clean, damaged) = (0..excerpt.frames)

@@ -31,7 +31,7 @@ pub struct Experiments {
 
 impl Experiments {
     /// Writes the pictures and `report.md` into `folder`, and returns the report's path.
-    /// `starting` is told of each experiment as it begins.
+    /// `starting` is told of each experiment as it begins, and of those that are left out.
     pub fn run(
         &self,
         folder: &Path,
@@ -60,6 +60,16 @@ impl Experiments {
                 report.begin_experiment(experiment)?;
                 Lab { footage, preset: self.preset, report: &mut report }.run(experiment)?;
             }
+        }
+        let left_out = |experiment: &&Experiment| match experiment {
+            Experiment::Film => damaged.is_empty(),
+            _ => clean.is_empty(),
+        };
+        for experiment in self.chosen.iter().filter(left_out) {
+            let lack = if damaged.is_empty() { "damaged film (--film)" } else { "undamaged footage" };
+            let note = format!("Left out, for lack of {lack}: {}", experiment.title());
+            starting(&note);
+            report.say(&note);
         }
         report.finish()
     }

@@ -155,6 +155,9 @@ impl Lab<'_> {
             case.damaged =
                 case.damaged.iter().zip(0..).map(|(frame, seed)| damage::noisy(frame, 0.05, seed)).collect();
         }
+        if motion.is_empty() {
+            self.report.say("The footage has no true `motion`, so only recovered motion is tried.");
+        }
         let mut trials = Vec::new();
         let motions =
             [("recovered", &[][..])].into_iter().chain((!motion.is_empty()).then_some(("true", &motion[..])));
