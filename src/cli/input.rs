@@ -60,6 +60,16 @@ fn parse_loss(text: &str) -> Result<Loss, String> {
     }
 }
 
+impl Loss {
+    fn takes_missing(&self, number: u64) -> bool {
+        match self {
+            Self::Gaps => true,
+            Self::Unreadable => false,
+            Self::Frames(numbers) => numbers.0.contains(&number),
+        }
+    }
+}
+
 impl Marking {
     /// Whether `--rebuild` was given.
     pub fn rebuilds(&self) -> bool {
@@ -91,10 +101,13 @@ impl Marking {
             let options = MaskOptions { channel, invert: self.invert_mask, grow, threshold: None };
             job.read_masks(self.mask.as_deref(), options)?;
         }
-        job.warnings().into_iter().for_each(warn);
         // Mask files are matched to the frames that exist, but the detector must see the gaps.
-        if self.rebuild.contains(&Loss::Gaps) {
-            job = job.with_gaps_lost()?;
+        if self.rebuilds() {
+            job = job.with_gaps_lost(&|number| self.rebuild.iter().any(|loss| loss.takes_missing(number)))?;
+        }
+        job.warnings().into_iter().for_each(warn);
+        if !job.reel.gaps().is_empty() {
+            warn(format_args!("--rebuild gaps fills a gap of up to {} frames", job::LONGEST_LOSS));
         }
         if is_auto {
             self.detection.attach(&mut job, grow)?;
@@ -153,8 +166,9 @@ impl Numbers {
         if indices.is_empty() {
             let (first, last, name) =
                 (reel.number(0), reel.number(reel.len() - 1), reel.location().display());
+            let gaps = if reel.gaps().is_empty() { "" } else { ", with gaps" };
             let message =
-                format!("{option} names no frame of {name}, whose numbers run from {first} to {last}");
+                format!("{option} names no frame of {name}, whose numbers run from {first} to {last}{gaps}");
             return Err(Failure::Usage(message));
         }
         Ok(indices)

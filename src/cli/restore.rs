@@ -126,7 +126,7 @@ fn is_pattern(path: &Path) -> bool {
 const OTHER_FILES: [&str; 8] = ["avi", "gif", "jpeg", "jpg", "m4v", "mpg", "mxf", "webm"];
 
 const NO_MASKS: &str = "nothing says what is damaged: give masks with --mask MASKS, take them from the frames \
-    with --mask-from, or treat every pixel with --mode denoise";
+    with --mask-from, name lost frames with --rebuild, or treat every pixel with --mode denoise";
 
 pub(super) fn in_words(export: &Export, summary: &Summary, seconds: f64) -> String {
     let Summary { written, kept, totals, report, .. } = summary;

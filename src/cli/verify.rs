@@ -68,11 +68,16 @@ impl Verify {
             "Checked {checked}: {} changed inside the masks, {outside} outside.",
             counted(inside, "pixel")
         ));
+        let lost = pairing.lost();
+        if !lost.is_empty() {
+            lines.push(format!("Any picture passes in the {} given as lost.", counted(lost.len(), "frame")));
+        }
         let listed = faults()
             .map(|(number, pixels, (x, y))| json!({ "number": number, "pixels": pixels, "x": x, "y": y }));
         let json = json!({
             "verified": outside == 0,
             "frames": each.len(),
+            "lost": lost,
             "changed_inside": inside,
             "changed_outside": outside,
             "faults": listed.collect::<Vec<_>>(),

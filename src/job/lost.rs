@@ -14,10 +14,13 @@ use crate::media::{MediaError, Reel};
 use crate::raster::{Mask, Run};
 
 impl Job {
-    /// The job with a lost frame in the place of each that is missing from the numbering. Masks
-    /// are matched to the longer reel by the frames' numbers.
-    pub fn with_gaps_lost(self) -> Result<Self, JobError> {
-        let reel = self.reel.with_gaps_filled(LONGEST_LOSS)?;
+    /// The job with a lost frame in the place of each `wanted` number that is missing, unless its
+    /// gap is too long to rebuild. Masks are matched to the longer reel by the frames' numbers.
+    pub fn with_gaps_lost(self, wanted: &dyn Fn(u64) -> bool) -> Result<Self, JobError> {
+        let reel = self.reel.with_gaps_filled(LONGEST_LOSS, wanted)?;
+        if reel.len() == self.reel.len() {
+            return Ok(self);
+        }
         let moved = |index: usize| reel.index_of(self.reel.number(index)).expect("no frame is dropped");
         let missing = (0..reel.len()).filter(|&index| self.reel.index_of(reel.number(index)).is_none());
         let lost = self.lost.iter().map(|&index| moved(index)).chain(missing).collect();
@@ -88,5 +91,9 @@ impl MaskSource for Renumbered {
 
     fn is_source(&self, path: &Path) -> bool {
         self.masks.is_source(path)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.masks.warnings()
     }
 }

@@ -38,7 +38,7 @@ pub use from_project::indices;
 #[cfg(feature = "gui")]
 pub use from_project::{open_imported, open_source, stray_work};
 pub use masks::MaskSource;
-pub use plan::Stretch;
+pub use plan::{LONGEST_LOSS, Stretch};
 pub use stretch::{Outcome, Watcher};
 pub use verify::Pairing;
 

@@ -15,7 +15,7 @@ use crate::raster::Run;
 use crate::solve::WindowShape;
 
 /// The most frames in a row that can be rebuilt.
-pub(super) const LONGEST_LOSS: usize = 3;
+pub const LONGEST_LOSS: usize = 3;
 
 /// The damage of the frames that have been looked at, by index.
 pub(super) type Survey = BTreeMap<usize, Damage>;

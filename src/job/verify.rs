@@ -100,6 +100,11 @@ impl Pairing {
         self.frames.clone().map(|index| self.job.reel.number(index))
     }
 
+    /// The numbers of the paired frames that are lost, so that any picture may stand for them.
+    pub fn lost(&self) -> Vec<u64> {
+        self.job.lost.range(self.frames.clone()).map(|&index| self.job.reel.number(index)).collect()
+    }
+
     /// Whether anything says what is damaged.
     pub fn has_masks(&self) -> bool {
         self.job.masks.is_some() || !self.job.lost.is_empty()

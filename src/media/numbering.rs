@@ -156,18 +156,16 @@ pub(super) fn gaps(files: &[Numbered]) -> Vec<Range<u64>> {
     files.windows(2).filter_map(|pair| gap(pair, step)).collect()
 }
 
-/// The sorted files with a name for each missing number, or else a gap of more than `longest`.
-pub(super) fn filled(files: &[Numbered], longest: usize) -> Result<Vec<Numbered>, Range<u64>> {
+/// The sorted files with a name for each `wanted` number in a gap of at most `longest` frames.
+pub(super) fn filled(files: &[Numbered], longest: usize, wanted: &dyn Fn(u64) -> bool) -> Vec<Numbered> {
     let (step, mut all) = (usual_step(files), files.to_vec());
     for pair in files.windows(2) {
-        let Some(gap) = gap(pair, step) else { continue };
-        if (gap.end - gap.start).div_ceil(step) > longest as u64 {
-            return Err(gap);
-        }
-        all.extend(gap.step_by(step as usize).map(|number| pair[0].renumbered(number)));
+        let short = gap(pair, step).filter(|gap| (gap.end - gap.start).div_ceil(step) <= longest as u64);
+        let numbers = short.unwrap_or_default().step_by(step as usize).filter(|&number| wanted(number));
+        all.extend(numbers.map(|number| pair[0].renumbered(number)));
     }
     sort(&mut all);
-    Ok(all)
+    all
 }
 
 /// Every number that stands in a name.

@@ -41,11 +41,11 @@ impl Reel {
         Ok(Self { location: path.into(), store })
     }
 
-    /// The same reel with a frame, which cannot be read, for each missing number. A gap of more
-    /// than `longest` frames is an error.
-    pub fn with_gaps_filled(&self, longest: usize) -> Result<Self, MediaError> {
+    /// The same reel with a frame, which cannot be read, for each missing number that is `wanted`.
+    /// A gap of more than `longest` frames stays.
+    pub fn with_gaps_filled(&self, longest: usize, wanted: &dyn Fn(u64) -> bool) -> Result<Self, MediaError> {
         let Some(frames) = self.frames() else { return Ok(self.clone()) };
-        Ok(Self { store: Store::Frames(Arc::new(frames.with_gaps_filled(longest)?)), ..self.clone() })
+        Ok(Self { store: Store::Frames(Arc::new(frames.with_gaps_filled(longest, wanted)?)), ..self.clone() })
     }
 
     fn frames(&self) -> Option<&Sequence> {

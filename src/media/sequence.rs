@@ -40,16 +40,10 @@ impl Sequence {
         Ok(bytes)
     }
 
-    pub fn with_gaps_filled(&self, longest: usize) -> Result<Self, MediaError> {
-        let folder = &self.listing.folder;
-        let files = numbering::filled(&self.listing.files, longest).map_err(|gap| {
-            let (first, last) = (gap.start, gap.end - 1);
-            let text = format!(
-                "frames {first} to {last} are missing, and at most {longest} in a row can be rebuilt"
-            );
-            Problem::Unfit(text).at(folder)
-        })?;
-        Ok(Self { listing: Listing::new(folder, files, self.listing.strays.clone())?, ..*self })
+    pub fn with_gaps_filled(&self, longest: usize, wanted: &dyn Fn(u64) -> bool) -> Result<Self, MediaError> {
+        let Listing { folder, files, strays, .. } = &self.listing;
+        let files = numbering::filled(files, longest, wanted);
+        Ok(Self { listing: Listing::new(folder, files, strays.clone())?, ..*self })
     }
 
     /// `frame` as a file of `format`, with as much as it can hold of what else the source file has.

@@ -60,7 +60,9 @@ fn masked_named_unreadable_and_missing_frames_all_give_the_same_reel() {
     fs::write(studio.frame("scan", 3), "spoilt").unwrap();
     same("--rebuild unreadable", "unreadable");
     fs::remove_file(studio.frame("scan", 3)).unwrap();
+    same("--rebuild 103", "missing_and_named");
     same("--rebuild gaps", "missing");
+    assert_eq!(studio.run("verify scan missing --mask masks --rebuild gaps")["lost"], json!([103]));
     assert_eq!(studio.record("missing")["frames"][3]["source_sha256"], json!(null));
     assert_eq!(studio.restore("--rebuild gaps --resume -o missing")["kept"], 8);
 }
@@ -74,6 +76,18 @@ fn a_lost_frame_at_an_end_or_a_cut_repeats_its_neighbour() {
     for (index, like) in [(0, 1), (2, 1), (3, 4)] {
         assert!(studio.picture("out", index) == clean(like), "frame {index}");
     }
+}
+
+#[test]
+fn a_long_gap_stays_and_a_lost_frame_beside_any_gap_keeps_its_moment() {
+    let studio = Studio::with_reel(16);
+    [2, 9, 10, 11, 12].into_iter().for_each(|index| fs::remove_file(studio.frame("clean", index)).unwrap());
+    studio.run("restore clean --rebuild gaps -o filled");
+    assert_eq!(studio.record("filled")["synthesised"], json!([102]));
+    studio.run("restore clean --rebuild 103 --grain 0 -o out");
+    let result = studio.picture("out", 3);
+    let score = psnr(3, |x, y, c| result[(x, y)][c].into());
+    assert!(score > 35.0, "{score}");
 }
 
 #[test]

@@ -39,8 +39,9 @@ fn an_irregular_gap_is_reported_and_can_be_filled() {
 
     let folder = reel_folder(&["a_096.png", "a_098.png", "a_104.png", "a_106.png"]);
     let reel = Reel::open(folder.path()).unwrap();
-    assert_says(reel.with_gaps_filled(1), &["100 to 102"]);
-    let filled = reel.with_gaps_filled(2).unwrap();
+    assert_eq!(reel.with_gaps_filled(1, &|_| true).unwrap().len(), 4);
+    assert_eq!(reel.with_gaps_filled(2, &|number| number == 102).unwrap().stem(2), "a_102");
+    let filled = reel.with_gaps_filled(2, &|_| true).unwrap();
     assert_eq!([2, 3, 4].map(|index| filled.stem(index)), ["a_100", "a_102", "a_104"]);
     assert_says(filled.read(2), &["a_100.png", "no such file"]);
     assert_eq!(filled.encode(2, &grey(9), None).unwrap(), encode_png(&grey(9)));
