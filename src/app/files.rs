@@ -71,7 +71,9 @@ fn open(home: &Home, mut project: Project, file: Option<PathBuf>, relinked: bool
         }
         None => None,
     };
-    let warnings = reel.warnings().into_iter().chain(stray_work(&project, &reel));
+    let gaps = "To fill gaps, save the project and restore it from the command line with --rebuild gaps.";
+    let gaps = (!reel.gaps().is_empty()).then(|| gaps.to_owned());
+    let warnings = reel.warnings().into_iter().chain(gaps).chain(stray_work(&project, &reel));
     commands.extend(warnings.map(|warning| Command::Notify(Notice::warning(warning))));
     commands
         .insert(0, Command::Opened(Box::new(Opened { project, file, reel, recovery, recovered, relinked })));
@@ -144,7 +146,7 @@ impl App {
         if self.home.holds(&opened.project.source) && recovered.is_none() {
             let hint = "Paint over the dirt on this frame and watch it go. From the third frame on, the dirt is \
                         marked already: press Space to play, and V to flip to the source.";
-            self.notices.add(Notice::hint(hint));
+            self.notices.add(Notice::done(hint));
         }
         self.remember(opened.file.as_ref().unwrap_or(&opened.project.source), &opened.recovery);
         self.view.begin(&opened.reel);

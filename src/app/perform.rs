@@ -1,5 +1,6 @@
 //! What each action does.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::App;
@@ -10,6 +11,7 @@ use super::panels::notices::Notice;
 use super::session::{Session, Subject};
 use super::transport::Transport;
 use super::view::{Mode, Panel, View};
+use crate::job::LONGEST_LOSS;
 use crate::project::{Effect, History, ImportedMasks, Mark, Shape, Version};
 
 impl App {
@@ -176,11 +178,11 @@ fn edit(action: Action, session: &Session, view: &mut View) -> Option<Command> {
             let mark = Mark { frames: session.frames_to_mark(true), ..Mark::clone(project.marks.last()?) };
             Command::edit("applying the mark", move |project| project.marks.push(Arc::new(mark)))
         }
-        Action::Rebuild => Command::edit("rebuilding", move |project| {
-            if !project.lost.remove(&number) {
-                project.lost.insert(number);
-            }
-        }),
+        Action::Rebuild => {
+            view.chosen = None;
+            let ranged = view.mark_range && session.transport.has_range();
+            toggle_lost(session, if ranged { session.transport.range() } else { index..index + 1 })
+        }
         Action::Cut if index == 0 => return None,
         Action::Cut => {
             let begins = !session.is_cut(index);
@@ -196,5 +198,23 @@ fn edit(action: Action, session: &Session, view: &mut View) -> Option<Command> {
         }
         Action::Adopt => Command::Tune(session.settings_of(view.pair[1])?),
         _ => return None,
+    })
+}
+
+/// Marks frames as lost, unless their run would be too long to rebuild, or takes the mark away if all have it.
+fn toggle_lost(session: &Session, frames: Range<usize>) -> Command {
+    let is_lost = |index: &usize| session.edition.is_lost(*index);
+    let undo = frames.clone().all(|index| is_lost(&index));
+    let before = (0..frames.start).rev().take_while(is_lost).count();
+    let after = (frames.end..session.reel.len()).take_while(is_lost).count();
+    if !undo && before + frames.len() + after > LONGEST_LOSS {
+        return Command::Notify(Notice::done(format!(
+            "At most {LONGEST_LOSS} frames in a row can be rebuilt."
+        )));
+    }
+    let numbers: Vec<_> = frames.map(|index| session.reel.number(index)).collect();
+    Command::edit("rebuilding", move |project| {
+        project.lost.retain(|number| !numbers.contains(number));
+        project.lost.extend(numbers.into_iter().filter(|_| !undo));
     })
 }

@@ -111,9 +111,17 @@ fn unsaved(ui: &mut Ui, next: &Next, session: &Session, commands: &mut Commands)
 
 fn recover(ui: &mut Ui, found: &Arc<Project>, session: &Session, commands: &mut Commands) {
     ui.heading("Recover unsaved work?");
-    let marks = widgets::count(found.marks.len(), "mark");
+    let work = [
+        (found.marks.len(), "mark"),
+        (found.proposals.values().map(|spots| spots.items().len()).sum(), "proposal"),
+        (found.verdicts.values().map(|verdicts| verdicts.items().len()).sum(), "verdict"),
+        (found.lost.len(), "lost frame"),
+    ];
+    let work =
+        work.into_iter().filter(|&(count, _)| count > 0).map(|(count, noun)| widgets::count(count, noun));
+    let kept: Vec<_> = work.chain(["the settings".into()]).collect();
     ui.label(format!("Reelmend stopped before your work on {} was saved.", session.name()));
-    ui.label(format!("It was kept, with its settings and {marks}."));
+    ui.label(format!("This was kept: {}.", kept.join(", ")));
     let discard = |ui: &mut Ui| {
         if ui.button("Discard").clicked() {
             commands.extend([Command::DiscardRecovery, Command::Dismiss]);

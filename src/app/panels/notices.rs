@@ -9,8 +9,9 @@ use crate::app::command::{Command, Commands};
 use crate::app::icons::Icon;
 use crate::app::{theme, widgets};
 
-/// How long a passing notice stays, in seconds.
+/// How long a passing notice stays, in seconds: at least, and for each of its letters.
 const PASSING: f64 = 4.0;
+const READING: f64 = 0.1;
 const SHOWN: usize = 3;
 
 pub struct Notice {
@@ -101,7 +102,8 @@ impl Notices {
     pub fn show(&mut self, ui: &Ui, corner: Pos2, commands: &mut Commands) {
         let now = ui.input(|input| input.time);
         self.0.retain_mut(|notice| {
-            let left = PASSING + *notice.since.get_or_insert(now) - now;
+            let left =
+                PASSING.max(READING * notice.text.len() as f64) + *notice.since.get_or_insert(now) - now;
             if notice.passing && left > 0.0 {
                 ui.request_repaint_after(Duration::from_secs_f64(left));
             }

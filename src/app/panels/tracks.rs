@@ -18,7 +18,8 @@ fn bar(painter: &Painter, cell: Rect, height: f32, colour: Color32) {
     painter.rect_filled(cell.with_min_y(cell.bottom() - height * cell.height()), 0.0, colour);
 }
 
-/// A bar for each marked frame, taller for more damage, and a red one for each unreadable frame.
+/// A bar for each marked frame, taller for more damage, a red one for each unreadable frame,
+/// and an amber one for each that is rebuilt.
 pub fn damage(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
     let measured = scale.visible().len() <= MEASURED;
     for frames in scale.groups(COLUMN).filter(|frames| session.edition.marked(frames.clone()) > 0) {
@@ -36,9 +37,14 @@ pub fn damage(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
             None => bar(painter, scale.cell(&frames, row), 0.5, colour),
         }
     }
-    for index in session.pictures.unreadable(scale.visible()) {
+    let (visible, reel) = (scale.visible(), &session.reel);
+    let unreadable =
+        session.pictures.unreadable(visible.clone()).into_iter().map(|index| (index, theme::FAULT));
+    let lost = session.project().lost.iter().filter_map(|&number| reel.index_of(number));
+    let lost = lost.filter(|index| visible.contains(index)).map(|index| (index, theme::STALE));
+    for (index, colour) in unreadable.chain(lost) {
         let cell = scale.cell(&(index..index + 1), row);
-        bar(painter, cell.with_max_x(cell.right().max(cell.left() + COLUMN)), 1.0, theme::FAULT);
+        bar(painter, cell.with_max_x(cell.right().max(cell.left() + COLUMN)), 1.0, colour);
     }
 }
 

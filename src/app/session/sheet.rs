@@ -90,17 +90,17 @@ fn spots_of(edition: &Edition, index: usize) -> Result<Vec<Patch>, String> {
 }
 
 impl Session {
-    /// Has the sheet made again if any repair or verdict has changed. The old one serves meanwhile.
+    /// Has the sheet made again if any repair or verdict has changed. The latest one serves meanwhile.
     pub(super) fn update_sheet(&mut self) {
         let key = (self.take.id(), self.edition.stamp(0..self.reel.len()), self.live.results_stored());
-        let made = self.sheets.peek(key).or_else(|| {
+        if self.sheets.peek(key).is_none() {
             let (edition, reel, graded) =
                 (self.edition.clone(), self.reel.clone(), self.live.grades(&self.take));
-            self.sheets.get(key, move || Sheet::new(&edition, &reel, graded).map(Arc::new))
-        });
-        // A mask that cannot be read is reported by the solver.
-        if let Some(Ok(sheet)) = made {
-            self.sheet = sheet;
+            self.sheets.get(key, move || Sheet::new(&edition, &reel, graded).map(Arc::new));
+        }
+        // While results pour in, no sheet is ever current. A mask that cannot be read is reported by the solver.
+        if let Some(latest) = self.sheets.all().pop() {
+            self.sheet = latest;
         }
     }
 

@@ -87,6 +87,26 @@ fn a_bad_frame_is_marked_and_the_rest_still_repair() {
 }
 
 #[test]
+fn a_run_of_three_is_lost_in_one_action_and_a_fourth_frame_is_refused() {
+    let studio = Studio::new();
+    let mut window = studio.window(Some("reel"));
+    for key in [Key::ArrowRight, Key::I, Key::ArrowRight, Key::ArrowRight, Key::O] {
+        window.press(key);
+    }
+    window.click("In to out");
+    window.press(Key::U);
+    let lost = |window: &Window| window.session().project().lost.iter().copied().collect::<Vec<_>>();
+    assert_eq!(lost(&window), [102, 103, 104]);
+    for key in [Key::X, Key::ArrowRight, Key::U] {
+        window.press(key);
+    }
+    assert!(lost(&window) == [102, 103, 104] && window.shows("At most 3 frames"));
+    window.press(Key::ArrowLeft);
+    window.press(Key::U);
+    assert_eq!(lost(&window), [102, 103]);
+}
+
+#[test]
 fn a_cut_is_found_and_can_be_corrected() {
     let studio = Studio::new();
     for index in 3..6 {
