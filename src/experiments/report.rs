@@ -29,7 +29,7 @@ pub struct Report {
 /// Text that Markdown shows as it is.
 fn escaped(text: &str) -> String {
     let escape = |c: char| {
-        if c.is_ascii_punctuation() {
+        if c.is_ascii_punctuation() && c != '/' {
             format!("\\{c}")
         } else if c.is_control() {
             " ".into()

@@ -117,11 +117,14 @@ impl Probe {
         })
     }
 
-    /// Whether some frame is shown more than a frame's time from where a steady rate would put it.
+    /// Whether some frame is shown more than a frame's time from where a steady rate would put it,
+    /// or lasts nearly two.
     pub fn is_unsteady(&self) -> bool {
         let Some(first) = self.index.seconds(0) else { return false };
         let drift = |frame| Some((self.index.seconds(frame)? - first) * self.rate.fps() - frame as f64);
-        (0..self.index.len).filter_map(drift).any(|frames| frames.abs() > 0.9)
+        let drifts: Vec<_> = (0..self.index.len).filter_map(drift).collect();
+        drifts.iter().any(|frames| frames.abs() > 0.9)
+            || drifts.windows(2).any(|pair| pair[1] - pair[0] > 0.7)
     }
 }
 
