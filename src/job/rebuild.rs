@@ -27,18 +27,15 @@ impl Job {
             let gap = start..after.map_or(stretch.frames.end, |piece| piece.start);
             let is_wanted =
                 |index: &usize| stretch.wanted.contains(index) && *stretch.damage(*index) == Damage::Lost;
-            if !gap.clone().any(|index| is_wanted(&index)) {
+            let wanted: Vec<_> = gap.clone().filter(is_wanted).collect();
+            if wanted.is_empty() {
                 continue;
             }
             let restored = |piece, index| self.restored(stretch, piece, index, solved, watcher);
             let before = before.map(|piece| restored(piece, gap.start - 1)).transpose()?;
             let after = after.map(|piece| restored(piece, gap.end)).transpose()?;
-            let frames = gap.clone().zip(self.bridge(before, after, gap, pieces, watcher)?);
-            rebuilt.extend(
-                frames
-                    .filter(|(index, _)| is_wanted(index))
-                    .map(|(index, frame)| (index, Outcome::Rebuilt(frame))),
-            );
+            let frames = self.bridge(before, after, gap, &wanted, pieces, watcher)?;
+            rebuilt.extend(wanted.into_iter().zip(frames.into_iter().map(Outcome::Rebuilt)));
         }
         Ok(rebuilt)
     }
@@ -64,12 +61,13 @@ impl Job {
         Ok(Arc::new(Prepared::new(Arc::new(frame), None, &self.settings)))
     }
 
-    /// The frames of `gap`: along the motion within a shot, and else held from the nearer side.
+    /// The `wanted` frames of `gap`: along the motion within a shot, and else held from the nearer side.
     fn bridge(
         &self,
         before: Option<Arc<Prepared>>,
         after: Option<Arc<Prepared>>,
         gap: Range<usize>,
+        wanted: &[usize],
         pieces: &[Piece],
         watcher: &Unwatched,
     ) -> Result<Vec<Arc<Frame>>, JobError> {
@@ -78,7 +76,7 @@ impl Job {
         let (before, after) = match (before, after) {
             _ if gap.len() > LONGEST_LOSS => return Err(too_many),
             (None, None) => return Err(too_many),
-            (Some(only), None) | (None, Some(only)) => return Ok(vec![only.frame().clone(); gap.len()]),
+            (Some(only), None) | (None, Some(only)) => return Ok(vec![only.frame().clone(); wanted.len()]),
             (Some(before), Some(after)) => (before, after),
         };
         let marked =
@@ -86,7 +84,10 @@ impl Job {
         let found =
             || (self.join(gap.end, &before, &after) == Join::Cut).then(|| gap.start + gap.len().div_ceil(2));
         if let Some(cut) = marked.or_else(found) {
-            return Ok(gap.map(|index| if index < cut { &before } else { &after }.frame().clone()).collect());
+            return Ok(wanted
+                .iter()
+                .map(|&index| if index < cut { &before } else { &after }.frame().clone())
+                .collect());
         }
         let settled = |mut frame| {
             self.reel.settle(before.frame(), &mut frame, None);
@@ -103,9 +104,9 @@ impl Job {
             });
             Side { near: near.frame().clone(), far }
         });
-        let lost: Vec<_> = gap
-            .clone()
-            .map(|position| Lost { position, time: apart(gap.start - 1, position) / span })
+        let lost: Vec<_> = wanted
+            .iter()
+            .map(|&position| Lost { position, time: apart(gap.start - 1, position) / span })
             .collect();
         Ok(solve::rebuild(&sides, &lost, &self.settings, watcher)?.into_iter().map(settled).collect())
     }
