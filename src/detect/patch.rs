@@ -3,7 +3,7 @@
 use super::blotch::signed_size;
 use super::comparison::{Comparison, is_in_view, is_sound};
 use super::stats::{median, quantile};
-use crate::raster::{Blob, Grid, Mask, Rect, Run, Size, Texel};
+use crate::raster::{Blob, Grid, Mask, Rect, Size, Texel};
 
 /// The width of the ring of picture around a spot that shows how good the motion is there.
 const RING: usize = 5;
@@ -134,9 +134,7 @@ impl Patch {
     /// The spot in the frame's pixels, with one more all round for what is too faint to measure,
     /// and with the gaps closed where it happens to have the picture's own shade.
     pub fn with_margin(&self) -> Option<Blob> {
-        let Rect { x, y, .. } = self.rect;
-        let placed = |run: Run| Run { y: y + run.y, columns: x + run.columns.start..x + run.columns.end };
         let outside = self.harm.grown(1 + GAP).map(|&inside| !inside).grown(GAP);
-        Blob::from_runs(outside.map(|&outside| !outside).runs().into_iter().map(placed).collect())
+        Some(Blob::from_runs(outside.map(|&outside| !outside).runs())?.moved_by(self.rect.x, self.rect.y))
     }
 }

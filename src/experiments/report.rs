@@ -75,7 +75,7 @@ impl Report {
 
     fn make_folder(&self, folder: &Path) -> Result<(), JobError> {
         let path = folder.to_owned();
-        if self.sources.iter().any(|source| same_file::is_same_file(source, folder).unwrap_or(false)) {
+        if self.sources.iter().any(|source| media::is_same_file(source, folder)) {
             return Err(JobError::Refused {
                 path,
                 why: "footage is read from here; choose another folder".into(),

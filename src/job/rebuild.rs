@@ -117,15 +117,15 @@ impl Job {
         if self.settings.effort == Effort::Quick {
             return None;
         }
-        let usable =
-            |at: usize| pieces.iter().find_map(|piece| piece.frames.get(at.checked_sub(piece.start)?));
-        let mut steps = 1..=LONGEST_LOSS as isize + 1;
-        let at = steps
-            .find_map(|step| index.checked_add_signed(side * step).filter(|&at| usable(at).is_some()))?;
-        let (first, last) = (index.min(at), index.max(at));
+        let usable = |at: usize| {
+            Some((at, pieces.iter().find_map(|piece| piece.frames.get(at.checked_sub(piece.start)?))?))
+        };
+        let far = (1..=LONGEST_LOSS as isize + 1)
+            .find_map(|step| usable(index.checked_add_signed(side * step)?))?;
+        let near = usable(index)?;
+        let [(first, earlier), (last, later)] = if side < 0 { [far, near] } else { [near, far] };
         let is_cut = self.cuts.range(first + 1..last).any(|(_, &is_cut)| is_cut);
-        let continues = !is_cut && self.join(last, usable(first)?, usable(last)?) == Join::Continuous;
-        Some((at, usable(at).filter(|_| continues)?))
+        (!is_cut && self.join(last, earlier, later) == Join::Continuous).then_some(far)
     }
 }
 

@@ -151,7 +151,7 @@ impl Listing {
 }
 
 /// Whether both paths lead to one file or folder that exists.
-pub(super) fn is_same_file(a: &Path, b: &Path) -> bool {
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
     same_file::is_same_file(a, b).unwrap_or(false)
 }
 

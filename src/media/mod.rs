@@ -24,6 +24,7 @@ pub use atomic::{Existing, folder_of, remove_leftovers, write_atomic, write_dura
 pub use codec::{Format, encode_mask, encode_png, read_image};
 pub use error::MediaError;
 pub use flo::{encode_flo, read_flo};
+pub use listing::is_same_file;
 pub use masks::Masks;
 pub use matte::{MaskChannel, MaskOptions};
 pub use reel::Reel;

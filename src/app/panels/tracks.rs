@@ -37,11 +37,9 @@ pub fn damage(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
             None => bar(painter, scale.cell(&frames, row), 0.5, colour),
         }
     }
-    let (visible, reel) = (scale.visible(), &session.reel);
     let unreadable =
-        session.pictures.unreadable(visible.clone()).into_iter().map(|index| (index, theme::FAULT));
-    let lost = session.project().lost.iter().filter_map(|&number| reel.index_of(number));
-    let lost = lost.filter(|index| visible.contains(index)).map(|index| (index, theme::STALE));
+        session.pictures.unreadable(scale.visible()).into_iter().map(|index| (index, theme::FAULT));
+    let lost = session.edition.lost(scale.visible()).map(|index| (index, theme::STALE));
     for (index, colour) in unreadable.chain(lost) {
         let cell = scale.cell(&(index..index + 1), row);
         bar(painter, cell.with_max_x(cell.right().max(cell.left() + COLUMN)), 1.0, colour);

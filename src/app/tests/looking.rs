@@ -90,9 +90,7 @@ fn a_bad_frame_is_marked_and_the_rest_still_repair() {
 fn a_run_of_three_is_lost_in_one_action_and_a_fourth_frame_is_refused() {
     let studio = Studio::new();
     let mut window = studio.window(Some("reel"));
-    for key in [Key::ArrowRight, Key::I, Key::ArrowRight, Key::ArrowRight, Key::O] {
-        window.press(key);
-    }
+    window.set_range_to_the_next_three();
     window.click("In to out");
     window.press(Key::U);
     let lost = |window: &Window| window.session().project().lost.iter().copied().collect::<Vec<_>>();

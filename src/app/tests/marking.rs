@@ -47,9 +47,7 @@ fn a_click_grows_over_a_blotch() {
 fn a_mark_can_lie_on_a_range_of_frames() {
     let studio = Studio::new();
     let mut window = studio.window(Some("reel"));
-    for key in [Key::ArrowRight, Key::I, Key::ArrowRight, Key::ArrowRight, Key::O] {
-        window.press(key);
-    }
+    window.set_range_to_the_next_three();
     window.drag(&[(20.0, 20.0)]);
     let marked =
         |window: &Window, pixel| (0..6).filter(|&index| window.mask(index)[pixel]).collect::<Vec<_>>();

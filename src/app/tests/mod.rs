@@ -134,6 +134,13 @@ impl Window {
         self.chord(Modifiers::NONE, key);
     }
 
+    /// Leaves the playhead on the out point.
+    fn set_range_to_the_next_three(&mut self) {
+        for key in [Key::ArrowRight, Key::I, Key::ArrowRight, Key::ArrowRight, Key::O] {
+            self.press(key);
+        }
+    }
+
     fn chord(&mut self, modifiers: Modifiers, key: Key) {
         self.0.key_press_modifiers(modifiers, key);
         self.settle();

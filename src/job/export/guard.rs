@@ -79,7 +79,7 @@ impl Export {
     }
 
     fn check_folder(&self, job: &Job) -> Result<(), JobError> {
-        let is_output = |folder: &Path| same_file::is_same_file(folder, &self.output).unwrap_or(false);
+        let is_output = |folder: &Path| media::is_same_file(folder, &self.output);
         let is_masks = job.masks.as_ref().is_some_and(|masks| masks.is_source(&self.output));
         let holds = match self.product {
             Product::Frames(_) if is_masks && !self.is_video() => Some("the masks"),

@@ -97,6 +97,11 @@ impl Edition {
         self.totals[frames.end].marked - self.totals[frames.start].marked
     }
 
+    /// The frames among these that are marked as lost.
+    pub fn lost(&self, frames: Range<usize>) -> impl Iterator<Item = usize> {
+        self.job.lost.range(frames).copied()
+    }
+
     pub fn is_lost(&self, index: usize) -> bool {
         self.job.lost.contains(&index)
     }

@@ -152,7 +152,7 @@ fn a_video_that_is_cut_short_says_so() {
 fn one_dropped_frame_in_a_short_video_is_reported() {
     let folder = folder();
     let source = pattern("32x16", 20) + ",select=not(eq(n\\,10))";
-    run(folder.path(), &format!("{source} -vsync passthrough -c:v ffv1 in.mkv"));
+    run(folder.path(), &format!("{source} -fps_mode passthrough -c:v ffv1 in.mkv"));
     let reel = Reel::open(&folder.path().join("in.mkv")).unwrap();
     assert!(reel.len() == 19 && reel.warnings()[0].contains("rate varies"));
 }
