@@ -26,6 +26,7 @@ impl Job {
 
     /// The job for a project whose files are open already.
     pub(super) fn assembled(project: &Project, reel: Reel, imported: Option<Masks>) -> Self {
+        let reel = reel.with_facts(project.facts);
         let cuts = project.cuts.iter().filter_map(|(&number, &cut)| Some((reel.index_of(number)?, cut)));
         let masks =
             Source::Project { imported: project.imported.as_ref().map(|masks| Box::new(masks.into())) };
@@ -41,7 +42,7 @@ impl Job {
 
 /// Opens a project's source, and checks that the marks fit it.
 pub fn open_source(project: &Project) -> Result<Reel, JobError> {
-    let reel = Reel::open(&project.source)?;
+    let reel = Reel::open(&project.source)?.with_facts(project.facts);
     match project.size {
         Some(size) if size != reel.size() => {
             let why = format!("the frames are {}, but the project was made for {size}", reel.size());

@@ -7,10 +7,12 @@ use std::sync::Arc;
 
 use super::codec::{self, Codec, Format};
 use super::error::{At, MediaError, Problem};
+use super::facts::{Aspect, Facts, Rate};
 use super::listing::is_same_file;
 use super::numbering;
 use super::sequence::Sequence;
-use super::shape::{Depth, Rate, Shape, layout_name};
+use super::shape::{Depth, Shape, layout_name};
+use super::timecode::Timecode;
 use super::video::Video;
 use crate::raster::{Frame, Layout, Mask, Size, Transfer};
 
@@ -22,6 +24,7 @@ use crate::raster::{Frame, Layout, Mask, Size, Transfer};
 pub struct Reel {
     location: Arc<Path>,
     store: Store,
+    facts: Facts,
 }
 
 #[derive(Clone, Debug)]
@@ -38,7 +41,17 @@ impl Reel {
         } else {
             Store::Frames(Arc::new(Sequence::open(path)?))
         };
-        Ok(Self { location: path.into(), store })
+        Ok(Self { location: path.into(), store, facts: Facts::default() })
+    }
+
+    /// The same reel as the user describes it, in the place of any earlier description.
+    pub fn with_facts(self, facts: Facts) -> Self {
+        Self { facts, ..self }
+    }
+
+    /// What the user has said of the reel.
+    pub fn facts(&self) -> Facts {
+        self.facts
     }
 
     /// The same reel with a frame, which cannot be read, for each missing number that is `wanted`.
@@ -109,10 +122,11 @@ impl Reel {
     }
 
     pub(super) fn shape(&self) -> Shape {
-        match &self.store {
+        let shape = match &self.store {
             Store::Frames(frames) => frames.header.shape,
             Store::Video(video) => video.shape(),
-        }
+        };
+        Shape { transfer: self.facts.coding.unwrap_or(shape.transfer), ..shape }
     }
 
     pub fn size(&self) -> Size {
@@ -131,12 +145,30 @@ impl Reel {
         self.shape().transfer
     }
 
-    /// The rate, if the files state one.
+    /// The rate, if the user or the files state one.
     pub fn rate(&self) -> Option<Rate> {
-        match &self.store {
+        self.facts.rate.or(match &self.store {
             Store::Frames(frames) => frames.header.rate,
             Store::Video(video) => Some(video.rate()),
-        }
+        })
+    }
+
+    /// The shape of a pixel, if the user or the files state one.
+    pub fn aspect(&self) -> Option<Aspect> {
+        self.facts.aspect.or(match &self.store {
+            Store::Frames(frames) => frames.header.aspect,
+            Store::Video(video) => video.aspect(),
+        })
+    }
+
+    /// A frame's timecode, counted on from the first frame's, if the user or the files state that.
+    /// It reads no file.
+    pub fn timecode(&self, index: usize) -> Option<Timecode> {
+        let first = self.facts.timecode.or(match &self.store {
+            Store::Frames(frames) => frames.header.timecode,
+            Store::Video(video) => video.timecode(),
+        });
+        Some(first?.advanced(index as u64, self.rate().unwrap_or(Rate::FILM)))
     }
 
     /// The name of the file format or the video codec, such as `DPX`.
@@ -168,10 +200,11 @@ impl Reel {
     }
 
     pub fn read(&self, index: usize) -> Result<Frame, MediaError> {
-        match &self.store {
-            Store::Frames(frames) => frames.read(index),
-            Store::Video(video) => video.read(index).at(&self.location),
-        }
+        let frame = match &self.store {
+            Store::Frames(frames) => frames.read(index)?,
+            Store::Video(video) => video.read(index).at(&self.location)?,
+        };
+        Ok(frame.with_transfer(self.transfer()))
     }
 
     /// The bytes of a frame's file, for copying. They are checked to be whole and of the reel's

@@ -65,32 +65,6 @@ impl fmt::Display for Depth {
     }
 }
 
-/// Frames a second, as an exact fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Rate {
-    pub(super) frames: u32,
-    pub(super) seconds: u32,
-}
-
-impl Rate {
-    /// What is assumed when nothing is stated.
-    pub(super) const FILM: Self = Self { frames: 24, seconds: 1 };
-
-    /// The rate that a header's number stands for, if it is one: 23.976 is 24000/1001.
-    pub(super) fn near(fps: f64) -> Option<Self> {
-        let over = |seconds: u32, step: f64| Self {
-            frames: ((fps * f64::from(seconds) / step).round() * step) as u32,
-            seconds,
-        };
-        let rates = [over(1, 1.0), over(1001, 1000.0), over(1000, 1.0)];
-        rates.into_iter().find(|rate| (1.0..=1000.0).contains(&fps) && (rate.fps() - fps).abs() < 0.005)
-    }
-
-    pub fn fps(self) -> f64 {
-        f64::from(self.frames) / f64::from(self.seconds)
-    }
-}
-
 /// The kind of picture that a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Shape {

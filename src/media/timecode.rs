@@ -1,17 +1,23 @@
 //! SMPTE timecodes, so that a part of a reel starts at the right one.
 
 use std::fmt;
+use std::str::FromStr;
 
-use super::shape::Rate;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Timecode {
+use super::facts::Rate;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Timecode {
     /// Hours, minutes, seconds and frames.
     fields: [u64; 4],
     drop_frame: bool,
 }
 
 impl Timecode {
+    pub const ZERO: Self = Self { fields: [0; 4], drop_frame: false };
+
     pub fn parse(text: &str) -> Option<Self> {
         let fields: Option<Vec<u64>> = text.split([':', ';', '.']).map(|field| field.parse().ok()).collect();
         let fields: [u64; 4] = fields?.try_into().ok()?;
@@ -47,6 +53,15 @@ impl Timecode {
             fields: [seconds / 3600 % 24, seconds / 60 % 60, seconds % 60, label % second],
             drop_frame: skipped > 0,
         }
+    }
+}
+
+impl FromStr for Timecode {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Self::parse(text.trim())
+            .ok_or("a timecode is written as 01:00:00:00, or as 01:00:00;00 if it drops frames")
     }
 }
 

@@ -31,7 +31,7 @@ pub use shape::{Point, Shape};
 pub use text::Error;
 
 use crate::detect;
-use crate::media::MaskOptions;
+use crate::media::{Facts, MaskOptions};
 use crate::raster::Size;
 use crate::solve::Settings;
 
@@ -47,6 +47,9 @@ pub struct Project {
     /// The size of the frames that the marks were drawn on.
     #[serde(default)]
     pub size: Option<Size>,
+    /// What the user says of the reel, where its files do not say or are wrong.
+    #[serde(default, skip_serializing_if = "Facts::is_empty")]
+    pub facts: Facts,
     /// An undamaged copy of the reel, which results are measured against.
     #[serde(default)]
     pub reference: Option<PathBuf>,
@@ -107,6 +110,7 @@ impl Project {
             format: file::FORM.version,
             source: paths::absolute(source),
             size: None,
+            facts: Facts::default(),
             reference: None,
             imported: None,
             settings: Settings::default(),

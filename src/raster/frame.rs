@@ -42,7 +42,7 @@ impl Layout {
 }
 
 /// How sample values relate to light.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Transfer {
     /// Coded for a display, as in sRGB or BT.709.
     #[default]

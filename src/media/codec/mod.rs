@@ -22,7 +22,8 @@ pub use format::Format;
 
 pub use self::png::encode_mask;
 use super::error::{At, MediaError, Problem};
-use super::shape::{Rate, Shape};
+use super::facts::{Aspect, Rate};
+use super::shape::Shape;
 use super::timecode::Timecode;
 use crate::raster::Frame;
 
@@ -32,6 +33,7 @@ pub(super) struct Header {
     pub codec: Codec,
     pub shape: Shape,
     pub rate: Option<Rate>,
+    pub aspect: Option<Aspect>,
     pub timecode: Option<Timecode>,
 }
 
@@ -59,7 +61,7 @@ pub(super) fn header(mut input: impl BufRead + Seek) -> Result<Header, Problem> 
         Codec::Dpx => return dpx::header(input),
         Codec::Exr => return exr::header(input),
     };
-    Ok(Header { codec, shape, rate: None, timecode: None })
+    Ok(Header { codec, shape, rate: None, aspect: None, timecode: None })
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {

@@ -17,7 +17,9 @@ use probe::Probe;
 pub use writer::VideoWriter;
 
 use super::error::Problem;
-use super::shape::{Depth, Rate, Shape};
+use super::facts::{Aspect, Rate};
+use super::shape::{Depth, Shape};
+use super::timecode::Timecode;
 use crate::raster::{Frame, Layout, Mask, Transfer};
 
 /// How many places in a video are kept ready: enough for a viewer, a timeline and a worker.
@@ -51,6 +53,15 @@ impl Video {
 
     pub fn rate(&self) -> Rate {
         self.probe.rate
+    }
+
+    pub fn aspect(&self) -> Option<Aspect> {
+        self.probe.aspect.and_then(|(across, down)| Aspect::new(across, down))
+    }
+
+    /// The timecode of the first frame.
+    pub fn timecode(&self) -> Option<Timecode> {
+        self.probe.timecode
     }
 
     pub fn codec_name(&self) -> &str {

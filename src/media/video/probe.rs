@@ -8,7 +8,8 @@ use super::colour::Colour;
 use super::pixels::Pixels;
 use super::tool::Call;
 use crate::media::error::Problem;
-use crate::media::shape::{MAX_FRAMES, Rate, check_length, checked_size};
+use crate::media::facts::Rate;
+use crate::media::shape::{MAX_FRAMES, check_length, checked_size};
 use crate::media::timecode::Timecode;
 use crate::raster::{Layout, Size};
 

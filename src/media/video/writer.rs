@@ -11,8 +11,9 @@ use super::tool::{Call, Process};
 use crate::media::atomic::{Existing, Staged};
 use crate::media::codec::{self, Format};
 use crate::media::error::{At, MediaError, Problem};
+use crate::media::facts::Rate;
 use crate::media::reel::Reel;
-use crate::media::shape::{Depth, Rate, Shape};
+use crate::media::shape::{Depth, Shape};
 use crate::raster::{Frame, Samples, Transfer};
 
 /// A video that is being written. Dropping it unfinished leaves nothing behind.

@@ -6,7 +6,8 @@ use super::packing::{Coding, Packing};
 use crate::media::codec::endian::Endian;
 use crate::media::codec::orientation::Orientation;
 use crate::media::error::Problem;
-use crate::media::shape::{Depth, Rate, Shape, checked_size, layout_of};
+use crate::media::facts::Rate;
+use crate::media::shape::{Depth, Shape, checked_size, layout_of};
 use crate::media::timecode::Timecode;
 use crate::raster::{Frame, Size, Transfer};
 

@@ -11,7 +11,8 @@ use header::{Element, Header};
 
 use super::Codec;
 use crate::media::error::Problem;
-use crate::media::shape::{Depth, Rate, Shape};
+use crate::media::facts::Rate;
+use crate::media::shape::{Depth, Shape};
 use crate::raster::{Frame, Samples};
 
 pub(super) fn header(mut input: impl Read + Seek) -> Result<super::Header, Problem> {
@@ -20,7 +21,7 @@ pub(super) fn header(mut input: impl Read + Seek) -> Result<super::Header, Probl
     let Header { stored, orientation, rate, timecode, .. } =
         Header::parse(&start, input.seek(SeekFrom::End(0))?)?;
     let shape = Shape { size: orientation.turned(stored.size), ..stored };
-    Ok(super::Header { codec: Codec::Dpx, shape, rate, timecode })
+    Ok(super::Header { codec: Codec::Dpx, shape, rate, aspect: None, timecode })
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {

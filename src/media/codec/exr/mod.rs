@@ -14,7 +14,8 @@ use half::f16;
 
 use super::{Codec, Header};
 use crate::media::error::Problem;
-use crate::media::shape::{Depth, Rate, Shape, checked_size, layout_of};
+use crate::media::facts::Rate;
+use crate::media::shape::{Depth, Shape, checked_size, layout_of};
 use crate::raster::{Frame, Samples, Transfer};
 
 /// Our attribute for frames that were converted from another format and are not linear.
@@ -151,7 +152,11 @@ fn find_picture(input: impl Read) -> Result<Picture, Problem> {
     let rate = attributes
         .frames_per_second
         .and_then(|(frames, seconds)| Rate::near(f64::from(frames) / f64::from(seconds)));
-    Ok(Picture { header: Header { codec: Codec::Exr, shape, rate, timecode: None }, part, channels })
+    Ok(Picture {
+        header: Header { codec: Codec::Exr, shape, rate, aspect: None, timecode: None },
+        part,
+        channels,
+    })
 }
 
 /// The places of R, G and B, or of Y, or of a part's only channel; and then of any alpha.
