@@ -37,3 +37,5 @@ mod api;
 pub use api::{Error, Preset, Restoration, Summary};
 #[doc(hidden)]
 pub use cli::command_line;
+#[doc(hidden)]
+pub use {detect::REVISION as DETECT_REVISION, solve::REVISION as SOLVE_REVISION};

@@ -30,6 +30,9 @@ use crate::energy::Mode;
 use crate::raster::{Frame, Mask};
 use crate::solve::{Cancelled, Observer, Prepared, Preset, Settings};
 
+/// Rises whenever the same frames and options give another mask.
+pub const REVISION: u32 = 1;
+
 /// The most pixels at which the first look compares frames, and finds their motion.
 const FIRST_LOOK: [usize; 2] = [900_000, 120_000];
 /// The same for the second look. Larger scans are halved, which bounds the memory.

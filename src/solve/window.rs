@@ -72,3 +72,35 @@ const DENOISE_BYTES: usize = 36;
 /// A window of more pixels than this would save little on its halo, and be slow to solve again
 /// after an edit.
 const PIXELS_AT_ONCE: usize = 12_000_000;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::{Preset, REVISION};
+
+    /// The revision whose window lengths these are: for inpainting and for denoising, under each preset.
+    const FILED_UNDER: u32 = 1;
+    const LENGTHS: [(Size, [[usize; 4]; 2]); 7] = [
+        (Size::new(720, 576), [[7, 28, 28, 28], [7, 28, 28, 28]]),
+        (Size::new(1280, 720), [[4, 13, 13, 13], [4, 13, 13, 13]]),
+        (Size::new(1920, 1080), [[4, 5, 5, 5], [4, 5, 5, 4]]),
+        (Size::new(2048, 1556), [[4, 4, 4, 4], [2, 2, 2, 1]]),
+        (Size::new(3840, 2160), [[4, 4, 4, 4], [3, 3, 3, 2]]),
+        (Size::new(4096, 3112), [[4, 4, 2, 2], [1, 1, 1, 1]]),
+        (Size::new(7680, 4320), [[1, 1, 1, 1], [1, 1, 1, 1]]),
+    ];
+
+    #[test]
+    fn windows_have_the_lengths_of_this_revision() {
+        assert_eq!(REVISION, FILED_UNDER, "file the lengths under the new revision");
+        for (size, lengths) in LENGTHS {
+            for ((mode, halo), lengths) in [(Mode::Inpaint, 3), (Mode::Denoise, 2)].into_iter().zip(lengths) {
+                assert_eq!(
+                    Preset::ALL.map(|preset| WindowShape::new(size, &preset.settings(mode))),
+                    lengths.map(|wanted| WindowShape { wanted, halo }),
+                    "{size}, {mode:?}: windows decide pixels, so raise `solve::REVISION` if this is meant"
+                );
+            }
+        }
+    }
+}

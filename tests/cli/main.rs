@@ -4,6 +4,7 @@ mod commands;
 mod detect;
 mod errors;
 mod formats;
+mod golden;
 mod guarantees;
 mod library;
 mod lost;
