@@ -2,6 +2,8 @@
 mod codec;
 #[path = "../../src/media/error.rs"]
 mod error;
+#[path = "../../src/media/facts.rs"]
+mod facts;
 #[path = "../../src/media/flo.rs"]
 mod flo;
 #[path = "../../src/media/numbering.rs"]
@@ -35,14 +37,23 @@ pub fn dpx(data: &[u8]) {
     }
 }
 
-/// A TIFF file that reads can be rewritten, and rewriting the result changes nothing more.
 pub fn tiff(data: &[u8]) {
-    if !(data.starts_with(b"II") || data.starts_with(b"MM")) {
-        return;
+    if data.starts_with(b"II") || data.starts_with(b"MM") {
+        settles(data, Format::Tiff);
     }
+}
+
+pub fn exr(data: &[u8]) {
+    if data.starts_with(b"v/1") {
+        settles(data, Format::Exr);
+    }
+}
+
+/// A file that reads can be rewritten, and rewriting the result changes nothing more.
+fn settles(data: &[u8], format: Format) {
     let rewrite = |file: Vec<u8>| {
         let frame = codec::decode(&file).ok()?;
-        Some(codec::encode_like(file, &frame, Format::Tiff).unwrap())
+        Some(codec::encode_like(file, &frame, format).unwrap())
     };
     if let Some(once) = rewrite(data.to_vec()) {
         assert!(rewrite(once.clone()) == Some(once));
@@ -65,10 +76,10 @@ pub fn names(data: &[u8]) {
         text.split('/').next().and_then(numbering::Pattern::parse).map(|first| first.select(names.clone()));
     for files in numbering::sequences(names).into_iter().chain(chosen) {
         assert!(files.is_sorted_by_key(|file| file.number));
-        if numbering::repeated(&files).is_none()
-            && let Ok(filled) = numbering::filled(&files, 3)
-        {
-            assert_eq!(filled.len() > files.len(), !numbering::gaps(&files).is_empty());
+        if numbering::repeated(&files).is_none() {
+            let filled = numbering::filled(&files, 3, &|_| true);
+            assert!(filled.len() == files.len() || !numbering::gaps(&files).is_empty());
+            assert!(files.iter().all(|file| filled.iter().any(|other| other.name == file.name)));
             assert!(numbering::repeated(&filled).is_none());
         }
     }
