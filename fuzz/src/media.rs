@@ -1,5 +1,7 @@
 #[path = "../../src/media/codec/mod.rs"]
 mod codec;
+#[path = "../../src/media/counters.rs"]
+mod counters;
 #[path = "../../src/media/error.rs"]
 mod error;
 #[path = "../../src/media/facts.rs"]
@@ -10,14 +12,36 @@ mod flo;
 mod numbering;
 #[path = "../../src/media/shape.rs"]
 mod shape;
+#[path = "../../src/media/time_word.rs"]
+mod time_word;
 #[path = "../../src/media/timecode.rs"]
 mod timecode;
+#[path = "../../src/media/window.rs"]
+mod window;
 
-use crate::raster::Size;
-use codec::Format;
+use crate::raster::{Frame, Samples, Size, Transfer};
+use codec::{Format, Labels};
+use facts::{Aspect, Rate};
+use time_word::TimeWord;
 
-/// A DPX file that reads is written back byte for byte. The input is the part of the header that
-/// describes the picture; it also serves as the samples.
+const LABELS: Labels = Labels {
+    rate: Some(Rate::FILM),
+    coding: Some(Transfer::Log),
+    aspect: Some(Aspect::SQUARE),
+    time_word: Some(TimeWord(0x0100_0000)),
+};
+
+/// A frame's samples in a form in which NaN equals itself.
+fn bits(frame: &Frame) -> Vec<u32> {
+    match frame.samples() {
+        Samples::U8(values) => values.iter().map(|&value| value.into()).collect(),
+        Samples::U16 { values, .. } => values.iter().map(|&value| value.into()).collect(),
+        Samples::F32(values) => values.iter().map(|value| value.to_bits()).collect(),
+    }
+}
+
+/// A DPX file that reads is written back byte for byte, and new labels change no sample.
+/// The input is the part of the header that describes the picture; it also serves as the samples.
 pub fn dpx(data: &[u8]) {
     let [offset, scanner, fields @ ..] = data else { return };
     for magic in [b"SDPX", b"XPDS"] {
@@ -32,7 +56,11 @@ pub fn dpx(data: &[u8]) {
         file.resize(2048, 0);
         file.extend(data);
         if let Ok(frame) = codec::decode(&file) {
-            assert!(codec::encode_like(file.clone(), &frame, Format::Dpx).unwrap() == file);
+            assert!(
+                codec::encode_like(file.clone(), &frame, Format::Dpx, Labels::default()).unwrap() == file
+            );
+            let labelled = codec::encode_like(file, &frame, Format::Dpx, LABELS).unwrap();
+            assert!(bits(&codec::decode(&labelled).unwrap()) == bits(&frame));
         }
     }
 }
@@ -53,7 +81,7 @@ pub fn exr(data: &[u8]) {
 fn settles(data: &[u8], format: Format) {
     let rewrite = |file: Vec<u8>| {
         let frame = codec::decode(&file).ok()?;
-        Some(codec::encode_like(file, &frame, format).unwrap())
+        Some(codec::encode_like(file, &frame, format, LABELS).unwrap())
     };
     if let Some(once) = rewrite(data.to_vec()) {
         assert!(rewrite(once.clone()) == Some(once));
@@ -77,6 +105,8 @@ pub fn names(data: &[u8]) {
     for files in numbering::sequences(names).into_iter().chain(chosen) {
         assert!(files.is_sorted_by_key(|file| file.number));
         if numbering::repeated(&files).is_none() {
+            assert!(numbering::places(&files).is_sorted_by(|a, b| a < b));
+            counters::rival(&files).inspect(|rival| drop(rival[0].pattern_for(rival)));
             let filled = numbering::filled(&files, 3, &|_| true);
             assert!(filled.len() == files.len() || !numbering::gaps(&files).is_empty());
             assert!(files.iter().all(|file| filled.iter().any(|other| other.name == file.name)));

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::codec::Format;
 use super::timecode::Timecode;
 use crate::raster::Transfer;
 
@@ -26,6 +27,11 @@ pub struct Facts {
 impl Facts {
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
+    }
+
+    /// Whether a file of this format has a field for any of them.
+    pub(super) fn show_in(self, format: Format) -> bool {
+        if format.is_for_film() { !self.is_empty() } else { self.aspect.is_some() }
     }
 
     /// These facts, and `other`'s where these say nothing.
@@ -63,6 +69,11 @@ impl Rate {
 
     pub fn fps(self) -> f64 {
         f64::from(self.frames) / f64::from(self.seconds)
+    }
+
+    /// The frames that a timecode counts in a second: 24 at 23.976.
+    pub(super) fn nominal(self) -> u64 {
+        (self.fps().round() as u64).max(1)
     }
 }
 
@@ -118,6 +129,11 @@ impl Aspect {
         let down = (1..10_000).find(|&down| (across(down) / f64::from(down) - ratio).abs() < 1e-6);
         let down = down.unwrap_or(10_000);
         Self::new(across(down) as u32, down)
+    }
+
+    /// [`Self::near`], unless the shape is as good as square. Some formats say that by default.
+    pub(super) fn stretched(ratio: f64) -> Option<Self> {
+        if (ratio - 1.0).abs() > 1e-3 { Self::near(ratio) } else { None }
     }
 
     /// Width over height.

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use super::atomic::folder_of;
 use super::codec::Codec;
+use super::counters;
 use super::error::{At, MediaError, Problem};
 use super::numbering::{self, Numbered, Pattern};
 use super::shape::check_length;
@@ -36,13 +37,16 @@ impl Listing {
 
     /// The masks in a folder or of a pattern. Their names and types may vary, as long as no number
     /// comes twice.
-    pub fn of_masks(path: &Path) -> Result<Self, MediaError> {
+    pub fn of_masks(path: &Path, frames: &[Numbered]) -> Result<Self, MediaError> {
         if !path.is_dir() {
             return Self::of_pattern(path);
         }
         let names = picture_names(path)?;
         if names.is_empty() {
             check_no_other_pictures(path)?;
+        }
+        if let Some(files) = counters::numbered_like(&names, frames) {
+            return Self::new(path, files, Vec::new());
         }
         let example = names.first().cloned();
         let sequences = sequences(names);
@@ -117,6 +121,21 @@ impl Listing {
             return Err(Problem::Unfit(text).at(folder));
         }
         Ok(Self { folder: folder.to_owned(), files, strays, link_targets: OnceLock::new() })
+    }
+
+    /// What to tell the user if the names could as well be in another order.
+    pub fn doubt(&self) -> Option<String> {
+        let rival = counters::rival(&self.files)?;
+        let [ours, theirs] = [&self.files, &rival].map(|files| self.folder.join(files[0].pattern_for(files)));
+        Some(format!(
+            "{}: the names have two counters that give different orders, and {} is taken as the first frame. \
+             To confirm that, open \"{}\"; to start with {}, open \"{}\"",
+            self.folder.display(),
+            self.files[0].name.display(),
+            ours.display(),
+            rival[0].name.display(),
+            theirs.display(),
+        ))
     }
 
     pub fn path(&self, index: usize) -> PathBuf {
@@ -202,18 +221,30 @@ fn several(folder: &Path, sequences: &[Vec<Numbered>]) -> MediaError {
     let named = |files: &Vec<Numbered>| {
         format!(
             "{} ({} {})",
-            files[0].pattern(),
+            files[0].pattern_for(files),
             files.len(),
             if files.len() == 1 { "file" } else { "files" }
         )
     };
     let names: Vec<_> = sequences.iter().take(SHOWN).map(named).collect();
     Problem::Unfit(format!(
-        "there are {} sequences here: {}{}; choose one by giving its pattern, such as {}",
+        "there are {} sequences here: {}{}; choose one by giving its pattern, such as {}{}",
         sequences.len(),
         names.join(", "),
         if sequences.len() > SHOWN { " and others" } else { "" },
-        folder.join(sequences[0][0].pattern()).display(),
+        folder.join(sequences[0][0].pattern_for(&sequences[0])).display(),
+        as_one(sequences).map_or_else(String::new, |pattern| {
+            format!(", or take them as one with \"{}\"", folder.join(pattern).display())
+        }),
     ))
     .at(folder)
+}
+
+/// The pattern that makes one sequence of several, if they differ only in a slower counter.
+fn as_one(sequences: &[Vec<Numbered>]) -> Option<String> {
+    let mut files = sequences.concat();
+    numbering::sort(&mut files);
+    let pattern = files[0].pattern_for(&files);
+    let chosen = Pattern::parse(&pattern)?.select(files.iter().map(|file| file.name.clone()).collect());
+    (chosen.len() == files.len() && numbering::repeated(&chosen).is_none()).then_some(pattern)
 }

@@ -9,6 +9,7 @@ use super::error::{At, MediaError, Problem};
 use super::listing::{Listing, is_same_file};
 use super::matte::{self, MaskChannel, MaskOptions, Origin};
 use super::reel::Reel;
+use super::window::Window;
 use crate::raster::{Mask, Size};
 
 /// Masks that cover more than this share of every frame are taken to be inverted.
@@ -27,27 +28,43 @@ enum Store {
     /// Files matched to frames by number.
     Files(Listing),
     /// One picture for every frame.
-    Still(Listing, Mask),
-    /// A picture for each frame in turn: a video, or the reel itself.
-    Frames(Reel),
+    Still(Listing, Drawing),
+    /// A picture for each frame in turn.
+    Video(Reel),
+    /// The reel's own alpha or paint.
+    Embedded,
+}
+
+/// The damage that a picture marks, and where the picture lies.
+#[derive(Clone, Debug)]
+struct Drawing {
+    mask: Mask,
+    window: Window,
+}
+
+impl Drawing {
+    /// The damage in a frame that lies at `frame`.
+    fn on(self, frame: Window, options: &MaskOptions) -> Result<Mask, Problem> {
+        Ok(laid_over(self.window, frame)?.placed(self.mask, frame, options.invert))
+    }
 }
 
 impl Masks {
     /// Opens a folder or pattern of masks, one image for all frames, or a video.
     pub fn open(path: &Path, reel: &Reel, options: MaskOptions) -> Result<Self, MediaError> {
         let store = if !path.is_file() {
-            let listing = Listing::of_masks(path)?;
+            let listing = Listing::of_masks(path, reel.files())?;
             check_numbers(&listing, reel).at(path)?;
             Store::Files(listing)
         } else if Codec::of_name(path).is_some() {
-            Store::Still(Listing::lone(path)?, read_file(path, reel.size(), &options)?)
+            Store::Still(Listing::lone(path)?, read_file(path, reel.window(0), &options)?)
         } else {
             let video = Reel::open(path)?;
             check_video(&video, reel, &options).at(path)?;
             match video.len() {
                 // A picture in a format that only FFmpeg reads.
                 1 => Store::Still(Listing::lone(path)?, read_frame(&video, 0, &options)?),
-                _ => Store::Frames(video),
+                _ => Store::Video(video),
             }
         };
         Self::checked(path, reel, options, store)
@@ -56,7 +73,7 @@ impl Masks {
     /// The masks that the reel's own frames carry, as alpha or as red paint.
     pub fn embedded(reel: &Reel, options: MaskOptions) -> Result<Self, MediaError> {
         check_channel(reel, &options).at(reel.location())?;
-        Self::checked(reel.location(), reel, options, Store::Frames(reel.clone()))
+        Self::checked(reel.location(), reel, options, Store::Embedded)
     }
 
     /// The damage in a frame; none if it has none.
@@ -69,7 +86,7 @@ impl Masks {
     pub fn may_have_damage(&self, index: usize) -> bool {
         match &*self.store {
             Store::Files(listing) => listing.index_of(self.reel.number(index)).is_some(),
-            Store::Still(..) | Store::Frames(_) => true,
+            Store::Still(..) | Store::Video(_) | Store::Embedded => true,
         }
     }
 
@@ -78,38 +95,66 @@ impl Masks {
         match &*self.store {
             Store::Files(listing) if is_same_file(&listing.folder, path) => true,
             Store::Files(listing) | Store::Still(listing, _) => listing.holds(path),
-            Store::Frames(reel) => reel.is_source(path),
+            Store::Video(video) => video.is_source(path),
+            Store::Embedded => self.reel.is_source(path),
         }
     }
 
     /// What the user should be told on opening.
     pub fn warnings(&self) -> Vec<String> {
+        self.unused().into_iter().chain(self.shifted()).collect()
+    }
+
+    /// A mask that does not say where it lies might also have been drawn on the frame's own pixels.
+    fn shifted(&self) -> Option<String> {
+        let (Store::Files(listing) | Store::Still(listing, _)) = &*self.store else { return None };
+        let Window { size, offset: offset @ [across, down], display } = self.reel.window(0);
+        let path = listing.folder.join(&listing.files.first()?.name);
+        let is_placed = || {
+            Codec::of_name(&path) == Some(Codec::Exr)
+                || fs::read(&path).is_ok_and(|file| codec::png_offset(&file) == Some(offset))
+        };
+        (size == display && offset != [0, 0] && !is_placed()).then(|| {
+            format!(
+                "{}: the masks are placed by the frames' display window, in which their pixels start at \
+                 {across:+}{down:+}; if they were drawn on those pixels, save them as EXR with the same data window",
+                path.display()
+            )
+        })
+    }
+
+    fn unused(&self) -> Option<String> {
         let listing = match &*self.store {
             Store::Files(listing) => listing,
-            Store::Still(listing, _) => {
-                return one_of_many(&listing.path(0), &self.reel).into_iter().collect();
-            }
-            Store::Frames(_) => return Vec::new(),
+            Store::Still(listing, _) => return one_of_many(&listing.path(0), &self.reel),
+            Store::Video(_) | Store::Embedded => return None,
         };
         let unused: Vec<_> =
             listing.files.iter().filter(|file| self.reel.index_of(file.number).is_none()).collect();
         let text = match unused.as_slice() {
             [] if listing.files.is_empty() => "there are no masks here, so no frame is damaged".into(),
-            [] => return Vec::new(),
+            [] => return None,
             [only] => format!("{} matches no frame; check the masks' numbering", only.name.display()),
             [first, rest @ ..] => format!("{} and {} more match no frame", first.name.display(), rest.len()),
         };
-        vec![format!("{}: {text}", listing.folder.display())]
+        Some(format!("{}: {text}", listing.folder.display()))
     }
 
     fn ungrown(&self, index: usize) -> Result<Option<Mask>, MediaError> {
-        match &*self.store {
-            Store::Files(listing) => (listing.index_of(self.reel.number(index)))
-                .map(|at| read_file(&listing.path(at), self.reel.size(), &self.options))
-                .transpose(),
-            Store::Still(_, mask) => Ok(Some(mask.clone())),
-            Store::Frames(reel) => read_frame(reel, index, &self.options).map(Some),
-        }
+        let (frame, options) = (|| self.reel.window(index), &self.options);
+        let mask = match &*self.store {
+            Store::Files(listing) => {
+                let Some(at) = listing.index_of(self.reel.number(index)) else { return Ok(None) };
+                let (path, frame) = (listing.path(at), frame());
+                read_file(&path, frame, options)?.on(frame, options).at(&path)?
+            }
+            Store::Still(listing, drawing) => drawing.clone().on(frame(), options).at(&listing.path(0))?,
+            Store::Video(video) => {
+                read_frame(video, index, options)?.on(frame(), options).at(video.location())?
+            }
+            Store::Embedded => read_frame(&self.reel, index, options)?.mask,
+        };
+        Ok(Some(mask))
     }
 
     /// Looks at a few masks, so that a wrong size or polarity is reported before any work is done.
@@ -164,25 +209,38 @@ fn inverted(options: &MaskOptions) -> Problem {
     Problem::Unfit(format!("the masks mark nearly all of every frame as damaged: {remedy}"))
 }
 
-fn read_file(path: &Path, size: Size, options: &MaskOptions) -> Result<Mask, MediaError> {
+/// Reads a mask for a frame that lies at `frame`.
+fn read_file(path: &Path, frame: Window, options: &MaskOptions) -> Result<Drawing, MediaError> {
     let header = codec::read_header(path)?;
-    check_size(header.shape.size, size).at(path)?;
+    let laid = laid_over(header.window, frame).at(path)?;
     if options.channel == MaskChannel::Alpha && !header.shape.layout.has_alpha() {
         return Err(Problem::Unfit("there is no alpha channel to take the mask from".into()).at(path));
     }
-    let picture = codec::decode(&fs::read(path).at(path)?).at(path)?;
-    let origin = if header.codec == Codec::Jpeg { Origin::Noisy } else { Origin::Drawn };
-    Ok(matte::damage(&picture, options, origin))
+    let file = fs::read(path).at(path)?;
+    let origin = match header.codec {
+        Codec::Jpeg => Origin::Noisy,
+        _ if laid.covers(frame) || laid.covers(Window::whole(laid.display)) => Origin::Drawn,
+        _ => Origin::Trimmed,
+    };
+    let lies_on_frame = header.codec == Codec::Png
+        && laid.size == frame.size
+        && codec::png_offset(&file) == Some(frame.offset);
+    Ok(Drawing {
+        mask: matte::damage(&codec::decode(&file).at(path)?, options, origin),
+        window: if lies_on_frame { frame } else { header.window },
+    })
 }
 
-fn read_frame(reel: &Reel, index: usize, options: &MaskOptions) -> Result<Mask, MediaError> {
-    Ok(matte::damage(&reel.to_rgb(&reel.read(index)?), options, Origin::Noisy))
+fn read_frame(reel: &Reel, index: usize, options: &MaskOptions) -> Result<Drawing, MediaError> {
+    let mask = matte::damage(&reel.to_rgb(&reel.read(index)?), options, Origin::Noisy);
+    Ok(Drawing { mask, window: Window::whole(reel.size()) })
 }
 
-fn check_size(mask: Size, frame: Size) -> Result<(), Problem> {
-    if mask == frame {
-        return Ok(());
-    }
+fn laid_over(mask: Window, frame: Window) -> Result<Window, Problem> {
+    mask.over(frame).ok_or_else(|| other_size(mask.display, frame.display))
+}
+
+fn other_size(mask: Size, frame: Size) -> Problem {
     let aspect = |size: Size| size.width as f64 / size.height as f64;
     let cause = if mask == Size::new(frame.height, frame.width) {
         "it seems to be rotated; turn it to match the frames"
@@ -191,7 +249,7 @@ fn check_size(mask: Size, frame: Size) -> Result<(), Problem> {
     } else {
         "it was probably made on a cropped copy or for another reel; make the masks at the frames' size"
     };
-    Err(Problem::Unfit(format!("the mask is {mask} but the frames are {frame}: {cause}")))
+    Problem::Unfit(format!("the mask is {mask} but the frames are {frame}: {cause}"))
 }
 
 fn check_channel(reel: &Reel, options: &MaskOptions) -> Result<(), Problem> {
@@ -205,7 +263,7 @@ fn check_channel(reel: &Reel, options: &MaskOptions) -> Result<(), Problem> {
 }
 
 fn check_video(video: &Reel, reel: &Reel, options: &MaskOptions) -> Result<(), Problem> {
-    check_size(video.size(), reel.size())?;
+    laid_over(Window::whole(video.size()), reel.window(0))?;
     if video.len() != reel.len() && video.len() != 1 {
         let (masks, frames) = (video.len(), reel.len());
         return Err(Problem::Unfit(format!(

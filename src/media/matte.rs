@@ -34,6 +34,8 @@ pub struct MaskOptions {
 pub(super) enum Origin {
     /// A lossless mask file, in which 0 and 1 may stand for black and white.
     Drawn,
+    /// Such a file that was cut down to its paint, and is transparent beyond.
+    Trimmed,
     /// A scan or a compressed file, in which faint levels are noise.
     Noisy,
 }
@@ -90,7 +92,7 @@ fn marked<L: Level>(picture: &Frame, samples: &[L], options: &MaskOptions, origi
         MaskChannel::Brightness if layout == Layout::Grey => samples,
         channel => {
             plane = match channel {
-                MaskChannel::Brightness => paint(samples, layout, white),
+                MaskChannel::Brightness => paint(samples, layout, white, origin),
                 MaskChannel::Alpha => pixels.map(|pixel| alpha(pixel, layout, 0.0)).collect(),
                 MaskChannel::Red => pixels.map(|pixel| redness(pixel, layout)).collect(),
             };
@@ -100,7 +102,7 @@ fn marked<L: Level>(picture: &Frame, samples: &[L], options: &MaskOptions, origi
     let threshold = match (options.threshold, options.channel) {
         (Some(threshold), _) => threshold * white,
         (None, MaskChannel::Red) => RED_THRESHOLD * white,
-        (None, _) if origin == Origin::Drawn && is_faint_drawing(levels, white) => 0.0,
+        (None, _) if origin != Origin::Noisy && is_faint_drawing(levels, white) => 0.0,
         (None, _) => 0.5 * white,
     };
     let threshold = L::floor(threshold);
@@ -121,11 +123,12 @@ fn is_faint_drawing<L: Level>(levels: &[L], white: f32) -> bool {
 }
 
 /// How strongly each pixel is painted.
-fn paint<L: Level>(samples: &[L], layout: Layout, white: f32) -> Vec<L> {
+fn paint<L: Level>(samples: &[L], layout: Layout, white: f32, origin: Origin) -> Vec<L> {
     let pixels = || samples.chunks_exact(layout.channels());
     let brightness = |pixel: &[L]| pixel[..layout.colours()].iter().fold(L::default(), |a, &b| a.higher(b));
     let cover = |pixel: &[L]| alpha(pixel, layout, white);
-    if !layout.has_alpha() || pixels().all(|pixel| cover(pixel).into() > 0.5 * white) {
+    let is_opaque = || origin != Origin::Trimmed && pixels().all(|pixel| cover(pixel).into() > 0.5 * white);
+    if !layout.has_alpha() || is_opaque() {
         return pixels().map(brightness).collect();
     }
     // On a transparent layer the paint may be dark, unless bright paint is there too.

@@ -5,7 +5,9 @@
 //! goes through [`write_atomic`], so that it appears whole or not at all.
 
 mod atomic;
+mod clock;
 mod codec;
+mod counters;
 mod error;
 mod facts;
 mod flo;
@@ -18,8 +20,10 @@ mod sequence;
 mod shape;
 #[cfg(test)]
 mod tests;
+mod time_word;
 mod timecode;
 mod video;
+mod window;
 
 pub use atomic::{Existing, folder_of, remove_leftovers, write_atomic, write_durable, write_streamed};
 pub use codec::{Format, encode_mask, encode_png, read_image};

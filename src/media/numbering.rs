@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::ops::Range;
 
+use super::counters;
+
 /// More digits than this are an identifier and no frame number.
 const MAX_DIGITS: usize = 18;
 
@@ -13,7 +15,7 @@ pub(super) struct Numbered {
     pub number: u64,
     pub name: OsString,
     /// Where the number stands in the name.
-    digits: Range<usize>,
+    pub digits: Range<usize>,
 }
 
 impl Numbered {
@@ -22,18 +24,36 @@ impl Numbered {
         Self { number: 0, name, digits: 0..0 }
     }
 
-    fn new(name: OsString, digits: Range<usize>) -> Self {
+    pub fn new(name: OsString, digits: Range<usize>) -> Self {
         let text = &name.as_encoded_bytes()[digits.clone()];
         let number = text.iter().fold(0, |number, digit| 10 * number + u64::from(digit - b'0'));
         Self { number, name, digits }
     }
 
-    /// The name with its number as `%04d` or the like.
-    pub fn pattern(&self) -> String {
+    /// A pattern for all the files, with `*` for each other run of digits that varies.
+    pub fn pattern_for(&self, files: &[Self]) -> String {
+        let text = |name: &OsStr, field: usize| {
+            Some(name.as_encoded_bytes()[digit_runs(name).get(field)?.clone()].to_vec())
+        };
+        let (name, mut pattern, mut done) = (self.name.as_encoded_bytes(), Vec::new(), 0);
+        for (field, run) in digit_runs(&self.name).into_iter().enumerate() {
+            let sign = match run == self.digits {
+                true => self.placeholder(),
+                false if files.iter().any(|file| text(&file.name, field) != text(&self.name, field)) => {
+                    "*".into()
+                }
+                false => continue,
+            };
+            pattern.extend([&name[done..run.start], sign.as_bytes()].concat());
+            done = run.end;
+        }
+        String::from_utf8_lossy(&[&pattern, &name[done..]].concat()).into_owned()
+    }
+
+    fn placeholder(&self) -> String {
         match self.digits.len() {
-            0 => self.name_with(""),
-            1 => self.name_with("%d"),
-            width => self.name_with(&format!("%0{width}d")),
+            1 => "%d".into(),
+            width => format!("%0{width}d"),
         }
     }
 
@@ -55,7 +75,7 @@ impl Numbered {
     }
 }
 
-/// A name such as `scan.%06d.dpx` or `scan.######.dpx`.
+/// A name such as `scan.%06d.dpx` or `scan.######.dpx`. A `*` in it stands for any digits.
 pub(super) struct Pattern<'a> {
     before: &'a str,
     width: usize,
@@ -79,19 +99,31 @@ impl<'a> Pattern<'a> {
     /// The names that fit, in number order.
     pub fn select(&self, names: Vec<OsString>) -> Vec<Numbered> {
         let fit = |name: OsString| {
-            let rest = name.as_encoded_bytes().strip_prefix(self.before.as_bytes())?;
-            let (digits, after) = rest.split_at(rest.len().checked_sub(self.after.len())?);
-            let fits = after.eq_ignore_ascii_case(self.after.as_bytes())
-                && (self.width.max(1)..=MAX_DIGITS).contains(&digits.len())
+            let bytes = name.as_encoded_bytes();
+            let start = matched(self.before.bytes(), bytes.iter().copied())?;
+            let after = self.after.bytes().rev().map(|byte| byte.to_ascii_lowercase());
+            let end = bytes.len() - matched(after, bytes[start..].iter().rev().map(u8::to_ascii_lowercase))?;
+            let digits = &bytes[start..end];
+            let fits = (self.width.max(1)..=MAX_DIGITS).contains(&digits.len())
                 && digits.iter().all(u8::is_ascii_digit)
                 && (digits.len() == self.width || digits[0] != b'0');
-            let digits = self.before.len()..self.before.len() + digits.len();
-            fits.then(|| Numbered::new(name, digits))
+            fits.then(|| Numbered::new(name, start..end))
         };
         let mut files: Vec<_> = names.into_iter().filter_map(fit).collect();
         sort(&mut files);
         files
     }
+}
+
+/// How many of a name's first bytes a part of a pattern stands for, if it fits them.
+fn matched(pattern: impl Iterator<Item = u8>, name: impl Iterator<Item = u8>) -> Option<usize> {
+    let (mut name, mut length) = (name.peekable(), 0);
+    for sign in pattern {
+        let digits =
+            std::iter::from_fn(|| name.next_if(|byte| sign == b'*' && byte.is_ascii_digit())).count();
+        length += if digits > 0 { digits } else { name.next_if_eq(&sign).map(|_| 1)? };
+    }
+    Some(length)
 }
 
 /// Sorts names of one file type into sequences, each in number order. Names with no number are
@@ -120,7 +152,7 @@ fn split_family(names: Vec<OsString>) -> Vec<Vec<Numbered>> {
     let files = names.into_iter().zip(&runs).map(|(name, runs)| Numbered::new(name, runs[field].clone()));
     let groups = grouped(files, Numbered::rest);
     // Names that carry two counters, such as an index and a key number, are still one sequence.
-    if groups.len() == count { vec![groups.into_iter().flatten().collect()] } else { groups }
+    if groups.len() == count { vec![counters::ordered(groups.concat())] } else { groups }
 }
 
 /// `001.png` beside `0001.png` is two sequences, whereas `9.png` beside `10.png` is one.
@@ -138,9 +170,23 @@ pub(super) fn repeated(files: &[Numbered]) -> Option<&[Numbered]> {
     files.windows(2).find(|pair| pair[0].number == pair[1].number)
 }
 
-/// The commonest difference between the numbers of sorted files.
-fn usual_step(files: &[Numbered]) -> u64 {
-    let steps = grouped(files.windows(2).map(|pair| pair[1].number - pair[0].number), |&step| step);
+/// The differences between the numbers of sorted files.
+pub(super) fn steps(files: &[Numbered]) -> impl Iterator<Item = u64> {
+    files.windows(2).map(|pair| pair[1].number - pair[0].number)
+}
+
+/// How many frames come before each of the sorted files, counting those that are missing.
+pub(super) fn places(files: &[Numbered]) -> Vec<u64> {
+    let usual = usual_step(files);
+    let later = steps(files).scan(0, |place, step| {
+        *place += step.div_ceil(usual);
+        Some(*place)
+    });
+    [0].into_iter().chain(later).collect()
+}
+
+pub(super) fn usual_step(files: &[Numbered]) -> u64 {
+    let steps = grouped(steps(files), |&step| step);
     steps.iter().rev().max_by_key(|alike| alike.len()).map_or(1, |alike| alike[0])
 }
 
@@ -187,7 +233,7 @@ fn stem(name: &OsStr) -> &[u8] {
     &name[..name.iter().rposition(|&byte| byte == b'.').unwrap_or(name.len())]
 }
 
-fn digit_runs(name: &OsStr) -> Vec<Range<usize>> {
+pub(super) fn digit_runs(name: &OsStr) -> Vec<Range<usize>> {
     let (mut runs, mut start) = (Vec::new(), 0);
     for run in stem(name).chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
         if run[0].is_ascii_digit() && run.len() <= MAX_DIGITS {

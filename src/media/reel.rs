@@ -5,15 +5,17 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::codec::{self, Codec, Format};
+use super::codec::{self, Codec, Format, Labels};
 use super::error::{At, MediaError, Problem};
 use super::facts::{Aspect, Facts, Rate};
 use super::listing::is_same_file;
-use super::numbering;
+use super::numbering::{self, Numbered};
 use super::sequence::Sequence;
 use super::shape::{Depth, Shape, layout_name};
+use super::time_word::Counting;
 use super::timecode::Timecode;
 use super::video::Video;
+use super::window::Window;
 use crate::raster::{Frame, Layout, Mask, Size, Transfer};
 
 /// An open reel. Clones share it, and any thread may read from it.
@@ -161,14 +163,43 @@ impl Reel {
         })
     }
 
-    /// A frame's timecode, counted on from the first frame's, if the user or the files state that.
-    /// It reads no file.
+    /// A frame's timecode, if the user or the files state one. A start or a new rate that the user
+    /// gives is counted on from the first frame, and through gaps. It reads no file.
     pub fn timecode(&self, index: usize) -> Option<Timecode> {
-        let first = self.facts.timecode.or(match &self.store {
-            Store::Frames(frames) => frames.header.timecode,
-            Store::Video(video) => video.timecode(),
+        match &self.store {
+            Store::Frames(frames) => frames.timecode(index, self.facts),
+            Store::Video(_) => self.recount().map(|(first, rate)| first.advanced(index as u64, rate)),
+        }
+    }
+
+    /// The timecode and rate that all frames are counted from, unless each file has its own.
+    fn recount(&self) -> Option<(Timecode, Rate)> {
+        match &self.store {
+            Store::Frames(frames) => frames.recount(self.facts),
+            Store::Video(video) => self.facts.timecode.or(video.timecode()).zip(self.rate()),
+        }
+    }
+
+    /// Why what the user has said does not fit together, or with the files, and what comes of it.
+    pub fn misfits(&self) -> Vec<String> {
+        let is_told = self.facts.rate.is_some() || self.facts.timecode.is_some();
+        let Some((first, rate)) = self.recount().filter(|_| is_told) else { return Vec::new() };
+        let too_fast = (!Counting::standard(rate).fits()).then(|| {
+            format!(
+                "DPX and EXR have no timecode for {rate} frames a second, so they are written without one"
+            )
         });
-        Some(first?.advanced(index as u64, self.rate().unwrap_or(Rate::FILM)))
+        first.misfit(rate).into_iter().chain(too_fast).collect()
+    }
+
+    /// The frames' files; a video has none.
+    pub(super) fn files(&self) -> &[Numbered] {
+        self.frames().map_or(&[], |frames| &frames.listing.files)
+    }
+
+    /// Where a frame lies in its display window.
+    pub(super) fn window(&self, index: usize) -> Window {
+        self.frames().map_or(Window::whole(self.size()), |frames| frames.window(index))
     }
 
     /// The name of the file format or the video codec, such as `DPX`.
@@ -189,14 +220,14 @@ impl Reel {
         self.frames().map_or_else(Vec::new, |frames| numbering::gaps(&frames.listing.files))
     }
 
-    /// What the user should be told on opening, gaps included.
+    /// What the user should be told on opening, gaps and [`Self::misfits`] included.
     pub fn warnings(&self) -> Vec<String> {
-        match &self.store {
+        let named = |text: String| format!("{}: {text}", self.location.display());
+        let of_files = match &self.store {
             Store::Frames(frames) => frames.warnings(),
-            Store::Video(video) => {
-                video.warnings().map(|text| format!("{}: {text}", self.location.display())).collect()
-            }
-        }
+            Store::Video(video) => video.warnings().map(named).collect(),
+        };
+        of_files.into_iter().chain(self.misfits().into_iter().map(named)).collect()
     }
 
     pub fn read(&self, index: usize) -> Result<Frame, MediaError> {
@@ -245,14 +276,20 @@ impl Reel {
         frames.output_name(index, format)
     }
 
-    /// Whether an unchanged frame can be written as `format` by copying its file.
-    pub fn can_copy(&self, format: Option<Format>) -> bool {
+    /// Whether `format` is the one that the reel's files are in.
+    pub fn keeps_format(&self, format: Option<Format>) -> bool {
         self.frames().is_some_and(|frames| frames.codec == self.output_format(format).into())
+    }
+
+    /// Whether an unchanged frame can be written as `format` by copying its file, which it cannot
+    /// if the user's facts belong in its header.
+    pub fn can_copy(&self, format: Option<Format>) -> bool {
+        self.keeps_format(format) && !self.facts.show_in(self.output_format(format))
     }
 
     /// A frame of this reel as it will read back once it is written as `format`.
     pub fn converted<'a>(&self, frame: &'a Frame, format: Format) -> Cow<'a, Frame> {
-        if self.can_copy(Some(format)) {
+        if self.keeps_format(Some(format)) {
             Cow::Borrowed(frame)
         } else {
             codec::storable(self.to_rgb(frame), format)
@@ -260,12 +297,24 @@ impl Reel {
     }
 
     /// The file for a frame of this reel. In the reel's own format it keeps the depth and metadata
-    /// of the source's file. The same frame always gives the same bytes.
+    /// of the source's file, but for the user's facts. The same frame always gives the same bytes.
     pub fn encode(&self, index: usize, frame: &Frame, format: Option<Format>) -> Result<Vec<u8>, MediaError> {
         let format = self.output_format(format);
-        match self.frames() {
-            Some(frames) => frames.encode(index, frame, format),
-            None => codec::encode(&self.to_rgb(frame), format, None, self.rate()).at(&self.location),
+        if let Some(frames) = self.frames() {
+            return frames.encode(index, frame, format, self.facts);
         }
+        let word = |(timecode, rate)| Counting::standard(rate).write(timecode, None);
+        let labels = Labels {
+            rate: self.rate(),
+            coding: self.facts.coding,
+            aspect: self.aspect(),
+            time_word: self.timecode(index).zip(self.rate()).map(word),
+        };
+        codec::encode(&self.to_rgb(frame), format, None, Some(labels)).at(&self.location)
+    }
+
+    /// A frame's mask as a PNG file, which says where the frame lies in its display window.
+    pub fn encode_mask(&self, index: usize, mask: &Mask) -> Vec<u8> {
+        codec::encode_mask_at(mask, self.window(index).offset)
     }
 }

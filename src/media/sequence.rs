@@ -4,10 +4,15 @@ use std::fs;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
-use super::codec::{self, Codec, Format, Header};
+use super::clock::Clock;
+use super::codec::{self, Codec, Format, Header, Labels};
 use super::error::{At, MediaError, Problem};
+use super::facts::{Facts, Rate};
 use super::listing::Listing;
 use super::numbering;
+use super::time_word::{Counting, TimeWord};
+use super::timecode::Timecode;
+use super::window::Window;
 use crate::raster::Frame;
 
 #[derive(Debug)]
@@ -17,14 +22,64 @@ pub(super) struct Sequence {
     pub codec: Codec,
     /// The header of a typical frame.
     pub header: Header,
+    /// For each frame, how many come before it, counting those that are missing.
+    places: Vec<u64>,
+    clock: Option<Clock>,
+    /// What was found on opening that the user should know.
+    notes: Vec<String>,
 }
 
 impl Sequence {
     pub fn open(path: &Path) -> Result<Self, MediaError> {
         let listing = Listing::of_frames(path)?;
-        let header = typical_header(&listing)?;
+        let (typical, header) = typical_header(&listing)?;
         let codec = Codec::of_name(&listing.path(0)).unwrap_or(header.codec);
-        Ok(Self { listing, codec, header })
+        let (places, step) = (numbering::places(&listing.files), numbering::usual_step(&listing.files));
+        let word_of = |index| codec::read_header(&listing.path(index)).ok()?.time_word;
+        let is_timed = header.codec.lossless().is_for_film();
+        let clock = is_timed.then(|| Clock::find(&places, step, header.rate, word_of)).flatten();
+        let rough =
+            "the timecode jumps too often to be followed, so it may be shown and given to video wrongly";
+        let notes = [
+            // A pattern has chosen its counter.
+            path.exists().then(|| listing.doubt()).flatten(),
+            header.caveat.map(|caveat| format!("{}: {caveat}", listing.path(typical).display())),
+            clock
+                .as_ref()
+                .filter(|clock| clock.is_rough)
+                .map(|_| format!("{}: {rough}", listing.folder.display())),
+        ];
+        Ok(Self { listing, codec, header, places, clock, notes: notes.into_iter().flatten().collect() })
+    }
+
+    /// The timecode that the files give a frame.
+    pub fn own_timecode(&self, index: usize) -> Option<Timecode> {
+        Some(self.clock.as_ref()?.at(self.places[index]))
+    }
+
+    /// A frame's timecode in the reel that the user describes.
+    pub fn timecode(&self, index: usize, facts: Facts) -> Option<Timecode> {
+        match self.recount(facts) {
+            Some((first, rate)) => Some(first.advanced(self.places[index], rate)),
+            None => self.own_timecode(index),
+        }
+    }
+
+    /// The timecode and rate from which the frames are counted afresh, if the facts call for that:
+    /// they give a start, or a new rate at which the files' timecodes would be wrong.
+    pub fn recount(&self, facts: Facts) -> Option<(Timecode, Rate)> {
+        let rate = facts.rate.or(self.header.rate).unwrap_or(Rate::FILM);
+        let is_new = facts.rate.is_some() && Rate::near(rate.fps()) != self.header.rate;
+        let outdated =
+            self.clock.as_ref().filter(|clock| is_new && clock.counting.rate.nominal() != rate.nominal());
+        Some((facts.timecode.or(outdated.map(|clock| clock.at(0)))?, rate))
+    }
+
+    /// Where a frame lies in its display window.
+    pub fn window(&self, index: usize) -> Window {
+        let own =
+            (self.header.codec == Codec::Exr).then(|| codec::read_header(&self.listing.path(index)).ok());
+        own.flatten().filter(|own| own.shape.matches(&self.header.shape)).unwrap_or(self.header).window
     }
 
     pub fn read(&self, index: usize) -> Result<Frame, MediaError> {
@@ -43,32 +98,86 @@ impl Sequence {
     pub fn with_gaps_filled(&self, longest: usize, wanted: &dyn Fn(u64) -> bool) -> Result<Self, MediaError> {
         let Listing { folder, files, strays, .. } = &self.listing;
         let files = numbering::filled(files, longest, wanted);
-        Ok(Self { listing: Listing::new(folder, files, strays.clone())?, ..*self })
+        Ok(Self {
+            places: numbering::places(&files),
+            listing: Listing::new(folder, files, strays.clone())?,
+            clock: self.clock.clone(),
+            notes: self.notes.clone(),
+            ..*self
+        })
     }
 
-    /// `frame` as a file of `format`, with as much as it can hold of what else the source file has.
-    pub fn encode(&self, index: usize, frame: &Frame, format: Format) -> Result<Vec<u8>, MediaError> {
-        let like =
-            |at: usize| codec::encode_like(self.whole_file(at)?, frame, format).at(&self.listing.path(at));
+    /// `frame` as a file of `format`, with the `facts` and as much as it can hold of what else the
+    /// source file has.
+    pub fn encode(
+        &self,
+        index: usize,
+        frame: &Frame,
+        format: Format,
+        facts: Facts,
+    ) -> Result<Vec<u8>, MediaError> {
+        let like = |model: usize| {
+            let file = self.whole_file(model)?;
+            self.encode_like(file, model, index, frame, format, facts).at(&self.listing.path(model))
+        };
         // A frame that was rebuilt because its file is unusable has only a neighbour to go by.
         like(index).or_else(|error| {
             let around = (1..=8).map(|step| index.wrapping_sub(step)).chain(index + 1..=index + 8);
             let is_lost = self.read(index).is_err();
             around
                 .filter(|&at| is_lost && at < self.listing.files.len())
-                .find_map(|at| Some(self.relabelled(like(at).ok()?, at, index)))
+                .find_map(|at| like(at).ok())
                 .ok_or(error)
         })
     }
 
-    /// A file with the header of frame `from`, made to name and count frame `index` if it is DPX.
-    fn relabelled(&self, mut file: Vec<u8>, from: usize, index: usize) -> Vec<u8> {
-        if let Ok(Header { codec: Codec::Dpx, rate, timecode, .. }) = codec::header(Cursor::new(&file)) {
-            let counted_on = || Some(timecode?.advanced(index.checked_sub(from)? as u64, rate?));
-            let name = self.listing.files[index].name.as_encoded_bytes();
-            codec::relabel_dpx(&mut file, name, index as i64 - from as i64, counted_on());
+    /// Frame `index` in the likeness of `file`, which is that of frame `model`.
+    fn encode_like(
+        &self,
+        file: Vec<u8>,
+        model: usize,
+        index: usize,
+        frame: &Frame,
+        format: Format,
+        facts: Facts,
+    ) -> Result<Vec<u8>, Problem> {
+        let header = codec::header(Cursor::new(&file))?;
+        let (is_own, is_converted) = (model == index, header.codec != format.into());
+        let time_word = match self.recount(facts) {
+            Some((first, rate)) => Some(
+                Counting::standard(rate).write(first.advanced(self.places[index], rate), header.time_word),
+            ),
+            None => self.carried_word(index, header.time_word, is_own, is_converted),
+        };
+        let labels = Labels { rate: facts.rate, coding: facts.coding, aspect: facts.aspect, time_word };
+        let says_so_already = facts.show_in(format) && labels.beyond(&header) == Labels::default();
+        if is_own && !is_converted && says_so_already && codec::decode(&file)?.samples() == frame.samples() {
+            return Ok(file);
         }
-        file
+        let mut file = codec::encode_like(file, frame, format, labels)?;
+        if !is_own && format == Format::Dpx {
+            let name = self.listing.files[index].name.as_encoded_bytes();
+            codec::rename_dpx(&mut file, name, self.places[index] as i64 - self.places[model] as i64);
+        }
+        Ok(file)
+    }
+
+    /// The files' timecode for a frame that is modelled on a file with the word `old`. None where
+    /// that word serves.
+    fn carried_word(
+        &self,
+        index: usize,
+        old: Option<TimeWord>,
+        is_own: bool,
+        is_converted: bool,
+    ) -> Option<TimeWord> {
+        let clock = self.clock.as_ref()?;
+        let counted = clock.at(self.places[index]);
+        if is_converted {
+            let stated = old.filter(|_| is_own && !clock.is_stuck).and_then(|word| clock.counting.read(word));
+            return Some(Counting::standard(clock.counting.rate).write(stated.unwrap_or(counted), old));
+        }
+        (!is_own && !clock.is_stuck).then(|| clock.counting.write(counted, old))
     }
 
     pub fn output_name(&self, index: usize, format: Format) -> PathBuf {
@@ -93,6 +202,7 @@ impl Sequence {
             .into_iter()
             .filter(|(_, list)| !list.is_empty())
             .map(|(what, list)| format!("{folder}: {what}: {list}"))
+            .chain(self.notes.iter().cloned())
             .collect()
     }
 
@@ -108,20 +218,21 @@ impl Sequence {
 }
 
 /// The header that most of a few frames agree on, so that one odd frame never speaks for the reel.
-fn typical_header(listing: &Listing) -> Result<Header, MediaError> {
+/// With it comes the index of its frame.
+fn typical_header(listing: &Listing) -> Result<(usize, Header), MediaError> {
     const TRIES: usize = 16;
     let count = listing.files.len();
     let spread = (0..TRIES).map(|step| step * count / TRIES);
-    let (mut tried, mut headers, mut first_error) = (Vec::new(), Vec::<Header>::new(), None);
+    let (mut tried, mut headers, mut first_error) = (Vec::new(), Vec::<(usize, Header)>::new(), None);
     for index in [0, count / 2, count - 1].into_iter().chain(spread) {
         if tried.contains(&index) {
             continue;
         }
         tried.push(index);
         match codec::read_header(&listing.path(index)) {
-            Ok(header) => match headers.iter().find(|other| other.shape.matches(&header.shape)) {
+            Ok(header) => match headers.iter().find(|(_, other)| other.shape.matches(&header.shape)) {
                 Some(&agreed) => return Ok(agreed),
-                None => headers.push(header),
+                None => headers.push((index, header)),
             },
             Err(error) => first_error = first_error.or(Some(error)),
         }

@@ -27,11 +27,15 @@ pub(in crate::media) fn storable(frame: Cow<'_, Frame>, format: Format) -> Cow<'
 pub(in crate::media) fn as_half(frame: &Frame) -> Frame {
     let Samples::F32(mut values) = frame.samples().clone() else { return frame.clone() };
     for pixel in values.chunks_exact_mut(frame.layout().channels()) {
-        pixel[..frame.layout().colours()]
-            .iter_mut()
-            .for_each(|value| *value = f16::from_f32(*value).to_f32());
+        pixel[..frame.layout().colours()].iter_mut().for_each(|value| *value = nearest_half(*value).to_f32());
     }
     Frame::new(frame.size(), frame.layout(), Samples::F32(values)).with_transfer(frame.transfer())
+}
+
+/// A value beyond 65504 would round to infinity, and stops there instead.
+pub(super) fn nearest_half(value: f32) -> f16 {
+    let most = f16::MAX.to_f32();
+    f16::from_f32(if value.is_finite() { value.clamp(-most, most) } else { value })
 }
 
 fn as_16_bit(frame: &Frame) -> Frame {

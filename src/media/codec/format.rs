@@ -28,6 +28,11 @@ impl Format {
             Self::Exr => "exr",
         }
     }
+
+    /// Whether its header has a rate, a coding and a timecode.
+    pub(in crate::media) fn is_for_film(self) -> bool {
+        matches!(self, Self::Dpx | Self::Exr)
+    }
 }
 
 impl fmt::Display for Format {

@@ -5,6 +5,7 @@ mod dpx;
 mod endian;
 mod exr;
 mod format;
+mod header;
 mod jpeg;
 mod orientation;
 mod png;
@@ -16,26 +17,15 @@ use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::path::Path;
 
 pub(super) use depth::{as_half, storable};
-pub(super) use dpx::relabel as relabel_dpx;
+pub(super) use dpx::rename as rename_dpx;
 pub(super) use format::Codec;
 pub use format::Format;
+pub(super) use header::{Caveat, Header, Labels};
 
 pub use self::png::encode_mask;
+pub(super) use self::png::{encode_mask_at, offset as png_offset};
 use super::error::{At, MediaError, Problem};
-use super::facts::{Aspect, Rate};
-use super::shape::Shape;
-use super::timecode::Timecode;
 use crate::raster::Frame;
-
-/// What can be learnt of a file without decoding it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Header {
-    pub codec: Codec,
-    pub shape: Shape,
-    pub rate: Option<Rate>,
-    pub aspect: Option<Aspect>,
-    pub timecode: Option<Timecode>,
-}
 
 /// Reads one picture of any supported format.
 pub fn read_image(path: &Path) -> Result<Frame, MediaError> {
@@ -45,7 +35,7 @@ pub fn read_image(path: &Path) -> Result<Frame, MediaError> {
 
 /// A grey or RGB frame as a PNG file.
 pub fn encode_png(frame: &Frame) -> Vec<u8> {
-    png::encode(&storable(Cow::Borrowed(frame), Format::Png), None)
+    png::encode(&storable(Cow::Borrowed(frame), Format::Png), None, None)
 }
 
 pub(super) fn read_header(path: &Path) -> Result<Header, MediaError> {
@@ -53,15 +43,13 @@ pub(super) fn read_header(path: &Path) -> Result<Header, MediaError> {
 }
 
 pub(super) fn header(mut input: impl BufRead + Seek) -> Result<Header, Problem> {
-    let codec = Codec::of_content(input.fill_buf()?)?;
-    let shape = match codec {
-        Codec::Png => png::shape(input)?,
-        Codec::Jpeg => jpeg::shape(input)?,
-        Codec::Tiff => tiff::shape(input)?,
-        Codec::Dpx => return dpx::header(input),
-        Codec::Exr => return exr::header(input),
-    };
-    Ok(Header { codec, shape, rate: None, aspect: None, timecode: None })
+    match Codec::of_content(input.fill_buf()?)? {
+        Codec::Png => png::header(input),
+        Codec::Jpeg => Ok(Header::plain(Codec::Jpeg, jpeg::shape(input)?)),
+        Codec::Tiff => tiff::header(input),
+        Codec::Dpx => dpx::header(input),
+        Codec::Exr => exr::header(input),
+    }
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
@@ -80,43 +68,52 @@ pub(super) fn check_whole(bytes: &[u8]) -> Result<(), Problem> {
         Codec::Png => png::is_whole(bytes),
         Codec::Jpeg => jpeg::is_whole(bytes),
         Codec::Tiff => tiff::is_whole(bytes),
-        Codec::Dpx => dpx::header(Cursor::new(bytes)).is_ok(),
+        Codec::Dpx => return dpx::check_whole(bytes),
         Codec::Exr => exr::is_whole(bytes),
     };
     if whole { Ok(()) } else { Err(Problem::CutShort) }
 }
 
-/// A grey or RGB frame as a new file, with the profile and the rate if `format` has room for them.
+/// A grey or RGB frame as a new file, with the profile and the labels if `format` has room for them.
 pub(super) fn encode(
     frame: &Frame,
     format: Format,
     profile: Option<&[u8]>,
-    rate: Option<Rate>,
+    labels: Option<Labels>,
 ) -> Result<Vec<u8>, Problem> {
-    let frame = storable(Cow::Borrowed(frame), format);
+    let (frame, labels) = (storable(Cow::Borrowed(frame), format), labels.unwrap_or_default());
     match format {
-        Format::Png => Ok(png::encode(&frame, profile)),
-        Format::Tiff => tiff::encode(&frame, profile),
-        Format::Dpx => dpx::encode(&frame, rate),
-        Format::Exr => exr::encode(&frame, rate),
+        Format::Png => Ok(png::encode(&frame, profile, labels.aspect)),
+        Format::Tiff => tiff::encode(&frame, profile, labels.aspect),
+        Format::Dpx => dpx::encode(&frame, labels),
+        Format::Exr => exr::encode(&frame, labels),
     }
 }
 
-/// `frame` as a file of `format` that keeps what it can of `source`, a file of the same shape.
-pub(super) fn encode_like(source: Vec<u8>, frame: &Frame, format: Format) -> Result<Vec<u8>, Problem> {
-    let Header { codec, shape, rate, .. } = header(Cursor::new(&source))?;
+/// `frame` as a file of `format` that keeps what it can of `source`, a file of the same shape, but
+/// for the `labels`. The timecode passes to another format only as one of these.
+pub(super) fn encode_like(
+    source: Vec<u8>,
+    frame: &Frame,
+    format: Format,
+    labels: Labels,
+) -> Result<Vec<u8>, Problem> {
+    let header = header(Cursor::new(&source))?;
+    let (Header { codec, shape, .. }, changes) = (header, labels.beyond(&header));
     if !shape.describes(frame) {
         return Err(Problem::Unfit(format!("the file is {shape}, unlike the frame that is to replace it")));
     }
     let profile = match (codec, format) {
-        (Codec::Png, Format::Png) => return Ok(png::encode_like(&source, frame)),
-        (Codec::Tiff, Format::Tiff) => return tiff::encode_like(&source, frame),
-        (Codec::Dpx, Format::Dpx) => return dpx::patched(source, frame),
-        (Codec::Exr, Format::Exr) => return exr::encode_like(&source, frame),
+        (Codec::Png, Format::Png) => return Ok(png::encode_like(&source, frame, changes.aspect)),
+        (Codec::Tiff, Format::Tiff) => return tiff::encode_like(&source, frame, changes.aspect),
+        (Codec::Dpx, Format::Dpx) => return dpx::patched(source, frame, changes),
+        (Codec::Exr, Format::Exr) => return exr::encode_like(&source, frame, changes),
         (Codec::Png, _) => png::profile(&source),
         (Codec::Jpeg, _) => jpeg::profile(&source),
         (Codec::Tiff, _) => tiff::profile(&source),
         (Codec::Dpx | Codec::Exr, _) => None,
     };
-    encode(frame, format, profile.as_deref(), rate)
+    let labels =
+        Labels { rate: labels.rate.or(header.rate), aspect: labels.aspect.or(header.aspect), ..labels };
+    encode(frame, format, profile.as_deref(), Some(labels))
 }

@@ -3,9 +3,15 @@
 use std::borrow::Cow;
 use std::io::{BufRead, Cursor, Seek};
 
-use png::{BitDepth, ColorType, Compression, DecodingError, Filter, Info, Reader, Transformations};
+use png::chunk::ChunkType;
+use png::{
+    BitDepth, ColorType, Compression, DecodingError, Filter, Info, PixelDimensions, Reader, Transformations,
+    Unit,
+};
 
+use super::{Caveat, Codec, Header};
 use crate::media::error::Problem;
+use crate::media::facts::Aspect;
 use crate::media::shape::{Depth, Shape, checked_size, layout_of};
 use crate::raster::{Frame, Mask, Samples, Size, Transfer};
 
@@ -16,9 +22,28 @@ const HEADER_END: usize = 33;
 const PIXEL_TYPE: std::ops::Range<usize> = 24..26;
 /// Deflate shrinks nothing to less than one part in this many.
 const BEST_COMPRESSION: usize = 1032;
+/// Pixels to the metre where nothing is known: 72 to the inch.
+const USUAL_DENSITY: u32 = 2835;
+/// The chunk that gives a picture's place on a page.
+const OFFSET: [u8; 4] = *b"oFFs";
 
-pub(super) fn shape(input: impl BufRead + Seek) -> Result<Shape, Problem> {
-    Ok(open(input)?.1)
+pub(super) fn header(input: impl BufRead + Seek) -> Result<Header, Problem> {
+    let (reader, shape) = open(input)?;
+    let header = Header::plain(Codec::Png, shape);
+    let Some(PixelDimensions { xppu, yppu, unit }) = reader.info().pixel_dims else { return Ok(header) };
+    let aspect = Aspect::stretched(f64::from(yppu) / f64::from(xppu));
+    Ok(match unit {
+        Unit::Meter => Header { aspect, ..header },
+        // FFmpeg writes these, and the other way up from the standard.
+        Unit::Unspecified => Header { caveat: aspect.map(|_| Caveat::BareRatio(xppu, yppu)), ..header },
+    })
+}
+
+/// Where the picture lies on its page, in pixels, if the file says.
+pub(in crate::media) fn offset(file: &[u8]) -> Option<[i64; 2]> {
+    let chunk = chunks(file).find(|chunk| chunk[4..8] == OFFSET)?;
+    let ([across, down, ..], Some(0)) = (chunk[8..].as_chunks().0, chunk.get(16)) else { return None };
+    Some([across, down].map(|&bytes| i32::from_be_bytes(bytes).into()))
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
@@ -49,17 +74,31 @@ pub(super) fn profile(bytes: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// Encodes a frame of 8 or 16 bits.
-pub(super) fn encode(frame: &Frame, profile: Option<&[u8]>) -> Vec<u8> {
+pub(super) fn encode(frame: &Frame, profile: Option<&[u8]>, aspect: Option<Aspect>) -> Vec<u8> {
+    let stretched = aspect.filter(|&aspect| aspect != Aspect::SQUARE);
+    encode_with(frame, profile, stretched.map(|aspect| density(aspect, USUAL_DENSITY)))
+}
+
+/// Densities in exactly the proportion of `aspect`, with about `across` pixels to the metre.
+fn density(aspect: Aspect, across: u32) -> PixelDimensions {
+    let times =
+        Some(across / aspect.down).filter(|&times| times > 0 && aspect.across.checked_mul(times).is_some());
+    let times = times.unwrap_or(1);
+    PixelDimensions { xppu: times * aspect.down, yppu: times * aspect.across, unit: Unit::Meter }
+}
+
+fn encode_with(frame: &Frame, profile: Option<&[u8]>, density: Option<PixelDimensions>) -> Vec<u8> {
     let mut info = grey_info(frame.size());
+    info.pixel_dims = density;
     info.icc_profile = profile.map(Cow::Borrowed);
     info.color_type = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba]
         [frame.layout().channels() - 1];
     match frame.samples() {
-        Samples::U8(values) => write(info, values, Filter::Paeth),
+        Samples::U8(values) => write(info, values, Filter::Paeth, None),
         Samples::U16 { values, .. } => {
             info.bit_depth = BitDepth::Sixteen;
             let pairs: Vec<_> = values.iter().map(|value| value.to_be_bytes()).collect();
-            write(info, pairs.as_flattened(), Filter::Paeth)
+            write(info, pairs.as_flattened(), Filter::Paeth, None)
         }
         Samples::F32(_) => unreachable!("floats are made storable first"),
     }
@@ -67,17 +106,27 @@ pub(super) fn encode(frame: &Frame, profile: Option<&[u8]>) -> Vec<u8> {
 
 /// A mask as a PNG file in which damage is white.
 pub fn encode_mask(mask: &Mask) -> Vec<u8> {
+    encode_mask_at(mask, [0, 0])
+}
+
+/// [`encode_mask`] for a mask that starts this far across and down its page.
+pub(in crate::media) fn encode_mask_at(mask: &Mask, offset: [i64; 2]) -> Vec<u8> {
     let levels: Vec<u8> = mask.values().iter().map(|&damaged| 255 * u8::from(damaged)).collect();
-    write(grey_info(mask.size()), &levels, Filter::NoFilter)
+    write(grey_info(mask.size()), &levels, Filter::NoFilter, (offset != [0, 0]).then_some(offset))
 }
 
 /// Encodes a frame with the profile, gamma, text and other descriptive chunks of `source`.
-pub(super) fn encode_like(source: &[u8], frame: &Frame) -> Vec<u8> {
-    let mut file = encode(frame, None);
+pub(super) fn encode_like(source: &[u8], frame: &Frame, aspect: Option<Aspect>) -> Vec<u8> {
+    let across = || {
+        let old = open(Cursor::new(source)).ok().and_then(|(reader, _)| reader.info().pixel_dims);
+        old.filter(|old| old.unit == Unit::Meter).map_or(USUAL_DENSITY, |old| old.xppu)
+    };
+    let mut file = encode_with(frame, None, aspect.map(|aspect| density(aspect, across())));
     let same_pixel_type = source.get(PIXEL_TYPE) == file.get(PIXEL_TYPE);
     let still_true = |chunk: &&[u8]| match &chunk[4..8] {
         b"tRNS" | b"hIST" | b"acTL" | b"fcTL" | b"fdAT" | b"iDOT" | b"dSIG" => false,
         b"bKGD" | b"sBIT" => same_pixel_type,
+        b"pHYs" => aspect.is_none(),
         name => name[0].is_ascii_lowercase(),
     };
     let kept: Vec<&[u8]> = chunks(source).filter(still_true).collect();
@@ -112,12 +161,16 @@ fn grey_info<'a>(size: Size) -> Info<'a> {
     Info::with_size(size.width as u32, size.height as u32)
 }
 
-fn write(info: Info<'_>, data: &[u8], filter: Filter) -> Vec<u8> {
+fn write(info: Info<'_>, data: &[u8], filter: Filter, offset: Option<[i64; 2]>) -> Vec<u8> {
     let mut file = Vec::with_capacity(data.len() * 3 / 4);
     let written = png::Encoder::with_info(&mut file, info).and_then(|mut encoder| {
         encoder.set_compression(Compression::Fast);
         encoder.set_filter(filter);
         let mut writer = encoder.write_header()?;
+        if let Some(offset) = offset {
+            let [across, down] = offset.map(|pixels| (pixels as i32).to_be_bytes());
+            writer.write_chunk(ChunkType(OFFSET), &[&across[..], &down, &[0]].concat())?;
+        }
         writer.write_image_data(data)?;
         writer.finish()
     });

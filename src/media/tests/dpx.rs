@@ -132,7 +132,7 @@ fn every_packing_reads_and_only_samples_change_on_writing() {
         let file = |frame| [recipe.file(frame), trailer.clone()].concat();
         assert_eq!(codec::decode(&file(&old)).unwrap(), old, "{recipe:?}");
         assert!(
-            codec::encode_like(file(&old), &new, Format::Dpx).unwrap() == file(&new),
+            codec::encode_like(file(&old), &new, Format::Dpx, Labels::default()).unwrap() == file(&new),
             "{recipe:?} {size}"
         );
     }
@@ -147,7 +147,7 @@ fn grey_ten_bit_rows_agree_with_ffmpeg() {
         let new = recipe.picture(size, 2);
         // FFmpeg 5 wants an unpadded file to be as long as a padded one.
         let old = [recipe.file(&recipe.picture(size, 1)), vec![0; 12]].concat();
-        put(folder.path(), "1.dpx", codec::encode_like(old, &new, Format::Dpx).unwrap());
+        put(folder.path(), "1.dpx", codec::encode_like(old, &new, Format::Dpx, Labels::default()).unwrap());
         let raw = run(folder.path(), "ffmpeg -i 1.dpx -f rawvideo -pix_fmt gray10le -");
         let values = raw.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).collect();
         assert_eq!(new.samples(), &Samples::U16 { values, bits: 10 }, "{width} {scanner:?}");
@@ -169,7 +169,7 @@ fn a_matte_in_an_element_of_its_own_is_alpha() {
         [frame.sample(12, 6, 2), frame.sample(12, 6, 3)],
         [colours.sample(12, 6, 2), matte.sample(12, 6, 0)]
     );
-    assert!(codec::encode_like(file.clone(), &frame, Format::Dpx).unwrap() == file);
+    assert!(codec::encode_like(file.clone(), &frame, Format::Dpx, Labels::default()).unwrap() == file);
 }
 
 #[test]
@@ -196,9 +196,97 @@ fn a_damaged_header_is_refused_or_its_file_is_written_back_unchanged() {
             file[at] = [0, 1, 2, 4, 10, 32, 52, 255, random.u8(..)][random.usize(..9)];
         }
         if let Ok(frame) = codec::decode(&file) {
-            assert!(codec::encode_like(file.clone(), &frame, Format::Dpx).unwrap() == file);
+            assert!(
+                codec::encode_like(file.clone(), &frame, Format::Dpx, Labels::default()).unwrap() == file
+            );
             read += 1;
         }
     }
     assert!((1000..3900).contains(&read), "{read}");
+}
+
+/// A picture in which each row continues the last.
+fn ramp(size: Size, layout: Layout, bits: u8) -> Frame {
+    let length = size.width * layout.channels();
+    let values =
+        (0..length * size.height).map(|at| (at % length * 37 + at / length + 1) as u16 % (1 << (bits - 1)));
+    let samples = match bits {
+        8 => Samples::U8(values.map(|value| value as u8).collect()),
+        _ => Samples::U16 { values: values.collect(), bits },
+    };
+    Frame::new(size, layout, samples).with_transfer(Transfer::Log)
+}
+
+#[test]
+fn filled_data_that_claim_to_be_packed_are_read_as_filled_or_refused() {
+    let size = Size::new(96, 40);
+    for (layout, bits, method, unused) in [
+        (Layout::Rgb, 10, 1, &[0, 0, 0, 0x03_u8][..]),
+        (Layout::Grey, 10, 2, &[0xc0, 0, 0, 0]),
+        (Layout::Rgb, 12, 1, &[0, 0x0f]),
+        (Layout::Rgba, 12, 2, &[0xf0, 0]),
+    ] {
+        let recipe = Recipe { layout, bits, method, ..GREY_10 };
+        let (old, new) = (recipe.picture(size, 1), recipe.picture(size, 2));
+        let mut dirty = recipe.file(&old);
+        dirty[805] = 0;
+        assert_says(codec::decode(&dirty), &["packing 0"]);
+        assert_says(codec::check_whole(&dirty), &["packing 0"]);
+        for trailer in [0, 700] {
+            let lying = |frame| {
+                let mut file = recipe.file(frame);
+                file[2048..]
+                    .iter_mut()
+                    .zip(unused.iter().cycle())
+                    .for_each(|(byte, unused)| *byte &= !unused);
+                file[805] = 0;
+                [file, vec![0; trailer]].concat()
+            };
+            assert_eq!(codec::decode(&lying(&old)).unwrap(), old, "{recipe:?}");
+            assert!(
+                codec::encode_like(lying(&old), &new, Format::Dpx, Labels::default()).unwrap() == lying(&new)
+            );
+        }
+        // Data that are truly packed stay so, even if filler makes them as long as filled ones.
+        let mut packed = Recipe { method: 0, ..recipe }.file(&old);
+        packed.resize(dirty.len(), 0);
+        assert_eq!(codec::decode(&packed).unwrap(), old, "{recipe:?}");
+    }
+}
+
+#[test]
+fn rows_without_padding_are_found_before_any_filler() {
+    let size = Size::new(13, 40);
+    for (layout, bits) in [(Layout::Rgb, 16), (Layout::Grey, 16), (Layout::Rgb, 8), (Layout::Rgb, 12)] {
+        let recipe = Recipe { layout, bits, ..GREY_10 };
+        let row = size.width * layout.channels() * usize::from(bits).div_ceil(8);
+        let padded = row.next_multiple_of(4);
+        let new = recipe.picture(size, 2);
+        for old in [recipe.picture(size, 1), ramp(size, layout, bits)] {
+            for (filler, length) in [(0, 0), (0, 16), (0xff, (padded - row) * size.height), (0, 4096)] {
+                let unpadded = |frame| {
+                    let file = recipe.file(frame);
+                    let rows = file[2048..].chunks(padded).flat_map(|line| &line[..row]);
+                    file[..2048].iter().chain(rows).copied().chain(vec![filler; length]).collect::<Vec<_>>()
+                };
+                assert_eq!(codec::decode(&unpadded(&old)).unwrap(), old, "{recipe:?} {length}");
+                let written = codec::encode_like(unpadded(&old), &new, Format::Dpx, Labels::default());
+                assert!(written.unwrap() == unpadded(&new));
+            }
+        }
+        let whole = recipe.file(&new);
+        assert_says(codec::check_whole(&whole[..whole.len() - 20]), &["cut short"]);
+    }
+}
+
+#[test]
+fn rows_padded_with_left_over_memory_above_a_black_bar_are_still_padded() {
+    let (recipe, size) = (Recipe { layout: Layout::Rgb, bits: 16, ..GREY_10 }, Size::new(13, 40));
+    let mut frame = ramp(size, Layout::Rgb, 16);
+    (36..40).for_each(|y| frame.set_working(0, y, &[Texel::ZERO; 13]));
+    let mut file = recipe.file(&frame);
+    for (y, line) in file[2048..].chunks_mut(80).enumerate() {
+        line[78..].fill(36_u8.saturating_sub(y as u8));
+    }
+    assert_eq!(codec::decode(&file).unwrap(), frame);
 }

@@ -1,10 +1,15 @@
 //! Files as people and scanners really make them. FFmpeg is the independent reader and writer.
 
+mod counters;
 mod dpx;
+mod facts;
 mod masks;
 mod pictures;
 mod reels;
+mod tiffs;
+mod timecodes;
 mod video;
+mod windows;
 
 use std::fmt::Debug;
 use std::fs;
@@ -13,6 +18,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
+use super::codec::Labels;
 use super::*;
 use crate::raster::{Frame, Layout, Mask, Samples, Size, Texel};
 
@@ -60,6 +66,36 @@ fn reel_folder(names: &[&str]) -> TempDir {
 
 fn grey(seed: usize) -> Frame {
     noise(SIZE, Layout::Grey, Depth::Bits(8), seed as u64)
+}
+
+/// A folder with a DPX frame for each number, which has these fields of four bytes.
+fn dpx_folder(frames: impl IntoIterator<Item = (u64, Vec<(usize, u32)>)>) -> TempDir {
+    let folder = folder();
+    for (number, fields) in frames {
+        let frame = noise(SIZE, Layout::Rgb, Depth::Bits(10), number);
+        let mut file = codec::encode(&frame, Format::Dpx, None, None).unwrap();
+        fields.iter().for_each(|&(at, value)| file[at..at + 4].copy_from_slice(&value.to_be_bytes()));
+        put(folder.path(), &format!("{number:04}.dpx"), file);
+    }
+    folder
+}
+
+/// Writes every frame of the reel as it is, the way that an export does, and opens the result.
+fn exported(reel: &Reel, format: Format) -> (TempDir, Reel) {
+    let folder = folder();
+    for index in 0..reel.len() {
+        let file = match reel.can_copy(Some(format)) {
+            true => reel.file(index),
+            false => reel.encode(index, &reel.read(index).unwrap(), Some(format)),
+        };
+        fs::write(folder.path().join(reel.output_name(index, Some(format))), file.unwrap()).unwrap();
+    }
+    let reel = Reel::open(folder.path()).unwrap();
+    (folder, reel)
+}
+
+fn timecodes(reel: &Reel) -> Vec<String> {
+    (0..reel.len()).map(|index| reel.timecode(index).unwrap().to_string()).collect()
 }
 
 /// A blotch whose edges cut through chroma blocks.

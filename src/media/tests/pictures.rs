@@ -143,7 +143,8 @@ fn tiff_reads_as_shown_however_it_is_stored() {
         let frame = codec::decode(&file).unwrap();
         assert_eq!(frame.samples(), &expected, "{tags:?}");
         assert_eq!(
-            codec::decode(&codec::encode_like(file, &frame, Format::Tiff).unwrap()).unwrap(),
+            codec::decode(&codec::encode_like(file, &frame, Format::Tiff, Labels::default()).unwrap())
+                .unwrap(),
             frame,
             "{tags:?}"
         );
@@ -225,5 +226,60 @@ fn a_damaged_file_is_refused_or_reads_as_its_header_says() {
             }
             assert!(codec::check_whole(&whole[..random.usize(..whole.len() - 4)]).is_err(), "{format}");
         }
+    }
+}
+
+#[test]
+fn a_repair_beside_the_brightest_half_float_is_finite() {
+    let folder = folder();
+    let exr = folder.path().join("1.exr");
+    openexr::write_rgb_file(&exr, 2, 2, |_, _| (half::f16::MAX, half::f16::MIN, half::f16::INFINITY))
+        .unwrap();
+    let tags: &[(u16, &[u16])] =
+        &[(256, &[2]), (257, &[2]), (258, &[16]), (273, &[8]), (277, &[3]), (279, &[24]), (339, &[3])];
+    let tiff = put(folder.path(), "1.tif", tiff_file(&[0x7b, 0xff, 0xfb, 0xff, 0x7c, 0].repeat(4), tags));
+    for path in [exr, tiff] {
+        let reel = Reel::open(&path).unwrap();
+        let source = reel.read(0).unwrap();
+        let mut raw = source.clone();
+        raw.set_working(0, 0, &[source.working(source.size().rect())[(0, 0)] * 1.01]);
+        assert!(raw.sample(0, 0, 0) > 70_000.0);
+        let mut settled = raw.clone();
+        reel.settle(&source, &mut settled, None);
+        assert_eq!(
+            [0, 1, 5].map(|at| settled.sample(at / 3, 0, at % 3)),
+            [65_504.0, -65_504.0, f32::INFINITY]
+        );
+        for frame in [&raw, &settled] {
+            assert_eq!(codec::decode(&reel.encode(0, frame, None).unwrap()).unwrap(), settled);
+        }
+    }
+}
+
+#[test]
+fn exr_channels_are_found_however_they_are_spelt() {
+    let cases: [(&[&str], &[f32]); 6] = [
+        (&["r", "g", "b"], &[0.0, 1.0, 2.0]),
+        (&["a", "b", "g", "r"], &[3.0, 2.0, 1.0, 0.0]),
+        (&["N.Y", "rgba.red", "rgba.green", "rgba.blue", "rgba.alpha"], &[1.0, 2.0, 3.0, 4.0]),
+        (&["diffuse.red", "diffuse.green", "diffuse.blue", "rgba.R", "rgba.G", "rgba.B"], &[3.0, 4.0, 5.0]),
+        (&["b", "g", "r", "R", "G", "B"], &[3.0, 4.0, 5.0]),
+        (&["scan.Y", "Z"], &[0.0]),
+    ];
+    for (names, pixel) in cases {
+        let channel = |(at, &name): (usize, &&str)| {
+            openexr::AnyChannel::new(name, openexr::FlatSamples::F32(vec![at as f32; SIZE.area()]))
+        };
+        let channels = openexr::AnyChannels::sort(names.iter().enumerate().map(channel).collect());
+        let folder = folder();
+        let path = folder.path().join("1.exr");
+        openexr::Image::from_channels((13, 7), channels).write().non_parallel().to_file(&path).unwrap();
+        assert_eq!(
+            read_image(&path).unwrap().samples(),
+            &Samples::F32(pixel.repeat(SIZE.area())),
+            "{names:?}"
+        );
+        let result = rewritten(&path);
+        assert!(names.iter().all(|name| contains(&result, format!("{name}\0").as_bytes())));
     }
 }

@@ -1,27 +1,35 @@
 //! DPX. A frame is written by patching the samples that changed into the source's own bytes, so
 //! that headers, user data and padding survive whether or not they are understood.
 
+mod element;
+mod fields;
 mod header;
+mod label;
 mod packing;
 
 use std::io::{Read, Seek, SeekFrom};
 
-pub(in crate::media) use header::relabel;
-use header::{Element, Header};
+use element::Element;
+use fields::FULL_LENGTH;
+use header::Header;
+pub(in crate::media) use label::rename;
 
-use super::Codec;
+use super::{Codec, Labels};
 use crate::media::error::Problem;
-use crate::media::facts::Rate;
 use crate::media::shape::{Depth, Shape};
 use crate::raster::{Frame, Samples};
 
 pub(super) fn header(mut input: impl Read + Seek) -> Result<super::Header, Problem> {
-    let mut start = Vec::with_capacity(header::FULL_LENGTH);
-    input.by_ref().take(header::FULL_LENGTH as u64).read_to_end(&mut start)?;
-    let Header { stored, orientation, rate, timecode, .. } =
+    let mut start = Vec::with_capacity(FULL_LENGTH);
+    input.by_ref().take(FULL_LENGTH as u64).read_to_end(&mut start)?;
+    let Header { stored, orientation, rate, aspect, time_word, .. } =
         Header::parse(&start, input.seek(SeekFrom::End(0))?)?;
     let shape = Shape { size: orientation.turned(stored.size), ..stored };
-    Ok(super::Header { codec: Codec::Dpx, shape, rate, aspect: None, timecode })
+    Ok(super::Header { aspect, ..super::Header::plain(Codec::Dpx, shape).timed(rate, time_word) })
+}
+
+pub(super) fn check_whole(bytes: &[u8]) -> Result<(), Problem> {
+    Header::parse(bytes, bytes.len() as u64).map(drop)
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
@@ -35,19 +43,20 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
 }
 
 /// A new file for a frame of 8, 10, 12 or 16 bits.
-pub(super) fn encode(frame: &Frame, rate: Option<Rate>) -> Result<Vec<u8>, Problem> {
+pub(super) fn encode(frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> {
     let Depth::Bits(bits) = Depth::of(frame) else { unreachable!("floats are made storable first") };
-    patched(header::blank_file(frame, bits.into(), rate), frame)
+    patched(label::blank_file(frame, bits.into()), frame, labels)
 }
 
 /// `file` with the samples of `frame`, which has the shape of the file's own picture.
-pub(super) fn patched(mut file: Vec<u8>, frame: &Frame) -> Result<Vec<u8>, Problem> {
+pub(super) fn patched(mut file: Vec<u8>, frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> {
     let header = Header::parse(&file, file.len() as u64)?;
     match header.orientation.stored(frame).samples() {
         Samples::U8(values) => patch(&mut file, &header, values, u32::from),
         Samples::U16 { values, .. } => patch(&mut file, &header, values, u32::from),
         Samples::F32(values) => patch(&mut file, &header, values, f32::to_bits),
     }
+    label::label(&mut file, &header, labels);
     Ok(file)
 }
 

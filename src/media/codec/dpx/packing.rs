@@ -30,6 +30,16 @@ impl Coding {
         }
     }
 
+    /// Whether the bits above and below the samples are zero in each unit of `data`.
+    pub fn unused_bits_are_clear(self, data: &[u8]) -> bool {
+        let (length, used) = match self.packing {
+            Packing::Single { bytes, padding } => (bytes, self.ones() << padding),
+            Packing::Triple { padding, .. } => (4, ((1 << 30) - 1) << padding),
+            Packing::Tight => return true,
+        };
+        data.chunks_exact(length).all(|unit| self.endian.read(unit) & !used == 0)
+    }
+
     /// The first byte of the unit in which a sample starts, the unit's length, and the sample's
     /// lowest bit in it.
     #[inline]

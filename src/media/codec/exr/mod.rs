@@ -1,26 +1,23 @@
 //! OpenEXR. The picture is the data window of the first part that has colour or luminance; other
 //! channels, other parts and all attributes are carried along.
 
+mod attributes;
 mod bytes;
+mod channels;
 
 use std::io::{Cursor, Read, Seek};
 
-use exr::meta::attribute::{ChannelList, SampleType};
+use exr::meta::attribute::SampleType;
 use exr::prelude::{
-    AnyChannel, AnyChannels, AttributeValue, Blocks, Compression, Encoding, FlatImage, FlatSamples, Image,
-    Layer, LayerAttributes, LineOrder, MetaData, ReadChannels, ReadLayers, Text, WritableImage, read,
+    AnyChannel, AnyChannels, Blocks, Compression, Encoding, FlatImage, FlatSamples, Image, Layer,
+    LayerAttributes, LineOrder, MetaData, ReadChannels, ReadLayers, WritableImage, read,
 };
-use half::f16;
 
-use super::{Codec, Header};
+use super::depth::nearest_half;
+use super::{Header, Labels};
 use crate::media::error::Problem;
-use crate::media::facts::Rate;
 use crate::media::shape::{Depth, Shape, checked_size, layout_of};
-use crate::raster::{Frame, Samples, Transfer};
-
-/// Our attribute for frames that were converted from another format and are not linear.
-const TRANSFER: &str = "reelmendTransfer";
-const TRANSFERS: [(Transfer, &str); 2] = [(Transfer::Display, "display"), (Transfer::Log, "log")];
+use crate::raster::{Frame, Samples};
 
 /// Where in a file the picture is.
 struct Picture {
@@ -66,34 +63,36 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
 }
 
 /// A new file for a float frame.
-pub(super) fn encode(frame: &Frame, rate: Option<Rate>) -> Result<Vec<u8>, Problem> {
+pub(super) fn encode(frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> {
     let colours: &[&str] = if frame.layout().colours() == 1 { &["Y", "A"] } else { &["R", "G", "B", "A"] };
     let channels = (0..frame.layout().channels())
         .map(|channel| AnyChannel::new(colours[channel], FlatSamples::F32(plane(frame, channel).collect())));
-    let frames_per_second = rate.map(|rate| (rate.frames as i32, rate.seconds));
-    let mut attributes = LayerAttributes { frames_per_second, ..LayerAttributes::default() };
-    if let Some((_, name)) = TRANSFERS.into_iter().find(|&(transfer, _)| transfer == frame.transfer()) {
-        attributes.other.insert(TRANSFER.into(), AttributeValue::Text(name.into()));
-    }
     let encoding = Encoding {
         compression: Compression::ZIP16,
         blocks: Blocks::ScanLines,
         line_order: LineOrder::Increasing,
     };
     let size = (frame.size().width, frame.size().height);
-    let single =
-        Image::from_layer(Layer::new(size, attributes, encoding, AnyChannels::sort(channels.collect())));
-    write(&Image { attributes: single.attributes, layer_data: [single.layer_data].into_iter().collect() })
+    let single = Image::from_layer(Layer::new(
+        size,
+        LayerAttributes::default(),
+        encoding,
+        AnyChannels::sort(channels.collect()),
+    ));
+    let mut image =
+        Image { attributes: single.attributes, layer_data: [single.layer_data].into_iter().collect() };
+    attributes::label(&mut image, 0, Labels { coding: labels.coding.or(Some(frame.transfer())), ..labels });
+    write(&image)
 }
 
 /// `source` with the samples of `frame`. Lossy compression gives way to ZIP.
-pub(super) fn encode_like(source: &[u8], frame: &Frame) -> Result<Vec<u8>, Problem> {
+pub(super) fn encode_like(source: &[u8], frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> {
     let (picture, mut image) = read_all(source)?;
     for (channel, &place) in picture.channels.iter().enumerate() {
         match &mut image.layer_data[picture.part].channel_data.list[place].sample_data {
             FlatSamples::F16(stored) => (stored.iter_mut().zip(plane(frame, channel)))
                 .filter(|(old, new)| old.to_f32().to_bits() != new.to_bits())
-                .for_each(|(old, new)| *old = f16::from_f32(new)),
+                .for_each(|(old, new)| *old = nearest_half(new)),
             stored => *stored = FlatSamples::F32(plane(frame, channel).collect()),
         }
     }
@@ -106,6 +105,7 @@ pub(super) fn encode_like(source: &[u8], frame: &Frame) -> Result<Vec<u8>, Probl
             part.encoding.compression = Compression::ZIP16;
         }
     }
+    attributes::label(&mut image, picture.part, labels);
     write(&image)
 }
 
@@ -131,50 +131,19 @@ fn find_picture(input: impl Read) -> Result<Picture, Problem> {
     let sizes = (parts.iter())
         .map(|part| checked_size(part.layer_size.width() as u64, part.layer_size.height() as u64))
         .collect::<Result<Vec<_>, _>>()?;
-    let found =
-        parts.iter().enumerate().find_map(|(index, part)| Some((index, picture_channels(&part.channels)?)));
+    let found = parts
+        .iter()
+        .enumerate()
+        .find_map(|(index, part)| Some((index, channels::of_picture(&part.channels)?)));
     let (part, channels) =
         found.ok_or_else(|| Problem::Unsupported("EXR with no R, G and B or Y channels".into()))?;
-    let (list, attributes) = (&parts[part].channels.list, &parts[part].own_attributes);
+    let list = &parts[part].channels.list;
     let layout = layout_of(channels.len()).expect("colours and perhaps alpha");
     let is_half =
         channels[..layout.colours()].iter().all(|&place| list[place].sample_type == SampleType::F16);
-    let stated = attributes.other.get(&Text::from(TRANSFER));
-    let transfer = (TRANSFERS.into_iter())
-        .find(|&(_, name)| stated == Some(&AttributeValue::Text(name.into())))
-        .map_or(Transfer::Linear, |(transfer, _)| transfer);
-    let shape = Shape {
-        size: sizes[part],
-        layout,
-        depth: if is_half { Depth::Half } else { Depth::Float },
-        transfer,
-    };
-    let rate = attributes
-        .frames_per_second
-        .and_then(|(frames, seconds)| Rate::near(f64::from(frames) / f64::from(seconds)));
-    Ok(Picture {
-        header: Header { codec: Codec::Exr, shape, rate, aspect: None, timecode: None },
-        part,
-        channels,
-    })
-}
-
-/// The places of R, G and B, or of Y, or of a part's only channel; and then of any alpha.
-fn picture_channels(channels: &ChannelList) -> Option<Vec<usize>> {
-    let names: Vec<String> =
-        (channels.list.iter())
-            .map(|channel| {
-                if channel.sample_type == SampleType::U32 { String::new() } else { channel.name.to_string() }
-            })
-            .collect();
-    let in_layer = |layer: &str| {
-        let place = |name: &str| names.iter().position(|other| other.strip_prefix(layer) == Some(name));
-        let colours: Option<Vec<_>> = ["R", "G", "B"].into_iter().map(place).collect();
-        Some(colours.or_else(|| Some(vec![place("Y")?]))?.into_iter().chain(place("A")).collect())
-    };
-    let layers = names.iter().filter_map(|name| Some(&name[..=name.rfind('.')?]));
-    let only = (names.len() == 1 && !names[0].is_empty()).then(|| vec![0]);
-    std::iter::once("").chain(layers).find_map(in_layer).or(only)
+    let depth = if is_half { Depth::Half } else { Depth::Float };
+    let shape = Shape { size: sizes[part], layout, depth, transfer: attributes::transfer(&parts[part]) };
+    Ok(Picture { header: attributes::header(&parts[part], shape), part, channels })
 }
 
 fn write(image: &FlatImage) -> Result<Vec<u8>, Problem> {

@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::io::{Read, Seek, SeekFrom};
 
+use super::tag;
 use crate::media::codec::endian::Endian;
 use crate::media::error::Problem;
 
 const SHORT: u16 = 3;
 const LONG: u16 = 4;
+const RATIONAL: u16 = 5;
 const UNDEFINED: u16 = 7;
 /// Types from this one on exist only in BigTIFF.
 const LONG8: u16 = 16;
@@ -41,17 +43,6 @@ impl Directory {
         Self { endian, fields: BTreeMap::new() }
     }
 
-    /// The first directory of a TIFF or BigTIFF file.
-    pub fn read(mut input: impl Read + Seek) -> Result<Self, Problem> {
-        let length = input.seek(SeekFrom::End(0))?;
-        let mut parser = Parser { input, length, allowance: 2 * length, endian: Endian::Little, word: 4 };
-        let start = parser.bytes(0, 4)?;
-        parser.endian = if start[0] == b'M' { Endian::Big } else { Endian::Little };
-        parser.word = if parser.endian.read(&start[2..]) == 43 { 8 } else { 4 };
-        let first = parser.number(parser.word as u64, parser.word)?;
-        parser.directory(first, 2)
-    }
-
     pub fn numbers(&self, tag: u16) -> Vec<u64> {
         match self.fields.get(&tag) {
             Some(Field::Values { kind, bytes }) => bytes
@@ -71,6 +62,36 @@ impl Directory {
             Field::Values { bytes, .. } => Some(bytes),
             Field::Link(_) => None,
         }
+    }
+
+    /// A numerator and a denominator, neither of them zero.
+    pub fn fraction(&self, tag: u16) -> Option<[u64; 2]> {
+        let Some(Field::Values { kind: RATIONAL, bytes }) = self.fields.get(&tag) else { return None };
+        let fraction = [bytes.get(..4)?, bytes.get(4..8)?].map(|half| self.endian.read(half));
+        (!fraction.contains(&0)).then_some(fraction)
+    }
+
+    /// The tags that give the positions and the lengths of the strips or tiles.
+    pub fn chunk_tags(&self) -> [u16; 2] {
+        match self.bytes(tag::TILE_OFFSETS) {
+            Some(_) => [tag::TILE_OFFSETS, tag::TILE_LENGTHS],
+            None => [tag::STRIP_OFFSETS, tag::STRIP_LENGTHS],
+        }
+    }
+
+    /// The position and the length of each strip or tile.
+    pub fn chunks(&self) -> impl Iterator<Item = (u64, u64)> {
+        let [offsets, lengths] = self.chunk_tags().map(|tag| self.numbers(tag));
+        offsets.into_iter().zip(lengths)
+    }
+
+    /// Whether a file of this length has every strip or tile.
+    pub fn lies_within(&self, length: usize) -> bool {
+        self.chunks().all(|(offset, bytes)| offset.saturating_add(bytes) <= length as u64)
+    }
+
+    pub fn set_fraction(&mut self, tag: u16, fraction: [u64; 2]) {
+        self.set_numbers(tag, RATIONAL, 4, &fraction);
     }
 
     pub fn set_shorts(&mut self, tag: u16, values: &[u64]) {
@@ -97,10 +118,10 @@ impl Directory {
         Self { endian: self.endian, fields: kept.map(|(&tag, field)| (tag, field.clone())).collect() }
     }
 
-    /// Appends the directory to `out`, which will stand at `base` in a classic TIFF file, and
-    /// gives the eight bytes with which that file must begin.
-    pub fn finish(&self, out: &mut Vec<u8>, base: usize) -> Result<Vec<u8>, Problem> {
-        let first = self.append(out, base);
+    /// Appends the directory and those of later `pages` to `out`, which will stand at `base` in a
+    /// classic TIFF file, and gives the eight bytes with which that file must begin.
+    pub fn finish(&self, pages: &[Self], out: &mut Vec<u8>, base: usize) -> Result<Vec<u8>, Problem> {
+        let first = pages.iter().rev().chain([self]).fold(0, |next, page| page.append(out, base, next));
         if u32::try_from(base + out.len()).is_err() {
             return Err(Problem::Limit { found: "the size of this TIFF file".into(), limit: "4 GB".into() });
         }
@@ -109,7 +130,7 @@ impl Directory {
         Ok(start)
     }
 
-    fn append(&self, out: &mut Vec<u8>, base: usize) -> u64 {
+    fn append(&self, out: &mut Vec<u8>, base: usize, next: u64) -> u64 {
         let aligned = |out: &mut Vec<u8>| {
             out.resize(out.len() + (base + out.len()) % 2, 0);
             (base + out.len()) as u64
@@ -129,7 +150,7 @@ impl Directory {
                     (*kind, bytes.len() / value_length(*kind).unwrap_or(1))
                 }
                 Field::Link(directory) => {
-                    self.endian.push(&mut place, 4, directory.append(out, base));
+                    self.endian.push(&mut place, 4, directory.append(out, base, 0));
                     (LONG, 1)
                 }
             };
@@ -142,12 +163,12 @@ impl Directory {
         let position = aligned(out);
         self.endian.push(out, 2, entries.len() as u64 / 12);
         out.extend(entries);
-        out.extend([0; 4]);
+        self.endian.push(out, 4, next);
         position
     }
 }
 
-struct Parser<R> {
+pub(super) struct Parser<R> {
     input: R,
     length: u64,
     /// How much more may be read: fields that all point at the same bytes must not fill memory.
@@ -158,6 +179,23 @@ struct Parser<R> {
 }
 
 impl<R: Read + Seek> Parser<R> {
+    /// A parser for a TIFF or BigTIFF file, and the position of its first directory.
+    pub fn open(mut input: R) -> Result<(Self, u64), Problem> {
+        let length = input.seek(SeekFrom::End(0))?;
+        let mut parser = Self { input, length, allowance: 2 * length, endian: Endian::Little, word: 4 };
+        let start = parser.bytes(0, 4)?;
+        parser.endian = if start[0] == b'M' { Endian::Big } else { Endian::Little };
+        parser.word = if parser.endian.read(&start[2..]) == 43 { 8 } else { 4 };
+        let first = parser.number(parser.word as u64, parser.word)?;
+        Ok((parser, first))
+    }
+
+    /// The directory at a position, and the position of the next, which is 0 after the last.
+    pub fn page(&mut self, at: u64) -> Result<(Directory, u64), Problem> {
+        let (directory, end) = self.directory(at, 2)?;
+        Ok((directory, self.number(end, self.word).unwrap_or(0)))
+    }
+
     fn bytes(&mut self, at: u64, length: u64) -> Result<Vec<u8>, Problem> {
         if at.saturating_add(length) > self.length || length > self.allowance {
             return Err(Problem::CutShort);
@@ -174,7 +212,8 @@ impl<R: Read + Seek> Parser<R> {
         Ok(self.endian.read(&bytes))
     }
 
-    fn directory(&mut self, at: u64, links_to_follow: usize) -> Result<Directory, Problem> {
+    /// A directory, and where its entries end.
+    fn directory(&mut self, at: u64, links_to_follow: usize) -> Result<(Directory, u64), Problem> {
         let (endian, word) = (self.endian, self.word);
         let (count_length, entry_length) = (if word == 8 { 8 } else { 2 }, 4 + 2 * word);
         let count = self.number(at, count_length)?;
@@ -194,11 +233,11 @@ impl<R: Read + Seek> Parser<R> {
                 directory.fields.insert(tag, Field::Values { kind, bytes });
             // Editors often leave these links dangling, which does the picture no harm.
             } else if links_to_follow > 0
-                && let Ok(linked) = self.directory(endian.read(&bytes), links_to_follow - 1)
+                && let Ok((linked, _)) = self.directory(endian.read(&bytes), links_to_follow - 1)
             {
                 directory.fields.insert(tag, Field::Link(linked));
             }
         }
-        Ok(directory)
+        Ok((directory, at + (count_length + entries.len()) as u64))
     }
 }

@@ -2,6 +2,7 @@
 //! kept is decided here, since scanners use more of the format than the crate interprets.
 
 mod directory;
+mod pages;
 mod read;
 mod write;
 
@@ -12,11 +13,15 @@ pub(super) use read::decode;
 pub(super) use write::{encode, encode_like};
 
 use super::orientation::Orientation;
+use super::{Caveat, Codec, Header};
 use crate::media::error::Problem;
+use crate::media::facts::Aspect;
 use crate::media::shape::{Depth, Shape, checked_size, layout_of};
-use crate::raster::{Layout, Transfer};
+use crate::raster::{Layout, Size, Transfer};
 
 mod tag {
+    pub const KIND: u16 = 254;
+    pub const OLD_KIND: u16 = 255;
     pub const WIDTH: u16 = 256;
     pub const HEIGHT: u16 = 257;
     pub const BITS: u16 = 258;
@@ -28,13 +33,19 @@ mod tag {
     pub const SAMPLES: u16 = 277;
     pub const ROWS_PER_STRIP: u16 = 278;
     pub const STRIP_LENGTHS: u16 = 279;
+    pub const X_RESOLUTION: u16 = 282;
+    pub const Y_RESOLUTION: u16 = 283;
     pub const PLANAR: u16 = 284;
+    pub const FREE_OFFSETS: u16 = 288;
+    pub const FREE_LENGTHS: u16 = 289;
+    pub const RESOLUTION_UNIT: u16 = 296;
     pub const PREDICTOR: u16 = 317;
     pub const PALETTE: u16 = 320;
     pub const TILE_WIDTH: u16 = 322;
     pub const TILE_HEIGHT: u16 = 323;
     pub const TILE_OFFSETS: u16 = 324;
     pub const TILE_LENGTHS: u16 = 325;
+    pub const SUB_PICTURES: u16 = 330;
     pub const EXTRA_SAMPLES: u16 = 338;
     pub const SAMPLE_FORMAT: u16 = 339;
     pub const JPEG_TABLES: u16 = 347;
@@ -49,9 +60,10 @@ const UNCOMPRESSED: u64 = 1;
 const UNSIGNED: u64 = 1;
 const FLOAT: u64 = 3;
 
-/// The first picture of a file, as its directory describes it.
+/// The main picture of a file, as its directory describes it.
 struct Picture {
     directory: Directory,
+    other_pages: Vec<Directory>,
     /// The frame that it decodes to, before its orientation is applied.
     stored: Shape,
     orientation: Orientation,
@@ -63,7 +75,7 @@ struct Picture {
 
 impl Picture {
     fn read(input: impl Read + Seek) -> Result<Self, Problem> {
-        let directory = Directory::read(input)?;
+        let (directory, other_pages) = pages::read(input)?;
         let number = |tag, default| directory.number(tag).unwrap_or(default);
         let size = checked_size(number(tag::WIDTH, 0), number(tag::HEIGHT, 0))?;
         let (samples, bits) = (number(tag::SAMPLES, 1) as usize, number(tag::BITS, 1) as usize);
@@ -99,35 +111,50 @@ impl Picture {
         };
         let transfer = if matches!(depth, Depth::Bits(_)) { Transfer::Display } else { Transfer::Linear };
         let stored = Shape { size, layout, depth, transfer };
-        Ok(Self { directory, stored, orientation, photometric, samples, bits })
+        Ok(Self { directory, other_pages, stored, orientation, photometric, samples, bits })
     }
 
-    /// The tags that give the positions and the lengths of the strips or tiles.
-    fn chunk_tags(&self) -> [u16; 2] {
-        match self.directory.bytes(tag::TILE_OFFSETS) {
-            Some(_) => [tag::TILE_OFFSETS, tag::TILE_LENGTHS],
-            None => [tag::STRIP_OFFSETS, tag::STRIP_LENGTHS],
+    /// The width and height of a tile, if the picture is in tiles.
+    fn tile(&self) -> Result<Option<Size>, Problem> {
+        if self.directory.chunk_tags()[0] != tag::TILE_OFFSETS {
+            return Ok(None);
         }
+        let [width, height] =
+            [tag::TILE_WIDTH, tag::TILE_HEIGHT].map(|tag| self.directory.number(tag).unwrap_or(0));
+        checked_size(width, height)
+            .map(Some)
+            .map_err(|_| Problem::invalid("TIFF", format!("its tiles are {width}×{height}")))
     }
 
     /// Whether a file of this length can hold all that the directory promises.
     fn fits(&self, length: usize) -> bool {
-        let [offsets, lengths] = self.chunk_tags().map(|tag| self.directory.numbers(tag));
         let best_compression = match self.directory.number(tag::COMPRESSION) {
             None | Some(UNCOMPRESSED) => 1,
             Some(_) => 1 << 12,
         };
-        self.stored.size.area() * self.samples * self.bits / 8 / best_compression <= length
-            && offsets
-                .iter()
-                .zip(lengths)
-                .all(|(offset, bytes)| offset.saturating_add(bytes) <= length as u64)
+        let Size { width, height } = self.stored.size;
+        let width = width.max(self.tile().ok().flatten().map_or(0, |tile| tile.width));
+        width * height * self.samples * self.bits / 8 / best_compression <= length
+            && self.directory.lies_within(length)
+            && pages::fit(&self.other_pages, length)
     }
 }
 
-pub(super) fn shape(input: impl Read + Seek) -> Result<Shape, Problem> {
-    let Picture { stored, orientation, .. } = Picture::read(input)?;
-    Ok(Shape { size: orientation.turned(stored.size), ..stored })
+/// The tags for the resolution across and down the picture as shown.
+fn resolution_tags(orientation: Orientation) -> [u16; 2] {
+    let [x, y] = [tag::X_RESOLUTION, tag::Y_RESOLUTION];
+    if orientation.transposed { [y, x] } else { [x, y] }
+}
+
+pub(super) fn header(input: impl Read + Seek) -> Result<Header, Problem> {
+    let Picture { directory, other_pages, stored, orientation, .. } = Picture::read(input)?;
+    let [across, down] = resolution_tags(orientation)
+        .map(|tag| directory.fraction(tag).map(|[pixels, units]| pixels as f64 / units as f64));
+    Ok(Header {
+        aspect: across.zip(down).and_then(|(across, down)| Aspect::stretched(down / across)),
+        caveat: other_pages.first().map(|page| Caveat::Pages(other_pages.len(), pages::size(page))),
+        ..Header::plain(Codec::Tiff, Shape { size: orientation.turned(stored.size), ..stored })
+    })
 }
 
 pub(super) fn is_whole(bytes: &[u8]) -> bool {
@@ -135,5 +162,5 @@ pub(super) fn is_whole(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn profile(bytes: &[u8]) -> Option<Vec<u8>> {
-    Directory::read(Cursor::new(bytes)).ok()?.bytes(tag::PROFILE).map(<[u8]>::to_vec)
+    pages::read(Cursor::new(bytes)).ok()?.0.bytes(tag::PROFILE).map(<[u8]>::to_vec)
 }

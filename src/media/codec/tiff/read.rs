@@ -9,8 +9,8 @@ use tiff::decoder::{Decoder, Limits};
 
 use super::{BLACK_IS_ZERO, FLOAT, PALETTE, Picture, UNSIGNED, WHITE_IS_ZERO, tag};
 use crate::media::error::Problem;
-use crate::media::shape::{Depth, MAX_SIDE};
-use crate::raster::{Frame, Samples};
+use crate::media::shape::Depth;
+use crate::raster::{Frame, Samples, Size};
 
 pub(in crate::media::codec) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
     let picture = Picture::read(Cursor::new(bytes))?;
@@ -116,6 +116,41 @@ impl Source<'_> {
 
     /// Fills `out` with the rows of a plane, in the machine's byte order.
     fn decompress(&self, plane: usize, out: &mut [u8]) -> Result<(), Problem> {
+        let Size { width, height } = self.picture.stored.size;
+        let all: Vec<_> = self.picture.directory.chunks().collect();
+        let each = all.len() / self.planes();
+        let chunks = &all[plane * each..][..each];
+        let Some(tile) = self.picture.tile()? else {
+            let rows = self.picture.directory.number(tag::ROWS_PER_STRIP).unwrap_or(u64::MAX);
+            return self.strips(chunks, Size::new(width, rows.min(height as u64) as usize), out);
+        };
+        // The crate reads a tile row by row, in which its LZW decoder can take a pause for the end
+        // of the data. So it is shown each column of tiles as strips, which it reads whole.
+        let (columns, tile_bytes) = (width.div_ceil(tile.width), self.row_bytes(tile.width));
+        if each != columns * height.div_ceil(tile.height) || self.row_bytes(8 * tile.width) != 8 * tile_bytes
+        {
+            return Err(Problem::invalid(
+                "TIFF",
+                format!("{each} tiles of {tile} do not make up its picture"),
+            ));
+        }
+        let mut decoded = vec![0; tile_bytes * height];
+        for column in 0..columns {
+            let tiles: Vec<_> = chunks[column..].iter().step_by(columns).copied().collect();
+            self.strips(&tiles, tile, &mut decoded)?;
+            for (row, part) in
+                out.chunks_exact_mut(self.row_bytes(width)).zip(decoded.chunks_exact(tile_bytes))
+            {
+                let rest = &mut row[column * tile_bytes..];
+                let length = rest.len().min(tile_bytes);
+                rest[..length].copy_from_slice(&part[..length]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills `out` with strips of this size, which reach from the top of the picture to its foot.
+    fn strips(&self, chunks: &[(u64, u64)], strip: Size, out: &mut [u8]) -> Result<(), Problem> {
         let Picture { directory, stored, bits, .. } = self.picture;
         let mut shown =
             directory.only(|tag| [tag::COMPRESSION, tag::PREDICTOR, tag::JPEG_TABLES].contains(&tag));
@@ -124,33 +159,22 @@ impl Source<'_> {
         if as_bytes && directory.number(tag::PREDICTOR).is_some_and(|predictor| predictor != 1) {
             return Err(Problem::Unsupported(format!("{bits}-bit TIFF with a predictor")));
         }
-        let across = |pixels: usize| if as_bytes { self.row_bytes(pixels) } else { pixels } as u64;
-        let height = stored.size.height as u64;
-        shown.set_longs(tag::WIDTH, &[across(stored.size.width)]);
-        shown.set_longs(tag::HEIGHT, &[height]);
+        shown.set_longs(
+            tag::WIDTH,
+            &[if as_bytes { self.row_bytes(strip.width) } else { strip.width } as u64],
+        );
+        shown.set_longs(tag::HEIGHT, &[stored.size.height as u64]);
         shown.set_shorts(tag::BITS, &[if as_bytes { 8 } else { *bits as u64 }]);
         shown.set_shorts(tag::SAMPLES, &[if as_bytes { 1 } else { self.bands() as u64 }]);
         shown.set_shorts(tag::PHOTOMETRIC, &[BLACK_IS_ZERO]);
         let is_integer = matches!(stored.depth, Depth::Bits(_));
         shown.set_shorts(tag::SAMPLE_FORMAT, &[if is_integer { UNSIGNED } else { FLOAT }]);
-        let rows = directory.number(tag::ROWS_PER_STRIP).map_or(height, |rows| rows.min(height));
-        shown.set_longs(tag::ROWS_PER_STRIP, &[rows]);
-        if let [Some(width), Some(height)] =
-            [tag::TILE_WIDTH, tag::TILE_HEIGHT].map(|tag| directory.number(tag))
-        {
-            if width.max(height) > MAX_SIDE as u64 {
-                return Err(Problem::invalid("TIFF", format!("its tiles are {width}×{height}")));
-            }
-            shown.set_longs(tag::TILE_WIDTH, &[across(width as usize)]);
-            shown.set_longs(tag::TILE_HEIGHT, &[height]);
-        }
-        for tag in self.picture.chunk_tags() {
-            let all = directory.numbers(tag);
-            let each = all.len() / self.planes();
-            shown.set_longs(tag, &all[plane * each..][..each]);
-        }
+        shown.set_longs(tag::ROWS_PER_STRIP, &[strip.height as u64]);
+        let (offsets, lengths): (Vec<_>, Vec<_>) = chunks.iter().copied().unzip();
+        shown.set_longs(tag::STRIP_OFFSETS, &offsets);
+        shown.set_longs(tag::STRIP_LENGTHS, &lengths);
         let mut end = Vec::new();
-        let start = shown.finish(&mut end, self.bytes.len())?;
+        let start = shown.finish(&[], &mut end, self.bytes.len())?;
         let file = Joined { parts: [&start, &self.bytes[start.len()..], &end], position: 0 };
         Ok(Decoder::new(file)?.with_limits(Limits::unlimited()).read_image_bytes(out)?)
     }

@@ -3,13 +3,18 @@
 use std::borrow::Cow;
 use std::io::Cursor;
 
-use half::f16;
 use tiff::encoder::compression::{CompressionAlgorithm, Deflate, DeflateLevel, Lzw, Packbits};
 
 use super::directory::Directory;
-use super::{BLACK_IS_ZERO, FLOAT, Picture, RGB, UNCOMPRESSED, UNSIGNED, WHITE_IS_ZERO, read, tag};
+use super::{
+    BLACK_IS_ZERO, FLOAT, Picture, RGB, UNCOMPRESSED, UNSIGNED, WHITE_IS_ZERO, pages, read, resolution_tags,
+    tag,
+};
+use crate::media::codec::depth::nearest_half;
 use crate::media::codec::endian::Endian;
+use crate::media::codec::orientation::Orientation;
 use crate::media::error::Problem;
+use crate::media::facts::Aspect;
 use crate::media::shape::Depth;
 use crate::raster::{Frame, Samples};
 
@@ -18,38 +23,75 @@ const DEFLATE: u64 = 8;
 const PACKBITS: u64 = 32_773;
 const DIFFERENCES: u64 = 2;
 const STRAIGHT_ALPHA: u64 = 2;
+const NO_UNIT: u64 = 1;
 const STRIP_BYTES: usize = 1 << 18;
 
 /// A new, uncompressed file.
-pub(in crate::media::codec) fn encode(frame: &Frame, profile: Option<&[u8]>) -> Result<Vec<u8>, Problem> {
+pub(in crate::media::codec) fn encode(
+    frame: &Frame,
+    profile: Option<&[u8]>,
+    aspect: Option<Aspect>,
+) -> Result<Vec<u8>, Problem> {
     let mut directory = Directory::empty(Endian::Little);
     if let Some(profile) = profile {
         directory.set_bytes(tag::PROFILE, profile);
     }
-    write(directory, frame, Depth::of(frame))
+    set_aspect(&mut directory, aspect.unwrap_or(Aspect::SQUARE), Orientation::default());
+    write(directory, frame, Depth::of(frame), &[], &[])
 }
 
-/// A file with the byte order, depth, lossless compression and descriptive tags of `source`.
-pub(in crate::media::codec) fn encode_like(source: &[u8], frame: &Frame) -> Result<Vec<u8>, Problem> {
+/// A file with the byte order, depth, lossless compression, descriptive tags and other pages of `source`.
+pub(in crate::media::codec) fn encode_like(
+    source: &[u8],
+    frame: &Frame,
+    aspect: Option<Aspect>,
+) -> Result<Vec<u8>, Problem> {
     let picture = Picture::read(Cursor::new(source))?;
+    if !pages::fit(&picture.other_pages, source.len()) {
+        return Err(Problem::CutShort);
+    }
     let expanded = picture.samples != frame.layout().channels() || picture.bits < 8;
-    let directory = picture.directory.only(|tag| match tag {
+    let mut directory = picture.directory.only(|tag| match tag {
         // Free space, fax options, the palette, tiles, sub-pictures and JPEG tables.
         288 | 289 | 292 | 293 | 320 | 322..=325 | 330 | 347 | 512..=521 => false,
         // The range of the samples and their curves.
         280 | 281 | 291 | 301 => !expanded,
         _ => true,
     });
+    if let Some(aspect) = aspect {
+        set_aspect(&mut directory, aspect, picture.orientation);
+    }
     let mut frame = picture.orientation.stored(frame);
     if picture.photometric == WHITE_IS_ZERO {
         let mut samples = frame.samples().clone();
         read::invert(&mut samples);
         frame = Cow::Owned(picture.stored.frame(samples));
     }
-    write(directory, &frame, picture.stored.depth)
+    write(directory, &frame, picture.stored.depth, &picture.other_pages, source)
 }
 
-fn write(mut directory: Directory, frame: &Frame, depth: Depth) -> Result<Vec<u8>, Problem> {
+/// Sets the resolution down the picture. That across it stays, if there is one.
+fn set_aspect(directory: &mut Directory, aspect: Aspect, orientation: Orientation) {
+    let [across, down] = resolution_tags(orientation);
+    let scaled =
+        |[pixels, units]: [u64; 2]| [pixels * u64::from(aspect.across), units * u64::from(aspect.down)];
+    let fits = |fraction: &[u64; 2]| fraction.iter().all(|&number| u32::try_from(number).is_ok());
+    let known = directory.fraction(across).map(scaled).filter(fits);
+    if known.is_none() {
+        directory.set_fraction(across, [1, 1]);
+        directory.set_shorts(tag::RESOLUTION_UNIT, &[NO_UNIT]);
+    }
+    directory.set_fraction(down, known.unwrap_or(scaled([1, 1])));
+}
+
+/// A file of `frame`, followed by some pages of `source`.
+fn write(
+    mut directory: Directory,
+    frame: &Frame,
+    depth: Depth,
+    other_pages: &[Directory],
+    source: &[u8],
+) -> Result<Vec<u8>, Problem> {
     let (size, layout) = (frame.size(), frame.layout());
     let (bits, format) = match depth {
         Depth::Bits(bits) => (usize::from(bits), UNSIGNED),
@@ -103,7 +145,8 @@ fn write(mut directory: Directory, frame: &Frame, depth: Depth) -> Result<Vec<u8
     if layout.has_alpha() && directory.number(tag::EXTRA_SAMPLES).is_none() {
         directory.set_shorts(tag::EXTRA_SAMPLES, &[STRAIGHT_ALPHA]);
     }
-    let start = directory.finish(&mut file, 0)?;
+    let other_pages: Vec<_> = other_pages.iter().map(|page| pages::copy(page, source, &mut file)).collect();
+    let start = directory.finish(&other_pages, &mut file, 0)?;
     file[..start.len()].copy_from_slice(&start);
     Ok(file)
 }
@@ -135,7 +178,7 @@ fn store_row(frame: &Frame, y: usize, depth: Depth, endian: Endian, differences:
             }
         }
         (Samples::F32(values), Depth::Half) => {
-            store::<2>(out, endian, |index| f16::from_f32(values[row.start + index]).to_bits().into());
+            store::<2>(out, endian, |index| nearest_half(values[row.start + index]).to_bits().into());
         }
         (Samples::F32(values), _) => store::<4>(out, endian, |index| values[row.start + index].to_bits()),
     }

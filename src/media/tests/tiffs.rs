@@ -1,0 +1,100 @@
+//! TIFF in tiles, with several pictures, and with its resolution.
+
+use std::io::Cursor;
+
+use tiff::decoder::{Decoder, DecodingResult, ifd::Value};
+use tiff::encoder::{Rational, TiffEncoder, colortype};
+use tiff::tags::Tag;
+
+use super::*;
+
+fn bytes_of(frame: &Frame) -> &[u8] {
+    let Samples::U8(values) = frame.samples() else { panic!("an 8-bit frame") };
+    values
+}
+
+/// A file of grey pages, each with the value of its NewSubfileType tag.
+fn pages(pages: &[(&Frame, u32)]) -> Vec<u8> {
+    let mut file = Cursor::new(Vec::new());
+    let mut encoder =
+        TiffEncoder::new_big(&mut file).unwrap().with_compression(tiff::encoder::Compression::Lzw);
+    for (frame, kind) in pages {
+        let Size { width, height } = frame.size();
+        let mut page = encoder.new_image::<colortype::Gray8>(width as u32, height as u32).unwrap();
+        page.encoder().write_tag(Tag::NewSubfileType, kind).unwrap();
+        page.resolution(tiff::tags::ResolutionUnit::Inch, Rational { n: 2400, d: 1 });
+        page.write_data(bytes_of(frame)).unwrap();
+    }
+    file.into_inner()
+}
+
+#[test]
+fn a_thumbnail_is_not_the_picture() {
+    let [small, large] =
+        [Size::new(4, 2), Size::new(12, 6)].map(|size| noise(size, Layout::Grey, Depth::Bits(8), 1));
+    let main = grey(0);
+    for file in [[(&large, 1), (&main, 0)], [(&small, 0), (&main, 0)], [(&main, 0), (&small, 1)]] {
+        let folder = folder();
+        let reel = Reel::open(&put(folder.path(), "1.tif", pages(&file))).unwrap();
+        assert_eq!(reel.read(0).unwrap(), main);
+        assert_eq!(reel.warnings().is_empty(), file.iter().any(|&(_, kind)| kind == 1));
+        let frame = repaired(&reel, 0);
+        assert_eq!(codec::decode(&reel.encode(0, &frame, None).unwrap()).unwrap(), frame);
+    }
+    let whole = pages(&[(&small, 1), (&main, 0)]);
+    assert_says(codec::decode(&whole[..whole.len() - 100]), &["cut short"]);
+}
+
+#[test]
+fn a_picture_below_its_thumbnail_is_found() {
+    let mut file = Cursor::new(Vec::new());
+    let mut encoder = TiffEncoder::new(&mut file).unwrap();
+    let mut below = encoder.extra_directory().unwrap();
+    let data = below.write_data(bytes_of(&grey(0))).unwrap();
+    for (tag, value) in [(256, 13), (257, 7), (258, 8), (273, data as u16), (279, 13 * 7)] {
+        below.write_tag(Tag::from_u16_exhaustive(tag), value).unwrap();
+    }
+    let position = below.finish_with_offsets().unwrap().offset;
+    let mut thumbnail = encoder.new_image::<colortype::Gray8>(1, 1).unwrap();
+    thumbnail.encoder().write_tag(Tag::NewSubfileType, 1_u32).unwrap();
+    thumbnail.encoder().write_tag(Tag::from_u16_exhaustive(330), position).unwrap();
+    thumbnail.write_data(&[9]).unwrap();
+    assert_eq!(codec::decode(&file.into_inner()).unwrap(), grey(0));
+}
+
+#[test]
+fn a_second_page_is_named_and_kept() {
+    let (folder, infrared) = (folder(), grey(1));
+    let reel = Reel::open(&put(folder.path(), "1.tif", pages(&[(&grey(0), 2), (&infrared, 2)]))).unwrap();
+    assert_says(Err::<(), _>(reel.warnings().concat()), &["1.tif", "second page", "13×7"]);
+    let frame = repaired(&reel, 0);
+    let mut decoder = Decoder::new(Cursor::new(reel.encode(0, &frame, None).unwrap())).unwrap();
+    for (at, page) in [frame, infrared].iter().enumerate() {
+        decoder.seek_to_image(at).unwrap();
+        assert!(
+            matches!(decoder.read_image().unwrap(), DecodingResult::U8(values) if values == bytes_of(page))
+        );
+    }
+    assert!(!decoder.more_images());
+}
+
+#[test]
+fn the_resolution_is_always_written_and_tells_the_aspect() {
+    let resolution = |path: &Path, aspect| {
+        let reel = Reel::open(path).unwrap().with_facts(Facts { aspect, ..Facts::default() });
+        let file = reel.encode(0, &grey(0), Some(Format::Tiff)).unwrap();
+        let mut decoder = Decoder::new(Cursor::new(file)).unwrap();
+        let both = [Tag::XResolution, Tag::YResolution].map(|tag| decoder.get_tag(tag).unwrap());
+        (both, decoder.get_tag_u32(Tag::ResolutionUnit).unwrap())
+    };
+    let folder = reel_folder(&["1.png"]);
+    let (png, scan) = (folder.path().join("1.png"), put(folder.path(), "1.tif", pages(&[(&grey(0), 0)])));
+    assert_eq!(resolution(&png, None), ([Value::Rational(1, 1), Value::Rational(1, 1)], 1));
+    assert_eq!(resolution(&png, Aspect::new(4, 3)), ([Value::Rational(1, 1), Value::Rational(4, 3)], 1));
+    assert_eq!(
+        resolution(&scan, Aspect::new(2, 1)),
+        ([Value::Rational(2400, 1), Value::Rational(4800, 1)], 2)
+    );
+    run(folder.path(), "ffmpeg -i 1.png -vf setsar=2 wide.tif");
+    assert_eq!(Reel::open(&folder.path().join("wide.tif")).unwrap().aspect(), Aspect::new(2, 1));
+}
