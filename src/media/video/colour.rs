@@ -1,6 +1,7 @@
 //! A video's colour tags, and what they mean for its YUV samples.
 
-use crate::raster::{Frame, Layout, Mask, Rect, Samples, Size, Texel};
+use super::pixels::Pixels;
+use crate::raster::{Frame, Layout, Mask, Rect, Samples, Size, Texel, Transfer};
 
 /// FFmpeg's names for the code points of ITU-T H.273, from 0 on.
 const MATRICES: &str = "gbr bt709 - - fcc bt470bg smpte170m smpte240m ycgco bt2020nc bt2020c smpte2085 \
@@ -10,6 +11,8 @@ const PRIMARIES: &str =
 const CURVES: &str = "- bt709 - - bt470m bt470bg smpte170m smpte240m linear log100 log316 iec61966-2-4 bt1361e \
                       iec61966-2-1 bt2020-10 bt2020-12 smpte2084 smpte428 arib-std-b67";
 pub(super) const BT709: usize = 1;
+const LINEAR: usize = 8;
+const LOGARITHMIC: [usize; 2] = [9, 10];
 
 /// The tags as H.273 code points. What a file does not state stays unstated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,6 +32,16 @@ impl Colour {
             primaries: code(PRIMARIES, primaries),
             curve: code(CURVES, curve),
         }
+    }
+
+    /// The tags once the user has said how the samples are coded. A curve that disagrees is dropped.
+    pub fn coded_as(self, coding: Transfer) -> Self {
+        let curve = match coding {
+            Transfer::Linear => Some(LINEAR),
+            Transfer::Log => self.curve.filter(|curve| LOGARITHMIC.contains(curve)),
+            Transfer::Display => self.curve.filter(|curve| *curve != LINEAR && !LOGARITHMIC.contains(curve)),
+        };
+        Self { curve, ..self }
     }
 
     /// The shares of red and blue in luma. Untagged video is BT.709 above standard definition.
@@ -89,24 +102,25 @@ impl Colour {
 
 /// Gives each block of `repaired` one chroma: the block's mean if all of it is masked, and
 /// otherwise the source's, which pixels outside the mask depend on.
-pub(super) fn share_chroma(block: Size, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
+pub(super) fn share_chroma(pixels: Pixels, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
     let size = source.size();
-    for top in (0..size.height).step_by(block.height) {
-        let band = Rect::spanning(0..size.width, top..(top + block.height).min(size.height));
-        if mask.is_some_and(|mask| !band.rows().any(|y| mask.row(y).contains(&true))) {
+    for rows in pixels.chroma_rows(size.height) {
+        if mask.is_some_and(|mask| !rows.iter().any(|&y| mask.row(y).contains(&true))) {
             continue;
         }
+        let top = rows[0];
+        let band = Rect::spanning(0..size.width, top..rows[rows.len() - 1] + 1);
         let (old, mut new) = (source.working(band), repaired.working(band));
-        for left in (0..size.width).step_by(block.width) {
-            let columns = left..(left + block.width).min(size.width);
-            let pixels = || (0..band.height).flat_map(|y| columns.clone().map(move |x| (x, y)));
-            let shared = if mask.is_none_or(|mask| pixels().all(|(x, y)| mask[(x, top + y)])) {
-                pixels().fold(Texel::ZERO, |sum, at| sum + new[at]) * (pixels().count() as f32).recip()
+        for left in (0..size.width).step_by(pixels.block.width) {
+            let columns = left..(left + pixels.block.width).min(size.width);
+            let block = || rows.iter().flat_map(|y| columns.clone().map(move |x| (x, y - top)));
+            let shared = if mask.is_none_or(|mask| block().all(|(x, y)| mask[(x, top + y)])) {
+                block().fold(Texel::ZERO, |sum, at| sum + new[at]) * (block().count() as f32).recip()
             } else {
                 old[(left, 0)]
             };
-            pixels().for_each(|at| new[at].0[1..3].copy_from_slice(&shared.0[1..3]));
+            block().for_each(|at| new[at].0[1..3].copy_from_slice(&shared.0[1..3]));
         }
-        band.rows().for_each(|y| repaired.set_working(0, y, new.row(y - top)));
+        rows.iter().for_each(|&y| repaired.set_working(0, y, new.row(y - top)));
     }
 }

@@ -1,10 +1,20 @@
 //! Video files, through the FFmpeg that is installed.
 
+mod carriage;
 mod colour;
+mod container;
 mod decoder;
+mod delivery;
+mod description;
 mod encoding;
+mod extras;
+mod head;
+mod index;
+mod json;
+mod notice;
 mod pixels;
 mod probe;
+mod run;
 mod tool;
 mod writer;
 
@@ -12,8 +22,11 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use decoder::Decoder;
+use description::Description;
 pub use encoding::VideoCodec;
 use probe::Probe;
+#[cfg(test)]
+pub(super) use probe::both_indices;
 pub use writer::VideoWriter;
 
 use super::error::Problem;
@@ -47,7 +60,7 @@ impl Video {
     }
 
     pub fn shape(&self) -> Shape {
-        let Probe { size, pixels, .. } = self.probe;
+        let Description { size, pixels, .. } = self.probe.description;
         Shape { size, layout: pixels.layout, depth: Depth::Bits(pixels.bits), transfer: Transfer::Display }
     }
 
@@ -56,16 +69,16 @@ impl Video {
     }
 
     pub fn aspect(&self) -> Option<Aspect> {
-        self.probe.aspect.and_then(|(across, down)| Aspect::new(across, down))
+        self.probe.description.aspect
     }
 
     /// The timecode of the first frame.
     pub fn timecode(&self) -> Option<Timecode> {
-        self.probe.timecode
+        self.probe.description.timecode
     }
 
     pub fn codec_name(&self) -> &str {
-        match self.probe.codec.as_str() {
+        match self.probe.description.codec.as_str() {
             "ffv1" => "FFV1",
             "prores" => "ProRes",
             "h264" => "H.264",
@@ -75,30 +88,29 @@ impl Video {
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let faults = &self.probe.index.faults;
+        let faults = &self.probe.faults;
+        let is_unsteady = self.probe.index.is_unsteady(self.probe.rate);
         let damaged = format!("the file may be damaged or cut short; FFmpeg says: {faults}");
         let unsteady =
             "the frame rate varies; a video made from it has a steady rate, so its sound may drift";
-        [(!faults.is_empty()).then_some(damaged), self.probe.is_unsteady().then(|| unsteady.into())]
-            .into_iter()
-            .flatten()
+        [(!faults.is_empty()).then_some(damaged), is_unsteady.then(|| unsteady.into())].into_iter().flatten()
     }
 
     pub fn read(&self, index: usize) -> Result<Frame, Problem> {
         let decoder = self.decoder_for(index);
         let raw = decoder.lock().unwrap_or_else(PoisonError::into_inner).frame(&self.probe, index)?;
-        Ok(self.probe.pixels.unpack(&raw, self.probe.size))
+        Ok(self.probe.description.pixels.unpack(&raw, self.probe.description.size))
     }
 
     /// A frame in RGB, if the video is YUV.
     pub fn rgb(&self, frame: &Frame) -> Option<Frame> {
         matches!(frame.layout(), Layout::Yuv | Layout::Yuva)
-            .then(|| self.probe.colour.rgb(frame, self.probe.size))
+            .then(|| self.probe.description.colour.rgb(frame, self.probe.description.size))
     }
 
     pub fn settle(&self, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
-        if self.probe.pixels.block.area() > 1 {
-            colour::share_chroma(self.probe.pixels.block, source, repaired, mask);
+        if self.probe.description.pixels.block.area() > 1 {
+            colour::share_chroma(self.probe.description.pixels, source, repaired, mask);
         }
     }
 

@@ -9,6 +9,8 @@ pub(super) struct Pixels {
     pub bits: u8,
     /// The pixels that share one chroma sample.
     pub block: Size,
+    /// Whether those pixels are neighbours in a field, and not in the frame.
+    pub is_interlaced: bool,
 }
 
 /// The chroma blocks that FFmpeg has planar formats for.
@@ -23,6 +25,26 @@ const SUBSAMPLINGS: [(Size, &str); 6] = [
 
 impl Pixels {
     pub const UNSHARED: Size = Size::new(1, 1);
+
+    /// With every sample of every pixel.
+    pub fn unshared(layout: Layout, bits: u8) -> Self {
+        Self { layout, bits, block: Self::UNSHARED, is_interlaced: false }
+    }
+
+    /// The rows of a frame of this height that each row of chroma is for.
+    pub fn chroma_rows(self, height: usize) -> Vec<Vec<usize>> {
+        self.rows_sharing(self.block, height)
+    }
+
+    fn rows_sharing(self, block: Size, height: usize) -> Vec<Vec<usize>> {
+        let stored = height.div_ceil(block.height);
+        let fields = if self.is_interlaced && block.height == 2 { 2 } else { 1 };
+        let mut rows = vec![Vec::new(); stored];
+        for y in 0..height {
+            rows[(y / (fields * block.height) * fields + y % fields).min(stored - 1)].push(y);
+        }
+        rows
+    }
 
     /// FFmpeg's name for the format.
     pub fn name(self) -> String {
@@ -104,10 +126,12 @@ impl Pixels {
             let (stored, shift, plane);
             (stored, shift) = (in_blocks(size, block), block.width.ilog2());
             (plane, rest) = rest.split_at(stored.area());
-            for (y, row) in values.chunks_exact_mut(size.width * channels).enumerate() {
-                let line = &plane[y / block.height * stored.width..][..stored.width];
-                for (x, pixel) in row.chunks_exact_mut(channels).enumerate() {
-                    pixel[channel] = sample(line[x >> shift]);
+            for (line, rows) in plane.chunks_exact(stored.width).zip(self.rows_sharing(block, size.height)) {
+                for y in rows {
+                    let row = &mut values[y * size.width * channels..][..size.width * channels];
+                    for (x, pixel) in row.chunks_exact_mut(channels).enumerate() {
+                        pixel[channel] = sample(line[x >> shift]);
+                    }
                 }
             }
         }
@@ -127,7 +151,8 @@ impl Pixels {
             return raw.into_flattened();
         };
         for (channel, block) in planes {
-            for row in values.chunks_exact(size.width * channels).step_by(block.height) {
+            for rows in self.rows_sharing(block, size.height) {
+                let row = &values[rows[0] * size.width * channels..][..size.width * channels];
                 raw.extend(row.chunks(channels * block.width).map(|pixels| bytes(pixels[channel])));
             }
         }

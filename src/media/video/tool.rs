@@ -3,12 +3,27 @@
 use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::{Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 
 use crate::media::error::Problem;
+
+/// A file for FFmpeg to read.
+#[derive(Clone, Debug)]
+pub(super) struct Input {
+    /// Absolute, so that it holds if the working folder changes.
+    pub path: PathBuf,
+    /// Whether FFmpeg must be told that this is one picture, and not a pattern for many.
+    pub is_lone_picture: bool,
+}
+
+impl Input {
+    pub fn new(path: &Path) -> io::Result<Self> {
+        Ok(Self { path: std::path::absolute(path)?, is_lone_picture: false })
+    }
+}
 
 /// A command line for `ffmpeg` or `ffprobe`.
 pub(super) struct Call {
@@ -36,8 +51,9 @@ impl Call {
     }
 
     /// Adds an input. Whatever it refers to, as a playlist does, must be a local file too.
-    pub fn input(&mut self, path: &Path) -> &mut Self {
-        self.flags("-protocol_whitelist file -i").file(path)
+    pub fn input(&mut self, input: &Input) -> &mut Self {
+        self.flags(if input.is_lone_picture { "-f image2 -pattern_type none" } else { "" });
+        self.flags("-protocol_whitelist file -i").file(&input.path)
     }
 
     pub fn file(&mut self, path: &Path) -> &mut Self {
@@ -123,6 +139,14 @@ impl Process {
             (false, true) => Err(Problem::Ffmpeg(format!("it stopped with {status}"))),
             (false, false) => Err(Problem::Ffmpeg(errors)),
         }
+    }
+
+    /// As [`Self::finish`], for a program that writes a file.
+    pub fn finish_writing(&mut self) -> Result<(), Problem> {
+        // Older versions report a full disk in closing the file, and then claim success.
+        let errors = self.finish()?;
+        let has_failed = ["Error writing", "Error closing", "No space"].iter().any(|it| errors.contains(it));
+        if has_failed { Err(Problem::Ffmpeg(errors)) } else { Ok(()) }
     }
 }
 

@@ -5,15 +5,13 @@ use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::encoding::VideoCodec;
-use super::pixels::Pixels;
+use super::delivery::Delivery;
 use super::tool::{Call, Process};
 use crate::media::atomic::{Existing, Staged};
 use crate::media::codec::{self, Format};
 use crate::media::error::{At, MediaError, Problem};
-use crate::media::facts::Rate;
 use crate::media::reel::Reel;
-use crate::media::shape::{Depth, Shape};
+use crate::media::shape::Depth;
 use crate::raster::{Frame, Samples, Transfer};
 
 /// A video that is being written. Dropping it unfinished leaves nothing behind.
@@ -22,72 +20,41 @@ pub struct VideoWriter {
     process: Process,
     staged: Staged,
     path: PathBuf,
-    shape: Shape,
-    pixels: Pixels,
+    delivery: Delivery,
     remaining: usize,
 }
 
 impl VideoWriter {
     /// Starts a video of the reel's `frames`, with its rate, tags, timecode and sound. The name's
-    /// extension chooses the [`VideoCodec`].
+    /// extension chooses the [`VideoCodec`](super::VideoCodec).
     pub fn create(
         path: &Path,
         reel: &Reel,
         frames: Range<usize>,
         existing: Existing,
     ) -> Result<Self, MediaError> {
-        let unfit = |text: &str| Problem::Unfit(text.into()).at(path);
-        let codec = VideoCodec::for_path(path)
-            .ok_or_else(|| unfit("a video's name must end in .mkv (FFV1), .mov (ProRes) or .mp4 (H.264)"))?;
-        if reel.is_source(path) {
-            return Err(unfit("this is the source, which is never overwritten; choose another name"));
-        }
-        let (shape, source) = (reel.shape(), reel.video().map(|video| &video.probe));
-        let bits = match shape.depth {
-            Depth::Bits(bits @ (8 | 10 | 12)) if shape.layout.channels() != 2 || bits == 8 => bits,
-            Depth::Half | Depth::Float if codec == VideoCodec::Ffv1 => {
-                return Err(unfit(
-                    "FFV1 cannot hold floating-point frames without loss; write EXR or TIFF frames",
-                ));
-            }
-            _ => 16,
-        };
-        let pixels = source
-            .map_or(Pixels { layout: shape.layout, bits, block: Pixels::UNSHARED }, |source| source.pixels);
-        let rate = reel.rate().unwrap_or(Rate::FILM);
-        let timecode = match source {
-            Some(source) => source.timecode.map(|first| first.advanced(frames.start as u64, rate)),
-            None => codec::read_header(&reel.path(frames.start)).ok().and_then(|first| first.timecode),
-        };
-
+        let delivery = Delivery::new(path, reel, frames.clone()).at(path)?;
         let (staged, _) = Staged::create(path, existing)?;
         let mut call = Call::new("ffmpeg", "error");
-        call.flags("-y -nostdin -f rawvideo").option("-pixel_format", pixels.name());
-        call.option("-video_size", format!("{}x{}", shape.size.width, shape.size.height));
-        call.option("-framerate", format!("{}/{}", rate.frames, rate.seconds)).flags("-i pipe:0");
-        if let Some(source) = source {
-            codec.add_sound(&mut call, source, &frames);
-        }
-        call.flags("-fflags +bitexact");
-        codec.add_picture(&mut call, pixels, shape.size, source);
-        if let Some(timecode) = timecode {
-            call.option("-timecode", timecode);
-        }
+        delivery.add_piped_frames(&mut call);
+        delivery.add_all_but_picture(&mut call);
+        delivery.add_picture(&mut call);
         let process = call.file(staged.path()).start(|_| {}).at(path)?;
-        Ok(Self { process, staged, path: path.to_owned(), shape, pixels, remaining: frames.len() })
+        Ok(Self { process, staged, path: path.to_owned(), delivery, remaining: frames.len() })
     }
 
     /// Adds the next frame. One that was repaired must have been through [`Reel::settle`].
     pub fn write(&mut self, frame: &Frame) -> Result<(), MediaError> {
-        assert!(self.shape.describes(frame) && self.remaining > 0, "one of the frames that were announced");
+        let (shape, pixels) = (self.delivery.reel.shape(), self.delivery.pixels);
+        assert!(shape.describes(frame) && self.remaining > 0, "one of the frames that were announced");
         self.remaining -= 1;
         let frame = match Depth::of(frame) {
-            Depth::Bits(bits) if bits == self.pixels.bits => Cow::Borrowed(frame),
+            Depth::Bits(bits) if bits == pixels.bits => Cow::Borrowed(frame),
             _ => codec::storable(display_coded(frame), Format::Png),
         };
         let input = self.process.child.stdin.as_mut().ok_or(Problem::CutShort).at(&self.path)?;
         // A broken pipe says less than FFmpeg does about why it stopped.
-        (input.write_all(&self.pixels.pack(&frame))).map_err(|broken| {
+        (input.write_all(&pixels.pack(&frame))).map_err(|broken| {
             self.process.finish().map_or_else(|problem| problem, |_| broken.into()).at(&self.path)
         })
     }
@@ -99,11 +66,8 @@ impl VideoWriter {
                 Problem::Unfit(format!("{} of its frames were never written", self.remaining)).at(&self.path)
             );
         }
-        // Older versions report a full disk in closing the file, and then claim success.
-        let errors = self.process.finish().at(&self.path)?;
-        if ["Error writing", "Error closing", "No space"].iter().any(|failure| errors.contains(failure)) {
-            return Err(Problem::Ffmpeg(errors).at(&self.path));
-        }
+        self.process.finish_writing().at(&self.path)?;
+        self.delivery.add_aperture(self.staged.path()).at(&self.path)?;
         self.staged.commit()
     }
 }

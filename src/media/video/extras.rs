@@ -1,0 +1,103 @@
+//! What a video holds besides its frames.
+
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use super::json::{list, tag, text};
+
+/// Tags that describe the file and not the film, or that are dealt with on their own.
+const HOUSEKEEPING: [&str; 8] = [
+    "compatible_brands",
+    "creation_time",
+    "duration",
+    "encoder",
+    "major_brand",
+    "minor_version",
+    "reel_name",
+    "timecode",
+];
+
+/// A word in FFmpeg's name for some data on how to show the frames, and what we call those data.
+const DISPLAY_DATA: [(&str, &str); 8] = [
+    ("display matrix", "the rotation"),
+    ("mastering display", "the HDR10 data"),
+    ("content light", "the HDR10 data"),
+    ("hdr dynamic", "the dynamic HDR data"),
+    ("dovi", "the Dolby Vision data"),
+    ("closed captions", "the closed captions"),
+    ("stereo 3d", "the stereoscopic layout"),
+    ("icc profile", "the ICC profile"),
+];
+
+#[derive(Debug)]
+pub(super) struct Extras {
+    pub sound: Vec<Sound>,
+    /// The codec of each subtitle track.
+    pub subtitles: Vec<String>,
+    pub has_attachments: bool,
+    pub has_chapters: bool,
+    pub reel_name: Option<String>,
+    /// The title of the picture's track.
+    pub track_title: Option<String>,
+    /// The names of the file's tags, in lower case.
+    pub tags: Vec<String>,
+    /// What no export can hold, in words for the user.
+    pub unwritable: BTreeSet<&'static str>,
+}
+
+#[derive(Debug)]
+pub(super) struct Sound {
+    pub codec: String,
+    /// FFmpeg's name for the type that it decodes samples to.
+    pub sample_type: String,
+    /// The bits in a sample that count, if the track says.
+    pub bits: Option<u64>,
+}
+
+impl Extras {
+    /// From `ffprobe`'s report on a file, in which `video` is the stream of the picture.
+    pub fn of(report: &Value, video: &Value) -> Self {
+        let streams = || list(&report["streams"]);
+        let of_type = |kind| streams().filter(move |stream| stream["codec_type"] == kind);
+        let sound = |stream: &Value| Sound {
+            codec: text(&stream["codec_name"]).to_owned(),
+            sample_type: text(&stream["sample_fmt"]).trim_end_matches('p').to_owned(),
+            bits: (text(&stream["bits_per_raw_sample"]).parse().ok())
+                .or(stream["bits_per_sample"].as_u64())
+                .filter(|&bits| bits > 0),
+        };
+        let other_pictures = of_type("video").filter(|stream| stream["index"] != video["index"]);
+        let other_pictures = other_pictures.map(|stream| match stream["disposition"]["attached_pic"] == 1 {
+            true => "the attached pictures",
+            false => "the other video tracks",
+        });
+        // QuickTime keeps timecode and chapters in tracks of their own.
+        let data =
+            of_type("data").find(|stream| !matches!(text(&stream["codec_tag_string"]), "tmcd" | "text"));
+        let tags = report["format"]["tags"].as_object().into_iter().flatten();
+        let tags = tags.map(|(name, _)| name.to_lowercase());
+        Self {
+            sound: of_type("audio").map(sound).collect(),
+            subtitles: of_type("subtitle").map(|stream| text(&stream["codec_name"]).to_owned()).collect(),
+            has_attachments: of_type("attachment").next().is_some(),
+            has_chapters: list(&report["chapters"]).next().is_some(),
+            reel_name: (streams().chain([&report["format"]]))
+                .find_map(|part| tag(part, "reel_name").map(str::to_owned)),
+            track_title: tag(video, "title").map(str::to_owned),
+            tags: tags.filter(|name| !HOUSEKEEPING.contains(&name.as_str())).collect(),
+            unwritable: display_data(video)
+                .chain(other_pictures)
+                .chain(data.map(|_| "the data tracks"))
+                .collect(),
+        }
+    }
+}
+
+/// What a stream or a frame says of how it is to be shown.
+pub(super) fn display_data(part: &Value) -> impl Iterator<Item = &'static str> {
+    list(&part["side_data_list"]).filter_map(|data| {
+        let kind = text(&data["side_data_type"]).to_lowercase();
+        DISPLAY_DATA.iter().find(|(word, _)| kind.contains(word)).map(|&(_, name)| name)
+    })
+}

@@ -1,0 +1,41 @@
+//! What the first frames of a video show once they are decoded, which its header may not say.
+
+use serde_json::Value;
+
+use super::extras::display_data;
+use super::json::{list, text};
+
+#[derive(Debug)]
+pub(super) struct Head {
+    /// The timestamp of the first packet, unless that has none or is not to be shown.
+    pub first_packet: Option<i64>,
+    /// The timestamp of the first frame that could be decoded.
+    pub first_frame: Option<i64>,
+    /// How many of the packets gave no frame.
+    pub undecoded: usize,
+    /// FFmpeg's name for the order of the first frame's fields, if that is interlaced.
+    pub field_order: Option<&'static str>,
+    /// What the first frame says of how it is to be shown, in words for the user.
+    pub display_data: Vec<&'static str>,
+}
+
+impl Head {
+    /// What to ask `ffprobe` for.
+    pub const QUESTION: &str = "-of json -show_entries packet=pts,flags:\
+        frame=best_effort_timestamp,interlaced_frame,top_field_first:frame_side_data=side_data_type";
+
+    pub fn parse(answer: &str) -> Self {
+        let report: Value = serde_json::from_str(answer).unwrap_or_default();
+        let of_type = |kind| list(&report["packets_and_frames"]).filter(move |part| part["type"] == kind);
+        let is_shown = |packet: &&Value| !text(&packet["flags"]).contains('D');
+        let frame = of_type("frame").next().unwrap_or(&Value::Null);
+        let order = if frame["top_field_first"] == 1 { "tt" } else { "bb" };
+        Self {
+            first_packet: of_type("packet").next().filter(is_shown).and_then(|packet| packet["pts"].as_i64()),
+            first_frame: frame["best_effort_timestamp"].as_i64(),
+            undecoded: of_type("packet").filter(is_shown).count().saturating_sub(of_type("frame").count()),
+            field_order: (frame["interlaced_frame"] == 1).then_some(order),
+            display_data: display_data(frame).collect(),
+        }
+    }
+}
