@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::action::Action;
-use super::dialogs::Dialog;
-use super::files::Opened;
+use super::action::{Action, groups};
 use super::home::Library;
-use super::panels::notices::Notice;
-use super::session::{Found, Item};
+use super::notice::Notice;
+use super::question::{Dialog, Next, Purpose};
+use super::session::{Found, Opened};
 use crate::detect;
 use crate::job::Export;
+use crate::job::review::{Item, Ruling};
+use crate::media::Facts;
 use crate::project::{Effect, ImportedMasks, Mark, Point, Project};
 use crate::solve::Settings;
 
@@ -19,50 +20,72 @@ pub type Commands = Vec<Command>;
 pub enum Command {
     /// Something that has a key and a place in the menus.
     Do(Action),
+    Play(PlayCommand),
+    Edit(EditCommand),
+    Work(WorkCommand),
+    Export(ExportCommand),
+    File(FileCommand),
+    Dialog(DialogCommand),
+    Notify(Notice),
+}
+
+pub enum PlayCommand {
     Seek(usize),
     /// Whether the playhead is being dragged.
     Scrub(bool),
     SetIn(usize),
     SetOut(usize),
-    SetRate(f64),
+}
 
-    /// A change to the project, under the name that Undo will give it.
-    Edit(&'static str, Box<dyn FnOnce(&mut Project) + Send>),
+/// A change to the project, which can be undone.
+pub enum EditCommand {
+    /// A new mark, under the name that Undo will give it.
+    Mark(&'static str, Mark),
     /// New settings. All those sent during one drag are undone together.
     Tune(Settings),
+    /// New options for detection. All those sent during one drag are undone together.
+    Detection(detect::Options),
+    Describe(Facts),
+    Decide(Ruling),
+    Import(Option<ImportedMasks>),
+    Reference(Option<PathBuf>),
+    RenameVersion(usize, String),
+    RemoveVersion(usize),
+    /// Takes up the work of a session that did not end.
+    Recover(Arc<Project>),
+}
+
+pub enum WorkCommand {
+    /// Solves every marked frame, whatever the in and out points are.
+    RestoreReel,
     /// Marks the blotch at a point of the frame on show.
     MarkBlotch(Point, Effect),
     /// Previews these masks, or ends the preview.
     PreviewImport(Option<ImportedMasks>),
-    /// New options for detection. All those sent during one drag are undone together.
-    Detection(detect::Options),
-    /// Solves every marked frame, whatever the in and out points are.
-    RestoreReel,
     /// Goes to a repair.
     Choose(Item),
-    SavePreset(String),
-    Export(Export),
-    CancelExport,
-    /// Has the system show a folder or open a file.
-    Reveal(PathBuf),
+    Found(Found),
+}
 
-    /// Asks the user for a path.
-    Ask(Purpose),
-    /// The system has no file dialog to ask with.
-    NoSystemDialog(Purpose),
-    Chosen(Purpose, PathBuf),
-    Show(Dialog),
-    Dismiss,
-    Notify(Notice),
+pub enum ExportCommand {
+    Begin(Export),
+    Cancel,
+    Refused(String),
+    Ended,
+}
 
+pub enum FileCommand {
     /// Goes on to something else, after asking about unsaved work.
     Leave(Next),
     /// Goes on without asking.
     Go(Next),
-    SaveThen(Next),
+    /// Saves the project, and then perhaps goes on.
+    Save(Option<Next>),
     /// Forgets the work kept for recovery.
     DiscardRecovery,
-
+    SavePreset(String),
+    /// Has the system show a folder or open a file.
+    Reveal(PathBuf),
     Opened(Box<Opened>),
     NotOpened(String),
     Saved {
@@ -70,48 +93,42 @@ pub enum Command {
         project: Arc<Project>,
         recovery: PathBuf,
     },
-    ExportRefused(String),
-    ExportEnded,
-    Found(Found),
     Library(Library),
 }
 
-impl Command {
-    pub fn edit(name: &'static str, change: impl FnOnce(&mut Project) + Send + 'static) -> Self {
-        Self::Edit(name, Box::new(change))
-    }
+pub enum DialogCommand {
+    /// Asks the user for a path.
+    Ask(Purpose),
+    /// The system has no file dialog to ask with.
+    NoSystemDialog(Purpose),
+    Chosen(Purpose, PathBuf),
+    Show(Dialog),
+    Dismiss,
+}
 
-    pub fn mark(name: &'static str, mark: Mark) -> Self {
-        Self::edit(name, |project| project.marks.push(Arc::new(mark)))
+groups! { Command:
+    Play(PlayCommand),
+    Edit(EditCommand),
+    Work(WorkCommand),
+    Export(ExportCommand),
+    File(FileCommand),
+    Dialog(DialogCommand),
+    Notify(Notice),
+}
+
+impl From<Found> for Command {
+    fn from(found: Found) -> Self {
+        WorkCommand::Found(found).into()
+    }
+}
+
+impl Command {
+    /// A notice that goes by itself.
+    pub fn say(text: impl Into<String>) -> Self {
+        Notice::done(text).into()
     }
 
     pub fn error(error: impl ToString) -> Self {
-        Self::Notify(Notice::error(error.to_string()))
+        Notice::error(error.to_string()).into()
     }
-}
-
-/// What follows the present project.
-#[derive(Clone, Debug)]
-pub enum Next {
-    Open(PathBuf),
-    Demo,
-    Close,
-    Quit,
-}
-
-/// What a path is wanted for.
-#[derive(Clone, Debug)]
-pub enum Purpose {
-    OpenFolder,
-    OpenFile,
-    /// To save the project as, and then perhaps go on.
-    SaveAs(Option<Next>),
-    /// The new place of a project's source; with the project's own file, if it has one.
-    Relink(Arc<Project>, Option<PathBuf>),
-    Reference,
-    MaskFolder,
-    MaskFile,
-    Preset,
-    ExportFolder,
-    Picture,
 }

@@ -2,7 +2,8 @@
 
 use egui::{Event, Key, Modifiers, Popup, Ui};
 
-use super::action::{self, Action, Entry};
+use super::action::{Action, ViewAction};
+use super::menus::{self, Entry};
 
 /// Who had the keyboard when the last pass ended. By the time that Escape or Enter is read, egui
 /// has already taken the focus from the field that the key was meant for.
@@ -20,8 +21,8 @@ impl Keyboard {
                 if !blocked && self.is_ours(key, modifiers) =>
             {
                 let entry =
-                    action::entries().chain(action::ALIASES).find(|entry| entry.matches(key, modifiers))?;
-                let held = matches!(entry.action, Action::FlickBack | Action::FlickOn);
+                    menus::entries().chain(menus::ALIASES).find(|entry| entry.matches(key, modifiers))?;
+                let held = matches!(entry.action, Action::View(ViewAction::FlickBack | ViewAction::FlickOn));
                 (!held && (!repeat || repeats(entry.action))).then_some(entry.action)
             }
             _ => None,
@@ -58,21 +59,16 @@ impl Keyboard {
 }
 
 fn repeats(action: Action) -> bool {
-    use Action::*;
+    use crate::app::action::{EditAction::*, PlayAction::*, ReviewAction::*, ToolAction::*, ViewAction::*};
     matches!(
         action,
-        Step(_)
-            | NextRepair
-            | PreviousRepair
-            | PreviousDamage
-            | NextDamage
-            | Undo
-            | Redo
-            | SmallerBrush
-            | LargerBrush
-    ) || matches!(
-        action,
-        ZoomIn | ZoomOut | TimelineIn | TimelineOut | Brighter | Darker | MoreGamma | LessGamma
+        Action::Play(Step(_) | PreviousDamage | NextDamage)
+            | Action::Review(NextRepair | PreviousRepair)
+            | Action::Edit(Undo | Redo)
+            | Action::Tool(SmallerBrush | LargerBrush)
+            | Action::View(
+                ZoomIn | ZoomOut | TimelineIn | TimelineOut | Brighter | Darker | MoreGamma | LessGamma
+            )
     )
 }
 
@@ -95,7 +91,7 @@ mod tests {
 
     #[test]
     fn no_key_does_two_things() {
-        let all = || action::entries().chain(action::ALIASES);
+        let all = || menus::entries().chain(menus::ALIASES);
         for entry in all() {
             let (key, modifiers) = (entry.shortcut.logical_key, entry.shortcut.modifiers);
             let found: Vec<_> =

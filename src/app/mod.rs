@@ -1,51 +1,65 @@
 //! The window.
 //!
-//! Each pass draws the [`Session`] (the open project and its workers) as the [`View`] says. Panels
-//! change the view as they like, and everything else by sending a [`Command`], which `apply.rs`
+//! Each pass draws the `Session` (the open project and its workers) as the `View` says. Panels
+//! change the view as they like, and everything else by sending a [`Command`], which `control`
 //! carries out once the pass is drawn. This thread never decodes, solves or writes.
+//!
+//! Each module uses only those declared before it.
 
-mod action;
-mod apply;
-mod command;
-mod dialogs;
-mod export;
-mod files;
 mod home;
-mod icons;
-mod keyboard;
-mod panels;
-mod perform;
-mod picture;
-mod review;
-mod session;
-mod shelf;
-mod tasks;
-#[cfg(test)]
-mod tests;
+mod paths;
 mod theme;
 mod transport;
+mod wording;
+
+mod notice;
+mod queue;
+
+mod latest;
+mod question;
+mod tasks;
+
+mod picture;
+
+mod session;
+
+mod figures;
 mod view;
-mod viewer;
+
+mod action;
+mod icons;
+
+mod command;
+mod menus;
+
+mod keyboard;
 mod widgets;
+
+mod dialogs;
+mod viewer;
+
+mod panels;
+
+mod control;
+
+#[cfg(test)]
+mod tests;
 
 use std::path::PathBuf;
 
 use egui::{Context, Ui, ViewportCommand};
 
-use action::Action;
-use command::{Command, Next};
-use dialogs::Dialog;
-use home::{Home, Library};
-use panels::notices::Notices;
-use session::Session;
-use tasks::Tasks;
-use view::View;
+use action::{Action, GeneralAction};
+use command::{Command, Commands, DialogCommand, FileCommand};
+use control::App;
+use home::Home;
+use question::{Dialog, Next, Purpose};
 
 /// Opens the window, on `input` if there is one, and returns when it is closed.
 pub fn run(input: Option<PathBuf>) -> Result<(), String> {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("reelmend")
-        .with_icon(icon())
+        .with_icon(theme::icon())
         .with_inner_size([1440.0, 900.0])
         .with_min_inner_size([1040.0, 600.0])
         .with_drag_and_drop(true);
@@ -58,53 +72,12 @@ pub fn run(input: Option<PathBuf>) -> Result<(), String> {
     )
 }
 
-fn icon() -> egui::IconData {
-    eframe::icon_data::from_png_bytes(include_bytes!("../../assets/reelmend.png")).unwrap_or_default()
-}
-
-struct App {
-    ctx: Context,
-    home: Home,
-    library: Library,
-    tasks: Tasks,
-    session: Option<Session>,
-    view: View,
-    dialog: Option<Dialog>,
-    notices: Notices,
-    keyboard: keyboard::Keyboard,
-    /// What is being opened, while it is.
-    opening: Option<String>,
-    /// Whether to try the system's file dialogs.
-    system_dialogs: bool,
-    /// The welcome page's path field.
-    typed_path: String,
-    title: String,
-    quitting: bool,
-}
-
 impl App {
     fn new(ctx: &Context, home: Home, input: Option<PathBuf>) -> Self {
         theme::install(ctx);
-        let mut app = Self {
-            ctx: ctx.clone(),
-            home,
-            library: Library::default(),
-            tasks: Tasks::new(ctx),
-            session: None,
-            view: View::default(),
-            dialog: None,
-            notices: Notices::default(),
-            keyboard: keyboard::Keyboard::default(),
-            opening: None,
-            system_dialogs: true,
-            typed_path: String::new(),
-            title: String::new(),
-            quitting: false,
-        };
+        let mut app = Self::empty(ctx, home);
         app.read_library();
-        if let Some(path) = input {
-            app.apply(Command::Go(Next::Open(path)));
-        }
+        app.apply_all(input.map(|path| FileCommand::Go(Next::Open(path)).into()));
         app
     }
 
@@ -113,17 +86,14 @@ impl App {
         commands
             .extend(self.keyboard.read(ui, self.dialog.is_some() || self.opening.is_some()).map(Command::Do));
         self.apply_all(commands);
-        self.view.flick = self.keyboard.flick(ui);
+        self.view.display.flick = self.keyboard.flick(ui);
         if let Some(session) = &mut self.session {
-            session.transport.advance(ui, self.view.screen.is_current());
+            session.transport.advance(ui, session.rate(), self.view.screen.is_current());
             session.refresh();
         }
 
         let mut commands = Vec::new();
-        panels::show(ui, self, &mut commands);
-        if let Some(dialog) = &mut self.dialog {
-            dialog.show(ui, self.session.as_ref(), &mut self.view, &mut commands);
-        }
+        self.draw(ui, &mut commands);
         if let Some((path, part)) = self.view.screen.saving.take().zip(self.view.screen.rect) {
             self.save_picture(path, part);
         }
@@ -135,15 +105,32 @@ impl App {
         self.end_pass(ui);
     }
 
-    fn apply_all(&mut self, commands: Vec<Command>) {
-        commands.into_iter().for_each(|command| self.apply(command));
+    fn draw(&mut self, ui: &mut Ui, commands: &mut Commands) {
+        let Self { session, view, library, .. } = self;
+        let mut corner = ui.max_rect().right_bottom();
+        match session {
+            Some(session) => {
+                panels::workspace(ui, session, view, library, self.keyboard.in_menu(), commands);
+                corner.y -= panels::STATUS;
+            }
+            None => panels::welcome_page(ui, view, library, &mut self.typed_path, commands),
+        }
+        if let Some(what) = &self.opening {
+            panels::opening(ui, what);
+        }
+        if view.screen.saving.is_none() {
+            panels::notices::show(ui, &mut self.notices, corner, commands);
+        }
+        if let Some(dialog) = &mut self.dialog {
+            dialogs::show(ui, dialog, session.as_ref(), &mut self.forms, commands);
+        }
     }
 
     fn dropped_file(&self, ui: &Ui) -> Option<Command> {
         let path = ui.input(|input| Some(input.raw.dropped_files.first()?.path().to_owned()))?;
-        match self.session.as_ref().is_some_and(|session| session.import.is_some()) {
-            true => Some(Command::Chosen(command::Purpose::MaskFile, path)),
-            false => self.dialog.is_none().then_some(Command::Leave(Next::Open(path))),
+        match self.session.as_ref().is_some_and(|session| session.imports.preview.is_some()) {
+            true => Some(DialogCommand::Chosen(Purpose::MaskFile, path).into()),
+            false => self.dialog.is_none().then_some(FileCommand::Leave(Next::Open(path)).into()),
         }
     }
 
@@ -151,18 +138,22 @@ impl App {
         self.keyboard.end_pass(ui);
         if let Some(session) = &mut self.session {
             if !ui.input(|input| input.pointer.any_down()) {
-                session.history.finish_edit();
+                session.document.history.finish_edit();
             }
             session.refresh();
             // The file on offer must outlast the question.
             if !matches!(self.dialog, Some(Dialog::Recover(_))) {
-                session.keep_recoverable(&self.tasks);
+                session.document.keep_recoverable(&self.tasks);
             }
-            session.ask_for_work(&self.view);
+            session.ask_for_work(self.view.wanted(session.subjects()));
             session.take_errors().into_iter().for_each(|error| self.notices.error(error));
         }
         let title = self.session.as_ref().map_or("Reelmend".into(), |session| {
-            format!("{}{} – Reelmend", session.name(), if session.is_unsaved() { " •" } else { "" })
+            format!(
+                "{}{} – Reelmend",
+                session.document.name(),
+                if session.document.is_unsaved() { " •" } else { "" }
+            )
         });
         if title != self.title {
             ui.send_viewport_cmd(ViewportCommand::Title(title.clone()));
@@ -177,7 +168,7 @@ impl eframe::App for App {
         if ctx.input(|input| input.viewport().close_requested()) && !self.quitting {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
-            self.apply(Command::Do(Action::Quit));
+            self.apply(Command::Do(Action::General(GeneralAction::Quit)));
         }
     }
 

@@ -1,4 +1,4 @@
-//! Work that would hold up the window. Each task ends by sending commands back.
+//! Work that would hold up the window. Each task ends by sending messages back.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -7,28 +7,43 @@ use std::time::Duration;
 
 use egui::Context;
 
-use super::command::{Command, Commands};
+use super::notice::Notice;
 use crate::job::live::caught;
 
 type Work = Box<dyn FnOnce() + Send>;
 
-pub struct Tasks {
-    post: Post,
-    finished: Receiver<Command>,
+/// What tasks send to the window. Any task may have a notice to give.
+pub trait Message: From<Notice> + Send + 'static {}
+
+impl<M: From<Notice> + Send + 'static> Message for M {}
+
+pub struct Tasks<M> {
+    post: Post<M>,
+    finished: Receiver<M>,
     disk: Sender<Work>,
 }
 
-/// Takes commands from any thread to the window.
-#[derive(Clone)]
-pub struct Post {
+/// Takes messages from any thread to the window.
+pub struct Post<M> {
     ctx: Context,
     /// Every task holds a clone until it ends.
-    sender: Arc<Sender<Command>>,
+    sender: Arc<Sender<M>>,
 }
 
-impl Post {
-    /// Runs `work` on a thread of its own. `failed` turns a panic into commands.
-    pub fn spawn(&self, work: impl FnOnce() -> Commands + Send + 'static, failed: fn(String) -> Commands) {
+impl<M> Clone for Post<M> {
+    fn clone(&self) -> Self {
+        Self { ctx: self.ctx.clone(), sender: self.sender.clone() }
+    }
+}
+
+impl<M: Message> Post<M> {
+    /// Runs `work` on a thread of its own.
+    pub fn spawn(&self, work: impl FnOnce() -> Vec<M> + Send + 'static) {
+        self.spawn_or(work, report);
+    }
+
+    /// The same for work that something waits for. `failed` turns a panic into messages.
+    pub fn spawn_or(&self, work: impl FnOnce() -> Vec<M> + Send + 'static, failed: fn(String) -> Vec<M>) {
         let post = self.clone();
         thread::spawn(move || post.send(caught(work).unwrap_or_else(failed)));
     }
@@ -38,10 +53,10 @@ impl Post {
         self.ctx.request_repaint_after(Duration::from_millis(250));
     }
 
-    pub fn send(&self, commands: Commands) {
-        for command in commands {
+    pub fn send(&self, messages: Vec<M>) {
+        for message in messages {
             // Nobody is listening once the window has closed.
-            if self.sender.send(command).is_ok() {
+            if self.sender.send(message).is_ok() {
                 self.ctx.request_repaint();
             }
         }
@@ -49,11 +64,11 @@ impl Post {
 }
 
 /// What to do about a panic when nothing waits for the task.
-pub fn report(panic: String) -> Commands {
-    vec![Command::error(panic)]
+fn report<M: Message>(panic: String) -> Vec<M> {
+    vec![Notice::error(panic).into()]
 }
 
-impl Tasks {
+impl<M: Message> Tasks<M> {
     pub fn new(ctx: &Context) -> Self {
         let (sender, finished) = mpsc::channel();
         let (disk, queue) = mpsc::channel::<Work>();
@@ -61,13 +76,13 @@ impl Tasks {
         Self { post: Post { ctx: ctx.clone(), sender: Arc::new(sender) }, finished, disk }
     }
 
-    pub fn post(&self) -> &Post {
+    pub fn post(&self) -> &Post<M> {
         &self.post
     }
 
     /// Runs `work` after all that was queued before it. Saving, recovery files and the lists in the
     /// user's folder go this way, so that an older state can never land on a newer one.
-    pub fn in_order(&self, work: impl FnOnce() -> Commands + Send + 'static) {
+    pub fn in_order(&self, work: impl FnOnce() -> Vec<M> + Send + 'static) {
         let post = self.post.clone();
         let work = move || post.send(caught(work).unwrap_or_else(report));
         self.disk.send(Box::new(work)).expect("the disk thread outlives its queue");
@@ -88,7 +103,7 @@ impl Tasks {
         Arc::strong_count(&self.post.sender) == 1
     }
 
-    pub fn finished(&self) -> Commands {
+    pub fn finished(&self) -> Vec<M> {
         self.finished.try_iter().collect()
     }
 }

@@ -103,3 +103,7 @@ fn fonts() -> FontDefinitions {
     }
     fonts
 }
+
+pub fn icon() -> egui::IconData {
+    eframe::icon_data::from_png_bytes(include_bytes!("../../assets/reelmend.png")).unwrap_or_default()
+}

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use egui::Ui;
 
+use crate::media::Rate;
+
 /// What playback does at the out point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Repeat {
@@ -32,25 +34,26 @@ pub struct Transport {
     speed: isize,
     /// When the next step is due, in egui's time.
     due: Option<f64>,
-    /// Frames a second.
-    pub rate: f64,
     pub repeat: Repeat,
     pub scrubbing: bool,
 }
 
 impl Transport {
-    pub fn new(length: usize, rate: f64) -> Self {
-        let rate = if (0.1..=1000.0).contains(&rate) { rate } else { 24.0 };
+    pub fn new(length: usize) -> Self {
         Self {
             length,
             playhead: 0,
             range: 0..length,
             speed: 0,
             due: None,
-            rate,
             repeat: Repeat::Loop,
             scrubbing: false,
         }
+    }
+
+    /// The number of frames in the reel.
+    pub fn length(&self) -> usize {
+        self.length
     }
 
     pub fn playhead(&self) -> usize {
@@ -111,11 +114,11 @@ impl Transport {
 
     /// Moves on when the next frame is due. A restorer must see every frame, so playback waits
     /// until the last one has been `shown`, and runs slow if need be.
-    pub fn advance(&mut self, ui: &Ui, shown: bool) {
+    pub fn advance(&mut self, ui: &Ui, rate: Rate, shown: bool) {
         if self.speed == 0 {
             return;
         }
-        let (now, interval) = (ui.input(|input| input.time), self.rate.recip());
+        let (now, interval) = (ui.input(|input| input.time), rate.fps().recip());
         let due = *self.due.get_or_insert(now + interval);
         if now >= due && shown {
             self.due = Some((due + interval).max(now));
@@ -161,7 +164,7 @@ mod tests {
     #[test]
     fn playback_loops_rocks_or_stops_between_in_and_out() {
         let played = |repeat, presses: &[isize]| {
-            let mut transport = Transport { repeat, ..Transport::new(10, 24.0) };
+            let mut transport = Transport { repeat, ..Transport::new(10) };
             transport.set_in(2);
             transport.set_out(5);
             presses.iter().for_each(|&direction| transport.shuttle(direction));
@@ -175,7 +178,7 @@ mod tests {
 
     #[test]
     fn in_and_out_never_cross() {
-        let mut transport = Transport::new(10, 24.0);
+        let mut transport = Transport::new(10);
         transport.set_out(3);
         transport.set_in(6);
         assert_eq!(transport.range(), 6..10);

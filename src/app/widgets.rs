@@ -1,7 +1,4 @@
-//! Controls and wording that several panels share.
-
-use std::path::{Path, PathBuf};
-use std::time::Duration;
+//! Controls that several panels share.
 
 use egui::{
     Align, Button, Color32, Frame, Layout, Response, RichText, Role, Sense, TextEdit, Ui, WidgetInfo, vec2,
@@ -14,7 +11,8 @@ use super::theme;
 use crate::job::live::Standing;
 
 /// Sends `action` if the control was clicked, and gives the control a tooltip with the keys.
-pub fn bind(response: Response, action: Action, commands: &mut Commands) {
+pub fn bind(response: Response, action: impl Into<Action>, commands: &mut Commands) {
+    let action = action.into();
     let response = response.on_hover_ui(|ui| {
         ui.horizontal(|ui| {
             ui.label(action.name());
@@ -45,11 +43,12 @@ pub fn icon_button(ui: &mut Ui, icon: Icon, name: &str, side: f32, chosen: bool)
 pub fn icon_action(
     ui: &mut Ui,
     icon: Icon,
-    action: Action,
+    action: impl Into<Action>,
     side: f32,
     chosen: bool,
     commands: &mut Commands,
 ) {
+    let action = action.into();
     bind(icon_button(ui, icon, action.name(), side, chosen), action, commands);
 }
 
@@ -94,7 +93,7 @@ pub fn from_right<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
     ui.with_layout(Layout::right_to_left(Align::Center), add).inner
 }
 
-pub fn text_field(ui: &mut Ui, text: &mut String, name: &str, hint: &'static str, width: f32) -> Response {
+pub fn text_field(ui: &mut Ui, text: &mut String, name: &str, hint: &str, width: f32) -> Response {
     ui.add(TextEdit::singleline(text).hint_text(hint).margin(vec2(6.0, 4.0)).desired_width(width))
         .accessible_name(name)
 }
@@ -106,18 +105,16 @@ pub fn still_plot(name: &str) -> egui_plot::Plot<'_> {
     plot.min_size(vec2(60.0, 60.0)).y_axis_min_width(30.0).grid_color(theme::LINE).sense(Sense::hover())
 }
 
-pub fn was_entered(field: &Response) -> bool {
-    field.lost_focus() && field.ctx.input(|input| input.key_pressed(egui::Key::Enter))
+/// Gives a field the keyboard with its `text` selected, so that typing replaces it.
+pub fn select_all(field: &Response, text: &str) {
+    let mut state = TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
+    state.cursor.set_char_range(Some(egui::text::CCursorRange::select_all_str(text)));
+    state.store(&field.ctx, field.id);
+    field.request_focus();
 }
 
-/// A path as people type or paste it: perhaps in quotes, from `~`, or with its spaces escaped.
-pub fn typed_path(text: &str) -> Option<PathBuf> {
-    let text = text.trim();
-    let unquoted = ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
-    let plain = if cfg!(windows) { text.into() } else { text.replace("\\ ", " ") };
-    let path = Path::new(unquoted.unwrap_or(&plain));
-    let from_home = || Some(std::env::home_dir()?.join(path.strip_prefix("~").ok()?));
-    (path != "").then(|| from_home().unwrap_or_else(|| path.into()))
+pub fn was_entered(field: &Response) -> bool {
+    field.lost_focus() && field.ctx.input(|input| input.key_pressed(egui::Key::Enter))
 }
 
 /// What a frame's standing is called, and its colour.
@@ -129,63 +126,5 @@ pub fn standing(standing: Standing) -> (&'static str, Color32) {
         Standing::Provisional => ("Preview", theme::STALE),
         Standing::Done => ("Done", theme::ACCENT),
         Standing::Failed => ("Failed", theme::FAULT),
-    }
-}
-
-/// A message without its hints for the command line, such as " (--overwrite)".
-pub fn without_flags(message: &str) -> String {
-    let mut parts = message.split(" (--");
-    let first = parts.next().unwrap_or_default().to_owned();
-    parts.fold(first, |text, part| text + part.split_once(')').map_or(part, |(_, rest)| rest))
-}
-
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-pub fn time_left(time: Duration) -> String {
-    match time.as_secs() + 1 {
-        seconds @ ..90 => format!("{seconds} s left"),
-        seconds @ ..5400 => format!("{} min left", seconds.div_ceil(60)),
-        seconds => format!("{} h {} min left", seconds / 3600, seconds / 60 % 60),
-    }
-}
-
-/// A number to three significant digits, without trailing zeros.
-pub fn short(value: f64) -> String {
-    let decimals = if value == 0.0 { 0.0 } else { (2.0 - value.abs().log10().floor()).clamp(0.0, 8.0) };
-    let text = format!("{value:.*}", decimals as usize);
-    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_pasted_path_may_have_quotes_and_spaces() {
-        assert_eq!(typed_path(" \"my scans/reel 1\"\n"), Some("my scans/reel 1".into()));
-        assert_eq!(typed_path("~/scans"), std::env::home_dir().map(|home| home.join("scans")));
-        assert_eq!(typed_path("  "), None);
-        assert_eq!(
-            typed_path(r"my\ scans"),
-            Some(if cfg!(windows) { r"my\ scans" } else { "my scans" }.into())
-        );
-    }
-
-    #[test]
-    fn short_numbers_keep_three_digits() {
-        assert_eq!(
-            [0.0, 0.000_012_34, 0.06, 20.0, 1234.5].map(short),
-            ["0", "0.0000123", "0.06", "20", "1234"]
-        );
-    }
-
-    #[test]
-    fn hints_for_the_command_line_are_left_out() {
-        assert_eq!(
-            without_flags("replace it (--overwrite), or (if so) resume (--resume)"),
-            "replace it, or (if so) resume"
-        );
     }
 }

@@ -21,6 +21,7 @@ mod origin;
 mod plan;
 mod rebuild;
 mod record;
+pub mod review;
 mod stretch;
 mod verify;
 

@@ -2,14 +2,15 @@
 
 use egui::{ComboBox, Ui};
 
-use super::path::beside_source;
-use super::{buttons, cancel};
-use crate::app::command::{Command, Commands, Purpose};
+use super::buttons::{buttons, cancel};
+use crate::app::command::{Commands, DialogCommand, ExportCommand};
+use crate::app::paths::{beside_source, ending_in, typed_path};
+use crate::app::question::Purpose;
 use crate::app::session::Session;
-use crate::app::{theme, widgets};
+use crate::app::{theme, widgets, wording};
 use crate::energy::Mode;
 use crate::job::{Export, Product};
-use crate::media::Format;
+use crate::media::{Format, Reel};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum What {
@@ -58,22 +59,22 @@ impl Default for Form {
 }
 
 impl What {
-    fn usual_output(self, session: &Session) -> String {
+    fn usual_output(self, reel: &Reel) -> String {
         let ending = match self {
             Self::Frames(_) => "-restored".into(),
             Self::Video(extension) => format!("-restored.{extension}"),
             Self::Masks => "-masks".into(),
             Self::Motion => "-motion".into(),
         };
-        beside_source(session, &ending).display().to_string()
+        beside_source(reel, &ending).display().to_string()
     }
 }
 
 impl Form {
-    pub fn prepare(&mut self, session: &Session) {
+    pub fn prepare(&mut self, reel: &Reel) {
         if self.output.is_empty() {
-            self.what = if session.reel.is_video() { What::Video(VIDEOS[0].0) } else { self.what };
-            self.output = self.what.usual_output(session);
+            self.what = if reel.is_video() { What::Video(VIDEOS[0].0) } else { self.what };
+            self.output = self.what.usual_output(reel);
         }
         self.problem = None;
     }
@@ -88,9 +89,9 @@ impl Form {
     pub fn show(&mut self, ui: &mut Ui, session: &Session, commands: &mut Commands) {
         ui.heading("Export");
         let before = self.what;
-        self.choose_what(ui, session);
+        self.choose_what(ui, &session.reel);
         if self.what != before {
-            self.follow_change(before, session);
+            self.follow_change(before, &session.reel);
         }
         let (transport, reel) = (&session.transport, &session.reel);
         let (whole, range) = (0..reel.len(), transport.range());
@@ -106,23 +107,21 @@ impl Form {
         ui.weak(self.promise(session, frames.clone()));
         let busy = session.export.is_some().then_some("Another export is running.");
         if let Some(problem) = busy.or(self.problem.as_deref()) {
-            ui.colored_label(theme::FAULT, widgets::without_flags(problem));
+            ui.colored_label(theme::FAULT, wording::without_flags(problem));
         }
-        let output = widgets::typed_path(&self.output).and_then(|path| std::path::absolute(path).ok());
-        let start = format!("Export {}", widgets::count(frames.len(), "frame"));
+        let output = typed_path(&self.output).and_then(|path| std::path::absolute(path).ok());
+        let start = format!("Export {}", wording::count(frames.len(), "frame"));
         let accepted =
             buttons(ui, &start, output.is_some() && busy.is_none(), |ui| cancel(ui, commands)) || entered;
         if let Some(output) = output.filter(|_| accepted) {
-            commands.push(Command::Export(self.export(output, frames)));
+            commands.push(ExportCommand::Begin(self.export(output, frames)).into());
         }
     }
 
     fn export(&self, output: std::path::PathBuf, frames: std::ops::Range<usize>) -> Export {
         let (product, output) = match self.what {
             What::Frames(format) => (Product::Frames(format), output),
-            What::Video(extension) => {
-                (Product::Frames(None), crate::app::files::ending_in(output, extension))
-            }
+            What::Video(extension) => (Product::Frames(None), ending_in(output, extension)),
             What::Masks => (Product::Masks, output),
             What::Motion => (Product::Motion, output),
         };
@@ -132,9 +131,9 @@ impl Form {
     }
 
     /// Keeps the output in step with what is exported, without losing a place that the user chose.
-    fn follow_change(&mut self, before: What, session: &Session) {
-        if self.output == before.usual_output(session) {
-            self.output = self.what.usual_output(session);
+    fn follow_change(&mut self, before: What, reel: &Reel) {
+        if self.output == before.usual_output(reel) {
+            self.output = self.what.usual_output(reel);
             return;
         }
         if let What::Video(extension) = before {
@@ -145,7 +144,7 @@ impl Form {
         }
     }
 
-    fn choose_what(&mut self, ui: &mut Ui, session: &Session) {
+    fn choose_what(&mut self, ui: &mut Ui, reel: &Reel) {
         let restored =
             if matches!(self.what, What::Masks | What::Motion) { What::Frames(None) } else { self.what };
         let kinds =
@@ -155,9 +154,9 @@ impl Form {
             return;
         }
         let upper = |format: Format| format.to_string().to_uppercase();
-        let own = match session.reel.can_copy(None) {
-            true => format!("As the source: {}", session.reel.describe()),
-            false => format!("The nearest lossless frames: {}", upper(session.reel.output_format(None))),
+        let own = match reel.keeps_format(None) {
+            true => format!("As the source: {}", reel.describe()),
+            false => format!("The nearest lossless frames: {}", upper(reel.output_format(None))),
         };
         let converted =
             Format::ALL.map(|format| (What::Frames(Some(format)), format!("{} frames", upper(format))));
@@ -184,7 +183,9 @@ impl Form {
         );
         let row = ui.horizontal(|ui| {
             let field = widgets::text_field(ui, &mut self.output, "Output", "", ui.available_width() - 92.0);
-            commands.extend(ui.button("Browse…").clicked().then_some(Command::Ask(Purpose::ExportFolder)));
+            commands.extend(
+                ui.button("Browse…").clicked().then_some(DialogCommand::Ask(Purpose::ExportFolder).into()),
+            );
             widgets::was_entered(&field)
         });
         widgets::section(ui, "If files are already there");
@@ -211,7 +212,7 @@ impl Form {
     }
 
     fn promise(&self, session: &Session, frames: std::ops::Range<usize>) -> String {
-        let marked = session.edition.marked(frames);
+        let marked = session.repairs.edition.marked(frames);
         let pixels = match self.what {
             What::Masks => return "One PNG for each frame, white where it is damaged.".into(),
             What::Motion => return "Two .flo files for each frame: its motion to the next, and back.".into(),
@@ -226,7 +227,7 @@ impl Form {
         };
         format!(
             "Marked: {}. {pixels} A record of every change and a report are written too.",
-            widgets::count(marked, "frame")
+            wording::count(marked, "frame")
         )
     }
 }

@@ -2,9 +2,9 @@
 
 use egui::{RichText, Ui};
 
-use crate::app::action::MENUS;
-use crate::app::command::{Command, Commands};
+use crate::app::command::{Commands, DialogCommand};
 use crate::app::icons::Icon;
+use crate::app::menus::MENUS;
 use crate::app::{theme, widgets};
 
 const POINTER: [(&str, &str); 4] = [
@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, commands: &mut Commands) {
     ui.horizontal(|ui| {
         ui.heading("Keys");
         let close = widgets::from_right(ui, |ui| widgets::icon_button(ui, Icon::Cross, "Close", 22.0, false));
-        commands.extend(close.clicked().then_some(Command::Dismiss));
+        commands.extend(close.clicked().then_some(DialogCommand::Dismiss.into()));
     });
     let height = ui.content_rect().height() - 120.0;
     egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height.min(560.0)).show(ui, |ui| {

@@ -5,11 +5,12 @@ use std::time::{Duration, Instant};
 
 use egui::Ui;
 
-use super::{Dialog, buttons, cancel, focus_if_free};
-use crate::app::command::{Command, Commands, Purpose};
-use crate::app::files::ending_in;
+use super::buttons::{buttons, cancel, focus_if_free};
+use crate::app::command::{Commands, DialogCommand};
+use crate::app::paths::{beside_source, ending_in, typed_path};
+use crate::app::question::{Dialog, Prompt, Purpose};
 use crate::app::session::Session;
-use crate::app::widgets;
+use crate::app::{theme, widgets};
 
 impl Purpose {
     /// A title, and what may be typed.
@@ -41,26 +42,15 @@ impl Purpose {
     }
 }
 
-/// A name beside the source, such as `reel1-restored` for the folder `reel1` or the file `reel1.mkv`.
-pub fn beside_source(session: &Session, ending: &str) -> PathBuf {
-    let first = std::path::absolute(session.reel.path(0)).unwrap_or_default();
-    let reel = if session.reel.is_video() {
-        first.with_extension("")
-    } else {
-        first.parent().unwrap_or(&first).into()
-    };
-    let mut name = reel.file_name().unwrap_or("reel".as_ref()).to_owned();
-    name.push(ending);
-    reel.with_file_name(name)
-}
-
 pub fn suggestion(purpose: &Purpose, session: Option<&Session>) -> PathBuf {
     let Some(session) = session else { return PathBuf::new() };
     let number = session.reel.number(session.transport.playhead());
     match purpose {
-        Purpose::SaveAs(_) => session.file.clone().unwrap_or_else(|| beside_source(session, ".ron")),
-        Purpose::Picture => beside_source(session, &format!("-comparison-{number}.png")),
-        _ => beside_source(session, "").with_file_name(""),
+        Purpose::SaveAs(_) => {
+            session.document.file.clone().unwrap_or_else(|| beside_source(&session.reel, ".ron"))
+        }
+        Purpose::Picture => beside_source(&session.reel, &format!("-comparison-{number}.png")),
+        _ => beside_source(&session.reel, "").with_file_name(""),
     }
 }
 
@@ -81,12 +71,14 @@ pub fn ask_system(purpose: Purpose, suggestion: &Path) -> Commands {
     // The system has only asked about replacing the name as it was typed.
     if let Some(path) = ended.filter(|ended| Some(ended) != chosen.as_ref() && ended.exists()) {
         let prompt = Prompt { replacing: Some(path.clone()), ..Prompt::new(purpose, &path) };
-        return vec![Command::Show(Dialog::Path(prompt))];
+        return vec![DialogCommand::Show(Dialog::Path(prompt)).into()];
     }
     match chosen {
-        Some(path) => vec![Command::Chosen(purpose, path)],
+        Some(path) => vec![DialogCommand::Chosen(purpose, path).into()],
         // A system with no dialog answers just as Cancel does, but sooner than anyone could.
-        None if asked.elapsed() < Duration::from_millis(400) => vec![Command::NoSystemDialog(purpose)],
+        None if asked.elapsed() < Duration::from_millis(400) => {
+            vec![DialogCommand::NoSystemDialog(purpose).into()]
+        }
         None => Vec::new(),
     }
 }
@@ -95,42 +87,29 @@ fn starting(dialog: rfd::FileDialog, folder: &Path) -> rfd::FileDialog {
     if folder.is_dir() { dialog.set_directory(folder) } else { dialog }
 }
 
-pub struct Prompt {
-    purpose: Purpose,
-    text: String,
-    /// The file that the user has been told already exists.
-    replacing: Option<PathBuf>,
-}
-
-impl Prompt {
-    pub fn new(purpose: Purpose, suggestion: &Path) -> Self {
-        Self { purpose, text: suggestion.display().to_string(), replacing: None }
+pub fn show(ui: &mut Ui, prompt: &mut Prompt, commands: &mut Commands) {
+    let (title, hint) = prompt.purpose.wording();
+    ui.heading(title);
+    let field = widgets::text_field(ui, &mut prompt.text, "Path", "", f32::INFINITY);
+    let entered = widgets::was_entered(&field);
+    focus_if_free(ui, &field);
+    let ended = |path| {
+        if let Some(extension) = prompt.purpose.writes() { ending_in(path, extension) } else { path }
+    };
+    let path = typed_path(&prompt.text).map(ended);
+    let replacing = path.is_some() && path == prompt.replacing;
+    if replacing {
+        ui.colored_label(theme::STALE, "That file already exists.");
+    } else {
+        ui.weak(hint);
     }
-
-    pub fn show(&mut self, ui: &mut Ui, commands: &mut Commands) {
-        let (title, hint) = self.purpose.wording();
-        ui.heading(title);
-        let field = widgets::text_field(ui, &mut self.text, "Path", "", f32::INFINITY);
-        let entered = widgets::was_entered(&field);
-        focus_if_free(ui, &field);
-        let ended = |path| {
-            if let Some(extension) = self.purpose.writes() { ending_in(path, extension) } else { path }
-        };
-        let path = widgets::typed_path(&self.text).map(ended);
-        let replacing = path.is_some() && path == self.replacing;
-        if replacing {
-            ui.colored_label(crate::app::theme::STALE, "That file already exists.");
-        } else {
-            ui.weak(hint);
+    let verb = if replacing { "Replace" } else { prompt.purpose.writes().map_or("Open", |_| "Save") };
+    let accepted = buttons(ui, verb, path.is_some(), |ui| cancel(ui, commands)) || entered;
+    match path.filter(|_| accepted) {
+        Some(path) if prompt.purpose.writes().is_some() && !replacing && path.exists() => {
+            prompt.replacing = Some(path)
         }
-        let verb = if replacing { "Replace" } else { self.purpose.writes().map_or("Open", |_| "Save") };
-        let accepted = buttons(ui, verb, path.is_some(), |ui| cancel(ui, commands)) || entered;
-        match path.filter(|_| accepted) {
-            Some(path) if self.purpose.writes().is_some() && !replacing && path.exists() => {
-                self.replacing = Some(path)
-            }
-            Some(path) => commands.push(Command::Chosen(self.purpose.clone(), path)),
-            None => {}
-        }
+        Some(path) => commands.push(DialogCommand::Chosen(prompt.purpose.clone(), path).into()),
+        None => {}
     }
 }

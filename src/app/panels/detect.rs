@@ -2,39 +2,40 @@
 
 use egui::{DragValue, ProgressBar, Slider, Ui};
 
-use crate::app::action::Action;
-use crate::app::command::{Command, Commands};
-use crate::app::session::Session;
-use crate::app::view::View;
-use crate::app::{theme, widgets};
+use crate::app::action::{ToolAction, WorkAction};
+use crate::app::command::{Commands, EditCommand};
+use crate::app::session::{Search, Session};
+use crate::app::transport::Transport;
+use crate::app::{theme, widgets, wording};
 use crate::detect::Options;
 
-pub fn show(ui: &mut Ui, session: &Session, view: &View, commands: &mut Commands) {
+/// `tried` is the number of spots that the viewer previews.
+pub fn show(ui: &mut Ui, session: &Session, tried: Option<usize>, protecting: bool, commands: &mut Commands) {
     let mut chosen = session.project().detection;
     options(ui, &mut chosen, session.reel.size().width);
     if chosen != session.project().detection {
-        commands.push(Command::Detection(chosen));
+        commands.push(EditCommand::Detection(chosen).into());
     }
     ui.add_space(4.0);
-    match (session.trial(), view.screen.tried()) {
+    match (session.trial(), tried) {
         (Some(Err(why)), _) => ui.colored_label(theme::FAULT, why),
         (Some(Ok(_)), Some(spots)) => {
-            let spots = widgets::count(spots, "spot");
+            let spots = wording::count(spots, "spot");
             ui.colored_label(theme::PROPOSAL, format!("Preview: {spots} on this frame"))
         }
         _ if session.transport.is_resting() => ui.weak("Looking at this frame…"),
         _ => ui.weak("The preview returns when playback stops."),
     };
     ui.add_space(4.0);
-    search(ui, session, commands);
+    search(ui, session.search.as_ref(), &session.transport, commands);
     ui.weak(
         "What is found is proposed, in green, and is repaired unless you reject it. Detecting again \
          replaces only the proposals that you have not decided on.",
     );
     widgets::section(ui, "Protect");
     ui.weak("Nothing is detected or changed where you paint protection: over rain, sparks or titles.");
-    let button = egui::Button::new("Protect with the tools").selected(view.protecting);
-    widgets::bind(ui.add(button), Action::Protect, commands);
+    let button = egui::Button::new("Protect with the tools").selected(protecting);
+    widgets::bind(ui.add(button), ToolAction::Protect, commands);
 }
 
 fn options(ui: &mut Ui, options: &mut Options, width: usize) {
@@ -68,17 +69,17 @@ fn options(ui: &mut Ui, options: &mut Options, width: usize) {
     });
 }
 
-fn search(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    let Some(search) = &session.search else {
-        let frames = widgets::count(session.transport.range().len(), "frame");
-        let reach = if session.transport.has_range() { "from in to out" } else { "in the whole reel" };
+fn search(ui: &mut Ui, search: Option<&Search>, transport: &Transport, commands: &mut Commands) {
+    let Some(search) = search else {
+        let frames = wording::count(transport.range().len(), "frame");
+        let reach = if transport.has_range() { "from in to out" } else { "in the whole reel" };
         let name = format!("Detect {reach} ({frames})");
         let button = ui.add_sized([ui.available_width(), 26.0], widgets::primary(&name));
-        return widgets::bind(button, Action::Detect, commands);
+        return widgets::bind(button, WorkAction::Detect, commands);
     };
     ui.horizontal(|ui| {
         ui.set_min_height(26.0);
-        widgets::bind(ui.button("Stop detecting"), Action::Cancel, commands);
+        widgets::bind(ui.button("Stop detecting"), WorkAction::Cancel, commands);
         let done = search.done() as f32 / search.frames.len() as f32;
         ui.add(ProgressBar::new(done).desired_height(6.0).fill(theme::ACCENT));
     });

@@ -3,7 +3,7 @@
 use egui::{Frame, RichText, Ui};
 
 use crate::app::theme;
-use crate::app::widgets::short;
+use crate::app::wording::short;
 use crate::energy::{Energy, Mode, MotionTerm, TemporalTerm};
 
 pub fn show(ui: &mut Ui, energy: &Energy) {

@@ -2,9 +2,11 @@
 
 use egui::{Slider, Ui};
 
-use crate::app::command::{Command, Commands, Purpose};
+use crate::app::command::{Commands, DialogCommand, EditCommand, WorkCommand};
+use crate::app::paths::typed_path;
+use crate::app::question::Purpose;
 use crate::app::session::Session;
-use crate::app::{theme, widgets};
+use crate::app::{theme, widgets, wording};
 use crate::media::{MaskChannel, MaskOptions};
 use crate::project::ImportedMasks;
 
@@ -24,17 +26,16 @@ pub fn show(
     ui.add_space(6.0);
     verdict(ui, session, before);
     if masks != *before {
-        commands.push(Command::PreviewImport(Some(masks.clone())));
+        commands.push(WorkCommand::PreviewImport(Some(masks.clone())).into());
     }
     ui.add_space(6.0);
     ui.horizontal(|ui| {
         let mut finish = |imported: Option<Option<ImportedMasks>>| {
-            commands.extend(
-                imported.map(|masks| Command::edit("importing masks", |project| project.imported = masks)),
-            );
-            commands.push(Command::PreviewImport(None));
+            commands.extend(imported.map(|masks| EditCommand::Import(masks).into()));
+            commands.push(WorkCommand::PreviewImport(None).into());
         };
-        if ui.add_enabled(matches!(session.masks, Some(Ok(_))), widgets::primary("Import")).clicked() {
+        if ui.add_enabled(matches!(session.imports.masks, Some(Ok(_))), widgets::primary("Import")).clicked()
+        {
             finish(Some(Some(masks)));
         }
         if ui.button("Cancel").clicked() {
@@ -60,7 +61,7 @@ fn source(
         (true, "The reel itself", "Its alpha channel, or red paint on its frames"),
     ];
     if widgets::choice(ui, &mut own, &places) {
-        masks.path = (!own).then(|| widgets::typed_path(typed).unwrap_or_default());
+        masks.path = (!own).then(|| typed_path(typed).unwrap_or_default());
         masks.options.channel = match own {
             true if has_alpha => MaskChannel::Alpha,
             true => MaskChannel::Red,
@@ -72,15 +73,15 @@ fn source(
     }
     let field =
         widgets::text_field(ui, typed, "Path of the masks", "A folder, an image or a video", f32::INFINITY);
-    if let Some(path) = widgets::typed_path(typed).filter(|_| field.lost_focus()) {
-        commands.push(Command::Chosen(Purpose::MaskFile, path));
+    if let Some(path) = typed_path(typed).filter(|_| field.lost_focus()) {
+        commands.push(DialogCommand::Chosen(Purpose::MaskFile, path).into());
     }
     ui.horizontal(|ui| {
         let folder = ui.button("Folder…").on_hover_text("Images that are matched to frames by their numbers");
         let file =
             ui.button("Image or video…").on_hover_text("One image for every frame, or a video of masks");
-        commands.extend(folder.clicked().then_some(Command::Ask(Purpose::MaskFolder)));
-        commands.extend(file.clicked().then_some(Command::Ask(Purpose::MaskFile)));
+        commands.extend(folder.clicked().then_some(DialogCommand::Ask(Purpose::MaskFolder).into()));
+        commands.extend(file.clicked().then_some(DialogCommand::Ask(Purpose::MaskFile).into()));
     });
 }
 
@@ -108,20 +109,22 @@ fn options(ui: &mut Ui, masks: &mut ImportedMasks) {
 }
 
 fn verdict(ui: &mut Ui, session: &Session, masks: &ImportedMasks) {
-    match &session.masks {
+    match &session.imports.masks {
         Some(Ok(opened)) => {
-            let marked = widgets::count(session.edition.marked(0..session.reel.len()), "frame");
-            let area =
-                session.pictures.known_area(&session.edition, session.transport.playhead()).unwrap_or(0);
-            session.pictures.area(&session.edition, session.transport.playhead());
-            let share = widgets::short(100.0 * area as f64 / session.reel.size().area() as f64);
+            let marked = wording::count(session.repairs.edition.marked(0..session.reel.len()), "frame");
+            let area = session
+                .pictures
+                .known_area(&session.repairs.edition, session.transport.playhead())
+                .unwrap_or(0);
+            session.pictures.area(&session.repairs.edition, session.transport.playhead());
+            let share = wording::short(100.0 * area as f64 / session.reel.size().area() as f64);
             ui.label(format!(
                 "Masks for {marked} of {}. They cover {share}% of this frame.",
                 session.reel.len()
             ));
             opened.warnings().into_iter().for_each(|warning| drop(ui.colored_label(theme::STALE, warning)));
         }
-        Some(Err(why)) => drop(ui.colored_label(theme::FAULT, widgets::without_flags(why))),
+        Some(Err(why)) => drop(ui.colored_label(theme::FAULT, wording::without_flags(why))),
         None if masks.path.as_ref().is_some_and(|path| path == "") => {
             drop(ui.weak("No masks are chosen yet."))
         }

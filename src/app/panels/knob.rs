@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use egui::{DragValue, Slider, SliderClamping, Ui};
 
 use crate::app::icons::Icon;
-use crate::app::widgets;
+use crate::app::{widgets, wording};
 
 /// A number with a slider over its useful values, a field that takes any allowed one, and a reset.
 pub struct Knob {
@@ -25,7 +25,7 @@ impl Knob {
                 let mut typed = *value;
                 let field = DragValue::new(&mut typed).range(self.allowed).speed((0.01 * *value).max(1e-5));
                 let field =
-                    field.custom_formatter(|value, _| widgets::short(value)).update_while_editing(false);
+                    field.custom_formatter(|value, _| wording::short(value)).update_while_editing(false);
                 let field =
                     field.max_decimals(6).custom_parser(|text| text.trim().replace(',', ".").parse().ok());
                 ui.spacing_mut().button_padding.x = 2.0;
@@ -34,7 +34,7 @@ impl Knob {
                 // Leaving the field reads back the digits on show, which is no edit.
                 if field.changed()
                     && typed.is_finite()
-                    && widgets::short((*value).into()).parse() != Ok(typed)
+                    && wording::short((*value).into()).parse() != Ok(typed)
                 {
                     *value = typed;
                 }
@@ -46,12 +46,12 @@ impl Knob {
                     .add(slider.clamping(SliderClamping::Edits))
                     .accessible_name(format!("{} slider", self.name));
                 if slider.on_hover_text(self.tip).changed() {
-                    *value = widgets::short(slid.into()).parse().unwrap_or(slid);
+                    *value = wording::short(slid.into()).parse().unwrap_or(slid);
                 }
                 if *value != usual {
                     let reset =
                         widgets::icon_button(ui, Icon::Undo, &format!("Reset {}", self.name), 16.0, false);
-                    if reset.on_hover_text(format!("Reset to {}", widgets::short(usual.into()))).clicked() {
+                    if reset.on_hover_text(format!("Reset to {}", wording::short(usual.into()))).clicked() {
                         *value = usual;
                     }
                 }

@@ -5,18 +5,20 @@ use std::sync::Arc;
 use egui::{Align2, Color32, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2};
 use egui_plot::{GridMark, Line, Points};
 
-use crate::app::picture::Content;
+use crate::app::picture::{Content, pixel_size};
 use crate::app::session::Session;
-use crate::app::view::{Mode, View};
+use crate::app::view::{Display, Mode};
 use crate::app::viewer::{chosen_level, level_picture};
-use crate::app::{theme, widgets};
+use crate::app::{theme, widgets, wording};
 use crate::energy::Terms;
 use crate::job::live::Level;
 
 const HEIGHT: f32 = 46.0;
 
-pub fn show(ui: &mut Ui, session: &Session, view: &mut View) {
-    let Some(trace) = session.trace().filter(|trace| !trace.levels.is_empty()) else {
+pub fn show(ui: &mut Ui, session: &Session, display: &mut Display) {
+    let Some(trace) =
+        session.repairs.trace(session.transport.playhead()).filter(|trace| !trace.levels.is_empty())
+    else {
         ui.centered_and_justified(|ui| {
             ui.weak("Each level appears here as it is solved, from coarse to fine.")
         });
@@ -30,11 +32,11 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View) {
         egui::ScrollArea::horizontal().max_width(strip).auto_shrink(false).stick_to_right(true).show(
             ui,
             |ui| {
-                let chosen = chosen_level(&trace.levels, view).map(|level| level.index);
+                let chosen = chosen_level(&trace.levels, display).map(|level| level.index);
                 trace
                     .levels
                     .iter()
-                    .for_each(|level| card(ui, level, chosen == Some(level.index), session, view));
+                    .for_each(|level| card(ui, level, chosen == Some(level.index), session, display));
             },
         );
         energy(ui, &trace.levels);
@@ -42,8 +44,9 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View) {
 }
 
 /// A level's picture above its motion. A click on either shows it in the viewer.
-fn card(ui: &mut Ui, level: &Arc<Level>, chosen: bool, session: &Session, view: &mut View) {
-    let width = (HEIGHT * level.size.width as f32 / level.size.height as f32).clamp(50.0, 110.0);
+fn card(ui: &mut Ui, level: &Arc<Level>, chosen: bool, session: &Session, display: &mut Display) {
+    let seen = vec2(level.size.width as f32, level.size.height as f32) * pixel_size(session.reel.aspect());
+    let width = (HEIGHT * seen.x / seen.y).clamp(50.0, 110.0);
     let (_, card) = ui.allocate_space(vec2(width, 2.0 * HEIGHT + 18.0));
     let picture = level_picture(session, level, session.transport.playhead());
     let halves =
@@ -53,15 +56,15 @@ fn card(ui: &mut Ui, level: &Arc<Level>, chosen: bool, session: &Session, view: 
             Rect::from_min_size(card.min + vec2(0.0, row as f32 * (HEIGHT + 2.0)), vec2(width, HEIGHT));
         let name = format!("Level {} {what}", level.index);
         let response = ui.interact(rect, ui.make_persistent_id(&name), Sense::click());
-        let lit = chosen && view.mode == mode;
+        let lit = chosen && display.mode == mode;
         response.widget_info(|| WidgetInfo::selected(Role::Button, true, lit, &name));
         ui.painter().rect_filled(rect, 0.0, theme::WELL);
         if ui.is_rect_visible(rect)
-            && let Some(Ok(texture)) = session.pictures.thumbnail(&content, view.look)
+            && let Some(texture) = session.pictures.thumbnail(&content, display.look)
         {
             ui.painter().image(
                 texture.id(),
-                rect,
+                Rect::from_center_size(rect.center(), seen * (rect.size() / seen).min_elem()),
                 Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
                 Color32::WHITE,
             );
@@ -71,7 +74,7 @@ fn card(ui: &mut Ui, level: &Arc<Level>, chosen: bool, session: &Session, view: 
             ui.painter().rect_stroke(rect, 0.0, Stroke::new(2.0, colour), StrokeKind::Inside);
         }
         if response.on_hover_text(format!("{name}, {}", level.size)).clicked() {
-            (view.mode, view.level) = (mode, level.index);
+            (display.mode, display.level) = (mode, level.index);
             ui.request_repaint();
         }
     }
@@ -110,7 +113,7 @@ fn energy(ui: &mut Ui, levels: &[Arc<Level>]) {
     plot.x_grid_spacer(whole_numbers)
         .y_grid_spacer(whole_numbers)
         .x_axis_formatter(|mark, _| format!("{}", mark.value.abs()))
-        .y_axis_formatter(|mark, _| widgets::short(10_f64.powf(mark.value)))
+        .y_axis_formatter(|mark, _| wording::short(10_f64.powf(mark.value)))
         .set_margin_fraction(vec2(0.08, 0.15))
         .show(ui, |plot| {
             for (name, colour, points) in shown.clone() {
@@ -123,7 +126,7 @@ fn energy(ui: &mut Ui, levels: &[Arc<Level>]) {
         ui.spacing_mut().item_spacing.y = 3.0;
         ui.weak("Energy by level");
         for (name, colour, points) in &shown {
-            let value = widgets::short(10_f64.powf(points[points.len() - 1][1]));
+            let value = wording::short(10_f64.powf(points[points.len() - 1][1]));
             ui.colored_label(*colour, *name).on_hover_text(format!("{value} at the finest level solved"));
         }
     });

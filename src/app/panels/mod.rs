@@ -1,6 +1,6 @@
 //! The panels around the viewer, and their arrangement.
 
-pub mod compare;
+mod compare;
 mod detect;
 mod formula;
 mod import;
@@ -8,9 +8,10 @@ mod knob;
 mod levels;
 pub mod notices;
 mod options;
+mod scale;
 mod sheet;
 mod status;
-pub mod timeline;
+mod timeline;
 mod toolbox;
 mod top_bar;
 mod tracks;
@@ -20,13 +21,16 @@ mod welcome;
 
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 
+pub use welcome::opening;
+
 use super::command::Commands;
 use super::home::Library;
 use super::session::{Session, Subject};
 use super::view::{self, View};
-use super::{App, theme, viewer, widgets};
+use super::{theme, viewer, widgets};
 
-const STATUS: f32 = 26.0;
+/// The height of the status line.
+pub const STATUS: f32 = 26.0;
 
 fn ground(across: i8, down: i8) -> Frame {
     Frame::new().fill(theme::PANEL).inner_margin(Margin::symmetric(across, down))
@@ -36,30 +40,25 @@ fn fixed(panel: Panel, size: f32, frame: Frame) -> Panel {
     panel.resizable(false).exact_size(size).frame(frame)
 }
 
-pub(super) fn show(ui: &mut Ui, app: &mut App, commands: &mut Commands) {
-    let App { session, view, library, .. } = app;
-    fixed(Panel::top("top"), 38.0, ground(8, 4))
-        .show(ui, |ui| top_bar::show(ui, session.as_ref(), view, commands));
-    let mut corner = ui.max_rect().right_bottom();
-    match session {
-        Some(session) => {
-            workspace(ui, session, view, library, app.keyboard.in_menu(), commands);
-            corner.y -= STATUS;
-        }
-        None => {
-            let page = CentralPanel::default().frame(Frame::new().fill(theme::WELL));
-            page.show(ui, |ui| welcome::show(ui, library, &mut app.typed_path, commands));
-        }
-    }
-    if let Some(what) = &app.opening {
-        welcome::opening(ui, what);
-    }
-    if view.screen.saving.is_none() {
-        app.notices.show(ui, corner, commands);
-    }
+/// The window while no reel is open. `typed` is its path field.
+pub fn welcome_page(
+    ui: &mut Ui,
+    view: &View,
+    library: &Library,
+    typed: &mut String,
+    commands: &mut Commands,
+) {
+    top(ui, None, view, commands);
+    let page = CentralPanel::default().frame(Frame::new().fill(theme::WELL));
+    page.show(ui, |ui| welcome::show(ui, library, typed, commands));
 }
 
-fn workspace(
+fn top(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut Commands) {
+    fixed(Panel::top("top"), 38.0, ground(8, 4)).show(ui, |ui| top_bar::show(ui, session, view, commands));
+}
+
+/// The window around an open reel.
+pub fn workspace(
     ui: &mut Ui,
     session: &Session,
     view: &mut View,
@@ -67,33 +66,38 @@ fn workspace(
     in_menu: bool,
     commands: &mut Commands,
 ) {
+    top(ui, Some(session), view, commands);
     // A version or the reference may have been removed, or undone.
-    let subjects = session.subjects();
-    for (subject, usual) in view.pair.iter_mut().zip([Subject::Source, Subject::Restored]) {
+    let subjects = session.subjects().all();
+    for (subject, usual) in view.display.pair.iter_mut().zip([Subject::Source, Subject::Restored]) {
         *subject = if subjects.contains(subject) { *subject } else { usual };
     }
     fixed(Panel::bottom("status"), STATUS, ground(10, 2))
-        .show(ui, |ui| status::show(ui, session, view, commands));
+        .show(ui, |ui| status::show(ui, session, view.camera.zoom(), view.screen.hovered, commands));
     let wide = view.panel == view::Panel::Repairs && ui.available_width() >= 1260.0;
     fixed(Panel::right("side"), if wide { 380.0 } else { 300.0 }, ground(0, 0))
         .show(ui, |ui| side(ui, session, view, library, commands));
     fixed(Panel::bottom("timeline"), 134.0, ground(8, 4)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
-        transport_bar::show(ui, session, view, commands);
-        timeline::show(ui, session, view, commands);
+        transport_bar::show(ui, session, &mut view.typing_frame, commands);
+        timeline::show(ui, session, &mut view.timeline, view.display.look, commands);
     });
-    fixed(Panel::left("tools"), 44.0, ground(6, 4)).show(ui, |ui| toolbox::show(ui, session, view, commands));
-    fixed(Panel::top("options"), 34.0, ground(8, 4))
-        .show(ui, |ui| options::show(ui, session, view, commands));
-    if view.mode.shows_levels() {
-        fixed(Panel::bottom("levels"), 124.0, ground(8, 6)).show(ui, |ui| levels::show(ui, session, view));
+    fixed(Panel::left("tools"), 44.0, ground(6, 4)).show(ui, |ui| {
+        toolbox::show(ui, &session.document.history, &view.tools, view.display.onion, commands)
+    });
+    fixed(Panel::top("options"), 34.0, ground(8, 4)).show(ui, |ui| {
+        options::show(ui, session, &mut view.tools, &mut view.display, &view.camera, commands)
+    });
+    if view.display.mode.shows_levels() {
+        fixed(Panel::bottom("levels"), 124.0, ground(8, 6))
+            .show(ui, |ui| levels::show(ui, session, &mut view.display));
     }
     let well = CentralPanel::default().frame(Frame::new().fill(theme::WELL));
     well.show(ui, |ui| viewer::show(ui, session, view, in_menu, commands));
 }
 
 fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, commands: &mut Commands) {
-    if session.import.is_none() {
+    if session.imports.preview.is_none() {
         let tabs = [
             (view::Panel::Detect, "Detect", "Find dirt automatically"),
             (view::Panel::Repairs, "Repairs", "Check the repairs, the most doubtful first"),
@@ -111,13 +115,19 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
         }
     }
     // The contact sheet scrolls by itself, under its buttons.
-    let scrolls = session.import.is_some() || view.panel != view::Panel::Repairs;
-    let contents = |ui: &mut Ui| match (&session.import, view.panel) {
+    let scrolls = session.imports.preview.is_some() || view.panel != view::Panel::Repairs;
+    let contents = |ui: &mut Ui| match (&session.imports.preview, view.panel) {
         (Some(masks), _) => import::show(ui, session, masks, &mut view.mask_path, commands),
-        (None, view::Panel::Detect) => detect::show(ui, session, view, commands),
-        (None, view::Panel::Repairs) => sheet::show(ui, session, view, commands),
-        (None, view::Panel::Tune) => tune::show(ui, session, library, commands),
-        (None, view::Panel::Compare) => compare::show(ui, session, view, commands),
+        (None, view::Panel::Detect) => {
+            detect::show(ui, session, view.screen.tried(), view.tools.protecting, commands)
+        }
+        (None, view::Panel::Repairs) => {
+            sheet::show(ui, session, &mut view.selection, view.display.look, commands)
+        }
+        (None, view::Panel::Tune) => {
+            tune::show(ui, session.project().settings, session.repairs.follows_edits, library, commands)
+        }
+        (None, view::Panel::Compare) => compare::show(ui, session, &mut view.display, commands),
     };
     if scrolls {
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| ground(12, 0).show(ui, contents));

@@ -2,27 +2,34 @@
 
 use egui::{Label, ProgressBar, RichText, Ui};
 
-use crate::app::action::Action;
-use crate::app::command::{Command, Commands};
+use crate::app::action::WorkAction;
+use crate::app::command::{Commands, ExportCommand};
 use crate::app::icons::Icon;
 use crate::app::picture::Still;
 use crate::app::session::{Session, Subject};
-use crate::app::view::View;
-use crate::app::{theme, widgets};
+use crate::app::{theme, widgets, wording};
 use crate::job::live::{Activity, Kind};
+use crate::media::Reel;
 use crate::raster::{Frame, Layout, Samples};
 
-pub fn show(ui: &mut Ui, session: &Session, view: &View, commands: &mut Commands) {
+pub fn show(
+    ui: &mut Ui,
+    session: &Session,
+    zoom: f32,
+    hovered: Option<(usize, usize)>,
+    commands: &mut Commands,
+) {
     ui.style_mut().override_font_id = Some(theme::text(11.5));
     widgets::from_right(ui, |ui| {
         work(ui, session, commands);
         ui.add_space(12.0);
         ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-            ui.label(format!("{:.0}%", 100.0 * view.camera.zoom())).on_hover_text("Zoom");
+            ui.label(format!("{:.0}%", 100.0 * zoom)).on_hover_text("Zoom");
             ui.separator();
-            let about =
-                || format!("{}   {}   {}", session.name(), session.reel.size(), session.reel.describe());
-            let text = view.screen.hovered.and_then(|pixel| read_out(session, pixel));
+            let about = || {
+                format!("{}   {}   {}", session.document.name(), session.reel.size(), session.reel.describe())
+            };
+            let text = hovered.and_then(|pixel| read_out(session, pixel));
             ui.add(Label::new(text.map_or_else(|| RichText::new(about()).weak(), RichText::new)).truncate());
         });
     });
@@ -33,7 +40,8 @@ fn read_out(session: &Session, (x, y): (usize, usize)) -> Option<String> {
     let index = session.transport.playhead();
     let samples_of = |still: &Still| Some(samples(&*session.pictures.frame(still)?.ok()?, x, y));
     let source = samples_of(&Still::Source(index))?;
-    let restored = session.still_of(Subject::Restored, index).0.and_then(|still| samples_of(&still));
+    let restored =
+        session.subjects().still_of(Subject::Restored, index).0.and_then(|still| samples_of(&still));
     let change =
         restored.filter(|restored| *restored != source).map(|restored| format!("    restored  {restored}"));
     Some(format!("x {x}  y {y}    {source}{}", change.unwrap_or_default()))
@@ -54,39 +62,39 @@ fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     if let Some(export) = &session.export {
         let progress = export.progress();
         let left =
-            export.time_left().map(|time| format!(", {}", widgets::time_left(time))).unwrap_or_default();
+            export.time_left().map(|time| format!(", {}", wording::time_left(time))).unwrap_or_default();
         if widgets::icon_button(ui, Icon::Cross, "Cancel the export", 20.0, false)
             .on_hover_text("Cancel the export")
             .clicked()
         {
-            commands.push(Command::CancelExport);
+            commands.push(ExportCommand::Cancel.into());
         }
         progress_bar(ui, progress.done as f32 / progress.total.max(1) as f32, "Export progress");
         ui.label(format!(
             "Exporting: {} of {}{left}",
             progress.done,
-            widgets::count(progress.total, "frame")
+            wording::count(progress.total, "frame")
         ));
     } else if let Some(search) = &session.search {
         let left =
-            search.time_left().map(|time| format!(", {}", widgets::time_left(time))).unwrap_or_default();
-        widgets::icon_action(ui, Icon::Cross, Action::Cancel, 20.0, false, commands);
+            search.time_left().map(|time| format!(", {}", wording::time_left(time))).unwrap_or_default();
+        widgets::icon_action(ui, Icon::Cross, WorkAction::Cancel, 20.0, false, commands);
         progress_bar(ui, search.done() as f32 / search.frames.len() as f32, "Detection progress");
         ui.label(format!(
             "Detecting: {} of {}{left}",
             search.done(),
-            widgets::count(search.frames.len(), "frame")
+            wording::count(search.frames.len(), "frame")
         ));
-    } else if let Some(activity) = session.live.activity() {
-        widgets::icon_action(ui, Icon::Cross, Action::Cancel, 20.0, false, commands);
+    } else if let Some(activity) = session.repairs.live.activity() {
+        widgets::icon_action(ui, Icon::Cross, WorkAction::Cancel, 20.0, false, commands);
         progress_bar(ui, activity.progress(), "Repair progress");
-        ui.label(describe(&activity, session));
-    } else if session.paused {
+        ui.label(describe(&activity, &session.reel));
+    } else if session.repairs.paused {
         ui.colored_label(theme::STALE, "Cancelled. Restore, or any edit, carries on.");
-    } else if session.awaits_masks() && session.import.is_none() {
+    } else if session.awaits_masks() && session.imports.preview.is_none() {
         ui.colored_label(theme::STALE, "Waiting for the imported masks");
     } else {
-        ui.weak(if session.live_repair {
+        ui.weak(if session.repairs.follows_edits {
             "Press ? for the keys"
         } else {
             "Live repair is off. Press Enter to restore."
@@ -99,9 +107,8 @@ fn progress_bar(ui: &mut Ui, done: f32, name: &str) {
     ui.add(bar).accessible_name(name);
 }
 
-fn describe(activity: &Activity, session: &Session) -> String {
-    let (first, last) =
-        (session.reel.number(activity.frames.start), session.reel.number(activity.frames.end - 1));
+fn describe(activity: &Activity, reel: &Reel) -> String {
+    let (first, last) = (reel.number(activity.frames.start), reel.number(activity.frames.end - 1));
     let frames = if first == last { format!("frame {first}") } else { format!("frames {first} – {last}") };
     let mut text = match activity.kind {
         Kind::Preview => format!("Previewing {frames}"),
@@ -112,7 +119,7 @@ fn describe(activity: &Activity, session: &Session) -> String {
         text += &format!(", {done} of {all} levels");
     }
     if let Some(time) = activity.time_left.filter(|_| activity.kind == Kind::Solve) {
-        text += &format!(", {}", widgets::time_left(time));
+        text += &format!(", {}", wording::time_left(time));
     }
     text
 }

@@ -1,106 +1,23 @@
 //! The reel from left to right: frame numbers, thumbnails, tracks and the playhead.
 
-use std::ops::Range;
-
 use egui::{
     Align2, Color32, CursorIcon, Painter, PointerButton, Rangef, Rect, Response, Role, Sense, Shape, Stroke,
+    Ui, WidgetInfo, pos2, vec2,
 };
-use egui::{Ui, WidgetInfo, pos2, vec2};
 
+use super::scale::Scale;
 use super::tracks;
-use crate::app::command::{Command, Commands};
-use crate::app::picture::{Content, Still};
+use crate::app::command::{Commands, PlayCommand};
+use crate::app::picture::{Content, Look, Still, pixel_size};
 use crate::app::session::Session;
 use crate::app::theme;
-use crate::app::view::View;
+use crate::app::transport::Transport;
+use crate::app::view::Span;
+use crate::media::Reel;
 
 const GUTTER: f32 = 56.0;
 
-/// The part of the reel that the timeline shows, in frames.
-pub struct Span {
-    start: f64,
-    length: f64,
-    reel: f64,
-    /// Where the playhead last was, so that the timeline follows it only when it moves.
-    followed: usize,
-}
-
-impl Span {
-    pub fn whole(frames: usize) -> Self {
-        Self { start: 0.0, length: frames as f64, reel: frames as f64, followed: 0 }
-    }
-
-    pub fn zoom(&mut self, factor: f64, about: f64) {
-        let length = (self.length / factor).max(8.0).min(self.reel);
-        self.start = about - (about - self.start) * length / self.length;
-        self.length = length;
-        self.scroll(0.0);
-    }
-
-    fn scroll(&mut self, frames: f64) {
-        self.start = (self.start + frames).clamp(0.0, self.reel - self.length);
-    }
-
-    fn follow(&mut self, playhead: usize) {
-        let middle = playhead as f64 + 0.5;
-        if self.followed != playhead && !(self.start..self.start + self.length).contains(&middle) {
-            self.scroll(middle - self.start - self.length * if middle < self.start { 0.9 } else { 0.1 });
-        }
-        self.followed = playhead;
-    }
-}
-
-/// Where frames lie on the screen.
-#[derive(Clone, Copy)]
-pub struct Scale {
-    across: Rangef,
-    start: f64,
-    /// Points a frame.
-    pub width: f64,
-    frames: usize,
-}
-
-impl Scale {
-    fn new(span: &Span, across: Rangef) -> Self {
-        Self {
-            across,
-            start: span.start,
-            width: f64::from(across.span().max(1.0)) / span.length,
-            frames: span.reel as usize,
-        }
-    }
-
-    /// The left edge of a frame.
-    pub fn x(self, index: usize) -> f32 {
-        self.across.min + ((index as f64 - self.start) * self.width) as f32
-    }
-
-    fn position(self, x: f32) -> f64 {
-        self.start + f64::from(x - self.across.min) / self.width
-    }
-
-    fn index(self, x: f32) -> usize {
-        (self.position(x) as usize).min(self.frames - 1)
-    }
-
-    pub fn visible(self) -> Range<usize> {
-        self.index(self.across.min)..self.index(self.across.max) + 1
-    }
-
-    /// The visible frames, in groups at least `points` wide that stay the same while scrolling.
-    pub fn groups(self, points: f32) -> impl Iterator<Item = Range<usize>> {
-        let (step, visible) = ((f64::from(points) / self.width).ceil().max(1.0) as usize, self.visible());
-        let starts = (visible.start - visible.start % step..visible.end).step_by(step);
-        starts.map(move |start| start..(start + step).min(self.frames))
-    }
-
-    pub fn cell(self, frames: &Range<usize>, row: Rangef) -> Rect {
-        let gap = if self.width > 5.0 { 0.5 } else { 0.0 };
-        Rect::from_x_y_ranges(self.x(frames.start) + gap..=self.x(frames.end) - gap, row)
-    }
-}
-
-pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, session: &Session, span: &mut Span, look: Look, commands: &mut Commands) {
     let whole = ui.available_rect_before_wrap();
     let rect = Rect::from_min_max(whole.min + vec2(GUTTER, 0.0), whole.max - vec2(0.0, 6.0));
     let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
@@ -108,9 +25,9 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
     let row = |top: f32, height: f32| Rangef::new(rect.top() + top, rect.top() + top + height);
     let (ruler, strip, damage, repair) = (row(0.0, 18.0), row(18.0, 44.0), row(64.0, 13.0), row(79.0, 13.0));
 
-    view.timeline.follow(session.transport.playhead());
-    scrub(ui, &response, session, &mut view.timeline, commands);
-    let (scale, painter) = (Scale::new(&view.timeline, rect.x_range()), ui.painter_at(rect));
+    span.follow(session.transport.playhead());
+    scrub(ui, &response, &session.transport, span, commands);
+    let (scale, painter) = (Scale::new(span, rect.x_range()), ui.painter_at(rect));
     for (name, row) in [("", strip), ("Damage", damage), ("Repair", repair)] {
         painter.rect_filled(Rect::from_x_y_ranges(rect.x_range(), row), 2.0, theme::WELL);
         ui.painter().text(
@@ -121,17 +38,17 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
             theme::FAINT,
         );
     }
-    numbers(&painter, scale, ruler, session);
-    thumbnails(&painter, scale, strip, session, view);
+    numbers(&painter, scale, ruler, &session.reel);
+    thumbnails(&painter, scale, strip, session, look);
     tracks::cuts(&painter, scale, strip, session);
     tracks::damage(&painter, scale, damage, session);
     tracks::repair(&painter, scale, repair, session);
-    playhead(&painter, scale, rect, session);
-    in_and_out(ui, scale, rect, ruler, session, commands);
-    scroll_bar(ui, Rect::from_x_y_ranges(rect.x_range(), row(93.0, 6.0)), &mut view.timeline);
+    playhead(&painter, scale, rect, session.transport.playhead());
+    in_and_out(ui, scale, rect, ruler, &session.transport, commands);
+    scroll_bar(ui, Rect::from_x_y_ranges(rect.x_range(), row(93.0, 6.0)), span);
 }
 
-fn scrub(ui: &Ui, response: &Response, session: &Session, span: &mut Span, commands: &mut Commands) {
+fn scrub(ui: &Ui, response: &Response, transport: &Transport, span: &mut Span, commands: &mut Commands) {
     let scale = Scale::new(span, response.rect.x_range());
     let primary = ui.input(|input| input.pointer.primary_down() || input.pointer.primary_released());
     let still_down = ui.input(|input| input.pointer.primary_down());
@@ -148,13 +65,11 @@ fn scrub(ui: &Ui, response: &Response, session: &Session, span: &mut Span, comma
         .input(|input| input.events.iter().find_map(release))
         .filter(|_| pointer.is_some() || (was_held && primary));
     let held = released.or(pointer).map(|pointer| scale.index(pointer.x));
-    if let Some(index) =
-        held.filter(|&index| index != session.transport.playhead() || session.transport.speed() != 0)
-    {
-        commands.push(Command::Seek(index));
+    if let Some(index) = held.filter(|&index| index != transport.playhead() || transport.speed() != 0) {
+        commands.push(PlayCommand::Seek(index).into());
     }
-    if response.dragged_by(PointerButton::Primary) != session.transport.scrubbing {
-        commands.push(Command::Scrub(!session.transport.scrubbing));
+    if response.dragged_by(PointerButton::Primary) != transport.scrubbing {
+        commands.push(PlayCommand::Scrub(!transport.scrubbing).into());
     }
     if response.dragged() && !primary {
         span.scroll(-f64::from(response.drag_delta().x) / scale.width);
@@ -166,18 +81,18 @@ fn scrub(ui: &Ui, response: &Response, session: &Session, span: &mut Span, comma
     }
 }
 
-fn numbers(painter: &Painter, scale: Scale, ruler: Rangef, session: &Session) {
-    let digits = session.reel.number(scale.frames - 1).to_string().len();
+fn numbers(painter: &Painter, scale: Scale, ruler: Rangef, reel: &Reel) {
+    let digits = reel.number(scale.frames - 1).to_string().len();
     let room = (7.0 * digits as f64 + 16.0) / scale.width;
     let round = (0..9).flat_map(|power| [1, 2, 5].map(|first| first * 10_usize.pow(power)));
     let step = round.into_iter().find(|&step| step as f64 >= room).unwrap_or(usize::MAX);
-    let phase = (session.reel.number(0) % step as u64) as usize;
+    let phase = (reel.number(0) % step as u64) as usize;
     let visible = scale.visible();
     let first = (visible.start + phase).next_multiple_of(step) - phase;
     for index in (first..visible.end).step_by(step) {
         let x = scale.x(index);
         painter.vline(x, ruler.min + 5.0..=ruler.max, Stroke::new(1.0, theme::LINE));
-        let number = session.reel.number(index);
+        let number = reel.number(index);
         painter.text(
             pos2(x + 4.0, ruler.center() + 1.0),
             Align2::LEFT_CENTER,
@@ -188,13 +103,13 @@ fn numbers(painter: &Painter, scale: Scale, ruler: Rangef, session: &Session) {
     }
 }
 
-fn thumbnails(painter: &Painter, scale: Scale, strip: Rangef, session: &Session, view: &View) {
+fn thumbnails(painter: &Painter, scale: Scale, strip: Rangef, session: &Session, look: Look) {
     let size = session.reel.size();
-    let natural = strip.span() * size.width as f32 / size.height as f32;
+    let seen = vec2(size.width as f32, size.height as f32) * pixel_size(session.reel.aspect());
+    let natural = strip.span() * seen.x / seen.y;
     for frames in scale.groups(if scale.width > 32.0 { 32.0 } else { natural.clamp(40.0, 110.0) * 0.8 }) {
         let cell = Rect::from_x_y_ranges(scale.x(frames.start)..=scale.x(frames.end) - 1.0, strip);
-        if let Some(Ok(texture)) =
-            session.pictures.thumbnail(&Content::Still(Still::Source(frames.start)), view.look)
+        if let Some(texture) = session.pictures.thumbnail(&Content::Still(Still::Source(frames.start)), look)
         {
             let wider = cell.width() / natural;
             let part = Rect::from_center_size(pos2(0.5, 0.5), vec2(wider.min(1.0), wider.recip().min(1.0)));
@@ -203,8 +118,7 @@ fn thumbnails(painter: &Painter, scale: Scale, strip: Rangef, session: &Session,
     }
 }
 
-fn playhead(painter: &Painter, scale: Scale, rect: Rect, session: &Session) {
-    let index = session.transport.playhead();
+fn playhead(painter: &Painter, scale: Scale, rect: Rect, index: usize) {
     let cell = Rect::from_x_y_ranges(scale.x(index)..=scale.x(index + 1), rect.top() + 17.0..=rect.bottom());
     if cell.width() > 8.0 {
         painter.rect_stroke(cell, 2.0, Stroke::new(1.5, theme::BRIGHT), egui::StrokeKind::Inside);
@@ -220,11 +134,18 @@ fn playhead(painter: &Painter, scale: Scale, rect: Rect, session: &Session) {
     ));
 }
 
-fn in_and_out(ui: &Ui, scale: Scale, rect: Rect, ruler: Rangef, session: &Session, commands: &mut Commands) {
-    if !session.transport.has_range() && ui.dragged_id().is_none() {
+fn in_and_out(
+    ui: &Ui,
+    scale: Scale,
+    rect: Rect,
+    ruler: Rangef,
+    transport: &Transport,
+    commands: &mut Commands,
+) {
+    if !transport.has_range() && ui.dragged_id().is_none() {
         return;
     }
-    let (range, painter) = (session.transport.range(), ui.painter_at(rect));
+    let (range, painter) = (transport.range(), ui.painter_at(rect));
     let (left, right) = (scale.x(range.start), scale.x(range.end));
     for outside in [rect.left()..=left, right..=rect.right()] {
         painter.rect_filled(
@@ -242,11 +163,11 @@ fn in_and_out(ui: &Ui, scale: Scale, rect: Rect, ruler: Rangef, session: &Sessio
         {
             let index = scale.index(pointer.x + inward * scale.width as f32 / 2.0);
             commands.push(match inward > 0.0 {
-                true => Command::SetIn(index.min(range.end - 1)),
-                false => Command::SetOut(index.max(range.start)),
+                true => PlayCommand::SetIn(index.min(range.end - 1)).into(),
+                false => PlayCommand::SetOut(index.max(range.start)).into(),
             });
         }
-        if session.transport.has_range() {
+        if transport.has_range() {
             let x = x + inward;
             let bracket = [
                 (6.0, rect.top() + 2.0),

@@ -2,12 +2,12 @@
 
 use egui::Ui;
 
-use crate::app::action::Action;
+use crate::app::action::{Action, EditAction, ToolAction, ViewAction};
 use crate::app::command::{Command, Commands};
 use crate::app::icons::Icon;
-use crate::app::session::Session;
-use crate::app::view::{Tool, View};
+use crate::app::view::{Tool, Tools};
 use crate::app::widgets;
+use crate::project::History;
 
 const SIDE: f32 = 32.0;
 
@@ -21,23 +21,23 @@ const TOOLS: [(Tool, &str); 7] = [
     (Tool::Pan, "Drag the picture. The middle and right buttons do this with any tool."),
 ];
 
-pub fn show(ui: &mut Ui, session: &Session, view: &View, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, history: &History, tools: &Tools, onion: bool, commands: &mut Commands) {
     ui.spacing_mut().item_spacing.y = 2.0;
     for (tool, tip) in TOOLS {
-        let action = Action::Use(tool);
-        let button = widgets::icon_button(ui, Icon::Tool(tool), action.name(), SIDE, view.tool == tool);
+        let action = Action::Tool(ToolAction::Use(tool));
+        let button = widgets::icon_button(ui, Icon::Tool(tool), action.name(), SIDE, tools.tool == tool);
         if button.on_hover_text(format!("{}  ({})\n{tip}", action.name(), action.keys(ui))).clicked() {
             commands.push(Command::Do(action));
         }
     }
     ui.separator();
-    widgets::icon_action(ui, Icon::Protect, Action::Protect, SIDE, view.protecting, commands);
-    widgets::icon_action(ui, Icon::Onion, Action::Onion, SIDE, view.onion, commands);
+    widgets::icon_action(ui, Icon::Protect, ToolAction::Protect, SIDE, tools.protecting, commands);
+    widgets::icon_action(ui, Icon::Onion, ViewAction::Onion, SIDE, onion, commands);
     ui.separator();
-    let history = &session.history;
-    for (icon, action, step) in
-        [(Icon::Undo, Action::Undo, history.next_undo()), (Icon::Redo, Action::Redo, history.next_redo())]
-    {
+    for (icon, action, step) in [
+        (Icon::Undo, Action::Edit(EditAction::Undo), history.next_undo()),
+        (Icon::Redo, Action::Edit(EditAction::Redo), history.next_redo()),
+    ] {
         ui.add_enabled_ui(step.is_some(), |ui| widgets::icon_action(ui, icon, action, SIDE, false, commands));
     }
 }

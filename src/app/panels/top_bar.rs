@@ -2,8 +2,9 @@
 
 use egui::{Button, MenuBar, Ui};
 
-use crate::app::action::{Action, Entry, MENUS};
+use crate::app::action::{Action, EditAction, FileAction, ToolAction, ViewAction, WorkAction};
 use crate::app::command::{Command, Commands};
+use crate::app::menus::{Entry, MENUS};
 use crate::app::session::Session;
 use crate::app::view::{Mode, View};
 use crate::app::widgets;
@@ -22,7 +23,7 @@ pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut 
             ui.set_style(usual);
             if let Some(session) = session {
                 ui.add_space(((ui.available_width() - 800.0) / 2.0).max(6.0));
-                ui.add_enabled_ui(session.import.is_none(), |ui| modes(ui, view, commands));
+                ui.add_enabled_ui(session.imports.preview.is_none(), |ui| modes(ui, view, commands));
                 widgets::from_right(ui, |ui| finish(ui, session, commands));
             }
         });
@@ -35,8 +36,8 @@ fn item(ui: &mut Ui, entry: &Entry, session: Option<&Session>, view: &View, comm
     }
     let action = entry.action;
     let step = match action {
-        Action::Undo => session.map(|session| session.history.next_undo()),
-        Action::Redo => session.map(|session| session.history.next_redo()),
+        Action::Edit(EditAction::Undo) => session.map(|session| session.document.history.next_undo()),
+        Action::Edit(EditAction::Redo) => session.map(|session| session.document.history.next_redo()),
         _ => None,
     };
     let enabled = (session.is_some() || !action.needs_a_reel()) && step != Some(None);
@@ -52,16 +53,16 @@ fn item(ui: &mut Ui, entry: &Entry, session: Option<&Session>, view: &View, comm
 
 fn is_on(action: Action, session: &Session, view: &View) -> bool {
     match action {
-        Action::Use(tool) => view.tool == tool,
-        Action::Show(mode) => view.mode == mode,
-        Action::MarkRange => view.mark_range,
-        Action::Protect => view.protecting,
-        Action::Open(panel) => view.panel == panel,
-        Action::Onion => view.onion,
-        Action::Arrows => view.arrows,
-        Action::Live => session.live_repair,
-        Action::Rebuild => session.edition.is_lost(session.transport.playhead()),
-        Action::Cut => session.is_cut(session.transport.playhead()),
+        Action::Tool(ToolAction::Use(tool)) => view.tools.tool == tool,
+        Action::View(ViewAction::Show(mode)) => view.display.mode == mode,
+        Action::Tool(ToolAction::MarkRange) => view.tools.mark_range,
+        Action::Tool(ToolAction::Protect) => view.tools.protecting,
+        Action::View(ViewAction::Open(panel)) => view.panel == panel,
+        Action::View(ViewAction::Onion) => view.display.onion,
+        Action::View(ViewAction::Arrows) => view.display.arrows,
+        Action::Work(WorkAction::Live) => session.repairs.follows_edits,
+        Action::Edit(EditAction::Rebuild) => session.repairs.edition.is_lost(session.transport.playhead()),
+        Action::Edit(EditAction::Cut) => session.is_cut(session.transport.playhead()),
         _ => false,
     }
 }
@@ -72,17 +73,24 @@ fn modes(ui: &mut Ui, view: &View, commands: &mut Commands) {
         // A narrow window leaves the last two to the menus.
         let shown = Mode::ALL.len() - if ui.available_width() < 720.0 { 2 } else { 0 };
         for mode in Mode::ALL.into_iter().take(shown) {
-            let button = ui.add(Button::selectable(view.mode == mode, Action::Show(mode).name()));
-            let action = if mode == Mode::Variants { Action::CompareVariants } else { Action::Show(mode) };
+            let button = ui.add(Button::selectable(
+                view.display.mode == mode,
+                Action::View(ViewAction::Show(mode)).name(),
+            ));
+            let action = if mode == Mode::Variants {
+                Action::View(ViewAction::CompareVariants)
+            } else {
+                Action::View(ViewAction::Show(mode))
+            };
             widgets::bind(button, action, commands);
         }
     });
 }
 
 fn finish(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    widgets::bind(ui.add(widgets::primary("Export…")), Action::Export, commands);
-    match session.restoring {
-        Some(_) => widgets::bind(ui.button("Cancel"), Action::Cancel, commands),
-        None => widgets::bind(ui.button("Restore"), Action::Restore, commands),
+    widgets::bind(ui.add(widgets::primary("Export…")), FileAction::Export, commands);
+    match session.repairs.restoring {
+        Some(_) => widgets::bind(ui.button("Cancel"), WorkAction::Cancel, commands),
+        None => widgets::bind(ui.button("Restore"), WorkAction::Restore, commands),
     }
 }

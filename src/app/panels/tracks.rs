@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use egui::{Color32, Painter, Rangef, Rect, Shape, Stroke, pos2, vec2};
 
-use super::timeline::Scale;
+use super::scale::Scale;
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::job::live::{Kind, Standing};
@@ -22,8 +22,8 @@ fn bar(painter: &Painter, cell: Rect, height: f32, colour: Color32) {
 /// and an amber one for each that is rebuilt.
 pub fn damage(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
     let measured = scale.visible().len() <= MEASURED;
-    for frames in scale.groups(COLUMN).filter(|frames| session.edition.marked(frames.clone()) > 0) {
-        let area = measured.then(|| session.pictures.area(&session.edition, frames.start)).flatten();
+    for frames in scale.groups(COLUMN).filter(|frames| session.repairs.edition.marked(frames.clone()) > 0) {
+        let area = measured.then(|| session.pictures.area(&session.repairs.edition, frames.start)).flatten();
         let share = area.map(|area| area as f32 / session.reel.size().area() as f32);
         let numbers = session.reel.number(frames.start)..=session.reel.number(frames.end - 1);
         let proposed = session.project().proposals.range(numbers).next().is_some();
@@ -39,7 +39,7 @@ pub fn damage(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
     }
     let unreadable =
         session.pictures.unreadable(scale.visible()).into_iter().map(|index| (index, theme::FAULT));
-    let lost = session.edition.lost(scale.visible()).map(|index| (index, theme::STALE));
+    let lost = session.repairs.edition.lost(scale.visible()).map(|index| (index, theme::STALE));
     for (index, colour) in unreadable.chain(lost) {
         let cell = scale.cell(&(index..index + 1), row);
         bar(painter, cell.with_max_x(cell.right().max(cell.left() + COLUMN)), 1.0, colour);
@@ -48,14 +48,20 @@ pub fn damage(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
 
 /// A bar for each frame to restore, which rises with each pyramid level that is solved.
 pub fn repair(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
-    let take = &session.take;
-    let activity =
-        session.live.activity().filter(|activity| activity.kind == Kind::Solve && activity.take == take.id());
+    let take = &session.repairs.take;
+    let activity = session
+        .repairs
+        .live
+        .activity()
+        .filter(|activity| activity.kind == Kind::Solve && activity.take == take.id());
     for frames in scale.groups(COLUMN).filter(|frames| take.to_restore(frames.clone()) > 0) {
         let index = first_to_restore(session, frames.clone());
         let cell = scale.cell(&frames, row);
-        let standing =
-            if session.awaits_masks() { Standing::Waiting } else { session.live.state(take, index).standing };
+        let standing = if session.awaits_masks() {
+            Standing::Waiting
+        } else {
+            session.repairs.live.state(take, index).standing
+        };
         match (standing, activity.as_ref().filter(|activity| activity.frames.contains(&index))) {
             (Standing::Clean, _) => {}
             (Standing::Done | Standing::Shelved, _) => {
@@ -81,7 +87,7 @@ pub fn repair(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
 fn first_to_restore(session: &Session, mut frames: Range<usize>) -> usize {
     while frames.len() > 1 {
         let middle = frames.start.midpoint(frames.end);
-        frames = if session.take.to_restore(frames.start..middle) > 0 {
+        frames = if session.repairs.take.to_restore(frames.start..middle) > 0 {
             frames.start..middle
         } else {
             middle..frames.end

@@ -1,34 +1,38 @@
 //! The buttons above the timeline.
 
-use egui::{Button, DragValue, RichText, Ui};
+use egui::{Button, DragValue, Label, RichText, Sense, Ui, UiBuilder};
 
-use crate::app::action::Action;
-use crate::app::command::{Command, Commands};
+use crate::app::action::{Action, EditAction, FileAction, PlayAction};
+use crate::app::command::{Commands, PlayCommand};
 use crate::app::icons::Icon;
 use crate::app::session::Session;
 use crate::app::transport::Repeat;
-use crate::app::view::View;
-use crate::app::{theme, widgets};
+use crate::app::{theme, widgets, wording};
 use crate::job::indices;
+use crate::media::{Reel, Timecode};
 
 const SIDE: f32 = 26.0;
 
-pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, session: &Session, typing_frame: &mut bool, commands: &mut Commands) {
     let (transport, reel) = (&session.transport, &session.reel);
     ui.allocate_ui_with_layout(
         [ui.available_width(), SIDE].into(),
         egui::Layout::left_to_right(egui::Align::Center),
         |ui| {
-            frame_number(ui, session, view, commands);
+            frame_number(ui, reel, transport.playhead(), typing_frame, commands);
+            timecode(ui, session);
             ui.spacing_mut().item_spacing.x = 1.0;
             let buttons = [
-                (Icon::First, Action::First),
-                (Icon::PreviousDamage, Action::PreviousDamage),
-                (Icon::Back, Action::Step(-1)),
-                (if transport.speed() == 0 { Icon::Play } else { Icon::Pause }, Action::Play),
-                (Icon::On, Action::Step(1)),
-                (Icon::NextDamage, Action::NextDamage),
-                (Icon::Last, Action::Last),
+                (Icon::First, Action::Play(PlayAction::First)),
+                (Icon::PreviousDamage, Action::Play(PlayAction::PreviousDamage)),
+                (Icon::Back, Action::Play(PlayAction::Step(-1))),
+                (
+                    if transport.speed() == 0 { Icon::Play } else { Icon::Pause },
+                    Action::Play(PlayAction::Play),
+                ),
+                (Icon::On, Action::Play(PlayAction::Step(1))),
+                (Icon::NextDamage, Action::Play(PlayAction::NextDamage)),
+                (Icon::Last, Action::Play(PlayAction::Last)),
             ];
             buttons
                 .into_iter()
@@ -40,20 +44,9 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
                 Repeat::Rock => "Rock",
                 Repeat::Once => "Once",
             };
-            widgets::bind(ui.add_sized([48.0, 22.0], Button::new(repeat)), Action::Repeat, commands);
-            let mut rate = transport.rate;
-            let field =
-                DragValue::new(&mut rate).range(1.0..=120.0).clamp_existing_to_range(false).speed(0.1);
-            let field = ui.add(
-                field.custom_formatter(|rate, _| ((rate * 1e3).round() / 1e3).to_string()).suffix(" fps"),
-            );
-            if field
-                .accessible_name("Playback rate")
-                .on_hover_text("The rate of playback. Exports keep the reel's own.")
-                .changed()
-            {
-                commands.push(Command::SetRate(rate));
-            }
+            widgets::bind(ui.add_sized([48.0, 22.0], Button::new(repeat)), PlayAction::Repeat, commands);
+            let rate = ui.button(format!("{} fps", session.rate()));
+            widgets::bind(rate, FileAction::DescribeReel, commands);
             this_frame(ui, session, commands);
             if transport.speed().abs() > 1 {
                 ui.colored_label(theme::ACCENT, format!("× {}", transport.speed().abs()));
@@ -61,17 +54,21 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
             widgets::from_right(ui, |ui| {
                 let range = transport.range();
                 if transport.has_range() {
-                    widgets::icon_action(ui, Icon::Cross, Action::ClearRange, 20.0, false, commands);
+                    widgets::icon_action(ui, Icon::Cross, PlayAction::ClearRange, 20.0, false, commands);
                 }
-                ui.weak(widgets::count(range.len(), "frame"));
-                widgets::icon_action(ui, Icon::Out, Action::Out, SIDE, false, commands);
+                // A narrow window leaves the length and then the numbers to the timeline.
+                if ui.available_width() > 230.0 {
+                    ui.weak(wording::count(range.len(), "frame"));
+                }
+                widgets::icon_action(ui, Icon::Out, PlayAction::Out, SIDE, false, commands);
                 let numbers = format!("{} – {}", reel.number(range.start), reel.number(range.end - 1));
-                ui.label(RichText::new(numbers).color(if transport.has_range() {
-                    theme::ACCENT
-                } else {
-                    theme::FAINT
-                }));
-                widgets::icon_action(ui, Icon::In, Action::In, SIDE, false, commands);
+                if ui.available_width() > SIDE + 6.0 + 7.0 * numbers.chars().count() as f32 {
+                    ui.colored_label(
+                        if transport.has_range() { theme::ACCENT } else { theme::FAINT },
+                        numbers,
+                    );
+                }
+                widgets::icon_action(ui, Icon::In, PlayAction::In, SIDE, false, commands);
             });
         },
     );
@@ -81,13 +78,25 @@ fn this_frame(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let index = session.transport.playhead();
     ui.separator();
     let cut = Button::new("Cut").selected(session.is_cut(index));
-    widgets::bind(ui.add_enabled(index > 0, cut), Action::Cut, commands);
-    let rebuild = Button::new("Rebuild").selected(session.edition.is_lost(index));
-    widgets::bind(ui.add(rebuild), Action::Rebuild, commands);
+    widgets::bind(ui.add_enabled(index > 0, cut), EditAction::Cut, commands);
+    let rebuild = Button::new("Rebuild").selected(session.repairs.edition.is_lost(index));
+    widgets::bind(ui.add(rebuild), EditAction::Rebuild, commands);
 }
 
-fn frame_number(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Commands) {
-    let (reel, shown) = (&session.reel, session.reel.number(session.transport.playhead()));
+/// Counted from zero if nothing states one. Its width is fixed, so that playing moves no button.
+fn timecode(ui: &mut Ui, session: &Session) {
+    let index = session.transport.playhead();
+    let (timecode, tip) = match session.reel.timecode(index) {
+        Some(timecode) => (timecode, "The timecode of this frame"),
+        None => (Timecode::ZERO.advanced(index as u64, session.rate()), "The time from the first frame"),
+    };
+    let (place, _) = ui.allocate_exact_size([72.0, SIDE].into(), Sense::hover());
+    let mut ui = ui.new_child(UiBuilder::new().max_rect(place));
+    ui.add(Label::new(RichText::new(timecode.to_string()).size(11.5).weak()).extend()).on_hover_text(tip);
+}
+
+fn frame_number(ui: &mut Ui, reel: &Reel, index: usize, typing_frame: &mut bool, commands: &mut Commands) {
+    let shown = reel.number(index);
     let mut number = shown;
     let field = ui.scope(|ui| {
         ui.style_mut().drag_value_text_style = egui::TextStyle::Heading;
@@ -99,15 +108,13 @@ fn frame_number(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut 
         .inner
         .accessible_name("Frame number")
         .on_hover_text("Click, or press G, to type a frame number");
-    if std::mem::take(&mut view.typing_frame) {
-        // Selected, as a click leaves it, so that typing replaces the number.
-        let mut state = egui::TextEdit::load_state(ui, field.id).unwrap_or_default();
-        state.cursor.set_char_range(Some(egui::text::CCursorRange::select_all_str(&shown.to_string())));
-        state.store(ui, field.id);
-        field.request_focus();
+    if std::mem::take(typing_frame) {
+        widgets::select_all(&field, &shown.to_string());
     }
     if number != shown {
         let after = indices(reel, number..=number);
-        commands.push(Command::Seek(if number > shown { after.start } else { after.end.saturating_sub(1) }));
+        commands.push(
+            PlayCommand::Seek(if number > shown { after.start } else { after.end.saturating_sub(1) }).into(),
+        );
     }
 }

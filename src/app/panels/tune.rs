@@ -4,24 +4,21 @@ use egui::{CollapsingHeader, ComboBox, Ui};
 
 use super::formula;
 use super::knob::Knob;
-use crate::app::action::Action;
-use crate::app::command::{Command, Commands};
+use crate::app::action::{Action, FileAction, WorkAction};
+use crate::app::command::{Command, Commands, EditCommand};
 use crate::app::home::Library;
-use crate::app::session::Session;
 use crate::app::widgets;
 use crate::energy::{Energy, Mode, MotionTerm, TemporalTerm};
 use crate::solve::{Effort, Preset, Settings};
 
-pub fn show(ui: &mut Ui, session: &Session, library: &Library, commands: &mut Commands) {
-    let before = session.project().settings;
+pub fn show(ui: &mut Ui, before: Settings, mut live: bool, library: &Library, commands: &mut Commands) {
     let mut settings = before;
     ui.spacing_mut().item_spacing.y = 4.0;
     presets(ui, &mut settings, library, commands);
     mode(ui, &mut settings);
-    let mut live = session.live_repair;
     let tip = "Solve again whatever a stroke or a setting affects, as soon as it is made (Shift+L)";
     if ui.checkbox(&mut live, "Live repair").on_hover_text(tip).changed() {
-        commands.push(Command::Do(Action::Live));
+        commands.push(Command::Do(Action::Work(WorkAction::Live)));
     }
     // A reset goes back to the preset that the settings were most likely made from.
     let like = |preset: &Settings| (preset.effort, preset.aids) == (settings.effort, settings.aids);
@@ -33,7 +30,7 @@ pub fn show(ui: &mut Ui, session: &Session, library: &Library, commands: &mut Co
     CollapsingHeader::new("Pyramid").show_unindented(ui, |ui| pyramid(ui, &mut settings, &usual));
     CollapsingHeader::new("Advanced").show_unindented(ui, |ui| advanced(ui, &mut settings, &usual));
     if settings != before {
-        commands.push(Command::Tune(settings));
+        commands.push(EditCommand::Tune(settings).into());
     }
 }
 
@@ -52,7 +49,7 @@ fn presets(ui: &mut Ui, settings: &mut Settings, library: &Library, commands: &m
     ui.horizontal(|ui| {
         ui.label("Preset");
         widgets::from_right(ui, |ui| {
-            widgets::bind(ui.button("Save…"), Action::SavePreset, commands);
+            widgets::bind(ui.button("Save…"), FileAction::SavePreset, commands);
             let list = ComboBox::from_id_salt("preset")
                 .selected_text(current)
                 .width(ui.available_width())

@@ -4,9 +4,11 @@ use egui::{
     Align2, Button, Color32, Context, Id, Modal, RichText, TextureHandle, TextureOptions, Ui, UiBuilder, vec2,
 };
 
-use crate::app::action::Action;
-use crate::app::command::{Command, Commands, Next};
+use crate::app::action::GeneralAction;
+use crate::app::command::{Commands, FileCommand};
 use crate::app::home::{Library, Recent};
+use crate::app::paths::typed_path;
+use crate::app::question::Next;
 use crate::app::{theme, widgets};
 
 const WIDTH: f32 = 560.0;
@@ -25,18 +27,22 @@ pub fn show(ui: &mut Ui, library: &Library, typed: &mut String, commands: &mut C
             let wide = |ui: &mut Ui, button: Button| ui.add_sized([ui.available_width(), 36.0], button);
             widgets::bind(
                 wide(first, widgets::primary("Open a folder of frames")),
-                Action::OpenFolder,
+                GeneralAction::OpenFolder,
                 commands,
             );
-            widgets::bind(wide(second, Button::new("Open a video or project")), Action::OpenFile, commands);
-            widgets::bind(wide(third, Button::new("Try the demo reel")), Action::OpenDemo, commands);
+            widgets::bind(
+                wide(second, Button::new("Open a video or project")),
+                GeneralAction::OpenFile,
+                commands,
+            );
+            widgets::bind(wide(third, Button::new("Try the demo reel")), GeneralAction::OpenDemo, commands);
         });
         ui.add_space(4.0);
         ui.visuals_mut().extreme_bg_color = theme::PANEL;
         let field =
             widgets::text_field(ui, typed, "Path to open", "Or type a path and press Enter", f32::INFINITY);
-        if let Some(path) = widgets::typed_path(typed).filter(|_| widgets::was_entered(&field)) {
-            commands.push(Command::Leave(Next::Open(path)));
+        if let Some(path) = typed_path(typed).filter(|_| widgets::was_entered(&field)) {
+            commands.push(FileCommand::Leave(Next::Open(path)).into());
         }
         ui.weak("You can also drop frames, a video or a project here. Your source is never changed.");
         if !library.recent.is_empty() {
@@ -64,7 +70,7 @@ fn title(ui: &mut Ui) {
 fn logo(ctx: &Context) -> TextureHandle {
     let id = Id::unique("logo");
     ctx.data(|data| data.get_temp(id)).unwrap_or_else(|| {
-        let icon = crate::app::icon();
+        let icon = theme::icon();
         let options = TextureOptions::LINEAR.with_mipmap_mode(Some(egui::TextureFilter::Linear));
         let texture = ctx.load_texture("logo", egui::ColorImage::from(&icon), options);
         ctx.data_mut(|data| data.insert_temp(id, texture.clone()));
@@ -87,7 +93,7 @@ fn recent(ui: &mut Ui, entry: &Recent, commands: &mut Commands) {
         .min_size(vec2(WIDTH, 28.0));
     let row = ui.add(row).accessible_name(format!("Reopen {name}"));
     if row.on_hover_text(entry.path.display().to_string()).clicked() {
-        commands.push(Command::Leave(Next::Open(entry.path.clone())));
+        commands.push(FileCommand::Leave(Next::Open(entry.path.clone())).into());
     }
 }
 

@@ -3,9 +3,16 @@
 use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 
-use egui::{Color32, ColorImage};
+use egui::{Color32, ColorImage, Vec2, vec2};
 
+use crate::media::Aspect;
 use crate::raster::{Frame, Samples, Texel, Transfer};
+
+/// The width and height that a pixel is shown at. Its shorter side is 1, so that none is lost at 1:1.
+pub fn pixel_size(aspect: Option<Aspect>) -> Vec2 {
+    let ratio = aspect.unwrap_or(Aspect::SQUARE).ratio() as f32;
+    vec2(ratio.max(1.0), ratio.recip().max(1.0))
+}
 
 /// How frames are shown. It never touches what is solved or written.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,23 +3,24 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::Marks;
+use super::marks::Marks;
 use crate::detect::{Analysis, Options};
 use crate::job::live::Edition;
 use crate::project::Patch;
 use crate::raster::Mask;
+use crate::store::{Key, Weigh};
 
 /// Options for detection, tried on one frame.
 pub struct Trial {
     /// Stands for all else that the analysis depends on.
-    pub stamp: u64,
+    pub key: Key,
     pub analysis: Arc<Analysis>,
     pub options: Options,
 }
 
 impl Hash for Trial {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.stamp, format!("{:?}", self.options)).hash(state);
+        (self.key, Key::of_data(&self.options)).hash(state);
     }
 }
 
@@ -43,7 +44,7 @@ impl Layers {
         if edition.is_lost(index) {
             return Ok(layers);
         }
-        if let Some(mut mask) = super::mask(edition, index)? {
+        if let Some(mut mask) = mask(edition, index)? {
             mask.paint(&proposed.runs(), false);
             layers.marks = Marks::new(&mask, shrink);
         }
@@ -54,8 +55,14 @@ impl Layers {
         }
         Ok(Self { proposals: Marks::new(&proposed, shrink), ..layers })
     }
+}
 
-    pub fn bytes(&self) -> usize {
+impl Weigh for Layers {
+    fn bytes(&self) -> usize {
         self.marks.bytes() + self.proposals.bytes() + self.protected.bytes()
     }
+}
+
+pub(super) fn mask(edition: &Edition, index: usize) -> Result<Option<Mask>, String> {
+    edition.mask(index).map_err(|error| error.to_string())
 }

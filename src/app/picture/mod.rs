@@ -5,28 +5,32 @@ mod crops;
 mod display;
 mod layers;
 mod marks;
+mod renderer;
 mod wheel;
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use egui::{ColorImage, Context, TextureHandle, TextureOptions};
+use egui::{Context, TextureHandle, TextureOptions};
 
-pub use content::{Content, Darkroom, Picture, Still};
+pub use content::{Content, Picture, Still};
 pub use crops::close_up;
-pub use display::Look;
+pub use display::{Look, pixel_size};
 pub use layers::{Layers, Trial};
 pub use marks::Marks;
+pub use renderer::Renderer;
 pub use wheel::wheel_colour;
 
-use super::shelf::{Made, Shelf};
+use super::queue::{AnyQueue, Made, Queue};
 use crate::job::live::Edition;
 use crate::media::Reel;
 use crate::raster::metrics::{Comparison, GradientHistogram, Likeness};
 use crate::raster::{Frame, Mask, Rect};
+use crate::store::{Key, Store, Weigh};
+use renderer::Decoded;
 
-/// The memory for decoded frames, and for pictures that are ready for the screen.
-const FRAMES: usize = 512 << 20;
-const PICTURES: usize = 512 << 20;
+/// Pictures that are made ahead of the playhead take one part in this many of the store at most.
+const AHEAD: usize = 8;
 /// Thumbnails are at least this many pixels high, unless the frames are smaller.
 const THUMBNAIL: usize = 80;
 
@@ -37,83 +41,119 @@ pub struct Figures {
     pub likeness: Option<Likeness>,
 }
 
+/// The number of damaged pixels in a frame.
+struct Area(usize);
+
+/// A small picture on the graphics card.
+struct Texture(TextureHandle);
+
+impl Weigh for Figures {
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.histogram.counts[..])
+    }
+}
+
+impl Weigh for Area {
+    fn bytes(&self) -> usize {
+        size_of::<Self>()
+    }
+}
+
+impl Weigh for Texture {
+    fn bytes(&self) -> usize {
+        4 * self.0.resolution().iter().product::<usize>()
+    }
+}
+
+/// Each kind of thing has threads of its own, so that none waits behind a slower kind.
 pub struct Pictures {
     ctx: Context,
-    darkroom: Darkroom,
-    frames: Shelf<Frame>,
-    pictures: Shelf<Picture>,
-    thumbnails: Shelf<TextureHandle>,
-    crops: Shelf<TextureHandle>,
-    marks: Shelf<Layers>,
-    areas: Shelf<usize>,
-    figures: Shelf<Figures>,
+    store: Store,
+    renderer: Renderer,
+    frames: Queue<Decoded>,
+    pictures: Queue<Picture>,
+    thumbnails: Queue<Texture>,
+    crops: Queue<Texture>,
+    marks: Queue<Layers>,
+    areas: Queue<Area>,
+    figures: Queue<Figures>,
 }
 
 impl Pictures {
-    pub fn new(ctx: &Context, reel: Reel) -> Self {
-        let frames = Shelf::new(ctx, 1, FRAMES, Frame::bytes);
+    pub fn new(ctx: &Context, store: &Store, reel: Reel) -> Self {
+        let frames = Queue::new(ctx, store, 1);
         // A video is fastest read in order, by one thread.
         let cores = std::thread::available_parallelism().map_or(2, usize::from);
         let threads = if reel.is_video() { 1 } else { cores.clamp(2, 6) };
         Self {
             ctx: ctx.clone(),
-            darkroom: Darkroom::new(reel, frames.stock()),
+            store: store.clone(),
+            renderer: Renderer::new(reel, frames.maker()),
             frames,
-            pictures: Shelf::new(ctx, threads, PICTURES, Picture::bytes),
-            thumbnails: Shelf::new(ctx, 1, 600, |_| 1),
-            crops: Shelf::new(ctx, 1, 300, |_| 1),
-            marks: Shelf::new(ctx, 1, 128 << 20, Layers::bytes),
-            areas: Shelf::new(ctx, 1, 20_000, |_| 1),
-            figures: Shelf::new(ctx, 1, 1000, |_| 1),
+            pictures: Queue::new(ctx, store, threads),
+            thumbnails: Queue::new(ctx, store, 1),
+            crops: Queue::new(ctx, store, 1),
+            marks: Queue::new(ctx, store, 1),
+            areas: Queue::new(ctx, store, 1),
+            figures: Queue::new(ctx, store, 1),
         }
     }
 
-    pub fn darkroom(&self) -> Darkroom {
-        self.darkroom.clone()
+    /// Takes the same reel under a new description.
+    pub fn follow(&mut self, reel: &Reel) {
+        self.renderer.reel = reel.clone();
+    }
+
+    pub fn renderer(&self) -> Renderer {
+        self.renderer.clone()
     }
 
     /// The samples behind a picture.
     pub fn frame(&self, still: &Still) -> Option<Made<Frame>> {
-        let (darkroom, wanted) = (self.darkroom(), still.clone());
-        self.frames.get(still, move || darkroom.develop(&wanted))
+        let (key, renderer, still) = (self.renderer.key("frame", still), self.renderer(), still.clone());
+        let decoded = self.frames.get(key, move || renderer.decode(&still).map(Decoded))?;
+        Some(decoded.map(|decoded| decoded.0.clone()))
     }
 
     /// A picture with one pixel for every `shrink` of the scan's, each way.
     pub fn picture(&self, content: &Content, look: Look, shrink: usize) -> Option<Made<Picture>> {
-        let (darkroom, wanted) = (self.darkroom(), content.clone());
-        self.pictures
-            .get((content, look, shrink), move || darkroom.print(&wanted, look, shrink).map(Arc::new))
+        let key = self.renderer.key("picture", (content, look, shrink));
+        let (renderer, content) = (self.renderer(), content.clone());
+        self.pictures.get(key, move || renderer.picture(&content, look, shrink))
     }
 
     /// How many frames can be made ready ahead, with `panes` pictures each.
     pub fn room_ahead(&self, panes: usize, shrink: usize) -> usize {
-        let each = 4 * panes * self.darkroom.reel.size().area() / (shrink * shrink);
-        (PICTURES / 2 / each.max(1)).saturating_sub(1).min(16)
+        let each = 4 * panes * self.renderer.reel.size().area() / (shrink * shrink);
+        (self.store.budget() / AHEAD / each.max(1)).saturating_sub(1).min(16)
     }
 
-    pub fn thumbnail(&self, content: &Content, look: Look) -> Option<Made<TextureHandle>> {
-        let (darkroom, wanted, ctx) = (self.darkroom(), content.clone(), self.ctx.clone());
-        self.thumbnails.get((content, look), move || {
-            let size = darkroom.reel.size();
+    pub fn thumbnail(&self, content: &Content, look: Look) -> Option<TextureHandle> {
+        let key = self.renderer.key("thumbnail", (content, look));
+        let (renderer, content, ctx) = (self.renderer(), content.clone(), self.ctx.clone());
+        let make = move || {
+            let size = renderer.reel.size();
             let shrink = (size.height / THUMBNAIL).max(size.width.div_ceil(1024));
-            let image: Arc<ColorImage> = darkroom.print(&wanted, look, shrink)?.image;
-            Ok(Arc::new(ctx.load_texture("thumbnail", image, TextureOptions::LINEAR)))
-        })
+            let image = renderer.picture(&content, look, shrink)?.image;
+            Ok(Texture(ctx.load_texture("thumbnail", image, TextureOptions::LINEAR)))
+        };
+        Some(self.thumbnails.get(key, make)?.ok()?.0.clone())
     }
 
     /// The frames among these that were tried and could not be read.
-    pub fn unreadable(&self, frames: std::ops::Range<usize>) -> Vec<usize> {
-        self.darkroom.unreadable(frames)
+    pub fn unreadable(&self, frames: Range<usize>) -> Vec<usize> {
+        self.renderer.unreadable(frames)
     }
 
-    /// One square of each of four frames, one above the other.
-    pub fn crops(&self, stills: [Option<Still>; 4], square: Rect, look: Look) -> Option<Made<TextureHandle>> {
-        let (darkroom, wanted, ctx) = (self.darkroom(), stills.clone(), self.ctx.clone());
-        self.crops.get((stills, square, look), move || {
-            let options =
-                TextureOptions { magnification: egui::TextureFilter::Nearest, ..TextureOptions::LINEAR };
-            Ok(Arc::new(ctx.load_texture("crops", darkroom.crops(&wanted, square, look), options)))
-        })
+    /// One part of each of four frames, one above the other.
+    pub fn crops(&self, stills: [Option<Still>; 4], area: Rect, look: Look) -> Option<TextureHandle> {
+        let key = self.renderer.key("crops", (&stills, area, look));
+        let (renderer, ctx) = (self.renderer(), self.ctx.clone());
+        let options =
+            TextureOptions { magnification: egui::TextureFilter::Nearest, ..TextureOptions::LINEAR };
+        let make =
+            move || Ok(Texture(ctx.load_texture("crops", renderer.crops(&stills, area, look), options)));
+        Some(self.crops.get(key, make)?.ok()?.0.clone())
     }
 
     /// What to draw over a frame. A trial's spots take the place of the frame's proposals.
@@ -128,20 +168,24 @@ impl Pictures {
         if stamp == 0 && trial.is_none() {
             return Some(Ok(Arc::default()));
         }
-        let key = super::shelf::key_of((index, stamp, shrink, &trial));
-        self.marks.get(key, move || Layers::new(&edition, index, shrink, trial).map(Arc::new))
+        let key = self.renderer.key("marks", (index, stamp, shrink, &trial));
+        self.marks.get(key, move || Layers::new(&edition, index, shrink, trial))
     }
 
     /// The number of damaged pixels in a frame.
     pub fn area(&self, edition: &Arc<Edition>, index: usize) -> Option<usize> {
-        let (key, edition) = (edition.stamp(index..index + 1), edition.clone());
-        let count = move || Ok(Arc::new(mask(&edition, index)?.map_or(0, |mask| mask.count())));
-        self.areas.get(key, count)?.ok().map(|area| *area)
+        let (key, edition) = (self.area_key(edition, index), edition.clone());
+        let count = move || Ok(Area(layers::mask(&edition, index)?.map_or(0, |mask| mask.count())));
+        Some(self.areas.get(key, count)?.ok()?.0)
     }
 
     /// As [`Self::area`], but only if it has been counted already.
     pub fn known_area(&self, edition: &Edition, index: usize) -> Option<usize> {
-        self.areas.peek(edition.stamp(index..index + 1))?.ok().map(|area| *area)
+        Some(self.store.peek::<Area>(self.area_key(edition, index))?.0)
+    }
+
+    fn area_key(&self, edition: &Edition, index: usize) -> Key {
+        self.renderer.key("area", edition.stamp(index..index + 1))
     }
 
     pub fn figures(
@@ -151,51 +195,21 @@ impl Pictures {
         edition: &Arc<Edition>,
         index: usize,
     ) -> Option<Arc<Figures>> {
-        let key = (still, reference.clone(), edition.stamp(index..index + 1));
-        let (darkroom, still, edition) = (self.darkroom(), still.clone(), edition.clone());
+        let key = self.renderer.key("figures", (still, &reference, edition.stamp(index..index + 1)));
+        let (renderer, still, edition) = (self.renderer(), still.clone(), edition.clone());
         let measure = move || {
-            let frame = darkroom.in_rgb(&still)?;
-            let mask = mask(&edition, index)?.unwrap_or_else(|| Mask::filled(frame.size(), true));
+            let frame = renderer.in_rgb(&still)?;
+            let mask = layers::mask(&edition, index)?.unwrap_or_else(|| Mask::filled(frame.size(), true));
             let mut histogram = GradientHistogram::default();
             histogram.add(&frame, &mask);
-            let clean = reference.map(|reference| darkroom.in_rgb(&reference)).transpose()?;
+            let clean = reference.map(|reference| renderer.in_rgb(&reference)).transpose()?;
             let likeness = clean.map(|clean| Comparison::new(&frame, &clean, Some(&mask)).masked);
-            Ok(Arc::new(Figures { histogram, likeness }))
+            Ok(Figures { histogram, likeness })
         };
         self.figures.get(key, measure)?.ok()
     }
 
-    pub fn end_pass(&self) {
-        self.frames.end_pass();
-        self.pictures.end_pass();
-        self.thumbnails.end_pass();
-        self.marks.end_pass();
-        self.crops.end_pass();
-        self.areas.end_pass();
-        self.figures.end_pass();
+    pub fn queues(&self) -> [&dyn AnyQueue; 7] {
+        [&self.frames, &self.pictures, &self.thumbnails, &self.crops, &self.marks, &self.areas, &self.figures]
     }
-
-    /// Has the files that could not be read tried again.
-    pub fn retry(&self) {
-        self.frames.retry();
-        self.pictures.retry();
-        self.thumbnails.retry();
-        self.marks.retry();
-    }
-
-    #[cfg(test)]
-    pub fn is_busy(&self) -> bool {
-        let Self { frames, pictures, thumbnails, crops, marks, areas, figures, .. } = self;
-        frames.is_busy()
-            || pictures.is_busy()
-            || thumbnails.is_busy()
-            || crops.is_busy()
-            || marks.is_busy()
-            || areas.is_busy()
-            || figures.is_busy()
-    }
-}
-
-fn mask(edition: &Edition, index: usize) -> Result<Option<Mask>, String> {
-    edition.mask(index).map_err(|error| error.to_string())
 }

@@ -1,52 +1,55 @@
 //! Where shots begin: the cuts that are found near the view, as the user has corrected them.
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Session;
+use egui::Context;
+
+use crate::app::latest::Latest;
 use crate::job::scan_for_cuts;
+use crate::media::Reel;
+use crate::project::Project;
+use crate::store::Key;
 
 /// Frames that are searched in one go.
 const BATCH: usize = 16;
 /// Finding cuts reads every frame, so the search keeps within this many of the playhead.
 const REACH: usize = 128;
 
-impl Session {
-    /// Searches outwards from the playhead, when there is nothing better to do.
-    pub(super) fn look_for_cuts(&self) {
-        if self.transport.is_resting()
-            && self.live.is_settled()
-            && self.export.is_none()
-            && self.search.is_none()
-        {
-            let (here, last) = (self.transport.playhead() / BATCH, (self.reel.len() - 1) / BATCH);
-            let outwards =
-                (0..=REACH / BATCH).flat_map(|step| [here.checked_add(step), here.checked_sub(step)]);
-            for batch in outwards.flatten().filter(|&batch| batch <= last) {
-                let reel = self.reel.clone();
-                self.found_cuts.get(batch, move || {
-                    let frames = batch * BATCH..((batch + 1) * BATCH).min(reel.len());
-                    Ok(Arc::new(
-                        scan_for_cuts(&reel, frames).filter_map(|(at, cut)| cut.then_some(at)).collect(),
-                    ))
-                });
-            }
+pub struct Cuts {
+    /// The cuts in each batch that has been searched.
+    found: BTreeMap<usize, Vec<usize>>,
+    pub(super) searching: Latest<Vec<usize>>,
+}
+
+impl Cuts {
+    pub fn new(ctx: &Context) -> Self {
+        Self { found: BTreeMap::new(), searching: Latest::new(ctx) }
+    }
+
+    /// Goes on with the search, outwards from a frame.
+    pub(super) fn search_around(&mut self, index: usize, reel: &Reel) {
+        let (here, last) = (index / BATCH, (reel.len() - 1) / BATCH);
+        let outwards = (0..=REACH / BATCH).flat_map(|step| [here.checked_add(step), here.checked_sub(step)]);
+        for batch in outwards.flatten().filter(|&batch| batch <= last) {
+            let Entry::Vacant(place) = self.found.entry(batch) else { continue };
+            let (frames, reel) = (batch * BATCH..((batch + 1) * BATCH).min(reel.len()), reel.clone());
+            let scan =
+                move || Ok(scan_for_cuts(&reel, frames).filter_map(|(at, cut)| cut.then_some(at)).collect());
+            let Some(cuts) = self.searching.get(Key::of(batch), || scan) else { return };
+            place.insert(cuts.map(Arc::unwrap_or_clone).unwrap_or_default());
         }
-        self.found_cuts.end_pass();
     }
 
     /// The frames among these at which a shot begins.
-    pub fn cuts_in(&self, frames: Range<usize>) -> Vec<usize> {
-        let corrections = &self.project().cuts;
-        let found = self.found_cuts.all().into_iter().flat_map(Arc::unwrap_or_clone);
-        let found =
-            found.filter(|&at| frames.contains(&at) && !corrections.contains_key(&self.reel.number(at)));
-        let numbers = self.reel.number(frames.start)..=self.reel.number(frames.end - 1);
+    pub fn among(&self, frames: Range<usize>, project: &Project, reel: &Reel) -> Vec<usize> {
+        let corrections = &project.cuts;
+        let found = self.found.values().flatten().copied();
+        let found = found.filter(|&at| frames.contains(&at) && !corrections.contains_key(&reel.number(at)));
+        let numbers = reel.number(frames.start)..=reel.number(frames.end - 1);
         let added = corrections.range(numbers).filter(|(_, begins)| **begins);
-        added.filter_map(|(&number, _)| self.reel.index_of(number)).chain(found).collect()
-    }
-
-    pub fn is_cut(&self, index: usize) -> bool {
-        !self.cuts_in(index..index + 1).is_empty()
+        added.filter_map(|(&number, _)| reel.index_of(number)).chain(found).collect()
     }
 }

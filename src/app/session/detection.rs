@@ -4,52 +4,70 @@ use std::sync::Arc;
 
 use egui::Context;
 
-use super::Session;
 use crate::app::picture::Trial;
-use crate::app::shelf::{Shelf, key_of};
-use crate::detect::{Analysis, Method};
+use crate::app::queue::Queue;
+use crate::app::transport::Transport;
+use crate::detect::{Analysis, Method, Options};
 use crate::job::Detector;
 use crate::media::Reel;
 use crate::project::Project;
+use crate::store::{Key, Store, Weigh};
 
-pub(super) struct Detection {
-    /// With a stamp of the corrections to the cuts that it was made for.
-    detector: Option<(u64, Arc<Detector>)>,
-    pub analyses: Shelf<Analysis>,
+pub struct Detection {
+    detector: Arc<Detector>,
+    /// Stands for all that the detector was made from.
+    key: Key,
+    pub(super) analyses: Queue<Analysed>,
+}
+
+pub(super) struct Analysed(Arc<Analysis>);
+
+impl Weigh for Analysed {
+    fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
+}
+
+fn key_for(project: &Project, reel: &Reel) -> Key {
+    Key::of(("detector", &project.cuts, reel.transfer()))
+}
+
+fn detector_for(project: &Project, reel: &Reel) -> Arc<Detector> {
+    let cuts = project.cuts.iter().filter_map(|(&number, &cut)| Some((reel.index_of(number)?, cut)));
+    Arc::new(Detector::new(reel.clone(), Method::default(), cuts.collect()))
 }
 
 impl Detection {
-    pub fn new(ctx: &Context) -> Self {
-        Self { detector: None, analyses: Shelf::new(ctx, 1, 32 << 20, Analysis::bytes) }
+    pub fn new(ctx: &Context, store: &Store, project: &Project, reel: &Reel) -> Self {
+        let analyses = Queue::new(ctx, store, 1);
+        Self { detector: detector_for(project, reel), key: key_for(project, reel), analyses }
     }
 
-    pub fn detector(&self) -> Option<Arc<Detector>> {
-        self.detector.as_ref().map(|(_, detector)| detector.clone())
+    pub fn detector(&self) -> Arc<Detector> {
+        self.detector.clone()
     }
 
-    /// Makes a new detector if the cuts have been corrected.
-    pub fn follow(&mut self, project: &Project, reel: &Reel) {
-        let stamp = key_of(&project.cuts);
-        if self.detector.as_ref().is_none_or(|(earlier, _)| *earlier != stamp) {
-            let cuts = project.cuts.iter().filter_map(|(&number, &cut)| Some((reel.index_of(number)?, cut)));
-            let detector = Detector::new(reel.clone(), Method::default(), cuts.collect());
-            self.detector = Some((stamp, Arc::new(detector)));
+    /// Makes a new detector if the cuts or the coding have been corrected.
+    pub(super) fn follow(&mut self, project: &Project, reel: &Reel) {
+        let key = key_for(project, reel);
+        if key != self.key {
+            (self.detector, self.key) = (detector_for(project, reel), key);
         }
     }
-}
 
-impl Session {
-    /// What the present options would find in the frame on show, once it has been analysed.
-    pub fn trial(&self) -> Option<Result<Trial, String>> {
-        let ((stamp, detector), index) = (self.detection.detector.clone()?, self.transport.playhead());
+    /// What some options would find in the frame on show, once it has been analysed.
+    pub fn trial(&self, transport: &Transport, options: Options) -> Option<Result<Trial, String>> {
+        let (detector, index) = (self.detector(), transport.playhead());
+        let key = Key::of((self.key, index));
         let analysis = match detector.known(index) {
             Some(known) => Ok(known),
-            None if !self.transport.is_resting() => return None,
+            None if !transport.is_resting() => return None,
             None => {
-                let analyse = move || detector.analysis(index, &()).map_err(|error| error.to_string());
-                self.detection.analyses.get((stamp, index), analyse)?
+                let analyse =
+                    move || detector.analysis(index, &()).map(Analysed).map_err(|error| error.to_string());
+                self.analyses.get(key, analyse)?.map(|analysed| analysed.0.clone())
             }
         };
-        Some(analysis.map(|analysis| Trial { stamp, analysis, options: self.project().detection }))
+        Some(analysis.map(|analysis| Trial { key, analysis, options }))
     }
 }

@@ -1,116 +1,107 @@
-//! An open project, with all that is derived from it.
+//! An open project, with all that is derived from it. Each part has one job and does not know the whole.
 
 mod cuts;
 mod detection;
-mod recovery;
+mod document;
+mod exporting;
+mod imports;
+mod listing;
+mod reference;
+mod repairs;
 mod search;
-mod sheet;
 mod subject;
-mod work;
 
 use std::ops::Range;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use egui::Context;
 
+pub use document::Opened;
+pub use exporting::Exporting;
 pub use search::{Found, Search};
-pub use sheet::{Item, Sheet};
-pub use subject::Subject;
+pub use subject::{Subject, Subjects};
 
-use super::export::Exporting;
-use super::files::Opened;
-use super::picture::Pictures;
-use super::shelf::{Made, Shelf};
+use super::picture::{Pictures, Trial};
+use super::queue::AnyQueue;
 use super::transport::Transport;
-use crate::job::live::{Edition, Live, Take};
-use crate::job::{indices, open_imported};
-use crate::media::{Masks, Reel};
-use crate::project::{History, ImportedMasks, Project};
+use crate::media::{Facts, Rate, Reel};
+use crate::project::{ImportedMasks, Project};
+use crate::store::Store;
+use cuts::Cuts;
 use detection::Detection;
-use recovery::Recovery;
+use document::Document;
+use imports::Imports;
+use listing::Listing;
+use reference::Reference;
+use repairs::Repairs;
+
+/// The memory for all that is made from an open project and can be made again.
+const BUDGET: usize = 2 << 30;
 
 pub struct Session {
+    pub document: Document,
+    /// The source, as the project describes it.
     pub reel: Reel,
-    pub history: History,
-    /// Where the project was last saved.
-    pub file: Option<PathBuf>,
     pub transport: Transport,
     pub pictures: Pictures,
-    pub live: Live,
-    pub export: Option<Exporting>,
+    pub imports: Imports,
+    pub reference: Reference,
+    pub repairs: Repairs,
+    pub listing: Listing,
+    pub detection: Detection,
     pub search: Option<Search>,
-    /// Kept up to date only while it is on show.
-    pub sheet: Arc<Sheet>,
-    /// Masks that are being previewed in the place of the project's.
-    pub import: Option<ImportedMasks>,
-    pub live_repair: bool,
-    /// Whether the user has cancelled the work, and has not edited since.
-    pub paused: bool,
-    /// The frames that Restore was asked for, until they are done.
-    pub restoring: Option<Range<usize>>,
+    pub export: Option<Exporting>,
+    cuts: Cuts,
+    /// The project that the repairs follow, unless they must be brought up to date.
+    followed: Option<Arc<Project>>,
+    ctx: Context,
+}
 
-    /// The project's damage, with its own settings in `take`. [`Self::refresh`] keeps both true.
-    pub edition: Arc<Edition>,
-    pub take: Take,
-    /// The imported masks that `edition` has; none while there are none, or they are opening.
-    pub masks: Option<Made<Masks>>,
-    pub reference: Option<Made<Reel>>,
-    /// The project that `edition` was made from, unless it must be made again.
-    derived_from: Option<Arc<Project>>,
-    opened_masks: Shelf<Masks>,
-    /// How often an import has begun. Each reads the mask files afresh.
-    imports: u64,
-    opened_reels: Shelf<Reel>,
-    found_cuts: Shelf<Vec<usize>>,
-    detection: Detection,
-    sheets: Shelf<Sheet>,
-    recovery: Recovery,
-    errors: Vec<String>,
+/// What the window shows, as far as it makes work.
+pub struct Wanted {
+    pub subjects: Vec<Subject>,
+    pub levels: bool,
+    pub sheet: bool,
 }
 
 impl Session {
     pub fn new(ctx: &Context, opened: Opened) -> Self {
-        let Opened { project, file, reel, recovery, relinked, .. } = opened;
-        let edition = Arc::new(Edition::new(&project, reel.clone(), None));
-        let (history, repaint) = (History::new(project), ctx.clone());
+        let (store, reel) = (Store::new(BUDGET), opened.reel.clone());
         Self {
-            transport: Transport::new(reel.len(), reel.rate().map_or(24.0, |rate| rate.fps())),
-            pictures: Pictures::new(ctx, reel.clone()),
-            live: Live::start(move || repaint.request_repaint()),
-            export: None,
+            transport: Transport::new(reel.len()),
+            pictures: Pictures::new(ctx, &store, reel.clone()),
+            imports: Imports::new(ctx),
+            reference: Reference::new(ctx),
+            repairs: Repairs::new(ctx, &opened.project, &reel),
+            listing: Listing::new(ctx),
+            detection: Detection::new(ctx, &store, &opened.project, &reel),
             search: None,
-            sheet: Arc::default(),
-            detection: Detection::new(ctx),
-            sheets: Shelf::new(ctx, 1, 1, |_| 1),
-            import: None,
-            live_repair: true,
-            paused: false,
-            restoring: None,
-            take: Take::new(&edition, history.project().settings),
-            edition,
-            masks: None,
-            reference: None,
-            derived_from: None,
-            imports: 0,
-            opened_masks: Shelf::new(ctx, 1, 1, |_| 1),
-            opened_reels: Shelf::new(ctx, 1, 1, |_| 1),
-            found_cuts: Shelf::new(ctx, 1, 4000, |_| 1),
-            recovery: Recovery::new(recovery, (!relinked).then(|| history.project().clone())),
-            errors: Vec::new(),
+            export: None,
+            cuts: Cuts::new(ctx),
+            followed: None,
+            ctx: ctx.clone(),
+            document: Document::new(opened),
             reel,
-            history,
-            file,
         }
     }
 
     pub fn project(&self) -> &Arc<Project> {
-        self.history.project()
+        self.document.project()
     }
 
-    pub fn name(&self) -> String {
-        let path = self.file.as_ref().unwrap_or(&self.project().source);
-        path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+    pub fn subjects(&self) -> Subjects<'_> {
+        Subjects {
+            project: self.project(),
+            reel: &self.reel,
+            repairs: &self.repairs,
+            reference: self.reference.reel.as_ref().and_then(|reel| reel.as_ref().ok()),
+            awaits_masks: self.awaits_masks(),
+        }
+    }
+
+    /// The rate that the reel plays at.
+    pub fn rate(&self) -> Rate {
+        self.reel.rate().unwrap_or(Rate::FILM)
     }
 
     /// The numbers of the first and last frame that a new mark lies on.
@@ -122,93 +113,99 @@ impl Session {
 
     /// False if the frame has no marks, or its mask is known to be empty.
     pub fn may_be_damaged(&self, index: usize) -> bool {
-        self.edition.marked(index..index + 1) > 0 && self.pictures.known_area(&self.edition, index) != Some(0)
+        self.repairs.edition.marked(index..index + 1) > 0
+            && self.pictures.known_area(&self.repairs.edition, index) != Some(0)
     }
 
-    /// Undoes or redoes an edit, and goes to the mark or verdict that came or went.
-    pub fn travel(&mut self, step: fn(&mut History)) {
-        let before = self.project().clone();
-        step(&mut self.history);
-        let (old, new) = (&before.verdicts, &self.project().verdicts);
-        let decided = old.keys().chain(new.keys()).find(|number| old.get(number) != new.get(number));
-        let decided = decided.map(|&number| number..=number);
-        let (before, after) = (&before.marks, &self.project().marks);
-        let changed = before.get(after.len()).or(after.get(before.len()));
-        let frames = changed
-            .map(|mark| mark.numbers())
-            .or(decided)
-            .map_or(0..0, |numbers| indices(&self.reel, numbers));
-        if !frames.is_empty() && !frames.contains(&self.transport.playhead()) {
-            self.transport.seek(frames.start);
-        }
+    /// The frames among these at which a shot begins.
+    pub fn cuts_in(&self, frames: Range<usize>) -> Vec<usize> {
+        self.cuts.among(frames, self.project(), &self.reel)
+    }
+
+    pub fn is_cut(&self, index: usize) -> bool {
+        !self.cuts_in(index..index + 1).is_empty()
+    }
+
+    /// What the project's options for detection would find in the frame on show.
+    pub fn trial(&self) -> Option<Result<Trial, String>> {
+        self.detection.trial(&self.transport, self.project().detection)
+    }
+
+    pub fn awaits_masks(&self) -> bool {
+        self.imports.are_awaited(self.project())
     }
 
     pub fn preview_import(&mut self, masks: Option<ImportedMasks>) {
-        self.imports += u64::from(self.import.is_none() && masks.is_some());
-        (self.import, self.derived_from) = (masks, None);
-        self.opened_masks.retry();
+        self.imports.set_preview(masks);
+        self.followed = None;
     }
 
-    /// Whether `edition` lacks masks that it should have, so that no repair of it would be true.
-    pub fn awaits_masks(&self) -> bool {
-        self.import.is_some() || (self.project().imported.is_some() && !matches!(self.masks, Some(Ok(_))))
+    /// Solves these frames, and tries again whatever has failed.
+    pub fn restore(&mut self, frames: Range<usize>) {
+        (self.repairs.restoring, self.repairs.paused) = (Some(frames), false);
+        self.followed = self.followed.take().filter(|_| !self.awaits_masks());
+        self.imports.opening.retry();
+        self.reference.opening.retry();
+        self.queues().for_each(AnyQueue::retry);
+        self.repairs.live.retry();
     }
 
     /// Brings all that is derived from the project up to date.
     pub fn refresh(&mut self) {
         let project = self.project().clone();
-        self.reference = project.reference.clone().and_then(|path| {
-            let reel = self.reel.clone();
-            self.opened_reels.get(path.clone(), move || subject::open_reference(&path, &reel))
-        });
-        if self.derived_from.as_ref().is_some_and(|earlier| Arc::ptr_eq(earlier, &project)) {
+        if self.reel.facts() != project.facts {
+            self.describe_reel(project.facts);
+        }
+        self.reference.follow(project.reference.as_deref(), &self.reel);
+        if self.followed.as_ref().is_some_and(|earlier| Arc::ptr_eq(earlier, &project)) {
             return;
         }
+        self.followed = None;
         self.detection.follow(&project, &self.reel);
-        let imported = self.import.clone().or_else(|| project.imported.clone());
-        let chosen = imported.clone().filter(|masks| masks.path.as_ref().is_none_or(|path| path != ""));
-        let masks = chosen.clone().and_then(|masks| {
-            let reel = self.reel.clone();
-            let key = format!("{masks:?} {}", self.imports);
-            self.opened_masks
-                .get(key, move || open_imported(&masks, &reel).map(Arc::new).map_err(|it| it.to_string()))
-        });
-        let opening = chosen.is_some() && masks.is_none();
-        self.report_on(masks.as_ref());
-        self.masks = masks;
-        if opening {
-            return;
+        if let Some(shown) = self.imports.follow(&project, &self.reel) {
+            self.repairs.follow(&shown, &self.reel, &self.imports);
+            self.followed = Some(project);
         }
-        let masks = self.masks.clone().and_then(Result::ok).map(Arc::unwrap_or_clone);
-        let mut shown = Project::clone(&project);
-        shown.imported = imported;
-        self.edition = Arc::new(Edition::new(&shown, self.reel.clone(), masks).of_reading(self.imports));
-        self.take = Take::new(&self.edition, project.settings);
-        (self.derived_from, self.paused) = (Some(project), false);
     }
 
-    /// Tells the user, once, what is amiss with the project's masks. A preview has its own panel.
-    fn report_on(&mut self, masks: Option<&Made<Masks>>) {
-        match masks.filter(|_| self.import.is_none() && self.masks.is_none()) {
-            Some(Ok(masks)) => self.errors.extend(masks.warnings()),
-            Some(Err(error)) => {
-                self.errors.push(format!("{error}\nChoose the masks again with File, Import masks."))
-            }
-            None => {}
+    fn describe_reel(&mut self, facts: Facts) {
+        let coding = self.reel.transfer();
+        self.reel = self.reel.clone().with_facts(facts);
+        self.pictures.follow(&self.reel);
+        if self.reel.transfer() != coding {
+            self.repairs.start_afresh();
+            self.cuts = Cuts::new(&self.ctx);
         }
+    }
+
+    /// Tells the background threads what the window wants. Call it at the end of each pass.
+    pub fn ask_for_work(&mut self, wanted: Wanted) {
+        let compared = wanted.subjects.into_iter().filter(|&subject| subject != Subject::Restored);
+        let compared = compared.filter_map(|subject| self.subjects().take_of(subject)).collect();
+        let held_up = self.awaits_masks();
+        self.repairs.request(&self.transport, compared, wanted.levels, held_up);
+        if wanted.sheet {
+            self.listing.follow(&self.repairs, &self.reel);
+        }
+        let busy = self.export.is_some() || self.search.is_some() || !self.repairs.live.is_settled();
+        if self.transport.is_resting() && !busy {
+            self.cuts.search_around(self.transport.playhead(), &self.reel);
+        }
+        self.queues().for_each(AnyQueue::end_pass);
+    }
+
+    pub fn take_errors(&mut self) -> Vec<String> {
+        self.imports.errors.drain(..).chain(self.repairs.live.take_errors()).collect()
+    }
+
+    fn queues(&self) -> impl Iterator<Item = &dyn AnyQueue> {
+        self.pictures.queues().into_iter().chain([&self.detection.analyses as _])
     }
 
     #[cfg(test)]
     pub fn is_idle(&self) -> bool {
-        let opening = self.opened_masks.is_busy() || self.opened_reels.is_busy() || self.found_cuts.is_busy();
-        self.live.is_settled()
-            && !self.pictures.is_busy()
-            && !opening
-            && !self.detection.analyses.is_busy()
-            && !self.sheets.is_busy()
-    }
-
-    pub fn take_errors(&mut self) -> Vec<String> {
-        self.errors.drain(..).chain(self.live.take_errors()).collect()
+        let opening = self.imports.opening.is_busy() || self.reference.opening.is_busy();
+        let listing = self.cuts.searching.is_busy() || self.listing.is_busy();
+        self.repairs.live.is_settled() && !opening && !listing && !self.queues().any(AnyQueue::is_busy)
     }
 }

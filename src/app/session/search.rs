@@ -6,15 +6,13 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use super::Session;
-use crate::app::command::{Command, Commands};
-use crate::app::panels::notices::Notice;
-use crate::app::tasks::{self, Tasks};
-use crate::app::widgets;
+use crate::app::notice::Notice;
+use crate::app::tasks::{Message, Tasks};
+use crate::app::wording;
 use crate::job::live::caught;
 use crate::job::{Detector, JobError};
 use crate::media::Reel;
-use crate::project::{List, Patch, Project};
+use crate::project::{History, List, Patch, Project};
 use crate::solve::Observer;
 
 /// A search under way. Dropping it cancels the search.
@@ -47,6 +45,13 @@ struct Totals {
     /// How many spots the user's earlier work leaves standing.
     spots: usize,
     errors: Vec<String>,
+}
+
+/// How a search ended.
+pub struct Ending {
+    /// The frames that are now worth repairing and grading.
+    pub to_restore: Option<Range<usize>>,
+    pub notices: Vec<Notice>,
 }
 
 impl Observer for Progress {
@@ -96,23 +101,25 @@ fn spots(
     Ok((spots.into(), standing))
 }
 
-impl Session {
-    /// Begins to search from the in point to the out point.
-    pub fn detect(&mut self, tasks: &Tasks) {
-        let Some(detector) = self.detection.detector().filter(|_| self.search.is_none()) else { return };
-        let (frames, progress) = (self.transport.range(), Arc::<Progress>::default());
-        self.search = Some(Search {
+impl Search {
+    pub fn begin<M: Message + From<Found>>(
+        frames: Range<usize>,
+        detector: Arc<Detector>,
+        project: Arc<Project>,
+        reel: Reel,
+        tasks: &Tasks<M>,
+    ) -> Self {
+        let (progress, post) = (Arc::<Progress>::default(), tasks.post().clone());
+        let begun = Self {
             frames: frames.clone(),
             progress: progress.clone(),
             began: Instant::now(),
             left: Weak::new(),
-        });
-        let (project, reel, post) = (self.project().clone(), self.reel.clone(), tasks.post().clone());
+        };
         let search = move || {
             let (mut proposals, mut totals) = (BTreeMap::new(), Totals::default());
-            let report = |proposals, totals| {
-                vec![Command::Found(Found { progress: progress.clone(), proposals, totals })]
-            };
+            let report =
+                |proposals, totals| vec![M::from(Found { progress: progress.clone(), proposals, totals })];
             for index in frames.take_while(|_| !progress.cancelled()) {
                 match caught(|| spots(&detector, &project, &reel, index, &progress)) {
                     Ok(Ok((spots, standing))) => {
@@ -131,47 +138,42 @@ impl Session {
             }
             report(proposals, Some(totals))
         };
-        tasks.post().spawn(search, tasks::report);
+        tasks.post().spawn(search);
+        begun
     }
 
-    /// Replaces the proposals of the frames that were searched. At the end it has them all repaired
-    /// and graded.
-    pub fn propose(&mut self, Found { progress, proposals, totals }: Found) -> Commands {
-        let Some(search) = self.search.as_mut().filter(|search| Arc::ptr_eq(&search.progress, &progress))
-        else {
-            return Vec::new();
-        };
-        let before = Arc::downgrade(self.history.project());
-        if search.left.ptr_eq(&before) {
-            self.history.resume_edit()
-        } else {
-            self.history.finish_edit()
+    /// Replaces the proposals of the frames that were searched, if this search found them.
+    pub fn propose(&mut self, found: Found, history: &mut History) -> Option<Ending> {
+        let Found { progress, proposals, totals } = found;
+        if !Arc::ptr_eq(&self.progress, &progress) {
+            return None;
         }
-        self.history.edit("detecting", |project| {
+        let before = Arc::downgrade(history.project());
+        if self.left.ptr_eq(&before) {
+            history.resume_edit()
+        } else {
+            history.finish_edit()
+        }
+        history.edit("detecting", |project| {
             let all = Arc::make_mut(&mut project.proposals);
             all.extend(proposals);
             all.retain(|_, spots| !spots.items().is_empty());
         });
-        let after = Arc::downgrade(self.history.project());
+        let after = Arc::downgrade(history.project());
         if !after.ptr_eq(&before) {
-            search.left = after;
+            self.left = after;
         }
 
-        let Some(Totals { frames, spots, errors }) = totals else { return Vec::new() };
-        let (stopped, searched) = (progress.cancelled(), search.frames.clone());
-        self.search = None;
-        if !stopped && spots > 0 {
-            self.restoring = Some(searched);
-        }
-        let counts = format!("{} in {}", widgets::count(spots, "spot"), widgets::count(frames, "frame"));
+        let (Totals { frames, spots, errors }, stopped) = (totals?, progress.cancelled());
+        let counts = format!("{} in {}", wording::count(spots, "spot"), wording::count(frames, "frame"));
         let text =
             if stopped { format!("Stopped, after finding {counts}.") } else { format!("Found {counts}.") };
         let failure = errors.first().map(|first| {
-            Command::error(format!(
-                "{} could not be searched. {first}",
-                widgets::count(errors.len(), "frame")
-            ))
+            Notice::error(format!("{} could not be searched. {first}", wording::count(errors.len(), "frame")))
         });
-        [Command::Notify(Notice::done(text))].into_iter().chain(failure).collect()
+        Some(Ending {
+            to_restore: (!stopped && spots > 0).then(|| self.frames.clone()),
+            notices: [Notice::done(text)].into_iter().chain(failure).collect(),
+        })
     }
 }

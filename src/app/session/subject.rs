@@ -1,14 +1,15 @@
 //! The things that can be shown and compared.
 
-use std::path::Path;
+use std::hash::Hash;
 use std::sync::Arc;
 
-use super::Session;
+use super::repairs::Repairs;
 use crate::app::picture::Still;
-use crate::app::shelf::Made;
 use crate::energy::{Energy, TemporalTerm};
-use crate::job::live::{Standing, State, Take, Trace};
+use crate::job::Outcome;
+use crate::job::live::{Standing, State, Take};
 use crate::media::Reel;
+use crate::project::Project;
 use crate::solve::Settings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,21 +24,39 @@ pub enum Subject {
     Version(usize),
 }
 
-impl Session {
+/// Says what each subject is, and finds its pictures.
+#[derive(Clone, Copy)]
+pub struct Subjects<'a> {
+    pub(super) project: &'a Project,
+    pub(super) reel: &'a Reel,
+    pub(super) repairs: &'a Repairs,
+    pub(super) reference: Option<&'a Arc<Reel>>,
+    pub(super) awaits_masks: bool,
+}
+
+impl<'a> Subjects<'a> {
     /// All that there is to choose from.
-    pub fn subjects(&self) -> Vec<Subject> {
-        let reference = matches!(self.reference, Some(Ok(_))).then_some(Subject::Reference);
-        let versions = (0..self.project().versions.len()).map(Subject::Version);
+    pub fn all(&self) -> Vec<Subject> {
+        let reference = self.reference.map(|_| Subject::Reference);
         let variants = TemporalTerm::ALL.map(Subject::Variant);
         [Subject::Source, Subject::Restored]
             .into_iter()
             .chain(reference)
-            .chain(versions)
+            .chain(self.versions())
             .chain(variants)
             .collect()
     }
 
-    pub fn name_of(&self, subject: Subject) -> &str {
+    pub fn versions(&self) -> impl Iterator<Item = Subject> + use<> {
+        (0..self.project.versions.len()).map(Subject::Version)
+    }
+
+    /// Whether a subject has the project's own settings.
+    pub fn is_in_use(&self, subject: Subject) -> bool {
+        self.settings_of(subject) == Some(self.project.settings)
+    }
+
+    pub fn name_of(&self, subject: Subject) -> &'a str {
         match subject {
             Subject::Source => "Source",
             Subject::Reference => "Clean reference",
@@ -45,33 +64,33 @@ impl Session {
             Subject::Variant(TemporalTerm::Brightness) => "E₃¹ brightness",
             Subject::Variant(TemporalTerm::Joint) => "E₃² joint",
             Subject::Variant(TemporalTerm::Separate) => "E₃³ separate",
-            Subject::Version(at) => self.project().versions.get(at).map_or("", |version| &version.name),
+            Subject::Version(at) => self.project.versions.get(at).map_or("", |version| &version.name),
         }
     }
 
     pub fn settings_of(&self, subject: Subject) -> Option<Settings> {
-        let settings = self.project().settings;
+        let settings = self.project.settings;
         match subject {
             Subject::Source | Subject::Reference => None,
             Subject::Restored => Some(settings),
             Subject::Variant(e3) => Some(Settings { energy: Energy { e3, ..settings.energy }, ..settings }),
-            Subject::Version(at) => Some(self.project().versions.get(at)?.settings),
+            Subject::Version(at) => Some(self.project.versions.get(at)?.settings),
         }
     }
 
     pub fn take_of(&self, subject: Subject) -> Option<Take> {
         let settings = self.settings_of(subject)?;
-        Some(if settings == self.take.settings() {
-            self.take.clone()
+        Some(if settings == self.repairs.take.settings() {
+            self.repairs.take.clone()
         } else {
-            Take::new(&self.edition, settings)
+            Take::new(&self.repairs.edition, settings)
         })
     }
 
     /// How far a subject's repair of a frame has come; none if it is not a repair.
     pub fn state_of(&self, subject: Subject, index: usize) -> Option<State> {
-        let mut state = self.live.state(&self.take_of(subject)?, index);
-        if self.awaits_masks() {
+        let mut state = self.repairs.live.state(&self.take_of(subject)?, index);
+        if self.awaits_masks {
             state.standing = if state.solved.is_some() { Standing::Stale } else { Standing::Waiting };
         }
         Some(state)
@@ -91,28 +110,20 @@ impl Session {
 
     /// Reels of one length match frame for frame, and others by number.
     pub fn reference_frame(&self, index: usize) -> Option<Still> {
-        let reference = self.reference.clone()?.ok()?;
+        let reference = self.reference?.clone();
         let alike = reference.len() == self.reel.len();
         let index = if alike { index } else { reference.index_of(self.reel.number(index))? };
         Some(Still::Reference(reference, index))
     }
 
-    /// The levels of the frame on show.
-    pub fn trace(&self) -> Option<Trace> {
-        self.live.trace(&self.take, self.transport.playhead())
+    /// How many frames away the pictures before and after are. Once the frame is solved, that is
+    /// past any repeats, and none at the end of a shot.
+    pub fn pictures_beside(&self, index: usize) -> [Option<isize>; 2] {
+        match &self.still_of(Subject::Restored, index).0 {
+            Some(Still::Restored(_, solved)) if let Outcome::Repaired(repair) = &solved.outcome => {
+                repair.neighbours()
+            }
+            _ => [Some(-1), Some(1)],
+        }
     }
-}
-
-pub(super) fn open_reference(path: &Path, source: &Reel) -> Made<Reel> {
-    let reel = Reel::open(path).map_err(|error| error.to_string())?;
-    if reel.size() != source.size() || reel.layout().colours() != source.layout().colours() {
-        let describe = |reel: &Reel| format!("{} {}", reel.size(), reel.describe());
-        return Err(format!(
-            "{}: this is {}, but the source is {}",
-            path.display(),
-            describe(&reel),
-            describe(source)
-        ));
-    }
-    Ok(Arc::new(reel))
 }

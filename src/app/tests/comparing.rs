@@ -37,7 +37,7 @@ fn a_version_keeps_its_settings_under_a_name() {
     assert!(window.frame(Subject::Restored, 0) == kept);
     window.press(Key::Num4);
     window.click("Remove As first seen");
-    assert_eq!(window.app().view.pair, [Subject::Source, Subject::Restored]);
+    assert_eq!(window.app().view.display.pair, [Subject::Source, Subject::Restored]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Opening, saving, recovering and exporting.
 
 use super::*;
-use crate::app::dialogs::Dialog;
+use crate::app::question::Dialog;
 use crate::job::{Export, Job, Product};
 use crate::raster::metrics::Comparison;
 
@@ -101,7 +101,7 @@ fn after_a_kill_every_finished_stroke_is_offered_back() {
     second.press(Key::Escape);
     second.click("Recover");
     assert_eq!(second.mask(0), painted);
-    assert!(second.session().is_unsaved());
+    assert!(second.session().document.is_unsaved());
 }
 
 #[test]
@@ -123,7 +123,7 @@ fn closing_with_unsaved_work_asks() {
     // A save that fails loses nothing, and does not go on to quit.
     window.click("Save");
     window.enter_path("Path", &studio.path("no such folder/work.ron"));
-    assert!(window.shows("not saved") && window.session().is_unsaved() && !window.app().quitting);
+    assert!(window.shows("not saved") && window.session().document.is_unsaved() && !window.app().quitting);
 
     window.chord(Modifiers::COMMAND, Key::W);
     window.click("Discard");

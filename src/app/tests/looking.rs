@@ -1,7 +1,8 @@
 //! Scrubbing, playing and viewing.
 
 use super::*;
-use crate::app::action;
+use crate::app::action::{Action, ViewAction};
+use crate::app::menus;
 use crate::app::view::Mode;
 
 fn shown_is(window: &Window, frame: &Frame) -> bool {
@@ -61,7 +62,7 @@ fn exposure_changes_the_picture_but_not_the_read_out() {
     window.settle();
     let [r, g, b] = [0, 1, 2].map(|channel| frame.sample(30, 20, channel));
     assert!(window.shows(&format!("x 30  y 20    R {r}  G {g}  B {b}")));
-    assert!(!shown_is(&window, &frame) && !window.session().is_unsaved());
+    assert!(!shown_is(&window, &frame) && !window.session().document.is_unsaved());
     window.press(Key::Num0);
     assert!(shown_is(&window, &frame));
 }
@@ -133,7 +134,7 @@ fn an_earlier_level_can_be_inspected() {
     window.click("Level 1 picture");
     assert_eq!(window.app().view.screen.image(0).resolution(), [64, 36]);
     window.click("Level 0 motion");
-    assert_eq!(window.app().view.mode, Mode::Motion);
+    assert_eq!(window.app().view.display.mode, Mode::Motion);
 }
 
 /// The harness also fails on a glyph that the fonts lack, and on a control with no name.
@@ -150,19 +151,19 @@ fn every_view_and_menu_draws_and_then_rests() {
         window.0.run();
     };
     for mode in Mode::ALL {
-        window.click(action::Action::Show(mode).name());
+        window.click(Action::View(ViewAction::Show(mode)).name());
         rests(&mut window);
         window.press(Key::Num2);
         window.0.state_mut().view.panel = crate::app::view::Panel::Tune;
         window.settle();
     }
-    for (title, entries) in action::MENUS {
+    for (title, entries) in menus::MENUS {
         window.click(title);
         assert!(entries.iter().all(|entry| window.shows(entry.name)), "{title}");
         window.press(Key::Escape);
     }
     window.chord(Modifiers::SHIFT, Key::Questionmark);
-    assert!(action::entries().all(|entry| window.shows(entry.name.trim_end_matches('…'))));
+    assert!(menus::entries().all(|entry| window.shows(entry.name.trim_end_matches('…'))));
     rests(&mut window);
 }
 

@@ -72,7 +72,7 @@ fn imported_masks_are_previewed_before_they_count() {
     window.enter_path("Path of the masks", &studio.path("masks"));
     let plain = window.mask(1);
     assert_eq!(encode_mask(&plain), fs::read(studio.file("masks", 1)).unwrap());
-    assert!(!window.session().is_unsaved());
+    assert!(!window.session().document.is_unsaved());
     window.click("Invert");
     assert!(window.shows("do not invert"));
     window.click("Invert");

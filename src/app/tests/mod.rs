@@ -2,6 +2,7 @@
 
 mod benchmark;
 mod comparing;
+mod describing;
 mod keeping;
 mod looking;
 mod marking;
@@ -203,17 +204,17 @@ impl Window {
     }
 
     fn mask(&self, index: usize) -> Mask {
-        self.session().edition.mask(index).unwrap().unwrap_or(Mask::clear(SIZE))
+        self.session().repairs.edition.mask(index).unwrap().unwrap_or(Mask::clear(SIZE))
     }
 
     fn standing(&self, index: usize) -> Standing {
-        self.session().state_of(Subject::Restored, index).unwrap().standing
+        self.session().subjects().state_of(Subject::Restored, index).unwrap().standing
     }
 
     /// The samples behind the picture that the viewer shows for a subject.
     fn frame(&self, subject: Subject, index: usize) -> Arc<Frame> {
-        let still = self.session().still_of(subject, index).0.unwrap();
-        self.session().pictures.darkroom().frame(&still).unwrap()
+        let still = self.session().subjects().still_of(subject, index).0.unwrap();
+        self.session().pictures.renderer().frame(&still).unwrap()
     }
 }
 

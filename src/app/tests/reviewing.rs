@@ -1,8 +1,9 @@
 //! Detection, the contact sheet, verdicts and protection.
 
 use super::*;
-use crate::app::action::Action;
-use crate::app::session::Item;
+use crate::app::action::{Action, WorkAction};
+use crate::app::command::Command;
+use crate::job::review::Item;
 use crate::job::{Export, Job, Product};
 use crate::project::Decision;
 use crate::raster::{Rect, Texel};
@@ -44,17 +45,18 @@ impl Window {
     }
 
     fn pile(&self, decision: Option<Decision>) -> Vec<Item> {
-        self.session().sheet.pile(decision).to_vec()
+        self.session().listing.sheet.pile(decision).to_vec()
     }
 
     /// Steps through the sheet to the repair of some dirt.
     fn choose(&mut self, (index, rect): (usize, Rect)) {
         let (x, y) = middle(rect);
         let is_it = |item: &Item| item.index == index && item.spot.rect().contains(x, y);
-        let place = self.pile(self.app().view.pile).iter().position(is_it).expect("the dirt is listed");
-        self.0.state_mut().view.chosen = None;
+        let place =
+            self.pile(self.app().view.selection.pile).iter().position(is_it).expect("the dirt is listed");
+        self.0.state_mut().view.selection.chosen = None;
         (0..=place).for_each(|_| self.chord(Modifiers::SHIFT, Key::J));
-        assert!(self.app().view.chosen.as_ref().is_some_and(is_it));
+        assert!(self.app().view.selection.chosen.as_ref().is_some_and(is_it));
     }
 
     fn drag_box(&mut self, area: Rect) {
@@ -212,14 +214,14 @@ fn proposals_come_in_while_the_search_runs_and_are_undone_as_one() {
     fs::write(studio.file("reel", 5), encode_png(&frame)).unwrap();
     let mut window = studio.window(Some("reel"));
     let app = window.0.state_mut();
-    app.perform(Action::Detect);
+    app.apply(Command::Do(Action::Work(WorkAction::Detect)));
     // The reports are applied one by one, as a slow reel would deliver them.
     let mut states = Vec::new();
     while app.session.as_ref().unwrap().search.is_some() {
         for command in app.tasks.finished() {
             app.apply(command);
             let session = app.session.as_mut().unwrap();
-            session.history.finish_edit();
+            session.document.history.finish_edit();
             states.push((session.search.is_some(), session.project().proposals.contains_key(&(FIRST + 5))));
             assert!(session.project().proposals.contains_key(&(FIRST + 2)));
         }

@@ -26,15 +26,15 @@ fn remake_screenshots() {
     window.click("Dismiss");
     window.chord(Modifiers::SHIFT, Key::ArrowRight);
     window.press(Key::Num4);
-    window.0.state_mut().view.overlay = Overlay::Hidden;
-    window.0.state_mut().view.wipe = 0.55;
+    window.0.state_mut().view.display.overlay = Overlay::Hidden;
+    window.0.state_mut().view.display.wipe = 0.55;
     window.shoot("workstation");
 
     window.press(Key::Num7);
     window.shoot("motion");
 
     window.press(Key::C);
-    window.0.state_mut().view.overlay = Overlay::Outline;
+    window.0.state_mut().view.display.overlay = Overlay::Outline;
     let blotch = window.mask(10).blobs().into_iter().max_by_key(|blob| blob.area()).unwrap().rect;
     let middle = ((blotch.x + blotch.width / 2) as f32, (blotch.y + blotch.height / 2) as f32);
     let camera = &mut window.0.state_mut().view.camera;

@@ -4,11 +4,10 @@ use egui::{Align2, Painter, Rect, Sense, Ui, vec2};
 
 use super::overlay;
 use super::panes::Pane;
-use crate::app::command::{Command, Commands};
-use crate::app::panels::compare;
+use crate::app::command::{Commands, EditCommand};
 use crate::app::session::{Session, Subject};
 use crate::app::view::View;
-use crate::app::{theme, widgets};
+use crate::app::{figures, theme, widgets};
 use crate::job::live::Standing;
 
 pub fn message(painter: &Painter, text: &str) {
@@ -33,12 +32,12 @@ pub fn caption(
     parts.extend(pane.standing.filter(|_| shown).map(widgets::standing));
     let is_current = matches!(pane.standing, Some(Standing::Provisional | Standing::Done));
     let notes = [
-        (is_current && session.edition.is_lost(index), "Rebuilt whole"),
+        (is_current && session.repairs.edition.is_lost(index), "Rebuilt whole"),
         (index != session.transport.playhead(), flicked.as_str()),
-        (view.onion && pane.subject.is_some(), "Onion skin"),
+        (view.display.onion && pane.subject.is_some(), "Onion skin"),
         (view.screen.tried().is_some(), "Detection preview"),
-        (view.protecting, "Painting protection"),
-        (view.look != Default::default(), "View adjusted"),
+        (view.tools.protecting, "Painting protection"),
+        (view.display.look != Default::default(), "View adjusted"),
     ];
     parts.extend(notes.into_iter().filter(|(holds, _)| *holds).map(|(_, note)| (note, theme::STALE)));
     let (area, anchor) =
@@ -55,21 +54,21 @@ pub fn variant_controls(
     commands: &mut Commands,
 ) {
     let (painter, area) = (ui.painter_at(pane), pane.shrink(8.0));
-    let figures = compare::summary(session, subject);
+    let figures = figures::summary(session, subject);
     if !figures.is_empty() {
         overlay::chip(&painter, area.left_bottom(), Align2::LEFT_BOTTOM, &[(&figures, theme::TEXT)]);
     }
-    match session.settings_of(subject) {
-        Some(settings) if settings == session.project().settings => {
+    match session.subjects().settings_of(subject) {
+        Some(_) if session.subjects().is_in_use(subject) => {
             overlay::chip(&painter, area.right_top(), Align2::RIGHT_TOP, &[("In use", theme::ACCENT)]);
         }
         Some(settings) if view.screen.saving.is_none() => {
             let place = Align2::RIGHT_TOP.anchor_size(area.right_top(), vec2(56.0, 22.0));
-            let name = format!("Adopt {}", session.name_of(subject));
+            let name = format!("Adopt {}", session.subjects().name_of(subject));
             // It takes drags too, or a press on it would begin a stroke on the picture beneath.
             let button = egui::Button::new("Adopt").sense(Sense::click_and_drag());
             if ui.place(place, button).accessible_name(name).clicked() {
-                commands.push(Command::Tune(settings));
+                commands.push(EditCommand::Tune(settings).into());
             }
         }
         _ => {}

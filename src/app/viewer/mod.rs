@@ -1,31 +1,24 @@
 //! The picture, in one pane or several.
 
-mod camera;
-mod gesture;
+mod drawing;
 mod labels;
 mod overlay;
 mod panes;
 mod pointer;
-mod screen;
 
-use egui::emath::TSTransform;
 use egui::{Painter, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, vec2};
 
-pub use camera::Camera;
-pub use gesture::Gesture;
 pub use panes::{chosen_level, level_picture};
-pub use screen::Screen;
 
 use super::command::Commands;
-use super::picture::Content;
+use super::picture::{Content, pixel_size};
 use super::session::Session;
 use super::theme;
-use super::view::{Mode, Overlay, Panel, Tool, View};
+use super::view::{Camera, Mode, Overlay, Panel, Placement, Slot, Tool, View};
 use crate::job::live::Standing;
 use labels::{caption, message, variant_controls};
 use panes::Pane;
 use pointer::{drag_wipe, navigate, point};
-use screen::Slot;
 
 /// `in_menu` says that a menu was open, so that a click only closes it.
 pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, commands: &mut Commands) {
@@ -33,21 +26,24 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Picture"));
     let (size, pixels) = (session.reel.size(), ui.pixels_per_point());
     let picture = vec2(size.width as f32, size.height as f32);
-    let index = session.transport.playhead().saturating_add_signed(view.flick).min(session.reel.len() - 1);
-    let panes = panes::panes(session, view, index);
-    let on_wipe = view.mode == Mode::Wipe && panes.len() == 2 && drag_wipe(ui, rect, view);
+    let index =
+        session.transport.playhead().saturating_add_signed(view.display.flick).min(session.reel.len() - 1);
+    let panes = panes::panes(session, &view.display, index);
+    let on_wipe =
+        view.display.mode == Mode::Wipe && panes.len() == 2 && drag_wipe(ui, rect, &mut view.display.wipe);
 
-    let places = panes::places(view, panes.len(), rect, picture);
-    let placed = |camera: &mut Camera| -> Vec<(Rect, TSTransform)> {
+    view.camera.aspect = session.reel.aspect();
+    let places = panes::places(&view.display, panes.len(), rect, picture * pixel_size(view.camera.aspect));
+    let placed = |camera: &mut Camera| -> Vec<(Rect, Placement)> {
         camera.settle((places[0].0.size() - Vec2::splat(12.0)) * pixels, picture);
         places.iter().map(|&(pane, visible)| (visible, camera.screen_from_picture(pane, pixels))).collect()
     };
-    navigate(ui, &response, &placed(&mut view.camera), view);
+    navigate(ui, &response, &placed(&mut view.camera), view.tools.tool, &mut view.camera);
     let placed = placed(&mut view.camera);
-    let marking = view.tool != Tool::Pan && session.import.is_none() && !on_wipe && !in_menu;
+    let marking = view.tools.tool != Tool::Pan && session.imports.preview.is_none() && !on_wipe && !in_menu;
     let touched = response.hovered() || response.clicked() || response.dragged() || response.drag_stopped();
     let ready = fetch(ui, session, view, &panes, index);
-    gesture::follow(ui, marking && touched, &placed, session, view, commands);
+    drawing::follow(ui, marking && touched, &placed, session, &view.tools, &mut view.gesture, commands);
 
     for (at, (pane, &(visible, place))) in panes.iter().zip(&placed).enumerate() {
         let (painter, frame) = (ui.painter_at(visible), place * Rect::from_min_size(pos2(0.0, 0.0), picture));
@@ -62,16 +58,17 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
             Some(Err(why)) => message(&painter, why),
             _ => draw_over(&painter, frame, place, pane, &view.screen.slots[at], session, view),
         }
-        let right = view.mode == Mode::Wipe && at == 1;
+        let right = view.display.mode == Mode::Wipe && at == 1;
         caption(&painter, pane, matches!(ready[at], Some(Ok(()))), right, index, session, view);
-        if let Some(subject) = pane.subject.filter(|_| view.mode == Mode::Variants && panes.len() > 1) {
+        if let Some(subject) = pane.subject.filter(|_| view.display.mode == Mode::Variants && panes.len() > 1)
+        {
             variant_controls(ui, visible, subject, session, view, commands);
         }
     }
-    if view.mode == Mode::Wipe && panes.len() == 2 {
-        draw_wipe(&ui.painter_at(rect), rect, view);
+    if view.display.mode == Mode::Wipe && panes.len() == 2 {
+        draw_wipe(&ui.painter_at(rect), rect, view.display.wipe);
     }
-    point(ui, &response, &placed, marking, session, view);
+    point(ui, &response, &placed, marking, size, view);
     (view.screen.rect, view.screen.screen_from_picture) = (Some(rect), placed[0].1);
 }
 
@@ -83,7 +80,7 @@ fn fetch(
     panes: &[Pane],
     index: usize,
 ) -> Vec<Option<Result<(), String>>> {
-    let (shrink, look, pictures) = (view.camera.shrink(), view.look, &session.pictures);
+    let (shrink, look, pictures) = (view.camera.shrink(), view.display.look, &session.pictures);
     let picture = |pane: &Pane| match &pane.content {
         Ok(content) => pictures.picture(content, look, shrink),
         Err(why) => Some(Err((*why).into())),
@@ -91,10 +88,10 @@ fn fetch(
     let made: Vec<_> = panes.iter().map(picture).collect();
     let playhead = session.transport.playhead();
     let trial = (view.panel == Panel::Detect).then(|| session.trial()?.ok()).flatten();
-    let marks = pictures.marks(&session.edition, playhead, shrink, trial);
+    let marks = pictures.marks(&session.repairs.edition, playhead, shrink, trial);
     for ahead in session.transport.upcoming(pictures.room_ahead(panes.len(), shrink)) {
-        panes::panes(session, view, ahead).iter().for_each(|pane| drop(picture(pane)));
-        pictures.marks(&session.edition, ahead, shrink, None);
+        panes::panes(session, &view.display, ahead).iter().for_each(|pane| drop(picture(pane)));
+        pictures.marks(&session.repairs.edition, ahead, shrink, None);
     }
 
     // The panes change together, so that they never show different frames.
@@ -111,15 +108,15 @@ fn fetch(
         }
         None => drop(screen.marks.take_if(|(of, _)| *of != playhead)),
     }
-    let crisp = view.camera.zoom() >= 2.0 || view.mode == Mode::Levels && view.level > 0;
+    let crisp = view.camera.zoom() >= 2.0 || view.display.mode == Mode::Levels && view.display.level > 0;
     let load = |(slot, made): (&mut Slot, Option<Result<_, String>>)| {
         Some(made?.map(|picture| slot.load(ui, picture, crisp)).inspect_err(|_| *slot = Slot::default()))
     };
     screen.slots.iter_mut().zip(made).map(load).collect()
 }
 
-fn draw_wipe(painter: &Painter, viewer: Rect, view: &View) {
-    let middle = viewer.lerp_inside(vec2(view.wipe, 0.5));
+fn draw_wipe(painter: &Painter, viewer: Rect, wipe: f32) {
+    let middle = viewer.lerp_inside(vec2(wipe, 0.5));
     painter.vline(middle.x, viewer.y_range(), Stroke::new(1.0, theme::BRIGHT));
     painter.circle_filled(middle, 9.0, theme::BRIGHT);
     for side in [-1.0, 1.0] {
@@ -131,7 +128,7 @@ fn draw_wipe(painter: &Painter, viewer: Rect, view: &View) {
 fn draw_over(
     painter: &Painter,
     frame: Rect,
-    place: TSTransform,
+    place: Placement,
     pane: &Pane,
     slot: &Slot,
     session: &Session,
@@ -141,10 +138,11 @@ fn draw_over(
     if let Some((index, layers)) = &view.screen.marks {
         let unrepaired = matches!(pane.standing, Some(Standing::Waiting | Standing::Failed));
         // Outlines would hide the very pixels that are to be seen.
-        let style = if view.mode == Mode::Changes { Overlay::Hidden } else { view.overlay };
-        let tinted =
-            session.import.is_some() || style == Overlay::Tint || (unrepaired && style != Overlay::Hidden);
-        if view.protecting || view.overlay != Overlay::Hidden {
+        let style = if view.display.mode == Mode::Changes { Overlay::Hidden } else { view.display.overlay };
+        let tinted = session.imports.preview.is_some()
+            || style == Overlay::Tint
+            || (unrepaired && style != Overlay::Hidden);
+        if view.tools.protecting || view.display.overlay != Overlay::Hidden {
             overlay::tint(painter, place, &layers.protected, theme::PROTECTED.gamma_multiply(0.45));
             overlay::outline(painter, place, &layers.protected, theme::PROTECTED);
         }
@@ -158,7 +156,7 @@ fn draw_over(
             }
         }
         if let Some(item) =
-            view.chosen.as_ref().filter(|it| view.panel == Panel::Repairs && it.index == *index)
+            view.selection.chosen.as_ref().filter(|it| view.panel == Panel::Repairs && it.index == *index)
         {
             overlay::brackets(painter, place, item.spot.rect());
         }
@@ -169,8 +167,8 @@ fn draw_over(
     if let (Ok(Content::Motion(level)), Some(speed)) =
         (&pane.content, slot.picture.as_ref().and_then(|it| it.full_speed))
     {
-        if let Some(field) = level.motion.as_ref().filter(|_| view.arrows) {
-            overlay::arrows(painter, frame, field, speed);
+        if let Some(field) = level.motion.as_ref().filter(|_| view.display.arrows) {
+            overlay::arrows(painter, frame, place.scale, field, speed);
         }
         overlay::legend(painter, painter.clip_rect(), speed);
     }
@@ -180,5 +178,5 @@ fn draw_over(
 }
 
 fn is_mendable(session: &Session, index: usize) -> bool {
-    !session.edition.is_lost(index) && !session.pictures.unreadable(index..index + 1).is_empty()
+    !session.repairs.edition.is_lost(index) && !session.pictures.unreadable(index..index + 1).is_empty()
 }

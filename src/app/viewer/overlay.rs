@@ -1,11 +1,10 @@
 //! What is drawn over a picture: marks, the brush, motion arrows and captions.
 
-use egui::emath::TSTransform;
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Vec2, pos2, vec2};
 
-use super::Gesture;
 use crate::app::picture::{Marks, wheel_colour};
 use crate::app::theme;
+use crate::app::view::{Gesture, Placement};
 use crate::project::Effect;
 use crate::raster::MotionField;
 
@@ -13,7 +12,7 @@ const BACKING: Color32 = Color32::from_black_alpha(185);
 
 fn rectangles(
     painter: &Painter,
-    place: TSTransform,
+    place: Placement,
     rects: impl Iterator<Item = Rect>,
     spread: f32,
     colour: Color32,
@@ -25,20 +24,20 @@ fn rectangles(
     painter.add(mesh);
 }
 
-pub fn tint(painter: &Painter, place: TSTransform, marks: &Marks, colour: Color32) {
+pub fn tint(painter: &Painter, place: Placement, marks: &Marks, colour: Color32) {
     rectangles(painter, place, marks.areas.iter().copied(), 0.0, colour.gamma_multiply(0.42));
 }
 
-pub fn outline(painter: &Painter, place: TSTransform, marks: &Marks, colour: Color32) {
+pub fn outline(painter: &Painter, place: Placement, marks: &Marks, colour: Color32) {
     let pixels = painter.pixels_per_point();
     let half = 0.5 * pixels.round().max(1.0) / pixels;
     // A shadow below and to the right sets the line off against a bright sky.
-    let shadow = TSTransform::from_translation(Vec2::splat(2.0 * half)) * place;
+    let shadow = Placement { corner: place.corner + Vec2::splat(2.0 * half), ..place };
     rectangles(painter, shadow, marks.edges.iter().copied(), half, Color32::from_black_alpha(150));
     rectangles(painter, place, marks.edges.iter().copied(), half, colour);
 }
 
-pub fn gesture(painter: &Painter, place: TSTransform, gesture: &Gesture) {
+pub fn gesture(painter: &Painter, place: Placement, gesture: &Gesture) {
     let colour = match gesture.effect {
         Effect::Paint => theme::MARK,
         Effect::Protect => theme::PROTECTED,
@@ -54,7 +53,7 @@ pub fn gesture(painter: &Painter, place: TSTransform, gesture: &Gesture) {
 }
 
 /// Four corners that point out a part of the picture, and keep clear of it.
-pub fn brackets(painter: &Painter, place: TSTransform, part: crate::raster::Rect) {
+pub fn brackets(painter: &Painter, place: Placement, part: crate::raster::Rect) {
     let corner = |x: usize, y: usize| place * pos2(x as f32, y as f32);
     let rect = Rect::from_min_max(corner(part.x, part.y), corner(part.right(), part.bottom())).expand(16.0);
     for stroke in [Stroke::new(3.5, BACKING), Stroke::new(1.5, Color32::WHITE)] {
@@ -66,14 +65,19 @@ pub fn brackets(painter: &Painter, place: TSTransform, part: crate::raster::Rect
     }
 }
 
-/// Light on dark, to show on any picture.
-pub fn brush(painter: &Painter, centre: Pos2, radius: f32) {
-    painter.circle_stroke(centre, radius + 1.0, Stroke::new(1.0, Color32::from_black_alpha(170)));
-    painter.circle_stroke(centre, radius, Stroke::new(1.0, Color32::WHITE));
+/// Light on dark, to show on any picture. It is round in the scan's pixels, whatever their shape.
+pub fn brush(painter: &Painter, centre: Pos2, radius: Vec2) {
+    for (more, colour) in [(1.0, Color32::from_black_alpha(170)), (0.0, Color32::WHITE)] {
+        painter.add(egui::Shape::ellipse_stroke(
+            centre,
+            radius + Vec2::splat(more),
+            Stroke::new(1.0, colour),
+        ));
+    }
 }
 
-/// Arrows on a grid. The full speed reaches nearly to the next arrow.
-pub fn arrows(painter: &Painter, frame: Rect, field: &MotionField, full_speed: f32) {
+/// Arrows on a grid. The full speed reaches nearly to the next arrow. `pixel` is the shape of one.
+pub fn arrows(painter: &Painter, frame: Rect, pixel: Vec2, field: &MotionField, full_speed: f32) {
     const SPACING: f32 = 28.0;
     let (area, size) = (frame.intersect(painter.clip_rect()), field.size());
     let steps = |length: f32| (0..(length / SPACING) as usize).map(|step| (step as f32 + 0.5) * SPACING);
@@ -81,6 +85,7 @@ pub fn arrows(painter: &Painter, frame: Rect, field: &MotionField, full_speed: f
         let share = (tail - frame.min) / frame.size();
         let cell = |share: f32, count: usize| ((share * count as f32) as usize).min(count - 1);
         let motion = Vec2::from(field[(cell(share.x, size.width), cell(share.y, size.height))]) / full_speed;
+        let motion = motion * pixel / pixel.max_elem();
         let arrow = 0.85 * SPACING * motion / motion.length().max(1.0);
         if arrow.length() < 2.0 {
             painter.circle_filled(tail, 1.0, Color32::from_white_alpha(150));

@@ -6,7 +6,7 @@ use egui::{Rect, Vec2, vec2};
 
 use crate::app::picture::{Content, Still};
 use crate::app::session::{Session, Subject};
-use crate::app::view::{Mode, View};
+use crate::app::view::{Display, Mode};
 use crate::energy::TemporalTerm;
 use crate::job::live::{Level, Standing};
 use crate::raster::Direction;
@@ -20,26 +20,31 @@ pub struct Pane {
     pub subject: Option<Subject>,
 }
 
-pub fn panes(session: &Session, view: &View, index: usize) -> Vec<Pane> {
+pub fn panes(session: &Session, display: &Display, index: usize) -> Vec<Pane> {
     let of = |subject| {
-        let (still, standing) = session.still_of(subject, index);
-        let content =
-            still.map(|still| if view.onion { Content::Onion(still, index) } else { Content::Still(still) });
+        let (still, standing) = session.subjects().still_of(subject, index);
+        let content = still
+            .map(|still| if display.onion { Content::Onion(still, index) } else { Content::Still(still) });
         let content = content.ok_or("The reference has no frame of this number.");
-        Pane { content, caption: session.name_of(subject).into(), standing, subject: Some(subject) }
+        Pane {
+            content,
+            caption: session.subjects().name_of(subject).into(),
+            standing,
+            subject: Some(subject),
+        }
     };
-    match view.mode {
-        _ if session.import.is_some() => vec![of(Subject::Source)],
+    match display.mode {
+        _ if session.imports.preview.is_some() => vec![of(Subject::Source)],
         Mode::Source => vec![of(Subject::Source)],
         Mode::Restored => vec![of(Subject::Restored)],
-        Mode::Flip => vec![of(view.pair[view.flipped])],
-        Mode::Wipe | Mode::SideBySide => view.pair.map(of).into(),
+        Mode::Flip => vec![of(display.pair[display.flipped])],
+        Mode::Wipe | Mode::SideBySide => display.pair.map(of).into(),
         Mode::Variants => {
             [Subject::Source].into_iter().chain(TemporalTerm::ALL.map(Subject::Variant)).map(of).collect()
         }
-        Mode::Difference => vec![difference(session, view, index)],
+        Mode::Difference => vec![difference(session, display, index)],
         Mode::Changes => {
-            let (restored, standing) = session.still_of(Subject::Restored, index);
+            let (restored, standing) = session.subjects().still_of(Subject::Restored, index);
             let content = Content::Changes(Still::Source(index), restored.unwrap_or(Still::Source(index)));
             vec![Pane {
                 content: Ok(content),
@@ -48,43 +53,45 @@ pub fn panes(session: &Session, view: &View, index: usize) -> Vec<Pane> {
                 subject: None,
             }]
         }
-        Mode::Motion | Mode::Levels => vec![level(session, view, index)],
+        Mode::Motion | Mode::Levels => vec![level(session, display, index)],
     }
 }
 
-fn difference(session: &Session, view: &View, index: usize) -> Pane {
-    let [(a, first), (b, second)] = view.pair.map(|subject| session.still_of(subject, index));
+fn difference(session: &Session, display: &Display, index: usize) -> Pane {
+    let [(a, first), (b, second)] = display.pair.map(|subject| session.subjects().still_of(subject, index));
     let unsettled = |standing: &Standing| !matches!(standing, Standing::Done | Standing::Clean);
-    let [name_a, name_b] = view.pair.map(|subject| session.name_of(subject));
-    let content = a.zip(b).map(|(a, b)| Content::Difference(a, b, view.gain));
+    let [name_a, name_b] = display.pair.map(|subject| session.subjects().name_of(subject));
+    let content = a.zip(b).map(|(a, b)| Content::Difference(a, b, display.gain));
     Pane {
         content: content.ok_or("The reference has no frame of this number."),
-        caption: format!("{name_a} − {name_b}, × {}", view.gain),
+        caption: format!("{name_a} − {name_b}, × {}", display.gain),
         standing: first.filter(unsettled).or(second).or(first),
         subject: None,
     }
 }
 
 /// The level that the user chose, or the nearest to it that has been solved so far.
-pub fn chosen_level<'a>(levels: &'a [Arc<Level>], view: &View) -> Option<&'a Arc<Level>> {
-    levels.iter().min_by_key(|level| level.index.abs_diff(view.level))
+pub fn chosen_level<'a>(levels: &'a [Arc<Level>], display: &Display) -> Option<&'a Arc<Level>> {
+    levels.iter().min_by_key(|level| level.index.abs_diff(display.level))
 }
 
 /// A level's picture. That of level 0 is the restored frame itself.
 pub fn level_picture(session: &Session, level: &Arc<Level>, index: usize) -> Content {
     match level.picture {
         Some(_) => Content::Level(level.clone()),
-        None => Content::Still(session.still_of(Subject::Restored, index).0.unwrap_or(Still::Source(index))),
+        None => Content::Still(
+            session.subjects().still_of(Subject::Restored, index).0.unwrap_or(Still::Source(index)),
+        ),
     }
 }
 
-fn level(session: &Session, view: &View, index: usize) -> Pane {
-    let trace = session.live.trace(&session.take, index);
-    let standing = session.state_of(Subject::Restored, index).map(|state| state.standing);
+fn level(session: &Session, display: &Display, index: usize) -> Pane {
+    let trace = session.repairs.trace(index);
+    let standing = session.subjects().state_of(Subject::Restored, index).map(|state| state.standing);
     let Some((level, stale)) =
-        trace.as_ref().and_then(|it| Some((chosen_level(&it.levels, view)?, it.stale)))
+        trace.as_ref().and_then(|it| Some((chosen_level(&it.levels, display)?, it.stale)))
     else {
-        let caption = match session.live.activity() {
+        let caption = match session.repairs.live.activity() {
             Some(_) => "Finding the levels…",
             None if session.transport.is_resting() => "This frame has no levels yet",
             None => "Levels are found when playback stops",
@@ -92,7 +99,7 @@ fn level(session: &Session, view: &View, index: usize) -> Pane {
         let content = Ok(Content::Still(Still::Source(index)));
         return Pane { content, caption: caption.into(), standing: None, subject: None };
     };
-    let (content, what) = match (view.mode, level.direction) {
+    let (content, what) = match (display.mode, level.direction) {
         (Mode::Motion, Direction::Forward) => (Content::Motion(level.clone()), "Motion to the next frame"),
         (Mode::Motion, Direction::Backward) => (Content::Motion(level.clone()), "Motion to the frame before"),
         _ => (level_picture(session, level, index), "Picture"),
@@ -103,9 +110,9 @@ fn level(session: &Session, view: &View, index: usize) -> Pane {
 }
 
 /// For each pane, the rectangle that its picture is centred in and the part of it that shows.
-pub fn places(view: &View, count: usize, viewer: Rect, picture: Vec2) -> Vec<(Rect, Rect)> {
-    if view.mode == Mode::Wipe && count == 2 {
-        let (left, right) = viewer.split_left_right_at_fraction(view.wipe);
+pub fn places(display: &Display, count: usize, viewer: Rect, picture: Vec2) -> Vec<(Rect, Rect)> {
+    if display.mode == Mode::Wipe && count == 2 {
+        let (left, right) = viewer.split_left_right_at_fraction(display.wipe);
         return vec![(viewer, left), (viewer, right)];
     }
     const GAP: f32 = 2.0;

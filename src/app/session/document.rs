@@ -1,16 +1,36 @@
-//! Knows what is unsaved, and keeps a copy of it that outlives a crash.
+//! The project with its past and its file. A copy of what is unsaved is kept, to outlive a crash.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::Session;
-use crate::app::command::Command;
 use crate::app::home::made;
-use crate::app::tasks::Tasks;
-use crate::project::Project;
+use crate::app::notice::Notice;
+use crate::app::tasks::{Message, Tasks};
+use crate::media::Reel;
+use crate::project::{History, Project};
 
-pub(super) struct Recovery {
+/// A project whose source has opened.
+pub struct Opened {
+    pub project: Project,
+    pub file: Option<PathBuf>,
+    pub reel: Reel,
+    /// Where its unsaved work is kept.
+    pub recovery: PathBuf,
+    /// The unsaved work that was found there.
+    pub recovered: Option<Project>,
+    /// Whether it already differs from what is on disk.
+    pub relinked: bool,
+}
+
+pub struct Document {
+    pub history: History,
+    /// Where the project was last saved.
+    pub file: Option<PathBuf>,
+    recovery: Recovery,
+}
+
+struct Recovery {
     file: PathBuf,
     /// The project as it is on disk, or as it was opened.
     saved: Option<Arc<Project>>,
@@ -22,11 +42,11 @@ pub(super) struct Recovery {
 }
 
 impl Recovery {
-    pub fn new(file: PathBuf, saved: Option<Arc<Project>>) -> Self {
+    fn new(file: PathBuf, saved: Option<Arc<Project>>) -> Self {
         Self { file, kept: saved.clone(), unsaved: saved.is_none(), saved, writes: Arc::default() }
     }
 
-    fn remove(&self, tasks: &Tasks) {
+    fn remove(&self, tasks: &Tasks<impl Message>) {
         let file = self.file.clone();
         tasks.in_order(move || {
             // At worst, work that is no longer wanted is offered back.
@@ -35,7 +55,7 @@ impl Recovery {
         });
     }
 
-    fn write(&self, project: Arc<Project>, tasks: &Tasks) {
+    fn write(&self, project: Arc<Project>, tasks: &Tasks<impl Message>) {
         let (file, writes) = (self.file.clone(), self.writes.clone());
         let turn = writes.fetch_add(1, Ordering::Relaxed) + 1;
         let write = move || {
@@ -44,14 +64,33 @@ impl Recovery {
         };
         tasks.in_order(move || match (writes.load(Ordering::Relaxed) == turn).then(write) {
             Some(Err(error)) => {
-                vec![Command::error(format!("Unsaved work would not survive a crash. {error}"))]
+                vec![Notice::error(format!("Unsaved work would not survive a crash. {error}")).into()]
             }
             _ => Vec::new(),
         });
     }
 }
 
-impl Session {
+impl Document {
+    pub fn new(opened: Opened) -> Self {
+        let Opened { project, file, recovery, relinked, .. } = opened;
+        let history = History::new(project);
+        Self {
+            recovery: Recovery::new(recovery, (!relinked).then(|| history.project().clone())),
+            history,
+            file,
+        }
+    }
+
+    pub fn project(&self) -> &Arc<Project> {
+        self.history.project()
+    }
+
+    pub fn name(&self) -> String {
+        let path = self.file.as_ref().unwrap_or(&self.project().source);
+        path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+    }
+
     pub fn is_unsaved(&self) -> bool {
         let Recovery { saved, kept, unsaved, .. } = &self.recovery;
         match kept {
@@ -61,7 +100,7 @@ impl Session {
     }
 
     /// Writes the recovery file after every edit, and removes it when nothing is unsaved.
-    pub fn keep_recoverable(&mut self, tasks: &Tasks) {
+    pub fn keep_recoverable(&mut self, tasks: &Tasks<impl Message>) {
         let project = self.project().clone();
         if self.recovery.kept.as_ref().is_some_and(|kept| Arc::ptr_eq(kept, &project)) {
             return;
@@ -71,7 +110,7 @@ impl Session {
         if self.recovery.unsaved { self.recovery.write(project, tasks) } else { self.recovery.remove(tasks) }
     }
 
-    pub fn discard_recovery(&self, tasks: &Tasks) {
+    pub fn discard_recovery(&self, tasks: &Tasks<impl Message>) {
         self.recovery.remove(tasks);
     }
 
@@ -80,7 +119,13 @@ impl Session {
         self.recovery.kept.take_if(|_| self.recovery.unsaved);
     }
 
-    pub fn saved_as(&mut self, file: PathBuf, project: Arc<Project>, recovery: PathBuf, tasks: &Tasks) {
+    pub fn saved_as(
+        &mut self,
+        file: PathBuf,
+        project: Arc<Project>,
+        recovery: PathBuf,
+        tasks: &Tasks<impl Message>,
+    ) {
         let earlier = std::mem::replace(&mut self.recovery, Recovery::new(recovery, Some(project)));
         (self.file, self.recovery.kept) = (Some(file), None);
         self.keep_recoverable(tasks);

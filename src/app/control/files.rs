@@ -5,28 +5,15 @@ use std::sync::Arc;
 
 use egui::ViewportCommand;
 
-use super::App;
-use super::command::{Command, Commands, Next};
-use super::dialogs::Dialog;
-use super::home::Home;
-use super::panels::notices::Notice;
-use super::session::Session;
+use super::state::App;
+use crate::app::command::{Command, Commands, DialogCommand, FileCommand};
+use crate::app::dialogs::Forms;
+use crate::app::home::Home;
+use crate::app::notice::Notice;
+use crate::app::question::{Dialog, Next, Purpose};
+use crate::app::session::{Opened, Session};
 use crate::job::{open_source, stray_work};
-use crate::media::Reel;
 use crate::project::{self, Project};
-
-/// A project whose source has opened.
-pub struct Opened {
-    pub project: Project,
-    pub file: Option<PathBuf>,
-    pub reel: Reel,
-    /// Where its unsaved work is kept.
-    pub recovery: PathBuf,
-    /// The unsaved work that was found there.
-    pub recovered: Option<Project>,
-    /// Whether it already differs from what is on disk.
-    pub relinked: bool,
-}
 
 fn open_path(home: &Home, path: &Path) -> Commands {
     if home.holds(path) {
@@ -50,11 +37,14 @@ fn open(home: &Home, mut project: Project, file: Option<PathBuf>, relinked: bool
         Ok(reel) => reel,
         Err(error) if file.is_none() => return not_opened(error.to_string()),
         Err(error) => {
-            return vec![Command::Show(Dialog::Missing {
-                project: Arc::new(project),
-                file,
-                why: error.to_string(),
-            })];
+            return vec![
+                DialogCommand::Show(Dialog::Missing {
+                    project: Arc::new(project),
+                    file,
+                    why: error.to_string(),
+                })
+                .into(),
+            ];
         }
     };
     project.size = Some(reel.size());
@@ -75,32 +65,91 @@ fn open(home: &Home, mut project: Project, file: Option<PathBuf>, relinked: bool
     let gaps = (!reel.gaps().is_empty()).then(|| gaps.to_owned());
     let warnings = reel.warnings().into_iter().chain(gaps).chain(stray_work(&project, &reel));
     commands.extend(warnings.map(|warning| Command::Notify(Notice::warning(warning))));
-    commands
-        .insert(0, Command::Opened(Box::new(Opened { project, file, reel, recovery, recovered, relinked })));
+    commands.insert(
+        0,
+        FileCommand::Opened(Box::new(Opened { project, file, reel, recovery, recovered, relinked })).into(),
+    );
     commands
 }
 
 fn not_opened(why: String) -> Commands {
-    vec![Command::NotOpened(why)]
+    vec![FileCommand::NotOpened(why).into()]
 }
 
-/// `path` with `extension` added, unless it has it. Nothing is replaced: `reel.1` is a fair name.
-pub fn ending_in(path: PathBuf, extension: &str) -> PathBuf {
-    let has_it = path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
-    if has_it { path } else { path.with_added_extension(extension) }
+/// Hands an absolute path to the system, to show a folder or to open a file.
+fn reveal(path: &Path) -> Commands {
+    let opener = match std::env::consts::OS {
+        "windows" => "explorer",
+        "macos" => "open",
+        _ => "xdg-open",
+    };
+    // Explorer takes a forward slash for the start of an option.
+    let native: PathBuf = path.components().collect();
+    match std::process::Command::new(opener).arg(native).status() {
+        // Explorer reports failure even when it has worked.
+        Ok(status) if status.success() || cfg!(windows) => Vec::new(),
+        _ => vec![Command::error(format!("No program would open {}", path.display()))],
+    }
 }
 
 impl App {
+    pub(super) fn apply_to_files(&mut self, command: FileCommand) {
+        match command {
+            FileCommand::Leave(next) => self.leave(next),
+            FileCommand::Go(next) => self.go(next),
+            FileCommand::Save(next) => self.save_then(next),
+            FileCommand::DiscardRecovery => {
+                self.session.iter().for_each(|session| session.document.discard_recovery(&self.tasks))
+            }
+            FileCommand::SavePreset(name) => self.save_preset(name),
+            FileCommand::Reveal(path) => self.tasks.post().spawn(move || reveal(&path)),
+            FileCommand::Opened(opened) => self.opened(*opened),
+            FileCommand::NotOpened(why) => {
+                self.stop_opening();
+                self.notices.error(why);
+            }
+            FileCommand::Saved { file, project, recovery } => self.saved(file, project, recovery),
+            FileCommand::Library(library) => self.library = library,
+        }
+    }
+
+    pub(super) fn stop_opening(&mut self) {
+        if let Some((_, session)) = self.opening.take().zip(self.session.as_mut()) {
+            session.document.restore_recovery();
+        }
+    }
+
+    fn save_then(&mut self, next: Option<Next>) {
+        self.dialog = None;
+        match self.session.as_ref().and_then(|session| session.document.file.clone()) {
+            Some(file) => self.save(file, next),
+            None => self.ask(Purpose::SaveAs(next)),
+        }
+    }
+
+    fn save_preset(&mut self, name: String) {
+        let Some(session) = &self.session else { return };
+        let (home, settings) = (self.home.clone(), session.project().settings);
+        self.dialog = None;
+        self.tasks.in_order(move || match home.save_preset(&name, settings) {
+            Ok(path) => {
+                let saved = Notice::done(format!("Saved {}", path.display()));
+                vec![FileCommand::Library(home.library().0).into(), Command::Notify(saved)]
+            }
+            Err(error) => vec![Command::error(error)],
+        });
+    }
+
     pub(super) fn leave(&mut self, next: Next) {
         match &self.session {
-            Some(session) if session.is_unsaved() || session.export.is_some() => {
+            Some(session) if session.document.is_unsaved() || session.export.is_some() => {
                 self.dialog = Some(Dialog::Unsaved(next));
             }
             _ => self.go(next),
         }
     }
 
-    pub(super) fn go(&mut self, next: Next) {
+    fn go(&mut self, next: Next) {
         self.dialog = None;
         match next {
             Next::Open(path) => {
@@ -135,12 +184,12 @@ impl App {
         let (home, post) = (self.home.clone(), self.tasks.post().clone());
         // Queued, so that it finds the recovery files as the last project left them.
         self.tasks.in_order(move || {
-            post.spawn(move || open(&home), not_opened);
+            post.spawn_or(move || open(&home), not_opened);
             Vec::new()
         });
     }
 
-    pub(super) fn opened(&mut self, mut opened: Opened) {
+    fn opened(&mut self, mut opened: Opened) {
         let recovered = opened.recovered.take().filter(|_| !(opened.relinked && self.session.is_some()));
         self.notices.clear();
         if self.home.holds(&opened.project.source) && recovered.is_none() {
@@ -150,6 +199,7 @@ impl App {
         }
         self.remember(opened.file.as_ref().unwrap_or(&opened.project.source), &opened.recovery);
         self.view.begin(&opened.reel);
+        self.forms = Forms::default();
         self.dialog = recovered.map(|project| Dialog::Recover(Arc::new(project)));
         self.session = Some(Session::new(&self.ctx, opened));
         self.opening = None;
@@ -160,19 +210,19 @@ impl App {
         let (project, home) = (session.project().clone(), self.home.clone());
         self.tasks.in_order(move || match project.save(&file) {
             Ok(()) => {
-                let saved = Command::Saved { recovery: home.recovery_file(&file), file, project };
-                [saved].into_iter().chain(then.map(Command::Go)).collect()
+                let saved = FileCommand::Saved { recovery: home.recovery_file(&file), file, project }.into();
+                [saved].into_iter().chain(then.map(|next| FileCommand::Go(next).into())).collect()
             }
             Err(error) => vec![Command::error(error)],
         });
     }
 
-    pub(super) fn saved(&mut self, file: PathBuf, project: Arc<Project>, recovery: PathBuf) {
+    fn saved(&mut self, file: PathBuf, project: Arc<Project>, recovery: PathBuf) {
         self.notices.add(Notice::done(format!("Saved {}", file.display())));
         if let Some(session) =
             self.session.as_mut().filter(|session| session.project().source == project.source)
         {
-            session.saved_as(file.clone(), project, recovery.clone(), &self.tasks);
+            session.document.saved_as(file.clone(), project, recovery.clone(), &self.tasks);
         }
         self.remember(&file, &recovery);
     }
@@ -181,15 +231,18 @@ impl App {
         let (home, path, recovery) = (self.home.clone(), path.to_owned(), recovery.to_owned());
         self.tasks.in_order(move || {
             home.remember(&path, &recovery);
-            vec![Command::Library(home.library().0)]
+            vec![FileCommand::Library(home.library().0).into()]
         });
     }
 
-    pub(super) fn read_library(&self) {
+    pub fn read_library(&self) {
         let home = self.home.clone();
         self.tasks.in_order(move || {
             let (library, errors) = home.library();
-            [Command::Library(library)].into_iter().chain(errors.into_iter().map(Command::error)).collect()
+            [FileCommand::Library(library).into()]
+                .into_iter()
+                .chain(errors.into_iter().map(Command::error))
+                .collect()
         });
     }
 }

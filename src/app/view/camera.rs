@@ -1,7 +1,10 @@
 //! Zoom and pan, shared by every pane.
 
-use egui::emath::TSTransform;
-use egui::{Pos2, Rect, Vec2};
+use egui::{Pos2, Rect, Vec2, vec2};
+
+use super::placement::Placement;
+use crate::app::picture::pixel_size;
+use crate::media::Aspect;
 
 const ZOOMS: std::ops::RangeInclusive<f32> = 1.0 / 64.0..=64.0;
 
@@ -9,7 +12,9 @@ const ZOOMS: std::ops::RangeInclusive<f32> = 1.0 / 64.0..=64.0;
 pub struct Camera {
     /// Whether the user has zoomed or panned, or else the picture fits its pane.
     free: bool,
-    /// Screen pixels for each of the picture's.
+    /// The shape of the picture's pixels.
+    pub aspect: Option<Aspect>,
+    /// Screen pixels along the shorter side of each of the picture's.
     zoom: f32,
     /// The point of the picture at the middle of a pane.
     centre: Pos2,
@@ -20,6 +25,11 @@ pub struct Camera {
 impl Camera {
     pub fn zoom(&self) -> f32 {
         self.zoom
+    }
+
+    /// Screen pixels across and down each of the picture's.
+    fn scale(&self) -> Vec2 {
+        self.zoom * pixel_size(self.aspect)
     }
 
     pub fn is_fitted(&self) -> bool {
@@ -49,7 +59,8 @@ impl Camera {
 
     /// Centres on a part of the picture, close enough to judge it.
     pub fn look_at(&mut self, part: crate::raster::Rect) {
-        self.zoom_to((300.0 / part.width.max(part.height) as f32).log2().floor().exp2().min(4.0));
+        let seen = vec2(part.width as f32, part.height as f32) * pixel_size(self.aspect);
+        self.zoom_to((300.0 / seen.max_elem()).log2().floor().exp2().min(4.0));
         self.centre = egui::pos2((part.x + part.right()) as f32 / 2.0, (part.y + part.bottom()) as f32 / 2.0);
         self.snug = true;
     }
@@ -57,7 +68,7 @@ impl Camera {
     /// Moves the picture by some of the screen's pixels.
     pub fn pan(&mut self, pixels: Vec2) {
         if pixels != Vec2::ZERO {
-            (self.free, self.centre) = (true, self.centre - pixels / self.zoom);
+            (self.free, self.centre) = (true, self.centre - pixels / self.scale());
         }
     }
 
@@ -65,31 +76,32 @@ impl Camera {
     pub fn settle(&mut self, pane: Vec2, picture: Vec2) {
         if self.free {
             // A little of the well is left in view, for the brackets around a repair at the edge.
-            let half = (pane / 2.0 - Vec2::splat(40.0)).max(Vec2::ZERO) / self.zoom;
+            let half = (pane / 2.0 - Vec2::splat(40.0)).max(Vec2::ZERO) / self.scale();
             let fills = std::mem::take(&mut self.snug) && (picture - 2.0 * half).min_elem() > 0.0;
             let margin = if fills { half } else { Vec2::ZERO };
             self.centre = self.centre.clamp(margin.to_pos2(), (picture - margin).to_pos2());
         } else {
-            self.zoom = (pane / picture).min_elem().clamp(*ZOOMS.start(), *ZOOMS.end());
+            self.zoom =
+                (pane / (picture * pixel_size(self.aspect))).min_elem().clamp(*ZOOMS.start(), *ZOOMS.end());
             self.centre = (picture / 2.0).to_pos2();
         }
     }
 
     /// The picture's corner falls on a whole screen pixel, so that at 1:1 nothing is blurred.
-    pub fn screen_from_picture(&self, pane: Rect, pixels_per_point: f32) -> TSTransform {
-        let corner = pane.center().to_vec2() * pixels_per_point - self.centre.to_vec2() * self.zoom;
-        TSTransform::new(corner.round() / pixels_per_point, self.zoom / pixels_per_point)
+    pub fn screen_from_picture(&self, pane: Rect, pixels_per_point: f32) -> Placement {
+        let corner = pane.center().to_vec2() * pixels_per_point - self.centre.to_vec2() * self.scale();
+        Placement { corner: corner.round() / pixels_per_point, scale: self.scale() / pixels_per_point }
     }
 
     /// By how much a picture can be shrunk and still have a pixel for each of the screen's.
     pub fn shrink(&self) -> usize {
-        1 << (self.zoom.recip() as usize).max(1).ilog2()
+        1 << (self.scale().max_elem().recip() as usize).max(1).ilog2()
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use egui::{pos2, vec2};
+    use egui::pos2;
 
     use super::*;
 

@@ -3,23 +3,23 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use egui::emath::TSTransform;
 use egui::{
     Color32, Context, Painter, Pos2, Rect, TextureFilter, TextureHandle, TextureOptions, Vec2, pos2, vec2,
 };
 
+use super::placement::Placement;
 use crate::app::picture::{Layers, Picture};
 
 #[derive(Default)]
 pub struct Screen {
-    pub(super) slots: Vec<Slot>,
+    pub slots: Vec<Slot>,
     /// The marks on show, and the frame that they belong to.
-    pub(super) marks: Option<(usize, Arc<Layers>)>,
-    pub(super) current: bool,
+    pub marks: Option<(usize, Arc<Layers>)>,
+    pub current: bool,
     /// The viewer's place in the window.
     pub rect: Option<Rect>,
     /// Where the first pane has its picture.
-    pub screen_from_picture: TSTransform,
+    pub screen_from_picture: Placement,
     /// The pixel under the pointer.
     pub hovered: Option<(usize, usize)>,
     /// Where to save the viewer as the next pass draws it.
@@ -44,7 +44,7 @@ impl Screen {
 }
 
 #[derive(Default)]
-pub(super) struct Slot {
+pub struct Slot {
     pub picture: Option<Arc<Picture>>,
     crisp: bool,
     /// Each with the part of the picture that it covers, from 0 to 1. Cards limit a texture's size.

@@ -1,88 +1,52 @@
 //! Exports and pictures, written in the background.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::atomic::AtomicBool;
 
 use egui::{ColorImage, Rect};
 
-use super::command::{Command, Commands};
-use super::panels::notices::Notice;
-use super::{App, tasks, widgets};
-use crate::job::live::caught;
+use super::state::App;
+use crate::app::command::{Command, Commands, ExportCommand};
+use crate::app::notice::Notice;
+use crate::app::question::Dialog;
+use crate::app::session::Exporting;
+use crate::app::wording;
 use crate::job::{Export, Job, JobError, Product, Progress, Summary};
 use crate::media::{self, Existing};
 use crate::project::Project;
 use crate::raster::{Frame, Layout, Samples, Size};
 
-/// An export under way. Dropping it cancels the export.
-pub struct Exporting {
-    shared: Arc<Shared>,
-    began: Instant,
-}
-
-#[derive(Default)]
-struct Shared {
-    cancel: AtomicBool,
-    ended: AtomicBool,
-    progress: Mutex<Progress>,
-}
-
-impl Exporting {
-    pub fn progress(&self) -> Progress {
-        *self.shared.progress.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn time_left(&self) -> Option<Duration> {
-        let Progress { done, total, kept } = self.progress();
-        (done > kept).then(|| self.began.elapsed().mul_f64((total - done) as f64 / (done - kept) as f64))
-    }
-
-    pub fn cancel(&self) {
-        self.shared.cancel.store(true, Ordering::Relaxed);
-    }
-
-    pub fn has_ended(&self) -> bool {
-        self.shared.ended.load(Ordering::Relaxed)
-    }
-}
-
-impl Drop for Exporting {
-    fn drop(&mut self) {
-        self.cancel();
-    }
-}
-
 impl App {
-    pub(super) fn export(&mut self, export: Export) {
-        let Some(session) = self.session.as_mut().filter(|session| session.export.is_none()) else { return };
-        let (shared, project, post) =
-            (Arc::<Shared>::default(), session.project().clone(), self.tasks.post().clone());
-        session.export = Some(Exporting { shared: shared.clone(), began: Instant::now() });
-        self.dialog = None;
-        let work = move || {
-            let report = |progress| {
-                *shared.progress.lock().unwrap_or_else(PoisonError::into_inner) = progress;
-                post.show_progress();
-            };
-            let outcome = caught(|| run(&project, &export, &shared.cancel, &report));
-            shared.ended.store(true, Ordering::Relaxed);
-            vec![Command::ExportEnded, outcome.unwrap_or_else(Command::error)]
-        };
-        self.tasks.post().spawn(work, tasks::report);
+    pub(super) fn apply_to_export(&mut self, command: ExportCommand) {
+        match (command, &mut self.session) {
+            (ExportCommand::Refused(why), Some(_)) if self.dialog.is_none() => {
+                (self.dialog, self.forms.export.problem) = (Some(Dialog::Export), Some(why));
+            }
+            (ExportCommand::Refused(why), _) => self.notices.error(why),
+            (ExportCommand::Begin(export), Some(session)) if session.export.is_none() => {
+                let project = session.project().clone();
+                session.export = Some(Exporting::begin(
+                    &self.tasks,
+                    move |cancel, report| run(&project, &export, cancel, report),
+                    |outcome| vec![ExportCommand::Ended.into(), outcome.unwrap_or_else(Command::error)],
+                ));
+                self.dialog = None;
+            }
+            (ExportCommand::Cancel, Some(session)) => session.export.iter().for_each(Exporting::cancel),
+            (ExportCommand::Ended, Some(session)) => {
+                drop(session.export.take_if(|export| export.has_ended()))
+            }
+            (ExportCommand::Begin(_), _) | (ExportCommand::Cancel | ExportCommand::Ended, None) => {}
+        }
     }
 
     /// Saves a part of the window, as this pass draws it.
-    pub(super) fn save_picture(&self, path: PathBuf, part: Rect) {
+    pub fn save_picture(&self, path: PathBuf, part: Rect) {
         let Some(session) = &self.session else { return };
         let (post, project, scale) =
             (self.tasks.post().clone(), session.project().clone(), self.ctx.pixels_per_point());
         self.ctx.request_screenshot(move |window| {
-            post.spawn(
-                move || write_picture(&window.region(&part, Some(scale)), path, &project),
-                tasks::report,
-            );
+            post.spawn(move || write_picture(&window.region(&part, Some(scale)), path, &project));
         });
         self.ctx.request_repaint();
     }
@@ -97,7 +61,7 @@ fn run(
 ) -> Command {
     let job = match Job::from_project(project).and_then(|job| export.check(&job).map(|()| job)) {
         Ok(job) => job,
-        Err(error) => return Command::ExportRefused(error.to_string()),
+        Err(error) => return ExportCommand::Refused(error.to_string()).into(),
     };
     // On threads of its own, so that live repair does not queue behind it.
     let result = match rayon::ThreadPoolBuilder::new().build() {
@@ -114,7 +78,7 @@ fn run(
 }
 
 fn finished(export: &Export, summary: Summary) -> Notice {
-    let frames = widgets::count(summary.written, "frame");
+    let frames = wording::count(summary.written, "frame");
     let mut text = match export.product {
         Product::Frames(_) if summary.totals.pixels_changed == 0 && summary.kept == 0 => {
             format!("Exported {frames} to {}. No pixel was changed.", export.output.display())
@@ -124,7 +88,7 @@ fn finished(export: &Export, summary: Summary) -> Notice {
         Product::Motion => format!("Exported the motion of {frames} to {}.", export.output.display()),
     };
     if summary.kept > 0 {
-        text += &format!(" Kept {} from the earlier export.", widgets::count(summary.kept, "frame"));
+        text += &format!(" Kept {} from the earlier export.", wording::count(summary.kept, "frame"));
     }
     let folder =
         if export.is_video() { export.output.parent().unwrap_or(&export.output) } else { &export.output };

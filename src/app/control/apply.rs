@@ -1,0 +1,54 @@
+//! Hands each command and action to what carries it out.
+
+use super::state::App;
+use super::{asking, editing, looking, playing, reviewing, working};
+use crate::app::action::Action;
+use crate::app::command::Command;
+
+impl App {
+    pub fn apply_all(&mut self, commands: impl IntoIterator<Item = Command>) {
+        commands.into_iter().for_each(|command| self.apply(command));
+    }
+
+    /// Those that need a reel do nothing without one.
+    pub fn apply(&mut self, command: Command) {
+        let mut sequel = Vec::new();
+        match (command, &mut self.session) {
+            (Command::Do(action), _) => sequel.extend(self.perform(action)),
+            (Command::Notify(notice), _) => self.notices.add(notice),
+            (Command::File(command), _) => self.apply_to_files(command),
+            (Command::Dialog(command), _) => sequel.extend(self.apply_to_dialog(command)),
+            (Command::Export(command), _) => self.apply_to_export(command),
+            (Command::Play(command), Some(session)) => playing::apply(command, &mut session.transport),
+            (Command::Edit(command), Some(session)) => {
+                sequel.extend(editing::apply(command, &mut session.document.history))
+            }
+            (Command::Work(command), Some(session)) => {
+                sequel = working::apply(command, session, &mut self.view, &self.tasks)
+            }
+            (Command::Play(_) | Command::Edit(_) | Command::Work(_), None) => {}
+        }
+        self.apply_all(sequel);
+    }
+
+    /// Returns the command that follows from an action, if one does.
+    fn perform(&mut self, action: Action) -> Option<Command> {
+        let (session, view) = (self.session.as_mut(), &mut self.view);
+        match action {
+            Action::General(action) => Some(asking::general(action)),
+            Action::File(action) => Some(asking::file(action, session?, view, &mut self.forms)),
+            Action::Edit(action) => editing::perform(action, session?, view),
+            Action::Play(action) => playing::perform(action, session?),
+            Action::Work(action) => working::perform(action, session?, view, &self.tasks),
+            Action::Review(action) => reviewing::perform(action, session?, view, &self.tasks),
+            Action::Tool(action) => {
+                looking::set_tools(action, session.map(|_| &mut view.tools)?);
+                None
+            }
+            Action::View(action) => {
+                looking::perform(action, session?, view);
+                None
+            }
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Every change that the user makes to the project.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::app::action::EditAction;
+use crate::app::command::{Command, EditCommand};
+use crate::app::session::{Session, Subject};
+use crate::app::view::{Panel, Tools, View};
+use crate::job::{LONGEST_LOSS, indices};
+use crate::project::{Decision, Effect, History, Mark, Project, Shape, Version};
+
+/// Makes a change that is one step to undo, under the name that Undo will give it.
+fn edit(history: &mut History, name: &'static str, change: impl FnOnce(&mut Project)) {
+    history.finish_edit();
+    history.edit(name, change);
+}
+
+/// Returns the reason for a refusal.
+pub fn apply(command: EditCommand, history: &mut History) -> Option<Command> {
+    match command {
+        EditCommand::Mark(name, mark) => edit(history, name, |project| project.marks.push(Arc::new(mark))),
+        EditCommand::Tune(settings) => match settings.check() {
+            Ok(()) => history.edit("the settings", |project| project.settings = settings),
+            Err(error) => return Some(Command::error(error)),
+        },
+        EditCommand::Detection(options) => {
+            history.edit("the options for detection", |project| project.detection = options)
+        }
+        EditCommand::Describe(facts) => edit(history, "describing the reel", |project| project.facts = facts),
+        EditCommand::Decide(ruling) => {
+            let name = match ruling.decision {
+                Decision::Accept => "accepting",
+                Decision::Reject => "rejecting",
+            };
+            edit(history, name, |project| ruling.record(project));
+        }
+        EditCommand::Import(masks) => edit(history, "importing masks", |project| project.imported = masks),
+        EditCommand::Reference(path) => {
+            let name = if path.is_some() { "the reference" } else { "removing the reference" };
+            edit(history, name, |project| project.reference = path);
+        }
+        EditCommand::RenameVersion(at, name) => edit(history, "renaming", |project| {
+            if let Some(version) = project.versions.get_mut(at) {
+                version.name = name;
+            }
+        }),
+        EditCommand::RemoveVersion(at) => edit(history, "removing the version", |project| {
+            if at < project.versions.len() {
+                project.versions.remove(at);
+            }
+        }),
+        EditCommand::Recover(found) => {
+            edit(history, "the recovery", |project| *project = Project::clone(&found))
+        }
+    }
+    None
+}
+
+pub fn perform(action: EditAction, session: &mut Session, view: &mut View) -> Option<Command> {
+    let (project, index) = (session.project().clone(), session.transport.playhead());
+    match action {
+        EditAction::Undo => travel(session, History::undo),
+        EditAction::Redo => travel(session, History::redo),
+        EditAction::ClearMarks => return clear_marks(session, &view.tools),
+        EditAction::ExtendMark if !session.transport.has_range() => {
+            return Some(Command::say("Set an in and an out point first, with I and O."));
+        }
+        EditAction::ExtendMark => {
+            let mark = Mark { frames: session.frames_to_mark(true), ..Mark::clone(project.marks.last()?) };
+            return Some(EditCommand::Mark("applying the mark", mark).into());
+        }
+        EditAction::Rebuild => {
+            view.selection.chosen = None;
+            let ranged = view.tools.mark_range && session.transport.has_range();
+            return toggle_lost(session, if ranged { session.transport.range() } else { index..index + 1 });
+        }
+        EditAction::Cut if index == 0 => {}
+        EditAction::Cut => {
+            let cut = (session.reel.number(index), !session.is_cut(index));
+            edit(&mut session.document.history, "the cut", |project| project.cuts.extend([cut]));
+        }
+        EditAction::Preset(preset) => {
+            return Some(EditCommand::Tune(preset.settings(project.settings.energy.mode)).into());
+        }
+        EditAction::KeepVersion => {
+            let unused = |name: &String| project.versions.iter().all(|version| version.name != *name);
+            let name = (1..).map(|count| format!("Version {count}")).find(unused)?;
+            let version = Version { name, settings: project.settings };
+            (view.panel, view.display.pair[0]) = (Panel::Compare, Subject::Version(project.versions.len()));
+            edit(&mut session.document.history, "the version", |project| project.versions.push(version));
+        }
+        EditAction::Adopt => {
+            return Some(EditCommand::Tune(session.subjects().settings_of(view.display.pair[1])?).into());
+        }
+    }
+    None
+}
+
+/// Undoes or redoes an edit, and goes to the mark or verdict that came or went.
+fn travel(session: &mut Session, step: fn(&mut History)) {
+    let before = session.project().clone();
+    step(&mut session.document.history);
+    let (old, new) = (&before.verdicts, &session.project().verdicts);
+    let decided = old.keys().chain(new.keys()).find(|number| old.get(number) != new.get(number));
+    let decided = decided.map(|&number| number..=number);
+    let (before, after) = (&before.marks, &session.project().marks);
+    let changed = before.get(after.len()).or(after.get(before.len()));
+    let frames = changed
+        .map(|mark| mark.numbers())
+        .or(decided)
+        .map_or(0..0, |numbers| indices(&session.reel, numbers));
+    if !frames.is_empty() && !frames.contains(&session.transport.playhead()) {
+        session.transport.seek(frames.start);
+    }
+}
+
+fn clear_marks(session: &Session, tools: &Tools) -> Option<Command> {
+    let frames = session.frames_to_mark(tools.mark_range);
+    let everywhere = |effect| Mark { frames, effect, shape: Shape::Everything };
+    if tools.protecting {
+        return Some(EditCommand::Mark("unprotecting", everywhere(Effect::Unprotect)).into());
+    }
+    let any = indices(&session.reel, frames.0..=frames.1).any(|index| session.may_be_damaged(index));
+    any.then(|| EditCommand::Mark("clearing", everywhere(Effect::Erase)).into())
+}
+
+/// Marks frames as lost, unless their run would be too long to rebuild, or takes the mark away if all have it.
+fn toggle_lost(session: &mut Session, frames: Range<usize>) -> Option<Command> {
+    let is_lost = |index: &usize| session.repairs.edition.is_lost(*index);
+    let undo = frames.clone().all(|index| is_lost(&index));
+    let before = (0..frames.start).rev().take_while(is_lost).count();
+    let after = (frames.end..session.reel.len()).take_while(is_lost).count();
+    if !undo && before + frames.len() + after > LONGEST_LOSS {
+        return Some(Command::say(format!("At most {LONGEST_LOSS} frames in a row can be rebuilt.")));
+    }
+    let numbers: Vec<_> = frames.map(|index| session.reel.number(index)).collect();
+    edit(&mut session.document.history, "rebuilding", move |project| {
+        project.lost.retain(|number| !numbers.contains(number));
+        project.lost.extend(numbers.into_iter().filter(|_| !undo));
+    });
+    None
+}

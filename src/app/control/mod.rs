@@ -1,0 +1,14 @@
+//! Carries out commands and actions. Each group has a file, and `apply.rs` hands them out.
+
+mod apply;
+mod asking;
+mod editing;
+mod exporting;
+mod files;
+mod looking;
+mod playing;
+mod reviewing;
+mod state;
+mod working;
+
+pub use state::App;

@@ -1,0 +1,93 @@
+//! Starts and stops work in the background, and takes in what it finds.
+
+use super::reviewing;
+use crate::app::action::WorkAction;
+use crate::app::command::{Command, Commands, EditCommand, WorkCommand};
+use crate::app::notice::Notice;
+use crate::app::picture::Still;
+use crate::app::session::{Found, Search, Session};
+use crate::app::tasks::Tasks;
+use crate::app::view::{Panel, Tools, View};
+use crate::project::{Effect, Mark, Point, Shape};
+use crate::raster::Run;
+
+pub fn perform(
+    action: WorkAction,
+    session: &mut Session,
+    view: &mut View,
+    tasks: &Tasks<Command>,
+) -> Option<Command> {
+    let range = session.transport.range();
+    match action {
+        WorkAction::Restore => {
+            session.restore(range.clone());
+            let advice = "Nothing is marked yet. Paint over the damage, detect it, or import masks.";
+            return (session.repairs.take.to_restore(range) == 0).then(|| Command::say(advice));
+        }
+        WorkAction::Live => {
+            (session.repairs.follows_edits, session.repairs.paused) = (!session.repairs.follows_edits, false)
+        }
+        WorkAction::Cancel if view.gesture.is_some() => view.gesture = None,
+        WorkAction::Cancel if session.imports.preview.is_some() => session.preview_import(None),
+        WorkAction::Cancel => {
+            session.search.iter().for_each(Search::cancel);
+            session.repairs.cancel();
+        }
+        WorkAction::Detect if session.search.is_some() => {}
+        WorkAction::Detect => {
+            let (detector, project) = (session.detection.detector(), session.project().clone());
+            session.search = Some(Search::begin(range, detector, project, session.reel.clone(), tasks));
+        }
+    }
+    None
+}
+
+pub fn apply(
+    command: WorkCommand,
+    session: &mut Session,
+    view: &mut View,
+    tasks: &Tasks<Command>,
+) -> Commands {
+    match command {
+        WorkCommand::RestoreReel => session.restore(0..session.reel.len()),
+        WorkCommand::MarkBlotch(point, effect) => mark_blotch(point, effect, session, &view.tools, tasks),
+        WorkCommand::PreviewImport(masks) => session.preview_import(masks),
+        WorkCommand::Choose(item) => {
+            reviewing::choose(session, view, item);
+            // The row was clicked, so it is in view and must not move.
+            (view.selection.show_chosen, view.selection.chosen_row) = (false, None);
+        }
+        WorkCommand::Found(found) => return propose(found, session, view),
+    }
+    Vec::new()
+}
+
+/// Once the search ends, all that it proposed is repaired and graded.
+fn propose(found: Found, session: &mut Session, view: &mut View) -> Commands {
+    let ending =
+        session.search.as_mut().and_then(|search| search.propose(found, &mut session.document.history));
+    let Some(ending) = ending else { return Vec::new() };
+    session.search = None;
+    session.repairs.restoring = ending.to_restore.or(session.repairs.restoring.take());
+    if session.repairs.restoring.is_some() && view.panel == Panel::Detect {
+        view.open(Panel::Repairs);
+    }
+    ending.notices.into_iter().map(Command::Notify).collect()
+}
+
+fn mark_blotch((x, y): Point, effect: Effect, session: &Session, tools: &Tools, tasks: &Tasks<Command>) {
+    let (frames, margin) = (session.frames_to_mark(tools.mark_range), tools.blotch_margin);
+    let (renderer, index) = (session.pictures.renderer(), session.transport.playhead());
+    let find = move || match renderer.frame(&Still::Source(index)) {
+        Ok(frame) => match frame.blotch_at(x as usize, y as usize, margin) {
+            Some(blob) => {
+                let stored = |run: &Run| (run.y as u32, run.columns.start as u32, run.columns.len() as u32);
+                let shape = Shape::Pixels(blob.runs.iter().map(stored).collect());
+                EditCommand::Mark("the blotch", Mark { frames, effect, shape }).into()
+            }
+            None => Command::Notify(Notice::done("No blotch with a clear edge is there. Try the brush.")),
+        },
+        Err(error) => Command::error(error),
+    };
+    tasks.post().spawn(move || vec![find()]);
+}

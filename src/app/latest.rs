@@ -1,0 +1,67 @@
+//! One thing at a time, made in the background.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use egui::Context;
+
+use super::queue::Made;
+use crate::job::live::caught;
+use crate::store::Key;
+
+/// For what is not worth a place in the store: open files, and lists that only the newest of serves.
+pub struct Latest<T> {
+    ctx: Context,
+    state: Arc<Mutex<State<T>>>,
+}
+
+struct State<T> {
+    made: Option<(Key, Made<T>)>,
+    making: bool,
+}
+
+fn lock<T>(state: &Mutex<State<T>>) -> MutexGuard<'_, State<T>> {
+    state.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<T: Send + Sync + 'static> Latest<T> {
+    pub fn new(ctx: &Context) -> Self {
+        Self { ctx: ctx.clone(), state: Arc::new(Mutex::new(State { made: None, making: false })) }
+    }
+
+    /// The thing, if it was the last to be made. If not, and nothing is being made, the work that
+    /// `prepare` returns is begun.
+    pub fn get<F>(&self, key: Key, prepare: impl FnOnce() -> F) -> Option<Made<T>>
+    where
+        F: FnOnce() -> Result<T, String> + Send + 'static,
+    {
+        let mut state = lock(&self.state);
+        if let Some((_, made)) = state.made.as_ref().filter(|(of, _)| *of == key) {
+            return Some(made.clone());
+        }
+        if !std::mem::replace(&mut state.making, true) {
+            let (make, state, ctx) = (prepare(), self.state.clone(), self.ctx.clone());
+            std::thread::spawn(move || {
+                let made = Some((key, caught(make).flatten().map(Arc::new)));
+                // Named, so that it is dropped once the lock is free.
+                let _earlier = std::mem::replace(&mut *lock(&state), State { made, making: false });
+                ctx.request_repaint();
+            });
+        }
+        None
+    }
+
+    /// The last thing that was made, whatever is wanted now.
+    pub fn last(&self) -> Option<Arc<T>> {
+        lock(&self.state).made.as_ref()?.1.clone().ok()
+    }
+
+    /// Has it tried again, if it could not be made.
+    pub fn retry(&self) {
+        lock(&self.state).made.take_if(|(_, made)| made.is_err());
+    }
+
+    #[cfg(test)]
+    pub fn is_busy(&self) -> bool {
+        lock(&self.state).making
+    }
+}

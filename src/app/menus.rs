@@ -1,0 +1,245 @@
+//! The name and the keys of every action. Menus, tooltips and the list of keys all read this.
+
+use egui::{Context, Key, KeyboardShortcut, Modifiers};
+
+use super::action::{
+    Action, EditAction, FileAction, GeneralAction, PlayAction, ReviewAction, Scope, ToolAction, ViewAction,
+    WorkAction,
+};
+use super::view::{Mode, Panel, Tool};
+use crate::project::Decision::{Accept, Reject};
+use crate::solve::Preset;
+
+pub struct Entry {
+    pub action: Action,
+    pub name: &'static str,
+    pub shortcut: KeyboardShortcut,
+    /// Whether a menu draws a line above it.
+    pub parted: bool,
+}
+
+const fn with(modifiers: Modifiers, key: Key, action: Action, name: &'static str) -> Entry {
+    Entry { action, name, shortcut: KeyboardShortcut::new(modifiers, key), parted: false }
+}
+
+const fn key(key: Key, action: Action, name: &'static str) -> Entry {
+    with(Modifiers::NONE, key, action, name)
+}
+
+impl Entry {
+    const fn parted(self) -> Self {
+        Self { parted: true, ..self }
+    }
+}
+
+const CTRL: Modifiers = Modifiers::COMMAND;
+const SHIFT: Modifiers = Modifiers::SHIFT;
+const ALT: Modifiers = Modifiers::ALT;
+const CTRL_SHIFT: Modifiers = CTRL.plus(SHIFT);
+
+/// The menus, in order.
+pub const MENUS: [(&str, &[Entry]); 8] = [
+    ("File", FILE),
+    ("Mark", MARK),
+    ("Play", PLAY),
+    ("View", VIEW),
+    ("Repair", REPAIR),
+    ("Review", REVIEW),
+    ("Compare", COMPARE),
+    ("Help", HELP),
+];
+
+/// Second keys, for hands that are used to other programs and for other keyboards.
+pub const ALIASES: &[Entry] = &[
+    with(CTRL, Key::Y, Action::Edit(EditAction::Redo), ""),
+    key(Key::Equals, Action::View(ViewAction::ZoomIn), ""),
+    key(Key::Backspace, Action::Edit(EditAction::ClearMarks), ""),
+    key(Key::F1, Action::General(GeneralAction::Keys), ""),
+];
+
+const FILE: &[Entry] = &[
+    with(CTRL, Key::O, Action::General(GeneralAction::OpenFolder), "Open a folder of frames…"),
+    with(CTRL_SHIFT, Key::O, Action::General(GeneralAction::OpenFile), "Open a video or project…"),
+    with(CTRL, Key::L, Action::General(GeneralAction::OpenTyped), "Open a typed path…"),
+    with(CTRL, Key::D, Action::General(GeneralAction::OpenDemo), "Open the demo reel"),
+    with(CTRL, Key::S, Action::File(FileAction::Save), "Save the project").parted(),
+    with(CTRL_SHIFT, Key::S, Action::File(FileAction::SaveAs), "Save the project as…"),
+    with(CTRL_SHIFT, Key::L, Action::File(FileAction::Relink), "Relink the source…"),
+    with(CTRL_SHIFT, Key::R, Action::File(FileAction::DescribeReel), "Describe the reel…").parted(),
+    with(CTRL, Key::I, Action::File(FileAction::ImportMasks), "Import masks…"),
+    with(CTRL, Key::E, Action::File(FileAction::Export), "Export frames, masks or motion…"),
+    with(CTRL, Key::W, Action::File(FileAction::Close), "Close the project").parted(),
+    with(CTRL, Key::Q, Action::General(GeneralAction::Quit), "Quit"),
+];
+
+const MARK: &[Entry] = &[
+    with(CTRL, Key::Z, Action::Edit(EditAction::Undo), "Undo"),
+    with(CTRL_SHIFT, Key::Z, Action::Edit(EditAction::Redo), "Redo"),
+    key(Key::B, Action::Tool(ToolAction::Use(Tool::Brush)), "Brush").parted(),
+    key(Key::E, Action::Tool(ToolAction::Use(Tool::Eraser)), "Eraser"),
+    key(Key::R, Action::Tool(ToolAction::Use(Tool::Box)), "Box"),
+    key(Key::S, Action::Tool(ToolAction::Use(Tool::Lasso)), "Lasso"),
+    key(Key::D, Action::Tool(ToolAction::Use(Tool::Line)), "Line"),
+    key(Key::W, Action::Tool(ToolAction::Use(Tool::Blotch)), "Blotch"),
+    key(Key::H, Action::Tool(ToolAction::Use(Tool::Pan)), "Pan"),
+    key(Key::OpenBracket, Action::Tool(ToolAction::SmallerBrush), "Smaller brush").parted(),
+    key(Key::CloseBracket, Action::Tool(ToolAction::LargerBrush), "Larger brush"),
+    with(SHIFT, Key::A, Action::Tool(ToolAction::MarkRange), "Mark every frame from in to out").parted(),
+    key(Key::A, Action::Edit(EditAction::ExtendMark), "Apply the last mark from in to out"),
+    key(Key::Delete, Action::Edit(EditAction::ClearMarks), "Clear the marks"),
+    key(Key::U, Action::Edit(EditAction::Rebuild), "Rebuild this frame").parted(),
+    with(SHIFT, Key::C, Action::Edit(EditAction::Cut), "A shot begins here"),
+];
+
+const PLAY: &[Entry] = &[
+    key(Key::Space, Action::Play(PlayAction::Play), "Play or pause"),
+    key(Key::J, Action::Play(PlayAction::Backwards), "Play backwards, faster"),
+    key(Key::K, Action::Play(PlayAction::Stop), "Stop"),
+    key(Key::L, Action::Play(PlayAction::Forwards), "Play forwards, faster"),
+    key(Key::P, Action::Play(PlayAction::Repeat), "Loop, rock or play once"),
+    key(Key::ArrowLeft, Action::Play(PlayAction::Step(-1)), "Previous frame").parted(),
+    key(Key::ArrowRight, Action::Play(PlayAction::Step(1)), "Next frame"),
+    with(SHIFT, Key::ArrowLeft, Action::Play(PlayAction::Step(-10)), "Ten frames back"),
+    with(SHIFT, Key::ArrowRight, Action::Play(PlayAction::Step(10)), "Ten frames on"),
+    key(Key::ArrowUp, Action::Play(PlayAction::PreviousDamage), "Previous damaged frame"),
+    key(Key::ArrowDown, Action::Play(PlayAction::NextDamage), "Next damaged frame"),
+    key(Key::Home, Action::Play(PlayAction::First), "First frame"),
+    key(Key::End, Action::Play(PlayAction::Last), "Last frame"),
+    key(Key::G, Action::View(ViewAction::GoTo), "Go to a frame number"),
+    key(Key::I, Action::Play(PlayAction::In), "Set the in point").parted(),
+    key(Key::O, Action::Play(PlayAction::Out), "Set the out point"),
+    key(Key::X, Action::Play(PlayAction::ClearRange), "Clear in and out"),
+    key(Key::PageUp, Action::View(ViewAction::TimelineIn), "Zoom the timeline in").parted(),
+    key(Key::PageDown, Action::View(ViewAction::TimelineOut), "Zoom the timeline out"),
+];
+
+const VIEW: &[Entry] = &[
+    key(Key::Num1, Action::View(ViewAction::Show(Mode::Source)), "Source"),
+    key(Key::Num2, Action::View(ViewAction::Show(Mode::Restored)), "Restored"),
+    key(Key::Num7, Action::View(ViewAction::Show(Mode::Motion)), "Motion"),
+    key(Key::Num8, Action::View(ViewAction::Show(Mode::Levels)), "Levels"),
+    key(Key::F, Action::View(ViewAction::Fit), "Fit the picture").parted(),
+    key(Key::Z, Action::View(ViewAction::ActualPixels), "Actual pixels"),
+    key(Key::Plus, Action::View(ViewAction::ZoomIn), "Zoom in"),
+    key(Key::Minus, Action::View(ViewAction::ZoomOut), "Zoom out"),
+    key(Key::M, Action::View(ViewAction::Overlay), "Outline, tint or hide the marks").parted(),
+    key(Key::Comma, Action::View(ViewAction::FlickBack), "Flick to the frame before (hold)"),
+    key(Key::Period, Action::View(ViewAction::FlickOn), "Flick to the frame after (hold)"),
+    key(Key::N, Action::View(ViewAction::Onion), "Onion skin"),
+    with(ALT, Key::ArrowUp, Action::View(ViewAction::Brighter), "More exposure").parted(),
+    with(ALT, Key::ArrowDown, Action::View(ViewAction::Darker), "Less exposure"),
+    with(ALT, Key::ArrowRight, Action::View(ViewAction::MoreGamma), "More gamma"),
+    with(ALT, Key::ArrowLeft, Action::View(ViewAction::LessGamma), "Less gamma"),
+    key(Key::Num0, Action::View(ViewAction::ResetLook), "Reset exposure and gamma"),
+    key(Key::Y, Action::View(ViewAction::Arrows), "Motion arrows").parted(),
+    with(SHIFT, Key::ArrowUp, Action::View(ViewAction::Coarser), "Coarser level"),
+    with(SHIFT, Key::ArrowDown, Action::View(ViewAction::Finer), "Finer level"),
+];
+
+const REPAIR: &[Entry] = &[
+    key(Key::Enter, Action::Work(WorkAction::Restore), "Restore from in to out"),
+    key(Key::Escape, Action::Work(WorkAction::Cancel), "Cancel the work"),
+    with(SHIFT, Key::L, Action::Work(WorkAction::Live), "Live repair"),
+    with(CTRL, Key::Num1, Action::Edit(EditAction::Preset(Preset::Draft)), "Draft preset").parted(),
+    with(CTRL, Key::Num2, Action::Edit(EditAction::Preset(Preset::Standard)), "Standard preset"),
+    with(CTRL, Key::Num3, Action::Edit(EditAction::Preset(Preset::Best)), "Best preset"),
+    with(CTRL, Key::Num4, Action::Edit(EditAction::Preset(Preset::Paper)), "Paper preset"),
+    with(CTRL, Key::K, Action::File(FileAction::SavePreset), "Save as a preset…").parted(),
+    with(CTRL_SHIFT, Key::K, Action::File(FileAction::LoadPreset), "Load a preset file…"),
+];
+
+const REVIEW: &[Entry] = &[
+    with(SHIFT, Key::D, Action::View(ViewAction::Open(Panel::Detect)), "Preview detection"),
+    with(CTRL_SHIFT, Key::D, Action::Work(WorkAction::Detect), "Detect from in to out"),
+    with(SHIFT, Key::P, Action::Tool(ToolAction::Protect), "Paint protection"),
+    key(Key::Q, Action::View(ViewAction::Show(Mode::Changes)), "Changes"),
+    with(SHIFT, Key::R, Action::View(ViewAction::Open(Panel::Repairs)), "Contact sheet").parted(),
+    with(SHIFT, Key::J, Action::Review(ReviewAction::NextRepair), "Next repair"),
+    with(SHIFT, Key::K, Action::Review(ReviewAction::PreviousRepair), "Previous repair"),
+    with(SHIFT, Key::Y, Action::Review(ReviewAction::Decide(Accept, Scope::Repair)), "Accept the repair")
+        .parted(),
+    with(
+        ALT,
+        Key::Y,
+        Action::Review(ReviewAction::Decide(Accept, Scope::Frame)),
+        "Accept this frame's repairs",
+    ),
+    with(
+        ALT.plus(SHIFT),
+        Key::Y,
+        Action::Review(ReviewAction::Decide(Accept, Scope::Range)),
+        "Accept from in to out",
+    ),
+    with(SHIFT, Key::N, Action::Review(ReviewAction::Decide(Reject, Scope::Repair)), "Reject the repair")
+        .parted(),
+    with(
+        ALT,
+        Key::N,
+        Action::Review(ReviewAction::Decide(Reject, Scope::Frame)),
+        "Reject this frame's proposals",
+    ),
+    with(
+        ALT.plus(SHIFT),
+        Key::N,
+        Action::Review(ReviewAction::Decide(Reject, Scope::Range)),
+        "Reject from in to out",
+    ),
+];
+
+const COMPARE: &[Entry] = &[
+    key(Key::C, Action::View(ViewAction::CompareVariants), "Compare E₃¹, E₃² and E₃³"),
+    with(SHIFT, Key::V, Action::Edit(EditAction::KeepVersion), "Keep as a version"),
+    with(SHIFT, Key::Enter, Action::Edit(EditAction::Adopt), "Adopt the settings of B"),
+    key(Key::Num3, Action::View(ViewAction::Show(Mode::Flip)), "Flip").parted(),
+    key(Key::Num4, Action::View(ViewAction::Show(Mode::Wipe)), "Wipe"),
+    key(Key::Num5, Action::View(ViewAction::Show(Mode::SideBySide)), "Side by side"),
+    key(Key::Num6, Action::View(ViewAction::Show(Mode::Difference)), "Difference"),
+    key(Key::Num9, Action::View(ViewAction::Show(Mode::Variants)), "Variants"),
+    key(Key::V, Action::View(ViewAction::Flip), "Flip between the two"),
+    key(Key::T, Action::View(ViewAction::SwitchPanel), "Switch the side panel").parted(),
+    with(CTRL, Key::R, Action::File(FileAction::LoadReference), "Load a clean reference…"),
+    with(CTRL, Key::P, Action::File(FileAction::SavePicture), "Save the view as a picture…"),
+];
+
+const HELP: &[Entry] = &[
+    key(Key::Questionmark, Action::General(GeneralAction::Keys), "Keys"),
+    with(SHIFT, Key::F1, Action::General(GeneralAction::About), "About Reelmend"),
+];
+
+pub fn entries() -> impl Iterator<Item = &'static Entry> {
+    MENUS.into_iter().flat_map(|(_, entries)| entries)
+}
+
+impl Action {
+    fn entry(self) -> Option<&'static Entry> {
+        entries().find(|entry| entry.action == self)
+    }
+
+    pub fn name(self) -> &'static str {
+        self.entry().map_or("", |entry| entry.name)
+    }
+
+    /// The keys as this system writes them.
+    pub fn keys(self, ctx: &Context) -> String {
+        let Some(KeyboardShortcut { modifiers, logical_key }) = self.entry().map(|entry| entry.shortcut)
+        else {
+            return String::new();
+        };
+        let key = match logical_key {
+            Key::ArrowLeft => "←",
+            Key::ArrowRight => "→",
+            Key::ArrowUp => "↑",
+            Key::ArrowDown => "↓",
+            Key::Escape => "Esc",
+            Key::Comma => ",",
+            Key::Period => ".",
+            other => other.symbol_or_name(),
+        };
+        let held = egui::ModifierNames::NAMES.format(&modifiers, ctx.os().is_mac());
+        if held.is_empty() { key.into() } else { format!("{held}+{key}") }
+    }
+
+    pub fn needs_a_reel(self) -> bool {
+        !matches!(self, Self::General(_))
+    }
+}

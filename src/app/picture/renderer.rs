@@ -1,0 +1,125 @@
+//! Decodes frames, and makes pictures of them.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::hash::Hash;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use egui::{Color32, ColorImage};
+
+use super::content::{Content, Picture, Still};
+use super::display::{self, Look};
+use super::wheel;
+use crate::app::queue::{Made, Maker};
+use crate::media::Reel;
+use crate::raster::Frame;
+use crate::store::{Key, Weigh};
+
+/// A frame as the store keeps it for the screen.
+pub struct Decoded(pub Arc<Frame>);
+
+impl Weigh for Decoded {
+    fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
+}
+
+/// Makes frames and pictures. It blocks, so only background threads call it.
+#[derive(Clone)]
+pub struct Renderer {
+    pub(super) reel: Reel,
+    frames: Arc<Maker<Decoded>>,
+    unreadable: Arc<Mutex<BTreeSet<usize>>>,
+}
+
+impl Renderer {
+    pub(super) fn new(reel: Reel, frames: Arc<Maker<Decoded>>) -> Self {
+        Self { reel, frames, unreadable: Arc::default() }
+    }
+
+    /// The key of something that is made from this reel's frames as they are now read.
+    pub(super) fn key(&self, name: &str, parts: impl Hash) -> Key {
+        Key::of((name, self.reel.transfer(), parts))
+    }
+
+    pub fn frame(&self, still: &Still) -> Made<Frame> {
+        let decoded = self.frames.need(self.key("frame", still), || self.decode(still).map(Decoded))?;
+        Ok(decoded.0.clone())
+    }
+
+    pub(super) fn decode(&self, still: &Still) -> Made<Frame> {
+        let read = |reel: &Reel, index| reel.read(index).map(Arc::new).map_err(|error| error.to_string());
+        match still {
+            &Still::Source(index) => {
+                let frame = read(&self.reel, index);
+                if frame.is_ok() {
+                    self.failures().remove(&index)
+                } else {
+                    self.failures().insert(index)
+                };
+                frame
+            }
+            Still::Reference(reel, index) => read(reel, *index),
+            Still::Restored(index, solved) => solved.frame(&self.reel, || self.frame(&Still::Source(*index))),
+        }
+    }
+
+    pub(super) fn in_rgb(&self, still: &Still) -> Made<Frame> {
+        let reel = if let Still::Reference(reel, _) = still { reel } else { &self.reel };
+        let frame = self.frame(still)?;
+        Ok(if let Cow::Owned(converted) = reel.to_rgb(&frame) { Arc::new(converted) } else { frame })
+    }
+
+    pub(super) fn picture(&self, content: &Content, look: Look, shrink: usize) -> Result<Picture, String> {
+        let image_of = |still: &Still| self.in_rgb(still).map(|frame| display::image(&frame, look, shrink));
+        let mut full_speed = None;
+        let image = match content {
+            Content::Still(still) => image_of(still)?,
+            Content::Difference(a, b, gain) => {
+                display::difference(&*self.in_rgb(a)?, &*self.in_rgb(b)?, *gain as f32, shrink)
+            }
+            Content::Changes(a, b) => {
+                display::changes(&*self.frame(a)?, &*self.frame(b)?, &image_of(b)?, shrink)
+            }
+            Content::Onion(still, index) => {
+                let own = image_of(still)?;
+                let beside =
+                    |offset| index.checked_add_signed(offset).filter(|&index| index < self.reel.len());
+                let [before, after] = [-1, 1].map(|offset| image_of(&Still::Source(beside(offset)?)).ok());
+                onion(&own, before.as_ref().unwrap_or(&own), after.as_ref().unwrap_or(&own))
+            }
+            Content::Level(level) => {
+                let picture = level.picture.as_ref().ok_or("This level has no picture of its own.")?;
+                let shrink = (shrink * level.size.width / self.reel.size().width).max(1);
+                display::image(&self.reel.to_rgb(picture), look, shrink)
+            }
+            Content::Motion(level) => {
+                let field = level.motion.as_ref().ok_or("This frame has no neighbour in its shot.")?;
+                let shrink = (shrink * field.size().width / self.reel.size().width).max(1);
+                wheel::image(field, *full_speed.insert(wheel::full_speed(field)), shrink)
+            }
+        };
+        Ok(Picture { image: Arc::new(image), full_speed })
+    }
+
+    pub(super) fn unreadable(&self, frames: Range<usize>) -> Vec<usize> {
+        self.failures().range(frames).copied().collect()
+    }
+
+    fn failures(&self) -> MutexGuard<'_, BTreeSet<usize>> {
+        self.unreadable.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The frame before leans red and the frame after blue. What stays put keeps its colour, what moves
+/// has a fringe on either side, and dirt has no fringe at all.
+fn onion(own: &ColorImage, before: &ColorImage, after: &ColorImage) -> ColorImage {
+    let mix = |((own, before), after): ((&Color32, &Color32), &Color32)| {
+        Color32::from_rgb(own.r().midpoint(before.r()), own.g(), own.b().midpoint(after.b()))
+    };
+    ColorImage::new(
+        own.resolution(),
+        own.pixels().iter().zip(before.pixels()).zip(after.pixels()).map(mix).collect(),
+    )
+}

@@ -1,0 +1,67 @@
+//! What the window can be waiting to hear from the user.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::project::Project;
+
+/// One is open at a time.
+pub enum Dialog {
+    Path(Prompt),
+    Export,
+    /// What the reel is, apart from its pixels.
+    Reel,
+    /// Asks before leaving unsaved work or a running export.
+    Unsaved(Next),
+    /// Offers the work of a session that did not end.
+    Recover(Arc<Project>),
+    /// A project's source would not open.
+    Missing {
+        project: Arc<Project>,
+        file: Option<PathBuf>,
+        why: String,
+    },
+    NamePreset(String),
+    Keys,
+    About,
+}
+
+/// What follows the present project.
+#[derive(Clone, Debug)]
+pub enum Next {
+    Open(PathBuf),
+    Demo,
+    Close,
+    Quit,
+}
+
+/// What a path is wanted for.
+#[derive(Clone, Debug)]
+pub enum Purpose {
+    OpenFolder,
+    OpenFile,
+    /// To save the project as, and then perhaps go on.
+    SaveAs(Option<Next>),
+    /// The new place of a project's source; with the project's own file, if it has one.
+    Relink(Arc<Project>, Option<PathBuf>),
+    Reference,
+    MaskFolder,
+    MaskFile,
+    Preset,
+    ExportFolder,
+    Picture,
+}
+
+/// A path that is being typed.
+pub struct Prompt {
+    pub purpose: Purpose,
+    pub text: String,
+    /// The file that the user has been told already exists.
+    pub replacing: Option<PathBuf>,
+}
+
+impl Prompt {
+    pub fn new(purpose: Purpose, suggestion: &Path) -> Self {
+        Self { purpose, text: suggestion.display().to_string(), replacing: None }
+    }
+}

@@ -1,0 +1,90 @@
+//! How the project is being looked at. None of this is saved, and none of it changes a result.
+
+mod camera;
+mod display;
+mod gesture;
+mod placement;
+mod screen;
+mod selection;
+mod span;
+mod tools;
+
+pub use camera::Camera;
+pub use display::{Display, Mode, Overlay};
+pub use gesture::Gesture;
+pub use placement::Placement;
+pub use screen::{Screen, Slot};
+pub use selection::Selection;
+pub use span::Span;
+pub use tools::{Tool, Tools};
+
+use super::session::{Subjects, Wanted};
+use crate::media::Reel;
+
+/// The tab of the side panel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Panel {
+    Detect,
+    Repairs,
+    #[default]
+    Tune,
+    Compare,
+}
+
+impl Panel {
+    pub fn next(self) -> Self {
+        match self {
+            Self::Detect => Self::Repairs,
+            Self::Repairs => Self::Tune,
+            Self::Tune => Self::Compare,
+            Self::Compare => Self::Detect,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct View {
+    pub display: Display,
+    pub camera: Camera,
+    pub screen: Screen,
+    pub tools: Tools,
+    pub gesture: Option<Gesture>,
+    pub selection: Selection,
+    pub timeline: Span,
+    pub panel: Panel,
+    /// Asks the frame number field to take the keyboard.
+    pub typing_frame: bool,
+    /// The import panel's path field.
+    pub mask_path: String,
+}
+
+impl View {
+    /// Starts afresh on a reel.
+    pub fn begin(&mut self, reel: &Reel) {
+        let brush = (reel.size().width as f32 / 50.0).round().clamp(4.0, 48.0);
+        *self = Self {
+            display: Display { overlay: self.display.overlay, ..Display::default() },
+            tools: Tools { brush, ..Tools::default() },
+            timeline: Span::whole(reel.len()),
+            ..Self::default()
+        };
+    }
+
+    pub fn wanted(&self, all: Subjects) -> Wanted {
+        Wanted {
+            subjects: self.display.subjects(all, self.panel == Panel::Compare),
+            levels: self.display.mode.shows_levels(),
+            sheet: self.panel == Panel::Repairs,
+        }
+    }
+
+    /// Dirt is looked for in the source, and repairs are judged in the result.
+    pub fn open(&mut self, panel: Panel) {
+        if panel == Panel::Detect && self.display.mode == Mode::Restored {
+            self.display.mode = Mode::Source;
+        } else if panel != Panel::Detect && self.panel == Panel::Detect && self.display.mode == Mode::Source {
+            self.display.mode = Mode::Restored;
+        }
+        self.panel = panel;
+    }
+}

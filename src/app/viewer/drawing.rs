@@ -1,0 +1,65 @@
+//! Turns the pointer's movements into marks.
+
+use egui::{Event, PointerButton, Pos2, Rect, Ui};
+
+use crate::app::command::{Commands, EditCommand, PlayCommand, WorkCommand};
+use crate::app::session::Session;
+use crate::app::view::{Gesture, Placement, Tool, Tools};
+
+/// Follows every movement that the system reported since the last pass, so that a fast stroke keeps
+/// its curve. `panes` has each pane's visible part and the place of its picture.
+pub fn follow(
+    ui: &Ui,
+    may_begin: bool,
+    panes: &[(Rect, Placement)],
+    session: &Session,
+    tools: &Tools,
+    gesture: &mut Option<Gesture>,
+    commands: &mut Commands,
+) {
+    let size = session.reel.size();
+    let point_in = |pane: usize, at: Pos2| {
+        let Pos2 { x, y } = panes[pane.min(panes.len() - 1)].1.inverse() * at;
+        ((x * 10.0).round() / 10.0, (y * 10.0).round() / 10.0)
+    };
+    let finish =
+        |gesture: &mut Gesture| gesture.finish(size).map(|(name, mark)| EditCommand::Mark(name, mark).into());
+    for event in ui.input(|input| input.events.clone()) {
+        let drawing = gesture.as_mut().filter(|gesture| !gesture.finished);
+        match (event, drawing) {
+            (
+                Event::PointerButton { pos, button: PointerButton::Primary, pressed: true, modifiers },
+                None,
+            ) => {
+                let Some(pane) = panes.iter().position(|(rect, _)| may_begin && rect.contains(pos)) else {
+                    continue;
+                };
+                let effect = tools.effect(modifiers.alt);
+                commands.push(PlayCommand::Seek(session.transport.playhead()).into());
+                match (tools.tool, point_in(pane, pos)) {
+                    (Tool::Blotch, (x, y)) if x < 0.0 || y < 0.0 => {}
+                    (Tool::Blotch, point) => commands.push(WorkCommand::MarkBlotch(point, effect).into()),
+                    (_, point) => {
+                        let frames = session.frames_to_mark(tools.mark_range);
+                        gesture.insert(Gesture::new(tools, effect, frames, pane)).extend(point, size);
+                    }
+                }
+            }
+            (Event::PointerMoved(pos), Some(gesture)) => gesture.extend(point_in(gesture.pane, pos), size),
+            (
+                Event::PointerButton { pos, button: PointerButton::Primary, pressed: false, .. },
+                Some(gesture),
+            ) => {
+                gesture.extend(point_in(gesture.pane, pos), size);
+                commands.extend(finish(gesture));
+            }
+            _ => {}
+        }
+    }
+    // The release goes unreported if another window takes the pointer.
+    if let Some(gesture) = gesture.as_mut().filter(|gesture| !gesture.finished)
+        && !ui.input(|input| input.pointer.primary_down())
+    {
+        commands.extend(finish(gesture));
+    }
+}
