@@ -106,3 +106,18 @@ fn masks_in_a_format_that_is_not_read_are_never_taken_for_no_damage() {
     fs::write(studio.path("notes.doc"), "notes").unwrap();
     studio.fails(1, "info notes.doc", "neither a picture nor a video");
 }
+
+#[test]
+fn aspect_and_timecode_reach_each_frame_of_a_part_of_a_video() {
+    let studio = Studio::with_reel(6);
+    let labels = "-vf setsar=2 -timecode 09:59:59:21";
+    ffmpeg(
+        &studio,
+        &format!("-framerate 24 -start_number 100 -i scan/f%04d.png {labels} -c:v ffv1 scan.mkv"),
+    );
+    studio.run("restore scan.mkv --mask masks/f0100.png --frames 2-3 --format dpx -o dpx");
+    let fields =
+        |file: Vec<u8>| [1628, 1632, 1920].map(|at| u32::from_be_bytes(*file[at..].first_chunk().unwrap()));
+    let found: Vec<_> = studio.files("dpx").into_values().map(fields).collect();
+    assert_eq!(found, [[2, 1, 0x0959_5923], [2, 1, 0x1000_0000]]);
+}

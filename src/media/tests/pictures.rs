@@ -283,3 +283,20 @@ fn exr_channels_are_found_however_they_are_spelt() {
         assert!(names.iter().all(|name| contains(&result, format!("{name}\0").as_bytes())));
     }
 }
+
+#[test]
+fn exr_with_a_garbled_attribute_is_written_the_same_way_each_time() {
+    let mut attributes = openexr::LayerAttributes::default();
+    for (name, kind) in ["\x01", "a", "b", "c", "d", "e"].into_iter().zip(["x", "\0x"].into_iter().cycle()) {
+        let value =
+            openexr::AttributeValue::Custom { kind: kind.into(), bytes: [7; 3].into_iter().collect() };
+        attributes.other.insert(name.into(), value);
+    }
+    let channels = openexr::SpecificChannels::rgb(|_| (0.5_f32, 0.5_f32, 0.5_f32));
+    let layer = openexr::Layer::new((13, 7), attributes, openexr::Encoding::default(), channels);
+    let folder = folder();
+    let path = folder.path().join("1.exr");
+    openexr::Image::from_layer(layer).write().non_parallel().to_file(&path).unwrap();
+    let first = rewritten(&path);
+    assert!((0..8).all(|_| rewritten(&path) == first));
+}

@@ -3,6 +3,7 @@
 use std::io::Cursor;
 
 use tiff::decoder::{Decoder, DecodingResult, ifd::Value};
+use tiff::encoder::compression::{CompressionAlgorithm, Lzw};
 use tiff::encoder::{Rational, TiffEncoder, colortype};
 use tiff::tags::Tag;
 
@@ -11,6 +12,43 @@ use super::*;
 fn bytes_of(frame: &Frame) -> &[u8] {
     let Samples::U8(values) = frame.samples() else { panic!("an 8-bit frame") };
     values
+}
+
+/// A grey picture in square LZW tiles.
+fn tiled(frame: &Frame, side: usize) -> Vec<u8> {
+    let (mut file, size) = (Cursor::new(Vec::new()), frame.size());
+    let mut encoder = TiffEncoder::new(&mut file).unwrap();
+    let mut directory = encoder.image_directory().unwrap();
+    let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
+    let corners =
+        (0..size.height).step_by(side).flat_map(|y| (0..size.width).step_by(side).map(move |x| (x, y)));
+    for (left, top) in corners {
+        let at = |at: usize| (left + at % side, top + at / side);
+        let sample = |(x, y)| if size.rect().contains(x, y) { frame.sample(x, y, 0) as u8 } else { 0 };
+        let mut packed = Vec::new();
+        Lzw.write_to(&mut packed, &(0..side * side).map(at).map(sample).collect::<Vec<_>>()).unwrap();
+        offsets.push(directory.write_data(&packed[..]).unwrap() as u32);
+        lengths.push(packed.len() as u32);
+    }
+    for (tag, value) in [(256, size.width), (257, size.height), (258, 8), (259, 5), (322, side), (323, side)]
+    {
+        directory.write_tag(Tag::from_u16_exhaustive(tag), value as u16).unwrap();
+    }
+    directory.write_tag(Tag::TileOffsets, &offsets[..]).unwrap();
+    directory.write_tag(Tag::TileByteCounts, &lengths[..]).unwrap();
+    directory.finish().unwrap();
+    file.into_inner()
+}
+
+#[test]
+fn lzw_tiles_read_wherever_their_codes_end() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..300 {
+        let (size, rarity) = (Size::new(random.usize(1..150), random.usize(1..100)), random.u32(1..60));
+        let values = (0..size.area()).map(|_| if random.u32(..rarity) == 0 { random.u8(..) } else { 0 });
+        let frame = Frame::new(size, Layout::Grey, Samples::U8(values.collect()));
+        assert_eq!(codec::decode(&tiled(&frame, 16 << random.usize(..3))).unwrap(), frame);
+    }
 }
 
 /// A file of grey pages, each with the value of its NewSubfileType tag.
@@ -97,4 +135,16 @@ fn the_resolution_is_always_written_and_tells_the_aspect() {
     );
     run(folder.path(), "ffmpeg -i 1.png -vf setsar=2 wide.tif");
     assert_eq!(Reel::open(&folder.path().join("wide.tif")).unwrap().aspect(), Aspect::new(2, 1));
+}
+
+#[test]
+fn a_page_whose_strips_have_no_lengths_is_no_page() {
+    let mut file = pages(&[(&grey(0), 0), (&grey(1), 0)]);
+    let lengths_tag = [279_u16, 16].map(u16::to_ne_bytes).concat();
+    let at = file.windows(4).rposition(|entry| entry == lengths_tag).unwrap();
+    file[at..at + 2].fill(0xff);
+    let folder = folder();
+    let reel = Reel::open(&put(folder.path(), "1.tif", file)).unwrap();
+    let written = reel.encode(0, &grey(2), None).unwrap();
+    assert!(reel.warnings().is_empty() && !Decoder::new(Cursor::new(written)).unwrap().more_images());
 }

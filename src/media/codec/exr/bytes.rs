@@ -6,12 +6,15 @@ use exr::prelude::MetaData;
 /// The magic number and the version, which come before the first header.
 const PREAMBLE: usize = 8;
 
-/// The attributes of the header at `start`, each whole: name, type, length and value.
-fn attributes(file: &[u8], start: usize) -> Vec<&[u8]> {
+/// The attributes of the header at `start`, each whole: name, type, length and value. They end
+/// where a name would begin with a byte that `is_end`.
+fn attributes(file: &[u8], start: usize, is_end: fn(&u8) -> bool) -> Vec<&[u8]> {
     let mut rest = file.get(start..).unwrap_or_default();
     let next = || {
-        rest.first().filter(|byte| !byte.is_ascii_control())?;
-        let name_and_type: usize = rest.split_inclusive(|&byte| byte == 0).take(2).map(<[u8]>::len).sum();
+        rest.first().filter(|byte| !is_end(byte))?;
+        // As in the crate, a text has at least one byte before the zero that ends it.
+        let after_text = |at: usize| Some(at + 2 + rest.get(at + 1..)?.iter().position(|&byte| byte == 0)?);
+        let name_and_type = after_text(after_text(0)?)?;
         let length = u32::from_le_bytes(*rest[name_and_type..].first_chunk()?) as usize;
         rest.split_off(..length.checked_add(name_and_type + 4)?)
     };
@@ -23,7 +26,7 @@ fn attributes(file: &[u8], start: usize) -> Vec<&[u8]> {
 pub(super) fn sort_attributes(file: &mut [u8], parts: usize) {
     let mut start = PREAMBLE;
     for _ in 0..parts {
-        let mut found = attributes(file, start);
+        let mut found = attributes(file, start, |&byte| byte == 0);
         found.sort_unstable();
         let sorted = found.concat();
         file[start..start + sorted.len()].copy_from_slice(&sorted);
@@ -36,7 +39,11 @@ pub(super) fn sort_attributes(file: &mut [u8], parts: usize) {
 pub(super) fn mended(file: &[u8]) -> Option<Vec<u8>> {
     /// How far the blocks may lie from where the header implies, if its end was clipped.
     const SLACK: usize = 8;
-    let end = PREAMBLE + attributes(file, PREAMBLE).iter().map(|attribute| attribute.len()).sum::<usize>();
+    let end = PREAMBLE
+        + attributes(file, PREAMBLE, u8::is_ascii_control)
+            .iter()
+            .map(|attribute| attribute.len())
+            .sum::<usize>();
     let mut sound = [file.get(..end)?, &[0]].concat();
     let headers = MetaData::read_from_buffered(&sound[..], false).ok()?.headers;
     let [header] = &headers[..] else { return None };

@@ -139,6 +139,13 @@ impl Directory {
         for (&tag, field) in &self.fields {
             let mut place = Vec::new();
             let (kind, count) = match field {
+                Field::Values { kind: LONG8, .. } => match self.numbers(tag)[..] {
+                    [only @ ..=0xffff_ffff] => {
+                        self.endian.push(&mut place, 4, only);
+                        (LONG, 1)
+                    }
+                    _ => continue,
+                },
                 Field::Values { kind: LONG8.., .. } => continue,
                 Field::Values { kind, bytes } => {
                     if bytes.len() <= 4 {

@@ -55,7 +55,7 @@ pub(super) fn size(page: &Directory) -> Size {
 }
 
 fn has_picture(page: &Directory) -> bool {
-    size(page).area() > 0 && page.number(page.chunk_tags()[0]).is_some()
+    size(page).area() > 0 && page.chunks().next().is_some()
 }
 
 fn is_thumbnail(page: &Directory) -> bool {
@@ -84,12 +84,6 @@ pub(super) fn copy(page: &Directory, source: &[u8], file: &mut Vec<u8>) -> Direc
     }
     for (tag, values) in page.chunk_tags().into_iter().zip([offsets, lengths]) {
         copy.set_longs(tag, &values);
-    }
-    // BigTIFF may have these in eight bytes.
-    for tag in [tag::WIDTH, tag::HEIGHT, tag::ROWS_PER_STRIP, tag::TILE_WIDTH, tag::TILE_HEIGHT] {
-        if let Some(value) = page.number(tag) {
-            copy.set_longs(tag, &[value]);
-        }
     }
     copy
 }
