@@ -5,8 +5,7 @@ use std::fmt;
 use super::Codec;
 use crate::media::facts::{Aspect, Rate};
 use crate::media::shape::Shape;
-use crate::media::time_word::{Counting, TimeWord};
-use crate::media::timecode::Timecode;
+use crate::media::time_word::TimeWord;
 use crate::media::window::Window;
 use crate::raster::{Size, Transfer};
 
@@ -19,7 +18,6 @@ pub(in crate::media) struct Header {
     pub rate: Option<Rate>,
     pub aspect: Option<Aspect>,
     pub time_word: Option<TimeWord>,
-    pub timecode: Option<Timecode>,
     pub caveat: Option<Caveat>,
 }
 
@@ -27,12 +25,7 @@ impl Header {
     /// The header of a file that tells only its shape.
     pub(super) fn plain(codec: Codec, shape: Shape) -> Self {
         let window = Window::whole(shape.size);
-        Self { codec, shape, window, rate: None, aspect: None, time_word: None, timecode: None, caveat: None }
-    }
-
-    pub(super) fn timed(self, rate: Option<Rate>, time_word: Option<TimeWord>) -> Self {
-        let counting = Counting::standard(rate.unwrap_or(Rate { frames: 30, seconds: 1 }));
-        Self { rate, time_word, timecode: time_word.and_then(|word| counting.read(word)), ..self }
+        Self { codec, shape, window, rate: None, aspect: None, time_word: None, caveat: None }
     }
 }
 

@@ -25,7 +25,7 @@ pub(super) fn header(mut input: impl Read + Seek) -> Result<super::Header, Probl
     let Header { stored, orientation, rate, aspect, time_word, .. } =
         Header::parse(&start, input.seek(SeekFrom::End(0))?)?;
     let shape = Shape { size: orientation.turned(stored.size), ..stored };
-    Ok(super::Header { aspect, ..super::Header::plain(Codec::Dpx, shape).timed(rate, time_word) })
+    Ok(super::Header { rate, aspect, time_word, ..super::Header::plain(Codec::Dpx, shape) })
 }
 
 pub(super) fn check_whole(bytes: &[u8]) -> Result<(), Problem> {

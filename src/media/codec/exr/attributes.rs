@@ -36,7 +36,7 @@ pub(super) fn header(part: &Part, shape: Shape) -> Header {
         display: Size::new(display.size.width(), display.size.height()),
     };
     let aspect = Aspect::stretched(shared.pixel_aspect.into());
-    Header { window, aspect, ..Header::plain(Codec::Exr, shape).timed(rate, time_word) }
+    Header { window, rate, aspect, time_word, ..Header::plain(Codec::Exr, shape) }
 }
 
 /// Sets the attributes that `labels` name, in an image whose picture is in `part`.
