@@ -36,4 +36,4 @@ pub use matte::{MaskChannel, MaskOptions};
 pub use reel::Reel;
 pub use shape::Depth;
 pub use timecode::Timecode;
-pub use video::{VideoCodec, VideoWriter};
+pub use video::{Delivery, Piece, SegmentWriter, VideoCodec};

@@ -12,3 +12,4 @@ mod projects;
 mod record;
 mod reels;
 mod studio;
+mod video;

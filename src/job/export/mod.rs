@@ -3,6 +3,7 @@
 mod frames;
 mod guard;
 mod layers;
+mod segments;
 mod sink;
 mod sources;
 

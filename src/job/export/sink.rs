@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::guard::UNRECORDED;
+use super::segments::Segments;
 use super::{Run, Summary};
 use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status, as_json, name_of};
 use crate::job::verify::Changes;
 use crate::job::{JobError, Outcome};
-use crate::media::{self, Format, VideoWriter};
+use crate::media::{self, Format};
 use crate::raster::Frame;
 
 /// A frame that is ready to be written.
@@ -27,7 +28,7 @@ pub(super) struct Sink<'a> {
     format: Option<Format>,
     recorder: Recorder<'a>,
     /// None if the frames go into a folder.
-    video: Option<Mutex<VideoWriter>>,
+    video: Option<Segments<'a>>,
 }
 
 impl<'a> Sink<'a> {
@@ -41,10 +42,9 @@ impl<'a> Sink<'a> {
                 video: None,
             });
         }
-        let writer =
-            VideoWriter::create(&export.output, &job.reel, export.frames.clone(), export.existing())?;
-        let recorder = Recorder::beside_video(job, &export.output)?;
-        Ok(Self { run, format, recorder, video: Some(Mutex::new(writer)) })
+        let segments = Segments::open(run)?;
+        let recorder = Recorder::beside_video(job, &export.output, export.frames.start, segments.journal())?;
+        Ok(Self { run, format, recorder, video: Some(segments) })
     }
 
     /// What earlier exports recorded of these frames, by index.
@@ -57,9 +57,14 @@ impl<'a> Sink<'a> {
         entries.filter_map(Result::transpose).collect()
     }
 
-    /// Whether a frame's file is still the one that was recorded.
+    /// Whether a frame's file, or its segment of a video, is still the one that was recorded.
     pub fn holds(&self, index: usize, entry: &Entry) -> bool {
-        Checksum::of_file(&self.target(index)).is_ok_and(|checksum| checksum == entry.result_sha256)
+        match &self.video {
+            Some(segments) => segments.holds(index, entry.result_sha256),
+            None => {
+                Checksum::of_file(&self.target(index)).is_ok_and(|checksum| checksum == entry.result_sha256)
+            }
+        }
     }
 
     pub fn write(&self, finished: Finished) -> Result<(), JobError> {
@@ -86,12 +91,12 @@ impl<'a> Sink<'a> {
             // The first failure is the one to report, and a full disk will fail this too.
             self.recorder.publish(None).ok();
         }
-        outcome?;
-        let finish = |writer: Mutex<VideoWriter>| {
-            writer.into_inner().unwrap_or_else(PoisonError::into_inner).finish()?;
-            Checksum::of_file(&self.run.export.output)
-        };
-        let (record, report) = self.recorder.publish(self.video.map(finish).transpose()?)?;
+        let video = outcome.and_then(|()| self.video.as_ref().map(Segments::join).transpose());
+        let published = video.and_then(|video| self.recorder.publish(video));
+        if let Some(segments) = self.video {
+            segments.close(published.is_ok());
+        }
+        let (record, report) = published?;
         Ok(Summary {
             totals: self.recorder.totals(),
             record: Some(record),
@@ -148,10 +153,7 @@ impl<'a> Sink<'a> {
     /// Encodes and writes a frame.
     fn put(&self, index: usize, frame: &Frame) -> Result<Entry, JobError> {
         let checksum = match &self.video {
-            Some(writer) => {
-                writer.lock().unwrap_or_else(PoisonError::into_inner).write(frame)?;
-                Checksum::of_samples(frame)
-            }
+            Some(segments) => segments.write(index, frame)?,
             None => self.store(index, &self.run.job.reel.encode(index, frame, self.format)?)?,
         };
         Ok(self.entry(index, checksum))

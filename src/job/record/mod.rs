@@ -19,10 +19,9 @@ use gallery::{Crops, Gallery};
 use journal::Journal;
 use rayon::prelude::*;
 use serde_json::json;
-use tempfile::TempDir;
 
 use super::{Job, JobError};
-use crate::media::{self, Existing};
+use crate::media::{self, Existing, Reel};
 use crate::raster::Frame;
 
 /// The version of the JSON record's layout.
@@ -36,8 +35,8 @@ pub struct Recorder<'a> {
     record: PathBuf,
     report: PathBuf,
     state: Mutex<State>,
-    /// Holds the journal of a video, which is of no use once the export is over.
-    _scratch: Option<TempDir>,
+    /// The index of the frame that the result starts with, if that is a video.
+    video_start: Option<usize>,
 }
 
 struct State {
@@ -71,16 +70,21 @@ impl<'a> Recorder<'a> {
     pub fn in_folder(job: &'a Job, folder: &'a Path) -> Result<Self, JobError> {
         let [record, report] = ["reelmend-record.json", "reelmend-report.html"].map(|name| folder.join(name));
         let state = State::new(folder.join(".reelmend"))?;
-        Ok(Self { job, folder, record, report, state, _scratch: None })
+        Ok(Self { job, folder, record, report, state, video_start: None })
     }
 
-    /// For frames that are written to the file `video`.
-    pub fn beside_video(job: &'a Job, video: &'a Path) -> Result<Self, JobError> {
-        let scratch = TempDir::new().map_err(JobError::io(&std::env::temp_dir()))?;
+    /// For frames from the index `start` on that are written to the file `video`. The `journal` is a
+    /// folder that is of no use once the export is finished.
+    pub fn beside_video(
+        job: &'a Job,
+        video: &'a Path,
+        start: usize,
+        journal: PathBuf,
+    ) -> Result<Self, JobError> {
         let [record, report] =
             ["record.json", "report.html"].map(|ending| video.with_added_extension(ending));
-        let state = State::new(scratch.path().to_owned())?;
-        Ok(Self { job, folder: media::folder_of(video), record, report, state, _scratch: Some(scratch) })
+        let state = State::new(journal)?;
+        Ok(Self { job, folder: media::folder_of(video), record, report, state, video_start: Some(start) })
     }
 
     /// What an earlier export recorded of a file.
@@ -181,7 +185,14 @@ impl<'a> Recorder<'a> {
         let index = reel.index_of(entry.number)?;
         let before = Arc::new(reel.read(index).ok()?);
         let source = Checksum::of_source(reel, index, || Ok(before.clone())).ok()?;
-        let after = media::read_image(&result).ok().filter(|after| after.size() == before.size())?;
+        let after = match self.video_start {
+            Some(start) => {
+                let video = Reel::open(&result).ok()?;
+                video.to_rgb(&video.read(index.checked_sub(start)?).ok()?).into_owned()
+            }
+            None => media::read_image(&result).ok()?,
+        };
+        let after = Some(after).filter(|after| after.size() == before.size())?;
         (Some(source) == entry.source_sha256).then(|| self.crops(entry, &before, &after))?
     }
 

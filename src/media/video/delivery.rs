@@ -1,8 +1,9 @@
 //! The video that an export is to make, as options for FFmpeg.
 
+use std::fs::File;
 use std::io;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::colour::Colour;
 use super::container::{Aperture, Framing, ROOM_FOR_APERTURE};
@@ -10,24 +11,29 @@ use super::encoding::VideoCodec;
 use super::pixels::Pixels;
 use super::probe::Probe;
 use super::tool::Call;
-use crate::media::error::Problem;
+use crate::media::atomic::{Existing, Staged};
+use crate::media::error::{At, MediaError, Problem};
 use crate::media::facts::{Aspect, Rate};
 use crate::media::reel::Reel;
 use crate::media::shape::Depth;
 
+/// Some frames of a reel as a video, with its rate, tags, timecode and sound. The picture is encoded
+/// in segments, which are then joined.
 #[derive(Clone, Debug)]
-pub(super) struct Delivery {
-    pub reel: Reel,
-    pub frames: Range<usize>,
-    pub codec: VideoCodec,
+pub struct Delivery {
+    pub(super) path: PathBuf,
+    pub(super) reel: Reel,
+    pub(super) frames: Range<usize>,
+    codec: VideoCodec,
     /// The format that frames are handed to FFmpeg in.
-    pub pixels: Pixels,
-    pub rate: Rate,
+    pub(super) pixels: Pixels,
+    pub(super) rate: Rate,
 }
 
 impl Delivery {
-    pub fn new(path: &Path, reel: &Reel, frames: Range<usize>) -> Result<Self, Problem> {
-        let unfit = |text: &str| Problem::Unfit(text.into());
+    /// The name's extension chooses the [`VideoCodec`].
+    pub fn new(path: &Path, reel: &Reel, frames: Range<usize>) -> Result<Self, MediaError> {
+        let unfit = |text: &str| Problem::Unfit(text.into()).at(path);
         let codec = VideoCodec::for_path(path)
             .ok_or_else(|| unfit("a video's name must end in .mkv (FFV1), .mov (ProRes) or .mp4 (H.264)"))?;
         if reel.is_source(path) {
@@ -44,7 +50,16 @@ impl Delivery {
         };
         let pixels = reel.video().map(|video| video.probe.description.pixels);
         let pixels = pixels.unwrap_or(Pixels::unshared(reel.layout(), bits));
-        Ok(Self { reel: reel.clone(), frames, codec, pixels, rate: reel.rate().unwrap_or(Rate::FILM) })
+        // A name that cannot be written is better refused now than when the work is done.
+        Staged::create(path, Existing::Replace)?;
+        Ok(Self {
+            path: path.to_owned(),
+            reel: reel.clone(),
+            frames,
+            codec,
+            pixels,
+            rate: reel.rate().unwrap_or(Rate::FILM),
+        })
     }
 
     fn source(&self) -> Option<&Probe> {
@@ -52,20 +67,47 @@ impl Delivery {
     }
 
     /// The rate as FFmpeg takes it.
-    pub fn exact_rate(&self) -> String {
+    fn exact_rate(&self) -> String {
         format!("{}/{}", self.rate.frames, self.rate.seconds)
     }
 
-    /// Makes the standard input the first input.
-    pub fn add_piped_frames(&self, call: &mut Call) {
-        let size = self.reel.size();
+    /// H.264's frames lean on one another, so its segments are lossless and it is encoded in joining.
+    fn segment_codec(&self) -> VideoCodec {
+        if self.codec == VideoCodec::H264 { VideoCodec::Ffv1 } else { self.codec }
+    }
+
+    /// The name of a segment's file.
+    pub fn segment_name(&self, number: u64) -> String {
+        format!("{number}.{}", if self.segment_codec() == VideoCodec::Ffv1 { "mkv" } else { "mov" })
+    }
+
+    /// Stands for all that decides how a frame is stored in a segment, but for FFmpeg's version.
+    pub fn segment_signature(&self) -> String {
+        format!("{:?} {:?} {:?}", self.reel.shape(), self.pixels, self.segment_call())
+    }
+
+    /// What FFmpeg says of its version.
+    pub fn encoder_version(&self) -> Result<String, MediaError> {
+        let (answer, _) = Call::new("ffmpeg", "error").flags("-version").output().at(&self.path)?;
+        Ok(answer.lines().next().unwrap_or_default().to_owned())
+    }
+
+    /// Converts, tags and encodes the frames on the standard input. The output's name is to be added.
+    pub(super) fn segment_call(&self) -> Call {
+        let (size, codec) = (self.reel.size(), self.segment_codec());
+        let mut call = Call::new("ffmpeg", "error");
         call.flags("-y -nostdin -f rawvideo").option("-pixel_format", self.pixels.name());
         call.option("-video_size", format!("{}x{}", size.width, size.height));
-        call.option("-framerate", self.exact_rate()).flags("-i pipe:0");
+        call.option("-framerate", self.exact_rate()).flags("-i pipe:0 -fflags +bitexact");
+        let (colour, filters) = self.codec.conversion(self.pixels, size, self.colour());
+        self.add_filters_and_tags(&mut call, codec, filters, colour);
+        call.flags(codec.encoder(self.pixels, self.codec.stored_size(self.pixels, size)))
+            .flags(codec.muxer());
+        call
     }
 
     /// Adds the sound, the file's tags and the container. It comes straight after the first input.
-    pub fn add_all_but_picture(&self, call: &mut Call) {
+    pub(super) fn add_all_but_picture(&self, call: &mut Call) {
         if let Some(source) = self.source() {
             self.codec.carry(call, source, &self.frames, self.frames.len() as f64 / self.rate.fps());
         }
@@ -82,11 +124,17 @@ impl Delivery {
         call.flags("-fflags +bitexact").flags(self.codec.muxer());
     }
 
-    /// Adds the options that convert, tag and encode the piped frames.
-    pub fn add_picture(&self, call: &mut Call) {
-        let (colour, filters) = self.codec.conversion(self.pixels, self.reel.size(), self.colour());
-        self.add_filters_and_tags(call, filters, colour);
-        call.flags(self.codec.encoder(self.pixels, self.reel.size()));
+    /// Adds the options that take the picture from the segments, and time its frames by counting them.
+    pub(super) fn add_joined_picture(&self, call: &mut Call) {
+        let Rate { frames, seconds } = self.rate;
+        if self.codec == self.segment_codec() {
+            call.flags("-c:v copy").option("-bsf:v", format!("setts=ts=round(N*{seconds}/{frames}/TB)"));
+        } else {
+            let (colour, _) = self.codec.conversion(self.pixels, self.reel.size(), self.colour());
+            let timing = vec![format!("settb={seconds}/{frames},setpts=N")];
+            self.add_filters_and_tags(call, self.codec, timing, colour);
+            call.option("-r:v", self.exact_rate()).flags(self.codec.encoder(self.pixels, self.reel.size()));
+        }
     }
 
     /// Of the frames that are handed over. Floats have been given a display's coding by then.
@@ -97,7 +145,13 @@ impl Delivery {
     }
 
     /// Some versions of FFmpeg take the tags from options, and some from the frames.
-    fn add_filters_and_tags(&self, call: &mut Call, mut filters: Vec<String>, colour: Colour) {
+    fn add_filters_and_tags(
+        &self,
+        call: &mut Call,
+        codec: VideoCodec,
+        mut filters: Vec<String>,
+        colour: Colour,
+    ) {
         let mut tags = Vec::new();
         for (option, parameter, code) in [
             ("-color_range", "range", colour.full_range.map(|full| 1 + usize::from(full))),
@@ -111,13 +165,15 @@ impl Delivery {
             }
         }
         if let Some(Probe { description, .. }) = self.source() {
-            let is_ffv1 = self.codec == VideoCodec::Ffv1;
+            let is_ffv1 = codec == VideoCodec::Ffv1;
             // An order such as "tb" is coded top field first; FFmpeg shows it so as well.
             if let Some(order) = description.field_order {
                 tags.push(format!("field_mode={}ff", &order[..1]));
                 call.option("-field_order", order).flags(if is_ffv1 { "" } else { "-flags:v +ildct" });
             }
-            if is_ffv1 && !matches!(description.chroma_location.as_str(), "" | "unspecified") {
+            if self.codec == VideoCodec::Ffv1
+                && !matches!(description.chroma_location.as_str(), "" | "unspecified")
+            {
                 call.option("-chroma_sample_location", &description.chroma_location);
             }
         }
@@ -132,11 +188,12 @@ impl Delivery {
     }
 
     /// Gives the file that FFmpeg has written the source's clean aperture.
-    pub fn add_aperture(&self, file: &Path) -> io::Result<()> {
+    pub(super) fn add_aperture(&self, file: &Path) -> io::Result<()> {
         let Some(aperture) = self.aperture() else { return Ok(()) };
         let size = self.codec.stored_size(self.pixels, self.reel.size());
         let framing =
             Framing { aperture: aperture.in_padded(self.reel.size(), size), aspect: self.reel.aspect() };
-        self.codec.container().set_framing(file, size, framing)
+        let mut file = File::options().read(true).write(true).open(file)?;
+        self.codec.container().set_framing(&mut file, size, framing)
     }
 }

@@ -10,6 +10,7 @@ mod encoding;
 mod extras;
 mod head;
 mod index;
+mod join;
 mod json;
 mod notice;
 mod pixels;
@@ -22,12 +23,14 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use decoder::Decoder;
+pub use delivery::Delivery;
 use description::Description;
 pub use encoding::VideoCodec;
+pub use join::Piece;
 use probe::Probe;
 #[cfg(test)]
 pub(super) use probe::both_indices;
-pub use writer::VideoWriter;
+pub use writer::SegmentWriter;
 
 use super::error::Problem;
 use super::facts::{Aspect, Rate};

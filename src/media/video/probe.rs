@@ -1,5 +1,6 @@
 //! Finds out what a video file holds, reading as little of it as will give an exact answer.
 
+use std::fs::File;
 use std::path::Path;
 
 use super::container::{Aperture, Container};
@@ -39,7 +40,8 @@ impl Probe {
         let index = stream.index(packets, &mut head)?;
 
         let container = Container::named(&description.container);
-        let framing = container.and_then(|container| container.framing(path, description.size));
+        let framing =
+            container.and_then(|container| container.framing(&mut File::open(path).ok()?, description.size));
         description.aspect = framing.and_then(|framing| framing.aspect).or(description.aspect);
         description.field_order = description.field_order.or(head.field_order);
         description.pixels.is_interlaced = description.field_order.is_some();
@@ -105,7 +107,8 @@ impl Stream<'_> {
 
     /// The packets as the container lists them, if it does.
     fn listed(&self, head: &Head) -> Option<Vec<Packet>> {
-        Container::named(&self.description.container)?.packets(&self.input.path, head.first_packet?)
+        Container::named(&self.description.container)?
+            .packets(&mut File::open(&self.input.path).ok()?, head.first_packet?)
     }
 
     /// Reads the whole file.

@@ -26,17 +26,25 @@ impl Input {
 }
 
 /// A command line for `ffmpeg` or `ffprobe`.
+#[derive(Debug)]
 pub(super) struct Call {
     program: &'static str,
     arguments: Vec<OsString>,
+    folder: Option<PathBuf>,
 }
 
 impl Call {
     /// `level` is the least severe kind of message that is wanted.
     pub fn new(program: &'static str, level: &str) -> Self {
-        let mut call = Self { program, arguments: Vec::new() };
+        let mut call = Self { program, arguments: Vec::new(), folder: None };
         call.flags("-hide_banner").option("-loglevel", format!("repeat+level+{level}"));
         call
+    }
+
+    /// Has the program work in a folder.
+    pub fn in_folder(&mut self, folder: &Path) -> &mut Self {
+        self.folder = Some(folder.to_owned());
+        self
     }
 
     /// Adds fixed words, which are separated by spaces.
@@ -113,6 +121,9 @@ impl Call {
             {
                 const CREATE_NO_WINDOW: u32 = 0x0800_0000;
                 std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NO_WINDOW);
+            }
+            if let Some(folder) = &self.folder {
+                command.current_dir(folder);
             }
             command.args(&self.arguments).env("AV_LOG_FORCE_NOCOLOR", "1");
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()

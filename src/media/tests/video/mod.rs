@@ -16,11 +16,23 @@ fn pattern(size: &str, frames: usize) -> String {
     )
 }
 
+/// Exports by way of segments of 16 frames.
 fn export(reel: &Reel, path: &Path, frames: Range<usize>, frame: impl Fn(usize) -> Frame) -> Reel {
-    let mut writer = VideoWriter::create(path, reel, frames.clone(), Existing::Replace).unwrap();
-    frames.for_each(|index| writer.write(&frame(index)).unwrap());
-    writer.finish().unwrap();
+    let (delivery, folder) = (Delivery::new(path, reel, frames.clone()).unwrap(), folder());
+    let piece = |(segment, start): (u64, usize)| {
+        let frames = start..frames.end.min(start + 16);
+        write_segment(&delivery, folder.path(), segment, frames.clone().map(&frame));
+        Piece { segment, frames: 0..frames.len() }
+    };
+    let pieces: Vec<_> = (0..).zip(frames.clone().step_by(16)).map(piece).collect();
+    delivery.join(folder.path(), &pieces, Existing::Replace, &|| false).unwrap();
     Reel::open(path).unwrap()
+}
+
+fn write_segment(delivery: &Delivery, folder: &Path, number: u64, frames: impl Iterator<Item = Frame>) {
+    let mut writer = SegmentWriter::create(delivery, &folder.join(delivery.segment_name(number))).unwrap();
+    frames.for_each(|frame| writer.write(&frame).unwrap());
+    writer.finish().unwrap();
 }
 
 fn tags(folder: &Path, name: &str) -> String {

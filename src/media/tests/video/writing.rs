@@ -82,12 +82,40 @@ fn names_are_only_names_and_an_unfinished_video_leaves_nothing() {
     let name = if cfg!(windows) { "-i $(a) %d; 'b'.mkv" } else { "-concat:$(a)|%d; 'b'.mkv" };
     let result = export(&reel, &folder.path().join(name), 0..2, grey);
     assert_eq!(result.read(1).unwrap(), grey(1));
-    let create = |name| VideoWriter::create(&folder.path().join(name), &result, 0..2, Existing::Replace);
-    assert_says(create(name).map(drop), &["never overwritten"]);
-    let mut writer = create("half.mkv").unwrap();
-    writer.write(&grey(0)).unwrap();
-    assert_says(writer.finish(), &["half.mkv", "never written"]);
+    assert_says(Delivery::new(&folder.path().join(name), &result, 0..2), &["never overwritten"]);
+    let parts = tempfile::Builder::new().prefix(&name.replace('|', "?#")).tempdir_in(folder.path()).unwrap();
+    let delivery = Delivery::new(&folder.path().join("half.mkv"), &result, 0..2).unwrap();
+    write_segment(&delivery, parts.path(), 0, [grey(0)].into_iter());
+    let joined =
+        delivery.join(parts.path(), &[Piece { segment: 0, frames: 0..2 }], Existing::Replace, &|| false);
+    assert_says(joined, &["half.mkv", "1 frames, and not 2"]);
+    drop(parts);
     assert_eq!(names_in(folder.path()), [name, "1.png", "2.png"]);
+}
+
+#[test]
+fn pieces_of_segments_join_into_the_video_that_one_segment_gives() {
+    let folder = folder();
+    run(
+        folder.path(),
+        &format!("{} -r 60000/1001 -frames:v 30 -pix_fmt yuv422p10le -c:v ffv1 in.mkv", pattern("32x16", 30)),
+    );
+    let frames: Vec<_> =
+        (0..30).map(|seed| noise(Size::new(32, 16), Layout::Yuv, Depth::Bits(10), seed)).collect();
+    let reel = open(&folder, "in.mkv").with_facts(Facts { rate: "59.94".parse().ok(), ..Facts::default() });
+    for kind in ["mkv", "mov", "mp4"] {
+        let delivery = Delivery::new(&folder.path().join(format!("out.{kind}")), &reel, 0..30).unwrap();
+        write_segment(&delivery, folder.path(), 0, frames.iter().cloned());
+        write_segment(&delivery, folder.path(), 1, frames[7..].iter().cloned());
+        let joined = |pieces: &[(u64, Range<usize>)]| {
+            let pieces: Vec<_> =
+                pieces.iter().cloned().map(|(segment, frames)| Piece { segment, frames }).collect();
+            delivery.join(folder.path(), &pieces, Existing::Replace, &|| false).unwrap();
+            String::from_utf8(run(folder.path(), &format!("ffmpeg -i out.{kind} -f framemd5 -"))).unwrap()
+        };
+        let pieces = [(0, 0..7), (1, 0..1), (0, 8..9), (1, 2..22), (0, 29..30)];
+        assert_eq!(joined(&pieces), joined(&[(0, 0..30)]), "{kind}");
+    }
 }
 
 #[test]
@@ -157,5 +185,20 @@ fn what_the_user_says_of_a_reel_reaches_the_video() {
         if name.ends_with("mkv") {
             assert!(frames_of(&result) == frames_of(&open(&folder, source))[3..], "{name}");
         }
+    }
+}
+
+#[test]
+fn aspect_and_timecode_pass_from_frames_into_a_video() {
+    let header = |timecode| vec![(1920, timecode), (1724, 29.97_f32.to_bits()), (1628, 2), (1632, 1)];
+    let folder = dpx_folder([(1, header(0x0100_0045)), (2, header(0x0100_0046))]);
+    let reel = Reel::open(folder.path()).unwrap();
+    for name in ["out.mkv", "out.mov", "out.mp4"] {
+        let result = export(&reel, &folder.path().join(name), 1..2, |index| reel.read(index).unwrap());
+        assert_eq!(
+            (timecodes(&result), result.aspect()),
+            (vec!["01:00:00;06".into()], Aspect::new(2, 1)),
+            "{name}"
+        );
     }
 }

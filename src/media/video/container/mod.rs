@@ -9,10 +9,8 @@ mod ebml;
 mod matroska;
 mod quicktime;
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
-use std::path::Path;
 
 pub(super) use aperture::{Aperture, Framing};
 pub(super) use matroska::ROOM_FOR_APERTURE;
@@ -39,11 +37,10 @@ impl Container {
 
     /// The packets of the first video track in the file's order, on a clock that gives the first of
     /// them the timestamp `first`.
-    pub fn packets(self, path: &Path, first: i64) -> Option<Vec<Packet>> {
-        let mut file = File::open(path).ok()?;
+    pub fn packets(self, file: &mut impl Source, first: i64) -> Option<Vec<Packet>> {
         let packets = match self {
-            Self::Matroska => matroska::packets(&mut file),
-            Self::QuickTime => quicktime::packets(&mut file),
+            Self::Matroska => matroska::packets(file),
+            Self::QuickTime => quicktime::packets(file),
         }?;
         let shift = first.checked_sub(packets.first()?.stamp?)?;
         let shifted =
@@ -52,24 +49,25 @@ impl Container {
     }
 
     /// How the first video track's frames, of this size, are to be shown, if not whole.
-    pub fn framing(self, path: &Path, size: Size) -> Option<Framing> {
-        let mut file = File::open(path).ok()?;
+    pub fn framing(self, file: &mut impl Source, size: Size) -> Option<Framing> {
         let framing = match self {
-            Self::Matroska => matroska::framing(&mut file, size),
-            Self::QuickTime => {
-                quicktime::aperture(&mut file).map(|aperture| Framing { aperture, aspect: None })
-            }
+            Self::Matroska => matroska::framing(file, size),
+            Self::QuickTime => quicktime::aperture(file).map(|aperture| Framing { aperture, aspect: None }),
         };
         framing.filter(|framing| framing.aperture.is_part_of(size))
     }
 
     /// Adds an aperture to a file that FFmpeg has just written. In Matroska the video track's title
     /// must end in [`ROOM_FOR_APERTURE`]; in QuickTime the header must come last.
-    pub fn set_framing(self, path: &Path, size: Size, framing: Framing) -> io::Result<()> {
-        let mut file = File::options().read(true).write(true).open(path)?;
+    pub fn set_framing(
+        self,
+        file: &mut (impl Source + Write),
+        size: Size,
+        framing: Framing,
+    ) -> io::Result<()> {
         let patch = match self {
-            Self::Matroska => matroska::framed(&mut file, size, framing),
-            Self::QuickTime => quicktime::with_aperture(&mut file, framing.aperture),
+            Self::Matroska => matroska::framed(file, size, framing),
+            Self::QuickTime => quicktime::with_aperture(file, framing.aperture),
         };
         let (start, bytes) = patch.ok_or(io::Error::other("FFmpeg left no room for the aperture"))?;
         file.seek(SeekFrom::Start(start))?;
@@ -81,7 +79,7 @@ impl Container {
 type Patch = (u64, Vec<u8>);
 
 /// A file, or its likeness in memory.
-trait Source: Read + Seek + Sized {
+pub(super) trait Source: Read + Seek + Sized {
     /// The most that is read at once: room for the tables of the longest reel.
     const MOST: u64 = 256 << 20;
 
