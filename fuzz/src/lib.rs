@@ -15,4 +15,4 @@ mod raster {
 
 mod media;
 
-pub use media::{dpx, exr, flo, names, tiff};
+pub use media::{dpx, exr, flo, names, tiff, video::probe};

@@ -16,6 +16,7 @@ mod shape;
 mod time_word;
 #[path = "../../src/media/timecode.rs"]
 mod timecode;
+pub mod video;
 #[path = "../../src/media/window.rs"]
 mod window;
 
