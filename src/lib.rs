@@ -15,6 +15,8 @@ mod demo;
 
 mod energy;
 
+mod motion;
+
 mod solve;
 
 mod detect;

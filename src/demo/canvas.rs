@@ -5,16 +5,20 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::raster::{Grid, Size, Texel};
+use crate::raster::{Grid, Size, Texel, tagged};
 
 pub type Point = [f32; 2];
 
-/// Red, green and blue, each already multiplied by the opacity in the fourth lane.
-pub type Colour = Texel;
+tagged! {
+    /// Red, green and blue, each already multiplied by the opacity.
+    Colour, opacity, with_opacity
+}
+
+pub const CLEAR: Colour = Texel::ZERO.with_opacity(0.0);
 
 pub const fn rgb(hex: u32) -> Colour {
     let [_, red, green, blue] = hex.to_be_bytes();
-    Texel([red as f32 / 255.0, green as f32 / 255.0, blue as f32 / 255.0, 1.0])
+    Texel([red as f32 / 255.0, green as f32 / 255.0, blue as f32 / 255.0, 0.0]).with_opacity(1.0)
 }
 
 pub fn mix(from: Colour, to: Colour, share: f32) -> Colour {
@@ -23,12 +27,12 @@ pub fn mix(from: Colour, to: Colour, share: f32) -> Colour {
 
 /// The colour made brighter or darker, at the same opacity.
 pub fn lit(colour: Colour, gain: f32) -> Colour {
-    (colour * gain).with_extra(colour.extra())
+    (colour.colour() * gain).with_opacity(colour.opacity())
 }
 
 #[inline]
 pub fn over(top: Colour, below: Colour) -> Colour {
-    top + below * (1.0 - top.extra())
+    top + below * (1.0 - top.opacity())
 }
 
 /// Rises smoothly from 0 at `from` to 1 at `to`, whichever is larger.
@@ -76,7 +80,7 @@ pub struct Canvas {
 impl Canvas {
     pub fn new(across: Range<f32>, down: Range<f32>, pixel: f32) -> Self {
         let count = |span: &Range<f32>| ((span.end - span.start) / pixel).ceil().max(1.0) as usize;
-        let texels = Grid::filled(Size::new(count(&across), count(&down)), Texel::ZERO);
+        let texels = Grid::filled(Size::new(count(&across), count(&down)), CLEAR);
         Self { texels, origin: [across.start, down.start], pixel }
     }
 
@@ -134,7 +138,7 @@ impl Canvas {
         let (u, v) = ((x - self.origin[0]) / self.pixel - 0.5, (y - self.origin[1]) / self.pixel - 0.5);
         let size = self.texels.size();
         if u < 0.0 || v < 0.0 || u as usize + 1 >= size.width || v as usize + 1 >= size.height {
-            return Texel::ZERO;
+            return CLEAR;
         }
         let (column, row) = (u as usize, v as usize);
         let across = |y| mix(self.texels[(column, y)], self.texels[(column + 1, y)], u - column as f32);

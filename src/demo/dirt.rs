@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use super::canvas::{Canvas, Colour, Point, lit, over, ramp, rgb};
 use super::noise::Dice;
-use crate::raster::{Frame, Mask};
+use crate::raster::{Frame, Mask, Texel};
 
 /// Dirt fainter than this is left out, so that masks end somewhere.
 const FAINTEST: f32 = 0.03;
@@ -63,13 +63,13 @@ pub fn soil(clean: &Frame, frame: usize, amount: f32) -> (Frame, Mask) {
     }
     scatter(1.3, &hair);
 
-    let mask = Mask::from_fn(size, |x, y| canvas.texels[(x, y)].extra() > FAINTEST);
+    let mask = Mask::from_fn(size, |x, y| canvas.texels[(x, y)].opacity() > FAINTEST);
     let mut damaged = clean.clone();
     for run in mask.runs() {
-        let mut row = canvas.texels.row(run.y)[run.columns.clone()].to_vec();
+        let mut row = vec![Texel::ZERO; run.columns.len()];
         clean.read_working(run.columns.start, run.y, &mut row);
         for (texel, x) in row.iter_mut().zip(run.columns.clone()) {
-            *texel = over(canvas.texels[(x, run.y)], *texel);
+            *texel = over(canvas.texels[(x, run.y)], texel.with_opacity(1.0)).colour();
         }
         damaged.set_working(run.columns.start, run.y, &row);
     }

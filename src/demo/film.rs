@@ -7,8 +7,8 @@ use super::canvas::{Colour, rgb};
 use super::noise::{hash, signed};
 use crate::raster::{Frame, Grid, Layout, Samples, Size, Texel};
 
-const BLACK: Colour = rgb(0x0D0907);
-const WHITE: Colour = rgb(0xFCF6EA);
+const BLACK: Texel = rgb(0x0D0907).colour();
+const WHITE: Texel = rgb(0xFCF6EA).colour();
 /// The share of each pixel's noise that spreads to its neighbours, which makes the grain clump.
 const CLUMP: f32 = 0.3;
 
@@ -35,7 +35,7 @@ pub fn expose(picture: Grid<Colour>, frame: usize, demo: &Demo) -> Frame {
         let noise = grain(frame, y, width);
         for (x, (pixel, &colour)) in row.as_chunks_mut::<3>().0.iter_mut().zip(picture.row(y)).enumerate() {
             let corner = 0.58 * off_centre(x, width) + 0.42 * off_centre(y, height);
-            let exposed = colour * (gain * (1.0 - 0.1 * corner - 0.24 * corner * corner));
+            let exposed = colour.colour() * (gain * (1.0 - 0.1 * corner - 0.24 * corner * corner));
             let dyed = BLACK + exposed.zip(WHITE - BLACK, |light, range| light * range);
             let grainy =
                 dyed + noise[x].zip(dyed, |noise, v| noise * demo.grain * (0.5 + 2.0 * v * (1.0 - v)));

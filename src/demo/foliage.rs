@@ -1,8 +1,7 @@
 //! Trees, reeds and leaves.
 
-use super::canvas::{At, Canvas, Colour, Point, mix, ramp, rgb};
+use super::canvas::{At, CLEAR, Canvas, Colour, Point, mix, ramp, rgb};
 use super::noise::{Dice, smooth};
-use crate::raster::Texel;
 
 const SHADOW: Colour = rgb(0x131D1C);
 
@@ -59,7 +58,7 @@ pub fn bank(canvas: &mut Canvas) {
     canvas.paint([-1.5, 0.87], [1.5, 1.05], 0.0, |at| {
         let cover = at.inside(ground(at.x) - at.y);
         if cover == 0.0 {
-            return Texel::ZERO;
+            return CLEAR;
         }
         mix(SHADOW, rgb(0x3A4228), 0.3 + at.fractal(53, [50.0, 70.0], 3)) * cover
     });

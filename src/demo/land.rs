@@ -1,10 +1,9 @@
 //! Mountains, wooded hills and the lake.
 
-use super::canvas::{At, Canvas, Colour, Point, lit, mix, ramp, rgb};
+use super::canvas::{At, CLEAR, Canvas, Colour, Point, lit, mix, ramp, rgb};
 use super::foliage::fir;
 use super::noise::Dice;
 use super::sky::{air, glow};
-use crate::raster::Texel;
 
 pub const WATERLINE: f32 = 0.815;
 
@@ -20,7 +19,7 @@ fn below(canvas: &mut Canvas, skyline: impl Fn(At) -> f32, colour_at: impl Fn(At
     canvas.wash(|at| {
         let depth = at.y - heights[((at.x - left) / pixel) as usize];
         let cover = at.inside(-0.8 * depth);
-        if cover > 0.0 { colour_at(at, depth) * cover } else { Texel::ZERO }
+        if cover > 0.0 { colour_at(at, depth) * cover } else { CLEAR }
     });
 }
 

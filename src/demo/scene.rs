@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::canvas::{Canvas, Colour, Point, over};
+use super::canvas::{CLEAR, Canvas, Colour, Point, over};
 use super::{foliage, land, sky, train, viaduct};
-use crate::raster::{Grid, MotionField, Size, Texel};
+use crate::raster::{Grid, MotionField, Size};
 
 /// The widest view, over its height, that the scene fills. Wider frames crop it.
 const WIDEST: f32 = 2.4;
@@ -98,9 +98,10 @@ impl Scene {
         field.values_mut().par_chunks_mut(self.size.width).enumerate().for_each(|(y, row)| {
             for (depth, sheet) in self.sheets.iter().enumerate() {
                 let ([left, top], there) = (self.corner(sheet, from), self.corner(sheet, to));
-                let mut colours = vec![Texel::ZERO; row.len()];
+                let mut colours = vec![CLEAR; row.len()];
                 lay(&sheet.canvas.texels, [left, top + y as f32], &mut colours);
-                for (vector, _) in row.iter_mut().zip(colours).filter(|(_, c)| depth == 0 || c.extra() > 0.5)
+                for (vector, _) in
+                    row.iter_mut().zip(colours).filter(|(_, c)| depth == 0 || c.opacity() > 0.5)
                 {
                     *vector = [left - there[0], top - there[1]];
                 }

@@ -1,9 +1,8 @@
 //! The train and its steam.
 
-use super::canvas::{At, Canvas, Colour, Point, mix, ramp, rgb};
+use super::canvas::{At, CLEAR, Canvas, Colour, Point, mix, ramp, rgb};
 use super::noise::Dice;
 use super::viaduct::DECK;
-use crate::raster::Texel;
 
 /// Where the buffers are in the first frame, and the size of the units that the train is drawn in.
 const FRONT: f32 = 0.13;
@@ -106,7 +105,7 @@ fn steam(canvas: &mut Canvas) {
         let opacity = 0.95 * ramp(1.05, 0.1, age).powi(2);
         canvas.paint([x, y], [x, y], 1.5 * radius, |at| {
             if at.distance([x, y]) > 1.5 * radius {
-                return Texel::ZERO;
+                return CLEAR;
             }
             let billow = |at: At| -at.ridged(83, [42.0, 42.0], 3);
             let rough = billow(at);

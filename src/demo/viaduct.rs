@@ -1,10 +1,9 @@
 //! The stone viaduct.
 
-use super::canvas::{At, Canvas, Colour, lit, mix, ramp, rgb};
+use super::canvas::{At, CLEAR, Canvas, Colour, lit, mix, ramp, rgb};
 use super::land::WATERLINE;
 use super::noise::signed;
 use super::sky::{SUN, air, glow};
-use crate::raster::Texel;
 
 /// The top of the parapet.
 pub const DECK: f32 = 0.562;
@@ -69,7 +68,7 @@ pub fn paint(canvas: &mut Canvas) {
         let far = at.inside(-opening(x + 0.02 * (at.x - SUN[0]), at.y - 0.006));
         let cover = solid * near.max(far);
         if cover == 0.0 {
-            return Texel::ZERO;
+            return CLEAR;
         }
         let stone = if near == 1.0 { face(at) } else { mix(soffit(at), face(at), near / near.max(far)) };
         mix(stone, air(at), 0.03 + 0.2 * glow(at, 0.22) + 0.16 * ramp(0.72, WATERLINE, at.y)) * cover

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::energy::BadParameter;
 use crate::raster::{Blob, Mask, Run, Size};
+use crate::store::Weigh;
 
 /// How blotches are told from the picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -102,5 +103,11 @@ impl Analysis {
     pub fn bytes(&self) -> usize {
         let runs: usize = self.findings.iter().map(|finding| finding.blob.runs.len()).sum();
         size_of::<Self>() + size_of_val(&self.findings[..]) + runs * size_of::<Run>()
+    }
+}
+
+impl Weigh for Analysis {
+    fn bytes(&self) -> usize {
+        self.bytes()
     }
 }

@@ -3,11 +3,12 @@
 use rayon::prelude::*;
 
 use super::analysis::Finding;
-use super::comparison::{Comparison, is_in_view, is_sound, lattice};
+use super::comparison::Comparison;
 use super::evidence::Evidence;
 use super::patch::Patch;
-use super::stats::{median, quantile};
-use crate::raster::{Grid, Size, Texel};
+use crate::motion::warp::{is_in_view, is_sound};
+use crate::raster::stats::{median, quantile};
+use crate::raster::{Doubted, Grid, Size, Texel};
 
 /// Spots are cut out at each of these multiples of the faintest excess that counts. Dirt that runs
 /// into a patch of poor motion at one of them stands alone at another.
@@ -34,8 +35,8 @@ impl Grain {
     fn measure(comparison: &Comparison) -> Self {
         let mut bands: [Vec<f32>; Self::BANDS] = Default::default();
         for witness in &comparison.witnesses {
-            for at in lattice(comparison.size().rect(), 12_000).filter(|&at| is_sound(witness.warped[at])) {
-                let (here, there) = (comparison.picture[at], witness.warped[at]);
+            for at in comparison.size().rect().lattice(12_000).filter(|&at| is_sound(witness.warped[at])) {
+                let (here, there) = (comparison.picture[at], witness.warped[at].colour());
                 bands[Self::band(there.dot(comparison.luma))].push((here - there).dot(comparison.luma).abs());
             }
         }
@@ -71,14 +72,14 @@ fn excess(comparison: &Comparison, grain: &Grain) -> Grid<f32> {
             comparison.witnesses.iter().map(|witness| around.map(|y| witness.warped.row(y))).collect();
         for (x, (out, &value)) in row.iter_mut().zip(comparison.picture.row(y)).enumerate() {
             let any_sound = rows.iter().any(|rows| is_sound(rows[1][x]));
-            let heard = |texel: Texel| if any_sound { is_sound(texel) } else { is_in_view(texel) };
+            let heard = |texel: Doubted| if any_sound { is_sound(texel) } else { is_in_view(texel) };
             let (mut low, mut high) = (Texel([f32::MAX; 4]), Texel([f32::MIN; 4]));
             for [above, level, below] in rows.iter().filter(|rows| heard(rows[1][x])) {
                 let centre = level[x];
                 for near in
                     [above[x], below[x], level[x.saturating_sub(1)], level[(x + 1).min(width - 1)], centre]
                 {
-                    let shown = if heard(near) { centre + (near - centre) * SLACK } else { centre };
+                    let shown = if heard(near) { centre + (near - centre) * SLACK } else { centre }.colour();
                     (low, high) = (low.zip(shown, least), high.zip(shown, most));
                 }
             }
@@ -107,7 +108,7 @@ pub fn find(comparison: &Comparison) -> Vec<Finding> {
     });
     let judged = spots.filter_map(|(core, sign)| {
         let brightness =
-            median(core.pixels().map(|at| comparison.witnesses[0].warped[at].dot(comparison.luma)));
+            median(core.pixels().map(|at| comparison.witnesses[0].warped[at].colour().dot(comparison.luma)));
         let patch = Patch::outline(comparison, &core, sign, grain.at(brightness));
         let evidence = Evidence::gather(comparison, &patch);
         let needed = evidence.sensitivity_needed();

@@ -1,10 +1,11 @@
 //! Weighs whether a spot is dirt, or picture that the motion failed to follow.
 
 use super::blotch::signed_size;
-use super::comparison::{Aligned, Comparison, is_sound, lattice};
+use super::comparison::{Aligned, Comparison};
 use super::patch::{Patch, Pixel, beside};
-use super::stats::{mean, median, quantile};
-use crate::raster::Texel;
+use crate::motion::warp::is_sound;
+use crate::raster::stats::{mean, median, quantile};
+use crate::raster::{Doubted, Texel};
 
 /// How far a spot's surroundings reach, as a share of the frame's width.
 const SURROUNDINGS: f32 = 0.02;
@@ -49,13 +50,17 @@ impl Evidence {
         let placed = |pixels: &[Pixel]| some(pixels, 400).map(|at| patch.in_frame(at)).collect::<Vec<_>>();
         let (body, ring) = (placed(&patch.body), placed(&patch.ring()));
         let shown = |at: Pixel| {
-            witnesses.iter().map(move |witness| witness.warped[at]).filter(|&texel| is_sound(texel))
+            witnesses
+                .iter()
+                .map(move |witness| witness.warped[at])
+                .filter(|&texel| is_sound(texel))
+                .map(Doubted::colour)
         };
         let apart = |a: Texel, b: Texel| signed_size(a - b, *luma).abs();
         let dispute = |at: Pixel| shown(at).next().zip(shown(at).nth(1)).map(|(a, b)| apart(a, b));
         let errors = |&at: &Pixel| shown(at).map(move |texel| apart(picture[at], texel));
         let reach = (SURROUNDINGS * comparison.size().width as f32) as usize;
-        let surroundings = lattice(patch.rect.grown(reach, comparison.size()), 400);
+        let surroundings = patch.rect.grown(reach, comparison.size()).lattice(400);
         Self {
             contrast: patch.contrast,
             novelty: witnesses
@@ -85,7 +90,7 @@ impl Evidence {
         let errors = 0.9 * ln(self.dispute) + 0.4 * ln(self.ring_error) + 0.4 * (self.strain + 0.1).ln();
         let well_seen = 3.0 * self.sound_witnesses - 0.8 * f32::from(self.is_one_sided);
         let caution = 2.0 * (0.18 / contrast).ln().max(0.0) + 6.0 * self.tint.min(0.25);
-        -6.2 + unlike_the_picture + like_dirt + 0.67 * ln(self.grain) - errors + well_seen - caution
+        -6.3 + unlike_the_picture + like_dirt + 0.67 * ln(self.grain) - errors + well_seen - caution
     }
 
     /// The same for dust, which may be of any size or colour as long as it stands well clear of
@@ -147,7 +152,8 @@ fn novelty(comparison: &Comparison, witness: &Aligned, body: &[Pixel], ring: &[P
                 (y + v + dy).clamp(0, size.height as isize - 1),
             );
             let there = texels[y as usize * size.width + x as usize];
-            sum += weight * ((value - there).map(f32::abs).dot(comparison.luma) + 0.3 * there.extra());
+            sum +=
+                weight * ((value - there.colour()).map(f32::abs).dot(comparison.luma) + 0.3 * there.doubt());
             if sum >= best {
                 break;
             }

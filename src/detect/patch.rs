@@ -1,9 +1,10 @@
 //! Outlines a spot, out to the end of its soft edge.
 
 use super::blotch::signed_size;
-use super::comparison::{Comparison, is_in_view, is_sound};
-use super::stats::{median, quantile};
-use crate::raster::{Blob, Grid, Mask, Rect, Size, Texel};
+use super::comparison::Comparison;
+use crate::motion::warp::{is_in_view, is_sound};
+use crate::raster::stats::{median, quantile};
+use crate::raster::{Blob, Doubted, Grid, Mask, Rect, Size};
 
 /// The width of the ring of picture around a spot that shows how good the motion is there.
 const RING: usize = 5;
@@ -86,13 +87,15 @@ impl Patch {
         let reach = 2 + (core.area().isqrt() / 3).min(14);
         let rect = core.rect.grown(2 * reach + RING.max(2 * GAP + 1), comparison.size());
         let in_frame = |(x, y): Pixel| (rect.x + x, rect.y + y);
-        let differences = |at: Pixel, heard: fn(Texel) -> bool| {
+        let differences = |at: Pixel, heard: fn(Doubted) -> bool| {
             let shown = comparison
                 .witnesses
                 .iter()
                 .map(move |witness| witness.warped[at])
                 .filter(move |&texel| heard(texel));
-            shown.map(move |texel| sign * signed_size(comparison.picture[at] - texel, comparison.luma))
+            shown.map(move |texel| {
+                sign * signed_size(comparison.picture[at] - texel.colour(), comparison.luma)
+            })
         };
         let residual = Grid::from_fn(rect.size(), |x, y| {
             let nearest = |heard| differences(in_frame((x, y)), heard).reduce(f32::min);

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::analysis::{Analysis, Finding, Options};
 use super::comparison::Comparison;
-use super::stats::{mean, quantile};
-use super::{Witness, prepare};
+use super::{PYRAMID, Witness};
+use crate::motion::{Pair, Prepared};
+use crate::raster::stats::{mean, quantile};
 use crate::raster::{Blob, Frame, Mask};
-use crate::solve::Prepared;
 
 /// The farthest that a thing is followed from one frame to the next, as a share of the frame's
 /// width, and at least in pixels.
@@ -17,12 +17,14 @@ const FASTEST_PIXELS: f32 = 64.0;
 
 /// The sensitivity of the first look. It is high, since dirt that it misses bends the motion of
 /// the second, whereas picture that it suspects gets another hearing.
-const SUSPICION: f32 = 0.88;
+const SUSPICION: f32 = 0.89;
 
 /// What a first look found in a frame.
 pub struct Suspects {
     /// The frame with the suspects as its mask.
-    pub(super) masked: Arc<Prepared>,
+    pub(super) masked: Prepared,
+    /// The motion to each witness, by its step.
+    motion: Vec<(isize, Arc<Pair>)>,
     things: Vec<Thing>,
 }
 
@@ -37,8 +39,8 @@ struct Thing {
 }
 
 impl Suspects {
-    pub(super) fn new(frame: &Prepared, findings: Vec<Finding>) -> Self {
-        let frame = frame.frame();
+    pub(super) fn new(prepared: &Prepared, findings: Vec<Finding>, motion: Vec<(isize, Arc<Pair>)>) -> Self {
+        let frame = prepared.frame();
         let analysis = Analysis::new(frame.size(), findings);
         let (mut mask, mut things) = (Mask::clear(frame.size()), Vec::new());
         for bright in [false, true] {
@@ -48,7 +50,12 @@ impl Suspects {
                 things.push(Thing::new(frame, blob, bright));
             }
         }
-        Self { masked: prepare(frame.clone(), Some(mask)), things }
+        Self { masked: prepared.masked(mask, PYRAMID), motion, things }
+    }
+
+    /// The motion on which the look was taken, towards the witness so many pictures later.
+    pub(super) fn motion_to(&self, step: isize) -> Option<&Pair> {
+        self.motion.iter().find(|(to, _)| *to == step).map(|(_, pair)| &**pair)
     }
 }
 

@@ -2,7 +2,8 @@
 //! one threshold.
 
 use super::analysis::Finding;
-use super::comparison::{Comparison, is_in_view};
+use super::comparison::Comparison;
+use crate::motion::warp::is_in_view;
 use crate::raster::Grid;
 
 /// The sensitivity goes in this many steps, each with a threshold of its own.
@@ -19,7 +20,8 @@ fn excess(comparison: &Comparison, x: usize, y: usize) -> f32 {
     let rows = y.saturating_sub(1)..(y + 2).min(comparison.size().height);
     let references =
         comparison.witnesses.iter().flat_map(|witness| rows.clone().map(|y| witness.warped[(x, y)]));
-    let values = references.filter(|&texel| is_in_view(texel)).map(|texel| texel.dot(comparison.luma));
+    let values =
+        references.filter(|&texel| is_in_view(texel)).map(|texel| texel.colour().dot(comparison.luma));
     let (low, high) =
         values.fold((f32::MAX, f32::MIN), |(low, high), value| (low.min(value), high.max(value)));
     let value = comparison.picture[(x, y)].dot(comparison.luma);

@@ -4,9 +4,9 @@
 use rayon::prelude::*;
 
 use super::analysis::Finding;
-use super::comparison::{Comparison, is_in_view};
-use super::stats::{mean, median, quantile};
-use crate::raster::{Blob, Grid, Run, Size, Texel};
+use super::comparison::Comparison;
+use crate::raster::stats::{mean, median, quantile};
+use crate::raster::{Blob, Doubted, Grid, Run, Size, Texel};
 
 /// The frame is looked at in this many bands. A scratch may drift by a pixel from each to the next.
 const BANDS: usize = 24;
@@ -24,8 +24,7 @@ fn ridges(picture: &Grid<Texel>, luma: Texel, gap: usize) -> Grid<f32> {
         let rows = band * height / BANDS..(band + 1) * height / BANDS;
         let rows: Vec<_> = rows.clone().step_by(rows.len().div_ceil(24)).map(|y| picture.row(y)).collect();
         for x in gap..width - gap {
-            let seen = rows.iter().filter(|row| is_in_view(row[x - gap]) && is_in_view(row[x + gap]));
-            let steps = |side: usize| median(seen.clone().map(|row| (row[x] - row[side]).dot(luma)));
+            let steps = |side: usize| median(rows.iter().map(|row| (row[x] - row[side]).dot(luma)));
             let (left, right) = (steps(x - gap), steps(x + gap));
             out[x] = left.min(right).max(0.0) + left.max(right).min(0.0);
         }
@@ -71,13 +70,13 @@ fn moves_with_picture(comparison: &Comparison, line: &Line, gap: usize, sign: f3
         line.iter()
             .flat_map(|&(x, band)| (band * height / BANDS..(band + 1) * height / BANDS).map(move |y| (x, y)))
     };
-    let standing_out = |picture: &Grid<Texel>| {
-        let sides = |x: usize, y| {
-            (picture[(x.saturating_sub(gap), y)] + picture[((x + gap).min(width - 1), y)]) * 0.5
-        };
-        median(points().map(|(x, y)| sign * (picture[(x, y)] - sides(x, y)).dot(comparison.luma)))
+    let standing_out = |texels: &[Texel]| {
+        let at = |x: usize, y: usize| texels[y * width + x];
+        let sides = |x: usize, y| (at(x.saturating_sub(gap), y) + at((x + gap).min(width - 1), y)) * 0.5;
+        median(points().map(|(x, y)| sign * (at(x, y) - sides(x, y)).dot(comparison.luma)))
     };
-    let here = standing_out(&comparison.picture);
+    let here = standing_out(comparison.picture.values());
+    let standing_out = |picture: &Grid<Doubted>| standing_out(Doubted::colours(picture.values()));
     comparison.witnesses.iter().any(|witness| {
         let moves = median(points().map(|at| witness.motion[at][0].abs())) > 0.75;
         moves

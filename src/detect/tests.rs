@@ -4,8 +4,9 @@ use std::sync::{Arc, LazyLock};
 
 use super::*;
 use crate::demo::{Demo, DemoReel};
+use crate::motion::{Join, join, two_nearest};
 use crate::raster::{Grid, Layout, Rect, Size, Texel, Transfer};
-use crate::solve::Join;
+use crate::store::Store;
 
 const SIZE: Size = Size::new(192, 108);
 type Picture = Grid<Texel>;
@@ -58,18 +59,18 @@ fn joined(before: &Picture, after: &Picture) -> Join {
 
 fn analysed(reel: &[Picture], index: usize, method: Method) -> Analysis {
     let frames: Vec<_> = reel.iter().map(|picture| prepared(picture, None)).collect();
-    let chosen =
-        |index| witnesses(index, |at| frames.get(at).map_or(Join::Cut, |frame| join(&frames[at - 1], frame)));
-    let loaded = |index| -> Vec<_> {
-        chosen(index).iter().map(|other| other.with(frames[other.frame].clone())).collect()
+    let (pairs, stop) = (&Pairs(Store::new(usize::MAX)), Stop::NEVER);
+    let chosen = |index| {
+        two_nearest(index, |at| frames.get(at).map_or(Join::Cut, |frame| join(&frames[at - 1], frame)))
     };
+    let loaded = |index| Witness::along(&chosen(index), |at| &*frames[at]);
     if method == Method::RankOrder {
-        return analyse_by_rank(&frames[index], &loaded(index), &()).unwrap();
+        return analyse_by_rank(&frames[index], &loaded(index), pairs, stop).unwrap();
     }
-    let first_look = |index: usize| suspect(&frames[index], &loaded(index), &()).unwrap();
-    let others: Vec<_> = chosen(index).iter().map(|other| other.with(first_look(other.frame))).collect();
+    let first_look = |index: usize| suspect(&frames[index], &loaded(index), pairs, stop).unwrap();
+    let others = Witness::along(&chosen(index), first_look);
     let others: Vec<_> = others.iter().map(|other| other.with(&other.frame)).collect();
-    analyse(&first_look(index), &others, &()).unwrap()
+    analyse(&first_look(index), &others, pairs, stop).unwrap()
 }
 
 fn found(reel: &[Picture], index: usize) -> Mask {
@@ -125,26 +126,6 @@ fn copies_are_repeats_and_a_still_shot_is_not() {
         Join::Continuous,
         "with its own grain"
     );
-}
-
-#[test]
-fn long_or_lone_runs_of_repeats_are_stills() {
-    let parsed = |text: &str| -> Vec<_> {
-        text.chars()
-            .map(|c| {
-                if c == 'r' {
-                    Join::Repeat
-                } else if c == '|' {
-                    Join::Cut
-                } else {
-                    Join::Continuous
-                }
-            })
-            .collect()
-    };
-    let mut joins = parsed("..r.rrr.rrrr|rr|r.");
-    tell_stills_from_repeats(&mut joins);
-    assert_eq!(joins, parsed("..r.rrr.....|..|r."));
 }
 
 #[test]

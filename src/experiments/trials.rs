@@ -8,12 +8,14 @@ use rayon::prelude::*;
 use super::damage;
 use super::footage::Footage;
 use super::report::Report;
-use crate::detect::{self, Options};
+use crate::detect::{self, Options, Witness};
 use crate::energy::{Energy, Mode, MotionTerm, TemporalTerm};
 use crate::job::JobError;
+use crate::motion::{self, Pairs, Stop};
 use crate::raster::metrics::{Comparison, GradientHistogram};
 use crate::raster::{Frame, FrameMotion, Mask};
 use crate::solve::{self, Join, Prepared, Preset, Settings, Window};
+use crate::store::Store;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Experiment {
@@ -69,7 +71,13 @@ struct Trial {
 impl Case {
     fn new(clean: Vec<Frame>, masks: Vec<Mask>) -> Self {
         let damaged = clean.iter().zip(&masks).map(|(frame, mask)| damage::painted(frame, mask)).collect();
-        Self { joins: joins(&prepared(&clean)), shown: clean.len() / 2, clean, damaged, masks }
+        Self {
+            joins: motion::joins(&prepared(&clean), |_| None),
+            shown: clean.len() / 2,
+            clean,
+            damaged,
+            masks,
+        }
     }
 
     fn solve(&self, label: &str, settings: Settings, supplied: &[FrameMotion]) -> Result<Trial, JobError> {
@@ -100,13 +108,6 @@ impl Case {
 
 fn prepared(frames: &[Frame]) -> Vec<Arc<Prepared>> {
     frames.iter().map(|frame| detect::prepare(Arc::new(frame.clone()), None)).collect()
-}
-
-fn joins(frames: &[Arc<Prepared>]) -> Vec<Join> {
-    let found = frames.windows(2).map(|pair| detect::join(&pair[0], &pair[1]));
-    let mut joins: Vec<_> = [Join::Continuous].into_iter().chain(found).collect();
-    detect::tell_stills_from_repeats(&mut joins);
-    joins
 }
 
 fn figure(value: Option<f64>, decimals: usize) -> String {
@@ -199,12 +200,12 @@ impl Lab<'_> {
     fn film(&mut self) -> Result<(), JobError> {
         let source = &self.footage.frames;
         let frames = prepared(source);
-        let joins = joins(&frames);
+        let (joins, pairs) = (motion::joins(&frames, |_| None), Pairs(Store::new(0)));
         let mask = |index: usize| -> Result<Mask, JobError> {
-            let witnesses = detect::witnesses(index, |at| joins.get(at).copied().unwrap_or(Join::Cut));
-            let witnesses: Vec<_> =
-                witnesses.iter().map(|witness| witness.with(frames[witness.frame].clone())).collect();
-            Ok(detect::analyse_by_rank(&frames[index], &witnesses, &())?.mask(&Options::default()))
+            let links = motion::two_nearest(index, |at| joins.get(at).copied().unwrap_or(Join::Cut));
+            let witnesses = Witness::along(&links, |at| &*frames[at]);
+            Ok(detect::analyse_by_rank(&frames[index], &witnesses, &pairs, Stop::NEVER)?
+                .mask(&Options::default()))
         };
         let masks: Vec<_> = (0..frames.len()).map(mask).collect::<Result<_, _>>()?;
         let shown = (1..masks.len() - 1).max_by_key(|&index| masks[index].count()).unwrap_or(0);

@@ -2,51 +2,50 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
-use super::cuts::corrected;
+use super::cuts::readable;
 use super::{JobError, MaskSource};
 use crate::detect::{self, Analysis, Method, Options, Suspects, Witness};
 use crate::media::Reel;
+use crate::motion::{self, Cancelled, Join, Link, Pairs, Prepared, Stop};
 use crate::raster::Mask;
-use crate::solve::{Join, Observer, Prepared};
+use crate::solve::Observer;
+use crate::store::{Key, Store};
 
-/// The bytes of analyses that are kept: some thousands of ordinary frames.
-const KEPT_BYTES: usize = 128 << 20;
+/// The latest analyses are held whatever the store's budget: more than a window and its halo.
+const HELD_ANALYSES: usize = 48;
 /// The most pixels, over all frames, that are analysed at once.
 const BATCH_PIXELS: usize = 7_000_000;
 
-/// Analyses the frames of one reel and remembers the latest results. A frame's analysis depends
-/// on neither the order of the questions nor the number of threads.
+/// Analyses the frames of one reel, and keeps the results and their motion in a store. A frame's
+/// analysis depends on neither the order of the questions nor the number of threads.
 pub struct Detector {
     reel: Reel,
     method: Method,
     cuts: BTreeMap<usize, bool>,
+    store: Store,
+    /// With a frame's index, it names that frame's analysis.
+    key: Key,
     /// Locked for as long as an analysis takes.
-    bench: Mutex<Bench>,
-    /// Locked only briefly.
-    kept: Mutex<Kept>,
+    working_set: Mutex<WorkingSet>,
 }
 
-/// What the next frame's analysis can reuse from the last one's.
+/// What the frames around the last one that was analysed will need again.
 #[derive(Default)]
-struct Bench {
+struct WorkingSet {
     /// None for a frame that cannot be read.
     frames: BTreeMap<usize, Option<Arc<Prepared>>>,
     joins: BTreeMap<usize, Join>,
     suspects: BTreeMap<usize, Suspects>,
+    /// Oldest first. The store finds them for as long as they are here.
+    analyses: VecDeque<Arc<Analysis>>,
     /// The frame after those last analysed.
     next: usize,
     threads: Option<Arc<rayon::ThreadPool>>,
-}
-
-#[derive(Default)]
-struct Kept {
-    analyses: BTreeMap<usize, Arc<Analysis>>,
-    oldest_first: VecDeque<usize>,
-    bytes: usize,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -55,13 +54,17 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Detector {
     /// `cuts` are the user's corrections, as in [`super::Job::cuts`].
-    pub fn new(reel: Reel, method: Method, cuts: BTreeMap<usize, bool>) -> Self {
-        Self { reel, method, cuts, bench: Mutex::default(), kept: Mutex::default() }
+    pub fn new(reel: Reel, method: Method, cuts: BTreeMap<usize, bool>, store: Store) -> Self {
+        // A reel's frames are not known before they are read, so no two detectors share analyses.
+        // They do share motion, which goes by the frames' contents.
+        static MADE: AtomicUsize = AtomicUsize::new(0);
+        let key = Key::of(("detect", detect::REVISION, MADE.fetch_add(1, Ordering::Relaxed)));
+        Self { reel, method, cuts, store, key, working_set: Mutex::default() }
     }
 
     /// The analysis of a frame if it is at hand. This never waits for work in progress.
     pub fn known(&self, index: usize) -> Option<Arc<Analysis>> {
-        lock(&self.kept).analyses.get(&index).cloned()
+        self.store.get(Key::of((self.key, index)))
     }
 
     /// The analysis of one frame.
@@ -91,22 +94,24 @@ impl Detector {
         if let Some(known) = self.known(index) {
             return Ok(known);
         }
-        let bench = &mut *lock(&self.bench);
+        let held = &mut *lock(&self.working_set);
         loop {
             if let Some(known) = self.known(index) {
                 return Ok(known);
             }
-            let frames = batch(bench.next);
-            let analyses = self.apart(bench, |bench| self.analyse(bench, frames.clone(), observer))??;
+            let frames = batch(held.next);
+            let analyses = self.apart(held, |held| self.analyse(held, frames.clone(), observer))??;
             let wanted = analyses.get(&index).cloned();
-            analyses.into_iter().for_each(|(index, analysis)| lock(&self.kept).insert(index, analysis));
+            for (index, analysis) in analyses {
+                held.hold(self.store.insert::<Analysis>(Key::of((self.key, index)), analysis));
+            }
             if let Some(analysis) = wanted {
                 return Ok(analysis);
             } else if frames.contains(&index) {
                 // The frame was unreadable. Reading it again gives the cause, or shows that it has passed.
                 self.reel.read(index)?;
-                bench.frames.clear();
-                bench.joins.clear();
+                held.frames.clear();
+                held.joins.clear();
             }
         }
     }
@@ -115,135 +120,141 @@ impl Detector {
     /// merely waited could take up another caller's question, and then wait for its own lock.
     fn apart<T: Send>(
         &self,
-        bench: &mut Bench,
-        work: impl FnOnce(&mut Bench) -> T + Send,
+        held: &mut WorkingSet,
+        work: impl FnOnce(&mut WorkingSet) -> T + Send,
     ) -> Result<T, JobError> {
-        let pool = match bench.threads.clone() {
+        let pool = match held.threads.clone() {
             Some(pool) => pool,
             None => {
                 let built = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
                 let built =
                     built.map_err(std::io::Error::other).map_err(JobError::io(self.reel.location()))?;
-                bench.threads.insert(Arc::new(built)).clone()
+                held.threads.insert(Arc::new(built)).clone()
             }
         };
-        let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(|| work(bench))).join());
+        let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(|| work(held))).join());
         Ok(outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     }
 
     /// The analyses of those `frames` that can be read.
     fn analyse(
         &self,
-        bench: &mut Bench,
+        held: &mut WorkingSet,
         frames: Range<usize>,
         observer: &dyn Observer,
     ) -> Result<BTreeMap<usize, Arc<Analysis>>, JobError> {
-        bench.forget_outside(frames.start.saturating_sub(detect::REACH)..frames.end + 2 * detect::REACH);
-        let mut cast = self.witnesses(bench, frames.clone());
+        held.forget_outside(frames.start.saturating_sub(detect::REACH)..frames.end + 2 * detect::REACH);
+        let (pairs, stop) = (&Pairs(self.store.clone()), Stop(&|| observer.cancelled()));
+        let mut cast = self.witnesses(held, frames.clone());
         let analyses = match self.method {
             Method::RankOrder => {
-                bench.each(&cast, |frame, others| detect::analyse_by_rank(frame, others, observer))?
+                held.each(&cast, |frame, others| detect::analyse_by_rank(frame, others, pairs, stop))?
             }
             Method::Cautious => {
-                let involved =
-                    cast.values().flatten().map(|witness| witness.frame).chain(cast.keys().copied());
-                let new: BTreeSet<_> = involved.filter(|index| !bench.suspects.contains_key(index)).collect();
-                let first_look = self.witnesses(bench, new);
-                let suspects =
-                    bench.each(&first_look, |frame, others| detect::suspect(frame, others, observer))?;
-                bench.suspects.extend(suspects);
-                let second_look = cast.par_iter().map(|(index, witnesses)| {
-                    let others: Vec<_> = witnesses
-                        .iter()
-                        .map(|witness| witness.with(&bench.suspects[&witness.frame]))
-                        .collect();
-                    Ok((*index, detect::analyse(&bench.suspects[index], &others, observer)?))
+                let involved = cast.values().flatten().map(|link| link.to).chain(cast.keys().copied());
+                let new: BTreeSet<_> = involved.filter(|index| !held.suspects.contains_key(index)).collect();
+                let first_look = self.witnesses(held, new);
+                held.take_first_look(&first_look, pairs, stop)?;
+                let second_look = cast.par_iter().map(|(&index, links)| {
+                    let others = Witness::along(links, |at| &held.suspects[&at]);
+                    Ok((index, detect::analyse(&held.suspects[&index], &others, pairs, stop)?))
                 });
-                second_look.collect::<Result<_, JobError>>()?
+                second_look.collect::<Result<_, Cancelled>>()?
             }
         };
-        if let Some((last, witnesses)) = cast.pop_last() {
-            bench.forget_outside(
-                witnesses.iter().map(|witness| witness.frame).fold(last, usize::min)..usize::MAX,
-            );
+        if let Some((last, links)) = cast.pop_last() {
+            held.forget_outside(links.iter().map(|link| link.to).fold(last, usize::min)..usize::MAX);
         }
-        bench.next = frames.end;
+        held.next = frames.end;
         Ok(analyses.into_iter().map(|(index, analysis)| (index, Arc::new(analysis))).collect())
     }
 
     /// The witnesses of each readable frame, all of them loaded.
-    fn witnesses(&self, bench: &mut Bench, frames: impl IntoIterator<Item = usize>) -> Cast {
+    fn witnesses(&self, held: &mut WorkingSet, frames: impl IntoIterator<Item = usize>) -> Cast {
         let mut cast = Cast::new();
         for index in frames {
-            let mut witnesses = detect::witnesses(index, |at| self.join(bench, at));
-            witnesses.retain(|witness| self.frame(bench, witness.frame).is_some());
-            if self.frame(bench, index).is_some() {
+            let mut witnesses = motion::two_nearest(index, |at| self.join(held, at));
+            witnesses.retain(|link| self.frame(held, link.to).is_some());
+            if self.frame(held, index).is_some() {
                 cast.insert(index, witnesses);
             }
         }
         cast
     }
 
-    fn frame(&self, bench: &mut Bench, index: usize) -> Option<Arc<Prepared>> {
-        let read = || self.reel.read(index).ok().map(|frame| detect::prepare(Arc::new(frame), None));
-        bench.frames.entry(index).or_insert_with(read).clone()
+    fn frame(&self, held: &mut WorkingSet, index: usize) -> Option<Arc<Prepared>> {
+        held.frames.entry(index).or_insert_with(|| readable(&self.reel, index)).clone()
     }
 
     /// The reel's end and unreadable frames count as cuts.
-    fn join(&self, bench: &mut Bench, index: usize) -> Join {
+    fn join(&self, held: &mut WorkingSet, index: usize) -> Join {
         if index >= self.reel.len() {
             return Join::Cut;
         }
-        if let Some(&join) = bench.joins.get(&index) {
+        if let Some(&join) = held.joins.get(&index) {
             return join;
         }
-        let join = match (self.frame(bench, index - 1), self.frame(bench, index)) {
-            (Some(before), Some(frame)) => corrected(detect::join(&before, &frame), self.cuts.get(&index)),
+        let join = match (self.frame(held, index - 1), self.frame(held, index)) {
+            (Some(before), Some(frame)) => {
+                motion::join(&before, &frame).corrected(self.cuts.get(&index).copied())
+            }
             _ => Join::Cut,
         };
-        *bench.joins.entry(index).or_insert(join)
+        *held.joins.entry(index).or_insert(join)
     }
 }
 
 /// Frames by index, with their witnesses.
-type Cast = BTreeMap<usize, Vec<Witness<usize>>>;
+type Cast = BTreeMap<usize, Vec<Link>>;
 
-impl Bench {
+impl WorkingSet {
     fn forget_outside(&mut self, frames: Range<usize>) {
         self.frames.retain(|index, _| frames.contains(index));
         self.suspects.retain(|index, _| frames.contains(index));
         self.joins.retain(|index, _| *index + detect::REACH >= frames.start && *index < frames.end);
     }
 
+    fn hold(&mut self, analysis: Arc<Analysis>) {
+        if self.analyses.len() == HELD_ANALYSES {
+            self.analyses.pop_front();
+        }
+        self.analyses.push_back(analysis);
+    }
+
+    fn loaded(&self, index: usize) -> &Prepared {
+        self.frames[&index].as_ref().expect("a cast holds only readable frames")
+    }
+
     /// Calls `look` on each frame of a loaded cast, in parallel.
-    fn each<T: Send, E: Send>(
+    fn each<T: Send>(
         &self,
         cast: &Cast,
-        look: impl Fn(&Arc<Prepared>, &[Witness<Arc<Prepared>>]) -> Result<T, E> + Sync,
-    ) -> Result<BTreeMap<usize, T>, E> {
-        let loaded = |index: usize| self.frames[&index].clone().expect("a cast holds only readable frames");
-        let looked = cast.par_iter().map(|(&index, witnesses)| {
-            let others: Vec<_> =
-                witnesses.iter().map(|witness| witness.with(loaded(witness.frame))).collect();
-            Ok((index, look(&loaded(index), &others)?))
+        look: impl Fn(&Prepared, &[Witness<&Prepared>]) -> Result<T, Cancelled> + Sync,
+    ) -> Result<BTreeMap<usize, T>, Cancelled> {
+        let looked = cast.par_iter().map(|(&index, links)| {
+            Ok((index, look(self.loaded(index), &Witness::along(links, |at| self.loaded(at)))?))
         });
         looked.collect()
     }
-}
 
-impl Kept {
-    fn insert(&mut self, index: usize, analysis: Arc<Analysis>) {
-        if self.analyses.contains_key(&index) {
-            return;
+    /// Finds the suspects of a loaded cast. The motion that two of its frames share is found first,
+    /// or both would find it.
+    fn take_first_look(&mut self, cast: &Cast, pairs: &Pairs, stop: Stop) -> Result<(), Cancelled> {
+        let mut shared = BTreeSet::new();
+        for (&index, links) in cast {
+            shared.extend(
+                links
+                    .iter()
+                    .filter(|link| link.is_neighbour())
+                    .map(|link| (index.min(link.to), index.max(link.to))),
+            );
         }
-        self.bytes += analysis.bytes();
-        self.analyses.insert(index, analysis);
-        self.oldest_first.push_back(index);
-        while self.bytes > KEPT_BYTES
-            && let Some(oldest) = self.oldest_first.pop_front()
-        {
-            self.bytes -= self.analyses.remove(&oldest).map_or(0, |analysis| analysis.bytes());
-        }
+        let find =
+            |(earlier, later)| detect::coarse_motion(self.loaded(earlier), self.loaded(later), pairs, stop);
+        let _held: Vec<_> = shared.into_par_iter().map(find).collect::<Result<_, _>>()?;
+        let suspects = self.each(cast, |frame, others| detect::suspect(frame, others, pairs, stop))?;
+        self.suspects.extend(suspects);
+        Ok(())
     }
 }
 
@@ -259,5 +270,39 @@ impl MaskSource for Detected {
     fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
         let mask = self.detector.analysis_in_turn(index, &())?.mask(&self.options);
         Ok(Some(if self.grow > 0 { mask.grown(self.grow) } else { mask }).filter(Mask::any))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::demo::Demo;
+    use crate::media::encode_png;
+    use crate::raster::Size;
+
+    #[test]
+    fn a_budget_decides_what_is_remembered_and_not_what_is_found() {
+        let folder = tempfile::tempdir().unwrap();
+        let (length, demo) =
+            (HELD_ANALYSES + 2, Demo { size: Size::new(64, 36), dirt: 3.0, ..Demo::default() }.reel());
+        for index in 0..length {
+            std::fs::write(
+                folder.path().join(format!("{index:02}.png")),
+                encode_png(&demo.frame(index).damaged),
+            )
+            .unwrap();
+        }
+        let reel = Reel::open(folder.path()).unwrap();
+        let [frugal, ample] = [0, 64 << 20]
+            .map(|budget| Detector::new(reel.clone(), Method::Cautious, BTreeMap::new(), Store::new(budget)));
+        let backwards: Vec<_> =
+            (0..length).rev().map(|index| Analysis::clone(&ample.analysis(index, &()).unwrap())).collect();
+        assert!(backwards.iter().any(|analysis| analysis.mask(&Options::default()).any()));
+        for (index, expected) in backwards.iter().rev().enumerate() {
+            assert_eq!(*frugal.analysis_in_turn(index, &()).unwrap(), *expected, "{index}");
+        }
+        let remembered =
+            |detector: &Detector| (0..length).filter(|&index| detector.known(index).is_some()).count();
+        assert_eq!([&frugal, &ample].map(remembered), [HELD_ANALYSES, length]);
     }
 }

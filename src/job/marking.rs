@@ -11,6 +11,7 @@ use crate::detect::{self, Method};
 use crate::media::MaskOptions;
 use crate::project::{self, ImportedMasks};
 use crate::raster::{Mask, Run};
+use crate::store::Store;
 
 impl Job {
     /// Takes the masks from the pictures at `path`, or with none from the reel's own frames.
@@ -30,7 +31,7 @@ impl Job {
 
     /// Takes the masks from a detector, with `grow` pixels around all that it finds.
     pub fn detect_masks(&mut self, method: Method, options: detect::Options, grow: usize) {
-        let detector = Detector::new(self.reel.clone(), method, self.cuts.clone());
+        let detector = Detector::new(self.reel.clone(), method, self.cuts.clone(), Store::new(0));
         self.set_masks(
             Arc::new(Detected { detector, options, grow }),
             Source::Detector { method, options, grow },

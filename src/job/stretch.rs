@@ -7,12 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
-use super::cuts::corrected;
 use super::masks::Damage;
 use super::{Cache, Job, JobError, Stretch};
-use crate::detect;
 use crate::energy::Mode;
 use crate::media::{self, MediaError};
+use crate::motion;
 use crate::raster::{Direction, Frame, FrameMotion, Mask};
 use crate::solve::{self, Join, Observer, Prepared, Repair, SolvedLevel, Window};
 
@@ -116,7 +115,7 @@ impl Job {
 
     /// How the frame at `index` follows the one before it.
     pub fn join(&self, index: usize, before: &Prepared, frame: &Prepared) -> Join {
-        corrected(detect::join(before, frame), self.cuts.get(&index))
+        motion::join(before, frame).corrected(self.cuts.get(&index).copied())
     }
 
     /// The file in `folder` for a frame's motion.
@@ -174,12 +173,7 @@ impl Job {
             return Ok(Vec::new());
         }
         let Piece { start, ref frames } = *piece;
-        let join = |at: usize| match at {
-            0 => Join::Continuous,
-            _ => self.join(start + at, &frames[at - 1], &frames[at]),
-        };
-        let mut joins: Vec<_> = (0..frames.len()).into_par_iter().map(join).collect();
-        detect::tell_stills_from_repeats(&mut joins);
+        let joins = motion::joins(frames, |at| self.cuts.get(&(start + at)).copied());
         let supplied = self.supplied_motion(piece.range())?;
         let positions = wanted.start - start..wanted.end - start;
         let window = Window { frames, joins: &joins, wanted: positions, start, supplied: &supplied };

@@ -119,6 +119,12 @@ impl Rect {
         cuts(self.y, self.height).flat_map(row).collect()
     }
 
+    /// About `count` positions, spread evenly over the rectangle.
+    pub fn lattice(self, count: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+        let step = (self.area() / count).isqrt().max(1);
+        self.rows().step_by(step).flat_map(move |y| self.columns().step_by(step).map(move |x| (x, y)))
+    }
+
     /// The pixels that this rectangle touches once its picture is resized from `from` to `to`.
     pub fn rescaled(self, from: Size, to: Size) -> Self {
         Self::spanning(

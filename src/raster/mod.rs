@@ -1,6 +1,7 @@
 //! Frames, masks and motion fields, and the sampling and filtering that work on them.
 
 mod blotch;
+mod fill;
 mod frame;
 mod geometry;
 mod grid;
@@ -11,8 +12,11 @@ mod motion;
 mod resize;
 mod sample;
 mod spread;
+pub mod stats;
+mod tagged;
 mod texel;
 
+pub use fill::{Fill, crop_filled};
 pub use frame::{Frame, Layout, Samples, Transfer};
 pub use geometry::{Rect, Size};
 pub use grid::Grid;
@@ -21,5 +25,7 @@ pub(crate) use lanes::vectorised;
 pub use mask::{Blob, Mask, Run};
 pub use motion::{Direction, FrameMotion, MotionField};
 pub use resize::resize_rows;
-pub use sample::{CUBIC, LANCZOS};
-pub use texel::Texel;
+pub use sample::{CUBIC, Kernel, LANCZOS};
+pub(crate) use tagged::tagged;
+pub use tagged::{Doubted, Weighted};
+pub use texel::{FourLanes, Texel};

@@ -12,6 +12,16 @@ pub enum Direction {
     Backward,
 }
 
+impl Direction {
+    /// 1 for the frame after, and −1 for the frame before.
+    pub fn step(self) -> isize {
+        match self {
+            Self::Forward => 1,
+            Self::Backward => -1,
+        }
+    }
+}
+
 /// The motion from one frame to its two neighbours, where it is known.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct FrameMotion {

@@ -1,7 +1,7 @@
 //! Changes the size of pictures and motion fields. Pixel centres lie at half-integers, so that
 //! the edges of a picture stay where they are.
 
-use super::{Grid, MotionField, Rect, Size, Texel, vectorised};
+use super::{FourLanes, Grid, MotionField, Rect, Size, vectorised};
 
 /// A triangle filter along one axis, as wide as two output pixels.
 struct Taps {
@@ -37,10 +37,10 @@ impl Taps {
 
 vectorised! {
     /// Resizes a picture of size `from`, whose rows `read_row` writes out once each, top to bottom.
-    pub fn resize_rows(from: Size, to: Size, read_row: &mut dyn FnMut(usize, &mut [Texel])) -> Grid<Texel> {
+    pub fn resize_rows<T: FourLanes>(from: Size, to: Size, read_row: &mut dyn FnMut(usize, &mut [T])) -> Grid<T> {
         let (across, down) = (Taps::new(from.width, to.width), Taps::new(from.height, to.height));
-        let mut recent = Grid::filled(Size::new(from.width, down.count), Texel::ZERO);
-        let mut blended = vec![Texel::ZERO; from.width];
+        let mut recent = Grid::filled(Size::new(from.width, down.count), T::default());
+        let mut blended = vec![T::default(); from.width];
         let mut texels = Vec::with_capacity(to.area());
         let mut unread = 0;
         for (first, weights) in down.each() {
@@ -48,7 +48,7 @@ vectorised! {
                 read_row(y, recent.row_mut(y % down.count));
             }
             unread = first + down.count;
-            blended.fill(Texel::ZERO);
+            blended.fill(T::default());
             for (tap, &weight) in weights.iter().enumerate() {
                 let row = bytemuck::cast_slice::<_, f32>(recent.row((first + tap) % down.count));
                 for (sum, value) in bytemuck::cast_slice_mut::<_, f32>(&mut blended).iter_mut().zip(row) {
@@ -58,7 +58,7 @@ vectorised! {
             for (first, weights) in across.each() {
                 texels.push(match (&blended[first..first + weights.len()], weights) {
                     (&[a, b, c, d], &[p, q, r, s]) => a * p + b * q + c * r + d * s,
-                    (row, _) => row.iter().zip(weights).fold(Texel::ZERO, |sum, (&texel, &w)| sum + texel * w),
+                    (row, _) => row.iter().zip(weights).fold(T::default(), |sum, (&texel, &w)| sum + texel * w),
                 });
             }
         }
@@ -66,9 +66,15 @@ vectorised! {
     }
 }
 
-impl Grid<Texel> {
+impl<T: FourLanes> Grid<T> {
     pub fn resized(&self, to: Size) -> Self {
         resize_rows(self.size(), to, &mut |y, row| row.copy_from_slice(self.row(y)))
+    }
+
+    /// Blurred over squares of about this `side`.
+    pub fn smoothed(&self, side: usize) -> Self {
+        let size = self.size();
+        self.resized(Size::new(size.width.div_ceil(side), size.height.div_ceil(side))).resized(size)
     }
 }
 
@@ -93,11 +99,6 @@ impl MotionField {
         let (top, bottom, down) = straddle(y, self.size().height);
         let along = |row: &[[f32; 2]]| mix(row[left], row[right], across);
         mix(along(self.row(top)), along(self.row(bottom)), down)
-    }
-
-    /// The same motion in a picture of another size.
-    pub fn resized(&self, to: Size) -> Self {
-        self.part_resized(self.size().rect(), self.size(), to.rect(), to)
     }
 
     /// Given that this field covers `have` in a picture of size `from`, the motion over `want`
@@ -135,6 +136,7 @@ impl MotionField {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::raster::Texel;
 
     #[test]
     fn halving_is_the_filter_1_3_3_1() {
@@ -162,7 +164,8 @@ mod tests {
     fn resized_motion_is_in_the_new_pixels() {
         let zoom =
             |size: Size| MotionField::from_fn(size, |x, y| [0.1 * (x as f32 + 0.5), 0.2 * (y as f32 + 0.5)]);
-        let [u, v] = zoom(Size::new(10, 10)).resized(Size::new(20, 30))[(9, 14)];
+        let (from, to) = (Size::new(10, 10), Size::new(20, 30));
+        let [u, v] = zoom(from).part_resized(from.rect(), from, to.rect(), to)[(9, 14)];
         assert!((u - 0.95).abs() < 1e-5 && (v - 2.9).abs() < 1e-5);
     }
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use super::{Grid, Texel};
+use super::{FourLanes, Grid};
 
 /// Positions are rounded to this many steps in a pixel.
 const PHASES: usize = 256;
@@ -49,11 +49,11 @@ impl<const TAPS: usize> Kernel<TAPS> {
 
     /// The picture at (`x`, `y`); beyond its edge, the edge pixels continue.
     #[inline(always)]
-    pub fn sample(&self, picture: &Grid<Texel>, x: f32, y: f32) -> Texel {
+    pub fn sample<T: FourLanes>(&self, picture: &Grid<T>, x: f32, y: f32) -> T {
         let ((left, across), (top, down)) = (self.taps(x), self.taps(y));
         let (size, texels) = (picture.size(), picture.values());
         let (width, height) = (size.width as i32, size.height as i32);
-        let mut columns = [Texel::ZERO; TAPS];
+        let mut columns = [T::default(); TAPS];
         if left >= 0 && top >= 0 && left <= width - TAPS as i32 && top <= height - TAPS as i32 {
             for (tap, &weight) in down.iter().enumerate() {
                 let start = (top as usize + tap) * size.width + left as usize;
@@ -80,14 +80,18 @@ impl<const TAPS: usize> Kernel<TAPS> {
 
 /// The plain form of [`Kernel::sample`], which also serves where taps fall outside the picture.
 #[inline(never)]
-fn sample_at_edge(picture: &Grid<Texel>, (left, across): (i32, &[f32]), (top, down): (i32, &[f32])) -> Texel {
+fn sample_at_edge<T: FourLanes>(
+    picture: &Grid<T>,
+    (left, across): (i32, &[f32]),
+    (top, down): (i32, &[f32]),
+) -> T {
     let size = picture.size();
     let clamped =
         |first: i32, tap: usize, length: usize| (first + tap as i32).clamp(0, length as i32 - 1) as usize;
-    let mut sum = Texel::ZERO;
+    let mut sum = T::default();
     for (j, &vertical) in down.iter().enumerate() {
         let row = picture.row(clamped(top, j, size.height));
-        let mut line = Texel::ZERO;
+        let mut line = T::default();
         for (i, &horizontal) in across.iter().enumerate() {
             line += row[clamped(left, i, size.width)] * horizontal;
         }
@@ -99,7 +103,7 @@ fn sample_at_edge(picture: &Grid<Texel>, (left, across): (i32, &[f32]), (top, do
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::raster::Size;
+    use crate::raster::{Size, Texel};
 
     fn wave(x: f32, y: f32) -> Texel {
         Texel([(0.5 * x).sin(), (0.4 * y).cos(), 0.1 * x - 0.2 * y, 1.0])

@@ -2,9 +2,17 @@
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
-/// Three channels and a fourth lane for whatever travels with them, such as how damaged the
-/// pixel is. Grey pictures leave the second and third channel at zero, so that sums over the
-/// channels need no special case. Four aligned lanes are one vector register on every CPU.
+/// A [`Texel`], with or without a tag: what filters work on.
+pub trait FourLanes:
+    bytemuck::Pod + Default + Add<Output = Self> + AddAssign + Mul<f32, Output = Self>
+{
+}
+
+impl FourLanes for Texel {}
+
+/// Three channels. Grey pictures leave the second and third at zero, so that sums over the channels
+/// need no special case. A fourth lane makes it one vector register on every CPU. That lane means
+/// nothing here, and may hold anything; the types of `tagged.rs` give it a meaning.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(16))]
 pub struct Texel(pub [f32; 4]);
@@ -35,18 +43,6 @@ impl Texel {
     #[inline(always)]
     pub fn norm2(self) -> f32 {
         self.dot(self)
-    }
-
-    /// The fourth lane.
-    #[inline(always)]
-    pub fn extra(self) -> f32 {
-        self.0[3]
-    }
-
-    #[inline(always)]
-    pub fn with_extra(mut self, extra: f32) -> Self {
-        self.0[3] = extra;
-        self
     }
 }
 

@@ -2,10 +2,9 @@
 
 use super::SolvedLevel;
 use super::inpaint::energy_of;
-use super::links::step;
-use super::motion::Motion;
 use super::picture::{Hole, Picture};
 use crate::energy::{Energy, Terms};
+use crate::motion::{Motion, View};
 use crate::raster::{Blob, Direction, Frame, MotionField, Size};
 
 pub struct Level<'a> {
@@ -31,11 +30,15 @@ impl SolvedLevel for Level<'_> {
 
     fn picture(&self, frame: usize) -> Frame {
         let (picture, source) = (&self.pictures[frame], self.pictures[frame].prepared().frame());
-        Frame::from_working(&picture.crop(self.size().rect()), source.layout(), source.transfer())
+        Frame::from_working(
+            &picture.crop(self.size().rect()).map(|texel| texel.colour()),
+            source.layout(),
+            source.transfer(),
+        )
     }
 
     fn motion(&self, frame: usize, direction: Direction) -> Option<MotionField> {
-        Some(self.motion.track(frame, step(direction))?.crop(self.size().rect(), self.size()))
+        Some(self.motion.track(frame, direction.step())?.crop(self.size().rect(), self.size()))
     }
 
     fn energy(&self, frame: usize) -> Terms {

@@ -1,16 +1,11 @@
 //! Minimises the energy on a window of frames, from coarse to fine.
 
-mod fill;
 mod grain;
 mod inpaint;
 mod level;
-mod links;
-mod motion;
 mod needed;
 mod observer;
-mod pair;
 mod picture;
-mod prepared;
 mod pyramid;
 mod rebuild;
 mod recipe;
@@ -23,17 +18,16 @@ mod window;
 use rayon::prelude::*;
 
 use grain::Film;
-pub use observer::{Cancelled, Observer, SolvedLevel};
-pub use pair::{Start, motion_between};
+pub use observer::{Observer, SolvedLevel};
 use picture::Picture;
-pub use prepared::Prepared;
 use pyramid::Descent;
 pub use rebuild::{Far, Lost, Side, rebuild};
 pub use repair::Repair;
-pub use settings::{Aids, Effort, Preset, Settings};
-pub use window::{Join, Window, WindowShape};
+pub use settings::{Aids, Preset, Settings};
+pub use window::{Window, WindowShape};
 
 use crate::energy::Mode;
+pub use crate::motion::{Cancelled, Effort, Join, Prepared};
 use crate::raster::{FrameMotion, MotionField};
 
 /// Rises whenever the same frames, masks and settings give other pixels or other motion. That
@@ -56,7 +50,7 @@ pub fn restore(
             inpaint::continue_texture(&mut picture, &settings.picture_method(Mode::Inpaint), observer)?;
         }
         for hole in picture.holes.iter_mut().filter(|_| settings.grain > 0.0) {
-            Cancelled::check(observer)?;
+            observer.go_on()?;
             if let Some(grain) = film.grain(frame, &hole.fill.blob) {
                 grain.add_to(hole, window.start + frame, settings.grain);
             }

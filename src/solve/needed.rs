@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::inpaint::HoleId;
-use super::motion::Motion;
-use super::picture::{Picture, reach};
+use super::picture::Picture;
+use crate::motion::warp::reach;
+use crate::motion::{Motion, View};
 use crate::raster::Size;
 
 /// Every hole of `pictures`.

@@ -1,18 +1,8 @@
 //! How a caller watches the solver and stops it.
 
 use crate::energy::Terms;
+use crate::motion::Cancelled;
 use crate::raster::{Direction, Frame, MotionField, Size};
-
-/// The observer asked the solver to stop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("cancelled")]
-pub struct Cancelled;
-
-impl Cancelled {
-    pub(super) fn check(observer: &dyn Observer) -> Result<(), Self> {
-        if observer.cancelled() { Err(Self) } else { Ok(()) }
-    }
-}
 
 /// Watches a solve. Nothing that an observer does changes the result.
 pub trait Observer: Sync {
@@ -29,6 +19,12 @@ pub trait Observer: Sync {
 
     /// Called when a pyramid level is done, from the coarsest to level 0.
     fn level(&self, _level: &dyn SolvedLevel) {}
+}
+
+impl dyn Observer + '_ {
+    pub(super) fn go_on(&self) -> Result<(), Cancelled> {
+        if self.cancelled() { Err(Cancelled) } else { Ok(()) }
+    }
 }
 
 /// The observer that watches nothing.

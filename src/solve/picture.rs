@@ -1,9 +1,8 @@
 //! One frame at one pyramid level, as the solver has it so far.
 
-use super::Prepared;
-use super::fill::{Fill, crop_filled};
 use crate::energy::Mode;
-use crate::raster::{Blob, CUBIC, Grid, Mask, MotionField, Rect, Size, Texel};
+use crate::motion::{Prepared, View};
+use crate::raster::{Blob, CUBIC, Doubted, Fill, Grid, Mask, Rect, Size, crop_filled};
 
 /// Unknown pixels are solved in pieces of at most this side, whose working space fits the cache.
 const PIECE: usize = 160;
@@ -52,7 +51,7 @@ impl<'a> Picture<'a> {
                 .map(|tile| hole(taken(Blob::solid(tile)), true))
                 .collect(),
             (Mode::Inpaint, None) => Vec::new(),
-            (Mode::Inpaint, Some(_)) if level == 0 => prepared.blotches.iter().flat_map(pieces).collect(),
+            (Mode::Inpaint, Some(_)) if level == 0 => prepared.blotches().iter().flat_map(pieces).collect(),
             (Mode::Inpaint, Some(mask)) => nearest(mask, known.size())
                 .blobs()
                 .into_iter()
@@ -71,10 +70,10 @@ impl<'a> Picture<'a> {
         for Fill { blob, values } in self.holes.iter_mut().map(|hole| &mut hole.fill) {
             let have = blob.rect.rescaled(to, from).grown(2, from);
             let crop = coarser.crop(have);
-            for ((x, y), value) in blob.pixels().zip(values).filter(|(_, value)| value.extra() > 0.0) {
+            for ((x, y), value) in blob.pixels().zip(values).filter(|(_, value)| value.doubt() > 0.0) {
                 let (x, y) =
                     (inside(x, from.width, to.width, have.x), inside(y, from.height, to.height, have.y));
-                *value = CUBIC.sample(&crop, x, y).with_extra(value.extra());
+                *value = value.recoloured(CUBIC.sample(&crop, x, y).colour());
             }
         }
     }
@@ -95,25 +94,25 @@ impl<'a> Picture<'a> {
         self.prepared.frame().layout().colours()
     }
 
-    pub fn size(&self) -> Size {
-        self.shrunk().map_or(self.prepared.frame().size(), Grid::size)
+    /// Part of the level before any solving: u₀, whose doubt is the share of damage.
+    pub fn original(&self, rect: Rect) -> Grid<Doubted> {
+        self.prepared.level(self.level).crop(rect)
+    }
+}
+
+impl View for Picture<'_> {
+    fn size(&self) -> Size {
+        self.prepared.level(self.level).size()
     }
 
-    /// None at level 0.
-    fn shrunk(&self) -> Option<&'a Grid<Texel>> {
-        self.level.checked_sub(1).map(|above| &self.prepared.pyramid[above])
-    }
-
-    /// Part of the level before any solving: u₀, with the share of damage in the fourth lane.
-    pub fn original(&self, rect: Rect) -> Grid<Texel> {
-        self.shrunk().map_or_else(|| self.prepared.crop(rect), |level| level.crop(rect))
-    }
-
-    /// Part of the picture as it now stands, with each pixel's doubt in the fourth lane.
-    pub fn crop(&self, rect: Rect) -> Grid<Texel> {
+    /// Part of the picture as it now stands.
+    fn crop(&self, rect: Rect) -> Grid<Doubted> {
         let holes_cover_the_damage = self.level == 0 && !self.holes.is_empty();
-        let under =
-            if holes_cover_the_damage { self.prepared.frame().working(rect) } else { self.original(rect) };
+        let under = if holes_cover_the_damage {
+            Doubted::sound(self.prepared.frame(), rect)
+        } else {
+            self.original(rect)
+        };
         crop_filled(under, rect, self.holes.iter().map(|hole| &hole.fill))
     }
 }
@@ -125,24 +124,4 @@ fn nearest(mask: &Mask, to: Size) -> Mask {
     let columns: Vec<_> = (0..to.width).map(|x| source(x, from.width, to.width)).collect();
     let rows = (0..to.height).map(|y| mask.row(source(y, from.height, to.height)));
     Mask::from_vec(to, rows.flat_map(|row| columns.iter().map(move |&x| row[x])).collect())
-}
-
-/// The part of a picture of size `size` to which `motion` takes `rect`, with a `margin`. It is
-/// never empty.
-pub fn reach(rect: Rect, motion: &MotionField, margin: usize, size: Size) -> Rect {
-    let (mut least, mut most) = ([f32::MAX; 8], [f32::MIN; 8]);
-    let mut take = |lane: usize, value: f32| {
-        least[lane] = if value < least[lane] { value } else { least[lane] };
-        most[lane] = if value > most[lane] { value } else { most[lane] };
-    };
-    let (groups, rest) = motion.values().as_flattened().as_chunks::<8>();
-    groups.iter().for_each(|group| (0..8).for_each(|lane| take(lane, group[lane])));
-    rest.iter().enumerate().for_each(|(lane, &value)| take(lane, value));
-    let span = |axis: usize, start: usize, length: usize, limit: usize| {
-        let low = least.iter().skip(axis).step_by(2).fold(f32::MAX, |a, &b| a.min(b));
-        let high = most.iter().skip(axis).step_by(2).fold(f32::MIN, |a, &b| a.max(b));
-        let first = ((start as f32 + low - margin as f32) as usize).min(limit - 1);
-        first..(((start + length + margin + 1) as f32 + high) as usize).clamp(first + 1, limit)
-    };
-    Rect::spanning(span(0, rect.x, rect.width, size.width), span(1, rect.y, rect.height, size.height))
 }

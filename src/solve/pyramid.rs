@@ -6,13 +6,11 @@ use rayon::prelude::*;
 
 use super::inpaint::{HoleId, inpaint};
 use super::level::Level;
-use super::motion::{Motion, Step, TILE};
 use super::needed::{all_holes, needed_holes};
 use super::picture::Picture;
-use super::prepared::{finest_level_within, level_sizes};
-use super::recipe::Aim;
 use super::{Cancelled, Observer, Settings, Window};
 use crate::energy::{Mode, MotionTerm};
+use crate::motion::{Aim, Motion, Pyramid, Step, Stop, TILE, View, finest_level_within};
 use crate::raster::{Rect, Size};
 
 /// On levels of up to this many pixels, motion is found everywhere. On finer ones, near holes.
@@ -36,8 +34,15 @@ impl<'a> Descent<'a> {
         reach: usize,
         observer: &'a dyn Observer,
     ) -> Self {
-        let sizes = level_sizes(window.frames[0].frame().size(), settings);
-        Self { window, settings, observer, sizes, motion: Motion::new(window, reach), focus: None }
+        let sizes = Pyramid::from(settings).sizes(window.frames[0].frame().size());
+        Self {
+            window,
+            settings,
+            observer,
+            sizes,
+            motion: Motion::new(window.joins, window.supplied, reach),
+            focus: None,
+        }
     }
 
     /// The report's algorithm: on each level the picture, from the coarser level's picture and
@@ -173,14 +178,15 @@ impl<'a> Descent<'a> {
         } else {
             Aim::Everywhere
         };
-        let method = &self.settings.motion_method(self.window.frames[0].frame().layout(), level, size, aim);
+        let method =
+            &self.settings.motion_params().method(self.window.frames[0].frame().layout(), level, size, aim);
+        let observer = self.observer;
         let step = Step {
-            pictures,
+            pictures: &pictures.iter().map(|picture| picture as &dyn View).collect::<Vec<_>>(),
             areas: &areas,
-            margin: self.settings.motion_margin(),
             far,
             method,
-            observer: self.observer,
+            stop: Stop(&|| observer.cancelled()),
         };
         if level == self.coarsest() { self.motion.begin(&step) } else { self.motion.advance(&step) }
     }

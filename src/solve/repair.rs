@@ -1,9 +1,9 @@
 //! What the solver hands back for one frame.
 
-use super::fill::Fill;
 use super::inpaint::GUESS_ERROR;
 use super::picture::Picture;
-use crate::raster::{Blob, Frame, Run};
+use crate::motion::View;
+use crate::raster::{Blob, Fill, Frame, Run};
 
 /// One repaired blotch.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,14 +31,14 @@ impl Repair {
         let spot = |blotch: &Fill| {
             let solved =
                 Fill::taken_from(&picture.crop(blotch.blob.rect), blotch.blob.rect, blotch.blob.clone());
-            let doubt = solved.values.iter().map(|value| value.extra().powi(2)).sum::<f32>()
+            let doubt = solved.values.iter().map(|value| value.doubt().powi(2)).sum::<f32>()
                 / solved.values.len() as f32;
             Spot {
                 blob: solved.blob,
                 confidence: (1.0 + doubt * (GUESS_ERROR / NOTICEABLE_ERROR).powi(2)).recip(),
             }
         };
-        let spots = picture.prepared().blotches.iter().map(spot).collect();
+        let spots = picture.prepared().blotches().iter().map(spot).collect();
         Self {
             spots,
             neighbours,

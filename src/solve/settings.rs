@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use crate::energy::{BadParameter, Energy, Mode, MotionTerm, TemporalTerm};
+use crate::motion::{Effort, Pyramid};
 
 /// Everything, besides frames and masks, that decides a result.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,14 +20,6 @@ pub struct Settings {
     pub aids: Aids,
     /// How much of the missing grain is put back: 0 is none, 1 matches the film.
     pub grain: f32,
-}
-
-/// How long the solver works on each step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Effort {
-    Quick,
-    Normal,
-    Thorough,
 }
 
 /// What the solver does beyond minimising the energy. With all of them off it runs the
@@ -135,6 +128,12 @@ impl Preset {
                 grain: 0.0,
             },
         }
+    }
+}
+
+impl From<&Settings> for Pyramid {
+    fn from(settings: &Settings) -> Self {
+        Self { levels: settings.levels, scale: settings.scale }
     }
 }
 

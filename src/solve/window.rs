@@ -3,21 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::prepared::level_sizes;
-use super::{Effort, Prepared, Settings};
+use super::Settings;
 use crate::energy::Mode;
-use crate::raster::{FrameMotion, Size, Texel};
-
-/// How a frame follows the one before it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Join {
-    #[default]
-    Continuous,
-    /// A new shot begins: nothing is borrowed across.
-    Cut,
-    /// The same picture again, apart from noise and dirt.
-    Repeat,
-}
+use crate::motion::{Effort, Join, Prepared, Pyramid};
+use crate::raster::{FrameMotion, Size};
 
 /// Consecutive frames of one size and layout, prepared with the same settings.
 #[derive(Clone)]
@@ -34,7 +23,10 @@ pub struct Window<'a> {
     pub supplied: &'a [FrameMotion],
 }
 
-/// How to cut a reel into windows so that a solve stays within a fixed amount of memory.
+/// How a reel is cut into windows: the larger its frames, the shorter they are.
+///
+/// Where a window ends decides pixels. So this is a fixed rule of the engine, under
+/// [`super::REVISION`], and follows neither the machine nor any budget.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct WindowShape {
     /// The most frames that one window should restore.
@@ -47,27 +39,27 @@ impl WindowShape {
     pub fn new(size: Size, settings: &Settings) -> Self {
         let denoise = settings.energy.mode == Mode::Denoise;
         let halo = if denoise { 2 } else { 3 };
-        let pyramid: usize =
-            level_sizes(size, settings).iter().skip(1).map(|level| level.area() * size_of::<Texel>()).sum();
-        let per_frame =
-            pyramid + size.area() * (SCAN_BYTES + if denoise { DENOISE_BYTES } else { INPAINT_BYTES });
-        let budget = if size.area() <= 4_000_000 { BUDGET_TO_2K } else { BUDGET_ABOVE_2K };
-        let fitting = ((budget / per_frame.max(1) as u64) as usize).saturating_sub(2 * halo);
+        let coarse: usize =
+            Pyramid::from(settings).sizes(size).iter().skip(1).map(|level| level.area()).sum();
+        let load = COARSE_LOAD * coarse as u64
+            + if denoise { DENOISE_LOAD } else { INPAINT_LOAD } * size.area() as u64;
+        let most = if size.area() <= LARGEST_2K { MOST_LOAD_TO_2K } else { MOST_LOAD_ABOVE_2K };
+        let fitting = ((most / load.max(1)) as usize).saturating_sub(2 * halo);
         // A quick solve spends little on its halo, and gains more from using the same memory again.
         let pixels = if settings.effort == Effort::Quick { PIXELS_AT_ONCE / 4 } else { PIXELS_AT_ONCE };
         Self { wanted: (pixels / size.area().max(1)).clamp(4, 32).min(fitting).max(1), halo }
     }
 }
 
-/// The bytes that the frames of a window may take.
-const BUDGET_TO_2K: u64 = 1_000_000_000;
-const BUDGET_ABOVE_2K: u64 = 3_000_000_000;
+/// The load of a frame: so much for each pixel of the scan in each mode, and for each of a coarser level.
+const INPAINT_LOAD: u64 = 15;
+const DENOISE_LOAD: u64 = 45;
+const COARSE_LOAD: u64 = 16;
 
-/// The bytes for each pixel of a frame: 16-bit RGBA and a mask, and then what each mode adds in
-/// motion and unknowns.
-const SCAN_BYTES: usize = 9;
-const INPAINT_BYTES: usize = 6;
-const DENOISE_BYTES: usize = 36;
+/// The most load in a window, halo included, for frames of up to so many pixels and for larger ones.
+const LARGEST_2K: usize = 4_000_000;
+const MOST_LOAD_TO_2K: u64 = 1_000_000_000;
+const MOST_LOAD_ABOVE_2K: u64 = 3_000_000_000;
 
 /// A window of more pixels than this would save little on its halo, and be slow to solve again
 /// after an edit.

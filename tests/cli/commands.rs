@@ -151,12 +151,17 @@ fn flow_writes_the_motion_both_ways() {
 fn motion_that_is_written_can_be_supplied_and_is_obeyed() {
     let studio = Studio::with_reel(5);
     studio.restore("--grain 0 --flow-out flow -o first");
-    studio.restore("--plain --grain 0 --flow-in flow -o out");
-    let right = psnr(&studio, "out");
-    assert!(right > 30.0, "{right} dB");
+    // Wrong motion leaves 18 dB without aids. With them it leaves 30 or 31, since they see on the ring
+    // around each hole that the warped frames do not fit, and trust those less.
+    let cases = [("plain", "--plain", 20.0), ("near", "--without far-frames", 30.0), ("usual", "", 32.0)];
+    for (folder, options, _) in cases {
+        studio.restore(&format!("{options} --grain 0 --flow-in flow -o {folder}"));
+        let right = psnr(&studio, folder);
+        assert!(right > 45.0, "{folder}: {right} dB");
+    }
     studio.fails(
         1,
-        "restore scan --mask masks --flow-in flow --flow-out flow --overwrite -o out",
+        "restore scan --mask masks --flow-in flow --flow-out flow --overwrite -o usual",
         "never overwritten",
     );
 
@@ -164,9 +169,14 @@ fn motion_that_is_written_can_be_supplied_and_is_obeyed() {
         bytes[12..].as_chunks_mut().0.fill(9_f32.to_le_bytes());
         fs::write(studio.path("flow").join(name), bytes).unwrap();
     }
-    assert_eq!(studio.restore("--plain --grain 0 --flow-in flow --resume -o out")["written"], 4);
-    let wrong = psnr(&studio, "out");
-    assert!(wrong < 30.0, "{wrong} dB");
+    for (folder, options, most) in cases {
+        assert_eq!(
+            studio.restore(&format!("{options} --grain 0 --flow-in flow --resume -o {folder}"))["written"],
+            4
+        );
+        let wrong = psnr(&studio, folder);
+        assert!(wrong < most, "{folder}: {wrong} dB");
+    }
 }
 
 #[test]

@@ -14,14 +14,21 @@ fn worst_error(result: &RgbImage, truth: &RgbImage, blotch: u32) -> u8 {
 
 #[test]
 fn detect_marks_each_blotch_whatever_the_range_or_threads() {
-    // A ninth frame's blotch would lie on the same scenery as the seventh's, and so might be picture.
-    let studio = Studio::with_reel(8);
-    assert_eq!(studio.run("detect scan -o found --threads 3")["frames"], 8);
-    // The first blotches lie in step along a line, and so pass for a moving thing.
-    for index in 2..8 {
-        let found = studio.picture("found", index);
+    let studio = Studio::with_reel(9);
+    // The ninth frame's usual blotch lies on the same scenery as the seventh's. The clean frame between
+    // them would then be the odd one of its three, and be marked there. So the ninth gets another.
+    let is_dirt = |index: u32, x, y| in_blotch(if index == 8 { 9 } else { index }, x, y);
+    let ninth = clean(8);
+    RgbImage::from_fn(WIDTH, HEIGHT, |x, y| if is_dirt(8, x, y) { Rgb([255; 3]) } else { ninth[(x, y)] })
+        .save(studio.frame("scan", 8))
+        .unwrap();
+    assert_eq!(studio.run("detect scan -o found --threads 3")["frames"], 9);
+    // The second blotch lies in step between the first and the third, and so passes for a moving thing.
+    studio.run("detect scan -o eager --frames 101 --sensitivity 0.9");
+    for index in 0..9 {
+        let found = studio.picture(if index == 1 { "eager" } else { "found" }, index);
         assert!(
-            found.enumerate_pixels().all(|(x, y, pixel)| pixel[0] == 255 || !in_blotch(index, x, y)),
+            found.enumerate_pixels().all(|(x, y, pixel)| pixel[0] == 255 || !is_dirt(index, x, y)),
             "{index}"
         );
         let most = if index % 4 == 3 { 0 } else { 2 * BLOTCH as usize };

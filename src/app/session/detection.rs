@@ -34,7 +34,7 @@ fn key_for(project: &Project, reel: &Reel) -> Key {
 
 fn detector_for(project: &Project, reel: &Reel) -> Arc<Detector> {
     let cuts = project.cuts.iter().filter_map(|(&number, &cut)| Some((reel.index_of(number)?, cut)));
-    Arc::new(Detector::new(reel.clone(), Method::default(), cuts.collect()))
+    Arc::new(Detector::new(reel.clone(), Method::default(), cuts.collect(), Store::new(0)))
 }
 
 impl Detection {

@@ -4,7 +4,7 @@
 //! differences between nearby pixels of that residual are used, so flicker drops out.
 
 use super::model::{Grain, invert};
-use crate::raster::{Grid, Texel};
+use crate::raster::{Doubted, Grid, Texel};
 use crate::solve::inpaint::{Site, Source};
 
 /// The distance in pixels of the second difference, which tells the grain's size.
@@ -40,14 +40,14 @@ pub fn measure(site: &Site, sources: &[Source]) -> Option<Grain> {
     Some(found.filter(|found| found.strength() < 1.3 * alone.strength()).unwrap_or(alone).grain())
 }
 
-/// The site minus the mean of `sources`. The fourth lane is 1 where all of them are sound.
-fn residual(site: &Site, sources: &[Source]) -> Grid<Texel> {
+/// The site minus the mean of `sources`. Its doubt is 0 where all of them are sound, and else 1.
+fn residual(site: &Site, sources: &[Source]) -> Grid<Doubted> {
     let share = (sources.len().max(1) as f32).recip();
-    let at_pixel = |(at, (&here, &distance)): (usize, (&Texel, &u8))| {
+    let at_pixel = |(at, (&here, &distance)): (usize, (&Doubted, &u8))| {
         let there = sources.iter().map(|source| source.warped.values()[at]);
         let sound =
-            distance <= site.ring && here.extra() == 0.0 && there.clone().all(|texel| texel.extra() < 0.1);
-        there.fold(here, |rest, texel| rest - texel * share).with_extra(sound.into())
+            distance <= site.ring && here.doubt() == 0.0 && there.clone().all(|texel| texel.doubt() < 0.1);
+        there.fold(here, |rest, texel| rest - texel * share).colour().with_doubt(f32::from(!sound))
     };
     Grid::from_vec(
         site.rect.size(),
@@ -57,11 +57,11 @@ fn residual(site: &Site, sources: &[Source]) -> Grid<Texel> {
 
 /// The differences between sound pixels that lie `apart`, without the outliers that edges and
 /// wrong motion cause.
-fn differences(residual: &Grid<Texel>, (dx, dy): (usize, usize)) -> Vec<Texel> {
+fn differences(residual: &Grid<Doubted>, (dx, dy): (usize, usize)) -> Vec<Texel> {
     let mut found = Vec::new();
     for y in dy..residual.size().height {
         let pairs = residual.row(y - dy).iter().zip(residual.row(y).iter().skip(dx));
-        found.extend(pairs.filter(|(a, b)| a.extra() * b.extra() > 0.0).map(|(&a, &b)| a - b));
+        found.extend(pairs.filter(|(a, b)| a.doubt() + b.doubt() == 0.0).map(|(&a, &b)| (a - b).colour()));
     }
     for _ in 0..3 {
         // Cutting a normal distribution at 3σ takes under 3% from its variance.
@@ -77,7 +77,7 @@ fn mean_square(differences: &[Texel]) -> f32 {
 
 impl Variogram {
     /// `frames` is how many frames' worth of grain variance the residual holds.
-    fn of(residual: &Grid<Texel>, frames: f32) -> Option<Self> {
+    fn of(residual: &Grid<Doubted>, frames: f32) -> Option<Self> {
         let near = [(1, 0), (0, 1)].map(|apart| differences(residual, apart));
         let far = [(FAR, 0), (0, FAR)].map(|apart| differences(residual, apart));
         let (pairs, scale) = ((near[0].len() + near[1].len()) as f32, 0.5 / frames);
@@ -117,7 +117,7 @@ mod tests {
             [Texel([4.0, 1.5, 0.0, 0.0]), Texel([1.5, 1.0, 0.5, 0.0]), Texel([0.0, 0.5, 9.0, 0.0])];
         for correlation in [[0.0, 0.0], [0.5, 0.3], [0.75, 0.75]] {
             let noise = Grain { covariance, correlation }.render(Size::new(160, 160), 7);
-            let found = Variogram::of(&noise.map(|texel| texel.with_extra(1.0)), 1.0).unwrap().grain();
+            let found = Variogram::of(&noise.map(|texel| texel.with_doubt(0.0)), 1.0).unwrap().grain();
             for (&measured, asked) in found.covariance.iter().zip(covariance) {
                 assert!((measured - asked).norm2() < 0.02 * asked.norm2(), "{found:?}");
             }

@@ -8,8 +8,9 @@ mod measure;
 mod model;
 
 use super::inpaint::Site;
-use super::motion::Motion;
 use super::picture::{Hole, Picture};
+use crate::motion::Motion;
+use crate::motion::warp::Filter;
 use crate::raster::Blob;
 pub use model::Grain;
 
@@ -28,7 +29,7 @@ impl Film<'_> {
         let site = Site::around(&self.scans[frame], blob, RING);
         let neighbours = self.motion.tracks(frame).iter().filter(|track| track.link.is_neighbour());
         let sources: Vec<_> =
-            neighbours.map(|track| site.source(track, &self.scans[track.link.to], true)).collect();
+            neighbours.map(|track| site.source(track, &self.scans[track.link.to], Filter::Lanczos)).collect();
         measure::measure(&site, &sources)
     }
 }
@@ -41,7 +42,7 @@ impl Grain {
         let noise = self.render(rect.size(), (position as u64) << 40 ^ (rect.y as u64) << 20 ^ rect.x as u64);
         for (index, ((x, y), value)) in hole.fill.blob.pixels().zip(&mut hole.fill.values).enumerate() {
             let lacking = 1.0 - hole.grain.get(index).map_or(0.0, |kept| kept.min(1.0));
-            *value += noise[(x - rect.x, y - rect.y)] * (amount * lacking.sqrt());
+            *value += noise[(x - rect.x, y - rect.y)].with_doubt(0.0) * (amount * lacking.sqrt());
         }
     }
 }

@@ -43,7 +43,7 @@ impl Grain {
 
     /// The columns of the covariance's Cholesky factor.
     fn mixes(&self) -> [Texel; 3] {
-        let mut rest = self.covariance.map(|row| row.with_extra(0.0));
+        let mut rest = self.covariance;
         std::array::from_fn(|channel| {
             let pivot = rest[channel].0[channel];
             let significant = pivot > 1e-4 * self.covariance[channel].0[channel];

@@ -2,7 +2,7 @@
 //! together.
 
 use super::site::{Site, Source};
-use crate::raster::{Rect, Texel};
+use crate::raster::{Doubted, Rect};
 
 /// The most sources that are weighed against each other.
 pub const MOST: usize = 8;
@@ -54,7 +54,7 @@ fn add_scaled(sum: &mut Row, values: &Row, factor: f32) {
 impl Ring {
     /// `warped` holds each source's pixels.
     #[inline(always)]
-    pub fn new(site: &Site, warped: &[&[Texel]], colours: usize) -> Self {
+    pub fn new(site: &Site, warped: &[&[Doubted]], colours: usize) -> Self {
         let (picture, distances) = (site.picture.values(), site.distance.values());
         let mut found = Vec::new();
         for cell in cells(site) {
@@ -63,14 +63,14 @@ impl Ring {
             for y in cell.rows() {
                 for x in cell.columns() {
                     let at = y * site.rect.width + x;
-                    if distances[at] == 0 || distances[at] > site.ring || picture[at].extra() > 0.0 {
+                    if distances[at] == 0 || distances[at] > site.ring || picture[at].doubt() > 0.0 {
                         continue;
                     }
                     let (mut errors, mut doubt) = ([[0.0; MOST]; 3], 0.0_f32);
                     for (index, warped) in warped.iter().enumerate().take(MOST) {
-                        let error = picture[at] - warped[at];
+                        let error = (picture[at] - warped[at]).colour();
                         (0..3).for_each(|channel| errors[channel][index] = error.0[channel]);
-                        doubt = doubt.max(warped[at].extra());
+                        doubt = doubt.max(warped[at].doubt());
                     }
                     // Pixels count less where a source is damaged, and farther from the hole.
                     let weight =

@@ -2,12 +2,13 @@
 
 use super::blend::{Blend, blend};
 use super::problem::{Problem, Target, Term};
-use super::site::{OUTSIDE, Site, Source};
+use super::site::{Site, Source};
 use super::{HoleId, Method};
 use crate::energy::{Energy, Mode, Terms};
+use crate::motion::warp::{Filter, OUTSIDE};
+use crate::motion::{Motion, Track, exposure};
+use crate::raster::Fill;
 use crate::solve::Aids;
-use crate::solve::fill::Fill;
-use crate::solve::motion::{Motion, Track};
 use crate::solve::picture::{Hole, Picture};
 
 /// A repair is never trusted quite as much as a sound pixel.
@@ -39,7 +40,7 @@ pub fn solve(
     let (picture, energy, aids) = (&pictures[frame], &method.energy, method.aids);
     let (old, inpaint) = (&picture.holes[index], energy.mode == Mode::Inpaint);
     let mut site = Site::new(picture, old, energy.mode, method.ring);
-    let sources = sources(&site, pictures, motion, frame, aids, method.sharp);
+    let sources = sources(&site, pictures, motion, frame, aids, method.filter);
     let blended = || (inpaint && !sources.is_empty()).then(|| blend(&site, &sources, picture.colours()));
     let mut blend = aids.weigh_sources.then(blended).flatten();
     let mut problem = Problem::new(&site, picture, energy.mode);
@@ -51,7 +52,7 @@ pub fn solve(
         None => {
             problem.targets =
                 sources.iter().map(|source| targets(&site, &problem, source, aids, energy)).collect();
-            problem.targets.iter().flatten().any(|target| target.weight > 0.0 && target.value.extra() > 0.0)
+            problem.targets.iter().flatten().any(|target| target.weight > 0.0 && target.doubt > 0.0)
         }
     };
     let unsettled = old.cut || leans_on_repairs;
@@ -68,13 +69,15 @@ pub fn solve(
     }
 
     let fill = Fill::taken_from(&site.picture, site.rect, old.fill.blob.clone());
-    let moved: f32 = fill.values.iter().zip(&old.fill.values).map(|(&new, &old)| (new - old).norm2()).sum();
+    let moved: f32 =
+        fill.values.iter().zip(&old.fill.values).map(|(&new, &old)| (new - old).colour().norm2()).sum();
     let change = (moved / fill.values.len() as f32).sqrt();
     let mut hole = Hole { fill, cut: old.cut, grain: Vec::new() };
     if let Some(blend) = blend {
         for ((x, y), value) in hole.fill.blob.pixels().zip(&mut hole.fill.values) {
             let at = (x - site.rect.x, y - site.rect.y);
-            value.0[3] = (blend.picture[at].extra() * UNSEEN_ERROR).clamp(LEAST_DOUBT, 1.0);
+            *value =
+                value.colour().with_doubt((blend.picture[at].doubt() * UNSEEN_ERROR).clamp(LEAST_DOUBT, 1.0));
             hole.grain.push(blend.grain[at]);
         }
     }
@@ -96,7 +99,7 @@ pub(super) fn plain_problem(
 ) -> (Site, Problem) {
     let site = Site::around(&pictures[frame], &pictures[frame].holes[index].fill.blob, 2);
     let mut problem = Problem::new(&site, &pictures[frame], energy.mode);
-    let sources = sources(&site, pictures, motion, frame, Aids::NONE, true);
+    let sources = sources(&site, pictures, motion, frame, Aids::NONE, Filter::Lanczos);
     problem.targets =
         sources.iter().map(|source| targets(&site, &problem, source, Aids::NONE, energy)).collect();
     (site, problem)
@@ -109,7 +112,7 @@ fn sources(
     motion: &Motion,
     frame: usize,
     aids: Aids,
-    sharp: bool,
+    filter: Filter,
 ) -> Vec<Source> {
     let beyond_e3 = aids.weigh_sources || aids.far_frames;
     let tracks = motion
@@ -117,9 +120,9 @@ fn sources(
         .iter()
         .filter(|track| track.link.is_neighbour() || (beyond_e3 && track.flow.is_some()));
     let source = |track: &Track| {
-        let mut source = site.source(track, &pictures[track.link.to], sharp);
+        let mut source = site.source(track, &pictures[track.link.to], filter);
         if aids.match_brightness {
-            source.level_with(site, pictures[frame].prepared().frame());
+            exposure::level(&mut source.warped, &site.picture, pictures[frame].prepared().frame());
         }
         source
     };
@@ -146,11 +149,11 @@ fn targets(site: &Site, problem: &Problem, source: &Source, aids: Aids, energy: 
         // The steps of the warped picture are cheap, and always add up to a picture.
         let mut target = Target::from_picture(&source.warped, term, trust);
         if !aids.match_brightness {
-            target.weight = trust(target.value.extra());
+            target.weight = trust(target.doubt);
         }
         for (axis, beside) in beside.iter().flatten().enumerate().filter(|(axis, _)| term.offsets[*axis] > 0)
         {
-            target.steps[axis] = beside[(term.x, term.y)] - target.value;
+            target.steps[axis] = beside[(term.x, term.y)].colour() - target.value;
         }
         Target { weight: target.weight * source.density(term.x, term.y), ..target }
     };

@@ -21,10 +21,11 @@ pub use problem::Limits;
 pub use site::{Site, Source};
 pub use texture::continue_texture;
 
-use super::motion::Motion;
 use super::picture::Picture;
 use super::{Aids, Cancelled, Observer};
 use crate::energy::Energy;
+use crate::motion::Motion;
+use crate::motion::warp::Filter;
 
 /// How the picture is solved.
 #[derive(Clone, Copy)]
@@ -33,8 +34,8 @@ pub struct Method {
     pub aids: Aids,
     /// The width of the ring on which sources are judged.
     pub ring: u8,
-    /// Whether frames are warped with the sharpest filter, or a quicker one.
-    pub sharp: bool,
+    /// How the other frames are warped.
+    pub filter: Filter,
     /// The most times that a hole is solved as the frames around it change.
     pub turns: usize,
     pub limits: Limits,
@@ -65,8 +66,7 @@ pub fn inpaint(
         for parity in 0..2 {
             let batch: Vec<HoleId> = holes.iter().copied().filter(|(frame, _)| frame % 2 == parity).collect();
             let solve = |&hole: &HoleId| {
-                Cancelled::check(observer)
-                    .map(|()| hole::solve(pictures, motion, hole, method, stages, turn == 0))
+                observer.go_on().map(|()| hole::solve(pictures, motion, hole, method, stages, turn == 0))
             };
             let solved: Vec<_> = batch.par_iter().with_max_len(1).map(solve).collect::<Result<_, _>>()?;
             for ((frame, index), solution) in batch.into_iter().zip(solved) {

@@ -3,7 +3,7 @@
 
 use super::site::Site;
 use crate::energy::{Energy, Mode, Terms};
-use crate::raster::{Grid, Size, Texel};
+use crate::raster::{Doubted, Grid, Size, Texel, Weighted};
 use crate::solve::picture::Picture;
 
 /// What E₃ asks of one pixel: to have this value, and these steps to the right and down.
@@ -12,6 +12,8 @@ pub struct Target {
     pub value: Texel,
     pub steps: [Texel; 2],
     pub weight: f32,
+    /// The doubt of the value.
+    pub doubt: f32,
 }
 
 /// A pixel whose terms involve an unknown: it is one, or has one to its right or below.
@@ -28,8 +30,8 @@ pub struct Problem {
     pub terms: Vec<Term>,
     /// For each source, a target for each term.
     pub targets: Vec<Vec<Target>>,
-    /// u₀ for E₁, with the share of damage in the fourth lane.
-    original: Option<Grid<Texel>>,
+    /// u₀ for E₁.
+    original: Option<Grid<Doubted>>,
     /// The unknown pixels: the white squares of a chessboard, then the black.
     unknown: Vec<usize>,
     /// The greatest distance from an unknown pixel to a known one, roughly.
@@ -81,9 +83,9 @@ impl Problem {
     }
 
     /// λ₁E₁, λ₂E₂ and λ₃E₃ over the terms.
-    pub fn evaluate(&self, picture: &Grid<Texel>, energy: &Energy) -> Terms {
+    pub fn evaluate(&self, picture: &Grid<Doubted>, energy: &Energy) -> Terms {
         let at_term = |(index, term): (usize, &Term)| {
-            let (at, value, steps) = self.look(picture.values(), term);
+            let (at, value, steps) = self.look(Doubted::colours(picture.values()), term);
             let data = self
                 .fidelity(at)
                 .map_or(0.0, |(original, share)| share * Energy::e1((value - original).norm2()));
@@ -103,11 +105,11 @@ impl Problem {
 
     /// Minimises over the unknown pixels of `picture`. If it holds no useful first guess, say so
     /// with `blind`: the first pass then takes φ for a parabola.
-    pub fn minimise(&self, picture: &mut Grid<Texel>, energy: &Energy, limits: Limits, blind: bool) {
+    pub fn minimise(&self, picture: &mut Grid<Doubted>, energy: &Energy, limits: Limits, blind: bool) {
         // A row of slack at each end lets every pixel read four neighbours.
         let slack = self.size.width;
         let mut padded = vec![Texel::ZERO; self.size.area() + 2 * slack];
-        padded[slack..][..self.size.area()].copy_from_slice(picture.values());
+        padded[slack..][..self.size.area()].copy_from_slice(Doubted::colours(picture.values()));
         for pass in 0..limits.reweights {
             let (equations, coupling) = self.equations(&padded[slack..], energy, blind && pass == 0);
             // Young's optimal factor, from an estimate of the Jacobi iteration's spectral radius.
@@ -122,7 +124,7 @@ impl Problem {
         }
         for &at in &self.unknown {
             let old = &mut picture.values_mut()[at];
-            *old = padded[slack + at].with_extra(old.extra());
+            *old = old.recoloured(padded[slack + at]);
         }
     }
 
@@ -136,36 +138,38 @@ impl Problem {
     /// u₀ at a pixel and how much of E₁ applies there.
     #[inline(always)]
     pub(super) fn fidelity(&self, at: usize) -> Option<(Texel, f32)> {
-        self.original.as_ref().map(|original| (original.values()[at], 1.0 - original.values()[at].extra()))
+        self.original
+            .as_ref()
+            .map(|original| (original.values()[at].colour(), 1.0 - original.values()[at].doubt()))
     }
 
     /// The normal equations with φ′ taken at `picture`, and the mean share of a pixel's
     /// neighbours in its new value.
     fn equations(&self, picture: &[Texel], energy: &Energy, blind: bool) -> (Vec<Equation>, f32) {
         let width = self.size.width;
-        // The fourth lane of `rhs` sums the weights that tie a pixel to a value.
-        let mut rhs = vec![Texel::ZERO; self.size.area()];
+        // The values that each pixel is tied to.
+        let mut rhs = vec![Weighted::default(); self.size.area()];
         let mut edges = vec![[0.0_f32; 2]; self.size.area() + width];
         let seen = if blind { 0.0 } else { 1.0 };
         for (index, term) in self.terms.iter().enumerate() {
             let (at, value, steps) = self.look(picture, term);
             let mut edge = energy.lambda2 * energy.slope(seen * (steps[0].norm2() + steps[1].norm2()));
             let mut flux = [Texel::ZERO; 2];
-            let mut pull = self
-                .fidelity(at)
-                .map_or(Texel::ZERO, |(original, share)| original.with_extra(1.0) * (energy.lambda1 * share));
+            let mut pull = self.fidelity(at).map_or(Weighted::default(), |(original, share)| {
+                original.with_weight(1.0) * (energy.lambda1 * share)
+            });
             for target in self.targets.iter().map(|targets| &targets[index]) {
                 let (brightness, gradient) = target.residuals(value, steps);
                 let (first, second) = energy.e3_slopes(seen * brightness, seen * gradient);
                 let (first, second) =
                     (first * energy.lambda3 * target.weight, second * energy.lambda3 * target.weight);
-                pull += target.value.with_extra(1.0) * first;
+                pull += target.value.with_weight(1.0) * first;
                 edge += second;
                 flux = [flux[0] + target.steps[0] * second, flux[1] + target.steps[1] * second];
             }
             rhs[at] += pull;
             for axis in (0..2).filter(|&axis| term.offsets[axis] > 0) {
-                let flux = flux[axis].with_extra(0.0);
+                let flux = flux[axis].with_weight(0.0);
                 edges[width + at][axis] = edge;
                 rhs[at] += flux * -1.0;
                 rhs[at + term.offsets[axis]] += flux;
@@ -177,10 +181,10 @@ impl Problem {
             const TETHER: f32 = 1e-6;
             let around = [edges[width + at][0], edges[width + at - 1][0], edges[width + at][1], edges[at][1]];
             let total: f32 = around.iter().sum();
-            let scale = (total + rhs[at].extra() + TETHER).recip();
+            let scale = (total + rhs[at].weight() + TETHER).recip();
             coupling += total * scale;
             Equation {
-                rhs: ((rhs[at] + picture[at] * TETHER) * scale).with_extra(0.0),
+                rhs: (rhs[at].colour() + picture[at] * TETHER) * scale,
                 edges: around.map(|edge| edge * scale),
                 at,
             }
@@ -216,11 +220,12 @@ impl Target {
 
     /// The target that a picture sets at a term, with that picture's own steps.
     #[inline(always)]
-    pub fn from_picture(picture: &Grid<Texel>, term: &Term, weight: impl Fn(f32) -> f32) -> Self {
+    pub fn from_picture(picture: &Grid<Doubted>, term: &Term, weight: impl Fn(f32) -> f32) -> Self {
         let at = term.y * picture.size().width + term.x;
         let [value, right, below] =
             [0, term.offsets[0], term.offsets[1]].map(|offset| picture.values()[at + offset]);
-        let doubt = value.extra().max(right.extra()).max(below.extra());
-        Self { value, steps: [right - value, below - value], weight: weight(doubt) }
+        let doubt = value.doubt().max(right.doubt()).max(below.doubt());
+        let steps = [(right - value).colour(), (below - value).colour()];
+        Self { value: value.colour(), steps, weight: weight(doubt), doubt: value.doubt() }
     }
 }

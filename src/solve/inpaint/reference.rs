@@ -6,21 +6,24 @@ use super::hole::plain_problem;
 use super::problem::Problem;
 use super::{Limits, Method, inpaint};
 use crate::energy::{Energy, Mode, TemporalTerm};
-use crate::raster::{Frame, FrameMotion, Grid, LANCZOS, Layout, Mask, MotionField, Size, Texel, Transfer};
-use crate::solve::motion::Motion;
+use crate::motion::warp::Filter;
+use crate::motion::{Motion, View};
+use crate::raster::{
+    Doubted, Frame, FrameMotion, Grid, LANCZOS, Layout, Mask, MotionField, Size, Texel, Transfer,
+};
 use crate::solve::needed::all_holes;
 use crate::solve::picture::Picture;
-use crate::solve::{Aids, Join, Prepared, Preset, Window};
+use crate::solve::{Aids, Join, Prepared, Preset};
 
 /// The report's step.
 const STEP: f32 = 1e-3;
 
 /// The gradient of a problem's energy at each pixel of its site.
-fn gradient(problem: &Problem, picture: &Grid<Texel>, energy: &Energy) -> Grid<Texel> {
+fn gradient(problem: &Problem, picture: &Grid<Doubted>, energy: &Energy) -> Grid<Texel> {
     let mut gradient = Grid::filled(picture.size(), Texel::ZERO);
     let sums = gradient.values_mut();
     for (index, term) in problem.terms.iter().enumerate() {
-        let (at, value, steps) = problem.look(picture.values(), term);
+        let (at, value, steps) = problem.look(Doubted::colours(picture.values()), term);
         let mut flux =
             steps.map(|step| step * (energy.lambda2 * energy.slope(steps[0].norm2() + steps[1].norm2())));
         for target in problem.targets.iter().map(|targets| &targets[index]) {
@@ -52,7 +55,7 @@ fn hole_gradient(
     let (site, problem) = plain_problem(pictures, motion, (frame, hole), energy);
     let gradient = gradient(&problem, &site.picture, energy);
     let pixels = pictures[frame].holes[hole].fill.blob.pixels();
-    pixels.map(|(x, y)| gradient[(x - site.rect.x, y - site.rect.y)].with_extra(0.0)).collect()
+    pixels.map(|(x, y)| gradient[(x - site.rect.x, y - site.rect.y)]).collect()
 }
 
 fn descend(pictures: &mut [Picture], motion: &Motion, energy: &Energy, steps: usize) {
@@ -62,7 +65,10 @@ fn descend(pictures: &mut [Picture], motion: &Motion, energy: &Energy, steps: us
             holes.iter().map(|&hole| hole_gradient(pictures, motion, hole, energy)).collect();
         for (&(frame, hole), gradient) in holes.iter().zip(gradients) {
             let values = &mut pictures[frame].holes[hole].fill.values;
-            values.iter_mut().zip(gradient).for_each(|(value, slope)| *value += slope * -STEP);
+            values
+                .iter_mut()
+                .zip(gradient)
+                .for_each(|(value, slope)| *value += slope.with_doubt(0.0) * -STEP);
         }
     }
 }
@@ -70,7 +76,8 @@ fn descend(pictures: &mut [Picture], motion: &Motion, energy: &Energy, steps: us
 /// The fast solver, with no aid.
 fn relax(pictures: &mut [Picture], motion: &Motion, energy: &Energy, turns: usize) {
     let limits: Limits = Preset::Paper.settings(energy.mode).picture_method(energy.mode).limits;
-    let method = Method { energy: *energy, aids: Aids::NONE, ring: 2, sharp: true, turns, limits };
+    let method =
+        Method { energy: *energy, aids: Aids::NONE, ring: 2, filter: Filter::Lanczos, turns, limits };
     inpaint(pictures, motion, all_holes(pictures), &method, &()).unwrap();
 }
 
@@ -109,20 +116,17 @@ impl Zoom {
     }
 
     fn start(&self, mode: Mode) -> (Vec<Picture<'_>>, Motion<'_>) {
-        let window = Window {
-            frames: &self.frames,
-            joins: &[Join::Continuous; 3],
-            wanted: 0..3,
-            start: 0,
-            supplied: &self.motion,
-        };
-        (self.frames.iter().map(|frame| Picture::unsolved(frame, 0, mode)).collect(), Motion::new(&window, 1))
+        (
+            self.frames.iter().map(|frame| Picture::unsolved(frame, 0, mode)).collect(),
+            Motion::new(&[Join::Continuous; 3], &self.motion, 1),
+        )
     }
 
     /// λ₁E₁ + λ₂E₂ + λ₃E₃ by their definitions: every pixel, forward paths only.
     fn energy(&self, pictures: &[Picture], energy: &Energy) -> f64 {
         let size = pictures[0].size();
-        let whole: Vec<_> = pictures.iter().map(|picture| picture.crop(size.rect())).collect();
+        let whole: Vec<_> =
+            pictures.iter().map(|picture| picture.crop(size.rect()).map(|texel| texel.colour())).collect();
         let mut total = 0.0;
         for (k, u) in whole.iter().enumerate() {
             let original = pictures[k].original(size.rect());
@@ -132,8 +136,8 @@ impl Zoom {
                     u[(x, (y + 1).min(size.height - 1))] - u[(x, y)],
                 ];
                 let mut sum = energy.lambda2 * energy.e2(steps[0].norm2() + steps[1].norm2());
-                if original[(x, y)].extra() == 0.0 {
-                    sum += energy.lambda1 * Energy::e1((u[(x, y)] - original[(x, y)]).norm2());
+                if original[(x, y)].doubt() == 0.0 {
+                    sum += energy.lambda1 * Energy::e1((u[(x, y)] - original[(x, y)].colour()).norm2());
                 }
                 let [du, dv] = self.motion[k].forward.as_ref().unwrap()[(x, y)];
                 let (to_x, to_y) = (x as f32 + du, y as f32 + dv);
@@ -175,7 +179,7 @@ fn the_gradient_matches_finite_differences_of_the_energy() {
                     .values
                     .iter_mut()
                     .zip(&direction)
-                    .for_each(|(value, &step)| *value += step * by);
+                    .for_each(|(value, &step)| *value += step.with_doubt(0.0) * by);
             };
             shift(&mut pictures, 0.15);
             let gradient = hole_gradient(&pictures, &motion, (frame, 0), &energy);

@@ -1,15 +1,10 @@
 //! One hole with its surroundings, and what the linked frames show there.
 
 use crate::energy::{Mode, transport};
-use crate::raster::{
-    Blob, CUBIC, Frame, Grid, LANCZOS, MotionField, Rect, Run, Size, Texel, Transfer, vectorised,
-};
-use crate::solve::links::Link;
-use crate::solve::motion::Track;
-use crate::solve::picture::{Hole, Picture, reach};
-
-/// The doubt of a sample whose path has left the frame.
-pub const OUTSIDE: f32 = 8.0;
+use crate::motion::warp::{Destination, Filter, reach, warp};
+use crate::motion::{Link, Track, View};
+use crate::raster::{Blob, Doubted, Grid, Mask, MotionField, Rect, Run, Size};
+use crate::solve::picture::{Hole, Picture};
 
 /// A hole that was cut from a larger one is solved with this much of the rest, so that no seam forms.
 const OVERLAP: usize = 8;
@@ -18,7 +13,7 @@ const OVERLAP: usize = 8;
 pub struct Site {
     pub rect: Rect,
     /// The picture as it stands.
-    pub picture: Grid<Texel>,
+    pub picture: Grid<Doubted>,
     /// The steps from each pixel to the nearest unknown one, counted to one past `ring`.
     pub distance: Grid<u8>,
     /// How far around the unknown pixels the other frames are sampled.
@@ -28,27 +23,12 @@ pub struct Site {
 /// A linked frame, seen along the motion.
 pub struct Source {
     pub link: Link,
-    /// The fourth lane is the doubt of each sample, or [`OUTSIDE`].
-    pub warped: Grid<Texel>,
+    pub warped: Grid<Doubted>,
     motion: MotionField,
-    crop: Crop,
-}
-
-/// The `part` of a linked frame that is sampled.
-struct Crop {
-    picture: Grid<Texel>,
+    /// The `part` of the linked frame that is sampled, and that frame's size.
+    crop: Grid<Doubted>,
     part: Rect,
     frame: Size,
-}
-
-/// How a linked frame is sampled.
-#[derive(Clone, Copy)]
-struct Reading {
-    /// How far from the end of each path.
-    aside: [f32; 2],
-    /// For the pixels up to this many steps from an unknown one.
-    ring: u8,
-    sharp: bool,
 }
 
 impl Site {
@@ -88,23 +68,34 @@ impl Site {
     }
 
     /// Starts the unknown pixels from `prediction`, except where that is doubtful.
-    pub fn start_from(&mut self, prediction: &Grid<Texel>) {
+    pub fn start_from(&mut self, prediction: &Grid<Doubted>) {
         for ((here, &there), &distance) in
             self.picture.values_mut().iter_mut().zip(prediction.values()).zip(self.distance.values())
         {
-            if distance == 0 && there.extra() < 0.5 {
+            if distance == 0 && there.doubt() < 0.5 {
                 *here = there;
             }
         }
     }
 
-    /// `other` along a track, by the Lanczos filter if `sharp` and else by the quicker cubic.
-    pub fn source(&self, track: &Track, other: &Picture, sharp: bool) -> Source {
-        let motion = track.crop(self.rect, other.size());
-        let part = reach(self.rect, &motion, 5, other.size());
-        let crop = Crop { picture: other.crop(part), part, frame: other.size() };
-        let reading = Reading { aside: [0.0; 2], ring: self.ring, sharp };
-        Source { link: track.link, warped: warp(self, &crop, &motion, reading), motion, crop }
+    /// The pixels up to so many `steps` from an unknown one.
+    fn within(&self, steps: u8) -> Mask {
+        self.distance.map(|&distance| distance <= steps)
+    }
+
+    /// `other` along a track.
+    pub fn source(&self, track: &Track, other: &Picture, filter: Filter) -> Source {
+        let (frame, motion) = (other.size(), track.crop(self.rect, other.size()));
+        let part = reach(self.rect, &motion, 5, frame);
+        let crop = other.crop(part);
+        let warped = warp(
+            Destination::part(&crop, part, frame),
+            self.rect,
+            &motion,
+            filter,
+            Some(&self.within(self.ring)),
+        );
+        Source { link: track.link, warped, motion, crop, part, frame }
     }
 }
 
@@ -127,52 +118,13 @@ fn measure_distance(distance: &mut Grid<u8>) {
     }
 }
 
-vectorised! {
-    fn warp(site: &Site, crop: &Crop, motion: &MotionField, reading: Reading) -> Grid<Texel> {
-        let (Crop { picture: crop, part, frame }, Reading { aside, ring, sharp }) = (crop, reading);
-        let (rect, lanczos, cubic) = (site.rect, &*LANCZOS, &*CUBIC);
-        let (last_x, last_y) = (frame.width as f32 - 0.5, frame.height as f32 - 0.5);
-        let mut warped = Grid::filled(rect.size(), Texel::ZERO.with_extra(OUTSIDE));
-        for y in 0..rect.height {
-            let pixels = warped.row_mut(y).iter_mut().zip(motion.row(y)).zip(site.distance.row(y));
-            for (x, ((out, [u, v]), &distance)) in (rect.x as i32..).zip(pixels) {
-                if distance <= ring {
-                    let (to_x, to_y) = (x as f32 + u, (rect.y + y) as f32 + v);
-                    let (in_x, in_y) = (to_x - part.x as f32 + aside[0], to_y - part.y as f32 + aside[1]);
-                    let found = if sharp { lanczos.sample(crop, in_x, in_y) } else { cubic.sample(crop, in_x, in_y) };
-                    let inside = to_x >= -0.5 && to_y >= -0.5 && to_x <= last_x && to_y <= last_y;
-                    *out = found.with_extra(if inside { found.extra().abs() } else { OUTSIDE });
-                }
-            }
-        }
-        warped
-    }
-}
-
 impl Source {
-    /// Undoes flicker: gives the warped frame the site's mean colour where both are sound. In a
-    /// display's coding flicker scales the picture; in the others it shifts it.
-    pub fn level_with(&mut self, site: &Site, frame: &Frame) {
-        let pairs = site.picture.values().iter().zip(self.warped.values());
-        let sound = pairs.filter(|(here, there)| here.extra() == 0.0 && there.extra() < 0.1);
-        let (ours, theirs) = sound.fold((Texel::ZERO, Texel::ZERO), |(ours, theirs), (&here, &there)| {
-            (ours + here.with_extra(1.0), theirs + there)
-        });
-        let [ours, theirs] = [ours, theirs].map(|sum| sum * (ours.extra() + 1.0).recip());
-        let [bright, other] = [ours, theirs].map(|mean| mean.dot(frame.layout().luma()).abs() + 0.05);
-        let gain = if frame.transfer() == Transfer::Display { (bright / other).clamp(0.5, 2.0) } else { 1.0 };
-        let offset = ours - theirs * gain;
-        self.warped
-            .values_mut()
-            .iter_mut()
-            .for_each(|texel| *texel = (*texel * gain + offset).with_extra(texel.extra()));
-    }
-
     /// The linked frame one pixel to the right of, and one below, where each path ends. It is read
     /// for the unknown pixels and those next to them.
-    pub fn beside_paths(&self, site: &Site) -> [Grid<Texel>; 2] {
+    pub fn beside_paths(&self, site: &Site) -> [Grid<Doubted>; 2] {
+        let (to, wanted) = (Destination::part(&self.crop, self.part, self.frame), site.within(1));
         [[1.0, 0.0], [0.0, 1.0]]
-            .map(|aside| warp(site, &self.crop, &self.motion, Reading { aside, ring: 1, sharp: true }))
+            .map(|aside| warp(to.aside(aside), site.rect, &self.motion, Filter::Lanczos, Some(&wanted)))
     }
 
     /// The factor on this frame's residual in the gradient of E₃. A forward residual is a term of

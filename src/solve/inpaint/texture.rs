@@ -8,8 +8,8 @@ use super::problem::{Problem, Target};
 use super::site::Site;
 use super::{Limits, Method};
 use crate::energy::Mode;
-use crate::raster::{Blob, Grid, Mask, Rect, Texel};
-use crate::solve::fill::{Fill, crop_filled};
+use crate::motion::View;
+use crate::raster::{Blob, Doubted, Fill, Grid, Mask, Rect, Texel, Weighted, crop_filled, tagged};
 use crate::solve::picture::{Hole, Picture};
 use crate::solve::{Cancelled, Observer};
 
@@ -32,6 +32,11 @@ const COPY_WEIGHT: f32 = 0.4;
 /// The share of the grain's variance that survives the averaging of squares.
 const GRAIN_KEPT: f32 = 0.4;
 
+tagged! {
+    /// A colour, and how much it counts when squares are matched.
+    Matched, say, with_say
+}
+
 /// Fills the unanswered pixels of each hole.
 pub fn continue_texture(
     picture: &mut Picture,
@@ -39,7 +44,7 @@ pub fn continue_texture(
     observer: &dyn Observer,
 ) -> Result<(), Cancelled> {
     for index in 0..picture.holes.len() {
-        Cancelled::check(observer)?;
+        observer.go_on()?;
         if let Some(hole) = textured(picture, &picture.holes[index], method) {
             picture.holes[index] = hole;
         }
@@ -50,7 +55,7 @@ pub fn continue_texture(
 /// None if the hole has no unanswered pixels, or there is nothing to copy.
 fn textured(picture: &Picture, hole: &Hole, method: &Method) -> Option<Hole> {
     let Fill { blob, values } = &hole.fill;
-    let unanswered = |texel: &Texel| texel.extra() > UNANSWERED;
+    let unanswered = |texel: &Doubted| texel.doubt() > UNANSWERED;
     if !values.iter().any(unanswered) {
         return None;
     }
@@ -80,12 +85,11 @@ fn textured(picture: &Picture, hole: &Hole, method: &Method) -> Option<Hole> {
 }
 
 /// What the matched squares say of the unknown pixels and those around them.
-fn copy_squares(site: &Site) -> Option<Grid<Texel>> {
+fn copy_squares(site: &Site) -> Option<Grid<Doubted>> {
     let size = site.rect.size();
     let square = |x: usize, y: usize| Rect::new(x, y, 1, 1).grown(RADIUS, size);
-    // Here the fourth lane is a pixel's weight in a match.
     let mut canvas = site.picture.map(|texel| {
-        texel.with_extra(if texel.extra() > UNANSWERED { GUESS_WEIGHT } else { 1.0 - texel.extra() })
+        texel.colour().with_say(if texel.doubt() > UNANSWERED { GUESS_WEIGHT } else { 1.0 - texel.doubt() })
     });
     let usable = usable_centres(&site.picture);
     let places: Vec<_> =
@@ -93,7 +97,7 @@ fn copy_squares(site: &Site) -> Option<Grid<Texel>> {
     if places.is_empty() {
         return None;
     }
-    let mut votes = Grid::filled(size, Texel::ZERO);
+    let mut votes = Grid::filled(size, Weighted::default());
     let mut covered = Mask::clear(size);
     let mut shifts: Vec<(isize, isize)> = Vec::new();
     let mut random = fastrand::Rng::with_seed((site.rect.y as u64) << 32 | site.rect.x as u64);
@@ -116,24 +120,24 @@ fn copy_squares(site: &Site) -> Option<Grid<Texel>> {
         for (px, py) in Blob::solid(square(x, y)).pixels() {
             let remoteness = px.abs_diff(x).max(py.abs_diff(y));
             let found = site.picture[(px.wrapping_add_signed(shift.0), py.wrapping_add_signed(shift.1))];
-            votes[(px, py)] += found.with_extra(1.0) * (RADIUS + 1 - remoteness) as f32;
+            votes[(px, py)] += found.colour().with_weight(1.0) * (RADIUS + 1 - remoteness) as f32;
             covered[(px, py)] |= remoteness <= 2;
             if site.distance[(px, py)] == 0 {
                 let vote = votes[(px, py)];
-                canvas[(px, py)] = (vote * vote.extra().recip()).with_extra(COPY_WEIGHT);
+                canvas[(px, py)] = (vote.colour() * vote.weight().recip()).with_say(COPY_WEIGHT);
             }
         }
     }
-    Some(votes.map(|vote| (*vote * vote.extra().max(1.0).recip()).with_extra(0.0)))
+    Some(votes.map(|vote| (vote.colour() * vote.weight().max(1.0).recip()).with_doubt(0.0)))
 }
 
 /// The centres of the squares that lie inside the picture and hold no unanswered pixel.
-fn usable_centres(picture: &Grid<Texel>) -> Mask {
+fn usable_centres(picture: &Grid<Doubted>) -> Mask {
     let size = picture.size();
     let inner =
         Rect::spanning(RADIUS..size.width.saturating_sub(RADIUS), RADIUS..size.height.saturating_sub(RADIUS));
     let mut usable = Mask::from_fn(size, |x, y| inner.contains(x, y));
-    for run in picture.map(|texel| texel.extra() > UNANSWERED).runs() {
+    for run in picture.map(|texel| texel.doubt() > UNANSWERED).runs() {
         usable.paint(
             &Blob::solid(Rect::spanning(run.columns, run.y..run.y + 1).grown(RADIUS, size)).runs,
             false,
@@ -153,7 +157,7 @@ fn rim_inwards(site: &Site) -> Vec<(usize, usize)> {
 
 /// The best of the shifts `tried`, improved by single steps. One of them must be `allowed`.
 fn best_shift(
-    canvas: &Grid<Texel>,
+    canvas: &Grid<Matched>,
     square: Rect,
     mut tried: Vec<(isize, isize)>,
     allowed: impl Fn(&(isize, isize)) -> bool,
@@ -167,7 +171,7 @@ fn best_shift(
                 let there =
                     &canvas.row(y.wrapping_add_signed(shift.1))[square.x.wrapping_add_signed(shift.0)..];
                 for (&here, &there) in canvas.row(y)[square.columns()].iter().zip(there) {
-                    sum += (here - there).map(|difference| difference * difference) * here.extra();
+                    sum += (here - there).colour().map(|difference| difference * difference) * here.say();
                 }
                 if sum.dot(Texel([1.0; 4])) >= least {
                     break;

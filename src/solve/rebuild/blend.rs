@@ -1,8 +1,9 @@
 //! Draws a lost frame from what the frames around it show along each path.
 
-use super::ends::{Ends, HARMLESS_MISMATCH, among, look, mismatch, smoothed};
+use super::ends::{Ends, HARMLESS_MISMATCH, among, mismatch};
 use super::pace::Detour;
-use crate::raster::{Grid, Rect, Texel};
+use crate::motion::warp::look;
+use crate::raster::{Grid, Rect, Texel, tagged};
 
 /// A path is judged by the mean mismatch of its two ends over squares of about this side.
 const JUDGED_OVER: usize = 4;
@@ -14,11 +15,20 @@ pub const MARGIN: usize = 2 * JUDGED_OVER;
 const STILL_ODDS: f32 = 3.0;
 const MOST_STILL_ODDS: f32 = 0.5;
 
-/// The picture at `time`, between 0 and 1, with the share of the grain's variance that it carries
-/// in the fourth lane. Each end's motion proposes a path through every pixel, and the path whose
-/// two ends look more alike counts for more. Standing still has a smaller say: it is right for
-/// what is fixed to the frame, and it tempers aliasing, which follows no motion.
-pub fn between(ends: &Ends, rect: Rect, time: f32, detour: &Detour) -> Grid<Texel> {
+tagged! {
+    /// The colour on a path, and the squared mismatch of the path's two ends.
+    Judged, mismatch, with_mismatch
+}
+
+tagged! {
+    /// A colour, and the share of the grain's variance that it carries.
+    Grainy, grain, with_grain
+}
+
+/// The picture at `time`, between 0 and 1. Each end's motion proposes a path through every pixel, and
+/// the path whose two ends look more alike counts for more. Standing still has a smaller say: it is
+/// right for what is fixed to the frame, and it tempers aliasing, which follows no motion.
+pub fn between(ends: &Ends, rect: Rect, time: f32, detour: &Detour) -> Grid<Grainy> {
     let (shifts, tones) = detour.over(rect);
     let points = Grid::from_fn(rect.size(), |x, y| {
         let [u, v] = shifts[(x, y)];
@@ -36,14 +46,14 @@ pub fn between(ends: &Ends, rect: Rect, time: f32, detour: &Detour) -> Grid<Texe
         let error = first.error * share + second.error * (1.0 - share);
         let moving = first.colour * share + second.colour * (1.0 - share);
 
-        let odds = (STILL_ODDS * error / (still.extra() + 1e-9)).min(MOST_STILL_ODDS);
+        let odds = (STILL_ODDS * error / (still.mismatch() + 1e-9)).min(MOST_STILL_ODDS);
         let rest = odds / (1.0 + odds);
         let (near, far) = ((1.0 - rest) * (1.0 - far), (1.0 - rest) * far);
         // A path that hardly moves meets the same grain as standing still does.
         let [[from_x, from_y], [to_x, to_y]] = paths[0][(x, y)];
         let alike = (1.0 - 0.5 * ((to_x - from_x).abs() + (to_y - from_y).abs())).max(0.0);
         let grain = near_grain * (near * near + rest * rest + 2.0 * alike * near * rest) + 0.5 * far * far;
-        (moving + (still - moving) * rest + tones[(x, y)]).with_extra(grain)
+        (moving + (still.colour() - moving) * rest + tones[(x, y)]).with_grain(grain)
     })
 }
 
@@ -61,31 +71,31 @@ struct Proposal {
 fn propose(ends: &Ends, paths: &Grid<[[f32; 2]; 2]>, time: f32) -> Grid<Proposal> {
     let near = along(ends, paths, time);
     let [Some(before), Some(after)] = &ends.beyond else {
-        return near.map(|&colour| Proposal { colour, error: colour.extra(), far: 0.0 });
+        return near.map(|near| Proposal { colour: near.colour(), error: near.mismatch(), far: 0.0 });
     };
     let later = among([before.lead, after.lead], time);
     let far = judged(paths.map(|&[start, finish]| meet([before.look(start), after.look(finish)], later)));
     Grid::from_fn(paths.size(), |x, y| {
         let (near, far) = (near[(x, y)], far[(x, y)]);
-        let worse = (far.extra() / (near.extra() + 1e-9)).max(1.0);
+        let worse = (far.mismatch() / (near.mismatch() + 1e-9)).max(1.0);
         let share = (1.0 + worse * worse).recip();
-        Proposal { colour: near + (far - near) * share, error: near.extra(), far: share }
+        Proposal { colour: (near + (far - near) * share).colour(), error: near.mismatch(), far: share }
     })
 }
 
-/// What the near frames show along the paths, with the mismatch around each in the fourth lane.
-fn along(ends: &Ends, paths: &Grid<[[f32; 2]; 2]>, time: f32) -> Grid<Texel> {
+/// What the near frames show along the paths, with the mismatch around each.
+fn along(ends: &Ends, paths: &Grid<[[f32; 2]; 2]>, time: f32) -> Grid<Judged> {
     judged(paths.map(|points| meet([0, 1].map(|end| look(&ends.pictures[end], points[end])), time)))
 }
 
-/// The colour at `time` between two sightings, with their squared mismatch in the fourth lane.
-fn meet([(start, start_seen), (finish, finish_seen)]: [(Texel, f32); 2], time: f32) -> Texel {
+/// The colour at `time` between two sightings.
+fn meet([(start, start_seen), (finish, finish_seen)]: [(Texel, f32); 2], time: f32) -> Judged {
     let share = time * finish_seen / (time * finish_seen + (1.0 - time) * start_seen);
-    (start + (finish - start) * share).with_extra(mismatch(start, finish, start_seen.min(finish_seen)))
+    (start + (finish - start) * share).with_mismatch(mismatch(start, finish, start_seen.min(finish_seen)))
 }
 
 /// Smooths the mismatches, and leaves the colours sharp.
-fn judged(met: Grid<Texel>) -> Grid<Texel> {
-    let smooth = smoothed(&met, JUDGED_OVER);
-    Grid::from_fn(met.size(), |x, y| met[(x, y)].with_extra(smooth[(x, y)].extra()))
+fn judged(met: Grid<Judged>) -> Grid<Judged> {
+    let smooth = met.smoothed(JUDGED_OVER);
+    Grid::from_fn(met.size(), |x, y| met[(x, y)].colour().with_mismatch(smooth[(x, y)].mismatch()))
 }

@@ -1,12 +1,9 @@
 //! The frames around a gap, and the paths that join them.
 
-use std::sync::Arc;
-
 use super::{Far, Side};
-use crate::raster::{FrameMotion, Grid, LANCZOS, MotionField, Size, Texel, vectorised};
-use crate::solve::pair::{Start, motion_between};
-use crate::solve::prepared::{finest_level_within, level_sizes};
-use crate::solve::{Cancelled, Observer, Prepared, Settings};
+use crate::motion::warp::look;
+use crate::motion::{Cancelled, Pairs, Prepared, Pyramid, Search, Start, Stop, finest_level_within};
+use crate::raster::{Doubted, FrameMotion, Grid, MotionField, Size, Texel};
 
 /// Two estimates of the motion are compared over squares of about this side.
 const COMPARED_OVER: usize = 8;
@@ -18,7 +15,7 @@ const UNSEEN_MISMATCH: f32 = 1e-2;
 pub const HARMLESS_MISMATCH: f32 = 1e-3;
 
 pub struct Ends {
-    pub pictures: [Grid<Texel>; 2],
+    pub pictures: [Grid<Doubted>; 2],
     /// Forward from the first, and backward from the second.
     pub motion: [FrameMotion; 2],
     pub beyond: [Option<Beyond>; 2],
@@ -26,8 +23,7 @@ pub struct Ends {
 
 /// A far frame, as its end of the gap sees it.
 pub struct Beyond {
-    /// The fourth lane is 1 on damage.
-    pub picture: Grid<Texel>,
+    pub picture: Grid<Doubted>,
     /// From the end to the far frame.
     pub motion: MotionField,
     /// As in [`Far`].
@@ -35,26 +31,27 @@ pub struct Beyond {
 }
 
 impl Ends {
-    /// `frames` are the near frames of `sides`. The motion is found on a level of at most `pixels`.
+    /// `frames` are the near frames of `sides`.
     pub fn new(
         sides: &[Side; 2],
-        frames: &[Arc<Prepared>; 2],
-        pixels: usize,
-        settings: &Settings,
-        observer: &dyn Observer,
+        frames: &[Prepared; 2],
+        pairs: &Pairs,
+        search: Search,
+        stop: Stop,
     ) -> Result<Self, Cancelled> {
         let size = sides[0].near.size();
-        let sizes = level_sizes(size, settings);
-        let finest = finest_level_within(&sizes, pixels);
+        let sizes = frames[0].sizes();
+        let finest = finest_level_within(&sizes, search.pixels);
+        let find =
+            |ends: [&Prepared; 2], start| pairs.find(ends, search, start, stop).map(|pair| pair.field(size));
         let pictures = frames.each_ref().map(|frame| frame.crop(size.rect()));
         let beyond = |end: usize, Far { frame, mask, lead }: &Far| {
-            let far = Arc::new(Prepared::new(frame.clone(), mask.clone(), settings));
-            let motion = motion_between(&frames[end], &far, Start::Rest, finest, settings, observer)?;
+            let far = Prepared::new(frame.clone(), mask.clone(), Pyramid::HALVES);
+            let motion = find([&frames[end], &far], Start::Rest)?;
             Ok(Beyond { picture: far.crop(size.rect()), motion, lead: *lead })
         };
         let from = |end: usize| {
-            let estimate =
-                |start| motion_between(&frames[end], &frames[1 - end], start, finest, settings, observer);
+            let estimate = |start| find([&frames[end], &frames[1 - end]], start);
             let estimates = [estimate(Start::Rest)?, estimate(Start::Pan)?];
             let across = better(&estimates, sizes[finest], &pictures[end], &pictures[1 - end]);
             Ok((across, sides[end].far.as_ref().map(|far| beyond(end, far)).transpose()?))
@@ -102,7 +99,12 @@ pub fn among([before, after]: [f32; 2], time: f32) -> f32 {
 
 /// At each place, the estimate of the motion that lays `here` better on `there`. They are compared
 /// at as many points as the `level` has on which they were found.
-fn better(estimates: &[MotionField; 2], level: Size, here: &Grid<Texel>, there: &Grid<Texel>) -> MotionField {
+fn better(
+    estimates: &[MotionField; 2],
+    level: Size,
+    here: &Grid<Doubted>,
+    there: &Grid<Doubted>,
+) -> MotionField {
     let size = here.size();
     // The first two lanes are the mismatches of the two estimates.
     let mismatches = Grid::from_fn(level, |x, y| {
@@ -110,11 +112,11 @@ fn better(estimates: &[MotionField; 2], level: Size, here: &Grid<Texel>, there: 
         let [first, second] = estimates.each_ref().map(|field| {
             let [u, v] = field[(x, y)];
             let (found, seen) = look(there, [x as f32 + u, y as f32 + v]);
-            mismatch(here[(x, y)], found, seen)
+            mismatch(here[(x, y)].colour(), found, seen)
         });
         Texel([first, second, 0.0, 0.0])
     });
-    let mismatches = smoothed(&mismatches, COMPARED_OVER);
+    let mismatches = mismatches.smoothed(COMPARED_OVER);
     Grid::from_fn(size, |x, y| {
         let Texel([first, second, ..]) =
             mismatches[(x * level.width / size.width, y * level.height / size.height)];
@@ -122,21 +124,6 @@ fn better(estimates: &[MotionField; 2], level: Size, here: &Grid<Texel>, there: 
     })
 }
 
-vectorised! {
-    /// A picture at a point, and how well it is seen there: from 1 to nearly 0, outside it or on damage.
-    pub fn look(picture: &Grid<Texel>, point: [f32; 2]) -> (Texel, f32) {
-        let ([x, y], Size { width, height }) = (point, picture.size());
-        let beyond = (-x).max(-y).max(x + 1.0 - width as f32).max(y + 1.0 - height as f32);
-        let found = LANCZOS.sample(picture, x, y);
-        (found, ((1.0 - beyond / 2.0).min(1.0) - found.extra().abs()).max(1e-3))
-    }
-}
-
 pub fn mismatch(start: Texel, finish: Texel, seen: f32) -> f32 {
     seen * (finish - start).norm2() + (1.0 - seen) * UNSEEN_MISMATCH
-}
-
-pub fn smoothed(picture: &Grid<Texel>, side: usize) -> Grid<Texel> {
-    let size = picture.size();
-    picture.resized(Size::new(size.width.div_ceil(side), size.height.div_ceil(side))).resized(size)
 }

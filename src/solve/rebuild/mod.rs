@@ -8,21 +8,20 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::fill::Fill;
 use super::grain::{Film, Grain};
-use super::motion::Motion;
 use super::picture::{Hole, Picture};
-use super::{Cancelled, Effort, Join, Observer, Prepared, Preset, Settings, Window};
-use crate::energy::Mode;
-use crate::raster::{Blob, Frame, Mask, Rect};
+use super::{Observer, Settings};
+use crate::motion::{Cancelled, Effort, Join, Motion, Pairs, Params, Prepared, Pyramid, Search, Stop};
+use crate::raster::{Blob, Fill, Frame, Mask, Rect};
+use crate::store::Store;
 use ends::Ends;
 use pace::Pace;
 
 /// Frames are rebuilt in tiles of this side, each with its own measure of the grain.
 const TILE: usize = 96;
 
-/// λ₄. Frames far apart differ in more than their motion, which must not bend to every change.
-const STIFFNESS: f32 = 0.08;
+/// Frames far apart differ in more than their motion, which must not bend to every change.
+const ACROSS_A_GAP: Params = Params { lambda4: 0.08, effort: Effort::Thorough, ..Params::FILM };
 
 /// The most pixels at which the motion is found, in a hurry and otherwise.
 const QUICK_PIXELS: usize = 100_000;
@@ -60,11 +59,21 @@ pub fn rebuild(
     settings: &Settings,
     observer: &dyn Observer,
 ) -> Result<Vec<Frame>, Cancelled> {
-    let mut careful = Settings { effort: Effort::Thorough, ..Preset::Standard.settings(Mode::Inpaint) };
-    careful.energy.lambda4 = STIFFNESS;
-    let frames = sides.each_ref().map(|side| Arc::new(Prepared::new(side.near.clone(), None, &careful)));
+    rebuild_with(&Pairs(Store::new(0)), sides, lost, settings, observer)
+}
+
+/// As [`rebuild`], with the motion across the gap taken from `pairs` and left there.
+pub fn rebuild_with(
+    pairs: &Pairs,
+    sides: &[Side; 2],
+    lost: &[Lost],
+    settings: &Settings,
+    observer: &dyn Observer,
+) -> Result<Vec<Frame>, Cancelled> {
+    let frames = sides.each_ref().map(|side| Prepared::new(side.near.clone(), None, Pyramid::HALVES));
     let pixels = if settings.effort == Effort::Quick { QUICK_PIXELS } else { MOTION_PIXELS };
-    let ends = Ends::new(sides, &frames, pixels, &careful, observer)?;
+    let search = Search { params: ACROSS_A_GAP, pixels };
+    let ends = Ends::new(sides, &frames, pairs, search, Stop(&|| observer.cancelled()))?;
     let pace = Pace::new(&ends);
 
     let size = sides[0].near.size();
@@ -73,11 +82,13 @@ pub fn rebuild(
     let draw = |&Lost { position, time }: &Lost| {
         let detour = pace.detour(time);
         let tile = |(&tile, grain): (&Rect, &Option<Grain>)| {
-            Cancelled::check(observer)?;
+            observer.go_on()?;
             let rect = tile.grown(blend::MARGIN, size);
-            let fill = Fill::taken_from(&blend::between(&ends, rect, time, &detour), rect, Blob::solid(tile));
-            let kept = fill.values.iter().map(|value| value.extra()).collect();
-            let mut hole = Hole { fill, cut: true, grain: kept };
+            let drawn = blend::between(&ends, rect, time, &detour);
+            let drawn = drawn.crop(Rect { x: tile.x - rect.x, y: tile.y - rect.y, ..tile });
+            let (values, kept) =
+                drawn.values().iter().map(|texel| (texel.colour().with_doubt(0.0), texel.grain())).unzip();
+            let mut hole = Hole { fill: Fill { blob: Blob::solid(tile), values }, cut: true, grain: kept };
             grain.inspect(|grain| grain.add_to(&mut hole, position, settings.grain));
             Ok(hole.fill)
         };
@@ -92,11 +103,9 @@ pub fn rebuild(
 
 /// The grain of each tile. Where the motion fails, its error passes for grain, so no tile gets
 /// more than the median one.
-fn grains(frames: &[Arc<Prepared>; 2], ends: &Ends, tiles: &[Rect]) -> Vec<Option<Grain>> {
-    let joins = &[Join::Continuous; 2];
-    let window = Window { frames, joins, wanted: 0..2, start: 0, supplied: &ends.motion };
+fn grains(frames: &[Prepared; 2], ends: &Ends, tiles: &[Rect]) -> Vec<Option<Grain>> {
     let scans = frames.each_ref().map(|frame| Picture::known(frame, 0));
-    let film = Film { scans: &scans, motion: &Motion::new(&window, 1) };
+    let film = Film { scans: &scans, motion: &Motion::new(&[Join::Continuous; 2], &ends.motion, 1) };
     let measured: Vec<_> = tiles.par_iter().map(|&tile| film.grain(0, &Blob::solid(tile))).collect();
     let by_strength = |a: &Grain, b: &Grain| a.variance().total_cmp(&b.variance());
     let mut sorted: Vec<_> = measured.iter().flatten().copied().collect();

@@ -5,7 +5,8 @@
 //! t·d + t(t − 1)·c through its far frame and the two ends, and the blend of the two parabolas is
 //! the cubic through all four frames.
 
-use super::ends::{Beyond, Ends, HARMLESS_MISMATCH, among, look, mismatch};
+use super::ends::{Beyond, Ends, HARMLESS_MISMATCH, among, mismatch};
+use crate::motion::warp::look;
 use crate::raster::{CUBIC, Grid, MotionField, Rect, Size, Texel};
 
 /// About so many paths are followed.
@@ -80,20 +81,23 @@ impl Bend {
         let (here, lead) = (&ends.pictures[end], beyond.lead);
         let ways = [(&beyond.picture, &beyond.motion), (&ends.pictures[1 - end], ends.motion()[end])];
         let coefficient = |far: Texel, other: Texel| (far + other * lead) * (lead * (lead + 1.0)).recip();
-        // The fourth lane carries each path's weight through the averaging.
         let weighted = Grid::from_fn(paths, |column, row| {
             let Rect { x, y, .. } = Rect::new(column, row, 1, 1).rescaled(paths, here.size());
             let [far, other] = ways.map(|(picture, motion)| {
                 let [u, v] = motion[(x, y)];
                 let (found, seen) = look(picture, [x as f32 + u, y as f32 + v]);
-                (Texel([u, v, 0.0, 0.0]), found - here[(x, y)], mismatch(here[(x, y)], found, seen))
+                (
+                    Texel([u, v, 0.0, 0.0]),
+                    found - here[(x, y)].colour(),
+                    mismatch(here[(x, y)].colour(), found, seen),
+                )
             });
             let weight = HARMLESS_MISMATCH / (HARMLESS_MISMATCH + far.2 + other.2);
-            [coefficient(far.0, other.0), coefficient(far.1, other.1)].map(|c| c.with_extra(1.0) * weight)
+            [coefficient(far.0, other.0), coefficient(far.1, other.1)].map(|c| c.with_weight(1.0) * weight)
         });
         let [place, colour] = [0, 1].map(|part| {
             let sums = weighted.map(|both| both[part]).resized(zones);
-            sums.map(|sum| (*sum * (sum.extra() + LITTLE_TRUST).recip()).with_extra(0.0))
+            sums.map(|sum| sum.colour() * (sum.weight() + LITTLE_TRUST).recip())
         });
         Self { lead, place, colour }
     }

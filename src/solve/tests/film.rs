@@ -26,9 +26,17 @@ fn the_demo_reel_is_repaired_well_and_better_with_more_effort() {
     let shot = Shot::demo(Demo { size: Size::new(256, 144), frames: 7, dirt: 3.0, ..Demo::default() });
     let [draft, standard, best, paper] = Preset::ALL.map(|preset| shot.score(&smooth(preset)));
     assert!(
-        paper > 28.0 && draft > paper && standard > draft && best > draft,
+        paper > 28.0 && draft > paper && standard > draft && best > standard,
         "{paper} {draft} {standard} {best}"
     );
+}
+
+#[test]
+fn best_is_well_ahead_of_standard_where_grain_does_not_hide_it() {
+    let shot =
+        Shot::demo(Demo { size: Size::new(256, 144), frames: 7, dirt: 8.0, grain: 0.003, ..Demo::default() });
+    let [standard, best] = [Preset::Standard, Preset::Best].map(|preset| shot.score(&smooth(preset)));
+    assert!(best > standard + 0.7, "{best} against {standard}");
 }
 
 #[test]

@@ -48,8 +48,14 @@ fn the_demo_reel_s_motion_is_found() {
     let demo = Demo { size: Size::new(320, 180), frames: 2, grain: 0.002, ..Demo::default() };
     let truth = demo.reel().motion(0).forward.unwrap();
     let found = estimate(&Shot::demo(demo), &smooth(Preset::Best)).remove(0).forward.unwrap();
-    let (error, still) = (end_point_error(&found, &truth), end_point_error(&truth.scaled(0.0), &truth));
-    assert!(error < 0.5 * still, "{error} against {still} for no motion");
+    // The error is 0.16 pixels, which is 0.43 of the motion. In the upper half, where thin boughs pass
+    // before a smooth sky that hardly moves, it is as large as the motion, and neither λ₄ nor a finer
+    // pyramid brings the whole below 0.41. In the lower half it is 0.25 of the motion.
+    for (rect, share) in [(demo.size.rect(), 0.45), (Rect::new(0, 90, 320, 90), 0.3)] {
+        let [found, truth] = [&found, &truth].map(|field| field.crop(rect));
+        let (error, still) = (end_point_error(&found, &truth), end_point_error(&truth.scaled(0.0), &truth));
+        assert!(error < share * still, "{rect:?}: {error} against {still} for no motion");
+    }
 }
 
 #[test]

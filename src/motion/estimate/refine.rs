@@ -6,20 +6,19 @@ use super::plane::{Plane, Shape};
 use super::relax::{Chessboard, relax};
 use super::system::{Inputs, System};
 use super::tensor::{Tensor, linearise};
-use crate::energy::Energy;
+use crate::motion::warp::reach;
+use crate::motion::{Cancelled, Params, Stop, View};
 use crate::raster::{Grid, MotionField, Rect};
-use crate::solve::picture::{Picture, reach};
-use crate::solve::{Cancelled, Observer};
 
-/// How the motion is estimated.
+/// How the motion is estimated on one level.
 #[derive(Clone)]
 pub struct Method {
-    pub energy: Energy,
+    pub params: Params,
     pub channels: Vec<Channel>,
-    /// Evens out flicker, filters the motion, and keeps it smooth under damage.
-    pub robust: bool,
     /// Takes the shape of the motion from the frames around.
     pub patterned: bool,
+    /// The pixels solved around each area, to carry the motion into it.
+    pub margin: usize,
     pub warps: usize,
     /// How often the weights of φ are renewed in a warp.
     pub reweights: usize,
@@ -51,7 +50,7 @@ pub struct Refiner<'a> {
 }
 
 impl<'a> Refiner<'a> {
-    pub fn new(picture: &Picture, rect: Rect, method: &'a Method) -> Self {
+    pub fn new(picture: &dyn View, rect: Rect, method: &'a Method) -> Self {
         let (shape, crop) = (Shape::new(rect.size()), picture.crop(rect));
         let here: Vec<_> = method.channels.iter().map(|&channel| extract(&crop, channel)).collect();
         Self {
@@ -62,7 +61,7 @@ impl<'a> Refiner<'a> {
             inside: shape.inside(),
             there: Features::zeros(shape),
             tensors: vec![Tensor::ZERO; shape.lanes().len()],
-            system: System::new(shape, method.energy.e4),
+            system: System::new(shape, method.params.e4),
             boards: [Chessboard::zeros(shape), Chessboard::zeros(shape)],
         }
     }
@@ -71,11 +70,11 @@ impl<'a> Refiner<'a> {
     /// `pattern`, and E₄³ ties it to `anchors`.
     pub fn refine(
         &mut self,
-        other: &Picture,
+        other: &dyn View,
         guess: &MotionField,
         pattern: Option<&MotionField>,
         anchors: &[MotionField],
-        observer: &dyn Observer,
+        stop: Stop,
     ) -> Result<MotionField, Cancelled> {
         let (method, shape) = (self.method, self.shape);
         let planes = |field: &MotionField| {
@@ -99,7 +98,7 @@ impl<'a> Refiner<'a> {
         let anchors: Vec<_> = anchors.iter().map(|anchor| with_pattern(planes(anchor), -1.0)).collect();
         let mut motion = with_pattern(planes(guess), -1.0);
         for _ in 0..method.warps {
-            Cancelled::check(observer)?;
+            stop.check()?;
             let whole = with_pattern(motion.clone(), 1.0);
             for (channel, (here, target)) in self.here.iter().zip(&targets).enumerate() {
                 warp(target, place, &whole, &mut self.there);
@@ -108,7 +107,7 @@ impl<'a> Refiner<'a> {
                     &self.there,
                     &self.inside,
                     shape,
-                    method.robust,
+                    method.params.robust,
                     channel == 0,
                     &mut self.tensors,
                 );
@@ -117,10 +116,10 @@ impl<'a> Refiner<'a> {
             for _ in 0..method.reweights {
                 let shift = self.system.rebuild(&Inputs {
                     shape,
-                    energy: &method.energy,
+                    params: &method.params,
                     tensors: &self.tensors,
                     inside: &self.inside,
-                    hedge: if method.robust { HEDGE } else { 0.0 },
+                    hedge: if method.params.robust { HEDGE } else { 0.0 },
                     warped_by: &warped_by,
                     motion: &motion,
                     anchors: &anchors,
@@ -132,7 +131,7 @@ impl<'a> Refiner<'a> {
             }
             for (plane, before) in motion.iter_mut().zip(&mut warped_by) {
                 limit_step(plane, before);
-                if method.robust {
+                if method.params.robust {
                     median(plane, before, shape);
                 }
             }

@@ -1,7 +1,7 @@
 //! Finds a fast pan by trying every shift. The pyramid loses one when all that moves is too fine
 //! to show on the level where its motion would be small, as lettering or a fence is.
 
-use crate::raster::{Grid, Rect, Size, Texel};
+use crate::raster::{Grid, Rect, Texel};
 
 /// The most pixels that are worth searching.
 pub const SEARCHED_PIXELS: usize = 8000;
@@ -32,7 +32,6 @@ pub fn pan(here: &Grid<Texel>, there: &Grid<Texel>) -> [f32; 2] {
 
 /// A picture less its blur.
 fn detail(picture: &Grid<Texel>) -> Grid<Texel> {
-    let size = picture.size();
-    let blur = picture.resized(Size::new(size.width.div_ceil(3), size.height.div_ceil(3))).resized(size);
-    Grid::from_fn(size, |x, y| picture[(x, y)] - blur[(x, y)])
+    let blur = picture.smoothed(3);
+    Grid::from_fn(picture.size(), |x, y| picture[(x, y)] - blur[(x, y)])
 }

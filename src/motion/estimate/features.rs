@@ -1,7 +1,8 @@
 //! What the motion solver matches between two frames: brightness and its gradient.
 
 use super::plane::{Plane, Shape, derivative};
-use crate::raster::{CUBIC, Grid, Lanes, Rect, Size, Texel, vectorised};
+use crate::motion::warp::Destination;
+use crate::raster::{CUBIC, Doubted, Grid, Lanes, Rect, Texel, vectorised};
 
 /// One channel of part of a frame.
 pub struct Features {
@@ -29,15 +30,15 @@ impl Features {
     }
 
     /// Interleaves the planes, so that one interpolation reads all four.
-    pub fn interleaved(&self, shape: Shape) -> Grid<Texel> {
+    pub fn interleaved(&self, shape: Shape) -> Grid<Doubted> {
         interleave(self, shape)
     }
 }
 
 vectorised! {
-    pub fn extract(picture: &Grid<Texel>, channel: Channel) -> Features {
+    pub fn extract(picture: &Grid<Doubted>, channel: Channel) -> Features {
         let shape = Shape::new(picture.size());
-        let (mut value, mut spare) = (shape.plane(picture.values(), |texel| texel.dot(channel.mix)), shape.zeros());
+        let (mut value, mut spare) = (shape.plane(picture.values(), |texel| texel.colour().dot(channel.mix)), shape.zeros());
         for step in [1, shape.stride].into_iter().filter(|_| channel.blur > 0.0) {
             for at in shape.lanes() {
                 let sides = Lanes::load(&value, at - step) + Lanes::load(&value, at + step);
@@ -52,7 +53,7 @@ vectorised! {
             derivative(&value, at, shape.stride).store(&mut dy, at);
         }
         if channel.shun_damage {
-            let damage = shape.plane(picture.values(), Texel::extra);
+            let damage = shape.plane(picture.values(), Doubted::doubt);
             for at in shape.lanes() {
                 let mut most = Lanes::load(&damage, at);
                 for step in [1, shape.stride] {
@@ -68,12 +69,12 @@ vectorised! {
 }
 
 vectorised! {
-    fn interleave(features: &Features, shape: Shape) -> Grid<Texel> {
+    fn interleave(features: &Features, shape: Shape) -> Grid<Doubted> {
         let mut texels = Vec::with_capacity(shape.size.area());
         for y in 0..shape.size.height {
             let Features { value, dx, dy, doubt } = features;
             let [value, dx, dy, doubt] = [value, dx, dy, doubt].map(|plane| &plane[shape.row(y)]);
-            texels.extend(value.iter().zip(dx).zip(dy).zip(doubt).map(|(((&a, &b), &c), &d)| Texel([a, b, c, d])));
+            texels.extend(value.iter().zip(dx).zip(dy).zip(doubt).map(|(((&a, &b), &c), &d)| Texel([a, b, c, 0.0]).with_doubt(d)));
         }
         Grid::from_vec(shape.size, texels)
     }
@@ -87,12 +88,10 @@ pub struct Placement {
 }
 
 vectorised! {
-    /// Reads `target` along the motion. A path that leaves it is wholly doubtful.
-    pub fn warp(target: &Grid<Texel>, place: Placement, motion: &[Plane; 2], out: &mut Features) {
+    /// Reads `target` along the motion, straight into planes. A path that leaves it is wholly doubtful.
+    pub fn warp(target: &Grid<Doubted>, place: Placement, motion: &[Plane; 2], out: &mut Features) {
         let shape = Shape::new(place.from.size());
-        let Size { width, height } = place.to.size();
-        let (last_x, last_y) = ((width - 1) as f32, (height - 1) as f32);
-        let cubic = &*CUBIC;
+        let (target, cubic) = (Destination::whole(target), &*CUBIC);
         for y in 0..shape.size.height {
             let row = shape.row(y);
             let (u, v) = (&motion[0][row.clone()], &motion[1][row.clone()]);
@@ -102,12 +101,8 @@ vectorised! {
             let top = (place.from.y + y) as f32 - place.to.y as f32;
             for x in 0..u.len() {
                 let (to_x, to_y) = (left + x as i32 as f32 + u[x], top + v[x]);
-                let found = if to_x >= -0.5 && to_y >= -0.5 && to_x <= last_x + 0.5 && to_y <= last_y + 0.5 {
-                    cubic.sample(target, to_x, to_y)
-                } else {
-                    Texel([0.0, 0.0, 0.0, 1.0])
-                };
-                Texel([value[x], dx[x], dy[x], doubt[x]]) = found;
+                let found = if target.shows(to_x, to_y) { target.read(cubic, to_x, to_y) } else { Texel::ZERO.with_doubt(1.0) };
+                (Texel([value[x], dx[x], dy[x], _]), doubt[x]) = (found.colour(), found.doubt());
             }
         }
         shape.extend_edges(&mut out.dx);

@@ -2,9 +2,9 @@
 
 use super::flow::Patch;
 use super::{Motion, Track};
+use crate::motion::Link;
+use crate::motion::warp::reach;
 use crate::raster::{MotionField, Rect, Size};
-use crate::solve::links::Link;
-use crate::solve::picture::reach;
 
 /// How much of a pattern is believed: when the frames on both sides show it, when one does, and
 /// when it is a far track's single steps, joined.

@@ -3,7 +3,8 @@
 use super::plane::{Plane, Shape};
 use super::relax::Chessboard;
 use super::tensor::Tensor;
-use crate::energy::{Energy, MotionTerm, TemporalTerm};
+use crate::energy::{MotionTerm, TemporalTerm};
+use crate::motion::Params;
 use crate::raster::{Lanes, vectorised};
 
 /// For each pixel p, with neighbours q and edge weights w:
@@ -21,7 +22,7 @@ pub struct System {
 /// What a system is built from.
 pub struct Inputs<'a> {
     pub shape: Shape,
-    pub energy: &'a Energy,
+    pub params: &'a Params,
     pub tensors: &'a [Tensor],
     pub inside: &'a Plane,
     /// What is added to ε in E₄ where the data are not trusted.
@@ -61,8 +62,8 @@ impl System {
 }
 
 #[inline(always)]
-fn slope(square: Lanes, energy: &Energy) -> Lanes {
-    Lanes::ONE / (square + energy.epsilon * energy.epsilon).sqrt()
+fn slope(square: Lanes, params: &Params) -> Lanes {
+    Lanes::ONE / (square + params.epsilon * params.epsilon).sqrt()
 }
 
 /// ‖∇v‖² of one component, with its change in time.
@@ -81,7 +82,7 @@ fn roughness(inputs: &Inputs, component: usize, at: usize) -> Lanes {
 
 vectorised! {
     fn weigh_edges(system: &mut System, inputs: &Inputs) {
-        let Inputs { shape, energy, inside, hedge, .. } = *inputs;
+        let Inputs { shape, params, inside, hedge, .. } = *inputs;
         let coupled = system.flat.len() == 1;
         for (component, [right, down, own]) in system.flat.iter_mut().enumerate() {
             for (tensor, at) in inputs.tensors.iter().zip(shape.lanes()) {
@@ -89,7 +90,7 @@ vectorised! {
                 if coupled {
                     square = square + roughness(inputs, 1, at);
                 }
-                let weight = slope(square + (Lanes::ONE - tensor.trust) * (hedge * hedge), energy) * Lanes::load(inside, at) * energy.lambda4;
+                let weight = slope(square + (Lanes::ONE - tensor.trust) * (hedge * hedge), params) * Lanes::load(inside, at) * params.lambda4;
                 (weight * Lanes::load(inside, at + 1)).store(right, at);
                 (weight * Lanes::load(inside, at + shape.stride)).store(down, at);
                 weight.store(own, at);
@@ -111,14 +112,14 @@ fn around([right, down, _]: &[Plane; 3], at: usize, stride: usize) -> Lanes {
 
 /// The form of `Energy::e3_slopes` for sixteen pixels.
 #[inline(always)]
-fn e3_slopes(energy: &Energy, brightness: Lanes, gradient: Lanes) -> (Lanes, Lanes) {
-    match energy.e3 {
-        TemporalTerm::Brightness => (slope(brightness, energy), Lanes::ZERO),
+fn e3_slopes(params: &Params, brightness: Lanes, gradient: Lanes) -> (Lanes, Lanes) {
+    match params.e3 {
+        TemporalTerm::Brightness => (slope(brightness, params), Lanes::ZERO),
         TemporalTerm::Joint => {
-            let shared = slope(brightness + gradient * energy.gamma, energy);
-            (shared, shared * energy.gamma)
+            let shared = slope(brightness + gradient * params.gamma, params);
+            (shared, shared * params.gamma)
         }
-        TemporalTerm::Separate => (slope(brightness, energy), slope(gradient, energy) * energy.gamma),
+        TemporalTerm::Separate => (slope(brightness, params), slope(gradient, params) * params.gamma),
     }
 }
 
@@ -126,14 +127,14 @@ vectorised! {
     /// Returns the sums over all pixels of A's three entries and of the residual's two.
     fn weigh_pixels(system: &mut System, inputs: &Inputs) -> [f32; 5] {
         let mut totals = [Lanes::ZERO; 5];
-        let Inputs { shape, energy, warped_by, motion, .. } = *inputs;
+        let Inputs { shape, params, warped_by, motion, .. } = *inputs;
         let (for_u, for_v) = (&system.flat[0], &system.flat[system.flat.len() - 1]);
         for (tensor, at) in inputs.tensors.iter().zip(shape.lanes()) {
             let (u0, v0) = (Lanes::load(&warped_by[0], at), Lanes::load(&warped_by[1], at));
             let (u, v) = (Lanes::load(&motion[0], at), Lanes::load(&motion[1], at));
             let (du, dv) = (u - u0, v - v0);
-            let (first, second) = e3_slopes(energy, tensor.brightness.at(du, dv), tensor.gradient.at(du, dv));
-            let (first, second) = (first * tensor.trust * energy.lambda3, second * tensor.trust * energy.lambda3);
+            let (first, second) = e3_slopes(params, tensor.brightness.at(du, dv), tensor.gradient.at(du, dv));
+            let (first, second) = (first * tensor.trust * params.lambda3, second * tensor.trust * params.lambda3);
             let mut data = [Lanes::ZERO; 5];
             for (entry, sum) in data.iter_mut().enumerate() {
                 *sum = tensor.brightness.0[entry] * first + tensor.gradient.0[entry] * second;

@@ -15,7 +15,8 @@ mod tensor;
 use rayon::prelude::*;
 
 pub use features::Channel;
-use flow::{Flow, Patch};
+pub use flow::Flow;
+use flow::Patch;
 use guess::Region;
 pub use pan::{SEARCHED_PIXELS, pan};
 pub use refine::Method;
@@ -23,11 +24,9 @@ use refine::Refiner;
 pub use regions::TILE;
 use regions::cluster;
 
-use super::links::{Link, links};
-use super::picture::Picture;
-use super::{Cancelled, Observer, Window};
+use super::{Cancelled, Join, Link, Stop, View, links};
 use crate::energy::MotionTerm;
-use crate::raster::{MotionField, Rect, Size};
+use crate::raster::{FrameMotion, MotionField, Rect, Size};
 
 /// A link and the motion along it.
 pub struct Track<'a> {
@@ -45,30 +44,44 @@ pub struct Motion<'a> {
 
 /// What one motion step works on.
 pub struct Step<'s> {
-    pub pictures: &'s [Picture<'s>],
+    pub pictures: &'s [&'s dyn View],
     /// For each frame, the parts of the level whose motion matters.
     pub areas: &'s [Vec<Rect>],
-    /// The pixels solved around each area, to carry the motion into it.
-    pub margin: usize,
     /// Whether to follow the links to farther frames too.
     pub far: bool,
     pub method: &'s Method,
-    pub observer: &'s dyn Observer,
+    pub stop: Stop<'s>,
 }
 
 impl<'a> Motion<'a> {
-    /// No motion, except where the window supplies it.
-    pub fn new(window: &Window<'a>, reach: usize) -> Self {
+    /// No motion, except where it is `supplied`. Each frame has one of `joins`, and tracks to the
+    /// frames within `reach`.
+    pub fn new(joins: &[Join], supplied: &'a [FrameMotion], reach: usize) -> Self {
         let track = |frame: usize, link: Link| {
             let supplied =
-                window.supplied.get(frame).filter(|_| link.is_neighbour() && link.to.abs_diff(frame) == 1);
+                supplied.get(frame).filter(|_| link.is_neighbour() && link.to.abs_diff(frame) == 1);
             let supplied = supplied
                 .and_then(|motion| if link.step > 0 { &motion.forward } else { &motion.backward }.as_ref());
             Track { link, flow: supplied.map(Flow::supplied), fixed: supplied.is_some() }
         };
         let of_frame =
-            |frame| links(frame, window.joins, reach).into_iter().map(|link| track(frame, link)).collect();
-        Self { tracks: (0..window.frames.len()).map(of_frame).collect() }
+            |frame| links(frame, joins, reach).into_iter().map(|link| track(frame, link)).collect();
+        Self { tracks: (0..joins.len()).map(of_frame).collect() }
+    }
+
+    /// One track, from the first of two frames to the second.
+    pub(super) fn pair(guess: Flow<'a>) -> Self {
+        Self {
+            tracks: vec![
+                vec![Track { link: Link { to: 1, step: 1 }, flow: Some(guess), fixed: false }],
+                Vec::new(),
+            ],
+        }
+    }
+
+    /// The motion along the track of [`Self::pair`].
+    pub(super) fn into_pair(self) -> Flow<'a> {
+        self.tracks.into_iter().flatten().find_map(|track| track.flow).expect("a pair starts from a guess")
     }
 
     pub fn tracks(&self, frame: usize) -> &[Track<'a>] {
@@ -77,18 +90,6 @@ impl<'a> Motion<'a> {
 
     pub fn track(&self, frame: usize, step: isize) -> Option<&Track<'a>> {
         self.tracks[frame].iter().find(|track| track.link.step == step)
-    }
-
-    /// Leaves a frame's own motion unestimated. Other frames still move towards it.
-    pub fn forget(&mut self, frame: usize) {
-        self.tracks[frame].clear();
-    }
-
-    /// Starts every track from one shift for each of its steps, in a level of size `level`.
-    pub fn start_from(&mut self, shift: [f32; 2], level: Size) {
-        for track in self.tracks.iter_mut().flatten() {
-            track.flow = Some(Flow::new(MotionField::filled(level, shift).scaled(track.link.step as f32)));
-        }
     }
 
     /// The first step, on the coarsest level: the backward motion starts from the forward, reversed.
@@ -120,7 +121,7 @@ impl<'a> Motion<'a> {
     /// E₄³ ties each field to those of the frames beside it. Each is first found alone, since a
     /// tie to fields from a coarser level would hold it back.
     fn couple_in_time(&mut self, step: &Step) -> Result<(), Cancelled> {
-        let rounds = if step.method.energy.e4 == MotionTerm::SpatioTemporal { 2 } else { 0 };
+        let rounds = if step.method.params.e4 == MotionTerm::SpatioTemporal { 2 } else { 0 };
         (0..rounds).try_for_each(|_| self.refine(step, true, Link::is_neighbour))
     }
 
@@ -134,25 +135,25 @@ impl<'a> Motion<'a> {
         let moves = |track: &Track| !track.fixed && chosen(track.link);
         let busy = (0..self.tracks.len()).filter(|&frame| self.tracks[frame].iter().any(moves));
         let regions = |frame: usize| {
-            cluster(step.areas[frame].iter().copied(), step.margin, size)
+            cluster(step.areas[frame].iter().copied(), step.method.margin, size)
                 .into_iter()
                 .map(move |core| (frame, core))
         };
         let jobs: Vec<(usize, Rect)> = busy.flat_map(regions).collect();
         let solve = |&(frame, core): &(usize, Rect)| {
-            let rect = core.grown(step.margin, size);
-            let mut refiner = Refiner::new(&step.pictures[frame], rect, step.method);
+            let rect = core.grown(step.method.margin, size);
+            let mut refiner = Refiner::new(step.pictures[frame], rect, step.method);
             let mut found: Vec<(Link, Patch)> = Vec::new();
             for track in self.tracks[frame].iter().filter(|track| moves(track)) {
                 let region = Region { motion: self, frame, rect, level: size, found: &found };
                 let (guess, pattern) = region.guess(track, step.method.patterned);
                 let anchors = if tied { region.anchors(track.link) } else { Vec::new() };
                 let field = refiner.refine(
-                    &step.pictures[track.link.to],
+                    step.pictures[track.link.to],
                     &guess,
                     pattern.as_ref(),
                     &anchors,
-                    step.observer,
+                    step.stop,
                 )?;
                 found.push((track.link, Patch { core, rect, field }));
             }

@@ -40,6 +40,12 @@ impl<'a> Flow<'a> {
         Self::new(MotionField::filled(Size::new(1, 1), [0.0; 2]))
     }
 
+    /// The memory that the vectors take.
+    pub fn bytes(&self) -> usize {
+        let fields = self.patches.iter().map(|patch| &patch.field).chain([&*self.whole]);
+        fields.map(|field| size_of_val(field.values())).sum()
+    }
+
     /// Takes the patches found in a level of size `level`.
     pub fn update(&mut self, patches: Vec<Patch>, level: Size) {
         (self.patches, self.level) = (patches, level);

@@ -2,6 +2,7 @@
 
 use super::features::Features;
 use super::plane::{Plane, Shape};
+use crate::motion::exposure::Tone;
 use crate::raster::{Lanes, vectorised};
 
 /// A squared residual Σ (a·du + b·dv + c)² as the sums of aa, ab, bb, ac, bc and cc.
@@ -47,8 +48,8 @@ fn trust(here: &Features, there: &Features, inside: &Plane, at: usize) -> Lanes 
 }
 
 vectorised! {
-    /// The gain and offset that give `there` the mean brightness of `here`.
-    fn flicker(here: &Features, there: &Features, inside: &Plane, shape: Shape) -> (f32, f32) {
+    /// The tone that gives `there` the mean brightness of `here`.
+    fn flicker(here: &Features, there: &Features, inside: &Plane, shape: Shape) -> Tone {
         let [mut count, mut ours, mut theirs] = [Lanes::ZERO; 3];
         for at in shape.lanes() {
             let trust = trust(here, there, inside, at);
@@ -57,9 +58,7 @@ vectorised! {
             theirs = theirs + trust * Lanes::load(&there.value, at);
         }
         let count = count.sum() + 1e-3;
-        let (ours, theirs) = (ours.sum() / count, theirs.sum() / count);
-        let gain = ((ours.abs() + 0.02) / (theirs.abs() + 0.02)).clamp(0.5, 2.0);
-        (gain, ours - gain * theirs)
+        Tone::of_means(theirs.sum() / count, ours.sum() / count, 0.02)
     }
 }
 
@@ -67,7 +66,7 @@ vectorised! {
     /// Adds one channel's residuals to `tensors`, or starts them afresh if it is the `first`.
     /// `robust` evens out flicker.
     pub fn linearise(here: &Features, there: &Features, inside: &Plane, shape: Shape, robust: bool, first: bool, tensors: &mut [Tensor]) {
-        let (gain, offset) = if robust { flicker(here, there, inside, shape) } else { (1.0, 0.0) };
+        let Tone { gain, offset } = if robust { flicker(here, there, inside, shape) } else { Tone::SAME };
         for (tensor, at) in tensors.iter_mut().zip(shape.lanes()) {
             let (dx, dy) = (mean(&here.dx, &there.dx, gain, at), mean(&here.dy, &there.dy, gain, at));
             let dxx = bend(&here.dx, &there.dx, gain, at, 1);

@@ -1,8 +1,13 @@
 //! Tells cuts and repeated frames from ordinary ones.
 
-use super::stats::{Tone, mean, median, quantile};
-use crate::raster::{Grid, Rect, Size, Texel};
-use crate::solve::{Join, Prepared};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Prepared;
+use super::exposure::Tone;
+use crate::raster::stats::{mean, median, quantile};
+use crate::raster::{Doubted, Grid, Rect, Size, Texel};
 
 /// The most frames in a row that show one picture and still count as repeats of it.
 pub const LONGEST_REPEAT: usize = 4;
@@ -15,6 +20,40 @@ const SEARCH: isize = 3;
 /// Below this agreement of their edges, two frames belong to different shots. Unrelated frames
 /// reach about 0.3 by chance, and consecutive ones 0.65 or more.
 const SAME_SHOT: f32 = 0.38;
+
+/// How a frame follows the one before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Join {
+    #[default]
+    Continuous,
+    /// A new shot begins: nothing is borrowed across.
+    Cut,
+    /// The same picture again, apart from noise and dirt.
+    Repeat,
+}
+
+impl Join {
+    /// As the user corrected it: they may say whether a shot begins there.
+    pub fn corrected(self, is_cut: Option<bool>) -> Self {
+        match (is_cut, self) {
+            (Some(true), _) => Self::Cut,
+            (Some(false), Self::Cut) => Self::Continuous,
+            _ => self,
+        }
+    }
+}
+
+/// How each of some consecutive frames follows the one before, with still shots told from repeats.
+/// `is_cut` gives the user's correction at a position. The first entry means nothing.
+pub fn joins(frames: &[Arc<Prepared>], is_cut: impl Fn(usize) -> Option<bool> + Sync) -> Vec<Join> {
+    let join_at = |at: usize| match at {
+        0 => Join::Continuous,
+        _ => join(&frames[at - 1], &frames[at]).corrected(is_cut(at)),
+    };
+    let mut joins: Vec<_> = (0..frames.len()).into_par_iter().map(join_at).collect();
+    tell_stills_from_repeats(&mut joins);
+    joins
+}
 
 /// How `after` follows `before`. Masked pixels have no say.
 pub fn join(before: &Prepared, after: &Prepared) -> Join {
@@ -38,7 +77,7 @@ pub fn join(before: &Prepared, after: &Prepared) -> Join {
 }
 
 /// Whether most of the picture stays as it is, which serves where there are no edges to follow.
-fn is_steady([a, b]: &[Grid<Texel>; 2], tone: Tone) -> bool {
+fn is_steady([a, b]: &[Grid<Doubted>; 2], tone: Tone) -> bool {
     let pairs = known_pairs(a, b);
     let middle = median(pairs.iter().map(|pair| pair[1]));
     let contrast = quantile(pairs.iter().map(|pair| (pair[1] - middle).abs()), 0.8);
@@ -49,7 +88,7 @@ fn is_steady([a, b]: &[Grid<Texel>; 2], tone: Tone) -> bool {
 /// Two frames of a still shot can look just like a repeat. This turns runs of repeats that are
 /// too long, or that have no other picture beside them, into ordinary frames. The first entry
 /// is ignored.
-pub fn tell_stills_from_repeats(joins: &mut [Join]) {
+fn tell_stills_from_repeats(joins: &mut [Join]) {
     for shot in joins.get_mut(1..).unwrap_or_default().split_mut(|&join| join == Join::Cut) {
         let length = shot.len();
         for run in shot.split_mut(|&join| join == Join::Continuous) {
@@ -60,15 +99,19 @@ pub fn tell_stills_from_repeats(joins: &mut [Join]) {
     }
 }
 
-/// Brightness in the first lane and the share of damage in the fourth.
-fn brightness(prepared: &Prepared, picture: Grid<Texel>) -> Grid<Texel> {
+/// The brightness, as a grey picture.
+fn brightness(prepared: &Prepared, picture: Grid<Doubted>) -> Grid<Doubted> {
     let luma = prepared.frame().layout().luma();
-    picture.map(|texel| Texel([texel.dot(luma), 0.0, 0.0, texel.extra()]))
+    picture.map(|texel| texel.recoloured(Texel([texel.colour().dot(luma), 0.0, 0.0, 0.0])))
 }
 
-fn known_pairs(a: &Grid<Texel>, b: &Grid<Texel>) -> Vec<[f32; 2]> {
+fn shade(grey: Doubted) -> f32 {
+    grey.colour().0[0]
+}
+
+fn known_pairs(a: &Grid<Doubted>, b: &Grid<Doubted>) -> Vec<[f32; 2]> {
     let pairs = a.values().iter().zip(b.values());
-    pairs.filter(|(a, b)| a.extra() + b.extra() < 0.1).map(|(a, b)| [a.0[0], b.0[0]]).collect()
+    pairs.filter(|(a, b)| a.doubt() + b.doubt() < 0.1).map(|(a, b)| [shade(*a), shade(*b)]).collect()
 }
 
 /// Whether patches of the two frames, at full size, have their edges in the very same place and
@@ -84,10 +127,10 @@ fn is_copy(before: &Prepared, after: &Prepared) -> bool {
         for (x, y) in (1..rect.height - 1).flat_map(|y| (1..rect.width - 1).map(move |x| (x, y))) {
             let around = [(x, y), (x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)];
             let [centre, left, right, up, down] = around.map(|at| (a[at] + b[at]) * 0.5);
-            if (centre + left + right + up + down).extra() == 0.0 {
-                pairs.push([a[(x, y)].0[0], b[(x, y)].0[0]]);
-                slopes.push((right - left).0[0].abs() + (down - up).0[0].abs());
-                roughness.push((centre - (left + right + up + down) * 0.25).0[0].abs());
+            if (centre + left + right + up + down).doubt() == 0.0 {
+                pairs.push([shade(a[(x, y)]), shade(b[(x, y)])]);
+                slopes.push(shade(right - left).abs() + shade(down - up).abs());
+                roughness.push(shade(centre - (left + right + up + down) * 0.25).abs());
             }
         }
     }
@@ -102,18 +145,17 @@ fn is_copy(before: &Prepared, after: &Prepared) -> bool {
 
 /// The direction of the slope at each pixel, shortened where it is faint or damaged. Neither
 /// exposure nor a few strong blotches change it much.
-fn edges(picture: &Grid<Texel>) -> Grid<[f32; 2]> {
+fn edges(picture: &Grid<Doubted>) -> Grid<[f32; 2]> {
     let Size { width, height } = picture.size();
     let slopes = Grid::from_fn(picture.size(), |x, y| {
         let across = picture[((x + 1).min(width - 1), y)] - picture[(x.saturating_sub(1), y)];
         let down = picture[(x, (y + 1).min(height - 1))] - picture[(x, y.saturating_sub(1))];
-        [across.0[0], down.0[0]].map(|slope| slope * (1.0 - picture[(x, y)].extra()).max(0.0))
+        [shade(across), shade(down)].map(|slope| slope * (1.0 - picture[(x, y)].doubt()).max(0.0))
     });
     let faint = 0.004 + 0.5 * mean(slopes.values().iter().map(|[u, v]| u.abs() + v.abs()));
     let mut edges = slopes.map(|&[u, v]| [u, v].map(|slope| slope / (u * u + v * v + faint * faint).sqrt()));
     // Broad shading, such as a vignette or a sky, is much the same in any two shots.
-    let broad = edges.map(|&[u, v]| Texel([u, v, 0.0, 0.0]));
-    let broad = broad.resized(Size::new(width.div_ceil(5), height.div_ceil(5))).resized(picture.size());
+    let broad = edges.map(|&[u, v]| Texel([u, v, 0.0, 0.0])).smoothed(5);
     for (edge, broad) in edges.values_mut().iter_mut().zip(broad.values()) {
         *edge = [edge[0] - broad.0[0], edge[1] - broad.0[1]];
     }
@@ -143,7 +185,7 @@ fn shifts(centre: [isize; 2], [across, down]: [isize; 2]) -> impl Iterator<Item 
 }
 
 /// The shift of the whole picture, up to a third of its width, from pictures a third the size.
-fn pan(pictures: &[Grid<Texel>; 2]) -> [isize; 2] {
+fn pan(pictures: &[Grid<Doubted>; 2]) -> [isize; 2] {
     let (small, [a, b]) = (pictures[0].size(), pictures.each_ref().map(edges));
     let reach = [small.width as isize / 3, small.height as isize / 4];
     let scored = shifts([0, 0], reach).map(|shift| (products(&a, &b, small.rect(), shift)[0], shift));
@@ -151,7 +193,7 @@ fn pan(pictures: &[Grid<Texel>; 2]) -> [isize; 2] {
 }
 
 /// From 0 to 1: how well the edges in blocks of one picture are found in the other.
-fn agreement(a: &Grid<Texel>, b: &Grid<Texel>, pan: [isize; 2]) -> f32 {
+fn agreement(a: &Grid<Doubted>, b: &Grid<Doubted>, pan: [isize; 2]) -> f32 {
     let size = a.size();
     let [a, b] = [a, b].map(edges);
     let (across, down) = ((size.width / BLOCK).max(1), (size.height / BLOCK).max(1));
@@ -168,4 +210,29 @@ fn agreement(a: &Grid<Texel>, b: &Grid<Texel>, pan: [isize; 2]) -> f32 {
         total += here + there;
     }
     matched / total
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn long_or_lone_runs_of_repeats_are_stills() {
+        let parsed = |text: &str| -> Vec<_> {
+            text.chars()
+                .map(|c| {
+                    if c == 'r' {
+                        Join::Repeat
+                    } else if c == '|' {
+                        Join::Cut
+                    } else {
+                        Join::Continuous
+                    }
+                })
+                .collect()
+        };
+        let mut joins = parsed("..r.rrr.rrrr|rr|r.");
+        tell_stills_from_repeats(&mut joins);
+        assert_eq!(joins, parsed("..r.rrr.....|..|r."));
+    }
 }

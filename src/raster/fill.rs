@@ -1,21 +1,18 @@
 //! Values for the unknown pixels of a picture.
 
-use crate::raster::{Blob, Frame, Grid, Mask, Rect, Run, Texel};
+use super::{Blob, Doubted, Frame, Grid, Mask, Rect, Run, Texel};
 
 /// New working values for some pixels.
-///
-/// The fourth lane is each value's *doubt*: 0 for a sound pixel, 1 for a guess from the
-/// surroundings alone, and in between by the error expected of a repair.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Fill {
+pub struct Fill {
     pub blob: Blob,
     /// One for each pixel of the blob, in reading order.
-    pub values: Vec<Texel>,
+    pub values: Vec<Doubted>,
 }
 
 impl Fill {
     /// The values that `crop`, which covers `rect`, has on `blob`.
-    pub fn taken_from(crop: &Grid<Texel>, rect: Rect, blob: Blob) -> Self {
+    pub fn taken_from(crop: &Grid<Doubted>, rect: Rect, blob: Blob) -> Self {
         let mut values = Vec::with_capacity(blob.area());
         for Run { y, columns } in &blob.runs {
             values.extend_from_slice(&crop.row(y - rect.y)[columns.start - rect.x..columns.end - rect.x]);
@@ -28,23 +25,19 @@ impl Fill {
         let grey = Texel(std::array::from_fn(|lane| if lane < frame.layout().colours() { 0.5 } else { 0.0 }));
         let fill = |blob: Blob| {
             let rect = blob.rect.grown(2, frame.size());
-            let mut crop = frame.working(rect);
-            for y in rect.rows() {
-                for (texel, &damaged) in crop.row_mut(y - rect.y).iter_mut().zip(&mask.row(y)[rect.columns()])
-                {
-                    texel.0[3] = if damaged { 0.0 } else { 1.0 };
-                }
-            }
+            let scan = frame.working(rect);
+            let mut crop = Grid::from_fn(rect.size(), |x, y| {
+                scan[(x, y)].with_weight(f32::from(!mask[(rect.x + x, rect.y + y)]))
+            });
             crop.spread(grey);
-            let mut fill = Self::taken_from(&crop, rect, blob);
-            fill.values.iter_mut().for_each(|texel| texel.0[3] = 1.0);
-            fill
+            let guess = |(x, y): (usize, usize)| crop[(x - rect.x, y - rect.y)].colour().with_doubt(1.0);
+            Self { values: blob.pixels().map(guess).collect(), blob }
         };
         mask.blobs().into_iter().map(fill).collect()
     }
 
     /// Each run with its values.
-    pub fn runs(&self) -> impl Iterator<Item = (&Run, &[Texel])> {
+    pub fn runs(&self) -> impl Iterator<Item = (&Run, &[Doubted])> {
         let mut rest = &self.values[..];
         self.blob.runs.iter().map(move |run| {
             let values;
@@ -54,7 +47,8 @@ impl Fill {
     }
 
     pub fn write_into(&self, frame: &mut Frame) {
-        self.runs().for_each(|(run, values)| frame.set_working(run.columns.start, run.y, values));
+        self.runs()
+            .for_each(|(run, values)| frame.set_working(run.columns.start, run.y, Doubted::colours(values)));
     }
 
     /// The pixels within `rect`, if there are any.
@@ -68,7 +62,7 @@ impl Fill {
     }
 }
 
-fn clip<'a>(run: &Run, values: &'a [Texel], rect: Rect) -> Option<(Run, &'a [Texel])> {
+fn clip<'a>(run: &Run, values: &'a [Doubted], rect: Rect) -> Option<(Run, &'a [Doubted])> {
     let columns = run.columns.start.max(rect.x)..run.columns.end.min(rect.right());
     (rect.rows().contains(&run.y) && !columns.is_empty()).then(|| {
         let part = &values[columns.start - run.columns.start..][..columns.len()];
@@ -77,11 +71,11 @@ fn clip<'a>(run: &Run, values: &'a [Texel], rect: Rect) -> Option<(Run, &'a [Tex
 }
 
 /// `crop`, which covers `rect`, with `fills` written over it.
-pub(super) fn crop_filled<'a>(
-    mut crop: Grid<Texel>,
+pub fn crop_filled<'a>(
+    mut crop: Grid<Doubted>,
     rect: Rect,
     fills: impl IntoIterator<Item = &'a Fill>,
-) -> Grid<Texel> {
+) -> Grid<Doubted> {
     let near = fills.into_iter().filter(|fill| fill.blob.rect.intersection(rect).is_some());
     for (run, values) in near.flat_map(Fill::runs).filter_map(|(run, values)| clip(run, values, rect)) {
         crop.row_mut(run.y - rect.y)[run.columns.start - rect.x..][..values.len()].copy_from_slice(values);
