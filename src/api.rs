@@ -144,7 +144,10 @@ impl Restoration {
                 Preset::Standard => solve::Preset::Standard,
                 Preset::Best => solve::Preset::Best,
             };
-            job.settings = preset.settings(job.settings.energy.mode);
+            job.recipes
+                .settings
+                .all_mut()
+                .for_each(|settings| *settings = preset.settings(settings.energy.mode));
         }
         Ok(job)
     }

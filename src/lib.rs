@@ -21,6 +21,8 @@ mod solve;
 
 mod detect;
 
+mod ops;
+
 mod media;
 
 mod project;
@@ -39,5 +41,7 @@ mod api;
 pub use api::{Error, Preset, Restoration, Summary};
 #[doc(hidden)]
 pub use cli::command_line;
+#[cfg(fuzzing)]
+pub use project::fuzzing;
 #[doc(hidden)]
 pub use {detect::REVISION as DETECT_REVISION, solve::REVISION as SOLVE_REVISION};

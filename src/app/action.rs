@@ -14,6 +14,7 @@ pub enum Action {
     View(ViewAction),
     Work(WorkAction),
     Review(ReviewAction),
+    Shot(ShotAction),
 }
 
 /// What can be done with no reel open.
@@ -52,7 +53,6 @@ pub enum EditAction {
     ExtendMark,
     ClearMarks,
     Rebuild,
-    Cut,
     Preset(Preset),
     KeepVersion,
     Adopt,
@@ -132,6 +132,16 @@ pub enum ReviewAction {
     Decide(Decision, Scope),
 }
 
+/// What goes from shot to shot, or acts on the one at the playhead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ShotAction {
+    Previous,
+    Next,
+    Select,
+    ToggleDone,
+    ToggleCut,
+}
+
 /// Lets each group of an enum stand for the enum.
 macro_rules! groups {
     ($whole:ident: $($variant:ident($group:ty)),* $(,)?) => {$(
@@ -154,6 +164,7 @@ groups! { Action:
     View(ViewAction),
     Work(WorkAction),
     Review(ReviewAction),
+    Shot(ShotAction),
 }
 
 /// What one decision covers.

@@ -1,5 +1,6 @@
 //! What panels and background tasks ask the application to do.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ use crate::detect;
 use crate::job::Export;
 use crate::job::review::{Item, Ruling};
 use crate::media::Facts;
+use crate::ops::Operations;
 use crate::project::{Effect, ImportedMasks, Mark, Point, Project};
 use crate::solve::Settings;
 
@@ -22,6 +24,7 @@ pub enum Command {
     Do(Action),
     Play(PlayCommand),
     Edit(EditCommand),
+    Shot(ShotCommand),
     Work(WorkCommand),
     Export(ExportCommand),
     File(FileCommand),
@@ -41,8 +44,6 @@ pub enum PlayCommand {
 pub enum EditCommand {
     /// A new mark, under the name that Undo will give it.
     Mark(&'static str, Mark),
-    /// New settings. All those sent during one drag are undone together.
-    Tune(Settings),
     /// New options for detection. All those sent during one drag are undone together.
     Detection(detect::Options),
     Describe(Facts),
@@ -53,6 +54,19 @@ pub enum EditCommand {
     RemoveVersion(usize),
     /// Takes up the work of a session that did not end.
     Recover(Arc<Project>),
+}
+
+/// What acts on shots, each given by its frames.
+pub enum ShotCommand {
+    /// These two are for the shots that settings now apply to. All those sent during one drag are undone together.
+    Tune(Settings),
+    Operate(Operations),
+    /// Takes their own settings away.
+    FollowReel(Vec<Range<usize>>),
+    Note(Range<usize>, String),
+    Done(Range<usize>, bool),
+    /// Whether to go on with the search for cuts.
+    Search(bool),
 }
 
 pub enum WorkCommand {
@@ -81,6 +95,8 @@ pub enum FileCommand {
     Go(Next),
     /// Saves the project, and then perhaps goes on.
     Save(Option<Next>),
+    /// The same, though the file has changed on disk.
+    Replace(Option<Next>),
     /// Forgets the work kept for recovery.
     DiscardRecovery,
     SavePreset(String),
@@ -91,7 +107,6 @@ pub enum FileCommand {
     Saved {
         file: PathBuf,
         project: Arc<Project>,
-        recovery: PathBuf,
     },
     Library(Library),
 }
@@ -107,6 +122,7 @@ pub enum DialogCommand {
 }
 
 groups! { Command:
+    Shot(ShotCommand),
     Play(PlayCommand),
     Edit(EditCommand),
     Work(WorkCommand),

@@ -14,7 +14,7 @@ pub fn of(session: &Session, subject: Subject) -> Option<Arc<Figures>> {
     let settled = matches!(standing, None | Some(Standing::Done | Standing::Clean));
     let still = still.filter(|_| settled && session.transport.is_resting())?;
     let reference = session.subjects().reference_frame(index).filter(|_| subject != Subject::Reference);
-    session.pictures.figures(&still, reference, &session.repairs.edition, index)
+    session.pictures.figures(&still, reference, &session.repairs.snapshot, index)
 }
 
 /// A subject's figures for the frame on show, on one line.
@@ -30,8 +30,8 @@ pub fn summary(session: &Session, subject: Subject) -> String {
     }
     let state = session.subjects().state_of(subject, session.transport.playhead());
     if let Some(State { standing: Standing::Done, solved: Some(solved) }) = state {
-        parts.push(format!("{:.0} ms", 1e3 * solved.time.as_secs_f64()));
-        parts.extend(solved.energy.map(|energy| format!("E {}", wording::short(energy.total()))));
+        parts.push(format!("{:.0} ms", 1e3 * solved.receipt.time.as_secs_f64()));
+        parts.extend(solved.receipt.energy.map(|energy| format!("E {}", wording::short(energy.total()))));
     }
     parts.join("  ·  ")
 }

@@ -2,16 +2,19 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::job::DemoFolders;
 use crate::media::{self, Existing};
-use crate::project::{self, ImportedMasks, Project};
+use crate::project::{self, ImportedMasks, Lock, Locks, Project};
 use crate::solve::Settings;
 
 const RECENT: usize = 8;
+/// How many windows can keep unsaved work on one thing before a slot has to be made up.
+const SLOTS: usize = 8;
 const DEMO: &str = "Demo reel";
 /// The demo reel's first frames come unmarked, for the user to try the tools on.
 const UNMARKED_DEMO_FRAMES: usize = 2;
@@ -20,6 +23,33 @@ const UNMARKED_DEMO_FRAMES: usize = 2;
 #[derive(Clone)]
 pub struct Home {
     pub folder: PathBuf,
+    /// What this window holds against others.
+    pub locks: Arc<Locks>,
+}
+
+/// A place for the unsaved work of one window on one project or reel.
+pub struct Slot {
+    pub journal: PathBuf,
+    /// Where the first release kept such work; none for a slot that it did not have.
+    whole: Option<PathBuf>,
+    /// Whether another window has the same thing open.
+    pub is_shared: bool,
+    _lock: Option<Arc<Lock>>,
+}
+
+impl Slot {
+    /// The first release's file, if that is the work to offer.
+    pub fn left_over(&self) -> Option<PathBuf> {
+        self.whole.clone().filter(|whole| whole.exists() && !self.journal.exists())
+    }
+
+    fn has_work(&self) -> bool {
+        self.journal.exists() || self.left_over().is_some()
+    }
+}
+
+fn journal_of(recovery: &Path, slot: usize) -> PathBuf {
+    recovery.with_extension(format!("{slot}.jsonl"))
 }
 
 /// What the window lists from the user's folder.
@@ -44,7 +74,11 @@ impl Home {
     pub fn of_user() -> Self {
         let usual = || Some(directories::ProjectDirs::from("", "", "Reelmend")?.data_local_dir().to_owned());
         let folder = std::env::var_os("REELMEND_HOME").map(PathBuf::from).or_else(usual);
-        Self { folder: folder.unwrap_or_else(|| std::env::temp_dir().join("reelmend")) }
+        Self::at(folder.unwrap_or_else(|| std::env::temp_dir().join("reelmend")))
+    }
+
+    pub fn at(folder: PathBuf) -> Self {
+        Self { folder, locks: Arc::default() }
     }
 
     /// Also returns a message for each preset that could not be read.
@@ -66,7 +100,9 @@ impl Home {
     fn recent(&self) -> Vec<Recent> {
         let text = fs::read_to_string(self.folder.join("recent.ron")).unwrap_or_default();
         let mut recent: Vec<Recent> = ron::from_str(&text).unwrap_or_default();
-        recent.iter_mut().for_each(|entry| entry.recoverable = entry.recovery.exists());
+        for Recent { recovery, recoverable, .. } in &mut recent {
+            *recoverable = recovery.exists() || (1..=SLOTS).any(|slot| journal_of(recovery, slot).exists());
+        }
         recent
     }
 
@@ -82,7 +118,40 @@ impl Home {
         }
     }
 
-    /// Where unsaved work is kept for `file`: a project, or the first file of a reel.
+    /// The slots for `file` that no other window holds.
+    fn free_slots(&self, file: &Path) -> Vec<Slot> {
+        // A folder that cannot be made is reported at the first edit.
+        let (recovery, _) = (self.recovery_file(file), fs::create_dir_all(self.folder.join("recovery")));
+        let take = |slot| {
+            let journal = journal_of(&recovery, slot);
+            let lock = self.locks.take(&journal).ok()?;
+            Some(Slot {
+                journal,
+                whole: (slot == 1).then(|| recovery.clone()),
+                is_shared: false,
+                _lock: Some(lock),
+            })
+        };
+        let free: Vec<_> = (1..=SLOTS).filter_map(take).collect();
+        let is_shared = free.len() < SLOTS;
+        free.into_iter().map(|slot| Slot { is_shared, ..slot }).collect()
+    }
+
+    /// A slot for a window that opens `file`: one with work to recover, if there is any.
+    pub fn slot(&self, file: &Path) -> Slot {
+        self.free_slots(file).into_iter().find(Slot::has_work).unwrap_or_else(|| self.empty_slot(file))
+    }
+
+    pub fn empty_slot(&self, file: &Path) -> Slot {
+        self.free_slots(file).into_iter().find(|slot| !slot.has_work()).unwrap_or_else(|| Slot {
+            journal: journal_of(&self.recovery_file(file), SLOTS + std::process::id() as usize),
+            whole: None,
+            is_shared: true,
+            _lock: None,
+        })
+    }
+
+    /// What the files of unsaved work on `file` are named after. That is a project, or a reel's first file.
     pub fn recovery_file(&self, file: &Path) -> PathBuf {
         let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
         let digest = Sha256::digest(file.as_os_str().as_encoded_bytes());
@@ -126,7 +195,7 @@ impl Home {
 }
 
 /// Creates a folder if need be.
-pub fn made(folder: PathBuf) -> Result<PathBuf, String> {
+fn made(folder: PathBuf) -> Result<PathBuf, String> {
     fs::create_dir_all(&folder).map_err(|error| format!("{}: {error}", folder.display()))?;
     Ok(folder)
 }

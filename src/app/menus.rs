@@ -3,8 +3,8 @@
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::action::{
-    Action, EditAction, FileAction, GeneralAction, PlayAction, ReviewAction, Scope, ToolAction, ViewAction,
-    WorkAction,
+    Action, EditAction, FileAction, GeneralAction, PlayAction, ReviewAction, Scope, ShotAction, ToolAction,
+    ViewAction, WorkAction,
 };
 use super::view::{Mode, Panel, Tool};
 use crate::project::Decision::{Accept, Reject};
@@ -88,7 +88,7 @@ const MARK: &[Entry] = &[
     key(Key::A, Action::Edit(EditAction::ExtendMark), "Apply the last mark from in to out"),
     key(Key::Delete, Action::Edit(EditAction::ClearMarks), "Clear the marks"),
     key(Key::U, Action::Edit(EditAction::Rebuild), "Rebuild this frame").parted(),
-    with(SHIFT, Key::C, Action::Edit(EditAction::Cut), "A shot begins here"),
+    with(SHIFT, Key::C, Action::Shot(ShotAction::ToggleCut), "A shot begins here"),
 ];
 
 const PLAY: &[Entry] = &[
@@ -106,6 +106,9 @@ const PLAY: &[Entry] = &[
     key(Key::Home, Action::Play(PlayAction::First), "First frame"),
     key(Key::End, Action::Play(PlayAction::Last), "Last frame"),
     key(Key::G, Action::View(ViewAction::GoTo), "Go to a frame number"),
+    with(CTRL, Key::ArrowLeft, Action::Shot(ShotAction::Previous), "Previous cut").parted(),
+    with(CTRL, Key::ArrowRight, Action::Shot(ShotAction::Next), "Next cut"),
+    with(SHIFT, Key::X, Action::Shot(ShotAction::Select), "Select this shot"),
     key(Key::I, Action::Play(PlayAction::In), "Set the in point").parted(),
     key(Key::O, Action::Play(PlayAction::Out), "Set the out point"),
     key(Key::X, Action::Play(PlayAction::ClearRange), "Clear in and out"),
@@ -153,6 +156,8 @@ const REVIEW: &[Entry] = &[
     with(CTRL_SHIFT, Key::D, Action::Work(WorkAction::Detect), "Detect from in to out"),
     with(SHIFT, Key::P, Action::Tool(ToolAction::Protect), "Paint protection"),
     key(Key::Q, Action::View(ViewAction::Show(Mode::Changes)), "Changes"),
+    with(SHIFT, Key::S, Action::View(ViewAction::Open(Panel::Shots)), "List of shots").parted(),
+    with(SHIFT, Key::F, Action::Shot(ShotAction::ToggleDone), "This shot is done"),
     with(SHIFT, Key::R, Action::View(ViewAction::Open(Panel::Repairs)), "Contact sheet").parted(),
     with(SHIFT, Key::J, Action::Review(ReviewAction::NextRepair), "Next repair"),
     with(SHIFT, Key::K, Action::Review(ReviewAction::PreviousRepair), "Previous repair"),

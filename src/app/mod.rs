@@ -16,7 +16,6 @@ mod notice;
 mod queue;
 
 mod latest;
-mod question;
 mod tasks;
 
 mod picture;
@@ -24,6 +23,7 @@ mod picture;
 mod session;
 
 mod figures;
+mod question;
 mod view;
 
 mod action;
@@ -145,6 +145,7 @@ impl App {
             if !matches!(self.dialog, Some(Dialog::Recover(_))) {
                 session.document.keep_recoverable(&self.tasks);
             }
+            session.keep_findings(false, &self.tasks);
             session.ask_for_work(self.view.wanted(session.subjects()));
             session.take_errors().into_iter().for_each(|error| self.notices.error(error));
         }

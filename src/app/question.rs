@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::session::Recovered;
 use crate::project::Project;
 
 /// One is open at a time.
@@ -14,7 +15,11 @@ pub enum Dialog {
     /// Asks before leaving unsaved work or a running export.
     Unsaved(Next),
     /// Offers the work of a session that did not end.
-    Recover(Arc<Project>),
+    Recover(Arc<Recovered>),
+    /// Another window has this project open.
+    AlreadyOpen(PathBuf),
+    /// A save was held back for this reason. It was to be followed by that.
+    ChangedOnDisk(String, Option<Next>),
     /// A project's source would not open.
     Missing {
         project: Arc<Project>,
@@ -30,6 +35,8 @@ pub enum Dialog {
 #[derive(Clone, Debug)]
 pub enum Next {
     Open(PathBuf),
+    /// Opens a project without taking its file.
+    OpenCopy(PathBuf),
     Demo,
     Close,
     Quit,

@@ -90,6 +90,13 @@ impl Transport {
         self.range = if index < self.range.start { 0 } else { self.range.start }..index + 1;
     }
 
+    /// Sets the in and out points around some frames, if there are any.
+    pub fn select(&mut self, frames: Range<usize>) {
+        if !frames.is_empty() {
+            self.range = frames;
+        }
+    }
+
     pub fn clear_range(&mut self) {
         self.range = 0..self.length;
     }

@@ -121,7 +121,7 @@ pub fn was_entered(field: &Response) -> bool {
 pub fn standing(standing: Standing) -> (&'static str, Color32) {
     match standing {
         Standing::Clean => ("No marks", theme::FAINT),
-        Standing::Waiting | Standing::Shelved => ("Not repaired yet", theme::STALE),
+        Standing::Waiting | Standing::Evicted => ("Not repaired yet", theme::STALE),
         Standing::Stale => ("Out of date", theme::STALE),
         Standing::Provisional => ("Preview", theme::STALE),
         Standing::Done => ("Done", theme::ACCENT),

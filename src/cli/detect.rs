@@ -1,27 +1,34 @@
 //! `reelmend detect`, and the options that `--mask-from auto` shares with it.
 
 use std::path::PathBuf;
+use std::sync::Once;
 
 use clap::{Args, ValueEnum, value_parser};
 use serde_json::json;
 
+use super::facts::Labels;
 use super::output::{Output, run_export};
+use super::progress::Meter;
+use super::signals::interrupted;
 use super::{Failure, Style, counted, warn};
 use crate::detect::{Method, Options};
-use crate::job::{Job, Product};
+use crate::job::{Job, Product, Progress, Proposed, Proposing, Step, Summary, shots};
+use crate::project::{self, Project};
 
 const EXAMPLES: &str = "\
-Each frame gets a PNG of its own name, in which white is damage. Look at the masks before you
-trust them: a flash of light or a splash that lasts one frame looks just like dirt.
+In a folder, each frame gets a PNG of its own name, in which white is damage. In a project, new or
+not, the spots become proposals, graded for review; several ranges may fill one project at once.
+Look at what is found before you trust it: a flash of light or a splash that lasts one frame looks just like dirt.
 
 Examples:
+  reelmend detect scan -o reel.ron
   reelmend detect scan -o masks
   reelmend detect scan -o masks --only bright --largest 40 --sensitivity 0.7
   reelmend restore scan --mask masks -o restored";
 
-/// Find dirt, and write a mask for each frame
+/// Find dirt, and write it as masks or into a project
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("output", |arg| arg.help("A folder for the masks, or a project NAME.ron")))]
 pub struct Detect {
     /// A folder of numbered frames, one of those frames, a pattern, a video or a project
     input: PathBuf,
@@ -33,6 +40,8 @@ pub struct Detect {
     #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
     #[arg(value_parser = value_parser!(u16).range(..=1000))]
     grow: u16,
+    #[command(flatten)]
+    labels: Labels,
     #[command(flatten)]
     style: Style,
 }
@@ -80,14 +89,14 @@ impl Detection {
         *self != Self::default()
     }
 
-    /// Makes detection the job's source of masks.
-    pub fn attach(&self, job: &mut Job, grow: usize) -> Result<(), Failure> {
+    /// The method and options asked for, given the options to start from.
+    fn choices(&self, usual: Options, job: &Job) -> Result<(Method, Options), Failure> {
         let options = Options {
-            sensitivity: self.sensitivity.unwrap_or(Options::default().sensitivity),
-            dark: self.only != Some(Shade::Bright),
-            bright: self.only != Some(Shade::Dark),
-            largest: self.largest.map(|pixels| pixels as usize),
-            scratches: self.scratches,
+            sensitivity: self.sensitivity.unwrap_or(usual.sensitivity),
+            dark: self.only.map_or(usual.dark, |only| only == Shade::Dark),
+            bright: self.only.map_or(usual.bright, |only| only == Shade::Bright),
+            largest: self.largest.map(|pixels| pixels as usize).or(usual.largest),
+            scratches: self.scratches || usual.scratches,
         };
         options.check().map_err(|error| Failure::Usage(format!("--{error}")))?;
         let method = match self.detector {
@@ -97,6 +106,12 @@ impl Detection {
         if job.reel.len() < 3 {
             warn("dirt is found by comparing frames, and with fewer than three little or none will be");
         }
+        Ok((method, options))
+    }
+
+    /// Makes detection the job's source of masks.
+    pub fn attach(&self, job: &mut Job, grow: usize) -> Result<(), Failure> {
+        let (method, options) = self.choices(Options::default(), job)?;
         job.detect_masks(method, options, grow);
         Ok(())
     }
@@ -104,13 +119,74 @@ impl Detection {
 
 impl Detect {
     pub fn run(self) -> Result<(), Failure> {
-        let mut job = Job::open(&self.input)?;
+        let job = Job::open(&self.input)?.with_facts(self.labels.facts());
         job.warnings().into_iter().for_each(warn);
+        if project::is_project(&self.output.output) { self.fill_project(&job) } else { self.write_masks(job) }
+    }
+
+    fn write_masks(&self, mut job: Job) -> Result<(), Failure> {
         self.detection.attach(&mut job, self.grow.into())?;
         let export = self.output.export(&job, Product::Masks)?;
-        let frames = run_export(&export, &job, "Finding damage")?.written;
+        let Summary { written: frames, unreadable, .. } = run_export(&export, &job, "Finding damage")?;
         let output = export.output.to_string_lossy();
-        let text = format!("Wrote the masks of {} to {output}.", counted(frames, "frame"));
-        self.style.say(text, json!({ "output": output, "frames": frames }))
+        let text = format!(
+            "Wrote the masks of {} to {output}.{}",
+            counted(frames, "frame"),
+            unread(unreadable.len())
+        );
+        self.style.say(text, json!({ "output": output, "frames": frames, "unreadable": unreadable }))
     }
+
+    fn fill_project(&self, job: &Job) -> Result<(), Failure> {
+        let (file, reel, frames) = (&self.output.output, &job.reel, self.output.part.indices(&job.reel)?);
+        let start = match project::is_project(&self.input) {
+            true => Project::load(&self.input)?,
+            false => Project::new(&self.input),
+        };
+        let usual = if file.exists() { Project::load(file)?.detection } else { start.detection };
+        let (method, options) = self.detection.choices(usual, job)?;
+        let start = &Project { facts: reel.facts(), ..start };
+        let proposing =
+            Proposing { file, start, reel, frames: frames.clone(), method, options, grow: self.grow.into() };
+
+        let (meter, has_waited) = (Meter::new("Finding damage", frames.len()), Once::new());
+        let show = |step| match step {
+            Step::Detecting(done) => meter.show(Progress { done, total: frames.len(), kept: 0 }),
+            Step::Grading(done) => {
+                meter.begin("Grading the repairs");
+                meter.show(Progress { done, total: frames.len(), kept: 0 });
+            }
+            Step::Waiting => has_waited
+                .call_once(|| warn(format_args!("{}: waiting for its window to close", file.display()))),
+        };
+        let Proposed { frames: done, spots, unreadable, was_cancelled } =
+            proposing.run(interrupted(), &show)?;
+        drop(meter);
+        unreadable.values().for_each(|error| warn(format_args!("{error}; it was not searched")));
+
+        let output = file.to_string_lossy();
+        if was_cancelled {
+            let rest = match shots::numbers(reel, &(frames.start + done.min(frames.len() - 1)..frames.end)) {
+                _ if done == frames.len() => "the window grades the rest".into(),
+                (first, last) => format!("--frames {first}-{last} does the rest"),
+            };
+            let searched = counted(done, "frame");
+            return Err(Failure::Failed(format!(
+                "interrupted; {output} has the proposals of {searched}, and {rest}"
+            )));
+        }
+        let text = format!(
+            "Proposed {} in {} in {output}.{}\nReview them with: reelmend {output}",
+            counted(spots, "spot"),
+            counted(done, "frame"),
+            unread(unreadable.len())
+        );
+        let unreadable: Vec<_> = unreadable.into_keys().collect();
+        self.style
+            .say(text, json!({ "output": output, "frames": done, "spots": spots, "unreadable": unreadable }))
+    }
+}
+
+fn unread(count: usize) -> String {
+    if count == 0 { String::new() } else { format!(" {} could not be read.", counted(count, "frame")) }
 }

@@ -44,7 +44,7 @@ fn hide_picture_options(option: Arg) -> Arg {
 impl Flow {
     pub fn run(self) -> Result<(), Failure> {
         let mut job = self.marking.job(&self.input)?;
-        job.settings = self.tuning.for_motion().settings(job.settings)?;
+        self.tuning.for_motion().apply(&mut job.recipes)?;
         if job.reel.len() < 2 {
             return Err(Failure::Failed(format!(
                 "{}: motion needs at least two frames",

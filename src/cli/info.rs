@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
+use super::facts::Labels;
 use super::{Failure, Style, warn};
 use crate::job::Job;
 use crate::media::Depth;
@@ -17,12 +18,14 @@ pub struct Info {
     /// A folder of numbered frames, one of those frames, a pattern, a video or a project
     input: PathBuf,
     #[command(flatten)]
+    labels: Labels,
+    #[command(flatten)]
     style: Style,
 }
 
 impl Info {
     pub fn run(self) -> Result<(), Failure> {
-        let job = Job::open(&self.input)?;
+        let job = Job::open(&self.input)?.with_facts(self.labels.facts());
         job.warnings().into_iter().for_each(warn);
         let reel = job.reel;
         let (first, last, fps) =
@@ -48,6 +51,8 @@ impl Info {
             ("Format", Some(reel.describe())),
             ("Coding", Some(transfer.into())),
             ("Rate", fps.map(|fps| format!("{} frames a second", (fps * 1000.0).round() / 1000.0))),
+            ("Pixel", reel.aspect().map(|aspect| aspect.to_string())),
+            ("Timecode", reel.timecode(0).map(|timecode| timecode.to_string())),
         ];
         let lines: Vec<_> =
             rows.into_iter().filter_map(|(name, value)| Some(format!("{name:8} {}", value?))).collect();
@@ -67,6 +72,8 @@ impl Info {
             "float": float,
             "transfer": transfer,
             "fps": fps,
+            "pixel_aspect": reel.aspect(),
+            "timecode": reel.timecode(0),
         });
         self.style.say(lines.join("\n"), json)
     }

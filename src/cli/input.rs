@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum, value_parser};
 
 use super::detect::Detection;
+use super::facts::Labels;
 use super::progress::Meter;
 use super::{Failure, warn};
 use crate::job::{self, Job};
@@ -33,6 +34,8 @@ pub struct Marking {
     rebuild: Vec<Loss>,
     #[command(flatten)]
     detection: Detection,
+    #[command(flatten)]
+    labels: Labels,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -84,7 +87,7 @@ impl Marking {
         } else if !is_auto && self.detection.is_given() {
             return Err(Failure::Usage("the options for detection need --mask-from auto".into()));
         }
-        let mut job = Job::open(input)?;
+        let mut job = Job::open(input)?.with_facts(self.labels.facts());
         let has_masks = self.mask.is_some() || self.mask_from.is_some();
         if has_masks && job.masks.is_some() {
             warn("these masks take the place of the project's masks and marks; its protection still holds");

@@ -7,6 +7,7 @@ use clap::Args;
 use serde_json::json;
 
 use super::input::Marking;
+use super::operations::Switches;
 use super::output::{Output, run_export};
 use super::tuning::Tuning;
 use super::{Failure, Style, counted, warn};
@@ -41,6 +42,8 @@ pub struct Restore {
     marking: Marking,
     #[command(flatten)]
     tuning: Tuning,
+    #[command(flatten)]
+    operations: Switches,
     /// Use the motion in this folder's NAME.flo and NAME.back.flo, and estimate only what it lacks
     #[arg(long, value_name = "DIR", help_heading = "Motion")]
     flow_in: Option<PathBuf>,
@@ -58,9 +61,12 @@ impl Restore {
     pub fn run(self) -> Result<(), Failure> {
         let started = Instant::now();
         let mut job = self.marking.job(&self.input)?;
-        job.settings = self.tuning.settings(job.settings)?;
+        self.tuning.apply(&mut job.recipes)?;
+        self.operations.apply(&mut job.recipes)?;
         job.motion = self.flow_in.clone();
-        if job.settings.energy.mode == Mode::Inpaint && job.masks.is_none() && !self.marking.rebuilds() {
+        let denoises = job.recipes.settings.reel.energy.mode == Mode::Denoise;
+        let has_other_work = job.recipes.has_operations() || !job.reel.facts().is_empty();
+        if job.masks.is_none() && !(denoises || has_other_work || self.marking.rebuilds()) {
             return Err(Failure::Usage(NO_MASKS.into()));
         }
         let export =
@@ -73,7 +79,7 @@ impl Restore {
 
         let summary = run_export(&export, &job, "Restoring")?;
         let Summary { written, totals, .. } = summary;
-        if written == job.reel.len() && totals.repaired + totals.synthesised == 0 {
+        if written == job.reel.len() && totals.repaired + totals.synthesised == 0 && !has_other_work {
             warn("no damage is marked in any frame, so nothing was repaired");
         }
         if let Some(motion) = &motion {
@@ -91,6 +97,7 @@ impl Restore {
             "pixels_changed": summary.totals.pixels_changed,
             "record": summary.record.as_ref().map(|path| path.to_string_lossy()),
             "report": summary.report.as_ref().map(|path| path.to_string_lossy()),
+            "warnings": summary.warnings,
             "seconds": seconds,
         });
         self.style.say(in_words(&export, &summary, seconds), json)

@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum, value_parser};
 
 use super::{Failure, warn};
 use crate::energy::{Mode, MotionTerm, TemporalTerm};
+use crate::job::Recipes;
 use crate::solve::{Aids, Preset, Settings};
 
 /// A preset, and changes to it.
@@ -119,22 +120,24 @@ impl Aid {
 }
 
 impl Tuning {
-    /// The settings asked for, given those that the input brings.
-    pub fn settings(&self, own: Settings) -> Result<Settings, Failure> {
+    /// Changes the settings that the input brings, those of single shots too.
+    pub fn apply(&self, recipes: &mut Recipes) -> Result<(), Failure> {
         let mode = self.mode.map(|choice| match choice {
             ModeChoice::Inpaint => Mode::Inpaint,
             ModeChoice::Denoise => Mode::Denoise,
         });
-        let start = match &self.preset {
-            Some(PresetChoice::BuiltIn(preset)) => preset.settings(mode.unwrap_or(own.energy.mode)),
-            Some(PresetChoice::File(path)) => crate::project::load_preset(path)?,
-            None => own,
-        };
-        let mut settings = mode.map_or(start, |mode| start.in_mode(mode));
-        self.change(&mut settings);
-        settings.check().map_err(|bad| Failure::Usage(format!("--{bad}")))?;
-        self.idle_options(&settings).for_each(warn);
-        Ok(settings)
+        for settings in recipes.settings.all_mut() {
+            let start = match &self.preset {
+                Some(PresetChoice::BuiltIn(preset)) => preset.settings(mode.unwrap_or(settings.energy.mode)),
+                Some(PresetChoice::File(path)) => crate::project::load_preset(path)?,
+                None => *settings,
+            };
+            *settings = mode.map_or(start, |mode| start.in_mode(mode));
+            self.change(settings);
+            settings.check().map_err(|bad| Failure::Usage(format!("--{bad}")))?;
+        }
+        self.idle_options(&recipes.settings.reel).for_each(warn);
+        Ok(())
     }
 
     /// For commands that make no picture: drops the options that act on nothing else.

@@ -4,21 +4,21 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::plan::Survey;
-use super::{Cache, Job, Outcome};
+use super::Job;
+use super::chain::{Solver, Window};
 use crate::media::{MaskOptions, Masks};
 
 /// Each repair's confidence and root-mean-square error, the least confident first.
 fn repairs(case: &Path) -> Vec<(f32, f32)> {
     let mut job = Job::open(&case.join("clean")).unwrap();
     job.masks = Some(Arc::new(Masks::open(&case.join("masks"), &job.reel, MaskOptions::default()).unwrap()));
-    job.settings.grain = 0.0;
+    job.recipes.settings.reel.grain = 0.0;
     let mut found = Vec::new();
     for stretch in
-        job.windows(0..job.reel.len()).flat_map(|window| job.plan_with(window, &mut Survey::new()).unwrap())
+        Window::covering(&job, 0..job.reel.len()).flat_map(|window| window.plan(&job).unwrap().stretches)
     {
-        for (index, outcome) in job.solve(&stretch, &Cache::new(0), &AtomicBool::new(false)).unwrap() {
-            let Outcome::Repaired(repair) = outcome else { continue };
+        for (index, outcome) in Solver::new(&job, &stretch, &AtomicBool::new(false)).outcomes().unwrap() {
+            let Some(repair) = outcome.repair() else { continue };
             let clean = job.reel.read(index).unwrap();
             let [ours, truth] =
                 [&repair.applied_to(&clean), &clean].map(|frame| frame.working(clean.size().rect()));

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::plan::LONGEST_LOSS;
+use super::LONGEST_LOSS;
 use crate::energy::BadParameter;
 use crate::media::MediaError;
 use crate::project;
@@ -20,6 +20,9 @@ pub enum JobError {
     Project(#[from] project::Error),
     #[error(transparent)]
     Parameter(#[from] BadParameter),
+    /// A file that a project names is missing or unfit.
+    #[error("{cause}; it is named by the project {}", project.display())]
+    InProject { project: PathBuf, cause: Box<JobError> },
     #[error("{}: {cause}", path.display())]
     Io { path: PathBuf, cause: io::Error },
     /// A path that cannot be used as asked; `why` gives the cause and the remedy.

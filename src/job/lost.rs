@@ -7,8 +7,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::plan::LONGEST_LOSS;
-use super::stretch::overlap;
+use super::chain::{LONGEST_LOSS, Window, overlap};
 use super::{Job, JobError, MaskSource};
 use crate::media::{MediaError, Reel};
 use crate::raster::{Mask, Run};
@@ -27,7 +26,8 @@ impl Job {
         let cuts = self.cuts.iter().map(|(&index, &cut)| (moved(index), cut)).collect();
         let masks = (self.masks.clone())
             .map(|masks| Arc::new(Renumbered { masks, theirs: self.reel.clone(), ours: reel.clone() }) as _);
-        Ok(Self { reel, masks, cuts, lost, ..self })
+        let recipes = self.recipes.clone().renumbered(moved);
+        Ok(Self { reel, masks, recipes, cuts, lost, ..self })
     }
 
     /// Refuses a run of frames known to be lost that is too long to rebuild, if it touches `frames`.
@@ -46,8 +46,8 @@ impl Job {
     /// Marks as lost each frame that cannot be read and that bears on `frames`, and says why.
     /// Calls `each` for every one of `frames`.
     pub fn lose_unreadable(&mut self, frames: Range<usize>, each: &(dyn Fn() + Sync)) -> Vec<MediaError> {
-        let windows = self.window_of(frames.start).start..self.window_of(frames.end - 1).end;
-        let suspects = self.around(windows, self.reach()).filter(|index| !self.lost.contains(index));
+        let [first, last] = [frames.start, frames.end - 1].map(|index| Window::of(self, index).reach(self));
+        let suspects = (first.start..last.end).filter(|index| !self.lost.contains(index));
         let try_reading = |index| {
             if frames.contains(&index) {
                 each();

@@ -11,7 +11,6 @@ use crate::detect::{self, Method};
 use crate::media::MaskOptions;
 use crate::project::{self, ImportedMasks};
 use crate::raster::{Mask, Run};
-use crate::store::Store;
 
 impl Job {
     /// Takes the masks from the pictures at `path`, or with none from the reel's own frames.
@@ -31,7 +30,7 @@ impl Job {
 
     /// Takes the masks from a detector, with `grow` pixels around all that it finds.
     pub fn detect_masks(&mut self, method: Method, options: detect::Options, grow: usize) {
-        let detector = Detector::new(self.reel.clone(), method, self.cuts.clone(), Store::new(0));
+        let detector = Detector::new(self.reel.clone(), method, self.cuts.clone(), self.store.clone());
         self.set_masks(
             Arc::new(Detected { detector, options, grow }),
             Source::Detector { method, options, grow },
@@ -55,9 +54,7 @@ struct Protected {
 
 impl MaskSource for Protected {
     fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
-        let Some(mut mask) = self.masks.mask(index)? else { return Ok(None) };
-        mask.paint(&self.protected(index), false);
-        Ok(Some(mask).filter(Mask::any))
+        self.masks.mask(index)
     }
 
     fn may_have_damage(&self, index: usize) -> bool {

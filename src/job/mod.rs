@@ -1,87 +1,103 @@
-//! Plans a reel into windows, solves them in bounded memory, and exports the result.
+//! Runs a reel through the chain in bounded memory, and exports the result.
 //!
-//! A [`Job`] holds all that decides a result. [`Job::plan_with`] finds the [`Stretch`]es of a
-//! window that need solving, [`Job::solve`] solves one, and an [`Export`] does both for a range.
+//! A [`Job`] holds all that decides a result, and does none of the work. That is for [`chain`], which
+//! an [`Export`] drives over a range of frames and the live worker around the playhead.
 
 #[cfg(test)]
 mod benchmark;
-mod cache;
+pub mod chain;
+mod confidence;
 mod cuts;
+mod damage;
 mod demo;
 mod detector;
 mod error;
 mod export;
+#[cfg(test)]
+pub mod feature_benchmark;
 mod from_project;
 #[cfg(feature = "gui")]
 pub mod live;
 mod lost;
+mod marked;
 mod marking;
 mod masks;
 mod origin;
-mod plan;
-mod rebuild;
+mod proposing;
+mod recipes;
 mod record;
 pub mod review;
-mod stretch;
+pub mod shots;
 mod verify;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use cache::Cache;
+pub use chain::{LONGEST_LOSS, Outcome, Watcher};
 pub use cuts::scan_for_cuts;
 pub use demo::DemoFolders;
 pub use detector::Detector;
 pub use error::JobError;
 pub use export::{Export, Product, Progress, Summary};
-pub use from_project::indices;
-#[cfg(feature = "gui")]
-pub use from_project::{open_imported, open_source, stray_work};
+pub use from_project::{indices, open_imported, open_source, stray_work};
+pub use marked::Marked;
 pub use masks::MaskSource;
-pub use plan::{LONGEST_LOSS, Stretch};
-pub use stretch::{Outcome, Watcher};
+pub use proposing::{Proposed, Proposing, Step, proposals};
+pub use recipes::Recipes;
 pub use verify::Pairing;
 
-use crate::media::Reel;
-use crate::project;
-use crate::solve::Settings;
+use crate::media::{Facts, Reel};
+use crate::project::{self, Project};
+use crate::store::Store;
+use chain::Naming;
 
 /// Everything that decides a restoration. Frames are named by their index in the reel.
 #[derive(Clone)]
 pub struct Job {
     pub reel: Reel,
     pub masks: Option<Arc<dyn MaskSource>>,
-    /// Where the masks came from. It goes into the record, and decides nothing.
-    pub origin: origin::Origin,
-    pub settings: Settings,
+    pub recipes: Recipes,
     /// The user's corrections to the cuts that are found: whether a shot begins at a frame.
     pub cuts: BTreeMap<usize, bool>,
     /// Frames to rebuild from their neighbours, besides those that are masked whole.
     pub lost: BTreeSet<usize>,
     /// A folder of `.flo` files to use in place of estimated motion.
     pub motion: Option<PathBuf>,
+
+    /// These decide no pixel. The first says where the masks came from, for the record.
+    pub origin: origin::Origin,
+    pub store: Store,
+    pub naming: Naming,
 }
 
 impl Job {
     /// The job of a project file, or else a job with no masks and the default settings.
     pub fn open(input: &Path) -> Result<Self, JobError> {
-        if project::is_project(input) {
-            return Self::open_project(input);
+        match project::is_project(input) {
+            true => Self::of_saved(&Project::load(input)?, input),
+            false => Ok(Self::new(Reel::open(input)?)),
         }
-        Ok(Self::new(Reel::open(input)?, Settings::default()))
     }
 
-    /// A job with no masks yet.
-    pub fn new(reel: Reel, settings: Settings) -> Self {
+    /// The job with these facts overruling the reel's files, and a project's own facts.
+    pub fn with_facts(self, facts: Facts) -> Self {
+        let facts = facts.or(self.reel.facts());
+        Self { reel: self.reel.with_facts(facts), ..self }
+    }
+
+    /// A job with no masks yet. Its store has no budget, which suits one pass through a reel.
+    pub fn new(reel: Reel) -> Self {
         Self {
             reel,
             masks: None,
-            origin: Default::default(),
-            settings,
+            recipes: Recipes::default(),
             cuts: BTreeMap::new(),
             lost: BTreeSet::new(),
             motion: None,
+            origin: Default::default(),
+            store: Store::new(0),
+            naming: Naming::default(),
         }
     }
 }

@@ -1,12 +1,12 @@
 //! The rules of review: which repairs are listed and in what order, and what a decision records.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use super::{Job, JobError};
-use crate::media::{Masks, Reel};
-use crate::project::{Decision, Patch, Project, Verdict};
+use super::{Job, JobError, Marked, MaskSource};
+use crate::media::Reel;
+use crate::project::{self, Confidence, Decision, MarkId, Patch, Project, Table, Verdict};
 
 /// One repair, or one that was rejected.
 #[derive(Clone, Debug)]
@@ -21,14 +21,6 @@ impl PartialEq for Item {
     fn eq(&self, other: &Self) -> bool {
         self.index == other.index && self.spot == other.spot
     }
-}
-
-/// The spots of a frame's last full solve, each with its confidence.
-pub struct Graded {
-    pub index: usize,
-    pub spots: Arc<[(Patch, f32)]>,
-    /// Whether the frame's damage is still as it was solved.
-    pub current: bool,
 }
 
 /// Every repair of a reel, in the order in which to check them.
@@ -86,7 +78,7 @@ impl Sheet {
 impl Item {
     /// What a project says of this repair now, which a sheet may not have caught up with.
     pub fn decision(&self, project: &Project, reel: &Reel) -> Option<Decision> {
-        let verdicts = project.verdicts.get(&reel.number(self.index))?.items();
+        let verdicts = project.verdicts.list(reel.number(self.index)).ok()?;
         verdicts.iter().find(|verdict| verdict.spot == self.spot).map(|verdict| verdict.decision)
     }
 }
@@ -97,7 +89,7 @@ pub struct Ruling {
     /// The source of the project that it was made for.
     source: PathBuf,
     /// As in [`Verdict::after`].
-    after: usize,
+    after: MarkId,
     /// By frame number.
     spots: Vec<(u64, Vec<Patch>)>,
 }
@@ -106,7 +98,7 @@ impl Ruling {
     /// A decision on repairs that the user has seen. It overrules every mark made so far.
     pub fn on(items: &[Item], decision: Decision, project: &Project, reel: &Reel) -> Self {
         let spots = items.iter().map(|item| (reel.number(item.index), vec![item.spot.clone()])).collect();
-        Self { decision, source: project.source.clone(), after: project.marks.len(), spots }
+        Self { decision, source: project.source.clone(), after: project.marks.next_id(), spots }
     }
 
     /// How many repairs it covers.
@@ -115,56 +107,62 @@ impl Ruling {
     }
 
     /// A project on another source is left as it is.
-    pub fn record(self, project: &mut Project) {
+    pub fn record(self, project: &mut Project) -> Result<(), project::Error> {
         let Self { decision, source, after, spots } = self;
-        if project.source != source {
-            return;
-        }
-        for (number, spots) in spots {
-            project.decide(number, spots.into_iter().map(|spot| Verdict { decision, after, spot }).collect());
-        }
+        let is_ours = project.source == source;
+        spots.into_iter().filter(|_| is_ours).try_for_each(|(number, spots)| {
+            project.decide(number, spots.into_iter().map(|spot| Verdict { decision, after, spot }).collect())
+        })
     }
 }
 
-/// The repairs of a project. Its methods may read mask files.
+/// The repairs of a project. Its methods may read mask files and the project's database.
 pub struct Review<'a> {
     project: &'a Project,
-    imported: Option<Masks>,
-    job: Job,
+    marked: &'a Marked,
+    job: &'a Job,
 }
 
 impl<'a> Review<'a> {
-    /// `imported` must be the project's imported masks, opened.
-    pub fn new(project: &'a Project, reel: Reel, imported: Option<Masks>) -> Self {
-        Self { project, job: Job::assembled(project, reel, imported.clone()), imported }
+    /// `marked` must be the job's source of masks.
+    pub fn new(job: &'a Job, marked: &'a Marked) -> Self {
+        Self { project: &marked.project, marked, job }
     }
 
-    /// Lists the repairs of the frames that have been solved, and every verdict.
-    pub fn sheet(&self, graded: &[Graded]) -> Result<Sheet, JobError> {
-        let reel = &self.job.reel;
-        let unsolved = (0..reel.len()).filter(|&index| self.is_marked(index)).count();
-        let mut sheet = Sheet { unsolved, ..Sheet::default() };
-        for &Graded { index, ref spots, current } in graded {
-            let mut spots: Vec<_> = spots.iter().collect();
-            let mut complete = true;
-            if !current {
+    /// Lists every verdict, and the repairs of the frames that have been solved: `lately`, by index, or
+    /// else before the project was `saved`.
+    pub fn sheet(
+        &self,
+        mut lately: BTreeMap<usize, Confidence>,
+        saved: &Table<Confidence>,
+    ) -> Result<Sheet, JobError> {
+        let (reel, mut sheet) = (&self.job.reel, Sheet::default());
+        for index in (0..reel.len()).filter(|&index| self.is_marked(index)) {
+            let graded =
+                lately.remove(&index).map_or_else(|| saved.get(reel.number(index)), |it| Ok(Some(it)))?;
+            let Some(graded) = graded.filter(|graded| graded.suits(self.job, index)) else {
+                sheet.unsolved += 1;
+                continue;
+            };
+            let mut spots: Vec<_> = graded.spots.iter().collect();
+            if graded.damage != self.job.damage_key(index) {
                 let present = self.spots(index)?;
                 spots.retain(|(spot, _)| present.contains(spot));
-                complete = spots.len() == present.len();
+                sheet.unsolved += usize::from(spots.len() != present.len());
             }
-            sheet.unsolved -= usize::from(complete && self.is_marked(index));
-            spots.retain(|(spot, _)| !self.is_accepted(index, spot));
+            let accepted = self.accepted(index)?;
+            spots.retain(|(spot, _)| !accepted.contains(spot));
             let item =
                 |(spot, grade): &(Patch, f32)| Item { index, spot: spot.clone(), confidence: Some(*grade) };
             sheet.undecided.extend(spots.into_iter().map(item));
         }
         sheet.undecided.sort_by(|a, b| a.confidence.unwrap_or(0.0).total_cmp(&b.confidence.unwrap_or(0.0)));
-        for (&number, verdicts) in self.project.verdicts.iter() {
+        for number in self.project.verdicts.numbers() {
             let Some(index) = reel.index_of(number) else { continue };
-            for Verdict { decision, spot, .. } in verdicts.items() {
+            for Verdict { decision, spot, .. } in self.project.verdicts.list(number)? {
                 let pile =
-                    if *decision == Decision::Accept { &mut sheet.accepted } else { &mut sheet.rejected };
-                pile.push(Item { index, spot: spot.clone(), confidence: None });
+                    if decision == Decision::Accept { &mut sheet.accepted } else { &mut sheet.rejected };
+                pile.push(Item { index, spot, confidence: None });
             }
         }
         Ok(sheet)
@@ -178,23 +176,25 @@ impl<'a> Review<'a> {
                 Decision::Accept => self.spots(index)?,
                 Decision::Reject => self.proposals(index)?,
             };
-            spots.retain(|spot| !self.is_accepted(index, spot));
+            let accepted = self.accepted(index)?;
+            spots.retain(|spot| !accepted.contains(spot));
             all.push((self.job.reel.number(index), spots));
         }
         // Rejections that nobody has looked at overrule no mark.
-        let after = if decision == Decision::Accept { self.project.marks.len() } else { 0 };
+        let after = if decision == Decision::Accept { self.project.marks.next_id() } else { 0 };
         Ok(Ruling { decision, source: self.project.source.clone(), after, spots: all })
     }
 
     fn is_marked(&self, index: usize) -> bool {
-        self.job.lost.contains(&index)
-            || self.job.masks.as_ref().is_some_and(|masks| masks.may_have_damage(index))
+        self.job.lost.contains(&index) || self.marked.may_have_damage(index)
     }
 
-    fn is_accepted(&self, index: usize, spot: &Patch) -> bool {
-        let verdicts =
-            self.project.verdicts.get(&self.job.reel.number(index)).map_or(&[][..], |all| all.items());
-        verdicts.iter().any(|verdict| verdict.decision == Decision::Accept && verdict.spot == *spot)
+    fn accepted(&self, index: usize) -> Result<Vec<Patch>, JobError> {
+        let verdicts = self.project.verdicts.list(self.job.reel.number(index))?.into_iter();
+        Ok(verdicts
+            .filter(|verdict| verdict.decision == Decision::Accept)
+            .map(|verdict| verdict.spot)
+            .collect())
     }
 
     /// The connected parts of a frame's mask. A lost frame has none.
@@ -208,8 +208,8 @@ impl<'a> Review<'a> {
     /// hole in it.
     fn proposals(&self, index: usize) -> Result<Vec<Patch>, JobError> {
         let reel = &self.job.reel;
-        let imported = self.imported.as_ref().map(|masks| masks.mask(index)).transpose()?.flatten();
-        let mut blobs = self.project.markup(reel.number(index), reel.size()).proposed().blobs();
+        let imported = self.marked.imported.as_ref().map(|masks| masks.mask(index)).transpose()?.flatten();
+        let mut blobs = self.project.markup(reel.number(index), reel.size())?.proposed().blobs();
         blobs.retain(|blob| imported.as_ref().is_none_or(|mask| !blob.pixels().any(|at| mask[at])));
         Ok(blobs.iter().map(Patch::of).collect())
     }

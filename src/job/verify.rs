@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::masks::Damage;
 use super::{Job, JobError};
 use crate::media::Reel;
 use crate::raster::metrics::Comparison;
@@ -188,7 +187,7 @@ impl Pairing {
             let (a, b) = rayon::join(|| self.job.reel.read(index), || self.other.read(partner));
             let b = b?;
             // A lost frame may be past reading, and whatever stands for it is allowed.
-            let a = if damage == Damage::Lost { a.unwrap_or_else(|_| b.clone()) } else { a? };
+            let a = if damage.is_lost() { a.unwrap_or_else(|_| b.clone()) } else { a? };
             measure(&a, &b, damage.mask(a.size()).as_ref()).inspect(|_| each())
         };
         let at_once = if self.job.reel.is_video() || self.other.is_video() { 1 } else { 8 };

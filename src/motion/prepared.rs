@@ -139,11 +139,6 @@ impl Prepared {
         }
     }
 
-    /// Whether [`Self::new`] would build the same levels for this pyramid.
-    pub fn suits(&self, pyramid: impl Into<Pyramid>) -> bool {
-        pyramid.into().sizes(self.frame.size()) == self.sizes()
-    }
-
     /// The memory taken, the frame included.
     pub fn bytes(&self) -> usize {
         let texels =

@@ -14,7 +14,7 @@ struct Step {
     name: &'static str,
 }
 
-/// A project with its past. Whole states are kept, sharing their marks, so any field of
+/// A project with its past. Whole states are kept, sharing all that is the same, so any field of
 /// [`Project`] can be undone without code of its own.
 pub struct History {
     present: Arc<Project>,

@@ -1,82 +1,83 @@
-//! The document: a source reel, the damage marked on it and the settings that repair it.
+//! A source reel, the damage marked on it and the settings that repair it.
 //!
-//! Projects are kept for ever, so the stored form may only grow: give every new field a serde
-//! default, and key whatever belongs to a frame by the frame's own number, never by its position.
+//! Whatever belongs to a frame goes by the frame's own number, never by its position in the reel.
 
-mod file;
+mod database;
+mod disk;
+mod error;
+mod findings;
 mod history;
 mod mark;
+mod marks;
 mod markup;
 mod patch;
-mod paths;
-mod preset;
 mod shape;
+mod shots;
+mod table;
 #[cfg(test)]
 mod tests;
-mod text;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
+use imbl::ordset::DiffItem;
+use imbl::{OrdMap, OrdSet};
 use serde::{Deserialize, Serialize};
 
-pub use file::is_project;
+#[cfg(fuzzing)]
+pub use disk::fuzzing;
+use disk::paths;
+pub use disk::{Journal, Loaded, Lock, Locks, ProjectFile, is_project, load_preset, save_preset};
+pub use error::Error;
+pub use findings::{Confidence, Findings, FoundCuts, Place};
 pub use history::History;
 pub use mark::{Effect, Mark};
+pub use marks::{MarkId, Marks};
 pub use markup::{Decision, Markup, Verdict};
-pub use patch::{List, Patch};
-pub use preset::{load_preset, save_preset};
+pub use patch::Patch;
 pub use shape::{Point, Shape};
-pub use text::Error;
+pub use shots::{Shot, Shots};
+pub use table::Table;
 
 use crate::detect;
 use crate::media::{Facts, MaskOptions};
+use crate::ops::Operations;
 use crate::raster::Size;
 use crate::solve::Settings;
 
 /// Everything that a restoration is made from. In memory its paths are absolute.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+///
+/// Clones share all that grows with the reel, so neither a clone nor a comparison costs more for
+/// a feature than for one shot.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Project {
-    /// The version of the stored form.
-    #[serde(rename = "reelmend_project")]
-    format: u32,
     /// A folder of frames, one of those frames, a pattern or a video.
     pub source: PathBuf,
     /// The size of the frames that the marks were drawn on.
-    #[serde(default)]
     pub size: Option<Size>,
     /// What the user says of the reel, where its files do not say or are wrong.
-    #[serde(default, skip_serializing_if = "Facts::is_empty")]
     pub facts: Facts,
     /// An undamaged copy of the reel, which results are measured against.
-    #[serde(default)]
     pub reference: Option<PathBuf>,
-    #[serde(default)]
     pub imported: Option<ImportedMasks>,
-    #[serde(default)]
+    /// These two hold for every shot that has none of its own.
     pub settings: Settings,
-    #[serde(default)]
+    pub operations: Operations,
     pub versions: Vec<Version>,
-    /// The user's corrections to the cuts found: whether a shot begins at the frame of this number.
-    #[serde(default)]
-    pub cuts: BTreeMap<u64, bool>,
-    /// The numbers of the frames to rebuild whole from their neighbours.
-    #[serde(default)]
-    pub lost: BTreeSet<u64>,
-    /// Drawn in this order, on top of the imported masks.
-    #[serde(default)]
-    pub marks: Vec<Arc<Mark>>,
     /// What the next detection will look for. It has no part in a result.
-    #[serde(default)]
     pub detection: detect::Options,
-    /// The spots that were detected, by frame number. They are repaired unless they are rejected.
-    #[serde(default)]
-    pub proposals: Arc<BTreeMap<u64, List<Patch>>>,
-    /// The repairs that the user accepted or rejected, by frame number.
-    #[serde(default)]
-    pub verdicts: Arc<BTreeMap<u64, List<Verdict>>>,
+
+    pub shots: Shots,
+    /// The user's corrections to the cuts found: whether a shot begins at the frame of this number.
+    pub cuts: OrdMap<u64, bool>,
+    /// The numbers of the frames to rebuild whole from their neighbours.
+    pub lost: OrdSet<u64>,
+    /// Drawn in their order, on top of the imported masks.
+    pub marks: Marks,
+    /// The spots that were detected. They are repaired unless they are rejected.
+    pub proposals: Table<Vec<Patch>>,
+    /// The repairs that the user accepted or rejected.
+    pub verdicts: Table<Vec<Verdict>>,
 }
 
 /// Masks that stay in their own files.
@@ -106,22 +107,51 @@ pub struct Version {
 impl Project {
     /// A project with nothing marked and the standard settings.
     pub fn new(source: &Path) -> Self {
-        Self {
-            format: file::FORM.version,
-            source: paths::absolute(source),
-            size: None,
-            facts: Facts::default(),
-            reference: None,
-            imported: None,
-            settings: Settings::default(),
-            versions: Vec::new(),
-            cuts: BTreeMap::new(),
-            lost: BTreeSet::new(),
-            marks: Vec::new(),
-            detection: detect::Options::default(),
-            proposals: Arc::default(),
-            verdicts: Arc::default(),
-        }
+        Self { source: paths::absolute(source), ..Self::default() }
+    }
+
+    /// The settings that repair the frame of this number.
+    pub fn settings_at(&self, number: u64) -> Settings {
+        self.shots.at(number).and_then(|shot| shot.settings).unwrap_or(self.settings)
+    }
+
+    pub fn set_lost(&mut self, number: u64, is_lost: bool) {
+        match is_lost {
+            true => self.lost.insert(number),
+            false => self.lost.remove(&number),
+        };
+    }
+
+    /// The numbers of the frames whose marks, proposals, verdicts or loss are not as `other` has them.
+    pub fn changed_frames(&self, other: &Self) -> Vec<RangeInclusive<u64>> {
+        let ids = self.marks.differences(&other.marks);
+        let marks =
+            ids.into_iter().flat_map(|id| [self, other].map(|project| project.marks.get(id))).flatten();
+        let lists =
+            [self.verdicts.differences(&other.verdicts), self.proposals.differences(&other.proposals)];
+        let single = lists.into_iter().flatten().chain(self.lost_differences(other));
+        marks.map(|mark| mark.numbers()).chain(single.map(|number| number..=number)).collect()
+    }
+
+    /// How many marks, proposals and verdicts this has that `other` has not. This may read the database.
+    pub fn work_beyond(&self, other: &Self) -> Result<[usize; 3], Error> {
+        let marks =
+            self.marks.differences(&other.marks).into_iter().filter_map(|id| self.marks.get(id)).count();
+        Ok([
+            marks,
+            self.proposals.count_beyond(&other.proposals)?,
+            self.verdicts.count_beyond(&other.verdicts)?,
+        ])
+    }
+
+    fn lost_differences(&self, other: &Self) -> impl Iterator<Item = u64> {
+        self.lost.diff(&other.lost).map(|(DiffItem::Add(&number) | DiffItem::Remove(&number))| number)
+    }
+
+    /// This project, with all that belongs to single frames and shots taken from `other`.
+    fn with_work_of(self, other: &Self) -> Self {
+        let Self { shots, cuts, lost, marks, proposals, verdicts, .. } = other.clone();
+        Self { shots, cuts, lost, marks, proposals, verdicts, ..self }
     }
 
     /// The project with its source in a new place. Masks and a reference that have gone missing are
@@ -144,6 +174,10 @@ impl Project {
     fn check(&self) -> Result<(), String> {
         self.settings.check().map_err(|error| error.to_string())?;
         self.detection.check().map_err(|error| error.to_string())?;
+        self.operations.check()?;
+        for shot in self.shots.iter() {
+            shot.check().map_err(|fault| format!("in the shot from frame {}, {fault}", shot.frames.0))?;
+        }
         for Version { name, settings } in &self.versions {
             settings.check().map_err(|error| format!("in the version “{name}”, {error}"))?;
         }

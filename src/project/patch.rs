@@ -1,7 +1,6 @@
 //! Sets of pixels in a form that is small enough to keep for a whole reel.
 
 use std::fmt::Write;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -76,40 +75,6 @@ impl From<Patch> for String {
         let mut text = format!("{} {} {}:", rect.x, rect.y, rect.width);
         steps.iter().for_each(|step| write!(text, " {step}").expect("a string takes any text"));
         text
-    }
-}
-
-/// A frame's list, which costs nothing to clone or to hash, since every edit does both.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(from = "Vec<T>", into = "Vec<T>")]
-pub struct List<T: Clone + Hash> {
-    stamp: u64,
-    items: Arc<[T]>,
-}
-
-impl<T: Clone + Hash> List<T> {
-    pub fn items(&self) -> &[T] {
-        &self.items
-    }
-}
-
-impl<T: Clone + Hash> From<Vec<T>> for List<T> {
-    fn from(items: Vec<T>) -> Self {
-        let mut hasher = DefaultHasher::new();
-        items.hash(&mut hasher);
-        Self { stamp: hasher.finish(), items: items.into() }
-    }
-}
-
-impl<T: Clone + Hash> From<List<T>> for Vec<T> {
-    fn from(list: List<T>) -> Self {
-        list.items.to_vec()
-    }
-}
-
-impl<T: Clone + Hash> Hash for List<T> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.stamp.hash(state);
     }
 }
 

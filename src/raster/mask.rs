@@ -8,7 +8,7 @@ use super::{Grid, Rect, Size};
 pub type Mask = Grid<bool>;
 
 /// Consecutive pixels of one row.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Run {
     pub y: usize,
     pub columns: Range<usize>,

@@ -3,7 +3,7 @@
 use super::inpaint::GUESS_ERROR;
 use super::picture::Picture;
 use crate::motion::View;
-use crate::raster::{Blob, Fill, Frame, Run};
+use crate::raster::{Blob, Fill, Frame, Mask, Run, Size};
 
 /// One repaired blotch.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,8 +58,24 @@ impl Repair {
         self.neighbours
     }
 
-    /// Has these pixels stay as the source has them.
-    pub fn spare(&mut self, runs: &[Run]) {
+    /// Has these pixels of a frame of this size stay as the source has them, and belong to no spot.
+    pub fn spare(&mut self, runs: &[Run], size: Size) {
+        if runs.is_empty() {
+            return;
+        }
+        let mut spared = Mask::clear(size);
+        spared.paint(runs, true);
+        for spot in std::mem::take(&mut self.spots) {
+            if !spot.blob.pixels().any(|at| spared[at]) {
+                self.spots.push(spot);
+                continue;
+            }
+            let (rect, mut left) = (spot.blob.rect, Mask::clear(spot.blob.rect.size()));
+            spot.blob.pixels().for_each(|(x, y)| left[(x - rect.x, y - rect.y)] = !spared[(x, y)]);
+            self.spots.extend(
+                left.blobs().into_iter().map(|part| Spot { blob: part.moved_by(rect.x, rect.y), ..spot }),
+            );
+        }
         self.spared.extend_from_slice(runs);
     }
 

@@ -11,9 +11,16 @@ use lru::LruCache;
 
 /// Something that the store can keep.
 pub trait Weigh: Any + Send + Sync {
+    /// Whether it takes long to make for its size, as a repair does and a decoded frame does not.
+    /// Such things make room for others only once they fill half of the store.
+    const IS_COSTLY: bool = false;
+
     /// The memory that it keeps alive.
     fn bytes(&self) -> usize;
 }
+
+/// The budget of a store that is used again and again, as a window's is.
+pub const BUDGET: usize = 2 << 30;
 
 /// What the store itself spends on each thing.
 const OVERHEAD: usize = 256;
@@ -31,18 +38,23 @@ pub struct Store(Arc<Mutex<Contents>>);
 
 struct Contents {
     budget: usize,
-    kept: LruCache<Slot, (Arc<Thing>, usize)>,
-    kept_bytes: usize,
+    cheap: Queue,
+    costly: Queue,
     in_use: HashMap<Slot, Weak<Thing>>,
     /// The size at which `in_use` is next rid of what nobody holds.
     sweep_at: usize,
 }
 
+struct Queue {
+    things: LruCache<Slot, (Arc<Thing>, usize)>,
+    bytes: usize,
+}
+
 impl Store {
     /// `budget` is in bytes. With none, the store shares only what is in use.
     pub fn new(budget: usize) -> Self {
-        let (kept, in_use) = (LruCache::unbounded(), HashMap::new());
-        Self(Arc::new(Mutex::new(Contents { budget, kept, kept_bytes: 0, in_use, sweep_at: 0 })))
+        let [cheap, costly] = [(); 2].map(|()| Queue { things: LruCache::unbounded(), bytes: 0 });
+        Self(Arc::new(Mutex::new(Contents { budget, cheap, costly, in_use: HashMap::new(), sweep_at: 0 })))
     }
 
     pub fn budget(&self) -> usize {
@@ -51,7 +63,7 @@ impl Store {
 
     pub fn get<T: Weigh>(&self, key: Key) -> Option<Arc<T>> {
         let mut contents = self.lock();
-        contents.kept.promote(&(TypeId::of::<T>(), key));
+        contents.queue::<T>().things.promote(&(TypeId::of::<T>(), key));
         contents.find(key)
     }
 
@@ -62,9 +74,9 @@ impl Store {
 
     pub fn insert<T: Weigh>(&self, key: Key, thing: impl Into<Arc<T>>) -> Arc<T> {
         let thing = thing.into();
-        let (slot, bytes) = ((TypeId::of::<T>(), key), thing.bytes() + OVERHEAD);
+        let bytes = thing.bytes() + OVERHEAD;
         // Named, so that their memory is given back once the lock is free.
-        let _evicted = self.lock().insert(slot, thing.clone(), bytes);
+        let _evicted = self.lock().insert(key, thing.clone(), bytes);
         thing
     }
 
@@ -88,28 +100,38 @@ impl Contents {
         self.in_use.get(&(TypeId::of::<T>(), key))?.upgrade()?.downcast().ok()
     }
 
-    fn insert(&mut self, slot: Slot, thing: Arc<Thing>, bytes: usize) -> Vec<Arc<Thing>> {
+    fn queue<T: Weigh>(&mut self) -> &mut Queue {
+        if T::IS_COSTLY { &mut self.costly } else { &mut self.cheap }
+    }
+
+    /// Returns what had to make room.
+    fn insert<T: Weigh>(&mut self, key: Key, thing: Arc<T>, bytes: usize) -> Vec<Arc<Thing>> {
         if self.in_use.len() >= self.sweep_at {
             self.in_use.retain(|_, thing| thing.strong_count() > 0);
             self.sweep_at = 2 * self.in_use.len() + 64;
         }
+        let (slot, thing): (Slot, Arc<Thing>) = ((TypeId::of::<T>(), key), thing);
         self.in_use.insert(slot, Arc::downgrade(&thing));
         let mut evicted = Vec::new();
-        let mut leaving = self.kept.pop(&slot);
         if bytes <= self.budget {
-            self.kept.put(slot, (thing, bytes));
-            self.kept_bytes += bytes;
+            let queue = self.queue::<T>();
+            queue.bytes += bytes;
+            let replaced = queue.things.put(slot, (thing, bytes));
+            evicted.extend(replaced.map(|kept| queue.released(kept)));
         }
-        loop {
-            if let Some((thing, bytes)) = leaving {
-                self.kept_bytes -= bytes;
-                evicted.push(thing);
-            }
-            if self.kept_bytes <= self.budget {
-                return evicted;
-            }
-            leaving = self.kept.pop_lru().map(|(_, kept)| kept);
+        while self.cheap.bytes + self.costly.bytes > self.budget {
+            let queue = if self.costly.bytes > self.budget / 2 { &mut self.costly } else { &mut self.cheap };
+            let (_, oldest) = queue.things.pop_lru().expect("it holds over half of the budget");
+            evicted.push(queue.released(oldest));
         }
+        evicted
+    }
+}
+
+impl Queue {
+    fn released(&mut self, (thing, bytes): (Arc<Thing>, usize)) -> Arc<Thing> {
+        self.bytes -= bytes;
+        thing
     }
 }
 
@@ -136,6 +158,23 @@ mod tests {
         assert_eq!(found(&store), [1, 3, 4]);
         store.insert::<u16>(Key::of(5_u8), 60_000);
         assert_eq!(found(&store), [1, 3, 4], "what cannot fit pushes nothing out");
+    }
+
+    #[test]
+    fn a_stream_of_frames_does_not_push_out_repairs() {
+        struct Repair;
+        impl Weigh for Repair {
+            const IS_COSTLY: bool = true;
+
+            fn bytes(&self) -> usize {
+                1000
+            }
+        }
+        let store = Store::new(8 * (1000 + OVERHEAD));
+        (0..6_u8).for_each(|name| drop(store.insert::<Repair>(Key::of(name), Repair)));
+        (0..9_u8).for_each(|name| drop(store.insert::<u16>(Key::of(name), 1000)));
+        let repairs = (0..6_u8).filter(|name| store.peek::<Repair>(Key::of(name)).is_some());
+        assert_eq!((repairs.collect(), found(&store)), (vec![2, 3, 4, 5], vec![5, 6, 7, 8]));
     }
 
     #[test]

@@ -74,7 +74,7 @@ fn detection_names_what_is_wrong() {
     studio.fails(2, "restore scan --mask masks --mask-from auto -o out", "--mask");
     studio.fails(1, "detect scan -o scan --overwrite", "scan");
     fs::write(studio.frame("scan", 3), b"").unwrap();
-    studio.fails(1, "detect scan -o out", &name(3));
+    studio.fails(0, "detect scan -o out", &name(3));
     assert_eq!(studio.run("detect scan -o before --frames 100-102")["frames"], 3);
 }
 

@@ -3,6 +3,7 @@
 mod commands;
 mod detect;
 mod errors;
+mod filling;
 mod formats;
 mod golden;
 mod guarantees;

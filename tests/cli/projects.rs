@@ -42,6 +42,10 @@ fn protection_holds_over_masks_from_anywhere() {
         let (source, result) = (damaged(2, 255), studio.picture(output, 2));
         let changed = result.enumerate_pixels().filter(|&(x, y, pixel)| *pixel != source[(x, y)]);
         assert_eq!(changed.map(|(x, ..)| x).min(), Some(47), "{output}");
+        let open = result.enumerate_pixels().filter(|&(x, y, _)| in_blotch(2, x, y) && x >= 47);
+        for (x, y, pixel) in open {
+            assert!(pixel[0].abs_diff(clean(2)[(x, y)][0]) < 40, "{output}: dirt is left at {x}, {y}");
+        }
     }
     studio.run("detect p.ron -o found");
     assert_eq!([46, 47].map(|x| studio.picture("found", 2)[(x, 32)][0]), [0, 255]);
@@ -84,4 +88,15 @@ fn a_project_stands_for_its_reel_and_never_for_masks() {
     project(&studio, r#"imported: (path: "masks")"#);
     studio.fails(1, "verify scan clean --mask p.ron", "reelmend verify p.ron RESULT");
     assert_eq!(studio.run("compare clean p.ron"), studio.run("compare clean scan"));
+}
+
+#[test]
+fn a_missing_source_names_its_project() {
+    let studio = Studio::empty();
+    project(&studio, "");
+    studio.fails(
+        1,
+        "restore p.ron -o out",
+        "scan: there is no such file or folder; it is named by the project p.ron",
+    );
 }

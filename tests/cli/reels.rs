@@ -128,3 +128,53 @@ fn resume_replaces_no_motion_but_its_own() {
     assert_eq!(studio.files("motion")["f0101.flo"], b"someone's work");
     assert!(!studio.exits(1, "flow scan -o motion").1.contains("--resume"));
 }
+
+#[test]
+fn a_frame_whose_source_has_gone_is_set_aside_and_reported() {
+    for (gone, again) in [(4, "--resume"), (0, "--resume"), (8, "--overwrite")] {
+        let studio = Studio::with_reel(9);
+        studio.restore("-o out");
+        let old = fs::read(studio.frame("out", gone)).unwrap();
+        fs::remove_file(studio.frame("scan", gone)).unwrap();
+        let words = format!("no longer has frame {}", FIRST + gone);
+        studio.fails(0, &format!("restore scan --mask masks {again} -o out"), &words);
+        studio.restore("-o fresh");
+        assert!(studio.files("out") == studio.files("fresh"));
+        assert_eq!(studio.record("out"), studio.record("fresh"));
+        assert_eq!(studio.files("out/reelmend-set-aside")[&name(gone)], old);
+    }
+}
+
+#[test]
+fn resume_keeps_nothing_that_another_engine_made() {
+    let studio = Studio::with_reel(3);
+    studio.restore("-o out");
+    // An entry for frame 100 in the first release's form, which names no engine.
+    let journal = studio.path("out/.reelmend/0.1.jsonl");
+    let mut entry = studio.record("out")["frames"][0].clone();
+    entry["inputs_sha256"] = sha256(b"another engine").into();
+    entry["made_with"] =
+        serde_json::json!({ "version": "0.1.0", "settings": studio.record("out")["settings"] });
+    fs::write(&journal, format!("{}\n{entry}", fs::read_to_string(&journal).unwrap())).unwrap();
+    assert_eq!(studio.restore("--resume -o out")["written"], 1);
+    assert!(studio.record("out")["engine"].is_u64());
+}
+
+#[cfg(unix)]
+#[test]
+fn sigterm_stops_a_run_as_ctrl_c_does() {
+    let studio = Studio::with_reel(4 * LENGTH);
+    for signal in ["INT", "TERM"] {
+        let line = format!("restore scan --mask masks --preset best --threads 1 -o {signal}");
+        let mut child = studio.command(&line).stderr(Stdio::piped()).spawn().unwrap();
+        while !studio.path(signal).join(name(0)).exists() && child.try_wait().unwrap().is_none() {
+            std::thread::yield_now();
+        }
+        let kill = format!("kill -{signal} {}", child.id());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        let done = child.wait_with_output().unwrap();
+        assert_eq!(done.status.code(), Some(1));
+        assert!(String::from_utf8_lossy(&done.stderr).contains("interrupted"));
+        assert_eq!(studio.record(signal)["totals"]["frames"], studio.files(signal).len());
+    }
+}

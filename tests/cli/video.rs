@@ -150,3 +150,25 @@ fn a_frame_whose_checksum_fails_stops_an_export_or_is_rebuilt() {
     studio.run(&restore("--frames 0-15 --rebuild unreadable -o out"));
     assert_eq!(studio.record("out")["synthesised"], serde_json::json!([7]));
 }
+
+#[test]
+fn the_flags_relabel_a_reel_and_an_export_says_what_it_drops() {
+    let studio = Studio::with_reel(4);
+    studio.run("restore scan --rate 18 --pixel-aspect 2:1 --timecode 01:00:00:05 -o told.mkv");
+    let info = studio.run("info told.mkv");
+    let found = ["frames", "fps", "pixel_aspect", "timecode"].map(|field| info[field].to_string());
+    assert_eq!(found, ["4", "18.0", "\"2:1\"", "\"01:00:00:05\""]);
+    studio.run("verify scan told.mkv");
+    studio.fails(
+        0,
+        "restore scan --coding log -o log.mkv",
+        "drops the fact that the samples are logarithmic",
+    );
+
+    let written = |rate| {
+        studio.run(&format!("restore scan --format dpx --rate {rate} --resume -o dpx"))["written"].clone()
+    };
+    assert_eq!([18, 18, 20].map(written), [4, 0, 4]);
+    assert_eq!(studio.run("info dpx")["fps"], 20.0);
+    studio.fails(2, "info scan --rate 18,5", "written as 18, 23.976 or 24000/1001");
+}

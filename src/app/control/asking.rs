@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::state::App;
 use crate::app::action::{FileAction, GeneralAction};
-use crate::app::command::{Command, DialogCommand, EditCommand, FileCommand, WorkCommand};
+use crate::app::command::{Command, DialogCommand, EditCommand, FileCommand, ShotCommand, WorkCommand};
 use crate::app::dialogs::{Forms, path};
 use crate::app::paths::ending_in;
 use crate::app::question::{Dialog, Next, Prompt, Purpose};
@@ -111,7 +111,7 @@ impl App {
             Purpose::Preset => self.tasks.in_order(move || {
                 vec![
                     project::load_preset(&path)
-                        .map_or_else(Command::error, |settings| EditCommand::Tune(settings).into()),
+                        .map_or_else(Command::error, |settings| ShotCommand::Tune(settings).into()),
                 ]
             }),
             Purpose::ExportFolder => self.forms.export.choose_folder(&path),

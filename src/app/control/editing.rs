@@ -1,14 +1,15 @@
 //! Every change that the user makes to the project.
 
 use std::ops::Range;
-use std::sync::Arc;
 
+use super::shots;
 use crate::app::action::EditAction;
-use crate::app::command::{Command, EditCommand};
+use crate::app::command::{Command, EditCommand, ShotCommand};
 use crate::app::session::{Session, Subject};
 use crate::app::view::{Panel, Tools, View};
 use crate::job::{LONGEST_LOSS, indices};
 use crate::project::{Decision, Effect, History, Mark, Project, Shape, Version};
+use crate::solve::Settings;
 
 /// Makes a change that is one step to undo, under the name that Undo will give it.
 fn edit(history: &mut History, name: &'static str, change: impl FnOnce(&mut Project)) {
@@ -19,11 +20,7 @@ fn edit(history: &mut History, name: &'static str, change: impl FnOnce(&mut Proj
 /// Returns the reason for a refusal.
 pub fn apply(command: EditCommand, history: &mut History) -> Option<Command> {
     match command {
-        EditCommand::Mark(name, mark) => edit(history, name, |project| project.marks.push(Arc::new(mark))),
-        EditCommand::Tune(settings) => match settings.check() {
-            Ok(()) => history.edit("the settings", |project| project.settings = settings),
-            Err(error) => return Some(Command::error(error)),
-        },
+        EditCommand::Mark(name, mark) => edit(history, name, |project| project.marks.push(mark)),
         EditCommand::Detection(options) => {
             history.edit("the options for detection", |project| project.detection = options)
         }
@@ -33,7 +30,11 @@ pub fn apply(command: EditCommand, history: &mut History) -> Option<Command> {
                 Decision::Accept => "accepting",
                 Decision::Reject => "rejecting",
             };
-            edit(history, name, |project| ruling.record(project));
+            let mut decided = Project::clone(history.project());
+            if let Err(error) = ruling.record(&mut decided) {
+                return Some(Command::error(error));
+            }
+            edit(history, name, |project| *project = decided);
         }
         EditCommand::Import(masks) => edit(history, "importing masks", |project| project.imported = masks),
         EditCommand::Reference(path) => {
@@ -67,7 +68,10 @@ pub fn perform(action: EditAction, session: &mut Session, view: &mut View) -> Op
             return Some(Command::say("Set an in and an out point first, with I and O."));
         }
         EditAction::ExtendMark => {
-            let mark = Mark { frames: session.frames_to_mark(true), ..Mark::clone(project.marks.last()?) };
+            let mark = Mark {
+                frames: session.frames_to_mark(true),
+                ..Mark::clone(project.marks.get(project.marks.next_id().checked_sub(1)?)?)
+            };
             return Some(EditCommand::Mark("applying the mark", mark).into());
         }
         EditAction::Rebuild => {
@@ -75,41 +79,34 @@ pub fn perform(action: EditAction, session: &mut Session, view: &mut View) -> Op
             let ranged = view.tools.mark_range && session.transport.has_range();
             return toggle_lost(session, if ranged { session.transport.range() } else { index..index + 1 });
         }
-        EditAction::Cut if index == 0 => {}
-        EditAction::Cut => {
-            let cut = (session.reel.number(index), !session.is_cut(index));
-            edit(&mut session.document.history, "the cut", |project| project.cuts.extend([cut]));
-        }
         EditAction::Preset(preset) => {
-            return Some(EditCommand::Tune(preset.settings(project.settings.energy.mode)).into());
+            return tune(preset.settings(view.shots.shown(session).0.energy.mode), session, view);
         }
         EditAction::KeepVersion => {
             let unused = |name: &String| project.versions.iter().all(|version| version.name != *name);
             let name = (1..).map(|count| format!("Version {count}")).find(unused)?;
-            let version = Version { name, settings: project.settings };
+            let version = Version { name, settings: project.settings_at(session.reel.number(index)) };
             (view.panel, view.display.pair[0]) = (Panel::Compare, Subject::Version(project.versions.len()));
             edit(&mut session.document.history, "the version", |project| project.versions.push(version));
         }
         EditAction::Adopt => {
-            return Some(EditCommand::Tune(session.subjects().settings_of(view.display.pair[1])?).into());
+            return tune(session.subjects().settings_of(view.display.pair[1])?, session, view);
         }
     }
     None
+}
+
+fn tune(settings: Settings, session: &mut Session, view: &View) -> Option<Command> {
+    shots::apply(ShotCommand::Tune(settings), session, &view.shots)
+        .or_else(|| shots::hidden_by_shot(session, &view.shots))
 }
 
 /// Undoes or redoes an edit, and goes to the mark or verdict that came or went.
 fn travel(session: &mut Session, step: fn(&mut History)) {
     let before = session.project().clone();
     step(&mut session.document.history);
-    let (old, new) = (&before.verdicts, &session.project().verdicts);
-    let decided = old.keys().chain(new.keys()).find(|number| old.get(number) != new.get(number));
-    let decided = decided.map(|&number| number..=number);
-    let (before, after) = (&before.marks, &session.project().marks);
-    let changed = before.get(after.len()).or(after.get(before.len()));
-    let frames = changed
-        .map(|mark| mark.numbers())
-        .or(decided)
-        .map_or(0..0, |numbers| indices(&session.reel, numbers));
+    let changed = session.project().changed_frames(&before).into_iter().next();
+    let frames = changed.map_or(0..0, |numbers| indices(&session.reel, numbers));
     if !frames.is_empty() && !frames.contains(&session.transport.playhead()) {
         session.transport.seek(frames.start);
     }
@@ -127,7 +124,7 @@ fn clear_marks(session: &Session, tools: &Tools) -> Option<Command> {
 
 /// Marks frames as lost, unless their run would be too long to rebuild, or takes the mark away if all have it.
 fn toggle_lost(session: &mut Session, frames: Range<usize>) -> Option<Command> {
-    let is_lost = |index: &usize| session.repairs.edition.is_lost(*index);
+    let is_lost = |index: &usize| session.repairs.snapshot.is_lost(*index);
     let undo = frames.clone().all(|index| is_lost(&index));
     let before = (0..frames.start).rev().take_while(is_lost).count();
     let after = (frames.end..session.reel.len()).take_while(is_lost).count();
@@ -136,8 +133,7 @@ fn toggle_lost(session: &mut Session, frames: Range<usize>) -> Option<Command> {
     }
     let numbers: Vec<_> = frames.map(|index| session.reel.number(index)).collect();
     edit(&mut session.document.history, "rebuilding", move |project| {
-        project.lost.retain(|number| !numbers.contains(number));
-        project.lost.extend(numbers.into_iter().filter(|_| !undo));
+        numbers.into_iter().for_each(|number| project.set_lost(number, !undo))
     });
     None
 }

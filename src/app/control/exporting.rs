@@ -10,6 +10,7 @@ use crate::app::command::{Command, Commands, ExportCommand};
 use crate::app::notice::Notice;
 use crate::app::question::Dialog;
 use crate::app::session::Exporting;
+use crate::app::tasks::Post;
 use crate::app::wording;
 use crate::job::{Export, Job, JobError, Product, Progress, Summary};
 use crate::media::{self, Existing};
@@ -24,10 +25,10 @@ impl App {
             }
             (ExportCommand::Refused(why), _) => self.notices.error(why),
             (ExportCommand::Begin(export), Some(session)) if session.export.is_none() => {
-                let project = session.project().clone();
+                let (project, post) = (session.project().clone(), self.tasks.post().clone());
                 session.export = Some(Exporting::begin(
                     &self.tasks,
-                    move |cancel, report| run(&project, &export, cancel, report),
+                    move |cancel, report| run(&project, &export, cancel, report, &post),
                     |outcome| vec![ExportCommand::Ended.into(), outcome.unwrap_or_else(Command::error)],
                 ));
                 self.dialog = None;
@@ -58,17 +59,21 @@ fn run(
     export: &Export,
     cancel: &AtomicBool,
     report: &(dyn Fn(Progress) + Sync),
+    post: &Post<Command>,
 ) -> Command {
     let job = match Job::from_project(project).and_then(|job| export.check(&job).map(|()| job)) {
         Ok(job) => job,
         Err(error) => return ExportCommand::Refused(error.to_string()).into(),
     };
+    let warn =
+        |warnings: &[String]| post.send(warnings.iter().map(|text| Notice::warning(text).into()).collect());
+    warn(&export.warnings(&job));
     // On threads of its own, so that live repair does not queue behind it.
     let result = match rayon::ThreadPoolBuilder::new().build() {
         Ok(pool) => pool.install(|| export.run(&job, cancel, report)),
         Err(error) => return Command::error(error),
     };
-    Command::Notify(match result {
+    Command::Notify(match result.inspect(|summary| warn(&summary.warnings)) {
         Ok(summary) => finished(export, summary),
         Err(JobError::Cancelled) => {
             Notice::warning("The export was cancelled. Every file that it left is whole.")

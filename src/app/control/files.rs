@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use egui::ViewportCommand;
 
+use super::opening::{self, not_opened};
 use super::state::App;
 use crate::app::command::{Command, Commands, DialogCommand, FileCommand};
 use crate::app::dialogs::Forms;
@@ -12,69 +13,7 @@ use crate::app::home::Home;
 use crate::app::notice::Notice;
 use crate::app::question::{Dialog, Next, Purpose};
 use crate::app::session::{Opened, Session};
-use crate::job::{open_source, stray_work};
-use crate::project::{self, Project};
-
-fn open_path(home: &Home, path: &Path) -> Commands {
-    if home.holds(path) {
-        return open_demo(home);
-    }
-    if !project::is_project(path) {
-        return open(home, Project::new(path), None, false);
-    }
-    match Project::load(path) {
-        Ok(project) => open(home, project, std::path::absolute(path).ok(), false),
-        Err(error) => not_opened(error.to_string()),
-    }
-}
-
-fn open_demo(home: &Home) -> Commands {
-    home.demo_project().map_or_else(not_opened, |project| open(home, project, None, false))
-}
-
-fn open(home: &Home, mut project: Project, file: Option<PathBuf>, relinked: bool) -> Commands {
-    let reel = match open_source(&project) {
-        Ok(reel) => reel,
-        Err(error) if file.is_none() => return not_opened(error.to_string()),
-        Err(error) => {
-            return vec![
-                DialogCommand::Show(Dialog::Missing {
-                    project: Arc::new(project),
-                    file,
-                    why: error.to_string(),
-                })
-                .into(),
-            ];
-        }
-    };
-    project.size = Some(reel.size());
-    let recovery = home.recovery_file(file.as_ref().unwrap_or(&reel.path(0)));
-    let mut commands = Vec::new();
-    let recovered = match recovery.exists().then(|| Project::load(&recovery)) {
-        Some(Ok(mut found)) => {
-            found.source.clone_from(&project.source);
-            Some(found).filter(|found| *found != project && found.size == project.size)
-        }
-        Some(Err(error)) => {
-            commands.push(Command::error(format!("Unsaved work was found but could not be read. {error}")));
-            None
-        }
-        None => None,
-    };
-    let gaps = "To fill gaps, save the project and restore it from the command line with --rebuild gaps.";
-    let gaps = (!reel.gaps().is_empty()).then(|| gaps.to_owned());
-    let warnings = reel.warnings().into_iter().chain(gaps).chain(stray_work(&project, &reel));
-    commands.extend(warnings.map(|warning| Command::Notify(Notice::warning(warning))));
-    commands.insert(
-        0,
-        FileCommand::Opened(Box::new(Opened { project, file, reel, recovery, recovered, relinked })).into(),
-    );
-    commands
-}
-
-fn not_opened(why: String) -> Commands {
-    vec![FileCommand::NotOpened(why).into()]
-}
+use crate::project::Project;
 
 /// Hands an absolute path to the system, to show a folder or to open a file.
 fn reveal(path: &Path) -> Commands {
@@ -98,6 +37,15 @@ impl App {
             FileCommand::Leave(next) => self.leave(next),
             FileCommand::Go(next) => self.go(next),
             FileCommand::Save(next) => self.save_then(next),
+            FileCommand::Replace(next) => {
+                self.session.iter().for_each(|session| {
+                    session.document.on_disk(&self.tasks, |keeper| {
+                        keeper.allow_replacing();
+                        Vec::new()
+                    })
+                });
+                self.save_then(next);
+            }
             FileCommand::DiscardRecovery => {
                 self.session.iter().for_each(|session| session.document.discard_recovery(&self.tasks))
             }
@@ -108,7 +56,7 @@ impl App {
                 self.stop_opening();
                 self.notices.error(why);
             }
-            FileCommand::Saved { file, project, recovery } => self.saved(file, project, recovery),
+            FileCommand::Saved { file, project } => self.saved(file, project),
             FileCommand::Library(library) => self.library = library,
         }
     }
@@ -129,7 +77,7 @@ impl App {
 
     fn save_preset(&mut self, name: String) {
         let Some(session) = &self.session else { return };
-        let (home, settings) = (self.home.clone(), session.project().settings);
+        let (home, settings) = (self.home.clone(), self.view.shots.shown(session).0);
         self.dialog = None;
         self.tasks.in_order(move || match home.save_preset(&name, settings) {
             Ok(path) => {
@@ -151,13 +99,18 @@ impl App {
 
     fn go(&mut self, next: Next) {
         self.dialog = None;
+        self.session.iter_mut().for_each(|session| session.keep_findings(true, &self.tasks));
         match next {
             Next::Open(path) => {
                 self.begin_opening(format!("Opening {}…", path.display()), move |home| {
-                    open_path(home, &path)
+                    opening::path(home, &path)
                 });
             }
-            Next::Demo => self.begin_opening("Drawing the demo reel…".into(), open_demo),
+            Next::OpenCopy(path) => self
+                .begin_opening(format!("Opening {}…", path.display()), move |home| {
+                    opening::copy(home, &path)
+                }),
+            Next::Demo => self.begin_opening("Drawing the demo reel…".into(), opening::demo),
             Next::Close => {
                 self.session = None;
                 self.read_library();
@@ -170,9 +123,10 @@ impl App {
     }
 
     pub(super) fn relink(&mut self, project: &Project, file: Option<PathBuf>, source: PathBuf) {
-        let project = project.clone();
+        let ours = self.session.as_ref().filter(|session| file.is_some() && session.document.file == file);
+        let (project, keeper) = (project.clone(), ours.map(|session| session.document.keeper.clone()));
         self.begin_opening(format!("Opening {}…", source.display()), move |home| {
-            open(home, project.relinked(&source), file, true)
+            opening::relinked(home, project.relinked(&source), file, keeper)
         });
     }
 
@@ -197,42 +151,38 @@ impl App {
                         marked already: press Space to play, and V to flip to the source.";
             self.notices.add(Notice::done(hint));
         }
-        self.remember(opened.file.as_ref().unwrap_or(&opened.project.source), &opened.recovery);
         self.view.begin(&opened.reel);
         self.forms = Forms::default();
-        self.dialog = recovered.map(|project| Dialog::Recover(Arc::new(project)));
+        self.dialog = recovered.map(|found| Dialog::Recover(Arc::new(found)));
         self.session = Some(Session::new(&self.ctx, opened));
         self.opening = None;
     }
 
     pub(super) fn save(&mut self, file: PathBuf, then: Option<Next>) {
         let Some(session) = &self.session else { return };
-        let (project, home) = (session.project().clone(), self.home.clone());
-        self.tasks.in_order(move || match project.save(&file) {
-            Ok(()) => {
-                let saved = FileCommand::Saved { recovery: home.recovery_file(&file), file, project }.into();
-                [saved].into_iter().chain(then.map(|next| FileCommand::Go(next).into())).collect()
+        let (project, findings, home) = (session.project().clone(), session.findings(), self.home.clone());
+        session.document.on_disk(&self.tasks, move |keeper| {
+            match keeper.save(&file, &project, &findings(), &home) {
+                Ok(()) => {
+                    home.remember(&file, &home.recovery_file(&file));
+                    let done = [FileCommand::Saved { file, project }, FileCommand::Library(home.library().0)];
+                    done.into_iter().chain(then.map(FileCommand::Go)).map(Command::from).collect()
+                }
+                Err(error) if error.is_changed_on_disk() => {
+                    vec![DialogCommand::Show(Dialog::ChangedOnDisk(error.to_string(), then)).into()]
+                }
+                Err(error) => vec![Command::error(error)],
             }
-            Err(error) => vec![Command::error(error)],
         });
     }
 
-    fn saved(&mut self, file: PathBuf, project: Arc<Project>, recovery: PathBuf) {
+    fn saved(&mut self, file: PathBuf, project: Arc<Project>) {
         self.notices.add(Notice::done(format!("Saved {}", file.display())));
         if let Some(session) =
             self.session.as_mut().filter(|session| session.project().source == project.source)
         {
-            session.document.saved_as(file.clone(), project, recovery.clone(), &self.tasks);
+            session.document.saved_as(file, project);
         }
-        self.remember(&file, &recovery);
-    }
-
-    fn remember(&self, path: &Path, recovery: &Path) {
-        let (home, path, recovery) = (self.home.clone(), path.to_owned(), recovery.to_owned());
-        self.tasks.in_order(move || {
-            home.remember(&path, &recovery);
-            vec![FileCommand::Library(home.library().0).into()]
-        });
     }
 
     pub fn read_library(&self) {

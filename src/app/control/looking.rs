@@ -45,7 +45,7 @@ pub fn perform(action: ViewAction, session: &mut Session, view: &mut View) {
             let coarsest = session
                 .repairs
                 .trace(session.transport.playhead())
-                .and_then(|trace| Some(trace.levels.first()?.index))
+                .and_then(|trace| Some(trace.levels().first()?.index))
                 .unwrap_or(0);
             view.display.level = view
                 .display

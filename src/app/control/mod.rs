@@ -6,8 +6,10 @@ mod editing;
 mod exporting;
 mod files;
 mod looking;
+mod opening;
 mod playing;
 mod reviewing;
+mod shots;
 mod state;
 mod working;
 

@@ -57,7 +57,7 @@ fn decide(decision: Decision, session: &mut Session, view: &mut View) -> Option<
 }
 
 fn decide_all(frames: Range<usize>, decision: Decision, session: &Session, tasks: &Tasks<Command>) {
-    let rule = session.repairs.reviewing(&session.reel, move |review| review.rule_on(frames, decision));
+    let rule = session.repairs.reviewing(move |review| review.rule_on(frames, decision));
     tasks.post().spawn(move || match rule() {
         Ok(ruling) => {
             let text = match decision {

@@ -22,7 +22,7 @@ pub fn perform(
         WorkAction::Restore => {
             session.restore(range.clone());
             let advice = "Nothing is marked yet. Paint over the damage, detect it, or import masks.";
-            return (session.repairs.take.to_restore(range) == 0).then(|| Command::say(advice));
+            return (session.repairs.job.to_restore(range) == 0).then(|| Command::say(advice));
         }
         WorkAction::Live => {
             (session.repairs.follows_edits, session.repairs.paused) = (!session.repairs.follows_edits, false)

@@ -8,7 +8,6 @@ use crate::app::paths::{beside_source, ending_in, typed_path};
 use crate::app::question::Purpose;
 use crate::app::session::Session;
 use crate::app::{theme, widgets, wording};
-use crate::energy::Mode;
 use crate::job::{Export, Product};
 use crate::media::{Format, Reel};
 
@@ -202,7 +201,7 @@ impl Form {
                 "Replace them. The source and the masks are never replaced.",
             ),
         ];
-        let can_resume = matches!(self.what, What::Frames(_));
+        let can_resume = matches!(self.what, What::Frames(_) | What::Video(_));
         let ways: Vec<_> = ways.into_iter().filter(|way| can_resume || way.0 != IfExisting::Resume).collect();
         if !ways.iter().any(|way| way.0 == self.existing) {
             self.existing = IfExisting::Stop;
@@ -212,13 +211,11 @@ impl Form {
     }
 
     fn promise(&self, session: &Session, frames: std::ops::Range<usize>) -> String {
-        let marked = session.repairs.edition.marked(frames);
+        let marked = session.repairs.snapshot.marked(frames);
         let pixels = match self.what {
             What::Masks => return "One PNG for each frame, white where it is damaged.".into(),
             What::Motion => return "Two .flo files for each frame: its motion to the next, and back.".into(),
-            _ if session.project().settings.energy.mode == Mode::Denoise => {
-                "Denoising may change every pixel."
-            }
+            _ if session.repairs.snapshot.changes_whole_frames() => "Denoising may change every pixel.",
             What::Video(extension) if extension != VIDEOS[0].0 => {
                 "This codec is lossy, so every pixel may change a little."
             }

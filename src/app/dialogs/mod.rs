@@ -6,14 +6,14 @@ mod keys;
 pub mod path;
 mod reel;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use egui::{Frame, Id, Modal, Ui};
 
 use super::command::{Commands, DialogCommand, EditCommand, FileCommand};
 use super::question::{Dialog, Next, Purpose};
-use super::session::Session;
+use super::session::{Recovered, Session};
 use super::{theme, widgets, wording};
 use crate::project::Project;
 use buttons::{buttons, cancel, focus_if_free};
@@ -49,6 +49,8 @@ pub fn show(
             (Dialog::Unsaved(next), Some(session)) => unsaved(ui, next, session, commands),
             (Dialog::Recover(project), Some(session)) => recover(ui, project, session, commands),
             (Dialog::Missing { project, file, why }, _) => missing(ui, project, file, why, commands),
+            (Dialog::AlreadyOpen(file), _) => already_open(ui, file, commands),
+            (Dialog::ChangedOnDisk(why, next), _) => changed_on_disk(ui, why, next, commands),
             (Dialog::NamePreset(name), _) => name_preset(ui, name, commands),
             (Dialog::Keys, _) => keys::show(ui, commands),
             (Dialog::About, _) => about(ui, commands),
@@ -64,7 +66,7 @@ pub fn show(
 }
 
 fn unsaved(ui: &mut Ui, next: &Next, session: &Session, commands: &mut Commands) {
-    let exporting = "An export is running, and will stop. A folder keeps the frames written so far, and can be resumed; a video is discarded.";
+    let exporting = "An export is running, and will stop. Exporting again with Resume does the rest of its frames or video.";
     if !session.document.is_unsaved() {
         ui.heading("Stop the export?");
         ui.label(exporting);
@@ -89,26 +91,53 @@ fn unsaved(ui: &mut Ui, next: &Next, session: &Session, commands: &mut Commands)
     }
 }
 
-fn recover(ui: &mut Ui, found: &Arc<Project>, session: &Session, commands: &mut Commands) {
+fn recover(ui: &mut Ui, found: &Recovered, session: &Session, commands: &mut Commands) {
     ui.heading("Recover unsaved work?");
-    let work = [
-        (found.marks.len(), "mark"),
-        (found.proposals.values().map(|spots| spots.items().len()).sum(), "proposal"),
-        (found.verdicts.values().map(|verdicts| verdicts.items().len()).sum(), "verdict"),
-        (found.lost.len(), "lost frame"),
-    ];
-    let work =
-        work.into_iter().filter(|&(count, _)| count > 0).map(|(count, noun)| wording::count(count, noun));
+    let lost = found.project.lost.iter().filter(|number| !session.project().lost.contains(*number)).count();
+    let work = found.unsaved.into_iter().zip(["mark", "proposal", "verdict"]).chain([(lost, "lost frame")]);
+    let work = work.filter(|&(count, _)| count > 0).map(|(count, noun)| wording::count(count, noun));
     let kept: Vec<_> = work.chain(["the settings".into()]).collect();
     ui.label(format!("Reelmend stopped before your work on {} was saved.", session.document.name()));
     ui.label(format!("This was kept: {}.", kept.join(", ")));
+    if found.is_outdated {
+        let warning = "The project has been saved since. Recovering lays this work over it, and may replace marks \
+                       and verdicts that were made meanwhile. Undo takes it back.";
+        ui.colored_label(theme::STALE, warning);
+    }
     let discard = |ui: &mut Ui| {
         if ui.button("Discard").clicked() {
             commands.extend([FileCommand::DiscardRecovery.into(), DialogCommand::Dismiss.into()]);
         }
     };
     if buttons(ui, "Recover", true, discard) {
-        commands.extend([EditCommand::Recover(found.clone()).into(), DialogCommand::Dismiss.into()]);
+        commands.extend([
+            EditCommand::Recover(found.project.clone().into()).into(),
+            DialogCommand::Dismiss.into(),
+        ]);
+    }
+}
+
+fn already_open(ui: &mut Ui, file: &Path, commands: &mut Commands) {
+    ui.heading(format!("{} is open in another window", file.file_name().unwrap_or_default().display()));
+    ui.label("Only one window can save it, and that may be on another computer. A copy has all that was last saved, and is saved under a new name.");
+    if buttons(ui, "Open a copy", true, |ui| cancel(ui, commands)) {
+        commands.push(FileCommand::Go(Next::OpenCopy(file.into())).into());
+    }
+}
+
+fn changed_on_disk(ui: &mut Ui, why: &str, next: &Option<Next>, commands: &mut Commands) {
+    ui.heading("Save under another name?");
+    ui.colored_label(theme::STALE, why);
+    ui.label("A new name keeps both. If you replace the project, the one on disk is kept as NAME.ron.bak until the next save.");
+    let others = |ui: &mut Ui| {
+        cancel(ui, commands);
+        commands.extend(ui.button("Replace it").clicked().then(|| FileCommand::Replace(next.clone()).into()));
+    };
+    if buttons(ui, "Save as…", true, others) {
+        commands.extend([
+            DialogCommand::Dismiss.into(),
+            DialogCommand::Ask(Purpose::SaveAs(next.clone())).into(),
+        ]);
     }
 }
 

@@ -75,7 +75,7 @@ impl Form {
         let timecode =
             Row { name: "Start timecode", tip, stated: files.timecode(0), assumed: Timecode::ZERO };
         let timecode = timecode.show(ui, &mut self.timecode, |start| {
-            let rate = counted_at.filter(|&rate| start.advanced(0, rate) != start)?;
+            let rate = counted_at.filter(|&rate| start.misfit(rate).is_some())?;
             Some(format!("at {rate} frames a second, no frame has this timecode"))
         });
         self.choose_coding(ui, files.transfer());

@@ -4,7 +4,7 @@ use egui::{Color32, Frame, RichText, Sense, TextEdit, Ui, vec2};
 use egui_plot::Line;
 
 use crate::app::action::{EditAction, FileAction, ViewAction};
-use crate::app::command::{Commands, EditCommand};
+use crate::app::command::{Commands, EditCommand, ShotCommand};
 use crate::app::icons::Icon;
 use crate::app::session::{Session, Subject, Subjects};
 use crate::app::view::{Display, Mode};
@@ -113,7 +113,7 @@ fn buttons(
         Some(settings) => {
             let button = ui.button("Adopt").accessible_name(format!("Use {name}"));
             if button.on_hover_text("Make these the project's settings").clicked() {
-                commands.push(EditCommand::Tune(settings).into());
+                commands.push(ShotCommand::Tune(settings).into());
             }
         }
         None => {}

@@ -111,12 +111,12 @@ fn options(ui: &mut Ui, masks: &mut ImportedMasks) {
 fn verdict(ui: &mut Ui, session: &Session, masks: &ImportedMasks) {
     match &session.imports.masks {
         Some(Ok(opened)) => {
-            let marked = wording::count(session.repairs.edition.marked(0..session.reel.len()), "frame");
+            let marked = wording::count(session.repairs.snapshot.marked(0..session.reel.len()), "frame");
             let area = session
                 .pictures
-                .known_area(&session.repairs.edition, session.transport.playhead())
+                .known_area(&session.repairs.snapshot, session.transport.playhead())
                 .unwrap_or(0);
-            session.pictures.area(&session.repairs.edition, session.transport.playhead());
+            session.pictures.area(&session.repairs.snapshot, session.transport.playhead());
             let share = wording::short(100.0 * area as f64 / session.reel.size().area() as f64);
             ui.label(format!(
                 "Masks for {marked} of {}. They cover {share}% of this frame.",

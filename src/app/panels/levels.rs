@@ -17,7 +17,7 @@ const HEIGHT: f32 = 46.0;
 
 pub fn show(ui: &mut Ui, session: &Session, display: &mut Display) {
     let Some(trace) =
-        session.repairs.trace(session.transport.playhead()).filter(|trace| !trace.levels.is_empty())
+        session.repairs.trace(session.transport.playhead()).filter(|trace| !trace.levels().is_empty())
     else {
         ui.centered_and_justified(|ui| {
             ui.weak("Each level appears here as it is solved, from coarse to fine.")
@@ -32,14 +32,14 @@ pub fn show(ui: &mut Ui, session: &Session, display: &mut Display) {
         egui::ScrollArea::horizontal().max_width(strip).auto_shrink(false).stick_to_right(true).show(
             ui,
             |ui| {
-                let chosen = chosen_level(&trace.levels, display).map(|level| level.index);
+                let chosen = chosen_level(trace.levels(), display).map(|level| level.index);
                 trace
-                    .levels
+                    .levels()
                     .iter()
                     .for_each(|level| card(ui, level, chosen == Some(level.index), session, display));
             },
         );
-        energy(ui, &trace.levels);
+        energy(ui, trace.levels());
     });
 }
 

@@ -7,9 +7,11 @@ mod import;
 mod knob;
 mod levels;
 pub mod notices;
+mod operations;
 mod options;
 mod scale;
 mod sheet;
+mod shots;
 mod status;
 mod timeline;
 mod toolbox;
@@ -80,7 +82,7 @@ pub fn workspace(
     fixed(Panel::bottom("timeline"), 134.0, ground(8, 4)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         transport_bar::show(ui, session, &mut view.typing_frame, commands);
-        timeline::show(ui, session, &mut view.timeline, view.display.look, commands);
+        timeline::show(ui, session, &mut view.timeline, &view.shots, view.display.look, commands);
     });
     fixed(Panel::left("tools"), 44.0, ground(6, 4)).show(ui, |ui| {
         toolbox::show(ui, &session.document.history, &view.tools, view.display.onion, commands)
@@ -101,6 +103,7 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
         let tabs = [
             (view::Panel::Detect, "Detect", "Find dirt automatically"),
             (view::Panel::Repairs, "Repairs", "Check the repairs, the most doubtful first"),
+            (view::Panel::Shots, "Shots", "Every shot, with a note and a status"),
             (view::Panel::Tune, "Tune", "The settings that repairs are made with"),
             (
                 view::Panel::Compare,
@@ -114,8 +117,9 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
             ui.request_repaint();
         }
     }
-    // The contact sheet scrolls by itself, under its buttons.
-    let scrolls = session.imports.preview.is_some() || view.panel != view::Panel::Repairs;
+    // The lists scroll by themselves, under their buttons.
+    let scrolls =
+        session.imports.preview.is_some() || !matches!(view.panel, view::Panel::Repairs | view::Panel::Shots);
     let contents = |ui: &mut Ui| match (&session.imports.preview, view.panel) {
         (Some(masks), _) => import::show(ui, session, masks, &mut view.mask_path, commands),
         (None, view::Panel::Detect) => {
@@ -125,8 +129,12 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
             sheet::show(ui, session, &mut view.selection, view.display.look, commands)
         }
         (None, view::Panel::Tune) => {
-            tune::show(ui, session.project().settings, session.repairs.follows_edits, library, commands)
+            shots::applies_to(ui, session, &mut view.shots, commands);
+            let (settings, switches) = view.shots.shown(session);
+            tune::show(ui, settings, session.repairs.follows_edits, library, commands);
+            operations::show(ui, &switches, commands);
         }
+        (None, view::Panel::Shots) => shots::show(ui, session, &mut view.shots, view.display.look, commands),
         (None, view::Panel::Compare) => compare::show(ui, session, &mut view.display, commands),
     };
     if scrolls {

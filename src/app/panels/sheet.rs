@@ -127,7 +127,7 @@ fn nothing(ui: &mut Ui, session: &Session, selection: &Selection, commands: &mut
         None if session.listing.sheet.unsolved > 0 => {
             drop(ui.weak("Repairs appear here as they are solved."))
         }
-        None if session.repairs.edition.marked(0..session.reel.len()) > 0 => {
+        None if session.repairs.snapshot.marked(0..session.reel.len()) > 0 => {
             drop(ui.weak("Every repair is checked."))
         }
         None => {

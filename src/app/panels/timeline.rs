@@ -12,12 +12,19 @@ use crate::app::picture::{Content, Look, Still, pixel_size};
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::transport::Transport;
-use crate::app::view::Span;
+use crate::app::view::{ShotChoice, Span};
 use crate::media::Reel;
 
 const GUTTER: f32 = 56.0;
 
-pub fn show(ui: &mut Ui, session: &Session, span: &mut Span, look: Look, commands: &mut Commands) {
+pub fn show(
+    ui: &mut Ui,
+    session: &Session,
+    span: &mut Span,
+    choice: &ShotChoice,
+    look: Look,
+    commands: &mut Commands,
+) {
     let whole = ui.available_rect_before_wrap();
     let rect = Rect::from_min_max(whole.min + vec2(GUTTER, 0.0), whole.max - vec2(0.0, 6.0));
     let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
@@ -40,7 +47,7 @@ pub fn show(ui: &mut Ui, session: &Session, span: &mut Span, look: Look, command
     }
     numbers(&painter, scale, ruler, &session.reel);
     thumbnails(&painter, scale, strip, session, look);
-    tracks::cuts(&painter, scale, strip, session);
+    tracks::shots(&painter, scale, strip, session, choice);
     tracks::damage(&painter, scale, damage, session);
     tracks::repair(&painter, scale, repair, session);
     playhead(&painter, scale, rect, session.transport.playhead());

@@ -2,7 +2,7 @@
 
 use egui::{Button, MenuBar, Ui};
 
-use crate::app::action::{Action, EditAction, FileAction, ToolAction, ViewAction, WorkAction};
+use crate::app::action::{Action, EditAction, FileAction, ShotAction, ToolAction, ViewAction, WorkAction};
 use crate::app::command::{Command, Commands};
 use crate::app::menus::{Entry, MENUS};
 use crate::app::session::Session;
@@ -61,8 +61,8 @@ fn is_on(action: Action, session: &Session, view: &View) -> bool {
         Action::View(ViewAction::Onion) => view.display.onion,
         Action::View(ViewAction::Arrows) => view.display.arrows,
         Action::Work(WorkAction::Live) => session.repairs.follows_edits,
-        Action::Edit(EditAction::Rebuild) => session.repairs.edition.is_lost(session.transport.playhead()),
-        Action::Edit(EditAction::Cut) => session.is_cut(session.transport.playhead()),
+        Action::Edit(EditAction::Rebuild) => session.repairs.snapshot.is_lost(session.transport.playhead()),
+        Action::Shot(ShotAction::ToggleCut) => session.shots.list.is_cut(session.transport.playhead()),
         _ => false,
     }
 }

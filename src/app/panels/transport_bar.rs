@@ -2,7 +2,7 @@
 
 use egui::{Button, DragValue, Label, RichText, Sense, Ui, UiBuilder};
 
-use crate::app::action::{Action, EditAction, FileAction, PlayAction};
+use crate::app::action::{Action, EditAction, FileAction, PlayAction, ShotAction};
 use crate::app::command::{Commands, PlayCommand};
 use crate::app::icons::Icon;
 use crate::app::session::Session;
@@ -77,9 +77,9 @@ pub fn show(ui: &mut Ui, session: &Session, typing_frame: &mut bool, commands: &
 fn this_frame(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let index = session.transport.playhead();
     ui.separator();
-    let cut = Button::new("Cut").selected(session.is_cut(index));
-    widgets::bind(ui.add_enabled(index > 0, cut), EditAction::Cut, commands);
-    let rebuild = Button::new("Rebuild").selected(session.repairs.edition.is_lost(index));
+    let cut = Button::new("Cut").selected(session.shots.list.is_cut(index));
+    widgets::bind(ui.add_enabled(index > 0, cut), ShotAction::ToggleCut, commands);
+    let rebuild = Button::new("Rebuild").selected(session.repairs.snapshot.is_lost(index));
     widgets::bind(ui.add(rebuild), EditAction::Rebuild, commands);
 }
 

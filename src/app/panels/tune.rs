@@ -5,7 +5,7 @@ use egui::{CollapsingHeader, ComboBox, Ui};
 use super::formula;
 use super::knob::Knob;
 use crate::app::action::{Action, FileAction, WorkAction};
-use crate::app::command::{Command, Commands, EditCommand};
+use crate::app::command::{Command, Commands, ShotCommand};
 use crate::app::home::Library;
 use crate::app::widgets;
 use crate::energy::{Energy, Mode, MotionTerm, TemporalTerm};
@@ -30,7 +30,7 @@ pub fn show(ui: &mut Ui, before: Settings, mut live: bool, library: &Library, co
     CollapsingHeader::new("Pyramid").show_unindented(ui, |ui| pyramid(ui, &mut settings, &usual));
     CollapsingHeader::new("Advanced").show_unindented(ui, |ui| advanced(ui, &mut settings, &usual));
     if settings != before {
-        commands.push(EditCommand::Tune(settings).into());
+        commands.push(ShotCommand::Tune(settings).into());
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use egui::ColorImage;
 
-use crate::job::live::{Level, Solved};
+use crate::job::live::{Level, Snapshot, Solved};
 use crate::media::Reel;
 use crate::store::Weigh;
 
@@ -14,7 +14,9 @@ use crate::store::Weigh;
 pub enum Still {
     Source(usize),
     Reference(Arc<Reel>, usize),
-    Restored(usize, Arc<Solved>),
+    Restored(usize, Solved),
+    /// Repaired, and then through the whole-frame operations.
+    Finished(usize, Arc<Snapshot>),
 }
 
 #[derive(Clone)]
@@ -36,7 +38,8 @@ impl Hash for Still {
         match self {
             Self::Source(index) => index.hash(state),
             Self::Reference(reel, index) => (reel.location(), reel.transfer(), index).hash(state),
-            Self::Restored(_, solved) => solved.id.hash(state),
+            Self::Finished(index, snapshot) => (index, snapshot.edits()).hash(state),
+            Self::Restored(_, solved) => solved.receipt.key.hash(state),
         }
     }
 }

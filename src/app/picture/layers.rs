@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::marks::Marks;
 use crate::detect::{Analysis, Options};
-use crate::job::live::Edition;
+use crate::job::live::Snapshot;
 use crate::project::Patch;
 use crate::raster::Mask;
 use crate::store::{Key, Weigh};
@@ -35,22 +35,27 @@ pub struct Layers {
 }
 
 impl Layers {
-    pub fn new(edition: &Edition, index: usize, shrink: usize, trial: Option<Trial>) -> Result<Self, String> {
-        let markup = edition.markup(index);
+    pub fn new(
+        snapshot: &Snapshot,
+        index: usize,
+        shrink: usize,
+        trial: Option<Trial>,
+    ) -> Result<Self, String> {
+        let markup = snapshot.markup(index).map_err(|error| error.to_string())?;
         let mut proposed = markup.proposed();
         let mut protected = Mask::clear(proposed.size());
         protected.paint(&markup.protected(), true);
         let mut layers = Self { protected: Marks::new(&protected, shrink), ..Self::default() };
-        if edition.is_lost(index) {
+        if snapshot.is_lost(index) {
             return Ok(layers);
         }
-        if let Some(mut mask) = mask(edition, index)? {
+        if let Some(mut mask) = mask(snapshot, index)? {
             mask.paint(&proposed.runs(), false);
             layers.marks = Marks::new(&mask, shrink);
         }
         if let Some(Trial { analysis, options, .. }) = trial {
             let spots: Vec<_> = analysis.mask(&options).blobs().iter().map(Patch::of).collect();
-            proposed = markup.proposing(&spots).proposed();
+            proposed = markup.proposing(spots).proposed();
             layers.tried = Some(proposed.blobs().len());
         }
         Ok(Self { proposals: Marks::new(&proposed, shrink), ..layers })
@@ -63,6 +68,6 @@ impl Weigh for Layers {
     }
 }
 
-pub(super) fn mask(edition: &Edition, index: usize) -> Result<Option<Mask>, String> {
-    edition.mask(index).map_err(|error| error.to_string())
+pub(super) fn mask(snapshot: &Snapshot, index: usize) -> Result<Option<Mask>, String> {
+    snapshot.mask(index).map_err(|error| error.to_string())
 }

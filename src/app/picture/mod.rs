@@ -22,12 +22,11 @@ pub use renderer::Renderer;
 pub use wheel::wheel_colour;
 
 use super::queue::{AnyQueue, Made, Queue};
-use crate::job::live::Edition;
+use crate::job::live::Snapshot;
 use crate::media::Reel;
 use crate::raster::metrics::{Comparison, GradientHistogram, Likeness};
 use crate::raster::{Frame, Mask, Rect};
 use crate::store::{Key, Store, Weigh};
-use renderer::Decoded;
 
 /// Pictures that are made ahead of the playhead take one part in this many of the store at most.
 const AHEAD: usize = 8;
@@ -70,7 +69,7 @@ pub struct Pictures {
     ctx: Context,
     store: Store,
     renderer: Renderer,
-    frames: Queue<Decoded>,
+    frames: Queue<Frame>,
     pictures: Queue<Picture>,
     thumbnails: Queue<Texture>,
     crops: Queue<Texture>,
@@ -110,9 +109,8 @@ impl Pictures {
 
     /// The samples behind a picture.
     pub fn frame(&self, still: &Still) -> Option<Made<Frame>> {
-        let (key, renderer, still) = (self.renderer.key("frame", still), self.renderer(), still.clone());
-        let decoded = self.frames.get(key, move || renderer.decode(&still).map(Decoded))?;
-        Some(decoded.map(|decoded| decoded.0.clone()))
+        let (key, renderer, still) = (self.renderer.frame_key(still), self.renderer(), still.clone());
+        self.frames.get(key, move || renderer.decode(&still))
     }
 
     /// A picture with one pixel for every `shrink` of the scan's, each way.
@@ -159,47 +157,47 @@ impl Pictures {
     /// What to draw over a frame. A trial's spots take the place of the frame's proposals.
     pub fn marks(
         &self,
-        edition: &Arc<Edition>,
+        snapshot: &Arc<Snapshot>,
         index: usize,
         shrink: usize,
         trial: Option<Trial>,
     ) -> Option<Made<Layers>> {
-        let (stamp, edition) = (edition.stamp(index..index + 1), edition.clone());
-        if stamp == 0 && trial.is_none() {
+        let (damage, snapshot) = (snapshot.damage_key(index), snapshot.clone());
+        if snapshot.is_blank(index) && trial.is_none() {
             return Some(Ok(Arc::default()));
         }
-        let key = self.renderer.key("marks", (index, stamp, shrink, &trial));
-        self.marks.get(key, move || Layers::new(&edition, index, shrink, trial))
+        let key = self.renderer.key("marks", (damage, shrink, &trial));
+        self.marks.get(key, move || Layers::new(&snapshot, index, shrink, trial))
     }
 
     /// The number of damaged pixels in a frame.
-    pub fn area(&self, edition: &Arc<Edition>, index: usize) -> Option<usize> {
-        let (key, edition) = (self.area_key(edition, index), edition.clone());
-        let count = move || Ok(Area(layers::mask(&edition, index)?.map_or(0, |mask| mask.count())));
+    pub fn area(&self, snapshot: &Arc<Snapshot>, index: usize) -> Option<usize> {
+        let (key, snapshot) = (self.area_key(snapshot, index), snapshot.clone());
+        let count = move || Ok(Area(layers::mask(&snapshot, index)?.map_or(0, |mask| mask.count())));
         Some(self.areas.get(key, count)?.ok()?.0)
     }
 
     /// As [`Self::area`], but only if it has been counted already.
-    pub fn known_area(&self, edition: &Edition, index: usize) -> Option<usize> {
-        Some(self.store.peek::<Area>(self.area_key(edition, index))?.0)
+    pub fn known_area(&self, snapshot: &Snapshot, index: usize) -> Option<usize> {
+        Some(self.store.peek::<Area>(self.area_key(snapshot, index))?.0)
     }
 
-    fn area_key(&self, edition: &Edition, index: usize) -> Key {
-        self.renderer.key("area", edition.stamp(index..index + 1))
+    fn area_key(&self, snapshot: &Snapshot, index: usize) -> Key {
+        self.renderer.key("area", snapshot.damage_key(index))
     }
 
     pub fn figures(
         &self,
         still: &Still,
         reference: Option<Still>,
-        edition: &Arc<Edition>,
+        snapshot: &Arc<Snapshot>,
         index: usize,
     ) -> Option<Arc<Figures>> {
-        let key = self.renderer.key("figures", (still, &reference, edition.stamp(index..index + 1)));
-        let (renderer, still, edition) = (self.renderer(), still.clone(), edition.clone());
+        let key = self.renderer.key("figures", (still, &reference, snapshot.damage_key(index)));
+        let (renderer, still, snapshot) = (self.renderer(), still.clone(), snapshot.clone());
         let measure = move || {
             let frame = renderer.in_rgb(&still)?;
-            let mask = layers::mask(&edition, index)?.unwrap_or_else(|| Mask::filled(frame.size(), true));
+            let mask = layers::mask(&snapshot, index)?.unwrap_or_else(|| Mask::filled(frame.size(), true));
             let mut histogram = GradientHistogram::default();
             histogram.add(&frame, &mask);
             let clean = reference.map(|reference| renderer.in_rgb(&reference)).transpose()?;

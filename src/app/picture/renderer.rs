@@ -12,29 +12,21 @@ use super::content::{Content, Picture, Still};
 use super::display::{self, Look};
 use super::wheel;
 use crate::app::queue::{Made, Maker};
+use crate::job::chain::frame_key;
 use crate::media::Reel;
 use crate::raster::Frame;
-use crate::store::{Key, Weigh};
-
-/// A frame as the store keeps it for the screen.
-pub struct Decoded(pub Arc<Frame>);
-
-impl Weigh for Decoded {
-    fn bytes(&self) -> usize {
-        self.0.bytes()
-    }
-}
+use crate::store::Key;
 
 /// Makes frames and pictures. It blocks, so only background threads call it.
 #[derive(Clone)]
 pub struct Renderer {
     pub(super) reel: Reel,
-    frames: Arc<Maker<Decoded>>,
+    frames: Arc<Maker<Frame>>,
     unreadable: Arc<Mutex<BTreeSet<usize>>>,
 }
 
 impl Renderer {
-    pub(super) fn new(reel: Reel, frames: Arc<Maker<Decoded>>) -> Self {
+    pub(super) fn new(reel: Reel, frames: Arc<Maker<Frame>>) -> Self {
         Self { reel, frames, unreadable: Arc::default() }
     }
 
@@ -43,13 +35,21 @@ impl Renderer {
         Key::of((name, self.reel.transfer(), parts))
     }
 
-    pub fn frame(&self, still: &Still) -> Made<Frame> {
-        let decoded = self.frames.need(self.key("frame", still), || self.decode(still).map(Decoded))?;
-        Ok(decoded.0.clone())
+    /// The solver finds the frames that were decoded for the screen, and the other way round.
+    pub(super) fn frame_key(&self, still: &Still) -> Key {
+        if let &Still::Source(index) = still {
+            frame_key(&self.reel, index)
+        } else {
+            self.key("frame", still)
+        }
     }
 
-    pub(super) fn decode(&self, still: &Still) -> Made<Frame> {
-        let read = |reel: &Reel, index| reel.read(index).map(Arc::new).map_err(|error| error.to_string());
+    pub fn frame(&self, still: &Still) -> Made<Frame> {
+        self.frames.need(self.frame_key(still), || self.decode(still))
+    }
+
+    pub(super) fn decode(&self, still: &Still) -> Result<Frame, String> {
+        let read = |reel: &Reel, index| reel.read(index).map_err(|error| error.to_string());
         match still {
             &Still::Source(index) => {
                 let frame = read(&self.reel, index);
@@ -61,7 +61,13 @@ impl Renderer {
                 frame
             }
             Still::Reference(reel, index) => read(reel, *index),
-            Still::Restored(index, solved) => solved.frame(&self.reel, || self.frame(&Still::Source(*index))),
+            Still::Restored(index, solved) => solved
+                .outcome
+                .frame(&self.reel, || self.frame(&Still::Source(*index)))
+                .map(Arc::unwrap_or_clone),
+            Still::Finished(index, snapshot) => {
+                snapshot.finished(*index).map(Arc::unwrap_or_clone).map_err(|error| error.to_string())
+            }
         }
     }
 

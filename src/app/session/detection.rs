@@ -9,6 +9,7 @@ use crate::app::queue::Queue;
 use crate::app::transport::Transport;
 use crate::detect::{Analysis, Method, Options};
 use crate::job::Detector;
+use crate::job::shots::corrections;
 use crate::media::Reel;
 use crate::project::Project;
 use crate::store::{Key, Store, Weigh};
@@ -17,6 +18,7 @@ pub struct Detection {
     detector: Arc<Detector>,
     /// Stands for all that the detector was made from.
     key: Key,
+    store: Store,
     pub(super) analyses: Queue<Analysed>,
 }
 
@@ -32,15 +34,24 @@ fn key_for(project: &Project, reel: &Reel) -> Key {
     Key::of(("detector", &project.cuts, reel.transfer()))
 }
 
-fn detector_for(project: &Project, reel: &Reel) -> Arc<Detector> {
-    let cuts = project.cuts.iter().filter_map(|(&number, &cut)| Some((reel.index_of(number)?, cut)));
-    Arc::new(Detector::new(reel.clone(), Method::default(), cuts.collect(), Store::new(0)))
+fn detector_for(project: &Project, reel: &Reel, store: &Store) -> Arc<Detector> {
+    Arc::new(Detector::new(
+        reel.clone(),
+        Method::default(),
+        corrections(project, reel).collect(),
+        store.clone(),
+    ))
 }
 
 impl Detection {
     pub fn new(ctx: &Context, store: &Store, project: &Project, reel: &Reel) -> Self {
         let analyses = Queue::new(ctx, store, 1);
-        Self { detector: detector_for(project, reel), key: key_for(project, reel), analyses }
+        Self {
+            detector: detector_for(project, reel, store),
+            key: key_for(project, reel),
+            store: store.clone(),
+            analyses,
+        }
     }
 
     pub fn detector(&self) -> Arc<Detector> {
@@ -51,7 +62,7 @@ impl Detection {
     pub(super) fn follow(&mut self, project: &Project, reel: &Reel) {
         let key = key_for(project, reel);
         if key != self.key {
-            (self.detector, self.key) = (detector_for(project, reel), key);
+            (self.detector, self.key) = (detector_for(project, reel, &self.store), key);
         }
     }
 

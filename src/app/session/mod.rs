@@ -1,42 +1,48 @@
 //! An open project, with all that is derived from it. Each part has one job and does not know the whole.
 
-mod cuts;
 mod detection;
 mod document;
 mod exporting;
 mod imports;
+mod keeper;
 mod listing;
 mod reference;
 mod repairs;
 mod search;
+mod shots;
 mod subject;
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use egui::Context;
 
 pub use document::Opened;
 pub use exporting::Exporting;
+pub use keeper::{Keeper, Recovered};
 pub use search::{Found, Search};
 pub use subject::{Subject, Subjects};
 
+use super::notice::Notice;
 use super::picture::{Pictures, Trial};
 use super::queue::AnyQueue;
+use super::tasks::{Message, Tasks};
 use super::transport::Transport;
+use crate::job::{indices, shots::numbers};
 use crate::media::{Facts, Rate, Reel};
-use crate::project::{ImportedMasks, Project};
-use crate::store::Store;
-use cuts::Cuts;
+use crate::project::{Findings, ImportedMasks, Place, Project};
+use crate::store::{BUDGET, Key, Store};
 use detection::Detection;
 use document::Document;
 use imports::Imports;
 use listing::Listing;
 use reference::Reference;
 use repairs::Repairs;
+use shots::Shots;
 
-/// The memory for all that is made from an open project and can be made again.
-const BUDGET: usize = 2 << 30;
+/// How often cuts, confidence and the playhead are written without a save.
+const BETWEEN_FINDINGS: Duration = Duration::from_secs(120);
 
 pub struct Session {
     pub document: Document,
@@ -51,10 +57,11 @@ pub struct Session {
     pub detection: Detection,
     pub search: Option<Search>,
     pub export: Option<Exporting>,
-    cuts: Cuts,
+    pub shots: Shots,
+    /// When the findings were last written, and what stood for them then.
+    findings_kept: (Instant, Key),
     /// The project that the repairs follow, unless they must be brought up to date.
     followed: Option<Arc<Project>>,
-    ctx: Context,
 }
 
 /// What the window shows, as far as it makes work.
@@ -67,19 +74,25 @@ pub struct Wanted {
 impl Session {
     pub fn new(ctx: &Context, opened: Opened) -> Self {
         let (store, reel) = (Store::new(BUDGET), opened.reel.clone());
+        let Findings { place, cuts, confidence } = opened.findings.clone();
+        let mut transport = Transport::new(reel.len());
+        if let Some(Place { playhead, range: (first, last) }) = place {
+            transport.select(indices(&reel, first..=last));
+            transport.seek(indices(&reel, playhead..=playhead).start);
+        }
         Self {
-            transport: Transport::new(reel.len()),
+            transport,
             pictures: Pictures::new(ctx, &store, reel.clone()),
             imports: Imports::new(ctx),
             reference: Reference::new(ctx),
-            repairs: Repairs::new(ctx, &opened.project, &reel),
-            listing: Listing::new(ctx),
+            repairs: Repairs::new(ctx, &store, &opened.project, &reel),
+            listing: Listing::new(ctx, confidence),
             detection: Detection::new(ctx, &store, &opened.project, &reel),
             search: None,
             export: None,
-            cuts: Cuts::new(ctx),
+            shots: Shots::new(ctx, &opened.project, &reel, cuts),
+            findings_kept: (Instant::now(), Key::default()),
             followed: None,
-            ctx: ctx.clone(),
             document: Document::new(opened),
             reel,
         }
@@ -93,6 +106,7 @@ impl Session {
         Subjects {
             project: self.project(),
             reel: &self.reel,
+            settings: self.project().settings_at(self.reel.number(self.transport.playhead())),
             repairs: &self.repairs,
             reference: self.reference.reel.as_ref().and_then(|reel| reel.as_ref().ok()),
             awaits_masks: self.awaits_masks(),
@@ -113,17 +127,8 @@ impl Session {
 
     /// False if the frame has no marks, or its mask is known to be empty.
     pub fn may_be_damaged(&self, index: usize) -> bool {
-        self.repairs.edition.marked(index..index + 1) > 0
-            && self.pictures.known_area(&self.repairs.edition, index) != Some(0)
-    }
-
-    /// The frames among these at which a shot begins.
-    pub fn cuts_in(&self, frames: Range<usize>) -> Vec<usize> {
-        self.cuts.among(frames, self.project(), &self.reel)
-    }
-
-    pub fn is_cut(&self, index: usize) -> bool {
-        !self.cuts_in(index..index + 1).is_empty()
+        self.repairs.snapshot.marked(index..index + 1) > 0
+            && self.pictures.known_area(&self.repairs.snapshot, index) != Some(0)
     }
 
     /// What the project's options for detection would find in the frame on show.
@@ -161,37 +166,74 @@ impl Session {
             return;
         }
         self.followed = None;
+        self.shots.follow(&project, &self.reel);
         self.detection.follow(&project, &self.reel);
         if let Some(shown) = self.imports.follow(&project, &self.reel) {
-            self.repairs.follow(&shown, &self.reel, &self.imports);
+            self.repairs.follow(&shown, &self.imports);
             self.followed = Some(project);
         }
     }
 
     fn describe_reel(&mut self, facts: Facts) {
-        let coding = self.reel.transfer();
         self.reel = self.reel.clone().with_facts(facts);
         self.pictures.follow(&self.reel);
-        if self.reel.transfer() != coding {
-            self.repairs.start_afresh();
-            self.cuts = Cuts::new(&self.ctx);
-        }
     }
 
     /// Tells the background threads what the window wants. Call it at the end of each pass.
     pub fn ask_for_work(&mut self, wanted: Wanted) {
         let compared = wanted.subjects.into_iter().filter(|&subject| subject != Subject::Restored);
-        let compared = compared.filter_map(|subject| self.subjects().take_of(subject)).collect();
+        let compared = compared.filter_map(|subject| self.subjects().job_of(subject)).collect();
         let held_up = self.awaits_masks();
         self.repairs.request(&self.transport, compared, wanted.levels, held_up);
         if wanted.sheet {
-            self.listing.follow(&self.repairs, &self.reel);
+            self.listing.follow(&self.repairs);
         }
         let busy = self.export.is_some() || self.search.is_some() || !self.repairs.live.is_settled();
-        if self.transport.is_resting() && !busy {
-            self.cuts.search_around(self.transport.playhead(), &self.reel);
-        }
+        let near = (self.transport.is_resting() && !busy).then(|| self.transport.playhead());
+        self.shots.search(near, self.document.project(), &self.reel);
         self.queues().for_each(AnyQueue::end_pass);
+    }
+
+    /// Work for another thread, which gathers what the project keeps beside its document.
+    pub fn findings(&self) -> impl FnOnce() -> Findings + Send + use<> {
+        let mut findings = Findings {
+            place: Some(self.place()),
+            cuts: self.shots.found.clone(),
+            confidence: self.listing.saved.clone(),
+        };
+        let (reel, lately) = (self.reel.clone(), self.repairs.live.confidence(&self.repairs.job));
+        move || {
+            lately
+                .iter()
+                .for_each(|(index, graded)| findings.confidence.set(reel.number(*index), Some(graded)));
+            findings
+        }
+    }
+
+    fn place(&self) -> Place {
+        Place {
+            playhead: self.reel.number(self.transport.playhead()),
+            range: numbers(&self.reel, &self.transport.range()),
+        }
+    }
+
+    /// Has the findings written beside a saved project, if they have changed: `now`, or if that is due.
+    pub fn keep_findings(&mut self, now: bool, tasks: &Tasks<impl Message>) {
+        if self.document.file.is_none() || !(now || self.findings_kept.0.elapsed() > BETWEEN_FINDINGS) {
+            return;
+        }
+        let Place { playhead, range } = self.place();
+        let key =
+            Key::of((playhead, range, self.shots.found.searched.len(), self.repairs.live.results_stored()));
+        if std::mem::replace(&mut self.findings_kept, (Instant::now(), key)).1 != key {
+            let findings = self.findings();
+            self.document.on_disk(tasks, move |keeper| {
+                let failure = keeper.keep_findings(&findings()).err();
+                Vec::from_iter(failure.map(|error| {
+                    Notice::warning(format!("Cuts and confidence were not kept. {error}")).into()
+                }))
+            });
+        }
     }
 
     pub fn take_errors(&mut self) -> Vec<String> {
@@ -205,7 +247,7 @@ impl Session {
     #[cfg(test)]
     pub fn is_idle(&self) -> bool {
         let opening = self.imports.opening.is_busy() || self.reference.opening.is_busy();
-        let listing = self.cuts.searching.is_busy() || self.listing.is_busy();
+        let listing = self.shots.searching.is_busy() || self.listing.is_busy();
         self.repairs.live.is_settled() && !opening && !listing && !self.queues().any(AnyQueue::is_busy)
     }
 }

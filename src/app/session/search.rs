@@ -10,9 +10,9 @@ use crate::app::notice::Notice;
 use crate::app::tasks::{Message, Tasks};
 use crate::app::wording;
 use crate::job::live::caught;
-use crate::job::{Detector, JobError};
+use crate::job::{Detector, JobError, proposals};
 use crate::media::Reel;
-use crate::project::{History, List, Patch, Project};
+use crate::project::{History, Patch, Project};
 use crate::solve::Observer;
 
 /// A search under way. Dropping it cancels the search.
@@ -34,7 +34,7 @@ struct Progress {
 pub struct Found {
     progress: Arc<Progress>,
     /// For each frame that was searched, by its number.
-    proposals: BTreeMap<u64, List<Patch>>,
+    proposals: BTreeMap<u64, Vec<Patch>>,
     /// Comes with the last report.
     totals: Option<Totals>,
 }
@@ -82,7 +82,7 @@ impl Drop for Search {
 }
 
 /// Whether to report once `done` frames are searched, of which `unreported` are new. Each report
-/// has the whole project written for recovery, so they thin out as it grows.
+/// has the repairs and the sheet looked over, so they thin out as it grows.
 fn is_due(done: usize, unreported: usize) -> bool {
     unreported >= (done / 16).clamp(4, 128)
 }
@@ -94,11 +94,10 @@ fn spots(
     reel: &Reel,
     index: usize,
     progress: &Progress,
-) -> Result<(List<Patch>, usize), JobError> {
-    let mask = detector.analysis_in_turn(index, progress)?.mask(&project.detection);
-    let spots: Vec<_> = mask.blobs().iter().map(Patch::of).collect();
-    let standing = project.markup(reel.number(index), reel.size()).proposing(&spots).proposed().blobs().len();
-    Ok((spots.into(), standing))
+) -> Result<(Vec<Patch>, usize), JobError> {
+    let spots = proposals(detector, index, &project.detection, 0, progress)?;
+    let standing = project.markup(reel.number(index), reel.size())?.proposing(spots.clone()).proposed();
+    Ok((spots, standing.blobs().len()))
 }
 
 impl Search {
@@ -155,9 +154,7 @@ impl Search {
             history.finish_edit()
         }
         history.edit("detecting", |project| {
-            let all = Arc::make_mut(&mut project.proposals);
-            all.extend(proposals);
-            all.retain(|_, spots| !spots.items().is_empty());
+            proposals.into_iter().for_each(|(number, spots)| project.proposals.set_list(number, spots))
         });
         let after = Arc::downgrade(history.project());
         if !after.ptr_eq(&before) {

@@ -6,8 +6,7 @@ use std::sync::Arc;
 use super::repairs::Repairs;
 use crate::app::picture::Still;
 use crate::energy::{Energy, TemporalTerm};
-use crate::job::Outcome;
-use crate::job::live::{Standing, State, Take};
+use crate::job::live::{LiveJob, Standing, State};
 use crate::media::Reel;
 use crate::project::Project;
 use crate::solve::Settings;
@@ -29,6 +28,8 @@ pub enum Subject {
 pub struct Subjects<'a> {
     pub(super) project: &'a Project,
     pub(super) reel: &'a Reel,
+    /// Those of the shot at the playhead.
+    pub(super) settings: Settings,
     pub(super) repairs: &'a Repairs,
     pub(super) reference: Option<&'a Arc<Reel>>,
     pub(super) awaits_masks: bool,
@@ -51,9 +52,9 @@ impl<'a> Subjects<'a> {
         (0..self.project.versions.len()).map(Subject::Version)
     }
 
-    /// Whether a subject has the project's own settings.
+    /// Whether a subject has the settings that are in use at the playhead.
     pub fn is_in_use(&self, subject: Subject) -> bool {
-        self.settings_of(subject) == Some(self.project.settings)
+        self.settings_of(subject) == Some(self.settings)
     }
 
     pub fn name_of(&self, subject: Subject) -> &'a str {
@@ -69,7 +70,7 @@ impl<'a> Subjects<'a> {
     }
 
     pub fn settings_of(&self, subject: Subject) -> Option<Settings> {
-        let settings = self.project.settings;
+        let settings = self.settings;
         match subject {
             Subject::Source | Subject::Reference => None,
             Subject::Restored => Some(settings),
@@ -78,18 +79,18 @@ impl<'a> Subjects<'a> {
         }
     }
 
-    pub fn take_of(&self, subject: Subject) -> Option<Take> {
+    pub fn job_of(&self, subject: Subject) -> Option<LiveJob> {
         let settings = self.settings_of(subject)?;
-        Some(if settings == self.repairs.take.settings() {
-            self.repairs.take.clone()
+        Some(if settings == self.settings {
+            self.repairs.job.clone()
         } else {
-            Take::new(&self.repairs.edition, settings)
+            LiveJob::trying(&self.repairs.snapshot, settings)
         })
     }
 
     /// How far a subject's repair of a frame has come; none if it is not a repair.
     pub fn state_of(&self, subject: Subject, index: usize) -> Option<State> {
-        let mut state = self.repairs.live.state(&self.take_of(subject)?, index);
+        let mut state = self.repairs.live.state(&self.job_of(subject)?, index);
         if self.awaits_masks {
             state.standing = if state.solved.is_some() { Standing::Stale } else { Standing::Waiting };
         }
@@ -98,7 +99,13 @@ impl<'a> Subjects<'a> {
 
     /// The best picture that there is of a subject at a frame, and how it stands.
     pub fn still_of(&self, subject: Subject, index: usize) -> (Option<Still>, Option<Standing>) {
+        let snapshot = &self.repairs.snapshot;
         match self.state_of(subject, index) {
+            Some(State { standing: Standing::Done | Standing::Clean, .. })
+                if snapshot.is_processed(index) && self.is_in_use(subject) =>
+            {
+                (Some(Still::Finished(index, snapshot.clone())), Some(Standing::Done))
+            }
             Some(State { standing, solved: Some(solved) }) => {
                 (Some(Still::Restored(index, solved)), Some(standing))
             }
@@ -119,11 +126,7 @@ impl<'a> Subjects<'a> {
     /// How many frames away the pictures before and after are. Once the frame is solved, that is
     /// past any repeats, and none at the end of a shot.
     pub fn pictures_beside(&self, index: usize) -> [Option<isize>; 2] {
-        match &self.still_of(Subject::Restored, index).0 {
-            Some(Still::Restored(_, solved)) if let Outcome::Repaired(repair) = &solved.outcome => {
-                repair.neighbours()
-            }
-            _ => [Some(-1), Some(1)],
-        }
+        let solved = self.state_of(Subject::Restored, index).and_then(|state| state.solved);
+        solved.and_then(|solved| Some(solved.outcome.repair()?.neighbours())).unwrap_or([Some(-1), Some(1)])
     }
 }

@@ -3,6 +3,9 @@
 //! A pass is timed from its input to its triangles. The graphics card's share is left out.
 
 use super::*;
+use crate::app::command::FileCommand;
+use crate::app::question::Next;
+use crate::job::feature_benchmark::megabytes;
 
 const SCAN: Size = Size::new(2048, 1556);
 
@@ -39,6 +42,12 @@ impl Window {
         }
     }
 
+    /// Or the window would not settle until it had read the whole reel.
+    fn stop_finding_cuts(&mut self) {
+        self.until(|window| window.app().session.is_some());
+        self.0.state_mut().session.iter_mut().for_each(|session| session.shots.paused = true);
+    }
+
     fn time_strokes(&mut self, case: &str, frames: &[u64]) {
         let (mut first, mut last, mut passes) = (Vec::new(), Vec::new(), Vec::new());
         for (stroke, &index) in frames.iter().enumerate() {
@@ -58,6 +67,31 @@ impl Window {
         report(&format!("{case}: final repair"), last);
         report(&format!("{case}: a pass while solving"), passes);
     }
+}
+
+/// `benchmark_feature` makes the project, in the folder that `REELMEND_FEATURE` names.
+#[test]
+#[ignore = "a benchmark"]
+fn time_a_feature() {
+    let (folder, home) =
+        (PathBuf::from(std::env::var_os("REELMEND_FEATURE").unwrap()), tempfile::tempdir().unwrap());
+    let mut window = Window::new(Harness::builder().with_size([1920.0, 1080.0]), home.path(), None);
+    let began = Instant::now();
+    window.0.state_mut().apply(FileCommand::Go(Next::Open(folder.join("feature.ron"))).into());
+    window.until(|window| window.app().session.is_some() && window.app().view.screen.is_current());
+    println!("the first picture shows after {:.0?}; peak {:.0} MB", began.elapsed(), megabytes("VmHWM"));
+    window.stop_finding_cuts();
+    window.settle();
+    let stroke = |step: usize| {
+        window.begin_drag(&[(2.0, 2.0), (3.0 + step as f32 / 10.0, 5.0)]);
+        let began = Instant::now();
+        window.0.step();
+        window.app().tasks.wait_for_disk();
+        began.elapsed()
+    };
+    report("from a stroke to the disk", (0..50).map(stroke).collect());
+    assert!(window.session().document.is_unsaved());
+    report("a pass", (0..50).map(|_| window.timed_pass()).collect());
 }
 
 #[test]
@@ -91,6 +125,7 @@ fn time_the_window() {
     };
     report("30,000 frames: first picture", (0..3).map(first_picture).collect());
     let mut window = open("long");
+    window.stop_finding_cuts();
     window.settle();
     window.chord(Modifiers::SHIFT, Key::A);
     window.begin_drag(&[(900.0, 100.0), (905.0, 1400.0)]);

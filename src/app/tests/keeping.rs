@@ -95,6 +95,7 @@ fn after_a_kill_every_finished_stroke_is_offered_back() {
     let painted = window.mask(0);
 
     // The first window gets no chance to tidy up. Any frame names the same reel.
+    drop(window);
     let mut second = studio.window(None);
     assert!(second.app().library.recent[0].recoverable);
     second.enter_path("Path to open", &studio.file("reel", 3));
@@ -142,6 +143,7 @@ fn a_moved_source_is_relinked_with_its_masks() {
     let mask = window.mask(0);
     window.chord(Modifiers::COMMAND, Key::S);
     window.press(Key::Enter);
+    drop(window);
     fs::create_dir(studio.path("vault")).unwrap();
     for folder in ["reel", "masks"] {
         fs::rename(studio.path(folder), studio.path("vault").join(folder)).unwrap();
@@ -162,6 +164,7 @@ fn masks_that_have_gone_stop_repair_and_export() {
     window.import_masks(&studio.path("masks"));
     window.chord(Modifiers::COMMAND, Key::S);
     window.press(Key::Enter);
+    drop(window);
     fs::rename(studio.path("masks"), studio.path("elsewhere")).unwrap();
     let mut window = studio.window(Some("reel.ron"));
     assert!(window.shows("Choose the masks again"));

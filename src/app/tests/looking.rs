@@ -116,12 +116,12 @@ fn a_cut_is_found_and_can_be_corrected() {
         fs::write(studio.file("reel", index), encode_png(&upside_down)).unwrap();
     }
     let mut window = studio.window(Some("reel"));
-    assert_eq!(window.session().cuts_in(0..6), [3]);
+    assert_eq!(window.shots(), [0, 3]);
     window.enter("Frame number", "104");
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
     let apart = window.frame(Subject::Restored, 3);
     window.click("Cut");
-    assert!(window.session().cuts_in(0..6).is_empty());
+    assert_eq!(window.shots(), [0]);
     assert!(window.frame(Subject::Restored, 3) != apart);
 }
 

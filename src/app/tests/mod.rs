@@ -8,6 +8,8 @@ mod looking;
 mod marking;
 mod reviewing;
 mod screenshots;
+mod sharing;
+mod shots;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -90,7 +92,7 @@ impl Window {
     }
 
     fn unsettled(builder: HarnessBuilder<App>, home: &Path, input: Option<PathBuf>) -> Self {
-        let home = Home { folder: home.into() };
+        let home = Home::at(home.into());
         let app = |creation: &mut eframe::CreationContext| {
             let mut app = App::new(&creation.egui_ctx, home, input);
             app.system_dialogs = false;
@@ -204,7 +206,7 @@ impl Window {
     }
 
     fn mask(&self, index: usize) -> Mask {
-        self.session().repairs.edition.mask(index).unwrap().unwrap_or(Mask::clear(SIZE))
+        self.session().repairs.snapshot.mask(index).unwrap().unwrap_or(Mask::clear(SIZE))
     }
 
     fn standing(&self, index: usize) -> Standing {

@@ -222,14 +222,14 @@ fn proposals_come_in_while_the_search_runs_and_are_undone_as_one() {
             app.apply(command);
             let session = app.session.as_mut().unwrap();
             session.document.history.finish_edit();
-            states.push((session.search.is_some(), session.project().proposals.contains_key(&(FIRST + 5))));
-            assert!(session.project().proposals.contains_key(&(FIRST + 2)));
+            states.push((session.search.is_some(), session.project().proposals.key(FIRST + 5).is_some()));
+            assert!(session.project().proposals.key(FIRST + 2).is_some());
         }
         std::thread::sleep(Duration::from_millis(2));
     }
     assert_eq!(states, [(true, false), (false, true)]);
     window.chord(Modifiers::COMMAND, Key::Z);
-    assert!(window.session().project().proposals.is_empty());
+    assert_eq!(window.session().project().proposals.numbers().count(), 0);
 }
 
 #[test]

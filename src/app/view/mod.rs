@@ -6,6 +6,7 @@ mod gesture;
 mod placement;
 mod screen;
 mod selection;
+mod shots;
 mod span;
 mod tools;
 
@@ -15,6 +16,7 @@ pub use gesture::Gesture;
 pub use placement::Placement;
 pub use screen::{Screen, Slot};
 pub use selection::Selection;
+pub use shots::{AppliesTo, ShotChoice};
 pub use span::Span;
 pub use tools::{Tool, Tools};
 
@@ -26,6 +28,7 @@ use crate::media::Reel;
 pub enum Panel {
     Detect,
     Repairs,
+    Shots,
     #[default]
     Tune,
     Compare,
@@ -35,7 +38,8 @@ impl Panel {
     pub fn next(self) -> Self {
         match self {
             Self::Detect => Self::Repairs,
-            Self::Repairs => Self::Tune,
+            Self::Repairs => Self::Shots,
+            Self::Shots => Self::Tune,
             Self::Tune => Self::Compare,
             Self::Compare => Self::Detect,
         }
@@ -50,6 +54,7 @@ pub struct View {
     pub tools: Tools,
     pub gesture: Option<Gesture>,
     pub selection: Selection,
+    pub shots: ShotChoice,
     pub timeline: Span,
     pub panel: Panel,
     /// Asks the frame number field to take the keyboard.

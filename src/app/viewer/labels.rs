@@ -4,7 +4,7 @@ use egui::{Align2, Painter, Rect, Sense, Ui, vec2};
 
 use super::overlay;
 use super::panes::Pane;
-use crate::app::command::{Commands, EditCommand};
+use crate::app::command::{Commands, ShotCommand};
 use crate::app::session::{Session, Subject};
 use crate::app::view::View;
 use crate::app::{figures, theme, widgets};
@@ -32,7 +32,7 @@ pub fn caption(
     parts.extend(pane.standing.filter(|_| shown).map(widgets::standing));
     let is_current = matches!(pane.standing, Some(Standing::Provisional | Standing::Done));
     let notes = [
-        (is_current && session.repairs.edition.is_lost(index), "Rebuilt whole"),
+        (is_current && session.repairs.snapshot.is_lost(index), "Rebuilt whole"),
         (index != session.transport.playhead(), flicked.as_str()),
         (view.display.onion && pane.subject.is_some(), "Onion skin"),
         (view.screen.tried().is_some(), "Detection preview"),
@@ -68,7 +68,7 @@ pub fn variant_controls(
             // It takes drags too, or a press on it would begin a stroke on the picture beneath.
             let button = egui::Button::new("Adopt").sense(Sense::click_and_drag());
             if ui.place(place, button).accessible_name(name).clicked() {
-                commands.push(EditCommand::Tune(settings).into());
+                commands.push(ShotCommand::Tune(settings).into());
             }
         }
         _ => {}

@@ -88,10 +88,10 @@ fn fetch(
     let made: Vec<_> = panes.iter().map(picture).collect();
     let playhead = session.transport.playhead();
     let trial = (view.panel == Panel::Detect).then(|| session.trial()?.ok()).flatten();
-    let marks = pictures.marks(&session.repairs.edition, playhead, shrink, trial);
+    let marks = pictures.marks(&session.repairs.snapshot, playhead, shrink, trial);
     for ahead in session.transport.upcoming(pictures.room_ahead(panes.len(), shrink)) {
         panes::panes(session, &view.display, ahead).iter().for_each(|pane| drop(picture(pane)));
-        pictures.marks(&session.repairs.edition, ahead, shrink, None);
+        pictures.marks(&session.repairs.snapshot, ahead, shrink, None);
     }
 
     // The panes change together, so that they never show different frames.
@@ -178,5 +178,5 @@ fn draw_over(
 }
 
 fn is_mendable(session: &Session, index: usize) -> bool {
-    !session.repairs.edition.is_lost(index) && !session.pictures.unreadable(index..index + 1).is_empty()
+    !session.repairs.snapshot.is_lost(index) && !session.pictures.unreadable(index..index + 1).is_empty()
 }

@@ -89,7 +89,7 @@ fn level(session: &Session, display: &Display, index: usize) -> Pane {
     let trace = session.repairs.trace(index);
     let standing = session.subjects().state_of(Subject::Restored, index).map(|state| state.standing);
     let Some((level, stale)) =
-        trace.as_ref().and_then(|it| Some((chosen_level(&it.levels, display)?, it.stale)))
+        trace.as_ref().and_then(|it| Some((chosen_level(it.levels(), display)?, it.stale)))
     else {
         let caption = match session.repairs.live.activity() {
             Some(_) => "Finding the levels…",

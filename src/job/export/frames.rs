@@ -5,19 +5,20 @@
 //! reading, so little more than one window is ever in memory.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::held::Held;
 use super::sink::{Finished, Sink};
-use super::sources::Sources;
-use super::{Run, Summary};
-use crate::job::masks::Damage;
-use crate::job::plan::Survey;
-use crate::job::stretch::overlap;
-use crate::job::{Cache, JobError, Outcome, Stretch};
+use super::{Run, Summary, strays};
+use crate::job::JobError;
+use crate::job::chain::{self, Clip, Plan, Solver, Source, Stretch, Window, overlap};
+use crate::job::record::Checksum;
 use crate::media::{Depth, Format, Reel};
+use crate::raster::Frame;
+use crate::solve::Prepared;
+use crate::store::Key;
 
 /// The memory that frames on their way from or to the disk may take, unless four take more.
 const TRANSIT_BUDGET: usize = 320 << 20;
@@ -28,32 +29,18 @@ type Task<'a> = Box<dyn FnOnce() -> Result<(), JobError> + Send + 'a>;
 struct Batch {
     /// The frames to write.
     frames: BTreeSet<usize>,
-    stretches: Vec<Stretch>,
+    plan: Plan,
 }
 
 impl Batch {
-    /// The stretch that changes a frame.
-    fn stretch_of(&self, run: &Run, index: usize) -> Option<usize> {
-        let changes =
-            |stretch: &Stretch| stretch.wanted.contains(&index) && run.job.changes(stretch.damage(index));
-        self.stretches.iter().position(changes)
+    /// The stretches that change a frame to write.
+    fn stretches(&self) -> impl Iterator<Item = &Stretch> {
+        self.plan.stretches.iter().filter(|stretch| self.frames.iter().any(|&index| stretch.changes(index)))
     }
 
-    /// Drops the stretches that change no frame to write.
-    fn trim(&mut self, run: &Run) {
-        let needed: BTreeSet<_> =
-            self.frames.iter().filter_map(|&index| self.stretch_of(run, index)).collect();
-        let mut position = 0..;
-        self.stretches.retain(|_| position.next().is_some_and(|at| needed.contains(&at)));
-    }
-
-    /// The frames that the stretches read.
-    fn inputs(&self) -> impl Iterator<Item = (usize, &Damage)> {
-        let all = self
-            .stretches
-            .iter()
-            .flat_map(|stretch| stretch.frames.clone().map(|at| (at, stretch.damage(at))));
-        all.filter(|(_, damage)| **damage != Damage::Lost)
+    /// The frames that they read.
+    fn inputs(&self) -> impl Iterator<Item = (usize, &Stretch)> {
+        self.stretches().flat_map(|stretch| stretch.inputs().map(move |index| (index, stretch)))
     }
 
     /// Every source frame that is needed, in order.
@@ -63,82 +50,99 @@ impl Batch {
 }
 
 pub(super) fn write(run: &Run, format: Option<Format>) -> Result<Summary, JobError> {
+    let warnings = strays::set_aside(run.job, run.export)?.into_iter().collect();
     let sink = Sink::open(run, format)?;
-    let pipeline =
-        Pipeline { run, sink: &sink, sources: Sources::new(run.job), cache: Cache::new(usize::MAX) };
-    let outcome = pipeline.run();
-    drop(pipeline);
-    sink.close(outcome)
+    let outcome = Pipeline { run, sink: &sink, source: Source(run.job), chain: chain::chain(run.job) }.run();
+    Ok(Summary { warnings, ..sink.close(outcome)? })
 }
 
 struct Pipeline<'a> {
     run: &'a Run<'a>,
     sink: &'a Sink<'a>,
-    sources: Sources<'a>,
-    cache: Cache,
+    source: Source<'a>,
+    chain: Box<dyn Clip + 'a>,
 }
 
 impl Pipeline<'_> {
     fn run(&self) -> Result<(), JobError> {
-        let mut windows = self.run.job.windows(self.run.export.frames.clone());
-        let mut survey = Survey::new();
-        let mut plan_next = || windows.next().map(|window| self.plan(window, &mut survey)).transpose();
-        let (mut next, mut finished) = (plan_next(), Vec::new());
+        let mut windows = Window::covering(self.run.job, self.run.export.frames.clone());
+        let mut plan_next = || windows.next().map(|window| self.plan(&window)).transpose();
+        let (mut next, mut finished, mut held) = (plan_next(), Vec::new(), Held::default());
         while let Ok(Some(mut batch)) = next {
-            if let Some(&first) = batch.sources().first() {
-                self.sources.forget_before(first);
-                self.cache.forget_before(first);
-            }
+            held = self.carried_over(&batch);
             if self.run.export.resume {
-                self.drop_finished(&mut batch)?;
+                self.drop_finished(&mut batch, &held)?;
             }
-            self.transfer(finished, Some(&batch))?;
+            self.transfer(finished, Some(&batch), &held)?;
             let solved;
-            (solved, next) = rayon::join(|| self.solve(&batch), &mut plan_next);
+            (solved, next) = rayon::join(|| self.solve(&batch, &held), &mut plan_next);
             finished = solved?;
         }
-        self.cache.forget_before(usize::MAX);
-        self.transfer(finished, None)?;
+        drop(held);
+        self.transfer(finished, None, &Held::default())?;
         next.map(|_| ())
     }
 
-    fn plan(&self, window: Range<usize>, survey: &mut Survey) -> Result<Batch, JobError> {
-        let job = self.run.job;
+    fn plan(&self, window: &Window) -> Result<Batch, JobError> {
         self.run.go_on()?;
-        survey.retain(|&index, _| index + job.reach() >= window.start);
-        let frames = overlap(&window, &self.run.export.frames).collect();
-        let mut batch = Batch { frames, stretches: job.plan_with(window, survey)? };
-        batch.trim(self.run);
-        Ok(batch)
+        let frames = overlap(&window.frames, &self.run.export.frames).collect();
+        Ok(Batch { frames, plan: window.plan(self.run.job)? })
+    }
+
+    /// What the last batch read that this one needs too.
+    fn carried_over(&self, batch: &Batch) -> Held {
+        let held = Held::default();
+        batch.sources().into_iter().for_each(|index| self.hold_source(index, &held));
+        let keys = batch.inputs().map(|(index, stretch)| self.solver(stretch).prepared_key(index));
+        held.hold(keys.filter_map(|key| self.run.job.store.peek::<Prepared>(key)));
+        held
+    }
+
+    /// Holds a frame and its checksum, if they are at hand.
+    fn hold_source(&self, index: usize, held: &Held) {
+        let (store, place) = (&self.run.job.store, self.source.place(index));
+        held.hold(store.peek::<Frame>(place));
+        held.hold(store.peek::<Checksum>(place));
+    }
+
+    fn solver<'s>(&'s self, stretch: &'s Stretch) -> Solver<'s> {
+        Solver::new(self.run.job, stretch, self.run.cancel)
+    }
+
+    /// Stands for all that goes into a frame's file besides its source.
+    fn key(&self, index: usize) -> Result<Option<Key>, JobError> {
+        let (key, facts) = (self.chain.key(index, self.run.cancel)?, self.run.job.reel.facts());
+        Ok(if facts.is_empty() { key } else { Some(Key::of((key, facts, index))) })
     }
 
     /// Takes the frames that an earlier export finished out of a batch.
-    fn drop_finished(&self, batch: &mut Batch) -> Result<(), JobError> {
+    fn drop_finished(&self, batch: &mut Batch, held: &Held) -> Result<(), JobError> {
         let earlier = self.sink.earlier(&batch.frames)?;
         if earlier.is_empty() {
             return Ok(());
         }
         if self.run.job.reel.is_video() {
-            self.decode_in_order(batch);
+            self.decode_in_order(batch, held);
         }
-        batch.sources().par_iter().for_each(|&index| drop(self.sources.checksum(index)));
-        let fingerprints = batch.stretches.iter().map(|stretch| self.sources.fingerprint(stretch));
-        let fingerprints = fingerprints.collect::<Result<Vec<_>, _>>()?;
-        let still_right = earlier.into_par_iter().filter(|(index, entry)| {
-            entry.inputs_sha256 == batch.stretch_of(self.run, *index).map(|at| fingerprints[at])
-                && entry.source_sha256 == self.sources.checksum(*index).ok()
+        batch.sources().par_iter().for_each(|&index| {
+            held.hold(self.source.checksum(index).ok());
+            held.hold(self.source.motion(index).ok().flatten());
+        });
+        let keys = earlier.iter().map(|(index, _)| self.key(*index)).collect::<Result<Vec<_>, _>>()?;
+        let still_right = earlier.into_par_iter().zip(keys).filter(|((index, entry), key)| {
+            entry.inputs_sha256 == *key
+                && entry.source_sha256 == self.source.checksum(*index).ok().map(|checksum| *checksum)
                 && self.sink.holds(*index, entry)
         });
-        for (index, _) in still_right.collect::<Vec<_>>() {
+        for ((index, _), _) in still_right.collect::<Vec<_>>() {
             batch.frames.remove(&index);
             self.run.count_kept();
         }
-        batch.trim(self.run);
         Ok(())
     }
 
     /// Writes finished frames, and reads those that the next batch needs.
-    fn transfer(&self, finished: Vec<Finished>, next: Option<&Batch>) -> Result<(), JobError> {
+    fn transfer(&self, finished: Vec<Finished>, next: Option<&Batch>, held: &Held) -> Result<(), JobError> {
         let mut tasks: Vec<Task> = Vec::new();
         if self.run.export.is_video() {
             tasks.push(Box::new(|| finished.into_iter().try_for_each(|frame| self.sink.write(frame))));
@@ -146,34 +150,37 @@ impl Pipeline<'_> {
             tasks.extend(finished.into_iter().map(|frame| Box::new(|| self.sink.write(frame)) as Task));
         }
         let Some(batch) = next else { return self.perform(tasks) };
-        let loads = batch.inputs().map(|(index, damage)| Box::new(move || self.load(index, damage)) as Task);
+        let loads =
+            batch.inputs().map(|(index, stretch)| Box::new(move || self.load(index, stretch, held)) as Task);
         if self.run.job.reel.is_video() {
-            let (written, ()) = rayon::join(|| self.perform(tasks), || self.decode_in_order(batch));
+            let (written, ()) = rayon::join(|| self.perform(tasks), || self.decode_in_order(batch, held));
             return written.and_then(|()| self.perform(loads.collect()));
         }
         tasks.extend(loads);
         if self.run.export.is_video() {
             // Or the one task that feeds the encoder would have to decode the untouched frames.
-            let others = batch
-                .frames
-                .iter()
-                .filter(|&&index| !batch.stretches.iter().any(|it| it.frames.contains(&index)));
-            tasks.extend(others.map(|&index| Box::new(move || self.sources.frame(index).map(drop)) as Task));
+            let others =
+                batch.frames.iter().filter(|index| !batch.stretches().any(|it| it.frames.contains(index)));
+            let decode =
+                |index| self.source.frame(index).map(|frame| held.hold([frame])).map_err(JobError::from);
+            tasks.extend(others.map(|&index| Box::new(move || decode(index)) as Task));
         }
         self.perform(tasks)
     }
 
     /// A video decodes fastest from start to end. A frame that fails here fails again where it is
     /// needed, and is reported there.
-    fn decode_in_order(&self, batch: &Batch) {
+    fn decode_in_order(&self, batch: &Batch, held: &Held) {
         for index in batch.sources().into_iter().take_while(|_| self.run.go_on().is_ok()) {
-            self.sources.frame(index).ok();
+            held.hold(self.source.frame(index).ok());
         }
     }
 
-    fn load(&self, index: usize, damage: &Damage) -> Result<(), JobError> {
-        self.cache.prepared(index, damage, &self.run.job.settings, || self.sources.frame(index))?;
-        self.sources.checksum(index).map(|_| ())
+    fn load(&self, index: usize, stretch: &Stretch, held: &Held) -> Result<(), JobError> {
+        held.hold([self.solver(stretch).prepared(index)?]);
+        held.hold([self.source.checksum(index)?]);
+        held.hold(self.source.motion(index)?);
+        Ok(())
     }
 
     /// Starts the tasks in order, as many at once as threads and memory allow.
@@ -189,27 +196,18 @@ impl Pipeline<'_> {
         })
     }
 
-    fn solve(&self, batch: &Batch) -> Result<Vec<Finished>, JobError> {
-        let untouched = |&index: &usize| Finished {
-            index,
-            source: self.sources.decoded(index),
-            source_checksum: None,
-            change: None,
-        };
-        let mut finished: Vec<_> = batch.frames.iter().map(untouched).collect();
-        for stretch in &batch.stretches {
-            let fingerprint = self.sources.fingerprint(stretch)?;
-            for (index, outcome) in self.run.job.solve(stretch, &self.cache, self.run.cancel)? {
-                if let Outcome::Unreadable(error) = outcome {
-                    return Err(error.into());
-                }
-                if let Some(frame) = finished.iter_mut().find(|frame| frame.index == index) {
-                    frame.source_checksum = self.sources.checksum(index).ok();
-                    frame.change = Some((outcome, fingerprint));
-                }
-            }
+    /// Solves each stretch once, so that the chain finds its outcomes in the store.
+    fn solve(&self, batch: &Batch, held: &Held) -> Result<Vec<Finished>, JobError> {
+        for stretch in batch.stretches() {
+            held.hold(self.solver(stretch).outcomes()?.into_values());
         }
-        Ok(finished)
+        let finish = |&index: &usize| {
+            let held = Held::default();
+            self.hold_source(index, &held);
+            let rendered = self.chain.render(index, self.run.cancel)?;
+            Ok(Finished { index, rendered, key: self.key(index)?, _held: held })
+        };
+        batch.frames.iter().map(finish).collect()
     }
 }
 

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{Export, Product};
+use crate::job::chain::motion_file;
 use crate::job::{Job, JobError};
 use crate::media::{self, Existing, VideoCodec, folder_of};
 use crate::raster::Direction;
@@ -19,7 +20,7 @@ impl Export {
     /// Refuses an export that would harm an input or replace a file without leave, and makes the
     /// output folder ready. [`Self::run`] begins with this.
     pub fn check(&self, job: &Job) -> Result<(), JobError> {
-        job.settings.check()?;
+        job.recipes.check()?;
         if self.frames.is_empty() || self.frames.end > job.reel.len() {
             return Err(JobError::refused(
                 job.reel.location(),
@@ -74,7 +75,7 @@ impl Export {
             Product::Frames(_) if self.is_video() => vec![self.output.clone()],
             Product::Frames(format) => vec![self.output.join(job.reel.output_name(index, format))],
             Product::Masks => vec![self.mask_file(job, index)],
-            Product::Motion => DIRECTIONS.map(|way| job.motion_file(&self.output, index, way)).into(),
+            Product::Motion => DIRECTIONS.map(|way| motion_file(&job.reel, &self.output, index, way)).into(),
         })
     }
 
@@ -128,7 +129,7 @@ impl Export {
 
 fn check_motion(job: &Job) -> Result<(), JobError> {
     let Some(folder) = &job.motion else { return Ok(()) };
-    let supplied = |index| DIRECTIONS.iter().any(|&way| job.motion_file(folder, index, way).exists());
+    let supplied = |index| DIRECTIONS.iter().any(|&way| motion_file(&job.reel, folder, index, way).exists());
     if (0..job.reel.len()).any(supplied) {
         return Ok(());
     }

@@ -1,61 +1,87 @@
 //! Exports of masks and of motion.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Run;
 use super::guard::UNRECORDED;
+use super::{Run, Summary};
 use crate::energy::MotionTerm;
-use crate::job::plan::Survey;
-use crate::job::stretch::overlap;
-use crate::job::{Cache, JobError, Outcome};
-use crate::media;
+use crate::job::JobError;
+use crate::job::chain::{self, Solver, motion_file, overlap};
+use crate::media::{self, MediaError};
 use crate::raster::{Direction, FrameMotion, Mask};
-use crate::solve::{self, Window};
+use crate::solve::{self, Prepared, Window};
 
-/// The memory for the finished motion of the frames that are solved together.
-const MOTION_BUDGET: usize = 200 << 20;
+/// The pixels, over all frames, whose motion is solved together. Like the length of a window, this is
+/// part of the engine, and changes its results.
+const PIXELS_AT_ONCE: usize = 13_107_200;
 
-pub(super) fn write_masks(run: &Run) -> Result<(), JobError> {
+pub(super) fn write_masks(run: &Run) -> Result<Summary, JobError> {
     let Run { job, export, .. } = *run;
     let size = job.reel.size();
-    export.frames.clone().par_bridge().try_for_each(|index| {
+    let write = |index: usize| -> Result<Option<(u64, MediaError)>, JobError> {
         run.go_on()?;
-        let mask = job.damage(index)?.mask(size).unwrap_or_else(|| Mask::clear(size));
-        store(run, &export.mask_file(job, index), &media::encode_mask(&mask))?;
+        let (mask, unreadable) = match job.damage(index) {
+            Ok(damage) => (damage.mask(size), None),
+            // Masks that come from the frames themselves fail with them.
+            Err(error) => (None, Some((job.reel.number(index), job.reel.read(index).err().ok_or(error)?))),
+        };
+        store(
+            run,
+            &export.mask_file(job, index),
+            &job.reel.encode_mask(index, &mask.unwrap_or_else(|| Mask::clear(size))),
+        )?;
         run.count_written();
-        Ok(())
+        Ok(unreadable)
+    };
+    let unreadable = export.frames.clone().par_bridge().filter_map(|index| write(index).transpose());
+    let unreadable: BTreeMap<_, _> = unreadable.collect::<Result<_, _>>()?;
+    Ok(Summary {
+        warnings: unreadable.values().map(|error| format!("{error}; its mask is empty")).collect(),
+        unreadable: unreadable.into_keys().collect(),
+        ..Summary::default()
     })
 }
 
 pub(super) fn write_motion(run: &Run) -> Result<(), JobError> {
     let Run { job, export, cancel, .. } = *run;
-    let (cache, mut survey) = (Cache::new(usize::MAX), Survey::new());
-    let at_once = (MOTION_BUDGET / (2 * size_of::<[f32; 2]>() * job.reel.size().area())).max(1);
-    let parts = job.windows(export.frames.clone()).flat_map(|window| {
-        window.clone().step_by(at_once).map(move |start| start..window.end.min(start + at_once))
+    let at_once = (PIXELS_AT_ONCE / job.reel.size().area()).max(1);
+    let parts = chain::Window::covering(job, export.frames.clone()).flat_map(|window| {
+        let frames = window.frames.clone();
+        frames
+            .clone()
+            .step_by(at_once)
+            .map(move |start| window.narrowed(start..frames.end.min(start + at_once)))
     });
-    for part in parts.filter(|part| !overlap(part, &export.frames).is_empty()) {
-        let stretch = job.whole(part, &mut survey)?;
-        cache.forget_before(stretch.frames.start);
-        survey.retain(|&index, _| index >= stretch.frames.start);
-        let (pieces, unreadable) = job.load(&stretch, &cache, cancel)?;
-        if let Some((_, Outcome::Unreadable(error))) = unreadable.into_iter().next() {
+    // The last part's damage and frames stay in the store while they are held here.
+    let mut last: Option<(chain::Stretch, Vec<_>)> = None;
+    for part in parts.filter(|part| !overlap(&part.frames, &export.frames).is_empty()) {
+        let stretch = part.whole(job, None)?;
+        let (solver, settings) = (Solver::new(job, &stretch, cancel), &stretch.settings);
+        let shared: Vec<Arc<Prepared>> =
+            stretch.inputs().filter_map(|at| job.store.peek(solver.prepared_key(at))).collect();
+        drop(last.take());
+        let (pieces, mut unreadable) = solver.load()?;
+        drop(shared);
+        if let Some((_, error)) = unreadable.pop_first() {
             return Err(error.into());
         }
         for piece in &pieces {
             let wanted = overlap(&stretch.wanted, &piece.range());
-            let motions = job.run(piece, wanted.clone(), cancel, |window, observer| {
-                let is_tied = job.settings.energy.e4 == MotionTerm::SpatioTemporal;
+            let motions = solver.run(piece, wanted.clone(), |window, observer| {
+                let is_tied = settings.energy.e4 == MotionTerm::SpatioTemporal;
                 let window = if is_tied { window.clone() } else { with_one_neighbour(window) };
-                solve::motion(&window, &job.settings, 0, observer)
+                solve::motion(&window, settings, 0, observer)
             })?;
             let asked_for = wanted.zip(motions).filter(|(index, _)| export.frames.contains(index));
             asked_for.par_bridge().try_for_each(|(index, motion)| write_fields(run, index, &motion))?;
         }
         overlap(&stretch.wanted, &export.frames).for_each(|_| run.count_written());
+        last = Some((stretch, pieces));
     }
     Ok(())
 }
@@ -77,7 +103,7 @@ fn with_one_neighbour<'a>(window: &Window<'a>) -> Window<'a> {
 fn write_fields(run: &Run, index: usize, motion: &FrameMotion) -> Result<(), JobError> {
     for direction in [Direction::Forward, Direction::Backward] {
         if let Some(field) = motion.towards(direction) {
-            let path = run.job.motion_file(&run.export.output, index, direction);
+            let path = motion_file(&run.job.reel, &run.export.output, index, direction);
             store(run, &path, &media::encode_flo(field))?;
         }
     }

@@ -2,10 +2,11 @@
 
 mod frames;
 mod guard;
+mod held;
 mod layers;
 mod segments;
 mod sink;
-mod sources;
+mod strays;
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -14,7 +15,8 @@ use std::sync::{Mutex, PoisonError};
 
 use super::record::Totals;
 use super::{Job, JobError, Watcher};
-use crate::media::{Existing, Format};
+use crate::media::{Existing, Format, VideoCodec};
+use crate::store::{BUDGET, Store};
 
 /// What to write, and where.
 #[derive(Clone, Debug)]
@@ -62,6 +64,10 @@ pub struct Summary {
     /// The JSON record and the HTML report, which an export of frames leaves.
     pub record: Option<PathBuf>,
     pub report: Option<PathBuf>,
+    /// The numbers of the frames that could not be read, and so have empty masks.
+    pub unreadable: Vec<u64>,
+    /// What the user should be told.
+    pub warnings: Vec<String>,
 }
 
 impl Export {
@@ -79,18 +85,33 @@ impl Export {
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Summary, JobError> {
         self.check(job)?;
+        // Operations go over a shot twice, and should find its repairs the second time.
+        let job = &match job.recipes.has_operations() {
+            true => Job { store: Store::new(BUDGET), ..job.clone() },
+            false => job.clone(),
+        };
         let start = Progress { total: self.frames.len(), ..Progress::default() };
         let run = Run { job, export: self, cancel, listener: progress, progress: Mutex::new(start) };
         progress(start);
         let outcome = match self.product {
             Product::Frames(format) => frames::write(&run, format),
-            Product::Masks => layers::write_masks(&run).map(|()| Summary::default()),
+            Product::Masks => layers::write_masks(&run),
             Product::Motion => layers::write_motion(&run).map(|()| Summary::default()),
         };
         // Ctrl-C reaches FFmpeg too, whose failure is then no news.
         let summary = outcome.map_err(|error| run.go_on().err().unwrap_or(error))?;
         let Progress { done, kept, .. } = run.progress.into_inner().unwrap_or_else(PoisonError::into_inner);
         Ok(Summary { written: done - kept, kept, ..summary })
+    }
+
+    /// What the output cannot hold of the source. The user should hear it before the work begins.
+    pub fn warnings(&self, job: &Job) -> Vec<String> {
+        match self.product {
+            Product::Frames(_) => {
+                job.reel.dropped_by(VideoCodec::for_path(&self.output).filter(|_| self.is_video()))
+            }
+            Product::Masks | Product::Motion => Vec::new(),
+        }
     }
 
     fn existing(&self) -> Existing {
@@ -109,7 +130,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn go_on(&self) -> Result<(), JobError> {
-        if self.cancel.cancelled() { Err(JobError::Cancelled) } else { Ok(()) }
+        self.cancel.go_on()
     }
 
     fn count_written(&self) {

@@ -2,25 +2,27 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::guard::UNRECORDED;
+use super::held::Held;
 use super::segments::Segments;
 use super::{Run, Summary};
+use crate::job::chain::{Rendered, Source};
 use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status, as_json, name_of};
 use crate::job::verify::Changes;
 use crate::job::{JobError, Outcome};
 use crate::media::{self, Format};
 use crate::raster::Frame;
+use crate::store::Key;
 
 /// A frame that is ready to be written.
 pub(super) struct Finished {
     pub index: usize,
-    /// The source and its checksum, if they are at hand.
-    pub source: Option<Arc<Frame>>,
-    pub source_checksum: Option<Checksum>,
-    /// What the solver made of it, and the fingerprint of its stretch; none if it is untouched.
-    pub change: Option<(Outcome, Checksum)>,
+    pub rendered: Rendered,
+    /// Stands for all that it was made from; none if that is the source's frame alone.
+    pub key: Option<Key>,
+    /// Keeps its source and its checksum in the store.
+    pub _held: Held,
 }
 
 pub(super) struct Sink<'a> {
@@ -69,17 +71,17 @@ impl<'a> Sink<'a> {
 
     pub fn write(&self, finished: Finished) -> Result<(), JobError> {
         self.run.go_on()?;
-        let Finished { index, source, source_checksum, change } = finished;
-        let entry = match change {
-            None => self.write_untouched(index, source)?,
-            Some((outcome, fingerprint)) => Entry {
-                source_sha256: source_checksum,
-                inputs_sha256: Some(fingerprint),
-                made_with: Some(Recipe::of(self.run.job)),
-                masks: Some(as_json(&self.run.job.origin)),
-                ..self.write_changed(index, source, outcome)?
+        let (job, Finished { index, ref rendered, key, .. }) = (self.run.job, finished);
+        let entry = match rendered {
+            Rendered { outcome: None, picture: None } => self.write_untouched(index)?,
+            _ => Entry {
+                source_sha256: Source(job).checksum(index).ok().map(|checksum| *checksum),
+                made_with: Some(Recipe::of(job, Some(index))),
+                masks: Some(as_json(&job.origin)),
+                ..self.write_changed(index, rendered)?
             },
         };
+        let entry = Entry { inputs_sha256: key, ..entry };
         self.recorder.add(&entry)?;
         self.run.count_written();
         Ok(())
@@ -105,49 +107,38 @@ impl<'a> Sink<'a> {
         })
     }
 
-    fn write_untouched(&self, index: usize, source: Option<Arc<Frame>>) -> Result<Entry, JobError> {
-        let reel = &self.run.job.reel;
+    fn write_untouched(&self, index: usize) -> Result<Entry, JobError> {
+        let (reel, source) = (&self.run.job.reel, Source(self.run.job));
         if self.video.is_none() && reel.can_copy(self.format) {
             let checksum = self.store(index, &reel.file(index)?)?;
             return Ok(Entry { source_sha256: Some(checksum), ..self.entry(index, checksum) });
         }
-        let source = self.source(index, source)?;
-        let checksum = Checksum::of_source(reel, index, || Ok(source.clone()))?;
-        Ok(Entry { source_sha256: Some(checksum), ..self.put(index, &source)? })
+        let frame = source.frame(index)?;
+        Ok(Entry { source_sha256: Some(*source.checksum(index)?), ..self.put(index, &frame)? })
     }
 
-    fn write_changed(
-        &self,
-        index: usize,
-        source: Option<Arc<Frame>>,
-        outcome: Outcome,
-    ) -> Result<Entry, JobError> {
-        match outcome {
-            Outcome::Repaired(repair) => {
-                let source = self.source(index, source)?;
-                let frame = self.run.job.repaired(&source, &repair);
-                let blobs = repair.spots().iter().map(|spot| &spot.blob);
-                let entry = Entry {
-                    status: Status::Repaired,
-                    pixels_changed: Changes::between(&source, &frame, None).total(),
-                    repairs: repair.spots().len() as u64,
-                    largest_repair: blobs.max_by_key(|blob| blob.area()).map(Into::into),
-                    ..self.put(index, &frame)?
-                };
-                self.recorder.show(&entry, &source, &frame);
-                Ok(entry)
-            }
-            Outcome::Rebuilt(frame) => Ok(Entry {
-                status: Status::Synthesised,
-                pixels_changed: frame.size().area() as u64,
-                ..self.put(index, &frame)?
-            }),
-            Outcome::Unreadable(error) => Err(error.into()),
+    fn write_changed(&self, index: usize, rendered: &Rendered) -> Result<Entry, JobError> {
+        let job = self.run.job;
+        if let Some(Outcome::Rebuilt(_)) = rendered.outcome.as_deref() {
+            let (frame, pixels_changed) = (rendered.frame(job, index)?, job.reel.size().area() as u64);
+            return Ok(Entry { status: Status::Synthesised, pixels_changed, ..self.put(index, &frame)? });
         }
-    }
-
-    fn source(&self, index: usize, at_hand: Option<Arc<Frame>>) -> Result<Arc<Frame>, JobError> {
-        at_hand.map_or_else(|| Ok(Arc::new(self.run.job.reel.read(index)?)), Ok)
+        let (source, frame) = (Source(job).frame(index)?, rendered.frame(job, index)?);
+        let repair = rendered.outcome.as_ref().and_then(|outcome| outcome.repair());
+        let spots = repair.map_or(&[][..], |repair| repair.spots());
+        let entry = Entry {
+            status: if repair.is_some() { Status::Repaired } else { Status::Processed },
+            pixels_changed: Changes::between(&source, &frame, None).total(),
+            repairs: spots.len() as u64,
+            largest_repair: spots
+                .iter()
+                .map(|spot| &spot.blob)
+                .max_by_key(|blob| blob.area())
+                .map(Into::into),
+            ..self.put(index, &frame)?
+        };
+        self.recorder.show(&entry, &source, &frame);
+        Ok(entry)
     }
 
     /// Encodes and writes a frame.

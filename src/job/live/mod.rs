@@ -1,15 +1,14 @@
 //! Solves in the background whatever the window is looking at.
 //!
 //! The window describes what it wants in a [`Request`], as often as it likes, and reads back the
-//! [`State`] of any frame. The worker runs the same [`Job::solve`](super::Job::solve) on the same
-//! stretches as an export, so a frame that is [`Standing::Done`] is the frame that will be written.
+//! [`State`] of any frame. The worker solves the same stretches as an export, so a frame that is
+//! [`Standing::Done`] has the repair that will be written.
 //!
-//! Nothing is ever invalidated. Each result carries a stamp of all that it was made from, and is
-//! out of date exactly when the [`Take`] that asks for it has another stamp.
+//! Nothing is ever invalidated. A result is out of date exactly when its window has another key.
 
-mod edition;
 mod results;
 mod schedule;
+mod snapshot;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -21,9 +20,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-pub use edition::{Edition, Take};
-pub use results::{Grades, Solved, Standing, State};
+pub use results::{Solved, Standing, State};
 pub use schedule::{Goal, Kind, Request};
+pub use snapshot::{LiveJob, Snapshot};
 pub use trace::{Level, Trace};
 pub use worker::caught;
 
@@ -31,12 +30,15 @@ use results::Results;
 use schedule::Task;
 use trace::Traces;
 
+use crate::project::Confidence;
+use crate::solve::Settings;
+
 /// What the worker is doing.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Activity {
     pub kind: Kind,
-    /// The take being solved, by its id.
-    pub take: u64,
+    /// The settings on trial; none for the project's own.
+    pub trial: Option<Settings>,
     pub frames: Range<usize>,
     /// The pyramid levels finished, and how many there are.
     pub levels: Option<(usize, usize)>,
@@ -76,6 +78,8 @@ struct Board {
     request: Request,
     results: Results,
     traces: Traces,
+    /// Keeps the repairs and levels around the playhead in the store, whatever else streams through.
+    watched: (Vec<Solved>, Option<Trace>),
     running: Option<Task>,
     activity: Option<Activity>,
     errors: Vec<String>,
@@ -84,13 +88,26 @@ struct Board {
     closed: bool,
 }
 
+impl Board {
+    fn hold_watched(&mut self) {
+        let Request { playhead, goals, inspect, .. } = &self.request;
+        let frames =
+            goals.iter().flat_map(|Goal { live, .. }| live.window_of(*playhead).map(move |at| (live, at)));
+        let solved = frames.filter_map(|(live, index)| self.results.state(live, index).solved).collect();
+        self.watched = (solved, inspect.as_ref().and_then(|live| self.traces.latest(live, *playhead)));
+    }
+}
+
 impl Shared {
     fn lock(&self) -> MutexGuard<'_, Board> {
         self.board.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn publish(&self, change: impl FnOnce(&mut Board)) {
-        change(&mut self.lock());
+        let mut board = self.lock();
+        change(&mut board);
+        board.hold_watched();
+        drop(board);
         (self.changed)();
     }
 }
@@ -116,27 +133,28 @@ impl Live {
             return;
         }
         (board.request, board.settled) = (request, false);
+        board.hold_watched();
         if board.running.as_ref().is_some_and(|task| board.should_drop(task)) {
             self.0.cancel.store(true, Ordering::Relaxed);
         }
         self.0.asked.notify_one();
     }
 
-    pub fn state(&self, take: &Take, index: usize) -> State {
-        self.0.lock().results.state(take, index)
+    pub fn state(&self, live: &LiveJob, index: usize) -> State {
+        self.0.lock().results.state(live, index)
     }
 
     /// The levels solved so far for a frame, or else those of its last solve.
-    pub fn trace(&self, take: &Take, index: usize) -> Option<Trace> {
-        self.0.lock().traces.latest(take, index)
+    pub fn trace(&self, live: &LiveJob, index: usize) -> Option<Trace> {
+        self.0.lock().traces.latest(live, index)
     }
 
-    /// The grades of every frame that has been solved with a take's settings, in order.
-    pub fn grades(&self, take: &Take) -> Vec<(usize, Grades)> {
-        self.0.lock().results.grades(take)
+    /// The confidence of every frame that has been solved with a job's settings, in order.
+    pub fn confidence(&self, live: &LiveJob) -> Vec<(usize, Confidence)> {
+        self.0.lock().results.confidence(live)
     }
 
-    /// Grows whenever any grades may have changed.
+    /// Grows whenever any confidence may have changed.
     pub fn results_stored(&self) -> u64 {
         self.0.lock().results.stored
     }

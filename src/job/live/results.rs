@@ -1,23 +1,18 @@
-//! The repairs made so far, within a budget of memory.
+//! Which repair in the store belongs to which frame, and whether it is still the one that is wanted.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::sync::Arc;
+#[cfg(test)]
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use super::Take;
+use super::LiveJob;
 use crate::energy::Terms;
-use crate::job::masks::Damage;
-use crate::job::{Job, Outcome, Stretch};
-use crate::media::Reel;
-use crate::project::Patch;
-use crate::raster::Frame;
-use crate::solve::Settings;
+use crate::job::Outcome;
+use crate::project::Confidence;
+use crate::store::{Key, Weigh};
 
-/// The memory that repairs may take, beyond those of the window being looked at.
-const BUDGET: usize = 512 << 20;
-/// For how many settings a frame's results are kept.
+/// For how many settings a frame's results are remembered.
 const KEPT: usize = 12;
 
 /// How far a frame has come.
@@ -33,8 +28,8 @@ pub enum Standing {
     Provisional,
     /// Solved as an export solves it.
     Done,
-    /// As `Done`, but the repair has since made room for others.
-    Shelved,
+    /// As `Done`, but the repair has since made room in the store.
+    Evicted,
     Failed,
 }
 
@@ -42,80 +37,77 @@ pub enum Standing {
 #[derive(Clone)]
 pub struct State {
     pub standing: Standing,
-    pub solved: Option<Arc<Solved>>,
+    pub solved: Option<Solved>,
 }
 
 /// One solve of one frame.
+#[derive(Clone)]
 pub struct Solved {
-    /// No two are alike.
-    pub id: u64,
+    pub outcome: Arc<Outcome>,
+    pub receipt: Receipt,
+}
+
+/// What is known of a solve besides its outcome.
+#[derive(Clone, Copy)]
+pub struct Receipt {
+    /// The outcome's key in the store.
+    pub key: Key,
+    /// Later solves have higher numbers.
+    #[cfg(test)]
+    pub serial: u64,
     /// The frame's share of the time that its stretch took.
     pub time: Duration,
     pub energy: Option<Terms>,
-    pub outcome: Outcome,
-    settings: Settings,
-    stretch: Arc<Stretch>,
+    /// Of the frame's mask.
+    mask: Key,
 }
 
-impl Solved {
-    pub(super) fn new(
-        outcome: Outcome,
-        take: &Take,
-        stretch: &Arc<Stretch>,
-        time: Duration,
-        energy: Option<Terms>,
-    ) -> Self {
+impl Receipt {
+    pub(super) fn new(key: Key, mask: Key, time: Duration, energy: Option<Terms>) -> Self {
+        #[cfg(test)]
         static MADE: AtomicU64 = AtomicU64::new(0);
-        let id = MADE.fetch_add(1, Ordering::Relaxed);
-        Self { id, time, energy, outcome, settings: take.settings(), stretch: stretch.clone() }
-    }
-
-    /// The restored frame. `source` is not called for a frame that was rebuilt whole.
-    pub fn frame<E>(
-        &self,
-        reel: &Reel,
-        source: impl FnOnce() -> Result<Arc<Frame>, E>,
-    ) -> Result<Arc<Frame>, E> {
-        match &self.outcome {
-            Outcome::Repaired(repair) => {
-                Ok(Arc::new(Job::new(reel.clone(), self.settings).repaired(&*source()?, repair)))
-            }
-            Outcome::Rebuilt(frame) => Ok(frame.clone()),
-            Outcome::Unreadable(_) => source(),
+        Self {
+            key,
+            #[cfg(test)]
+            serial: MADE.fetch_add(1, Ordering::Relaxed),
+            time,
+            energy,
+            mask,
         }
     }
+}
+
+impl Weigh for Receipt {
+    const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
-        match &self.outcome {
-            Outcome::Repaired(repair) => repair.bytes(),
-            Outcome::Rebuilt(frame) => frame.bytes(),
-            Outcome::Unreadable(_) => 0,
-        }
+        size_of::<Self>()
     }
-}
-
-/// The spots of a frame's last full solve, each with its confidence. They outlast the repair itself.
-#[derive(Clone)]
-pub struct Grades {
-    /// Of the frame's own damage at the time.
-    pub stamp: u64,
-    pub spots: Arc<[(Patch, f32)]>,
 }
 
 struct Entry {
-    grades: Option<Grades>,
-    take: u64,
-    stamp: u64,
-    own_stamp: u64,
-    state: State,
-    bytes: usize,
+    /// The window's keys, and that of the frame's own damage, when it was solved.
+    slot: Key,
+    key: Key,
+    damage: Key,
+    standing: Standing,
+    receipt: Option<Receipt>,
+    /// From the last full solve. It outlasts the repair itself.
+    confidence: Option<Confidence>,
 }
 
-/// For each frame an entry for each take, the newest last.
+impl Entry {
+    fn solved(&self, live: &LiveJob) -> Option<Solved> {
+        let receipt = self.receipt?;
+        Some(Solved { outcome: live.job.store.peek(receipt.key)?, receipt })
+    }
+}
+
+/// For each frame an entry for each of its settings, the newest last.
 #[derive(Default)]
 pub(super) struct Results {
     frames: BTreeMap<usize, Vec<Entry>>,
-    /// How many results have ever been stored.
+    /// How many results have ever been entered.
     pub stored: u64,
 }
 
@@ -124,111 +116,93 @@ impl Results {
         self.frames.get(&index).map_or(&[], Vec::as_slice)
     }
 
-    fn entry(&self, take: &Take, index: usize) -> Option<&Entry> {
-        self.entries(index).iter().find(|entry| entry.take == take.id())
+    fn entry(&self, live: &LiveJob, index: usize) -> Option<&Entry> {
+        self.entries(index).iter().find(|entry| entry.slot == live.keyed(index).slot)
     }
 
-    pub fn state(&self, take: &Take, index: usize) -> State {
-        if take.to_restore(index..index + 1) == 0 {
+    fn fresh(&self, live: &LiveJob, index: usize) -> Option<&Entry> {
+        self.entry(live, index).filter(|entry| entry.key == live.keyed(index).key)
+    }
+
+    /// Whether the frame has been solved as an export solves it, or has failed, or needs nothing.
+    pub fn is_finished(&self, live: &LiveJob, index: usize) -> bool {
+        live.to_restore(index..index + 1) == 0
+            || self.fresh(live, index).is_some_and(|entry| entry.standing != Standing::Provisional)
+    }
+
+    pub fn state(&self, live: &LiveJob, index: usize) -> State {
+        if live.to_restore(index..index + 1) == 0 {
             return State { standing: Standing::Clean, solved: None };
         }
-        match self.entry(take, index) {
-            Some(entry) if entry.stamp == take.stamp(index) => entry.state.clone(),
-            own => {
-                let newest = self.entries(index).iter().rev();
-                let solved = own.into_iter().chain(newest).find_map(|entry| entry.state.solved.clone());
-                State { standing: if solved.is_some() { Standing::Stale } else { Standing::Waiting }, solved }
-            }
+        if let Some(entry) = self.fresh(live, index) {
+            let solved = entry.solved(live);
+            let standing = match entry.standing {
+                Standing::Done if solved.is_none() => Standing::Evicted,
+                Standing::Provisional if solved.is_none() => Standing::Waiting,
+                standing => standing,
+            };
+            return State { standing, solved };
         }
+        let newest = self.entries(index).iter().rev();
+        let solved = self.entry(live, index).into_iter().chain(newest).find_map(|entry| entry.solved(live));
+        State { standing: if solved.is_some() { Standing::Stale } else { Standing::Waiting }, solved }
     }
 
     /// Whether there is a repair to show for the frame's own marks, whatever its neighbours' are.
-    pub fn has_answer(&self, take: &Take, index: usize) -> bool {
+    pub fn has_answer(&self, live: &LiveJob, index: usize) -> bool {
         let answers = |entry: &Entry| {
-            entry.own_stamp == take.own_stamp(index) && entry.state.standing != Standing::Shelved
+            entry.damage == live.job.damage_key(index)
+                && (entry.receipt.is_none() || entry.solved(live).is_some())
         };
-        take.to_restore(index..index + 1) == 0 || self.entry(take, index).is_some_and(answers)
+        live.to_restore(index..index + 1) == 0 || self.entry(live, index).is_some_and(answers)
     }
 
-    /// The frame's final repair, if it came from this very stretch.
-    pub fn reusable(&self, take: &Take, stretch: &Stretch, index: usize) -> Option<State> {
-        let state = &self.entry(take, index)?.state;
-        let same = state.solved.as_ref().is_some_and(|solved| *solved.stretch == *stretch);
-        (same && state.standing == Standing::Done).then(|| state.clone())
-    }
-
-    pub fn grades(&self, take: &Take) -> Vec<(usize, Grades)> {
+    pub fn confidence(&self, live: &LiveJob) -> Vec<(usize, Confidence)> {
         self.frames
             .keys()
-            .filter_map(|&index| Some((index, self.entry(take, index)?.grades.clone()?)))
+            .filter_map(|&index| Some((index, self.entry(live, index)?.confidence.clone()?)))
             .collect()
     }
 
-    /// Whether the frame's repair was made for this very damage, so that it answers still.
-    pub fn renew(&mut self, take: &Take, index: usize, damage: &Damage) -> bool {
+    /// Whether the frame's repair was made for this very mask, so that it answers still.
+    pub fn renew(&mut self, live: &LiveJob, index: usize, mask: Key) -> bool {
         let same = |entry: &&mut Entry| {
-            let solved = entry.state.solved.as_ref();
-            entry.take == take.id() && solved.is_some_and(|solved| solved.stretch.damage(index) == damage)
+            entry.slot == live.keyed(index).slot
+                && entry.solved(live).is_some_and(|it| it.receipt.mask == mask)
         };
         let entry = self.frames.get_mut(&index).and_then(|entries| entries.iter_mut().find(same));
-        entry.map(|entry| entry.own_stamp = take.own_stamp(index)).is_some()
+        entry.map(|entry| entry.damage = live.job.damage_key(index)).is_some()
     }
 
-    pub fn insert(&mut self, take: &Take, index: usize, state: State) {
-        let graded = |spots| Some(Grades { stamp: take.own_stamp(index), spots });
-        let grades = match (state.standing, state.solved.as_ref().map(|solved| &solved.outcome)) {
-            (Standing::Done, Some(Outcome::Repaired(repair))) => {
-                graded(repair.spots().iter().map(|spot| (Patch::of(&spot.blob), spot.confidence)).collect())
+    pub fn insert(&mut self, live: &LiveJob, index: usize, State { standing, solved }: &State) {
+        let confidence = match standing {
+            Standing::Done | Standing::Clean => {
+                Some(Confidence::of(&live.job, index, solved.as_ref().map(|solved| &*solved.outcome)))
             }
-            (Standing::Done | Standing::Clean, _) => graded(Arc::default()),
-            _ => self.entry(take, index).and_then(|entry| entry.grades.clone()),
+            _ => self.entry(live, index).and_then(|entry| entry.confidence.clone()),
         };
         self.stored += 1;
-        let entries = self.frames.entry(index).or_default();
-        entries.retain(|entry| entry.take != take.id());
+        let (keyed, entries) = (live.keyed(index), self.frames.entry(index).or_default());
+        entries.retain(|entry| entry.slot != keyed.slot);
         if entries.len() == KEPT {
             // A dragged slider leaves a trail of previews, which must not push out finished work.
-            let preview = entries.iter().position(|entry| entry.state.standing == Standing::Provisional);
+            let preview = entries.iter().position(|entry| entry.standing == Standing::Provisional);
             entries.remove(preview.unwrap_or(0));
         }
-        let bytes = state.solved.as_ref().map_or(0, |solved| solved.bytes());
-        let (stamp, own_stamp) = (take.stamp(index), take.own_stamp(index));
-        entries.push(Entry { grades, take: take.id(), stamp, own_stamp, state, bytes });
+        let (damage, receipt) = (live.job.damage_key(index), solved.as_ref().map(|solved| solved.receipt));
+        entries.push(Entry {
+            slot: keyed.slot,
+            key: keyed.key,
+            damage,
+            standing: *standing,
+            receipt,
+            confidence,
+        });
     }
 
     pub fn forget_failures(&mut self) {
         for entries in self.frames.values_mut() {
-            entries.retain(|entry| entry.state.standing != Standing::Failed);
-        }
-    }
-
-    /// Keeps to the budget, letting go first of unwanted takes and then of the farthest frames.
-    pub fn trim(&mut self, watched: &Range<usize>, wanted: &[u64]) {
-        self.trim_to(BUDGET, watched, wanted);
-    }
-
-    pub(super) fn trim_to(&mut self, budget: usize, watched: &Range<usize>, wanted: &[u64]) {
-        let mut held: usize = self.frames.values().flatten().map(|entry| entry.bytes).sum();
-        if held <= budget {
-            return;
-        }
-        let all =
-            self.frames.iter_mut().flat_map(|(&index, of)| of.iter_mut().map(move |entry| (index, entry)));
-        let mut spare: Vec<_> = all
-            .filter(|(index, entry)| {
-                entry.bytes > 0 && !(watched.contains(index) && wanted.contains(&entry.take))
-            })
-            .collect();
-        spare.sort_by_key(|(index, entry)| (!wanted.contains(&entry.take), index.abs_diff(watched.start)));
-        while held > budget
-            && let Some((_, entry)) = spare.pop()
-        {
-            held -= std::mem::take(&mut entry.bytes);
-            let standing = match entry.state.standing {
-                Standing::Done => Standing::Shelved,
-                _ => Standing::Waiting,
-            };
-            entry.state = State { standing, solved: None };
+            entries.retain(|entry| entry.standing != Standing::Failed);
         }
     }
 }

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Board, Standing, Take};
+use super::{Board, LiveJob, Standing};
 
-/// Frames to restore with one take.
+/// Frames to restore with one job.
 #[derive(Clone, PartialEq)]
 pub struct Goal {
-    pub take: Take,
+    pub live: LiveJob,
     pub frames: Range<usize>,
 }
 
@@ -20,8 +20,8 @@ pub struct Request {
     pub resting: bool,
     /// The most wanted first.
     pub goals: Vec<Goal>,
-    /// The take whose levels are wanted for the frame on show, even if that means solving it again.
-    pub inspect: Option<Take>,
+    /// The job whose levels are wanted for the frame on show, even if that means solving it again.
+    pub inspect: Option<LiveJob>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,22 +39,22 @@ pub enum Kind {
 #[derive(Clone, PartialEq)]
 pub(super) struct Task {
     pub kind: Kind,
-    pub take: Take,
+    pub live: LiveJob,
     pub frames: Range<usize>,
 }
 
 impl Task {
-    fn on_frame(kind: Kind, take: &Take, index: usize) -> Self {
-        Self { kind, take: take.clone(), frames: index..index + 1 }
+    fn on_frame(kind: Kind, live: &LiveJob, index: usize) -> Self {
+        Self { kind, live: live.clone(), frames: index..index + 1 }
     }
 
-    fn solving(take: &Take, index: usize) -> Self {
-        Self { kind: Kind::Solve, take: take.clone(), frames: take.window_of(index) }
+    fn solving(live: &LiveJob, index: usize) -> Self {
+        Self { kind: Kind::Solve, live: live.clone(), frames: live.window_of(index) }
     }
 
-    /// Whether the work holds for `take` too.
-    fn serves(&self, take: &Take) -> bool {
-        take.id() == self.take.id() && take.stamp(self.frames.start) == self.take.stamp(self.frames.start)
+    /// Whether the work holds for `live` too.
+    fn serves(&self, live: &LiveJob) -> bool {
+        live.keyed(self.frames.start).key == self.live.keyed(self.frames.start).key
     }
 }
 
@@ -66,14 +66,14 @@ impl Board {
     /// The task to do when there is no other.
     pub(super) fn warming(&self) -> Option<Task> {
         let goal = self.request.goals.first().filter(|_| self.request.resting)?;
-        Some(Task::on_frame(Kind::Warm, &goal.take, self.request.playhead))
+        Some(Task::on_frame(Kind::Warm, &goal.live, self.request.playhead))
     }
 
     /// The frames asked for that are still to solve, and all those asked for.
     pub(super) fn outstanding(&self) -> (usize, usize) {
         let count = |goal: &Goal| {
-            let left = goal.frames.clone().filter(|&index| self.is_unsolved(&goal.take, index)).count();
-            (left, goal.take.to_restore(goal.frames.clone()))
+            let left = goal.frames.clone().filter(|&index| self.is_unsolved(&goal.live, index)).count();
+            (left, goal.live.to_restore(goal.frames.clone()))
         };
         self.request.goals.iter().map(count).fold((0, 0), |sum, goal| (sum.0 + goal.0, sum.1 + goal.1))
     }
@@ -82,28 +82,25 @@ impl Board {
         let Request { playhead, resting, goals, inspect } = &self.request;
         let overlaps =
             |goal: &Goal| goal.frames.start < task.frames.end && task.frames.start < goal.frames.end;
-        let in_the_way = |urgent: Task| !(task.serves(&urgent.take) && task.frames.contains(playhead));
+        let in_the_way = |urgent: Task| !(task.serves(&urgent.live) && task.frames.contains(playhead));
         match task.kind {
             // Left to finish, previews keep up with a slider that is being dragged.
             Kind::Preview => goals.is_empty() || task.frames.start != *playhead,
             Kind::Solve => {
-                !goals.iter().any(|goal| overlaps(goal) && task.serves(&goal.take))
+                !goals.iter().any(|goal| overlaps(goal) && task.serves(&goal.live))
                     || (*resting && self.urgent().is_some_and(in_the_way))
             }
             Kind::Inspect => {
-                !inspect.as_ref().is_some_and(|take| task.serves(take))
-                    || !task.take.window_of(task.frames.start).contains(playhead)
+                !inspect.as_ref().is_some_and(|live| task.serves(live))
+                    || !task.live.window_of(task.frames.start).contains(playhead)
             }
             Kind::Warm => true,
         }
     }
 
-    fn is_unsolved(&self, take: &Take, index: usize) -> bool {
-        match self.results.state(take, index).standing {
-            Standing::Waiting | Standing::Stale | Standing::Provisional => true,
-            Standing::Shelved => index == self.request.playhead,
-            Standing::Clean | Standing::Done | Standing::Failed => false,
-        }
+    fn is_unsolved(&self, live: &LiveJob, index: usize) -> bool {
+        let is_missed = || self.results.state(live, index).standing == Standing::Evicted;
+        !self.results.is_finished(live, index) || (index == self.request.playhead && is_missed())
     }
 
     /// The work that the frame on show needs.
@@ -112,16 +109,16 @@ impl Board {
         let unsolved = || {
             goals
                 .iter()
-                .filter(|goal| goal.frames.contains(&playhead) && self.is_unsolved(&goal.take, playhead))
+                .filter(|goal| goal.frames.contains(&playhead) && self.is_unsolved(&goal.live, playhead))
         };
-        let unanswered = unsolved().find(|goal| resting && !self.results.has_answer(&goal.take, playhead));
-        let preview = unanswered.map(|goal| Task::on_frame(Kind::Preview, &goal.take, playhead));
-        preview.or_else(|| unsolved().next().map(|goal| Task::solving(&goal.take, playhead)))
+        let unanswered = unsolved().find(|goal| resting && !self.results.has_answer(&goal.live, playhead));
+        let preview = unanswered.map(|goal| Task::on_frame(Kind::Preview, &goal.live, playhead));
+        preview.or_else(|| unsolved().next().map(|goal| Task::solving(&goal.live, playhead)))
     }
 
     fn inspection(&self) -> Option<Task> {
-        let (take, playhead) = (self.request.inspect.as_ref()?, self.request.playhead);
-        (!self.traces.is_complete(take, playhead)).then(|| Task::on_frame(Kind::Inspect, take, playhead))
+        let (live, playhead) = (self.request.inspect.as_ref()?, self.request.playhead);
+        (!self.traces.is_complete(live, playhead)).then(|| Task::on_frame(Kind::Inspect, live, playhead))
     }
 
     /// The unsolved window nearest to the playhead, with a bias towards what will be played next.
@@ -129,12 +126,12 @@ impl Board {
         let playhead = self.request.playhead;
         let distance =
             |index: usize| if index < playhead { 3 * (playhead - index) } else { index - playhead };
-        let candidates = self.request.goals.iter().flat_map(|Goal { take, frames }| {
+        let candidates = self.request.goals.iter().flat_map(|Goal { live, frames }| {
             let split = playhead.clamp(frames.start, frames.end);
-            let unsolved = |&index: &usize| self.is_unsolved(take, index);
+            let unsolved = |&index: &usize| self.is_unsolved(live, index);
             let found = [(split..frames.end).find(unsolved), (frames.start..split).rfind(unsolved)];
-            found.into_iter().flatten().map(move |index| (take, index))
+            found.into_iter().flatten().map(move |index| (live, index))
         });
-        candidates.min_by_key(|&(_, index)| distance(index)).map(|(take, index)| Task::solving(take, index))
+        candidates.min_by_key(|&(_, index)| distance(index)).map(|(live, index)| Task::solving(live, index))
     }
 }

@@ -1,16 +1,17 @@
 //! The pyramid levels of recent solves, kept for inspection.
 
-use std::collections::VecDeque;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::Take;
+use super::LiveJob;
 use crate::energy::Terms;
 use crate::raster::{Direction, Frame, MotionField, Size};
 use crate::solve::SolvedLevel;
+use crate::store::{Key, Weigh};
 
-/// The memory that all traces may take. A single one takes half of it at most.
-pub(super) const BUDGET: usize = 384 << 20;
+/// A frame's levels are thinned out to this many bytes.
+pub(super) const LARGEST: usize = 192 << 20;
 /// Motion is thinned out to about this many vectors.
 const VECTORS: usize = 1 << 19;
 
@@ -79,65 +80,73 @@ fn thinned(field: &MotionField, scan: Size) -> MotionField {
 /// The levels of one solve of one frame.
 #[derive(Clone)]
 pub struct Trace {
-    /// The coarsest first.
-    pub levels: Vec<Arc<Level>>,
+    solved: Arc<Levels>,
     /// Whether they are from other marks or settings.
     pub stale: bool,
 }
 
-struct Entry {
-    key: Key,
+impl Trace {
+    /// The coarsest first.
+    pub fn levels(&self) -> &[Arc<Level>] {
+        &self.solved.levels
+    }
+}
+
+#[derive(Clone, Default)]
+struct Levels {
     levels: Vec<Arc<Level>>,
     complete: bool,
 }
 
-/// The frame's index, the take's id and the frame's stamp.
-type Key = (usize, u64, u64);
-
-fn key(take: &Take, index: usize) -> Key {
-    (index, take.id(), take.stamp(index))
+impl Weigh for Levels {
+    fn bytes(&self) -> usize {
+        self.levels.iter().map(|level| level.bytes()).sum()
+    }
 }
 
-/// The newest last.
+fn key(live: &LiveJob, index: usize) -> Key {
+    Key::of((live.keyed(index).key, index))
+}
+
+/// The levels are in the store. This knows the key of each frame's latest.
 #[derive(Default)]
-pub(super) struct Traces(VecDeque<Entry>);
+pub(super) struct Traces {
+    latest: BTreeMap<usize, Key>,
+    /// Those last changed, which must not make room before the next level comes.
+    growing: Option<Arc<Levels>>,
+}
 
 impl Traces {
-    pub fn latest(&self, take: &Take, index: usize) -> Option<Trace> {
-        let key = key(take, index);
-        let earlier = || self.0.iter().rfind(|entry| entry.key.0 == index && !entry.levels.is_empty());
-        let entry = self.0.iter().find(|entry| entry.key == key).or_else(earlier)?;
-        Some(Trace { levels: entry.levels.clone(), stale: entry.key != key })
+    pub fn latest(&self, live: &LiveJob, index: usize) -> Option<Trace> {
+        let trace = |key, stale| Some(Trace { solved: live.job.store.get(key)?, stale });
+        trace(key(live, index), false).or_else(|| trace(*self.latest.get(&index)?, true))
     }
 
-    pub fn is_complete(&self, take: &Take, index: usize) -> bool {
-        let key = key(take, index);
-        self.0.iter().any(|entry| entry.key == key && entry.complete)
+    pub fn is_complete(&self, live: &LiveJob, index: usize) -> bool {
+        live.job.store.peek::<Levels>(key(live, index)).is_some_and(|solved| solved.complete)
     }
 
-    pub fn add(&mut self, take: &Take, index: usize, level: Level) {
-        let levels = &mut self.newest(key(take, index)).levels;
-        levels.retain(|held| held.index > level.index);
-        levels.push(Arc::new(level));
-        // A pyramid of many close levels keeps every other one.
-        if levels.iter().map(|level| level.bytes()).sum::<usize>() > BUDGET / 2 {
-            *levels = levels.iter().rev().step_by(2).rev().cloned().collect();
-        }
-        let bytes = |entries: &VecDeque<Entry>| -> usize {
-            entries.iter().flat_map(|entry| &entry.levels).map(|level| level.bytes()).sum()
-        };
-        while self.0.len() > 1 && bytes(&self.0) > BUDGET {
-            self.0.pop_front();
-        }
+    pub fn add(&mut self, live: &LiveJob, index: usize, level: Level) {
+        self.latest.insert(index, key(live, index));
+        self.change(live, index, |solved| {
+            solved.levels.retain(|held| held.index > level.index);
+            solved.levels.push(Arc::new(level));
+            // A pyramid of many close levels keeps every other one.
+            if solved.bytes() > LARGEST {
+                solved.levels = solved.levels.iter().rev().step_by(2).rev().cloned().collect();
+            }
+        });
     }
 
     /// Notes that no more levels will come for the frame.
-    pub fn complete(&mut self, take: &Take, index: usize) {
-        self.newest(key(take, index)).complete = true;
+    pub fn complete(&mut self, live: &LiveJob, index: usize) {
+        self.change(live, index, |solved| solved.complete = true);
     }
 
-    fn newest(&mut self, key: Key) -> &mut Entry {
-        let held = self.0.iter().position(|entry| entry.key == key).and_then(|at| self.0.remove(at));
-        self.0.push_back_mut(held.unwrap_or(Entry { key, levels: Vec::new(), complete: false }))
+    fn change(&mut self, live: &LiveJob, index: usize, change: impl FnOnce(&mut Levels)) {
+        let (store, key) = (&live.job.store, key(live, index));
+        let mut solved = store.get(key).map_or_else(Levels::default, Arc::unwrap_or_clone);
+        change(&mut solved);
+        self.growing = Some(store.insert(key, solved));
     }
 }

@@ -5,14 +5,14 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{Level, Shared, Take};
+use super::{Level, LiveJob, Shared};
 use crate::energy::Terms;
 use crate::job::Watcher;
 use crate::solve::SolvedLevel;
 
 pub(super) struct Watch<'a> {
     pub shared: &'a Shared,
-    pub take: &'a Take,
+    pub live: &'a LiveJob,
     /// The frames whose pictures and motion are kept.
     pub traced: Range<usize>,
     pub notes: Mutex<Notes>,
@@ -38,12 +38,12 @@ impl Watcher for Watch<'_> {
     fn level(&self, level: &dyn SolvedLevel, start: usize, frames: Range<usize>) {
         let began = Instant::now();
         let mut energies = Vec::new();
-        for index in frames.filter(|&index| self.take.to_restore(index..index + 1) > 0 && !self.cancelled()) {
+        for index in frames.filter(|&index| self.live.to_restore(index..index + 1) > 0 && !self.cancelled()) {
             let mut energy = None;
             if self.traced.contains(&index) {
-                let kept = Level::of(level, index - start, self.take.job.reel.size());
+                let kept = Level::of(level, index - start, self.live.job.reel.size());
                 energy = kept.energy;
-                self.shared.lock().traces.add(self.take, index, kept);
+                self.shared.lock().traces.add(self.live, index, kept);
             }
             if level.index() == 0 {
                 energies.push((index, energy.unwrap_or_else(|| level.energy(index - start))));

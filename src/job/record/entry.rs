@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::Checksum;
-use crate::job::Job;
+use crate::job::{Job, Recipes};
 use crate::raster::{Blob, Rect};
+use crate::solve;
+use crate::store::Key;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
@@ -26,7 +28,7 @@ pub struct Entry {
     pub result_sha256: Checksum,
     /// Of everything that a changed frame was made from, its neighbours and their masks included.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub inputs_sha256: Option<Checksum>,
+    pub inputs_sha256: Option<Key>,
     /// What a changed frame was made with. The published record leaves it out where it is the
     /// same as the record's own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -52,6 +54,8 @@ pub enum Status {
     Repaired,
     /// Rebuilt whole from its neighbours.
     Synthesised,
+    /// Changed by whole-frame operations alone.
+    Processed,
 }
 
 /// Where a blotch lies, and how many pixels it has.
@@ -73,12 +77,26 @@ impl From<&Blob> for Extent {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Recipe {
     pub version: String,
+    /// The revision of the solver, which changes whenever its results do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub engine: Option<u32>,
     pub settings: Value,
+    /// The whole-frame operations that were on, if any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub operations: Option<Value>,
 }
 
 impl Recipe {
-    pub fn of(job: &Job) -> Self {
-        Self { version: env!("CARGO_PKG_VERSION").into(), settings: as_json(&job.settings) }
+    /// For one frame, or with none for the reel.
+    pub fn of(job: &Job, index: Option<usize>) -> Self {
+        let Recipes { settings, operations } = &job.recipes;
+        let operations = index.map_or(&operations.reel, |index| operations.at(index));
+        Self {
+            version: env!("CARGO_PKG_VERSION").into(),
+            engine: Some(solve::REVISION),
+            settings: as_json(index.map_or(&settings.reel, |index| settings.at(index))),
+            operations: (!operations.is_empty()).then(|| as_json(operations)),
+        }
     }
 }
 

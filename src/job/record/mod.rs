@@ -13,7 +13,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub use checksum::{Checksum, Hasher};
+pub use checksum::Checksum;
 pub use entry::{Entry, Recipe, Status, Totals, as_json, name_of};
 use gallery::{Crops, Gallery};
 use journal::Journal;
@@ -92,6 +92,16 @@ impl<'a> Recorder<'a> {
         self.state().journal.find(number, result)
     }
 
+    /// The entries of earlier exports that are `wanted`.
+    pub fn find_all(&self, wanted: impl Fn(&Entry) -> bool) -> Result<Vec<Entry>, JobError> {
+        let mut found = Vec::new();
+        let visited = self.state().journal.visit(|entry| {
+            found.extend(Some(entry).filter(&wanted));
+            Ok(())
+        });
+        visited.map(|()| found).map_err(JobError::io(self.folder))
+    }
+
     /// Enters a frame that has been written.
     pub fn add(&self, entry: &Entry) -> Result<(), JobError> {
         let mut state = self.state();
@@ -135,7 +145,7 @@ impl<'a> Recorder<'a> {
 
     /// Visits the entries whose files are still there.
     fn visit(&self, journal: &Journal, visit: &mut dyn FnMut(Entry) -> io::Result<()>) -> io::Result<()> {
-        let (recipe, masks, reel) = (Recipe::of(self.job), as_json(&self.job.origin), &self.job.reel);
+        let (recipe, masks, reel) = (Recipe::of(self.job, None), as_json(&self.job.origin), &self.job.reel);
         journal.visit(|mut entry| {
             // By name, since each process may spell the reel's path in its own way.
             let is_ours =
@@ -151,7 +161,8 @@ impl<'a> Recorder<'a> {
 
     /// One line for each frame, so that the text can be written, and searched, line by line.
     fn write_json(&self, out: &mut dyn Write, entries: &Entries, overview: &mut Overview) -> io::Result<()> {
-        let (reel, Recipe { version, settings }) = (&self.job.reel, Recipe::of(self.job));
+        let (reel, Recipe { version, engine, settings, operations }) =
+            (&self.job.reel, Recipe::of(self.job, None));
         let source = json!({
             "path": reel.location().to_string_lossy(),
             "format": reel.describe(),
@@ -163,6 +174,12 @@ impl<'a> Recorder<'a> {
             out,
             "{{\n  \"format\": {FORMAT},\n  \"program\": \"reelmend\",\n  \"version\": \"{version}\","
         )?;
+        let facts = (!reel.facts().is_empty()).then(|| as_json(&reel.facts()));
+        for (name, value) in
+            [("engine", engine.map(Into::into)), ("facts", facts), ("operations", operations)]
+        {
+            value.iter().try_for_each(|value| writeln!(out, "  \"{name}\": {value},"))?;
+        }
         if let Some(checksum) = overview.video {
             writeln!(out, "  \"video_sha256\": \"{checksum}\",")?;
         }

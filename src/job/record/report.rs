@@ -33,7 +33,7 @@ pub(super) fn write(
     overview: &Overview,
     entries: &Entries,
 ) -> io::Result<()> {
-    let (reel, recipe, totals) = (&job.reel, Recipe::of(job), overview.totals);
+    let (reel, recipe, totals) = (&job.reel, Recipe::of(job, None), overview.totals);
     let source = reel.location().to_string_lossy();
     writeln!(out, "{HEAD}<title>Restoration report: {}</title>\n<h1>Restoration report</h1>", Text(&source))?;
     let share =
@@ -72,6 +72,14 @@ pub(super) fn write(
     write_table(out, &leaves("", &as_json(&job.origin)))?;
     writeln!(out, "<h2>Settings</h2>")?;
     write_table(out, &leaves("", &recipe.settings))?;
+    let facts = (!reel.facts().is_empty()).then(|| as_json(&reel.facts()));
+    for (title, values) in [("Whole-frame operations", recipe.operations), ("The reel, as relabelled", facts)]
+    {
+        if let Some(values) = values {
+            writeln!(out, "<h2>{title}</h2>")?;
+            write_table(out, &leaves("", &values))?;
+        }
+    }
     writeln!(out, "<h2>Frames</h2>\n<table class=frames>")?;
     writeln!(
         out,
@@ -126,12 +134,13 @@ fn write_row(out: &mut dyn Write, entry: &Entry) -> io::Result<()> {
     let status = match entry.status {
         Status::Untouched => "untouched",
         Status::Repaired => "repaired",
+        Status::Processed => "changed whole",
         Status::Synthesised => "<b>synthesised</b>",
     };
     let mut note = String::from(if entry.made_with.is_some() { ", with other settings" } else { "" });
     note.extend(entry.masks.iter().map(|_| ", with masks given differently"));
     note.extend(entry.reel.iter().map(|reel| format!(", from {}", Text(reel))));
-    let source_sha256 = entry.source_sha256.map_or("missing".into(), String::from);
+    let source_sha256 = entry.source_sha256.map_or("missing".into(), |checksum| checksum.to_string());
     write!(out, "<tr><td>{number}<td>{}<td>{status}{note}<td>{repairs}<td>{pixels_changed}", Text(result))?;
     writeln!(out, "<td><code>{source_sha256}<br>{result_sha256}</code>")
 }

@@ -7,6 +7,7 @@ use super::extras::Sound;
 use super::probe::Probe;
 use super::tool::Call;
 use crate::media::reel::Reel;
+use crate::media::shape::Depth;
 use crate::raster::Transfer;
 
 /// The tags that FFmpeg writes to both QuickTime and MP4.
@@ -24,9 +25,13 @@ impl Reel {
         let source = self.video().map(|video| &video.probe);
         let mut lost =
             source.map_or_else(Vec::new, |source| lost(source, output, self.timecode(0).is_some()));
-        if output.is_some() && self.facts().coding == Some(Transfer::Log) {
-            lost.push("the fact that the samples are logarithmic".into());
-        }
+        // Linear floats are given a display's curve instead.
+        let coding = match (self.facts().coding, self.depth()) {
+            (Some(Transfer::Log), _) => Some("logarithmic"),
+            (Some(Transfer::Linear), Depth::Bits(_)) => Some("linear"),
+            _ => None,
+        };
+        lost.extend(output.and(coding).map(|coding| format!("the fact that the samples are {coding}")));
         let mut warnings = Vec::new();
         if !lost.is_empty() {
             let kind = output.map_or("a folder of frames", VideoCodec::file_kind);

@@ -13,7 +13,6 @@ use super::picture::{Hole, Picture};
 use super::{Observer, Settings};
 use crate::motion::{Cancelled, Effort, Join, Motion, Pairs, Params, Prepared, Pyramid, Search, Stop};
 use crate::raster::{Blob, Fill, Frame, Mask, Rect};
-use crate::store::Store;
 use ends::Ends;
 use pace::Pace;
 
@@ -53,17 +52,8 @@ pub struct Lost {
 
 /// Draws the `lost` frames between the side before them and the side after.
 /// Of the settings only `grain` and `effort` count: nothing here minimises the energy over a picture.
+/// The motion across the gap is taken from `pairs`, and left there.
 pub fn rebuild(
-    sides: &[Side; 2],
-    lost: &[Lost],
-    settings: &Settings,
-    observer: &dyn Observer,
-) -> Result<Vec<Frame>, Cancelled> {
-    rebuild_with(&Pairs(Store::new(0)), sides, lost, settings, observer)
-}
-
-/// As [`rebuild`], with the motion across the gap taken from `pairs` and left there.
-pub fn rebuild_with(
     pairs: &Pairs,
     sides: &[Side; 2],
     lost: &[Lost],

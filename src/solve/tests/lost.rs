@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::*;
+use crate::motion::Pairs;
 use crate::solve::{Far, Lost, Side, rebuild};
+use crate::store::Store;
 
 /// The `lost` frames, from their two neighbours and perhaps from the `far` frames beyond those.
 fn rebuilt(frames: &[Frame], lost: Range<usize>, far: bool) -> Vec<Frame> {
@@ -15,7 +17,7 @@ fn rebuilt(frames: &[Frame], lost: Range<usize>, far: bool) -> Vec<Frame> {
     });
     let lost: Vec<_> =
         lost.zip(1_u8..).map(|(position, count)| Lost { position, time: f32::from(count) * step }).collect();
-    rebuild(&sides, &lost, &smooth(Preset::Standard), &()).unwrap()
+    rebuild(&Pairs(Store::new(0)), &sides, &lost, &smooth(Preset::Standard), &()).unwrap()
 }
 
 const HALFWAY: [Lost; 1] = [Lost { position: 2, time: 0.5 }];
@@ -92,7 +94,7 @@ fn dirt_on_a_far_frame_stays_out_of_the_gap() {
         near: frame(near),
         far: Some(Far { frame: frame(far), mask, lead: 0.5 }),
     });
-    let rebuilt = rebuild(&sides, &HALFWAY, &smooth(Preset::Standard), &()).unwrap();
+    let rebuilt = rebuild(&Pairs(Store::new(0)), &sides, &HALFWAY, &smooth(Preset::Standard), &()).unwrap();
     let score = decibels(&errors(&rebuilt[0], &frames[2], &masks[0]));
     assert!(score > 45.0, "{score}");
 }
@@ -107,7 +109,9 @@ fn what_the_motion_cannot_follow_is_not_taken_for_grain() {
     let frames = Shot::drawn(Size::new(288, 96), 3, picture, |_| Rect::default()).frames;
     let sides = [0, 2].map(|near| Side { near: Arc::new(frames[near].clone()), far: None });
     let [calm, grainy] = [0.0, 1.0].map(|grain| {
-        rebuild(&sides, &HALFWAY, &Settings { grain, ..smooth(Preset::Standard) }, &()).unwrap().remove(0)
+        rebuild(&Pairs(Store::new(0)), &sides, &HALFWAY, &Settings { grain, ..smooth(Preset::Standard) }, &())
+            .unwrap()
+            .remove(0)
     });
     let [inside, outside] = [true, false].map(|wanted| {
         decibels(&errors(&grainy, &calm, &Mask::from_fn(calm.size(), |x, y| spray.contains(x, y) == wanted)))

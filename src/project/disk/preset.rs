@@ -4,10 +4,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::text::{Cause, Error, Form};
+use super::text::{Form, decoded};
+use crate::media::{Existing, write_durable};
+use crate::project::error::{At, Cause, Error};
 use crate::solve::Settings;
 
-static FORM: Form = Form { name: "preset", key: "reelmend_preset", version: 1, limit: 1 << 20 };
+const FORM: Form = Form { kind: "preset", title: "Preset", version: 1, limit: 1 << 20 };
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -18,15 +20,16 @@ struct Preset {
 
 /// Reads a preset, and checks that its values are in range.
 pub fn load_preset(path: &Path) -> Result<Settings, Error> {
-    let read = || {
-        let Preset { settings, .. } = FORM.parse(&FORM.read(path)?)?;
+    let read = || -> Result<_, Cause> {
+        let Preset { settings, .. } = FORM.parse(&decoded(&FORM.read(path)?)?)?;
         settings.check().map_err(|error| Cause::Invalid(error.to_string()))?;
         Ok(settings)
     };
-    read().map_err(|cause: Cause| cause.of(path))
+    read().at(path)
 }
 
 /// Writes a preset whole or not at all.
 pub fn save_preset(path: &Path, settings: Settings) -> Result<(), Error> {
-    FORM.write(path, &Preset { reelmend_preset: FORM.version, settings }, 3).map_err(|cause| cause.of(path))
+    let text = FORM.text(&Preset { reelmend_preset: FORM.version, settings }, 3).at(path)?;
+    write_durable(path, text.as_bytes(), Existing::Replace).at(path)
 }

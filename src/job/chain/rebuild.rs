@@ -1,64 +1,62 @@
 //! Rebuilds the lost frames of a stretch from the restored frames on either side.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::masks::Damage;
-use super::plan::LONGEST_LOSS;
-use super::stretch::{Outcomes, Piece};
-use super::{Job, JobError, Outcome, Stretch, Watcher};
+use super::solving::Piece;
+use super::{LONGEST_LOSS, Outcome, Solver, Watcher};
+use crate::job::JobError;
+use crate::motion::Pairs;
 use crate::raster::Frame;
 use crate::solve::{self, Effort, Far, Join, Lost, Observer, Prepared, Side};
 
-impl Job {
-    /// An outcome for each wanted frame that is lost. `solved` has those of the other frames.
+/// The outcomes of a stretch's frames that are not lost, by index.
+type Solved = BTreeMap<usize, Outcome>;
+
+impl Solver<'_> {
+    /// Each wanted frame that is lost, with its index.
     pub(super) fn rebuild_lost(
-        &self,
-        stretch: &Stretch,
+        self,
         pieces: &[Piece],
-        solved: &Outcomes,
-        watcher: &dyn Watcher,
-    ) -> Result<Outcomes, JobError> {
-        let watcher = &Unwatched(watcher);
-        let mut rebuilt = Outcomes::new();
+        solved: &Solved,
+    ) -> Result<Vec<(usize, Arc<Frame>)>, JobError> {
+        let (stretch, watcher) = (self.stretch, &Unwatched(self.watcher));
+        let unwatched = Solver { watcher, ..self };
+        let mut rebuilt = Vec::new();
         for at in 0..=pieces.len() {
             let (before, after) = (at.checked_sub(1).map(|at| &pieces[at]), pieces.get(at));
             let start = before.map_or(stretch.frames.start, |piece| piece.range().end);
             let gap = start..after.map_or(stretch.frames.end, |piece| piece.start);
             let is_wanted =
-                |index: &usize| stretch.wanted.contains(index) && *stretch.damage(*index) == Damage::Lost;
+                |index: &usize| stretch.wanted.contains(index) && stretch.damage(*index).is_lost();
             let wanted: Vec<_> = gap.clone().filter(is_wanted).collect();
             if wanted.is_empty() {
                 continue;
             }
-            let restored = |piece, index| self.restored(stretch, piece, index, solved, watcher);
+            let restored = |piece, index| unwatched.restored(piece, index, solved);
             let before = before.map(|piece| restored(piece, gap.start - 1)).transpose()?;
             let after = after.map(|piece| restored(piece, gap.end)).transpose()?;
             let frames = self.bridge(before, after, gap, &wanted, pieces, watcher)?;
-            rebuilt.extend(wanted.into_iter().zip(frames.into_iter().map(Outcome::Rebuilt)));
+            rebuilt.extend(wanted.into_iter().zip(frames));
         }
         Ok(rebuilt)
     }
 
     /// A frame beside a gap, with its own dirt gone, so that the gap does not inherit it.
-    fn restored(
-        &self,
-        stretch: &Stretch,
-        piece: &Piece,
-        index: usize,
-        solved: &Outcomes,
-        watcher: &dyn Watcher,
-    ) -> Result<Arc<Prepared>, JobError> {
+    fn restored(self, piece: &Piece, index: usize, solved: &Solved) -> Result<Arc<Prepared>, JobError> {
         let source = &piece.frames[index - piece.start];
-        if !self.changes(stretch.damage(index)) {
+        if !self.stretch.would_change(index) {
             return Ok(source.clone());
         }
-        let frame = match solved.iter().find(|(at, _)| *at == index) {
-            Some((_, Outcome::Repaired(repair))) => self.repaired(source.frame(), repair),
+        let restored =
+            |outcome: &Outcome| outcome.frame(&self.job.reel, || Ok::<_, JobError>(source.frame().clone()));
+        let frame = match solved.get(&index) {
+            Some(outcome) => restored(outcome)?,
             // It belongs to the next window or the last.
-            _ => self.repaired(source.frame(), &self.repairs(piece, index..index + 1, watcher)?[0]),
+            None => restored(&self.repaired(piece, index..index + 1)?[0])?,
         };
-        Ok(Arc::new(Prepared::new(Arc::new(frame), None, &self.settings)))
+        Ok(Arc::new(Prepared::new(frame, None, &self.stretch.settings)))
     }
 
     /// The `wanted` frames of `gap`: along the motion within a shot, and else held from the nearer side.
@@ -71,8 +69,10 @@ impl Job {
         pieces: &[Piece],
         watcher: &Unwatched,
     ) -> Result<Vec<Arc<Frame>>, JobError> {
-        let too_many =
-            JobError::TooManyLost { first: self.reel.number(gap.start), last: self.reel.number(gap.end - 1) };
+        let too_many = JobError::TooManyLost {
+            first: self.job.reel.number(gap.start),
+            last: self.job.reel.number(gap.end - 1),
+        };
         let (before, after) = match (before, after) {
             _ if gap.len() > LONGEST_LOSS => return Err(too_many),
             (None, None) => return Err(too_many),
@@ -80,7 +80,7 @@ impl Job {
             (Some(before), Some(after)) => (before, after),
         };
         let marked =
-            self.cuts.range(gap.start..=gap.end).find(|(_, is_cut)| **is_cut).map(|(&index, _)| index);
+            self.job.cuts.range(gap.start..=gap.end).find(|(_, is_cut)| **is_cut).map(|(&index, _)| index);
         let found =
             || (self.join(gap.end, &before, &after) == Join::Cut).then(|| gap.start + gap.len().div_ceil(2));
         if let Some(cut) = marked.or_else(found) {
@@ -90,11 +90,11 @@ impl Job {
                 .collect());
         }
         let settled = |mut frame| {
-            self.reel.settle(before.frame(), &mut frame, None);
+            self.job.reel.settle(before.frame(), &mut frame, None);
             Arc::new(frame)
         };
         // Time goes by the frames' numbers, since the reel may lack frames beside the lost ones.
-        let apart = |a: usize, b: usize| self.reel.number(a).abs_diff(self.reel.number(b)) as f32;
+        let apart = |a: usize, b: usize| self.job.reel.number(a).abs_diff(self.job.reel.number(b)) as f32;
         let span = apart(gap.start - 1, gap.end);
         let sides = [(&before, gap.start - 1, -1), (&after, gap.end, 1)].map(|(near, index, side)| {
             let far = self.far(pieces, index, side).map(|(at, far)| Far {
@@ -108,13 +108,16 @@ impl Job {
             .iter()
             .map(|&position| Lost { position, time: apart(gap.start - 1, position) / span })
             .collect();
-        Ok(solve::rebuild(&sides, &lost, &self.settings, watcher)?.into_iter().map(settled).collect())
+        Ok(solve::rebuild(&Pairs(self.job.store.clone()), &sides, &lost, &self.stretch.settings, watcher)?
+            .into_iter()
+            .map(settled)
+            .collect())
     }
 
     /// The nearest usable frame on one `side` of that at `index`, if it continues the same motion.
     /// Quick effort does without.
     fn far<'a>(&self, pieces: &'a [Piece], index: usize, side: isize) -> Option<(usize, &'a Arc<Prepared>)> {
-        if self.settings.effort == Effort::Quick {
+        if self.stretch.settings.effort == Effort::Quick {
             return None;
         }
         let usable = |at: usize| {
@@ -124,7 +127,7 @@ impl Job {
             .find_map(|step| usable(index.checked_add_signed(side * step)?))?;
         let near = usable(index)?;
         let [(first, earlier), (last, later)] = if side < 0 { [far, near] } else { [near, far] };
-        let is_cut = self.cuts.range(first + 1..last).any(|(_, &is_cut)| is_cut);
+        let is_cut = self.job.cuts.range(first + 1..last).any(|(_, &is_cut)| is_cut);
         (!is_cut && self.join(last, earlier, later) == Join::Continuous).then_some(far)
     }
 }

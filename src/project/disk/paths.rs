@@ -1,5 +1,6 @@
 //! Paths as a project file holds them: relative to the file, with forward slashes on every system.
 
+use std::borrow::Cow;
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
 pub fn absolute(path: &Path) -> PathBuf {
@@ -69,28 +70,48 @@ pub fn resolved(path: &Path, folder: &Path) -> PathBuf {
 
 /// Turns the backslashes of Windows paths into forward slashes, whether they were typed singly or
 /// escaped. RON would read `"scans\new"` as holding a line break. The writer never escapes anything.
-pub fn with_forward_slashes(text: &str) -> String {
-    let names_a_path = |before: &str| {
-        let before = before.trim_end_matches(['r', '#']).trim_end();
-        let key = before.strip_suffix("Some(").unwrap_or(before).trim_end();
-        ["source:", "reference:", "path:"].iter().any(|name| key.ends_with(name))
-    };
-    let mut result = String::with_capacity(text.len());
-    let mut before = "";
-    for piece in text.split_inclusive('"') {
-        if !names_a_path(before.trim_end_matches('"')) {
-            result.push_str(piece);
-        } else if before.ends_with("r\"") || before.ends_with("#\"") {
-            // A raw string is how the writer keeps a backslash that is part of a name.
-            result.push_str(piece);
-        } else if piece.replace(r"\\", "").contains('\\') {
-            result.push_str(&piece.replace('\\', "/"));
-        } else {
-            result.push_str(&piece.replace(r"\\", "/"));
-        }
-        before = piece;
+pub fn with_forward_slashes(text: &str) -> Cow<'_, str> {
+    if !text.contains('\\') {
+        return text.into();
     }
-    result
+    let (mut result, mut rest) = (String::with_capacity(text.len()), text);
+    while let Some(at) = rest.find(['"', '/']) {
+        let (before, from) = rest.split_at(at);
+        result.push_str(before);
+        let key = result.trim_end();
+        let key = key.strip_suffix("Some(").unwrap_or(key).trim_end();
+        let is_path =
+            from.starts_with('"') && ["source:", "reference:", "path:"].iter().any(|it| key.ends_with(it));
+        let piece;
+        (piece, rest) = from.split_at(token_length(before, from, is_path).unwrap_or(from.len()));
+        match is_path {
+            true if piece.replace(r"\\", "").contains('\\') => result.push_str(&piece.replace('\\', "/")),
+            true => result.push_str(&piece.replace(r"\\", "/")),
+            false => result.push_str(piece),
+        }
+    }
+    (result + rest).into()
+}
+
+/// The length of the comment or string that `text` begins with; none if it never ends.
+fn token_length(before: &str, text: &str, is_path: bool) -> Option<usize> {
+    let through = |ending: &str| Some(1 + text[1..].find(ending)? + ending.len());
+    let lead = before.trim_end_matches('#');
+    match text.as_bytes() {
+        [b'/', b'/', ..] => through("\n"),
+        [b'/', b'*', ..] => through("*/"),
+        [b'/', ..] => Some(1),
+        // A raw string is how the writer keeps a backslash that is part of a name or a note.
+        _ if lead.ends_with('r') => through(&format!("\"{}", &before[lead.len()..])),
+        _ if is_path => through("\""),
+        bytes => {
+            let mut at = 1;
+            while *bytes.get(at)? != b'"' {
+                at += if bytes[at] == b'\\' { 2 } else { 1 };
+            }
+            Some(at + 1)
+        }
+    }
 }
 
 #[cfg(test)]

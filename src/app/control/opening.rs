@@ -1,0 +1,125 @@
+//! Opens reels and projects. All of this runs in the background.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use crate::app::command::{Command, Commands, DialogCommand, FileCommand};
+use crate::app::home::Home;
+use crate::app::notice::Notice;
+use crate::app::question::Dialog;
+use crate::app::session::{Keeper, Opened};
+use crate::job::{open_source, stray_work};
+use crate::project::{self, Findings, Loaded, Project, ProjectFile};
+use crate::store::Key;
+
+/// A project whose source is still to be opened.
+#[derive(Default)]
+struct Start {
+    project: Project,
+    findings: Findings,
+    /// The file that it was read from, and a key of what that held.
+    read_from: Option<(PathBuf, Key)>,
+    /// None for a copy.
+    file: Option<ProjectFile>,
+    relinked: bool,
+}
+
+impl Start {
+    fn of(project: Project) -> Self {
+        Self { project, ..Self::default() }
+    }
+
+    fn read(path: &Path, file: Option<ProjectFile>, loaded: Loaded) -> Self {
+        let read_from = Some((path.to_owned(), loaded.origin()));
+        Self { project: loaded.project, findings: loaded.findings, read_from, file, relinked: false }
+    }
+
+    fn take(home: &Home, path: &Path) -> Result<Self, Commands> {
+        let path = std::path::absolute(path).unwrap_or(path.to_owned());
+        match ProjectFile::open(&path, &home.locks) {
+            Ok((file, loaded)) => Ok(Self::read(&path, Some(file), loaded)),
+            Err(error) if error.is_locked() => {
+                Err(vec![DialogCommand::Show(Dialog::AlreadyOpen(path)).into()])
+            }
+            Err(error) => Err(not_opened(error.to_string())),
+        }
+    }
+}
+
+pub fn not_opened(why: String) -> Commands {
+    vec![FileCommand::NotOpened(why).into()]
+}
+
+pub fn path(home: &Home, path: &Path) -> Commands {
+    if home.holds(path) {
+        demo(home)
+    } else if project::is_project(path) {
+        Start::take(home, path).map_or_else(|refusal| refusal, |start| open(home, start, None))
+    } else {
+        open(home, Start::of(Project::new(path)), None)
+    }
+}
+
+pub fn copy(home: &Home, path: &Path) -> Commands {
+    Loaded::from(path).map_or_else(
+        |error| not_opened(error.to_string()),
+        |it| open(home, Start::read(path, None, it), None),
+    )
+}
+
+pub fn demo(home: &Home) -> Commands {
+    home.demo_project().map_or_else(not_opened, |project| open(home, Start::of(project), None))
+}
+
+/// Opens `project`, whose source has a new place. `keeper` is given if the window has its `file` open.
+pub fn relinked(
+    home: &Home,
+    project: Project,
+    file: Option<PathBuf>,
+    keeper: Option<Arc<Mutex<Keeper>>>,
+) -> Commands {
+    match file.map_or(Ok(Start::default()), |file| Start::take(home, &file)) {
+        Ok(start) => open(home, Start { project, relinked: true, ..start }, keeper),
+        Err(refusal) => refusal,
+    }
+}
+
+fn open(home: &Home, start: Start, keeper: Option<Arc<Mutex<Keeper>>>) -> Commands {
+    let Start { mut project, findings, read_from, file: held, relinked } = start;
+    let (path, origin) = read_from.unzip();
+    let file = path.clone().filter(|_| held.is_some());
+    let reel = match open_source(&project) {
+        Ok(reel) => reel,
+        Err(error) if path.is_none() => return not_opened(error.to_string()),
+        Err(error) => {
+            let missing = Dialog::Missing { project: Arc::new(project), file, why: error.to_string() };
+            return vec![DialogCommand::Show(missing).into()];
+        }
+    };
+    project.size = Some(reel.size());
+    let gaps = "To fill gaps, save the project and restore it from the command line with --rebuild gaps.";
+    let gaps = (!reel.gaps().is_empty()).then(|| gaps.to_owned());
+    let mut warnings: Vec<_> =
+        reel.warnings().into_iter().chain(gaps).chain(stray_work(&project, &reel)).collect();
+
+    let (mut recovered, mut failure) = (None, None);
+    let named_after = path.clone().unwrap_or_else(|| reel.path(0));
+    let keeper = keeper.unwrap_or_else(|| {
+        let slot = home.slot(&named_after);
+        let shared = "This reel is open in another window too. Each window keeps its own work.";
+        warnings.extend((slot.is_shared && path.is_none()).then(|| shared.to_owned()));
+        // Work that no file holds must all be in the journal.
+        let bare = || Project { size: project.size, ..Project::new(&project.source) };
+        let base = if relinked && path.is_none() { bare() } else { project.clone() };
+        let mut keeper = Keeper::new(held, slot, base, origin.unwrap_or_default());
+        (recovered, failure) = keeper.recover().map_or_else(|why| (None, Some(why)), |found| (found, None));
+        Arc::new(Mutex::new(keeper))
+    });
+    home.remember(path.as_ref().unwrap_or(&project.source), &home.recovery_file(&named_after));
+
+    let opened = Opened { project, findings, file, reel, keeper, recovered, relinked };
+    let commands =
+        [FileCommand::Opened(Box::new(opened)).into(), FileCommand::Library(home.library().0).into()];
+    let notices = warnings.into_iter().map(|warning| Notice::warning(warning).into());
+    commands.into_iter().chain(failure.map(Command::error)).chain(notices).collect()
+}

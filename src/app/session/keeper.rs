@@ -1,0 +1,111 @@
+//! An open project's files: the project itself, and the journal of its unsaved work.
+//!
+//! Every method uses the disk, so the window's thread calls none of them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::app::home::{Home, Slot};
+use crate::project::{Error, Findings, Journal, Project, ProjectFile};
+use crate::store::Key;
+
+pub struct Keeper {
+    file: Option<ProjectFile>,
+    slot: Slot,
+    journal: Journal,
+    /// A whole project that the first release left for recovery, until its work is taken up or discarded.
+    left_over: Option<PathBuf>,
+}
+
+/// The work of a window that did not close.
+pub struct Recovered {
+    pub project: Project,
+    /// Whether the project's file has been saved since.
+    pub is_outdated: bool,
+    /// How many marks, proposals and verdicts it has that were not saved.
+    pub unsaved: [usize; 3],
+}
+
+impl Keeper {
+    /// `base` is the project as it opens, and `origin` stands for the file that it came from.
+    pub fn new(file: Option<ProjectFile>, slot: Slot, base: Project, origin: Key) -> Self {
+        let journal = Journal::new(slot.journal.clone(), base.into(), origin);
+        Self { file, left_over: slot.left_over(), slot, journal }
+    }
+
+    /// The unsaved work that an earlier window left. A file that cannot be read is put out of harm's way.
+    pub fn recover(&mut self) -> Result<Option<Recovered>, String> {
+        let (base, left_over) = (self.journal.base(), self.left_over.as_ref());
+        let found = match left_over {
+            Some(whole) => Project::load(whole).map(|project| (project, false)),
+            None if self.slot.journal.exists() => self.journal.recover(),
+            None => return Ok(None),
+        };
+        let compared = found.and_then(|(project, is_outdated)| {
+            let project = Project { source: base.source.clone(), ..project };
+            Ok(Recovered { unsaved: project.work_beyond(base)?, project, is_outdated })
+        });
+        compared.map(|it| Some(it).filter(|it| it.project != **base && it.project.size == base.size)).map_err(
+            |error| {
+                let file = left_over.unwrap_or(&self.slot.journal);
+                let aside = file.with_added_extension("unreadable");
+                let kept = fs::rename(file, &aside)
+                    .map_or(String::new(), |()| format!(" It is now {}.", aside.display()));
+                format!("Unsaved work was found but could not be read. {error}.{kept}")
+            },
+        )
+    }
+
+    /// Brings the journal up to `project`, or removes it if nothing is unsaved.
+    pub fn keep(&mut self, project: &Arc<Project>) -> Result<(), Error> {
+        if project == self.journal.base() {
+            self.journal.clear();
+        } else {
+            self.journal.keep(project)?;
+        }
+        self.remove_left_over();
+        Ok(())
+    }
+
+    pub fn discard(&mut self) {
+        self.journal.clear();
+        self.remove_left_over();
+    }
+
+    fn remove_left_over(&mut self) {
+        // At worst, work that is no longer wanted is offered back.
+        self.left_over.take().and_then(|file| fs::remove_file(file).ok());
+    }
+
+    pub fn keep_findings(&self, findings: &Findings) -> Result<(), Error> {
+        self.file.iter().try_for_each(|file| file.keep(findings))
+    }
+
+    /// Lets the next save replace a file that has changed on disk.
+    pub fn allow_replacing(&mut self) {
+        self.file.iter_mut().for_each(ProjectFile::allow_replacing);
+    }
+
+    /// Saves under the project's own name, or under another, which then becomes its own.
+    pub fn save(
+        &mut self,
+        path: &Path,
+        project: &Arc<Project>,
+        findings: &Findings,
+        home: &Home,
+    ) -> Result<(), Error> {
+        let origin = match &mut self.file {
+            Some(file) if file.is_at(path) => file.save(project, findings)?,
+            _ => {
+                let mut file = ProjectFile::create(path, &home.locks)?;
+                let origin = file.save(project, findings)?;
+                (self.file, self.slot) = (Some(file), home.empty_slot(path));
+                origin
+            }
+        };
+        self.discard();
+        self.journal = Journal::new(self.slot.journal.clone(), project.clone(), origin);
+        Ok(())
+    }
+}

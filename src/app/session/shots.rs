@@ -1,0 +1,64 @@
+//! The reel's shots, and the search for its cuts, which goes on whenever nothing else does.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use egui::Context;
+
+use crate::app::latest::Latest;
+use crate::job::shots::{CutBatch, ShotList};
+use crate::media::Reel;
+use crate::project::{FoundCuts, Project};
+use crate::store::Key;
+
+pub struct Shots {
+    pub list: ShotList,
+    pub found: FoundCuts,
+    /// Whether the user has stopped the search.
+    pub paused: bool,
+    /// The first frame of the batch in hand, and the flag that stops work on it.
+    batch: Option<(usize, Arc<AtomicBool>)>,
+    /// How many batches have been begun.
+    begun: u64,
+    pub(super) searching: Latest<CutBatch>,
+}
+
+impl Shots {
+    pub fn new(ctx: &Context, project: &Project, reel: &Reel, found: FoundCuts) -> Self {
+        let list = ShotList::new(project, reel, &found);
+        Self { list, found, paused: false, batch: None, begun: 0, searching: Latest::new(ctx) }
+    }
+
+    pub(super) fn follow(&mut self, project: &Project, reel: &Reel) {
+        self.list = ShotList::new(project, reel, &self.found);
+    }
+
+    /// The share of the reel that has been searched, unless that is all of it.
+    pub fn progress(&self, reel: &Reel) -> Option<f32> {
+        Some(CutBatch::share_searched(reel, &self.found)).filter(|&share| share < 1.0)
+    }
+
+    /// Goes on with the search, outwards from the frame `near`; with none, gives way to other work.
+    pub(super) fn search(&mut self, near: Option<usize>, project: &Project, reel: &Reel) {
+        let Some(near) = near.filter(|_| !self.paused) else {
+            return self.batch.take().iter().for_each(|(_, stop)| stop.store(true, Ordering::Relaxed));
+        };
+        while self.progress(reel).is_some() {
+            if self.batch.is_none() {
+                let left = CutBatch::unsearched(reel, &self.found, 0..reel.len());
+                self.batch =
+                    left.min_by_key(|first| first.abs_diff(near)).map(|first| (first, Arc::default()));
+                self.begun += 1;
+            }
+            let Some((first, stop)) = self.batch.clone() else { return };
+            let ours = reel.clone();
+            let search = move || CutBatch::search(&ours, first, &*stop).map_err(|error| error.to_string());
+            let Some(batch) = self.searching.get(Key::of(self.begun), || search) else { return };
+            // Only a panic fails a batch that was not stopped, and trying again would fail again.
+            let Ok(batch) = batch else { return self.paused = true };
+            batch.add_to(&mut self.found);
+            self.batch = None;
+            self.follow(project, reel);
+        }
+    }
+}

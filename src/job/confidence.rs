@@ -1,0 +1,27 @@
+//! How far the repairs of a frame can be trusted, in the form that a project keeps.
+
+use super::{Job, Outcome};
+use crate::project::{Confidence, Patch};
+use crate::solve;
+use crate::store::Key;
+
+impl Confidence {
+    /// `outcome` is none for a frame that has nothing to repair.
+    pub fn of(job: &Job, index: usize, outcome: Option<&Outcome>) -> Self {
+        let spots = outcome.and_then(Outcome::repair).map_or(&[][..], |repair| repair.spots());
+        Self {
+            settings: settings_key(job, index),
+            damage: job.damage_key(index),
+            spots: spots.iter().map(|spot| (Patch::of(&spot.blob), spot.confidence)).collect(),
+        }
+    }
+
+    /// Whether it comes from the engine and the settings that the job has for this frame.
+    pub fn suits(&self, job: &Job, index: usize) -> bool {
+        self.settings == settings_key(job, index)
+    }
+}
+
+fn settings_key(job: &Job, index: usize) -> Key {
+    Key::of((solve::REVISION, Key::of_data(job.recipes.settings.at(index))))
+}
