@@ -96,6 +96,9 @@ fn an_exr_timecode_that_is_out_of_range_is_kept() {
     let file = codec::encode(&grey(0), Format::Exr, None, Some(labels)).unwrap();
     let frame = codec::decode(&file).unwrap();
     assert!(codec::encode_like(file.clone(), &frame, Format::Exr, Labels::default()).unwrap() == file);
+    let mut renamed = file.clone();
+    renamed[file.windows(8).position(|name| name == b"timeCode").unwrap() + 4] = b'M';
+    assert!(codec::encode_like(renamed.clone(), &frame, Format::Exr, Labels::default()).unwrap() == renamed);
     assert!(contains(&file, b"timeCode\0timecode\0\x08\0\0\0\x35\0\0\x01"));
 }
 

@@ -54,14 +54,22 @@ pub(super) fn label(image: &mut FlatImage, part: usize, labels: Labels) {
     if let Some(aspect) = labels.aspect {
         shared.pixel_aspect = aspect.ratio() as f32;
     }
-    // The crate refuses to write a frame count above 29, so it is given the bytes instead.
     let old = shared.time_code.take();
-    let word = labels.time_word.or(old.map(|code| TimeWord(bits(code))));
+    let word = labels.time_word.map(|word| word.0).or(old.map(bits));
     if let Some(word) = word.filter(|_| labels.time_word != Some(TimeWord::UNDEFINED)) {
-        let user_bits = old.map_or(0, |code| code.pack_user_data_as_u32());
-        let bytes = [word.0, user_bits].into_iter().flat_map(u32::to_le_bytes).collect();
-        shared.other.insert("timeCode".into(), AttributeValue::Custom { kind: "timecode".into(), bytes });
+        shared.other.insert("timeCode".into(), raw(word, old.map_or(0, |code| code.pack_user_data_as_u32())));
     }
+    for value in shared.other.values_mut() {
+        if let AttributeValue::TimeCode(code) = *value {
+            *value = raw(bits(code), code.pack_user_data_as_u32());
+        }
+    }
+}
+
+/// A timecode as plain bytes, since the crate refuses to write one that is out of range.
+fn raw(word: u32, user_bits: u32) -> AttributeValue {
+    let bytes = [word, user_bits].into_iter().flat_map(u32::to_le_bytes).collect();
+    AttributeValue::Custom { kind: "timecode".into(), bytes }
 }
 
 /// The word that the crate took apart, whether or not it is a valid time.
