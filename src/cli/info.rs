@@ -3,15 +3,17 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::facts::Labels;
 use super::{Failure, Style, warn};
 use crate::job::Job;
-use crate::media::Depth;
+use crate::job::shots::{ShotList, numbers};
+use crate::media::{Depth, Reel};
+use crate::project::{self, Loaded};
 use crate::raster::Transfer;
 
-/// Describe a reel: its frames, size, format and gaps
+/// Describe a reel: its frames, size, format and gaps, and a project's shots
 #[derive(Args)]
 #[command(after_help = "Example:\n  reelmend info scan --json")]
 pub struct Info {
@@ -25,7 +27,11 @@ pub struct Info {
 
 impl Info {
     pub fn run(self) -> Result<(), Failure> {
-        let job = Job::open(&self.input)?.with_facts(self.labels.facts());
+        let saved = project::is_project(&self.input).then(|| Loaded::from(&self.input)).transpose()?;
+        let job = saved
+            .as_ref()
+            .map_or_else(|| Job::open(&self.input), |it| Job::of_saved(&it.project, &self.input))?;
+        let job = job.with_facts(self.labels.facts());
         job.warnings().into_iter().for_each(warn);
         let reel = job.reel;
         let (first, last, fps) =
@@ -43,6 +49,8 @@ impl Info {
         let gaps: Vec<_> = reel.gaps().into_iter().map(|gap| [gap.start, gap.end - 1]).collect();
         let span =
             |&[from, to]: &[u64; 2]| if from == to { from.to_string() } else { format!("{from}-{to}") };
+        let shots = saved.map(|saved| shots_of(&saved, &reel));
+        let done = |shots: &[Value]| shots.iter().filter(|shot| shot["done"] == true).count();
         let rows = [
             ("Source", Some(reel.location().display().to_string())),
             ("Frames", Some(format!("{}, numbered {first} to {last}", reel.len()))),
@@ -53,6 +61,7 @@ impl Info {
             ("Rate", fps.map(|fps| format!("{} frames a second", (fps * 1000.0).round() / 1000.0))),
             ("Pixel", reel.aspect().map(|aspect| aspect.to_string())),
             ("Timecode", reel.timecode(0).map(|timecode| timecode.to_string())),
+            ("Shots", shots.as_ref().map(|shots| format!("{} so far, {} done", shots.len(), done(shots)))),
         ];
         let lines: Vec<_> =
             rows.into_iter().filter_map(|(name, value)| Some(format!("{name:8} {}", value?))).collect();
@@ -72,9 +81,21 @@ impl Info {
             "float": float,
             "transfer": transfer,
             "fps": fps,
+            "shots": shots,
             "pixel_aspect": reel.aspect(),
             "timecode": reel.timecode(0),
         });
         self.style.say(lines.join("\n"), json)
     }
+}
+
+/// By the cuts that the project has found so far.
+fn shots_of(Loaded { project, findings, .. }: &Loaded, reel: &Reel) -> Vec<Value> {
+    let list = ShotList::new(project, reel, &findings.cuts);
+    let describe = |position| {
+        let (first, last) = numbers(reel, &list.frames(position));
+        let shot = project.shots.at(first).cloned().unwrap_or_default();
+        json!({ "first": first, "last": last, "note": shot.note, "done": shot.done, "own_settings": shot.settings.is_some() })
+    };
+    (0..list.len()).map(describe).collect()
 }

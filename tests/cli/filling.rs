@@ -51,3 +51,15 @@ fn detection_reports_an_unreadable_frame_and_goes_on() {
     assert_eq!(studio.files("masks-found").len(), 11);
     assert!(studio.picture("masks-found", 6).pixels().any(|pixel| pixel[0] == 255));
 }
+
+#[test]
+fn a_filled_project_lists_its_shots() {
+    let studio = Studio::with_reel(4);
+    let mut random = fastrand::Rng::with_seed(1);
+    let other = image::RgbImage::from_fn(WIDTH, HEIGHT, |_, _| image::Rgb([random.u8(..); 3]));
+    (4..7).for_each(|index| other.save(studio.frame("scan", index)).unwrap());
+    studio.run("detect scan -o p.ron");
+    let shots = studio.run("info p.ron")["shots"].as_array().unwrap().clone();
+    let ends: Vec<_> = shots.iter().map(|shot| json!([shot["first"], shot["last"]])).collect();
+    assert_eq!(ends, [json!([100, 103]), json!([104, 106])]);
+}

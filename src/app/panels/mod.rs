@@ -129,7 +129,8 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
             sheet::show(ui, session, &mut view.selection, view.display.look, commands)
         }
         (None, view::Panel::Tune) => {
-            shots::applies_to(ui, session, &mut view.shots, commands);
+            // In a scope, so that the controls below keep their ids when a cut is found and this appears.
+            ui.scope(|ui| shots::applies_to(ui, session, &mut view.shots, commands));
             let (settings, switches) = view.shots.shown(session);
             tune::show(ui, settings, session.repairs.follows_edits, library, commands);
             operations::show(ui, &switches, commands);

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use egui::{Color32, Frame, ProgressBar, Rect, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, vec2};
+use egui::{
+    Button, Color32, Frame, ProgressBar, Rect, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, vec2,
+};
 
 use crate::app::command::{Commands, PlayCommand, ShotCommand};
 use crate::app::picture::{Content, Look, Still, pixel_size};
@@ -171,13 +173,17 @@ pub fn applies_to(ui: &mut Ui, session: &Session, choice: &mut ShotChoice, comma
     ];
     widgets::choice(ui, &mut choice.applies_to, &choices[..if chosen < 2 { 2 } else { 3 }]);
     let shots = choice.targets(session).unwrap_or(vec![here]);
-    if shots.iter().any(is_tuned) {
+    // Shown for a shot from the start, or its first change would move the slider that is being held.
+    let tuned = shots.iter().any(is_tuned);
+    if tuned || choice.applies_to != AppliesTo::Reel {
         ui.horizontal(|ui| {
             match choice.applies_to {
                 AppliesTo::Reel => ui.colored_label(theme::STALE, "This shot has its own."),
-                AppliesTo::Shot | AppliesTo::Chosen => ui.weak("Own settings"),
+                AppliesTo::Shot | AppliesTo::Chosen => {
+                    ui.weak(if tuned { "Own settings" } else { "As the reel, so far" })
+                }
             };
-            if widgets::from_right(ui, |ui| ui.button("Use the reel's")).clicked() {
+            if widgets::from_right(ui, |ui| ui.add_enabled(tuned, Button::new("Use the reel's"))).clicked() {
                 commands.push(ShotCommand::FollowReel(shots).into());
             }
         });
