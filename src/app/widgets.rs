@@ -25,7 +25,16 @@ pub fn bind(response: Response, action: impl Into<Action>, commands: &mut Comman
 }
 
 pub fn icon_button(ui: &mut Ui, icon: Icon, name: &str, side: f32, chosen: bool) -> Response {
-    let (rect, response) = ui.allocate_exact_size(vec2(side, side), Sense::click());
+    sensing_icon(ui, icon, name, side, chosen, Sense::click())
+}
+
+/// A button between the fields of a form. Tab passes over it, from one field to the next.
+pub fn field_button(ui: &mut Ui, icon: Icon, name: &str) -> Response {
+    sensing_icon(ui, icon, name, 20.0, false, Sense::CLICK)
+}
+
+fn sensing_icon(ui: &mut Ui, icon: Icon, name: &str, side: f32, chosen: bool, sense: Sense) -> Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(side, side), sense);
     response.widget_info(|| WidgetInfo::selected(Role::Button, ui.is_enabled(), chosen, name));
     let lit = response.hovered() || response.has_focus();
     if chosen || lit {

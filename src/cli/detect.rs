@@ -151,13 +151,13 @@ impl Detect {
 
         let (meter, has_waited) = (Meter::new("Finding damage", frames.len()), Once::new());
         let show = |step| match step {
-            Step::Detecting(done) => meter.show(Progress { done, total: frames.len(), kept: 0 }),
-            Step::Grading(done) => {
-                meter.begin("Grading the repairs");
-                meter.show(Progress { done, total: frames.len(), kept: 0 });
-            }
-            Step::Waiting => has_waited
-                .call_once(|| warn(format_args!("{}: waiting for its window to close", file.display()))),
+            Step::Done(done) => meter.show(Progress { done, total: frames.len(), kept: 0 }),
+            Step::Waiting => has_waited.call_once(|| {
+                warn(format_args!(
+                    "{}: a window has it open, so what is found waits until that closes",
+                    file.display()
+                ))
+            }),
         };
         let Proposed { frames: done, spots, unreadable, was_cancelled } =
             proposing.run(interrupted(), &show)?;
@@ -166,13 +166,10 @@ impl Detect {
 
         let output = file.to_string_lossy();
         if was_cancelled {
-            let rest = match shots::numbers(reel, &(frames.start + done.min(frames.len() - 1)..frames.end)) {
-                _ if done == frames.len() => "the window grades the rest".into(),
-                (first, last) => format!("--frames {first}-{last} does the rest"),
-            };
-            let searched = counted(done, "frame");
+            let ((first, last), searched) =
+                (shots::numbers(reel, &(frames.start + done..frames.end)), counted(done, "frame"));
             return Err(Failure::Failed(format!(
-                "interrupted; {output} has the proposals of {searched}, and {rest}"
+                "interrupted; {output} has the proposals of {searched}, and --frames {first}-{last} does the rest"
             )));
         }
         let text = format!(

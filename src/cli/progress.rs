@@ -27,16 +27,6 @@ impl Meter {
         Self { bar, lines_logged: AtomicU64::new(0) }
     }
 
-    /// Starts again from nothing, unless this is what it is doing already.
-    pub fn begin(&self, doing: &'static str) {
-        if self.bar.prefix() != doing {
-            self.bar.reset();
-            self.bar.set_prefix(doing);
-            self.bar.set_message("");
-            self.lines_logged.store(0, Ordering::Relaxed);
-        }
-    }
-
     /// Counts one more frame.
     pub fn advance(&self) {
         self.bar.inc(1);

@@ -6,11 +6,12 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::chain::{Naming, Solver, Window, overlap};
 use super::shots::CutBatch;
-use super::{Detector, Job, JobError, Watcher};
+use super::{Detector, Job, JobError, Marked, Watcher, open_imported, open_source};
 use crate::detect::{self, Method};
 use crate::media::{self, Reel};
 use crate::project::{Confidence, Findings, Loaded, Lock, Locks, Patch, Project, ProjectFile};
@@ -46,15 +47,14 @@ pub struct Proposing<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
     /// This many frames are done.
-    Detecting(usize),
-    Grading(usize),
-    /// A window has the project open, and there is work to add to it.
+    Done(usize),
+    /// A window has the project open, so that nothing can be added to it.
     Waiting,
 }
 
 #[derive(Debug, Default)]
 pub struct Proposed {
-    /// How many frames were searched, from the first of the range on. They are in the project.
+    /// How many frames, from the first of the range on, are searched, graded and in the project.
     pub frames: usize,
     pub spots: usize,
     /// By the frames' numbers.
@@ -64,6 +64,8 @@ pub struct Proposed {
 
 /// What is still to be added to the project.
 struct Pending {
+    /// How many frames are done, those here included.
+    frames: usize,
     proposals: Vec<(u64, Vec<Patch>)>,
     confidence: Vec<(u64, Confidence)>,
     cuts: Vec<CutBatch>,
@@ -83,111 +85,95 @@ impl Proposing<'_> {
     /// Replaces the proposals of the frames in the range. Marks and verdicts stay.
     pub fn run(&self, watcher: &dyn Watcher, report: &dyn Fn(Step)) -> Result<Proposed, JobError> {
         let (proposals, confidence, cuts) = Default::default();
-        let mut pending = Pending { proposals, confidence, cuts, saved_at: Instant::now() };
-        let (project, _) = self.save(&mut pending)?;
+        let mut pending = Pending { frames: 0, proposals, confidence, cuts, saved_at: Instant::now() };
         let mut proposed = Proposed::default();
-        let outcome =
-            self.detect(&Job::of_saved(&project, self.file)?, &mut pending, &mut proposed, watcher, report);
-        let saved = self.save_patiently(&mut pending, watcher, report)?;
-        let outcome = outcome.and_then(|()| self.grade(saved, &mut pending, watcher, report));
-        self.save_patiently(&mut pending, watcher, report)?;
-        match outcome {
-            Err(_) if watcher.cancelled() => Ok(Proposed { was_cancelled: true, ..proposed }),
-            outcome => outcome.map(|()| proposed),
+        let outcome = self.search(&mut pending, &mut proposed, watcher, report);
+        // What was found is kept whatever stopped the search, unless a window is in the way and we must go.
+        while pending.frames > proposed.frames
+            && self.save(&mut pending, &mut proposed)?.is_none()
+            && !watcher.cancelled()
+        {
+            report(Step::Waiting);
+            std::thread::sleep(Duration::from_millis(500));
         }
+        proposed.was_cancelled = watcher.cancelled() && proposed.frames < self.frames.len();
+        if proposed.was_cancelled { Ok(proposed) } else { outcome.map(|()| proposed) }
     }
 
-    fn detect(
+    /// Finishes one window after another: its proposals, their confidence, and its cuts.
+    fn search(
         &self,
-        job: &Job,
         pending: &mut Pending,
         proposed: &mut Proposed,
         watcher: &dyn Watcher,
         report: &dyn Fn(Step),
     ) -> Result<(), JobError> {
-        let detector = Detector::new(job.reel.clone(), self.method, job.cuts.clone(), job.store.clone());
-        for index in self.frames.clone() {
-            let (number, found) = (
-                job.reel.number(index),
-                proposals(&detector, index, &self.options, self.grow, &Stop(watcher)),
-            );
-            watcher.go_on()?;
-            match found {
-                Ok(spots) => {
-                    proposed.spots += spots.len();
-                    pending.proposals.push((number, spots));
-                }
-                Err(error @ JobError::Media(_)) => drop(proposed.unreadable.insert(number, error)),
-                Err(error) => return Err(error),
-            }
-            proposed.frames += 1;
-            report(Step::Detecting(proposed.frames));
-            self.save_if_due(pending)?;
-        }
-        Ok(())
-    }
+        let Loaded { mut project, findings, .. } = match self.save(pending, proposed)? {
+            Some(saved) => saved,
+            None => Loaded::from(self.file).inspect(|_| report(Step::Waiting))?,
+        };
+        self.check_reel(&project)?;
+        let reel = open_source(&project)?.with_facts(self.start.facts.or(project.facts));
+        let imported = project.imported.as_ref().map(|masks| open_imported(masks, &reel)).transpose()?;
+        let mut marked = Arc::new(Marked::new(&project, reel.clone(), imported.clone()));
+        let start = Job { naming: Naming::ByPlace, ..Job::assembled(marked.clone(), reel.clone()) };
+        let detector = Detector::new(reel.clone(), self.method, start.cuts.clone(), start.store.clone());
+        let mut unsearched = self.frames.clone().peekable();
+        let mut batches = CutBatch::unsearched(&reel, &findings.cuts, self.frames.clone()).peekable();
 
-    /// Solves the range for the confidence of its repairs, and searches it for cuts.
-    fn grade(
-        &self,
-        (project, findings): (Project, Findings),
-        pending: &mut Pending,
-        watcher: &dyn Watcher,
-        report: &dyn Fn(Step),
-    ) -> Result<(), JobError> {
-        let job = Job { naming: Naming::ByPlace, ..Job::of_saved(&project, self.file)? };
-        let mut batches = CutBatch::unsearched(&job.reel, &findings.cuts, self.frames.clone()).peekable();
-        for window in Window::covering(&job, self.frames.clone()) {
-            let (frames, mut outcomes) = (overlap(&window.frames, &self.frames), BTreeMap::new());
+        for window in Window::covering(&start, self.frames.clone()) {
+            while let Some(index) = unsearched.next_if(|&index| index < window.reach(&start).end) {
+                match proposals(&detector, index, &self.options, self.grow, &Stop(watcher)) {
+                    Ok(spots) => {
+                        proposed.spots += spots.len();
+                        project.proposals.set_list(reel.number(index), spots.clone());
+                        pending.proposals.push((reel.number(index), spots));
+                    }
+                    Err(error @ JobError::Media(_)) if !watcher.cancelled() => {
+                        proposed.unreadable.insert(reel.number(index), error);
+                    }
+                    Err(error) => return Err(error),
+                }
+            }
+            marked = Arc::new(marked.edited(&project, imported.clone(), 0));
+            let (job, frames) =
+                (Job { masks: Some(marked.clone()), ..start.clone() }, overlap(&window.frames, &self.frames));
+            let mut outcomes = BTreeMap::new();
             for stretch in window.plan(&job)?.stretches {
                 outcomes.append(&mut Solver::new(&job, &stretch, watcher).solve()?.outcomes);
             }
+            while let Some(first) = batches.next_if(|&first| first < frames.end) {
+                pending.cuts.push(CutBatch::search(&reel, first, watcher)?);
+            }
+            watcher.go_on()?;
             let graded = |index| {
-                (job.reel.number(index), Confidence::of(&job, index, outcomes.get(&index).map(|it| &**it)))
+                (reel.number(index), Confidence::of(&job, index, outcomes.get(&index).map(|it| &**it)))
             };
             pending.confidence.extend(frames.clone().map(graded));
-            while let Some(first) = batches.next_if(|&first| first < frames.end) {
-                pending.cuts.push(CutBatch::search(&job.reel, first, watcher)?);
+            pending.frames = frames.end - self.frames.start;
+            report(Step::Done(pending.frames));
+            if pending.saved_at.elapsed() > BETWEEN_SAVES
+                && let Some(saved) = self.save(pending, proposed)?
+            {
+                project.proposals = saved.project.proposals;
             }
-            report(Step::Grading(frames.end - self.frames.start));
-            self.save_if_due(pending)?;
         }
         Ok(())
     }
 
-    /// While a window has the project open, the work piles up here.
-    fn save_if_due(&self, pending: &mut Pending) -> Result<(), JobError> {
-        if pending.saved_at.elapsed() < BETWEEN_SAVES {
-            return Ok(());
-        }
+    /// Adds what is pending to the project as it now is on disk, and returns that. While a window has
+    /// the project open there is none, and the work stays pending.
+    fn save(&self, pending: &mut Pending, proposed: &mut Proposed) -> Result<Option<Loaded>, JobError> {
         pending.saved_at = Instant::now();
-        self.save(pending).map(drop).or_else(|error| if is_locked(&error) { Ok(()) } else { Err(error) })
-    }
-
-    fn save_patiently(
-        &self,
-        pending: &mut Pending,
-        watcher: &dyn Watcher,
-        report: &dyn Fn(Step),
-    ) -> Result<(Project, Findings), JobError> {
-        loop {
-            match self.save(pending) {
-                Err(error) if is_locked(&error) && !watcher.cancelled() => report(Step::Waiting),
-                saved => return saved,
-            }
-            std::thread::sleep(Duration::from_millis(500));
-        }
-    }
-
-    /// Adds what is pending to the project as it now is on disk, and returns that.
-    fn save(&self, pending: &mut Pending) -> Result<(Project, Findings), JobError> {
-        let _turn = Lock::queue_for(self.file)?;
-        let (mut file, mut project, mut findings) = match self.file.exists() {
-            true => ProjectFile::open(self.file, &Locks::default())
-                .map(|(file, Loaded { project, findings, .. })| (file, project, findings))?,
-            false => {
-                (ProjectFile::create(self.file, &Locks::default())?, self.start.clone(), Findings::default())
-            }
+        let (_turn, locks) = (Lock::queue_for(self.file)?, Locks::default());
+        let opened = match self.file.exists() {
+            true => ProjectFile::open(self.file, &locks).map(|(file, it)| (file, it.project, it.findings)),
+            false => ProjectFile::create(self.file, &locks)
+                .map(|file| (file, self.start.clone(), Findings::default())),
+        };
+        let (mut file, mut project, mut findings) = match opened {
+            Err(error) if error.is_locked() => return Ok(None),
+            opened => opened?,
         };
         self.check_reel(&project)?;
         (project.size, project.detection) = (Some(self.reel.size()), self.options);
@@ -200,9 +186,9 @@ impl Proposing<'_> {
         pending.cuts.iter().for_each(|batch| batch.add_to(&mut findings.cuts));
         file.save(&project, &findings)?;
         (pending.proposals, pending.confidence, pending.cuts) = Default::default();
+        proposed.frames = pending.frames;
         // Read back, so that the paths are as a window will find them, and the lists stay on disk.
-        let Loaded { project, findings, .. } = Loaded::from(self.file)?;
-        Ok((project, findings))
+        Ok(Some(Loaded::from(self.file)?))
     }
 
     fn check_reel(&self, project: &Project) -> Result<(), JobError> {
@@ -218,8 +204,4 @@ impl Proposing<'_> {
             format!("this is a project on {theirs}, not on {ours}; choose another name"),
         ))
     }
-}
-
-fn is_locked(error: &JobError) -> bool {
-    matches!(error, JobError::Project(error) if error.is_locked())
 }

@@ -122,6 +122,12 @@ impl CutBatch {
             .filter(move |first| !searched.contains(first))
     }
 
+    /// Whether some frames and the one after them have all been searched.
+    pub fn cover(reel: &Reel, found: &FoundCuts, frames: &Range<usize>) -> bool {
+        let around = frames.start - frames.start % BATCH..reel.len().min(frames.end + 1);
+        Self::unsearched(reel, found, around).next().is_none()
+    }
+
     /// The share of the reel that has been searched, from 0 to 1.
     pub fn share_searched(reel: &Reel, found: &FoundCuts) -> f32 {
         let searched = if found.of == search_key(reel) { found.searched.len() } else { 0 };

@@ -43,6 +43,8 @@ pub(super) enum Cause {
     Unwritten(#[from] MediaError),
     #[error("not saved: {0}")]
     DatabaseUnwritten(Box<Error>),
+    #[error("not saved: the file is read-only; make it writable, or choose another name")]
+    ReadOnly,
     #[error("this project is open in another window; close it there first")]
     Locked,
     #[error("not saved: the file has changed on disk since it was opened or last saved")]

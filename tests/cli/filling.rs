@@ -63,3 +63,37 @@ fn a_filled_project_lists_its_shots() {
     let ends: Vec<_> = shots.iter().map(|shot| json!([shot["first"], shot["last"]])).collect();
     assert_eq!(ends, [json!([100, 103]), json!([104, 106])]);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_run_that_is_stopped_while_a_window_has_the_project_says_what_is_left() {
+    use std::io::{BufRead, BufReader};
+
+    let studio = Studio::with_reel(5);
+    studio.run("detect scan --frames 100 -o p.ron");
+    let (before, window) =
+        (fs::read(studio.path("p.ron")).unwrap(), fs::File::create(studio.path(".p.ron.lock")).unwrap());
+    window.lock().unwrap();
+    let start = || {
+        let mut child = studio
+            .command("detect scan -o p.ron")
+            .stdout(Stdio::null())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+        assert!(lines.next().unwrap().contains("a window has it open"));
+        (child, lines)
+    };
+    let (mut child, lines) = start();
+    std::process::Command::new("sh").args(["-c", &format!("kill {}", child.id())]).status().unwrap();
+    assert!(lines.last().unwrap().contains("--frames 100-104 does the rest"));
+    assert_eq!(
+        (child.wait().unwrap().code(), fs::read(studio.path("p.ron")).unwrap()),
+        (Some(1), before.clone())
+    );
+
+    let (mut child, _lines) = start();
+    drop(window);
+    assert!(child.wait().unwrap().success() && fs::read(studio.path("p.ron")).unwrap() != before);
+}

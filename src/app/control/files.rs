@@ -144,7 +144,7 @@ impl App {
     }
 
     fn opened(&mut self, mut opened: Opened) {
-        let recovered = opened.recovered.take().filter(|_| !(opened.relinked && self.session.is_some()));
+        let recovered = opened.recovered.take().filter(|found| found.project != opened.project);
         self.notices.clear();
         if self.home.holds(&opened.project.source) && recovered.is_none() {
             let hint = "Paint over the dirt on this frame and watch it go. From the third frame on, the dirt is \

@@ -79,7 +79,11 @@ pub fn relinked(
     keeper: Option<Arc<Mutex<Keeper>>>,
 ) -> Commands {
     match file.map_or(Ok(Start::default()), |file| Start::take(home, &file)) {
-        Ok(start) => open(home, Start { project, relinked: true, ..start }, keeper),
+        Ok(start) => {
+            // It may be another scan, with other cuts.
+            let findings = Findings { cuts: Default::default(), ..start.findings };
+            open(home, Start { project, findings, relinked: true, ..start }, keeper)
+        }
         Err(refusal) => refusal,
     }
 }

@@ -9,13 +9,29 @@ use crate::app::view::{AppliesTo, ShotChoice};
 use crate::job::shots::numbers;
 use crate::project::Shot;
 
-/// Changes some shots. Edits of one name count as one, until the history is told otherwise.
-fn edit(session: &mut Session, name: &'static str, shots: &[Range<usize>], change: impl Fn(&mut Shot)) {
+/// Changes some shots, once it is known where they end. Edits of one name count as one, until the history is
+/// told otherwise.
+fn edit(
+    session: &mut Session,
+    name: &'static str,
+    shots: &[Range<usize>],
+    change: impl Fn(&mut Shot),
+) -> Option<Command> {
     let spans: Vec<_> = shots.iter().map(|frames| numbers(&session.reel, frames)).collect();
+    let is_known = |(frames, span): (&Range<usize>, &(u64, u64))| {
+        session.shots.is_settled(frames, &session.reel)
+            || session.project().shots.at(span.0).is_some_and(|it| it.frames == *span)
+    };
+    if !shots.iter().zip(&spans).all(is_known) {
+        return Some(Command::say(
+            "This shot is still being searched for cuts. Try again in a moment, or pause the search under Shots.",
+        ));
+    }
     session
         .document
         .history
         .edit(name, |project| spans.into_iter().for_each(|span| project.shots.edit(span, &change)));
+    None
 }
 
 pub fn apply(command: ShotCommand, session: &mut Session, choice: &ShotChoice) -> Option<Command> {
@@ -28,27 +44,28 @@ pub fn apply(command: ShotCommand, session: &mut Session, choice: &ShotChoice) -
             history.edit("the settings", |project| project.settings = settings)
         }
         (ShotCommand::Tune(settings), Some(shots)) => {
-            edit(session, "the settings", &shots, |shot| shot.settings = Some(settings))
+            return edit(session, "the settings", &shots, |shot| shot.settings = Some(settings));
         }
         (ShotCommand::Operate(operations), None) => {
             history.edit("the operations", |project| project.operations = operations)
         }
         (ShotCommand::Operate(operations), Some(shots)) => {
-            edit(session, "the operations", &shots, |shot| shot.operations = Some(operations.clone()))
+            return edit(session, "the operations", &shots, |shot| {
+                shot.operations = Some(operations.clone())
+            });
         }
         (ShotCommand::FollowReel(shots), _) => {
             history.finish_edit();
-            edit(session, "using the reel's settings", &shots, |shot| {
-                (shot.settings, shot.operations) = (None, None)
-            });
+            let follow = |shot: &mut Shot| (shot.settings, shot.operations) = (None, None);
+            return edit(session, "using the reel's settings", &shots, follow);
         }
         (ShotCommand::Note(frames, note), _) => {
             history.resume_edit();
-            edit(session, "the note", &[frames], |shot| shot.note.clone_from(&note));
+            return edit(session, "the note", &[frames], |shot| shot.note.clone_from(&note));
         }
         (ShotCommand::Done(frames, done), _) => {
             history.finish_edit();
-            edit(session, "the status", &[frames], |shot| shot.done = done);
+            return edit(session, "the status", &[frames], |shot| shot.done = done);
         }
         (ShotCommand::Search(on), _) => session.shots.paused = !on,
     }

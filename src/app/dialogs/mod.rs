@@ -100,8 +100,8 @@ fn recover(ui: &mut Ui, found: &Recovered, session: &Session, commands: &mut Com
     ui.label(format!("Reelmend stopped before your work on {} was saved.", session.document.name()));
     ui.label(format!("This was kept: {}.", kept.join(", ")));
     if found.is_outdated {
-        let warning = "The project has been saved since. Recovering lays this work over it, and may replace marks \
-                       and verdicts that were made meanwhile. Undo takes it back.";
+        let warning = "The project has been saved since. Recovering lays this work over it, and may replace settings \
+                       and verdicts that were saved meanwhile. Undo takes it back.";
         ui.colored_label(theme::STALE, warning);
     }
     let discard = |ui: &mut Ui| {
@@ -128,7 +128,7 @@ fn already_open(ui: &mut Ui, file: &Path, commands: &mut Commands) {
 fn changed_on_disk(ui: &mut Ui, why: &str, next: &Option<Next>, commands: &mut Commands) {
     ui.heading("Save under another name?");
     ui.colored_label(theme::STALE, why);
-    ui.label("A new name keeps both. If you replace the project, the one on disk is kept as NAME.ron.bak until the next save.");
+    ui.label("Either way, all of your work is saved. A new name leaves the files on disk as they are.");
     let others = |ui: &mut Ui| {
         cancel(ui, commands);
         commands.extend(ui.button("Replace it").clicked().then(|| FileCommand::Replace(next.clone()).into()));

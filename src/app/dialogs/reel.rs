@@ -126,8 +126,7 @@ impl<T: Copy + Display + FromStr<Err = &'static str>> Row<T> {
             });
             if !text.is_empty() {
                 let reset = format!("Reset {}", self.name);
-                let reset =
-                    widgets::from_right(ui, |ui| widgets::icon_button(ui, Icon::Undo, &reset, 20.0, false));
+                let reset = widgets::from_right(ui, |ui| widgets::field_button(ui, Icon::Undo, &reset));
                 if reset.on_hover_text("Go by the files").clicked() {
                     text.clear();
                 }

@@ -16,6 +16,8 @@ pub struct Keeper {
     journal: Journal,
     /// A whole project that the first release left for recovery, until its work is taken up or discarded.
     left_over: Option<PathBuf>,
+    /// Whether recovered work is on offer, and has been neither taken up nor discarded.
+    is_offering: bool,
 }
 
 /// The work of a window that did not close.
@@ -31,7 +33,7 @@ impl Keeper {
     /// `base` is the project as it opens, and `origin` stands for the file that it came from.
     pub fn new(file: Option<ProjectFile>, slot: Slot, base: Project, origin: Key) -> Self {
         let journal = Journal::new(slot.journal.clone(), base.into(), origin);
-        Self { file, left_over: slot.left_over(), slot, journal }
+        Self { file, left_over: slot.left_over(), slot, journal, is_offering: false }
     }
 
     /// The unsaved work that an earlier window left. A file that cannot be read is put out of harm's way.
@@ -42,38 +44,43 @@ impl Keeper {
             None if self.slot.journal.exists() => self.journal.recover(),
             None => return Ok(None),
         };
-        let compared = found.and_then(|(project, is_outdated)| {
+        let file = left_over.unwrap_or(&self.slot.journal);
+        let compare = |(project, is_outdated): (Project, bool)| {
+            if project.size != base.size {
+                return Err(format!("{}: it was made for frames of another size", file.display()));
+            }
             let project = Project { source: base.source.clone(), ..project };
-            Ok(Recovered { unsaved: project.work_beyond(base)?, project, is_outdated })
-        });
-        compared.map(|it| Some(it).filter(|it| it.project != **base && it.project.size == base.size)).map_err(
-            |error| {
-                let file = left_over.unwrap_or(&self.slot.journal);
-                let aside = file.with_added_extension("unreadable");
-                let kept = fs::rename(file, &aside)
-                    .map_or(String::new(), |()| format!(" It is now {}.", aside.display()));
-                format!("Unsaved work was found but could not be read. {error}.{kept}")
-            },
-        )
+            let unsaved = project.work_beyond(base).map_err(|error| error.to_string())?;
+            Ok((project != **base).then_some(Recovered { project, is_outdated, unsaved }))
+        };
+        let recovered = found.map_err(|error| error.to_string()).and_then(compare).map_err(|why| {
+            let aside = file.with_added_extension("unusable");
+            let kept = fs::rename(file, &aside)
+                .map_or(String::new(), |()| format!(" It is now {}.", aside.display()));
+            format!("Unsaved work was found but cannot be used. {why}.{kept}")
+        })?;
+        self.is_offering = recovered.is_some();
+        Ok(recovered)
     }
 
     /// Brings the journal up to `project`, or removes it if nothing is unsaved.
     pub fn keep(&mut self, project: &Arc<Project>) -> Result<(), Error> {
-        if project == self.journal.base() {
-            self.journal.clear();
-        } else {
+        if project != self.journal.base() {
             self.journal.keep(project)?;
+            self.end_offer();
+        } else if !self.is_offering {
+            self.discard();
         }
-        self.remove_left_over();
         Ok(())
     }
 
     pub fn discard(&mut self) {
         self.journal.clear();
-        self.remove_left_over();
+        self.end_offer();
     }
 
-    fn remove_left_over(&mut self) {
+    fn end_offer(&mut self) {
+        self.is_offering = false;
         // At worst, work that is no longer wanted is offered back.
         self.left_over.take().and_then(|file| fs::remove_file(file).ok());
     }

@@ -29,6 +29,7 @@ use super::picture::{Pictures, Trial};
 use super::queue::AnyQueue;
 use super::tasks::{Message, Tasks};
 use super::transport::Transport;
+use crate::job::live::Standing;
 use crate::job::{indices, shots::numbers};
 use crate::media::{Facts, Rate, Reel};
 use crate::project::{Findings, ImportedMasks, Place, Project};
@@ -188,8 +189,14 @@ impl Session {
         if wanted.sheet {
             self.listing.follow(&self.repairs);
         }
-        let busy = self.export.is_some() || self.search.is_some() || !self.repairs.live.is_settled();
-        let near = (self.transport.is_resting() && !busy).then(|| self.transport.playhead());
+        // The ends of the shot on show are looked for as soon as its frame is repaired, and other cuts last of all.
+        let (playhead, live) = (self.transport.playhead(), &self.repairs.live);
+        let is_shown =
+            || matches!(live.state(&self.repairs.job, playhead).standing, Standing::Clean | Standing::Done);
+        let is_urgent =
+            || is_shown() && !self.shots.is_settled(&self.shots.list.around(playhead), &self.reel);
+        let is_idle = self.export.is_none() && self.search.is_none() && live.is_settled();
+        let near = (self.transport.is_resting() && (is_idle || is_urgent())).then_some(playhead);
         self.shots.search(near, self.document.project(), &self.reel);
         self.queues().for_each(AnyQueue::end_pass);
     }

@@ -1,5 +1,6 @@
 //! The reel's shots, and the search for its cuts, which goes on whenever nothing else does.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -31,6 +32,11 @@ impl Shots {
 
     pub(super) fn follow(&mut self, project: &Project, reel: &Reel) {
         self.list = ShotList::new(project, reel, &self.found);
+    }
+
+    /// Whether a shot is known to have no more cuts in it, or the user has stopped the search for them.
+    pub fn is_settled(&self, frames: &Range<usize>, reel: &Reel) -> bool {
+        self.paused || CutBatch::cover(reel, &self.found, frames)
     }
 
     /// The share of the reel that has been searched, unless that is all of it.

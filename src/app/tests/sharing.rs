@@ -101,3 +101,20 @@ fn a_reopened_project_lists_its_repairs_without_solving_them() {
     assert_eq!((window.standing(0), window.session().listing.sheet.unsolved), (Standing::Waiting, 0));
     assert!(before.len() == 1 && listed(&window) == before);
 }
+
+#[test]
+fn unsaved_work_is_offered_after_relinking_from_another_project() {
+    let studio = Studio::new();
+    let mut window = saved(&studio);
+    window.drag(&[(60.0, 20.0), (70.0, 50.0)]);
+    let painted = window.mask(0);
+    drop(window);
+    fs::rename(studio.path("reel"), studio.path("moved")).unwrap();
+    let mut window = studio.window(Some("clean"));
+    window.chord(Modifiers::COMMAND, Key::L);
+    window.enter_path("Path", &studio.path("reel.ron"));
+    window.click("Relink…");
+    window.enter_path("Path", &studio.file("moved", 0));
+    window.click("Recover");
+    assert_eq!(window.mask(0), painted);
+}

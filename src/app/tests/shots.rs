@@ -1,6 +1,8 @@
 //! Shots, their own settings, and whole-frame operations.
 
 use super::*;
+use crate::app::action::ShotAction;
+use crate::app::command::Command;
 use crate::job::{Export, Job, Product};
 use crate::project::Loaded;
 use crate::raster::{Layout, Samples};
@@ -123,4 +125,17 @@ fn a_line_in_the_list_gives_an_operation_its_switch_and_its_preview() {
             "{index}"
         );
     }
+}
+
+#[test]
+fn a_shot_whose_end_is_not_known_cannot_be_signed_off() {
+    let studio = with_three_shots();
+    let mut window = studio.window(Some("reel"));
+    let app = window.0.state_mut();
+    app.session.as_mut().unwrap().shots.found.searched.pop_last();
+    for action in [ShotAction::ToggleDone, ShotAction::Next, ShotAction::ToggleDone] {
+        app.apply(Command::Do(action.into()));
+    }
+    let done: Vec<_> = window.session().project().shots.iter().map(|shot| shot.frames).collect();
+    assert_eq!(done, [(FIRST, FIRST + 3)], "the second shot's last frames are not searched yet");
 }

@@ -27,7 +27,7 @@ pub(super) const FORM: Form = Form { kind: "project", title: "Project", version:
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Project", deny_unknown_fields)]
 pub(super) struct Document {
-    reelmend_project: u32,
+    pub reelmend_project: u32,
     source: PathBuf,
     #[serde(default)]
     size: Option<Size>,

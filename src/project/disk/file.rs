@@ -1,5 +1,6 @@
 //! A project on disk: the document, its database and its backup.
 
+use std::fs::{self, Permissions};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -47,6 +48,7 @@ struct Seen {
     document: Key,
     /// Whether the document names a database of its own, and not that of the project it was copied from.
     has_database: bool,
+    format: u32,
 }
 
 impl Project {
@@ -67,7 +69,7 @@ impl Loaded {
         let (key, text) = (Key::of_bytes(&bytes), decoded(&bytes).at(path)?);
         drop(bytes);
         let mut document: Document = FORM.parse(&paths::with_forward_slashes(&text)).at(path)?;
-        let link = document.database.take();
+        let (link, format) = (document.database.take(), document.reelmend_project);
         let mut project = document.into_project().map_err(Cause::Invalid).at(path)?;
         let (mut findings, mut has_database) = (Findings::default(), false);
         if let Some(link) = link {
@@ -79,7 +81,7 @@ impl Loaded {
         project.check().map_err(Cause::Invalid).at(path)?;
         let folder = paths::folder_of(path);
         project.map_paths(|stored| paths::resolved(stored, &folder));
-        Ok(Self { project, findings, seen: Seen { document: key, has_database } })
+        Ok(Self { project, findings, seen: Seen { document: key, has_database, format } })
     }
 }
 
@@ -130,15 +132,16 @@ fn add_contents(project: &mut Project, database: &Arc<Database>, contents: Key) 
 #[derive(Debug)]
 pub struct ProjectFile {
     path: PathBuf,
-    /// None if the user has chosen to replace whatever is there.
+    /// None until it has been read or written.
     seen: Option<Seen>,
+    may_replace: bool,
     _lock: Arc<Lock>,
 }
 
 impl ProjectFile {
     /// Takes a name to save under. A file of that name will be replaced, and kept as the backup.
     pub fn create(path: &Path, locks: &Locks) -> Result<Self, Error> {
-        Ok(Self { path: path.to_owned(), seen: None, _lock: locks.take(&real(path))? })
+        Ok(Self { path: path.to_owned(), seen: None, may_replace: false, _lock: locks.take(&real(path))? })
     }
 
     pub fn open(path: &Path, locks: &Locks) -> Result<(Self, Loaded), Error> {
@@ -153,7 +156,7 @@ impl ProjectFile {
 
     /// Lets the next save replace a file that has changed on disk.
     pub fn allow_replacing(&mut self) {
-        self.seen = None;
+        self.may_replace = true;
     }
 
     /// Writes the document and its database, both or neither, and keeps the last save as `NAME.ron.bak`.
@@ -162,12 +165,18 @@ impl ProjectFile {
         let (path, target) = (&self.path, real(&self.path));
         let database = database_of(&target);
         let previous = target.exists().then(|| FORM.read(&target)).transpose().at(path)?;
-        if let Some(seen) = self.seen {
+        let may_replace = std::mem::take(&mut self.may_replace);
+        if let Some(seen) = self.seen.filter(|_| !may_replace) {
             if previous.as_ref().is_some_and(|bytes| Key::of_bytes(bytes) != seen.document) {
                 return Err(Cause::ChangedOnDisk.of(path));
             } else if seen.has_database && !database.exists() {
                 return Err(Cause::DatabaseGone(database).of(path));
             }
+        }
+
+        let permissions = target.metadata().ok().map(|old| old.permissions());
+        if permissions.as_ref().is_some_and(Permissions::readonly) {
+            return Err(Cause::ReadOnly.of(path));
         }
 
         let (mut stored, folder) = (project.clone(), paths::folder_of(path));
@@ -185,14 +194,27 @@ impl ProjectFile {
         media::remove_leftovers(media::folder_of(&target), |name| {
             target.ends_with(name) || backup.ends_with(name)
         });
+        let write = |file: &Path, bytes: &[u8]| {
+            write_durable(file, bytes, Existing::Replace).at(path)?;
+            // Some drives have no permissions to keep.
+            permissions.clone().and_then(|old| fs::set_permissions(file, old).ok());
+            Ok(())
+        };
+        // Later saves would soon push the last that an older release can open out of the backup.
+        let older = self.seen.filter(|seen| seen.format < FORM.version);
+        let older = older.map(|seen| target.with_added_extension(format!("format-{}.bak", seen.format)));
         if previous.as_deref() != Some(text.as_bytes()) {
-            previous
-                .iter()
-                .try_for_each(|bytes| write_durable(&backup, bytes, Existing::Replace))
-                .at(path)?;
-            write_durable(&target, text.as_bytes(), Existing::Replace).at(path)?;
+            previous.iter().try_for_each(|bytes| write(older.as_ref().unwrap_or(&backup), bytes))?;
+            write(&target, text.as_bytes())?;
         }
-        Ok(self.seen.insert(Seen { document: Key::of_bytes(text.as_bytes()), has_database: true }).document)
+        Ok(self
+            .seen
+            .insert(Seen {
+                document: Key::of_bytes(text.as_bytes()),
+                has_database: true,
+                format: FORM.version,
+            })
+            .document)
     }
 
     /// Writes the findings alone. They wait for the next save if the project has no database yet.

@@ -127,6 +127,12 @@ impl Journal {
                     Err(error) => return Err(Cause::Invalid(format!("it is damaged: {error}"))),
                 }
             }
+            if origin != self.origin {
+                // Marks that were saved meanwhile have the same ids, and must not be replaced.
+                let ours = std::mem::replace(&mut project.marks, self.base.marks.clone());
+                let added = ours.differences(&self.base.marks).into_iter().filter_map(|id| ours.get(id));
+                added.for_each(|mark| project.marks.push(Mark::clone(mark)));
+            }
             project.check().map_err(Cause::Invalid)?;
             Ok((project, origin != self.origin))
         };

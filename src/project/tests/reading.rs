@@ -69,12 +69,12 @@ fn format_2_and_its_unsaved_work_open_whole() {
 }
 
 #[test]
-fn format_1_is_saved_as_format_2_with_nothing_lost_and_kept_as_the_backup() {
+fn format_1_is_saved_as_format_2_with_nothing_lost_and_kept_beside_it() {
     let folder = tempfile::tempdir().unwrap();
     let (project, path) = (load_in(folder.path(), FORMAT_1).unwrap(), folder.path().join("project.ron"));
     ProjectFile::open(&path, &Locks::default()).unwrap().0.save(&project, &Findings::default()).unwrap();
     assert_eq!(Project::load(&path).unwrap(), project);
-    assert_eq!(fs::read_to_string(folder.path().join("project.ron.bak")).unwrap(), FORMAT_1);
+    assert_eq!(fs::read_to_string(folder.path().join("project.ron.format-1.bak")).unwrap(), FORMAT_1);
 }
 
 #[test]

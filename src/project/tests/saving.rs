@@ -172,11 +172,38 @@ fn the_journal_follows_edits_and_undoing_at_the_cost_of_each() {
 }
 
 #[test]
-fn a_journal_knows_when_the_project_has_been_saved_since() {
+fn recovered_marks_are_added_to_those_that_were_saved_meanwhile() {
     let folder = tempfile::tempdir().unwrap();
-    let base = Arc::new(Project::new(folder.path()));
-    let journal =
-        |origin: u8| Journal::new(folder.path().join("unsaved"), base.clone(), crate::store::Key::of(origin));
-    journal(1).keep(&worked_on(folder.path()).into()).unwrap();
-    assert_eq!([1, 2].map(|origin| journal(origin).recover().unwrap().1), [false, true]);
+    let with = |marks: &[u64]| Project {
+        marks: marks.iter().map(|&at| stroke(at, 1.0)).collect(),
+        ..Project::new(folder.path())
+    };
+    let journal = |base: &[u64]| {
+        Journal::new(folder.path().join("unsaved"), with(base).into(), crate::store::Key::of(base))
+    };
+    journal(&[1]).keep(&with(&[1, 30, 31]).into()).unwrap();
+    assert_eq!(journal(&[1]).recover().unwrap(), (with(&[1, 30, 31]), false));
+    assert_eq!(journal(&[1, 76]).recover().unwrap(), (with(&[1, 76, 30, 31]), true));
+    assert_eq!(journal(&[1, 30, 31]).recover().unwrap(), (with(&[1, 30, 31]), true));
+}
+
+#[test]
+fn a_refused_save_leaves_the_backup_and_uses_up_leave_to_replace() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, project) = (folder.path().join("p.ron"), worked_on(folder.path()));
+    save_as(&Project::new(folder.path()), &path);
+    save_as(&project, &path);
+    let (mut file, _) = ProjectFile::open(&path, &Locks::default()).unwrap();
+    let (backup, writable) =
+        (fs::read(folder.path().join("p.ron.bak")).unwrap(), fs::metadata(&path).unwrap().permissions());
+    let mut read_only = writable.clone();
+    read_only.set_readonly(true);
+    fs::set_permissions(&path, read_only).unwrap();
+    file.allow_replacing();
+    let other = Project { size: Some(Size::new(8, 8)), ..project };
+    assert!(file.save(&other, &Findings::default()).unwrap_err().to_string().contains("read-only"));
+    assert_eq!(fs::read(folder.path().join("p.ron.bak")).unwrap(), backup);
+    fs::set_permissions(&path, writable).unwrap();
+    fs::write(&path, "changed").unwrap();
+    assert!(file.save(&other, &Findings::default()).unwrap_err().is_changed_on_disk());
 }
