@@ -93,7 +93,7 @@ fn work(folder: &Path) {
     let read = began.elapsed();
     let job = Job::from_project(&project).unwrap();
     println!(
-        "opens in {:.0?} ({read:.0?} without its reel), peak {:.0} MB",
+        "opens in {:.2?} ({read:.2?} without its reel), peak {:.0} MB",
         began.elapsed(),
         megabytes("VmHWM")
     );

@@ -133,7 +133,9 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
             ui.scope(|ui| shots::applies_to(ui, session, &mut view.shots, commands));
             let (settings, switches) = view.shots.shown(session);
             tune::show(ui, settings, session.repairs.follows_edits, library, commands);
-            operations::show(ui, &switches, commands);
+            if !view.hides_operations {
+                operations::show(ui, &switches, commands);
+            }
         }
         (None, view::Panel::Shots) => shots::show(ui, session, &mut view.shots, view.display.look, commands),
         (None, view::Panel::Compare) => compare::show(ui, session, &mut view.display, commands),

@@ -61,6 +61,8 @@ pub struct View {
     pub typing_frame: bool,
     /// The import panel's path field.
     pub mask_path: String,
+    /// For screenshots, which must not show the operation that only the tests have.
+    pub hides_operations: bool,
 }
 
 impl View {
