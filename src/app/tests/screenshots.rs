@@ -24,7 +24,7 @@ fn remake_screenshots() {
     let builder = Harness::builder().with_size([1360.0, 820.0]).with_pixels_per_point(1.5).wgpu();
     let mut window = Window::new(builder, home.path(), None);
     window.click("Try the demo reel");
-    window.click("Dismiss");
+    window.0.state_mut().notices.clear();
     window.chord(Modifiers::SHIFT, Key::ArrowRight);
     window.press(Key::Num4);
     window.0.state_mut().view.display.overlay = Overlay::Hidden;
