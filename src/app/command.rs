@@ -15,6 +15,7 @@ use crate::job::review::{Item, Ruling};
 use crate::media::Facts;
 use crate::ops::Operations;
 use crate::project::{Effect, ImportedMasks, Mark, Point, Project};
+use crate::raster::Rect;
 use crate::solve::Settings;
 
 pub type Commands = Vec<Command>;
@@ -46,6 +47,8 @@ pub enum EditCommand {
     Mark(&'static str, Mark),
     /// New options for detection. All those sent during one drag are undone together.
     Detection(detect::Options),
+    /// The same for the picture area.
+    Area(Option<Rect>),
     Describe(Facts),
     Decide(Ruling),
     Import(Option<ImportedMasks>),
@@ -61,6 +64,8 @@ pub enum ShotCommand {
     /// These two are for the shots that settings now apply to. All those sent during one drag are undone together.
     Tune(Settings),
     Operate(Operations),
+    /// A shot's own sensitivity of detection, or none.
+    Sensitivity(Range<usize>, Option<f32>),
     /// Takes their own settings away.
     FollowReel(Vec<Range<usize>>),
     Note(Range<usize>, String),
@@ -74,6 +79,10 @@ pub enum WorkCommand {
     RestoreReel,
     /// Marks the blotch at a point of the frame on show.
     MarkBlotch(Point, Effect),
+    /// Looks for the picture area, and sets it.
+    FindArea,
+    /// The area that was found in the reel at this path.
+    AreaFound(PathBuf, Rect),
     /// Previews these masks, or ends the preview.
     PreviewImport(Option<ImportedMasks>),
     /// Goes to a repair.

@@ -14,6 +14,7 @@ use super::{Failure, Style, counted, warn};
 use crate::detect::{Method, Options};
 use crate::job::{Job, Product, Progress, Proposed, Proposing, Step, Summary, shots};
 use crate::project::{self, Project};
+use crate::raster::Transport;
 
 const EXAMPLES: &str = "\
 In a folder, each frame gets a PNG of its own name, in which white is damage. In a project, new or
@@ -24,6 +25,7 @@ Examples:
   reelmend detect scan -o reel.ron
   reelmend detect scan -o masks
   reelmend detect scan -o masks --only bright --largest 40 --sensitivity 0.7
+  reelmend detect scan -o reel.ron --scratches --area auto
   reelmend restore scan --mask masks -o restored";
 
 /// Find dirt, and write it as masks or into a project
@@ -37,9 +39,9 @@ pub struct Detect {
     #[command(flatten)]
     detection: Detection,
     /// Add this many pixels around the damage
-    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
     #[arg(value_parser = value_parser!(u16).range(..=1000))]
-    grow: u16,
+    grow: Option<u16>,
     #[command(flatten)]
     labels: Labels,
     #[command(flatten)]
@@ -59,10 +61,16 @@ pub struct Detection {
     /// Leave alone blotches that are wider or taller than this many pixels
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = value_parser!(u32).range(1..))]
     largest: Option<u32>,
-    /// Find vertical scratches too
+    /// Find scratches too, and hairs in the gate
     #[arg(long)]
     scratches: bool,
-    /// How dirt is told from the picture [default: cautious]
+    /// The way that the film ran, and so its scratches [default: vertical]
+    #[arg(long, value_name = "WAY")]
+    transport: Option<Way>,
+    /// The frames are drawings, so what is new in one may be ink
+    #[arg(long)]
+    animation: bool,
+    /// How dirt is told from the picture [default: learned]
     #[arg(long, value_name = "NAME")]
     detector: Option<DetectorName>,
 }
@@ -76,8 +84,18 @@ enum Shade {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum Way {
+    /// From the top of the frame to its bottom
+    Vertical,
+    /// From side to side
+    Horizontal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum DetectorName {
-    /// Weighs the evidence for each spot
+    /// A small network, fitted on dirt and on picture that looks like it
+    Learned,
+    /// Weighs the evidence for each spot by rules
     Cautious,
     /// The plain detector that Lauze and Nielsen used, which marks far more picture
     RankOrder,
@@ -90,19 +108,30 @@ impl Detection {
     }
 
     /// The method and options asked for, given the options to start from.
-    fn choices(&self, usual: Options, job: &Job) -> Result<(Method, Options), Failure> {
+    fn choices(&self, usual: Options, grow: Option<u16>, job: &Job) -> Result<(Method, Options), Failure> {
         let options = Options {
             sensitivity: self.sensitivity.unwrap_or(usual.sensitivity),
             dark: self.only.map_or(usual.dark, |only| only == Shade::Dark),
             bright: self.only.map_or(usual.bright, |only| only == Shade::Bright),
             largest: self.largest.map(|pixels| pixels as usize).or(usual.largest),
             scratches: self.scratches || usual.scratches,
+            transport: match self.transport {
+                None => usual.transport,
+                Some(Way::Vertical) => Transport::Vertical,
+                Some(Way::Horizontal) => Transport::Horizontal,
+            },
+            animation: self.animation || usual.animation,
+            grow: grow.map_or(usual.grow, usize::from),
         };
         options.check().map_err(|error| Failure::Usage(format!("--{error}")))?;
         let method = match self.detector {
-            None | Some(DetectorName::Cautious) => Method::Cautious,
+            None | Some(DetectorName::Learned) => Method::Learned,
+            Some(DetectorName::Cautious) => Method::Cautious,
             Some(DetectorName::RankOrder) => Method::RankOrder,
         };
+        if self.transport.is_some() && !options.scratches {
+            warn("--transport acts only with --scratches");
+        }
         if job.reel.len() < 3 {
             warn("dirt is found by comparing frames, and with fewer than three little or none will be");
         }
@@ -110,22 +139,22 @@ impl Detection {
     }
 
     /// Makes detection the job's source of masks.
-    pub fn attach(&self, job: &mut Job, grow: usize) -> Result<(), Failure> {
-        let (method, options) = self.choices(Options::default(), job)?;
-        job.detect_masks(method, options, grow);
+    pub fn attach(&self, job: &mut Job, grow: Option<u16>) -> Result<(), Failure> {
+        let (method, options) = self.choices(Options::default(), grow, job)?;
+        job.detect_masks(method, options);
         Ok(())
     }
 }
 
 impl Detect {
     pub fn run(self) -> Result<(), Failure> {
-        let job = Job::open(&self.input)?.with_facts(self.labels.facts());
+        let job = self.labels.open(&self.input)?;
         job.warnings().into_iter().for_each(warn);
         if project::is_project(&self.output.output) { self.fill_project(&job) } else { self.write_masks(job) }
     }
 
     fn write_masks(&self, mut job: Job) -> Result<(), Failure> {
-        self.detection.attach(&mut job, self.grow.into())?;
+        self.detection.attach(&mut job, self.grow)?;
         let export = self.output.export(&job, Product::Masks)?;
         let Summary { written: frames, unreadable, .. } = run_export(&export, &job, "Finding damage")?;
         let output = export.output.to_string_lossy();
@@ -144,10 +173,9 @@ impl Detect {
             false => Project::new(&self.input),
         };
         let usual = if file.exists() { Project::load(file)?.detection } else { start.detection };
-        let (method, options) = self.detection.choices(usual, job)?;
-        let start = &Project { facts: reel.facts(), ..start };
-        let proposing =
-            Proposing { file, start, reel, frames: frames.clone(), method, options, grow: self.grow.into() };
+        let (method, options) = self.detection.choices(usual, self.grow, job)?;
+        let start = &Project { facts: reel.facts(), area: job.area, ..start };
+        let proposing = Proposing { file, start, reel, frames: frames.clone(), method, options };
 
         let (meter, has_waited) = (Meter::new("Finding damage", frames.len()), Once::new());
         let show = |step| match step {

@@ -1,9 +1,14 @@
 //! The options that say what a reel is.
 
+use std::path::Path;
+
 use clap::{Args, ValueEnum};
 
+use super::Failure;
+use super::signals::interrupted;
+use crate::job::{Job, find_area};
 use crate::media::{Aspect, Facts, Rate, Timecode};
-use crate::raster::Transfer;
+use crate::raster::{Rect, Transfer};
 
 /// They overrule the files and the project. They relabel the reel, and change no sample.
 #[derive(Args, Clone, Debug, Default)]
@@ -21,6 +26,26 @@ pub struct Labels {
     /// The timecode of the reel's first frame, with ; before the frames if it drops some
     #[arg(long, value_name = "HH:MM:SS:FF")]
     timecode: Option<Timecode>,
+    /// The picture, in an overscan: nothing outside it is detected or changed
+    #[arg(long, value_name = "auto|X,Y,W,H", allow_hyphen_values = true, value_parser = parse_area)]
+    area: Option<Area>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Area {
+    Auto,
+    Given(Rect),
+}
+
+fn parse_area(text: &str) -> Result<Area, String> {
+    let numbers: Result<Vec<u32>, _> = text.split(',').map(|number| number.trim().parse()).collect();
+    match numbers.as_deref() {
+        _ if text == "auto" => Ok(Area::Auto),
+        Ok(&[x, y, width, height]) if width.min(height) > 0 => {
+            Ok(Area::Given(Rect::new(x as usize, y as usize, width as usize, height as usize)))
+        }
+        _ => Err("give auto, or the left, top, width and height in pixels, as in 96,0,1828,1332".into()),
+    }
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -34,7 +59,28 @@ enum Coding {
 }
 
 impl Labels {
-    pub fn facts(&self) -> Facts {
+    /// The job for a reel or a project, as these options describe it.
+    pub fn open(&self, input: &Path) -> Result<Job, Failure> {
+        self.applied(Job::open(input)?)
+    }
+
+    pub fn applied(&self, job: Job) -> Result<Job, Failure> {
+        let job = job.with_facts(self.facts());
+        let (size, name) = (job.reel.size(), job.reel.location().display());
+        let area = match self.area {
+            None => job.area,
+            Some(Area::Auto) => Some(find_area(&job.reel, interrupted())?),
+            Some(Area::Given(area)) if area.fits(size) => Some(area),
+            Some(Area::Given(area)) => {
+                return Err(Failure::Usage(format!(
+                    "--area {area} does not fit the frames of {name}, which are {size}"
+                )));
+            }
+        };
+        Ok(Job { area, ..job })
+    }
+
+    fn facts(&self) -> Facts {
         let coding = self.coding.map(|coding| match coding {
             Coding::Display => Transfer::Display,
             Coding::Log => Transfer::Log,

@@ -31,7 +31,7 @@ impl Info {
         let job = saved
             .as_ref()
             .map_or_else(|| Job::open(&self.input), |it| Job::of_saved(&it.project, &self.input))?;
-        let job = job.with_facts(self.labels.facts());
+        let job = self.labels.applied(job)?;
         job.warnings().into_iter().for_each(warn);
         let reel = job.reel;
         let (first, last, fps) =
@@ -56,6 +56,7 @@ impl Info {
             ("Frames", Some(format!("{}, numbered {first} to {last}", reel.len()))),
             ("Missing", gaps.iter().map(span).reduce(|list, gap| list + ", " + &gap)),
             ("Size", Some(reel.size().to_string())),
+            ("Picture", job.area.map(|area| area.to_string())),
             ("Format", Some(reel.describe())),
             ("Coding", Some(transfer.into())),
             ("Rate", fps.map(|fps| format!("{} frames a second", (fps * 1000.0).round() / 1000.0))),
@@ -73,6 +74,7 @@ impl Info {
             "gaps": gaps,
             "width": reel.size().width,
             "height": reel.size().height,
+            "area": job.area,
             "format": reel.format_name(),
             "video": reel.is_video(),
             "layout": format!("{:?}", reel.layout()).to_lowercase(),

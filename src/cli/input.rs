@@ -87,7 +87,7 @@ impl Marking {
         } else if !is_auto && self.detection.is_given() {
             return Err(Failure::Usage("the options for detection need --mask-from auto".into()));
         }
-        let mut job = Job::open(input)?.with_facts(self.labels.facts());
+        let mut job = self.labels.open(input)?;
         let has_masks = self.mask.is_some() || self.mask_from.is_some();
         if has_masks && job.masks.is_some() {
             warn("these masks take the place of the project's masks and marks; its protection still holds");
@@ -113,7 +113,7 @@ impl Marking {
             warn(format_args!("--rebuild gaps fills a gap of up to {} frames", job::LONGEST_LOSS));
         }
         if is_auto {
-            self.detection.attach(&mut job, grow)?;
+            self.detection.attach(&mut job, self.grow)?;
         }
         for loss in &self.rebuild {
             if let Loss::Frames(numbers) = loss {

@@ -97,10 +97,12 @@ impl Restore {
             "pixels_changed": summary.totals.pixels_changed,
             "record": summary.record.as_ref().map(|path| path.to_string_lossy()),
             "report": summary.report.as_ref().map(|path| path.to_string_lossy()),
+            "area": job.area,
             "warnings": summary.warnings,
             "seconds": seconds,
         });
-        self.style.say(in_words(&export, &summary, seconds), json)
+        let area = job.area.map_or(String::new(), |area| format!("Kept to the picture area {area}.\n"));
+        self.style.say(area + &in_words(&export, &summary, seconds), json)
     }
 
     fn check_output(&self, export: &Export) -> Result<(), Failure> {

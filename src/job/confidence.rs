@@ -12,7 +12,7 @@ impl Confidence {
         Self {
             settings: settings_key(job, index),
             damage: job.damage_key(index),
-            spots: spots.iter().map(|spot| (Patch::of(&spot.blob), spot.confidence)).collect(),
+            spots: spots.iter().map(|spot| (Patch::new(&spot.blob, &spot.kind), spot.confidence)).collect(),
         }
     }
 

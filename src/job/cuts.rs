@@ -8,7 +8,7 @@ use crate::media::Reel;
 use crate::motion::{self, Join, Prepared};
 
 /// None for a frame that cannot be read.
-pub(super) fn readable(reel: &Reel, index: usize) -> Option<Arc<Prepared>> {
+fn readable(reel: &Reel, index: usize) -> Option<Arc<Prepared>> {
     reel.read(index).ok().map(|frame| detect::prepare(Arc::new(frame), None))
 }
 

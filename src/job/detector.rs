@@ -1,18 +1,16 @@
 //! Finds a reel's damage on demand, in bounded memory.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rayon::prelude::*;
-
-use super::cuts::readable;
+use super::chain::frame_key;
 use super::{JobError, MaskSource};
-use crate::detect::{self, Analysis, Method, Options, Suspects, Witness};
+use crate::detect::{self, Analysis, Examiner, Footage, Options, Sensitivity, Setup};
 use crate::media::Reel;
-use crate::motion::{self, Cancelled, Join, Link, Pairs, Prepared, Stop};
-use crate::raster::Mask;
+use crate::motion::{Pairs, Stop};
+use crate::raster::{Frame, Marking, Size};
 use crate::solve::Observer;
 use crate::store::{Key, Store};
 
@@ -20,27 +18,55 @@ use crate::store::{Key, Store};
 const HELD_ANALYSES: usize = 48;
 /// The most pixels, over all frames, that are analysed at once.
 const BATCH_PIXELS: usize = 7_000_000;
+/// The frames last read are held up to this many bytes, since their repair soon reads them again.
+const HELD_BYTES: usize = 160 << 20;
 
-/// Analyses the frames of one reel, and keeps the results and their motion in a store. A frame's
-/// analysis depends on neither the order of the questions nor the number of threads.
+/// Analyses the frames of one reel, and keeps the results and their motion in a store.
 pub struct Detector {
-    reel: Reel,
-    method: Method,
-    cuts: BTreeMap<usize, bool>,
-    store: Store,
+    scan: Arc<Scan>,
+    setup: Setup,
     /// With a frame's index, it names that frame's analysis.
     key: Key,
     /// Locked for as long as an analysis takes.
     working_set: Mutex<WorkingSet>,
 }
 
+/// The reel, read by way of the store.
+struct Scan {
+    reel: Reel,
+    cuts: BTreeMap<usize, bool>,
+    store: Store,
+    /// Oldest first.
+    recent: Mutex<VecDeque<Arc<Frame>>>,
+}
+
+impl Footage for Scan {
+    fn length(&self) -> usize {
+        self.reel.len()
+    }
+
+    fn size(&self) -> Size {
+        self.reel.size()
+    }
+
+    fn frame(&self, index: usize) -> Option<Arc<Frame>> {
+        let frame = self.store.get_or_make(frame_key(&self.reel, index), || self.reel.read(index)).ok()?;
+        let mut recent = lock(&self.recent);
+        recent.retain(|held| !Arc::ptr_eq(held, &frame));
+        recent.push_back(frame.clone());
+        let surplus = recent.len().saturating_sub((HELD_BYTES / frame.bytes()).min(HELD_ANALYSES));
+        recent.drain(..surplus);
+        Some(frame)
+    }
+
+    fn is_cut(&self, index: usize) -> Option<bool> {
+        self.cuts.get(&index).copied()
+    }
+}
+
 /// What the frames around the last one that was analysed will need again.
-#[derive(Default)]
 struct WorkingSet {
-    /// None for a frame that cannot be read.
-    frames: BTreeMap<usize, Option<Arc<Prepared>>>,
-    joins: BTreeMap<usize, Join>,
-    suspects: BTreeMap<usize, Suspects>,
+    examiner: Examiner,
     /// Oldest first. The store finds them for as long as they are here.
     analyses: VecDeque<Arc<Analysis>>,
     /// The frame after those last analysed.
@@ -54,17 +80,20 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Detector {
     /// `cuts` are the user's corrections, as in [`super::Job::cuts`].
-    pub fn new(reel: Reel, method: Method, cuts: BTreeMap<usize, bool>, store: Store) -> Self {
+    pub fn new(reel: Reel, setup: Setup, cuts: BTreeMap<usize, bool>, store: Store) -> Self {
         // A reel's frames are not known before they are read, so no two detectors share analyses.
         // They do share motion, which goes by the frames' contents.
         static MADE: AtomicUsize = AtomicUsize::new(0);
         let key = Key::of(("detect", detect::REVISION, MADE.fetch_add(1, Ordering::Relaxed)));
-        Self { reel, method, cuts, store, key, working_set: Mutex::default() }
+        let scan = Arc::new(Scan { reel, cuts, store, recent: Mutex::default() });
+        let examiner = Examiner::new(scan.clone(), setup);
+        let working_set = WorkingSet { examiner, analyses: VecDeque::new(), next: 0, threads: None }.into();
+        Self { scan, setup, key, working_set }
     }
 
     /// The analysis of a frame if it is at hand. This never waits for work in progress.
     pub fn known(&self, index: usize) -> Option<Arc<Analysis>> {
-        self.store.get(Key::of((self.key, index)))
+        self.scan.store.get(Key::of((self.key, index)))
     }
 
     /// The analysis of one frame.
@@ -76,11 +105,11 @@ impl Detector {
     /// analysed along with it, on the other threads.
     pub fn analysis_in_turn(&self, index: usize, observer: &dyn Observer) -> Result<Arc<Analysis>, JobError> {
         let threads = rayon::current_num_threads();
-        let length = (BATCH_PIXELS / self.reel.size().area()).clamp(1, threads);
+        let length = (BATCH_PIXELS / self.scan.reel.size().area()).clamp(1, threads);
         // A job's threads ask slightly out of order. Catching up keeps the reel being read in order.
         self.analysis_among(index, observer, |next| {
             let start = if (next..next + threads).contains(&index) { next } else { index };
-            start..(start + length).min(self.reel.len())
+            start..(start + length).min(self.scan.reel.len())
         })
     }
 
@@ -100,18 +129,21 @@ impl Detector {
                 return Ok(known);
             }
             let frames = batch(held.next);
-            let analyses = self.apart(held, |held| self.analyse(held, frames.clone(), observer))??;
+            let (pairs, stop) = (&Pairs(self.scan.store.clone()), Stop(&|| observer.cancelled()));
+            let analyses = self.apart(held, |held| held.examiner.examine(frames.clone(), pairs, stop))??;
+            let analyses: BTreeMap<_, _> =
+                analyses.into_iter().map(|(index, it)| (index, Arc::new(it))).collect();
+            held.next = frames.end;
             let wanted = analyses.get(&index).cloned();
             for (index, analysis) in analyses {
-                held.hold(self.store.insert::<Analysis>(Key::of((self.key, index)), analysis));
+                held.hold(self.scan.store.insert::<Analysis>(Key::of((self.key, index)), analysis));
             }
             if let Some(analysis) = wanted {
                 return Ok(analysis);
             } else if frames.contains(&index) {
                 // The frame was unreadable. Reading it again gives the cause, or shows that it has passed.
-                self.reel.read(index)?;
-                held.frames.clear();
-                held.joins.clear();
+                self.scan.reel.read(index)?;
+                held.examiner = Examiner::new(self.scan.clone(), self.setup);
             }
         }
     }
@@ -128,133 +160,21 @@ impl Detector {
             None => {
                 let built = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
                 let built =
-                    built.map_err(std::io::Error::other).map_err(JobError::io(self.reel.location()))?;
+                    built.map_err(std::io::Error::other).map_err(JobError::io(self.scan.reel.location()))?;
                 held.threads.insert(Arc::new(built)).clone()
             }
         };
         let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(|| work(held))).join());
         Ok(outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     }
-
-    /// The analyses of those `frames` that can be read.
-    fn analyse(
-        &self,
-        held: &mut WorkingSet,
-        frames: Range<usize>,
-        observer: &dyn Observer,
-    ) -> Result<BTreeMap<usize, Arc<Analysis>>, JobError> {
-        held.forget_outside(frames.start.saturating_sub(detect::REACH)..frames.end + 2 * detect::REACH);
-        let (pairs, stop) = (&Pairs(self.store.clone()), Stop(&|| observer.cancelled()));
-        let mut cast = self.witnesses(held, frames.clone());
-        let analyses = match self.method {
-            Method::RankOrder => {
-                held.each(&cast, |frame, others| detect::analyse_by_rank(frame, others, pairs, stop))?
-            }
-            Method::Cautious => {
-                let involved = cast.values().flatten().map(|link| link.to).chain(cast.keys().copied());
-                let new: BTreeSet<_> = involved.filter(|index| !held.suspects.contains_key(index)).collect();
-                let first_look = self.witnesses(held, new);
-                held.take_first_look(&first_look, pairs, stop)?;
-                let second_look = cast.par_iter().map(|(&index, links)| {
-                    let others = Witness::along(links, |at| &held.suspects[&at]);
-                    Ok((index, detect::analyse(&held.suspects[&index], &others, pairs, stop)?))
-                });
-                second_look.collect::<Result<_, Cancelled>>()?
-            }
-        };
-        if let Some((last, links)) = cast.pop_last() {
-            held.forget_outside(links.iter().map(|link| link.to).fold(last, usize::min)..usize::MAX);
-        }
-        held.next = frames.end;
-        Ok(analyses.into_iter().map(|(index, analysis)| (index, Arc::new(analysis))).collect())
-    }
-
-    /// The witnesses of each readable frame, all of them loaded.
-    fn witnesses(&self, held: &mut WorkingSet, frames: impl IntoIterator<Item = usize>) -> Cast {
-        let mut cast = Cast::new();
-        for index in frames {
-            let mut witnesses = motion::two_nearest(index, |at| self.join(held, at));
-            witnesses.retain(|link| self.frame(held, link.to).is_some());
-            if self.frame(held, index).is_some() {
-                cast.insert(index, witnesses);
-            }
-        }
-        cast
-    }
-
-    fn frame(&self, held: &mut WorkingSet, index: usize) -> Option<Arc<Prepared>> {
-        held.frames.entry(index).or_insert_with(|| readable(&self.reel, index)).clone()
-    }
-
-    /// The reel's end and unreadable frames count as cuts.
-    fn join(&self, held: &mut WorkingSet, index: usize) -> Join {
-        if index >= self.reel.len() {
-            return Join::Cut;
-        }
-        if let Some(&join) = held.joins.get(&index) {
-            return join;
-        }
-        let join = match (self.frame(held, index - 1), self.frame(held, index)) {
-            (Some(before), Some(frame)) => {
-                motion::join(&before, &frame).corrected(self.cuts.get(&index).copied())
-            }
-            _ => Join::Cut,
-        };
-        *held.joins.entry(index).or_insert(join)
-    }
 }
 
-/// Frames by index, with their witnesses.
-type Cast = BTreeMap<usize, Vec<Link>>;
-
 impl WorkingSet {
-    fn forget_outside(&mut self, frames: Range<usize>) {
-        self.frames.retain(|index, _| frames.contains(index));
-        self.suspects.retain(|index, _| frames.contains(index));
-        self.joins.retain(|index, _| *index + detect::REACH >= frames.start && *index < frames.end);
-    }
-
     fn hold(&mut self, analysis: Arc<Analysis>) {
         if self.analyses.len() == HELD_ANALYSES {
             self.analyses.pop_front();
         }
         self.analyses.push_back(analysis);
-    }
-
-    fn loaded(&self, index: usize) -> &Prepared {
-        self.frames[&index].as_ref().expect("a cast holds only readable frames")
-    }
-
-    /// Calls `look` on each frame of a loaded cast, in parallel.
-    fn each<T: Send>(
-        &self,
-        cast: &Cast,
-        look: impl Fn(&Prepared, &[Witness<&Prepared>]) -> Result<T, Cancelled> + Sync,
-    ) -> Result<BTreeMap<usize, T>, Cancelled> {
-        let looked = cast.par_iter().map(|(&index, links)| {
-            Ok((index, look(self.loaded(index), &Witness::along(links, |at| self.loaded(at)))?))
-        });
-        looked.collect()
-    }
-
-    /// Finds the suspects of a loaded cast. The motion that two of its frames share is found first,
-    /// or both would find it.
-    fn take_first_look(&mut self, cast: &Cast, pairs: &Pairs, stop: Stop) -> Result<(), Cancelled> {
-        let mut shared = BTreeSet::new();
-        for (&index, links) in cast {
-            shared.extend(
-                links
-                    .iter()
-                    .filter(|link| link.is_neighbour())
-                    .map(|link| (index.min(link.to), index.max(link.to))),
-            );
-        }
-        let find =
-            |(earlier, later)| detect::coarse_motion(self.loaded(earlier), self.loaded(later), pairs, stop);
-        let _held: Vec<_> = shared.into_par_iter().map(find).collect::<Result<_, _>>()?;
-        let suspects = self.each(cast, |frame, others| detect::suspect(frame, others, pairs, stop))?;
-        self.suspects.extend(suspects);
-        Ok(())
     }
 }
 
@@ -262,14 +182,15 @@ impl WorkingSet {
 pub struct Detected {
     pub detector: Detector,
     pub options: Options,
-    /// Pixels to add around all that is found.
-    pub grow: usize,
+    /// What says where the sensitivity differs.
+    pub project: Option<Arc<dyn MaskSource>>,
 }
 
 impl MaskSource for Detected {
-    fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
-        let mask = self.detector.analysis_in_turn(index, &())?.mask(&self.options);
-        Ok(Some(if self.grow > 0 { mask.grown(self.grow) } else { mask }).filter(Mask::any))
+    fn marking(&self, index: usize) -> Result<Option<Marking>, JobError> {
+        let sensitivity = self.project.as_ref().map_or_else(Sensitivity::default, |it| it.sensitivity(index));
+        let flaws = self.detector.analysis_in_turn(index, &())?.flaws(&self.options, &sensitivity);
+        Ok((!flaws.is_empty()).then(|| Marking::of(self.detector.scan.size(), flaws)))
     }
 }
 
@@ -278,7 +199,6 @@ mod tests {
     use super::*;
     use crate::demo::Demo;
     use crate::media::encode_png;
-    use crate::raster::Size;
 
     #[test]
     fn a_budget_decides_what_is_remembered_and_not_what_is_found() {
@@ -294,7 +214,7 @@ mod tests {
         }
         let reel = Reel::open(folder.path()).unwrap();
         let [frugal, ample] = [0, 64 << 20]
-            .map(|budget| Detector::new(reel.clone(), Method::Cautious, BTreeMap::new(), Store::new(budget)));
+            .map(|budget| Detector::new(reel.clone(), Setup::default(), BTreeMap::new(), Store::new(budget)));
         let backwards: Vec<_> =
             (0..length).rev().map(|index| Analysis::clone(&ample.analysis(index, &()).unwrap())).collect();
         assert!(backwards.iter().any(|analysis| analysis.mask(&Options::default()).any()));

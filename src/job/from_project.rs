@@ -35,6 +35,7 @@ impl Job {
             origin: Origin { masks, project: None },
             recipes: Recipes::of(project, &reel),
             cuts: shots::corrections(project, &reel).collect(),
+            area: project.area.filter(|area| area.fits(reel.size())),
             lost: project.lost.iter().filter_map(|&number| reel.index_of(number)).collect(),
             masks: Some(marked.clone()),
             ..Self::new(reel)

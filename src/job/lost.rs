@@ -9,8 +9,9 @@ use rayon::prelude::*;
 
 use super::chain::{LONGEST_LOSS, Window, overlap};
 use super::{Job, JobError, MaskSource};
+use crate::detect::Sensitivity;
 use crate::media::{MediaError, Reel};
-use crate::raster::{Mask, Run};
+use crate::raster::{Marking, Run};
 
 impl Job {
     /// The job with a lost frame in the place of each `wanted` number that is missing, unless its
@@ -77,8 +78,8 @@ impl Renumbered {
 }
 
 impl MaskSource for Renumbered {
-    fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
-        self.their_index(index).map_or(Ok(None), |index| self.masks.mask(index))
+    fn marking(&self, index: usize) -> Result<Option<Marking>, JobError> {
+        self.their_index(index).map_or(Ok(None), |index| self.masks.marking(index))
     }
 
     fn may_have_damage(&self, index: usize) -> bool {
@@ -87,6 +88,10 @@ impl MaskSource for Renumbered {
 
     fn protected(&self, index: usize) -> Vec<Run> {
         self.their_index(index).map_or(Vec::new(), |index| self.masks.protected(index))
+    }
+
+    fn sensitivity(&self, index: usize) -> Sensitivity {
+        self.their_index(index).map_or_else(Sensitivity::default, |index| self.masks.sensitivity(index))
     }
 
     fn is_source(&self, path: &Path) -> bool {

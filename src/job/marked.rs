@@ -5,9 +5,10 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::{JobError, MaskSource, indices, stray_work};
+use crate::detect::Sensitivity;
 use crate::media::{Masks, Reel};
 use crate::project::{Effect, Project};
-use crate::raster::{Mask, Run};
+use crate::raster::{Marking, Run};
 use crate::store::Key;
 
 /// For how many frames the keys are worked out at once.
@@ -93,12 +94,16 @@ impl Marked {
 }
 
 impl MaskSource for Marked {
-    fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
-        let mut mask = self.imported.as_ref().map(|masks| masks.mask(index)).transpose()?.flatten();
-        if mask.is_some() || self.painted[index] {
-            mask = Some(self.project.markup(self.reel.number(index), self.reel.size())?.marked(mask));
+    fn marking(&self, index: usize) -> Result<Option<Marking>, JobError> {
+        let imported = self.imported.as_ref().map(|masks| masks.mask(index)).transpose()?.flatten();
+        if imported.is_none() && !self.painted[index] {
+            return Ok(None);
         }
-        Ok(mask.filter(Mask::any))
+        Ok(Some(self.project.markup(self.reel.number(index), self.reel.size())?.marked(imported)))
+    }
+
+    fn sensitivity(&self, index: usize) -> Sensitivity {
+        self.project.sensitivity(self.reel.number(index), self.reel.size())
     }
 
     fn key(&self, index: usize) -> Key {

@@ -7,10 +7,10 @@ use super::detector::Detected;
 use super::from_project::open_imported;
 use super::origin::Source;
 use super::{Detector, Job, JobError, MaskSource};
-use crate::detect::{self, Method};
+use crate::detect::{self, Method, Setup};
 use crate::media::MaskOptions;
 use crate::project::{self, ImportedMasks};
-use crate::raster::{Mask, Run};
+use crate::raster::{Marking, Run};
 
 impl Job {
     /// Takes the masks from the pictures at `path`, or with none from the reel's own frames.
@@ -28,13 +28,12 @@ impl Job {
         Ok(())
     }
 
-    /// Takes the masks from a detector, with `grow` pixels around all that it finds.
-    pub fn detect_masks(&mut self, method: Method, options: detect::Options, grow: usize) {
-        let detector = Detector::new(self.reel.clone(), method, self.cuts.clone(), self.store.clone());
-        self.set_masks(
-            Arc::new(Detected { detector, options, grow }),
-            Source::Detector { method, options, grow },
-        );
+    /// Takes the masks from a detector. A project's shots and regions keep their own sensitivities.
+    pub fn detect_masks(&mut self, method: Method, options: detect::Options) {
+        let setup = Setup::new(method, &options, self.area);
+        let detector = Detector::new(self.reel.clone(), setup, self.cuts.clone(), self.store.clone());
+        let detected = Detected { detector, options, project: self.masks.clone() };
+        self.set_masks(Arc::new(detected), Source::Detector { method, options });
     }
 
     fn set_masks(&mut self, masks: Arc<dyn MaskSource>, source: Source) {
@@ -53,8 +52,8 @@ struct Protected {
 }
 
 impl MaskSource for Protected {
-    fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
-        self.masks.mask(index)
+    fn marking(&self, index: usize) -> Result<Option<Marking>, JobError> {
+        self.masks.marking(index)
     }
 
     fn may_have_damage(&self, index: usize) -> bool {

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::{Job, JobError};
+use crate::detect::Sensitivity;
 use crate::media::Masks;
-use crate::raster::{Mask, Run};
+use crate::raster::{Marking, Run};
 use crate::store::Key;
 
 /// Says where each frame of a reel is damaged.
@@ -13,7 +14,7 @@ use crate::store::Key;
 /// it runs parallel work of its own.
 pub trait MaskSource: Send + Sync {
     /// The damage in a frame, protected or not, at the frame's size; none if it has none.
-    fn mask(&self, index: usize) -> Result<Option<Mask>, JobError>;
+    fn marking(&self, index: usize) -> Result<Option<Marking>, JobError>;
 
     /// Tells a frame's mask and protection from those of other sources that share a store. It reads no file.
     fn key(&self, _index: usize) -> Key {
@@ -30,6 +31,11 @@ pub trait MaskSource: Send + Sync {
         Vec::new()
     }
 
+    /// Where a frame asks for another sensitivity of detection.
+    fn sensitivity(&self, _index: usize) -> Sensitivity {
+        Sensitivity::default()
+    }
+
     /// Whether writing to `path` would overwrite a file that the masks come from, or is their folder.
     fn is_source(&self, _path: &Path) -> bool {
         false
@@ -42,8 +48,8 @@ pub trait MaskSource: Send + Sync {
 }
 
 impl MaskSource for Masks {
-    fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
-        Ok(self.mask(index)?)
+    fn marking(&self, index: usize) -> Result<Option<Marking>, JobError> {
+        Ok(self.mask(index)?.map(Marking::from))
     }
 
     fn may_have_damage(&self, index: usize) -> bool {

@@ -3,6 +3,7 @@
 //! A [`Job`] holds all that decides a result, and does none of the work. That is for [`chain`], which
 //! an [`Export`] drives over a range of frames and the live worker around the playhead.
 
+mod area;
 #[cfg(test)]
 mod benchmark;
 pub mod chain;
@@ -34,6 +35,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use area::find_area;
 pub use chain::{LONGEST_LOSS, Outcome, Watcher};
 pub use cuts::scan_for_cuts;
 pub use demo::DemoFolders;
@@ -49,6 +51,7 @@ pub use verify::Pairing;
 
 use crate::media::{Facts, Reel};
 use crate::project::{self, Project};
+use crate::raster::Rect;
 use crate::store::Store;
 use chain::Naming;
 
@@ -60,6 +63,8 @@ pub struct Job {
     pub recipes: Recipes,
     /// The user's corrections to the cuts that are found: whether a shot begins at a frame.
     pub cuts: BTreeMap<usize, bool>,
+    /// The picture, outside which nothing is detected or changed. None for the whole frame.
+    pub area: Option<Rect>,
     /// Frames to rebuild from their neighbours, besides those that are masked whole.
     pub lost: BTreeSet<usize>,
     /// A folder of `.flo` files to use in place of estimated motion.
@@ -93,6 +98,7 @@ impl Job {
             masks: None,
             recipes: Recipes::default(),
             cuts: BTreeMap::new(),
+            area: None,
             lost: BTreeSet::new(),
             motion: None,
             origin: Default::default(),

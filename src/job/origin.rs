@@ -33,7 +33,6 @@ pub(super) enum Source {
         method: Method,
         #[serde(flatten)]
         options: detect::Options,
-        grow: usize,
     },
     /// A project's marks, over the masks that it imports.
     Project {

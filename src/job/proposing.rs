@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use super::chain::{Naming, Solver, Window, overlap};
 use super::shots::CutBatch;
 use super::{Detector, Job, JobError, Marked, Watcher, open_imported, open_source};
-use crate::detect::{self, Method};
+use crate::detect::{self, Method, Sensitivity, Setup};
 use crate::media::{self, Reel};
 use crate::project::{Confidence, Findings, Loaded, Lock, Locks, Patch, Project, ProjectFile};
 use crate::solve::Observer;
@@ -20,16 +20,20 @@ use crate::solve::Observer;
 /// How often what has been found is saved.
 const BETWEEN_SAVES: Duration = Duration::from_secs(60);
 
-/// The spots that a detector proposes on a frame, with `grow` pixels around them. Ask in the reel's order.
+/// The spots that a detector proposes on a frame. Ask in the reel's order.
 pub fn proposals(
     detector: &Detector,
     index: usize,
     options: &detect::Options,
-    grow: usize,
+    sensitivity: &Sensitivity,
     observer: &dyn Observer,
 ) -> Result<Vec<Patch>, JobError> {
-    let mask = detector.analysis_in_turn(index, observer)?.mask(options);
-    Ok(if grow > 0 { mask.grown(grow) } else { mask }.blobs().iter().map(Patch::of).collect())
+    Ok(detector
+        .analysis_in_turn(index, observer)?
+        .flaws(options, sensitivity)
+        .iter()
+        .map(Patch::of)
+        .collect())
 }
 
 pub struct Proposing<'a> {
@@ -40,7 +44,6 @@ pub struct Proposing<'a> {
     pub frames: Range<usize>,
     pub method: Method,
     pub options: detect::Options,
-    pub grow: usize,
 }
 
 /// What a run is doing.
@@ -113,17 +116,20 @@ impl Proposing<'_> {
             None => Loaded::from(self.file).inspect(|_| report(Step::Waiting))?,
         };
         self.check_reel(&project)?;
+        project.area = self.start.area.or(project.area);
         let reel = open_source(&project)?.with_facts(self.start.facts.or(project.facts));
         let imported = project.imported.as_ref().map(|masks| open_imported(masks, &reel)).transpose()?;
         let mut marked = Arc::new(Marked::new(&project, reel.clone(), imported.clone()));
         let start = Job { naming: Naming::ByPlace, ..Job::assembled(marked.clone(), reel.clone()) };
-        let detector = Detector::new(reel.clone(), self.method, start.cuts.clone(), start.store.clone());
+        let setup = Setup::new(self.method, &self.options, start.area);
+        let detector = Detector::new(reel.clone(), setup, start.cuts.clone(), start.store.clone());
         let mut unsearched = self.frames.clone().peekable();
         let mut batches = CutBatch::unsearched(&reel, &findings.cuts, self.frames.clone()).peekable();
 
         for window in Window::covering(&start, self.frames.clone()) {
             while let Some(index) = unsearched.next_if(|&index| index < window.reach(&start).end) {
-                match proposals(&detector, index, &self.options, self.grow, &Stop(watcher)) {
+                let sensitivity = project.sensitivity(reel.number(index), reel.size());
+                match proposals(&detector, index, &self.options, &sensitivity, &Stop(watcher)) {
                     Ok(spots) => {
                         proposed.spots += spots.len();
                         project.proposals.set_list(reel.number(index), spots.clone());
@@ -178,6 +184,7 @@ impl Proposing<'_> {
         self.check_reel(&project)?;
         (project.size, project.detection) = (Some(self.reel.size()), self.options);
         project.facts = self.start.facts.or(project.facts);
+        project.area = self.start.area.or(project.area);
         pending
             .proposals
             .iter()

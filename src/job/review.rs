@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use super::{Job, JobError, Marked, MaskSource};
 use crate::media::Reel;
 use crate::project::{self, Confidence, Decision, MarkId, Patch, Project, Table, Verdict};
+use crate::raster::{Kind, Rect, Size};
 
 /// One repair, or one that was rejected.
 #[derive(Clone, Debug)]
@@ -15,6 +16,40 @@ pub struct Item {
     pub spot: Patch,
     /// Known for those that are still to review.
     pub confidence: Option<f32>,
+    /// The same scratch or hair in later frames, by their indices.
+    pub later: Vec<(usize, Patch)>,
+}
+
+/// A scratch that is gone for more frames than this is another one when it returns.
+const LONGEST_GAP: usize = 12;
+/// It strays by at most this share of the frame's width from one sighting to the next, or so many pixels.
+const SWAY: f32 = 0.01;
+const SWAY_PIXELS: f32 = 6.0;
+
+/// Makes one item of each scratch or hair. The items must be in the reel's order, and stay so.
+fn tracked(items: Vec<Item>, size: Size) -> Vec<Item> {
+    let (mut rows, mut open) = (Vec::<Item>::new(), Vec::<usize>::new());
+    for item in items {
+        open.retain(|&row| rows[row].last().0 + LONGEST_GAP >= item.index);
+        let distance = |&row: &usize| {
+            let (index, last) = rows[row].last();
+            let distance = match (last.kind(), item.spot.kind()) {
+                (Kind::Scratch(last), Kind::Scratch(next)) => last.distance(next)?,
+                (Kind::Hair, Kind::Hair) => last.rect().intersection(item.spot.rect()).map(|_| 0.0)?,
+                _ => return None,
+            };
+            (index < item.index && distance < SWAY_PIXELS.max(SWAY * size.width as f32))
+                .then_some((distance, row))
+        };
+        if let Some((_, row)) = open.iter().filter_map(distance).min_by(|a, b| a.0.total_cmp(&b.0)) {
+            rows[row].confidence = rows[row].confidence.zip(item.confidence).map(|(a, b)| a.min(b));
+            rows[row].later.push((item.index, item.spot));
+        } else {
+            open.extend(item.spot.kind().lasts().then_some(rows.len()));
+            rows.push(item);
+        }
+    }
+    rows
 }
 
 impl PartialEq for Item {
@@ -69,13 +104,32 @@ impl Sheet {
             let (away, [a, b]) =
                 (other.index as isize - item.index as isize, [&item, *other].map(|it| it.spot.rect()));
             let shared = a.intersection(b).map_or(0, |shared| shared.area());
-            away != 0 && repeats.contains(&away) && 2 * shared >= a.area().max(b.area())
+            away != 0
+                && other.later.is_empty()
+                && repeats.contains(&away)
+                && 2 * shared >= a.area().max(b.area())
         };
         self.undecided.iter().filter(is_copy).chain([&item]).cloned().collect()
     }
 }
 
 impl Item {
+    fn new(index: usize, spot: Patch, confidence: Option<f32>) -> Self {
+        Self { index, spot, confidence, later: Vec::new() }
+    }
+
+    /// The last frame that has it, and its pixels there.
+    pub fn last(&self) -> (usize, &Patch) {
+        self.later.last().map_or((self.index, &self.spot), |(index, spot)| (*index, spot))
+    }
+
+    /// The part of it to look at closely: all of a spot, and the strongest stretch of a scratch.
+    pub fn detail(&self) -> Rect {
+        let (whole, stretch) =
+            (self.spot.rect(), self.spot.kind().scratch().map(|it| it.strongest_stretch()));
+        stretch.and_then(|stretch| stretch.intersection(whole)).unwrap_or(whole)
+    }
+
     /// What a project says of this repair now, which a sheet may not have caught up with.
     pub fn decision(&self, project: &Project, reel: &Reel) -> Option<Decision> {
         let verdicts = project.verdicts.list(reel.number(self.index)).ok()?;
@@ -97,7 +151,9 @@ pub struct Ruling {
 impl Ruling {
     /// A decision on repairs that the user has seen. It overrules every mark made so far.
     pub fn on(items: &[Item], decision: Decision, project: &Project, reel: &Reel) -> Self {
-        let spots = items.iter().map(|item| (reel.number(item.index), vec![item.spot.clone()])).collect();
+        let all =
+            items.iter().flat_map(|item| item.later.iter().cloned().chain([(item.index, item.spot.clone())]));
+        let spots = all.map(|(index, spot)| (reel.number(index), vec![spot])).collect();
         Self { decision, source: project.source.clone(), after: project.marks.next_id(), spots }
     }
 
@@ -152,19 +208,21 @@ impl<'a> Review<'a> {
             }
             let accepted = self.accepted(index)?;
             spots.retain(|(spot, _)| !accepted.contains(spot));
-            let item =
-                |(spot, grade): &(Patch, f32)| Item { index, spot: spot.clone(), confidence: Some(*grade) };
+            let item = |(spot, grade): &(Patch, f32)| Item::new(index, spot.clone(), Some(*grade));
             sheet.undecided.extend(spots.into_iter().map(item));
         }
+        sheet.undecided = tracked(sheet.undecided, reel.size());
         sheet.undecided.sort_by(|a, b| a.confidence.unwrap_or(0.0).total_cmp(&b.confidence.unwrap_or(0.0)));
         for number in self.project.verdicts.numbers() {
             let Some(index) = reel.index_of(number) else { continue };
             for Verdict { decision, spot, .. } in self.project.verdicts.list(number)? {
                 let pile =
                     if decision == Decision::Accept { &mut sheet.accepted } else { &mut sheet.rejected };
-                pile.push(Item { index, spot, confidence: None });
+                pile.push(Item::new(index, spot, None));
             }
         }
+        [sheet.accepted, sheet.rejected] =
+            [sheet.accepted, sheet.rejected].map(|pile| tracked(pile, reel.size()));
         Ok(sheet)
     }
 
@@ -197,11 +255,12 @@ impl<'a> Review<'a> {
             .collect())
     }
 
-    /// The connected parts of a frame's mask. A lost frame has none.
+    /// The separate repairs of a frame. A lost frame has none.
     fn spots(&self, index: usize) -> Result<Vec<Patch>, JobError> {
-        let mask =
-            self.job.damage(index)?.mask(self.job.reel.size()).filter(|_| !self.job.lost.contains(&index));
-        Ok(mask.map_or(Vec::new(), |mask| mask.blobs().iter().map(Patch::of).collect()))
+        if self.job.lost.contains(&index) {
+            return Ok(Vec::new());
+        }
+        Ok(self.job.damage(index)?.flaws(self.job.reel.size()).iter().map(Patch::of).collect())
     }
 
     /// The proposals that keep clear of the imported mask. A rejection lies over that, and would cut a
@@ -209,20 +268,23 @@ impl<'a> Review<'a> {
     fn proposals(&self, index: usize) -> Result<Vec<Patch>, JobError> {
         let reel = &self.job.reel;
         let imported = self.marked.imported.as_ref().map(|masks| masks.mask(index)).transpose()?.flatten();
-        let mut blobs = self.project.markup(reel.number(index), reel.size())?.proposed().blobs();
-        blobs.retain(|blob| imported.as_ref().is_none_or(|mask| !blob.pixels().any(|at| mask[at])));
-        Ok(blobs.iter().map(Patch::of).collect())
+        let mut flaws = self.project.markup(reel.number(index), reel.size())?.proposed().flaws();
+        flaws.retain(|it| {
+            it.kind.scratch().is_some()
+                || imported.as_ref().is_none_or(|mask| !it.blob.pixels().any(|at| mask[at]))
+        });
+        Ok(flaws.iter().map(Patch::of).collect())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::raster::{Mask, Rect, Size};
+    use crate::raster::Mask;
 
     fn item(index: usize, left: usize) -> Item {
         let mask = Mask::from_fn(Size::new(32, 8), |x, y| Rect::new(left, 0, 4, 4).contains(x, y));
-        Item { index, spot: Patch::of(&mask.blobs()[0]), confidence: None }
+        Item::new(index, Patch::new(&mask.blobs()[0], &Kind::Marked), None)
     }
 
     #[test]

@@ -128,6 +128,12 @@ impl Exposure {
         });
     }
 
+    /// What it does to the first channel at a pixel.
+    pub fn first_channel(&self, (x, y): (usize, usize)) -> Tone {
+        let shift = self.uneven[(x / Self::SQUARE, y / Self::SQUARE)];
+        Tone { gain: self.gain.0[0], offset: self.offset.0[0] + shift.0[0] }
+    }
+
     #[inline(always)]
     fn toned(&self, colour: Texel) -> Texel {
         let ceiling = colour.zip(self.white, f32::max);

@@ -37,9 +37,15 @@ pub struct Pair {
     flow: Flow<'static>,
     /// The finest level on which it was found.
     level: usize,
+    size: Size,
 }
 
 impl Pair {
+    /// The size of the finest level on which it was found.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
     /// The motion in the pixels of a picture of this size.
     pub fn field(&self, size: Size) -> MotionField {
         self.flow.crop(size.rect(), size)
@@ -82,7 +88,7 @@ impl Pairs {
                     stop,
                 })?;
             }
-            Ok(Pair { key, flow: motion.into_pair(), level: last })
+            Ok(Pair { key, flow: motion.into_pair(), level: last, size: sizes[last] })
         })
     }
 }

@@ -17,9 +17,15 @@ pub enum Effect {
     Protect,
     /// Takes earlier protection away.
     Unprotect,
+    /// Detection has this sensitivity there, in hundredths. With none, it has that of the shot again.
+    Sensitivity(Option<u8>),
 }
 
 impl Effect {
+    pub fn concerns_damage(self) -> bool {
+        matches!(self, Self::Paint | Self::Erase)
+    }
+
     pub fn concerns_protection(self) -> bool {
         matches!(self, Self::Protect | Self::Unprotect)
     }
@@ -43,6 +49,9 @@ impl Mark {
     pub(super) fn check(&self) -> Result<(), String> {
         if self.numbers().is_empty() {
             return Err(format!("ends at frame {}, before it begins at {}", self.frames.1, self.frames.0));
+        }
+        if matches!(self.effect, Effect::Sensitivity(Some(101..))) {
+            return Err("has a sensitivity above 100 hundredths".into());
         }
         self.shape.check()
     }

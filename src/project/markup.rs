@@ -5,7 +5,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Effect, Error, Mark, MarkId, Patch, Project, Shape};
-use crate::raster::{Mask, Run, Size};
+use crate::detect::Sensitivity;
+use crate::raster::{Blob, Flaw, Kind, Marking, Mask, Run, Size};
 use crate::store::Key;
 
 /// A proposal counts as decided once verdicts cover one part in this many of it.
@@ -35,6 +36,11 @@ pub struct Markup<'a> {
     proposals: Vec<Patch>,
 }
 
+enum Layer<'a> {
+    Mark(&'a Mark),
+    Verdict(&'a Verdict),
+}
+
 impl Project {
     /// This may read the database.
     pub fn markup(&self, number: u64, size: Size) -> Result<Markup<'_>, Error> {
@@ -53,6 +59,20 @@ impl Project {
     /// The pixels of a frame that nothing may change.
     pub fn protected(&self, number: u64, size: Size) -> Vec<Run> {
         Markup { size, marks: self.marks.on(number), verdicts: Vec::new(), proposals: Vec::new() }.protected()
+    }
+
+    /// Where detection has another sensitivity on a frame than the reel's.
+    pub fn sensitivity(&self, number: u64, size: Size) -> Sensitivity {
+        let region = |(_, mark): (MarkId, &Mark)| {
+            let Effect::Sensitivity(hundredths) = mark.effect else { return None };
+            let mut mask = Mask::clear(size);
+            mask.paint(&mark.shape.runs(size), true);
+            Some((Blob::from_runs(mask.runs())?, hundredths.map(|it| f32::from(it) / 100.0)))
+        };
+        Sensitivity {
+            shot: self.shots.at(number).and_then(|shot| shot.sensitivity),
+            regions: self.marks.on(number).into_iter().filter_map(region).collect(),
+        }
     }
 
     /// Records verdicts on a frame, in the place of any earlier ones on the same spots.
@@ -74,55 +94,78 @@ impl Markup<'_> {
     /// The pixels to repair, given the imported mask.
     #[cfg(any(test, fuzzing))]
     pub fn damage(&self, imported: Option<Mask>) -> Mask {
-        self.outside_protection(self.marked(imported))
+        self.outside_protection(self.marked(imported)).mask()
     }
 
-    /// The pixels that are marked as damaged, protected or not.
-    pub fn marked(&self, imported: Option<Mask>) -> Mask {
-        let mut mask = imported.unwrap_or_else(|| Mask::clear(self.size));
-        let marks = self.marks.iter().filter(|(_, mark)| !mark.effect.concerns_protection());
-        let marks = marks.map(|&(at, mark)| (at, mark.shape.runs(self.size), mark.effect == Effect::Paint));
-        let verdicts = self
-            .verdicts
-            .iter()
-            .map(|it| (it.after, it.spot.runs(self.size), it.decision == Decision::Accept));
-        let mut layers: Vec<_> = verdicts.chain(marks).collect();
-        layers.sort_by_key(|(order, ..)| *order);
-        layers.iter().for_each(|(_, runs, damaged)| mask.paint(runs, *damaged));
-        if !self.proposals.is_empty() {
-            mask.paint(&self.undecided().runs(), true);
+    /// All that is marked as damaged, protected or not.
+    pub fn marked(&self, imported: Option<Mask>) -> Marking {
+        let mut marking = Marking::from(imported.unwrap_or_else(|| Mask::clear(self.size)));
+        let marks = self.marks.iter().filter(|(_, mark)| mark.effect.concerns_damage());
+        let verdicts = self.verdicts.iter().map(|verdict| (verdict.after, Layer::Verdict(verdict)));
+        let mut layers: Vec<_> = verdicts.chain(marks.map(|&(at, mark)| (at, Layer::Mark(mark)))).collect();
+        layers.sort_by_key(|(order, _)| *order);
+        for (_, layer) in layers {
+            match layer {
+                Layer::Mark(Mark { effect: Effect::Paint, shape, .. }) => {
+                    marking.marked.paint(&shape.runs(self.size), true)
+                }
+                Layer::Mark(Mark { shape, .. }) => marking.erase(&shape.runs(self.size)),
+                Layer::Verdict(Verdict { decision, spot, .. }) => {
+                    if let Some(scratch) = spot.kind().scratch() {
+                        marking
+                            .others
+                            .retain(|other| !other.kind.scratch().is_some_and(|it| it.is_much_like(scratch)));
+                    } else if *decision == Decision::Reject {
+                        marking.erase_spots(&spot.runs(self.size));
+                    }
+                    spot.flaw(self.size)
+                        .filter(|_| *decision == Decision::Accept)
+                        .into_iter()
+                        .for_each(|it| marking.add(it));
+                }
+            }
         }
-        mask
+        if !self.proposals.is_empty() {
+            let Marking { marked, others } = self.undecided();
+            marking.marked.paint(&marked.runs(), true);
+            marking.others.extend(others);
+        }
+        marking
     }
 
     /// What is left of the proposals once the user's work is respected. Clearing a frame's marks
     /// leaves them alone, or nothing could ever be detected there again.
-    pub fn proposed(&self) -> Mask {
+    pub fn proposed(&self) -> Marking {
         self.outside_protection(self.undecided())
     }
 
-    fn undecided(&self) -> Mask {
-        let (mut mask, mut decided) = (Mask::clear(self.size), Mask::clear(self.size));
-        let verdicts: Vec<_> = self.verdicts.iter().flat_map(|it| it.spot.runs(self.size)).collect();
+    /// A verdict on a scratch decides that scratch alone, and none of the spots that it crosses.
+    fn undecided(&self) -> Marking {
+        let (scratches, spots): (Vec<_>, Vec<_>) =
+            self.verdicts.iter().partition(|it| it.spot.kind().scratch().is_some());
+        let (verdicts, mut decided) =
+            (spots.iter().flat_map(|it| it.spot.runs(self.size)).collect::<Vec<_>>(), Mask::clear(self.size));
         decided.paint(&verdicts, true);
-        for runs in self.proposals.iter().map(|spot| spot.runs(self.size)) {
-            let pixels = || runs.iter().flat_map(|run| &decided.row(run.y)[run.columns.clone()]);
-            if DECIDED * pixels().filter(|&&covered| covered).count() < pixels().count() {
-                mask.paint(&runs, true);
+        let is_open = |Flaw { blob, kind }: &Flaw| match kind {
+            Kind::Scratch(own) => {
+                !scratches.iter().filter_map(|it| it.spot.kind().scratch()).any(|it| it.is_much_like(own))
             }
-        }
-        mask.paint(&verdicts, false);
+            _ => DECIDED * blob.pixels().filter(|&at| decided[at]).count() < blob.area(),
+        };
+        let mut marking =
+            Marking::of(self.size, self.proposals.iter().filter_map(|it| it.flaw(self.size)).filter(is_open));
+        marking.erase_spots(&verdicts);
         for (_, mark) in &self.marks {
             if mark.effect == Effect::Erase && mark.shape != Shape::Everything {
-                mask.paint(&mark.shape.runs(self.size), false);
+                marking.erase(&mark.shape.runs(self.size));
             }
         }
-        mask
+        marking
     }
 
-    fn outside_protection(&self, mut mask: Mask) -> Mask {
-        mask.paint(&self.protected(), false);
-        mask
+    fn outside_protection(&self, mut marking: Marking) -> Marking {
+        marking.erase(&self.protected());
+        marking
     }
 
     /// The pixels that nothing may change.

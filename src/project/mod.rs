@@ -42,7 +42,7 @@ pub use table::Table;
 use crate::detect;
 use crate::media::{Facts, MaskOptions};
 use crate::ops::Operations;
-use crate::raster::Size;
+use crate::raster::{Rect, Size};
 use crate::solve::Settings;
 
 /// Everything that a restoration is made from. In memory its paths are absolute.
@@ -57,6 +57,8 @@ pub struct Project {
     pub size: Option<Size>,
     /// What the user says of the reel, where its files do not say or are wrong.
     pub facts: Facts,
+    /// The picture, outside which nothing is detected or changed. None for the whole frame.
+    pub area: Option<Rect>,
     /// An undamaged copy of the reel, which results are measured against.
     pub reference: Option<PathBuf>,
     pub imported: Option<ImportedMasks>,
@@ -175,6 +177,9 @@ impl Project {
         self.settings.check().map_err(|error| error.to_string())?;
         self.detection.check().map_err(|error| error.to_string())?;
         self.operations.check()?;
+        if self.area.is_some_and(|area| !area.fits(self.size.unwrap_or(Size::new(usize::MAX, usize::MAX)))) {
+            return Err("the picture area must lie within the frame, and not be empty".into());
+        }
         for shot in self.shots.iter() {
             shot.check().map_err(|fault| format!("in the shot from frame {}, {fault}", shot.frames.0))?;
         }

@@ -1,31 +1,58 @@
 //! Sets of pixels in a form that is small enough to keep for a whole reel.
 
-use std::fmt::Write;
+use std::iter::repeat_n;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::raster::{Blob, Rect, Run, Size};
+use crate::raster::{Blob, Flaw, Kind, Rect, Run, Scratch, Size};
 
-/// The pixels of one spot.
+/// No patch has more runs than this, which is more than the rows of any scan.
+const MOST_REPEATS: u32 = 1 << 20;
+
+/// The pixels of one spot, and its kind.
 ///
 /// It is stored as text: the left, top and width of a box, a colon, and then by turns how many of
-/// the box's pixels to skip and to take, in reading order.
+/// the box's pixels to skip and to take, in reading order. A kind other than the usual one follows a
+/// semicolon, and there `take*N` stands for the same pair N times, which keeps a scratch short.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Patch {
     rect: Rect,
-    steps: Arc<[u32]>,
+    steps: Arc<[Step]>,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Step {
+    skip: u32,
+    take: u32,
+    times: u32,
+}
+
+fn merged(steps: impl Iterator<Item = Step>) -> Arc<[Step]> {
+    let mut steps: Vec<_> = steps.collect();
+    steps.dedup_by(|next, step| {
+        let is_same = (next.skip, next.take) == (step.skip, step.take);
+        step.times += if is_same { next.times } else { 0 };
+        is_same
+    });
+    steps.into()
 }
 
 impl Patch {
-    pub fn of(blob: &Blob) -> Self {
+    pub fn new(blob: &Blob, kind: &Kind) -> Self {
         let (rect, mut end) = (blob.rect, 0);
-        let steps = blob.runs.iter().flat_map(|Run { y, columns }| {
+        let steps = blob.runs.iter().map(|Run { y, columns }| {
             let start = (y - rect.y) * rect.width + columns.start - rect.x;
-            [start - std::mem::replace(&mut end, start + columns.len()), columns.len()]
+            let skip = start - std::mem::replace(&mut end, start + columns.len());
+            Step { skip: skip as u32, take: columns.len() as u32, times: 1 }
         });
-        Self { rect, steps: steps.map(|step| step as u32).collect() }
+        Self { rect, steps: merged(steps), kind: kind.clone() }
+    }
+
+    pub fn of(flaw: &Flaw) -> Self {
+        Self::new(&flaw.blob, &flaw.kind)
     }
 
     /// The box around it.
@@ -33,32 +60,64 @@ impl Patch {
         self.rect
     }
 
+    pub fn kind(&self) -> &Kind {
+        &self.kind
+    }
+
     /// The pixels that lie in a picture of this size.
     pub fn runs(&self, size: Size) -> Vec<Run> {
         let (Rect { x: left, y: top, width, .. }, mut at, mut runs) = (self.rect, 0, Vec::new());
-        for &[skip, take] in self.steps.as_chunks().0 {
-            at += skip as usize;
+        for Step { skip, take, .. } in self.steps.iter().flat_map(|step| repeat_n(step, step.times as usize))
+        {
+            at += *skip as usize;
             let (y, x) = (top + at / width, left + at % width);
-            let columns = x..(x + take as usize).min(size.width);
+            let columns = x..(x + *take as usize).min(size.width);
             runs.extend((y < size.height && !columns.is_empty()).then_some(Run { y, columns }));
-            at += take as usize;
+            at += *take as usize;
         }
         runs
     }
 
+    /// None if it lies outside a picture of this size.
+    pub fn flaw(&self, size: Size) -> Option<Flaw> {
+        Some(Flaw { blob: Blob::from_runs(self.runs(size))?, kind: self.kind.clone() })
+    }
+
     fn parse(text: &str) -> Option<Self> {
-        let numbers = |text: &str| -> Option<Vec<u32>> {
-            text.split_whitespace().map(|number| number.parse().ok()).collect()
+        let (pixels, kind) =
+            text.split_once(';').map_or((text, None), |(pixels, kind)| (pixels, Some(kind.trim())));
+        let kind = match kind {
+            None => Kind::Marked,
+            Some("dirt") => Kind::Dirt,
+            Some("hair") => Kind::Hair,
+            Some(scratch) => {
+                Kind::Scratch(serde_json::from_str(scratch).ok().filter(Scratch::is_sound)?.into())
+            }
         };
-        let (place, steps) = text.split_once(':')?;
-        let ([x, y, width], steps) = (<[u32; 3]>::try_from(numbers(place)?).ok()?, numbers(steps)?);
-        let mut end = 0_u32;
-        for &[skip, take] in steps.as_chunks().0 {
-            let start = end.checked_add(skip)?;
-            end = start.checked_add(take).filter(|_| width > 0 && take <= width - start % width)?;
+        let (place, words) = pixels.split_once(':')?;
+        let place: Option<Vec<u32>> = place.split_whitespace().map(|number| number.parse().ok()).collect();
+        let ([x, y, width], words) =
+            (<[u32; 3]>::try_from(place?).ok()?, Vec::from_iter(words.split_whitespace()));
+        let (mut end, mut repeats, mut steps) = (0_u32, 0_u32, Vec::new());
+        for [skip, take] in words.as_chunks().0 {
+            let (take, times) = take.split_once('*').unwrap_or((take, "1"));
+            let step =
+                Step { skip: skip.parse().ok()?, take: take.parse().ok()?, times: times.parse().ok()? };
+            repeats = repeats.checked_add(step.times.checked_sub(1)?).filter(|&all| all < MOST_REPEATS)?;
+            for _ in 0..step.times {
+                let start = end.checked_add(step.skip)?;
+                end = start
+                    .checked_add(step.take)
+                    .filter(|_| width > 0 && step.take <= width - start % width)?;
+            }
+            steps.push(step);
         }
         let rect = || Rect::new(x as usize, y as usize, width as usize, end.div_ceil(width) as usize);
-        (end > 0 && steps.len().is_multiple_of(2)).then(|| Self { rect: rect(), steps: steps.into() })
+        (end > 0 && words.len().is_multiple_of(2)).then(|| Self {
+            rect: rect(),
+            steps: merged(steps.into_iter()),
+            kind,
+        })
     }
 }
 
@@ -71,10 +130,18 @@ impl TryFrom<String> for Patch {
 }
 
 impl From<Patch> for String {
-    fn from(Patch { rect, steps }: Patch) -> Self {
-        let mut text = format!("{} {} {}:", rect.x, rect.y, rect.width);
-        steps.iter().for_each(|step| write!(text, " {step}").expect("a string takes any text"));
-        text
+    fn from(Patch { rect, steps, kind }: Patch) -> Self {
+        let pairs = steps.iter().map(|&Step { skip, take, times }| match times > 1 && kind != Kind::Marked {
+            true => format!(" {skip} {take}*{times}"),
+            false => format!(" {skip} {take}").repeat(times as usize),
+        });
+        let kind = match &kind {
+            Kind::Marked => String::new(),
+            Kind::Dirt => "; dirt".into(),
+            Kind::Hair => "; hair".into(),
+            Kind::Scratch(scratch) => format!("; {}", serde_json::json!(scratch)),
+        };
+        format!("{} {} {}:{}{kind}", rect.x, rect.y, rect.width, pairs.collect::<String>())
     }
 }
 
@@ -88,10 +155,22 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(5);
         for density in [0.1, 0.45, 0.95] {
             let mask = Mask::from_fn(Size::new(41, 23), |_, _| random.f32() < density);
-            for blob in mask.blobs() {
-                let read = Patch::try_from(String::from(Patch::of(&blob))).unwrap();
-                assert_eq!((read.rect(), read.runs(mask.size())), (blob.rect, blob.runs));
+            for (blob, kind) in
+                mask.blobs().into_iter().zip([Kind::Marked, Kind::Dirt, Kind::Hair].iter().cycle())
+            {
+                let flaw = Flaw { blob, kind: kind.clone() };
+                let read = Patch::try_from(String::from(Patch::of(&flaw))).unwrap();
+                assert_eq!((read.rect(), read.flaw(mask.size())), (flaw.blob.rect, Some(flaw)));
             }
+        }
+    }
+
+    #[test]
+    fn only_the_new_kinds_are_written_with_repeats() {
+        let text = |kind| String::from(Patch::new(&Blob::solid(Rect::new(5, 1, 2, 3)), &kind));
+        assert_eq!([text(Kind::Marked), text(Kind::Hair)], ["5 1 2: 0 2 0 2 0 2", "5 1 2: 0 2*3; hair"]);
+        for text in ["1 2 3: 0 1*0", "1 2 3: 0 0*4294967295 0 1", "1 2 3: 0 1; dust", "1 2 3: 0 1; {}"] {
+            assert!(Patch::parse(text).is_none(), "{text}");
         }
     }
 

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use imbl::OrdMap;
 use serde::{Deserialize, Serialize};
 
+use crate::detect::Options;
 use crate::ops::Operations;
 use crate::solve::Settings;
 
@@ -22,6 +23,9 @@ pub struct Shot {
     /// None for the reel's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub operations: Option<Operations>,
+    /// That of detection. None for the reel's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sensitivity: Option<f32>,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub note: String,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -34,6 +38,8 @@ impl Shot {
             return Err(format!("it ends at frame {}, before it begins", self.frames.1));
         }
         self.settings.iter().try_for_each(Settings::check).map_err(|error| error.to_string())?;
+        let detection = self.sensitivity.map(|sensitivity| Options { sensitivity, ..Options::default() });
+        detection.iter().try_for_each(Options::check).map_err(|error| error.to_string())?;
         self.operations.iter().try_for_each(Operations::check)
     }
 }

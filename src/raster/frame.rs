@@ -39,6 +39,29 @@ impl Layout {
             _ => Texel([1.0, 0.0, 0.0, 0.0]),
         }
     }
+
+    /// A pixel as red, green and blue, by BT.709's matrix if it needs one.
+    #[inline]
+    pub fn rgb(self, texel @ Texel([y, u, v, _]): Texel) -> Texel {
+        let (blue, red) = (1.8556 * (u - 0.5), 1.5748 * (v - 0.5));
+        match self {
+            Self::Grey | Self::GreyAlpha => Texel([y, y, y, 0.0]),
+            Self::Rgb | Self::Rgba => texel,
+            Self::Yuv | Self::Yuva => {
+                Texel([y + red, y - (0.2126 * red + 0.0722 * blue) / 0.7152, y + blue, 0.0])
+            }
+        }
+    }
+
+    /// The pixel that has this red, green and blue.
+    pub fn colour_of(self, rgb @ Texel([red, _, blue, _]): Texel) -> Texel {
+        let y = rgb.dot(Texel([0.2126, 0.7152, 0.0722, 0.0]));
+        match self {
+            Self::Grey | Self::GreyAlpha => Texel([y, 0.0, 0.0, 0.0]),
+            Self::Rgb | Self::Rgba => rgb,
+            Self::Yuv | Self::Yuva => Texel([y, 0.5 + (blue - y) / 1.8556, 0.5 + (red - y) / 1.5748, 0.0]),
+        }
+    }
 }
 
 /// How sample values relate to light.
@@ -127,6 +150,23 @@ impl Frame {
 
     pub fn with_transfer(self, transfer: Transfer) -> Self {
         Self { transfer, ..self }
+    }
+
+    pub fn cropped(&self, rect: Rect) -> Self {
+        fn part<S: Copy>(samples: &[S], stride: usize, channels: usize, rect: Rect) -> Vec<S> {
+            let rows =
+                rect.rows().map(|y| &samples[y * stride + rect.x * channels..][..rect.width * channels]);
+            rows.collect::<Vec<_>>().concat()
+        }
+        let (stride, channels) = (self.size.width * self.layout.channels(), self.layout.channels());
+        let samples = match &self.samples {
+            Samples::U8(values) => Samples::U8(part(values, stride, channels, rect)),
+            Samples::U16 { values, bits } => {
+                Samples::U16 { values: part(values, stride, channels, rect), bits: *bits }
+            }
+            Samples::F32(values) => Samples::F32(part(values, stride, channels, rect)),
+        };
+        Self { size: rect.size(), samples, ..*self }
     }
 
     /// Takes the samples of some pixels from a frame of the same kind.

@@ -42,6 +42,13 @@ pub struct Rect {
     pub height: usize,
 }
 
+/// As `--area` takes it.
+impl fmt::Display for Rect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{},{},{},{}", self.x, self.y, self.width, self.height)
+    }
+}
+
 impl Rect {
     pub const fn new(x: usize, y: usize, width: usize, height: usize) -> Self {
         Self { x, y, width, height }
@@ -80,6 +87,22 @@ impl Rect {
 
     pub fn contains(self, x: usize, y: usize) -> bool {
         self.columns().contains(&x) && self.rows().contains(&y)
+    }
+
+    /// Whether it has pixels, and all lie in a picture of this size.
+    pub fn fits(self, size: Size) -> bool {
+        let ends = |start: usize, length: usize, most: usize| {
+            length > 0 && start.checked_add(length).is_some_and(|end| end <= most)
+        };
+        ends(self.x, self.width, size.width) && ends(self.y, self.height, size.height)
+    }
+
+    /// The rest of a picture of this size, which it must fit.
+    pub fn outside(self, size: Size) -> impl Iterator<Item = Self> {
+        let sides =
+            [(0..size.width, 0..self.y), (0..self.x, self.rows()), (self.right()..size.width, self.rows())];
+        let all = sides.into_iter().chain([(0..size.width, self.bottom()..size.height)]);
+        all.map(|(columns, rows)| Self::spanning(columns, rows)).filter(|part| part.area() > 0)
     }
 
     /// Larger by `margin` on every side, as far as a picture of size `within` allows.

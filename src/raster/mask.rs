@@ -15,7 +15,7 @@ pub struct Run {
 }
 
 /// A set of pixels, as runs in reading order.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Blob {
     pub rect: Rect,
     pub runs: Vec<Run>,
@@ -40,6 +40,36 @@ impl Blob {
             rect: Rect { x: self.rect.x + dx, y: self.rect.y + dy, ..self.rect },
             runs: self.runs.into_iter().map(moved).collect(),
         }
+    }
+
+    /// With every pixel added that lies `within` a rectangle and about `radius` from it, as in [`Mask::grown`].
+    pub fn grown(&self, radius: usize, within: Rect) -> Self {
+        let reach = self.rect.grown(radius, Size::new(within.right(), within.bottom()));
+        let Some(rect) = reach.intersection(within).filter(|rect| rect.union(self.rect) == *rect) else {
+            return self.clone();
+        };
+        Self::from_runs(self.mask(rect).grown(radius).runs())
+            .map_or(self.clone(), |it| it.moved_by(rect.x, rect.y))
+    }
+
+    /// As a mask that covers `rect`, in which it must lie.
+    pub fn mask(&self, rect: Rect) -> Mask {
+        let mut mask = Mask::clear(rect.size());
+        for Run { y, columns } in &self.runs {
+            mask.row_mut(y - rect.y)[columns.start - rect.x..columns.end - rect.x].fill(true);
+        }
+        mask
+    }
+
+    pub fn contains(&self, (x, y): (usize, usize)) -> bool {
+        let next = self.runs.partition_point(|run| (run.y, run.columns.end) <= (y, x));
+        self.runs.get(next).is_some_and(|run| run.y == y && run.columns.contains(&x))
+    }
+
+    /// A pixel of it, near its middle.
+    pub fn middle(&self) -> (usize, usize) {
+        let Run { y, columns } = &self.runs[self.runs.len() / 2];
+        (columns.start.midpoint(columns.end - 1), *y)
     }
 
     pub fn area(&self) -> usize {

@@ -100,6 +100,13 @@ fn sample_at_edge<T: FourLanes>(
     sum
 }
 
+/// The weights of four samples in a row for a point so far past the second, by Keys's cubic.
+#[inline(always)]
+pub fn cubic_weights(t: f32) -> [f32; 4] {
+    let s = 1.0 - t;
+    [-0.5 * t * s * s, 1.0 + t * t * (1.5 * t - 2.5), 1.0 + s * s * (1.5 * s - 2.5), -0.5 * s * t * t]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

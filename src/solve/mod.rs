@@ -13,6 +13,7 @@ mod repair;
 mod settings;
 #[cfg(test)]
 mod tests;
+mod translucent;
 mod window;
 
 use rayon::prelude::*;
@@ -32,7 +33,7 @@ use crate::raster::{FrameMotion, MotionField};
 
 /// Rises whenever the same frames, masks and settings give other pixels or other motion. That
 /// covers the lengths of windows, and the cuts and repeats that are found.
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 
 /// Restores the wanted frames of a window, and returns a repair for each.
 pub fn restore(

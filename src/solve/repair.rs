@@ -2,13 +2,15 @@
 
 use super::inpaint::GUESS_ERROR;
 use super::picture::Picture;
+use super::translucent::see_through;
 use crate::motion::View;
-use crate::raster::{Blob, Fill, Frame, Mask, Run, Size};
+use crate::raster::{Blob, Doubted, Fill, Flaw, Frame, Kind, Mask, Run, Size, crop_filled};
 
 /// One repaired blotch.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spot {
     pub blob: Blob,
+    pub kind: Kind,
     /// From 0 to 1: how well the sources of the repair agree with each other and with the
     /// picture around it. Low values predict large errors.
     pub confidence: f32,
@@ -26,6 +28,9 @@ pub struct Repair {
 /// The expected error, as a share of white, at which confidence is one half.
 const NOTICEABLE_ERROR: f32 = 0.03;
 
+/// A scratch is one row to check for many frames, and may be a wire. So it comes before most specks.
+const SCRATCH_CONFIDENCE: f32 = 0.7;
+
 impl Repair {
     pub(super) fn new(picture: Picture, neighbours: [Option<isize>; 2]) -> Self {
         let spot = |blotch: &Fill| {
@@ -35,6 +40,7 @@ impl Repair {
                 / solved.values.len() as f32;
             Spot {
                 blob: solved.blob,
+                kind: Kind::Marked,
                 confidence: (1.0 + doubt * (GUESS_ERROR / NOTICEABLE_ERROR).powi(2)).recip(),
             }
         };
@@ -58,6 +64,35 @@ impl Repair {
         self.neighbours
     }
 
+    /// Makes `flaws` its spots, and treats each as its kind asks. `cleared` is the frame that was solved,
+    /// in which their scratches are undone.
+    pub fn treat(&mut self, flaws: &[Flaw], cleared: &Frame) {
+        let (mut below, mut above, mut spots) = (Vec::new(), Vec::new(), Vec::new());
+        for Flaw { blob, kind } in flaws {
+            let shared = |spot: &Spot| match spot.blob.rect.intersection(blob.rect) {
+                Some(_) => blob.pixels().filter(|&at| spot.blob.contains(at)).count(),
+                None => 0,
+            };
+            let doubt: f32 =
+                self.spots.iter().map(|spot| shared(spot) as f32 * (1.0 - spot.confidence)).sum();
+            let mut confidence = 1.0 - doubt / blob.area() as f32;
+            let seen = || Doubted::sound(cleared, blob.rect);
+            match kind {
+                Kind::Marked | Kind::Hair => {}
+                Kind::Dirt => {
+                    above.push(see_through(blob, &seen(), &crop_filled(seen(), blob.rect, &self.fills)))
+                }
+                Kind::Scratch(_) => {
+                    below.push(Fill::taken_from(&seen(), blob.rect, blob.clone()));
+                    confidence = confidence.min(SCRATCH_CONFIDENCE);
+                }
+            }
+            spots.push(Spot { blob: blob.clone(), kind: kind.clone(), confidence });
+        }
+        below.extend(self.fills.drain(..).chain(above));
+        (self.fills, self.spots) = (below, spots);
+    }
+
     /// Has these pixels of a frame of this size stay as the source has them, and belong to no spot.
     pub fn spare(&mut self, runs: &[Run], size: Size) {
         if runs.is_empty() {
@@ -73,7 +108,9 @@ impl Repair {
             let (rect, mut left) = (spot.blob.rect, Mask::clear(spot.blob.rect.size()));
             spot.blob.pixels().for_each(|(x, y)| left[(x - rect.x, y - rect.y)] = !spared[(x, y)]);
             self.spots.extend(
-                left.blobs().into_iter().map(|part| Spot { blob: part.moved_by(rect.x, rect.y), ..spot }),
+                left.blobs()
+                    .into_iter()
+                    .map(|part| Spot { blob: part.moved_by(rect.x, rect.y), ..spot.clone() }),
             );
         }
         self.spared.extend_from_slice(runs);

@@ -43,10 +43,17 @@ fn detect_marks_each_blotch_whatever_the_range_or_threads() {
 #[test]
 fn restoring_with_automatic_masks_is_detect_and_then_restore() {
     let studio = Studio::with_reel(5);
-    studio.run("detect scan -o found --sensitivity 0.6 --grow 1");
-    studio.run("restore scan --mask found -o two");
-    studio.run("restore scan --mask-from auto --sensitivity 0.6 --grow 1 -o one");
-    assert!(studio.files("one") == studio.files("two"));
+    // A project knows which spots were detected, and so may be seen through. Masks do not.
+    for (options, found, restore) in
+        [("--detector cautious", "found", "scan --mask found"), ("", "found.ron", "found.ron")]
+    {
+        studio.run(&format!("detect scan -o {found} --sensitivity 0.6 --grow 1 {options}"));
+        studio.run(&format!("restore {restore} -o two --overwrite"));
+        studio.run(&format!(
+            "restore scan --mask-from auto --sensitivity 0.6 --grow 1 -o one --overwrite {options}"
+        ));
+        assert!(studio.files("one") == studio.files("two"), "{found}");
+    }
     assert!(worst_error(&studio.picture("one", 2), &clean(2), 2) < 25);
 }
 
@@ -58,7 +65,10 @@ fn the_options_choose_what_is_marked() {
         ("--only dark", false),
         ("--largest 20", true),
         ("--largest 3", false),
+        ("--detector cautious", true),
         ("--detector rank-order", true),
+        ("--area 30,10,34,38", true),
+        ("--area 0,0,30,40", false),
     ] {
         studio.run(&format!("detect scan --frames 104 --overwrite -o out {options}"));
         // The middle of that frame's white blotch.
@@ -72,6 +82,8 @@ fn detection_names_what_is_wrong() {
     studio.fails(2, "detect scan -o out --sensitivity 2", "--sensitivity");
     studio.fails(2, "restore scan --mask masks --scratches -o out", "--mask-from auto");
     studio.fails(2, "restore scan --mask masks --mask-from auto -o out", "--mask");
+    studio.fails(2, "detect scan -o out --area 1,2,0,4", "--area");
+    studio.fails(2, "detect scan -o out --area 9,0,9000,4", "does not fit");
     studio.fails(1, "detect scan -o scan --overwrite", "scan");
     fs::write(studio.frame("scan", 3), b"").unwrap();
     studio.fails(0, "detect scan -o out", &name(3));

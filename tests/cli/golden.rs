@@ -26,8 +26,10 @@ const SOLVE: [(&str, &str); 10] = [
     ("lone-frame", "restore one --mask one-masks"),
     ("flow", "flow three --preset draft"),
 ];
-const DETECT: [(&str, &str); 2] = [
-    ("cautious", "detect edited --sensitivity 0.7 --scratches"),
+const DETECT: [(&str, &str); 4] = [
+    ("learned", "detect edited --sensitivity 0.7 --scratches"),
+    ("seen-through", "restore five --mask-from auto"),
+    ("cautious", "detect edited --detector cautious --sensitivity 0.7"),
     ("rank-order", "detect three --detector rank-order"),
 ];
 

@@ -12,5 +12,6 @@ mod lost;
 mod projects;
 mod record;
 mod reels;
+mod scratches;
 mod studio;
 mod video;

@@ -6,7 +6,7 @@ use super::shots;
 use crate::app::action::EditAction;
 use crate::app::command::{Command, EditCommand, ShotCommand};
 use crate::app::session::{Session, Subject};
-use crate::app::view::{Panel, Tools, View};
+use crate::app::view::{Ink, Panel, Tools, View};
 use crate::job::{LONGEST_LOSS, indices};
 use crate::project::{Decision, Effect, History, Mark, Project, Shape, Version};
 use crate::solve::Settings;
@@ -24,6 +24,7 @@ pub fn apply(command: EditCommand, history: &mut History) -> Option<Command> {
         EditCommand::Detection(options) => {
             history.edit("the options for detection", |project| project.detection = options)
         }
+        EditCommand::Area(area) => history.edit("the picture area", |project| project.area = area),
         EditCommand::Describe(facts) => edit(history, "describing the reel", |project| project.facts = facts),
         EditCommand::Decide(ruling) => {
             let name = match ruling.decision {
@@ -115,8 +116,9 @@ fn travel(session: &mut Session, step: fn(&mut History)) {
 fn clear_marks(session: &Session, tools: &Tools) -> Option<Command> {
     let frames = session.frames_to_mark(tools.mark_range);
     let everywhere = |effect| Mark { frames, effect, shape: Shape::Everything };
-    if tools.protecting {
-        return Some(EditCommand::Mark("unprotecting", everywhere(Effect::Unprotect)).into());
+    if tools.ink != Ink::Damage {
+        let name = if tools.ink == Ink::Protection { "unprotecting" } else { "clearing the sensitivity" };
+        return Some(EditCommand::Mark(name, everywhere(tools.painting(false))).into());
     }
     let any = indices(&session.reel, frames.0..=frames.1).any(|index| session.may_be_damaged(index));
     any.then(|| EditCommand::Mark("clearing", everywhere(Effect::Erase)).into())

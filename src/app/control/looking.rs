@@ -2,7 +2,7 @@
 
 use crate::app::action::{ToolAction, ViewAction};
 use crate::app::session::Session;
-use crate::app::view::{Mode, Panel, Tools, View};
+use crate::app::view::{Ink, Mode, Panel, Tools, View};
 
 pub fn set_tools(action: ToolAction, tools: &mut Tools) {
     match action {
@@ -10,7 +10,7 @@ pub fn set_tools(action: ToolAction, tools: &mut Tools) {
         ToolAction::SmallerBrush => tools.brush = (tools.brush / 1.25).floor().max(*Tools::BRUSH.start()),
         ToolAction::LargerBrush => tools.brush = (tools.brush * 1.25).ceil().min(*Tools::BRUSH.end()),
         ToolAction::MarkRange => tools.mark_range ^= true,
-        ToolAction::Protect => tools.protecting ^= true,
+        ToolAction::Protect => tools.toggle(Ink::Protection),
     }
 }
 

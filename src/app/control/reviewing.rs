@@ -37,7 +37,9 @@ pub fn perform(
 
 /// Decides on the chosen repair and goes on to the next. None is decided unseen.
 fn decide(decision: Decision, session: &mut Session, view: &mut View) -> Option<Command> {
-    let seen = |item: &Item| view.panel == Panel::Repairs && item.index == session.transport.playhead();
+    let seen = |item: &Item| {
+        view.panel == Panel::Repairs && (item.index..=item.last().0).contains(&session.transport.playhead())
+    };
     let Some(item) = view.selection.chosen.clone().filter(seen) else {
         view.open(Panel::Repairs);
         match view.selection.chosen.clone().or_else(|| neighbour(session, &view.selection, true, &[])) {
@@ -81,6 +83,6 @@ fn neighbour(session: &Session, selection: &Selection, onwards: bool, passed_ove
 /// Takes the viewer to a repair.
 pub fn choose(session: &mut Session, view: &mut View, item: Item) {
     session.transport.seek(item.index);
-    view.camera.look_at(item.spot.rect());
+    view.camera.look_at(item.detail());
     (view.selection.chosen, view.selection.show_chosen) = (Some(item), true);
 }

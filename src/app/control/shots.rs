@@ -54,6 +54,9 @@ pub fn apply(command: ShotCommand, session: &mut Session, choice: &ShotChoice) -
                 shot.operations = Some(operations.clone())
             });
         }
+        (ShotCommand::Sensitivity(frames, own), _) => {
+            return edit(session, "the sensitivity", &[frames], |shot| shot.sensitivity = own);
+        }
         (ShotCommand::FollowReel(shots), _) => {
             history.finish_edit();
             let follow = |shot: &mut Shot| (shot.settings, shot.operations) = (None, None);

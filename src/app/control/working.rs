@@ -1,5 +1,7 @@
 //! Starts and stops work in the background, and takes in what it finds.
 
+use std::sync::atomic::AtomicBool;
+
 use super::reviewing;
 use crate::app::action::WorkAction;
 use crate::app::command::{Command, Commands, EditCommand, WorkCommand};
@@ -8,6 +10,7 @@ use crate::app::picture::Still;
 use crate::app::session::{Found, Search, Session};
 use crate::app::tasks::Tasks;
 use crate::app::view::{Panel, Tools, View};
+use crate::job::find_area;
 use crate::project::{Effect, Mark, Point, Shape};
 use crate::raster::Run;
 
@@ -51,6 +54,19 @@ pub fn apply(
     match command {
         WorkCommand::RestoreReel => session.restore(0..session.reel.len()),
         WorkCommand::MarkBlotch(point, effect) => mark_blotch(point, effect, session, &view.tools, tasks),
+        WorkCommand::FindArea => {
+            let (reel, source) = (session.reel.clone(), session.project().source.clone());
+            tasks.post().spawn(move || match find_area(&reel, &AtomicBool::new(false)) {
+                Ok(area) => vec![WorkCommand::AreaFound(source, area).into()],
+                Err(error) => vec![Command::error(error)],
+            });
+        }
+        WorkCommand::AreaFound(source, _) if source != session.project().source => {}
+        WorkCommand::AreaFound(_, area) => {
+            let none = (area.size() == session.reel.size())
+                .then(|| Command::say("No border was found. Drag the box's sides in."));
+            return [EditCommand::Area(Some(area)).into()].into_iter().chain(none).collect();
+        }
         WorkCommand::PreviewImport(masks) => session.preview_import(masks),
         WorkCommand::Choose(item) => {
             reviewing::choose(session, view, item);

@@ -1,18 +1,27 @@
 //! The options for detection, which the viewer previews, and the button that applies them.
 
-use egui::{DragValue, ProgressBar, Slider, Ui};
+use egui::{Button, DragValue, ProgressBar, Slider, Ui};
 
 use crate::app::action::{ToolAction, WorkAction};
-use crate::app::command::{Commands, EditCommand};
+use crate::app::command::{Commands, EditCommand, ShotCommand, WorkCommand};
 use crate::app::session::{Search, Session};
 use crate::app::transport::Transport;
+use crate::app::view::{Ink, Tools};
 use crate::app::{theme, widgets, wording};
 use crate::detect::Options;
+use crate::raster::{self, Rect};
 
 /// `tried` is the number of spots that the viewer previews.
-pub fn show(ui: &mut Ui, session: &Session, tried: Option<usize>, protecting: bool, commands: &mut Commands) {
+pub fn show(
+    ui: &mut Ui,
+    session: &Session,
+    tried: Option<usize>,
+    tools: &mut Tools,
+    commands: &mut Commands,
+) {
     let mut chosen = session.project().detection;
     options(ui, &mut chosen, session.reel.size().width);
+    sensitivity(ui, session, &mut chosen.sensitivity, commands);
     if chosen != session.project().detection {
         commands.push(EditCommand::Detection(chosen).into());
     }
@@ -32,10 +41,81 @@ pub fn show(ui: &mut Ui, session: &Session, tried: Option<usize>, protecting: bo
         "What is found is proposed, in green, and is repaired unless you reject it. Detecting again \
          replaces only the proposals that you have not decided on.",
     );
-    widgets::section(ui, "Protect");
-    ui.weak("Nothing is detected or changed where you paint protection: over rain, sparks or titles.");
-    let button = egui::Button::new("Protect with the tools").selected(protecting);
-    widgets::bind(ui.add(button), ToolAction::Protect, commands);
+    widgets::section(ui, "Where");
+    area(ui, session, commands);
+    let protect = ui.add(Button::new("Protect with the tools").selected(tools.ink == Ink::Protection));
+    let protect =
+        protect.on_hover_text("Nothing is detected or changed there: paint over rain, sparks or titles");
+    widgets::bind(protect, ToolAction::Protect, commands);
+    let paint = ui.add(Button::new("Paint a sensitivity").selected(tools.ink == Ink::Sensitivity));
+    if paint.on_hover_text("Give a face a lower sensitivity than the rest, or a sky a higher").clicked() {
+        tools.toggle(Ink::Sensitivity);
+    }
+    if tools.ink == Ink::Sensitivity
+        && let Some(slid) = slider(ui, "Painted", f32::from(tools.sensitivity) / 100.0)
+    {
+        tools.sensitivity = (100.0 * slid).round() as u8;
+    }
+}
+
+/// The new value, if it was moved.
+fn slider(ui: &mut Ui, name: &str, mut sensitivity: f32) -> Option<f32> {
+    let row = ui.horizontal(|ui| {
+        ui.label(name);
+        ui.spacing_mut().slider_width = ui.available_width() - 56.0;
+        let slider = ui.add(Slider::new(&mut sensitivity, Options::SENSITIVITY).fixed_decimals(2));
+        slider
+            .accessible_name(name)
+            .on_hover_text("Raise it to find fainter dirt, and more that is not dirt")
+            .changed()
+    });
+    row.inner.then_some(sensitivity)
+}
+
+/// The slider sets the sensitivity of the playhead's shot if that has its own, and otherwise the `reel`'s.
+fn sensitivity(ui: &mut Ui, session: &Session, reel: &mut f32, commands: &mut Commands) {
+    let playhead = session.transport.playhead();
+    let own = session.project().shots.at(session.reel.number(playhead)).and_then(|shot| shot.sensitivity);
+    let mut set =
+        |own| commands.push(ShotCommand::Sensitivity(session.shots.list.around(playhead), own).into());
+    match (slider(ui, "Sensitivity", own.unwrap_or(*reel)), own) {
+        (Some(slid), Some(_)) => set(Some(slid)),
+        (Some(slid), None) => *reel = slid,
+        (None, _) => {}
+    }
+    let mut has_own = own.is_some();
+    if ui.checkbox(&mut has_own, "This shot has its own").changed() {
+        set(has_own.then_some(*reel));
+    }
+}
+
+fn area(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    let (area, size) = (session.project().area, session.reel.size());
+    let switch = ui.checkbox(&mut area.is_some(), "Keep to the picture area");
+    if switch
+        .on_hover_text("Leave the sound track, the perforations and the frame line as they are")
+        .changed()
+    {
+        commands.push(if area.is_some() {
+            EditCommand::Area(None).into()
+        } else {
+            WorkCommand::FindArea.into()
+        });
+    }
+    let Some(area) = area else { return };
+    let Rect { mut x, mut y, mut width, mut height } = area;
+    ui.horizontal(|ui| {
+        for (value, letter, name, range) in [
+            (&mut x, "X ", "Area left", 0..=area.right() - 1),
+            (&mut y, "Y ", "Area top", 0..=area.bottom() - 1),
+            (&mut width, "W ", "Area width", 1..=size.width.saturating_sub(area.x)),
+            (&mut height, "H ", "Area height", 1..=size.height.saturating_sub(area.y)),
+        ] {
+            ui.add(DragValue::new(value).range(range).prefix(letter)).accessible_name(name);
+        }
+    });
+    let typed = Rect::new(x, y, width, height).intersection(size.rect());
+    commands.extend((typed.is_some() && typed != Some(area)).then(|| EditCommand::Area(typed).into()));
 }
 
 fn options(ui: &mut Ui, options: &mut Options, width: usize) {
@@ -45,8 +125,19 @@ fn options(ui: &mut Ui, options: &mut Options, width: usize) {
         ui.checkbox(&mut options.bright, "Bright spots")
             .on_hover_text("Dirt on a negative, and lost emulsion");
     });
-    ui.checkbox(&mut options.scratches, "Vertical scratches")
-        .on_hover_text("Check these with care: poles and ropes look much the same");
+    ui.horizontal(|ui| {
+        ui.checkbox(&mut options.scratches, "Scratches")
+            .on_hover_text("Lines that last, and hairs in the gate");
+        ui.checkbox(&mut options.animation, "Animation")
+            .on_hover_text("The frames are drawings, so what is new in one may be ink");
+    });
+    if options.scratches {
+        let ways = [
+            (raster::Transport::Vertical, "Vertical", "The film ran from top to bottom"),
+            (raster::Transport::Horizontal, "Horizontal", "The film ran from side to side"),
+        ];
+        widgets::choice(ui, &mut options.transport, &ways);
+    }
     ui.horizontal(|ui| {
         let mut capped = options.largest.is_some();
         if ui.checkbox(&mut capped, "Nothing larger than").changed() {
@@ -58,14 +149,12 @@ fn options(ui: &mut Ui, options: &mut Options, width: usize) {
         }
     });
     ui.horizontal(|ui| {
-        ui.label("Sensitivity");
-        ui.spacing_mut().slider_width = ui.available_width() - 56.0;
-        let mut slid = options.sensitivity;
-        let slider = ui.add(Slider::new(&mut slid, Options::SENSITIVITY).fixed_decimals(2));
-        let slider = slider.accessible_name("Sensitivity");
-        if slider.on_hover_text("Raise it to find fainter dirt, and more that is not dirt").changed() {
-            options.sensitivity = slid;
-        }
+        ui.label("Grow");
+        let field =
+            DragValue::new(&mut options.grow).range(0..=Options::MOST_GROWTH).speed(0.1).suffix(" px");
+        ui.add(field)
+            .accessible_name("Grow")
+            .on_hover_text("Pixels added around each spot, to cover a wide halo");
     });
 }
 

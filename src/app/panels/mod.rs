@@ -123,7 +123,7 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
     let contents = |ui: &mut Ui| match (&session.imports.preview, view.panel) {
         (Some(masks), _) => import::show(ui, session, masks, &mut view.mask_path, commands),
         (None, view::Panel::Detect) => {
-            detect::show(ui, session, view.screen.tried(), view.tools.protecting, commands)
+            detect::show(ui, session, view.screen.tried(), &mut view.tools, commands)
         }
         (None, view::Panel::Repairs) => {
             sheet::show(ui, session, &mut view.selection, view.display.look, commands)

@@ -15,6 +15,7 @@ use crate::app::{theme, widgets, wording};
 use crate::job::review::{Item, Sheet};
 use crate::media::Reel;
 use crate::project::Decision;
+use crate::raster::Kind;
 
 const COLUMNS: [&str; 4] = ["Previous", "Before", "After", "Next"];
 /// The room around a row's close-ups, and for its caption.
@@ -139,7 +140,7 @@ fn nothing(ui: &mut Ui, session: &Session, selection: &Selection, commands: &mut
 
 /// The pictures of a row, one above the other, once they are ready.
 fn close_ups(item: &Item, session: &Session, selection: &Selection, look: Look) -> Option<TextureHandle> {
-    let (area, index) = (close_up(item.spot.rect(), session.reel.size(), session.reel.aspect()), item.index);
+    let (area, index) = (close_up(item.detail(), session.reel.size(), session.reel.aspect()), item.index);
     let after = session.subjects().still_of(Subject::Restored, index).0;
     // A repeated frame has the same dirt, and would seem to show that it is none.
     let [previous, next] = session
@@ -164,13 +165,21 @@ fn row(
 ) -> bool {
     let size = vec2(ui.available_width(), side + CAPTION + MARGIN);
     let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK);
-    let (spot, number) = (item.spot.rect(), reel.number(item.index));
+    let (spot, number) = (item.detail(), reel.number(item.index));
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, chosen, format!("Repair {}", at + 1)));
     let (painter, lit) = (ui.painter(), response.hovered());
     let ground = if chosen { theme::CHOSEN } else { [theme::RAISED, theme::CONTROL][usize::from(lit)] };
     painter.rect_filled(rect, 4.0, ground);
     let (caption, font) = (rect.with_max_y(rect.top() + CAPTION).shrink2(vec2(6.0, 0.0)), theme::text(11.0));
-    let place = format!("Frame {number}   {}", spot.size());
+    let frames = match reel.number(item.last().0) {
+        last if last == number => format!("frame {number}"),
+        last => format!("frames {number}–{last}"),
+    };
+    let place = match item.spot.kind() {
+        Kind::Scratch(_) => format!("Scratch, {frames}"),
+        Kind::Hair => format!("Hair, {frames}"),
+        Kind::Marked | Kind::Dirt => format!("Frame {number}   {}", spot.size()),
+    };
     painter.text(caption.left_center(), Align2::LEFT_CENTER, place, font.clone(), theme::TEXT);
     if let Some(confidence) = item.confidence {
         let colour =

@@ -5,7 +5,7 @@ use egui::Ui;
 use crate::app::action::{Action, EditAction, ToolAction, ViewAction};
 use crate::app::command::{Command, Commands};
 use crate::app::icons::Icon;
-use crate::app::view::{Tool, Tools};
+use crate::app::view::{Ink, Tool, Tools};
 use crate::app::widgets;
 use crate::project::History;
 
@@ -31,7 +31,14 @@ pub fn show(ui: &mut Ui, history: &History, tools: &Tools, onion: bool, commands
         }
     }
     ui.separator();
-    widgets::icon_action(ui, Icon::Protect, ToolAction::Protect, SIDE, tools.protecting, commands);
+    widgets::icon_action(
+        ui,
+        Icon::Protect,
+        ToolAction::Protect,
+        SIDE,
+        tools.ink == Ink::Protection,
+        commands,
+    );
     widgets::icon_action(ui, Icon::Onion, ViewAction::Onion, SIDE, onion, commands);
     ui.separator();
     for (icon, action, step) in [

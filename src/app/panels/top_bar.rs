@@ -6,7 +6,7 @@ use crate::app::action::{Action, EditAction, FileAction, ShotAction, ToolAction,
 use crate::app::command::{Command, Commands};
 use crate::app::menus::{Entry, MENUS};
 use crate::app::session::Session;
-use crate::app::view::{Mode, View};
+use crate::app::view::{Ink, Mode, View};
 use crate::app::widgets;
 
 pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut Commands) {
@@ -56,7 +56,7 @@ fn is_on(action: Action, session: &Session, view: &View) -> bool {
         Action::Tool(ToolAction::Use(tool)) => view.tools.tool == tool,
         Action::View(ViewAction::Show(mode)) => view.display.mode == mode,
         Action::Tool(ToolAction::MarkRange) => view.tools.mark_range,
-        Action::Tool(ToolAction::Protect) => view.tools.protecting,
+        Action::Tool(ToolAction::Protect) => view.tools.ink == Ink::Protection,
         Action::View(ViewAction::Open(panel)) => view.panel == panel,
         Action::View(ViewAction::Onion) => view.display.onion,
         Action::View(ViewAction::Arrows) => view.display.arrows,

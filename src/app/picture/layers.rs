@@ -15,6 +15,7 @@ pub struct Trial {
     /// Stands for all else that the analysis depends on.
     pub key: Key,
     pub analysis: Arc<Analysis>,
+    /// With the sensitivity of the frame's shot.
     pub options: Options,
 }
 
@@ -30,6 +31,8 @@ pub struct Layers {
     pub marks: Marks,
     pub proposals: Marks,
     pub protected: Marks,
+    /// Where detection has a sensitivity that was painted.
+    pub sensitive: Marks,
     /// How many spots a trial found, if `proposals` are those of a trial.
     pub tried: Option<usize>,
 }
@@ -42,10 +45,16 @@ impl Layers {
         trial: Option<Trial>,
     ) -> Result<Self, String> {
         let markup = snapshot.markup(index).map_err(|error| error.to_string())?;
-        let mut proposed = markup.proposed();
+        let mut proposed = markup.proposed().mask();
         let mut protected = Mask::clear(proposed.size());
         protected.paint(&markup.protected(), true);
         let mut layers = Self { protected: Marks::new(&protected, shrink), ..Self::default() };
+        let sensitivity = snapshot.sensitivity(index);
+        if !sensitivity.regions.is_empty() {
+            let mut painted = Mask::clear(proposed.size());
+            sensitivity.regions.iter().for_each(|(blob, own)| painted.paint(&blob.runs, own.is_some()));
+            layers.sensitive = Marks::new(&painted, shrink);
+        }
         if snapshot.is_lost(index) {
             return Ok(layers);
         }
@@ -54,9 +63,9 @@ impl Layers {
             layers.marks = Marks::new(&mask, shrink);
         }
         if let Some(Trial { analysis, options, .. }) = trial {
-            let spots: Vec<_> = analysis.mask(&options).blobs().iter().map(Patch::of).collect();
-            proposed = markup.proposing(spots).proposed();
-            layers.tried = Some(proposed.blobs().len());
+            let spots: Vec<_> = analysis.flaws(&options, &sensitivity).iter().map(Patch::of).collect();
+            let standing = markup.proposing(spots).proposed();
+            (proposed, layers.tried) = (standing.mask(), Some(standing.flaws().len()));
         }
         Ok(Self { proposals: Marks::new(&proposed, shrink), ..layers })
     }
@@ -64,7 +73,7 @@ impl Layers {
 
 impl Weigh for Layers {
     fn bytes(&self) -> usize {
-        self.marks.bytes() + self.proposals.bytes() + self.protected.bytes()
+        self.marks.bytes() + self.proposals.bytes() + self.protected.bytes() + self.sensitive.bytes()
     }
 }
 

@@ -7,7 +7,7 @@ use egui::Context;
 use crate::app::picture::Trial;
 use crate::app::queue::Queue;
 use crate::app::transport::Transport;
-use crate::detect::{Analysis, Method, Options};
+use crate::detect::{Analysis, Method, Options, Setup};
 use crate::job::Detector;
 use crate::job::shots::corrections;
 use crate::media::Reel;
@@ -30,14 +30,18 @@ impl Weigh for Analysed {
     }
 }
 
+fn setup_for(project: &Project) -> Setup {
+    Setup::new(Method::default(), &project.detection, project.area)
+}
+
 fn key_for(project: &Project, reel: &Reel) -> Key {
-    Key::of(("detector", &project.cuts, reel.transfer()))
+    Key::of(("detector", &project.cuts, reel.transfer(), setup_for(project)))
 }
 
 fn detector_for(project: &Project, reel: &Reel, store: &Store) -> Arc<Detector> {
     Arc::new(Detector::new(
         reel.clone(),
-        Method::default(),
+        setup_for(project),
         corrections(project, reel).collect(),
         store.clone(),
     ))
@@ -58,7 +62,7 @@ impl Detection {
         self.detector.clone()
     }
 
-    /// Makes a new detector if the cuts or the coding have been corrected.
+    /// Makes a new detector if anything has changed that its analyses depend on.
     pub(super) fn follow(&mut self, project: &Project, reel: &Reel) {
         let key = key_for(project, reel);
         if key != self.key {
@@ -66,8 +70,13 @@ impl Detection {
         }
     }
 
-    /// What some options would find in the frame on show, once it has been analysed.
-    pub fn trial(&self, transport: &Transport, options: Options) -> Option<Result<Trial, String>> {
+    /// What a project's options would find in the frame on show, once it has been analysed.
+    pub fn trial(
+        &self,
+        transport: &Transport,
+        project: &Project,
+        reel: &Reel,
+    ) -> Option<Result<Trial, String>> {
         let (detector, index) = (self.detector(), transport.playhead());
         let key = Key::of((self.key, index));
         let analysis = match detector.known(index) {
@@ -79,6 +88,9 @@ impl Detection {
                 self.analyses.get(key, analyse)?.map(|analysed| analysed.0.clone())
             }
         };
+        let shot = project.shots.at(reel.number(index)).and_then(|shot| shot.sensitivity);
+        let options =
+            Options { sensitivity: shot.unwrap_or(project.detection.sensitivity), ..project.detection };
         Some(analysis.map(|analysis| Trial { key, analysis, options }))
     }
 }

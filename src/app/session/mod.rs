@@ -134,7 +134,7 @@ impl Session {
 
     /// What the project's options for detection would find in the frame on show.
     pub fn trial(&self) -> Option<Result<Trial, String>> {
-        self.detection.trial(&self.transport, self.project().detection)
+        self.detection.trial(&self.transport, self.project(), &self.reel)
     }
 
     pub fn awaits_masks(&self) -> bool {

@@ -95,9 +95,10 @@ fn spots(
     index: usize,
     progress: &Progress,
 ) -> Result<(Vec<Patch>, usize), JobError> {
-    let spots = proposals(detector, index, &project.detection, 0, progress)?;
+    let sensitivity = project.sensitivity(reel.number(index), reel.size());
+    let spots = proposals(detector, index, &project.detection, &sensitivity, progress)?;
     let standing = project.markup(reel.number(index), reel.size())?.proposing(spots.clone()).proposed();
-    Ok((spots, standing.blobs().len()))
+    Ok((spots, standing.flaws().len()))
 }
 
 impl Search {

@@ -3,6 +3,7 @@
 mod benchmark;
 mod comparing;
 mod describing;
+mod detecting;
 mod keeping;
 mod looking;
 mod marking;

@@ -9,7 +9,7 @@ use crate::project::Decision;
 use crate::raster::{Rect, Texel};
 
 /// Dirt in the sky of the third frame, and of the fourth.
-const DIRT: [(usize, Rect); 4] = [
+pub(super) const DIRT: [(usize, Rect); 4] = [
     (2, Rect::new(44, 8, 5, 5)),
     (2, Rect::new(70, 6, 6, 5)),
     (2, Rect::new(100, 8, 5, 5)),
@@ -17,7 +17,7 @@ const DIRT: [(usize, Rect); 4] = [
 ];
 
 /// A still scene with no dirt but [`DIRT`].
-fn dirty_studio() -> Studio {
+pub(super) fn dirty_studio() -> Studio {
     let studio = Studio::new();
     for index in 0..6 {
         let mut frame = studio.frame("clean", index);
@@ -34,22 +34,22 @@ fn middle(rect: Rect) -> (usize, usize) {
 }
 
 impl Window {
-    fn detect(&mut self) {
+    pub(super) fn detect(&mut self) {
         self.chord(Modifiers::SHIFT, Key::D);
         self.click("Detect in the whole reel (6 frames)");
     }
 
-    fn set_sensitivity(&mut self, value: f64) {
+    pub(super) fn set_sensitivity(&mut self, value: f64) {
         self.0.get_by_role_and_label(Role::Slider, "Sensitivity").set_value_accesskit(value);
         self.settle();
     }
 
-    fn pile(&self, decision: Option<Decision>) -> Vec<Item> {
+    pub(super) fn pile(&self, decision: Option<Decision>) -> Vec<Item> {
         self.session().listing.sheet.pile(decision).to_vec()
     }
 
     /// Steps through the sheet to the repair of some dirt.
-    fn choose(&mut self, (index, rect): (usize, Rect)) {
+    pub(super) fn choose(&mut self, (index, rect): (usize, Rect)) {
         let (x, y) = middle(rect);
         let is_it = |item: &Item| item.index == index && item.spot.rect().contains(x, y);
         let place =
@@ -59,13 +59,13 @@ impl Window {
         assert!(self.app().view.selection.chosen.as_ref().is_some_and(is_it));
     }
 
-    fn drag_box(&mut self, area: Rect) {
+    pub(super) fn drag_box(&mut self, area: Rect) {
         self.press(Key::F);
         self.press(Key::R);
         self.drag(&[(area.x as f32, area.y as f32), (area.right() as f32, area.bottom() as f32)]);
     }
 
-    fn masked(&self) -> [bool; 4] {
+    pub(super) fn masked(&self) -> [bool; 4] {
         DIRT.map(|(index, rect)| self.mask(index)[middle(rect)])
     }
 }

@@ -67,6 +67,7 @@ impl Gesture {
             _ if self.effect == Effect::Erase => "erasing",
             _ if self.effect == Effect::Protect => "protecting",
             _ if self.effect == Effect::Unprotect => "unprotecting",
+            _ if matches!(self.effect, Effect::Sensitivity(_)) => "the sensitivity",
             Tool::Box => "the box",
             Tool::Lasso => "the lasso",
             Tool::Line => "the line",

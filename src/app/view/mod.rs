@@ -18,7 +18,7 @@ pub use screen::{Screen, Slot};
 pub use selection::Selection;
 pub use shots::{AppliesTo, ShotChoice};
 pub use span::Span;
-pub use tools::{Tool, Tools};
+pub use tools::{Ink, Tool, Tools};
 
 use super::session::{Subjects, Wanted};
 use crate::media::Reel;
@@ -91,6 +91,10 @@ impl View {
             self.display.mode = Mode::Source;
         } else if panel != Panel::Detect && self.panel == Panel::Detect && self.display.mode == Mode::Source {
             self.display.mode = Mode::Restored;
+        }
+        // Its only switch is in that panel.
+        if panel != Panel::Detect && self.tools.ink == Ink::Sensitivity {
+            self.tools.ink = Ink::Damage;
         }
         self.panel = panel;
     }

@@ -6,7 +6,7 @@ use super::overlay;
 use super::panes::Pane;
 use crate::app::command::{Commands, ShotCommand};
 use crate::app::session::{Session, Subject};
-use crate::app::view::View;
+use crate::app::view::{Ink, View};
 use crate::app::{figures, theme, widgets};
 use crate::job::live::Standing;
 
@@ -36,7 +36,8 @@ pub fn caption(
         (index != session.transport.playhead(), flicked.as_str()),
         (view.display.onion && pane.subject.is_some(), "Onion skin"),
         (view.screen.tried().is_some(), "Detection preview"),
-        (view.tools.protecting, "Painting protection"),
+        (view.tools.ink == Ink::Protection, "Painting protection"),
+        (view.tools.ink == Ink::Sensitivity, "Painting sensitivity"),
         (view.display.look != Default::default(), "View adjusted"),
     ];
     parts.extend(notes.into_iter().filter(|(holds, _)| *holds).map(|(_, note)| (note, theme::STALE)));

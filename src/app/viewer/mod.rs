@@ -1,5 +1,6 @@
 //! The picture, in one pane or several.
 
+mod area;
 mod drawing;
 mod labels;
 mod overlay;
@@ -14,7 +15,7 @@ use super::command::Commands;
 use super::picture::{Content, pixel_size};
 use super::session::Session;
 use super::theme;
-use super::view::{Camera, Mode, Overlay, Panel, Placement, Slot, Tool, View};
+use super::view::{Camera, Ink, Mode, Overlay, Panel, Placement, Slot, Tool, View};
 use crate::job::live::Standing;
 use labels::{caption, message, variant_controls};
 use panes::Pane;
@@ -40,7 +41,8 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
     };
     navigate(ui, &response, &placed(&mut view.camera), view.tools.tool, &mut view.camera);
     let placed = placed(&mut view.camera);
-    let marking = view.tools.tool != Tool::Pan && session.imports.preview.is_none() && !on_wipe && !in_menu;
+    let on_grip = on_wipe || (view.panel == Panel::Detect && area::drag(ui, session, placed[0], commands));
+    let marking = view.tools.tool != Tool::Pan && session.imports.preview.is_none() && !on_grip && !in_menu;
     let touched = response.hovered() || response.clicked() || response.dragged() || response.drag_stopped();
     let ready = fetch(ui, session, view, &panes, index);
     drawing::follow(ui, marking && touched, &placed, session, &view.tools, &mut view.gesture, commands);
@@ -142,9 +144,13 @@ fn draw_over(
         let tinted = session.imports.preview.is_some()
             || style == Overlay::Tint
             || (unrepaired && style != Overlay::Hidden);
-        if view.tools.protecting || view.display.overlay != Overlay::Hidden {
+        if view.tools.ink == Ink::Protection || view.display.overlay != Overlay::Hidden {
             overlay::tint(painter, place, &layers.protected, theme::PROTECTED.gamma_multiply(0.45));
             overlay::outline(painter, place, &layers.protected, theme::PROTECTED);
+        }
+        if view.panel == Panel::Detect {
+            overlay::tint(painter, place, &layers.sensitive, theme::SENSITIVE.gamma_multiply(0.35));
+            overlay::outline(painter, place, &layers.sensitive, theme::SENSITIVE);
         }
         let marked = if pane.standing == Some(Standing::Stale) { theme::STALE } else { theme::MARK };
         for (marks, colour) in [(&layers.marks, marked), (&layers.proposals, theme::PROPOSAL)] {
@@ -160,6 +166,13 @@ fn draw_over(
         {
             overlay::brackets(painter, place, item.spot.rect());
         }
+    }
+    if let Some(area) = session
+        .project()
+        .area
+        .filter(|_| view.panel == Panel::Detect || view.display.overlay != Overlay::Hidden)
+    {
+        area::draw(painter, place, area, session.reel.size(), view.panel == Panel::Detect);
     }
     if let Some(gesture) = &view.gesture {
         overlay::gesture(painter, place, gesture);

@@ -41,7 +41,8 @@ pub fn gesture(painter: &Painter, place: Placement, gesture: &Gesture) {
     let colour = match gesture.effect {
         Effect::Paint => theme::MARK,
         Effect::Protect => theme::PROTECTED,
-        Effect::Erase | Effect::Unprotect => Color32::WHITE,
+        Effect::Sensitivity(Some(_)) => theme::SENSITIVE,
+        Effect::Erase | Effect::Unprotect | Effect::Sensitivity(None) => Color32::WHITE,
     };
     rectangles(painter, place, gesture.areas(), 0.0, colour.gamma_multiply(0.5));
     if gesture.is_lasso() {

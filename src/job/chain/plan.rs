@@ -136,7 +136,16 @@ impl Plan {
         settings: Settings,
     ) -> Result<Stretch, JobError> {
         self.survey(job, frames.clone())?;
-        let damage = self.survey.range(frames.clone()).map(|(_, damage)| damage.clone()).collect();
+        let own: Vec<_> = self.survey.range(frames.clone()).map(|(_, damage)| damage).collect();
+        let lines =
+            |near: &[&Arc<Damage>]| near.iter().flat_map(|damage| damage.lines.clone()).collect::<Vec<_>>();
+        let wary = |at: usize| {
+            let (before, after) =
+                (lines(&own[at.saturating_sub(2)..at]), lines(&own[at + 1..own.len().min(at + 3)]));
+            let wary = own[at].beside_lines([&before, &after], job.reel.size());
+            wary.filter(|_| settings.energy.mode == Mode::Inpaint).map_or_else(|| own[at].clone(), Arc::new)
+        };
+        let damage = (0..own.len()).map(wary).collect();
         Ok(Stretch { frames, wanted, settings, damage })
     }
 

@@ -148,8 +148,9 @@ impl<'a> Solver<'a> {
 
     pub fn prepared(self, index: usize) -> Result<Arc<Prepared>, MediaError> {
         self.job.store.get_or_make(self.prepared_key(index), || {
-            let hidden = self.stretch.damage(index).hidden(self.job.reel.size());
-            Ok(Prepared::new(Source(self.job).frame(index)?, hidden, &self.stretch.settings))
+            let damage = self.stretch.damage(index);
+            let cleared = damage.cleared(Source(self.job).frame(index)?);
+            Ok(Prepared::new(cleared, damage.hidden(self.job.reel.size()), &self.stretch.settings))
         })
     }
 
@@ -172,8 +173,15 @@ impl<'a> Solver<'a> {
     pub(super) fn repaired(self, piece: &Piece, wanted: Range<usize>) -> Result<Vec<Outcome>, JobError> {
         let settings = &self.stretch.settings;
         let repairs: Vec<Repair> =
-            self.run(piece, wanted, |window, observer| solve::restore(window, settings, observer))?;
-        Ok(repairs.into_iter().map(|repair| Outcome::Repaired(repair, settings.energy.mode)).collect())
+            self.run(piece, wanted.clone(), |window, observer| solve::restore(window, settings, observer))?;
+        let treated = |(index, mut repair): (usize, Repair)| {
+            let flaws = &self.stretch.damage(index).treated;
+            if !flaws.is_empty() {
+                repair.treat(flaws, piece.frames[index - piece.start].frame());
+            }
+            Outcome::Repaired(repair, settings.energy.mode)
+        };
+        Ok(wanted.into_par_iter().zip(repairs).map(treated).collect())
     }
 
     /// Calls `solver` on a piece, unless no frame is `wanted`.

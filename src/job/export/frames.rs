@@ -177,6 +177,7 @@ impl Pipeline<'_> {
     }
 
     fn load(&self, index: usize, stretch: &Stretch, held: &Held) -> Result<(), JobError> {
+        held.hold([self.source.frame(index)?]);
         held.hold([self.solver(stretch).prepared(index)?]);
         held.hold([self.source.checksum(index)?]);
         held.hold(self.source.motion(index)?);

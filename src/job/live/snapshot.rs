@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::detect::Sensitivity;
 use crate::energy::Mode;
 use crate::job::chain::{self, Naming, Window, overlap};
 use crate::job::recipes::ByShot;
@@ -62,6 +63,10 @@ impl Snapshot {
     /// This may read the project's database.
     pub fn markup(&self, index: usize) -> Result<Markup<'_>, project::Error> {
         self.project().markup(self.job.reel.number(index), self.job.reel.size())
+    }
+
+    pub fn sensitivity(&self, index: usize) -> Sensitivity {
+        self.marked.sensitivity(index)
     }
 
     /// Changes whenever the frame's damage or protection does.

@@ -5,7 +5,7 @@ use super::*;
 use crate::job::{Job, JobError, MaskSource};
 use crate::media::{Reel, encode_png};
 use crate::project::{Effect, Mark, Project, Shape};
-use crate::raster::{Frame, Layout, Mask, Samples, Size};
+use crate::raster::{Frame, Layout, Marking, Samples, Size};
 use crate::store::Store;
 
 /// A worker on a small drifting pattern, long enough for several windows.
@@ -143,7 +143,7 @@ fn a_repair_that_made_room_comes_back_when_it_is_looked_at() {
 fn a_panic_is_reported_and_the_worker_carries_on() {
     struct Faulty;
     impl MaskSource for Faulty {
-        fn mask(&self, _index: usize) -> Result<Option<Mask>, JobError> {
+        fn marking(&self, _index: usize) -> Result<Option<Marking>, JobError> {
             panic!("a planted fault")
         }
     }

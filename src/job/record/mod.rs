@@ -175,8 +175,9 @@ impl<'a> Recorder<'a> {
             "{{\n  \"format\": {FORMAT},\n  \"program\": \"reelmend\",\n  \"version\": \"{version}\","
         )?;
         let facts = (!reel.facts().is_empty()).then(|| as_json(&reel.facts()));
+        let area = self.job.area.as_ref().map(as_json);
         for (name, value) in
-            [("engine", engine.map(Into::into)), ("facts", facts), ("operations", operations)]
+            [("engine", engine.map(Into::into)), ("facts", facts), ("area", area), ("operations", operations)]
         {
             value.iter().try_for_each(|value| writeln!(out, "  \"{name}\": {value},"))?;
         }

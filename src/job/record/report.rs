@@ -73,8 +73,11 @@ pub(super) fn write(
     writeln!(out, "<h2>Settings</h2>")?;
     write_table(out, &leaves("", &recipe.settings))?;
     let facts = (!reel.facts().is_empty()).then(|| as_json(&reel.facts()));
-    for (title, values) in [("Whole-frame operations", recipe.operations), ("The reel, as relabelled", facts)]
-    {
+    for (title, values) in [
+        ("Whole-frame operations", recipe.operations),
+        ("The picture area", job.area.as_ref().map(as_json)),
+        ("The reel, as relabelled", facts),
+    ] {
         if let Some(values) = values {
             writeln!(out, "<h2>{title}</h2>")?;
             write_table(out, &leaves("", &values))?;

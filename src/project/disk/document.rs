@@ -1,7 +1,7 @@
 //! A project as its RON file has it.
 //!
 //! Projects are kept for ever, so this form may only grow: give every new field a serde default.
-//! Format 2 added `facts`, `operations`, `shots` and `database`, so one reader serves both formats.
+//! Format 2 added `facts`, `area`, `operations`, `shots` and `database`, so one reader serves both formats.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -17,7 +17,7 @@ use crate::detect;
 use crate::media::Facts;
 use crate::ops::Operations;
 use crate::project::{ImportedMasks, Mark, Patch, Project, Shot, Table, Verdict, Version};
-use crate::raster::Size;
+use crate::raster::{Rect, Size};
 use crate::solve::Settings;
 use crate::store::Key;
 
@@ -33,6 +33,8 @@ pub(super) struct Document {
     size: Option<Size>,
     #[serde(default, skip_serializing_if = "Facts::is_empty")]
     facts: Facts,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    area: Option<Rect>,
     #[serde(default)]
     reference: Option<PathBuf>,
     #[serde(default)]
@@ -79,6 +81,7 @@ impl Document {
             source: project.source.clone(),
             size: project.size,
             facts: project.facts,
+            area: project.area,
             reference: project.reference.clone(),
             imported: project.imported.clone(),
             settings: project.settings,
@@ -101,6 +104,7 @@ impl Document {
             source: self.source,
             size: self.size,
             facts: self.facts,
+            area: self.area,
             reference: self.reference,
             imported: self.imported,
             settings: self.settings,

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::analysis::Finding;
 use super::comparison::Comparison;
 use super::evidence::Evidence;
 use super::patch::Patch;
+use crate::detect::analysis::Finding;
 use crate::motion::warp::{is_in_view, is_sound};
 use crate::raster::stats::{median, quantile};
-use crate::raster::{Doubted, Grid, Size, Texel};
+use crate::raster::{Doubted, Grid, Kind, Size, Texel};
 
 /// Spots are cut out at each of these multiples of the faintest excess that counts. Dirt that runs
 /// into a patch of poor motion at one of them stands alone at another.
@@ -113,7 +113,7 @@ pub fn find(comparison: &Comparison) -> Vec<Finding> {
         let evidence = Evidence::gather(comparison, &patch);
         let needed = evidence.sensitivity_needed();
         let blob = comparison.in_scan(patch.with_margin()?);
-        Some(Finding { blob, is_bright: sign > 0.0, is_scratch: false, marked: needed..f32::INFINITY })
+        Some(Finding::new(blob, Kind::Marked, sign > 0.0, needed))
     });
     judged.filter(|finding| finding.marked.start <= 1.0).collect()
 }

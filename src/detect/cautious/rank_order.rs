@@ -1,10 +1,10 @@
 //! The motion-compensated rank-order detector of Nadenau and Mitra, in its simplified form with
 //! one threshold.
 
-use super::analysis::Finding;
 use super::comparison::Comparison;
+use crate::detect::analysis::Finding;
 use crate::motion::warp::is_in_view;
-use crate::raster::Grid;
+use crate::raster::{Flaw, Grid, Kind};
 
 /// The sensitivity goes in this many steps, each with a threshold of its own.
 const STEPS: usize = 10;
@@ -36,9 +36,8 @@ pub fn find(comparison: &Comparison) -> Vec<Finding> {
         let marked = (step - 0.5) / STEPS as f32..(step + 0.5) / STEPS as f32;
         let blobs = excess.map(|&excess| sign * excess > threshold).grown(1).blobs();
         findings.extend(blobs.into_iter().map(|blob| Finding {
-            blob: comparison.in_scan(blob),
+            flaw: Flaw { blob: comparison.in_scan(blob), kind: Kind::Marked },
             is_bright: sign > 0.0,
-            is_scratch: false,
             marked: marked.clone(),
         }));
     }

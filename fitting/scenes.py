@@ -1,0 +1,133 @@
+"""Short clean shots to lay dirt on, with all in them that is easily taken for dirt and is not."""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+from arrays import Footage, Picture, Plane, Random, between, blurred, cloud, floats
+
+SIDE = 256
+LENGTH = 5
+MOST_FRAMES = 320
+
+
+def read_footage(path: Path) -> Footage:
+    """A video or a folder of frames. Of a long one, only the liveliest stretches are kept."""
+    if path.is_dir():
+        frames = [frame for name in sorted(path.iterdir()) if (frame := cv2.imread(str(name))) is not None]
+    else:
+        video, frames = cv2.VideoCapture(str(path)), []
+        while (read := video.read())[0]:
+            frames.append(read[1])
+    if len(frames) < 4 * LENGTH:
+        raise SystemExit(f"{path}: {len(frames)} frames could be read, and {4 * LENGTH} are needed")
+    stretches = [frames[start : start + 40] for start in range(0, len(frames), 40)]
+    change = [-float(cv2.absdiff(stretch[0], stretch[len(stretch) // 2]).mean()) for stretch in stretches]
+    kept = sorted(np.argsort(change)[: MOST_FRAMES // 40])
+    return np.stack([frame[..., ::-1] for index in kept for frame in stretches[index]])
+
+
+def _frames(rng: Random, footage: Footage) -> Footage:
+    """Frames with no cut between them, sometimes quickened or run backwards."""
+    for _ in range(20):
+        step = int(rng.choice([1, 1, 1, 1, 1, 2, 2, 3]))
+        start = rng.integers(len(footage) - step * (LENGTH - 1))
+        frames = footage[start : start + step * LENGTH : step][:: rng.choice([1, -1])]
+        if np.abs(np.diff(frames[:, ::16, ::16].astype(np.int16), axis=0)).mean((1, 2, 3)).max() < 28:
+            break
+    return frames
+
+
+def shot(rng: Random, footage: Footage) -> tuple[list[Picture], float]:
+    """A crop, mostly where things move, under a camera that may pan, roll and weave; and its magnification."""
+    frames = _frames(rng, footage)
+    height, width = frames.shape[1:3]
+    zoom = max(between(rng, 0.4, 1.9), 1.05 * SIDE / min(height, width))
+    change = np.abs(frames[1, ::8, ::8].astype(np.float32) - frames[3, ::8, ::8]).mean(2) ** 1.5 + 1e-3
+    row, column = np.unravel_index(rng.choice(change.size, p=(change / change.sum()).ravel()), change.shape)
+    half = SIDE / zoom / 2
+    centre = np.clip(8 * np.array([column, row]) + rng.normal(0, half / 3, 2), half, (width - half, height - half))
+    pan = rng.normal(0, between(rng, 0.3, 14), 2) * (rng.random() < 0.5)
+    weave, roll = between(rng, 0.2, 2.5) * (rng.random() < 0.5), rng.normal(0, 0.3) * (rng.random() < 0.3)
+    left, top = np.maximum(centre - half - 48, 0).astype(int)
+    pictures = []
+    for k, frame in enumerate(frames):
+        part = floats(frame[top : int(centre[1] + half + 48), left : int(centre[0] + half + 48)])
+        if zoom < 0.8:
+            part = blurred(part, 0.35 / zoom)
+        move = cv2.getRotationMatrix2D((centre[0] - left, centre[1] - top), roll * k, zoom)
+        move[:, 2] += SIDE / 2 - centre + (left, top) + pan * (k - 2) + rng.normal(0, weave, 2)
+        warped = cv2.warpAffine(part, move, (SIDE, SIDE), flags=cv2.INTER_CUBIC, borderMode=cv2.BORDER_REFLECT)
+        pictures.append(floats(warped))
+    if rng.random() < 0.3:
+        pictures = [np.ascontiguousarray(picture.transpose(1, 0, 2)) for picture in pictures]
+    return pictures, zoom
+
+
+def _lay(picture: Picture, cover: Plane, colour: Picture) -> None:
+    picture += (colour - picture) * cover[..., None]
+
+
+def add_figures(rng: Random, pictures: list[Picture]) -> None:
+    """Walkers with swinging limbs, and small things in flight, too quick for the motion to follow."""
+    for _ in range(rng.integers(1, 5)):
+        size, start = between(rng, 5, 45), rng.uniform(0, SIDE, 2)
+        speed, smear = rng.normal(0, between(rng, 1.5, 9), 2), between(rng, 0.4, 1.6)
+        colour = floats(rng.uniform(0, 255) + rng.normal(0, 25, 3) + 12 * cloud(rng, SIDE, 9)[..., None])
+        limbs = rng.uniform((0, 0.2, 0.4, 0), (7, 0.9, 1.3, 7), (rng.integers(5), 4))
+        body = max(rng.uniform(0.1, 0.3) * size, 1.2)
+        for k, picture in enumerate(pictures):
+            cover, centre = np.zeros((SIDE, SIDE), np.uint8), start + speed * (k - 2)
+            cv2.circle(cover, (int(16 * centre[0]), int(16 * centre[1])), int(16 * body), 255, -1, cv2.LINE_AA, 4)
+            for heading, swing, pace, phase in limbs:
+                angles = heading + swing * np.sin(pace * k + phase) * np.array([1, 1.7])
+                joints = centre + np.cumsum(np.r_[[[0, 0]], np.c_[np.cos(angles), np.sin(angles)] * size / 2], 0)
+                cv2.polylines(cover, [(16 * joints).astype(np.int32)], False, 255, max(int(body * 0.7), 1), cv2.LINE_AA, 4)
+            _lay(picture, blurred(floats(cover) / 255, smear), colour)
+
+
+def add_gate(rng: Random, pictures: list[Picture]) -> None:
+    """The ragged, rounded edge of a gate, which weaves in its own way."""
+    inset, corner = rng.uniform(-10, 26, 4), rng.uniform(2, 30)
+    ragged, weave, soft = cloud(rng, SIDE, 14) * rng.uniform(0, 1.2), between(rng, 0.2, 2.5), between(rng, 0.6, 4)
+    shade, rim = rng.uniform(0, 25) if rng.random() < 0.8 else rng.uniform(215, 255), rng.random() < 0.3
+    y, x = np.mgrid[:SIDE, :SIDE].astype(np.float32)
+    for picture in pictures:
+        left, right, top, bottom = inset + np.repeat(rng.normal(0, weave, 2), 2) * (1, -1, 1, -1) + rng.normal(0, weave / 3, 4)
+        across, down = np.maximum(left - x, x - SIDE + right) + corner, np.maximum(top - y, y - SIDE + bottom) + corner
+        beyond = np.hypot(np.maximum(across, 0), np.maximum(down, 0)) - corner + ragged
+        if rim:
+            _lay(picture, floats(0.7 * np.exp(-((beyond + 2) ** 2) / 3)), floats(np.full(3, 255 - shade)))
+        _lay(picture, floats(np.clip(0.5 + beyond / soft / 2, 0, 1)), floats(np.full(3, shade)))
+
+
+def add_scratches(rng: Random, pictures: list[Picture]) -> None:
+    """Lines that last from frame to frame. They are another detector's work, and bits of them are no dust."""
+    is_level = rng.random() < 0.25
+    for _ in range(rng.integers(1, 4)):
+        rows = np.arange(LENGTH * SIDE)
+        sway = np.interp(rows, np.linspace(0, rows[-1], 5), rng.normal(0, between(rng, 0.3, 3), 5))
+        depth = np.interp(rows, np.linspace(0, rows[-1], 24), rng.normal(1, 0.3, 24)) * rng.uniform(0.15, 0.7)
+        across = (np.arange(SIDE) - rng.uniform(0, SIDE) - sway[:, None]) / between(rng, 0.5, 2)
+        covers = floats(np.clip(depth[:, None] * np.exp(-(across**2) / 2), 0, 1)).reshape(LENGTH, SIDE, SIDE)
+        shade, layers = rng.choice([10, 245]), np.eye(3)[rng.integers(3)] if rng.random() < 0.2 else np.ones(3)
+        for picture, cover in zip(pictures, covers, strict=True):
+            picture += (shade - picture) * (cover.T if is_level else cover)[..., None] * floats(layers)
+
+
+def graded(rng: Random, pictures: list[Picture]) -> list[Picture]:
+    """Another stock and another print: grey, tinted or in other colours, and perhaps flickering and breathing."""
+    kind, power = rng.random(), between(rng, 0.65, 1.5)
+    mix = np.eye(3)[rng.permutation(3) if kind > 0.8 else np.arange(3)]
+    if kind < 0.45:
+        mix = np.outer(rng.normal(1, 0.08 * (kind < 0.12), 3), rng.dirichlet((3, 6, 2)))
+    flicker = between(rng, 0.01, 0.09) * (rng.random() < 0.5)
+    out, breath = [], rng.uniform(0.4, 1.1) * (rng.random() < 0.15)
+    for picture in pictures:
+        if breath:
+            picture = blurred(picture, rng.uniform(0.1, breath))
+        tone = floats(cv2.transform(np.clip(picture, 0, 255) / 255, mix))
+        tone = floats(cv2.pow(tone, power * float(np.exp(rng.normal(0, 0.7 * flicker)))))
+        light = 255 * np.exp(rng.normal(0, flicker) + 0.5 * flicker * cloud(rng, SIDE, between(rng, 40, 250)))
+        out.append(floats(np.minimum(tone * light[..., None], 255)))
+    return out

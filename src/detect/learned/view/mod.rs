@@ -1,0 +1,10 @@
+//! What the network sees of a frame. The fitting uses this same code, so a change here needs a new fit.
+
+mod block;
+mod planes;
+mod shades;
+mod way;
+
+pub use planes::{PLANES, Scene, WITNESSES};
+pub use shades::Shades;
+pub use way::Way;
