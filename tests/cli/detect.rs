@@ -13,7 +13,7 @@ fn worst_error(result: &RgbImage, truth: &RgbImage, blotch: u32) -> u8 {
 }
 
 #[test]
-fn detect_marks_each_blotch_whatever_the_range_or_threads() {
+fn the_cautious_detector_marks_each_blotch_whatever_the_range_or_threads() {
     let studio = Studio::with_reel(9);
     // The ninth frame's usual blotch lies on the same scenery as the seventh's. The clean frame between
     // them would then be the odd one of its three, and be marked there. So the ninth gets another.
@@ -22,9 +22,9 @@ fn detect_marks_each_blotch_whatever_the_range_or_threads() {
     RgbImage::from_fn(WIDTH, HEIGHT, |x, y| if is_dirt(8, x, y) { Rgb([255; 3]) } else { ninth[(x, y)] })
         .save(studio.frame("scan", 8))
         .unwrap();
-    assert_eq!(studio.run("detect scan -o found --threads 3")["frames"], 9);
+    assert_eq!(studio.run("detect scan --detector cautious -o found --threads 3")["frames"], 9);
     // The second blotch lies in step between the first and the third, and so passes for a moving thing.
-    studio.run("detect scan -o eager --frames 101 --sensitivity 0.9");
+    studio.run("detect scan --detector cautious -o eager --frames 101 --sensitivity 0.9");
     for index in 0..9 {
         let found = studio.picture(if index == 1 { "eager" } else { "found" }, index);
         assert!(
@@ -33,6 +33,31 @@ fn detect_marks_each_blotch_whatever_the_range_or_threads() {
         );
         let most = if index % 4 == 3 { 0 } else { 2 * BLOTCH as usize };
         assert!(found.pixels().filter(|pixel| pixel[0] > 0).count() <= most, "{index}");
+    }
+    for range in ["105-", "-101", "102-104"] {
+        studio.run(&format!("detect scan --detector cautious -o parts --threads 1 --frames {range}"));
+    }
+    assert!(studio.files("parts") == studio.files("found"));
+}
+
+#[test]
+fn detect_marks_each_blotch_whatever_the_range_or_threads() {
+    let studio = Studio::empty();
+    // No three of these lie in step, as a moving thing would.
+    let is_dirt = |index: u32, x, y| in_blotch([0, 13, 2, 3, 4, 5, 6, 7, 9][index as usize], x, y);
+    for (index, picture) in (0..9).map(|index| (index, clean(index))) {
+        let worn = |x, y| if is_dirt(index, x, y) { Rgb([255; 3]) } else { picture[(x, y)] };
+        RgbImage::from_fn(WIDTH, HEIGHT, worn).save(studio.frame("scan", index)).unwrap();
+    }
+    studio.run("detect scan -o found --threads 3");
+    for (index, found) in (0..9).map(|index| (index, studio.picture("found", index))) {
+        let is_near = |x: u32, y: u32| {
+            (0..81).any(|at| is_dirt(index, (x + at % 9).saturating_sub(4), (y + at / 9).saturating_sub(4)))
+        };
+        let is_right = |(x, y, pixel): (u32, u32, &Rgb<u8>)| {
+            if pixel[0] == 255 { is_near(x, y) } else { !is_dirt(index, x, y) }
+        };
+        assert!(found.enumerate_pixels().all(is_right), "{index}");
     }
     for range in ["105-", "-101", "102-104"] {
         studio.run(&format!("detect scan -o parts --threads 1 --frames {range}"));

@@ -49,8 +49,8 @@ fn the_record_says_where_the_masks_came_from_and_with_which_options() {
     assert!(report.contains("<th>path<td>masks\n") && report.contains("<th>grow<td>2\n"));
     assert_eq!(
         masks("scan --mask-from auto --sensitivity 0.7 --only bright --largest 40 --grow 1"),
-        json!({ "from": "detector", "method": "Cautious", "sensitivity": 0.7, "dark": false, "bright": true,
-            "largest": 40, "scratches": false, "grow": 1 })
+        json!({ "from": "detector", "method": "Learned", "sensitivity": 0.7, "dark": false, "bright": true,
+            "largest": 40, "scratches": false, "transport": "Vertical", "animation": false, "grow": 1 })
     );
     let own = masks("scan --mask-from red");
     assert_eq!([&own["from"], &own["channel"]], ["frames", "Red"]);

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::raster::Size;
+use crate::raster::{Mask, Run, Size};
 
 /// The largest activation. With it, the weights' file sees to it that no sum leaves 32 bits.
 pub const MOST: i16 = 4095;
@@ -32,29 +32,31 @@ impl Map {
     }
 
     /// Calls `fill` on each band of so many rows, without their borders, in parallel.
-    pub fn fill_bands(
+    pub fn fill_bands<T: Send>(
         &mut self,
         rows: usize,
-        fill: impl Fn(usize, &mut dyn Iterator<Item = &mut [i16]>) + Sync,
-    ) {
+        fill: impl Fn(usize, &mut dyn Iterator<Item = &mut [i16]>) -> T + Sync,
+    ) -> Vec<T> {
         let (stride, channels, Size { width, height }) = (self.stride(), self.channels, self.size);
         let bands = self.values[stride..][..height * stride].par_chunks_mut(rows * stride).enumerate();
-        bands.for_each(|(band, values)| {
-            fill(band, &mut values.chunks_mut(stride).map(|row| &mut row[channels..][..width * channels]));
-        });
+        let fill = |(band, values): (usize, &mut [i16])| {
+            fill(band, &mut values.chunks_mut(stride).map(|row| &mut row[channels..][..width * channels]))
+        };
+        bands.map(fill).collect()
     }
 
     fn fill_rows(&mut self, fill: impl Fn(usize, &mut [i16]) + Sync) {
         self.fill_bands(8, |band, rows| (8 * band..).zip(rows).for_each(|(y, row)| fill(y, row)));
     }
 
-    /// Adds a map of half the size, and rectifies the sum.
-    pub fn join(&mut self, coarse: &Self) {
-        let channels = self.channels;
+    /// Adds a map of half the size, and rectifies the sum, in the `wanted` ones of a grid of equal blocks.
+    pub fn join(&mut self, coarse: &Self, wanted: &Mask) {
+        let (channels, block) = (self.channels, self.size.width / wanted.size().width);
         self.fill_rows(|y, row| {
-            for (pair, coarse) in row.chunks_mut(2 * channels).zip(coarse.row(y / 2).chunks(channels)) {
-                for pixel in pair.chunks_mut(channels) {
-                    for (value, more) in pixel.iter_mut().zip(coarse) {
+            let blocks = row.chunks_mut(block * channels).zip(coarse.row(y / 2).chunks(block / 2 * channels));
+            for ((own, coarse), _) in blocks.zip(wanted.row(y / block)).filter(|(_, wanted)| **wanted) {
+                for (at, pixel) in own.chunks_mut(channels).enumerate() {
+                    for (value, more) in pixel.iter_mut().zip(&coarse[at / 2 * channels..]) {
                         *value = value.saturating_add(*more).clamp(0, MOST);
                     }
                 }
@@ -82,18 +84,25 @@ pub struct Layer {
 }
 
 impl Layer {
-    pub fn apply(&self, input: &Map) -> Map {
-        self.apply_by(input, Self::row)
+    /// The output is zero but in the `wanted` ones of a grid of equal blocks.
+    pub fn apply(&self, input: &Map, wanted: &Mask) -> Map {
+        self.apply_by(input, wanted, Self::row)
     }
 
-    fn apply_by(&self, input: &Map, row: impl Fn(&Self, &[&[i16]], &mut [i16]) + Sync) -> Map {
+    fn apply_by(&self, input: &Map, wanted: &Mask, row: impl Fn(&Self, &[&[i16]], &mut [i16]) + Sync) -> Map {
         let size = Size::new(input.size.width.div_ceil(self.stride), input.size.height.div_ceil(self.stride));
         let (mut output, inset) = (Map::zeros(size, self.outputs), 1 - self.side / 2);
+        let (block, runs) = (size.width / wanted.size().width, wanted.runs());
         output.fill_rows(|y, out| {
-            let start = |tap: usize| {
-                (self.stride * y + inset + tap % self.side) * input.stride() + inset * self.inputs
-            };
-            row(self, &[0, 1, 2].map(|tap| &input.values[start(tap)..])[..self.side], out);
+            let own = runs[runs.partition_point(|run| run.y < y / block)..]
+                .iter()
+                .take_while(|run| run.y == y / block);
+            for Run { columns, .. } in own {
+                let first = (inset + columns.start * block * self.stride) * self.inputs;
+                let start = |tap: usize| (self.stride * y + inset + tap % self.side) * input.stride() + first;
+                let out = &mut out[columns.start * block * self.outputs..columns.end * block * self.outputs];
+                row(self, &[0, 1, 2].map(|tap| &input.values[start(tap)..])[..self.side], out);
+            }
         });
         output
     }
@@ -226,7 +235,8 @@ mod tests {
         for layer in LAYERS.iter() {
             let mut input = Map::zeros(Size::new(26, 6), layer.inputs);
             input.values.fill_with(|| random.i16(0..=MOST) >> random.u8(..6));
-            assert!(layer.apply(&input) == layer.apply_by(&input, Layer::plain_row));
+            let wanted = Mask::from_fn(Size::new(13, 3), |x, y| (x, y) != (2, 1));
+            assert!(layer.apply(&input, &wanted) == layer.apply_by(&input, &wanted, Layer::plain_row));
         }
     }
 

@@ -29,18 +29,26 @@ const SUSPICION: f32 = 0.5;
 /// A spot of less contrast than this may be grain, and needs up to so much more sensitivity.
 const FAINT: f32 = 0.06;
 const FAINT_CAUTION: f32 = 0.25;
+/// To repair a spot wrongly does harm by its area times its contrast. Above this, it needs more sensitivity.
+const SLIGHT: f32 = 12.0;
+const HARM_CAUTION: f32 = 0.15;
+const MOST_HARM_CAUTION: f32 = 0.32;
 /// The network's odds hold for dirty film, with about so many spots in a frame that need no more than this
-/// sensitivity. On cleaner film a doubtful spot is less likely dirt, and needs up to so much more.
+/// sensitivity. On cleaner film a doubtful spot is less likely dirt, and needs up to so much more:
+/// at the end of a shot, and within it.
 const DIRTY: f32 = 20.0;
 const SURE: f32 = 0.2;
-const CLEAN_CAUTION: f32 = 0.4;
+const CLEAN_CAUTION: [f32; 2] = [0.6, 0.4];
 
 /// The frames that lead to a witness, from the one examined to the witness itself.
 type Route = Vec<usize>;
 
 /// What the network found in one frame.
+#[derive(Default)]
 struct Look {
     found: Vec<Finding>,
+    /// For each, how much more sensitivity it needs for the harm that it could do.
+    cautions: Vec<f32>,
     things: Things,
 }
 
@@ -75,15 +83,15 @@ impl Looks {
         self.looks.extend(looks);
 
         let judged = |(&index, links): (&usize, &Vec<Link>)| {
-            let Look { found, things } = &self.looks[&index];
+            let Look { found, cautions, things } = &self.looks[&index];
             let others: Vec<_> = links.iter().map(|link| (link.step, &self.looks[&link.to].things)).collect();
             let sure =
                 |at: usize| self.looks[&at].found.iter().filter(|it| it.marked.start <= SURE).count() as f32;
             let dirtiness = mean(links.iter().map(|link| link.to).chain([index]).map(sure)) / DIRTY;
+            let is_between = links.iter().map(|link| link.step).sum::<isize>() == 0;
+            let if_clean = CLEAN_CAUTION[usize::from(is_between)] * (1.0 - dirtiness.sqrt());
             let mut found = found.clone();
-            found
-                .iter_mut()
-                .for_each(|it| it.marked.start += CLEAN_CAUTION * (1.0 - dirtiness.sqrt()).max(0.0));
+            found.iter_mut().zip(cautions).for_each(|(it, caution)| it.marked.start += caution.max(if_clean));
             things.spare_moving(&mut found, &others, film.loaded(index).frame().size());
             (index, found)
         };
@@ -141,7 +149,7 @@ impl Looks {
     }
 
     fn look(&self, film: &Film, index: usize, routes: &[Route], stop: Stop) -> Result<Look, Cancelled> {
-        let (own, mut look) = (&self.shades[&index], Look { found: Vec::new(), things: Things::default() });
+        let (own, mut look) = (&self.shades[&index], Look::default());
         let witness = |route: &Route| {
             let legs = route.windows(2).map(|leg| self.legs[&(leg[0], leg[1])].clone()).collect();
             let shades = &self.shades[&route[route.len() - 1]];
@@ -156,9 +164,11 @@ impl Looks {
             let odds = network::odds(&scene, stop)?;
             coarser = spots::find(&odds).into_iter().chain(spots::stains(coarser, &odds)).collect();
             for Spot { blob, needs } in coarser.extract_if(.., |_| level == 0) {
-                let contrast = scene.contrast(&blob);
+                let (blob, contrast) = spots::with_halo(blob, &scene);
                 let is_bright = contrast > 0.0;
                 let needs = needs + FAINT_CAUTION * (1.0 - contrast.abs() / FAINT).max(0.0);
+                let harm = (blob.area() as f32 * contrast.abs() / SLIGHT).sqrt() - 1.0;
+                look.cautions.push((HARM_CAUTION * harm).clamp(0.0, MOST_HARM_CAUTION));
                 if needs <= SUSPICION {
                     look.things.add(film.loaded(index).frame(), blob.clone(), is_bright);
                 }

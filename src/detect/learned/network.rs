@@ -2,12 +2,11 @@
 
 use std::sync::LazyLock;
 
-use rayon::prelude::*;
-
 use super::kernel::{Layer, Map};
-use super::view::{PLANES, Scene};
+use super::view::{PLANES, Scene, WITNESSES};
 use crate::motion::{Cancelled, Stop};
-use crate::raster::{Grid, Size};
+use crate::raster::stats::median;
+use crate::raster::{Grid, Mask, Run, Size};
 
 /// The natural logarithm of the odds that a pixel is dirt, in 256ths.
 pub type Odds = i16;
@@ -33,43 +32,58 @@ pub(super) static LAYERS: LazyLock<[Layer; 12]> = LazyLock::new(|| {
     })
 });
 
+/// The network runs only near the blocks of eight pixels that differ from their witnesses by this many times
+/// what most blocks do, though always from the upper bound on, and never below the lower.
+const STANDS_OUT: f32 = 1.7;
+const STANDING_OUT: [f32; 2] = [100.0, 640.0];
+
 pub fn odds(scene: &Scene, stop: Stop) -> Result<Grid<Odds>, Cancelled> {
     let [first, half, to_quarter, quarter, to_eighth, a, b, c, from_eighth, joined, from_quarter, last] =
         &*LAYERS;
-    let through = |layers: &[&Layer], input: &Map| {
-        let mut map = layers[0].apply(input);
-        for layer in &layers[1..] {
-            stop.check()?;
-            map = layer.apply(&map);
-        }
-        stop.check().map(|()| map)
+    let through = |layers: &[&Layer], input: Map, wanted: &Mask| {
+        layers.iter().try_fold(input, |map, layer| stop.check().map(|()| layer.apply(&map, wanted)))
     };
-    let mut fine = through(&[half], &squares(scene, first))?;
-    let mut middle = through(&[to_quarter, quarter], &fine)?;
-    middle.join(&through(&[to_eighth, a, b, c, from_eighth], &middle)?);
-    fine.join(&through(&[joined, from_quarter], &middle)?);
-    let (squares, size) = (last.apply(&fine), scene.size());
-    let mut odds = Grid::filled(size, 0);
-    odds.values_mut().par_chunks_mut(size.width).enumerate().for_each(|(y, row)| {
-        for (pair, square) in row.chunks_mut(2).zip(squares.row(y / 2).chunks(squares.channels)) {
-            pair.iter_mut().zip(&square[y % 2 * 2..]).for_each(|(out, odds)| *out = *odds);
+    let (squares, differences) = squares(scene, first);
+    let usual = median(differences.values().iter().map(|&it| it.into()));
+    let least = (STANDS_OUT * usual).clamp(STANDING_OUT[0], STANDING_OUT[1]);
+    let suspects = differences.map(|&it| f32::from(it) > least);
+    // Farther off, the layers see zeros, as they do beyond a picture's edge.
+    let [close, near, around] = [1, 2, 3].map(|blocks| suspects.grown(blocks));
+    let mut fine = through(&[half], squares, &around)?;
+    let mut middle = through(&[quarter], to_quarter.apply(&fine, &around), &around)?;
+    let coarse = through(&[a, b], to_eighth.apply(&middle, &around), &around)?;
+    middle.join(&through(&[c, from_eighth], coarse, &near)?, &near);
+    fine.join(&through(&[joined, from_quarter], middle, &near)?, &near);
+    let (squares, size) = (last.apply(&fine, &close), scene.size());
+    let mut odds = Grid::filled(size, Odds::MIN);
+    for Run { y, columns } in close.runs() {
+        for y in 8 * y..(8 * y + 8).min(size.height) {
+            let (out, squares) = (odds.row_mut(y), squares.row(y / 2));
+            (8 * columns.start..(8 * columns.end).min(size.width))
+                .for_each(|x| out[x] = squares[x / 2 * last.outputs + y % 2 * 2 + x % 2]);
         }
-    });
+    }
     Ok(odds)
 }
 
-/// The first layer, which sees one square at a time. So the planes are never held whole.
-fn squares(scene: &Scene, layer: &Layer) -> Map {
-    let Size { width, height } = scene.size();
-    let mut map =
-        Map::zeros(Size::new(width.next_multiple_of(8) / 2, height.next_multiple_of(8) / 2), layer.outputs);
-    let width = map.size.width;
-    map.fill_bands(4, |band, rows| {
-        let mut planes = vec![[[0; 4]; PLANES]; 4 * width];
+/// The first layer, which sees one square at a time, so that the planes are never held whole. With it, for
+/// each block, the greatest sum of one square's differences from all witnesses.
+fn squares(scene: &Scene, layer: &Layer) -> (Map, Grid<u16>) {
+    let blocks = Size::new(scene.size().width.div_ceil(8), scene.size().height.div_ceil(8));
+    let (width, mut map) =
+        (4 * blocks.width, Map::zeros(Size::new(4 * blocks.width, 4 * blocks.height), layer.outputs));
+    let differences = map.fill_bands(4, |band, rows| {
+        let (mut planes, mut greatest) = (vec![[[0; 4]; PLANES]; 4 * width], vec![0; blocks.width]);
         scene.draw(8 * band, &mut planes);
         for (out, planes) in rows.zip(planes.chunks(width)) {
             layer.row(&[planes.as_flattened().as_flattened()], out);
+            for (x, square) in planes.iter().enumerate() {
+                let sum =
+                    square[1..=WITNESSES].as_flattened().iter().fold(0_i16, |sum, it| sum.wrapping_add(*it));
+                greatest[x / 4] = sum.unsigned_abs().max(greatest[x / 4]);
+            }
         }
+        greatest
     });
-    map
+    (map, Grid::from_vec(blocks, differences.concat()))
 }

@@ -1,8 +1,9 @@
 //! Turns the network's odds for each pixel into spots, each with the sensitivity that it needs.
 
 use super::network::{Odds, UNIT};
+use super::view::Scene;
 use crate::raster::stats::quantile;
-use crate::raster::{Blob, Grid, Mask, Rect, Run, Size};
+use crate::raster::{Blob, Flaw, Grid, Kind, Mask, Rect, Run, Size};
 
 /// A spot reaches as far as the logarithm of the odds stays above this.
 const OUTLINE: f32 = -1.2;
@@ -10,17 +11,17 @@ const OUTLINE: f32 = -1.2;
 const FAINT: f32 = -3.0;
 /// But it reaches only so many pixels from where that is above [`CORE`], or near its own best. Otherwise a
 /// speck would take with it any doubtful picture that it touches.
-const BEYOND_CORE: usize = 2;
+const BEYOND_CORE: usize = 3;
 const CORE: f32 = 0.4;
 /// The logarithm of the odds that is marked at the usual sensitivity, and its span over all sensitivities.
-const USUAL: f32 = -0.3;
+const USUAL: f32 = -0.1;
 const SPAN: f32 = 7.0;
 
 /// A stain is a spot into which a disc of this radius fits. Within it, fainter odds than usual will do.
 const STAIN: usize = 4;
 const IN_A_STAIN: f32 = -2.5;
 /// A stain needs this much more sensitivity than a speck, since a wrong one does more harm.
-const STAIN_CAUTION: f32 = 0.2;
+const STAIN_CAUTION: f32 = 0.1;
 
 pub struct Spot {
     pub blob: Blob,
@@ -46,6 +47,25 @@ pub fn find(odds: &Grid<Odds>) -> Vec<Spot> {
     spots
 }
 
+/// A spot's contrast, which is positive if it is bright, and the spot with the rest of any halo of the opposite
+/// shade that sharpening has put round it. Left in place, that would outline the repair.
+pub fn with_halo(blob: Blob, scene: &Scene) -> (Blob, f32) {
+    let excesses: Vec<_> =
+        blob.pixels().step_by(blob.area().div_ceil(96)).map(|at| scene.excess(at)).collect();
+    let contrast =
+        quantile(excesses.iter().copied(), if excesses.iter().sum::<f32>() > 0.0 { 0.9 } else { 0.1 });
+    let is_halo = |excess: f32| -excess * contrast.signum() > (0.06 * contrast.abs()).max(0.025);
+    if 4 * excesses.iter().filter(|&&excess| is_halo(excess)).count() < excesses.len() || contrast.abs() < 0.2
+    {
+        return (blob, contrast);
+    }
+    let around = Flaw { blob: blob.grown(1, scene.size().rect()), kind: Kind::Dirt };
+    (
+        around.only(|at| blob.contains(at) || is_halo(scene.excess(at))).map_or(blob, |flaw| flaw.blob),
+        contrast,
+    )
+}
+
 /// The spots of a picture at a quarter of the size that are stains, outlined on the `odds` at full size.
 pub fn stains(coarse: Vec<Spot>, odds: &Grid<Odds>) -> impl Iterator<Item = Spot> {
     coarse.into_iter().filter(|spot| inner(&spot.blob, STAIN).is_some()).filter_map(|Spot { blob, needs }| {
@@ -54,7 +74,7 @@ pub fn stains(coarse: Vec<Spot>, odds: &Grid<Odds>) -> impl Iterator<Item = Spot
         let is_dirt = |x: usize, y: usize| odds[(rect.x + x, rect.y + y)] > (IN_A_STAIN * UNIT) as Odds;
         let mask = Mask::from_fn(rect.size(), |x, y| sure[(x, y)] || (within[(x, y)] && is_dirt(x, y)));
         Some(Spot {
-            blob: Blob::from_runs(mask.runs())?.moved_by(rect.x, rect.y),
+            blob: mask.blobs().into_iter().max_by_key(Blob::area)?.moved_by(rect.x, rect.y),
             needs: needs + STAIN_CAUTION,
         })
     })

@@ -95,7 +95,8 @@ pub fn find(strip: &Strip, neighbours: &[Neighbour], transport: Transport) -> Ve
     let is_alone = |blob: &Blob| {
         let ring = || blob.rect.grown(size.height / 20, size).lattice(4000).filter(|&at| !blob.contains(at));
         let others = || ring().filter(|&at| depths[at] >= FAINTEST);
-        8 * others().filter(|&at| stuck[at]).count() <= others().count() + 16
+        let least = quantile(blob.pixels().map(|at| depths[at].into()), 0.9) / 2.5;
+        8 * others().filter(|&at| stuck[at] && f32::from(depths[at]) > least).count() <= others().count() + 16
     };
     let is_hair = |blob: &Blob| {
         let (own, Rect { width, height, .. }) = (|| blob.pixels().filter(|&at| stuck[at]), blob.rect);

@@ -166,7 +166,8 @@ fn the_demo_reels_dirt_is_found_and_more_of_it_as_sensitivity_rises() {
             shared(&usual, &visible),
             visible.count()
         );
-        assert!((usual.count() - shared(&usual, &dirt.grown(3))) * 1000 < usual.size().area());
+        let stray = usual.count() - shared(&usual, &dirt.grown(3));
+        assert!(stray * 1000 < usual.size().area(), "{stray}");
         assert!(
             shared(&low, &usual) == low.count()
                 && shared(&usual, &high) == usual.count()

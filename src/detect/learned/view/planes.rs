@@ -12,8 +12,8 @@
 use super::block::{self, Block, SIDE, whole};
 use super::{Shades, Way};
 use crate::motion::exposure::Tone;
-use crate::raster::stats::{median, quantile};
-use crate::raster::{Blob, MotionField, Size, vectorised};
+use crate::raster::stats::median;
+use crate::raster::{MotionField, Size, vectorised};
 
 pub const PLANES: usize = 10;
 pub const WITNESSES: usize = 4;
@@ -77,25 +77,21 @@ impl<'a> Scene<'a> {
         draw(self, y, squares);
     }
 
-    /// How much brighter than its witnesses the frame is in the thick of a blob, as the network sees it: in
-    /// working values, once the picture is stretched.
-    pub fn contrast(&self, blob: &Blob) -> f32 {
+    /// How much brighter than its witnesses a pixel is, as the network sees it: in working values, once the
+    /// picture is stretched.
+    pub fn excess(&self, (x, y): (usize, usize)) -> f32 {
         let size = self.size();
-        let excess = |(x, y): (usize, usize)| {
-            let shown = |witness: &Witness| {
-                let ([u, v], tone) = (witness.motion_near(x, y, [0, 0]), witness.way.tone((x, y), size));
-                let end =
-                    |at: usize, step: f32, length: usize| ((at as f32 + step + 0.5) as usize).min(length - 1);
-                tone.apply(
-                    f32::from(witness.shades.luma[(end(x, u, size.width), end(y, v, size.height))])
-                        / Shades::WHITE,
-                )
-            };
-            f32::from(self.frame.luma[(x, y)]) / Shades::WHITE - median(self.witnesses.iter().map(shown))
+        let shown = |witness: &Witness| {
+            let ([u, v], tone) = (witness.motion_near(x, y, [0, 0]), witness.way.tone((x, y), size));
+            let end =
+                |at: usize, step: f32, length: usize| ((at as f32 + step + 0.5) as usize).min(length - 1);
+            tone.apply(
+                f32::from(witness.shades.luma[(end(x, u, size.width), end(y, v, size.height))])
+                    / Shades::WHITE,
+            )
         };
-        let excesses: Vec<_> = blob.pixels().step_by(blob.area().div_ceil(96)).map(excess).collect();
-        let share = if excesses.iter().sum::<f32>() > 0.0 { 0.9 } else { 0.1 };
-        self.frame.stretch * quantile(excesses, share)
+        self.frame.stretch
+            * (f32::from(self.frame.luma[(x, y)]) / Shades::WHITE - median(self.witnesses.iter().map(shown)))
     }
 }
 
