@@ -6,7 +6,7 @@ use std::sync::Once;
 use clap::{Args, ValueEnum, value_parser};
 use serde_json::json;
 
-use super::facts::Labels;
+use super::facts::{Labels, kept_to};
 use super::output::{Output, run_export};
 use super::progress::Meter;
 use super::signals::interrupted;
@@ -62,14 +62,14 @@ pub struct Detection {
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = value_parser!(u32).range(1..))]
     largest: Option<u32>,
     /// Find scratches too, and hairs in the gate
-    #[arg(long)]
-    scratches: bool,
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    scratches: Option<bool>,
     /// The way that the film ran, and so its scratches [default: vertical]
     #[arg(long, value_name = "WAY")]
     transport: Option<Way>,
     /// The frames are drawings, so what is new in one may be ink
-    #[arg(long)]
-    animation: bool,
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    animation: Option<bool>,
     /// How dirt is told from the picture [default: learned]
     #[arg(long, value_name = "NAME")]
     detector: Option<DetectorName>,
@@ -114,13 +114,13 @@ impl Detection {
             dark: self.only.map_or(usual.dark, |only| only == Shade::Dark),
             bright: self.only.map_or(usual.bright, |only| only == Shade::Bright),
             largest: self.largest.map(|pixels| pixels as usize).or(usual.largest),
-            scratches: self.scratches || usual.scratches,
+            scratches: self.scratches.unwrap_or(usual.scratches),
             transport: match self.transport {
                 None => usual.transport,
                 Some(Way::Vertical) => Transport::Vertical,
                 Some(Way::Horizontal) => Transport::Horizontal,
             },
-            animation: self.animation || usual.animation,
+            animation: self.animation.unwrap_or(usual.animation),
             grow: grow.map_or(usual.grow, usize::from),
         };
         options.check().map_err(|error| Failure::Usage(format!("--{error}")))?;
@@ -140,7 +140,8 @@ impl Detection {
 
     /// Makes detection the job's source of masks.
     pub fn attach(&self, job: &mut Job, grow: Option<u16>) -> Result<(), Failure> {
-        let (method, options) = self.choices(Options::default(), grow, job)?;
+        let usual = job.masks.as_ref().map_or_else(Options::default, |project| project.detection());
+        let (method, options) = self.choices(usual, grow, job)?;
         job.detect_masks(method, options);
         Ok(())
     }
@@ -159,7 +160,8 @@ impl Detect {
         let Summary { written: frames, unreadable, .. } = run_export(&export, &job, "Finding damage")?;
         let output = export.output.to_string_lossy();
         let text = format!(
-            "Wrote the masks of {} to {output}.{}",
+            "{}Wrote the masks of {} to {output}.{}",
+            kept_to(&job),
             counted(frames, "frame"),
             unread(unreadable.len())
         );
@@ -201,7 +203,8 @@ impl Detect {
             )));
         }
         let text = format!(
-            "Proposed {} in {} in {output}.{}\nReview them with: reelmend {output}",
+            "{}Proposed {} in {} in {output}.{}\nReview them with: reelmend {output}",
+            kept_to(job),
             counted(spots, "spot"),
             counted(done, "frame"),
             unread(unreadable.len())

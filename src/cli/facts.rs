@@ -27,13 +27,14 @@ pub struct Labels {
     #[arg(long, value_name = "HH:MM:SS:FF")]
     timecode: Option<Timecode>,
     /// The picture, in an overscan: nothing outside it is detected or changed
-    #[arg(long, value_name = "auto|X,Y,W,H", allow_hyphen_values = true, value_parser = parse_area)]
+    #[arg(long, value_name = "auto|whole|X,Y,W,H", allow_hyphen_values = true, value_parser = parse_area)]
     area: Option<Area>,
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Area {
     Auto,
+    Whole,
     Given(Rect),
 }
 
@@ -41,10 +42,13 @@ fn parse_area(text: &str) -> Result<Area, String> {
     let numbers: Result<Vec<u32>, _> = text.split(',').map(|number| number.trim().parse()).collect();
     match numbers.as_deref() {
         _ if text == "auto" => Ok(Area::Auto),
+        _ if text == "whole" => Ok(Area::Whole),
         Ok(&[x, y, width, height]) if width.min(height) > 0 => {
             Ok(Area::Given(Rect::new(x as usize, y as usize, width as usize, height as usize)))
         }
-        _ => Err("give auto, or the left, top, width and height in pixels, as in 96,0,1828,1332".into()),
+        _ => {
+            Err("give auto, whole, or the left, top, width and height in pixels, as in 96,0,1828,1332".into())
+        }
     }
 }
 
@@ -58,6 +62,11 @@ enum Coding {
     Linear,
 }
 
+/// A line that says which part of the frames a job keeps to, if it does.
+pub fn kept_to(job: &Job) -> String {
+    job.area.map_or(String::new(), |area| format!("Kept to the picture area {area}.\n"))
+}
+
 impl Labels {
     /// The job for a reel or a project, as these options describe it.
     pub fn open(&self, input: &Path) -> Result<Job, Failure> {
@@ -69,6 +78,7 @@ impl Labels {
         let (size, name) = (job.reel.size(), job.reel.location().display());
         let area = match self.area {
             None => job.area,
+            Some(Area::Whole) => Some(size.rect()),
             Some(Area::Auto) => Some(find_area(&job.reel, interrupted())?),
             Some(Area::Given(area)) if area.fits(size) => Some(area),
             Some(Area::Given(area)) => {

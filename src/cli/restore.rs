@@ -6,6 +6,7 @@ use std::time::Instant;
 use clap::Args;
 use serde_json::json;
 
+use super::facts::kept_to;
 use super::input::Marking;
 use super::operations::Switches;
 use super::output::{Output, run_export};
@@ -101,7 +102,7 @@ impl Restore {
             "warnings": summary.warnings,
             "seconds": seconds,
         });
-        let area = job.area.map_or(String::new(), |area| format!("Kept to the picture area {area}.\n"));
+        let area = kept_to(&job);
         self.style.say(area + &in_words(&export, &summary, seconds), json)
     }
 

@@ -10,7 +10,7 @@ const PIXELS: usize = 60_000;
 /// A change of this much, in working values, beyond all that lies next to a pixel counts as new.
 const CHANGE: f32 = 0.07;
 /// A changed part is a figure if it is this share of the width each way. Spots as near to one as
-/// half of that are its eyes, fingers and lines of speed.
+/// a quarter of that are its eyes, fingers and lines of speed.
 const FIGURE: f32 = 0.05;
 /// The sensitivity needed to mark a spot there.
 const IN_A_FIGURE: f32 = 0.95;
@@ -33,7 +33,7 @@ pub fn spare(found: &mut [Finding], film: &mut Film, index: usize) {
     let (side, mut figures) = ((FIGURE * size.width as f32) as usize, Mask::clear(size));
     let is_figure = |blob: &Blob| blob.rect.width.min(blob.rect.height) > side;
     changed.grown(2).blobs().into_iter().filter(is_figure).for_each(|blob| figures.paint(&blob.runs, true));
-    let near = figures.grown(side / 2);
+    let near = figures.grown(side / 4);
     let is_near = |(x, y): (usize, usize)| near[(x * size.width / scan.width, y * size.height / scan.height)];
     found.iter_mut().filter(|it| it.flaw.blob.pixels().any(is_near)).for_each(|it| it.doubt(IN_A_FIGURE));
 }

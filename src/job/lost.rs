@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::chain::{LONGEST_LOSS, Window, overlap};
 use super::{Job, JobError, MaskSource};
-use crate::detect::Sensitivity;
+use crate::detect::{Options, Sensitivity};
 use crate::media::{MediaError, Reel};
 use crate::raster::{Marking, Run};
 
@@ -88,6 +88,10 @@ impl MaskSource for Renumbered {
 
     fn protected(&self, index: usize) -> Vec<Run> {
         self.their_index(index).map_or(Vec::new(), |index| self.masks.protected(index))
+    }
+
+    fn detection(&self) -> Options {
+        self.masks.detection()
     }
 
     fn sensitivity(&self, index: usize) -> Sensitivity {

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::{JobError, MaskSource, indices, stray_work};
-use crate::detect::Sensitivity;
+use crate::detect::{Options, Sensitivity};
 use crate::media::{Masks, Reel};
 use crate::project::{Effect, Project};
 use crate::raster::{Marking, Run};
@@ -100,6 +100,10 @@ impl MaskSource for Marked {
             return Ok(None);
         }
         Ok(Some(self.project.markup(self.reel.number(index), self.reel.size())?.marked(imported)))
+    }
+
+    fn detection(&self) -> Options {
+        self.project.detection
     }
 
     fn sensitivity(&self, index: usize) -> Sensitivity {

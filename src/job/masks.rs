@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Job, JobError};
-use crate::detect::Sensitivity;
+use crate::detect::{Options, Sensitivity};
 use crate::media::Masks;
 use crate::raster::{Marking, Run};
 use crate::store::Key;
@@ -29,6 +29,11 @@ pub trait MaskSource: Send + Sync {
     /// The pixels of a frame that must stay as they are even if it is denoised or rebuilt.
     fn protected(&self, _index: usize) -> Vec<Run> {
         Vec::new()
+    }
+
+    /// What detection should look for, unless it is told otherwise.
+    fn detection(&self) -> Options {
+        Options::default()
     }
 
     /// Where a frame asks for another sensitivity of detection.

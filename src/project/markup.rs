@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Effect, Error, Mark, MarkId, Patch, Project, Shape};
 use crate::detect::Sensitivity;
-use crate::raster::{Blob, Flaw, Kind, Marking, Mask, Run, Size};
+use crate::raster::{Blob, Flaw, Marking, Mask, Run, Scratch, Size};
 use crate::store::Key;
 
 /// A proposal counts as decided once verdicts cover one part in this many of it.
@@ -111,10 +111,12 @@ impl Markup<'_> {
                 }
                 Layer::Mark(Mark { shape, .. }) => marking.erase(&shape.runs(self.size)),
                 Layer::Verdict(Verdict { decision, spot, .. }) => {
-                    if let Some(scratch) = spot.kind().scratch() {
-                        marking
-                            .others
-                            .retain(|other| !other.kind.scratch().is_some_and(|it| it.is_much_like(scratch)));
+                    if let (Some(scratch), Some(own)) = (spot.kind().scratch(), spot.flaw(self.size)) {
+                        let is_it = |other: &Flaw| {
+                            other.kind.scratch().is_some_and(|it| it.is_much_like(scratch))
+                                && other.blob.pixels().any(|at| own.blob.contains(at))
+                        };
+                        marking.others.retain(|other| !is_it(other));
                     } else if *decision == Decision::Reject {
                         marking.erase_spots(&spot.runs(self.size));
                     }
@@ -146,14 +148,13 @@ impl Markup<'_> {
         let (verdicts, mut decided) =
             (spots.iter().flat_map(|it| it.spot.runs(self.size)).collect::<Vec<_>>(), Mask::clear(self.size));
         decided.paint(&verdicts, true);
-        let is_open = |Flaw { blob, kind }: &Flaw| match kind {
-            Kind::Scratch(own) => {
-                !scratches.iter().filter_map(|it| it.spot.kind().scratch()).any(|it| it.is_much_like(own))
-            }
-            _ => DECIDED * blob.pixels().filter(|&at| decided[at]).count() < blob.area(),
+        let open = |flaw: Flaw| match flaw.kind.scratch() {
+            Some(scratch) => self.rest_of(&flaw, scratch, &scratches),
+            None => (DECIDED * flaw.blob.pixels().filter(|&at| decided[at]).count() < flaw.blob.area())
+                .then_some(flaw),
         };
         let mut marking =
-            Marking::of(self.size, self.proposals.iter().filter_map(|it| it.flaw(self.size)).filter(is_open));
+            Marking::of(self.size, self.proposals.iter().filter_map(|it| open(it.flaw(self.size)?)));
         marking.erase_spots(&verdicts);
         for (_, mark) in &self.marks {
             if mark.effect == Effect::Erase && mark.shape != Shape::Everything {
@@ -161,6 +162,27 @@ impl Markup<'_> {
             }
         }
         marking
+    }
+
+    /// What verdicts leave open of a proposed scratch: nothing if it is rejected, and otherwise any real length
+    /// beyond what was accepted, which the picture area or protection may have cut short.
+    fn rest_of(&self, flaw: &Flaw, scratch: &Scratch, verdicts: &[&Verdict]) -> Option<Flaw> {
+        let (along, mut accepted) =
+            (|pixel| scratch.transport.turned(pixel).1, vec![false; self.size.width.max(self.size.height)]);
+        for verdict in
+            verdicts.iter().filter(|it| it.spot.kind().scratch().is_some_and(|it| it.is_much_like(scratch)))
+        {
+            if verdict.decision == Decision::Reject {
+                return None;
+            }
+            verdict
+                .spot
+                .flaw(self.size)
+                .iter()
+                .flat_map(|it| it.blob.pixels())
+                .for_each(|at| accepted[along(at)] = true);
+        }
+        flaw.only(|at| !accepted[along(at)]).filter(|rest| DECIDED * rest.blob.area() > flaw.blob.area())
     }
 
     fn outside_protection(&self, mut marking: Marking) -> Marking {
@@ -176,5 +198,40 @@ impl Markup<'_> {
             mask.paint(&mark.shape.runs(self.size), mark.effect == Effect::Protect);
         }
         mask.map_or(Vec::new(), |mask| mask.runs())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::raster::{Kind, Transport};
+
+    #[test]
+    fn to_accept_part_of_a_scratch_leaves_the_rest_proposed_and_nothing_twice() {
+        let (size, transport) = (Size::new(40, 60), Transport::Vertical);
+        let (course, section) = (vec![[20_000, 400]], vec![0, 1000, 0]);
+        let scratch = Scratch {
+            transport,
+            is_bright: true,
+            layers: [1000; 3],
+            course,
+            start: 0,
+            step: 1000,
+            section,
+            reach: 2000,
+        };
+        let whole = Flaw { blob: scratch.blob(size, 0.1).unwrap(), kind: Kind::Scratch(scratch.into()) };
+        let mut project = Project::default();
+        project.proposals.set_list(1, vec![Patch::of(&whole)]);
+        let mut decide = |decision, rows: std::ops::Range<usize>| {
+            let spot = Patch::of(&whole.only(|(_, y)| rows.contains(&y)).unwrap());
+            project.decide(1, vec![Verdict { decision, after: 0, spot }]).unwrap();
+            let markup = project.markup(1, size).unwrap();
+            [markup.marked(None), markup.proposed()]
+                .map(|it| it.others.iter().map(|flaw| flaw.blob.area() / 5).sum::<usize>())
+        };
+        assert_eq!(decide(Decision::Accept, 0..25), [60, 35]);
+        assert_eq!(decide(Decision::Accept, 25..60), [60, 0]);
+        assert_eq!(decide(Decision::Reject, 25..60), [25, 0]);
     }
 }

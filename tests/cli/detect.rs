@@ -102,6 +102,19 @@ fn the_options_choose_what_is_marked() {
 }
 
 #[test]
+fn a_project_brings_its_options_and_the_command_line_can_take_them_back() {
+    let studio = Studio::with_reel(5);
+    studio.run("detect scan -o reel.ron --animation --largest 3 --area 2,2,60,40");
+    let asked = |options: &str| {
+        studio.run(&format!("restore reel.ron --mask-from auto -o out --overwrite {options}"));
+        let record = studio.record("out");
+        serde_json::json!([record["masks"]["animation"], record["masks"]["largest"], record["area"]["x"]])
+    };
+    assert_eq!(asked(""), serde_json::json!([true, 3, 2]));
+    assert_eq!(asked("--animation=false --area whole"), serde_json::json!([false, 3, 0]));
+}
+
+#[test]
 fn detection_names_what_is_wrong() {
     let studio = Studio::with_reel(5);
     studio.fails(2, "detect scan -o out --sensitivity 2", "--sensitivity");

@@ -9,7 +9,7 @@ use crate::app::notice::Notice;
 use crate::app::picture::Still;
 use crate::app::session::{Found, Search, Session};
 use crate::app::tasks::Tasks;
-use crate::app::view::{Panel, Tools, View};
+use crate::app::view::{Ink, Panel, Tools, View};
 use crate::job::find_area;
 use crate::project::{Effect, Mark, Point, Shape};
 use crate::raster::Run;
@@ -85,7 +85,10 @@ fn propose(found: Found, session: &mut Session, view: &mut View) -> Commands {
     let Some(ending) = ending else { return Vec::new() };
     session.search = None;
     session.repairs.restoring = ending.to_restore.or(session.repairs.restoring.take());
-    if session.repairs.restoring.is_some() && view.panel == Panel::Detect {
+    if session.repairs.restoring.is_some()
+        && view.panel == Panel::Detect
+        && view.tools.ink != Ink::Sensitivity
+    {
         view.open(Panel::Repairs);
     }
     ending.notices.into_iter().map(Command::Notify).collect()

@@ -7,7 +7,7 @@ use super::marks::Marks;
 use crate::detect::{Analysis, Options};
 use crate::job::live::Snapshot;
 use crate::project::Patch;
-use crate::raster::Mask;
+use crate::raster::{Blob, Mask};
 use crate::store::{Key, Weigh};
 
 /// Options for detection, tried on one frame.
@@ -67,6 +67,13 @@ impl Layers {
             let standing = markup.proposing(spots).proposed();
             (proposed, layers.tried) = (standing.mask(), Some(standing.flaws().len()));
         }
+        let outside = snapshot
+            .project()
+            .area
+            .filter(|it| it.fits(proposed.size()))
+            .into_iter()
+            .flat_map(|it| it.outside(protected.size()));
+        outside.for_each(|part| proposed.paint(&Blob::solid(part).runs, false));
         Ok(Self { proposals: Marks::new(&proposed, shrink), ..layers })
     }
 }

@@ -19,7 +19,7 @@ use super::film::{Film, involved};
 use super::path::Things;
 use crate::motion::{Cancelled, LONGEST_REPEAT, Link, Pairs, Start, Stop};
 use crate::raster::stats::mean;
-use crate::raster::{Kind, MotionField};
+use crate::raster::{Kind, MotionField, Transfer};
 
 /// Stains too wide for the network are looked for again at a quarter of the size, and so on, for as
 /// long as the picture keeps this many pixels a side.
@@ -29,6 +29,9 @@ const SUSPICION: f32 = 0.5;
 /// A spot of less contrast than this may be grain, and needs up to so much more sensitivity.
 const FAINT: f32 = 0.06;
 const FAINT_CAUTION: f32 = 0.25;
+/// In a negative that is coded in linear light the highlights crowd together, and a spot there seems fainter and
+/// more harmless than it is.
+const LINEAR_CAUTION: f32 = 0.12;
 /// To repair a spot wrongly does harm by its area times its contrast. Above this, it needs more sensitivity.
 const SLIGHT: f32 = 12.0;
 const HARM_CAUTION: f32 = 0.15;
@@ -157,6 +160,7 @@ impl Looks {
         };
         let witnesses: Vec<_> = routes.par_iter().map(witness).collect();
         let is_one_sided = routes.iter().all(|route| (route[1] < index) == (routes[0][1] < index));
+        let is_linear = film.loaded(index).frame().transfer() == Transfer::Linear;
         let mut coarser = Vec::new();
         for (level, frame) in own.iter().enumerate().rev().filter(|_| !routes.is_empty()) {
             let scene =
@@ -167,6 +171,7 @@ impl Looks {
                 let (blob, contrast) = spots::with_halo(blob, &scene);
                 let is_bright = contrast > 0.0;
                 let needs = needs + FAINT_CAUTION * (1.0 - contrast.abs() / FAINT).max(0.0);
+                let needs = needs + if is_linear { LINEAR_CAUTION } else { 0.0 };
                 let harm = (blob.area() as f32 * contrast.abs() / SLIGHT).sqrt() - 1.0;
                 look.cautions.push((HARM_CAUTION * harm).clamp(0.0, MOST_HARM_CAUTION));
                 if needs <= SUSPICION {
