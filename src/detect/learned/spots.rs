@@ -55,7 +55,8 @@ pub fn with_halo(blob: Blob, scene: &Scene) -> (Blob, f32) {
     let contrast =
         quantile(excesses.iter().copied(), if excesses.iter().sum::<f32>() > 0.0 { 0.9 } else { 0.1 });
     let is_halo = |excess: f32| -excess * contrast.signum() > (0.06 * contrast.abs()).max(0.025);
-    if 4 * excesses.iter().filter(|&&excess| is_halo(excess)).count() < excesses.len() || contrast.abs() < 0.2
+    if 5 * excesses.iter().filter(|&&excess| is_halo(excess)).count() < 2 * excesses.len()
+        || contrast.abs() < 0.2
     {
         return (blob, contrast);
     }
