@@ -17,9 +17,9 @@ use crate::store::{Key, Store};
 /// The latest analyses are held whatever the store's budget: more than a window and its halo.
 const HELD_ANALYSES: usize = 48;
 /// The most pixels, over all frames, that are analysed at once.
-const BATCH_PIXELS: usize = 7_000_000;
+const BATCH_PIXELS: usize = 5_000_000;
 /// The frames last read are held up to this many bytes, since their repair soon reads them again.
-const HELD_BYTES: usize = 160 << 20;
+const HELD_BYTES: usize = 64 << 20;
 
 /// Analyses the frames of one reel, and keeps the results and their motion in a store.
 pub struct Detector {
