@@ -35,6 +35,8 @@ pub enum Aim {
     Holes,
     /// To be right wherever the picture shows it.
     Everywhere,
+    /// For its own sake: to be right at the edges of things too, and where they hide each other.
+    Itself,
 }
 
 /// The motion minimises λ₃E₃ + λ₄E₄ with these terms and weights, which mean what they do in
@@ -77,6 +79,7 @@ impl Params {
             0 => 0.18,
             _ => 0.08,
         };
+        let sharpened = robust && aim == Aim::Itself && effort == Effort::Thorough;
         let single = |colour: usize, gain: f32| {
             Texel(std::array::from_fn(|lane| if lane == colour { gain } else { 0.0 }))
         };
@@ -96,10 +99,11 @@ impl Params {
         };
         Method {
             params: self,
+            sharpened,
             channels: mixes.into_iter().map(|mix| Channel { mix, blur, shun_damage: robust }).collect(),
             patterned: for_holes,
             margin: self.effort.pick([6, 8, 10]),
-            warps: effort.pick(warps),
+            warps: effort.pick(warps) + if sharpened { 2 } else { 0 },
             reweights: effort.pick([1, 1, 2]),
             sweeps: effort.pick([12, 20, 12]),
         }

@@ -58,6 +58,20 @@ impl Lanes {
     }
 
     #[inline(always)]
+    pub fn abs(self) -> Self {
+        self.zip(self, |a, _| a.abs())
+    }
+
+    /// `then` in the lanes that are below `limit`, and `otherwise` in the rest.
+    #[inline(always)]
+    pub fn if_below(self, limit: Self, then: Self, mut otherwise: Self) -> Self {
+        for lane in 0..Self::COUNT {
+            otherwise.0[lane] = if self.0[lane] < limit.0[lane] { then.0[lane] } else { otherwise.0[lane] };
+        }
+        otherwise
+    }
+
+    #[inline(always)]
     pub fn sqrt(self) -> Self {
         self.zip(self, |a, _| a.sqrt())
     }

@@ -33,7 +33,7 @@ use crate::raster::{FrameMotion, MotionField};
 
 /// Rises whenever the same frames, masks and settings give other pixels or other motion. That
 /// covers the lengths of windows, and the cuts and repeats that are found.
-pub const REVISION: u32 = 2;
+pub const REVISION: u32 = 3;
 
 /// Restores the wanted frames of a window, and returns a repair for each.
 pub fn restore(
@@ -44,6 +44,7 @@ pub fn restore(
     let mut descent = Descent::new(window, settings, settings.reach(), observer);
     let mut pictures =
         if settings.aids.robust_motion { descent.motion_first() } else { descent.alternate() }?;
+    descent.second_opinions(&mut pictures)?;
     let scans = descent.known(0);
     let film = Film { scans: &scans, motion: &descent.motion };
     let finish = |(frame, mut picture): (usize, Picture)| {

@@ -14,6 +14,8 @@ pub struct Hole {
     pub cut: bool,
     /// For each pixel, the share of the film's grain variance that its value carries.
     pub grain: Vec<f32>,
+    /// Whether its two neighbours show different things along the motion.
+    pub is_disputed: bool,
 }
 
 /// The known pixels of a level, which are shared, and the present values of the unknown ones.
@@ -33,7 +35,7 @@ impl<'a> Picture<'a> {
     pub fn unsolved(prepared: &'a Prepared, level: usize, mode: Mode) -> Self {
         let known = Self::known(prepared, level);
         let taken = |blob: Blob| Fill::taken_from(&known.original(blob.rect), blob.rect, blob);
-        let hole = |fill: Fill, cut: bool| Hole { fill, cut, grain: Vec::new() };
+        let hole = |fill: Fill, cut: bool| Hole { fill, cut, grain: Vec::new(), is_disputed: false };
         let pieces = |fill: &Fill| {
             let tiles = fill.blob.rect.tiles(PIECE);
             tiles

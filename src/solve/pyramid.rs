@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
-use super::inpaint::{HoleId, inpaint};
+use super::inpaint::{HoleId, inpaint, rematch};
 use super::level::Level;
 use super::needed::{all_holes, needed_holes};
 use super::picture::Picture;
@@ -25,6 +25,7 @@ pub struct Descent<'a> {
     pub motion: Motion<'a>,
     /// Where fine motion is needed in each frame, at level 0; none stands for everywhere.
     focus: Option<Vec<Vec<Rect>>>,
+    aim: Aim,
 }
 
 impl<'a> Descent<'a> {
@@ -42,6 +43,7 @@ impl<'a> Descent<'a> {
             sizes,
             motion: Motion::new(window.joins, window.supplied, reach),
             focus: None,
+            aim: if settings.energy.mode == Mode::Inpaint { Aim::Holes } else { Aim::Everywhere },
         }
     }
 
@@ -107,8 +109,27 @@ impl<'a> Descent<'a> {
         Ok(finest)
     }
 
+    /// Matches across each wanted hole in which the motion has failed, unless that was supplied.
+    pub fn second_opinions(&self, pictures: &mut [Picture]) -> Result<(), Cancelled> {
+        let method = self.settings.picture_method(Mode::Inpaint);
+        let mut holes = all_holes(pictures);
+        holes.retain(|&(frame, hole)| {
+            self.window.wanted.contains(&frame)
+                && pictures[frame].holes[hole].is_disputed
+                && self.window.supplied.is_empty()
+        });
+        let again =
+            |&id: &HoleId| self.observer.go_on().map(|()| rematch(pictures, &self.motion, id, &[], &method));
+        let found: Vec<_> = holes.par_iter().with_max_len(1).map(again).collect::<Result<_, _>>()?;
+        for ((frame, index), hole) in holes.into_iter().zip(found) {
+            hole.into_iter().for_each(|hole| pictures[frame].holes[index] = hole);
+        }
+        Ok(())
+    }
+
     /// The motion alone, everywhere, on these levels from the coarsest on.
     pub fn motion_only(&mut self, levels: RangeInclusive<usize>) -> Result<(), Cancelled> {
+        self.aim = Aim::Itself;
         levels.rev().try_for_each(|level| self.motion_step(level, &self.known(level)))
     }
 
@@ -173,11 +194,7 @@ impl<'a> Descent<'a> {
         // good to a pixel on a level four times as wide.
         let last = self.settings.finest_motion_level(&self.sizes);
         let far = level <= last || size.width > 3 * self.sizes[dense].width;
-        let aim = if self.focus.is_some() && self.settings.energy.mode == Mode::Inpaint {
-            Aim::Holes
-        } else {
-            Aim::Everywhere
-        };
+        let aim = self.aim;
         let method =
             &self.settings.motion_params().method(self.window.frames[0].frame().layout(), level, size, aim);
         let observer = self.observer;

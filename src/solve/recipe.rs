@@ -67,6 +67,7 @@ impl Settings {
             },
             ring: if mode == Mode::Inpaint { self.effort.pick([3, 4, 4]) } else { 2 },
             turns: self.effort.pick(if blended { [2, 2, 3] } else { [3, 5, 10] }),
+            rematches: blended && self.aids.robust_motion && self.effort != Effort::Quick,
             limits: Limits {
                 reweights: self.effort.pick(if blended { [1, 1, 1] } else { [1, 1, 2] }) * stiffness,
                 sweeps: self.effort.pick([20, 30, 60]),

@@ -4,7 +4,7 @@ use super::flow::Patch;
 use super::{Motion, Track};
 use crate::motion::Link;
 use crate::motion::warp::reach;
-use crate::raster::{MotionField, Rect, Size};
+use crate::raster::{MotionField, Rect, Size, vectorised};
 
 /// How much of a pattern is believed: when the frames on both sides show it, when one does, and
 /// when it is a far track's single steps, joined.
@@ -86,20 +86,30 @@ impl Region<'_> {
     }
 }
 
-/// Halfway between the mean of two fields and their median with the frame's own, which keeps out
-/// what dirt did to one of them. Each loses its mean first, since that is mostly gate weave.
-fn consensus(fields: [&MotionField; 3]) -> MotionField {
-    let means = fields.map(|field| {
-        let sum =
-            field.values().iter().fold([0.0; 2], |sum, vector| [sum[0] + vector[0], sum[1] + vector[1]]);
-        sum.map(|sum| sum / field.size().area() as f32)
-    });
-    let [before, after, own] = fields.map(MotionField::values);
-    let vectors = before.iter().zip(after).zip(own).map(|((before, after), own)| {
-        [0, 1].map(|axis| {
-            let (a, b) = (before[axis] - means[0][axis], after[axis] - means[1][axis]);
-            (own[axis] - means[2][axis]).min(a.max(b)).max(a.min(b)) * 0.5 + (a + b) * 0.25
-        })
-    });
-    MotionField::from_vec(fields[0].size(), vectors.collect())
+vectorised! {
+    /// Halfway between the mean of two fields and their median with the frame's own, which keeps out
+    /// what dirt did to one of them. Each loses its mean first, since that is mostly gate weave.
+    fn consensus(fields: [&MotionField; 3]) -> MotionField {
+        let (size, mut means) = (fields[0].size(), [[0.0; 2]; 3]);
+        for (mean, field) in means.iter_mut().zip(fields) {
+            // Several sums, so that none waits for the last.
+            let (mut sums, (groups, rest)) = ([[0.0; 2]; 8], field.values().as_chunks::<8>());
+            for group in groups {
+                sums.as_flattened_mut().iter_mut().zip(group.as_flattened()).for_each(|(sum, value)| *sum += value);
+            }
+            for [u, v] in sums.iter().chain(rest) {
+                *mean = [mean[0] + u / size.area() as f32, mean[1] + v / size.area() as f32];
+            }
+        }
+        let mut agreed = fields[2].clone();
+        for ((own, before), after) in agreed.values_mut().iter_mut().zip(fields[0].values()).zip(fields[1].values()) {
+            for axis in 0..2 {
+                let (a, b, c) = (before[axis] - means[0][axis], after[axis] - means[1][axis], own[axis] - means[2][axis]);
+                let (low, high) = if a < b { (a, b) } else { (b, a) };
+                let capped = if c < high { c } else { high };
+                own[axis] = (if capped > low { capped } else { low }) * 0.5 + (a + b) * 0.25;
+            }
+        }
+        agreed
+    }
 }

@@ -1,5 +1,6 @@
 //! The motion step: minimises λ₃E₃ + λ₄E₄ for every link of a window, one level at a time.
 
+mod edges;
 mod features;
 mod flow;
 mod guess;

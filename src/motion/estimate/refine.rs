@@ -1,5 +1,6 @@
 //! Improves the motion of one region towards one other frame, by warping with lagged weights.
 
+use super::edges::sharpen;
 use super::features::{Channel, Features, Placement, extract, warp};
 use super::median::median;
 use super::plane::{Plane, Shape};
@@ -17,6 +18,8 @@ pub struct Method {
     pub channels: Vec<Channel>,
     /// Takes the shape of the motion from the frames around.
     pub patterned: bool,
+    /// Lays the edges of the motion on those of the picture.
+    pub sharpened: bool,
     /// The pixels solved around each area, to carry the motion into it.
     pub margin: usize,
     pub warps: usize,
@@ -97,7 +100,7 @@ impl<'a> Refiner<'a> {
         };
         let anchors: Vec<_> = anchors.iter().map(|anchor| with_pattern(planes(anchor), -1.0)).collect();
         let mut motion = with_pattern(planes(guess), -1.0);
-        for _ in 0..method.warps {
+        for round in 0..method.warps {
             stop.check()?;
             let whole = with_pattern(motion.clone(), 1.0);
             for (channel, (here, target)) in self.here.iter().zip(&targets).enumerate() {
@@ -134,6 +137,9 @@ impl<'a> Refiner<'a> {
                 if method.params.robust {
                     median(plane, before, shape);
                 }
+            }
+            if method.sharpened && round + 1 == method.warps {
+                sharpen(&mut motion, &self.here, &self.tensors, shape);
             }
         }
         let motion = with_pattern(motion, 1.0);

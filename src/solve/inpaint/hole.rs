@@ -2,6 +2,7 @@
 
 use super::blend::{Blend, blend};
 use super::problem::{Problem, Target, Term};
+use super::rematch::has_failed;
 use super::site::{Site, Source};
 use super::{HoleId, Method};
 use crate::energy::{Energy, Mode, Terms};
@@ -55,6 +56,7 @@ pub fn solve(
             problem.targets.iter().flatten().any(|target| target.weight > 0.0 && target.doubt > 0.0)
         }
     };
+    let is_disputed = method.rematches && has_failed(&site, &sources);
     let unsettled = old.cut || leans_on_repairs;
     let now = if unsettled { &stages[..1] } else { stages };
     match &blend {
@@ -72,7 +74,7 @@ pub fn solve(
     let moved: f32 =
         fill.values.iter().zip(&old.fill.values).map(|(&new, &old)| (new - old).colour().norm2()).sum();
     let change = (moved / fill.values.len() as f32).sqrt();
-    let mut hole = Hole { fill, cut: old.cut, grain: Vec::new() };
+    let mut hole = Hole { fill, cut: old.cut, grain: Vec::new(), is_disputed };
     if let Some(blend) = blend {
         for ((x, y), value) in hole.fill.blob.pixels().zip(&mut hole.fill.values) {
             let at = (x - site.rect.x, y - site.rect.y);

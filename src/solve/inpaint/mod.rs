@@ -10,6 +10,7 @@ mod hole;
 mod problem;
 #[cfg(test)]
 mod reference;
+mod rematch;
 mod site;
 mod texture;
 
@@ -18,6 +19,7 @@ use rayon::prelude::*;
 pub use blend::GUESS_ERROR;
 pub use hole::energy_of;
 pub use problem::Limits;
+pub use rematch::rematch;
 pub use site::{Site, Source};
 pub use texture::continue_texture;
 
@@ -39,6 +41,8 @@ pub struct Method {
     /// The most times that a hole is solved as the frames around it change.
     pub turns: usize,
     pub limits: Limits,
+    /// Whether a hole in which the motion has failed gets a second opinion.
+    pub rematches: bool,
 }
 
 /// A hole, by its frame and its place among that frame's holes.

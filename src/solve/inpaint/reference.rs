@@ -76,8 +76,15 @@ fn descend(pictures: &mut [Picture], motion: &Motion, energy: &Energy, steps: us
 /// The fast solver, with no aid.
 fn relax(pictures: &mut [Picture], motion: &Motion, energy: &Energy, turns: usize) {
     let limits: Limits = Preset::Paper.settings(energy.mode).picture_method(energy.mode).limits;
-    let method =
-        Method { energy: *energy, aids: Aids::NONE, ring: 2, filter: Filter::Lanczos, turns, limits };
+    let method = Method {
+        energy: *energy,
+        aids: Aids::NONE,
+        ring: 2,
+        filter: Filter::Lanczos,
+        turns,
+        limits,
+        rematches: false,
+    };
     inpaint(pictures, motion, all_holes(pictures), &method, &()).unwrap();
 }
 

@@ -85,7 +85,12 @@ impl Site {
 
     /// `other` along a track.
     pub fn source(&self, track: &Track, other: &Picture, filter: Filter) -> Source {
-        let (frame, motion) = (other.size(), track.crop(self.rect, other.size()));
+        self.along(track.link, track.crop(self.rect, other.size()), other, filter)
+    }
+
+    /// `other` along a `motion` that covers the site.
+    pub fn along(&self, link: Link, motion: MotionField, other: &Picture, filter: Filter) -> Source {
+        let frame = other.size();
         let part = reach(self.rect, &motion, 5, frame);
         let crop = other.crop(part);
         let warped = warp(
@@ -95,7 +100,7 @@ impl Site {
             filter,
             Some(&self.within(self.ring)),
         );
-        Source { link: track.link, warped, motion, crop, part, frame }
+        Source { link, warped, motion, crop, part, frame }
     }
 }
 

@@ -79,8 +79,8 @@ fn textured(picture: &Picture, hole: &Hole, method: &Method) -> Option<Hole> {
     };
     Some(Hole {
         fill: Fill::taken_from(&whole, blob.rect, blob.clone()),
-        cut: hole.cut,
         grain: values.iter().enumerate().map(kept).collect(),
+        ..*hole
     })
 }
 
