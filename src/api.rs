@@ -144,10 +144,10 @@ impl Restoration {
                 Preset::Standard => solve::Preset::Standard,
                 Preset::Best => solve::Preset::Best,
             };
-            job.recipes
-                .settings
-                .all_mut()
-                .for_each(|settings| *settings = preset.settings(settings.energy.mode));
+            job.recipes.settings.change_all(|settings| {
+                *settings = preset.settings(settings.energy.mode);
+                Ok::<_, JobError>(())
+            })?;
         }
         Ok(job)
     }

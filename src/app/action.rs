@@ -1,7 +1,7 @@
 //! All that the user can do by a key or a menu, in groups by what it acts on.
 
 use super::view::{Mode, Panel, Tool};
-use crate::project::Decision;
+use crate::project::{Choice, Decision};
 use crate::solve::Preset;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +15,7 @@ pub enum Action {
     Work(WorkAction),
     Review(ReviewAction),
     Shot(ShotAction),
+    Hand(HandAction),
 }
 
 /// What can be done with no reel open.
@@ -53,6 +54,7 @@ pub enum EditAction {
     ExtendMark,
     ClearMarks,
     Rebuild,
+    RebuildMissing,
     Preset(Preset),
     KeepVersion,
     Adopt,
@@ -65,6 +67,7 @@ pub enum ToolAction {
     SmallerBrush,
     LargerBrush,
     MarkRange,
+    DirtOnly,
     Protect,
 }
 
@@ -142,6 +145,17 @@ pub enum ShotAction {
     ToggleCut,
 }
 
+/// What acts on the selected mark or repair, or on the reveal brush.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HandAction {
+    Alternatives,
+    Choose(Choice),
+    Track,
+    Delete,
+    /// By so many pixels right and down.
+    Nudge(i16, i16),
+}
+
 /// Lets each group of an enum stand for the enum.
 macro_rules! groups {
     ($whole:ident: $($variant:ident($group:ty)),* $(,)?) => {$(
@@ -165,6 +179,7 @@ groups! { Action:
     Work(WorkAction),
     Review(ReviewAction),
     Shot(ShotAction),
+    Hand(HandAction),
 }
 
 /// What one decision covers.

@@ -9,12 +9,13 @@ use super::home::Library;
 use super::notice::Notice;
 use super::question::{Dialog, Next, Purpose};
 use super::session::{Found, Opened};
+use super::view::Drag;
 use crate::detect;
 use crate::job::Export;
 use crate::job::review::{Item, Ruling};
 use crate::media::Facts;
 use crate::ops::Operations;
-use crate::project::{Effect, ImportedMasks, Mark, Point, Project};
+use crate::project::{Effect, ImportedMasks, Mark, MarkId, Point, Project};
 use crate::raster::Rect;
 use crate::solve::Settings;
 
@@ -26,6 +27,7 @@ pub enum Command {
     Play(PlayCommand),
     Edit(EditCommand),
     Shot(ShotCommand),
+    Hand(HandCommand),
     Work(WorkCommand),
     Export(ExportCommand),
     File(FileCommand),
@@ -72,6 +74,15 @@ pub enum ShotCommand {
     Done(Range<usize>, bool),
     /// Whether to go on with the search for cuts.
     Search(bool),
+}
+
+/// What changes the selected mark or repair.
+pub enum HandCommand {
+    Drag(Drag),
+    /// All those sent during one drag are undone together.
+    Effect(Effect),
+    /// A mark as it was when tracking began, and as it is now tracked.
+    Tracked(MarkId, Box<[Mark; 2]>),
 }
 
 pub enum WorkCommand {
@@ -130,8 +141,8 @@ pub enum DialogCommand {
     Dismiss,
 }
 
-groups! { Command:
-    Shot(ShotCommand),
+groups! { Command: Shot(ShotCommand),
+    Hand(HandCommand),
     Play(PlayCommand),
     Edit(EditCommand),
     Work(WorkCommand),

@@ -6,6 +6,7 @@ use super::picture::Figures;
 use super::session::{Session, Subject};
 use super::wording;
 use crate::job::live::{Standing, State};
+use crate::solve::Repair;
 
 /// Only a finished frame is measured, and only while the playhead rests.
 pub fn of(session: &Session, subject: Subject) -> Option<Arc<Figures>> {
@@ -31,7 +32,13 @@ pub fn summary(session: &Session, subject: Subject) -> String {
     let state = session.subjects().state_of(subject, session.transport.playhead());
     if let Some(State { standing: Standing::Done, solved: Some(solved) }) = state {
         parts.push(format!("{:.0} ms", 1e3 * solved.receipt.time.as_secs_f64()));
-        parts.extend(solved.receipt.energy.map(|energy| format!("E {}", wording::short(energy.total()))));
+        parts.extend(
+            solved
+                .outcome
+                .repair()
+                .and_then(Repair::energy)
+                .map(|energy| format!("E {}", wording::short(energy.total()))),
+        );
     }
     parts.join("  ·  ")
 }

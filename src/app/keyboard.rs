@@ -2,7 +2,7 @@
 
 use egui::{Event, Key, Modifiers, Popup, Ui};
 
-use super::action::{Action, ViewAction};
+use super::action::{Action, HandAction, ViewAction};
 use super::menus::{self, Entry};
 
 /// Who had the keyboard when the last pass ended. By the time that Escape or Enter is read, egui
@@ -15,11 +15,17 @@ pub struct Keyboard {
 }
 
 impl Keyboard {
-    pub fn read(&self, ui: &Ui, blocked: bool) -> impl Iterator<Item = Action> + use<> {
+    /// While the user is `choosing` among alternatives, the digits are for those.
+    pub fn read(&self, ui: &Ui, blocked: bool, choosing: bool) -> impl Iterator<Item = Action> + use<> {
         let action = |event: &Event| match *event {
             Event::Key { key, modifiers, pressed: true, repeat, .. }
                 if !blocked && self.is_ours(key, modifiers) =>
             {
+                if let Some(&(_, choice, _)) =
+                    menus::CHOICES.iter().find(|(digit, ..)| choosing && *digit == key && !modifiers.command)
+                {
+                    return Some(HandAction::Choose(choice).into());
+                }
                 let entry =
                     menus::entries().chain(menus::ALIASES).find(|entry| entry.matches(key, modifiers))?;
                 let held = matches!(entry.action, Action::View(ViewAction::FlickBack | ViewAction::FlickOn));
@@ -65,6 +71,7 @@ fn repeats(action: Action) -> bool {
         Action::Play(Step(_) | PreviousDamage | NextDamage)
             | Action::Review(NextRepair | PreviousRepair)
             | Action::Edit(Undo | Redo)
+            | Action::Hand(HandAction::Nudge(..))
             | Action::Tool(SmallerBrush | LargerBrush)
             | Action::View(
                 ZoomIn | ZoomOut | TimelineIn | TimelineOut | Brighter | Darker | MoreGamma | LessGamma

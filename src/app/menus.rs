@@ -3,10 +3,12 @@
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::action::{
-    Action, EditAction, FileAction, GeneralAction, PlayAction, ReviewAction, Scope, ShotAction, ToolAction,
-    ViewAction, WorkAction,
+    Action, EditAction, FileAction, GeneralAction, HandAction, PlayAction, ReviewAction, Scope, ShotAction,
+    ToolAction, ViewAction, WorkAction,
 };
 use super::view::{Mode, Panel, Tool};
+use crate::energy::TemporalTerm;
+use crate::project::Choice;
 use crate::project::Decision::{Accept, Reject};
 use crate::solve::Preset;
 
@@ -84,10 +86,13 @@ const MARK: &[Entry] = &[
     key(Key::H, Action::Tool(ToolAction::Use(Tool::Pan)), "Pan"),
     key(Key::OpenBracket, Action::Tool(ToolAction::SmallerBrush), "Smaller brush").parted(),
     key(Key::CloseBracket, Action::Tool(ToolAction::LargerBrush), "Larger brush"),
-    with(SHIFT, Key::A, Action::Tool(ToolAction::MarkRange), "Mark every frame from in to out").parted(),
+    with(SHIFT, Key::O, Action::Tool(ToolAction::DirtOnly), "Mark only the dirt inside").parted(),
+    with(SHIFT, Key::A, Action::Tool(ToolAction::MarkRange), "Mark every frame from in to out"),
     key(Key::A, Action::Edit(EditAction::ExtendMark), "Apply the last mark from in to out"),
+    with(SHIFT, Key::T, Action::Hand(HandAction::Track), "Track the mark from in to out"),
     key(Key::Delete, Action::Edit(EditAction::ClearMarks), "Clear the marks"),
     key(Key::U, Action::Edit(EditAction::Rebuild), "Rebuild this frame").parted(),
+    with(SHIFT, Key::U, Action::Edit(EditAction::RebuildMissing), "Rebuild missing frames"),
     with(SHIFT, Key::C, Action::Shot(ShotAction::ToggleCut), "A shot begins here"),
 ];
 
@@ -143,6 +148,14 @@ const REPAIR: &[Entry] = &[
     key(Key::Enter, Action::Work(WorkAction::Restore), "Restore from in to out"),
     key(Key::Escape, Action::Work(WorkAction::Cancel), "Cancel the work"),
     with(SHIFT, Key::L, Action::Work(WorkAction::Live), "Live repair"),
+    with(SHIFT, Key::M, Action::Tool(ToolAction::Use(Tool::Select)), "Select").parted(),
+    with(SHIFT, Key::E, Action::Hand(HandAction::Alternatives), "Alternatives"),
+    with(SHIFT, Key::I, Action::Tool(ToolAction::Use(Tool::Pin)), "Pin the motion"),
+    with(SHIFT, Key::B, Action::Tool(ToolAction::Use(Tool::Reveal)), "Reveal brush"),
+    with(CTRL_SHIFT, Key::ArrowLeft, Action::Hand(HandAction::Nudge(-1, 0)), "Nudge left").parted(),
+    with(CTRL_SHIFT, Key::ArrowRight, Action::Hand(HandAction::Nudge(1, 0)), "Nudge right"),
+    with(CTRL_SHIFT, Key::ArrowUp, Action::Hand(HandAction::Nudge(0, -1)), "Nudge up"),
+    with(CTRL_SHIFT, Key::ArrowDown, Action::Hand(HandAction::Nudge(0, 1)), "Nudge down"),
     with(CTRL, Key::Num1, Action::Edit(EditAction::Preset(Preset::Draft)), "Draft preset").parted(),
     with(CTRL, Key::Num2, Action::Edit(EditAction::Preset(Preset::Standard)), "Standard preset"),
     with(CTRL, Key::Num3, Action::Edit(EditAction::Preset(Preset::Best)), "Best preset"),
@@ -209,6 +222,18 @@ const COMPARE: &[Entry] = &[
 const HELP: &[Entry] = &[
     key(Key::Questionmark, Action::General(GeneralAction::Keys), "Keys"),
     with(SHIFT, Key::F1, Action::General(GeneralAction::About), "About Reelmend"),
+];
+
+/// The alternatives for one repair, each with the key that chooses it while they are on show.
+pub const CHOICES: [(Key, Choice, &str); 8] = [
+    (Key::Num1, Choice::Both, "Both neighbours"),
+    (Key::Num2, Choice::Previous, "Previous only"),
+    (Key::Num3, Choice::Next, "Next only"),
+    (Key::Num4, Choice::Alone, "This frame only"),
+    (Key::Num5, Choice::E3(TemporalTerm::Brightness), "E₃¹ brightness"),
+    (Key::Num6, Choice::E3(TemporalTerm::Joint), "E₃² joint"),
+    (Key::Num7, Choice::E3(TemporalTerm::Separate), "E₃³ separate"),
+    (Key::Num8, Choice::Best, "Best preset"),
 ];
 
 pub fn entries() -> impl Iterator<Item = &'static Entry> {

@@ -53,6 +53,7 @@ use action::{Action, GeneralAction};
 use command::{Command, Commands, DialogCommand, FileCommand};
 use control::App;
 use home::Home;
+use picture::Card;
 use question::{Dialog, Next, Purpose};
 
 /// Opens the window, on `input` if there is one, and returns when it is closed.
@@ -64,7 +65,10 @@ pub fn run(input: Option<PathBuf>) -> Result<(), String> {
         .with_min_inner_size([1040.0, 600.0])
         .with_drag_and_drop(true);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
-    let create = |creation: &eframe::CreationContext| App::new(&creation.egui_ctx, Home::of_user(), input);
+    let create = |creation: &eframe::CreationContext| {
+        let card = creation.wgpu_render_state.clone().filter(Card::is_real).map(Card::new);
+        App::new(&creation.egui_ctx, Home::of_user(), card, input)
+    };
     eframe::run_native("Reelmend", options, Box::new(|creation| Ok(Box::new(create(creation))))).map_err(
         |error| {
             format!("the window could not open: {error}\nEvery command works without it; see reelmend --help")
@@ -73,9 +77,9 @@ pub fn run(input: Option<PathBuf>) -> Result<(), String> {
 }
 
 impl App {
-    fn new(ctx: &Context, home: Home, input: Option<PathBuf>) -> Self {
+    fn new(ctx: &Context, home: Home, card: Option<Card>, input: Option<PathBuf>) -> Self {
         theme::install(ctx);
-        let mut app = Self::empty(ctx, home);
+        let mut app = Self::empty(ctx, home, card);
         app.read_library();
         app.apply_all(input.map(|path| FileCommand::Go(Next::Open(path)).into()));
         app
@@ -83,14 +87,17 @@ impl App {
 
     fn pass(&mut self, ui: &mut Ui) {
         let mut commands = self.tasks.finished();
-        commands
-            .extend(self.keyboard.read(ui, self.dialog.is_some() || self.opening.is_some()).map(Command::Do));
+        commands.extend(
+            self.keyboard
+                .read(ui, self.dialog.is_some() || self.opening.is_some(), self.view.picking.is_choosing)
+                .map(Command::Do),
+        );
         self.apply_all(commands);
         self.view.display.flick = self.keyboard.flick(ui);
         if let Some(session) = &mut self.session {
             session.transport.advance(ui, session.rate(), self.view.screen.is_current());
-            session.refresh();
         }
+        self.refresh();
 
         let mut commands = Vec::new();
         self.draw(ui, &mut commands);
@@ -136,11 +143,11 @@ impl App {
 
     fn end_pass(&mut self, ui: &Ui) {
         self.keyboard.end_pass(ui);
+        self.refresh();
         if let Some(session) = &mut self.session {
             if !ui.input(|input| input.pointer.any_down()) {
                 session.document.history.finish_edit();
             }
-            session.refresh();
             // The file on offer must outlast the question.
             if !matches!(self.dialog, Some(Dialog::Recover(_))) {
                 session.document.keep_recoverable(&self.tasks);

@@ -22,6 +22,8 @@ pub const CHOSEN: Color32 = Color32::from_rgb(36, 90, 100);
 pub const MARK: Color32 = Color32::from_rgb(255, 92, 168);
 /// Damage that was detected, and that the user has not yet decided on.
 pub const PROPOSAL: Color32 = Color32::from_rgb(140, 240, 90);
+/// What is painted from another picture, and pins.
+pub const HAND: Color32 = Color32::from_rgb(255, 224, 102);
 pub const SENSITIVE: Color32 = Color32::from_rgb(190, 140, 255);
 pub const PROTECTED: Color32 = Color32::from_rgb(96, 150, 255);
 /// What is out of date, or needs attention.

@@ -79,7 +79,7 @@ impl Labels {
         let area = match self.area {
             None => job.area,
             Some(Area::Whole) => Some(size.rect()),
-            Some(Area::Auto) => Some(find_area(&job.reel, interrupted())?),
+            Some(Area::Auto) => Some(find_area(&job.reel, interrupted(), &|_| ())?),
             Some(Area::Given(area)) if area.fits(size) => Some(area),
             Some(Area::Given(area)) => {
                 return Err(Failure::Usage(format!(

@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::{Args, ValueEnum, value_parser};
 
@@ -117,7 +118,7 @@ impl Marking {
         }
         for loss in &self.rebuild {
             if let Loss::Frames(numbers) = loss {
-                job.lost.extend(numbers.indices(&job.reel, "--rebuild")?);
+                Arc::make_mut(&mut job.lost).extend(numbers.indices(&job.reel, "--rebuild")?);
             }
         }
         Ok(job)

@@ -58,16 +58,15 @@ impl FromArgMatches for Switches {
 impl Switches {
     /// Switches the operations on for every shot. A value that was not given stays as the shot has it.
     pub fn apply(&self, recipes: &mut Recipes) -> Result<(), Failure> {
-        for operations in recipes.operations.all_mut() {
+        recipes.operations.change_all(|operations| {
             for (about, given) in &self.0 {
                 let own = operations.values(about).unwrap_or_else(|| about.defaults());
                 let values: Vec<_> =
                     own.into_iter().zip(given).map(|(own, given)| given.unwrap_or(own)).collect();
                 operations.set(about, Some(&values));
             }
-            operations.check().map_err(Failure::Usage)?;
-        }
-        Ok(())
+            operations.check().map_err(Failure::Usage)
+        })
     }
 }
 

@@ -126,7 +126,7 @@ impl Tuning {
             ModeChoice::Inpaint => Mode::Inpaint,
             ModeChoice::Denoise => Mode::Denoise,
         });
-        for settings in recipes.settings.all_mut() {
+        recipes.settings.change_all(|settings| {
             let start = match &self.preset {
                 Some(PresetChoice::BuiltIn(preset)) => preset.settings(mode.unwrap_or(settings.energy.mode)),
                 Some(PresetChoice::File(path)) => crate::project::load_preset(path)?,
@@ -134,8 +134,8 @@ impl Tuning {
             };
             *settings = mode.map_or(start, |mode| start.in_mode(mode));
             self.change(settings);
-            settings.check().map_err(|bad| Failure::Usage(format!("--{bad}")))?;
-        }
+            settings.check().map_err(|bad| Failure::Usage(format!("--{bad}")))
+        })?;
         self.idle_options(&recipes.settings.reel).for_each(warn);
         Ok(())
     }

@@ -86,8 +86,14 @@ impl Case {
             Arc::new(Prepared::new(Arc::new(frame.clone()), Some(mask.clone()), &settings))
         };
         let prepared: Vec<_> = self.damaged.par_iter().zip(&self.masks).map(prepare).collect();
-        let window =
-            Window { frames: &prepared, joins: &self.joins, wanted: 0..prepared.len(), start: 0, supplied };
+        let window = Window {
+            frames: &prepared,
+            joins: &self.joins,
+            wanted: 0..prepared.len(),
+            start: 0,
+            supplied,
+            part: None,
+        };
         let repairs = solve::restore(&window, &settings, &())?;
         let seconds = start.elapsed().as_secs_f32();
         let frames: Vec<_> =

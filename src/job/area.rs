@@ -10,13 +10,16 @@ use crate::raster::Rect;
 /// So many frames are looked at, spread through the reel.
 const FRAMES: usize = 16;
 
-/// Frames that cannot be read have no say.
-pub fn find_area(reel: &Reel, watcher: &dyn Watcher) -> Result<Rect, JobError> {
+/// Frames that cannot be read have no say. `done` is told the share of the work that is.
+pub fn find_area(reel: &Reel, watcher: &dyn Watcher, done: &(dyn Fn(f32) + Sync)) -> Result<Rect, JobError> {
     let count = FRAMES.min(reel.len());
     let indices =
         (0..count).map(|at| (2 * at + 1) * reel.len() / (2 * count)).take_while(|_| !watcher.cancelled());
-    let borders: Vec<_> =
-        indices.par_bridge().filter_map(|index| Some(Borders::of(&reel.read(index).ok()?))).collect();
+    let borders: Vec<_> = indices
+        .inspect(|&index| done(index as f32 / reel.len() as f32))
+        .par_bridge()
+        .filter_map(|index| Some(Borders::of(&reel.read(index).ok()?)))
+        .collect();
     watcher.go_on()?;
     Ok(Borders::area(&borders, reel.size()))
 }

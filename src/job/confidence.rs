@@ -9,10 +9,16 @@ impl Confidence {
     /// `outcome` is none for a frame that has nothing to repair.
     pub fn of(job: &Job, index: usize, outcome: Option<&Outcome>) -> Self {
         let spots = outcome.and_then(Outcome::repair).map_or(&[][..], |repair| repair.spots());
+        // Nothing in a rebuilt frame is original, so it is the first to be checked.
+        let whole = outcome.filter(|it| it.is_rebuilt()).map(|_| (Patch::rebuilt(job.reel.size()), 0.0));
         Self {
             settings: settings_key(job, index),
             damage: job.damage_key(index),
-            spots: spots.iter().map(|spot| (Patch::new(&spot.blob, &spot.kind), spot.confidence)).collect(),
+            spots: spots
+                .iter()
+                .map(|spot| (Patch::new(&spot.blob, &spot.kind), spot.confidence))
+                .chain(whole)
+                .collect(),
         }
     }
 

@@ -3,9 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::Job;
+use super::chain::Source;
 use crate::detect;
-use crate::media::Reel;
+use crate::media::{MediaError, Reel};
 use crate::motion::{self, Join, Prepared};
+use crate::store::{Key, Weigh};
 
 /// None for a frame that cannot be read.
 fn readable(reel: &Reel, index: usize) -> Option<Arc<Prepared>> {
@@ -22,4 +25,35 @@ pub fn scan_for_cuts(reel: &Reel, frames: Range<usize>) -> impl Iterator<Item = 
         let pair = std::mem::replace(&mut before, frame.clone()).zip(frame);
         (index, pair.is_some_and(|(before, frame)| motion::join(&before, &frame) == Join::Cut))
     })
+}
+
+/// Frames are compared at about this width when one cut is asked about.
+const WIDTH: usize = 512;
+
+impl Weigh for Join {
+    const IS_COSTLY: bool = true;
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>()
+    }
+}
+
+impl Job {
+    /// Whether a shot begins at a frame other than the first, as the user says or else as it looks.
+    pub(super) fn is_cut(&self, index: usize) -> Result<bool, MediaError> {
+        let small = |index| {
+            Ok::<_, MediaError>(detect::prepare(
+                Source(self).frame(index)?.shrunk(self.reel.size().width.div_ceil(WIDTH)).into(),
+                None,
+            ))
+        };
+        let find = || Ok::<_, MediaError>(motion::join(&*small(index - 1)?, &*small(index)?));
+        match self.cuts.get(&index) {
+            Some(&is_cut) => Ok(is_cut),
+            None => Ok(*self
+                .store
+                .get_or_make(Key::of([index - 1, index].map(|at| Source(self).place(at))), find)?
+                == Join::Cut),
+        }
+    }
 }

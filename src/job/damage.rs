@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::chain::Source;
 use super::{Job, JobError};
-use crate::raster::{Blob, Flaw, Frame, Marking, Mask, Rect, Run, Size};
+use crate::energy::Mode;
+use crate::project::Layer;
+use crate::raster::{Blob, Flaw, Frame, Kind, Marking, Mask, Rect, Run, Size};
 use crate::store::{Key, Weigh};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -24,8 +26,8 @@ pub struct Damage {
     /// The protected parts of the blotches that are repaired. They stay as they are, but they are
     /// dirt, so no repair may take its tone from them.
     pub dirt_left: Vec<Run>,
-    /// The separate repairs, if any is of another kind than [`crate::raster::Kind::Marked`].
-    pub treated: Vec<Flaw>,
+    /// The separate repairs. A lost frame has none.
+    pub flaws: Vec<Flaw>,
     /// The boxes of the marks that are long thin lines, as over a scratch.
     pub lines: Vec<Rect>,
     /// Stands for all of these.
@@ -41,14 +43,15 @@ fn is_line(rect: Rect, size: Size) -> bool {
 }
 
 impl Damage {
-    fn new(extent: Extent, protected: Vec<Run>, dirt_left: Vec<Run>, treated: Vec<Flaw>) -> Self {
+    fn new(extent: Extent, protected: Vec<Run>, dirt_left: Vec<Run>, flaws: Vec<Flaw>) -> Self {
+        let treated = flaws.iter().any(|flaw| flaw.kind != Kind::Marked).then_some(&flaws);
         Self {
             lines: Vec::new(),
-            key: Key::of((&extent, &protected, &dirt_left, &treated)),
+            key: Key::of((&extent, &protected, &dirt_left, treated)),
             extent,
             protected,
             dirt_left,
-            treated,
+            flaws,
         }
     }
 
@@ -75,14 +78,21 @@ impl Damage {
                 .extend(repaired.filter_map(|flaw| flaw.only(|at| kept[at])).flat_map(|left| left.blob.runs));
         }
         marking.erase(&protected);
-        let (runs, treated) = match marking.others.is_empty() {
-            true => (marking.marked.runs(), Vec::new()),
-            false => (marking.mask().runs(), marking.flaws()),
+        let (runs, flaws, boxes): (_, Vec<_>, Vec<_>) = if marking.others.is_empty() {
+            let flaws: Vec<_> =
+                marking.marked.blobs().into_iter().map(|blob| Flaw { blob, kind: Kind::Marked }).collect();
+            let boxes = flaws.iter().map(|flaw| flaw.blob.rect).collect();
+            (marking.marked.runs(), flaws, boxes)
+        } else {
+            (
+                marking.mask().runs(),
+                marking.flaws(),
+                marking.marked.blobs().into_iter().map(|blob| blob.rect).collect(),
+            )
         };
         let extent = if runs.is_empty() { Extent::None } else { Extent::Marked(runs) };
-        let lines =
-            marking.marked.blobs().into_iter().map(|blob| blob.rect).filter(|&rect| is_line(rect, size));
-        Self { lines: lines.collect(), ..Self::new(extent, protected, dirt_left, treated) }
+        let lines = boxes.into_iter().filter(|&rect| is_line(rect, size)).collect();
+        Self { lines, ..Self::new(extent, protected, dirt_left, flaws) }
     }
 
     /// The same, where the frames `before` and `after` have a line that this one's marks lack. That is likely
@@ -104,7 +114,7 @@ impl Damage {
         }
         let [protected, dirt_left] =
             [&self.protected, &self.dirt_left].map(|runs| [runs.clone(), mask.runs()].concat());
-        Some(Self::new(self.extent.clone(), protected, dirt_left, self.treated.clone()))
+        Some(Self::new(self.extent.clone(), protected, dirt_left, self.flaws.clone()))
     }
 
     pub fn is_lost(&self) -> bool {
@@ -115,38 +125,50 @@ impl Damage {
     pub fn mask(&self, size: Size) -> Option<Mask> {
         match &self.extent {
             Extent::None => None,
-            Extent::Marked(runs) => {
-                let mut mask = Mask::clear(size);
-                mask.paint(runs, true);
-                Some(mask)
-            }
+            Extent::Marked(runs) => Some(Mask::of_runs(size, runs)),
             Extent::Lost => Some(Mask::filled(size, true)),
         }
     }
 
-    /// The separate repairs.
-    pub fn flaws(&self, size: Size) -> Vec<Flaw> {
-        match self.treated.is_empty() {
-            true => self.mask(size).map_or(Vec::new(), |mask| Marking::from(mask).flaws()),
-            false => self.treated.clone(),
+    /// The same as a set of pixels.
+    #[cfg(feature = "gui")]
+    pub fn pixels(&self, size: Size) -> Option<Blob> {
+        match &self.extent {
+            Extent::None => None,
+            Extent::Marked(runs) => Blob::from_runs(runs.clone()),
+            Extent::Lost => Some(Blob::solid(size.rect())),
         }
     }
 
-    /// What the solver must not look at.
-    pub fn hidden(&self, size: Size) -> Option<Mask> {
-        let mut mask = match self.mask(size) {
-            None if self.dirt_left.is_empty() => return None,
-            Some(mask) if self.treated.is_empty() => mask,
-            _ => Mask::clear(size),
-        };
-        self.treated.iter().filter_map(Flaw::opaque).for_each(|flaw| mask.paint(&flaw.blob.runs, true));
-        mask.paint(&self.dirt_left, true);
-        Some(mask)
+    /// Whether any flaw is of another kind than [`Kind::Marked`].
+    pub fn is_treated(&self) -> bool {
+        self.flaws.iter().any(|flaw| flaw.kind != Kind::Marked)
+    }
+
+    /// What the solver must not look at in a `crop` of the frame, counted from its corner.
+    pub fn hidden(&self, crop: Rect) -> Vec<Run> {
+        let near = self.flaws.iter().filter(|flaw| flaw.blob.rect.meets(crop));
+        let opaque = near.filter_map(|flaw| {
+            if flaw.kind.scratch().is_some() {
+                flaw.opaque()?.blob.cropped(crop)
+            } else {
+                flaw.blob.cropped(crop)
+            }
+        });
+        opaque
+            .flat_map(|blob| blob.runs)
+            .chain(self.dirt_left.iter().filter_map(|run| run.cropped(crop)))
+            .collect()
+    }
+
+    /// The same as a mask, if there is anything in it.
+    pub fn hidden_mask(&self, crop: Rect) -> Option<Mask> {
+        Some(self.hidden(crop)).filter(|runs| !runs.is_empty()).map(|runs| Mask::of_runs(crop.size(), &runs))
     }
 
     /// The frame with its scratches undone.
     pub fn cleared(&self, mut frame: Arc<Frame>) -> Arc<Frame> {
-        for Flaw { blob, kind } in &self.treated {
+        for Flaw { blob, kind } in &self.flaws {
             kind.scratch().into_iter().for_each(|scratch| scratch.undo(Arc::make_mut(&mut frame), blob));
         }
         frame
@@ -158,32 +180,44 @@ impl Weigh for Damage {
 
     fn bytes(&self) -> usize {
         let marked = if let Extent::Marked(runs) = &self.extent { runs.len() } else { 0 };
-        let treated: usize = self.treated.iter().map(|flaw| flaw.blob.runs.len()).sum();
-        size_of::<Run>() * (marked + treated + self.protected.len() + self.dirt_left.len())
+        let flaws: usize = self.flaws.iter().map(|flaw| flaw.blob.runs.len()).sum();
+        size_of::<Run>() * (marked + flaws + self.protected.len() + self.dirt_left.len())
     }
 }
 
 impl Job {
+    /// Denoising solves whole frames, so there is nothing to save by laying handwork over it.
+    fn layer_at(&self, index: usize) -> Layer {
+        if self.recipes.settings.at(index).energy.mode == Mode::Denoise { Layer::Actual } else { self.layer }
+    }
+
     /// Changes whenever a frame or its damage does. No file is read.
     pub fn damage_key(&self, index: usize) -> Key {
-        let masks = self.masks.as_ref().map(|masks| masks.key(index));
+        let masks = self.masks.as_ref().map(|masks| masks.key(index, self.layer_at(index)));
         Key::of((Source(self).place(index), masks, self.lost.contains(&index), self.area))
     }
 
     /// This may read files, or run the detector.
     pub fn damage(&self, index: usize) -> Result<Arc<Damage>, JobError> {
         self.store.get_or_make(self.damage_key(index), || {
-            let protected = self.masks.as_ref().map_or(Vec::new(), |masks| masks.protected(index));
+            let protected =
+                self.masks.as_ref().map_or(Vec::new(), |masks| masks.protected(index, self.layer_at(index)));
             let outside = self.area.into_iter().flat_map(|area| area.outside(self.reel.size()));
             let outside: Vec<_> = outside.flat_map(|part| Blob::solid(part).runs).collect();
             if self.lost.contains(&index) {
                 return Ok(Damage::plain(Extent::Lost, [protected, outside].concat()));
             }
             let masks = self.masks.as_ref().filter(|masks| masks.may_have_damage(index));
-            Ok(match masks.map(|masks| masks.marking(index)).transpose()?.flatten() {
-                Some(marking) => Damage::of(marking, protected, outside),
-                None => Damage::plain(Extent::None, [protected, outside].concat()),
-            })
+            Ok(
+                match masks
+                    .map(|masks| masks.marking(index, &Self { layer: self.layer_at(index), ..self.clone() }))
+                    .transpose()?
+                    .flatten()
+                {
+                    Some(marking) => Damage::of(marking, protected, outside),
+                    None => Damage::plain(Extent::None, [protected, outside].concat()),
+                },
+            )
         })
     }
 }

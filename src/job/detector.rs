@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::chain::frame_key;
-use super::{JobError, MaskSource};
+use super::{Job, JobError, MaskSource};
 use crate::detect::{self, Analysis, Examiner, Footage, Options, Sensitivity, Setup};
 use crate::media::Reel;
 use crate::motion::{Pairs, Stop};
@@ -34,7 +34,7 @@ pub struct Detector {
 /// The reel, read by way of the store.
 struct Scan {
     reel: Reel,
-    cuts: BTreeMap<usize, bool>,
+    cuts: Arc<BTreeMap<usize, bool>>,
     store: Store,
     /// Oldest first.
     recent: Mutex<VecDeque<Arc<Frame>>>,
@@ -80,7 +80,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Detector {
     /// `cuts` are the user's corrections, as in [`super::Job::cuts`].
-    pub fn new(reel: Reel, setup: Setup, cuts: BTreeMap<usize, bool>, store: Store) -> Self {
+    pub fn new(reel: Reel, setup: Setup, cuts: Arc<BTreeMap<usize, bool>>, store: Store) -> Self {
         // A reel's frames are not known before they are read, so no two detectors share analyses.
         // They do share motion, which goes by the frames' contents.
         static MADE: AtomicUsize = AtomicUsize::new(0);
@@ -187,7 +187,7 @@ pub struct Detected {
 }
 
 impl MaskSource for Detected {
-    fn marking(&self, index: usize) -> Result<Option<Marking>, JobError> {
+    fn marking(&self, index: usize, _: &Job) -> Result<Option<Marking>, JobError> {
         let sensitivity = self.project.as_ref().map_or_else(Sensitivity::default, |it| it.sensitivity(index));
         let flaws = self.detector.analysis_in_turn(index, &())?.flaws(&self.options, &sensitivity);
         Ok((!flaws.is_empty()).then(|| Marking::of(self.detector.scan.size(), flaws)))
@@ -214,7 +214,7 @@ mod tests {
         }
         let reel = Reel::open(folder.path()).unwrap();
         let [frugal, ample] = [0, 64 << 20]
-            .map(|budget| Detector::new(reel.clone(), Setup::default(), BTreeMap::new(), Store::new(budget)));
+            .map(|budget| Detector::new(reel.clone(), Setup::default(), Arc::default(), Store::new(budget)));
         let backwards: Vec<_> =
             (0..length).rev().map(|index| Analysis::clone(&ample.analysis(index, &()).unwrap())).collect();
         assert!(backwards.iter().any(|analysis| analysis.mask(&Options::default()).any()));

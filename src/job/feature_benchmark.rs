@@ -45,11 +45,7 @@ fn draw(folder: &Path) {
     for _ in 0..100_000 {
         let (number, x, y) = (random.u64(..FRAMES), 2000.0 * random.f32(), 1500.0 * random.f32());
         let points = (0..8).map(|step| (x + step as f32 * 1.3, y + 4.0 * random.f32())).collect();
-        let mark = Mark {
-            frames: (number, number),
-            effect: Effect::Paint,
-            shape: Shape::Stroke { radius: 6.0, points },
-        };
+        let mark = Mark::new((number, number), Effect::Paint, Shape::Stroke { radius: 6.0, points });
         writeln!(text, "{},", ron::to_string(&mark).unwrap()).unwrap();
     }
     text += "], proposals: {\n";
@@ -105,11 +101,7 @@ fn work(folder: &Path) {
         let number = random.u64(..job.reel.len() as u64);
         history.finish_edit();
         history.edit("an edit", |project| match step % 2 {
-            0 => project.marks.push(Mark {
-                frames: (number, number),
-                effect: Effect::Paint,
-                shape: Shape::Everything,
-            }),
+            0 => project.marks.push(Mark::new((number, number), Effect::Paint, Shape::Everything)),
             _ => {
                 let spot = project.proposals.list(number).unwrap().remove(0);
                 project.decide(number, vec![Verdict { decision: Decision::Reject, after: 0, spot }]).unwrap();

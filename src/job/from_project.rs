@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::origin::{self, Origin, Source};
-use super::{Job, JobError, Marked, Recipes, shots};
+use super::{Job, JobError, LONGEST_LOSS, Marked, shots};
 use crate::media::{Masks, MediaError, Reel};
 use crate::project::{ImportedMasks, Project};
 
@@ -22,21 +22,28 @@ impl Job {
     pub fn from_project(project: &Project) -> Result<Self, JobError> {
         let reel = open_source(project)?;
         let imported = project.imported.as_ref().map(|masks| open_imported(masks, &reel)).transpose()?;
-        Ok(Self::assembled(Arc::new(Marked::new(project, reel.clone(), imported)), reel))
+        Ok(Self::assembled(Arc::new(Marked::new(project, reel.clone(), imported)), reel, None))
     }
 
-    /// The job for a project whose files are open already.
-    pub(super) fn assembled(marked: Arc<Marked>, reel: Reel) -> Self {
+    /// The job for a project whose files are open already. It shares what it can with that of an `earlier` state.
+    pub(super) fn assembled(marked: Arc<Marked>, reel: Reel, earlier: Option<(&Self, &Project)>) -> Self {
         let project = &marked.project;
         let reel = reel.with_facts(project.facts);
         let masks =
             Source::Project { imported: project.imported.as_ref().map(|masks| Box::new(masks.into())) };
+        let blank = (Self::new(reel.clone()), Project::default());
+        let (job, before) = earlier.unwrap_or((&blank.0, &blank.1));
+        let lost = || project.lost.iter().filter_map(|&number| reel.index_of(number)).collect();
         Self {
             origin: Origin { masks, project: None },
-            recipes: Recipes::of(project, &reel),
-            cuts: shots::corrections(project, &reel).collect(),
+            recipes: job.recipes.clone().following(&before.shots, project, &reel),
+            cuts: if project.cuts == before.cuts {
+                job.cuts.clone()
+            } else {
+                Arc::new(shots::corrections(project, &reel).collect())
+            },
             area: project.area.filter(|area| area.fits(reel.size())),
-            lost: project.lost.iter().filter_map(|&number| reel.index_of(number)).collect(),
+            lost: if project.lost == before.lost { job.lost.clone() } else { Arc::new(lost()) },
             masks: Some(marked.clone()),
             ..Self::new(reel)
         }
@@ -51,8 +58,17 @@ pub fn open_source(project: &Project) -> Result<Reel, JobError> {
             let why = format!("the frames are {}, but the project was made for {size}", reel.size());
             Err(JobError::refused(&project.source, why))
         }
-        _ => Ok(reel),
+        _ => with_missing_frames(&reel, project),
     }
+}
+
+/// The reel with a place for each missing frame that the project has marked as lost, and for no other.
+pub fn with_missing_frames(reel: &Reel, project: &Project) -> Result<Reel, JobError> {
+    let scanned = reel.as_scanned();
+    if project.lost.iter().all(|&number| scanned.index_of(number).is_some()) {
+        return Ok(scanned);
+    }
+    Ok(scanned.with_gaps_filled(LONGEST_LOSS, &|number| project.lost.contains(&number))?)
 }
 
 pub fn open_imported(masks: &ImportedMasks, reel: &Reel) -> Result<Masks, MediaError> {

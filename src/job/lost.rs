@@ -8,10 +8,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::chain::{LONGEST_LOSS, Window, overlap};
-use super::{Job, JobError, MaskSource};
+use super::{Job, JobError, Marked, MaskSource};
 use crate::detect::{Options, Sensitivity};
 use crate::media::{MediaError, Reel};
+use crate::project::Layer;
 use crate::raster::{Marking, Run};
+use crate::store::Key;
 
 impl Job {
     /// The job with a lost frame in the place of each `wanted` number that is missing, unless its
@@ -28,7 +30,7 @@ impl Job {
         let masks = (self.masks.clone())
             .map(|masks| Arc::new(Renumbered { masks, theirs: self.reel.clone(), ours: reel.clone() }) as _);
         let recipes = self.recipes.clone().renumbered(moved);
-        Ok(Self { reel, masks, recipes, cuts, lost, ..self })
+        Ok(Self { reel, masks, recipes, cuts: Arc::new(cuts), lost: Arc::new(lost), ..self })
     }
 
     /// Refuses a run of frames known to be lost that is too long to rebuild, if it touches `frames`.
@@ -59,7 +61,7 @@ impl Job {
             true => suspects.filter_map(try_reading).collect(),
             false => suspects.par_bridge().filter_map(try_reading).collect(),
         };
-        self.lost.extend(failures.keys());
+        Arc::make_mut(&mut self.lost).extend(failures.keys());
         failures.into_values().collect()
     }
 }
@@ -78,16 +80,24 @@ impl Renumbered {
 }
 
 impl MaskSource for Renumbered {
-    fn marking(&self, index: usize) -> Result<Option<Marking>, JobError> {
-        self.their_index(index).map_or(Ok(None), |index| self.masks.marking(index))
+    fn marking(&self, index: usize, job: &Job) -> Result<Option<Marking>, JobError> {
+        self.their_index(index).map_or(Ok(None), |index| self.masks.marking(index, job))
+    }
+
+    fn key(&self, index: usize, layer: Layer) -> Key {
+        self.their_index(index).map_or_else(Key::default, |index| self.masks.key(index, layer))
+    }
+
+    fn marked(&self) -> Option<&Marked> {
+        self.masks.marked()
     }
 
     fn may_have_damage(&self, index: usize) -> bool {
         self.their_index(index).is_some_and(|index| self.masks.may_have_damage(index))
     }
 
-    fn protected(&self, index: usize) -> Vec<Run> {
-        self.their_index(index).map_or(Vec::new(), |index| self.masks.protected(index))
+    fn protected(&self, index: usize, layer: Layer) -> Vec<Run> {
+        self.their_index(index).map_or(Vec::new(), |index| self.masks.protected(index, layer))
     }
 
     fn detection(&self) -> Options {

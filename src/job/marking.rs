@@ -9,7 +9,7 @@ use super::origin::Source;
 use super::{Detector, Job, JobError, MaskSource};
 use crate::detect::{self, Method, Setup};
 use crate::media::MaskOptions;
-use crate::project::{self, ImportedMasks};
+use crate::project::{self, ImportedMasks, Layer};
 use crate::raster::{Marking, Run};
 
 impl Job {
@@ -52,16 +52,16 @@ struct Protected {
 }
 
 impl MaskSource for Protected {
-    fn marking(&self, index: usize) -> Result<Option<Marking>, JobError> {
-        self.masks.marking(index)
+    fn marking(&self, index: usize, job: &Job) -> Result<Option<Marking>, JobError> {
+        self.masks.marking(index, job)
     }
 
     fn may_have_damage(&self, index: usize) -> bool {
         self.masks.may_have_damage(index)
     }
 
-    fn protected(&self, index: usize) -> Vec<Run> {
-        self.project.protected(index)
+    fn protected(&self, index: usize, _: Layer) -> Vec<Run> {
+        self.project.protected(index, Layer::Actual)
     }
 
     fn is_source(&self, path: &Path) -> bool {

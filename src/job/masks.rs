@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::{Job, JobError};
+use super::{Job, JobError, Marked};
 use crate::detect::{Options, Sensitivity};
 use crate::media::Masks;
+use crate::project::Layer;
 use crate::raster::{Marking, Run};
 use crate::store::Key;
 
@@ -13,11 +14,11 @@ use crate::store::Key;
 /// It is asked from rayon's threads, for several frames at once, so it must not hold a lock while
 /// it runs parallel work of its own.
 pub trait MaskSource: Send + Sync {
-    /// The damage in a frame, protected or not, at the frame's size; none if it has none.
-    fn marking(&self, index: usize) -> Result<Option<Marking>, JobError>;
+    /// The damage in a frame of the job's layer, protected or not, at the frame's size; none if it has none.
+    fn marking(&self, index: usize, job: &Job) -> Result<Option<Marking>, JobError>;
 
     /// Tells a frame's mask and protection from those of other sources that share a store. It reads no file.
-    fn key(&self, _index: usize) -> Key {
+    fn key(&self, _index: usize, _layer: Layer) -> Key {
         Key::default()
     }
 
@@ -27,8 +28,13 @@ pub trait MaskSource: Send + Sync {
     }
 
     /// The pixels of a frame that must stay as they are even if it is denoised or rebuilt.
-    fn protected(&self, _index: usize) -> Vec<Run> {
+    fn protected(&self, _index: usize, _layer: Layer) -> Vec<Run> {
         Vec::new()
+    }
+
+    /// The project whose marks these are, if they are a project's.
+    fn marked(&self) -> Option<&Marked> {
+        None
     }
 
     /// What detection should look for, unless it is told otherwise.
@@ -53,7 +59,7 @@ pub trait MaskSource: Send + Sync {
 }
 
 impl MaskSource for Masks {
-    fn marking(&self, index: usize) -> Result<Option<Marking>, JobError> {
+    fn marking(&self, index: usize, _: &Job) -> Result<Option<Marking>, JobError> {
         Ok(self.mask(index)?.map(Marking::from))
     }
 

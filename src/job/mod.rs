@@ -12,11 +12,13 @@ mod cuts;
 mod damage;
 mod demo;
 mod detector;
+mod dirt;
 mod error;
 mod export;
 #[cfg(test)]
 pub mod feature_benchmark;
 mod from_project;
+mod handwork;
 #[cfg(feature = "gui")]
 pub mod live;
 mod lost;
@@ -29,6 +31,8 @@ mod recipes;
 mod record;
 pub mod review;
 pub mod shots;
+#[cfg(feature = "gui")]
+mod tracking;
 mod verify;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -42,15 +46,17 @@ pub use demo::DemoFolders;
 pub use detector::Detector;
 pub use error::JobError;
 pub use export::{Export, Product, Progress, Summary};
-pub use from_project::{indices, open_imported, open_source, stray_work};
+pub use from_project::{indices, open_imported, open_source, stray_work, with_missing_frames};
 pub use marked::Marked;
 pub use masks::MaskSource;
 pub use proposing::{Proposed, Proposing, Step, proposals};
 pub use recipes::Recipes;
+#[cfg(feature = "gui")]
+pub use tracking::track;
 pub use verify::Pairing;
 
 use crate::media::{Facts, Reel};
-use crate::project::{self, Project};
+use crate::project::{self, Layer, Project};
 use crate::raster::Rect;
 use crate::store::Store;
 use chain::Naming;
@@ -62,11 +68,13 @@ pub struct Job {
     pub masks: Option<Arc<dyn MaskSource>>,
     pub recipes: Recipes,
     /// The user's corrections to the cuts that are found: whether a shot begins at a frame.
-    pub cuts: BTreeMap<usize, bool>,
+    pub cuts: Arc<BTreeMap<usize, bool>>,
     /// The picture, outside which nothing is detected or changed. None for the whole frame.
     pub area: Option<Rect>,
     /// Frames to rebuild from their neighbours, besides those that are masked whole.
-    pub lost: BTreeSet<usize>,
+    pub lost: Arc<BTreeSet<usize>>,
+    /// How much of a project its masks stand for.
+    pub layer: Layer,
     /// A folder of `.flo` files to use in place of estimated motion.
     pub motion: Option<PathBuf>,
 
@@ -91,15 +99,22 @@ impl Job {
         Self { reel: self.reel.with_facts(facts), ..self }
     }
 
+    /// The job without the work that was done by hand on single frames. Its repairs are solved by windows, and
+    /// that work is laid over them, so that an edit costs only the repairs that it bears on.
+    pub fn ground(&self) -> Self {
+        Self { layer: Layer::Ground, ..self.clone() }
+    }
+
     /// A job with no masks yet. Its store has no budget, which suits one pass through a reel.
     pub fn new(reel: Reel) -> Self {
         Self {
             reel,
             masks: None,
             recipes: Recipes::default(),
-            cuts: BTreeMap::new(),
+            cuts: Arc::default(),
             area: None,
-            lost: BTreeSet::new(),
+            lost: Arc::default(),
+            layer: Layer::Actual,
             motion: None,
             origin: Default::default(),
             store: Store::new(0),

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::chain::{Naming, Solver, Window, overlap};
+use super::chain::{Naming, Repairs, Unwatched, Window, overlap};
 use super::shots::CutBatch;
 use super::{Detector, Job, JobError, Marked, Watcher, open_imported, open_source};
 use crate::detect::{self, Method, Sensitivity, Setup};
@@ -75,15 +75,6 @@ struct Pending {
     saved_at: Instant,
 }
 
-/// Passes on a watcher's wish to stop.
-struct Stop<'a>(&'a dyn Watcher);
-
-impl Observer for Stop<'_> {
-    fn cancelled(&self) -> bool {
-        self.0.cancelled()
-    }
-}
-
 impl Proposing<'_> {
     /// Replaces the proposals of the frames in the range. Marks and verdicts stay.
     pub fn run(&self, watcher: &dyn Watcher, report: &dyn Fn(Step)) -> Result<Proposed, JobError> {
@@ -120,7 +111,7 @@ impl Proposing<'_> {
         let reel = open_source(&project)?.with_facts(self.start.facts.or(project.facts));
         let imported = project.imported.as_ref().map(|masks| open_imported(masks, &reel)).transpose()?;
         let mut marked = Arc::new(Marked::new(&project, reel.clone(), imported.clone()));
-        let start = Job { naming: Naming::ByPlace, ..Job::assembled(marked.clone(), reel.clone()) };
+        let start = Job { naming: Naming::ByPlace, ..Job::assembled(marked.clone(), reel.clone(), None) };
         let setup = Setup::new(self.method, &self.options, start.area);
         let detector = Detector::new(reel.clone(), setup, start.cuts.clone(), start.store.clone());
         let mut unsearched = self.frames.clone().peekable();
@@ -129,7 +120,7 @@ impl Proposing<'_> {
         for window in Window::covering(&start, self.frames.clone()) {
             while let Some(index) = unsearched.next_if(|&index| index < window.reach(&start).end) {
                 let sensitivity = project.sensitivity(reel.number(index), reel.size());
-                match proposals(&detector, index, &self.options, &sensitivity, &Stop(watcher)) {
+                match proposals(&detector, index, &self.options, &sensitivity, &Unwatched(watcher)) {
                     Ok(spots) => {
                         proposed.spots += spots.len();
                         project.proposals.set_list(reel.number(index), spots.clone());
@@ -144,9 +135,13 @@ impl Proposing<'_> {
             marked = Arc::new(marked.edited(&project, imported.clone(), 0));
             let (job, frames) =
                 (Job { masks: Some(marked.clone()), ..start.clone() }, overlap(&window.frames, &self.frames));
-            let mut outcomes = BTreeMap::new();
-            for stretch in window.plan(&job)?.stretches {
-                outcomes.append(&mut Solver::new(&job, &stretch, watcher).solve()?.outcomes);
+            let (repairs, mut outcomes) = (Repairs::tolerant(&job), BTreeMap::new());
+            for index in frames.clone() {
+                match repairs.repaired(index, false, watcher) {
+                    Ok(kept) => outcomes.extend(kept.map(|kept| (index, kept.outcome))),
+                    Err(JobError::Media(_)) if reel.read(index).is_err() => {}
+                    Err(error) => return Err(error),
+                }
             }
             while let Some(first) = batches.next_if(|&first| first < frames.end) {
                 pending.cuts.push(CutBatch::search(&reel, first, watcher)?);
@@ -199,7 +194,9 @@ impl Proposing<'_> {
     }
 
     fn check_reel(&self, project: &Project) -> Result<(), JobError> {
-        let is_ours = |theirs: Reel| self.reel.is_source(&theirs.path(0)) && theirs.len() == self.reel.len();
+        let is_ours = |theirs: Reel| {
+            self.reel.is_source(&theirs.path(0)) && theirs.len() == self.reel.as_scanned().len()
+        };
         if media::is_same_file(&project.source, self.reel.location())
             || Reel::open(&project.source).is_ok_and(is_ours)
         {

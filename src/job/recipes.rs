@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use imbl::OrdMap;
+
 use super::indices;
 use crate::energy::BadParameter;
 use crate::media::Reel;
 use crate::ops::{About, Operations};
-use crate::project::{Project, Shot};
+use crate::project::{Project, Shot, Shots};
 use crate::solve::Settings;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,52 +19,80 @@ pub struct Recipes {
 
 /// A value for the reel, and others for some of its shots.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct ByShot<T> {
+pub struct ByShot<T: Clone> {
     pub reel: T,
-    /// By the frames' indices, in order.
-    pub shots: Vec<(Range<usize>, T)>,
+    /// By the index of its first frame, each with the index past its last. Clones share them.
+    shots: OrdMap<usize, (usize, T)>,
 }
 
-impl<T> ByShot<T> {
-    fn of(project: &Project, reel: &Reel, usual: T, own: impl Fn(&Shot) -> Option<T>) -> Self {
-        let placed = |shot: &Shot| own(shot).map(|own| (indices(reel, shot.frames.0..=shot.frames.1), own));
-        Self {
-            reel: usual,
-            shots: project.shots.iter().filter_map(placed).filter(|(it, _)| !it.is_empty()).collect(),
+impl<T: Clone> ByShot<T> {
+    pub fn uniform(reel: T) -> Self {
+        Self { reel, shots: OrdMap::new() }
+    }
+
+    /// Takes up each shot that has changed, given as it was and as it is.
+    fn follow(&mut self, reel: &Reel, changes: &[[Option<&Shot>; 2]], own: impl Fn(&Shot) -> Option<T>) {
+        let placed = |shot: &Shot| {
+            Some((indices(reel, shot.frames.0..=shot.frames.1), own(shot)?))
+                .filter(|(frames, _)| !frames.is_empty())
+        };
+        for (frames, _) in changes.iter().filter_map(|[old, _]| placed((*old)?)) {
+            self.shots.remove(&frames.start);
         }
+        self.shots.extend(
+            changes
+                .iter()
+                .filter_map(|[_, new]| placed((*new)?))
+                .map(|(frames, own)| (frames.start, (frames.end, own))),
+        );
     }
 
     pub fn at(&self, index: usize) -> &T {
-        self.around(index, usize::MAX).1
+        self.shots
+            .get_prev(&index)
+            .filter(|(_, (end, _))| index < *end)
+            .map_or(&self.reel, |(_, (_, own))| own)
     }
 
     /// A frame's value, and the frames that have it from the same entry, in a reel of `len` frames.
     pub fn around(&self, index: usize, len: usize) -> (Range<usize>, &T) {
-        let (before, after) =
-            self.shots.split_at(self.shots.partition_point(|(frames, _)| frames.end <= index));
-        match after.first() {
-            Some((frames, own)) if frames.contains(&index) => (frames.clone(), own),
-            next => {
-                (before.last().map_or(0, |(it, _)| it.end)..next.map_or(len, |(it, _)| it.start), &self.reel)
-            }
+        match self.shots.get_prev(&index) {
+            Some((&start, (end, own))) if index < *end => (start..*end, own),
+            before => (
+                before.map_or(0, |(_, (end, _))| *end)
+                    ..self.shots.get_next(&index).map_or(len, |(&start, _)| start),
+                &self.reel,
+            ),
         }
     }
 
     pub fn all(&self) -> impl Iterator<Item = &T> {
-        [&self.reel].into_iter().chain(self.shots.iter().map(|(_, own)| own))
+        [&self.reel].into_iter().chain(self.shots.values().map(|(_, own)| own))
     }
 
-    pub fn all_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        [&mut self.reel].into_iter().chain(self.shots.iter_mut().map(|(_, own)| own))
+    /// Changes the reel's value, and each shot's.
+    pub fn change_all<E>(&mut self, mut change: impl FnMut(&mut T) -> Result<(), E>) -> Result<(), E> {
+        change(&mut self.reel)?;
+        let changed = |(start, (end, mut own))| change(&mut own).map(|()| (start, (end, own)));
+        self.shots = self.shots.clone().into_iter().map(changed).collect::<Result<_, E>>()?;
+        Ok(())
+    }
+
+    fn renumbered(self, moved: impl Fn(usize) -> usize) -> Self {
+        let shots =
+            self.shots.into_iter().map(|(start, (end, own))| (moved(start), (moved(end - 1) + 1, own)));
+        Self { shots: shots.collect(), ..self }
     }
 }
 
 impl Recipes {
-    pub fn of(project: &Project, reel: &Reel) -> Self {
-        Self {
-            settings: ByShot::of(project, reel, project.settings, |shot| shot.settings),
-            operations: ByShot::of(project, reel, project.operations.clone(), |shot| shot.operations.clone()),
-        }
+    /// Those of `project`, given that these are for the shots `before`, at the cost of those that differ.
+    pub fn following(mut self, before: &Shots, project: &Project, reel: &Reel) -> Self {
+        let changes: Vec<_> = project.shots.changes(before).collect();
+        (self.settings.reel, self.operations.reel) = (project.settings, project.operations.clone());
+        self.settings.follow(reel, &changes, |shot| shot.settings);
+        self.operations.follow(reel, &changes, |shot| shot.operations.clone());
+        self
     }
 
     /// Whether an operation is on anywhere.
@@ -79,11 +109,7 @@ impl Recipes {
     }
 
     /// The same recipes, after `moved` has given each frame a new index.
-    pub(super) fn renumbered(mut self, moved: impl Fn(usize) -> usize) -> Self {
-        let settings = self.settings.shots.iter_mut().map(|(frames, _)| frames);
-        for frames in settings.chain(self.operations.shots.iter_mut().map(|(frames, _)| frames)) {
-            *frames = moved(frames.start)..moved(frames.end - 1) + 1;
-        }
-        self
+    pub(super) fn renumbered(self, moved: impl Fn(usize) -> usize) -> Self {
+        Self { settings: self.settings.renumbered(&moved), operations: self.operations.renumbered(&moved) }
     }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::{Job, JobError, Marked, MaskSource};
 use crate::media::Reel;
-use crate::project::{self, Confidence, Decision, MarkId, Patch, Project, Table, Verdict};
+use crate::project::{self, Confidence, Decision, Layer, MarkId, Patch, Project, Table, Verdict};
 use crate::raster::{Kind, Rect, Size};
 
 /// One repair, or one that was rejected.
@@ -114,7 +114,7 @@ impl Sheet {
 }
 
 impl Item {
-    fn new(index: usize, spot: Patch, confidence: Option<f32>) -> Self {
+    pub fn new(index: usize, spot: Patch, confidence: Option<f32>) -> Self {
         Self { index, spot, confidence, later: Vec::new() }
     }
 
@@ -166,7 +166,13 @@ impl Ruling {
     pub fn record(self, project: &mut Project) -> Result<(), project::Error> {
         let Self { decision, source, after, spots } = self;
         let is_ours = project.source == source;
-        spots.into_iter().filter(|_| is_ours).try_for_each(|(number, spots)| {
+        spots.into_iter().filter(|_| is_ours).try_for_each(|(number, mut spots)| {
+            // To reject a frame that the user had rebuilt is to have it back, with its own marks.
+            spots.retain(|spot| {
+                !(decision == Decision::Reject
+                    && *spot.kind() == Kind::Rebuilt
+                    && project.lost.remove(&number).is_some())
+            });
             project.decide(number, spots.into_iter().map(|spot| Verdict { decision, after, spot }).collect())
         })
     }
@@ -255,12 +261,11 @@ impl<'a> Review<'a> {
             .collect())
     }
 
-    /// The separate repairs of a frame. A lost frame has none.
+    /// The separate repairs of a frame. A lost frame is one.
     fn spots(&self, index: usize) -> Result<Vec<Patch>, JobError> {
-        if self.job.lost.contains(&index) {
-            return Ok(Vec::new());
-        }
-        Ok(self.job.damage(index)?.flaws(self.job.reel.size()).iter().map(Patch::of).collect())
+        let damage = self.job.damage(index)?;
+        let whole = damage.is_lost().then(|| Patch::rebuilt(self.job.reel.size()));
+        Ok(damage.flaws.iter().map(Patch::of).chain(whole).collect())
     }
 
     /// The proposals that keep clear of the imported mask. A rejection lies over that, and would cut a
@@ -268,7 +273,8 @@ impl<'a> Review<'a> {
     fn proposals(&self, index: usize) -> Result<Vec<Patch>, JobError> {
         let reel = &self.job.reel;
         let imported = self.marked.imported.as_ref().map(|masks| masks.mask(index)).transpose()?.flatten();
-        let mut flaws = self.project.markup(reel.number(index), reel.size())?.proposed().flaws();
+        let mut flaws =
+            self.project.markup(reel.number(index), reel.size(), Layer::Actual)?.proposed().flaws();
         flaws.retain(|it| {
             it.kind.scratch().is_some()
                 || imported.as_ref().is_none_or(|mask| !it.blob.pixels().any(|at| mask[at]))

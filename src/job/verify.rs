@@ -188,7 +188,7 @@ impl Pairing {
             let b = b?;
             // A lost frame may be past reading, and whatever stands for it is allowed.
             let a = if damage.is_lost() { a.unwrap_or_else(|_| b.clone()) } else { a? };
-            measure(&a, &b, damage.mask(a.size()).as_ref()).inspect(|_| each())
+            measure(&a, &b, self.job.changeable(index)?.as_ref()).inspect(|_| each())
         };
         let at_once = if self.job.reel.is_video() || self.other.is_video() { 1 } else { 8 };
         let mut results = Vec::with_capacity(self.frames.len());

@@ -18,7 +18,9 @@ const NEARLY_ALL: f64 = 0.8;
 /// Where each frame of a reel is damaged. Clones share their files, and any thread may read.
 #[derive(Clone, Debug)]
 pub struct Masks {
+    /// The reel as scanned, which masks are matched to, and as it is asked about, with any gaps filled.
     reel: Reel,
+    filled: Reel,
     options: MaskOptions,
     store: Arc<Store>,
 }
@@ -51,7 +53,8 @@ impl Drawing {
 
 impl Masks {
     /// Opens a folder or pattern of masks, one image for all frames, or a video.
-    pub fn open(path: &Path, reel: &Reel, options: MaskOptions) -> Result<Self, MediaError> {
+    pub fn open(path: &Path, filled: &Reel, options: MaskOptions) -> Result<Self, MediaError> {
+        let reel = &filled.as_scanned();
         let store = if !path.is_file() {
             let listing = Listing::of_masks(path, reel.files())?;
             check_numbers(&listing, reel).at(path)?;
@@ -67,7 +70,7 @@ impl Masks {
                 _ => Store::Video(video),
             }
         };
-        Self::checked(path, reel, options, store)
+        Self::checked(path, filled, options, store)
     }
 
     /// The masks that the reel's own frames carry, as alpha or as red paint.
@@ -79,11 +82,25 @@ impl Masks {
     /// The damage in a frame; none if it has none.
     pub fn mask(&self, index: usize) -> Result<Option<Mask>, MediaError> {
         let grow = |mask: Mask| if self.options.grow > 0 { mask.grown(self.options.grow) } else { mask };
+        let Some(index) = self.scanned(index) else { return Ok(None) };
         Ok(self.ungrown(index)?.filter(Mask::any).map(grow))
     }
 
     /// False if the frame is known to be undamaged without reading any file.
     pub fn may_have_damage(&self, index: usize) -> bool {
+        self.scanned(index).is_some_and(|index| self.covers(index))
+    }
+
+    /// A frame's index in the reel as scanned.
+    fn scanned(&self, index: usize) -> Option<usize> {
+        if self.filled.len() == self.reel.len() {
+            Some(index)
+        } else {
+            self.reel.index_of(self.filled.number(index))
+        }
+    }
+
+    fn covers(&self, index: usize) -> bool {
         match &*self.store {
             Store::Files(listing) => listing.index_of(self.reel.number(index)).is_some(),
             Store::Still(..) | Store::Video(_) | Store::Embedded => true,
@@ -160,8 +177,9 @@ impl Masks {
     /// Looks at a few masks, so that a wrong size or polarity is reported before any work is done.
     fn checked(path: &Path, reel: &Reel, options: MaskOptions, store: Store) -> Result<Self, MediaError> {
         const LOOKS: usize = 7;
-        let masks = Self { reel: reel.clone(), options, store: Arc::new(store) };
-        let masked: Vec<_> = (0..reel.len()).filter(|&index| masks.may_have_damage(index)).collect();
+        let masks = Self { reel: reel.as_scanned(), filled: reel.clone(), options, store: Arc::new(store) };
+        let reel = masks.reel.clone();
+        let masked: Vec<_> = (0..reel.len()).filter(|&index| masks.covers(index)).collect();
         let looks = masked.len().min(LOOKS);
         let (mut covered, mut whole, mut first_error) = (0, 0, None);
         for look in 0..looks {

@@ -26,6 +26,8 @@ mod video;
 mod window;
 
 pub use atomic::{Existing, folder_of, remove_leftovers, write_atomic, write_durable, write_streamed};
+#[cfg(test)]
+pub use codec::encode_new;
 pub use codec::{Format, encode_mask, encode_png, read_image};
 pub use error::MediaError;
 pub use facts::{Aspect, Facts, Rate};

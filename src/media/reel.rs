@@ -26,6 +26,8 @@ use crate::raster::{Frame, Layout, Mask, Size, Transfer};
 pub struct Reel {
     location: Arc<Path>,
     store: Store,
+    /// The files alone, if gaps among them have been filled.
+    scanned: Option<Store>,
     facts: Facts,
 }
 
@@ -43,7 +45,7 @@ impl Reel {
         } else {
             Store::Frames(Arc::new(Sequence::open(path)?))
         };
-        Ok(Self { location: path.into(), store, facts: Facts::default() })
+        Ok(Self { location: path.into(), store, scanned: None, facts: Facts::default() })
     }
 
     /// The same reel as the user describes it, in the place of any earlier description.
@@ -60,7 +62,16 @@ impl Reel {
     /// A gap of more than `longest` frames stays.
     pub fn with_gaps_filled(&self, longest: usize, wanted: &dyn Fn(u64) -> bool) -> Result<Self, MediaError> {
         let Some(frames) = self.frames() else { return Ok(self.clone()) };
-        Ok(Self { store: Store::Frames(Arc::new(frames.with_gaps_filled(longest, wanted)?)), ..self.clone() })
+        let (store, scanned) = (
+            Store::Frames(Arc::new(frames.with_gaps_filled(longest, wanted)?)),
+            Some(self.as_scanned().store),
+        );
+        Ok(Self { store, scanned, ..self.clone() })
+    }
+
+    /// The same reel with none of its gaps filled.
+    pub fn as_scanned(&self) -> Self {
+        Self { store: self.scanned.as_ref().unwrap_or(&self.store).clone(), scanned: None, ..self.clone() }
     }
 
     fn frames(&self) -> Option<&Sequence> {
@@ -236,6 +247,12 @@ impl Reel {
             Store::Video(video) => video.read(index).at(&self.location)?,
         };
         Ok(frame.with_transfer(self.transfer()))
+    }
+
+    /// Every `step`-th pixel of every `step`-th row, if the file lets those be read without the rest.
+    pub fn glimpse(&self, index: usize, step: usize) -> Option<Frame> {
+        let frame = codec::glimpse(&self.frames()?.listing.path(index), self.shape(), step)?;
+        Some(frame.with_transfer(self.transfer()))
     }
 
     /// The bytes of a frame's file, for copying. They are checked to be whole and of the reel's

@@ -75,6 +75,19 @@ pub(super) struct Shape {
 }
 
 impl Shape {
+    /// A frame of every `step`-th pixel each way, from the bits of their samples. None for half floats.
+    pub fn thinned(&self, step: usize, codes: Vec<u32>) -> Option<Frame> {
+        let samples = match self.depth {
+            Depth::Bits(8) => Samples::U8(codes.into_iter().map(|code| code as u8).collect()),
+            Depth::Bits(bits) => {
+                Samples::U16 { values: codes.into_iter().map(|code| code as u16).collect(), bits }
+            }
+            Depth::Float => Samples::F32(codes.into_iter().map(f32::from_bits).collect()),
+            Depth::Half => return None,
+        };
+        Some(Self { size: self.size.shrunk(step), ..*self }.frame(samples))
+    }
+
     pub fn sample_count(&self) -> usize {
         self.size.area() * self.layout.channels()
     }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Pyramid;
-use crate::raster::{Doubted, Fill, Frame, Grid, Mask, Rect, Samples, Size, crop_filled, resize_rows};
+use crate::raster::{Doubted, Fill, Frame, Grid, Mask, Rect, Size, crop_filled, resize_rows};
 use crate::store::Key;
 
 /// A picture between which and others motion can be found.
@@ -63,11 +63,7 @@ impl Prepared {
     /// The key of the frame's samples, its mask and the sizes of its levels.
     pub(super) fn key(&self) -> Key {
         let frame = self.frame_key.get_or_init(|| {
-            let samples: &[u8] = match self.frame.samples() {
-                Samples::U8(values) => values,
-                Samples::U16 { values, .. } => bytemuck::cast_slice(values),
-                Samples::F32(values) => bytemuck::cast_slice(values),
-            };
+            let samples = self.frame.samples().as_bytes();
             Key::of((self.frame.layout(), self.frame.transfer(), self.frame.white().to_bits(), samples))
         });
         let runs = self.blotches.iter().flat_map(|fill| &fill.blob.runs);

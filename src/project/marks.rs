@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use imbl::{OrdMap, OrdSet};
 
-use super::Mark;
 use super::table::differences;
+use super::{Effect, Mark};
 
 /// A mark's place in the order of drawing. It is never changed by a later mark.
 pub type MarkId = u64;
@@ -82,7 +82,7 @@ impl Marks {
         let near = blocks.flat_map(|block| self.by_block.range((block, 0)..=(block, MarkId::MAX)));
         let mut marks: Vec<_> = near
             .map(|(_, id)| (*id, &*self.by_id[id]))
-            .filter(|(_, mark)| mark.numbers().contains(&number))
+            .filter(|(_, mark)| mark.numbers().contains(&number) && mark.effect != Effect::Removed)
             .collect();
         marks.sort_unstable_by_key(|(id, _)| *id);
         marks
@@ -115,10 +115,8 @@ mod tests {
             .map(|(at, more)| (at, at + more))
             .collect();
         spans.extend([(0, u64::MAX), (u64::MAX, u64::MAX)]);
-        let marks: Marks = spans
-            .iter()
-            .map(|&frames| Mark { frames, effect: Effect::Paint, shape: Shape::Everything })
-            .collect();
+        let marks: Marks =
+            spans.iter().map(|&frames| Mark::new(frames, Effect::Paint, Shape::Everything)).collect();
         for number in (0..270).chain([u64::MAX]) {
             let expected = (0..).zip(&spans).filter(|(_, span)| (span.0..=span.1).contains(&number));
             assert!(marks.on(number).iter().map(|(id, _)| *id).eq(expected.map(|(id, _)| id)), "{number}");

@@ -2,11 +2,13 @@
 //!
 //! Stored projects depend on these rules: they must not change.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Effect, Error, Mark, MarkId, Patch, Project, Shape};
 use crate::detect::Sensitivity;
-use crate::raster::{Blob, Flaw, Marking, Mask, Run, Scratch, Size};
+use crate::raster::{Blob, Flaw, Kind, Marking, Mask, Run, Scratch, Size};
 use crate::store::Key;
 
 /// A proposal counts as decided once verdicts cover one part in this many of it.
@@ -28,46 +30,78 @@ pub struct Verdict {
     pub spot: Patch,
 }
 
-/// All that a project says about one frame.
+/// How much of a project counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Layer {
+    /// What lies on many frames at once: imported masks, proposals, and marks over a range.
+    Ground,
+    /// That, with verdicts and the marks of single frames.
+    #[default]
+    Actual,
+}
+
+/// All that a project says about where one frame is damaged.
 pub struct Markup<'a> {
     size: Size,
-    marks: Vec<(MarkId, &'a Mark)>,
+    marks: Vec<Laid<'a>>,
     pub verdicts: Vec<Verdict>,
     proposals: Vec<Patch>,
 }
 
-enum Layer<'a> {
-    Mark(&'a Mark),
+/// A mark where it lies on one frame.
+#[derive(Hash)]
+struct Laid<'a> {
+    id: MarkId,
+    effect: Effect,
+    shape: Cow<'a, Shape>,
+}
+
+enum Step<'a> {
+    Mark(&'a Laid<'a>),
     Verdict(&'a Verdict),
 }
 
 impl Project {
     /// This may read the database.
-    pub fn markup(&self, number: u64, size: Size) -> Result<Markup<'_>, Error> {
-        let (verdicts, proposals) = (self.verdicts.list(number)?, self.proposals.list(number)?);
-        Ok(Markup { size, marks: self.marks.on(number), verdicts, proposals })
+    pub fn markup(&self, number: u64, size: Size, layer: Layer) -> Result<Markup<'_>, Error> {
+        let verdicts = if layer == Layer::Actual { self.verdicts.list(number)? } else { Vec::new() };
+        let is_whole = |it: &Verdict| it.decision == Decision::Accept && *it.spot.kind() == Kind::Rebuilt;
+        let verdicts = verdicts.into_iter().filter(|it| !is_whole(it)).collect();
+        Ok(Markup {
+            size,
+            marks: self.laid(number, layer),
+            verdicts,
+            proposals: self.proposals.list(number)?,
+        })
     }
 
-    /// Stands for all that the project says about a frame, if it says anything. Nothing is read.
-    pub fn markup_key(&self, number: u64) -> Option<Key> {
-        let marks: Vec<_> =
-            self.marks.on(number).into_iter().map(|(id, it)| (id, it.effect, &it.shape)).collect();
-        let lists = [self.proposals.key(number), self.verdicts.key(number)];
+    fn laid(&self, number: u64, layer: Layer) -> Vec<Laid<'_>> {
+        let counts = |mark: &Mark| {
+            (mark.effect.concerns_damage() || mark.effect.concerns_protection())
+                && (layer == Layer::Actual || mark.frames.0 < mark.frames.1)
+        };
+        let marks = self.marks.on(number).into_iter().filter(|(_, mark)| counts(mark));
+        marks.map(|(id, mark)| Laid { id, effect: mark.effect, shape: mark.shape_on(number) }).collect()
+    }
+
+    /// Stands for a frame's markup, if it has any. Nothing is read.
+    pub fn markup_key(&self, number: u64, layer: Layer) -> Option<Key> {
+        let verdicts = self.verdicts.key(number).filter(|_| layer == Layer::Actual);
+        let (marks, lists) = (self.laid(number, layer), [self.proposals.key(number), verdicts]);
         (!marks.is_empty() || lists != [None; 2]).then(|| Key::of((marks, lists)))
     }
 
     /// The pixels of a frame that nothing may change.
-    pub fn protected(&self, number: u64, size: Size) -> Vec<Run> {
-        Markup { size, marks: self.marks.on(number), verdicts: Vec::new(), proposals: Vec::new() }.protected()
+    pub fn protected(&self, number: u64, size: Size, layer: Layer) -> Vec<Run> {
+        Markup { size, marks: self.laid(number, layer), verdicts: Vec::new(), proposals: Vec::new() }
+            .protected()
     }
 
     /// Where detection has another sensitivity on a frame than the reel's.
     pub fn sensitivity(&self, number: u64, size: Size) -> Sensitivity {
         let region = |(_, mark): (MarkId, &Mark)| {
             let Effect::Sensitivity(hundredths) = mark.effect else { return None };
-            let mut mask = Mask::clear(size);
-            mask.paint(&mark.shape.runs(size), true);
-            Some((Blob::from_runs(mask.runs())?, hundredths.map(|it| f32::from(it) / 100.0)))
+            Some((mark.shape_on(number).blob(size)?, hundredths.map(|it| f32::from(it) / 100.0)))
         };
         Sensitivity {
             shot: self.shots.at(number).and_then(|shot| shot.sensitivity),
@@ -86,6 +120,10 @@ impl Project {
 }
 
 impl Markup<'_> {
+    pub fn has_proposals(&self) -> bool {
+        !self.proposals.is_empty()
+    }
+
     /// The same frame with other proposals.
     pub fn proposing(self, proposals: Vec<Patch>) -> Self {
         Self { proposals, ..self }
@@ -94,23 +132,60 @@ impl Markup<'_> {
     /// The pixels to repair, given the imported mask.
     #[cfg(any(test, fuzzing))]
     pub fn damage(&self, imported: Option<Mask>) -> Mask {
-        self.outside_protection(self.marked(imported)).mask()
+        self.outside_protection(self.marked(imported, &[])).mask()
     }
 
-    /// All that is marked as damaged, protected or not.
-    pub fn marked(&self, imported: Option<Mask>) -> Marking {
+    /// The pixels of each mark that is for dirt only, in their order.
+    pub fn generous(&self) -> impl Iterator<Item = Option<Blob>> {
+        self.marks.iter().filter(|mark| mark.effect == Effect::Dirt).map(|mark| mark.shape.blob(self.size))
+    }
+
+    /// What erasers have left of those marks.
+    pub fn generous_left(&self) -> Option<Blob> {
+        let marks = self.marks.iter().skip_while(|mark| mark.effect != Effect::Dirt);
+        marks.fold(None, |all: Option<Blob>, mark| match mark.effect {
+            Effect::Dirt => {
+                Blob::covering(all.into_iter().flat_map(|all| all.runs).chain(mark.shape.runs(self.size)))
+            }
+            Effect::Erase | Effect::Unpaint => {
+                mark.shape.blob(self.size).iter().try_fold(all?, Blob::without)
+            }
+            _ => all,
+        })
+    }
+
+    /// All that is marked as damaged, protected or not. `dirt` is what was found in each of [`Self::generous`].
+    pub fn marked(&self, imported: Option<Mask>, dirt: &[Vec<Run>]) -> Marking {
         let mut marking = Marking::from(imported.unwrap_or_else(|| Mask::clear(self.size)));
-        let marks = self.marks.iter().filter(|(_, mark)| mark.effect.concerns_damage());
-        let verdicts = self.verdicts.iter().map(|verdict| (verdict.after, Layer::Verdict(verdict)));
-        let mut layers: Vec<_> = verdicts.chain(marks.map(|&(at, mark)| (at, Layer::Mark(mark)))).collect();
-        layers.sort_by_key(|(order, _)| *order);
-        for (_, layer) in layers {
-            match layer {
-                Layer::Mark(Mark { effect: Effect::Paint, shape, .. }) => {
+        // What is left of the imported mask, for the marks that take only paint away.
+        let mut beneath =
+            self.marks.iter().any(|mark| mark.effect == Effect::Unpaint).then(|| marking.marked.clone());
+        let mut dirt = dirt.iter();
+        let marks = self.marks.iter().filter(|mark| mark.effect.concerns_damage());
+        let verdicts = self.verdicts.iter().map(|verdict| (verdict.after, Step::Verdict(verdict)));
+        let mut steps: Vec<_> = verdicts.chain(marks.map(|mark| (mark.id, Step::Mark(mark)))).collect();
+        steps.sort_by_key(|(order, _)| *order);
+        for (_, step) in steps {
+            match step {
+                Step::Mark(Laid { effect: Effect::Paint, shape, .. }) => {
                     marking.marked.paint(&shape.runs(self.size), true)
                 }
-                Layer::Mark(Mark { shape, .. }) => marking.erase(&shape.runs(self.size)),
-                Layer::Verdict(Verdict { decision, spot, .. }) => {
+                Step::Mark(Laid { effect: Effect::Dirt, .. }) => {
+                    dirt.next().into_iter().for_each(|runs| marking.marked.paint(runs, true))
+                }
+                Step::Mark(Laid { effect: Effect::Unpaint, shape, .. }) => {
+                    for (Run { y, columns }, beneath) in
+                        shape.runs(self.size).into_iter().zip(beneath.iter().cycle())
+                    {
+                        marking.marked.row_mut(y)[columns.clone()].copy_from_slice(&beneath.row(y)[columns]);
+                    }
+                }
+                Step::Mark(Laid { shape, .. }) => {
+                    let runs = shape.runs(self.size);
+                    marking.erase(&runs);
+                    beneath.iter_mut().for_each(|mask| mask.paint(&runs, false));
+                }
+                Step::Verdict(Verdict { decision, spot, .. }) => {
                     if let (Some(scratch), Some(own)) = (spot.kind().scratch(), spot.flaw(self.size)) {
                         let is_it = |other: &Flaw| {
                             other.kind.scratch().is_some_and(|it| it.is_much_like(scratch))
@@ -118,7 +193,9 @@ impl Markup<'_> {
                         };
                         marking.others.retain(|other| !is_it(other));
                     } else if *decision == Decision::Reject {
-                        marking.erase_spots(&spot.runs(self.size));
+                        let runs = spot.runs(self.size);
+                        marking.erase_spots(&runs);
+                        beneath.iter_mut().for_each(|mask| mask.paint(&runs, false));
                     }
                     spot.flaw(self.size)
                         .filter(|_| *decision == Decision::Accept)
@@ -156,8 +233,8 @@ impl Markup<'_> {
         let mut marking =
             Marking::of(self.size, self.proposals.iter().filter_map(|it| open(it.flaw(self.size)?)));
         marking.erase_spots(&verdicts);
-        for (_, mark) in &self.marks {
-            if mark.effect == Effect::Erase && mark.shape != Shape::Everything {
+        for mark in &self.marks {
+            if mark.effect == Effect::Erase && *mark.shape != Shape::Everything {
                 marking.erase(&mark.shape.runs(self.size));
             }
         }
@@ -193,7 +270,7 @@ impl Markup<'_> {
     /// The pixels that nothing may change.
     pub fn protected(&self) -> Vec<Run> {
         let mut mask = None;
-        for (_, mark) in self.marks.iter().filter(|(_, mark)| mark.effect.concerns_protection()) {
+        for mark in self.marks.iter().filter(|mark| mark.effect.concerns_protection()) {
             let mask = mask.get_or_insert_with(|| Mask::clear(self.size));
             mask.paint(&mark.shape.runs(self.size), mark.effect == Effect::Protect);
         }
@@ -226,8 +303,8 @@ mod tests {
         let mut decide = |decision, rows: std::ops::Range<usize>| {
             let spot = Patch::of(&whole.only(|(_, y)| rows.contains(&y)).unwrap());
             project.decide(1, vec![Verdict { decision, after: 0, spot }]).unwrap();
-            let markup = project.markup(1, size).unwrap();
-            [markup.marked(None), markup.proposed()]
+            let markup = project.markup(1, size, Layer::Actual).unwrap();
+            [markup.marked(None, &[]), markup.proposed()]
                 .map(|it| it.others.iter().map(|flaw| flaw.blob.area() / 5).sum::<usize>())
         };
         assert_eq!(decide(Decision::Accept, 0..25), [60, 35]);

@@ -6,16 +6,19 @@ mod database;
 mod disk;
 mod error;
 mod findings;
+mod handwork;
 mod history;
 mod mark;
 mod marks;
 mod markup;
 mod patch;
+mod reshape;
 mod shape;
 mod shots;
 mod table;
 #[cfg(test)]
 mod tests;
+mod track;
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -30,14 +33,16 @@ use disk::paths;
 pub use disk::{Journal, Loaded, Lock, Locks, ProjectFile, is_project, load_preset, save_preset};
 pub use error::Error;
 pub use findings::{Confidence, Findings, FoundCuts, Place};
+pub use handwork::{Handwork, Revealed};
 pub use history::History;
-pub use mark::{Effect, Mark};
+pub use mark::{Choice, Effect, Lender, Mark, Reveal};
 pub use marks::{MarkId, Marks};
-pub use markup::{Decision, Markup, Verdict};
+pub use markup::{Decision, Layer, Markup, Verdict};
 pub use patch::Patch;
 pub use shape::{Point, Shape};
 pub use shots::{Shot, Shots};
 pub use table::Table;
+pub use track::{Track, tenths};
 
 use crate::detect;
 use crate::media::{Facts, MaskOptions};

@@ -55,6 +55,11 @@ impl Patch {
         Self::new(&flaw.blob, &flaw.kind)
     }
 
+    /// A whole frame of this size, made anew.
+    pub fn rebuilt(size: Size) -> Self {
+        Self::new(&Blob::solid(size.rect()), &Kind::Rebuilt)
+    }
+
     /// The box around it.
     pub fn rect(&self) -> Rect {
         self.rect
@@ -90,6 +95,7 @@ impl Patch {
             None => Kind::Marked,
             Some("dirt") => Kind::Dirt,
             Some("hair") => Kind::Hair,
+            Some("rebuilt") => Kind::Rebuilt,
             Some(scratch) => {
                 Kind::Scratch(serde_json::from_str(scratch).ok().filter(Scratch::is_sound)?.into())
             }
@@ -139,6 +145,7 @@ impl From<Patch> for String {
             Kind::Marked => String::new(),
             Kind::Dirt => "; dirt".into(),
             Kind::Hair => "; hair".into(),
+            Kind::Rebuilt => "; rebuilt".into(),
             Kind::Scratch(scratch) => format!("; {}", serde_json::json!(scratch)),
         };
         format!("{} {} {}:{}{kind}", rect.x, rect.y, rect.width, pairs.collect::<String>())

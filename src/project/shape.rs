@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 
 use serde::{Deserialize, Serialize};
 
-use crate::raster::{Run, Size};
+use crate::raster::{Blob, Run, Size};
 
 /// Pixels right of and below the picture's top left corner. The first pixel's centre is (0.5, 0.5).
 pub type Point = (f32, f32);
@@ -19,6 +19,8 @@ const REACH: f32 = 1e6;
 pub enum Shape {
     /// The path of a round brush, straight from each point to the next.
     Stroke { radius: f32, points: Vec<Point> },
+    /// The path of a pen, with the radius that its pressure gave at each point.
+    Pen(Vec<(f32, f32, f32)>),
     /// A rectangle, by two opposite corners.
     Box(Point, Point),
     /// All that a closed outline winds around.
@@ -37,7 +39,8 @@ impl Shape {
     pub fn runs(&self, size: Size) -> Vec<Run> {
         let mut canvas = Canvas { size, runs: Vec::new() };
         match self {
-            Self::Stroke { radius, points } => canvas.stroke(f64::from(*radius), &exact(points)),
+            Self::Stroke { radius, points } => canvas.stroke(&exact(points), |_| f64::from(*radius)),
+            Self::Pen(discs) => canvas.stroke(&exact(&centres_of(discs)), |at| discs[at].2.into()),
             &Self::Box(a, b) => canvas.polygon(&exact(&[a, (b.0, a.1), b, (a.0, b.1)])),
             Self::Lasso(points) => canvas.polygon(&exact(points)),
             Self::Pixels(runs) => {
@@ -50,23 +53,40 @@ impl Shape {
         canvas.runs
     }
 
+    /// The same in reading order; none if it covers nothing.
+    pub fn blob(&self, size: Size) -> Option<Blob> {
+        Blob::covering(self.runs(size))
+    }
+
     pub(super) fn check(&self) -> Result<(), String> {
         let points = match self {
             Self::Stroke { radius, .. } if !(0.0..=REACH).contains(radius) => {
                 return Err(format!("has the radius {radius}"));
             }
             Self::Stroke { points, .. } | Self::Lasso(points) => &points[..],
+            Self::Pen(discs) => match discs.iter().find(|disc| !(0.0..=REACH).contains(&disc.2)) {
+                Some((.., radius)) => return Err(format!("has the radius {radius}")),
+                None => &centres_of(discs),
+            },
             Self::Box(a, b) => &[*a, *b],
             Self::Pixels(_) | Self::Everything => &[],
         };
         if points.len() > Self::MAX_POINTS {
             return Err(format!("has more than {} points", Self::MAX_POINTS));
         }
-        match points.iter().find(|(x, y)| !(x.abs() <= REACH && y.abs() <= REACH)) {
-            Some((x, y)) => Err(format!("has the point ({x}, {y}), which lies in no picture")),
-            None => Ok(()),
-        }
+        check_points(points)
     }
+}
+
+pub(super) fn check_points(points: &[Point]) -> Result<(), String> {
+    match points.iter().find(|(x, y)| !(x.abs() <= REACH && y.abs() <= REACH)) {
+        Some((x, y)) => Err(format!("has the point ({x}, {y}), which lies in no picture")),
+        None => Ok(()),
+    }
+}
+
+fn centres_of(discs: &[(f32, f32, f32)]) -> Vec<Point> {
+    discs.iter().map(|&(x, y, _)| (x, y)).collect()
 }
 
 impl Hash for Shape {
@@ -82,6 +102,7 @@ impl Hash for Shape {
                 numbers(&[(*radius, 0.0)]);
                 numbers(points);
             }
+            Self::Pen(discs) => discs.iter().for_each(|&(x, y, radius)| numbers(&[(x, y), (radius, 0.0)])),
             Self::Box(a, b) => numbers(&[*a, *b]),
             Self::Lasso(points) => numbers(points),
             Self::Pixels(runs) => runs.hash(state),
@@ -125,17 +146,18 @@ impl Canvas {
         }
     }
 
-    fn stroke(&mut self, radius: f64, points: &[(f64, f64)]) {
-        points.iter().for_each(|&point| self.disc(point, radius));
-        for &[(ax, ay), (bx, by)] in points.array_windows() {
+    fn stroke(&mut self, points: &[(f64, f64)], radius: impl Fn(usize) -> f64) {
+        points.iter().enumerate().for_each(|(at, &point)| self.disc(point, radius(at)));
+        for (at, &[(ax, ay), (bx, by)]) in points.array_windows().enumerate() {
             let length = ((bx - ax) * (bx - ax) + (by - ay) * (by - ay)).sqrt();
             if length > 0.0 {
-                let (dx, dy) = ((ay - by) * radius / length, (bx - ax) * radius / length);
+                let [(adx, ady), (bdx, bdy)] = [at, at + 1]
+                    .map(|end| ((ay - by) * radius(end) / length, (bx - ax) * radius(end) / length));
                 self.polygon(&[
-                    (ax + dx, ay + dy),
-                    (bx + dx, by + dy),
-                    (bx - dx, by - dy),
-                    (ax - dx, ay - dy),
+                    (ax + adx, ay + ady),
+                    (bx + bdx, by + bdy),
+                    (bx - bdx, by - bdy),
+                    (ax - adx, ay - ady),
                 ]);
             }
         }

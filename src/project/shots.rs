@@ -54,6 +54,12 @@ impl Shots {
         self.0.values().map(|shot| &**shot)
     }
 
+    /// Each entry that is not as `earlier` has it: as it was, and as it is.
+    pub fn changes<'a>(&'a self, earlier: &'a Self) -> impl Iterator<Item = [Option<&'a Shot>; 2]> {
+        let firsts = super::table::differences(&self.0, &earlier.0).into_iter();
+        firsts.map(move |first| [earlier, self].map(|shots| shots.0.get(&first).map(|shot| &**shot)))
+    }
+
     /// The entry that covers the frame of this number.
     pub fn at(&self, number: u64) -> Option<&Shot> {
         self.0.get_prev(&number).map(|(_, shot)| &**shot).filter(|shot| number <= shot.frames.1)

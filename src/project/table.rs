@@ -82,6 +82,10 @@ impl<T: Serialize + DeserializeOwned> Table<T> {
         self.cells.keys().copied()
     }
 
+    pub fn numbers_in(&self, numbers: RangeInclusive<u64>) -> impl Iterator<Item = u64> {
+        self.cells.range(numbers).map(|(number, _)| *number)
+    }
+
     /// Whether any frame among these has a value.
     pub fn has_any(&self, numbers: RangeInclusive<u64>) -> bool {
         self.cells.range(numbers).next().is_some()

@@ -51,6 +51,16 @@ impl Fill {
             .for_each(|(run, values)| frame.set_working(run.columns.start, run.y, Doubted::colours(values)));
     }
 
+    /// The pixels that are in `blob` too, if there are any.
+    pub fn only(mut self, blob: &Blob) -> Option<Self> {
+        let shared = self.blob.intersection(blob)?;
+        if shared != self.blob {
+            let mut pixels = self.blob.pixels();
+            self.values.retain(|_| pixels.next().is_some_and(|at| shared.contains(at)));
+        }
+        Some(Self { blob: shared, values: self.values })
+    }
+
     /// The pixels within `rect`, if there are any.
     pub fn within(&self, rect: Rect) -> Option<Self> {
         let (mut runs, mut values) = (Vec::new(), Vec::new());

@@ -15,6 +15,8 @@ pub enum Kind {
     Hair,
     /// It lasts too. It is undone, and replaced only where it is opaque.
     Scratch(Arc<Scratch>),
+    /// The whole frame, which is made anew. Only the review knows it as one repair.
+    Rebuilt,
 }
 
 impl Kind {

@@ -110,6 +110,17 @@ pub enum Samples {
     F32(Vec<f32>),
 }
 
+impl Samples {
+    /// In the machine's own order.
+    pub fn as_bytes(&self) -> &[u8] {
+        match self {
+            Self::U8(values) => values,
+            Self::U16 { values, .. } => bytemuck::cast_slice(values),
+            Self::F32(values) => bytemuck::cast_slice(values),
+        }
+    }
+}
+
 /// One picture of a reel.
 ///
 /// A *unit* value is a sample divided by its white. A *working* value is what the numerics see:
@@ -171,16 +182,21 @@ impl Frame {
 
     /// Takes the samples of some pixels from a frame of the same kind.
     pub fn copy_from(&mut self, other: &Self, runs: &[Run]) {
+        self.paste(other, (0, 0), runs);
+    }
+
+    /// The same from a crop, whose first pixel belongs at `corner`.
+    pub fn paste(&mut self, crop: &Self, (left, top): (usize, usize), runs: &[Run]) {
         let (width, channels) = (self.size.width, self.layout.channels());
         for Run { y, columns } in runs {
-            let span = (y * width + columns.start) * channels..(y * width + columns.end) * channels;
-            match (&mut self.samples, &other.samples) {
-                (Samples::U8(ours), Samples::U8(theirs)) => ours[span.clone()].copy_from_slice(&theirs[span]),
-                (Samples::F32(ours), Samples::F32(theirs)) => {
-                    ours[span.clone()].copy_from_slice(&theirs[span])
-                }
+            let span = |start: usize| start * channels..(start + columns.len()) * channels;
+            let (to, from) =
+                (span(y * width + columns.start), span((y - top) * crop.size.width + columns.start - left));
+            match (&mut self.samples, &crop.samples) {
+                (Samples::U8(ours), Samples::U8(theirs)) => ours[to].copy_from_slice(&theirs[from]),
+                (Samples::F32(ours), Samples::F32(theirs)) => ours[to].copy_from_slice(&theirs[from]),
                 (Samples::U16 { values: ours, .. }, Samples::U16 { values: theirs, .. }) => {
-                    ours[span.clone()].copy_from_slice(&theirs[span])
+                    ours[to].copy_from_slice(&theirs[from])
                 }
                 _ => unreachable!("the frames of a reel have one kind of sample"),
             }
@@ -214,11 +230,7 @@ impl Frame {
 
     /// The memory that the samples take.
     pub fn bytes(&self) -> usize {
-        match &self.samples {
-            Samples::U8(values) => values.len(),
-            Samples::U16 { values, .. } => 2 * values.len(),
-            Samples::F32(values) => 4 * values.len(),
-        }
+        self.samples.as_bytes().len()
     }
 
     /// One sample as stored.

@@ -130,6 +130,10 @@ impl Rect {
         (shared.area() > 0).then_some(shared)
     }
 
+    pub fn meets(self, other: Self) -> bool {
+        self.intersection(other).is_some()
+    }
+
     /// Rectangles of nearly equal size and at most `side` a side that cover this one.
     pub fn tiles(self, side: usize) -> Vec<Self> {
         let cuts = |start: usize, length: usize| {

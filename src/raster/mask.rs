@@ -88,6 +88,12 @@ impl Mask {
         Self::filled(size, false)
     }
 
+    pub fn of_runs(size: Size, runs: &[Run]) -> Self {
+        let mut mask = Self::clear(size);
+        mask.paint(runs, true);
+        mask
+    }
+
     /// The number of damaged pixels.
     pub fn count(&self) -> usize {
         let count = |chunk: &[bool]| chunk.iter().map(|&set| u16::from(set)).sum::<u16>();

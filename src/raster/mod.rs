@@ -1,5 +1,6 @@
 //! Frames, masks and motion fields, and the sampling and filtering that work on them.
 
+mod blob;
 mod blotch;
 mod fill;
 mod flaw;
@@ -13,6 +14,7 @@ mod motion;
 mod resize;
 mod sample;
 mod scratch;
+mod shrink;
 mod spread;
 pub mod stats;
 mod tagged;

@@ -42,15 +42,23 @@ impl SolvedLevel for Level<'_> {
     }
 
     fn energy(&self, frame: usize) -> Terms {
-        let of_hole = |(index, hole): (usize, &Hole)| Terms {
-            motion: self.motion_energy(frame, &hole.fill.blob),
-            ..energy_of(self.pictures, self.motion, (frame, index), &self.energy)
-        };
-        self.pictures[frame].holes.iter().enumerate().map(of_hole).sum()
+        self.energies(frame).into_iter().sum()
     }
 }
 
 impl Level<'_> {
+    /// That of each hole, which is nothing for one that is not wanted.
+    pub fn energies(&self, frame: usize) -> Vec<Terms> {
+        let of_hole = |(index, hole): (usize, &Hole)| match hole.is_wanted {
+            true => Terms {
+                motion: self.motion_energy(frame, &hole.fill.blob),
+                ..energy_of(self.pictures, self.motion, (frame, index), &self.energy)
+            },
+            false => Terms::default(),
+        };
+        self.pictures[frame].holes.iter().enumerate().map(of_hole).collect()
+    }
+
     /// λ₄E₄ over a hole, of the forward motion; of the backward motion in a shot's last frame.
     fn motion_energy(&self, frame: usize, blob: &Blob) -> f64 {
         let Some(track) = self.motion.track(frame, 1).or(self.motion.track(frame, -1)) else { return 0.0 };

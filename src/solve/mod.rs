@@ -10,6 +10,7 @@ mod pyramid;
 mod rebuild;
 mod recipe;
 mod repair;
+mod reveal;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -19,15 +20,17 @@ mod window;
 use rayon::prelude::*;
 
 use grain::Film;
+pub use inpaint::Pin;
 pub use observer::{Observer, SolvedLevel};
 use picture::Picture;
 use pyramid::Descent;
 pub use rebuild::{Far, Lost, Side, rebuild};
 pub use repair::Repair;
+pub use reveal::{Alignment, Lent};
 pub use settings::{Aids, Preset, Settings};
-pub use window::{Window, WindowShape};
+pub use window::{Part, Window, WindowShape};
 
-use crate::energy::Mode;
+use crate::energy::{Mode, Terms};
 pub use crate::motion::{Cancelled, Effort, Join, Prepared};
 use crate::raster::{FrameMotion, MotionField};
 
@@ -45,22 +48,29 @@ pub fn restore(
     let mut pictures =
         if settings.aids.robust_motion { descent.motion_first() } else { descent.alternate() }?;
     descent.second_opinions(&mut pictures)?;
-    let scans = descent.known(0);
+    let (scans, energies) = (descent.known(0), descent.energies(&pictures));
     let film = Film { scans: &scans, motion: &descent.motion };
-    let finish = |(frame, mut picture): (usize, Picture)| {
+    let finish = |((frame, mut picture), energies): ((usize, Picture), Vec<Terms>)| {
         if settings.aids.continue_texture && settings.energy.mode == Mode::Inpaint {
             inpaint::continue_texture(&mut picture, &settings.picture_method(Mode::Inpaint), observer)?;
         }
-        for hole in picture.holes.iter_mut().filter(|_| settings.grain > 0.0) {
+        for hole in picture.holes.iter_mut().filter(|hole| hole.is_wanted && settings.grain > 0.0) {
             observer.go_on()?;
             if let Some(grain) = film.grain(frame, &hole.fill.blob) {
                 grain.add_to(hole, window.start + frame, settings.grain);
             }
         }
         let away = |step| Some(descent.motion.track(frame, step)?.link.to as isize - frame as isize);
-        Ok(Repair::new(picture, [-1, 1].map(away)))
+        Ok(Repair::new(picture, [-1, 1].map(away), &energies))
     };
-    window.wanted.clone().into_par_iter().zip(pictures.par_drain(window.wanted.clone())).map(finish).collect()
+    window
+        .wanted
+        .clone()
+        .into_par_iter()
+        .zip(pictures.par_drain(window.wanted.clone()))
+        .zip(energies)
+        .map(finish)
+        .collect()
 }
 
 /// Estimates the motion of the wanted frames everywhere, down to pyramid level `finest`, and

@@ -24,8 +24,9 @@ pub fn needed_holes(
     coarse: Size,
     steps: usize,
 ) -> Vec<HoleId> {
-    let (mut needed, mut others): (Vec<_>, Vec<_>) =
-        all_holes(pictures).into_iter().partition(|(frame, _)| wanted.contains(frame));
+    let (mut needed, mut others): (Vec<_>, Vec<_>) = all_holes(pictures)
+        .into_iter()
+        .partition(|&(frame, hole)| wanted.contains(&frame) && pictures[frame].holes[hole].is_wanted);
     let place = |(frame, hole): HoleId| {
         pictures[frame].holes[hole].fill.blob.rect.rescaled(pictures[frame].size(), coarse)
     };

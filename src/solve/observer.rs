@@ -11,10 +11,14 @@ pub trait Observer: Sync {
         false
     }
 
-    /// Whether to call [`Self::level`]. Coarse pictures that the result does not need are only
-    /// solved for an observer that says yes.
+    /// Whether to call [`Self::level`], and to measure the energy of each repair.
     fn wants_levels(&self) -> bool {
         false
+    }
+
+    /// Whether it looks at the levels' pictures. Those that the result does not need are only solved if so.
+    fn wants_pictures(&self) -> bool {
+        true
     }
 
     /// Called when a pyramid level is done, from the coarsest to level 0.

@@ -16,6 +16,16 @@ pub struct Hole {
     pub grain: Vec<f32>,
     /// Whether its two neighbours show different things along the motion.
     pub is_disputed: bool,
+    /// False for one that only stands in the way of others, in a frame of which a part is restored.
+    pub is_wanted: bool,
+    /// The parts of other frames that it drew on, each with how many frames later that is.
+    pub read: Vec<(isize, Rect)>,
+}
+
+impl Hole {
+    pub fn new(fill: Fill, cut: bool) -> Self {
+        Self { fill, cut, grain: Vec::new(), is_disputed: false, is_wanted: true, read: Vec::new() }
+    }
 }
 
 /// The known pixels of a level, which are shared, and the present values of the unknown ones.
@@ -35,13 +45,13 @@ impl<'a> Picture<'a> {
     pub fn unsolved(prepared: &'a Prepared, level: usize, mode: Mode) -> Self {
         let known = Self::known(prepared, level);
         let taken = |blob: Blob| Fill::taken_from(&known.original(blob.rect), blob.rect, blob);
-        let hole = |fill: Fill, cut: bool| Hole { fill, cut, grain: Vec::new(), is_disputed: false };
+
         let pieces = |fill: &Fill| {
             let tiles = fill.blob.rect.tiles(PIECE);
             tiles
                 .iter()
                 .filter_map(|&tile| fill.within(tile))
-                .map(|piece| hole(piece, tiles.len() > 1))
+                .map(|piece| Hole::new(piece, tiles.len() > 1))
                 .collect::<Vec<_>>()
         };
         let holes = match (mode, prepared.mask()) {
@@ -50,7 +60,7 @@ impl<'a> Picture<'a> {
                 .rect()
                 .tiles(PIECE)
                 .into_iter()
-                .map(|tile| hole(taken(Blob::solid(tile)), true))
+                .map(|tile| Hole::new(taken(Blob::solid(tile)), true))
                 .collect(),
             (Mode::Inpaint, None) => Vec::new(),
             (Mode::Inpaint, Some(_)) if level == 0 => prepared.blotches().iter().flat_map(pieces).collect(),

@@ -9,7 +9,7 @@ use super::level::Level;
 use super::needed::{all_holes, needed_holes};
 use super::picture::Picture;
 use super::{Cancelled, Observer, Settings, Window};
-use crate::energy::{Mode, MotionTerm};
+use crate::energy::{Mode, MotionTerm, Terms};
 use crate::motion::{Aim, Motion, Pyramid, Step, Stop, TILE, View, finest_level_within};
 use crate::raster::{Rect, Size};
 
@@ -92,8 +92,11 @@ impl<'a> Descent<'a> {
                 self.focus_on(&finest, &holes);
             }
             if level > 0 && self.observer.wants_levels() {
-                let mut pictures = self.unsolved(level);
-                self.picture_step(&mut pictures, None)?;
+                let mut pictures = self.known(level);
+                if self.observer.wants_pictures() {
+                    pictures = self.unsolved(level);
+                    self.picture_step(&mut pictures, None)?;
+                }
                 self.report(level, &pictures);
             }
         }
@@ -109,17 +112,26 @@ impl<'a> Descent<'a> {
         Ok(finest)
     }
 
-    /// Matches across each wanted hole in which the motion has failed, unless that was supplied.
+    /// Matches across each wanted hole that has a pin, or in which the estimated motion has failed.
     pub fn second_opinions(&self, pictures: &mut [Picture]) -> Result<(), Cancelled> {
         let method = self.settings.picture_method(Mode::Inpaint);
+        let (all_pins, share) = self.window.part.map_or((&[][..], 1.0), |part| (&part.pins, part.share));
+        let pins = |(frame, hole): HoleId| -> Vec<_> {
+            all_pins
+                .iter()
+                .copied()
+                .filter(|pin| pin.bears_on(pictures[frame].holes[hole].fill.blob.rect))
+                .collect()
+        };
         let mut holes = all_holes(pictures);
-        holes.retain(|&(frame, hole)| {
-            self.window.wanted.contains(&frame)
-                && pictures[frame].holes[hole].is_disputed
-                && self.window.supplied.is_empty()
+        holes.retain(|&id @ (frame, hole)| {
+            let hole = &pictures[frame].holes[hole];
+            let is_in_doubt = (hole.is_disputed && self.window.supplied.is_empty()) || !pins(id).is_empty();
+            self.window.wanted.contains(&frame) && hole.is_wanted && is_in_doubt
         });
-        let again =
-            |&id: &HoleId| self.observer.go_on().map(|()| rematch(pictures, &self.motion, id, &[], &method));
+        let again = |&id: &HoleId| {
+            self.observer.go_on().map(|()| rematch(pictures, &self.motion, id, &pins(id), share, &method))
+        };
         let found: Vec<_> = holes.par_iter().with_max_len(1).map(again).collect::<Result<_, _>>()?;
         for ((frame, index), hole) in holes.into_iter().zip(found) {
             hole.into_iter().for_each(|hole| pictures[frame].holes[index] = hole);
@@ -159,11 +171,14 @@ impl<'a> Descent<'a> {
     }
 
     fn unsolved(&self, level: usize) -> Vec<Picture<'a>> {
-        self.window
-            .frames
-            .par_iter()
-            .map(|frame| Picture::unsolved(frame, level, self.settings.energy.mode))
-            .collect()
+        let unsolved = |frame| Picture::unsolved(frame, level, self.settings.energy.mode);
+        let mut pictures: Vec<_> = self.window.frames.par_iter().map(|frame| unsolved(frame)).collect();
+        if let Some(part) = self.window.part.filter(|_| level == 0) {
+            let holes =
+                pictures[self.window.wanted.clone()].iter_mut().flat_map(|picture| &mut picture.holes);
+            holes.for_each(|hole| hole.is_wanted = hole.fill.blob.meets(&part.blob));
+        }
+        pictures
     }
 
     /// Keeps fine motion to `holes`. E₄³ also reads the motion at the same place in the frames beside them.
@@ -220,10 +235,21 @@ impl<'a> Descent<'a> {
         )
     }
 
+    /// For each wanted frame, the energy of each hole, if the observer wants such figures.
+    pub fn energies(&self, pictures: &[Picture]) -> Vec<Vec<Terms>> {
+        let (level, wanted) = (self.level(0, pictures), self.window.wanted.clone().into_par_iter());
+        wanted
+            .map(|frame| if self.observer.wants_levels() { level.energies(frame) } else { Vec::new() })
+            .collect()
+    }
+
+    fn level<'s>(&'s self, index: usize, pictures: &'s [Picture<'s>]) -> Level<'s> {
+        Level { index, count: self.sizes.len(), pictures, motion: &self.motion, energy: self.settings.energy }
+    }
+
     fn report(&self, index: usize, pictures: &[Picture]) {
         if self.observer.wants_levels() {
-            let (count, energy) = (self.sizes.len(), self.settings.energy);
-            self.observer.level(&Level { index, count, pictures, motion: &self.motion, energy });
+            self.observer.level(&self.level(index, pictures));
         }
     }
 }

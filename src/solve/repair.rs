@@ -1,10 +1,13 @@
 //! What the solver hands back for one frame.
 
+use std::collections::HashSet;
+
 use super::inpaint::GUESS_ERROR;
 use super::picture::Picture;
 use super::translucent::see_through;
+use crate::energy::Terms;
 use crate::motion::View;
-use crate::raster::{Blob, Doubted, Fill, Flaw, Frame, Kind, Mask, Run, Size, crop_filled};
+use crate::raster::{Blob, Doubted, Fill, Flaw, Frame, Kind, Mask, Rect, Run, Size, crop_filled};
 
 /// One repaired blotch.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +26,16 @@ pub struct Repair {
     spots: Vec<Spot>,
     spared: Vec<Run>,
     neighbours: [Option<isize>; 2],
+    notes: Vec<Note>,
+}
+
+/// How one hole was solved.
+#[derive(Clone, Debug, PartialEq)]
+struct Note {
+    rect: Rect,
+    /// As in [`super::picture::Hole`].
+    read: Vec<(isize, Rect)>,
+    energy: Option<Terms>,
 }
 
 /// The expected error, as a share of white, at which confidence is one half.
@@ -32,7 +45,8 @@ const NOTICEABLE_ERROR: f32 = 0.03;
 const SCRATCH_CONFIDENCE: f32 = 0.7;
 
 impl Repair {
-    pub(super) fn new(picture: Picture, neighbours: [Option<isize>; 2]) -> Self {
+    /// `energies` has one for each hole, or none.
+    pub(super) fn new(picture: Picture, neighbours: [Option<isize>; 2], energies: &[Terms]) -> Self {
         let spot = |blotch: &Fill| {
             let solved =
                 Fill::taken_from(&picture.crop(blotch.blob.rect), blotch.blob.rect, blotch.blob.clone());
@@ -45,12 +59,67 @@ impl Repair {
             }
         };
         let spots = picture.prepared().blotches().iter().map(spot).collect();
-        Self {
-            spots,
-            neighbours,
-            spared: Vec::new(),
-            fills: picture.holes.into_iter().map(|hole| hole.fill).collect(),
+        let solved = picture.holes.into_iter().enumerate().filter(|(_, hole)| hole.is_wanted);
+        let (notes, fills) = solved
+            .map(|(at, hole)| {
+                (
+                    Note { rect: hole.fill.blob.rect, read: hole.read, energy: energies.get(at).copied() },
+                    hole.fill,
+                )
+            })
+            .unzip();
+        Self { spots, neighbours, spared: Vec::new(), fills, notes }
+    }
+
+    /// The frame's share of the energy, if that was measured.
+    pub fn energy(&self) -> Option<Terms> {
+        self.notes.iter().map(|note| note.energy).sum::<Option<Terms>>().filter(|_| !self.notes.is_empty())
+    }
+
+    /// The boxes of the holes that drew on a part of the frame that is so many frames `later`.
+    pub fn drawing_on(&self, later: isize, part: Rect) -> impl Iterator<Item = Rect> {
+        let drew =
+            move |note: &&Note| note.read.iter().any(|&(away, rect)| away == later && rect.meets(part));
+        self.notes.iter().filter(drew).map(|note| note.rect)
+    }
+
+    /// The repair of some `flaws` of a whole frame, given that this one was solved for them on a `crop` of it.
+    /// `cleared` is as in [`Self::treat`].
+    pub fn placed(mut self, crop: Rect, flaws: &[Flaw], cleared: &Frame) -> Self {
+        let own = Blob::covering(flaws.iter().flat_map(|flaw| flaw.blob.runs.clone()));
+        let moved =
+            |Fill { blob, values }| Fill { blob: blob.moved_by(crop.x, crop.y), values }.only(own.as_ref()?);
+        self.fills = self.fills.into_iter().filter_map(moved).collect();
+        self.spots = self
+            .spots
+            .into_iter()
+            .map(|spot| Spot { blob: spot.blob.moved_by(crop.x, crop.y), ..spot })
+            .collect();
+        for Note { rect, read, .. } in &mut self.notes {
+            for rect in read.iter_mut().map(|(_, rect)| rect).chain([rect]) {
+                (rect.x, rect.y) = (rect.x + crop.x, rect.y + crop.y);
+            }
         }
+        self.treat(flaws, cleared);
+        self
+    }
+
+    /// This repair where it is of the `kept` flaws, and `others` for the rest.
+    pub fn amended<'a>(mut self, kept: &[&Flaw], others: impl Iterator<Item = &'a Self>) -> Self {
+        let own = Blob::covering(kept.iter().flat_map(|flaw| flaw.blob.runs.iter().cloned()));
+        self.fills = self.fills.into_iter().filter_map(|fill| fill.only(own.as_ref()?)).collect();
+        let rects: HashSet<_> = kept.iter().map(|flaw| flaw.blob.rect).collect();
+        self.spots.retain(|spot| rects.contains(&spot.blob.rect));
+        self.notes.retain(|note| {
+            rects.contains(&note.rect) || kept.iter().any(|flaw| flaw.blob.rect.meets(note.rect))
+        });
+        for other in others {
+            self.fills.extend_from_slice(&other.fills);
+            self.spots.extend_from_slice(&other.spots);
+            self.notes.extend_from_slice(&other.notes);
+            self.neighbours = [0, 1].map(|side| self.neighbours[side].or(other.neighbours[side]));
+        }
+        Self { spared: Vec::new(), ..self }
     }
 
     /// The connected parts of the frame's mask.
@@ -78,7 +147,7 @@ impl Repair {
             let mut confidence = 1.0 - doubt / blob.area() as f32;
             let seen = || Doubted::sound(cleared, blob.rect);
             match kind {
-                Kind::Marked | Kind::Hair => {}
+                Kind::Marked | Kind::Hair | Kind::Rebuilt => {}
                 Kind::Dirt => {
                     above.push(see_through(blob, &seen(), &crop_filled(seen(), blob.rect, &self.fills)))
                 }

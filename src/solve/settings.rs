@@ -180,6 +180,11 @@ impl Settings {
         self
     }
 
+    /// The nearest settings that give a first look in no time.
+    pub fn hasty(self) -> Self {
+        Self { effort: Effort::Quick, aids: Aids { far_frames: false, ..self.aids }, ..self }
+    }
+
     /// Names the first parameter that is out of range. The solver expects settings that pass.
     pub fn check(&self) -> Result<(), BadParameter> {
         self.energy.check()?;

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Settings;
+use super::{Pin, Settings};
 use crate::energy::Mode;
 use crate::motion::{Effort, Join, Prepared, Pyramid};
-use crate::raster::{FrameMotion, Size};
+use crate::raster::{Blob, FrameMotion, Size};
 
 /// Consecutive frames of one size and layout, prepared with the same settings.
 #[derive(Clone)]
@@ -21,6 +21,16 @@ pub struct Window<'a> {
     /// Motion to use instead of estimating it: empty, or an entry for each frame. Missing fields
     /// are estimated, a backward one starting from the reversed forward field.
     pub supplied: &'a [FrameMotion],
+    /// None restores all of each wanted frame.
+    pub part: Option<&'a Part>,
+}
+
+/// The part of a frame to restore, in the pixels of the window's frames, which may be crops.
+pub struct Part {
+    pub blob: Blob,
+    pub pins: Vec<Pin>,
+    /// The width of the crops over that of the frames.
+    pub share: f32,
 }
 
 /// How a reel is cut into windows: the larger its frames, the shorter they are.

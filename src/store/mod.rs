@@ -1,6 +1,7 @@
 //! One key for every result, and one store that keeps results by their keys.
 
 mod key;
+mod shelf;
 
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
@@ -8,6 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 pub use key::Key;
 use lru::LruCache;
+pub use shelf::{Flat, Shelf};
 
 /// Something that the store can keep.
 pub trait Weigh: Any + Send + Sync {
@@ -59,6 +61,12 @@ impl Store {
 
     pub fn budget(&self) -> usize {
         self.lock().budget
+    }
+
+    /// Lets go of all that is quick to make, as a long reel would have it do.
+    #[cfg(test)]
+    pub fn drop_cheap(&self) {
+        self.lock().cheap = Queue { things: LruCache::unbounded(), bytes: 0 };
     }
 
     pub fn get<T: Weigh>(&self, key: Key) -> Option<Arc<T>> {

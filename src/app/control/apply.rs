@@ -1,7 +1,7 @@
 //! Hands each command and action to what carries it out.
 
 use super::state::App;
-use super::{asking, editing, looking, playing, reviewing, shots, working};
+use super::{asking, editing, looking, playing, retouching, reviewing, shots, working};
 use crate::app::action::Action;
 use crate::app::command::Command;
 
@@ -26,10 +26,16 @@ impl App {
             (Command::Shot(command), Some(session)) => {
                 sequel.extend(shots::apply(command, session, &self.view.shots))
             }
+            (Command::Hand(command), Some(session)) => {
+                sequel.extend(retouching::apply(command, session, &mut self.view.picking))
+            }
             (Command::Work(command), Some(session)) => {
                 sequel = working::apply(command, session, &mut self.view, &self.tasks)
             }
-            (Command::Play(_) | Command::Edit(_) | Command::Shot(_) | Command::Work(_), None) => {}
+            (
+                Command::Play(_) | Command::Edit(_) | Command::Shot(_) | Command::Hand(_) | Command::Work(_),
+                None,
+            ) => {}
         }
         self.apply_all(sequel);
     }
@@ -44,9 +50,10 @@ impl App {
             Action::Play(action) => playing::perform(action, session?),
             Action::Work(action) => working::perform(action, session?, view, &self.tasks),
             Action::Review(action) => reviewing::perform(action, session?, view, &self.tasks),
+            Action::Hand(action) => retouching::perform(action, session?, view, &self.tasks),
             Action::Shot(action) => shots::perform(action, session?, &mut view.shots),
             Action::Tool(action) => {
-                looking::set_tools(action, session.map(|_| &mut view.tools)?);
+                looking::set_tools(action, session.map(|_| view)?);
                 None
             }
             Action::View(action) => {

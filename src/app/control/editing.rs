@@ -3,10 +3,12 @@
 use std::ops::Range;
 
 use super::shots;
-use crate::app::action::EditAction;
+use crate::app::action::{EditAction, HandAction};
 use crate::app::command::{Command, EditCommand, ShotCommand};
 use crate::app::session::{Session, Subject};
 use crate::app::view::{Ink, Panel, Tools, View};
+use crate::app::wording;
+use crate::job::shots::numbers;
 use crate::job::{LONGEST_LOSS, indices};
 use crate::project::{Decision, Effect, History, Mark, Project, Shape, Version};
 use crate::solve::Settings;
@@ -64,15 +66,26 @@ pub fn perform(action: EditAction, session: &mut Session, view: &mut View) -> Op
     match action {
         EditAction::Undo => travel(session, History::undo),
         EditAction::Redo => travel(session, History::redo),
+        EditAction::ClearMarks
+            if view.picking.picked.as_ref().is_some_and(|picked| picked.mark(session).is_some()) =>
+        {
+            return Some(Command::Do(HandAction::Delete.into()));
+        }
+        EditAction::RebuildMissing => return Some(lose_missing(session)),
         EditAction::ClearMarks => return clear_marks(session, &view.tools),
         EditAction::ExtendMark if !session.transport.has_range() => {
             return Some(Command::say("Set an in and an out point first, with I and O."));
         }
         EditAction::ExtendMark => {
-            let mark = Mark {
-                frames: session.frames_to_mark(true),
-                ..Mark::clone(project.marks.get(project.marks.next_id().checked_sub(1)?)?)
-            };
+            let last = (0..project.marks.next_id())
+                .rev()
+                .filter_map(|id| project.marks.get(id))
+                .find(|mark| mark.effect != Effect::Removed)?;
+            let mark = Mark::new(
+                session.frames_to_mark(true),
+                last.effect,
+                last.shape_on(session.reel.number(index)).into_owned(),
+            );
             return Some(EditCommand::Mark("applying the mark", mark).into());
         }
         EditAction::Rebuild => {
@@ -115,7 +128,7 @@ fn travel(session: &mut Session, step: fn(&mut History)) {
 
 fn clear_marks(session: &Session, tools: &Tools) -> Option<Command> {
     let frames = session.frames_to_mark(tools.mark_range);
-    let everywhere = |effect| Mark { frames, effect, shape: Shape::Everything };
+    let everywhere = |effect| Mark::new(frames, effect, Shape::Everything);
     if tools.ink != Ink::Damage {
         let name = if tools.ink == Ink::Protection { "unprotecting" } else { "clearing the sensitivity" };
         return Some(EditCommand::Mark(name, everywhere(tools.painting(false))).into());
@@ -138,4 +151,30 @@ fn toggle_lost(session: &mut Session, frames: Range<usize>) -> Option<Command> {
         numbers.into_iter().for_each(|number| project.set_lost(number, !undo))
     });
     None
+}
+
+/// Marks as lost the short gaps from in to out, and the frames there that were found to be unreadable.
+fn lose_missing(session: &mut Session) -> Command {
+    let (reel, range) = (&session.reel, session.transport.range());
+    let (first, last) = numbers(reel, &range);
+    let filled = match reel.with_gaps_filled(LONGEST_LOSS, &|number| (first..=last).contains(&number)) {
+        Ok(filled) => filled,
+        Err(error) => return Command::error(error),
+    };
+    let missing =
+        (0..filled.len()).map(|index| filled.number(index)).filter(|&number| reel.index_of(number).is_none());
+    let unreadable = session.pictures.unreadable(range).into_iter().map(|index| reel.number(index));
+    let lost: Vec<_> =
+        missing.chain(unreadable).filter(|number| !session.project().lost.contains(number)).collect();
+    let Some(&start) = lost.iter().min() else {
+        return Command::say(format!(
+            "There is no gap of up to {LONGEST_LOSS} frames here, and no frame has failed to be read."
+        ));
+    };
+    let text = format!(
+        "Rebuilding {}, the first being {start}. They are listed under Repairs.",
+        wording::count(lost.len(), "frame")
+    );
+    edit(&mut session.document.history, "rebuilding", |project| project.lost.extend(lost));
+    Command::say(text)
 }

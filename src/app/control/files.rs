@@ -154,7 +154,7 @@ impl App {
         self.view.begin(&opened.reel);
         self.forms = Forms::default();
         self.dialog = recovered.map(|found| Dialog::Recover(Arc::new(found)));
-        self.session = Some(Session::new(&self.ctx, opened));
+        self.session = Some(Session::new(&self.ctx, opened, self.means.clone()));
         self.opening = None;
     }
 
@@ -183,6 +183,16 @@ impl App {
         {
             session.document.saved_as(file, project);
         }
+    }
+
+    /// Brings the session up to date with the project.
+    pub fn refresh(&mut self) {
+        if let Some(reel) = self.session.as_ref().and_then(Session::regapped) {
+            self.view.renumber(&reel);
+            self.session =
+                self.session.take().map(|session| session.moved_to(&self.ctx, reel, self.means.clone()));
+        }
+        self.session.iter_mut().for_each(Session::refresh);
     }
 
     pub fn read_library(&self) {

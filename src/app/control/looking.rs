@@ -2,11 +2,17 @@
 
 use crate::app::action::{ToolAction, ViewAction};
 use crate::app::session::Session;
-use crate::app::view::{Ink, Mode, Panel, Tools, View};
+use crate::app::view::{Ink, Mode, Panel, Tool, Tools, View};
 
-pub fn set_tools(action: ToolAction, tools: &mut Tools) {
+pub fn set_tools(action: ToolAction, view: &mut View) {
+    let tools = &mut view.tools;
     match action {
-        ToolAction::Use(tool) => tools.tool = tool,
+        ToolAction::Use(tool) => {
+            tools.tool = tool;
+            tools.ink = if matches!(tool, Tool::Reveal | Tool::Pin) { Ink::Damage } else { tools.ink };
+            view.picking.picked.take_if(|_| !matches!(tool, Tool::Select | Tool::Pan));
+        }
+        ToolAction::DirtOnly => tools.dirt_only ^= true,
         ToolAction::SmallerBrush => tools.brush = (tools.brush / 1.25).floor().max(*Tools::BRUSH.start()),
         ToolAction::LargerBrush => tools.brush = (tools.brush * 1.25).ceil().min(*Tools::BRUSH.end()),
         ToolAction::MarkRange => tools.mark_range ^= true,

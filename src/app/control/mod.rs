@@ -8,6 +8,7 @@ mod files;
 mod looking;
 mod opening;
 mod playing;
+mod retouching;
 mod reviewing;
 mod shots;
 mod state;

@@ -101,7 +101,7 @@ fn open(home: &Home, start: Start, keeper: Option<Arc<Mutex<Keeper>>>) -> Comman
         }
     };
     project.size = Some(reel.size());
-    let gaps = "To fill gaps, save the project and restore it from the command line with --rebuild gaps.";
+    let gaps = "To fill short gaps, choose Rebuild missing frames in the Mark menu.";
     let gaps = (!reel.gaps().is_empty()).then(|| gaps.to_owned());
     let mut warnings: Vec<_> =
         reel.warnings().into_iter().chain(gaps).chain(stray_work(&project, &reel)).collect();

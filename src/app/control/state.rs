@@ -7,6 +7,7 @@ use crate::app::dialogs::Forms;
 use crate::app::home::{Home, Library};
 use crate::app::keyboard::Keyboard;
 use crate::app::notice::Notices;
+use crate::app::picture::{Card, Means};
 use crate::app::question::Dialog;
 use crate::app::session::Session;
 use crate::app::tasks::Tasks;
@@ -15,6 +16,7 @@ use crate::app::view::View;
 pub struct App {
     pub ctx: Context,
     pub home: Home,
+    pub means: Means,
     pub library: Library,
     pub tasks: Tasks<Command>,
     pub session: Option<Session>,
@@ -34,9 +36,10 @@ pub struct App {
 }
 
 impl App {
-    pub fn empty(ctx: &Context, home: Home) -> Self {
+    pub fn empty(ctx: &Context, home: Home, card: Option<Card>) -> Self {
         Self {
             ctx: ctx.clone(),
+            means: Means { card, folder: home.folder.clone() },
             home,
             library: Library::default(),
             tasks: Tasks::new(ctx),

@@ -1,18 +1,15 @@
 //! Starts and stops work in the background, and takes in what it finds.
 
-use std::sync::atomic::AtomicBool;
-
 use super::reviewing;
 use crate::app::action::WorkAction;
 use crate::app::command::{Command, Commands, EditCommand, WorkCommand};
 use crate::app::notice::Notice;
 use crate::app::picture::Still;
-use crate::app::session::{Found, Search, Session};
+use crate::app::session::{Chore, Found, Search, Session};
 use crate::app::tasks::Tasks;
 use crate::app::view::{Ink, Panel, Tools, View};
 use crate::job::find_area;
 use crate::project::{Effect, Mark, Point, Shape};
-use crate::raster::Run;
 
 pub fn perform(
     action: WorkAction,
@@ -31,10 +28,14 @@ pub fn perform(
             (session.repairs.follows_edits, session.repairs.paused) = (!session.repairs.follows_edits, false)
         }
         WorkAction::Cancel if view.gesture.is_some() => view.gesture = None,
+        WorkAction::Cancel if view.picking.is_choosing => view.picking.is_choosing = false,
+        WorkAction::Cancel if view.picking.drag.is_some() => view.picking.drag = None,
+        WorkAction::Cancel if session.chore.is_some() => session.chore = None,
         WorkAction::Cancel if session.imports.preview.is_some() => session.preview_import(None),
         WorkAction::Cancel => {
             session.search.iter().for_each(Search::cancel);
             session.repairs.cancel();
+            view.picking.picked = None;
         }
         WorkAction::Detect if session.search.is_some() => {}
         WorkAction::Detect => {
@@ -56,10 +57,9 @@ pub fn apply(
         WorkCommand::MarkBlotch(point, effect) => mark_blotch(point, effect, session, &view.tools, tasks),
         WorkCommand::FindArea => {
             let (reel, source) = (session.reel.clone(), session.project().source.clone());
-            tasks.post().spawn(move || match find_area(&reel, &AtomicBool::new(false)) {
-                Ok(area) => vec![WorkCommand::AreaFound(source, area).into()],
-                Err(error) => vec![Command::error(error)],
-            });
+            session.chore = Some(Chore::begin("Finding the picture", tasks, move |cancel, done| {
+                Ok(WorkCommand::AreaFound(source, find_area(&reel, cancel, done)?).into())
+            }));
         }
         WorkCommand::AreaFound(source, _) if source != session.project().source => {}
         WorkCommand::AreaFound(_, area) => {
@@ -100,9 +100,8 @@ fn mark_blotch((x, y): Point, effect: Effect, session: &Session, tools: &Tools, 
     let find = move || match renderer.frame(&Still::Source(index)) {
         Ok(frame) => match frame.blotch_at(x as usize, y as usize, margin) {
             Some(blob) => {
-                let stored = |run: &Run| (run.y as u32, run.columns.start as u32, run.columns.len() as u32);
-                let shape = Shape::Pixels(blob.runs.iter().map(stored).collect());
-                EditCommand::Mark("the blotch", Mark { frames, effect, shape }).into()
+                let shape = Shape::of_runs(&blob.runs);
+                EditCommand::Mark("the blotch", Mark::new(frames, effect, shape)).into()
             }
             None => Command::Notify(Notice::done("No blotch with a clear edge is there. Try the brush.")),
         },

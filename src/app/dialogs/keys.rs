@@ -7,10 +7,11 @@ use crate::app::icons::Icon;
 use crate::app::menus::MENUS;
 use crate::app::{theme, widgets};
 
-const POINTER: [(&str, &str); 4] = [
+const POINTER: [(&str, &str); 5] = [
     ("Zoom the picture or timeline", "Wheel"),
     ("Pan", "Right or middle drag"),
     ("Erase with any tool", "Alt+drag"),
+    ("Nudge the reveal brush", "Shift+drag"),
     ("Type a value", "Click it"),
 ];
 

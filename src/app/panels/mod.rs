@@ -14,6 +14,7 @@ mod sheet;
 mod shots;
 mod status;
 mod timeline;
+mod tool_options;
 mod toolbox;
 mod top_bar;
 mod tracks;
@@ -82,14 +83,20 @@ pub fn workspace(
     fixed(Panel::bottom("timeline"), 134.0, ground(8, 4)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         transport_bar::show(ui, session, &mut view.typing_frame, commands);
-        timeline::show(ui, session, &mut view.timeline, &view.shots, view.display.look, commands);
+        timeline::show(
+            ui,
+            session,
+            &mut view.timeline,
+            &view.shots,
+            (view.display.look, view.camera.shrink()),
+            commands,
+        );
     });
     fixed(Panel::left("tools"), 44.0, ground(6, 4)).show(ui, |ui| {
         toolbox::show(ui, &session.document.history, &view.tools, view.display.onion, commands)
     });
-    fixed(Panel::top("options"), 34.0, ground(8, 4)).show(ui, |ui| {
-        options::show(ui, session, &mut view.tools, &mut view.display, &view.camera, commands)
-    });
+    fixed(Panel::top("options"), 34.0, ground(8, 4))
+        .show(ui, |ui| options::show(ui, session, view, commands));
     if view.display.mode.shows_levels() {
         fixed(Panel::bottom("levels"), 124.0, ground(8, 6))
             .show(ui, |ui| levels::show(ui, session, &mut view.display));

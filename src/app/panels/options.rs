@@ -2,28 +2,32 @@
 
 use egui::{Button, ComboBox, DragValue, Popup, PopupCloseBehavior, Slider, Ui};
 
+use super::tool_options;
 use crate::app::action::ViewAction;
 use crate::app::command::Commands;
 use crate::app::icons::Icon;
 use crate::app::picture::Look;
 use crate::app::session::{Session, Subjects};
-use crate::app::transport::Transport;
-use crate::app::view::{Camera, Display, Mode, Overlay, Tool, Tools};
-use crate::app::{widgets, wording};
+
+use crate::app::view::{Camera, Display, Mode, Overlay, Tool, View};
+use crate::app::widgets;
 use crate::raster::Transfer;
 
-pub fn show(
-    ui: &mut Ui,
-    session: &Session,
-    tools: &mut Tools,
-    display: &mut Display,
-    camera: &Camera,
-    commands: &mut Commands,
-) {
+/// The width of the controls at its right end, and of those for a pair.
+const LOOKING: f32 = 260.0;
+const PAIR: f32 = 380.0;
+
+pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Commands) {
+    let View { tools, display, camera, picking, .. } = view;
     ui.horizontal_centered(|ui| {
-        let roomy = ui.available_width() > 860.0;
-        if roomy || !display.mode.shows_pair() {
-            tool(ui, &session.transport, tools, !display.mode.shows_pair());
+        let taken = match display.mode {
+            Mode::Motion => 200.0,
+            mode if mode.shows_pair() => PAIR,
+            _ => 0.0,
+        };
+        let room = ui.available_width() - LOOKING - taken;
+        if room > if matches!(tools.tool, Tool::Reveal | Tool::Pin | Tool::Select) { 400.0 } else { 200.0 } {
+            tool_options::show(ui, session, tools, picking.picked.as_ref(), room, commands);
         }
         mode(ui, session.subjects(), display, commands);
         widgets::from_right(ui, |ui| {
@@ -32,45 +36,6 @@ pub fn show(
             overlay(ui, &mut display.overlay);
         });
     });
-}
-
-fn tool(ui: &mut Ui, transport: &Transport, tools: &mut Tools, roomy: bool) {
-    match tools.tool {
-        Tool::Brush | Tool::Eraser | Tool::Line => {
-            ui.weak("Size");
-            if roomy {
-                ui.spacing_mut().slider_width = 90.0;
-                let slider = Slider::new(&mut tools.brush, Tools::BRUSH).logarithmic(true).step_by(1.0);
-                ui.add(slider.show_value(false)).accessible_name("Brush size slider");
-            }
-            let size = DragValue::new(&mut tools.brush).range(Tools::BRUSH).max_decimals(0).suffix(" px");
-            ui.add_sized([54.0, 22.0], size)
-                .accessible_name("Brush size")
-                .on_hover_text("Smaller with [ and larger with ]");
-        }
-        Tool::Blotch => {
-            ui.weak("Margin");
-            let margin = DragValue::new(&mut tools.blotch_margin).range(0..=20).speed(0.1).suffix(" px");
-            ui.add(margin)
-                .accessible_name("Margin")
-                .on_hover_text("Pixels added all round, to cover a soft edge");
-        }
-        Tool::Box | Tool::Lasso => {}
-        Tool::Pan => return,
-    }
-    let range = wording::count(transport.range().len(), "frame");
-    if roomy || tools.mark_range {
-        widgets::segments(ui, |ui| {
-            ui.selectable_value(&mut tools.mark_range, false, "This frame")
-                .on_hover_text("New marks lie on this frame alone");
-            let name =
-                if tools.mark_range && roomy { format!("In to out: {range}") } else { "In to out".into() };
-            ui.selectable_value(&mut tools.mark_range, true, name).on_hover_text(
-                "New marks lie on every frame from the in point to the out point, as a scratch does",
-            );
-        });
-    }
-    ui.add_space(6.0);
 }
 
 fn mode(ui: &mut Ui, subjects: Subjects, display: &mut Display, commands: &mut Commands) {
@@ -96,7 +61,10 @@ fn mode(ui: &mut Ui, subjects: Subjects, display: &mut Display, commands: &mut C
             let gain = DragValue::new(&mut display.gain).range(1..=256).speed(0.2).prefix("× ");
             ui.add(gain).accessible_name("Gain").on_hover_text("How much the difference is amplified");
         }
-        Mode::Motion => drop(ui.checkbox(&mut display.arrows, "Arrows")),
+        Mode::Motion => {
+            ui.checkbox(&mut display.arrows, "Arrows");
+            ui.checkbox(&mut display.motion_over, "Over the picture");
+        }
         _ => {}
     }
 }

@@ -178,10 +178,11 @@ fn row(
     let place = match item.spot.kind() {
         Kind::Scratch(_) => format!("Scratch, {frames}"),
         Kind::Hair => format!("Hair, {frames}"),
+        Kind::Rebuilt => format!("Rebuilt whole, {frames}"),
         Kind::Marked | Kind::Dirt => format!("Frame {number}   {}", spot.size()),
     };
     painter.text(caption.left_center(), Align2::LEFT_CENTER, place, font.clone(), theme::TEXT);
-    if let Some(confidence) = item.confidence {
+    if let Some(confidence) = item.confidence.filter(|_| *item.spot.kind() != Kind::Rebuilt) {
         let colour =
             [theme::FAULT, theme::STALE, theme::TEXT][[POOR, FAIR].partition_point(|&it| it <= confidence)];
         let words = format!("Confidence {:.0}%", 100.0 * confidence);

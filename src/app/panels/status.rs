@@ -75,6 +75,10 @@ fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             progress.done,
             wording::count(progress.total, "frame")
         ));
+    } else if let Some(chore) = &session.chore {
+        widgets::icon_action(ui, Icon::Cross, WorkAction::Cancel, 20.0, false, commands);
+        progress_bar(ui, chore.done(), "Progress");
+        ui.label(chore.name);
     } else if let Some(search) = &session.search {
         let left =
             search.time_left().map(|time| format!(", {}", wording::time_left(time))).unwrap_or_default();

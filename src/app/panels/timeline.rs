@@ -17,12 +17,13 @@ use crate::media::Reel;
 
 const GUTTER: f32 = 56.0;
 
+/// `shrink` is that of the viewer's pictures.
 pub fn show(
     ui: &mut Ui,
     session: &Session,
     span: &mut Span,
     choice: &ShotChoice,
-    look: Look,
+    (look, shrink): (Look, usize),
     commands: &mut Commands,
 ) {
     let whole = ui.available_rect_before_wrap();
@@ -50,6 +51,7 @@ pub fn show(
     tracks::shots(&painter, scale, strip, session, choice);
     tracks::damage(&painter, scale, damage, session);
     tracks::repair(&painter, scale, repair, session);
+    tracks::ready(&painter, scale, repair, session, look, shrink);
     playhead(&painter, scale, rect, session.transport.playhead());
     in_and_out(ui, scale, rect, ruler, &session.transport, commands);
     scroll_bar(ui, Rect::from_x_y_ranges(rect.x_range(), row(93.0, 6.0)), span);

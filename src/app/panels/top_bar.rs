@@ -55,6 +55,7 @@ fn is_on(action: Action, session: &Session, view: &View) -> bool {
     match action {
         Action::Tool(ToolAction::Use(tool)) => view.tools.tool == tool,
         Action::View(ViewAction::Show(mode)) => view.display.mode == mode,
+        Action::Tool(ToolAction::DirtOnly) => view.tools.dirt_only,
         Action::Tool(ToolAction::MarkRange) => view.tools.mark_range,
         Action::Tool(ToolAction::Protect) => view.tools.ink == Ink::Protection,
         Action::View(ViewAction::Open(panel)) => view.panel == panel,

@@ -5,6 +5,7 @@ use std::ops::Range;
 use egui::{Align2, Color32, Painter, Rangef, Rect, Shape, Stroke, pos2, vec2};
 
 use super::scale::Scale;
+use crate::app::picture::Look;
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::ShotChoice;
@@ -85,6 +86,20 @@ pub fn repair(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
             (Standing::Waiting, None) => bar(painter, cell, 0.2, theme::FAINT),
         }
     }
+}
+
+/// A line under the finished frames that will play without waiting.
+pub fn ready(painter: &Painter, scale: Scale, row: Rangef, session: &Session, look: Look, shrink: usize) {
+    let is_ready = |frames: &Range<usize>| {
+        session
+            .repairs
+            .finished(frames.start)
+            .is_some_and(|still| session.pictures.is_ready(&still, look, shrink))
+    };
+    scale
+        .groups(2.0 * COLUMN)
+        .filter(is_ready)
+        .for_each(|frames| bar(painter, scale.cell(&frames, row), 0.2, theme::BRIGHT));
 }
 
 /// The frame that stands for a column.

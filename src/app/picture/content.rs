@@ -7,7 +7,9 @@ use egui::ColorImage;
 
 use crate::job::live::{Level, Snapshot, Solved};
 use crate::media::Reel;
-use crate::store::Weigh;
+use crate::project::Lender;
+use crate::raster::Frame;
+use crate::store::{Key, Weigh};
 
 /// A frame with samples of its own. Numbers are positions in a reel.
 #[derive(Clone)]
@@ -17,6 +19,8 @@ pub enum Still {
     Restored(usize, Solved),
     /// Repaired, and then through the whole-frame operations.
     Finished(usize, Arc<Snapshot>),
+    /// What a reveal would paint from. The key stands for all the rest.
+    Ghost(Key, usize, Lender, Arc<Snapshot>),
 }
 
 #[derive(Clone)]
@@ -39,6 +43,7 @@ impl Hash for Still {
             Self::Source(index) => index.hash(state),
             Self::Reference(reel, index) => (reel.location(), reel.transfer(), index).hash(state),
             Self::Finished(index, snapshot) => (index, snapshot.edits()).hash(state),
+            Self::Ghost(key, ..) => key.hash(state),
             Self::Restored(_, solved) => solved.receipt.key.hash(state),
         }
     }
@@ -58,13 +63,28 @@ impl Hash for Content {
 
 /// An image of any size, to be stretched over the frame.
 pub struct Picture {
-    pub image: Arc<ColorImage>,
+    pub pixels: Pixels,
     /// For motion: the speed in pixels a frame that has the fullest colour.
     pub full_speed: Option<f32>,
 }
 
+pub enum Pixels {
+    Shown(Arc<ColorImage>),
+    /// Grey or RGB, for the graphics card to convert.
+    Samples(Arc<Frame>),
+}
+
+impl From<ColorImage> for Picture {
+    fn from(image: ColorImage) -> Self {
+        Self { pixels: Pixels::Shown(image.into()), full_speed: None }
+    }
+}
+
 impl Weigh for Picture {
     fn bytes(&self) -> usize {
-        4 * self.image.pixels().len()
+        match &self.pixels {
+            Pixels::Shown(image) => 4 * image.pixels().len(),
+            Pixels::Samples(frame) => frame.bytes(),
+        }
     }
 }

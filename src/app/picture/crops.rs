@@ -1,12 +1,14 @@
-//! Close-ups of a repair, for the contact sheet.
+//! Close-ups of a repair, for the contact sheet and the sheet of alternatives.
 
 use egui::{Color32, ColorImage, vec2};
 
 use super::content::Still;
 use super::display::{self, Look, pixel_size};
 use super::renderer::Renderer;
+use crate::job::live::Snapshot;
 use crate::media::Aspect;
-use crate::raster::{Frame, Layout, Rect, Size};
+use crate::project::Mark;
+use crate::raster::{Frame, Rect, Size};
 
 /// Larger close-ups are shrunk to no less than this many pixels a side.
 const SIDE: usize = 128;
@@ -22,33 +24,40 @@ pub fn close_up(spot: Rect, within: Size, aspect: Option<Aspect>) -> Rect {
     Rect::new(start(x, width, within.width), start(y, height, within.height), width, height)
 }
 
+/// A part of a grey or RGB frame, shrunk to no less than `side`.
+fn crop(frame: &Frame, area: Rect, look: Look, side: usize) -> ColorImage {
+    display::image(&frame.cropped(area), look, shrink(area, side))
+}
+
+fn shrink(area: Rect, side: usize) -> usize {
+    (area.width.min(area.height) / side).max(1)
+}
+
 impl Renderer {
     /// The same part of each frame, one above the other. A missing frame leaves a gap.
     pub(super) fn crops(&self, stills: &[Option<Still>], area: Rect, look: Look) -> ColorImage {
-        let shrink = (area.width.min(area.height) / SIDE).max(1);
-        let [width, height] = [area.width, area.height].map(|side| side.div_ceil(shrink));
-        let crop = |still: &Option<Still>| {
-            let frame = self.in_rgb(still.as_ref()?).ok()?;
-            let layout = if frame.layout().colours() == 1 { Layout::Grey } else { Layout::Rgb };
-            let part = Frame::from_working(&frame.working(area), layout, frame.transfer());
-            Some(display::image(&part, look, shrink).pixels().to_vec())
+        let Size { width, height } = area.size().shrunk(shrink(area, SIDE));
+        let pixels = |still: &Option<Still>| {
+            Some(crop(&*self.in_rgb(still.as_ref()?).ok()?, area, look, SIDE).pixels().to_vec())
         };
         let gap = || vec![Color32::TRANSPARENT; width * height];
-        let pixels = stills.iter().flat_map(|still| crop(still).unwrap_or_else(gap));
-        ColorImage::new([width, height * stills.len()], pixels.collect())
+        ColorImage::new(
+            [width, height * stills.len()],
+            stills.iter().flat_map(|still| pixels(still).unwrap_or_else(gap)).collect(),
+        )
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_close_up_looks_square_and_stays_in_the_frame() {
-        let of =
-            |across, down| close_up(Rect::new(190, 40, 8, 8), Size::new(200, 100), Aspect::new(across, down));
-        assert_eq!(of(1, 1), Rect::new(156, 22, 44, 44));
-        assert_eq!(of(2, 1), Rect::new(172, 16, 28, 56));
-        assert_eq!(of(1, 2), Rect::new(144, 30, 56, 28));
+    /// Part of a frame as it would be with one more mark, or with none as it was scanned.
+    pub(super) fn alternative(
+        &self,
+        snapshot: &Snapshot,
+        index: usize,
+        mark: Option<Mark>,
+        area: Rect,
+        look: Look,
+    ) -> Result<ColorImage, String> {
+        let tried = |mark| snapshot.trying(index, mark).map_err(|error| error.to_string());
+        let frame = mark.map_or_else(|| self.frame(&Still::Source(index)), tried)?;
+        Ok(crop(&self.reel.to_rgb(&frame), area, look, 4 * SIDE))
     }
 }

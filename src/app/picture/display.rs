@@ -74,60 +74,62 @@ fn shoulder(light: f32) -> f32 {
     if over > 0.0 { KNEE + (1.0 - KNEE) * over / (1.0 + over) } else { light }
 }
 
-/// A grey or RGB frame, with each block of `shrink` by `shrink` pixels averaged. Alpha is ignored.
-pub fn image(frame: &Frame, look: Look, shrink: usize) -> ColorImage {
-    /// A float is looked up by its sign, its exponent and the first nine bits of the rest.
-    const DROPPED_BITS: u32 = 14;
-    let code = |unit: f32| look.code(unit, frame.transfer());
-    let table = || -> Vec<u8> {
-        (0..=frame.white() as u32).map(|value| code(value as f32 / frame.white())).collect()
-    };
-    match frame.samples() {
-        Samples::U8(values) => shrunk(frame, values, shrink, &table(), usize::from),
-        Samples::U16 { values, .. } => shrunk(frame, values, shrink, &table(), usize::from),
-        Samples::F32(values) => {
-            let floats = 0..=1e6_f32.to_bits() >> DROPPED_BITS;
-            let table: Vec<u8> = floats.map(|bits| code(f32::from_bits(bits << DROPPED_BITS))).collect();
-            let place = |value: f32| if value > 0.0 { (value.to_bits() >> DROPPED_BITS) as usize } else { 0 };
-            shrunk(frame, values, shrink, &table, place)
-        }
+/// A float is looked up by its sign, its exponent and the first nine bits of the rest.
+const DROPPED_BITS: u32 = 14;
+
+pub fn table_length(frame: &Frame) -> usize {
+    1 + match frame.samples() {
+        Samples::F32(_) => (1e6_f32.to_bits() >> DROPPED_BITS) as usize,
+        _ => frame.white() as usize,
     }
 }
 
-fn shrunk<S: Copy>(
-    frame: &Frame,
+/// The screen's code for each value that a frame's samples can have.
+pub fn table(frame: &Frame, look: Look) -> Vec<u8> {
+    let unit = |place: usize| match frame.samples() {
+        Samples::F32(_) => f32::from_bits((place as u32) << DROPPED_BITS),
+        _ => place as f32 / frame.white(),
+    };
+    (0..table_length(frame)).map(|place| look.code(unit(place), frame.transfer())).collect()
+}
+
+/// A grey or RGB frame, shrunk as by [`Frame::shrunk`]. Alpha is ignored.
+pub fn image(frame: &Frame, look: Look, shrink: usize) -> ColorImage {
+    if shrink > 1 {
+        return image(&frame.shrunk(shrink), look, 1);
+    }
+    let (table, channels) = (table(frame, look), frame.layout().channels());
+    let place = |value: f32| if value > 0.0 { (value.to_bits() >> DROPPED_BITS) as usize } else { 0 };
+    let pixels = match frame.samples() {
+        Samples::U8(values) => looked_up(values, channels, &table, usize::from),
+        Samples::U16 { values, .. } => looked_up(values, channels, &table, usize::from),
+        Samples::F32(values) => looked_up(values, channels, &table, place),
+    };
+    ColorImage::new([frame.size().width, frame.size().height], pixels)
+}
+
+fn looked_up<S: Copy>(
     values: &[S],
-    shrink: usize,
+    channels: usize,
     table: &[u8],
     place: impl Fn(S) -> usize,
-) -> ColorImage {
-    let (size, channels) = (frame.size(), frame.layout().channels());
+) -> Vec<Color32> {
     let code = |sample: S| table[place(sample).min(table.len() - 1)];
-    let colour = |pixel: &[S]| match *pixel {
-        [red, green, blue, ..] => [code(red), code(green), code(blue)],
-        _ => [code(pixel[0]); 3],
-    };
-    if shrink == 1 {
-        let pixels = values.chunks_exact(channels).map(colour).map(|[r, g, b]| Color32::from_rgb(r, g, b));
-        return ColorImage::new([size.width, size.height], pixels.collect());
+    match channels {
+        3 => values
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&[red, green, blue]| Color32::from_rgb(code(red), code(green), code(blue)))
+            .collect(),
+        4 => values
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&[red, green, blue, _]| Color32::from_rgb(code(red), code(green), code(blue)))
+            .collect(),
+        _ => values.iter().step_by(channels).map(|&grey| Color32::from_gray(code(grey))).collect(),
     }
-    let (width, height) = (size.width.div_ceil(shrink), size.height.div_ceil(shrink));
-    let (mut pixels, mut sums) = (Vec::with_capacity(width * height), vec![[0_u32; 4]; width]);
-    for band in values.chunks(size.width * channels * shrink) {
-        for row in band.chunks_exact(size.width * channels).step_by(shrink.div_ceil(4)) {
-            for (sum, block) in sums.iter_mut().zip(row.chunks(channels * shrink)) {
-                for [r, g, b] in block.chunks_exact(channels).map(colour) {
-                    *sum = [sum[0] + u32::from(r), sum[1] + u32::from(g), sum[2] + u32::from(b), sum[3] + 1];
-                }
-            }
-        }
-        pixels.extend(sums.iter_mut().map(std::mem::take).map(|[r, g, b, count]| {
-            let share = (count as f32).recip();
-            let [r, g, b] = [r, g, b].map(|sum| (sum as f32 * share + 0.5) as u8);
-            Color32::from_rgb(r, g, b)
-        }));
-    }
-    ColorImage::new([width, height], pixels)
 }
 
 /// How far two frames differ, at their full precision. Shrinking keeps the largest of each block.

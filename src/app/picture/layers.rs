@@ -1,13 +1,15 @@
-//! All that is drawn over one frame: marks, proposals and protected regions.
+//! All that is drawn over one frame: marks, proposals, protected regions and handwork.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::marks::Marks;
 use crate::detect::{Analysis, Options};
+use crate::job::JobError;
 use crate::job::live::Snapshot;
 use crate::project::Patch;
-use crate::raster::{Blob, Mask};
+use crate::raster::{Blob, Marking, Mask};
+use crate::solve::Pin;
 use crate::store::{Key, Weigh};
 
 /// Options for detection, tried on one frame.
@@ -33,6 +35,10 @@ pub struct Layers {
     pub protected: Marks,
     /// Where detection has a sensitivity that was painted.
     pub sensitive: Marks,
+    /// The marks that are for dirt only, and what is revealed.
+    pub generous: Marks,
+    pub revealed: Marks,
+    pub pins: Vec<Pin>,
     /// How many spots a trial found, if `proposals` are those of a trial.
     pub tried: Option<usize>,
 }
@@ -43,44 +49,50 @@ impl Layers {
         index: usize,
         shrink: usize,
         trial: Option<Trial>,
-    ) -> Result<Self, String> {
-        let markup = snapshot.markup(index).map_err(|error| error.to_string())?;
-        let mut proposed = markup.proposed().mask();
-        let mut protected = Mask::clear(proposed.size());
-        protected.paint(&markup.protected(), true);
-        let mut layers = Self { protected: Marks::new(&protected, shrink), ..Self::default() };
-        let sensitivity = snapshot.sensitivity(index);
-        if !sensitivity.regions.is_empty() {
-            let mut painted = Mask::clear(proposed.size());
-            sensitivity.regions.iter().for_each(|(blob, own)| painted.paint(&blob.runs, own.is_some()));
-            layers.sensitive = Marks::new(&painted, shrink);
-        }
+    ) -> Result<Self, JobError> {
+        let (job, markup, sensitivity) =
+            (snapshot.job(), snapshot.markup(index)?, snapshot.sensitivity(index));
+        let (size, handwork) = (job.reel.size(), job.handwork(index)?);
+        let drawn = |blob: Option<Blob>| {
+            blob.map_or_else(Marks::default, |blob| Marks::new(&blob.runs, size, shrink))
+        };
+        let less = |blob: Option<Blob>, other: &Option<Blob>| other.iter().try_fold(blob?, Blob::without);
+        let painted = sensitivity.regions.iter().fold(None, |all: Option<Blob>, (blob, own)| match own {
+            Some(_) => Blob::covering(all.into_iter().chain([blob.clone()]).flat_map(|blob| blob.runs)),
+            None => all?.without(blob),
+        });
+        let mut layers = Self {
+            protected: Marks::new(&markup.protected(), size, shrink),
+            sensitive: drawn(painted),
+            generous: drawn(markup.generous_left()),
+            revealed: drawn(Blob::covering(
+                handwork.reveals.into_iter().flat_map(|reveal| reveal.pixels.runs),
+            )),
+            pins: handwork.pins,
+            ..Self::default()
+        };
         if snapshot.is_lost(index) {
             return Ok(layers);
         }
-        if let Some(mut mask) = mask(snapshot, index)? {
-            mask.paint(&proposed.runs(), false);
-            layers.marks = Marks::new(&mask, shrink);
-        }
+        let pixels = |marking: &Marking| Blob::from_runs(marking.mask().runs());
+        let mut proposed = markup.has_proposals().then(|| pixels(&markup.proposed())).flatten();
+        layers.marks = drawn(less(job.damage(index)?.pixels(size), &proposed));
         if let Some(Trial { analysis, options, .. }) = trial {
             let spots: Vec<_> = analysis.flaws(&options, &sensitivity).iter().map(Patch::of).collect();
             let standing = markup.proposing(spots).proposed();
-            (proposed, layers.tried) = (standing.mask(), Some(standing.flaws().len()));
+            (proposed, layers.tried) = (pixels(&standing), Some(standing.flaws().len()));
         }
-        let outside = snapshot
-            .project()
-            .area
-            .filter(|it| it.fits(proposed.size()))
-            .into_iter()
-            .flat_map(|it| it.outside(protected.size()));
-        outside.for_each(|part| proposed.paint(&Blob::solid(part).runs, false));
-        Ok(Self { proposals: Marks::new(&proposed, shrink), ..layers })
+        let area = Blob::solid(job.area.unwrap_or(size.rect()));
+        Ok(Self { proposals: drawn(proposed.and_then(|blob| blob.intersection(&area))), ..layers })
     }
 }
 
 impl Weigh for Layers {
     fn bytes(&self) -> usize {
-        self.marks.bytes() + self.proposals.bytes() + self.protected.bytes() + self.sensitive.bytes()
+        [&self.marks, &self.proposals, &self.protected, &self.sensitive, &self.generous, &self.revealed]
+            .map(Marks::bytes)
+            .iter()
+            .sum()
     }
 }
 

@@ -17,15 +17,17 @@ pub struct Marks {
 
 impl Marks {
     /// A block of `shrink` by `shrink` pixels counts as marked if any of them is.
-    pub fn new(mask: &Mask, shrink: usize) -> Self {
-        let (size, fine) = (mask.size(), mask.runs());
-        let mut coarse = Mask::clear(Size::new(size.width.div_ceil(shrink), size.height.div_ceil(shrink)));
+    pub fn new(fine: &[Run], size: Size, shrink: usize) -> Self {
+        if fine.is_empty() {
+            return Self::default();
+        }
+        let mut coarse = Mask::clear(size.shrunk(shrink));
         for Run { y, columns } in fine {
             coarse.row_mut(y / shrink)[columns.start / shrink..columns.end.div_ceil(shrink)].fill(true);
         }
         let runs = coarse.runs();
         if runs.len() > MOST_RUNS {
-            return Self::new(mask, 2 * shrink);
+            return Self::new(fine, size, 2 * shrink);
         }
         let corner = |x: usize, y: usize| {
             pos2((x * shrink).min(size.width) as f32, (y * shrink).min(size.height) as f32)
@@ -62,7 +64,7 @@ mod tests {
     #[test]
     fn the_edges_of_a_ring_are_its_two_perimeters() {
         let ring = Mask::from_fn(Size::new(8, 6), |x, y| x < 5 && y < 4 && (x, y) != (2, 2));
-        let marks = Marks::new(&ring, 1);
+        let marks = Marks::new(&ring.runs(), ring.size(), 1);
         assert_eq!(marks.areas.iter().map(Rect::area).sum::<f32>(), 19.0);
         assert_eq!(marks.edges.iter().map(|edge| edge.width() + edge.height()).sum::<f32>(), 18.0 + 4.0);
     }

@@ -1,37 +1,51 @@
 //! Everything that the window draws from pixels, made in the background.
 
+mod card;
 mod content;
 mod crops;
 mod display;
 mod layers;
 mod marks;
+mod proofs;
 mod renderer;
+mod stand_ins;
 mod wheel;
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use egui::{Context, TextureHandle, TextureOptions};
 
-pub use content::{Content, Picture, Still};
+pub use card::{Card, Surface};
+pub use content::{Content, Picture, Pixels, Still};
 pub use crops::close_up;
 pub use display::{Look, pixel_size};
 pub use layers::{Layers, Trial};
 pub use marks::Marks;
 pub use renderer::Renderer;
+pub use stand_ins::StandIn;
 pub use wheel::wheel_colour;
 
+use super::latest::Latest;
 use super::queue::{AnyQueue, Made, Queue};
 use crate::job::live::Snapshot;
 use crate::media::Reel;
+use crate::project::Mark;
 use crate::raster::metrics::{Comparison, GradientHistogram, Likeness};
 use crate::raster::{Frame, Mask, Rect};
-use crate::store::{Key, Store, Weigh};
+use crate::store::{Key, Shelf, Store, Weigh};
 
 /// Pictures that are made ahead of the playhead take one part in this many of the store at most.
 const AHEAD: usize = 8;
+/// The most bytes of proofs on disk.
+const SHELF: u64 = 4 << 30;
+
 /// Thumbnails are at least this many pixels high, unless the frames are smaller.
 const THUMBNAIL: usize = 80;
+
+const CLOSE_UP: TextureOptions =
+    TextureOptions { magnification: egui::TextureFilter::Nearest, ..TextureOptions::LINEAR };
 
 /// What is measured inside the masks of one frame, or all over it if it has none.
 pub struct Figures {
@@ -64,11 +78,22 @@ impl Weigh for Texture {
     }
 }
 
+/// What the machine has for making and keeping pictures.
+#[derive(Clone)]
+pub struct Means {
+    /// None if frames are converted for the display by the processor.
+    pub card: Option<Card>,
+    /// Where proofs may be kept.
+    pub folder: PathBuf,
+}
+
 /// Each kind of thing has threads of its own, so that none waits behind a slower kind.
 pub struct Pictures {
     ctx: Context,
     store: Store,
+    pub card: Option<Card>,
     renderer: Renderer,
+    pub stand_ins: Latest<Option<StandIn>>,
     frames: Queue<Frame>,
     pictures: Queue<Picture>,
     thumbnails: Queue<Texture>,
@@ -79,7 +104,7 @@ pub struct Pictures {
 }
 
 impl Pictures {
-    pub fn new(ctx: &Context, store: &Store, reel: Reel) -> Self {
+    pub fn new(ctx: &Context, store: &Store, reel: Reel, means: Means) -> Self {
         let frames = Queue::new(ctx, store, 1);
         // A video is fastest read in order, by one thread.
         let cores = std::thread::available_parallelism().map_or(2, usize::from);
@@ -87,7 +112,9 @@ impl Pictures {
         Self {
             ctx: ctx.clone(),
             store: store.clone(),
-            renderer: Renderer::new(reel, frames.maker()),
+            renderer: Renderer::new(reel, store.clone(), Shelf::new(means.folder, SHELF), frames.maker()),
+            card: means.card,
+            stand_ins: Latest::new(ctx),
             frames,
             pictures: Queue::new(ctx, store, threads),
             thumbnails: Queue::new(ctx, store, 1),
@@ -115,9 +142,45 @@ impl Pictures {
 
     /// A picture with one pixel for every `shrink` of the scan's, each way.
     pub fn picture(&self, content: &Content, look: Look, shrink: usize) -> Option<Made<Picture>> {
-        let key = self.renderer.key("picture", (content, look, shrink));
+        let (key, has_card) = (self.picture_key(content, look, shrink), self.card_for(shrink).is_some());
         let (renderer, content) = (self.renderer(), content.clone());
-        self.pictures.get(key, move || renderer.picture(&content, look, shrink))
+        self.pictures.get(key, move || match (&content, has_card) {
+            (Content::Still(still), true) => {
+                Ok(Picture { pixels: Pixels::Samples(renderer.proof(still, shrink)?), full_speed: None })
+            }
+            _ => renderer
+                .image(&content, look, shrink)
+                .map(|(image, full_speed)| Picture { full_speed, ..image.into() }),
+        })
+    }
+
+    /// The graphics card, if it has room for frames that are shrunk so much.
+    fn card_for(&self, shrink: usize) -> Option<&Card> {
+        self.card.as_ref().filter(|card| card.takes(self.renderer.reel.size().shrunk(shrink)))
+    }
+
+    /// What the card converts is the same for any look.
+    fn picture_key(&self, content: &Content, look: Look, shrink: usize) -> Key {
+        let is_raw = matches!(content, Content::Still(_)) && self.card_for(shrink).is_some();
+        self.renderer.key("picture", (content, (!is_raw).then_some(look), shrink))
+    }
+
+    /// Whether a frame can be shown without being decoded or repaired.
+    pub fn is_ready(&self, still: &Still, look: Look, shrink: usize) -> bool {
+        let key = self.picture_key(&Content::Still(still.clone()), look, shrink);
+        self.store.peek::<Picture>(key).is_some() || self.renderer.is_shelved(still, shrink)
+    }
+
+    /// Asks for a stand-in for a large frame, and returns the last that was made, which may be for another.
+    pub fn stand_in(&self, index: usize, look: Look) -> Option<Arc<Option<StandIn>>> {
+        if self.renderer.reel.size().width > stand_ins::WIDTH {
+            let (key, renderer) = (
+                self.renderer.key("stand-in", (index, self.renderer.nearest_small(index), look)),
+                self.renderer(),
+            );
+            self.stand_ins.get(key, || move || Ok(renderer.stand_in(index, look)));
+        }
+        self.stand_ins.last()
     }
 
     /// How many frames can be made ready ahead, with `panes` pictures each.
@@ -132,7 +195,7 @@ impl Pictures {
         let make = move || {
             let size = renderer.reel.size();
             let shrink = (size.height / THUMBNAIL).max(size.width.div_ceil(1024));
-            let image = renderer.picture(&content, look, shrink)?.image;
+            let (image, _) = renderer.image(&content, look, shrink)?;
             Ok(Texture(ctx.load_texture("thumbnail", image, TextureOptions::LINEAR)))
         };
         Some(self.thumbnails.get(key, make)?.ok()?.0.clone())
@@ -147,11 +210,34 @@ impl Pictures {
     pub fn crops(&self, stills: [Option<Still>; 4], area: Rect, look: Look) -> Option<TextureHandle> {
         let key = self.renderer.key("crops", (&stills, area, look));
         let (renderer, ctx) = (self.renderer(), self.ctx.clone());
-        let options =
-            TextureOptions { magnification: egui::TextureFilter::Nearest, ..TextureOptions::LINEAR };
+
         let make =
-            move || Ok(Texture(ctx.load_texture("crops", renderer.crops(&stills, area, look), options)));
+            move || Ok(Texture(ctx.load_texture("crops", renderer.crops(&stills, area, look), CLOSE_UP)));
         Some(self.crops.get(key, make)?.ok()?.0.clone())
+    }
+
+    /// Part of a frame as it would be with one more mark, or with none as it was scanned.
+    pub fn alternative(
+        &self,
+        snapshot: &Arc<Snapshot>,
+        index: usize,
+        mark: Option<Mark>,
+        area: Rect,
+        look: Look,
+    ) -> Option<Result<TextureHandle, String>> {
+        let key = self.renderer.key(
+            "alternative",
+            (snapshot.edits(), index, mark.as_ref().map(|it| (it.effect, &it.shape)), area, look),
+        );
+        let (renderer, ctx, snapshot) = (self.renderer(), self.ctx.clone(), snapshot.clone());
+        let make = move || {
+            Ok(Texture(ctx.load_texture(
+                "alternative",
+                renderer.alternative(&snapshot, index, mark, area, look)?,
+                CLOSE_UP,
+            )))
+        };
+        Some(self.crops.get(key, make)?.map(|texture| texture.0.clone()))
     }
 
     /// What to draw over a frame. A trial's spots take the place of the frame's proposals.
@@ -162,12 +248,13 @@ impl Pictures {
         shrink: usize,
         trial: Option<Trial>,
     ) -> Option<Made<Layers>> {
-        let (damage, snapshot) = (snapshot.damage_key(index), snapshot.clone());
+        let (damage, snapshot) = (snapshot.marks_key(index), snapshot.clone());
         if snapshot.is_blank(index) && trial.is_none() {
             return Some(Ok(Arc::default()));
         }
         let key = self.renderer.key("marks", (damage, shrink, &trial));
-        self.marks.get(key, move || Layers::new(&snapshot, index, shrink, trial))
+        self.marks
+            .get(key, move || Layers::new(&snapshot, index, shrink, trial).map_err(|error| error.to_string()))
     }
 
     /// The number of damaged pixels in a frame.
@@ -183,7 +270,7 @@ impl Pictures {
     }
 
     fn area_key(&self, snapshot: &Snapshot, index: usize) -> Key {
-        self.renderer.key("area", snapshot.damage_key(index))
+        self.renderer.key("area", snapshot.marks_key(index))
     }
 
     pub fn figures(
@@ -193,7 +280,7 @@ impl Pictures {
         snapshot: &Arc<Snapshot>,
         index: usize,
     ) -> Option<Arc<Figures>> {
-        let key = self.renderer.key("figures", (still, &reference, snapshot.damage_key(index)));
+        let key = self.renderer.key("figures", (still, &reference, snapshot.marks_key(index)));
         let (renderer, still, snapshot) = (self.renderer(), still.clone(), snapshot.clone());
         let measure = move || {
             let frame = renderer.in_rgb(&still)?;

@@ -8,26 +8,37 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use egui::{Color32, ColorImage};
 
-use super::content::{Content, Picture, Still};
+use super::content::{Content, Still};
 use super::display::{self, Look};
 use super::wheel;
 use crate::app::queue::{Made, Maker};
 use crate::job::chain::frame_key;
 use crate::media::Reel;
 use crate::raster::Frame;
-use crate::store::Key;
+use crate::store::{Key, Shelf, Store};
 
 /// Makes frames and pictures. It blocks, so only background threads call it.
 #[derive(Clone)]
 pub struct Renderer {
     pub(super) reel: Reel,
+    pub(super) store: Store,
+    pub(super) shelf: Arc<Shelf>,
+    /// The frames that can stand in for others.
+    pub(super) small_ones: Arc<Mutex<BTreeSet<usize>>>,
     frames: Arc<Maker<Frame>>,
     unreadable: Arc<Mutex<BTreeSet<usize>>>,
 }
 
 impl Renderer {
-    pub(super) fn new(reel: Reel, frames: Arc<Maker<Frame>>) -> Self {
-        Self { reel, frames, unreadable: Arc::default() }
+    pub(super) fn new(reel: Reel, store: Store, shelf: Shelf, frames: Arc<Maker<Frame>>) -> Self {
+        Self {
+            reel,
+            store,
+            shelf: shelf.into(),
+            small_ones: Arc::default(),
+            frames,
+            unreadable: Arc::default(),
+        }
     }
 
     /// The key of something that is made from this reel's frames as they are now read.
@@ -52,7 +63,7 @@ impl Renderer {
         let read = |reel: &Reel, index| reel.read(index).map_err(|error| error.to_string());
         match still {
             &Still::Source(index) => {
-                let frame = read(&self.reel, index);
+                let frame = read(&self.reel, index).inspect(|frame| self.note(index, frame));
                 if frame.is_ok() {
                     self.failures().remove(&index)
                 } else {
@@ -65,6 +76,10 @@ impl Renderer {
                 .outcome
                 .frame(&self.reel, || self.frame(&Still::Source(*index)))
                 .map(Arc::unwrap_or_clone),
+            Still::Ghost(_, index, from, snapshot) => snapshot
+                .ghost(*index, *from)
+                .map_err(|error| error.to_string())?
+                .ok_or("There is no such frame to paint from.".into()),
             Still::Finished(index, snapshot) => {
                 snapshot.finished(*index).map(Arc::unwrap_or_clone).map_err(|error| error.to_string())
             }
@@ -77,8 +92,14 @@ impl Renderer {
         Ok(if let Cow::Owned(converted) = reel.to_rgb(&frame) { Arc::new(converted) } else { frame })
     }
 
-    pub(super) fn picture(&self, content: &Content, look: Look, shrink: usize) -> Result<Picture, String> {
-        let image_of = |still: &Still| self.in_rgb(still).map(|frame| display::image(&frame, look, shrink));
+    /// With it comes the speed that has the fullest colour, if it is of motion.
+    pub(super) fn image(
+        &self,
+        content: &Content,
+        look: Look,
+        shrink: usize,
+    ) -> Result<(ColorImage, Option<f32>), String> {
+        let image_of = |still: &Still| self.proof(still, shrink).map(|proof| display::image(&proof, look, 1));
         let mut full_speed = None;
         let image = match content {
             Content::Still(still) => image_of(still)?,
@@ -106,7 +127,7 @@ impl Renderer {
                 wheel::image(field, *full_speed.insert(wheel::full_speed(field)), shrink)
             }
         };
-        Ok(Picture { image: Arc::new(image), full_speed })
+        Ok((image, full_speed))
     }
 
     pub(super) fn unreadable(&self, frames: Range<usize>) -> Vec<usize> {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use egui::Context;
+use imbl::OrdMap;
 
 use crate::app::picture::Trial;
 use crate::app::queue::Queue;
@@ -16,7 +17,8 @@ use crate::store::{Key, Store, Weigh};
 
 pub struct Detection {
     detector: Arc<Detector>,
-    /// Stands for all that the detector was made from.
+    /// The corrections to the cuts with their key, and a key of all that the detector was made from.
+    cuts: (OrdMap<u64, bool>, Key),
     key: Key,
     store: Store,
     pub(super) analyses: Queue<Analysed>,
@@ -34,25 +36,26 @@ fn setup_for(project: &Project) -> Setup {
     Setup::new(Method::default(), &project.detection, project.area)
 }
 
-fn key_for(project: &Project, reel: &Reel) -> Key {
-    Key::of(("detector", &project.cuts, reel.transfer(), setup_for(project)))
+fn key_for(project: &Project, cuts: Key, reel: &Reel) -> Key {
+    Key::of(("detector", cuts, reel.transfer(), setup_for(project)))
 }
 
 fn detector_for(project: &Project, reel: &Reel, store: &Store) -> Arc<Detector> {
     Arc::new(Detector::new(
         reel.clone(),
         setup_for(project),
-        corrections(project, reel).collect(),
+        Arc::new(corrections(project, reel).collect()),
         store.clone(),
     ))
 }
 
 impl Detection {
     pub fn new(ctx: &Context, store: &Store, project: &Project, reel: &Reel) -> Self {
-        let analyses = Queue::new(ctx, store, 1);
+        let (analyses, cuts) = (Queue::new(ctx, store, 1), Key::of(&project.cuts));
         Self {
             detector: detector_for(project, reel, store),
-            key: key_for(project, reel),
+            cuts: (project.cuts.clone(), cuts),
+            key: key_for(project, cuts, reel),
             store: store.clone(),
             analyses,
         }
@@ -64,7 +67,10 @@ impl Detection {
 
     /// Makes a new detector if anything has changed that its analyses depend on.
     pub(super) fn follow(&mut self, project: &Project, reel: &Reel) {
-        let key = key_for(project, reel);
+        if project.cuts != self.cuts.0 {
+            self.cuts = (project.cuts.clone(), Key::of(&project.cuts));
+        }
+        let key = key_for(project, self.cuts.1, reel);
         if key != self.key {
             (self.detector, self.key) = (detector_for(project, reel, &self.store), key);
         }

@@ -1,5 +1,6 @@
 //! An open project, with all that is derived from it. Each part has one job and does not know the whole.
 
+mod chore;
 mod detection;
 mod document;
 mod exporting;
@@ -9,6 +10,7 @@ mod listing;
 mod reference;
 mod repairs;
 mod search;
+mod shelving;
 mod shots;
 mod subject;
 
@@ -17,7 +19,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use egui::Context;
+use imbl::OrdSet;
+use imbl::ordset::DiffItem;
 
+pub use chore::Chore;
 pub use document::Opened;
 pub use exporting::Exporting;
 pub use keeper::{Keeper, Recovered};
@@ -25,12 +30,12 @@ pub use search::{Found, Search};
 pub use subject::{Subject, Subjects};
 
 use super::notice::Notice;
-use super::picture::{Pictures, Trial};
+use super::picture::{Means, Pictures, Trial};
 use super::queue::AnyQueue;
 use super::tasks::{Message, Tasks};
 use super::transport::Transport;
 use crate::job::live::Standing;
-use crate::job::{indices, shots::numbers};
+use crate::job::{indices, shots::numbers, with_missing_frames};
 use crate::media::{Facts, Rate, Reel};
 use crate::project::{Findings, ImportedMasks, Place, Project};
 use crate::store::{BUDGET, Key, Store};
@@ -40,6 +45,7 @@ use imports::Imports;
 use listing::Listing;
 use reference::Reference;
 use repairs::Repairs;
+use shelving::Shelving;
 use shots::Shots;
 
 /// How often cuts, confidence and the playhead are written without a save.
@@ -58,11 +64,15 @@ pub struct Session {
     pub detection: Detection,
     pub search: Option<Search>,
     pub export: Option<Exporting>,
+    pub chore: Option<Chore>,
     pub shots: Shots,
+    shelving: Shelving,
     /// When the findings were last written, and what stood for them then.
     findings_kept: (Instant, Key),
     /// The project that the repairs follow, unless they must be brought up to date.
     followed: Option<Arc<Project>>,
+    /// The lost frames that the reel was opened with.
+    filled_for: OrdSet<u64>,
 }
 
 /// What the window shows, as far as it makes work.
@@ -70,12 +80,36 @@ pub struct Wanted {
     pub subjects: Vec<Subject>,
     pub levels: bool,
     pub sheet: bool,
+    /// By how much the viewer shrinks its pictures.
+    pub shrink: usize,
 }
 
 impl Session {
-    pub fn new(ctx: &Context, opened: Opened) -> Self {
-        let (store, reel) = (Store::new(BUDGET), opened.reel.clone());
-        let Findings { place, cuts, confidence } = opened.findings.clone();
+    pub fn new(ctx: &Context, opened: Opened, means: Means) -> Self {
+        let (reel, findings) = (opened.reel.clone(), opened.findings.clone());
+        Self::on(ctx, Document::new(opened), reel, findings, means)
+    }
+
+    /// The reel, if an edit has had missing frames rebuilt or has taken that back.
+    pub fn regapped(&self) -> Option<Reel> {
+        let (scanned, lost) = (self.reel.as_scanned(), &self.project().lost);
+        let is_missing = |(DiffItem::Add(&number) | DiffItem::Remove(&number)): DiffItem<u64>| {
+            scanned.index_of(number).is_none()
+        };
+        lost.diff(&self.filled_for)
+            .any(is_missing)
+            .then(|| with_missing_frames(&self.reel, self.project()).ok())?
+    }
+
+    /// The same document on a reel with other frames. All that goes by their places is made anew.
+    pub fn moved_to(self, ctx: &Context, reel: Reel, means: Means) -> Self {
+        let findings = self.findings()();
+        Self { export: self.export, ..Self::on(ctx, self.document, reel, findings, means) }
+    }
+
+    fn on(ctx: &Context, document: Document, reel: Reel, findings: Findings, means: Means) -> Self {
+        let (store, project, Findings { place, cuts, confidence }) =
+            (Store::new(BUDGET), document.project().clone(), findings);
         let mut transport = Transport::new(reel.len());
         if let Some(Place { playhead, range: (first, last) }) = place {
             transport.select(indices(&reel, first..=last));
@@ -83,18 +117,21 @@ impl Session {
         }
         Self {
             transport,
-            pictures: Pictures::new(ctx, &store, reel.clone()),
+            pictures: Pictures::new(ctx, &store, reel.clone(), means),
             imports: Imports::new(ctx),
             reference: Reference::new(ctx),
-            repairs: Repairs::new(ctx, &store, &opened.project, &reel),
+            repairs: Repairs::new(ctx, &store, &project, &reel),
             listing: Listing::new(ctx, confidence),
-            detection: Detection::new(ctx, &store, &opened.project, &reel),
+            detection: Detection::new(ctx, &store, &project, &reel),
             search: None,
             export: None,
-            shots: Shots::new(ctx, &opened.project, &reel, cuts),
+            shots: Shots::new(ctx, &project, &reel, cuts),
             findings_kept: (Instant::now(), Key::default()),
             followed: None,
-            document: Document::new(opened),
+            chore: None,
+            shelving: Shelving::new(ctx),
+            filled_for: project.lost.clone(),
+            document,
             reel,
         }
     }
@@ -148,6 +185,7 @@ impl Session {
 
     /// Solves these frames, and tries again whatever has failed.
     pub fn restore(&mut self, frames: Range<usize>) {
+        self.repairs.restored = frames.clone();
         (self.repairs.restoring, self.repairs.paused) = (Some(frames), false);
         self.followed = self.followed.take().filter(|_| !self.awaits_masks());
         self.imports.opening.retry();
@@ -167,6 +205,7 @@ impl Session {
             return;
         }
         self.followed = None;
+        self.filled_for = project.lost.clone();
         self.shots.follow(&project, &self.reel);
         self.detection.follow(&project, &self.reel);
         if let Some(shown) = self.imports.follow(&project, &self.reel) {
@@ -197,7 +236,11 @@ impl Session {
             || is_shown() && !self.shots.is_settled(&self.shots.list.around(playhead), &self.reel);
         let is_idle = self.export.is_none() && self.search.is_none() && live.is_settled();
         let near = (self.transport.is_resting() && (is_idle || is_urgent())).then_some(playhead);
+        if is_idle && self.transport.is_resting() && !self.repairs.paused {
+            self.shelving.go_on(&self.repairs, wanted.shrink, self.pictures.renderer());
+        }
         self.shots.search(near, self.document.project(), &self.reel);
+        self.chore.take_if(|chore| chore.has_ended());
         self.queues().for_each(AnyQueue::end_pass);
     }
 
@@ -254,7 +297,10 @@ impl Session {
     #[cfg(test)]
     pub fn is_idle(&self) -> bool {
         let opening = self.imports.opening.is_busy() || self.reference.opening.is_busy();
-        let listing = self.shots.searching.is_busy() || self.listing.is_busy();
+        let listing = self.shots.searching.is_busy()
+            || self.listing.is_busy()
+            || self.shelving.putting.is_busy()
+            || self.pictures.stand_ins.is_busy();
         self.repairs.live.is_settled() && !opening && !listing && !self.queues().any(AnyQueue::is_busy)
     }
 }

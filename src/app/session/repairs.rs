@@ -6,10 +6,11 @@ use std::sync::Arc;
 use egui::Context;
 
 use super::imports::Imports;
+use crate::app::picture::Still;
 use crate::app::transport::Transport;
 use crate::energy::Mode;
 use crate::job::JobError;
-use crate::job::live::{Goal, Live, LiveJob, Request, Snapshot, Standing, Trace};
+use crate::job::live::{Goal, Live, LiveJob, Request, Snapshot, Standing, State, Trace};
 use crate::job::review::Review;
 use crate::media::Reel;
 use crate::project::Project;
@@ -30,6 +31,8 @@ pub struct Repairs {
     pub paused: bool,
     /// The frames that Restore was asked for, until they are done.
     pub restoring: Option<Range<usize>>,
+    /// Those that it was last asked for.
+    pub restored: Range<usize>,
 }
 
 impl Repairs {
@@ -42,6 +45,7 @@ impl Repairs {
             follows_edits: true,
             paused: false,
             restoring: None,
+            restored: 0..0,
         }
     }
 
@@ -49,6 +53,19 @@ impl Repairs {
         let imported = imports.masks.clone().and_then(Result::ok).map(Arc::unwrap_or_clone);
         self.snapshot = Arc::new(self.snapshot.edited(project, imported, imports.readings));
         (self.job, self.paused) = (LiveJob::new(&self.snapshot), false);
+    }
+
+    /// A frame as an export writes it, if it is solved.
+    pub fn finished(&self, index: usize) -> Option<Still> {
+        let State { standing: Standing::Done | Standing::Clean, solved } = self.live.state(&self.job, index)
+        else {
+            return None;
+        };
+        Some(match solved {
+            _ if self.snapshot.is_processed(index) => Still::Finished(index, self.snapshot.clone()),
+            Some(solved) => Still::Restored(index, solved),
+            None => Still::Source(index),
+        })
     }
 
     /// The levels of a frame.

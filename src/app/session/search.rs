@@ -12,7 +12,7 @@ use crate::app::wording;
 use crate::job::live::caught;
 use crate::job::{Detector, JobError, proposals};
 use crate::media::Reel;
-use crate::project::{History, Patch, Project};
+use crate::project::{History, Layer, Patch, Project};
 use crate::solve::Observer;
 
 /// A search under way. Dropping it cancels the search.
@@ -97,7 +97,8 @@ fn spots(
 ) -> Result<(Vec<Patch>, usize), JobError> {
     let sensitivity = project.sensitivity(reel.number(index), reel.size());
     let spots = proposals(detector, index, &project.detection, &sensitivity, progress)?;
-    let standing = project.markup(reel.number(index), reel.size())?.proposing(spots.clone()).proposed();
+    let standing =
+        project.markup(reel.number(index), reel.size(), Layer::Actual)?.proposing(spots.clone()).proposed();
     Ok((spots, standing.flaws().len()))
 }
 

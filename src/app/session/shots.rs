@@ -9,7 +9,7 @@ use egui::Context;
 use crate::app::latest::Latest;
 use crate::job::shots::{CutBatch, ShotList};
 use crate::media::Reel;
-use crate::project::{FoundCuts, Project};
+use crate::project::{FoundCuts, Project, Shot};
 use crate::store::Key;
 
 pub struct Shots {
@@ -21,17 +21,33 @@ pub struct Shots {
     batch: Option<(usize, Arc<AtomicBool>)>,
     /// How many batches have been begun.
     begun: u64,
+    /// The project that the list is of.
+    listed: Project,
     pub(super) searching: Latest<CutBatch>,
 }
 
 impl Shots {
     pub fn new(ctx: &Context, project: &Project, reel: &Reel, found: FoundCuts) -> Self {
         let list = ShotList::new(project, reel, &found);
-        Self { list, found, paused: false, batch: None, begun: 0, searching: Latest::new(ctx) }
+        Self {
+            list,
+            found,
+            paused: false,
+            batch: None,
+            begun: 0,
+            listed: project.clone(),
+            searching: Latest::new(ctx),
+        }
     }
 
+    /// Costs nothing unless an edit has moved a cut.
     pub(super) fn follow(&mut self, project: &Project, reel: &Reel) {
-        self.list = ShotList::new(project, reel, &self.found);
+        let is_moved =
+            |shots: [Option<&Shot>; 2]| shots[0].map(|shot| shot.frames) != shots[1].map(|shot| shot.frames);
+        if project.cuts != self.listed.cuts || project.shots.changes(&self.listed.shots).any(is_moved) {
+            self.list = ShotList::new(project, reel, &self.found);
+        }
+        self.listed = project.clone();
     }
 
     /// Whether a shot is known to have no more cuts in it, or the user has stopped the search for them.
@@ -64,7 +80,7 @@ impl Shots {
             let Ok(batch) = batch else { return self.paused = true };
             batch.add_to(&mut self.found);
             self.batch = None;
-            self.follow(project, reel);
+            self.list = ShotList::new(project, reel, &self.found);
         }
     }
 }

@@ -7,6 +7,8 @@ mod detecting;
 mod keeping;
 mod looking;
 mod marking;
+mod playing;
+mod retouching;
 mod reviewing;
 mod screenshots;
 mod sharing;
@@ -23,6 +25,7 @@ use egui_kittest::{Harness, HarnessBuilder};
 
 use super::App;
 use super::home::Home;
+use super::picture::Card;
 use super::session::{Session, Subject};
 use crate::demo::{Demo, DemoFrame};
 use crate::job::live::Standing;
@@ -95,7 +98,8 @@ impl Window {
     fn unsettled(builder: HarnessBuilder<App>, home: &Path, input: Option<PathBuf>) -> Self {
         let home = Home::at(home.into());
         let app = |creation: &mut eframe::CreationContext| {
-            let mut app = App::new(&creation.egui_ctx, home, input);
+            let mut app =
+                App::new(&creation.egui_ctx, home, creation.wgpu_render_state.clone().map(Card::new), input);
             app.system_dialogs = false;
             app
         };

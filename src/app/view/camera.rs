@@ -95,7 +95,7 @@ impl Camera {
 
     /// By how much a picture can be shrunk and still have a pixel for each of the screen's.
     pub fn shrink(&self) -> usize {
-        1 << (self.scale().max_elem().recip() as usize).max(1).ilog2()
+        1 << (self.scale().max_elem().recip() as usize).clamp(1, 64).ilog2()
     }
 }
 

@@ -74,6 +74,8 @@ pub struct Display {
     /// The finest pyramid level to show.
     pub level: usize,
     pub arrows: bool,
+    /// Whether the motion lies over the picture, and not in its place.
+    pub motion_over: bool,
     pub onion: bool,
     /// How many frames from the playhead the viewer looks, while a key is held.
     pub flick: isize,
@@ -91,6 +93,7 @@ impl Default for Display {
             gain: 4,
             level: 0,
             arrows: true,
+            motion_over: false,
             onion: false,
             flick: 0,
             overlay: Overlay::Outline,

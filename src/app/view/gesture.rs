@@ -3,8 +3,11 @@
 use egui::{Rect, pos2};
 
 use super::tools::{Tool, Tools};
-use crate::project::{Effect, Mark, Point, Shape};
-use crate::raster::{Run, Size};
+use crate::project::{Effect, Mark, Point, Shape, tenths};
+use crate::raster::{Blob, Run, Size};
+
+/// The share of the brush's width that a pen paints with no pressure.
+const LIGHTEST: f32 = 0.2;
 
 pub struct Gesture {
     tool: Tool,
@@ -14,6 +17,8 @@ pub struct Gesture {
     pub pane: usize,
     radius: f32,
     pub points: Vec<Point>,
+    /// For a brush, the radius at each point.
+    radii: Vec<f32>,
     /// The pixels covered so far, in reading order and without overlaps.
     runs: Vec<Run>,
     /// A finished gesture stays on screen until the marks that include it have been drawn.
@@ -24,39 +29,68 @@ impl Gesture {
     /// `frames` are the numbers of the first and last frame to mark.
     pub fn new(tools: &Tools, effect: Effect, frames: (u64, u64), pane: usize) -> Self {
         let (tool, radius) = (tools.tool, tools.brush / 2.0);
-        Self { tool, effect, frames, pane, radius, points: Vec::new(), runs: Vec::new(), finished: false }
+        Self {
+            tool,
+            effect,
+            frames,
+            pane,
+            radius,
+            points: Vec::new(),
+            radii: Vec::new(),
+            runs: Vec::new(),
+            finished: false,
+        }
     }
 
-    pub fn extend(&mut self, point: Point, size: Size) {
+    /// `pressure` runs from 0 to 1, if a pen reports one.
+    pub fn extend(&mut self, point: Point, pressure: Option<f32>, size: Size) {
         let last = self.points.last().copied();
         let near = last.is_some_and(|last| (last.0 - point.0).hypot(last.1 - point.1) < 0.4);
         if near || self.points.len() == Shape::MAX_POINTS {
             return;
         }
-        if matches!(self.tool, Tool::Box | Tool::Line) {
+        if matches!(self.tool, Tool::Box | Tool::Line | Tool::Pin) {
             self.points.truncate(1);
         }
         self.points.push(point);
-        match self.tool {
-            Tool::Brush | Tool::Eraser => {
-                let step = Shape::Stroke { radius: self.radius, points: vec![last.unwrap_or(point), point] };
-                self.runs.extend(step.runs(size));
-            }
-            _ => self.runs = self.shape().runs(size),
+        let runs = if self.is_brush() {
+            let pressed = pressure.map(|pressure| {
+                tenths(self.radius * (LIGHTEST + (1.0 - LIGHTEST) * pressure.clamp(0.0, 1.0)))
+            });
+            self.radii.push(pressed.or(self.radii.last().copied()).unwrap_or(self.radius));
+            [std::mem::take(&mut self.runs), self.stroke_from(self.points.len().saturating_sub(2)).runs(size)]
+                .concat()
+        } else {
+            self.shape().runs(size)
+        };
+        self.runs = Blob::covering(runs).map_or(Vec::new(), |blob| blob.runs);
+    }
+
+    fn is_brush(&self) -> bool {
+        matches!(self.tool, Tool::Brush | Tool::Eraser | Tool::Reveal)
+    }
+
+    fn stroke_from(&self, first: usize) -> Shape {
+        match self.radii.iter().all(|&radius| radius == self.radius) {
+            true => Shape::Stroke { radius: self.radius, points: self.points[first..].to_vec() },
+            false => Shape::Pen(
+                self.points
+                    .iter()
+                    .zip(&self.radii)
+                    .skip(first)
+                    .map(|(&(x, y), &radius)| (x, y, radius))
+                    .collect(),
+            ),
         }
-        self.runs.sort_by_key(|run| (run.y, run.columns.start));
-        self.runs.dedup_by(|next, run| {
-            let joins = next.y == run.y && next.columns.start <= run.columns.end;
-            run.columns.end = if joins { run.columns.end.max(next.columns.end) } else { run.columns.end };
-            joins
-        });
     }
 
     fn shape(&self) -> Shape {
+        let (first, last) = (self.points[0], self.points[self.points.len() - 1]);
         match self.tool {
-            Tool::Box => Shape::Box(self.points[0], self.points[self.points.len() - 1]),
+            _ if self.effect == Effect::Pin => Shape::Stroke { radius: 1.0, points: vec![first, last] },
+            Tool::Box => Shape::Box(first, last),
             Tool::Lasso => Shape::Lasso(self.points.clone()),
-            _ => Shape::Stroke { radius: self.radius, points: self.points.clone() },
+            _ => self.stroke_from(0),
         }
     }
 
@@ -64,16 +98,18 @@ impl Gesture {
     pub fn finish(&mut self, size: Size) -> Option<(&'static str, Mark)> {
         self.finished = true;
         let name = match self.tool {
-            _ if self.effect == Effect::Erase => "erasing",
+            _ if self.effect.erases() => "erasing",
             _ if self.effect == Effect::Protect => "protecting",
             _ if self.effect == Effect::Unprotect => "unprotecting",
             _ if matches!(self.effect, Effect::Sensitivity(_)) => "the sensitivity",
+            Tool::Reveal => "revealing",
+            Tool::Pin => "the pin",
             Tool::Box => "the box",
             Tool::Lasso => "the lasso",
             Tool::Line => "the line",
             _ => "the stroke",
         };
-        let mark = Mark { frames: self.frames, effect: self.effect, shape: self.shape() };
+        let mark = Mark::new(self.frames, self.effect, self.shape());
         (!mark.shape.runs(size).is_empty()).then_some((name, mark))
     }
 

@@ -3,6 +3,7 @@
 mod camera;
 mod display;
 mod gesture;
+mod picked;
 mod placement;
 mod screen;
 mod selection;
@@ -13,6 +14,7 @@ mod tools;
 pub use camera::Camera;
 pub use display::{Display, Mode, Overlay};
 pub use gesture::Gesture;
+pub use picked::{Drag, Picked, Picking};
 pub use placement::Placement;
 pub use screen::{Screen, Slot};
 pub use selection::Selection;
@@ -54,6 +56,7 @@ pub struct View {
     pub tools: Tools,
     pub gesture: Option<Gesture>,
     pub selection: Selection,
+    pub picking: Picking,
     pub shots: ShotChoice,
     pub timeline: Span,
     pub panel: Panel,
@@ -77,11 +80,18 @@ impl View {
         };
     }
 
+    /// Forgets all that goes by the places of frames, once missing ones have come or gone.
+    pub fn renumber(&mut self, reel: &Reel) {
+        (self.selection, self.picking, self.shots, self.screen) = Default::default();
+        self.timeline = Span::whole(reel.len());
+    }
+
     pub fn wanted(&self, all: Subjects) -> Wanted {
         Wanted {
             subjects: self.display.subjects(all, self.panel == Panel::Compare),
             levels: self.display.mode.shows_levels(),
             sheet: self.panel == Panel::Repairs,
+            shrink: self.camera.shrink(),
         }
     }
 

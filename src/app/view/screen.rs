@@ -3,16 +3,25 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use egui::emath::RectTransform;
 use egui::{
-    Color32, Context, Painter, Pos2, Rect, TextureFilter, TextureHandle, TextureOptions, Vec2, pos2, vec2,
+    Color32, ColorImage, Context, Mesh, Painter, Pos2, Rect, TextureFilter, TextureHandle, TextureOptions,
+    pos2,
 };
 
 use super::placement::Placement;
-use crate::app::picture::{Layers, Picture};
+use crate::app::picture::{Card, Layers, Look, Picture, Pixels, Surface};
+use crate::project::Lender;
 
 #[derive(Default)]
 pub struct Screen {
     pub slots: Vec<Slot>,
+    /// The frame that they show.
+    pub shown: Option<usize>,
+    /// The small picture that is shown in their place, and the frame that it is of.
+    pub stand_in: Option<(usize, Slot)>,
+    /// A second picture, seen through the tool or the motion, and the frame and lender that it is for.
+    pub ghost: Option<((usize, Option<Lender>), Slot)>,
     /// The marks on show, and the frame that they belong to.
     pub marks: Option<(usize, Arc<Layers>)>,
     pub current: bool,
@@ -39,60 +48,91 @@ impl Screen {
 
     #[cfg(test)]
     pub fn image(&self, pane: usize) -> &egui::ColorImage {
-        &self.slots[pane].picture.as_ref().expect("the pane has a picture").image
+        match &self.slots[pane].picture.as_ref().expect("the pane has a picture").pixels {
+            Pixels::Shown(image) => image,
+            Pixels::Samples(_) => panic!("the picture is on a graphics card"),
+        }
     }
 }
 
 #[derive(Default)]
 pub struct Slot {
     pub picture: Option<Arc<Picture>>,
-    crisp: bool,
+    /// Whether it is magnified without smoothing, and how it was converted.
+    style: (bool, Look),
     /// Each with the part of the picture that it covers, from 0 to 1. Cards limit a texture's size.
     tiles: Vec<(Rect, TextureHandle)>,
+    /// In their place, if the card converts it.
+    surface: Option<Surface>,
 }
 
+const WHOLE: Rect = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
+
 impl Slot {
-    pub fn load(&mut self, ctx: &Context, picture: Arc<Picture>, crisp: bool) {
-        if self.crisp == crisp && self.picture.as_ref().is_some_and(|held| Arc::ptr_eq(held, &picture)) {
+    pub fn load(
+        &mut self,
+        ctx: &Context,
+        card: Option<&Card>,
+        picture: Arc<Picture>,
+        style @ (crisp, look): (bool, Look),
+    ) {
+        if self.style == style && self.picture.as_ref().is_some_and(|held| Arc::ptr_eq(held, &picture)) {
             return;
         }
-        let magnification = if crisp { TextureFilter::Nearest } else { TextureFilter::Linear };
-        let options = TextureOptions { magnification, ..TextureOptions::LINEAR };
-        let (side, [width, height]) = (ctx.input(|input| input.max_texture_side), picture.image.resolution());
-        let corners = (0..height).step_by(side).flat_map(|y| (0..width).step_by(side).map(move |x| [x, y]));
-        let mut spare = std::mem::take(&mut self.tiles);
-        for [x, y] in corners {
-            let size = [side.min(width - x), side.min(height - y)];
-            let whole = size == picture.image.resolution();
-            let image = if whole {
-                picture.image.clone()
-            } else {
-                picture.image.region_by_pixels([x, y], size).into()
-            };
-            let texture = match spare.pop() {
-                Some((_, mut texture)) => {
-                    texture.set(image, options);
-                    texture
-                }
-                None => ctx.load_texture("picture", image, options),
-            };
-            let share = |x: usize, y: usize| pos2(x as f32 / width as f32, y as f32 / height as f32);
-            self.tiles.push((Rect::from_min_max(share(x, y), share(x + size[0], y + size[1])), texture));
+        let (tiles, surface) = (std::mem::take(&mut self.tiles), self.surface.take());
+        match &picture.pixels {
+            Pixels::Shown(image) => self.tiles = tiled(ctx, image, crisp, tiles),
+            Pixels::Samples(frame) => self.surface = card.map(|card| card.show(frame, look, crisp, surface)),
         }
-        (self.picture, self.crisp) = (Some(picture), crisp);
+        (self.picture, self.style) = (Some(picture), style);
     }
 
-    /// Stretches the picture over `frame`.
-    pub fn paint(&self, painter: &Painter, frame: Rect) {
-        for (part, texture) in &self.tiles {
-            let at = |share: Pos2| frame.lerp_inside(vec2(share.x, share.y));
-            let whole = Rect::from_min_size(Pos2::ZERO, Vec2::splat(1.0));
-            painter.image(
-                texture.id(),
-                Rect::from_min_max(at(part.min), at(part.max)),
-                whole,
-                Color32::WHITE,
+    /// Stretches the picture over `frame`, and shows it in some `parts` of that.
+    pub fn paint(&self, painter: &Painter, frame: Rect, parts: &[Rect], opacity: f32) {
+        let tiles = self.tiles.iter().map(|(part, texture)| (*part, texture.id()));
+        for (share, texture) in tiles.chain(self.surface.iter().map(|surface| (WHOLE, surface.id))) {
+            let tile = Rect::from_min_max(
+                frame.lerp_inside(share.min.to_vec2()),
+                frame.lerp_inside(share.max.to_vec2()),
             );
+            let (mut mesh, in_tile) = (Mesh::with_texture(texture), RectTransform::from_to(tile, WHOLE));
+            for part in parts.iter().map(|part| part.intersect(tile)).filter(|part| part.is_positive()) {
+                mesh.add_rect_with_uv(
+                    part,
+                    in_tile.transform_rect(part),
+                    Color32::WHITE.gamma_multiply(opacity),
+                );
+            }
+            painter.add(mesh);
         }
     }
+}
+
+fn tiled(
+    ctx: &Context,
+    whole: &Arc<ColorImage>,
+    crisp: bool,
+    mut spare: Vec<(Rect, TextureHandle)>,
+) -> Vec<(Rect, TextureHandle)> {
+    let magnification = if crisp { TextureFilter::Nearest } else { TextureFilter::Linear };
+    let options = TextureOptions { magnification, ..TextureOptions::LINEAR };
+    let (side, [width, height]) = (ctx.input(|input| input.max_texture_side), whole.resolution());
+    let tile = |[x, y]: [usize; 2]| {
+        let size = [side.min(width - x), side.min(height - y)];
+        let image = if size == whole.resolution() {
+            whole.clone()
+        } else {
+            whole.region_by_pixels([x, y], size).into()
+        };
+        let texture = match spare.pop() {
+            Some((_, mut texture)) => {
+                texture.set(image, options);
+                texture
+            }
+            None => ctx.load_texture("picture", image, options),
+        };
+        let share = |x: usize, y: usize| pos2(x as f32 / width as f32, y as f32 / height as f32);
+        (Rect::from_min_max(share(x, y), share(x + size[0], y + size[1])), texture)
+    };
+    (0..height).step_by(side).flat_map(|y| (0..width).step_by(side).map(move |x| [x, y])).map(tile).collect()
 }

@@ -1,8 +1,10 @@
 //! The marking tools, and how they are set.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use crate::project::Effect;
+use egui::Vec2;
+
+use crate::project::{Effect, Lender, Reveal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tool {
@@ -12,6 +14,9 @@ pub enum Tool {
     Lasso,
     Line,
     Blotch,
+    Reveal,
+    Pin,
+    Select,
     Pan,
 }
 
@@ -34,6 +39,17 @@ pub struct Tools {
     pub ink: Ink,
     /// The sensitivity that they paint, in hundredths.
     pub sensitivity: u8,
+    /// Whether the brush, the box and the lasso mark only the dirt inside them.
+    pub dirt_only: bool,
+    /// Whether erasing leaves imported masks and proposals.
+    pub strokes_only: bool,
+    /// What the reveal brush paints from, as it was chosen and as that works out on the frame on show.
+    pub from: Lender,
+    pub lender: Lender,
+    /// How far that picture is moved, in pixels, and the frame on which it was.
+    pub nudge: (Vec2, usize),
+    /// The share of the reveal brush's radius over which it fades in.
+    pub softness: f32,
 }
 
 impl Default for Tools {
@@ -45,6 +61,12 @@ impl Default for Tools {
             mark_range: false,
             ink: Ink::Damage,
             sensitivity: 20,
+            dirt_only: false,
+            strokes_only: false,
+            from: Lender::Beside(-1),
+            lender: Lender::Beside(-1),
+            nudge: Default::default(),
+            softness: 0.4,
         }
     }
 }
@@ -54,7 +76,38 @@ impl Tools {
 
     /// What a new mark does. `reversed` swaps painting and erasing.
     pub fn effect(&self, reversed: bool) -> Effect {
-        self.painting((self.tool == Tool::Eraser) == reversed)
+        match (self.painting((self.tool == Tool::Eraser) == reversed), self.tool) {
+            (Effect::Paint, Tool::Reveal) => Effect::Reveal(self.reveal()),
+            (Effect::Paint, Tool::Pin) => Effect::Pin,
+            (Effect::Paint, Tool::Brush | Tool::Box | Tool::Lasso) if self.dirt_only => Effect::Dirt,
+            (Effect::Erase, tool) if self.strokes_only || matches!(tool, Tool::Reveal | Tool::Pin) => {
+                Effect::Unpaint
+            }
+            (effect, _) => effect,
+        }
+    }
+
+    pub fn reveal(&self) -> Reveal {
+        let Vec2 { x, y } = self.nudge.0.round();
+        Reveal {
+            from: self.lender,
+            nudge: (x as i16, y as i16),
+            feather: (self.softness * self.brush / 2.0).round() as u16,
+        }
+    }
+
+    /// Readies the reveal brush for a frame of a `shot`. At an end of that it paints from the other side, and only
+    /// a clone keeps its nudge from frame to frame.
+    pub fn arrive_at(&mut self, index: usize, shot: Range<usize>) {
+        let is_in_shot =
+            |away: i16| index.checked_add_signed(away.into()).is_some_and(|at| shot.contains(&at));
+        self.lender = match self.from {
+            Lender::Beside(away) if !is_in_shot(away) && is_in_shot(-away) => Lender::Beside(-away),
+            from => from,
+        };
+        if self.nudge.1 != index && self.from != Lender::Beside(0) {
+            self.nudge = (Vec2::ZERO, index);
+        }
     }
 
     /// What a mark does that adds the ink, or takes it away.

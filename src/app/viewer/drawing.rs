@@ -24,7 +24,11 @@ pub fn follow(
     };
     let finish =
         |gesture: &mut Gesture| gesture.finish(size).map(|(name, mark)| EditCommand::Mark(name, mark).into());
+    let force = |event: &Event| if let Event::Touch { force, .. } = *event { force } else { None };
+    // A pen's pressure is reported beside its movements, and just before or after each.
+    let mut pressure = ui.input(|input| input.events.iter().find_map(force));
     for event in ui.input(|input| input.events.clone()) {
+        pressure = force(&event).or(pressure);
         let drawing = gesture.as_mut().filter(|gesture| !gesture.finished);
         match (event, drawing) {
             (
@@ -41,16 +45,20 @@ pub fn follow(
                     (Tool::Blotch, point) => commands.push(WorkCommand::MarkBlotch(point, effect).into()),
                     (_, point) => {
                         let frames = session.frames_to_mark(tools.mark_range);
-                        gesture.insert(Gesture::new(tools, effect, frames, pane)).extend(point, size);
+                        gesture
+                            .insert(Gesture::new(tools, effect, frames, pane))
+                            .extend(point, pressure, size);
                     }
                 }
             }
-            (Event::PointerMoved(pos), Some(gesture)) => gesture.extend(point_in(gesture.pane, pos), size),
+            (Event::PointerMoved(pos), Some(gesture)) => {
+                gesture.extend(point_in(gesture.pane, pos), pressure, size)
+            }
             (
                 Event::PointerButton { pos, button: PointerButton::Primary, pressed: false, .. },
                 Some(gesture),
             ) => {
-                gesture.extend(point_in(gesture.pane, pos), size);
+                gesture.extend(point_in(gesture.pane, pos), pressure, size);
                 commands.extend(finish(gesture));
             }
             _ => {}

@@ -28,12 +28,16 @@ pub fn caption(
     view: &View,
 ) {
     let flicked = format!("Frame {}", session.reel.number(index));
+    let standing_in = view.screen.stand_in.as_ref().map(|&(of, _)| {
+        if of == index { "Stand-in".into() } else { format!("Stand-in: frame {}", session.reel.number(of)) }
+    });
     let mut parts = vec![(pane.caption.as_str(), theme::BRIGHT)];
     parts.extend(pane.standing.filter(|_| shown).map(widgets::standing));
     let is_current = matches!(pane.standing, Some(Standing::Provisional | Standing::Done));
     let notes = [
         (is_current && session.repairs.snapshot.is_lost(index), "Rebuilt whole"),
         (index != session.transport.playhead(), flicked.as_str()),
+        (standing_in.is_some(), standing_in.as_deref().unwrap_or_default()),
         (view.display.onion && pane.subject.is_some(), "Onion skin"),
         (view.screen.tried().is_some(), "Detection preview"),
         (view.tools.ink == Ink::Protection, "Painting protection"),

@@ -1,11 +1,15 @@
 //! The picture, in one pane or several.
 
+mod alternatives;
 mod area;
 mod drawing;
+mod fetching;
+mod ghost;
 mod labels;
 mod overlay;
 mod panes;
 mod pointer;
+mod selecting;
 
 use egui::{Painter, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, vec2};
 
@@ -21,14 +25,24 @@ use labels::{caption, message, variant_controls};
 use panes::Pane;
 use pointer::{drag_wipe, navigate, point};
 
+/// That of the motion, when it lies over the picture.
+const MOTION_OPACITY: f32 = 0.4;
+
 /// `in_menu` says that a menu was open, so that a click only closes it.
 pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, commands: &mut Commands) {
     let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Picture"));
+    if let Some(picked) = view.picking.picked.as_ref().filter(|_| view.picking.is_choosing)
+        && alternatives::show(ui, rect, session, picked, view.display.look, commands).is_some()
+    {
+        return;
+    }
+    view.picking.is_choosing = false;
+    let playhead = session.transport.playhead();
+    view.tools.arrive_at(playhead, session.shots.list.around(playhead));
     let (size, pixels) = (session.reel.size(), ui.pixels_per_point());
     let picture = vec2(size.width as f32, size.height as f32);
-    let index =
-        session.transport.playhead().saturating_add_signed(view.display.flick).min(session.reel.len() - 1);
+    let index = playhead.saturating_add_signed(view.display.flick).min(session.reel.len() - 1);
     let panes = panes::panes(session, &view.display, index);
     let on_wipe =
         view.display.mode == Mode::Wipe && panes.len() == 2 && drag_wipe(ui, rect, &mut view.display.wipe);
@@ -42,15 +56,43 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
     navigate(ui, &response, &placed(&mut view.camera), view.tools.tool, &mut view.camera);
     let placed = placed(&mut view.camera);
     let on_grip = on_wipe || (view.panel == Panel::Detect && area::drag(ui, session, placed[0], commands));
-    let marking = view.tools.tool != Tool::Pan && session.imports.preview.is_none() && !on_grip && !in_menu;
+    let is_nudging = ghost::nudge(ui, &response, placed[0].1, view);
+    let marking = view.tools.tool != Tool::Pan
+        && session.imports.preview.is_none()
+        && !on_grip
+        && !in_menu
+        && !is_nudging;
     let touched = response.hovered() || response.clicked() || response.dragged() || response.drag_stopped();
-    let ready = fetch(ui, session, view, &panes, index);
-    drawing::follow(ui, marking && touched, &placed, session, &view.tools, &mut view.gesture, commands);
+    let ready = fetching::fetch(ui, session, view, &panes, index);
+    match view.tools.tool {
+        Tool::Select => {
+            selecting::follow(ui, marking && touched, &placed, session, &mut view.picking, commands)
+        }
+        _ => drawing::follow(
+            ui,
+            marking && touched,
+            &placed,
+            session,
+            &view.tools,
+            &mut view.gesture,
+            commands,
+        ),
+    }
+    let lack = ghost::fetch(ui, session, view, fetching::is_crisp(view));
 
     for (at, (pane, &(visible, place))) in panes.iter().zip(&placed).enumerate() {
         let (painter, frame) = (ui.painter_at(visible), place * Rect::from_min_size(pos2(0.0, 0.0), picture));
-        view.screen.slots[at].paint(&painter, frame);
+        let beneath = view.screen.ghost.as_ref().filter(|_| ghost::is_beneath_motion(view));
+        beneath.inspect(|(_, slot)| slot.paint(&painter, frame, &[frame], 1.0));
+        let slot = view.screen.stand_in.as_ref().map_or(&view.screen.slots[at], |(_, slot)| slot);
+        slot.paint(&painter, frame, &[frame], if beneath.is_some() { MOTION_OPACITY } else { 1.0 });
+        let pointer = response
+            .hover_pos()
+            .or(response.interact_pointer_pos())
+            .filter(|&pos| visible.contains(pos) && view.screen.saving.is_none());
+        ghost::draw(&painter, frame, place, pointer, is_nudging, lack.as_deref(), view);
         match &ready[at] {
+            _ if view.screen.stand_in.is_some() => {}
             Some(Err(why)) if is_mendable(session, index) => {
                 message(
                     &painter,
@@ -72,49 +114,6 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
     }
     point(ui, &response, &placed, marking, size, view);
     (view.screen.rect, view.screen.screen_from_picture) = (Some(rect), placed[0].1);
-}
-
-/// Asks for this frame's pictures and marks and then for those to come, and loads what is ready.
-fn fetch(
-    ui: &Ui,
-    session: &Session,
-    view: &mut View,
-    panes: &[Pane],
-    index: usize,
-) -> Vec<Option<Result<(), String>>> {
-    let (shrink, look, pictures) = (view.camera.shrink(), view.display.look, &session.pictures);
-    let picture = |pane: &Pane| match &pane.content {
-        Ok(content) => pictures.picture(content, look, shrink),
-        Err(why) => Some(Err((*why).into())),
-    };
-    let made: Vec<_> = panes.iter().map(picture).collect();
-    let playhead = session.transport.playhead();
-    let trial = (view.panel == Panel::Detect).then(|| session.trial()?.ok()).flatten();
-    let marks = pictures.marks(&session.repairs.snapshot, playhead, shrink, trial);
-    for ahead in session.transport.upcoming(pictures.room_ahead(panes.len(), shrink)) {
-        panes::panes(session, &view.display, ahead).iter().for_each(|pane| drop(picture(pane)));
-        pictures.marks(&session.repairs.snapshot, ahead, shrink, None);
-    }
-
-    // The panes change together, so that they never show different frames.
-    let (screen, all_made) = (&mut view.screen, made.iter().all(Option::is_some));
-    screen.slots.resize_with(panes.len(), Slot::default);
-    screen.current = all_made && marks.is_some() && index == playhead;
-    if !all_made {
-        return vec![None; panes.len()];
-    }
-    match marks {
-        Some(marks) => {
-            screen.marks = marks.ok().map(|marks| (playhead, marks));
-            view.gesture.take_if(|gesture| gesture.finished);
-        }
-        None => drop(screen.marks.take_if(|(of, _)| *of != playhead)),
-    }
-    let crisp = view.camera.zoom() >= 2.0 || view.display.mode == Mode::Levels && view.display.level > 0;
-    let load = |(slot, made): (&mut Slot, Option<Result<_, String>>)| {
-        Some(made?.map(|picture| slot.load(ui, picture, crisp)).inspect_err(|_| *slot = Slot::default()))
-    };
-    screen.slots.iter_mut().zip(made).map(load).collect()
 }
 
 fn draw_wipe(painter: &Painter, viewer: Rect, wipe: f32) {
@@ -161,6 +160,11 @@ fn draw_over(
                 overlay::outline(painter, place, marks, colour);
             }
         }
+        if style != Overlay::Hidden {
+            overlay::outline(painter, place, &layers.generous, theme::MARK.gamma_multiply(0.4));
+            overlay::outline(painter, place, &layers.revealed, theme::HAND.gamma_multiply(0.8));
+            layers.pins.iter().for_each(|pin| overlay::pin(painter, place, pin.0.map(Into::into)));
+        }
         if let Some(item) =
             view.selection.chosen.as_ref().filter(|it| view.panel == Panel::Repairs && it.index == *index)
         {
@@ -174,6 +178,7 @@ fn draw_over(
     {
         area::draw(painter, place, area, session.reel.size(), view.panel == Panel::Detect);
     }
+    selecting::draw(painter, place, session, &view.picking);
     if let Some(gesture) = &view.gesture {
         overlay::gesture(painter, place, gesture);
     }

@@ -5,8 +5,8 @@ use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Vec2, pos2, vec2}
 use crate::app::picture::{Marks, wheel_colour};
 use crate::app::theme;
 use crate::app::view::{Gesture, Placement};
-use crate::project::Effect;
-use crate::raster::MotionField;
+use crate::project::{Effect, Point};
+use crate::raster::{MotionField, Run};
 
 const BACKING: Color32 = Color32::from_black_alpha(185);
 
@@ -39,10 +39,15 @@ pub fn outline(painter: &Painter, place: Placement, marks: &Marks, colour: Color
 
 pub fn gesture(painter: &Painter, place: Placement, gesture: &Gesture) {
     let colour = match gesture.effect {
-        Effect::Paint => theme::MARK,
+        Effect::Pin => {
+            return pin(painter, place, [gesture.points[0], gesture.points[gesture.points.len() - 1]]);
+        }
+        // The picture that it paints shows through it.
+        Effect::Reveal(_) => theme::HAND.gamma_multiply(0.2),
+        Effect::Paint | Effect::Dirt => theme::MARK,
         Effect::Protect => theme::PROTECTED,
         Effect::Sensitivity(Some(_)) => theme::SENSITIVE,
-        Effect::Erase | Effect::Unprotect | Effect::Sensitivity(None) => Color32::WHITE,
+        _ => Color32::WHITE,
     };
     rectangles(painter, place, gesture.areas(), 0.0, colour.gamma_multiply(0.5));
     if gesture.is_lasso() {
@@ -50,6 +55,24 @@ pub fn gesture(painter: &Painter, place: Placement, gesture: &Gesture) {
             gesture.points.iter().map(|&(x, y)| place * pos2(x, y)).collect(),
             Stroke::new(1.0, colour),
         );
+    }
+}
+
+pub fn runs(painter: &Painter, place: Placement, runs: &[Run], colour: Color32) {
+    let area = |Run { y, columns }: &Run| {
+        Rect::from_min_size(pos2(columns.start as f32, *y as f32), vec2(columns.len() as f32, 1.0))
+    };
+    rectangles(painter, place, runs.iter().map(area), 0.0, colour);
+}
+
+/// An arrow from where a thing was to where it will be.
+pub fn pin(painter: &Painter, place: Placement, ends: [Point; 2]) {
+    let [from, to] = ends.map(|(x, y)| place * pos2(x, y));
+    let back = 7.0 * (from - to).normalized();
+    for stroke in [Stroke::new(3.5, BACKING), Stroke::new(1.5, theme::HAND)] {
+        painter.line_segment([from, to], stroke);
+        painter.line(vec![to + back + 0.6 * back.rot90(), to, to + back - 0.6 * back.rot90()], stroke);
+        painter.circle_filled(from, stroke.width + 1.5, stroke.color);
     }
 }
 

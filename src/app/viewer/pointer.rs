@@ -64,9 +64,9 @@ pub fn point(
         ui.set_cursor_icon(CursorIcon::Grabbing);
     } else if view.tools.tool == Tool::Pan {
         ui.set_cursor_icon(CursorIcon::Grab);
-    } else if marking {
+    } else if marking && view.tools.tool != Tool::Select {
         let radius = view.tools.brush / 2.0 * place.scale;
-        let round = matches!(view.tools.tool, Tool::Brush | Tool::Eraser | Tool::Line);
+        let round = matches!(view.tools.tool, Tool::Brush | Tool::Eraser | Tool::Line | Tool::Reveal);
         ui.set_cursor_icon(if round && radius.min_elem() > 4.0 {
             CursorIcon::None
         } else {

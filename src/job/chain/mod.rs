@@ -4,21 +4,28 @@
 //! A stage says which [`Key`] a frame of it has, and renders that frame. What it makes goes into the
 //! job's store under its key, and nowhere else.
 
+mod outcome;
+mod part;
 mod plan;
 mod rebuild;
 mod repairs;
+mod reveal;
 mod solving;
 mod source;
 #[cfg(test)]
 mod tests;
+mod touch;
+mod watcher;
 mod whole;
 
 use std::sync::Arc;
 
+pub use outcome::{Kept, Outcome};
 pub use plan::{LONGEST_LOSS, Plan, Stretch, Window, overlap};
-pub use repairs::Outcome;
-pub use solving::{Solution, Solver, Watcher, motion_file};
+pub use repairs::Repairs;
+pub use solving::{Solution, Solver, motion_file};
 pub use source::{Naming, Source, frame_key};
+pub use watcher::{Unwatched, Watcher};
 
 use super::{Job, JobError};
 use crate::ops::{self, Picture};
@@ -60,7 +67,7 @@ impl Rendered {
 /// The last stage of a job's chain. An operation that is on for no shot has no stage.
 pub fn chain(job: &Job) -> Box<dyn Clip + '_> {
     let used = ops::ALL.iter().filter(|operation| job.recipes.uses(operation.about()));
-    used.fold(Box::new(repairs::Repairs(job)), |input, &operation| {
+    used.fold(Box::new(Repairs::new(job)), |input, &operation| {
         Box::new(whole::Stage::new(job, input, operation))
     })
 }

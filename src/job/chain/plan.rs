@@ -33,6 +33,7 @@ pub struct Window {
 }
 
 /// The work that a window needs. Frames in no stretch stay as they are.
+#[derive(Default)]
 pub struct Plan {
     pub stretches: Vec<Stretch>,
     /// While it is held here, the next window finds this damage in the store.
@@ -76,7 +77,12 @@ impl Window {
 
     /// All the frames that may bear on these.
     pub fn reach(&self, job: &Job) -> Range<usize> {
-        around(job, &self.frames, self.halo + LONGEST_LOSS)
+        self.read(job, true)
+    }
+
+    /// The frames that their repairs read, and with `far` those that lost ones are rebuilt from.
+    pub fn read(&self, job: &Job, far: bool) -> Range<usize> {
+        around(job, &self.frames, self.halo + if far { LONGEST_LOSS } else { 0 })
     }
 
     /// Stands for all that decides the window's frames, without reading a file. While it stays the same,
@@ -113,12 +119,7 @@ impl Window {
     /// else as many as a repair does.
     pub fn whole(&self, job: &Job, beyond: Option<usize>) -> Result<Stretch, JobError> {
         let frames = around(job, &self.frames, beyond.unwrap_or(self.halo));
-        Plan { stretches: Vec::new(), survey: BTreeMap::new() }.stretch(
-            job,
-            frames,
-            self.frames.clone(),
-            self.settings,
-        )
+        Plan::default().stretch(job, frames, self.frames.clone(), self.settings)
     }
 }
 
@@ -160,6 +161,10 @@ impl Plan {
 }
 
 impl Stretch {
+    pub fn with_settings(&self, settings: Settings) -> Self {
+        Self { settings, ..self.clone() }
+    }
+
     pub fn damage(&self, index: usize) -> &Damage {
         &self.damage[index - self.frames.start]
     }

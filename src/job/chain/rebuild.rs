@@ -5,11 +5,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::solving::Piece;
-use super::{LONGEST_LOSS, Outcome, Solver, Watcher};
-use crate::job::JobError;
+use super::{LONGEST_LOSS, Outcome, Solver, Unwatched};
+use crate::job::{Job, JobError};
 use crate::motion::Pairs;
+use crate::project::Layer;
 use crate::raster::Frame;
-use crate::solve::{self, Effort, Far, Join, Lost, Observer, Prepared, Side};
+use crate::solve::{self, Effort, Far, Join, Lost, Prepared, Side};
 
 /// The outcomes of a stretch's frames that are not lost, by index.
 type Solved = BTreeMap<usize, Outcome>;
@@ -31,7 +32,15 @@ impl Solver<'_> {
             let is_wanted =
                 |index: &usize| stretch.wanted.contains(index) && stretch.damage(*index).is_lost();
             let wanted: Vec<_> = gap.clone().filter(is_wanted).collect();
-            if wanted.is_empty() {
+            // Frames that were saved by hand part a gap that is too long in the ground, and the chain asks again.
+            let actual = Job { layer: Layer::Actual, ..self.job.clone() };
+            let is_parted = || {
+                gap.len() > LONGEST_LOSS
+                    && gap.clone().any(|at| {
+                        self.stretch.damage(at).is_lost() && actual.damage(at).is_ok_and(|it| !it.is_lost())
+                    })
+            };
+            if wanted.is_empty() || is_parted() {
                 continue;
             }
             let restored = |piece, index| unwatched.restored(piece, index, solved);
@@ -129,20 +138,5 @@ impl Solver<'_> {
         let [(first, earlier), (last, later)] = if side < 0 { [far, near] } else { [near, far] };
         let is_cut = self.job.cuts.range(first + 1..last).any(|(_, &is_cut)| is_cut);
         (!is_cut && self.join(last, earlier, later) == Join::Continuous).then_some(far)
-    }
-}
-
-/// Passes on a watcher's wish to stop, and shows it no levels.
-struct Unwatched<'a>(&'a dyn Watcher);
-
-impl Watcher for Unwatched<'_> {
-    fn cancelled(&self) -> bool {
-        self.0.cancelled()
-    }
-}
-
-impl Observer for Unwatched<'_> {
-    fn cancelled(&self) -> bool {
-        self.0.cancelled()
     }
 }

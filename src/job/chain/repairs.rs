@@ -1,85 +1,134 @@
-//! The stage that works inside the marks: it repairs blotches and rebuilds lost frames.
+//! The stage that works inside the marks: the ground's repairs, those that handwork bears on, and then reveals.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::{Clip, Rendered, Solver, Stretch, Watcher, Window};
-use crate::energy::Mode;
+use super::touch::Touch;
+use super::{Clip, Kept, Outcome, Plan, Rendered, Solution, Solver, Source, Stretch, Watcher, Window};
 use crate::job::{Job, JobError};
-use crate::media::Reel;
-use crate::raster::{Frame, Mask};
-use crate::solve::Repair;
-use crate::store::{Key, Weigh};
+use crate::store::Key;
 
-/// What became of one frame.
-#[derive(Debug)]
-pub enum Outcome {
-    Repaired(Repair, Mode),
-    /// The frame was lost, and this is made from its neighbours.
-    Rebuilt(Arc<Frame>),
+pub struct Repairs<'a> {
+    pub(super) job: &'a Job,
+    pub(super) ground: Job,
+    /// Whether a frame is repaired without a neighbour that cannot be read.
+    pub(super) is_tolerant: bool,
+    /// That of the ground's window that was last asked about.
+    plan: Mutex<Option<(Range<usize>, Arc<Plan>)>>,
+    /// The store has what was solved without some frame under another key, so a tolerant stage holds on to it.
+    solved: Mutex<BTreeMap<usize, Kept>>,
 }
 
-impl Outcome {
-    /// The key of a frame's outcome, given that of its stretch.
-    pub fn key(stretch: Key, index: usize) -> Key {
-        Key::of((stretch, index))
-    }
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
-    pub fn repair(&self) -> Option<&Repair> {
-        match self {
-            Self::Repaired(repair, _) => Some(repair),
-            Self::Rebuilt(_) => None,
+impl<'a> Repairs<'a> {
+    pub fn new(job: &'a Job) -> Self {
+        Self {
+            job,
+            ground: job.ground(),
+            is_tolerant: false,
+            plan: Mutex::default(),
+            solved: Mutex::default(),
         }
     }
 
-    /// The restored frame. `source` is not called for one that was rebuilt.
-    pub fn frame<E>(
-        &self,
-        reel: &Reel,
-        source: impl FnOnce() -> Result<Arc<Frame>, E>,
-    ) -> Result<Arc<Frame>, E> {
-        let (repair, mode) = match self {
-            Self::Repaired(repair, mode) => (repair, *mode),
-            Self::Rebuilt(frame) => return Ok(frame.clone()),
+    /// One that does without unreadable neighbours, and holds all that it solves. Keep it for one window.
+    pub fn tolerant(job: &'a Job) -> Self {
+        Self { is_tolerant: true, ..Self::new(job) }
+    }
+
+    /// The ground's stretch that changes a frame.
+    pub fn stretch_of(&self, index: usize) -> Result<Option<Stretch>, JobError> {
+        let known = lock(&self.plan).clone().filter(|(frames, _)| frames.contains(&index));
+        let (frames, plan) = match known {
+            Some(known) => known,
+            None => {
+                let window = Window::of(&self.ground, index);
+                (window.frames.clone(), window.plan(&self.ground)?.into())
+            }
         };
-        let source = source()?;
-        let mask = (mode == Mode::Inpaint).then(|| {
-            let mut mask = Mask::clear(source.size());
-            repair.spots().iter().for_each(|spot| mask.paint(&spot.blob.runs, true));
-            mask
-        });
-        let mut frame = repair.applied_to(&source);
-        reel.settle(&source, &mut frame, mask.as_ref());
-        Ok(frame.into())
+        Ok(lock(&self.plan).insert((frames, plan)).1.stretch_of(index).cloned())
     }
-}
 
-impl Weigh for Outcome {
-    const IS_COSTLY: bool = true;
+    /// Solves a stretch.
+    pub(super) fn solve(
+        &self,
+        job: &Job,
+        stretch: &Stretch,
+        watcher: &dyn Watcher,
+    ) -> Result<BTreeMap<usize, Kept>, JobError> {
+        let Solution { key, outcomes, mut unreadable } = Solver::new(job, stretch, watcher).solve()?;
+        if let Some((_, error)) = unreadable.pop_first().filter(|_| !self.is_tolerant) {
+            return Err(error.into());
+        }
+        let kept =
+            |(index, outcome)| (index, Kept { key: Outcome::key(key, index), outcome, is_preview: false });
+        Ok(outcomes.into_iter().map(kept).collect())
+    }
 
-    fn bytes(&self) -> usize {
-        match self {
-            Self::Repaired(repair, _) => repair.bytes(),
-            Self::Rebuilt(frame) => frame.bytes(),
+    /// Solves a stretch of the ground.
+    pub fn solve_ground(
+        &self,
+        stretch: &Stretch,
+        watcher: &dyn Watcher,
+    ) -> Result<BTreeMap<usize, Kept>, JobError> {
+        let solved = self.solve(&self.ground, stretch, watcher)?;
+        if self.is_tolerant {
+            lock(&self.solved).extend(solved.clone());
+        }
+        Ok(solved)
+    }
+
+    /// The ground's outcome, if it takes no solving.
+    pub fn at_hand(&self, stretch: &Stretch, index: usize) -> Result<Option<Kept>, JobError> {
+        let key = Outcome::key(stretch.key(&self.ground)?, index);
+        let stored = self.job.store.get(key).map(|outcome| Kept { key, outcome, is_preview: false });
+        Ok(stored.or_else(|| lock(&self.solved).get(&index).cloned()))
+    }
+
+    pub(super) fn grounded(&self, index: usize, watcher: &dyn Watcher) -> Result<Option<Kept>, JobError> {
+        let Some(stretch) = self.stretch_of(index)? else { return Ok(None) };
+        if let Some(kept) = self.at_hand(&stretch, index)? {
+            return Ok(Some(kept));
+        } else if self.is_tolerant && !stretch.damage(index).is_lost() {
+            Source(self.job).frame(index)?;
+        }
+        Ok(self.solve_ground(&stretch, watcher)?.remove(&index))
+    }
+
+    /// A frame's repairs, with no reveal. In `haste`, those that handwork bears on may be previews.
+    pub fn repaired(
+        &self,
+        index: usize,
+        haste: bool,
+        watcher: &dyn Watcher,
+    ) -> Result<Option<Kept>, JobError> {
+        match Touch::of(self, index)? {
+            Some(touch) => touch.outcome(haste, watcher),
+            None => self.grounded(index, watcher),
         }
     }
-}
 
-pub(super) struct Repairs<'a>(pub &'a Job);
-
-impl Repairs<'_> {
-    fn stretch_of(&self, index: usize) -> Result<Option<Stretch>, JobError> {
-        Ok(Window::of(self.0, index).plan(self.0)?.stretch_of(index).cloned())
+    /// Stands for all that [`Self::repaired`] is made from, without solving any of it.
+    pub(super) fn repaired_key(&self, index: usize) -> Result<Option<Key>, JobError> {
+        let stretch = self.stretch_of(index)?.map(|stretch| stretch.key(&self.ground)).transpose()?;
+        let ground = stretch.map(|stretch| Outcome::key(stretch, index));
+        Touch::of(self, index)?.map_or(Ok(ground), |touch| touch.key(ground))
     }
 }
 
 impl Clip for Repairs<'_> {
     fn key(&self, index: usize, _: &dyn Watcher) -> Result<Option<Key>, JobError> {
-        self.stretch_of(index)?.map(|stretch| Ok(Outcome::key(stretch.key(self.0)?, index))).transpose()
+        self.finished_key(index)
     }
 
     fn render(&self, index: usize, watcher: &dyn Watcher) -> Result<Rendered, JobError> {
-        let Some(stretch) = self.stretch_of(index)? else { return Ok(Rendered::default()) };
-        let outcome = Solver::new(self.0, &stretch, watcher).outcomes()?.remove(&index);
-        Ok(Rendered { outcome, picture: None })
+        Ok(Rendered {
+            outcome: self.finished(index, false, watcher)?.map(|kept| kept.outcome),
+            picture: None,
+        })
     }
 }

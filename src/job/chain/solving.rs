@@ -4,43 +4,17 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
-use super::{Outcome, Source, Stretch, overlap};
+use super::watcher::Relay;
+use super::{Outcome, Source, Stretch, Watcher, overlap};
 use crate::job::{Job, JobError};
 use crate::media::{self, MediaError, Reel};
 use crate::motion;
 use crate::raster::{Direction, FrameMotion};
-use crate::solve::{self, Join, Observer, Prepared, Repair, SolvedLevel, Window};
+use crate::solve::{self, Join, Observer, Prepared, Repair, Window};
 use crate::store::{Key, Weigh};
-
-/// Watches a job's solves, as an [`Observer`] does, but in terms of the reel.
-pub trait Watcher: Sync {
-    /// Asked many times a second, from every thread.
-    fn cancelled(&self) -> bool;
-
-    fn go_on(&self) -> Result<(), JobError> {
-        if self.cancelled() { Err(JobError::Cancelled) } else { Ok(()) }
-    }
-
-    /// Whether to call [`Self::level`].
-    fn wants_levels(&self) -> bool {
-        false
-    }
-
-    /// Called when a pyramid level of `frames` is done. `level` knows the frame at `index` as
-    /// `index - start`.
-    fn level(&self, _level: &dyn SolvedLevel, _start: usize, _frames: Range<usize>) {}
-}
-
-/// A flag that cancels once it is set.
-impl Watcher for AtomicBool {
-    fn cancelled(&self) -> bool {
-        self.load(Ordering::Relaxed)
-    }
-}
 
 /// What solving a stretch gave, by the frames' indices.
 pub struct Solution {
@@ -69,6 +43,14 @@ impl Piece {
 impl Weigh for Prepared {
     fn bytes(&self) -> usize {
         self.bytes()
+    }
+}
+
+impl Weigh for Vec<Join> {
+    const IS_COSTLY: bool = true;
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self[..])
     }
 }
 
@@ -139,6 +121,18 @@ impl<'a> Solver<'a> {
         motion::join(before, frame).corrected(self.job.cuts.get(&index).copied())
     }
 
+    /// How each frame of a piece follows the one before.
+    pub fn joins(self, piece: &Piece) -> Arc<Vec<Join>> {
+        let cuts: Vec<_> = self.job.cuts.range(piece.range()).collect();
+        let key = Key::of((
+            piece.range().map(|index| self.prepared_key(index)).collect::<Vec<_>>(),
+            piece.start,
+            cuts,
+        ));
+        let find = || motion::joins(&piece.frames, |at| self.job.cuts.get(&(piece.start + at)).copied());
+        self.job.store.get(key).unwrap_or_else(|| self.job.store.insert(key, find()))
+    }
+
     /// The key of a frame that is ready for the solver.
     pub fn prepared_key(self, index: usize) -> Key {
         let settings = &self.stretch.settings;
@@ -150,7 +144,11 @@ impl<'a> Solver<'a> {
         self.job.store.get_or_make(self.prepared_key(index), || {
             let damage = self.stretch.damage(index);
             let cleared = damage.cleared(Source(self.job).frame(index)?);
-            Ok(Prepared::new(cleared, damage.hidden(self.job.reel.size()), &self.stretch.settings))
+            Ok(Prepared::new(
+                cleared,
+                damage.hidden_mask(self.job.reel.size().rect()),
+                &self.stretch.settings,
+            ))
         })
     }
 
@@ -175,9 +173,9 @@ impl<'a> Solver<'a> {
         let repairs: Vec<Repair> =
             self.run(piece, wanted.clone(), |window, observer| solve::restore(window, settings, observer))?;
         let treated = |(index, mut repair): (usize, Repair)| {
-            let flaws = &self.stretch.damage(index).treated;
-            if !flaws.is_empty() {
-                repair.treat(flaws, piece.frames[index - piece.start].frame());
+            let damage = self.stretch.damage(index);
+            if damage.is_treated() {
+                repair.treat(&damage.flaws, piece.frames[index - piece.start].frame());
             }
             Outcome::Repaired(repair, settings.energy.mode)
         };
@@ -195,14 +193,15 @@ impl<'a> Solver<'a> {
             return Ok(Vec::new());
         }
         let Piece { start, ref frames } = *piece;
-        let joins = motion::joins(frames, |at| self.job.cuts.get(&(start + at)).copied());
+        let joins = self.joins(piece);
         let supplied = self.supplied_motion(piece.range())?;
         let positions = wanted.start - start..wanted.end - start;
-        let window = Window { frames, joins: &joins, wanted: positions, start, supplied: &supplied };
+        let window =
+            Window { frames, joins: &joins, wanted: positions, start, supplied: &supplied, part: None };
         Ok(solver(&window, &Relay { watcher: self.watcher, start, wanted })?)
     }
 
-    fn supplied_motion(self, frames: Range<usize>) -> Result<Vec<FrameMotion>, MediaError> {
+    pub(super) fn supplied_motion(self, frames: Range<usize>) -> Result<Vec<FrameMotion>, MediaError> {
         let Some(folder) = &self.job.motion else { return Ok(Vec::new()) };
         let motion = |index| {
             let field = |direction| {
@@ -212,26 +211,5 @@ impl<'a> Solver<'a> {
             Ok(FrameMotion { forward: field(Direction::Forward)?, backward: field(Direction::Backward)? })
         };
         frames.into_par_iter().map(motion).collect()
-    }
-}
-
-/// Passes the solver's reports on with their place in the reel.
-struct Relay<'a> {
-    watcher: &'a dyn Watcher,
-    start: usize,
-    wanted: Range<usize>,
-}
-
-impl Observer for Relay<'_> {
-    fn cancelled(&self) -> bool {
-        self.watcher.cancelled()
-    }
-
-    fn wants_levels(&self) -> bool {
-        self.watcher.wants_levels()
-    }
-
-    fn level(&self, level: &dyn SolvedLevel) {
-        self.watcher.level(level, self.start, self.wanted.clone());
     }
 }

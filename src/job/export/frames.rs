@@ -12,9 +12,9 @@ use rayon::prelude::*;
 use super::held::Held;
 use super::sink::{Finished, Sink};
 use super::{Run, Summary, strays};
-use crate::job::JobError;
 use crate::job::chain::{self, Clip, Plan, Solver, Source, Stretch, Window, overlap};
 use crate::job::record::Checksum;
+use crate::job::{Job, JobError};
 use crate::media::{Depth, Format, Reel};
 use crate::raster::Frame;
 use crate::solve::Prepared;
@@ -52,13 +52,22 @@ impl Batch {
 pub(super) fn write(run: &Run, format: Option<Format>) -> Result<Summary, JobError> {
     let warnings = strays::set_aside(run.job, run.export)?.into_iter().collect();
     let sink = Sink::open(run, format)?;
-    let outcome = Pipeline { run, sink: &sink, source: Source(run.job), chain: chain::chain(run.job) }.run();
+    let outcome = Pipeline {
+        run,
+        sink: &sink,
+        ground: run.job.ground(),
+        source: Source(run.job),
+        chain: chain::chain(run.job),
+    }
+    .run();
     Ok(Summary { warnings, ..sink.close(outcome)? })
 }
 
 struct Pipeline<'a> {
     run: &'a Run<'a>,
     sink: &'a Sink<'a>,
+    /// Its stretches are what the windows solve.
+    ground: Job,
     source: Source<'a>,
     chain: Box<dyn Clip + 'a>,
 }
@@ -86,7 +95,7 @@ impl Pipeline<'_> {
     fn plan(&self, window: &Window) -> Result<Batch, JobError> {
         self.run.go_on()?;
         let frames = overlap(&window.frames, &self.run.export.frames).collect();
-        Ok(Batch { frames, plan: window.plan(self.run.job)? })
+        Ok(Batch { frames, plan: window.plan(&self.ground)? })
     }
 
     /// What the last batch read that this one needs too.
@@ -106,7 +115,7 @@ impl Pipeline<'_> {
     }
 
     fn solver<'s>(&'s self, stretch: &'s Stretch) -> Solver<'s> {
-        Solver::new(self.run.job, stretch, self.run.cancel)
+        Solver::new(&self.ground, stretch, self.run.cancel)
     }
 
     /// Stands for all that goes into a frame's file besides its source.

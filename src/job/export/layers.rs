@@ -25,8 +25,8 @@ pub(super) fn write_masks(run: &Run) -> Result<Summary, JobError> {
     let size = job.reel.size();
     let write = |index: usize| -> Result<Option<(u64, MediaError)>, JobError> {
         run.go_on()?;
-        let (mask, unreadable) = match job.damage(index) {
-            Ok(damage) => (damage.mask(size), None),
+        let (mask, unreadable) = match job.changeable(index) {
+            Ok(mask) => (mask, None),
             // Masks that come from the frames themselves fail with them.
             Err(error) => (None, Some((job.reel.number(index), job.reel.read(index).err().ok_or(error)?))),
         };
@@ -89,7 +89,7 @@ pub(super) fn write_motion(run: &Run) -> Result<(), JobError> {
 /// The wanted frames and one on each side, which is all that their motion depends on unless E₄
 /// ties it over time. The others have served to tell repeats from still shots.
 fn with_one_neighbour<'a>(window: &Window<'a>) -> Window<'a> {
-    let Window { frames, joins, ref wanted, start, supplied } = *window;
+    let Window { frames, joins, ref wanted, start, supplied, .. } = *window;
     let kept = wanted.start.saturating_sub(1)..frames.len().min(wanted.end + 1);
     Window {
         frames: &frames[kept.clone()],
@@ -97,6 +97,7 @@ fn with_one_neighbour<'a>(window: &Window<'a>) -> Window<'a> {
         wanted: wanted.start - kept.start..wanted.end - kept.start,
         start: start + kept.start,
         supplied: supplied.get(kept).unwrap_or_default(),
+        part: None,
     }
 }
 

@@ -18,6 +18,9 @@ use super::{Job, JobError, Watcher};
 use crate::media::{Existing, Format, VideoCodec};
 use crate::store::{BUDGET, Store};
 
+/// The bytes for each pixel of a frame that hold the seven frames of one repair, with their pyramids.
+const FOR_HANDWORK: usize = 160;
+
 /// What to write, and where.
 #[derive(Clone, Debug)]
 pub struct Export {
@@ -85,10 +88,14 @@ impl Export {
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Summary, JobError> {
         self.check(job)?;
-        // Operations go over a shot twice, and should find its repairs the second time.
-        let job = &match job.recipes.has_operations() {
-            true => Job { store: Store::new(BUDGET), ..job.clone() },
-            false => job.clone(),
+        // Operations go over a shot twice, and should find its repairs the second time. Handwork reads the frames
+        // around its own, which no window may hold.
+        let job = &match (job.recipes.has_operations(), job.has_handwork()) {
+            (true, _) => Job { store: Store::new(BUDGET), ..job.clone() },
+            (false, true) => {
+                Job { store: Store::new(BUDGET.min(FOR_HANDWORK * job.reel.size().area())), ..job.clone() }
+            }
+            (false, false) => job.clone(),
         };
         let start = Progress { total: self.frames.len(), ..Progress::default() };
         let run = Run { job, export: self, cancel, listener: progress, progress: Mutex::new(start) };

@@ -78,6 +78,7 @@ impl<'a> Sink<'a> {
                 source_sha256: Source(job).checksum(index).ok().map(|checksum| *checksum),
                 made_with: Some(Recipe::of(job, Some(index))),
                 masks: Some(as_json(&job.origin)),
+                marks: job.listed_marks(index),
                 ..self.write_changed(index, rendered)?
             },
         };
@@ -119,22 +120,17 @@ impl<'a> Sink<'a> {
 
     fn write_changed(&self, index: usize, rendered: &Rendered) -> Result<Entry, JobError> {
         let job = self.run.job;
-        if let Some(Outcome::Rebuilt(_)) = rendered.outcome.as_deref() {
+        if rendered.outcome.as_deref().is_some_and(Outcome::is_rebuilt) {
             let (frame, pixels_changed) = (rendered.frame(job, index)?, job.reel.size().area() as u64);
             return Ok(Entry { status: Status::Synthesised, pixels_changed, ..self.put(index, &frame)? });
         }
         let (source, frame) = (Source(job).frame(index)?, rendered.frame(job, index)?);
-        let repair = rendered.outcome.as_ref().and_then(|outcome| outcome.repair());
-        let spots = repair.map_or(&[][..], |repair| repair.spots());
+        let changed: Vec<_> = rendered.outcome.iter().flat_map(|outcome| outcome.blobs()).collect();
         let entry = Entry {
-            status: if repair.is_some() { Status::Repaired } else { Status::Processed },
+            status: if rendered.outcome.is_some() { Status::Repaired } else { Status::Processed },
             pixels_changed: Changes::between(&source, &frame, None).total(),
-            repairs: spots.len() as u64,
-            largest_repair: spots
-                .iter()
-                .map(|spot| &spot.blob)
-                .max_by_key(|blob| blob.area())
-                .map(Into::into),
+            repairs: changed.len() as u64,
+            largest_repair: changed.into_iter().max_by_key(|blob| blob.area()).map(Into::into),
             ..self.put(index, &frame)?
         };
         self.recorder.show(&entry, &source, &frame);
@@ -174,6 +170,7 @@ impl<'a> Sink<'a> {
             pixels_changed: 0,
             repairs: 0,
             largest_repair: None,
+            marks: Vec::new(),
             source_sha256: None,
             result_sha256,
             inputs_sha256: None,

@@ -1,10 +1,10 @@
 //! Solves in the background whatever the window is looking at.
 //!
 //! The window describes what it wants in a [`Request`], as often as it likes, and reads back the
-//! [`State`] of any frame. The worker solves the same stretches as an export, so a frame that is
+//! [`State`] of any frame. The worker runs the same chain as an export, so a frame that is
 //! [`Standing::Done`] has the repair that will be written.
 //!
-//! Nothing is ever invalidated. A result is out of date exactly when its window has another key.
+//! Nothing is ever invalidated. A result is out of date exactly when its frame has another key.
 
 mod results;
 mod schedule;

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use super::LiveJob;
-use crate::energy::Terms;
+
 use crate::job::Outcome;
 use crate::project::Confidence;
 use crate::store::{Key, Weigh};
@@ -24,7 +24,7 @@ pub enum Standing {
     Waiting,
     /// Solved for other marks or settings.
     Stale,
-    /// Solved quickly, from its two neighbours alone.
+    /// Solved in haste, from its two neighbours alone.
     Provisional,
     /// Solved as an export solves it.
     Done,
@@ -57,13 +57,10 @@ pub struct Receipt {
     pub serial: u64,
     /// The frame's share of the time that its stretch took.
     pub time: Duration,
-    pub energy: Option<Terms>,
-    /// Of the frame's mask.
-    mask: Key,
 }
 
 impl Receipt {
-    pub(super) fn new(key: Key, mask: Key, time: Duration, energy: Option<Terms>) -> Self {
+    pub(super) fn new(key: Key, time: Duration) -> Self {
         #[cfg(test)]
         static MADE: AtomicU64 = AtomicU64::new(0);
         Self {
@@ -71,8 +68,6 @@ impl Receipt {
             #[cfg(test)]
             serial: MADE.fetch_add(1, Ordering::Relaxed),
             time,
-            energy,
-            mask,
         }
     }
 }
@@ -86,10 +81,11 @@ impl Weigh for Receipt {
 }
 
 struct Entry {
-    /// The window's keys, and that of the frame's own damage, when it was solved.
+    /// The keys of its window's slot, of the frame, and of the frame's own marks, when it was solved.
     slot: Key,
     key: Key,
-    damage: Key,
+    marks: Key,
+    is_rebuilt: bool,
     standing: Standing,
     receipt: Option<Receipt>,
     /// From the last full solve. It outlasts the repair itself.
@@ -121,7 +117,7 @@ impl Results {
     }
 
     fn fresh(&self, live: &LiveJob, index: usize) -> Option<&Entry> {
-        self.entry(live, index).filter(|entry| entry.key == live.keyed(index).key)
+        self.entry(live, index).filter(|entry| entry.key == live.frame_key(index, entry.is_rebuilt))
     }
 
     /// Whether the frame has been solved as an export solves it, or has failed, or needs nothing.
@@ -151,7 +147,7 @@ impl Results {
     /// Whether there is a repair to show for the frame's own marks, whatever its neighbours' are.
     pub fn has_answer(&self, live: &LiveJob, index: usize) -> bool {
         let answers = |entry: &Entry| {
-            entry.damage == live.job.damage_key(index)
+            entry.marks == live.job.marks_key(index)
                 && (entry.receipt.is_none() || entry.solved(live).is_some())
         };
         live.to_restore(index..index + 1) == 0 || self.entry(live, index).is_some_and(answers)
@@ -162,16 +158,6 @@ impl Results {
             .keys()
             .filter_map(|&index| Some((index, self.entry(live, index)?.confidence.clone()?)))
             .collect()
-    }
-
-    /// Whether the frame's repair was made for this very mask, so that it answers still.
-    pub fn renew(&mut self, live: &LiveJob, index: usize, mask: Key) -> bool {
-        let same = |entry: &&mut Entry| {
-            entry.slot == live.keyed(index).slot
-                && entry.solved(live).is_some_and(|it| it.receipt.mask == mask)
-        };
-        let entry = self.frames.get_mut(&index).and_then(|entries| entries.iter_mut().find(same));
-        entry.map(|entry| entry.damage = live.job.damage_key(index)).is_some()
     }
 
     pub fn insert(&mut self, live: &LiveJob, index: usize, State { standing, solved }: &State) {
@@ -189,11 +175,13 @@ impl Results {
             let preview = entries.iter().position(|entry| entry.standing == Standing::Provisional);
             entries.remove(preview.unwrap_or(0));
         }
-        let (damage, receipt) = (live.job.damage_key(index), solved.as_ref().map(|solved| solved.receipt));
+        let is_rebuilt = solved.as_ref().is_some_and(|solved| solved.outcome.is_rebuilt());
+        let (marks, receipt) = (live.job.marks_key(index), solved.as_ref().map(|solved| solved.receipt));
         entries.push(Entry {
             slot: keyed.slot,
-            key: keyed.key,
-            damage,
+            key: live.frame_key(index, is_rebuilt),
+            marks,
+            is_rebuilt,
             standing: *standing,
             receipt,
             confidence,

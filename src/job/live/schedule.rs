@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use super::{Board, LiveJob, Standing};
 
+/// Progress is judged by so many frames at most, since the window waits while they are counted.
+const COUNTED: usize = 500;
+
 /// Frames to restore with one job.
 #[derive(Clone, PartialEq)]
 pub struct Goal {
@@ -28,7 +31,7 @@ pub struct Request {
 pub enum Kind {
     /// A quick first repair of one frame.
     Preview,
-    /// A window, as an export solves it.
+    /// The frames of a window, as an export solves them.
     Solve,
     /// A frame's levels and motion.
     Inspect,
@@ -44,7 +47,7 @@ pub(super) struct Task {
 }
 
 impl Task {
-    fn on_frame(kind: Kind, live: &LiveJob, index: usize) -> Self {
+    pub fn on_frame(kind: Kind, live: &LiveJob, index: usize) -> Self {
         Self { kind, live: live.clone(), frames: index..index + 1 }
     }
 
@@ -52,7 +55,7 @@ impl Task {
         Self { kind: Kind::Solve, live: live.clone(), frames: live.window_of(index) }
     }
 
-    /// Whether the work holds for `live` too.
+    /// Whether the work on the ground holds for `live` too.
     fn serves(&self, live: &LiveJob) -> bool {
         live.keyed(self.frames.start).key == self.live.keyed(self.frames.start).key
     }
@@ -72,8 +75,15 @@ impl Board {
     /// The frames asked for that are still to solve, and all those asked for.
     pub(super) fn outstanding(&self) -> (usize, usize) {
         let count = |goal: &Goal| {
-            let left = goal.frames.clone().filter(|&index| self.is_unsolved(&goal.live, index)).count();
-            (left, goal.live.to_restore(goal.frames.clone()))
+            let (step, asked) =
+                (goal.frames.len().div_ceil(COUNTED).max(1), goal.live.to_restore(goal.frames.clone()));
+            let left = goal
+                .frames
+                .clone()
+                .step_by(step)
+                .filter(|&index| self.is_unsolved(&goal.live, index))
+                .count();
+            ((step * left).min(asked), asked)
         };
         self.request.goals.iter().map(count).fold((0, 0), |sum, goal| (sum.0 + goal.0, sum.1 + goal.1))
     }
@@ -82,7 +92,12 @@ impl Board {
         let Request { playhead, resting, goals, inspect } = &self.request;
         let overlaps =
             |goal: &Goal| goal.frames.start < task.frames.end && task.frames.start < goal.frames.end;
-        let in_the_way = |urgent: Task| !(task.serves(&urgent.live) && task.frames.contains(playhead));
+        let is_edited =
+            |live: &LiveJob| live.frame_key(*playhead, false) != task.live.frame_key(*playhead, false);
+        let in_the_way = |urgent: Task| {
+            !(task.serves(&urgent.live) && task.frames.contains(playhead))
+                || (urgent.kind == Kind::Preview && is_edited(&urgent.live))
+        };
         match task.kind {
             // Left to finish, previews keep up with a slider that is being dragged.
             Kind::Preview => goals.is_empty() || task.frames.start != *playhead,
@@ -91,7 +106,7 @@ impl Board {
                     || (*resting && self.urgent().is_some_and(in_the_way))
             }
             Kind::Inspect => {
-                !inspect.as_ref().is_some_and(|live| task.serves(live))
+                !inspect.as_ref().is_some_and(|live| task.serves(live) && !is_edited(live))
                     || !task.live.window_of(task.frames.start).contains(playhead)
             }
             Kind::Warm => true,

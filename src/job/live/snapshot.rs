@@ -7,12 +7,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::detect::Sensitivity;
 use crate::energy::Mode;
-use crate::job::chain::{self, Naming, Window, overlap};
+use crate::job::chain::{self, Naming, Rendered, Repairs, Window, overlap};
 use crate::job::recipes::ByShot;
 use crate::job::review::Review;
 use crate::job::{Job, JobError, Marked, MaskSource};
 use crate::media::{Masks, Reel};
-use crate::project::{self, Markup, Project};
+use crate::project::{self, Layer, Lender, Mark, Markup, Project};
 use crate::raster::{Frame, Mask};
 use crate::solve::Settings;
 use crate::store::{Key, Store};
@@ -30,21 +30,44 @@ pub struct Snapshot {
 impl Snapshot {
     /// Has none of the project's imported masks yet. No file is read.
     pub fn new(project: &Project, reel: Reel, store: Store) -> Self {
-        Self::of(Marked::new(project, reel.clone(), None), reel, store, 0)
+        let marked = Arc::new(Marked::new(project, reel.clone(), None));
+        let job = Job { store, naming: Naming::ByPlace, ..Job::assembled(marked.clone(), reel, None) };
+        Self { job: job.into(), marked, edits: 0, superseded: false.into() }
     }
 
     /// The snapshot that follows, at the cost of what has changed. `imported` must be the project's
     /// imported masks, opened for the `reading`-th time.
     pub fn edited(&self, project: &Project, imported: Option<Masks>, reading: u64) -> Self {
         self.superseded.store(true, Ordering::Relaxed);
-        let marked = self.marked.edited(project, imported, reading);
-        Self::of(marked, self.job.reel.clone(), self.job.store.clone(), self.edits + 1)
+        let marked = Arc::new(self.marked.edited(project, imported, reading));
+        Self {
+            job: self.job_of(marked.clone()).into(),
+            marked,
+            edits: self.edits + 1,
+            superseded: false.into(),
+        }
     }
 
-    fn of(marked: Marked, reel: Reel, store: Store, edits: u64) -> Self {
-        let marked = Arc::new(marked);
-        let job = Job { store, naming: Naming::ByPlace, ..Job::assembled(marked.clone(), reel) };
-        Self { job: job.into(), marked, edits, superseded: false.into() }
+    fn job_of(&self, marked: Arc<Marked>) -> Job {
+        let job = Job::assembled(marked, self.job.reel.clone(), Some((&self.job, self.project())));
+        Job { store: self.job.store.clone(), naming: Naming::ByPlace, ..job }
+    }
+
+    pub fn job(&self) -> &Arc<Job> {
+        &self.job
+    }
+
+    /// A frame as it would be repaired with one more mark. It stops at the next edit.
+    pub fn trying(&self, index: usize, mark: Mark) -> Result<Arc<Frame>, JobError> {
+        let job = self.job_of(self.marked.with(mark).into());
+        let outcome =
+            Repairs::tolerant(&job).finished(index, false, &self.superseded)?.map(|kept| kept.outcome);
+        Rendered { outcome, picture: None }.frame(&job, index)
+    }
+
+    /// What a reveal on a frame would paint from, if there is such a picture.
+    pub fn ghost(&self, index: usize, from: Lender) -> Result<Option<Frame>, JobError> {
+        Repairs::tolerant(&self.job).ghost(index, from, &AtomicBool::new(false))
     }
 
     /// Tells it from the snapshots before and after it.
@@ -62,16 +85,16 @@ impl Snapshot {
 
     /// This may read the project's database.
     pub fn markup(&self, index: usize) -> Result<Markup<'_>, project::Error> {
-        self.project().markup(self.job.reel.number(index), self.job.reel.size())
+        self.project().markup(self.job.reel.number(index), self.job.reel.size(), Layer::Actual)
     }
 
     pub fn sensitivity(&self, index: usize) -> Sensitivity {
         self.marked.sensitivity(index)
     }
 
-    /// Changes whenever the frame's damage or protection does.
-    pub fn damage_key(&self, index: usize) -> Key {
-        self.job.damage_key(index)
+    /// Changes whenever anything does that is marked on the frame.
+    pub fn marks_key(&self, index: usize) -> Key {
+        self.job.marks_key(index)
     }
 
     /// Whether the frame is known to have nothing at all marked on it.
@@ -94,9 +117,9 @@ impl Snapshot {
         self.job.lost.contains(&index)
     }
 
-    /// This may read a file.
+    /// All that may change in a frame. This may read a file.
     pub fn mask(&self, index: usize) -> Result<Option<Mask>, JobError> {
-        Ok(self.job.damage(index)?.mask(self.job.reel.size()))
+        self.job.changeable(index)
     }
 
     /// Whether any shot is denoised, or has a whole-frame operation on.
@@ -126,6 +149,8 @@ pub struct LiveJob {
     trial: Option<Settings>,
     /// The windows that have been asked about, by their first frames.
     windows: Arc<Mutex<BTreeMap<usize, Arc<Keyed>>>>,
+    /// Those of [`Self::frame_key`] that have been asked for.
+    frames: Arc<Mutex<BTreeMap<(usize, bool), Key>>>,
 }
 
 /// A window and its keys.
@@ -133,20 +158,26 @@ pub(super) struct Keyed {
     pub window: Window,
     /// Of its frames and settings, whatever the damage is.
     pub slot: Key,
-    /// [`Window::key`]
+    /// [`Window::key`], of the ground.
     pub key: Key,
 }
 
 impl LiveJob {
     /// The job that an export runs.
     pub fn new(snapshot: &Arc<Snapshot>) -> Self {
-        Self { snapshot: snapshot.clone(), job: snapshot.job.clone(), trial: None, windows: Arc::default() }
+        Self {
+            snapshot: snapshot.clone(),
+            job: snapshot.job.clone(),
+            trial: None,
+            windows: Arc::default(),
+            frames: Arc::default(),
+        }
     }
 
     /// The same with other settings for every shot.
     pub fn trying(snapshot: &Arc<Snapshot>, settings: Settings) -> Self {
         let mut job = Job::clone(&snapshot.job);
-        job.recipes.settings = ByShot { reel: settings, shots: Vec::new() };
+        job.recipes.settings = ByShot::uniform(settings);
         Self { job: job.into(), trial: Some(settings), ..Self::new(snapshot) }
     }
 
@@ -177,14 +208,37 @@ impl LiveJob {
         count
     }
 
+    /// Stands for all that decides a frame, without reading a file. One that is rebuilt draws on `far` frames too.
+    pub(super) fn frame_key(&self, index: usize, far: bool) -> Key {
+        let of = |index: usize, far: bool| {
+            let keyed = self.keyed(index);
+            let near = keyed.window.narrowed(index..index + 1).read(&self.job, far);
+            let edited = near.filter(|&at| self.job.is_edited(at)).map(|at| self.job.damage_key(at));
+            Key::of((keyed.key, Vec::from_iter(edited), self.job.handwork_key(index)))
+        };
+        let mut frames = self.frames.lock().unwrap_or_else(PoisonError::into_inner);
+        *frames.entry((index, far)).or_insert_with(|| {
+            let lenders = self.job.lenders(index).into_iter().map(|at| of(at, true));
+            Key::of((of(index, far), Vec::from_iter(lenders)))
+        })
+    }
+
+    /// Stands for all that decides a frame, and the picture that a reveal on it would paint from.
+    pub fn key_with(&self, index: usize, from: Option<Lender>) -> Key {
+        let lender = from.and_then(|from| self.job.lender(index, from));
+        Key::of((index, from, self.frame_key(index, true), lender.map(|at| self.frame_key(at, true))))
+    }
+
     pub(super) fn keyed(&self, index: usize) -> Arc<Keyed> {
         let mut windows = self.windows.lock().unwrap_or_else(PoisonError::into_inner);
         match windows.range(..=index).next_back() {
             Some((_, known)) if known.window.frames.contains(&index) => known.clone(),
             _ => {
                 let window = Window::of(&self.job, index);
-                let (slot, key) =
-                    (Key::of((Key::of_data(&window.settings), &window.frames)), window.key(&self.job));
+                let (slot, key) = (
+                    Key::of((Key::of_data(&window.settings), &window.frames)),
+                    window.key(&self.job.ground()),
+                );
                 windows.entry(window.frames.start).or_insert(Keyed { window, slot, key }.into()).clone()
             }
         }

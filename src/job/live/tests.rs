@@ -35,7 +35,7 @@ impl Rig {
 
     fn paint(&mut self, number: u64, x: f32) {
         let shape = Shape::Box((x, 10.0), (x + 5.0, 15.0));
-        self.project.marks.push(Mark { frames: (number, number), effect: Effect::Paint, shape });
+        self.project.marks.push(Mark::new((number, number), Effect::Paint, shape));
     }
 
     fn job(&self) -> LiveJob {
@@ -143,7 +143,7 @@ fn a_repair_that_made_room_comes_back_when_it_is_looked_at() {
 fn a_panic_is_reported_and_the_worker_carries_on() {
     struct Faulty;
     impl MaskSource for Faulty {
-        fn marking(&self, _index: usize) -> Result<Option<Marking>, JobError> {
+        fn marking(&self, _: usize, _: &Job) -> Result<Option<Marking>, JobError> {
             panic!("a planted fault")
         }
     }

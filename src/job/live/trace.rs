@@ -105,7 +105,7 @@ impl Weigh for Levels {
 }
 
 fn key(live: &LiveJob, index: usize) -> Key {
-    Key::of((live.keyed(index).key, index))
+    Key::of((live.frame_key(index, false), index))
 }
 
 /// The levels are in the store. This knows the key of each frame's latest.

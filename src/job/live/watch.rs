@@ -1,29 +1,35 @@
 //! Passes each level on to the window as the solver finishes it.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Level, LiveJob, Shared};
-use crate::energy::Terms;
 use crate::job::Watcher;
 use crate::solve::SolvedLevel;
 
 pub(super) struct Watch<'a> {
-    pub shared: &'a Shared,
-    pub live: &'a LiveJob,
+    shared: &'a Shared,
+    live: &'a LiveJob,
     /// The frames whose pictures and motion are kept.
-    pub traced: Range<usize>,
-    pub notes: Mutex<Notes>,
+    traced: Vec<usize>,
+    began: Instant,
+    /// The time spent here, which an export would not spend.
+    watching: Mutex<Duration>,
 }
 
-#[derive(Default)]
-pub(super) struct Notes {
-    /// Each frame's energy at level 0.
-    pub energies: BTreeMap<usize, Terms>,
-    /// The time spent here, which an export would not spend.
-    pub watching: Duration,
+impl<'a> Watch<'a> {
+    pub fn new(shared: &'a Shared, live: &'a LiveJob, traced: Vec<usize>) -> Self {
+        Self { shared, live, traced, began: Instant::now(), watching: Mutex::default() }
+    }
+
+    /// Ends the traces, and returns the time that the solve has taken.
+    pub fn finish(self) -> Duration {
+        self.traced.iter().for_each(|&index| self.shared.lock().traces.complete(self.live, index));
+        self.began
+            .elapsed()
+            .saturating_sub(self.watching.into_inner().unwrap_or_else(PoisonError::into_inner))
+    }
 }
 
 impl Watcher for Watch<'_> {
@@ -35,27 +41,24 @@ impl Watcher for Watch<'_> {
         true
     }
 
+    fn wants_pictures(&self) -> bool {
+        !self.traced.is_empty()
+    }
+
     fn level(&self, level: &dyn SolvedLevel, start: usize, frames: Range<usize>) {
+        if frames.is_empty() {
+            return;
+        }
         let began = Instant::now();
-        let mut energies = Vec::new();
-        for index in frames.filter(|&index| self.live.to_restore(index..index + 1) > 0 && !self.cancelled()) {
-            let mut energy = None;
-            if self.traced.contains(&index) {
-                let kept = Level::of(level, index - start, self.live.job.reel.size());
-                energy = kept.energy;
-                self.shared.lock().traces.add(self.live, index, kept);
-            }
-            if level.index() == 0 {
-                energies.push((index, energy.unwrap_or_else(|| level.energy(index - start))));
-            }
+        for index in frames.filter(|index| self.traced.contains(index) && !self.cancelled()) {
+            let kept = Level::of(level, index - start, self.live.job.reel.size());
+            self.shared.lock().traces.add(self.live, index, kept);
         }
         self.shared.publish(|board| {
             if let Some(activity) = &mut board.activity {
                 activity.levels = Some((level.count() - level.index(), level.count()));
             }
         });
-        let mut notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
-        notes.energies.extend(energies);
-        notes.watching += began.elapsed();
+        *self.watching.lock().unwrap_or_else(PoisonError::into_inner) += began.elapsed();
     }
 }

@@ -3,16 +3,16 @@
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::results::Receipt;
 use super::schedule::Task;
-use super::watch::{Notes, Watch};
-use super::{Activity, Kind, Level, LiveJob, Request, Shared, Solved, Standing, State, trace};
-use crate::job::chain::{Solution, Solver, Stretch};
-use crate::job::{JobError, Outcome};
-use crate::solve::{self, Aids, Effort, Settings};
+use super::watch::Watch;
+use super::{Activity, Kind, Level, LiveJob, Shared, Solved, Standing, State, trace};
+use crate::job::chain::{Kept, Repairs, Solution, Solver, Source};
+use crate::job::{Job, JobError, Outcome};
+use crate::solve;
 
 const CLEAN: State = State { standing: Standing::Clean, solved: None };
 const FAILED: State = State { standing: Standing::Failed, solved: None };
@@ -117,120 +117,160 @@ impl Worker {
     }
 
     fn warm(&mut self, task: &Task) -> Result<(), JobError> {
-        let Task { live, frames, .. } = task;
-        let stretch = live.keyed(frames.start).window.narrowed(frames.clone()).whole(&live.job, None)?;
-        Solver::new(&live.job, &stretch, &self.shared.cancel).load()?;
+        let (ground, frames) = (task.live.job.ground(), &task.frames);
+        let stretch = task.live.keyed(frames.start).window.narrowed(frames.clone()).whole(&ground, None)?;
+        let solver = Solver::new(&ground, &stretch, &self.shared.cancel);
+        solver.load()?.0.iter().for_each(|piece| drop(solver.joins(piece)));
         self.warmed = Some(task.clone());
         Ok(())
     }
 
+    /// Lays the handwork over the ground if that is solved. If not, it solves the whole frame in haste.
     fn preview(&mut self, live: &LiveJob, index: usize) -> Result<(), JobError> {
-        let (job, settings) = (&*live.job, live.settings_at(index));
-        let quick =
-            Settings { effort: Effort::Quick, aids: Aids { far_frames: false, ..settings.aids }, ..settings };
-        let window = live.keyed(index).window.narrowed(index..index + 1).with_settings(quick);
-        let mut state = CLEAN;
-        if let Some(mut stretch) = window.plan(job)?.stretches.pop() {
-            let mask = stretch.damage(index).key;
-            // An edit that leaves the mask as it was, such as accepting a repair, must not cost the repair.
-            if self.shared.lock().results.renew(live, index, mask) {
-                return Ok(());
-            }
+        let (job, repairs, began) = (&*live.job, Repairs::tolerant(&live.job), Instant::now());
+        let ground =
+            repairs.stretch_of(index)?.map(|stretch| repairs.at_hand(&stretch, index)).transpose()?;
+        let window = live
+            .keyed(index)
+            .window
+            .narrowed(index..index + 1)
+            .with_settings(live.settings_at(index).hasty());
+        let kept = if !matches!(ground, Some(None)) {
+            repairs.finished(index, true, &self.shared.cancel)?
+        } else if let Some(mut stretch) = window.plan(job)?.stretches.pop() {
             // Finding the motion of every frame is most of the work. Only a lost one needs them all.
             if !stretch.damage(index).is_lost() {
                 stretch = window.whole(job, Some(1))?;
             }
-            let Solution { key, mut outcomes, .. } =
+            let Solution { key, mut outcomes, mut unreadable } =
                 Solver::new(job, &stretch, &self.shared.cancel).solve()?;
-            let receipt = Receipt::new(Outcome::key(key, index), mask, Duration::ZERO, None);
-            let solved = outcomes.remove(&index).map(|outcome| Solved { outcome, receipt });
-            state = State { standing: Standing::Provisional, solved };
-        }
-        self.enter(live, vec![(index, state)]);
+            unreadable.remove(&index).map_or(Ok(()), Err)?;
+            outcomes.remove(&index).map(|outcome| Kept {
+                key: Outcome::key(key, index),
+                outcome,
+                is_preview: true,
+            })
+        } else {
+            repairs.finished(index, false, &self.shared.cancel)?
+        };
+        self.enter(live, index, kept, ground.flatten(), began);
         Ok(())
     }
 
+    /// Finishes the frames of a window, those nearest to the playhead first.
     fn solve_window(&mut self, live: &LiveJob, first: usize) -> Result<(), JobError> {
-        let Request { playhead, inspect, .. } = self.shared.lock().request.clone();
-        let traced = playhead..playhead + usize::from(inspect.is_some_and(|inspected| inspected == *live));
-        let (job, window) = (&*live.job, &live.keyed(first).window);
-        let plan = window.plan(job)?;
-        let empty = window
-            .frames
-            .clone()
-            .filter(|&at| plan.stretch_of(at).is_none() && live.to_restore(at..at + 1) > 0);
-        let (mut known, mut unsolved): (Vec<_>, Vec<_>) = (empty.map(|at| (at, CLEAN)).collect(), Vec::new());
-        for stretch in &plan.stretches {
-            let key = stretch.key(job)?;
-            let stored = |index| {
-                let key = Outcome::key(key, index);
-                let solved = Solved { outcome: job.store.get(key)?, receipt: *job.store.get(key)? };
-                Some((index, State { standing: Standing::Done, solved: Some(solved) }))
-            };
-            match stretch.changing().map(stored).collect::<Option<Vec<_>>>() {
-                Some(states) => known.extend(states),
-                None => unsolved.push(stretch),
+        let (repairs, began, board) = (Repairs::tolerant(&live.job), Instant::now(), self.shared.lock());
+        let (playhead, is_inspected) = (board.request.playhead, board.request.inspect.as_ref() == Some(live));
+        let is_open = |&index: &usize| {
+            !matches!(
+                board.results.state(live, index).standing,
+                Standing::Done | Standing::Clean | Standing::Failed
+            )
+        };
+        let mut open: Vec<_> = live.window_of(first).filter(is_open).collect();
+        drop(board);
+        open.sort_by_key(|index| index.abs_diff(playhead));
+        for (done, &index) in open.iter().enumerate() {
+            // After an edit, the next task finds the ground in the store.
+            if done > 0 && !self.shared.lock().request.goals.iter().any(|goal| goal.live == *live) {
+                return Ok(());
+            }
+            let traced = (is_inspected && !live.job.is_edited(playhead)).then_some(playhead);
+            match self.finish(live, &repairs, index, traced) {
+                Err(error @ JobError::Media(_)) => {
+                    self.fail(&Task::on_frame(Kind::Solve, live, index), error.to_string())
+                }
+                other => other?,
             }
         }
-        self.enter(live, known);
-        unsolved.sort_by_key(|stretch| stretch.wanted.clone().map(|index| index.abs_diff(playhead)).min());
-        unsolved.into_iter().try_for_each(|stretch| self.solve_stretch(live, stretch, traced.clone()))
+        let pace = began.elapsed().div_f64(open.len().max(1) as f64);
+        self.pace = Some(self.pace.map_or(pace, |earlier| (earlier + pace) / 2));
+        Ok(())
     }
 
-    fn solve_stretch(
-        &mut self,
+    fn finish(
+        &self,
         live: &LiveJob,
-        stretch: &Stretch,
-        traced: Range<usize>,
+        repairs: &Repairs,
+        index: usize,
+        traced: Option<usize>,
     ) -> Result<(), JobError> {
+        let stretch = repairs.stretch_of(index)?;
+        let mut ground =
+            stretch.as_ref().map(|stretch| repairs.at_hand(stretch, index)).transpose()?.flatten();
+        if let Some(stretch) = stretch.filter(|_| ground.is_none()) {
+            if !stretch.damage(index).is_lost() {
+                Source(&live.job).frame(index)?;
+            }
+            self.announce(stretch.wanted.clone());
+            let watch = Watch::new(
+                &self.shared,
+                live,
+                traced.into_iter().filter(|&at| stretch.changes(at)).collect(),
+            );
+            let mut solved = repairs.solve_ground(&stretch, &watch)?;
+            let time = watch.finish().div_f64(solved.len().max(1) as f64);
+            solved.values().for_each(|kept| {
+                drop(live.job.store.insert::<Receipt>(kept.key, Receipt::new(kept.key, time)))
+            });
+            ground = solved.remove(&index);
+        }
+        let began = Instant::now();
+        let kept = repairs.finished(index, false, &Watch::new(&self.shared, live, Vec::new()))?;
+        self.enter(live, index, kept, ground, began);
+        Ok(())
+    }
+
+    fn announce(&self, frames: Range<usize>) {
         self.shared.publish(|board| {
             if let Some(activity) = &mut board.activity {
-                (activity.frames, activity.levels) = (stretch.wanted.clone(), None);
+                (activity.frames, activity.levels) = (frames, None);
             }
         });
-        let watch = Watch { shared: &self.shared, live, traced: traced.clone(), notes: Mutex::default() };
-        let began = Instant::now();
-        let Solution { key, mut outcomes, unreadable } = Solver::new(&live.job, stretch, &watch).solve()?;
-        let Notes { energies, watching } = watch.notes.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let each = |time: Duration| time.div_f64(stretch.changing().count().max(1) as f64);
-        let (pace, time) = (each(began.elapsed()), each(began.elapsed().saturating_sub(watching)));
-        self.pace = Some(self.pace.map_or(pace, |earlier| (earlier + pace) / 2));
-        let state = |index| {
-            let Some(outcome) = outcomes.remove(&index) else { return (index, FAILED) };
-            let (key, energy) = (Outcome::key(key, index), energies.get(&index).copied());
-            let receipt = *live
-                .job
-                .store
-                .insert::<Receipt>(key, Receipt::new(key, stretch.damage(index).key, time, energy));
-            (index, State { standing: Standing::Done, solved: Some(Solved { outcome, receipt }) })
+    }
+
+    /// Enters a frame's outcome, which was laid over that of the `ground` since it `began`.
+    fn enter(&self, live: &LiveJob, index: usize, kept: Option<Kept>, ground: Option<Kept>, began: Instant) {
+        let store = &live.job.store;
+        let state = |Kept { key, outcome, is_preview }| {
+            let beneath = ground
+                .and_then(|ground| store.get::<Receipt>(ground.key))
+                .map_or(Duration::ZERO, |it| it.time);
+            let receipt = *store.get(key).unwrap_or_else(|| {
+                store.insert::<Receipt>(key, Receipt::new(key, beneath + began.elapsed()))
+            });
+            State {
+                standing: if is_preview { Standing::Provisional } else { Standing::Done },
+                solved: Some(Solved { outcome, receipt }),
+            }
         };
-        let states = stretch.changing().map(state).collect();
-        let mut board = self.shared.lock();
-        let failures = unreadable.iter().filter(|(index, _)| stretch.changes(**index));
-        board.errors.extend(failures.map(|(_, error)| error.to_string()));
-        stretch
-            .changing()
-            .filter(|index| traced.contains(index))
-            .for_each(|at| board.traces.complete(live, at));
-        drop(board);
-        self.enter(live, states);
-        Ok(())
+        let state = kept.map_or(CLEAN, state);
+        self.shared.publish(|board| board.results.insert(live, index, &state));
     }
 
-    fn enter(&self, live: &LiveJob, states: Vec<(usize, State)>) {
-        self.shared.publish(|board| {
-            states.iter().for_each(|(index, state)| board.results.insert(live, *index, state))
-        });
-    }
-
-    /// Solves a frame's stretch again, keeping the levels of as many frames around it as fit. A
-    /// frame with nothing to repair has no levels, so only its motion is found.
+    /// Solves a frame's stretch again, keeping the levels of as many frames around it as fit. One that was edited
+    /// is solved by itself, and one with nothing to repair has no levels, so only its motion is found.
     fn inspect(&mut self, live: &LiveJob, index: usize) -> Result<(), JobError> {
-        match live.keyed(index).window.plan(&live.job)?.stretch_of(index) {
+        let (window, is_edited) = (&live.keyed(index).window, live.job.is_edited(index));
+        let (job, window) = if is_edited {
+            (Job::clone(&live.job), window.narrowed(index..index + 1))
+        } else {
+            (live.job.ground(), window.clone())
+        };
+        match window.plan(&job)?.stretch_of(index) {
             Some(stretch) => {
-                let each = 24 * live.job.reel.size().area();
-                let reach = if stretch.settings.scale > 0.6 { 0 } else { trace::LARGEST / each };
-                self.solve_stretch(live, stretch, index.saturating_sub(reach)..index + reach + 1)?;
+                let reach = if stretch.settings.scale > 0.6 {
+                    0
+                } else {
+                    trace::LARGEST / (24 * job.reel.size().area())
+                };
+                let traced = stretch
+                    .changing()
+                    .filter(|&at| at == index || (at.abs_diff(index) <= reach && !job.is_edited(at)));
+                self.announce(stretch.wanted.clone());
+                let watch = Watch::new(&self.shared, live, traced.collect());
+                Solver::new(&job, stretch, &watch).solve()?;
+                watch.finish();
             }
             None => self.find_motion(live, index)?,
         }

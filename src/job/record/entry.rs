@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::Checksum;
+use crate::job::handwork::Listed;
 use crate::job::{Job, Recipes};
 use crate::raster::{Blob, Rect};
 use crate::solve;
@@ -19,10 +20,13 @@ pub struct Entry {
     pub result: String,
     pub status: Status,
     pub pixels_changed: u64,
-    /// The number of blotches.
+    /// The number of blotches and reveals.
     pub repairs: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub largest_repair: Option<Extent>,
+    /// The project's marks on a changed frame.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub marks: Vec<Listed>,
     /// None if the source is missing.
     pub source_sha256: Option<Checksum>,
     pub result_sha256: Checksum,

@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::{Entries, Entry, Gallery, Overview, Recipe, Status, as_json};
 use crate::job::Job;
+use crate::job::handwork::Listed;
 use crate::media;
 
 const HEAD: &str = r#"<!DOCTYPE html>
@@ -143,6 +144,19 @@ fn write_row(out: &mut dyn Write, entry: &Entry) -> io::Result<()> {
     let mut note = String::from(if entry.made_with.is_some() { ", with other settings" } else { "" });
     note.extend(entry.masks.iter().map(|_| ", with masks given differently"));
     note.extend(entry.reel.iter().map(|reel| format!(", from {}", Text(reel))));
+    for Listed { effect, rect, tracked, .. } in &entry.marks {
+        let (name, how) = match effect {
+            Value::Object(fields) => {
+                fields.iter().next().map_or(("", Vec::new()), |(name, how)| (name, leaves("", how)))
+            }
+            other => (other.as_str().unwrap_or_default(), Vec::new()),
+        };
+        let how: String =
+            how.iter().map(|(name, value)| format!(", {}", format!("{name} {value}").trim_start())).collect();
+        let tracked = if *tracked { ", tracked" } else { "" };
+        note +=
+            &format!("<br>{} at {}, {} ({}){}{tracked}", Text(name), rect.x, rect.y, rect.size(), Text(&how));
+    }
     let source_sha256 = entry.source_sha256.map_or("missing".into(), |checksum| checksum.to_string());
     write!(out, "<tr><td>{number}<td>{}<td>{status}{note}<td>{repairs}<td>{pixels_changed}", Text(result))?;
     writeln!(out, "<td><code>{source_sha256}<br>{result_sha256}</code>")

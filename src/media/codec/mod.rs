@@ -25,6 +25,7 @@ pub(super) use header::{Caveat, Header, Labels};
 pub use self::png::encode_mask;
 pub(super) use self::png::{encode_mask_at, offset as png_offset};
 use super::error::{At, MediaError, Problem};
+use super::shape::Shape;
 use crate::raster::Frame;
 
 /// Reads one picture of any supported format.
@@ -36,6 +37,11 @@ pub fn read_image(path: &Path) -> Result<Frame, MediaError> {
 /// A grey or RGB frame as a PNG file.
 pub fn encode_png(frame: &Frame) -> Vec<u8> {
     png::encode(&storable(Cow::Borrowed(frame), Format::Png), None, None)
+}
+
+#[cfg(test)]
+pub fn encode_new(frame: &Frame, format: Format) -> Vec<u8> {
+    encode(frame, format, None, None).unwrap()
 }
 
 pub(super) fn read_header(path: &Path) -> Result<Header, MediaError> {
@@ -59,6 +65,16 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
         Codec::Tiff => tiff::decode(bytes),
         Codec::Dpx => dpx::decode(bytes),
         Codec::Exr => exr::decode(bytes),
+    }
+}
+
+/// A frame of this `shape` with most of its pixels skipped. None unless its rows lie plainly in its file.
+pub(super) fn glimpse(path: &Path, shape: Shape, step: usize) -> Option<Frame> {
+    let header = read_header(path).ok().filter(|header| header.shape.matches(&shape))?;
+    match header.codec {
+        Codec::Dpx => dpx::glimpse(File::open(path).ok()?, step),
+        Codec::Tiff => tiff::glimpse(File::open(path).ok()?, step),
+        Codec::Png | Codec::Jpeg | Codec::Exr => None,
     }
 }
 

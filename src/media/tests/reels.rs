@@ -210,3 +210,29 @@ fn motion_survives_and_no_damaged_flo_file_is_believed() {
     let one = MotionField::filled(Size::new(2, 1), [1.0, -2.0]);
     assert_eq!(encode_flo(&one)[..20], *b"PIEH\x02\0\0\0\x01\0\0\0\0\0\x80\x3f\0\0\0\xc0");
 }
+
+#[test]
+fn a_glimpse_has_the_pixels_of_the_frame_that_it_skims() {
+    for (format, layout, bits) in [
+        ("dpx", "gbrp10le", 10),
+        ("dpx", "rgb48be", 16),
+        ("dpx", "gray", 8),
+        ("tif", "rgb48le", 16),
+        ("tif", "rgba", 8),
+    ] {
+        let (folder, raw) = (folder(), if format == "tif" { "-compression_algo raw" } else { "" });
+        run(
+            folder.path(),
+            &format!("ffmpeg -f lavfi -i testsrc2=s=204x90 -frames:v 1 -pix_fmt {layout} {raw} 1.{format}"),
+        );
+        let reel = Reel::open(folder.path()).unwrap();
+        let (whole, glimpse) = (reel.read(0).unwrap(), reel.glimpse(0, 7).unwrap());
+        assert_eq!((glimpse.size(), reel.depth()), (Size::new(30, 13), Depth::Bits(bits)));
+        let (whole, glimpse) = (whole.working(whole.size().rect()), glimpse.working(glimpse.size().rect()));
+        assert!(
+            glimpse.size().rect().lattice(usize::MAX).all(|(x, y)| glimpse[(x, y)] == whole[(7 * x, 7 * y)]),
+            "{layout}"
+        );
+    }
+    assert_eq!(Reel::open(reel_folder(&["1.png"]).path()).unwrap().glimpse(0, 2), None);
+}

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use super::document::{Document, FORM};
 use super::load_preset;
+use crate::project::Layer;
 use crate::project::Project;
 use crate::raster::Size;
 
@@ -24,7 +25,7 @@ pub fn project(bytes: &[u8]) {
     };
     let marked = project.marks.iter().map(|mark| mark.frames.0);
     for number in marked.chain(project.proposals.numbers()).chain(project.verdicts.numbers()).take(8) {
-        project.markup(number, Size::new(24, 16)).unwrap().damage(None);
+        project.markup(number, Size::new(24, 16), Layer::Actual).unwrap().damage(None);
     }
     let mut document = Document::of(&project);
     document.marks = project.marks.iter().cloned().collect();

@@ -12,7 +12,7 @@ fn spot(text: &str) -> Patch {
 
 fn stroke(number: u64, x: f32) -> Mark {
     let shape = Shape::Stroke { radius: 3.0, points: vec![(x, 5.0), (x + 4.5, 9.25)] };
-    Mark { frames: (number, number), effect: Effect::Paint, shape }
+    Mark::new((number, number), Effect::Paint, shape)
 }
 
 /// A project on a reel in `folder`, with something of every kind.

@@ -4,10 +4,13 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::project::Layer;
 use crate::raster::Mask;
 
 /// Written by the first release. It must open for ever: never edit it.
 const FORMAT_1: &str = include_str!("../../../tests/fixtures/project-1.ron");
+
+const HANDWORK: &str = include_str!("../../../tests/fixtures/project-2-handwork.ron");
 
 fn load_in(folder: &Path, bytes: impl AsRef<[u8]>) -> Result<Project, String> {
     let path = folder.join("project.ron");
@@ -32,7 +35,7 @@ fn format_1_opens_and_draws_the_same_pixels() {
     let size = project.size.unwrap();
     let areas = |number, imported| -> Vec<_> {
         project
-            .markup(number, size)
+            .markup(number, size, Layer::Actual)
             .unwrap()
             .damage(imported)
             .blobs()
@@ -66,6 +69,32 @@ fn format_2_and_its_unsaved_work_open_whole() {
     assert_eq!((after.marks.next_id(), after.settings.grain, after.lost.len()), (2, 0.5, 0));
     assert_eq!((after.proposals.key(3), after.verdicts.list(9).unwrap().len()), (None, 1));
     assert!(after.shots.at(20).unwrap().done && !after.cuts[&11]);
+}
+
+/// Like the others, this must open for ever: never edit it.
+#[test]
+fn handwork_opens_whole_and_is_saved_whole() {
+    let (folder, size) = (tempfile::tempdir().unwrap(), Size::new(64, 48));
+    let project = load_in(folder.path(), HANDWORK).unwrap();
+    let markup = |number| project.markup(number, size, Layer::Actual).unwrap();
+    assert_eq!([3, 4].map(|number| markup(number).damage(None).count()), [78, 0]);
+    assert_eq!(markup(3).generous().map(|blob| blob.unwrap().area()).collect::<Vec<_>>(), [256]);
+    assert_eq!(markup(4).protected()[0], crate::raster::Run { y: 1, columns: 42..46 });
+    let handwork = project.handwork(3, size);
+    let reveals: Vec<_> =
+        handwork.reveals.iter().map(|it| (it.how.from, it.how.nudge, it.pixels.area())).collect();
+    assert_eq!(
+        reveals,
+        [(Lender::Beside(-1), (2, -1), 50), (Lender::Frame(9), (0, 0), 4), (Lender::Original, (0, 0), 9)]
+    );
+    assert_eq!(
+        (handwork.choices[0].0, handwork.pins[0].middle()),
+        (Choice::E3(crate::energy::TemporalTerm::Joint), [15.0, 10.0])
+    );
+    save_as(&project, &folder.path().join("again.ron"));
+    assert_eq!(Project::load(&folder.path().join("again.ron")).unwrap(), project);
+    assert!(refusal(&HANDWORK.replace("(3, 5)", "(3, 6)")).contains("mark 3 has a track that does not fit"));
+    assert!(refusal(&HANDWORK.replace("(8.0, 9.0), ", "")).contains("mark 9 is a pin"));
 }
 
 #[test]
@@ -187,11 +216,12 @@ fn any_mark() -> impl Strategy<Value = Mark> {
     let points = || prop::collection::vec(point(), 0..6);
     let shape = prop_oneof![
         (0_f32..40.0, points()).prop_map(|(radius, points)| Shape::Stroke { radius, points }),
+        prop::collection::vec((-50_f32..200.0, -50_f32..200.0, 0_f32..9.0), 0..6).prop_map(Shape::Pen),
         (point(), point()).prop_map(|(a, b)| Shape::Box(a, b)),
         points().prop_map(Shape::Lasso),
         prop::collection::vec(any::<(u32, u32, u32)>(), 0..4).prop_map(Shape::Pixels),
     ];
-    (any::<u64>(), shape).prop_map(|(at, shape)| Mark { frames: (at, at), effect: Effect::Paint, shape })
+    (any::<u64>(), shape).prop_map(|(at, shape)| Mark::new((at, at), Effect::Paint, shape))
 }
 
 proptest! {
@@ -219,7 +249,7 @@ proptest! {
             Err(message) => prop_assert!(message.contains("project.ron: "), "{}", message),
             Ok(project) => {
                 prop_assert!(project.settings.check().is_ok());
-                for number in [86400, 86401] { project.markup(number, Size::new(64, 48)).unwrap().damage(None); }
+                for number in [86400, 86401] { project.markup(number, Size::new(64, 48), Layer::Actual).unwrap().damage(None); }
             }
         }
     }

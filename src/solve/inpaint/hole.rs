@@ -74,7 +74,8 @@ pub fn solve(
     let moved: f32 =
         fill.values.iter().zip(&old.fill.values).map(|(&new, &old)| (new - old).colour().norm2()).sum();
     let change = (moved / fill.values.len() as f32).sqrt();
-    let mut hole = Hole { fill, cut: old.cut, grain: Vec::new(), is_disputed };
+    let read = sources.iter().map(|source| (source.link.to as isize - frame as isize, source.part)).collect();
+    let mut hole = Hole { fill, grain: Vec::new(), is_disputed, read, ..*old };
     if let Some(blend) = blend {
         for ((x, y), value) in hole.fill.blob.pixels().zip(&mut hole.fill.values) {
             let at = (x - site.rect.x, y - site.rect.y);

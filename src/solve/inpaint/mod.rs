@@ -19,7 +19,7 @@ use rayon::prelude::*;
 pub use blend::GUESS_ERROR;
 pub use hole::energy_of;
 pub use problem::Limits;
-pub use rematch::rematch;
+pub use rematch::{Pin, rematch};
 pub use site::{Site, Source};
 pub use texture::continue_texture;
 

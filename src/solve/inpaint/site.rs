@@ -27,7 +27,7 @@ pub struct Source {
     motion: MotionField,
     /// The `part` of the linked frame that is sampled, and that frame's size.
     crop: Grid<Doubted>,
-    part: Rect,
+    pub part: Rect,
     frame: Size,
 }
 

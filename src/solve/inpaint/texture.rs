@@ -56,7 +56,7 @@ pub fn continue_texture(
 fn textured(picture: &Picture, hole: &Hole, method: &Method) -> Option<Hole> {
     let Fill { blob, values } = &hole.fill;
     let unanswered = |texel: &Doubted| texel.doubt() > UNANSWERED;
-    if !values.iter().any(unanswered) {
+    if !hole.is_wanted || !values.iter().any(unanswered) {
         return None;
     }
     let mut wanted = Mask::clear(blob.rect.size());
@@ -80,6 +80,7 @@ fn textured(picture: &Picture, hole: &Hole, method: &Method) -> Option<Hole> {
     Some(Hole {
         fill: Fill::taken_from(&whole, blob.rect, blob.clone()),
         grain: values.iter().enumerate().map(kept).collect(),
+        read: hole.read.clone(),
         ..*hole
     })
 }

@@ -78,12 +78,7 @@ pub fn rebuild(
             let drawn = drawn.crop(Rect { x: tile.x - rect.x, y: tile.y - rect.y, ..tile });
             let (values, kept) =
                 drawn.values().iter().map(|texel| (texel.colour().with_doubt(0.0), texel.grain())).unzip();
-            let mut hole = Hole {
-                fill: Fill { blob: Blob::solid(tile), values },
-                cut: true,
-                grain: kept,
-                is_disputed: false,
-            };
+            let mut hole = Hole { grain: kept, ..Hole::new(Fill { blob: Blob::solid(tile), values }, true) };
             grain.inspect(|grain| grain.add_to(&mut hole, position, settings.grain));
             Ok(hole.fill)
         };

@@ -63,6 +63,7 @@ impl Shot {
         };
         let frames: Vec<_> = self.frames.iter().zip(&self.masks).map(prepare).collect();
         work(&Window {
+            part: None,
             frames: &frames,
             joins: &self.joins,
             wanted: 0..frames.len(),

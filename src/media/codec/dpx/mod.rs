@@ -19,11 +19,30 @@ use crate::media::error::Problem;
 use crate::media::shape::{Depth, Shape};
 use crate::raster::{Frame, Samples};
 
-pub(super) fn header(mut input: impl Read + Seek) -> Result<super::Header, Problem> {
+fn own_header(input: &mut (impl Read + Seek)) -> Result<Header, Problem> {
     let mut start = Vec::with_capacity(FULL_LENGTH);
     input.by_ref().take(FULL_LENGTH as u64).read_to_end(&mut start)?;
-    let Header { stored, orientation, rate, aspect, time_word, .. } =
-        Header::parse(&start, input.seek(SeekFrom::End(0))?)?;
+    Header::parse(&start, input.seek(SeekFrom::End(0))?)
+}
+
+/// It goes by the header alone, which a few writers get wrong, so it is only for showing.
+pub(super) fn glimpse(mut input: impl Read + Seek, step: usize) -> Option<Frame> {
+    let Header { stored, orientation, elements, .. } = own_header(&mut input).ok()?;
+    let (width, channels) = (stored.size.width, stored.layout.channels());
+    let element = elements.first().filter(|element| is_whole_pixel(element, channels))?;
+    let (mut row, mut codes) =
+        (vec![0; element.coding.length((width * channels) as u64) as usize], Vec::new());
+    for y in (0..stored.size.height).step_by(step) {
+        let (start, 0) = element.row(y, width) else { return None };
+        input.seek(SeekFrom::Start(start as u64)).and_then(|_| input.read_exact(&mut row)).ok()?;
+        let samples = (0..width).step_by(step).flat_map(|x| x * channels..(x + 1) * channels);
+        codes.extend(samples.map(|sample| element.coding.get(&row, sample)));
+    }
+    Some(orientation.shown(stored.thinned(step, codes)?))
+}
+
+pub(super) fn header(mut input: impl Read + Seek) -> Result<super::Header, Problem> {
+    let Header { stored, orientation, rate, aspect, time_word, .. } = own_header(&mut input)?;
     let shape = Shape { size: orientation.turned(stored.size), ..stored };
     Ok(super::Header { rate, aspect, time_word, ..super::Header::plain(Codec::Dpx, shape) })
 }

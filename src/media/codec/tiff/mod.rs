@@ -6,7 +6,7 @@ mod pages;
 mod read;
 mod write;
 
-use std::io::{Cursor, Read, Seek};
+use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use directory::Directory;
 pub(super) use read::decode;
@@ -17,7 +17,7 @@ use super::{Caveat, Codec, Header};
 use crate::media::error::Problem;
 use crate::media::facts::Aspect;
 use crate::media::shape::{Depth, Shape, checked_size, layout_of};
-use crate::raster::{Layout, Size, Transfer};
+use crate::raster::{Frame, Layout, Size, Transfer};
 
 mod tag {
     pub const KIND: u16 = 254;
@@ -155,6 +155,33 @@ pub(super) fn header(input: impl Read + Seek) -> Result<Header, Problem> {
         caveat: other_pages.first().map(|page| Caveat::Pages(other_pages.len(), pages::size(page))),
         ..Header::plain(Codec::Tiff, Shape { size: orientation.turned(stored.size), ..stored })
     })
+}
+
+/// None unless the picture is in uncompressed strips of whole pixels.
+pub(super) fn glimpse(mut input: impl Read + Seek, step: usize) -> Option<Frame> {
+    let picture @ Picture { stored, samples, bits, .. } = &Picture::read(&mut input).ok()?;
+    let number = |tag, default| picture.directory.number(tag).unwrap_or(default);
+    let is_plain = number(tag::COMPRESSION, UNCOMPRESSED) == UNCOMPRESSED
+        && number(tag::PLANAR, 1) == 1
+        && number(tag::PREDICTOR, 1) == 1;
+    if !(is_plain
+        && picture.tile().ok()?.is_none()
+        && matches!(picture.photometric, BLACK_IS_ZERO | RGB)
+        && bits.is_multiple_of(8))
+    {
+        return None;
+    }
+    let (strips, rows) =
+        (Vec::from_iter(picture.directory.chunks()), number(tag::ROWS_PER_STRIP, u64::MAX).max(1));
+    let (mut row, mut codes) = (vec![0; stored.size.width * samples * bits / 8], Vec::new());
+    for y in (0..stored.size.height as u64).step_by(step) {
+        let start = strips.get((y / rows) as usize)?.0.checked_add(y % rows * row.len() as u64)?;
+        input.seek(SeekFrom::Start(start)).and_then(|_| input.read_exact(&mut row)).ok()?;
+        let units =
+            row.chunks_exact(samples * bits / 8).step_by(step).flat_map(|pixel| pixel.chunks_exact(bits / 8));
+        codes.extend(units.map(|unit| picture.directory.endian.read(unit) as u32));
+    }
+    Some(picture.orientation.shown(stored.thinned(step, codes)?))
 }
 
 pub(super) fn is_whole(bytes: &[u8]) -> bool {

@@ -67,16 +67,18 @@ pub fn has_failed(site: &Site, sources: &[Source]) -> bool {
 }
 
 /// The hole as the paths through it would have it. None at the end of a shot, where no path has two ends.
+/// The pictures are this `share` of the frame's width.
 pub fn rematch(
     pictures: &[Picture],
     motion: &Motion,
     (frame, index): HoleId,
     pins: &[Pin],
+    share: f32,
     method: &Method,
 ) -> Option<Hole> {
     let (picture, tracks) = (&pictures[frame], [motion.track(frame, -1)?, motion.track(frame, 1)?]);
     let (hole, others) = (&picture.holes[index], tracks.map(|track| &pictures[track.link.to]));
-    let scene = Scene::new(picture, hole, others, tracks, pins);
+    let scene = Scene::new(picture, hole, others, tracks, pins, share);
     let (mut paths, pinned) = (search::paths(&scene), search::pinned(&scene));
     paths.extend(&pinned);
     let says = weigh::says(&scene, &paths);
@@ -118,5 +120,7 @@ pub fn rematch(
         *new = new.colour().with_doubt(old.doubt().min(MOST_DOUBT));
     }
     let grain = fill.blob.pixels().map(|(x, y)| squares[(x - site.rect.x, y - site.rect.y)]).collect();
-    Some(Hole { fill, grain, ..*hole })
+    let far = scene.reach();
+    let read = hole.read.iter().map(|&(away, rect)| (away, rect.grown(far, picture.size()))).collect();
+    Some(Hole { fill, grain, read, ..*hole })
 }

@@ -9,7 +9,7 @@ use crate::solve::picture::{Hole, Picture};
 
 /// Patches are matched on the first level that is no wider than this, or on the last where the hole still spans so
 /// many pixels.
-const WIDEST: usize = 900;
+const WIDEST: f32 = 900.0;
 const SMALLEST_HOLE: usize = 12;
 /// The width of the ring, and how far a path may stray from the motion around the hole.
 const RING: usize = 8;
@@ -98,11 +98,12 @@ impl Scene {
         others: [&Picture; 2],
         tracks: [&Track; 2],
         pins: &[Pin],
+        share: f32,
     ) -> Self {
         let (sizes, blob) = (picture.prepared().sizes(), &hole.fill.blob);
         let is_too_fine = |level: &usize| {
             let next = blob.rect.rescaled(sizes[0], sizes[level + 1]);
-            sizes[*level].width > WIDEST && next.width.max(next.height) >= SMALLEST_HOLE
+            sizes[*level].width as f32 > WIDEST * share && next.width.max(next.height) >= SMALLEST_HOLE
         };
         let level = (0..sizes.len() - 1).take_while(is_too_fine).count();
         let (scan, whole) = (sizes[0], sizes[level]);
@@ -198,6 +199,11 @@ impl Scene {
     pub fn shifted(&self, side: usize, (x, y): (usize, usize), [dx, dy]: Shift) -> Strip {
         self.sides[side]
             .strip((x + self.margin).wrapping_add_signed(dx), (y + self.margin).wrapping_add_signed(dy))
+    }
+
+    /// How far a path may stray, in the scan's pixels.
+    pub fn reach(&self) -> usize {
+        (self.margin as f32 * self.scale[0]) as usize
     }
 
     /// The motion to one end of a path, in the scan's pixels.

@@ -1,3 +1,5 @@
+mod handwork;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
@@ -32,11 +34,7 @@ fn project(folder: &Path) -> Project {
     }
     let mark = |number: u64| {
         let x = 5.0 + (number * 7 % 30) as f32;
-        Mark {
-            frames: (number, number),
-            effect: Effect::Paint,
-            shape: Shape::Box((x, 10.0), (x + 5.0, 15.0)),
-        }
+        Mark::new((number, number), Effect::Paint, Shape::Box((x, 10.0), (x + 5.0, 15.0)))
     };
     Project { marks: (0..LENGTH as u64).step_by(2).map(mark).collect(), ..Project::new(&scan) }
 }

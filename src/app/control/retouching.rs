@@ -1,0 +1,169 @@
+//! Changes the selected mark or repair.
+
+use egui::vec2;
+
+use crate::app::action::HandAction;
+use crate::app::command::{Command, EditCommand, HandCommand};
+use crate::app::session::{Chore, Session};
+use crate::app::tasks::Tasks;
+use crate::app::view::{Drag, Picked, Picking, Tool, View};
+use crate::job::review::{Item, Ruling};
+use crate::job::{indices, track};
+use crate::project::{Decision, Effect, Error, Mark, Project, Reveal};
+
+pub fn perform(
+    action: HandAction,
+    session: &mut Session,
+    view: &mut View,
+    tasks: &Tasks<Command>,
+) -> Option<Command> {
+    let picking = &mut view.picking;
+    match action {
+        HandAction::Nudge(dx, dy) if view.tools.tool == Tool::Reveal => {
+            view.tools.nudge.0 += vec2(dx.into(), dy.into())
+        }
+        HandAction::Nudge(dx, dy) => {
+            let command = match picking.picked.as_ref()?.mark(session)?.effect {
+                Effect::Reveal(how @ Reveal { nudge: (x, y), .. }) => {
+                    HandCommand::Effect(Effect::Reveal(Reveal {
+                        nudge: (x.saturating_add(dx), y.saturating_add(dy)),
+                        ..how
+                    }))
+                }
+                _ => HandCommand::Drag(Drag { handle: None, step: (dx.into(), dy.into()) }),
+            };
+            return Some(command.into());
+        }
+        HandAction::Delete => return replace("deleting", None, session, picking),
+        HandAction::Alternatives if picking.is_choosing => picking.is_choosing = false,
+        HandAction::Alternatives => {
+            let listed =
+                view.selection.chosen.as_ref().map(|item| Picked::Spot(item.index, item.spot.clone()));
+            let is_repair = |picked: &Picked| {
+                picked.mark(session).is_some_and(|it| matches!(it.effect, Effect::Paint | Effect::Dirt))
+            };
+            let mut candidates =
+                picking.picked.clone().into_iter().chain(listed).chain(Picked::latest(session));
+            let Some(picked) = candidates
+                .find(is_repair)
+                .filter(|_| !session.repairs.snapshot.is_lost(session.transport.playhead()))
+            else {
+                return Some(Command::say("Select a repair first: take Select, with Shift+M, and click it."));
+            };
+            session.transport.stop();
+            (picking.picked, picking.is_choosing) = (Some(picked), true);
+        }
+        HandAction::Choose(choice) => {
+            picking.is_choosing = false;
+            let mark = Mark::new(
+                session.frames_to_mark(false),
+                Effect::Method(choice),
+                picking.picked.as_ref()?.shape(session)?,
+            );
+            return Some(EditCommand::Mark("the alternative", mark).into());
+        }
+        HandAction::Track => return begin_tracking(session, picking, tasks),
+    }
+    None
+}
+
+pub fn apply(command: HandCommand, session: &mut Session, picking: &mut Picking) -> Option<Command> {
+    let number = session.reel.number(session.transport.playhead());
+    let mark = picking.picked.as_ref().and_then(|picked| Some(picked.mark(session)?.into_owned()));
+    match command {
+        HandCommand::Drag(Drag { handle: None, step }) => {
+            replace("moving", Some(mark?.moved_on(number, step)), session, picking)
+        }
+        HandCommand::Drag(drag) => replace(
+            "reshaping",
+            mark.map(|mark| Mark { shape: drag.applied_to(&mark.shape), ..mark }),
+            session,
+            picking,
+        ),
+        HandCommand::Effect(effect) => {
+            replace("changing the mark", Some(Mark { effect, ..mark? }), session, picking)
+        }
+        HandCommand::Tracked(id, marks) => {
+            let [before, tracked] = *marks;
+            if session.project().marks.get(id).is_none_or(|now| **now != before) {
+                return Some(Command::say(
+                    "The mark was changed while it was being tracked. Track it again.",
+                ));
+            }
+            picking.picked = Some(Picked::Mark(id));
+            edit("tracking", session, |project| project.replace_mark(id, Some(tracked))).or(Some(
+                Command::say(
+                    "Tracked. Where it strays, drag it with Select: that frame becomes a key frame.",
+                ),
+            ))
+        }
+    }
+}
+
+/// Returns the reason for a refusal.
+fn edit(
+    name: &'static str,
+    session: &mut Session,
+    change: impl FnOnce(&mut Project) -> Result<(), Error>,
+) -> Option<Command> {
+    let mut changed = Project::clone(session.project());
+    if let Err(error) = change(&mut changed) {
+        return Some(Command::error(error));
+    }
+    session.document.history.edit(name, |project| *project = changed);
+    None
+}
+
+/// Puts a mark in the place of the selection, or with none deletes that. A spot is rejected to make way.
+fn replace(
+    name: &'static str,
+    new: Option<Mark>,
+    session: &mut Session,
+    picking: &mut Picking,
+) -> Option<Command> {
+    let picked = picking.picked.take().filter(|picked| picked.mark(session).is_some())?;
+    if let Some(fault) = new.as_ref().and_then(|mark| mark.check().err()) {
+        return Some(Command::say(format!("That cannot be done, since the mark then {fault}.")));
+    }
+    let id = if let Picked::Mark(id) = picked { id } else { session.project().marks.next_id() };
+    picking.picked = new.is_some().then_some(Picked::Mark(id));
+    let Picked::Spot(index, spot) = picked else {
+        return edit(name, session, |project| project.replace_mark(id, new));
+    };
+    let ruling =
+        Ruling::on(&[Item::new(index, spot, None)], Decision::Reject, session.project(), &session.reel);
+    edit(name, session, |project| {
+        ruling.record(project).map(|()| new.into_iter().for_each(|mark| project.marks.push(mark)))
+    })
+}
+
+/// Tracks from in to out, or else over the mark's own frames, or else through the shot.
+fn begin_tracking(session: &mut Session, picking: &Picking, tasks: &Tasks<Command>) -> Option<Command> {
+    let picked = picking
+        .picked
+        .clone()
+        .filter(|picked| picked.mark(session).is_some())
+        .or_else(|| Picked::latest(session));
+    let Some((Picked::Mark(id), Some(mark))) =
+        picked.map(|picked| (picked.clone(), picked.mark(session).map(|it| it.into_owned())))
+    else {
+        return Some(Command::say("Draw a mark or a protected region first, or select one."));
+    };
+    let playhead = session.transport.playhead();
+    let frames = match (session.transport.has_range(), indices(&session.reel, mark.numbers())) {
+        (true, _) => session.transport.range(),
+        (false, own) if own.len() > 1 => own,
+        (false, _) => session.shots.list.around(playhead),
+    };
+    if !frames.contains(&playhead) {
+        return Some(Command::say(
+            "Tracking starts from the frame on show, which must lie between in and out.",
+        ));
+    }
+    let job = session.repairs.snapshot.job().clone();
+    session.chore = Some(Chore::begin("Tracking", tasks, move |cancel, done| {
+        let tracked = track(&job, &mark, frames, playhead, cancel, done)?;
+        Ok(HandCommand::Tracked(id, Box::new([mark, tracked])).into())
+    }));
+    None
+}

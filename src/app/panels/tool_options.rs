@@ -1,0 +1,168 @@
+//! The options of the tool in hand, in the bar above the viewer.
+
+use egui::{Button, ComboBox, DragValue, Slider, Ui, Vec2};
+
+use crate::app::action::{HandAction, ToolAction};
+use crate::app::command::{Command, Commands, HandCommand};
+use crate::app::session::Session;
+use crate::app::view::{Ink, Picked, Tool, Tools};
+use crate::app::{widgets, wording};
+use crate::project::{Effect, Lender};
+
+/// `room` is the width that it may take.
+pub fn show(
+    ui: &mut Ui,
+    session: &Session,
+    tools: &mut Tools,
+    picked: Option<&Picked>,
+    room: f32,
+    commands: &mut Commands,
+) {
+    let roomy = room > 560.0;
+    match tools.tool {
+        Tool::Brush | Tool::Eraser | Tool::Line => size(ui, &mut tools.brush, roomy),
+        Tool::Reveal => {
+            size(ui, &mut tools.brush, false);
+            reveal(ui, session, tools);
+        }
+        Tool::Blotch => {
+            ui.weak("Margin");
+            let margin = DragValue::new(&mut tools.blotch_margin).range(0..=20).speed(0.1).suffix(" px");
+            ui.add(margin)
+                .accessible_name("Margin")
+                .on_hover_text("Pixels added all round, to cover a soft edge");
+        }
+        Tool::Box | Tool::Lasso => {}
+        Tool::Pin => {
+            return drop(
+                ui.weak("Drag from where a thing is in the frame before to where it is in the frame after."),
+            );
+        }
+        Tool::Select => return selection(ui, session, picked, commands),
+        Tool::Pan => return,
+    }
+    match tools.tool {
+        _ if tools.ink != Ink::Damage => {}
+        Tool::Brush | Tool::Box | Tool::Lasso => drop(dirt_only(ui, &mut tools.dirt_only)),
+        Tool::Eraser => drop(
+            ui.checkbox(&mut tools.strokes_only, "Strokes only")
+                .on_hover_text("Leave imported masks and proposals as they are"),
+        ),
+        _ => {}
+    }
+    if tools.mark_range || room > if tools.tool == Tool::Reveal { 640.0 } else { 360.0 } {
+        let range = wording::count(session.transport.range().len(), "frame");
+        widgets::segments(ui, |ui| {
+            ui.selectable_value(&mut tools.mark_range, false, "This frame")
+                .on_hover_text("New marks lie on this frame alone");
+            let name =
+                if tools.mark_range && roomy { format!("In to out: {range}") } else { "In to out".into() };
+            ui.selectable_value(&mut tools.mark_range, true, name).on_hover_text(
+                "New marks lie on every frame from the in point to the out point, as a scratch does",
+            );
+        });
+    }
+    ui.add_space(6.0);
+}
+
+fn size(ui: &mut Ui, brush: &mut f32, roomy: bool) {
+    ui.weak("Size");
+    if roomy {
+        ui.spacing_mut().slider_width = 90.0;
+        ui.add(Slider::new(brush, Tools::BRUSH).logarithmic(true).step_by(1.0).show_value(false))
+            .accessible_name("Brush size slider");
+    }
+    let size = DragValue::new(brush).range(Tools::BRUSH).max_decimals(0).suffix(" px");
+    ui.add_sized([54.0, 22.0], size)
+        .accessible_name("Brush size")
+        .on_hover_text("Smaller with [ and larger with ]");
+}
+
+/// Returns whether it was switched.
+fn dirt_only(ui: &mut Ui, is_on: &mut bool) -> bool {
+    let tip = "Repair only the dirt that is found inside the mark, and keep the clean picture (Shift+O)";
+    ui.checkbox(is_on, "Dirt only").on_hover_text(tip).changed()
+}
+
+fn reveal(ui: &mut Ui, session: &Session, tools: &mut Tools) {
+    let mut percent = 100.0 * tools.softness;
+    let softness =
+        DragValue::new(&mut percent).range(0.0..=100.0).max_decimals(0).prefix("Soft ").suffix("%");
+    ui.add(softness)
+        .accessible_name("Softness")
+        .on_hover_text("How much of the brush fades in from its edge");
+    tools.softness = percent / 100.0;
+    let mut from = tools.lender;
+    if lender(ui, session, &mut from) {
+        (tools.from, tools.nudge.0) = (from, Vec2::ZERO);
+    }
+    match tools.reveal().nudge {
+        (0, 0) => drop(ui.weak("Shift+drag nudges")),
+        (x, y)
+            if ui
+                .button(format!("Nudged {x:+}, {y:+}"))
+                .on_hover_text("Click to take the nudge away")
+                .clicked() =>
+        {
+            tools.nudge.0 = Vec2::ZERO
+        }
+        _ => {}
+    }
+}
+
+/// Returns whether another was chosen.
+fn lender(ui: &mut Ui, session: &Session, from: &mut Lender) -> bool {
+    let (before, reel) = (*from, &session.reel);
+    let number =
+        if let Lender::Frame(number) = before { number } else { reel.number(session.transport.playhead()) };
+    let all = [
+        (Lender::Beside(-1), "Frame before"),
+        (Lender::Beside(1), "Frame after"),
+        (Lender::Frame(number), "Chosen frame"),
+        (Lender::Beside(0), "Clone"),
+        (Lender::Original, "Original"),
+    ];
+    let name = all.iter().find(|(lender, _)| *lender == before).map_or("Another frame", |(_, name)| name);
+    let list = ComboBox::from_id_salt("lender").selected_text(name).width(104.0);
+    let list = list.show_ui(ui, |ui| {
+        all.into_iter().for_each(|(lender, name)| drop(ui.selectable_value(from, lender, name)))
+    });
+    list.response.accessible_name("Paint from");
+    if let Lender::Frame(number) = from {
+        ui.add(DragValue::new(number).range(reel.number(0)..=reel.number(reel.len() - 1)).speed(0.1))
+            .accessible_name("Frame to paint from");
+    }
+    *from != before
+}
+
+fn selection(ui: &mut Ui, session: &Session, picked: Option<&Picked>, commands: &mut Commands) {
+    let Some(before) = picked.and_then(|picked| Some(picked.mark(session)?.effect)) else {
+        return drop(ui.weak("Click a repair or a mark."));
+    };
+    let (mut effect, is_mark) = (before, matches!(picked, Some(Picked::Mark(_))));
+    match &mut effect {
+        Effect::Paint | Effect::Dirt => {
+            widgets::bind(ui.button("Alternatives"), HandAction::Alternatives, commands);
+            widgets::bind(ui.button("Pin"), ToolAction::Use(Tool::Pin), commands);
+            if is_mark && dirt_only(ui, &mut (before == Effect::Dirt)) {
+                effect = if before == Effect::Dirt { Effect::Paint } else { Effect::Dirt };
+            }
+        }
+        Effect::Reveal(how) => {
+            lender(ui, session, &mut how.from);
+            ui.add(DragValue::new(&mut how.feather).speed(0.2).prefix("Soft ").suffix(" px"))
+                .accessible_name("Soft edge");
+        }
+        _ => {}
+    }
+    commands.extend((effect != before).then(|| HandCommand::Effect(effect).into()));
+    if is_mark && effect != Effect::Pin {
+        widgets::bind(ui.button("Track"), HandAction::Track, commands);
+    }
+    commands.extend(
+        ui.add(Button::new("Delete"))
+            .on_hover_text("The Delete key does this too")
+            .clicked()
+            .then_some(Command::Do(HandAction::Delete.into())),
+    );
+}

@@ -1,0 +1,106 @@
+//! What a job knows of the work that was done by hand.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::record::as_json;
+use super::{Job, JobError, Marked};
+use crate::project::{Effect, Handwork, Layer, Lender, Mark, MarkId};
+use crate::raster::{Blob, Mask, Rect};
+use crate::store::Key;
+
+/// A mark, as the record lists it for one frame. The field names are those of the stored JSON.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Listed {
+    pub id: MarkId,
+    /// As plain JSON, so that a record reads the same whichever version wrote it.
+    pub effect: Value,
+    /// The box around it on this frame.
+    #[serde(flatten)]
+    pub rect: Rect,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub tracked: bool,
+}
+
+impl Job {
+    fn marked(&self) -> Option<&Marked> {
+        self.masks.as_ref()?.marked()
+    }
+
+    /// False if no frame has marks or verdicts.
+    pub fn has_handwork(&self) -> bool {
+        self.marked().is_some_and(|it| {
+            it.project.marks.next_id() > 0 || it.project.verdicts.numbers().next().is_some()
+        })
+    }
+
+    /// Whether a frame's damage may differ from that of the ground.
+    pub fn is_edited(&self, index: usize) -> bool {
+        self.masks
+            .as_ref()
+            .is_some_and(|masks| masks.key(index, Layer::Ground) != masks.key(index, Layer::Actual))
+    }
+
+    pub fn handwork_key(&self, index: usize) -> Option<Key> {
+        self.marked()?.handwork_key(self.reel.number(index))
+    }
+
+    /// Changes whenever anything does that is marked on a frame. No file is read.
+    pub fn marks_key(&self, index: usize) -> Key {
+        Key::of((self.damage_key(index), self.handwork_key(index)))
+    }
+
+    /// Reveals are cut back to what may change, and those with no frame to paint from are left out.
+    pub fn handwork(&self, index: usize) -> Result<Handwork, JobError> {
+        let Some(marked) = self.marked().filter(|_| self.handwork_key(index).is_some()) else {
+            return Ok(Handwork::default());
+        };
+        let mut handwork = marked.project.handwork(self.reel.number(index), self.reel.size());
+        handwork.reveals.retain(|it| self.lender(index, it.how.from).is_some());
+        Blob::covering(self.damage(index)?.protected.iter().cloned()).inspect(|kept| handwork.uncover(kept));
+        Ok(handwork)
+    }
+
+    /// The index of the frame that a mark on the one at `index` paints from, if the reel has it.
+    pub fn lender(&self, index: usize, from: Lender) -> Option<usize> {
+        match from {
+            Lender::Beside(away) => index.checked_add_signed(away.into()).filter(|&at| at < self.reel.len()),
+            Lender::Frame(number) => self.reel.index_of(number),
+            Lender::Original => Some(index),
+        }
+    }
+
+    /// The frames that a frame's marks paint from. No file is read.
+    #[cfg(feature = "gui")]
+    pub fn lenders(&self, index: usize) -> Vec<usize> {
+        let marked = self.marked().filter(|_| self.handwork_key(index).is_some());
+        let marks = marked.into_iter().flat_map(|it| it.project.marks.on(self.reel.number(index)));
+        marks
+            .filter_map(|(_, mark)| {
+                if let Effect::Reveal(how) = mark.effect { self.lender(index, how.from) } else { None }
+            })
+            .collect()
+    }
+
+    /// All that a repair or a reveal may change in a frame.
+    pub fn changeable(&self, index: usize) -> Result<Option<Mask>, JobError> {
+        let mut mask = self.damage(index)?.mask(self.reel.size());
+        for reveal in self.handwork(index)?.reveals {
+            mask.get_or_insert_with(|| Mask::clear(self.reel.size())).paint(&reveal.pixels.runs, true);
+        }
+        Ok(mask)
+    }
+
+    /// The marks that bear on what a frame comes out as.
+    pub(super) fn listed_marks(&self, index: usize) -> Vec<Listed> {
+        let number = self.reel.number(index);
+        let listed = |(id, mark): (MarkId, &Mark)| {
+            let blob = mark
+                .shape_on(number)
+                .blob(self.reel.size())
+                .filter(|_| !matches!(mark.effect, Effect::Sensitivity(_)))?;
+            Some(Listed { id, effect: as_json(&mark.effect), rect: blob.rect, tracked: mark.track.is_some() })
+        };
+        self.marked().into_iter().flat_map(|it| it.project.marks.on(number)).filter_map(listed).collect()
+    }
+}
