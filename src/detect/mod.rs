@@ -28,8 +28,8 @@ pub use options::{Method, Options, Sensitivity};
 use crate::motion::{Prepared, Pyramid};
 use crate::raster::{Frame, Mask};
 
-/// Rises whenever the same frames and options give another mask.
-pub const REVISION: u32 = 3;
+/// Rises whenever the same frames and options give another mask, or what is seen through dirt changes.
+pub const REVISION: u32 = 4;
 
 const PYRAMID: Pyramid = Pyramid::HALVES;
 

@@ -30,12 +30,19 @@ pub struct Repair {
 }
 
 /// How one hole was solved.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 struct Note {
     rect: Rect,
     /// As in [`super::picture::Hole`].
     read: Vec<(isize, Rect)>,
     energy: Option<Terms>,
+}
+
+/// Whether its energy was measured makes no difference to a repair.
+impl PartialEq for Note {
+fn eq(&self, other: &Self) -> bool {
+self.rect == other.rect && self.read == other.read
+}
 }
 
 /// The expected error, as a share of white, at which confidence is one half.

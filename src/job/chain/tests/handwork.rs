@@ -14,7 +14,7 @@ const FRAMES: usize = 7;
 /// A speck on the middle frame, one on the next that lies on its path, and one on each far from those.
 const SPECKS: [(usize, Rect); 4] = [
     (3, Rect::new(100, 80, 14, 12)),
-    (4, Rect::new(104, 84, 14, 12)),
+    (4, Rect::new(101, 83, 8, 6)),
     (3, Rect::new(520, 320, 14, 12)),
     (4, Rect::new(500, 60, 14, 12)),
 ];
@@ -159,7 +159,7 @@ fn each_alternative_draws_on_its_own_frames() {
 #[test]
 fn a_hidden_ball_is_found_again_or_else_pinned() {
     let (mut bench, core) = (Bench::new(), around_ball(3, 3));
-    bench.mark(3, Effect::Paint, around_ball(3, 14));
+    bench.mark(3, Effect::Paint, around_ball(3, 22));
     assert!(bench.error(3, core) < 40.0, "{}", bench.error(3, core));
     bench.project.settings = Preset::Draft.settings(bench.project.settings.energy.mode);
     assert!(bench.error(3, core) > 80.0, "a draft takes no second opinion");
