@@ -45,3 +45,8 @@ pub use cli::command_line;
 pub use project::fuzzing;
 #[doc(hidden)]
 pub use {detect::REVISION as DETECT_REVISION, solve::REVISION as SOLVE_REVISION};
+
+/// As in the program, so that the benchmarks time what users run.
+#[cfg(test)]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -62,7 +62,7 @@ impl Damage {
     /// What lies `outside` the picture is protected too, but cannot keep a frame from being lost.
     fn of(mut marking: Marking, mut protected: Vec<Run>, outside: Vec<Run>) -> Self {
         let size = marking.marked.size();
-        let is_whole = marking.marked.count() == size.area();
+        let is_whole = !marking.marked.values().contains(&false);
         if is_whole && protected.is_empty() {
             return Self::plain(Extent::Lost, outside);
         }
@@ -82,7 +82,8 @@ impl Damage {
             let flaws: Vec<_> =
                 marking.marked.blobs().into_iter().map(|blob| Flaw { blob, kind: Kind::Marked }).collect();
             let boxes = flaws.iter().map(|flaw| flaw.blob.rect).collect();
-            (marking.marked.runs(), flaws, boxes)
+            let runs = Blob::covering(flaws.iter().flat_map(|flaw| flaw.blob.runs.iter().cloned()));
+            (runs.map_or(Vec::new(), |all| all.runs), flaws, boxes)
         } else {
             (
                 marking.mask().runs(),
@@ -131,7 +132,6 @@ impl Damage {
     }
 
     /// The same as a set of pixels.
-    #[cfg(feature = "gui")]
     pub fn pixels(&self, size: Size) -> Option<Blob> {
         match &self.extent {
             Extent::None => None,

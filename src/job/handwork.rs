@@ -71,7 +71,6 @@ impl Job {
     }
 
     /// The frames that a frame's marks paint from. No file is read.
-    #[cfg(feature = "gui")]
     pub fn lenders(&self, index: usize) -> Vec<usize> {
         let marked = self.marked().filter(|_| self.handwork_key(index).is_some());
         let marks = marked.into_iter().flat_map(|it| it.project.marks.on(self.reel.number(index)));

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::{Job, JobError, MaskSource, dirt, indices, stray_work};
 use crate::detect::{Options, Sensitivity};
 use crate::media::{Masks, Reel};
-use crate::project::{Effect, Layer, Project};
+use crate::project::{Effect, Layer, Mark, Project};
 use crate::raster::{Marking, Mask, Run};
 use crate::store::{Key, Store, Weigh};
 
@@ -79,8 +79,7 @@ impl Marked {
     }
 
     /// The same with one more mark.
-    #[cfg(feature = "gui")]
-    pub fn with(&self, mark: crate::project::Mark) -> Self {
+    pub fn with(&self, mark: Mark) -> Self {
         let mut next = self.clone();
         next.project.marks.push(mark);
         self.following(next)

@@ -31,7 +31,6 @@ mod recipes;
 mod record;
 pub mod review;
 pub mod shots;
-#[cfg(feature = "gui")]
 mod tracking;
 mod verify;
 
@@ -51,7 +50,6 @@ pub use marked::Marked;
 pub use masks::MaskSource;
 pub use proposing::{Proposed, Proposing, Step, proposals};
 pub use recipes::Recipes;
-#[cfg(feature = "gui")]
 pub use tracking::track;
 pub use verify::Pairing;
 

@@ -61,7 +61,7 @@ impl Project {
         for mark in self.handmade(number) {
             let shape = mark.shape_on(number);
             match (mark.effect, shape.blob(size)) {
-                (Effect::Pin, _) => all.pins.extend(shape.ends().map(|ends| Pin(ends.map(Into::into)))),
+                (Effect::Pin, _) => all.pins.extend(shape.pin()),
                 (Effect::Reveal(how), Some(shape)) => {
                     all.reveals.push(Revealed { how, pixels: shape.clone(), shape })
                 }

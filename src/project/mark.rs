@@ -29,7 +29,8 @@ pub enum Effect {
     Reveal(Reveal),
     /// The repairs that it touches are made in this way.
     Method(Choice),
-    /// Its shape is a stroke from where a thing is in the picture before to where it is in the picture after.
+    /// Its shape is a stroke from where a thing is in the picture before, perhaps by way of where it is in this
+    /// one, to where it is in the picture after.
     Pin,
     /// Nothing. It holds the place of a mark that was deleted, so that later ones keep their ids.
     Removed,
@@ -150,8 +151,8 @@ impl Mark {
         if matches!(self.effect, Effect::Sensitivity(Some(101..))) {
             return Err("has a sensitivity above 100 hundredths".into());
         }
-        if self.effect == Effect::Pin && self.shape.ends().is_none() {
-            return Err("is a pin, but no stroke of two points".into());
+        if self.effect == Effect::Pin && self.shape.pin().is_none() {
+            return Err("is a pin, but no stroke of two or three points".into());
         }
         self.track.iter().try_for_each(|track| track.check(self.frames.1 - self.frames.0))?;
         self.shape.check()

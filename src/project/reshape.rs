@@ -3,6 +3,7 @@
 use super::track::tenths;
 use super::{Point, Shape};
 use crate::raster::Run;
+use crate::solve::Pin;
 
 impl Shape {
     pub fn of_runs(runs: &[Run]) -> Self {
@@ -13,9 +14,22 @@ impl Shape {
         )
     }
 
-    /// The ends of a straight line.
-    pub fn ends(&self) -> Option<[Point; 2]> {
-        if let Self::Stroke { points, .. } = self { points[..].try_into().ok() } else { None }
+    /// The points of a stroke that has two or three.
+    pub fn joints(&self) -> Option<&[Point]> {
+        if let Self::Stroke { points, .. } = self {
+            (2..=3).contains(&points.len()).then_some(points)
+        } else {
+            None
+        }
+    }
+
+    /// Such a stroke as a pin. With only its ends given, the thing keeps an even pace.
+    pub fn pin(&self) -> Option<Pin> {
+        match *self.joints()? {
+            [a, b] => Some([a, (a.0.midpoint(b.0), a.1.midpoint(b.1)), b]),
+            ref all => all.try_into().ok(),
+        }
+        .map(|points| Pin(points.map(Into::into)))
     }
 
     /// The top left and bottom right corners of the box around it. The whole frame has none.
@@ -38,11 +52,11 @@ impl Shape {
         boxes.reduce(|[a, b], [c, d]| [(a.0.min(c.0), a.1.min(c.1)), (b.0.max(d.0), b.1.max(d.1))])
     }
 
-    /// The points by which it is reshaped: the ends of a line, or else the corners of its box.
+    /// The points by which it is reshaped: its joints, or else the corners of its box.
     pub fn handles(&self) -> Vec<Point> {
         let corners =
             || self.bounds().into_iter().flat_map(|[a, b]| [a, (b.0, a.1), b, (a.0, b.1)]).collect();
-        self.ends().map_or_else(corners, Vec::from)
+        self.joints().map_or_else(corners, Vec::from)
     }
 
     pub fn moved_by(&self, step: Point) -> Self {
@@ -53,7 +67,7 @@ impl Shape {
     pub fn reshaped(&self, handle: usize, (dx, dy): Point) -> Self {
         let mut handles = self.handles();
         let (from, fixed) = (handles[handle], handles[(handle + handles.len() / 2) % handles.len()]);
-        if let (Self::Stroke { radius, .. }, 2) = (self, handles.len()) {
+        if let (Self::Stroke { radius, .. }, 2 | 3) = (self, handles.len()) {
             handles[handle] = (tenths(from.0 + dx), tenths(from.1 + dy));
             return Self::Stroke { radius: *radius, points: handles };
         }

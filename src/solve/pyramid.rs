@@ -22,6 +22,8 @@ pub struct Descent<'a> {
     settings: &'a Settings,
     observer: &'a dyn Observer,
     sizes: Vec<Size>,
+    /// [`DENSE_PIXELS`], or a crop's share of that.
+    dense: usize,
     pub motion: Motion<'a>,
     /// Where fine motion is needed in each frame, at level 0; none stands for everywhere.
     focus: Option<Vec<Vec<Rect>>>,
@@ -36,11 +38,16 @@ impl<'a> Descent<'a> {
         observer: &'a dyn Observer,
     ) -> Self {
         let sizes = Pyramid::from(settings).sizes(window.frames[0].frame().size());
+        let dense = window.part.map_or(DENSE_PIXELS, |part| {
+            (DENSE_PIXELS * sizes[0].area() / part.whole.area())
+                .max(sizes[sizes.len() - 1].area().min(DENSE_PIXELS))
+        });
         Self {
             window,
             settings,
             observer,
             sizes,
+            dense,
             motion: Motion::new(window.joins, window.supplied, reach),
             focus: None,
             aim: if settings.energy.mode == Mode::Inpaint { Aim::Holes } else { Aim::Everywhere },
@@ -81,7 +88,7 @@ impl<'a> Descent<'a> {
             if level >= self.settings.finest_motion_level(&self.sizes) {
                 self.motion_step(level, &self.known(level))?;
             }
-            if level == finest_level_within(&self.sizes, DENSE_PIXELS) {
+            if level == finest_level_within(&self.sizes, self.dense) {
                 holes = needed_holes(
                     &finest,
                     &self.window.wanted,
@@ -115,7 +122,9 @@ impl<'a> Descent<'a> {
     /// Matches across each wanted hole that has a pin, or in which the estimated motion has failed.
     pub fn second_opinions(&self, pictures: &mut [Picture]) -> Result<(), Cancelled> {
         let method = self.settings.picture_method(Mode::Inpaint);
-        let (all_pins, share) = self.window.part.map_or((&[][..], 1.0), |part| (&part.pins, part.share));
+        let (all_pins, share) = self.window.part.map_or((&[][..], 1.0), |part| {
+            (&part.pins, self.sizes[0].width as f32 / part.whole.width as f32)
+        });
         let pins = |(frame, hole): HoleId| -> Vec<_> {
             all_pins
                 .iter()
@@ -197,8 +206,8 @@ impl<'a> Descent<'a> {
     }
 
     fn motion_step(&mut self, level: usize, pictures: &[Picture]) -> Result<(), Cancelled> {
-        let (size, dense) = (self.sizes[level], finest_level_within(&self.sizes, DENSE_PIXELS));
-        let areas: Vec<Vec<Rect>> = match self.focus.as_ref().filter(|_| size.area() > DENSE_PIXELS) {
+        let (size, dense) = (self.sizes[level], finest_level_within(&self.sizes, self.dense));
+        let areas: Vec<Vec<Rect>> = match self.focus.as_ref().filter(|_| size.area() > self.dense) {
             Some(focus) => focus
                 .iter()
                 .map(|rects| rects.iter().map(|rect| rect.rescaled(self.sizes[0], size)).collect())

@@ -15,7 +15,7 @@ const MOTION_SHARPNESS: f32 = 25.0;
 
 impl Settings {
     /// How many frames on each side a repair draws on.
-    pub(super) fn reach(&self) -> usize {
+    pub fn reach(&self) -> usize {
         match self.energy.mode {
             _ if !self.aids.far_frames => 1,
             Mode::Inpaint => self.effort.pick([2, 2, 3]),

@@ -40,9 +40,9 @@ struct Note {
 
 /// Whether its energy was measured makes no difference to a repair.
 impl PartialEq for Note {
-fn eq(&self, other: &Self) -> bool {
-self.rect == other.rect && self.read == other.read
-}
+    fn eq(&self, other: &Self) -> bool {
+        self.rect == other.rect && self.read == other.read
+    }
 }
 
 /// The expected error, as a share of white, at which confidence is one half.

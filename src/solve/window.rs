@@ -29,8 +29,8 @@ pub struct Window<'a> {
 pub struct Part {
     pub blob: Blob,
     pub pins: Vec<Pin>,
-    /// The width of the crops over that of the frames.
-    pub share: f32,
+    /// The size of the frames that they were cut from, so that each level is treated as it is in those.
+    pub whole: Size,
 }
 
 /// How a reel is cut into windows: the larger its frames, the shorter they are.

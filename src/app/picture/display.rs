@@ -99,22 +99,20 @@ pub fn image(frame: &Frame, look: Look, shrink: usize) -> ColorImage {
         return image(&frame.shrunk(shrink), look, 1);
     }
     let (table, channels) = (table(frame, look), frame.layout().channels());
+    let code = |place: usize| table[place.min(table.len() - 1)];
     let place = |value: f32| if value > 0.0 { (value.to_bits() >> DROPPED_BITS) as usize } else { 0 };
     let pixels = match frame.samples() {
-        Samples::U8(values) => looked_up(values, channels, &table, usize::from),
-        Samples::U16 { values, .. } => looked_up(values, channels, &table, usize::from),
-        Samples::F32(values) => looked_up(values, channels, &table, place),
+        Samples::U8(values) if table.iter().copied().eq(0..=255) => {
+            looked_up(values, channels, |sample| sample)
+        }
+        Samples::U8(values) => looked_up(values, channels, |sample| code(sample.into())),
+        Samples::U16 { values, .. } => looked_up(values, channels, |sample| code(sample.into())),
+        Samples::F32(values) => looked_up(values, channels, |sample| code(place(sample))),
     };
     ColorImage::new([frame.size().width, frame.size().height], pixels)
 }
 
-fn looked_up<S: Copy>(
-    values: &[S],
-    channels: usize,
-    table: &[u8],
-    place: impl Fn(S) -> usize,
-) -> Vec<Color32> {
-    let code = |sample: S| table[place(sample).min(table.len() - 1)];
+fn looked_up<S: Copy>(values: &[S], channels: usize, code: impl Fn(S) -> u8) -> Vec<Color32> {
     match channels {
         3 => values
             .as_chunks()

@@ -122,7 +122,7 @@ fn a_pin_is_drawn_through_a_loupe_and_changes_its_repair() {
     window.chord(Modifiers::SHIFT, Key::I);
     assert_eq!(window.app().view.screen.ghost.as_ref().unwrap().0, (1, Some(Lender::Frame(FIRST))));
     window.drag(&[(48.0, 40.0), (60.0, 20.0), (72.0, 40.0)]);
-    assert_eq!(window.last_mark().shape.ends(), Some([(48.0, 40.0), (72.0, 40.0)]));
+    assert_eq!(window.last_mark().shape.joints().unwrap(), [(48.0, 40.0), (60.0, 40.0), (72.0, 40.0)]);
     assert!(window.frame(Subject::Restored, 1) != before);
     window.press(Key::Num7);
     window.click("Over the picture");

@@ -84,10 +84,13 @@ impl Gesture {
         }
     }
 
-    fn shape(&self) -> Shape {
+    pub fn shape(&self) -> Shape {
         let (first, last) = (self.points[0], self.points[self.points.len() - 1]);
         match self.tool {
-            _ if self.effect == Effect::Pin => Shape::Stroke { radius: 1.0, points: vec![first, last] },
+            _ if self.effect == Effect::Pin => Shape::Stroke {
+                radius: 1.0,
+                points: vec![first, (first.0.midpoint(last.0), first.1.midpoint(last.1)), last],
+            },
             Tool::Box => Shape::Box(first, last),
             Tool::Lasso => Shape::Lasso(self.points.clone()),
             _ => self.stroke_from(0),

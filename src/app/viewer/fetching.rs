@@ -28,7 +28,13 @@ pub fn fetch(
     let playhead = session.transport.playhead();
     let trial = (view.panel == Panel::Detect).then(|| session.trial()?.ok()).flatten();
     let marks = pictures.marks(&session.repairs.snapshot, playhead, shrink, trial);
-    for ahead in session.transport.upcoming(pictures.room_ahead(panes.len(), shrink)) {
+    // At rest, the frame that was asked for has the processor to itself until it shows.
+    let is_awaited = session.transport.speed() == 0
+        && view.screen.shown != Some(index)
+        && made.iter().any(Option::is_none);
+    for ahead in
+        session.transport.upcoming(if is_awaited { 0 } else { pictures.room_ahead(panes.len(), shrink) })
+    {
         panes::panes(session, &view.display, ahead).iter().for_each(|pane| drop(picture(pane)));
         pictures.marks(&session.repairs.snapshot, ahead, shrink, None);
     }

@@ -163,7 +163,7 @@ fn draw_over(
         if style != Overlay::Hidden {
             overlay::outline(painter, place, &layers.generous, theme::MARK.gamma_multiply(0.4));
             overlay::outline(painter, place, &layers.revealed, theme::HAND.gamma_multiply(0.8));
-            layers.pins.iter().for_each(|pin| overlay::pin(painter, place, pin.0.map(Into::into)));
+            layers.pins.iter().for_each(|&pin| overlay::pin(painter, place, pin));
         }
         if let Some(item) =
             view.selection.chosen.as_ref().filter(|it| view.panel == Panel::Repairs && it.index == *index)

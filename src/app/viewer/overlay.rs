@@ -5,8 +5,9 @@ use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Vec2, pos2, vec2}
 use crate::app::picture::{Marks, wheel_colour};
 use crate::app::theme;
 use crate::app::view::{Gesture, Placement};
-use crate::project::{Effect, Point};
+use crate::project::Effect;
 use crate::raster::{MotionField, Run};
+use crate::solve::Pin;
 
 const BACKING: Color32 = Color32::from_black_alpha(185);
 
@@ -40,7 +41,7 @@ pub fn outline(painter: &Painter, place: Placement, marks: &Marks, colour: Color
 pub fn gesture(painter: &Painter, place: Placement, gesture: &Gesture) {
     let colour = match gesture.effect {
         Effect::Pin => {
-            return pin(painter, place, [gesture.points[0], gesture.points[gesture.points.len() - 1]]);
+            return gesture.shape().pin().into_iter().for_each(|drawn| pin(painter, place, drawn));
         }
         // The picture that it paints shows through it.
         Effect::Reveal(_) => theme::HAND.gamma_multiply(0.2),
@@ -65,14 +66,15 @@ pub fn runs(painter: &Painter, place: Placement, runs: &[Run], colour: Color32) 
     rectangles(painter, place, runs.iter().map(area), 0.0, colour);
 }
 
-/// An arrow from where a thing was to where it will be.
-pub fn pin(painter: &Painter, place: Placement, ends: [Point; 2]) {
-    let [from, to] = ends.map(|(x, y)| place * pos2(x, y));
-    let back = 7.0 * (from - to).normalized();
+/// An arrow from where a thing was to where it will be, with a dot where it is.
+pub fn pin(painter: &Painter, place: Placement, Pin(points): Pin) {
+    let [from, here, to] = points.map(|[x, y]| place * pos2(x, y));
+    let back = 7.0 * (here - to).normalized();
     for stroke in [Stroke::new(3.5, BACKING), Stroke::new(1.5, theme::HAND)] {
-        painter.line_segment([from, to], stroke);
+        painter.line_segment([from, here], stroke);
+        painter.line_segment([here, to], stroke);
         painter.line(vec![to + back + 0.6 * back.rot90(), to, to + back - 0.6 * back.rot90()], stroke);
-        painter.circle_filled(from, stroke.width + 1.5, stroke.color);
+        painter.circle_filled(here, stroke.width + 1.5, stroke.color);
     }
 }
 

@@ -104,7 +104,7 @@ pub fn draw(painter: &Painter, place: Placement, session: &Session, picking: &Pi
     let frame = Rect::from_min_max(on_screen(place, first), on_screen(place, last)).expand(REACH);
     for (width, colour) in [(3.0, Color32::from_black_alpha(150)), (1.0, Color32::WHITE)]
         .into_iter()
-        .filter(|_| shape.ends().is_none())
+        .filter(|_| shape.joints().is_none())
     {
         painter.rect_stroke(frame, 0.0, Stroke::new(width, colour), StrokeKind::Middle);
     }

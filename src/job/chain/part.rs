@@ -11,12 +11,12 @@ use crate::energy::{Energy, Mode};
 use crate::job::JobError;
 use crate::project::Choice;
 use crate::raster::{Blob, Flaw, Rect, Size};
-use crate::solve::{self, Pin, Prepared, Preset, Settings};
+use crate::solve::{self, Join, Pin, Prepared, Preset, Settings};
 use crate::store::Key;
 
 /// A crop shows this much around its repairs, which bounds the motion that it can follow.
 pub(super) fn margin(size: Size) -> usize {
-    (size.width / 8).max(128)
+    (size.width / 10).max(128)
 }
 
 pub(super) struct Part<'a> {
@@ -75,7 +75,10 @@ impl Part<'_> {
             frames.end = index + 1;
         }
         if haste {
-            (settings, frames) = (settings.hasty(), overlap(&frames, &(index.saturating_sub(1)..index + 2)));
+            (settings, frames) = (
+                Settings { grain: 0.0, ..settings.hasty() },
+                overlap(&frames, &(index.saturating_sub(1)..index + 2)),
+            );
         }
         let pinned = self.pins.iter().flat_map(|pin| pin.0).map(|[x, y]| {
             Rect::new((x as usize).min(size.width - 1), (y as usize).min(size.height - 1), 1, 1)
@@ -129,7 +132,17 @@ impl Part<'_> {
             return Err(error.into());
         }
         let piece = pieces.iter().find(|piece| piece.range().contains(&index)).expect("the frame was read");
-        let (frames, joins) = (overlap(frames, &piece.range()), solver.joins(piece));
+        let (mut frames, joins) = (overlap(frames, &piece.range()), solver.joins(piece));
+        // The outermost frames only serve beside a cut or a repeat.
+        let near = index.saturating_sub(settings.reach())..index + settings.reach() + 1;
+        let is_plain = || {
+            joins[near.start + 1 - piece.start..near.end - piece.start]
+                .iter()
+                .all(|&join| join == Join::Continuous)
+        };
+        if index >= settings.reach() && overlap(&frames, &near) == near && is_plain() {
+            frames = near;
+        }
         let within = frames.start - piece.start..frames.end - piece.start;
         let cleared = |at: usize| Ok::<_, JobError>(self.stretch.damage(at).cleared(Source(job).frame(at)?));
         let cropped = |at: usize| {
@@ -151,7 +164,7 @@ impl Part<'_> {
                 .iter()
                 .map(|pin| Pin(pin.0.map(|[x, y]| [x - crop.x as f32, y - crop.y as f32])))
                 .collect(),
-            share: crop.width as f32 / job.reel.size().width as f32,
+            whole: job.reel.size(),
         };
         let window = solve::Window {
             frames: &prepared,

@@ -79,7 +79,6 @@ impl Repairs<'_> {
     }
 
     /// The picture that a reveal on a frame would paint from, as it lies on that frame.
-    #[cfg(feature = "gui")]
     pub fn ghost(
         &self,
         index: usize,

@@ -1,6 +1,5 @@
 //! Finds the repairs of a frame that handwork bears on, and lays their own solutions over the ground's.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -32,6 +31,26 @@ pub(super) struct Touch<'a> {
     handwork: Handwork,
 }
 
+/// The flaws of a frame, in the order of their boxes.
+struct Flaws<'a>(Vec<&'a Flaw>);
+
+impl<'a> Flaws<'a> {
+    fn place(flaw: &Flaw) -> (usize, usize) {
+        (flaw.blob.rect.y, flaw.blob.rect.x)
+    }
+
+    fn of(damage: &'a Damage) -> Self {
+        let mut flaws = Vec::from_iter(&damage.flaws);
+        flaws.sort_by_key(|flaw| Self::place(flaw));
+        Self(flaws)
+    }
+
+    fn contains(&self, flaw: &Flaw) -> bool {
+        let from = &self.0[self.0.partition_point(|other| Self::place(other) < Self::place(flaw))..];
+        from.iter().take_while(|other| Self::place(other) == Self::place(flaw)).any(|other| *other == flaw)
+    }
+}
+
 /// The boxes of the flaws that only one of two has.
 fn differences(a: &Damage, b: &Damage, whole: Rect) -> Vec<Rect> {
     if a.key == b.key {
@@ -39,8 +58,11 @@ fn differences(a: &Damage, b: &Damage, whole: Rect) -> Vec<Rect> {
     } else if a.is_lost() || b.is_lost() {
         return vec![whole];
     }
-    let [a, b] = [a, b].map(|damage| damage.flaws.iter().collect::<HashSet<_>>());
-    a.symmetric_difference(&b).map(|flaw| flaw.blob.rect).collect()
+    let missing = |(own, other): (&Damage, &Damage)| {
+        let theirs = Flaws::of(other);
+        Vec::from_iter(own.flaws.iter().filter(|flaw| !theirs.contains(flaw)).map(|flaw| flaw.blob.rect))
+    };
+    [(a, b), (b, a)].map(missing).concat()
 }
 
 impl<'a> Touch<'a> {
@@ -82,7 +104,7 @@ impl<'a> Touch<'a> {
             };
         }
         let (before, now) = (self.repairs.ground.damage(self.index)?, stretch.damage(self.index));
-        let old: HashSet<_> = before.flaws.iter().collect();
+        let old = Flaws::of(&before);
         let ground = if now.flaws.iter().any(|flaw| old.contains(flaw)) {
             self.repairs.grounded(self.index, watcher)?
         } else {
@@ -113,7 +135,7 @@ impl<'a> Touch<'a> {
     fn sorted<'f>(
         &self,
         flaws: &'f [Flaw],
-        old: &HashSet<&Flaw>,
+        old: &Flaws,
         ground: Option<&Repair>,
     ) -> (Vec<&'f Flaw>, Vec<&'f Flaw>) {
         let Some(ground) = ground else { return (flaws.iter().collect(), Vec::new()) };

@@ -1,4 +1,4 @@
-//! Work by hand, on a panning shot through which a small ball flies.
+//! Work by hand, on a panning shot through which a ball on a stick moves fast.
 
 use super::*;
 use crate::job::review::{Item, Ruling};
@@ -20,7 +20,7 @@ const SPECKS: [(usize, Rect); 4] = [
 ];
 
 fn ball(index: usize) -> (f32, f32) {
-    (230.0 + 24.0 * index as f32, 200.0)
+    (260.0 + 14.0 * index as f32, 200.0)
 }
 
 /// The picture moves two pixels to the left in each frame, and flickers.
@@ -32,7 +32,9 @@ fn clean(index: usize) -> Frame {
     let sample = |at: usize| {
         let (x, y) = ((at % SCAN.width) as f32 + 0.5, (at / SCAN.width) as f32 + 0.5);
         let ground = 110.0 + (0..9).map(|n| wave(x + 2.0 * index as f32, y, n)).sum::<f32>();
-        let cover = (7.5 - (x - ball(index).0).hypot(y - ball(index).1)).clamp(0.0, 1.0);
+        let (aside, above) = (x - ball(index).0, ball(index).1 - y);
+        let cover =
+            (7.5 - aside.hypot(above)).max((4.5 - aside.abs()).min(above).min(60.0 - above)).clamp(0.0, 1.0);
         (ground + (235.0 - ground) * cover + (index % 2 * 8) as f32) as u8
     };
     Frame::new(SCAN, Layout::Grey, Samples::U8((0..SCAN.area()).map(sample).collect()))
@@ -157,18 +159,23 @@ fn each_alternative_draws_on_its_own_frames() {
 }
 
 #[test]
-fn a_hidden_ball_is_found_again_or_else_pinned() {
+fn a_fast_thing_is_matched_across_a_hole_that_it_crosses() {
+    let (mut bench, stick) = (Bench::new(), |radius| Rect { y: 170 - radius, ..around_ball(3, radius) });
+    bench.mark(3, Effect::Paint, stick(16));
+    assert!(bench.error(3, stick(2)) < 40.0, "{}", bench.error(3, stick(2)));
+}
+
+#[test]
+fn a_pin_brings_back_a_thing_that_lies_inside_a_hole() {
     let (mut bench, core) = (Bench::new(), around_ball(3, 3));
-    bench.mark(3, Effect::Paint, around_ball(3, 22));
-    assert!(bench.error(3, core) < 40.0, "{}", bench.error(3, core));
-    bench.project.settings = Preset::Draft.settings(bench.project.settings.energy.mode);
-    assert!(bench.error(3, core) > 80.0, "a draft takes no second opinion");
+    bench.mark(3, Effect::Paint, around_ball(3, 12));
+    let unpinned = bench.error(3, core);
     bench.project.marks.push(Mark::new(
         (3, 3),
         Effect::Pin,
         Shape::Stroke { radius: 1.0, points: vec![ball(2), ball(4)] },
     ));
-    assert!(bench.error(3, core) < 20.0, "{}", bench.error(3, core));
+    assert!(bench.error(3, core) < 20.0 && unpinned > 40.0, "{} and {unpinned}", bench.error(3, core));
 }
 
 #[test]
@@ -235,7 +242,6 @@ fn unpainting_leaves_the_imported_mask_and_erasing_does_not() {
     assert_eq!(count(&bench), imported - speck.area());
 }
 
-#[cfg(feature = "gui")]
 #[test]
 fn a_tracked_mark_follows_the_picture_and_passes_through_its_keys() {
     let (bench, stop) = (Bench::new(), AtomicBool::new(false));

@@ -28,14 +28,13 @@ const STEPS_COUNT: f32 = 10.0;
 /// A mixture is still an answer from the other frames, which no copied texture may replace.
 const MOST_DOUBT: f32 = 0.7;
 
-/// Where a thing lies in the picture before a frame and in the picture after it, in the scan's pixels.
+/// Where a thing lies in the picture before a frame, in the frame and in the picture after it, in the scan's pixels.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
-pub struct Pin(pub [[f32; 2]; 2]);
+pub struct Pin(pub [[f32; 2]; 3]);
 
 impl Pin {
-    /// Where it lies in the frame itself, at an even pace.
     pub fn middle(self) -> [f32; 2] {
-        [0, 1].map(|axis| self.0[0][axis].midpoint(self.0[1][axis]))
+        self.0[1]
     }
 
     /// Whether it bears on the repair of a blotch that has this box.

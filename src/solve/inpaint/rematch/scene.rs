@@ -136,7 +136,7 @@ impl Scene {
         let placed = |&pin: &Pin| {
             let (middle, corner) = (pin.middle(), [rect.x, rect.y]);
             let shift = |side: usize, axis: usize| {
-                ((pin.0[side][axis] - middle[axis]) / scale[axis]).round() as isize - usual[side][axis]
+                ((pin.0[2 * side][axis] - middle[axis]) / scale[axis]).round() as isize - usual[side][axis]
             };
             let path = [0, 1].map(|side| [0, 1].map(|axis| shift(side, axis).clamp(-400, 400)));
             ([0, 1].map(|axis| middle[axis] / scale[axis] - corner[axis] as f32), path)
