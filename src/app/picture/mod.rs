@@ -6,6 +6,7 @@ mod crops;
 mod display;
 mod layers;
 mod marks;
+mod painter;
 mod proofs;
 mod renderer;
 mod stand_ins;
@@ -23,13 +24,14 @@ pub use crops::close_up;
 pub use display::{Look, pixel_size};
 pub use layers::{Layers, Trial};
 pub use marks::Marks;
+use painter::Painter;
 pub use renderer::Renderer;
 pub use stand_ins::StandIn;
 pub use wheel::wheel_colour;
 
 use super::latest::Latest;
 use super::queue::{AnyQueue, Made, Queue};
-use crate::job::live::Snapshot;
+use crate::job::live::{Live, LiveJob, Snapshot};
 use crate::media::Reel;
 use crate::project::Mark;
 use crate::raster::metrics::{Comparison, GradientHistogram, Likeness};
@@ -94,6 +96,7 @@ pub struct Pictures {
     pub card: Option<Card>,
     renderer: Renderer,
     pub stand_ins: Latest<Option<StandIn>>,
+    pub expected: Latest<Option<Arc<Picture>>>,
     frames: Queue<Frame>,
     pictures: Queue<Picture>,
     thumbnails: Queue<Texture>,
@@ -115,6 +118,7 @@ impl Pictures {
             renderer: Renderer::new(reel, store.clone(), Shelf::new(means.folder, SHELF), frames.maker()),
             card: means.card,
             stand_ins: Latest::new(ctx),
+            expected: Latest::new(ctx),
             frames,
             pictures: Queue::new(ctx, store, threads),
             thumbnails: Queue::new(ctx, store, 1),
@@ -142,32 +146,34 @@ impl Pictures {
 
     /// A picture with one pixel for every `shrink` of the scan's, each way.
     pub fn picture(&self, content: &Content, look: Look, shrink: usize) -> Option<Made<Picture>> {
-        let (key, has_card) = (self.picture_key(content, look, shrink), self.card_for(shrink).is_some());
-        let (renderer, content) = (self.renderer(), content.clone());
-        self.pictures.get(key, move || match (&content, has_card) {
-            (Content::Still(still), true) => {
-                Ok(Picture { pixels: Pixels::Samples(renderer.proof(still, shrink)?), full_speed: None })
+        let (painter, content) = (self.painter(look, shrink), content.clone());
+        self.pictures.get(painter.key(&content), move || painter.picture(&content))
+    }
+
+    /// Has a frame's next repair drawn as soon as it is solved, without waiting for a pass to ask.
+    pub fn expect(&self, live: &Live, job: &LiveJob, index: usize, look: Look, shrink: usize) {
+        let key = Key::of((job.key_with(index, None), live.state(job, index).standing as u8));
+        self.expected.get(key, || {
+            let (next, painter, maker) =
+                (live.next_repair(job, index), self.painter(look, shrink), self.pictures.maker());
+            move || {
+                let content = next().map(|solved| Content::Still(Still::Restored(index, solved)));
+                content
+                    .map(|content| maker.need(painter.key(&content), || painter.picture(&content)))
+                    .transpose()
             }
-            _ => renderer
-                .image(&content, look, shrink)
-                .map(|(image, full_speed)| Picture { full_speed, ..image.into() }),
-        })
+        });
     }
 
-    /// The graphics card, if it has room for frames that are shrunk so much.
-    fn card_for(&self, shrink: usize) -> Option<&Card> {
-        self.card.as_ref().filter(|card| card.takes(self.renderer.reel.size().shrunk(shrink)))
-    }
-
-    /// What the card converts is the same for any look.
-    fn picture_key(&self, content: &Content, look: Look, shrink: usize) -> Key {
-        let is_raw = matches!(content, Content::Still(_)) && self.card_for(shrink).is_some();
-        self.renderer.key("picture", (content, (!is_raw).then_some(look), shrink))
+    fn painter(&self, look: Look, shrink: usize) -> Painter {
+        let has_card =
+            self.card.as_ref().is_some_and(|card| card.takes(self.renderer.reel.size().shrunk(shrink)));
+        Painter { renderer: self.renderer(), look, shrink, has_card }
     }
 
     /// Whether a frame can be shown without being decoded or repaired.
     pub fn is_ready(&self, still: &Still, look: Look, shrink: usize) -> bool {
-        let key = self.picture_key(&Content::Still(still.clone()), look, shrink);
+        let key = self.painter(look, shrink).key(&Content::Still(still.clone()));
         self.store.peek::<Picture>(key).is_some() || self.renderer.is_shelved(still, shrink)
     }
 

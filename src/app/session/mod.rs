@@ -82,6 +82,8 @@ pub struct Wanted {
     pub sheet: bool,
     /// By how much the viewer shrinks its pictures.
     pub shrink: usize,
+    /// Whether the viewer waits for a frame, which work ahead of time must not hold up.
+    pub first_a_frame: bool,
 }
 
 impl Session {
@@ -224,17 +226,23 @@ impl Session {
         let compared = wanted.subjects.into_iter().filter(|&subject| subject != Subject::Restored);
         let compared = compared.filter_map(|subject| self.subjects().job_of(subject)).collect();
         let held_up = self.awaits_masks();
-        self.repairs.request(&self.transport, compared, wanted.levels, held_up);
+        self.repairs.request(&self.transport, compared, wanted.levels, wanted.first_a_frame, held_up);
         if wanted.sheet {
             self.listing.follow(&self.repairs);
         }
         // The ends of the shot on show are looked for as soon as its frame is repaired, and other cuts last of all.
         let (playhead, live) = (self.transport.playhead(), &self.repairs.live);
-        let is_shown =
-            || matches!(live.state(&self.repairs.job, playhead).standing, Standing::Clean | Standing::Done);
+        let is_shown = || {
+            !wanted.first_a_frame
+                && matches!(
+                    live.state(&self.repairs.job, playhead).standing,
+                    Standing::Clean | Standing::Done
+                )
+        };
         let is_urgent =
             || is_shown() && !self.shots.is_settled(&self.shots.list.around(playhead), &self.reel);
-        let is_idle = self.export.is_none() && self.search.is_none() && live.is_settled();
+        let is_idle =
+            !wanted.first_a_frame && self.export.is_none() && self.search.is_none() && live.is_settled();
         let near = (self.transport.is_resting() && (is_idle || is_urgent())).then_some(playhead);
         if is_idle && self.transport.is_resting() && !self.repairs.paused {
             self.shelving.go_on(&self.repairs, wanted.shrink, self.pictures.renderer());
@@ -300,7 +308,8 @@ impl Session {
         let listing = self.shots.searching.is_busy()
             || self.listing.is_busy()
             || self.shelving.putting.is_busy()
-            || self.pictures.stand_ins.is_busy();
+            || self.pictures.stand_ins.is_busy()
+            || self.pictures.expected.is_busy();
         self.repairs.live.is_settled() && !opening && !listing && !self.queues().any(AnyQueue::is_busy)
     }
 }

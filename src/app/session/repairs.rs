@@ -88,16 +88,17 @@ impl Repairs {
     }
 
     /// Tells the worker what to solve: the project's own repair and those `compared` with it, and perhaps
-    /// the `levels` of the frame on show. While `held_up`, it solves nothing.
+    /// the `levels` of the frame on show, unless that `is_awaited` still. While `held_up`, it solves nothing.
     pub(super) fn request(
         &mut self,
         transport: &Transport,
         compared: Vec<LiveJob>,
         levels: bool,
+        is_awaited: bool,
         held_up: bool,
     ) {
         let (idle, resting, playhead) =
-            (self.paused || held_up, transport.is_resting(), transport.playhead());
+            (self.paused || held_up, transport.is_resting() && !is_awaited, transport.playhead());
         self.live.request(Request {
             playhead,
             resting,

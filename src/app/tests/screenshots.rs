@@ -44,6 +44,11 @@ fn remake_screenshots() {
     window.shoot("variants");
 
     window.press(Key::Num2);
+    window.chord(Modifiers::SHIFT, Key::M);
+    window.drag(&[middle]);
+    window.chord(Modifiers::SHIFT, Key::E);
+    window.shoot("alternatives");
+    [Key::Escape, Key::B].into_iter().for_each(|key| window.press(key));
     window.chord(Modifiers::COMMAND, Key::I);
     window.click("Remove imported");
     window.chord(Modifiers::SHIFT, Key::R);

@@ -92,6 +92,7 @@ impl View {
             levels: self.display.mode.shows_levels(),
             sheet: self.panel == Panel::Repairs,
             shrink: self.camera.shrink(),
+            first_a_frame: self.screen.is_awaiting,
         }
     }
 

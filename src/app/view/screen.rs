@@ -18,6 +18,8 @@ pub struct Screen {
     pub slots: Vec<Slot>,
     /// The frame that they show.
     pub shown: Option<usize>,
+    /// Whether another frame has been asked for, and is not ready.
+    pub is_awaiting: bool,
     /// The small picture that is shown in their place, and the frame that it is of.
     pub stand_in: Option<(usize, Slot)>,
     /// A second picture, seen through the tool or the motion, and the frame and lender that it is for.

@@ -5,6 +5,7 @@ use egui::Ui;
 use super::panes::{self, Pane};
 use crate::app::session::Session;
 use crate::app::view::{Mode, Panel, Slot, View};
+use crate::job::live::Standing;
 
 /// Whether pictures are magnified without smoothing.
 pub fn is_crisp(view: &View) -> bool {
@@ -26,15 +27,23 @@ pub fn fetch(
     };
     let made: Vec<_> = panes.iter().map(picture).collect();
     let playhead = session.transport.playhead();
+    if view.display.mode == Mode::Restored
+        && session.transport.is_resting()
+        && panes[0].standing.is_some_and(Standing::is_pending)
+    {
+        pictures.expect(&session.repairs.live, &session.repairs.job, playhead, look, shrink);
+    }
     let trial = (view.panel == Panel::Detect).then(|| session.trial()?.ok()).flatten();
     let marks = pictures.marks(&session.repairs.snapshot, playhead, shrink, trial);
     // At rest, the frame that was asked for has the processor to itself until it shows.
-    let is_awaited = session.transport.speed() == 0
+    view.screen.is_awaiting = session.transport.speed() == 0
         && view.screen.shown != Some(index)
         && made.iter().any(Option::is_none);
-    for ahead in
-        session.transport.upcoming(if is_awaited { 0 } else { pictures.room_ahead(panes.len(), shrink) })
-    {
+    for ahead in session.transport.upcoming(if view.screen.is_awaiting {
+        0
+    } else {
+        pictures.room_ahead(panes.len(), shrink)
+    }) {
         panes::panes(session, &view.display, ahead).iter().for_each(|pane| drop(picture(pane)));
         pictures.marks(&session.repairs.snapshot, ahead, shrink, None);
     }

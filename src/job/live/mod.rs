@@ -33,6 +33,9 @@ use trace::Traces;
 use crate::project::Confidence;
 use crate::solve::Settings;
 
+/// A repair that takes longer than this gains nothing from being drawn a pass sooner.
+const MOMENT: Duration = Duration::from_millis(250);
+
 /// What the worker is doing.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Activity {
@@ -68,6 +71,7 @@ pub struct Live(Arc<Shared>);
 struct Shared {
     board: Mutex<Board>,
     asked: Condvar,
+    published: Condvar,
     cancel: AtomicBool,
     changed: Box<dyn Fn() + Send + Sync>,
 }
@@ -108,6 +112,7 @@ impl Shared {
         change(&mut board);
         board.hold_watched();
         drop(board);
+        self.published.notify_all();
         (self.changed)();
     }
 }
@@ -118,6 +123,7 @@ impl Live {
         let shared = Arc::new(Shared {
             board: Mutex::default(),
             asked: Condvar::new(),
+            published: Condvar::new(),
             cancel: AtomicBool::new(false),
             changed: Box::new(changed),
         });
@@ -142,6 +148,16 @@ impl Live {
 
     pub fn state(&self, live: &LiveJob, index: usize) -> State {
         self.0.lock().results.state(live, index)
+    }
+
+    /// Work for another thread, which waits a moment for a frame's standing to change, and returns its repair then.
+    pub fn next_repair(&self, live: &LiveJob, index: usize) -> impl FnOnce() -> Option<Solved> + use<> {
+        let (shared, live, standing) = (self.0.clone(), live.clone(), self.state(live, index).standing);
+        move || {
+            let is_same = |board: &mut Board| board.results.state(&live, index).standing == standing;
+            let (board, _) = shared.published.wait_timeout_while(shared.lock(), MOMENT, is_same).ok()?;
+            board.results.state(&live, index).solved
+        }
     }
 
     /// The levels solved so far for a frame, or else those of its last solve.

@@ -33,6 +33,13 @@ pub enum Standing {
     Failed,
 }
 
+impl Standing {
+    /// Whether another repair is to come.
+    pub fn is_pending(self) -> bool {
+        matches!(self, Self::Waiting | Self::Stale | Self::Provisional)
+    }
+}
+
 /// A frame's standing, and the best repair that there is to show for it.
 #[derive(Clone)]
 pub struct State {

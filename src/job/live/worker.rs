@@ -14,6 +14,9 @@ use crate::job::chain::{Kept, Repairs, Solution, Solver, Source};
 use crate::job::{Job, JobError, Outcome};
 use crate::solve;
 
+/// With few cores the window has them to itself for so long, to draw a preview before the real solve takes them.
+const TO_DRAW: Duration = Duration::from_millis(15);
+
 const CLEAN: State = State { standing: Standing::Clean, solved: None };
 const FAILED: State = State { standing: Standing::Failed, solved: None };
 
@@ -153,7 +156,11 @@ impl Worker {
         } else {
             repairs.finished(index, false, &self.shared.cancel)?
         };
+        let is_preview = kept.as_ref().is_some_and(|kept| kept.is_preview);
         self.enter(live, index, kept, ground.flatten(), began);
+        if is_preview && rayon::current_num_threads() < 4 {
+            drop(self.shared.asked.wait_timeout(self.shared.lock(), TO_DRAW));
+        }
         Ok(())
     }
 
