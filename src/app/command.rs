@@ -79,6 +79,8 @@ pub enum ShotCommand {
 /// What changes the selected mark or repair.
 pub enum HandCommand {
     Drag(Drag),
+    /// A new pin, which becomes the selection.
+    Pinned(Mark),
     /// All those sent during one drag are undone together.
     Effect(Effect),
     /// A mark as it was when tracking began, and as it is now tracked.

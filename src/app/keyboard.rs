@@ -2,7 +2,7 @@
 
 use egui::{Event, Key, Modifiers, Popup, Ui};
 
-use super::action::{Action, HandAction, ViewAction};
+use super::action::{Action, GeneralAction, HandAction, ViewAction};
 use super::menus::{self, Entry};
 
 /// Who had the keyboard when the last pass ended. By the time that Escape or Enter is read, egui
@@ -21,7 +21,7 @@ impl Keyboard {
             Event::Key { key, modifiers, pressed: true, repeat, .. }
                 if !blocked && self.is_ours(key, modifiers) =>
             {
-                if let Some(&(_, choice, _)) =
+                if let Some(&(_, choice)) =
                     menus::CHOICES.iter().find(|(digit, ..)| choosing && *digit == key && !modifiers.command)
                 {
                     return Some(HandAction::Choose(choice).into());
@@ -71,6 +71,8 @@ fn repeats(action: Action) -> bool {
         Action::Play(Step(_) | PreviousDamage | NextDamage)
             | Action::Review(NextRepair | PreviousRepair)
             | Action::Edit(Undo | Redo)
+// If Shift is let go first, the key comes up under another name, and seems to be held for ever.
+| Action::General(GeneralAction::Keys)
             | Action::Hand(HandAction::Nudge(..))
             | Action::Tool(SmallerBrush | LargerBrush)
             | Action::View(

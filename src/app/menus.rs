@@ -83,6 +83,8 @@ const MARK: &[Entry] = &[
     key(Key::S, Action::Tool(ToolAction::Use(Tool::Lasso)), "Lasso"),
     key(Key::D, Action::Tool(ToolAction::Use(Tool::Line)), "Line"),
     key(Key::W, Action::Tool(ToolAction::Use(Tool::Blotch)), "Blotch"),
+    with(SHIFT, Key::B, Action::Tool(ToolAction::Use(Tool::Reveal)), "Reveal brush"),
+    with(SHIFT, Key::M, Action::Tool(ToolAction::Use(Tool::Select)), "Select"),
     key(Key::H, Action::Tool(ToolAction::Use(Tool::Pan)), "Pan"),
     key(Key::OpenBracket, Action::Tool(ToolAction::SmallerBrush), "Smaller brush").parted(),
     key(Key::CloseBracket, Action::Tool(ToolAction::LargerBrush), "Larger brush"),
@@ -148,10 +150,8 @@ const REPAIR: &[Entry] = &[
     key(Key::Enter, Action::Work(WorkAction::Restore), "Restore from in to out"),
     key(Key::Escape, Action::Work(WorkAction::Cancel), "Cancel the work"),
     with(SHIFT, Key::L, Action::Work(WorkAction::Live), "Live repair"),
-    with(SHIFT, Key::M, Action::Tool(ToolAction::Use(Tool::Select)), "Select").parted(),
-    with(SHIFT, Key::E, Action::Hand(HandAction::Alternatives), "Alternatives"),
+    with(SHIFT, Key::E, Action::Hand(HandAction::Alternatives), "Alternatives").parted(),
     with(SHIFT, Key::I, Action::Tool(ToolAction::Use(Tool::Pin)), "Pin the motion"),
-    with(SHIFT, Key::B, Action::Tool(ToolAction::Use(Tool::Reveal)), "Reveal brush"),
     with(CTRL_SHIFT, Key::ArrowLeft, Action::Hand(HandAction::Nudge(-1, 0)), "Nudge left").parted(),
     with(CTRL_SHIFT, Key::ArrowRight, Action::Hand(HandAction::Nudge(1, 0)), "Nudge right"),
     with(CTRL_SHIFT, Key::ArrowUp, Action::Hand(HandAction::Nudge(0, -1)), "Nudge up"),
@@ -225,15 +225,15 @@ const HELP: &[Entry] = &[
 ];
 
 /// The alternatives for one repair, each with the key that chooses it while they are on show.
-pub const CHOICES: [(Key, Choice, &str); 8] = [
-    (Key::Num1, Choice::Both, "Both neighbours"),
-    (Key::Num2, Choice::Previous, "Previous only"),
-    (Key::Num3, Choice::Next, "Next only"),
-    (Key::Num4, Choice::Alone, "This frame only"),
-    (Key::Num5, Choice::E3(TemporalTerm::Brightness), "E₃¹ brightness"),
-    (Key::Num6, Choice::E3(TemporalTerm::Joint), "E₃² joint"),
-    (Key::Num7, Choice::E3(TemporalTerm::Separate), "E₃³ separate"),
-    (Key::Num8, Choice::Best, "Best preset"),
+pub const CHOICES: [(Key, Choice); 8] = [
+    (Key::Num1, Choice::Both),
+    (Key::Num2, Choice::Previous),
+    (Key::Num3, Choice::Next),
+    (Key::Num4, Choice::Alone),
+    (Key::Num5, Choice::E3(TemporalTerm::Brightness)),
+    (Key::Num6, Choice::E3(TemporalTerm::Joint)),
+    (Key::Num7, Choice::E3(TemporalTerm::Separate)),
+    (Key::Num8, Choice::Best),
 ];
 
 pub fn entries() -> impl Iterator<Item = &'static Entry> {

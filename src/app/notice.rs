@@ -62,6 +62,11 @@ impl Notices {
         self.add(Notice::error(text));
     }
 
+    /// For when the reel that they were about has changed.
+    pub fn drop_warnings(&mut self) {
+        self.0.retain(|notice| notice.colour != theme::STALE);
+    }
+
     pub fn clear(&mut self) {
         self.0.clear();
     }

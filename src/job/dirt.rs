@@ -37,8 +37,10 @@ impl Footage for Surroundings {
     }
 }
 
-/// The pixels of `region` that are dirt.
+/// The pixels of `region` that are dirt; none in a frame that cannot be read.
 pub fn within(job: &Job, index: usize, region: &Blob) -> Result<Vec<Run>, JobError> {
+    // Whoever needs such a frame will say why it cannot be had. Its neighbours must not fail with it.
+    let Ok(_held) = Source(job).frame(index) else { return Ok(Vec::new()) };
     let size = job.reel.size();
     let area = region.rect.grown((size.width / 16).max(96), size);
     let cuts: Vec<_> = job.cuts.range(index.saturating_sub(REACH)..=index + REACH).collect();
@@ -49,12 +51,7 @@ pub fn within(job: &Job, index: usize, region: &Blob) -> Result<Vec<Run>, JobErr
         );
         let found =
             examiner.examine(index..index + 1, &Pairs(job.store.clone()), Stop::NEVER)?.remove(&index);
-        let unreadable = || {
-            job.reel.read(index).map_or_else(JobError::from, |_| {
-                JobError::refused(&job.reel.path(index), "it changed while it was being read")
-            })
-        };
-        found.ok_or_else(unreadable)
+        Ok::<_, JobError>(found.expect("the frame is held in the store"))
     };
     let analysis = job
         .store

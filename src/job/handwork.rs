@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::record::as_json;
 use super::{Job, JobError, Marked};
-use crate::project::{Effect, Handwork, Layer, Lender, Mark, MarkId};
+use crate::project::{Effect, Handwork, Layer, Lender, Mark, MarkId, Reveal};
 use crate::raster::{Blob, Mask, Rect};
 use crate::store::Key;
 
@@ -55,9 +55,24 @@ impl Job {
         let Some(marked) = self.marked().filter(|_| self.handwork_key(index).is_some()) else {
             return Ok(Handwork::default());
         };
-        let mut handwork = marked.project.handwork(self.reel.number(index), self.reel.size());
+        let (damage, size) = (self.damage(index)?, self.reel.size());
+        let mut handwork =
+            marked.project.handwork(self.reel.number(index), size, damage.pixels(size).as_ref());
+        for reveal in handwork.reveals.iter_mut().filter(|reveal| reveal.is_ranged) {
+            // On a single frame the user saw what it would paint. Over a range nobody has looked at the shot's ends.
+            let is_in_shot = |away: i16| {
+                self.lender(index, Lender::Beside(away))
+                    .is_some_and(|at| !self.is_cut(at.max(index)).unwrap_or(false))
+            };
+            if let Lender::Beside(away @ (-1 | 1)) = reveal.how.from
+                && !is_in_shot(away)
+                && is_in_shot(-away)
+            {
+                reveal.how = Reveal { from: Lender::Beside(-away), nudge: (0, 0), ..reveal.how };
+            }
+        }
         handwork.reveals.retain(|it| self.lender(index, it.how.from).is_some());
-        Blob::covering(self.damage(index)?.protected.iter().cloned()).inspect(|kept| handwork.uncover(kept));
+        Blob::covering(damage.protected.iter().cloned()).inspect(|kept| handwork.uncover(kept));
         Ok(handwork)
     }
 
@@ -70,15 +85,18 @@ impl Job {
         }
     }
 
-    /// The frames that a frame's marks paint from. No file is read.
+    /// The frames that a frame's marks may paint from. No file is read.
     pub fn lenders(&self, index: usize) -> Vec<usize> {
         let marked = self.marked().filter(|_| self.handwork_key(index).is_some());
         let marks = marked.into_iter().flat_map(|it| it.project.marks.on(self.reel.number(index)));
-        marks
-            .filter_map(|(_, mark)| {
-                if let Effect::Reveal(how) = mark.effect { self.lender(index, how.from) } else { None }
-            })
-            .collect()
+        let lenders = marks.flat_map(|(_, mark)| match mark.effect {
+            Effect::Reveal(Reveal { from: Lender::Beside(-1 | 1), .. }) if mark.frames.0 < mark.frames.1 => {
+                vec![Lender::Beside(-1), Lender::Beside(1)]
+            }
+            Effect::Reveal(how) => vec![how.from],
+            _ => Vec::new(),
+        });
+        lenders.filter_map(|from| self.lender(index, from)).collect()
     }
 
     /// All that a repair or a reveal may change in a frame.

@@ -1,6 +1,6 @@
 //! Finds the frames of which nothing is left: gaps in the numbering, and unreadable files.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -50,7 +50,12 @@ impl Job {
     /// Calls `each` for every one of `frames`.
     pub fn lose_unreadable(&mut self, frames: Range<usize>, each: &(dyn Fn() + Sync)) -> Vec<MediaError> {
         let [first, last] = [frames.start, frames.end - 1].map(|index| Window::of(self, index).reach(self));
-        let suspects = (first.start..last.end).filter(|index| !self.lost.contains(index));
+        let lent = frames
+            .clone()
+            .flat_map(|index| self.lenders(index))
+            .flat_map(|at| Window::of(self, at).reach(self));
+        let suspects: BTreeSet<_> = (first.start..last.end).chain(lent).collect();
+        let suspects = suspects.into_iter().filter(|index| !self.lost.contains(index));
         let try_reading = |index| {
             if frames.contains(&index) {
                 each();

@@ -3,19 +3,22 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::chain::Source;
+use super::chain::{Repairs, Source};
 use super::shots::numbers;
 use super::{Job, JobError, Watcher};
 use crate::detect;
 use crate::motion::{Pairs, Params, Search, Start, Stop};
 use crate::project::{Mark, Point, Shape, Track, tenths};
+use crate::raster::Frame;
 use crate::raster::stats::median;
 use crate::store::Store;
 
 const SEARCH: Search = Search { params: Params::FILM, pixels: 120_000 };
 
-/// The mark over `frames`, following the picture from its key frames, or with none from where it lies at `start`.
+/// The mark following the picture over `frames`, from its key frames there, or with none from where it lies at
+/// `start`. On any other frames that it has, it stays as it was.
 /// `done` is told the share of the work that is.
 pub fn track(
     job: &Job,
@@ -26,6 +29,7 @@ pub fn track(
     done: &dyn Fn(f32),
 ) -> Result<Mark, JobError> {
     let (reel, (first, last)) = (&job.reel, numbers(&job.reel, &frames));
+    let (first, last) = (first.min(mark.frames.0), last.max(mark.frames.1));
     if last - first >= Track::LONGEST {
         return Err(JobError::refused(
             reel.location(),
@@ -61,15 +65,32 @@ pub fn track(
         }));
     }
     offsets.extend(&follow(keys[keys.len() - 1], frames.end - 1)?[1..]);
-    let mut path = Vec::new();
+    let mut path: Vec<_> = (first..=last).map(|number| mark.offset(number)).collect();
     for (index, (x, y)) in frames.clone().zip(offsets) {
-        path.resize((reel.number(index) - first + 1) as usize, (tenths(x), tenths(y)));
+        path[(reel.number(index) - first) as usize] = (tenths(x), tenths(y));
     }
-    let keys: BTreeSet<_> = keys.into_iter().map(|index| reel.number(index) - first).collect();
+    let earlier = mark.track.iter().flat_map(|track| &track.keys).map(|key| mark.frames.0 + key);
+    let keys: BTreeSet<_> = keys
+        .into_iter()
+        .map(|index| reel.number(index))
+        .chain(earlier)
+        .map(|number| number - first)
+        .collect();
     Ok(Mark { frames: (first, last), track: Some(Track { path, keys }), ..mark.clone() })
 }
 
-/// How far the picture under a shape moves from one frame to another. It stays put at a cut or a lost frame.
+/// The scan's frame, or else what is made in the place of a lost one.
+fn picture(job: &Job, index: usize, watcher: &dyn Watcher) -> Result<Arc<Frame>, JobError> {
+    let rebuilt = if job.damage(index)?.is_lost() {
+        Repairs::tolerant(job).repaired(index, false, watcher)?
+    } else {
+        None
+    };
+    let source = || Source(job).frame(index);
+    Ok(rebuilt.map_or_else(source, |kept| kept.outcome.frame(&job.reel, source))?)
+}
+
+/// How far the picture under a shape moves from one frame to another. It stays put at a cut.
 fn step(
     job: &Job,
     shape: &Shape,
@@ -77,16 +98,17 @@ fn step(
     watcher: &dyn Watcher,
 ) -> Result<Point, JobError> {
     watcher.go_on()?;
-    let size = job.reel.size();
-    let Some(blob) = shape.blob(size).filter(|_| !frames.iter().any(|index| job.lost.contains(index))) else {
-        return Ok((0.0, 0.0));
+    let (size, later) = (job.reel.size(), from.max(to));
+    let is_cut = if job.damage(from)?.is_lost() || job.damage(to)?.is_lost() {
+        job.cuts.get(&later) == Some(&true)
+    } else {
+        job.is_cut(later)?
     };
-    if job.is_cut(from.max(to))? {
-        return Ok((0.0, 0.0));
-    }
+    let Some(blob) = shape.blob(size).filter(|_| !is_cut) else { return Ok((0.0, 0.0)) };
     let crop = blob.rect.grown((size.width / 10).max(64), size);
-    let [here, there] = frames
-        .map(|index| Source(job).frame(index).map(|frame| detect::prepare(frame.cropped(crop).into(), None)));
+    let [here, there] = frames.map(|index| {
+        picture(job, index, watcher).map(|frame| detect::prepare(frame.cropped(crop).into(), None))
+    });
     let pair =
         Pairs(Store::new(0)).find([&*here?, &*there?], SEARCH, Start::Rest, Stop(&|| watcher.cancelled()))?;
     let field = pair.field(crop.size());

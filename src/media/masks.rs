@@ -147,7 +147,7 @@ impl Masks {
             Store::Video(_) | Store::Embedded => return None,
         };
         let unused: Vec<_> =
-            listing.files.iter().filter(|file| self.reel.index_of(file.number).is_none()).collect();
+            listing.files.iter().filter(|file| self.filled.index_of(file.number).is_none()).collect();
         let text = match unused.as_slice() {
             [] if listing.files.is_empty() => "there are no masks here, so no frame is damaged".into(),
             [] => return None,

@@ -18,6 +18,8 @@ pub struct Handwork {
 #[derive(Clone, Debug, Hash)]
 pub struct Revealed {
     pub how: Reveal,
+    /// Whether its mark lies on other frames too.
+    pub is_ranged: bool,
     /// All that the mark covers, and what later marks have left of that.
     pub shape: Blob,
     pub pixels: Blob,
@@ -43,6 +45,10 @@ impl Handwork {
     }
 }
 
+fn removed(number: u64) -> Mark {
+    Mark::new((number, number), Effect::Removed, Shape::Pixels(Vec::new()))
+}
+
 impl Project {
     /// The marks that bear on a frame's handwork.
     fn handmade(&self, number: u64) -> impl Iterator<Item = &Mark> {
@@ -55,23 +61,57 @@ impl Project {
         (!marks.is_empty()).then(|| Key::of(marks))
     }
 
-    /// An eraser takes earlier handwork away, and paint takes the place of an earlier reveal.
-    pub fn handwork(&self, number: u64, size: Size) -> Handwork {
+    /// An eraser takes earlier handwork away, and paint takes the place of an earlier reveal. So does a mark for
+    /// dirt only, where the frame is `damaged`.
+    pub fn handwork(&self, number: u64, size: Size, damaged: Option<&Blob>) -> Handwork {
         let mut all = Handwork::default();
         for mark in self.handmade(number) {
             let shape = mark.shape_on(number);
             match (mark.effect, shape.blob(size)) {
                 (Effect::Pin, _) => all.pins.extend(shape.pin()),
-                (Effect::Reveal(how), Some(shape)) => {
-                    all.reveals.push(Revealed { how, pixels: shape.clone(), shape })
-                }
+                (Effect::Reveal(how), Some(shape)) => all.reveals.push(Revealed {
+                    how,
+                    is_ranged: mark.frames.0 < mark.frames.1,
+                    pixels: shape.clone(),
+                    shape,
+                }),
                 (Effect::Method(choice), Some(blob)) => all.choices.push((choice, blob)),
                 (Effect::Paint, Some(blob)) => all.uncover(&blob),
+                (Effect::Dirt, Some(blob)) => damaged
+                    .and_then(|damaged| damaged.intersection(&blob))
+                    .into_iter()
+                    .for_each(|dirt| all.uncover(&dirt)),
                 (Effect::Erase | Effect::Unpaint, Some(blob)) => all.erase(&blob),
                 _ => {}
             }
         }
         all
+    }
+
+    /// The way that was chosen for a repair on a frame.
+    pub fn choice_for(&self, number: u64, size: Size, repair: &Blob) -> Choice {
+        self.handwork(number, size, None).choice_for(repair)
+    }
+
+    /// Has whatever was chosen for the repair of a shape go with it to a `new` one, or with none drops that.
+    pub fn move_choice(&mut self, number: u64, old: &Shape, new: Option<&Shape>) {
+        let is_its = |(_, mark): &(MarkId, &Mark)| {
+            matches!(mark.effect, Effect::Method(_)) && mark.frames == (number, number) && mark.shape == *old
+        };
+        let chosen: Vec<_> =
+            self.marks.on(number).into_iter().filter(is_its).map(|(id, mark)| (id, mark.effect)).collect();
+        for (id, effect) in chosen {
+            self.marks.set(
+                id,
+                Some(
+                    new.map_or_else(
+                        || removed(number),
+                        |shape| Mark::new((number, number), effect, shape.clone()),
+                    )
+                    .into(),
+                ),
+            );
+        }
     }
 
     /// Puts another mark in the place of one, or with none deletes it. An accepted repair holds its own pixels,
@@ -92,8 +132,8 @@ impl Project {
                 self.verdicts.set_list(number, verdicts);
             }
         }
-        let removed = || Mark::new((old.frames.0, old.frames.0), Effect::Removed, Shape::Pixels(Vec::new()));
-        self.marks.set(id, Some(new.unwrap_or_else(removed).into()));
+
+        self.marks.set(id, Some(new.unwrap_or_else(|| removed(old.frames.0)).into()));
         Ok(())
     }
 }

@@ -74,6 +74,21 @@ pub enum Choice {
     Best,
 }
 
+impl Choice {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Both => "Both neighbours",
+            Self::Previous => "Previous only",
+            Self::Next => "Next only",
+            Self::Alone => "This frame only",
+            Self::E3(TemporalTerm::Brightness) => "E₃¹ brightness",
+            Self::E3(TemporalTerm::Joint) => "E₃² joint",
+            Self::E3(TemporalTerm::Separate) => "E₃³ separate",
+            Self::Best => "Best preset",
+        }
+    }
+}
+
 impl Effect {
     pub fn concerns_damage(self) -> bool {
         matches!(self, Self::Paint | Self::Dirt) || self.erases()
@@ -122,7 +137,9 @@ impl Mark {
 
     /// How far its track has taken it on the frame of this number.
     pub fn offset(&self, number: u64) -> Point {
-        self.track.as_ref().map_or((0.0, 0.0), |track| track.at(number.saturating_sub(self.frames.0)))
+        self.track
+            .as_ref()
+            .map_or((0.0, 0.0), |track| track.at(number.clamp(self.frames.0, self.frames.1) - self.frames.0))
     }
 
     /// Its shape where it lies on the frame of this number.

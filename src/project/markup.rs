@@ -157,7 +157,7 @@ impl Markup<'_> {
     /// All that is marked as damaged, protected or not. `dirt` is what was found in each of [`Self::generous`].
     pub fn marked(&self, imported: Option<Mask>, dirt: &[Vec<Run>]) -> Marking {
         let mut marking = Marking::from(imported.unwrap_or_else(|| Mask::clear(self.size)));
-        // What is left of the imported mask, for the marks that take only paint away.
+        // What is left of the imported mask and of accepted proposals, for the marks that take only paint away.
         let mut beneath =
             self.marks.iter().any(|mark| mark.effect == Effect::Unpaint).then(|| marking.marked.clone());
         let mut dirt = dirt.iter();
@@ -197,10 +197,13 @@ impl Markup<'_> {
                         marking.erase_spots(&runs);
                         beneath.iter_mut().for_each(|mask| mask.paint(&runs, false));
                     }
-                    spot.flaw(self.size)
-                        .filter(|_| *decision == Decision::Accept)
-                        .into_iter()
-                        .for_each(|it| marking.add(it));
+                    if let Some(flaw) = spot.flaw(self.size).filter(|_| *decision == Decision::Accept) {
+                        // What nobody had painted was proposed.
+                        for beneath in beneath.iter_mut().filter(|_| flaw.kind == Kind::Marked) {
+                            flaw.blob.pixels().for_each(|at| beneath[at] |= !marking.marked[at]);
+                        }
+                        marking.add(flaw);
+                    }
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use super::state::App;
 use super::{asking, editing, looking, playing, retouching, reviewing, shots, working};
-use crate::app::action::Action;
+use crate::app::action::{Action, ToolAction};
 use crate::app::command::Command;
 
 impl App {
@@ -27,7 +27,7 @@ impl App {
                 sequel.extend(shots::apply(command, session, &self.view.shots))
             }
             (Command::Hand(command), Some(session)) => {
-                sequel.extend(retouching::apply(command, session, &mut self.view.picking))
+                sequel.extend(retouching::apply(command, session, &mut self.view))
             }
             (Command::Work(command), Some(session)) => {
                 sequel = working::apply(command, session, &mut self.view, &self.tasks)
@@ -52,6 +52,13 @@ impl App {
             Action::Review(action) => reviewing::perform(action, session?, view, &self.tasks),
             Action::Hand(action) => retouching::perform(action, session?, view, &self.tasks),
             Action::Shot(action) => shots::perform(action, session?, &mut view.shots),
+            Action::Tool(ToolAction::DirtOnly)
+                if let Some(command) = session
+                    .as_deref()
+                    .and_then(|session| retouching::switch_dirt_only(session, &view.picking)) =>
+            {
+                Some(command)
+            }
             Action::Tool(action) => {
                 looking::set_tools(action, session.map(|_| view)?);
                 None

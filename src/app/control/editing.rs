@@ -6,7 +6,7 @@ use super::shots;
 use crate::app::action::{EditAction, HandAction};
 use crate::app::command::{Command, EditCommand, ShotCommand};
 use crate::app::session::{Session, Subject};
-use crate::app::view::{Ink, Panel, Tools, View};
+use crate::app::view::{Ink, Panel, Tool, Tools, View};
 use crate::app::wording;
 use crate::job::shots::numbers;
 use crate::job::{LONGEST_LOSS, indices};
@@ -66,9 +66,7 @@ pub fn perform(action: EditAction, session: &mut Session, view: &mut View) -> Op
     match action {
         EditAction::Undo => travel(session, History::undo),
         EditAction::Redo => travel(session, History::redo),
-        EditAction::ClearMarks
-            if view.picking.picked.as_ref().is_some_and(|picked| picked.mark(session).is_some()) =>
-        {
+        EditAction::ClearMarks if view.tools.tool == Tool::Select => {
             return Some(Command::Do(HandAction::Delete.into()));
         }
         EditAction::RebuildMissing => return Some(lose_missing(session)),

@@ -189,6 +189,7 @@ impl App {
     pub fn refresh(&mut self) {
         if let Some(reel) = self.session.as_ref().and_then(Session::regapped) {
             self.view.renumber(&reel);
+            self.notices.drop_warnings();
             self.session =
                 self.session.take().map(|session| session.moved_to(&self.ctx, reel, self.means.clone()));
         }

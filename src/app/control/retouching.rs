@@ -39,14 +39,16 @@ pub fn perform(
         HandAction::Alternatives => {
             let listed =
                 view.selection.chosen.as_ref().map(|item| Picked::Spot(item.index, item.spot.clone()));
-            let is_repair = |picked: &Picked| {
-                picked.mark(session).is_some_and(|it| matches!(it.effect, Effect::Paint | Effect::Dirt))
-            };
+            if session.repairs.snapshot.is_lost(session.transport.playhead()) {
+                return Some(Command::say(
+                    "A rebuilt frame has no alternatives. Retouch it with the reveal brush.",
+                ));
+            }
+            let repairs = |effect| matches!(effect, Effect::Paint | Effect::Dirt);
             let mut candidates =
-                picking.picked.clone().into_iter().chain(listed).chain(Picked::latest(session));
-            let Some(picked) = candidates
-                .find(is_repair)
-                .filter(|_| !session.repairs.snapshot.is_lost(session.transport.playhead()))
+                picking.picked.clone().into_iter().chain(listed).chain(Picked::latest(session, repairs));
+            let Some(picked) =
+                candidates.find(|picked| picked.mark(session).is_some_and(|mark| repairs(mark.effect)))
             else {
                 return Some(Command::say("Select a repair first: take Select, with Shift+M, and click it."));
             };
@@ -55,22 +57,36 @@ pub fn perform(
         }
         HandAction::Choose(choice) => {
             picking.is_choosing = false;
-            let mark = Mark::new(
+            let (frames, size, shape) = (
                 session.frames_to_mark(false),
-                Effect::Method(choice),
+                session.reel.size(),
                 picking.picked.as_ref()?.shape(session)?,
             );
-            return Some(EditCommand::Mark("the alternative", mark).into());
+            let blob = shape.blob(size)?;
+            return edit("the alternative", session, |project| {
+                project.move_choice(frames.0, &shape, None);
+                if project.choice_for(frames.0, size, &blob) != choice {
+                    project.marks.push(Mark::new(frames, Effect::Method(choice), shape));
+                }
+                Ok(())
+            });
         }
         HandAction::Track => return begin_tracking(session, picking, tasks),
     }
     None
 }
 
-pub fn apply(command: HandCommand, session: &mut Session, picking: &mut Picking) -> Option<Command> {
+pub fn apply(command: HandCommand, session: &mut Session, view: &mut View) -> Option<Command> {
+    let picking = &mut view.picking;
     let number = session.reel.number(session.transport.playhead());
     let mark = picking.picked.as_ref().and_then(|picked| Some(picked.mark(session)?.into_owned()));
     match command {
+        // With Select in hand the loupe no longer hides the repair, and the pin's dot can be dragged.
+        HandCommand::Pinned(pin) => {
+            (view.tools.tool, picking.picked) =
+                (Tool::Select, Some(Picked::Mark(session.project().marks.next_id())));
+            Some(EditCommand::Mark("the pin", pin).into())
+        }
         HandCommand::Drag(Drag { handle: None, step }) => {
             replace("moving", Some(mark?.moved_on(number, step)), session, picking)
         }
@@ -121,29 +137,48 @@ fn replace(
     session: &mut Session,
     picking: &mut Picking,
 ) -> Option<Command> {
-    let picked = picking.picked.take().filter(|picked| picked.mark(session).is_some())?;
+    let Some((picked, old)) =
+        picking.picked.clone().and_then(|picked| Some((picked.clone(), picked.shape(session)?)))
+    else {
+        return Some(Command::say("Nothing is selected."));
+    };
     if let Some(fault) = new.as_ref().and_then(|mark| mark.check().err()) {
         return Some(Command::say(format!("That cannot be done, since the mark then {fault}.")));
     }
     let id = if let Picked::Mark(id) = picked { id } else { session.project().marks.next_id() };
     picking.picked = new.is_some().then_some(Picked::Mark(id));
-    let Picked::Spot(index, spot) = picked else {
-        return edit(name, session, |project| project.replace_mark(id, new));
-    };
-    let ruling =
-        Ruling::on(&[Item::new(index, spot, None)], Decision::Reject, session.project(), &session.reel);
+    let (reel, number) = (session.reel.clone(), session.frames_to_mark(false).0);
     edit(name, session, |project| {
-        ruling.record(project).map(|()| new.into_iter().for_each(|mark| project.marks.push(mark)))
+        project.move_choice(number, &old, new.as_ref().map(|mark| mark.shape_on(number)).as_deref());
+        let Picked::Spot(index, spot) = picked else { return project.replace_mark(id, new) };
+        Ruling::on(&[Item::new(index, spot, None)], Decision::Reject, project, &reel).record(project)?;
+        new.into_iter().for_each(|mark| project.marks.push(mark));
+        Ok(())
     })
+}
+
+/// Switches the selected mark between dirt only and everything, if there is one that can be.
+pub fn switch_dirt_only(session: &Session, picking: &Picking) -> Option<Command> {
+    let effect = match picking
+        .picked
+        .as_ref()
+        .filter(|picked| matches!(picked, Picked::Mark(_)))?
+        .mark(session)?
+        .effect
+    {
+        Effect::Paint => Effect::Dirt,
+        Effect::Dirt => Effect::Paint,
+        _ => return None,
+    };
+    Some(HandCommand::Effect(effect).into())
 }
 
 /// Tracks from in to out, or else over the mark's own frames, or else through the shot.
 fn begin_tracking(session: &mut Session, picking: &Picking, tasks: &Tasks<Command>) -> Option<Command> {
-    let picked = picking
-        .picked
-        .clone()
-        .filter(|picked| picked.mark(session).is_some())
-        .or_else(|| Picked::latest(session));
+    let picked =
+        picking.picked.clone().filter(|picked| picked.mark(session).is_some()).or_else(|| {
+            Picked::latest(session, |effect| effect.changes_pixels() || effect == Effect::Protect)
+        });
     let Some((Picked::Mark(id), Some(mark))) =
         picked.map(|picked| (picked.clone(), picked.mark(session).map(|it| it.into_owned())))
     else {

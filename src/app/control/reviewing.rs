@@ -10,6 +10,7 @@ use crate::app::view::{Panel, Selection, View};
 use crate::app::wording;
 use crate::job::review::{Item, Ruling};
 use crate::project::Decision;
+use crate::raster::Kind;
 
 pub fn perform(
     action: ReviewAction,
@@ -83,6 +84,10 @@ fn neighbour(session: &Session, selection: &Selection, onwards: bool, passed_ove
 /// Takes the viewer to a repair.
 pub fn choose(session: &mut Session, view: &mut View, item: Item) {
     session.transport.seek(item.index);
-    view.camera.look_at(item.detail());
+    if *item.spot.kind() == Kind::Rebuilt {
+        view.camera.fit()
+    } else {
+        view.camera.look_at(item.detail())
+    }
     (view.selection.chosen, view.selection.show_chosen) = (Some(item), true);
 }

@@ -25,6 +25,7 @@ pub fn show(ui: &mut Ui, commands: &mut Commands) {
     egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height.min(560.0)).show(ui, |ui| {
         ui.spacing_mut().item_spacing = [24.0, 1.0].into();
         ui.spacing_mut().interact_size.y = 17.0;
+        ui.set_max_width(ui.available_width() - 2.0 * ui.spacing().scroll.bar_width);
         ui.columns(4, |columns| {
             for ((title, entries), column) in MENUS.into_iter().zip([0, 1, 2, 3, 2, 0, 1, 3]) {
                 widgets::section(&mut columns[column], title);

@@ -6,8 +6,8 @@ use crate::app::action::{HandAction, ToolAction};
 use crate::app::command::{Command, Commands, HandCommand};
 use crate::app::session::Session;
 use crate::app::view::{Ink, Picked, Tool, Tools};
-use crate::app::{widgets, wording};
-use crate::project::{Effect, Lender};
+use crate::app::{theme, widgets, wording};
+use crate::project::{Choice, Effect, Lender};
 
 /// `room` is the width that it may take.
 pub fn show(
@@ -143,15 +143,32 @@ fn selection(ui: &mut Ui, session: &Session, picked: Option<&Picked>, commands: 
     match &mut effect {
         Effect::Paint | Effect::Dirt => {
             widgets::bind(ui.button("Alternatives"), HandAction::Alternatives, commands);
+            let chosen = picked.and_then(|picked| picked.shape(session)?.blob(session.reel.size()));
+            let chosen = chosen.map(|blob| {
+                session.project().choice_for(session.frames_to_mark(false).0, session.reel.size(), &blob)
+            });
+            if let Some(choice) = chosen.filter(|&choice| choice != Choice::Both) {
+                ui.colored_label(theme::ACCENT, choice.name());
+            }
             widgets::bind(ui.button("Pin"), ToolAction::Use(Tool::Pin), commands);
             if is_mark && dirt_only(ui, &mut (before == Effect::Dirt)) {
                 effect = if before == Effect::Dirt { Effect::Paint } else { Effect::Dirt };
             }
         }
+        Effect::Pin => {
+            drop(ui.weak("Drag the dot to where the thing is in this frame. Shift+I adds another pin."))
+        }
         Effect::Reveal(how) => {
             lender(ui, session, &mut how.from);
             ui.add(DragValue::new(&mut how.feather).speed(0.2).prefix("Soft ").suffix(" px"))
                 .accessible_name("Soft edge");
+            for (step, letter, name) in
+                [(&mut how.nudge.0, "X ", "Nudge across"), (&mut how.nudge.1, "Y ", "Nudge down")]
+            {
+                ui.add(DragValue::new(step).speed(0.2).prefix(letter))
+                    .accessible_name(name)
+                    .on_hover_text("How far its picture is nudged");
+            }
         }
         _ => {}
     }

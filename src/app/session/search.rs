@@ -95,6 +95,9 @@ fn spots(
     index: usize,
     progress: &Progress,
 ) -> Result<(Vec<Patch>, usize), JobError> {
+    if project.lost.contains(&reel.number(index)) {
+        return Ok(Default::default());
+    }
     let sensitivity = project.sensitivity(reel.number(index), reel.size());
     let spots = proposals(detector, index, &project.detection, &sensitivity, progress)?;
     let standing =

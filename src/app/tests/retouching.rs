@@ -69,6 +69,8 @@ fn a_mark_is_selected_moved_reshaped_and_deleted() {
     assert_eq!(window.boxes(0)[0], Rect::new(14, 20, 30, 14));
     window.press(Key::Delete);
     assert_eq!(window.boxes(0), [Rect::new(80, 50, 10, 10)]);
+    window.press(Key::Delete);
+    assert!(window.shows("Nothing is selected") && window.boxes(0).len() == 1);
     (0..3).for_each(|_| window.chord(Modifiers::COMMAND, Key::Z));
     assert_eq!(window.boxes(0)[0], Rect::new(15, 20, 20, 10));
 }
@@ -107,6 +109,8 @@ fn an_imported_spot_takes_an_alternative_by_a_key_and_can_be_moved() {
         (moved.rect.y, window.session().project().verdicts.list(FIRST + 2).unwrap().len()),
         (spot.rect.y + 2, 1)
     );
+    let chosen = window.session().project().handwork(FIRST + 2, SIZE, None).choices;
+    assert_eq!(chosen, [(Choice::Alone, moved)], "the alternative goes with its repair");
     window.chord(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.session().project().verdicts.numbers().count(), 0);
 }
@@ -123,7 +127,10 @@ fn a_pin_is_drawn_through_a_loupe_and_changes_its_repair() {
     assert_eq!(window.app().view.screen.ghost.as_ref().unwrap().0, (1, Some(Lender::Frame(FIRST))));
     window.drag(&[(48.0, 40.0), (60.0, 20.0), (72.0, 40.0)]);
     assert_eq!(window.last_mark().shape.joints().unwrap(), [(48.0, 40.0), (60.0, 40.0), (72.0, 40.0)]);
-    assert!(window.frame(Subject::Restored, 1) != before);
+    let pinned = window.frame(Subject::Restored, 1);
+    window.drag(&[(60.0, 40.0), (56.0, 42.0)]);
+    assert_eq!(window.last_mark().shape.joints().unwrap(), [(48.0, 40.0), (56.0, 42.0), (72.0, 40.0)]);
+    assert!(pinned != before && window.frame(Subject::Restored, 1) != pinned);
     window.press(Key::Num7);
     window.click("Over the picture");
     assert_eq!(window.app().view.screen.ghost.as_ref().unwrap().0, (1, None));
@@ -136,6 +143,10 @@ fn the_switches_choose_what_a_mark_does_and_a_pen_how_wide_it_is() {
     window.click("Dirt only");
     window.drag(&[(20.0, 20.0), (40.0, 30.0)]);
     assert_eq!(window.last_mark().effect, Effect::Dirt);
+    window.chord(Modifiers::SHIFT, Key::M);
+    window.drag(&[(30.0, 25.0)]);
+    window.chord(Modifiers::SHIFT, Key::O);
+    assert_eq!(window.last_mark().effect, Effect::Paint);
     window.press(Key::E);
     window.click("Strokes only");
     window.enter("Brush size", "10");
@@ -187,6 +198,10 @@ fn a_missing_frame_is_rebuilt_listed_and_taken_back() {
     window.chord(Modifiers::SHIFT, Key::R);
     window.click("Repair 1");
     assert_eq!(window.session().transport.playhead(), 2);
+    window.drag(&[(20.0, 20.0)]);
+    assert!(
+        window.shows("rebuilt whole") && window.app().view.camera.is_fitted() && !window.shows("has a gap")
+    );
     let rebuilt = window.frame(Subject::Restored, 2);
     window.chord(Modifiers::SHIFT, Key::Y);
     assert!(window.frame(Subject::Restored, 2) == rebuilt && window.shows("Accepted 1"));

@@ -106,7 +106,7 @@ impl Gesture {
             _ if self.effect == Effect::Unprotect => "unprotecting",
             _ if matches!(self.effect, Effect::Sensitivity(_)) => "the sensitivity",
             Tool::Reveal => "revealing",
-            Tool::Pin => "the pin",
+
             Tool::Box => "the box",
             Tool::Lasso => "the lasso",
             Tool::Line => "the line",

@@ -37,7 +37,8 @@ pub struct Picking {
 }
 
 impl Picked {
-    /// What lies in a part of the frame on show: the topmost mark, or else a repair, or else a region.
+    /// What lies in a part of the frame on show: the topmost mark, or else a repair, or else a region. Each piece
+    /// of dirt inside a generous mark is a repair of its own.
     pub fn at(session: &Session, part: Rect) -> Option<Self> {
         let (index, size, part) = (session.transport.playhead(), session.reel.size(), Blob::solid(part));
         let number = session.reel.number(index);
@@ -56,19 +57,17 @@ impl Picked {
         };
         top(
             |effect| effect.concerns_damage() || matches!(effect, Effect::Reveal(_) | Effect::Pin),
-            |effect| !effect.erases(),
+            |effect| !effect.erases() && effect != Effect::Dirt,
         )
         .or_else(spot)
+        .or_else(|| top(Effect::concerns_damage, |effect| effect == Effect::Dirt))
         .or_else(|| top(Effect::concerns_protection, |effect| effect == Effect::Protect))
     }
 
-    /// The last mark that was made, if it lies on the frame on show and can be selected.
-    pub fn latest(session: &Session) -> Option<Self> {
+    /// The last mark on the frame on show that `counts`.
+    pub fn latest(session: &Session, counts: fn(Effect) -> bool) -> Option<Self> {
         let marks = session.project().marks.on(session.reel.number(session.transport.playhead()));
-        marks
-            .iter()
-            .rfind(|(_, mark)| mark.effect.changes_pixels() || mark.effect == Effect::Protect)
-            .map(|(id, _)| Self::Mark(*id))
+        marks.iter().rfind(|(_, mark)| counts(mark.effect)).map(|(id, _)| Self::Mark(*id))
     }
 
     /// Its mark, or that which would take a spot's place. None if it is not on the frame on show, or is gone.

@@ -26,10 +26,8 @@ pub fn show(
 ) -> Option<()> {
     let (index, size, shape) = (session.transport.playhead(), session.reel.size(), picked.shape(session)?);
     let (blob, number) = (shape.blob(size)?, session.reel.number(index));
-    let (area, in_use) = (
-        close_up(blob.rect, size, session.reel.aspect()),
-        session.project().handwork(number, size).choice_for(&blob),
-    );
+    let (area, in_use) =
+        (close_up(blob.rect, size, session.reel.aspect()), session.project().choice_for(number, size, &blob));
     let side = |columns: usize| {
         (viewer.width() / columns as f32).min(viewer.height() / 9_usize.div_ceil(columns) as f32 - CAPTION)
             - 8.0
@@ -43,7 +41,7 @@ pub fn show(
                 .shrink(4.0);
         let (picture, painter) = (cell.with_min_y(cell.top() + CAPTION), ui.painter_at(cell));
         let mark =
-            entry.map(|(_, choice, _)| Mark::new((number, number), Effect::Method(choice), shape.clone()));
+            entry.map(|(_, choice)| Mark::new((number, number), Effect::Method(choice), shape.clone()));
         painter.rect_filled(picture, 0.0, theme::PANEL);
         match session.pictures.alternative(&session.repairs.snapshot, index, mark, area, look) {
             Some(Ok(texture)) => drop(painter.image(
@@ -55,7 +53,7 @@ pub fn show(
             Some(Err(why)) => labels::message(&painter, &why),
             None => labels::message(&painter, "Solving…"),
         }
-        let Some((key, choice, name)) = entry else {
+        let Some((key, choice)) = entry else {
             overlay::chip(
                 &painter,
                 cell.min,
@@ -64,6 +62,7 @@ pub fn show(
             );
             continue;
         };
+        let name = choice.name();
         let mut words = vec![(key.name(), theme::ACCENT), (name, theme::BRIGHT)];
         words.extend((choice == in_use).then_some(("In use", theme::ACCENT)));
         overlay::chip(&painter, cell.min, Align2::LEFT_TOP, &words);

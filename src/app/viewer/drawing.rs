@@ -2,9 +2,10 @@
 
 use egui::{Event, PointerButton, Pos2, Rect, Ui};
 
-use crate::app::command::{Commands, EditCommand, PlayCommand, WorkCommand};
+use crate::app::command::{Command, Commands, EditCommand, HandCommand, PlayCommand, WorkCommand};
 use crate::app::session::Session;
 use crate::app::view::{Gesture, Placement, Tool, Tools};
+use crate::project::{Effect, Lender, Reveal};
 
 /// Follows every movement that the system reported since the last pass, so that a fast stroke keeps
 /// its curve. `panes` has each pane's visible part and the place of its picture.
@@ -22,8 +23,12 @@ pub fn follow(
         let Pos2 { x, y } = panes[pane.min(panes.len() - 1)].1.inverse() * at;
         ((x * 10.0).round() / 10.0, (y * 10.0).round() / 10.0)
     };
-    let finish =
-        |gesture: &mut Gesture| gesture.finish(size).map(|(name, mark)| EditCommand::Mark(name, mark).into());
+    let finish = |gesture: &mut Gesture| {
+        gesture.finish(size).map(|(name, mark)| match mark.effect {
+            Effect::Pin => HandCommand::Pinned(mark).into(),
+            _ => EditCommand::Mark(name, mark).into(),
+        })
+    };
     let force = |event: &Event| if let Event::Touch { force, .. } = *event { force } else { None };
     // A pen's pressure is reported beside its movements, and just before or after each.
     let mut pressure = ui.input(|input| input.events.iter().find_map(force));
@@ -41,6 +46,7 @@ pub fn follow(
                 let effect = tools.effect(modifiers.alt);
                 commands.push(PlayCommand::Seek(session.transport.playhead()).into());
                 match (tools.tool, point_in(pane, pos)) {
+                    _ if let Some(why) = refusal(effect, session, tools) => commands.push(Command::say(why)),
                     (Tool::Blotch, (x, y)) if x < 0.0 || y < 0.0 => {}
                     (Tool::Blotch, point) => commands.push(WorkCommand::MarkBlotch(point, effect).into()),
                     (_, point) => {
@@ -69,5 +75,25 @@ pub fn follow(
         && !ui.input(|input| input.pointer.primary_down())
     {
         commands.extend(finish(gesture));
+    }
+}
+
+/// Why a mark would do nothing on the frame on show.
+fn refusal(effect: Effect, session: &Session, tools: &Tools) -> Option<&'static str> {
+    let index = session.transport.playhead();
+    let is_rebuilt = session.repairs.snapshot.is_lost(index) && !tools.mark_range;
+    match effect {
+        Effect::Paint | Effect::Dirt | Effect::Pin if is_rebuilt => {
+            Some("This frame is rebuilt whole. Retouch it with the reveal brush.")
+        }
+        Effect::Reveal(Reveal { from: Lender::Beside(0), nudge: (0, 0), .. }) => {
+            Some("First hold Shift, and drag from the place to clone to the place to cover.")
+        }
+        Effect::Reveal(Reveal { from: Lender::Original, .. })
+            if is_rebuilt && !session.pictures.unreadable(index..index + 1).is_empty() =>
+        {
+            Some("This frame has no original to paint from.")
+        }
+        _ => None,
     }
 }

@@ -32,24 +32,32 @@ impl Solver<'_> {
             let is_wanted =
                 |index: &usize| stretch.wanted.contains(index) && stretch.damage(*index).is_lost();
             let wanted: Vec<_> = gap.clone().filter(is_wanted).collect();
-            // Frames that were saved by hand part a gap that is too long in the ground, and the chain asks again.
-            let actual = Job { layer: Layer::Actual, ..self.job.clone() };
-            let is_parted = || {
-                gap.len() > LONGEST_LOSS
-                    && gap.clone().any(|at| {
-                        self.stretch.damage(at).is_lost() && actual.damage(at).is_ok_and(|it| !it.is_lost())
-                    })
-            };
-            if wanted.is_empty() || is_parted() {
+            if wanted.is_empty() {
                 continue;
             }
             let restored = |piece, index| unwatched.restored(piece, index, solved);
             let before = before.map(|piece| restored(piece, gap.start - 1)).transpose()?;
             let after = after.map(|piece| restored(piece, gap.end)).transpose()?;
-            let frames = self.bridge(before, after, gap, &wanted, pieces, watcher)?;
-            rebuilt.extend(wanted.into_iter().zip(frames));
+            match self.bridge(before, after, gap.clone(), &wanted, pieces, watcher) {
+                Err(JobError::TooManyLost { .. })
+                    if wanted.iter().all(|&index| self.is_saved(index, &gap)) => {}
+                frames => rebuilt.extend(wanted.into_iter().zip(frames?)),
+            }
         }
         Ok(rebuilt)
+    }
+
+    /// Whether handwork has cut a `gap` of the ground short enough for a frame of it to be had. The chain then
+    /// makes that frame by itself.
+    fn is_saved(self, index: usize, gap: &Range<usize>) -> bool {
+        let actual = Job { layer: Layer::Actual, ..self.job.clone() };
+        let is_lost = |at: &usize| actual.damage(*at).is_ok_and(|damage| damage.is_lost());
+        let [before, after] = [
+            (0..index).rev().take(LONGEST_LOSS).take_while(is_lost).count(),
+            (index + 1..actual.reel.len()).take(LONGEST_LOSS).take_while(is_lost).count(),
+        ];
+        let is_parted = gap.clone().any(|at| self.stretch.damage(at).is_lost() && !is_lost(&at));
+        !is_lost(&index) || (is_parted && before + after < LONGEST_LOSS)
     }
 
     /// A frame beside a gap, with its own dirt gone, so that the gap does not inherit it.

@@ -39,7 +39,7 @@ impl Repairs<'_> {
         let paint = || {
             let (under, mut cuttings) = (self.picture(&own)?, Vec::new());
             let (mut frame, mut last) = (Frame::clone(&under), None);
-            for (Revealed { how, shape, pixels }, lender) in reveals.iter().zip(&lenders) {
+            for (Revealed { how, shape, pixels, .. }, lender) in reveals.iter().zip(&lenders) {
                 watcher.go_on()?;
                 // A run of strokes mostly paints from one picture.
                 let lent = match last.take() {

@@ -5,12 +5,14 @@ use std::io::{self, Write};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::{Entries, Entry, Gallery, Overview, Recipe, Status, as_json};
 use crate::job::Job;
 use crate::job::handwork::Listed;
 use crate::media;
+use crate::project::{Effect, Lender, Reveal};
 
 const HEAD: &str = r#"<!DOCTYPE html>
 <html lang="en">
@@ -145,21 +147,44 @@ fn write_row(out: &mut dyn Write, entry: &Entry) -> io::Result<()> {
     note.extend(entry.masks.iter().map(|_| ", with masks given differently"));
     note.extend(entry.reel.iter().map(|reel| format!(", from {}", Text(reel))));
     for Listed { effect, rect, tracked, .. } in &entry.marks {
-        let (name, how) = match effect {
-            Value::Object(fields) => {
-                fields.iter().next().map_or(("", Vec::new()), |(name, how)| (name, leaves("", how)))
-            }
-            other => (other.as_str().unwrap_or_default(), Vec::new()),
-        };
-        let how: String =
-            how.iter().map(|(name, value)| format!(", {}", format!("{name} {value}").trim_start())).collect();
+        let what = Effect::deserialize(effect).map_or_else(|_| effect.to_string(), in_words);
         let tracked = if *tracked { ", tracked" } else { "" };
-        note +=
-            &format!("<br>{} at {}, {} ({}){}{tracked}", Text(name), rect.x, rect.y, rect.size(), Text(&how));
+        note += &format!("<br>{}: {} at {}, {}{tracked}", Text(&what), rect.size(), rect.x, rect.y);
     }
     let source_sha256 = entry.source_sha256.map_or("missing".into(), |checksum| checksum.to_string());
     write!(out, "<tr><td>{number}<td>{}<td>{status}{note}<td>{repairs}<td>{pixels_changed}", Text(result))?;
     writeln!(out, "<td><code>{source_sha256}<br>{result_sha256}</code>")
+}
+
+fn in_words(effect: Effect) -> String {
+    match effect {
+        Effect::Paint => "Marked".into(),
+        Effect::Dirt => "Marked, dirt only".into(),
+        Effect::Erase => "Erased".into(),
+        Effect::Unpaint => "Erased, strokes only".into(),
+        Effect::Protect => "Protected".into(),
+        Effect::Unprotect => "Protection taken away".into(),
+        Effect::Reveal(Reveal { from, nudge, .. }) => {
+            let source = match from {
+                Lender::Beside(0) => "this frame".into(),
+                Lender::Beside(-1) => "the frame before".into(),
+                Lender::Beside(1) => "the frame after".into(),
+                Lender::Beside(away) => format!("{away:+} frames away"),
+                Lender::Frame(number) => format!("frame {number}"),
+                Lender::Original => "the original".into(),
+            };
+            let moved = if nudge == (0, 0) {
+                String::new()
+            } else {
+                format!(", moved by {:+}, {:+}", nudge.0, nudge.1)
+            };
+            format!("Painted from {source}{moved}")
+        }
+        Effect::Method(choice) => format!("Alternative “{}”", choice.name()),
+        Effect::Pin => "Motion pinned".into(),
+        Effect::Sensitivity(_) => "Sensitivity painted".into(),
+        Effect::Removed => "Deleted".into(),
+    }
 }
 
 /// Text that cannot be taken for markup.

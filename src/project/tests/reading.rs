@@ -80,7 +80,7 @@ fn handwork_opens_whole_and_is_saved_whole() {
     assert_eq!([3, 4].map(|number| markup(number).damage(None).count()), [78, 0]);
     assert_eq!(markup(3).generous().map(|blob| blob.unwrap().area()).collect::<Vec<_>>(), [256]);
     assert_eq!(markup(4).protected()[0], crate::raster::Run { y: 1, columns: 42..46 });
-    let handwork = project.handwork(3, size);
+    let handwork = project.handwork(3, size, None);
     let reveals: Vec<_> =
         handwork.reveals.iter().map(|it| (it.how.from, it.how.nudge, it.pixels.area())).collect();
     assert_eq!(

@@ -229,6 +229,49 @@ fn a_generous_mark_for_dirt_keeps_the_clean_picture_and_the_ball() {
 }
 
 #[test]
+fn dirt_that_is_marked_later_shows_through_a_reveal() {
+    let (mut bench, speck) = (Bench::new(), SPECKS[2].1);
+    bench.mark(3, reveal(Lender::Original, (0, 0), 0), speck.grown(30, SCAN));
+    bench.mark(3, Effect::Dirt, speck.grown(20, SCAN));
+    assert!(bench.error(3, speck) < 8.0);
+}
+
+#[test]
+fn a_reveal_over_a_range_takes_the_other_side_at_the_end_of_a_shot() {
+    let mut bench = Bench::new();
+    bench.project.cuts.insert(3, true);
+    bench.project.marks.push(Mark::new(
+        (0, 6),
+        reveal(Lender::Beside(-1), (0, 0), 0),
+        Shape::Box((9.0, 9.0), (20.0, 20.0)),
+    ));
+    let from = |index| bench.job().handwork(index).unwrap().reveals[0].how.from;
+    assert_eq!([0, 2, 3, 4].map(from), [1, -1, 1, -1].map(Lender::Beside));
+}
+
+#[test]
+fn an_unreadable_frame_under_a_generous_mark_fails_no_other() {
+    let mut bench = Bench::new();
+    fs::write(bench.project.source.join("6.png"), b"spoilt").unwrap();
+    bench.project.marks.push(Mark::new((6, 7), Effect::Dirt, Shape::Everything));
+    assert!(*bench.frame(0) == bench.source(0));
+}
+
+#[test]
+fn saving_one_frame_of_a_long_loss_saves_only_those_that_can_then_be_rebuilt() {
+    let mut bench = Bench::new();
+    bench.project.settings = Preset::Draft.settings(bench.project.settings.energy.mode);
+    bench.project.marks.push(Mark::new((1, 6), Effect::Paint, Shape::Everything));
+    bench.mark(2, Effect::Erase, SCAN.rect());
+    let render = |bench: &Bench| {
+        chain(&bench.job()).render(6, &AtomicBool::new(false)).map(|it| it.outcome.unwrap().is_rebuilt())
+    };
+    assert!(matches!(render(&bench), Err(JobError::TooManyLost { .. })));
+    bench.mark(4, Effect::Erase, SCAN.rect());
+    assert!(render(&bench).unwrap());
+}
+
+#[test]
 fn unpainting_leaves_the_imported_mask_and_erasing_does_not() {
     let (mut bench, speck) = (Bench::importing(), SPECKS[0].1);
     let count = |bench: &Bench| bench.job().changeable(3).unwrap().unwrap().count();
@@ -237,14 +280,20 @@ fn unpainting_leaves_the_imported_mask_and_erasing_does_not() {
     bench.mark(3, reveal(Lender::Beside(1), (0, 0), 0), speck.grown(7, SCAN));
     bench.mark(3, Effect::Unpaint, speck.grown(9, SCAN));
     assert_eq!(count(&bench), imported);
+    let (proposed, reel) = (Blob::solid(Rect::new(9, 9, 4, 4)), bench.job().reel);
+    let item = Item::new(3, Patch::new(&proposed, &Kind::Marked), None);
+    Ruling::on(&[item], Decision::Accept, &bench.project, &reel).record(&mut bench.project).unwrap();
+    bench.mark(3, Effect::Unpaint, proposed.rect);
+    assert_eq!(count(&bench), imported + 16);
     bench.mark(3, Effect::Erase, speck);
     bench.mark(3, Effect::Unpaint, speck);
-    assert_eq!(count(&bench), imported - speck.area());
+    assert_eq!(count(&bench), imported + 16 - speck.area());
 }
 
 #[test]
 fn a_tracked_mark_follows_the_picture_and_passes_through_its_keys() {
-    let (bench, stop) = (Bench::new(), AtomicBool::new(false));
+    let (mut bench, stop) = (Bench::new(), AtomicBool::new(false));
+    bench.project.set_lost(5, true);
     let mark = Mark::new((2, 2), Effect::Protect, Shape::Box((300.0, 280.0), (350.0, 320.0)));
     let tracked = crate::job::track(&bench.job(), &mark, 0..FRAMES, 2, &stop, &|_| ()).unwrap();
     let is_at = |mark: &Mark, number: u64, (x, y): (f32, f32)| {
@@ -255,7 +304,7 @@ fn a_tracked_mark_follows_the_picture_and_passes_through_its_keys() {
         crate::job::track(&bench.job(), &tracked.moved_on(4, (0.0, 6.0)), 1..FRAMES, 1, &stop, &|_| ())
             .unwrap();
     assert!(
-        [(1, (2.0, 0.0)), (3, (-2.0, 3.0)), (6, (-8.0, 6.0))]
+        [(0, (4.0, 0.0)), (1, (2.0, 0.0)), (3, (-2.0, 3.0)), (6, (-8.0, 6.0))]
             .into_iter()
             .all(|(number, at)| is_at(&again, number, at)),
         "{again:?}"
@@ -326,7 +375,11 @@ fn any_handwork_keeps_inside_what_is_verified_and_comes_out_the_same_however_it_
     let record: serde_json::Value =
         serde_json::from_slice(&fs::read(output.join("reelmend-record.json")).unwrap()).unwrap();
     assert_eq!(record["frames"][3]["marks"].as_array().unwrap().len(), bench.project.marks.on(3).len());
-    assert!(fs::read_to_string(output.join("reelmend-report.html")).unwrap().contains("<br>Reveal at "));
+    assert!(
+        fs::read_to_string(output.join("reelmend-report.html"))
+            .unwrap()
+            .contains("<br>Painted from the frame before, moved by +3, +0: ")
+    );
     bench.mark(0, reveal(Lender::Beside(1), (0, 0), 0), SPECKS[0].1);
     assert_eq!(export(&bench.job(), &output, 0..FRAMES).written, 1);
 }
