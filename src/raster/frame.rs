@@ -1,6 +1,6 @@
 //! A frame in the samples that its file holds, so that untouched ones are written back exactly.
 
-use super::{Grid, Rect, Run, Size, Texel};
+use super::{Grid, Rect, Run, Size, Texel, vectorised};
 
 /// What the interleaved samples of a pixel stand for. Alpha is carried along and never repaired.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -293,26 +293,28 @@ impl Frame {
     }
 }
 
-#[inline]
-fn unpack<S: Copy + Into<f32>>(samples: &[S], layout: Layout, scale: f32, out: &mut [Texel]) {
-    #[inline(always)]
-    fn pixels<S: Copy + Into<f32>, const N: usize>(samples: &[S], scale: f32, out: &mut [Texel]) {
-        // Four samples at a time make one vector. The fourth belongs to the next pixel, and is dropped.
-        let quick = if N == 3 { out.len().min(samples.len().saturating_sub(1) / 3) } else { 0 };
-        for (texel, four) in out[..quick].iter_mut().zip(samples.windows(4).step_by(3)) {
-            *texel = Texel([four[0].into(), four[1].into(), four[2].into(), four[3].into()]) * scale;
-            texel.0[3] = 0.0;
-        }
-        for (texel, pixel) in out.iter_mut().zip(samples.as_chunks::<N>().0).skip(quick) {
-            let colour = |c: usize| if N >= 3 { pixel[c].into() } else { 0.0 };
-            *texel = Texel([pixel[0].into(), colour(1), colour(2), 0.0]) * scale;
-        }
+#[inline(always)]
+fn pixels<S: Copy + Into<f32>, const N: usize>(samples: &[S], scale: f32, out: &mut [Texel]) {
+    // Four samples at a time make one vector. The fourth belongs to the next pixel, and is dropped.
+    let quick = if N == 3 { out.len().min(samples.len().saturating_sub(1) / 3) } else { 0 };
+    for (texel, four) in out[..quick].iter_mut().zip(samples.windows(4).step_by(3)) {
+        *texel = Texel([four[0].into(), four[1].into(), four[2].into(), four[3].into()]) * scale;
+        texel.0[3] = 0.0;
     }
-    match layout.channels() {
-        1 => pixels::<S, 1>(samples, scale, out),
-        2 => pixels::<S, 2>(samples, scale, out),
-        3 => pixels::<S, 3>(samples, scale, out),
-        _ => pixels::<S, 4>(samples, scale, out),
+    for (texel, pixel) in out.iter_mut().zip(samples.as_chunks::<N>().0).skip(quick) {
+        let colour = |c: usize| if N >= 3 { pixel[c].into() } else { 0.0 };
+        *texel = Texel([pixel[0].into(), colour(1), colour(2), 0.0]) * scale;
+    }
+}
+
+vectorised! {
+    fn unpack<S: Copy + Into<f32>>(samples: &[S], layout: Layout, scale: f32, out: &mut [Texel]) {
+        match layout.channels() {
+            1 => pixels::<S, 1>(samples, scale, out),
+            2 => pixels::<S, 2>(samples, scale, out),
+            3 => pixels::<S, 3>(samples, scale, out),
+            _ => pixels::<S, 4>(samples, scale, out),
+        }
     }
 }
 

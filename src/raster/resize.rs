@@ -113,7 +113,7 @@ impl MotionField {
             want.columns().map(|x| straddle(source(x, wider, have.x), have.width)).collect();
         let used = columns[0].0..columns[columns.len() - 1].1 + 1;
         let mut blended = vec![[0.0; 2]; have.width];
-        let mut vectors = Vec::with_capacity(want.area());
+        let mut vectors = Self::filled(want.size(), [0.0; 2]);
         for y in want.rows() {
             let (top, bottom, down) = straddle(source(y, taller, have.y), have.height);
             let pairs = self.row(top)[used.clone()].iter().zip(&self.row(bottom)[used.clone()]);
@@ -121,11 +121,11 @@ impl MotionField {
                 let [u, v] = mix(above, below, down);
                 *out = [u * wider, v * taller];
             }
-            vectors.extend(
-                columns.iter().map(|&(left, right, across)| mix(blended[left], blended[right], across)),
-            );
+            for (out, &(left, right, across)) in vectors.row_mut(y - want.y).iter_mut().zip(&columns) {
+                *out = mix(blended[left], blended[right], across);
+            }
         }
-        Self::from_vec(want.size(), vectors)
+        vectors
     }
 
     pub fn scaled(&self, factor: f32) -> Self {

@@ -70,13 +70,16 @@ vectorised! {
 
 vectorised! {
     fn interleave(features: &Features, shape: Shape) -> Grid<Doubted> {
-        let mut texels = Vec::with_capacity(shape.size.area());
+        let mut texels = Grid::filled(shape.size, Doubted::default());
         for y in 0..shape.size.height {
-            let Features { value, dx, dy, doubt } = features;
-            let [value, dx, dy, doubt] = [value, dx, dy, doubt].map(|plane| &plane[shape.row(y)]);
-            texels.extend(value.iter().zip(dx).zip(dy).zip(doubt).map(|(((&a, &b), &c), &d)| Texel([a, b, c, 0.0]).with_doubt(d)));
+            let (out, row) = (texels.row_mut(y), shape.row(y));
+            let (value, dx) = (&features.value[row.clone()][..out.len()], &features.dx[row.clone()][..out.len()]);
+            let (dy, doubt) = (&features.dy[row.clone()][..out.len()], &features.doubt[row][..out.len()]);
+            for x in 0..out.len() {
+                out[x] = Texel([value[x], dx[x], dy[x], 0.0]).with_doubt(doubt[x]);
+            }
         }
-        Grid::from_vec(shape.size, texels)
+        texels
     }
 }
 

@@ -81,7 +81,7 @@ impl<'a> Refiner<'a> {
     ) -> Result<MotionField, Cancelled> {
         let (method, shape) = (self.method, self.shape);
         let planes = |field: &MotionField| {
-            [0, 1].map(|component| shape.plane(field.values(), |vector| vector[component]))
+            [shape.plane(field.values(), |[u, _]| u), shape.plane(field.values(), |[_, v]| v)]
         };
         let place = Placement { from: self.rect, to: reach(self.rect, guess, SLACK, other.size()) };
         let crop = other.crop(place.to);
