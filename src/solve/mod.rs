@@ -52,7 +52,11 @@ pub fn restore(
     let film = Film { scans: &scans, motion: &descent.motion };
     let finish = |((frame, mut picture), energies): ((usize, Picture), Vec<Terms>)| {
         if settings.aids.continue_texture && settings.energy.mode == Mode::Inpaint {
-            inpaint::continue_texture(&mut picture, &settings.picture_method(Mode::Inpaint), observer)?;
+            inpaint::continue_texture(
+                &mut picture,
+                &settings.picture_method(Mode::Inpaint, window),
+                observer,
+            )?;
         }
         for hole in picture.holes.iter_mut().filter(|hole| hole.is_wanted && settings.grain > 0.0) {
             observer.go_on()?;

@@ -121,10 +121,8 @@ impl<'a> Descent<'a> {
 
     /// Matches across each wanted hole that has a pin, or in which the estimated motion has failed.
     pub fn second_opinions(&self, pictures: &mut [Picture]) -> Result<(), Cancelled> {
-        let method = self.settings.picture_method(Mode::Inpaint);
-        let (all_pins, share) = self.window.part.map_or((&[][..], 1.0), |part| {
-            (&part.pins, self.sizes[0].width as f32 / part.whole.width as f32)
-        });
+        let method = self.settings.picture_method(Mode::Inpaint, self.window);
+        let all_pins = self.window.part.map_or(&[][..], |part| &part.pins);
         let pins = |(frame, hole): HoleId| -> Vec<_> {
             all_pins
                 .iter()
@@ -139,7 +137,7 @@ impl<'a> Descent<'a> {
             self.window.wanted.contains(&frame) && hole.is_wanted && is_in_doubt
         });
         let again = |&id: &HoleId| {
-            self.observer.go_on().map(|()| rematch(pictures, &self.motion, id, &pins(id), share, &method))
+            self.observer.go_on().map(|()| rematch(pictures, &self.motion, id, &pins(id), &method))
         };
         let found: Vec<_> = holes.par_iter().with_max_len(1).map(again).collect::<Result<_, _>>()?;
         for ((frame, index), hole) in holes.into_iter().zip(found) {
@@ -163,7 +161,7 @@ impl<'a> Descent<'a> {
             &mut filled,
             &self.motion,
             holes,
-            &self.settings.picture_method(Mode::Inpaint),
+            &self.settings.picture_method(Mode::Inpaint, self.window),
             self.observer,
         )?;
         pictures.par_iter_mut().zip(&filled).for_each(|(picture, filled)| picture.copy_from(filled));
@@ -239,7 +237,7 @@ impl<'a> Descent<'a> {
             pictures,
             &self.motion,
             holes,
-            &self.settings.picture_method(self.settings.energy.mode),
+            &self.settings.picture_method(self.settings.energy.mode, self.window),
             self.observer,
         )
     }

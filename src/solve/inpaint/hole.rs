@@ -56,7 +56,7 @@ pub fn solve(
             problem.targets.iter().flatten().any(|target| target.weight > 0.0 && target.doubt > 0.0)
         }
     };
-    let is_disputed = method.rematches && has_failed(&site, &sources);
+    let is_disputed = method.rematches && has_failed(&site, &sources, method.frame_width);
     let unsettled = old.cut || leans_on_repairs;
     let now = if unsettled { &stages[..1] } else { stages };
     match &blend {

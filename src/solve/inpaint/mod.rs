@@ -43,6 +43,8 @@ pub struct Method {
     pub limits: Limits,
     /// Whether a hole in which the motion has failed gets a second opinion.
     pub rematches: bool,
+    /// That of the whole frames, of which the pictures may be crops.
+    pub frame_width: usize,
 }
 
 /// A hole, by its frame and its place among that frame's holes.

@@ -84,6 +84,7 @@ fn relax(pictures: &mut [Picture], motion: &Motion, energy: &Energy, turns: usiz
         turns,
         limits,
         rematches: false,
+        frame_width: 0,
     };
     inpaint(pictures, motion, all_holes(pictures), &method, &()).unwrap();
 }

@@ -16,9 +16,10 @@ use crate::motion::warp::{Filter, is_in_view, is_sound};
 use crate::motion::{Motion, View};
 use crate::raster::{Fill, Grid, MotionField, Rect, Texel, Weighted};
 use crate::solve::picture::{Hole, Picture};
-use scene::Scene;
+use scene::{Scene, WIDEST};
 
-/// The neighbours' mean colours differ by this much, on some square of a site, if its motion has failed.
+/// The neighbours' mean colours differ by this much, on some square of a site, if its motion has failed. The
+/// squares grow with a large scan, in which a slight shift of an edge is no failure.
 const FAILED: f32 = 0.1;
 const SQUARE: usize = 6;
 
@@ -48,10 +49,11 @@ impl Pin {
 
 /// Whether the two neighbours among the `sources` show different things. Squares are compared by their means,
 /// which grain and aliasing hardly move.
-pub fn has_failed(site: &Site, sources: &[Source]) -> bool {
+pub fn has_failed(site: &Site, sources: &[Source], frame_width: usize) -> bool {
+    let side = SQUARE * (frame_width / WIDEST).max(1);
     let mut neighbours = sources.iter().filter(|source| source.link.is_neighbour());
     let (Some(one), Some(other)) = (neighbours.next(), neighbours.next()) else { return false };
-    site.rect.size().rect().tiles(SQUARE).into_iter().any(|square| {
+    site.rect.size().rect().tiles(side).into_iter().any(|square| {
         let mut sum = Texel::ZERO;
         for y in square.rows() {
             let [one, other] = [one, other].map(|source| &source.warped.row(y)[square.columns()]);
@@ -61,23 +63,23 @@ pub fn has_failed(site: &Site, sources: &[Source]) -> bool {
                 sum += (one - other).colour();
             }
         }
-        sum.0[..3].iter().any(|sum| sum.abs() > FAILED * (SQUARE * SQUARE) as f32)
+        sum.0[..3].iter().any(|sum| sum.abs() > FAILED * (side * side) as f32)
     })
 }
 
 /// The hole as the paths through it would have it. None at the end of a shot, where no path has two ends.
-/// The pictures are this `share` of the frame's width.
+
 pub fn rematch(
     pictures: &[Picture],
     motion: &Motion,
     (frame, index): HoleId,
     pins: &[Pin],
-    share: f32,
+
     method: &Method,
 ) -> Option<Hole> {
     let (picture, tracks) = (&pictures[frame], [motion.track(frame, -1)?, motion.track(frame, 1)?]);
     let (hole, others) = (&picture.holes[index], tracks.map(|track| &pictures[track.link.to]));
-    let scene = Scene::new(picture, hole, others, tracks, pins, share);
+    let scene = Scene::new(picture, hole, others, tracks, pins, method.frame_width);
     let (mut paths, pinned) = (search::paths(&scene), search::pinned(&scene));
     paths.extend(&pinned);
     let says = weigh::says(&scene, &paths);

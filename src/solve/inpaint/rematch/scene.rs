@@ -9,7 +9,7 @@ use crate::solve::picture::{Hole, Picture};
 
 /// Patches are matched on the first level that is no wider than this, or on the last where the hole still spans so
 /// many pixels.
-const WIDEST: f32 = 900.0;
+pub const WIDEST: usize = 900;
 const SMALLEST_HOLE: usize = 12;
 /// The width of the ring, and how far a path may stray from the motion around the hole.
 const RING: usize = 8;
@@ -98,12 +98,13 @@ impl Scene {
         others: [&Picture; 2],
         tracks: [&Track; 2],
         pins: &[Pin],
-        share: f32,
+        frame_width: usize,
     ) -> Self {
         let (sizes, blob) = (picture.prepared().sizes(), &hole.fill.blob);
         let is_too_fine = |level: &usize| {
             let next = blob.rect.rescaled(sizes[0], sizes[level + 1]);
-            sizes[*level].width as f32 > WIDEST * share && next.width.max(next.height) >= SMALLEST_HOLE
+            sizes[*level].width * frame_width > WIDEST * sizes[0].width
+                && next.width.max(next.height) >= SMALLEST_HOLE
         };
         let level = (0..sizes.len() - 1).take_while(is_too_fine).count();
         let (scan, whole) = (sizes[0], sizes[level]);
