@@ -54,7 +54,7 @@ pub fn restore(
         if settings.aids.continue_texture && settings.energy.mode == Mode::Inpaint {
             inpaint::continue_texture(
                 &mut picture,
-                &settings.picture_method(Mode::Inpaint, window),
+                &settings.picture_method(Mode::Inpaint, window.frame_width()),
                 observer,
             )?;
         }

@@ -121,7 +121,7 @@ impl<'a> Descent<'a> {
 
     /// Matches across each wanted hole that has a pin, or in which the estimated motion has failed.
     pub fn second_opinions(&self, pictures: &mut [Picture]) -> Result<(), Cancelled> {
-        let method = self.settings.picture_method(Mode::Inpaint, self.window);
+        let method = self.settings.picture_method(Mode::Inpaint, self.window.frame_width());
         let all_pins = self.window.part.map_or(&[][..], |part| &part.pins);
         let pins = |(frame, hole): HoleId| -> Vec<_> {
             all_pins
@@ -161,7 +161,7 @@ impl<'a> Descent<'a> {
             &mut filled,
             &self.motion,
             holes,
-            &self.settings.picture_method(Mode::Inpaint, self.window),
+            &self.settings.picture_method(Mode::Inpaint, self.window.frame_width()),
             self.observer,
         )?;
         pictures.par_iter_mut().zip(&filled).for_each(|(picture, filled)| picture.copy_from(filled));
@@ -237,7 +237,7 @@ impl<'a> Descent<'a> {
             pictures,
             &self.motion,
             holes,
-            &self.settings.picture_method(self.settings.energy.mode, self.window),
+            &self.settings.picture_method(self.settings.energy.mode, self.window.frame_width()),
             self.observer,
         )
     }

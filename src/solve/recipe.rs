@@ -1,7 +1,7 @@
 //! Turns the settings into what each step of the solver does.
 
+use super::Settings;
 use super::inpaint::{self, Limits};
-use super::{Settings, Window};
 use crate::energy::{Energy, Mode};
 use crate::motion::warp::Filter;
 use crate::motion::{self, Effort, finest_level_within};
@@ -47,7 +47,7 @@ impl Settings {
     }
 
     /// Denoising first fills the holes, so `mode` need not be that of the settings.
-    pub(super) fn picture_method(&self, mode: Mode, window: &Window) -> inpaint::Method {
+    pub(super) fn picture_method(&self, mode: Mode, frame_width: usize) -> inpaint::Method {
         let mut energy = Energy { mode, ..self.energy.for_picture() };
         if self.aids.match_brightness && mode == Mode::Inpaint {
             energy.gamma *= BRIGHTNESS_MATCH;
@@ -67,7 +67,7 @@ impl Settings {
             },
             ring: if mode == Mode::Inpaint { self.effort.pick([3, 4, 4]) } else { 2 },
             turns: self.effort.pick(if blended { [2, 2, 3] } else { [3, 5, 10] }),
-            frame_width: window.part.map_or(window.frames[0].frame().size(), |part| part.whole).width,
+            frame_width,
             rematches: blended && self.aids.robust_motion && self.effort != Effort::Quick,
             limits: Limits {
                 reweights: self.effort.pick(if blended { [1, 1, 1] } else { [1, 1, 2] }) * stiffness,

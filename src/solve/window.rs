@@ -25,6 +25,13 @@ pub struct Window<'a> {
     pub part: Option<&'a Part>,
 }
 
+impl Window<'_> {
+    /// That of the whole frames, of which these may be crops.
+    pub(super) fn frame_width(&self) -> usize {
+        self.part.map_or(self.frames[0].frame().size(), |part| part.whole).width
+    }
+}
+
 /// The part of a frame to restore, in the pixels of the window's frames, which may be crops.
 pub struct Part {
     pub blob: Blob,

@@ -75,7 +75,7 @@ fn descend(pictures: &mut [Picture], motion: &Motion, energy: &Energy, steps: us
 
 /// The fast solver, with no aid.
 fn relax(pictures: &mut [Picture], motion: &Motion, energy: &Energy, turns: usize) {
-    let limits: Limits = Preset::Paper.settings(energy.mode).picture_method(energy.mode).limits;
+    let limits: Limits = Preset::Paper.settings(energy.mode).picture_method(energy.mode, 0).limits;
     let method = Method {
         energy: *energy,
         aids: Aids::NONE,
@@ -218,7 +218,7 @@ fn the_fast_solver_gets_at_least_as_low_as_explicit_descent() {
             &mut fast,
             &motion,
             &energy,
-            Preset::Paper.settings(energy.mode).picture_method(energy.mode).turns,
+            Preset::Paper.settings(energy.mode).picture_method(energy.mode, 0).turns,
         );
         let (slow, fast) = (zoom.energy(&slow, &energy), zoom.energy(&fast, &energy));
         assert!(

@@ -68,7 +68,6 @@ pub fn has_failed(site: &Site, sources: &[Source], frame_width: usize) -> bool {
 }
 
 /// The hole as the paths through it would have it. None at the end of a shot, where no path has two ends.
-
 pub fn rematch(
     pictures: &[Picture],
     motion: &Motion,
