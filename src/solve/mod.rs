@@ -25,7 +25,7 @@ pub use observer::{Observer, SolvedLevel};
 use picture::Picture;
 use pyramid::Descent;
 pub use rebuild::{Far, Lost, Side, rebuild};
-pub use repair::Repair;
+pub use repair::{Repair, Spot};
 pub use reveal::{Alignment, Lent};
 pub use settings::{Aids, Preset, Settings};
 pub use window::{Part, Window, WindowShape};
