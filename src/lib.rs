@@ -7,6 +7,8 @@
 // Some of each layer serves only the window. The build with it still reports what nothing uses.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
+mod sync;
+
 mod store;
 
 mod raster;

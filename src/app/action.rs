@@ -16,6 +16,7 @@ pub enum Action {
     Review(ReviewAction),
     Shot(ShotAction),
     Hand(HandAction),
+    Chain(ChainAction),
 }
 
 /// What can be done with no reel open.
@@ -156,6 +157,15 @@ pub enum HandAction {
     Nudge(i16, i16),
 }
 
+/// What leads to the whole-frame operations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChainAction {
+    Open,
+    /// Finds the dirt, and switches on the usual operations.
+    RestoreReel,
+    OpenWornDemo,
+}
+
 /// Lets each group of an enum stand for the enum.
 macro_rules! groups {
     ($whole:ident: $($variant:ident($group:ty)),* $(,)?) => {$(
@@ -180,6 +190,7 @@ groups! { Action:
     Review(ReviewAction),
     Shot(ShotAction),
     Hand(HandAction),
+    Chain(ChainAction),
 }
 
 /// What one decision covers.

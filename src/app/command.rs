@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::action::{Action, groups};
 use super::home::Library;
 use super::notice::Notice;
+use super::picture::Cube;
 use super::question::{Dialog, Next, Purpose};
 use super::session::{Found, Opened};
 use super::view::Drag;
@@ -14,7 +15,7 @@ use crate::detect;
 use crate::job::Export;
 use crate::job::review::{Item, Ruling};
 use crate::media::Facts;
-use crate::ops::Operations;
+use crate::ops::{About, Operations, Parameter, Value};
 use crate::project::{Effect, ImportedMasks, Mark, MarkId, Point, Project};
 use crate::raster::Rect;
 use crate::solve::Settings;
@@ -29,6 +30,7 @@ pub enum Command {
     Shot(ShotCommand),
     Hand(HandCommand),
     Work(WorkCommand),
+    Chain(ChainCommand),
     Export(ExportCommand),
     File(FileCommand),
     Dialog(DialogCommand),
@@ -103,6 +105,15 @@ pub enum WorkCommand {
     Found(Found),
 }
 
+pub enum ChainCommand {
+    /// Goes on restoring the reel at this path, whose picture area is now known.
+    RestoreWithin(PathBuf, Rect),
+    /// A region or a point that was picked for an operation.
+    Guide(&'static About, &'static Parameter, Value),
+    ReadCube(PathBuf),
+    Cube(Arc<Cube>),
+}
+
 pub enum ExportCommand {
     Begin(Export),
     Cancel,
@@ -144,6 +155,7 @@ pub enum DialogCommand {
 }
 
 groups! { Command: Shot(ShotCommand),
+    Chain(ChainCommand),
     Hand(HandCommand),
     Play(PlayCommand),
     Edit(EditCommand),

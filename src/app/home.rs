@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::demo::Demo;
 use crate::job::DemoFolders;
 use crate::media::{self, Existing};
 use crate::project::{self, ImportedMasks, Lock, Locks, Project};
@@ -170,7 +171,8 @@ impl Home {
         let root = self.folder.join(concat!("demo-", env!("CARGO_PKG_VERSION")));
         let [frames, masks, clean] = [DEMO, "masks", "clean"].map(|name| root.join(name));
         if !frames.exists() {
-            let drawn = DemoFolders::write(&root, Existing::Replace).map_err(|error| error.to_string())?;
+            let drawn = DemoFolders::write(Demo::default(), &root, Existing::Replace)
+                .map_err(|error| error.to_string())?;
             let finish = || {
                 let mut files: Vec<_> =
                     fs::read_dir(&drawn.masks)?.flatten().map(|file| file.path()).collect();
@@ -186,6 +188,18 @@ impl Home {
         project.imported = Some(ImportedMasks { path: Some(masks), options: Default::default() });
         project.reference = Some(clean);
         Ok(project)
+    }
+
+    /// Draws the demo reel with weave and flicker, unless that has been done, and returns its folder.
+    pub fn worn_demo(&self) -> Result<PathBuf, String> {
+        let root = self.folder.join(concat!("worn-demo-", env!("CARGO_PKG_VERSION")));
+        let frames = root.join("Worn demo reel");
+        if !frames.exists() {
+            let drawn = DemoFolders::write(Demo::worn(), &root, Existing::Replace)
+                .map_err(|error| error.to_string())?;
+            fs::rename(drawn.damaged, &frames).map_err(|error| format!("{}: {error}", root.display()))?;
+        }
+        Ok(frames)
     }
 
     /// Whether a path is the demo reel's.

@@ -1,12 +1,13 @@
 //! One thing at a time, made in the background.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use egui::Context;
 
 use super::queue::Made;
 use crate::job::live::caught;
 use crate::store::Key;
+use crate::sync::lock;
 
 /// For what is not worth a place in the store: open files, and lists that only the newest of serves.
 pub struct Latest<T> {
@@ -17,10 +18,6 @@ pub struct Latest<T> {
 struct State<T> {
     made: Option<(Key, Made<T>)>,
     making: bool,
-}
-
-fn lock<T>(state: &Mutex<State<T>>) -> MutexGuard<'_, State<T>> {
-    state.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<T: Send + Sync + 'static> Latest<T> {

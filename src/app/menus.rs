@@ -3,8 +3,8 @@
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::action::{
-    Action, EditAction, FileAction, GeneralAction, HandAction, PlayAction, ReviewAction, Scope, ShotAction,
-    ToolAction, ViewAction, WorkAction,
+    Action, ChainAction, EditAction, FileAction, GeneralAction, HandAction, PlayAction, ReviewAction, Scope,
+    ShotAction, ToolAction, ViewAction, WorkAction,
 };
 use super::view::{Mode, Panel, Tool};
 use crate::energy::TemporalTerm;
@@ -64,6 +64,7 @@ const FILE: &[Entry] = &[
     with(CTRL_SHIFT, Key::O, Action::General(GeneralAction::OpenFile), "Open a video or project…"),
     with(CTRL, Key::L, Action::General(GeneralAction::OpenTyped), "Open a typed path…"),
     with(CTRL, Key::D, Action::General(GeneralAction::OpenDemo), "Open the demo reel"),
+    with(ALT, Key::D, Action::Chain(ChainAction::OpenWornDemo), "Open it with weave and flicker"),
     with(CTRL, Key::S, Action::File(FileAction::Save), "Save the project").parted(),
     with(CTRL_SHIFT, Key::S, Action::File(FileAction::SaveAs), "Save the project as…"),
     with(CTRL_SHIFT, Key::L, Action::File(FileAction::Relink), "Relink the source…"),
@@ -147,9 +148,11 @@ const VIEW: &[Entry] = &[
 ];
 
 const REPAIR: &[Entry] = &[
+    with(CTRL, Key::Enter, Action::Chain(ChainAction::RestoreReel), "Restore this reel"),
     key(Key::Enter, Action::Work(WorkAction::Restore), "Restore from in to out"),
     key(Key::Escape, Action::Work(WorkAction::Cancel), "Cancel the work"),
     with(SHIFT, Key::L, Action::Work(WorkAction::Live), "Live repair"),
+    with(SHIFT, Key::W, Action::Chain(ChainAction::Open), "Work on whole frames"),
     with(SHIFT, Key::E, Action::Hand(HandAction::Alternatives), "Alternatives").parted(),
     with(SHIFT, Key::I, Action::Tool(ToolAction::Use(Tool::Pin)), "Pin the motion"),
     with(CTRL_SHIFT, Key::ArrowLeft, Action::Hand(HandAction::Nudge(-1, 0)), "Nudge left").parted(),
@@ -270,6 +273,6 @@ impl Action {
     }
 
     pub fn needs_a_reel(self) -> bool {
-        !matches!(self, Self::General(_))
+        !matches!(self, Self::General(_) | Self::Chain(ChainAction::OpenWornDemo))
     }
 }

@@ -50,7 +50,7 @@ use std::path::PathBuf;
 use egui::{Context, Ui, ViewportCommand};
 
 use action::{Action, GeneralAction};
-use command::{Command, Commands, DialogCommand, FileCommand};
+use command::{ChainCommand, Command, Commands, DialogCommand, FileCommand};
 use control::App;
 use home::Home;
 use picture::Card;
@@ -135,6 +135,9 @@ impl App {
 
     fn dropped_file(&self, ui: &Ui) -> Option<Command> {
         let path = ui.input(|input| Some(input.raw.dropped_files.first()?.path().to_owned()))?;
+        if self.session.is_some() && path.extension().is_some_and(|it| it.eq_ignore_ascii_case("cube")) {
+            return Some(ChainCommand::ReadCube(path).into());
+        }
         match self.session.as_ref().is_some_and(|session| session.imports.preview.is_some()) {
             true => Some(DialogCommand::Chosen(Purpose::MaskFile, path).into()),
             false => self.dialog.is_none().then_some(FileCommand::Leave(Next::Open(path)).into()),

@@ -38,6 +38,8 @@ pub enum Next {
     /// Opens a project without taking its file.
     OpenCopy(PathBuf),
     Demo,
+    /// The demo reel with weave and flicker, and no masks.
+    WornDemo,
     Close,
     Quit,
 }

@@ -8,17 +8,21 @@ use serde_json::json;
 
 use super::output::run_export;
 use super::{Failure, Style, compare, restore, tell};
+use crate::demo;
 use crate::job::{DemoFolders, Export, Job, Pairing, Product};
 use crate::media::{Existing, MaskOptions, Reel};
 use crate::raster::metrics::Comparison;
 
 /// Draw a damaged reel, restore it, and score the result against the clean frames
 #[derive(Args)]
-#[command(after_help = "Example:\n  reelmend demo -o demo")]
+#[command(after_help = "Example:\n  reelmend demo -o demo --worn")]
 pub struct Demo {
     /// Where to put the folders damaged, masks, clean and restored
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    /// Give it weave and flicker too, and take those out into a further folder, steady
+    #[arg(long)]
+    worn: bool,
     /// Replace files that are already there
     #[arg(long)]
     overwrite: bool,
@@ -30,7 +34,8 @@ impl Demo {
     pub fn run(self) -> Result<(), Failure> {
         tell("Drawing the demo reel");
         let existing = if self.overwrite { Existing::Replace } else { Existing::Refuse };
-        let DemoFolders { damaged, masks, clean } = DemoFolders::write(&self.output, existing)?;
+        let reel = if self.worn { demo::Demo::worn() } else { demo::Demo::default() };
+        let DemoFolders { damaged, masks, clean } = DemoFolders::write(reel, &self.output, existing)?;
 
         let started = Instant::now();
         let mut job = Job::open(&damaged)?;
@@ -38,7 +43,14 @@ impl Demo {
         let export = Export::new(&job, self.output.join("restored"), Product::Frames(None));
         let export = Export { overwrite: self.overwrite, resume: !self.overwrite, ..export };
         let summary = run_export(&export, &job, "Restoring")?;
-        let done = restore::in_words(&export, &summary, started.elapsed().as_secs_f64());
+        let mut done = restore::in_words(&export, &summary, started.elapsed().as_secs_f64());
+        if self.worn {
+            let (started, mut job) = (Instant::now(), job.clone());
+            job.recipes.operations.reel.add_usual();
+            let export = Export { output: self.output.join("steady"), ..export.clone() };
+            let summary = run_export(&export, &job, "Steadying")?;
+            done += &format!("\n{}", restore::in_words(&export, &summary, started.elapsed().as_secs_f64()));
+        }
 
         let truth = Job { reel: Reel::open(&clean)?, ..job };
         let score = |folder: &PathBuf| -> Result<_, Failure> {

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Arg, Args, ValueEnum, value_parser};
 
 use super::detect::Detection;
 use super::facts::Labels;
@@ -16,7 +16,15 @@ use crate::media::{MaskChannel, MaskOptions, Reel};
 /// Where the damage is.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Damage")]
+#[command(
+    mut_arg("mask_from", implied("auto")),
+    mut_arg("scratches", implied("true")),
+    mut_arg("area", implied("auto"))
+)]
 pub struct Marking {
+    /// The usual chain: short for --mask-from auto --scratches --area auto --stabilise --deflicker
+    #[arg(long, conflicts_with_all = ["mask", "mask_from"])]
+    auto: bool,
     /// A folder of images matched to frames by number, one image for every frame, or a video; white is damage
     #[arg(long, value_name = "MASKS")]
     pub mask: Option<PathBuf>,
@@ -37,6 +45,11 @@ pub struct Marking {
     detection: Detection,
     #[command(flatten)]
     labels: Labels,
+}
+
+/// Gives an option the value that `--auto` stands for.
+fn implied(value: &'static str) -> impl Fn(Arg) -> Arg {
+    move |option| option.default_value_if("auto", "true", value)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -89,6 +102,12 @@ impl Marking {
             return Err(Failure::Usage("the options for detection need --mask-from auto".into()));
         }
         let mut job = self.labels.open(input)?;
+        if self.auto {
+            let Ok(()) = job.recipes.operations.change_all(|operations| {
+                operations.add_usual();
+                Ok::<_, std::convert::Infallible>(())
+            });
+        }
         let has_masks = self.mask.is_some() || self.mask_from.is_some();
         if has_masks && job.masks.is_some() {
             warn("these masks take the place of the project's masks and marks; its protection still holds");
@@ -127,6 +146,8 @@ impl Marking {
     /// Marks the unreadable frames that bear on `frames` as lost, if that was asked for.
     pub fn find_unreadable(&self, job: &mut Job, frames: Range<usize>) {
         if self.rebuild.contains(&Loss::Unreadable) {
+            // An operation reads whole shots, whose ends are not yet known.
+            let frames = if job.recipes.has_operations() { 0..job.reel.len() } else { frames };
             let meter = Meter::new("Checking", frames.len());
             let errors = job.lose_unreadable(frames, &|| meter.advance());
             drop(meter);

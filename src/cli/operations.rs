@@ -1,13 +1,18 @@
 //! An option for each whole-frame operation, and one for each of its lesser parameters.
 
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, value_parser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use super::Failure;
 use crate::job::Recipes;
-use crate::ops::{self, About};
+use crate::ops::{self, About, Kind, Parameter, Point, Value};
+use crate::raster::Rect;
+
+/// The most frames that one range may mark.
+const LONGEST_RANGE: u64 = 10_000;
 
 /// For each operation that was named, the values that were given for its parameters.
-pub struct Switches(Vec<(&'static About, Vec<Option<f32>>)>);
+pub struct Switches(Vec<(&'static About, Vec<Option<Value>>)>);
 
 fn option_names(about: &About) -> impl Iterator<Item = String> {
     let lesser =
@@ -15,21 +20,62 @@ fn option_names(about: &About) -> impl Iterator<Item = String> {
     [about.name.to_owned()].into_iter().chain(lesser)
 }
 
+fn whole_numbers<const N: usize>(text: &str) -> Option<[usize; N]> {
+    let numbers = text.split(',').map(|number| number.trim().parse::<u32>().ok().map(|it| it as usize));
+    numbers.collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
+fn parse_region(text: &str) -> Result<Value, &'static str> {
+    let [x, y, width, height] =
+        whole_numbers(text).ok_or("give the left, top, width and height in pixels")?;
+    Ok(Value::Region(Rect::new(x, y, width, height)))
+}
+
+fn parse_point(text: &str) -> Result<Value, &'static str> {
+    let [frame, x, y] = whole_numbers(text).ok_or("give a frame's number, and then x and y in pixels")?;
+    Ok(Value::Point(Point { frame: frame as u64, x, y }))
+}
+
+fn parse_frames(text: &str) -> Result<Value, String> {
+    let range = |part: &str| {
+        let (first, last) = part.split_once('-').unwrap_or((part, part));
+        let (first, last) = (first.trim().parse::<u64>().ok()?, last.trim().parse::<u64>().ok()?);
+        (last.checked_sub(first)? < LONGEST_RANGE).then_some(first..=last)
+    };
+    let ranges = text.split(',').map(range).collect::<Option<Vec<_>>>();
+    let ranges =
+        ranges.ok_or(format!("give frame numbers such as 120,240-243, at most {LONGEST_RANGE} in a row"))?;
+    Ok(Value::Frames(ranges.into_iter().flatten().collect()))
+}
+
+fn option(name: String, parameter: &Parameter, help: &str) -> Arg {
+    let option = Arg::new(name.clone()).long(name).help_heading("Whole frames").help(help.to_owned());
+    match parameter.kind {
+        Kind::Number { ref range, default } => option
+            .value_name("X")
+            .value_parser(|text: &str| text.parse().map(Value::Number))
+            .help(format!("{help} [{} to {}, default: {default}]", range.start(), range.end())),
+        Kind::Switch => option
+            .num_args(0)
+            .default_missing_value("true")
+            .value_parser(|text: &str| text.parse().map(Value::Switch)),
+        Kind::Choice(all) => {
+            let names = PossibleValuesParser::new(all.iter().map(|it| PossibleValue::new(it.0)));
+            option.value_name("HOW").value_parser(names.map(Value::Choice))
+        }
+        Kind::Region => option.value_name("X,Y,W,H").value_parser(parse_region),
+        Kind::Point => option.value_name("FRAME,X,Y").value_parser(parse_point),
+        Kind::Frames => option.value_name("N,A-B,...").value_parser(parse_frames),
+    }
+}
+
 impl Args for Switches {
     fn augment_args(command: Command) -> Command {
         let options = ops::ALL.iter().map(|operation| operation.about()).flat_map(|about| {
-            option_names(about).enumerate().map(move |(at, name)| {
-                let option = Arg::new(name.clone()).long(name).help_heading("Whole frames");
-                let option = option.value_name("X").value_parser(value_parser!(f32));
-                match (at, about.parameters.get(at)) {
-                    (_, None) => option.num_args(0).default_missing_value("0").help(about.help),
-                    (0, Some(main)) => {
-                        option.num_args(0..=1).help(format!("{} [default: {}]", about.help, main.default))
-                    }
-                    (_, Some(it)) => {
-                        option.requires(about.name).help(format!("{} [default: {}]", it.help, it.default))
-                    }
-                }
+            option_names(about).zip(about.parameters).map(move |(name, parameter)| match name == about.name {
+                true => option(name, parameter, &format!("{}. X: {}", about.help, parameter.label))
+                    .num_args(0..=1),
+                false => option(name, parameter, parameter.help).requires(about.name),
             })
         });
         command.args(options)
@@ -46,7 +92,7 @@ impl FromArgMatches for Switches {
             .iter()
             .map(|operation| operation.about())
             .filter(|about| matches.contains_id(about.name));
-        let given = |about| option_names(about).map(|name| matches.get_one(&name).copied()).collect();
+        let given = |about| option_names(about).map(|name| matches.get_one(&name).cloned()).collect();
         Ok(Self(named.map(|about| (about, given(about))).collect()))
     }
 
@@ -60,10 +106,10 @@ impl Switches {
     pub fn apply(&self, recipes: &mut Recipes) -> Result<(), Failure> {
         recipes.operations.change_all(|operations| {
             for (about, given) in &self.0 {
-                let own = operations.values(about).unwrap_or_else(|| about.defaults());
-                let values: Vec<_> =
-                    own.into_iter().zip(given).map(|(own, given)| given.unwrap_or(own)).collect();
-                operations.set(about, Some(&values));
+                let given =
+                    about.parameters.iter().zip(given).filter_map(|(it, value)| Some((it, value.clone()?)));
+                let own = operations.values(about).unwrap_or_default();
+                operations.set(about, Some(given.fold(own, |values, (it, value)| values.with(it, value))));
             }
             operations.check().map_err(Failure::Usage)
         })
@@ -74,21 +120,30 @@ impl Switches {
 mod tests {
     use super::*;
     use crate::ops::Operation;
-    use crate::ops::level::Level;
+    use crate::ops::level::{AMOUNT, Level};
 
     #[test]
     fn a_line_in_the_list_gives_an_operation_its_option() {
-        let values = |line: &str| {
+        let amount = |line: &str| {
             let matches = Switches::augment_args(Command::new("restore")).get_matches_from(line.split(' '));
             let mut recipes = Recipes::default();
             Switches::from_arg_matches(&matches).unwrap().apply(&mut recipes)?;
-            Ok(recipes.operations.reel.values(Level::ABOUT))
+            Ok(recipes.operations.reel.values(Level::ABOUT).map(|values| values.number(&AMOUNT)))
         };
-        assert_eq!(values("restore").unwrap(), None);
-        assert_eq!(values("restore --level").unwrap(), Some(vec![1.0]));
-        assert_eq!(values("restore --level 0.25").unwrap(), Some(vec![0.25]));
+        assert_eq!(amount("restore").unwrap(), None);
+        assert_eq!(amount("restore --level").unwrap(), Some(1.0));
+        assert_eq!(amount("restore --level 0.25").unwrap(), Some(0.25));
         assert!(
-            matches!(values("restore --level 7"), Err(Failure::Usage(why)) if why.contains("amount is 7"))
+            matches!(amount("restore --level 7"), Err(Failure::Usage(why)) if why.contains("amount is 7"))
         );
+    }
+
+    #[test]
+    fn regions_points_and_frames_are_read_or_refused() {
+        assert_eq!(parse_region("1, 2,30,40"), Ok(Value::Region(Rect::new(1, 2, 30, 40))));
+        assert_eq!(parse_point("86400,5,6"), Ok(Value::Point(Point { frame: 86400, x: 5, y: 6 })));
+        assert_eq!(parse_frames("7,2-4"), Ok(Value::Frames([2, 3, 4, 7].into())));
+        assert!(parse_region("1,2,3").is_err() && parse_point("1,-2,3").is_err());
+        assert!(["4-2", "0-99999999999", "", "a"].iter().all(|text| parse_frames(text).is_err()));
     }
 }

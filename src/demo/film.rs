@@ -1,11 +1,11 @@
-//! What the camera and the film add to the scene: vignette, faded dyes, flicker and grain.
+//! What the camera and the film add to the scene: weave, vignette, faded dyes, flicker and grain.
 
 use rayon::prelude::*;
 
 use super::Demo;
 use super::canvas::{Colour, rgb};
 use super::noise::{hash, signed};
-use crate::raster::{Frame, Grid, Layout, Samples, Size, Texel};
+use crate::raster::{Frame, Grid, LANCZOS, Layout, Samples, Size, Texel};
 
 const BLACK: Texel = rgb(0x0D0907).colour();
 const WHITE: Texel = rgb(0xFCF6EA).colour();
@@ -24,6 +24,24 @@ fn grain(frame: usize, y: usize, width: usize) -> Vec<Texel> {
     // Five uniform bytes go into each sample.
     let deviation = 256.0 * (5.0_f32 / 12.0).sqrt() * (1.0 + 2.0 * CLUMP * CLUMP);
     line.windows(3).map(|v| (v[1] + (v[0] + v[2]) * CLUMP) * deviation.recip()).collect()
+}
+
+/// The picture as it sits in the gate: shifted, and turned a little.
+pub fn in_gate(mut picture: Grid<Colour>, frame: usize, demo: &Demo) -> Grid<Colour> {
+    if demo.weave == 0.0 {
+        return picture;
+    }
+    let (steady, Size { width, height }) = (picture.clone(), picture.size());
+    let [across, down, turn] = [1, 2, 3].map(|way| demo.weave * signed(92, frame as i32, way));
+    picture.values_mut().par_chunks_mut(width).enumerate().for_each(|(y, row)| {
+        for (x, colour) in row.iter_mut().enumerate() {
+            let [x, y, width, height] = [x, y, width, height].map(|it| it as f32);
+            let [u, v] =
+                [x + across * width - turn * (y - height / 2.0), y + down * width + turn * (x - width / 2.0)];
+            *colour = LANCZOS.sample(&steady, u.clamp(0.0, width - 1.0), v.clamp(0.0, height - 1.0));
+        }
+    });
+    picture
 }
 
 pub fn expose(picture: Grid<Colour>, frame: usize, demo: &Demo) -> Frame {

@@ -22,6 +22,8 @@ pub struct Demo {
     pub frames: usize,
     /// The most that a frame's brightness strays, as a share: 0.08 is ±8%.
     pub flicker: f32,
+    /// The most that the picture strays in the gate, as a share of its width.
+    pub weave: f32,
     /// The grain's standard deviation in the middle tones, where white is 1.
     pub grain: f32,
     /// How much dirt there is: 0 is none, and 1 covers about a hundredth of each frame.
@@ -30,11 +32,16 @@ pub struct Demo {
 
 impl Default for Demo {
     fn default() -> Self {
-        Self { size: Size::new(960, 540), frames: 24, flicker: 0.025, grain: 0.012, dirt: 1.0 }
+        Self { size: Size::new(960, 540), frames: 24, flicker: 0.025, weave: 0.0, grain: 0.012, dirt: 1.0 }
     }
 }
 
 impl Demo {
+    /// An old print, which weaves and flickers badly.
+    pub fn worn() -> Self {
+        Self { frames: 48, flicker: 0.12, weave: 0.004, ..Self::default() }
+    }
+
     /// Paints the scenery, which takes most of the time; frames are cheap after that.
     pub fn reel(self) -> DemoReel {
         DemoReel { demo: self, scene: Scene::new(self.size) }
@@ -59,12 +66,13 @@ pub struct DemoFrame {
 
 impl DemoReel {
     pub fn frame(&self, index: usize) -> DemoFrame {
-        let clean = film::expose(self.scene.picture(index), index, &self.demo);
+        let clean =
+            film::expose(film::in_gate(self.scene.picture(index), index, &self.demo), index, &self.demo);
         let (damaged, mask) = dirt::soil(&clean, index, self.demo.dirt);
         DemoFrame { clean, damaged, mask }
     }
 
-    /// The true motion to each neighbour that the frame has.
+    /// The true motion to each neighbour that the frame has, weave aside.
     pub fn motion(&self, index: usize) -> FrameMotion {
         FrameMotion {
             forward: (index + 1 < self.demo.frames).then(|| self.scene.motion(index, index + 1)),

@@ -21,10 +21,9 @@ pub struct DemoFolders {
 impl DemoFolders {
     /// Draws the demo reel into `folder`. A file that is there already and is the same is kept;
     /// `existing` decides on any other.
-    pub fn write(folder: &Path, existing: Existing) -> Result<Self, JobError> {
+    pub fn write(demo: Demo, folder: &Path, existing: Existing) -> Result<Self, JobError> {
         let folders = ["damaged", "masks", "clean"].map(|name| folder.join(name));
         folders.iter().try_for_each(|folder| fs::create_dir_all(folder).map_err(JobError::io(folder)))?;
-        let demo = Demo::default();
         let reel = demo.reel();
         (0..demo.frames).into_par_iter().try_for_each(|index| {
             let DemoFrame { clean, damaged, mask } = reel.frame(index);

@@ -7,8 +7,9 @@ use imbl::OrdMap;
 use super::indices;
 use crate::energy::BadParameter;
 use crate::media::Reel;
-use crate::ops::{About, Operations};
+use crate::ops::Operations;
 use crate::project::{Project, Shot, Shots};
+use crate::raster::Size;
 use crate::solve::Settings;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -95,9 +96,15 @@ impl Recipes {
         self
     }
 
-    /// Whether an operation is on anywhere.
-    pub fn uses(&self, about: &About) -> bool {
-        self.operations.all().any(|operations| operations.values(about).is_some())
+    /// The bytes of store in which one pass through a reel makes nothing twice: the repaired frames in
+    /// reach of the first operation, and the pictures in reach of later ones and their motion.
+    pub fn room(&self, size: Size) -> usize {
+        let for_a_pixel = |operations: &Operations| -> usize {
+            let bytes = std::iter::once(16).chain(std::iter::repeat(40));
+            operations.on().zip(bytes).map(|(about, bytes)| bytes * (2 * about.reach + 1)).sum()
+        };
+        let most = self.operations.all().map(for_a_pixel).max().unwrap_or(0);
+        (most * size.area()).max(256 << 20)
     }
 
     pub fn has_operations(&self) -> bool {

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::chain::{Watcher, overlap};
-use super::{Job, JobError, indices, scan_for_cuts};
+use super::chain::Watcher;
+use super::{JobError, indices, scan_for_cuts};
 use crate::media::Reel;
 use crate::project::{FoundCuts, Project};
 use crate::solve;
@@ -152,33 +152,4 @@ impl CutBatch {
         found.searched.insert(self.first);
         found.starts.extend(&self.starts);
     }
-}
-
-/// The shot that a frame belongs to, within `span`. This reads the frames up to its ends, and takes
-/// no word from an earlier search.
-pub(super) fn shot_around(
-    job: &Job,
-    index: usize,
-    span: Range<usize>,
-    watcher: &dyn Watcher,
-) -> Result<Range<usize>, JobError> {
-    let cuts_among = |frames: Range<usize>| -> Result<Vec<usize>, JobError> {
-        watcher.go_on()?;
-        let is_cut = |(at, found)| job.cuts.get(&at).copied().unwrap_or(found).then_some(at);
-        Ok(scan_for_cuts(&job.reel, overlap(&frames, &span)).filter_map(is_cut).collect())
-    };
-    let mut shot = span.clone();
-    for last in (span.start..=index).rev().step_by(BATCH) {
-        if let Some(&start) = cuts_among(last.saturating_sub(BATCH - 1)..last + 1)?.last() {
-            shot.start = start;
-            break;
-        }
-    }
-    for first in (index + 1..span.end).step_by(BATCH) {
-        if let Some(&end) = cuts_among(first..first + BATCH)?.first() {
-            shot.end = end;
-            break;
-        }
-    }
-    Ok(shot)
 }

@@ -1,7 +1,7 @@
 //! The pattern for an operation, which the tests drive through every front. It gives each frame the
 //! mean brightness of its shot.
 
-use super::{About, Operation, Parameter, Picture, Shot, Stopped};
+use super::{About, Kind, Operation, Parameter, Picture, Shot, Stopped, Values};
 use crate::store::Weigh;
 
 pub struct Level;
@@ -22,32 +22,35 @@ fn mean(values: impl ExactSizeIterator<Item = f32>) -> f32 {
     values.sum::<f32>() / count
 }
 
+pub const AMOUNT: Parameter = Parameter {
+    name: "amount",
+    label: "Amount",
+    help: "Takes more of the difference away",
+    kind: Kind::Number { range: 0.0..=1.0, default: 1.0 },
+    is_analysed: false,
+};
+
 impl Operation for Level {
     const ABOUT: &About = &About {
         name: "level",
         label: "Level",
         help: "Give each frame the mean brightness of its shot",
         revision: 1,
-        parameters: &[Parameter {
-            name: "amount",
-            label: "Amount",
-            help: "Takes more of the difference away",
-            range: 0.0..=1.0,
-            default: 1.0,
-        }],
+        parameters: &[AMOUNT],
+        surveyed: 1 << 16,
+        reach: 0,
+        is_fine: false,
     };
 
     type Table = Means;
 
-    fn analyse(shot: &Shot, _: &[f32]) -> Result<Means, Stopped> {
-        let of_frame = |at| Ok(mean((shot.picture)(at)?.0.values().iter().map(|texel| texel.0[0])));
-        (0..shot.len).map(of_frame).collect::<Result<_, _>>().map(Means)
+    fn analyse(shot: &Shot, _: &Values) -> Result<Means, Stopped> {
+        let of_frame = |at| Ok(mean(shot.frames.picture(at)?.0.values().iter().map(|texel| texel.0[0])));
+        (0..shot.len()).map(of_frame).collect::<Result<_, _>>().map(Means)
     }
 
-    fn render(shot: &Shot, at: usize, Means(means): &Means, values: &[f32]) -> Result<Picture, Stopped> {
-        let shift = values[0] * (mean(means.iter().copied()) - means[at]);
-        let mut picture = (shot.picture)(at)?.0.clone();
-        picture.values_mut().iter_mut().for_each(|texel| *texel = texel.map(|value| value + shift));
-        Ok(Picture(picture))
+    fn render(shot: &Shot, at: usize, Means(means): &Means, values: &Values) -> Result<Picture, Stopped> {
+        let shift = values.number(&AMOUNT) * (mean(means.iter().copied()) - means[at]);
+        Ok(Picture(shot.frames.picture(at)?.0.map(|texel| texel.map(|value| value + shift))))
     }
 }

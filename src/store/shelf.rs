@@ -5,9 +5,10 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use super::Key;
+use crate::sync::lock;
 
 /// Something that can wait on disk. It is read back by the same run of the program, so its form may change freely.
 pub trait Flat: Sized {
@@ -33,10 +34,6 @@ struct Places {
     /// The oldest first.
     order: VecDeque<Key>,
     next: u64,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Places {

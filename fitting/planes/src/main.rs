@@ -12,6 +12,8 @@ mod motion;
 mod raster;
 #[path = "../../../src/store/mod.rs"]
 mod store;
+#[path = "../../../src/sync.rs"]
+mod sync;
 #[path = "../../../src/detect/learned/view/mod.rs"]
 mod view;
 

@@ -1,8 +1,8 @@
 //! Hands each command and action to what carries it out.
 
 use super::state::App;
-use super::{asking, editing, looking, playing, retouching, reviewing, shots, working};
-use crate::app::action::{Action, ToolAction};
+use super::{asking, chain, editing, looking, playing, retouching, reviewing, shots, working};
+use crate::app::action::{Action, ToolAction, WorkAction};
 use crate::app::command::Command;
 
 impl App {
@@ -29,6 +29,10 @@ impl App {
             (Command::Hand(command), Some(session)) => {
                 sequel.extend(retouching::apply(command, session, &mut self.view))
             }
+            (Command::Chain(command), Some(session)) => {
+                sequel = chain::apply(command, session, &mut self.view, &self.tasks)
+            }
+            (Command::Chain(_), None) => {}
             (Command::Work(command), Some(session)) => {
                 sequel = working::apply(command, session, &mut self.view, &self.tasks)
             }
@@ -42,8 +46,12 @@ impl App {
 
     /// Returns the command that follows from an action, if one does.
     fn perform(&mut self, action: Action) -> Option<Command> {
-        let (session, view) = (self.session.as_mut(), &mut self.view);
+        let (mut session, view) = (self.session.as_mut(), &mut self.view);
+        if action == WorkAction::Cancel.into() && session.as_mut().is_some_and(|it| chain::cancel(it, view)) {
+            return None;
+        }
         match action {
+            Action::Chain(action) => chain::perform(action, session, view, &self.tasks),
             Action::General(action) => Some(asking::general(action)),
             Action::File(action) => Some(asking::file(action, session?, view, &mut self.forms)),
             Action::Edit(action) => editing::perform(action, session?, view),

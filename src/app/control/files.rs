@@ -110,6 +110,9 @@ impl App {
                 .begin_opening(format!("Opening {}…", path.display()), move |home| {
                     opening::copy(home, &path)
                 }),
+            Next::WornDemo => self.begin_opening("Drawing the demo reel…".into(), |home| {
+                home.worn_demo().map_or_else(opening::not_opened, |frames| opening::path(home, &frames))
+            }),
             Next::Demo => self.begin_opening("Drawing the demo reel…".into(), opening::demo),
             Next::Close => {
                 self.session = None;

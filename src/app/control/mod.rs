@@ -2,6 +2,7 @@
 
 mod apply;
 mod asking;
+mod chain;
 mod editing;
 mod exporting;
 mod files;

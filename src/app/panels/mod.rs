@@ -1,6 +1,7 @@
 //! The panels around the viewer, and their arrangement.
 
 mod compare;
+mod curves;
 mod detect;
 mod formula;
 mod import;
@@ -10,6 +11,7 @@ pub mod notices;
 mod operations;
 mod options;
 mod scale;
+mod scopes;
 mod sheet;
 mod shots;
 mod status;
@@ -111,7 +113,7 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
             (view::Panel::Detect, "Detect", "Find dirt automatically"),
             (view::Panel::Repairs, "Repairs", "Check the repairs, the most doubtful first"),
             (view::Panel::Shots, "Shots", "Every shot, with a note and a status"),
-            (view::Panel::Tune, "Tune", "The settings that repairs are made with"),
+            (view::Panel::Tune, "Tune", "The settings of repairs, and of work on whole frames"),
             (
                 view::Panel::Compare,
                 "Versions",
@@ -139,9 +141,16 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
             // In a scope, so that the controls below keep their ids when a cut is found and this appears.
             ui.scope(|ui| shots::applies_to(ui, session, &mut view.shots, commands));
             let (settings, switches) = view.shots.shown(session);
-            tune::show(ui, settings, session.repairs.follows_edits, library, commands);
-            if !view.hides_operations {
-                operations::show(ui, &switches, commands);
+            let stages = [
+                (false, "Inside the marks", "How repairs are made"),
+                (true, "Whole frames", "Stabilise, deflicker, degrain and unfade"),
+            ];
+            widgets::choice(ui, &mut view.chain.is_open, &stages);
+            if view.chain.is_open {
+                operations::show(ui, session, &switches, &mut view.chain, commands);
+                scopes::show(ui, session, view);
+            } else {
+                tune::show(ui, settings, session.repairs.follows_edits, library, commands);
             }
         }
         (None, view::Panel::Shots) => shots::show(ui, session, &mut view.shots, view.display.look, commands),

@@ -1,36 +1,150 @@
 //! A switch for each whole-frame operation, with its main slider, and the rest folded away.
 
-use egui::{CollapsingHeader, Ui};
+use egui::{Button, CollapsingHeader, ComboBox, Ui};
 
+use super::curves;
 use super::knob::Knob;
+use crate::app::action::ChainAction;
 use crate::app::command::{Commands, ShotCommand};
-use crate::ops::{self, Operations, Parameter};
+use crate::app::icons::Icon;
+use crate::app::session::Session;
+use crate::app::view::{ChainView, Guide};
+use crate::app::{theme, widgets, wording};
+use crate::ops::{self, About, Kind, Operations, Parameter, Value, Values};
 
-pub fn show(ui: &mut Ui, before: &Operations, commands: &mut Commands) {
-    let mut operations = before.clone();
-    for about in ops::ALL.iter().map(|operation| operation.about()) {
-        let mut on = before.values(about).is_some();
-        let mut values = before.values(about).unwrap_or_else(|| about.defaults());
+pub fn show(
+    ui: &mut Ui,
+    session: &Session,
+    before: &Operations,
+    view: &mut ChainView,
+    commands: &mut Commands,
+) {
+    let (mut operations, playhead) = (before.clone(), session.transport.playhead());
+    let (plots, hidden) = (session.analyses.plots(&session.repairs.snapshot, playhead), view.hidden);
+    if before.is_empty() {
+        ui.weak(
+            "These change every pixel of the picture, after the repairs. Each is off until you switch it on.",
+        );
+    }
+    for about in ops::ALL.iter().map(|operation| operation.about()).filter(|it| hidden != Some(it.name)) {
+        let (mut on, mut values) = (before.values(about).is_some(), before.values(about).unwrap_or_default());
+        ui.add_space(2.0);
         ui.checkbox(&mut on, about.label).on_hover_text(about.help);
-        let mut knobs = about.parameters.iter().zip(&mut values).filter(|_| on).peekable();
-        knobs.next().into_iter().for_each(|main| knob(ui, main));
-        if knobs.peek().is_some() {
-            CollapsingHeader::new("More")
-                .id_salt(about.name)
-                .show_unindented(ui, |ui| knobs.for_each(|it| knob(ui, it)));
+        if on {
+            let mut controls =
+                Controls { about, values: &mut values, number: session.reel.number(playhead), view };
+            ui.push_id(about.name, |ui| controls.show(ui));
+            plots.iter().for_each(|plots| curves::show(ui, plots, about, playhead, commands));
         }
         let values = on.then_some(values);
         if values != before.values(about) {
-            operations.set(about, values.as_deref());
+            operations.set(about, values);
         }
     }
     if operations != *before {
         commands.push(ShotCommand::Operate(operations).into());
     }
+    if let Some(why) = session.analyses.failure() {
+        ui.colored_label(theme::FAULT, format!("The shot could not be analysed. {why}"));
+    }
+    if !session.repairs.snapshot.job().recipes.has_operations() {
+        ui.add_space(6.0);
+        let button = ui.add_sized([ui.available_width(), 24.0], Button::new("Switch on the usual chain"));
+        widgets::bind(button, ChainAction::RestoreReel, commands);
+    }
 }
 
-fn knob(ui: &mut Ui, (parameter, value): (&Parameter, &mut f32)) {
-    let Parameter { label, help, range, default, .. } = parameter;
-    Knob { name: label, tip: help, slider: range.clone(), allowed: range.clone(), logarithmic: false }
-        .show(ui, value, *default);
+struct Controls<'a> {
+    about: &'static About,
+    values: &'a mut Values,
+    /// That of the frame on show.
+    number: u64,
+    view: &'a mut ChainView,
+}
+
+impl Controls<'_> {
+    fn show(&mut self, ui: &mut Ui) {
+        let Some((main, lesser)) = self.about.parameters.split_first() else { return };
+        self.control(ui, main);
+        if !lesser.is_empty() {
+            let more = CollapsingHeader::new("More").id_salt("more");
+            let shown = more.show_unindented(ui, |ui| lesser.iter().for_each(|it| self.control(ui, it)));
+            shown.header_response.accessible_name(format!("More of {}", self.about.label));
+        }
+    }
+
+    fn control(&mut self, ui: &mut Ui, parameter: &'static Parameter) {
+        let (&Parameter { label, help, .. }, values) = (parameter, &mut *self.values);
+        let value = match &parameter.kind {
+            Kind::Number { range, default } => {
+                let mut number = values.number(parameter);
+                let logarithmic = *range.start() > 0.0 && range.end() / range.start() > 20.0;
+                Knob { name: label, tip: help, slider: range.clone(), allowed: range.clone(), logarithmic }
+                    .show(ui, &mut number, *default);
+                Some(Value::Number(number))
+            }
+            Kind::Switch => {
+                let mut on = values.switch(parameter);
+                ui.checkbox(&mut on, label).on_hover_text(help);
+                Some(Value::Switch(on))
+            }
+            Kind::Choice(all) => {
+                let mut chosen = values.choice(parameter);
+                let name = all.iter().find(|it| it.0 == chosen).map_or("", |it| it.1);
+                row(ui, parameter, |ui| {
+                    let list = ComboBox::from_id_salt(parameter.name).selected_text(name).show_ui(ui, |ui| {
+                        all.iter()
+                            .for_each(|&(name, label)| drop(ui.selectable_value(&mut chosen, name, label)))
+                    });
+                    list.response.accessible_name(label);
+                });
+                Some(Value::Choice(chosen.into()))
+            }
+            Kind::Region | Kind::Point => row(ui, parameter, |ui| self.place(ui, parameter)),
+            Kind::Frames => row(ui, parameter, |ui| self.frames(ui, parameter)),
+        };
+        self.values.set(parameter, value);
+    }
+
+    fn place(&mut self, ui: &mut Ui, parameter: &'static Parameter) -> Option<Value> {
+        let is_picking = self.view.guide.is_some_and(|guide| guide.is_for(self.about, parameter));
+        let pick = ui.add(Button::new("Pick").selected(is_picking));
+        if pick.accessible_name(format!("Pick {}", parameter.label)).on_hover_text(parameter.help).clicked() {
+            self.view.guide = (!is_picking).then_some(Guide { about: self.about, parameter, from: None });
+        }
+        let value = self.values.get(parameter).cloned().filter(|_| !is_cleared(ui, parameter));
+        match &value {
+            Some(Value::Point(point)) => drop(ui.weak(format!("frame {}", point.frame))),
+            Some(Value::Region(region)) => drop(ui.weak(region.size().to_string())),
+            _ => {}
+        }
+        value
+    }
+
+    fn frames(&self, ui: &mut Ui, parameter: &Parameter) -> Option<Value> {
+        let mut frames = self.values.frames(parameter);
+        let mark = ui.add(Button::new("This frame").selected(frames.contains(&self.number)));
+        if mark.on_hover_text(parameter.help).clicked() && !frames.remove(&self.number) {
+            frames.insert(self.number);
+        }
+        if frames.is_empty() || is_cleared(ui, parameter) {
+            return None;
+        }
+        let listed = Vec::from_iter(frames.iter().take(20).map(u64::to_string)).join(", ");
+        ui.weak(wording::count(frames.len(), "frame")).on_hover_text(listed);
+        Some(Value::Frames(frames))
+    }
+}
+
+fn is_cleared(ui: &mut Ui, parameter: &Parameter) -> bool {
+    widgets::icon_button(ui, Icon::Cross, &format!("Clear {}", parameter.label), 16.0, false).clicked()
+}
+
+/// A parameter's name, with its controls from the right.
+fn row<T>(ui: &mut Ui, parameter: &Parameter, controls: impl FnOnce(&mut Ui) -> T) -> T {
+    let line = ui.horizontal(|ui| {
+        ui.label(parameter.label).on_hover_text(parameter.help);
+        widgets::from_right(ui, controls)
+    });
+    line.inner
 }

@@ -31,7 +31,7 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
         }
         mode(ui, session.subjects(), display, commands);
         widgets::from_right(ui, |ui| {
-            look(ui, session.reel.transfer(), &mut display.look, commands);
+            look(ui, session, &mut display.look, commands);
             zoom(ui, camera, commands);
             overlay(ui, &mut display.overlay);
         });
@@ -93,7 +93,7 @@ fn zoom(ui: &mut Ui, camera: &Camera, commands: &mut Commands) {
     });
 }
 
-fn look(ui: &mut Ui, coding: Transfer, look: &mut Look, commands: &mut Commands) {
+fn look(ui: &mut Ui, session: &Session, look: &mut Look, commands: &mut Commands) {
     let button = widgets::icon_button(ui, Icon::Look, "Exposure and gamma", 26.0, *look != Look::default());
     let button = button.on_hover_text("Exposure and gamma, for viewing only");
     Popup::from_toggle_button_response(&button).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(
@@ -101,7 +101,9 @@ fn look(ui: &mut Ui, coding: Transfer, look: &mut Look, commands: &mut Commands)
             ui.spacing_mut().slider_width = 160.0;
             ui.add(Slider::new(&mut look.exposure, Look::EXPOSURE).step_by(0.1).text("Exposure, in stops"));
             ui.add(Slider::new(&mut look.gamma, Look::GAMMA).logarithmic(true).max_decimals(2).text("Gamma"));
-            match coding {
+            table(ui, session, look);
+            match session.reel.transfer() {
+                _ if look.cube.is_some() => {}
                 Transfer::Display => {}
                 Transfer::Log => drop(ui.checkbox(&mut look.convert, "Convert log density for the display")),
                 Transfer::Linear => {
@@ -114,4 +116,12 @@ fn look(ui: &mut Ui, coding: Transfer, look: &mut Look, commands: &mut Commands)
             });
         },
     );
+}
+
+fn table(ui: &mut Ui, session: &Session, look: &mut Look) {
+    if let Some(cube) = session.pictures.cube() {
+        let mut is_used = look.cube.is_some();
+        ui.checkbox(&mut is_used, format!("View through {}", cube.name));
+        look.cube = is_used.then_some(cube.key);
+    }
 }

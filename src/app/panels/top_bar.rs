@@ -2,7 +2,9 @@
 
 use egui::{Button, MenuBar, Ui};
 
-use crate::app::action::{Action, EditAction, FileAction, ShotAction, ToolAction, ViewAction, WorkAction};
+use crate::app::action::{
+    Action, ChainAction, EditAction, FileAction, ShotAction, ToolAction, ViewAction, WorkAction,
+};
 use crate::app::command::{Command, Commands};
 use crate::app::menus::{Entry, MENUS};
 use crate::app::session::Session;
@@ -22,7 +24,7 @@ pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut 
             }
             ui.set_style(usual);
             if let Some(session) = session {
-                ui.add_space(((ui.available_width() - 800.0) / 2.0).max(6.0));
+                ui.add_space(((ui.available_width() - 840.0) / 2.0).max(6.0));
                 ui.add_enabled_ui(session.imports.preview.is_none(), |ui| modes(ui, view, commands));
                 widgets::from_right(ui, |ui| finish(ui, session, commands));
             }
@@ -70,9 +72,9 @@ fn is_on(action: Action, session: &Session, view: &View) -> bool {
 
 fn modes(ui: &mut Ui, view: &View, commands: &mut Commands) {
     widgets::segments(ui, |ui| {
-        ui.spacing_mut().button_padding.x = if ui.available_width() < 800.0 { 4.0 } else { 8.0 };
+        ui.spacing_mut().button_padding.x = if ui.available_width() < 840.0 { 4.0 } else { 8.0 };
         // A narrow window leaves the last two to the menus.
-        let shown = Mode::ALL.len() - if ui.available_width() < 720.0 { 2 } else { 0 };
+        let shown = Mode::ALL.len() - if ui.available_width() < 760.0 { 2 } else { 0 };
         for mode in Mode::ALL.into_iter().take(shown) {
             let button = ui.add(Button::selectable(
                 view.display.mode == mode,
@@ -90,7 +92,21 @@ fn modes(ui: &mut Ui, view: &View, commands: &mut Commands) {
 
 fn finish(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     widgets::bind(ui.add(widgets::primary("Export…")), FileAction::Export, commands);
+    let snapshot = &session.repairs.snapshot;
+    let is_untouched = snapshot.marked(0..session.reel.len()) == 0 && !snapshot.changes_whole_frames();
     match session.repairs.restoring {
+        None if is_untouched
+            && session.search.is_none()
+            && session.chore.is_none()
+            && !session.awaits_masks() =>
+        {
+            let tip = "Find the dirt and scratches, stabilise and deflicker. Undo takes it back.";
+            widgets::bind(
+                ui.button("Restore this reel").on_hover_text(tip),
+                ChainAction::RestoreReel,
+                commands,
+            )
+        }
         Some(_) => widgets::bind(ui.button("Cancel"), WorkAction::Cancel, commands),
         None => widgets::bind(ui.button("Restore"), WorkAction::Restore, commands),
     }

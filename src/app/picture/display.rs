@@ -7,6 +7,7 @@ use egui::{Color32, ColorImage, Vec2, vec2};
 
 use crate::media::Aspect;
 use crate::raster::{Frame, Samples, Texel, Transfer};
+use crate::store::Key;
 
 /// The width and height that a pixel is shown at. Its shorter side is 1, so that none is lost at 1:1.
 pub fn pixel_size(aspect: Option<Aspect>) -> Vec2 {
@@ -22,17 +23,19 @@ pub struct Look {
     pub gamma: f32,
     /// Whether log and linear frames are converted for the display.
     pub convert: bool,
+    /// A table that converts them in place of that.
+    pub cube: Option<Key>,
 }
 
 impl Default for Look {
     fn default() -> Self {
-        Self { exposure: 0.0, gamma: 1.0, convert: true }
+        Self { exposure: 0.0, gamma: 1.0, convert: true, cube: None }
     }
 }
 
 impl Hash for Look {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.exposure.to_bits(), self.gamma.to_bits(), self.convert).hash(state);
+        (self.exposure.to_bits(), self.gamma.to_bits(), self.convert, self.cube).hash(state);
     }
 }
 

@@ -3,12 +3,14 @@
 mod card;
 mod content;
 mod crops;
+mod cube;
 mod display;
 mod layers;
 mod marks;
 mod painter;
 mod proofs;
 mod renderer;
+mod scopes;
 mod stand_ins;
 mod wheel;
 
@@ -21,11 +23,13 @@ use egui::{Context, TextureHandle, TextureOptions};
 pub use card::{Card, Surface};
 pub use content::{Content, Picture, Pixels, Still};
 pub use crops::close_up;
+pub use cube::Cube;
 pub use display::{Look, pixel_size};
 pub use layers::{Layers, Trial};
 pub use marks::Marks;
 use painter::Painter;
 pub use renderer::Renderer;
+pub use scopes::Scope;
 pub use stand_ins::StandIn;
 pub use wheel::wheel_colour;
 
@@ -134,6 +138,15 @@ impl Pictures {
         self.renderer.reel = reel.clone();
     }
 
+    /// The table for viewing that was loaded last.
+    pub fn cube(&self) -> Option<&Arc<Cube>> {
+        self.renderer.cube.as_ref()
+    }
+
+    pub fn keep_cube(&mut self, cube: Arc<Cube>) {
+        self.renderer.cube = Some(cube);
+    }
+
     pub fn renderer(&self) -> Renderer {
         self.renderer.clone()
     }
@@ -168,7 +181,7 @@ impl Pictures {
     fn painter(&self, look: Look, shrink: usize) -> Painter {
         let has_card =
             self.card.as_ref().is_some_and(|card| card.takes(self.renderer.reel.size().shrunk(shrink)));
-        Painter { renderer: self.renderer(), look, shrink, has_card }
+        Painter { renderer: self.renderer(), look, shrink, has_card: has_card && look.cube.is_none() }
     }
 
     /// Whether a frame can be shown without being decoded or repaired.
@@ -205,6 +218,18 @@ impl Pictures {
             Ok(Texture(ctx.load_texture("thumbnail", image, TextureOptions::LINEAR)))
         };
         Some(self.thumbnails.get(key, make)?.ok()?.0.clone())
+    }
+
+    /// A scope of a frame's picture `area`.
+    pub fn scope(&self, still: &Still, scope: Scope, area: Option<Rect>) -> Option<TextureHandle> {
+        let key = self.renderer.key("scope", (still, scope, area));
+        let (renderer, still, ctx) = (self.renderer(), still.clone(), self.ctx.clone());
+        let make = move || {
+            let frame = renderer.in_rgb(&still)?;
+            let image = scope.image(&frame, area.unwrap_or(frame.size().rect()));
+            Ok(Texture(ctx.load_texture("scope", image, TextureOptions::LINEAR)))
+        };
+        Some(self.crops.get(key, make)?.ok()?.0.clone())
     }
 
     /// The frames among these that were tried and could not be read.

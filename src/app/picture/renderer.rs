@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use egui::{Color32, ColorImage};
 
 use super::content::{Content, Still};
+use super::cube::Cube;
 use super::display::{self, Look};
 use super::wheel;
 use crate::app::queue::{Made, Maker};
@@ -25,6 +26,7 @@ pub struct Renderer {
     pub(super) shelf: Arc<Shelf>,
     /// The frames that can stand in for others.
     pub(super) small_ones: Arc<Mutex<BTreeSet<usize>>>,
+    pub(super) cube: Option<Arc<Cube>>,
     frames: Arc<Maker<Frame>>,
     unreadable: Arc<Mutex<BTreeSet<usize>>>,
 }
@@ -36,6 +38,7 @@ impl Renderer {
             store,
             shelf: shelf.into(),
             small_ones: Arc::default(),
+            cube: None,
             frames,
             unreadable: Arc::default(),
         }
@@ -92,6 +95,14 @@ impl Renderer {
         Ok(if let Cow::Owned(converted) = reel.to_rgb(&frame) { Arc::new(converted) } else { frame })
     }
 
+    /// A grey or RGB frame as the screen shows it.
+    pub(super) fn shown(&self, frame: &Frame, look: Look, shrink: usize) -> ColorImage {
+        match self.cube.as_ref().filter(|cube| look.cube == Some(cube.key)) {
+            Some(cube) => display::image(&cube.shown(&frame.shrunk(shrink)), look, 1),
+            None => display::image(frame, look, shrink),
+        }
+    }
+
     /// With it comes the speed that has the fullest colour, if it is of motion.
     pub(super) fn image(
         &self,
@@ -99,7 +110,7 @@ impl Renderer {
         look: Look,
         shrink: usize,
     ) -> Result<(ColorImage, Option<f32>), String> {
-        let image_of = |still: &Still| self.proof(still, shrink).map(|proof| display::image(&proof, look, 1));
+        let image_of = |still: &Still| self.proof(still, shrink).map(|proof| self.shown(&proof, look, 1));
         let mut full_speed = None;
         let image = match content {
             Content::Still(still) => image_of(still)?,
@@ -119,7 +130,7 @@ impl Renderer {
             Content::Level(level) => {
                 let picture = level.picture.as_ref().ok_or("This level has no picture of its own.")?;
                 let shrink = (shrink * level.size.width / self.reel.size().width).max(1);
-                display::image(&self.reel.to_rgb(picture), look, shrink)
+                self.shown(&self.reel.to_rgb(picture), look, shrink)
             }
             Content::Motion(level) => {
                 let field = level.motion.as_ref().ok_or("This frame has no neighbour in its shot.")?;

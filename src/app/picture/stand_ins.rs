@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, MutexGuard, PoisonError};
 
 use super::content::Picture;
-use super::display::{self, Look};
+use super::display::Look;
 use super::renderer::Renderer;
 use crate::raster::Frame;
 use crate::store::Weigh;
@@ -62,10 +62,8 @@ impl Renderer {
 
     /// Of the frame itself if its file can be skimmed, and otherwise of the nearest one that has been seen.
     pub(super) fn stand_in(&self, index: usize, look: Look) -> Option<StandIn> {
-        let of = |index, frame: &Frame| StandIn {
-            index,
-            picture: Arc::new(display::image(frame, look, 1).into()),
-        };
+        let of =
+            |index, frame: &Frame| StandIn { index, picture: Arc::new(self.shown(frame, look, 1).into()) };
         if let Some(own) = self.reel.glimpse(index, self.step()) {
             return Some(of(index, &own));
         }

@@ -1,5 +1,6 @@
 //! An open project, with all that is derived from it. Each part has one job and does not know the whole.
 
+mod analyses;
 mod chore;
 mod detection;
 mod document;
@@ -22,6 +23,7 @@ use egui::Context;
 use imbl::OrdSet;
 use imbl::ordset::DiffItem;
 
+pub use analyses::Plots;
 pub use chore::Chore;
 pub use document::Opened;
 pub use exporting::Exporting;
@@ -39,6 +41,7 @@ use crate::job::{indices, shots::numbers, with_missing_frames};
 use crate::media::{Facts, Rate, Reel};
 use crate::project::{Findings, ImportedMasks, Place, Project};
 use crate::store::{BUDGET, Key, Store};
+use analyses::Analyses;
 use detection::Detection;
 use document::Document;
 use imports::Imports;
@@ -66,6 +69,7 @@ pub struct Session {
     pub export: Option<Exporting>,
     pub chore: Option<Chore>,
     pub shots: Shots,
+    pub analyses: Analyses,
     shelving: Shelving,
     /// When the findings were last written, and what stood for them then.
     findings_kept: (Instant, Key),
@@ -131,6 +135,7 @@ impl Session {
             findings_kept: (Instant::now(), Key::default()),
             followed: None,
             chore: None,
+            analyses: Analyses::new(ctx),
             shelving: Shelving::new(ctx),
             filled_for: project.lost.clone(),
             document,
@@ -192,6 +197,9 @@ impl Session {
         self.followed = self.followed.take().filter(|_| !self.awaits_masks());
         self.imports.opening.retry();
         self.reference.opening.retry();
+        if self.analyses.failure().is_some() {
+            self.analyses.stop();
+        }
         self.queues().for_each(AnyQueue::retry);
         self.repairs.live.retry();
     }
@@ -245,9 +253,15 @@ impl Session {
             !wanted.first_a_frame && self.export.is_none() && self.search.is_none() && live.is_settled();
         let near = (self.transport.is_resting() && (is_idle || is_urgent())).then_some(playhead);
         if is_idle && self.transport.is_resting() && !self.repairs.paused {
-            self.shelving.go_on(&self.repairs, wanted.shrink, self.pictures.renderer());
+            self.shelving.go_on(&self.repairs, self.analyses.made, wanted.shrink, self.pictures.renderer());
         }
         self.shots.search(near, self.document.project(), &self.reel);
+        if self.repairs.paused {
+            self.analyses.stop();
+        } else {
+            let shot = self.transport.is_resting().then(|| self.shots.list.around(playhead));
+            self.analyses.go_on(&self.repairs.snapshot, playhead, shot);
+        }
         self.chore.take_if(|chore| chore.has_ended());
         self.queues().for_each(AnyQueue::end_pass);
     }
@@ -307,6 +321,7 @@ impl Session {
         let opening = self.imports.opening.is_busy() || self.reference.opening.is_busy();
         let listing = self.shots.searching.is_busy()
             || self.listing.is_busy()
+            || self.analyses.is_busy()
             || self.shelving.putting.is_busy()
             || self.pictures.stand_ins.is_busy()
             || self.pictures.expected.is_busy();

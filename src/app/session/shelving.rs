@@ -24,15 +24,16 @@ impl Shelving {
     }
 
     /// Goes on with the first frames of the range, as far as there is room. A frame that fails is decoded when it is
-    /// played, as any other is.
-    pub(super) fn go_on(&mut self, repairs: &Repairs, shrink: usize, renderer: Renderer) {
-        let key = Key::of((&repairs.restored, shrink, repairs.snapshot.edits()));
+    /// played, as any other is. It begins again with each of the `analyses` that is made.
+    pub(super) fn go_on(&mut self, repairs: &Repairs, analyses: u64, shrink: usize, renderer: Renderer) {
+        let key = Key::of((&repairs.restored, shrink, repairs.snapshot.edits(), analyses));
         if self.progress.0 != key {
             self.progress = (key, 0);
         }
         let room = self.putting.last().map_or(MOST, |room| MOST.min(*room));
         for index in repairs.restored.clone().take(room).skip(self.progress.1) {
             if let Some(still) = repairs.finished(index)
+                && !repairs.snapshot.awaits_analysis(index)
                 && !renderer.is_shelved(&still, shrink)
             {
                 let renderer = renderer.clone();

@@ -5,7 +5,7 @@ use crate::app::view::Overlay;
 
 impl Window {
     fn shoot(&mut self, name: &str) {
-        self.0.state_mut().view.hides_operations = true;
+        self.0.state_mut().view.chain.hidden = Some("level");
         self.0.remove_cursor();
         self.0.run_steps(30);
         self.settle();

@@ -114,6 +114,7 @@ fn a_line_in_the_list_gives_an_operation_its_switch_and_its_preview() {
     let mut window = studio.window(Some("reel"));
     window.drag(&[(10.0, 10.0), (14.0, 12.0)]);
     window.click("This shot");
+    window.click("Whole frames");
     window.click("Level");
     let job = Job::from_project(window.session().project()).unwrap();
     let export = Export { frames: 0..5, ..Export::new(&job, studio.path("out"), Product::Frames(None)) };

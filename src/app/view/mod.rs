@@ -1,6 +1,7 @@
 //! How the project is being looked at. None of this is saved, and none of it changes a result.
 
 mod camera;
+mod chain;
 mod display;
 mod gesture;
 mod picked;
@@ -12,6 +13,7 @@ mod span;
 mod tools;
 
 pub use camera::Camera;
+pub use chain::{ChainView, Guide};
 pub use display::{Display, Mode, Overlay};
 pub use gesture::Gesture;
 pub use picked::{Drag, Picked, Picking};
@@ -58,14 +60,13 @@ pub struct View {
     pub selection: Selection,
     pub picking: Picking,
     pub shots: ShotChoice,
+    pub chain: ChainView,
     pub timeline: Span,
     pub panel: Panel,
     /// Asks the frame number field to take the keyboard.
     pub typing_frame: bool,
     /// The import panel's path field.
     pub mask_path: String,
-    /// For screenshots, which must not show the operation that only the tests have.
-    pub hides_operations: bool,
 }
 
 impl View {

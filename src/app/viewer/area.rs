@@ -12,7 +12,7 @@ const SIDES: [&str; 4] =
     ["Left of the picture", "Right of the picture", "Top of the picture", "Bottom of the picture"];
 const GRIP: f32 = 18.0;
 
-fn on_screen(place: Placement, rect: Rect) -> egui::Rect {
+pub fn on_screen(place: Placement, rect: Rect) -> egui::Rect {
     let corner = |x: usize, y: usize| pos2(x as f32, y as f32);
     place * egui::Rect::from_min_max(corner(rect.x, rect.y), corner(rect.right(), rect.bottom()))
 }

@@ -5,6 +5,7 @@ mod area;
 mod drawing;
 mod fetching;
 mod ghost;
+mod guides;
 mod labels;
 mod overlay;
 mod panes;
@@ -57,9 +58,11 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
     let placed = placed(&mut view.camera);
     let on_grip = on_wipe || (view.panel == Panel::Detect && area::drag(ui, session, placed[0], commands));
     let is_nudging = ghost::nudge(ui, &response, placed[0].1, view);
+    let is_guiding = guides::pick(ui, &response, &placed, session, view, commands);
     let marking = view.tools.tool != Tool::Pan
         && session.imports.preview.is_none()
         && !on_grip
+        && !is_guiding
         && !in_menu
         && !is_nudging;
     let touched = response.hovered() || response.clicked() || response.dragged() || response.drag_stopped();
@@ -112,6 +115,7 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
     if view.display.mode == Mode::Wipe && panes.len() == 2 {
         draw_wipe(&ui.painter_at(rect), rect, view.display.wipe);
     }
+    guides::remark(&ui.painter_at(rect), session, view);
     point(ui, &response, &placed, marking, size, view);
     (view.screen.rect, view.screen.screen_from_picture) = (Some(rect), placed[0].1);
 }
@@ -178,6 +182,7 @@ fn draw_over(
     {
         area::draw(painter, place, area, session.reel.size(), view.panel == Panel::Detect);
     }
+    guides::draw(painter, place, session, view);
     selecting::draw(painter, place, session, &view.picking);
     if let Some(gesture) = &view.gesture {
         overlay::gesture(painter, place, gesture);

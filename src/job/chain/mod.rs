@@ -4,6 +4,8 @@
 //! A stage says which [`Key`] a frame of it has, and renders that frame. What it makes goes into the
 //! job's store under its key, and nowhere else.
 
+mod analysis;
+mod bounds;
 mod outcome;
 mod part;
 mod plan;
@@ -14,21 +16,23 @@ mod solving;
 mod source;
 #[cfg(test)]
 mod tests;
+mod through;
 mod touch;
 mod watcher;
 mod whole;
 
 use std::sync::Arc;
 
+pub use analysis::{Analyses, Analysis};
 pub use outcome::{Kept, Outcome};
 pub use plan::{LONGEST_LOSS, Plan, Stretch, Window, overlap};
 pub use repairs::Repairs;
 pub use solving::{Solution, Solver, motion_file};
 pub use source::{Naming, Source, frame_key};
-pub use watcher::{Unwatched, Watcher};
+pub use watcher::{Analysing, Unwatched, Watcher};
+pub use whole::Whole;
 
 use super::{Job, JobError};
-use crate::ops::{self, Picture};
 use crate::raster::Frame;
 use crate::store::Key;
 
@@ -36,6 +40,12 @@ use crate::store::Key;
 pub trait Clip: Sync {
     /// Stands for all that a frame is made from. None if it is the source's frame, unchanged.
     fn key(&self, index: usize, watcher: &dyn Watcher) -> Result<Option<Key>, JobError>;
+
+    /// Does, one thing after another, the work that the frame shares with its neighbours. Frames that
+    /// have been prepared can be rendered side by side with nothing made twice.
+    fn prepare(&self, _index: usize, _watcher: &dyn Watcher) -> Result<(), JobError> {
+        Ok(())
+    }
 
     fn render(&self, index: usize, watcher: &dyn Watcher) -> Result<Rendered, JobError>;
 }
@@ -45,29 +55,28 @@ pub trait Clip: Sync {
 pub struct Rendered {
     /// What was done inside the marks.
     pub outcome: Option<Arc<Outcome>>,
-    /// The frame after that and after the whole-frame operations, not yet rounded.
-    pub picture: Option<Arc<Picture>>,
+    /// The frame after that and after the whole-frame operations.
+    pub picture: Option<Arc<Frame>>,
 }
 
 impl Rendered {
     /// The finished frame, in the reel's own samples.
     pub fn frame(&self, job: &Job, index: usize) -> Result<Arc<Frame>, JobError> {
         let source = || Source(job).frame(index);
-        let repaired =
-            self.outcome.as_ref().map_or_else(source, |outcome| outcome.frame(&job.reel, source))?;
-        let Some(picture) = &self.picture else { return Ok(repaired) };
-        let mut frame = Frame::clone(&repaired);
-        (0..frame.size().height).for_each(|y| frame.set_working(0, y, picture.0.row(y)));
-        frame.copy_from(&repaired, &job.damage(index)?.protected);
-        job.reel.settle(&repaired, &mut frame, None);
-        Ok(frame.into())
+        match (&self.picture, &self.outcome) {
+            (Some(picture), _) => Ok(picture.clone()),
+            (None, Some(outcome)) => Ok(outcome.frame(&job.reel, source)?),
+            (None, None) => Ok(source()?),
+        }
     }
 }
 
-/// The last stage of a job's chain. An operation that is on for no shot has no stage.
+/// The last stage of a job's chain, for one pass through the reel. Operations that are all off have no stage.
 pub fn chain(job: &Job) -> Box<dyn Clip + '_> {
-    let used = ops::ALL.iter().filter(|operation| job.recipes.uses(operation.about()));
-    used.fold(Box::new(Repairs::new(job)), |input, &operation| {
-        Box::new(whole::Stage::new(job, input, operation))
-    })
+    // A window's frames may all be shots of their own.
+    const SHOTS: usize = 64;
+    match job.recipes.has_operations() {
+        true => Box::new(Whole::new(job, Analyses::new(SHOTS))),
+        false => Box::new(Repairs::new(job)),
+    }
 }

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::touch::Touch;
 use super::{Clip, Kept, Outcome, Plan, Rendered, Solution, Solver, Source, Stretch, Watcher, Window};
 use crate::job::{Job, JobError};
 use crate::store::Key;
+use crate::sync::lock;
 
 pub struct Repairs<'a> {
     pub(super) job: &'a Job,
@@ -18,10 +19,6 @@ pub struct Repairs<'a> {
     plan: Mutex<Option<(Range<usize>, Arc<Plan>)>>,
     /// The store has what was solved without some frame under another key, so a tolerant stage holds on to it.
     solved: Mutex<BTreeMap<usize, Kept>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> Repairs<'a> {

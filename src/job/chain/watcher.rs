@@ -1,10 +1,29 @@
 //! How a caller watches a job's solves and stops them.
 
+use std::fmt;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::job::JobError;
 use crate::solve::{Observer, SolvedLevel};
+
+/// How far the analysis of a shot has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Analysing {
+    pub what: &'static str,
+    /// The frames that have been read, and those that the shot has, once that is known.
+    pub done: usize,
+    pub of: Option<usize>,
+}
+
+impl fmt::Display for Analysing {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self { what, done, of: Some(of) } => write!(out, "{what}: analysing frame {done} of {of}"),
+            Self { what, done, of: None } => write!(out, "{what}: {done} frames read"),
+        }
+    }
+}
 
 /// Watches a job's solves, as an [`Observer`] does, but in terms of the reel.
 pub trait Watcher: Sync {
@@ -14,6 +33,9 @@ pub trait Watcher: Sync {
     fn go_on(&self) -> Result<(), JobError> {
         if self.cancelled() { Err(JobError::Cancelled) } else { Ok(()) }
     }
+
+    /// Called as an operation reads through a shot, before any of its frames is rendered.
+    fn analysing(&self, _: Analysing) {}
 
     /// Whether to call [`Self::level`].
     fn wants_levels(&self) -> bool {

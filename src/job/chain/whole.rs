@@ -1,85 +1,94 @@
-//! The stage of one whole-frame operation. It finds the shots, and keeps keys and results, so that
-//! the operation need not.
+//! The stage of the whole-frame operations. It finds the shots, and keeps keys and results, so that
+//! the operations need not.
 
-use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::num::NonZero;
+use std::sync::{Arc, Mutex};
 
-use super::{Clip, Rendered, Source, Watcher};
-use crate::job::{Job, JobError, shots};
-use crate::ops::{Listed, Picture, Shot, Stopped};
+use lru::LruCache;
+
+use super::through::{Through, area_of};
+use super::{Analyses, Clip, Rendered, Repairs, Source, Watcher};
+use crate::job::{Job, JobError};
+use crate::raster::Frame;
 use crate::store::Key;
+use crate::sync::lock;
 
-pub(super) struct Stage<'a> {
-    job: &'a Job,
-    input: Box<dyn Clip + 'a>,
-    operation: &'static dyn Listed,
-    /// The shot last asked about, and the key of its table.
-    shot: Mutex<Option<(Range<usize>, Key)>>,
+/// More keys than a window's frames and all those in reach of them.
+const KEYS: NonZero<usize> = NonZero::new(256).unwrap();
+
+pub struct Whole<'a> {
+    pub(super) repairs: Repairs<'a>,
+    analyses: Analyses,
+    /// Of repaired frames, each of which has a part in the keys of many finished ones.
+    keys: Mutex<LruCache<usize, Option<Key>>>,
 }
 
-impl<'a> Stage<'a> {
-    pub fn new(job: &'a Job, input: Box<dyn Clip + 'a>, operation: &'static dyn Listed) -> Self {
-        Self { job, input, operation, shot: Mutex::default() }
+impl<'a> Whole<'a> {
+    pub fn new(job: &'a Job, analyses: Analyses) -> Self {
+        Self { repairs: Repairs::new(job), analyses, keys: Mutex::new(LruCache::new(KEYS)) }
     }
 
-    /// None where the operation is off.
-    fn values(&self, index: usize) -> Option<Vec<f32>> {
-        self.job.recipes.operations.at(index).values(self.operation.about())
+    fn own_key(&self, index: usize) -> Result<Option<Key>, JobError> {
+        let known = lock(&self.keys).get(&index).copied();
+        let key = known.map_or_else(|| self.repairs.finished_key(index), Ok)?;
+        lock(&self.keys).put(index, key);
+        Ok(key)
     }
 
-    fn shot(
+    pub(super) fn repaired_key(&self, index: usize) -> Result<Key, JobError> {
+        self.own_key(index)?.map_or_else(|| Source(self.repairs.job).key(index), Ok)
+    }
+
+    /// A frame as the first operation is given it.
+    pub fn repaired(&self, index: usize, watcher: &dyn Watcher) -> Result<Arc<Frame>, JobError> {
+        let job = self.repairs.job;
+        let repair = || self.repairs.render(index, watcher)?.frame(job, index).map(Arc::unwrap_or_clone);
+        match self.own_key(index)? {
+            Some(key) => job.store.get_or_make(key, repair),
+            None => Ok(Source(job).frame(index)?),
+        }
+    }
+
+    /// Calls `work` with a frame's shot and its position in that, unless no operation is on for it.
+    fn through<T>(
         &self,
         index: usize,
-        values: &[f32],
         watcher: &dyn Watcher,
-    ) -> Result<(Range<usize>, Key), JobError> {
-        let last = || self.shot.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = last().clone().filter(|(frames, _)| frames.contains(&index)) {
-            return Ok(known);
+        work: impl FnOnce(Through, usize) -> Result<T, JobError>,
+    ) -> Result<Option<T>, JobError> {
+        if self.repairs.job.recipes.operations.at(index).is_empty() {
+            return Ok(None);
         }
-        let span = self.job.recipes.operations.around(index, self.job.reel.len()).0;
-        let frames = shots::shot_around(self.job, index, span, watcher)?;
-        let input = |index| {
-            watcher.go_on()?;
-            self.input.key(index, watcher)?.map_or_else(|| Source(self.job).key(index), Ok)
-        };
-        let (about, inputs) =
-            (self.operation.about(), frames.clone().map(input).collect::<Result<Vec<_>, _>>()?);
-        let key = Key::of((about.name, about.revision, Key::of_data(&values), &frames, inputs));
-        Ok(last().insert((frames, key)).clone())
-    }
-
-    fn picture(&self, index: usize, watcher: &dyn Watcher) -> Result<Arc<Picture>, JobError> {
-        watcher.go_on()?;
-        let rendered = self.input.render(index, watcher)?;
-        match rendered.picture {
-            Some(picture) => Ok(picture),
-            None => rendered
-                .frame(self.job, index)
-                .map(|frame| Picture(frame.working(frame.size().rect())).into()),
-        }
+        let analysis = self.analyses.of(&self.repairs, index, watcher)?;
+        let steps = analysis.steps(self.repairs.job);
+        work(Through::repaired(self, &analysis, &steps, watcher), index - analysis.frames.start).map(Some)
     }
 }
 
-impl Clip for Stage<'_> {
+impl Clip for Whole<'_> {
     fn key(&self, index: usize, watcher: &dyn Watcher) -> Result<Option<Key>, JobError> {
-        match self.values(index) {
-            Some(values) => Ok(Some(Key::of((self.shot(index, &values, watcher)?.1, index)))),
-            None => self.input.key(index, watcher),
-        }
+        let key = self.through(index, watcher, |shot, at| shot.key_of(at))?;
+        key.map_or_else(|| self.own_key(index), |key| Ok(Some(key)))
+    }
+
+    fn prepare(&self, index: usize, watcher: &dyn Watcher) -> Result<(), JobError> {
+        self.through(index, watcher, |shot, at| shot.prepare(at)).map(drop)
     }
 
     fn render(&self, index: usize, watcher: &dyn Watcher) -> Result<Rendered, JobError> {
-        let rendered = self.input.render(index, watcher)?;
-        let Some(values) = self.values(index) else { return Ok(rendered) };
-        let (store, (frames, table)) = (&self.job.store, self.shot(index, &values, watcher)?);
-        let picture = |at: usize| self.picture(frames.start + at, watcher).map_err(Stopped::from);
-        let shot = Shot { len: frames.len(), picture: &picture };
-        let run = || self.operation.run(&shot, index - frames.start, &values, store, table);
-        let picture = store.get_or_make(Key::of((table, index)), run).map_err(|stopped| {
-            let of_its_own = |error: Stopped| JobError::refused(self.job.reel.location(), error.to_string());
-            stopped.downcast().map_or_else(of_its_own, |ours| *ours)
-        })?;
-        Ok(Rendered { picture: Some(picture), ..rendered })
+        let job = self.repairs.job;
+        let rounded = |shot: Through, at| {
+            shot.prepare(at)?;
+            let (picture, repaired, area) = (shot.result(at)?, self.repaired(index, watcher)?, area_of(job));
+            let mut frame = Frame::clone(&repaired);
+            area.rows().for_each(|y| frame.set_working(area.x, y, picture.0.row(y - area.y)));
+            frame.copy_from(&repaired, &job.damage(index)?.protected);
+            job.reel.settle(&repaired, &mut frame, None);
+            Ok(Arc::new(frame))
+        };
+        Ok(Rendered {
+            picture: self.through(index, watcher, rounded)?,
+            ..self.repairs.render(index, watcher)?
+        })
     }
 }

@@ -23,6 +23,9 @@ use crate::store::Key;
 /// The memory that frames on their way from or to the disk may take, unless four take more.
 const TRANSIT_BUDGET: usize = 320 << 20;
 
+/// How many frames go through whole-frame operations at once. Each has all the threads at its call.
+const SIDE_BY_SIDE: usize = 2;
+
 type Task<'a> = Box<dyn FnOnce() -> Result<(), JobError> + Send + 'a>;
 
 /// What is to be done in one window.
@@ -217,7 +220,15 @@ impl Pipeline<'_> {
             let rendered = self.chain.render(index, self.run.cancel)?;
             Ok(Finished { index, rendered, key: self.key(index)?, _held: held })
         };
-        batch.frames.iter().map(finish).collect()
+        if !self.run.job.recipes.has_operations() {
+            return batch.frames.iter().map(finish).collect();
+        }
+        let mut finished = Vec::new();
+        for frames in Vec::from_iter(batch.frames.iter().copied()).chunks(SIDE_BY_SIDE) {
+            frames.iter().try_for_each(|&index| self.chain.prepare(index, self.run.cancel))?;
+            finished.extend(frames.par_iter().map(finish).collect::<Result<Vec<_>, _>>()?);
+        }
+        Ok(finished)
     }
 }
 

@@ -7,7 +7,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::detect::Sensitivity;
 use crate::energy::Mode;
-use crate::job::chain::{self, Naming, Rendered, Repairs, Window, overlap};
+use crate::job::chain::{
+    Analyses, Analysis, Clip, Naming, Rendered, Repairs, Watcher, Whole, Window, overlap,
+};
 use crate::job::recipes::ByShot;
 use crate::job::review::Review;
 use crate::job::{Job, JobError, Marked, MaskSource};
@@ -17,6 +19,9 @@ use crate::raster::{Frame, Mask};
 use crate::solve::Settings;
 use crate::store::{Key, Store};
 
+/// How many shots' analyses are held.
+const SHOTS: usize = 256;
+
 /// A project between two edits, with its files open.
 pub struct Snapshot {
     pub(super) job: Arc<Job>,
@@ -25,6 +30,8 @@ pub struct Snapshot {
     edits: u64,
     /// Set once there is a later one.
     superseded: AtomicBool,
+    /// Shared with the snapshots before and after it.
+    analyses: Analyses,
 }
 
 impl Snapshot {
@@ -32,7 +39,7 @@ impl Snapshot {
     pub fn new(project: &Project, reel: Reel, store: Store) -> Self {
         let marked = Arc::new(Marked::new(project, reel.clone(), None));
         let job = Job { store, naming: Naming::ByPlace, ..Job::assembled(marked.clone(), reel, None) };
-        Self { job: job.into(), marked, edits: 0, superseded: false.into() }
+        Self { job: job.into(), marked, edits: 0, superseded: false.into(), analyses: Analyses::new(SHOTS) }
     }
 
     /// The snapshot that follows, at the cost of what has changed. `imported` must be the project's
@@ -45,6 +52,7 @@ impl Snapshot {
             marked,
             edits: self.edits + 1,
             superseded: false.into(),
+            analyses: self.analyses.clone(),
         }
     }
 
@@ -129,14 +137,32 @@ impl Snapshot {
     }
 
     /// Whether a whole-frame operation is on for the frame.
-    pub fn is_processed(&self, index: usize) -> bool {
+    fn has_operations(&self, index: usize) -> bool {
         !self.job.recipes.operations.at(index).is_empty()
     }
 
-    /// The frame as an export writes it. This may read and repair its whole shot, and stops at
-    /// the next edit.
+    /// Whether one is on, and the frame's shot has been analysed, so that it can be [`Self::finished`].
+    pub fn is_processed(&self, index: usize) -> bool {
+        self.analysis(index).is_some()
+    }
+
+    pub fn awaits_analysis(&self, index: usize) -> bool {
+        self.has_operations(index) && !self.is_processed(index)
+    }
+
+    /// That of the frame's shot, if it is at hand.
+    pub fn analysis(&self, index: usize) -> Option<Arc<Analysis>> {
+        self.has_operations(index).then(|| self.analyses.known(&self.job, index))?
+    }
+
+    /// Reads the frame's whole shot. Later snapshots have the result too, for as long as it suits them.
+    pub fn analyse(&self, index: usize, watcher: &dyn Watcher) -> Result<(), JobError> {
+        self.analyses.of(&Repairs::new(&self.job), index, watcher).map(drop)
+    }
+
+    /// The frame as an export writes it. This may repair the frames around it, and stops at the next edit.
     pub fn finished(&self, index: usize) -> Result<Arc<Frame>, JobError> {
-        chain::chain(&self.job).render(index, &self.superseded)?.frame(&self.job, index)
+        Whole::new(&self.job, self.analyses.clone()).render(index, &self.superseded)?.frame(&self.job, index)
     }
 }
 

@@ -41,7 +41,7 @@ fn project(folder: &Path) -> Project {
 
 fn levelling() -> Operations {
     let mut operations = Operations::default();
-    operations.set(Level::ABOUT, Some(&[1.0]));
+    operations.set(Level::ABOUT, Some(Default::default()));
     operations
 }
 

@@ -1,0 +1,87 @@
+//! Switches on the usual chain, guides its operations, and loads a table for viewing.
+
+use std::sync::Arc;
+
+use crate::app::action::{ChainAction, WorkAction};
+use crate::app::command::{ChainCommand, Command, Commands, FileCommand, ShotCommand};
+use crate::app::picture::Cube;
+use crate::app::question::Next;
+use crate::app::session::{Chore, Session};
+use crate::app::tasks::Tasks;
+use crate::app::view::{AppliesTo, Mode, Panel, View};
+use crate::job::find_area;
+
+pub fn perform(
+    action: ChainAction,
+    session: Option<&mut Session>,
+    view: &mut View,
+    tasks: &Tasks<Command>,
+) -> Option<Command> {
+    match action {
+        ChainAction::OpenWornDemo => return Some(FileCommand::Leave(Next::WornDemo).into()),
+        ChainAction::Open => {
+            view.open(Panel::Tune);
+            view.chain.is_open = true;
+        }
+        ChainAction::RestoreReel => {
+            let session = session?;
+            let (reel, project) = (session.reel.clone(), session.project().clone());
+            session.chore = Some(Chore::begin("Finding the picture", tasks, move |cancel, done| {
+                let area = project.area.map_or_else(|| find_area(&reel, cancel, done), Ok)?;
+                Ok(ChainCommand::RestoreWithin(project.source.clone(), area).into())
+            }));
+        }
+    }
+    None
+}
+
+/// Stops what the user began last, if that was to guide an operation. Otherwise an analysis stops with the rest.
+pub fn cancel(session: &mut Session, view: &mut View) -> bool {
+    let is_in_hand = view.gesture.is_some() || view.picking.is_choosing || view.picking.drag.is_some();
+    let was_guiding = view.chain.guide.take().is_some();
+    session.repairs.paused |= session.analyses.is_running() && !was_guiding && !is_in_hand;
+    was_guiding
+}
+
+pub fn apply(
+    command: ChainCommand,
+    session: &mut Session,
+    view: &mut View,
+    tasks: &Tasks<Command>,
+) -> Commands {
+    match command {
+        ChainCommand::RestoreWithin(source, _) if source != session.project().source => {}
+        ChainCommand::RestoreWithin(_, area) => {
+            let whole = session.reel.size().rect();
+            session.document.history.finish_edit();
+            session.document.history.edit("restoring the reel", |project| {
+                project.area = project.area.or((area != whole).then_some(area));
+                project.detection.scratches = true;
+                project.operations.add_usual();
+            });
+            session.transport.select(0..session.reel.len());
+            session.refresh();
+            view.display.mode =
+                if view.display.mode == Mode::Source { Mode::Restored } else { view.display.mode };
+            return vec![Command::Do(ChainAction::Open.into()), Command::Do(WorkAction::Detect.into())];
+        }
+        ChainCommand::Guide(about, parameter, value) => {
+            // A place in one shot's picture means nothing in another's.
+            (view.chain.guide, view.shots.applies_to) = (None, AppliesTo::Shot);
+            let mut operations = view.shots.shown(session).1;
+            operations.set(about, Some(operations.values(about).unwrap_or_default().with(parameter, value)));
+            return vec![ShotCommand::Operate(operations).into()];
+        }
+        ChainCommand::ReadCube(path) => tasks.post().spawn(move || {
+            vec![
+                Cube::read(&path)
+                    .map_or_else(Command::error, |cube| ChainCommand::Cube(Arc::new(cube)).into()),
+            ]
+        }),
+        ChainCommand::Cube(cube) => {
+            view.display.look.cube = Some(cube.key);
+            session.pictures.keep_cube(cube);
+        }
+    }
+    Vec::new()
+}

@@ -1,0 +1,148 @@
+//! Has the shot on show analysed for its whole-frame operations, and then those that follow it.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
+
+use egui::Context;
+
+use crate::app::latest::Latest;
+use crate::job::chain::{Analysing, Watcher};
+use crate::job::live::{Snapshot, caught};
+use crate::ops::{About, Curve};
+use crate::store::Key;
+use crate::sync::lock;
+
+/// So many shots are analysed ahead of the playhead, while they follow one another.
+const AHEAD: usize = 8;
+
+/// What the operations have to plot of some frames.
+pub struct Plots {
+    pub frames: Range<usize>,
+    pub curves: Vec<(&'static About, Vec<Curve>)>,
+}
+
+pub struct Analyses {
+    ctx: Context,
+    /// The one under way, or the last if it failed.
+    attempt: Option<Attempt>,
+    /// How many have been made.
+    pub made: u64,
+    plots: Latest<Plots>,
+}
+
+/// Dropping it cancels the work.
+struct Attempt {
+    /// A frame of the shot, and what was asked about it.
+    index: usize,
+    asked: Key,
+    shared: Arc<Shared>,
+}
+
+struct Shared {
+    ctx: Context,
+    cancel: AtomicBool,
+    progress: Mutex<Option<Analysing>>,
+    outcome: OnceLock<Result<(), String>>,
+}
+
+impl Watcher for Shared {
+    fn cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
+    }
+
+    fn analysing(&self, progress: Analysing) {
+        *lock(&self.progress) = Some(progress);
+        self.ctx.request_repaint_after(Duration::from_millis(200));
+    }
+}
+
+impl Drop for Attempt {
+    fn drop(&mut self) {
+        self.shared.cancel.store(true, Ordering::Relaxed);
+    }
+}
+
+/// The first frame from `index` on that waits for an analysis.
+fn next_waiting(snapshot: &Snapshot, index: usize) -> Option<usize> {
+    let onward = std::iter::successors(Some(index), |&at| Some(snapshot.analysis(at)?.frames.end));
+    onward
+        .take(AHEAD)
+        .take_while(|&at| at < snapshot.job().reel.len())
+        .find(|&at| snapshot.awaits_analysis(at))
+}
+
+impl Analyses {
+    pub fn new(ctx: &Context) -> Self {
+        Self { ctx: ctx.clone(), attempt: None, made: 0, plots: Latest::new(ctx) }
+    }
+
+    /// Call it in each pass. A playhead that rests in a shot that waits has that analysed before any other.
+    pub(super) fn go_on(
+        &mut self,
+        snapshot: &Arc<Snapshot>,
+        playhead: usize,
+        resting_in: Option<Range<usize>>,
+    ) {
+        if self.attempt.take_if(|it| it.shared.outcome.get() == Some(&Ok(()))).is_some() {
+            self.made += 1;
+            self.ctx.request_repaint();
+        }
+        let wanted = next_waiting(snapshot, playhead);
+        let is_in_the_way = |attempt: &Attempt| {
+            let is_elsewhere = resting_in.as_ref().is_some_and(|shot| !shot.contains(&attempt.index));
+            attempt.asked != snapshot.job().asked_of(attempt.index)
+                || (wanted == Some(playhead) && is_elsewhere)
+        };
+        self.attempt.take_if(|attempt| is_in_the_way(attempt));
+        if let (None, Some(index)) = (&self.attempt, wanted) {
+            self.attempt = Some(self.begin(snapshot.clone(), index));
+        }
+    }
+
+    fn begin(&self, snapshot: Arc<Snapshot>, index: usize) -> Attempt {
+        let (cancel, progress, outcome) = Default::default();
+        let shared = Arc::new(Shared { ctx: self.ctx.clone(), cancel, progress, outcome });
+        let attempt = Attempt { index, asked: snapshot.job().asked_of(index), shared: shared.clone() };
+        std::thread::spawn(move || {
+            let analyse = || snapshot.analyse(index, &*shared).map_err(|error| error.to_string());
+            shared.outcome.get_or_init(|| caught(analyse).flatten());
+            shared.ctx.request_repaint();
+        });
+        attempt
+    }
+
+    /// Stops the one under way, and forgets one that failed.
+    pub fn stop(&mut self) {
+        self.attempt = None;
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.attempt.as_ref().is_some_and(|attempt| attempt.shared.outcome.get().is_none())
+    }
+
+    pub fn progress(&self) -> Option<Analysing> {
+        *lock(&self.attempt.as_ref().filter(|_| self.is_running())?.shared.progress)
+    }
+
+    /// Why the last one failed.
+    pub fn failure(&self) -> Option<&str> {
+        self.attempt.as_ref()?.shared.outcome.get()?.as_ref().err().map(String::as_str)
+    }
+
+    /// Those of a frame's shot. While a slider is dragged they may be an edit behind.
+    pub fn plots(&self, snapshot: &Arc<Snapshot>, index: usize) -> Option<Arc<Plots>> {
+        if let Some(analysis) = snapshot.analysis(index) {
+            let (key, job) = (Key::of((snapshot.edits(), &analysis.frames)), snapshot.job().clone());
+            let plot = move || Ok(Plots { frames: analysis.frames.clone(), curves: analysis.curves(&job) });
+            self.plots.get(key, || plot);
+        }
+        self.plots.last().filter(|plots| plots.frames.contains(&index))
+    }
+
+    #[cfg(test)]
+    pub fn is_busy(&self) -> bool {
+        (self.attempt.is_some() && self.failure().is_none()) || self.plots.is_busy()
+    }
+}

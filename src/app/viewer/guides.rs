@@ -1,0 +1,110 @@
+//! The regions and points that guide an operation: picking them, and showing them.
+
+use egui::{Align2, CursorIcon, Painter, Pos2, Response, Stroke, StrokeKind, Ui, pos2, vec2};
+
+use super::area::on_screen;
+use super::overlay;
+use crate::app::command::{ChainCommand, Commands};
+use crate::app::session::Session;
+use crate::app::theme;
+use crate::app::view::{Panel, Placement, View};
+use crate::ops::{Kind, Point, Value};
+use crate::raster::Rect;
+
+/// A smaller region holds too little to follow.
+const SMALLEST: usize = 16;
+
+fn between(a: Pos2, b: Pos2) -> Rect {
+    let egui::Rect { min, max } = egui::Rect::from_two_pos(a, b);
+    Rect::spanning(min.x as usize..max.x as usize + 1, min.y as usize..max.y as usize + 1)
+}
+
+fn is_shown(view: &View) -> bool {
+    view.panel == Panel::Tune && view.chain.is_open
+}
+
+/// Returns whether the pointer is taken up with it.
+pub fn pick(
+    ui: &Ui,
+    response: &Response,
+    placed: &[(egui::Rect, Placement)],
+    session: &Session,
+    view: &mut View,
+    commands: &mut Commands,
+) -> bool {
+    view.chain.guide = view.chain.guide.filter(|_| is_shown(view));
+    let Some(guide) = &mut view.chain.guide else { return false };
+    let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else { return true };
+    ui.set_cursor_icon(CursorIcon::Crosshair);
+    let origin = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
+    let (visible, place) = *placed.iter().find(|(visible, _)| visible.contains(origin)).unwrap_or(&placed[0]);
+    let last = pos2(session.reel.size().width as f32 - 1.0, session.reel.size().height as f32 - 1.0);
+    let pixel = |on_screen: Pos2| (place.inverse() * on_screen).clamp(Pos2::ZERO, last);
+    if response.drag_started_by(egui::PointerButton::Primary) {
+        guide.from = Some(pixel(origin));
+    }
+    let value = match (&guide.parameter.kind, guide.from) {
+        (Kind::Point, _) if response.clicked() => {
+            let (Pos2 { x, y }, frame) = (pixel(pointer), session.reel.number(session.transport.playhead()));
+            Value::Point(Point { frame, x: x as usize, y: y as usize })
+        }
+        (Kind::Region, Some(from)) => {
+            let region = between(from, pixel(pointer));
+            let painter = ui.layer_painter(egui::LayerId::new(egui::Order::Foreground, response.id));
+            outline(&painter.with_clip_rect(visible), place, region);
+            guide.from.take_if(|_| !response.dragged());
+            if !response.drag_stopped() || region.width.min(region.height) < SMALLEST {
+                return true;
+            }
+            Value::Region(region)
+        }
+        _ => return true,
+    };
+    commands.push(ChainCommand::Guide(guide.about, guide.parameter, value).into());
+    true
+}
+
+fn outline(painter: &Painter, place: Placement, region: Rect) {
+    painter.rect_stroke(on_screen(place, region), 0.0, Stroke::new(1.5, theme::HAND), StrokeKind::Outside);
+}
+
+/// Those of the frame on show, while the operations' panel is.
+pub fn draw(painter: &Painter, place: Placement, session: &Session, view: &View) {
+    let playhead = session.transport.playhead();
+    let operations = session.repairs.snapshot.job().recipes.operations.at(playhead);
+    for about in operations.on().filter(|_| is_shown(view)) {
+        let values = operations.values(about).unwrap_or_default();
+        for parameter in about.parameters {
+            values.region(parameter).into_iter().for_each(|region| outline(painter, place, region));
+            if let Some(point) =
+                values.point(parameter).filter(|it| it.frame == session.reel.number(playhead))
+            {
+                let centre = place * pos2(point.x as f32 + 0.5, point.y as f32 + 0.5);
+                painter.circle_stroke(centre, 6.0, Stroke::new(1.5, theme::HAND));
+                overlay::chip(
+                    painter,
+                    centre + vec2(10.0, 0.0),
+                    Align2::LEFT_CENTER,
+                    &[(parameter.label, theme::HAND)],
+                );
+            }
+        }
+    }
+}
+
+/// Says what to pick, or why the picture does not show its operations yet.
+pub fn remark(painter: &Painter, session: &Session, view: &View) {
+    let waits = session.repairs.snapshot.awaits_analysis(session.transport.playhead());
+    let text = match (view.chain.guide, session.analyses.progress()) {
+        (Some(guide), _) => {
+            let how =
+                if matches!(guide.parameter.kind, Kind::Region) { "Drag a box" } else { "Click the picture" };
+            format!("{}: {how}, or press Esc", guide.parameter.label)
+        }
+        _ if !waits => return,
+        (_, Some(progress)) => progress.to_string(),
+        (_, None) => "Whole-frame work is not shown yet".into(),
+    };
+    let foot = painter.clip_rect().center_bottom() - vec2(0.0, 8.0);
+    overlay::chip(painter, foot, Align2::CENTER_BOTTOM, &[(&text, theme::STALE)]);
+}

@@ -1,0 +1,47 @@
+//! What the fronts, the project and the record need to know of an operation.
+
+use std::ops::RangeInclusive;
+
+pub struct About {
+    /// On the command line and in files. It never changes.
+    pub name: &'static str,
+    pub label: &'static str,
+    pub help: &'static str,
+    /// Raise it whenever the same input and values would give other pixels.
+    pub revision: u32,
+    /// The first is the main one, and is a number.
+    pub parameters: &'static [Parameter],
+    /// The analysis sees the picture halved until it has at most so many pixels.
+    pub surveyed: usize,
+    /// How many frames on either side a rendered frame may draw on.
+    pub reach: usize,
+    /// Whether it changes only fine detail, so that the analyses of later operations can do without it.
+    pub is_fine: bool,
+}
+
+pub struct Parameter {
+    /// On the command line, after the operation's, and in files. It never changes.
+    pub name: &'static str,
+    pub label: &'static str,
+    pub help: &'static str,
+    pub kind: Kind,
+    /// Whether the analysis reads it. It sees the default of any other, so that one changes at once.
+    pub is_analysed: bool,
+}
+
+pub enum Kind {
+    Number {
+        range: RangeInclusive<f32>,
+        default: f32,
+    },
+    /// Off by default.
+    Switch,
+    /// Each with a name that never changes, and a label. The first is the default.
+    Choice(&'static [(&'static str, &'static str)]),
+    /// A rectangle that the user may draw.
+    Region,
+    /// A pixel of one frame that the user may pick.
+    Point,
+    /// Frames that the user may mark.
+    Frames,
+}
