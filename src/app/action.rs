@@ -134,6 +134,11 @@ pub enum ReviewAction {
     NextRepair,
     PreviousRepair,
     Decide(Decision, Scope),
+    /// Accepts the listed rows whose confidence reaches the level.
+    AcceptSure,
+    /// Plays the frames around the chosen repair, before and after by turns.
+    Loop,
+    Grid,
 }
 
 /// What goes from shot to shot, or acts on the one at the playhead.

@@ -177,6 +177,8 @@ const REVIEW: &[Entry] = &[
     with(SHIFT, Key::R, Action::View(ViewAction::Open(Panel::Repairs)), "Contact sheet").parted(),
     with(SHIFT, Key::J, Action::Review(ReviewAction::NextRepair), "Next repair"),
     with(SHIFT, Key::K, Action::Review(ReviewAction::PreviousRepair), "Previous repair"),
+    with(SHIFT, Key::Space, Action::Review(ReviewAction::Loop), "Loop around the repair"),
+    with(SHIFT, Key::G, Action::Review(ReviewAction::Grid), "Repairs as a grid"),
     with(SHIFT, Key::Y, Action::Review(ReviewAction::Decide(Accept, Scope::Repair)), "Accept the repair")
         .parted(),
     with(
@@ -191,6 +193,7 @@ const REVIEW: &[Entry] = &[
         Action::Review(ReviewAction::Decide(Accept, Scope::Range)),
         "Accept from in to out",
     ),
+    with(ALT, Key::A, Action::Review(ReviewAction::AcceptSure), "Accept all from the level up"),
     with(SHIFT, Key::N, Action::Review(ReviewAction::Decide(Reject, Scope::Repair)), "Reject the repair")
         .parted(),
     with(

@@ -97,6 +97,7 @@ impl App {
         if let Some(session) = &mut self.session {
             session.transport.advance(ui, session.rate(), self.view.screen.is_current());
         }
+        self.follow_review();
         self.refresh();
 
         let mut commands = Vec::new();

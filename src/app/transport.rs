@@ -26,6 +26,14 @@ impl Repeat {
 }
 
 #[derive(Clone)]
+struct Round {
+    frames: Range<usize>,
+    /// Where the playhead goes back to.
+    home: usize,
+    laps: usize,
+}
+
+#[derive(Clone)]
 pub struct Transport {
     length: usize,
     playhead: usize,
@@ -34,6 +42,8 @@ pub struct Transport {
     speed: isize,
     /// When the next step is due, in egui's time.
     due: Option<f64>,
+    /// The frames that are played round and round whatever the in and out points are, until playback stops.
+    round: Option<Round>,
     pub repeat: Repeat,
     pub scrubbing: bool,
 }
@@ -46,6 +56,7 @@ impl Transport {
             range: 0..length,
             speed: 0,
             due: None,
+            round: None,
             repeat: Repeat::Loop,
             scrubbing: false,
         }
@@ -103,6 +114,19 @@ impl Transport {
 
     pub fn stop(&mut self) {
         (self.speed, self.due) = (0, None);
+        self.playhead = self.round.take().map_or(self.playhead, |round| round.home);
+    }
+
+    /// Plays some frames round and round. The playhead comes back to where it is now when that stops.
+    pub fn go_round(&mut self, frames: Range<usize>) {
+        self.stop();
+        let home = std::mem::replace(&mut self.playhead, frames.start);
+        (self.speed, self.round) = (1, Some(Round { frames, home, laps: 0 }));
+    }
+
+    /// How often playback has gone round, while it does.
+    pub fn laps(&self) -> Option<usize> {
+        self.round.as_ref().map(|round| round.laps)
     }
 
     pub fn toggle(&mut self) {
@@ -111,6 +135,9 @@ impl Transport {
 
     /// Plays in a direction, 1 or −1, or doubles the speed if it already does.
     pub fn shuttle(&mut self, direction: isize) {
+        if self.round.is_some() {
+            self.stop();
+        }
         self.speed = if self.speed.signum() == direction { (2 * self.speed).clamp(-8, 8) } else { direction };
         let (first, last) = (self.range.start, self.range.end - 1);
         let (from, to) = if direction > 0 { (first, last) } else { (last, first) };
@@ -137,6 +164,11 @@ impl Transport {
     }
 
     fn step(&mut self) {
+        if let Some(Round { frames, laps, .. }) = &mut self.round {
+            let is_last = self.playhead + 1 == frames.end;
+            *laps += usize::from(is_last);
+            return self.playhead = if is_last { frames.start } else { self.playhead + 1 };
+        }
         let (first, last) = (self.range.start, self.range.end - 1);
         let (from, to) = if self.speed > 0 { (first, last) } else { (last, first) };
         match self.repeat {

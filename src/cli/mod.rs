@@ -16,6 +16,7 @@ mod packaging;
 mod pair;
 mod progress;
 mod restore;
+mod review;
 mod signals;
 mod tuning;
 mod verify;
@@ -59,6 +60,7 @@ struct Cli {
 enum Command {
     Restore(restore::Restore),
     Detect(detect::Detect),
+    Review(review::Review),
     Flow(flow::Flow),
     Compare(compare::Compare),
     Verify(verify::Verify),
@@ -106,6 +108,7 @@ impl Cli {
         match command {
             Command::Restore(command) => command.run(),
             Command::Detect(command) => command.run(),
+            Command::Review(command) => command.run(),
             Command::Flow(command) => command.run(),
             Command::Compare(command) => command.run(),
             Command::Verify(command) => command.run(),

@@ -6,6 +6,10 @@ use super::{Options, Sensitivity};
 use crate::raster::{Blob, Flaw, Kind, Marking, Mask, Rect, Run, Size};
 use crate::store::Weigh;
 
+/// A finding that needs this sensitivity is as likely dirt as not. The chance rises by so much as it needs less.
+const EVEN_CHANCE: f32 = 1.0;
+const CHANCE_SLOPE: f32 = 0.5;
+
 /// Something that may be damage. Findings may overlap.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Finding {
@@ -20,6 +24,10 @@ impl Finding {
     /// One that is marked at the sensitivity that it `needs`, and at any higher.
     pub fn new(blob: Blob, kind: Kind, is_bright: bool, needs: f32) -> Self {
         Self { flaw: Flaw { blob, kind }, is_bright, marked: needs..f32::INFINITY }
+    }
+
+    fn has_shade_of(&self, options: &Options) -> bool {
+        if self.is_bright { options.bright } else { options.dark }
     }
 
     /// Has it need at least this sensitivity.
@@ -50,30 +58,56 @@ impl Analysis {
 
     /// The separate pieces of damage. Each goes by the sensitivity at its middle.
     pub fn flaws(&self, options: &Options, sensitivity: &Sensitivity) -> Vec<Flaw> {
-        let wanted = |Finding { flaw, is_bright, marked }: &&Finding| {
-            marked.contains(&sensitivity.at(flaw.blob.middle(), options))
-                && if *is_bright { options.bright } else { options.dark }
+        let wanted = |it: &&Finding| {
+            it.marked.contains(&sensitivity.at(it.flaw.blob.middle(), options)) && it.has_shade_of(options)
         };
         let chosen = self.findings.iter().filter(wanted).map(|finding| finding.flaw.clone());
         let (mut flaws, spots): (Vec<_>, Vec<_>) = chosen.partition(|flaw| flaw.kind.lasts());
-        let fits = |flaw: &Flaw| {
-            options.largest.is_none_or(|most| flaw.blob.rect.width.max(flaw.blob.rect.height) <= most)
-        };
         if options.largest.is_some() {
-            flaws.extend(Marking::of(self.size, spots).flaws().into_iter().filter(fits));
+            flaws.extend(Marking::of(self.size, spots).flaws().into_iter().filter(|it| fits(it, options)));
         } else {
             flaws.extend(spots);
         }
-        let grown = |flaw: Flaw| match flaw.kind.scratch() {
+        Marking::of(self.size, flaws.into_iter().map(|flaw| self.grown(flaw, options))).flaws()
+    }
+
+    /// What only a higher sensitivity would mark, though it is likelier dirt than not, with that chance.
+    /// The spots keep clear of each other, and of those that are `marked`.
+    pub fn left(&self, options: &Options, sensitivity: &Sensitivity, marked: &[Flaw]) -> Vec<(Flaw, f32)> {
+        let is_wanted = |it: &&Finding| {
+            it.marked.start > sensitivity.at(it.flaw.blob.middle(), options)
+                && it.marked.start <= EVEN_CHANCE
+                && it.has_shade_of(options)
+                && (it.flaw.kind.lasts() || fits(&it.flaw, options))
+        };
+        let (mut wanted, mut left) = (Vec::from_iter(self.findings.iter().filter(is_wanted)), Vec::new());
+        wanted.sort_by(|a, b| a.marked.start.total_cmp(&b.marked.start));
+        for finding in wanted {
+            let flaw = self.grown(finding.flaw.clone(), options);
+            let reach = flaw.blob.grown(1, self.area);
+            let others = marked.iter().chain(left.iter().map(|(other, _)| other));
+            let mut alike = others.filter(|it| it.kind.scratch().is_some() == flaw.kind.scratch().is_some());
+            if !alike.any(|other| other.blob.meets(&reach)) {
+                left.push((flaw, (0.5 + CHANCE_SLOPE * (EVEN_CHANCE - finding.marked.start)).min(0.99)));
+            }
+        }
+        left
+    }
+
+    fn grown(&self, flaw: Flaw, options: &Options) -> Flaw {
+        match flaw.kind.scratch() {
             None if options.grow > 0 => Flaw { blob: flaw.blob.grown(options.grow, self.area), ..flaw },
             _ => flaw,
-        };
-        Marking::of(self.size, flaws.into_iter().map(grown)).flaws()
+        }
     }
 
     pub fn mask(&self, options: &Options) -> Mask {
         Marking::of(self.size, self.flaws(options, &Sensitivity::default())).mask()
     }
+}
+
+fn fits(flaw: &Flaw, options: &Options) -> bool {
+    options.largest.is_none_or(|most| flaw.blob.rect.width.max(flaw.blob.rect.height) <= most)
 }
 
 impl Weigh for Analysis {

@@ -9,31 +9,30 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::chain::{Naming, Repairs, Unwatched, Window, overlap};
+use super::chain::{Naming, Unwatched, Window, overlap};
 use super::shots::CutBatch;
 use super::{Detector, Job, JobError, Marked, Watcher, open_imported, open_source};
 use crate::detect::{self, Method, Sensitivity, Setup};
 use crate::media::{self, Reel};
-use crate::project::{Confidence, Findings, Loaded, Lock, Locks, Patch, Project, ProjectFile};
+use crate::project::{Confidence, Findings, Leftover, Loaded, Lock, Locks, Patch, Project, ProjectFile};
 use crate::solve::Observer;
 
 /// How often what has been found is saved.
 const BETWEEN_SAVES: Duration = Duration::from_secs(60);
 
-/// The spots that a detector proposes on a frame. Ask in the reel's order.
+/// The spots that a detector proposes on a frame, and those that it leaves. Ask in the reel's order.
 pub fn proposals(
     detector: &Detector,
     index: usize,
     options: &detect::Options,
     sensitivity: &Sensitivity,
     observer: &dyn Observer,
-) -> Result<Vec<Patch>, JobError> {
-    Ok(detector
-        .analysis_in_turn(index, observer)?
-        .flaws(options, sensitivity)
-        .iter()
-        .map(Patch::of)
-        .collect())
+) -> Result<(Vec<Patch>, Vec<Leftover>), JobError> {
+    let analysis = detector.analysis_in_turn(index, observer)?;
+    let flaws = analysis.flaws(options, sensitivity);
+    let left =
+        analysis.left(options, sensitivity, &flaws).into_iter().map(|(it, chance)| (Patch::of(&it), chance));
+    Ok((flaws.iter().map(Patch::of).collect(), left.collect()))
 }
 
 pub struct Proposing<'a> {
@@ -69,7 +68,7 @@ pub struct Proposed {
 struct Pending {
     /// How many frames are done, those here included.
     frames: usize,
-    proposals: Vec<(u64, Vec<Patch>)>,
+    proposals: Vec<(u64, Vec<Patch>, Vec<Leftover>)>,
     confidence: Vec<(u64, Confidence)>,
     cuts: Vec<CutBatch>,
     saved_at: Instant,
@@ -121,10 +120,10 @@ impl Proposing<'_> {
             while let Some(index) = unsearched.next_if(|&index| index < window.reach(&start).end) {
                 let sensitivity = project.sensitivity(reel.number(index), reel.size());
                 match proposals(&detector, index, &self.options, &sensitivity, &Unwatched(watcher)) {
-                    Ok(spots) => {
+                    Ok((spots, left)) => {
                         proposed.spots += spots.len();
                         project.proposals.set_list(reel.number(index), spots.clone());
-                        pending.proposals.push((reel.number(index), spots));
+                        pending.proposals.push((reel.number(index), spots, left));
                     }
                     Err(error @ JobError::Media(_)) if !watcher.cancelled() => {
                         proposed.unreadable.insert(reel.number(index), error);
@@ -135,22 +134,12 @@ impl Proposing<'_> {
             marked = Arc::new(marked.edited(&project, imported.clone(), 0));
             let (job, frames) =
                 (Job { masks: Some(marked.clone()), ..start.clone() }, overlap(&window.frames, &self.frames));
-            let (repairs, mut outcomes) = (Repairs::tolerant(&job), BTreeMap::new());
-            for index in frames.clone() {
-                match repairs.repaired(index, false, watcher) {
-                    Ok(kept) => outcomes.extend(kept.map(|kept| (index, kept.outcome))),
-                    Err(JobError::Media(_)) if reel.read(index).is_err() => {}
-                    Err(error) => return Err(error),
-                }
-            }
+            let graded = Confidence::solve(&job, frames.clone(), watcher)?;
             while let Some(first) = batches.next_if(|&first| first < frames.end) {
                 pending.cuts.push(CutBatch::search(&reel, first, watcher)?);
             }
             watcher.go_on()?;
-            let graded = |index| {
-                (reel.number(index), Confidence::of(&job, index, outcomes.get(&index).map(|it| &**it)))
-            };
-            pending.confidence.extend(frames.clone().map(graded));
+            pending.confidence.extend(graded);
             pending.frames = frames.end - self.frames.start;
             report(Step::Done(pending.frames));
             if pending.saved_at.elapsed() > BETWEEN_SAVES
@@ -180,10 +169,10 @@ impl Proposing<'_> {
         (project.size, project.detection) = (Some(self.reel.size()), self.options);
         project.facts = self.start.facts.or(project.facts);
         project.area = self.start.area.or(project.area);
-        pending
-            .proposals
-            .iter()
-            .for_each(|(number, spots)| project.proposals.set_list(*number, spots.clone()));
+        for (number, spots, left) in &pending.proposals {
+            project.proposals.set_list(*number, spots.clone());
+            findings.left.set_list(*number, left.clone());
+        }
         pending.confidence.iter().for_each(|(number, graded)| findings.confidence.set(*number, Some(graded)));
         pending.cuts.iter().for_each(|batch| batch.add_to(&mut findings.cuts));
         file.save(&project, &findings)?;

@@ -15,7 +15,11 @@ pub struct Findings {
     pub place: Option<Place>,
     pub cuts: FoundCuts,
     pub confidence: Table<Confidence>,
+    pub left: Table<Vec<Leftover>>,
 }
+
+/// A spot that detection did not propose, and the chance that it is dirt all the same.
+pub type Leftover = (Patch, f32);
 
 /// Where the user was, in frame numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,22 +47,27 @@ pub struct Confidence {
     pub settings: Key,
     pub damage: Key,
     pub spots: Arc<[(Patch, f32)]>,
+    /// Which rule gave those numbers. The first went by the expected error alone, and was not named.
+    #[serde(default)]
+    pub rule: u32,
 }
 
 impl Findings {
     /// Whatever cannot be read is left to be found again.
     pub(super) fn read(database: &Arc<Database>) -> Self {
-        let pages: Vec<Key> = database.note("confidence").unwrap_or_default();
+        let pages = |name| database.note::<Vec<Key>>(name).unwrap_or_default();
         Self {
             place: database.note("place"),
             cuts: database.note("cuts").unwrap_or_default(),
-            confidence: Table::read(database, &pages).unwrap_or_default(),
+            confidence: Table::read(database, &pages("confidence")).unwrap_or_default(),
+            left: Table::read(database, &pages("left")).unwrap_or_default(),
         }
     }
 
     pub(super) fn write(&self, writer: &Writer) -> Result<(), Error> {
         writer.note("place", &self.place)?;
         writer.note("cuts", &self.cuts)?;
+        writer.note("left", &self.left.write(writer)?)?;
         writer.note("confidence", &self.confidence.write(writer)?)
     }
 }

@@ -32,7 +32,7 @@ pub use disk::fuzzing;
 use disk::paths;
 pub use disk::{Journal, Loaded, Lock, Locks, ProjectFile, is_project, load_preset, save_preset};
 pub use error::Error;
-pub use findings::{Confidence, Findings, FoundCuts, Place};
+pub use findings::{Confidence, Findings, FoundCuts, Leftover, Place};
 pub use handwork::{Handwork, Revealed};
 pub use history::History;
 pub use mark::{Choice, Effect, Lender, Mark, Reveal};

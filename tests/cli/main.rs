@@ -12,6 +12,7 @@ mod lost;
 mod projects;
 mod record;
 mod reels;
+mod review;
 mod scratches;
 mod studio;
 mod video;

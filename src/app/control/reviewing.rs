@@ -2,15 +2,43 @@
 
 use std::ops::Range;
 
+use super::state::App;
 use crate::app::action::{ReviewAction, Scope};
 use crate::app::command::{Command, EditCommand};
 use crate::app::session::Session;
 use crate::app::tasks::Tasks;
-use crate::app::view::{Panel, Selection, View};
+use crate::app::view::{Mode, Panel, Selection, View, Within};
 use crate::app::wording;
-use crate::job::review::{Item, Ruling};
+use crate::job::chain::overlap;
+use crate::job::review::{Filter, Item, Ruling};
 use crate::project::Decision;
 use crate::raster::Kind;
+
+/// A loop reaches so many frames before and after a repair.
+const LOOP_REACH: usize = 6;
+
+impl App {
+    /// Tells the sheet what to list, and shows a loop's laps before and after by turns. Call it in each pass.
+    pub fn follow_review(&mut self) {
+        let (Some(session), View { selection, display, .. }) = (&mut self.session, &mut self.view) else {
+            return;
+        };
+        let transport = &session.transport;
+        let frames = match selection.within {
+            Within::Reel => Filter::default().frames,
+            Within::Shot => session.shots.list.around(transport.playhead()),
+            Within::InToOut => transport.range(),
+        };
+        session.listing.filter = Filter { frames, ..selection.filter.clone() };
+        match transport.laps() {
+            Some(laps) => {
+                selection.before_loop.get_or_insert(display.mode);
+                display.mode = [Mode::Source, Mode::Restored][laps % 2];
+            }
+            None => display.mode = selection.before_loop.take().unwrap_or(display.mode),
+        }
+    }
+}
 
 pub fn perform(
     action: ReviewAction,
@@ -25,6 +53,23 @@ pub fn perform(
             let next = neighbour(session, &view.selection, action == ReviewAction::NextRepair, &[])?;
             choose(session, view, next);
         }
+        ReviewAction::Grid => {
+            view.selection.is_grid = !view.selection.is_grid || view.panel != Panel::Repairs;
+            view.selection.show_chosen = true;
+            view.open(Panel::Repairs);
+        }
+        ReviewAction::Loop if session.transport.laps().is_some() => session.transport.stop(),
+        ReviewAction::Loop => {
+            view.open(Panel::Repairs);
+            let item =
+                view.selection.chosen.clone().or_else(|| neighbour(session, &view.selection, true, &[]));
+            let Some(item) = item else { return Some(Command::say("Choose a repair in the sheet first.")) };
+            choose(session, view, item);
+            go_round(session);
+        }
+        // The level and the count are in the panel, and must have been seen.
+        ReviewAction::AcceptSure if view.panel != Panel::Repairs => view.open(Panel::Repairs),
+        ReviewAction::AcceptSure => accept_sure(session, &view.selection, tasks),
         ReviewAction::Decide(decision, Scope::Repair) => return decide(decision, session, view),
         ReviewAction::Decide(decision, Scope::Frame) => {
             decide_all(playhead..playhead + 1, decision, session, tasks)
@@ -39,7 +84,8 @@ pub fn perform(
 /// Decides on the chosen repair and goes on to the next. None is decided unseen.
 fn decide(decision: Decision, session: &mut Session, view: &mut View) -> Option<Command> {
     let seen = |item: &Item| {
-        view.panel == Panel::Repairs && (item.index..=item.last().0).contains(&session.transport.playhead())
+        let is_on_show = (item.index..=item.last().0).contains(&session.transport.playhead());
+        view.panel == Panel::Repairs && (is_on_show || session.transport.laps().is_some())
     };
     let Some(item) = view.selection.chosen.clone().filter(seen) else {
         view.open(Panel::Repairs);
@@ -50,20 +96,39 @@ fn decide(decision: Decision, session: &mut Session, view: &mut View) -> Option<
         return None;
     };
     let beside = session.subjects().pictures_beside(item.index);
-    let decided = session.listing.sheet.with_copies(item, beside);
+    let decided = session.listing.sheet.pile(view.selection.pile).with_copies(item, beside);
     match [true, false].into_iter().find_map(|onwards| neighbour(session, &view.selection, onwards, &decided))
     {
         Some(next) => choose(session, view, next),
-        None => view.selection.chosen = None,
+        None => {
+            view.selection.chosen = None;
+            session.transport.stop();
+        }
     }
     Some(EditCommand::Decide(Ruling::on(&decided, decision, session.project(), &session.reel)).into())
 }
 
+fn accept_sure(session: &Session, selection: &Selection, tasks: &Tasks<Command>) {
+    let Selection { pile, level, .. } = *selection;
+    if pile.decision().is_some() {
+        return;
+    }
+    // The sheet on show may not have caught up with the last verdict.
+    let rule = session
+        .listing
+        .with_sheet(&session.repairs, move |review, sheet| review.accept_from(sheet.pile(pile), level));
+    announce(rule, tasks);
+}
+
 fn decide_all(frames: Range<usize>, decision: Decision, session: &Session, tasks: &Tasks<Command>) {
-    let rule = session.repairs.reviewing(move |review| review.rule_on(frames, decision));
+    announce(session.repairs.reviewing(move |review| review.rule_on(frames, decision)), tasks);
+}
+
+/// Makes a ruling in the background, and then records it and says what it covered.
+fn announce(rule: impl FnOnce() -> Result<Ruling, String> + Send + 'static, tasks: &Tasks<Command>) {
     tasks.post().spawn(move || match rule() {
         Ok(ruling) => {
-            let text = match decision {
+            let text = match ruling.decision {
                 Decision::Accept => format!("Accepted {}.", wording::count(ruling.count(), "repair")),
                 Decision::Reject => format!("Rejected {}.", wording::count(ruling.count(), "proposal")),
             };
@@ -76,14 +141,26 @@ fn decide_all(frames: Range<usize>, decision: Decision, session: &Session, tasks
 /// The repair after or before the chosen one, or else the first.
 fn neighbour(session: &Session, selection: &Selection, onwards: bool, passed_over: &[Item]) -> Option<Item> {
     let belongs = |item: &Item| {
-        item.decision(session.project(), &session.reel) == selection.pile && !passed_over.contains(item)
+        item.decision(session.project(), &session.reel) == selection.pile.decision()
+            && !passed_over.contains(item)
     };
-    session.listing.sheet.neighbour(selection.pile, selection.chosen.as_ref(), onwards, belongs).cloned()
+    session.listing.sheet.pile(selection.pile).neighbour(selection.chosen.as_ref(), onwards, belongs).cloned()
 }
 
-/// Takes the viewer to a repair.
+/// Loops around the playhead, within its shot.
+fn go_round(session: &mut Session) {
+    let index = session.transport.playhead();
+    let near = index.saturating_sub(LOOP_REACH)..index + LOOP_REACH + 1;
+    session.transport.go_round(overlap(&near, &session.shots.list.around(index)));
+}
+
+/// Takes the viewer to a repair, and with it any loop that is playing.
 pub fn choose(session: &mut Session, view: &mut View, item: Item) {
+    let was_looping = session.transport.laps().is_some();
     session.transport.seek(item.index);
+    if was_looping {
+        go_round(session);
+    }
     if *item.spot.kind() == Kind::Rebuilt {
         view.camera.fit()
     } else {

@@ -80,8 +80,10 @@ pub fn apply(
 
 /// Once the search ends, all that it proposed is repaired and graded.
 fn propose(found: Found, session: &mut Session, view: &mut View) -> Commands {
-    let ending =
-        session.search.as_mut().and_then(|search| search.propose(found, &mut session.document.history));
+    let ending = session
+        .search
+        .as_mut()
+        .and_then(|search| search.propose(found, &mut session.document.history, &mut session.listing));
     let Some(ending) = ending else { return Vec::new() };
     session.search = None;
     session.repairs.restoring = ending.to_restore.or(session.repairs.restoring.take());

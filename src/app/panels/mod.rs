@@ -79,8 +79,8 @@ pub fn workspace(
     }
     fixed(Panel::bottom("status"), STATUS, ground(10, 2))
         .show(ui, |ui| status::show(ui, session, view.camera.zoom(), view.screen.hovered, commands));
-    let wide = view.panel == view::Panel::Repairs && ui.available_width() >= 1260.0;
-    fixed(Panel::right("side"), if wide { 380.0 } else { 300.0 }, ground(0, 0))
+    let width = if view.panel == view::Panel::Repairs { sheet::width(ui, &view.selection) } else { 300.0 };
+    fixed(Panel::right("side"), width, ground(0, 0))
         .show(ui, |ui| side(ui, session, view, library, commands));
     fixed(Panel::bottom("timeline"), 134.0, ground(8, 4)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;

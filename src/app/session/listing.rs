@@ -1,44 +1,105 @@
-//! Keeps the contact sheet's list up to date while it is on show.
+//! Keeps the contact sheet's lists up to date while they are on show.
 
-use std::sync::Arc;
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex};
 
 use egui::Context;
 
 use super::repairs::Repairs;
 use crate::app::latest::Latest;
-use crate::job::review::Sheet;
-use crate::project::{Confidence, Table};
+use crate::app::picture::{Pictures, Still};
+use crate::job::JobError;
+use crate::job::review::{Filter, Grades, Pages, Review, Sheet};
+use crate::project::{Confidence, Leftover, Table};
 use crate::store::Key;
+use crate::sync::lock;
 
 pub struct Listing {
     /// While results pour in no sheet is ever current, so the latest serves.
     pub sheet: Arc<Sheet>,
+    /// What the next sheet is made with.
+    pub filter: Filter,
     /// The confidence that the project was opened with.
     pub(super) saved: Table<Confidence>,
+    pub(super) left: Table<Vec<Leftover>>,
+    /// Counts the changes to that.
+    leavings: u64,
+    pages: Arc<Mutex<Pages>>,
     making: Latest<Sheet>,
+    /// Repairs the frames of rows that are far from the playhead, and names those that it has done or has failed on.
+    solving: Latest<()>,
+    solved: Arc<Mutex<HashSet<Key>>>,
 }
 
 impl Listing {
-    pub fn new(ctx: &Context, saved: Table<Confidence>) -> Self {
-        Self { sheet: Arc::default(), saved, making: Latest::new(ctx) }
+    pub fn new(ctx: &Context, saved: Table<Confidence>, left: Table<Vec<Leftover>>) -> Self {
+        let (sheet, filter, pages, solved) = Default::default();
+        let (making, solving) = (Latest::new(ctx), Latest::new(ctx));
+        Self { sheet, filter, saved, left, leavings: 0, pages, making, solving, solved }
     }
 
-    /// Has the sheet made again if any repair or verdict has changed.
+    pub(super) fn set_left(&mut self, number: u64, left: Vec<Leftover>) {
+        self.left.set_list(number, left);
+        self.leavings += 1;
+    }
+
+    /// Has the sheet made again if any repair or verdict has changed, or the filter.
     pub(super) fn follow(&mut self, repairs: &Repairs) {
-        let Repairs { live, snapshot, job, .. } = repairs;
-        let key = Key::of((snapshot.edits(), live.results_stored()));
+        let key =
+            Key::of((repairs.snapshot.edits(), repairs.live.results_stored(), self.leavings, &self.filter));
         // A mask that cannot be read is reported by the solver.
-        self.making.get(key, || {
-            let (lately, saved) = (live.confidence(job), self.saved.clone());
-            repairs.reviewing(move |review| review.sheet(lately.into_iter().collect(), &saved))
-        });
+        self.making.get(key, || self.with_sheet(repairs, |_, sheet| Ok(sheet)));
         if let Some(latest) = self.making.last() {
             self.sheet = latest;
         }
     }
 
+    /// Work for another thread, which makes the sheet as it is now and puts a question to it.
+    pub fn with_sheet<T, F>(
+        &self,
+        repairs: &Repairs,
+        ask: F,
+    ) -> impl FnOnce() -> Result<T, String> + use<T, F>
+    where
+        F: FnOnce(Review, Sheet) -> Result<T, JobError>,
+    {
+        let (lately, saved, left) =
+            (repairs.live.confidence(&repairs.job), self.saved.clone(), self.left.clone());
+        let (filter, pages) = (self.filter.clone(), self.pages.clone());
+        repairs.reviewing(move |review| {
+            let grades = Grades { lately: lately.into_iter().collect(), saved, left };
+            let sheet = review.sheet(&grades, &filter, &mut lock(&pages))?;
+            ask(review, sheet)
+        })
+    }
+
+    /// A frame that live repair has not come to, once it is solved. That is begun when nothing else is being.
+    pub fn far_frame(&self, index: usize, repairs: &Repairs, pictures: &Pictures) -> Option<Still> {
+        let Repairs { live, snapshot, job, follows_edits, paused, .. } = repairs;
+        let still = Still::Finished(index, snapshot.clone());
+        let key = Key::of((index, snapshot.marks_key(index), Key::of_data(&job.settings_at(index))));
+        if !follows_edits || *paused {
+            return None;
+        } else if lock(&self.solved).contains(&key) {
+            return Some(still);
+        }
+        // One that fails, or that an edit stops, is tried again only after an edit.
+        let attempt = Key::of(&still);
+        if live.is_settled() && !lock(&self.solved).contains(&attempt) {
+            self.solving.get(attempt, || {
+                let (renderer, solved) = (pictures.renderer(), self.solved.clone());
+                move || {
+                    let done = if renderer.frame(&still).is_ok() { key } else { attempt };
+                    lock(&solved).insert(done);
+                    Ok(())
+                }
+            });
+        }
+        None
+    }
+
     #[cfg(test)]
     pub fn is_busy(&self) -> bool {
-        self.making.is_busy()
+        self.making.is_busy() || self.solving.is_busy()
     }
 }

@@ -114,7 +114,7 @@ impl Session {
     }
 
     fn on(ctx: &Context, document: Document, reel: Reel, findings: Findings, means: Means) -> Self {
-        let (store, project, Findings { place, cuts, confidence }) =
+        let (store, project, Findings { place, cuts, confidence, left }) =
             (Store::new(BUDGET), document.project().clone(), findings);
         let mut transport = Transport::new(reel.len());
         if let Some(Place { playhead, range: (first, last) }) = place {
@@ -127,7 +127,7 @@ impl Session {
             imports: Imports::new(ctx),
             reference: Reference::new(ctx),
             repairs: Repairs::new(ctx, &store, &project, &reel),
-            listing: Listing::new(ctx, confidence),
+            listing: Listing::new(ctx, confidence, left),
             detection: Detection::new(ctx, &store, &project, &reel),
             search: None,
             export: None,
@@ -272,6 +272,7 @@ impl Session {
             place: Some(self.place()),
             cuts: self.shots.found.clone(),
             confidence: self.listing.saved.clone(),
+            left: self.listing.left.clone(),
         };
         let (reel, lately) = (self.reel.clone(), self.repairs.live.confidence(&self.repairs.job));
         move || {

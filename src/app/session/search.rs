@@ -6,13 +6,14 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
+use super::listing::Listing;
 use crate::app::notice::Notice;
 use crate::app::tasks::{Message, Tasks};
 use crate::app::wording;
 use crate::job::live::caught;
 use crate::job::{Detector, JobError, proposals};
 use crate::media::Reel;
-use crate::project::{History, Layer, Patch, Project};
+use crate::project::{History, Layer, Leftover, Patch, Project};
 use crate::solve::Observer;
 
 /// A search under way. Dropping it cancels the search.
@@ -30,11 +31,14 @@ struct Progress {
     cancel: AtomicBool,
 }
 
+/// Those that are proposed on a frame, and those that are left.
+type Spots = (Vec<Patch>, Vec<Leftover>);
+
 /// What a search has found since it last reported.
 pub struct Found {
     progress: Arc<Progress>,
     /// For each frame that was searched, by its number.
-    proposals: BTreeMap<u64, Vec<Patch>>,
+    proposals: BTreeMap<u64, Spots>,
     /// Comes with the last report.
     totals: Option<Totals>,
 }
@@ -94,14 +98,14 @@ fn spots(
     reel: &Reel,
     index: usize,
     progress: &Progress,
-) -> Result<(Vec<Patch>, usize), JobError> {
+) -> Result<(Spots, usize), JobError> {
     if project.lost.contains(&reel.number(index)) {
         return Ok(Default::default());
     }
     let sensitivity = project.sensitivity(reel.number(index), reel.size());
     let spots = proposals(detector, index, &project.detection, &sensitivity, progress)?;
     let standing =
-        project.markup(reel.number(index), reel.size(), Layer::Actual)?.proposing(spots.clone()).proposed();
+        project.markup(reel.number(index), reel.size(), Layer::Actual)?.proposing(spots.0.clone()).proposed();
     Ok((spots, standing.flaws().len()))
 }
 
@@ -147,7 +151,7 @@ impl Search {
     }
 
     /// Replaces the proposals of the frames that were searched, if this search found them.
-    pub fn propose(&mut self, found: Found, history: &mut History) -> Option<Ending> {
+    pub fn propose(&mut self, found: Found, history: &mut History, listing: &mut Listing) -> Option<Ending> {
         let Found { progress, proposals, totals } = found;
         if !Arc::ptr_eq(&self.progress, &progress) {
             return None;
@@ -159,7 +163,10 @@ impl Search {
             history.finish_edit()
         }
         history.edit("detecting", |project| {
-            proposals.into_iter().for_each(|(number, spots)| project.proposals.set_list(number, spots))
+            for (number, (spots, left)) in proposals {
+                project.proposals.set_list(number, spots);
+                listing.set_left(number, left);
+            }
         });
         let after = Arc::downgrade(history.project());
         if !after.ptr_eq(&before) {

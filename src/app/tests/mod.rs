@@ -13,6 +13,7 @@ mod reviewing;
 mod screenshots;
 mod sharing;
 mod shots;
+mod sifting;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -3,7 +3,7 @@
 use super::*;
 use crate::app::action::{Action, WorkAction};
 use crate::app::command::Command;
-use crate::job::review::Item;
+use crate::job::review::{Item, Pile};
 use crate::job::{Export, Job, Product};
 use crate::project::Decision;
 use crate::raster::{Rect, Texel};
@@ -45,7 +45,11 @@ impl Window {
     }
 
     pub(super) fn pile(&self, decision: Option<Decision>) -> Vec<Item> {
-        self.session().listing.sheet.pile(decision).to_vec()
+        self.rows(Pile::ALL.into_iter().find(|pile| pile.decision() == decision).unwrap())
+    }
+
+    pub(super) fn rows(&self, pile: Pile) -> Vec<Item> {
+        self.session().listing.sheet.pile(pile).iter().cloned().collect()
     }
 
     /// Steps through the sheet to the repair of some dirt.
@@ -53,7 +57,7 @@ impl Window {
         let (x, y) = middle(rect);
         let is_it = |item: &Item| item.index == index && item.spot.rect().contains(x, y);
         let place =
-            self.pile(self.app().view.selection.pile).iter().position(is_it).expect("the dirt is listed");
+            self.rows(self.app().view.selection.pile).iter().position(is_it).expect("the dirt is listed");
         self.0.state_mut().view.selection.chosen = None;
         (0..=place).for_each(|_| self.chord(Modifiers::SHIFT, Key::J));
         assert!(self.app().view.selection.chosen.as_ref().is_some_and(is_it));

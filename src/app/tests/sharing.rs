@@ -90,8 +90,7 @@ fn a_reopened_project_lists_its_repairs_without_solving_them() {
     let studio = Studio::of((0..70).map(|index| reel.frame(index)));
     let mut window = saved(&studio);
     window.click("Repairs");
-    let listed =
-        |window: &Window| window.session().listing.sheet.pile(None).iter().map(|it| it.confidence).collect();
+    let listed = |window: &Window| window.pile(None).iter().map(|it| it.confidence).collect();
     let before: Vec<_> = listed(&window);
     // The stroke lies further back than live repair goes.
     window.press(Key::End);

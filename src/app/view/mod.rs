@@ -19,7 +19,7 @@ pub use gesture::Gesture;
 pub use picked::{Drag, Picked, Picking};
 pub use placement::Placement;
 pub use screen::{Screen, Slot};
-pub use selection::Selection;
+pub use selection::{Selection, Within};
 pub use shots::{AppliesTo, ShotChoice};
 pub use span::Span;
 pub use tools::{Ink, Tool, Tools};
@@ -107,6 +107,10 @@ impl View {
         // Its only switch is in that panel.
         if panel != Panel::Detect && self.tools.ink == Ink::Sensitivity {
             self.tools.ink = Ink::Damage;
+        }
+        // Its preview is nothing but marks.
+        if panel == Panel::Detect && self.display.overlay == Overlay::Hidden {
+            self.display.overlay = Overlay::Outline;
         }
         self.panel = panel;
     }

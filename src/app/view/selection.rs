@@ -1,17 +1,53 @@
 //! Where the user is in the contact sheet.
 
-use crate::job::review::Item;
-use crate::project::Decision;
+use super::Mode;
+use crate::job::review::{Filter, Item, Pile, SURE};
 
-#[derive(Default)]
+/// Which frames the contact sheet lists.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Within {
+    #[default]
+    Reel,
+    /// The one at the playhead.
+    Shot,
+    InToOut,
+}
+
 pub struct Selection {
-    /// Which repairs the contact sheet lists: those with this verdict, or with none.
-    pub pile: Option<Decision>,
+    pub pile: Pile,
+    pub within: Within,
+    /// Its frames follow from that.
+    pub filter: Filter,
+    pub shows_filter: bool,
+    /// The confidence from which rows are accepted all at once, in hundredths.
+    pub level: u8,
+    pub is_grid: bool,
     pub chosen: Option<Item>,
-    /// Asks the contact sheet to scroll to the chosen repair.
+    /// Asks the contact sheet to scroll to the chosen repair, or else to its top.
     pub show_chosen: bool,
-    /// The chosen repair's row and how far the sheet was scrolled, when it was last drawn.
+    /// The chosen repair's line and how far the sheet was scrolled, when it was last drawn.
     pub chosen_row: Option<(usize, f32)>,
     /// The pictures of the rows that the contact sheet last drew.
     pub close_ups: Vec<(Item, egui::TextureHandle)>,
+    /// While a loop plays around the chosen repair, the view to go back to.
+    pub before_loop: Option<Mode>,
+}
+
+impl Default for Selection {
+    fn default() -> Self {
+        Self {
+            pile: Pile::default(),
+            within: Within::default(),
+            filter: Filter::default(),
+            shows_filter: false,
+            level: SURE,
+            is_grid: false,
+            chosen: None,
+            // The list would otherwise stay where it was scrolled to for the last reel.
+            show_chosen: true,
+            chosen_row: None,
+            close_ups: Vec::new(),
+            before_loop: None,
+        }
+    }
 }

@@ -60,7 +60,8 @@ fn saving_under_another_name_takes_the_database_along() {
     let project = worked_on(old.path());
     let mut findings = Findings { place: Some(Place { playhead: 5, range: (2, 9) }), ..Findings::default() };
     let (key, spots) = (Default::default(), [(spot("9 9 1: 0 1"), 0.25)].into());
-    let confidence = Confidence { settings: key, damage: key, spots };
+    let confidence = Confidence { settings: key, damage: key, spots, rule: 1 };
+    findings.left.set_list(3, vec![(spot("2 2 1: 0 1; dirt"), 0.75)]);
     findings.confidence.set(3, Some(&confidence));
     ProjectFile::create(&old.path().join("a.ron"), &Locks::default())
         .unwrap()
