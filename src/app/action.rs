@@ -13,6 +13,7 @@ pub enum Action {
     Play(PlayAction),
     View(ViewAction),
     Work(WorkAction),
+    Trial(TrialAction),
     Review(ReviewAction),
     Shot(ShotAction),
     Hand(HandAction),
@@ -109,6 +110,7 @@ pub enum ViewAction {
     MoreGamma,
     LessGamma,
     ResetLook,
+    WatchLevels,
     Arrows,
     Coarser,
     Finer,
@@ -126,6 +128,13 @@ pub enum WorkAction {
     Cancel,
     Live,
     Detect,
+}
+
+/// What holds a blind trial on the shot at the playhead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TrialAction {
+    Judge,
+    Tune,
 }
 
 /// What goes through the repairs, and decides on them.
@@ -192,6 +201,7 @@ groups! { Action:
     Play(PlayAction),
     View(ViewAction),
     Work(WorkAction),
+    Trial(TrialAction),
     Review(ReviewAction),
     Shot(ShotAction),
     Hand(HandAction),

@@ -9,11 +9,12 @@ use super::home::Library;
 use super::notice::Notice;
 use super::picture::Cube;
 use super::question::{Dialog, Next, Purpose};
-use super::session::{Found, Opened};
+use super::session::{Found, Held, Opened, Subject};
 use super::view::Drag;
 use crate::detect;
 use crate::job::Export;
 use crate::job::review::{Item, Ruling};
+use crate::job::trial::Place;
 use crate::media::Facts;
 use crate::ops::{About, Operations, Parameter, Value};
 use crate::project::{Effect, ImportedMasks, Mark, MarkId, Point, Project};
@@ -31,6 +32,7 @@ pub enum Command {
     Hand(HandCommand),
     Work(WorkCommand),
     Chain(ChainCommand),
+    Trial(TrialCommand),
     Export(ExportCommand),
     File(FileCommand),
     Dialog(DialogCommand),
@@ -87,6 +89,14 @@ pub enum HandCommand {
     Effect(Effect),
     /// A mark as it was when tracking began, and as it is now tracked.
     Tracked(MarkId, Box<[Mark; 2]>),
+}
+
+pub enum TrialCommand {
+    Judged(Box<Held>),
+    /// With the winner, if there is one.
+    Tuned(Box<Held>, Option<Settings>),
+    /// Shows a place where two subjects differ.
+    Visit([Subject; 2], Place),
 }
 
 pub enum WorkCommand {
@@ -160,6 +170,7 @@ groups! { Command: Shot(ShotCommand),
     Play(PlayCommand),
     Edit(EditCommand),
     Work(WorkCommand),
+    Trial(TrialCommand),
     Export(ExportCommand),
     File(FileCommand),
     Dialog(DialogCommand),

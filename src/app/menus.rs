@@ -4,7 +4,7 @@ use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::action::{
     Action, ChainAction, EditAction, FileAction, GeneralAction, HandAction, PlayAction, ReviewAction, Scope,
-    ShotAction, ToolAction, ViewAction, WorkAction,
+    ShotAction, ToolAction, TrialAction, ViewAction, WorkAction,
 };
 use super::view::{Mode, Panel, Tool};
 use crate::energy::TemporalTerm;
@@ -129,11 +129,12 @@ const VIEW: &[Entry] = &[
     key(Key::Num2, Action::View(ViewAction::Show(Mode::Restored)), "Restored"),
     key(Key::Num7, Action::View(ViewAction::Show(Mode::Motion)), "Motion"),
     key(Key::Num8, Action::View(ViewAction::Show(Mode::Levels)), "Levels"),
+    with(ALT, Key::Num8, Action::View(ViewAction::WatchLevels), "Watch the levels in any view"),
     key(Key::F, Action::View(ViewAction::Fit), "Fit the picture").parted(),
     key(Key::Z, Action::View(ViewAction::ActualPixels), "Actual pixels"),
     key(Key::Plus, Action::View(ViewAction::ZoomIn), "Zoom in"),
     key(Key::Minus, Action::View(ViewAction::ZoomOut), "Zoom out"),
-    key(Key::M, Action::View(ViewAction::Overlay), "Outline, tint or hide the marks").parted(),
+    key(Key::M, Action::View(ViewAction::Overlay), "Hide or show the marks").parted(),
     key(Key::Comma, Action::View(ViewAction::FlickBack), "Flick to the frame before (hold)"),
     key(Key::Period, Action::View(ViewAction::FlickOn), "Flick to the frame after (hold)"),
     key(Key::N, Action::View(ViewAction::Onion), "Onion skin"),
@@ -211,9 +212,11 @@ const REVIEW: &[Entry] = &[
 ];
 
 const COMPARE: &[Entry] = &[
-    key(Key::C, Action::View(ViewAction::CompareVariants), "Compare E₃¹, E₃² and E₃³"),
+    key(Key::C, Action::View(ViewAction::CompareVariants), "Compare variants of the energy"),
     with(SHIFT, Key::V, Action::Edit(EditAction::KeepVersion), "Keep as a version"),
     with(SHIFT, Key::Enter, Action::Edit(EditAction::Adopt), "Adopt the settings of B"),
+    with(ALT, Key::B, Action::Trial(TrialAction::Judge), "Rank them by a blind trial"),
+    with(ALT, Key::T, Action::Trial(TrialAction::Tune), "Search for this shot's best energy"),
     key(Key::Num3, Action::View(ViewAction::Show(Mode::Flip)), "Flip").parted(),
     key(Key::Num4, Action::View(ViewAction::Show(Mode::Wipe)), "Wipe"),
     key(Key::Num5, Action::View(ViewAction::Show(Mode::SideBySide)), "Side by side"),

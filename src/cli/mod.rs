@@ -18,6 +18,8 @@ mod progress;
 mod restore;
 mod review;
 mod signals;
+mod trial;
+mod tune;
 mod tuning;
 mod verify;
 mod window;
@@ -61,6 +63,8 @@ enum Command {
     Restore(restore::Restore),
     Detect(detect::Detect),
     Review(review::Review),
+    Trial(trial::Trial),
+    Tune(tune::Tune),
     Flow(flow::Flow),
     Compare(compare::Compare),
     Verify(verify::Verify),
@@ -109,6 +113,8 @@ impl Cli {
             Command::Restore(command) => command.run(),
             Command::Detect(command) => command.run(),
             Command::Review(command) => command.run(),
+            Command::Trial(command) => command.run(),
+            Command::Tune(command) => command.run(),
             Command::Flow(command) => command.run(),
             Command::Compare(command) => command.run(),
             Command::Verify(command) => command.run(),

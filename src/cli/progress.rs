@@ -13,18 +13,29 @@ const SECONDS_BETWEEN_LINES: u64 = 10;
 /// Shows how far a command has come, until it is dropped.
 pub struct Meter {
     bar: ProgressBar,
+    unit: &'static str,
     lines_logged: AtomicU64,
 }
 
 impl Meter {
     pub fn new(doing: &'static str, frames: usize) -> Self {
-        let style = ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len} frames in {elapsed}{msg}");
+        Self::counting(doing, frames, " frames")
+    }
+
+    /// For work that does not go frame by frame.
+    pub fn in_percent(doing: &'static str) -> Self {
+        Self::counting(doing, 100, "")
+    }
+
+    fn counting(doing: &'static str, total: usize, unit: &'static str) -> Self {
+        let template = format!("{{prefix}} {{wide_bar}} {{pos}}/{{len}}{unit} in {{elapsed}}{{msg}}");
+        let style = ProgressStyle::with_template(&template);
         let bar =
-            ProgressBar::new(frames as u64).with_prefix(doing).with_style(style.expect("a valid template"));
+            ProgressBar::new(total as u64).with_prefix(doing).with_style(style.expect("a valid template"));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(250));
         }
-        Self { bar, lines_logged: AtomicU64::new(0) }
+        Self { bar, unit, lines_logged: AtomicU64::new(0) }
     }
 
     /// Counts one more frame.
@@ -32,6 +43,11 @@ impl Meter {
         self.bar.inc(1);
         let total = self.bar.length().unwrap_or_default() as usize;
         self.show_time_left(Progress { done: self.bar.position() as usize, total, kept: 0 });
+    }
+
+    /// From 0 to 1, on a meter in percent.
+    pub fn show_share(&self, done: f32) {
+        self.show(Progress { done: (100.0 * done.min(1.0)) as usize, total: 100, kept: 0 });
     }
 
     pub fn show(&self, progress: Progress) {
@@ -49,7 +65,7 @@ impl Meter {
         // but its other frames are not yet counted. So it gives the estimate from before.
         let due = elapsed.as_secs() / SECONDS_BETWEEN_LINES;
         if self.bar.is_hidden() && self.lines_logged.fetch_max(due, Ordering::Relaxed) < due {
-            tell(format_args!("{} {done}/{total} frames{}", self.bar.prefix(), self.bar.message()));
+            tell(format_args!("{} {done}/{total}{}{}", self.bar.prefix(), self.unit, self.bar.message()));
         }
         let left = FormattedDuration(elapsed.mul_f64((total - done) as f64 / (done - kept) as f64));
         self.bar.set_message(format!(", {left} left"));

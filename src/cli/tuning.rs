@@ -1,5 +1,6 @@
 //! The options that choose the energy and how it is minimised.
 
+use std::fmt;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
@@ -7,6 +8,7 @@ use clap::{Args, ValueEnum, value_parser};
 use super::{Failure, warn};
 use crate::energy::{Mode, MotionTerm, TemporalTerm};
 use crate::job::Recipes;
+use crate::job::trial::Parameter;
 use crate::solve::{Aids, Preset, Settings};
 
 /// A preset, and changes to it.
@@ -69,12 +71,41 @@ fn parse_number(text: &str) -> Result<f32, &'static str> {
 }
 
 #[derive(Clone, Debug)]
-enum PresetChoice {
+pub enum PresetChoice {
     BuiltIn(Preset),
     File(PathBuf),
 }
 
-fn parse_preset(text: &str) -> Result<PresetChoice, String> {
+impl PresetChoice {
+    /// A file has its own mode.
+    pub fn settings(&self, mode: Mode) -> Result<Settings, Failure> {
+        match self {
+            Self::BuiltIn(preset) => Ok(preset.settings(mode)),
+            Self::File(path) => Ok(crate::project::load_preset(path)?),
+        }
+    }
+}
+
+impl fmt::Display for PresetChoice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::BuiltIn(preset) => f.write_str(preset.name()),
+            Self::File(path) => path.display().fmt(f),
+        }
+    }
+}
+
+/// The options that turn the terms and numbers of one energy into those of another.
+pub fn options_between(from: &Settings, to: &Settings) -> String {
+    let options = |&Settings { energy, .. }: &Settings| {
+        let terms = [format!("--e3 {}", energy.e3 as u8 + 1), format!("--e4 {}", energy.e4 as u8 + 1)];
+        terms.into_iter().chain(Parameter::ALL.map(|it| format!("--{} {}", it.name(), it.value(energy))))
+    };
+    let changed = options(from).zip(options(to)).filter(|(old, new)| old != new);
+    changed.map(|(_, new)| new).collect::<Vec<_>>().join(" ")
+}
+
+pub fn parse_preset(text: &str) -> Result<PresetChoice, String> {
     let path = PathBuf::from(text);
     match Preset::ALL.into_iter().find(|preset| preset.name().eq_ignore_ascii_case(text)) {
         Some(preset) => Ok(PresetChoice::BuiltIn(preset)),
@@ -128,8 +159,7 @@ impl Tuning {
         });
         recipes.settings.change_all(|settings| {
             let start = match &self.preset {
-                Some(PresetChoice::BuiltIn(preset)) => preset.settings(mode.unwrap_or(settings.energy.mode)),
-                Some(PresetChoice::File(path)) => crate::project::load_preset(path)?,
+                Some(preset) => preset.settings(mode.unwrap_or(settings.energy.mode))?,
                 None => *settings,
             };
             *settings = mode.map_or(start, |mode| start.in_mode(mode));

@@ -32,6 +32,7 @@ mod record;
 pub mod review;
 pub mod shots;
 mod tracking;
+pub mod trial;
 mod verify;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -39,19 +39,30 @@ impl Settings {
         self.effort == Effort::Thorough && self.energy.mode == Mode::Inpaint
     }
 
-    pub(super) fn motion_params(&self) -> motion::Params {
+    pub fn motion_params(&self) -> motion::Params {
         let (Energy { e3, e4, lambda3, lambda4, gamma, epsilon, .. }, robust) =
             (self.energy, self.aids.robust_motion);
         let epsilon = if robust { epsilon / MOTION_SHARPNESS } else { epsilon };
         motion::Params { e3, e4, lambda3, lambda4, gamma, epsilon, effort: self.effort, robust }
     }
 
+    /// Whether the marks are inpainted first, to give denoising a start there.
+    #[cfg(feature = "gui")]
+    pub fn fills_before_denoising(&self) -> bool {
+        self.energy.mode == Mode::Denoise && self.aids.robust_motion
+    }
+
     /// Denoising first fills the holes, so `mode` need not be that of the settings.
-    pub(super) fn picture_method(&self, mode: Mode, frame_width: usize) -> inpaint::Method {
+    pub fn picture_energy(&self, mode: Mode) -> Energy {
         let mut energy = Energy { mode, ..self.energy.for_picture() };
         if self.aids.match_brightness && mode == Mode::Inpaint {
             energy.gamma *= BRIGHTNESS_MATCH;
         }
+        energy
+    }
+
+    pub(super) fn picture_method(&self, mode: Mode, frame_width: usize) -> inpaint::Method {
+        let energy = self.picture_energy(mode);
         // A blend passes over damaged sources, so few holes need another turn, and it is one
         // smooth target, which needs little reweighting.
         let blended = self.aids.weigh_sources && mode == Mode::Inpaint;

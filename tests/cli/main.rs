@@ -15,4 +15,5 @@ mod reels;
 mod review;
 mod scratches;
 mod studio;
+mod trial;
 mod video;

@@ -1,7 +1,7 @@
 //! Hands each command and action to what carries it out.
 
 use super::state::App;
-use super::{asking, chain, editing, looking, playing, retouching, reviewing, shots, working};
+use super::{asking, chain, editing, judging, looking, playing, retouching, reviewing, shots, working};
 use crate::app::action::{Action, ToolAction, WorkAction};
 use crate::app::command::Command;
 
@@ -33,6 +33,9 @@ impl App {
                 sequel = chain::apply(command, session, &mut self.view, &self.tasks)
             }
             (Command::Chain(_), None) => {}
+            (Command::Trial(command), session) => {
+                sequel.extend(session.as_mut().and_then(|it| judging::apply(command, it, &mut self.view)))
+            }
             (Command::Work(command), Some(session)) => {
                 sequel = working::apply(command, session, &mut self.view, &self.tasks)
             }
@@ -57,6 +60,7 @@ impl App {
             Action::Edit(action) => editing::perform(action, session?, view),
             Action::Play(action) => playing::perform(action, session?),
             Action::Work(action) => working::perform(action, session?, view, &self.tasks),
+            Action::Trial(action) => judging::perform(action, session?, view, &self.tasks),
             Action::Review(action) => reviewing::perform(action, session?, view, &self.tasks),
             Action::Hand(action) => retouching::perform(action, session?, view, &self.tasks),
             Action::Shot(action) => shots::perform(action, session?, &mut view.shots),

@@ -1,8 +1,9 @@
 //! Versions, and the figures of whatever is being compared.
 
-use egui::{Color32, Frame, RichText, Sense, TextEdit, Ui, vec2};
+use egui::{CollapsingHeader, Color32, Frame, RichText, Sense, TextEdit, Ui, vec2};
 use egui_plot::Line;
 
+use super::verdict;
 use crate::app::action::{EditAction, FileAction, ViewAction};
 use crate::app::command::{Commands, EditCommand, ShotCommand};
 use crate::app::icons::Icon;
@@ -18,12 +19,14 @@ pub fn show(ui: &mut Ui, session: &Session, display: &mut Display, commands: &mu
         widgets::bind(wide(left, "Compare variants"), ViewAction::CompareVariants, commands);
         widgets::bind(wide(right, "Keep as a version"), EditAction::KeepVersion, commands);
     });
+    verdict::controls(ui, session, commands);
     let subjects = display.subjects(session.subjects(), true);
     let coloured = || subjects.iter().copied().zip(theme::SERIES.into_iter().cycle());
     ui.spacing_mut().item_spacing.y = 4.0;
     coloured().for_each(|(subject, colour)| card(ui, subject, colour, session, display, commands));
-    widgets::section(ui, "Gradient magnitude inside the marks");
-    histogram(ui, session, coloured().collect());
+    verdict::places(ui, session, display, &subjects, commands);
+    CollapsingHeader::new("Gradient magnitude inside the marks")
+        .show_unindented(ui, |ui| histogram(ui, session, coloured().collect()));
     reference(ui, session, commands);
     let picture =
         ui.add_sized([ui.available_width(), 24.0], egui::Button::new("Save the view as a picture…"));
@@ -47,16 +50,22 @@ fn card(
             name(ui, subject, session.subjects(), commands);
             widgets::from_right(ui, |ui| buttons(ui, subject, session.subjects(), display, commands));
         });
-        let standing = session.subjects().state_of(subject, session.transport.playhead()).map(|state| state.standing);
-        let (text, colour) = match standing.filter(|&standing| standing != Standing::Done).map(widgets::standing) {
-            Some((text, colour)) => (text.into(), colour),
-            None => (figures::summary(session, subject), theme::TEXT),
-        };
+        verdict::score(ui, session, subject);
+        let standing =
+            session.subjects().state_of(subject, session.transport.playhead()).map(|state| state.standing);
+        let (text, colour) =
+            match standing.filter(|&standing| standing != Standing::Done).map(widgets::standing) {
+                Some((text, colour)) => (text.into(), colour),
+                None => (figures::summary(session, subject, usize::MAX), theme::TEXT),
+            };
         if standing.is_some() || session.reference.reel.is_some() && subject != Subject::Reference {
-            ui.label(RichText::new(text).size(11.0).color(colour)).on_hover_text(
-                "For this frame: PSNR and SSIM against the clean reference, inside the marks; its share of the \
-                 solver's time; and its energy. Energies of different formulae do not rank them.",
-            );
+            ui.label(RichText::new(text).size(11.0).color(colour)).on_hover_ui(|ui| {
+                ui.label(
+                    "For this frame: PSNR and SSIM against the clean reference, inside the marks, and its \
+                     share of the solver's time.",
+                );
+                figures::shares(session, subject).into_iter().for_each(|shares| drop(ui.weak(shares)));
+            });
         }
     });
 }
@@ -68,8 +77,7 @@ fn name(ui: &mut Ui, subject: Subject, subjects: Subjects, commands: &mut Comman
     };
     // The name is edited apart from the project, so that typing it is one step to undo.
     let id = ui.make_persistent_id(("version", at));
-    let mut text: String =
-        ui.data(|data| data.get_temp(id)).unwrap_or_else(|| subjects.name_of(subject).into());
+    let mut text: String = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| subjects.name_of(subject));
     let field =
         TextEdit::singleline(&mut text).id(id).char_limit(60).desired_width(112.0).text_color(theme::BRIGHT);
     let field = ui
@@ -112,7 +120,10 @@ fn buttons(
         }
         Some(settings) => {
             let button = ui.button("Adopt").accessible_name(format!("Use {name}"));
-            if button.on_hover_text("Make these the project's settings").clicked() {
+            if button
+                .on_hover_text("Use these settings, for the reel or the shot as chosen under Tune")
+                .clicked()
+            {
                 commands.push(ShotCommand::Tune(settings).into());
             }
         }

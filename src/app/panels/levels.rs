@@ -1,4 +1,4 @@
-//! The pyramid levels of the frame on show, from coarse to fine, and the energy at each.
+//! The pyramid levels of the frame on show, from coarse to fine, and each term's share of the energy there.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::app::picture::{Content, pixel_size};
 use crate::app::session::Session;
 use crate::app::view::{Display, Mode};
 use crate::app::viewer::{chosen_level, level_picture};
-use crate::app::{theme, widgets, wording};
+use crate::app::{theme, widgets};
 use crate::energy::Terms;
 use crate::job::live::Level;
 
@@ -88,14 +88,15 @@ fn card(ui: &mut Ui, level: &Arc<Level>, chosen: bool, session: &Session, displa
     );
 }
 
-/// The weighted terms, summed over the unknown pixels of each level, on a logarithmic scale.
+/// Shares, and never values, which would be taken to rank one energy against another.
 fn energy(ui: &mut Ui, levels: &[Arc<Level>]) {
     let parts = |terms: Terms| [terms.data, terms.spatial, terms.temporal, terms.motion];
     let names = ["λ₁E₁ source", "λ₂E₂ picture", "λ₃E₃ steadiness", "λ₄E₄ motion"];
     let series = |term: usize| -> Vec<[f64; 2]> {
-        let point = |level: &Arc<Level>| Some((level.index as f64, parts(level.energy?)[term]));
+        let share = |terms: Terms| 100.0 * parts(terms)[term] / terms.total();
+        let point = |level: &Arc<Level>| Some((level.index as f64, share(level.energy?)));
         let positive = levels.iter().filter_map(point).filter(|(_, value)| *value > 0.0);
-        positive.map(|(index, value)| [-index, value.log10()]).collect()
+        positive.map(|(index, value)| [-index, value]).collect()
     };
     let shown: Vec<_> =
         (0..4).map(|term| (names[term], theme::SERIES[[4, 2, 1, 3][term]], series(term))).collect();
@@ -111,9 +112,11 @@ fn energy(ui: &mut Ui, levels: &[Arc<Level>]) {
     };
     let plot = widgets::still_plot("energy").width(206.0).height(ui.available_height());
     plot.x_grid_spacer(whole_numbers)
-        .y_grid_spacer(whole_numbers)
+        .y_grid_spacer(|_| [0.0, 50.0, 100.0].map(|value| GridMark { value, step_size: 100.0 }).into())
+        .include_y(0.0)
+        .include_y(100.0)
         .x_axis_formatter(|mark, _| format!("{}", mark.value.abs()))
-        .y_axis_formatter(|mark, _| wording::short(10_f64.powf(mark.value)))
+        .y_axis_formatter(|mark, _| format!("{}%", mark.value))
         .set_margin_fraction(vec2(0.08, 0.15))
         .show(ui, |plot| {
             for (name, colour, points) in shown.clone() {
@@ -124,10 +127,10 @@ fn energy(ui: &mut Ui, levels: &[Arc<Level>]) {
     ui.vertical(|ui| {
         ui.style_mut().override_font_id = Some(theme::text(11.0));
         ui.spacing_mut().item_spacing.y = 3.0;
-        ui.weak("Energy by level");
+        ui.weak("Shares of the energy");
         for (name, colour, points) in &shown {
-            let value = wording::short(10_f64.powf(points[points.len() - 1][1]));
-            ui.colored_label(*colour, *name).on_hover_text(format!("{value} at the finest level solved"));
+            let value = points[points.len() - 1][1];
+            ui.colored_label(*colour, *name).on_hover_text(format!("{value:.0}% at the finest level solved"));
         }
     });
 }

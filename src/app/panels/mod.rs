@@ -3,6 +3,7 @@
 mod compare;
 mod curves;
 mod detect;
+mod family;
 mod formula;
 mod import;
 mod knob;
@@ -22,6 +23,7 @@ mod top_bar;
 mod tracks;
 mod transport_bar;
 mod tune;
+mod verdict;
 mod welcome;
 
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
@@ -73,7 +75,7 @@ pub fn workspace(
 ) {
     top(ui, Some(session), view, commands);
     // A version or the reference may have been removed, or undone.
-    let subjects = session.subjects().all();
+    let subjects = session.subjects().all(view.display.family);
     for (subject, usual) in view.display.pair.iter_mut().zip([Subject::Source, Subject::Restored]) {
         *subject = if subjects.contains(subject) { *subject } else { usual };
     }
@@ -99,7 +101,7 @@ pub fn workspace(
     });
     fixed(Panel::top("options"), 34.0, ground(8, 4))
         .show(ui, |ui| options::show(ui, session, view, commands));
-    if view.display.mode.shows_levels() {
+    if view.display.shows_levels() {
         fixed(Panel::bottom("levels"), 124.0, ground(8, 6))
             .show(ui, |ui| levels::show(ui, session, &mut view.display));
     }
@@ -150,7 +152,8 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
                 operations::show(ui, session, &switches, &mut view.chain, commands);
                 scopes::show(ui, session, view);
             } else {
-                tune::show(ui, settings, session.repairs.follows_edits, library, commands);
+                let (live, levels) = (session.repairs.follows_edits, &mut view.display.watches_levels);
+                tune::show(ui, settings, live, levels, library, commands);
             }
         }
         (None, view::Panel::Shots) => shots::show(ui, session, &mut view.shots, view.display.look, commands),

@@ -2,7 +2,7 @@
 
 use egui::{Button, ComboBox, DragValue, Popup, PopupCloseBehavior, Slider, Ui};
 
-use super::tool_options;
+use super::{family, tool_options};
 use crate::app::action::ViewAction;
 use crate::app::command::Commands;
 use crate::app::icons::Icon;
@@ -22,6 +22,7 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
     ui.horizontal_centered(|ui| {
         let taken = match display.mode {
             Mode::Motion => 200.0,
+            Mode::Variants => family::WIDTH,
             mode if mode.shows_pair() => PAIR,
             _ => 0.0,
         };
@@ -46,7 +47,7 @@ fn mode(ui: &mut Ui, subjects: Subjects, display: &mut Display, commands: &mut C
                 .selected_text(subjects.name_of(display.pair[side]))
                 .width(118.0);
             let list = list.truncate().show_ui(ui, |ui| {
-                for subject in subjects.all() {
+                for subject in subjects.all(display.family) {
                     ui.selectable_value(&mut display.pair[side], subject, subjects.name_of(subject));
                 }
             });
@@ -61,6 +62,7 @@ fn mode(ui: &mut Ui, subjects: Subjects, display: &mut Display, commands: &mut C
             let gain = DragValue::new(&mut display.gain).range(1..=256).speed(0.2).prefix("× ");
             ui.add(gain).accessible_name("Gain").on_hover_text("How much the difference is amplified");
         }
+        Mode::Variants => family::show(ui, subjects, &mut display.family),
         Mode::Motion => {
             ui.checkbox(&mut display.arrows, "Arrows");
             ui.checkbox(&mut display.motion_over, "Over the picture");
@@ -81,7 +83,7 @@ fn overlay(ui: &mut Ui, chosen: &mut Overlay) {
             ui.selectable_value(chosen, overlay, name);
         }
     });
-    list.response.accessible_name("Marks").on_hover_text("M changes this");
+    list.response.accessible_name("Marks").on_hover_text("M hides the marks, and shows them again");
 }
 
 fn zoom(ui: &mut Ui, camera: &Camera, commands: &mut Commands) {

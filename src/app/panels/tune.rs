@@ -11,27 +11,41 @@ use crate::app::widgets;
 use crate::energy::{Energy, Mode, MotionTerm, TemporalTerm};
 use crate::solve::{Effort, Preset, Settings};
 
-pub fn show(ui: &mut Ui, before: Settings, mut live: bool, library: &Library, commands: &mut Commands) {
+/// `levels` says whether the strip of levels is shown in every mode.
+pub fn show(
+    ui: &mut Ui,
+    before: Settings,
+    live: bool,
+    levels: &mut bool,
+    library: &Library,
+    commands: &mut Commands,
+) {
     let mut settings = before;
     ui.spacing_mut().item_spacing.y = 4.0;
     presets(ui, &mut settings, library, commands);
     mode(ui, &mut settings);
-    let tip = "Solve again whatever a stroke or a setting affects, as soon as it is made (Shift+L)";
-    if ui.checkbox(&mut live, "Live repair").on_hover_text(tip).changed() {
-        commands.push(Command::Do(Action::Work(WorkAction::Live)));
-    }
+    ui.horizontal(|ui| watching(ui, live, levels, commands));
     // A reset goes back to the preset that the settings were most likely made from.
     let like = |preset: &Settings| (preset.effort, preset.aids) == (settings.effort, settings.aids);
     let built_in = Preset::ALL.map(|preset| preset.settings(settings.energy.mode));
     let usual = built_in.into_iter().find(like).unwrap_or(Preset::Standard.settings(settings.energy.mode));
     terms(ui, &mut settings.energy);
     weights(ui, &mut settings.energy, &usual.energy);
-    formula::show(ui, &settings.energy);
+    formula::show(ui, &settings);
     CollapsingHeader::new("Pyramid").show_unindented(ui, |ui| pyramid(ui, &mut settings, &usual));
     CollapsingHeader::new("Advanced").show_unindented(ui, |ui| advanced(ui, &mut settings, &usual));
     if settings != before {
         commands.push(ShotCommand::Tune(settings).into());
     }
+}
+
+fn watching(ui: &mut Ui, mut live: bool, levels: &mut bool, commands: &mut Commands) {
+    let tip = "Solve again whatever a stroke or a setting affects, as soon as it is made (Shift+L)";
+    if ui.checkbox(&mut live, "Live repair").on_hover_text(tip).changed() {
+        commands.push(Command::Do(Action::Work(WorkAction::Live)));
+    }
+    let tip = "Show each level and its motion as it is solved, under any view (Alt+8)";
+    ui.checkbox(levels, "Watch the levels").on_hover_text(tip);
 }
 
 fn presets(ui: &mut Ui, settings: &mut Settings, library: &Library, commands: &mut Commands) {

@@ -14,6 +14,7 @@ mod search;
 mod shelving;
 mod shots;
 mod subject;
+mod trials;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -30,6 +31,7 @@ pub use exporting::Exporting;
 pub use keeper::{Keeper, Recovered};
 pub use search::{Found, Search};
 pub use subject::{Subject, Subjects};
+pub use trials::Held;
 
 use super::notice::Notice;
 use super::picture::{Means, Pictures, Trial};
@@ -50,6 +52,7 @@ use reference::Reference;
 use repairs::Repairs;
 use shelving::Shelving;
 use shots::Shots;
+use trials::Trials;
 
 /// How often cuts, confidence and the playhead are written without a save.
 const BETWEEN_FINDINGS: Duration = Duration::from_secs(120);
@@ -70,6 +73,7 @@ pub struct Session {
     pub chore: Option<Chore>,
     pub shots: Shots,
     pub analyses: Analyses,
+    pub trials: Trials,
     shelving: Shelving,
     /// When the findings were last written, and what stood for them then.
     findings_kept: (Instant, Key),
@@ -133,6 +137,7 @@ impl Session {
             export: None,
             shots: Shots::new(ctx, &project, &reel, cuts),
             findings_kept: (Instant::now(), Key::default()),
+            trials: Trials::default(),
             followed: None,
             chore: None,
             analyses: Analyses::new(ctx),

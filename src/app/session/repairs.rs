@@ -19,6 +19,8 @@ use crate::store::Store;
 /// Live repair keeps this many frames solved before and after the playhead.
 const BEHIND: usize = 24;
 const AHEAD: usize = 48;
+/// With more than this many others to compare, each is solved only in the window on show.
+const FEW: usize = 4;
 
 pub struct Repairs {
     pub live: Live,
@@ -117,11 +119,13 @@ impl Repairs {
     }
 
     fn goals(&self, compared: Vec<LiveJob>, transport: &Transport) -> Vec<Goal> {
+        let are_many = compared.len() > FEW;
         let jobs = self.follows_edits.then(|| self.job.clone()).into_iter().chain(compared);
         let mut goals: Vec<Goal> = Vec::new();
         for job in jobs {
             if goals.iter().all(|goal| goal.live != job) {
-                goals.push(around_playhead(job, transport));
+                let is_brief = are_many && job != self.job;
+                goals.push(around_playhead(job, transport, is_brief));
             }
         }
         if let Some(frames) = self.restoring.clone() {
@@ -132,9 +136,10 @@ impl Repairs {
     }
 }
 
-fn around_playhead(job: LiveJob, transport: &Transport) -> Goal {
+fn around_playhead(job: LiveJob, transport: &Transport, is_brief: bool) -> Goal {
     let playhead = transport.playhead();
     let frames = match job.settings_at(playhead).energy.mode {
+        Mode::Inpaint if is_brief => job.window_of(playhead),
         Mode::Inpaint => playhead.saturating_sub(BEHIND)..(playhead + AHEAD).min(transport.length()),
         // Every pixel of every frame is solved and kept, which is too much to do unasked.
         Mode::Denoise => job.window_of(playhead),

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use super::repairs::Repairs;
 use crate::app::picture::Still;
-use crate::energy::{Energy, TemporalTerm};
+use crate::app::wording;
+use crate::energy::TemporalTerm;
 use crate::job::live::{LiveJob, Standing, State};
+use crate::job::trial::{Family, Variant};
 use crate::media::Reel;
 use crate::project::Project;
 use crate::solve::Settings;
@@ -17,8 +19,8 @@ pub enum Subject {
     Reference,
     /// The repair with the project's settings, which is what an export writes.
     Restored,
-    /// The project's settings with this E₃.
-    Variant(TemporalTerm),
+    /// The project's settings with one change.
+    Variant(Variant),
     /// One of the project's versions, by position.
     Version(usize),
 }
@@ -36,10 +38,10 @@ pub struct Subjects<'a> {
 }
 
 impl<'a> Subjects<'a> {
-    /// All that there is to choose from.
-    pub fn all(&self) -> Vec<Subject> {
+    /// All that there is to choose from, with the variants of one family.
+    pub fn all(&self, family: Family) -> Vec<Subject> {
         let reference = self.reference.map(|_| Subject::Reference);
-        let variants = TemporalTerm::ALL.map(Subject::Variant);
+        let variants = family.variants().into_iter().map(Subject::Variant);
         [Subject::Source, Subject::Restored]
             .into_iter()
             .chain(reference)
@@ -57,15 +59,25 @@ impl<'a> Subjects<'a> {
         self.settings_of(subject) == Some(self.settings)
     }
 
-    pub fn name_of(&self, subject: Subject) -> &'a str {
+    pub fn name_of(&self, subject: Subject) -> String {
+        const FORMS: [char; 3] = ['¹', '²', '³'];
         match subject {
-            Subject::Source => "Source",
-            Subject::Reference => "Clean reference",
-            Subject::Restored => "Restored",
-            Subject::Variant(TemporalTerm::Brightness) => "E₃¹ brightness",
-            Subject::Variant(TemporalTerm::Joint) => "E₃² joint",
-            Subject::Variant(TemporalTerm::Separate) => "E₃³ separate",
-            Subject::Version(at) => self.project.versions.get(at).map_or("", |version| &version.name),
+            Subject::Source => "Source".into(),
+            Subject::Reference => "Clean reference".into(),
+            Subject::Restored => "Restored".into(),
+            Subject::Variant(Variant::E3(TemporalTerm::Brightness)) => "E₃¹ brightness".into(),
+            Subject::Variant(Variant::E3(TemporalTerm::Joint)) => "E₃² joint".into(),
+            Subject::Variant(Variant::E3(TemporalTerm::Separate)) => "E₃³ separate".into(),
+            Subject::Variant(Variant::Pair(e3, e4)) => {
+                format!("E₃{} E₄{}", FORMS[e3 as usize], FORMS[e4 as usize])
+            }
+            Subject::Variant(step @ Variant::Stepped(parameter, _)) => {
+                let value = parameter.value(step.of(self.settings).energy);
+                format!("{} = {}", parameter.symbol(), wording::short(value.into()))
+            }
+            Subject::Version(at) => {
+                self.project.versions.get(at).map_or_else(String::new, |it| it.name.clone())
+            }
         }
     }
 
@@ -74,7 +86,7 @@ impl<'a> Subjects<'a> {
         match subject {
             Subject::Source | Subject::Reference => None,
             Subject::Restored => Some(settings),
-            Subject::Variant(e3) => Some(Settings { energy: Energy { e3, ..settings.energy }, ..settings }),
+            Subject::Variant(variant) => Some(variant.of(settings)),
             Subject::Version(at) => Some(self.project.versions.get(at)?.settings),
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::app::picture::Look;
 use crate::app::session::{Subject, Subjects};
-use crate::energy::TemporalTerm;
+use crate::job::trial::Family;
 
 /// What the viewer shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,10 +37,6 @@ impl Mode {
     pub fn shows_pair(self) -> bool {
         matches!(self, Self::Flip | Self::Wipe | Self::SideBySide | Self::Difference)
     }
-
-    pub fn shows_levels(self) -> bool {
-        matches!(self, Self::Motion | Self::Levels)
-    }
 }
 
 /// How marks are drawn over the picture.
@@ -51,20 +47,12 @@ pub enum Overlay {
     Hidden,
 }
 
-impl Overlay {
-    pub fn next(self) -> Self {
-        match self {
-            Self::Outline => Self::Tint,
-            Self::Tint => Self::Hidden,
-            Self::Hidden => Self::Outline,
-        }
-    }
-}
-
 pub struct Display {
     pub mode: Mode,
     /// A and B, for the modes that show two.
     pub pair: [Subject; 2],
+    /// What the Variants mode compares.
+    pub family: Family,
     /// Which of the pair Flip shows.
     pub flipped: usize,
     /// Where the wipe parts A from B, as a share of the viewer's width.
@@ -73,6 +61,8 @@ pub struct Display {
     pub gain: u32,
     /// The finest pyramid level to show.
     pub level: usize,
+    /// Whether the strip of levels is shown in every mode.
+    pub watches_levels: bool,
     pub arrows: bool,
     /// Whether the motion lies over the picture, and not in its place.
     pub motion_over: bool,
@@ -80,6 +70,8 @@ pub struct Display {
     /// How many frames from the playhead the viewer looks, while a key is held.
     pub flick: isize,
     pub overlay: Overlay,
+    /// How the marks come back once they are hidden.
+    pub unhidden: Overlay,
     pub look: Look,
 }
 
@@ -88,15 +80,18 @@ impl Default for Display {
         Self {
             mode: Mode::Restored,
             pair: [Subject::Source, Subject::Restored],
+            family: Family::default(),
             flipped: 1,
             wipe: 0.5,
             gain: 4,
             level: 0,
+            watches_levels: false,
             arrows: true,
             motion_over: false,
             onion: false,
             flick: 0,
             overlay: Overlay::Outline,
+            unhidden: Overlay::Outline,
             look: Look::default(),
         }
     }
@@ -113,12 +108,37 @@ impl Display {
         }
     }
 
+    /// Hides the marks, or shows them again as they were.
+    pub fn toggle_marks(&mut self) {
+        match self.overlay {
+            Overlay::Hidden => self.overlay = self.unhidden,
+            shown => (self.overlay, self.unhidden) = (Overlay::Hidden, shown),
+        }
+    }
+
+    pub fn shows_levels(&self) -> bool {
+        self.watches_levels || matches!(self.mode, Mode::Motion | Mode::Levels)
+    }
+
+    /// Makes these A and B, and sees to it that both are on show.
+    pub fn compare(&mut self, pair: [Subject; 2]) {
+        let are_panes = self.mode == Mode::Variants && pair.iter().all(|it| self.variants().contains(it));
+        self.pair = pair;
+        if !are_panes && !self.mode.shows_pair() {
+            self.mode = Mode::SideBySide;
+        }
+    }
+
+    /// The panes of the Variants mode. The source makes the forms of E₃ up to four.
+    pub fn variants(&self) -> Vec<Subject> {
+        let source = (self.family == Family::E3).then_some(Subject::Source);
+        source.into_iter().chain(self.family.variants().into_iter().map(Subject::Variant)).collect()
+    }
+
     /// The subjects that are on show, or in the comparison panel if it is `open`, and so need solving.
     pub fn subjects(&self, all: Subjects, open: bool) -> Vec<Subject> {
         let mut subjects = match self.mode {
-            Mode::Variants => {
-                [Subject::Source].into_iter().chain(TemporalTerm::ALL.map(Subject::Variant)).collect()
-            }
+            Mode::Variants => self.variants(),
             mode if mode.shows_pair() => self.pair.into(),
             _ => Vec::new(),
         };

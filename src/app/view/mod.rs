@@ -90,7 +90,7 @@ impl View {
     pub fn wanted(&self, all: Subjects) -> Wanted {
         Wanted {
             subjects: self.display.subjects(all, self.panel == Panel::Compare),
-            levels: self.display.mode.shows_levels(),
+            levels: self.display.shows_levels(),
             sheet: self.panel == Panel::Repairs,
             shrink: self.camera.shrink(),
             first_a_frame: self.screen.is_awaiting,

@@ -10,6 +10,9 @@ use crate::app::view::{Ink, View};
 use crate::app::{figures, theme, widgets};
 use crate::job::live::Standing;
 
+/// A pane of less than this width has room for one label in a row.
+const NARROW: f32 = 250.0;
+
 pub fn message(painter: &Painter, text: &str) {
     let pane = painter.clip_rect();
     let words =
@@ -59,16 +62,25 @@ pub fn variant_controls(
     commands: &mut Commands,
 ) {
     let (painter, area) = (ui.painter_at(pane), pane.shrink(8.0));
-    let figures = figures::summary(session, subject);
+    let is_narrow = pane.width() < NARROW;
+    // The trial speaks for the whole shot, and so comes before the figures of one frame.
+    let (figures, colour) = match figures::judged(session, subject) {
+        Some(judged) => (judged.standing, judged.colour),
+        None => (figures::summary(session, subject, if is_narrow { 1 } else { usize::MAX }), theme::TEXT),
+    };
     if !figures.is_empty() {
-        overlay::chip(&painter, area.left_bottom(), Align2::LEFT_BOTTOM, &[(&figures, theme::TEXT)]);
+        overlay::chip(&painter, area.left_bottom(), Align2::LEFT_BOTTOM, &[(&figures, colour)]);
     }
+    let (corner, anchor) = match is_narrow {
+        true => (area.left_top() + vec2(0.0, 26.0), Align2::LEFT_TOP),
+        false => (area.right_top(), Align2::RIGHT_TOP),
+    };
     match session.subjects().settings_of(subject) {
         Some(_) if session.subjects().is_in_use(subject) => {
-            overlay::chip(&painter, area.right_top(), Align2::RIGHT_TOP, &[("In use", theme::ACCENT)]);
+            overlay::chip(&painter, corner, anchor, &[("In use", theme::ACCENT)]);
         }
         Some(settings) if view.screen.saving.is_none() => {
-            let place = Align2::RIGHT_TOP.anchor_size(area.right_top(), vec2(56.0, 22.0));
+            let place = anchor.anchor_size(corner, vec2(56.0, 22.0));
             let name = format!("Adopt {}", session.subjects().name_of(subject));
             // It takes drags too, or a press on it would begin a stroke on the picture beneath.
             let button = egui::Button::new("Adopt").sense(Sense::click_and_drag());

@@ -7,8 +7,8 @@ use egui::{Rect, Vec2, vec2};
 use crate::app::picture::{Content, Still};
 use crate::app::session::{Session, Subject};
 use crate::app::view::{Display, Mode};
-use crate::energy::TemporalTerm;
 use crate::job::live::{Level, Standing};
+use crate::job::trial::Family;
 use crate::raster::Direction;
 
 /// What one pane shows.
@@ -26,12 +26,7 @@ pub fn panes(session: &Session, display: &Display, index: usize) -> Vec<Pane> {
         let content = still
             .map(|still| if display.onion { Content::Onion(still, index) } else { Content::Still(still) });
         let content = content.ok_or("The reference has no frame of this number.");
-        Pane {
-            content,
-            caption: session.subjects().name_of(subject).into(),
-            standing,
-            subject: Some(subject),
-        }
+        Pane { content, caption: session.subjects().name_of(subject), standing, subject: Some(subject) }
     };
     match display.mode {
         _ if session.imports.preview.is_some() => vec![of(Subject::Source)],
@@ -39,9 +34,7 @@ pub fn panes(session: &Session, display: &Display, index: usize) -> Vec<Pane> {
         Mode::Restored => vec![of(Subject::Restored)],
         Mode::Flip => vec![of(display.pair[display.flipped])],
         Mode::Wipe | Mode::SideBySide => display.pair.map(of).into(),
-        Mode::Variants => {
-            [Subject::Source].into_iter().chain(TemporalTerm::ALL.map(Subject::Variant)).map(of).collect()
-        }
+        Mode::Variants => display.variants().into_iter().map(of).collect(),
         Mode::Difference => vec![difference(session, display, index)],
         Mode::Changes => {
             let (restored, standing) = session.subjects().still_of(Subject::Restored, index);
@@ -124,7 +117,12 @@ pub fn places(display: &Display, count: usize, viewer: Rect, picture: Vec2) -> V
     let merit =
         |&columns: &usize| (cell(columns) / picture).min_elem() * if columns == 2 { 1.3 } else { 1.0 };
     let arrangements = (1..=count).filter(|&columns| count.is_multiple_of(columns));
-    let columns = arrangements.max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(1);
+    let columns = match (display.mode, display.family) {
+        // A row for each E₃, and a column for each E₄.
+        (Mode::Variants, Family::Pairs) if count > 1 => 3,
+        (Mode::Variants, Family::Sweep(_)) => count,
+        _ => arrangements.max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(1),
+    };
     let place = |at: usize| {
         let offset = vec2((at % columns) as f32, (at / columns) as f32) * (cell(columns) + Vec2::splat(GAP));
         Rect::from_min_size(viewer.min + offset, cell(columns))

@@ -1,0 +1,124 @@
+//! Holds blind trials, and takes in their verdicts.
+
+use std::ops::Range;
+
+use crate::app::action::TrialAction;
+use crate::app::command::{Command, TrialCommand};
+use crate::app::session::{Chore, Held, Session, Subject};
+use crate::app::tasks::Tasks;
+use crate::app::view::{AppliesTo, Mode, Panel, View};
+use crate::app::wording;
+use crate::job::shots::numbers;
+use crate::job::trial::{self, Tuned};
+use crate::job::{Job, JobError};
+use crate::project::Version;
+use crate::solve::Settings;
+
+pub fn perform(
+    action: TrialAction,
+    session: &mut Session,
+    view: &mut View,
+    tasks: &Tasks<Command>,
+) -> Option<Command> {
+    let shot = session.shots.list.around(session.transport.playhead());
+    if let Some(chore) = &session.chore {
+        return Some(Command::say(format!("{} is still going on. Esc cancels it.", chore.name)));
+    } else if session.awaits_masks() {
+        return Some(Command::say("The trial needs the imported masks, which are not open."));
+    } else if !session.shots.is_settled(&shot, &session.reel) {
+        return Some(Command::say("This shot is still being searched for cuts. Try again in a moment."));
+    }
+    view.open(Panel::Compare);
+    let job = Job::clone(session.repairs.snapshot.job());
+    session.chore = Some(match action {
+        TrialAction::Judge => {
+            if contenders(session, view).len() < 2 {
+                (view.display.mode, session.repairs.paused) = (Mode::Variants, false);
+            }
+            let versions = contenders(session, view);
+            Chore::begin("The blind trial", tasks, move |cancel, done| {
+                Ok(match trial::judge(&job, shot.clone(), &versions, cancel, done) {
+                    Ok(verdict) => TrialCommand::Judged(Held::new(&job, shot, verdict).into()).into(),
+                    Err(error) => refusal(&error),
+                })
+            })
+        }
+        TrialAction::Tune => {
+            let start = session.subjects().settings_of(Subject::Restored)?;
+            Chore::begin("Tuning", tasks, move |cancel, done| {
+                Ok(match trial::tune(&job, shot.clone(), start, cancel, done) {
+                    Ok(Tuned { winner, verdict }) => {
+                        TrialCommand::Tuned(Held::new(&job, shot, verdict).into(), winner).into()
+                    }
+                    Err(error) => refusal(&error),
+                })
+            })
+        }
+    });
+    None
+}
+
+fn refusal(error: &JobError) -> Command {
+    match error {
+        JobError::Refused { why, .. } => Command::error(wording::sentence(&wording::without_flags(why))),
+        error => Command::error(error),
+    }
+}
+
+/// The settings of all that the panel lists, each once.
+fn contenders(session: &Session, view: &View) -> Vec<Settings> {
+    let (subjects, mut all) = (session.subjects(), Vec::new());
+    for settings in
+        view.display.subjects(subjects, true).into_iter().filter_map(|it| subjects.settings_of(it))
+    {
+        if !all.contains(&settings) {
+            all.push(settings);
+        }
+    }
+    all
+}
+
+pub fn apply(command: TrialCommand, session: &mut Session, view: &mut View) -> Option<Command> {
+    match command {
+        TrialCommand::Judged(held) | TrialCommand::Tuned(held, _)
+            if !held.is_of(session.repairs.snapshot.job()) => {}
+        TrialCommand::Judged(held) => session.trials.add(*held),
+        TrialCommand::Tuned(held, None) => {
+            session.trials.add(*held);
+            return Some(Command::say("Nothing did really better on this shot than the settings in use."));
+        }
+        TrialCommand::Tuned(held, Some(settings)) => {
+            let (lead, name) = (held.verdict.lead(1, 0), offer(settings, &held.shot, session, view));
+            session.trials.add(*held);
+            return Some(Command::say(format!("“{name}” is better by {lead}. Adopt it under Versions.")));
+        }
+        TrialCommand::Visit(pair, place) => {
+            session.transport.seek(place.index);
+            view.camera.look_at(place.rect);
+            view.display.compare(pair);
+        }
+    }
+    None
+}
+
+/// Keeps the winner as a version, unless one has its settings, and returns its name.
+fn offer(settings: Settings, shot: &Range<usize>, session: &mut Session, view: &mut View) -> String {
+    let versions = &session.project().versions;
+    let at = versions.iter().position(|version| version.settings == settings).unwrap_or(versions.len());
+    if at == versions.len() {
+        let (first, last) = numbers(&session.reel, shot);
+        let again = |count| if count == 1 { String::new() } else { format!(" ({count})") };
+        let mut names = (1..).map(|count| format!("Tuned {first}–{last}{}", again(count)));
+        let name = names.find(|name| versions.iter().all(|it| it.name != *name)).unwrap_or_default();
+        let history = &mut session.document.history;
+        history.finish_edit();
+        history.edit("the version", |project| project.versions.push(Version { name, settings }));
+        history.finish_edit();
+    }
+    view.display.pair = [Subject::Restored, Subject::Version(at)];
+    // What suits one shot must not be adopted for the whole reel unawares.
+    if session.shots.list.len() > 1 {
+        view.shots.applies_to = AppliesTo::Shot;
+    }
+    session.project().versions[at].name.clone()
+}
