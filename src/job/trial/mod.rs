@@ -24,8 +24,8 @@ use crate::raster::Rect;
 use crate::solve::Settings;
 use scene::Scenes;
 
-/// The patches of a trial are spread over about this many pixels of film.
-const PIXELS: usize = 12_000_000;
+/// A trial takes as long as this many scenes of standard definition.
+const WORK: usize = 4;
 /// How many places are kept for each two versions.
 const PLACES: usize = 6;
 
@@ -89,17 +89,17 @@ pub fn judge(
     watcher: &dyn Watcher,
     done: Done,
 ) -> Result<Verdict, JobError> {
-    judge_on(&mut Scenes::new(job, frames, versions, watcher)?, PIXELS, versions, done)
+    judge_on(&mut Scenes::new(job, frames, versions, watcher)?, WORK, versions, done)
 }
 
 /// Holds one scene at a time.
 fn judge_on(
     scenes: &mut Scenes,
-    pixels: usize,
+    work: usize,
     versions: &[Settings],
     done: Done,
 ) -> Result<Verdict, JobError> {
-    let (sites, watcher) = (scenes.choose(pixels)?, scenes.watcher);
+    let (sites, watcher) = (scenes.choose(work)?, scenes.watcher);
     let mut verdict = Verdict {
         versions: versions.into(),
         scores: vec![Score::default(); versions.len()],
@@ -110,7 +110,10 @@ fn judge_on(
     let mut seen = HashSet::new();
     for (at, site) in sites.iter().enumerate() {
         let Some(scene) = scenes.load(site.clone())? else { continue };
-        let (hidden, real) = (scenes.hide_in(&scene), seen.insert(scene.name()).then(|| scene.as_it_is()));
+        let (hidden, real) = (
+            scenes.hide_in(&scene),
+            (versions.len() > 1 && seen.insert(scene.name())).then(|| scene.as_it_is()),
+        );
         let mut repairs = Vec::new();
         for (version, settings) in versions.iter().enumerate() {
             verdict.scores[version].extend(hidden.score(settings, watcher)?);

@@ -21,9 +21,11 @@ const LENGTH: usize = 5;
 const HALO: usize = 3;
 /// A larger scan is tried on crops of this size, so that a trial of it takes little longer.
 const CROP: Size = Size::new(960, 720);
-/// The fewest and the most scenes that are chosen at once.
+/// The fewest scenes that are chosen at once.
 const FEWEST: usize = 3;
-const MOST: usize = 12;
+/// A scene takes time for its pixels, and as if for so many more: its coarse motion costs the same at any size.
+const OVERHEAD: usize = 200_000;
+const STANDARD_DEFINITION: Size = Size::new(720, 576);
 
 /// Draws scenes from some frames, and never hides the same patches twice.
 pub struct Scenes<'a> {
@@ -71,10 +73,11 @@ impl<'a> Scenes<'a> {
         )
     }
 
-    /// The frames of scenes that have about so many `pixels`, one from each equal part of the damaged
-    /// frames. In a short shot some come twice.
-    pub fn choose(&mut self, pixels: usize) -> Result<Vec<Range<usize>>, JobError> {
-        let count = (pixels / (LENGTH * self.crop_size().area())).clamp(FEWEST, MOST);
+    /// The frames of scenes that take as long as `work` scenes of standard definition, one from each
+    /// equal part of the damaged frames. In a short shot some come twice.
+    pub fn choose(&mut self, work: usize) -> Result<Vec<Range<usize>>, JobError> {
+        let [usual, own] = [STANDARD_DEFINITION, self.crop_size()].map(|size| size.area() + OVERHEAD);
+        let count = (work * usual / own).max(FEWEST);
         let mut chosen = Vec::new();
         while chosen.len() < count {
             if self.sites.is_empty() {
@@ -88,6 +91,8 @@ impl<'a> Scenes<'a> {
                 self.sites.remove(at);
             }
         }
+        // A try may end early, and the first frames of a shot are not typical of it.
+        chosen.rotate_left(count / 2);
         Ok(chosen)
     }
 

@@ -11,9 +11,9 @@ use crate::energy::{MotionTerm, TemporalTerm};
 use crate::job::{Job, JobError, Watcher};
 use crate::solve::Settings;
 
-/// The pixels of film that each try is made on, and those that the result is confirmed on.
-const SEARCH_PIXELS: usize = 5_000_000;
-const CONFIRM_PIXELS: usize = 20_000_000;
+/// The work of one try, and that of confirming the result, in scenes of standard definition.
+const SEARCH_WORK: usize = 2;
+const CONFIRM_WORK: usize = 5;
 /// How often it goes through all the axes, each time with fresh patches.
 const PASSES: usize = 2;
 /// The most steps along one axis in one pass.
@@ -21,6 +21,8 @@ const STRIDE: usize = 2;
 /// A step is taken if it gains this many decibels, and this share of its margin.
 const LEAST_GAIN: f64 = 0.02;
 const LEAST_OF_MARGIN: f64 = 0.6;
+/// A try ends once it is behind by this share of its margin.
+const LOSING: f64 = 0.25;
 /// The share of the time that confirming takes.
 const CONFIRMING: f32 = 0.3;
 
@@ -82,9 +84,9 @@ pub fn tune(
             break;
         }
     }
-    let versions = if best == start { vec![start] } else { vec![start, best] };
+    let (versions, work) = if best == start { (vec![start], 0) } else { (vec![start, best], CONFIRM_WORK) };
     let confirming = |share: f32| done(1.0 - CONFIRMING * (1.0 - share));
-    let verdict = judge_on(&mut scenes, CONFIRM_PIXELS, &versions, &confirming)?;
+    let verdict = judge_on(&mut scenes, work, &versions, &confirming)?;
     let lead = verdict.lead(versions.len() - 1, 0);
     Ok(Tuned { winner: (lead.is_real() && lead.decibels > 0.0).then_some(best), verdict })
 }
@@ -101,7 +103,7 @@ struct Climb<'a> {
 impl<'a> Climb<'a> {
     fn new(scenes: &mut Scenes<'a>, settings: Settings) -> Result<Self, JobError> {
         let (mut tests, watcher) = (Vec::new(), scenes.watcher);
-        for site in scenes.choose(SEARCH_PIXELS)? {
+        for site in scenes.choose(SEARCH_WORK)? {
             tests.extend(scenes.load(site)?.map(|scene| scenes.hide_in(&scene)));
         }
         let scores = tests.iter().map(|test| test.score(&settings, watcher)).collect::<Result<_, _>>()?;
@@ -123,7 +125,7 @@ impl<'a> Climb<'a> {
         Ok(())
     }
 
-    /// Whether the step gained. Its try ends as soon as it is plainly losing.
+    /// Whether the step gained. Its try ends as soon as it is losing, or cannot gain enough.
     fn take(&mut self, step: Variant, hopeless: &mut Vec<Variant>) -> Result<bool, JobError> {
         let settings = step.of(self.settings);
         if settings == self.settings {
@@ -136,8 +138,8 @@ impl<'a> Climb<'a> {
             new.extend(score.clone());
             scores.push(score);
             let lead = new.lead_over(&old);
-            if lead.is_real() && lead.decibels < 0.0 {
-                hopeless.push(step);
+            if lead.decibels < -LOSING * lead.margin || lead.decibels + lead.margin < LEAST_GAIN {
+                hopeless.extend(lead.is_real().then_some(step));
                 return Ok(false);
             }
         }
