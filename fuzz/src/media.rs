@@ -6,6 +6,8 @@ mod counters;
 mod error;
 #[path = "../../src/media/facts.rs"]
 mod facts;
+#[path = "../../src/media/finish.rs"]
+mod finish;
 #[path = "../../src/media/flo.rs"]
 mod flo;
 #[path = "../../src/media/numbering.rs"]

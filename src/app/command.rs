@@ -125,8 +125,9 @@ pub enum ChainCommand {
 }
 
 pub enum ExportCommand {
-    Begin(Export),
-    Cancel,
+    Begin(Box<Export>),
+    /// Stops the export with this id, or takes it out of the queue.
+    Cancel(usize),
     Refused(String),
     Ended,
 }

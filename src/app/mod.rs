@@ -6,6 +6,7 @@
 //!
 //! Each module uses only those declared before it.
 
+mod fonts;
 mod home;
 mod paths;
 mod theme;
@@ -79,6 +80,7 @@ pub fn run(input: Option<PathBuf>) -> Result<(), String> {
 impl App {
     fn new(ctx: &Context, home: Home, card: Option<Card>, input: Option<PathBuf>) -> Self {
         theme::install(ctx);
+        fonts::borrow_from_system(ctx);
         let mut app = Self::empty(ctx, home, card);
         app.read_library();
         app.apply_all(input.map(|path| FileCommand::Go(Next::Open(path)).into()));
@@ -114,20 +116,19 @@ impl App {
     }
 
     fn draw(&mut self, ui: &mut Ui, commands: &mut Commands) {
-        let Self { session, view, library, .. } = self;
-        let mut corner = ui.max_rect().right_bottom();
+        let Self { session, view, library, notices, .. } = self;
+        let corner = ui.max_rect().right_bottom();
         match session {
             Some(session) => {
-                panels::workspace(ui, session, view, library, self.keyboard.in_menu(), commands);
-                corner.y -= panels::STATUS;
+                panels::workspace(ui, session, view, library, notices, self.keyboard.in_menu(), commands)
             }
-            None => panels::welcome_page(ui, view, library, &mut self.typed_path, commands),
+            None => {
+                panels::welcome_page(ui, view, library, &mut self.typed_path, commands);
+                panels::notices::in_corner(ui, notices, corner, commands);
+            }
         }
         if let Some(what) = &self.opening {
             panels::opening(ui, what);
-        }
-        if view.screen.saving.is_none() {
-            panels::notices::show(ui, &mut self.notices, corner, commands);
         }
         if let Some(dialog) = &mut self.dialog {
             dialogs::show(ui, dialog, session.as_ref(), &mut self.forms, commands);
@@ -157,7 +158,10 @@ impl App {
                 session.document.keep_recoverable(&self.tasks);
             }
             session.keep_findings(false, &self.tasks);
-            session.ask_for_work(self.view.wanted(session.subjects()));
+            let mut wanted = self.view.wanted(session.subjects());
+            // The export dialog counts the doubtful repairs.
+            wanted.sheet |= matches!(self.dialog, Some(Dialog::Export));
+            session.ask_for_work(wanted);
             session.take_errors().into_iter().for_each(|error| self.notices.error(error));
         }
         let title = self.session.as_ref().map_or("Reelmend".into(), |session| {

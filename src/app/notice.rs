@@ -2,46 +2,44 @@
 
 use std::path::PathBuf;
 
-use egui::Color32;
+use super::wording;
 
-use super::{theme, wording};
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// It goes by itself. The other kinds stay until they are dismissed.
+    Done,
+    Hint,
+    Warning,
+    Error,
+}
 
 pub struct Notice {
     pub text: String,
-    pub colour: Color32,
-    /// Whether it goes by itself.
-    pub passing: bool,
+    pub kind: Kind,
     /// When it was first shown, in egui's time.
     pub since: Option<f64>,
     pub links: Vec<(&'static str, PathBuf)>,
 }
 
 impl Notice {
-    fn new(text: impl Into<String>, colour: Color32) -> Self {
-        Self {
-            text: wording::without_flags(&text.into()),
-            colour,
-            passing: false,
-            since: None,
-            links: Vec::new(),
-        }
+    fn new(text: impl Into<String>, kind: Kind) -> Self {
+        Self { text: wording::without_flags(&text.into()), kind, since: None, links: Vec::new() }
     }
 
-    /// Goes by itself. The other kinds stay until they are dismissed.
     pub fn done(text: impl Into<String>) -> Self {
-        Self { passing: true, ..Self::hint(text) }
+        Self::new(text, Kind::Done)
     }
 
     pub fn hint(text: impl Into<String>) -> Self {
-        Self::new(text, theme::ACCENT)
+        Self::new(text, Kind::Hint)
     }
 
     pub fn warning(text: impl Into<String>) -> Self {
-        Self::new(text, theme::STALE)
+        Self::new(text, Kind::Warning)
     }
 
     pub fn error(text: impl Into<String>) -> Self {
-        Self::new(text, theme::FAULT)
+        Self::new(text, Kind::Error)
     }
 
     pub fn with_links(self, links: Vec<(&'static str, PathBuf)>) -> Self {
@@ -54,7 +52,8 @@ pub struct Notices(pub Vec<Notice>);
 
 impl Notices {
     pub fn add(&mut self, notice: Notice) {
-        self.0.retain(|earlier| earlier.text != notice.text && !(earlier.passing && notice.passing));
+        self.0
+            .retain(|earlier| earlier.text != notice.text && [earlier.kind, notice.kind] != [Kind::Done; 2]);
         self.0.push(notice);
     }
 
@@ -64,10 +63,30 @@ impl Notices {
 
     /// For when the reel that they were about has changed.
     pub fn drop_warnings(&mut self) {
-        self.0.retain(|notice| notice.colour != theme::STALE);
+        self.0.retain(|notice| notice.kind != Kind::Warning);
     }
 
     pub fn clear(&mut self) {
         self.0.clear();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_warnings_are_dropped_and_only_the_last_passing_notice_stays() {
+        let mut notices = Notices::default();
+        let all = [
+            Notice::done("a"),
+            Notice::warning("b"),
+            Notice::hint("c"),
+            Notice::error("d"),
+            Notice::done("e"),
+        ];
+        all.into_iter().for_each(|notice| notices.add(notice));
+        notices.drop_warnings();
+        assert_eq!(Vec::from_iter(notices.0.iter().map(|notice| &notice.text)), ["c", "d", "e"]);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::mpsc::Receiver;
 
 use super::session::Recovered;
 use crate::project::Project;
@@ -9,6 +10,7 @@ use crate::project::Project;
 /// One is open at a time.
 pub enum Dialog {
     Path(Prompt),
+    System(Box<Asking>),
     Export,
     /// What the reel is, apart from its pixels.
     Reel,
@@ -59,6 +61,23 @@ pub enum Purpose {
     Preset,
     ExportFolder,
     Picture,
+    ViewingTable,
+}
+
+/// The system's file dialog, while it is open. Once this is dropped, its answer goes unheard.
+pub struct Asking {
+    pub purpose: Purpose,
+    /// The dialog that it was opened from, which comes back afterwards.
+    pub behind: Option<Dialog>,
+    pub answer: Receiver<Answer>,
+}
+
+pub enum Answer {
+    Chosen(PathBuf),
+    /// With its extension added, the name is that of a file which the system has not asked about.
+    WouldReplace(PathBuf),
+    Cancelled,
+    NoDialog,
 }
 
 /// A path that is being typed.

@@ -3,6 +3,7 @@
 //! Results go to stdout, and progress, warnings and errors to stderr.
 
 mod compare;
+mod delivery;
 mod demo;
 mod detect;
 mod experiments;

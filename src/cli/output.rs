@@ -35,7 +35,8 @@ impl Output {
 pub fn run_export(export: &Export, job: &Job, doing: &'static str) -> Result<Summary, Failure> {
     export.warnings(job).into_iter().for_each(warn);
     let meter = Meter::new(doing, export.frames.len());
-    let outcome = export.run(job, interrupted(), &|progress| meter.show(progress));
+    let outcome =
+        export.run_watched(job, interrupted(), &|progress| meter.show(progress), &|step| meter.note(step));
     drop(meter);
     outcome.inspect(|summary| summary.warnings.iter().for_each(warn)).map_err(|error| match error {
         JobError::Cancelled if export.is_video() => Failure::Failed(

@@ -1,5 +1,6 @@
 //! Progress on stderr: a bar on a terminal, and a line now and then in a log.
 
+use std::fmt::Display;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
@@ -55,6 +56,20 @@ impl Meter {
         self.show_time_left(progress);
     }
 
+    /// Says what is being done while no frame is counted.
+    pub fn note(&self, text: impl Display) {
+        self.bar.set_message(format!(". {text}"));
+        if self.is_line_due() {
+            tell(format_args!("{text}"));
+        }
+    }
+
+    /// Whether a log, which shows no bar, should get a line now.
+    fn is_line_due(&self) -> bool {
+        let due = self.bar.elapsed().as_secs() / SECONDS_BETWEEN_LINES;
+        self.bar.is_hidden() && self.lines_logged.fetch_max(due, Ordering::Relaxed) < due
+    }
+
     /// From the mean pace so far, because frames finish a window at a time.
     fn show_time_left(&self, Progress { done, total, kept }: Progress) {
         if done == kept {
@@ -63,8 +78,7 @@ impl Meter {
         let elapsed = self.bar.elapsed();
         // A line falls due on the first frame of a window, when the window's time has been spent
         // but its other frames are not yet counted. So it gives the estimate from before.
-        let due = elapsed.as_secs() / SECONDS_BETWEEN_LINES;
-        if self.bar.is_hidden() && self.lines_logged.fetch_max(due, Ordering::Relaxed) < due {
+        if self.is_line_due() {
             tell(format_args!("{} {done}/{total}{}{}", self.bar.prefix(), self.unit, self.bar.message()));
         }
         let left = FormattedDuration(elapsed.mul_f64((total - done) as f64 / (done - kept) as f64));

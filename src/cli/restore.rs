@@ -6,6 +6,7 @@ use std::time::Instant;
 use clap::Args;
 use serde_json::json;
 
+use super::delivery::Finishing;
 use super::facts::kept_to;
 use super::input::Marking;
 use super::operations::Switches;
@@ -14,7 +15,7 @@ use super::tuning::Tuning;
 use super::{Failure, Style, counted, warn};
 use crate::energy::Mode;
 use crate::job::{Export, Product, Summary};
-use crate::media::Format;
+use crate::media::{Finish, Format};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,7 +24,9 @@ Examples:
   reelmend restore reel.mkv --mask masks -o restored.mkv
   reelmend restore scan --mask masks --frames 86400-86999 --resume -o restored
   reelmend restore scan --rebuild gaps,unreadable -o restored
-  reelmend restore project.ron -o restored";
+  reelmend restore project.ron -o restored
+  reelmend restore project.ron --crop area --prores hq --colour-tags bt709 -o master.mov
+  reelmend restore project.ron --before-after -o viewing.mp4";
 
 /// Repair the damage in a reel, and record what was changed
 #[derive(Args)]
@@ -40,6 +43,8 @@ pub struct Restore {
     #[arg(long, value_name = "png|tiff|dpx|exr")]
     format: Option<Format>,
     #[command(flatten)]
+    finishing: Finishing,
+    #[command(flatten)]
     marking: Marking,
     #[command(flatten)]
     tuning: Tuning,
@@ -55,8 +60,7 @@ pub struct Restore {
     style: Style,
 }
 
-const OUTPUT_HELP: &str =
-    "A folder, which is created if need be, or a video: .mkv (FFV1), .mov (ProRes), .mp4 (H.264)";
+const OUTPUT_HELP: &str = "A folder, which is created if need be, or a video: .mkv (FFV1), .mov (ProRes), .mxf (DNxHR), .mp4 (H.264)";
 
 impl Restore {
     pub fn run(self) -> Result<(), Failure> {
@@ -66,20 +70,28 @@ impl Restore {
         self.operations.apply(&mut job.recipes)?;
         job.motion = self.flow_in.clone();
         let denoises = job.recipes.settings.reel.energy.mode == Mode::Denoise;
-        let has_other_work = job.recipes.has_operations() || !job.reel.facts().is_empty();
+        let mut export =
+            Export { resume: self.resume, ..self.output.export(&job, Product::Frames(self.format))? };
+        self.check_output(&export)?;
+        let carrier = export.carrier(&job.reel).expect("it is an export of frames");
+        export.finish = self.finishing.finish(&job, carrier)?;
+        let unfit = |why| Failure::Usage(format!("{}: {why}", export.output.display()));
+        if !export.finish.is_plain() {
+            export.finish.check(&job.reel, carrier).map_err(unfit)?;
+        }
+        // A copy of the source beside itself is no work.
+        let converts = !Finish { before_after: None, ..export.finish }.is_plain();
+        let has_other_work = job.recipes.has_operations() || !job.reel.facts().is_empty() || converts;
         if job.masks.is_none() && !(denoises || has_other_work || self.marking.rebuilds()) {
             return Err(Failure::Usage(NO_MASKS.into()));
         }
-        let export =
-            Export { resume: self.resume, ..self.output.export(&job, Product::Frames(self.format))? };
-        self.check_output(&export)?;
         let motion =
             self.flow_out.map(|output| Export { output, product: Product::Motion, ..export.clone() });
         motion.iter().try_for_each(|motion| motion.check(&job))?;
         self.marking.find_unreadable(&mut job, export.frames.clone());
 
         let summary = run_export(&export, &job, "Restoring")?;
-        let Summary { written, totals, .. } = summary;
+        let Summary { written, ref totals, .. } = summary;
         if written == job.reel.len() && totals.repaired + totals.synthesised == 0 && !has_other_work {
             warn("no damage is marked in any frame, so nothing was repaired");
         }
@@ -95,6 +107,10 @@ impl Restore {
             "repaired": summary.totals.repaired,
             "synthesised": summary.totals.synthesised,
             "repairs": summary.totals.repairs,
+            "repairs_by": summary.totals.repairs_by,
+            "unchecked": summary.totals.unchecked,
+            "changed_whole": summary.totals.changed_whole,
+            "delivery": export.finish,
             "pixels_changed": summary.totals.pixels_changed,
             "record": summary.record.as_ref().map(|path| path.to_string_lossy()),
             "report": summary.report.as_ref().map(|path| path.to_string_lossy()),
@@ -117,7 +133,7 @@ impl Restore {
             || (is_pattern(&export.output) && !export.is_video());
         if names_a_file && !export.output.is_dir() {
             return Err(Failure::Usage(format!(
-                "--output {output}: give a folder, or a video ending in .mkv, .mov or .mp4"
+                "--output {output}: give a folder, or a video ending in .mkv, .mov, .mxf or .mp4"
             )));
         }
         Ok(())
@@ -133,7 +149,7 @@ fn is_pattern(path: &Path) -> bool {
 }
 
 /// Endings that were surely not meant for a folder.
-const OTHER_FILES: [&str; 8] = ["avi", "gif", "jpeg", "jpg", "m4v", "mpg", "mxf", "webm"];
+const OTHER_FILES: [&str; 7] = ["avi", "gif", "jpeg", "jpg", "m4v", "mpg", "webm"];
 
 const NO_MASKS: &str = "nothing says what is damaged: give masks with --mask MASKS, take them from the frames \
     with --mask-from, name lost frames with --rebuild, or treat every pixel with --mode denoise";
@@ -146,20 +162,27 @@ pub(super) fn in_words(export: &Export, summary: &Summary, seconds: f64) -> Stri
         text += &format!(", and kept {kept} from an earlier run");
     }
     text += ".";
-    if *written > 0 {
-        let [repairs, frames, pixels] =
-            [(totals.repairs, "repair"), (totals.repaired, "frame"), (totals.pixels_changed, "pixel")]
-                .map(|(count, noun)| counted(count, noun));
-        text += if *kept > 0 { "\nIn this run: " } else { "\n" };
-        text += &match totals.repairs {
-            0 if totals.repaired > 0 => format!("{frames} denoised; "),
-            _ => format!("{repairs} in {frames}; "),
-        };
-        if totals.synthesised > 0 {
-            text += &format!("{} synthesised; ", counted(totals.synthesised, "frame"));
-        }
-        text += &format!("{pixels} changed.");
+    if !export.finish.is_plain() {
+        text += &format!("\nDelivered: {}.", export.finish.in_words().join("; "));
     }
+    if *written > 0 {
+        let (frames, is_whole) = (counted(totals.repaired, "frame"), !totals.changed_whole.is_empty());
+        let repairs = match totals.repairs {
+            0 if totals.repaired > 0 => Some(format!("{frames} denoised")),
+            0 if is_whole => None,
+            0 => Some("0 repairs in 0 frames".into()),
+            count => {
+                Some(format!("{} in {frames} ({})", counted(count, "repair"), totals.repairs_by.in_words()))
+            }
+        };
+        let synthesised =
+            (totals.synthesised > 0).then(|| counted(totals.synthesised, "frame") + " synthesised");
+        let pixels = counted(totals.pixels_changed, "pixel") + " changed";
+        let parts = repairs.into_iter().chain(synthesised).chain(totals.whole_changes()).chain([pixels]);
+        text += if *kept > 0 { "\nIn this run: " } else { "\n" };
+        text += &(Vec::from_iter(parts).join("; ") + ".");
+    }
+    text.extend(totals.doubts().map(|doubts| format!("\n{doubts}")));
     if let Some(report) = report {
         text += &format!("\nReport: {}", report.display());
     }

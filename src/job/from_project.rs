@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::origin::{self, Origin, Source};
+use super::origin::{Origin, Source};
 use super::{Job, JobError, LONGEST_LOSS, Marked, shots};
 use crate::media::{Masks, MediaError, Reel};
 use crate::project::{ImportedMasks, Project};
@@ -14,7 +14,7 @@ impl Job {
     pub fn of_saved(project: &Project, file: &Path) -> Result<Self, JobError> {
         let in_project = |cause| JobError::InProject { project: file.to_owned(), cause: Box::new(cause) };
         let mut job = Self::from_project(project).map_err(in_project)?;
-        job.origin.project = Some(origin::spelling(file));
+        job.origin.name_project(Some(file), false);
         Ok(job)
     }
 
@@ -35,7 +35,7 @@ impl Job {
         let (job, before) = earlier.unwrap_or((&blank.0, &blank.1));
         let lost = || project.lost.iter().filter_map(|&number| reel.index_of(number)).collect();
         Self {
-            origin: Origin { masks, project: None },
+            origin: Origin::new(masks),
             recipes: job.recipes.clone().following(&before.shots, project, &reel),
             cuts: if project.cuts == before.cuts {
                 job.cuts.clone()

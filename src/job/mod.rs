@@ -51,6 +51,7 @@ pub use marked::Marked;
 pub use masks::MaskSource;
 pub use proposing::{Proposed, Proposing, Step, proposals};
 pub use recipes::Recipes;
+pub use record::unchecked_in_words;
 pub use tracking::track;
 pub use verify::Pairing;
 

@@ -15,6 +15,37 @@ pub struct Origin {
     /// The project file that the job was opened from. Its protection holds over any masks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) project: Option<String>,
+    /// Whether the job is of a project as the window holds it, which no file does.
+    #[serde(skip)]
+    is_unsaved: bool,
+}
+
+impl Origin {
+    pub(super) fn new(masks: Source) -> Self {
+        Self { masks, ..Self::default() }
+    }
+
+    /// Says which project the job is of. One that has never been saved has no file.
+    pub fn name_project(&mut self, file: Option<&Path>, is_unsaved: bool) {
+        (self.project, self.is_unsaved) = (file.map(spelling), is_unsaved || file.is_none());
+    }
+
+    /// The project as the record names it, if the job is of one.
+    pub(super) fn named_project(&self) -> Option<NamedProject<'_>> {
+        let named = NamedProject { path: self.project.as_deref(), unsaved: self.is_unsaved };
+        (named.path.is_some() || named.unsaved).then_some(named)
+    }
+
+    /// Whether any of the damage is marked in pictures that were made elsewhere.
+    pub(super) fn has_imported_masks(&self) -> bool {
+        matches!(self.masks, Source::Files { .. } | Source::Frames(_) | Source::Project { imported: Some(_) })
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct NamedProject<'a> {
+    pub path: Option<&'a str>,
+    pub unsaved: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -48,6 +79,6 @@ impl From<&ImportedMasks> for Source {
 }
 
 /// A path as it was given, but for the slash that a shell's completion puts after a folder.
-pub(super) fn spelling(path: &Path) -> String {
+fn spelling(path: &Path) -> String {
     path.components().collect::<PathBuf>().to_string_lossy().into_owned()
 }

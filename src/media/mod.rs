@@ -5,11 +5,13 @@
 //! goes through [`write_atomic`], so that it appears whole or not at all.
 
 mod atomic;
+mod carrier;
 mod clock;
 mod codec;
 mod counters;
 mod error;
 mod facts;
+mod finish;
 mod flo;
 mod listing;
 mod masks;
@@ -26,11 +28,13 @@ mod video;
 mod window;
 
 pub use atomic::{Existing, folder_of, remove_leftovers, write_atomic, write_durable, write_streamed};
+pub use carrier::Carrier;
 #[cfg(test)]
 pub use codec::encode_new;
 pub use codec::{Format, encode_mask, encode_png, read_image};
 pub use error::MediaError;
 pub use facts::{Aspect, Facts, Rate};
+pub use finish::{BeforeAfter, ColourTags, Dnxhr, Finish, Named, ProRes};
 pub use flo::{encode_flo, read_flo};
 pub use listing::is_same_file;
 pub use masks::Masks;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::codec::{self, Codec, Format, Labels};
 use super::error::{At, MediaError, Problem};
 use super::facts::{Aspect, Facts, Rate};
+use super::finish::Finish;
 use super::listing::is_same_file;
 use super::numbering::{self, Numbered};
 use super::sequence::Sequence;
@@ -314,11 +315,18 @@ impl Reel {
     }
 
     /// The file for a frame of this reel. In the reel's own format it keeps the depth and metadata
-    /// of the source's file, but for the user's facts. The same frame always gives the same bytes.
-    pub fn encode(&self, index: usize, frame: &Frame, format: Option<Format>) -> Result<Vec<u8>, MediaError> {
+    /// of the source's file, but for the user's facts and the `finish`. The same frame always gives the
+    /// same bytes.
+    pub fn encode_finished(
+        &self,
+        index: usize,
+        frame: &Frame,
+        format: Option<Format>,
+        finish: Finish,
+    ) -> Result<Vec<u8>, MediaError> {
         let format = self.output_format(format);
         if let Some(frames) = self.frames() {
-            return frames.encode(index, frame, format, self.facts);
+            return frames.encode(index, frame, format, self.facts, finish);
         }
         let word = |(timecode, rate)| Counting::standard(rate).write(timecode, None);
         let labels = Labels {
@@ -327,7 +335,20 @@ impl Reel {
             aspect: self.aspect(),
             time_word: self.timecode(index).zip(self.rate()).map(word),
         };
-        codec::encode(&self.to_rgb(frame), format, None, Some(labels)).at(&self.location)
+        codec::encode(&finish.for_file(&self.to_rgb(frame)), format, None, Some(labels)).at(&self.location)
+    }
+
+    #[cfg(test)]
+    pub fn encode(&self, index: usize, frame: &Frame, format: Option<Format>) -> Result<Vec<u8>, MediaError> {
+        self.encode_finished(index, frame, format, Finish::default())
+    }
+
+    /// A frame of this reel, or a part of one, in its own layout at so many bits.
+    pub(super) fn at_depth<'a>(&self, frame: Cow<'a, Frame>, bits: u8) -> Cow<'a, Frame> {
+        match self.video().and_then(|video| video.yuv_at_depth(&frame, bits)) {
+            Some(converted) => Cow::Owned(converted),
+            None => codec::at_depth(frame, bits),
+        }
     }
 
     /// A frame's mask as a PNG file, which says where the frame lies in its display window.

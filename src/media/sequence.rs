@@ -8,6 +8,7 @@ use super::clock::Clock;
 use super::codec::{self, Codec, Format, Header, Labels};
 use super::error::{At, MediaError, Problem};
 use super::facts::{Facts, Rate};
+use super::finish::Finish;
 use super::listing::Listing;
 use super::numbering;
 use super::time_word::{Counting, TimeWord};
@@ -115,10 +116,11 @@ impl Sequence {
         frame: &Frame,
         format: Format,
         facts: Facts,
+        finish: Finish,
     ) -> Result<Vec<u8>, MediaError> {
         let like = |model: usize| {
             let file = self.whole_file(model)?;
-            self.encode_like(file, model, index, frame, format, facts).at(&self.listing.path(model))
+            self.encode_like((file, model), index, frame, format, facts, finish).at(&self.listing.path(model))
         };
         // A frame that was rebuilt because its file is unusable has only a neighbour to go by.
         like(index).or_else(|error| {
@@ -134,12 +136,12 @@ impl Sequence {
     /// Frame `index` in the likeness of `file`, which is that of frame `model`.
     fn encode_like(
         &self,
-        file: Vec<u8>,
-        model: usize,
+        (file, model): (Vec<u8>, usize),
         index: usize,
         frame: &Frame,
         format: Format,
         facts: Facts,
+        finish: Finish,
     ) -> Result<Vec<u8>, Problem> {
         let header = codec::header(Cursor::new(&file))?;
         let (is_own, is_converted) = (model == index, header.codec != format.into());
@@ -150,11 +152,12 @@ impl Sequence {
             None => self.carried_word(index, header.time_word, is_own, is_converted),
         };
         let labels = Labels { rate: facts.rate, coding: facts.coding, aspect: facts.aspect, time_word };
-        let says_so_already = facts.show_in(format) && labels.beyond(&header) == Labels::default();
+        let says_so_already =
+            finish.is_plain() && facts.show_in(format) && labels.beyond(&header) == Labels::default();
         if is_own && !is_converted && says_so_already && codec::decode(&file)?.samples() == frame.samples() {
             return Ok(file);
         }
-        let mut file = codec::encode_like(file, frame, format, labels)?;
+        let mut file = codec::encode_finished(file, frame, format, labels, finish)?;
         if !is_own && format == Format::Dpx {
             let name = self.listing.files[index].name.as_encoded_bytes();
             codec::rename_dpx(&mut file, name, self.places[index] as i64 - self.places[model] as i64);

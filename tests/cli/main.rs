@@ -1,6 +1,7 @@
 //! The promises of the command line, tested through the real program.
 
 mod commands;
+mod delivery;
 mod detect;
 mod errors;
 mod filling;

@@ -1,13 +1,16 @@
 //! Opens dialogs, and acts on the paths that come of them.
 
 use std::path::PathBuf;
+use std::sync::mpsc;
 
 use super::state::App;
 use crate::app::action::{FileAction, GeneralAction};
-use crate::app::command::{Command, DialogCommand, EditCommand, FileCommand, ShotCommand, WorkCommand};
-use crate::app::dialogs::{Forms, path};
-use crate::app::paths::ending_in;
-use crate::app::question::{Dialog, Next, Prompt, Purpose};
+use crate::app::command::{
+    ChainCommand, Command, DialogCommand, EditCommand, FileCommand, ShotCommand, WorkCommand,
+};
+use crate::app::dialogs::{Forms, path, system};
+use crate::app::paths::{ending_in, typed_path};
+use crate::app::question::{Asking, Dialog, Next, Prompt, Purpose};
 use crate::app::session::Session;
 use crate::app::view::{Panel, View};
 use crate::project::{self, ImportedMasks};
@@ -79,12 +82,22 @@ impl App {
     }
 
     pub(super) fn ask(&mut self, purpose: Purpose) {
-        let suggestion = path::suggestion(&purpose, self.session.as_ref());
+        let typed =
+            typed_path(&self.forms.export.output).filter(|_| matches!(purpose, Purpose::ExportFolder));
+        let suggestion = typed.unwrap_or_else(|| path::suggestion(&purpose, self.session.as_ref()));
         if self.system_dialogs {
-            self.tasks.post().spawn(move || path::ask_system(purpose, &suggestion));
+            let ((tell, answer), ctx) = (mpsc::channel(), self.ctx.clone());
+            let asking = Asking { purpose: purpose.clone(), behind: self.dialog.take(), answer };
+            self.stop_opening();
+            self.dialog = Some(Dialog::System(asking.into()));
+            self.tasks.post().spawn(move || {
+                // Nobody is listening if the user has gone on without it.
+                tell.send(system::ask(&purpose, &suggestion)).ok();
+                ctx.request_repaint();
+                Vec::new()
+            });
         } else if matches!(purpose, Purpose::ExportFolder) {
-            self.forms.export.problem =
-                Some("This system has no file dialog, so please type the path.".into());
+            self.forms.export.problem = Some("There is no file dialog, so please type the path.".into());
         } else {
             self.dialog = Some(Dialog::Path(Prompt::new(purpose, &suggestion)));
         }
@@ -114,6 +127,7 @@ impl App {
                         .map_or_else(Command::error, |settings| ShotCommand::Tune(settings).into()),
                 ]
             }),
+            Purpose::ViewingTable => return Some(ChainCommand::ReadCube(path).into()),
             Purpose::ExportFolder => self.forms.export.choose_folder(&path),
             Purpose::Picture => self.view.screen.saving = Some(ending_in(path, "png")),
         }

@@ -1,7 +1,6 @@
 //! Exports and pictures, written in the background.
 
 use std::path::PathBuf;
-use std::sync::atomic::AtomicBool;
 
 use egui::{ColorImage, Rect};
 
@@ -9,10 +8,10 @@ use super::state::App;
 use crate::app::command::{Command, Commands, ExportCommand};
 use crate::app::notice::Notice;
 use crate::app::question::Dialog;
-use crate::app::session::Exporting;
+use crate::app::session::{Draft, Queued};
 use crate::app::tasks::Post;
 use crate::app::wording;
-use crate::job::{Export, Job, JobError, Product, Progress, Summary};
+use crate::job::{Export, Job, JobError, Product, Summary};
 use crate::media::{self, Existing};
 use crate::project::Project;
 use crate::raster::{Frame, Layout, Samples, Size};
@@ -24,20 +23,36 @@ impl App {
                 (self.dialog, self.forms.export.problem) = (Some(Dialog::Export), Some(why));
             }
             (ExportCommand::Refused(why), _) => self.notices.error(why),
-            (ExportCommand::Begin(export), Some(session)) if session.export.is_none() => {
-                let (project, post) = (session.project().clone(), self.tasks.post().clone());
-                session.export = Some(Exporting::begin(
+            (ExportCommand::Begin(export), Some(session)) => {
+                let (draft, post) = (Draft::of(&session.document), self.tasks.post().clone());
+                session.export.get_or_insert_default().add(
                     &self.tasks,
-                    move |cancel, report| run(&project, &export, cancel, report, &post),
+                    export.output.clone(),
+                    // It would miss what a search has yet to find.
+                    session.search.is_none().then(|| draft.clone()),
+                    move |queued| {
+                        // What can be refused now should not wait for an hour first.
+                        let is_due = queued.is_due();
+                        let job = match draft.job().and_then(|job| export.check(&job).map(|()| job)) {
+                            Ok(job) => job,
+                            Err(error) => return ExportCommand::Refused(error.to_string()).into(),
+                        };
+                        warn(&post, &export.warnings(&job));
+                        let job = queued
+                            .wait_for_turn()
+                            .and_then(|it| if is_due && it.is(&draft) { Ok(job) } else { it.job() });
+                        let result = job.and_then(|job| run(&export, &job, queued, &post));
+                        Command::Notify(ending(&export, result))
+                    },
                     |outcome| vec![ExportCommand::Ended.into(), outcome.unwrap_or_else(Command::error)],
-                ));
+                );
                 self.dialog = None;
             }
-            (ExportCommand::Cancel, Some(session)) => session.export.iter().for_each(Exporting::cancel),
+            (ExportCommand::Cancel(id), Some(session)) => session.export.iter().for_each(|it| it.cancel(id)),
             (ExportCommand::Ended, Some(session)) => {
-                drop(session.export.take_if(|export| export.has_ended()))
+                drop(session.export.take_if(|exports| exports.queue().next().is_none()))
             }
-            (ExportCommand::Begin(_), _) | (ExportCommand::Cancel | ExportCommand::Ended, None) => {}
+            (ExportCommand::Begin(_) | ExportCommand::Cancel(_) | ExportCommand::Ended, None) => {}
         }
     }
 
@@ -53,39 +68,43 @@ impl App {
     }
 }
 
-/// The same job as `reelmend restore PROJECT`, from the files as they are now.
-fn run(
-    project: &Project,
-    export: &Export,
-    cancel: &AtomicBool,
-    report: &(dyn Fn(Progress) + Sync),
-    post: &Post<Command>,
-) -> Command {
-    let job = match Job::from_project(project).and_then(|job| export.check(&job).map(|()| job)) {
-        Ok(job) => job,
-        Err(error) => return ExportCommand::Refused(error.to_string()).into(),
+fn warn(post: &Post<Command>, warnings: &[String]) {
+    post.send(warnings.iter().map(|text| Notice::warning(text).into()).collect());
+}
+
+/// On threads of its own, so that live repair does not queue behind it.
+fn run(export: &Export, job: &Job, queued: &Queued, post: &Post<Command>) -> Result<Summary, JobError> {
+    let pool = rayon::ThreadPoolBuilder::new().build();
+    let pool = pool.map_err(|error| JobError::refused(&export.output, error.to_string()))?;
+    let report = |progress| {
+        queued.report(progress);
+        post.show_progress();
     };
-    let warn =
-        |warnings: &[String]| post.send(warnings.iter().map(|text| Notice::warning(text).into()).collect());
-    warn(&export.warnings(&job));
-    // On threads of its own, so that live repair does not queue behind it.
-    let result = match rayon::ThreadPoolBuilder::new().build() {
-        Ok(pool) => pool.install(|| export.run(&job, cancel, report)),
-        Err(error) => return Command::error(error),
+    let analysing = |step| {
+        queued.report_analysis(step);
+        post.show_progress();
     };
-    Command::Notify(match result.inspect(|summary| warn(&summary.warnings)) {
+    let result = pool.install(|| export.run_watched(job, &queued.cancel, &report, &analysing));
+    result.inspect(|summary| warn(post, &summary.warnings))
+}
+
+fn ending(export: &Export, result: Result<Summary, JobError>) -> Notice {
+    let name = export.output.file_name().unwrap_or_default().display();
+    match result {
         Ok(summary) => finished(export, summary),
         Err(JobError::Cancelled) => {
-            Notice::warning("The export was cancelled. Every file that it left is whole.")
+            Notice::warning(format!("The export to {name} was cancelled. Every file that it left is whole."))
         }
-        Err(error) => Notice::error(format!("The export stopped. {error}")),
-    })
+        Err(error) => Notice::error(format!("The export to {name} stopped. {error}")),
+    }
 }
 
 fn finished(export: &Export, summary: Summary) -> Notice {
     let frames = wording::count(summary.written, "frame");
     let mut text = match export.product {
-        Product::Frames(_) if summary.totals.pixels_changed == 0 && summary.kept == 0 => {
+        Product::Frames(_)
+            if summary.totals.pixels_changed == 0 && summary.kept == 0 && export.finish.is_plain() =>
+        {
             format!("Exported {frames} to {}. No pixel was changed.", export.output.display())
         }
         Product::Frames(_) => format!("Exported {frames} to {}.", export.output.display()),
@@ -95,6 +114,8 @@ fn finished(export: &Export, summary: Summary) -> Notice {
     if summary.kept > 0 {
         text += &format!(" Kept {} from the earlier export.", wording::count(summary.kept, "frame"));
     }
+    text.extend(summary.totals.whole_changes().map(|whole| format!(" {whole}.")));
+    text.extend(summary.totals.doubts().map(|doubts| format!(" {doubts}")));
     let folder =
         if export.is_video() { export.output.parent().unwrap_or(&export.output) } else { &export.output };
     let mut links = vec![("Show the folder", folder.to_owned())];

@@ -3,28 +3,32 @@
 use egui::{ComboBox, Ui};
 
 use super::buttons::{buttons, cancel};
+use super::delivery::{Options, Target};
 use crate::app::command::{Commands, DialogCommand, ExportCommand};
 use crate::app::paths::{beside_source, ending_in, typed_path};
 use crate::app::question::Purpose;
 use crate::app::session::Session;
 use crate::app::{theme, widgets, wording};
-use crate::job::{Export, Product};
-use crate::media::{Format, Reel};
+use crate::job::{Export, Product, unchecked_in_words};
+use crate::media::{Carrier, Finish, Format, Reel, VideoCodec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum What {
     /// In this format, or else the reel's own.
     Frames(Option<Format>),
-    /// To a file with this extension, which decides the codec.
-    Video(&'static str),
+    Video(VideoCodec),
+    /// A viewing copy that shows the source too.
+    BeforeAfter,
     Masks,
     Motion,
 }
 
-const VIDEOS: [(&str, &str); 3] = [
-    ("mkv", "FFV1 video, lossless (.mkv)"),
-    ("mov", "ProRes video (.mov)"),
-    ("mp4", "H.264 viewing copy (.mp4)"),
+const VIDEOS: [(What, &str); 5] = [
+    (What::Video(VideoCodec::Ffv1), "FFV1 video, lossless (.mkv)"),
+    (What::Video(VideoCodec::ProRes), "ProRes video (.mov)"),
+    (What::Video(VideoCodec::Dnxhr), "DNxHR video (.mxf)"),
+    (What::Video(VideoCodec::H264), "H.264 viewing copy (.mp4)"),
+    (What::BeforeAfter, "Before-and-after viewing copy (.mp4)"),
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,6 +45,7 @@ pub struct Form {
     pub output: String,
     in_to_out: bool,
     existing: IfExisting,
+    options: Options,
     /// Why the last attempt did not start.
     pub problem: Option<String>,
 }
@@ -52,16 +57,35 @@ impl Default for Form {
             output: String::new(),
             in_to_out: true,
             existing: IfExisting::Stop,
+            options: Options::default(),
             problem: None,
         }
     }
 }
 
 impl What {
+    fn codec(self) -> Option<VideoCodec> {
+        match self {
+            Self::Video(codec) => Some(codec),
+            Self::BeforeAfter => Some(VideoCodec::H264),
+            Self::Frames(_) | Self::Masks | Self::Motion => None,
+        }
+    }
+
+    /// None for masks and motion.
+    fn target(self, session: &Session) -> Option<Target<'_>> {
+        let carrier = match self {
+            Self::Frames(format) => Carrier::Frames(session.reel.output_format(format)),
+            _ => Carrier::Video(self.codec()?),
+        };
+        Some(Target { session, carrier, is_before_after: self == Self::BeforeAfter })
+    }
+
     fn usual_output(self, reel: &Reel) -> String {
         let ending = match self {
             Self::Frames(_) => "-restored".into(),
-            Self::Video(extension) => format!("-restored.{extension}"),
+            Self::Video(codec) => format!("-restored.{}", codec.extension()),
+            Self::BeforeAfter => "-before-after.mp4".into(),
             Self::Masks => "-masks".into(),
             Self::Motion => "-motion".into(),
         };
@@ -72,7 +96,7 @@ impl What {
 impl Form {
     pub fn prepare(&mut self, reel: &Reel) {
         if self.output.is_empty() {
-            self.what = if reel.is_video() { What::Video(VIDEOS[0].0) } else { self.what };
+            self.what = if reel.is_video() { VIDEOS[0].0 } else { self.what };
             self.output = self.what.usual_output(reel);
         }
         self.problem = None;
@@ -80,8 +104,7 @@ impl Form {
 
     /// Takes a folder that the user browsed to.
     pub fn choose_folder(&mut self, folder: &std::path::Path) {
-        let name =
-            std::path::Path::new(&self.output).file_name().filter(|_| matches!(self.what, What::Video(_)));
+        let name = std::path::Path::new(&self.output).file_name().filter(|_| self.what.codec().is_some());
         self.output = name.map_or(folder.into(), |name| folder.join(name)).display().to_string();
     }
 
@@ -92,6 +115,9 @@ impl Form {
         if self.what != before {
             self.follow_change(before, &session.reel);
         }
+        let target = self.what.target(session);
+        target.into_iter().for_each(|target| self.options.show(ui, target));
+        let finish = target.map_or_else(Finish::default, |target| self.options.finish(target));
         let (transport, reel) = (&session.transport, &session.reel);
         let (whole, range) = (0..reel.len(), transport.range());
         let name = |what: &str, frames: &std::ops::Range<usize>| {
@@ -103,30 +129,47 @@ impl Form {
         }
         let frames = if self.in_to_out { range } else { whole };
         let entered = self.choose_where(ui, commands);
-        ui.weak(self.promise(session, frames.clone()));
-        let busy = session.export.is_some().then_some("Another export is running.");
-        if let Some(problem) = busy.or(self.problem.as_deref()) {
-            ui.colored_label(theme::FAULT, wording::without_flags(problem));
+        ui.weak(self.promise(session, frames.clone(), finish));
+        if target.is_some() {
+            doubts(ui, session, frames.clone());
         }
         let output = typed_path(&self.output).and_then(|path| std::path::absolute(path).ok());
-        let start = format!("Export {}", wording::count(frames.len(), "frame"));
-        let accepted =
-            buttons(ui, &start, output.is_some() && busy.is_none(), |ui| cancel(ui, commands)) || entered;
-        if let Some(output) = output.filter(|_| accepted) {
-            commands.push(ExportCommand::Begin(self.export(output, frames)).into());
+        let export = output.map(|output| self.export(output, frames.clone(), finish));
+        let is_queued = export.iter().zip(&session.export).any(|(export, all)| all.writes_to(&export.output));
+        let obstacle = match is_queued {
+            true => Some("An export to this place is under way. Choose another, or wait for it.".into()),
+            false => {
+                target.and_then(|it| finish.check(reel, it.carrier).err()).map(|why| wording::sentence(&why))
+            }
+        };
+        if let Some(problem) = obstacle.as_ref().or(self.problem.as_ref()) {
+            ui.colored_label(theme::FAULT, wording::without_flags(problem));
         }
+        let verb = if session.export.is_some() { "Queue" } else { "Export" };
+        let start = format!("{verb} {}", wording::count(frames.len(), "frame"));
+        let export = export.filter(|_| obstacle.is_none());
+        let accepted = buttons(ui, &start, export.is_some(), |ui| cancel(ui, commands)) || entered;
+        commands.extend(export.filter(|_| accepted).map(|export| ExportCommand::Begin(export.into()).into()));
     }
 
-    fn export(&self, output: std::path::PathBuf, frames: std::ops::Range<usize>) -> Export {
-        let (product, output) = match self.what {
-            What::Frames(format) => (Product::Frames(format), output),
-            What::Video(extension) => (Product::Frames(None), ending_in(output, extension)),
-            What::Masks => (Product::Masks, output),
-            What::Motion => (Product::Motion, output),
+    fn export(
+        &self,
+        mut output: std::path::PathBuf,
+        frames: std::ops::Range<usize>,
+        finish: Finish,
+    ) -> Export {
+        let product = match self.what {
+            What::Frames(format) => Product::Frames(format),
+            What::Video(_) | What::BeforeAfter => Product::Frames(None),
+            What::Masks => Product::Masks,
+            What::Motion => Product::Motion,
         };
+        if let Some(codec) = self.what.codec() {
+            output = ending_in(output, codec.extension());
+        }
         let (overwrite, resume) =
             (self.existing == IfExisting::Overwrite, self.existing == IfExisting::Resume);
-        Export { output, product, frames, overwrite, resume }
+        Export { output, product, finish, frames, overwrite, resume }
     }
 
     /// Keeps the output in step with what is exported, without losing a place that the user chose.
@@ -135,10 +178,10 @@ impl Form {
             self.output = self.what.usual_output(reel);
             return;
         }
-        if let What::Video(extension) = before {
+        if let Some(extension) = before.codec().map(VideoCodec::extension) {
             self.output = self.output.trim_end_matches(&format!(".{extension}")).into();
         }
-        if let What::Video(extension) = self.what {
+        if let Some(extension) = self.what.codec().map(VideoCodec::extension) {
             self.output += &format!(".{extension}");
         }
     }
@@ -159,7 +202,7 @@ impl Form {
         };
         let converted =
             Format::ALL.map(|format| (What::Frames(Some(format)), format!("{} frames", upper(format))));
-        let videos = VIDEOS.map(|(extension, name)| (What::Video(extension), name.into()));
+        let videos = VIDEOS.map(|(what, name)| (what, name.into()));
         let formats: Vec<(What, String)> =
             [(What::Frames(None), own)].into_iter().chain(converted).chain(videos).collect();
         let current = formats.iter().find(|(what, _)| *what == self.what).map_or("", |(_, name)| name);
@@ -176,10 +219,7 @@ impl Form {
 
     /// Returns whether Enter was pressed in the field.
     fn choose_where(&mut self, ui: &mut Ui, commands: &mut Commands) -> bool {
-        widgets::section(
-            ui,
-            if matches!(self.what, What::Video(_)) { "To the file" } else { "To the folder" },
-        );
+        widgets::section(ui, if self.what.codec().is_some() { "To the file" } else { "To the folder" });
         let row = ui.horizontal(|ui| {
             let field = widgets::text_field(ui, &mut self.output, "Output", "", ui.available_width() - 92.0);
             commands.extend(
@@ -201,7 +241,7 @@ impl Form {
                 "Replace them. The source and the masks are never replaced.",
             ),
         ];
-        let can_resume = matches!(self.what, What::Frames(_) | What::Video(_));
+        let can_resume = !matches!(self.what, What::Masks | What::Motion);
         let ways: Vec<_> = ways.into_iter().filter(|way| can_resume || way.0 != IfExisting::Resume).collect();
         if !ways.iter().any(|way| way.0 == self.existing) {
             self.existing = IfExisting::Stop;
@@ -210,16 +250,21 @@ impl Form {
         row.inner
     }
 
-    fn promise(&self, session: &Session, frames: std::ops::Range<usize>) -> String {
+    fn promise(&self, session: &Session, frames: std::ops::Range<usize>, finish: Finish) -> String {
+        const CONVERTED: &str = "Outside the marks, pixels are only converted.";
         let marked = session.repairs.snapshot.marked(frames);
         let pixels = match self.what {
             What::Masks => return "One PNG for each frame, white where it is damaged.".into(),
             What::Motion => return "Two .flo files for each frame: its motion to the next, and back.".into(),
-            _ if session.repairs.snapshot.changes_whole_frames() => "Denoising may change every pixel.",
-            What::Video(extension) if extension != VIDEOS[0].0 => {
+            What::BeforeAfter => "The source is on the left, and the result on the right.",
+            _ if session.repairs.snapshot.changes_whole_frames() => {
+                "Work on whole frames may change every pixel."
+            }
+            What::Video(codec) if codec != VideoCodec::Ffv1 => {
                 "This codec is lossy, so every pixel may change a little."
             }
-            What::Frames(Some(_)) => "Outside the marks, pixels are only converted.",
+            What::Frames(Some(_)) => CONVERTED,
+            _ if finish.depth.is_some() => CONVERTED,
             What::Frames(None) | What::Video(_) => "No pixel outside the marks changes.",
         };
         format!(
@@ -227,4 +272,27 @@ impl Form {
             wording::count(marked, "frame")
         )
     }
+}
+
+/// Says how many doubtful repairs are unchecked, as far as they have been solved.
+fn doubts(ui: &mut Ui, session: &Session, frames: std::ops::Range<usize>) {
+    let sheet = &session.listing.sheet;
+    // In a scope, so that the buttons below keep their ids when the count arrives.
+    ui.scope(|ui| {
+        let count = sheet.doubtful(frames);
+        if count > 0 {
+            ui.colored_label(
+                theme::STALE,
+                unchecked_in_words(count as u64) + " The Repairs panel lists them first.",
+            );
+        }
+        if session.search.is_some() {
+            ui.weak("Detection is running. The export waits for it, and repairs all that it finds.");
+        } else if sheet.unsolved > 0 {
+            let frames = wording::count(sheet.unsolved, "marked frame");
+            ui.weak(format!(
+                "Not yet repaired in this reel: {frames}. The export will count the doubtful repairs there."
+            ));
+        }
+    });
 }

@@ -1,18 +1,20 @@
 //! The dialogs. One is open at a time, and the window waits for it.
 
 mod buttons;
+mod delivery;
 mod export;
 mod keys;
 pub mod path;
 mod reel;
+pub mod system;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use egui::{Frame, Id, Modal, Ui};
+use egui::{Frame, Id, Key, Modal, Ui};
 
 use super::command::{Commands, DialogCommand, EditCommand, FileCommand};
-use super::question::{Dialog, Next, Purpose};
+use super::question::{Answer, Dialog, Next, Purpose};
 use super::session::{Recovered, Session};
 use super::{theme, widgets, wording};
 use crate::project::Project;
@@ -44,6 +46,7 @@ pub fn show(
         });
         match (&mut *dialog, session) {
             (Dialog::Path(prompt), _) => path::show(ui, prompt, commands),
+            (Dialog::System(asking), _) => system::show(ui, asking, commands),
             (Dialog::Export, Some(session)) => forms.export.show(ui, session, commands),
             (Dialog::Reel, Some(session)) => forms.reel.show(ui, &session.reel, commands),
             (Dialog::Unsaved(next), Some(session)) => unsaved(ui, next, session, commands),
@@ -59,14 +62,26 @@ pub fn show(
             }
         }
     });
-    // A stray key or click must not decide what becomes of recovered work.
-    if modal.should_close() && !matches!(dialog, Dialog::Recover(_)) {
-        commands.push(DialogCommand::Dismiss.into());
+    match dialog {
+        // A stray key or click must not decide what becomes of recovered work.
+        Dialog::Recover(_) => {}
+        // A click on this window is more likely a search for the other.
+        Dialog::System(asking) if ui.input(|input| input.key_pressed(Key::Escape)) => {
+            system::end(asking, Answer::Cancelled, commands)
+        }
+        Dialog::System(_) => {}
+        _ => commands.extend(modal.should_close().then(|| DialogCommand::Dismiss.into())),
     }
 }
 
 fn unsaved(ui: &mut Ui, next: &Next, session: &Session, commands: &mut Commands) {
-    let exporting = "An export is running, and will stop. Exporting again with Resume does the rest of its frames or video.";
+    let waiting = session.export.as_ref().map_or(0, |exports| exports.queue().skip(1).count());
+    let others = (waiting > 0)
+        .then(|| format!(" The queue, with {} more, is dropped.", wording::count(waiting, "export")));
+    let exporting = format!(
+        "An export is running, and will stop. Exporting again with Resume does the rest of its frames or video.{}",
+        others.unwrap_or_default()
+    );
     if !session.document.is_unsaved() {
         ui.heading("Stop the export?");
         ui.label(exporting);

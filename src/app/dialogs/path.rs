@@ -1,20 +1,19 @@
-//! Asks for a path: with the system's dialog, or with a field to type it in.
+//! Asks for a path, with a field to type it in.
 
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::path::PathBuf;
 
 use egui::Ui;
 
 use super::buttons::{buttons, cancel, focus_if_free};
 use crate::app::command::{Commands, DialogCommand};
 use crate::app::paths::{beside_source, ending_in, typed_path};
-use crate::app::question::{Dialog, Prompt, Purpose};
+use crate::app::question::{Prompt, Purpose};
 use crate::app::session::Session;
 use crate::app::{theme, widgets};
 
 impl Purpose {
     /// A title, and what may be typed.
-    fn wording(&self) -> (&'static str, &'static str) {
+    pub(super) fn wording(&self) -> (&'static str, &'static str) {
         match self {
             Self::OpenFolder | Self::OpenFile => (
                 "Open",
@@ -27,13 +26,14 @@ impl Purpose {
             }
             Self::MaskFolder | Self::MaskFile => ("Choose the masks", "A folder, an image or a video"),
             Self::Preset => ("Load a preset", "A file ending in .ron"),
+            Self::ViewingTable => ("Load a viewing table", "A file ending in .cube"),
             Self::ExportFolder => ("Export to", "A folder"),
             Self::Picture => ("Save the view as a picture", "A file ending in .png"),
         }
     }
 
     /// The extension of the file that will be written, if one will.
-    fn writes(&self) -> Option<&'static str> {
+    pub(super) fn writes(&self) -> Option<&'static str> {
         match self {
             Self::SaveAs(_) => Some("ron"),
             Self::Picture => Some("png"),
@@ -52,39 +52,6 @@ pub fn suggestion(purpose: &Purpose, session: Option<&Session>) -> PathBuf {
         Purpose::Picture => beside_source(&session.reel, &format!("-comparison-{number}.png")),
         _ => beside_source(&session.reel, "").with_file_name(""),
     }
-}
-
-/// Blocks until the user has chosen.
-pub fn ask_system(purpose: Purpose, suggestion: &Path) -> Commands {
-    let (dialog, asked) = (rfd::FileDialog::new().set_title(purpose.wording().0), Instant::now());
-    let chosen = match (&purpose, purpose.writes()) {
-        (_, Some(extension)) => (dialog.add_filter(extension, &[extension]))
-            .set_directory(suggestion.with_file_name(""))
-            .set_file_name(suggestion.file_name().unwrap_or_default().to_string_lossy())
-            .save_file(),
-        (Purpose::OpenFolder | Purpose::MaskFolder | Purpose::ExportFolder, _) => {
-            starting(dialog, suggestion).pick_folder()
-        }
-        _ => starting(dialog, suggestion).pick_file(),
-    };
-    let ended = chosen.clone().zip(purpose.writes()).map(|(path, extension)| ending_in(path, extension));
-    // The system has only asked about replacing the name as it was typed.
-    if let Some(path) = ended.filter(|ended| Some(ended) != chosen.as_ref() && ended.exists()) {
-        let prompt = Prompt { replacing: Some(path.clone()), ..Prompt::new(purpose, &path) };
-        return vec![DialogCommand::Show(Dialog::Path(prompt)).into()];
-    }
-    match chosen {
-        Some(path) => vec![DialogCommand::Chosen(purpose, path).into()],
-        // A system with no dialog answers just as Cancel does, but sooner than anyone could.
-        None if asked.elapsed() < Duration::from_millis(400) => {
-            vec![DialogCommand::NoSystemDialog(purpose).into()]
-        }
-        None => Vec::new(),
-    }
-}
-
-fn starting(dialog: rfd::FileDialog, folder: &Path) -> rfd::FileDialog {
-    if folder.is_dir() { dialog.set_directory(folder) } else { dialog }
 }
 
 pub fn show(ui: &mut Ui, prompt: &mut Prompt, commands: &mut Commands) {

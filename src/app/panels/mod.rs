@@ -3,6 +3,7 @@
 mod compare;
 mod curves;
 mod detect;
+mod exports;
 mod family;
 mod formula;
 mod import;
@@ -32,12 +33,13 @@ pub use welcome::opening;
 
 use super::command::Commands;
 use super::home::Library;
+use super::notice::Notices;
 use super::session::{Session, Subject};
 use super::view::{self, View};
 use super::{theme, viewer, widgets};
 
 /// The height of the status line.
-pub const STATUS: f32 = 26.0;
+const STATUS: f32 = 26.0;
 
 fn ground(across: i8, down: i8) -> Frame {
     Frame::new().fill(theme::PANEL).inner_margin(Margin::symmetric(across, down))
@@ -70,6 +72,7 @@ pub fn workspace(
     session: &Session,
     view: &mut View,
     library: &Library,
+    notices: &mut Notices,
     in_menu: bool,
     commands: &mut Commands,
 ) {
@@ -82,8 +85,10 @@ pub fn workspace(
     fixed(Panel::bottom("status"), STATUS, ground(10, 2))
         .show(ui, |ui| status::show(ui, session, view.camera.zoom(), view.screen.hovered, commands));
     let width = if view.panel == view::Panel::Repairs { sheet::width(ui, &view.selection) } else { 300.0 };
-    fixed(Panel::right("side"), width, ground(0, 0))
-        .show(ui, |ui| side(ui, session, view, library, commands));
+    fixed(Panel::right("side"), width, ground(0, 0)).show(ui, |ui| {
+        let mut above = notices::at_foot(ui, notices, session, commands);
+        side(&mut above, session, view, library, commands)
+    });
     fixed(Panel::bottom("timeline"), 134.0, ground(8, 4)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         transport_bar::show(ui, session, &mut view.typing_frame, commands);

@@ -2,8 +2,9 @@
 
 use egui::{Label, ProgressBar, RichText, Ui};
 
+use super::exports;
 use crate::app::action::WorkAction;
-use crate::app::command::{Commands, ExportCommand};
+use crate::app::command::Commands;
 use crate::app::icons::Icon;
 use crate::app::picture::Still;
 use crate::app::session::{Session, Subject};
@@ -59,22 +60,8 @@ fn samples(frame: &Frame, x: usize, y: usize) -> String {
 }
 
 fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    if let Some(export) = &session.export {
-        let progress = export.progress();
-        let left =
-            export.time_left().map(|time| format!(", {}", wording::time_left(time))).unwrap_or_default();
-        if widgets::icon_button(ui, Icon::Cross, "Cancel the export", 20.0, false)
-            .on_hover_text("Cancel the export")
-            .clicked()
-        {
-            commands.push(ExportCommand::Cancel.into());
-        }
-        progress_bar(ui, progress.done as f32 / progress.total.max(1) as f32, "Export progress");
-        ui.label(format!(
-            "Exporting: {} of {}{left}",
-            progress.done,
-            wording::count(progress.total, "frame")
-        ));
+    if let Some(exports) = session.export.as_ref().filter(|exports| !exports.is_held()) {
+        exports::in_status_line(ui, exports, commands);
     } else if let Some(chore) = &session.chore {
         widgets::icon_action(ui, Icon::Cross, WorkAction::Cancel, 20.0, false, commands);
         progress_bar(ui, chore.done(), "Progress");
@@ -89,6 +76,14 @@ fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             search.done(),
             wording::count(search.frames.len(), "frame")
         ));
+    } else if let Some(step) = session.analyses.progress() {
+        widgets::icon_action(ui, Icon::Cross, WorkAction::Cancel, 20.0, false, commands);
+        progress_bar(
+            ui,
+            step.of.map_or(0.0, |all| step.done as f32 / all.max(1) as f32),
+            "Analysis progress",
+        );
+        ui.label(step.to_string());
     } else if let Some(activity) = session.repairs.live.activity() {
         widgets::icon_action(ui, Icon::Cross, WorkAction::Cancel, 20.0, false, commands);
         progress_bar(ui, activity.progress(), "Repair progress");

@@ -27,7 +27,7 @@ use imbl::ordset::DiffItem;
 pub use analyses::Plots;
 pub use chore::Chore;
 pub use document::Opened;
-pub use exporting::Exporting;
+pub use exporting::{Draft, Exporting, Queued};
 pub use keeper::{Keeper, Recovered};
 pub use search::{Found, Search};
 pub use subject::{Subject, Subjects};
@@ -268,6 +268,9 @@ impl Session {
             self.analyses.go_on(&self.repairs.snapshot, playhead, shot);
         }
         self.chore.take_if(|chore| chore.has_ended());
+        if let (Some(exports), None) = (&self.export, &self.search) {
+            exports.release(&self.document);
+        }
         self.queues().for_each(AnyQueue::end_pass);
     }
 

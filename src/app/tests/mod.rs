@@ -4,6 +4,7 @@ mod benchmark;
 mod comparing;
 mod describing;
 mod detecting;
+mod exporting;
 mod keeping;
 mod looking;
 mod marking;

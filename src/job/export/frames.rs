@@ -146,9 +146,9 @@ impl Pipeline<'_> {
                 && entry.source_sha256 == self.source.checksum(*index).ok().map(|checksum| *checksum)
                 && self.sink.holds(*index, entry)
         });
-        for ((index, _), _) in still_right.collect::<Vec<_>>() {
+        for ((index, entry), _) in still_right.collect::<Vec<_>>() {
             batch.frames.remove(&index);
-            self.run.count_kept();
+            self.sink.keep(index, entry)?;
         }
         Ok(())
     }

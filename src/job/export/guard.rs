@@ -28,7 +28,8 @@ impl Export {
             ));
         }
         check_motion(job)?;
-        if matches!(self.product, Product::Frames(_)) {
+        if let Some(carrier) = self.carrier(&job.reel) {
+            self.finish.check(&job.reel, carrier).map_err(|why| JobError::refused(&self.output, why))?;
             job.check_losses(&self.frames)?;
         }
         let folder = self.folder();

@@ -13,9 +13,10 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, PoisonError};
 
+use super::chain::Analysing;
 use super::record::Totals;
 use super::{Job, JobError, Watcher};
-use crate::media::{Existing, Format, VideoCodec};
+use crate::media::{Carrier, Existing, Finish, Format, Reel, VideoCodec};
 use crate::store::{BUDGET, Store};
 
 /// The bytes for each pixel of a frame that hold the seven frames of one repair, with their pyramids.
@@ -27,6 +28,8 @@ pub struct Export {
     /// A folder, which is created if need be. For frames it may also name a video file.
     pub output: PathBuf,
     pub product: Product,
+    /// How restored frames are cropped and converted. Masks and motion are not.
+    pub finish: Finish,
     /// The indices of the frames to write.
     pub frames: Range<usize>,
     /// Replace files that are already there.
@@ -62,7 +65,7 @@ pub struct Summary {
     pub written: usize,
     /// The frames that were kept from an earlier export.
     pub kept: usize,
-    /// The changes in the frames that were written.
+    /// The changes in the frames that were written, and the doubts about those and the kept ones.
     pub totals: Totals,
     /// The JSON record and the HTML report, which an export of frames leaves.
     pub record: Option<PathBuf>,
@@ -76,7 +79,8 @@ pub struct Summary {
 impl Export {
     /// An export of the whole reel that replaces nothing.
     pub fn new(job: &Job, output: PathBuf, product: Product) -> Self {
-        Self { output, product, frames: 0..job.reel.len(), overwrite: false, resume: false }
+        let (finish, frames) = (Finish::default(), 0..job.reel.len());
+        Self { output, product, finish, frames, overwrite: false, resume: false }
     }
 
     /// Runs the export on the current rayon pool, until it is done or `cancel` is set. Whatever
@@ -87,18 +91,30 @@ impl Export {
         cancel: &AtomicBool,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Summary, JobError> {
+        self.run_watched(job, cancel, progress, &|_| ())
+    }
+
+    /// The same, and tells how far the analysis of a shot has come, which no frame is counted during.
+    pub fn run_watched(
+        &self,
+        job: &Job,
+        cancel: &AtomicBool,
+        progress: &(dyn Fn(Progress) + Sync),
+        analysing: &(dyn Fn(Analysing) + Sync),
+    ) -> Result<Summary, JobError> {
         self.check(job)?;
         // Operations go over a shot twice, and should find its repairs the second time. Handwork reads the frames
         // around its own, which no window may hold.
         let job = &match (job.recipes.has_operations(), job.has_handwork()) {
-            (true, _) => Job { store: Store::new(BUDGET), ..job.clone() },
+            (true, _) => Job { store: Store::new(job.recipes.room(job.reel.size())), ..job.clone() },
             (false, true) => {
                 Job { store: Store::new(BUDGET.min(FOR_HANDWORK * job.reel.size().area())), ..job.clone() }
             }
             (false, false) => job.clone(),
         };
         let start = Progress { total: self.frames.len(), ..Progress::default() };
-        let run = Run { job, export: self, cancel, listener: progress, progress: Mutex::new(start) };
+        let run =
+            Run { job, export: self, cancel, listener: progress, analysing, progress: Mutex::new(start) };
         progress(start);
         let outcome = match self.product {
             Product::Frames(format) => frames::write(&run, format),
@@ -113,12 +129,16 @@ impl Export {
 
     /// What the output cannot hold of the source. The user should hear it before the work begins.
     pub fn warnings(&self, job: &Job) -> Vec<String> {
-        match self.product {
-            Product::Frames(_) => {
-                job.reel.dropped_by(VideoCodec::for_path(&self.output).filter(|_| self.is_video()))
-            }
-            Product::Masks | Product::Motion => Vec::new(),
-        }
+        let Some(codec) = self.carrier(&job.reel).map(Carrier::codec) else { return Vec::new() };
+        let of_finish = codec.into_iter().flat_map(|codec| self.finish.warnings(&job.reel, codec));
+        job.reel.dropped_by(codec).into_iter().chain(of_finish).collect()
+    }
+
+    /// What restored frames are written into. None for masks and motion.
+    pub fn carrier(&self, reel: &Reel) -> Option<Carrier> {
+        let Product::Frames(format) = self.product else { return None };
+        let codec = VideoCodec::for_path(&self.output).filter(|_| self.is_video());
+        Some(codec.map_or(Carrier::Frames(reel.output_format(format)), Carrier::Video))
     }
 
     fn existing(&self) -> Existing {
@@ -132,7 +152,18 @@ struct Run<'a> {
     export: &'a Export,
     cancel: &'a AtomicBool,
     listener: &'a (dyn Fn(Progress) + Sync),
+    analysing: &'a (dyn Fn(Analysing) + Sync),
     progress: Mutex<Progress>,
+}
+
+impl Watcher for Run<'_> {
+    fn cancelled(&self) -> bool {
+        self.cancel.cancelled()
+    }
+
+    fn analysing(&self, step: Analysing) {
+        (self.analysing)(step);
+    }
 }
 
 impl Run<'_> {

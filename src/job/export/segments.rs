@@ -71,7 +71,7 @@ pub(super) struct Segments<'a> {
 impl<'a> Segments<'a> {
     pub fn open(run: &'a Run<'a>) -> Result<Self, JobError> {
         let Run { job, export, .. } = *run;
-        let delivery = Delivery::new(&export.output, &job.reel, export.frames.clone())?;
+        let delivery = Delivery::new(&export.output, &job.reel, export.frames.clone(), export.finish)?;
         let name = name_of(&export.output);
         let folder = format!(".{}.reelmend-resume", &name[..name.floor_char_boundary(LONGEST_NAME)]);
         let folder = export.folder().join(folder);
@@ -110,7 +110,9 @@ impl<'a> Segments<'a> {
     }
 
     /// Adds a frame, and gives the checksum of its samples. Frames come in order, less those kept.
-    pub fn write(&self, index: usize, frame: &Frame) -> Result<Checksum, JobError> {
+    /// `before` is the source's frame, for a video that shows it.
+    pub fn write(&self, index: usize, before: Option<&Frame>, frame: &Frame) -> Result<Checksum, JobError> {
+        let frame = &*self.delivery.picture(before, frame);
         let mut state = self.state();
         if state.open.as_ref().is_some_and(|open| open.first + open.frames.len() != index) {
             self.end_segment(&mut state)?;

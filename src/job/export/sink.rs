@@ -7,10 +7,10 @@ use super::guard::UNRECORDED;
 use super::held::Held;
 use super::segments::Segments;
 use super::{Run, Summary};
+use crate::job::JobError;
 use crate::job::chain::{Rendered, Source};
 use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status, as_json, name_of};
 use crate::job::verify::Changes;
-use crate::job::{JobError, Outcome};
 use crate::media::{self, Format};
 use crate::raster::Frame;
 use crate::store::Key;
@@ -40,12 +40,18 @@ impl<'a> Sink<'a> {
             return Ok(Self {
                 run,
                 format,
-                recorder: Recorder::in_folder(job, &export.output)?,
+                recorder: Recorder::in_folder(job, &export.output, export.finish)?,
                 video: None,
             });
         }
         let segments = Segments::open(run)?;
-        let recorder = Recorder::beside_video(job, &export.output, export.frames.start, segments.journal())?;
+        let recorder = Recorder::beside_video(
+            job,
+            &export.output,
+            export.frames.start,
+            segments.journal(),
+            export.finish,
+        )?;
         Ok(Self { run, format, recorder, video: Some(segments) })
     }
 
@@ -59,14 +65,23 @@ impl<'a> Sink<'a> {
         entries.filter_map(Result::transpose).collect()
     }
 
-    /// Whether a frame's file, or its segment of a video, is still the one that was recorded.
+    /// Whether a frame's file, or its segment of a video, is still the one that was recorded, and was
+    /// cropped and converted as this export's are.
     pub fn holds(&self, index: usize, entry: &Entry) -> bool {
         match &self.video {
+            _ if entry.delivery.unwrap_or_default() != self.run.export.finish => false,
             Some(segments) => segments.holds(index, entry.result_sha256),
             None => {
                 Checksum::of_file(&self.target(index)).is_ok_and(|checksum| checksum == entry.result_sha256)
             }
         }
+    }
+
+    /// Leaves a frame as an earlier export wrote it.
+    pub fn keep(&self, index: usize, entry: Entry) -> Result<(), JobError> {
+        self.recorder.keep(index, &entry)?;
+        self.run.count_kept();
+        Ok(())
     }
 
     pub fn write(&self, finished: Finished) -> Result<(), JobError> {
@@ -110,7 +125,7 @@ impl<'a> Sink<'a> {
 
     fn write_untouched(&self, index: usize) -> Result<Entry, JobError> {
         let (reel, source) = (&self.run.job.reel, Source(self.run.job));
-        if self.video.is_none() && reel.can_copy(self.format) {
+        if self.video.is_none() && self.run.export.finish.is_plain() && reel.can_copy(self.format) {
             let checksum = self.store(index, &reel.file(index)?)?;
             return Ok(Entry { source_sha256: Some(checksum), ..self.entry(index, checksum) });
         }
@@ -120,28 +135,44 @@ impl<'a> Sink<'a> {
 
     fn write_changed(&self, index: usize, rendered: &Rendered) -> Result<Entry, JobError> {
         let job = self.run.job;
-        if rendered.outcome.as_deref().is_some_and(Outcome::is_rebuilt) {
-            let (frame, pixels_changed) = (rendered.frame(job, index)?, job.reel.size().area() as u64);
-            return Ok(Entry { status: Status::Synthesised, pixels_changed, ..self.put(index, &frame)? });
+        let (frame, outcome) = (rendered.frame(job, index)?, rendered.outcome.as_deref());
+        let operations = job.recipes.operations.at(index).on().filter(|_| rendered.picture.is_some());
+        let changed_by = operations.map(|about| about.name.into()).collect();
+        let entry = Entry { changed_by, ..self.put(index, &frame)? };
+        if let Some(outcome) = outcome.filter(|it| it.is_rebuilt()) {
+            let pixels_changed = job.reel.size().area() as u64;
+            return Entry { status: Status::Synthesised, pixels_changed, ..entry }
+                .tallied(job, index, outcome);
         }
-        let (source, frame) = (Source(job).frame(index)?, rendered.frame(job, index)?);
-        let changed: Vec<_> = rendered.outcome.iter().flat_map(|outcome| outcome.blobs()).collect();
+        let source = Source(job).frame(index)?;
+        let changed: Vec<_> = outcome.iter().flat_map(|outcome| outcome.blobs()).collect();
+        let is_only_processed = rendered.picture.is_some() && changed.is_empty();
         let entry = Entry {
-            status: if rendered.outcome.is_some() { Status::Repaired } else { Status::Processed },
+            status: if is_only_processed { Status::Processed } else { Status::Repaired },
             pixels_changed: Changes::between(&source, &frame, None).total(),
             repairs: changed.len() as u64,
             largest_repair: changed.into_iter().max_by_key(|blob| blob.area()).map(Into::into),
-            ..self.put(index, &frame)?
+            ..entry
         };
-        self.recorder.show(&entry, &source, &frame);
-        Ok(entry)
+        let Some(outcome) = outcome else { return Ok(entry) };
+        // The report shows the repair alone, before any operation has moved or toned it.
+        self.recorder.show(&entry, &source, || match rendered.picture {
+            Some(_) => outcome.frame(&job.reel, || Ok(source.clone())),
+            None => Ok(frame),
+        })?;
+        entry.tallied(job, index, outcome)
     }
 
     /// Encodes and writes a frame.
     fn put(&self, index: usize, frame: &Frame) -> Result<Entry, JobError> {
+        let (job, finish) = (self.run.job, self.run.export.finish);
         let checksum = match &self.video {
-            Some(segments) => segments.write(index, frame)?,
-            None => self.store(index, &self.run.job.reel.encode(index, frame, self.format)?)?,
+            Some(segments) => {
+                // Only a lost frame gets this far without a source.
+                let before = finish.before_after.and_then(|_| Source(job).frame(index).ok());
+                segments.write(index, before.as_deref(), frame)?
+            }
+            None => self.store(index, &job.reel.encode_finished(index, frame, self.format, finish)?)?,
         };
         Ok(self.entry(index, checksum))
     }
@@ -167,8 +198,12 @@ impl<'a> Sink<'a> {
             source: name_of(&reel.path(index)),
             result: name_of(&self.target(index)),
             status: Status::Untouched,
+            changed_by: Vec::new(),
             pixels_changed: 0,
             repairs: 0,
+            repairs_by: None,
+            doubtful: Vec::new(),
+            unchecked: 0,
             largest_repair: None,
             marks: Vec::new(),
             source_sha256: None,
@@ -177,6 +212,7 @@ impl<'a> Sink<'a> {
             made_with: None,
             masks: None,
             reel: Some(reel.location().to_string_lossy().into_owned()),
+            delivery: Some(self.run.export.finish).filter(|finish| !finish.is_plain()),
         }
     }
 

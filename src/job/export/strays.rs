@@ -29,8 +29,10 @@ pub(super) fn set_aside(job: &Job, export: &Export) -> Result<Option<String>, Jo
             && entry.reel.as_ref().is_some_and(is_ours)
             && export.output.join(&entry.result).is_file()
     };
-    let (strays, folder) =
-        (Recorder::in_folder(job, &export.output)?.find_all(is_stray)?, export.output.join(FOLDER));
+    let (strays, folder) = (
+        Recorder::in_folder(job, &export.output, export.finish)?.find_all(is_stray)?,
+        export.output.join(FOLDER),
+    );
     for Entry { result, result_sha256, .. } in &strays {
         let mut target = folder.join(result);
         if target.exists() {

@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::Checksum;
+use super::tally::Makers;
 use crate::job::handwork::Listed;
 use crate::job::{Job, Recipes};
+use crate::media::Finish;
 use crate::raster::{Blob, Rect};
 use crate::solve;
 use crate::store::Key;
@@ -19,9 +21,20 @@ pub struct Entry {
     pub source: String,
     pub result: String,
     pub status: Status,
+    /// The whole-frame operations that changed it, in their order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changed_by: Vec<String>,
     pub pixels_changed: u64,
     /// The number of blotches and reveals.
     pub repairs: u64,
+    /// None for a frame without repairs, and from earlier versions.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub repairs_by: Option<Makers>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubtful: Vec<Extent>,
+    /// How many of those nobody has accepted.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub unchecked: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub largest_repair: Option<Extent>,
     /// The project's marks on a changed frame.
@@ -44,6 +57,20 @@ pub struct Entry {
     /// record's own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reel: Option<String>,
+    /// How the frame was cropped or converted. The journal leaves it out if it was not, and the
+    /// published record where it is the same as the record's own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delivery: Option<Finish>,
+}
+
+impl Entry {
+    pub(super) fn is_changed_whole(&self) -> bool {
+        self.status == Status::Processed || !self.changed_by.is_empty()
+    }
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 /// A file's name, as an entry holds it.
@@ -109,24 +136,4 @@ pub fn as_json(value: &impl Serialize) -> Value {
     serde_json::to_string(value)
         .and_then(|text| serde_json::from_str(&text))
         .expect("plain data has a JSON form")
-}
-
-/// Sums over some frames.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-pub struct Totals {
-    pub frames: u64,
-    pub repaired: u64,
-    pub synthesised: u64,
-    pub repairs: u64,
-    pub pixels_changed: u64,
-}
-
-impl Totals {
-    pub(super) fn add(&mut self, entry: &Entry) {
-        self.frames += 1;
-        self.repaired += u64::from(entry.status == Status::Repaired);
-        self.synthesised += u64::from(entry.status == Status::Synthesised);
-        self.repairs += entry.repairs;
-        self.pixels_changed += entry.pixels_changed;
-    }
 }

@@ -7,29 +7,46 @@ mod checksum;
 mod entry;
 mod gallery;
 mod journal;
+mod reading;
 mod report;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod totals;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use checksum::Checksum;
-pub use entry::{Entry, Recipe, Status, Totals, as_json, name_of};
+pub use entry::{Entry, Recipe, Status, as_json, name_of};
 use gallery::{Crops, Gallery};
 use journal::Journal;
 use rayon::prelude::*;
+pub use reading::{Recorded, read_record};
 use serde_json::json;
+pub use totals::{Totals, unchecked_in_words};
 
 use super::{Job, JobError};
-use crate::media::{self, Existing, Reel};
-use crate::raster::Frame;
+use crate::media::{self, Existing, Finish, Reel};
+use crate::raster::{Frame, Rect};
 
-/// The version of the JSON record's layout.
+/// The version of the JSON record's layout. Fields are added without raising it.
 const FORMAT: u32 = 1;
+
+/// The record and the report of frames that are written into `folder`.
+fn files_in(folder: &Path) -> [PathBuf; 2] {
+    ["reelmend-record.json", "reelmend-report.html"].map(|name| folder.join(name))
+}
+
+fn files_beside(video: &Path) -> [PathBuf; 2] {
+    ["record.json", "report.html"].map(|ending| video.with_added_extension(ending))
+}
 
 /// Keeps the record of one export.
 pub struct Recorder<'a> {
     job: &'a Job,
+    finish: Finish,
     /// The folder that holds the results.
     folder: &'a Path,
     record: PathBuf,
@@ -41,7 +58,7 @@ pub struct Recorder<'a> {
 
 struct State {
     journal: Journal,
-    /// Of this export's frames alone.
+    /// Of the frames that this export wrote. The doubts are also of those that it kept.
     gallery: Gallery,
     totals: Totals,
 }
@@ -67,10 +84,10 @@ struct Overview {
 
 impl<'a> Recorder<'a> {
     /// For frames that are written into `folder`.
-    pub fn in_folder(job: &'a Job, folder: &'a Path) -> Result<Self, JobError> {
-        let [record, report] = ["reelmend-record.json", "reelmend-report.html"].map(|name| folder.join(name));
+    pub fn in_folder(job: &'a Job, folder: &'a Path, finish: Finish) -> Result<Self, JobError> {
+        let [record, report] = files_in(folder);
         let state = State::new(folder.join(".reelmend"))?;
-        Ok(Self { job, folder, record, report, state, video_start: None })
+        Ok(Self { job, finish, folder, record, report, state, video_start: None })
     }
 
     /// For frames from the index `start` on that are written to the file `video`. The `journal` is a
@@ -80,11 +97,19 @@ impl<'a> Recorder<'a> {
         video: &'a Path,
         start: usize,
         journal: PathBuf,
+        finish: Finish,
     ) -> Result<Self, JobError> {
-        let [record, report] =
-            ["record.json", "report.html"].map(|ending| video.with_added_extension(ending));
+        let [record, report] = files_beside(video);
         let state = State::new(journal)?;
-        Ok(Self { job, folder: media::folder_of(video), record, report, state, video_start: Some(start) })
+        Ok(Self {
+            job,
+            finish,
+            folder: media::folder_of(video),
+            record,
+            report,
+            state,
+            video_start: Some(start),
+        })
     }
 
     /// What an earlier export recorded of a file.
@@ -109,17 +134,32 @@ impl<'a> Recorder<'a> {
         state.journal.append(entry)
     }
 
+    /// Takes note of a frame that an earlier export wrote, and of any verdicts on it since.
+    pub fn keep(&self, index: usize, earlier: &Entry) -> Result<(), JobError> {
+        let entry = earlier.clone().retallied(self.job, index)?;
+        let mut state = self.state();
+        state.totals.add_doubts(&entry);
+        if entry == *earlier { Ok(()) } else { state.journal.append(&entry) }
+    }
+
     /// Keeps pictures of a frame's largest repair, if the report may show it.
-    pub fn show(&self, entry: &Entry, before: &Frame, after: &Frame) {
-        if self.state().gallery.has_room_for(entry) {
-            let crops = self.crops(entry, before, after);
-            self.state().gallery.add(entry, crops);
+    pub fn show(
+        &self,
+        entry: &Entry,
+        before: &Frame,
+        after: impl FnOnce() -> Result<Arc<Frame>, JobError>,
+    ) -> Result<(), JobError> {
+        let is_shown = self.state().gallery.has_room_for(entry);
+        if let Some(repair) = entry.largest_repair.filter(|_| is_shown) {
+            let crops = self.crops(repair.rect, before, &*after()?);
+            self.state().gallery.add(entry, Some(crops));
         }
+        Ok(())
     }
 
     /// The sums over the frames that this export entered.
     pub fn totals(&self) -> Totals {
-        self.state().totals
+        self.state().totals.clone()
     }
 
     /// Writes the record and the report, and returns their paths. `video` is the checksum of the
@@ -138,7 +178,7 @@ impl<'a> Recorder<'a> {
             *crops = state.gallery.crops(entry).or_else(|| self.crops_from_files(entry));
         });
         media::write_streamed(&report, Existing::Replace, |out| {
-            report::write(out, self.job, &overview, &visit)
+            report::write(out, self.job, self.finish, &overview, &visit)
         })?;
         Ok((record, report))
     }
@@ -153,6 +193,7 @@ impl<'a> Recorder<'a> {
             entry.reel.take_if(|_| is_ours);
             entry.made_with.take_if(|made_with| *made_with == recipe);
             entry.masks.take_if(|own| *own == masks);
+            entry.delivery = Some(entry.delivery.unwrap_or_default()).filter(|own| *own != self.finish);
             // A name that is not Unicode has lost letters, and cannot be looked for.
             let is_inexact = entry.result.contains(char::REPLACEMENT_CHARACTER);
             if is_inexact || self.folder.join(&entry.result).exists() { visit(entry) } else { Ok(()) }
@@ -176,9 +217,15 @@ impl<'a> Recorder<'a> {
         )?;
         let facts = (!reel.facts().is_empty()).then(|| as_json(&reel.facts()));
         let area = self.job.area.as_ref().map(as_json);
-        for (name, value) in
-            [("engine", engine.map(Into::into)), ("facts", facts), ("area", area), ("operations", operations)]
-        {
+        let delivery = (!self.finish.is_plain()).then(|| as_json(&self.finish));
+        for (name, value) in [
+            ("engine", engine.map(Into::into)),
+            ("project", self.job.origin.named_project().as_ref().map(as_json)),
+            ("facts", facts),
+            ("area", area),
+            ("operations", operations),
+            ("delivery", delivery),
+        ] {
             value.iter().try_for_each(|value| writeln!(out, "  \"{name}\": {value},"))?;
         }
         if let Some(checksum) = overview.video {
@@ -200,7 +247,11 @@ impl<'a> Recorder<'a> {
     /// The pictures of a repair that another process made, if its files are still as recorded.
     fn crops_from_files(&self, entry: &Entry) -> Option<Crops> {
         let (reel, result) = (&self.job.reel, self.folder.join(&entry.result));
-        let index = reel.index_of(entry.number)?;
+        let (index, finish) = (reel.index_of(entry.number)?, entry.delivery.unwrap_or(self.finish));
+        // Their files do not show the repair alone.
+        if entry.is_changed_whole() || finish.before_after.is_some() {
+            return None;
+        }
         let before = Arc::new(reel.read(index).ok()?);
         let source = Checksum::of_source(reel, index, || Ok(before.clone())).ok()?;
         let after = match self.video_start {
@@ -210,13 +261,16 @@ impl<'a> Recorder<'a> {
             }
             None => media::read_image(&result).ok()?,
         };
-        let after = Some(after).filter(|after| after.size() == before.size())?;
-        (Some(source) == entry.source_sha256).then(|| self.crops(entry, &before, &after))?
+        let kept = finish.crop.unwrap_or(before.size().rect());
+        let rect = entry.largest_repair?.rect.intersection(kept)?;
+        let is_as_recorded =
+            Some(source) == entry.source_sha256 && kept.fits(before.size()) && after.size() == kept.size();
+        let rect = Rect { x: rect.x - kept.x, y: rect.y - kept.y, ..rect };
+        is_as_recorded.then(|| self.crops(rect, &finish.cropped(&before), &after))
     }
 
-    fn crops(&self, entry: &Entry, before: &Frame, after: &Frame) -> Option<Crops> {
-        let rect = entry.largest_repair?.rect;
-        Some([before, after].map(|frame| gallery::crop(&self.job.reel.to_rgb(frame), rect)))
+    fn crops(&self, rect: Rect, before: &Frame, after: &Frame) -> Crops {
+        [before, after].map(|frame| gallery::crop(&self.job.reel.to_rgb(frame), rect))
     }
 
     fn state(&self) -> MutexGuard<'_, State> {

@@ -8,10 +8,12 @@ use base64::engine::general_purpose::STANDARD;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Entries, Entry, Gallery, Overview, Recipe, Status, as_json};
+use super::totals::changed_whole_by;
+use super::{Entries, Entry, Gallery, Overview, Recipe, Status, Totals, as_json};
 use crate::job::Job;
 use crate::job::handwork::Listed;
-use crate::media;
+use crate::job::origin::NamedProject;
+use crate::media::{self, Finish};
 use crate::project::{Effect, Lender, Reveal};
 
 const HEAD: &str = r#"<!DOCTYPE html>
@@ -33,28 +35,17 @@ img { width: 180px; height: 180px; margin-right: 2px; object-fit: contain; image
 pub(super) fn write(
     out: &mut dyn Write,
     job: &Job,
+    finish: Finish,
     overview: &Overview,
     entries: &Entries,
 ) -> io::Result<()> {
-    let (reel, recipe, totals) = (&job.reel, Recipe::of(job, None), overview.totals);
+    let (reel, recipe) = (&job.reel, Recipe::of(job, None));
     let source = reel.location().to_string_lossy();
     writeln!(out, "{HEAD}<title>Restoration report: {}</title>\n<h1>Restoration report</h1>", Text(&source))?;
-    let share =
-        100.0 * totals.pixels_changed as f64 / (totals.frames.max(1) as f64 * reel.size().area() as f64);
-    write_table(
-        out,
-        &[
-            ("Source".into(), source.into_owned()),
-            ("Format".into(), format!("{}, {}", reel.size(), reel.describe())),
-            ("Frames in the source".into(), reel.len().to_string()),
-            ("Frames written".into(), totals.frames.to_string()),
-            ("Frames repaired".into(), totals.repaired.to_string()),
-            ("Frames synthesised".into(), totals.synthesised.to_string()),
-            ("Repairs".into(), totals.repairs.to_string()),
-            ("Pixels changed".into(), format!("{} ({share:.3}%)", totals.pixels_changed)),
-            ("Program".into(), format!("Reelmend {}", recipe.version)),
-        ],
-    )?;
+    write_table(out, &summary(job, finish, &overview.totals))?;
+    for sentence in overview.totals.whole_changes().map(|text| text + ".").chain(overview.totals.doubts()) {
+        writeln!(out, "<p><b>{}</b>", Text(&sentence))?;
+    }
     if let Some(checksum) = overview.video {
         writeln!(
             out,
@@ -93,6 +84,40 @@ pub(super) fn write(
     )?;
     entries(&mut |entry| write_row(out, &entry))?;
     writeln!(out, "</table>\n</html>")
+}
+
+fn summary(job: &Job, finish: Finish, totals: &Totals) -> Vec<(String, String)> {
+    let (reel, by) = (&job.reel, totals.repairs_by);
+    let share =
+        100.0 * totals.pixels_changed as f64 / (totals.frames.max(1) as f64 * reel.size().area() as f64);
+    let project = job.origin.named_project().map(|NamedProject { path, unsaved }| match path {
+        Some(path) if unsaved => format!("{path}, with changes that were not saved"),
+        path => path.unwrap_or("not saved").into(),
+    });
+    let count = |count: u64| Some(count.to_string());
+    let rows = [
+        ("Source", Some(reel.location().to_string_lossy().into_owned())),
+        ("Project", project),
+        ("Format", Some(format!("{}, {}", reel.size(), reel.describe()))),
+        ("Delivered", (!finish.is_plain()).then(|| delivered(finish))),
+        ("Frames in the source", count(reel.len() as u64)),
+        ("Frames written", count(totals.frames)),
+        ("Frames with repairs", count(totals.repaired)),
+        ("Frames synthesised", count(totals.synthesised)),
+        ("Repairs", count(totals.repairs)),
+        ("… by hand", count(by.hand)),
+        ("… automatic", count(by.automatic)),
+        ("… from masks", count(by.imported).filter(|_| by.imported > 0)),
+        ("… reviewed and accepted", count(by.reviewed)),
+        ("Doubtful and unchecked", count(totals.unchecked)),
+        ("Pixels changed", Some(format!("{} ({share:.3}%)", totals.pixels_changed))),
+        ("Program", Some(concat!("Reelmend ", env!("CARGO_PKG_VERSION")).into())),
+    ];
+    rows.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect()
+}
+
+fn delivered(finish: Finish) -> String {
+    if finish.is_plain() { "whole and unconverted".into() } else { finish.in_words().join("; ") }
 }
 
 fn write_table(out: &mut dyn Write, rows: &[(String, String)]) -> io::Result<()> {
@@ -137,15 +162,23 @@ fn write_gallery(out: &mut dyn Write, gallery: &Gallery) -> io::Result<()> {
 
 fn write_row(out: &mut dyn Write, entry: &Entry) -> io::Result<()> {
     let Entry { number, result, repairs, pixels_changed, result_sha256, .. } = entry;
+    let whole = Text(&changed_whole_by(&entry.changed_by)).to_string();
     let status = match entry.status {
-        Status::Untouched => "untouched",
-        Status::Repaired => "repaired",
-        Status::Processed => "changed whole",
-        Status::Synthesised => "<b>synthesised</b>",
+        Status::Synthesised if entry.is_changed_whole() => format!("<b>synthesised</b>, then {whole}"),
+        Status::Synthesised => "<b>synthesised</b>".into(),
+        _ if entry.is_changed_whole() => whole,
+        Status::Untouched => "untouched".into(),
+        Status::Repaired | Status::Processed => "repaired".into(),
     };
+    let mut repairs =
+        entry.repairs_by.filter(|_| *repairs > 0).map_or(repairs.to_string(), |by| by.in_words());
+    if entry.unchecked > 0 {
+        repairs += &format!("<br><b>{} doubtful and unchecked</b>", entry.unchecked);
+    }
     let mut note = String::from(if entry.made_with.is_some() { ", with other settings" } else { "" });
     note.extend(entry.masks.iter().map(|_| ", with masks given differently"));
     note.extend(entry.reel.iter().map(|reel| format!(", from {}", Text(reel))));
+    note.extend(entry.delivery.map(|finish| format!(", delivered {}", delivered(finish))));
     for Listed { effect, rect, tracked, .. } in &entry.marks {
         let what = Effect::deserialize(effect).map_or_else(|_| effect.to_string(), in_words);
         let tracked = if *tracked { ", tracked" } else { "" };

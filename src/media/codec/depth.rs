@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use half::f16;
 
 use super::Format;
+use crate::media::shape::Depth;
 use crate::raster::{Frame, Layout, Samples};
 
 /// A grey or RGB frame in the nearest samples that `format` can hold.
@@ -18,7 +19,7 @@ pub(in crate::media) fn storable(frame: Cow<'_, Frame>, format: Format) -> Cow<'
         (Format::Exr, _) => Samples::F32(rescaled(&frame, 1.0, |value| value as f32)),
         (_, Samples::U8(_) | Samples::U16 { bits: 16, .. }) => return frame,
         (Format::Dpx, Samples::U16 { bits: 10 | 12, .. }) => return frame,
-        _ => return Cow::Owned(as_16_bit(&frame)),
+        _ => return at_depth(frame, 16),
     };
     Cow::Owned(Frame::new(frame.size(), frame.layout(), samples).with_transfer(frame.transfer()))
 }
@@ -38,10 +39,18 @@ pub(super) fn nearest_half(value: f32) -> f16 {
     f16::from_f32(if value.is_finite() { value.clamp(-most, most) } else { value })
 }
 
-fn as_16_bit(frame: &Frame) -> Frame {
-    let values = rescaled(frame, 65_535.0, |value| (value + 0.5) as u16);
-    Frame::new(frame.size(), frame.layout(), Samples::U16 { values, bits: 16 })
-        .with_transfer(frame.transfer())
+/// A grey or RGB frame in integers of so many bits, each the nearest to its sample.
+pub(in crate::media) fn at_depth(frame: Cow<'_, Frame>, bits: u8) -> Cow<'_, Frame> {
+    let white = f64::from(u16::MAX >> (16 - bits));
+    let samples = match bits {
+        _ if Depth::of(&frame) == Depth::Bits(bits) => return frame,
+        8 => Samples::U8(rescaled(&frame, white, |value| (value + 0.5) as u8)),
+        _ => Samples::U16 {
+            values: rescaled(&frame, white, |value| (value + 0.5).clamp(0.0, white) as u16),
+            bits,
+        },
+    };
+    Cow::Owned(Frame::new(frame.size(), frame.layout(), samples).with_transfer(frame.transfer()))
 }
 
 fn rescaled<T>(frame: &Frame, white: f64, store: impl Fn(f64) -> T) -> Vec<T> {
@@ -53,7 +62,7 @@ fn rescaled<T>(frame: &Frame, white: f64, store: impl Fn(f64) -> T) -> Vec<T> {
     }
 }
 
-fn as_rgba(frame: &Frame) -> Frame {
+pub(super) fn as_rgba(frame: &Frame) -> Frame {
     fn spread<T: Copy>(values: &[T]) -> Vec<T> {
         values.as_chunks().0.iter().flat_map(|&[grey, alpha]| [grey, grey, grey, alpha]).collect()
     }

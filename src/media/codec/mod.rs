@@ -16,7 +16,7 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::path::Path;
 
-pub(super) use depth::{as_half, storable};
+pub(super) use depth::{as_half, at_depth, storable};
 pub(super) use dpx::rename as rename_dpx;
 pub(super) use format::Codec;
 pub use format::Format;
@@ -25,6 +25,7 @@ pub(super) use header::{Caveat, Header, Labels};
 pub use self::png::encode_mask;
 pub(super) use self::png::{encode_mask_at, offset as png_offset};
 use super::error::{At, MediaError, Problem};
+use super::finish::Finish;
 use super::shape::Shape;
 use crate::raster::Frame;
 
@@ -42,6 +43,16 @@ pub fn encode_png(frame: &Frame) -> Vec<u8> {
 #[cfg(test)]
 pub fn encode_new(frame: &Frame, format: Format) -> Vec<u8> {
     encode(frame, format, None, None).unwrap()
+}
+
+#[cfg(any(test, fuzzing))]
+pub(super) fn encode_like(
+    source: Vec<u8>,
+    frame: &Frame,
+    format: Format,
+    labels: Labels,
+) -> Result<Vec<u8>, Problem> {
+    encode_finished(source, frame, format, labels, Finish::default())
 }
 
 pub(super) fn read_header(path: &Path) -> Result<Header, MediaError> {
@@ -107,23 +118,26 @@ pub(super) fn encode(
 }
 
 /// `frame` as a file of `format` that keeps what it can of `source`, a file of the same shape, but
-/// for the `labels`. The timecode passes to another format only as one of these.
-pub(super) fn encode_like(
+/// for the `labels` and the `finish`. The timecode passes to another format only as one of these.
+pub(super) fn encode_finished(
     source: Vec<u8>,
     frame: &Frame,
     format: Format,
     labels: Labels,
+    finish: Finish,
 ) -> Result<Vec<u8>, Problem> {
     let header = header(Cursor::new(&source))?;
     let (Header { codec, shape, .. }, changes) = (header, labels.beyond(&header));
     if !shape.describes(frame) {
         return Err(Problem::Unfit(format!("the file is {shape}, unlike the frame that is to replace it")));
     }
+    let frame = &*finish.for_file(frame);
     let profile = match (codec, format) {
         (Codec::Png, Format::Png) => return Ok(png::encode_like(&source, frame, changes.aspect)),
         (Codec::Tiff, Format::Tiff) => return tiff::encode_like(&source, frame, changes.aspect),
-        (Codec::Dpx, Format::Dpx) => return dpx::patched(source, frame, changes),
-        (Codec::Exr, Format::Exr) => return exr::encode_like(&source, frame, changes),
+        (Codec::Dpx, Format::Dpx) if shape.describes(frame) => return dpx::patched(source, frame, changes),
+        (Codec::Dpx, Format::Dpx) => return dpx::reshaped(&source, frame, changes),
+        (Codec::Exr, Format::Exr) => return exr::encode_like(&source, frame, changes, finish.crop),
         (Codec::Png, _) => png::profile(&source),
         (Codec::Jpeg, _) => jpeg::profile(&source),
         (Codec::Tiff, _) => tiff::profile(&source),

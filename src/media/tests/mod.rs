@@ -3,6 +3,7 @@
 mod counters;
 mod dpx;
 mod facts;
+mod finishes;
 mod masks;
 mod pictures;
 mod reels;

@@ -18,6 +18,8 @@ const MATROSKA_SUBTITLES: [&str; 6] =
 /// The kinds of PCM that both Matroska and QuickTime take.
 const PLAIN_SOUND: [&str; 8] =
     ["pcm_s16le", "pcm_s16be", "pcm_s24le", "pcm_s24be", "pcm_s32le", "pcm_s32be", "pcm_f32le", "pcm_f64le"];
+/// FFmpeg writes sound to MXF at no other.
+const MXF_SOUND_RATE: u32 = 48_000;
 
 impl Reel {
     /// Warnings of what is lost by an export to a video, or to a folder if `output` is none.
@@ -62,25 +64,31 @@ impl Reel {
 fn lost(source: &Probe, output: Option<VideoCodec>, has_timecode: bool) -> Vec<String> {
     let extras = &source.description.extras;
     let (is_folder, is_matroska) = (output.is_none(), output == Some(VideoCodec::Ffv1));
+    let is_mxf = output == Some(VideoCodec::Dnxhr);
     // QuickTime has the reel's name in the timecode track.
-    let keeps_reel_name = is_matroska || (output == Some(VideoCodec::ProRes) && has_timecode);
+    let keeps_reel_name = is_matroska || is_mxf || (output == Some(VideoCodec::ProRes) && has_timecode);
     let keeps_subtitles = |kind: &String| output.is_some_and(|codec| codec.takes_subtitles(kind));
     let parts = [
         (is_folder && !extras.sound.is_empty(), "the sound"),
         (
-            !is_folder && extras.sound.iter().any(|sound| sound.sample_type == "s64"),
+            !is_folder && !is_mxf && extras.sound.iter().any(|sound| sound.sample_type == "s64"),
             "the sound's lowest 32 bits",
         ),
-        (is_folder && source.aperture.is_some(), "the clean aperture"),
-        (is_folder && source.description.field_order.is_some(), "the field order"),
-        (is_folder && extras.has_chapters, "the chapters"),
+        (
+            is_mxf && extras.sound.iter().any(|sound| sound.rate != MXF_SOUND_RATE),
+            "the sound's own rate (it becomes 48 kHz)",
+        ),
+        (is_mxf && extras.sound.iter().any(Sound::is_beyond_24_bits), "the sound's bits beyond 24"),
+        ((is_folder || is_mxf) && source.aperture.is_some(), "the clean aperture"),
+        ((is_folder || is_mxf) && source.description.field_order.is_some(), "the field order"),
+        ((is_folder || is_mxf) && extras.has_chapters, "the chapters"),
         (!extras.subtitles.iter().all(keeps_subtitles), "the subtitles"),
         (!is_matroska && extras.has_attachments, "the attachments"),
         (!keeps_reel_name && extras.reel_name.is_some(), "the reel name"),
         (!is_matroska && extras.track_title.is_some(), "the video track's title"),
     ];
     let parts = parts.into_iter().filter_map(|(is_lost, name)| is_lost.then_some(name));
-    let keeps_tag = |name: &str| is_matroska || (!is_folder && QUICKTIME_TAGS.contains(&name));
+    let keeps_tag = |name: &str| is_matroska || (!is_folder && !is_mxf && QUICKTIME_TAGS.contains(&name));
     let tags = extras.tags.iter().filter(|name| !keeps_tag(name)).map(|name| format!("the tag “{name}”"));
     parts.chain(extras.unwritable.iter().copied()).map(Into::into).chain(tags).collect()
 }
@@ -109,12 +117,20 @@ impl VideoCodec {
         }
         call.flags(if self == Self::Ffv1 { "-c:s copy -map 1:t? -c:t copy" } else { "-c:s copy" });
         if let Some(name) = &extras.reel_name {
-            call.option("-metadata:s:v:0", format!("reel_name={name}"));
+            let place = if self == Self::Dnxhr { "-metadata" } else { "-metadata:s:v:0" };
+            call.option(place, format!("reel_name={name}"));
+        }
+        if self == Self::Dnxhr && !extras.sound.is_empty() {
+            call.option("-ar", MXF_SOUND_RATE);
         }
     }
 
     fn takes_subtitles(self, kind: &str) -> bool {
-        if self == Self::Ffv1 { MATROSKA_SUBTITLES.contains(&kind) } else { kind == "mov_text" }
+        match self {
+            Self::Ffv1 => MATROSKA_SUBTITLES.contains(&kind),
+            Self::ProRes | Self::H264 => kind == "mov_text",
+            Self::Dnxhr => false,
+        }
     }
 
     /// Whole tracks are copied if the container takes them. Others are decoded, which lets them be
@@ -126,17 +142,28 @@ impl VideoCodec {
             Self::Ffv1 => is_plain || !(codec.contains("pcm") || codec == "s302m"),
             Self::ProRes => is_plain || matches!(codec, "aac" | "alac" | "ac3"),
             Self::H264 => codec == "aac",
+            Self::Dnxhr => return "pcm_s24le",
         };
-        // Lossy codecs decode to floats too, but have far fewer than 24 bits to keep.
-        let is_lossless = codec.starts_with("pcm") || matches!(codec, "wavpack" | "mp4als");
         match sound.sample_type.as_str() {
             _ if is_whole && can_copy => "copy",
             _ if self == Self::H264 => "aac",
             _ if is_plain => codec,
+            _ if !sound.is_beyond_24_bits() => "pcm_s24le",
             "dbl" => "pcm_f64le",
-            "flt" if is_lossless => "pcm_f32le",
-            "s32" | "s64" if sound.bits.is_none_or(|bits| bits > 24) => "pcm_s32le",
-            _ => "pcm_s24le",
+            "flt" => "pcm_f32le",
+            _ => "pcm_s32le",
+        }
+    }
+}
+
+impl Sound {
+    fn is_beyond_24_bits(&self) -> bool {
+        match self.sample_type.as_str() {
+            "dbl" => true,
+            // Lossy codecs decode to floats too, but have far fewer than 24 bits to keep.
+            "flt" => self.codec.starts_with("pcm") || matches!(self.codec.as_str(), "wavpack" | "mp4als"),
+            "s32" | "s64" => self.bits.is_none_or(|bits| bits > 24),
+            _ => false,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A video's colour tags, and what they mean for its YUV samples.
 
 use super::pixels::Pixels;
+use crate::media::finish::ColourTags;
 use crate::raster::{Frame, Layout, Mask, Rect, Samples, Size, Texel, Transfer};
 
 /// FFmpeg's names for the code points of ITU-T H.273, from 0 on.
@@ -10,7 +11,10 @@ const PRIMARIES: &str =
     "- bt709 - - bt470m bt470bg smpte170m smpte240m film bt2020 smpte428 smpte431 smpte432";
 const CURVES: &str = "- bt709 - - bt470m bt470bg smpte170m smpte240m linear log100 log316 iec61966-2-4 bt1361e \
                       iec61966-2-1 bt2020-10 bt2020-12 smpte2084 smpte428 arib-std-b67";
-pub(super) const BT709: usize = 1;
+const BT709: usize = 1;
+const BT601: usize = 6;
+/// Untagged video is BT.601 up to this many rows, and BT.709 above.
+const STANDARD_ROWS: usize = 576;
 const LINEAR: usize = 8;
 const LOGARITHMIC: [usize; 2] = [9, 10];
 
@@ -44,14 +48,67 @@ impl Colour {
         Self { curve, ..self }
     }
 
-    /// The shares of red and blue in luma. Untagged video is BT.709 above standard definition.
+    /// The tags that the user has asked for. Grey and RGB samples have no matrix.
+    pub fn tagged(self, tags: ColourTags, pixels: Pixels) -> Self {
+        let (primaries, curve) = match tags {
+            ColourTags::Bt709 => (BT709, BT709),
+            ColourTags::Pal => (5, BT601),
+            ColourTags::Ntsc => (BT601, BT601),
+            ColourTags::Bt2020 => (9, 14),
+            ColourTags::Srgb => (BT709, 13),
+            ColourTags::DisplayP3 => (12, 13),
+        };
+        let matrix = if pixels.is_yuv() { Some(matrix_of(tags).0) } else { self.matrix };
+        Self { matrix, primaries: Some(primaries), curve: Some(curve), ..self }
+    }
+
+    /// Whether `other` contradicts any tag that is stated.
+    pub fn is_at_odds_with(self, other: Self) -> bool {
+        [(self.matrix, other.matrix), (self.primaries, other.primaries), (self.curve, other.curve)]
+            .into_iter()
+            .any(|(own, other)| own.is_some() && own != other)
+    }
+
+    /// The tags of YUV frames that are cropped, and whose matrix would now be guessed wrongly.
+    pub fn cropped(self, whole: Size, crop: Size) -> Self {
+        let looks_standard = whole.height > STANDARD_ROWS && crop.height <= STANDARD_ROWS;
+        Self { matrix: self.matrix.or(looks_standard.then_some(BT709)), ..self }
+    }
+
+    /// A YUV frame at another depth, by ITU-T H.273: limited range goes by powers of two, and full
+    /// range and alpha by the ratio of the whites. Neutral colour stays neutral.
+    pub fn at_depth(self, frame: &Frame, bits: u8) -> Frame {
+        let (old, new) = (f64::from(frame.white()), f64::from(u16::MAX >> (16 - bits)));
+        let (full, shifted) = (new / old, (new + 1.0) / (old + 1.0));
+        let gain = if self.full_range == Some(true) { full } else { shifted };
+        let offset = (new + 1.0 - gain * (old + 1.0)) / 2.0;
+        let lines = [(gain, 0.0), (gain, offset), (gain, offset), (full, 0.0)];
+        let lines = lines[..frame.layout().channels()].iter().cycle();
+        let code = |(value, (gain, offset)): (f64, &(f64, f64))| {
+            (value * gain + offset + 0.5).clamp(0.0, new) as u16
+        };
+        let values: Vec<u16> = match frame.samples() {
+            Samples::U8(values) => values.iter().map(|&it| f64::from(it)).zip(lines).map(code).collect(),
+            Samples::U16 { values, .. } => {
+                values.iter().map(|&it| f64::from(it)).zip(lines).map(code).collect()
+            }
+            Samples::F32(_) => unreachable!("video has integer samples"),
+        };
+        let samples = match bits {
+            8 => Samples::U8(values.into_iter().map(|value| value as u8).collect()),
+            _ => Samples::U16 { values, bits },
+        };
+        Frame::new(frame.size(), frame.layout(), samples).with_transfer(frame.transfer())
+    }
+
+    /// The shares of red and blue in luma.
     fn weights(self, video: Size) -> (f32, f32) {
         match self.matrix {
             Some(4) => (0.30, 0.11),
             Some(5 | 6) => (0.299, 0.114),
             Some(7) => (0.212, 0.087),
             Some(9 | 10) => (0.2627, 0.0593),
-            None if video.height <= 576 => (0.299, 0.114),
+            None if video.height <= STANDARD_ROWS => (0.299, 0.114),
             _ => (0.2126, 0.0722),
         }
     }
@@ -97,6 +154,16 @@ impl Colour {
             pixel[..3].copy_from_slice(&rgb.map(|offset| store((luma + offset).clamp(0.0, white))));
         }
         out
+    }
+}
+
+/// The code point of a set's matrix, and its name in FFmpeg's `scale`.
+pub(super) fn matrix_of(tags: ColourTags) -> (usize, &'static str) {
+    match tags {
+        ColourTags::Bt709 | ColourTags::Srgb | ColourTags::DisplayP3 => (BT709, "bt709"),
+        ColourTags::Pal => (5, "bt470"),
+        ColourTags::Ntsc => (BT601, "smpte170m"),
+        ColourTags::Bt2020 => (9, "bt2020"),
     }
 }
 

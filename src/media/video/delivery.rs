@@ -1,5 +1,6 @@
 //! The video that an export is to make, as options for FFmpeg.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io;
 use std::ops::Range;
@@ -12,10 +13,13 @@ use super::pixels::Pixels;
 use super::probe::Probe;
 use super::tool::Call;
 use crate::media::atomic::{Existing, Staged};
+use crate::media::carrier::Carrier;
 use crate::media::error::{At, MediaError, Problem};
 use crate::media::facts::{Aspect, Rate};
+use crate::media::finish::Finish;
 use crate::media::reel::Reel;
 use crate::media::shape::Depth;
+use crate::raster::{Frame, Size};
 
 /// Some frames of a reel as a video, with its rate, tags, timecode and sound. The picture is encoded
 /// in segments, which are then joined.
@@ -25,6 +29,7 @@ pub struct Delivery {
     pub(super) reel: Reel,
     pub(super) frames: Range<usize>,
     codec: VideoCodec,
+    finish: Finish,
     /// The format that frames are handed to FFmpeg in.
     pub(super) pixels: Pixels,
     pub(super) rate: Rate,
@@ -32,24 +37,18 @@ pub struct Delivery {
 
 impl Delivery {
     /// The name's extension chooses the [`VideoCodec`].
-    pub fn new(path: &Path, reel: &Reel, frames: Range<usize>) -> Result<Self, MediaError> {
+    pub fn new(path: &Path, reel: &Reel, frames: Range<usize>, finish: Finish) -> Result<Self, MediaError> {
         let unfit = |text: &str| Problem::Unfit(text.into()).at(path);
-        let codec = VideoCodec::for_path(path)
-            .ok_or_else(|| unfit("a video's name must end in .mkv (FFV1), .mov (ProRes) or .mp4 (H.264)"))?;
+        let codec = VideoCodec::for_path(path).ok_or_else(|| {
+            unfit("a video's name must end in .mkv (FFV1), .mov (ProRes), .mxf (DNxHR) or .mp4 (H.264)")
+        })?;
         if reel.is_source(path) {
             return Err(unfit("this is the source, which is never overwritten; choose another name"));
         }
-        let bits = match reel.depth() {
-            Depth::Bits(bits @ (8 | 10 | 12)) if reel.layout().channels() != 2 || bits == 8 => bits,
-            Depth::Half | Depth::Float if codec == VideoCodec::Ffv1 => {
-                return Err(unfit(
-                    "FFV1 cannot hold floating-point frames without loss; write EXR or TIFF frames",
-                ));
-            }
-            _ => 16,
-        };
-        let pixels = reel.video().map(|video| video.probe.description.pixels);
-        let pixels = pixels.unwrap_or(Pixels::unshared(reel.layout(), bits));
+        finish.check(reel, Carrier::Video(codec)).map_err(|why| unfit(&why))?;
+        let own = Pixels::of(reel);
+        let pixels =
+            Pixels { bits: finish.depth.filter(|_| codec == VideoCodec::Ffv1).unwrap_or(own.bits), ..own };
         // A name that cannot be written is better refused now than when the work is done.
         Staged::create(path, Existing::Replace)?;
         Ok(Self {
@@ -57,9 +56,28 @@ impl Delivery {
             reel: reel.clone(),
             frames,
             codec,
+            finish,
             pixels,
             rate: reel.rate().unwrap_or(Rate::FILM),
         })
+    }
+
+    /// What the encoder is to be given for a whole frame of the reel, which was `before` in the source.
+    pub fn picture<'a>(&self, before: Option<&Frame>, frame: &'a Frame) -> Cow<'a, Frame> {
+        assert!(self.reel.shape().describes(frame), "a frame of the reel");
+        match (self.finish.composed(before, frame), self.finish.depth) {
+            (frame, Some(bits)) if self.codec == VideoCodec::Ffv1 => self.reel.at_depth(frame, bits),
+            (frame, _) => frame,
+        }
+    }
+
+    /// Of those pictures.
+    pub(super) fn size(&self) -> Size {
+        self.finish.size(self.reel.size())
+    }
+
+    fn conversion(&self) -> (Colour, Vec<String>) {
+        self.codec.conversion(&self.reel, &self.finish, self.pixels, self.colour())
     }
 
     fn source(&self) -> Option<&Probe> {
@@ -83,7 +101,8 @@ impl Delivery {
 
     /// Stands for all that decides how a frame is stored in a segment, but for FFmpeg's version.
     pub fn segment_signature(&self) -> String {
-        format!("{:?} {:?} {:?}", self.reel.shape(), self.pixels, self.segment_call())
+        let finish = if self.finish.is_plain() { String::new() } else { format!(" {:?}", self.finish) };
+        format!("{:?} {:?} {:?}{finish}", self.reel.shape(), self.pixels, self.segment_call())
     }
 
     /// What FFmpeg says of its version.
@@ -94,15 +113,16 @@ impl Delivery {
 
     /// Converts, tags and encodes the frames on the standard input. The output's name is to be added.
     pub(super) fn segment_call(&self) -> Call {
-        let (size, codec) = (self.reel.size(), self.segment_codec());
+        let (size, codec) = (self.size(), self.segment_codec());
         let mut call = Call::new("ffmpeg", "error");
         call.flags("-y -nostdin -f rawvideo").option("-pixel_format", self.pixels.name());
         call.option("-video_size", format!("{}x{}", size.width, size.height));
         call.option("-framerate", self.exact_rate()).flags("-i pipe:0 -fflags +bitexact");
-        let (colour, filters) = self.codec.conversion(self.pixels, size, self.colour());
+        let (colour, filters) = self.conversion();
         self.add_filters_and_tags(&mut call, codec, filters, colour);
-        call.flags(codec.encoder(self.pixels, self.codec.stored_size(self.pixels, size)))
-            .flags(codec.muxer());
+        call.flags(codec.encoder(&self.reel, &self.finish, self.codec.stored_size(self.pixels, size)));
+        // DNxHR waits in QuickTime files, which can be cut at any frame.
+        call.flags(if codec == VideoCodec::Dnxhr { VideoCodec::ProRes } else { codec }.muxer());
         call
     }
 
@@ -129,11 +149,18 @@ impl Delivery {
         let Rate { frames, seconds } = self.rate;
         if self.codec == self.segment_codec() {
             call.flags("-c:v copy").option("-bsf:v", format!("setts=ts=round(N*{seconds}/{frames}/TB)"));
+            if self.codec == VideoCodec::Dnxhr {
+                call.option("-r:v", self.exact_rate());
+            }
         } else {
-            let (colour, _) = self.codec.conversion(self.pixels, self.reel.size(), self.colour());
+            let (colour, _) = self.conversion();
             let timing = vec![format!("settb={seconds}/{frames},setpts=N")];
             self.add_filters_and_tags(call, self.codec, timing, colour);
-            call.option("-r:v", self.exact_rate()).flags(self.codec.encoder(self.pixels, self.reel.size()));
+            call.option("-r:v", self.exact_rate()).flags(self.codec.encoder(
+                &self.reel,
+                &self.finish,
+                self.size(),
+            ));
         }
     }
 
@@ -141,7 +168,12 @@ impl Delivery {
     fn colour(&self) -> Colour {
         let colour = self.source().map(|source| source.description.colour).unwrap_or_default();
         let coding = self.reel.facts().coding.filter(|_| matches!(self.reel.depth(), Depth::Bits(_)));
-        coding.map_or(colour, |coding| colour.coded_as(coding))
+        let colour = coding.map_or(colour, |coding| colour.coded_as(coding));
+        match self.finish.colour_tags {
+            Some(tags) => colour.tagged(tags, self.pixels),
+            None if self.pixels.is_yuv() => colour.cropped(self.reel.size(), self.size()),
+            None => colour,
+        }
     }
 
     /// Some versions of FFmpeg take the tags from options, and some from the frames.
@@ -167,7 +199,7 @@ impl Delivery {
         if let Some(Probe { description, .. }) = self.source() {
             let is_ffv1 = codec == VideoCodec::Ffv1;
             // An order such as "tb" is coded top field first; FFmpeg shows it so as well.
-            if let Some(order) = description.field_order {
+            if let Some(order) = description.field_order.filter(|_| codec != VideoCodec::Dnxhr) {
                 tags.push(format!("field_mode={}ff", &order[..1]));
                 call.option("-field_order", order).flags(if is_ffv1 { "" } else { "-flags:v +ildct" });
             }
@@ -184,16 +216,16 @@ impl Delivery {
     }
 
     fn aperture(&self) -> Option<Aperture> {
-        self.source()?.aperture
+        self.source()?.aperture.filter(|_| self.finish.keeps_framing())
     }
 
     /// Gives the file that FFmpeg has written the source's clean aperture.
     pub(super) fn add_aperture(&self, file: &Path) -> io::Result<()> {
-        let Some(aperture) = self.aperture() else { return Ok(()) };
+        let Some((aperture, container)) = self.aperture().zip(self.codec.container()) else { return Ok(()) };
         let size = self.codec.stored_size(self.pixels, self.reel.size());
         let framing =
             Framing { aperture: aperture.in_padded(self.reel.size(), size), aspect: self.reel.aspect() };
         let mut file = File::options().read(true).write(true).open(file)?;
-        self.codec.container().set_framing(&mut file, size, framing)
+        container.set_framing(&mut file, size, framing)
     }
 }

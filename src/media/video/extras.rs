@@ -49,6 +49,8 @@ pub(super) struct Extras {
 #[derive(Debug)]
 pub(super) struct Sound {
     pub codec: String,
+    /// Samples a second.
+    pub rate: u32,
     /// FFmpeg's name for the type that it decodes samples to.
     pub sample_type: String,
     /// The bits in a sample that count, if the track says.
@@ -62,6 +64,7 @@ impl Extras {
         let of_type = |kind| streams().filter(move |stream| stream["codec_type"] == kind);
         let sound = |stream: &Value| Sound {
             codec: text(&stream["codec_name"]).to_owned(),
+            rate: text(&stream["sample_rate"]).parse().unwrap_or(0),
             sample_type: text(&stream["sample_fmt"]).trim_end_matches('p').to_owned(),
             bits: (text(&stream["bits_per_raw_sample"]).parse().ok())
                 .or(stream["bits_per_sample"].as_u64())

@@ -8,6 +8,7 @@ mod delivery;
 mod description;
 mod encoding;
 mod extras;
+mod flavour;
 mod head;
 mod index;
 mod join;
@@ -36,7 +37,7 @@ use super::error::Problem;
 use super::facts::{Aspect, Rate};
 use super::shape::{Depth, Shape};
 use super::timecode::Timecode;
-use crate::raster::{Frame, Layout, Mask, Transfer};
+use crate::raster::{Frame, Layout, Mask, Size, Transfer};
 
 /// How many places in a video are kept ready: enough for a viewer, a timeline and a worker.
 const DECODERS: usize = 3;
@@ -86,8 +87,25 @@ impl Video {
             "prores" => "ProRes",
             "h264" => "H.264",
             "hevc" => "H.265",
+            "dnxhd" => "DNxHD/HR",
             other => other,
         }
+    }
+
+    pub fn is_lossy(&self) -> bool {
+        matches!(self.probe.description.codec.as_str(), "prores" | "h264" | "hevc" | "dnxhd")
+    }
+
+    /// A crop keeps the samples and the order of the fields if it begins at multiples of this.
+    pub fn crop_step(&self) -> Size {
+        let pixels = self.probe.description.pixels;
+        Size::new(pixels.block.width, pixels.block.height * if pixels.is_interlaced { 2 } else { 1 })
+    }
+
+    /// A frame at so many bits, if the video is YUV.
+    pub fn yuv_at_depth(&self, frame: &Frame, bits: u8) -> Option<Frame> {
+        let Description { pixels, colour, .. } = self.probe.description;
+        pixels.is_yuv().then(|| colour.at_depth(frame, bits))
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {

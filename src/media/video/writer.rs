@@ -28,10 +28,11 @@ impl SegmentWriter {
         Ok(Self { process, staged, delivery: delivery.clone() })
     }
 
-    /// Adds the next frame. One that was repaired must have been through `Reel::settle`.
+    /// Adds the next frame, as [`Delivery::picture`] gives it. One that was repaired must have been
+    /// through `Reel::settle`.
     pub fn write(&mut self, frame: &Frame) -> Result<(), MediaError> {
-        let Delivery { reel, pixels, path, .. } = &self.delivery;
-        assert!(reel.shape().describes(frame), "a frame of the reel");
+        let Delivery { pixels, path, .. } = &self.delivery;
+        assert_eq!(frame.size(), self.delivery.size());
         let frame = match Depth::of(frame) {
             Depth::Bits(bits) if bits == pixels.bits => Cow::Borrowed(frame),
             _ => codec::storable(display_coded(frame), Format::Png),

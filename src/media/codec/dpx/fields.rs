@@ -23,6 +23,8 @@ pub const ELEMENTS: Field = (770, 2);
 pub const WIDTH: Field = (772, 4);
 pub const HEIGHT: Field = (776, 4);
 pub const SIGNED: Field = (780, 4);
+/// The codes of the reference low and high values.
+pub const REFERENCE_CODES: [Field; 2] = [(784, 4), (792, 4)];
 pub const DESCRIPTOR: Field = (800, 1);
 pub const TRANSFER: Field = (801, 1);
 pub const COLORIMETRY: Field = (802, 1);
@@ -33,6 +35,8 @@ pub const ELEMENT_OFFSET: Field = (808, 4);
 pub const ROW_PADDING: Field = (812, 4);
 pub const END_PADDING: Field = (816, 4);
 pub const ELEMENT_LENGTH: usize = 72;
+/// Where the picture lay in the original: its offset and its centre, across and down.
+pub const PLACE: [Field; 4] = [(1408, 4), (1412, 4), (1416, 4), (1420, 4)];
 pub const INPUT_DEVICE: Field = (1556, 32);
 pub const ASPECT: [Field; 2] = [(1628, 4), (1632, 4)];
 pub const POSITION: Field = (1712, 4);

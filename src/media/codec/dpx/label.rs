@@ -3,6 +3,7 @@
 use super::fields::*;
 use super::header::Header;
 use crate::media::codec::Labels;
+use crate::media::shape::Depth;
 use crate::raster::{Frame, Transfer};
 
 /// Sets the fields that `labels` name, in a file with this header. No sample changes.
@@ -97,41 +98,69 @@ fn undefined_header() -> Vec<u8> {
 }
 
 /// A big-endian file with a header for `frame` and every sample zero.
-pub(super) fn blank_file(frame: &Frame, bits: usize) -> Vec<u8> {
-    let (size, channels) = (frame.size(), frame.layout().channels());
-    let samples = size.width * channels;
-    let row =
-        if bits == 10 { samples.div_ceil(3) * 4 } else { (samples * bits.div_ceil(8)).next_multiple_of(4) };
-    let mut file = vec![0; FULL_LENGTH + row * size.height];
-    file[..FULL_LENGTH].copy_from_slice(&undefined_header());
+pub(super) fn blank_file(frame: &Frame) -> Vec<u8> {
+    let mut header = undefined_header();
     for ((at, _), text) in [((0, 4), "SDPX"), (VERSION, "V2.0"), (CREATOR, "Reelmend")] {
-        file[at..at + text.len()].copy_from_slice(text.as_bytes());
+        header[at..at + text.len()].copy_from_slice(text.as_bytes());
     }
     let (transfer, colorimetry) = codes(frame.transfer());
     let numbers = [
-        (DATA_OFFSET, FULL_LENGTH),
-        (FILE_SIZE, file.len()),
         (DITTO_KEY, 1),
         (GENERIC_SIZE, GENERIC_LENGTH),
         (INDUSTRY_SIZE, FULL_LENGTH - GENERIC_LENGTH),
         (USER_SIZE, 0),
+        (TRANSFER, transfer),
+        (COLORIMETRY, colorimetry),
+    ];
+    numbers.into_iter().for_each(|(field, value)| set(&mut header, field, value as u64));
+    with_room_for(frame, header)
+}
+
+/// The same with the headers and user data of `source`, as far as they hold for `frame`.
+pub(super) fn blank_like(source: &[u8], old: &Header, frame: &Frame) -> Vec<u8> {
+    let start = old.elements.iter().map(|element| element.start).min().unwrap_or(GENERIC_LENGTH);
+    let mut header = source[..start].to_vec();
+    let others = SIGNED.0 + ELEMENT_LENGTH..PLACE[0].0;
+    header[others.clone()].copy_from_slice(&undefined_header()[others]);
+    let is_moved = old.stored.size != frame.size();
+    PLACE.into_iter().filter(|_| is_moved).for_each(|field| set(&mut header, field, UNDEFINED));
+    for field in REFERENCE_CODES.into_iter().filter(|_| old.stored.depth != Depth::of(frame)) {
+        let code = match (Fields::new(source).defined(field), old.stored.depth) {
+            (Some(code), Depth::Bits(bits)) => {
+                (code as f64 * f64::from(frame.white()) / f64::from(u16::MAX >> (16 - bits))).round() as u64
+            }
+            _ => UNDEFINED,
+        };
+        set(&mut header, field, code.min(UNDEFINED));
+    }
+    with_room_for(frame, header)
+}
+
+/// A file that begins as `header`, and has one element of zeros for the samples of `frame`.
+fn with_room_for(frame: &Frame, header: Vec<u8>) -> Vec<u8> {
+    let (size, channels) = (frame.size(), frame.layout().channels());
+    let bits = if let Depth::Bits(bits) = Depth::of(frame) { usize::from(bits) } else { 32 };
+    let samples = size.width * channels;
+    let row =
+        if bits == 10 { samples.div_ceil(3) * 4 } else { (samples * bits.div_ceil(8)).next_multiple_of(4) };
+    let (start, mut file) = (header.len(), header);
+    file.resize(start + row * size.height, 0);
+    let numbers = [
+        (DATA_OFFSET, start),
+        (FILE_SIZE, file.len()),
         (ORIENTATION, 0),
         (ELEMENTS, 1),
         (WIDTH, size.width),
         (HEIGHT, size.height),
         (SIGNED, 0),
         (DESCRIPTOR, if channels == 1 { 6 } else { 47 + channels }),
-        (TRANSFER, transfer),
-        (COLORIMETRY, colorimetry),
         (BITS, bits),
         (PACKING, usize::from(bits == 10 || bits == 12)),
         (ENCODING, 0),
-        (ELEMENT_OFFSET, FULL_LENGTH),
+        (ELEMENT_OFFSET, start),
         (ROW_PADDING, 0),
         (END_PADDING, 0),
     ];
-    for (field, value) in numbers {
-        set(&mut file, field, value as u64);
-    }
+    numbers.into_iter().for_each(|(field, value)| set(&mut file, field, value as u64));
     file
 }

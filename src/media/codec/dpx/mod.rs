@@ -14,10 +14,11 @@ use fields::FULL_LENGTH;
 use header::Header;
 pub(in crate::media) use label::rename;
 
+use super::depth::as_rgba;
 use super::{Codec, Labels};
 use crate::media::error::Problem;
 use crate::media::shape::{Depth, Shape};
-use crate::raster::{Frame, Samples};
+use crate::raster::{Frame, Layout, Samples};
 
 fn own_header(input: &mut (impl Read + Seek)) -> Result<Header, Problem> {
     let mut start = Vec::with_capacity(FULL_LENGTH);
@@ -63,8 +64,15 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
 
 /// A new file for a frame of 8, 10, 12 or 16 bits.
 pub(super) fn encode(frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> {
-    let Depth::Bits(bits) = Depth::of(frame) else { unreachable!("floats are made storable first") };
-    patched(label::blank_file(frame, bits.into()), frame, labels)
+    patched(label::blank_file(frame), frame, labels)
+}
+
+/// A file for a frame of another size or depth than that of `source`, with all else that its header says.
+pub(super) fn reshaped(source: &[u8], frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> {
+    let header = Header::parse(source, source.len() as u64)?;
+    // A float file stays one, but grey and alpha cannot share an element.
+    let frame = if frame.layout() == Layout::GreyAlpha { &as_rgba(frame) } else { frame };
+    patched(label::blank_like(source, &header, frame), frame, labels)
 }
 
 /// `file` with the samples of `frame`, which has the shape of the file's own picture.

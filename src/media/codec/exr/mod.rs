@@ -9,15 +9,15 @@ use std::io::{Cursor, Read, Seek};
 
 use exr::meta::attribute::SampleType;
 use exr::prelude::{
-    AnyChannel, AnyChannels, Blocks, Compression, Encoding, FlatImage, FlatSamples, Image, Layer,
-    LayerAttributes, LineOrder, MetaData, ReadChannels, ReadLayers, WritableImage, read,
+    AnyChannel, AnyChannels, Blocks, Compression, Encoding, FlatImage, FlatSamples, Image, IntegerBounds,
+    Layer, LayerAttributes, LineOrder, MetaData, ReadChannels, ReadLayers, Vec2, WritableImage, read,
 };
 
 use super::depth::nearest_half;
 use super::{Header, Labels};
 use crate::media::error::Problem;
 use crate::media::shape::{Depth, Shape, checked_size, layout_of};
-use crate::raster::{Frame, Samples};
+use crate::raster::{Frame, Rect, Samples};
 
 /// Where in a file the picture is.
 struct Picture {
@@ -85,9 +85,17 @@ pub(super) fn encode(frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> 
     write(&image)
 }
 
-/// `source` with the samples of `frame`. Lossy compression gives way to ZIP.
-pub(super) fn encode_like(source: &[u8], frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> {
+/// `source`, or its `crop`, with the samples of `frame`. Lossy compression gives way to ZIP.
+pub(super) fn encode_like(
+    source: &[u8],
+    frame: &Frame,
+    labels: Labels,
+    crop: Option<Rect>,
+) -> Result<Vec<u8>, Problem> {
     let (picture, mut image) = read_all(source)?;
+    if let Some(crop) = crop {
+        cut(&mut image, picture.part, crop);
+    }
     for (channel, &place) in picture.channels.iter().enumerate() {
         match &mut image.layer_data[picture.part].channel_data.list[place].sample_data {
             FlatSamples::F16(stored) => (stored.iter_mut().zip(plane(frame, channel)))
@@ -107,6 +115,28 @@ pub(super) fn encode_like(source: &[u8], frame: &Frame, labels: Labels) -> Resul
     }
     attributes::label(&mut image, picture.part, labels);
     write(&image)
+}
+
+/// Crops every channel of a part, and makes what is left the display window. Other parts keep their place beside it.
+fn cut(image: &mut FlatImage, part: usize, crop: Rect) {
+    fn within<T: Copy>(plane: &[T], width: usize, crop: Rect) -> Vec<T> {
+        crop.rows().flat_map(|y| &plane[y * width..][crop.columns()]).copied().collect()
+    }
+    let layer = &mut image.layer_data[part];
+    let width = layer.size.width();
+    for channel in &mut layer.channel_data.list {
+        match &mut channel.sample_data {
+            FlatSamples::F16(plane) => *plane = within(plane, width, crop),
+            FlatSamples::F32(plane) => *plane = within(plane, width, crop),
+            FlatSamples::U32(plane) => *plane = within(plane, width, crop),
+        }
+    }
+    let corner = layer.attributes.layer_position + Vec2(crop.x as i32, crop.y as i32);
+    (layer.size, layer.attributes.layer_position) = (Vec2(crop.width, crop.height), corner);
+    image.attributes.display_window = IntegerBounds::from_dimensions(layer.size);
+    for layer in &mut image.layer_data {
+        layer.attributes.layer_position = layer.attributes.layer_position - corner;
+    }
 }
 
 fn plane(frame: &Frame, channel: usize) -> impl Iterator<Item = f32> {

@@ -40,7 +40,7 @@ pub(in crate::media::codec) fn encode(
     write(directory, frame, Depth::of(frame), &[], &[])
 }
 
-/// A file with the byte order, depth, lossless compression, descriptive tags and other pages of `source`.
+/// A file with the byte order, lossless compression, descriptive tags and other pages of `source`.
 pub(in crate::media::codec) fn encode_like(
     source: &[u8],
     frame: &Frame,
@@ -50,12 +50,18 @@ pub(in crate::media::codec) fn encode_like(
     if !pages::fit(&picture.other_pages, source.len()) {
         return Err(Problem::CutShort);
     }
-    let expanded = picture.samples != frame.layout().channels() || picture.bits < 8;
+    let depth = match (Depth::of(frame), picture.stored.depth) {
+        (Depth::Float, Depth::Half) => Depth::Half,
+        (depth, _) => depth,
+    };
+    let expanded =
+        picture.samples != frame.layout().channels() || picture.bits < 8 || depth != picture.stored.depth;
     let mut directory = picture.directory.only(|tag| match tag {
         // Free space, fax options, the palette, tiles, sub-pictures and JPEG tables.
         288 | 289 | 292 | 293 | 320 | 322..=325 | 330 | 347 | 512..=521 => false,
         // The range of the samples and their curves.
         280 | 281 | 291 | 301 => !expanded,
+        340..=342 => depth == picture.stored.depth,
         _ => true,
     });
     if let Some(aspect) = aspect {
@@ -65,9 +71,9 @@ pub(in crate::media::codec) fn encode_like(
     if picture.photometric == WHITE_IS_ZERO {
         let mut samples = frame.samples().clone();
         read::invert(&mut samples);
-        frame = Cow::Owned(picture.stored.frame(samples));
+        frame = Cow::Owned(Frame::new(frame.size(), frame.layout(), samples));
     }
-    write(directory, &frame, picture.stored.depth, &picture.other_pages, source)
+    write(directory, &frame, depth, &picture.other_pages, source)
 }
 
 /// Sets the resolution down the picture. That across it stays, if there is one.

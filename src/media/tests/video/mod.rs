@@ -18,7 +18,8 @@ fn pattern(size: &str, frames: usize) -> String {
 
 /// Exports by way of segments of 16 frames.
 fn export(reel: &Reel, path: &Path, frames: Range<usize>, frame: impl Fn(usize) -> Frame) -> Reel {
-    let (delivery, folder) = (Delivery::new(path, reel, frames.clone()).unwrap(), folder());
+    let (delivery, folder) =
+        (Delivery::new(path, reel, frames.clone(), Finish::default()).unwrap(), folder());
     let piece = |(segment, start): (u64, usize)| {
         let frames = start..frames.end.min(start + 16);
         write_segment(&delivery, folder.path(), segment, frames.clone().map(&frame));

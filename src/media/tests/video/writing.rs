@@ -82,9 +82,12 @@ fn names_are_only_names_and_an_unfinished_video_leaves_nothing() {
     let name = if cfg!(windows) { "-i $(a) %d; 'b'.mkv" } else { "-concat:$(a)|%d; 'b'.mkv" };
     let result = export(&reel, &folder.path().join(name), 0..2, grey);
     assert_eq!(result.read(1).unwrap(), grey(1));
-    assert_says(Delivery::new(&folder.path().join(name), &result, 0..2), &["never overwritten"]);
+    assert_says(
+        Delivery::new(&folder.path().join(name), &result, 0..2, Finish::default()),
+        &["never overwritten"],
+    );
     let parts = tempfile::Builder::new().prefix(&name.replace('|', "?#")).tempdir_in(folder.path()).unwrap();
-    let delivery = Delivery::new(&folder.path().join("half.mkv"), &result, 0..2).unwrap();
+    let delivery = Delivery::new(&folder.path().join("half.mkv"), &result, 0..2, Finish::default()).unwrap();
     write_segment(&delivery, parts.path(), 0, [grey(0)].into_iter());
     let joined =
         delivery.join(parts.path(), &[Piece { segment: 0, frames: 0..2 }], Existing::Replace, &|| false);
@@ -104,7 +107,9 @@ fn pieces_of_segments_join_into_the_video_that_one_segment_gives() {
         (0..30).map(|seed| noise(Size::new(32, 16), Layout::Yuv, Depth::Bits(10), seed)).collect();
     let reel = open(&folder, "in.mkv").with_facts(Facts { rate: "59.94".parse().ok(), ..Facts::default() });
     for kind in ["mkv", "mov", "mp4"] {
-        let delivery = Delivery::new(&folder.path().join(format!("out.{kind}")), &reel, 0..30).unwrap();
+        let delivery =
+            Delivery::new(&folder.path().join(format!("out.{kind}")), &reel, 0..30, Finish::default())
+                .unwrap();
         write_segment(&delivery, folder.path(), 0, frames.iter().cloned());
         write_segment(&delivery, folder.path(), 1, frames[7..].iter().cloned());
         let joined = |pieces: &[(u64, Range<usize>)]| {
