@@ -2,6 +2,8 @@
 //!
 //! Unlike dense motion, corners say nothing where the picture is blank, so a line there cannot lead them.
 
+use std::ops::Range;
+
 use super::Prepared;
 use crate::raster::{Grid, Rect, Size};
 
@@ -40,17 +42,53 @@ impl Landmarks {
             scan.width as f32 / finest.size().width as f32,
             scan.height as f32 / finest.size().height as f32,
         ];
+        let corners = corners(&finest, CELLS, FAINTEST);
+        Self { corners, scale, ..Self::unmarked(finest) }
+    }
+
+    /// With no corners of its own, for a caller who picks some and has each followed.
+    pub fn unmarked(brightness: Grid<f32>) -> Self {
         let halved = |level: &Grid<f32>| {
             let size = Size::new(level.size().width / 2, level.size().height / 2);
             let pair = |x: usize, y: usize| level.row(y)[2 * x] + level.row(y)[2 * x + 1];
             (size.width.min(size.height) >= 3 * SIDE / 2)
                 .then(|| Grid::from_fn(size, |x, y| 0.25 * (pair(x, 2 * y) + pair(x, 2 * y + 1))))
         };
-        Self {
-            corners: corners(&finest),
-            levels: std::iter::successors(Some(finest), halved).collect(),
-            scale,
+        let levels = std::iter::successors(Some(brightness), halved).collect();
+        Self { levels, corners: Vec::new(), scale: [1.0; 2] }
+    }
+
+    /// The best corner in each of about so many `cells` of a part of the picture, once it is halved
+    /// `level` times. Both the part and the corners are in the pixels of [`Self::picture`].
+    pub fn pick(&self, level: usize, part: Rect, cells: usize, faintest: f32) -> Vec<[f32; 2]> {
+        let Some(picture) = self.levels.get(level) else { return Vec::new() };
+        let span = |range: Range<usize>| range.start.div_ceil(1 << level)..range.end >> level;
+        let part =
+            Rect::spanning(span(part.columns()), span(part.rows())).intersection(picture.size().rect());
+        let Some(part) = part else { return Vec::new() };
+        let placed = |[x, y]: [f32; 2]| {
+            [x + part.x as f32, y + part.y as f32].map(|at| (at + 0.5) * (1 << level) as f32 - 0.5)
+        };
+        corners(&picture.crop(part), cells, faintest).into_iter().map(placed).collect()
+    }
+
+    /// Improves a `guess` at a point's step to another frame, on those of these `levels` that there are,
+    /// and says how well the patches then correlate. All is in the pixels of [`Self::picture`].
+    pub fn follow(
+        &self,
+        other: &Self,
+        point: [f32; 2],
+        guess: [f32; 2],
+        levels: Range<usize>,
+    ) -> ([f32; 2], f32) {
+        let (mut step, mut likeness) = (guess, 0.0);
+        for level in (levels.start..levels.end.min(self.levels.len())).rev() {
+            let pitch = (1 << level) as f32;
+            let (at, start) = (point.map(|at| (at + 0.5) / pitch - 0.5), step.map(|step| step / pitch));
+            (step, likeness) = matched(&self.levels[level], &other.levels[level], at, start);
+            step = step.map(|step| step * pitch);
         }
+        (step, likeness)
     }
 
     /// The brightness, at the size at which corners are followed.
@@ -61,11 +99,7 @@ impl Landmarks {
     /// The corners that are found again in another frame of the same size.
     pub fn ties(&self, other: &Self) -> Vec<Tie> {
         let tie = |&corner: &[f32; 2]| {
-            let (mut step, mut likeness) = ([0.0; 2], 0.0);
-            for (level, (here, there)) in self.levels.iter().zip(&other.levels).enumerate().rev() {
-                let at = corner.map(|at| (at + 0.5) / (1 << level) as f32 - 0.5);
-                (step, likeness) = matched(here, there, at, step.map(|step| 2.0 * step));
-            }
+            let (step, likeness) = self.follow(other, corner, [0.0; 2], 0..usize::MAX);
             let at = [0, 1].map(|axis| (corner[axis] + 0.5) * self.scale[axis] - 0.5);
             (likeness > LIKENESS).then(|| Tie { at, step: [0, 1].map(|axis| step[axis] * self.scale[axis]) })
         };
@@ -74,7 +108,7 @@ impl Landmarks {
 }
 
 /// The middle of the best patch in each cell, by the smaller eigenvalue of its slopes, as Shi and Tomasi chose.
-fn corners(picture: &Grid<f32>) -> Vec<[f32; 2]> {
+fn corners(picture: &Grid<f32>, cells: usize, faintest: f32) -> Vec<[f32; 2]> {
     const BLOCK: usize = SIDE / 2;
     let inner = Size::new(picture.size().width.saturating_sub(2), picture.size().height.saturating_sub(2));
     let blocks = Grid::from_fn(Size::new(inner.width / BLOCK, inner.height / BLOCK), |column, row| {
@@ -98,9 +132,9 @@ fn corners(picture: &Grid<f32>) -> Vec<[f32; 2]> {
     let best = |cell: Rect| {
         let (strength, (x, y)) =
             cell.lattice(usize::MAX).map(|at| (strength(at), at)).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        (strength > FAINTEST * FAINTEST).then(|| [x, y].map(|block| ((block + 1) * BLOCK) as f32 + 0.5))
+        (strength > faintest * faintest).then(|| [x, y].map(|block| ((block + 1) * BLOCK) as f32 + 0.5))
     };
-    all.tiles((all.area() / CELLS).isqrt().max(2)).into_iter().filter_map(best).collect()
+    all.tiles((all.area() / cells.max(1)).isqrt().max(2)).into_iter().filter_map(best).collect()
 }
 
 /// The patch around a point, less its mean. The picture's edges go on outwards.

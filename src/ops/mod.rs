@@ -4,9 +4,12 @@
 //! in the window, and its entries in projects and records.
 
 mod about;
+pub mod deflicker;
 #[cfg(test)]
 pub mod level;
 mod shot;
+pub mod stabilise;
+mod trend;
 mod values;
 
 use std::any::Any;
@@ -22,6 +25,8 @@ use crate::store::Weigh;
 
 /// Every operation, in the order in which a frame goes through them.
 pub const ALL: &[&dyn Listed] = &[
+    &stabilise::Stabilise,
+    &deflicker::Deflicker,
     #[cfg(test)]
     &level::Level,
 ];

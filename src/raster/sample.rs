@@ -42,7 +42,7 @@ impl<const TAPS: usize> Kernel<TAPS> {
 
     /// The first tap's pixel and the weights, along one axis.
     #[inline(always)]
-    fn taps(&self, position: f32) -> (i32, &[f32; TAPS]) {
+    pub fn taps(&self, position: f32) -> (i32, &[f32; TAPS]) {
         let steps = (position * PHASES as f32).round_ties_even() as i32;
         ((steps >> PHASES.ilog2()) - Self::BEFORE, &self.0[steps as usize % PHASES])
     }
