@@ -12,6 +12,9 @@ pub mod stabilise;
 mod trend;
 mod values;
 
+pub mod degrain;
+pub mod unfade;
+
 use std::any::Any;
 use std::sync::Arc;
 
@@ -29,6 +32,8 @@ pub const ALL: &[&dyn Listed] = &[
     &deflicker::Deflicker,
     #[cfg(test)]
     &level::Level,
+    &degrain::Degrain,
+    &unfade::Unfade,
 ];
 
 /// Those that nearly every old reel is the better for.

@@ -36,7 +36,7 @@ use crate::raster::{FrameMotion, MotionField};
 
 /// Rises whenever the same frames, masks and settings give other pixels or other motion. That
 /// covers the lengths of windows, and the cuts and repeats that are found.
-pub const REVISION: u32 = 3;
+pub const REVISION: u32 = 4;
 
 /// Restores the wanted frames of a window, and returns a repair for each.
 pub fn restore(

@@ -33,12 +33,14 @@ pub struct Picture<'a> {
     prepared: &'a Prepared,
     level: usize,
     pub holes: Vec<Hole>,
+    /// What stands for the scan in its blotches.
+    adopted: Vec<Fill>,
 }
 
 impl<'a> Picture<'a> {
     /// The level with its smooth first fills, to be read but not solved.
     pub fn known(prepared: &'a Prepared, level: usize) -> Self {
-        Self { prepared, level, holes: Vec::new() }
+        Self { prepared, level, holes: Vec::new(), adopted: Vec::new() }
     }
 
     /// The level with its unknown pixels at their smooth first fills.
@@ -90,11 +92,14 @@ impl<'a> Picture<'a> {
         }
     }
 
-    /// Takes the values of another picture of the same frame and level.
-    pub fn copy_from(&mut self, other: &Picture) {
+    /// Starts from another picture of the same frame and level, whose fills from now on count as scanned.
+    pub fn adopt(&mut self, other: Picture) {
         for Hole { fill, .. } in &mut self.holes {
             *fill = Fill::taken_from(&other.crop(fill.blob.rect), fill.blob.rect, fill.blob.clone());
         }
+        self.adopted = other.holes.into_iter().map(|hole| hole.fill).collect();
+        let values = self.adopted.iter_mut().flat_map(|fill| &mut fill.values);
+        values.for_each(|value| *value = value.colour().with_doubt(0.0));
     }
 
     pub fn prepared(&self) -> &'a Prepared {
@@ -108,7 +113,7 @@ impl<'a> Picture<'a> {
 
     /// Part of the level before any solving: u₀, whose doubt is the share of damage.
     pub fn original(&self, rect: Rect) -> Grid<Doubted> {
-        self.prepared.level(self.level).crop(rect)
+        crop_filled(self.prepared.level(self.level).crop(rect), rect, &self.adopted)
     }
 }
 

@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
-use super::inpaint::{HoleId, inpaint, rematch};
+use super::inpaint::{HoleId, continue_texture, inpaint, rematch};
 use super::level::Level;
 use super::needed::{all_holes, needed_holes};
 use super::picture::Picture;
-use super::{Cancelled, Observer, Settings, Window};
+use super::{Aids, Cancelled, Observer, Settings, Window};
 use crate::energy::{Mode, MotionTerm, Terms};
 use crate::motion::{Aim, Motion, Pyramid, Step, Stop, TILE, View, finest_level_within};
 use crate::raster::{Rect, Size};
@@ -65,6 +65,9 @@ impl<'a> Descent<'a> {
         for level in (0..self.sizes.len()).rev() {
             let mut pictures = self.unsolved(level);
             pictures.par_iter_mut().zip(&coarser).for_each(|(picture, coarser)| picture.start_from(coarser));
+            if level == 0 && self.settings.energy.mode == Mode::Denoise && self.settings.aids != Aids::NONE {
+                self.fill_blotches(&mut pictures)?;
+            }
             self.picture_step(&mut pictures, None)?;
             // The last motion changes no picture, so it is only worth finding for an observer.
             if level >= self.settings.finest_motion_level(&self.sizes)
@@ -152,19 +155,21 @@ impl<'a> Descent<'a> {
         levels.rev().try_for_each(|level| self.motion_step(level, &self.known(level)))
     }
 
-    /// Gives denoising a start in the blotches, where E₁ offers none.
+    /// Fills the blotches as inpaint mode would, and has that stand for the scan there. Otherwise nothing
+    /// but E₂ would hold what no other frame shows, and it would be smoothed away.
     fn fill_blotches(&self, pictures: &mut [Picture<'a>]) -> Result<(), Cancelled> {
+        let method = self.settings.picture_method(Mode::Inpaint, self.window.frame_width());
         let mut filled: Vec<_> =
             self.window.frames.iter().map(|frame| Picture::unsolved(frame, 0, Mode::Inpaint)).collect();
         let holes = all_holes(&filled);
-        inpaint(
-            &mut filled,
-            &self.motion,
-            holes,
-            &self.settings.picture_method(Mode::Inpaint, self.window.frame_width()),
-            self.observer,
-        )?;
-        pictures.par_iter_mut().zip(&filled).for_each(|(picture, filled)| picture.copy_from(filled));
+        inpaint(&mut filled, &self.motion, holes, &method, self.observer)?;
+        self.second_opinions(&mut filled)?;
+        if self.settings.aids.continue_texture {
+            filled
+                .par_iter_mut()
+                .try_for_each(|picture| continue_texture(picture, &method, self.observer))?;
+        }
+        pictures.par_iter_mut().zip(filled).for_each(|(picture, filled)| picture.adopt(filled));
         Ok(())
     }
 

@@ -53,6 +53,30 @@ fn denoising_removes_most_of_the_noise() {
 }
 
 #[test]
+fn denoising_fills_what_no_frame_shows_as_well_as_it_cleans_the_rest() {
+    let stripes = |x: f32, y: f32| 0.5 + 0.3 * (4.0 * (0.45 * x + 0.6 * y).sin()).tanh();
+    let standard = Preset::Standard.settings(Mode::Denoise);
+    let plain_motion = Settings { aids: Aids { robust_motion: false, ..Aids::ALL }, ..standard };
+    // Lines down and across and a stain, on a still picture; a line on a pan along it; a lone frame.
+    for (damage, pan, count, settings) in [
+        (Rect::new(46, 0, 5, 72), 0.0, 4, standard),
+        (Rect::new(0, 30, 96, 4), 0.0, 4, Preset::Draft.settings(Mode::Denoise)),
+        (Rect::new(40, 26, 16, 18), 0.0, 4, plain_motion),
+        (Rect::new(46, 0, 5, 72), 1.0, 4, standard),
+        (Rect::new(46, 0, 5, 72), 0.0, 1, standard),
+    ] {
+        let shot = Shot::drawn(SIZE, count, |k, x, y| stripes(x, y + pan * k as f32), |_| damage);
+        let (restored, middle) = (shot.restored(&settings), count / 2);
+        let [inside, outside] = [shot.masks[0].clone(), shot.masks[0].map(|masked| !masked)]
+            .map(|part| decibels(&errors(&restored[middle], &shot.frames[middle], &part)));
+        assert!(
+            inside > 25.0_f32.min(outside - 1.0),
+            "{damage:?}, {count} frames: {inside} beside {outside}"
+        );
+    }
+}
+
+#[test]
 fn nothing_is_borrowed_across_a_cut() {
     let first = grainy_pan(3, |k| k, |_| 1.0);
     let second = Shot::drawn(SIZE, 3, |k, x, y| 1.0 - texture(y + k as f32, x), |k| wandering(k + 2));
