@@ -7,11 +7,14 @@ use serde_json::json;
 
 use super::pair::Pair;
 use super::progress::Meter;
+use super::signals::interrupted;
 use super::{Failure, Style, counted, warn};
+use crate::job::WholeRun;
 
 const EXAMPLES: &str = "\
 Give the same damage options as to restore. Every sample is compared exactly, alpha included.
 The exit status is 1 if any differs outside the masks, or if a frame is missing or unaccounted for.
+Frames that the record says were changed whole are made again, which takes as long as the export did.
 
 Examples:
   reelmend verify scan restored --mask masks --grow 2
@@ -19,6 +22,9 @@ Examples:
 
 /// How many faulty frames are described in words.
 const SHOWN: usize = 10;
+
+const REMADE: &str = "Those were made again from the source: their repairs keep to the masks, and the result is \
+    exactly what the operations make of them.";
 
 /// Prove that a restoration changed nothing outside the masks
 #[derive(Args)]
@@ -36,7 +42,7 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self) -> Result<(), Failure> {
-        let pairing = self.pair.open(&self.source, &self.result)?;
+        let pairing = self.pair.open_export(&self.source, &self.result)?;
         if pairing.is_one_reel() {
             warn(format_args!("{} is the source itself, so this proves nothing", self.result.display()));
         }
@@ -46,7 +52,7 @@ impl Verify {
             return Err(Failure::Failed(format!("{}: {why}", self.result.display())));
         }
         let meter = Meter::new("Verifying", pairing.numbers().len());
-        let each = pairing.changes(&|| meter.advance())?;
+        let each = pairing.changes(&|| meter.advance(), interrupted())?;
         drop(meter);
 
         let (inside, outside) =
@@ -55,12 +61,12 @@ impl Verify {
             let numbered = pairing.numbers().zip(&each);
             numbered.filter_map(|(number, one)| Some((number, one.outside, one.first_outside?)))
         };
+        let whole = pairing.whole_runs();
+        let is_whole = |number: u64| whole.iter().any(|run| (run.frames.0..=run.frames.1).contains(&number));
         let mut lines: Vec<_> = (faults().take(SHOWN))
             .map(|(number, pixels, (x, y))| {
-                format!(
-                    "Frame {number}: {} changed outside the mask, the first at {x}, {y}",
-                    counted(pixels, "pixel")
-                )
+                let fault = if is_whole(number) { "not what the repairs and the operations make" } else { "changed outside the mask" };
+                format!("Frame {number}: {} {fault}, the first at {x}, {y}", counted(pixels, "pixel"))
             })
             .collect();
         let checked = counted(each.len(), "frame");
@@ -68,6 +74,17 @@ impl Verify {
             "Checked {checked}: {} changed inside the masks, {outside} outside.",
             counted(inside, "pixel")
         ));
+        lines.extend(whole.iter().map(in_words));
+        if !whole.is_empty() && outside == 0 {
+            lines.push(REMADE.into());
+        }
+        lines.extend(pairing.finish.crop.map(|crop| format!("Only the crop {crop} was checked.")));
+        if pairing.is_shallower() {
+            lines.push("The result has fewer bits than the source, so smaller changes cannot show.".into());
+        }
+        if outside > 0 && pairing.other().is_lossy() {
+            lines.push("This video is lossy, so every pixel may differ. Verify an export to frames or FFV1.".into());
+        }
         let lost = pairing.lost();
         if !lost.is_empty() {
             lines.push(format!("Any picture passes in the {} given as lost.", counted(lost.len(), "frame")));
@@ -78,6 +95,8 @@ impl Verify {
             "verified": outside == 0,
             "frames": each.len(),
             "lost": lost,
+            "whole": Vec::from_iter(whole.iter().map(|run| json!({ "first": run.frames.0, "last": run.frames.1, "by": run.by }))),
+            "crop": pairing.finish.crop,
             "changed_inside": inside,
             "changed_outside": outside,
             "faults": listed.collect::<Vec<_>>(),
@@ -85,6 +104,12 @@ impl Verify {
         self.style.say(lines.join("\n"), json)?;
         match faults().count() {
             0 => Ok(()),
+            count if faults().all(|(number, ..)| is_whole(number)) => Err(Failure::Failed(format!(
+                "{}: {} not what the recorded operations make of the repairs. Verify with the project, the damage \
+                 options and the version of Reelmend that made the export",
+                self.result.display(),
+                counted(count, "frame") + if count == 1 { " is" } else { " are" }
+            ))),
             count => Err(Failure::Failed(format!(
                 "{}: {} changed outside the masks",
                 self.result.display(),
@@ -92,4 +117,13 @@ impl Verify {
             ))),
         }
     }
+}
+
+fn in_words(WholeRun { frames: (first, last), by }: &WholeRun) -> String {
+    let frames = if first == last { format!("Frame {first} was") } else { format!("Frames {first}–{last} were") };
+    let by = match by.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
+        _ => by.concat(),
+    };
+    format!("{frames} changed whole, by {by}.")
 }

@@ -29,6 +29,7 @@ mod origin;
 mod proposing;
 mod recipes;
 mod record;
+mod retracing;
 pub mod review;
 pub mod shots;
 mod tracking;
@@ -53,7 +54,7 @@ pub use proposing::{Proposed, Proposing, Step, proposals};
 pub use recipes::Recipes;
 pub use record::unchecked_in_words;
 pub use tracking::track;
-pub use verify::Pairing;
+pub use verify::{Pairing, WholeRun};
 
 use crate::media::{Facts, Reel};
 use crate::project::{self, Layer, Project};

@@ -67,6 +67,14 @@ impl<T: Clone> ByShot<T> {
         }
     }
 
+    /// Changes the value of the frames [`Self::around`] one.
+    pub(super) fn set_around(&mut self, index: usize, value: T) {
+        match self.shots.get_prev_mut(&index).filter(|(_, (end, _))| index < *end) {
+            Some((_, (_, own))) => *own = value,
+            None => self.reel = value,
+        }
+    }
+
     pub fn all(&self) -> impl Iterator<Item = &T> {
         [&self.reel].into_iter().chain(self.shots.values().map(|(_, own)| own))
     }

@@ -1,14 +1,16 @@
 //! Compares two reels: how alike they are, and whether anything changed outside the masks.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::chain::{Analyses, Clip, Watcher, Whole};
+use super::record::Recorded;
 use super::{Job, JobError};
-use crate::media::Reel;
+use crate::media::{Depth, Finish, Reel};
+use crate::ops::About;
 use crate::raster::metrics::Comparison;
-use crate::raster::{Frame, Mask, Samples};
+use crate::raster::{Frame, Mask, Rect, Samples};
 
 /// The pixels in which two frames differ by any bit of any sample, alpha included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -70,16 +72,42 @@ pub struct Pairing {
     job: Job,
     other: Reel,
     frames: Range<usize>,
+    /// How the other reel was cropped and converted.
+    pub finish: Finish,
+}
+
+/// Frames in a row that the same operations have changed whole.
+pub struct WholeRun {
+    /// The numbers of the first and the last.
+    pub frames: (u64, u64),
+    pub by: Vec<&'static str>,
 }
 
 impl Pairing {
     /// Pairs `frames` of the job's reel with those of `other`, which must have them all.
     pub fn new(job: Job, other: Reel, frames: Range<usize>) -> Result<Self, JobError> {
-        let pairing = Self { job, other, frames };
+        Self { job, other, frames, finish: Finish::default() }.checked()
+    }
+
+    /// The same for an export, whose `record` says how it was cropped and what was done to whole frames.
+    pub fn recorded(job: Job, other: Reel, frames: Range<usize>, record: Option<&Recorded>) -> Result<Self, JobError> {
+        let first = job.reel.number(frames.start);
+        let finish = record.and_then(|it| Some(it.finish_of(it.frames.iter().find(|entry| entry.number == first)?)));
+        let finish = finish.unwrap_or_default();
+        if finish.before_after.is_some() {
+            return Err(JobError::refused(other.location(), "a before-and-after copy is for viewing, and proves nothing"));
+        }
+        let job = record.into_iter().try_fold(job, |job, record| job.retracing(record, &frames))?.with_room();
+        Self { job, other, frames, finish }.checked()
+    }
+
+    fn checked(self) -> Result<Self, JobError> {
+        let pairing = self;
+        let kept = pairing.finish.crop.filter(|crop| crop.fits(pairing.job.reel.size()));
         let (reel, other) = (&pairing.job.reel, &pairing.other);
         let theirs = reel.location().display();
         let mut missing = pairing.frames.clone().filter(|&index| pairing.partner(index).is_none());
-        let why = if other.size() != reel.size() {
+        let why = if other.size() != kept.map_or(reel.size(), Rect::size) || kept != pairing.finish.crop {
             format!("its frames are {}, but those of {theirs} are {}", other.size(), reel.size())
         } else if let Some(first) = missing.next() {
             let (first, count) = (reel.number(first), 1 + missing.count());
@@ -104,6 +132,31 @@ impl Pairing {
         self.job.lost.range(self.frames.clone()).map(|&index| self.job.reel.number(index)).collect()
     }
 
+    /// The paired frames that operations have changed whole.
+    pub fn whole_runs(&self) -> Vec<WholeRun> {
+        let mut runs: Vec<(Range<usize>, Vec<_>)> = Vec::new();
+        for index in self.frames.clone() {
+            let by = Vec::from_iter(self.job.recipes.operations.at(index).on().map(|about: &About| about.name));
+            match runs.last_mut() {
+                Some((frames, same)) if *same == by => frames.end = index + 1,
+                _ => runs.push((index..index + 1, by)),
+            }
+        }
+        let run = |(frames, by)| WholeRun { frames: super::shots::numbers(&self.job.reel, &frames), by };
+        runs.into_iter().filter(|(_, by)| !by.is_empty()).map(run).collect()
+    }
+
+    /// The reel that the job's is held against.
+    pub fn other(&self) -> &Reel {
+        &self.other
+    }
+
+    /// Whether that has fewer bits in a sample, so that a small change cannot show.
+    pub fn is_shallower(&self) -> bool {
+        let bits = |reel: &Reel| if let Depth::Bits(bits) = reel.depth() { bits } else { u8::MAX };
+        bits(&self.other) < bits(&self.job.reel)
+    }
+
     /// Whether anything says what is damaged.
     pub fn has_masks(&self) -> bool {
         self.job.masks.is_some() || !self.job.lost.is_empty()
@@ -126,7 +179,7 @@ impl Pairing {
 
     /// PSNR and SSIM for each frame.
     pub fn compare(&self, each: &(dyn Fn() + Sync)) -> Result<Vec<Comparison>, JobError> {
-        self.map(each, |a, b, mask| {
+        self.map(each, &|_| Ok(()), |_, a, b, mask| {
             let (a, b) = (self.job.reel.to_rgb(a), self.other.to_rgb(b));
             if a.layout().colours() != b.layout().colours() {
                 return Err(self.unlike());
@@ -137,16 +190,33 @@ impl Pairing {
 
     /// The changes in each frame. A result in another format is held against the source as that
     /// format stores it.
-    pub fn changes(&self, each: &(dyn Fn() + Sync)) -> Result<Vec<Changes>, JobError> {
-        self.map(each, |source, result, mask| {
-            let source = match self.other.is_video() || same_kind(source, result) {
-                true => Cow::Borrowed(source),
-                false => self.job.reel.converted(source, self.other.output_format(None)),
-            };
-            same_kind(&source, result)
-                .then(|| Changes::between(&source, result, mask))
-                .ok_or_else(|| self.unlike())
+    ///
+    /// A frame that was changed whole is made again. Its changes inside the mask are those of its repairs, and any
+    /// pixel in which the result is not what the operations make of those counts as outside.
+    pub fn changes(&self, each: &(dyn Fn() + Sync), watcher: &dyn Watcher) -> Result<Vec<Changes>, JobError> {
+        let whole = Whole::new(&self.job, Analyses::new(2));
+        self.map(each, &|index| whole.prepare(index, watcher), |index, source, result, mask| {
+            if self.job.recipes.operations.at(index).is_empty() {
+                return self.against(source, result, mask);
+            }
+            let repaired = whole.repaired(index, watcher)?;
+            let repairs = same_kind(source, &repaired).then(|| Changes::between(source, &repaired, mask));
+            let repairs = repairs.unwrap_or_default();
+            let strays = self.against(&*whole.render(index, watcher)?.frame(&self.job, index)?, result, None)?;
+            let first_outside = repairs.first_outside.or(strays.first_outside);
+            Ok(Changes { outside: repairs.outside + strays.outside, first_outside, ..repairs })
         })
+    }
+
+    /// How a result differs from a frame of the job's, cropped and converted as it was.
+    fn against(&self, own: &Frame, result: &Frame, mask: Option<&Mask>) -> Result<Changes, JobError> {
+        let (own, crop) = (self.finish.cropped(own), self.finish.crop);
+        let (own, cropped) = (self.job.reel.as_stored_in(&own, &self.other), mask.zip(crop).map(|(it, crop)| it.crop(crop)));
+        let own = if same_kind(&own, result) { own } else { return Err(self.unlike()) };
+        let mut changes = Changes::between(&own, result, cropped.as_ref().or(mask));
+        let Rect { x: left, y: top, .. } = crop.unwrap_or_default();
+        changes.first_outside = changes.first_outside.map(|(x, y)| (left + x, top + y));
+        Ok(changes)
     }
 
     /// A video has no frame numbers of its own, nor has a lone picture.
@@ -179,7 +249,8 @@ impl Pairing {
     fn map<T: Send>(
         &self,
         each: &(dyn Fn() + Sync),
-        measure: impl Fn(&Frame, &Frame, Option<&Mask>) -> Result<T, JobError> + Sync,
+        prepare: &dyn Fn(usize) -> Result<(), JobError>,
+        measure: impl Fn(usize, &Frame, &Frame, Option<&Mask>) -> Result<T, JobError> + Sync,
     ) -> Result<Vec<T>, JobError> {
         let one = |index: usize| {
             let partner = self.partner(index).expect("every frame has a partner");
@@ -188,13 +259,14 @@ impl Pairing {
             let b = b?;
             // A lost frame may be past reading, and whatever stands for it is allowed.
             let a = if damage.is_lost() { a.unwrap_or_else(|_| b.clone()) } else { a? };
-            measure(&a, &b, self.job.changeable(index)?.as_ref()).inspect(|_| each())
+            measure(index, &a, &b, self.job.changeable(index)?.as_ref()).inspect(|_| each())
         };
-        let at_once = if self.job.reel.is_video() || self.other.is_video() { 1 } else { 8 };
+        let at_once = if self.job.reel.is_video() || self.other.is_video() { 1 } else if self.job.recipes.has_operations() { 2 } else { 8 };
         let mut results = Vec::with_capacity(self.frames.len());
         for start in self.frames.clone().step_by(at_once) {
-            let batch: Vec<_> =
-                (start..self.frames.end.min(start + at_once)).into_par_iter().map(one).collect();
+            let frames = start..self.frames.end.min(start + at_once);
+            frames.clone().try_for_each(prepare)?;
+            let batch: Vec<_> = frames.into_par_iter().map(one).collect();
             results.extend(batch.into_iter().collect::<Result<Vec<_>, _>>()?);
         }
         Ok(results)
