@@ -7,7 +7,6 @@ use serde_json::json;
 
 use super::pair::Pair;
 use super::progress::Meter;
-use super::signals::interrupted;
 use super::{Failure, Style, counted, warn};
 use crate::job::WholeRun;
 
@@ -52,7 +51,7 @@ impl Verify {
             return Err(Failure::Failed(format!("{}: {why}", self.result.display())));
         }
         let meter = Meter::new("Verifying", pairing.numbers().len());
-        let each = pairing.changes(&|| meter.advance(), interrupted())?;
+        let each = pairing.changes(&|| meter.advance())?;
         drop(meter);
 
         let (inside, outside) =

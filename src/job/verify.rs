@@ -1,10 +1,11 @@
 //! Compares two reels: how alike they are, and whether anything changed outside the masks.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicBool;
 
 use rayon::prelude::*;
 
-use super::chain::{Analyses, Clip, Watcher, Whole};
+use super::chain::{Analyses, Clip, Whole};
 use super::record::Recorded;
 use super::{Job, JobError};
 use crate::media::{Depth, Finish, Reel};
@@ -193,8 +194,8 @@ impl Pairing {
     ///
     /// A frame that was changed whole is made again. Its changes inside the mask are those of its repairs, and any
     /// pixel in which the result is not what the operations make of those counts as outside.
-    pub fn changes(&self, each: &(dyn Fn() + Sync), watcher: &dyn Watcher) -> Result<Vec<Changes>, JobError> {
-        let whole = Whole::new(&self.job, Analyses::new(2));
+    pub fn changes(&self, each: &(dyn Fn() + Sync)) -> Result<Vec<Changes>, JobError> {
+        let (whole, watcher) = (Whole::new(&self.job, Analyses::new(2)), &AtomicBool::new(false));
         self.map(each, &|index| whole.prepare(index, watcher), |index, source, result, mask| {
             if self.job.recipes.operations.at(index).is_empty() {
                 return self.against(source, result, mask);
