@@ -64,7 +64,11 @@ impl Verify {
         let is_whole = |number: u64| whole.iter().any(|run| (run.frames.0..=run.frames.1).contains(&number));
         let mut lines: Vec<_> = (faults().take(SHOWN))
             .map(|(number, pixels, (x, y))| {
-                let fault = if is_whole(number) { "not what the repairs and the operations make" } else { "changed outside the mask" };
+                let fault = if is_whole(number) {
+                    "not what the repairs and the operations make"
+                } else {
+                    "changed outside the mask"
+                };
                 format!("Frame {number}: {} {fault}, the first at {x}, {y}", counted(pixels, "pixel"))
             })
             .collect();
@@ -82,7 +86,9 @@ impl Verify {
             lines.push("The result has fewer bits than the source, so smaller changes cannot show.".into());
         }
         if outside > 0 && pairing.other().is_lossy() {
-            lines.push("This video is lossy, so every pixel may differ. Verify an export to frames or FFV1.".into());
+            lines.push(
+                "This video is lossy, so every pixel may differ. Verify an export to frames or FFV1.".into(),
+            );
         }
         let lost = pairing.lost();
         if !lost.is_empty() {
@@ -119,7 +125,8 @@ impl Verify {
 }
 
 fn in_words(WholeRun { frames: (first, last), by }: &WholeRun) -> String {
-    let frames = if first == last { format!("Frame {first} was") } else { format!("Frames {first}–{last} were") };
+    let frames =
+        if first == last { format!("Frame {first} was") } else { format!("Frames {first}–{last} were") };
     let by = match by.split_last() {
         Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
         _ => by.concat(),

@@ -52,15 +52,18 @@ pub use marked::Marked;
 pub use masks::MaskSource;
 pub use proposing::{Proposed, Proposing, Step, proposals};
 pub use recipes::Recipes;
-pub use record::unchecked_in_words;
+pub use record::{read_record, unchecked_in_words};
 pub use tracking::track;
 pub use verify::{Pairing, WholeRun};
 
 use crate::media::{Facts, Reel};
 use crate::project::{self, Layer, Project};
 use crate::raster::Rect;
-use crate::store::Store;
+use crate::store::{BUDGET, Store};
 use chain::Naming;
+
+/// The bytes for each pixel of a frame that hold the seven frames of one repair, with their pyramids.
+const FOR_HANDWORK: usize = 160;
 
 /// Everything that decides a restoration. Frames are named by their index in the reel.
 #[derive(Clone)]
@@ -104,6 +107,17 @@ impl Job {
     /// that work is laid over them, so that an edit costs only the repairs that it bears on.
     pub fn ground(&self) -> Self {
         Self { layer: Layer::Ground, ..self.clone() }
+    }
+
+    /// The job with a store that suits one pass through it. Operations and handwork read the frames around their
+    /// own, which no window may hold.
+    fn with_room(self) -> Self {
+        let size = self.reel.size();
+        match (self.recipes.has_operations(), self.has_handwork()) {
+            (true, _) => Self { store: Store::new(self.recipes.room(size)), ..self },
+            (false, true) => Self { store: Store::new(BUDGET.min(FOR_HANDWORK * size.area())), ..self },
+            (false, false) => self,
+        }
     }
 
     /// A job with no masks yet. Its store has no budget, which suits one pass through a reel.

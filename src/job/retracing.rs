@@ -6,13 +6,13 @@ use super::record::{Recipe, Recorded};
 use super::{Job, JobError};
 use crate::ops::Operations;
 use crate::solve::Settings;
-use crate::store::Store;
 
 impl Recipe {
     fn read(&self) -> Result<(Settings, Operations), String> {
         let operations = self.operations.clone().map_or(Ok(Operations::default()), serde_json::from_value);
         let operations = operations.map_err(|error| error.to_string())?;
-        let settings: Settings = serde_json::from_value(self.settings.clone()).map_err(|error| error.to_string())?;
+        let settings: Settings =
+            serde_json::from_value(self.settings.clone()).map_err(|error| error.to_string())?;
         operations.check()?;
         settings.check().map_err(|error| error.to_string())?;
         Ok((settings, operations))
@@ -38,13 +38,5 @@ impl Job {
             self.recipes.operations.set_around(index, operations);
         }
         Ok(self)
-    }
-
-    /// The job with a store that suits one pass through its operations.
-    pub(super) fn with_room(self) -> Self {
-        match self.recipes.has_operations() {
-            true => Self { store: Store::new(self.recipes.room(self.reel.size())), ..self },
-            false => self,
-        }
     }
 }

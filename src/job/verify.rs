@@ -91,24 +91,32 @@ impl Pairing {
     }
 
     /// The same for an export, whose `record` says how it was cropped and what was done to whole frames.
-    pub fn recorded(job: Job, other: Reel, frames: Range<usize>, record: Option<&Recorded>) -> Result<Self, JobError> {
+    pub fn recorded(
+        job: Job,
+        other: Reel,
+        frames: Range<usize>,
+        record: Option<&Recorded>,
+    ) -> Result<Self, JobError> {
         let first = job.reel.number(frames.start);
-        let finish = record.and_then(|it| Some(it.finish_of(it.frames.iter().find(|entry| entry.number == first)?)));
+        let finish =
+            record.and_then(|it| Some(it.finish_of(it.frames.iter().find(|entry| entry.number == first)?)));
         let finish = finish.unwrap_or_default();
         if finish.before_after.is_some() {
-            return Err(JobError::refused(other.location(), "a before-and-after copy is for viewing, and proves nothing"));
+            return Err(JobError::refused(
+                other.location(),
+                "a before-and-after copy is for viewing, and proves nothing",
+            ));
         }
         let job = record.into_iter().try_fold(job, |job, record| job.retracing(record, &frames))?.with_room();
         Self { job, other, frames, finish }.checked()
     }
 
     fn checked(self) -> Result<Self, JobError> {
-        let pairing = self;
-        let kept = pairing.finish.crop.filter(|crop| crop.fits(pairing.job.reel.size()));
-        let (reel, other) = (&pairing.job.reel, &pairing.other);
+        let kept = self.finish.crop.filter(|crop| crop.fits(self.job.reel.size()));
+        let (reel, other) = (&self.job.reel, &self.other);
         let theirs = reel.location().display();
-        let mut missing = pairing.frames.clone().filter(|&index| pairing.partner(index).is_none());
-        let why = if other.size() != kept.map_or(reel.size(), Rect::size) || kept != pairing.finish.crop {
+        let mut missing = self.frames.clone().filter(|&index| self.partner(index).is_none());
+        let why = if other.size() != kept.map_or(reel.size(), Rect::size) || kept != self.finish.crop {
             format!("its frames are {}, but those of {theirs} are {}", other.size(), reel.size())
         } else if let Some(first) = missing.next() {
             let (first, count) = (reel.number(first), 1 + missing.count());
@@ -118,7 +126,7 @@ impl Pairing {
                 "it lacks {count} of the frames of {theirs}{which}; name a range to check only a part (--frames)"
             )
         } else {
-            return Ok(pairing);
+            return Ok(self);
         };
         Err(JobError::refused(other.location(), why))
     }
@@ -137,7 +145,8 @@ impl Pairing {
     pub fn whole_runs(&self) -> Vec<WholeRun> {
         let mut runs: Vec<(Range<usize>, Vec<_>)> = Vec::new();
         for index in self.frames.clone() {
-            let by = Vec::from_iter(self.job.recipes.operations.at(index).on().map(|about: &About| about.name));
+            let by =
+                Vec::from_iter(self.job.recipes.operations.at(index).on().map(|about: &About| about.name));
             match runs.last_mut() {
                 Some((frames, same)) if *same == by => frames.end = index + 1,
                 _ => runs.push((index..index + 1, by)),
@@ -203,7 +212,8 @@ impl Pairing {
             let repaired = whole.repaired(index, watcher)?;
             let repairs = same_kind(source, &repaired).then(|| Changes::between(source, &repaired, mask));
             let repairs = repairs.unwrap_or_default();
-            let strays = self.against(&*whole.render(index, watcher)?.frame(&self.job, index)?, result, None)?;
+            let strays =
+                self.against(&*whole.render(index, watcher)?.frame(&self.job, index)?, result, None)?;
             let first_outside = repairs.first_outside.or(strays.first_outside);
             Ok(Changes { outside: repairs.outside + strays.outside, first_outside, ..repairs })
         })
@@ -212,7 +222,8 @@ impl Pairing {
     /// How a result differs from a frame of the job's, cropped and converted as it was.
     fn against(&self, own: &Frame, result: &Frame, mask: Option<&Mask>) -> Result<Changes, JobError> {
         let (own, crop) = (self.finish.cropped(own), self.finish.crop);
-        let (own, cropped) = (self.job.reel.as_stored_in(&own, &self.other), mask.zip(crop).map(|(it, crop)| it.crop(crop)));
+        let (own, cropped) =
+            (self.job.reel.as_stored_in(&own, &self.other), mask.zip(crop).map(|(it, crop)| it.crop(crop)));
         let own = if same_kind(&own, result) { own } else { return Err(self.unlike()) };
         let mut changes = Changes::between(&own, result, cropped.as_ref().or(mask));
         let Rect { x: left, y: top, .. } = crop.unwrap_or_default();
@@ -262,7 +273,13 @@ impl Pairing {
             let a = if damage.is_lost() { a.unwrap_or_else(|_| b.clone()) } else { a? };
             measure(index, &a, &b, self.job.changeable(index)?.as_ref()).inspect(|_| each())
         };
-        let at_once = if self.job.reel.is_video() || self.other.is_video() { 1 } else if self.job.recipes.has_operations() { 2 } else { 8 };
+        let at_once = if self.job.reel.is_video() || self.other.is_video() {
+            1
+        } else if self.job.recipes.has_operations() {
+            2
+        } else {
+            8
+        };
         let mut results = Vec::with_capacity(self.frames.len());
         for start in self.frames.clone().step_by(at_once) {
             let frames = start..self.frames.end.min(start + at_once);

@@ -5,15 +5,14 @@
 
 mod about;
 pub mod deflicker;
+pub mod degrain;
 #[cfg(test)]
 pub mod level;
 mod shot;
 pub mod stabilise;
 mod trend;
-mod values;
-
-pub mod degrain;
 pub mod unfade;
+mod values;
 
 use std::any::Any;
 use std::sync::Arc;

@@ -4,11 +4,11 @@ use egui::{Button, ComboBox, DragValue, Popup, PopupCloseBehavior, Slider, Ui};
 
 use super::{family, tool_options};
 use crate::app::action::ViewAction;
-use crate::app::command::Commands;
+use crate::app::command::{Commands, DialogCommand};
 use crate::app::icons::Icon;
 use crate::app::picture::Look;
+use crate::app::question::Purpose;
 use crate::app::session::{Session, Subjects};
-
 use crate::app::view::{Camera, Display, Mode, Overlay, Tool, View};
 use crate::app::widgets;
 use crate::raster::Transfer;
@@ -103,7 +103,7 @@ fn look(ui: &mut Ui, session: &Session, look: &mut Look, commands: &mut Commands
             ui.spacing_mut().slider_width = 160.0;
             ui.add(Slider::new(&mut look.exposure, Look::EXPOSURE).step_by(0.1).text("Exposure, in stops"));
             ui.add(Slider::new(&mut look.gamma, Look::GAMMA).logarithmic(true).max_decimals(2).text("Gamma"));
-            table(ui, session, look);
+            table(ui, session, look, commands);
             match session.reel.transfer() {
                 _ if look.cube.is_some() => {}
                 Transfer::Display => {}
@@ -120,10 +120,13 @@ fn look(ui: &mut Ui, session: &Session, look: &mut Look, commands: &mut Commands
     );
 }
 
-fn table(ui: &mut Ui, session: &Session, look: &mut Look) {
+fn table(ui: &mut Ui, session: &Session, look: &mut Look, commands: &mut Commands) {
     if let Some(cube) = session.pictures.cube() {
         let mut is_used = look.cube.is_some();
         ui.checkbox(&mut is_used, format!("View through {}", cube.name));
         look.cube = is_used.then_some(cube.key);
+    }
+    if ui.button("Load a viewing table…").on_hover_text("A .cube file").clicked() {
+        commands.push(DialogCommand::Ask(Purpose::ViewingTable).into());
     }
 }

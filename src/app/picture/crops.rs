@@ -3,7 +3,7 @@
 use egui::{Color32, ColorImage, vec2};
 
 use super::content::Still;
-use super::display::{self, Look, pixel_size};
+use super::display::{Look, pixel_size};
 use super::renderer::Renderer;
 use crate::job::live::Snapshot;
 use crate::media::Aspect;
@@ -24,21 +24,21 @@ pub fn close_up(spot: Rect, within: Size, aspect: Option<Aspect>) -> Rect {
     Rect::new(start(x, width, within.width), start(y, height, within.height), width, height)
 }
 
-/// A part of a grey or RGB frame, shrunk to no less than `side`.
-fn crop(frame: &Frame, area: Rect, look: Look, side: usize) -> ColorImage {
-    display::image(&frame.cropped(area), look, shrink(area, side))
-}
-
 fn shrink(area: Rect, side: usize) -> usize {
     (area.width.min(area.height) / side).max(1)
 }
 
 impl Renderer {
+    /// A part of a grey or RGB frame, shrunk to no less than `side`.
+    fn crop(&self, frame: &Frame, area: Rect, look: Look, side: usize) -> ColorImage {
+        self.shown(&frame.cropped(area), look, shrink(area, side))
+    }
+
     /// The same part of each frame, one above the other. A missing frame leaves a gap.
     pub(super) fn crops(&self, stills: &[Option<Still>], area: Rect, look: Look) -> ColorImage {
         let Size { width, height } = area.size().shrunk(shrink(area, SIDE));
         let pixels = |still: &Option<Still>| {
-            Some(crop(&*self.in_rgb(still.as_ref()?).ok()?, area, look, SIDE).pixels().to_vec())
+            Some(self.crop(&*self.in_rgb(still.as_ref()?).ok()?, area, look, SIDE).pixels().to_vec())
         };
         let gap = || vec![Color32::TRANSPARENT; width * height];
         ColorImage::new(
@@ -58,6 +58,6 @@ impl Renderer {
     ) -> Result<ColorImage, String> {
         let tried = |mark| snapshot.trying(index, mark).map_err(|error| error.to_string());
         let frame = mark.map_or_else(|| self.frame(&Still::Source(index)), tried)?;
-        Ok(crop(&self.reel.to_rgb(&frame), area, look, 4 * SIDE))
+        Ok(self.crop(&self.reel.to_rgb(&frame), area, look, 4 * SIDE))
     }
 }

@@ -123,7 +123,7 @@ impl Pipeline<'_> {
 
     /// Stands for all that goes into a frame's file besides its source.
     fn key(&self, index: usize) -> Result<Option<Key>, JobError> {
-        let (key, facts) = (self.chain.key(index, self.run.cancel)?, self.run.job.reel.facts());
+        let (key, facts) = (self.chain.key(index, self.run)?, self.run.job.reel.facts());
         Ok(if facts.is_empty() { key } else { Some(Key::of((key, facts, index))) })
     }
 
@@ -217,7 +217,7 @@ impl Pipeline<'_> {
         let finish = |&index: &usize| {
             let held = Held::default();
             self.hold_source(index, &held);
-            let rendered = self.chain.render(index, self.run.cancel)?;
+            let rendered = self.chain.render(index, self.run)?;
             Ok(Finished { index, rendered, key: self.key(index)?, _held: held })
         };
         if !self.run.job.recipes.has_operations() {
@@ -225,7 +225,7 @@ impl Pipeline<'_> {
         }
         let mut finished = Vec::new();
         for frames in Vec::from_iter(batch.frames.iter().copied()).chunks(SIDE_BY_SIDE) {
-            frames.iter().try_for_each(|&index| self.chain.prepare(index, self.run.cancel))?;
+            frames.iter().try_for_each(|&index| self.chain.prepare(index, self.run))?;
             finished.extend(frames.par_iter().map(finish).collect::<Result<Vec<_>, _>>()?);
         }
         Ok(finished)

@@ -17,10 +17,6 @@ use super::chain::Analysing;
 use super::record::Totals;
 use super::{Job, JobError, Watcher};
 use crate::media::{Carrier, Existing, Finish, Format, Reel, VideoCodec};
-use crate::store::{BUDGET, Store};
-
-/// The bytes for each pixel of a frame that hold the seven frames of one repair, with their pyramids.
-const FOR_HANDWORK: usize = 160;
 
 /// What to write, and where.
 #[derive(Clone, Debug)]
@@ -103,15 +99,7 @@ impl Export {
         analysing: &(dyn Fn(Analysing) + Sync),
     ) -> Result<Summary, JobError> {
         self.check(job)?;
-        // Operations go over a shot twice, and should find its repairs the second time. Handwork reads the frames
-        // around its own, which no window may hold.
-        let job = &match (job.recipes.has_operations(), job.has_handwork()) {
-            (true, _) => Job { store: Store::new(job.recipes.room(job.reel.size())), ..job.clone() },
-            (false, true) => {
-                Job { store: Store::new(BUDGET.min(FOR_HANDWORK * job.reel.size().area())), ..job.clone() }
-            }
-            (false, false) => job.clone(),
-        };
+        let job = &job.clone().with_room();
         let start = Progress { total: self.frames.len(), ..Progress::default() };
         let run =
             Run { job, export: self, cancel, listener: progress, analysing, progress: Mutex::new(start) };
