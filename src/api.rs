@@ -118,7 +118,7 @@ impl Restoration {
     ) -> Result<Summary, Error> {
         let job = self.job().map_err(Error)?;
         let export = Export {
-            frames: job::indices(&job.reel, self.frames.clone()),
+            frames: job::indices(&job.reel, job.reel.meant_by(&self.frames)),
             overwrite: self.overwrite,
             resume: self.resume,
             ..Export::new(&job, output.as_ref().to_owned(), Product::Frames(None))
@@ -132,7 +132,7 @@ impl Restoration {
     }
 
     fn job(&self) -> Result<Job, JobError> {
-        let mut job = Job::open(&self.input)?;
+        let mut job = Job::open_as_usual(&self.input)?;
         if let Some(path) = &self.masks {
             job.read_masks(Some(path), MaskOptions::default())?;
         } else if job.masks.is_none() {

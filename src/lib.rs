@@ -27,6 +27,8 @@ mod ops;
 
 mod media;
 
+mod convert;
+
 mod project;
 
 mod job;

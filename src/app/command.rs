@@ -11,14 +11,15 @@ use super::picture::Cube;
 use super::question::{Dialog, Next, Purpose};
 use super::session::{Found, Held, Opened, Subject};
 use super::view::Drag;
+use crate::convert::cadence::Look;
 use crate::detect;
 use crate::job::Export;
 use crate::job::review::{Item, Ruling};
 use crate::job::trial::Place;
-use crate::media::Facts;
+use crate::media::{Facts, Reading};
 use crate::ops::{About, Operations, Parameter, Value};
 use crate::project::{Effect, ImportedMasks, Mark, MarkId, Point, Project};
-use crate::raster::Rect;
+use crate::raster::{Rect, Size};
 use crate::solve::Settings;
 
 pub type Commands = Vec<Command>;
@@ -56,6 +57,8 @@ pub enum EditCommand {
     /// The same for the picture area.
     Area(Option<Rect>),
     Describe(Facts),
+    /// Other frames of the source, which have this size. All that is marked on the old ones goes.
+    Read(Reading, Size),
     Decide(Ruling),
     Import(Option<ImportedMasks>),
     Reference(Option<PathBuf>),
@@ -120,6 +123,10 @@ pub enum ChainCommand {
     RestoreWithin(PathBuf, Rect),
     /// A region or a point that was picked for an operation.
     Guide(&'static About, &'static Parameter, Value),
+    /// Reads the whole reel for its cadence.
+    FindFilm,
+    /// What that found in the reel at this path.
+    FilmFound(PathBuf, Look),
     ReadCube(PathBuf),
     Cube(Arc<Cube>),
 }

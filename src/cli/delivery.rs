@@ -6,8 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::Failure;
-use crate::job::Job;
-use crate::media::{BeforeAfter, Carrier, ColourTags, Dnxhr, Finish, Named, ProRes};
+use crate::media::{BeforeAfter, Carrier, ColourTags, Dnxhr, Finish, Named, ProRes, Reel};
 use crate::raster::Rect;
 
 #[derive(Args, Clone, Debug)]
@@ -41,9 +40,10 @@ fn one_of<T: Named>() -> impl TypedValueParser<Value = T> {
 }
 
 impl Finishing {
-    pub fn finish(&self, job: &Job, carrier: Carrier) -> Result<Finish, Failure> {
+    /// `area` is the picture's, in the frames of the `reel` that is written.
+    pub fn finish(&self, area: Option<Rect>, reel: &Reel, carrier: Carrier) -> Result<Finish, Failure> {
         let Self { crop, depth, prores, dnxhr, colour_tags, before_after } = *self;
-        let crop = crop.map(|crop| crop.rect(job, carrier)).transpose()?;
+        let crop = crop.map(|crop| crop.rect(area, reel, carrier)).transpose()?;
         Ok(Finish { crop, depth, prores, dnxhr, colour_tags, before_after })
     }
 }
@@ -55,14 +55,14 @@ pub enum Crop {
 }
 
 impl Crop {
-    pub fn rect(self, job: &Job, carrier: Carrier) -> Result<Rect, Failure> {
+    fn rect(self, area: Option<Rect>, reel: &Reel, carrier: Carrier) -> Result<Rect, Failure> {
         const NO_AREA: &str =
             "--crop area: the reel has no picture area; give one with --area, such as --area auto";
         match self {
             Self::Given(rect) => Ok(rect),
             Self::Area => {
-                let area = job.area.ok_or_else(|| Failure::Usage(NO_AREA.into()))?;
-                Ok(carrier.fitted_crop(&job.reel, area).unwrap_or(area))
+                let area = area.ok_or_else(|| Failure::Usage(NO_AREA.into()))?;
+                Ok(carrier.fitted_crop(reel, area).unwrap_or(area))
             }
         }
     }

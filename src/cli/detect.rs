@@ -1,5 +1,6 @@
 //! `reelmend detect`, and the options that `--mask-from auto` shares with it.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Once;
 
@@ -10,9 +11,9 @@ use super::facts::{Labels, kept_to};
 use super::output::{Output, run_export};
 use super::progress::Meter;
 use super::signals::interrupted;
-use super::{Failure, Style, counted, warn};
+use super::{Failure, Style, counted, reading, warn};
 use crate::detect::{Method, Options};
-use crate::job::{Job, Product, Progress, Proposed, Proposing, Step, Summary, shots};
+use crate::job::{Job, Product, Progress, Proposed, Proposing, Step, Summary};
 use crate::project::{self, Project};
 use crate::raster::Transport;
 
@@ -132,6 +133,7 @@ impl Detection {
         if self.transport.is_some() && !options.scratches {
             warn("--transport acts only with --scratches");
         }
+        reading::advise(&job.reel);
         if job.reel.len() < 3 {
             warn("dirt is found by comparing frames, and with fewer than three little or none will be");
         }
@@ -149,7 +151,16 @@ impl Detection {
 
 impl Detect {
     pub fn run(self) -> Result<(), Failure> {
-        let job = self.labels.open(&self.input)?;
+        let file = &self.output.output;
+        let is_added_to = project::is_project(file) && file.exists() && !project::is_project(&self.input);
+        let job = match is_added_to && !self.labels.scanning.is_given() {
+            true => self.labels.applied(
+                Job::open(&self.input)?
+                    .read_as(Project::load(file)?.reading)
+                    .or_else(|_| Job::open(&self.input))?,
+            )?,
+            false => self.labels.open(&self.input)?,
+        };
         job.warnings().into_iter().for_each(warn);
         if project::is_project(&self.output.output) { self.fill_project(&job) } else { self.write_masks(job) }
     }
@@ -176,7 +187,8 @@ impl Detect {
         };
         let usual = if file.exists() { Project::load(file)?.detection } else { start.detection };
         let (method, options) = self.detection.choices(usual, self.grow, job)?;
-        let start = &Project { facts: reel.facts(), area: job.area, ..start };
+        let start =
+            &Project { facts: reel.facts(), reading: reel.reading().clone(), area: job.area, ..start };
         let proposing = Proposing { file, start, reel, frames: frames.clone(), method, options };
 
         let (meter, has_waited) = (Meter::new("Finding damage", frames.len()), Once::new());
@@ -196,12 +208,15 @@ impl Detect {
 
         let output = file.to_string_lossy();
         if was_cancelled {
-            let ((first, last), searched) =
-                (shots::numbers(reel, &(frames.start + done..frames.end)), counted(done, "frame"));
+            let [first, last] = [frames.start + done, frames.end - 1].map(|index| reel.known_number(index));
+            let searched = counted(done / reel.per_number(), "frame");
             return Err(Failure::Failed(format!(
                 "interrupted; {output} has the proposals of {searched}, and --frames {first}-{last} does the rest"
             )));
         }
+        let done = done / reel.per_number();
+        let unreadable =
+            BTreeSet::from_iter(unreadable.into_keys().map(|number| number / reel.per_number() as u64));
         let text = format!(
             "{}Proposed {} in {} in {output}.{}\nReview them with: reelmend {output}",
             kept_to(job),
@@ -209,7 +224,6 @@ impl Detect {
             counted(done, "frame"),
             unread(unreadable.len())
         );
-        let unreadable: Vec<_> = unreadable.into_keys().collect();
         self.style
             .say(text, json!({ "output": output, "frames": done, "spots": spots, "unreadable": unreadable }))
     }

@@ -5,9 +5,11 @@ use std::path::Path;
 use clap::{Args, ValueEnum};
 
 use super::Failure;
+use super::reading::Scanning;
 use super::signals::interrupted;
 use crate::job::{Job, find_area};
 use crate::media::{Aspect, Facts, Rate, Timecode};
+use crate::project;
 use crate::raster::{Rect, Transfer};
 
 /// They overrule the files and the project. They relabel the reel, and change no sample.
@@ -29,6 +31,8 @@ pub struct Labels {
     /// The picture, in an overscan: nothing outside it is detected or changed
     #[arg(long, value_name = "auto|whole|X,Y,W,H", allow_hyphen_values = true, value_parser = parse_area)]
     area: Option<Area>,
+    #[command(flatten)]
+    pub scanning: Scanning,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -64,23 +68,32 @@ enum Coding {
 
 /// A line that says which part of the frames a job keeps to, if it does.
 pub fn kept_to(job: &Job) -> String {
-    job.area.map_or(String::new(), |area| format!("Kept to the picture area {area}.\n"))
+    job.stored_area().map_or(String::new(), |area| format!("Kept to the picture area {area}.\n"))
 }
 
 impl Labels {
     /// The job for a reel or a project, as these options describe it.
     pub fn open(&self, input: &Path) -> Result<Job, Failure> {
-        self.applied(Job::open(input)?)
+        let job = Job::open(input)?;
+        if !project::is_project(input) {
+            return self.applied(job.read_as(self.scanning.reading(&job.reel)?)?);
+        } else if self.scanning.is_given() && self.scanning.reading(&job.reel)? != *job.reel.reading() {
+            let (name, reading) = (input.display(), job.reel.reading().in_words());
+            return Err(Failure::Usage(format!(
+                "{name}: its marks lie on {reading}, which --fields and --cadence cannot change; give them with its source"
+            )));
+        }
+        self.applied(job)
     }
 
     pub fn applied(&self, job: Job) -> Result<Job, Failure> {
         let job = job.with_facts(self.facts());
-        let (size, name) = (job.reel.size(), job.reel.location().display());
+        let (size, name) = (job.reel.as_stored().size(), job.reel.location().display());
         let area = match self.area {
             None => job.area,
-            Some(Area::Whole) => Some(size.rect()),
+            Some(Area::Whole) => Some(job.reel.size().rect()),
             Some(Area::Auto) => Some(find_area(&job.reel, interrupted(), &|_| ())?),
-            Some(Area::Given(area)) if area.fits(size) => Some(area),
+            Some(Area::Given(area)) if area.fits(size) => Some(job.reel.of_stored(area)),
             Some(Area::Given(area)) => {
                 return Err(Failure::Usage(format!(
                     "--area {area} does not fit the frames of {name}, which are {size}"

@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::input::Marking;
 use super::output::{Output, run_export};
+use super::reading::Unsaid;
 use super::tuning::Tuning;
 use super::{Failure, Style, counted};
 use crate::job::Product;
@@ -43,7 +44,7 @@ fn hide_picture_options(option: Arg) -> Arg {
 
 impl Flow {
     pub fn run(self) -> Result<(), Failure> {
-        let mut job = self.marking.job(&self.input)?;
+        let mut job = self.marking.or_read(Unsaid::WholeFrames).job(&self.input)?;
         self.tuning.for_motion().apply(&mut job.recipes)?;
         if job.reel.len() < 2 {
             return Err(Failure::Failed(format!(

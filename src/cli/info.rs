@@ -7,13 +7,14 @@ use serde_json::{Value, json};
 
 use super::facts::Labels;
 use super::{Failure, Style, warn};
-use crate::job::Job;
+use crate::convert::cadence::Look;
 use crate::job::shots::{ShotList, numbers};
-use crate::media::{Depth, Reel};
+use crate::job::{Job, glance};
+use crate::media::{Depth, Reading, Reel};
 use crate::project::{self, Loaded};
 use crate::raster::Transfer;
 
-/// Describe a reel: its frames, size, format and gaps, and a project's shots
+/// Describe a reel: its frames, size, format, gaps, fields and cadence, and a project's shots
 #[derive(Args)]
 #[command(after_help = "Example:\n  reelmend info scan --json")]
 pub struct Info {
@@ -31,9 +32,21 @@ impl Info {
         let job = saved
             .as_ref()
             .map_or_else(|| Job::open(&self.input), |it| Job::of_saved(&it.project, &self.input))?;
-        let job = self.labels.applied(job)?;
+        let job = match self.labels.scanning.is_given() {
+            true => self.labels.open(&self.input)?,
+            false => self.labels.applied(job)?,
+        };
         job.warnings().into_iter().for_each(warn);
-        let reel = job.reel;
+        let (reel, area, look) = (job.reel.as_stored(), job.stored_area(), glance(&job.reel));
+        let (interlaced, cadence) = match &look {
+            Look::Interlaced(first) => (Some(first), None),
+            Look::Film(found) => (None, Some(json!({ "kind": found.kind, "pace": found.cadence.pace() }))),
+            Look::Progressive | Look::Unclear => (None, None),
+        };
+        let advice = match (&look, job.reel.reading()) {
+            (Look::Film(_), Reading::Frames | Reading::Fields(_)) => "; --cadence auto recovers its frames",
+            _ => "",
+        };
         let (first, last, fps) =
             (reel.number(0), reel.number(reel.len() - 1), reel.rate().map(|rate| rate.fps()));
         let transfer = match reel.transfer() {
@@ -49,17 +62,24 @@ impl Info {
         let gaps: Vec<_> = reel.gaps().into_iter().map(|gap| [gap.start, gap.end - 1]).collect();
         let span =
             |&[from, to]: &[u64; 2]| if from == to { from.to_string() } else { format!("{from}-{to}") };
-        let shots = saved.map(|saved| shots_of(&saved, &reel));
+        let shots = saved.map(|saved| shots_of(&saved, &job.reel));
         let done = |shots: &[Value]| shots.iter().filter(|shot| shot["done"] == true).count();
         let rows = [
             ("Source", Some(reel.location().display().to_string())),
             ("Frames", Some(format!("{}, numbered {first} to {last}", reel.len()))),
             ("Missing", gaps.iter().map(span).reduce(|list, gap| list + ", " + &gap)),
             ("Size", Some(reel.size().to_string())),
-            ("Picture", job.area.map(|area| area.to_string())),
+            ("Picture", area.map(|area| area.to_string())),
             ("Format", Some(reel.describe())),
             ("Coding", Some(transfer.into())),
             ("Rate", fps.map(|fps| format!("{} frames a second", (fps * 1000.0).round() / 1000.0))),
+            (
+                "Fields",
+                reel.tagged_field()
+                    .map(|first| format!("tagged as interlaced, {} field first", first.name())),
+            ),
+            ("Looks", look.in_words().map(|words| words + advice)),
+            ("Read as", Some(job.reel.reading()).filter(|it| !it.is_plain()).map(Reading::in_words)),
             ("Pixel", reel.aspect().map(|aspect| aspect.to_string())),
             ("Timecode", reel.timecode(0).map(|timecode| timecode.to_string())),
             ("Shots", shots.as_ref().map(|shots| format!("{} so far, {} done", shots.len(), done(shots)))),
@@ -74,7 +94,7 @@ impl Info {
             "gaps": gaps,
             "width": reel.size().width,
             "height": reel.size().height,
-            "area": job.area,
+            "area": area,
             "format": reel.format_name(),
             "video": reel.is_video(),
             "layout": format!("{:?}", reel.layout()).to_lowercase(),
@@ -83,6 +103,10 @@ impl Info {
             "float": float,
             "transfer": transfer,
             "fps": fps,
+            "fields": reel.tagged_field(),
+            "looks": look.in_words(),
+            "looks_interlaced": interlaced,
+            "cadence": cadence,
             "shots": shots,
             "pixel_aspect": reel.aspect(),
             "timecode": reel.timecode(0),

@@ -9,6 +9,7 @@ use clap::{Arg, Args, ValueEnum, value_parser};
 use super::detect::Detection;
 use super::facts::Labels;
 use super::progress::Meter;
+use super::reading::Unsaid;
 use super::{Failure, warn};
 use crate::job::{self, Job};
 use crate::media::{MaskChannel, MaskOptions, Reel};
@@ -93,6 +94,18 @@ impl Marking {
         !self.rebuild.is_empty()
     }
 
+    /// Whether `--fields` or `--cadence` was.
+    pub fn says_how_to_read(&self) -> bool {
+        self.labels.scanning.is_given()
+    }
+
+    /// The same options, with another way to read a reel if none is given.
+    pub fn or_read(&self, unsaid: Unsaid) -> Self {
+        let mut marking = self.clone();
+        marking.labels.scanning.unsaid = unsaid;
+        marking
+    }
+
     /// The job for a reel or a project. A reel gets the default settings.
     pub fn job(&self, input: &Path) -> Result<Job, Failure> {
         let (is_auto, grow) = (self.mask_from == Some(MaskFrom::Auto), self.grow.unwrap_or(0).into());
@@ -126,7 +139,10 @@ impl Marking {
         }
         // Mask files are matched to the frames that exist, but the detector must see the gaps.
         if self.rebuilds() {
-            job = job.with_gaps_lost(&|number| self.rebuild.iter().any(|loss| loss.takes_missing(number)))?;
+            let each = job.reel.per_number() as u64;
+            job = job.with_gaps_lost(&|number| {
+                self.rebuild.iter().any(|loss| loss.takes_missing(number / each))
+            })?;
         }
         job.warnings().into_iter().for_each(warn);
         if !job.reel.gaps().is_empty() {
@@ -187,10 +203,10 @@ fn parse_numbers(text: &str) -> Result<Numbers, String> {
 impl Numbers {
     /// The frames of the reel that have these numbers, of which there must be one.
     fn indices(&self, reel: &Reel, option: &str) -> Result<Range<usize>, Failure> {
-        let indices = job::indices(reel, self.0.clone());
+        let indices = job::indices(reel, reel.meant_by(&self.0));
         if indices.is_empty() {
             let (first, last, name) =
-                (reel.number(0), reel.number(reel.len() - 1), reel.location().display());
+                (reel.known_number(0), reel.known_number(reel.len() - 1), reel.location().display());
             let gaps = if reel.gaps().is_empty() { "" } else { ", with gaps" };
             let message =
                 format!("{option} names no frame of {name}, whose numbers run from {first} to {last}{gaps}");

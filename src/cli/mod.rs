@@ -3,6 +3,7 @@
 //! Results go to stdout, and progress, warnings and errors to stderr.
 
 mod compare;
+mod conversion;
 mod delivery;
 mod demo;
 mod detect;
@@ -16,6 +17,7 @@ mod output;
 mod packaging;
 mod pair;
 mod progress;
+mod reading;
 mod restore;
 mod review;
 mod signals;

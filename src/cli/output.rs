@@ -34,7 +34,7 @@ impl Output {
 /// Runs an export with a progress bar that says `doing`. Ctrl-C or SIGTERM stops it tidily.
 pub fn run_export(export: &Export, job: &Job, doing: &'static str) -> Result<Summary, Failure> {
     export.warnings(job).into_iter().for_each(warn);
-    let meter = Meter::new(doing, export.frames.len());
+    let meter = Meter::new(doing, export.delivered(job)?.1.len());
     let outcome =
         export.run_watched(job, interrupted(), &|progress| meter.show(progress), &|step| meter.note(step));
     drop(meter);

@@ -6,6 +6,7 @@ use std::path::Path;
 use clap::Args;
 
 use super::input::{Marking, Part};
+use super::reading::Unsaid;
 use super::{Failure, warn};
 use crate::job::{Job, Pairing, read_record};
 use crate::media::{Reel, folder_of};
@@ -22,24 +23,40 @@ pub struct Pair {
 impl Pair {
     /// The masks are those of `first`.
     pub fn open(&self, first: &Path, second: &Path) -> Result<Pairing, Failure> {
-        let (job, other, frames) = self.reels(first, second)?;
+        let other = Job::open(second)?.reel;
+        let (job, frames) = self.job(first, &other, Unsaid::WholeFrames)?;
         Ok(Pairing::new(job, other, frames)?)
     }
 
     /// The same for a `result` that may have a record.
     pub fn open_export(&self, source: &Path, result: &Path) -> Result<Pairing, Failure> {
-        let (job, other, frames) = self.reels(source, result)?;
+        let other = Job::open(result)?.reel;
         let folder = if other.is_video() { other.path(0) } else { folder_of(&other.path(0)).to_owned() };
-        let record = read_record(&folder).inspect_err(|error| warn(format_args!("going on without {error}")));
-        Ok(Pairing::recorded(job, other, frames, record.ok().flatten().as_ref())?)
+        let record = read_record(&folder)
+            .inspect_err(|error| warn(format_args!("going on without {error}")))
+            .ok()
+            .flatten();
+        let unsaid = match &record {
+            Some(record) if record.conversion.deinterlace => Unsaid::Fields,
+            Some(record) if record.reading.is_plain() => Unsaid::WholeFrames,
+            _ => Unsaid::AsUsual,
+        };
+        let (job, frames) = self.job(source, &other, unsaid)?;
+        if let Some(record) = record.as_ref().filter(|it| it.reading != *job.reel.reading()) {
+            let (name, reading) = (result.display(), record.reading.in_words());
+            return Err(Failure::Usage(format!(
+                "{name} was made from {reading}; give the same --fields and --cadence as to restore"
+            )));
+        }
+        Ok(Pairing::recorded(job, other, frames, record.as_ref())?)
     }
 
-    fn reels(&self, first: &Path, second: &Path) -> Result<(Job, Reel, Range<usize>), Failure> {
-        let (mut job, other) = (self.marking.job(first)?, Job::open(second)?.reel);
+    fn job(&self, input: &Path, other: &Reel, unsaid: Unsaid) -> Result<(Job, Range<usize>), Failure> {
+        let mut job = self.marking.or_read(unsaid).job(input)?;
         // A gap in a sequence matters only where a frame is needed, and is an error there.
         other.warnings().into_iter().filter(|_| other.is_video()).for_each(warn);
         let frames = self.part.indices(&job.reel)?;
         self.marking.find_unreadable(&mut job, frames.clone());
-        Ok((job, other, frames))
+        Ok((job, frames))
     }
 }

@@ -6,11 +6,13 @@ use std::time::Instant;
 use clap::Args;
 use serde_json::json;
 
+use super::conversion::Converting;
 use super::delivery::Finishing;
 use super::facts::kept_to;
 use super::input::Marking;
 use super::operations::Switches;
 use super::output::{Output, run_export};
+use super::reading::Unsaid;
 use super::tuning::Tuning;
 use super::{Failure, Style, counted, warn};
 use crate::energy::Mode;
@@ -19,12 +21,15 @@ use crate::media::{Finish, Format};
 
 const EXAMPLES: &str = "\
 Examples:
+  reelmend restore scan --auto -o restored
   reelmend restore scan --mask masks -o restored
   reelmend restore scan.%06d.dpx --mask-from alpha --grow 2 --preset best -o restored
   reelmend restore reel.mkv --mask masks -o restored.mkv
   reelmend restore scan --mask masks --frames 86400-86999 --resume -o restored
   reelmend restore scan --rebuild gaps,unreadable -o restored
+  reelmend restore tape.dv --auto --cadence auto --enlarge 2 -o film.mkv
   reelmend restore project.ron -o restored
+  reelmend restore project.ron --retime 18:24 -o at-24.mkv
   reelmend restore project.ron --crop area --prores hq --colour-tags bt709 -o master.mov
   reelmend restore project.ron --before-after -o viewing.mp4";
 
@@ -42,6 +47,8 @@ pub struct Restore {
     /// Write frames in this format [default: the source's]
     #[arg(long, value_name = "png|tiff|dpx|exr")]
     format: Option<Format>,
+    #[command(flatten)]
+    converting: Converting,
     #[command(flatten)]
     finishing: Finishing,
     #[command(flatten)]
@@ -65,22 +72,39 @@ const OUTPUT_HELP: &str = "A folder, which is created if need be, or a video: .m
 impl Restore {
     pub fn run(self) -> Result<(), Failure> {
         let started = Instant::now();
-        let mut job = self.marking.job(&self.input)?;
+        let conversion = self.converting.conversion();
+        let unsaid = match conversion.deinterlace {
+            true => Unsaid::Fields,
+            // Files of motion are of whole frames.
+            false if self.flow_in.is_some() || self.flow_out.is_some() => Unsaid::WholeFrames,
+            false => Unsaid::AsUsual,
+        };
+        let mut job = self.marking.or_read(unsaid).job(&self.input)?;
         self.tuning.apply(&mut job.recipes)?;
         self.operations.apply(&mut job.recipes)?;
         job.motion = self.flow_in.clone();
         let denoises = job.recipes.settings.reel.energy.mode == Mode::Denoise;
-        let mut export =
-            Export { resume: self.resume, ..self.output.export(&job, Product::Frames(self.format))? };
+        let mut export = Export {
+            conversion,
+            resume: self.resume,
+            ..self.output.export(&job, Product::Frames(self.format))?
+        };
         self.check_output(&export)?;
+        let (reel, frames) = export.delivered(&job).map_err(|error| Failure::Usage(error.to_string()))?;
         let carrier = export.carrier(&job.reel).expect("it is an export of frames");
-        export.finish = self.finishing.finish(&job, carrier)?;
+        export.finish = self.finishing.finish(
+            job.area.map(|area| area.rescaled(job.reel.size(), reel.size())),
+            &reel,
+            carrier,
+        )?;
         let unfit = |why| Failure::Usage(format!("{}: {why}", export.output.display()));
         if !export.finish.is_plain() {
-            export.finish.check(&job.reel, carrier).map_err(unfit)?;
+            export.finish.check(&reel, carrier).map_err(unfit)?;
         }
         // A copy of the source beside itself is no work.
-        let converts = !Finish { before_after: None, ..export.finish }.is_plain();
+        let converts = !Finish { before_after: None, ..export.finish }.is_plain()
+            || !conversion.is_plain()
+            || self.marking.says_how_to_read();
         let has_other_work = job.recipes.has_operations() || !job.reel.facts().is_empty() || converts;
         if job.masks.is_none() && !(denoises || has_other_work || self.marking.rebuilds()) {
             return Err(Failure::Usage(NO_MASKS.into()));
@@ -92,7 +116,7 @@ impl Restore {
 
         let summary = run_export(&export, &job, "Restoring")?;
         let Summary { written, ref totals, .. } = summary;
-        if written == job.reel.len() && totals.repaired + totals.synthesised == 0 && !has_other_work {
+        if written == reel.len() && totals.repaired + totals.synthesised == 0 && !has_other_work {
             warn("no damage is marked in any frame, so nothing was repaired");
         }
         if let Some(motion) = &motion {
@@ -101,7 +125,7 @@ impl Restore {
         let seconds = started.elapsed().as_secs_f64();
         let json = json!({
             "output": export.output.to_string_lossy(),
-            "frames": export.frames.len(),
+            "frames": frames.len(),
             "written": summary.written,
             "kept": summary.kept,
             "repaired": summary.totals.repaired,
@@ -110,11 +134,13 @@ impl Restore {
             "repairs_by": summary.totals.repairs_by,
             "unchecked": summary.totals.unchecked,
             "changed_whole": summary.totals.changed_whole,
+            "to_review": summary.totals.to_review,
+            "conversion": conversion,
             "delivery": export.finish,
             "pixels_changed": summary.totals.pixels_changed,
             "record": summary.record.as_ref().map(|path| path.to_string_lossy()),
             "report": summary.report.as_ref().map(|path| path.to_string_lossy()),
-            "area": job.area,
+            "area": job.stored_area(),
             "warnings": summary.warnings,
             "seconds": seconds,
         });
@@ -151,7 +177,7 @@ fn is_pattern(path: &Path) -> bool {
 /// Endings that were surely not meant for a folder.
 const OTHER_FILES: [&str; 7] = ["avi", "gif", "jpeg", "jpg", "m4v", "mpg", "webm"];
 
-const NO_MASKS: &str = "nothing says what is damaged: give masks with --mask MASKS, take them from the frames \
+const NO_MASKS: &str = "nothing says what is damaged: find it with --auto, give masks with --mask MASKS, take them from the frames \
     with --mask-from, name lost frames with --rebuild, or treat every pixel with --mode denoise";
 
 pub(super) fn in_words(export: &Export, summary: &Summary, seconds: f64) -> String {
@@ -162,8 +188,9 @@ pub(super) fn in_words(export: &Export, summary: &Summary, seconds: f64) -> Stri
         text += &format!(", and kept {kept} from an earlier run");
     }
     text += ".";
-    if !export.finish.is_plain() {
-        text += &format!("\nDelivered: {}.", export.finish.in_words().join("; "));
+    let delivered = [export.conversion.in_words(), export.finish.in_words()].concat();
+    if !delivered.is_empty() {
+        text += &format!("\nDelivered: {}.", delivered.join("; "));
     }
     if *written > 0 {
         let (frames, is_whole) = (counted(totals.repaired, "frame"), !totals.changed_whole.is_empty());

@@ -78,6 +78,10 @@ impl Verify {
             counted(inside, "pixel")
         ));
         lines.extend(whole.iter().map(in_words));
+        lines.extend(
+            (!pairing.conversion.is_plain())
+                .then(|| format!("The conversion: {}.", pairing.conversion.in_words().join("; "))),
+        );
         if !whole.is_empty() && outside == 0 {
             lines.push(REMADE.into());
         }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::chain::frame_key;
 use super::{Job, JobError, MaskSource};
@@ -13,6 +13,7 @@ use crate::motion::{Pairs, Stop};
 use crate::raster::{Frame, Marking, Size};
 use crate::solve::Observer;
 use crate::store::{Key, Store};
+use crate::sync::lock;
 
 /// The latest analyses are held whatever the store's budget: more than a window and its halo.
 const HELD_ANALYSES: usize = 48;
@@ -72,10 +73,6 @@ struct WorkingSet {
     /// The frame after those last analysed.
     next: usize,
     threads: Option<Arc<rayon::ThreadPool>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Detector {

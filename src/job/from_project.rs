@@ -52,7 +52,7 @@ impl Job {
 
 /// Opens a project's source, and checks that the marks fit it.
 pub fn open_source(project: &Project) -> Result<Reel, JobError> {
-    let reel = Reel::open(&project.source)?.with_facts(project.facts);
+    let reel = Reel::open(&project.source)?.with_facts(project.facts).read_as(project.reading.clone())?;
     match project.size {
         Some(size) if size != reel.size() => {
             let why = format!("the frames are {}, but the project was made for {size}", reel.size());
@@ -62,9 +62,9 @@ pub fn open_source(project: &Project) -> Result<Reel, JobError> {
     }
 }
 
-/// The reel with a place for each missing frame that the project has marked as lost, and for no other.
+/// The reel as the project reads it, with a place for each missing frame that it has marked as lost, and for no other.
 pub fn with_missing_frames(reel: &Reel, project: &Project) -> Result<Reel, JobError> {
-    let scanned = reel.as_scanned();
+    let scanned = reel.as_scanned().read_as(project.reading.clone())?;
     if project.lost.iter().all(|&number| scanned.index_of(number).is_some()) {
         return Ok(scanned);
     }

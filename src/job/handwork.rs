@@ -120,4 +120,13 @@ impl Job {
         };
         self.marked().into_iter().flat_map(|it| it.project.marks.on(number)).filter_map(listed).collect()
     }
+
+    /// The same for a frame of the reel with its fields woven back, if it is read by fields.
+    pub fn changeable_in(&self, frame: usize) -> Result<Option<Mask>, JobError> {
+        let Some(first) = self.reel.field(0) else { return self.changeable(frame) };
+        let masks = [self.changeable(2 * frame)?, self.changeable(2 * frame + 1)?];
+        let is_marked = masks.iter().any(Option::is_some);
+        let [own, other] = masks.map(|mask| mask.unwrap_or_else(|| Mask::clear(self.reel.size())));
+        Ok(is_marked.then(|| Mask::woven(first, &own, &other, self.reel.as_stored().size().height)))
+    }
 }

@@ -38,10 +38,10 @@ impl Job {
         let lost: Vec<_> = self.lost.iter().copied().collect();
         let runs = lost.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len());
         let mut needed = runs.filter(|run| !overlap(run, frames).is_empty());
-        needed.find(|run| run.len() > LONGEST_LOSS).map_or(Ok(()), |run| {
+        needed.find(|run| run.len() > self.longest_loss()).map_or(Ok(()), |run| {
             Err(JobError::TooManyLost {
-                first: self.reel.number(run.start),
-                last: self.reel.number(run.end - 1),
+                first: self.reel.known_number(run.start),
+                last: self.reel.known_number(run.end - 1),
             })
         })
     }

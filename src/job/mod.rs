@@ -7,6 +7,7 @@ mod area;
 #[cfg(test)]
 mod benchmark;
 pub mod chain;
+mod changes;
 mod confidence;
 mod cuts;
 mod damage;
@@ -31,6 +32,7 @@ mod recipes;
 mod record;
 mod retracing;
 pub mod review;
+mod scanning;
 pub mod shots;
 mod tracking;
 pub mod trial;
@@ -53,10 +55,12 @@ pub use masks::MaskSource;
 pub use proposing::{Proposed, Proposing, Step, proposals};
 pub use recipes::Recipes;
 pub use record::{read_record, unchecked_in_words};
+pub use scanning::{find_cadence, glance, usual_reading};
 pub use tracking::track;
 pub use verify::{Pairing, WholeRun};
 
-use crate::media::{Facts, Reel};
+use crate::convert::Conversion;
+use crate::media::{Facts, Reading, Reel};
 use crate::project::{self, Layer, Project};
 use crate::raster::Rect;
 use crate::store::{BUDGET, Store};
@@ -89,7 +93,19 @@ pub struct Job {
 }
 
 impl Job {
-    /// The job of a project file, or else a job with no masks and the default settings.
+    /// The job of a project file, or else one with no masks and the default settings, on a reel that is read as its
+    /// tags say.
+    pub fn open_as_usual(input: &Path) -> Result<Self, JobError> {
+        let job = Self::open(input)?;
+        if project::is_project(input) { Ok(job) } else { job.read_as(usual_reading(&job.reel)) }
+    }
+
+    /// A job that has no masks or area yet, on other frames of its source.
+    pub fn read_as(&self, reading: Reading) -> Result<Self, JobError> {
+        Ok(Self { reel: self.reel.read_as(reading)?, ..self.clone() })
+    }
+
+    /// The job of a project file, or else one with no masks and the default settings, on a reel's whole frames.
     pub fn open(input: &Path) -> Result<Self, JobError> {
         match project::is_project(input) {
             true => Self::of_saved(&Project::load(input)?, input),
@@ -118,6 +134,22 @@ impl Job {
             (false, true) => Self { store: Store::new(BUDGET.min(FOR_HANDWORK * size.area())), ..self },
             (false, false) => self,
         }
+    }
+
+    /// The same, and for a conversion that makes the `delivered` reel.
+    fn with_room_to(self, conversion: Conversion, delivered: &Reel) -> Self {
+        let job = self.with_room();
+        match conversion.is_plain() && !job.reel.is_of_fields() {
+            true => job,
+            false => {
+                Self { store: Store::new(job.store.budget() + conversion.room(&job.reel, delivered)), ..job }
+            }
+        }
+    }
+
+    /// The picture area, in the pixels of the stored frames.
+    pub fn stored_area(&self) -> Option<Rect> {
+        self.area.map(|area| self.reel.in_stored(area))
     }
 
     /// A job with no masks yet. Its store has no budget, which suits one pass through a reel.

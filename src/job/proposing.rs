@@ -184,12 +184,17 @@ impl Proposing<'_> {
 
     fn check_reel(&self, project: &Project) -> Result<(), JobError> {
         let is_ours = |theirs: Reel| {
-            self.reel.is_source(&theirs.path(0)) && theirs.len() == self.reel.as_scanned().len()
+            self.reel.is_source(&theirs.path(0)) && theirs.len() == self.reel.as_scanned().as_stored().len()
         };
         if media::is_same_file(&project.source, self.reel.location())
             || Reel::open(&project.source).is_ok_and(is_ours)
         {
-            return Ok(());
+            let why = format!("this project works on {}; choose another name", project.reading.in_words());
+            return if project.reading == *self.reel.reading() {
+                Ok(())
+            } else {
+                Err(JobError::refused(self.file, why))
+            };
         }
         let (theirs, ours) = (project.source.display(), self.reel.location().display());
         Err(JobError::refused(

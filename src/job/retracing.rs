@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::record::{Recipe, Recorded};
 use super::{Job, JobError};
+use crate::media::Reel;
 use crate::ops::Operations;
 use crate::solve::Settings;
 
@@ -20,14 +21,20 @@ impl Recipe {
 }
 
 impl Job {
-    /// The job with the operations that some `frames` were made with, and the settings of the repairs beneath those.
-    /// Which frames share their settings stays as the job has it.
-    pub(super) fn retracing(mut self, record: &Recorded, frames: &Range<usize>) -> Result<Self, JobError> {
+    /// The job with the operations that the recorded frames of the `delivered` reel were made with, and the settings of
+    /// the repairs beneath those. Which frames share their settings stays as the job has it.
+    pub(super) fn retracing(
+        mut self,
+        record: &Recorded,
+        delivered: &Reel,
+        frames: &Range<usize>,
+    ) -> Result<Self, JobError> {
         for entry in &record.frames {
-            let Some(index) = self.reel.index_of(entry.number).filter(|index| frames.contains(index)) else {
+            let Some(index) = delivered.index_of(entry.number).filter(|index| frames.contains(index)) else {
                 continue;
             };
-            let (settings, operations) = match !entry.changed_by.is_empty() {
+            let index = delivered.pace().place(index).0;
+            let (settings, operations) = match !entry.changed_by.is_empty() || !record.conversion.is_plain() {
                 true => record.recipe_of(entry).read().map_err(|why| {
                     let why = format!("the record of its frame {} cannot be followed: {why}", entry.number);
                     JobError::refused(self.reel.location(), why)

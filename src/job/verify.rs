@@ -5,75 +5,24 @@ use std::sync::atomic::AtomicBool;
 
 use rayon::prelude::*;
 
-use super::chain::{Analyses, Clip, Whole};
-use super::record::Recorded;
+use super::chain::{Analyses, Converter, Source, Whole};
+use super::changes::Changes;
+use super::record::{Entry, Recorded};
 use super::{Job, JobError};
+use crate::convert::Conversion;
 use crate::media::{Depth, Finish, Reel};
-use crate::ops::About;
 use crate::raster::metrics::Comparison;
-use crate::raster::{Frame, Mask, Rect, Samples};
-
-/// The pixels in which two frames differ by any bit of any sample, alpha included.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Changes {
-    pub inside: u64,
-    pub outside: u64,
-    /// The first changed pixel outside the mask, as (column, row).
-    pub first_outside: Option<(usize, usize)>,
-}
-
-impl Changes {
-    /// The frames must have the same size, layout and kind of sample.
-    pub fn between(a: &Frame, b: &Frame, mask: Option<&Mask>) -> Self {
-        match (a.samples(), b.samples()) {
-            (Samples::U8(p), Samples::U8(q)) => Self::count(a, p, q, mask, |p, q| p == q),
-            (Samples::U16 { values: p, .. }, Samples::U16 { values: q, .. }) => {
-                Self::count(a, p, q, mask, |p, q| p == q)
-            }
-            (Samples::F32(p), Samples::F32(q)) => Self::count(a, p, q, mask, |p, q| {
-                p.iter().zip(q).fold(true, |same, (p, q)| same & (p.to_bits() == q.to_bits()))
-            }),
-            _ => panic!("frames with different kinds of sample"),
-        }
-    }
-
-    pub fn total(self) -> u64 {
-        self.inside + self.outside
-    }
-
-    fn count<T>(
-        frame: &Frame,
-        a: &[T],
-        b: &[T],
-        mask: Option<&Mask>,
-        same: impl Fn(&[T], &[T]) -> bool,
-    ) -> Self {
-        /// Pixels that are compared at once; nearly all such blocks are the same.
-        const BLOCK: usize = 64;
-        let (channels, width) = (frame.layout().channels(), frame.size().width);
-        let blocks = a.chunks(BLOCK * channels).zip(b.chunks(BLOCK * channels)).enumerate();
-        let mut changes = Self::default();
-        for (block, (a, b)) in blocks.filter(|(_, (a, b))| !same(a, b)) {
-            let pixels = (block * BLOCK..).zip(a.chunks(channels).zip(b.chunks(channels)));
-            for (pixel, _) in pixels.filter(|(_, (a, b))| !same(a, b)) {
-                if mask.is_some_and(|mask| mask.values()[pixel]) {
-                    changes.inside += 1;
-                } else {
-                    changes.outside += 1;
-                    changes.first_outside.get_or_insert((pixel % width, pixel / width));
-                }
-            }
-        }
-        changes
-    }
-}
+use crate::raster::{Frame, Mask, Rect};
 
 /// A job's reel beside another, frame by frame.
 pub struct Pairing {
     job: Job,
+    /// The job's reel as an export writes it. Frames are counted in this.
+    reel: Reel,
     other: Reel,
     frames: Range<usize>,
-    /// How the other reel was cropped and converted.
+    /// How the other reel was converted and cropped.
+    pub conversion: Conversion,
     pub finish: Finish,
 }
 
@@ -87,33 +36,48 @@ pub struct WholeRun {
 impl Pairing {
     /// Pairs `frames` of the job's reel with those of `other`, which must have them all.
     pub fn new(job: Job, other: Reel, frames: Range<usize>) -> Result<Self, JobError> {
-        Self { job, other, frames, finish: Finish::default() }.checked()
+        Self::recorded(job, other, frames, None)
     }
 
-    /// The same for an export, whose `record` says how it was cropped and what was done to whole frames.
+    /// The same for an export, whose `record` says what was done to whole frames.
     pub fn recorded(
         job: Job,
         other: Reel,
         frames: Range<usize>,
         record: Option<&Recorded>,
     ) -> Result<Self, JobError> {
-        let first = job.reel.number(frames.start);
+        let conversion = record.map(|it| it.conversion).unwrap_or_default();
+        let reel =
+            conversion.applied(&job.reel).map_err(|why| JobError::refused(job.reel.location(), why))?;
+        let frames = reel.pace().during(&frames);
+        let is_first = |entry: &&Entry| reel.index_of(entry.number) == Some(frames.start);
         let finish =
-            record.and_then(|it| Some(it.finish_of(it.frames.iter().find(|entry| entry.number == first)?)));
-        let finish = finish.unwrap_or_default();
+            record.and_then(|it| Some(it.finish_of(it.frames.iter().find(is_first)?))).unwrap_or_default();
         if finish.before_after.is_some() {
             return Err(JobError::refused(
                 other.location(),
                 "a before-and-after copy is for viewing, and proves nothing",
             ));
         }
-        let job = record.into_iter().try_fold(job, |job, record| job.retracing(record, &frames))?.with_room();
-        Self { job, other, frames, finish }.checked()
+        let job = record.into_iter().try_fold(job, |job, record| job.retracing(record, &reel, &frames))?;
+        Self { job: job.with_room_to(conversion, &reel), reel, other, frames, conversion, finish }.checked()
+    }
+
+    /// The job's frames that one of the reel's answers for.
+    fn work(&self, index: usize) -> Range<usize> {
+        self.reel.pace().share(index, self.job.reel.len())
+    }
+
+    /// The operations that have changed a frame whole.
+    fn changed_by(&self, index: usize) -> Vec<&'static str> {
+        let at = self.reel.pace().place(index).0;
+        let operations = self.job.recipes.operations.at(at).on().map(|about| about.name);
+        operations.chain((!self.conversion.is_plain()).then_some("conversion")).collect()
     }
 
     fn checked(self) -> Result<Self, JobError> {
-        let kept = self.finish.crop.filter(|crop| crop.fits(self.job.reel.size()));
-        let (reel, other) = (&self.job.reel, &self.other);
+        let kept = self.finish.crop.filter(|crop| crop.fits(self.reel.size()));
+        let (reel, other) = (&self.reel, &self.other);
         let theirs = reel.location().display();
         let mut missing = self.frames.clone().filter(|&index| self.partner(index).is_none());
         let why = if other.size() != kept.map_or(reel.size(), Rect::size) || kept != self.finish.crop {
@@ -133,26 +97,26 @@ impl Pairing {
 
     /// The numbers of the paired frames, in order.
     pub fn numbers(&self) -> impl ExactSizeIterator<Item = u64> {
-        self.frames.clone().map(|index| self.job.reel.number(index))
+        self.frames.clone().map(|index| self.reel.number(index))
     }
 
     /// The numbers of the paired frames that are lost, so that any picture may stand for them.
     pub fn lost(&self) -> Vec<u64> {
-        self.job.lost.range(self.frames.clone()).map(|&index| self.job.reel.number(index)).collect()
+        let is_lost = |&index: &usize| self.job.lost.range(self.work(index)).next().is_some();
+        self.frames.clone().filter(is_lost).map(|index| self.reel.number(index)).collect()
     }
 
     /// The paired frames that operations have changed whole.
     pub fn whole_runs(&self) -> Vec<WholeRun> {
         let mut runs: Vec<(Range<usize>, Vec<_>)> = Vec::new();
         for index in self.frames.clone() {
-            let by =
-                Vec::from_iter(self.job.recipes.operations.at(index).on().map(|about: &About| about.name));
+            let by = self.changed_by(index);
             match runs.last_mut() {
                 Some((frames, same)) if *same == by => frames.end = index + 1,
                 _ => runs.push((index..index + 1, by)),
             }
         }
-        let run = |(frames, by)| WholeRun { frames: super::shots::numbers(&self.job.reel, &frames), by };
+        let run = |(frames, by)| WholeRun { frames: super::shots::numbers(&self.reel, &frames), by };
         runs.into_iter().filter(|(_, by)| !by.is_empty()).map(run).collect()
     }
 
@@ -179,7 +143,7 @@ impl Pairing {
 
     /// The number of the first frame that only the other reel has, such as one made for a gap.
     pub fn first_extra_frame(&self) -> Option<u64> {
-        let (reel, other) = (&self.job.reel, &self.other);
+        let (reel, other) = (&self.reel, &self.other);
         let is_extra = |&index: &usize| match self.by_number() {
             true => reel.index_of(other.number(index)).is_none(),
             false => index >= reel.len(),
@@ -189,12 +153,13 @@ impl Pairing {
 
     /// PSNR and SSIM for each frame.
     pub fn compare(&self, each: &(dyn Fn() + Sync)) -> Result<Vec<Comparison>, JobError> {
-        self.map(each, &|_| Ok(()), |_, a, b, mask| {
-            let (a, b) = (self.job.reel.to_rgb(a), self.other.to_rgb(b));
+        self.map(each, self.at_once(), |index, b| {
+            let (a, mask) = self.source(index, b)?;
+            let (a, b) = (self.job.reel.to_rgb(&a), self.other.to_rgb(b));
             if a.layout().colours() != b.layout().colours() {
                 return Err(self.unlike());
             }
-            Ok(Comparison::new(&a, &b, mask))
+            Ok(Comparison::new(&a, &b, mask.as_ref()))
         })
     }
 
@@ -205,18 +170,45 @@ impl Pairing {
     /// pixel in which the result is not what the operations make of those counts as outside.
     pub fn changes(&self, each: &(dyn Fn() + Sync)) -> Result<Vec<Changes>, JobError> {
         let (whole, watcher) = (Whole::new(&self.job, Analyses::new(2)), &AtomicBool::new(false));
-        self.map(each, &|index| whole.prepare(index, watcher), |index, source, result, mask| {
-            if self.job.recipes.operations.at(index).is_empty() {
-                return self.against(source, result, mask);
+        let converter = Converter::new(&self.job, self.conversion, &self.reel, &whole, watcher);
+        let is_remade = self.job.recipes.has_operations() || !self.conversion.is_plain();
+        self.map(each, if is_remade { 1 } else { self.at_once() }, |index, result| {
+            if self.changed_by(index).is_empty() {
+                let (source, mask) = self.source(index, result)?;
+                return self.against(&source, result, mask.as_ref());
             }
-            let repaired = whole.repaired(index, watcher)?;
-            let repairs = same_kind(source, &repaired).then(|| Changes::between(source, &repaired, mask));
-            let repairs = repairs.unwrap_or_default();
-            let strays =
-                self.against(&*whole.render(index, watcher)?.frame(&self.job, index)?, result, None)?;
-            let first_outside = repairs.first_outside.or(strays.first_outside);
-            Ok(Changes { outside: repairs.outside + strays.outside, first_outside, ..repairs })
+            let mut changes = self.against(&converter.render(index)?.frame, result, None)?;
+            for at in self.work(index) {
+                if self.job.damage(at)?.is_lost() {
+                    continue;
+                }
+                let (source, repaired) = (Source(&self.job).frame(at)?, whole.repaired(at, watcher)?);
+                let repairs = Changes::between(&source, &repaired, self.job.changeable(at)?.as_ref());
+                changes.first_outside = changes.first_outside.or(repairs.first_outside);
+                (changes.inside, changes.outside) =
+                    (changes.inside + repairs.inside, changes.outside + repairs.outside);
+            }
+            Ok(changes)
         })
+    }
+
+    /// A frame as it was, and all that may change in it. A lost one may be past reading, and is then its `result`.
+    fn source(&self, index: usize, result: &Frame) -> Result<(Frame, Option<Mask>), JobError> {
+        let (reel, work) = (&self.job.reel, self.work(index));
+        let read = || match reel.field(0) {
+            Some(first) => Ok(Frame::woven(
+                first,
+                &reel.read(work.start)?,
+                &reel.read(work.start + 1)?,
+                self.reel.size().height,
+            )),
+            None => reel.read(index),
+        };
+        let frame = match read() {
+            Err(_) if self.job.damage(work.start)?.is_lost() => result.clone(),
+            frame => frame?,
+        };
+        Ok((frame, self.job.changeable_in(index)?))
     }
 
     /// How a result differs from a frame of the job's, cropped and converted as it was.
@@ -233,21 +225,21 @@ impl Pairing {
 
     /// A video has no frame numbers of its own, nor has a lone picture.
     fn by_number(&self) -> bool {
-        let (reel, other) = (&self.job.reel, &self.other);
+        let (reel, other) = (&self.reel, &self.other);
         let one_for_one = reel.len() == other.len() && (reel.is_video() || reel.len() == 1);
         !other.is_video() && !one_for_one
     }
 
     fn partner(&self, index: usize) -> Option<usize> {
         if self.by_number() {
-            return self.other.index_of(self.job.reel.number(index));
+            return self.other.index_of(self.reel.number(index));
         }
         let first = if self.other.len() == self.frames.len() { self.frames.start } else { 0 };
         Some(index - first).filter(|&partner| partner < self.other.len())
     }
 
     fn unlike(&self) -> JobError {
-        let (reel, other) = (&self.job.reel, &self.other);
+        let (reel, other) = (&self.reel, &self.other);
         let why = format!(
             "{} cannot be held against the {} of {}",
             other.describe(),
@@ -257,33 +249,25 @@ impl Pairing {
         JobError::refused(other.location(), why)
     }
 
-    /// Measures each pair. A few are read at a time, in order, which suits videos.
+    /// How many frames to read at a time. A video is best read in order.
+    fn at_once(&self) -> usize {
+        if self.job.reel.is_video() || self.other.is_video() { 1 } else { 8 }
+    }
+
+    /// Measures each frame of the other reel, a few at a time.
     fn map<T: Send>(
         &self,
         each: &(dyn Fn() + Sync),
-        prepare: &dyn Fn(usize) -> Result<(), JobError>,
-        measure: impl Fn(usize, &Frame, &Frame, Option<&Mask>) -> Result<T, JobError> + Sync,
+        at_once: usize,
+        measure: impl Fn(usize, &Frame) -> Result<T, JobError> + Sync,
     ) -> Result<Vec<T>, JobError> {
         let one = |index: usize| {
             let partner = self.partner(index).expect("every frame has a partner");
-            let damage = self.job.damage(index)?;
-            let (a, b) = rayon::join(|| self.job.reel.read(index), || self.other.read(partner));
-            let b = b?;
-            // A lost frame may be past reading, and whatever stands for it is allowed.
-            let a = if damage.is_lost() { a.unwrap_or_else(|_| b.clone()) } else { a? };
-            measure(index, &a, &b, self.job.changeable(index)?.as_ref()).inspect(|_| each())
-        };
-        let at_once = if self.job.reel.is_video() || self.other.is_video() {
-            1
-        } else if self.job.recipes.has_operations() {
-            2
-        } else {
-            8
+            measure(index, &self.other.read(partner)?).inspect(|_| each())
         };
         let mut results = Vec::with_capacity(self.frames.len());
         for start in self.frames.clone().step_by(at_once) {
             let frames = start..self.frames.end.min(start + at_once);
-            frames.clone().try_for_each(prepare)?;
             let batch: Vec<_> = frames.into_par_iter().map(one).collect();
             results.extend(batch.into_iter().collect::<Result<Vec<_>, _>>()?);
         }

@@ -33,7 +33,9 @@ impl Carrier {
     /// The largest part of `rect` that frames of this reel can be cropped to, if any. A video's crop
     /// must not begin between the pixels that share a colour, or between the fields.
     pub fn fitted_crop(self, reel: &Reel, rect: Rect) -> Option<Rect> {
-        let step = reel.video().zip(self.codec()).map_or(Size::new(1, 1), |(video, _)| video.crop_step());
+        let block = reel.video().zip(self.codec()).map_or(Size::new(1, 1), |(video, _)| video.block());
+        let is_interlaced = reel.field_order().is_some() && self.codec().is_some();
+        let step = Size::new(block.width, block.height * if is_interlaced { 2 } else { 1 });
         let rect = rect.intersection(reel.size().rect())?;
         let (x, y) = (rect.x.next_multiple_of(step.width), rect.y.next_multiple_of(step.height));
         let (columns, rows) = (x..rect.right(), y..rect.bottom());

@@ -6,8 +6,9 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::codec::Format;
+use super::pace::lowest_terms;
 use super::timecode::Timecode;
-use crate::raster::Transfer;
+use crate::raster::{Size, Transfer};
 
 /// What the user says of a reel. Each fact that is given overrules the files.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -115,11 +116,8 @@ impl Aspect {
 
     /// None unless both are positive and the shape is one that a pixel can have.
     pub fn new(across: u32, down: u32) -> Option<Self> {
-        let (mut divisor, mut rest) = (across, down);
-        while rest > 0 {
-            (divisor, rest) = (rest, divisor % rest);
-        }
-        let aspect = Self { across: across.checked_div(divisor)?, down: down.checked_div(divisor)? };
+        let [across, down] = lowest_terms(across.into(), down.into()).map(|part| part as u32);
+        let aspect = Self { across, down };
         (1.0 / Self::MOST..=Self::MOST).contains(&aspect.ratio()).then_some(aspect)
     }
 
@@ -134,6 +132,21 @@ impl Aspect {
     /// [`Self::near`], unless the shape is as good as square. Some formats say that by default.
     pub(super) fn stretched(ratio: f64) -> Option<Self> {
         if (ratio - 1.0).abs() > 1e-3 { Self::near(ratio) } else { None }
+    }
+
+    /// The shape that keeps a picture's proportions when it is brought from one size to another.
+    pub fn resized(self, from: Size, to: Size) -> Option<Self> {
+        let product = |part: u32, a: usize, b: usize| u128::from(part) * a as u128 * b as u128;
+        let [across, down] = lowest_terms(
+            product(self.across, from.width, to.height),
+            product(self.down, from.height, to.width),
+        );
+        // TIFF and QuickTime have little room for the two numbers.
+        if across.max(down) < 10_000 {
+            Self::new(across as u32, down as u32)
+        } else {
+            Self::near(across as f64 / down as f64)
+        }
     }
 
     /// Width over height.
@@ -183,6 +196,8 @@ macro_rules! stored_as_text {
         }
     )*};
 }
+
+pub(super) use stored_as_text;
 
 stored_as_text!(Rate, Aspect, Timecode);
 

@@ -18,7 +18,8 @@ const NEARLY_ALL: f64 = 0.8;
 /// Where each frame of a reel is damaged. Clones share their files, and any thread may read.
 #[derive(Clone, Debug)]
 pub struct Masks {
-    /// The reel as scanned, which masks are matched to, and as it is asked about, with any gaps filled.
+    /// The reel as scanned, which masks are matched to, and as it is asked about: with any gaps filled, and perhaps
+    /// by fields, each of which has its rows of its frame's mask.
     reel: Reel,
     filled: Reel,
     options: MaskOptions,
@@ -54,7 +55,7 @@ impl Drawing {
 impl Masks {
     /// Opens a folder or pattern of masks, one image for all frames, or a video.
     pub fn open(path: &Path, filled: &Reel, options: MaskOptions) -> Result<Self, MediaError> {
-        let reel = &filled.as_scanned();
+        let reel = &matched(filled);
         let store = if !path.is_file() {
             let listing = Listing::of_masks(path, reel.files())?;
             check_numbers(&listing, reel).at(path)?;
@@ -82,8 +83,12 @@ impl Masks {
     /// The damage in a frame; none if it has none.
     pub fn mask(&self, index: usize) -> Result<Option<Mask>, MediaError> {
         let grow = |mask: Mask| if self.options.grow > 0 { mask.grown(self.options.grow) } else { mask };
-        let Some(index) = self.scanned(index) else { return Ok(None) };
-        Ok(self.ungrown(index)?.filter(Mask::any).map(grow))
+        let Some(scanned) = self.scanned(index) else { return Ok(None) };
+        let mask = self.ungrown(scanned)?.filter(Mask::any).map(grow);
+        Ok(match self.filled.field(index) {
+            Some(field) => mask.map(|mask| mask.field(field)).filter(Mask::any),
+            None => mask,
+        })
     }
 
     /// False if the frame is known to be undamaged without reading any file.
@@ -93,10 +98,10 @@ impl Masks {
 
     /// A frame's index in the reel as scanned.
     fn scanned(&self, index: usize) -> Option<usize> {
-        if self.filled.len() == self.reel.len() {
+        if self.filled.len() == self.reel.len() && !self.filled.is_of_fields() {
             Some(index)
         } else {
-            self.reel.index_of(self.filled.number(index))
+            self.reel.index_of(self.filled.known_number(index))
         }
     }
 
@@ -146,8 +151,11 @@ impl Masks {
             Store::Still(listing, _) => return one_of_many(&listing.path(0), &self.reel),
             Store::Video(_) | Store::Embedded => return None,
         };
-        let unused: Vec<_> =
-            listing.files.iter().filter(|file| self.filled.index_of(file.number).is_none()).collect();
+        let unused: Vec<_> = listing
+            .files
+            .iter()
+            .filter(|file| self.filled.index_of(file.number * self.filled.per_number() as u64).is_none())
+            .collect();
         let text = match unused.as_slice() {
             [] if listing.files.is_empty() => "there are no masks here, so no frame is damaged".into(),
             [] => return None,
@@ -177,7 +185,7 @@ impl Masks {
     /// Looks at a few masks, so that a wrong size or polarity is reported before any work is done.
     fn checked(path: &Path, reel: &Reel, options: MaskOptions, store: Store) -> Result<Self, MediaError> {
         const LOOKS: usize = 7;
-        let masks = Self { reel: reel.as_scanned(), filled: reel.clone(), options, store: Arc::new(store) };
+        let masks = Self { reel: matched(reel), filled: reel.clone(), options, store: Arc::new(store) };
         let reel = masks.reel.clone();
         let masked: Vec<_> = (0..reel.len()).filter(|&index| masks.covers(index)).collect();
         let looks = masked.len().min(LOOKS);
@@ -203,6 +211,11 @@ impl Masks {
             _ => Err(inverted(&options).at(path)),
         }
     }
+}
+
+/// The reel whose frames masks belong to.
+fn matched(reel: &Reel) -> Reel {
+    if reel.is_of_fields() { reel.as_scanned().as_stored() } else { reel.as_scanned() }
 }
 
 /// One frame stands for its whole reel, so people may expect one mask to stand for all the masks.

@@ -5,6 +5,7 @@
 //! goes through [`write_atomic`], so that it appears whole or not at all.
 
 mod atomic;
+mod cadence;
 mod carrier;
 mod clock;
 mod codec;
@@ -17,7 +18,10 @@ mod listing;
 mod masks;
 mod matte;
 mod numbering;
+mod pace;
+mod reading;
 mod reel;
+mod remade;
 mod sequence;
 mod shape;
 #[cfg(test)]
@@ -28,6 +32,7 @@ mod video;
 mod window;
 
 pub use atomic::{Existing, folder_of, remove_leftovers, write_atomic, write_durable, write_streamed};
+pub use cadence::{Cadence, LONGEST_HOLD, Pick, Unmixing};
 pub use carrier::Carrier;
 #[cfg(test)]
 pub use codec::encode_new;
@@ -39,6 +44,8 @@ pub use flo::{encode_flo, read_flo};
 pub use listing::is_same_file;
 pub use masks::Masks;
 pub use matte::{MaskChannel, MaskOptions};
+pub use pace::Pace;
+pub use reading::Reading;
 pub use reel::Reel;
 pub use shape::Depth;
 pub use timecode::Timecode;

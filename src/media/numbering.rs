@@ -57,7 +57,7 @@ impl Numbered {
         }
     }
 
-    fn renumbered(&self, number: u64) -> Self {
+    pub fn renumbered(&self, number: u64) -> Self {
         let digits = format!("{number:0width$}", width = self.digits.len());
         let start = self.digits.start;
         Self { number, name: self.name_with(&digits).into(), digits: start..start + digits.len() }

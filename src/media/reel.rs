@@ -11,7 +11,9 @@ use super::facts::{Aspect, Facts, Rate};
 use super::finish::Finish;
 use super::listing::is_same_file;
 use super::numbering::{self, Numbered};
-use super::sequence::Sequence;
+use super::reading::Reading;
+use super::remade::Remade;
+use super::sequence::{Renamed, Sequence};
 use super::shape::{Depth, Shape, layout_name};
 use super::time_word::Counting;
 use super::timecode::Timecode;
@@ -25,15 +27,18 @@ use crate::raster::{Frame, Layout, Mask, Size, Transfer};
 /// a video is its index. An index must be below [`Reel::len`].
 #[derive(Clone, Debug)]
 pub struct Reel {
-    location: Arc<Path>,
-    store: Store,
+    pub(super) location: Arc<Path>,
+    pub(super) store: Store,
     /// The files alone, if gaps among them have been filled.
-    scanned: Option<Store>,
-    facts: Facts,
+    pub(super) scanned: Option<Store>,
+    /// Of the stored frames.
+    pub(super) facts: Facts,
+    pub(super) reading: Reading,
+    pub(super) remade: Option<Remade>,
 }
 
 #[derive(Clone, Debug)]
-enum Store {
+pub(super) enum Store {
     Frames(Arc<Sequence>),
     Video(Arc<Video>),
 }
@@ -46,7 +51,14 @@ impl Reel {
         } else {
             Store::Frames(Arc::new(Sequence::open(path)?))
         };
-        Ok(Self { location: path.into(), store, scanned: None, facts: Facts::default() })
+        Ok(Self {
+            location: path.into(),
+            store,
+            scanned: None,
+            facts: Facts::default(),
+            reading: Reading::Frames,
+            remade: None,
+        })
     }
 
     /// The same reel as the user describes it, in the place of any earlier description.
@@ -62,7 +74,8 @@ impl Reel {
     /// The same reel with a frame, which cannot be read, for each missing number that is `wanted`.
     /// A gap of more than `longest` frames stays.
     pub fn with_gaps_filled(&self, longest: usize, wanted: &dyn Fn(u64) -> bool) -> Result<Self, MediaError> {
-        let Some(frames) = self.frames() else { return Ok(self.clone()) };
+        let Some(frames) = self.frames().filter(|_| !self.is_renumbered()) else { return Ok(self.clone()) };
+        let wanted = &|number| self.meant_by(&(number..=number)).any(wanted);
         let (store, scanned) = (
             Store::Frames(Arc::new(frames.with_gaps_filled(longest, wanted)?)),
             Some(self.as_scanned().store),
@@ -100,6 +113,10 @@ impl Reel {
 
     /// The number of frames, which is at least 1.
     pub fn len(&self) -> usize {
+        self.pace().during(&(0..self.reading.count(self.stored_len()))).end
+    }
+
+    fn stored_len(&self) -> usize {
         match &self.store {
             Store::Frames(frames) => frames.listing.files.len(),
             Store::Video(video) => video.len(),
@@ -107,13 +124,24 @@ impl Reel {
     }
 
     pub fn number(&self, index: usize) -> u64 {
-        self.frames().map_or(index as u64, |frames| frames.listing.files[index].number)
+        let stored =
+            |index: usize| self.frames().map_or(index as u64, |frames| frames.listing.files[index].number);
+        match self.is_renumbered() {
+            true => stored(0) + index as u64,
+            false if self.is_of_fields() => 2 * stored(index / 2) + index as u64 % 2,
+            false => stored(index),
+        }
     }
 
     pub fn index_of(&self, number: u64) -> Option<usize> {
-        match self.frames() {
-            Some(frames) => frames.listing.index_of(number),
-            None => usize::try_from(number).ok().filter(|&index| index < self.len()),
+        let each = self.per_number() as u64;
+        match self.frames().filter(|_| !self.is_renumbered()) {
+            Some(frames) => {
+                Some(each as usize * frames.listing.index_of(number / each)? + (number % each) as usize)
+            }
+            None => {
+                usize::try_from(number.checked_sub(self.number(0))?).ok().filter(|&index| index < self.len())
+            }
         }
     }
 
@@ -124,7 +152,10 @@ impl Reel {
 
     /// The file that holds the frame.
     pub fn path(&self, index: usize) -> PathBuf {
-        self.frames().map_or_else(|| self.location.to_path_buf(), |frames| frames.listing.path(index))
+        self.frames().map_or_else(
+            || self.location.to_path_buf(),
+            |frames| frames.listing.path(self.stored_index(index)),
+        )
     }
 
     /// Whether writing to `path` would overwrite one of the reel's files, by any spelling or link.
@@ -136,6 +167,12 @@ impl Reel {
     }
 
     pub(super) fn shape(&self) -> Shape {
+        let stored = self.stored_shape();
+        let own = if self.is_of_fields() { stored.size.of_field() } else { stored.size };
+        Shape { size: self.remade.map_or(own, |remade| remade.size), ..stored }
+    }
+
+    pub(super) fn stored_shape(&self) -> Shape {
         let shape = match &self.store {
             Store::Frames(frames) => frames.header.shape,
             Store::Video(video) => video.shape(),
@@ -161,6 +198,14 @@ impl Reel {
 
     /// The rate, if the user or the files state one.
     pub fn rate(&self) -> Option<Rate> {
+        match (self.remade, self.stored_rate()) {
+            (Some(remade), _) => remade.rate,
+            (None, stored) if self.reading.is_plain() => stored,
+            (None, stored) => self.reading.pace().applied(stored?),
+        }
+    }
+
+    pub(super) fn stored_rate(&self) -> Option<Rate> {
         self.facts.rate.or(match &self.store {
             Store::Frames(frames) => frames.header.rate,
             Store::Video(video) => Some(video.rate()),
@@ -169,15 +214,29 @@ impl Reel {
 
     /// The shape of a pixel, if the user or the files state one.
     pub fn aspect(&self) -> Option<Aspect> {
-        self.facts.aspect.or(match &self.store {
+        let stored = self.facts.aspect.or(match &self.store {
             Store::Frames(frames) => frames.header.aspect,
             Store::Video(video) => video.aspect(),
-        })
+        });
+        let own = stored.unwrap_or(Aspect::SQUARE).resized(self.stored_shape().size, self.size());
+        if self.size() == self.stored_shape().size {
+            stored
+        } else {
+            own.filter(|&own| stored.is_some() || own != Aspect::SQUARE)
+        }
     }
 
     /// A frame's timecode, if the user or the files state one. A start or a new rate that the user
     /// gives is counted on from the first frame, and through gaps. It reads no file.
     pub fn timecode(&self, index: usize) -> Option<Timecode> {
+        if !self.is_renumbered() {
+            return self.stored_timecode(self.stored_index(index));
+        }
+        let [old, new] = [self.stored_rate(), self.rate()].map(|rate| rate.unwrap_or(Rate::FILM));
+        Some(self.stored_timecode(0)?.recounted(old, new).advanced(index as u64, new))
+    }
+
+    fn stored_timecode(&self, index: usize) -> Option<Timecode> {
         match &self.store {
             Store::Frames(frames) => frames.timecode(index, self.facts),
             Store::Video(_) => self.recount().map(|(first, rate)| first.advanced(index as u64, rate)),
@@ -188,7 +247,7 @@ impl Reel {
     fn recount(&self) -> Option<(Timecode, Rate)> {
         match &self.store {
             Store::Frames(frames) => frames.recount(self.facts),
-            Store::Video(video) => self.facts.timecode.or(video.timecode()).zip(self.rate()),
+            Store::Video(video) => self.facts.timecode.or(video.timecode()).zip(self.stored_rate()),
         }
     }
 
@@ -204,14 +263,26 @@ impl Reel {
         first.misfit(rate).into_iter().chain(too_fast).collect()
     }
 
+    /// The files, if each frame is one of them.
+    fn own_files(&self) -> Option<&Sequence> {
+        self.frames().filter(|_| {
+            !self.is_renumbered() && self.size() == self.stored_shape().size && !self.is_of_fields()
+        })
+    }
+
+    /// Whether each frame is a file, and nothing more or less.
+    pub fn has_files(&self) -> bool {
+        self.own_files().is_some()
+    }
+
     /// The frames' files; a video has none.
     pub(super) fn files(&self) -> &[Numbered] {
-        self.frames().map_or(&[], |frames| &frames.listing.files)
+        self.own_files().map_or(&[], |frames| &frames.listing.files)
     }
 
     /// Where a frame lies in its display window.
     pub(super) fn window(&self, index: usize) -> Window {
-        self.frames().map_or(Window::whole(self.size()), |frames| frames.window(index))
+        self.own_files().map_or(Window::whole(self.size()), |frames| frames.window(index))
     }
 
     /// The name of the file format or the video codec, such as `DPX`.
@@ -229,7 +300,7 @@ impl Reel {
 
     /// The frame numbers that are missing. Numbering in even steps, such as 100, 102, has no gaps.
     pub fn gaps(&self) -> Vec<Range<u64>> {
-        self.frames().map_or_else(Vec::new, |frames| numbering::gaps(&frames.listing.files))
+        self.own_gaps(self.frames().map_or_else(Vec::new, |frames| numbering::gaps(&frames.listing.files)))
     }
 
     /// What the user should be told on opening, gaps and [`Self::misfits`] included.
@@ -242,17 +313,18 @@ impl Reel {
         of_files.into_iter().chain(self.misfits().into_iter().map(named)).collect()
     }
 
-    pub fn read(&self, index: usize) -> Result<Frame, MediaError> {
+    /// Rows that share their colour are taken to be of one field if it `is_interlaced`.
+    pub(super) fn read_stored(&self, index: usize, is_interlaced: bool) -> Result<Frame, MediaError> {
         let frame = match &self.store {
             Store::Frames(frames) => frames.read(index)?,
-            Store::Video(video) => video.read(index).at(&self.location)?,
+            Store::Video(video) => video.read(index, is_interlaced).at(&self.location)?,
         };
         Ok(frame.with_transfer(self.transfer()))
     }
 
     /// Every `step`-th pixel of every `step`-th row, if the file lets those be read without the rest.
     pub fn glimpse(&self, index: usize, step: usize) -> Option<Frame> {
-        let frame = codec::glimpse(&self.frames()?.listing.path(index), self.shape(), step)?;
+        let frame = codec::glimpse(&self.own_files()?.listing.path(index), self.shape(), step)?;
         Some(frame.with_transfer(self.transfer()))
     }
 
@@ -261,14 +333,14 @@ impl Reel {
     pub fn file(&self, index: usize) -> Result<Vec<u8>, MediaError> {
         let no_file =
             || Problem::Unfit("a video's frames have no files of their own".into()).at(&self.location);
-        self.frames().ok_or_else(no_file)?.whole_file(index)
+        self.own_files().ok_or_else(no_file)?.whole_file(index)
     }
 
     /// Makes a repaired frame exactly what the reel's own format can store. `mask` is where it may
     /// differ from `source`; none means everywhere.
     pub fn settle(&self, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
         match self.video() {
-            Some(video) => video.settle(source, repaired, mask),
+            Some(video) => video.settle(self.field_order().is_some(), source, repaired, mask),
             None if self.depth() == Depth::Half => *repaired = codec::as_half(repaired),
             None => {}
         }
@@ -291,7 +363,10 @@ impl Reel {
             let stem = self.location.file_stem().unwrap_or_default().to_string_lossy();
             return format!("{}_{index:06}.{}", stem.trim_start_matches('.'), format.extension()).into();
         };
-        frames.output_name(index, format)
+        match self.is_renumbered() || self.is_of_fields() {
+            true => frames.renumbered_name(self.number(index), format),
+            false => frames.output_name(index, format),
+        }
     }
 
     /// Whether `format` is the one that the reel's files are in.
@@ -302,7 +377,7 @@ impl Reel {
     /// Whether an unchanged frame can be written as `format` by copying its file, which it cannot
     /// if the user's facts belong in its header.
     pub fn can_copy(&self, format: Option<Format>) -> bool {
-        self.keeps_format(format) && !self.facts.show_in(self.output_format(format))
+        self.has_files() && self.keeps_format(format) && !self.facts.show_in(self.output_format(format))
     }
 
     /// A frame of this reel as it will read back once it is written as `format`.
@@ -325,8 +400,12 @@ impl Reel {
         finish: Finish,
     ) -> Result<Vec<u8>, MediaError> {
         let format = self.output_format(format);
-        if let Some(frames) = self.frames() {
-            return frames.encode(index, frame, format, self.facts, finish);
+        // A new size may give the pixels a new shape.
+        let is_reshaped = self.size() != self.stored_shape().size;
+        let facts =
+            Facts { aspect: if is_reshaped { self.aspect() } else { self.facts.aspect }, ..self.facts };
+        if let Some(frames) = self.frames().filter(|_| !self.is_renumbered()) {
+            return frames.encode(index, frame, format, facts, finish);
         }
         let word = |(timecode, rate)| Counting::standard(rate).write(timecode, None);
         let labels = Labels {
@@ -335,6 +414,10 @@ impl Reel {
             aspect: self.aspect(),
             time_word: self.timecode(index).zip(self.rate()).map(word),
         };
+        if let Some(frames) = self.frames() {
+            let renamed = Renamed { name: self.output_name(index, Some(format)), place: index, labels };
+            return frames.encode_renamed(self.stored_index(index), frame, format, renamed, finish);
+        }
         codec::encode(&finish.for_file(&self.to_rgb(frame)), format, None, Some(labels)).at(&self.location)
     }
 

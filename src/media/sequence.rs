@@ -30,6 +30,14 @@ pub(super) struct Sequence {
     notes: Vec<String>,
 }
 
+/// What sets a frame apart from the file that it is modelled on.
+pub(super) struct Renamed {
+    pub name: PathBuf,
+    /// From the first frame.
+    pub place: usize,
+    pub labels: Labels,
+}
+
 impl Sequence {
     pub fn open(path: &Path) -> Result<Self, MediaError> {
         let listing = Listing::of_frames(path)?;
@@ -118,10 +126,37 @@ impl Sequence {
         facts: Facts,
         finish: Finish,
     ) -> Result<Vec<u8>, MediaError> {
-        let like = |model: usize| {
-            let file = self.whole_file(model)?;
-            self.encode_like((file, model), index, frame, format, facts, finish).at(&self.listing.path(model))
-        };
+        self.modelled(index, |file, model| {
+            self.encode_like((file, model), index, frame, format, facts, finish)
+        })
+    }
+
+    /// A frame of a reel that is numbered afresh, in the likeness of the file at `index`.
+    pub fn encode_renamed(
+        &self,
+        index: usize,
+        frame: &Frame,
+        format: Format,
+        renamed: Renamed,
+        finish: Finish,
+    ) -> Result<Vec<u8>, MediaError> {
+        self.modelled(index, |file, model| {
+            let mut file = codec::encode_finished(file, frame, format, renamed.labels, finish)?;
+            if format == Format::Dpx {
+                let name = renamed.name.as_os_str().as_encoded_bytes();
+                codec::rename_dpx(&mut file, name, renamed.place as i64 - self.places[model] as i64);
+            }
+            Ok(file)
+        })
+    }
+
+    /// What `encode` makes of the file at `index`, which it is given with its index.
+    fn modelled(
+        &self,
+        index: usize,
+        encode: impl Fn(Vec<u8>, usize) -> Result<Vec<u8>, Problem>,
+    ) -> Result<Vec<u8>, MediaError> {
+        let like = |model: usize| encode(self.whole_file(model)?, model).at(&self.listing.path(model));
         // A frame that was rebuilt because its file is unusable has only a neighbour to go by.
         like(index).or_else(|error| {
             let around = (1..=8).map(|step| index.wrapping_sub(step)).chain(index + 1..=index + 8);
@@ -184,7 +219,15 @@ impl Sequence {
     }
 
     pub fn output_name(&self, index: usize, format: Format) -> PathBuf {
-        let name = Path::new(&self.listing.files[index].name);
+        self.named_for(Path::new(&self.listing.files[index].name), format)
+    }
+
+    /// The first frame's name with another number.
+    pub fn renumbered_name(&self, number: u64, format: Format) -> PathBuf {
+        self.named_for(Path::new(&self.listing.files[0].renumbered(number).name), format)
+    }
+
+    fn named_for(&self, name: &Path, format: Format) -> PathBuf {
         if self.codec == format.into() { name.to_owned() } else { name.with_extension(format.extension()) }
     }
 

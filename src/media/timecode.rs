@@ -42,6 +42,12 @@ impl Timecode {
         self.moved(frames.into(), rate)
     }
 
+    /// The same instant, counted at another rate.
+    pub(super) fn recounted(self, old: Rate, new: Rate) -> Self {
+        let [hours, minutes, seconds, frame] = self.fields;
+        Self { fields: [hours, minutes, seconds, frame * new.nominal() / old.nominal()], ..self }
+    }
+
     /// [`Self::advanced`] in either direction, and round the clock.
     pub(super) fn moved(self, frames: i128, rate: Rate) -> Self {
         let (second, skipped) = (rate.nominal(), self.skipped(rate));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::estimate::{Flow, SEARCHED_PIXELS, pan};
 use super::{Aim, Cancelled, Motion, Params, Prepared, Step, Stop, TILE, View, finest_level_within};
-use crate::raster::{Grid, MotionField, Size, Texel};
+use crate::raster::{Direction, Grid, MotionField, Rect, Size, Texel};
 use crate::store::{Key, Store, Weigh};
 
 /// Dirt bends the motion for about so many pixels around it, on the level where the motion is found.
@@ -29,6 +29,8 @@ pub enum Start<'a> {
     Reverse(&'a Pair),
     /// The motion between the same two pictures, found before their masks were known.
     Unmasked(&'a Pair),
+    /// The motion to a frame between the two, and then that from it onwards.
+    Joined(&'a Pair, &'a Pair),
 }
 
 /// The motion from one frame to another.
@@ -46,7 +48,12 @@ impl Pair {
         self.size
     }
 
-    /// The motion in the pixels of a picture of this size.
+    /// The motion over `rect`, in the pixels of a picture of this size.
+    pub fn part(&self, rect: Rect, size: Size) -> MotionField {
+        self.flow.crop(rect, size)
+    }
+
+    /// The same over all of it.
     pub fn field(&self, size: Size) -> MotionField {
         self.flow.crop(size.rect(), size)
     }
@@ -91,6 +98,21 @@ impl Pairs {
             Ok(Pair { key, flow: motion.into_pair(), level: last, size: sizes[last] })
         })
     }
+
+    /// The motion from one of two consecutive frames to the other. The way back starts from the way there.
+    pub fn step(
+        &self,
+        [earlier, later]: [&Prepared; 2],
+        direction: Direction,
+        search: Search,
+        stop: Stop,
+    ) -> Result<Arc<Pair>, Cancelled> {
+        let forward = self.find([earlier, later], search, Start::Rest, stop)?;
+        match direction {
+            Direction::Forward => Ok(forward),
+            Direction::Backward => self.find([later, earlier], search, Start::Reverse(&forward), stop),
+        }
+    }
 }
 
 impl Start<'_> {
@@ -100,6 +122,7 @@ impl Start<'_> {
             Self::Pan => Key::of("pan"),
             Self::Reverse(back) => Key::of(("reverse", back.key)),
             Self::Unmasked(earlier) => Key::of(("unmasked", earlier.key)),
+            Self::Joined(first, second) => Key::of(("joined", first.key, second.key)),
         }
     }
 
@@ -114,6 +137,9 @@ impl Start<'_> {
                 (MotionField::filled(sizes[level], pan(&here, &there)), level)
             }
             Self::Reverse(back) => (reversed(&back.field(sizes[back.level])), back.level),
+            Self::Joined(first, second) => {
+                (first.field(first.size).then(&second.field(first.size)), first.level)
+            }
             Self::Unmasked(earlier) => {
                 let level = earlier.level;
                 let field =
@@ -152,7 +178,7 @@ fn without_damage(field: &MotionField, pictures: [impl View; 2]) -> MotionField 
 mod tests {
     use super::*;
     use crate::motion::Pyramid;
-    use crate::raster::{Frame, Layout, Mask, Rect, Transfer};
+    use crate::raster::{Frame, Layout, Mask, Transfer};
 
     const SIZE: Size = Size::new(160, 96);
     const STEP: [f32; 2] = [9.0, -4.0];

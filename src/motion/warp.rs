@@ -103,11 +103,28 @@ vectorised! {
 vectorised! {
     /// A picture at one point, and how well it is seen there: from 1 to nearly 0, outside it or on damage.
     pub fn look(picture: &Grid<Doubted>, point: [f32; 2]) -> (Texel, f32) {
-        let ([x, y], Size { width, height }) = (point, picture.size());
-        let beyond = (-x).max(-y).max(x + 1.0 - width as f32).max(y + 1.0 - height as f32);
-        let found = LANCZOS.sample(picture, x, y);
-        (found.colour(), ((1.0 - beyond / 2.0).min(1.0) - found.doubt().abs()).max(1e-3))
+        let found = LANCZOS.sample(picture, point[0], point[1]);
+        (found.colour(), visibility(found, point, picture.size()))
     }
+}
+
+vectorised! {
+    /// [`look`] at many points.
+    pub fn sightings(picture: &Grid<Doubted>, points: &MotionField, filter: Filter) -> (Grid<Texel>, Grid<f32>) {
+        let (lanczos, cubic) = (&*LANCZOS, &*CUBIC);
+        let (mut colours, mut seen) = (Grid::filled(points.size(), Texel::ZERO), Grid::filled(points.size(), 0.0));
+        for ((colour, seen), &[x, y]) in colours.values_mut().iter_mut().zip(seen.values_mut()).zip(points.values()) {
+            let found = if filter == Filter::Lanczos { lanczos.sample(picture, x, y) } else { cubic.sample(picture, x, y) };
+            (*colour, *seen) = (found.colour(), visibility(found, [x, y], picture.size()));
+        }
+        (colours, seen)
+    }
+}
+
+#[inline(always)]
+fn visibility(found: Doubted, [x, y]: [f32; 2], Size { width, height }: Size) -> f32 {
+    let beyond = (-x).max(-y).max(x + 1.0 - width as f32).max(y + 1.0 - height as f32);
+    ((1.0 - beyond / 2.0).min(1.0) - found.doubt().abs()).max(1e-3)
 }
 
 /// The part of a picture of size `size` to which `motion` takes `rect`, with a `margin`. It is

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::motion::Stop;
-use crate::raster::{Grid, Layout, Rect, Size, Texel, Transfer};
+use crate::raster::{Field, Grid, Layout, Rect, Size, Texel, Transfer};
 use crate::store::{Key, Store, Weigh};
 
 /// The picture area of a frame, in the solver's working values. Operations hand these on, and the
@@ -56,6 +56,8 @@ pub struct Shot<'a> {
     pub layout: Layout,
     /// Linear light reaches an operation already coded much as for a display.
     pub transfer: Transfer,
+    /// Which field the first picture is, if they are fields. A bottom one shows all half a row higher.
+    pub first_field: Option<Field>,
     pub store: &'a Store,
     pub stop: Stop<'a>,
 }
@@ -102,6 +104,7 @@ impl Drawn {
             area: size.rect(),
             layout: self.layout,
             transfer: Transfer::Display,
+            first_field: None,
             store: &self.store,
             stop: Stop::NEVER,
         }

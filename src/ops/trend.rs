@@ -43,10 +43,10 @@ impl Trend {
             strays = self::strays(path, &weights, &stiffness);
             let mut is_tight = vec![false; count];
             for width in [3, 7, 15] {
-                for at in 0..count {
+                for (at, unrest) in unrest.iter().enumerate() {
                     let near = window(at, width / 2, count);
                     let sum: f32 = near.clone().map(|at| weights[at] * strays[at]).sum();
-                    if sum.abs() > 3.0 * unrest[at] * (width as f32).sqrt() {
+                    if sum.abs() > 3.0 * unrest * (width as f32).sqrt() {
                         is_tight[near].fill(true);
                     }
                 }

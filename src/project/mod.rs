@@ -45,7 +45,7 @@ pub use table::Table;
 pub use track::{Track, tenths};
 
 use crate::detect;
-use crate::media::{Facts, MaskOptions};
+use crate::media::{Facts, MaskOptions, Reading};
 use crate::ops::Operations;
 use crate::raster::{Rect, Size};
 use crate::solve::Settings;
@@ -62,6 +62,9 @@ pub struct Project {
     pub size: Option<Size>,
     /// What the user says of the reel, where its files do not say or are wrong.
     pub facts: Facts,
+    /// Whether the frames that are worked on are the stored ones, their fields, or the film's own. Every number and
+    /// pixel here is of those.
+    pub reading: Reading,
     /// The picture, outside which nothing is detected or changed. None for the whole frame.
     pub area: Option<Rect>,
     /// An undamaged copy of the reel, which results are measured against.
@@ -159,6 +162,16 @@ impl Project {
     fn with_work_of(self, other: &Self) -> Self {
         let Self { shots, cuts, lost, marks, proposals, verdicts, .. } = other.clone();
         Self { shots, cuts, lost, marks, proposals, verdicts, ..self }
+    }
+
+    /// Whether anything is tied to the frames' numbers or pixels.
+    pub fn has_work(&self) -> bool {
+        *self != self.clone().read_as(self.reading.clone(), self.size)
+    }
+
+    /// The project on other frames of its source, which have this `size`, without all that was tied to the old ones.
+    pub fn read_as(self, reading: Reading, size: Option<Size>) -> Self {
+        Self { reading, size, area: None, ..self.with_work_of(&Self::default()) }
     }
 
     /// The project with its source in a new place. Masks and a reference that have gone missing are

@@ -163,6 +163,37 @@ impl Frame {
         Self { transfer, ..self }
     }
 
+    /// The frame with these working values, which have its size. Alpha is left as it is.
+    pub fn painted(&self, texels: &Grid<Texel>) -> Self {
+        let mut frame = self.clone();
+        (0..self.size.height).for_each(|y| frame.set_working(0, y, texels.row(y)));
+        frame
+    }
+
+    /// The frame at another size, each pixel copied from the nearest.
+    pub fn stretched(&self, to: Size) -> Self {
+        fn nearest<S: Copy>(samples: &[S], channels: usize, from: Size, to: Size) -> Vec<S> {
+            let old = |at: usize, from: usize, to: usize| (2 * at + 1) * from / (2 * to);
+            let columns = Vec::from_iter((0..to.width).map(|x| old(x, from.width, to.width) * channels));
+            let mut stretched = Vec::with_capacity(to.area() * channels);
+            for row in
+                (0..to.height).map(|y| &samples[old(y, from.height, to.height) * from.width * channels..])
+            {
+                columns.iter().for_each(|&at| stretched.extend_from_slice(&row[at..at + channels]));
+            }
+            stretched
+        }
+        let (channels, from) = (self.layout.channels(), self.size);
+        let samples = match &self.samples {
+            Samples::U8(values) => Samples::U8(nearest(values, channels, from, to)),
+            Samples::U16 { values, bits } => {
+                Samples::U16 { values: nearest(values, channels, from, to), bits: *bits }
+            }
+            Samples::F32(values) => Samples::F32(nearest(values, channels, from, to)),
+        };
+        Self { size: to, samples, ..*self }
+    }
+
     pub fn cropped(&self, rect: Rect) -> Self {
         fn part<S: Copy>(samples: &[S], stride: usize, channels: usize, rect: Rect) -> Vec<S> {
             let rows =

@@ -2,7 +2,9 @@
 
 mod blob;
 mod blotch;
+mod field;
 mod fill;
+mod filter;
 mod flaw;
 mod frame;
 mod geometry;
@@ -21,6 +23,7 @@ mod tagged;
 mod texel;
 mod unscratch;
 
+pub use field::Field;
 pub use fill::{Fill, crop_filled};
 pub use flaw::{Flaw, Kind, Marking};
 pub use frame::{Frame, Layout, Samples, Transfer};

@@ -79,11 +79,12 @@ impl<T: FourLanes> Grid<T> {
 }
 
 /// The two pixels around `position` in a row of this `length`, and the second one's share.
-#[inline]
+#[inline(always)]
 fn straddle(position: f32, length: usize) -> (usize, usize, f32) {
-    let position = position.clamp(0.0, (length - 1) as f32);
-    let first = position as usize;
-    (first, (first + 1).min(length - 1), position - first as f32)
+    // Conversions by way of i32 take one instruction each.
+    let position = position.clamp(0.0, (length as i32 - 1) as f32);
+    let first = position as i32;
+    (first as usize, (first as usize + 1).min(length - 1), position - first as f32)
 }
 
 #[inline(always)]
@@ -93,12 +94,13 @@ fn mix(a: [f32; 2], b: [f32; 2], share: f32) -> [f32; 2] {
 
 impl MotionField {
     /// The motion at (`x`, `y`), interpolated linearly.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, x: f32, y: f32) -> [f32; 2] {
         let (left, right, across) = straddle(x, self.size().width);
         let (top, bottom, down) = straddle(y, self.size().height);
-        let along = |row: &[[f32; 2]]| mix(row[left], row[right], across);
-        mix(along(self.row(top)), along(self.row(bottom)), down)
+        let (vectors, width) = (self.values(), self.size().width);
+        let along = |row: usize| mix(vectors[row * width + left], vectors[row * width + right], across);
+        mix(along(top), along(bottom), down)
     }
 
     /// Given that this field covers `have` in a picture of size `from`, the motion over `want`
@@ -126,6 +128,15 @@ impl MotionField {
             }
         }
         vectors
+    }
+
+    /// This motion, and then another from where it leads.
+    pub fn then(&self, next: &Self) -> Self {
+        Self::from_fn(self.size(), |x, y| {
+            let [u, v] = self[(x, y)];
+            let [right, down] = next.at(x as f32 + u, y as f32 + v);
+            [u + right, v + down]
+        })
     }
 
     pub fn scaled(&self, factor: f32) -> Self {

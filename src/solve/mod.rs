@@ -1,5 +1,6 @@
 //! Minimises the energy on a window of frames, from coarse to fine.
 
+pub mod gate;
 mod grain;
 mod inpaint;
 mod level;
@@ -24,7 +25,7 @@ pub use inpaint::Pin;
 pub use observer::{Observer, SolvedLevel};
 use picture::Picture;
 use pyramid::Descent;
-pub use rebuild::{Far, Lost, Side, rebuild};
+pub use rebuild::{Bridge, Far, Lost, Side, rebuild};
 pub use repair::{Repair, Spot};
 pub use reveal::{Alignment, Lent};
 pub use settings::{Aids, Preset, Settings};
@@ -36,7 +37,7 @@ use crate::raster::{FrameMotion, MotionField};
 
 /// Rises whenever the same frames, masks and settings give other pixels or other motion. That
 /// covers the lengths of windows, and the cuts and repeats that are found.
-pub const REVISION: u32 = 4;
+pub const REVISION: u32 = 5;
 
 /// Restores the wanted frames of a window, and returns a repair for each.
 pub fn restore(

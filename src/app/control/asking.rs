@@ -38,7 +38,7 @@ pub fn file(action: FileAction, session: &Session, view: &mut View, forms: &mut 
             DialogCommand::Ask(Purpose::Relink(project.clone(), session.document.file.clone())).into()
         }
         FileAction::DescribeReel => {
-            forms.reel.prepare(project.facts);
+            forms.reel.prepare(project);
             DialogCommand::Show(Dialog::Reel).into()
         }
         FileAction::ImportMasks => {

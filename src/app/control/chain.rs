@@ -1,15 +1,18 @@
-//! Switches on the usual chain, guides its operations, and loads a table for viewing.
+//! Switches on the usual chain, guides its operations, recovers a film's frames, and loads a table for viewing.
 
 use std::sync::Arc;
 
 use crate::app::action::{ChainAction, WorkAction};
-use crate::app::command::{ChainCommand, Command, Commands, FileCommand, ShotCommand};
+use crate::app::command::{ChainCommand, Command, Commands, EditCommand, FileCommand, ShotCommand};
+use crate::app::notice::Notice;
 use crate::app::picture::Cube;
 use crate::app::question::Next;
 use crate::app::session::{Chore, Session};
 use crate::app::tasks::Tasks;
 use crate::app::view::{AppliesTo, Mode, Panel, View};
-use crate::job::find_area;
+use crate::convert::cadence::Look;
+use crate::job::{find_area, find_cadence};
+use crate::media::Reading;
 
 pub fn perform(
     action: ChainAction,
@@ -71,6 +74,22 @@ pub fn apply(
             let mut operations = view.shots.shown(session).1;
             operations.set(about, Some(operations.values(about).unwrap_or_default().with(parameter, value)));
             return vec![ShotCommand::Operate(operations).into()];
+        }
+        ChainCommand::FindFilm => {
+            let (reel, source) = (session.reel.clone(), session.project().source.clone());
+            session.chore = Some(Chore::begin("Finding the cadence", tasks, move |cancel, done| {
+                Ok(ChainCommand::FilmFound(source, find_cadence(&reel, None, cancel, done)?).into())
+            }));
+        }
+        ChainCommand::FilmFound(source, _) if source != session.project().source => {}
+        ChainCommand::FilmFound(_, Look::Film(found)) => {
+            let (words, reading) = (found.in_words(), Reading::Film(found.cadence.into()));
+            let said = Command::say(format!("Found {words}: {}.", reading.in_words()));
+            return vec![EditCommand::Read(reading, session.reel.as_stored().size()).into(), said];
+        }
+        ChainCommand::FilmFound(_, look) => {
+            let seen = look.in_words().map(|words| format!(" The reel looks {words}.")).unwrap_or_default();
+            return vec![Notice::hint(format!("No cadence was found.{seen}")).into()];
         }
         ChainCommand::ReadCube(path) => tasks.post().spawn(move || {
             vec![

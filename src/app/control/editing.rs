@@ -28,6 +28,9 @@ pub fn apply(command: EditCommand, history: &mut History) -> Option<Command> {
         }
         EditCommand::Area(area) => history.edit("the picture area", |project| project.area = area),
         EditCommand::Describe(facts) => edit(history, "describing the reel", |project| project.facts = facts),
+        EditCommand::Read(reading, size) => edit(history, "reading other frames", |project| {
+            *project = project.clone().read_as(reading, Some(size))
+        }),
         EditCommand::Decide(ruling) => {
             let name = match ruling.decision {
                 Decision::Accept => "accepting",
@@ -141,7 +144,7 @@ fn toggle_lost(session: &mut Session, frames: Range<usize>) -> Option<Command> {
     let undo = frames.clone().all(|index| is_lost(&index));
     let before = (0..frames.start).rev().take_while(is_lost).count();
     let after = (frames.end..session.reel.len()).take_while(is_lost).count();
-    if !undo && before + frames.len() + after > LONGEST_LOSS {
+    if !undo && before + frames.len() + after > session.repairs.snapshot.job().longest_loss() {
         return Some(Command::say(format!("At most {LONGEST_LOSS} frames in a row can be rebuilt.")));
     }
     let numbers: Vec<_> = frames.map(|index| session.reel.number(index)).collect();

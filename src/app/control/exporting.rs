@@ -103,7 +103,10 @@ fn finished(export: &Export, summary: Summary) -> Notice {
     let frames = wording::count(summary.written, "frame");
     let mut text = match export.product {
         Product::Frames(_)
-            if summary.totals.pixels_changed == 0 && summary.kept == 0 && export.finish.is_plain() =>
+            if summary.totals.pixels_changed == 0
+                && summary.kept == 0
+                && export.finish.is_plain()
+                && export.conversion.is_plain() =>
         {
             format!("Exported {frames} to {}. No pixel was changed.", export.output.display())
         }

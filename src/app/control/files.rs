@@ -155,6 +155,8 @@ impl App {
             self.notices.add(Notice::done(hint));
         }
         self.view.begin(&opened.reel);
+        let reel = opened.reel.clone();
+        self.tasks.post().spawn(move || opening::advice(&reel));
         self.forms = Forms::default();
         self.dialog = recovered.map(|found| Dialog::Recover(Arc::new(found)));
         self.session = Some(Session::new(&self.ctx, opened, self.means.clone()));
@@ -190,8 +192,11 @@ impl App {
 
     /// Brings the session up to date with the project.
     pub fn refresh(&mut self) {
-        if let Some(reel) = self.session.as_ref().and_then(Session::regapped) {
-            self.view.renumber(&reel);
+        if let Some(reel) = self.session.as_ref().and_then(Session::reframed) {
+            match self.session.as_ref().is_some_and(|session| session.reel.reading() == reel.reading()) {
+                true => self.view.renumber(&reel),
+                false => self.view.begin(&reel),
+            }
             self.notices.drop_warnings();
             self.session =
                 self.session.take().map(|session| session.moved_to(&self.ctx, reel, self.means.clone()));

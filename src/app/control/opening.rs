@@ -8,7 +8,8 @@ use crate::app::home::Home;
 use crate::app::notice::Notice;
 use crate::app::question::Dialog;
 use crate::app::session::{Keeper, Opened};
-use crate::job::{open_source, stray_work};
+use crate::job::{glance, open_source, stray_work, usual_reading};
+use crate::media::Reel;
 use crate::project::{self, Findings, Loaded, Project, ProjectFile};
 use crate::store::Key;
 
@@ -48,6 +49,14 @@ impl Start {
 
 pub fn not_opened(why: String) -> Commands {
     vec![FileCommand::NotOpened(why).into()]
+}
+
+/// Says so if a reel is not read as it looks.
+pub fn advice(reel: &Reel) -> Commands {
+    let advice = (!reel.is_renumbered()).then(|| glance(reel).advice(reel)).flatten();
+    let warning =
+        |advice| Notice::warning(format!("{advice}. Choose that under File, Describe the reel.")).into();
+    advice.map(warning).into_iter().collect()
 }
 
 pub fn path(home: &Home, path: &Path) -> Commands {
@@ -120,6 +129,11 @@ fn open(home: &Home, start: Start, keeper: Option<Arc<Mutex<Keeper>>>) -> Comman
         Arc::new(Mutex::new(keeper))
     });
     home.remember(path.as_ref().unwrap_or(&project.source), &home.recovery_file(&named_after));
+
+    // After the keeper has its base, since the journals of earlier versions are of whole frames.
+    let reading = if path.is_none() && !relinked { usual_reading(&reel) } else { project.reading.clone() };
+    let reel = reel.read_as(reading.clone()).unwrap_or(reel);
+    let project = Project { reading, size: Some(reel.size()), ..project };
 
     let opened = Opened { project, findings, file, reel, keeper, recovered, relinked };
     let commands =

@@ -2,8 +2,7 @@
 
 use egui::{CollapsingHeader, ComboBox, DragValue, Grid, Ui};
 
-use crate::app::session::Session;
-use crate::media::{BeforeAfter, Carrier, Finish, Named, VideoCodec};
+use crate::media::{BeforeAfter, Carrier, Finish, Named, Reel, VideoCodec};
 use crate::raster::{Rect, Size};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -25,14 +24,16 @@ pub struct Options {
 /// What is being exported.
 #[derive(Clone, Copy)]
 pub struct Target<'a> {
-    pub session: &'a Session,
+    /// As it is written, and the picture area in its pixels.
+    pub reel: &'a Reel,
+    pub area: Option<Rect>,
     pub carrier: Carrier,
     pub is_before_after: bool,
 }
 
 impl Target<'_> {
     fn area(self) -> Option<Rect> {
-        self.carrier.fitted_crop(&self.session.reel, self.session.project().area?)
+        self.carrier.fitted_crop(self.reel, self.area?)
     }
 
     fn is(self, codec: VideoCodec) -> bool {
@@ -42,7 +43,7 @@ impl Target<'_> {
 
 impl Options {
     pub fn finish(&self, target: Target) -> Finish {
-        let (chosen, reel) = (self.chosen, &target.session.reel);
+        let (chosen, reel) = (self.chosen, target.reel);
         let crop = match self.crop {
             Crop::None => None,
             Crop::Area => target.area(),
@@ -76,7 +77,7 @@ impl Options {
     }
 
     fn rows(&mut self, ui: &mut Ui, target: Target) {
-        let (reel, used) = (&target.session.reel, self.finish(target));
+        let (reel, used) = (target.reel, self.finish(target));
         let area = target.area().map(|area| (Crop::Area, format!("The picture area, {}", area.size())));
         let crops =
             [(Crop::None, "None".into())].into_iter().chain(area).chain([(Crop::Given, "By numbers".into())]);
@@ -131,7 +132,7 @@ fn preset_list<T: Named>(ui: &mut Ui, name: &str, chosen: &mut Option<T>, in_for
 }
 
 /// A row of the grid. A value that is not among the choices shows as the first.
-fn list<T: Copy + PartialEq>(ui: &mut Ui, name: &str, value: &mut T, choices: Vec<(T, String)>) {
+pub(super) fn list<T: Copy + PartialEq>(ui: &mut Ui, name: &str, value: &mut T, choices: Vec<(T, String)>) {
     ui.label(name);
     let current = &choices.iter().find(|(choice, _)| choice == value).unwrap_or(&choices[0]).1;
     let list = ComboBox::from_id_salt(name).selected_text(current).width(360.0).show_ui(ui, |ui| {

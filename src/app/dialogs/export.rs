@@ -3,12 +3,14 @@
 use egui::{ComboBox, Ui};
 
 use super::buttons::{buttons, cancel};
+use super::conversion;
 use super::delivery::{Options, Target};
 use crate::app::command::{Commands, DialogCommand, ExportCommand};
 use crate::app::paths::{beside_source, ending_in, typed_path};
 use crate::app::question::Purpose;
 use crate::app::session::Session;
 use crate::app::{theme, widgets, wording};
+use crate::convert::Conversion;
 use crate::job::{Export, Product, unchecked_in_words};
 use crate::media::{Carrier, Finish, Format, Reel, VideoCodec};
 
@@ -45,6 +47,7 @@ pub struct Form {
     pub output: String,
     in_to_out: bool,
     existing: IfExisting,
+    conversion: conversion::Options,
     options: Options,
     /// Why the last attempt did not start.
     pub problem: Option<String>,
@@ -57,6 +60,7 @@ impl Default for Form {
             output: String::new(),
             in_to_out: true,
             existing: IfExisting::Stop,
+            conversion: conversion::Options::default(),
             options: Options::default(),
             problem: None,
         }
@@ -73,12 +77,13 @@ impl What {
     }
 
     /// None for masks and motion.
-    fn target(self, session: &Session) -> Option<Target<'_>> {
+    fn target<'a>(self, session: &Session, reel: &'a Reel) -> Option<Target<'a>> {
         let carrier = match self {
             Self::Frames(format) => Carrier::Frames(session.reel.output_format(format)),
             _ => Carrier::Video(self.codec()?),
         };
-        Some(Target { session, carrier, is_before_after: self == Self::BeforeAfter })
+        let area = session.project().area.map(|area| area.rescaled(session.reel.size(), reel.size()));
+        Some(Target { reel, area, carrier, is_before_after: self == Self::BeforeAfter })
     }
 
     fn usual_output(self, reel: &Reel) -> String {
@@ -115,7 +120,19 @@ impl Form {
         if self.what != before {
             self.follow_change(before, &session.reel);
         }
-        let target = self.what.target(session);
+        let is_picture = !matches!(self.what, What::Masks | What::Motion);
+        if is_picture {
+            self.conversion.show(ui, &session.reel);
+        }
+        let conversion =
+            if is_picture { self.conversion.conversion(&session.reel) } else { Ok(Conversion::default()) };
+        let converted = conversion
+            .clone()
+            .and_then(|it| it.applied(&session.reel).map_err(|why| wording::sentence(&why)));
+        let (conversion, unfit) = (conversion.unwrap_or_default(), converted.clone().err());
+        let written =
+            converted.ok().filter(|_| self.what != What::Motion).unwrap_or_else(|| session.reel.clone());
+        let target = self.what.target(session, &written);
         target.into_iter().for_each(|target| self.options.show(ui, target));
         let finish = target.map_or_else(Finish::default, |target| self.options.finish(target));
         let (transport, reel) = (&session.transport, &session.reel);
@@ -129,24 +146,25 @@ impl Form {
         }
         let frames = if self.in_to_out { range } else { whole };
         let entered = self.choose_where(ui, commands);
-        ui.weak(self.promise(session, frames.clone(), finish));
+        ui.weak(self.promise(session, frames.clone(), conversion, finish));
         if target.is_some() {
             doubts(ui, session, frames.clone());
         }
         let output = typed_path(&self.output).and_then(|path| std::path::absolute(path).ok());
-        let export = output.map(|output| self.export(output, frames.clone(), finish));
+        let export =
+            output.map(|output| Export { conversion, ..self.export(output, frames.clone(), finish) });
         let is_queued = export.iter().zip(&session.export).any(|(export, all)| all.writes_to(&export.output));
         let obstacle = match is_queued {
             true => Some("An export to this place is under way. Choose another, or wait for it.".into()),
             false => {
-                target.and_then(|it| finish.check(reel, it.carrier).err()).map(|why| wording::sentence(&why))
+                unfit.or_else(|| Some(wording::sentence(&finish.check(&written, target?.carrier).err()?)))
             }
         };
         if let Some(problem) = obstacle.as_ref().or(self.problem.as_ref()) {
             ui.colored_label(theme::FAULT, wording::without_flags(problem));
         }
         let verb = if session.export.is_some() { "Queue" } else { "Export" };
-        let start = format!("{verb} {}", wording::count(frames.len(), "frame"));
+        let start = format!("{verb} {}", wording::count(written.pace().during(&frames).len(), "frame"));
         let export = export.filter(|_| obstacle.is_none());
         let accepted = buttons(ui, &start, export.is_some(), |ui| cancel(ui, commands)) || entered;
         commands.extend(export.filter(|_| accepted).map(|export| ExportCommand::Begin(export.into()).into()));
@@ -169,7 +187,7 @@ impl Form {
         }
         let (overwrite, resume) =
             (self.existing == IfExisting::Overwrite, self.existing == IfExisting::Resume);
-        Export { output, product, finish, frames, overwrite, resume }
+        Export { output, product, conversion: Conversion::default(), finish, frames, overwrite, resume }
     }
 
     /// Keeps the output in step with what is exported, without losing a place that the user chose.
@@ -250,13 +268,20 @@ impl Form {
         row.inner
     }
 
-    fn promise(&self, session: &Session, frames: std::ops::Range<usize>, finish: Finish) -> String {
+    fn promise(
+        &self,
+        session: &Session,
+        frames: std::ops::Range<usize>,
+        conversion: Conversion,
+        finish: Finish,
+    ) -> String {
         const CONVERTED: &str = "Outside the marks, pixels are only converted.";
         let marked = session.repairs.snapshot.marked(frames);
         let pixels = match self.what {
             What::Masks => return "One PNG for each frame, white where it is damaged.".into(),
             What::Motion => return "Two .flo files for each frame: its motion to the next, and back.".into(),
             What::BeforeAfter => "The source is on the left, and the result on the right.",
+            _ if !conversion.is_plain() => "The conversion makes new frames or pixels.",
             _ if session.repairs.snapshot.changes_whole_frames() => {
                 "Work on whole frames may change every pixel."
             }

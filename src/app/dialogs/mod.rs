@@ -1,6 +1,7 @@
 //! The dialogs. One is open at a time, and the window waits for it.
 
 mod buttons;
+mod conversion;
 mod delivery;
 mod export;
 mod keys;
@@ -48,7 +49,7 @@ pub fn show(
             (Dialog::Path(prompt), _) => path::show(ui, prompt, commands),
             (Dialog::System(asking), _) => system::show(ui, asking, commands),
             (Dialog::Export, Some(session)) => forms.export.show(ui, session, commands),
-            (Dialog::Reel, Some(session)) => forms.reel.show(ui, &session.reel, commands),
+            (Dialog::Reel, Some(session)) => forms.reel.show(ui, session, commands),
             (Dialog::Unsaved(next), Some(session)) => unsaved(ui, next, session, commands),
             (Dialog::Recover(project), Some(session)) => recover(ui, project, session, commands),
             (Dialog::Missing { project, file, why }, _) => missing(ui, project, file, why, commands),

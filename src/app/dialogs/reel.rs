@@ -6,11 +6,13 @@ use std::str::FromStr;
 use egui::{Label, Response, RichText, Ui};
 
 use super::buttons::{buttons, cancel};
-use crate::app::command::{Commands, DialogCommand, EditCommand};
+use crate::app::command::{ChainCommand, Command, Commands, DialogCommand, EditCommand};
 use crate::app::icons::Icon;
+use crate::app::session::Session;
 use crate::app::{theme, widgets, wording};
-use crate::media::{Aspect, Facts, Rate, Reel, Timecode};
-use crate::raster::Transfer;
+use crate::media::{Aspect, Facts, Rate, Reading, Reel, Timecode};
+use crate::project::Project;
+use crate::raster::{Field, Transfer};
 
 const CODINGS: [(Option<Transfer>, &str, &str); 4] = [
     (None, "Automatic", "Go by the files"),
@@ -30,8 +32,43 @@ pub struct Form {
     coding: Option<Transfer>,
     aspect: String,
     timecode: String,
+    frames: Frames,
     /// Asks the first field to take the keyboard.
     fresh: bool,
+}
+
+/// A [`Reading`], of which a cadence is still to be found.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Frames {
+    #[default]
+    Whole,
+    Fields(Field),
+    Film,
+}
+
+const FRAMES: [(Frames, &str, &str); 4] = [
+    (Frames::Whole, "Whole", "Each frame is one picture"),
+    (
+        Frames::Fields(Field::Top),
+        "Top first",
+        "Interlaced: each field is shown and repaired on its own, and woven back on export",
+    ),
+    (Frames::Fields(Field::Bottom), "Bottom first", "The same with the other order, which DV has"),
+    (
+        Frames::Film,
+        "Film's own",
+        "Recover the film's frames from pulldown, repeats or blends. This reads the whole reel.",
+    ),
+];
+
+impl From<&Reading> for Frames {
+    fn from(reading: &Reading) -> Self {
+        match *reading {
+            Reading::Frames => Self::Whole,
+            Reading::Fields(first) => Self::Fields(first),
+            Reading::Film(_) => Self::Film,
+        }
+    }
 }
 
 /// A fact that is typed.
@@ -51,17 +88,23 @@ struct Answer<T> {
 }
 
 impl Form {
-    pub fn prepare(&mut self, facts: Facts) {
+    pub fn prepare(&mut self, project: &Project) {
         fn text(fact: Option<impl ToString>) -> String {
             fact.map(|fact| fact.to_string()).unwrap_or_default()
         }
-        let Facts { rate, coding, aspect, timecode } = facts;
-        *self =
-            Self { rate: text(rate), coding, aspect: text(aspect), timecode: text(timecode), fresh: true };
+        let Facts { rate, coding, aspect, timecode } = project.facts;
+        *self = Self {
+            rate: text(rate),
+            coding,
+            aspect: text(aspect),
+            timecode: text(timecode),
+            frames: (&project.reading).into(),
+            fresh: true,
+        };
     }
 
-    pub fn show(&mut self, ui: &mut Ui, reel: &Reel, commands: &mut Commands) {
-        let files = reel.clone().with_facts(Facts::default());
+    pub fn show(&mut self, ui: &mut Ui, session: &Session, commands: &mut Commands) {
+        let files = session.reel.as_stored().with_facts(Facts::default());
         ui.heading("Reel");
         ui.weak("Fill in what the files do not say, or say wrongly. Playback, repairs and exports follow it, and the source is never changed.");
         let tip = "Frames a second. Silent film runs at 16 to 22. No frame is added or dropped.";
@@ -79,6 +122,7 @@ impl Form {
             Some(format!("at {rate} frames a second, no frame has this timecode"))
         });
         self.choose_coding(ui, files.transfer());
+        let reading = self.choose_frames(ui, session.project(), &files);
         if std::mem::take(&mut self.fresh) {
             widgets::select_all(&rate.field, &self.rate);
         }
@@ -95,7 +139,36 @@ impl Form {
         let accepted = buttons(ui, "Apply", facts().is_some(), |ui| cancel(ui, commands)) || entered;
         if let Some(facts) = facts().filter(|_| accepted) {
             commands.extend([EditCommand::Describe(facts).into(), DialogCommand::Dismiss.into()]);
+            commands.extend(reading);
         }
+    }
+
+    /// Returns the command that takes up the choice, if it is a new one.
+    fn choose_frames(&mut self, ui: &mut Ui, project: &Project, files: &Reel) -> Option<Command> {
+        ui.horizontal(|ui| {
+            name(ui, "Frames", "What is shown, marked and repaired as one picture");
+            widgets::choice(ui, &mut self.frames, &FRAMES);
+        });
+        let is_new = self.frames != (&project.reading).into();
+        let text = match (files.tagged_field(), &project.reading) {
+            _ if is_new && project.has_work() => {
+                RichText::new("This takes away all marks, shots and the picture area. Undo brings them back.")
+                    .color(theme::STALE)
+            }
+            (_, film @ Reading::Film(_)) => RichText::new(format!("There are {}.", film.in_words())).weak(),
+            (Some(first), _) => {
+                RichText::new(format!("The files say that the {} field is first.", first.name())).weak()
+            }
+            (None, _) => RichText::new("The files do not say that they are interlaced.").weak(),
+        };
+        note(ui, text);
+        is_new.then(|| match self.frames {
+            Frames::Whole => EditCommand::Read(Reading::Frames, files.size()).into(),
+            Frames::Fields(first) => {
+                EditCommand::Read(Reading::Fields(first), files.size().of_field()).into()
+            }
+            Frames::Film => ChainCommand::FindFilm.into(),
+        })
     }
 
     fn choose_coding(&mut self, ui: &mut Ui, found: Transfer) {

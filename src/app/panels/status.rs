@@ -10,7 +10,7 @@ use crate::app::picture::Still;
 use crate::app::session::{Session, Subject};
 use crate::app::{theme, widgets, wording};
 use crate::job::live::{Activity, Kind};
-use crate::media::Reel;
+use crate::media::{Reading, Reel};
 use crate::raster::{Frame, Layout, Samples};
 
 pub fn show(
@@ -28,7 +28,20 @@ pub fn show(
             ui.label(format!("{:.0}%", 100.0 * zoom)).on_hover_text("Zoom");
             ui.separator();
             let about = || {
-                format!("{}   {}   {}", session.document.name(), session.reel.size(), session.reel.describe())
+                let (reel, index) = (&session.reel, session.transport.playhead());
+                let part = match (reel.field(index), reel.reading()) {
+                    (Some(field), _) => {
+                        format!("   The {} field of frame {}", field.name(), reel.known_number(index))
+                    }
+                    (None, film @ Reading::Film(_)) => format!("   {}", film.in_words()),
+                    _ => String::new(),
+                };
+                format!(
+                    "{}   {}   {}{part}",
+                    session.document.name(),
+                    reel.as_stored().size(),
+                    reel.describe()
+                )
             };
             let text = hovered.and_then(|pixel| read_out(session, pixel));
             ui.add(Label::new(text.map_or_else(|| RichText::new(about()).weak(), RichText::new)).truncate());

@@ -100,20 +100,20 @@ impl Session {
         Self::on(ctx, Document::new(opened), reel, findings, means)
     }
 
-    /// The reel, if an edit has had missing frames rebuilt or has taken that back.
-    pub fn regapped(&self) -> Option<Reel> {
+    /// The reel, if an edit has had missing frames rebuilt or the source read in another way, or has taken that back.
+    pub fn reframed(&self) -> Option<Reel> {
         let (scanned, lost) = (self.reel.as_scanned(), &self.project().lost);
         let is_missing = |(DiffItem::Add(&number) | DiffItem::Remove(&number)): DiffItem<u64>| {
             scanned.index_of(number).is_none()
         };
-        lost.diff(&self.filled_for)
-            .any(is_missing)
+        (self.project().reading != *self.reel.reading() || lost.diff(&self.filled_for).any(is_missing))
             .then(|| with_missing_frames(&self.reel, self.project()).ok())?
     }
 
     /// The same document on a reel with other frames. All that goes by their places is made anew.
     pub fn moved_to(self, ctx: &Context, reel: Reel, means: Means) -> Self {
-        let findings = self.findings()();
+        let findings =
+            if reel.reading() == self.reel.reading() { self.findings()() } else { Findings::default() };
         Self { export: self.export, ..Self::on(ctx, self.document, reel, findings, means) }
     }
 

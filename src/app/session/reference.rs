@@ -6,7 +6,7 @@ use egui::Context;
 
 use crate::app::latest::Latest;
 use crate::app::queue::Made;
-use crate::media::{Facts, Reel};
+use crate::media::{Facts, Reading, Reel};
 use crate::store::Key;
 
 pub struct Reference {
@@ -32,7 +32,8 @@ impl Reference {
 
 /// It is a copy of the source, so what the user says of that one's coding holds for it too.
 fn open(path: &Path, source: &Reel) -> Result<Reel, String> {
-    let reel = Reel::open(path).map_err(|error| error.to_string())?;
+    let reading = if source.is_of_fields() { source.reading().clone() } else { Reading::Frames };
+    let reel = Reel::open(path).and_then(|reel| reel.read_as(reading)).map_err(|error| error.to_string())?;
     if reel.size() != source.size() || reel.layout().colours() != source.layout().colours() {
         let describe = |reel: &Reel| format!("{} {}", reel.size(), reel.describe());
         return Err(format!(

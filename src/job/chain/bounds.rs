@@ -48,7 +48,11 @@ impl Repairs<'_> {
 
     /// The frames among these that begin a shot. As in the window's search, none does at or after one
     /// that cannot be read.
-    fn cuts_among(&self, frames: Range<usize>, watcher: &dyn Watcher) -> Result<Vec<usize>, JobError> {
+    pub(super) fn cuts_among(
+        &self,
+        frames: Range<usize>,
+        watcher: &dyn Watcher,
+    ) -> Result<Vec<usize>, JobError> {
         let (job, read) = (self.job, frames.start - 1..frames.end);
         let name = |index| {
             let around = job.lost.range(index - 1..=index).map(|&lost| self.surroundings(lost));

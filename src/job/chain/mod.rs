@@ -1,11 +1,12 @@
-//! The stages that every frame goes through: the source, its repairs, and then each whole-frame
-//! operation that is on.
+//! The stages that every frame goes through: the source, its repairs, each whole-frame
+//! operation that is on, and then any conversion.
 //!
 //! A stage says which [`Key`] a frame of it has, and renders that frame. What it makes goes into the
 //! job's store under its key, and nowhere else.
 
 mod analysis;
 mod bounds;
+mod converter;
 mod outcome;
 mod part;
 mod plan;
@@ -24,6 +25,7 @@ mod whole;
 use std::sync::Arc;
 
 pub use analysis::{Analyses, Analysis};
+pub use converter::{Converted, Converter, Timing};
 pub use outcome::{Kept, Outcome};
 pub use plan::{LONGEST_LOSS, Plan, Stretch, Window, overlap};
 pub use repairs::Repairs;

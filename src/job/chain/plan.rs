@@ -19,6 +19,13 @@ use crate::store::Key;
 /// The most frames in a row that can be rebuilt.
 pub const LONGEST_LOSS: usize = 3;
 
+impl Job {
+    /// [`LONGEST_LOSS`], in fields if the reel is read by those.
+    pub fn longest_loss(&self) -> usize {
+        LONGEST_LOSS * self.reel.per_number()
+    }
+}
+
 pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
     a.start.max(b.start)..a.end.min(b.end)
 }
@@ -82,7 +89,7 @@ impl Window {
 
     /// The frames that their repairs read, and with `far` those that lost ones are rebuilt from.
     pub fn read(&self, job: &Job, far: bool) -> Range<usize> {
-        around(job, &self.frames, self.halo + if far { LONGEST_LOSS } else { 0 })
+        around(job, &self.frames, self.halo + if far { job.longest_loss() } else { 0 })
     }
 
     /// Stands for all that decides the window's frames, without reading a file. While it stays the same,
@@ -99,7 +106,7 @@ impl Window {
         plan.survey(job, self.frames.clone())?;
         let mut spans: Vec<(Range<usize>, Range<usize>)> = Vec::new();
         for index in self.frames.clone().filter(|index| changes(&self.settings, &plan.survey[index])) {
-            let lost = if plan.survey[&index].is_lost() { LONGEST_LOSS } else { 0 };
+            let lost = if plan.survey[&index].is_lost() { job.longest_loss() } else { 0 };
             let mut wanted = index..index + 1;
             let mut frames = around(job, &wanted, self.halo + lost);
             while let Some((earlier, first)) = spans.pop_if(|(earlier, _)| earlier.end > frames.start) {

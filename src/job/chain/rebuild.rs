@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::solving::Piece;
-use super::{LONGEST_LOSS, Outcome, Solver, Unwatched};
+use super::{Outcome, Solver, Unwatched};
 use crate::job::{Job, JobError};
 use crate::motion::Pairs;
 use crate::project::Layer;
@@ -53,11 +53,11 @@ impl Solver<'_> {
         let actual = Job { layer: Layer::Actual, ..self.job.clone() };
         let is_lost = |at: &usize| actual.damage(*at).is_ok_and(|damage| damage.is_lost());
         let [before, after] = [
-            (0..index).rev().take(LONGEST_LOSS).take_while(is_lost).count(),
-            (index + 1..actual.reel.len()).take(LONGEST_LOSS).take_while(is_lost).count(),
+            (0..index).rev().take(self.job.longest_loss()).take_while(is_lost).count(),
+            (index + 1..actual.reel.len()).take(self.job.longest_loss()).take_while(is_lost).count(),
         ];
         let is_parted = gap.clone().any(|at| self.stretch.damage(at).is_lost() && !is_lost(&at));
-        !is_lost(&index) || (is_parted && before + after < LONGEST_LOSS)
+        !is_lost(&index) || (is_parted && before + after < self.job.longest_loss())
     }
 
     /// A frame beside a gap, with its own dirt gone, so that the gap does not inherit it.
@@ -87,11 +87,11 @@ impl Solver<'_> {
         watcher: &Unwatched,
     ) -> Result<Vec<Arc<Frame>>, JobError> {
         let too_many = JobError::TooManyLost {
-            first: self.job.reel.number(gap.start),
-            last: self.job.reel.number(gap.end - 1),
+            first: self.job.reel.known_number(gap.start),
+            last: self.job.reel.known_number(gap.end - 1),
         };
         let (before, after) = match (before, after) {
-            _ if gap.len() > LONGEST_LOSS => return Err(too_many),
+            _ if gap.len() > self.job.longest_loss() => return Err(too_many),
             (None, None) => return Err(too_many),
             (Some(only), None) | (None, Some(only)) => return Ok(vec![only.frame().clone(); wanted.len()]),
             (Some(before), Some(after)) => (before, after),
@@ -140,7 +140,7 @@ impl Solver<'_> {
         let usable = |at: usize| {
             Some((at, pieces.iter().find_map(|piece| piece.frames.get(at.checked_sub(piece.start)?))?))
         };
-        let far = (1..=LONGEST_LOSS as isize + 1)
+        let far = (1..=self.job.longest_loss() as isize + 1)
             .find_map(|step| usable(index.checked_add_signed(side * step)?))?;
         let near = usable(index)?;
         let [(first, earlier), (last, later)] = if side < 0 { [far, near] } else { [near, far] };

@@ -21,7 +21,13 @@ pub enum Naming {
 
 /// The key under which a reel's frame waits in a store.
 pub fn frame_key(reel: &Reel, index: usize) -> Key {
-    Key::of((reel.location().as_os_str(), reel.number(index), reel.transfer()))
+    Key::of((
+        reel.location().as_os_str(),
+        reel.number(index),
+        reel.field(index),
+        reel.is_renumbered(),
+        reel.transfer(),
+    ))
 }
 
 #[derive(Clone, Copy)]

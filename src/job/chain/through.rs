@@ -144,6 +144,7 @@ impl<'a> Through<'a> {
             area: area_of(self.job),
             layout: reel.layout(),
             transfer: reel.transfer(),
+            first_field: reel.field(self.analysis.frames.start),
             store: &self.job.store,
             stop: Stop(&cancelled),
         })

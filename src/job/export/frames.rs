@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::held::Held;
 use super::sink::{Finished, Sink};
-use super::{Run, Summary, strays};
+use super::{Run, Summary, converted, strays};
 use crate::job::chain::{self, Clip, Plan, Solver, Source, Stretch, Window, overlap};
 use crate::job::record::Checksum;
 use crate::job::{Job, JobError};
@@ -53,16 +53,12 @@ impl Batch {
 }
 
 pub(super) fn write(run: &Run, format: Option<Format>) -> Result<Summary, JobError> {
-    let warnings = strays::set_aside(run.job, run.export)?.into_iter().collect();
-    let sink = Sink::open(run, format)?;
-    let outcome = Pipeline {
-        run,
-        sink: &sink,
-        ground: run.job.ground(),
-        source: Source(run.job),
-        chain: chain::chain(run.job),
-    }
-    .run();
+    let warnings = strays::set_aside(run)?.into_iter().collect();
+    let (sink, chain) = (Sink::open(run, format)?, chain::chain(run.job));
+    let outcome = match run.export.conversion.is_plain() && !run.job.reel.is_of_fields() {
+        true => Pipeline { run, sink: &sink, ground: run.job.ground(), source: Source(run.job), chain }.run(),
+        false => converted::write(run, &sink, &*chain),
+    };
     Ok(Summary { warnings, ..sink.close(outcome)? })
 }
 
@@ -124,7 +120,13 @@ impl Pipeline<'_> {
     /// Stands for all that goes into a frame's file besides its source.
     fn key(&self, index: usize) -> Result<Option<Key>, JobError> {
         let (key, facts) = (self.chain.key(index, self.run)?, self.run.job.reel.facts());
-        Ok(if facts.is_empty() { key } else { Some(Key::of((key, facts, index))) })
+        // Both may show in a header.
+        let renumbering = self.run.reel.is_renumbered().then(|| self.run.reel.rate());
+        Ok(match renumbering {
+            Some(rate) => Some(Key::of((key, facts, index, rate))),
+            None if facts.is_empty() => key,
+            None => Some(Key::of((key, facts, index))),
+        })
     }
 
     /// Takes the frames that an earlier export finished out of a batch.

@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 use std::fs;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::{Export, Product};
 use crate::job::chain::motion_file;
 use crate::job::{Job, JobError};
-use crate::media::{self, Existing, VideoCodec, folder_of};
+use crate::media::{self, Existing, Reel, VideoCodec, folder_of};
 use crate::raster::Direction;
 
 const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
@@ -28,8 +29,15 @@ impl Export {
             ));
         }
         check_motion(job)?;
-        if let Some(carrier) = self.carrier(&job.reel) {
-            self.finish.check(&job.reel, carrier).map_err(|why| JobError::refused(&self.output, why))?;
+        let (reel, frames) = self.delivered(job)?;
+        if frames.is_empty() {
+            return Err(JobError::refused(
+                reel.location(),
+                "no delivered frame falls in this range; make it longer",
+            ));
+        }
+        if let Some(carrier) = self.carrier(&reel) {
+            self.finish.check(&reel, carrier).map_err(|why| JobError::refused(&self.output, why))?;
             job.check_losses(&self.frames)?;
         }
         let folder = self.folder();
@@ -39,9 +47,9 @@ impl Export {
         // First, because a path such as `new/../scan` only shows where it leads once `new` exists.
         fs::create_dir_all(folder).map_err(JobError::io(folder))?;
         self.check_folder(job)?;
-        self.targets(job).try_for_each(|target| self.check_target(job, &target))?;
+        self.targets(&reel, frames.clone()).try_for_each(|target| self.check_target(job, &target))?;
         if self.resume || self.overwrite {
-            self.remove_leftovers(job);
+            self.remove_leftovers(&reel, frames);
         }
         Ok(())
     }
@@ -65,18 +73,18 @@ impl Export {
     }
 
     /// The file for a frame's mask.
-    pub(super) fn mask_file(&self, job: &Job, index: usize) -> PathBuf {
-        self.output.join(format!("{}.png", job.reel.stem(index)))
+    pub(super) fn mask_file(&self, reel: &Reel, index: usize) -> PathBuf {
+        self.output.join(format!("{}.png", reel.stem(index)))
     }
 
     /// Every file that may be written, besides the record.
-    fn targets<'a>(&'a self, job: &'a Job) -> impl Iterator<Item = PathBuf> + 'a {
-        let frames = if self.is_video() { 0..1 } else { self.frames.clone() };
+    fn targets<'a>(&'a self, reel: &'a Reel, frames: Range<usize>) -> impl Iterator<Item = PathBuf> + 'a {
+        let frames = if self.is_video() { 0..1 } else { frames };
         frames.flat_map(move |index| match self.product {
             Product::Frames(_) if self.is_video() => vec![self.output.clone()],
-            Product::Frames(format) => vec![self.output.join(job.reel.output_name(index, format))],
-            Product::Masks => vec![self.mask_file(job, index)],
-            Product::Motion => DIRECTIONS.map(|way| motion_file(&job.reel, &self.output, index, way)).into(),
+            Product::Frames(format) => vec![self.output.join(reel.output_name(index, format))],
+            Product::Masks => vec![self.mask_file(reel, index)],
+            Product::Motion => DIRECTIONS.map(|way| motion_file(reel, &self.output, index, way)).into(),
         })
     }
 
@@ -120,9 +128,11 @@ impl Export {
     }
 
     /// Clears up after a killed run of the same frames. Other frames may be another process's.
-    fn remove_leftovers(&self, job: &Job) {
+    fn remove_leftovers(&self, reel: &Reel, frames: Range<usize>) {
         let names = std::cell::LazyCell::new(|| -> HashSet<String> {
-            self.targets(job).filter_map(|path| Some(path.file_name()?.to_string_lossy().into())).collect()
+            self.targets(reel, frames)
+                .filter_map(|path| Some(path.file_name()?.to_string_lossy().into()))
+                .collect()
         });
         media::remove_leftovers(self.folder(), |name| names.contains(name));
     }

@@ -21,24 +21,26 @@ use crate::solve::{self, Prepared, Window};
 const PIXELS_AT_ONCE: usize = 13_107_200;
 
 pub(super) fn write_masks(run: &Run) -> Result<Summary, JobError> {
-    let Run { job, export, .. } = *run;
-    let size = job.reel.size();
+    let Run { job, export, reel, frames, .. } = *run;
     let write = |index: usize| -> Result<Option<(u64, MediaError)>, JobError> {
         run.go_on()?;
-        let (mask, unreadable) = match job.changeable(index) {
+        let (mask, unreadable) = match job.changeable_in(index) {
             Ok(mask) => (mask, None),
             // Masks that come from the frames themselves fail with them.
-            Err(error) => (None, Some((job.reel.number(index), job.reel.read(index).err().ok_or(error)?))),
+            Err(error) => (
+                None,
+                Some((reel.number(index), job.reel.read(reel.pace().place(index).0).err().ok_or(error)?)),
+            ),
         };
         store(
             run,
-            &export.mask_file(job, index),
-            &job.reel.encode_mask(index, &mask.unwrap_or_else(|| Mask::clear(size))),
+            &export.mask_file(reel, index),
+            &reel.encode_mask(index, &mask.unwrap_or_else(|| Mask::clear(reel.size()))),
         )?;
         run.count_written();
         Ok(unreadable)
     };
-    let unreadable = export.frames.clone().par_bridge().filter_map(|index| write(index).transpose());
+    let unreadable = frames.clone().par_bridge().filter_map(|index| write(index).transpose());
     let unreadable: BTreeMap<_, _> = unreadable.collect::<Result<_, _>>()?;
     Ok(Summary {
         warnings: unreadable.values().map(|error| format!("{error}; its mask is empty")).collect(),

@@ -1,5 +1,7 @@
 //! Writes a job's frames, masks or motion.
 
+mod converted;
+mod entries;
 mod frames;
 mod guard;
 mod held;
@@ -14,9 +16,13 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, PoisonError};
 
 use super::chain::Analysing;
-use super::record::Totals;
+use super::record::{Made, Totals};
 use super::{Job, JobError, Watcher};
-use crate::media::{Carrier, Existing, Finish, Format, Reel, VideoCodec};
+use crate::convert::Conversion;
+use crate::media::{Carrier, Existing, Finish, Format, Reading, Reel, VideoCodec};
+
+/// A picture that is more than so many frames out of step with its sound is noticed.
+const DRIFT: f64 = 2.0;
 
 /// What to write, and where.
 #[derive(Clone, Debug)]
@@ -24,9 +30,11 @@ pub struct Export {
     /// A folder, which is created if need be. For frames it may also name a video file.
     pub output: PathBuf,
     pub product: Product,
+    /// Of restored frames. It comes before the finish, whose crop is in its pixels.
+    pub conversion: Conversion,
     /// How restored frames are cropped and converted. Masks and motion are not.
     pub finish: Finish,
-    /// The indices of the frames to write.
+    /// The indices of the job's frames. Those that fall in their time are written.
     pub frames: Range<usize>,
     /// Replace files that are already there.
     pub overwrite: bool,
@@ -76,7 +84,15 @@ impl Export {
     /// An export of the whole reel that replaces nothing.
     pub fn new(job: &Job, output: PathBuf, product: Product) -> Self {
         let (finish, frames) = (Finish::default(), 0..job.reel.len());
-        Self { output, product, finish, frames, overwrite: false, resume: false }
+        Self {
+            output,
+            product,
+            conversion: Conversion::default(),
+            finish,
+            frames,
+            overwrite: false,
+            resume: false,
+        }
     }
 
     /// Runs the export on the current rayon pool, until it is done or `cancel` is set. Whatever
@@ -99,10 +115,19 @@ impl Export {
         analysing: &(dyn Fn(Analysing) + Sync),
     ) -> Result<Summary, JobError> {
         self.check(job)?;
-        let job = &job.clone().with_room();
-        let start = Progress { total: self.frames.len(), ..Progress::default() };
-        let run =
-            Run { job, export: self, cancel, listener: progress, analysing, progress: Mutex::new(start) };
+        let (reel, frames) = self.delivered(job)?;
+        let job = &job.clone().with_room_to(self.conversion, &reel);
+        let start = Progress { total: frames.len(), ..Progress::default() };
+        let run = Run {
+            job,
+            export: self,
+            reel: &reel,
+            frames: &frames,
+            cancel,
+            listener: progress,
+            analysing,
+            progress: Mutex::new(start),
+        };
         progress(start);
         let outcome = match self.product {
             Product::Frames(format) => frames::write(&run, format),
@@ -115,11 +140,35 @@ impl Export {
         Ok(Summary { written: done - kept, kept, ..summary })
     }
 
+    /// The reel as it is written, and the frames of that which are. No file is read.
+    pub fn delivered(&self, job: &Job) -> Result<(Reel, Range<usize>), JobError> {
+        let reel = match self.product {
+            Product::Frames(_) => self
+                .conversion
+                .applied(&job.reel)
+                .map_err(|why| JobError::refused(job.reel.location(), why))?,
+            Product::Masks => job.reel.woven(),
+            Product::Motion => job.reel.clone(),
+        };
+        let frames = reel.pace().during(&self.frames);
+        Ok((reel, frames))
+    }
+
     /// What the output cannot hold of the source. The user should hear it before the work begins.
     pub fn warnings(&self, job: &Job) -> Vec<String> {
         let Some(codec) = self.carrier(&job.reel).map(Carrier::codec) else { return Vec::new() };
-        let of_finish = codec.into_iter().flat_map(|codec| self.finish.warnings(&job.reel, codec));
-        job.reel.dropped_by(codec).into_iter().chain(of_finish).collect()
+        let Ok((reel, _)) = self.delivered(job) else { return Vec::new() };
+        let of_finish = codec.into_iter().flat_map(|codec| self.finish.warnings(&reel, codec));
+        let drift = match reel.reading() {
+            Reading::Film(cadence) if codec.is_some() && reel.is_video() => {
+                Some(cadence.drift()).filter(|&it| it > DRIFT)
+            }
+            _ => None,
+        };
+        let drift = drift.map(|frames| {
+            format!("{}: breaks in the cadence put the picture up to {frames:.0} frames out of step with any sound", reel.location().display())
+        });
+        reel.dropped_by(codec).into_iter().chain(of_finish).chain(drift).collect()
     }
 
     /// What restored frames are written into. None for masks and motion.
@@ -138,6 +187,9 @@ impl Export {
 struct Run<'a> {
     job: &'a Job,
     export: &'a Export,
+    /// As [`Export::delivered`] gives them.
+    reel: &'a Reel,
+    frames: &'a Range<usize>,
     cancel: &'a AtomicBool,
     listener: &'a (dyn Fn(Progress) + Sync),
     analysing: &'a (dyn Fn(Analysing) + Sync),
@@ -154,7 +206,11 @@ impl Watcher for Run<'_> {
     }
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    fn made(&self) -> Made<'a> {
+        Made { reel: self.reel, conversion: self.export.conversion, finish: self.export.finish }
+    }
+
     fn go_on(&self) -> Result<(), JobError> {
         self.cancel.go_on()
     }

@@ -70,21 +70,21 @@ pub(super) struct Segments<'a> {
 
 impl<'a> Segments<'a> {
     pub fn open(run: &'a Run<'a>) -> Result<Self, JobError> {
-        let Run { job, export, .. } = *run;
-        let delivery = Delivery::new(&export.output, &job.reel, export.frames.clone(), export.finish)?;
+        let Run { export, reel, frames, .. } = *run;
+        let delivery = Delivery::new(&export.output, reel, frames.clone(), export.finish)?;
         let name = name_of(&export.output);
         let folder = format!(".{}.reelmend-resume", &name[..name.floor_char_boundary(LONGEST_NAME)]);
         let folder = export.folder().join(folder);
         let lock = lock(&folder, &export.output)?;
-        let numbers: Vec<_> = export.frames.clone().map(|index| job.reel.number(index)).collect();
-        let plan = format!("{name} {:?} {numbers:?} {}", export.frames, delivery.segment_signature());
+        let numbers: Vec<_> = frames.clone().map(|index| reel.number(index)).collect();
+        let plan = format!("{name} {:?} {numbers:?} {}", frames, delivery.segment_signature());
         let plan = Checksum::of_bytes(plan.as_bytes()).to_string();
         let starts_afresh = export.overwrite && !export.resume;
         let earlier = take_over(&folder, &plan, starts_afresh).map_err(JobError::io(&folder))?;
 
-        let mut places = vec![None; export.frames.len()];
+        let mut places = vec![None; frames.len()];
         for (&number, Earlier { label, .. }) in &earlier {
-            let its_places = places.iter_mut().skip(label.first.wrapping_sub(export.frames.start));
+            let its_places = places.iter_mut().skip(label.first.wrapping_sub(frames.start));
             its_places.zip(0..label.frames.len()).for_each(|(place, at)| *place = Some((number, at)));
         }
         let next_number = earlier.last_key_value().map_or(0, |(number, _)| number + 1);
@@ -99,7 +99,7 @@ impl<'a> Segments<'a> {
 
     /// Whether an earlier run left a frame with these samples, in a segment that is still as it was.
     pub fn holds(&self, index: usize, samples: Checksum) -> bool {
-        let place = self.state().places[index - self.run.export.frames.start];
+        let place = self.state().places[index - self.run.frames.start];
         let Some((number, at)) = place else { return false };
         let Some(Earlier { label, is_usable }) = self.earlier.get(&number) else { return false };
         let check = || {
@@ -165,7 +165,7 @@ impl<'a> Segments<'a> {
         let (file, encoder) = (Checksum::of_file(&self.file(number))?, self.encoder()?.to_owned());
         let label = serde_json::to_vec(&Label { first, frames, file, encoder }).expect("it is plain data");
         media::write_atomic(&self.folder.join(format!("{number}.json")), &label, Existing::Replace)?;
-        let places = state.places.iter_mut().skip(first - self.run.export.frames.start);
+        let places = state.places.iter_mut().skip(first - self.run.frames.start);
         places.zip(0..count).for_each(|(place, at)| *place = Some((number, at)));
         state.next_number += 1;
         Ok(())

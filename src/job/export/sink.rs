@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::guard::UNRECORDED;
 use super::held::Held;
 use super::segments::Segments;
-use super::{Run, Summary};
+use super::{Run, Summary, entries};
 use crate::job::JobError;
 use crate::job::chain::{Rendered, Source};
-use crate::job::record::{Checksum, Entry, Recipe, Recorder, Status, as_json, name_of};
-use crate::job::verify::Changes;
+use crate::job::record::{Checksum, Entry, Recorder, Status, name_of};
 use crate::media::{self, Format};
 use crate::raster::Frame;
 use crate::store::Key;
@@ -40,26 +40,20 @@ impl<'a> Sink<'a> {
             return Ok(Self {
                 run,
                 format,
-                recorder: Recorder::in_folder(job, &export.output, export.finish)?,
+                recorder: Recorder::in_folder(job, run.made(), &export.output)?,
                 video: None,
             });
         }
         let segments = Segments::open(run)?;
-        let recorder = Recorder::beside_video(
-            job,
-            &export.output,
-            export.frames.start,
-            segments.journal(),
-            export.finish,
-        )?;
+        let recorder =
+            Recorder::beside_video(job, run.made(), &export.output, run.frames.start, segments.journal())?;
         Ok(Self { run, format, recorder, video: Some(segments) })
     }
 
     /// What earlier exports recorded of these frames, by index.
     pub fn earlier(&self, frames: &BTreeSet<usize>) -> Result<Vec<(usize, Entry)>, JobError> {
         let entries = frames.iter().map(|&index| {
-            let entry =
-                self.recorder.earlier(self.run.job.reel.number(index), &name_of(&self.target(index)))?;
+            let entry = self.recorder.earlier(self.run.reel.number(index), &name_of(&self.target(index)))?;
             Ok(entry.map(|entry| (index, entry)))
         });
         entries.filter_map(Result::transpose).collect()
@@ -77,9 +71,12 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// Leaves a frame as an earlier export wrote it.
-    pub fn keep(&self, index: usize, entry: Entry) -> Result<(), JobError> {
-        self.recorder.keep(index, &entry)?;
+    /// Leaves a frame as an earlier export wrote it, and takes note of any verdicts on it since.
+    pub fn keep(&self, index: usize, earlier: Entry) -> Result<(), JobError> {
+        let is_one_for_one = self.run.export.conversion.is_plain() && !self.run.job.reel.is_of_fields();
+        let entry =
+            if is_one_for_one { earlier.clone().retallied(self.run.job, index)? } else { earlier.clone() };
+        self.recorder.keep(&earlier, &entry)?;
         self.run.count_kept();
         Ok(())
     }
@@ -87,18 +84,32 @@ impl<'a> Sink<'a> {
     pub fn write(&self, finished: Finished) -> Result<(), JobError> {
         self.run.go_on()?;
         let (job, Finished { index, ref rendered, key, .. }) = (self.run.job, finished);
-        let entry = match rendered {
-            Rendered { outcome: None, picture: None } => self.write_untouched(index)?,
-            _ => Entry {
-                source_sha256: Source(job).checksum(index).ok().map(|checksum| *checksum),
-                made_with: Some(Recipe::of(job, Some(index))),
-                masks: Some(as_json(&job.origin)),
-                marks: job.listed_marks(index),
-                ..self.write_changed(index, rendered)?
-            },
+        let frame = || rendered.frame(job, index);
+        let written = match rendered {
+            Rendered { outcome: None, picture: None } if self.can_copy() => self.copy(index)?,
+            _ => self.put(index, &*frame()?, || Source(job).frame(index).ok())?,
         };
-        let entry = Entry { inputs_sha256: key, ..entry };
-        self.recorder.add(&entry)?;
+        let source_sha256 =
+            written.source_sha256.or_else(|| Source(job).checksum(index).ok().map(|checksum| *checksum));
+        let entry =
+            entries::of_work(job, index, rendered, Entry { source_sha256, inputs_sha256: key, ..written })?;
+        self.show(&entry, index, rendered)?;
+        self.enter(&entries::with_its_pick(job, index, entry))
+    }
+
+    /// Keeps pictures of the largest repair of the job's frame at `index` for the report, which shows the repair alone,
+    /// before any operation has moved or toned it.
+    pub fn show(&self, entry: &Entry, index: usize, rendered: &Rendered) -> Result<(), JobError> {
+        let (job, Some(outcome)) = (self.run.job, &rendered.outcome) else { return Ok(()) };
+        self.recorder.show(entry, || {
+            let source = Source(job).frame(index)?;
+            Ok([source.clone(), outcome.frame(&job.reel, || Ok::<_, JobError>(source))?])
+        })
+    }
+
+    /// Enters a frame that has been written.
+    pub fn enter(&self, entry: &Entry) -> Result<(), JobError> {
+        self.recorder.add(entry)?;
         self.run.count_written();
         Ok(())
     }
@@ -123,56 +134,33 @@ impl<'a> Sink<'a> {
         })
     }
 
-    fn write_untouched(&self, index: usize) -> Result<Entry, JobError> {
-        let (reel, source) = (&self.run.job.reel, Source(self.run.job));
-        if self.video.is_none() && self.run.export.finish.is_plain() && reel.can_copy(self.format) {
-            let checksum = self.store(index, &reel.file(index)?)?;
-            return Ok(Entry { source_sha256: Some(checksum), ..self.entry(index, checksum) });
-        }
-        let frame = source.frame(index)?;
-        Ok(Entry { source_sha256: Some(*source.checksum(index)?), ..self.put(index, &frame)? })
+    /// Whether a frame that is unchanged can be written by [`Self::copy`].
+    pub fn can_copy(&self) -> bool {
+        let Run { export, reel, .. } = self.run;
+        self.video.is_none()
+            && export.finish.is_plain()
+            && export.conversion.is_plain()
+            && reel.can_copy(self.format)
     }
 
-    fn write_changed(&self, index: usize, rendered: &Rendered) -> Result<Entry, JobError> {
-        let job = self.run.job;
-        let (frame, outcome) = (rendered.frame(job, index)?, rendered.outcome.as_deref());
-        let operations = job.recipes.operations.at(index).on().filter(|_| rendered.picture.is_some());
-        let changed_by = operations.map(|about| about.name.into()).collect();
-        let entry = Entry { changed_by, ..self.put(index, &frame)? };
-        if let Some(outcome) = outcome.filter(|it| it.is_rebuilt()) {
-            let pixels_changed = job.reel.size().area() as u64;
-            return Entry { status: Status::Synthesised, pixels_changed, ..entry }
-                .tallied(job, index, outcome);
-        }
-        let source = Source(job).frame(index)?;
-        let changed: Vec<_> = outcome.iter().flat_map(|outcome| outcome.blobs()).collect();
-        let is_only_processed = rendered.picture.is_some() && changed.is_empty();
-        let entry = Entry {
-            status: if is_only_processed { Status::Processed } else { Status::Repaired },
-            pixels_changed: Changes::between(&source, &frame, None).total(),
-            repairs: changed.len() as u64,
-            largest_repair: changed.into_iter().max_by_key(|blob| blob.area()).map(Into::into),
-            ..entry
-        };
-        let Some(outcome) = outcome else { return Ok(entry) };
-        // The report shows the repair alone, before any operation has moved or toned it.
-        self.recorder.show(&entry, &source, || match rendered.picture {
-            Some(_) => outcome.frame(&job.reel, || Ok(source.clone())),
-            None => Ok(frame),
-        })?;
-        entry.tallied(job, index, outcome)
+    pub fn copy(&self, index: usize) -> Result<Entry, JobError> {
+        let checksum = self.store(index, &self.run.reel.file(index)?)?;
+        Ok(Entry { source_sha256: Some(checksum), ..self.entry(index, checksum) })
     }
 
-    /// Encodes and writes a frame.
-    fn put(&self, index: usize, frame: &Frame) -> Result<Entry, JobError> {
-        let (job, finish) = (self.run.job, self.run.export.finish);
+    /// Encodes and writes a frame. `before` gives the source's, unless that is lost.
+    pub fn put(
+        &self,
+        index: usize,
+        frame: &Frame,
+        before: impl FnOnce() -> Option<Arc<Frame>>,
+    ) -> Result<Entry, JobError> {
+        let finish = self.run.export.finish;
         let checksum = match &self.video {
             Some(segments) => {
-                // Only a lost frame gets this far without a source.
-                let before = finish.before_after.and_then(|_| Source(job).frame(index).ok());
-                segments.write(index, before.as_deref(), frame)?
+                segments.write(index, finish.before_after.and_then(|_| before()).as_deref(), frame)?
             }
-            None => self.store(index, &job.reel.encode_finished(index, frame, self.format, finish)?)?,
+            None => self.store(index, &self.run.reel.encode_finished(index, frame, self.format, finish)?)?,
         };
         Ok(self.entry(index, checksum))
     }
@@ -181,7 +169,7 @@ impl<'a> Sink<'a> {
         let (export, target, checksum) = (self.run.export, self.target(index), Checksum::of_bytes(bytes));
         if export.resume && !export.overwrite && target.symlink_metadata().is_ok() {
             // A kill between writing a frame and recording it leaves the right file unrecorded.
-            let ours = self.recorder.earlier(self.run.job.reel.number(index), &name_of(&target))?.is_some();
+            let ours = self.recorder.earlier(self.run.reel.number(index), &name_of(&target))?.is_some();
             if !ours && Checksum::of_file(&target).ok() != Some(checksum) {
                 return Err(JobError::refused(&target, UNRECORDED));
             }
@@ -192,13 +180,16 @@ impl<'a> Sink<'a> {
 
     /// The entry of an untouched frame, but for its source's checksum.
     fn entry(&self, index: usize, result_sha256: Checksum) -> Entry {
-        let reel = &self.run.job.reel;
+        let reel = self.run.reel;
         Entry {
             number: reel.number(index),
             source: name_of(&reel.path(index)),
             result: name_of(&self.target(index)),
             status: Status::Untouched,
             changed_by: Vec::new(),
+            made_from: Vec::new(),
+            made_as: None,
+            to_review: false,
             pixels_changed: 0,
             repairs: 0,
             repairs_by: None,
@@ -221,7 +212,7 @@ impl<'a> Sink<'a> {
         if self.video.is_some() {
             output.clone()
         } else {
-            output.join(self.run.job.reel.output_name(index, self.format))
+            output.join(self.run.reel.output_name(index, self.format))
         }
     }
 }

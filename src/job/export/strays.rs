@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::Path;
 
-use super::Export;
+use super::Run;
+use crate::job::JobError;
 use crate::job::record::{Entry, Recorder};
-use crate::job::{Job, JobError};
 use crate::media::is_same_file;
 
 /// The folder, within the output, that they are moved to.
@@ -13,12 +13,12 @@ const FOLDER: &str = "reelmend-set-aside";
 
 /// Moves such frames out of a folder that is written again, so that it holds what a fresh export
 /// would, and says so. None is deleted, since it may now be the only copy.
-pub(super) fn set_aside(job: &Job, export: &Export) -> Result<Option<String>, JobError> {
+pub(super) fn set_aside(run: &Run) -> Result<Option<String>, JobError> {
+    let Run { job, export, reel, frames, .. } = *run;
     if export.is_video() || !(export.resume || export.overwrite) {
         return Ok(None);
     }
     // Each of several ranges answers for the numbers up to its first frame.
-    let (reel, frames) = (&job.reel, &export.frames);
     let from = frames.start.checked_sub(1).map_or(0, |before| reel.number(before) + 1);
     let to = if frames.end == reel.len() { u64::MAX } else { reel.number(frames.end - 1) };
     let is_ours =
@@ -30,7 +30,7 @@ pub(super) fn set_aside(job: &Job, export: &Export) -> Result<Option<String>, Jo
             && export.output.join(&entry.result).is_file()
     };
     let (strays, folder) = (
-        Recorder::in_folder(job, &export.output, export.finish)?.find_all(is_stray)?,
+        Recorder::in_folder(job, run.made(), &export.output)?.find_all(is_stray)?,
         export.output.join(FOLDER),
     );
     for Entry { result, result_sha256, .. } in &strays {

@@ -37,13 +37,13 @@ impl Checksum {
         read().map_err(JobError::io(path))
     }
 
-    /// Of a source frame's file, or of the samples that `frame` gives if it is part of a video.
+    /// Of a source frame's file, or of the samples that `frame` gives if it has no file of its own.
     pub fn of_source(
         reel: &Reel,
         index: usize,
         frame: impl FnOnce() -> Result<Arc<Frame>, JobError>,
     ) -> Result<Self, JobError> {
-        if reel.is_video() { Ok(Self::of_samples(&*frame()?)) } else { Self::of_file(&reel.path(index)) }
+        if !reel.has_files() { Ok(Self::of_samples(&*frame()?)) } else { Self::of_file(&reel.path(index)) }
     }
 
     /// Of the interleaved samples, each with its low byte first.

@@ -10,7 +10,7 @@ use super::tally::Makers;
 use crate::job::handwork::Listed;
 use crate::job::{Job, Recipes};
 use crate::media::Finish;
-use crate::raster::{Blob, Rect};
+use crate::raster::{Blob, Field, Rect};
 use crate::solve;
 use crate::store::Key;
 
@@ -21,9 +21,18 @@ pub struct Entry {
     pub source: String,
     pub result: String,
     pub status: Status,
-    /// The whole-frame operations that changed it, in their order.
+    /// The whole-frame operations and conversions that changed it, in their order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub changed_by: Vec<String>,
+    /// The numbers of the source's frames that it shows anything of, apart from repairs and operations. It is left out
+    /// if the reel has no cadence and is not converted.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub made_from: Vec<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub made_as: Option<MadeAs>,
+    /// Whether it is a new frame in which the motion could not be trusted.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub to_review: bool,
     pub pixels_changed: u64,
     /// The number of blotches and reveals.
     pub repairs: u64,
@@ -83,10 +92,44 @@ pub fn name_of(path: &Path) -> String {
 pub enum Status {
     Untouched,
     Repaired,
-    /// Rebuilt whole from its neighbours.
+    /// Drawn whole from its neighbours, in the place of a lost frame or between two others.
     Synthesised,
     /// Changed by whole-frame operations alone.
     Processed,
+}
+
+/// What sets a frame apart from the source's frames.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum MadeAs {
+    /// A frame of film, from a field of each of two frames, from a lone field, or from a blend.
+    Woven,
+    OneField,
+    Unmixed,
+    /// Deinterlaced, with this field's lines as they were.
+    Field(Field),
+    /// Drawn at this share of the way from a frame or field to the next.
+    Between {
+        after: u64,
+        share: f32,
+    },
+    Repeat,
+    /// A repeat in the place of a frame that the motion was not good enough to draw.
+    Fallback,
+}
+
+impl MadeAs {
+    pub(super) fn in_words(self) -> String {
+        match self {
+            Self::Woven => "woven from two frames".into(),
+            Self::OneField => "drawn from a lone field".into(),
+            Self::Unmixed => "taken out of a blend".into(),
+            Self::Field(field) => format!("the {} field", field.name()),
+            Self::Between { after, share } => format!("{share:.2} of the way on from frame {after}"),
+            Self::Repeat => "a repeat".into(),
+            Self::Fallback => "a repeat, since the motion failed".into(),
+        }
+    }
 }
 
 /// Where a blotch lies, and how many pixels it has.

@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use checksum::Checksum;
-pub use entry::{Entry, Recipe, Status, as_json, name_of};
+pub use entry::{Entry, Extent, MadeAs, Recipe, Status, as_json, name_of};
 use gallery::{Crops, Gallery};
 use journal::Journal;
 use rayon::prelude::*;
@@ -28,6 +28,7 @@ use serde_json::json;
 pub use totals::{Totals, unchecked_in_words};
 
 use super::{Job, JobError};
+use crate::convert::Conversion;
 use crate::media::{self, Existing, Finish, Reel};
 use crate::raster::{Frame, Rect};
 
@@ -43,10 +44,19 @@ fn files_beside(video: &Path) -> [PathBuf; 2] {
     ["record.json", "report.html"].map(|ending| video.with_added_extension(ending))
 }
 
+/// What an export makes of a job's frames.
+#[derive(Clone, Copy)]
+pub struct Made<'a> {
+    /// As it is written.
+    pub reel: &'a Reel,
+    pub conversion: Conversion,
+    pub finish: Finish,
+}
+
 /// Keeps the record of one export.
 pub struct Recorder<'a> {
     job: &'a Job,
-    finish: Finish,
+    made: Made<'a>,
     /// The folder that holds the results.
     folder: &'a Path,
     record: PathBuf,
@@ -84,26 +94,26 @@ struct Overview {
 
 impl<'a> Recorder<'a> {
     /// For frames that are written into `folder`.
-    pub fn in_folder(job: &'a Job, folder: &'a Path, finish: Finish) -> Result<Self, JobError> {
+    pub fn in_folder(job: &'a Job, made: Made<'a>, folder: &'a Path) -> Result<Self, JobError> {
         let [record, report] = files_in(folder);
         let state = State::new(folder.join(".reelmend"))?;
-        Ok(Self { job, finish, folder, record, report, state, video_start: None })
+        Ok(Self { job, made, folder, record, report, state, video_start: None })
     }
 
     /// For frames from the index `start` on that are written to the file `video`. The `journal` is a
     /// folder that is of no use once the export is finished.
     pub fn beside_video(
         job: &'a Job,
+        made: Made<'a>,
         video: &'a Path,
         start: usize,
         journal: PathBuf,
-        finish: Finish,
     ) -> Result<Self, JobError> {
         let [record, report] = files_beside(video);
         let state = State::new(journal)?;
         Ok(Self {
             job,
-            finish,
+            made,
             folder: media::folder_of(video),
             record,
             report,
@@ -134,24 +144,30 @@ impl<'a> Recorder<'a> {
         state.journal.append(entry)
     }
 
-    /// Takes note of a frame that an earlier export wrote, and of any verdicts on it since.
-    pub fn keep(&self, index: usize, earlier: &Entry) -> Result<(), JobError> {
-        let entry = earlier.clone().retallied(self.job, index)?;
+    /// Takes note of a frame that an `earlier` export wrote, and whose entry may have changed since.
+    pub fn keep(&self, earlier: &Entry, entry: &Entry) -> Result<(), JobError> {
         let mut state = self.state();
-        state.totals.add_doubts(&entry);
-        if entry == *earlier { Ok(()) } else { state.journal.append(&entry) }
+        state.totals.add_doubts(entry);
+        if entry == earlier { Ok(()) } else { state.journal.append(entry) }
     }
 
-    /// Keeps pictures of a frame's largest repair, if the report may show it.
+    /// Keeps pictures of a frame's largest repair, if the report may show it. `frames` gives it before and after.
     pub fn show(
         &self,
         entry: &Entry,
-        before: &Frame,
-        after: impl FnOnce() -> Result<Arc<Frame>, JobError>,
+        frames: impl FnOnce() -> Result<[Arc<Frame>; 2], JobError>,
     ) -> Result<(), JobError> {
         let is_shown = self.state().gallery.has_room_for(entry);
         if let Some(repair) = entry.largest_repair.filter(|_| is_shown) {
-            let crops = self.crops(repair.rect, before, &*after()?);
+            let (rect, height) =
+                (self.job.reel.in_stored(repair.rect), self.job.reel.as_stored().size().height);
+            // A field is shown at its frame's height.
+            let unsquashed = |frame: Arc<Frame>| match self.job.reel.field(0) {
+                Some(field) => Arc::new(Frame::woven(field, &frame, &frame, height)),
+                None => frame,
+            };
+            let [before, after] = frames()?.map(unsquashed);
+            let crops = self.crops(rect, &before, &after);
             self.state().gallery.add(entry, Some(crops));
         }
         Ok(())
@@ -178,14 +194,14 @@ impl<'a> Recorder<'a> {
             *crops = state.gallery.crops(entry).or_else(|| self.crops_from_files(entry));
         });
         media::write_streamed(&report, Existing::Replace, |out| {
-            report::write(out, self.job, self.finish, &overview, &visit)
+            report::write(out, self.job, self.made, &overview, &visit)
         })?;
         Ok((record, report))
     }
 
     /// Visits the entries whose files are still there.
     fn visit(&self, journal: &Journal, visit: &mut dyn FnMut(Entry) -> io::Result<()>) -> io::Result<()> {
-        let (recipe, masks, reel) = (Recipe::of(self.job, None), as_json(&self.job.origin), &self.job.reel);
+        let (recipe, masks, reel) = (Recipe::of(self.job, None), as_json(&self.job.origin), self.made.reel);
         journal.visit(|mut entry| {
             // By name, since each process may spell the reel's path in its own way.
             let is_ours =
@@ -193,7 +209,7 @@ impl<'a> Recorder<'a> {
             entry.reel.take_if(|_| is_ours);
             entry.made_with.take_if(|made_with| *made_with == recipe);
             entry.masks.take_if(|own| *own == masks);
-            entry.delivery = Some(entry.delivery.unwrap_or_default()).filter(|own| *own != self.finish);
+            entry.delivery = Some(entry.delivery.unwrap_or_default()).filter(|own| *own != self.made.finish);
             // A name that is not Unicode has lost letters, and cannot be looked for.
             let is_inexact = entry.result.contains(char::REPLACEMENT_CHARACTER);
             if is_inexact || self.folder.join(&entry.result).exists() { visit(entry) } else { Ok(()) }
@@ -203,7 +219,7 @@ impl<'a> Recorder<'a> {
     /// One line for each frame, so that the text can be written, and searched, line by line.
     fn write_json(&self, out: &mut dyn Write, entries: &Entries, overview: &mut Overview) -> io::Result<()> {
         let (reel, Recipe { version, engine, settings, operations }) =
-            (&self.job.reel, Recipe::of(self.job, None));
+            (&self.job.reel.as_stored(), Recipe::of(self.job, None));
         let source = json!({
             "path": reel.location().to_string_lossy(),
             "format": reel.describe(),
@@ -216,14 +232,18 @@ impl<'a> Recorder<'a> {
             "{{\n  \"format\": {FORMAT},\n  \"program\": \"reelmend\",\n  \"version\": \"{version}\","
         )?;
         let facts = (!reel.facts().is_empty()).then(|| as_json(&reel.facts()));
-        let area = self.job.area.as_ref().map(as_json);
-        let delivery = (!self.finish.is_plain()).then(|| as_json(&self.finish));
+        let area = self.job.stored_area().as_ref().map(as_json);
+        let Made { conversion, finish, .. } = self.made;
+        let reading = Some(self.job.reel.reading()).filter(|it| !it.is_plain()).map(as_json);
+        let delivery = (!finish.is_plain()).then(|| as_json(&finish));
         for (name, value) in [
             ("engine", engine.map(Into::into)),
             ("project", self.job.origin.named_project().as_ref().map(as_json)),
             ("facts", facts),
+            ("reading", reading),
             ("area", area),
             ("operations", operations),
+            ("conversion", (!conversion.is_plain()).then(|| as_json(&conversion))),
             ("delivery", delivery),
         ] {
             value.iter().try_for_each(|value| writeln!(out, "  \"{name}\": {value},"))?;
@@ -246,10 +266,12 @@ impl<'a> Recorder<'a> {
 
     /// The pictures of a repair that another process made, if its files are still as recorded.
     fn crops_from_files(&self, entry: &Entry) -> Option<Crops> {
-        let (reel, result) = (&self.job.reel, self.folder.join(&entry.result));
-        let (index, finish) = (reel.index_of(entry.number)?, entry.delivery.unwrap_or(self.finish));
+        let reel =
+            &if self.job.reel.is_of_fields() { self.job.reel.as_stored() } else { self.job.reel.clone() };
+        let result = self.folder.join(&entry.result);
+        let (index, finish) = (reel.index_of(entry.number)?, entry.delivery.unwrap_or(self.made.finish));
         // Their files do not show the repair alone.
-        if entry.is_changed_whole() || finish.before_after.is_some() {
+        if entry.is_changed_whole() || !self.made.conversion.is_plain() || finish.before_after.is_some() {
             return None;
         }
         let before = Arc::new(reel.read(index).ok()?);

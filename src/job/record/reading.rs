@@ -7,8 +7,9 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::{Entry, FORMAT, Recipe, files_beside, files_in};
+use crate::convert::Conversion;
 use crate::job::JobError;
-use crate::media::Finish;
+use crate::media::{Finish, Reading};
 
 #[derive(Debug, Deserialize)]
 pub struct Recorded {
@@ -17,6 +18,10 @@ pub struct Recorded {
     recipe: Recipe,
     #[serde(default)]
     delivery: Finish,
+    #[serde(default)]
+    pub conversion: Conversion,
+    #[serde(default)]
+    pub reading: Reading,
     /// In the order of their numbers. A folder that holds two formats has two entries for a number.
     pub frames: Vec<Entry>,
 }

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::totals::changed_whole_by;
-use super::{Entries, Entry, Gallery, Overview, Recipe, Status, Totals, as_json};
+use super::{Entries, Entry, Gallery, Made, Overview, Recipe, Status, Totals, as_json};
 use crate::job::Job;
 use crate::job::handwork::Listed;
 use crate::job::origin::NamedProject;
@@ -35,14 +35,14 @@ img { width: 180px; height: 180px; margin-right: 2px; object-fit: contain; image
 pub(super) fn write(
     out: &mut dyn Write,
     job: &Job,
-    finish: Finish,
+    made: Made,
     overview: &Overview,
     entries: &Entries,
 ) -> io::Result<()> {
     let (reel, recipe) = (&job.reel, Recipe::of(job, None));
     let source = reel.location().to_string_lossy();
     writeln!(out, "{HEAD}<title>Restoration report: {}</title>\n<h1>Restoration report</h1>", Text(&source))?;
-    write_table(out, &summary(job, finish, &overview.totals))?;
+    write_table(out, &summary(job, made, &overview.totals))?;
     for sentence in overview.totals.whole_changes().map(|text| text + ".").chain(overview.totals.doubts()) {
         writeln!(out, "<p><b>{}</b>", Text(&sentence))?;
     }
@@ -69,7 +69,7 @@ pub(super) fn write(
     let facts = (!reel.facts().is_empty()).then(|| as_json(&reel.facts()));
     for (title, values) in [
         ("Whole-frame operations", recipe.operations),
-        ("The picture area", job.area.as_ref().map(as_json)),
+        ("The picture area", job.stored_area().as_ref().map(as_json)),
         ("The reel, as relabelled", facts),
     ] {
         if let Some(values) = values {
@@ -86,10 +86,14 @@ pub(super) fn write(
     writeln!(out, "</table>\n</html>")
 }
 
-fn summary(job: &Job, finish: Finish, totals: &Totals) -> Vec<(String, String)> {
-    let (reel, by) = (&job.reel, totals.repairs_by);
+fn summary(
+    job: &Job,
+    Made { reel: written, conversion, finish }: Made,
+    totals: &Totals,
+) -> Vec<(String, String)> {
+    let (reel, by) = (&job.reel.as_stored(), totals.repairs_by);
     let share =
-        100.0 * totals.pixels_changed as f64 / (totals.frames.max(1) as f64 * reel.size().area() as f64);
+        100.0 * totals.pixels_changed as f64 / (totals.frames.max(1) as f64 * written.size().area() as f64);
     let project = job.origin.named_project().map(|NamedProject { path, unsaved }| match path {
         Some(path) if unsaved => format!("{path}, with changes that were not saved"),
         path => path.unwrap_or("not saved").into(),
@@ -99,6 +103,8 @@ fn summary(job: &Job, finish: Finish, totals: &Totals) -> Vec<(String, String)> 
         ("Source", Some(reel.location().to_string_lossy().into_owned())),
         ("Project", project),
         ("Format", Some(format!("{}, {}", reel.size(), reel.describe()))),
+        ("Read as", Some(job.reel.reading()).filter(|it| !it.is_plain()).map(|it| it.in_words())),
+        ("Converted", (!conversion.is_plain()).then(|| conversion.in_words().join("; "))),
         ("Delivered", (!finish.is_plain()).then(|| delivered(finish))),
         ("Frames in the source", count(reel.len() as u64)),
         ("Frames written", count(totals.frames)),
@@ -164,6 +170,7 @@ fn write_row(out: &mut dyn Write, entry: &Entry) -> io::Result<()> {
     let Entry { number, result, repairs, pixels_changed, result_sha256, .. } = entry;
     let whole = Text(&changed_whole_by(&entry.changed_by)).to_string();
     let status = match entry.status {
+        Status::Synthesised if entry.changed_by == ["retime"] => "<b>synthesised</b>".into(),
         Status::Synthesised if entry.is_changed_whole() => format!("<b>synthesised</b>, then {whole}"),
         Status::Synthesised => "<b>synthesised</b>".into(),
         _ if entry.is_changed_whole() => whole,
@@ -176,6 +183,16 @@ fn write_row(out: &mut dyn Write, entry: &Entry) -> io::Result<()> {
         repairs += &format!("<br><b>{} doubtful and unchecked</b>", entry.unchecked);
     }
     let mut note = String::from(if entry.made_with.is_some() { ", with other settings" } else { "" });
+    note.extend(entry.made_as.map(|made_as| format!("; {}", made_as.in_words())));
+    note.extend(
+        entry
+            .made_from
+            .iter()
+            .map(u64::to_string)
+            .reduce(|all, it| all + ", " + &it)
+            .map(|all| format!("<br>from {all}")),
+    );
+    note.extend(entry.to_review.then_some("<br><b>the motion is doubtful: look at it</b>"));
     note.extend(entry.masks.iter().map(|_| ", with masks given differently"));
     note.extend(entry.reel.iter().map(|reel| format!(", from {}", Text(reel))));
     note.extend(entry.delivery.map(|finish| format!(", delivered {}", delivered(finish))));

@@ -22,7 +22,7 @@ pub struct Makers {
 }
 
 impl Makers {
-    pub(super) fn add(&mut self, other: Self) {
+    pub fn add(&mut self, other: Self) {
         self.reviewed += other.reviewed;
         self.hand += other.hand;
         self.automatic += other.automatic;

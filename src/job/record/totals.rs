@@ -17,6 +17,8 @@ pub struct Totals {
     /// The repairs that an earlier version entered, without saying who made them or how doubtful they are.
     pub ungraded: u64,
     pub changed_whole: Vec<ChangedWhole>,
+    /// The numbers of the new frames in which the motion could not be trusted.
+    pub to_review: Vec<u64>,
     pub pixels_changed: u64,
 }
 
@@ -48,6 +50,7 @@ impl Totals {
 
     pub(super) fn add_doubts(&mut self, entry: &Entry) {
         self.unchecked += entry.unchecked;
+        self.to_review.extend(entry.to_review.then_some(entry.number));
         if entry.repairs_by.is_none() {
             self.ungraded += entry.repairs + u64::from(entry.status == Status::Synthesised);
         }
@@ -62,9 +65,26 @@ impl Totals {
             )
         });
         let sentences = Vec::from_iter(
-            (self.unchecked > 0).then(|| unchecked_in_words(self.unchecked)).into_iter().chain(ungraded),
+            (self.unchecked > 0)
+                .then(|| unchecked_in_words(self.unchecked))
+                .into_iter()
+                .chain(ungraded)
+                .chain(self.review()),
         );
         (!sentences.is_empty()).then(|| sentences.join(" "))
+    }
+
+    fn review(&self) -> Option<String> {
+        const NAMED: usize = 12;
+        let mut numbers = self.to_review.clone();
+        numbers.sort_unstable();
+        let named =
+            numbers.iter().take(NAMED).map(u64::to_string).reduce(|list, number| list + ", " + &number)?;
+        let more = if numbers.len() > NAMED { " and others that the report marks" } else { "" };
+        Some(format!(
+            "The motion was doubtful in {}. Look at {named}{more}.",
+            counted(numbers.len() as u64, "new frame")
+        ))
     }
 
     /// Such as "48 frames changed whole by stabilise, deflicker", for each set of operations.

@@ -117,7 +117,7 @@ pub(super) fn encode(
     }
 }
 
-/// `frame` as a file of `format` that keeps what it can of `source`, a file of the same shape, but
+/// `frame` as a file of `format` that keeps what it can of `source`, a file of the same kind, but
 /// for the `labels` and the `finish`. The timecode passes to another format only as one of these.
 pub(super) fn encode_finished(
     source: Vec<u8>,
@@ -128,16 +128,18 @@ pub(super) fn encode_finished(
 ) -> Result<Vec<u8>, Problem> {
     let header = header(Cursor::new(&source))?;
     let (Header { codec, shape, .. }, changes) = (header, labels.beyond(&header));
-    if !shape.describes(frame) {
+    if !(Shape { size: frame.size(), ..shape }).describes(frame) {
         return Err(Problem::Unfit(format!("the file is {shape}, unlike the frame that is to replace it")));
     }
-    let frame = &*finish.for_file(frame);
+    let (is_resized, frame) = (frame.size() != shape.size, &*finish.for_file(frame));
     let profile = match (codec, format) {
         (Codec::Png, Format::Png) => return Ok(png::encode_like(&source, frame, changes.aspect)),
         (Codec::Tiff, Format::Tiff) => return tiff::encode_like(&source, frame, changes.aspect),
         (Codec::Dpx, Format::Dpx) if shape.describes(frame) => return dpx::patched(source, frame, changes),
         (Codec::Dpx, Format::Dpx) => return dpx::reshaped(&source, frame, changes),
-        (Codec::Exr, Format::Exr) => return exr::encode_like(&source, frame, changes, finish.crop),
+        (Codec::Exr, Format::Exr) if !is_resized => {
+            return exr::encode_like(&source, frame, changes, finish.crop);
+        }
         (Codec::Png, _) => png::profile(&source),
         (Codec::Jpeg, _) => jpeg::profile(&source),
         (Codec::Tiff, _) => tiff::profile(&source),

@@ -1,7 +1,5 @@
 //! What an export takes along from a video besides its frames, and what it must leave.
 
-use std::ops::Range;
-
 use super::encoding::VideoCodec;
 use super::extras::Sound;
 use super::probe::Probe;
@@ -25,8 +23,7 @@ impl Reel {
     /// Warnings of what is lost by an export to a video, or to a folder if `output` is none.
     pub fn dropped_by(&self, output: Option<VideoCodec>) -> Vec<String> {
         let source = self.video().map(|video| &video.probe);
-        let mut lost =
-            source.map_or_else(Vec::new, |source| lost(source, output, self.timecode(0).is_some()));
+        let mut lost = source.map_or_else(Vec::new, |source| lost(source, output, self));
         // Linear floats are given a display's curve instead.
         let coding = match (self.facts().coding, self.depth()) {
             (Some(Transfer::Log), _) => Some("logarithmic"),
@@ -39,7 +36,7 @@ impl Reel {
             let kind = output.map_or("a folder of frames", VideoCodec::file_kind);
             warnings.push(format!("an export to {kind} drops {}", lost.join(", ")));
         }
-        if let (Some(source), Some(codec), Some(rate)) = (source, output, self.rate())
+        if let (Some(source), Some(codec), Some(rate)) = (source, output, self.stored_rate())
             && rate.fps() != source.rate.fps()
         {
             let extras = &source.description.extras;
@@ -61,8 +58,8 @@ impl Reel {
     }
 }
 
-fn lost(source: &Probe, output: Option<VideoCodec>, has_timecode: bool) -> Vec<String> {
-    let extras = &source.description.extras;
+fn lost(source: &Probe, output: Option<VideoCodec>, reel: &Reel) -> Vec<String> {
+    let (extras, has_timecode) = (&source.description.extras, reel.timecode(0).is_some());
     let (is_folder, is_matroska) = (output.is_none(), output == Some(VideoCodec::Ffv1));
     let is_mxf = output == Some(VideoCodec::Dnxhr);
     // QuickTime has the reel's name in the timecode track.
@@ -80,7 +77,7 @@ fn lost(source: &Probe, output: Option<VideoCodec>, has_timecode: bool) -> Vec<S
         ),
         (is_mxf && extras.sound.iter().any(Sound::is_beyond_24_bits), "the sound's bits beyond 24"),
         ((is_folder || is_mxf) && source.aperture.is_some(), "the clean aperture"),
-        ((is_folder || is_mxf) && source.description.field_order.is_some(), "the field order"),
+        ((is_folder || is_mxf) && reel.field_order().is_some(), "the field order"),
         ((is_folder || is_mxf) && extras.has_chapters, "the chapters"),
         (!extras.subtitles.iter().all(keeps_subtitles), "the subtitles"),
         (!is_matroska && extras.has_attachments, "the attachments"),
@@ -94,11 +91,16 @@ fn lost(source: &Probe, output: Option<VideoCodec>, has_timecode: bool) -> Vec<S
 }
 
 impl VideoCodec {
-    /// Adds `source` as the second input, and takes from it all that goes with `frames`. The
-    /// picture lasts for `seconds` in the output, whose rate may be another.
-    pub(super) fn carry(self, call: &mut Call, source: &Probe, frames: &Range<usize>, seconds: f64) {
-        let (extras, is_whole) = (&source.description.extras, frames.len() == source.index.len);
-        let (start, length) = (source.seconds_in(frames.start), frames.len() as f64 / source.rate.fps());
+    /// Adds `source` as the second input, and takes from it all that goes with a `span` of its frames, which is
+    /// their start and their number, or else with all. The picture lasts for `seconds` in the output, whose rate
+    /// may be another.
+    pub(super) fn carry(self, call: &mut Call, source: &Probe, span: Option<[f64; 2]>, seconds: f64) {
+        let (extras, is_whole, [first, count]) =
+            (&source.description.extras, span.is_none(), span.unwrap_or_default());
+        let (start, length) = (
+            source.seconds_in(first as usize) + first.fract() / source.rate.fps(),
+            count / source.rate.fps(),
+        );
         if is_whole {
             call.option("-itsoffset", format!("{:.6}", -start)).input(&source.input);
         } else {

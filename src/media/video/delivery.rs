@@ -129,7 +129,8 @@ impl Delivery {
     /// Adds the sound, the file's tags and the container. It comes straight after the first input.
     pub(super) fn add_all_but_picture(&self, call: &mut Call) {
         if let Some(source) = self.source() {
-            self.codec.carry(call, source, &self.frames, self.frames.len() as f64 / self.rate.fps());
+            let span = (self.frames.len() < self.reel.len()).then(|| self.reel.stored_span(&self.frames));
+            self.codec.carry(call, source, span, self.frames.len() as f64 / self.rate.fps());
         }
         if let Some(timecode) = self.reel.timecode(self.frames.start) {
             call.option("-timecode", timecode);
@@ -171,7 +172,7 @@ impl Delivery {
         let colour = coding.map_or(colour, |coding| colour.coded_as(coding));
         match self.finish.colour_tags {
             Some(tags) => colour.tagged(tags, self.pixels),
-            None if self.pixels.is_yuv() => colour.cropped(self.reel.size(), self.size()),
+            None if self.pixels.is_yuv() => colour.cropped(self.reel.stored_shape().size, self.size()),
             None => colour,
         }
     }
@@ -196,18 +197,19 @@ impl Delivery {
                 tags.push(format!("{parameter}={code}"));
             }
         }
-        if let Some(Probe { description, .. }) = self.source() {
-            let is_ffv1 = codec == VideoCodec::Ffv1;
-            // An order such as "tb" is coded top field first; FFmpeg shows it so as well.
-            if let Some(order) = description.field_order.filter(|_| codec != VideoCodec::Dnxhr) {
-                tags.push(format!("field_mode={}ff", &order[..1]));
-                call.option("-field_order", order).flags(if is_ffv1 { "" } else { "-flags:v +ildct" });
-            }
-            if self.codec == VideoCodec::Ffv1
-                && !matches!(description.chroma_location.as_str(), "" | "unspecified")
-            {
-                call.option("-chroma_sample_location", &description.chroma_location);
-            }
+        if let Some(order) = self.reel.field_order().filter(|_| codec != VideoCodec::Dnxhr) {
+            tags.push(format!("field_mode={}ff", &order[..1]));
+            call.option("-field_order", order).flags(if codec == VideoCodec::Ffv1 {
+                ""
+            } else {
+                "-flags:v +ildct"
+            });
+        }
+        if let Some(Probe { description, .. }) = self.source()
+            && self.codec == VideoCodec::Ffv1
+            && !matches!(description.chroma_location.as_str(), "" | "unspecified")
+        {
+            call.option("-chroma_sample_location", &description.chroma_location);
         }
         let setsar = |Aspect { across, down }| format!("setsar={across}/{down}:max={}", i32::MAX);
         filters.extend(self.reel.aspect().map(setsar));
@@ -216,7 +218,7 @@ impl Delivery {
     }
 
     fn aperture(&self) -> Option<Aperture> {
-        self.source()?.aperture.filter(|_| self.finish.keeps_framing())
+        self.source()?.aperture.filter(|_| self.finish.keeps_framing(&self.reel))
     }
 
     /// Gives the file that FFmpeg has written the source's clean aperture.

@@ -21,7 +21,9 @@ impl Pixels {
             Depth::Bits(bits @ (8 | 10 | 12)) if reel.layout().channels() != 2 || bits == 8 => bits,
             _ => 16,
         };
-        reel.video().map_or(Self::unshared(reel.layout(), bits), |video| video.probe.description.pixels)
+        let own =
+            reel.video().map_or(Self::unshared(reel.layout(), bits), |video| video.probe.description.pixels);
+        Self { is_interlaced: reel.field_order().is_some(), ..own }
     }
 }
 
@@ -70,8 +72,8 @@ impl Finish {
     }
 
     /// Whether the source's clean aperture still says where the picture is.
-    pub(super) fn keeps_framing(&self) -> bool {
-        self.crop.is_none() && self.before_after.is_none()
+    pub(super) fn keeps_framing(&self, reel: &Reel) -> bool {
+        self.crop.is_none() && self.before_after.is_none() && reel.size() == reel.stored_shape().size
     }
 
     /// What the user should know of a video that is finished in this way.
@@ -85,7 +87,7 @@ impl Finish {
         warnings.extend(
             flavour.filter(|_| reel.layout().has_alpha()).map(|name| format!("{name} drops the alpha")),
         );
-        if !is_mxf && !self.keeps_framing() && source.is_some_and(|source| source.aperture.is_some()) {
+        if !is_mxf && !self.keeps_framing(reel) && source.is_some_and(|source| source.aperture.is_some()) {
             warnings.push("the clean aperture is dropped, since the picture is framed anew".into());
         }
         if let Some(rate) = reel.rate().filter(|&rate| is_mxf && !is_usual_in_mxf(rate)) {

@@ -28,6 +28,7 @@ pub use delivery::Delivery;
 use description::Description;
 pub use encoding::VideoCodec;
 pub use join::Piece;
+use pixels::Pixels;
 use probe::Probe;
 #[cfg(test)]
 pub(super) use probe::both_indices;
@@ -96,10 +97,25 @@ impl Video {
         matches!(self.probe.description.codec.as_str(), "prores" | "h264" | "hevc" | "dnxhd")
     }
 
-    /// A crop keeps the samples and the order of the fields if it begins at multiples of this.
-    pub fn crop_step(&self) -> Size {
-        let pixels = self.probe.description.pixels;
-        Size::new(pixels.block.width, pixels.block.height * if pixels.is_interlaced { 2 } else { 1 })
+    /// The pixels that share a colour.
+    pub fn block(&self) -> Size {
+        self.probe.description.pixels.block
+    }
+
+    /// FFmpeg's name for the order of the fields, if the file says that it is interlaced.
+    pub fn field_order(&self) -> Option<&'static str> {
+        self.probe.description.field_order
+    }
+
+    fn pixels(&self, is_interlaced: bool) -> Pixels {
+        Pixels { is_interlaced, ..self.probe.description.pixels }
+    }
+
+    /// A frame that was woven from fields, with its rows of colour where a progressive frame has them, if that is
+    /// elsewhere.
+    pub fn as_progressive(&self, frame: &Frame) -> Option<Frame> {
+        let moved = || self.pixels(false).unpack(&self.pixels(true).pack(frame), frame.size());
+        (self.block().height > 1).then(|| moved().with_transfer(frame.transfer()))
     }
 
     /// A frame at so many bits, if the video is YUV.
@@ -117,10 +133,10 @@ impl Video {
         [(!faults.is_empty()).then_some(damaged), is_unsteady.then(|| unsteady.into())].into_iter().flatten()
     }
 
-    pub fn read(&self, index: usize) -> Result<Frame, Problem> {
+    pub fn read(&self, index: usize, is_interlaced: bool) -> Result<Frame, Problem> {
         let decoder = self.decoder_for(index);
         let raw = decoder.lock().unwrap_or_else(PoisonError::into_inner).frame(&self.probe, index)?;
-        Ok(self.probe.description.pixels.unpack(&raw, self.probe.description.size))
+        Ok(self.pixels(is_interlaced).unpack(&raw, self.probe.description.size))
     }
 
     /// A frame in RGB, if the video is YUV.
@@ -129,9 +145,9 @@ impl Video {
             .then(|| self.probe.description.colour.rgb(frame, self.probe.description.size))
     }
 
-    pub fn settle(&self, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
+    pub fn settle(&self, is_interlaced: bool, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
         if self.probe.description.pixels.block.area() > 1 {
-            colour::share_chroma(self.probe.description.pixels, source, repaired, mask);
+            colour::share_chroma(self.pixels(is_interlaced), source, repaired, mask);
         }
     }
 

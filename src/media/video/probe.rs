@@ -44,7 +44,6 @@ impl Probe {
             container.and_then(|container| container.framing(&mut File::open(path).ok()?, description.size));
         description.aspect = framing.and_then(|framing| framing.aspect).or(description.aspect);
         description.field_order = description.field_order.or(head.field_order);
-        description.pixels.is_interlaced = description.field_order.is_some();
         description.extras.unwritable.extend(head.display_data);
         Ok(Self {
             rate: index.rate(&description.rates),

@@ -18,7 +18,6 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::{About, Kind, Operation, Parameter, Picture, Shot, Stopped, Values};
-use crate::raster::Rect;
 use crate::sync::lock;
 use grain::{Axes, Grain};
 use paths::Group;

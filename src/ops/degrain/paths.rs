@@ -5,9 +5,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::grain::Axes;
-use crate::motion::{Pairs, Params, Prepared, Pyramid, Search, Start};
+use crate::motion::{Pairs, Params, Prepared, Pyramid, Search};
 use crate::ops::{Picture, Shot, Stopped};
-use crate::raster::{Frame, Grid, LANCZOS, Layout, MotionField, Rect, Size, Texel, Transfer, vectorised};
+use crate::raster::{
+    Direction, Frame, Grid, LANCZOS, Layout, MotionField, Rect, Size, Texel, Transfer, vectorised,
+};
 use crate::store::{Key, Weigh};
 
 /// Motion is found on a copy of at most so many pixels.
@@ -68,7 +70,7 @@ impl Group {
                 }
                 let step = step(shot, [&frames[from].0, &frames[next].0], next > from)?;
                 let motion = match found.last() {
-                    Some(nearer) => joined(&nearer.motion, &step),
+                    Some(nearer) => nearer.motion.then(&step),
                     None => step,
                 };
                 found.push(Neighbour { picture: frames[next].1.clone(), motion });
@@ -108,23 +110,12 @@ fn is_repeat(a: &Grid<Texel>, b: &Grid<Texel>) -> bool {
 
 /// The motion between two consecutive frames.
 fn step(shot: &Shot, [from, to]: [&Guide; 2], is_forward: bool) -> Result<MotionField, Stopped> {
-    let pairs = Pairs(shot.store.clone());
-    let ends = if is_forward { [&from.0, &to.0] } else { [&to.0, &from.0] };
-    let forward = pairs.find(ends, SEARCH, Start::Rest, shot.stop)?;
-    let pair = match is_forward {
-        true => forward,
-        false => pairs.find([&from.0, &to.0], SEARCH, Start::Reverse(&forward), shot.stop)?,
+    let (ends, direction) = match is_forward {
+        true => ([&from.0, &to.0], Direction::Forward),
+        false => ([&to.0, &from.0], Direction::Backward),
     };
+    let pair = Pairs(shot.store.clone()).step(ends, direction, SEARCH, shot.stop)?;
     Ok(pair.field(pair.size()))
-}
-
-/// One motion and then another.
-fn joined(first: &MotionField, second: &MotionField) -> MotionField {
-    MotionField::from_fn(first.size(), |x, y| {
-        let [u, v] = first[(x, y)];
-        let [right, down] = second.at(x as f32 + u, y as f32 + v);
-        [u + right, v + down]
-    })
 }
 
 vectorised! {

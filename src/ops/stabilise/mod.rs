@@ -16,8 +16,8 @@ use tracker::Guide;
 
 use super::trend::{Latest, Trend};
 use super::{About, Curve, Kind, Operation, Parameter, Picture, Shot, Stopped, Values};
-use crate::raster::Size;
 use crate::raster::stats::median;
+use crate::raster::{Field, Size};
 use crate::store::Weigh;
 
 /// Edges are filled from so many frames on either side.
@@ -71,6 +71,8 @@ pub struct Stabilise;
 pub struct Path {
     /// From each frame to the next, where that could be told.
     steps: Vec<Option<Pose>>,
+    /// The steps leave out how fields take turns, which must stay.
+    first_field: Option<Field>,
     /// That of the picture area.
     size: Size,
     plan: Latest<(f32, bool), Plan>,
@@ -99,6 +101,11 @@ fn travelled(steps: &[Option<Pose>], part: usize) -> Vec<f64> {
         Some(*sum)
     });
     [0.0].into_iter().chain(sums).collect()
+}
+
+/// How a still picture moves from the field at a position to the next.
+fn turn_of_fields(first: Option<Field>, at: usize) -> Pose {
+    Pose { shift: [0.0, first.map_or(0.0, |first| first.after(at).first_row() as f32 - 0.5)], ..Pose::STILL }
 }
 
 impl Path {
@@ -156,7 +163,9 @@ impl Path {
     /// The frames around one, nearest first, with the motion to each.
     fn around(&self, at: usize) -> Vec<(usize, Pose)> {
         let (mut before, mut after, mut all) = (Some(Pose::STILL), Some(Pose::STILL), Vec::new());
-        let step = |from: Option<usize>| *self.steps.get(from?)?;
+        let step = |from: Option<usize>| {
+            Some((*self.steps.get(from?)?)?.then(turn_of_fields(self.first_field, from?)))
+        };
         for distance in 1..=REACH {
             before = before.zip(step(at.checked_sub(distance))).map(|(pose, step)| pose.then(step.inverse()));
             after = after.zip(step(Some(at + distance - 1))).map(|(pose, step)| pose.then(step));
@@ -186,7 +195,10 @@ impl Operation for Stabilise {
             "perforations" => Guide::Perforations,
             _ => values.region(&REGION).map_or(Guide::Picture, Guide::Region),
         };
-        Ok(Path { steps: tracker::steps(shot, guide)?, size: shot.area.size(), plan: Latest::none() })
+        let (seen, first_field) = (tracker::steps(shot, guide)?.into_iter().enumerate(), shot.first_field);
+        let steps =
+            seen.map(|(at, step)| Some(step?.then(turn_of_fields(first_field, at).inverse()))).collect();
+        Ok(Path { steps, first_field, size: shot.area.size(), plan: Latest::none() })
     }
 
     fn render(shot: &Shot, at: usize, path: &Path, values: &Values) -> Result<Picture, Stopped> {

@@ -1,7 +1,7 @@
 //! A project as its RON file has it.
 //!
 //! Projects are kept for ever, so this form may only grow: give every new field a serde default.
-//! Format 2 added `facts`, `area`, `operations`, `shots` and `database`, so one reader serves both formats.
+//! Format 2 added `facts`, `reading`, `area`, `operations`, `shots` and `database`, so one reader serves both formats.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -14,7 +14,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::text::Form;
 use crate::detect;
-use crate::media::Facts;
+use crate::media::{Facts, Reading};
 use crate::ops::Operations;
 use crate::project::{ImportedMasks, Mark, Patch, Project, Shot, Table, Verdict, Version};
 use crate::raster::{Rect, Size};
@@ -33,6 +33,8 @@ pub(super) struct Document {
     size: Option<Size>,
     #[serde(default, skip_serializing_if = "Facts::is_empty")]
     facts: Facts,
+    #[serde(default, skip_serializing_if = "Reading::is_plain")]
+    reading: Reading,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     area: Option<Rect>,
     #[serde(default)]
@@ -81,6 +83,7 @@ impl Document {
             source: project.source.clone(),
             size: project.size,
             facts: project.facts,
+            reading: project.reading.clone(),
             area: project.area,
             reference: project.reference.clone(),
             imported: project.imported.clone(),
@@ -104,6 +107,7 @@ impl Document {
             source: self.source,
             size: self.size,
             facts: self.facts,
+            reading: self.reading,
             area: self.area,
             reference: self.reference,
             imported: self.imported,

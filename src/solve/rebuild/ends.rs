@@ -2,11 +2,17 @@
 
 use super::{Far, Side};
 use crate::motion::warp::look;
-use crate::motion::{Cancelled, Pairs, Prepared, Pyramid, Search, Start, Stop, finest_level_within};
+use crate::motion::{
+    Cancelled, Effort, Pairs, Params, Prepared, Pyramid, Search, Start, Stop, finest_level_within,
+};
+use crate::raster::stats::quantile;
 use crate::raster::{Doubted, FrameMotion, Grid, MotionField, Size, Texel};
 
 /// Two estimates of the motion are compared over squares of about this side.
 const COMPARED_OVER: usize = 8;
+
+/// The motion from the best pan is first found on so many pixels, and is pursued only if it is another.
+const GLANCED_AT: usize = 16_000;
 
 /// The squared mismatch that a path is taken to have if it leaves the frame.
 const UNSEEN_MISMATCH: f32 = 1e-2;
@@ -50,11 +56,28 @@ impl Ends {
             let motion = find([&frames[end], &far], Start::Rest)?;
             Ok(Beyond { picture: far.crop(size.rect()), motion, lead: *lead })
         };
+        let across = |end: usize| {
+            let ends = [&frames[end], &frames[1 - end]];
+            let from_rest = find(ends, Start::Rest)?;
+            let glance =
+                Search { params: Params { effort: Effort::Quick, ..search.params }, pixels: GLANCED_AT };
+            let glance = pairs.find(ends, glance, Start::Pan, stop)?;
+            Ok(match agree(&glance.field(glance.size()), &from_rest) {
+                true => from_rest,
+                false => better(
+                    &[from_rest, find(ends, Start::Pan)?],
+                    sizes[finest],
+                    &pictures[end],
+                    &pictures[1 - end],
+                ),
+            })
+        };
         let from = |end: usize| {
-            let estimate = |start| find([&frames[end], &frames[1 - end]], start);
-            let estimates = [estimate(Start::Rest)?, estimate(Start::Pan)?];
-            let across = better(&estimates, sizes[finest], &pictures[end], &pictures[1 - end]);
-            Ok((across, sides[end].far.as_ref().map(|far| beyond(end, far)).transpose()?))
+            let (across, far) = rayon::join(
+                || across(end),
+                || sides[end].far.as_ref().map(|far| beyond(end, far)).transpose(),
+            );
+            Ok((across?, far?))
         };
         let (first, second) = rayon::join(|| from(0), || from(1));
         let ((forward, before), (backward, after)) = (first?, second?);
@@ -71,30 +94,45 @@ impl Ends {
             .map(|field| field.as_ref().expect("`new` finds both"))
     }
 
-    /// Where the straight path that passes `point` at `time` lies in each end, by the motion of `end`.
-    pub fn path(&self, end: usize, point: [f32; 2], time: f32) -> [[f32; 2]; 2] {
+    /// Where the straight paths that pass `points` at `time` lie in each end, by the motion of `end`.
+    pub fn paths(&self, end: usize, points: &MotionField, time: f32) -> [MotionField; 2] {
         let (gone, motion) = (if end == 0 { time } else { 1.0 - time }, self.motion()[end]);
-        let along = |[u, v]: [f32; 2], share: f32| [point[0] + share * u, point[1] + share * v];
-        let step = (0..4).fold([0.0; 2], |step, _| {
-            let [x, y] = along(step, -gone);
-            motion.at(x, y)
+        let along = |steps: &MotionField, share: f32| {
+            points.zip(steps, |[x, y], [u, v]| [x + share * u, y + share * v])
+        };
+        let steps = (0..2).fold(points.map(|&[x, y]| motion.at(x, y)), |steps, _| {
+            along(&steps, -gone).map(|&[x, y]| motion.at(x, y))
         });
-        let (own, other) = (along(step, -gone), along(step, 1.0 - gone));
+        let (own, other) = (along(&steps, -gone), along(&steps, 1.0 - gone));
         if end == 0 { [own, other] } else { [other, own] }
     }
 }
 
 impl Beyond {
-    /// The far frame where the motion takes a point of its end.
-    pub fn look(&self, [x, y]: [f32; 2]) -> (Texel, f32) {
-        let [u, v] = self.motion.at(x, y);
-        look(&self.picture, [x + u, y + v])
+    /// Where the motion takes points of its end.
+    pub fn onward(&self, points: &MotionField) -> MotionField {
+        points.map(|&[x, y]| {
+            let [u, v] = self.motion.at(x, y);
+            [x + u, y + v]
+        })
     }
 }
 
 /// How far `time` lies along the way between two far frames that have these leads.
 pub fn among([before, after]: [f32; 2], time: f32) -> f32 {
     (time + before) / (1.0 + before + after)
+}
+
+/// Whether a rough estimate of the motion is within one of its own pixels of a full one, nearly everywhere.
+fn agree(rough: &MotionField, full: &MotionField) -> bool {
+    let (small, large) = (rough.size(), full.size());
+    let scale = small.width as f32 / large.width as f32;
+    let gaps = small.rect().lattice(500).map(|(x, y)| {
+        let ([u, v], [right, down]) =
+            (rough[(x, y)], full[(x * large.width / small.width, y * large.height / small.height)]);
+        (u - scale * right).abs().max((v - scale * down).abs())
+    });
+    quantile(gaps, 0.85) < 1.0
 }
 
 /// At each place, the estimate of the motion that lays `here` better on `there`. They are compared

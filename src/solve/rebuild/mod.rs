@@ -12,17 +12,20 @@ use super::grain::{Film, Grain};
 use super::picture::{Hole, Picture};
 use super::{Observer, Settings};
 use crate::motion::{Cancelled, Effort, Join, Motion, Pairs, Params, Prepared, Pyramid, Search, Stop};
-use crate::raster::{Blob, Fill, Frame, Mask, Rect};
+use crate::raster::{Blob, Fill, Frame, Mask, Rect, Texel};
+use blend::Evidence;
 use ends::Ends;
 use pace::Pace;
 
 /// Frames are rebuilt in tiles of this side, each with its own measure of the grain.
-const TILE: usize = 96;
+const TILE: usize = 128;
 
-/// Frames far apart differ in more than their motion, which must not bend to every change.
-const ACROSS_A_GAP: Params = Params { lambda4: 0.08, effort: Effort::Thorough, ..Params::FILM };
+/// Frames far apart differ in their light too, so edges count for more than they usually do.
+const ACROSS_A_GAP: Params = Params { lambda4: 0.035, gamma: 5.0, effort: Effort::Thorough, ..Params::FILM };
 
-/// The most pixels at which the motion is found, in a hurry and otherwise.
+/// The motion is found at half size, which does as well as the full one, but on no fewer pixels than these.
+const FEWEST_PIXELS: usize = 20_000;
+/// Nor on more than these, in a hurry and otherwise.
 const QUICK_PIXELS: usize = 100_000;
 const MOTION_PIXELS: usize = 900_000;
 
@@ -51,8 +54,6 @@ pub struct Lost {
 }
 
 /// Draws the `lost` frames between the side before them and the side after.
-/// Of the settings only `grain` and `effort` count: nothing here minimises the energy over a picture.
-/// The motion across the gap is taken from `pairs`, and left there.
 pub fn rebuild(
     pairs: &Pairs,
     sides: &[Side; 2],
@@ -60,35 +61,70 @@ pub fn rebuild(
     settings: &Settings,
     observer: &dyn Observer,
 ) -> Result<Vec<Frame>, Cancelled> {
-    let frames = sides.each_ref().map(|side| Prepared::new(side.near.clone(), None, Pyramid::HALVES));
-    let pixels = if settings.effort == Effort::Quick { QUICK_PIXELS } else { MOTION_PIXELS };
-    let search = Search { params: ACROSS_A_GAP, pixels };
-    let ends = Ends::new(sides, &frames, pairs, search, Stop(&|| observer.cancelled()))?;
-    let pace = Pace::new(&ends);
+    let stop = Stop(&|| observer.cancelled());
+    let bridge = Bridge::new(pairs, sides, settings, stop)?;
+    lost.iter().map(|&lost| Ok(bridge.draw(lost, stop)?.0)).collect()
+}
 
-    let size = sides[0].near.size();
-    let tiles = size.rect().tiles(TILE);
-    let grains = if settings.grain > 0.0 { grains(&frames, &ends, &tiles) } else { vec![None; tiles.len()] };
-    let draw = |&Lost { position, time }: &Lost| {
-        let detour = pace.detour(time);
-        let tile = |(&tile, grain): (&Rect, &Option<Grain>)| {
-            observer.go_on()?;
+/// What joins two good frames, from which any frame between them can be drawn.
+pub struct Bridge {
+    near: [Arc<Frame>; 2],
+    ends: Ends,
+    pace: Pace,
+    tiles: Vec<(Rect, Option<Grain>)>,
+    settings: Settings,
+}
+
+impl Bridge {
+    /// Of the settings only `grain`, `effort` and the weighing of sources count. The motion is taken from `pairs`, and
+    /// left there.
+    pub fn new(pairs: &Pairs, sides: &[Side; 2], settings: &Settings, stop: Stop) -> Result<Self, Cancelled> {
+        let near = sides.each_ref().map(|side| side.near.clone());
+        let frames = near.clone().map(|frame| Prepared::new(frame, None, Pyramid::HALVES));
+        let most = if settings.effort == Effort::Quick { QUICK_PIXELS } else { MOTION_PIXELS };
+        let pixels = (near[0].size().area() / 3).clamp(FEWEST_PIXELS, most);
+        let ends = Ends::new(sides, &frames, pairs, Search { params: ACROSS_A_GAP, pixels }, stop)?;
+        let tiles = near[0].size().rect().tiles(TILE);
+        let grains =
+            if settings.grain > 0.0 { grains(&frames, &ends, &tiles) } else { vec![None; tiles.len()] };
+        Ok(Self {
+            near,
+            pace: Pace::new(&ends),
+            ends,
+            tiles: tiles.into_iter().zip(grains).collect(),
+            settings: *settings,
+        })
+    }
+
+    /// The memory that it takes: up to four pictures, each with a field of motion.
+    pub fn bytes(&self) -> usize {
+        4 * (size_of::<Texel>() + size_of::<[f32; 2]>()) * self.near[0].size().area()
+    }
+
+    pub fn evidence(&self, rect: Rect, time: f32) -> Evidence {
+        Evidence::new(&self.ends, rect, time, &self.pace.detour(time))
+    }
+
+    /// A frame, and the share of its pixels at which the motion has failed.
+    pub fn draw(&self, Lost { position, time }: Lost, stop: Stop) -> Result<(Frame, f32), Cancelled> {
+        let size = self.near[0].size();
+        let tile = |&(tile, grain): &(Rect, Option<Grain>)| {
+            stop.check()?;
             let rect = tile.grown(blend::MARGIN, size);
-            let drawn = blend::between(&ends, rect, time, &detour);
-            let drawn = drawn.crop(Rect { x: tile.x - rect.x, y: tile.y - rect.y, ..tile });
-            let (values, kept) =
-                drawn.values().iter().map(|texel| (texel.colour().with_doubt(0.0), texel.grain())).unzip();
+            let drawn = self.evidence(rect, time).drawn(self.settings.aids.weigh_sources);
+            let values =
+                drawn.picture.part(rect, tile).values().iter().map(|texel| texel.with_doubt(0.0)).collect();
+            let kept = drawn.grain.part(rect, tile).values().to_vec();
             let mut hole = Hole { grain: kept, ..Hole::new(Fill { blob: Blob::solid(tile), values }, true) };
-            grain.inspect(|grain| grain.add_to(&mut hole, position, settings.grain));
-            Ok(hole.fill)
+            grain.inspect(|grain| grain.add_to(&mut hole, position, self.settings.grain));
+            Ok((hole.fill, drawn.has_failed.part(rect, tile).count()))
         };
-        let fills: Vec<Fill> = tiles.par_iter().zip(&grains).map(tile).collect::<Result<_, _>>()?;
+        let fills: Vec<(Fill, usize)> = self.tiles.par_iter().map(tile).collect::<Result<_, _>>()?;
         // Alpha, which is never solved for, comes from the nearer neighbour.
-        let mut frame = Frame::clone(&sides[usize::from(time > 0.5)].near);
-        fills.iter().for_each(|fill| fill.write_into(&mut frame));
-        Ok(frame)
-    };
-    lost.iter().map(draw).collect()
+        let mut frame = Frame::clone(&self.near[usize::from(time > 0.5)]);
+        fills.iter().for_each(|(fill, _)| fill.write_into(&mut frame));
+        Ok((frame, fills.iter().map(|(_, failed)| failed).sum::<usize>() as f32 / size.area() as f32))
+    }
 }
 
 /// The grain of each tile. Where the motion fails, its error passes for grain, so no tile gets

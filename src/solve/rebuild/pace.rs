@@ -10,10 +10,12 @@ use crate::motion::warp::look;
 use crate::raster::{CUBIC, Grid, MotionField, Rect, Size, Texel};
 
 /// About so many paths are followed.
-const PATHS: usize = 30_000;
+const PATHS: usize = 14_000;
 
 /// They are averaged over about so many zones of the picture, since single ones are too unsure.
-const ZONES: usize = 40;
+const ZONES: usize = 900;
+/// In pixels.
+const SMALLEST_ZONE: usize = 256;
 
 /// A zone with only this share of trusted paths has half of its bend believed.
 const LITTLE_TRUST: f32 = 0.01;
@@ -48,7 +50,7 @@ pub struct Detour {
 impl Pace {
     pub fn new(ends: &Ends) -> Self {
         let scan = ends.pictures[0].size();
-        let [paths, zones] = [PATHS, ZONES].map(|count| {
+        let [paths, zones] = [PATHS, (scan.area() / SMALLEST_ZONE).clamp(1, ZONES)].map(|count| {
             let side = (scan.area() / count).isqrt().max(1);
             Size::new(scan.width.div_ceil(side), scan.height.div_ceil(side))
         });

@@ -1,0 +1,100 @@
+//! The options that say whether a reel is read by frames, by fields, or as the film on it.
+
+use clap::{Args, ValueEnum};
+
+use super::progress::Meter;
+use super::signals::interrupted;
+use super::{Failure, tell, warn};
+use crate::convert::cadence::Look;
+use crate::job::{find_cadence, glance, usual_reading};
+use crate::media::{Reading, Reel};
+use crate::raster::Field;
+
+/// Video is no taller than this, and a scan of film is not looked at for a cadence unless that is asked for.
+const TALLEST_VIDEO: usize = 1200;
+
+#[derive(Args, Clone, Copy, Debug, Default)]
+pub struct Scanning {
+    /// The field that comes first: interlaced frames are repaired field by field [default: as the file says]
+    #[arg(long, value_name = "FIRST")]
+    fields: Option<Fields>,
+    /// Work on the film's own frames, out of pulldown, repeats or blends; they are numbered afresh
+    #[arg(long, value_name = "HOW")]
+    cadence: Option<Finding>,
+    /// What is done if neither is given.
+    #[arg(skip)]
+    pub unsaid: Unsaid,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Unsaid {
+    #[default]
+    AsUsual,
+    WholeFrames,
+    /// By the tags, or else by the look.
+    Fields,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum Fields {
+    Top,
+    Bottom,
+    /// The frames are progressive
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum Finding {
+    /// Read the whole reel to find it
+    Auto,
+}
+
+impl Scanning {
+    pub fn is_given(self) -> bool {
+        self.fields.is_some() || self.cadence.is_some()
+    }
+
+    pub fn reading(self, reel: &Reel) -> Result<Reading, Failure> {
+        let first = self.fields.map(|fields| match fields {
+            Fields::Top => Some(Field::Top),
+            Fields::Bottom => Some(Field::Bottom),
+            Fields::None => None,
+        });
+        let by_fields = |first: Option<Field>| first.map_or(Reading::Frames, Reading::Fields);
+        Ok(match (first, self.unsaid) {
+            _ if self.cadence.is_some() => of_the_film(reel, first)?,
+            (Some(first), _) => by_fields(first),
+            (None, Unsaid::AsUsual) => usual_reading(reel),
+            (None, Unsaid::WholeFrames) => Reading::Frames,
+            (None, Unsaid::Fields) => by_fields(reel.tagged_field().or_else(|| match glance(reel) {
+                Look::Interlaced(first) => Some(first),
+                _ => None,
+            })),
+        })
+    }
+}
+
+/// `first` is what the user has said of the fields, if anything.
+fn of_the_film(reel: &Reel, first: Option<Option<Field>>) -> Result<Reading, Failure> {
+    let (meter, orders) = (Meter::in_percent("Finding the cadence"), first.as_ref().map(Option::as_slice));
+    let look = find_cadence(reel, orders, interrupted(), &|done| meter.show_share(done))?;
+    drop(meter);
+    let reading = if first == Some(None) && !matches!(look, Look::Film(_)) {
+        Reading::Frames
+    } else {
+        look.reading(first.flatten().or(reel.tagged_field()))
+    };
+    let (name, taken) = (reel.location().display(), reading.in_words());
+    match look {
+        Look::Film(found) => tell(format_args!("Found {}: {taken}.", found.in_words())),
+        _ => warn(format_args!("{name}: no cadence was found, so it is read as {taken}")),
+    }
+    Ok(reading)
+}
+
+/// Warns if a reel that dirt is to be found on is not read as it looks.
+pub fn advise(reel: &Reel) {
+    if !reel.is_renumbered() && reel.as_stored().size().height <= TALLEST_VIDEO {
+        glance(reel).advice(reel).into_iter().for_each(warn);
+    }
+}

@@ -1,0 +1,67 @@
+//! Smooths an enlargement along its edges and sharpens it across them, as far as the gate finds that true.
+
+use std::sync::LazyLock;
+
+use crate::raster::{Grid, Texel};
+use crate::solve::gate::{Choice, Gate, logarithms};
+
+static GATE: LazyLock<Gate> = LazyLock::new(|| Gate::new(include_bytes!("../../../assets/enlarge.weights")));
+
+const WAYS: [(isize, isize); 4] = [(1, 0), (0, 1), (1, 1), (-1, 1)];
+
+/// The minimum of the energy.
+pub struct Solved {
+    pub picture: Grid<Texel>,
+    /// What it has over plain interpolation.
+    pub gained: Grid<Texel>,
+    /// For each small pixel, as `System::support` gives it.
+    pub support: Grid<Texel>,
+    pub factor: usize,
+}
+
+impl Solved {
+    pub fn finished(&self) -> Grid<Texel> {
+        let choice = self.choice();
+        choice.drawn(&GATE.weights(&choice))
+    }
+
+    /// What the gate weighs.
+    pub fn choice(&self) -> Choice {
+        let Self { picture, gained, support, factor } = self;
+        let bends = |step: isize| {
+            WAYS.map(|(right, down)| {
+                let beside = picture
+                    .shifted(step * right, step * down)
+                    .zip(&picture.shifted(-step * right, -step * down), |a, b| a + b);
+                picture.zip(&beside, |own, beside| beside * 0.5 - own)
+            })
+        };
+        let (near, far) = (bends(1), bends(*factor as isize));
+        let slopes =
+            WAYS.map(|(right, down)| picture.shifted(right, down).minus(&picture.shifted(-right, -down)));
+        let broad = gained.blurred(1);
+        let broader = broad.blurred(*factor);
+        let [bent, steep] = [&near, &slopes].map(|it| Grid::squares(it.each_ref()));
+        let squares = [
+            bent.blurred(1).blurred(2),
+            bent,
+            steep.blurred(1),
+            Grid::squares(far.each_ref()),
+            Grid::squares([gained, &broad, &gained.minus(&broad), &broader]).blurred(1),
+        ];
+        let place = Grid::from_fn(picture.size(), |x, y| {
+            let Texel([all, across, down, _]) = support[(x / factor, y / factor)];
+            Texel([all, across, down, *factor as f32 - 3.0])
+        });
+        let finest = near[0].blurred_down(1).minus(&near[0]);
+        Choice {
+            base: picture.clone(),
+            corrections: near
+                .into_iter()
+                .chain(far)
+                .chain([gained.clone(), broad, broader, finest])
+                .collect(),
+            measures: squares.iter().map(logarithms).chain([place]).collect(),
+        }
+    }
+}
