@@ -26,6 +26,16 @@ impl Finding {
         Self { flaw: Flaw { blob, kind }, is_bright, marked: needs..f32::INFINITY }
     }
 
+    /// Its flaw, which says what sensitivity it needs if it is dirt.
+    fn graded(&self) -> Flaw {
+        match self.flaw.kind {
+            Kind::Dirt { .. } => {
+                Flaw { kind: Kind::Dirt { needs: (100.0 * self.marked.start) as i8 }, ..self.flaw.clone() }
+            }
+            _ => self.flaw.clone(),
+        }
+    }
+
     fn has_shade_of(&self, options: &Options) -> bool {
         if self.is_bright { options.bright } else { options.dark }
     }
@@ -61,7 +71,7 @@ impl Analysis {
         let wanted = |it: &&Finding| {
             it.marked.contains(&sensitivity.at(it.flaw.blob.middle(), options)) && it.has_shade_of(options)
         };
-        let chosen = self.findings.iter().filter(wanted).map(|finding| finding.flaw.clone());
+        let chosen = self.findings.iter().filter(wanted).map(Finding::graded);
         let (mut flaws, spots): (Vec<_>, Vec<_>) = chosen.partition(|flaw| flaw.kind.lasts());
         if options.largest.is_some() {
             flaws.extend(Marking::of(self.size, spots).flaws().into_iter().filter(|it| fits(it, options)));
@@ -83,7 +93,7 @@ impl Analysis {
         let (mut wanted, mut left) = (Vec::from_iter(self.findings.iter().filter(is_wanted)), Vec::new());
         wanted.sort_by(|a, b| a.marked.start.total_cmp(&b.marked.start));
         for finding in wanted {
-            let flaw = self.grown(finding.flaw.clone(), options);
+            let flaw = self.grown(finding.graded(), options);
             let reach = flaw.blob.grown(1, self.area);
             let others = marked.iter().chain(left.iter().map(|(other, _)| other));
             let mut alike = others.filter(|it| it.kind.scratch().is_some() == flaw.kind.scratch().is_some());

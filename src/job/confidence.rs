@@ -7,7 +7,7 @@ use crate::solve;
 use crate::store::Key;
 
 /// Rises whenever the same repair is given another confidence.
-const RULE: u32 = 1;
+const RULE: u32 = 2;
 
 impl Confidence {
     /// `outcome` is none for a frame that has nothing to repair.

@@ -205,6 +205,14 @@ impl Reel {
         }
     }
 
+    /// The same, or else [`Rate::FILM`] for the stored frames or for the film on them.
+    pub fn playing_rate(&self) -> Rate {
+        let assumed = || {
+            Some(self.reading.pace().then(self.pace())).filter(|pace| pace.ratio() > 1.0)?.applied(Rate::FILM)
+        };
+        self.rate().or_else(assumed).unwrap_or(Rate::FILM)
+    }
+
     pub(super) fn stored_rate(&self) -> Option<Rate> {
         self.facts.rate.or(match &self.store {
             Store::Frames(frames) => frames.header.rate,

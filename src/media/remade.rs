@@ -35,7 +35,7 @@ impl Reel {
         let rate = match self.rate() {
             None if pace.is_same() => None,
             own => {
-                let old = own.or(pace.named_rate()).unwrap_or(Rate::FILM);
+                let old = own.or(pace.named_rate()).unwrap_or(self.playing_rate());
                 Some(pace.applied(old).ok_or(format!("{old} frames a second cannot be retimed by {pace}"))?)
             }
         };

@@ -13,6 +13,9 @@ use crate::sync::lock;
 /// Fewer values than this do not show what is unrest.
 const FEWEST: usize = 5;
 
+/// A corner must lower the sum of squares by so many times the unrest's variance. Chance seldom reaches that.
+const CORNER: f64 = 9.0;
+
 #[derive(Clone, Copy)]
 pub struct Trend {
     /// The length in frames of a swing of which half is taken out, where the spline is at its stiffest.
@@ -21,6 +24,8 @@ pub struct Trend {
     pub negligible: f32,
     /// The unrest is taken to be at least this.
     pub least_unrest: f32,
+    /// Whether the course may turn at a single frame, as light does where a fade begins. A camera cannot.
+    pub has_corners: bool,
 }
 
 impl Trend {
@@ -32,6 +37,9 @@ impl Trend {
         }
         let unrest = self.unrest(path);
         let (mut stiffness, mut weights) = (vec![self.stiffness(); count], vec![1.0; count]);
+        if self.has_corners {
+            self.loosen_corners(path, &unrest, &mut stiffness);
+        }
         let mut strays = strays(path, &weights, &stiffness);
         for _ in 0..40 {
             // A value or two that stand out from those around them are a jump or a flash.
@@ -59,6 +67,34 @@ impl Trend {
             }
         }
         strays.into_iter().map(|stray| self.worthwhile(stray)).collect()
+    }
+
+    /// Takes the stiffness away at each frame where that would explain more than the unrest can.
+    fn loosen_corners(self, path: &[f64], unrest: &[f32], stiffness: &mut [f64]) {
+        let (count, reach) = (path.len(), (self.period / 4.0) as usize + 2);
+        // A single value that stands out is a flash, and no corner.
+        let calm = |at: usize| {
+            let usual = path[at]
+                + f64::from(median(path[window(at, 2, count)].iter().map(|it| (it - path[at]) as f32)));
+            path[at].clamp(usual - 3.0 * f64::from(unrest[at]), usual + 3.0 * f64::from(unrest[at]))
+        };
+        let path = Vec::from_iter((0..count).map(calm));
+        // The height of the spline's kernel: the share of a corner that shows in the bend at one frame.
+        let peak = std::f64::consts::TAU / (8_f64.sqrt() * f64::from(self.period));
+        for _ in 0..3 {
+            let strays = strays(&path, &vec![1.0; count], stiffness);
+            let gain = |at: usize| {
+                let course = |at: usize| path[at] + f64::from(strays[at]);
+                let is_inner = at > 1 && at + 2 < count;
+                let bend = if is_inner { course(at - 1) - 2.0 * course(at) + course(at + 1) } else { 0.0 };
+                stiffness[at] * (bend / f64::from(unrest[at])).powi(2) / peak
+            };
+            let gains = Vec::from_iter((0..count).map(gain));
+            let is_corner = |&at: &usize| {
+                gains[at] > CORNER && gains[window(at, reach, count)].iter().all(|&other| other <= gains[at])
+            };
+            (0..count).filter(is_corner).for_each(|at| stiffness[at] = 1e-3);
+        }
     }
 
     /// The same, but a lasting step, as at a splice, is no part of the course and is spread out.
@@ -173,7 +209,7 @@ impl<K: PartialEq, V> Latest<K, V> {
 mod tests {
     use super::*;
 
-    const TREND: Trend = Trend { period: 50.0, negligible: 0.02, least_unrest: 0.0 };
+    const TREND: Trend = Trend { period: 50.0, negligible: 0.02, least_unrest: 0.0, has_corners: false };
 
     /// The largest error that is left when a course is shaken by up to `unrest` and then by `extra`.
     fn left(course: impl Fn(f64) -> f64, unrest: f64, extra: impl Fn(usize) -> f64) -> f64 {

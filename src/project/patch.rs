@@ -93,7 +93,10 @@ impl Patch {
             text.split_once(';').map_or((text, None), |(pixels, kind)| (pixels, Some(kind.trim())));
         let kind = match kind {
             None => Kind::Marked,
-            Some("dirt") => Kind::Dirt,
+            Some("dirt") => Kind::DIRT,
+            Some(dirt) if let Some(needs) = dirt.strip_prefix("dirt ") => {
+                Kind::Dirt { needs: needs.parse().ok()? }
+            }
             Some("hair") => Kind::Hair,
             Some("rebuilt") => Kind::Rebuilt,
             Some(scratch) => {
@@ -143,7 +146,8 @@ impl From<Patch> for String {
         });
         let kind = match &kind {
             Kind::Marked => String::new(),
-            Kind::Dirt => "; dirt".into(),
+            Kind::Dirt { needs: 0 } => "; dirt".into(),
+            Kind::Dirt { needs } => format!("; dirt {needs}"),
             Kind::Hair => "; hair".into(),
             Kind::Rebuilt => "; rebuilt".into(),
             Kind::Scratch(scratch) => format!("; {}", serde_json::json!(scratch)),
@@ -162,8 +166,10 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(5);
         for density in [0.1, 0.45, 0.95] {
             let mask = Mask::from_fn(Size::new(41, 23), |_, _| random.f32() < density);
-            for (blob, kind) in
-                mask.blobs().into_iter().zip([Kind::Marked, Kind::Dirt, Kind::Hair].iter().cycle())
+            for (blob, kind) in mask
+                .blobs()
+                .into_iter()
+                .zip([Kind::Marked, Kind::DIRT, Kind::Dirt { needs: -31 }, Kind::Hair].iter().cycle())
             {
                 let flaw = Flaw { blob, kind: kind.clone() };
                 let read = Patch::try_from(String::from(Patch::of(&flaw))).unwrap();

@@ -10,7 +10,10 @@ pub enum Kind {
     #[default]
     Marked,
     /// It was detected. Whatever shows through it is kept.
-    Dirt,
+    Dirt {
+        /// The least sensitivity that finds it, in hundredths, or 0 if that is not known. It is negative for blatant dirt.
+        needs: i8,
+    },
     /// A hair in the gate, which lasts from frame to frame. It is replaced.
     Hair,
     /// It lasts too. It is undone, and replaced only where it is opaque.
@@ -20,6 +23,8 @@ pub enum Kind {
 }
 
 impl Kind {
+    pub const DIRT: Self = Self::Dirt { needs: 0 };
+
     pub fn scratch(&self) -> Option<&Scratch> {
         if let Self::Scratch(scratch) = self { Some(scratch) } else { None }
     }
@@ -130,11 +135,18 @@ impl Marking {
         spots.iter().for_each(|flaw| all.paint(&flaw.blob.runs, true));
         let hairs: Vec<_> = spots.iter().filter(|flaw| flaw.kind == Kind::Hair).collect();
         let classed = |blob: Blob| {
-            let holds = |hair: &&&Flaw| hair.blob.pixels().next().is_some_and(|at| blob.contains(at));
+            let holds = |part: &&&Flaw| {
+                blob.rect.meets(part.blob.rect)
+                    && part.blob.pixels().next().is_some_and(|at| blob.contains(at))
+            };
             let kind = match () {
                 () if blob.pixels().any(|at| self.marked[at]) => Kind::Marked,
                 () if hairs.iter().any(holds) => Kind::Hair,
-                () => Kind::Dirt,
+                () => spots
+                    .iter()
+                    .filter(holds)
+                    .max_by_key(|it| it.blob.area())
+                    .map_or(Kind::DIRT, |it| it.kind.clone()),
             };
             Flaw { blob, kind }
         };

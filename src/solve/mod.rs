@@ -2,6 +2,7 @@
 
 pub mod gate;
 mod grain;
+mod harm;
 mod inpaint;
 mod level;
 mod needed;

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::harm;
 use super::inpaint::GUESS_ERROR;
 use super::picture::Picture;
 use super::translucent::see_through;
@@ -14,8 +15,10 @@ use crate::raster::{Blob, Doubted, Fill, Flaw, Frame, Kind, Mask, Rect, Run, Siz
 pub struct Spot {
     pub blob: Blob,
     pub kind: Kind,
-    /// From 0 to 1: how well the sources of the repair agree with each other and with the
-    /// picture around it. Low values predict large errors.
+    /// The error to expect, as a share of white, by how well the sources agree with each other and with the picture
+    /// around.
+    error: f32,
+    /// From 0 to 1: that it did no harm that would be seen.
     pub confidence: f32,
 }
 
@@ -45,9 +48,6 @@ impl PartialEq for Note {
     }
 }
 
-/// The expected error, as a share of white, at which confidence is one half.
-const NOTICEABLE_ERROR: f32 = 0.03;
-
 /// A scratch is one row to check for many frames, and may be a wire. So it comes before most specks.
 const SCRATCH_CONFIDENCE: f32 = 0.7;
 
@@ -59,10 +59,12 @@ impl Repair {
                 Fill::taken_from(&picture.crop(blotch.blob.rect), blotch.blob.rect, blotch.blob.clone());
             let doubt = solved.values.iter().map(|value| value.doubt().powi(2)).sum::<f32>()
                 / solved.values.len() as f32;
+            let error = doubt.sqrt() * GUESS_ERROR;
             Spot {
+                confidence: harm::confidence(error, &solved.blob),
                 blob: solved.blob,
                 kind: Kind::Marked,
-                confidence: (1.0 + doubt * (GUESS_ERROR / NOTICEABLE_ERROR).powi(2)).recip(),
+                error,
             }
         };
         let spots = picture.prepared().blotches().iter().map(spot).collect();
@@ -149,21 +151,24 @@ impl Repair {
                 Some(_) => blob.pixels().filter(|&at| spot.blob.contains(at)).count(),
                 None => 0,
             };
-            let doubt: f32 =
-                self.spots.iter().map(|spot| shared(spot) as f32 * (1.0 - spot.confidence)).sum();
-            let mut confidence = 1.0 - doubt / blob.area() as f32;
+            let squares: f32 =
+                self.spots.iter().map(|spot| shared(spot) as f32 * spot.error * spot.error).sum();
+            let error = (squares / blob.area() as f32).sqrt();
+            let mut confidence = harm::confidence(error, blob);
             let seen = || Doubted::sound(cleared, blob.rect);
             match kind {
                 Kind::Marked | Kind::Hair | Kind::Rebuilt => {}
-                Kind::Dirt => {
-                    above.push(see_through(blob, &seen(), &crop_filled(seen(), blob.rect, &self.fills)))
+                Kind::Dirt { needs } => {
+                    let fill = see_through(blob, &seen(), &crop_filled(seen(), blob.rect, &self.fills));
+                    confidence = harm::confidence_in_dirt(error, f32::from(*needs) / 100.0, &fill, &seen());
+                    above.push(fill);
                 }
                 Kind::Scratch(_) => {
                     below.push(Fill::taken_from(&seen(), blob.rect, blob.clone()));
                     confidence = confidence.min(SCRATCH_CONFIDENCE);
                 }
             }
-            spots.push(Spot { blob: blob.clone(), kind: kind.clone(), confidence });
+            spots.push(Spot { blob: blob.clone(), kind: kind.clone(), error, confidence });
         }
         below.extend(self.fills.drain(..).chain(above));
         (self.fills, self.spots) = (below, spots);

@@ -1,15 +1,18 @@
 //! The promises of the command line, tested through the real program.
 
 mod commands;
+mod converting;
 mod delivery;
 mod detect;
 mod errors;
+mod fields;
 mod filling;
 mod formats;
 mod golden;
 mod guarantees;
 mod library;
 mod lost;
+mod operations;
 mod projects;
 mod record;
 mod reels;

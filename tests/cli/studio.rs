@@ -137,3 +137,40 @@ impl Studio {
         assert!(stderr.contains(words), "reelmend {line}\nsaid: {stderr}\nnot: {words}");
     }
 }
+
+/// Runs FFmpeg or ffprobe in the studio, and returns what it prints.
+pub fn tool(studio: &Studio, line: &str) -> String {
+    let mut words = line.split_whitespace();
+    let mut command = Command::new(words.next().unwrap());
+    let done = command.args(["-v", "error"]).args(words).current_dir(studio.path("")).output();
+    let done = done.expect("FFmpeg is installed");
+    assert!(done.status.success(), "{line}: {}", String::from_utf8_lossy(&done.stderr));
+    String::from_utf8(done.stdout).unwrap()
+}
+
+/// The mean difference of two pictures, away from their edges.
+pub fn distance(a: &RgbImage, b: &RgbImage) -> f32 {
+    let is_inside = |x: u32, y: u32| (8..a.width() - 8).contains(&x) && (8..a.height() - 8).contains(&y);
+    let inside = Vec::from_iter(a.enumerate_pixels().filter(|&(x, y, _)| is_inside(x, y)));
+    inside.iter().map(|&(x, y, own)| f32::from(own[1].abs_diff(b[(x, y)][1]))).sum::<f32>()
+        / inside.len() as f32
+}
+
+impl Studio {
+    pub fn save(&self, folder: &str, frames: impl IntoIterator<Item = RgbImage>) {
+        (0..).zip(frames).for_each(|(index, frame)| frame.save(self.frame(folder, index)).unwrap());
+    }
+
+    /// Runs `line` into `whole`, and into `parts` as the `ranges` and then resumed. Both must come out the same.
+    #[track_caller]
+    pub fn in_parts(&self, line: &str, ranges: &[&str]) {
+        self.run(&format!("{line} -o whole"));
+        let written: u64 = ranges
+            .iter()
+            .map(|range| self.run(&format!("{line} -o parts --frames {range}"))["written"].as_u64().unwrap())
+            .sum();
+        assert_eq!(self.run(&format!("{line} -o parts --resume --threads 1"))["kept"], written);
+        assert!(self.files("parts") == self.files("whole"), "{line}");
+        assert_eq!(self.record("parts")["frames"], self.record("whole")["frames"]);
+    }
+}

@@ -1,7 +1,6 @@
 //! Video exports that are stopped and resumed, and video that is damaged.
 
 use std::fs;
-use std::process::Command;
 
 use serde_json::Value;
 
@@ -9,15 +8,6 @@ use crate::studio::*;
 
 /// Two whole segments of an export, and a part of a third.
 const FRAMES: u64 = 260;
-
-fn tool(studio: &Studio, line: &str) -> String {
-    let mut words = line.split_whitespace();
-    let mut command = Command::new(words.next().unwrap());
-    let done = command.args(["-v", "error"]).args(words).current_dir(studio.path("")).output();
-    let done = done.expect("FFmpeg is installed");
-    assert!(done.status.success(), "{line}: {}", String::from_utf8_lossy(&done.stderr));
-    String::from_utf8(done.stdout).unwrap()
-}
 
 /// Holds `scan.mkv`, with sound and tags, and `masks` for two of its frames.
 fn studio() -> Studio {

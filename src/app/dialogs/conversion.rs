@@ -33,11 +33,6 @@ pub struct Options {
     rate: Option<String>,
 }
 
-/// The rate of the frames that are worked on.
-fn rate_of(reel: &Reel) -> Rate {
-    reel.rate().unwrap_or(Rate::FILM)
-}
-
 impl Options {
     /// What is chosen, or else what is wrong with it. Fields that are woven back are not converted.
     pub fn conversion(&self, reel: &Reel) -> Result<Conversion, String> {
@@ -46,7 +41,7 @@ impl Options {
         }
         let retiming = || {
             let rate = self.rate.as_deref().unwrap_or_default().parse().map_err(wording::sentence)?;
-            let pace = Pace::between(rate_of(reel), rate)
+            let pace = Pace::between(reel.playing_rate(), rate)
                 .ok_or("The new rate must be within a factor of 16 of the old.")?;
             Ok::<_, String>(Retiming { pace, repeats: self.timing == Timing::Repeats })
         };
@@ -107,17 +102,17 @@ impl Options {
             ui.end_row();
         }
         let timings = vec![
-            (Timing::Same, format!("As it is: {} frames a second", rate_of(reel))),
+            (Timing::Same, format!("As it is: {} frames a second", reel.playing_rate())),
             (Timing::Motion, "Retimed along the motion".into()),
             (Timing::Repeats, "Retimed by repeating frames".into()),
         ];
         list(ui, "Rate", &mut self.timing, timings);
         if self.timing != Timing::Same {
-            let usual = if rate_of(reel) == Rate::FILM { "25" } else { "24" };
+            let usual = if reel.playing_rate() == Rate::FILM { "25" } else { "24" };
             ui.label("");
             ui.horizontal(|ui| {
                 widgets::text_field(ui, self.rate.get_or_insert_with(|| usual.into()), "New rate", "", 90.0);
-                ui.weak(format!("frames a second, from {}. The duration stays.", rate_of(reel)));
+                ui.weak(format!("frames a second, from {}. The duration stays.", reel.playing_rate()));
             });
             ui.end_row();
         }

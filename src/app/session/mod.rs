@@ -165,7 +165,7 @@ impl Session {
 
     /// The rate that the reel plays at.
     pub fn rate(&self) -> Rate {
-        self.reel.rate().unwrap_or(Rate::FILM)
+        self.reel.playing_rate()
     }
 
     /// The numbers of the first and last frame that a new mark lies on.

@@ -6,7 +6,7 @@ use crate::media::{Facts, Format, Reel};
 use crate::raster::{Rect, Transfer};
 
 impl Window {
-    fn open_reel_dialog(&mut self) {
+    pub(super) fn open_reel_dialog(&mut self) {
         self.chord(Modifiers::COMMAND | Modifiers::SHIFT, Key::R);
     }
 

@@ -12,13 +12,13 @@ use crate::app::question::{Answer, Asking, Dialog, Purpose};
 use crate::job::{Export, Job, Product};
 
 impl Studio {
-    fn record(&self, folder: &str) -> Value {
+    pub(super) fn record(&self, folder: &str) -> Value {
         serde_json::from_slice(&fs::read(self.path(folder).join("reelmend-record.json")).unwrap()).unwrap()
     }
 }
 
 impl Window {
-    fn pick(&mut self, list: &str, choice: &str) {
+    pub(super) fn pick(&mut self, list: &str, choice: &str) {
         self.0.get_by_role_and_label(Role::ComboBox, list).click();
         self.settle();
         self.click(choice);

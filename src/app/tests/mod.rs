@@ -2,12 +2,14 @@
 
 mod benchmark;
 mod comparing;
+mod converting;
 mod describing;
 mod detecting;
 mod exporting;
 mod keeping;
 mod looking;
 mod marking;
+mod operating;
 mod playing;
 mod retouching;
 mod reviewing;

@@ -58,6 +58,17 @@ fn remake_screenshots() {
     window.press(Key::Num1);
     window.press(Key::F);
     window.shoot("review");
+
+    let home = tempfile::tempdir().unwrap();
+    let builder = Harness::builder().with_size([1360.0, 820.0]).with_pixels_per_point(1.5).wgpu();
+    let mut window = Window::new(builder, home.path(), None);
+    window.chord(Modifiers::ALT, Key::D);
+    window.click("Restore this reel");
+    window.chord(Modifiers::SHIFT, Key::ArrowRight);
+    window.press(Key::Num4);
+    window.0.state_mut().view.display.overlay = Overlay::Hidden;
+    window.0.state_mut().notices.clear();
+    window.shoot("restored");
 }
 
 #[test]

@@ -155,7 +155,7 @@ fn million_rows(folder: &Path) -> PathBuf {
     }
     let spots = |number: u64| {
         let place = move |at: usize| Rect::new(20 * at + number as usize % 9, number as usize % 7, 3 + at, 5);
-        (0..10).map(move |at| Patch::new(&Blob::solid(place(at)), &Kind::Dirt))
+        (0..10).map(move |at| Patch::new(&Blob::solid(place(at)), &Kind::DIRT))
     };
     let (mut project, mut findings) = (Project::new(&folder.join("reel")), Findings::default());
     (0..frames).for_each(|number| project.proposals.set_list(number, spots(number).collect()));

@@ -177,7 +177,7 @@ impl Looks {
                 if needs <= SUSPICION {
                     look.things.add(film.loaded(index).frame(), blob.clone(), is_bright);
                 }
-                look.found.push(Finding::new(blob, Kind::Dirt, is_bright, needs));
+                look.found.push(Finding::new(blob, Kind::DIRT, is_bright, needs));
             }
         }
         Ok(look)

@@ -60,7 +60,7 @@ pub fn with_halo(blob: Blob, scene: &Scene) -> (Blob, f32) {
     {
         return (blob, contrast);
     }
-    let around = Flaw { blob: blob.grown(1, scene.size().rect()), kind: Kind::Dirt };
+    let around = Flaw { blob: blob.grown(1, scene.size().rect()), kind: Kind::DIRT };
     (
         around.only(|at| blob.contains(at) || is_halo(scene.excess(at))).map_or(blob, |flaw| flaw.blob),
         contrast,

@@ -20,7 +20,7 @@ impl Class {
 
     pub fn of(kind: &Kind) -> Self {
         match kind {
-            Kind::Dirt => Self::Dirt,
+            Kind::Dirt { .. } => Self::Dirt,
             Kind::Marked => Self::Marked,
             Kind::Scratch(_) => Self::Scratch,
             Kind::Hair => Self::Hair,

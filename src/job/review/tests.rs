@@ -13,7 +13,7 @@ fn spot(left: usize, side: usize, kind: Kind) -> Patch {
 }
 
 fn item(index: usize, left: usize) -> Item {
-    Item::new(index, spot(left, 4, Kind::Dirt), None)
+    Item::new(index, spot(left, 4, Kind::DIRT), None)
 }
 
 fn list(pile: Pile, items: &[Item], filter: &Filter) -> List {
@@ -44,7 +44,7 @@ fn stepping_passes_over_what_is_not_wanted_and_stops_at_the_ends() {
 fn a_list_agrees_with_a_plain_filter_and_sort() {
     let mut random = fastrand::Rng::with_seed(3);
     let mut drawn = |at: usize| {
-        let kind = if random.bool() { Kind::Dirt } else { Kind::Marked };
+        let kind = if random.bool() { Kind::DIRT } else { Kind::Marked };
         Item::new(at / 30, spot(at % 30, random.usize(1..9), kind), Some(f32::from(random.u8(..=40)) / 40.0))
     };
     let items: Vec<_> = (0..300).map(&mut drawn).collect();
@@ -54,7 +54,7 @@ fn a_list_agrees_with_a_plain_filter_and_sort() {
         plain.retain(|it| {
             (2..8).contains(&it.index)
                 && (3..=6).contains(&it.spot.rect().width)
-                && *it.spot.kind() == Kind::Dirt
+                && *it.spot.kind() == Kind::DIRT
                 && (0.19..0.91).contains(&it.confidence.unwrap())
         });
         plain.sort_by(|a, b| (sign * a.confidence.unwrap()).total_cmp(&(sign * b.confidence.unwrap())));
@@ -90,7 +90,7 @@ impl Desk {
         let png = encode_png(&Frame::new(SIZE, Layout::Grey, Samples::U8(vec![128; SIZE.area()])));
         (0..3).for_each(|number| std::fs::write(folder.path().join(format!("{number}.png")), &png).unwrap());
         let (mut project, mut grades) = (Project::new(folder.path()), Grades::default());
-        let dirt = |(left, grade)| (spot(left, 4, Kind::Dirt), grade);
+        let dirt = |(left, grade)| (spot(left, 4, Kind::DIRT), grade);
         let spots = [(0, 0.3), (10, 0.85), (20, 0.95)].map(dirt);
         (0..3).for_each(|number| project.proposals.set_list(number, spots.clone().map(|it| it.0).into()));
         let job = Job::from_project(&project).unwrap();

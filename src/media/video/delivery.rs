@@ -58,7 +58,7 @@ impl Delivery {
             codec,
             finish,
             pixels,
-            rate: reel.rate().unwrap_or(Rate::FILM),
+            rate: reel.playing_rate(),
         })
     }
 

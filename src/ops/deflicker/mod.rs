@@ -104,6 +104,7 @@ impl Light {
                         period: if term == EXPOSURE && part == 0 { period } else { 2.0 * period },
                         negligible: if term == EXPOSURE { 0.002 } else { 0.004 },
                         least_unrest: if BANDS.contains(&term) && part == 0 { rolling } else { 0.0 },
+                        has_corners: term == EXPOSURE && part == 0,
                     };
                     trend.corrections(&Vec::from_iter(path))
                 });

@@ -133,3 +133,15 @@ fn tiny_blank_and_short_shots_come_through() {
         assert!(plainly_evened(&frames) == frames);
     }
 }
+
+#[test]
+fn a_fade_under_flicker_begins_when_it_did() {
+    let truth = filmed(|at, x, y| scene(at, x, y) * 0.93_f32.powi(at.saturating_sub(22) as i32));
+    let worn = filmed(|at, x, y| truth[at][(x, y)] * (1.0 + 0.1 * chance(at, 0)));
+    let out = plainly_evened(&worn);
+    assert!(
+        largest_change(&out[18..26], &truth[18..26]) < 0.02,
+        "{}",
+        largest_change(&out[18..26], &truth[18..26])
+    );
+}

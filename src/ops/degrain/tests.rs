@@ -2,7 +2,7 @@ use super::patches::{AREA, Plane, SIDE, STEP, corner_at};
 use super::*;
 use crate::ops::{Drawn, Value};
 use crate::raster::stats::mean;
-use crate::raster::{Grid, Lanes, Layout, Size, Texel};
+use crate::raster::{Grid, Lanes, Layout, Rect, Size, Texel};
 
 const SIZE: Size = Size::new(128, 96);
 

@@ -119,6 +119,7 @@ impl Path {
                 period,
                 negligible,
                 least_unrest: 0.0,
+                has_corners: false,
             });
             let corrections = if is_locked { self.locked(trends) } else { self.smoothed(trends) };
             let zoom = corrections.iter().map(|&parts| self.zoom_for(Pose::rigid(parts))).fold(1.0, f32::max);

@@ -139,7 +139,7 @@ impl Cell<'_> {
             Kind::Scratch(_) => format!("Scratch, {frames}"),
             Kind::Hair => format!("Hair, {frames}"),
             Kind::Rebuilt => format!("Rebuilt whole, {frames}"),
-            Kind::Marked | Kind::Dirt => format!("Frame {number}   {}", self.item.detail().size()),
+            Kind::Marked | Kind::Dirt { .. } => format!("Frame {number}   {}", self.item.detail().size()),
         }
     }
 }

@@ -1,0 +1,124 @@
+//! Other rates and sizes.
+
+use image::{Rgb, RgbImage};
+use serde_json::json;
+
+use crate::studio::*;
+
+#[test]
+fn new_frames_are_drawn_along_the_motion_and_old_ones_stay_as_they_are() {
+    let studio = Studio::empty();
+    studio.save("scan", (0..6).map(|index| clean(4 * index)));
+    studio.in_parts("restore scan --retime 18:24 --grain 0", &["101-102", "105-"]);
+    assert_eq!(studio.files("whole").len(), 8);
+    assert!(studio.picture("whole", 0) == clean(0) && studio.picture("whole", 4) == clean(12));
+    (1..7).for_each(|index| {
+        assert!(distance(&studio.picture("whole", index), &clean(3 * index)) < 2.0, "{index}")
+    });
+    let record = studio.record("whole");
+    assert_eq!(record["synthesised"], json!([101, 102, 103, 105, 106]));
+    assert_eq!(record["frames"][2]["made_as"], json!({ "between": { "after": 101, "share": 0.5 } }));
+    assert_eq!(record["frames"][2]["made_from"], json!([100, 101, 102, 103]));
+    assert_eq!(record["frames"][7]["made_as"], "repeat");
+}
+
+#[test]
+fn repeating_draws_nothing_and_counts_each_repair_once() {
+    let studio = Studio::with_reel(6);
+    let repairs = studio.restore("-o plain")["repairs"].clone();
+    for (pace, shown) in [("3:4", &[0, 0, 1, 2, 3, 3, 4, 5][..]), ("3:2", &[0, 1, 3, 4])] {
+        let folder = pace.replace(':', "-");
+        assert_eq!(
+            studio.restore(&format!("--retime {pace} --retime-by repeat -o {folder}"))["repairs"],
+            repairs
+        );
+        assert!(
+            (0..)
+                .zip(shown)
+                .all(|(index, &old)| studio.picture(&folder, index) == studio.picture("plain", old))
+        );
+        assert_eq!(studio.files(&folder).len(), shown.len());
+        studio.run(&format!("verify scan {folder} --mask masks"));
+    }
+}
+
+#[test]
+fn nothing_is_mixed_across_a_cut() {
+    let studio = Studio::empty();
+    let other =
+        RgbImage::from_fn(WIDTH, HEIGHT, |x, y| Rgb([if (x / 9 + y / 13) % 2 == 0 { 30 } else { 220 }; 3]));
+    studio.save("scan", (0..3).map(clean).chain(std::iter::repeat_n(other, 3)));
+    studio.run("restore scan --retime 1:2 -o out");
+    assert!(studio.picture("out", 5) == clean(2));
+    studio.run("restore scan --enlarge 2 -o large");
+    let sources = |index: usize| studio.record("large")["frames"][index]["made_from"].clone();
+    assert_eq!([sources(2), sources(3)], [json!([100, 101, 102]), json!([103, 104, 105])]);
+}
+
+#[test]
+fn a_frame_in_which_the_motion_fails_falls_back_and_is_listed() {
+    let studio = Studio::empty();
+    let is_covered = |index: u32, x: u32, y: u32| index >= 2 && (20..46).contains(&x) && (8..40).contains(&y);
+    let frame = |index| {
+        let scene = clean(index);
+        RgbImage::from_fn(WIDTH, HEIGHT, |x, y| {
+            if is_covered(index, x, y) { Rgb([255, 255, 0]) } else { scene[(x, y)] }
+        })
+    };
+    studio.save("scan", (0..4).map(frame));
+    assert_eq!(studio.run("restore scan --retime 1:2 -o out")["to_review"], json!([103]));
+    assert!(studio.picture("out", 3) == frame(1));
+    assert_eq!(studio.record("out")["frames"][3]["made_as"], "fallback");
+}
+
+#[test]
+fn enlarged_frames_keep_their_names_in_every_format() {
+    let studio = Studio::with_reel(5);
+    studio.in_parts("restore scan --mask masks --enlarge 3", &["102-102"]);
+    assert_eq!(studio.picture("whole", 4).dimensions(), (3 * WIDTH, 3 * HEIGHT));
+    studio.run("verify scan whole --mask masks");
+    for format in ["dpx", "tiff", "exr"] {
+        studio.run(&format!("restore clean --rate 18 --timecode 01:00:00:17 --format {format} -o {format}"));
+        studio.run(&format!(
+            "restore {format} --size 100x96 --retime 18:24 --retime-by repeat -o {format}-new"
+        ));
+        let info = studio.run(&format!("info {format}-new"));
+        assert_eq!(
+            [&info["width"], &info["last"], &info["pixel_aspect"]],
+            [&json!(100), &json!(106), &json!("32:25")]
+        );
+        assert!(format == "tiff" || (info["fps"] == 24.0 && info["timecode"] == "01:00:00:22"), "{info}");
+    }
+}
+
+#[test]
+fn a_retimed_video_lasts_as_long_as_its_sound() {
+    let studio = Studio::empty();
+    let inputs = "-f lavfi -i testsrc2=s=64x48:r=18:d=2 -f lavfi -i sine=r=8000:d=2";
+    tool(&studio, &format!("ffmpeg {inputs} -c:v ffv1 -c:a pcm_s16le scan.mkv"));
+    for (range, name, frames, seconds) in [("0-", "all", 48, 2.0), ("9-26", "part", 24, 1.0)] {
+        let (_, warnings) =
+            studio.exits(0, &format!("restore scan.mkv --retime 18:24 --frames {range} -o {name}.mkv"));
+        assert!(!warnings.contains("out of step"));
+        let info = studio.run(&format!("info {name}.mkv"));
+        assert_eq!([&info["frames"], &info["fps"]], [&json!(frames), &json!(24.0)]);
+        tool(&studio, &format!("ffmpeg -i {name}.mkv -f s16le {name}.raw"));
+        let samples = studio.path(&format!("{name}.raw")).metadata().unwrap().len() / 2;
+        assert!((samples as f64 - 8000.0 * seconds).abs() < 20.0, "{samples}");
+    }
+}
+
+#[test]
+fn what_cannot_be_done_is_refused_before_any_work() {
+    let studio = Studio::with_reel(3);
+    for (options, words) in [
+        ("--retime 0:1", "as in 18:24"),
+        ("--enlarge 5", "2..=4"),
+        ("--size 99999x99999", "32768 pixels a side"),
+        ("--size 2000x20", "would stretch the picture too far"),
+        ("--deinterlace", "--fields"),
+    ] {
+        studio.fails(2, &format!("restore scan {options} -o out"), words);
+    }
+    assert!(!studio.path("out").exists());
+}
