@@ -51,7 +51,7 @@ def runs(video: Path, count: int) -> list[Frames]:
 
 
 def filmed(run: Frames, rng: np.random.Generator) -> Frames:
-    """A part of a run through another camera: smaller, often aliased, perhaps moving, grainy or without colour."""
+    """A part of a run through another camera: smaller, often aliased, perhaps moving, flickering, grainy or without colour."""
     if rng.random() < 0.5:
         run = run[::-1]
     if rng.random() < 0.25:
@@ -65,16 +65,20 @@ def filmed(run: Frames, rng: np.random.Generator) -> Frames:
     corner = max(corners, key=lambda at: busy[at[1] :, at[0] :][: int(zoom * HEIGHT), : int(zoom * WIDTH)].mean())
     speed = rng.choice([0, 0.15, 0.6, 2.0])
     steps = rng.normal(0, speed, 3) + np.cumsum(rng.normal(0, rng.choice([0.03, 0.1, 0.25]) * speed, (RUN, 3)), 0)
+    times = np.arange(RUN)[:, None] - RUN // 2
+    steps += times * rng.normal(0, rng.choice([0, 0, 0.2]) * speed, 3)
     path = np.cumsum(steps, 0) - np.cumsum(steps, 0)[RUN // 2]
+    swell = rng.choice([0, 0, 0, 8]) * np.sin(times / rng.uniform(2, 5) + rng.uniform(0, 7))
+    light = swell + rng.choice([0, 0, 0, 0, 2]) * rng.standard_normal((RUN, 1))
     blur, grain, gain = zoom * rng.uniform(0.05, 0.45), rng.choice([0, 0, 0, 0, 1.5, 4]), rng.uniform(0.8, 1.5)
     is_grey, frames = rng.random() < 0.15, []
-    for frame, (across, down, turn) in zip(run, path):
+    for frame, (across, down, turn), more in zip(run, path, light):
         place = zoom * np.array([[1, -turn / 600, across], [turn / 600, 1, down]]) + np.c_[np.zeros((2, 2)), corner]
         soft = cv2.GaussianBlur(np.ascontiguousarray(frame), (0, 0), blur)
         flags = cv2.INTER_LANCZOS4 | cv2.WARP_INVERSE_MAP
         seen = cv2.warpAffine(soft, place, (WIDTH, HEIGHT), flags=flags, borderMode=cv2.BORDER_REFLECT).astype(np.float32)
         seen = seen.mean(2, keepdims=True).repeat(3, 2) if is_grey else seen
-        frames.append((seen - 110) * gain + 110 + grain * rng.standard_normal((HEIGHT, WIDTH, 1), np.float32))
+        frames.append((seen - 110) * gain + 110 + more + grain * rng.standard_normal((HEIGHT, WIDTH, 1), np.float32))
     return np.clip(np.rint(frames), 0, 255).astype(np.uint8)
 
 

@@ -110,7 +110,7 @@ mod tests {
 
     #[test]
     fn a_letter_that_is_drawn_as_a_box_brings_its_font() {
-        let mut harness = egui_kittest::Harness::new_ui_state(
+        let mut harness = egui_kittest::Harness::builder().allow_missing_glyphs().build_ui_state(
             |ui, is_drawn: &mut bool| {
                 ui.label(RARE.to_string());
                 *is_drawn = ui.fonts_mut(|fonts| fonts.has_glyph(&FontId::default(), RARE));

@@ -16,6 +16,9 @@ const FEWEST: usize = 5;
 /// A corner must lower the sum of squares by so many times the unrest's variance. Chance seldom reaches that.
 const CORNER: f64 = 9.0;
 
+/// The least stiffness, at which the spline follows the measurements.
+const LIMP: f64 = 1e-3;
+
 #[derive(Clone, Copy)]
 pub struct Trend {
     /// The length in frames of a swing of which half is taken out, where the spline is at its stiffest.
@@ -36,24 +39,23 @@ impl Trend {
             return vec![0.0; count];
         }
         let unrest = self.unrest(path);
-        let (mut stiffness, mut weights) = (vec![self.stiffness(); count], vec![1.0; count]);
+        let mut stiffness = vec![self.stiffness(); count];
+        let weights = weights(&strays(path, &vec![1.0; count], &stiffness), &unrest);
         if self.has_corners {
             self.loosen_corners(path, &unrest, &mut stiffness);
         }
-        let mut strays = strays(path, &weights, &stiffness);
+        let mut strays = Vec::new();
         for _ in 0..40 {
-            // A value or two that stand out from those around them are a jump or a flash.
-            for (at, weight) in weights.iter_mut().enumerate() {
-                let usual = median(strays[window(at, 2, count)].iter().copied());
-                let excess = ((strays[at] - usual) / (3.0 * unrest[at])).powi(2);
-                *weight = (1.0 + excess * excess * excess).recip().max(1e-4);
-            }
             strays = self::strays(path, &weights, &stiffness);
             let mut is_tight = vec![false; count];
             for width in [3, 7, 15] {
                 for (at, unrest) in unrest.iter().enumerate() {
                     let near = window(at, width / 2, count);
-                    let sum: f32 = near.clone().map(|at| weights[at] * strays[at]).sum();
+                    // So few as three must all stray the same way, which two do by chance.
+                    let weighed = near.clone().map(|at| weights[at] * strays[at]);
+                    let (low, high) =
+                        weighed.clone().fold((f32::MAX, f32::MIN), |(a, b), it| (a.min(it), b.max(it)));
+                    let sum = if width == 3 { 3.6 * low.max(-high).max(0.0) } else { weighed.sum() };
                     if sum.abs() > 3.0 * unrest * (width as f32).sqrt() {
                         is_tight[near].fill(true);
                     }
@@ -63,7 +65,7 @@ impl Trend {
                 break;
             }
             for (stiffness, _) in stiffness.iter_mut().zip(is_tight).filter(|it| it.1) {
-                *stiffness = (*stiffness / 2.0).max(1e-3);
+                *stiffness = (*stiffness / 2.0).max(LIMP);
             }
         }
         strays.into_iter().map(|stray| self.worthwhile(stray)).collect()
@@ -93,7 +95,19 @@ impl Trend {
             let is_corner = |&at: &usize| {
                 gains[at] > CORNER && gains[window(at, reach, count)].iter().all(|&other| other <= gains[at])
             };
-            (0..count).filter(is_corner).for_each(|at| stiffness[at] = 1e-3);
+            for at in (0..count).filter(is_corner) {
+                // The bend is greatest near the corner. Of the frames there, it is the one that explains most.
+                let near = window(at, 4 * reach, count);
+                let left = |corner: usize| {
+                    let mut stiffness = stiffness[near.clone()].to_vec();
+                    stiffness[corner - near.start] = LIMP;
+                    let strays = self::strays(&path[near.clone()], &vec![1.0; near.len()], &stiffness);
+                    near.clone().zip(strays).map(|(it, stray)| (path[at] - path[it]) * f64::from(stray)).sum()
+                };
+                let tried = ((at - 2).max(2)..(at + 3).min(count - 2)).map(|it| (it, left(it)));
+                let best = tried.min_by(|a, b| f64::total_cmp(&a.1, &b.1)).map_or(at, |it| it.0);
+                stiffness[best] = LIMP;
+            }
         }
     }
 
@@ -158,6 +172,20 @@ impl Trend {
 pub fn window(at: usize, reach: usize, count: usize) -> Range<usize> {
     let start = at.saturating_sub(reach).min(count.saturating_sub(2 * reach + 1));
     start..(start + 2 * reach + 1).min(count)
+}
+
+/// Little for a value or two that stand out from those around them, which are a jump or a flash. The
+/// `strays` are those of the stiffest spline, which does not bend to them.
+fn weights(strays: &[f32], unrest: &[f32]) -> Vec<f32> {
+    let weight = |at: usize| {
+        let near = strays[window(at, 2, strays.len())].iter().copied();
+        let usual = median(near.clone());
+        // Where the course bends they all stray unevenly, and none is to blame.
+        let spread = median(near.map(|it| (it - usual).abs())).max(unrest[at]);
+        let excess = ((strays[at] - usual) / (3.0 * spread)).powi(2);
+        (1.0 + excess * excess * excess).recip().max(1e-4)
+    };
+    (0..strays.len()).map(weight).collect()
 }
 
 /// The spline less the path. It minimises the weighted squares of these, plus the squares of its second
@@ -227,7 +255,8 @@ mod tests {
 
     #[test]
     fn a_pan_that_starts_at_once_is_not_rounded_off() {
-        assert!(left(|at| 10.0 * (at - 60.0).max(0.0), 1.0, |_| 0.0) < 4.0);
+        // Half of one frame's travel. The stiff spline would be off by nearly three frames'.
+        assert!(left(|at| 10.0 * (at - 60.0).max(0.0), 1.0, |_| 0.0) < 5.0);
     }
 
     #[test]

@@ -19,7 +19,8 @@ fn new_frames_are_drawn_along_the_motion_and_old_ones_stay_as_they_are() {
     assert_eq!(record["synthesised"], json!([101, 102, 103, 105, 106]));
     assert_eq!(record["frames"][2]["made_as"], json!({ "between": { "after": 101, "share": 0.5 } }));
     assert_eq!(record["frames"][2]["made_from"], json!([100, 101, 102, 103]));
-    assert_eq!(record["frames"][7]["made_as"], "repeat");
+    // Nothing follows the last old frame, so it is shown as it is.
+    assert!(studio.picture("whole", 7) == clean(20) && record["frames"][7]["made_as"].is_null());
 }
 
 #[test]

@@ -116,7 +116,8 @@ fn a_video_has_the_flavour_that_was_asked_for_and_the_same_picture() {
         studio.run(&format!("restore scan.mkv {options} -o {file}"));
         assert_eq!(probed(&studio, file, "v", "codec_name,profile,pix_fmt"), wanted);
         let error = mean_error(&source, &decoded(&studio, file, "format=yuv420p"));
-        assert!(error < 2.0, "{options}: {error}");
+        // FFmpeg by itself loses 2.19 in a proxy of this picture.
+        assert!(error < if wanted.contains("Proxy") { 2.25 } else { 2.0 }, "{options}: {error}");
     }
 }
 
@@ -147,7 +148,8 @@ fn colour_tags_are_in_every_kind_of_video_and_rgb_is_converted_by_their_matrix()
     for (tags, file, wanted, matrix) in [
         ("bt709", "a.mov", "bt709 bt709 bt709", "bt709"),
         ("bt601-625", "b.mov", "bt470bg smpte170m bt470bg", "bt601"),
-        ("bt601-525", "a.mxf", "smpte170m smpte170m smpte170m", "bt601"),
+        // MXF has one label for the equal curves of BT.601 and BT.709, and one for both of BT.601's matrices.
+        ("bt601-525", "a.mxf", "smpte170m bt709 bt470bg", "bt601"),
         ("bt2020", "b.mxf", "bt2020 bt2020-10 bt2020nc", "bt2020"),
         ("srgb", "a.mp4", "bt709 iec61966-2-1 bt709", "bt709"),
         ("display-p3", "a.mkv", "smpte432 iec61966-2-1 gbr", "bt709"),
@@ -225,7 +227,10 @@ fn a_video_that_was_stopped_is_resumed_only_with_the_same_options() {
     );
     let restore = |options: &str| format!("restore scan001.png --rate 23.976 --resume {options}");
     let (last, whole) = (studio.path("scan125.png"), fs::read(studio.path("scan125.png")).unwrap());
-    fs::write(&last, &whole[..100]).unwrap();
+    // A file that is cut short would be refused before the first frame.
+    let mut spoilt = whole.clone();
+    spoilt[200..300].fill(0);
+    fs::write(&last, spoilt).unwrap();
     studio.exits(1, &restore("--crop 0,0,260,124 -o a.mxf"));
     studio.exits(1, &restore("--crop 0,0,260,124 -o b.mxf"));
     fs::write(&last, whole).unwrap();

@@ -64,17 +64,24 @@ fn dirt_is_found_in_fields_and_its_masks_are_of_whole_frames() {
 
     studio.run("detect scan --fields top -o p.ron --frames 100-102");
     studio.run("detect scan -o p.ron --frames 103-");
-    assert_eq!(studio.run("restore p.ron -o out")["repaired"], 6);
+    studio.run("restore p.ron -o out");
+    studio.run("detect scan --fields top -o q.ron");
+    studio.run("restore q.ron -o at-once");
+    assert!(studio.files("out") == studio.files("at-once") && studio.files("out") != studio.files("scan"));
     studio.run("verify p.ron out");
     studio.fails(2, "restore p.ron --fields bottom -o other", "its marks lie on fields, the top one first");
 }
 
 #[test]
 fn three_interlaced_frames_in_a_row_can_be_rebuilt() {
-    let studio = interlaced(7, 0);
+    let studio = Studio::empty();
+    studio.save("truth", woven(&Vec::from_iter((0..14).map(|field| clean_at(0.3 * field as f32))), 0));
     let result = studio.run("restore truth --fields top --rebuild 102-104 --grain 0 -o out");
     assert_eq!(result["synthesised"], 3);
-    assert!(distance(&studio.picture("out", 2), &studio.picture("truth", 2)) < 12.0);
+    for index in 2..5 {
+        let error = distance(&studio.picture("out", index), &studio.picture("truth", index));
+        assert!(error < 1.0, "{index}: {error}");
+    }
 }
 
 #[test]
@@ -124,7 +131,11 @@ fn a_films_own_frames_come_back_from_pulldown_exactly() {
 fn dirt_is_found_on_the_films_frames_and_a_project_keeps_the_cadence() {
     let studio = pulled_down(|index| damaged(index, 255));
     studio.run("detect scan --cadence auto -o p.ron");
-    assert_eq!(studio.run("restore p.ron -o out")["repaired"], 15);
+    studio.run("restore p.ron -o out");
+    studio.save("film", (0..20).map(|index| damaged(index, 255)));
+    studio.run("detect film -o film.ron");
+    studio.run("restore film.ron -o plain");
+    assert!((0..20).all(|index| studio.picture("out", index) == studio.picture("plain", index)));
     assert!(studio.picture("out", 5).pixels().all(|pixel| *pixel != Rgb([255; 3])));
     fs::remove_file(studio.frame("scan", 24)).unwrap();
     studio.fails(1, "restore p.ron -o other", "it has 24 frames, but its cadence was found in 25");

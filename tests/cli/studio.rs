@@ -19,8 +19,12 @@ pub const BLOTCH: u64 = 42;
 
 /// A textured scene that drifts two pixels left and one up in each frame.
 pub fn clean(index: u32) -> RgbImage {
+    clean_at(index as f32)
+}
+
+pub fn clean_at(time: f32) -> RgbImage {
     RgbImage::from_fn(WIDTH, HEIGHT, |x, y| {
-        let (x, y) = ((x + 2 * index) as f32, (y + index) as f32);
+        let (x, y) = (x as f32 + 2.0 * time, y as f32 + time);
         let waves = (x * 0.31).sin() * (y * 0.23).cos()
             + 0.6 * (x * 0.11 + y * 0.17).sin()
             + 0.3 * (x * 0.57 - y * 0.47).sin();

@@ -26,10 +26,11 @@ fn the_filter_decides_what_is_listed_and_what_is_accepted_at_once() {
     window.0.state_mut().view.selection.filter.class = Some(Class::Dirt);
     window.enter("Frame number", "103");
     [Key::I, Key::O].into_iter().for_each(|key| window.press(key));
-    window.0.get_all_by_label("In to out").last().unwrap().click();
+    // The tools' options, at the top, have a button of the same name.
+    window.0.get_all_by_label("In to out").max_by_key(|it| it.rect().top() as u32).unwrap().click();
     window.settle();
     let listed = window.rows(Pile::ToCheck);
-    assert!(listed.len() == 3 && listed.iter().all(|it| it.index == 2));
+    assert!(listed.len() == 3 && listed.iter().all(|it| it.index == 2), "{listed:?}");
     assert!(window.shows(&format!("Filter hides {}", all.len() - 3)));
 
     window.enter("Level", "0");
@@ -74,15 +75,15 @@ fn a_loop_shows_before_and_after_by_turns_and_moves_on_with_a_verdict() {
     let (rows, mut seen) = (window.rows(Pile::ToCheck), Vec::new());
     window.0.key_press_modifiers(Modifiers::SHIFT, Key::Space);
     window.until(|window| window.session().transport.laps().is_some());
-    while seen.len() < 13 {
+    while window.session().transport.laps() < Some(3) {
         window.0.step();
         seen.push((window.session().transport.playhead(), window.app().view.display.mode));
         seen.dedup();
     }
     let lap = |mode| (0..6).map(move |index| (index, mode));
-    assert!(
-        seen.into_iter().eq(lap(Mode::Source).chain(lap(Mode::Restored)).chain(lap(Mode::Source).take(1)))
-    );
+    // The first lap began while the key was still down.
+    let laps = Vec::from_iter([Mode::Source, Mode::Restored, Mode::Source].into_iter().flat_map(lap));
+    assert!(seen.len() > 13 && laps.ends_with(&seen[..seen.len() - 1]), "{seen:?}");
 
     window.0.key_press_modifiers(Modifiers::SHIFT, Key::Y);
     window.0.run_steps(3);

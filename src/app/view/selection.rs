@@ -1,6 +1,6 @@
 //! Where the user is in the contact sheet.
 
-use super::Mode;
+use super::display::Mode;
 use crate::job::review::{Filter, Item, Pile, SURE};
 
 /// Which frames the contact sheet lists.

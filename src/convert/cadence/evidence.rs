@@ -23,15 +23,16 @@ pub struct Redundancy {
     pub is_plain: Vec<bool>,
 }
 
-fn around(values: &[Option<f32>], at: usize, reach: usize) -> Vec<f32> {
-    let mut near = Vec::from_iter(
-        values[at.saturating_sub(reach)..values.len().min(at + reach + 1)]
-            .iter()
-            .flatten()
-            .map(|it| it + NOTHING),
-    );
-    near.sort_by(f32::total_cmp);
-    near
+/// Among the values within `reach` of one: the least, and the most that is reached on both sides of it. So neither a
+/// cut nor the start of a movement has a say in what lies beside it.
+fn range_around(values: &[Option<f32>], at: usize, reach: usize) -> [f32; 2] {
+    let sides = [at.saturating_sub(reach)..at + 1, at..values.len().min(at + reach + 1)];
+    let [before, after] =
+        sides.map(|side| Vec::from_iter(values[side].iter().flatten().map(|it| it + NOTHING)));
+    let most = |side: &[f32]| side.iter().copied().fold(0.0, f32::max);
+    let least = before.iter().chain(&after).copied().fold(f32::MAX, f32::min);
+    let is_at_an_end = before.len().min(after.len()) < reach;
+    [least, if is_at_an_end { most(&before).max(most(&after)) } else { most(&before).min(most(&after)) }]
 }
 
 impl Novelty {
@@ -39,9 +40,7 @@ impl Novelty {
         let noise = quantile(self.0.iter().flatten().copied(), 0.02) + NOTHING;
         let judge = |(at, own): (usize, &Option<f32>)| {
             let Some(own) = own.map(|own| own + NOTHING) else { return (0.0, false) };
-            // The largest may be a cut.
-            let near = around(&self.0, at, 5);
-            let usual = near[near.len().saturating_sub(2)];
+            let [_, usual] = range_around(&self.0, at, 4);
             let between = (usual * noise.clamp(usual / 400.0, usual)).sqrt();
             ((between / own).ln().clamp(-SUREST_REPEAT, SUREST_REPEAT), PLAIN * own < usual)
         };
@@ -54,9 +53,9 @@ impl Novelty {
 pub fn new_pictures(combing: &[Option<f32>]) -> Vec<f32> {
     let judge = |(at, own): (usize, &Option<f32>)| {
         let Some(own) = own else { return 0.0 };
-        let near = around(combing, at, 3);
-        let range = (0.5 * (near[near.len() - 1] / near[0]).ln()).min(SUREST_COMB);
-        (((own + NOTHING) / near[0]).ln() - range).min(range)
+        let [least, most] = range_around(combing, at, 4);
+        let range = (0.5 * (most / least).ln()).min(SUREST_COMB);
+        (((own + NOTHING) / least).ln() - range).min(range)
     };
     combing.iter().enumerate().map(judge).collect()
 }

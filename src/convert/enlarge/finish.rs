@@ -9,6 +9,9 @@ static GATE: LazyLock<Gate> = LazyLock::new(|| Gate::new(include_bytes!("../../.
 
 const WAYS: [(isize, isize); 4] = [(1, 0), (0, 1), (1, 1), (-1, 1)];
 
+/// How many times the small pixels' turns a large one may stand out by.
+const RIPPLE: f32 = 3.0;
+
 /// The minimum of the energy.
 pub struct Solved {
     pub picture: Grid<Texel>,
@@ -64,4 +67,25 @@ impl Solved {
             measures: squares.iter().map(logarithms).chain([place]).collect(),
         }
     }
+}
+
+/// Keeps each large pixel within the range of the small ones around it. It may go beyond that by as much as they go up
+/// and down, since fine detail does; beside a plain edge they do not.
+pub fn without_halos(large: &Grid<Texel>, small: &Grid<Texel>, factor: usize) -> Grid<Texel> {
+    let extreme = |pick: fn(f32, f32) -> f32| {
+        [(1, 0), (0, 1)].into_iter().fold(small.clone(), |grid, (right, down)| {
+            let beside = grid.shifted(right, down).zip(&grid.shifted(-right, -down), |a, b| a.zip(b, pick));
+            grid.zip(&beside, |a, b| a.zip(b, pick))
+        })
+    };
+    let [across, down] = [(1, 0), (0, 1)].map(|(right, down)| {
+        let [before, after] = [-1, 1].map(|sign| small.minus(&small.shifted(sign * right, sign * down)));
+        before.zip(&after, |a, b| a.zip(b, |a, b| (a + b).abs() - (a - b).abs()).map(|turn| turn.max(0.0)))
+    });
+    let ripple = across.zip(&down, |a, b| (a + b) * RIPPLE).blurred(1);
+    let (least, most) = (extreme(f32::min).minus(&ripple), extreme(f32::max).zip(&ripple, |a, b| a + b));
+    Grid::from_fn(large.size(), |x, y| {
+        let at = (x / factor, y / factor);
+        large[(x, y)].zip(least[at], f32::max).zip(most[at], f32::min)
+    })
 }

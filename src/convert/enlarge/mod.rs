@@ -11,7 +11,7 @@ use super::resample::resampled;
 use crate::motion::{Cancelled, Params, Search};
 use crate::raster::{Frame, Grid, Layout, Rect, Texel};
 use crate::solve::Aids;
-use finish::Solved;
+use finish::{Solved, without_halos};
 use sightings::Sightings;
 use system::System;
 
@@ -49,7 +49,7 @@ pub fn enlarged(around: Around, factor: usize, aids: Aids) -> Result<Grid<Texel>
         let rect = small.grown(MARGIN, size);
         let solved = work.solved(rect);
         let picture = if aids.weigh_sources { solved.finished() } else { solved.picture };
-        picture.part(times(rect, factor), tile)
+        without_halos(&picture, &work.own.working(rect), factor).part(times(rect, factor), tile)
     })
 }
 

@@ -15,6 +15,12 @@ use crate::solve::{self, Effort, Far, Join, Lost, Prepared, Side};
 /// The outcomes of a stretch's frames that are not lost, by index.
 type Solved = BTreeMap<usize, Outcome>;
 
+/// A restored frame from which a gap is drawn.
+struct Beside {
+    index: usize,
+    frame: Arc<Prepared>,
+}
+
 impl Solver<'_> {
     /// Each wanted frame that is lost, with its index.
     pub(super) fn rebuild_lost(
@@ -31,17 +37,32 @@ impl Solver<'_> {
             let gap = start..after.map_or(stretch.frames.end, |piece| piece.start);
             let is_wanted =
                 |index: &usize| stretch.wanted.contains(index) && stretch.damage(*index).is_lost();
-            let wanted: Vec<_> = gap.clone().filter(is_wanted).collect();
-            if wanted.is_empty() {
-                continue;
-            }
-            let restored = |piece, index| unwatched.restored(piece, index, solved);
-            let before = before.map(|piece| restored(piece, gap.start - 1)).transpose()?;
-            let after = after.map(|piece| restored(piece, gap.end)).transpose()?;
-            match self.bridge(before, after, gap.clone(), &wanted, pieces, watcher) {
-                Err(JobError::TooManyLost { .. })
-                    if wanted.iter().all(|&index| self.is_saved(index, &gap)) => {}
-                frames => rebuilt.extend(wanted.into_iter().zip(frames?)),
+            // A field is drawn from fields with the same lines, or the step between them would pass for motion.
+            let kinds = self.job.reel.per_number();
+            for kind in 0..kinds {
+                let is_alike = |index: &usize| index % kinds == kind;
+                let wanted: Vec<_> = gap.clone().filter(is_wanted).filter(is_alike).collect();
+                if wanted.is_empty() {
+                    continue;
+                }
+                let beside = |piece: &Piece, alike: Option<usize>, nearest: usize| {
+                    let index = alike.unwrap_or(nearest);
+                    Ok::<_, JobError>(Beside { index, frame: unwatched.restored(piece, index, solved)? })
+                };
+                let before = before.map(|it| beside(it, it.range().rfind(is_alike), gap.start - 1));
+                let after = after.map(|it| beside(it, it.range().find(is_alike), gap.end));
+                match self.bridge(
+                    before.transpose()?,
+                    after.transpose()?,
+                    gap.clone(),
+                    &wanted,
+                    pieces,
+                    watcher,
+                ) {
+                    Err(JobError::TooManyLost { .. })
+                        if wanted.iter().all(|&index| self.is_saved(index, &gap)) => {}
+                    frames => rebuilt.extend(wanted.into_iter().zip(frames?)),
+                }
             }
         }
         Ok(rebuilt)
@@ -79,8 +100,8 @@ impl Solver<'_> {
     /// The `wanted` frames of `gap`: along the motion within a shot, and else held from the nearer side.
     fn bridge(
         &self,
-        before: Option<Arc<Prepared>>,
-        after: Option<Arc<Prepared>>,
+        before: Option<Beside>,
+        after: Option<Beside>,
         gap: Range<usize>,
         wanted: &[usize],
         pieces: &[Piece],
@@ -93,9 +114,12 @@ impl Solver<'_> {
         let (before, after) = match (before, after) {
             _ if gap.len() > self.job.longest_loss() => return Err(too_many),
             (None, None) => return Err(too_many),
-            (Some(only), None) | (None, Some(only)) => return Ok(vec![only.frame().clone(); wanted.len()]),
+            (Some(only), None) | (None, Some(only)) => {
+                return Ok(vec![only.frame.frame().clone(); wanted.len()]);
+            }
             (Some(before), Some(after)) => (before, after),
         };
+        let (first, last, before, after) = (before.index, after.index, before.frame, after.frame);
         let marked =
             self.job.cuts.range(gap.start..=gap.end).find(|(_, is_cut)| **is_cut).map(|(&index, _)| index);
         let found =
@@ -112,8 +136,8 @@ impl Solver<'_> {
         };
         // Time goes by the frames' numbers, since the reel may lack frames beside the lost ones.
         let apart = |a: usize, b: usize| self.job.reel.number(a).abs_diff(self.job.reel.number(b)) as f32;
-        let span = apart(gap.start - 1, gap.end);
-        let sides = [(&before, gap.start - 1, -1), (&after, gap.end, 1)].map(|(near, index, side)| {
+        let span = apart(first, last);
+        let sides = [(&before, first, -1), (&after, last, 1)].map(|(near, index, side)| {
             let far = self.far(pieces, index, side).map(|(at, far)| Far {
                 frame: far.frame().clone(),
                 mask: far.mask().cloned(),
@@ -121,10 +145,8 @@ impl Solver<'_> {
             });
             Side { near: near.frame().clone(), far }
         });
-        let lost: Vec<_> = wanted
-            .iter()
-            .map(|&position| Lost { position, time: apart(gap.start - 1, position) / span })
-            .collect();
+        let lost: Vec<_> =
+            wanted.iter().map(|&position| Lost { position, time: apart(first, position) / span }).collect();
         Ok(solve::rebuild(&Pairs(self.job.store.clone()), &sides, &lost, &self.stretch.settings, watcher)?
             .into_iter()
             .map(settled)
@@ -141,6 +163,7 @@ impl Solver<'_> {
             Some((at, pieces.iter().find_map(|piece| piece.frames.get(at.checked_sub(piece.start)?))?))
         };
         let far = (1..=self.job.longest_loss() as isize + 1)
+            .filter(|&step| (step as usize).is_multiple_of(self.job.reel.per_number()))
             .find_map(|step| usable(index.checked_add_signed(side * step)?))?;
         let near = usable(index)?;
         let [(first, earlier), (last, later)] = if side < 0 { [far, near] } else { [near, far] };

@@ -12,8 +12,9 @@ use crate::job::Outcome;
 use crate::project::Confidence;
 use crate::store::{Key, Weigh};
 
-/// For how many settings a frame's results are remembered.
-const KEPT: usize = 12;
+/// For how many settings a frame's results are remembered. Those on show at once must fit, or each would
+/// push out another for ever: the project's, nine variants, and a sweep.
+const KEPT: usize = 24;
 
 /// How far a frame has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::colour::Colour;
-use super::container::{Aperture, Framing, ROOM_FOR_APERTURE};
+use super::container::{Aperture, Framing, ROOM_FOR_APERTURE, set_mxf_aspect};
 use super::encoding::VideoCodec;
 use super::pixels::Pixels;
 use super::probe::Probe;
@@ -221,13 +221,16 @@ impl Delivery {
         self.source()?.aperture.filter(|_| self.finish.keeps_framing(&self.reel))
     }
 
-    /// Gives the file that FFmpeg has written the source's clean aperture.
-    pub(super) fn add_aperture(&self, file: &Path) -> io::Result<()> {
+    /// Gives the file that FFmpeg has written what it cannot: the clean aperture, or in MXF the pixel aspect.
+    pub(super) fn add_framing(&self, file: &Path) -> io::Result<()> {
+        let open = || File::options().read(true).write(true).open(file);
+        if let Some(aspect) = self.reel.aspect().filter(|_| self.codec == VideoCodec::Dnxhr) {
+            return set_mxf_aspect(&mut open()?, self.size(), aspect);
+        }
         let Some((aperture, container)) = self.aperture().zip(self.codec.container()) else { return Ok(()) };
         let size = self.codec.stored_size(self.pixels, self.reel.size());
         let framing =
             Framing { aperture: aperture.in_padded(self.reel.size(), size), aspect: self.reel.aspect() };
-        let mut file = File::options().read(true).write(true).open(file)?;
-        container.set_framing(&mut file, size, framing)
+        container.set_framing(&mut open()?, size, framing)
     }
 }

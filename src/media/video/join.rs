@@ -62,7 +62,7 @@ impl Delivery {
             thread::sleep(Duration::from_millis(10));
         }
         process.finish_writing()?;
-        self.add_aperture(file)?;
+        self.add_framing(file)?;
         let (found, wanted) = (Probe::of(file)?.index.len, self.frames.len());
         if found != wanted {
             return Err(Problem::Ffmpeg(format!("it wrote {found} frames, and not {wanted}")));

@@ -102,6 +102,13 @@ fn sampled(aligned: &[Grid<Texel>], channels: usize) -> Vec<Sample> {
             let mut powers =
                 difference.each_ref().map(|patches| patches.each_ref().map(|wave| wave.0[lane].powi(2)));
             powers.iter_mut().for_each(|powers| powers[0] = 0.0);
+            if others.is_empty() {
+                // Grain is spread over the frequencies, and what stands out from them is picture.
+                for powers in &mut powers {
+                    let most = 12.0 * median(powers[1..].iter().copied());
+                    powers.iter_mut().for_each(|power| *power = power.min(most));
+                }
+            }
             samples.push(Sample {
                 brightness: sum[0].0[lane] / SIDE as f32,
                 detail: sum[1..].iter().map(|wave| wave.0[lane].powi(2)).sum(),

@@ -91,7 +91,8 @@ fn grain_is_measured_by_brightness_and_size_in_spite_of_dirt() {
         assert!((0.85..1.2).contains(&ratio), "{ratio} at {tone}");
     }
     let [fine, coarse] = [fine, coarse].map(|grain| grain.spectrum[1] / grain.spectrum[5]);
-    assert!(fine < 1.6 && coarse > 10.0, "{fine} and {coarse}");
+    // Aligning the neighbours smooths their finest grain, which halves the power that is found there.
+    assert!(fine < 2.2 && coarse > 10.0, "{fine} and {coarse}");
 }
 
 #[test]

@@ -87,7 +87,8 @@ fn one_correction_serves_the_shot_whatever_its_dirt_and_bars() {
     };
     let frames: Vec<_> = (0..6).map(worn).collect();
     let found = unfaded(&frames, Layout::Rgb, Transfer::Display, &Values::default());
-    assert!(tint(found[0][(70, 36)]) < 0.3 * tint(frames[0][(70, 36)]));
+    let plain = alone(&chart(0).map(|&it| faded(it)), &Values::default());
+    assert!(tint(found[0][(70, 36)] - plain[(70, 36)]) < 0.15 * tint(frames[0][(70, 36)]));
     assert!((0..6).all(|time| found[time][(70 - time, 36)] == found[0][(70, 36)]));
 }
 

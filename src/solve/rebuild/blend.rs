@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::ends::{Ends, among};
-use super::pace::Detour;
+use super::pace::{BOTH_SIDES, Detour};
 use crate::motion::warp::{Filter, sightings};
 use crate::raster::{Doubted, Grid, MotionField, Rect, Texel};
 use crate::solve::gate::{Choice, Gate, logarithms};
@@ -61,7 +61,8 @@ pub struct Evidence {
     still: Paths,
     /// Through the frames beyond the ends.
     far: Option<Paths>,
-    /// How much later the picture is than even motion would have it, by each side, in pixels.
+    /// How much each pixel's path bends beyond its zone's, by each side. The gate has no say in the zone's
+    /// own pace and light, since it cannot see whether they are steady.
     bends: [MotionField; 2],
     tones: Grid<Texel>,
 }
@@ -95,7 +96,8 @@ impl Evidence {
                 let [own, other, far, taken] =
                     [&middle[end], &middle[1 - end], far, &shifts].map(|field| field[(x, y)]);
                 [0, 1].map(|axis| {
-                    (far[axis] - own[axis] + (other[axis] - own[axis]) * beyond.lead) * scale - taken[axis]
+                    (far[axis] - own[axis] + (other[axis] - own[axis]) * beyond.lead) * scale
+                        - taken[axis] / BOTH_SIDES
                 })
             })
         });
@@ -147,6 +149,8 @@ impl Evidence {
             Some(far) => (far.colour.minus(&base), far.change.clone()),
             None => (Grid::filled(size, Texel::ZERO), Grid::filled(size, Texel([1.0; 4]))),
         };
+        // The light is left to the tones.
+        let far = far.minus(&far.blurred(2).blurred(4));
         let still = self.still.colour.minus(&base);
         let soft = base.blurred(1);
         let softer = soft.blurred(2);
@@ -223,8 +227,8 @@ impl Evidence {
             first.change.clone(),
             second.change.clone(),
             broad_change,
+            smear.blurred(1),
             smear,
-            self.tones.clone(),
         ];
         Choice {
             base: base.zip(&self.tones, |a, b| a + b),

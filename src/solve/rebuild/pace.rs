@@ -22,7 +22,7 @@ const LITTLE_TRUST: f32 = 0.01;
 
 /// The share of the bend that is believed, since weave bends a path too: if both sides have a
 /// far frame, and if one has.
-const BOTH_SIDES: f32 = 0.85;
+pub const BOTH_SIDES: f32 = 0.85;
 const ONE_SIDE: f32 = 0.5;
 
 /// The coefficients c of one side's parabola, for each zone.

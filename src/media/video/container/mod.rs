@@ -1,4 +1,4 @@
-//! The little that is read from and written to Matroska and QuickTime files without FFmpeg.
+//! The little that is read from and written to Matroska, QuickTime and MXF files without FFmpeg.
 //!
 //! FFmpeg lists a video's frames only by reading all of them, and cannot be told to write an
 //! aperture; before version 7.1 it does not report one either. Whatever is not understood here gives
@@ -7,6 +7,7 @@
 mod aperture;
 mod ebml;
 mod matroska;
+mod mxf;
 mod quicktime;
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -16,6 +17,8 @@ pub(super) use aperture::{Aperture, Framing};
 pub(super) use matroska::ROOM_FOR_APERTURE;
 
 use super::index::Packet;
+use crate::media::facts::Aspect;
+use crate::media::pace::lowest_terms;
 use crate::raster::Size;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,10 +72,24 @@ impl Container {
             Self::Matroska => matroska::framed(file, size, framing),
             Self::QuickTime => quicktime::with_aperture(file, framing.aperture),
         };
-        let (start, bytes) = patch.ok_or(io::Error::other("FFmpeg left no room for the aperture"))?;
-        file.seek(SeekFrom::Start(start))?;
-        file.write_all(&bytes)
+        apply(file, patch.ok_or(io::Error::other("FFmpeg left no room for the aperture"))?)
     }
+}
+
+/// Gives an MXF file that FFmpeg has just written, with frames of this size, its pixels' aspect.
+pub(super) fn set_mxf_aspect(file: &mut (impl Source + Write), size: Size, aspect: Aspect) -> io::Result<()> {
+    let shape = lowest_terms(
+        size.width as u128 * u128::from(aspect.across),
+        size.height as u128 * u128::from(aspect.down),
+    );
+    let excess = shape[0].max(shape[1]).div_ceil(i32::MAX as u128);
+    let patch = mxf::with_shape(file, shape.map(|side| (side / excess) as i32));
+    apply(file, patch.ok_or(io::Error::other("FFmpeg did not describe the picture"))?)
+}
+
+fn apply(file: &mut (impl Seek + Write), (start, bytes): Patch) -> io::Result<()> {
+    file.seek(SeekFrom::Start(start))?;
+    file.write_all(&bytes)
 }
 
 /// Bytes to be written over a file's own, and where.
