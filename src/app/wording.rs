@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::media::Reel;
+
 /// A message without its hints for the command line, such as " (--overwrite)".
 pub fn without_flags(message: &str) -> String {
     let mut parts = message.split(" (--");
@@ -17,6 +19,11 @@ pub fn sentence(message: &str) -> String {
 
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// So many of a reel's pictures, which may be fields.
+pub fn pictures(number: usize, reel: &Reel) -> String {
+    count(number, if reel.is_of_fields() { "field" } else { "frame" })
 }
 
 pub fn time_left(time: Duration) -> String {

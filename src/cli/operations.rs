@@ -3,8 +3,9 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
-use super::Failure;
-use crate::job::Recipes;
+use super::{Failure, warn};
+use crate::job::{Job, Recipes};
+use crate::ops::stabilise::PERFORATIONS;
 use crate::ops::{self, About, Kind, Parameter, Point, Value};
 use crate::raster::Rect;
 
@@ -53,7 +54,9 @@ fn option(name: String, parameter: &Parameter, help: &str) -> Arg {
     match parameter.kind {
         Kind::Number { ref range, default } => option
             .value_name("X")
-            .value_parser(|text: &str| text.parse().map(Value::Number))
+            .value_parser(|text: &str| {
+                text.parse().map(Value::Number).or(Err("give a number, or put the option after the input"))
+            })
             .help(format!("{help} [{} to {}, default: {default}]", range.start(), range.end())),
         Kind::Switch => option
             .num_args(0)
@@ -102,6 +105,32 @@ impl FromArgMatches for Switches {
 }
 
 impl Switches {
+    /// Refuses a place or a frame that the reel lacks, which an operation would pass over in silence.
+    pub fn check(&self, job: &Job) -> Result<(), Failure> {
+        let (reel, size) = (&job.reel, job.reel.as_stored().size());
+        let (first, last) = (reel.known_number(0), reel.known_number(reel.len() - 1));
+        let is_frame = |number: &u64| (first..=last).contains(number);
+        for (name, value) in self.0.iter().flat_map(|(about, given)| option_names(about).zip(given)) {
+            let is_inside = match value {
+                Some(Value::Region(region)) => region.fits(size),
+                Some(Value::Point(Point { frame, x, y })) => is_frame(frame) && size.rect().contains(*x, *y),
+                Some(Value::Frames(numbers)) => numbers.iter().all(is_frame),
+                Some(Value::Choice(choice)) if choice == PERFORATIONS && job.area.is_none() => {
+                    warn("no picture area is set (--area), so the frame's rim is held still, even in a pan");
+                    true
+                }
+                _ => true,
+            };
+            if !is_inside {
+                let reel = reel.location().display();
+                return Err(Failure::Usage(format!(
+                    "--{name} lies outside {reel}, whose frames {first}–{last} are {size}"
+                )));
+            }
+        }
+        Ok(())
+    }
+
     /// Switches the operations on for every shot. A value that was not given stays as the shot has it.
     pub fn apply(&self, recipes: &mut Recipes) -> Result<(), Failure> {
         recipes.operations.change_all(|operations| {

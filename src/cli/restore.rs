@@ -12,7 +12,7 @@ use super::facts::kept_to;
 use super::input::Marking;
 use super::operations::Switches;
 use super::output::{Output, run_export};
-use super::reading::Unsaid;
+use super::reading::{Unsaid, advise};
 use super::tuning::Tuning;
 use super::{Failure, Style, counted, warn};
 use crate::energy::Mode;
@@ -81,6 +81,7 @@ impl Restore {
         };
         let mut job = self.marking.or_read(unsaid).job(&self.input)?;
         self.tuning.apply(&mut job.recipes)?;
+        self.operations.check(&job)?;
         self.operations.apply(&mut job.recipes)?;
         job.motion = self.flow_in.clone();
         let denoises = job.recipes.settings.reel.energy.mode == Mode::Denoise;
@@ -91,6 +92,18 @@ impl Restore {
         };
         self.check_output(&export)?;
         let (reel, frames) = export.delivered(&job).map_err(|error| Failure::Usage(error.to_string()))?;
+        // Detection gives this advice itself.
+        if conversion.deinterlace && job.masks.is_none() {
+            advise(&job.reel);
+        }
+        let pace = conversion.pace();
+        if let Some((named, rate)) = pace.named_rate().zip(reel.rate())
+            && (rate.fps() / pace.ratio() - named.fps()).abs() > 0.05
+        {
+            warn(format_args!(
+                "to keep its duration, the result has {rate} frames a second; if the source should play at {named}, add --rate {named}"
+            ));
+        }
         let carrier = export.carrier(&job.reel).expect("it is an export of frames");
         export.finish = self.finishing.finish(
             job.area.map(|area| area.rescaled(job.reel.size(), reel.size())),

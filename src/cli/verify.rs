@@ -25,6 +25,8 @@ const SHOWN: usize = 10;
 const REMADE: &str = "Those were made again from the source: their repairs keep to the masks, and the result is \
     exactly what the operations make of them.";
 
+const NO_MASKS: &str = "No masks were given, so every repair counts as a fault. Repeat the export's --auto or --mask, or name its project.";
+
 /// Prove that a restoration changed nothing outside the masks
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -93,6 +95,9 @@ impl Verify {
             lines.push(
                 "This video is lossy, so every pixel may differ. Verify an export to frames or FFV1.".into(),
             );
+        }
+        if outside > 0 && !pairing.has_masks() {
+            lines.push(NO_MASKS.into());
         }
         let lost = pairing.lost();
         if !lost.is_empty() {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::media::{Pace, Reel};
+use crate::media::{Pace, Reading, Reel};
 use crate::raster::Size;
 
 /// Its steps come in the order of its fields.
@@ -58,6 +58,9 @@ impl Conversion {
             _ if self.is_plain() => return Ok(reel.woven()),
             _ if self.enlarge.is_some_and(|factor| !Self::FACTORS.contains(&factor)) => {
                 return Err("frames can be enlarged 2, 3 or 4 times".into());
+            }
+            (true, false) if matches!(reel.reading(), Reading::Film(_)) => {
+                return Err("the film's own frames have been recovered, and need no deinterlacing".into());
             }
             (true, false) => return Err(
                 "only a reel that is read by fields can be deinterlaced; say which comes first (--fields)"

@@ -14,7 +14,7 @@ use crate::sync::lock;
 const FEWEST: usize = 5;
 
 /// A corner must lower the sum of squares by so many times the unrest's variance. Chance seldom reaches that.
-const CORNER: f64 = 9.0;
+const CORNER: f64 = 6.0;
 
 /// The least stiffness, at which the spline follows the measurements.
 const LIMP: f64 = 1e-3;

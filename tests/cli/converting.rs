@@ -123,3 +123,18 @@ fn what_cannot_be_done_is_refused_before_any_work() {
     }
     assert!(!studio.path("out").exists());
 }
+
+#[test]
+fn a_rate_or_a_place_that_cannot_be_meant_is_pointed_out() {
+    let studio = Studio::with_reel(4);
+    let warned =
+        |rate: u32| studio.exits(0, &format!("restore scan --rate {rate} --retime 18:24 -o at{rate}")).1;
+    assert!(warned(25).contains("add --rate 18") && !warned(18).contains("--rate"));
+    for options in [
+        "--stabilise --stabilise-region 60,0,9,9",
+        "--unfade --unfade-grey 99,1,1",
+        "--deflicker --deflicker-flashes 104",
+    ] {
+        studio.fails(2, &format!("restore scan {options} -o out"), "whose frames 100–103 are 64×48");
+    }
+}

@@ -71,6 +71,13 @@ pub fn perform(
         ReviewAction::AcceptSure if view.panel != Panel::Repairs => view.open(Panel::Repairs),
         ReviewAction::AcceptSure => accept_sure(session, &view.selection, tasks),
         ReviewAction::Decide(decision, Scope::Repair) => return decide(decision, session, view),
+        ReviewAction::Decide(..)
+            if view.panel == Panel::Repairs && session.listing.sheet.pile(view.selection.pile).hidden > 0 =>
+        {
+            return Some(Command::say(
+                "That would also decide the rows that the filter hides. Clear it first.",
+            ));
+        }
         ReviewAction::Decide(decision, Scope::Frame) => {
             decide_all(playhead..playhead + 1, decision, session, tasks)
         }

@@ -8,6 +8,8 @@ use crate::app::{theme, wording};
 use crate::ops::{About, Curve};
 
 const HEIGHT: f32 = 42.0;
+/// In a curve's own unit. What spans less is not magnified, so that a steady shot looks steady.
+const LEAST_SPAN: f32 = 0.5;
 
 pub fn show(ui: &mut Ui, plots: &Plots, about: &About, playhead: usize, commands: &mut Commands) {
     let own = plots.curves.iter().filter(|(of, _)| of.name == about.name).flat_map(|(_, curves)| curves);
@@ -31,10 +33,11 @@ pub fn show(ui: &mut Ui, plots: &Plots, about: &About, playhead: usize, commands
 fn draw(ui: &Ui, rect: Rect, curve: &Curve, playhead: f32) {
     let (painter, both) = (ui.painter_at(rect), || curve.before.iter().chain(&curve.after).copied());
     let (low, high) = (both().fold(f32::MAX, f32::min), both().fold(f32::MIN, f32::max));
+    let room = 0.5 * (LEAST_SPAN - (high - low)).max(0.0);
     painter.rect_filled(rect, 3.0, theme::WELL);
     painter.vline(playhead, rect.y_range(), Stroke::new(1.0, theme::LINE));
     for (values, colour) in [(&curve.before, theme::FAINT), (&curve.after, theme::ACCENT)] {
-        let y = |value: f32| remap(value, low - 1e-6..=high + 1e-6, rect.bottom() - 3.0..=rect.top() + 14.0);
+        let y = |value: f32| remap(value, low - room..=high + room, rect.bottom() - 3.0..=rect.top() + 14.0);
         let x = |at: usize| remap(at as f32, 0.0..=(values.len() - 1) as f32, rect.x_range());
         // Where many frames share a column, their extremes stand for them, so that no jitter is lost.
         let together = values.len().div_ceil(rect.width() as usize).max(1);

@@ -87,7 +87,7 @@ fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         ui.label(format!(
             "Detecting: {} of {}{left}",
             search.done(),
-            wording::count(search.frames.len(), "frame")
+            wording::pictures(search.frames.len(), &session.reel)
         ));
     } else if let Some(step) = session.analyses.progress() {
         widgets::icon_action(ui, Icon::Cross, WorkAction::Cancel, 20.0, false, commands);

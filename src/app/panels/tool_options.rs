@@ -51,7 +51,7 @@ pub fn show(
         _ => {}
     }
     if tools.mark_range || room > if tools.tool == Tool::Reveal { 640.0 } else { 360.0 } {
-        let range = wording::count(session.transport.range().len(), "frame");
+        let range = wording::pictures(session.transport.range().len(), &session.reel);
         widgets::segments(ui, |ui| {
             ui.selectable_value(&mut tools.mark_range, false, "This frame")
                 .on_hover_text("New marks lie on this frame alone");

@@ -58,7 +58,7 @@ pub fn show(ui: &mut Ui, session: &Session, typing_frame: &mut bool, commands: &
                 }
                 // A narrow window leaves the length and then the numbers to the timeline.
                 if ui.available_width() > 230.0 {
-                    ui.weak(wording::count(range.len(), "frame"));
+                    ui.weak(wording::pictures(range.len(), reel));
                 }
                 widgets::icon_action(ui, Icon::Out, PlayAction::Out, SIDE, false, commands);
                 let numbers = format!("{} – {}", reel.number(range.start), reel.number(range.end - 1));

@@ -33,6 +33,8 @@ fn the_filter_decides_what_is_listed_and_what_is_accepted_at_once() {
     assert!(listed.len() == 3 && listed.iter().all(|it| it.index == 2), "{listed:?}");
     assert!(window.shows(&format!("Filter hides {}", all.len() - 3)));
 
+    window.chord(Modifiers::ALT | Modifiers::SHIFT, Key::N);
+    assert!(window.shows("the filter hides") && window.rows(Pile::Rejected).is_empty());
     window.enter("Level", "0");
     window.click("Accept all 3");
     assert_eq!((window.rows(Pile::Accepted).len(), window.rows(Pile::ToCheck).len()), (3, 0));

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::entry::{Entry, Status};
+use super::entry::{Entry, MadeAs, Status};
 use super::tally::Makers;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
@@ -19,6 +19,8 @@ pub struct Totals {
     pub changed_whole: Vec<ChangedWhole>,
     /// The numbers of the new frames in which the motion could not be trusted.
     pub to_review: Vec<u64>,
+    /// The frames of film that the video did not hold whole.
+    pub incomplete: u64,
     pub pixels_changed: u64,
 }
 
@@ -50,6 +52,7 @@ impl Totals {
 
     pub(super) fn add_doubts(&mut self, entry: &Entry) {
         self.unchecked += entry.unchecked;
+        self.incomplete += u64::from(matches!(entry.made_as, Some(MadeAs::OneField | MadeAs::Unmixed)));
         self.to_review.extend(entry.to_review.then_some(entry.number));
         if entry.repairs_by.is_none() {
             self.ungraded += entry.repairs + u64::from(entry.status == Status::Synthesised);
@@ -64,11 +67,18 @@ impl Totals {
                 counted(self.ungraded, "repair")
             )
         });
+        let incomplete = (self.incomplete > 0).then(|| {
+            format!(
+                "{} of film had to be drawn from one field or from blends.",
+                counted(self.incomplete, "frame")
+            )
+        });
         let sentences = Vec::from_iter(
             (self.unchecked > 0)
                 .then(|| unchecked_in_words(self.unchecked))
                 .into_iter()
                 .chain(ungraded)
+                .chain(incomplete)
                 .chain(self.review()),
         );
         (!sentences.is_empty()).then(|| sentences.join(" "))

@@ -15,7 +15,7 @@ const SEARCH: Search = Search { params: Params { effort: Effort::Quick, ..Params
 /// About so many squares of the picture are compared.
 const SQUARES: usize = 1500;
 /// A value beyond these may be clipped, and says nothing of the exposure.
-const BLACK: f32 = 0.012;
+pub const BLACK: f32 = 0.012;
 const WHITE: f32 = 0.98;
 const GREY: Texel = Texel([1.0 / 3.0; 4]);
 

@@ -7,10 +7,11 @@ mod stops;
 #[cfg(test)]
 mod tests;
 
+use std::f32::consts::LOG2_E;
 use std::sync::Arc;
 
 use change::{BANDS, Change, EXPOSURE, PATCHES, TERMS, Tones};
-use measure::Reading;
+use measure::{BLACK, Reading};
 use rayon::prelude::*;
 
 use super::trend::{Latest, Trend, window};
@@ -67,7 +68,7 @@ pub struct Light {
 
 /// One frame's.
 struct Lit {
-    /// Since the last frame that was no flash. A flash has none.
+    /// Since the last frame that was no flash. A flash has none, and nor has a black frame.
     change: Option<Change>,
     pivot: Texel,
     brightness: f32,
@@ -101,12 +102,13 @@ impl Light {
                     });
                     let trend = Trend {
                         // A fade is the same all over the frame, so the rest can be stiffer.
-                        period: if term == EXPOSURE && part == 0 { period } else { 2.0 * period },
+                        period: if term == EXPOSURE && part == 0 { period } else { 1.4 * period },
                         negligible: if term == EXPOSURE { 0.002 } else { 0.004 },
                         least_unrest: if BANDS.contains(&term) && part == 0 { rolling } else { 0.0 },
                         has_corners: term == EXPOSURE && part == 0,
                     };
-                    trend.corrections(&Vec::from_iter(path))
+                    let path = Vec::from_iter(path);
+                    if trend.has_corners { along_fades(trend, &path) } else { trend.corrections(&path) }
                 });
                 let measured = all.iter_mut().zip(&self.frames).filter(|(_, frame)| frame.change.is_some());
                 for (at, (correction, _)) in measured.enumerate() {
@@ -117,6 +119,15 @@ impl Light {
             all
         })
     }
+}
+
+/// The corrections of the exposure. A fade is straight in brightness, whereas in stops it plunges.
+fn along_fades(trend: Trend, path: &[f64]) -> Vec<f32> {
+    let darkest = path.iter().copied().fold(f64::MAX, f64::min);
+    // At the darkest frame, a small step is the same as in stops.
+    let bright = Vec::from_iter(path.iter().map(|it| f64::from(stops::exp2((it - darkest) as f32) * LOG2_E)));
+    let in_stops = |(added, own): (f32, &f64)| stops::log2((1.0 + added / *own as f32).clamp(0.5, 2.0));
+    trend.corrections(&bright).into_iter().zip(&bright).map(|it| trend.worthwhile(in_stops(it))).collect()
 }
 
 /// The unrest that a rolling band stands for. Each row's light swells smoothly as it passes, and would be
@@ -166,7 +177,7 @@ impl Operation for Deflicker {
                     let change = before
                         .map(|before| before.map_or(Ok(Change::NONE), |it| it.change_to(&reading, shot)));
                     Ok(Lit {
-                        change: change.transpose()?,
+                        change: change.transpose()?.filter(|_| reading.brightness() > BLACK),
                         pivot: reading.pivot,
                         brightness: reading.brightness(),
                     })

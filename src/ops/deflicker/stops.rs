@@ -19,7 +19,7 @@ const LOG_RANGE: f32 = 5.0;
 const LINEAR_RANGE: f32 = 5.907_291;
 
 #[inline(always)]
-fn log2(value: f32) -> f32 {
+pub fn log2(value: f32) -> f32 {
     let exponent = (value.to_bits() as i32).wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let rest = f32::from_bits(value.to_bits().wrapping_sub((exponent << 23) as u32));
     let z = (rest - 1.0) / (rest + 1.0);
@@ -28,7 +28,7 @@ fn log2(value: f32) -> f32 {
 }
 
 #[inline(always)]
-fn exp2(power: f32) -> f32 {
+pub fn exp2(power: f32) -> f32 {
     // Adding this leaves the nearest whole number in the last bits.
     const ROUNDER: f32 = 12_582_912.0;
     let power = power.clamp(-60.0, 60.0);

@@ -148,3 +148,13 @@ fn a_fade_under_flicker_begins_when_it_did() {
         largest_change(&out[18..26], &truth[18..26])
     );
 }
+
+#[test]
+fn a_quick_fade_to_black_leaves_the_frames_before_it_level() {
+    let truth = filmed(|at, x, y| scene(at, x, y) * (1.0 - at.saturating_sub(26) as f32 / 8.0).max(0.0));
+    let worn = filmed(|at, x, y| truth[at][(x, y)] * (1.0 + 0.1 * chance(at, 0)));
+    let out = plainly_evened(&worn);
+    let [left, before] = [&out, &worn].map(|frames| largest_change(&frames[..24], &truth));
+    assert!(left < 0.4 * before, "{left} of {before}");
+    assert!(largest_change(&out, &truth) < largest_change(&worn, &truth));
+}

@@ -33,11 +33,13 @@ pub const PERIOD: Parameter = Parameter {
     is_analysed: false,
 };
 
+pub const PERFORATIONS: &str = "perforations";
+
 pub const FOLLOW: Parameter = Parameter {
     name: "follow",
     label: "Follow",
     help: "What is held steady: the scenery, or the perforations and frame edge of an overscan",
-    kind: Kind::Choice(&[("picture", "Picture"), ("perforations", "Perforations")]),
+    kind: Kind::Choice(&[("picture", "Picture"), (PERFORATIONS, "Perforations")]),
     is_analysed: true,
 };
 
@@ -193,7 +195,7 @@ impl Operation for Stabilise {
 
     fn analyse(shot: &Shot, values: &Values) -> Result<Path, Stopped> {
         let guide = match values.choice(&FOLLOW) {
-            "perforations" => Guide::Perforations,
+            PERFORATIONS => Guide::Perforations,
             _ => values.region(&REGION).map_or(Guide::Picture, Guide::Region),
         };
         let (seen, first_field) = (tracker::steps(shot, guide)?.into_iter().enumerate(), shot.first_field);
