@@ -25,7 +25,7 @@ use paths::Group;
 pub struct Degrain;
 
 /// How many frames on either side lend their patches.
-const REACH: usize = 3;
+const REACH: usize = 2;
 
 /// A frame is filtered in tiles of at most this side, so that the aligned frames take little memory.
 const TILE: usize = 352;

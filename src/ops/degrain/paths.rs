@@ -13,7 +13,7 @@ use crate::raster::{
 use crate::store::{Key, Weigh};
 
 /// Motion is found on a copy of at most so many pixels.
-const GUIDE_PIXELS: usize = 250_000;
+const GUIDE_PIXELS: usize = 200_000;
 
 /// Stiffer than a repair's motion. One that follows the grain makes the frames agree on it, and keeps it.
 const SEARCH: Search = Search { params: Params { lambda4: 0.13, ..Params::FILM }, pixels: usize::MAX };
