@@ -111,16 +111,21 @@ mod tests {
     #[test]
     fn a_letter_that_is_drawn_as_a_box_brings_its_font() {
         let mut harness = egui_kittest::Harness::builder().allow_missing_glyphs().build_ui_state(
-            |ui, is_drawn: &mut bool| {
-                ui.label(RARE.to_string());
-                *is_drawn = ui.fonts_mut(|fonts| fonts.has_glyph(&FontId::default(), RARE));
+            |ui, is_drawn: &mut Option<bool>| {
+                // A letter that was missed before the borrowing began would not be asked for again.
+                if let Some(is_drawn) = is_drawn {
+                    ui.label(RARE.to_string());
+                    *is_drawn = ui.fonts_mut(|fonts| fonts.has_glyph(&FontId::default(), RARE));
+                }
             },
-            false,
+            None,
         );
-        assert!(!harness.state());
         borrow(&harness.ctx, || &INSTALLED);
+        *harness.state_mut() = Some(true);
+        harness.step();
+        assert_eq!(*harness.state(), Some(false));
         let began = Instant::now();
-        while !harness.state() {
+        while *harness.state() == Some(false) {
             assert!(began.elapsed() < Duration::from_secs(60), "the font never came");
             thread::sleep(Duration::from_millis(2));
             harness.step();

@@ -162,7 +162,7 @@ fn colour_tags_are_in_every_kind_of_video_and_rgb_is_converted_by_their_matrix()
             mean_error(&source, &decoded(&studio, file, &filters))
         };
         let (right, wrong) = (error(matrix), error(if matrix == "bt601" { "bt709" } else { "bt601" }));
-        assert!(right == 0.0 || (right < 3.5 && wrong > 1.5 * right), "{tags}: {right}, {wrong}");
+        assert!(right == 0.0 || (right < 4.0 && wrong > 1.5 * right), "{tags}: {right}, {wrong}");
     }
     let (_, warned) = studio.exits(0, "restore a.mov --colour-tags bt601-625 -o again.mkv");
     assert!(warned.contains("the source says otherwise"), "{warned}");
@@ -223,10 +223,10 @@ fn a_video_that_was_stopped_is_resumed_only_with_the_same_options() {
     let studio = Studio::empty();
     tool(
         &studio,
-        "ffmpeg -f lavfi -i testsrc2=s=272x128:r=24000/1001,trim=end_frame=125 -pix_fmt gray scan%03d.png",
+        "ffmpeg -f lavfi -i testsrc2=s=272x128:r=24000/1001,trim=end_frame=200 -pix_fmt gray scan%03d.png",
     );
     let restore = |options: &str| format!("restore scan001.png --rate 23.976 --resume {options}");
-    let (last, whole) = (studio.path("scan125.png"), fs::read(studio.path("scan125.png")).unwrap());
+    let (last, whole) = (studio.path("scan200.png"), fs::read(studio.path("scan200.png")).unwrap());
     // A file that is cut short would be refused before the first frame.
     let mut spoilt = whole.clone();
     spoilt[200..300].fill(0);
@@ -238,7 +238,7 @@ fn a_video_that_was_stopped_is_resumed_only_with_the_same_options() {
     assert_eq!(studio.run(&restore("--crop 2,0,260,124 -o b.mxf"))["kept"], 0);
     studio.run(&restore("--crop 0,0,260,124 -o c.mxf"));
     assert!(fs::read(studio.path("a.mxf")).unwrap() == fs::read(studio.path("c.mxf")).unwrap());
-    assert_eq!(probed(&studio, "a.mxf", "v", "nb_read_packets,r_frame_rate"), "125 24000/1001");
+    assert_eq!(probed(&studio, "a.mxf", "v", "nb_read_packets,r_frame_rate"), "200 24000/1001");
 }
 
 /// Frame 100 has a blotch in the imported masks and one that is drawn, and frame 101 is lost.

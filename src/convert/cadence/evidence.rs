@@ -53,7 +53,7 @@ impl Novelty {
 pub fn new_pictures(combing: &[Option<f32>]) -> Vec<f32> {
     let judge = |(at, own): (usize, &Option<f32>)| {
         let Some(own) = own else { return 0.0 };
-        let [least, most] = range_around(combing, at, 4);
+        let [least, most] = range_around(combing, at, 3);
         let range = (0.5 * (most / least).ln()).min(SUREST_COMB);
         (((own + NOTHING) / least).ln() - range).min(range)
     };

@@ -123,7 +123,8 @@ impl VideoCodec {
             call.option(place, format!("reel_name={name}"));
         }
         if self == Self::Dnxhr && !extras.sound.is_empty() {
-            call.option("-ar", MXF_SOUND_RATE);
+            // FFmpeg would end the picture with the sound.
+            call.option("-af", format!("apad=whole_dur={seconds:.6}")).option("-ar", MXF_SOUND_RATE);
         }
     }
 
