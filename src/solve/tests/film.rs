@@ -217,7 +217,8 @@ fn low_confidence_goes_with_large_error() {
         let [ours, truth] = [&repair.applied_to(clean), clean].map(texels);
         for spot in repair.spots() {
             let error: f32 = spot.blob.pixels().map(|at| (ours[at] - truth[at]).norm2()).sum();
-            spots.push((spot.confidence, error / spot.blob.area() as f32));
+            // Confidence is of the harm that would be seen, so a repair's size counts too.
+            spots.push((spot.confidence, error));
         }
     }
     spots.sort_by(|a, b| a.0.total_cmp(&b.0));
