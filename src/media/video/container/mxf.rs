@@ -2,8 +2,12 @@
 
 use super::{Patch, Source, number};
 
-/// The key of the set that describes a YUV picture, by SMPTE ST 377-1.
-const DESCRIPTOR: [u8; 16] = *b"\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x01\x01\x01\x01\x28\x00";
+/// The keys of the sets that describe a YUV or an RGB picture, by SMPTE ST 377-1. Newer versions of FFmpeg
+/// use the second for 4:4:4.
+const DESCRIPTORS: [&[u8]; 2] = [
+    b"\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x01\x01\x01\x01\x28\x00",
+    b"\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x01\x01\x01\x01\x29\x00",
+];
 /// The tag in that set of the picture's width to its height, as it is shown.
 const ASPECT_RATIO: u64 = 0x320e;
 /// The header has far fewer items than this before the descriptor.
@@ -18,7 +22,7 @@ pub fn with_shape(file: &mut impl Source, shape: [i32; 2]) -> Option<Patch> {
         let length = if first < 0x80 { first.into() } else { number(head.get(17..17 + more)?)? };
         let value = start + 17 + more as u64;
         start = value.checked_add(length)?;
-        if head[..16] == DESCRIPTOR {
+        if DESCRIPTORS.contains(&&head[..16]) {
             let (set, mut at) = (file.bytes_at(value..start)?, 0);
             while number(set.get(at..at + 2)?)? != ASPECT_RATIO {
                 at += 4 + number(set.get(at + 2..at + 4)?)? as usize;
