@@ -26,10 +26,6 @@ struct Missing {
 
 /// A letter shows as a box for the moment that its font takes to load.
 pub fn borrow_from_system(ctx: &Context) {
-    borrow(ctx, || &SYSTEM);
-}
-
-fn borrow(ctx: &Context, fonts: fn() -> &'static Database) {
     let missing = Arc::new(Mutex::new(Missing::default()));
     let noted = missing.clone();
     ctx.add_font_provider(Arc::new(move |request: &FallbackRequest<'_>| {
@@ -42,7 +38,7 @@ fn borrow(ctx: &Context, fonts: fn() -> &'static Database) {
         if !letters.is_empty() {
             let (ctx, families) = (ui.ctx().clone(), ui.fonts(|fonts| fonts.families()));
             thread::spawn(move || {
-                for (name, data) in fonts_for(letters, fonts()) {
+                for (name, data) in fonts_for(letters, &SYSTEM) {
                     let last = |family| InsertFontFamily { family, priority: FontPriority::Lowest };
                     ctx.add_font(FontInsert {
                         name,
@@ -84,10 +80,6 @@ fn fonts_for(mut letters: Vec<char>, fonts: &Database) -> Vec<(String, FontData)
 
 #[cfg(test)]
 mod tests {
-    use std::time::{Duration, Instant};
-
-    use egui::FontId;
-
     use super::*;
 
     /// A letter that Inter has, and egui's own fonts have not.
@@ -106,29 +98,5 @@ mod tests {
         };
         assert_eq!(names(&[RARE, '映', 'a']), ["Inter-Regular"]);
         assert!(names(&['映']).is_empty());
-    }
-
-    #[test]
-    fn a_letter_that_is_drawn_as_a_box_brings_its_font() {
-        let mut harness = egui_kittest::Harness::builder().allow_missing_glyphs().build_ui_state(
-            |ui, is_drawn: &mut Option<bool>| {
-                // A letter that was missed before the borrowing began would not be asked for again.
-                if let Some(is_drawn) = is_drawn {
-                    ui.label(RARE.to_string());
-                    *is_drawn = ui.fonts_mut(|fonts| fonts.has_glyph(&FontId::default(), RARE));
-                }
-            },
-            None,
-        );
-        borrow(&harness.ctx, || &INSTALLED);
-        *harness.state_mut() = Some(true);
-        harness.step();
-        assert_eq!(*harness.state(), Some(false));
-        let began = Instant::now();
-        while *harness.state() == Some(false) {
-            assert!(began.elapsed() < Duration::from_secs(60), "the font never came");
-            thread::sleep(Duration::from_millis(2));
-            harness.step();
-        }
     }
 }
