@@ -26,6 +26,10 @@ struct Missing {
 
 /// A letter shows as a box for the moment that its font takes to load.
 pub fn borrow_from_system(ctx: &Context) {
+    borrow(ctx, || &SYSTEM);
+}
+
+fn borrow(ctx: &Context, fonts: fn() -> &'static Database) {
     let missing = Arc::new(Mutex::new(Missing::default()));
     let noted = missing.clone();
     ctx.add_font_provider(Arc::new(move |request: &FallbackRequest<'_>| {
@@ -38,7 +42,7 @@ pub fn borrow_from_system(ctx: &Context) {
         if !letters.is_empty() {
             let (ctx, families) = (ui.ctx().clone(), ui.fonts(|fonts| fonts.families()));
             thread::spawn(move || {
-                for (name, data) in fonts_for(letters, &SYSTEM) {
+                for (name, data) in fonts_for(letters, fonts()) {
                     let last = |family| InsertFontFamily { family, priority: FontPriority::Lowest };
                     ctx.add_font(FontInsert {
                         name,
@@ -80,10 +84,14 @@ fn fonts_for(mut letters: Vec<char>, fonts: &Database) -> Vec<(String, FontData)
 
 #[cfg(test)]
 mod tests {
+    use std::time::{Duration, Instant};
+
+    use egui::FontId;
+
     use super::*;
 
     /// A letter that Inter has, and egui's own fonts have not.
-    const RARE: char = 'Ԥ';
+    const RARE: char = 'Ϟ';
 
     static INSTALLED: LazyLock<Database> = LazyLock::new(|| {
         let mut fonts = Database::new();
@@ -96,7 +104,28 @@ mod tests {
         let names = |letters: &[char]| {
             Vec::from_iter(fonts_for(letters.into(), &INSTALLED).into_iter().map(|it| it.0))
         };
-        assert_eq!(names(&[RARE, '映', 'a']), ["Inter-Regular"]);
+        assert_eq!(names(&[RARE, '映']), ["Inter-Regular"]);
         assert!(names(&['映']).is_empty());
+    }
+
+    #[test]
+    fn a_letter_that_is_drawn_as_a_box_brings_its_font() {
+        let ctx = Context::default();
+        let is_drawn = || {
+            let mut is_drawn = false;
+            let output = ctx.run_ui(Default::default(), |ui| {
+                ui.label(RARE.to_string());
+                is_drawn = ui.fonts_mut(|fonts| fonts.has_glyph(&FontId::default(), RARE));
+            });
+            output.drop_without_applying_deltas();
+            is_drawn
+        };
+        assert!(!is_drawn());
+        borrow(&ctx, || &INSTALLED);
+        let began = Instant::now();
+        while !is_drawn() {
+            assert!(began.elapsed() < Duration::from_secs(60), "the font never came");
+            thread::sleep(Duration::from_millis(2));
+        }
     }
 }

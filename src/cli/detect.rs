@@ -133,7 +133,6 @@ impl Detection {
         if self.transport.is_some() && !options.scratches {
             warn("--transport acts only with --scratches");
         }
-        reading::advise(&job.reel);
         if job.reel.len() < 3 {
             warn("dirt is found by comparing frames, and with fewer than three little or none will be");
         }
@@ -162,6 +161,7 @@ impl Detect {
             false => self.labels.open(&self.input)?,
         };
         job.warnings().into_iter().for_each(warn);
+        reading::advise(&job.reel);
         if project::is_project(&self.output.output) { self.fill_project(&job) } else { self.write_masks(job) }
     }
 

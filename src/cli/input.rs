@@ -9,7 +9,7 @@ use clap::{Arg, Args, ValueEnum, value_parser};
 use super::detect::Detection;
 use super::facts::Labels;
 use super::progress::Meter;
-use super::reading::Unsaid;
+use super::reading::{Unsaid, advise};
 use super::{Failure, warn};
 use crate::job::{self, Job};
 use crate::media::{MaskChannel, MaskOptions, Reel};
@@ -147,6 +147,9 @@ impl Marking {
         job.warnings().into_iter().for_each(warn);
         if !job.reel.gaps().is_empty() {
             warn(format_args!("--rebuild gaps fills a gap of up to {} frames", job::LONGEST_LOSS));
+        }
+        if is_auto || self.labels.scanning.unsaid == Unsaid::Fields {
+            advise(&job.reel);
         }
         if is_auto {
             self.detection.attach(&mut job, self.grow)?;

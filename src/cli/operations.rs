@@ -3,9 +3,8 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
-use super::{Failure, warn};
+use super::Failure;
 use crate::job::{Job, Recipes};
-use crate::ops::stabilise::PERFORATIONS;
 use crate::ops::{self, About, Kind, Parameter, Point, Value};
 use crate::raster::Rect;
 
@@ -115,10 +114,6 @@ impl Switches {
                 Some(Value::Region(region)) => region.fits(size),
                 Some(Value::Point(Point { frame, x, y })) => is_frame(frame) && size.rect().contains(*x, *y),
                 Some(Value::Frames(numbers)) => numbers.iter().all(is_frame),
-                Some(Value::Choice(choice)) if choice == PERFORATIONS && job.area.is_none() => {
-                    warn("no picture area is set (--area), so the frame's rim is held still, even in a pan");
-                    true
-                }
                 _ => true,
             };
             if !is_inside {

@@ -92,7 +92,7 @@ fn of_the_film(reel: &Reel, first: Option<Option<Field>>) -> Result<Reading, Fai
     Ok(reading)
 }
 
-/// Warns if a reel that dirt is to be found on is not read as it looks.
+/// Warns if a reel that is to be searched for dirt or deinterlaced is not read as it looks.
 pub fn advise(reel: &Reel) {
     if !reel.is_renumbered() && reel.as_stored().size().height <= TALLEST_VIDEO {
         glance(reel).advice(reel).into_iter().for_each(warn);

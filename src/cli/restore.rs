@@ -12,12 +12,12 @@ use super::facts::kept_to;
 use super::input::Marking;
 use super::operations::Switches;
 use super::output::{Output, run_export};
-use super::reading::{Unsaid, advise};
+use super::reading::Unsaid;
 use super::tuning::Tuning;
 use super::{Failure, Style, counted, warn};
 use crate::energy::Mode;
-use crate::job::{Export, Product, Summary};
-use crate::media::{Finish, Format};
+use crate::job::{Export, Job, Product, Summary};
+use crate::media::{Finish, Format, Reel};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -92,28 +92,7 @@ impl Restore {
         };
         self.check_output(&export)?;
         let (reel, frames) = export.delivered(&job).map_err(|error| Failure::Usage(error.to_string()))?;
-        // Detection gives this advice itself.
-        if conversion.deinterlace && job.masks.is_none() {
-            advise(&job.reel);
-        }
-        let pace = conversion.pace();
-        if let Some((named, rate)) = pace.named_rate().zip(reel.rate())
-            && (rate.fps() / pace.ratio() - named.fps()).abs() > 0.05
-        {
-            warn(format_args!(
-                "to keep its duration, the result has {rate} frames a second; if the source should play at {named}, add --rate {named}"
-            ));
-        }
-        let carrier = export.carrier(&job.reel).expect("it is an export of frames");
-        export.finish = self.finishing.finish(
-            job.area.map(|area| area.rescaled(job.reel.size(), reel.size())),
-            &reel,
-            carrier,
-        )?;
-        let unfit = |why| Failure::Usage(format!("{}: {why}", export.output.display()));
-        if !export.finish.is_plain() {
-            export.finish.check(&reel, carrier).map_err(unfit)?;
-        }
+        export.finish = self.finish(&export, &job, &reel)?;
         // A copy of the source beside itself is no work.
         let converts = !Finish { before_after: None, ..export.finish }.is_plain()
             || !conversion.is_plain()
@@ -136,29 +115,21 @@ impl Restore {
             run_export(motion, &job, "Finding motion")?;
         }
         let seconds = started.elapsed().as_secs_f64();
-        let json = json!({
-            "output": export.output.to_string_lossy(),
-            "frames": frames.len(),
-            "written": summary.written,
-            "kept": summary.kept,
-            "repaired": summary.totals.repaired,
-            "synthesised": summary.totals.synthesised,
-            "repairs": summary.totals.repairs,
-            "repairs_by": summary.totals.repairs_by,
-            "unchecked": summary.totals.unchecked,
-            "changed_whole": summary.totals.changed_whole,
-            "to_review": summary.totals.to_review,
-            "conversion": conversion,
-            "delivery": export.finish,
-            "pixels_changed": summary.totals.pixels_changed,
-            "record": summary.record.as_ref().map(|path| path.to_string_lossy()),
-            "report": summary.report.as_ref().map(|path| path.to_string_lossy()),
-            "area": job.stored_area(),
-            "warnings": summary.warnings,
-            "seconds": seconds,
-        });
+        let json = in_json(&export, &job, frames.len(), &summary, seconds);
         let area = kept_to(&job);
         self.style.say(area + &in_words(&export, &summary, seconds), json)
+    }
+
+    /// `reel` is the one that is delivered.
+    fn finish(&self, export: &Export, job: &Job, reel: &Reel) -> Result<Finish, Failure> {
+        let carrier = export.carrier(&job.reel).expect("it is an export of frames");
+        let area = job.area.map(|area| area.rescaled(job.reel.size(), reel.size()));
+        let finish = self.finishing.finish(area, reel, carrier)?;
+        if !finish.is_plain() {
+            let unfit = |why| Failure::Usage(format!("{}: {why}", export.output.display()));
+            finish.check(reel, carrier).map_err(unfit)?;
+        }
+        Ok(finish)
     }
 
     fn check_output(&self, export: &Export) -> Result<(), Failure> {
@@ -192,6 +163,30 @@ const OTHER_FILES: [&str; 7] = ["avi", "gif", "jpeg", "jpg", "m4v", "mpg", "webm
 
 const NO_MASKS: &str = "nothing says what is damaged: find it with --auto, give masks with --mask MASKS, take them from the frames \
     with --mask-from, name lost frames with --rebuild, or treat every pixel with --mode denoise";
+
+fn in_json(export: &Export, job: &Job, frames: usize, summary: &Summary, seconds: f64) -> serde_json::Value {
+    json!({
+        "output": export.output.to_string_lossy(),
+        "frames": frames,
+        "written": summary.written,
+        "kept": summary.kept,
+        "repaired": summary.totals.repaired,
+        "synthesised": summary.totals.synthesised,
+        "repairs": summary.totals.repairs,
+        "repairs_by": summary.totals.repairs_by,
+        "unchecked": summary.totals.unchecked,
+        "changed_whole": summary.totals.changed_whole,
+        "to_review": summary.totals.to_review,
+        "conversion": export.conversion,
+        "delivery": export.finish,
+        "pixels_changed": summary.totals.pixels_changed,
+        "record": summary.record.as_ref().map(|path| path.to_string_lossy()),
+        "report": summary.report.as_ref().map(|path| path.to_string_lossy()),
+        "area": job.stored_area(),
+        "warnings": summary.warnings,
+        "seconds": seconds,
+    })
+}
 
 pub(super) fn in_words(export: &Export, summary: &Summary, seconds: f64) -> String {
     let Summary { written, kept, totals, report, .. } = summary;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::motion::{Cancelled, Pair, Pairs, Prepared, Pyramid, Search, Start, Stop};
+use crate::motion::{Cancelled, Pair, Pairs, Prepared, Search, Start, Stop};
 use crate::raster::{Direction, Frame, Grid, Rect, Size, Texel};
 
 /// Consecutive frames of one shot, of which one is being converted.
@@ -35,17 +35,16 @@ impl<'a> Around<'a> {
         self,
         reach: usize,
         search: Search,
-        guide: impl Fn(usize) -> Arc<Frame> + Sync,
+        guide: impl Fn(usize) -> Arc<Prepared> + Sync,
     ) -> Result<Vec<Neighbour<'a>>, Cancelled> {
         let (first, end) = (self.own.saturating_sub(reach), self.frames.len().min(self.own + reach + 1));
-        let guides: Vec<_> =
-            (first..end).into_par_iter().map(|at| Prepared::new(guide(at), None, Pyramid::HALVES)).collect();
+        let guides: Vec<_> = (first..end).into_par_iter().map(&guide).collect();
         let own = self.own - first;
         let walk = |direction: Direction| {
             let (mut found, mut last) = (Vec::<Neighbour>::new(), own);
             while let Some(next) = last.checked_add_signed(direction.step()).filter(|&at| at < guides.len()) {
                 let step = self.pairs.step(
-                    [last.min(next), last.max(next)].map(|at| &guides[at]),
+                    [last.min(next), last.max(next)].map(|at| &*guides[at]),
                     direction,
                     search,
                     self.stop,

@@ -19,9 +19,9 @@ impl Changes {
             (Samples::U16 { values: p, .. }, Samples::U16 { values: q, .. }) => {
                 Self::count(a, p, q, mask, |p, q| p == q)
             }
-            (Samples::F32(p), Samples::F32(q)) => Self::count(a, p, q, mask, |p, q| {
-                p.iter().zip(q).fold(true, |same, (p, q)| same & (p.to_bits() == q.to_bits()))
-            }),
+            (Samples::F32(p), Samples::F32(q)) => {
+                Self::count(a, p, q, mask, |p, q| p.to_bits() == q.to_bits())
+            }
             _ => panic!("frames with different kinds of sample"),
         }
     }
@@ -35,16 +35,18 @@ impl Changes {
         a: &[T],
         b: &[T],
         mask: Option<&Mask>,
-        same: impl Fn(&[T], &[T]) -> bool,
+        is_same: impl Fn(&T, &T) -> bool,
     ) -> Self {
         /// Pixels that are compared at once; nearly all such blocks are the same.
         const BLOCK: usize = 64;
         let (channels, width) = (frame.layout().channels(), frame.size().width);
         let blocks = a.chunks(BLOCK * channels).zip(b.chunks(BLOCK * channels)).enumerate();
+        let same = |a: &[T], b: &[T]| a.iter().zip(b).fold(true, |same, (a, b)| same & is_same(a, b));
         let mut changes = Self::default();
         for (block, (a, b)) in blocks.filter(|(_, (a, b))| !same(a, b)) {
             let pixels = (block * BLOCK..).zip(a.chunks(channels).zip(b.chunks(channels)));
-            for (pixel, _) in pixels.filter(|(_, (a, b))| !same(a, b)) {
+            let differs = |a: &[T], b: &[T]| a.iter().zip(b).any(|(a, b)| !is_same(a, b));
+            for (pixel, _) in pixels.filter(|(_, (a, b))| differs(a, b)) {
                 if mask.is_some_and(|mask| mask.values()[pixel]) {
                     changes.inside += 1;
                 } else {

@@ -23,7 +23,7 @@ pub use estimate::{Motion, Step, TILE, Track};
 pub use neighbours::{Link, links, two_nearest};
 pub use pair::{Pair, Pairs, Search, Start};
 pub use params::{Aim, Effort, Params};
-pub use prepared::{Prepared, View};
+pub use prepared::{Prepared, View, contents};
 pub use pyramid::{Pyramid, finest_level_within};
 pub use stop::{Cancelled, Stop};
 pub use ties::{Landmarks, Tie};

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Pyramid;
 use crate::raster::{Doubted, Fill, Frame, Grid, Mask, Rect, Size, crop_filled, resize_rows};
-use crate::store::Key;
+use crate::store::{Key, Weigh};
 
 /// A picture between which and others motion can be found.
 pub trait View: Sync {
@@ -41,6 +41,17 @@ impl View for Level<'_> {
     }
 }
 
+/// The key of all that a frame's working values come from.
+pub fn contents(frame: &Frame) -> Key {
+    Key::of((
+        frame.size().width,
+        frame.layout(),
+        frame.transfer(),
+        frame.white().to_bits(),
+        frame.samples().as_bytes(),
+    ))
+}
+
 impl Prepared {
     /// `mask` must have the frame's size.
     pub fn new(frame: Arc<Frame>, mask: Option<Mask>, pyramid: impl Into<Pyramid>) -> Self {
@@ -62,10 +73,7 @@ impl Prepared {
 
     /// The key of the frame's samples, its mask and the sizes of its levels.
     pub(super) fn key(&self) -> Key {
-        let frame = self.frame_key.get_or_init(|| {
-            let samples = self.frame.samples().as_bytes();
-            Key::of((self.frame.layout(), self.frame.transfer(), self.frame.white().to_bits(), samples))
-        });
+        let frame = self.frame_key.get_or_init(|| contents(&self.frame));
         let runs = self.blotches.iter().flat_map(|fill| &fill.blob.runs);
         Key::of((frame, self.sizes(), runs.map(|run| (run.y, &run.columns)).collect::<Vec<_>>()))
     }
@@ -134,9 +142,11 @@ impl Prepared {
             None => self.shrunk(size),
         }
     }
+}
 
-    /// The memory taken, the frame included.
-    pub fn bytes(&self) -> usize {
+impl Weigh for Prepared {
+    /// With the frame's.
+    fn bytes(&self) -> usize {
         let texels =
             self.pyramid.iter().map(Grid::values).chain(self.blotches.iter().map(|fill| &fill.values[..]));
         self.frame.bytes()

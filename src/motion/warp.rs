@@ -29,7 +29,8 @@ pub enum Filter {
 /// A frame that paths lead into, or the part of it that they reach.
 #[derive(Clone, Copy)]
 pub struct Destination<'a> {
-    picture: &'a Grid<Doubted>,
+    texels: &'a [Doubted],
+    size: Size,
     /// Where the picture's first pixel lies in the frame.
     corner: [f32; 2],
     /// How far from the end of each path it is read.
@@ -48,7 +49,13 @@ impl<'a> Destination<'a> {
     #[inline(always)]
     pub fn part(picture: &'a Grid<Doubted>, part: Rect, frame: Size) -> Self {
         let edges = [frame.width as f32 - 0.5, frame.height as f32 - 0.5];
-        Self { picture, corner: [part.x as f32, part.y as f32], aside: [0.0; 2], edges }
+        Self {
+            texels: picture.values(),
+            size: picture.size(),
+            corner: [part.x as f32, part.y as f32],
+            aside: [0.0; 2],
+            edges,
+        }
     }
 
     /// The same, read so far from the end of each path.
@@ -65,7 +72,12 @@ impl<'a> Destination<'a> {
     /// What a path that ends at (`x`, `y`) finds.
     #[inline(always)]
     pub(super) fn read<const TAPS: usize>(&self, kernel: &Kernel<TAPS>, x: f32, y: f32) -> Doubted {
-        kernel.sample(self.picture, x - self.corner[0] + self.aside[0], y - self.corner[1] + self.aside[1])
+        kernel.sample_of(
+            self.texels,
+            self.size,
+            x - self.corner[0] + self.aside[0],
+            y - self.corner[1] + self.aside[1],
+        )
     }
 }
 

@@ -64,6 +64,16 @@ pub trait Operation: Sync {
     fn curves(_table: &Self::Table, _values: &Values) -> Vec<Curve> {
         Vec::new()
     }
+
+    /// Why these values may not do what the user means, in a reel that has a picture area or has none.
+    fn caution(_values: &Values, _has_area: bool) -> Option<&'static str> {
+        None
+    }
+
+    /// What to tell the user if the shot has given too little to go on.
+    fn doubt(_table: &Self::Table) -> Option<&'static str> {
+        None
+    }
 }
 
 /// Some operation's [`Operation::Table`].
@@ -95,6 +105,10 @@ pub trait Listed: Sync {
     fn render(&self, shot: &Shot, at: usize, table: &Table, values: &Values) -> Result<Picture, Stopped>;
 
     fn curves(&self, table: &Table, values: &Values) -> Vec<Curve>;
+
+    fn caution(&self, values: &Values, has_area: bool) -> Option<&'static str>;
+
+    fn doubt(&self, table: &Table) -> Option<&'static str>;
 }
 
 impl<T: Operation> Listed for T {
@@ -112,5 +126,13 @@ impl<T: Operation> Listed for T {
 
     fn curves(&self, table: &Table, values: &Values) -> Vec<Curve> {
         T::curves(table.of::<T>(), values)
+    }
+
+    fn caution(&self, values: &Values, has_area: bool) -> Option<&'static str> {
+        T::caution(values, has_area)
+    }
+
+    fn doubt(&self, table: &Table) -> Option<&'static str> {
+        T::doubt(table.of::<T>())
     }
 }

@@ -78,9 +78,17 @@ impl Grid<Texel> {
     /// The squared magnitudes of four pictures, each in a lane.
     pub fn squares([a, b, c, d]: [&Self; 4]) -> Self {
         let fours = a.values().iter().zip(b.values()).zip(c.values().iter().zip(d.values()));
+        Self::from_vec(a.size(), fours.map(|((&a, &b), (&c, &d))| Texel::squares([a, b, c, d])).collect())
+    }
+
+    /// The same for the differences within four pairs of pictures.
+    pub fn distances(pairs: [[&Self; 2]; 4]) -> Self {
+        let [a, b, c, d] =
+            pairs.map(|[one, other]| one.values().iter().zip(other.values()).map(|(&a, &b)| a - b));
+        let fours = a.zip(b).zip(c.zip(d));
         Self::from_vec(
-            a.size(),
-            fours.map(|((a, b), (c, d))| Texel([a.norm2(), b.norm2(), c.norm2(), d.norm2()])).collect(),
+            pairs[0][0].size(),
+            fours.map(|((a, b), (c, d))| Texel::squares([a, b, c, d])).collect(),
         )
     }
 }

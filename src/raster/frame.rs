@@ -1,6 +1,7 @@
 //! A frame in the samples that its file holds, so that untouched ones are written back exactly.
 
-use super::{Grid, Rect, Run, Size, Texel, vectorised};
+use super::packing::{pack, rounded, unpack};
+use super::{Grid, Rect, Run, Size, Texel};
 
 /// What the interleaved samples of a pixel stand for. Alpha is carried along and never repaired.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -284,6 +285,25 @@ impl Frame {
         texels
     }
 
+    /// The same with so many more columns and rows on each side. Beyond an edge, the edge pixels continue.
+    pub fn working_around(&self, rect: Rect, [across, down]: [usize; 2]) -> Grid<Texel> {
+        let mut texels =
+            Grid::filled(Size::new(rect.width + 2 * across, rect.height + 2 * down), Texel::ZERO);
+        let columns = rect.grown(across, self.size).columns();
+        for y in 0..rect.height + 2 * down {
+            let (before, rest) = texels.row_mut(y).split_at_mut(columns.start + across - rect.x);
+            let (own, after) = rest.split_at_mut(columns.len());
+            self.read_working(
+                columns.start,
+                (rect.y + y).saturating_sub(down).min(self.size.height - 1),
+                own,
+            );
+            before.fill(own[0]);
+            after.fill(own[own.len() - 1]);
+        }
+        texels
+    }
+
     /// Reads the working values of row `y`, from column `x` on, into `out`.
     pub fn read_working(&self, x: usize, y: usize, out: &mut [Texel]) {
         let start = (y * self.size.width + x) * self.layout.channels();
@@ -307,44 +327,21 @@ impl Frame {
 
     /// Writes working values into row `y`, from column `x` on. Alpha is left as it is.
     pub fn set_working(&mut self, x: usize, y: usize, texels: &[Texel]) {
-        let (channels, white, transfer) = (self.layout.channels(), self.white(), self.transfer);
-        let start = (y * self.size.width + x) * channels;
-        let rounded = |unit: f32| (unit * white + 0.5).clamp(0.0, white);
-        for (offset, texel) in texels.iter().enumerate() {
-            for (channel, &working) in texel.0[..self.layout.colours()].iter().enumerate() {
-                let index = start + offset * channels + channel;
-                let unit = transfer.unit_from_working(working);
-                match &mut self.samples {
-                    Samples::U8(values) => values[index] = rounded(unit) as u8,
-                    Samples::U16 { values, .. } => values[index] = rounded(unit) as u16,
-                    Samples::F32(values) => values[index] = unit,
-                }
+        let (layout, white, transfer) = (self.layout, self.white(), self.transfer);
+        let units = match transfer {
+            Transfer::Linear => {
+                &Vec::from_iter(texels.iter().map(|it| it.map(|value| transfer.unit_from_working(value))))
             }
-        }
-    }
-}
-
-#[inline(always)]
-fn pixels<S: Copy + Into<f32>, const N: usize>(samples: &[S], scale: f32, out: &mut [Texel]) {
-    // Four samples at a time make one vector. The fourth belongs to the next pixel, and is dropped.
-    let quick = if N == 3 { out.len().min(samples.len().saturating_sub(1) / 3) } else { 0 };
-    for (texel, four) in out[..quick].iter_mut().zip(samples.windows(4).step_by(3)) {
-        *texel = Texel([four[0].into(), four[1].into(), four[2].into(), four[3].into()]) * scale;
-        texel.0[3] = 0.0;
-    }
-    for (texel, pixel) in out.iter_mut().zip(samples.as_chunks::<N>().0).skip(quick) {
-        let colour = |c: usize| if N >= 3 { pixel[c].into() } else { 0.0 };
-        *texel = Texel([pixel[0].into(), colour(1), colour(2), 0.0]) * scale;
-    }
-}
-
-vectorised! {
-    fn unpack<S: Copy + Into<f32>>(samples: &[S], layout: Layout, scale: f32, out: &mut [Texel]) {
-        match layout.channels() {
-            1 => pixels::<S, 1>(samples, scale, out),
-            2 => pixels::<S, 2>(samples, scale, out),
-            3 => pixels::<S, 3>(samples, scale, out),
-            _ => pixels::<S, 4>(samples, scale, out),
+            Transfer::Display | Transfer::Log => texels,
+        };
+        let span = (y * self.size.width + x) * layout.channels()
+            ..(y * self.size.width + x + texels.len()) * layout.channels();
+        match &mut self.samples {
+            Samples::U8(values) => pack(units, layout, |unit| rounded(unit, white) as u8, &mut values[span]),
+            Samples::U16 { values, .. } => {
+                pack(units, layout, |unit| rounded(unit, white) as u16, &mut values[span])
+            }
+            Samples::F32(values) => pack(units, layout, |unit| unit, &mut values[span]),
         }
     }
 }

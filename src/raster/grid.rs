@@ -25,6 +25,15 @@ impl<T> Grid<T> {
         Self::from_vec(size, values)
     }
 
+    /// # Panics
+    /// If the rows do not have the width.
+    #[inline(always)]
+    pub fn from_rows<Row: Iterator<Item = T>>(size: Size, mut row: impl FnMut(usize) -> Row) -> Self {
+        let mut values = Vec::with_capacity(size.area());
+        (0..size.height).for_each(|y| values.extend(row(y)));
+        Self::from_vec(size, values)
+    }
+
     #[inline]
     pub fn size(&self) -> Size {
         Size::new(self.0.ncols(), self.0.nrows())

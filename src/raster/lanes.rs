@@ -5,11 +5,12 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
-/// Compiles a function for AVX-512, AVX2 and the target's baseline, and picks one at run time.
+/// Compiles a function for AVX2 and the target's baseline, and picks one at run time.
 /// Whatever it calls in its loops must be `#[inline(always)]`. NEON is the baseline on ARM.
+/// AVX-512 is no quicker, since the optimiser then reads many plain rows with gathers.
 macro_rules! vectorised {
     ($function:item) => {
-        #[multiversion::multiversion(targets("x86_64+avx512f+avx512vl+avx512bw+avx512dq", "x86_64+avx2"))]
+        #[multiversion::multiversion(targets("x86_64+avx2"))]
         $function
     };
 }

@@ -13,6 +13,7 @@ mod lanes;
 mod mask;
 pub mod metrics;
 mod motion;
+mod packing;
 mod resize;
 mod sample;
 mod scratch;

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use super::{FourLanes, Grid};
+use super::{FourLanes, Grid, Size};
 
 /// Positions are rounded to this many steps in a pixel.
 const PHASES: usize = 256;
@@ -43,54 +43,79 @@ impl<const TAPS: usize> Kernel<TAPS> {
     /// The first tap's pixel and the weights, along one axis.
     #[inline(always)]
     pub fn taps(&self, position: f32) -> (i32, &[f32; TAPS]) {
-        let steps = (position * PHASES as f32).round_ties_even() as i32;
+        // Adding 1.5 × 2⁵² leaves the nearest whole number in the low bits, and is quicker than a cast.
+        let steps = (f64::from(position * PHASES as f32) + 6_755_399_441_055_744.0).to_bits() as i32;
         ((steps >> PHASES.ilog2()) - Self::BEFORE, &self.0[steps as usize % PHASES])
+    }
+
+    /// A line of pixels at `position`. Every `stride`th of `texels` belongs to it, and every tap must lie within it.
+    #[inline(always)]
+    pub fn along<T: FourLanes>(&self, texels: &[T], stride: usize, position: f32) -> T {
+        let (first, weights) = self.taps(position);
+        let texels = &texels[first as usize * stride..][..=(TAPS - 1) * stride];
+        let mut terms = [T::default(); TAPS];
+        for tap in 0..TAPS {
+            terms[tap] = texels[tap * stride] * weights[tap];
+        }
+        sum_in_pairs(terms)
     }
 
     /// The picture at (`x`, `y`); beyond its edge, the edge pixels continue.
     #[inline(always)]
     pub fn sample<T: FourLanes>(&self, picture: &Grid<T>, x: f32, y: f32) -> T {
+        self.sample_of(picture.values(), picture.size(), x, y)
+    }
+
+    /// The same from a picture's values and size, which a loop need then ask for only once.
+    #[inline(always)]
+    pub fn sample_of<T: FourLanes>(&self, texels: &[T], size: Size, x: f32, y: f32) -> T {
         let ((left, across), (top, down)) = (self.taps(x), self.taps(y));
-        let (size, texels) = (picture.size(), picture.values());
-        let (width, height) = (size.width as i32, size.height as i32);
+        if (left | top | (size.width as i32 - TAPS as i32 - left) | (size.height as i32 - TAPS as i32 - top))
+            < 0
+        {
+            return sample_at_edge(texels, size, (left, across), (top, down));
+        }
+        let texels = &texels[top as usize * size.width + left as usize..][..(TAPS - 1) * size.width + TAPS];
         let mut columns = [T::default(); TAPS];
-        if left >= 0 && top >= 0 && left <= width - TAPS as i32 && top <= height - TAPS as i32 {
-            for (tap, &weight) in down.iter().enumerate() {
-                let start = (top as usize + tap) * size.width + left as usize;
-                for (column, &texel) in columns.iter_mut().zip(&texels[start..start + TAPS]) {
-                    *column += texel * weight;
-                }
+        for (tap, &weight) in down.iter().enumerate() {
+            let row = bytemuck::cast_slice::<_, f32>(&texels[tap * size.width..][..TAPS]);
+            for (sum, value) in bytemuck::cast_slice_mut::<_, f32>(&mut columns).iter_mut().zip(row) {
+                *sum += value * weight;
             }
-        } else {
-            return sample_at_edge(picture, (left, across), (top, down));
         }
         for (column, &weight) in columns.iter_mut().zip(across) {
             *column = *column * weight;
         }
-        let mut count = TAPS;
-        while count > 1 {
-            count /= 2;
-            for tap in 0..count {
-                columns[tap] += columns[tap + count];
-            }
-        }
-        columns[0]
+        sum_in_pairs(columns)
     }
+}
+
+/// No sum waits for more than a few others. `N` is a power of two.
+#[inline(always)]
+fn sum_in_pairs<T: FourLanes, const N: usize>(mut terms: [T; N]) -> T {
+    let mut count = N;
+    while count > 1 {
+        count /= 2;
+        for at in 0..count {
+            terms[at] += terms[at + count];
+        }
+    }
+    terms[0]
 }
 
 /// The plain form of [`Kernel::sample`], which also serves where taps fall outside the picture.
 #[inline(never)]
 fn sample_at_edge<T: FourLanes>(
-    picture: &Grid<T>,
+    texels: &[T],
+    size: Size,
     (left, across): (i32, &[f32]),
     (top, down): (i32, &[f32]),
 ) -> T {
-    let size = picture.size();
     let clamped =
         |first: i32, tap: usize, length: usize| (first + tap as i32).clamp(0, length as i32 - 1) as usize;
     let mut sum = T::default();
     for (j, &vertical) in down.iter().enumerate() {
-        let row = picture.row(clamped(top, j, size.height));
+        let row = &texels[clamped(top, j, size.height) * size.width..];
         let mut line = T::default();
         for (i, &horizontal) in across.iter().enumerate() {
             line += row[clamped(left, i, size.width)] * horizontal;
@@ -110,7 +135,7 @@ pub fn cubic_weights(t: f32) -> [f32; 4] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::raster::{Size, Texel};
+    use crate::raster::Texel;
 
     fn wave(x: f32, y: f32) -> Texel {
         Texel([(0.5 * x).sin(), (0.4 * y).cos(), 0.1 * x - 0.2 * y, 1.0])
@@ -123,8 +148,15 @@ mod tests {
             let (x, y) = (4.0 + 14.0 * random.f32(), 4.0 + 10.0 * random.f32());
             let ((left, across), (top, down)) = (kernel.taps(x), kernel.taps(y));
             let tuned = kernel.sample(&picture, x, y);
-            assert!((tuned - sample_at_edge(&picture, (left, across), (top, down))).norm2() < 1e-11);
+            assert!(
+                (tuned - sample_at_edge(picture.values(), picture.size(), (left, across), (top, down)))
+                    .norm2()
+                    < 1e-11
+            );
             assert!((tuned - wave(x, y)).norm2() < 2e-4);
+            assert!((kernel.along(picture.row(9), 1, x) - kernel.sample(&picture, x, 9.0)).norm2() < 1e-11);
+            let column = &picture.values()[7..];
+            assert!((kernel.along(column, 24, y) - kernel.sample(&picture, 7.0, y)).norm2() < 1e-11);
         }
         assert_eq!(kernel.sample(&picture, 7.0, 9.0), picture[(7, 9)]);
         assert_eq!(kernel.sample(&picture, -30.0, 99.0), picture[(0, 19)]);

@@ -2,6 +2,9 @@
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
+use bytemuck::cast;
+use wide::f32x4;
+
 /// A [`Texel`], with or without a tag: what filters work on.
 pub trait FourLanes:
     bytemuck::Pod + Default + Add<Output = Self> + AddAssign + Mul<f32, Output = Self>
@@ -20,6 +23,12 @@ pub struct Texel(pub [f32; 4]);
 impl Texel {
     pub const ZERO: Self = Self([0.0; 4]);
 
+    /// Left to itself, the optimiser often takes sums of texels apart lane by lane.
+    #[inline(always)]
+    fn vector(self) -> f32x4 {
+        cast(self)
+    }
+
     #[inline(always)]
     pub fn map(self, f: impl Fn(f32) -> f32) -> Self {
         let [a, b, c, d] = self.0;
@@ -30,6 +39,12 @@ impl Texel {
     pub fn zip(self, other: Self, f: impl Fn(f32, f32) -> f32) -> Self {
         let (a, b) = (self.0, other.0);
         Self([f(a[0], b[0]), f(a[1], b[1]), f(a[2], b[2]), f(a[3], b[3])])
+    }
+
+    /// Lane by lane.
+    #[inline(always)]
+    pub fn times(self, other: Self) -> Self {
+        cast(self.vector() * other.vector())
     }
 
     /// The sum of products over the three channels.
@@ -44,6 +59,13 @@ impl Texel {
     pub fn norm2(self) -> f32 {
         self.dot(self)
     }
+
+    /// The squared magnitudes of four texels, each in a lane.
+    #[inline(always)]
+    pub fn squares([a, b, c, d]: [Self; 4]) -> Self {
+        let channel = |at: usize| Self([a.0[at], b.0[at], c.0[at], d.0[at]]).map(|it| it * it);
+        channel(0) + channel(1) + channel(2)
+    }
 }
 
 impl Add for Texel {
@@ -51,7 +73,7 @@ impl Add for Texel {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        self.zip(other, |a, b| a + b)
+        cast(self.vector() + other.vector())
     }
 }
 
@@ -67,7 +89,7 @@ impl Sub for Texel {
 
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        self.zip(other, |a, b| a - b)
+        cast(self.vector() - other.vector())
     }
 }
 
@@ -76,6 +98,6 @@ impl Mul<f32> for Texel {
 
     #[inline(always)]
     fn mul(self, factor: f32) -> Self {
-        self.map(|a| a * factor)
+        self.times(Self([factor; 4]))
     }
 }

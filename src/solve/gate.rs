@@ -23,10 +23,11 @@ pub struct Choice {
 pub struct Gate(Vec<Texel>);
 
 /// Squared differences as measures: about their logarithms, by arithmetic that is the same on every system.
-pub fn logarithms(squares: &Grid<Texel>) -> Grid<Texel> {
-    squares.map(|four| {
-        four.map(|square| ((square + FAINTEST).to_bits() as i32 as f32 / 8_388_608.0 - 115.0) * 0.25)
-    })
+pub fn logarithms(mut squares: Grid<Texel>) -> Grid<Texel> {
+    for square in bytemuck::cast_slice_mut::<_, f32>(squares.values_mut()) {
+        *square = ((*square + FAINTEST).to_bits() as i32 as f32 / 8_388_608.0 - 115.0) * 0.25;
+    }
+    squares
 }
 
 impl Gate {
@@ -48,10 +49,13 @@ impl Choice {
     /// The base with each correction times its weight.
     pub fn drawn(&self, weights: &[Grid<Texel>]) -> Grid<Texel> {
         let mut picture = self.base.clone();
-        for (at, correction) in self.corrections.iter().enumerate() {
-            let parts = correction.values().iter().zip(weights[at / 4].values());
-            for (texel, (&correction, weights)) in picture.values_mut().iter_mut().zip(parts) {
-                *texel += correction * weights.0[at % 4];
+        for (four, weights) in self.corrections.as_chunks::<4>().0.iter().zip(weights) {
+            let [a, b, c, d] = four.each_ref().map(Grid::values);
+            let parts = a.iter().zip(b).zip(c.iter().zip(d)).zip(weights.values());
+            for (texel, (((&a, &b), (&c, &d)), &Texel([p, q, r, s]))) in
+                picture.values_mut().iter_mut().zip(parts)
+            {
+                *texel = *texel + a * p + b * q + c * r + d * s;
             }
         }
         picture

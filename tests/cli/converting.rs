@@ -138,3 +138,13 @@ fn a_rate_or_a_place_that_cannot_be_meant_is_pointed_out() {
         studio.fails(2, &format!("restore scan {options} -o out"), "whose frames 100–103 are 64×48");
     }
 }
+
+#[test]
+fn a_source_at_another_rate_than_was_named_and_a_padded_size_draw_warnings() {
+    let studio = Studio::empty();
+    studio.save("scan", (0..3).map(clean));
+    let warned = |options: &str| studio.exits(0, &format!("restore scan {options} --overwrite -o out.mp4")).1;
+    assert!(warned("--rate 24 --retime 18:24").contains("the result has 32 frames a second"));
+    assert!(warned("--size 51x40").contains("padded to 52×40"));
+    assert!(!warned("--rate 18 --retime 18:24 --size 52x40").contains("warning"));
+}

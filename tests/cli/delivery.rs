@@ -145,6 +145,11 @@ fn an_mxf_video_has_the_rate_aspect_timecode_and_sound_and_warns_of_the_rest() {
 fn colour_tags_are_in_every_kind_of_video_and_rgb_is_converted_by_their_matrix() {
     let studio = video_studio("-pix_fmt bgr0");
     let source = decoded(&studio, "scan.mkv", "format=rgb24");
+    let filters = "scale=out_color_matrix=bt709:flags=bicubic+accurate_rnd,format=yuv420p";
+    tool(
+        &studio,
+        &format!("ffmpeg -i scan.mkv -an -vf {filters} -c:v libx264 -crf 16 -preset fast plain.mp4"),
+    );
     for (tags, file, wanted, matrix) in [
         ("bt709", "a.mov", "bt709 bt709 bt709", "bt709"),
         ("bt601-625", "b.mov", "bt470bg smpte170m bt470bg", "bt601"),
@@ -156,13 +161,16 @@ fn colour_tags_are_in_every_kind_of_video_and_rgb_is_converted_by_their_matrix()
     ] {
         studio.run(&format!("restore scan.mkv --colour-tags {tags} -o {file}"));
         assert_eq!(probed(&studio, file, "v", "color_primaries,color_transfer,color_space"), wanted);
-        let error = |matrix: &str| {
+        let error = |file: &str, matrix: &str| {
             let filters =
                 format!("scale=in_color_matrix={matrix}:flags=accurate_rnd+full_chroma_int,format=rgb24");
             mean_error(&source, &decoded(&studio, file, &filters))
         };
-        let (right, wrong) = (error(matrix), error(if matrix == "bt601" { "bt709" } else { "bt601" }));
-        assert!(right == 0.0 || (right < 4.0 && wrong > 1.5 * right), "{tags}: {right}, {wrong}");
+        let (right, wrong) =
+            (error(file, matrix), error(file, if matrix == "bt601" { "bt709" } else { "bt601" }));
+        // H.264 loses more than the others, so it is held to what FFmpeg loses by itself.
+        let most = if file.ends_with(".mp4") { 1.01 * error("plain.mp4", matrix) } else { 3.5 };
+        assert!(right == 0.0 || (right < most && wrong > 1.5 * right), "{tags}: {right}, {wrong}");
     }
     let (_, warned) = studio.exits(0, "restore a.mov --colour-tags bt601-625 -o again.mkv");
     assert!(warned.contains("the source says otherwise"), "{warned}");

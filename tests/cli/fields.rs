@@ -181,3 +181,13 @@ fn film_from_a_telecined_video_has_its_own_rate_and_colour() {
     );
     assert_eq!(studio.run("compare film.mkv back.mkv")["whole"]["identical"], true);
 }
+
+#[test]
+fn deinterlacing_in_the_wrong_order_is_advised_against_once_whatever_the_masks() {
+    let studio = interlaced(6, 0);
+    for masks in ["", "--mask masks ", "--mask-from auto "] {
+        let (_, warned) =
+            studio.exits(0, &format!("restore scan {masks}--fields bottom --deinterlace --overwrite -o out"));
+        assert_eq!(warned.matches("(--fields top)").count(), 1, "{masks}: {warned}");
+    }
+}

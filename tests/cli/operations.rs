@@ -72,3 +72,14 @@ fn reels_of_one_or_two_frames_come_through() {
         assert_eq!(flickering(frames).run(&format!("restore scan {ALL} -o out"))["written"], frames);
     }
 }
+
+#[test]
+fn the_stabiliser_says_when_it_has_nothing_to_go_by() {
+    let studio = Studio::empty();
+    studio.save("scan", (0..6).map(clean).chain(std::iter::repeat_n(RgbImage::new(WIDTH, HEIGHT), 6)));
+    let warned =
+        |options: &str| studio.exits(0, &format!("restore scan --stabilise {options} --overwrite -o out")).1;
+    assert!(warned("--frames 103-").contains("scan, frames 106–111: the stabiliser found nothing to follow"));
+    assert!(!warned("--frames 100-102").contains("warning"));
+    assert!(warned("--stabilise-follow perforations").contains("no picture area is set"));
+}

@@ -4,8 +4,7 @@ use egui::{Button, DragValue, ProgressBar, Slider, Ui};
 
 use crate::app::action::{ToolAction, WorkAction};
 use crate::app::command::{Commands, EditCommand, ShotCommand, WorkCommand};
-use crate::app::session::{Search, Session};
-use crate::app::transport::Transport;
+use crate::app::session::Session;
 use crate::app::view::{Ink, Tools};
 use crate::app::{theme, widgets, wording};
 use crate::detect::Options;
@@ -36,7 +35,7 @@ pub fn show(
         _ => ui.weak("The preview returns when playback stops."),
     };
     ui.add_space(4.0);
-    search(ui, session.search.as_ref(), &session.transport, commands);
+    search(ui, session, commands);
     ui.weak(
         "What is found is proposed, in green, and is repaired unless you reject it. Detecting again \
          replaces only the proposals that you have not decided on.",
@@ -158,9 +157,10 @@ fn options(ui: &mut Ui, options: &mut Options, width: usize) {
     });
 }
 
-fn search(ui: &mut Ui, search: Option<&Search>, transport: &Transport, commands: &mut Commands) {
+fn search(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    let Session { search, transport, reel, .. } = session;
     let Some(search) = search else {
-        let frames = wording::count(transport.range().len(), "frame");
+        let frames = wording::pictures(transport.range().len(), reel);
         let reach = if transport.has_range() { "from in to out" } else { "in the whole reel" };
         let name = format!("Detect {reach} ({frames})");
         let button = ui.add_sized([ui.available_width(), 26.0], widgets::primary(&name));

@@ -26,7 +26,8 @@ pub fn show(
             "These change every pixel of the picture, after the repairs. Each is off until you switch it on.",
         );
     }
-    for about in ops::ALL.iter().map(|operation| operation.about()).filter(|it| hidden != Some(it.name)) {
+    for operation in ops::ALL.iter().filter(|it| hidden != Some(it.about().name)) {
+        let about = operation.about();
         let (mut on, mut values) = (before.values(about).is_some(), before.values(about).unwrap_or_default());
         ui.add_space(2.0);
         ui.checkbox(&mut on, about.label).on_hover_text(about.help);
@@ -34,6 +35,11 @@ pub fn show(
             let mut controls =
                 Controls { about, values: &mut values, number: session.reel.number(playhead), view };
             ui.push_id(about.name, |ui| controls.show(ui));
+            let doubts = plots.iter().flat_map(|plots| &plots.doubts).filter(|it| it.0.name == about.name);
+            let caution = operation.caution(&values, session.project().area.is_some());
+            for warning in caution.into_iter().chain(doubts.map(|it| it.1)) {
+                ui.colored_label(theme::STALE, wording::sentence(&wording::without_flags(warning)));
+            }
             plots.iter().for_each(|plots| curves::show(ui, plots, about, playhead, commands));
         }
         let values = on.then_some(values);

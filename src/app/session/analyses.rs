@@ -21,6 +21,7 @@ const AHEAD: usize = 8;
 pub struct Plots {
     pub frames: Range<usize>,
     pub curves: Vec<(&'static About, Vec<Curve>)>,
+    pub doubts: Vec<(&'static About, &'static str)>,
 }
 
 pub struct Analyses {
@@ -135,7 +136,13 @@ impl Analyses {
     pub fn plots(&self, snapshot: &Arc<Snapshot>, index: usize) -> Option<Arc<Plots>> {
         if let Some(analysis) = snapshot.analysis(index) {
             let (key, job) = (Key::of((snapshot.edits(), &analysis.frames)), snapshot.job().clone());
-            let plot = move || Ok(Plots { frames: analysis.frames.clone(), curves: analysis.curves(&job) });
+            let plot = move || {
+                Ok(Plots {
+                    frames: analysis.frames.clone(),
+                    curves: analysis.curves(&job),
+                    doubts: analysis.doubts(&job),
+                })
+            };
             self.plots.get(key, || plot);
         }
         self.plots.last().filter(|plots| plots.frames.contains(&index))

@@ -19,6 +19,7 @@ use crate::solve::Observer;
 /// A search under way. Dropping it cancels the search.
 pub struct Search {
     pub frames: Range<usize>,
+    reel: Reel,
     progress: Arc<Progress>,
     began: Instant,
     /// The project as this search last changed it. Until it is edited again, Undo takes it all back.
@@ -120,6 +121,7 @@ impl Search {
         let (progress, post) = (Arc::<Progress>::default(), tasks.post().clone());
         let begun = Self {
             frames: frames.clone(),
+            reel: reel.clone(),
             progress: progress.clone(),
             began: Instant::now(),
             left: Weak::new(),
@@ -174,11 +176,15 @@ impl Search {
         }
 
         let (Totals { frames, spots, errors }, stopped) = (totals?, progress.cancelled());
-        let counts = format!("{} in {}", wording::count(spots, "spot"), wording::count(frames, "frame"));
+        let counts =
+            format!("{} in {}", wording::count(spots, "spot"), wording::pictures(frames, &self.reel));
         let text =
             if stopped { format!("Stopped, after finding {counts}.") } else { format!("Found {counts}.") };
         let failure = errors.first().map(|first| {
-            Notice::error(format!("{} could not be searched. {first}", wording::count(errors.len(), "frame")))
+            Notice::error(format!(
+                "{} could not be searched. {first}",
+                wording::pictures(errors.len(), &self.reel)
+            ))
         });
         Some(Ending {
             to_restore: (!stopped && spots > 0).then(|| self.frames.clone()),

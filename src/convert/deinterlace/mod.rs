@@ -3,16 +3,19 @@
 //! All is measured in a field's own rows, between which the missing lines lie. They start as the field's own
 //! interpolation. Each neighbour is a [`Witness`] of how wrong that is.
 
+mod guide;
+mod near;
 mod own;
 mod witness;
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use super::around::{Around, Neighbour};
 use crate::motion::{Cancelled, Params, Search};
-use crate::raster::{Field, Frame, Grid, Layout, Rect, Size, Texel, Transfer};
+use crate::raster::{Field, Frame, Grid, Rect, Texel};
 use crate::solve::Aids;
 use crate::solve::gate::{Choice, Gate, logarithms};
+use near::near;
 use own::Own;
 use witness::Witness;
 
@@ -55,24 +58,10 @@ pub fn missing_lines(around: Around, field: Field, aids: Aids) -> Result<Grid<Te
     })
 }
 
-/// The brightness of a field woven with the mean of those beside it, at a field's size. Slow things are free of
-/// aliasing in it, and fast ones are blurred alike on both sides.
-fn guide(fields: &[Arc<Frame>], at: usize, field: Field) -> Arc<Frame> {
-    let (size, luma) = (fields[at].size(), fields[at].layout().luma());
-    let beside = [at.checked_sub(1), Some(at + 1).filter(|&next| next < fields.len())];
-    let [own, before, after] = [Some(at), beside[0].or(beside[1]), beside[1].or(beside[0])]
-        .map(|it| fields[it.unwrap_or(at)].working(size.rect()));
-    let woven = Grid::from_fn(Size::new(size.width, 2 * size.height), |x, y| {
-        let at = (x, y / 2);
-        let colour = if y % 2 == field.first_row() { own[at] } else { (before[at] + after[at]) * 0.5 };
-        Texel([colour.dot(luma), 0.0, 0.0, 0.0])
-    });
-    Frame::from_working(&woven.resized(size), Layout::Grey, Transfer::Display).into()
-}
-
 impl<'a> Deinterlacing<'a> {
     pub fn new(around: Around<'a>, field: Field, aids: Aids) -> Result<Self, Cancelled> {
-        let guide = |at: usize| guide(around.frames, at, field.after(at + around.own));
+        let names = guide::names(around.frames);
+        let guide = |at: usize| guide::at(around, &names, at, field.after(at + around.own));
         let neighbours = around.neighbours(if aids.far_frames { 2 } else { 1 }, SEARCH, guide)?;
         Ok(Self { own: around.own(), field, neighbours })
     }
@@ -113,32 +102,30 @@ impl<'a> Deinterlacing<'a> {
         let ([broad, fine], [broad_votes, fine_votes]) =
             (bands(each(|it| &it.mismatch)), bands(each(|it| &it.vote)));
         let lanes = |part: fn(&Witness) -> &Grid<f32>| {
-            Grid::from_fn(rect.size(), |x, y| Texel(witnesses.each_ref().map(|it| part(it)[(x, y)])))
+            let [a, b, c, d] = witnesses.each_ref().map(|it| part(it).values());
+            let fours = a.iter().zip(b).zip(c.iter().zip(d));
+            Grid::from_vec(rect.size(), fours.map(|((&a, &b), (&c, &d))| Texel([a, b, c, d])).collect())
         };
         let ([before, after, earlier, later], slant) = (each(|it| &it.vote), own.slant());
-        let [broad_errors, fine_errors] = [&broad, &fine].map(|band| Grid::squares(band.each_ref()));
+        let [broad_errors, fine_errors] = [&broad, &fine].map(|band| near(&Grid::squares(band.each_ref())));
+        let far_errors = broad_errors.zip(&fine_errors, |a, b| a + b).blurred(2).blurred_across(4);
         let squares = [
-            near(&broad_errors),
-            near(&fine_errors),
-            near(&broad_errors.zip(&fine_errors, |a, b| a + b)).blurred(2).blurred_across(4),
+            broad_errors,
+            fine_errors,
+            far_errors,
             Grid::squares([before, after, earlier, later]),
-            near(&Grid::squares([
-                &broad[0].minus(&broad[1]),
-                &fine[0].minus(&fine[1]),
-                &before.minus(&slant),
-                &after.minus(&slant),
+            near(&Grid::distances([
+                [&broad[0], &broad[1]],
+                [&fine[0], &fine[1]],
+                [before, &slant],
+                [after, &slant],
             ])),
-            near(&Grid::squares([
-                &before.minus(earlier),
-                &after.minus(later),
-                &earlier.minus(later),
-                &before.minus(after),
-            ])),
+            near(&Grid::distances([[before, earlier], [after, later], [earlier, later], [before, after]])),
             near(&Grid::squares([&own.step, &own.bend, &slant, &own.lines.minus(&own.lines.shifted(1, 0))])),
             Grid::squares([&own.step, &own.bend, &slant, &before.minus(after)]),
             lanes(|it| &it.unrest),
         ];
-        let measures = squares.iter().map(logarithms).chain([lanes(|it| &it.say)]).collect();
+        let measures = squares.into_iter().map(logarithms).chain([lanes(|it| &it.say)]).collect();
         let smooth = [before.zip(after, |a, b| a + b), earlier.zip(later, |a, b| a + b)]
             .map(|it| it.blurred_across(1));
         let [beside_before, beside_after, ..] = fine;
@@ -157,9 +144,4 @@ fn bands(grids: [&Grid<Texel>; 4]) -> [[Grid<Texel>; 4]; 2] {
     let broad = grids.map(|grid| grid.blurred_down(1));
     let fine = std::array::from_fn(|at| grids[at].minus(&broad[at]));
     [broad, fine]
-}
-
-/// The mean over a pixel's surroundings, which are as high as wide in a frame.
-fn near(squares: &Grid<Texel>) -> Grid<Texel> {
-    squares.blurred(1).blurred_across(2)
 }

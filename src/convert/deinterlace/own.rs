@@ -1,9 +1,10 @@
 //! What a field says by itself of the lines that it lacks.
 
-use crate::raster::{Field, Frame, Grid, LANCZOS, Rect, Texel};
+use super::near::near;
+use crate::raster::{Field, Frame, Grid, Kernel, LANCZOS, Rect, Texel};
 
-/// The rows and columns beyond a part that its interpolation reads.
-const BEYOND: usize = 5;
+/// The columns and rows beyond a part that its interpolation reads.
+const BEYOND: [usize; 2] = [2, 5];
 
 /// Edges are followed that move so many pixels sideways from one line of a frame to the next.
 const SLOPES: [isize; 4] = [-2, -1, 1, 2];
@@ -16,9 +17,8 @@ pub struct Own {
     pub rect: Rect,
     /// How far a missing line lies below the row of its number: half a row, either way.
     pub offset: f32,
-    /// The field over `wide`.
+    /// The field over the part, and [`BEYOND`].
     picture: Grid<Texel>,
-    wide: Rect,
     /// Interpolated down the columns.
     pub lines: Grid<Texel>,
     /// The difference of the lines above and below, and what the interpolation adds to their mean.
@@ -26,53 +26,82 @@ pub struct Own {
     pub bend: Grid<Texel>,
 }
 
-impl Own {
-    pub fn new(frame: &Frame, field: Field, rect: Rect) -> Self {
-        let (wide, offset) = (rect.grown(BEYOND, frame.size()), 0.5 - field.first_row() as f32);
-        let (picture, blank) = (frame.working(wide), Grid::filled(rect.size(), Texel::ZERO));
-        let mut own =
-            Self { rect, offset, picture, wide, lines: blank.clone(), step: blank.clone(), bend: blank };
-        own.lines = Grid::from_fn(rect.size(), |x, y| own.at(rect.x + x, (rect.y + y) as f32 + offset));
-        let [above, below] = own.ends(0);
-        own.step = below.minus(&above);
-        own.bend = own.lines.minus(&above.zip(&below, |a, b| (a + b) * 0.5));
-        own
+/// The rows of the field around one missing line.
+pub struct Rows<'a> {
+    texels: &'a [Texel],
+    stride: usize,
+    /// Where the line lies among them.
+    line: f32,
+}
+
+impl<'a> Rows<'a> {
+    #[inline(always)]
+    fn new(picture: &'a Grid<Texel>, y: usize, offset: f32) -> Self {
+        let stride = picture.size().width;
+        Self { texels: &picture.values()[y * stride..], stride, line: BEYOND[1] as f32 + offset }
     }
 
-    /// The field in column `x`, between its rows.
+    /// The field in the part's column `x`, up to half a row `below` the line or above it.
     #[inline(always)]
-    pub fn at(&self, x: usize, y: f32) -> Texel {
-        let ((top, weights), last) = (LANCZOS.taps(y - self.wide.y as f32), self.wide.height as i32 - 1);
-        let column = &self.picture.values()[x - self.wide.x..];
-        let rows = (top..).map(|row| column[row.clamp(0, last) as usize * self.wide.width]);
-        weights.iter().zip(rows).fold(Texel::ZERO, |sum, (&weight, texel)| sum + texel * weight)
+    pub fn at(&self, kernel: &Kernel<8>, x: usize, below: f32) -> Texel {
+        kernel.along(&self.texels[BEYOND[0] + x..], self.stride, self.line + below)
     }
 
     /// The lines above and below, along a slope.
-    fn ends(&self, slope: isize) -> [Grid<Texel>; 2] {
-        let above = if self.offset > 0.0 { 0 } else { -1 };
-        [(-slope, above), (slope, above + 1)]
-            .map(|(right, down)| self.picture.shifted(right, down).part(self.wide, self.rect))
+    #[inline(always)]
+    fn ends(&self, slope: isize) -> [&'a [Texel]; 2] {
+        let (first, width) = (self.line as usize * self.stride + BEYOND[0], self.stride - 2 * BEYOND[0]);
+        [-slope, self.stride as isize + slope]
+            .map(|away| &self.texels[first.wrapping_add_signed(away)..][..width])
+    }
+}
+
+impl Own {
+    pub fn new(frame: &Frame, field: Field, rect: Rect) -> Self {
+        let (picture, offset) = (frame.working_around(rect, BEYOND), 0.5 - field.first_row() as f32);
+        let (rows, kernel) = (|y| Rows::new(&picture, y, offset), &*LANCZOS);
+        let lines = Grid::from_rows(rect.size(), |y| {
+            let rows = rows(y);
+            (0..rect.width).map(move |x| rows.at(kernel, x, 0.0))
+        });
+        let ends = |y| {
+            let [above, below] = rows(y).ends(0);
+            above.iter().zip(below)
+        };
+        let step = Grid::from_rows(rect.size(), |y| ends(y).map(|(&above, &below)| below - above));
+        let bend = Grid::from_rows(rect.size(), |y| {
+            ends(y).zip(lines.row(y)).map(|((&above, &below), &line)| line - (above + below) * 0.5)
+        });
+        Self { rect, offset, picture, lines, step, bend }
+    }
+
+    #[inline(always)]
+    pub fn rows(&self, y: usize) -> Rows<'_> {
+        Rows::new(&self.picture, y, self.offset)
     }
 
     /// What interpolating along the edges would add to [`Self::lines`].
     pub fn slant(&self) -> Grid<Texel> {
-        let ends = SLOPES.map(|slope| self.ends(slope));
-        let spread = |squares: Grid<Texel>| squares.blurred(1).blurred_across(2);
-        let mismatches =
-            spread(Grid::squares(ends.each_ref().map(|[above, below]| below.minus(above)).each_ref()));
-        let upright = spread(Grid::squares([&self.step; 4]));
-        let guesses = ends.map(|[above, below]| above.zip(&below, |a, b| (a + b) * 0.5).minus(&self.lines));
+        let (size, ends) = (self.rect.size(), |y| SLOPES.map(|slope| self.rows(y).ends(slope)));
+        let mismatches = near(&Grid::from_rows(size, |y| {
+            let [a, b, c, d] = ends(y);
+            let across = |[above, below]: [&[Texel]; 2], x: usize| below[x] - above[x];
+            (0..size.width)
+                .map(move |x| Texel::squares([across(a, x), across(b, x), across(c, x), across(d, x)]))
+        }));
+        let upright = near(&self.step.map(|step| Texel([step.norm2(); 4])));
         let penalties = Texel(SLOPES.map(|slope| 1.0 + STEEPNESS * slope.abs() as f32));
-        Grid::from_fn(self.rect.size(), |x, y| {
-            let plain = upright[(x, y)].0[0] + FLOOR;
-            let odds = mismatches[(x, y)]
-                .zip(penalties, |it, penalty| plain / (it * penalty + FLOOR))
-                .map(|it| it * it * it)
-                .0;
-            let sum =
-                guesses.iter().zip(odds).fold(Texel::ZERO, |sum, (guess, odds)| sum + guess[(x, y)] * odds);
-            sum * (1.0 + odds.iter().sum::<f32>()).recip()
+        Grid::from_rows(size, |y| {
+            let (ends, lines, mismatches, upright) =
+                (ends(y), self.lines.row(y), mismatches.row(y), upright.row(y));
+            (0..size.width).map(move |x| {
+                let slanting = mismatches[x].zip(penalties, |it, penalty| it * penalty + FLOOR);
+                let odds =
+                    upright[x].zip(slanting, |plain, it| (plain + FLOOR) / it).map(|it| it * it * it).0;
+                let guesses = ends.iter().map(|[above, below]| (above[x] + below[x]) * 0.5 - lines[x]);
+                let sum = guesses.zip(odds).fold(Texel::ZERO, |sum, (guess, odds)| sum + guess * odds);
+                sum * (1.0 + odds.iter().sum::<f32>()).recip()
+            })
         })
     }
 }

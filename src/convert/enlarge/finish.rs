@@ -64,7 +64,7 @@ impl Solved {
                 .chain(far)
                 .chain([gained.clone(), broad, broader, finest])
                 .collect(),
-            measures: squares.iter().map(logarithms).chain([place]).collect(),
+            measures: squares.into_iter().map(logarithms).chain([place]).collect(),
         }
     }
 }

@@ -8,7 +8,7 @@ mod system;
 
 use super::around::{Around, Neighbour};
 use super::resample::resampled;
-use crate::motion::{Cancelled, Params, Search};
+use crate::motion::{Cancelled, Params, Prepared, Pyramid, Search};
 use crate::raster::{Frame, Grid, Layout, Rect, Texel};
 use crate::solve::Aids;
 use finish::{Solved, without_halos};
@@ -56,7 +56,8 @@ pub fn enlarged(around: Around, factor: usize, aids: Aids) -> Result<Grid<Texel>
 impl<'a> Enlarging<'a> {
     pub fn new(around: Around<'a>, factor: usize, aids: Aids) -> Result<Self, Cancelled> {
         let reach = if aids.far_frames { REACH } else { 1 };
-        let neighbours = around.neighbours(reach, SEARCH, |at| around.frames[at].clone())?;
+        let guide = |at: usize| Prepared::new(around.frames[at].clone(), None, Pyramid::HALVES).into();
+        let neighbours = around.neighbours(reach, SEARCH, guide)?;
         Ok(Self { own: around.own(), factor, neighbours })
     }
 

@@ -6,8 +6,6 @@ use crate::raster::{Mask, Run, Size};
 
 /// The largest activation. With it, the weights' file sees to it that no sum leaves 32 bits.
 pub const MOST: i16 = 4095;
-/// Outputs are made this many at a time.
-const LANES: usize = 8;
 
 /// Some values for each pixel, with a border of zeros one pixel wide.
 #[derive(Clone, Debug, PartialEq)]
@@ -107,15 +105,15 @@ impl Layer {
         output
     }
 
-    fn limits(&self) -> [i16; 2] {
+    pub(super) fn limits(&self) -> [i16; 2] {
         if self.rectifies { [0, MOST] } else { [i16::MIN, i16::MAX] }
     }
 
     /// One row of output. Each of `rows` begins with the first value that its first pixel reads.
     pub fn row(&self, rows: &[&[i16]], out: &mut [i16]) {
         #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = pulp::x86::V3::try_new() {
-            return avx2::row(simd, self, rows, out);
+        if super::x86::wide_row(self, rows, out) || super::x86::narrow_row(self, rows, out) {
+            return;
         }
         self.plain_row(rows, out);
     }
@@ -139,91 +137,6 @@ impl Layer {
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-mod avx2 {
-    use std::arch::x86_64::__m256i;
-
-    use pulp::cast;
-    use pulp::x86::V3;
-
-    use super::{LANES, Layer};
-
-    pub fn row(simd: V3, layer: &Layer, rows: &[&[i16]], out: &mut [i16]) {
-        simd.vectorize(
-            #[inline(always)]
-            || match layer.outputs / LANES {
-                groups if groups % 3 == 0 => pixels::<3, 3>(simd, layer, rows, out),
-                groups if groups % 2 == 0 => pixels::<2, 5>(simd, layer, rows, out),
-                _ => pixels::<1, 8>(simd, layer, rows, out),
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn pixels<const GROUPS: usize, const PIXELS: usize>(
-        simd: V3,
-        layer: &Layer,
-        rows: &[&[i16]],
-        out: &mut [i16],
-    ) {
-        let width = out.len() / layer.outputs;
-        for first in (0..layer.outputs).step_by(GROUPS * LANES) {
-            for x in (0..width / PIXELS).map(|tile| tile * PIXELS) {
-                tile::<GROUPS, PIXELS>(simd, layer, rows, x, first, out);
-            }
-            for x in width - width % PIXELS..width {
-                tile::<GROUPS, 1>(simd, layer, rows, x, first, out);
-            }
-        }
-    }
-
-    /// So many groups of eight outputs from the `first` on, for so many pixels from `x` on, all in registers.
-    #[inline(always)]
-    fn tile<const GROUPS: usize, const PIXELS: usize>(
-        simd: V3,
-        layer: &Layer,
-        rows: &[&[i16]],
-        x: usize,
-        first: usize,
-        out: &mut [i16],
-    ) {
-        let (pairs, biases) = (layer.side * layer.inputs / 2, layer.biases[first..].as_chunks::<LANES>().0);
-        let mut sums = [[simd.avx._mm256_setzero_si256(); GROUPS]; PIXELS];
-        for group in 0..GROUPS {
-            sums.iter_mut().for_each(|sums| sums[group] = cast(biases[group]));
-        }
-        let (weights, mut at) = (layer.weights.as_chunks::<{ 2 * LANES }>().0, first / LANES);
-        for row in rows {
-            let mut inputs: [&[[i16; 2]]; PIXELS] = [&[]; PIXELS];
-            for (pixel, inputs) in inputs.iter_mut().enumerate() {
-                *inputs = &row[(x + pixel) * layer.stride * layer.inputs..].as_chunks().0[..pairs];
-            }
-            for pair in 0..pairs {
-                let weights = &weights[at..at + GROUPS];
-                at += layer.outputs / LANES;
-                for (sums, inputs) in sums.iter_mut().zip(inputs) {
-                    let both = simd.avx._mm256_set1_epi32(cast(inputs[pair]));
-                    for (sum, &weights) in sums.iter_mut().zip(weights) {
-                        *sum = simd
-                            .avx2
-                            ._mm256_add_epi32(*sum, simd.avx2._mm256_madd_epi16(both, cast(weights)));
-                    }
-                }
-            }
-        }
-        let ([least, most], shift) = (layer.limits(), simd.sse2._mm_cvtsi32_si128(layer.shift as i32));
-        let (least, most) = (simd.sse2._mm_set1_epi16(least), simd.sse2._mm_set1_epi16(most));
-        for (pixel, sums) in sums.into_iter().enumerate() {
-            let out = out[(x + pixel) * layer.outputs + first..][..GROUPS * LANES].as_chunks_mut::<LANES>().0;
-            for (out, sum) in out.iter_mut().zip(sums) {
-                let [low, high] = cast::<__m256i, [_; 2]>(simd.avx2._mm256_sra_epi32(sum, shift));
-                let narrow = simd.sse2._mm_packs_epi32(low, high);
-                *out = cast(simd.sse2._mm_min_epi16(simd.sse2._mm_max_epi16(narrow, least), most));
-            }
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -233,10 +146,20 @@ mod tests {
     fn every_layer_gives_what_its_plain_twin_gives() {
         let mut random = fastrand::Rng::with_seed(3);
         for layer in LAYERS.iter() {
-            let mut input = Map::zeros(Size::new(26, 6), layer.inputs);
+            let mut input = Map::zeros(Size::new(52, 12), layer.inputs);
             input.values.fill_with(|| random.i16(0..=MOST) >> random.u8(..6));
             let wanted = Mask::from_fn(Size::new(13, 3), |x, y| (x, y) != (2, 1));
-            assert!(layer.apply(&input, &wanted) == layer.apply_by(&input, &wanted, Layer::plain_row));
+            let plain = layer.apply_by(&input, &wanted, Layer::plain_row);
+            assert!(layer.apply(&input, &wanted) == plain);
+            #[cfg(target_arch = "x86_64")]
+            {
+                let narrow = |layer: &Layer, rows: &[&[i16]], out: &mut [i16]| {
+                    if !super::super::x86::narrow_row(layer, rows, out) {
+                        layer.plain_row(rows, out);
+                    }
+                };
+                assert!(layer.apply_by(&input, &wanted, narrow) == plain);
+            }
         }
     }
 

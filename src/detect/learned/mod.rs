@@ -4,6 +4,8 @@ mod kernel;
 mod network;
 mod spots;
 mod view;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;

@@ -17,6 +17,8 @@ const REACH: std::ops::Range<f32> = 0.08..0.6;
 /// How much darker each pixel of a frame is than what lies on all sides of it, in 255ths.
 pub struct Strands {
     depths: Grid<u8>,
+    /// The greatest within [`TREMBLE`] of each.
+    near: Grid<u8>,
     scan: Size,
 }
 
@@ -42,13 +44,13 @@ impl Strands {
         let levels = picture.map(|value| (255.0 * value) as u8);
         let mut depths = swept(&swept(&levels, HALF_WIDTH, u8::max), HALF_WIDTH, u8::min);
         depths.values_mut().iter_mut().zip(levels.values()).for_each(|(closed, level)| *closed -= level);
-        Self { depths, scan }
+        Self { near: swept(&depths, TREMBLE, u8::max), depths, scan }
     }
 }
 
 /// The strands that the frames around show in the same place, rather than where the picture has gone.
 fn stuck(strip: &Strip, neighbours: &[Neighbour], transport: Transport) -> Mask {
-    let Strands { depths, scan } = &strip.strands;
+    let Strands { depths, scan, .. } = &strip.strands;
     let (size, scale) = (depths.size(), scan.width as f32 / depths.size().width as f32);
     let carried = |neighbour: &Neighbour, (x, y): (usize, usize)| {
         let here = transport.turned(((x as f32 + 0.5) * scale - 0.5, (y as f32 + 0.5) * scale - 0.5));
@@ -56,7 +58,7 @@ fn stuck(strip: &Strip, neighbours: &[Neighbour], transport: Transport) -> Mask 
     };
     let mut absent = Grid::filled(size, 0_u8);
     for neighbour in neighbours {
-        let near = swept(&neighbour.strip.strands.depths, TREMBLE, u8::max);
+        let near = &neighbour.strip.strands.near;
         for ((absent, near), own) in absent.values_mut().iter_mut().zip(near.values()).zip(depths.values()) {
             *absent += u8::from(*near < (*own / 2).max(FAINTEST));
         }
@@ -86,7 +88,7 @@ pub fn find(strip: &Strip, neighbours: &[Neighbour], transport: Transport) -> Ve
     if neighbours.len() < 4 {
         return Vec::new();
     }
-    let (Strands { depths, scan }, stuck) = (&strip.strands, stuck(strip, neighbours, transport));
+    let (Strands { depths, scan, .. }, stuck) = (&strip.strands, stuck(strip, neighbours, transport));
     let size = depths.size();
     let inwards = |(x, y): (usize, usize)| {
         x.min(y).min(size.width - 1 - x).min(size.height - 1 - y) as f32 / size.height as f32

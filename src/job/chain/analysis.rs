@@ -79,6 +79,10 @@ impl Analysis {
             let key = Key::of((about.name, about.revision, Key::of_data(&values), scanned, seen));
             let survey = Through::survey(repairs, &analysis, &earlier, about, watcher);
             let table = job.store.get_or_make(key, || survey.run(|shot| operation.analyse(shot, &values)))?;
+            operation
+                .doubt(&table)
+                .into_iter()
+                .for_each(|doubt| watcher.doubting(analysis.frames.clone(), doubt));
             analysis.tables.push((key, table));
         }
         Ok(analysis)
@@ -93,6 +97,12 @@ impl Analysis {
             table: table.clone(),
         };
         switched_on(job, self.frames.start).into_iter().zip(&self.tables).map(step).collect()
+    }
+
+    /// Each [`ops::Operation::doubt`].
+    pub fn doubts(&self, job: &Job) -> Vec<(&'static About, &'static str)> {
+        let of = |step: Step| Some((step.operation.about(), step.operation.doubt(&step.table)?));
+        self.steps(job).into_iter().filter_map(of).collect()
     }
 
     /// What each operation has to plot.

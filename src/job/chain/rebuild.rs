@@ -28,44 +28,47 @@ impl Solver<'_> {
         pieces: &[Piece],
         solved: &Solved,
     ) -> Result<Vec<(usize, Arc<Frame>)>, JobError> {
-        let (stretch, watcher) = (self.stretch, &Unwatched(self.watcher));
-        let unwatched = Solver { watcher, ..self };
-        let mut rebuilt = Vec::new();
+        let (stretch, kinds, mut rebuilt) = (self.stretch, self.job.reel.per_number(), Vec::new());
         for at in 0..=pieces.len() {
             let (before, after) = (at.checked_sub(1).map(|at| &pieces[at]), pieces.get(at));
             let start = before.map_or(stretch.frames.start, |piece| piece.range().end);
             let gap = start..after.map_or(stretch.frames.end, |piece| piece.start);
-            let is_wanted =
-                |index: &usize| stretch.wanted.contains(index) && stretch.damage(*index).is_lost();
-            // A field is drawn from fields with the same lines, or the step between them would pass for motion.
-            let kinds = self.job.reel.per_number();
             for kind in 0..kinds {
                 let is_alike = |index: &usize| index % kinds == kind;
-                let wanted: Vec<_> = gap.clone().filter(is_wanted).filter(is_alike).collect();
-                if wanted.is_empty() {
-                    continue;
-                }
-                let beside = |piece: &Piece, alike: Option<usize>, nearest: usize| {
-                    let index = alike.unwrap_or(nearest);
-                    Ok::<_, JobError>(Beside { index, frame: unwatched.restored(piece, index, solved)? })
-                };
-                let before = before.map(|it| beside(it, it.range().rfind(is_alike), gap.start - 1));
-                let after = after.map(|it| beside(it, it.range().find(is_alike), gap.end));
-                match self.bridge(
-                    before.transpose()?,
-                    after.transpose()?,
-                    gap.clone(),
-                    &wanted,
-                    pieces,
-                    watcher,
-                ) {
-                    Err(JobError::TooManyLost { .. })
-                        if wanted.iter().all(|&index| self.is_saved(index, &gap)) => {}
-                    frames => rebuilt.extend(wanted.into_iter().zip(frames?)),
-                }
+                rebuilt.extend(self.rebuild_gap(gap.clone(), [before, after], is_alike, pieces, solved)?);
             }
         }
         Ok(rebuilt)
+    }
+
+    /// The wanted frames of one kind in the `gap` between two of the `pieces`. A field is drawn from fields with
+    /// the same lines, or the step between them would pass for motion.
+    fn rebuild_gap(
+        self,
+        gap: Range<usize>,
+        [before, after]: [Option<&Piece>; 2],
+        is_alike: impl Fn(&usize) -> bool + Copy,
+        pieces: &[Piece],
+        solved: &Solved,
+    ) -> Result<Vec<(usize, Arc<Frame>)>, JobError> {
+        let (stretch, watcher) = (self.stretch, &Unwatched(self.watcher));
+        let is_wanted = |index: &usize| stretch.wanted.contains(index) && stretch.damage(*index).is_lost();
+        let wanted: Vec<_> = gap.clone().filter(is_wanted).filter(is_alike).collect();
+        if wanted.is_empty() {
+            return Ok(Vec::new());
+        }
+        let beside = |piece: &Piece, index: usize| {
+            Solver { watcher, ..self }.restored(piece, index, solved).map(|frame| Beside { index, frame })
+        };
+        let before =
+            before.map(|it| beside(it, it.range().rfind(is_alike).unwrap_or(gap.start - 1))).transpose()?;
+        let after = after.map(|it| beside(it, it.range().find(is_alike).unwrap_or(gap.end))).transpose()?;
+        match self.bridge(before, after, gap.clone(), &wanted, pieces, watcher) {
+            Err(JobError::TooManyLost { .. }) if wanted.iter().all(|&index| self.is_saved(index, &gap)) => {
+                Ok(Vec::new())
+            }
+            frames => Ok(wanted.into_iter().zip(frames?).collect()),
+        }
     }
 
     /// Whether handwork has cut a `gap` of the ground short enough for a frame of it to be had. The chain then

@@ -40,12 +40,6 @@ impl Piece {
     }
 }
 
-impl Weigh for Prepared {
-    fn bytes(&self) -> usize {
-        self.bytes()
-    }
-}
-
 impl Weigh for Vec<Join> {
     const IS_COSTLY: bool = true;
 

@@ -37,6 +37,9 @@ pub trait Watcher: Sync {
     /// Called as an operation reads through a shot, before any of its frames is rendered.
     fn analysing(&self, _: Analysing) {}
 
+    /// Called if an analysis has given an operation too little to go on.
+    fn doubting(&self, _shot: Range<usize>, _doubt: &'static str) {}
+
     /// Whether to call [`Self::level`].
     fn wants_levels(&self) -> bool {
         false

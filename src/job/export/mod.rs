@@ -9,20 +9,20 @@ mod layers;
 mod segments;
 mod sink;
 mod strays;
+mod warnings;
 
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, PoisonError};
 
+use warnings::Doubts;
+
 use super::chain::Analysing;
 use super::record::{Made, Totals};
 use super::{Job, JobError, Watcher};
 use crate::convert::Conversion;
-use crate::media::{Carrier, Existing, Finish, Format, Reading, Reel, VideoCodec};
-
-/// A picture that is more than so many frames out of step with its sound is noticed.
-const DRIFT: f64 = 2.0;
+use crate::media::{Carrier, Existing, Finish, Format, Reel, VideoCodec};
 
 /// What to write, and where.
 #[derive(Clone, Debug)]
@@ -127,6 +127,7 @@ impl Export {
             listener: progress,
             analysing,
             progress: Mutex::new(start),
+            doubts: Doubts::default(),
         };
         progress(start);
         let outcome = match self.product {
@@ -135,7 +136,8 @@ impl Export {
             Product::Motion => layers::write_motion(&run).map(|()| Summary::default()),
         };
         // Ctrl-C reaches FFmpeg too, whose failure is then no news.
-        let summary = outcome.map_err(|error| run.go_on().err().unwrap_or(error))?;
+        let mut summary = outcome.map_err(|error| run.go_on().err().unwrap_or(error))?;
+        summary.warnings.extend(run.doubts.in_words(&job.reel));
         let Progress { done, kept, .. } = run.progress.into_inner().unwrap_or_else(PoisonError::into_inner);
         Ok(Summary { written: done - kept, kept, ..summary })
     }
@@ -152,23 +154,6 @@ impl Export {
         };
         let frames = reel.pace().during(&self.frames);
         Ok((reel, frames))
-    }
-
-    /// What the output cannot hold of the source. The user should hear it before the work begins.
-    pub fn warnings(&self, job: &Job) -> Vec<String> {
-        let Some(codec) = self.carrier(&job.reel).map(Carrier::codec) else { return Vec::new() };
-        let Ok((reel, _)) = self.delivered(job) else { return Vec::new() };
-        let of_finish = codec.into_iter().flat_map(|codec| self.finish.warnings(&reel, codec));
-        let drift = match reel.reading() {
-            Reading::Film(cadence) if codec.is_some() && reel.is_video() => {
-                Some(cadence.drift()).filter(|&it| it > DRIFT)
-            }
-            _ => None,
-        };
-        let drift = drift.map(|frames| {
-            format!("{}: breaks in the cadence put the picture up to {frames:.0} frames out of step with any sound", reel.location().display())
-        });
-        reel.dropped_by(codec).into_iter().chain(of_finish).chain(drift).collect()
     }
 
     /// What restored frames are written into. None for masks and motion.
@@ -194,6 +179,7 @@ struct Run<'a> {
     listener: &'a (dyn Fn(Progress) + Sync),
     analysing: &'a (dyn Fn(Analysing) + Sync),
     progress: Mutex<Progress>,
+    doubts: Doubts,
 }
 
 impl Watcher for Run<'_> {
@@ -203,6 +189,10 @@ impl Watcher for Run<'_> {
 
     fn analysing(&self, step: Analysing) {
         (self.analysing)(step);
+    }
+
+    fn doubting(&self, shot: Range<usize>, doubt: &'static str) {
+        self.doubts.note(shot, doubt);
     }
 }
 

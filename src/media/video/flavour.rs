@@ -95,6 +95,12 @@ impl Finish {
                 "{rate} frames a second is not a standard rate in MXF, and an editor may refuse it"
             ));
         }
+        let size = self.size(reel.size());
+        let stored = codec.stored_size(Pixels::of(reel), size);
+        warnings.extend(
+            (stored != size)
+                .then(|| format!("{} cannot hold {size}, so it is padded to {stored}", codec.name())),
+        );
         if let Some(tags) = self.colour_tags {
             let own = source.map_or_else(Colour::default, |source| source.description.colour);
             let is_coded_otherwise = match reel.transfer() {

@@ -95,16 +95,18 @@ vectorised! {
     pub fn warp(target: &Grid<Doubted>, place: Placement, motion: &[Plane; 2], out: &mut Features) {
         let shape = Shape::new(place.from.size());
         let (target, cubic) = (Destination::whole(target), &*CUBIC);
+        let (mut found, left) = (vec![Doubted::default(); shape.size.width], place.from.x as f32 - place.to.x as f32);
         for y in 0..shape.size.height {
-            let row = shape.row(y);
-            let (u, v) = (&motion[0][row.clone()], &motion[1][row.clone()]);
-            let (value, dx) = (&mut out.value[row.clone()], &mut out.dx[row.clone()]);
-            let (dy, doubt) = (&mut out.dy[row.clone()], &mut out.doubt[row]);
-            let left = place.from.x as f32 - place.to.x as f32;
-            let top = (place.from.y + y) as f32 - place.to.y as f32;
-            for x in 0..u.len() {
-                let (to_x, to_y) = (left + x as i32 as f32 + u[x], top + v[x]);
-                let found = if target.shows(to_x, to_y) { target.read(cubic, to_x, to_y) } else { Texel::ZERO.with_doubt(1.0) };
+            let (row, top) = (shape.row(y), (place.from.y + y) as f32 - place.to.y as f32);
+            let steps = motion[0][row.clone()].iter().zip(&motion[1][row.clone()]);
+            for (x, (found, (u, v))) in (0_i32..).zip(found.iter_mut().zip(steps)) {
+                let (to_x, to_y) = (left + x as f32 + u, top + v);
+                *found = if target.shows(to_x, to_y) { target.read(cubic, to_x, to_y) } else { Texel::ZERO.with_doubt(1.0) };
+            }
+            // In a loop of its own, or the optimiser interpolates each lane by itself.
+            let (value, dx) = (&mut out.value[row.clone()][..found.len()], &mut out.dx[row.clone()][..found.len()]);
+            let (dy, doubt) = (&mut out.dy[row.clone()][..found.len()], &mut out.doubt[row][..found.len()]);
+            for (x, found) in found.iter().enumerate() {
                 (Texel([value[x], dx[x], dy[x], _]), doubt[x]) = (found.colour(), found.doubt());
             }
         }

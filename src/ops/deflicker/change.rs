@@ -63,15 +63,14 @@ pub struct Tones {
 impl Change {
     pub const NONE: Self = Self([Texel::ZERO; TERMS]);
 
-    pub fn apply(&self, picture: &Grid<Texel>, tones: Tones) -> Grid<Texel> {
+    pub fn apply(&self, mut picture: Grid<Texel>, tones: Tones) -> Grid<Texel> {
         let size = picture.size();
         let share = |at: usize, length: usize| (at as f32 + 0.5) / length as f32;
         let across: Vec<_> = (0..size.width).map(|x| knots(share(x, size.width), COLUMNS)).collect();
         // Repeated for each pixel, so that a row is one run of floats.
         let curve = [tones.pivot, self.0[CONTRAST], self.0[BEND]].map(|it| vec![it; size.width]);
-        let mut out = Grid::filled(size, Texel::ZERO);
         let spare = || [(); 2].map(|()| vec![Texel::ZERO; size.width]);
-        out.values_mut().par_chunks_mut(size.width).enumerate().for_each_init(
+        picture.values_mut().par_chunks_mut(size.width).enumerate().for_each_init(
             spare,
             |[added, levels], (y, row)| {
                 let down = share(y, size.height);
@@ -79,13 +78,8 @@ impl Change {
                 let columns: [_; COLUMNS] =
                     std::array::from_fn(|x| even + spline(&self.0[PATCHES][x..], COLUMNS, knots(down, ROWS)));
                 added.iter_mut().zip(&across).for_each(|(added, &knots)| *added = spline(&columns, 1, knots));
-                match tones.layout {
-                    Layout::Yuv | Layout::Yuva => {
-                        row.iter_mut()
-                            .zip(picture.row(y))
-                            .for_each(|(out, &texel)| *out = Layout::Yuv.rgb(texel));
-                    }
-                    _ => row.copy_from_slice(picture.row(y)),
+                if matches!(tones.layout, Layout::Yuv | Layout::Yuva) {
+                    row.iter_mut().for_each(|it| *it = Layout::Yuv.rgb(*it));
                 }
                 let [values, added, levels] =
                     [&mut *row, &mut added[..], &mut levels[..]].map(bytemuck::cast_slice_mut::<_, f32>);
@@ -109,7 +103,7 @@ impl Change {
                 }
             },
         );
-        out
+        picture
     }
 }
 

@@ -199,7 +199,7 @@ impl Operation for Deflicker {
         }
         let (layout, transfer) = (shot.layout, shot.transfer);
         let tones = Tones { layout, transfer, pivot: light.frames[at].pivot, is_burnt: light.is_burnt };
-        Ok(Picture(change.apply(&picture.0, tones)))
+        Ok(Picture(change.apply(Arc::unwrap_or_clone(picture).0, tones)))
     }
 
     fn curves(light: &Light, values: &Values) -> Vec<Curve> {

@@ -24,6 +24,8 @@ use crate::store::Weigh;
 const REACH: usize = 3;
 /// Cropping enlarges the picture by at most this. Any edge that is still bare is filled.
 const LARGEST_ZOOM: f32 = 1.25;
+/// Nobody sees a shake in fewer frames.
+const NOTICED: usize = 4;
 
 pub const PERIOD: Parameter = Parameter {
     name: "period",
@@ -33,7 +35,7 @@ pub const PERIOD: Parameter = Parameter {
     is_analysed: false,
 };
 
-pub const PERFORATIONS: &str = "perforations";
+const PERFORATIONS: &str = "perforations";
 
 pub const FOLLOW: Parameter = Parameter {
     name: "follow",
@@ -113,7 +115,7 @@ fn turn_of_fields(first: Option<Field>, at: usize) -> Pose {
 impl Path {
     fn plan(&self, values: &Values) -> Arc<Plan> {
         // The perforations have no moves of their own.
-        let is_locked = values.switch(&LOCK) || values.choice(&FOLLOW) == "perforations";
+        let is_locked = values.switch(&LOCK) || values.choice(&FOLLOW) == PERFORATIONS;
         let (period, width) = (values.number(&PERIOD), self.size.width as f32);
         self.plan.get((period, is_locked), || {
             let shift = (width / 30_000.0).max(0.025);
@@ -231,5 +233,17 @@ impl Operation for Stabilise {
         };
         let all = [("Across, pixels", 1.0), ("Down, pixels", 1.0), ("Turn, degrees", 1_f32.to_degrees())];
         all.into_iter().enumerate().map(curve).collect()
+    }
+
+    fn caution(values: &Values, has_area: bool) -> Option<&'static str> {
+        (values.choice(&FOLLOW) == PERFORATIONS && !has_area)
+            .then_some("no picture area is set (--area), so the frame's rim is held still, even in a pan")
+    }
+
+    fn doubt(path: &Path) -> Option<&'static str> {
+        let lost = path.steps.iter().filter(|step| step.is_none()).count();
+        (lost >= NOTICED && 2 * lost > path.steps.len()).then_some(
+            "the stabiliser found nothing to follow in most of the shot, and has left that as it is",
+        )
     }
 }

@@ -148,3 +148,11 @@ fn tiny_blank_and_short_shots_come_through() {
         }
     }
 }
+
+#[test]
+fn a_shot_with_nothing_to_follow_is_doubted() {
+    let doubt =
+        |film: Drawn| Stabilise::doubt(&Stabilise::analyse(&film.shot(), &Values::default()).unwrap());
+    assert!(doubt(filmed(SIZE, weave, |_, _| 0.4)).is_some());
+    assert_eq!(doubt(filmed(SIZE, weave, |_, place| pattern(place))), None);
+}

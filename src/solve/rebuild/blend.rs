@@ -233,7 +233,7 @@ impl Evidence {
         Choice {
             base: base.zip(&self.tones, |a, b| a + b),
             corrections: corrections.into_iter().chain(details).chain(soft_parts).chain(moves).collect(),
-            measures: squares.iter().map(logarithms).chain(plain).collect(),
+            measures: squares.into_iter().map(logarithms).chain(plain).collect(),
         }
     }
 }

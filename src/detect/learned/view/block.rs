@@ -51,6 +51,8 @@ pub fn read_between(plane: &Grid<i16>, x: f32, y: f32) -> Block {
     let around = rows::<16, { SIDE + 3 }>(plane, left as isize - 1, top as isize - 1);
     let mut level = [[0.0; SIDE]; SIDE + 3];
     for (out, row) in level.iter_mut().zip(&around) {
+        // Or the optimiser vectorises down the rows, with gathers, and is three times slower.
+        let row = std::hint::black_box(row);
         for i in 0..SIDE {
             out[i] =
                 row[i] * across[0] + row[i + 1] * across[1] + row[i + 2] * across[2] + row[i + 3] * across[3];

@@ -10,7 +10,12 @@ const THUMBNAIL: usize = 5_000;
 const USUAL_RANGE: f32 = 0.75;
 const MOST_STRETCH: f32 = 2.5;
 
+/// Rows go on with their last value for so many more. Those of a 2K or 4K scan would otherwise all fall into one set of
+/// the processor's cache.
+const PADDING: usize = 32;
+
 pub struct Shades {
+    size: Size,
     pub(super) luma: Grid<i16>,
     /// Blue and red less the luma. None for a grey picture.
     pub(super) chroma: Option<[Grid<i16>; 2]>,
@@ -41,12 +46,13 @@ impl Shades {
             ],
             Layout::Grey | Layout::GreyAlpha => vec![(layout.luma(), 0.0)],
         };
-        let mut planes: Vec<_> = mixes.iter().map(|_| Grid::filled(size, 0)).collect();
+        let mut planes: Vec<_> = mixes.iter().map(|_| blank(size)).collect();
         let mut row = vec![Texel::ZERO; size.width];
         for y in 0..size.height {
             frame.read_working(0, y, &mut row);
             for (plane, &(mix, offset)) in planes.iter_mut().zip(&mixes) {
                 mixed(&row, mix, offset, plane.row_mut(y));
+                pad(plane.row_mut(y));
             }
         }
         let grey =
@@ -56,34 +62,45 @@ impl Shades {
             [0.01, 0.99].map(|share| quantile(thumbnail.values().iter().map(|it| it.colour().0[0]), share));
         let stretch = (USUAL_RANGE / (high - low).max(0.01)).clamp(1.0, MOST_STRETCH);
         let luma = planes.remove(0);
-        Self { luma, chroma: planes.try_into().ok(), thumbnail, middle: low.midpoint(high), stretch }
+        Self { size, luma, chroma: planes.try_into().ok(), thumbnail, middle: low.midpoint(high), stretch }
     }
 
     pub fn size(&self) -> Size {
-        self.luma.size()
+        self.size
     }
 
     /// The same picture at half the size, rounded up.
     pub fn halved(&self) -> Self {
-        let Size { width, height } = self.size();
+        let (Size { width, height }, size) =
+            (self.size, Size::new(self.size.width.div_ceil(2), self.size.height.div_ceil(2)));
         let halve = |plane: &Grid<i16>| {
-            let mut half = Grid::filled(Size::new(width.div_ceil(2), height.div_ceil(2)), 0);
-            for y in 0..half.size().height {
+            let mut half = blank(size);
+            for y in 0..size.height {
                 let (rows, out) =
-                    ([2 * y, (2 * y + 1).min(height - 1)].map(|y| plane.row(y)), half.row_mut(y));
+                    ([2 * y, (2 * y + 1).min(height - 1)].map(|y| &plane.row(y)[..width]), half.row_mut(y));
                 let sum = |[a, b]: &[i16; 2]| i32::from(*a) + i32::from(*b);
-                out[out.len() - 1] = rows[0][width - 1].midpoint(rows[1][width - 1]);
+                out[size.width - 1] = rows[0][width - 1].midpoint(rows[1][width - 1]);
                 for (out, (above, below)) in
                     out.iter_mut().zip(rows[0].as_chunks().0.iter().zip(rows[1].as_chunks().0))
                 {
                     *out = ((sum(above) + sum(below) + 2) >> 2) as i16;
                 }
+                pad(out);
             }
             half
         };
         let chroma = self.chroma.as_ref().map(|planes| planes.each_ref().map(halve));
-        Self { luma: halve(&self.luma), chroma, thumbnail: self.thumbnail.clone(), ..*self }
+        Self { size, luma: halve(&self.luma), chroma, thumbnail: self.thumbnail.clone(), ..*self }
     }
+}
+
+fn blank(size: Size) -> Grid<i16> {
+    Grid::filled(Size::new(size.width + PADDING, size.height), 0)
+}
+
+fn pad(row: &mut [i16]) {
+    let (own, padding) = row.split_at_mut(row.len() - PADDING);
+    padding.fill(own[own.len() - 1]);
 }
 
 vectorised! {
