@@ -82,10 +82,27 @@ def filmed(run: Frames, rng: np.random.Generator) -> Frames:
     return np.clip(np.rint(frames), 0, 255).astype(np.uint8)
 
 
+def captioned(frames: Frames, rng: np.random.Generator) -> Frames:
+    """With two lines of letters that stand still, on a box that dims the picture by any amount."""
+    ink, box = np.zeros((2, HEIGHT, WIDTH), np.uint8)
+    for _ in range(2):
+        text, scale = "".join(map(chr, rng.integers(48, 123, 16))), rng.uniform(0.3, 0.8)
+        x, y = int(rng.integers(WIDTH // 2)), int(rng.integers(20, HEIGHT))
+        cv2.putText(ink, text, (x, y), cv2.FONT_HERSHEY_SIMPLEX, scale, (255,), 1, cv2.LINE_AA)
+        box[max(0, y - int(30 * scale)) : y + 4, x : x + int(300 * scale)] = 1
+    cover = cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.2, 0.7))[..., None] / 255
+    behind = frames * (1 - rng.choice([0, 0.6, 1]) * box[..., None])
+    return np.rint(behind + cover * (rng.uniform(170, 255, 3) - behind)).astype(np.uint8)
+
+
 def interlaced(frames: Frames, rng: np.random.Generator) -> Example:
-    """Some fields lie at the end of their shot."""
+    return within_a_shot(0, captioned(frames, rng) if rng.random() < 0.12 else frames, rng)
+
+
+def within_a_shot(task: int, frames: Frames, rng: np.random.Generator) -> Example:
+    """Some frames lie at the end of theirs."""
     before, after = rng.choice([3, 4] * 5 + [0, 1]), rng.choice([3] * 10 + [0, 1])
-    return Example(0, frames[6 - before : 7 + after], int(before))
+    return Example(task, frames[6 - before : 7 + after], int(before))
 
 
 def with_a_gap(frames: Frames, rng: np.random.Generator) -> Example:
@@ -96,7 +113,7 @@ def with_a_gap(frames: Frames, rng: np.random.Generator) -> Example:
 
 
 def small(frames: Frames, rng: np.random.Generator) -> Example:
-    example = interlaced(frames, rng)
+    example = within_a_shot(0, frames, rng)
     return Example(int(rng.choice([2, 2, 2, 3, 4])), example.frames, example.which)
 
 

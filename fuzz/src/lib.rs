@@ -6,11 +6,13 @@ mod raster {
     mod frame;
     mod geometry;
     mod grid;
+    mod lanes;
     mod mask;
     mod motion;
+    mod packing;
     mod texel;
 
-    pub use self::{frame::*, geometry::*, grid::*, mask::*, motion::*, texel::*};
+    pub use self::{frame::*, geometry::*, grid::*, lanes::*, mask::*, motion::*, texel::*};
 }
 
 mod media;

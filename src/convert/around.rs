@@ -21,7 +21,16 @@ pub(super) struct Neighbour<'a> {
     /// In frames; negative for an earlier one.
     pub away: isize,
     pub frame: &'a Frame,
+    pub guide: Arc<Prepared>,
     pub motion: Arc<Pair>,
+}
+
+/// What is made of the steps that lead to a far frame.
+#[derive(Clone, Copy)]
+pub(super) enum Beyond {
+    Joined,
+    /// Joined, and then fitted to that frame.
+    Refined,
 }
 
 impl<'a> Around<'a> {
@@ -29,12 +38,12 @@ impl<'a> Around<'a> {
         &self.frames[self.own]
     }
 
-    /// The other frames within `reach`. The motion is found on the `guide` of each position, and that to a far frame
-    /// is refined from the steps that lead there.
+    /// The other frames within `reach`. The motion is found on the `guide` of each position.
     pub(super) fn neighbours(
         self,
         reach: usize,
         search: Search,
+        beyond: Beyond,
         guide: impl Fn(usize) -> Arc<Prepared> + Sync,
     ) -> Result<Vec<Neighbour<'a>>, Cancelled> {
         let (first, end) = (self.own.saturating_sub(reach), self.frames.len().min(self.own + reach + 1));
@@ -49,9 +58,10 @@ impl<'a> Around<'a> {
                     search,
                     self.stop,
                 )?;
-                let motion = match found.last() {
-                    None => step,
-                    Some(nearer) => self.pairs.find(
+                let motion = match (found.last(), beyond) {
+                    (None, _) => step,
+                    (Some(nearer), Beyond::Joined) => nearer.motion.then(&step).into(),
+                    (Some(nearer), Beyond::Refined) => self.pairs.find(
                         [&guides[own], &guides[next]],
                         search,
                         Start::Joined(&nearer.motion, &step),
@@ -61,6 +71,7 @@ impl<'a> Around<'a> {
                 found.push(Neighbour {
                     away: next as isize - own as isize,
                     frame: &self.frames[first + next],
+                    guide: guides[next].clone(),
                     motion,
                 });
                 last = next;

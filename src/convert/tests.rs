@@ -80,6 +80,22 @@ fn a_thing_that_no_other_field_shows_is_not_combed() {
 }
 
 #[test]
+fn a_caption_that_stands_still_before_a_pan_keeps_its_lines() {
+    let (mut truth, caption) = (filmed([7.0, 0.0], scene), Rect::new(40, 36, 36, 20));
+    let mut random = fastrand::Rng::with_seed(1);
+    let letters =
+        Grid::from_fn(caption.size(), |_, _| Texel([if random.bool() { 0.3 } else { 0.7 }, 0.0, 0.0, 0.0]));
+    truth.iter_mut().for_each(|picture| picture.paste(caption, &letters));
+    let fields = framed(truth.iter().enumerate().map(|(at, it)| it.field(Field::Bottom.after(at))));
+    for aids in WAYS {
+        let lines = with(&fields, |around| deinterlace::missing_lines(around, Field::Top, aids)).unwrap();
+        let score = decibels(&lines, &truth[3].field(Field::Bottom), Rect::new(50, 22, 16, 2));
+        // The field by itself gives about 12 dB.
+        assert!(score > 22.0, "{aids:?}: {score}");
+    }
+}
+
+#[test]
 fn the_frames_around_give_an_enlargement_its_detail() {
     let truth = filmed([1.3, 0.7], scene);
     for (factor, aids) in [2, 3, 4].into_iter().flat_map(|factor| WAYS.map(|aids| (factor, aids))) {

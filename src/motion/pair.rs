@@ -57,6 +57,12 @@ impl Pair {
     pub fn field(&self, size: Size) -> MotionField {
         self.flow.crop(size.rect(), size)
     }
+
+    /// This motion, and then another from where it leads.
+    pub fn then(&self, next: &Self) -> Self {
+        let flow = Flow::new(self.field(self.size).then(&next.field(self.size)));
+        Self { key: Key::of(("then", self.key, next.key)), flow, ..*self }
+    }
 }
 
 impl Weigh for Pair {
@@ -136,10 +142,8 @@ impl Start<'_> {
                     .map(|frame| frame.level(level).crop(sizes[level].rect()).map(|texel| texel.colour()));
                 (MotionField::filled(sizes[level], pan(&here, &there)), level)
             }
-            Self::Reverse(back) => (reversed(&back.field(sizes[back.level])), back.level),
-            Self::Joined(first, second) => {
-                (first.field(first.size).then(&second.field(first.size)), first.level)
-            }
+            Self::Reverse(back) => (back.field(sizes[back.level]).reversed(), back.level),
+            Self::Joined(first, second) => return (first.then(second).flow, first.level),
             Self::Unmasked(earlier) => {
                 let level = earlier.level;
                 let field =
@@ -149,14 +153,6 @@ impl Start<'_> {
         };
         (Flow::new(field), level)
     }
-}
-
-/// For each pixel, the way back along the path of `field` that ends there.
-fn reversed(field: &MotionField) -> MotionField {
-    MotionField::from_fn(field.size(), |x, y| {
-        let back = |[u, v]: [f32; 2]| field.at(x as f32 + u, y as f32 + v).map(|step| -step);
-        back(back(field[(x, y)].map(|step| -step)))
-    })
 }
 
 /// Replaces each path that starts or ends near damage by a blend of those that do not.

@@ -92,15 +92,18 @@ fn mix(a: [f32; 2], b: [f32; 2], share: f32) -> [f32; 2] {
     [a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share]
 }
 
+#[inline(always)]
+fn between(vectors: &[[f32; 2]], Size { width, height }: Size, x: f32, y: f32) -> [f32; 2] {
+    let ((left, right, across), (top, bottom, down)) = (straddle(x, width), straddle(y, height));
+    let along = |row: usize| mix(vectors[row * width + left], vectors[row * width + right], across);
+    mix(along(top), along(bottom), down)
+}
+
 impl MotionField {
     /// The motion at (`x`, `y`), interpolated linearly.
     #[inline(always)]
     pub fn at(&self, x: f32, y: f32) -> [f32; 2] {
-        let (left, right, across) = straddle(x, self.size().width);
-        let (top, bottom, down) = straddle(y, self.size().height);
-        let (vectors, width) = (self.values(), self.size().width);
-        let along = |row: usize| mix(vectors[row * width + left], vectors[row * width + right], across);
-        mix(along(top), along(bottom), down)
+        between(self.values(), self.size(), x, y)
     }
 
     /// Given that this field covers `have` in a picture of size `from`, the motion over `want`
@@ -132,10 +135,26 @@ impl MotionField {
 
     /// This motion, and then another from where it leads.
     pub fn then(&self, next: &Self) -> Self {
-        Self::from_fn(self.size(), |x, y| {
-            let [u, v] = self[(x, y)];
-            let [right, down] = next.at(x as f32 + u, y as f32 + v);
+        let (vectors, size) = (next.values(), next.size());
+        self.remade(|[x, y], [u, v]| {
+            let [right, down] = between(vectors, size, x + u, y + v);
             [u + right, v + down]
+        })
+    }
+
+    /// For each pixel, the way back along the path that ends there.
+    pub fn reversed(&self) -> Self {
+        let (vectors, size) = (self.values(), self.size());
+        // Two passes, so that no pixel's second reading waits for its first.
+        let back = |guess: &Self| guess.remade(|[x, y], [u, v]| between(vectors, size, x - u, y - v));
+        back(&back(self)).scaled(-1.0)
+    }
+
+    /// What `change` makes of each pixel's place and motion.
+    #[inline(always)]
+    fn remade(&self, change: impl Fn([f32; 2], [f32; 2]) -> [f32; 2] + Copy) -> Self {
+        Self::from_rows(self.size(), |y| {
+            (0_i32..).zip(self.row(y)).map(move |(x, &step)| change([x as f32, y as f32], step))
         })
     }
 

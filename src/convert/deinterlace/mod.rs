@@ -6,17 +6,19 @@
 mod guide;
 mod near;
 mod own;
+mod still;
 mod witness;
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
-use super::around::{Around, Neighbour};
-use crate::motion::{Cancelled, Params, Search};
+use super::around::{Around, Beyond, Neighbour};
+use crate::motion::{Cancelled, Params, Prepared, Search};
 use crate::raster::{Field, Frame, Grid, Rect, Texel};
 use crate::solve::Aids;
 use crate::solve::gate::{Choice, Gate, logarithms};
 use near::near;
 use own::Own;
+use still::still;
 use witness::Witness;
 
 /// The fields on either side that a frame is made from. The last only help to find the motion.
@@ -40,6 +42,7 @@ static GATE: LazyLock<Gate> =
 pub struct Deinterlacing<'a> {
     own: &'a Frame,
     field: Field,
+    guide: Arc<Prepared>,
     neighbours: Vec<Neighbour<'a>>,
 }
 
@@ -62,16 +65,20 @@ impl<'a> Deinterlacing<'a> {
     pub fn new(around: Around<'a>, field: Field, aids: Aids) -> Result<Self, Cancelled> {
         let names = guide::names(around.frames);
         let guide = |at: usize| guide::at(around, &names, at, field.after(at + around.own));
-        let neighbours = around.neighbours(if aids.far_frames { 2 } else { 1 }, SEARCH, guide)?;
-        Ok(Self { own: around.own(), field, neighbours })
+        let neighbours =
+            around.neighbours(if aids.far_frames { 2 } else { 1 }, SEARCH, Beyond::Joined, guide)?;
+        Ok(Self { own: around.own(), field, guide: guide(around.own), neighbours })
     }
 
     /// The witnesses are the fields before and after, and then the two beyond those.
     fn evidence(&self, rect: Rect) -> (Own, [Witness; 4]) {
         let own = Own::new(self.own, self.field, rect);
+        let neighbour = |away| self.neighbours.iter().find(|it| it.away == away);
+        let guides = [-1, 1].map(|away| &**neighbour(away).map_or(&self.guide, |it| &it.guide).frame());
+        let still = still(self.guide.frame(), guides, rect);
         let witnesses = [-1, 1, -2, 2].map(|away| {
-            let neighbour = self.neighbours.iter().find(|it| it.away == away);
-            neighbour.map_or_else(|| Witness::absent(rect.size()), |it| Witness::new(&own, it))
+            let still = &still[usize::from(away > 0)];
+            neighbour(away).map_or_else(|| Witness::absent(rect.size()), |it| Witness::new(&own, it, still))
         });
         (own, witnesses)
     }

@@ -3,10 +3,13 @@
 use super::own::Own;
 use crate::convert::around::Neighbour;
 use crate::motion::warp::reach;
-use crate::raster::{Grid, LANCZOS, MotionField, Size, Texel, vectorised};
+use crate::raster::{Grid, LANCZOS, Mask, MotionField, Size, Texel, vectorised};
 
 /// The mismatch of a path that leaves the picture.
 const UNSEEN: Texel = Texel([1.0, 0.0, 0.0, 0.0]);
+
+/// Motion of up to so many pixels a field is believed even where the picture seems still.
+const CREEP: f32 = 0.5;
 
 /// Those of [`LANCZOS`].
 const TAPS: usize = 8;
@@ -36,9 +39,14 @@ impl Witness {
         }
     }
 
-    pub fn new(own: &Own, neighbour: &Neighbour) -> Self {
+    pub fn new(own: &Own, neighbour: &Neighbour, still: &Mask) -> Self {
         let (is_near, size) = (neighbour.away.abs() == 1, own.rect.size());
+        let fast = (CREEP * neighbour.away as f32).powi(2);
         let motion = neighbour.motion.part(own.rect, neighbour.frame.size());
+        let motion = motion.zip(
+            still,
+            |step @ [u, v], is_still| if is_still && u * u + v * v > fast { [0.0; 2] } else { step },
+        );
         let row = |y: usize, down: isize| motion.row(y.saturating_add_signed(down).min(size.height - 1));
         // The guides lie where frames do, but a near field's rows lie on the missing lines.
         let rows_apart = if is_near { own.offset } else { 0.0 };

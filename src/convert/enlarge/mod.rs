@@ -6,7 +6,7 @@ mod finish;
 mod sightings;
 mod system;
 
-use super::around::{Around, Neighbour};
+use super::around::{Around, Beyond, Neighbour};
 use super::resample::resampled;
 use crate::motion::{Cancelled, Params, Prepared, Pyramid, Search};
 use crate::raster::{Frame, Grid, Layout, Rect, Texel};
@@ -57,7 +57,7 @@ impl<'a> Enlarging<'a> {
     pub fn new(around: Around<'a>, factor: usize, aids: Aids) -> Result<Self, Cancelled> {
         let reach = if aids.far_frames { REACH } else { 1 };
         let guide = |at: usize| Prepared::new(around.frames[at].clone(), None, Pyramid::HALVES).into();
-        let neighbours = around.neighbours(reach, SEARCH, guide)?;
+        let neighbours = around.neighbours(reach, SEARCH, Beyond::Refined, guide)?;
         Ok(Self { own: around.own(), factor, neighbours })
     }
 
