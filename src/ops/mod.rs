@@ -20,7 +20,7 @@ use std::sync::Arc;
 pub use about::{About, Kind, Parameter};
 #[cfg(test)]
 pub use shot::Drawn;
-pub use shot::{Frames, Picture, Shot, Stopped};
+pub use shot::{Frames, Parts, Picture, Shot, Stopped};
 pub use values::{Operations, Point, Value, Values};
 
 use crate::store::Weigh;

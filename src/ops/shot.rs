@@ -11,6 +11,15 @@ use crate::store::{Key, Store, Weigh};
 #[derive(Clone)]
 pub struct Picture(pub Grid<Texel>);
 
+/// Gives any part of a picture.
+pub type Parts = Box<dyn Fn(Rect) -> Grid<Texel> + Sync>;
+
+impl Picture {
+    pub fn parts(self: Arc<Self>) -> Parts {
+        Box::new(move |rect| self.0.crop(rect))
+    }
+}
+
 impl Weigh for Picture {
     fn bytes(&self) -> usize {
         size_of_val(self.0.values())
@@ -25,9 +34,9 @@ pub type Stopped = Box<dyn std::error::Error + Send + Sync>;
 pub trait Frames: Sync {
     fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped>;
 
-    /// A part of [`Self::picture`], which may cost far less than the whole.
-    fn crop(&self, at: usize, rect: Rect) -> Result<Grid<Texel>, Stopped> {
-        Ok(self.picture(at)?.0.crop(rect))
+    /// [`Self::picture`] in parts, which may cost far less than the whole.
+    fn parts(&self, at: usize) -> Result<Parts, Stopped> {
+        Ok(self.picture(at)?.parts())
     }
 
     /// The whole frame as scanned, with all that lies around the picture, shrunk about as much as that is.

@@ -9,7 +9,7 @@ use super::whole::Whole;
 use super::{Analysing, Analysis, Repairs, Watcher};
 use crate::job::{Job, JobError};
 use crate::motion::Stop;
-use crate::ops::{About, Frames, Listed, Picture, Shot, Stopped, Table, Values};
+use crate::ops::{About, Frames, Listed, Parts, Picture, Shot, Stopped, Table, Values};
 use crate::raster::{Frame, Grid, Rect, Size, Texel, resize_rows};
 use crate::store::Key;
 
@@ -175,12 +175,13 @@ impl Frames for Through<'_> {
         }
     }
 
-    fn crop(&self, at: usize, rect: Rect) -> Result<Grid<Texel>, Stopped> {
+    fn parts(&self, at: usize) -> Result<Parts, Stopped> {
         let area = area_of(self.job);
-        Ok(match self.steps.is_empty() && self.size == area.size() {
-            true => self.frame(at)?.working(Rect { x: area.x + rect.x, y: area.y + rect.y, ..rect }),
-            false => self.picture(at)?.0.crop(rect),
-        })
+        if !self.steps.is_empty() || self.size != area.size() {
+            return Ok(self.picture(at)?.parts());
+        }
+        let frame = self.frame(at)?;
+        Ok(Box::new(move |rect| frame.working(Rect { x: area.x + rect.x, y: area.y + rect.y, ..rect })))
     }
 
     fn overscan(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
@@ -217,8 +218,8 @@ impl Frames for Counted<'_> {
         self.reading(at).picture(at)
     }
 
-    fn crop(&self, at: usize, rect: Rect) -> Result<Grid<Texel>, Stopped> {
-        self.reading(at).crop(at, rect)
+    fn parts(&self, at: usize) -> Result<Parts, Stopped> {
+        self.reading(at).parts(at)
     }
 
     fn overscan(&self, at: usize) -> Result<Arc<Picture>, Stopped> {

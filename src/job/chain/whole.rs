@@ -21,11 +21,15 @@ pub struct Whole<'a> {
     analyses: Analyses,
     /// Of repaired frames, each of which has a part in the keys of many finished ones.
     keys: Mutex<LruCache<usize, Option<Key>>>,
+    /// The repaired frames in reach of two that are rendered side by side. The store finds them while they are here.
+    recent: Mutex<LruCache<usize, Arc<Frame>>>,
 }
 
 impl<'a> Whole<'a> {
     pub fn new(job: &'a Job, analyses: Analyses) -> Self {
-        Self { repairs: Repairs::new(job), analyses, keys: Mutex::new(LruCache::new(KEYS)) }
+        let reach = job.recipes.operations.all().flat_map(|it| it.on()).map(|about| about.reach).max();
+        let recent = LruCache::new(NonZero::<usize>::MIN.saturating_add(2 * reach.unwrap_or(0) + 1)).into();
+        Self { repairs: Repairs::new(job), analyses, keys: LruCache::new(KEYS).into(), recent }
     }
 
     fn own_key(&self, index: usize) -> Result<Option<Key>, JobError> {
@@ -43,10 +47,12 @@ impl<'a> Whole<'a> {
     pub fn repaired(&self, index: usize, watcher: &dyn Watcher) -> Result<Arc<Frame>, JobError> {
         let job = self.repairs.job;
         let repair = || self.repairs.render(index, watcher)?.frame(job, index).map(Arc::unwrap_or_clone);
-        match self.own_key(index)? {
-            Some(key) => job.store.get_or_make(key, repair),
-            None => Ok(Source(job).frame(index)?),
-        }
+        let frame = match self.own_key(index)? {
+            Some(key) => job.store.get_or_make(key, repair)?,
+            None => Source(job).frame(index)?,
+        };
+        lock(&self.recent).put(index, frame.clone());
+        Ok(frame)
     }
 
     /// Calls `work` with a frame's shot and its position in that, unless no operation is on for it.

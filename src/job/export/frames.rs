@@ -1,10 +1,12 @@
 //! The export of restored frames, one window after another.
 //!
-//! Two phases alternate, each on all threads: the last window is written while the next is read,
-//! and that one is solved while the masks of the one after it are looked at. Writing comes before
-//! reading, so little more than one window is ever in memory.
+//! Three phases follow one another, each on all threads: the last window is written while the next is read;
+//! that one is solved while the masks of the one after it are looked at; and its frames go through any
+//! whole-frame operations. Each phase lets go of what the next does not need, so little more than one window
+//! is ever in memory.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -12,7 +14,7 @@ use rayon::prelude::*;
 use super::held::Held;
 use super::sink::{Finished, Sink};
 use super::{Run, Summary, converted, strays};
-use crate::job::chain::{self, Clip, Plan, Solver, Source, Stretch, Window, overlap};
+use crate::job::chain::{self, Clip, Plan, Solver, Source, Stretch, Window};
 use crate::job::record::Checksum;
 use crate::job::{Job, JobError};
 use crate::media::{Depth, Format, Reel};
@@ -32,13 +34,18 @@ type Task<'a> = Box<dyn FnOnce() -> Result<(), JobError> + Send + 'a>;
 struct Batch {
     /// The frames to write.
     frames: BTreeSet<usize>,
+    /// Those at the window's end that wait for the next, since their operations read frames of that.
+    waiting: Range<usize>,
     plan: Plan,
 }
 
 impl Batch {
-    /// The stretches that change a frame to write.
+    /// The stretches that change a frame to write, or one that its operations read.
     fn stretches(&self) -> impl Iterator<Item = &Stretch> {
-        self.plan.stretches.iter().filter(|stretch| self.frames.iter().any(|&index| stretch.changes(index)))
+        let read = |&index: &usize| index..self.waiting.end.min(index + self.waiting.len() + 1);
+        let is_needed =
+            move |stretch: &&Stretch| self.frames.iter().flat_map(read).any(|index| stretch.changes(index));
+        self.plan.stretches.iter().filter(is_needed)
     }
 
     /// The frames that they read.
@@ -74,27 +81,39 @@ struct Pipeline<'a> {
 impl Pipeline<'_> {
     fn run(&self) -> Result<(), JobError> {
         let mut windows = Window::covering(self.run.job, self.run.export.frames.clone());
-        let mut plan_next = || windows.next().map(|window| self.plan(&window)).transpose();
+        let mut first = self.run.export.frames.start;
+        let mut plan_next = || {
+            let batch = windows.next().map(|window| self.plan(&window, first)).transpose()?;
+            first = batch.as_ref().map_or(first, |batch| batch.waiting.start);
+            Ok(batch)
+        };
         let (mut next, mut finished, mut held) = (plan_next(), Vec::new(), Held::default());
         while let Ok(Some(mut batch)) = next {
-            held = self.carried_over(&batch);
             if self.run.export.resume {
                 self.drop_finished(&mut batch, &held)?;
             }
             self.transfer(finished, Some(&batch), &held)?;
+            let (outcomes, sources) = (Held::default(), Held::default());
             let solved;
-            (solved, next) = rayon::join(|| self.solve(&batch, &held), &mut plan_next);
-            finished = solved?;
+            (solved, next) = rayon::join(|| self.solve(&batch, &outcomes), &mut plan_next);
+            solved?;
+            (batch.frames.iter().copied().chain(batch.waiting.clone()))
+                .for_each(|index| self.hold_source(index, &sources));
+            held = next.iter().flatten().next().map(|next| self.carried_over(next)).unwrap_or_default();
+            finished = self.finish(&batch)?;
         }
-        drop(held);
-        self.transfer(finished, None, &Held::default())?;
+        self.transfer(finished, None, &held)?;
         next.map(|_| ())
     }
 
-    fn plan(&self, window: &Window) -> Result<Batch, JobError> {
+    /// The frames from `first` on have no batch yet.
+    fn plan(&self, window: &Window, first: usize) -> Result<Batch, JobError> {
         self.run.go_on()?;
-        let frames = overlap(&window.frames, &self.run.export.frames).collect();
-        Ok(Batch { frames, plan: window.plan(&self.ground)? })
+        let end = window.frames.end.min(self.run.export.frames.end);
+        let reach = self.run.job.recipes.operations.at(end - 1).on().map(|about| about.reach).sum();
+        let ready =
+            if end == self.run.export.frames.end { end } else { end.saturating_sub(reach).max(first) };
+        Ok(Batch { frames: (first..ready).collect(), waiting: ready..end, plan: window.plan(&self.ground)? })
     }
 
     /// What the last batch read that this one needs too.
@@ -212,10 +231,14 @@ impl Pipeline<'_> {
     }
 
     /// Solves each stretch once, so that the chain finds its outcomes in the store.
-    fn solve(&self, batch: &Batch, held: &Held) -> Result<Vec<Finished>, JobError> {
+    fn solve(&self, batch: &Batch, held: &Held) -> Result<(), JobError> {
         for stretch in batch.stretches() {
             held.hold(self.solver(stretch).outcomes()?.into_values());
         }
+        Ok(())
+    }
+
+    fn finish(&self, batch: &Batch) -> Result<Vec<Finished>, JobError> {
         let finish = |&index: &usize| {
             let held = Held::default();
             self.hold_source(index, &held);

@@ -115,7 +115,7 @@ impl<'a> Strip<'a> {
         };
         let [first, rest @ ..] = corners(wanted).map(pixel);
         let rect = rest.into_iter().fold(first, Rect::union).grown(SLACK as usize + 5, shot.size);
-        Ok(Self { texels: shot.frames.crop(neighbour.at, rect)?, rect, source: &neighbour.source })
+        Ok(Self { texels: shot.frames.parts(neighbour.at)?(rect), rect, source: &neighbour.source })
     }
 
     /// Where a pixel of the result lies in [`Self::texels`].

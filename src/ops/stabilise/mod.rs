@@ -207,17 +207,17 @@ impl Operation for Stabilise {
     }
 
     fn render(shot: &Shot, at: usize, path: &Path, values: &Values) -> Result<Picture, Stopped> {
-        let (plan, picture) = (path.plan(values), shot.frames.picture(at)?);
+        let plan = path.plan(values);
         let zoom = if values.choice(&EDGES) == "crop" { plan.zoom } else { 1.0 };
         let source = Pose::zoom(zoom.recip()).then(Pose::rigid(plan.corrections[at]).inverse());
         if source == Pose::STILL {
-            return Ok(Arc::unwrap_or_clone(picture));
+            return shot.frames.picture(at).map(Arc::unwrap_or_clone);
         }
         let neighbour =
             |(at, pose): (usize, Pose)| Neighbour { at, source: source.then(pose).in_pixels(shot) };
         let neighbours: Vec<_> = path.around(at).into_iter().map(neighbour).collect();
         let source = source.in_pixels(shot);
-        let mut moved = warp::warped(&picture.0, &source);
+        let mut moved = warp::warped(&shot.frames.parts(at)?, shot.size, &source);
         edges::fill(&mut moved, &source, &neighbours, shot)?;
         Ok(Picture(moved))
     }

@@ -55,7 +55,7 @@ pub fn picked(shot: &Shot, point: Option<Point>) -> Result<Option<Texel>, Stoppe
         return Ok(None);
     };
     let pixel = Rect::new(x - shot.area.x, y - shot.area.y, 1, 1).rescaled(shot.area.size(), shot.size);
-    let around = shot.frames.crop(at, pixel.grown(2, shot.size))?;
+    let around = shot.frames.parts(at)?(pixel.grown(2, shot.size));
     Ok(Some(Texel(std::array::from_fn(|channel| {
         median(around.values().iter().map(|texel| texel.0[channel]))
     }))))
