@@ -129,10 +129,11 @@ impl Job {
     /// own, which no window may hold.
     fn with_room(self) -> Self {
         let size = self.reel.size();
-        match (self.recipes.has_operations(), self.has_handwork()) {
-            (true, _) => Self { store: Store::new(self.recipes.room(size)), ..self },
-            (false, true) => Self { store: Store::new(BUDGET.min(FOR_HANDWORK * size.area())), ..self },
-            (false, false) => self,
+        let for_operations = self.recipes.has_operations().then(|| self.recipes.room(size));
+        let for_handwork = self.has_handwork().then(|| BUDGET.min(FOR_HANDWORK * size.area()));
+        match for_operations.max(for_handwork) {
+            Some(room) => Self { store: Store::new(room), ..self },
+            None => self,
         }
     }
 

@@ -104,15 +104,15 @@ impl Recipes {
         self
     }
 
-    /// The bytes of store in which one pass through a reel makes nothing twice: the repaired frames in
-    /// reach of the first operation, and the pictures in reach of later ones and their motion.
+    /// The bytes of store in which one pass through a reel makes nothing twice: the pictures that one operation hands
+    /// to another that looks at the frames around, and their motion. Any more would fill with what is done with.
     pub fn room(&self, size: Size) -> usize {
         let for_a_pixel = |operations: &Operations| -> usize {
-            let bytes = std::iter::once(16).chain(std::iter::repeat(40));
-            operations.on().zip(bytes).map(|(about, bytes)| bytes * (2 * about.reach + 1)).sum()
+            let later = operations.on().skip(1).filter(|about| about.reach > 0);
+            40 + later.map(|about| 56 * (2 * about.reach + 1)).sum::<usize>()
         };
         let most = self.operations.all().map(for_a_pixel).max().unwrap_or(0);
-        (most * size.area()).max(256 << 20)
+        (most * size.area()).max(128 << 20)
     }
 
     pub fn has_operations(&self) -> bool {

@@ -5,16 +5,16 @@
 //! whole-frame operations. Each phase lets go of what the next does not need, so little more than one window
 //! is ever in memory.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
 use super::held::Held;
 use super::sink::{Finished, Sink};
 use super::{Run, Summary, converted, strays};
-use crate::job::chain::{self, Clip, Plan, Solver, Source, Stretch, Window};
+use crate::job::chain::{self, Clip, Outcome, Plan, Solver, Source, Stretch, Window};
 use crate::job::record::Checksum;
 use crate::job::{Job, JobError};
 use crate::media::{Depth, Format, Reel};
@@ -88,19 +88,21 @@ impl Pipeline<'_> {
             Ok(batch)
         };
         let (mut next, mut finished, mut held) = (plan_next(), Vec::new(), Held::default());
+        let mut outcomes = BTreeMap::new();
         while let Ok(Some(mut batch)) = next {
             if self.run.export.resume {
                 self.drop_finished(&mut batch, &held)?;
             }
             self.transfer(finished, Some(&batch), &held)?;
-            let (outcomes, sources) = (Held::default(), Held::default());
             let solved;
-            (solved, next) = rayon::join(|| self.solve(&batch, &outcomes), &mut plan_next);
-            solved?;
+            (solved, next) = rayon::join(|| self.solve(&batch), &mut plan_next);
+            outcomes.extend(solved?);
+            let sources = Held::default();
             (batch.frames.iter().copied().chain(batch.waiting.clone()))
                 .for_each(|index| self.hold_source(index, &sources));
             held = next.iter().flatten().next().map(|next| self.carried_over(next)).unwrap_or_default();
             finished = self.finish(&batch)?;
+            outcomes.retain(|index, _| batch.waiting.contains(index));
         }
         self.transfer(finished, None, &held)?;
         next.map(|_| ())
@@ -230,12 +232,13 @@ impl Pipeline<'_> {
         })
     }
 
-    /// Solves each stretch once, so that the chain finds its outcomes in the store.
-    fn solve(&self, batch: &Batch, held: &Held) -> Result<(), JobError> {
+    /// Solves each stretch once. The chain finds its outcomes in the store for as long as these are held.
+    fn solve(&self, batch: &Batch) -> Result<BTreeMap<usize, Arc<Outcome>>, JobError> {
+        let mut outcomes = BTreeMap::new();
         for stretch in batch.stretches() {
-            held.hold(self.solver(stretch).outcomes()?.into_values());
+            outcomes.extend(self.solver(stretch).outcomes()?);
         }
-        Ok(())
+        Ok(outcomes)
     }
 
     fn finish(&self, batch: &Batch) -> Result<Vec<Finished>, JobError> {
