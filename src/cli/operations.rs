@@ -1,7 +1,8 @@
 //! An option for each whole-frame operation, and one for each of its lesser parameters.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use clap::parser::ValueSource;
+use clap::{Arg, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
 
 use super::Failure;
 use crate::job::{Job, Recipes};
@@ -71,16 +72,27 @@ fn option(name: String, parameter: &Parameter, help: &str) -> Arg {
     }
 }
 
+/// The name for the options that switch an operation on.
+fn group_of(about: &About) -> String {
+    format!("{} is on", about.name)
+}
+
 impl Args for Switches {
     fn augment_args(command: Command) -> Command {
         let options = ops::ALL.iter().map(|operation| operation.about()).flat_map(|about| {
             option_names(about).zip(about.parameters).map(move |(name, parameter)| match name == about.name {
                 true => option(name, parameter, &format!("{}. X: {}", about.help, parameter.label))
                     .num_args(0..=1),
-                false => option(name, parameter, parameter.help).requires(about.name),
+                false => option(name, parameter, parameter.help).requires(group_of(about)),
             })
         });
-        command.args(options)
+        let groups = ops::ALL.iter().map(|operation| operation.about()).map(|about| {
+            ArgGroup::new(group_of(about))
+                .multiple(true)
+                .arg(about.name)
+                .args(about.is_usual().then_some("auto"))
+        });
+        command.args(options).groups(groups)
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -90,11 +102,12 @@ impl Args for Switches {
 
 impl FromArgMatches for Switches {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let named = ops::ALL
-            .iter()
-            .map(|operation| operation.about())
-            .filter(|about| matches.contains_id(about.name));
-        let given = |about| option_names(about).map(|name| matches.get_one(&name).cloned()).collect();
+        // A switch has a value even if it is not given.
+        let is_given = |name: &String| matches.value_source(name) == Some(ValueSource::CommandLine);
+        let all = ops::ALL.iter().map(|operation| operation.about());
+        let named = all.filter(|about| option_names(about).any(|name| is_given(&name)));
+        let value = |name: String| matches.get_one(&name).filter(|_| is_given(&name)).cloned();
+        let given = |about| option_names(about).map(value).collect();
         Ok(Self(named.map(|about| (about, given(about))).collect()))
     }
 
@@ -146,10 +159,14 @@ mod tests {
     use crate::ops::Operation;
     use crate::ops::level::{AMOUNT, Level};
 
+    fn command() -> Command {
+        Switches::augment_args(Command::new("restore").arg(Arg::new("auto").long("auto")))
+    }
+
     #[test]
     fn a_line_in_the_list_gives_an_operation_its_option() {
         let amount = |line: &str| {
-            let matches = Switches::augment_args(Command::new("restore")).get_matches_from(line.split(' '));
+            let matches = command().get_matches_from(line.split(' '));
             let mut recipes = Recipes::default();
             Switches::from_arg_matches(&matches).unwrap().apply(&mut recipes)?;
             Ok(recipes.operations.reel.values(Level::ABOUT).map(|values| values.number(&AMOUNT)))
@@ -160,6 +177,22 @@ mod tests {
         assert!(
             matches!(amount("restore --level 7"), Err(Failure::Usage(why)) if why.contains("amount is 7"))
         );
+    }
+
+    #[test]
+    fn what_is_not_given_stays_as_it_was() {
+        let applied = |lines: &[&str]| {
+            let mut recipes = Recipes::default();
+            for line in lines {
+                let matches = command().get_matches_from(line.split(' '));
+                Switches::from_arg_matches(&matches).unwrap().apply(&mut recipes).unwrap();
+            }
+            recipes.operations.reel
+        };
+        assert!(applied(&["restore"]).is_empty());
+        let locked = "restore --stabilise --stabilise-lock";
+        assert_eq!(applied(&[locked, "restore --stabilise"]), applied(&[locked]));
+        assert_ne!(applied(&["restore --stabilise"]), applied(&[locked]));
     }
 
     #[test]

@@ -97,7 +97,7 @@ impl Verify {
             );
         }
         if outside > 0 && !pairing.has_masks() {
-            lines.push(NO_MASKS.into());
+            lines.insert(0, NO_MASKS.into());
         }
         let lost = pairing.lost();
         if !lost.is_empty() {

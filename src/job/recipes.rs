@@ -94,6 +94,11 @@ impl<T: Clone> ByShot<T> {
     }
 }
 
+/// The bytes of store for each pixel of a frame: for analyses and motion, and for a picture that is handed on. That
+/// takes 16, but has only half of the store, and shares it with the frames that are read meanwhile.
+const FOR_ANY_OPERATION: usize = 40;
+const FOR_A_PICTURE: usize = 56;
+
 impl Recipes {
     /// Those of `project`, given that these are for the shots `before`, at the cost of those that differ.
     pub fn following(mut self, before: &Shots, project: &Project, reel: &Reel) -> Self {
@@ -109,7 +114,7 @@ impl Recipes {
     pub fn room(&self, size: Size) -> usize {
         let for_a_pixel = |operations: &Operations| -> usize {
             let later = operations.on().skip(1).filter(|about| about.reach > 0);
-            40 + later.map(|about| 56 * (2 * about.reach + 1)).sum::<usize>()
+            FOR_ANY_OPERATION + later.map(|about| FOR_A_PICTURE * (2 * about.reach + 1)).sum::<usize>()
         };
         let most = self.operations.all().map(for_a_pixel).max().unwrap_or(0);
         (most * size.area()).max(128 << 20)

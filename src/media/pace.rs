@@ -59,6 +59,10 @@ impl Pace {
         Self::new(old as u64, new as u64)
     }
 
+    pub fn inverse(self) -> Self {
+        Self::new(self.new, self.old)
+    }
+
     /// This one, and then another.
     pub fn then(self, next: Self) -> Self {
         let (first, next) = (self.reduced(), next.reduced());
@@ -100,7 +104,7 @@ impl Pace {
             true => {
                 index.checked_sub(1).map_or(0, |before| self.place(before).0 + 1)..self.place(index).0 + 1
             }
-            false => Self::new(self.new, self.old).during(&(index..index + 1)),
+            false => self.inverse().during(&(index..index + 1)),
         };
         range.start.min(len)..range.end.min(len)
     }

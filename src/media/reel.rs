@@ -11,6 +11,7 @@ use super::facts::{Aspect, Facts, Rate};
 use super::finish::Finish;
 use super::listing::is_same_file;
 use super::numbering::{self, Numbered};
+use super::pace::Pace;
 use super::reading::Reading;
 use super::remade::Remade;
 use super::sequence::{Renamed, Sequence};
@@ -214,10 +215,17 @@ impl Reel {
     }
 
     pub(super) fn stored_rate(&self) -> Option<Rate> {
-        self.facts.rate.or(match &self.store {
-            Store::Frames(frames) => frames.header.rate,
-            Store::Video(video) => Some(video.rate()),
-        })
+        match (&self.store, self.facts.rate) {
+            (Store::Frames(frames), given) => given.or(frames.header.rate),
+            (Store::Video(video), None) => Some(video.rate()),
+            // A video knows its own rate, so one that is given is the film's.
+            (Store::Video(_), Some(given)) => self.film_pace().inverse().applied(given).or(Some(given)),
+        }
+    }
+
+    /// From the stored frames to those of the film, if that is recovered from them.
+    pub(super) fn film_pace(&self) -> Pace {
+        if self.is_of_fields() { Pace::SAME } else { self.reading.pace() }
     }
 
     /// The shape of a pixel, if the user or the files state one.

@@ -111,6 +111,13 @@ impl Values {
 #[serde(transparent)]
 pub struct Operations(BTreeMap<String, Values>);
 
+impl About {
+    /// Whether [`Operations::add_usual`] switches it on.
+    pub fn is_usual(&self) -> bool {
+        USUAL.contains(&self.name)
+    }
+}
+
 impl Operations {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
@@ -131,8 +138,7 @@ impl Operations {
 
     /// Switches on those that nearly every old reel is the better for. One that is on keeps its values.
     pub fn add_usual(&mut self) {
-        for about in ALL.iter().map(|operation| operation.about()).filter(|about| USUAL.contains(&about.name))
-        {
+        for about in ALL.iter().map(|operation| operation.about()).filter(|about| about.is_usual()) {
             self.set(about, Some(self.values(about).unwrap_or_default()));
         }
     }

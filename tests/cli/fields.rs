@@ -180,6 +180,11 @@ fn film_from_a_telecined_video_has_its_own_rate_and_colour() {
         "progressive,24000/1001,24"
     );
     assert_eq!(studio.run("compare film.mkv back.mkv")["whole"]["identical"], true);
+    studio.run("restore tape.mkv --cadence auto --rate 18 -o slow.mkv");
+    assert_eq!(stream(&studio, "slow.mkv", "r_frame_rate,nb_read_frames"), "18/1,24");
+    let line = "restore tape.mkv --cadence auto --rate 18 --retime 18:24 --retime-by repeat -o shown.mkv";
+    assert!(!studio.exits(0, line).1.contains("warning"));
+    assert_eq!(stream(&studio, "shown.mkv", "r_frame_rate,nb_read_frames"), "24/1,32");
 }
 
 #[test]

@@ -35,6 +35,14 @@ fn ranges_and_resuming_give_the_bytes_of_a_whole_run() {
 }
 
 #[test]
+fn frames_that_wait_for_the_next_window_are_written_once_and_as_in_any_range() {
+    // The first window ends with frame 131.
+    let studio = flickering(35);
+    studio.in_parts(&format!("restore scan --mask masks --preset draft {ALL}"), &["130-132", "127-128"]);
+    assert_eq!(studio.record("whole")["frames"].as_array().unwrap().len(), 35);
+}
+
+#[test]
 fn verify_names_the_frames_that_were_changed_whole_and_finds_a_pixel_that_was_changed_since() {
     let studio = flickering(8);
     studio.restore("--preset draft --deflicker --stabilise -o out");
@@ -64,6 +72,16 @@ fn one_command_cleans_and_evens_a_reel() {
     let error =
         |folder| (0..15).map(|index| distance(&studio.picture(folder, index), &clean(index))).sum::<f32>();
     assert!(error("out") < 0.4 * error("scan"), "{} against {}", error("out"), error("scan"));
+}
+
+#[test]
+fn the_usual_chain_takes_the_options_of_its_operations_and_of_no_others() {
+    let studio = flickering(4);
+    let (_, warned) =
+        studio.exits(0, "restore scan --auto --preset draft --stabilise-follow perforations -o out");
+    assert!(warned.contains("no picture area is set"), "{warned}");
+    studio.fails(2, "restore scan --auto --degrain-strength 2 -o other", "--degrain");
+    studio.fails(2, "restore scan --mask masks --stabilise-edges crop -o other", "--stabilise");
 }
 
 #[test]

@@ -93,7 +93,7 @@ fn ending(export: &Export, result: Result<Summary, JobError>) -> Notice {
     match result {
         Ok(summary) => finished(export, summary),
         Err(JobError::Cancelled) => {
-            Notice::warning(format!("The export to {name} was cancelled. Every file that it left is whole."))
+            Notice::warning(format!("The export to {name} was cancelled. It left no file half written."))
         }
         Err(error) => Notice::error(format!("The export to {name} stopped. {error}")),
     }

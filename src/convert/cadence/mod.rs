@@ -22,6 +22,13 @@ use crate::raster::Field;
 const FEWEST_REPEATS: usize = 3;
 const PLAIN_SHARE: f64 = 0.35;
 
+/// A frame whose odds of adding nothing are below this is no repeat, whatever the rhythm.
+const SURELY_NEW: f32 = -1.0;
+
+/// Breaks at edits add or take away no more than so many frames of film, or this share of them.
+const ASTRAY_FRAMES: f64 = 2.0;
+const ASTRAY_SHARE: f64 = 0.02;
+
 /// Unmixing by less than this would only add noise.
 const LEAST_UNMIXING: f32 = 0.02;
 
@@ -147,10 +154,31 @@ fn dropping(novelty: Novelty, most: f32) -> Option<Fit> {
     (is_sound && fit.score > 0.4 * dropped.len() as f64).then_some(fit)
 }
 
+/// The holds of a fit, parted wherever its rhythm would drop a frame that is new. Those on either side must be new
+/// too, since compression can refresh one frame of a still scene.
+fn sparing_new_frames(fit: &Fit, odds: &[f32]) -> Vec<usize> {
+    let is_new = |at: usize| odds.get(at).is_some_and(|&odds| odds < SURELY_NEW);
+    let starts = fit.frames().flat_map(|(start, hold)| {
+        let moves = is_new(start) && is_new(start + hold);
+        (start..start + hold).filter(move |&at| at == start || moves && is_new(at))
+    });
+    Vec::from_iter(starts.chain([odds.len()])).windows(2).map(|ends| ends[1] - ends[0]).collect()
+}
+
+/// The pace of a rhythm, unless frames are repeated so irregularly that it would change the duration.
+fn as_counted(rhythm: Pace, holds: &[usize]) -> Pace {
+    let (video, film) = (holds.iter().sum::<usize>(), holds.len() as f64);
+    match (video as f64 * rhythm.ratio() - film).abs() > (ASTRAY_SHARE * film).max(ASTRAY_FRAMES) {
+        true => Pace::new(video as u64, holds.len() as u64).reduced(),
+        false => rhythm,
+    }
+}
+
 fn in_frames(measures: &[Measures]) -> Option<Found> {
     let each = |novelty: &dyn Fn(usize) -> Option<f32>| Novelty((0..measures.len()).map(novelty).collect());
     let found = |kind, fit: Fit, unmixed| {
         let pace = Pace::new(fit.rhythm.units() as u64, fit.rhythm.0.len() as u64);
+        let pace = if kind == Kind::Repeated { as_counted(pace, &fit.holds) } else { pace };
         Found {
             kind,
             cadence: Cadence::new(
@@ -161,7 +189,8 @@ fn in_frames(measures: &[Measures]) -> Option<Found> {
             ),
         }
     };
-    if let Some(fit) = dropping(each(&|at| evidence::beyond_a_blend(measures, at)), 4.0) {
+    let novelty = || each(&|at| evidence::beyond_a_blend(measures, at));
+    if let Some(mut fit) = dropping(novelty(), 4.0) {
         let dropped = fit.frames().flat_map(|(start, hold)| start + 1..start + hold);
         let is_blend =
             |&at: &usize| evidence::beyond_a_blend(measures, at) < Some(0.25 * measures[at].products[0]);
@@ -170,6 +199,9 @@ fn in_frames(measures: &[Measures]) -> Option<Found> {
         } else {
             Kind::Repeated
         };
+        if kind == Kind::Repeated {
+            fit.holds = sparing_new_frames(&fit, &novelty().redundancy().odds);
+        }
         return Some(found(kind, fit, BTreeMap::new()));
     }
     let fit = dropping(each(&|at| evidence::mixture(measures, at).map(|it| it.left_over)), 1.34)?;

@@ -134,3 +134,10 @@ fn a_stored_cadence_reads_back_and_a_broken_one_is_refused() {
         assert!(ron::from_str::<Cadence>(&text.replace(sound, broken)).is_err(), "{broken}");
     }
 }
+
+#[test]
+fn irregular_repeats_get_the_pace_that_keeps_the_duration() {
+    let holds = [[2, 2, 4].repeat(6), [2, 2, 2, 2, 2, 2, 4].repeat(3), [2, 2, 4].repeat(7)].concat();
+    let cadence = found(&transferred(&film(holds.len(), 0..0), &holds, Field::Top)).cadence;
+    assert_eq!((holds_of(&cadence), cadence.pace()), (holds, Pace::new(19, 15)));
+}

@@ -32,7 +32,7 @@ pub use repairs::Repairs;
 pub use solving::{Solution, Solver, motion_file};
 pub use source::{Naming, Source, frame_key};
 pub use watcher::{Analysing, Unwatched, Watcher};
-pub use whole::Whole;
+pub use whole::{SIDE_BY_SIDE, Whole};
 
 use super::{Job, JobError};
 use crate::raster::Frame;

@@ -16,19 +16,24 @@ use crate::sync::lock;
 /// More keys than a window's frames and all those in reach of them.
 const KEYS: NonZero<usize> = NonZero::new(256).unwrap();
 
+/// How many frames go through whole-frame operations at once. Each has all the threads at its call.
+pub const SIDE_BY_SIDE: usize = 2;
+
 pub struct Whole<'a> {
     pub(super) repairs: Repairs<'a>,
     analyses: Analyses,
     /// Of repaired frames, each of which has a part in the keys of many finished ones.
     keys: Mutex<LruCache<usize, Option<Key>>>,
-    /// The repaired frames in reach of two that are rendered side by side. The store finds them while they are here.
+    /// The repaired frames in reach of those that are rendered side by side. The store finds them while they are here.
     recent: Mutex<LruCache<usize, Arc<Frame>>>,
 }
 
 impl<'a> Whole<'a> {
     pub fn new(job: &'a Job, analyses: Analyses) -> Self {
         let reach = job.recipes.operations.all().flat_map(|it| it.on()).map(|about| about.reach).max();
-        let recent = LruCache::new(NonZero::<usize>::MIN.saturating_add(2 * reach.unwrap_or(0) + 1)).into();
+        let recent =
+            LruCache::new(NonZero::<usize>::MIN.saturating_add(2 * reach.unwrap_or(0) + SIDE_BY_SIDE - 1))
+                .into();
         Self { repairs: Repairs::new(job), analyses, keys: LruCache::new(KEYS).into(), recent }
     }
 

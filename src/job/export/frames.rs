@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::held::Held;
 use super::sink::{Finished, Sink};
 use super::{Run, Summary, converted, strays};
-use crate::job::chain::{self, Clip, Outcome, Plan, Solver, Source, Stretch, Window};
+use crate::job::chain::{self, Clip, Outcome, Plan, SIDE_BY_SIDE, Solver, Source, Stretch, Window};
 use crate::job::record::Checksum;
 use crate::job::{Job, JobError};
 use crate::media::{Depth, Format, Reel};
@@ -24,9 +24,6 @@ use crate::store::Key;
 
 /// The memory that frames on their way from or to the disk may take, unless four take more.
 const TRANSIT_BUDGET: usize = 320 << 20;
-
-/// How many frames go through whole-frame operations at once. Each has all the threads at its call.
-const SIDE_BY_SIDE: usize = 2;
 
 type Task<'a> = Box<dyn FnOnce() -> Result<(), JobError> + Send + 'a>;
 
@@ -88,6 +85,7 @@ impl Pipeline<'_> {
             Ok(batch)
         };
         let (mut next, mut finished, mut held) = (plan_next(), Vec::new(), Held::default());
+        // These and `sources` are held so that the chain finds them in the store.
         let mut outcomes = BTreeMap::new();
         while let Ok(Some(mut batch)) = next {
             if self.run.export.resume {

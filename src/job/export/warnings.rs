@@ -35,7 +35,7 @@ impl Export {
         let (named, rate) = pace.named_rate().zip(delivered.rate())?;
         ((rate.fps() / pace.ratio() - named.fps()).abs() > SAME_RATE).then(|| {
             format!(
-                "to keep its duration, the result has {rate} frames a second; if the source should play at {named}, say so (--rate {named})"
+                "to keep its duration, the result has {rate} frames a second; if the source should play at {named}, describe the reel so, or add --rate {named}"
             )
         })
     }
@@ -49,7 +49,8 @@ fn drift(reel: &Reel) -> Option<String> {
 
 fn cautions(job: &Job) -> BTreeSet<&'static str> {
     let all = job.recipes.operations.all().flat_map(|on| ops::ALL.iter().map(move |it| (it, on)));
-    all.filter_map(|(it, on)| it.caution(&on.values(it.about())?, job.area.is_some())).collect()
+    let has_area = job.area.is_some_and(|area| area != job.reel.size().rect());
+    all.filter_map(|(it, on)| it.caution(&on.values(it.about())?, has_area)).collect()
 }
 
 /// The shots, by their first frames and their ends, of which operations have had each doubt.

@@ -162,7 +162,8 @@ fn grey_info<'a>(size: Size) -> Info<'a> {
 }
 
 fn write(info: Info<'_>, data: &[u8], filter: Filter, offset: Option<[i64; 2]>) -> Vec<u8> {
-    let mut file = Vec::with_capacity(data.len() * 3 / 4);
+    // Grain at 16 bits hardly compresses, and to grow the file would take twice its size again.
+    let mut file = Vec::with_capacity(data.len() + data.len() / 16);
     let written = png::Encoder::with_info(&mut file, info).and_then(|mut encoder| {
         encoder.set_compression(Compression::Fast);
         encoder.set_filter(filter);

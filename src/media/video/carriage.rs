@@ -48,7 +48,8 @@ impl Reel {
             ];
             let timed: Vec<_> = timed.into_iter().filter_map(|(has, name)| has.then_some(name)).collect();
             if !timed.is_empty() {
-                let (timed, old) = (timed.join(" and "), source.rate);
+                let of_film = |rate| self.film_pace().applied(rate).unwrap_or(rate);
+                let (timed, [old, rate]) = (timed.join(" and "), [source.rate, rate].map(of_film));
                 warnings.push(format!(
                     "the picture is relabelled from {old} to {rate} frames a second, so the {timed} will be out of step"
                 ));

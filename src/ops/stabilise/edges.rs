@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::pose::Mapping;
+use super::rim::Rim;
 use crate::motion::exposure::Tone;
 use crate::ops::{Shot, Stopped};
 use crate::raster::stats::{LeastSquares, mean};
@@ -12,6 +13,8 @@ use crate::raster::{CUBIC, Grid, LANCZOS, Rect, Size, Texel, Transfer};
 const SLACK: f32 = 6.0;
 /// A neighbour always serves if it matches the picture beside the gap this closely, in working values.
 const ALIKE: f32 = 0.03;
+/// A gap that is deeper than so many pixels looks worse drawn out than filled from a neighbour that is not so alike.
+const DEEP: usize = 4;
 
 type Pixel = (usize, usize);
 
@@ -25,11 +28,21 @@ pub struct Neighbour {
 struct Tile {
     /// With the picture around it.
     context: Rect,
-    /// The pixels that are still to be filled.
+    /// The pixels that are still to be filled, those of the frame's own rim among them.
     open: Vec<Pixel>,
     /// Pixels of the frame's own, near the gap.
     probes: Vec<Pixel>,
+    is_deep: bool,
     filled: Vec<(Pixel, Texel)>,
+}
+
+/// One round of borrowing from the neighbours.
+#[derive(Clone, Copy)]
+struct Round<'a> {
+    own: &'a Mapping,
+    rim: Rim,
+    /// The last round makes do with a neighbour's rim, and with a looser match.
+    is_last: bool,
 }
 
 /// Which way a picture of this size lies from a point, along each axis.
@@ -56,7 +69,9 @@ pub fn fill(
     shot: &Shot,
 ) -> Result<(), Stopped> {
     let size = picture.size();
-    let (side, is_own) = ((size.width / 32).max(24), |at: &Pixel| shows(own.at(*at), size));
+    let (side, rim) = ((size.width / 32).max(24), Rim::of(own, size));
+    let is_gap = |at: &Pixel| !shows(own.at(*at), size);
+    let is_own = |at: &Pixel| rim.clearance(own.at(*at)) == 1.0;
     // The tiles of each side of the picture share one strip of each neighbour.
     let mut sides: [Vec<Rect>; 4] = Default::default();
     for rect in size.rect().tiles(side).into_iter().filter(|&rect| !corners(rect).iter().all(is_own)) {
@@ -67,28 +82,31 @@ pub fn fill(
         let open: Vec<_> = rect.lattice(usize::MAX).filter(|at| !is_own(at)).collect();
         let gap = open.iter().map(|&(x, y)| Rect::new(x, y, 1, 1)).reduce(Rect::union).unwrap_or(rect);
         let context = gap.grown(side / 3, size);
-        Tile { context, open, probes: context.lattice(160).filter(is_own).collect(), filled: Vec::new() }
+        let (probes, is_deep) =
+            (context.lattice(160).filter(is_own).collect(), gap.width.min(gap.height) > DEEP);
+        Tile { context, open, probes, is_deep, filled: Vec::new() }
     };
     let borrow = |rects: Vec<Rect>| -> Result<_, Stopped> {
         let mut tiles: Vec<_> = rects.into_iter().map(tile).collect();
-        for neighbour in neighbours {
+        let rounds = [false, true].map(|is_last| Round { own, rim, is_last });
+        for (round, neighbour) in rounds.iter().flat_map(|round| neighbours.iter().map(move |it| (round, it)))
+        {
             let is_helped =
                 |tile: &&mut Tile| tile.open.iter().any(|&at| shows(neighbour.source.at(at), size));
             let helped: Vec<_> = tiles.iter_mut().filter(is_helped).collect();
             if let Some(wanted) = helped.iter().map(|tile| tile.context).reduce(Rect::union) {
                 let strip = Strip::of(neighbour, wanted, shot)?;
-                helped.into_par_iter().for_each(|tile| tile.borrow(&strip, picture, shot));
+                helped.into_par_iter().for_each(|tile| tile.borrow(&strip, picture, round, shot));
             }
         }
         Ok(tiles)
     };
     let tiles = sides.into_par_iter().map(borrow).collect::<Result<Vec<_>, Stopped>>()?;
     let mut is_open = Grid::filled(size, false);
-    for tile in tiles.iter().flatten() {
-        tile.filled.iter().for_each(|&(at, texel)| picture[at] = texel);
-        tile.open.iter().for_each(|&at| is_open[at] = true);
-    }
-    for &(x, y) in tiles.iter().flatten().flat_map(|tile| &tile.open) {
+    tiles.iter().flatten().flat_map(|tile| &tile.filled).for_each(|&(at, texel)| picture[at] = texel);
+    let open = tiles.iter().flatten().flat_map(|tile| &tile.open).copied().filter(is_gap);
+    open.clone().for_each(|at| is_open[at] = true);
+    for (x, y) in open {
         let [across, down] = inwards(own.at((x, y)), size);
         let way =
             (1..side as isize).map(|n| (x.wrapping_add_signed(n * across), y.wrapping_add_signed(n * down)));
@@ -138,7 +156,7 @@ struct Match {
 }
 
 impl Tile {
-    fn borrow(&mut self, strip: &Strip, picture: &Grid<Texel>, shot: &Shot) {
+    fn borrow(&mut self, strip: &Strip, picture: &Grid<Texel>, round: &Round, shot: &Shot) {
         let luma = shot.layout.luma();
         let probes =
             Vec::from_iter(self.probes.iter().copied().filter(|&at| shows(strip.source.at(at), shot.size)));
@@ -151,16 +169,22 @@ impl Tile {
         let best = if moved.error < 0.7 * still.error { moved } else { still };
         let level = mean(probes.iter().map(|&at| picture[at].dot(luma)));
         let variance = mean(probes.iter().map(|&at| (picture[at].dot(luma) - level).powi(2)));
-        if best.error > ALIKE * ALIKE + 0.4 * variance {
+        let leniency = if round.is_last && self.is_deep { 3.0 } else { 1.0 };
+        if best.error > leniency * (ALIKE * ALIKE + 0.4 * variance) {
             return;
         }
+        let Round { own, rim, is_last } = round;
         self.open.retain(|&at| {
             let [x, y] = strip.place(at, best.shift);
-            let is_shown = shows([x, y], strip.rect.size());
-            if is_shown {
-                self.filled.push((at, LANCZOS.sample(&strip.texels, x, y) * best.gain + best.offset));
+            let (theirs, ours) = ([x + strip.rect.x as f32, y + strip.rect.y as f32], own.at(at));
+            let serves = shows([x, y], strip.rect.size())
+                && rim.clearance(theirs) >= rim.clearance(ours)
+                && (*is_last || rim.suits(theirs, at));
+            if serves {
+                let lent = LANCZOS.sample(&strip.texels, x, y) * best.gain + best.offset;
+                self.filled.push((at, lent + (picture[at] - lent) * rim.kept(ours)));
             }
-            !is_shown
+            !serves
         });
     }
 }

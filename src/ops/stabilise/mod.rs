@@ -2,6 +2,7 @@
 
 mod edges;
 mod pose;
+mod rim;
 mod scenery;
 #[cfg(test)]
 mod tests;
@@ -186,7 +187,7 @@ impl Operation for Stabilise {
         name: "stabilise",
         label: "Stabilise",
         help: "Take out weave, jitter and the jumps at splices, and keep the camera's own moves",
-        revision: 1,
+        revision: 2,
         parameters: &[PERIOD, FOLLOW, REGION, LOCK, EDGES],
         surveyed: 900_000,
         reach: REACH,

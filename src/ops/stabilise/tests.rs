@@ -112,6 +112,18 @@ fn the_edges_show_the_scene_at_the_frames_own_exposure() {
 }
 
 #[test]
+fn the_shade_of_the_gate_is_not_carried_into_the_picture_by_a_jump() {
+    let film = filmed(SIZE, weave, |_, place| pattern(place));
+    let shaded = |at| {
+        let picture = film.shot().frames.picture(at).unwrap();
+        Grid::from_fn(SIZE, |x, y| picture.0[(x, y)] * (0.3 + 0.25 * y as f32).min(1.0))
+    };
+    let out = stabilised(&Drawn::new((0..FRAMES).map(shaded), Layout::Grey).shot(), &locked());
+    let left = difference(&out[7], &stabilised(&film.shot(), &locked())[7], Rect::new(6, 7, 186, 10));
+    assert!(left < 0.01, "{left}");
+}
+
+#[test]
 fn cropping_leaves_no_edge_bare_at_any_size() {
     let film = filmed(SIZE, weave, |_, place| pattern(place));
     let values = locked().with(&EDGES, Value::Choice("crop".into()));
