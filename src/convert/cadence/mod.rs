@@ -189,8 +189,7 @@ fn in_frames(measures: &[Measures]) -> Option<Found> {
             ),
         }
     };
-    let novelty = || each(&|at| evidence::beyond_a_blend(measures, at));
-    if let Some(mut fit) = dropping(novelty(), 4.0) {
+    if let Some(mut fit) = dropping(each(&|at| evidence::beyond_a_blend(measures, at)), 4.0) {
         let dropped = fit.frames().flat_map(|(start, hold)| start + 1..start + hold);
         let is_blend =
             |&at: &usize| evidence::beyond_a_blend(measures, at) < Some(0.25 * measures[at].products[0]);
@@ -200,7 +199,10 @@ fn in_frames(measures: &[Measures]) -> Option<Found> {
             Kind::Repeated
         };
         if kind == Kind::Repeated {
-            fit.holds = sparing_new_frames(&fit, &novelty().redundancy().odds);
+            // A frame of a smooth pan is much like a blend, so repeats are told by their change alone.
+            let change = || each(&|at| (at > 0).then(|| measures[at].products[0]));
+            fit = dropping(change(), 4.0).unwrap_or(fit);
+            fit.holds = sparing_new_frames(&fit, &change().redundancy().odds);
         }
         return Some(found(kind, fit, BTreeMap::new()));
     }
