@@ -10,6 +10,7 @@ mod raster {
     mod mask;
     mod motion;
     mod packing;
+    mod shrink;
     mod texel;
 
     pub use self::{frame::*, geometry::*, grid::*, lanes::*, mask::*, motion::*, texel::*};

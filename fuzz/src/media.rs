@@ -12,6 +12,8 @@ mod finish;
 mod flo;
 #[path = "../../src/media/numbering.rs"]
 mod numbering;
+#[path = "../../src/media/pace.rs"]
+mod pace;
 #[path = "../../src/media/shape.rs"]
 mod shape;
 #[path = "../../src/media/time_word.rs"]
