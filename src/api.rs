@@ -4,9 +4,8 @@ use std::ops::{ControlFlow, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::job::{self, Export, Job, JobError, Product, Progress};
-use crate::media::MaskOptions;
-use crate::solve;
+use job::{Export, Job, JobError, Product, Progress};
+use media::MaskOptions;
 
 /// A reel to restore, and how. It writes the same bytes as `reelmend restore`.
 ///

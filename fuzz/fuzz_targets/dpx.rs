@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| reelmend_fuzz::dpx(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| media::fuzzing::dpx(data));

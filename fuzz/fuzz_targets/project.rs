@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| reelmend::fuzzing::project(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| project::fuzzing::project(bytes));

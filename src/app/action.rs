@@ -1,8 +1,8 @@
 //! All that the user can do by a key or a menu, in groups by what it acts on.
 
 use super::view::{Mode, Panel, Tool};
-use crate::project::{Choice, Decision};
-use crate::solve::Preset;
+use project::{Choice, Decision};
+use solve::Preset;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {

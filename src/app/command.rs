@@ -11,16 +11,15 @@ use super::picture::Cube;
 use super::question::{Dialog, Next, Purpose};
 use super::session::{Found, Held, Opened, Subject};
 use super::view::Drag;
-use crate::convert::cadence::Look;
-use crate::detect;
-use crate::job::Export;
-use crate::job::review::{Item, Ruling};
-use crate::job::trial::Place;
-use crate::media::{Facts, Reading};
-use crate::ops::{About, Operations, Parameter, Value};
-use crate::project::{Effect, ImportedMasks, Mark, MarkId, Point, Project};
-use crate::raster::{Rect, Size};
-use crate::solve::Settings;
+use convert::cadence::Look;
+use job::Export;
+use job::review::{Item, Ruling};
+use job::trial::Place;
+use media::{Facts, Reading};
+use ops::{About, Operations, Parameter, Value};
+use project::{Effect, ImportedMasks, Mark, MarkId, Point, Project};
+use raster::{Rect, Size};
+use solve::Settings;
 
 pub type Commands = Vec<Command>;
 

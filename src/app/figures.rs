@@ -7,7 +7,7 @@ use egui::Color32;
 use super::picture::Figures;
 use super::session::{Session, Subject};
 use super::theme;
-use crate::job::live::{Standing, State};
+use job::live::{Standing, State};
 
 /// Only a finished frame is measured, and only while the playhead rests.
 pub fn of(session: &Session, subject: Subject) -> Option<Arc<Figures>> {

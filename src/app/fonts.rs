@@ -2,14 +2,13 @@
 //! the system's fonts. None is looked for until it is needed, and never on the interface thread.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::{Arc, LazyLock};
 use std::thread;
 
 use egui::{Context, FallbackRequest, FontData, FontInsert, FontPriority, InsertFontFamily, Ui};
 use fontdb::{Database, FaceInfo, Style, Weight};
+use parking_lot::Mutex;
 use skrifa::{FontRef, MetadataProvider};
-
-use crate::sync::lock;
 
 static SYSTEM: LazyLock<Database> = LazyLock::new(|| {
     let mut fonts = Database::new();
@@ -33,12 +32,12 @@ fn borrow(ctx: &Context, fonts: fn() -> &'static Database) {
     let missing = Arc::new(Mutex::new(Missing::default()));
     let noted = missing.clone();
     ctx.add_font_provider(Arc::new(move |request: &FallbackRequest<'_>| {
-        let Missing { known, new } = &mut *lock(&noted);
+        let Missing { known, new } = &mut *noted.lock();
         new.extend(request.cluster.chars().next().filter(|&it| !it.is_control() && known.insert(it)));
         None
     }));
     let seek = move |ui: &mut Ui| {
-        let letters = std::mem::take(&mut lock(&missing).new);
+        let letters = std::mem::take(&mut missing.lock().new);
         if !letters.is_empty() {
             let (ctx, families) = (ui.ctx().clone(), ui.fonts(|fonts| fonts.families()));
             thread::spawn(move || {

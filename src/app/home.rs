@@ -7,11 +7,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::demo::Demo;
-use crate::job::DemoFolders;
-use crate::media::{self, Existing};
-use crate::project::{self, ImportedMasks, Lock, Locks, Project};
-use crate::solve::Settings;
+use demo::Demo;
+use job::DemoFolders;
+use media::Existing;
+use project::{ImportedMasks, Lock, Locks, Project};
+use solve::Settings;
 
 const RECENT: usize = 8;
 /// How many windows can keep unsaved work on one thing before a slot has to be made up.

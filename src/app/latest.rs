@@ -1,13 +1,13 @@
 //! One thing at a time, made in the background.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use egui::Context;
+use parking_lot::Mutex;
 
 use super::queue::Made;
-use crate::job::live::caught;
-use crate::store::Key;
-use crate::sync::lock;
+use job::live::caught;
+use store::Key;
 
 /// For what is not worth a place in the store: open files, and lists that only the newest of serves.
 pub struct Latest<T> {
@@ -31,7 +31,7 @@ impl<T: Send + Sync + 'static> Latest<T> {
     where
         F: FnOnce() -> Result<T, String> + Send + 'static,
     {
-        let mut state = lock(&self.state);
+        let mut state = self.state.lock();
         if let Some((_, made)) = state.made.as_ref().filter(|(of, _)| *of == key) {
             return Some(made.clone());
         }
@@ -40,7 +40,7 @@ impl<T: Send + Sync + 'static> Latest<T> {
             std::thread::spawn(move || {
                 let made = Some((key, caught(make).flatten().map(Arc::new)));
                 // Named, so that it is dropped once the lock is free.
-                let _earlier = std::mem::replace(&mut *lock(&state), State { made, making: false });
+                let _earlier = std::mem::replace(&mut *state.lock(), State { made, making: false });
                 ctx.request_repaint();
             });
         }
@@ -49,16 +49,16 @@ impl<T: Send + Sync + 'static> Latest<T> {
 
     /// The last thing that was made, whatever is wanted now.
     pub fn last(&self) -> Option<Arc<T>> {
-        lock(&self.state).made.as_ref()?.1.clone().ok()
+        self.state.lock().made.as_ref()?.1.clone().ok()
     }
 
     /// Has it tried again, if it could not be made.
     pub fn retry(&self) {
-        lock(&self.state).made.take_if(|(_, made)| made.is_err());
+        self.state.lock().made.take_if(|(_, made)| made.is_err());
     }
 
     #[cfg(test)]
     pub fn is_busy(&self) -> bool {
-        lock(&self.state).making
+        self.state.lock().making
     }
 }

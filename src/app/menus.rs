@@ -7,10 +7,10 @@ use super::action::{
     ShotAction, ToolAction, TrialAction, ViewAction, WorkAction,
 };
 use super::view::{Mode, Panel, Tool};
-use crate::energy::TemporalTerm;
-use crate::project::Choice;
-use crate::project::Decision::{Accept, Reject};
-use crate::solve::Preset;
+use energy::TemporalTerm;
+use project::Choice;
+use project::Decision::{Accept, Reject};
+use solve::Preset;
 
 pub struct Entry {
     pub action: Action,

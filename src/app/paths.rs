@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::media::Reel;
+use media::Reel;
 
 /// A path as people type or paste it: perhaps in quotes, from `~`, or with its spaces escaped.
 pub fn typed_path(text: &str) -> Option<PathBuf> {

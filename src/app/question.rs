@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 
 use super::session::Recovered;
-use crate::project::Project;
+use project::Project;
 
 /// One is open at a time.
 pub enum Dialog {

@@ -1,12 +1,13 @@
 //! Makes in the background what a pass asks for, and puts it in the store.
 
 use std::collections::{HashMap, HashSet, VecDeque};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use egui::Context;
+use parking_lot::{Condvar, Mutex, MutexGuard};
 
-use crate::job::live::caught;
-use crate::store::{Key, Store, Weigh};
+use job::live::caught;
+use store::{Key, Store, Weigh};
 
 /// A thing, or the message that says why it could not be made.
 pub type Made<T> = Result<Arc<T>, String>;
@@ -168,11 +169,13 @@ impl<T: Weigh> Maker<T> {
 
 impl<T> Maker<T> {
     fn lock(&self) -> MutexGuard<'_, State<T>> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.lock()
     }
 
     fn wait_while(&self, holds: impl FnMut(&mut State<T>) -> bool) -> MutexGuard<'_, State<T>> {
-        self.changed.wait_while(self.lock(), holds).unwrap_or_else(PoisonError::into_inner)
+        let mut state = self.lock();
+        self.changed.wait_while(&mut state, holds);
+        state
     }
 }
 

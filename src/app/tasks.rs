@@ -8,7 +8,7 @@ use std::time::Duration;
 use egui::Context;
 
 use super::notice::Notice;
-use crate::job::live::caught;
+use job::live::caught;
 
 type Work = Box<dyn FnOnce() + Send>;
 

@@ -92,13 +92,14 @@ fn colour(visuals: &mut egui::Visuals) {
     }
 }
 
-/// Inter, with egui's own fonts behind it for the few signs that it lacks.
+/// Inter and the icons, with egui's own fonts behind them for the few signs that they lack.
 fn fonts() -> FontDefinitions {
     let mut fonts = FontDefinitions::default();
     let fallbacks = fonts.families[&FontFamily::Monospace].clone();
-    let faces: [(&str, &[u8], FontFamily); 2] = [
+    let faces: [(&str, &[u8], FontFamily); 3] = [
         ("Inter", include_bytes!("../../assets/fonts/Inter-Regular.otf"), FontFamily::Proportional),
         ("Inter SemiBold", include_bytes!("../../assets/fonts/Inter-SemiBold.otf"), strong(1.0).family),
+        ("Lucide", lucide_icons::LUCIDE_FONT_BYTES, super::icons::family()),
     ];
     for (name, bytes, family) in faces {
         fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(bytes)));

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use egui::Ui;
 
-use crate::media::Rate;
+use media::Rate;
 
 /// What playback does at the out point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,9 +6,9 @@ use egui::{
 
 use super::action::Action;
 use super::command::{Command, Commands};
-use super::icons::Icon;
+use super::icons::{self, Icon};
 use super::theme;
-use crate::job::live::Standing;
+use job::live::Standing;
 
 /// Sends `action` if the control was clicked, and gives the control a tooltip with the keys.
 pub fn bind(response: Response, action: impl Into<Action>, commands: &mut Commands) {
@@ -40,10 +40,11 @@ fn sensing_icon(ui: &mut Ui, icon: Icon, name: &str, side: f32, chosen: bool, se
     if chosen || lit {
         ui.painter().rect_filled(rect, 5.0, if chosen { theme::CHOSEN } else { theme::CONTROL });
     }
-    icon.paint(
+    icons::paint(
+        icon,
         ui.painter(),
         rect.center(),
-        0.64 * side,
+        0.6 * side,
         if chosen || lit { theme::BRIGHT } else { theme::TEXT },
     );
     response

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::media::Reel;
+use media::Reel;
 
 /// A message without its hints for the command line, such as " (--overwrite)".
 pub fn without_flags(message: &str) -> String {

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::pair::Pair;
 use super::progress::Meter;
 use super::{Failure, Style, counted};
-use crate::raster::metrics::{Comparison, Likeness};
+use raster::metrics::{Comparison, Likeness};
 
 const EXAMPLES: &str = "\
 Frames are matched by number, and the pixels of all frames are pooled. --json adds each frame's scores.

@@ -2,9 +2,9 @@
 
 use clap::{Args, ValueEnum, value_parser};
 
-use crate::convert::{Conversion, Retiming};
-use crate::media::Pace;
-use crate::raster::Size;
+use convert::{Conversion, Retiming};
+use media::Pace;
+use raster::Size;
 
 #[derive(Args, Clone, Copy, Debug)]
 #[command(next_help_heading = "Fields, size and rate")]

@@ -6,8 +6,8 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::Failure;
-use crate::media::{BeforeAfter, Carrier, ColourTags, Dnxhr, Finish, Named, ProRes, Reel};
-use crate::raster::Rect;
+use media::{BeforeAfter, Carrier, ColourTags, Dnxhr, Finish, Named, ProRes, Reel};
+use raster::Rect;
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Delivery")]

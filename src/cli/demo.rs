@@ -8,10 +8,9 @@ use serde_json::json;
 
 use super::output::run_export;
 use super::{Failure, Style, compare, restore, tell};
-use crate::demo;
-use crate::job::{DemoFolders, Export, Job, Pairing, Product};
-use crate::media::{Existing, MaskOptions, Reel};
-use crate::raster::metrics::Comparison;
+use job::{DemoFolders, Export, Job, Pairing, Product};
+use media::{Existing, MaskOptions, Reel};
+use raster::metrics::Comparison;
 
 /// Draw a damaged reel, restore it, and score the result against the clean frames
 #[derive(Args)]

@@ -12,10 +12,10 @@ use super::output::{Output, run_export};
 use super::progress::Meter;
 use super::signals::interrupted;
 use super::{Failure, Style, counted, reading, warn};
-use crate::detect::{Method, Options};
-use crate::job::{Job, Product, Progress, Proposed, Proposing, Step, Summary};
-use crate::project::{self, Project};
-use crate::raster::Transport;
+use detect::{Method, Options};
+use job::{Job, Product, Progress, Proposed, Proposing, Step, Summary};
+use project::Project;
+use raster::Transport;
 
 const EXAMPLES: &str = "\
 In a folder, each frame gets a PNG of its own name, in which white is damage. In a project, new or
@@ -96,8 +96,6 @@ enum Way {
 enum DetectorName {
     /// A small network, fitted on dirt and on picture that looks like it
     Learned,
-    /// Weighs the evidence for each spot by rules
-    Cautious,
     /// The plain detector that Lauze and Nielsen used, which marks far more picture
     RankOrder,
 }
@@ -127,7 +125,6 @@ impl Detection {
         options.check().map_err(|error| Failure::Usage(format!("--{error}")))?;
         let method = match self.detector {
             None | Some(DetectorName::Learned) => Method::Learned,
-            Some(DetectorName::Cautious) => Method::Cautious,
             Some(DetectorName::RankOrder) => Method::RankOrder,
         };
         if self.transport.is_some() && !options.scratches {

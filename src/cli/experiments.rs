@@ -6,10 +6,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
 use super::{Failure, say, tell};
-use crate::experiments::{Excerpt, Experiment, Experiments};
-use crate::media::Existing;
-use crate::raster::Size;
-use crate::solve::Preset;
+use experiments::{Excerpt, Experiment, Experiments};
+use media::Existing;
+use raster::Size;
+use solve::Preset;
 
 const EXAMPLES: &str = "\
 FOOTAGE is an undamaged reel, or a folder that holds one as 'clean', and perhaps 'masks' and its

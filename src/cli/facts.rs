@@ -7,10 +7,9 @@ use clap::{Args, ValueEnum};
 use super::Failure;
 use super::reading::Scanning;
 use super::signals::interrupted;
-use crate::job::{Job, find_area};
-use crate::media::{Aspect, Facts, Rate, Timecode};
-use crate::project;
-use crate::raster::{Rect, Transfer};
+use job::{Job, find_area};
+use media::{Aspect, Facts, Rate, Timecode};
+use raster::{Rect, Transfer};
 
 /// They overrule the files and the project. They relabel the reel, and change no sample.
 #[derive(Args, Clone, Debug, Default)]

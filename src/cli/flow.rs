@@ -10,7 +10,7 @@ use super::output::{Output, run_export};
 use super::reading::Unsaid;
 use super::tuning::Tuning;
 use super::{Failure, Style, counted};
-use crate::job::Product;
+use job::Product;
 
 const EXAMPLES: &str = "\
 NAME.flo leads to the next frame and NAME.back.flo to the one before; there is none across a cut.

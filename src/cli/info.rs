@@ -7,12 +7,12 @@ use serde_json::{Value, json};
 
 use super::facts::Labels;
 use super::{Failure, Style, warn};
-use crate::convert::cadence::Look;
-use crate::job::shots::{ShotList, numbers};
-use crate::job::{Job, glance};
-use crate::media::{Depth, Reading, Reel};
-use crate::project::{self, Loaded};
-use crate::raster::Transfer;
+use convert::cadence::Look;
+use job::shots::{ShotList, numbers};
+use job::{Job, glance};
+use media::{Depth, Reading, Reel};
+use project::Loaded;
+use raster::Transfer;
 
 /// Describe a reel: its frames, size, format, gaps, fields and cadence, and a project's shots
 #[derive(Args)]

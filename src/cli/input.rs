@@ -11,8 +11,8 @@ use super::facts::Labels;
 use super::progress::Meter;
 use super::reading::{Unsaid, advise};
 use super::{Failure, warn};
-use crate::job::{self, Job};
-use crate::media::{MaskChannel, MaskOptions, Reel};
+use job::Job;
+use media::{MaskChannel, MaskOptions, Reel};
 
 /// Where the damage is.
 #[derive(Args, Clone, Debug, Default)]

@@ -1,4 +1,4 @@
-//! The command line: a thin front on [`crate::job`], with one file for each command.
+//! The command line: a thin front on [`job`], with one file for each command.
 //!
 //! Results go to stdout, and progress, warnings and errors to stderr.
 
@@ -21,6 +21,7 @@ mod reading;
 mod restore;
 mod review;
 mod signals;
+mod trace;
 mod trial;
 mod tune;
 mod tuning;
@@ -105,6 +106,7 @@ pub fn command_line() -> ExitCode {
 
 impl Cli {
     fn run(self) -> Result<(), Failure> {
+        let _trace = trace::start()?;
         if let Some(threads) = self.threads {
             rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
         }

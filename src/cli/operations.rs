@@ -5,9 +5,9 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
 
 use super::Failure;
-use crate::job::{Job, Recipes};
-use crate::ops::{self, About, Kind, Parameter, Point, Value};
-use crate::raster::Rect;
+use job::{Job, Recipes};
+use ops::{About, Kind, Parameter, Point, Value};
+use raster::Rect;
 
 /// The most frames that one range may mark.
 const LONGEST_RANGE: u64 = 10_000;
@@ -156,8 +156,8 @@ impl Switches {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ops::Operation;
-    use crate::ops::level::{AMOUNT, Level};
+    use ops::Operation;
+    use ops::deflicker::{AMOUNT, Deflicker};
 
     fn command() -> Command {
         Switches::augment_args(Command::new("restore").arg(Arg::new("auto").long("auto")))
@@ -169,13 +169,13 @@ mod tests {
             let matches = command().get_matches_from(line.split(' '));
             let mut recipes = Recipes::default();
             Switches::from_arg_matches(&matches).unwrap().apply(&mut recipes)?;
-            Ok(recipes.operations.reel.values(Level::ABOUT).map(|values| values.number(&AMOUNT)))
+            Ok(recipes.operations.reel.values(Deflicker::ABOUT).map(|values| values.number(&AMOUNT)))
         };
         assert_eq!(amount("restore").unwrap(), None);
-        assert_eq!(amount("restore --level").unwrap(), Some(1.0));
-        assert_eq!(amount("restore --level 0.25").unwrap(), Some(0.25));
+        assert_eq!(amount("restore --deflicker").unwrap(), Some(1.0));
+        assert_eq!(amount("restore --deflicker 0.25").unwrap(), Some(0.25));
         assert!(
-            matches!(amount("restore --level 7"), Err(Failure::Usage(why)) if why.contains("amount is 7"))
+            matches!(amount("restore --deflicker 7"), Err(Failure::Usage(why)) if why.contains("amount is 7"))
         );
     }
 

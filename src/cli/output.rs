@@ -8,7 +8,7 @@ use super::input::Part;
 use super::progress::Meter;
 use super::signals::interrupted;
 use super::{Failure, warn};
-use crate::job::{Export, Job, JobError, Product, Summary};
+use job::{Export, Job, JobError, Product, Summary};
 
 /// Where to write, which frames, and what to do about files that are already there.
 #[derive(Args, Clone, Debug)]

@@ -8,8 +8,8 @@ use clap::Args;
 use super::input::{Marking, Part};
 use super::reading::Unsaid;
 use super::{Failure, warn};
-use crate::job::{Job, Pairing, read_record};
-use crate::media::{Reel, folder_of};
+use job::{Job, Pairing, read_record};
+use media::{Reel, folder_of};
 
 /// Which frames are paired, and what is damaged in them.
 #[derive(Args)]

@@ -7,7 +7,7 @@ use std::time::Duration;
 use indicatif::{FormattedDuration, ProgressBar, ProgressStyle};
 
 use super::tell;
-use crate::job::Progress;
+use job::Progress;
 
 const SECONDS_BETWEEN_LINES: u64 = 10;
 

@@ -5,10 +5,10 @@ use clap::{Args, ValueEnum};
 use super::progress::Meter;
 use super::signals::interrupted;
 use super::{Failure, tell, warn};
-use crate::convert::cadence::Look;
-use crate::job::{find_cadence, glance, usual_reading};
-use crate::media::{Reading, Reel};
-use crate::raster::Field;
+use convert::cadence::Look;
+use job::{find_cadence, glance, usual_reading};
+use media::{Reading, Reel};
+use raster::Field;
 
 /// Video is no taller than this, and a scan of film is not looked at for a cadence unless that is asked for.
 const TALLEST_VIDEO: usize = 1200;

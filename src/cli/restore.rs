@@ -15,9 +15,9 @@ use super::output::{Output, run_export};
 use super::reading::Unsaid;
 use super::tuning::Tuning;
 use super::{Failure, Style, counted, warn};
-use crate::energy::Mode;
-use crate::job::{Export, Job, Product, Summary};
-use crate::media::{Finish, Format, Reel};
+use energy::Mode;
+use job::{Export, Job, Product, Summary};
+use media::{Finish, Format, Reel};
 
 const EXAMPLES: &str = "\
 Examples:

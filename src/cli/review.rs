@@ -12,12 +12,12 @@ use super::input::Part;
 use super::progress::Meter;
 use super::signals::interrupted;
 use super::{Failure, Style, counted, say, warn};
-use crate::job::chain::overlap;
-use crate::job::review::{Class, Filter, Item, Pile, SavedReview, Sheet};
-use crate::job::{JobError, Progress};
-use crate::media::Reel;
-use crate::project::{self, Patch};
-use crate::raster::Kind;
+use job::chain::overlap;
+use job::review::{Class, Filter, Item, Pile, SavedReview, Sheet};
+use job::{JobError, Progress};
+use media::Reel;
+use project::Patch;
+use raster::Kind;
 
 const EXAMPLES: &str = "\
 The repairs that nobody has checked are listed, those likeliest to have done visible harm first.
@@ -131,19 +131,13 @@ impl Review {
         let filter = self.filters.of(&review)?;
         let mut sheet = review.sheet(&filter)?;
         if self.solve {
-            solve(&mut review, &sheet.to_solve, &filter.frames)?;
+            solve(&mut review, &sheet.unsolved, &filter.frames)?;
             sheet = review.sheet(&filter)?;
         }
-        if sheet.unsolved > 0 {
+        if !sheet.unsolved.is_empty() {
             warn(format_args!(
                 "{name}: the repairs of {} are left out until solved (--solve)",
-                counted(sheet.unsolved, "frame")
-            ));
-        }
-        if sheet.outdated > 0 {
-            let frames = counted(sheet.outdated, "frame");
-            warn(format_args!(
-                "{name}: an earlier version ranked {frames}, by error alone; rank them anew (--solve)"
+                counted(sheet.unsolved.len(), "frame")
             ));
         }
         let pile = if self.left { Pile::Left } else { Pile::ToCheck };
@@ -164,12 +158,7 @@ impl Review {
             // A row to a line, since a tree of them all would take gigabytes.
             let rows: Vec<_> =
                 rows.map(|(item, shot)| format!("\n    {}", as_json(item, shot, reel))).collect();
-            let counts = [
-                ("total", list.len()),
-                ("doubtful", doubtful),
-                ("unsolved", sheet.unsolved),
-                ("outdated", sheet.outdated),
-            ];
+            let counts = [("total", list.len()), ("doubtful", doubtful), ("unsolved", sheet.unsolved.len())];
             let counts = counts.map(|(name, count)| format!("  \"{name}\": {count},\n")).concat();
             return say(format_args!("{{\n{counts}  \"rows\": [{}\n  ]\n}}", rows.join(",")));
         }

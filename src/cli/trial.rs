@@ -11,10 +11,10 @@ use super::progress::Meter;
 use super::signals::interrupted;
 use super::tuning::{PresetChoice, Tuning, options_between, parse_preset};
 use super::{Failure, Style, counted, tell, warn};
-use crate::job::Job;
-use crate::job::trial::{self, Family, Lead, Parameter, Verdict};
-use crate::solve::Settings;
-use crate::store::{BUDGET, Store};
+use job::Job;
+use job::trial::{self, Family, Lead, Parameter, Verdict};
+use solve::Settings;
+use store::{BUDGET, Store};
 
 const EXAMPLES: &str = "\
 Clean patches, shaped and placed like the damage, are hidden, repaired with each version, and scored

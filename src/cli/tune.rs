@@ -10,9 +10,9 @@ use super::progress::Meter;
 use super::signals::interrupted;
 use super::trial::{Shot, basis, lead_as_json};
 use super::tuning::options_between;
-use crate::job::{JobError, trial};
-use crate::media::folder_of;
-use crate::project::{load_preset, save_preset};
+use job::{JobError, trial};
+use media::folder_of;
+use project::{load_preset, save_preset};
 
 const EXAMPLES: &str = "\
 The search starts from the settings given, and changes e3, e4, lambda2, lambda4, gamma and epsilon.

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum, value_parser};
 
 use super::{Failure, warn};
-use crate::energy::{Mode, MotionTerm, TemporalTerm};
-use crate::job::Recipes;
-use crate::job::trial::Parameter;
-use crate::solve::{Aids, Preset, Settings};
+use energy::{Mode, MotionTerm, TemporalTerm};
+use job::Recipes;
+use job::trial::Parameter;
+use solve::{Aids, Preset, Settings};
 
 /// A preset, and changes to it.
 #[derive(Args, Clone, Debug, Default)]
@@ -81,7 +81,7 @@ impl PresetChoice {
     pub fn settings(&self, mode: Mode) -> Result<Settings, Failure> {
         match self {
             Self::BuiltIn(preset) => Ok(preset.settings(mode)),
-            Self::File(path) => Ok(crate::project::load_preset(path)?),
+            Self::File(path) => Ok(project::load_preset(path)?),
         }
     }
 }

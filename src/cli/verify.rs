@@ -8,7 +8,7 @@ use serde_json::json;
 use super::pair::Pair;
 use super::progress::Meter;
 use super::{Failure, Style, counted, warn};
-use crate::job::WholeRun;
+use job::WholeRun;
 
 const EXAMPLES: &str = "\
 Give the same damage options as to restore. Every sample is compared exactly, alpha included.

@@ -293,7 +293,7 @@ fn the_record_names_the_project_and_who_made_each_repair_and_follows_later_verdi
     assert!(after["frames"][1]["unchecked"].is_null());
     assert!(after["totals"]["unchecked"].as_u64() < before["totals"]["unchecked"].as_u64());
     let report = fs::read_to_string(studio.path("out/reelmend-report.html")).unwrap();
-    assert!(report.contains("<th>Project<td>p.ron\n") && report.contains("1 from masks, 1 reviewed"));
+    assert!(report.contains("<th>Project</th><td>p.ron</td>") && report.contains("1 from masks, 1 reviewed"));
 }
 
 #[test]

@@ -13,34 +13,6 @@ fn worst_error(result: &RgbImage, truth: &RgbImage, blotch: u32) -> u8 {
 }
 
 #[test]
-fn the_cautious_detector_marks_each_blotch_whatever_the_range_or_threads() {
-    let studio = Studio::with_reel(9);
-    // The ninth frame's usual blotch lies on the same scenery as the seventh's. The clean frame between
-    // them would then be the odd one of its three, and be marked there. So the ninth gets another.
-    let is_dirt = |index: u32, x, y| in_blotch(if index == 8 { 9 } else { index }, x, y);
-    let ninth = clean(8);
-    RgbImage::from_fn(WIDTH, HEIGHT, |x, y| if is_dirt(8, x, y) { Rgb([255; 3]) } else { ninth[(x, y)] })
-        .save(studio.frame("scan", 8))
-        .unwrap();
-    assert_eq!(studio.run("detect scan --detector cautious -o found --threads 3")["frames"], 9);
-    // The second blotch lies in step between the first and the third, and so passes for a moving thing.
-    studio.run("detect scan --detector cautious -o eager --frames 101 --sensitivity 0.9");
-    for index in 0..9 {
-        let found = studio.picture(if index == 1 { "eager" } else { "found" }, index);
-        assert!(
-            found.enumerate_pixels().all(|(x, y, pixel)| pixel[0] == 255 || !is_dirt(index, x, y)),
-            "{index}"
-        );
-        let most = if index % 4 == 3 { 0 } else { 2 * BLOTCH as usize };
-        assert!(found.pixels().filter(|pixel| pixel[0] > 0).count() <= most, "{index}");
-    }
-    for range in ["105-", "-101", "102-104"] {
-        studio.run(&format!("detect scan --detector cautious -o parts --threads 1 --frames {range}"));
-    }
-    assert!(studio.files("parts") == studio.files("found"));
-}
-
-#[test]
 fn detect_marks_each_blotch_whatever_the_range_or_threads() {
     let studio = Studio::empty();
     // No three of these lie in step, as a moving thing would.
@@ -70,7 +42,7 @@ fn restoring_with_automatic_masks_is_detect_and_then_restore() {
     let studio = Studio::with_reel(5);
     // A project knows which spots were detected, and so may be seen through. Masks do not.
     for (options, found, restore) in
-        [("--detector cautious", "found", "scan --mask found"), ("", "found.ron", "found.ron")]
+        [("--detector rank-order", "found", "scan --mask found"), ("", "found.ron", "found.ron")]
     {
         studio.run(&format!("detect scan -o {found} --sensitivity 0.6 --grow 1 {options}"));
         studio.run(&format!("restore {restore} -o two --overwrite"));
@@ -90,7 +62,6 @@ fn the_options_choose_what_is_marked() {
         ("--only dark", false),
         ("--largest 20", true),
         ("--largest 3", false),
-        ("--detector cautious", true),
         ("--detector rank-order", true),
         ("--area 30,10,34,38", true),
         ("--area 0,0,30,40", false),

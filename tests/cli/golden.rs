@@ -1,36 +1,67 @@
-//! The engine's results change only together with its revision.
+//! Every result is pinned, and changes only together with a revision.
 //!
-//! Results are kept and resumed by keys that hold the revision. If the pixels changed and the
-//! revision did not, one export could mix the frames of two engines.
+//! Results are kept and resumed by keys that hold the revisions of their stages. If the pixels changed and no
+//! revision did, one export could mix the frames of two engines.
 
 use std::fs;
 
-use image::imageops::rotate180;
-use reelmend::{DETECT_REVISION, SOLVE_REVISION};
+use image::imageops::{crop_imm, rotate180};
+use image::{Rgb, RgbImage};
 
 use crate::studio::*;
 
-/// Lines of a layer, its revision, a case and a checksum.
+/// Lines of a case, the revisions of its stages, and a checksum.
 const FILED: &str = include_str!("../fixtures/golden.txt");
 
-/// Each case's name and its command, which runs on a reel of [`excerpts`].
-const SOLVE: [(&str, &str); 10] = [
-    ("draft", "restore five --mask five-masks --preset draft"),
-    ("best", "restore three --mask three-masks --preset best"),
-    ("paper", "restore three --mask three-masks --preset paper"),
-    ("tied-motion", "restore three --mask three-masks --e3 2 --e4 3 --without weigh-sources"),
-    ("denoise", "restore three --mask three-masks --mode denoise --grain 0.5"),
-    ("rebuilt", "restore five --mask five-masks --rebuild 3"),
-    ("rebuilt-draft", "restore five --mask five-masks --rebuild 3 --preset draft"),
-    ("edited", "restore edited --mask edited-masks"),
-    ("lone-frame", "restore one --mask one-masks"),
-    ("flow", "flow three --preset draft"),
+/// A name, the stages that make the result, and a command without its output.
+type GoldenCase = (&'static str, &'static str, &'static str);
+
+const REPAIRS: [GoldenCase; 13] = [
+    ("draft", "solve", "restore five --mask five-masks --preset draft"),
+    ("best", "solve", "restore three --mask three-masks --preset best"),
+    ("paper", "solve", "restore three --mask three-masks --preset paper"),
+    ("tied-motion", "solve", "restore three --mask three-masks --e3 2 --e4 3 --without weigh-sources"),
+    ("denoise", "solve", "restore three --mask three-masks --mode denoise --grain 0.5"),
+    ("rebuilt", "solve", "restore five --mask five-masks --rebuild 3"),
+    ("rebuilt-draft", "solve", "restore five --mask five-masks --rebuild 3 --preset draft"),
+    ("edited", "solve", "restore edited --mask edited-masks"),
+    ("lone-frame", "solve", "restore one --mask one-masks"),
+    ("flow", "solve", "flow three --preset draft"),
+    ("learned", "detect", "detect edited --sensitivity 0.7 --scratches"),
+    ("seen-through", "detect,solve", "restore five --mask-from auto"),
+    ("rank-order", "detect", "detect three --detector rank-order"),
 ];
-const DETECT: [(&str, &str); 4] = [
-    ("learned", "detect edited --sensitivity 0.7 --scratches"),
-    ("seen-through", "restore five --mask-from auto"),
-    ("cautious", "detect edited --detector cautious --sensitivity 0.7"),
-    ("rank-order", "detect three --detector rank-order"),
+
+const OPERATIONS: [GoldenCase; 11] = [
+    ("stabilise", "stabilise", "restore worn --stabilise"),
+    ("stabilise-locked", "stabilise", "restore worn --stabilise --stabilise-lock --stabilise-edges crop"),
+    ("deflicker", "deflicker", "restore worn --deflicker"),
+    ("deflicker-log", "deflicker", "restore worn --deflicker --coding log"),
+    ("deflicker-linear", "deflicker", "restore worn --deflicker --coding linear"),
+    ("degrain", "degrain", "restore worn --degrain 0.8"),
+    ("unfade", "unfade", "restore faded --unfade"),
+    ("unfade-log", "unfade", "restore faded --unfade --coding log"),
+    (
+        "every-operation",
+        "stabilise,deflicker,degrain,unfade",
+        "restore faded --stabilise --deflicker --degrain 0.5 --unfade",
+    ),
+    ("auto", "detect,solve,stabilise,deflicker", "restore worn --auto"),
+    ("auto-overscan", "detect,solve,stabilise,deflicker", "restore overscan --auto"),
+];
+
+const CONVERSIONS: [GoldenCase; 11] = [
+    ("fields", "detect,solve", "restore interlaced --fields top --mask-from auto"),
+    ("deinterlace", "convert,solve", "restore interlaced --fields top --deinterlace"),
+    ("pulldown", "convert", "restore pulldown --cadence auto"),
+    ("repeats", "convert", "restore repeats --cadence auto"),
+    ("blends", "convert", "restore blends --cadence auto"),
+    ("enlarge-2", "convert,solve", "restore short --enlarge 2"),
+    ("enlarge-3", "convert,solve", "restore short --enlarge 3"),
+    ("size", "convert,solve", "restore short --size 400x300"),
+    ("retime", "convert,solve", "restore short --retime 18:24"),
+    ("retime-by-repeat", "convert", "restore short --retime 18:24 --retime-by repeat"),
+    ("depth", "", "restore short --format dpx --depth 10 --crop 8,8,200,120"),
 ];
 
 /// Copies short reels and their masks out of the demo reel. `edited` has a repeat and a cut.
@@ -61,41 +92,124 @@ fn checksum(studio: &Studio, folder: &str) -> String {
     sha256(&studio.files(folder).into_iter().map(content).collect::<Vec<_>>().concat())
 }
 
-/// What is wrong, if the checksums `found` are not those filed under a layer's revision.
-fn complaint(layer: &str, revision: u32, found: &[(&str, String)]) -> Option<String> {
-    let heading = format!("{layer} {revision} ");
-    let filed: Vec<_> = FILED.lines().filter(|line| line.starts_with(&heading)).collect();
-    let lines = found.iter().map(|(case, checksum)| format!("{heading}{case} {checksum}"));
-    let new = lines.filter(|line| !filed.contains(&line.as_str())).collect::<Vec<_>>().join("\n");
-    let advice = if filed.is_empty() {
-        format!("Revision {revision} of `{layer}` has no checksums. Add these to tests/fixtures/golden.txt:")
-    } else {
-        format!(
-            "These results differ from revision {revision} of `{layer}`. If that is meant, raise \
-             `{layer}::REVISION` and run this test again. Never change a checksum that is filed."
-        )
+/// Makes small reels of the worn demo: as it is, faded, in an overscan, and as video would hold it.
+fn transfers() -> Studio {
+    let reel = demo::Demo { size: raster::Size::new(320, 180), ..demo::Demo::worn() }.reel();
+    let picture =
+        |index| image::load_from_memory(&media::encode_png(&reel.frame(index).damaged)).unwrap().into_rgb8();
+    let (studio, film) = (Studio::empty(), Vec::from_iter((0..24).map(picture)));
+    let drawn = |pixel: &dyn Fn(u32, u32) -> Rgb<u8>| RgbImage::from_fn(320, 180, pixel);
+    let woven =
+        |top: usize, bottom: usize| drawn(&|x, y| film[if y % 2 == 0 { top } else { bottom }][(x, y)]);
+    let faded = |picture: &RgbImage| {
+        drawn(&|x, y| {
+            let Rgb([red, green, blue]) = picture[(x, y)];
+            Rgb([90 + red / 2, 20 + green / 4 * 3, 30 + blue / 4 * 3])
+        })
     };
-    (!new.is_empty()).then(|| format!("{advice}\n{new}\n"))
+    let framed = |picture: &RgbImage| {
+        let mut scan = RgbImage::from_pixel(368, 204, Rgb([6; 3]));
+        image::imageops::replace(&mut scan, picture, 24, 12);
+        scan
+    };
+    // Four frames of film last as long as five of video.
+    let blended = |index: usize| {
+        let (first, share) = (index * 4 / 5, (index * 4 % 5).saturating_sub(1) as u16);
+        drawn(&|x, y| {
+            let [a, b] = [first, first + 1].map(|at| film[at][(x, y)].0.map(u16::from));
+            Rgb([0, 1, 2].map(|channel| ((a[channel] * (4 - share) + b[channel] * share) / 4) as u8))
+        })
+    };
+    studio.save("worn", film[..12].iter().cloned());
+    studio.save("short", film[..4].iter().map(|picture| crop_imm(picture, 40, 20, 240, 140).to_image()));
+    studio.save("faded", film[..8].iter().map(faded));
+    studio.save("overscan", film[..8].iter().map(framed));
+    studio.save("interlaced", (0..4).map(|index| woven(2 * index, 2 * index + 1)));
+    studio.save("pulldown", (0..25).map(|index| woven((4 * index + 1) / 5, (4 * index + 3) / 5)));
+    studio.save("repeats", (0..28).map(|index| film[index * 3 / 4].clone()));
+    studio.save("blends", (0..28).map(blended));
+    studio
+}
+
+fn revision(stage: &str) -> u32 {
+    match stage {
+        "solve" => solve::REVISION,
+        "detect" => detect::REVISION,
+        "convert" => convert::REVISION,
+        _ => ops::ALL.iter().map(|it| it.about()).find(|it| it.name == stage).unwrap().revision,
+    }
+}
+
+/// What is wrong, if a case's checksum is not the one filed under the present revisions of its stages.
+fn complaint(case: &str, stages: &str, checksum: &str) -> Option<String> {
+    let revisions = stages.split_terminator(',').map(|stage| format!(" {stage}={}", revision(stage)));
+    let heading = format!("{case}{} ", String::from_iter(revisions));
+    match FILED.lines().find_map(|line| line.strip_prefix(&heading)) {
+        Some(filed) if filed == checksum => None,
+        Some(_) => Some(format!(
+            "`{case}` now gives {checksum}. If that is meant, raise the revision of the stage that changed \
+             ({stages}), and run this test again.\n"
+        )),
+        None => Some(format!(
+            "Put this line in tests/fixtures/golden.txt, in the place of the case's last:\n{heading}{checksum}\n"
+        )),
+    }
+}
+
+/// Runs each case. One that changed nothing would pin nothing.
+fn assert_pinned(studio: &Studio, cases: &[GoldenCase]) {
+    let complain = |&(case, stages, command): &GoldenCase| {
+        studio.run(&format!("{command} -o out-{case}"));
+        let (found, input) = (checksum(studio, &format!("out-{case}")), command.split(' ').nth(1).unwrap());
+        assert_ne!(found, checksum(studio, input), "{case}");
+        complaint(case, stages, &found)
+    };
+    let complaints = String::from_iter(cases.iter().filter_map(complain));
+    assert!(complaints.is_empty(), "{complaints}");
+}
+
+/// The drawing passes through the system's `sin` and `exp`, so another system may draw other bytes.
+fn assert_drawn(studio: &Studio, name: &str, folders: [&str; 2]) {
+    let line = format!("{name} {}", folders.map(|folder| checksum(studio, folder)).join(" "));
+    assert!(
+        FILED.lines().any(|filed| filed == line),
+        "The footage itself differs, so its checksums say nothing of the engine:\n{line}"
+    );
 }
 
 #[test]
-fn the_demo_reel_gives_the_checksums_of_this_revision() {
+fn repairs_and_detection_give_the_checksums_of_their_revisions() {
     let studio = Studio::empty();
     studio.run("demo -o demo");
-    let drawn = ["damaged", "masks"].map(|folder| checksum(&studio, &format!("demo/{folder}")));
-    assert!(
-        FILED.contains(&format!("demo {}\n", drawn.join(" "))),
-        "The demo reel itself differs, so its checksums say nothing of the engine: {drawn:?}"
-    );
+    assert_drawn(&studio, "demo", ["demo/damaged", "demo/masks"]);
+    assert_eq!(complaint("standard", "solve", &checksum(&studio, "demo/restored")), None);
     excerpts(&studio);
-    let run = |(case, command): (&'static str, &str)| {
-        studio.run(&format!("{command} -o out-{case}"));
-        (case, checksum(&studio, &format!("out-{case}")))
-    };
-    let standard = ("standard", checksum(&studio, "demo/restored"));
-    let solved: Vec<_> = [standard].into_iter().chain(SOLVE.map(run)).collect();
-    let complaints =
-        [complaint("solve", SOLVE_REVISION, &solved), complaint("detect", DETECT_REVISION, &DETECT.map(run))];
-    let complaints: String = complaints.into_iter().flatten().collect();
-    assert!(complaints.is_empty(), "{complaints}");
+    assert_pinned(&studio, &REPAIRS);
+}
+
+#[test]
+fn operations_and_the_usual_chain_give_the_checksums_of_their_revisions() {
+    let studio = transfers();
+    assert_drawn(&studio, "worn", ["worn", "faded"]);
+    assert_pinned(&studio, &OPERATIONS);
+    for about in ops::ALL.iter().map(|it| it.about()) {
+        assert!(OPERATIONS.iter().any(|case| case.1 == about.name), "{} has no case", about.name);
+    }
+}
+
+#[test]
+fn conversions_give_the_checksums_of_their_revisions() {
+    let studio = transfers();
+    assert_drawn(&studio, "video", ["pulldown", "blends"]);
+    assert_pinned(&studio, &CONVERSIONS);
+}
+
+#[test]
+fn no_line_is_filed_but_one_for_each_case() {
+    let cases = [&REPAIRS[..], &OPERATIONS, &CONVERSIONS].concat();
+    let mut wanted =
+        [Vec::from_iter(cases.iter().map(|case| case.0)), vec!["demo", "standard", "worn", "video"]].concat();
+    let mut filed = Vec::from_iter(FILED.lines().filter_map(|line| line.split(' ').next()));
+    [&mut wanted, &mut filed].into_iter().for_each(|names| names.sort());
+    assert_eq!(filed, wanted);
 }

@@ -46,7 +46,7 @@ fn the_record_says_where_the_masks_came_from_and_with_which_options() {
         json!({ "from": "files", "path": "masks", "channel": "Brightness", "invert": false, "threshold": null, "grow": 2 })
     );
     let report = fs::read_to_string(studio.path("out/reelmend-report.html")).unwrap();
-    assert!(report.contains("<th>path<td>masks\n") && report.contains("<th>grow<td>2\n"));
+    assert!(report.contains("<th>path</th><td>masks</td>") && report.contains("<th>grow</th><td>2</td>"));
     assert_eq!(
         masks("scan --mask-from auto --sensitivity 0.7 --only bright --largest 40 --grow 1"),
         json!({ "from": "detector", "method": "Learned", "sensitivity": 0.7, "dark": false, "bright": true,
@@ -79,7 +79,7 @@ fn the_record_says_which_frames_had_other_masks_and_their_path_alone_redoes_noth
 fn the_report_stands_alone_and_keeps_file_names_as_text() {
     let studio = Studio::with_reel(3);
     let (odd, escaped) =
-        if cfg!(windows) { ("a&b'", "a&#38;b&#39;") } else { ("<script>&\"", "&#60;script&#62;&#38;&#34;") };
+        if cfg!(windows) { ("a&b'", "a&amp;b'") } else { ("<script>&\"", "&lt;script&gt;&amp;&quot;") };
     fs::create_dir(studio.path(odd)).unwrap();
     for index in 0..3 {
         fs::copy(studio.frame("scan", index), studio.path(odd).join(format!("{odd}{}", name(index))))

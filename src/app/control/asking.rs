@@ -13,7 +13,7 @@ use crate::app::paths::{ending_in, typed_path};
 use crate::app::question::{Asking, Dialog, Next, Prompt, Purpose};
 use crate::app::session::Session;
 use crate::app::view::{Panel, View};
-use crate::project::{self, ImportedMasks};
+use project::ImportedMasks;
 
 pub fn general(action: GeneralAction) -> Command {
     match action {

@@ -10,9 +10,9 @@ use crate::app::question::Next;
 use crate::app::session::{Chore, Session};
 use crate::app::tasks::Tasks;
 use crate::app::view::{AppliesTo, Mode, Panel, View};
-use crate::convert::cadence::Look;
-use crate::job::{find_area, find_cadence};
-use crate::media::Reading;
+use convert::cadence::Look;
+use job::{find_area, find_cadence};
+use media::Reading;
 
 pub fn perform(
     action: ChainAction,

@@ -8,10 +8,10 @@ use crate::app::command::{Command, EditCommand, ShotCommand};
 use crate::app::session::{Session, Subject};
 use crate::app::view::{Ink, Panel, Tool, Tools, View};
 use crate::app::wording;
-use crate::job::shots::numbers;
-use crate::job::{LONGEST_LOSS, indices};
-use crate::project::{Decision, Effect, History, Mark, Project, Shape, Version};
-use crate::solve::Settings;
+use job::shots::numbers;
+use job::{LONGEST_LOSS, indices};
+use project::{Decision, Effect, History, Mark, Project, Shape, Version};
+use solve::Settings;
 
 /// Makes a change that is one step to undo, under the name that Undo will give it.
 fn edit(history: &mut History, name: &'static str, change: impl FnOnce(&mut Project)) {

@@ -11,10 +11,10 @@ use crate::app::question::Dialog;
 use crate::app::session::{Draft, Queued};
 use crate::app::tasks::Post;
 use crate::app::wording;
-use crate::job::{Export, Job, JobError, Product, Summary};
-use crate::media::{self, Existing};
-use crate::project::Project;
-use crate::raster::{Frame, Layout, Samples, Size};
+use job::{Export, Job, JobError, Product, Summary};
+use media::Existing;
+use project::Project;
+use raster::{Frame, Layout, Samples, Size};
 
 impl App {
     pub(super) fn apply_to_export(&mut self, command: ExportCommand) {

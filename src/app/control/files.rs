@@ -13,7 +13,7 @@ use crate::app::home::Home;
 use crate::app::notice::Notice;
 use crate::app::question::{Dialog, Next, Purpose};
 use crate::app::session::{Opened, Session};
-use crate::project::Project;
+use project::Project;
 
 /// Hands an absolute path to the system, to show a folder or to open a file.
 fn reveal(path: &Path) -> Commands {

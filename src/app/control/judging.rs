@@ -8,11 +8,11 @@ use crate::app::session::{Chore, Held, Session, Subject};
 use crate::app::tasks::Tasks;
 use crate::app::view::{AppliesTo, Mode, Panel, View};
 use crate::app::wording;
-use crate::job::shots::numbers;
-use crate::job::trial::{self, Tuned};
-use crate::job::{Job, JobError};
-use crate::project::Version;
-use crate::solve::Settings;
+use job::shots::numbers;
+use job::trial::{self, Tuned};
+use job::{Job, JobError};
+use project::Version;
+use solve::Settings;
 
 pub fn perform(
     action: TrialAction,

@@ -1,17 +1,19 @@
 //! Opens reels and projects. All of this runs in the background.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
 
 use crate::app::command::{Command, Commands, DialogCommand, FileCommand};
 use crate::app::home::Home;
 use crate::app::notice::Notice;
 use crate::app::question::Dialog;
 use crate::app::session::{Keeper, Opened};
-use crate::job::{glance, open_source, stray_work, usual_reading};
-use crate::media::Reel;
-use crate::project::{self, Findings, Loaded, Project, ProjectFile};
-use crate::store::Key;
+use job::{glance, open_source, stray_work, usual_reading};
+use media::Reel;
+use project::{Findings, Loaded, Project, ProjectFile};
+use store::Key;
 
 /// A project whose source is still to be opened.
 #[derive(Default)]

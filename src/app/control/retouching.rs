@@ -7,9 +7,9 @@ use crate::app::command::{Command, EditCommand, HandCommand};
 use crate::app::session::{Chore, Session};
 use crate::app::tasks::Tasks;
 use crate::app::view::{Drag, Picked, Picking, Tool, View};
-use crate::job::review::{Item, Ruling};
-use crate::job::{indices, track};
-use crate::project::{Decision, Effect, Error, Mark, Project, Reveal};
+use job::review::{Item, Ruling};
+use job::{indices, track};
+use project::{Decision, Effect, Error, Mark, Project, Reveal};
 
 pub fn perform(
     action: HandAction,

@@ -9,10 +9,10 @@ use crate::app::session::Session;
 use crate::app::tasks::Tasks;
 use crate::app::view::{Mode, Panel, Selection, View, Within};
 use crate::app::wording;
-use crate::job::chain::overlap;
-use crate::job::review::{Filter, Item, Ruling};
-use crate::project::Decision;
-use crate::raster::Kind;
+use job::chain::overlap;
+use job::review::{Filter, Item, Ruling};
+use project::Decision;
+use raster::Kind;
 
 /// A loop reaches so many frames before and after a repair.
 const LOOP_REACH: usize = 6;

@@ -6,8 +6,8 @@ use crate::app::action::ShotAction;
 use crate::app::command::{Command, ShotCommand};
 use crate::app::session::Session;
 use crate::app::view::{AppliesTo, ShotChoice};
-use crate::job::shots::numbers;
-use crate::project::Shot;
+use job::shots::numbers;
+use project::Shot;
 
 /// Changes some shots, once it is known where they end. Edits of one name count as one, until the history is
 /// told otherwise.

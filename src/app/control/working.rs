@@ -8,8 +8,8 @@ use crate::app::picture::Still;
 use crate::app::session::{Chore, Found, Search, Session};
 use crate::app::tasks::Tasks;
 use crate::app::view::{Ink, Panel, Tools, View};
-use crate::job::find_area;
-use crate::project::{Effect, Mark, Point, Shape};
+use job::find_area;
+use project::{Effect, Mark, Point, Shape};
 
 pub fn perform(
     action: WorkAction,

@@ -4,9 +4,9 @@ use egui::{CollapsingHeader, DragValue, Grid, Ui};
 
 use super::delivery::list;
 use crate::app::{widgets, wording};
-use crate::convert::{Conversion, Retiming};
-use crate::media::{Pace, Rate, Reel};
-use crate::raster::Size;
+use convert::{Conversion, Retiming};
+use media::{Pace, Rate, Reel};
+use raster::Size;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Sizing {

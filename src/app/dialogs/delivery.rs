@@ -2,8 +2,8 @@
 
 use egui::{CollapsingHeader, ComboBox, DragValue, Grid, Ui};
 
-use crate::media::{BeforeAfter, Carrier, Finish, Named, Reel, VideoCodec};
-use crate::raster::{Rect, Size};
+use media::{BeforeAfter, Carrier, Finish, Named, Reel, VideoCodec};
+use raster::{Rect, Size};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Crop {

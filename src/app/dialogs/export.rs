@@ -10,9 +10,9 @@ use crate::app::paths::{beside_source, ending_in, typed_path};
 use crate::app::question::Purpose;
 use crate::app::session::Session;
 use crate::app::{theme, widgets, wording};
-use crate::convert::Conversion;
-use crate::job::{Export, Product, unchecked_in_words};
-use crate::media::{Carrier, Finish, Format, Reel, VideoCodec};
+use convert::Conversion;
+use job::{Export, Product, unchecked_in_words};
+use media::{Carrier, Finish, Format, Reel, VideoCodec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum What {
@@ -313,8 +313,8 @@ fn doubts(ui: &mut Ui, session: &Session, frames: std::ops::Range<usize>) {
         }
         if session.search.is_some() {
             ui.weak("Detection is running. The export waits for it, and repairs all that it finds.");
-        } else if sheet.unsolved > 0 {
-            let frames = wording::count(sheet.unsolved, "marked frame");
+        } else if !sheet.unsolved.is_empty() {
+            let frames = wording::count(sheet.unsolved.len(), "marked frame");
             ui.weak(format!(
                 "Not yet repaired in this reel: {frames}. The export will count the doubtful repairs there."
             ));

@@ -18,7 +18,7 @@ const POINTER: [(&str, &str); 5] = [
 pub fn show(ui: &mut Ui, commands: &mut Commands) {
     ui.horizontal(|ui| {
         ui.heading("Keys");
-        let close = widgets::from_right(ui, |ui| widgets::icon_button(ui, Icon::Cross, "Close", 22.0, false));
+        let close = widgets::from_right(ui, |ui| widgets::icon_button(ui, Icon::X, "Close", 22.0, false));
         commands.extend(close.clicked().then_some(DialogCommand::Dismiss.into()));
     });
     let height = ui.content_rect().height() - 120.0;

@@ -18,8 +18,8 @@ use super::command::{Commands, DialogCommand, EditCommand, FileCommand};
 use super::question::{Answer, Dialog, Next, Purpose};
 use super::session::{Recovered, Session};
 use super::{theme, widgets, wording};
-use crate::project::Project;
 use buttons::{buttons, cancel, focus_if_free};
+use project::Project;
 
 /// What has been entered in the dialogs that have several fields.
 #[derive(Default)]

@@ -10,9 +10,9 @@ use crate::app::command::{ChainCommand, Command, Commands, DialogCommand, EditCo
 use crate::app::icons::Icon;
 use crate::app::session::Session;
 use crate::app::{theme, widgets, wording};
-use crate::media::{Aspect, Facts, Rate, Reading, Reel, Timecode};
-use crate::project::Project;
-use crate::raster::{Field, Transfer};
+use media::{Aspect, Facts, Rate, Reading, Reel, Timecode};
+use project::Project;
+use raster::{Field, Transfer};
 
 const CODINGS: [(Option<Transfer>, &str, &str); 4] = [
     (None, "Automatic", "Go by the files"),
@@ -199,7 +199,7 @@ impl<T: Copy + Display + FromStr<Err = &'static str>> Row<T> {
             });
             if !text.is_empty() {
                 let reset = format!("Reset {}", self.name);
-                let reset = widgets::from_right(ui, |ui| widgets::field_button(ui, Icon::Undo, &reset));
+                let reset = widgets::from_right(ui, |ui| widgets::field_button(ui, Icon::Undo2, &reset));
                 if reset.on_hover_text("Go by the files").clicked() {
                     text.clear();
                 }

@@ -10,8 +10,8 @@ use crate::app::icons::Icon;
 use crate::app::session::{Session, Subject, Subjects};
 use crate::app::view::{Display, Mode};
 use crate::app::{figures, theme, widgets};
-use crate::job::live::Standing;
-use crate::raster::metrics::GradientHistogram;
+use job::live::Standing;
+use raster::metrics::GradientHistogram;
 
 pub fn show(ui: &mut Ui, session: &Session, display: &mut Display, commands: &mut Commands) {
     ui.columns_const(|[left, right]| {
@@ -130,7 +130,7 @@ fn buttons(
         None => {}
     }
     if let Subject::Version(at) = subject
-        && widgets::icon_button(ui, Icon::Cross, &format!("Remove {name}"), 18.0, false)
+        && widgets::icon_button(ui, Icon::X, &format!("Remove {name}"), 18.0, false)
             .on_hover_text("Remove")
             .clicked()
     {
@@ -186,7 +186,7 @@ fn reference(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     ui.horizontal(|ui| {
         ui.weak("Reference");
         widgets::from_right(ui, |ui| {
-            if widgets::icon_button(ui, Icon::Cross, "Remove the reference", 18.0, false).clicked() {
+            if widgets::icon_button(ui, Icon::X, "Remove the reference", 18.0, false).clicked() {
                 commands.push(EditCommand::Reference(None).into());
             }
             ui.add(egui::Label::new(path.file_name().unwrap_or_default().to_string_lossy()).truncate());

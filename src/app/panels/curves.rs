@@ -5,7 +5,7 @@ use egui::{Align2, Pos2, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, remap,
 use crate::app::command::{Commands, PlayCommand};
 use crate::app::session::Plots;
 use crate::app::{theme, wording};
-use crate::ops::{About, Curve};
+use ops::{About, Curve};
 
 const HEIGHT: f32 = 42.0;
 /// In a curve's own unit. What spans less is not magnified, so that a steady shot looks steady.

@@ -7,8 +7,8 @@ use crate::app::command::{Commands, EditCommand, ShotCommand, WorkCommand};
 use crate::app::session::Session;
 use crate::app::view::{Ink, Tools};
 use crate::app::{theme, widgets, wording};
-use crate::detect::Options;
-use crate::raster::{self, Rect};
+use detect::Options;
+use raster::Rect;
 
 /// `tried` is the number of spots that the viewer previews.
 pub fn show(

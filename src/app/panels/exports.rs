@@ -41,6 +41,6 @@ fn bar(share: f32) -> ProgressBar {
 }
 
 fn cancel_button(ui: &mut Ui, name: &str, id: usize, commands: &mut Commands) {
-    let button = widgets::icon_button(ui, Icon::Cross, name, 20.0, false).on_hover_text(name);
+    let button = widgets::icon_button(ui, Icon::X, name, 20.0, false).on_hover_text(name);
     commands.extend(button.clicked().then(|| ExportCommand::Cancel(id).into()));
 }

@@ -3,7 +3,7 @@
 use egui::{ComboBox, Ui};
 
 use crate::app::session::{Subject, Subjects};
-use crate::job::trial::{Family, Parameter};
+use job::trial::{Family, Parameter};
 
 /// With the space after it.
 pub const WIDTH: f32 = 220.0;

@@ -4,8 +4,8 @@ use egui::{Frame, RichText, Ui};
 
 use crate::app::theme;
 use crate::app::wording::short;
-use crate::energy::{Energy, Mode, MotionTerm, TemporalTerm};
-use crate::solve::Settings;
+use energy::{Energy, Mode, MotionTerm, TemporalTerm};
+use solve::Settings;
 
 pub fn show(ui: &mut Ui, settings: &Settings) {
     let card = Frame::new().fill(theme::WELL).corner_radius(5).inner_margin(8).show(ui, |ui| {
@@ -71,7 +71,7 @@ fn steps(settings: &Settings) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::Preset;
+    use solve::Preset;
 
     #[test]
     fn each_step_has_the_values_that_it_uses() {

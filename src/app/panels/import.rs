@@ -7,8 +7,8 @@ use crate::app::paths::typed_path;
 use crate::app::question::Purpose;
 use crate::app::session::Session;
 use crate::app::{theme, widgets, wording};
-use crate::media::{MaskChannel, MaskOptions};
-use crate::project::ImportedMasks;
+use media::{MaskChannel, MaskOptions};
+use project::ImportedMasks;
 
 pub fn show(
     ui: &mut Ui,

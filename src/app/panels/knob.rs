@@ -50,7 +50,7 @@ impl Knob {
                 }
                 if *value != usual {
                     let reset =
-                        widgets::icon_button(ui, Icon::Undo, &format!("Reset {}", self.name), 16.0, false);
+                        widgets::icon_button(ui, Icon::Undo2, &format!("Reset {}", self.name), 16.0, false);
                     if reset.on_hover_text(format!("Reset to {}", wording::short(usual.into()))).clicked() {
                         *value = usual;
                     }

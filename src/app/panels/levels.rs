@@ -10,8 +10,8 @@ use crate::app::session::Session;
 use crate::app::view::{Display, Mode};
 use crate::app::viewer::{chosen_level, level_picture};
 use crate::app::{theme, widgets};
-use crate::energy::Terms;
-use crate::job::live::Level;
+use energy::Terms;
+use job::live::Level;
 
 const HEIGHT: f32 = 46.0;
 

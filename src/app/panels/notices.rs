@@ -104,7 +104,7 @@ fn card(ui: &mut Ui, notice: &Notice, commands: &mut Commands) -> bool {
                     });
                 }
             });
-            widgets::icon_button(ui, Icon::Cross, "Dismiss", CROSS, false).clicked()
+            widgets::icon_button(ui, Icon::X, "Dismiss", CROSS, false).clicked()
         });
         row.inner
     });

@@ -10,7 +10,7 @@ use crate::app::icons::Icon;
 use crate::app::session::Session;
 use crate::app::view::{ChainView, Guide};
 use crate::app::{theme, widgets, wording};
-use crate::ops::{self, About, Kind, Operations, Parameter, Value, Values};
+use ops::{About, Kind, Operations, Parameter, Value, Values};
 
 pub fn show(
     ui: &mut Ui,
@@ -20,13 +20,13 @@ pub fn show(
     commands: &mut Commands,
 ) {
     let (mut operations, playhead) = (before.clone(), session.transport.playhead());
-    let (plots, hidden) = (session.analyses.plots(&session.repairs.snapshot, playhead), view.hidden);
+    let plots = session.analyses.plots(&session.repairs.snapshot, playhead);
     if before.is_empty() {
         ui.weak(
             "These change every pixel of the picture, after the repairs. Each is off until you switch it on.",
         );
     }
-    for operation in ops::ALL.iter().filter(|it| hidden != Some(it.about().name)) {
+    for operation in ops::ALL {
         let about = operation.about();
         let (mut on, mut values) = (before.values(about).is_some(), before.values(about).unwrap_or_default());
         ui.add_space(2.0);
@@ -143,7 +143,7 @@ impl Controls<'_> {
 }
 
 fn is_cleared(ui: &mut Ui, parameter: &Parameter) -> bool {
-    widgets::icon_button(ui, Icon::Cross, &format!("Clear {}", parameter.label), 16.0, false).clicked()
+    widgets::icon_button(ui, Icon::X, &format!("Clear {}", parameter.label), 16.0, false).clicked()
 }
 
 /// A parameter's name, with its controls from the right.

@@ -11,7 +11,7 @@ use crate::app::question::Purpose;
 use crate::app::session::{Session, Subjects};
 use crate::app::view::{Camera, Display, Mode, Overlay, Tool, View};
 use crate::app::widgets;
-use crate::raster::Transfer;
+use raster::Transfer;
 
 /// The width of the controls at its right end, and of those for a pair.
 const LOOKING: f32 = 260.0;
@@ -96,7 +96,8 @@ fn zoom(ui: &mut Ui, camera: &Camera, commands: &mut Commands) {
 }
 
 fn look(ui: &mut Ui, session: &Session, look: &mut Look, commands: &mut Commands) {
-    let button = widgets::icon_button(ui, Icon::Look, "Exposure and gamma", 26.0, *look != Look::default());
+    let button =
+        widgets::icon_button(ui, Icon::Contrast, "Exposure and gamma", 26.0, *look != Look::default());
     let button = button.on_hover_text("Exposure and gamma, for viewing only");
     Popup::from_toggle_button_response(&button).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(
         |ui| {

@@ -11,7 +11,7 @@ use crate::app::picture::{Content, Look, Still, pixel_size};
 use crate::app::session::Session;
 use crate::app::view::{AppliesTo, ShotChoice};
 use crate::app::{theme, widgets, wording};
-use crate::job::shots::numbers;
+use job::shots::numbers;
 
 const THUMBNAIL: [f32; 2] = [84.0, 63.0];
 const MARGIN: i8 = 4;

@@ -9,9 +9,9 @@ use crate::app::icons::Icon;
 use crate::app::picture::Still;
 use crate::app::session::{Session, Subject};
 use crate::app::{theme, widgets, wording};
-use crate::job::live::{Activity, Kind};
-use crate::media::{Reading, Reel};
-use crate::raster::{Frame, Layout, Samples};
+use job::live::{Activity, Kind};
+use media::{Reading, Reel};
+use raster::{Frame, Layout, Samples};
 
 pub fn show(
     ui: &mut Ui,
@@ -76,13 +76,13 @@ fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     if let Some(exports) = session.export.as_ref().filter(|exports| !exports.is_held()) {
         exports::in_status_line(ui, exports, commands);
     } else if let Some(chore) = &session.chore {
-        widgets::icon_action(ui, Icon::Cross, WorkAction::Cancel, 20.0, false, commands);
+        widgets::icon_action(ui, Icon::X, WorkAction::Cancel, 20.0, false, commands);
         progress_bar(ui, chore.done(), "Progress");
         ui.label(chore.name);
     } else if let Some(search) = &session.search {
         let left =
             search.time_left().map(|time| format!(", {}", wording::time_left(time))).unwrap_or_default();
-        widgets::icon_action(ui, Icon::Cross, WorkAction::Cancel, 20.0, false, commands);
+        widgets::icon_action(ui, Icon::X, WorkAction::Cancel, 20.0, false, commands);
         progress_bar(ui, search.done() as f32 / search.frames.len() as f32, "Detection progress");
         ui.label(format!(
             "Detecting: {} of {}{left}",
@@ -90,7 +90,7 @@ fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             wording::pictures(search.frames.len(), &session.reel)
         ));
     } else if let Some(step) = session.analyses.progress() {
-        widgets::icon_action(ui, Icon::Cross, WorkAction::Cancel, 20.0, false, commands);
+        widgets::icon_action(ui, Icon::X, WorkAction::Cancel, 20.0, false, commands);
         progress_bar(
             ui,
             step.of.map_or(0.0, |all| step.done as f32 / all.max(1) as f32),
@@ -98,7 +98,7 @@ fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         );
         ui.label(step.to_string());
     } else if let Some(activity) = session.repairs.live.activity() {
-        widgets::icon_action(ui, Icon::Cross, WorkAction::Cancel, 20.0, false, commands);
+        widgets::icon_action(ui, Icon::X, WorkAction::Cancel, 20.0, false, commands);
         progress_bar(ui, activity.progress(), "Repair progress");
         ui.label(describe(&activity, &session.reel));
     } else if session.repairs.paused {

@@ -13,7 +13,7 @@ use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::transport::Transport;
 use crate::app::view::{ShotChoice, Span};
-use crate::media::Reel;
+use media::Reel;
 
 const GUTTER: f32 = 56.0;
 

@@ -7,7 +7,7 @@ use crate::app::command::{Command, Commands, HandCommand};
 use crate::app::session::Session;
 use crate::app::view::{Ink, Picked, Tool, Tools};
 use crate::app::{theme, widgets, wording};
-use crate::project::{Choice, Effect, Lender};
+use project::{Choice, Effect, Lender};
 
 /// `room` is the width that it may take.
 pub fn show(

@@ -4,10 +4,10 @@ use egui::Ui;
 
 use crate::app::action::{Action, EditAction, ToolAction, ViewAction};
 use crate::app::command::{Command, Commands};
-use crate::app::icons::Icon;
+use crate::app::icons::{self, Icon};
 use crate::app::view::{Ink, Tool, Tools};
 use crate::app::widgets;
-use crate::project::History;
+use project::History;
 
 /// The most that a button measures. A low window has smaller ones.
 const SIDE: f32 = 32.0;
@@ -31,25 +31,18 @@ pub fn show(ui: &mut Ui, history: &History, tools: &Tools, onion: bool, commands
     let in_hand = if tools.tool == Tool::Pin { Tool::Select } else { tools.tool };
     for (tool, tip) in TOOLS {
         let action = Action::Tool(ToolAction::Use(tool));
-        let button = widgets::icon_button(ui, Icon::Tool(tool), action.name(), side, in_hand == tool);
+        let button = widgets::icon_button(ui, icons::of_tool(tool), action.name(), side, in_hand == tool);
         if button.on_hover_text(format!("{}  ({})\n{tip}", action.name(), action.keys(ui))).clicked() {
             commands.push(Command::Do(action));
         }
     }
     ui.separator();
-    widgets::icon_action(
-        ui,
-        Icon::Protect,
-        ToolAction::Protect,
-        side,
-        tools.ink == Ink::Protection,
-        commands,
-    );
-    widgets::icon_action(ui, Icon::Onion, ViewAction::Onion, side, onion, commands);
+    widgets::icon_action(ui, Icon::Shield, ToolAction::Protect, side, tools.ink == Ink::Protection, commands);
+    widgets::icon_action(ui, Icon::Layers2, ViewAction::Onion, side, onion, commands);
     ui.separator();
     for (icon, action, step) in [
-        (Icon::Undo, Action::Edit(EditAction::Undo), history.next_undo()),
-        (Icon::Redo, Action::Edit(EditAction::Redo), history.next_redo()),
+        (Icon::Undo2, Action::Edit(EditAction::Undo), history.next_undo()),
+        (Icon::Redo2, Action::Edit(EditAction::Redo), history.next_redo()),
     ] {
         ui.add_enabled_ui(step.is_some(), |ui| widgets::icon_action(ui, icon, action, side, false, commands));
     }

@@ -9,7 +9,7 @@ use crate::app::picture::Look;
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::ShotChoice;
-use crate::job::live::{Kind, Standing};
+use job::live::{Kind, Standing};
 
 /// With no more frames than this in view, their masks are read to show how much each covers.
 const MEASURED: usize = 300;

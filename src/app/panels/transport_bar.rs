@@ -8,8 +8,8 @@ use crate::app::icons::Icon;
 use crate::app::session::Session;
 use crate::app::transport::Repeat;
 use crate::app::{theme, widgets, wording};
-use crate::job::indices;
-use crate::media::{Reel, Timecode};
+use job::indices;
+use media::{Reel, Timecode};
 
 const SIDE: f32 = 26.0;
 
@@ -23,16 +23,16 @@ pub fn show(ui: &mut Ui, session: &Session, typing_frame: &mut bool, commands: &
             timecode(ui, session);
             ui.spacing_mut().item_spacing.x = 1.0;
             let buttons = [
-                (Icon::First, Action::Play(PlayAction::First)),
-                (Icon::PreviousDamage, Action::Play(PlayAction::PreviousDamage)),
-                (Icon::Back, Action::Play(PlayAction::Step(-1))),
+                (Icon::SkipBack, Action::Play(PlayAction::First)),
+                (Icon::ChevronsLeft, Action::Play(PlayAction::PreviousDamage)),
+                (Icon::ChevronLeft, Action::Play(PlayAction::Step(-1))),
                 (
                     if transport.speed() == 0 { Icon::Play } else { Icon::Pause },
                     Action::Play(PlayAction::Play),
                 ),
-                (Icon::On, Action::Play(PlayAction::Step(1))),
-                (Icon::NextDamage, Action::Play(PlayAction::NextDamage)),
-                (Icon::Last, Action::Play(PlayAction::Last)),
+                (Icon::ChevronRight, Action::Play(PlayAction::Step(1))),
+                (Icon::ChevronsRight, Action::Play(PlayAction::NextDamage)),
+                (Icon::SkipForward, Action::Play(PlayAction::Last)),
             ];
             buttons
                 .into_iter()
@@ -54,13 +54,13 @@ pub fn show(ui: &mut Ui, session: &Session, typing_frame: &mut bool, commands: &
             widgets::from_right(ui, |ui| {
                 let range = transport.range();
                 if transport.has_range() {
-                    widgets::icon_action(ui, Icon::Cross, PlayAction::ClearRange, 20.0, false, commands);
+                    widgets::icon_action(ui, Icon::X, PlayAction::ClearRange, 20.0, false, commands);
                 }
                 // A narrow window leaves the length and then the numbers to the timeline.
                 if ui.available_width() > 230.0 {
                     ui.weak(wording::pictures(range.len(), reel));
                 }
-                widgets::icon_action(ui, Icon::Out, PlayAction::Out, SIDE, false, commands);
+                widgets::icon_action(ui, Icon::ArrowRightToLine, PlayAction::Out, SIDE, false, commands);
                 let numbers = format!("{} – {}", reel.number(range.start), reel.number(range.end - 1));
                 if ui.available_width() > SIDE + 6.0 + 7.0 * numbers.chars().count() as f32 {
                     ui.colored_label(
@@ -68,7 +68,7 @@ pub fn show(ui: &mut Ui, session: &Session, typing_frame: &mut bool, commands: &
                         numbers,
                     );
                 }
-                widgets::icon_action(ui, Icon::In, PlayAction::In, SIDE, false, commands);
+                widgets::icon_action(ui, Icon::ArrowRightFromLine, PlayAction::In, SIDE, false, commands);
             });
         },
     );

@@ -8,8 +8,8 @@ use crate::app::action::{Action, FileAction, WorkAction};
 use crate::app::command::{Command, Commands, ShotCommand};
 use crate::app::home::Library;
 use crate::app::widgets;
-use crate::energy::{Energy, Mode, MotionTerm, TemporalTerm};
-use crate::solve::{Effort, Preset, Settings};
+use energy::{Energy, Mode, MotionTerm, TemporalTerm};
+use solve::{Effort, Preset, Settings};
 
 /// `levels` says whether the strip of levels is shown in every mode.
 pub fn show(

@@ -7,7 +7,7 @@ use crate::app::command::{Commands, TrialCommand};
 use crate::app::session::{Held, Session, Subject};
 use crate::app::view::Display;
 use crate::app::{figures, theme, widgets, wording};
-use crate::job::shots::numbers;
+use job::shots::numbers;
 
 /// The buttons that begin a trial, and what the last one of this shot rests on.
 pub fn controls(ui: &mut Ui, session: &Session, commands: &mut Commands) {

@@ -7,8 +7,8 @@ use eframe::wgpu::{self, TextureFormat, TextureUsages};
 use egui::TextureId;
 
 use super::display::{self, Look};
-use crate::raster::{Frame, Size};
-use crate::store::Key;
+use raster::{Frame, Size};
+use store::Key;
 
 /// Bytes go to the card wrapped into rows of so many words, whatever they stand for.
 const ROW: usize = 8192;

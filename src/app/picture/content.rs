@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use egui::ColorImage;
 
-use crate::job::live::{Level, Snapshot, Solved};
-use crate::media::Reel;
-use crate::project::Lender;
-use crate::raster::Frame;
-use crate::store::{Key, Weigh};
+use job::live::{Level, Snapshot, Solved};
+use media::Reel;
+use project::Lender;
+use raster::Frame;
+use store::{Key, Weigh};
 
 /// A frame with samples of its own. Numbers are positions in a reel.
 #[derive(Clone)]

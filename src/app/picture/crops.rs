@@ -5,10 +5,10 @@ use egui::{Color32, ColorImage, vec2};
 use super::content::Still;
 use super::display::{Look, pixel_size};
 use super::renderer::Renderer;
-use crate::job::live::Snapshot;
-use crate::media::Aspect;
-use crate::project::Mark;
-use crate::raster::{Frame, Rect, Size};
+use job::live::Snapshot;
+use media::Aspect;
+use project::Mark;
+use raster::{Frame, Rect, Size};
 
 /// Larger close-ups are shrunk to no less than this many pixels a side.
 const SIDE: usize = 128;

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::raster::{Frame, Layout, Samples, Texel};
-use crate::store::Key;
+use raster::{Frame, Layout, Samples, Texel};
+use store::Key;
 
 const LARGEST_FILE: u64 = 128 << 20;
 const LONGEST_LINE: usize = 65_536;

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 
 use egui::{Color32, ColorImage, Vec2, vec2};
 
-use crate::media::Aspect;
-use crate::raster::{Frame, Samples, Texel, Transfer};
-use crate::store::Key;
+use media::Aspect;
+use raster::{Frame, Samples, Texel, Transfer};
+use store::Key;
 
 /// The width and height that a pixel is shown at. Its shorter side is 1, so that none is lost at 1:1.
 pub fn pixel_size(aspect: Option<Aspect>) -> Vec2 {
@@ -176,7 +176,7 @@ pub fn changes(a: &Frame, b: &Frame, ground: &ColorImage, shrink: usize) -> Colo
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::raster::{Layout, Size};
+    use raster::{Layout, Size};
 
     fn greys(samples: Samples, count: usize, transfer: Transfer, look: Look) -> Vec<u8> {
         let frame = Frame::new(Size::new(count, 1), Layout::Grey, samples).with_transfer(transfer);

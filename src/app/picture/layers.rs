@@ -4,13 +4,13 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::marks::Marks;
-use crate::detect::{Analysis, Options};
-use crate::job::JobError;
-use crate::job::live::Snapshot;
-use crate::project::Patch;
-use crate::raster::{Blob, Marking, Mask};
-use crate::solve::Pin;
-use crate::store::{Key, Weigh};
+use detect::{Analysis, Options};
+use job::JobError;
+use job::live::Snapshot;
+use project::Patch;
+use raster::{Blob, Marking, Mask};
+use solve::Pin;
+use store::{Key, Weigh};
 
 /// Options for detection, tried on one frame.
 pub struct Trial {

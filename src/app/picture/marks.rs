@@ -2,7 +2,7 @@
 
 use egui::{Rect, pos2};
 
-use crate::raster::{Mask, Run, Size};
+use raster::{Mask, Run, Size};
 
 /// A mask of more runs than this is drawn coarser, so that noise cannot slow the window.
 const MOST_RUNS: usize = 30_000;

@@ -35,12 +35,12 @@ pub use wheel::wheel_colour;
 
 use super::latest::Latest;
 use super::queue::{AnyQueue, Made, Queue};
-use crate::job::live::{Live, LiveJob, Snapshot};
-use crate::media::Reel;
-use crate::project::Mark;
-use crate::raster::metrics::{Comparison, GradientHistogram, Likeness};
-use crate::raster::{Frame, Mask, Rect};
-use crate::store::{Key, Shelf, Store, Weigh};
+use job::live::{Live, LiveJob, Snapshot};
+use media::Reel;
+use project::Mark;
+use raster::metrics::{Comparison, GradientHistogram, Likeness};
+use raster::{Frame, Mask, Rect};
+use store::{Key, Shelf, Store, Weigh};
 
 /// Pictures that are made ahead of the playhead take one part in this many of the store at most.
 const AHEAD: usize = 8;

@@ -3,7 +3,7 @@
 use super::content::{Content, Picture, Pixels};
 use super::display::Look;
 use super::renderer::Renderer;
-use crate::store::Key;
+use store::Key;
 
 pub(super) struct Painter {
     pub renderer: Renderer,

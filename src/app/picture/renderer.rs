@@ -4,19 +4,20 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use egui::{Color32, ColorImage};
+use parking_lot::{Mutex, MutexGuard};
 
 use super::content::{Content, Still};
 use super::cube::Cube;
 use super::display::{self, Look};
 use super::wheel;
 use crate::app::queue::{Made, Maker};
-use crate::job::chain::frame_key;
-use crate::media::Reel;
-use crate::raster::Frame;
-use crate::store::{Key, Shelf, Store};
+use job::chain::frame_key;
+use media::Reel;
+use raster::Frame;
+use store::{Key, Shelf, Store};
 
 /// Makes frames and pictures. It blocks, so only background threads call it.
 #[derive(Clone)]
@@ -146,7 +147,7 @@ impl Renderer {
     }
 
     fn failures(&self) -> MutexGuard<'_, BTreeSet<usize>> {
-        self.unreadable.lock().unwrap_or_else(PoisonError::into_inner)
+        self.unreadable.lock()
     }
 }
 

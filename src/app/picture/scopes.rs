@@ -2,7 +2,7 @@
 
 use egui::{Color32, ColorImage};
 
-use crate::raster::{Frame, Rect, Texel};
+use raster::{Frame, Rect, Texel};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scope {
@@ -75,7 +75,7 @@ impl Scope {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::raster::{Layout, Samples, Size};
+    use raster::{Layout, Samples, Size};
 
     #[test]
     fn each_channel_shows_at_its_own_level_and_nothing_outside_the_area_counts() {

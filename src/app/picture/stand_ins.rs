@@ -1,13 +1,15 @@
 //! Small pictures that hold a large frame's place while it is decoded.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, MutexGuard, PoisonError};
+use std::sync::Arc;
+
+use parking_lot::MutexGuard;
 
 use super::content::Picture;
 use super::display::Look;
 use super::renderer::Renderer;
-use crate::raster::Frame;
-use crate::store::Weigh;
+use raster::Frame;
+use store::Weigh;
 
 /// A stand-in is at most this wide. Frames that are no wider come soon enough by themselves.
 pub(super) const WIDTH: usize = 640;
@@ -33,7 +35,7 @@ impl Weigh for Small {
 
 impl Renderer {
     fn small_ones(&self) -> MutexGuard<'_, BTreeSet<usize>> {
-        self.small_ones.lock().unwrap_or_else(PoisonError::into_inner)
+        self.small_ones.lock()
     }
 
     fn step(&self) -> usize {

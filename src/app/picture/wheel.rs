@@ -3,7 +3,7 @@
 use egui::ecolor::HsvaGamma;
 use egui::{Color32, ColorImage, Vec2};
 
-use crate::raster::MotionField;
+use raster::MotionField;
 
 /// The colour of a motion, given as a share of the full speed. Rest is a dark grey.
 pub fn wheel_colour(motion: Vec2) -> Color32 {

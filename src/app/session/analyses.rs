@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use egui::Context;
+use parking_lot::Mutex;
 
 use crate::app::latest::Latest;
-use crate::job::chain::{Analysing, Watcher};
-use crate::job::live::{Snapshot, caught};
-use crate::ops::{About, Curve};
-use crate::store::Key;
-use crate::sync::lock;
+use job::chain::{Analysing, Watcher};
+use job::live::{Snapshot, caught};
+use ops::{About, Curve};
+use store::Key;
 
 /// So many shots are analysed ahead of the playhead, while they follow one another.
 const AHEAD: usize = 8;
@@ -54,7 +54,7 @@ impl Watcher for Shared {
     }
 
     fn analysing(&self, progress: Analysing) {
-        *lock(&self.progress) = Some(progress);
+        *self.progress.lock() = Some(progress);
         self.ctx.request_repaint_after(Duration::from_millis(200));
     }
 }
@@ -124,7 +124,7 @@ impl Analyses {
     }
 
     pub fn progress(&self) -> Option<Analysing> {
-        *lock(&self.attempt.as_ref().filter(|_| self.is_running())?.shared.progress)
+        *self.attempt.as_ref().filter(|_| self.is_running())?.shared.progress.lock()
     }
 
     /// Why the last one failed.

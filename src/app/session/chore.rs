@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use crate::app::notice::Notice;
 use crate::app::tasks::{Message, Tasks};
-use crate::job::JobError;
+use job::JobError;
 
 /// Dropping it cancels the work.
 pub struct Chore {

@@ -8,12 +8,12 @@ use imbl::OrdMap;
 use crate::app::picture::Trial;
 use crate::app::queue::Queue;
 use crate::app::transport::Transport;
-use crate::detect::{Analysis, Method, Options, Setup};
-use crate::job::Detector;
-use crate::job::shots::corrections;
-use crate::media::Reel;
-use crate::project::Project;
-use crate::store::{Key, Store, Weigh};
+use detect::{Analysis, Method, Options, Setup};
+use job::Detector;
+use job::shots::corrections;
+use media::Reel;
+use project::Project;
+use store::{Key, Store, Weigh};
 
 pub struct Detection {
     detector: Arc<Detector>,

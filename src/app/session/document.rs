@@ -1,14 +1,16 @@
 //! The project with its past and its file. Each edit is journalled, to outlive a crash.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+
+use parking_lot::Mutex;
 
 use super::keeper::{Keeper, Recovered};
 use crate::app::notice::Notice;
 use crate::app::tasks::{Message, Tasks};
-use crate::media::Reel;
-use crate::project::{Findings, History, Project};
+use media::Reel;
+use project::{Findings, History, Project};
 
 /// A project whose source has opened.
 pub struct Opened {
@@ -73,7 +75,7 @@ impl Document {
         work: impl FnOnce(&mut Keeper) -> Vec<M> + Send + 'static,
     ) {
         let keeper = self.keeper.clone();
-        tasks.in_order(move || work(&mut keeper.lock().unwrap_or_else(PoisonError::into_inner)));
+        tasks.in_order(move || work(&mut keeper.lock()));
     }
 
     /// Call it after every edit.

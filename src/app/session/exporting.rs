@@ -2,17 +2,18 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Condvar, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
+
+use parking_lot::{Condvar, Mutex};
 
 use super::document::Document;
 use crate::app::tasks::{Message, Tasks};
 use crate::app::wording;
-use crate::job::chain::Analysing;
-use crate::job::live::caught;
-use crate::job::{Job, JobError, Progress};
-use crate::project::Project;
-use crate::sync::lock;
+use job::chain::Analysing;
+use job::live::caught;
+use job::{Job, JobError, Progress};
+use project::Project;
 
 /// Dropping it cancels them all.
 #[derive(Default)]
@@ -83,7 +84,7 @@ impl Exporting {
         ended: fn(Result<M, String>) -> Vec<M>,
     ) {
         let (id, line) = (self.all.len(), self.line.clone());
-        lock(&line.waiting).push(id);
+        line.waiting.lock().push(id);
         let queued = Arc::new(Queued {
             id,
             output,
@@ -96,7 +97,7 @@ impl Exporting {
         self.all.push(queued.clone());
         tasks.post().spawn(move || {
             let outcome = caught(|| export(&queued));
-            lock(&queued.line.waiting).retain(|&other| other != id);
+            queued.line.waiting.lock().retain(|&other| other != id);
             queued.line.moved.notify_all();
             ended(outcome)
         });
@@ -104,7 +105,7 @@ impl Exporting {
 
     /// Gives the project as it is now to those that have waited for a search.
     pub(super) fn release(&self, document: &Document) {
-        let _line = lock(&self.line.waiting);
+        let _line = self.line.waiting.lock();
         for export in self.all.iter().filter(|export| export.is_held()) {
             export.draft.get_or_init(|| Draft::of(document));
             self.line.moved.notify_all();
@@ -118,7 +119,7 @@ impl Exporting {
 
     /// Those that have not ended, in their order.
     pub fn queue(&self) -> impl Iterator<Item = &Queued> {
-        lock(&self.line.waiting).clone().into_iter().map(|id| &*self.all[id])
+        self.line.waiting.lock().clone().into_iter().map(|id| &*self.all[id])
     }
 
     pub fn writes_to(&self, output: &Path) -> bool {
@@ -127,7 +128,7 @@ impl Exporting {
 
     pub fn cancel(&self, id: usize) {
         // Under the lock, or a thread that is about to wait would miss it.
-        let _line = lock(&self.line.waiting);
+        let _line = self.line.waiting.lock();
         self.all.get(id).inspect(|export| export.cancel.store(true, Ordering::Relaxed));
         self.line.moved.notify_all();
     }
@@ -146,7 +147,7 @@ impl Queued {
 
     /// Whether it has nothing to wait for.
     pub fn is_due(&self) -> bool {
-        lock(&self.line.waiting).first() == Some(&self.id) && !self.is_held()
+        self.line.waiting.lock().first() == Some(&self.id) && !self.is_held()
     }
 
     /// Blocks until those before it have ended, or it is cancelled.
@@ -155,30 +156,30 @@ impl Queued {
         let must_wait = |waiting: &mut Vec<usize>| {
             (waiting.first() != Some(&self.id) || self.is_held()) && !is_cancelled()
         };
-        drop(self.line.moved.wait_while(lock(&self.line.waiting), must_wait));
+        self.line.moved.wait_while(&mut self.line.waiting.lock(), must_wait);
         self.draft.get().filter(|_| !is_cancelled()).ok_or(JobError::Cancelled)
     }
 
     pub fn report(&self, progress: Progress) {
-        lock(&self.progress).get_or_insert((Instant::now(), progress)).1 = progress;
-        *lock(&self.analysing) = None;
+        self.progress.lock().get_or_insert((Instant::now(), progress)).1 = progress;
+        *self.analysing.lock() = None;
     }
 
     pub fn report_analysis(&self, step: Analysing) {
-        *lock(&self.analysing) = Some(step);
+        *self.analysing.lock() = Some(step);
     }
 
     pub fn share(&self) -> f32 {
-        lock(&self.progress).map_or(0.0, |(_, progress)| progress.done as f32 / progress.total.max(1) as f32)
+        self.progress.lock().map_or(0.0, |(_, progress)| progress.done as f32 / progress.total.max(1) as f32)
     }
 
     /// What it is doing, in words.
     pub fn state(&self) -> String {
-        let Some((began, progress)) = *lock(&self.progress) else {
+        let Some((began, progress)) = *self.progress.lock() else {
             let state = if self.is_due() { "Starting the export" } else { "Waiting" };
             return if self.is_held() { "Waiting for detection to end" } else { state }.into();
         };
-        if let Some(step) = *lock(&self.analysing) {
+        if let Some(step) = *self.analysing.lock() {
             return format!("Exporting. {step}");
         }
         let left = time_left(began, progress).map(|time| format!(", {}", wording::time_left(time)));

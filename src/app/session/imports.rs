@@ -4,10 +4,10 @@ use egui::Context;
 
 use crate::app::latest::Latest;
 use crate::app::queue::Made;
-use crate::job::open_imported;
-use crate::media::{Masks, Reel};
-use crate::project::{ImportedMasks, Project};
-use crate::store::Key;
+use job::open_imported;
+use media::{Masks, Reel};
+use project::{ImportedMasks, Project};
+use store::Key;
 
 pub struct Imports {
     pub preview: Option<ImportedMasks>,

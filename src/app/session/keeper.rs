@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::app::home::{Home, Slot};
-use crate::project::{Error, Findings, Journal, Project, ProjectFile};
-use crate::store::Key;
+use project::{Error, Findings, Journal, Project, ProjectFile};
+use store::Key;
 
 pub struct Keeper {
     file: Option<ProjectFile>,

@@ -1,18 +1,18 @@
 //! Keeps the contact sheet's lists up to date while they are on show.
 
 use std::collections::HashSet;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use egui::Context;
+use parking_lot::Mutex;
 
 use super::repairs::Repairs;
 use crate::app::latest::Latest;
 use crate::app::picture::{Pictures, Still};
-use crate::job::JobError;
-use crate::job::review::{Filter, Grades, Pages, Review, Sheet};
-use crate::project::{Confidence, Leftover, Table};
-use crate::store::Key;
-use crate::sync::lock;
+use job::JobError;
+use job::review::{Filter, Grades, Pages, Review, Sheet};
+use project::{Confidence, Leftover, Table};
+use store::Key;
 
 pub struct Listing {
     /// While results pour in no sheet is ever current, so the latest serves.
@@ -68,7 +68,7 @@ impl Listing {
         let (filter, pages) = (self.filter.clone(), self.pages.clone());
         repairs.reviewing(move |review| {
             let grades = Grades { lately: lately.into_iter().collect(), saved, left };
-            let sheet = review.sheet(&grades, &filter, &mut lock(&pages))?;
+            let sheet = review.sheet(&grades, &filter, &mut pages.lock())?;
             ask(review, sheet)
         })
     }
@@ -80,17 +80,17 @@ impl Listing {
         let key = Key::of((index, snapshot.marks_key(index), Key::of_data(&job.settings_at(index))));
         if !follows_edits || *paused {
             return None;
-        } else if lock(&self.solved).contains(&key) {
+        } else if self.solved.lock().contains(&key) {
             return Some(still);
         }
         // One that fails, or that an edit stops, is tried again only after an edit.
         let attempt = Key::of(&still);
-        if live.is_settled() && !lock(&self.solved).contains(&attempt) {
+        if live.is_settled() && !self.solved.lock().contains(&attempt) {
             self.solving.get(attempt, || {
                 let (renderer, solved) = (pictures.renderer(), self.solved.clone());
                 move || {
                     let done = if renderer.frame(&still).is_ok() { key } else { attempt };
-                    lock(&solved).insert(done);
+                    solved.lock().insert(done);
                     Ok(())
                 }
             });

@@ -38,20 +38,20 @@ use super::picture::{Means, Pictures, Trial};
 use super::queue::AnyQueue;
 use super::tasks::{Message, Tasks};
 use super::transport::Transport;
-use crate::job::live::Standing;
-use crate::job::{indices, shots::numbers, with_missing_frames};
-use crate::media::{Facts, Rate, Reel};
-use crate::project::{Findings, ImportedMasks, Place, Project};
-use crate::store::{BUDGET, Key, Store};
 use analyses::Analyses;
 use detection::Detection;
 use document::Document;
 use imports::Imports;
+use job::live::Standing;
+use job::{indices, shots::numbers, with_missing_frames};
 use listing::Listing;
+use media::{Facts, Rate, Reel};
+use project::{Findings, ImportedMasks, Place, Project};
 use reference::Reference;
 use repairs::Repairs;
 use shelving::Shelving;
 use shots::Shots;
+use store::{BUDGET, Key, Store};
 use trials::Trials;
 
 /// How often cuts, confidence and the playhead are written without a save.

@@ -6,8 +6,8 @@ use egui::Context;
 
 use crate::app::latest::Latest;
 use crate::app::queue::Made;
-use crate::media::{Facts, Reading, Reel};
-use crate::store::Key;
+use media::{Facts, Reading, Reel};
+use store::Key;
 
 pub struct Reference {
     /// None while the project has none, or it is opening.

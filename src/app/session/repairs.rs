@@ -8,13 +8,13 @@ use egui::Context;
 use super::imports::Imports;
 use crate::app::picture::Still;
 use crate::app::transport::Transport;
-use crate::energy::Mode;
-use crate::job::JobError;
-use crate::job::live::{Goal, Live, LiveJob, Request, Snapshot, Standing, State, Trace};
-use crate::job::review::Review;
-use crate::media::Reel;
-use crate::project::Project;
-use crate::store::Store;
+use energy::Mode;
+use job::JobError;
+use job::live::{Goal, Live, LiveJob, Request, Snapshot, Standing, State, Trace};
+use job::review::Review;
+use media::Reel;
+use project::Project;
+use store::Store;
 
 /// Live repair keeps this many frames solved before and after the playhead.
 const BEHIND: usize = 24;

@@ -10,11 +10,11 @@ use super::listing::Listing;
 use crate::app::notice::Notice;
 use crate::app::tasks::{Message, Tasks};
 use crate::app::wording;
-use crate::job::live::caught;
-use crate::job::{Detector, JobError, proposals};
-use crate::media::Reel;
-use crate::project::{History, Layer, Leftover, Patch, Project};
-use crate::solve::Observer;
+use job::live::caught;
+use job::{Detector, JobError, proposals};
+use media::Reel;
+use project::{History, Layer, Leftover, Patch, Project};
+use solve::Observer;
 
 /// A search under way. Dropping it cancels the search.
 pub struct Search {

@@ -6,7 +6,7 @@ use super::repairs::Repairs;
 use crate::app::latest::Latest;
 use crate::app::picture::Renderer;
 
-use crate::store::Key;
+use store::Key;
 
 /// No more frames than this are made ready, however small they are.
 const MOST: usize = 2000;

@@ -7,10 +7,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use egui::Context;
 
 use crate::app::latest::Latest;
-use crate::job::shots::{CutBatch, ShotList};
-use crate::media::Reel;
-use crate::project::{FoundCuts, Project, Shot};
-use crate::store::Key;
+use job::shots::{CutBatch, ShotList};
+use media::Reel;
+use project::{FoundCuts, Project, Shot};
+use store::Key;
 
 pub struct Shots {
     pub list: ShotList,

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::repairs::Repairs;
 use crate::app::picture::Still;
 use crate::app::wording;
-use crate::energy::TemporalTerm;
-use crate::job::live::{LiveJob, Standing, State};
-use crate::job::trial::{Family, Variant};
-use crate::media::Reel;
-use crate::project::Project;
-use crate::solve::Settings;
+use energy::TemporalTerm;
+use job::live::{LiveJob, Standing, State};
+use job::trial::{Family, Variant};
+use media::Reel;
+use project::Project;
+use solve::Settings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Subject {

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use crate::job::Job;
-use crate::job::trial::Verdict;
-use crate::store::Key;
+use job::Job;
+use job::trial::Verdict;
+use store::Key;
 
 /// A verdict, and what it is of.
 pub struct Held {

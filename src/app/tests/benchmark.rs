@@ -2,16 +2,16 @@
 //!
 //! A pass is timed from its input to its triangles. The graphics card's share is left out.
 
+use super::feature_benchmark::megabytes;
 use super::*;
 use crate::app::command::{EditCommand, FileCommand, PlayCommand, ShotCommand};
 use crate::app::question::Next;
 use crate::app::view::Screen;
-use crate::job::feature_benchmark::megabytes;
-use crate::job::review::{Item, Ruling};
-use crate::media::{Format, encode_new};
-use crate::project::{Decision, Patch, Shape};
-use crate::raster::{Kind, Layout, Samples, Texel};
-use crate::solve::Settings;
+use job::review::{Item, Ruling};
+use media::{Format, encode_new};
+use project::{Decision, Patch, Shape};
+use raster::{Kind, Layout, Samples, Texel};
+use solve::Settings;
 
 const SCAN: Size = Size::new(2048, 1556);
 

@@ -2,9 +2,9 @@
 
 use super::*;
 use crate::app::view::{Mode, Overlay};
-use crate::energy::{MotionTerm, TemporalTerm};
-use crate::job::trial::{Family, Parameter, Variant};
-use crate::raster::metrics::Comparison;
+use energy::{MotionTerm, TemporalTerm};
+use job::trial::{Family, Parameter, Variant};
+use raster::metrics::Comparison;
 
 #[test]
 fn one_click_solves_and_measures_the_three_variants() {

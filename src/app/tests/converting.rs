@@ -1,8 +1,8 @@
 //! Fields, cadence, size and rate.
 
 use super::*;
-use crate::media::Reading;
-use crate::raster::Field;
+use media::Reading;
+use raster::Field;
 
 #[test]
 fn fields_are_shown_and_marked_one_by_one_and_woven_back() {

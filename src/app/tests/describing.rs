@@ -1,9 +1,9 @@
 //! What the reel is: its rate, pixel aspect, timecode and coding.
 
 use super::*;
-use crate::job::{Export, Job, Product};
-use crate::media::{Facts, Format, Reel};
-use crate::raster::{Rect, Transfer};
+use job::{Export, Job, Product};
+use media::{Facts, Format, Reel};
+use raster::{Rect, Transfer};
 
 impl Window {
     pub(super) fn open_reel_dialog(&mut self) {

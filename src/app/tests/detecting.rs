@@ -2,8 +2,8 @@
 
 use super::reviewing::{DIRT, dirty_studio};
 use super::*;
-use crate::project::{Decision, Loaded};
-use crate::raster::{Kind, Rect, Texel};
+use project::{Decision, Loaded};
+use raster::{Kind, Rect, Texel};
 
 /// Changes every frame of a studio's reel, pixel by pixel.
 fn wear(studio: &Studio, worn: impl Fn(usize, (usize, usize), Texel) -> Texel) {

@@ -9,7 +9,7 @@ use crate::app::action::WorkAction;
 use crate::app::command::{Command, ExportCommand};
 use crate::app::notice::Notice;
 use crate::app::question::{Answer, Asking, Dialog, Purpose};
-use crate::job::{Export, Job, Product};
+use job::{Export, Job, Product};
 
 impl Studio {
     pub(super) fn record(&self, folder: &str) -> Value {

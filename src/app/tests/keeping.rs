@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::app::question::Dialog;
-use crate::job::{Export, Job, Product};
-use crate::raster::metrics::Comparison;
+use job::{Export, Job, Product};
+use raster::metrics::Comparison;
 
 #[test]
 fn from_a_folder_of_frames_to_an_exported_repair() {
@@ -14,7 +14,7 @@ fn from_a_folder_of_frames_to_an_exported_repair() {
     assert_eq!(window.session().transport.playhead(), 2);
 
     // Paint out the dirt, with one stroke too many.
-    let dirt = crate::media::Masks::open(&studio.path("masks"), &window.session().reel, Default::default());
+    let dirt = media::Masks::open(&studio.path("masks"), &window.session().reel, Default::default());
     let blotch =
         dirt.unwrap().mask(2).unwrap().unwrap().blobs().into_iter().max_by_key(|blob| blob.area()).unwrap();
     window.press(Key::R);

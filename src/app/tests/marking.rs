@@ -1,7 +1,7 @@
 //! The tools, imported masks, and live repair.
 
 use super::*;
-use crate::raster::Rect;
+use raster::Rect;
 
 #[test]
 fn each_tool_marks_its_own_shape_and_all_can_be_undone() {
@@ -35,7 +35,7 @@ fn each_tool_marks_its_own_shape_and_all_can_be_undone() {
 fn a_click_grows_over_a_blotch() {
     let studio = Studio::new();
     let mut frame = studio.frame("clean", 0);
-    (8..14).for_each(|y| frame.set_working(60, y, &[crate::raster::Texel::ZERO; 9]));
+    (8..14).for_each(|y| frame.set_working(60, y, &[raster::Texel::ZERO; 9]));
     fs::write(studio.file("reel", 0), encode_png(&frame)).unwrap();
     let mut window = studio.window(Some("reel"));
     window.press(Key::W);
@@ -146,7 +146,7 @@ fn importing_again_takes_up_mask_files_that_were_edited() {
     window.import_masks(&studio.path("masks"));
     let corner = Rect::new(2, 2, 9, 9);
     let edited = Mask::from_fn(SIZE, |x, y| corner.contains(x, y));
-    fs::write(studio.file("masks", 0), crate::media::encode_mask(&edited)).unwrap();
+    fs::write(studio.file("masks", 0), media::encode_mask(&edited)).unwrap();
     window.chord(Modifiers::COMMAND, Key::I);
     window.chord(Modifiers::COMMAND, Key::E);
     assert!(window.shows("Import or cancel the masks first"));

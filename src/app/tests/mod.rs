@@ -6,6 +6,7 @@ mod converting;
 mod describing;
 mod detecting;
 mod exporting;
+mod feature_benchmark;
 mod keeping;
 mod looking;
 mod marking;
@@ -31,11 +32,11 @@ use super::App;
 use super::home::Home;
 use super::picture::Card;
 use super::session::{Session, Subject};
-use crate::demo::{Demo, DemoFrame};
-use crate::job::live::Standing;
-use crate::media::{encode_mask, encode_png, read_image};
-use crate::project::Point;
-use crate::raster::{Frame, Mask, Size};
+use demo::{Demo, DemoFrame};
+use job::live::Standing;
+use media::{encode_mask, encode_png, read_image};
+use project::Point;
+use raster::{Frame, Mask, Size};
 
 const SIZE: Size = Size::new(128, 72);
 /// The number of the first frame.

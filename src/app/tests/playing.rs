@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::app::picture::{Look, Pixels, StandIn, Still};
-use crate::media::{Format, encode_new};
-use crate::raster::{Layout, Samples, Transfer};
+use media::{Format, encode_new};
+use raster::{Layout, Samples, Transfer};
 
 #[test]
 fn a_restored_range_is_kept_on_disk_as_the_viewer_shows_it() {

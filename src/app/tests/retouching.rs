@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::app::view::Picked;
-use crate::project::{Choice, Effect, Lender, Mark, Shape};
-use crate::raster::Rect;
+use project::{Choice, Effect, Lender, Mark, Shape};
+use raster::Rect;
 
 impl Window {
     fn last_mark(&self) -> Mark {
@@ -16,8 +16,8 @@ impl Window {
 
     /// Exports every frame, which must be as the viewer has it.
     fn check_export(&mut self, studio: &Studio) {
-        let job = crate::job::Job::from_project(self.session().project()).unwrap();
-        let export = crate::job::Export::new(&job, studio.path("out"), crate::job::Product::Frames(None));
+        let job = job::Job::from_project(self.session().project()).unwrap();
+        let export = job::Export::new(&job, studio.path("out"), job::Product::Frames(None));
         export.run(&job, &false.into(), &|_| ()).unwrap();
         assert!((0..6).all(|index| *self.frame(Subject::Restored, index) == studio.frame("out", index)));
     }

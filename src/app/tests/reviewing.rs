@@ -3,10 +3,10 @@
 use super::*;
 use crate::app::action::{Action, WorkAction};
 use crate::app::command::Command;
-use crate::job::review::{Item, Pile};
-use crate::job::{Export, Job, Product};
-use crate::project::Decision;
-use crate::raster::{Rect, Texel};
+use job::review::{Item, Pile};
+use job::{Export, Job, Product};
+use project::Decision;
+use raster::{Rect, Texel};
 
 /// Dirt in the sky of the third frame, and of the fourth.
 pub(super) const DIRT: [(usize, Rect); 4] = [

@@ -5,7 +5,6 @@ use crate::app::view::Overlay;
 
 impl Window {
     fn shoot(&mut self, name: &str) {
-        self.0.state_mut().view.chain.hidden = Some("level");
         self.0.remove_cursor();
         self.0.run_steps(30);
         self.settle();
@@ -82,7 +81,7 @@ fn a_comparison_is_saved_as_it_is_seen() {
     window.enter_path("Path", &studio.path("view"));
     window.until(|window| window.shows("Saved "));
     let corner = window.on_screen((0.0, 0.0)) - window.app().view.screen.rect.unwrap().min;
-    let area = crate::raster::Rect::new(corner.x as usize, corner.y as usize, SIZE.width, SIZE.height);
+    let area = raster::Rect::new(corner.x as usize, corner.y as usize, SIZE.width, SIZE.height);
     let saved = read_image(&studio.path("view.png")).unwrap();
     assert!(saved.working(area) == studio.frame("reel", 0).working(SIZE.rect()), "1:1 is exact");
 }

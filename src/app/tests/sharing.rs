@@ -1,7 +1,7 @@
 //! Two windows on one project, and files that change under a window.
 
 use super::*;
-use crate::project::Project;
+use project::Project;
 
 /// A window on `reel.ron`, which has one stroke.
 fn saved(studio: &Studio) -> Window {
@@ -97,7 +97,7 @@ fn a_reopened_project_lists_its_repairs_without_solving_them() {
     window.chord(Modifiers::COMMAND, Key::W);
     window.click("Reopen reel.ron");
     window.click("Repairs");
-    assert_eq!((window.standing(0), window.session().listing.sheet.unsolved), (Standing::Waiting, 0));
+    assert_eq!((window.standing(0), window.session().listing.sheet.unsolved.len()), (Standing::Waiting, 0));
     assert!(before.len() == 1 && listed(&window) == before);
 }
 

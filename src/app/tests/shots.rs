@@ -3,10 +3,10 @@
 use super::*;
 use crate::app::action::ShotAction;
 use crate::app::command::Command;
-use crate::job::{Export, Job, Product};
-use crate::project::Loaded;
-use crate::raster::{Layout, Samples};
-use crate::solve::Effort;
+use job::{Export, Job, Product};
+use project::Loaded;
+use raster::{Layout, Samples};
+use solve::Effort;
 
 /// Three shots, which begin at 0, 4 and 300: beyond what is near the playhead.
 fn with_three_shots() -> Studio {

@@ -1,16 +1,16 @@
 //! Going through many repairs: filters, the grid, the level, the loop, and what was left.
 
+use super::feature_benchmark::megabytes;
 use super::reviewing::{DIRT, dirty_studio};
 use super::*;
 use crate::app::action::{Action, ReviewAction, Scope};
 use crate::app::command::{Command, FileCommand, ShotCommand};
 use crate::app::question::Next;
 use crate::app::view::{Mode, Overlay, Panel};
-use crate::job::Job;
-use crate::job::feature_benchmark::megabytes;
-use crate::job::review::{Class, Pile};
-use crate::project::{Confidence, Decision, Findings, Locks, Patch, Project, ProjectFile};
-use crate::raster::{Blob, Kind, Layout, Rect, Samples, Texel};
+use job::Job;
+use job::review::{Class, Pile};
+use project::{Confidence, Decision, Findings, Locks, Patch, Project, ProjectFile};
+use raster::{Blob, Kind, Layout, Rect, Samples, Texel};
 
 #[test]
 fn the_filter_decides_what_is_listed_and_what_is_accepted_at_once() {
@@ -165,9 +165,7 @@ fn million_rows(folder: &Path) -> PathBuf {
     let (job, mut random) = (Job::from_project(&project).unwrap(), fastrand::Rng::with_seed(1));
     for number in 0..frames {
         let spots = spots(number).map(|spot| (spot, 1.0 - random.f32().powi(16))).collect();
-        findings
-            .confidence
-            .set(number, Some(&Confidence { spots, ..Confidence::of(&job, number as usize, None) }));
+        findings.confidence.set(number, Some(&Confidence { spots, ..job.confidence(number as usize, None) }));
     }
     let file = folder.join("million.ron");
     ProjectFile::create(&file, &Locks::default()).unwrap().save(&project, &findings).unwrap();

@@ -4,7 +4,7 @@ use egui::{Pos2, Rect, Vec2, vec2};
 
 use super::placement::Placement;
 use crate::app::picture::pixel_size;
-use crate::media::Aspect;
+use media::Aspect;
 
 const ZOOMS: std::ops::RangeInclusive<f32> = 1.0 / 64.0..=64.0;
 
@@ -58,7 +58,7 @@ impl Camera {
     }
 
     /// Centres on a part of the picture, close enough to judge it.
-    pub fn look_at(&mut self, part: crate::raster::Rect) {
+    pub fn look_at(&mut self, part: raster::Rect) {
         let seen = vec2(part.width as f32, part.height as f32) * pixel_size(self.aspect);
         self.zoom_to((300.0 / seen.max_elem()).log2().floor().exp2().min(4.0));
         self.centre = egui::pos2((part.x + part.right()) as f32 / 2.0, (part.y + part.bottom()) as f32 / 2.0);
@@ -119,7 +119,7 @@ mod tests {
     #[test]
     fn a_repair_at_the_edge_is_shown_with_the_pane_full_of_picture() {
         let (pane, mut camera) = (Rect::from_min_size(Pos2::ZERO, vec2(900.0, 500.0)), Camera::default());
-        camera.look_at(crate::raster::Rect::new(0, 700, 10, 10));
+        camera.look_at(raster::Rect::new(0, 700, 10, 10));
         camera.settle(pane.size(), vec2(2048.0, 1556.0));
         assert_eq!(camera.screen_from_picture(pane, 1.0) * pos2(0.0, 705.0), pos2(40.0, 250.0));
     }

@@ -3,7 +3,7 @@
 use egui::{Pos2, TextureHandle};
 
 use crate::app::picture::Scope;
-use crate::ops::{About, Parameter};
+use ops::{About, Parameter};
 
 /// A region or a point that the next drag or click in the viewer gives to an operation.
 #[derive(Clone, Copy)]
@@ -28,6 +28,4 @@ pub struct ChainView {
     pub scope: Option<Scope>,
     /// The scope on show, which stays until the next is ready.
     pub trace: Option<TextureHandle>,
-    /// For screenshots, which must not show the operation that only the tests have.
-    pub hidden: Option<&'static str>,
 }

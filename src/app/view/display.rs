@@ -2,7 +2,7 @@
 
 use crate::app::picture::Look;
 use crate::app::session::{Subject, Subjects};
-use crate::job::trial::Family;
+use job::trial::Family;
 
 /// What the viewer shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,8 +3,8 @@
 use egui::{Rect, pos2};
 
 use super::tools::{Tool, Tools};
-use crate::project::{Effect, Mark, Point, Shape, tenths};
-use crate::raster::{Blob, Run, Size};
+use project::{Effect, Mark, Point, Shape, tenths};
+use raster::{Blob, Run, Size};
 
 /// The share of the brush's width that a pen paints with no pressure.
 const LIGHTEST: f32 = 0.2;

@@ -25,7 +25,7 @@ pub use span::Span;
 pub use tools::{Ink, Tool, Tools};
 
 use super::session::{Subjects, Wanted};
-use crate::media::Reel;
+use media::Reel;
 
 /// The tab of the side panel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

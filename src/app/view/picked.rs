@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use crate::app::session::{Session, Subject};
-use crate::project::{Effect, Mark, MarkId, Patch, Point, Shape};
-use crate::raster::{Blob, Rect};
+use project::{Effect, Mark, MarkId, Patch, Point, Shape};
+use raster::{Blob, Rect};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Picked {

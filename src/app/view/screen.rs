@@ -11,7 +11,7 @@ use egui::{
 
 use super::placement::Placement;
 use crate::app::picture::{Card, Layers, Look, Picture, Pixels, Surface};
-use crate::project::Lender;
+use project::Lender;
 
 #[derive(Default)]
 pub struct Screen {

@@ -1,7 +1,7 @@
 //! Where the user is in the contact sheet.
 
 use super::display::Mode;
-use crate::job::review::{Filter, Item, Pile, SURE};
+use job::review::{Filter, Item, Pile, SURE};
 
 /// Which frames the contact sheet lists.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use crate::app::session::Session;
-use crate::job::shots::ShotList;
-use crate::ops::Operations;
-use crate::project::Shot;
-use crate::solve::Settings;
+use job::shots::ShotList;
+use ops::Operations;
+use project::Shot;
+use solve::Settings;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum AppliesTo {

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use egui::Vec2;
 
-use crate::project::{Effect, Lender, Reveal};
+use project::{Effect, Lender, Reveal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tool {

@@ -10,7 +10,7 @@ use crate::app::picture::{Look, close_up};
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::Picked;
-use crate::project::{Effect, Mark};
+use project::{Effect, Mark};
 
 /// The height of the words above each picture.
 const CAPTION: f32 = 24.0;

@@ -6,7 +6,7 @@ use crate::app::command::{Commands, EditCommand};
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::Placement;
-use crate::raster::{Rect, Size};
+use raster::{Rect, Size};
 
 const SIDES: [&str; 4] =
     ["Left of the picture", "Right of the picture", "Top of the picture", "Bottom of the picture"];

@@ -5,7 +5,7 @@ use egui::{Event, PointerButton, Pos2, Rect, Ui};
 use crate::app::command::{Command, Commands, EditCommand, HandCommand, PlayCommand, WorkCommand};
 use crate::app::session::Session;
 use crate::app::view::{Gesture, Placement, Tool, Tools};
-use crate::project::{Effect, Lender, Reveal};
+use project::{Effect, Lender, Reveal};
 
 /// Follows every movement that the system reported since the last pass, so that a fast stroke keeps
 /// its curve. `panes` has each pane's visible part and the place of its picture.

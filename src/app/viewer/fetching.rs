@@ -5,7 +5,7 @@ use egui::Ui;
 use super::panes::{self, Pane};
 use crate::app::session::Session;
 use crate::app::view::{Mode, Panel, Slot, View};
-use crate::job::live::Standing;
+use job::live::Standing;
 
 /// Whether pictures are magnified without smoothing.
 pub fn is_crisp(view: &View) -> bool {

@@ -8,7 +8,7 @@ use crate::app::picture::{Content, Still};
 use crate::app::session::{Session, Subject};
 use crate::app::theme;
 use crate::app::view::{Mode, Placement, Slot, Tool, Tools, View};
-use crate::project::{Effect, Lender};
+use project::{Effect, Lender};
 
 /// The radius of the loupe in which a pin's ends are seen and a reveal is nudged, in points.
 const LOUPE: f32 = 110.0;

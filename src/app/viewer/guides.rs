@@ -8,8 +8,8 @@ use crate::app::command::{ChainCommand, Commands};
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::{Panel, Placement, View};
-use crate::ops::{Kind, Point, Value};
-use crate::raster::Rect;
+use ops::{Kind, Point, Value};
+use raster::Rect;
 
 /// A smaller region holds too little to follow.
 const SMALLEST: usize = 16;

@@ -8,7 +8,7 @@ use crate::app::command::{Commands, ShotCommand};
 use crate::app::session::{Session, Subject};
 use crate::app::view::{Ink, View};
 use crate::app::{figures, theme, widgets};
-use crate::job::live::Standing;
+use job::live::Standing;
 
 /// A pane of less than this width has room for one label in a row.
 const NARROW: f32 = 250.0;

@@ -21,7 +21,7 @@ use super::picture::{Content, pixel_size};
 use super::session::Session;
 use super::theme;
 use super::view::{Camera, Ink, Mode, Overlay, Panel, Placement, Slot, Tool, View};
-use crate::job::live::Standing;
+use job::live::Standing;
 use labels::{caption, message, variant_controls};
 use panes::Pane;
 use pointer::{drag_wipe, navigate, point};

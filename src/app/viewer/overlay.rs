@@ -5,9 +5,9 @@ use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Vec2, pos2, vec2}
 use crate::app::picture::{Marks, wheel_colour};
 use crate::app::theme;
 use crate::app::view::{Gesture, Placement};
-use crate::project::Effect;
-use crate::raster::{MotionField, Run};
-use crate::solve::Pin;
+use project::Effect;
+use raster::{MotionField, Run};
+use solve::Pin;
 
 const BACKING: Color32 = Color32::from_black_alpha(185);
 
@@ -79,7 +79,7 @@ pub fn pin(painter: &Painter, place: Placement, Pin(points): Pin) {
 }
 
 /// Four corners that point out a part of the picture, and keep clear of it.
-pub fn brackets(painter: &Painter, place: Placement, part: crate::raster::Rect) {
+pub fn brackets(painter: &Painter, place: Placement, part: raster::Rect) {
     let corner = |x: usize, y: usize| place * pos2(x as f32, y as f32);
     let rect = Rect::from_min_max(corner(part.x, part.y), corner(part.right(), part.bottom())).expand(16.0);
     for stroke in [Stroke::new(3.5, BACKING), Stroke::new(1.5, Color32::WHITE)] {

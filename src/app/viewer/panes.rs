@@ -7,9 +7,9 @@ use egui::{Rect, Vec2, vec2};
 use crate::app::picture::{Content, Still};
 use crate::app::session::{Session, Subject};
 use crate::app::view::{Display, Mode};
-use crate::job::live::{Level, Standing};
-use crate::job::trial::Family;
-use crate::raster::Direction;
+use job::live::{Level, Standing};
+use job::trial::Family;
+use raster::Direction;
 
 /// What one pane shows.
 pub struct Pane {

@@ -6,7 +6,7 @@ use egui::{
 
 use super::overlay;
 use crate::app::view::{Camera, Placement, Tool, View};
-use crate::raster::Size;
+use raster::Size;
 
 pub fn navigate(ui: &Ui, response: &Response, placed: &[(Rect, Placement)], tool: Tool, camera: &mut Camera) {
     let pixels = ui.pixels_per_point();

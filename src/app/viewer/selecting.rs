@@ -9,8 +9,7 @@ use crate::app::command::{Commands, HandCommand, PlayCommand};
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::{Drag, Picked, Picking, Placement};
-use crate::project::{Mark, Point, Track};
-use crate::raster;
+use project::{Mark, Point, Track};
 
 /// How near the pointer must come to a thing, and how far it must then move to be dragging it, in points.
 const REACH: f32 = 5.0;

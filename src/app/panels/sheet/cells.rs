@@ -8,9 +8,9 @@ use crate::app::picture::{Look, Still, close_up};
 use crate::app::session::{Session, Subject};
 use crate::app::theme;
 use crate::app::view::Selection;
-use crate::job::review::{Item, Pile, SURE};
-use crate::media::Reel;
-use crate::raster::Kind;
+use job::review::{Item, Pile, SURE};
+use media::Reel;
+use raster::Kind;
 
 /// A list shows them all, and a grid the middle two.
 pub const VIEWS: [&str; 4] = ["Previous", "Before", "After", "Next"];

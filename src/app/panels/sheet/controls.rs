@@ -10,8 +10,8 @@ use crate::app::command::{Commands, WorkCommand};
 use crate::app::session::Session;
 use crate::app::view::{Selection, Within};
 use crate::app::{theme, widgets, wording};
-use crate::job::review::{Class, Filter, Pile, Sheet};
-use crate::project::Decision;
+use job::review::{Class, Filter, Pile, Sheet};
+use project::Decision;
 
 pub fn show(ui: &mut Ui, session: &Session, selection: &mut Selection, commands: &mut Commands) {
     let listed = |it: &Selection| (it.pile, it.within, it.filter.clone());
@@ -157,19 +157,18 @@ fn span<T: Numeric + Ord + Default>(
 /// Always one line high, so that the rows stay under the pointer.
 fn unsolved(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     ui.horizontal(|ui| {
-        let Sheet { unsolved, outdated, .. } = *session.listing.sheet;
-        if unsolved + outdated == 0 {
+        let unsolved = session.listing.sheet.unsolved.len();
+        if unsolved == 0 {
             let [next, previous] =
                 [Action::Review(ReviewAction::NextRepair), Action::Review(ReviewAction::PreviousRepair)]
                     .map(|action| action.keys(ui));
             ui.weak(format!("{next} and {previous} step through the list."));
             return;
         }
-        let words = match unsolved {
-            0 => format!("{} ranked the old way", wording::count(outdated, "frame")),
-            _ => format!("{} not listed until solved", wording::count(unsolved, "frame")),
-        };
-        ui.colored_label(theme::STALE, words);
+        ui.colored_label(
+            theme::STALE,
+            format!("{} not listed until solved", wording::count(unsolved, "frame")),
+        );
         if session.repairs.restoring.is_none() {
             widgets::from_right(ui, |ui| {
                 let solve = ui.button("Solve").on_hover_text("Solve every marked frame of the reel");

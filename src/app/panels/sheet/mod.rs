@@ -11,8 +11,8 @@ use crate::app::picture::Look;
 use crate::app::session::Session;
 use crate::app::view::{Panel, Selection};
 use crate::app::{theme, widgets};
-use crate::job::review::Pile;
 use cells::Layout;
+use job::review::Pile;
 
 /// What the viewer and its tools need of the window's width.
 const ELSEWHERE: f32 = 740.0;
@@ -82,7 +82,7 @@ fn nothing(ui: &mut Ui, session: &Session, selection: &Selection, commands: &mut
         Pile::Left => "Detection has left nothing that is likely dirt.",
         Pile::Accepted | Pile::Rejected => "There are none yet.",
         Pile::ToCheck if session.search.is_some() => "Repairs appear here as dirt is found.",
-        Pile::ToCheck if sheet.unsolved > 0 => "Repairs appear here as they are solved.",
+        Pile::ToCheck if !sheet.unsolved.is_empty() => "Repairs appear here as they are solved.",
         Pile::ToCheck if session.repairs.snapshot.marked(0..session.reel.len()) > 0 => {
             "Every repair is checked."
         }

@@ -1,0 +1,93 @@
+//! How each frame of a video differs from the last few, field by field.
+
+use std::collections::VecDeque;
+
+use raster::{Frame, Texel};
+
+/// About so many samples are taken of each field, each the mean of a few pixels in a row.
+const SAMPLES: usize = 40_000;
+const ABREAST: usize = 4;
+
+/// A tape's edges hold noise, timecode and captions. So one part in this many is left out on each side.
+const EDGE: usize = 24;
+
+/// A frame's brightness as each field would have it on the top field's rows. Half the difference of the two is
+/// the finest vertical detail, which is where combing shows.
+pub struct Sampled([Vec<f32>; 2]);
+
+/// Mean squares and products. Those that need an earlier frame are 0 without it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Measures {
+    /// The combing of the frame's own two fields.
+    pub combing: f32,
+    /// That of its top field with the last frame's bottom field, and the other way round.
+    pub crossed: [f32; 2],
+    /// The change of each field since the last frame.
+    pub changes: [f32; 2],
+    /// The change of the frame, times itself and times each of the three changes before.
+    pub products: [f32; 4],
+}
+
+impl Sampled {
+    pub fn of(frame: &Frame) -> Self {
+        let (size, luma) = (frame.size(), frame.layout().luma());
+        let (left, top) = (size.width / EDGE, size.height / EDGE / 2 * 2);
+        let (width, height, abreast) =
+            (size.width - 2 * left, size.height - 2 * top, ABREAST.min(size.width));
+        let columns = (2 * SAMPLES / height).clamp(1, width / abreast);
+        let row = |y: usize| {
+            let mut texels = vec![Texel::ZERO; abreast];
+            let sample = |column: usize| {
+                frame.read_working(left + column * (width - abreast) / columns, y, &mut texels);
+                texels.iter().map(|texel| texel.dot(luma)).sum::<f32>() / abreast as f32
+            };
+            Vec::from_iter((0..columns).map(sample))
+        };
+        let (rows, mut fields) = (Vec::from_iter((top..top + height).map(row)), [Vec::new(), Vec::new()]);
+        for five in rows.windows(5).step_by(2) {
+            fields[0].extend((0..columns).map(|x| (five[0][x] + 6.0 * five[2][x] + five[4][x]) / 8.0));
+            fields[1].extend((0..columns).map(|x| (five[1][x] + five[3][x]) / 2.0));
+        }
+        Self(fields)
+    }
+}
+
+fn difference(a: &[f32], b: &[f32]) -> Vec<f32> {
+    a.iter().zip(b).map(|(a, b)| a - b).collect()
+}
+
+fn mean_product(a: &[f32], b: &[f32]) -> f32 {
+    (a.iter().zip(b).map(|(a, b)| f64::from(a * b)).sum::<f64>() / a.len().max(1) as f64) as f32
+}
+
+fn distance(a: &[f32], b: &[f32]) -> f32 {
+    let apart = difference(a, b);
+    mean_product(&apart, &apart)
+}
+
+/// Takes a video's frames in order, and holds only the last few.
+#[derive(Default)]
+pub struct Measuring {
+    last: Option<Sampled>,
+    /// Newest first.
+    changes: VecDeque<Vec<f32>>,
+    pub measures: Vec<Measures>,
+}
+
+impl Measuring {
+    pub fn add(&mut self, sampled: Sampled) {
+        let Sampled([top, bottom]) = &sampled;
+        let mut measures = Measures { combing: distance(top, bottom), ..Measures::default() };
+        if let Some(Sampled([last_top, last_bottom])) = &self.last {
+            measures.crossed = [distance(top, last_bottom), distance(bottom, last_top)];
+            measures.changes = [distance(top, last_top), distance(bottom, last_bottom)];
+            self.changes.truncate(3);
+            self.changes.push_front([difference(top, last_top), difference(bottom, last_bottom)].concat());
+            for (product, earlier) in measures.products.iter_mut().zip(&self.changes) {
+                *product = mean_product(&self.changes[0], earlier);
+            }
+        }
+        self.last = Some(sampled);
+        self.measures.push(measures);
+    }
+}

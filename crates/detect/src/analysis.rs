@@ -1,0 +1,128 @@
+//! What was found in a frame, and what some options take of it.
+
+use std::ops::Range;
+
+use super::{Options, Sensitivity};
+use raster::{Blob, Flaw, Kind, Marking, Mask, Rect, Run, Size};
+use store::Weigh;
+
+/// A finding that needs this sensitivity is as likely dirt as not. The chance rises by so much as it needs less.
+const EVEN_CHANCE: f32 = 1.0;
+const CHANCE_SLOPE: f32 = 0.5;
+
+/// Something that may be damage. Findings may overlap.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Finding {
+    /// In the pixels of the scan, soft edge included.
+    pub flaw: Flaw,
+    pub is_bright: bool,
+    /// The sensitivities at which it is marked.
+    pub marked: Range<f32>,
+}
+
+impl Finding {
+    /// One that is marked at the sensitivity that it `needs`, and at any higher.
+    pub fn new(blob: Blob, kind: Kind, is_bright: bool, needs: f32) -> Self {
+        Self { flaw: Flaw { blob, kind }, is_bright, marked: needs..f32::INFINITY }
+    }
+
+    /// Its flaw, which says what sensitivity it needs if it is dirt.
+    fn graded(&self) -> Flaw {
+        match self.flaw.kind {
+            Kind::Dirt { .. } => {
+                Flaw { kind: Kind::Dirt { needs: (100.0 * self.marked.start) as i8 }, ..self.flaw.clone() }
+            }
+            _ => self.flaw.clone(),
+        }
+    }
+
+    fn has_shade_of(&self, options: &Options) -> bool {
+        if self.is_bright { options.bright } else { options.dark }
+    }
+
+    /// Has it need at least this sensitivity.
+    pub fn doubt(&mut self, needs: f32) {
+        self.marked.start = self.marked.start.max(needs);
+    }
+}
+
+/// All that may be damage in one frame.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Analysis {
+    size: Size,
+    /// The part that was examined.
+    area: Rect,
+    findings: Vec<Finding>,
+}
+
+impl Analysis {
+    pub(super) fn new(size: Size, findings: Vec<Finding>) -> Self {
+        Self::of_part(size, size.rect(), findings)
+    }
+
+    /// The findings are in the pixels of `area`.
+    pub(super) fn of_part(size: Size, area: Rect, findings: Vec<Finding>) -> Self {
+        let placed = |finding: Finding| Finding { flaw: finding.flaw.moved_by(area.x, area.y), ..finding };
+        Self { size, area, findings: findings.into_iter().map(placed).collect() }
+    }
+
+    /// The separate pieces of damage. Each goes by the sensitivity at its middle.
+    pub fn flaws(&self, options: &Options, sensitivity: &Sensitivity) -> Vec<Flaw> {
+        let wanted = |it: &&Finding| {
+            it.marked.contains(&sensitivity.at(it.flaw.blob.middle(), options)) && it.has_shade_of(options)
+        };
+        let chosen = self.findings.iter().filter(wanted).map(Finding::graded);
+        let (mut flaws, spots): (Vec<_>, Vec<_>) = chosen.partition(|flaw| flaw.kind.lasts());
+        if options.largest.is_some() {
+            flaws.extend(Marking::of(self.size, spots).flaws().into_iter().filter(|it| fits(it, options)));
+        } else {
+            flaws.extend(spots);
+        }
+        Marking::of(self.size, flaws.into_iter().map(|flaw| self.grown(flaw, options))).flaws()
+    }
+
+    /// What only a higher sensitivity would mark, though it is likelier dirt than not, with that chance.
+    /// The spots keep clear of each other, and of those that are `marked`.
+    pub fn left(&self, options: &Options, sensitivity: &Sensitivity, marked: &[Flaw]) -> Vec<(Flaw, f32)> {
+        let is_wanted = |it: &&Finding| {
+            it.marked.start > sensitivity.at(it.flaw.blob.middle(), options)
+                && it.marked.start <= EVEN_CHANCE
+                && it.has_shade_of(options)
+                && (it.flaw.kind.lasts() || fits(&it.flaw, options))
+        };
+        let (mut wanted, mut left) = (Vec::from_iter(self.findings.iter().filter(is_wanted)), Vec::new());
+        wanted.sort_by(|a, b| a.marked.start.total_cmp(&b.marked.start));
+        for finding in wanted {
+            let flaw = self.grown(finding.graded(), options);
+            let reach = flaw.blob.grown(1, self.area);
+            let others = marked.iter().chain(left.iter().map(|(other, _)| other));
+            let mut alike = others.filter(|it| it.kind.scratch().is_some() == flaw.kind.scratch().is_some());
+            if !alike.any(|other| other.blob.meets(&reach)) {
+                left.push((flaw, (0.5 + CHANCE_SLOPE * (EVEN_CHANCE - finding.marked.start)).min(0.99)));
+            }
+        }
+        left
+    }
+
+    fn grown(&self, flaw: Flaw, options: &Options) -> Flaw {
+        match flaw.kind.scratch() {
+            None if options.grow > 0 => Flaw { blob: flaw.blob.grown(options.grow, self.area), ..flaw },
+            _ => flaw,
+        }
+    }
+
+    pub fn mask(&self, options: &Options) -> Mask {
+        Marking::of(self.size, self.flaws(options, &Sensitivity::default())).mask()
+    }
+}
+
+fn fits(flaw: &Flaw, options: &Options) -> bool {
+    options.largest.is_none_or(|most| flaw.blob.rect.width.max(flaw.blob.rect.height) <= most)
+}
+
+impl Weigh for Analysis {
+    fn bytes(&self) -> usize {
+        let runs: usize = self.findings.iter().map(|finding| finding.flaw.blob.runs.len()).sum();
+        size_of::<Self>() + size_of_val(&self.findings[..]) + runs * size_of::<Run>()
+    }
+}

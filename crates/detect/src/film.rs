@@ -1,0 +1,119 @@
+//! The frames around those that are being examined, and how each follows the last.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use motion::{Join, LONGEST_REPEAT, Link, Prepared};
+use raster::{Frame, Rect, Size};
+
+/// A reel, as detection needs it.
+pub trait Footage: Send + Sync {
+    fn length(&self) -> usize;
+    fn size(&self) -> Size;
+    /// None for a frame that cannot be read.
+    fn frame(&self, index: usize) -> Option<Arc<Frame>>;
+    /// Whether a shot begins at a frame, if the user has said.
+    fn is_cut(&self, index: usize) -> Option<bool>;
+}
+
+/// Frames by index, with their witnesses.
+pub type Cast = BTreeMap<usize, Vec<Link>>;
+
+pub struct Film {
+    footage: Arc<dyn Footage>,
+    /// Frames are cut down to this as they are read.
+    area: Rect,
+    /// None for a frame that cannot be read.
+    frames: BTreeMap<usize, Option<Arc<Prepared>>>,
+    joins: BTreeMap<usize, Join>,
+}
+
+impl Film {
+    pub fn new(footage: Arc<dyn Footage>, area: Rect) -> Self {
+        Self { footage, area, frames: BTreeMap::new(), joins: BTreeMap::new() }
+    }
+
+    pub fn length(&self) -> usize {
+        self.footage.length()
+    }
+
+    fn read(&self, index: usize) -> Option<Arc<Prepared>> {
+        let frame = self.footage.frame(index)?;
+        let is_whole = frame.size() == self.area.size();
+        Some(super::prepare(if is_whole { frame } else { frame.cropped(self.area).into() }, None))
+    }
+
+    /// Reads these frames and finds how they follow each other, on all threads. It only saves time.
+    pub fn load(&mut self, frames: Range<usize>) {
+        let frames = frames.start..frames.end.min(self.length());
+        let unread = frames.clone().filter(|index| !self.frames.contains_key(index));
+        let read: Vec<_> = unread.par_bridge().map(|index| (index, self.read(index))).collect();
+        self.frames.extend(read);
+        let is_open = |&index: &usize| {
+            index > 0 && self.frames.contains_key(&(index - 1)) && !self.joins.contains_key(&index)
+        };
+        let joins: Vec<_> =
+            frames.into_par_iter().filter(is_open).map(|at| (at, self.find_join(at))).collect();
+        self.joins.extend(joins);
+    }
+
+    pub fn frame(&mut self, index: usize) -> Option<Arc<Prepared>> {
+        if !self.frames.contains_key(&index) {
+            self.frames.insert(index, self.read(index));
+        }
+        self.frames[&index].clone()
+    }
+
+    /// A frame that is known to have been read.
+    pub fn loaded(&self, index: usize) -> &Prepared {
+        self.frames[&index].as_ref().expect("a cast holds only readable frames")
+    }
+
+    /// The reel's end and unreadable frames count as cuts.
+    pub fn join(&mut self, index: usize) -> Join {
+        if index == 0 || index >= self.length() {
+            return Join::Cut;
+        }
+        if !self.joins.contains_key(&index) {
+            self.frame(index - 1);
+            self.frame(index);
+            self.joins.insert(index, self.find_join(index));
+        }
+        self.joins[&index]
+    }
+
+    fn find_join(&self, index: usize) -> Join {
+        match (&self.frames[&(index - 1)], &self.frames[&index]) {
+            (Some(before), Some(frame)) => motion::join(before, frame).corrected(self.footage.is_cut(index)),
+            _ => Join::Cut,
+        }
+    }
+
+    /// The two nearest witnesses of each readable frame, all of them loaded.
+    pub fn cast(&mut self, frames: impl IntoIterator<Item = usize>) -> Cast {
+        let mut cast = Cast::new();
+        for index in frames {
+            let mut witnesses = motion::two_nearest(index, |at| self.join(at));
+            witnesses.retain(|link| self.frame(link.to).is_some());
+            if self.frame(index).is_some() {
+                cast.insert(index, witnesses);
+            }
+        }
+        cast
+    }
+
+    /// Forgets the pictures outside `frames`, and the joins that lie far from them.
+    pub fn keep(&mut self, frames: Range<usize>) {
+        let margin = 8 * LONGEST_REPEAT;
+        self.frames.retain(|index, _| frames.contains(index));
+        self.joins.retain(|index, _| index + margin >= frames.start && *index < frames.end + margin);
+    }
+}
+
+/// Every frame of a cast, and every witness.
+pub fn involved(cast: &Cast) -> BTreeSet<usize> {
+    cast.values().flatten().map(|link| link.to).chain(cast.keys().copied()).collect()
+}

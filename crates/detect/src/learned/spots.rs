@@ -1,0 +1,106 @@
+//! Turns the network's odds for each pixel into spots, each with the sensitivity that it needs.
+
+use super::network::{Odds, UNIT};
+use super::view::Scene;
+use raster::stats::quantile;
+use raster::{Blob, Flaw, Grid, Kind, Mask, Rect, Run, Size};
+
+/// A spot reaches as far as the logarithm of the odds stays above this.
+const OUTLINE: f32 = -1.2;
+/// A faint spot, which only a high sensitivity marks, is outlined at this instead.
+const FAINT: f32 = -3.0;
+/// But it reaches only so many pixels from where that is above [`CORE`], or near its own best. Otherwise a
+/// speck would take with it any doubtful picture that it touches.
+const BEYOND_CORE: usize = 3;
+const CORE: f32 = 0.4;
+/// The logarithm of the odds that is marked at the usual sensitivity, and its span over all sensitivities.
+const USUAL: f32 = -0.1;
+const SPAN: f32 = 7.0;
+
+/// A stain is a spot into which a disc of this radius fits. Within it, fainter odds than usual will do.
+const STAIN: usize = 4;
+const IN_A_STAIN: f32 = -2.5;
+/// A stain needs this much more sensitivity than a speck, since a wrong one does more harm.
+const STAIN_CAUTION: f32 = 0.1;
+
+pub struct Spot {
+    pub blob: Blob,
+    pub needs: f32,
+}
+
+pub fn find(odds: &Grid<Odds>) -> Vec<Spot> {
+    let above = |least: f32| odds.map(|&odds| odds > (least * UNIT) as Odds).blobs();
+    let is_faint = |patch: &Blob| patch.pixels().all(|at| odds[at] <= (OUTLINE * UNIT) as Odds);
+    let mut spots = Vec::new();
+    for patch in above(OUTLINE).into_iter().chain(above(FAINT).into_iter().filter(is_faint)) {
+        let (rect, within) = (patch.rect, patch.mask(patch.rect));
+        let at = |(x, y): (usize, usize)| f32::from(odds[(rect.x + x, rect.y + y)]) / UNIT;
+        let best = patch.pixels().map(|pixel| f32::from(odds[pixel]) / UNIT).fold(f32::MIN, f32::max);
+        let core = Mask::from_fn(rect.size(), |x, y| within[(x, y)] && at((x, y)) >= CORE.min(best - 1.0));
+        let near = core.grown(BEYOND_CORE);
+        for blob in Mask::from_fn(rect.size(), |x, y| within[(x, y)] && near[(x, y)]).blobs() {
+            let needs = 0.5 + (USUAL - quantile(blob.pixels().map(at), 0.85)) / SPAN;
+            let blob = blob.moved_by(rect.x, rect.y).grown(1, odds.size().rect());
+            spots.extend((needs <= 1.0).then_some(Spot { blob, needs }));
+        }
+    }
+    spots
+}
+
+/// A spot's contrast, which is positive if it is bright, and the spot with the rest of any halo of the opposite
+/// shade that sharpening has put round it. Left in place, that would outline the repair.
+pub fn with_halo(blob: Blob, scene: &Scene) -> (Blob, f32) {
+    let excesses: Vec<_> =
+        blob.pixels().step_by(blob.area().div_ceil(96)).map(|at| scene.excess(at)).collect();
+    let contrast =
+        quantile(excesses.iter().copied(), if excesses.iter().sum::<f32>() > 0.0 { 0.9 } else { 0.1 });
+    let is_halo = |excess: f32| -excess * contrast.signum() > (0.06 * contrast.abs()).max(0.025);
+    if 5 * excesses.iter().filter(|&&excess| is_halo(excess)).count() < 2 * excesses.len()
+        || contrast.abs() < 0.2
+    {
+        return (blob, contrast);
+    }
+    let around = Flaw { blob: blob.grown(1, scene.size().rect()), kind: Kind::DIRT };
+    (
+        around.only(|at| blob.contains(at) || is_halo(scene.excess(at))).map_or(blob, |flaw| flaw.blob),
+        contrast,
+    )
+}
+
+/// The spots of a picture at a quarter of the size that are stains, outlined on the `odds` at full size.
+pub fn stains(coarse: Vec<Spot>, odds: &Grid<Odds>) -> impl Iterator<Item = Spot> {
+    coarse.into_iter().filter(|spot| inner(&spot.blob, STAIN).is_some()).filter_map(|Spot { blob, needs }| {
+        let (sure, blob) = (enlarged(&inner(&blob, 3)?, odds.size())?, enlarged(&blob, odds.size())?);
+        let (rect, within, sure) = (blob.rect, blob.mask(blob.rect), sure.mask(blob.rect));
+        let is_dirt = |x: usize, y: usize| odds[(rect.x + x, rect.y + y)] > (IN_A_STAIN * UNIT) as Odds;
+        let mask = Mask::from_fn(rect.size(), |x, y| sure[(x, y)] || (within[(x, y)] && is_dirt(x, y)));
+        Some(Spot {
+            blob: mask.blobs().into_iter().max_by_key(Blob::area)?.moved_by(rect.x, rect.y),
+            needs: needs + STAIN_CAUTION,
+        })
+    })
+}
+
+/// The pixels that lie more than `radius` inside a blob.
+fn inner(blob: &Blob, radius: usize) -> Option<Blob> {
+    let Rect { x: left, y: top, width, height } =
+        Some(blob.rect).filter(|it| it.width.min(it.height) > 2 * radius)?;
+    let (inside, rect) = (blob.mask(blob.rect), Rect::new(1, 1, width, height));
+    let outside = Mask::from_fn(Size::new(width + 2, height + 2), |x, y| {
+        !(rect.contains(x, y) && inside[(x - 1, y - 1)])
+    });
+    Some(
+        Blob::from_runs(outside.grown(radius).crop(rect).map(|outside| !outside).runs())?.moved_by(left, top),
+    )
+}
+
+/// The same part of a picture of this `size`, which is four times as wide.
+fn enlarged(blob: &Blob, size: Size) -> Option<Blob> {
+    let wider =
+        move |run: &Run, y| Run { y, columns: 4 * run.columns.start..(4 * run.columns.end).min(size.width) };
+    let rows = blob.runs.chunk_by(|a, b| a.y == b.y).flat_map(|row| {
+        (4 * row[0].y..(4 * row[0].y + 4).min(size.height))
+            .flat_map(move |y| row.iter().map(move |run| wider(run, y)))
+    });
+    Blob::from_runs(rows.collect())
+}

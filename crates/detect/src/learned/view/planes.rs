@@ -1,0 +1,245 @@
+//! The planes that go into the network, each of whole numbers from −127 to 127:
+//!
+//! | Plane | Holds |
+//! |---|---|
+//! | 0 | the luma |
+//! | 1 to 4 | its difference from each witness along the motion, nearest first |
+//! | 5, 6 | its difference from the two nearest where they stand, which shows what the motion lost |
+//! | 7 | how colourful the pixel is |
+//! | 8 | how far its colour lies from that of the liker of the two nearest |
+//! | 9 | how much the motion varies nearby; negative where both lie on one side in time |
+
+use super::block::{self, Block, SIDE, whole};
+use super::{Shades, Way};
+use motion::exposure::Tone;
+use raster::stats::median;
+use raster::{MotionField, Size, vectorised};
+
+pub const PLANES: usize = 10;
+pub const WITNESSES: usize = 4;
+
+const LIMIT: f32 = 127.0;
+/// A difference of this share of white reaches half of the limit.
+const HALF_WAY: f32 = 0.12;
+/// At the edge of a moving thing the motion is smeared. So a block that fits badly, by the mean of its
+/// differences, tries standing still, and the motion of the blocks that lie so far away.
+const BAD_FIT: f32 = 14.0;
+const OTHERS: [[isize; 2]; 8] = [[-2, 0], [2, 0], [0, -2], [0, 2], [-5, 0], [5, 0], [0, -5], [0, 5]];
+/// Another motion must bring the differences down to this share.
+const BETTER: f32 = 0.85;
+
+type Plane = [i16; SIDE * SIDE];
+
+/// A frame and its witnesses, all of one size.
+pub struct Scene<'a> {
+    frame: &'a Shades,
+    witnesses: Vec<Witness<'a>>,
+    is_one_sided: bool,
+}
+
+struct Witness<'a> {
+    shades: &'a Shades,
+    way: &'a Way,
+    /// Of each block.
+    motion: MotionField,
+}
+
+impl Witness<'_> {
+    /// The motion of the block so many blocks from the one at (`x`, `y`), or of the last before the edge.
+    #[inline(always)]
+    fn motion_near(&self, x: usize, y: usize, [across, down]: [isize; 2]) -> [f32; 2] {
+        let Size { width, height } = self.motion.size();
+        let block =
+            |at: usize, away: isize, count: usize| (at / SIDE).saturating_add_signed(away).min(count - 1);
+        self.motion.row(block(y, down, height))[block(x, across, width)]
+    }
+}
+
+impl<'a> Scene<'a> {
+    /// There must be from one to [`WITNESSES`] witnesses, nearest first.
+    pub fn new(
+        frame: &'a Shades,
+        witnesses: impl Iterator<Item = (&'a Shades, &'a Way)>,
+        is_one_sided: bool,
+    ) -> Self {
+        let witnesses =
+            witnesses.map(|(shades, way)| Witness { shades, way, motion: way.blocks(frame.size()) });
+        Self { frame, witnesses: witnesses.collect(), is_one_sided }
+    }
+
+    pub fn size(&self) -> Size {
+        self.frame.size()
+    }
+
+    /// The planes of the band of eight rows from `y` on. For each square of four pixels, row by row, `squares`
+    /// gets each plane's four values in turn. Its rows cover the picture's width, rounded up to eight.
+    pub fn draw(&self, y: usize, squares: &mut [[[i16; 4]; PLANES]]) {
+        draw(self, y, squares);
+    }
+
+    /// How much brighter than its witnesses a pixel is, as the network sees it: in working values, once the
+    /// picture is stretched.
+    pub fn excess(&self, (x, y): (usize, usize)) -> f32 {
+        let size = self.size();
+        let shown = |witness: &Witness| {
+            let ([u, v], tone) = (witness.motion_near(x, y, [0, 0]), witness.way.tone((x, y), size));
+            let end =
+                |at: usize, step: f32, length: usize| ((at as f32 + step + 0.5) as usize).min(length - 1);
+            tone.apply(
+                f32::from(witness.shades.luma[(end(x, u, size.width), end(y, v, size.height))])
+                    / Shades::WHITE,
+            )
+        };
+        self.frame.stretch
+            * (f32::from(self.frame.luma[(x, y)]) / Shades::WHITE - median(self.witnesses.iter().map(shown)))
+    }
+}
+
+#[inline(always)]
+fn each(value: impl Fn(usize) -> f32) -> Plane {
+    let mut plane = [0; SIDE * SIDE];
+    for (at, out) in plane.iter_mut().enumerate() {
+        *out = whole(value(at), LIMIT);
+    }
+    plane
+}
+
+#[inline(always)]
+fn squeezed(difference: f32, half_way: f32) -> f32 {
+    LIMIT * difference / (difference.abs() + half_way)
+}
+
+#[inline(always)]
+fn difference(own: &Block, theirs: &Block, tone: Tone, half_way: f32) -> Plane {
+    let offset = tone.offset * Shades::WHITE;
+    each(
+        #[inline(always)]
+        |at| squeezed(own[at] - (theirs[at] * tone.gain + offset), half_way),
+    )
+}
+
+#[inline(always)]
+fn apart([u, v]: [f32; 2], [s, t]: [f32; 2]) -> f32 {
+    (u - s).abs() + (v - t).abs()
+}
+
+/// The motion that best takes the block at (`x`, `y`) to a witness, and the differences that it leaves.
+/// None if the witness does not have the block in view.
+#[inline(always)]
+fn compared(
+    own: &Block,
+    witness: &Witness,
+    x: usize,
+    y: usize,
+    tone: Tone,
+    half_way: f32,
+) -> Option<([f32; 2], Plane)> {
+    let Size { width, height } = witness.shades.size();
+    let (mut best, mut least) = (None, f32::MAX);
+    let (mut tried, mut count) = ([[0.0; 2]; OTHERS.len() + 2], 0);
+    for attempt in 0..tried.len() {
+        let step @ [u, v] = match attempt {
+            0 => witness.motion_near(x, y, [0, 0]),
+            1 => [0.0; 2],
+            _ => witness.motion_near(x, y, OTHERS[attempt - 2]),
+        };
+        let within = |at: usize, step: f32, length: usize| {
+            (-1.0..=length as f32).contains(&((at + SIDE / 2).min(length - 1) as f32 + step))
+        };
+        let is_in_view = within(x, u, width) && within(y, v, height);
+        if !is_in_view && attempt == 0 || least <= BETTER * BAD_FIT {
+            break;
+        } else if !is_in_view || tried[..count].iter().any(|&other| apart(step, other) < 0.7) {
+            continue;
+        }
+        (tried[count], count) = (step, count + 1);
+        let left = difference(
+            own,
+            &block::read_between(&witness.shades.luma, x as f32 + u, y as f32 + v),
+            tone,
+            half_way,
+        );
+        let misfit = f32::from(left.iter().fold(0_i16, |sum, it| sum.wrapping_add(it.wrapping_abs())))
+            / left.len() as f32;
+        if misfit < least {
+            (best, least) = (Some((step, left)), if attempt == 0 { BETTER * misfit } else { misfit });
+        }
+    }
+    best
+}
+
+/// Witnesses that have a block in view stand in for those that do not.
+#[inline(always)]
+fn planes(scene: &Scene, x: usize, y: usize) -> [Plane; PLANES] {
+    let (Scene { frame, witnesses, .. }, mut planes) = (scene, [[0; SIDE * SIDE]; PLANES]);
+    let (own, half_way) =
+        (block::read(&frame.luma, x as isize, y as isize), HALF_WAY * Shades::WHITE / frame.stretch);
+    let (middle, gain) = (frame.middle * Shades::WHITE, 200.0 * frame.stretch / Shades::WHITE);
+    planes[0] = each(
+        #[inline(always)]
+        |at| (own[at] - middle) * gain,
+    );
+    let (mut nearest, mut seen) = ([None; 2], 0);
+    for witness in witnesses {
+        let tone = witness.way.tone((x, y), frame.size());
+        let Some((step, left)) = compared(&own, witness, x, y, tone, half_way) else { continue };
+        planes[1 + seen] = left;
+        if seen < 2 {
+            planes[5 + seen] =
+                difference(&own, &block::read(&witness.shades.luma, x as isize, y as isize), tone, half_way);
+            nearest[seen] = witness.shades.chroma.as_ref().map(|chroma| (chroma, step));
+        }
+        seen += 1;
+    }
+    for at in seen.max(1)..WITNESSES {
+        planes[1 + at] = planes[1 + at - seen.max(1)];
+    }
+    if seen == 1 {
+        planes[6] = planes[5];
+    }
+    if let Some([blue, red]) = &frame.chroma {
+        let (blue, red) =
+            (block::read(blue, x as isize, y as isize), block::read(red, x as isize, y as isize));
+        let mut least = [if seen == 0 { 0.0 } else { 1e9 }; SIDE * SIDE];
+        for (theirs, [u, v]) in nearest.into_iter().flatten() {
+            let (x, y) = ((x as f32 + u + 0.5).floor() as isize, (y as f32 + v + 0.5).floor() as isize);
+            let (their_blue, their_red) = (block::read(&theirs[0], x, y), block::read(&theirs[1], x, y));
+            for at in 0..SIDE * SIDE {
+                let apart = apart([blue[at], red[at]], [their_blue[at], their_red[at]]);
+                least[at] = if apart < least[at] { apart } else { least[at] };
+            }
+        }
+        planes[7] = each(
+            #[inline(always)]
+            |at| squeezed(blue[at].abs() + red[at].abs(), 2.0 * half_way),
+        );
+        planes[8] = each(
+            #[inline(always)]
+            |at| squeezed(least[at], half_way),
+        );
+    }
+    let near = |away| witnesses[0].motion_near(x, y, away);
+    let strain = apart(near([-1, 0]), near([1, 0])) + apart(near([0, -1]), near([0, 1]));
+    let unrest = whole(24.0 + 103.0 * strain / (strain + 3.0), LIMIT);
+    planes[9] =
+        [if scene.is_one_sided || seen < witnesses.len().min(2) { -unrest } else { unrest }; SIDE * SIDE];
+    planes
+}
+
+vectorised! {
+    fn draw(scene: &Scene, y: usize, squares: &mut [[[i16; 4]; PLANES]]) {
+        const HALF: usize = SIDE / 2;
+        let width = squares.len() / HALF;
+        for x in (0..width).step_by(HALF) {
+            let planes = planes(scene, 2 * x, y);
+            for (j, row) in squares.chunks_exact_mut(width).take(HALF).enumerate() {
+                for (i, square) in row[x..][..HALF].iter_mut().enumerate() {
+                    for (out, plane) in square.iter_mut().zip(&planes) {
+                        let pairs = plane.as_chunks::<2>().0;
+                        *out = bytemuck::cast([pairs[2 * j * HALF + i], pairs[(2 * j + 1) * HALF + i]]);
+                    }
+                }
+            }
+        }
+    }
+}

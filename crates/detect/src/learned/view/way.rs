@@ -1,0 +1,66 @@
+//! How a frame's pixels are found in one of its witnesses.
+
+use std::sync::Arc;
+
+use super::Shades;
+use super::block::SIDE;
+use motion::exposure::{Exposure, Tone};
+use motion::warp::{Destination, Filter, warp};
+use motion::{Pair, Params, Search};
+use raster::{MotionField, Size};
+
+/// The motion to a witness and the change of exposure, at whatever size the two are compared.
+pub struct Way {
+    /// From each picture to the next, as far as the witness.
+    legs: Vec<Arc<MotionField>>,
+    exposure: Exposure,
+    thumbnail: Size,
+}
+
+impl Way {
+    /// How the motion of frames of this size is found. It is coarse, which is quick and which dust cannot bend.
+    pub fn search(size: Size) -> Search {
+        Search { params: Params::FILM, pixels: (size.area() / 3).clamp(4000, 210_000) }
+    }
+
+    /// One leg of a way.
+    pub fn leg(pair: &Pair) -> Arc<MotionField> {
+        pair.field(pair.size()).into()
+    }
+
+    pub fn new(frame: &Shades, witness: &Shades, legs: Vec<Arc<MotionField>>) -> Self {
+        let size = frame.thumbnail.size();
+        let motion = MotionField::from_fn(size, |x, y| follow(&legs, [x as f32, y as f32], size));
+        let warped = warp(Destination::whole(&witness.thumbnail), size.rect(), &motion, Filter::Cubic, None);
+        let exposure = Exposure::fit(&warped, &frame.thumbnail.map(|texel| texel.colour()));
+        Self { legs, exposure, thumbnail: size }
+    }
+
+    /// The motion of each block of a picture of this size.
+    pub(super) fn blocks(&self, size: Size) -> MotionField {
+        let middle = |block: usize, length: usize| {
+            ((block * SIDE) as f32 + (SIDE - 1) as f32 / 2.0).min(length as f32 - 1.0)
+        };
+        MotionField::from_fn(
+            Size::new(size.width.div_ceil(SIDE), size.height.div_ceil(SIDE)),
+            |column, row| follow(&self.legs, [middle(column, size.width), middle(row, size.height)], size),
+        )
+    }
+
+    /// What gives the witness's luma the frame's exposure near a pixel of a picture of this size.
+    pub(super) fn tone(&self, (x, y): (usize, usize), size: Size) -> Tone {
+        let Size { width, height } = self.thumbnail;
+        self.exposure.first_channel((x * width / size.width, y * height / size.height))
+    }
+}
+
+fn follow(legs: &[Arc<MotionField>], point: [f32; 2], size: Size) -> [f32; 2] {
+    let level = legs[0].size();
+    let scale = [level.width as f32 / size.width as f32, level.height as f32 / size.height as f32];
+    let start = [0, 1].map(|axis| (point[axis] + 0.5) * scale[axis] - 0.5);
+    let end = legs.iter().fold(start, |[x, y], leg| {
+        let [u, v] = leg.at(x, y);
+        [x + u, y + v]
+    });
+    [0, 1].map(|axis| (end[axis] - start[axis]) / scale[axis])
+}

@@ -1,0 +1,139 @@
+//! Finds a hair in the gate: a thin dark curve that reaches in from an edge, and stays while the picture moves.
+
+use super::strip::{Neighbour, Strip};
+use raster::stats::{mean, quantile};
+use raster::{Blob, Grid, Mask, Rect, Run, Size, Transport};
+
+/// A hair is at most twice this wide, in the pixels of the picture that is searched.
+const HALF_WIDTH: usize = 3;
+/// It is darker than its sides by at least this, in 255ths.
+const FAINTEST: u8 = 12;
+/// It trembles by at most this many pixels.
+const TREMBLE: usize = 2;
+/// These are shares of the picture's height: how near an edge it begins, and how long it is.
+const ROOT: f32 = 0.05;
+const REACH: std::ops::Range<f32> = 0.08..0.6;
+
+/// How much darker each pixel of a frame is than what lies on all sides of it, in 255ths.
+pub struct Strands {
+    depths: Grid<u8>,
+    /// The greatest within [`TREMBLE`] of each.
+    near: Grid<u8>,
+    scan: Size,
+}
+
+/// The greatest or least value within a square of this `reach`.
+fn swept(grid: &Grid<u8>, reach: usize, pick: impl Fn(u8, u8) -> u8) -> Grid<u8> {
+    let (Size { width, height }, mut swept) = (grid.size(), grid.clone());
+    let take =
+        |out: &mut [u8], other: &[u8]| out.iter_mut().zip(other).for_each(|(out, &it)| *out = pick(*out, it));
+    for y in 0..height {
+        let mut down = grid.row(y).to_vec();
+        (y.saturating_sub(reach)..(y + reach + 1).min(height))
+            .for_each(|other| take(&mut down, grid.row(other)));
+        for step in 0..=reach.min(width - 1) {
+            take(swept.row_mut(y), &down[step..]);
+            take(&mut swept.row_mut(y)[step..], &down);
+        }
+    }
+    swept
+}
+
+impl Strands {
+    pub fn of(picture: &Grid<f32>, scan: Size) -> Self {
+        let levels = picture.map(|value| (255.0 * value) as u8);
+        let mut depths = swept(&swept(&levels, HALF_WIDTH, u8::max), HALF_WIDTH, u8::min);
+        depths.values_mut().iter_mut().zip(levels.values()).for_each(|(closed, level)| *closed -= level);
+        Self { near: swept(&depths, TREMBLE, u8::max), depths, scan }
+    }
+}
+
+/// The strands that the frames around show in the same place, rather than where the picture has gone.
+fn stuck(strip: &Strip, neighbours: &[Neighbour], transport: Transport) -> Mask {
+    let Strands { depths, scan, .. } = &strip.strands;
+    let (size, scale) = (depths.size(), scan.width as f32 / depths.size().width as f32);
+    let carried = |neighbour: &Neighbour, (x, y): (usize, usize)| {
+        let here = transport.turned(((x as f32 + 0.5) * scale - 0.5, (y as f32 + 0.5) * scale - 0.5));
+        transport.turned(neighbour.way.apply(here.into()).map(|at| ((at + 0.5) / scale) as usize).into())
+    };
+    let mut absent = Grid::filled(size, 0_u8);
+    for neighbour in neighbours {
+        let near = &neighbour.strip.strands.near;
+        for ((absent, near), own) in absent.values_mut().iter_mut().zip(near.values()).zip(depths.values()) {
+            *absent += u8::from(*near < (*own / 2).max(FAINTEST));
+        }
+    }
+    let is_stuck = |at: (usize, usize)| {
+        let (own, mut count, mut lead) = (depths[at], 0, 0);
+        for neighbour in neighbours {
+            let (theirs, (x, y)) = (&neighbour.strip.strands.depths, carried(neighbour, at));
+            if (x, y) != at && size.rect().contains(x, y) {
+                count += 1;
+                lead += i32::from(theirs[(x, y)].abs_diff(own)) - i32::from(theirs[at].abs_diff(own));
+            }
+        }
+        3 * count >= neighbours.len() as i32 && 6 * lead > count * i32::from(own)
+    };
+    let stays = absent.values().iter().zip(depths.values());
+    let stays = stays.map(|(&absent, &own)| own >= FAINTEST && usize::from(absent) <= neighbours.len() / 6);
+    let mut stuck = Mask::from_vec(size, stays.collect());
+    for at in stuck.runs().into_iter().flat_map(|run| run.columns.map(move |x| (x, run.y))) {
+        stuck[at] = is_stuck(at);
+    }
+    stuck
+}
+
+/// In the scan's pixels.
+pub fn find(strip: &Strip, neighbours: &[Neighbour], transport: Transport) -> Vec<Blob> {
+    if neighbours.len() < 4 {
+        return Vec::new();
+    }
+    let (Strands { depths, scan, .. }, stuck) = (&strip.strands, stuck(strip, neighbours, transport));
+    let size = depths.size();
+    let inwards = |(x, y): (usize, usize)| {
+        x.min(y).min(size.width - 1 - x).min(size.height - 1 - y) as f32 / size.height as f32
+    };
+    // Strands all round that are stuck too are picture that moves in its own way.
+    let is_alone = |blob: &Blob| {
+        let ring = || blob.rect.grown(size.height / 20, size).lattice(4000).filter(|&at| !blob.contains(at));
+        let others = || ring().filter(|&at| depths[at] >= FAINTEST);
+        let least = quantile(blob.pixels().map(|at| depths[at].into()), 0.9) / 2.5;
+        8 * others().filter(|&at| stuck[at] && f32::from(depths[at]) > least).count() <= others().count() + 16
+    };
+    let is_hair = |blob: &Blob| {
+        let (own, Rect { width, height, .. }) = (|| blob.pixels().filter(|&at| stuck[at]), blob.rect);
+        let length = (width as f32).hypot(height as f32);
+        REACH.contains(&(length / size.height as f32))
+            && width.min(height) > 2 * HALF_WIDTH + 2
+            && own().any(|at| inwards(at) < ROOT)
+            && mean(own().map(|at| f32::from(inwards(at) > ROOT))) > 0.4
+            && own().count() as f32 <= 4.5 * length
+            && is_alone(blob)
+    };
+    let in_scan = |blob: Blob| {
+        let mut mask = Mask::clear(*scan);
+        for Run { y, columns } in blob.grown(1, size.rect()).runs {
+            mask.paint(&Blob::solid(Rect::spanning(columns, y..y + 1).rescaled(size, *scan)).runs, true);
+        }
+        Blob::from_runs(mask.runs())
+    };
+    // Fainter strands that it touches are picture.
+    let cores = |blob: Blob| {
+        let (rect, own) = (blob.rect, || blob.pixels().filter(|&at| stuck[at]));
+        let (least, mut core) =
+            (quantile(own().map(|at| depths[at].into()), 0.9) / 2.5, Mask::clear(rect.size()));
+        own().for_each(|(x, y)| core[(x - rect.x, y - rect.y)] = f32::from(depths[(x, y)]) > least);
+        core.grown(1).blobs().into_iter().map(move |part| part.moved_by(rect.x, rect.y))
+    };
+    let is_long =
+        |blob: &Blob| (blob.rect.width + blob.rect.height) as f32 >= REACH.start * size.height as f32;
+    stuck
+        .grown(1)
+        .blobs()
+        .into_iter()
+        .filter(is_long)
+        .flat_map(cores)
+        .filter(is_hair)
+        .filter_map(in_scan)
+        .collect()
+}

@@ -1,0 +1,196 @@
+//! Finds what lasts from frame to frame and is no part of the picture: scratches, and hairs in the gate.
+//!
+//! What tells them from a door frame is that they do not move as the picture does. So each frame is
+//! compared with those around it, once the motion of the whole picture is undone.
+
+mod course;
+mod hair;
+mod lines;
+mod measure;
+mod strip;
+mod tracks;
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use lines::Line;
+use strip::{Drift, Neighbour, Strip};
+use tracks::{LONGEST_FADE, Surroundings, Track};
+
+use super::analysis::Finding;
+use super::film::Film;
+use motion::{Affine, Cancelled, Join, Landmarks, Stop};
+use raster::stats::quantile;
+use raster::{Blob, Kind, Size, Transport};
+
+/// A frame is compared with this many on each side, and a line is followed through as many.
+const REACH: usize = 6;
+/// So many frames are read at once.
+const BATCH: usize = 2;
+/// The sensitivity needed to mark a hair.
+const HAIR: f32 = 0.4;
+
+/// Keeps what the frames around those last searched will need again.
+pub struct Tracker {
+    film: Film,
+    transport: Transport,
+    /// None for a frame that cannot be read.
+    strips: BTreeMap<usize, Option<Arc<Strip>>>,
+    /// To each frame from the one before. None at a cut.
+    drifts: BTreeMap<usize, Option<Arc<Drift>>>,
+    lines: BTreeMap<usize, Arc<[Line]>>,
+    /// What may be a hair, in the same frames.
+    hairs: BTreeMap<usize, Vec<Blob>>,
+    /// Those of the last frame that was read.
+    landmarks: BTreeMap<usize, Landmarks>,
+}
+
+impl Tracker {
+    pub fn new(film: Film, transport: Transport) -> Self {
+        let (strips, drifts, lines, hairs, landmarks) = Default::default();
+        Self { film, transport, strips, drifts, lines, hairs, landmarks }
+    }
+
+    #[tracing::instrument(name = "scratches", skip_all)]
+    pub fn find(
+        &mut self,
+        frames: Range<usize>,
+        stop: Stop,
+    ) -> Result<BTreeMap<usize, Vec<Finding>>, Cancelled> {
+        let length = self.film.length();
+        let around = |reach: usize| frames.start.saturating_sub(reach)..(frames.end + reach).min(length);
+        let all = around(2 * REACH);
+        self.strips.retain(|index, _| all.contains(index));
+        self.drifts.retain(|index, _| all.contains(index));
+        self.lines.retain(|index, _| all.contains(index));
+        self.hairs.retain(|index, _| all.contains(index));
+        let is_new = |index: &usize| {
+            !self.strips.contains_key(index) || (*index > all.start && !self.drifts.contains_key(index))
+        };
+        let new: Vec<_> = all.clone().filter(is_new).collect();
+        for batch in new.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(BATCH)) {
+            stop.check()?;
+            self.read(batch[0]..batch[0] + batch.len());
+        }
+        let unsearched = around(REACH).into_par_iter().filter(|index| !self.lines.contains_key(index));
+        let search = |index| {
+            let (strip, neighbours) = (self.strips[&index].as_ref()?, self.neighbours(index));
+            Some((
+                (index, lines::find(strip, &neighbours).into()),
+                (index, hair::find(strip, &neighbours, self.transport)),
+            ))
+        };
+        let (lines, hairs): (Vec<_>, Vec<_>) =
+            unsearched.filter(|_| stop.check().is_ok()).filter_map(search).unzip();
+        self.lines.extend(lines);
+        self.hairs.extend(hairs);
+        stop.check()?;
+        Ok(frames.into_par_iter().filter_map(|index| Some((index, self.findings(index)?))).collect())
+    }
+
+    /// Makes the strips of some frames, and finds the drift to each.
+    fn read(&mut self, frames: Range<usize>) {
+        let with_last = frames.start.saturating_sub(1)..frames.end;
+        self.film.keep(with_last.clone());
+        self.film.load(with_last.clone());
+        self.landmarks.retain(|index, _| with_last.contains(index));
+        let new = with_last.filter(|index| !self.landmarks.contains_key(index));
+        let new: Vec<_> = new.filter_map(|index| Some((index, self.film.frame(index)?))).collect();
+        self.landmarks.par_extend(new.par_iter().map(|(index, frame)| (*index, Landmarks::of(frame))));
+        let joins: Vec<_> = frames.clone().map(|index| (index, self.film.join(index))).collect();
+        let made = joins.into_par_iter().map(|(index, join)| {
+            let strip =
+                self.landmarks.get(&index).map(|it| Strip::of(self.film.loaded(index), it, self.transport));
+            let drift = strip.as_ref().filter(|_| join != Join::Cut).map(|strip| {
+                Drift::between(
+                    &self.landmarks[&(index - 1)],
+                    &self.landmarks[&index],
+                    self.transport,
+                    strip.width(),
+                )
+            });
+            ((index, strip.map(Arc::new)), (index, drift.map(Arc::new)))
+        });
+        let (strips, drifts): (Vec<_>, Vec<_>) = made.unzip();
+        self.strips.extend(strips);
+        self.drifts.extend(drifts);
+        self.film.keep(frames.end - 1..frames.end);
+    }
+
+    /// The other frames of a frame's shot that lie within reach, in order.
+    fn neighbours(&self, index: usize) -> Vec<Neighbour> {
+        let side = |onwards: bool| {
+            (1..=REACH).scan(Affine::STILL, move |way, away| {
+                let other = if onwards { index + away } else { index.checked_sub(away)? };
+                let drift = self.drifts.get(&(other + usize::from(!onwards)))?.as_ref()?.whole;
+                *way = way.then(if onwards { drift } else { drift.inverse() });
+                Some(Neighbour { index: other, strip: self.strips.get(&other)?.clone()?, way: *way })
+            })
+        };
+        let mut all: Vec<_> = side(false).chain(side(true)).collect();
+        all.sort_by_key(|neighbour| neighbour.index);
+        all
+    }
+
+    fn findings(&self, index: usize) -> Option<Vec<Finding>> {
+        let (strip, neighbours) = (self.strips[&index].as_ref()?, self.neighbours(index));
+        let mut found = self.scratches(index, strip, &neighbours);
+        let lasts = |hair: &&Blob| {
+            let has_it = |it: &&Neighbour| {
+                self.hairs[&it.index].iter().any(|other| other.rect.intersection(hair.rect).is_some())
+            };
+            3 * neighbours.iter().filter(has_it).count() >= 2 * neighbours.len()
+        };
+        let is_no_scratch = |hair: &&Blob| {
+            2 * hair.pixels().filter(|&at| found.iter().any(|it| it.flaw.blob.contains(at))).count()
+                < hair.area()
+        };
+        let hairs: Vec<_> = self.hairs[&index].iter().filter(lasts).filter(is_no_scratch).collect();
+        found.extend(hairs.into_iter().map(|hair| Finding::new(hair.clone(), Kind::Hair, false, HAIR)));
+        Some(found)
+    }
+
+    fn scratches(&self, index: usize, strip: &Strip, neighbours: &[Neighbour]) -> Vec<Finding> {
+        let frames = || neighbours.iter().map(|neighbour| neighbour.index).chain([index]);
+        let around = Surroundings {
+            lines: frames().map(|at| (at, self.lines[&at].clone())).collect(),
+            drifts: frames().filter_map(|at| Some((at, self.drifts.get(&at)?.clone()?))).collect(),
+            width: strip.width() as f32,
+            length: strip.thickness * strip.count() as f32,
+        };
+        let (width, height) = self.transport.turned((strip.width(), around.length.round() as usize));
+        // A scratch that this frame's own search missed is looked for where the nearest frames have it.
+        let mut near: Vec<_> =
+            around.lines.iter().filter(|(at, _)| at.abs_diff(index) <= LONGEST_FADE).collect();
+        near.sort_by_key(|(at, _)| at.abs_diff(index));
+        let (mut tracks, mut found) = (Vec::<Track>::new(), Vec::<Finding>::new());
+        for (at, line) in near.into_iter().flat_map(|(&at, lines)| lines.iter().map(move |line| (at, line))) {
+            if at != index
+                && tracks.iter().any(|track| track.get(&at).is_some_and(|it| std::ptr::eq(*it, line)))
+            {
+                continue;
+            }
+            let track = around.follow(at, line);
+            let search = if at == index { 0.0 } else { around.sway() };
+            if let Some(needs) = around.needs(&track).filter(|_| at == index || !track.contains_key(&index))
+                && let Some(scratch) =
+                    measure::measure(strip, neighbours, &track, line, search, self.transport)
+                && !found
+                    .iter()
+                    .filter_map(|it| it.flaw.kind.scratch())
+                    .any(|other| other.is_much_like(&scratch))
+            {
+                let usual = quantile(scratch.course.iter().map(|[_, opacity]| *opacity as f32 / 1000.0), 0.8);
+                let blob = scratch.blob(Size::new(width, height), 0.15 * usual);
+                found.extend(
+                    blob.map(|blob| Finding::new(blob, Kind::Scratch(scratch.into()), line.is_bright, needs)),
+                );
+            }
+            tracks.push(track);
+        }
+        found
+    }
+}

@@ -1,0 +1,130 @@
+//! All that is kept of a frame for following scratches. Here x runs across the film and y along it,
+//! whichever way it ran.
+
+use std::sync::Arc;
+
+use super::hair::Strands;
+use motion::{Affine, Landmarks, Prepared, Tie};
+use raster::{Grid, Size, Texel, Transport, cubic_weights};
+
+/// A frame is averaged along the film in this many bands, of at least so many rows.
+const BANDS: usize = 48;
+const THINNEST: usize = 4;
+
+pub struct Strip {
+    /// Red, green, blue and their mean, with a row for each band.
+    pub bands: Grid<Texel>,
+    /// Each band's number of rows, on average.
+    pub thickness: f32,
+    pub strands: Strands,
+}
+
+/// How the picture moves from one frame to the next.
+pub struct Drift {
+    pub whole: Affine,
+    pub ties: Vec<Tie>,
+}
+
+impl Drift {
+    pub fn between(before: &Landmarks, after: &Landmarks, transport: Transport, width: usize) -> Self {
+        let turned = |[x, y]: [f32; 2]| transport.turned((x, y)).into();
+        let ties =
+            before.ties(after).into_iter().map(|tie| Tie { at: turned(tie.at), step: turned(tie.step) });
+        let ties: Vec<_> = ties.collect();
+        Self { whole: Affine::fit(&ties, width as f32), ties }
+    }
+}
+
+impl Strip {
+    pub fn of(prepared: &Prepared, landmarks: &Landmarks, transport: Transport) -> Self {
+        let (frame, size) = (prepared.frame(), prepared.frame().size());
+        let (width, length) = transport.turned((size.width, size.height));
+        let count = (length / THINNEST).clamp(1, BANDS);
+        let rows = |band: usize| band * length / count..(band + 1) * length / count;
+        let (mut bands, mut row) =
+            (Grid::filled(Size::new(width, count), Texel::ZERO), vec![Texel::ZERO; size.width]);
+        match transport {
+            Transport::Vertical => {
+                for (band, y) in (0..count).flat_map(|band| rows(band).map(move |y| (band, y))) {
+                    frame.read_working(0, y, &mut row);
+                    bands.row_mut(band).iter_mut().zip(&row).for_each(|(sum, &texel)| *sum += texel);
+                }
+            }
+            Transport::Horizontal => {
+                for y in 0..size.height {
+                    frame.read_working(0, y, &mut row);
+                    (0..count)
+                        .for_each(|band| row[rows(band)].iter().for_each(|&texel| bands[(y, band)] += texel));
+                }
+            }
+        }
+        for band in 0..count {
+            for sum in bands.row_mut(band) {
+                let Texel([red, green, blue, _]) =
+                    frame.layout().rgb(*sum * (rows(band).len() as f32).recip());
+                *sum = Texel([red, green, blue, (red + green + blue) / 3.0]);
+            }
+        }
+        Self {
+            bands,
+            thickness: length as f32 / count as f32,
+            strands: Strands::of(landmarks.picture(), size),
+        }
+    }
+
+    pub fn width(&self) -> usize {
+        self.bands.size().width
+    }
+
+    pub fn count(&self) -> usize {
+        self.bands.size().height
+    }
+
+    /// The row in the middle of a band.
+    pub fn middle(&self, band: usize) -> f32 {
+        (band as f32 + 0.5) * self.thickness - 0.5
+    }
+}
+
+/// Another frame of the shot, as seen from the one in hand.
+#[derive(Clone)]
+pub struct Neighbour {
+    pub index: usize,
+    pub strip: Arc<Strip>,
+    /// From the frame in hand to this one.
+    pub way: Affine,
+}
+
+impl Neighbour {
+    /// Where it shows a column of a band, as a column and a band of its own. None if it does not.
+    #[inline]
+    pub fn place(&self, x: usize, band: usize) -> Option<[f32; 2]> {
+        let [x, y] = self.way.apply([x as f32, self.strip.middle(band)]);
+        let band = (y + 0.5) / self.strip.thickness - 0.5;
+        let within = |at: f32, count: usize| at > -1.0 && at < count as f32;
+        (within(x, self.strip.width()) && within(band, self.strip.count())).then_some([x, band])
+    }
+
+    /// Its view of some columns of a band, from the `first` on, which are taken to move as their middle one
+    /// does. False if it does not show that.
+    #[inline(always)]
+    pub fn read(&self, first: usize, band: usize, out: &mut [Texel]) -> bool {
+        let Some([x, band]) = self.place(first + out.len() / 2, band) else { return false };
+        let (bands, band) = (&self.strip.bands, band.clamp(0.0, (self.strip.count() - 1) as f32));
+        let (above, below) =
+            (bands.row(band as usize), bands.row((band as usize + 1).min(self.strip.count() - 1)));
+        let (whole, down) = ((x + 1.0) as isize - 1, band - band as usize as f32);
+        let (start, weights) = (whole - 1 - (out.len() / 2) as isize, cubic_weights(x - whole as f32));
+        let column = |at: isize| {
+            let at = at.clamp(0, above.len() as isize - 1) as usize;
+            above[at] + (below[at] - above[at]) * down
+        };
+        let [mut a, mut b, mut c] = [column(start), column(start + 1), column(start + 2)];
+        for (at, out) in (start + 3..).zip(out) {
+            let d = column(at);
+            *out = a * weights[0] + b * weights[1] + c * weights[2] + d * weights[3];
+            [a, b, c] = [b, c, d];
+        }
+        true
+    }
+}

@@ -1,0 +1,112 @@
+//! The faults for which dirt detectors are known, each on a small reel.
+
+mod area;
+mod dust;
+mod joins;
+mod scratches;
+
+use std::ops::Range;
+use std::sync::{Arc, LazyLock};
+
+use super::*;
+use demo::{Demo, DemoReel};
+use motion::{Pairs, Stop};
+use raster::{Grid, Layout, Rect, Size, Texel, Transfer};
+use store::Store;
+
+const SIZE: Size = Size::new(192, 108);
+type Picture = Grid<Texel>;
+
+static DEMO: LazyLock<DemoReel> =
+    LazyLock::new(|| Demo { size: Size::new(384, 216), flicker: 0.0, grain: 0.0, ..Demo::default() }.reel());
+
+/// Two views of the demo reel with nothing in common: sky and mountains, and arches and water.
+const SKY: [usize; 2] = [150, 0];
+const LAKE: [usize; 2] = [20, 108];
+
+fn noisy(picture: &Picture, deviation: f32, seed: usize) -> Picture {
+    let mut random = fastrand::Rng::with_seed(seed as u64);
+    picture.map(|&texel| {
+        let noise = 2.0 * deviation * (random.f32() + random.f32() + random.f32() - 1.5);
+        texel.map(|value| value + noise)
+    })
+}
+
+fn view([x, y]: [usize; 2], frame: usize) -> Picture {
+    noisy(&DEMO.frame(frame).clean.working(Rect::new(x, y, SIZE.width, SIZE.height)), 0.01, frame + x)
+}
+
+fn shot(corner: [usize; 2], length: usize) -> Vec<Picture> {
+    (0..length).map(|frame| view(corner, 2 * frame)).collect()
+}
+
+fn brightened(picture: &Picture, gain: f32) -> Picture {
+    picture.map(|&texel| (texel * gain).map(|value| value.min(1.0)))
+}
+
+/// Paints a disc whose edge fades over `soft` pixels, and returns where it is over a tenth opaque.
+fn spot(picture: &mut Picture, [x, y]: [usize; 2], radius: f32, soft: f32, shade: f32) -> Mask {
+    Mask::from_fn(picture.size(), |column, row| {
+        let distance = (column as f32 - x as f32).hypot(row as f32 - y as f32);
+        let opacity = (1.0 - (distance - radius) / soft).clamp(0.0, 1.0);
+        let texel = &mut picture[(column, row)];
+        *texel = texel.map(|value| value + (shade - value) * opacity);
+        opacity > 0.1
+    })
+}
+
+fn prepared(picture: &Picture, mask: Option<Mask>) -> Arc<Prepared> {
+    prepare(Arc::new(frame(picture)), mask)
+}
+
+impl Footage for Vec<Arc<Frame>> {
+    fn length(&self) -> usize {
+        self.len()
+    }
+
+    fn size(&self) -> Size {
+        self[0].size()
+    }
+
+    fn frame(&self, index: usize) -> Option<Arc<Frame>> {
+        Some(self[index].clone())
+    }
+
+    fn is_cut(&self, _: usize) -> Option<bool> {
+        None
+    }
+}
+
+fn frame(picture: &Picture) -> Frame {
+    Frame::from_working(picture, Layout::Rgb, Transfer::Display)
+}
+
+fn examined(reel: &[Picture], frames: Range<usize>, setup: Setup) -> Vec<Analysis> {
+    let footage: Vec<_> = reel.iter().map(|picture| Arc::new(frame(picture))).collect();
+    let analyses =
+        Examiner::new(Arc::new(footage), setup).examine(frames, &Pairs(Store::new(0)), Stop::NEVER);
+    analyses.unwrap().into_values().collect()
+}
+
+fn analysed(reel: &[Picture], index: usize, method: Method) -> Analysis {
+    examined(reel, index..index + 1, Setup { method, ..Setup::default() }).remove(0)
+}
+
+fn found(reel: &[Picture], index: usize) -> Mask {
+    analysed(reel, index, Method::Learned).mask(&Options::default())
+}
+
+fn shared(a: &Mask, b: &Mask) -> usize {
+    a.values().iter().zip(b.values()).filter(|&(&a, &b)| a && b).count()
+}
+
+#[track_caller]
+fn assert_finds(found: &Mask, dirt: &Mask) {
+    let (missed, stray) = (dirt.count() - shared(found, dirt), found.count() - shared(found, &dirt.grown(4)));
+    assert!(
+        missed * 50 <= dirt.count() && stray == 0,
+        "{missed} of {} missed, {stray} stray, in {:?}",
+        dirt.count(),
+        Vec::from_iter(found.blobs().iter().map(|blob| blob.rect.to_string()))
+    );
+}

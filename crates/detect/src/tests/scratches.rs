@@ -1,0 +1,150 @@
+//! Scratches and hairs, and the lines of the picture that look like them.
+
+use super::*;
+use raster::stats::mean;
+use raster::{Flaw, Kind, Transport};
+
+const LENGTH: usize = 9;
+
+/// One picture that weaves in the gate by up to two pixels each way, with an upright pole in it.
+fn weaving(at: usize) -> Picture {
+    let [x, y] = [[0, 1], [2, 0], [1, 2], [4, 1], [0, 3], [3, 2], [1, 0], [4, 4], [2, 1]][at];
+    let picture = DEMO.frame(0).clean.working(Rect::new(LAKE[0] + x, 100 + y, SIZE.width, SIZE.height));
+    let pole = |column: usize| (150..152).contains(&(column + x));
+    noisy(&Picture::from_fn(SIZE, |x, y| if pole(x) { Texel([0.9; 4]) } else { picture[(x, y)] }), 0.01, at)
+}
+
+/// Draws each channel towards `shade` by its share of the `opacity`, which varies along the line.
+fn scratched(picture: &Picture, centre: f32, opacity: f32, layers: [f32; 3], shade: f32) -> Picture {
+    Picture::from_fn(picture.size(), |x, y| {
+        let aside = (x as f32 - centre - 0.01 * y as f32) / 0.9;
+        let cover = (opacity * (1.0 + 0.2 * (y as f32 / 15.0).sin()) * (-aside * aside / 2.0).exp()).min(1.0);
+        picture[(x, y)].zip(Texel([layers[0], layers[1], layers[2], 0.0]), |value, layer| {
+            value + (shade - value) * cover * layer
+        })
+    })
+}
+
+fn sway(at: usize) -> f32 {
+    70.0 + 1.5 * (at as f32 / 2.0).sin()
+}
+
+fn turned(picture: &Picture) -> Picture {
+    Picture::from_fn(Size::new(picture.size().height, picture.size().width), |x, y| picture[(y, x)])
+}
+
+fn lasting(reel: &[Picture], transport: Transport) -> Vec<Vec<Flaw>> {
+    let analyses = examined(reel, 0..reel.len(), Setup { scratches: Some(transport), ..Setup::default() });
+    let of = |it: &Analysis| {
+        it.flaws(&Options::default(), &Sensitivity::default()).into_iter().filter(|flaw| flaw.kind.lasts())
+    };
+    analyses.iter().map(|analysis| of(analysis).collect()).collect()
+}
+
+/// What is left of a scratch once it is undone, as a share of what it was.
+fn left(flaw: &Flaw, worn: &Picture, clean: &Picture) -> f32 {
+    let mut undone = frame(worn);
+    flaw.kind.scratch().unwrap().undo(&mut undone, &flaw.blob);
+    let error = |picture: &Picture| {
+        mean(picture.values().iter().zip(clean.values()).map(|(&a, &b)| (a - b).norm2())).sqrt()
+    };
+    error(&undone.working(worn.size().rect())) / error(worn)
+}
+
+#[test]
+fn a_wandering_scratch_of_any_shade_layer_or_direction_is_undone_and_a_pole_is_left() {
+    for (layers, shade, transport) in [
+        ([1.0; 3], 0.0, Transport::Vertical),
+        ([1.0; 3], 1.0, Transport::Horizontal),
+        ([0.0, 1.0, 0.0], 1.0, Transport::Vertical),
+    ] {
+        let laid =
+            |picture: Picture| if transport == Transport::Vertical { picture } else { turned(&picture) };
+        let worn: Vec<_> =
+            (0..LENGTH).map(|at| laid(scratched(&weaving(at), sway(at), 0.45, layers, shade))).collect();
+        for (at, flaws) in lasting(&worn, transport).iter().enumerate() {
+            let [flaw] = &flaws[..] else { panic!("{} in frame {at} of {layers:?}, {shade}", flaws.len()) };
+            let left = left(flaw, &worn[at], &laid(weaving(at)));
+            assert!(left < 0.25 && flaw.opaque().is_none(), "{left} in frame {at} of {layers:?}, {shade}");
+        }
+    }
+}
+
+#[test]
+fn a_scratch_is_followed_while_it_fades_and_is_not_undone_where_it_is_gone() {
+    let opacities = [0.4, 0.4, 0.4, 0.12, 0.0, 0.4, 0.4, 0.4, 0.4];
+    let worn: Vec<_> =
+        (0..LENGTH).map(|at| scratched(&weaving(at), sway(at), opacities[at], [1.0; 3], 1.0)).collect();
+    let counts: Vec<_> = lasting(&worn, Transport::Vertical).iter().map(Vec::len).collect();
+    assert_eq!(counts, [1, 1, 1, 1, 0, 1, 1, 1, 1]);
+}
+
+#[test]
+fn only_the_core_of_a_deep_scratch_is_opaque() {
+    let worn: Vec<_> = (0..LENGTH).map(|at| scratched(&weaving(at), 70.0, 1.3, [1.0; 3], 1.0)).collect();
+    let flaw = &lasting(&worn, Transport::Vertical)[4][0];
+    let core = flaw.opaque().unwrap().blob;
+    assert!(
+        (0..SIZE.height).all(|y| core.contains((70 + (y + 50) / 100, y)))
+            && 2 * core.area() < flaw.blob.area()
+    );
+}
+
+#[test]
+fn scratches_are_found_on_request_and_a_moving_pole_is_not() {
+    let mut reel = shot(LAKE, 3);
+    let scratch = Mask::from_fn(SIZE, |x, y| (0..2).contains(&(x + y / 60).wrapping_sub(70)));
+    for (frame, picture) in reel.iter_mut().enumerate() {
+        for (x, y) in SIZE.rect().lattice(usize::MAX) {
+            let is_pole = (140..142).contains(&(x + 2 * frame));
+            let worn = |value: f32| {
+                if scratch[(x, y)] {
+                    value + 0.25
+                } else if is_pole {
+                    0.95
+                } else {
+                    value
+                }
+            };
+            picture[(x, y)] = picture[(x, y)].map(worn);
+        }
+    }
+    let mask = |scratches| {
+        examined(&reel, 1..2, Setup { scratches, ..Setup::default() })[0].mask(&Options::default())
+    };
+    assert!(!mask(None).any());
+    assert_finds(&mask(Some(Transport::Vertical)), &scratch);
+}
+
+#[test]
+fn a_hair_that_stays_in_the_gate_is_found_and_a_twig_that_moves_with_the_picture_is_not() {
+    let curve = |root: usize| {
+        Mask::from_fn(SIZE, |x, y| y < 34 && (0..2).contains(&x.wrapping_sub(root + y * y / 50)))
+    };
+    let picture = |at: usize| {
+        let (picture, twig, hair) = (view([SKY[0] + 3 * at, 0], 0), curve(140 - 3 * at), curve(40));
+        noisy(
+            &Picture::from_fn(SIZE, |x, y| {
+                picture[(x, y)] * if twig[(x, y)] || hair[(x, y)] { 0.3 } else { 1.0 }
+            }),
+            0.005,
+            at,
+        )
+    };
+    let flaws = lasting(&(0..LENGTH).map(picture).collect::<Vec<_>>(), Transport::Vertical).remove(4);
+    assert_eq!(flaws.iter().map(|flaw| &flaw.kind).collect::<Vec<_>>(), [&Kind::Hair]);
+    assert_finds(&flaws[0].blob.mask(SIZE.rect()), &curve(40));
+}
+
+#[test]
+fn frames_too_small_for_a_scratch_are_no_trouble() {
+    for size in [Size::new(1, 1), Size::new(2, 70), Size::new(70, 3), Size::new(14, 14)] {
+        let reel: Vec<_> =
+            (0..6).map(|seed| noisy(&Picture::filled(size, Texel([0.5; 4])), 0.01, seed)).collect();
+        assert!(
+            [Transport::Vertical, Transport::Horizontal]
+                .iter()
+                .all(|&way| lasting(&reel, way).concat().is_empty())
+        );
+    }
+}

@@ -1,0 +1,173 @@
+//! What the whole-frame operations have learnt of a shot.
+//!
+//! They study the frames as scanned and not as repaired, so that no mark calls for a new analysis.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use rayon::prelude::*;
+
+use super::through::{Step, Through};
+use super::{Clip, Repairs, Source, Watcher, Window};
+use crate::{Job, JobError};
+use ops::{About, Curve, Listed, Table, Values};
+use raster::Frame;
+use store::Key;
+
+/// The tables of the operations that are on for one shot.
+pub struct Analysis {
+    pub frames: Range<usize>,
+    pub(super) numbers: Vec<u64>,
+    /// In the chain's order, each with the key of all that it was made from.
+    tables: Vec<(Key, Arc<Table>)>,
+    /// [`question`], as it was.
+    question: Key,
+}
+
+/// The operations that are on for a frame, in order.
+fn switched_on(job: &Job, index: usize) -> Vec<(&'static dyn Listed, Values)> {
+    let operations = job.recipes.operations.at(index);
+    ops::ALL.iter().filter_map(|&it| Some((it, operations.values(it.about())?))).collect()
+}
+
+/// Changes whenever the analysis of these frames would, or their shot would have other ends. No file is read.
+fn question(job: &Job, frames: &Range<usize>) -> Key {
+    let (on, span) =
+        (switched_on(job, frames.start), job.recipes.operations.around(frames.start, job.reel.len()).0);
+    let asked = on.iter().enumerate().map(|(at, (operation, values))| {
+        let about = operation.about();
+        let is_seen = at + 1 < on.len() && !about.is_fine;
+        (about.name, if is_seen { values.clone() } else { values.analysed(about) })
+    });
+    let (repairs, ends) = (Repairs::new(job), frames.start..=frames.end);
+    Key::of((
+        Key::of_data(&Vec::from_iter(asked)),
+        (span.start == frames.start, span.end.cmp(&frames.end)),
+        Vec::from_iter(job.cuts.range(ends.clone())),
+        Vec::from_iter(job.lost.range(ends).map(|&lost| repairs.surroundings(lost))),
+        (job.area, Source(job).place(frames.start)),
+    ))
+}
+
+impl Job {
+    /// Changes whenever the analysis of a frame's shot may, wherever the shot ends. No file is read.
+    pub fn asked_of(&self, index: usize) -> Key {
+        question(self, &self.recipes.operations.around(index, self.reel.len()).0)
+    }
+}
+
+impl Analysis {
+    fn of(repairs: &Repairs, index: usize, watcher: &dyn Watcher) -> Result<Self, JobError> {
+        let job = repairs.job;
+        let frames =
+            repairs.shot_around(index, job.recipes.operations.around(index, job.reel.len()).0, watcher)?;
+        let input = |index| watcher.go_on().and_then(|()| repairs.scanned_key(index));
+        let inputs: Result<Vec<_>, _> = match job.reel.is_video() {
+            true => frames.clone().map(input).collect(),
+            false => frames.clone().into_par_iter().map(input).collect(),
+        };
+        let numbers = Vec::from_iter(frames.clone().map(|index| job.reel.number(index)));
+        let scanned = Key::of((inputs?, &numbers, job.area));
+        let mut analysis = Self { question: question(job, &frames), frames, numbers, tables: Vec::new() };
+        for (operation, values) in switched_on(job, index) {
+            let (about, mut earlier) = (operation.about(), analysis.steps(job));
+            earlier.retain(|step| !step.operation.about().is_fine);
+            let values = values.analysed(about);
+            let seen = Vec::from_iter(earlier.iter().map(|step| step.key));
+            let key = Key::of((about.name, about.revision, Key::of_data(&values), scanned, seen));
+            let survey = Through::survey(repairs, &analysis, &earlier, about, watcher);
+            let table = job.store.get_or_make(key, || survey.run(|shot| operation.analyse(shot, &values)))?;
+            operation
+                .doubt(&table)
+                .into_iter()
+                .for_each(|doubt| watcher.doubting(analysis.frames.clone(), doubt));
+            analysis.tables.push((key, table));
+        }
+        Ok(analysis)
+    }
+
+    /// Each table, with the values that its operation now has.
+    pub(super) fn steps(&self, job: &Job) -> Vec<Step> {
+        let step = |((operation, values), (key, table)): (_, &(Key, Arc<Table>))| Step {
+            key: Key::of((key, Key::of_data(&values))),
+            operation,
+            values,
+            table: table.clone(),
+        };
+        switched_on(job, self.frames.start).into_iter().zip(&self.tables).map(step).collect()
+    }
+
+    /// Each [`ops::Operation::doubt`].
+    pub fn doubts(&self, job: &Job) -> Vec<(&'static About, &'static str)> {
+        let of = |step: Step| Some((step.operation.about(), step.operation.doubt(&step.table)?));
+        self.steps(job).into_iter().filter_map(of).collect()
+    }
+
+    /// What each operation has to plot.
+    pub fn curves(&self, job: &Job) -> Vec<(&'static About, Vec<Curve>)> {
+        let of = |step: Step| (step.operation.about(), step.operation.curves(&step.table, &step.values));
+        self.steps(job).into_iter().map(of).collect()
+    }
+}
+
+/// The latest analyses, which are held whatever a store's budget. Clones share them.
+#[derive(Clone)]
+pub struct Analyses {
+    /// Newest first.
+    held: Arc<Mutex<VecDeque<Arc<Analysis>>>>,
+    room: usize,
+}
+
+impl Analyses {
+    /// With room for so many shots.
+    pub fn new(room: usize) -> Self {
+        Self { held: Arc::default(), room }
+    }
+
+    /// That of a frame's shot, if one is held that is right for the job. No file is read.
+    pub fn known(&self, job: &Job, index: usize) -> Option<Arc<Analysis>> {
+        let held = Vec::from_iter(self.held.lock().iter().filter(|it| it.frames.contains(&index)).cloned());
+        held.into_iter().find(|it| it.question == question(job, &it.frames))
+    }
+
+    /// The same, made if need be. This reads the whole shot.
+    pub fn of(
+        &self,
+        repairs: &Repairs,
+        index: usize,
+        watcher: &dyn Watcher,
+    ) -> Result<Arc<Analysis>, JobError> {
+        if let Some(known) = self.known(repairs.job, index) {
+            return Ok(known);
+        }
+        let analysis = Arc::new(Analysis::of(repairs, index, watcher)?);
+        let mut held = self.held.lock();
+        held.retain(|earlier| !earlier.frames.contains(&index));
+        held.push_front(analysis.clone());
+        held.truncate(self.room);
+        Ok(analysis)
+    }
+}
+
+impl Repairs<'_> {
+    /// A frame as an analysis sees it: as it was scanned, or rebuilt if it is lost.
+    pub(super) fn scanned(&self, index: usize, watcher: &dyn Watcher) -> Result<Arc<Frame>, JobError> {
+        watcher.go_on()?;
+        match self.job.lost.contains(&index) {
+            true => self.render(index, watcher)?.frame(self.job, index),
+            false => Ok(Source(self.job).frame(index)?),
+        }
+    }
+
+    pub(super) fn scanned_key(&self, index: usize) -> Result<Key, JobError> {
+        let rebuilt = self.job.lost.contains(&index).then(|| self.finished_key(index)).transpose()?;
+        rebuilt.flatten().map_or_else(|| Source(self.job).key(index), Ok)
+    }
+
+    /// Stands for all that a lost frame is rebuilt from, without reading a file.
+    pub(super) fn surroundings(&self, lost: usize) -> Key {
+        Window::of(self.job, lost).key(self.job)
+    }
+}

@@ -1,0 +1,283 @@
+//! The last stages: a reel's restored frames are woven or deinterlaced, enlarged, and then retimed.
+//!
+//! Frames come out in the numbering of the delivered reel. Each stage keeps what it makes in the store, and asks the
+//! stage before for the frames around, as far as their shot goes.
+
+use std::num::NonZero;
+use std::ops::Range;
+use std::sync::Arc;
+
+use lru::LruCache;
+use parking_lot::Mutex;
+
+use super::{Clip, Rendered, Repairs, Source, Watcher};
+use crate::{Job, JobError};
+use convert::{Around, Conversion, deinterlace, enlarge, resampled};
+use media::Reel;
+use motion::{Pairs, Stop};
+use raster::Frame;
+use solve::{Bridge, Effort, Far, Lost, Settings, Side};
+use store::{Key, Weigh};
+
+/// Cuts are looked for among so many frames at a time.
+const BLOCK: usize = 8;
+/// More keys and blocks than are in reach of any frame.
+const REMEMBERED: NonZero<usize> = NonZero::new(256).unwrap();
+
+/// If the motion fails on this share of a new frame, it is listed for review.
+const DOUBTFUL: f32 = 0.01;
+/// On this share, the nearer old frame is shown in its place.
+const HOPELESS: f32 = 0.12;
+
+/// Each has a frame for every one that is worked on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Stage {
+    Restored,
+    Deinterlaced,
+    Enlarged,
+}
+
+/// How a delivered frame comes of those that are worked on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Timing {
+    /// It is at the instant of one, or is woven from two fields.
+    Own,
+    /// It shows again one that an earlier frame has shown, or shows one late.
+    Repeat,
+    /// It is drawn at this share of the way from one to the next.
+    Between(f32),
+    /// It would be, but the motion failed.
+    Fallback,
+}
+
+pub struct Converted {
+    pub frame: Arc<Frame>,
+    pub timing: Timing,
+    pub is_doubtful: bool,
+}
+
+/// A frame as the chain leaves it.
+pub struct Restored {
+    pub frame: Arc<Frame>,
+    pub rendered: Rendered,
+}
+
+impl Weigh for Restored {
+    fn bytes(&self) -> usize {
+        self.frame.bytes() + self.rendered.outcome.as_deref().map_or(0, Weigh::bytes)
+    }
+}
+
+pub struct Converter<'a> {
+    job: &'a Job,
+    conversion: Conversion,
+    delivered: &'a Reel,
+    chain: &'a dyn Clip,
+    watcher: &'a dyn Watcher,
+    keys: Mutex<LruCache<(Stage, usize), Key>>,
+    /// By the block.
+    cuts: Mutex<LruCache<usize, Vec<usize>>>,
+}
+
+impl<'a> Converter<'a> {
+    /// `delivered` is what the conversion makes of the job's reel.
+    pub fn new(
+        job: &'a Job,
+        conversion: Conversion,
+        delivered: &'a Reel,
+        chain: &'a dyn Clip,
+        watcher: &'a dyn Watcher,
+    ) -> Self {
+        let (keys, cuts) = (Mutex::new(LruCache::new(REMEMBERED)), Mutex::new(LruCache::new(REMEMBERED)));
+        Self { job, conversion, delivered, chain, watcher, keys, cuts }
+    }
+
+    /// Stands for all that a delivered frame is made from.
+    pub fn key(&self, index: usize) -> Result<Key, JobError> {
+        let inputs = self.inputs(index)?;
+        let keys =
+            inputs.clone().map(|at| self.key_at(Stage::Enlarged, at)).collect::<Result<Vec<_>, _>>()?;
+        let settings = (
+            Key::of_data(&self.conversion),
+            Key::of_data(self.settings(self.delivered.pace().place(index).0)),
+        );
+        Ok(Key::of(("converted", convert::REVISION, solve::REVISION, settings, (index, inputs), keys)))
+    }
+
+    /// The frames that are worked on which a delivered frame shows anything of.
+    pub fn sources(&self, index: usize) -> Result<Range<usize>, JobError> {
+        [Stage::Enlarged, Stage::Deinterlaced].into_iter().try_fold(self.inputs(index)?, |frames, stage| {
+            Ok(self.near(frames.start, self.reach(stage))?.start
+                ..self.near(frames.end - 1, self.reach(stage))?.end)
+        })
+    }
+
+    #[tracing::instrument(name = "convert", skip_all, fields(index = index))]
+    pub fn render(&self, index: usize) -> Result<Converted, JobError> {
+        let (inputs, (at, time)) = (self.inputs(index)?, self.delivered.pace().place(index));
+        let plain = |frame, timing| Converted { frame, timing, is_doubtful: timing == Timing::Fallback };
+        if let Some(first) = self.job.reel.field(at).filter(|_| !self.conversion.deinterlace) {
+            let (own, other) = (self.restored(at)?, self.restored(at + 1)?);
+            return Ok(plain(
+                Frame::woven(first, &own.frame, &other.frame, self.delivered.size().height).into(),
+                Timing::Own,
+            ));
+        }
+        let frames = self.frames(Stage::Enlarged, inputs.clone())?;
+        let frame = |at: usize| at.checked_sub(inputs.start).and_then(|at| frames.get(at)).cloned();
+        if let [only] = &frames[..] {
+            let is_first = self.delivered.pace().during(&(at..at + 1)).start == index;
+            return Ok(plain(only.clone(), if is_first { Timing::Own } else { Timing::Repeat }));
+        }
+        let sides = [(at, at.wrapping_sub(1)), (at + 1, at + 2)].map(|(near, far)| Side {
+            near: frames[near - inputs.start].clone(),
+            far: frame(far).map(|frame| Far { frame, mask: None, lead: 1.0 }),
+        });
+        let keys =
+            inputs.clone().map(|at| self.key_at(Stage::Enlarged, at)).collect::<Result<Vec<_>, _>>()?;
+        let (settings, stop) = (self.settings(at), Stop(&|| self.watcher.cancelled()));
+        let key = Key::of((keys, at - inputs.start, Key::of_data(settings)));
+        let bridge = self
+            .job
+            .store
+            .get_or_make(key, || Bridge::new(&Pairs(self.job.store.clone()), &sides, settings, stop))?;
+        let (mut frame, failed) = bridge.draw(Lost { position: index, time }, stop)?;
+        if failed > HOPELESS {
+            return Ok(plain(sides[usize::from(time > 0.5)].near.clone(), Timing::Fallback));
+        }
+        self.delivered.settle(&sides[0].near, &mut frame, None);
+        Ok(Converted { frame: frame.into(), timing: Timing::Between(time), is_doubtful: failed > DOUBTFUL })
+    }
+
+    pub fn restored(&self, index: usize) -> Result<Arc<Restored>, JobError> {
+        self.job.store.get_or_make(self.key_at(Stage::Restored, index)?, || {
+            self.chain.prepare(index, self.watcher)?;
+            let rendered = self.chain.render(index, self.watcher)?;
+            Ok(Restored { frame: rendered.frame(self.job, index)?, rendered })
+        })
+    }
+
+    fn settings(&self, index: usize) -> &Settings {
+        self.job.recipes.settings.at(index)
+    }
+
+    /// The frames of the last stage that a delivered one is made from.
+    fn inputs(&self, index: usize) -> Result<Range<usize>, JobError> {
+        let (at, time) = self.delivered.pace().place(index);
+        if self.conversion.is_plain() {
+            return Ok(at..at + self.job.reel.per_number());
+        } else if time == 0.0 || self.conversion.retime.is_none_or(|it| it.repeats) {
+            return Ok(at..at + 1);
+        }
+        let (shot, far) = (self.near(at, 2)?, usize::from(self.settings(at).effort != Effort::Quick));
+        Ok(if shot.contains(&(at + 1)) {
+            shot.start.max(at.saturating_sub(far))..shot.end.min(at + 2 + far)
+        } else {
+            at..at + 1
+        })
+    }
+
+    /// The frames of a frame's shot that lie within `reach` of it.
+    fn near(&self, index: usize, reach: usize) -> Result<Range<usize>, JobError> {
+        let (len, mut near) =
+            (self.job.reel.len(), index.saturating_sub(reach)..self.job.reel.len().min(index + reach + 1));
+        for block in (near.start / BLOCK..near.end.div_ceil(BLOCK)).filter(|_| reach > 0) {
+            let known = self.cuts.lock().get(&block).cloned();
+            let found = || {
+                Repairs::new(self.job)
+                    .cuts_among((block * BLOCK).max(1)..len.min((block + 1) * BLOCK), self.watcher)
+            };
+            let cuts = known.map_or_else(found, Ok)?;
+            for &cut in &cuts {
+                near =
+                    if cut <= index { near.start.max(cut)..near.end } else { near.start..near.end.min(cut) };
+            }
+            self.cuts.lock().put(block, cuts);
+        }
+        Ok(near)
+    }
+
+    fn factor(&self) -> usize {
+        self.conversion.factor(self.job.reel.as_stored().size())
+    }
+
+    fn reach(&self, stage: Stage) -> usize {
+        match stage {
+            Stage::Deinterlaced if self.conversion.deinterlace => deinterlace::REACH,
+            Stage::Enlarged if self.factor() > 1 => enlarge::REACH,
+            _ => 0,
+        }
+    }
+
+    fn key_at(&self, stage: Stage, index: usize) -> Result<Key, JobError> {
+        if let Some(&key) = self.keys.lock().get(&(stage, index)) {
+            return Ok(key);
+        }
+        let key = match stage.before() {
+            None => self.chain.key(index, self.watcher)?.map_or_else(|| Source(self.job).key(index), Ok)?,
+            Some(before) => {
+                let near = self.near(index, self.reach(stage))?;
+                let inputs = near.clone().map(|at| self.key_at(before, at)).collect::<Result<Vec<_>, _>>()?;
+                Key::of((
+                    stage,
+                    self.job.reel.field(index),
+                    index - near.start,
+                    inputs,
+                    Key::of_data(&self.settings(index).aids),
+                ))
+            }
+        };
+        self.keys.lock().put((stage, index), key);
+        Ok(key)
+    }
+
+    fn frames(&self, stage: Stage, frames: Range<usize>) -> Result<Vec<Arc<Frame>>, JobError> {
+        frames.map(|index| self.frame(stage, index)).collect()
+    }
+
+    fn frame(&self, stage: Stage, index: usize) -> Result<Arc<Frame>, JobError> {
+        self.watcher.go_on()?;
+        let Some(before) = stage.before() else { return Ok(self.restored(index)?.frame.clone()) };
+        if self.reach(stage) == 0 && (stage == Stage::Deinterlaced || self.conversion.size.is_none()) {
+            return self.frame(before, index);
+        }
+        self.job.store.get_or_make(self.key_at(stage, index)?, || {
+            let (near, aids) = (self.near(index, self.reach(stage))?, self.settings(index).aids);
+            let (frames, pairs) = (&self.frames(before, near.clone())?, &Pairs(self.job.store.clone()));
+            let around =
+                Around { frames, own: index - near.start, pairs, stop: Stop(&|| self.watcher.cancelled()) };
+            let own = &frames[around.own];
+            let mut frame = match self.job.reel.field(index).filter(|_| stage == Stage::Deinterlaced) {
+                Some(field) => {
+                    let lines = own.painted(&deinterlace::missing_lines(around, field, aids)?);
+                    Frame::woven(field, own, &lines, self.job.reel.as_stored().size().height)
+                }
+                None => {
+                    let (size, factor) = (self.delivered.size(), self.factor());
+                    let large = if factor > 1 {
+                        enlarge::enlarged(around, factor, aids)?
+                    } else {
+                        own.working(own.size().rect())
+                    };
+                    own.stretched(size).painted(&if large.size() == size {
+                        large
+                    } else {
+                        resampled(&large, size)
+                    })
+                }
+            };
+            self.delivered.settle(&frame.clone(), &mut frame, None);
+            Ok(frame)
+        })
+    }
+}
+
+impl Stage {
+    fn before(self) -> Option<Self> {
+        match self {
+            Self::Restored => None,
+            Self::Deinterlaced => Some(Self::Restored),
+            Self::Enlarged => Some(Self::Deinterlaced),
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The stages that every frame goes through: the source, its repairs, each whole-frame
+//! operation that is on, and then any conversion.
+//!
+//! A stage says which [`Key`] a frame of it has, and renders that frame. What it makes goes into the
+//! job's store under its key, and nowhere else.
+
+mod analysis;
+mod bounds;
+mod converter;
+mod outcome;
+mod part;
+mod plan;
+mod rebuild;
+mod repairs;
+mod reveal;
+mod solving;
+mod source;
+#[cfg(test)]
+mod tests;
+mod through;
+mod touch;
+mod watcher;
+mod whole;
+
+use std::sync::Arc;
+
+pub use analysis::{Analyses, Analysis};
+pub use converter::{Converted, Converter, Timing};
+pub use outcome::{Kept, Outcome};
+pub use plan::{LONGEST_LOSS, Plan, Stretch, Window, overlap};
+pub use repairs::Repairs;
+pub use solving::{Solution, Solver, motion_file};
+pub use source::{Naming, Source, frame_key};
+pub use watcher::{Analysing, Unwatched, Watcher};
+pub use whole::{SIDE_BY_SIDE, Whole};
+
+use super::{Job, JobError};
+use raster::Frame;
+use store::Key;
+
+/// A reel as one stage of the chain leaves it.
+pub trait Clip: Sync {
+    /// Stands for all that a frame is made from. None if it is the source's frame, unchanged.
+    fn key(&self, index: usize, watcher: &dyn Watcher) -> Result<Option<Key>, JobError>;
+
+    /// Does, one thing after another, the work that the frame shares with its neighbours. Frames that
+    /// have been prepared can be rendered side by side with nothing made twice.
+    fn prepare(&self, _index: usize, _watcher: &dyn Watcher) -> Result<(), JobError> {
+        Ok(())
+    }
+
+    fn render(&self, index: usize, watcher: &dyn Watcher) -> Result<Rendered, JobError>;
+}
+
+/// What the chain makes of a frame. With neither part, it is the source's frame.
+#[derive(Clone, Default)]
+pub struct Rendered {
+    /// What was done inside the marks.
+    pub outcome: Option<Arc<Outcome>>,
+    /// The frame after that and after the whole-frame operations.
+    pub picture: Option<Arc<Frame>>,
+}
+
+impl Rendered {
+    /// The finished frame, in the reel's own samples.
+    pub fn frame(&self, job: &Job, index: usize) -> Result<Arc<Frame>, JobError> {
+        let source = || Source(job).frame(index);
+        match (&self.picture, &self.outcome) {
+            (Some(picture), _) => Ok(picture.clone()),
+            (None, Some(outcome)) => Ok(outcome.frame(&job.reel, source)?),
+            (None, None) => Ok(source()?),
+        }
+    }
+}
+
+/// The last stage of a job's chain, for one pass through the reel. Operations that are all off have no stage.
+pub fn chain(job: &Job) -> Box<dyn Clip + '_> {
+    // A window's frames may all be shots of their own.
+    const SHOTS: usize = 64;
+    match job.recipes.has_operations() {
+        true => Box::new(Whole::new(job, Analyses::new(SHOTS))),
+        false => Box::new(Repairs::new(job)),
+    }
+}

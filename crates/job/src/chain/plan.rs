@@ -1,0 +1,230 @@
+//! Cuts a reel into windows, and a window into the stretches that need solving.
+//!
+//! The windows lie on a fixed grid of reel positions. What a frame is solved with therefore never
+//! depends on which frames were asked for, and every way of running a job gives the same bytes.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::iter::{ParallelBridge, ParallelIterator};
+
+use super::Source;
+use crate::damage::{Damage, Extent};
+use crate::{Job, JobError};
+use energy::Mode;
+use solve::{Settings, WindowShape};
+use store::Key;
+
+/// The most frames in a row that can be rebuilt.
+pub const LONGEST_LOSS: usize = 3;
+
+impl Job {
+    /// [`LONGEST_LOSS`], in fields if the reel is read by those.
+    pub fn longest_loss(&self) -> usize {
+        LONGEST_LOSS * self.reel.per_number()
+    }
+}
+
+pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+    a.start.max(b.start)..a.end.min(b.end)
+}
+
+/// Frames that are planned together. It ends where a shot with its own settings begins or ends.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Window {
+    pub frames: Range<usize>,
+    pub settings: Settings,
+    /// How many frames on each side a repair draws on.
+    halo: usize,
+}
+
+/// The work that a window needs. Frames in no stretch stay as they are.
+#[derive(Default)]
+pub struct Plan {
+    pub stretches: Vec<Stretch>,
+    /// While it is held here, the next window finds this damage in the store.
+    survey: BTreeMap<usize, Arc<Damage>>,
+}
+
+/// Consecutive frames that are solved together.
+#[derive(Clone, Debug)]
+pub struct Stretch {
+    /// The frames that are read.
+    pub frames: Range<usize>,
+    /// Those among them that are restored, from the first damaged one to the last.
+    pub wanted: Range<usize>,
+    pub settings: Settings,
+    damage: Vec<Arc<Damage>>,
+}
+
+impl Window {
+    /// The window that a frame belongs to.
+    pub fn of(job: &Job, index: usize) -> Self {
+        let (span, &settings) = job.recipes.settings.around(index, job.reel.len());
+        let WindowShape { wanted, halo } = WindowShape::new(job.reel.size(), &settings);
+        let start = index - index % wanted;
+        Self { frames: overlap(&(start..start + wanted), &span), settings, halo }
+    }
+
+    /// The windows that cover `frames`, in order.
+    pub fn covering(job: &Job, frames: Range<usize>) -> impl Iterator<Item = Self> {
+        let from = move |index: usize| (index < frames.end).then(|| Self::of(job, index));
+        std::iter::successors(from(frames.start), move |window| from(window.frames.end))
+    }
+
+    /// Other frames, treated as a window. It is on no grid, so its repairs are not an export's.
+    pub fn narrowed(&self, frames: Range<usize>) -> Self {
+        Self { frames, ..*self }
+    }
+
+    pub fn with_settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    /// All the frames that may bear on these.
+    pub fn reach(&self, job: &Job) -> Range<usize> {
+        self.read(job, true)
+    }
+
+    /// The frames that their repairs read, and with `far` those that lost ones are rebuilt from.
+    pub fn read(&self, job: &Job, far: bool) -> Range<usize> {
+        around(job, &self.frames, self.halo + if far { job.longest_loss() } else { 0 })
+    }
+
+    /// Stands for all that decides the window's frames, without reading a file. While it stays the same,
+    /// so do the keys of its stretches.
+    pub fn key(&self, job: &Job) -> Key {
+        let inputs = self.reach(job).map(|index| job.damage_key(index));
+        repair_key(job, &self.settings, &self.reach(job), &self.frames, inputs.collect())
+    }
+
+    /// This reads masks, and no frames.
+    pub fn plan(&self, job: &Job) -> Result<Plan, JobError> {
+        let known = self.reach(job).filter_map(|index| Some((index, job.store.peek(job.damage_key(index))?)));
+        let mut plan = Plan { stretches: Vec::new(), survey: known.collect() };
+        plan.survey(job, self.frames.clone())?;
+        let mut spans: Vec<(Range<usize>, Range<usize>)> = Vec::new();
+        for index in self.frames.clone().filter(|index| changes(&self.settings, &plan.survey[index])) {
+            let lost = if plan.survey[&index].is_lost() { job.longest_loss() } else { 0 };
+            let mut wanted = index..index + 1;
+            let mut frames = around(job, &wanted, self.halo + lost);
+            while let Some((earlier, first)) = spans.pop_if(|(earlier, _)| earlier.end > frames.start) {
+                frames = earlier.start.min(frames.start)..earlier.end.max(frames.end);
+                wanted.start = first.start;
+            }
+            spans.push((frames, wanted));
+        }
+        for (frames, wanted) in spans {
+            let stretch = plan.stretch(job, frames, wanted, self.settings)?;
+            plan.stretches.push(stretch);
+        }
+        Ok(plan)
+    }
+
+    /// One stretch that wants every frame, damaged or not, and reads `beyond` more on each side, or
+    /// else as many as a repair does.
+    pub fn whole(&self, job: &Job, beyond: Option<usize>) -> Result<Stretch, JobError> {
+        let frames = around(job, &self.frames, beyond.unwrap_or(self.halo));
+        Plan::default().stretch(job, frames, self.frames.clone(), self.settings)
+    }
+}
+
+impl Plan {
+    /// The stretch that changes a frame.
+    pub fn stretch_of(&self, index: usize) -> Option<&Stretch> {
+        self.stretches.iter().find(|stretch| stretch.changes(index))
+    }
+
+    fn stretch(
+        &mut self,
+        job: &Job,
+        frames: Range<usize>,
+        wanted: Range<usize>,
+        settings: Settings,
+    ) -> Result<Stretch, JobError> {
+        self.survey(job, frames.clone())?;
+        let own: Vec<_> = self.survey.range(frames.clone()).map(|(_, damage)| damage).collect();
+        let lines =
+            |near: &[&Arc<Damage>]| near.iter().flat_map(|damage| damage.lines.clone()).collect::<Vec<_>>();
+        let wary = |at: usize| {
+            let (before, after) =
+                (lines(&own[at.saturating_sub(2)..at]), lines(&own[at + 1..own.len().min(at + 3)]));
+            let wary = own[at].beside_lines([&before, &after], job.reel.size());
+            wary.filter(|_| settings.energy.mode == Mode::Inpaint).map_or_else(|| own[at].clone(), Arc::new)
+        };
+        let damage = (0..own.len()).map(wary).collect();
+        Ok(Stretch { frames, wanted, settings, damage })
+    }
+
+    fn survey(&mut self, job: &Job, frames: Range<usize>) -> Result<(), JobError> {
+        let unknown = frames.filter(|index| !self.survey.contains_key(index));
+        let found: BTreeMap<_, _> = unknown.par_bridge().map(|index| (index, job.damage(index))).collect();
+        for (index, damage) in found {
+            self.survey.insert(index, damage?);
+        }
+        Ok(())
+    }
+}
+
+impl Stretch {
+    pub fn with_settings(&self, settings: Settings) -> Self {
+        Self { settings, ..self.clone() }
+    }
+
+    pub fn damage(&self, index: usize) -> &Damage {
+        &self.damage[index - self.frames.start]
+    }
+
+    /// Whether a frame is one of those that come out different.
+    pub fn changes(&self, index: usize) -> bool {
+        self.wanted.contains(&index) && self.would_change(index)
+    }
+
+    pub fn changing(&self) -> impl Iterator<Item = usize> {
+        self.wanted.clone().filter(|&index| self.would_change(index))
+    }
+
+    /// The same for a frame that is only read here, and restored by another stretch.
+    pub(super) fn would_change(&self, index: usize) -> bool {
+        changes(&self.settings, self.damage(index))
+    }
+
+    /// The frames whose pictures are read.
+    pub fn inputs(&self) -> impl Iterator<Item = usize> + Send {
+        self.frames.clone().filter(|&index| !self.damage(index).is_lost())
+    }
+
+    /// Stands for all that the result depends on. A frame's own key is this with its index.
+    pub fn key(&self, job: &Job) -> Result<Key, JobError> {
+        let input = |index: usize| {
+            let damage = self.damage(index);
+            let source = (!damage.is_lost()).then(|| Source(job).key(index)).transpose()?;
+            Ok(Key::of((source, damage.key, Source(job).motion(index)?)))
+        };
+        let inputs = self.frames.clone().map(input).collect::<Result<_, JobError>>()?;
+        Ok(repair_key(job, &self.settings, &self.frames, &self.wanted, inputs))
+    }
+}
+
+/// The key of repairing `wanted` among `frames`, given a key for each of those frames.
+fn repair_key(
+    job: &Job,
+    settings: &Settings,
+    frames: &Range<usize>,
+    wanted: &Range<usize>,
+    inputs: Vec<Key>,
+) -> Key {
+    let cuts: Vec<_> = job.cuts.range(frames.clone()).collect();
+    // Lost frames are timed by their numbers.
+    let numbers: Vec<_> = frames.clone().map(|index| job.reel.number(index)).collect();
+    Key::of(("repair", solve::REVISION, Key::of_data(settings), frames, wanted, numbers, cuts, inputs))
+}
+
+fn changes(settings: &Settings, damage: &Damage) -> bool {
+    damage.extent != Extent::None || settings.energy.mode == Mode::Denoise
+}
+
+fn around(job: &Job, frames: &Range<usize>, beyond: usize) -> Range<usize> {
+    frames.start.saturating_sub(beyond)..(frames.end + beyond).min(job.reel.len())
+}

@@ -1,0 +1,132 @@
+//! The stage that works inside the marks: the ground's repairs, those that handwork bears on, and then reveals.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::touch::Touch;
+use super::{Clip, Kept, Outcome, Plan, Rendered, Solution, Solver, Source, Stretch, Watcher, Window};
+use crate::{Job, JobError};
+use store::Key;
+
+pub struct Repairs<'a> {
+    pub(super) job: &'a Job,
+    pub(super) ground: Job,
+    /// Whether a frame is repaired without a neighbour that cannot be read.
+    pub(super) is_tolerant: bool,
+    /// That of the ground's window that was last asked about.
+    plan: Mutex<Option<(Range<usize>, Arc<Plan>)>>,
+    /// The store has what was solved without some frame under another key, so a tolerant stage holds on to it.
+    solved: Mutex<BTreeMap<usize, Kept>>,
+}
+
+impl<'a> Repairs<'a> {
+    pub fn new(job: &'a Job) -> Self {
+        Self {
+            job,
+            ground: job.ground(),
+            is_tolerant: false,
+            plan: Mutex::default(),
+            solved: Mutex::default(),
+        }
+    }
+
+    /// One that does without unreadable neighbours, and holds all that it solves. Keep it for one window.
+    pub fn tolerant(job: &'a Job) -> Self {
+        Self { is_tolerant: true, ..Self::new(job) }
+    }
+
+    /// The ground's stretch that changes a frame.
+    pub fn stretch_of(&self, index: usize) -> Result<Option<Stretch>, JobError> {
+        let known = self.plan.lock().clone().filter(|(frames, _)| frames.contains(&index));
+        let (frames, plan) = match known {
+            Some(known) => known,
+            None => {
+                let window = Window::of(&self.ground, index);
+                (window.frames.clone(), window.plan(&self.ground)?.into())
+            }
+        };
+        Ok(self.plan.lock().insert((frames, plan)).1.stretch_of(index).cloned())
+    }
+
+    /// Solves a stretch.
+    pub(super) fn solve(
+        &self,
+        job: &Job,
+        stretch: &Stretch,
+        watcher: &dyn Watcher,
+    ) -> Result<BTreeMap<usize, Kept>, JobError> {
+        let Solution { key, outcomes, mut unreadable } = Solver::new(job, stretch, watcher).solve()?;
+        if let Some((_, error)) = unreadable.pop_first().filter(|_| !self.is_tolerant) {
+            return Err(error.into());
+        }
+        let kept =
+            |(index, outcome)| (index, Kept { key: Outcome::key(key, index), outcome, is_preview: false });
+        Ok(outcomes.into_iter().map(kept).collect())
+    }
+
+    /// Solves a stretch of the ground.
+    pub fn solve_ground(
+        &self,
+        stretch: &Stretch,
+        watcher: &dyn Watcher,
+    ) -> Result<BTreeMap<usize, Kept>, JobError> {
+        let solved = self.solve(&self.ground, stretch, watcher)?;
+        if self.is_tolerant {
+            self.solved.lock().extend(solved.clone());
+        }
+        Ok(solved)
+    }
+
+    /// The ground's outcome, if it takes no solving.
+    pub fn at_hand(&self, stretch: &Stretch, index: usize) -> Result<Option<Kept>, JobError> {
+        let key = Outcome::key(stretch.key(&self.ground)?, index);
+        let stored = self.job.store.get(key).map(|outcome| Kept { key, outcome, is_preview: false });
+        Ok(stored.or_else(|| self.solved.lock().get(&index).cloned()))
+    }
+
+    pub(super) fn grounded(&self, index: usize, watcher: &dyn Watcher) -> Result<Option<Kept>, JobError> {
+        let Some(stretch) = self.stretch_of(index)? else { return Ok(None) };
+        if let Some(kept) = self.at_hand(&stretch, index)? {
+            return Ok(Some(kept));
+        } else if self.is_tolerant && !stretch.damage(index).is_lost() {
+            Source(self.job).frame(index)?;
+        }
+        Ok(self.solve_ground(&stretch, watcher)?.remove(&index))
+    }
+
+    /// A frame's repairs, with no reveal. In `haste`, those that handwork bears on may be previews.
+    pub fn repaired(
+        &self,
+        index: usize,
+        haste: bool,
+        watcher: &dyn Watcher,
+    ) -> Result<Option<Kept>, JobError> {
+        match Touch::of(self, index)? {
+            Some(touch) => touch.outcome(haste, watcher),
+            None => self.grounded(index, watcher),
+        }
+    }
+
+    /// Stands for all that [`Self::repaired`] is made from, without solving any of it.
+    pub(super) fn repaired_key(&self, index: usize) -> Result<Option<Key>, JobError> {
+        let stretch = self.stretch_of(index)?.map(|stretch| stretch.key(&self.ground)).transpose()?;
+        let ground = stretch.map(|stretch| Outcome::key(stretch, index));
+        Touch::of(self, index)?.map_or(Ok(ground), |touch| touch.key(ground))
+    }
+}
+
+impl Clip for Repairs<'_> {
+    fn key(&self, index: usize, _: &dyn Watcher) -> Result<Option<Key>, JobError> {
+        self.finished_key(index)
+    }
+
+    fn render(&self, index: usize, watcher: &dyn Watcher) -> Result<Rendered, JobError> {
+        Ok(Rendered {
+            outcome: self.finished(index, false, watcher)?.map(|kept| kept.outcome),
+            picture: None,
+        })
+    }
+}

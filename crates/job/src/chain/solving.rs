@@ -1,0 +1,200 @@
+//! Loads a stretch and hands it to the solver.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::watcher::Relay;
+use super::{Outcome, Source, Stretch, Watcher, overlap};
+use crate::{Job, JobError};
+use media::{MediaError, Reel};
+use raster::{Direction, FrameMotion};
+use solve::{Join, Observer, Prepared, Repair, Window};
+use store::Key;
+
+/// What solving a stretch gave, by the frames' indices.
+pub struct Solution {
+    /// With a frame's index, this gives the key of its outcome.
+    pub key: Key,
+    /// For each wanted frame that changes and could be read.
+    pub outcomes: BTreeMap<usize, Arc<Outcome>>,
+    /// The others were solved without these.
+    pub unreadable: Unreadable,
+}
+
+pub type Unreadable = BTreeMap<usize, MediaError>;
+
+/// Consecutive frames of a stretch, none of them lost or unreadable.
+pub struct Piece {
+    pub start: usize,
+    pub frames: Vec<Arc<Prepared>>,
+}
+
+impl Piece {
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.start + self.frames.len()
+    }
+}
+
+/// The file in `folder` for a frame's motion.
+pub fn motion_file(reel: &Reel, folder: &Path, index: usize, direction: Direction) -> PathBuf {
+    let ending = if direction == Direction::Forward { "flo" } else { "back.flo" };
+    folder.join(format!("{}.{ending}", reel.stem(index)))
+}
+
+/// Works on one stretch.
+#[derive(Clone, Copy)]
+pub struct Solver<'a> {
+    pub(super) job: &'a Job,
+    pub(super) stretch: &'a Stretch,
+    pub(super) watcher: &'a dyn Watcher,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(job: &'a Job, stretch: &'a Stretch, watcher: &'a dyn Watcher) -> Self {
+        Self { job, stretch, watcher }
+    }
+
+    /// The outcome of each frame that changes, from the store if it has them all. Every frame must
+    /// be readable.
+    pub fn outcomes(self) -> Result<BTreeMap<usize, Arc<Outcome>>, JobError> {
+        let (key, changing) = (self.stretch.key(self.job)?, self.stretch.changing());
+        let stored = changing.map(|index| Some((index, self.job.store.get(Outcome::key(key, index))?)));
+        if let Some(stored) = stored.collect() {
+            return Ok(stored);
+        }
+        let Solution { outcomes, mut unreadable, .. } = self.solve()?;
+        unreadable.pop_first().map_or(Ok(outcomes), |(_, error)| Err(error.into()))
+    }
+
+    /// Solves the stretch, and puts the outcomes into the store.
+    pub fn solve(self) -> Result<Solution, JobError> {
+        let Self { job, stretch, .. } = self;
+        let (pieces, unreadable) = self.load()?;
+        let mut outcomes = BTreeMap::new();
+        for piece in &pieces {
+            let wanted = overlap(&stretch.wanted, &piece.range());
+            let repaired = wanted.clone().zip(self.repaired(piece, wanted)?);
+            outcomes.extend(repaired.filter(|(index, _)| stretch.changes(*index)));
+        }
+        for (index, mut frame) in self.rebuild_lost(&pieces, &outcomes)? {
+            let protected = &stretch.damage(index).protected;
+            // A frame that cannot be read has nothing to protect.
+            if let Some(Ok(source)) = (!protected.is_empty()).then(|| job.reel.read(index)) {
+                Arc::make_mut(&mut frame).copy_from(&source, protected);
+                job.reel.settle(&source, Arc::make_mut(&mut frame), None);
+            }
+            outcomes.insert(index, Outcome::Rebuilt(frame));
+        }
+        // What was solved without some frame must not be taken for the real thing.
+        let key =
+            unreadable.keys().fold(stretch.key(job)?, |key, missing| Key::of((key, "without", missing)));
+        let finish = |(index, mut outcome)| {
+            if let Outcome::Repaired(repair, _) = &mut outcome {
+                repair.spare(&stretch.damage(index).protected, job.reel.size());
+            }
+            (index, job.store.insert(Outcome::key(key, index), outcome))
+        };
+        Ok(Solution { key, outcomes: outcomes.into_iter().map(finish).collect(), unreadable })
+    }
+
+    /// How the frame at `index` follows the one before it.
+    pub(super) fn join(self, index: usize, before: &Prepared, frame: &Prepared) -> Join {
+        motion::join(before, frame).corrected(self.job.cuts.get(&index).copied())
+    }
+
+    /// How each frame of a piece follows the one before.
+    pub fn joins(self, piece: &Piece) -> Arc<Vec<Join>> {
+        let cuts: Vec<_> = self.job.cuts.range(piece.range()).collect();
+        let key = Key::of((
+            piece.range().map(|index| self.prepared_key(index)).collect::<Vec<_>>(),
+            piece.start,
+            cuts,
+        ));
+        let find = || motion::joins(&piece.frames, |at| self.job.cuts.get(&(piece.start + at)).copied());
+        self.job.store.get(key).unwrap_or_else(|| self.job.store.insert(key, find()))
+    }
+
+    /// The key of a frame that is ready for the solver.
+    pub fn prepared_key(self, index: usize) -> Key {
+        let settings = &self.stretch.settings;
+        let pyramid = (settings.levels, settings.scale.to_bits());
+        Key::of((Source(self.job).place(index), self.stretch.damage(index).key, pyramid))
+    }
+
+    pub fn prepared(self, index: usize) -> Result<Arc<Prepared>, MediaError> {
+        self.job.store.get_or_make(self.prepared_key(index), || {
+            let damage = self.stretch.damage(index);
+            let cleared = damage.cleared(Source(self.job).frame(index)?);
+            Ok(Prepared::new(
+                cleared,
+                damage.hidden_mask(self.job.reel.size().rect()),
+                &self.stretch.settings,
+            ))
+        })
+    }
+
+    /// The frames of the stretch that are of use, and those that could not be read.
+    pub fn load(self) -> Result<(Vec<Piece>, Unreadable), JobError> {
+        let inputs = self.stretch.inputs().filter(|_| !self.watcher.cancelled());
+        let loaded: BTreeMap<_, _> = inputs.par_bridge().map(|index| (index, self.prepared(index))).collect();
+        self.watcher.go_on()?;
+        let (mut pieces, mut unreadable) = (Vec::<Piece>::new(), Unreadable::new());
+        for (index, frame) in loaded {
+            match (frame, pieces.last_mut()) {
+                (Ok(frame), Some(piece)) if piece.range().end == index => piece.frames.push(frame),
+                (Ok(frame), _) => pieces.push(Piece { start: index, frames: vec![frame] }),
+                (Err(error), _) => drop(unreadable.insert(index, error)),
+            }
+        }
+        Ok((pieces, unreadable))
+    }
+
+    pub(super) fn repaired(self, piece: &Piece, wanted: Range<usize>) -> Result<Vec<Outcome>, JobError> {
+        let settings = &self.stretch.settings;
+        let repairs: Vec<Repair> =
+            self.run(piece, wanted.clone(), |window, observer| solve::restore(window, settings, observer))?;
+        let treated = |(index, mut repair): (usize, Repair)| {
+            let damage = self.stretch.damage(index);
+            if damage.is_treated() {
+                repair.treat(&damage.flaws, piece.frames[index - piece.start].frame());
+            }
+            Outcome::Repaired(repair, settings.energy.mode)
+        };
+        Ok(wanted.into_par_iter().zip(repairs).map(treated).collect())
+    }
+
+    /// Calls `solver` on a piece, unless no frame is `wanted`.
+    pub fn run<T>(
+        self,
+        piece: &Piece,
+        wanted: Range<usize>,
+        solver: impl FnOnce(&Window, &dyn Observer) -> Result<Vec<T>, solve::Cancelled>,
+    ) -> Result<Vec<T>, JobError> {
+        if wanted.is_empty() {
+            return Ok(Vec::new());
+        }
+        let Piece { start, ref frames } = *piece;
+        let joins = self.joins(piece);
+        let supplied = self.supplied_motion(piece.range())?;
+        let positions = wanted.start - start..wanted.end - start;
+        let window =
+            Window { frames, joins: &joins, wanted: positions, start, supplied: &supplied, part: None };
+        Ok(solver(&window, &Relay { watcher: self.watcher, start, wanted })?)
+    }
+
+    pub(super) fn supplied_motion(self, frames: Range<usize>) -> Result<Vec<FrameMotion>, MediaError> {
+        let Some(folder) = &self.job.motion else { return Ok(Vec::new()) };
+        let motion = |index| {
+            let field = |direction| {
+                let path = motion_file(&self.job.reel, folder, index, direction);
+                path.exists().then(|| media::read_flo(&path, self.job.reel.size())).transpose()
+            };
+            Ok(FrameMotion { forward: field(Direction::Forward)?, backward: field(Direction::Backward)? })
+        };
+        frames.into_par_iter().map(motion).collect()
+    }
+}

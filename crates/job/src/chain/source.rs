@@ -1,0 +1,78 @@
+//! The first stage: the reel's own frames.
+
+use std::sync::Arc;
+
+use super::motion_file;
+use crate::record::Checksum;
+use crate::{Job, JobError};
+use media::{MediaError, Reel};
+use raster::{Direction, Frame};
+use store::{Key, Weigh};
+
+/// What the keys of source frames, and so all keys, are made from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Naming {
+    /// The bytes of their files. Such keys hold from one run to the next.
+    #[default]
+    ByContent,
+    /// Their places, which takes no reading. Such keys hold for as long as the files stay as they are.
+    ByPlace,
+}
+
+/// The key under which a reel's frame waits in a store.
+pub fn frame_key(reel: &Reel, index: usize) -> Key {
+    Key::of((
+        reel.location().as_os_str(),
+        reel.number(index),
+        reel.field(index),
+        reel.is_renumbered(),
+        reel.transfer(),
+    ))
+}
+
+#[derive(Clone, Copy)]
+pub struct Source<'a>(pub &'a Job);
+
+impl Source<'_> {
+    pub fn key(self, index: usize) -> Result<Key, JobError> {
+        match self.0.naming {
+            Naming::ByContent => Ok(Key::of((*self.checksum(index)?, self.0.reel.transfer()))),
+            Naming::ByPlace => Ok(self.place(index)),
+        }
+    }
+
+    pub fn place(self, index: usize) -> Key {
+        frame_key(&self.0.reel, index)
+    }
+
+    pub fn frame(self, index: usize) -> Result<Arc<Frame>, MediaError> {
+        self.0.store.get_or_make(self.place(index), || self.0.reel.read(index))
+    }
+
+    /// Stands for the files that supply a frame's motion, if the job has any.
+    pub fn motion(self, index: usize) -> Result<Option<Arc<Checksum>>, JobError> {
+        let Some(folder) = &self.0.motion else { return Ok(None) };
+        let of_files = || {
+            let files = [Direction::Forward, Direction::Backward]
+                .map(|to| motion_file(&self.0.reel, folder, index, to));
+            let [forward, backward] =
+                files.map(|file| file.exists().then(|| Checksum::of_file(&file)).transpose());
+            Ok(Checksum::of_bytes(&Key::of((forward?, backward?)).0))
+        };
+        self.0.store.get_or_make(Key::of((folder, index)), of_files).map(Some)
+    }
+
+    /// As the record has it.
+    pub fn checksum(self, index: usize) -> Result<Arc<Checksum>, JobError> {
+        let of_source = || Checksum::of_source(&self.0.reel, index, || Ok(self.frame(index)?));
+        self.0.store.get_or_make(self.place(index), of_source)
+    }
+}
+
+impl Weigh for Checksum {
+    const IS_COSTLY: bool = true;
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>()
+    }
+}

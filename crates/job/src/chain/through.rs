@@ -1,0 +1,232 @@
+//! A shot's frames as some of its operations leave them: in earnest, or shrunk for an analysis.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::whole::Whole;
+use super::{Analysing, Analysis, Repairs, Watcher};
+use crate::{Job, JobError};
+use motion::Stop;
+use ops::{About, Frames, Listed, Parts, Picture, Shot, Stopped, Table, Values};
+use raster::{Frame, Grid, Rect, Size, Texel, resize_rows};
+use store::Key;
+
+/// An operation that is ready to render a shot.
+pub(super) struct Step {
+    pub operation: &'static dyn Listed,
+    pub values: Values,
+    pub table: Arc<Table>,
+    /// Stands for all of these.
+    pub key: Key,
+}
+
+/// What the first operation is given.
+#[derive(Clone, Copy)]
+enum Input<'a> {
+    Repaired(&'a Whole<'a>),
+    /// For the analysis of this operation.
+    Scanned(&'a Repairs<'a>, &'static About),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Through<'a> {
+    input: Input<'a>,
+    job: &'a Job,
+    analysis: &'a Analysis,
+    steps: &'a [Step],
+    size: Size,
+    /// Whether a picture will be asked for again, and so is worth a place in the store.
+    is_kept: bool,
+    watcher: &'a dyn Watcher,
+}
+
+pub(super) fn area_of(job: &Job) -> Rect {
+    job.area.unwrap_or(job.reel.size().rect())
+}
+
+/// Part of a frame, at a size no larger than its own.
+fn picture_of(frame: &Frame, part: Rect, size: Size) -> Picture {
+    if size != part.size() {
+        return Picture(resize_rows(part.size(), size, &mut |y, row| {
+            frame.read_working(part.x, part.y + y, row)
+        }));
+    }
+    let mut texels = Grid::filled(size, Texel::ZERO);
+    let rows = texels.values_mut().par_chunks_mut(size.width).enumerate().with_min_len(64);
+    rows.for_each(|(y, row)| frame.read_working(part.x, part.y + y, row));
+    Picture(texels)
+}
+
+impl<'a> Through<'a> {
+    pub fn repaired(
+        whole: &'a Whole,
+        analysis: &'a Analysis,
+        steps: &'a [Step],
+        watcher: &'a dyn Watcher,
+    ) -> Self {
+        let (input, job) = (Input::Repaired(whole), whole.repairs.job);
+        Self { input, job, analysis, steps, size: area_of(job).size(), is_kept: false, watcher }
+    }
+
+    /// What the operation that is `about` to be analysed sees.
+    pub fn survey(
+        repairs: &'a Repairs,
+        analysis: &'a Analysis,
+        steps: &'a [Step],
+        about: &'static About,
+        watcher: &'a dyn Watcher,
+    ) -> Self {
+        let mut size = area_of(repairs.job).size();
+        while size.area() > about.surveyed {
+            size = size.shrunk(2);
+        }
+        let input = Input::Scanned(repairs, about);
+        Self { input, job: repairs.job, analysis, steps, size, is_kept: true, watcher }
+    }
+
+    /// Shows the shot to an operation. How far it has read is an analysis's progress.
+    pub fn run<T>(&self, work: impl FnOnce(&Shot) -> Result<T, Stopped>) -> Result<T, JobError> {
+        let frames = Counted { through: self, read: AtomicUsize::new(0) };
+        self.shown_as(&frames, work).map_err(|stopped| self.error_of(stopped))
+    }
+
+    /// The last step's picture.
+    pub fn result(&self, at: usize) -> Result<Arc<Picture>, JobError> {
+        self.picture(at).map_err(|stopped| self.error_of(stopped))
+    }
+
+    /// Makes, one after another, what the last step that looks at other frames will want for this one. Threads that
+    /// then render frames side by side do not make it twice.
+    pub fn prepare(&self, at: usize) -> Result<(), JobError> {
+        let last = self.steps.iter().rposition(|step| step.operation.about().reach > 0);
+        let reach = last.map_or(0, |last| self.steps[last].operation.about().reach);
+        let input = Self { steps: &self.steps[..last.unwrap_or(0)], is_kept: true, ..*self };
+        (at.saturating_sub(reach)..self.analysis.frames.len().min(at + reach + 1)).try_for_each(|at| {
+            match input.steps {
+                [] => input.frame(at).map(drop),
+                _ => input.prepare(at).and_then(|()| input.result(at)).map(drop),
+            }
+        })
+    }
+
+    /// Stands for a picture. That of a survey serves only while the frames keep their places.
+    pub fn key_of(&self, at: usize) -> Result<Key, JobError> {
+        let (frames, steps) = (&self.analysis.frames, Vec::from_iter(self.steps.iter().map(|step| step.key)));
+        let inputs = match self.input {
+            Input::Scanned(repairs, _) => vec![repairs.scanned_key(frames.start + at)?],
+            Input::Repaired(whole) => {
+                let reach: usize = self.steps.iter().map(|step| step.operation.about().reach).sum();
+                let near = at.saturating_sub(reach)..frames.len().min(at + reach + 1);
+                near.map(|at| whole.repaired_key(frames.start + at)).collect::<Result<_, _>>()?
+            }
+        };
+        let (is_survey, at) = (matches!(self.input, Input::Scanned(..)), (!steps.is_empty()).then_some(at));
+        Ok(Key::of((is_survey, steps, at, inputs, area_of(self.job), self.size)))
+    }
+
+    fn frame(&self, at: usize) -> Result<Arc<Frame>, JobError> {
+        let index = self.analysis.frames.start + at;
+        match self.input {
+            Input::Repaired(whole) => whole.repaired(index, self.watcher),
+            Input::Scanned(repairs, _) => repairs.scanned(index, self.watcher),
+        }
+    }
+
+    fn shown_as<T>(&self, frames: &dyn Frames, work: impl FnOnce(&Shot) -> T) -> T {
+        let (reel, cancelled) = (&self.job.reel, || self.watcher.cancelled());
+        work(&Shot {
+            numbers: &self.analysis.numbers,
+            frames,
+            size: self.size,
+            scan: reel.size(),
+            area: area_of(self.job),
+            layout: reel.layout(),
+            transfer: reel.transfer(),
+            first_field: reel.field(self.analysis.frames.start),
+            store: &self.job.store,
+            stop: Stop(&cancelled),
+        })
+    }
+
+    fn made(&self, at: usize) -> Result<Picture, Stopped> {
+        self.watcher.go_on()?;
+        let Some((last, steps)) = self.steps.split_last() else {
+            return Ok(picture_of(&*self.frame(at)?, area_of(self.job), self.size));
+        };
+        let input = Self { steps, is_kept: self.is_kept || last.operation.about().reach > 0, ..*self };
+        self.shown_as(&input, |shot| last.operation.render(shot, at, &last.table, &last.values))
+    }
+
+    fn error_of(&self, stopped: Stopped) -> JobError {
+        let of_its_own = |error: Stopped| JobError::refused(self.job.reel.location(), error.to_string());
+        self.watcher.go_on().err().unwrap_or_else(|| stopped.downcast().map_or_else(of_its_own, |ours| *ours))
+    }
+}
+
+impl Frames for Through<'_> {
+    fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
+        // A frame that the store has already is quickly turned into a picture of its own size.
+        if self.is_kept && !(self.steps.is_empty() && self.size == area_of(self.job).size()) {
+            self.job.store.get_or_make(self.key_of(at)?, || self.made(at))
+        } else {
+            self.made(at).map(Arc::new)
+        }
+    }
+
+    fn parts(&self, at: usize) -> Result<Parts, Stopped> {
+        let area = area_of(self.job);
+        if !self.steps.is_empty() || self.size != area.size() {
+            return Ok(self.picture(at)?.parts());
+        }
+        let frame = self.frame(at)?;
+        Ok(Box::new(move |rect| frame.working(Rect { x: area.x + rect.x, y: area.y + rect.y, ..rect })))
+    }
+
+    fn overscan(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
+        let whole = self.job.reel.size();
+        let size = whole.shrunk(area_of(self.job).width.div_ceil(self.size.width));
+        Ok(picture_of(&*self.frame(at)?, whole.rect(), size).into())
+    }
+
+    fn key(&self, at: usize) -> Result<Key, Stopped> {
+        Ok(self.key_of(at)?)
+    }
+}
+
+/// Tells the watcher how far an analysis has read.
+struct Counted<'a> {
+    through: &'a Through<'a>,
+    read: AtomicUsize,
+}
+
+impl Counted<'_> {
+    fn reading(&self, at: usize) -> &Through<'_> {
+        let Through { input, analysis, watcher, .. } = self.through;
+        if let Input::Scanned(_, about) = input
+            && self.read.fetch_max(at + 1, Ordering::Relaxed) <= at
+        {
+            watcher.analysing(Analysing { what: about.label, done: at + 1, of: Some(analysis.frames.len()) });
+        }
+        self.through
+    }
+}
+
+impl Frames for Counted<'_> {
+    fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
+        self.reading(at).picture(at)
+    }
+
+    fn parts(&self, at: usize) -> Result<Parts, Stopped> {
+        self.reading(at).parts(at)
+    }
+
+    fn overscan(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
+        self.reading(at).overscan(at)
+    }
+
+    fn key(&self, at: usize) -> Result<Key, Stopped> {
+        self.through.key(at)
+    }
+}

@@ -1,0 +1,62 @@
+//! Finds the dirt inside a generous mark.
+
+use std::sync::Arc;
+
+use super::chain::Source;
+use super::{Job, JobError};
+use detect::{Examiner, Footage, Options, Sensitivity, Setup};
+use motion::{Pairs, Stop};
+use raster::{Blob, Frame, Run, Size};
+use store::Key;
+
+/// The detector looks at no frame farther away than this.
+pub const REACH: usize = 24;
+
+/// The user has said that there is dirt here, so far less evidence will do than in a search. It stays below what
+/// a thing needs that is also seen on a path through the frames beside.
+const SENSITIVITY: f32 = 0.85;
+
+/// A reel whose cuts are told from whole frames, since a small part of the picture may change wholly within a shot.
+struct Surroundings(Job);
+
+impl Footage for Surroundings {
+    fn length(&self) -> usize {
+        self.0.reel.len()
+    }
+
+    fn size(&self) -> Size {
+        self.0.reel.size()
+    }
+
+    fn frame(&self, index: usize) -> Option<Arc<Frame>> {
+        Source(&self.0).frame(index).ok()
+    }
+
+    fn is_cut(&self, index: usize) -> Option<bool> {
+        self.0.is_cut(index).ok()
+    }
+}
+
+/// The pixels of `region` that are dirt; none in a frame that cannot be read.
+pub fn within(job: &Job, index: usize, region: &Blob) -> Result<Vec<Run>, JobError> {
+    // Whoever needs such a frame will say why it cannot be had. Its neighbours must not fail with it.
+    let Ok(_held) = Source(job).frame(index) else { return Ok(Vec::new()) };
+    let size = job.reel.size();
+    let area = region.rect.grown((size.width / 16).max(96), size);
+    let cuts: Vec<_> = job.cuts.range(index.saturating_sub(REACH)..=index + REACH).collect();
+    let examine = || {
+        let mut examiner = Examiner::new(
+            Arc::new(Surroundings(job.clone())),
+            Setup { area: Some(area), ..Setup::default() },
+        );
+        let found =
+            examiner.examine(index..index + 1, &Pairs(job.store.clone()), Stop::NEVER)?.remove(&index);
+        Ok::<_, JobError>(found.expect("the frame is held in the store"))
+    };
+    let analysis = job
+        .store
+        .get_or_make(Key::of(("dirt", detect::REVISION, Source(job).place(index), area, cuts)), examine)?;
+    let flaws =
+        analysis.flaws(&Options { sensitivity: SENSITIVITY, ..Options::default() }, &Sensitivity::default());
+    Ok(flaws.iter().filter_map(|flaw| flaw.blob.intersection(region)).flat_map(|blob| blob.runs).collect())
+}

@@ -1,0 +1,123 @@
+//! Exports of masks and of motion.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::guard::UNRECORDED;
+use super::{Run, Summary};
+use crate::JobError;
+use crate::chain::{self, Solver, motion_file, overlap};
+use energy::MotionTerm;
+use media::MediaError;
+use raster::{Direction, FrameMotion, Mask};
+use solve::{Prepared, Window};
+
+/// The pixels, over all frames, whose motion is solved together. Like the length of a window, this is
+/// part of the engine, and changes its results.
+const PIXELS_AT_ONCE: usize = 13_107_200;
+
+pub(super) fn write_masks(run: &Run) -> Result<Summary, JobError> {
+    let Run { job, export, reel, frames, .. } = *run;
+    let write = |index: usize| -> Result<Option<(u64, MediaError)>, JobError> {
+        run.go_on()?;
+        let (mask, unreadable) = match job.changeable_in(index) {
+            Ok(mask) => (mask, None),
+            // Masks that come from the frames themselves fail with them.
+            Err(error) => (
+                None,
+                Some((reel.number(index), job.reel.read(reel.pace().place(index).0).err().ok_or(error)?)),
+            ),
+        };
+        store(
+            run,
+            &export.mask_file(reel, index),
+            &reel.encode_mask(index, &mask.unwrap_or_else(|| Mask::clear(reel.size()))),
+        )?;
+        run.count_written();
+        Ok(unreadable)
+    };
+    let unreadable = frames.clone().par_bridge().filter_map(|index| write(index).transpose());
+    let unreadable: BTreeMap<_, _> = unreadable.collect::<Result<_, _>>()?;
+    Ok(Summary {
+        warnings: unreadable.values().map(|error| format!("{error}; its mask is empty")).collect(),
+        unreadable: unreadable.into_keys().collect(),
+        ..Summary::default()
+    })
+}
+
+pub(super) fn write_motion(run: &Run) -> Result<(), JobError> {
+    let Run { job, export, cancel, .. } = *run;
+    let at_once = (PIXELS_AT_ONCE / job.reel.size().area()).max(1);
+    let parts = chain::Window::covering(job, export.frames.clone()).flat_map(|window| {
+        let frames = window.frames.clone();
+        frames
+            .clone()
+            .step_by(at_once)
+            .map(move |start| window.narrowed(start..frames.end.min(start + at_once)))
+    });
+    // The last part's damage and frames stay in the store while they are held here.
+    let mut last: Option<(chain::Stretch, Vec<_>)> = None;
+    for part in parts.filter(|part| !overlap(&part.frames, &export.frames).is_empty()) {
+        let stretch = part.whole(job, None)?;
+        let (solver, settings) = (Solver::new(job, &stretch, cancel), &stretch.settings);
+        let shared: Vec<Arc<Prepared>> =
+            stretch.inputs().filter_map(|at| job.store.peek(solver.prepared_key(at))).collect();
+        drop(last.take());
+        let (pieces, mut unreadable) = solver.load()?;
+        drop(shared);
+        if let Some((_, error)) = unreadable.pop_first() {
+            return Err(error.into());
+        }
+        for piece in &pieces {
+            let wanted = overlap(&stretch.wanted, &piece.range());
+            let motions = solver.run(piece, wanted.clone(), |window, observer| {
+                let is_tied = settings.energy.e4 == MotionTerm::SpatioTemporal;
+                let window = if is_tied { window.clone() } else { with_one_neighbour(window) };
+                solve::motion(&window, settings, 0, observer)
+            })?;
+            let asked_for = wanted.zip(motions).filter(|(index, _)| export.frames.contains(index));
+            asked_for.par_bridge().try_for_each(|(index, motion)| write_fields(run, index, &motion))?;
+        }
+        overlap(&stretch.wanted, &export.frames).for_each(|_| run.count_written());
+        last = Some((stretch, pieces));
+    }
+    Ok(())
+}
+
+/// The wanted frames and one on each side, which is all that their motion depends on unless E₄
+/// ties it over time. The others have served to tell repeats from still shots.
+fn with_one_neighbour<'a>(window: &Window<'a>) -> Window<'a> {
+    let Window { frames, joins, ref wanted, start, supplied, .. } = *window;
+    let kept = wanted.start.saturating_sub(1)..frames.len().min(wanted.end + 1);
+    Window {
+        frames: &frames[kept.clone()],
+        joins: &joins[kept.clone()],
+        wanted: wanted.start - kept.start..wanted.end - kept.start,
+        start: start + kept.start,
+        supplied: supplied.get(kept).unwrap_or_default(),
+        part: None,
+    }
+}
+
+fn write_fields(run: &Run, index: usize, motion: &FrameMotion) -> Result<(), JobError> {
+    for direction in [Direction::Forward, Direction::Backward] {
+        if let Some(field) = motion.towards(direction) {
+            let path = motion_file(&run.job.reel, &run.export.output, index, direction);
+            store(run, &path, &media::encode_flo(field))?;
+        }
+    }
+    Ok(())
+}
+
+/// Masks and motion have no record, so resuming takes a file for its own only if it is the same.
+fn store(run: &Run, path: &Path, bytes: &[u8]) -> Result<(), JobError> {
+    if run.export.resume && !run.export.overwrite && path.symlink_metadata().is_ok() {
+        let is_same = fs::read(path).is_ok_and(|found| found == bytes);
+        return if is_same { Ok(()) } else { Err(JobError::refused(path, UNRECORDED)) };
+    }
+    Ok(media::write_atomic(path, bytes, run.export.existing())?)
+}

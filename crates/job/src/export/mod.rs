@@ -1,0 +1,223 @@
+//! Writes a job's frames, masks or motion.
+
+mod converted;
+mod entries;
+mod frames;
+mod guard;
+mod held;
+mod layers;
+mod segments;
+mod sink;
+mod strays;
+mod warnings;
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+
+use parking_lot::Mutex;
+use warnings::Doubts;
+
+use super::chain::Analysing;
+use super::record::{Made, Totals};
+use super::{Job, JobError, Watcher};
+use convert::Conversion;
+use media::{Carrier, Existing, Finish, Format, Reel, VideoCodec};
+
+/// What to write, and where.
+#[derive(Clone, Debug)]
+pub struct Export {
+    /// A folder, which is created if need be. For frames it may also name a video file.
+    pub output: PathBuf,
+    pub product: Product,
+    /// Of restored frames. It comes before the finish, whose crop is in its pixels.
+    pub conversion: Conversion,
+    /// How restored frames are cropped and converted. Masks and motion are not.
+    pub finish: Finish,
+    /// The indices of the job's frames. Those that fall in their time are written.
+    pub frames: Range<usize>,
+    /// Replace files that are already there.
+    pub overwrite: bool,
+    /// Keep the frames that an earlier export finished from the same inputs, and redo the others.
+    pub resume: bool,
+}
+
+/// What an export writes for each frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Product {
+    /// The restored frame, in this format or else the reel's own, and a record of the changes.
+    Frames(Option<Format>),
+    /// `NAME.png`, white where the frame is damaged.
+    Masks,
+    /// `NAME.flo` and `NAME.back.flo`.
+    Motion,
+}
+
+/// How far an export has come, in frames.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Progress {
+    pub done: usize,
+    pub total: usize,
+    /// How many of those done were kept from an earlier export, and so took next to no time.
+    pub kept: usize,
+}
+
+/// What an export did.
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    /// The frames that were written.
+    pub written: usize,
+    /// The frames that were kept from an earlier export.
+    pub kept: usize,
+    /// The changes in the frames that were written, and the doubts about those and the kept ones.
+    pub totals: Totals,
+    /// The JSON record and the HTML report, which an export of frames leaves.
+    pub record: Option<PathBuf>,
+    pub report: Option<PathBuf>,
+    /// The numbers of the frames that could not be read, and so have empty masks.
+    pub unreadable: Vec<u64>,
+    /// What the user should be told.
+    pub warnings: Vec<String>,
+}
+
+impl Export {
+    /// An export of the whole reel that replaces nothing.
+    pub fn new(job: &Job, output: PathBuf, product: Product) -> Self {
+        let (finish, frames) = (Finish::default(), 0..job.reel.len());
+        Self {
+            output,
+            product,
+            conversion: Conversion::default(),
+            finish,
+            frames,
+            overwrite: false,
+            resume: false,
+        }
+    }
+
+    /// Runs the export on the current rayon pool, until it is done or `cancel` is set. Whatever
+    /// happens, every file that it leaves is whole.
+    pub fn run(
+        &self,
+        job: &Job,
+        cancel: &AtomicBool,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Summary, JobError> {
+        self.run_watched(job, cancel, progress, &|_| ())
+    }
+
+    /// The same, and tells how far the analysis of a shot has come, which no frame is counted during.
+    #[tracing::instrument(name = "export", skip_all)]
+    pub fn run_watched(
+        &self,
+        job: &Job,
+        cancel: &AtomicBool,
+        progress: &(dyn Fn(Progress) + Sync),
+        analysing: &(dyn Fn(Analysing) + Sync),
+    ) -> Result<Summary, JobError> {
+        self.check(job)?;
+        let (reel, frames) = self.delivered(job)?;
+        let job = &job.clone().with_room_to(self.conversion, &reel);
+        let start = Progress { total: frames.len(), ..Progress::default() };
+        let run = Run {
+            job,
+            export: self,
+            reel: &reel,
+            frames: &frames,
+            cancel,
+            listener: progress,
+            analysing,
+            progress: Mutex::new(start),
+            doubts: Doubts::default(),
+        };
+        progress(start);
+        let outcome = match self.product {
+            Product::Frames(format) => frames::write(&run, format),
+            Product::Masks => layers::write_masks(&run),
+            Product::Motion => layers::write_motion(&run).map(|()| Summary::default()),
+        };
+        // Ctrl-C reaches FFmpeg too, whose failure is then no news.
+        let mut summary = outcome.map_err(|error| run.go_on().err().unwrap_or(error))?;
+        summary.warnings.extend(run.doubts.in_words(&job.reel));
+        let Progress { done, kept, .. } = run.progress.into_inner();
+        Ok(Summary { written: done - kept, kept, ..summary })
+    }
+
+    /// The reel as it is written, and the frames of that which are. No file is read.
+    pub fn delivered(&self, job: &Job) -> Result<(Reel, Range<usize>), JobError> {
+        let reel = match self.product {
+            Product::Frames(_) => self
+                .conversion
+                .applied(&job.reel)
+                .map_err(|why| JobError::refused(job.reel.location(), why))?,
+            Product::Masks => job.reel.woven(),
+            Product::Motion => job.reel.clone(),
+        };
+        let frames = reel.pace().during(&self.frames);
+        Ok((reel, frames))
+    }
+
+    /// What restored frames are written into. None for masks and motion.
+    pub fn carrier(&self, reel: &Reel) -> Option<Carrier> {
+        let Product::Frames(format) = self.product else { return None };
+        let codec = VideoCodec::for_path(&self.output).filter(|_| self.is_video());
+        Some(codec.map_or(Carrier::Frames(reel.output_format(format)), Carrier::Video))
+    }
+
+    fn existing(&self) -> Existing {
+        if self.overwrite || self.resume { Existing::Replace } else { Existing::Refuse }
+    }
+}
+
+/// An export under way.
+struct Run<'a> {
+    job: &'a Job,
+    export: &'a Export,
+    /// As [`Export::delivered`] gives them.
+    reel: &'a Reel,
+    frames: &'a Range<usize>,
+    cancel: &'a AtomicBool,
+    listener: &'a (dyn Fn(Progress) + Sync),
+    analysing: &'a (dyn Fn(Analysing) + Sync),
+    progress: Mutex<Progress>,
+    doubts: Doubts,
+}
+
+impl Watcher for Run<'_> {
+    fn cancelled(&self) -> bool {
+        self.cancel.cancelled()
+    }
+
+    fn analysing(&self, step: Analysing) {
+        (self.analysing)(step);
+    }
+
+    fn doubting(&self, shot: Range<usize>, doubt: &'static str) {
+        self.doubts.note(shot, doubt);
+    }
+}
+
+impl<'a> Run<'a> {
+    fn made(&self) -> Made<'a> {
+        Made { reel: self.reel, conversion: self.export.conversion, finish: self.export.finish }
+    }
+
+    fn go_on(&self) -> Result<(), JobError> {
+        self.cancel.go_on()
+    }
+
+    fn count_written(&self) {
+        self.count(0);
+    }
+
+    fn count_kept(&self) {
+        self.count(1);
+    }
+
+    fn count(&self, kept: usize) {
+        let mut progress = self.progress.lock();
+        progress.done += 1;
+        progress.kept += kept;
+        (self.listener)(*progress);
+    }
+}

@@ -1,0 +1,52 @@
+//! Frames that an earlier export wrote, and whose sources have since gone.
+
+use std::fs;
+use std::path::Path;
+
+use super::Run;
+use crate::JobError;
+use crate::record::{Entry, Recorder};
+use media::is_same_file;
+
+/// The folder, within the output, that they are moved to.
+const FOLDER: &str = "reelmend-set-aside";
+
+/// Moves such frames out of a folder that is written again, so that it holds what a fresh export
+/// would, and says so. None is deleted, since it may now be the only copy.
+pub(super) fn set_aside(run: &Run) -> Result<Option<String>, JobError> {
+    let Run { job, export, reel, frames, .. } = *run;
+    if export.is_video() || !(export.resume || export.overwrite) {
+        return Ok(None);
+    }
+    // Each of several ranges answers for the numbers up to its first frame.
+    let from = frames.start.checked_sub(1).map_or(0, |before| reel.number(before) + 1);
+    let to = if frames.end == reel.len() { u64::MAX } else { reel.number(frames.end - 1) };
+    let is_ours =
+        |name: &String| reel.location() == Path::new(name) || is_same_file(name.as_ref(), reel.location());
+    let is_stray = |entry: &Entry| {
+        (from..=to).contains(&entry.number)
+            && reel.index_of(entry.number).is_none()
+            && entry.reel.as_ref().is_some_and(is_ours)
+            && export.output.join(&entry.result).is_file()
+    };
+    let (strays, folder) = (
+        Recorder::in_folder(job, run.made(), &export.output)?.find_all(is_stray)?,
+        export.output.join(FOLDER),
+    );
+    for Entry { result, result_sha256, .. } in &strays {
+        let mut target = folder.join(result);
+        if target.exists() {
+            target = folder.join(format!("{:.8}-{result}", result_sha256.to_string()));
+        }
+        fs::create_dir_all(&folder)
+            .and_then(|()| fs::rename(export.output.join(result), &target))
+            .map_err(JobError::io(&target))?;
+    }
+    let which = match &strays[..] {
+        [] => return Ok(None),
+        [only] => format!("frame {}", only.number),
+        [first, rest @ ..] => format!("frame {} and {} more", first.number, rest.len()),
+    };
+    let (source, folder) = (reel.location().display(), folder.display());
+    Ok(Some(format!("{source} no longer has {which}; what an earlier run wrote for that is now in {folder}")))
+}

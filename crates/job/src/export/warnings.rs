@@ -1,0 +1,75 @@
+//! What the user should hear of an export, besides that it is done.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use parking_lot::Mutex;
+
+use super::Export;
+use crate::Job;
+use media::{Carrier, Reading, Reel};
+
+/// A picture that is more than so many frames out of step with its sound is noticed.
+const DRIFT: f64 = 2.0;
+/// Rates that differ by no more than this are taken for one, as 23.976 and 24 are.
+const SAME_RATE: f64 = 0.05;
+/// A warning names at most so many shots.
+const NAMED: usize = 5;
+
+impl Export {
+    /// What may not come out as the user expects, and should be heard before the work begins.
+    pub fn warnings(&self, job: &Job) -> Vec<String> {
+        let Some(codec) = self.carrier(&job.reel).map(Carrier::codec) else { return Vec::new() };
+        let Ok((reel, _)) = self.delivered(job) else { return Vec::new() };
+        let of_finish = codec.into_iter().flat_map(|codec| self.finish.warnings(&reel, codec));
+        let of_timing = [codec.and_then(|_| drift(&reel)), self.other_rate(&reel)].into_iter().flatten();
+        let own = of_timing.chain(cautions(job).into_iter().map(String::from));
+        let named = own.map(|text| format!("{}: {text}", reel.location().display()));
+        reel.dropped_by(codec).into_iter().chain(of_finish).chain(named).collect()
+    }
+
+    /// If a retiming from one named rate to another meets a source at a third.
+    fn other_rate(&self, delivered: &Reel) -> Option<String> {
+        let pace = self.conversion.pace();
+        let (named, rate) = pace.named_rate().zip(delivered.rate())?;
+        ((rate.fps() / pace.ratio() - named.fps()).abs() > SAME_RATE).then(|| {
+            format!(
+                "to keep its duration, the result has {rate} frames a second; if the source should play at {named}, describe the reel so, or add --rate {named}"
+            )
+        })
+    }
+}
+
+fn drift(reel: &Reel) -> Option<String> {
+    let Reading::Film(cadence) = reel.reading() else { return None };
+    let frames = Some(cadence.drift()).filter(|&it| it > DRIFT && reel.is_video())?;
+    Some(format!("breaks in the cadence put the picture up to {frames:.0} frames out of step with any sound"))
+}
+
+fn cautions(job: &Job) -> BTreeSet<&'static str> {
+    let all = job.recipes.operations.all().flat_map(|on| ops::ALL.iter().map(move |it| (it, on)));
+    let has_area = job.area.is_some_and(|area| area != job.reel.size().rect());
+    all.filter_map(|(it, on)| it.caution(&on.values(it.about())?, has_area)).collect()
+}
+
+/// The shots, by their first frames and their ends, of which operations have had each doubt.
+#[derive(Default)]
+pub(super) struct Doubts(Mutex<BTreeMap<&'static str, BTreeMap<usize, usize>>>);
+
+impl Doubts {
+    pub fn note(&self, shot: Range<usize>, doubt: &'static str) {
+        self.0.lock().entry(doubt).or_default().insert(shot.start, shot.end);
+    }
+
+    pub fn in_words(&self, reel: &Reel) -> Vec<String> {
+        let span = |(&start, &end): (&usize, &usize)| {
+            format!("{}–{}", reel.known_number(start), reel.known_number(end - 1))
+        };
+        let warning = |(doubt, shots): (&&str, &BTreeMap<usize, usize>)| {
+            let more = (shots.len() > NAMED).then(|| format!("and {} more", shots.len() - NAMED));
+            let shots = Vec::from_iter(shots.iter().take(NAMED).map(span).chain(more)).join(", ");
+            format!("{}, frames {shots}: {doubt}", reel.location().display())
+        };
+        self.0.lock().iter().map(warning).collect()
+    }
+}

@@ -1,0 +1,169 @@
+//! Runs a reel through the chain in bounded memory, and exports the result.
+//!
+//! A [`Job`] holds all that decides a result, and does none of the work. That is for [`chain`], which
+//! an [`Export`] drives over a range of frames and the live worker around the playhead.
+
+mod area;
+#[cfg(test)]
+mod benchmark;
+pub mod chain;
+mod changes;
+mod confidence;
+mod cuts;
+mod damage;
+mod demo;
+mod detector;
+mod dirt;
+mod error;
+mod export;
+mod from_project;
+mod handwork;
+pub mod live;
+mod lost;
+mod marked;
+mod marking;
+mod masks;
+mod origin;
+mod proposing;
+mod recipes;
+mod record;
+mod retracing;
+pub mod review;
+mod scanning;
+pub mod shots;
+mod tracking;
+pub mod trial;
+mod verify;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use area::find_area;
+pub use chain::{LONGEST_LOSS, Outcome, Watcher};
+pub use cuts::scan_for_cuts;
+pub use demo::DemoFolders;
+pub use detector::Detector;
+pub use error::JobError;
+pub use export::{Export, Product, Progress, Summary};
+pub use from_project::{indices, open_imported, open_source, stray_work, with_missing_frames};
+pub use marked::Marked;
+pub use masks::MaskSource;
+pub use proposing::{Proposed, Proposing, Step, proposals};
+pub use recipes::Recipes;
+pub use record::{read_record, unchecked_in_words};
+pub use scanning::{find_cadence, glance, usual_reading};
+pub use tracking::track;
+pub use verify::{Pairing, WholeRun};
+
+use chain::Naming;
+use convert::Conversion;
+use media::{Facts, Reading, Reel};
+use project::{Layer, Project};
+use raster::Rect;
+use store::{BUDGET, Store};
+
+/// The bytes for each pixel of a frame that hold the seven frames of one repair, with their pyramids.
+const FOR_HANDWORK: usize = 160;
+
+/// Everything that decides a restoration. Frames are named by their index in the reel.
+#[derive(Clone)]
+pub struct Job {
+    pub reel: Reel,
+    pub masks: Option<Arc<dyn MaskSource>>,
+    pub recipes: Recipes,
+    /// The user's corrections to the cuts that are found: whether a shot begins at a frame.
+    pub cuts: Arc<BTreeMap<usize, bool>>,
+    /// The picture, outside which nothing is detected or changed. None for the whole frame.
+    pub area: Option<Rect>,
+    /// Frames to rebuild from their neighbours, besides those that are masked whole.
+    pub lost: Arc<BTreeSet<usize>>,
+    /// How much of a project its masks stand for.
+    pub layer: Layer,
+    /// A folder of `.flo` files to use in place of estimated motion.
+    pub motion: Option<PathBuf>,
+
+    /// These decide no pixel. The first says where the masks came from, for the record.
+    pub origin: origin::Origin,
+    pub store: Store,
+    pub naming: Naming,
+}
+
+impl Job {
+    /// The job of a project file, or else one with no masks and the default settings, on a reel that is read as its
+    /// tags say.
+    pub fn open_as_usual(input: &Path) -> Result<Self, JobError> {
+        let job = Self::open(input)?;
+        if project::is_project(input) { Ok(job) } else { job.read_as(usual_reading(&job.reel)) }
+    }
+
+    /// A job that has no masks or area yet, on other frames of its source.
+    pub fn read_as(&self, reading: Reading) -> Result<Self, JobError> {
+        Ok(Self { reel: self.reel.read_as(reading)?, ..self.clone() })
+    }
+
+    /// The job of a project file, or else one with no masks and the default settings, on a reel's whole frames.
+    pub fn open(input: &Path) -> Result<Self, JobError> {
+        match project::is_project(input) {
+            true => Self::of_saved(&Project::load(input)?, input),
+            false => Ok(Self::new(Reel::open(input)?)),
+        }
+    }
+
+    /// The job with these facts overruling the reel's files, and a project's own facts.
+    pub fn with_facts(self, facts: Facts) -> Self {
+        let facts = facts.or(self.reel.facts());
+        Self { reel: self.reel.with_facts(facts), ..self }
+    }
+
+    /// The job without the work that was done by hand on single frames. Its repairs are solved by windows, and
+    /// that work is laid over them, so that an edit costs only the repairs that it bears on.
+    pub fn ground(&self) -> Self {
+        Self { layer: Layer::Ground, ..self.clone() }
+    }
+
+    /// The job with a store that suits one pass through it. Operations and handwork read the frames around their
+    /// own, which no window may hold.
+    fn with_room(self) -> Self {
+        let size = self.reel.size();
+        let for_operations = self.recipes.has_operations().then(|| self.recipes.room(size));
+        let for_handwork = self.has_handwork().then(|| BUDGET.min(FOR_HANDWORK * size.area()));
+        match for_operations.max(for_handwork) {
+            Some(room) => Self { store: Store::new(room), ..self },
+            None => self,
+        }
+    }
+
+    /// The same, and for a conversion that makes the `delivered` reel.
+    fn with_room_to(self, conversion: Conversion, delivered: &Reel) -> Self {
+        let job = self.with_room();
+        match conversion.is_plain() && !job.reel.is_of_fields() {
+            true => job,
+            false => {
+                Self { store: Store::new(job.store.budget() + conversion.room(&job.reel, delivered)), ..job }
+            }
+        }
+    }
+
+    /// The picture area, in the pixels of the stored frames.
+    pub fn stored_area(&self) -> Option<Rect> {
+        self.area.map(|area| self.reel.in_stored(area))
+    }
+
+    /// A job with no masks yet. Its store has no budget, which suits one pass through a reel.
+    pub fn new(reel: Reel) -> Self {
+        Self {
+            reel,
+            masks: None,
+            recipes: Recipes::default(),
+            cuts: Arc::default(),
+            area: None,
+            lost: Arc::default(),
+            layer: Layer::Actual,
+            motion: None,
+            origin: Default::default(),
+            store: Store::new(0),
+            naming: Naming::default(),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Gives a job its masks, in the place of any that it had.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::detector::Detected;
+use super::from_project::open_imported;
+use super::origin::Source;
+use super::{Detector, Job, JobError, MaskSource};
+use detect::{Method, Setup};
+use media::MaskOptions;
+use project::{ImportedMasks, Layer};
+use raster::{Marking, Run};
+
+impl Job {
+    /// Takes the masks from the pictures at `path`, or with none from the reel's own frames.
+    pub fn read_masks(&mut self, path: Option<&Path>, options: MaskOptions) -> Result<(), JobError> {
+        if let Some(path) = path.filter(|path| project::is_project(path)) {
+            let why = format!(
+                "this is a project, which brings its own reel; give it in place of the reel and not as masks, \
+                 as in: reelmend verify {} RESULT",
+                path.display()
+            );
+            return Err(JobError::refused(path, why));
+        }
+        let imported = ImportedMasks { path: path.map(Path::to_owned), options };
+        self.set_masks(Arc::new(open_imported(&imported, &self.reel)?), Source::from(&imported));
+        Ok(())
+    }
+
+    /// Takes the masks from a detector. A project's shots and regions keep their own sensitivities.
+    pub fn detect_masks(&mut self, method: Method, options: detect::Options) {
+        let setup = Setup::new(method, &options, self.area);
+        let detector = Detector::new(self.reel.clone(), setup, self.cuts.clone(), self.store.clone());
+        let detected = Detected { detector, options, project: self.masks.clone() };
+        self.set_masks(Arc::new(detected), Source::Detector { method, options });
+    }
+
+    fn set_masks(&mut self, masks: Arc<dyn MaskSource>, source: Source) {
+        self.origin.masks = source;
+        self.masks = Some(match self.masks.take() {
+            Some(project) => Arc::new(Protected { masks, project }),
+            None => masks,
+        });
+    }
+}
+
+/// Masks that have taken the place of a project's, whose protection still holds.
+struct Protected {
+    masks: Arc<dyn MaskSource>,
+    project: Arc<dyn MaskSource>,
+}
+
+impl MaskSource for Protected {
+    fn marking(&self, index: usize, job: &Job) -> Result<Option<Marking>, JobError> {
+        self.masks.marking(index, job)
+    }
+
+    fn may_have_damage(&self, index: usize) -> bool {
+        self.masks.may_have_damage(index)
+    }
+
+    fn protected(&self, index: usize, _: Layer) -> Vec<Run> {
+        self.project.protected(index, Layer::Actual)
+    }
+
+    fn is_source(&self, path: &Path) -> bool {
+        self.masks.is_source(path) || self.project.is_source(path)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        [self.project.warnings(), self.masks.warnings()].concat()
+    }
+}

@@ -1,0 +1,84 @@
+//! Where a job's masks came from, as its record tells it. The names are those of the stored JSON.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use detect::Method;
+use media::MaskOptions;
+use project::ImportedMasks;
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Origin {
+    #[serde(flatten)]
+    pub(super) masks: Source,
+    /// The project file that the job was opened from. Its protection holds over any masks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) project: Option<String>,
+    /// Whether the job is of a project as the window holds it, which no file does.
+    #[serde(skip)]
+    is_unsaved: bool,
+}
+
+impl Origin {
+    pub(super) fn new(masks: Source) -> Self {
+        Self { masks, ..Self::default() }
+    }
+
+    /// Says which project the job is of. One that has never been saved has no file.
+    pub fn name_project(&mut self, file: Option<&Path>, is_unsaved: bool) {
+        (self.project, self.is_unsaved) = (file.map(spelling), is_unsaved || file.is_none());
+    }
+
+    /// The project as the record names it, if the job is of one.
+    pub(super) fn named_project(&self) -> Option<NamedProject<'_>> {
+        let named = NamedProject { path: self.project.as_deref(), unsaved: self.is_unsaved };
+        (named.path.is_some() || named.unsaved).then_some(named)
+    }
+
+    /// Whether any of the damage is marked in pictures that were made elsewhere.
+    pub(super) fn has_imported_masks(&self) -> bool {
+        matches!(self.masks, Source::Files { .. } | Source::Frames(_) | Source::Project { imported: Some(_) })
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct NamedProject<'a> {
+    pub path: Option<&'a str>,
+    pub unsaved: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+#[serde(tag = "from", rename_all = "lowercase")]
+pub(super) enum Source {
+    #[default]
+    None,
+    Files {
+        path: String,
+        #[serde(flatten)]
+        options: MaskOptions,
+    },
+    /// The reel's own alpha or red paint.
+    Frames(MaskOptions),
+    Detector {
+        method: Method,
+        #[serde(flatten)]
+        options: detect::Options,
+    },
+    /// A project's marks, over the masks that it imports.
+    Project {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        imported: Option<Box<Source>>,
+    },
+}
+
+impl From<&ImportedMasks> for Source {
+    fn from(&ImportedMasks { ref path, options }: &ImportedMasks) -> Self {
+        path.as_deref().map_or(Self::Frames(options), |path| Self::Files { path: spelling(path), options })
+    }
+}
+
+/// A path as it was given, but for the slash that a shell's completion puts after a folder.
+fn spelling(path: &Path) -> String {
+    path.components().collect::<PathBuf>().to_string_lossy().into_owned()
+}

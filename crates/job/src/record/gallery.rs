@@ -1,0 +1,70 @@
+//! Before and after pictures of the largest repairs.
+
+use std::cmp::Reverse;
+
+use super::Entry;
+use raster::{Frame, Layout, Rect, Samples, Size};
+
+/// How many repairs the report shows.
+const SHOWN: usize = 12;
+/// The least and the most pixels on the side of a crop.
+const SIDE: std::ops::RangeInclusive<usize> = 64..=256;
+
+/// A repair before and after, as 8-bit RGB.
+pub(super) type Crops = [Frame; 2];
+
+/// The frames with the largest repairs so far, the largest first.
+#[derive(Default)]
+pub(super) struct Gallery(pub Vec<(Entry, Option<Crops>)>);
+
+impl Gallery {
+    /// Whether the entry's largest repair is among those shown.
+    pub fn has_room_for(&self, entry: &Entry) -> bool {
+        entry.largest_repair.is_some() && self.place(entry) < SHOWN
+    }
+
+    pub fn add(&mut self, entry: &Entry, crops: Option<Crops>) {
+        if self.has_room_for(entry) {
+            self.0.insert(self.place(entry), (entry.clone(), crops));
+            self.0.truncate(SHOWN);
+        }
+    }
+
+    /// The crops of this very result, if they are here.
+    pub fn crops(&self, entry: &Entry) -> Option<Crops> {
+        let same = |other: &Entry| (other.number, other.result_sha256) == (entry.number, entry.result_sha256);
+        self.0.iter().find(|(other, _)| same(other))?.1.clone()
+    }
+
+    fn place(&self, entry: &Entry) -> usize {
+        let rank = |entry: &Entry| (Reverse(entry.largest_repair.map(|extent| extent.pixels)), entry.number);
+        self.0.partition_point(|(other, _)| rank(other) <= rank(entry))
+    }
+}
+
+/// A square around `rect` in a grey or RGB frame, shrunk if it is large.
+pub(super) fn crop(frame: &Frame, rect: Rect) -> Frame {
+    let side = (rect.width.max(rect.height) * 3 / 2).max(*SIDE.start());
+    let span = |start: usize, length: usize, limit: usize| {
+        let side = side.min(limit);
+        let from = (start + length / 2).saturating_sub(side / 2).min(limit - side);
+        from..from + side
+    };
+    let Size { width, height } = frame.size();
+    let square = Rect::spanning(span(rect.x, rect.width, width), span(rect.y, rect.height, height));
+    let step = square.width.max(square.height).div_ceil(*SIDE.end());
+    let size = Size::new(square.width.div_ceil(step), square.height.div_ceil(step));
+    let channels = if frame.layout().colours() == 1 { [0; 3] } else { [0, 1, 2] };
+    let mut samples = Vec::with_capacity(3 * size.area());
+    for y in square.rows().step_by(step) {
+        let band = frame.working(Rect::spanning(square.columns(), y..(y + step).min(square.bottom())));
+        for x in (0..square.width).step_by(step) {
+            let columns = x..(x + step).min(square.width);
+            let block = || (0..band.size().height).flat_map(|row| &band.row(row)[columns.clone()]);
+            let scale = 255.0 / (columns.len() * band.size().height) as f32;
+            samples
+                .extend(channels.map(|c| (block().map(|texel| texel.0[c]).sum::<f32>() * scale + 0.5) as u8));
+        }
+    }
+    Frame::new(size, Layout::Rgb, Samples::U8(samples))
+}

@@ -1,0 +1,306 @@
+//! The record of an export: what was changed in each frame, as JSON and as a page to read.
+//!
+//! Both are drawn from the [`Journal`], which every process that writes to a folder shares, so
+//! whichever finishes last leaves a record of all the frames.
+
+mod checksum;
+mod entry;
+mod gallery;
+mod journal;
+mod reading;
+mod report;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod totals;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use parking_lot::{Mutex, MutexGuard};
+
+pub use checksum::Checksum;
+pub use entry::{Entry, Extent, MadeAs, Recipe, Status, as_json, name_of};
+use gallery::{Crops, Gallery};
+use journal::Journal;
+use rayon::prelude::*;
+pub use reading::{Recorded, read_record};
+use serde_json::json;
+pub use totals::{Totals, unchecked_in_words};
+
+use super::{Job, JobError};
+use convert::Conversion;
+use media::{Existing, Finish, Reel};
+use raster::{Frame, Rect};
+
+/// The version of the JSON record's layout. Fields are added without raising it.
+const FORMAT: u32 = 1;
+
+/// The record and the report of frames that are written into `folder`.
+fn files_in(folder: &Path) -> [PathBuf; 2] {
+    ["reelmend-record.json", "reelmend-report.html"].map(|name| folder.join(name))
+}
+
+fn files_beside(video: &Path) -> [PathBuf; 2] {
+    ["record.json", "report.html"].map(|ending| video.with_added_extension(ending))
+}
+
+/// What an export makes of a job's frames.
+#[derive(Clone, Copy)]
+pub struct Made<'a> {
+    /// As it is written.
+    pub reel: &'a Reel,
+    pub conversion: Conversion,
+    pub finish: Finish,
+}
+
+/// Keeps the record of one export.
+pub struct Recorder<'a> {
+    job: &'a Job,
+    made: Made<'a>,
+    /// The folder that holds the results.
+    folder: &'a Path,
+    record: PathBuf,
+    report: PathBuf,
+    state: Mutex<State>,
+    /// The index of the frame that the result starts with, if that is a video.
+    video_start: Option<usize>,
+}
+
+struct State {
+    journal: Journal,
+    /// Of the frames that this export wrote. The doubts are also of those that it kept.
+    gallery: Gallery,
+    totals: Totals,
+}
+
+impl State {
+    fn new(journal: PathBuf) -> Result<Mutex<Self>, JobError> {
+        Ok(Mutex::new(Self {
+            journal: Journal::open(journal)?,
+            gallery: Gallery::default(),
+            totals: Totals::default(),
+        }))
+    }
+}
+
+/// What one pass over the journal learns.
+#[derive(Default)]
+struct Overview {
+    totals: Totals,
+    gallery: Gallery,
+    synthesised: Vec<u64>,
+    video: Option<Checksum>,
+}
+
+impl<'a> Recorder<'a> {
+    /// For frames that are written into `folder`.
+    pub fn in_folder(job: &'a Job, made: Made<'a>, folder: &'a Path) -> Result<Self, JobError> {
+        let [record, report] = files_in(folder);
+        let state = State::new(folder.join(".reelmend"))?;
+        Ok(Self { job, made, folder, record, report, state, video_start: None })
+    }
+
+    /// For frames from the index `start` on that are written to the file `video`. The `journal` is a
+    /// folder that is of no use once the export is finished.
+    pub fn beside_video(
+        job: &'a Job,
+        made: Made<'a>,
+        video: &'a Path,
+        start: usize,
+        journal: PathBuf,
+    ) -> Result<Self, JobError> {
+        let [record, report] = files_beside(video);
+        let state = State::new(journal)?;
+        Ok(Self {
+            job,
+            made,
+            folder: media::folder_of(video),
+            record,
+            report,
+            state,
+            video_start: Some(start),
+        })
+    }
+
+    /// What an earlier export recorded of a file.
+    pub fn earlier(&self, number: u64, result: &str) -> Result<Option<Entry>, JobError> {
+        self.state().journal.find(number, result)
+    }
+
+    /// The entries of earlier exports that are `wanted`.
+    pub fn find_all(&self, wanted: impl Fn(&Entry) -> bool) -> Result<Vec<Entry>, JobError> {
+        let mut found = Vec::new();
+        let visited = self.state().journal.visit(|entry| {
+            found.extend(Some(entry).filter(&wanted));
+            Ok(())
+        });
+        visited.map(|()| found).map_err(JobError::io(self.folder))
+    }
+
+    /// Enters a frame that has been written.
+    pub fn add(&self, entry: &Entry) -> Result<(), JobError> {
+        let mut state = self.state();
+        state.totals.add(entry);
+        state.journal.append(entry)
+    }
+
+    /// Takes note of a frame that an `earlier` export wrote, and whose entry may have changed since.
+    pub fn keep(&self, earlier: &Entry, entry: &Entry) -> Result<(), JobError> {
+        let mut state = self.state();
+        state.totals.add_doubts(entry);
+        if entry == earlier { Ok(()) } else { state.journal.append(entry) }
+    }
+
+    /// Keeps pictures of a frame's largest repair, if the report may show it. `frames` gives it before and after.
+    pub fn show(
+        &self,
+        entry: &Entry,
+        frames: impl FnOnce() -> Result<[Arc<Frame>; 2], JobError>,
+    ) -> Result<(), JobError> {
+        let is_shown = self.state().gallery.has_room_for(entry);
+        if let Some(repair) = entry.largest_repair.filter(|_| is_shown) {
+            let (rect, height) =
+                (self.job.reel.in_stored(repair.rect), self.job.reel.as_stored().size().height);
+            // A field is shown at its frame's height.
+            let unsquashed = |frame: Arc<Frame>| match self.job.reel.field(0) {
+                Some(field) => Arc::new(Frame::woven(field, &frame, &frame, height)),
+                None => frame,
+            };
+            let [before, after] = frames()?.map(unsquashed);
+            let crops = self.crops(rect, &before, &after);
+            self.state().gallery.add(entry, Some(crops));
+        }
+        Ok(())
+    }
+
+    /// The sums over the frames that this export entered.
+    pub fn totals(&self) -> Totals {
+        self.state().totals.clone()
+    }
+
+    /// Writes the record and the report, and returns their paths. `video` is the checksum of the
+    /// output, if that is one file.
+    pub fn publish(&self, video: Option<Checksum>) -> Result<(PathBuf, PathBuf), JobError> {
+        let (record, report) = (self.record.clone(), self.report.clone());
+        let state = self.state();
+        let lock = state.journal.lock()?;
+        if lock.is_some() {
+            media::remove_leftovers(self.folder, |name| record.ends_with(name) || report.ends_with(name));
+        }
+        let visit = |visit: &mut dyn FnMut(Entry) -> io::Result<()>| self.visit(&state.journal, visit);
+        let mut overview = Overview { video, ..Overview::default() };
+        media::write_streamed(&record, Existing::Replace, |out| self.write_json(out, &visit, &mut overview))?;
+        overview.gallery.0.par_iter_mut().for_each(|(entry, crops)| {
+            *crops = state.gallery.crops(entry).or_else(|| self.crops_from_files(entry));
+        });
+        media::write_streamed(&report, Existing::Replace, |out| {
+            report::write(out, self.job, self.made, &overview, &visit)
+        })?;
+        Ok((record, report))
+    }
+
+    /// Visits the entries whose files are still there.
+    fn visit(&self, journal: &Journal, visit: &mut dyn FnMut(Entry) -> io::Result<()>) -> io::Result<()> {
+        let (recipe, masks, reel) = (Recipe::of(self.job, None), as_json(&self.job.origin), self.made.reel);
+        journal.visit(|mut entry| {
+            // By name, since each process may spell the reel's path in its own way.
+            let is_ours =
+                reel.index_of(entry.number).is_some_and(|index| name_of(&reel.path(index)) == entry.source);
+            entry.reel.take_if(|_| is_ours);
+            entry.made_with.take_if(|made_with| *made_with == recipe);
+            entry.masks.take_if(|own| *own == masks);
+            entry.delivery = Some(entry.delivery.unwrap_or_default()).filter(|own| *own != self.made.finish);
+            // A name that is not Unicode has lost letters, and cannot be looked for.
+            let is_inexact = entry.result.contains(char::REPLACEMENT_CHARACTER);
+            if is_inexact || self.folder.join(&entry.result).exists() { visit(entry) } else { Ok(()) }
+        })
+    }
+
+    /// One line for each frame, so that the text can be written, and searched, line by line.
+    fn write_json(&self, out: &mut dyn Write, entries: &Entries, overview: &mut Overview) -> io::Result<()> {
+        let (reel, Recipe { version, engine, settings, operations }) =
+            (&self.job.reel.as_stored(), Recipe::of(self.job, None));
+        let source = json!({
+            "path": reel.location().to_string_lossy(),
+            "format": reel.describe(),
+            "width": reel.size().width,
+            "height": reel.size().height,
+            "frames": reel.len(),
+        });
+        writeln!(
+            out,
+            "{{\n  \"format\": {FORMAT},\n  \"program\": \"reelmend\",\n  \"version\": \"{version}\","
+        )?;
+        let facts = (!reel.facts().is_empty()).then(|| as_json(&reel.facts()));
+        let area = self.job.stored_area().as_ref().map(as_json);
+        let Made { conversion, finish, .. } = self.made;
+        let reading = Some(self.job.reel.reading()).filter(|it| !it.is_plain()).map(as_json);
+        let delivery = (!finish.is_plain()).then(|| as_json(&finish));
+        for (name, value) in [
+            ("engine", engine.map(Into::into)),
+            ("project", self.job.origin.named_project().as_ref().map(as_json)),
+            ("facts", facts),
+            ("reading", reading),
+            ("area", area),
+            ("operations", operations),
+            ("conversion", (!conversion.is_plain()).then(|| as_json(&conversion))),
+            ("delivery", delivery),
+        ] {
+            value.iter().try_for_each(|value| writeln!(out, "  \"{name}\": {value},"))?;
+        }
+        if let Some(checksum) = overview.video {
+            writeln!(out, "  \"video_sha256\": \"{checksum}\",")?;
+        }
+        writeln!(out, "  \"source\": {source},\n  \"masks\": {},", as_json(&self.job.origin))?;
+        write!(out, "  \"settings\": {settings},\n  \"frames\": [")?;
+        entries(&mut |entry| {
+            out.write_all(if overview.totals.frames == 0 { b"\n    " } else { b",\n    " })?;
+            overview.totals.add(&entry);
+            overview.gallery.add(&entry, None);
+            overview.synthesised.extend((entry.status == Status::Synthesised).then_some(entry.number));
+            Ok(serde_json::to_writer(&mut *out, &entry)?)
+        })?;
+        let (synthesised, totals) = (json!(overview.synthesised), serde_json::to_string(&overview.totals)?);
+        writeln!(out, "\n  ],\n  \"synthesised\": {synthesised},\n  \"totals\": {totals}\n}}")
+    }
+
+    /// The pictures of a repair that another process made, if its files are still as recorded.
+    fn crops_from_files(&self, entry: &Entry) -> Option<Crops> {
+        let reel =
+            &if self.job.reel.is_of_fields() { self.job.reel.as_stored() } else { self.job.reel.clone() };
+        let result = self.folder.join(&entry.result);
+        let (index, finish) = (reel.index_of(entry.number)?, entry.delivery.unwrap_or(self.made.finish));
+        // Their files do not show the repair alone.
+        if entry.is_changed_whole() || !self.made.conversion.is_plain() || finish.before_after.is_some() {
+            return None;
+        }
+        let before = Arc::new(reel.read(index).ok()?);
+        let source = Checksum::of_source(reel, index, || Ok(before.clone())).ok()?;
+        let after = match self.video_start {
+            Some(start) => {
+                let video = Reel::open(&result).ok()?;
+                video.to_rgb(&video.read(index.checked_sub(start)?).ok()?).into_owned()
+            }
+            None => media::read_image(&result).ok()?,
+        };
+        let kept = finish.crop.unwrap_or(before.size().rect());
+        let rect = entry.largest_repair?.rect.intersection(kept)?;
+        let is_as_recorded =
+            Some(source) == entry.source_sha256 && kept.fits(before.size()) && after.size() == kept.size();
+        let rect = Rect { x: rect.x - kept.x, y: rect.y - kept.y, ..rect };
+        is_as_recorded.then(|| self.crops(rect, &finish.cropped(&before), &after))
+    }
+
+    fn crops(&self, rect: Rect, before: &Frame, after: &Frame) -> Crops {
+        [before, after].map(|frame| gallery::crop(&self.job.reel.to_rgb(frame), rect))
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock()
+    }
+}
+
+/// Calls its argument on each entry of the record in turn.
+type Entries<'a> = dyn Fn(&mut dyn FnMut(Entry) -> io::Result<()>) -> io::Result<()> + 'a;

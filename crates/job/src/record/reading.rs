@@ -1,0 +1,51 @@
+//! Reads the record that an export has left.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::{Entry, FORMAT, Recipe, files_beside, files_in};
+use crate::JobError;
+use convert::Conversion;
+use media::{Finish, Reading};
+
+#[derive(Debug, Deserialize)]
+pub struct Recorded {
+    format: u32,
+    #[serde(flatten)]
+    recipe: Recipe,
+    #[serde(default)]
+    delivery: Finish,
+    #[serde(default)]
+    pub conversion: Conversion,
+    #[serde(default)]
+    pub reading: Reading,
+    /// In the order of their numbers. A folder that holds two formats has two entries for a number.
+    pub frames: Vec<Entry>,
+}
+
+impl Recorded {
+    pub fn recipe_of<'a>(&'a self, entry: &'a Entry) -> &'a Recipe {
+        entry.made_with.as_ref().unwrap_or(&self.recipe)
+    }
+
+    pub fn finish_of(&self, entry: &Entry) -> Finish {
+        entry.delivery.unwrap_or(self.delivery)
+    }
+}
+
+/// The record of an export to the folder or the video `result`, if it has one.
+pub fn read_record(result: &Path) -> Result<Option<Recorded>, JobError> {
+    let [path, _] = if result.is_dir() { files_in(result) } else { files_beside(result) };
+    let bytes = match fs::read(&path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        read => read.map_err(JobError::io(&path))?,
+    };
+    match serde_json::from_slice::<Recorded>(&bytes) {
+        Ok(record) if record.format <= FORMAT => Ok(Some(record)),
+        Ok(_) => Err(JobError::refused(&path, "a later version of Reelmend wrote this record")),
+        Err(error) => Err(JobError::refused(&path, format!("this is not a whole record: {error}"))),
+    }
+}

@@ -1,0 +1,82 @@
+//! Reads a reel to see whether it is interlaced or has a cadence.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{JobError, Watcher};
+use convert::cadence::{self, Look, Measures, Measuring, Sampled};
+use media::{MediaError, Reading, Reel};
+use raster::Field;
+
+/// A glance reads up to three runs of frames, with about so many pixels in all, but no fewer frames than a short run.
+const GLANCED_PIXELS: usize = 40_000_000;
+const SHORT_RUN: usize = 16;
+const LONG_RUN: usize = 32;
+/// They lie among so many frames from the start, since some videos can only be sought by decoding them.
+const GLANCED_WITHIN: usize = 3000;
+
+const BOTH: [Field; 2] = [Field::Top, Field::Bottom];
+
+fn measures(
+    reel: &Reel,
+    frames: Range<usize>,
+    each: &dyn Fn(usize) -> Result<(), JobError>,
+) -> Result<Vec<Measures>, JobError> {
+    let (mut measuring, at_once) =
+        (Measuring::default(), if reel.is_video() { 1 } else { rayon::current_num_threads() });
+    for start in frames.clone().step_by(at_once) {
+        each(start)?;
+        let sample = |index| reel.read(index).map(|frame| Sampled::of(&frame));
+        let batch: Vec<Result<_, MediaError>> =
+            (start..frames.end.min(start + at_once)).into_par_iter().map(sample).collect();
+        for sampled in batch {
+            measuring.add(sampled?);
+        }
+    }
+    Ok(measuring.measures)
+}
+
+/// What a few seconds of the stored frames look like. Those that cannot be read say nothing.
+pub fn glance(reel: &Reel) -> Look {
+    let reel = reel.as_scanned().as_stored();
+    let (affordable, within) = (GLANCED_PIXELS / reel.size().area(), reel.len().min(GLANCED_WITHIN));
+    let length = affordable.clamp(SHORT_RUN, LONG_RUN).min(within);
+    let runs = (affordable.min(within) / length).clamp(1, 3);
+    let look = |run: usize| {
+        let start = (within - length) * (run + 1) / (runs + 1);
+        Some(cadence::look(&measures(&reel, start..start + length, &|_| Ok(())).ok()?, &BOTH))
+    };
+    let weight = |look: &Look| match look {
+        Look::Unclear => 0,
+        Look::Progressive => 1,
+        Look::Interlaced(_) => 2,
+        Look::Film(_) => 3,
+    };
+    (0..runs).filter_map(look).max_by_key(weight).unwrap_or(Look::Unclear)
+}
+
+/// Reads all the stored frames. `orders` are the fields that may come first, if that is known.
+/// `done` is told the share of the work that is.
+#[tracing::instrument(name = "find cadence", skip_all)]
+pub fn find_cadence(
+    reel: &Reel,
+    orders: Option<&[Field]>,
+    watcher: &dyn Watcher,
+    done: &dyn Fn(f32),
+) -> Result<Look, JobError> {
+    let reel = reel.as_scanned().as_stored();
+    let each = |index: usize| {
+        done(index as f32 / reel.len() as f32);
+        watcher.go_on()
+    };
+    Ok(cadence::look(&measures(&reel, 0..reel.len(), &each)?, orders.unwrap_or(&BOTH)))
+}
+
+/// How a reel is read if nobody says: by fields if its tags say so, unless it is plainly progressive, as film at 25
+/// frames a second often is.
+pub fn usual_reading(reel: &Reel) -> Reading {
+    reel.tagged_field()
+        .filter(|_| !matches!(glance(reel), Look::Progressive))
+        .map_or(Reading::Frames, Reading::Fields)
+}

@@ -1,0 +1,154 @@
+//! A reel as a list of shots, and the search for the cuts between them.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::chain::Watcher;
+use super::{JobError, indices, scan_for_cuts};
+use media::Reel;
+use project::{FoundCuts, Project};
+use store::Key;
+
+/// How many frames are searched for cuts in one go.
+const BATCH: usize = 32;
+
+/// The first frame of every shot, in order: the cuts that were found, as the user has corrected them,
+/// and the ends of the shots that the user has set or noted something for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ShotList {
+    /// With the reel's length after them.
+    starts: Vec<usize>,
+}
+
+impl ShotList {
+    pub fn new(project: &Project, reel: &Reel, found: &FoundCuts) -> Self {
+        let mut starts = if found.of == search_key(reel) { found.starts.clone() } else { BTreeSet::new() };
+        for (index, is_cut) in corrections(project, reel) {
+            if is_cut {
+                starts.insert(index)
+            } else {
+                starts.remove(&index)
+            };
+        }
+        let noted = project.shots.iter().map(|shot| indices(reel, shot.frames.0..=shot.frames.1));
+        starts
+            .extend(noted.filter(|frames| !frames.is_empty()).flat_map(|frames| [frames.start, frames.end]));
+        starts.extend([0, reel.len()]);
+        Self { starts: starts.range(..=reel.len()).copied().collect() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The frames of the shot at a position in the list.
+    pub fn frames(&self, position: usize) -> Range<usize> {
+        self.starts[position]..self.starts[position + 1]
+    }
+
+    /// The position of the shot that a frame belongs to.
+    pub fn position_of(&self, index: usize) -> usize {
+        self.starts.partition_point(|&start| start <= index) - 1
+    }
+
+    /// The frames of the shot that a frame belongs to.
+    pub fn around(&self, index: usize) -> Range<usize> {
+        self.frames(self.position_of(index))
+    }
+
+    /// Whether a shot other than the first begins at a frame.
+    pub fn is_cut(&self, index: usize) -> bool {
+        index > 0 && self.around(index).start == index
+    }
+
+    /// Splits the shot at a frame, or joins it to the one before if it begins there. A joined shot has
+    /// the earlier one's settings, and both notes.
+    pub fn toggle_cut(&self, project: &mut Project, reel: &Reel, index: usize) {
+        let Some(before) = index.checked_sub(1).map(|last| self.around(last)) else { return };
+        let (is_cut, number) = (self.is_cut(index), reel.number(index));
+        project.cuts.insert(number, !is_cut);
+        let later = project.shots.at(number).cloned().unwrap_or_default();
+        if !is_cut {
+            return project.shots.edit(numbers(reel, &(index..before.end)), |_| {});
+        }
+        project.shots.edit(numbers(reel, &(before.start..self.around(index).end)), |shot| {
+            shot.done &= later.done;
+            if !later.note.is_empty() && later.note != shot.note {
+                shot.note = format!("{} {}", shot.note, later.note).trim_start().into();
+            }
+        });
+    }
+}
+
+/// The numbers of the first and last of some frames.
+pub fn numbers(reel: &Reel, frames: &Range<usize>) -> (u64, u64) {
+    (reel.number(frames.start), reel.number(frames.end - 1))
+}
+
+/// Whether a shot begins at a frame, where the user has said so.
+pub fn corrections<'a>(project: &'a Project, reel: &'a Reel) -> impl Iterator<Item = (usize, bool)> + 'a {
+    project.cuts.iter().filter_map(|(&number, &is_cut)| Some((reel.index_of(number)?, is_cut)))
+}
+
+fn search_key(reel: &Reel) -> Key {
+    Key::of((
+        "cuts",
+        solve::REVISION,
+        reel.len(),
+        numbers(reel, &(0..reel.len())),
+        reel.size(),
+        reel.transfer(),
+    ))
+}
+
+/// The cuts among a few frames.
+pub struct CutBatch {
+    of: Key,
+    first: usize,
+    starts: Vec<usize>,
+}
+
+impl CutBatch {
+    /// The first frame of each batch that begins among `frames` and has not been searched.
+    pub fn unsearched(
+        reel: &Reel,
+        found: &FoundCuts,
+        frames: Range<usize>,
+    ) -> impl Iterator<Item = usize> + use<> {
+        let searched = if found.of == search_key(reel) { found.searched.clone() } else { BTreeSet::new() };
+        (frames.start.next_multiple_of(BATCH)..frames.end)
+            .step_by(BATCH)
+            .filter(move |first| !searched.contains(first))
+    }
+
+    /// Whether some frames and the one after them have all been searched.
+    pub fn cover(reel: &Reel, found: &FoundCuts, frames: &Range<usize>) -> bool {
+        let around = frames.start - frames.start % BATCH..reel.len().min(frames.end + 1);
+        Self::unsearched(reel, found, around).next().is_none()
+    }
+
+    /// The share of the reel that has been searched, from 0 to 1.
+    pub fn share_searched(reel: &Reel, found: &FoundCuts) -> f32 {
+        let searched = if found.of == search_key(reel) { found.searched.len() } else { 0 };
+        searched as f32 / reel.len().div_ceil(BATCH) as f32
+    }
+
+    /// Reads the frames of the batch that begins at `first`.
+    pub fn search(reel: &Reel, first: usize, watcher: &dyn Watcher) -> Result<Self, JobError> {
+        let mut starts = Vec::new();
+        for (index, is_cut) in scan_for_cuts(reel, first..reel.len().min(first + BATCH)) {
+            watcher.go_on()?;
+            starts.extend(is_cut.then_some(index));
+        }
+        Ok(Self { of: search_key(reel), first, starts })
+    }
+
+    /// Whatever was found for another reel, or in another way, is dropped.
+    pub fn add_to(&self, found: &mut FoundCuts) {
+        if found.of != self.of {
+            *found = FoundCuts { of: self.of, ..FoundCuts::default() };
+        }
+        found.searched.insert(self.first);
+        found.starts.extend(&self.starts);
+    }
+}

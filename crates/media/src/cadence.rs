@@ -1,0 +1,154 @@
+//! Where a film's own frames lie in the video that it was transferred to.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::pace::Pace;
+use raster::Field;
+
+/// The most fields that one frame of film may last.
+pub const LONGEST_HOLD: usize = 9;
+
+/// Projects keep it whole, since their marks hang on the frames that it names.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Stored", into = "Stored")]
+pub struct Cadence {
+    first: Field,
+    /// From the video's frames to the film's, between breaks.
+    pace: Pace,
+    /// The field at which each frame of film begins, and then the number of fields.
+    starts: Vec<usize>,
+    unmixed: BTreeMap<usize, Unmixing>,
+}
+
+/// A frame of film that the video holds only mixed with another. It lies `beyond` the mixture, away from the
+/// frame that is `away` from that, by so many times the distance between the two.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Unmixing {
+    pub away: isize,
+    pub beyond: f32,
+}
+
+/// How a frame of film is had from the video's frames.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pick {
+    Whole(usize),
+    /// The later field of this frame, and the earlier field of the next.
+    Woven(usize),
+    /// An edit, or an end of the reel, has left only one field.
+    Lone(usize, Field),
+    Unmixed(usize, Unmixing),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Cadence", deny_unknown_fields)]
+struct Stored {
+    first: Field,
+    pace: Pace,
+    /// A digit for each frame of film.
+    fields: String,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    unmixed: BTreeMap<usize, Unmixing>,
+}
+
+impl Cadence {
+    /// `holds` are the fields that each frame of film lasts, from 1 to [`LONGEST_HOLD`].
+    pub fn new(first: Field, pace: Pace, holds: &[usize], unmixed: BTreeMap<usize, Unmixing>) -> Self {
+        let ends = holds.iter().scan(0, |end, hold| {
+            *end += hold;
+            Some(*end)
+        });
+        Self { first, pace, starts: [0].into_iter().chain(ends).collect(), unmixed }
+    }
+
+    pub fn film_frames(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn video_frames(&self) -> usize {
+        self.start(self.film_frames()) / 2
+    }
+
+    pub fn first(&self) -> Field {
+        self.first
+    }
+
+    pub fn pace(&self) -> Pace {
+        self.pace
+    }
+
+    /// The field at which a frame of film begins. The one past the last begins at the video's end.
+    pub fn start(&self, index: usize) -> usize {
+        self.starts[index]
+    }
+
+    /// Two fields of one frame are preferred, since they were compressed together.
+    pub fn pick(&self, index: usize) -> Pick {
+        let (start, hold) = (self.starts[index], self.starts[index + 1] - self.starts[index]);
+        match (self.unmixed.get(&index), hold, start % 2) {
+            (Some(&unmixing), ..) => Pick::Unmixed(start / 2, unmixing),
+            (None, 1, _) => Pick::Lone(start / 2, self.first.after(start)),
+            (None, 2, 1) => Pick::Woven(start / 2),
+            _ => Pick::Whole(start.div_ceil(2)),
+        }
+    }
+
+    /// The most frames of film by which breaks have put any frame out of step with the video.
+    pub fn drift(&self) -> f64 {
+        let even = |start: usize| start as f64 / 2.0 * self.pace.ratio();
+        self.starts
+            .iter()
+            .enumerate()
+            .map(|(index, &start)| (even(start) - index as f64).abs())
+            .fold(0.0, f64::max)
+    }
+}
+
+impl Pick {
+    /// The video's frames that it reads, the main one first.
+    pub fn frames(self) -> Vec<usize> {
+        match self {
+            Self::Whole(frame) | Self::Lone(frame, _) => vec![frame],
+            Self::Woven(frame) => vec![frame, frame + 1],
+            Self::Unmixed(frame, Unmixing { away, .. }) => vec![frame, frame.wrapping_add_signed(away)],
+        }
+    }
+}
+
+impl TryFrom<Stored> for Cadence {
+    type Error = &'static str;
+
+    fn try_from(Stored { first, pace, fields, unmixed }: Stored) -> Result<Self, Self::Error> {
+        let holds: Option<Vec<_>> =
+            fields.chars().map(|it| Some(it.to_digit(10).filter(|&it| it > 0)? as usize)).collect();
+        let holds = holds.filter(|it| !it.is_empty() && it.iter().sum::<usize>().is_multiple_of(2));
+        let cadence = Self::new(
+            first,
+            pace,
+            &holds.ok_or("a cadence's fields are digits from 1 to 9, of an even sum")?,
+            unmixed,
+        );
+        let is_sound = |(&index, unmixing): (&usize, &Unmixing)| {
+            index < cadence.film_frames()
+                && unmixing.beyond.is_finite()
+                && cadence.pick(index).frames().iter().all(|&frame| frame < cadence.video_frames())
+        };
+        if cadence.unmixed.iter().all(is_sound) {
+            Ok(cadence)
+        } else {
+            Err("a cadence unmixes frames that it lacks")
+        }
+    }
+}
+
+impl From<Cadence> for Stored {
+    fn from(Cadence { first, pace, starts, unmixed }: Cadence) -> Self {
+        Self {
+            first,
+            pace,
+            fields: starts.windows(2).map(|ends| (ends[1] - ends[0]).to_string()).collect(),
+            unmixed,
+        }
+    }
+}

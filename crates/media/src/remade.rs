@@ -1,0 +1,73 @@
+//! A reel as it is delivered: woven from its fields, or at another rate or size. It names and encodes its frames,
+//! and cannot read them.
+
+use std::ops::Range;
+
+use super::facts::{Aspect, Rate};
+use super::pace::Pace;
+use super::reading::Reading;
+use super::reel::Reel;
+use super::shape::{check_length, checked_size};
+use raster::Size;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Remade {
+    /// From the frames that are worked on.
+    pub pace: Pace,
+    pub size: Size,
+    pub rate: Option<Rate>,
+    pub is_woven: bool,
+}
+
+impl Reel {
+    /// The reel with its fields woven back into frames, if it is read by fields.
+    pub fn woven(&self) -> Self {
+        let stored = self.as_stored();
+        let remade =
+            Remade { pace: Pace::new(2, 1), size: stored.size(), rate: stored.rate(), is_woven: true };
+        Self { remade: self.is_of_fields().then_some(remade), ..self.clone() }
+    }
+
+    /// The reel at another pace and size, or else why it cannot be.
+    pub fn remade(&self, pace: Pace, size: Size) -> Result<Self, String> {
+        checked_size(size.width as u64, size.height as u64).map_err(|problem| problem.to_string())?;
+        check_length(pace.during(&(0..self.len())).end).map_err(|problem| problem.to_string())?;
+        let rate = match self.rate() {
+            None if pace.is_same() => None,
+            own => {
+                let old = own.or(pace.named_rate()).unwrap_or(self.playing_rate());
+                Some(pace.applied(old).ok_or(format!("{old} frames a second cannot be retimed by {pace}"))?)
+            }
+        };
+        let aspect = self.as_stored().aspect().unwrap_or(Aspect::SQUARE);
+        aspect
+            .resized(self.stored_shape().size, size)
+            .ok_or(format!("{size} would stretch the picture too far"))?;
+        Ok(Self { remade: Some(Remade { pace, size, rate, is_woven: false }), ..self.clone() })
+    }
+
+    /// From the frames that are worked on to these.
+    pub fn pace(&self) -> Pace {
+        self.remade.map_or(Pace::SAME, |remade| remade.pace)
+    }
+
+    /// Whether the frames no longer match the stored ones, and so are numbered afresh.
+    pub fn is_renumbered(&self) -> bool {
+        matches!(self.reading, Reading::Film(_))
+            || (self.remade.is_some() && !self.reading.pace().then(self.pace()).is_same())
+    }
+
+    /// The stored frame that lends a frame its name and its header.
+    pub fn stored_index(&self, index: usize) -> usize {
+        self.reading.sources(self.pace().place(index).0)[0]
+    }
+
+    /// When some frames begin and how long they last, in stored frames.
+    pub(super) fn stored_span(&self, frames: &Range<usize>) -> [f64; 2] {
+        let ((index, later), ratio) = (self.pace().place(frames.start), self.reading.pace().ratio());
+        [
+            self.reading.start(index) + f64::from(later) / ratio,
+            frames.len() as f64 / (ratio * self.pace().ratio()),
+        ]
+    }
+}

@@ -1,0 +1,193 @@
+//! A video's colour tags, and what they mean for its YUV samples.
+
+use super::pixels::Pixels;
+use crate::finish::ColourTags;
+use raster::{Frame, Layout, Mask, Rect, Samples, Size, Texel, Transfer};
+
+/// FFmpeg's names for the code points of ITU-T H.273, from 0 on.
+const MATRICES: &str = "gbr bt709 - - fcc bt470bg smpte170m smpte240m ycgco bt2020nc bt2020c smpte2085 \
+                        chroma-derived-nc chroma-derived-c ictcp";
+const PRIMARIES: &str =
+    "- bt709 - - bt470m bt470bg smpte170m smpte240m film bt2020 smpte428 smpte431 smpte432";
+const CURVES: &str = "- bt709 - - bt470m bt470bg smpte170m smpte240m linear log100 log316 iec61966-2-4 bt1361e \
+                      iec61966-2-1 bt2020-10 bt2020-12 smpte2084 smpte428 arib-std-b67";
+const BT709: usize = 1;
+const BT601: usize = 6;
+/// Untagged video is BT.601 up to this many rows, and BT.709 above.
+const STANDARD_ROWS: usize = 576;
+const LINEAR: usize = 8;
+const LOGARITHMIC: [usize; 2] = [9, 10];
+
+/// The tags as H.273 code points. What a file does not state stays unstated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Colour {
+    pub full_range: Option<bool>,
+    pub matrix: Option<usize>,
+    pub primaries: Option<usize>,
+    pub curve: Option<usize>,
+}
+
+impl Colour {
+    pub fn from_names(range: &str, matrix: &str, primaries: &str, curve: &str) -> Self {
+        let code = |names: &str, name| names.split_whitespace().position(|known| known == name);
+        Self {
+            full_range: code("tv pc", range).map(|code| code == 1),
+            matrix: code(MATRICES, matrix),
+            primaries: code(PRIMARIES, primaries),
+            curve: code(CURVES, curve),
+        }
+    }
+
+    /// The tags once the user has said how the samples are coded. A curve that disagrees is dropped.
+    pub fn coded_as(self, coding: Transfer) -> Self {
+        let curve = match coding {
+            Transfer::Linear => Some(LINEAR),
+            Transfer::Log => self.curve.filter(|curve| LOGARITHMIC.contains(curve)),
+            Transfer::Display => self.curve.filter(|curve| *curve != LINEAR && !LOGARITHMIC.contains(curve)),
+        };
+        Self { curve, ..self }
+    }
+
+    /// The tags that the user has asked for. Grey and RGB samples have no matrix.
+    pub fn tagged(self, tags: ColourTags, pixels: Pixels) -> Self {
+        let (primaries, curve) = match tags {
+            ColourTags::Bt709 => (BT709, BT709),
+            ColourTags::Pal => (5, BT601),
+            ColourTags::Ntsc => (BT601, BT601),
+            ColourTags::Bt2020 => (9, 14),
+            ColourTags::Srgb => (BT709, 13),
+            ColourTags::DisplayP3 => (12, 13),
+        };
+        let matrix = if pixels.is_yuv() { Some(matrix_of(tags).0) } else { self.matrix };
+        Self { matrix, primaries: Some(primaries), curve: Some(curve), ..self }
+    }
+
+    /// Whether `other` contradicts any tag that is stated.
+    pub fn is_at_odds_with(self, other: Self) -> bool {
+        [(self.matrix, other.matrix), (self.primaries, other.primaries), (self.curve, other.curve)]
+            .into_iter()
+            .any(|(own, other)| own.is_some() && own != other)
+    }
+
+    /// The tags of YUV frames that are cropped, and whose matrix would now be guessed wrongly.
+    pub fn cropped(self, whole: Size, crop: Size) -> Self {
+        let looks_standard = whole.height > STANDARD_ROWS && crop.height <= STANDARD_ROWS;
+        Self { matrix: self.matrix.or(looks_standard.then_some(BT709)), ..self }
+    }
+
+    /// A YUV frame at another depth, by ITU-T H.273: limited range goes by powers of two, and full
+    /// range and alpha by the ratio of the whites. Neutral colour stays neutral.
+    pub fn at_depth(self, frame: &Frame, bits: u8) -> Frame {
+        let (old, new) = (f64::from(frame.white()), f64::from(u16::MAX >> (16 - bits)));
+        let (full, shifted) = (new / old, (new + 1.0) / (old + 1.0));
+        let gain = if self.full_range == Some(true) { full } else { shifted };
+        let offset = (new + 1.0 - gain * (old + 1.0)) / 2.0;
+        let lines = [(gain, 0.0), (gain, offset), (gain, offset), (full, 0.0)];
+        let lines = lines[..frame.layout().channels()].iter().cycle();
+        let code = |(value, (gain, offset)): (f64, &(f64, f64))| {
+            (value * gain + offset + 0.5).clamp(0.0, new) as u16
+        };
+        let values: Vec<u16> = match frame.samples() {
+            Samples::U8(values) => values.iter().map(|&it| f64::from(it)).zip(lines).map(code).collect(),
+            Samples::U16 { values, .. } => {
+                values.iter().map(|&it| f64::from(it)).zip(lines).map(code).collect()
+            }
+            Samples::F32(_) => unreachable!("video has integer samples"),
+        };
+        let samples = match bits {
+            8 => Samples::U8(values.into_iter().map(|value| value as u8).collect()),
+            _ => Samples::U16 { values, bits },
+        };
+        Frame::new(frame.size(), frame.layout(), samples).with_transfer(frame.transfer())
+    }
+
+    /// The shares of red and blue in luma.
+    fn weights(self, video: Size) -> (f32, f32) {
+        match self.matrix {
+            Some(4) => (0.30, 0.11),
+            Some(5 | 6) => (0.299, 0.114),
+            Some(7) => (0.212, 0.087),
+            Some(9 | 10) => (0.2627, 0.0593),
+            None if video.height <= STANDARD_ROWS => (0.299, 0.114),
+            _ => (0.2126, 0.0722),
+        }
+    }
+
+    /// A YUV frame from a video of this size as full-range RGB of the same depth.
+    pub fn rgb(self, frame: &Frame, video: Size) -> Frame {
+        let samples = match frame.samples() {
+            Samples::U8(values) => Samples::U8(self.converted(frame, video, values, |value| value as u8)),
+            Samples::U16 { values, bits } => Samples::U16 {
+                values: self.converted(frame, video, values, |value| value as u16),
+                bits: *bits,
+            },
+            Samples::F32(values) => Samples::F32(self.converted(frame, video, values, |value| value)),
+        };
+        let layout = if frame.layout().has_alpha() { Layout::Rgba } else { Layout::Rgb };
+        Frame::new(frame.size(), layout, samples).with_transfer(frame.transfer())
+    }
+
+    fn converted<T: Copy + Into<f32>>(
+        self,
+        frame: &Frame,
+        video: Size,
+        values: &[T],
+        store: impl Fn(f32) -> T,
+    ) -> Vec<T> {
+        let white = frame.white();
+        let is_float = matches!(frame.samples(), Samples::F32(_));
+        // What one 8-bit code is worth, and what makes a conversion to an integer round.
+        let (code, rounding) = if is_float { (1.0 / 255.0, 0.0) } else { ((white + 1.0) / 256.0, 0.5) };
+        let (black, luma_gain, chroma_gain) = match self.full_range {
+            Some(true) => (0.0, 1.0, 1.0),
+            _ => (16.0 * code, white / (219.0 * code), white / (224.0 * code)),
+        };
+        let (red, blue) = self.weights(video);
+        let (red_gain, blue_gain) = (2.0 * (1.0 - red) * chroma_gain, 2.0 * (1.0 - blue) * chroma_gain);
+        let (red_in_green, blue_in_green) = (red / (1.0 - red - blue), blue / (1.0 - red - blue));
+        let mut out = values.to_vec();
+        for pixel in out.chunks_exact_mut(frame.layout().channels()) {
+            let luma = (pixel[0].into() - black) * luma_gain + rounding;
+            let blue = (pixel[1].into() - 128.0 * code) * blue_gain;
+            let red = (pixel[2].into() - 128.0 * code) * red_gain;
+            let rgb = [red, -red * red_in_green - blue * blue_in_green, blue];
+            pixel[..3].copy_from_slice(&rgb.map(|offset| store((luma + offset).clamp(0.0, white))));
+        }
+        out
+    }
+}
+
+/// The code point of a set's matrix, and its name in FFmpeg's `scale`.
+pub(super) fn matrix_of(tags: ColourTags) -> (usize, &'static str) {
+    match tags {
+        ColourTags::Bt709 | ColourTags::Srgb | ColourTags::DisplayP3 => (BT709, "bt709"),
+        ColourTags::Pal => (5, "bt470"),
+        ColourTags::Ntsc => (BT601, "smpte170m"),
+        ColourTags::Bt2020 => (9, "bt2020"),
+    }
+}
+
+/// Gives each block of `repaired` one chroma: the block's mean if all of it is masked, and
+/// otherwise the source's, which pixels outside the mask depend on.
+pub(super) fn share_chroma(pixels: Pixels, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
+    let size = source.size();
+    for rows in pixels.chroma_rows(size.height) {
+        if mask.is_some_and(|mask| !rows.iter().any(|&y| mask.row(y).contains(&true))) {
+            continue;
+        }
+        let top = rows[0];
+        let band = Rect::spanning(0..size.width, top..rows[rows.len() - 1] + 1);
+        let (old, mut new) = (source.working(band), repaired.working(band));
+        for left in (0..size.width).step_by(pixels.block.width) {
+            let columns = left..(left + pixels.block.width).min(size.width);
+            let block = || rows.iter().flat_map(|y| columns.clone().map(move |x| (x, y - top)));
+            let shared = if mask.is_none_or(|mask| block().all(|(x, y)| mask[(x, top + y)])) {
+                block().fold(Texel::ZERO, |sum, at| sum + new[at]) * (block().count() as f32).recip()
+            } else {
+                old[(left, 0)]
+            };
+            block().for_each(|at| new[at].0[1..3].copy_from_slice(&shared.0[1..3]));
+        }
+        rows.iter().for_each(|&y| repaired.set_working(0, y, new.row(y - top)));
+    }
+}

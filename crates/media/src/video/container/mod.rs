@@ -1,0 +1,122 @@
+//! The little that is read from and written to Matroska, QuickTime and MXF files without FFmpeg.
+//!
+//! FFmpeg lists a video's frames only by reading all of them, and cannot be told to write an
+//! aperture; before version 7.1 it does not report one either. Whatever is not understood here gives
+//! no answer, and is left to FFmpeg.
+
+mod aperture;
+mod ebml;
+mod matroska;
+mod mxf;
+mod quicktime;
+
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+
+pub(super) use aperture::{Aperture, Framing};
+pub(super) use matroska::ROOM_FOR_APERTURE;
+
+use super::index::Packet;
+use crate::facts::Aspect;
+use crate::pace::lowest_terms;
+use raster::Size;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Container {
+    Matroska,
+    /// MP4 too.
+    QuickTime,
+}
+
+impl Container {
+    /// From FFmpeg's name for it.
+    pub fn named(name: &str) -> Option<Self> {
+        match name.split(',').next()? {
+            "matroska" => Some(Self::Matroska),
+            "mov" => Some(Self::QuickTime),
+            _ => None,
+        }
+    }
+
+    /// The packets of the first video track in the file's order, on a clock that gives the first of
+    /// them the timestamp `first`.
+    pub fn packets(self, file: &mut impl Source, first: i64) -> Option<Vec<Packet>> {
+        let packets = match self {
+            Self::Matroska => matroska::packets(file),
+            Self::QuickTime => quicktime::packets(file),
+        }?;
+        let shift = first.checked_sub(packets.first()?.stamp?)?;
+        let shifted =
+            |packet: Packet| Some(Packet { stamp: Some(packet.stamp?.checked_add(shift)?), ..packet });
+        packets.into_iter().map(shifted).collect()
+    }
+
+    /// How the first video track's frames, of this size, are to be shown, if not whole.
+    pub fn framing(self, file: &mut impl Source, size: Size) -> Option<Framing> {
+        let framing = match self {
+            Self::Matroska => matroska::framing(file, size),
+            Self::QuickTime => quicktime::aperture(file).map(|aperture| Framing { aperture, aspect: None }),
+        };
+        framing.filter(|framing| framing.aperture.is_part_of(size))
+    }
+
+    /// Adds an aperture to a file that FFmpeg has just written. In Matroska the video track's title
+    /// must end in [`ROOM_FOR_APERTURE`]; in QuickTime the header must come last.
+    pub fn set_framing(
+        self,
+        file: &mut (impl Source + Write),
+        size: Size,
+        framing: Framing,
+    ) -> io::Result<()> {
+        let patch = match self {
+            Self::Matroska => matroska::framed(file, size, framing),
+            Self::QuickTime => quicktime::with_aperture(file, framing.aperture),
+        };
+        apply(file, patch.ok_or(io::Error::other("FFmpeg left no room for the aperture"))?)
+    }
+}
+
+/// Gives an MXF file that FFmpeg has just written, with frames of this size, its pixels' aspect.
+pub(super) fn set_mxf_aspect(file: &mut (impl Source + Write), size: Size, aspect: Aspect) -> io::Result<()> {
+    let shape = lowest_terms(
+        size.width as u128 * u128::from(aspect.across),
+        size.height as u128 * u128::from(aspect.down),
+    );
+    let excess = shape[0].max(shape[1]).div_ceil(i32::MAX as u128);
+    let patch = mxf::with_shape(file, shape.map(|side| (side / excess) as i32));
+    apply(file, patch.ok_or(io::Error::other("FFmpeg did not describe the picture"))?)
+}
+
+fn apply(file: &mut (impl Seek + Write), (start, bytes): Patch) -> io::Result<()> {
+    file.seek(SeekFrom::Start(start))?;
+    file.write_all(&bytes)
+}
+
+/// Bytes to be written over a file's own, and where.
+type Patch = (u64, Vec<u8>);
+
+/// A file, or its likeness in memory.
+pub(super) trait Source: Read + Seek + Sized {
+    /// The most that is read at once: room for the tables of the longest reel.
+    const MOST: u64 = 256 << 20;
+
+    fn length(&mut self) -> Option<u64> {
+        self.seek(SeekFrom::End(0)).ok()
+    }
+
+    /// These bytes, or those of them that come before the end.
+    fn bytes_at(&mut self, range: Range<u64>) -> Option<Vec<u8>> {
+        let length = range.end.checked_sub(range.start).filter(|&length| length <= Self::MOST)?;
+        let mut bytes = Vec::with_capacity(length.min(1 << 16) as usize);
+        self.seek(SeekFrom::Start(range.start)).ok()?;
+        self.take(length).read_to_end(&mut bytes).ok()?;
+        Some(bytes)
+    }
+}
+
+impl<T: Read + Seek> Source for T {}
+
+/// An unsigned number with its high byte first.
+fn number(bytes: &[u8]) -> Option<u64> {
+    (bytes.len() <= 8).then(|| bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
+}

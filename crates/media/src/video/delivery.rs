@@ -1,0 +1,236 @@
+//! The video that an export is to make, as options for FFmpeg.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::colour::Colour;
+use super::container::{Aperture, Framing, ROOM_FOR_APERTURE, set_mxf_aspect};
+use super::encoding::VideoCodec;
+use super::pixels::Pixels;
+use super::probe::Probe;
+use super::tool::Call;
+use crate::atomic::{Existing, Staged};
+use crate::carrier::Carrier;
+use crate::error::{At, MediaError, Problem};
+use crate::facts::{Aspect, Rate};
+use crate::finish::Finish;
+use crate::reel::Reel;
+use crate::shape::Depth;
+use raster::{Frame, Size};
+
+/// Some frames of a reel as a video, with its rate, tags, timecode and sound. The picture is encoded
+/// in segments, which are then joined.
+#[derive(Clone, Debug)]
+pub struct Delivery {
+    pub(super) path: PathBuf,
+    pub(super) reel: Reel,
+    pub(super) frames: Range<usize>,
+    codec: VideoCodec,
+    finish: Finish,
+    /// The format that frames are handed to FFmpeg in.
+    pub(super) pixels: Pixels,
+    pub(super) rate: Rate,
+}
+
+impl Delivery {
+    /// The name's extension chooses the [`VideoCodec`].
+    pub fn new(path: &Path, reel: &Reel, frames: Range<usize>, finish: Finish) -> Result<Self, MediaError> {
+        let unfit = |text: &str| Problem::Unfit(text.into()).at(path);
+        let codec = VideoCodec::for_path(path).ok_or_else(|| {
+            unfit("a video's name must end in .mkv (FFV1), .mov (ProRes), .mxf (DNxHR) or .mp4 (H.264)")
+        })?;
+        if reel.is_source(path) {
+            return Err(unfit("this is the source, which is never overwritten; choose another name"));
+        }
+        finish.check(reel, Carrier::Video(codec)).map_err(|why| unfit(&why))?;
+        let own = Pixels::of(reel);
+        let pixels =
+            Pixels { bits: finish.depth.filter(|_| codec == VideoCodec::Ffv1).unwrap_or(own.bits), ..own };
+        // A name that cannot be written is better refused now than when the work is done.
+        Staged::create(path, Existing::Replace)?;
+        Ok(Self {
+            path: path.to_owned(),
+            reel: reel.clone(),
+            frames,
+            codec,
+            finish,
+            pixels,
+            rate: reel.playing_rate(),
+        })
+    }
+
+    /// What the encoder is to be given for a whole frame of the reel, which was `before` in the source.
+    pub fn picture<'a>(&self, before: Option<&Frame>, frame: &'a Frame) -> Cow<'a, Frame> {
+        assert!(self.reel.shape().describes(frame), "a frame of the reel");
+        match (self.finish.composed(before, frame), self.finish.depth) {
+            (frame, Some(bits)) if self.codec == VideoCodec::Ffv1 => self.reel.at_depth(frame, bits),
+            (frame, _) => frame,
+        }
+    }
+
+    /// Of those pictures.
+    pub(super) fn size(&self) -> Size {
+        self.finish.size(self.reel.size())
+    }
+
+    fn conversion(&self) -> (Colour, Vec<String>) {
+        self.codec.conversion(&self.reel, &self.finish, self.pixels, self.colour())
+    }
+
+    fn source(&self) -> Option<&Probe> {
+        self.reel.video().map(|video| &video.probe)
+    }
+
+    /// The rate as FFmpeg takes it.
+    fn exact_rate(&self) -> String {
+        format!("{}/{}", self.rate.frames, self.rate.seconds)
+    }
+
+    /// H.264's frames lean on one another, so its segments are lossless and it is encoded in joining.
+    fn segment_codec(&self) -> VideoCodec {
+        if self.codec == VideoCodec::H264 { VideoCodec::Ffv1 } else { self.codec }
+    }
+
+    /// The name of a segment's file.
+    pub fn segment_name(&self, number: u64) -> String {
+        format!("{number}.{}", if self.segment_codec() == VideoCodec::Ffv1 { "mkv" } else { "mov" })
+    }
+
+    /// Stands for all that decides how a frame is stored in a segment, but for FFmpeg's version.
+    pub fn segment_signature(&self) -> String {
+        let finish = if self.finish.is_plain() { String::new() } else { format!(" {:?}", self.finish) };
+        format!("{:?} {:?} {:?}{finish}", self.reel.shape(), self.pixels, self.segment_call())
+    }
+
+    /// What FFmpeg says of its version.
+    pub fn encoder_version(&self) -> Result<String, MediaError> {
+        let (answer, _) = Call::new("ffmpeg", "error").flags("-version").output().at(&self.path)?;
+        Ok(answer.lines().next().unwrap_or_default().to_owned())
+    }
+
+    /// Converts, tags and encodes the frames on the standard input. The output's name is to be added.
+    pub(super) fn segment_call(&self) -> Call {
+        let (size, codec) = (self.size(), self.segment_codec());
+        let mut call = Call::new("ffmpeg", "error");
+        call.flags("-y -nostdin -f rawvideo").option("-pixel_format", self.pixels.name());
+        call.option("-video_size", format!("{}x{}", size.width, size.height));
+        call.option("-framerate", self.exact_rate()).flags("-i pipe:0 -fflags +bitexact");
+        let (colour, filters) = self.conversion();
+        self.add_filters_and_tags(&mut call, codec, filters, colour);
+        call.flags(codec.encoder(&self.reel, &self.finish, self.codec.stored_size(self.pixels, size)));
+        // DNxHR waits in QuickTime files, which can be cut at any frame.
+        call.flags(if codec == VideoCodec::Dnxhr { VideoCodec::ProRes } else { codec }.muxer());
+        call
+    }
+
+    /// Adds the sound, the file's tags and the container. It comes straight after the first input.
+    pub(super) fn add_all_but_picture(&self, call: &mut Call) {
+        if let Some(source) = self.source() {
+            let span = (self.frames.len() < self.reel.len()).then(|| self.reel.stored_span(&self.frames));
+            self.codec.carry(call, source, span, self.frames.len() as f64 / self.rate.fps());
+        }
+        if let Some(timecode) = self.reel.timecode(self.frames.start) {
+            call.option("-timecode", timecode);
+        }
+        let has_aperture = self.aperture().is_some();
+        let title = self.source().and_then(|source| source.description.extras.track_title.as_deref());
+        if self.codec == VideoCodec::Ffv1 && (has_aperture || title.is_some()) {
+            let room = if has_aperture { ROOM_FOR_APERTURE } else { "" };
+            call.option("-metadata:s:v:0", format!("title={}{room}", title.unwrap_or_default()));
+        }
+        call.flags(if self.codec == VideoCodec::H264 && !has_aperture { "-movflags +faststart" } else { "" });
+        call.flags("-fflags +bitexact").flags(self.codec.muxer());
+    }
+
+    /// Adds the options that take the picture from the segments, and time its frames by counting them.
+    pub(super) fn add_joined_picture(&self, call: &mut Call) {
+        let Rate { frames, seconds } = self.rate;
+        if self.codec == self.segment_codec() {
+            call.flags("-c:v copy").option("-bsf:v", format!("setts=ts=round(N*{seconds}/{frames}/TB)"));
+            if self.codec == VideoCodec::Dnxhr {
+                call.option("-r:v", self.exact_rate());
+            }
+        } else {
+            let (colour, _) = self.conversion();
+            let timing = vec![format!("settb={seconds}/{frames},setpts=N")];
+            self.add_filters_and_tags(call, self.codec, timing, colour);
+            call.option("-r:v", self.exact_rate()).flags(self.codec.encoder(
+                &self.reel,
+                &self.finish,
+                self.size(),
+            ));
+        }
+    }
+
+    /// Of the frames that are handed over. Floats have been given a display's coding by then.
+    fn colour(&self) -> Colour {
+        let colour = self.source().map(|source| source.description.colour).unwrap_or_default();
+        let coding = self.reel.facts().coding.filter(|_| matches!(self.reel.depth(), Depth::Bits(_)));
+        let colour = coding.map_or(colour, |coding| colour.coded_as(coding));
+        match self.finish.colour_tags {
+            Some(tags) => colour.tagged(tags, self.pixels),
+            None if self.pixels.is_yuv() => colour.cropped(self.reel.stored_shape().size, self.size()),
+            None => colour,
+        }
+    }
+
+    /// Some versions of FFmpeg take the tags from options, and some from the frames.
+    fn add_filters_and_tags(
+        &self,
+        call: &mut Call,
+        codec: VideoCodec,
+        mut filters: Vec<String>,
+        colour: Colour,
+    ) {
+        let mut tags = Vec::new();
+        for (option, parameter, code) in [
+            ("-color_range", "range", colour.full_range.map(|full| 1 + usize::from(full))),
+            ("-colorspace", "colorspace", colour.matrix),
+            ("-color_primaries", "color_primaries", colour.primaries),
+            ("-color_trc", "color_trc", colour.curve),
+        ] {
+            if let Some(code) = code {
+                call.option(option, code);
+                tags.push(format!("{parameter}={code}"));
+            }
+        }
+        if let Some(order) = self.reel.field_order().filter(|_| codec != VideoCodec::Dnxhr) {
+            tags.push(format!("field_mode={}ff", &order[..1]));
+            call.option("-field_order", order).flags(if codec == VideoCodec::Ffv1 {
+                ""
+            } else {
+                "-flags:v +ildct"
+            });
+        }
+        if let Some(Probe { description, .. }) = self.source()
+            && self.codec == VideoCodec::Ffv1
+            && !matches!(description.chroma_location.as_str(), "" | "unspecified")
+        {
+            call.option("-chroma_sample_location", &description.chroma_location);
+        }
+        let setsar = |Aspect { across, down }| format!("setsar={across}/{down}:max={}", i32::MAX);
+        filters.extend(self.reel.aspect().map(setsar));
+        filters.extend((!tags.is_empty()).then(|| format!("setparams={}", tags.join(":"))));
+        call.option("-vf", filters.join(","));
+    }
+
+    fn aperture(&self) -> Option<Aperture> {
+        self.source()?.aperture.filter(|_| self.finish.keeps_framing(&self.reel))
+    }
+
+    /// Gives the file that FFmpeg has written what it cannot: the clean aperture, or in MXF the pixel aspect.
+    pub(super) fn add_framing(&self, file: &Path) -> io::Result<()> {
+        let open = || File::options().read(true).write(true).open(file);
+        if let Some(aspect) = self.reel.aspect().filter(|_| self.codec == VideoCodec::Dnxhr) {
+            return set_mxf_aspect(&mut open()?, self.size(), aspect);
+        }
+        let Some((aperture, container)) = self.aperture().zip(self.codec.container()) else { return Ok(()) };
+        let size = self.codec.stored_size(self.pixels, self.reel.size());
+        let framing =
+            Framing { aperture: aperture.in_padded(self.reel.size(), size), aspect: self.reel.aspect() };
+        container.set_framing(&mut open()?, size, framing)
+    }
+}

@@ -1,0 +1,100 @@
+//! When each frame of a video is shown, and where decoding can begin.
+
+use crate::error::Problem;
+use crate::facts::Rate;
+use crate::shape::check_length;
+
+/// The stored form of one frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Packet {
+    pub stamp: Option<i64>,
+    pub is_key: bool,
+}
+
+impl Packet {
+    /// What to ask `ffprobe` for, which then reads the whole file.
+    pub const QUESTION: &str = "-of csv -show_entries packet=pts,flags";
+
+    /// The packets that are to be shown, in the file's order.
+    pub fn parse_all(answer: &str) -> Vec<Self> {
+        let packet = |line: &str| {
+            let mut fields = line.strip_prefix("packet,")?.split(',');
+            let (stamp, flags) = (fields.next()?, fields.next()?);
+            (!flags.contains('D')).then(|| Self { stamp: stamp.parse().ok(), is_key: flags.contains('K') })
+        };
+        answer.lines().filter_map(packet).collect()
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Index {
+    /// At least 1.
+    pub len: usize,
+    /// Each frame's timestamp, ascending. Empty if the file has none to trust, in which case frames
+    /// can be found only by counting from the start.
+    pub stamps: Vec<i64>,
+    /// The frames at which decoding can begin.
+    keys: Vec<usize>,
+    /// The seconds in one unit of a timestamp.
+    tick: f64,
+}
+
+impl Index {
+    pub fn new(mut packets: Vec<Packet>, tick: f64) -> Result<Self, Problem> {
+        let len = packets.len();
+        let counted = Self::counted(len)?;
+        packets.sort_unstable();
+        let stamps: Vec<i64> = packets.iter().filter_map(|packet| packet.stamp).collect();
+        if tick == 0.0 || stamps.len() < len || !stamps.is_sorted_by(|a, b| a < b) {
+            return Ok(counted);
+        }
+        Ok(Self { len, stamps, keys: (0..len).filter(|&frame| packets[frame].is_key).collect(), tick })
+    }
+
+    /// For frames without timestamps.
+    pub fn counted(len: usize) -> Result<Self, Problem> {
+        check_length(len)?;
+        match len {
+            0 => Err(Problem::Unfit("the video has no frames".into())),
+            _ => Ok(Self { len, stamps: Vec::new(), keys: Vec::new(), tick: 0.0 }),
+        }
+    }
+
+    pub fn has_stamps(&self) -> bool {
+        !self.stamps.is_empty()
+    }
+
+    pub fn seconds(&self, frame: usize) -> Option<f64> {
+        Some(*self.stamps.get(frame)? as f64 * self.tick)
+    }
+
+    /// The frame whose time is given, to the microsecond.
+    pub fn frame_at(&self, seconds: f64) -> Option<usize> {
+        let frame = self.stamps.partition_point(|&stamp| stamp as f64 * self.tick < seconds - 1e-6);
+        (frame < self.stamps.len()).then_some(frame)
+    }
+
+    /// The key frame that `frame` is decoded from, or the one that is `steps` before that.
+    pub fn key_before(&self, frame: usize, steps: usize) -> usize {
+        self.keys.partition_point(|&key| key <= frame).checked_sub(1 + steps).map_or(0, |at| self.keys[at])
+    }
+
+    /// The `stated` rate that the timestamps bear out. For interlaced video one of them counts fields.
+    pub fn rate(&self, stated: &[Rate]) -> Rate {
+        let span = self.seconds(self.len - 1).zip(self.seconds(0)).map(|(last, first)| last - first);
+        let measured = span.map(|span| (self.len - 1) as f64 / span).filter(|fps| fps.is_finite());
+        let borne_out =
+            stated.iter().find(|rate| measured.is_none_or(|fps| (rate.fps() / fps - 1.0).abs() < 0.03));
+        borne_out.copied().or_else(|| Rate::near(measured?)).or(stated.first().copied()).unwrap_or(Rate::FILM)
+    }
+
+    /// Whether some frame is shown more than a frame's time from where a steady rate would put it,
+    /// or lasts nearly two.
+    pub fn is_unsteady(&self, rate: Rate) -> bool {
+        let Some(first) = self.seconds(0) else { return false };
+        let drift = |frame| Some((self.seconds(frame)? - first) * rate.fps() - frame as f64);
+        let drifts: Vec<_> = (0..self.len).filter_map(drift).collect();
+        drifts.iter().any(|frames| frames.abs() > 0.9)
+            || drifts.windows(2).any(|pair| pair[1] - pair[0] > 0.7)
+    }
+}

@@ -1,0 +1,171 @@
+//! Video files, through the FFmpeg that is installed.
+
+mod carriage;
+mod colour;
+mod container;
+mod decoder;
+mod delivery;
+mod description;
+mod encoding;
+mod extras;
+mod flavour;
+#[cfg(feature = "fuzzing")]
+pub(crate) mod fuzzing;
+mod head;
+mod index;
+mod join;
+mod json;
+mod notice;
+mod pixels;
+mod probe;
+mod run;
+mod tool;
+mod writer;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use decoder::Decoder;
+pub use delivery::Delivery;
+use description::Description;
+pub use encoding::VideoCodec;
+pub use join::Piece;
+use parking_lot::Mutex;
+use pixels::Pixels;
+use probe::Probe;
+#[cfg(test)]
+pub(super) use probe::both_indices;
+pub use writer::SegmentWriter;
+
+use super::error::Problem;
+use super::facts::{Aspect, Rate};
+use super::shape::{Depth, Shape};
+use super::timecode::Timecode;
+use raster::{Frame, Layout, Mask, Size, Transfer};
+
+/// How many places in a video are kept ready: enough for a viewer, a timeline and a worker.
+const DECODERS: usize = 3;
+/// A decoder serves requests up to this many frames ahead of its last.
+const AHEAD: usize = 48;
+
+#[derive(Debug)]
+pub(super) struct Video {
+    probe: Probe,
+    /// Each decoder with the frame last asked of it, the most recently used last.
+    decoders: Mutex<Vec<(usize, Arc<Mutex<Decoder>>)>>,
+}
+
+impl Video {
+    pub fn open(path: &Path) -> Result<Self, Problem> {
+        if path.metadata()?.len() == 0 {
+            return Err(Problem::Empty);
+        }
+        Ok(Self { probe: Probe::of(path)?, decoders: Mutex::default() })
+    }
+
+    pub fn len(&self) -> usize {
+        self.probe.index.len
+    }
+
+    pub fn shape(&self) -> Shape {
+        let Description { size, pixels, .. } = self.probe.description;
+        Shape { size, layout: pixels.layout, depth: Depth::Bits(pixels.bits), transfer: Transfer::Display }
+    }
+
+    pub fn rate(&self) -> Rate {
+        self.probe.rate
+    }
+
+    pub fn aspect(&self) -> Option<Aspect> {
+        self.probe.description.aspect
+    }
+
+    /// The timecode of the first frame.
+    pub fn timecode(&self) -> Option<Timecode> {
+        self.probe.description.timecode
+    }
+
+    pub fn codec_name(&self) -> &str {
+        match self.probe.description.codec.as_str() {
+            "ffv1" => "FFV1",
+            "prores" => "ProRes",
+            "h264" => "H.264",
+            "hevc" => "H.265",
+            "dnxhd" => "DNxHD/HR",
+            other => other,
+        }
+    }
+
+    pub fn is_lossy(&self) -> bool {
+        matches!(self.probe.description.codec.as_str(), "prores" | "h264" | "hevc" | "dnxhd")
+    }
+
+    /// The pixels that share a colour.
+    pub fn block(&self) -> Size {
+        self.probe.description.pixels.block
+    }
+
+    /// FFmpeg's name for the order of the fields, if the file says that it is interlaced.
+    pub fn field_order(&self) -> Option<&'static str> {
+        self.probe.description.field_order
+    }
+
+    fn pixels(&self, is_interlaced: bool) -> Pixels {
+        Pixels { is_interlaced, ..self.probe.description.pixels }
+    }
+
+    /// A frame that was woven from fields, with its rows of colour where a progressive frame has them, if that is
+    /// elsewhere.
+    pub fn as_progressive(&self, frame: &Frame) -> Option<Frame> {
+        let moved = || self.pixels(false).unpack(&self.pixels(true).pack(frame), frame.size());
+        (self.block().height > 1).then(|| moved().with_transfer(frame.transfer()))
+    }
+
+    /// A frame at so many bits, if the video is YUV.
+    pub fn yuv_at_depth(&self, frame: &Frame, bits: u8) -> Option<Frame> {
+        let Description { pixels, colour, .. } = self.probe.description;
+        pixels.is_yuv().then(|| colour.at_depth(frame, bits))
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let faults = &self.probe.faults;
+        let is_unsteady = self.probe.index.is_unsteady(self.probe.rate);
+        let damaged = format!("the file may be damaged or cut short; FFmpeg says: {faults}");
+        let unsteady =
+            "the frame rate varies; a video made from it has a steady rate, so its sound may drift";
+        [(!faults.is_empty()).then_some(damaged), is_unsteady.then(|| unsteady.into())].into_iter().flatten()
+    }
+
+    #[tracing::instrument(name = "decode video", skip_all, fields(index = index))]
+    pub fn read(&self, index: usize, is_interlaced: bool) -> Result<Frame, Problem> {
+        let decoder = self.decoder_for(index);
+        let raw = decoder.lock().frame(&self.probe, index)?;
+        Ok(self.pixels(is_interlaced).unpack(&raw, self.probe.description.size))
+    }
+
+    /// A frame in RGB, if the video is YUV.
+    pub fn rgb(&self, frame: &Frame) -> Option<Frame> {
+        matches!(frame.layout(), Layout::Yuv | Layout::Yuva)
+            .then(|| self.probe.description.colour.rgb(frame, self.probe.description.size))
+    }
+
+    pub fn settle(&self, is_interlaced: bool, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
+        if self.probe.description.pixels.block.area() > 1 {
+            colour::share_chroma(self.pixels(is_interlaced), source, repaired, mask);
+        }
+    }
+
+    fn decoder_for(&self, index: usize) -> Arc<Mutex<Decoder>> {
+        let mut decoders = self.decoders.lock();
+        let near = index.saturating_sub(AHEAD)..=index + Decoder::reach(&self.probe);
+        let nearest = (0..decoders.len())
+            .filter(|&at| near.contains(&decoders[at].0))
+            .min_by_key(|&at| decoders[at].0.abs_diff(index));
+        let decoder = match nearest.or((decoders.len() == DECODERS).then_some(0)) {
+            Some(at) => decoders.remove(at).1,
+            None => Arc::default(),
+        };
+        decoders.push((index, Arc::clone(&decoder)));
+        decoder
+    }
+}

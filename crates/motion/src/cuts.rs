@@ -1,0 +1,247 @@
+//! Tells cuts and repeated frames from ordinary ones.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Prepared;
+use super::exposure::Tone;
+use raster::stats::{mean, median, quantile};
+use raster::{Doubted, Grid, Rect, Size, Texel};
+
+/// The most frames in a row that show one picture and still count as repeats of it.
+pub const LONGEST_REPEAT: usize = 4;
+
+/// Frames are compared at no more than this many pixels, in square blocks of this side.
+const PIXELS: usize = 9000;
+const BLOCK: usize = 10;
+/// How far a block may move, in those pixels, besides the motion of the whole picture.
+const SEARCH: isize = 3;
+/// Below this agreement of their edges, two frames belong to different shots. Unrelated frames
+/// reach about 0.3 by chance, and consecutive ones 0.65 or more.
+const SAME_SHOT: f32 = 0.38;
+
+/// How a frame follows the one before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Join {
+    #[default]
+    Continuous,
+    /// A new shot begins: nothing is borrowed across.
+    Cut,
+    /// The same picture again, apart from noise and dirt.
+    Repeat,
+}
+
+impl store::Weigh for Join {
+    const IS_COSTLY: bool = true;
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>()
+    }
+}
+
+impl Join {
+    /// As the user corrected it: they may say whether a shot begins there.
+    pub fn corrected(self, is_cut: Option<bool>) -> Self {
+        match (is_cut, self) {
+            (Some(true), _) => Self::Cut,
+            (Some(false), Self::Cut) => Self::Continuous,
+            _ => self,
+        }
+    }
+}
+
+/// How each of some consecutive frames follows the one before, with still shots told from repeats.
+/// `is_cut` gives the user's correction at a position. The first entry means nothing.
+pub fn joins(frames: &[Arc<Prepared>], is_cut: impl Fn(usize) -> Option<bool> + Sync) -> Vec<Join> {
+    let join_at = |at: usize| match at {
+        0 => Join::Continuous,
+        _ => join(&frames[at - 1], &frames[at]).corrected(is_cut(at)),
+    };
+    let mut joins: Vec<_> = (0..frames.len()).into_par_iter().map(join_at).collect();
+    tell_stills_from_repeats(&mut joins);
+    joins
+}
+
+/// How `after` follows `before`. Masked pixels have no say.
+#[tracing::instrument(name = "cut test", skip_all)]
+pub fn join(before: &Prepared, after: &Prepared) -> Join {
+    let [a, b] = [before, after].map(|prepared| brightness(prepared, prepared.coarse(PIXELS)));
+    let pairs = known_pairs(&a, &b);
+    if pairs.len() < BLOCK * BLOCK {
+        return Join::Continuous;
+    }
+    let tone = Tone::fit(&pairs.iter().copied().step_by(7).collect::<Vec<_>>());
+    let changed = pairs.iter().filter(|&&[from, to]| (tone.apply(from) - to).abs() > 0.02).count();
+    if changed * 40 < pairs.len() && is_copy(before, after) {
+        return Join::Repeat;
+    }
+    let third = Size::new(a.size().width.div_ceil(3), a.size().height.div_ceil(3));
+    let small = [&a, &b].map(|picture| picture.resized(third));
+    if is_steady(&small, tone) || agreement(&a, &b, pan(&small)) >= SAME_SHOT {
+        Join::Continuous
+    } else {
+        Join::Cut
+    }
+}
+
+/// Whether most of the picture stays as it is, which serves where there are no edges to follow.
+fn is_steady([a, b]: &[Grid<Doubted>; 2], tone: Tone) -> bool {
+    let pairs = known_pairs(a, b);
+    let middle = median(pairs.iter().map(|pair| pair[1]));
+    let contrast = quantile(pairs.iter().map(|pair| (pair[1] - middle).abs()), 0.8);
+    let change = quantile(pairs.iter().map(|&[from, to]| (tone.apply(from) - to).abs()), 0.8);
+    !pairs.is_empty() && (0.55..1.8).contains(&tone.gain) && change < 0.01 + 0.12 * contrast
+}
+
+/// Two frames of a still shot can look just like a repeat. This turns runs of repeats that are
+/// too long, or that have no other picture beside them, into ordinary frames. The first entry
+/// is ignored.
+fn tell_stills_from_repeats(joins: &mut [Join]) {
+    for shot in joins.get_mut(1..).unwrap_or_default().split_mut(|&join| join == Join::Cut) {
+        let length = shot.len();
+        for run in shot.split_mut(|&join| join == Join::Continuous) {
+            if run.len() >= LONGEST_REPEAT || run.len() == length {
+                run.fill(Join::Continuous);
+            }
+        }
+    }
+}
+
+/// The brightness, as a grey picture.
+fn brightness(prepared: &Prepared, picture: Grid<Doubted>) -> Grid<Doubted> {
+    let luma = prepared.frame().layout().luma();
+    picture.map(|texel| texel.recoloured(Texel([texel.colour().dot(luma), 0.0, 0.0, 0.0])))
+}
+
+fn shade(grey: Doubted) -> f32 {
+    grey.colour().0[0]
+}
+
+fn known_pairs(a: &Grid<Doubted>, b: &Grid<Doubted>) -> Vec<[f32; 2]> {
+    let pairs = a.values().iter().zip(b.values());
+    pairs.filter(|(a, b)| a.doubt() + b.doubt() < 0.1).map(|(a, b)| [shade(*a), shade(*b)]).collect()
+}
+
+/// Whether patches of the two frames, at full size, have their edges in the very same place and
+/// differ by less than separate exposures of film would.
+fn is_copy(before: &Prepared, after: &Prepared) -> bool {
+    const SIDE: usize = 14;
+    let size = before.frame().size();
+    let (mut pairs, mut slopes, mut roughness) = (Vec::new(), Vec::new(), Vec::new());
+    for (column, row) in (0..7).flat_map(|column| (0..5).map(move |row| (column, row))) {
+        let centre = Rect::new(size.width * (2 * column + 1) / 14, size.height * (2 * row + 1) / 10, 1, 1);
+        let rect = centre.grown(SIDE / 2, size);
+        let [a, b] = [before, after].map(|prepared| brightness(prepared, prepared.crop(rect)));
+        for (x, y) in (1..rect.height - 1).flat_map(|y| (1..rect.width - 1).map(move |x| (x, y))) {
+            let around = [(x, y), (x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)];
+            let [centre, left, right, up, down] = around.map(|at| (a[at] + b[at]) * 0.5);
+            if (centre + left + right + up + down).doubt() == 0.0 {
+                pairs.push([shade(a[(x, y)]), shade(b[(x, y)])]);
+                slopes.push(shade(right - left).abs() + shade(down - up).abs());
+                roughness.push(shade(centre - (left + right + up + down) * 0.25).abs());
+            }
+        }
+    }
+    let tone = Tone::fit(&pairs.iter().copied().step_by(5).collect::<Vec<_>>());
+    let changes = || pairs.iter().map(|&[from, to]| (tone.apply(from) - to).abs());
+    let (steep, usual) = (quantile(slopes.iter().copied(), 0.9), median(changes()));
+    let at_edges =
+        median(changes().zip(&slopes).filter(|&(_, &slope)| slope >= steep).map(|(change, _)| change));
+    let is_faint = usual < 0.006 || usual < 1.2 * median(roughness);
+    (0.8..1.25).contains(&tone.gain) && is_faint && at_edges <= 1.4 * usual + 0.001
+}
+
+/// The direction of the slope at each pixel, shortened where it is faint or damaged. Neither
+/// exposure nor a few strong blotches change it much.
+fn edges(picture: &Grid<Doubted>) -> Grid<[f32; 2]> {
+    let Size { width, height } = picture.size();
+    let slopes = Grid::from_fn(picture.size(), |x, y| {
+        let across = picture[((x + 1).min(width - 1), y)] - picture[(x.saturating_sub(1), y)];
+        let down = picture[(x, (y + 1).min(height - 1))] - picture[(x, y.saturating_sub(1))];
+        [shade(across), shade(down)].map(|slope| slope * (1.0 - picture[(x, y)].doubt()).max(0.0))
+    });
+    let faint = 0.004 + 0.5 * mean(slopes.values().iter().map(|[u, v]| u.abs() + v.abs()));
+    let mut edges = slopes.map(|&[u, v]| [u, v].map(|slope| slope / (u * u + v * v + faint * faint).sqrt()));
+    // Broad shading, such as a vignette or a sky, is much the same in any two shots.
+    let broad = edges.map(|&[u, v]| Texel([u, v, 0.0, 0.0])).smoothed(5);
+    for (edge, broad) in edges.values_mut().iter_mut().zip(broad.values()) {
+        *edge = [edge[0] - broad.0[0], edge[1] - broad.0[1]];
+    }
+    edges
+}
+
+/// The sums of a·b, a·a and b·b over `rect` of `a`, and `b` shifted, where the two overlap.
+fn products(a: &Grid<[f32; 2]>, b: &Grid<[f32; 2]>, rect: Rect, [dx, dy]: [isize; 2]) -> [f32; 3] {
+    let size = a.size();
+    let columns = rect.x.max((-dx).max(0) as usize)..rect.right().min(size.width.saturating_add_signed(-dx));
+    let rows = rect.y.max((-dy).max(0) as usize)..rect.bottom().min(size.height.saturating_add_signed(-dy));
+    let mut sums = [Texel::ZERO; 3];
+    for y in rows.filter(|_| !columns.is_empty()) {
+        let here = a.row(y)[columns.clone()].as_flattened().as_chunks::<4>().0;
+        let there = b.row(y.wrapping_add_signed(dy))[columns.start.wrapping_add_signed(dx)..].as_flattened();
+        for (&p, &q) in here.iter().zip(there.as_chunks::<4>().0) {
+            for (sum, (p, q)) in sums.iter_mut().zip([(p, q), (p, p), (q, q)]) {
+                *sum += Texel(p).zip(Texel(q), |p, q| p * q);
+            }
+        }
+    }
+    sums.map(|sum| sum.0.iter().sum())
+}
+
+fn shifts(centre: [isize; 2], [across, down]: [isize; 2]) -> impl Iterator<Item = [isize; 2]> {
+    (-down..=down).flat_map(move |dy| (-across..=across).map(move |dx| [centre[0] + dx, centre[1] + dy]))
+}
+
+/// The shift of the whole picture, up to a third of its width, from pictures a third the size.
+fn pan(pictures: &[Grid<Doubted>; 2]) -> [isize; 2] {
+    let (small, [a, b]) = (pictures[0].size(), pictures.each_ref().map(edges));
+    let reach = [small.width as isize / 3, small.height as isize / 4];
+    let scored = shifts([0, 0], reach).map(|shift| (products(&a, &b, small.rect(), shift)[0], shift));
+    scored.max_by(|p, q| p.0.total_cmp(&q.0)).map_or([0, 0], |(_, shift)| shift.map(|step| 3 * step))
+}
+
+/// From 0 to 1: how well the edges in blocks of one picture are found in the other.
+fn agreement(a: &Grid<Doubted>, b: &Grid<Doubted>, pan: [isize; 2]) -> f32 {
+    let size = a.size();
+    let [a, b] = [a, b].map(edges);
+    let (across, down) = ((size.width / BLOCK).max(1), (size.height / BLOCK).max(1));
+    let (mut matched, mut total) = (0.0, 1e-6);
+    for (column, row) in (0..across).flat_map(|column| (0..down).map(move |row| (column, row))) {
+        let block = Rect::new(column, row, 1, 1).rescaled(Size::new(across, down), size);
+        let [_, here, there] = products(&a, &b, block, pan);
+        let correlation = |shift| {
+            let [both, here, there] = products(&a, &b, block, shift);
+            both / (0.5 * (here + there) + 0.02 * block.area() as f32)
+        };
+        let tried = shifts(pan, [SEARCH; 2]).chain(shifts([0, 0], [1, 1]));
+        matched += (here + there) * tried.map(correlation).fold(0.0, f32::max);
+        total += here + there;
+    }
+    matched / total
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn long_or_lone_runs_of_repeats_are_stills() {
+        let parsed = |text: &str| -> Vec<_> {
+            text.chars()
+                .map(|c| {
+                    if c == 'r' {
+                        Join::Repeat
+                    } else if c == '|' {
+                        Join::Cut
+                    } else {
+                        Join::Continuous
+                    }
+                })
+                .collect()
+        };
+        let mut joins = parsed("..r.rrr.rrrr|rr|r.");
+        tell_stills_from_repeats(&mut joins);
+        assert_eq!(joins, parsed("..r.rrr.....|..|r."));
+    }
+}

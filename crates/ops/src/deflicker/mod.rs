@@ -1,0 +1,221 @@
+//! Evens out exposure, contrast and colour from frame to frame, over the whole frame and in patches.
+
+mod change;
+mod fit;
+mod measure;
+mod stops;
+#[cfg(test)]
+mod tests;
+
+use std::f32::consts::LOG2_E;
+use std::sync::Arc;
+
+use change::{BANDS, Change, EXPOSURE, PATCHES, TERMS, Tones};
+use measure::{BLACK, Reading};
+use rayon::prelude::*;
+
+use super::trend::{Latest, Trend, window};
+use super::{About, Curve, Kind, Operation, Parameter, Picture, Shot, Stopped, Values};
+use raster::stats::{mean, median};
+use raster::{Texel, Transfer};
+use store::Weigh;
+
+/// So many frames are read at a time.
+const BATCH: usize = 8;
+
+pub const AMOUNT: Parameter = Parameter {
+    name: "amount",
+    label: "Amount",
+    help: "The share of the flicker that is taken out",
+    kind: Kind::Number { range: 0.0..=1.0, default: 1.0 },
+    is_analysed: false,
+};
+
+pub const PERIOD: Parameter = Parameter {
+    name: "period",
+    label: "Slowest flicker",
+    help: "In frames. A swell of light that takes longer than this is the scene's own, and is kept",
+    kind: Kind::Number { range: 4.0..=240.0, default: 36.0 },
+    is_analysed: false,
+};
+
+pub const LOCAL: Parameter = Parameter {
+    name: "patches",
+    label: "Patches",
+    help: "The share that is taken out of flicker in patches and bands. At 0 each frame is changed evenly",
+    kind: Kind::Number { range: 0.0..=1.0, default: 1.0 },
+    is_analysed: false,
+};
+
+pub const FLASHES: Parameter = Parameter {
+    name: "flashes",
+    label: "Flashes",
+    help: "Frames that are meant to be brighter or darker, and are left as they are",
+    kind: Kind::Frames,
+    is_analysed: true,
+};
+
+pub struct Deflicker;
+
+/// How the light changes through a shot.
+pub struct Light {
+    frames: Vec<Lit>,
+    transfer: Transfer,
+    /// Whether nearly all frames have some pure white, which flicker then does not reach.
+    is_burnt: bool,
+    corrections: Latest<f32, Vec<Change>>,
+}
+
+/// One frame's.
+struct Lit {
+    /// Since the last frame that was no flash. A flash has none, and nor has a black frame.
+    change: Option<Change>,
+    pivot: Texel,
+    brightness: f32,
+}
+
+impl Weigh for Light {
+    const IS_COSTLY: bool = true;
+
+    fn bytes(&self) -> usize {
+        2 * size_of_val(&self.frames[..])
+    }
+}
+
+/// Brightness and two colour differences, which each have an unrest of their own.
+fn opposed(Texel([red, green, blue, _]): Texel) -> [f32; 3] {
+    let grey = (red + green + blue) / 3.0;
+    [grey, red - grey, blue - grey]
+}
+
+impl Light {
+    fn corrections(&self, values: &Values) -> Arc<Vec<Change>> {
+        let period = values.number(&PERIOD);
+        self.corrections.get(period, || {
+            let changes: Vec<_> = self.frames.iter().filter_map(|frame| frame.change.as_ref()).collect();
+            let (mut all, rolling) = (vec![Change::NONE; self.frames.len()], rolling(&changes));
+            for term in 0..TERMS {
+                let [grey, red, blue] = [0, 1, 2].map(|part| {
+                    let path = changes.iter().scan(0.0, |sum, change| {
+                        *sum += f64::from(opposed(change.0[term])[part]);
+                        Some(*sum)
+                    });
+                    let trend = Trend {
+                        // A fade is the same all over the frame, so the rest can be stiffer.
+                        period: if term == EXPOSURE && part == 0 { period } else { 1.4 * period },
+                        negligible: if term == EXPOSURE { 0.002 } else { 0.004 },
+                        least_unrest: if BANDS.contains(&term) && part == 0 { rolling } else { 0.0 },
+                        has_corners: term == EXPOSURE && part == 0,
+                    };
+                    let path = Vec::from_iter(path);
+                    if trend.has_corners { along_fades(trend, &path) } else { trend.corrections(&path) }
+                });
+                let measured = all.iter_mut().zip(&self.frames).filter(|(_, frame)| frame.change.is_some());
+                for (at, (correction, _)) in measured.enumerate() {
+                    correction.0[term] =
+                        Texel([red[at], -red[at] - blue[at], blue[at], 0.0]).map(|it| it + grey[at]);
+                }
+            }
+            all
+        })
+    }
+}
+
+/// The corrections of the exposure. A fade is straight in brightness, whereas in stops it plunges.
+fn along_fades(trend: Trend, path: &[f64]) -> Vec<f32> {
+    let darkest = path.iter().copied().fold(f64::MAX, f64::min);
+    // At the darkest frame, a small step is the same as in stops.
+    let bright = Vec::from_iter(path.iter().map(|it| f64::from(stops::exp2((it - darkest) as f32) * LOG2_E)));
+    let in_stops = |(added, own): (f32, &f64)| stops::log2((1.0 + added / *own as f32).clamp(0.5, 2.0));
+    trend.corrections(&bright).into_iter().zip(&bright).map(|it| trend.worthwhile(in_stops(it))).collect()
+}
+
+/// The unrest that a rolling band stands for. Each row's light swells smoothly as it passes, and would be
+/// kept; but nothing in a scene changes whole rows against each other in frame after frame.
+fn rolling(changes: &[&Change]) -> f32 {
+    let of_frame = |at: usize| {
+        let square = |term: usize| {
+            let grey = |change: &&Change| opposed(change.0[term])[0];
+            (grey(&changes[at]) - mean(changes[window(at, 15, changes.len())].iter().map(grey))).powi(2)
+        };
+        mean(BANDS.map(square)).sqrt()
+    };
+    8.0 * (median((0..changes.len()).map(of_frame)) - 0.004).max(0.0)
+}
+
+impl Operation for Deflicker {
+    const ABOUT: &About = &About {
+        name: "deflicker",
+        label: "Deflicker",
+        help: "Even out exposure, contrast and colour from frame to frame, and keep fades",
+        revision: 1,
+        parameters: &[AMOUNT, PERIOD, LOCAL, FLASHES],
+        surveyed: 1 << 15,
+        reach: 0,
+        is_fine: false,
+    };
+
+    type Table = Light;
+
+    fn analyse(shot: &Shot, values: &Values) -> Result<Light, Stopped> {
+        let flashes = values.frames(&FLASHES);
+        let (mut frames, mut whites, mut last) = (Vec::with_capacity(shot.len()), 0, None);
+        for start in (0..shot.len()).step_by(BATCH) {
+            let read = |at: usize| -> Result<_, Stopped> {
+                shot.stop.check()?;
+                Ok(Arc::new(Reading::of(&shot.frames.picture(at)?.0, shot)))
+            };
+            let batch = (start..shot.len().min(start + BATCH)).into_par_iter().map(read);
+            let mut pairs = Vec::new();
+            for (number, reading) in shot.numbers[start..].iter().zip(batch.collect::<Result<Vec<_>, _>>()?) {
+                whites += usize::from(reading.has_white);
+                let before = (!flashes.contains(number)).then(|| last.replace(reading.clone()));
+                pairs.push((before, reading));
+            }
+            let lit =
+                |(before, reading): (Option<Option<Arc<Reading>>>, Arc<Reading>)| -> Result<_, Stopped> {
+                    let change = before
+                        .map(|before| before.map_or(Ok(Change::NONE), |it| it.change_to(&reading, shot)));
+                    Ok(Lit {
+                        change: change.transpose()?.filter(|_| reading.brightness() > BLACK),
+                        pivot: reading.pivot,
+                        brightness: reading.brightness(),
+                    })
+                };
+            frames.extend(pairs.into_par_iter().map(lit).collect::<Result<Vec<_>, _>>()?);
+        }
+        let is_burnt = 10 * whites >= 9 * frames.len();
+        Ok(Light { frames, transfer: shot.transfer, is_burnt, corrections: Latest::none() })
+    }
+
+    fn render(shot: &Shot, at: usize, light: &Light, values: &Values) -> Result<Picture, Stopped> {
+        let (mut change, picture) = (light.corrections(values)[at].clone(), shot.frames.picture(at)?);
+        for (term, value) in change.0.iter_mut().enumerate() {
+            *value = *value
+                * (values.number(&AMOUNT) * if term < PATCHES.start { 1.0 } else { values.number(&LOCAL) });
+        }
+        if change.0 == Change::NONE.0 {
+            return Ok(Arc::unwrap_or_clone(picture));
+        }
+        let (layout, transfer) = (shot.layout, shot.transfer);
+        let tones = Tones { layout, transfer, pivot: light.frames[at].pivot, is_burnt: light.is_burnt };
+        Ok(Picture(change.apply(Arc::unwrap_or_clone(picture).0, tones)))
+    }
+
+    fn curves(light: &Light, values: &Values) -> Vec<Curve> {
+        let before: Vec<_> = light.frames.iter().map(|frame| frame.brightness).collect();
+        let added = |(change, frame): (&Change, &Lit)| {
+            // Bright parts weigh most in the mean, so contrast bears on it too.
+            let mut level = [0.0];
+            stops::encode(light.transfer, &[frame.brightness], &mut level);
+            let tone = level[0] - opposed(frame.pivot)[0];
+            values.number(&AMOUNT)
+                * opposed(change.0[EXPOSURE] + change.0[change::CONTRAST] * (2.0 * tone))[0]
+        };
+        let added: Vec<_> = light.corrections(values).iter().zip(&light.frames).map(added).collect();
+        let mut after = before.clone();
+        stops::expose(light.transfer, &mut after, &added);
+        let [before, after] = [before, after].map(|all| all.into_iter().map(|value| 100.0 * value).collect());
+        vec![Curve { name: "Brightness, % of white", before, after }]
+    }
+}

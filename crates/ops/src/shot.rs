@@ -1,0 +1,132 @@
+//! A shot as an operation sees it.
+
+use std::sync::Arc;
+
+use motion::Stop;
+use raster::{Field, Grid, Layout, Rect, Size, Texel, Transfer};
+use store::{Key, Store, Weigh};
+
+/// The picture area of a frame, in the solver's working values. Operations hand these on, and the
+/// chain rounds once.
+#[derive(Clone)]
+pub struct Picture(pub Grid<Texel>);
+
+/// Gives any part of a picture.
+pub type Parts = Box<dyn Fn(Rect) -> Grid<Texel> + Sync>;
+
+impl Picture {
+    pub fn parts(self: Arc<Self>) -> Parts {
+        Box::new(move |rect| self.0.crop(rect))
+    }
+}
+
+impl Weigh for Picture {
+    fn bytes(&self) -> usize {
+        size_of_val(self.0.values())
+    }
+}
+
+/// Why a shot gave no picture: the work was cancelled, or a file is unreadable. Pass it on with `?`.
+pub type Stopped = Box<dyn std::error::Error + Send + Sync>;
+
+/// The frames of a shot, each by its position from the shot's first. Reading them in order is
+/// quickest, and a video's many times so.
+pub trait Frames: Sync {
+    fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped>;
+
+    /// [`Self::picture`] in parts, which may cost far less than the whole.
+    fn parts(&self, at: usize) -> Result<Parts, Stopped> {
+        Ok(self.picture(at)?.parts())
+    }
+
+    /// The whole frame as scanned, with all that lies around the picture, shrunk about as much as that is.
+    fn overscan(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
+        self.picture(at)
+    }
+
+    /// Stands for [`Self::picture`]. Whatever is worked out from pictures can be stored under their keys.
+    fn key(&self, at: usize) -> Result<Key, Stopped>;
+}
+
+/// One shot, as the operations before this one leave it.
+///
+/// An analysis sees it shrunk, and with its dirt, so that marking a blotch never calls for a new one.
+/// `render` sees it repaired and at full size, and also shrunk for the analyses of later operations.
+pub struct Shot<'a> {
+    /// The number of each frame, as the user knows it.
+    pub numbers: &'a [u64],
+    pub frames: &'a dyn Frames,
+    /// That of each picture.
+    pub size: Size,
+    /// The size of the reel's frames, and the part of them that the pictures show. Regions and points
+    /// are given in these pixels.
+    pub scan: Size,
+    pub area: Rect,
+    pub layout: Layout,
+    /// Linear light reaches an operation already coded much as for a display.
+    pub transfer: Transfer,
+    /// Which field the first picture is, if they are fields. A bottom one shows all half a row higher.
+    pub first_field: Option<Field>,
+    pub store: &'a Store,
+    pub stop: Stop<'a>,
+}
+
+impl Shot<'_> {
+    pub fn len(&self) -> usize {
+        self.numbers.len()
+    }
+
+    /// The position of the frame with this number, if it is in the shot.
+    pub fn position(&self, number: u64) -> Option<usize> {
+        self.numbers.binary_search(&number).ok()
+    }
+
+    /// The size of a pixel of the pictures, in the reel's pixels.
+    pub fn pitch(&self) -> [f32; 2] {
+        [self.area.width as f32 / self.size.width as f32, self.area.height as f32 / self.size.height as f32]
+    }
+}
+
+/// Pictures in memory, for tests.
+#[cfg(test)]
+pub struct Drawn {
+    pictures: Vec<Arc<Picture>>,
+    numbers: Vec<u64>,
+    layout: Layout,
+    store: Store,
+}
+
+#[cfg(test)]
+impl Drawn {
+    pub fn new(pictures: impl IntoIterator<Item = Grid<Texel>>, layout: Layout) -> Self {
+        let pictures: Vec<_> = pictures.into_iter().map(|grid| Arc::new(Picture(grid))).collect();
+        Self { numbers: (0..pictures.len() as u64).collect(), pictures, layout, store: Store::new(1 << 28) }
+    }
+
+    pub fn shot(&self) -> Shot<'_> {
+        let size = self.pictures[0].0.size();
+        Shot {
+            numbers: &self.numbers,
+            frames: self,
+            size,
+            scan: size,
+            area: size.rect(),
+            layout: self.layout,
+            transfer: Transfer::Display,
+            first_field: None,
+            store: &self.store,
+            stop: Stop::NEVER,
+        }
+    }
+}
+
+#[cfg(test)]
+impl Frames for Drawn {
+    fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
+        Ok(self.pictures[at].clone())
+    }
+
+    fn key(&self, at: usize) -> Result<Key, Stopped> {
+        Ok(Key::of(at))
+    }
+}

@@ -1,0 +1,250 @@
+//! Takes out weave, jitter, turn and the jumps at splices, and keeps the camera's own moves.
+
+mod edges;
+mod pose;
+mod rim;
+mod scenery;
+#[cfg(test)]
+mod tests;
+mod tracker;
+mod warp;
+
+use std::sync::Arc;
+
+use edges::Neighbour;
+use pose::Pose;
+use tracker::Guide;
+
+use super::trend::{Latest, Trend};
+use super::{About, Curve, Kind, Operation, Parameter, Picture, Shot, Stopped, Values};
+use raster::stats::median;
+use raster::{Field, Size};
+use store::Weigh;
+
+/// Edges are filled from so many frames on either side.
+const REACH: usize = 3;
+/// Cropping enlarges the picture by at most this. Any edge that is still bare is filled.
+const LARGEST_ZOOM: f32 = 1.25;
+/// Nobody sees a shake in fewer frames.
+const NOTICED: usize = 4;
+
+pub const PERIOD: Parameter = Parameter {
+    name: "period",
+    label: "Slowest weave",
+    help: "In frames. A sway that takes longer than this is the camera's own, and is kept",
+    kind: Kind::Number { range: 4.0..=240.0, default: 60.0 },
+    is_analysed: false,
+};
+
+const PERFORATIONS: &str = "perforations";
+
+pub const FOLLOW: Parameter = Parameter {
+    name: "follow",
+    label: "Follow",
+    help: "What is held steady: the scenery, or the perforations and frame edge of an overscan",
+    kind: Kind::Choice(&[("picture", "Picture"), (PERFORATIONS, "Perforations")]),
+    is_analysed: true,
+};
+
+pub const REGION: Parameter = Parameter {
+    name: "region",
+    label: "Region",
+    help: "Follows only what shows in this part of the picture",
+    kind: Kind::Region,
+    is_analysed: true,
+};
+
+pub const LOCK: Parameter = Parameter {
+    name: "lock",
+    label: "Lock",
+    help: "Takes out the camera's own moves too, as if it had stood on a tripod",
+    kind: Kind::Switch,
+    is_analysed: false,
+};
+
+pub const EDGES: Parameter = Parameter {
+    name: "edges",
+    label: "Edges",
+    help: "Fills the uncovered edges from the frames around, or enlarges the shot to hide them",
+    kind: Kind::Choice(&[("fill", "Fill"), ("crop", "Crop")]),
+    is_analysed: false,
+};
+
+pub struct Stabilise;
+
+/// How the picture moves through a shot.
+pub struct Path {
+    /// From each frame to the next, where that could be told.
+    steps: Vec<Option<Pose>>,
+    /// The steps leave out how fields take turns, which must stay.
+    first_field: Option<Field>,
+    /// That of the picture area.
+    size: Size,
+    plan: Latest<(f32, bool), Plan>,
+}
+
+/// What is done to a shot.
+struct Plan {
+    /// For each frame, as [`Pose::parts`].
+    corrections: Vec<[f32; 3]>,
+    /// What hides all the uncovered edges.
+    zoom: f32,
+}
+
+impl Weigh for Path {
+    const IS_COSTLY: bool = true;
+
+    fn bytes(&self) -> usize {
+        2 * size_of_val(&self.steps[..])
+    }
+}
+
+/// One of [`Pose::parts`], summed over the steps up to each frame.
+fn travelled(steps: &[Option<Pose>], part: usize) -> Vec<f64> {
+    let sums = steps.iter().scan(0.0, |sum, step| {
+        *sum += step.map_or(0.0, |step| f64::from(step.parts()[part]));
+        Some(*sum)
+    });
+    [0.0].into_iter().chain(sums).collect()
+}
+
+/// How a still picture moves from the field at a position to the next.
+fn turn_of_fields(first: Option<Field>, at: usize) -> Pose {
+    Pose { shift: [0.0, first.map_or(0.0, |first| first.after(at).first_row() as f32 - 0.5)], ..Pose::STILL }
+}
+
+impl Path {
+    fn plan(&self, values: &Values) -> Arc<Plan> {
+        // The perforations have no moves of their own.
+        let is_locked = values.switch(&LOCK) || values.choice(&FOLLOW) == PERFORATIONS;
+        let (period, width) = (values.number(&PERIOD), self.size.width as f32);
+        self.plan.get((period, is_locked), || {
+            let shift = (width / 30_000.0).max(0.025);
+            let trends = [shift, shift, 3.0 * shift / width].map(|negligible| Trend {
+                period,
+                negligible,
+                least_unrest: 0.0,
+                has_corners: false,
+            });
+            let corrections = if is_locked { self.locked(trends) } else { self.smoothed(trends) };
+            let zoom = corrections.iter().map(|&parts| self.zoom_for(Pose::rigid(parts))).fold(1.0, f32::max);
+            Plan { corrections, zoom }
+        })
+    }
+
+    /// Where the trail was lost, each side is smoothed on its own.
+    fn smoothed(&self, trends: [Trend; 3]) -> Vec<[f32; 3]> {
+        let piece = |steps: &[Option<Pose>]| {
+            let parts = [0, 1, 2].map(|part| trends[part].corrections_across_steps(&travelled(steps, part)));
+            (0..=steps.len()).map(move |at| [0, 1, 2].map(|part| parts[part][at]))
+        };
+        self.steps.split(Option::is_none).flat_map(piece).collect()
+    }
+
+    /// Brings every frame to where the picture mostly is.
+    fn locked(&self, trends: [Trend; 3]) -> Vec<[f32; 3]> {
+        let mut poses = vec![Pose::STILL];
+        for (at, step) in self.steps.iter().enumerate() {
+            poses.push(poses[at].then(Pose::rigid(step.unwrap_or(Pose::STILL).parts())));
+        }
+        let usual = Pose::rigid([0, 1, 2].map(|part| median(poses.iter().map(|pose| pose.parts()[part]))));
+        let correction = |pose: &Pose| {
+            let parts = pose.inverse().then(usual).parts();
+            [0, 1, 2].map(|part| trends[part].worthwhile(parts[part]))
+        };
+        poses.iter().map(correction).collect()
+    }
+
+    /// The least enlargement that hides the edges which a correction uncovers.
+    fn zoom_for(&self, correction: Pose) -> f32 {
+        let (source, half) =
+            (correction.inverse(), [self.size.width, self.size.height].map(|it| it as f32 / 2.0));
+        let needed = |axis: usize| {
+            let reach = source.turn[0].abs() * half[axis] + source.turn[1].abs() * half[1 - axis];
+            reach / (half[axis] - source.shift[axis].abs()).max(1e-3)
+        };
+        needed(0).max(needed(1)).min(LARGEST_ZOOM)
+    }
+
+    /// The frames around one, nearest first, with the motion to each.
+    fn around(&self, at: usize) -> Vec<(usize, Pose)> {
+        let (mut before, mut after, mut all) = (Some(Pose::STILL), Some(Pose::STILL), Vec::new());
+        let step = |from: Option<usize>| {
+            Some((*self.steps.get(from?)?)?.then(turn_of_fields(self.first_field, from?)))
+        };
+        for distance in 1..=REACH {
+            before = before.zip(step(at.checked_sub(distance))).map(|(pose, step)| pose.then(step.inverse()));
+            after = after.zip(step(Some(at + distance - 1))).map(|(pose, step)| pose.then(step));
+            all.extend(before.map(|pose| (at - distance, pose)));
+            all.extend(after.map(|pose| (at + distance, pose)));
+        }
+        all
+    }
+}
+
+impl Operation for Stabilise {
+    const ABOUT: &About = &About {
+        name: "stabilise",
+        label: "Stabilise",
+        help: "Take out weave, jitter and the jumps at splices, and keep the camera's own moves",
+        revision: 2,
+        parameters: &[PERIOD, FOLLOW, REGION, LOCK, EDGES],
+        surveyed: 900_000,
+        reach: REACH,
+        is_fine: false,
+    };
+
+    type Table = Path;
+
+    fn analyse(shot: &Shot, values: &Values) -> Result<Path, Stopped> {
+        let guide = match values.choice(&FOLLOW) {
+            PERFORATIONS => Guide::Perforations,
+            _ => values.region(&REGION).map_or(Guide::Picture, Guide::Region),
+        };
+        let (seen, first_field) = (tracker::steps(shot, guide)?.into_iter().enumerate(), shot.first_field);
+        let steps =
+            seen.map(|(at, step)| Some(step?.then(turn_of_fields(first_field, at).inverse()))).collect();
+        Ok(Path { steps, first_field, size: shot.area.size(), plan: Latest::none() })
+    }
+
+    fn render(shot: &Shot, at: usize, path: &Path, values: &Values) -> Result<Picture, Stopped> {
+        let plan = path.plan(values);
+        let zoom = if values.choice(&EDGES) == "crop" { plan.zoom } else { 1.0 };
+        let source = Pose::zoom(zoom.recip()).then(Pose::rigid(plan.corrections[at]).inverse());
+        if source == Pose::STILL {
+            return shot.frames.picture(at).map(Arc::unwrap_or_clone);
+        }
+        let neighbour =
+            |(at, pose): (usize, Pose)| Neighbour { at, source: source.then(pose).in_pixels(shot) };
+        let neighbours: Vec<_> = path.around(at).into_iter().map(neighbour).collect();
+        let source = source.in_pixels(shot);
+        let mut moved = warp::warped(&shot.frames.parts(at)?, shot.size, &source);
+        edges::fill(&mut moved, &source, &neighbours, shot)?;
+        Ok(Picture(moved))
+    }
+
+    fn curves(path: &Path, values: &Values) -> Vec<Curve> {
+        let plan = path.plan(values);
+        let curve = |(part, (name, unit)): (usize, (&'static str, f32))| {
+            let before: Vec<_> =
+                travelled(&path.steps, part).into_iter().map(|sum| sum as f32 * unit).collect();
+            let after =
+                before.iter().zip(&plan.corrections).map(|(it, added)| it + added[part] * unit).collect();
+            Curve { name, before, after }
+        };
+        let all = [("Across, pixels", 1.0), ("Down, pixels", 1.0), ("Turn, degrees", 1_f32.to_degrees())];
+        all.into_iter().enumerate().map(curve).collect()
+    }
+
+    fn caution(values: &Values, has_area: bool) -> Option<&'static str> {
+        (values.choice(&FOLLOW) == PERFORATIONS && !has_area)
+            .then_some("no picture area is set (--area), so the frame's rim is held still, even in a pan")
+    }
+
+    fn doubt(path: &Path) -> Option<&'static str> {
+        let lost = path.steps.iter().filter(|step| step.is_none()).count();
+        (lost >= NOTICED && 2 * lost > path.steps.len()).then_some(
+            "the stabiliser found nothing to follow in most of the shot, and has left that as it is",
+        )
+    }
+}

@@ -1,0 +1,265 @@
+//! Follows corners through a shot, a stretch at a time. Each is matched to its look in the first frame of
+//! its stretch, so that errors do not add up.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::pose::{Place, Pose, apart};
+use super::scenery::{Track, Tracks};
+use crate::{Picture, Shot, Stopped};
+use motion::{Affine, Landmarks, Tie};
+use raster::stats::{median, quantile};
+use raster::{Grid, Rect, Size, Texel};
+
+/// The most steps in a stretch.
+const LONGEST: usize = 24;
+/// So many frames in a row may be ruined without the trail being lost.
+const RUINED: usize = 2;
+/// The cells that each give a corner, at each size of the picture. The coarse ones serve where the
+/// scenery is out of focus.
+const CELLS: [usize; 3] = [240, 120, 60];
+/// A corner has at least this slope, in a picture whose contrast is stretched to 1.
+const FAINTEST: f32 = 0.003;
+/// Matched patches correlate at least this well.
+const LIKENESS: f32 = 0.8;
+/// So many frames are read at a time.
+const BATCH: usize = 4;
+
+/// What is followed.
+#[derive(Clone, Copy)]
+pub enum Guide {
+    Picture,
+    /// In the scan's pixels.
+    Region(Rect),
+    /// All that lies around the picture.
+    Perforations,
+}
+
+/// The pictures in which a guide is followed.
+struct Field {
+    size: Size,
+    /// The part of the scan that they show.
+    shown: Rect,
+    /// The parts of them that give corners.
+    parts: Vec<Rect>,
+    /// The picture area, in the scan.
+    area: Rect,
+}
+
+impl Field {
+    fn new(guide: Guide, size: Size, shot: &Shot) -> Self {
+        let shown = if matches!(guide, Guide::Perforations) { shot.scan.rect() } else { shot.area };
+        let inset = |part: usize| {
+            let (x, y) = (size.width / part, size.height / part);
+            Rect::spanning(x..size.width - x, y..size.height - y)
+        };
+        let in_pixels = |rect: Rect| {
+            let rect = rect.intersection(shown)?;
+            Some(Rect { x: rect.x - shown.x, y: rect.y - shown.y, ..rect }.rescaled(shown.size(), size))
+        };
+        let parts = match guide {
+            // The gate's own edge may show at the rim.
+            Guide::Picture => vec![inset(50)],
+            Guide::Region(region) => Vec::from_iter(in_pixels(region)),
+            Guide::Perforations if shot.area == shown => inset(8).outside(size).collect(),
+            Guide::Perforations => shot.area.outside(shot.scan).filter_map(in_pixels).collect(),
+        };
+        Self { size, shown, parts, area: shot.area }
+    }
+
+    fn pitch(&self) -> [f32; 2] {
+        [self.shown.width as f32 / self.size.width as f32, self.shown.height as f32 / self.size.height as f32]
+    }
+
+    fn half(&self) -> [f32; 2] {
+        [self.area.width as f32 / 2.0, self.area.height as f32 / 2.0]
+    }
+
+    fn place(&self, point: [f32; 2]) -> Place {
+        let corner = [self.shown.x as f32 - self.area.x as f32, self.shown.y as f32 - self.area.y as f32];
+        [0, 1].map(|axis| corner[axis] + (point[axis] + 0.5) * self.pitch()[axis] - self.half()[axis])
+    }
+
+    fn holds(&self, [x, y]: [f32; 2]) -> bool {
+        (4.0..self.size.width as f32 - 5.0).contains(&x) && (4.0..self.size.height as f32 - 5.0).contains(&y)
+    }
+}
+
+struct Corner {
+    level: usize,
+    /// Where it is in each frame of the stretch, if it was found there.
+    points: Vec<Option<[f32; 2]>>,
+    /// Where it is in the last, or else should be.
+    latest: [f32; 2],
+}
+
+impl Corner {
+    fn is_lost(&self) -> bool {
+        self.points.iter().rev().take(3).all(Option::is_none)
+    }
+}
+
+struct Stretch {
+    first: Arc<Landmarks>,
+    last: Arc<Landmarks>,
+    /// The positions of its frames, ruined ones aside.
+    frames: Vec<usize>,
+    corners: Vec<Corner>,
+}
+
+impl Stretch {
+    fn new(first: Arc<Landmarks>, at: usize, field: &Field) -> Self {
+        let whole: usize = field.parts.iter().map(|part| part.area()).sum();
+        let mut corners = Vec::new();
+        for (level, cells) in CELLS.into_iter().enumerate() {
+            for &part in &field.parts {
+                let points = first.pick(level, part, cells * part.area() / whole.max(1), FAINTEST);
+                corners.extend(points.into_iter().map(|at| Corner {
+                    level,
+                    points: vec![Some(at)],
+                    latest: at,
+                }));
+            }
+        }
+        Self { last: first.clone(), first, frames: vec![at], corners }
+    }
+
+    /// How many corners were found in one of its frames.
+    fn found(&self, frame: usize) -> usize {
+        self.corners.iter().filter(|corner| corner.points[frame].is_some()).count()
+    }
+
+    fn is_spent(&self) -> bool {
+        let last = self.frames.len() - 1;
+        last >= LONGEST || (last > 1 && 2 * self.found(last) < self.found(1))
+    }
+
+    /// Takes in a frame, and says how far most of the picture has moved, unless too little of it is found.
+    /// `pace` is a guess at that.
+    fn extend(
+        &mut self,
+        next: &Arc<Landmarks>,
+        at: usize,
+        pace: [f32; 2],
+        field: &Field,
+    ) -> Option<[f32; 2]> {
+        let live: Vec<_> = self.corners.iter().filter(|corner| !corner.is_lost()).collect();
+        let scout = |corner: &&Corner| {
+            let (step, likeness) = self.last.follow(next, corner.latest, pace, corner.level..usize::MAX);
+            (likeness > LIKENESS).then_some(Tie { at: corner.latest, step })
+        };
+        let ties: Vec<_> = live.par_iter().step_by(1 + live.len() / 100).filter_map(scout).collect();
+        let rough = Affine::fit(&ties, field.size.width as f32);
+        let find = |corner: &Corner| {
+            let start = corner.points[0].filter(|_| !corner.is_lost())?;
+            let from = |[x, y]: [f32; 2], depth: usize| {
+                self.first.follow(
+                    next,
+                    start,
+                    [x - start[0], y - start[1]],
+                    corner.level..corner.level + depth,
+                )
+            };
+            let mut best = from(rough.apply(corner.latest), 1);
+            if best.1 < 0.95 {
+                let other = from(rough.apply(corner.latest), 3);
+                best = if other.1 > best.1 + 0.02 { other } else { best };
+            }
+            let point = [start[0] + best.0[0], start[1] + best.0[1]];
+            (best.1 > LIKENESS && field.holds(point)).then_some(point)
+        };
+        let points: Vec<_> = self.corners.par_iter().map(find).collect();
+        // Some patches are always found by chance, but those do not agree.
+        let near = (field.size.width as f32 / 400.0).max(1.0).powi(2);
+        let agreed = ties.iter().filter(|tie| {
+            apart(rough.apply(tie.at), [tie.at[0] + tie.step[0], tie.at[1] + tie.step[1]]) < near
+        });
+        let pace = [0, 1].map(|axis| median(agreed.clone().map(|tie| tie.step[axis])));
+        let (found, before) = (points.iter().flatten().count(), self.found(self.frames.len() - 1));
+        if agreed.count() < 4 + ties.len() / 10 || found < 4 || (self.frames.len() > 1 && 4 * found < before)
+        {
+            return None;
+        }
+        for (corner, point) in self.corners.iter_mut().zip(points) {
+            corner.latest = point.unwrap_or(rough.apply(corner.latest));
+            corner.points.push(point);
+        }
+        self.frames.push(at);
+        self.last = next.clone();
+        Some(pace)
+    }
+
+    /// Enters its steps, and starts the next stretch from its last frame.
+    fn finish(&mut self, steps: &mut [Option<Pose>], field: &Field) {
+        let [.., _, last] = self.frames[..] else { return };
+        let track = |corner: &Corner| Track {
+            places: corner.points.iter().map(|point| point.map(|point| field.place(point))).collect(),
+            tolerance: 0.2 * field.pitch()[0] * (1.0 + 0.5 * corner.level as f32),
+        };
+        let all: Vec<_> = self.corners.iter().map(track).collect();
+        for (ends, step) in self.frames.windows(2).zip(Tracks { all: &all, half: field.half() }.steps()) {
+            // Ruined frames are taken to lie on the way.
+            let share = Pose::rigid(step.parts().map(|part| part / (ends[1] - ends[0]) as f32));
+            steps[ends[0]..ends[1]].fill(Some(if ends[1] - ends[0] == 1 { step } else { share }));
+        }
+        *self = Self::new(self.last.clone(), last, field);
+    }
+}
+
+/// The guide's motion from each frame to the next, where it can be told.
+pub fn steps(shot: &Shot, guide: Guide) -> Result<Vec<Option<Pose>>, Stopped> {
+    let mut steps = vec![None; shot.len().saturating_sub(1)];
+    if steps.is_empty() {
+        return Ok(steps);
+    }
+    let read = |at: usize| -> Result<Arc<Landmarks>, Stopped> {
+        shot.stop.check()?;
+        let picture = match guide {
+            Guide::Perforations => shot.frames.overscan(at)?,
+            Guide::Picture | Guide::Region(_) => shot.frames.picture(at)?,
+        };
+        Ok(Arc::new(Landmarks::unmarked(brightness(&picture, shot.layout.luma()))))
+    };
+    let first = read(0)?;
+    let field = Field::new(guide, first.picture().size(), shot);
+    let (mut stretch, mut paces) = (Stretch::new(first, 0, &field), [[0.0; 2]; 3]);
+    for start in (1..shot.len()).step_by(BATCH) {
+        let batch = (start..shot.len().min(start + BATCH)).into_par_iter().map(read);
+        for (at, next) in (start..).zip(batch.collect::<Result<Vec<_>, _>>()?) {
+            let pace = [0, 1].map(|axis| median(paces.map(|pace| pace[axis])));
+            let mut moved = stretch.extend(&next, at, pace, &field);
+            if moved.is_none() && stretch.frames.len() > 1 {
+                stretch.finish(&mut steps, &field);
+                moved = stretch.extend(&next, at, pace, &field);
+            }
+            paces = [paces[1], paces[2], moved.unwrap_or_default()];
+            if moved.is_none() && at - stretch.frames[0] > RUINED {
+                stretch = Stretch::new(next, at, &field);
+            } else if stretch.is_spent() && at + LONGEST / 3 < shot.len() {
+                stretch.finish(&mut steps, &field);
+            }
+        }
+    }
+    stretch.finish(&mut steps, &field);
+    Ok(steps)
+}
+
+/// A little blurred against grain, and with one contrast whatever the coding or the fading.
+fn brightness(Picture(picture): &Picture, luma: Texel) -> Grid<f32> {
+    let size = picture.size();
+    let probes = size.rect().lattice(1000).map(|at| picture[at].dot(luma));
+    let gain = 1.0 / 16.0 / (quantile(probes.clone(), 0.98) - quantile(probes, 0.02)).max(0.1);
+    let plain = picture.map(|texel| texel.dot(luma) * gain);
+    let (mut blurred, mut line) = (Vec::with_capacity(size.area()), vec![0.0; size.width + 2]);
+    for y in 0..size.height {
+        let [above, level, below] =
+            [y.saturating_sub(1), y, (y + 1).min(size.height - 1)].map(|y| plain.row(y));
+        for (((sum, above), level), below) in line[1..].iter_mut().zip(above).zip(level).zip(below) {
+            *sum = above + 2.0 * level + below;
+        }
+        (line[0], line[size.width + 1]) = (line[1], line[size.width]);
+        blurred.extend(line.windows(3).map(|run| run[0] + 2.0 * run[1] + run[2]));
+    }
+    Grid::from_vec(size, blurred)
+}

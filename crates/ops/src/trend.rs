@@ -1,0 +1,276 @@
+//! Tells the unrest in a quantity, such as weave or flicker, from the course that it was meant to take.
+//!
+//! The course is a smoothing spline, which starts stiff and is loosened wherever it strays from the
+//! measurements by more than their unrest can explain. So it follows the start of a pan or a fade, and
+//! a quantity that has no unrest is left as it is.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use raster::stats::median;
+
+/// Fewer values than this do not show what is unrest.
+const FEWEST: usize = 5;
+
+/// A corner must lower the sum of squares by so many times the unrest's variance. Chance seldom reaches that.
+const CORNER: f64 = 6.0;
+
+/// The least stiffness, at which the spline follows the measurements.
+const LIMP: f64 = 1e-3;
+
+#[derive(Clone, Copy)]
+pub struct Trend {
+    /// The length in frames of a swing of which half is taken out, where the spline is at its stiffest.
+    pub period: f32,
+    /// A correction of this size is not worth making.
+    pub negligible: f32,
+    /// The unrest is taken to be at least this.
+    pub least_unrest: f32,
+    /// Whether the course may turn at a single frame, as light does where a fade begins. A camera cannot.
+    pub has_corners: bool,
+}
+
+impl Trend {
+    /// What to add to each value.
+    pub fn corrections(self, path: &[f64]) -> Vec<f32> {
+        let count = path.len();
+        if count < FEWEST {
+            return vec![0.0; count];
+        }
+        let unrest = self.unrest(path);
+        let mut stiffness = vec![self.stiffness(); count];
+        let weights = weights(&strays(path, &vec![1.0; count], &stiffness), &unrest);
+        if self.has_corners {
+            self.loosen_corners(path, &unrest, &mut stiffness);
+        }
+        let mut strays = Vec::new();
+        for _ in 0..40 {
+            strays = self::strays(path, &weights, &stiffness);
+            let mut is_tight = vec![false; count];
+            for width in [3, 7, 15] {
+                for (at, unrest) in unrest.iter().enumerate() {
+                    let near = window(at, width / 2, count);
+                    // So few as three must all stray the same way, which two do by chance.
+                    let weighed = near.clone().map(|at| weights[at] * strays[at]);
+                    let (low, high) =
+                        weighed.clone().fold((f32::MAX, f32::MIN), |(a, b), it| (a.min(it), b.max(it)));
+                    let sum = if width == 3 { 3.6 * low.max(-high).max(0.0) } else { weighed.sum() };
+                    if sum.abs() > 3.0 * unrest * (width as f32).sqrt() {
+                        is_tight[near].fill(true);
+                    }
+                }
+            }
+            if !is_tight.contains(&true) {
+                break;
+            }
+            for (stiffness, _) in stiffness.iter_mut().zip(is_tight).filter(|it| it.1) {
+                *stiffness = (*stiffness / 2.0).max(LIMP);
+            }
+        }
+        strays.into_iter().map(|stray| self.worthwhile(stray)).collect()
+    }
+
+    /// Takes the stiffness away at each frame where that would explain more than the unrest can.
+    fn loosen_corners(self, path: &[f64], unrest: &[f32], stiffness: &mut [f64]) {
+        let (count, reach) = (path.len(), (self.period / 4.0) as usize + 2);
+        // A single value that stands out is a flash, and no corner.
+        let calm = |at: usize| {
+            let usual = path[at]
+                + f64::from(median(path[window(at, 2, count)].iter().map(|it| (it - path[at]) as f32)));
+            path[at].clamp(usual - 3.0 * f64::from(unrest[at]), usual + 3.0 * f64::from(unrest[at]))
+        };
+        let path = Vec::from_iter((0..count).map(calm));
+        // The height of the spline's kernel: the share of a corner that shows in the bend at one frame.
+        let peak = std::f64::consts::TAU / (8_f64.sqrt() * f64::from(self.period));
+        for _ in 0..3 {
+            let strays = strays(&path, &vec![1.0; count], stiffness);
+            let gain = |at: usize| {
+                let course = |at: usize| path[at] + f64::from(strays[at]);
+                let is_inner = at > 1 && at + 2 < count;
+                let bend = if is_inner { course(at - 1) - 2.0 * course(at) + course(at + 1) } else { 0.0 };
+                stiffness[at] * (bend / f64::from(unrest[at])).powi(2) / peak
+            };
+            let gains = Vec::from_iter((0..count).map(gain));
+            let is_corner = |&at: &usize| {
+                gains[at] > CORNER && gains[window(at, reach, count)].iter().all(|&other| other <= gains[at])
+            };
+            for at in (0..count).filter(is_corner) {
+                // The bend is greatest near the corner. Of the frames there, it is the one that explains most.
+                let near = window(at, 4 * reach, count);
+                let left = |corner: usize| {
+                    let mut stiffness = stiffness[near.clone()].to_vec();
+                    stiffness[corner - near.start] = LIMP;
+                    let strays = self::strays(&path[near.clone()], &vec![1.0; near.len()], &stiffness);
+                    near.clone().zip(strays).map(|(it, stray)| (path[at] - path[it]) * f64::from(stray)).sum()
+                };
+                let tried = ((at - 2).max(2)..(at + 3).min(count - 2)).map(|it| (it, left(it)));
+                let best = tried.min_by(|a, b| f64::total_cmp(&a.1, &b.1)).map_or(at, |it| it.0);
+                stiffness[best] = LIMP;
+            }
+        }
+    }
+
+    /// The same, but a lasting step, as at a splice, is no part of the course and is spread out.
+    pub fn corrections_across_steps(self, path: &[f64]) -> Vec<f32> {
+        let count = path.len();
+        if count < FEWEST {
+            return vec![0.0; count];
+        }
+        let (unrest, mut steps) = (self.unrest(path), vec![0.0; count]);
+        let rises: Vec<_> = path.windows(2).map(|pair| (pair[1] - pair[0]) as f32).collect();
+        for (at, rise) in rises.iter().enumerate() {
+            let near = &rises[window(at, 4, rises.len())];
+            let pace = median(near.iter().copied());
+            let (jump, spread) = (rise - pace, median(near.iter().map(|it| (it - pace).abs())));
+            let level = |side: Range<usize>| {
+                median(side.map(|other| (path[other] - path[at]) as f32 - pace * (other as f32 - at as f32)))
+            };
+            let is_step = (2..count - 3).contains(&at)
+                && jump.abs() > (6.0 * unrest[at]).max(5.0 * spread)
+                && (level(at + 1..at + 4) - level(at - 2..at + 1) - jump).abs() < 0.4 * jump.abs();
+            steps[at + 1] = steps[at] + if is_step { f64::from(jump) } else { 0.0 };
+        }
+        let rest: Vec<_> = path.iter().zip(&steps).map(|(value, step)| value - step).collect();
+        let spread = strays(&steps, &vec![1.0; count], &vec![self.stiffness(); count]);
+        self.corrections(&rest).into_iter().zip(spread).map(|(a, b)| a + self.worthwhile(b)).collect()
+    }
+
+    /// Nothing for a negligible correction, and nearly all of a large one.
+    pub fn worthwhile(self, correction: f32) -> f32 {
+        let least = self.negligible;
+        if correction.abs() > least { correction - least * least / correction } else { 0.0 }
+    }
+
+    fn stiffness(self) -> f64 {
+        let reach = f64::from(self.period) / std::f64::consts::TAU;
+        reach * reach * reach * reach
+    }
+
+    /// The standard deviation of the unrest around each value, from third differences, which a smooth
+    /// course hardly has.
+    fn unrest(self, path: &[f64]) -> Vec<f32> {
+        // The median size of the third differences of white noise.
+        const WHITE: f32 = 3.016;
+        let [quick, slower] = [1, 2].map(|lag| {
+            let third = |run: &[f64]| run[3 * lag] - run[0] - 3.0 * (run[2 * lag] - run[lag]);
+            Vec::from_iter(path.windows(3 * lag + 1).map(|run| third(run).abs() as f32 / WHITE))
+        });
+        let around = |sizes: &[f32], at, reach| median(sizes[window(at, reach, sizes.len())].iter().copied());
+        let unrest = |at: usize| {
+            let at = at.saturating_sub(2);
+            let quick = around(&quick, at, 8).max(around(&quick, at, 30));
+            // Real unrest wanders too, so it is larger than it seems from one frame to the next.
+            let whole = around(&slower, at, 30).clamp(quick, 2.0 * quick);
+            whole.max(self.least_unrest).max(0.3 * self.negligible)
+        };
+        (0..path.len()).map(unrest).collect()
+    }
+}
+
+/// The positions within `reach` of one, moved inwards at either end of so many.
+pub fn window(at: usize, reach: usize, count: usize) -> Range<usize> {
+    let start = at.saturating_sub(reach).min(count.saturating_sub(2 * reach + 1));
+    start..(start + 2 * reach + 1).min(count)
+}
+
+/// Little for a value or two that stand out from those around them, which are a jump or a flash. The
+/// `strays` are those of the stiffest spline, which does not bend to them.
+fn weights(strays: &[f32], unrest: &[f32]) -> Vec<f32> {
+    let weight = |at: usize| {
+        let near = strays[window(at, 2, strays.len())].iter().copied();
+        let usual = median(near.clone());
+        // Where the course bends they all stray unevenly, and none is to blame.
+        let spread = median(near.map(|it| (it - usual).abs())).max(unrest[at]);
+        let excess = ((strays[at] - usual) / (3.0 * spread)).powi(2);
+        (1.0 + excess * excess * excess).recip().max(1e-4)
+    };
+    (0..strays.len()).map(weight).collect()
+}
+
+/// The spline less the path. It minimises the weighted squares of these, plus the squares of its second
+/// differences, each times its `stiffness`.
+fn strays(path: &[f64], weights: &[f32], stiffness: &[f64]) -> Vec<f32> {
+    const BEND: [f64; 3] = [1.0, -2.0, 1.0];
+    let count = path.len();
+    // Each row of the symmetric system from its diagonal on, with two spare ones at the end.
+    let mut rows: Vec<_> = weights.iter().chain(&[1.0; 2]).map(|&it| [f64::from(it), 0.0, 0.0]).collect();
+    let mut values = vec![0.0; count + 2];
+    for (first, run) in path.windows(3).enumerate() {
+        for i in 0..3 {
+            let pull = stiffness[first + 1] * BEND[i];
+            (i..3).for_each(|j| rows[first + i][j - i] += pull * BEND[j]);
+            values[first + i] -= pull * (run[0] - 2.0 * run[1] + run[2]);
+        }
+    }
+    for at in 0..count {
+        let row = rows[at];
+        for i in 1..3 {
+            (i..3).for_each(|j| rows[at + i][j - i] -= row[i] / row[0] * row[j]);
+            values[at + i] -= row[i] / row[0] * values[at];
+        }
+    }
+    for at in (0..count).rev() {
+        values[at] = (values[at] - rows[at][1] * values[at + 1] - rows[at][2] * values[at + 2]) / rows[at][0];
+    }
+    values[..count].iter().map(|&value| value as f32).collect()
+}
+
+/// What was last worked out from a table, so that a slider calls for no new analysis, and a frame for
+/// no new smoothing.
+pub struct Latest<K, V>(Mutex<Option<(K, Arc<V>)>>);
+
+impl<K: PartialEq, V> Latest<K, V> {
+    pub fn none() -> Self {
+        Self(Mutex::new(None))
+    }
+
+    /// `make` runs under a lock, and so must not use rayon.
+    pub fn get(&self, key: K, make: impl FnOnce() -> V) -> Arc<V> {
+        let mut latest = self.0.lock();
+        latest.take_if(|(known, _)| *known != key);
+        latest.get_or_insert_with(|| (key, Arc::new(make()))).1.clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TREND: Trend = Trend { period: 50.0, negligible: 0.02, least_unrest: 0.0, has_corners: false };
+
+    /// The largest error that is left when a course is shaken by up to `unrest` and then by `extra`.
+    fn left(course: impl Fn(f64) -> f64, unrest: f64, extra: impl Fn(usize) -> f64) -> f64 {
+        let mut random = fastrand::Rng::with_seed(4);
+        let noise: Vec<_> = (0..120).map(|at| unrest * (2.0 * random.f64() - 1.0) + extra(at)).collect();
+        let path: Vec<_> = (0..120).map(|at| course(at as f64) + noise[at]).collect();
+        let corrections = TREND.corrections_across_steps(&path);
+        noise.iter().zip(corrections).map(|(a, b)| (a + f64::from(b)).abs()).fold(0.0, f64::max)
+    }
+
+    #[test]
+    fn unrest_and_a_jump_go_and_a_pan_stays() {
+        assert!(left(|at| 3.0 * at, 1.0, |at| if at == 50 { 15.0 } else { 0.0 }) < 0.5);
+    }
+
+    #[test]
+    fn a_pan_that_starts_at_once_is_not_rounded_off() {
+        // Half of one frame's travel. The stiff spline would be off by nearly three frames'.
+        assert!(left(|at| 10.0 * (at - 60.0).max(0.0), 1.0, |_| 0.0) < 5.0);
+    }
+
+    #[test]
+    fn a_course_without_unrest_is_kept_however_it_swings() {
+        assert!(left(|at| 20.0 * (at / 8.0).sin(), 0.0, |_| 0.0) < 0.1);
+    }
+
+    #[test]
+    fn a_lasting_step_becomes_a_glide() {
+        let path: Vec<_> = (0..80).map(|at| if at < 40 { 0.0 } else { 10.0 }).collect();
+        let added = TREND.corrections_across_steps(&path);
+        let after: Vec<_> = path.iter().zip(added).map(|(a, b)| a + f64::from(b)).collect();
+        assert!(after.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.6));
+        assert!(TREND.corrections(&path)[30..37].iter().all(|it| it.abs() < 0.1));
+    }
+}

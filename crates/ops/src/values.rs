@@ -1,0 +1,187 @@
+//! Which operations are switched on, and with what values, in the form that is stored.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::{ALL, About, Kind, Parameter, USUAL};
+use energy::BadParameter;
+use raster::Rect;
+
+/// A pixel of the frame with this number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Point {
+    pub frame: u64,
+    pub x: usize,
+    pub y: usize,
+}
+
+/// The value of a parameter of each [`Kind`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Value {
+    Number(f32),
+    Switch(bool),
+    Choice(String),
+    Frames(BTreeSet<u64>),
+    Region(Rect),
+    Point(Point),
+}
+
+/// An operation's parameters by name. One that is left out has its default.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Values(BTreeMap<String, Value>);
+
+impl Values {
+    pub fn get(&self, parameter: &Parameter) -> Option<&Value> {
+        self.0.get(parameter.name)
+    }
+
+    /// Gives a parameter a value, or else its default.
+    pub fn set(&mut self, parameter: &Parameter, value: Option<Value>) {
+        match value {
+            Some(value) => self.0.insert(parameter.name.into(), value),
+            None => self.0.remove(parameter.name),
+        };
+    }
+
+    pub fn with(mut self, parameter: &Parameter, value: Value) -> Self {
+        self.set(parameter, Some(value));
+        self
+    }
+
+    pub fn number(&self, parameter: &Parameter) -> f32 {
+        match (self.get(parameter), &parameter.kind) {
+            (Some(Value::Number(number)), _) | (_, Kind::Number { default: number, .. }) => *number,
+            _ => panic!("{} is no number", parameter.name),
+        }
+    }
+
+    pub fn switch(&self, parameter: &Parameter) -> bool {
+        self.get(parameter) == Some(&Value::Switch(true))
+    }
+
+    /// The name of what was chosen.
+    pub fn choice(&self, parameter: &Parameter) -> &str {
+        match (self.get(parameter), &parameter.kind) {
+            (Some(Value::Choice(name)), _) => name,
+            (_, Kind::Choice([(first, _), ..])) => first,
+            _ => panic!("{} is no choice", parameter.name),
+        }
+    }
+
+    pub fn region(&self, parameter: &Parameter) -> Option<Rect> {
+        if let Value::Region(region) = self.get(parameter)? { Some(*region) } else { None }
+    }
+
+    pub fn point(&self, parameter: &Parameter) -> Option<Point> {
+        if let Value::Point(point) = self.get(parameter)? { Some(*point) } else { None }
+    }
+
+    /// The numbers of the marked frames.
+    pub fn frames(&self, parameter: &Parameter) -> BTreeSet<u64> {
+        if let Some(Value::Frames(frames)) = self.get(parameter) { frames.clone() } else { BTreeSet::new() }
+    }
+
+    /// Only those that the operation's analysis reads.
+    pub fn analysed(&self, about: &About) -> Self {
+        let mut values = self.clone();
+        about.parameters.iter().filter(|it| !it.is_analysed).for_each(|it| values.set(it, None));
+        values
+    }
+
+    /// With every default written out, so that they mean the same whatever the defaults become.
+    fn complete(mut self, about: &About) -> Self {
+        for parameter in about.parameters {
+            let value = match parameter.kind {
+                Kind::Number { .. } => Value::Number(self.number(parameter)),
+                Kind::Switch => Value::Switch(self.switch(parameter)),
+                Kind::Choice(_) => Value::Choice(self.choice(parameter).into()),
+                Kind::Region | Kind::Point | Kind::Frames => continue,
+            };
+            self.set(parameter, Some(value));
+        }
+        self
+    }
+}
+
+/// The operations that are on, by name.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Operations(BTreeMap<String, Values>);
+
+impl About {
+    /// Whether [`Operations::add_usual`] switches it on.
+    pub fn is_usual(&self) -> bool {
+        USUAL.contains(&self.name)
+    }
+}
+
+impl Operations {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The values of an operation's parameters, if it is on.
+    pub fn values(&self, about: &About) -> Option<Values> {
+        Some(self.0.get(about.name)?.clone().complete(about))
+    }
+
+    /// Switches an operation on with these values, or else off.
+    pub fn set(&mut self, about: &About, values: Option<Values>) {
+        match values {
+            Some(values) => self.0.insert(about.name.into(), values.complete(about)),
+            None => self.0.remove(about.name),
+        };
+    }
+
+    /// Switches on those that nearly every old reel is the better for. One that is on keeps its values.
+    pub fn add_usual(&mut self) {
+        for about in ALL.iter().map(|operation| operation.about()).filter(|about| about.is_usual()) {
+            self.set(about, Some(self.values(about).unwrap_or_default()));
+        }
+    }
+
+    /// Those that are on, in the chain's order.
+    pub fn on(&self) -> impl Iterator<Item = &'static About> {
+        ALL.iter().map(|operation| operation.about()).filter(|about| self.0.contains_key(about.name))
+    }
+
+    /// Says which name is unknown, or which value does not suit its parameter.
+    pub fn check(&self) -> Result<(), String> {
+        for (name, Values(values)) in &self.0 {
+            let about = self.on().find(|about| about.name == name);
+            let about =
+                about.ok_or(format!("the operation “{name}” is unknown; a newer Reelmend may have it"))?;
+            for (given, value) in values {
+                let parameter = about.parameters.iter().find(|parameter| parameter.name == given);
+                let parameter = parameter.ok_or(format!("{name} has no parameter “{given}”"))?;
+                parameter.check(value).map_err(|why| format!("in {name}, {why}"))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Parameter {
+    fn check(&self, value: &Value) -> Result<(), String> {
+        let wanted = match (&self.kind, value) {
+            (Kind::Number { range, .. }, &Value::Number(number)) => {
+                return BadParameter::check(self.name, number, range.clone()).map_err(|why| why.to_string());
+            }
+            (Kind::Choice(all), Value::Choice(name)) if all.iter().any(|it| it.0 == name) => return Ok(()),
+            (Kind::Region, Value::Region(region)) if region.area() > 0 => return Ok(()),
+            (Kind::Switch, Value::Switch(_))
+            | (Kind::Point, Value::Point(_))
+            | (Kind::Frames, Value::Frames(_)) => return Ok(()),
+            (Kind::Number { .. }, _) => "a number".into(),
+            (Kind::Switch, _) => "true or false".into(),
+            (Kind::Choice(all), _) => Vec::from_iter(all.iter().map(|it| it.0)).join(" or "),
+            (Kind::Region, _) => "a rectangle with a width and a height".into(),
+            (Kind::Point, _) => "a frame's number, an x and a y".into(),
+            (Kind::Frames, _) => "a list of frame numbers".into(),
+        };
+        Err(format!("{} must be {wanted}", self.name))
+    }
+}

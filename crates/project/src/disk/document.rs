@@ -1,0 +1,165 @@
+//! A project as its RON file has it.
+//!
+//! Projects are kept for ever, so this form may only grow: give every new field a serde default.
+//! Format 2 added `facts`, `reading`, `area`, `operations`, `shots` and `database`, so one reader serves both formats.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::marker::PhantomData;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde::de::{DeserializeOwned, Error as _, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::text::Form;
+use crate::{ImportedMasks, Mark, Patch, Project, Shot, Table, Verdict, Version};
+use media::{Facts, Reading};
+use ops::Operations;
+use raster::{Rect, Size};
+use solve::Settings;
+use store::Key;
+
+/// The limit leaves room for a feature in format 1, which has no database.
+pub(super) const FORM: Form = Form { kind: "project", title: "Project", version: 2, limit: 2 << 30 };
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Project", deny_unknown_fields)]
+pub(super) struct Document {
+    pub reelmend_project: u32,
+    source: PathBuf,
+    #[serde(default)]
+    size: Option<Size>,
+    #[serde(default, skip_serializing_if = "Facts::is_empty")]
+    facts: Facts,
+    #[serde(default, skip_serializing_if = "Reading::is_plain")]
+    reading: Reading,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    area: Option<Rect>,
+    #[serde(default)]
+    reference: Option<PathBuf>,
+    #[serde(default)]
+    imported: Option<ImportedMasks>,
+    #[serde(default)]
+    settings: Settings,
+    #[serde(default, skip_serializing_if = "Operations::is_empty")]
+    operations: Operations,
+    #[serde(default)]
+    versions: Vec<Version>,
+    #[serde(default)]
+    detection: detect::Options,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub database: Option<Link>,
+    #[serde(default)]
+    shots: Vec<Shot>,
+    #[serde(default, deserialize_with = "corrections")]
+    cuts: BTreeMap<u64, bool>,
+    #[serde(default)]
+    lost: BTreeSet<u64>,
+    /// They are drawn after any that the database holds.
+    #[serde(default)]
+    pub marks: Vec<Arc<Mark>>,
+    /// These two are only ever read. They are added to what the database holds.
+    #[serde(default, skip_serializing, deserialize_with = "lists")]
+    proposals: Table<Vec<Patch>>,
+    #[serde(default, skip_serializing, deserialize_with = "lists")]
+    verdicts: Table<Vec<Verdict>>,
+}
+
+/// Names the database, and the state of it that belongs to this document.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Link {
+    pub file: PathBuf,
+    pub contents: Key,
+}
+
+impl Document {
+    /// All of a project but its marks, proposals and verdicts.
+    pub fn of(project: &Project) -> Self {
+        Self {
+            reelmend_project: FORM.version,
+            source: project.source.clone(),
+            size: project.size,
+            facts: project.facts,
+            reading: project.reading.clone(),
+            area: project.area,
+            reference: project.reference.clone(),
+            imported: project.imported.clone(),
+            settings: project.settings,
+            operations: project.operations.clone(),
+            versions: project.versions.clone(),
+            detection: project.detection,
+            database: None,
+            shots: project.shots.iter().cloned().collect(),
+            cuts: project.cuts.iter().map(|(&number, &is_cut)| (number, is_cut)).collect(),
+            lost: project.lost.iter().copied().collect(),
+            marks: Vec::new(),
+            proposals: Table::default(),
+            verdicts: Table::default(),
+        }
+    }
+
+    /// The project that the text alone describes, with its paths as they are stored.
+    pub fn into_project(self) -> Result<Project, String> {
+        Ok(Project {
+            source: self.source,
+            size: self.size,
+            facts: self.facts,
+            reading: self.reading,
+            area: self.area,
+            reference: self.reference,
+            imported: self.imported,
+            settings: self.settings,
+            operations: self.operations,
+            versions: self.versions,
+            detection: self.detection,
+            shots: self.shots.try_into()?,
+            cuts: self.cuts.into(),
+            lost: self.lost.into(),
+            marks: self.marks.into_iter().map(Arc::unwrap_or_clone).collect(),
+            proposals: self.proposals,
+            verdicts: self.verdicts,
+        })
+    }
+}
+
+/// A frame that is listed twice has both of its lists.
+fn lists<'de, D: Deserializer<'de>, T: Serialize + DeserializeOwned>(
+    input: D,
+) -> Result<Table<Vec<T>>, D::Error> {
+    let mut table = Table::default();
+    let add = |number, more: Vec<T>| table.append(number, more).map_err(|error| error.to_string());
+    input.deserialize_map(EachFrame(add, PhantomData))?;
+    Ok(table)
+}
+
+fn corrections<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<u64, bool>, D::Error> {
+    let mut cuts = BTreeMap::new();
+    let add = |number, is_cut: bool| match cuts.insert(number, is_cut) {
+        Some(earlier) if earlier != is_cut => {
+            Err(format!("frame {number} is listed both as a cut and as none"))
+        }
+        _ => Ok(()),
+    };
+    input.deserialize_map(EachFrame(add, PhantomData))?;
+    Ok(cuts)
+}
+
+/// Hands on every entry of a map by frame number, where serde's own maps keep only the last.
+struct EachFrame<F, V>(F, PhantomData<V>);
+
+impl<'de, F: FnMut(u64, V) -> Result<(), String>, V: Deserialize<'de>> Visitor<'de> for EachFrame<F, V> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a map by frame number")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut entries: A) -> Result<(), A::Error> {
+        while let Some((number, value)) = entries.next_entry()? {
+            self.0(number, value).map_err(A::Error::custom)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,16 @@
+//! Projects, presets and unsaved work on disk.
+
+mod document;
+mod file;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
+mod journal;
+mod lock;
+pub(super) mod paths;
+mod preset;
+mod text;
+
+pub use file::{Loaded, ProjectFile, is_project};
+pub use journal::Journal;
+pub use lock::{Lock, Locks};
+pub use preset::{load_preset, save_preset};

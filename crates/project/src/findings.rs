@@ -1,0 +1,70 @@
+//! What a project keeps beside its document. None of it is an edit, and none decides a pixel.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::database::{Database, Writer};
+use super::error::Error;
+use super::{Patch, Table};
+use store::Key;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Findings {
+    pub place: Option<Place>,
+    pub cuts: FoundCuts,
+    pub confidence: Table<Confidence>,
+    pub left: Table<Vec<Leftover>>,
+}
+
+/// A spot that detection did not propose, and the chance that it is dirt all the same.
+pub type Leftover = (Patch, f32);
+
+/// Where the user was, in frame numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Place {
+    pub playhead: u64,
+    /// The in and out points.
+    pub range: (u64, u64),
+}
+
+/// How far the search for cuts has come. Frames are named by their index in the reel.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FoundCuts {
+    /// Stands for the reel and the way of searching.
+    pub of: Key,
+    /// The first frame of each batch that has been searched.
+    pub searched: BTreeSet<usize>,
+    /// The frames at which a shot begins.
+    pub starts: BTreeSet<usize>,
+}
+
+/// The repairs of one frame, each with how far it can be trusted, from 0 to 1.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Confidence {
+    /// Stand for the settings, and for the frame's own damage, when it was solved.
+    pub settings: Key,
+    pub damage: Key,
+    pub spots: Arc<[(Patch, f32)]>,
+}
+
+impl Findings {
+    /// Whatever cannot be read is left to be found again.
+    pub(super) fn read(database: &Arc<Database>) -> Self {
+        let pages = |name| database.note::<Vec<Key>>(name).unwrap_or_default();
+        Self {
+            place: database.note("place"),
+            cuts: database.note("cuts").unwrap_or_default(),
+            confidence: Table::read(database, &pages("confidence")).unwrap_or_default(),
+            left: Table::read(database, &pages("left")).unwrap_or_default(),
+        }
+    }
+
+    pub(super) fn write(&self, writer: &Writer) -> Result<(), Error> {
+        writer.note("place", &self.place)?;
+        writer.note("cuts", &self.cuts)?;
+        writer.note("left", &self.left.write(writer)?)?;
+        writer.note("confidence", &self.confidence.write(writer)?)
+    }
+}

@@ -1,0 +1,144 @@
+//! Rebuilds lost frames along the motion between their good neighbours.
+
+mod blend;
+mod ends;
+mod pace;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::grain::{Film, Grain};
+use super::picture::{Hole, Picture};
+use super::{Observer, Settings};
+use blend::Evidence;
+use ends::Ends;
+use motion::{Cancelled, Effort, Join, Motion, Pairs, Params, Prepared, Pyramid, Search, Stop};
+use pace::Pace;
+use raster::{Blob, Fill, Frame, Mask, Rect, Texel};
+
+/// Frames are rebuilt in tiles of this side, each with its own measure of the grain.
+const TILE: usize = 128;
+
+/// Frames far apart differ in their light too, so edges count for more than they usually do.
+const ACROSS_A_GAP: Params = Params { lambda4: 0.035, gamma: 5.0, effort: Effort::Thorough, ..Params::FILM };
+
+/// The motion is found at half size, which does as well as the full one, but on no fewer pixels than these.
+const FEWEST_PIXELS: usize = 20_000;
+/// Nor on more than these, in a hurry and otherwise.
+const QUICK_PIXELS: usize = 100_000;
+const MOTION_PIXELS: usize = 900_000;
+
+/// The good frames on one side of a gap.
+pub struct Side {
+    /// The one beside the gap, already restored.
+    pub near: Arc<Frame>,
+    pub far: Option<Far>,
+}
+
+/// The next good frame of the shot, away from the gap. It shows how the motion was changing.
+pub struct Far {
+    pub frame: Arc<Frame>,
+    pub mask: Option<Mask>,
+    /// How far it lies from the one beside the gap, in lengths of the gap.
+    pub lead: f32,
+}
+
+/// A frame to draw.
+#[derive(Clone, Copy, Debug)]
+pub struct Lost {
+    /// In the reel. It seeds the grain.
+    pub position: usize,
+    /// From 0 at the good frame before to 1 at the good frame after.
+    pub time: f32,
+}
+
+/// Draws the `lost` frames between the side before them and the side after.
+#[tracing::instrument(name = "rebuild", skip_all)]
+pub fn rebuild(
+    pairs: &Pairs,
+    sides: &[Side; 2],
+    lost: &[Lost],
+    settings: &Settings,
+    observer: &dyn Observer,
+) -> Result<Vec<Frame>, Cancelled> {
+    let stop = Stop(&|| observer.cancelled());
+    let bridge = Bridge::new(pairs, sides, settings, stop)?;
+    lost.iter().map(|&lost| Ok(bridge.draw(lost, stop)?.0)).collect()
+}
+
+/// What joins two good frames, from which any frame between them can be drawn.
+pub struct Bridge {
+    near: [Arc<Frame>; 2],
+    ends: Ends,
+    pace: Pace,
+    tiles: Vec<(Rect, Option<Grain>)>,
+    settings: Settings,
+}
+
+impl store::Weigh for Bridge {
+    /// Up to four pictures, each with a field of motion.
+    fn bytes(&self) -> usize {
+        4 * (size_of::<Texel>() + size_of::<[f32; 2]>()) * self.near[0].size().area()
+    }
+}
+
+impl Bridge {
+    /// Of the settings only `grain`, `effort` and the weighing of sources count. The motion is taken from `pairs`, and
+    /// left there.
+    pub fn new(pairs: &Pairs, sides: &[Side; 2], settings: &Settings, stop: Stop) -> Result<Self, Cancelled> {
+        let near = sides.each_ref().map(|side| side.near.clone());
+        let frames = near.clone().map(|frame| Prepared::new(frame, None, Pyramid::HALVES));
+        let most = if settings.effort == Effort::Quick { QUICK_PIXELS } else { MOTION_PIXELS };
+        let pixels = (near[0].size().area() / 3).clamp(FEWEST_PIXELS, most);
+        let ends = Ends::new(sides, &frames, pairs, Search { params: ACROSS_A_GAP, pixels }, stop)?;
+        let tiles = near[0].size().rect().tiles(TILE);
+        let grains =
+            if settings.grain > 0.0 { grains(&frames, &ends, &tiles) } else { vec![None; tiles.len()] };
+        Ok(Self {
+            near,
+            pace: Pace::new(&ends),
+            ends,
+            tiles: tiles.into_iter().zip(grains).collect(),
+            settings: *settings,
+        })
+    }
+
+    pub fn evidence(&self, rect: Rect, time: f32) -> Evidence {
+        Evidence::new(&self.ends, rect, time, &self.pace.detour(time))
+    }
+
+    /// A frame, and the share of its pixels at which the motion has failed.
+    pub fn draw(&self, Lost { position, time }: Lost, stop: Stop) -> Result<(Frame, f32), Cancelled> {
+        let size = self.near[0].size();
+        let tile = |&(tile, grain): &(Rect, Option<Grain>)| {
+            stop.check()?;
+            let rect = tile.grown(blend::MARGIN, size);
+            let drawn = self.evidence(rect, time).drawn(self.settings.aids.weigh_sources);
+            let values =
+                drawn.picture.part(rect, tile).values().iter().map(|texel| texel.with_doubt(0.0)).collect();
+            let kept = drawn.grain.part(rect, tile).values().to_vec();
+            let mut hole = Hole { grain: kept, ..Hole::new(Fill { blob: Blob::solid(tile), values }, true) };
+            grain.inspect(|grain| grain.add_to(&mut hole, position, self.settings.grain));
+            Ok((hole.fill, drawn.has_failed.part(rect, tile).count()))
+        };
+        let fills: Vec<(Fill, usize)> = self.tiles.par_iter().map(tile).collect::<Result<_, _>>()?;
+        // Alpha, which is never solved for, comes from the nearer neighbour.
+        let mut frame = Frame::clone(&self.near[usize::from(time > 0.5)]);
+        fills.iter().for_each(|(fill, _)| fill.write_into(&mut frame));
+        Ok((frame, fills.iter().map(|(_, failed)| failed).sum::<usize>() as f32 / size.area() as f32))
+    }
+}
+
+/// The grain of each tile. Where the motion fails, its error passes for grain, so no tile gets
+/// more than the median one.
+fn grains(frames: &[Prepared; 2], ends: &Ends, tiles: &[Rect]) -> Vec<Option<Grain>> {
+    let scans = frames.each_ref().map(|frame| Picture::known(frame, 0));
+    let film = Film { scans: &scans, motion: &Motion::new(&[Join::Continuous; 2], &ends.motion, 1) };
+    let measured: Vec<_> = tiles.par_iter().map(|&tile| film.grain(0, &Blob::solid(tile))).collect();
+    let by_strength = |a: &Grain, b: &Grain| a.variance().total_cmp(&b.variance());
+    let mut sorted: Vec<_> = measured.iter().flatten().copied().collect();
+    sorted.sort_by(by_strength);
+    let usual = sorted.get(sorted.len().saturating_sub(1) / 2).copied();
+    measured.into_iter().map(|own| own.into_iter().chain(usual).min_by(by_strength)).collect()
+}

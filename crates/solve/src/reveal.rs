@@ -1,0 +1,160 @@
+//! Paints one frame from another: along the motion, matched in tone, and with a soft edge.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use motion::warp::{Destination, Filter, is_in_view, reach, warp};
+use motion::{Cancelled, Pairs, Params, Prepared, Pyramid, Search, Start, Stop};
+use raster::stats::median;
+use raster::{Blob, Doubted, Frame, Grid, Mask, MotionField, Rect, Run, Size, Texel, Transfer, resize_rows};
+use store::{Store, Weigh};
+
+/// The most pixels at which two frames are aligned.
+const PIXELS: usize = 450_000;
+
+/// Aligned pictures that differ by this much show different things, as where one has dirt.
+const UNLIKE: f32 = 0.08;
+
+/// The width of the ring on which tones are compared.
+const RING: usize = 6;
+
+/// The motion from a frame to one that it is painted from, on a grid of any size.
+pub struct Alignment(MotionField);
+
+impl Weigh for Alignment {
+    const IS_COSTLY: bool = true;
+
+    fn bytes(&self) -> usize {
+        size_of_val(self.0.values())
+    }
+}
+
+impl Alignment {
+    /// Nothing says where the dirt is that will be painted over, and it bends the motion. So that is found
+    /// again without whatever then fails to match. Frames that are `far` apart may have panned a long way.
+    pub fn find(frames: [&Frame; 2], far: bool, stop: Stop) -> Result<Self, Cancelled> {
+        let (scan, layout) = (frames[0].size(), frames[0].layout());
+        let size = scan.shrunk(scan.area().div_ceil(PIXELS).saturating_sub(1).isqrt() + 1);
+        let small =
+            |frame: &Frame| resize_rows(scan, size, &mut |y, row| Doubted::read_sound(frame, 0, y, row));
+        let (here, there) = rayon::join(|| small(frames[0]), || small(frames[1]));
+        let [from, to] = [&here, &there].map(|picture| {
+            let frame = Frame::from_working(&picture.map(|texel| texel.colour()), layout, Transfer::Display);
+            Prepared::new(Arc::new(frame), None, Pyramid::HALVES)
+        });
+        let (pairs, search) = (Pairs(Store::new(0)), Search { params: Params::FILM, pixels: PIXELS });
+        let first = pairs.find([&from, &to], search, if far { Start::Pan } else { Start::Rest }, stop)?;
+        let field = first.field(size);
+        let seen = warp(Destination::whole(&there), size.rect(), &field, Filter::Cubic, None);
+        let tone = tone(&here, &seen, size.rect().lattice(4000));
+        let unlike = Mask::from_fn(size, |x, y| {
+            let apart = (here[(x, y)] - seen[(x, y)]).colour() - tone;
+            is_in_view(seen[(x, y)]) && apart.0[..3].iter().any(|apart| apart.abs() > UNLIKE)
+        })
+        .grown(2);
+        if !unlike.any() || 3 * unlike.count() > size.area() {
+            return Ok(Self(field));
+        }
+        let masked = from.masked(unlike, Pyramid::HALVES);
+        Ok(Self(pairs.find([&masked, &to], search, Start::Unmasked(&first), stop)?.field(size)))
+    }
+}
+
+/// What must be added to `seen` for it to have the tone of `own` at some pixels.
+fn tone(
+    own: &Grid<Doubted>,
+    seen: &Grid<Doubted>,
+    pixels: impl Iterator<Item = (usize, usize)> + Clone,
+) -> Texel {
+    let apart = pixels.filter(|&at| is_in_view(seen[at])).map(|at| (own[at] - seen[at]).colour());
+    let lane = |lane: usize| median(apart.clone().map(|apart| apart.0[lane]));
+    Texel([lane(0), lane(1), lane(2), 0.0])
+}
+
+/// A picture to paint from.
+pub struct Lent<'a> {
+    pub frame: &'a Frame,
+    /// None if it lies on the frame as it is.
+    pub alignment: Option<&'a Alignment>,
+    /// How far it is then moved, right and down.
+    pub nudge: (i32, i32),
+    pub matches_tone: bool,
+}
+
+impl Lent<'_> {
+    /// What it shows at a part of the frame.
+    fn over(&self, rect: Rect) -> Grid<Doubted> {
+        let (size, nudge) = (self.frame.size(), [self.nudge.0 as f32, self.nudge.1 as f32]);
+        let path = |x: usize, y: usize| {
+            let Some(Alignment(field)) = self.alignment else { return nudge.map(|step| -step) };
+            let scale = [
+                size.width as f32 / field.size().width as f32,
+                size.height as f32 / field.size().height as f32,
+            ];
+            let place = |at: usize, axis: usize| (at as f32 + 0.5 - nudge[axis]) / scale[axis] - 0.5;
+            let motion = field.at(place(rect.x + x, 0), place(rect.y + y, 1));
+            [0, 1].map(|axis| motion[axis] * scale[axis] - nudge[axis])
+        };
+        let motion = MotionField::from_fn(rect.size(), path);
+        let part = reach(rect, &motion, 5, size);
+        warp(
+            Destination::part(&Doubted::sound(self.frame, part), part, size),
+            rect,
+            &motion,
+            Filter::Lanczos,
+            None,
+        )
+    }
+
+    /// All of it, as it lies on the frame.
+    pub fn whole(&self) -> Frame {
+        let mut whole = self.frame.clone();
+        let tiles = whole.size().rect().tiles(256);
+        for (tile, seen) in tiles.par_iter().map(|&tile| (tile, self.over(tile))).collect::<Vec<_>>() {
+            tile.rows().for_each(|y| whole.set_working(tile.x, y, Doubted::colours(seen.row(y - tile.y))));
+        }
+        whole
+    }
+
+    /// Paints some `pixels` of a `shape`, which fades in over `feather` pixels from its edge.
+    pub fn paint(&self, frame: &mut Frame, shape: &Blob, pixels: &Blob, feather: f32) {
+        let rect = shape.rect.grown(RING, frame.size());
+        let (own, seen, inside) = (Doubted::sound(frame, rect), self.over(rect), shape.mask(rect));
+        let (near, depth) = (inside.grown(RING), depth(&inside));
+        let ring = rect.size().rect().lattice(50_000).filter(|&at| near[at] && !inside[at]);
+        let tone = if self.matches_tone { tone(&own, &seen, ring) } else { Texel::ZERO };
+        let is_copy = self.alignment.is_none() && self.nudge == (0, 0) && !self.matches_tone;
+        for (x, y) in pixels.pixels() {
+            let at = (x - rect.x, y - rect.y);
+            let way_in = (depth[at] / (feather + 1.0)).min(1.0);
+            if is_copy && way_in == 1.0 {
+                // By its samples, since linear light does not come back exactly from a working value.
+                frame.copy_from(self.frame, &[Run { y, columns: x..x + 1 }]);
+            } else if is_in_view(seen[at]) {
+                let (under, share) = (own[at].colour(), way_in * way_in * (3.0 - 2.0 * way_in));
+                frame.set_working(x, y, &[under + (seen[at].colour() + tone - under) * share]);
+            }
+        }
+    }
+}
+
+/// How far each pixel lies from the nearest one outside, by straight and diagonal steps.
+fn depth(inside: &Mask) -> Grid<f32> {
+    let (Size { width, height }, mut depth) =
+        (inside.size(), inside.map(|&is| if is { f32::MAX } else { 0.0 }));
+    let (all, diagonal) = (inside.size().rect(), std::f32::consts::SQRT_2);
+    for sign in [1, -1] {
+        for count in 0..width * height {
+            let at = if sign > 0 { count } else { width * height - 1 - count };
+            let (x, y) = (at % width, at / width);
+            for (dx, dy, step) in [(-1, 0, 1.0), (0, -1, 1.0), (-1, -1, diagonal), (1, -1, diagonal)] {
+                let from = (x.wrapping_add_signed(sign * dx), y.wrapping_add_signed(sign * dy));
+                if all.contains(from.0, from.1) {
+                    depth[(x, y)] = depth[(x, y)].min(depth[from] + step);
+                }
+            }
+        }
+    }
+    depth
+}

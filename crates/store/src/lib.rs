@@ -1,0 +1,215 @@
+//! One key for every result, and one store that keeps results by their keys.
+
+mod key;
+mod shelf;
+
+use std::any::{Any, TypeId};
+use std::collections::HashMap;
+use std::sync::{Arc, Weak};
+
+use parking_lot::{Mutex, MutexGuard};
+
+pub use key::Key;
+use lru::LruCache;
+pub use shelf::{Flat, Shelf};
+
+/// Something that the store can keep.
+pub trait Weigh: Any + Send + Sync {
+    /// Whether it takes long to make for its size, as a repair does and a decoded frame does not.
+    /// Such things make room for others only once they fill half of the store.
+    const IS_COSTLY: bool = false;
+
+    /// The memory that it keeps alive.
+    fn bytes(&self) -> usize;
+}
+
+impl<T: Weigh> Weigh for Option<T> {
+    const IS_COSTLY: bool = T::IS_COSTLY;
+
+    fn bytes(&self) -> usize {
+        self.as_ref().map_or(0, T::bytes)
+    }
+}
+
+impl<T: Weigh> Weigh for Vec<T> {
+    const IS_COSTLY: bool = T::IS_COSTLY;
+
+    fn bytes(&self) -> usize {
+        self.iter().map(T::bytes).sum()
+    }
+}
+
+/// The budget of a store that is used again and again, as a window's is.
+pub const BUDGET: usize = 2 << 30;
+
+/// What the store itself spends on each thing.
+const OVERHEAD: usize = 256;
+
+type Thing = dyn Any + Send + Sync;
+/// One key may name a frame and, say, its checksum.
+type Slot = (TypeId, Key);
+
+/// Frames, motion and results under one budget of memory. Clones share it.
+///
+/// The most recently used things are kept, and anything is found for as long as someone holds it.
+/// Whatever is missing is made again and comes out the same, so the budget decides only speed.
+#[derive(Clone)]
+pub struct Store(Arc<Mutex<Contents>>);
+
+struct Contents {
+    budget: usize,
+    cheap: Queue,
+    costly: Queue,
+    in_use: HashMap<Slot, Weak<Thing>>,
+    /// The size at which `in_use` is next rid of what nobody holds.
+    sweep_at: usize,
+}
+
+struct Queue {
+    things: LruCache<Slot, (Arc<Thing>, usize)>,
+    bytes: usize,
+}
+
+impl Store {
+    /// `budget` is in bytes. With none, the store shares only what is in use.
+    pub fn new(budget: usize) -> Self {
+        let [cheap, costly] = [(); 2].map(|()| Queue { things: LruCache::unbounded(), bytes: 0 });
+        Self(Arc::new(Mutex::new(Contents { budget, cheap, costly, in_use: HashMap::new(), sweep_at: 0 })))
+    }
+
+    pub fn budget(&self) -> usize {
+        self.lock().budget
+    }
+
+    /// Lets go of all that is quick to make, as a long reel would have it do.
+    pub fn drop_cheap(&self) {
+        self.lock().cheap = Queue { things: LruCache::unbounded(), bytes: 0 };
+    }
+
+    pub fn get<T: Weigh>(&self, key: Key) -> Option<Arc<T>> {
+        let mut contents = self.lock();
+        contents.queue::<T>().things.promote(&(TypeId::of::<T>(), key));
+        contents.find(key)
+    }
+
+    /// As [`Self::get`], but a look does not count as a use.
+    pub fn peek<T: Weigh>(&self, key: Key) -> Option<Arc<T>> {
+        self.lock().find(key)
+    }
+
+    pub fn insert<T: Weigh>(&self, key: Key, thing: impl Into<Arc<T>>) -> Arc<T> {
+        let thing = thing.into();
+        let bytes = thing.bytes() + OVERHEAD;
+        // Named, so that their memory is given back once the lock is free.
+        let _evicted = self.lock().insert(key, thing.clone(), bytes);
+        thing
+    }
+
+    /// Two threads that ask at once may both make the thing. To have one wait could deadlock, since
+    /// a rayon thread takes up other tasks in the middle of its own.
+    pub fn get_or_make<T: Weigh, E>(
+        &self,
+        key: Key,
+        make: impl FnOnce() -> Result<T, E>,
+    ) -> Result<Arc<T>, E> {
+        self.get(key).map_or_else(|| Ok(self.insert(key, make()?)), Ok)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Contents> {
+        self.0.lock()
+    }
+}
+
+impl Contents {
+    fn find<T: Weigh>(&self, key: Key) -> Option<Arc<T>> {
+        self.in_use.get(&(TypeId::of::<T>(), key))?.upgrade()?.downcast().ok()
+    }
+
+    fn queue<T: Weigh>(&mut self) -> &mut Queue {
+        if T::IS_COSTLY { &mut self.costly } else { &mut self.cheap }
+    }
+
+    /// Returns what had to make room.
+    fn insert<T: Weigh>(&mut self, key: Key, thing: Arc<T>, bytes: usize) -> Vec<Arc<Thing>> {
+        if self.in_use.len() >= self.sweep_at {
+            self.in_use.retain(|_, thing| thing.strong_count() > 0);
+            self.sweep_at = 2 * self.in_use.len() + 64;
+        }
+        let (slot, thing): (Slot, Arc<Thing>) = ((TypeId::of::<T>(), key), thing);
+        self.in_use.insert(slot, Arc::downgrade(&thing));
+        let mut evicted = Vec::new();
+        if bytes <= self.budget {
+            let queue = self.queue::<T>();
+            queue.bytes += bytes;
+            let replaced = queue.things.put(slot, (thing, bytes));
+            evicted.extend(replaced.map(|kept| queue.released(kept)));
+        }
+        while self.cheap.bytes + self.costly.bytes > self.budget {
+            let queue = if self.costly.bytes > self.budget / 2 { &mut self.costly } else { &mut self.cheap };
+            let (_, oldest) = queue.things.pop_lru().expect("it holds over half of the budget");
+            evicted.push(queue.released(oldest));
+        }
+        evicted
+    }
+}
+
+impl Queue {
+    fn released(&mut self, (thing, bytes): (Arc<Thing>, usize)) -> Arc<Thing> {
+        self.bytes -= bytes;
+        thing
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    impl Weigh for u16 {
+        fn bytes(&self) -> usize {
+            usize::from(*self)
+        }
+    }
+
+    fn found(store: &Store) -> Vec<u8> {
+        (0..9).filter(|name: &u8| store.peek::<u16>(Key::of(name)).is_some()).collect()
+    }
+
+    #[test]
+    fn the_least_recently_used_makes_room() {
+        let store = Store::new(3 * (1000 + OVERHEAD));
+        for name in [1_u8, 2, 3, 1, 4] {
+            store.get_or_make(Key::of(name), || Ok::<_, ()>(1000_u16)).unwrap();
+        }
+        assert_eq!(found(&store), [1, 3, 4]);
+        store.insert::<u16>(Key::of(5_u8), 60_000);
+        assert_eq!(found(&store), [1, 3, 4], "what cannot fit pushes nothing out");
+    }
+
+    #[test]
+    fn a_stream_of_frames_does_not_push_out_repairs() {
+        struct Repair;
+        impl Weigh for Repair {
+            const IS_COSTLY: bool = true;
+
+            fn bytes(&self) -> usize {
+                1000
+            }
+        }
+        let store = Store::new(8 * (1000 + OVERHEAD));
+        (0..6_u8).for_each(|name| drop(store.insert::<Repair>(Key::of(name), Repair)));
+        (0..9_u8).for_each(|name| drop(store.insert::<u16>(Key::of(name), 1000)));
+        let repairs = (0..6_u8).filter(|name| store.peek::<Repair>(Key::of(name)).is_some());
+        assert_eq!((repairs.collect(), found(&store)), (vec![2, 3, 4, 5], vec![5, 6, 7, 8]));
+    }
+
+    #[test]
+    fn what_is_in_use_is_found_whatever_the_budget() {
+        let store = Store::new(0);
+        let held = store.insert::<u16>(Key::of(7_u8), 1000);
+        (0..1000_u32).for_each(|other| drop(store.insert::<u16>(Key::of(other), 1000)));
+        assert_eq!(found(&store), [7]);
+        assert!(store.lock().in_use.len() < 100);
+        drop(held);
+        assert_eq!(found(&store), [0_u8; 0]);
+    }
+}
