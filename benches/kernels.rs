@@ -6,8 +6,8 @@ use divan::{Bencher, black_box};
 
 use demo::{Demo, DemoFrame};
 use media::Format;
-use motion::warp::{Destination, Filter, warp};
-use motion::{Pairs, Params, Prepared, Search, Start, Stop};
+use motion::warp::{Destination, Interpolation, warp};
+use motion::{FirstGuess, FlowCache, FlowParams, FlowSearch, FramePyramid, Stop};
 use raster::{Doubted, MotionField, Size};
 use store::Store;
 
@@ -23,7 +23,7 @@ static FRAMES: LazyLock<[DemoFrame; 2]> = LazyLock::new(|| {
 });
 
 /// Afresh, so that no level has been made yet.
-fn pyramids() -> [Arc<Prepared>; 2] {
+fn pyramids() -> [Arc<FramePyramid>; 2] {
     FRAMES.each_ref().map(|frame| detect::prepare(frame.damaged.clone().into(), None))
 }
 
@@ -40,7 +40,7 @@ fn halve(bencher: Bencher) {
 
 #[divan::bench(args = ["cubic", "lanczos"])]
 fn warp_a_frame(bencher: Bencher, kernel: &str) {
-    let filter = if kernel == "cubic" { Filter::Cubic } else { Filter::Lanczos };
+    let filter = if kernel == "cubic" { Interpolation::Cubic } else { Interpolation::Lanczos };
     let (picture, flow) =
         (Doubted::sound(&FRAMES[0].damaged, SIZE.rect()), MotionField::filled(SIZE, [1.3, -0.6]));
     bencher.bench(|| warp(Destination::whole(&picture), SIZE.rect(), &flow, filter, None));
@@ -53,9 +53,9 @@ fn cut_test(bencher: Bencher) {
 
 #[divan::bench(args = [120_000, 900_000])]
 fn optical_flow(bencher: Bencher, pixels: usize) {
-    let search = Search { params: Params::FILM, pixels };
+    let search = FlowSearch { params: FlowParams::FILM, pixels };
     bencher.with_inputs(pyramids).bench_refs(|[from, to]| {
-        Pairs(Store::new(0)).find([from, to], search, Start::Rest, Stop::NEVER).is_ok()
+        FlowCache(Store::new(0)).find([from, to], search, FirstGuess::Rest, Stop::NEVER).is_ok()
     });
 }
 

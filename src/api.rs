@@ -139,9 +139,9 @@ impl Restoration {
         }
         if let Some(preset) = self.preset {
             let preset = match preset {
-                Preset::Draft => solve::Preset::Draft,
-                Preset::Standard => solve::Preset::Standard,
-                Preset::Best => solve::Preset::Best,
+                Preset::Draft => solve::SolverPreset::Draft,
+                Preset::Standard => solve::SolverPreset::Standard,
+                Preset::Best => solve::SolverPreset::Best,
             };
             job.recipes.settings.change_all(|settings| {
                 *settings = preset.settings(settings.energy.mode);

@@ -1,8 +1,8 @@
 //! All that the user can do by a key or a menu, in groups by what it acts on.
 
-use super::view::{Mode, Panel, Tool};
-use project::{Choice, Decision};
-use solve::Preset;
+use super::view::{Panel, Tool, ViewMode};
+use project::{Alternative, Decision};
+use solve::SolverPreset;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -57,7 +57,7 @@ pub enum EditAction {
     ClearMarks,
     Rebuild,
     RebuildMissing,
-    Preset(Preset),
+    Preset(SolverPreset),
     KeepVersion,
     Adopt,
 }
@@ -94,7 +94,7 @@ pub enum PlayAction {
 /// What changes only how the project is looked at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ViewAction {
-    Show(Mode),
+    Show(ViewMode),
     CompareVariants,
     Flip,
     Fit,
@@ -142,7 +142,7 @@ pub enum TrialAction {
 pub enum ReviewAction {
     NextRepair,
     PreviousRepair,
-    Decide(Decision, Scope),
+    Decide(Decision, VerdictScope),
     /// Accepts the listed rows whose confidence reaches the level.
     AcceptSure,
     /// Plays the frames around the chosen repair, before and after by turns.
@@ -164,7 +164,7 @@ pub enum ShotAction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HandAction {
     Alternatives,
-    Choose(Choice),
+    Choose(Alternative),
     Track,
     Delete,
     /// By so many pixels right and down.
@@ -210,7 +210,7 @@ groups! { Action:
 
 /// What one decision covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scope {
+pub enum VerdictScope {
     Repair,
     Frame,
     Range,

@@ -7,16 +7,16 @@ use std::sync::Arc;
 use super::action::{Action, groups};
 use super::home::Library;
 use super::notice::Notice;
-use super::picture::Cube;
+use super::picture::Lut;
 use super::question::{Dialog, Next, Purpose};
-use super::session::{Found, Held, Opened, Subject};
+use super::session::{HeldVerdict, Opened, SearchFindings, Subject};
 use super::view::Drag;
-use convert::cadence::Look;
+use convert::cadence::ScanType;
 use job::Export;
 use job::review::{Item, Ruling};
-use job::trial::Place;
+use job::trial::Disagreement;
 use media::{Facts, Reading};
-use ops::{About, Operations, Parameter, Value};
+use ops::{OperationInfo, Operations, Parameter, Value};
 use project::{Effect, ImportedMasks, Mark, MarkId, Point, Project};
 use raster::{Rect, Size};
 use solve::Settings;
@@ -52,7 +52,7 @@ pub enum EditCommand {
     /// A new mark, under the name that Undo will give it.
     Mark(&'static str, Mark),
     /// New options for detection. All those sent during one drag are undone together.
-    Detection(detect::Options),
+    Detection(detect::DetectionOptions),
     /// The same for the picture area.
     Area(Option<Rect>),
     Describe(Facts),
@@ -94,11 +94,11 @@ pub enum HandCommand {
 }
 
 pub enum TrialCommand {
-    Judged(Box<Held>),
+    Judged(Box<HeldVerdict>),
     /// With the winner, if there is one.
-    Tuned(Box<Held>, Option<Settings>),
+    Tuned(Box<HeldVerdict>, Option<Settings>),
     /// Shows a place where two subjects differ.
-    Visit([Subject; 2], Place),
+    Visit([Subject; 2], Disagreement),
 }
 
 pub enum WorkCommand {
@@ -114,20 +114,20 @@ pub enum WorkCommand {
     PreviewImport(Option<ImportedMasks>),
     /// Goes to a repair.
     Choose(Item),
-    Found(Found),
+    Found(SearchFindings),
 }
 
 pub enum ChainCommand {
     /// Goes on restoring the reel at this path, whose picture area is now known.
     RestoreWithin(PathBuf, Rect),
     /// A region or a point that was picked for an operation.
-    Guide(&'static About, &'static Parameter, Value),
+    Guide(&'static OperationInfo, &'static Parameter, Value),
     /// Reads the whole reel for its cadence.
     FindFilm,
     /// What that found in the reel at this path.
-    FilmFound(PathBuf, Look),
+    FilmFound(PathBuf, ScanType),
     ReadCube(PathBuf),
-    Cube(Arc<Cube>),
+    Cube(Arc<Lut>),
 }
 
 pub enum ExportCommand {
@@ -184,8 +184,8 @@ groups! { Command: Shot(ShotCommand),
     Notify(Notice),
 }
 
-impl From<Found> for Command {
-    fn from(found: Found) -> Self {
+impl From<SearchFindings> for Command {
+    fn from(found: SearchFindings) -> Self {
         WorkCommand::Found(found).into()
     }
 }

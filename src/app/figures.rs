@@ -7,7 +7,7 @@ use egui::Color32;
 use super::picture::Figures;
 use super::session::{Session, Subject};
 use super::theme;
-use job::live::{Standing, State};
+use job::live::{FrameState, Standing};
 
 /// Only a finished frame is measured, and only while the playhead rests.
 pub fn of(session: &Session, subject: Subject) -> Option<Arc<Figures>> {
@@ -33,7 +33,7 @@ pub fn summary(session: &Session, subject: Subject, most: usize) -> String {
         parts.extend(likeness.ssim().map(|ssim| format!("SSIM {ssim:.3}")));
     }
     let state = session.subjects().state_of(subject, session.transport.playhead());
-    if let Some(State { standing: Standing::Done, solved: Some(solved) }) = state {
+    if let Some(FrameState { standing: Standing::Done, solved: Some(solved) }) = state {
         parts.push(format!("{:.0} ms", 1e3 * solved.receipt.time.as_secs_f64()));
     }
     parts.truncate(most);

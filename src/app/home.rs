@@ -29,7 +29,7 @@ pub struct Home {
 }
 
 /// A place for the unsaved work of one window on one project or reel.
-pub struct Slot {
+pub struct RecoverySlot {
     pub journal: PathBuf,
     /// Where the first release kept such work; none for a slot that it did not have.
     whole: Option<PathBuf>,
@@ -38,7 +38,7 @@ pub struct Slot {
     _lock: Option<Arc<Lock>>,
 }
 
-impl Slot {
+impl RecoverySlot {
     /// The first release's file, if that is the work to offer.
     pub fn left_over(&self) -> Option<PathBuf> {
         self.whole.clone().filter(|whole| whole.exists() && !self.journal.exists())
@@ -120,13 +120,13 @@ impl Home {
     }
 
     /// The slots for `file` that no other window holds.
-    fn free_slots(&self, file: &Path) -> Vec<Slot> {
+    fn free_slots(&self, file: &Path) -> Vec<RecoverySlot> {
         // A folder that cannot be made is reported at the first edit.
         let (recovery, _) = (self.recovery_file(file), fs::create_dir_all(self.folder.join("recovery")));
         let take = |slot| {
             let journal = journal_of(&recovery, slot);
             let lock = self.locks.take(&journal).ok()?;
-            Some(Slot {
+            Some(RecoverySlot {
                 journal,
                 whole: (slot == 1).then(|| recovery.clone()),
                 is_shared: false,
@@ -135,16 +135,19 @@ impl Home {
         };
         let free: Vec<_> = (1..=SLOTS).filter_map(take).collect();
         let is_shared = free.len() < SLOTS;
-        free.into_iter().map(|slot| Slot { is_shared, ..slot }).collect()
+        free.into_iter().map(|slot| RecoverySlot { is_shared, ..slot }).collect()
     }
 
     /// A slot for a window that opens `file`: one with work to recover, if there is any.
-    pub fn slot(&self, file: &Path) -> Slot {
-        self.free_slots(file).into_iter().find(Slot::has_work).unwrap_or_else(|| self.empty_slot(file))
+    pub fn slot(&self, file: &Path) -> RecoverySlot {
+        self.free_slots(file)
+            .into_iter()
+            .find(RecoverySlot::has_work)
+            .unwrap_or_else(|| self.empty_slot(file))
     }
 
-    pub fn empty_slot(&self, file: &Path) -> Slot {
-        self.free_slots(file).into_iter().find(|slot| !slot.has_work()).unwrap_or_else(|| Slot {
+    pub fn empty_slot(&self, file: &Path) -> RecoverySlot {
+        self.free_slots(file).into_iter().find(|slot| !slot.has_work()).unwrap_or_else(|| RecoverySlot {
             journal: journal_of(&self.recovery_file(file), SLOTS + std::process::id() as usize),
             whole: None,
             is_shared: true,

@@ -3,7 +3,7 @@
 use egui::{Event, Key, Modifiers, Popup, Ui};
 
 use super::action::{Action, GeneralAction, HandAction, ViewAction};
-use super::menus::{self, Entry};
+use super::menus::{self, MenuEntry};
 
 /// Who had the keyboard when the last pass ended. By the time that Escape or Enter is read, egui
 /// has already taken the focus from the field that the key was meant for.
@@ -81,7 +81,7 @@ fn repeats(action: Action) -> bool {
     )
 }
 
-impl Entry {
+impl MenuEntry {
     fn matches(&self, key: Key, mut pressed: Modifiers) -> bool {
         use Key::*;
         // Which signs and digits need Shift or AltGr depends on the keyboard.

@@ -12,17 +12,17 @@ use store::Key;
 /// For what is not worth a place in the store: open files, and lists that only the newest of serves.
 pub struct Latest<T> {
     ctx: Context,
-    state: Arc<Mutex<State<T>>>,
+    state: Arc<Mutex<LatestState<T>>>,
 }
 
-struct State<T> {
+struct LatestState<T> {
     made: Option<(Key, Made<T>)>,
     making: bool,
 }
 
 impl<T: Send + Sync + 'static> Latest<T> {
     pub fn new(ctx: &Context) -> Self {
-        Self { ctx: ctx.clone(), state: Arc::new(Mutex::new(State { made: None, making: false })) }
+        Self { ctx: ctx.clone(), state: Arc::new(Mutex::new(LatestState { made: None, making: false })) }
     }
 
     /// The thing, if it was the last to be made. If not, and nothing is being made, the work that
@@ -40,7 +40,7 @@ impl<T: Send + Sync + 'static> Latest<T> {
             std::thread::spawn(move || {
                 let made = Some((key, caught(make).flatten().map(Arc::new)));
                 // Named, so that it is dropped once the lock is free.
-                let _earlier = std::mem::replace(&mut *state.lock(), State { made, making: false });
+                let _earlier = std::mem::replace(&mut *state.lock(), LatestState { made, making: false });
                 ctx.request_repaint();
             });
         }

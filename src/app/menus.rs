@@ -3,16 +3,16 @@
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::action::{
-    Action, ChainAction, EditAction, FileAction, GeneralAction, HandAction, PlayAction, ReviewAction, Scope,
-    ShotAction, ToolAction, TrialAction, ViewAction, WorkAction,
+    Action, ChainAction, EditAction, FileAction, GeneralAction, HandAction, PlayAction, ReviewAction,
+    ShotAction, ToolAction, TrialAction, VerdictScope, ViewAction, WorkAction,
 };
-use super::view::{Mode, Panel, Tool};
+use super::view::{Panel, Tool, ViewMode};
 use energy::TemporalTerm;
-use project::Choice;
+use project::Alternative;
 use project::Decision::{Accept, Reject};
-use solve::Preset;
+use solve::SolverPreset;
 
-pub struct Entry {
+pub struct MenuEntry {
     pub action: Action,
     pub name: &'static str,
     pub shortcut: KeyboardShortcut,
@@ -20,15 +20,15 @@ pub struct Entry {
     pub parted: bool,
 }
 
-const fn with(modifiers: Modifiers, key: Key, action: Action, name: &'static str) -> Entry {
-    Entry { action, name, shortcut: KeyboardShortcut::new(modifiers, key), parted: false }
+const fn with(modifiers: Modifiers, key: Key, action: Action, name: &'static str) -> MenuEntry {
+    MenuEntry { action, name, shortcut: KeyboardShortcut::new(modifiers, key), parted: false }
 }
 
-const fn key(key: Key, action: Action, name: &'static str) -> Entry {
+const fn key(key: Key, action: Action, name: &'static str) -> MenuEntry {
     with(Modifiers::NONE, key, action, name)
 }
 
-impl Entry {
+impl MenuEntry {
     const fn parted(self) -> Self {
         Self { parted: true, ..self }
     }
@@ -40,7 +40,7 @@ const ALT: Modifiers = Modifiers::ALT;
 const CTRL_SHIFT: Modifiers = CTRL.plus(SHIFT);
 
 /// The menus, in order.
-pub const MENUS: [(&str, &[Entry]); 8] = [
+pub const MENUS: [(&str, &[MenuEntry]); 8] = [
     ("File", FILE),
     ("Mark", MARK),
     ("Play", PLAY),
@@ -52,14 +52,14 @@ pub const MENUS: [(&str, &[Entry]); 8] = [
 ];
 
 /// Second keys, for hands that are used to other programs and for other keyboards.
-pub const ALIASES: &[Entry] = &[
+pub const ALIASES: &[MenuEntry] = &[
     with(CTRL, Key::Y, Action::Edit(EditAction::Redo), ""),
     key(Key::Equals, Action::View(ViewAction::ZoomIn), ""),
     key(Key::Backspace, Action::Edit(EditAction::ClearMarks), ""),
     key(Key::F1, Action::General(GeneralAction::Keys), ""),
 ];
 
-const FILE: &[Entry] = &[
+const FILE: &[MenuEntry] = &[
     with(CTRL, Key::O, Action::General(GeneralAction::OpenFolder), "Open a folder of frames…"),
     with(CTRL_SHIFT, Key::O, Action::General(GeneralAction::OpenFile), "Open a video or project…"),
     with(CTRL, Key::L, Action::General(GeneralAction::OpenTyped), "Open a typed path…"),
@@ -75,7 +75,7 @@ const FILE: &[Entry] = &[
     with(CTRL, Key::Q, Action::General(GeneralAction::Quit), "Quit"),
 ];
 
-const MARK: &[Entry] = &[
+const MARK: &[MenuEntry] = &[
     with(CTRL, Key::Z, Action::Edit(EditAction::Undo), "Undo"),
     with(CTRL_SHIFT, Key::Z, Action::Edit(EditAction::Redo), "Redo"),
     key(Key::B, Action::Tool(ToolAction::Use(Tool::Brush)), "Brush").parted(),
@@ -99,7 +99,7 @@ const MARK: &[Entry] = &[
     with(SHIFT, Key::C, Action::Shot(ShotAction::ToggleCut), "A shot begins here"),
 ];
 
-const PLAY: &[Entry] = &[
+const PLAY: &[MenuEntry] = &[
     key(Key::Space, Action::Play(PlayAction::Play), "Play or pause"),
     key(Key::J, Action::Play(PlayAction::Backwards), "Play backwards, faster"),
     key(Key::K, Action::Play(PlayAction::Stop), "Stop"),
@@ -124,11 +124,11 @@ const PLAY: &[Entry] = &[
     key(Key::PageDown, Action::View(ViewAction::TimelineOut), "Zoom the timeline out"),
 ];
 
-const VIEW: &[Entry] = &[
-    key(Key::Num1, Action::View(ViewAction::Show(Mode::Source)), "Source"),
-    key(Key::Num2, Action::View(ViewAction::Show(Mode::Restored)), "Restored"),
-    key(Key::Num7, Action::View(ViewAction::Show(Mode::Motion)), "Motion"),
-    key(Key::Num8, Action::View(ViewAction::Show(Mode::Levels)), "Levels"),
+const VIEW: &[MenuEntry] = &[
+    key(Key::Num1, Action::View(ViewAction::Show(ViewMode::Source)), "Source"),
+    key(Key::Num2, Action::View(ViewAction::Show(ViewMode::Restored)), "Restored"),
+    key(Key::Num7, Action::View(ViewAction::Show(ViewMode::Motion)), "Motion"),
+    key(Key::Num8, Action::View(ViewAction::Show(ViewMode::Levels)), "Levels"),
     with(ALT, Key::Num8, Action::View(ViewAction::WatchLevels), "Watch the levels in any view"),
     key(Key::F, Action::View(ViewAction::Fit), "Fit the picture").parted(),
     key(Key::Z, Action::View(ViewAction::ActualPixels), "Actual pixels"),
@@ -148,7 +148,7 @@ const VIEW: &[Entry] = &[
     with(SHIFT, Key::ArrowDown, Action::View(ViewAction::Finer), "Finer level"),
 ];
 
-const REPAIR: &[Entry] = &[
+const REPAIR: &[MenuEntry] = &[
     with(CTRL, Key::Enter, Action::Chain(ChainAction::RestoreReel), "Restore this reel"),
     key(Key::Enter, Action::Work(WorkAction::Restore), "Restore from in to out"),
     key(Key::Escape, Action::Work(WorkAction::Cancel), "Cancel the work"),
@@ -160,19 +160,19 @@ const REPAIR: &[Entry] = &[
     with(CTRL_SHIFT, Key::ArrowRight, Action::Hand(HandAction::Nudge(1, 0)), "Nudge right"),
     with(CTRL_SHIFT, Key::ArrowUp, Action::Hand(HandAction::Nudge(0, -1)), "Nudge up"),
     with(CTRL_SHIFT, Key::ArrowDown, Action::Hand(HandAction::Nudge(0, 1)), "Nudge down"),
-    with(CTRL, Key::Num1, Action::Edit(EditAction::Preset(Preset::Draft)), "Draft preset").parted(),
-    with(CTRL, Key::Num2, Action::Edit(EditAction::Preset(Preset::Standard)), "Standard preset"),
-    with(CTRL, Key::Num3, Action::Edit(EditAction::Preset(Preset::Best)), "Best preset"),
-    with(CTRL, Key::Num4, Action::Edit(EditAction::Preset(Preset::Paper)), "Paper preset"),
+    with(CTRL, Key::Num1, Action::Edit(EditAction::Preset(SolverPreset::Draft)), "Draft preset").parted(),
+    with(CTRL, Key::Num2, Action::Edit(EditAction::Preset(SolverPreset::Standard)), "Standard preset"),
+    with(CTRL, Key::Num3, Action::Edit(EditAction::Preset(SolverPreset::Best)), "Best preset"),
+    with(CTRL, Key::Num4, Action::Edit(EditAction::Preset(SolverPreset::Paper)), "Paper preset"),
     with(CTRL, Key::K, Action::File(FileAction::SavePreset), "Save as a preset…").parted(),
     with(CTRL_SHIFT, Key::K, Action::File(FileAction::LoadPreset), "Load a preset file…"),
 ];
 
-const REVIEW: &[Entry] = &[
+const REVIEW: &[MenuEntry] = &[
     with(SHIFT, Key::D, Action::View(ViewAction::Open(Panel::Detect)), "Preview detection"),
     with(CTRL_SHIFT, Key::D, Action::Work(WorkAction::Detect), "Detect from in to out"),
     with(SHIFT, Key::P, Action::Tool(ToolAction::Protect), "Paint protection"),
-    key(Key::Q, Action::View(ViewAction::Show(Mode::Changes)), "Changes"),
+    key(Key::Q, Action::View(ViewAction::Show(ViewMode::Changes)), "Changes"),
     with(SHIFT, Key::S, Action::View(ViewAction::Open(Panel::Shots)), "List of shots").parted(),
     with(SHIFT, Key::F, Action::Shot(ShotAction::ToggleDone), "This shot is done"),
     with(SHIFT, Key::R, Action::View(ViewAction::Open(Panel::Repairs)), "Contact sheet").parted(),
@@ -180,77 +180,87 @@ const REVIEW: &[Entry] = &[
     with(SHIFT, Key::K, Action::Review(ReviewAction::PreviousRepair), "Previous repair"),
     with(SHIFT, Key::Space, Action::Review(ReviewAction::Loop), "Loop around the repair"),
     with(SHIFT, Key::G, Action::Review(ReviewAction::Grid), "Repairs as a grid"),
-    with(SHIFT, Key::Y, Action::Review(ReviewAction::Decide(Accept, Scope::Repair)), "Accept the repair")
-        .parted(),
+    with(
+        SHIFT,
+        Key::Y,
+        Action::Review(ReviewAction::Decide(Accept, VerdictScope::Repair)),
+        "Accept the repair",
+    )
+    .parted(),
     with(
         ALT,
         Key::Y,
-        Action::Review(ReviewAction::Decide(Accept, Scope::Frame)),
+        Action::Review(ReviewAction::Decide(Accept, VerdictScope::Frame)),
         "Accept this frame's repairs",
     ),
     with(
         ALT.plus(SHIFT),
         Key::Y,
-        Action::Review(ReviewAction::Decide(Accept, Scope::Range)),
+        Action::Review(ReviewAction::Decide(Accept, VerdictScope::Range)),
         "Accept from in to out",
     ),
     with(ALT, Key::A, Action::Review(ReviewAction::AcceptSure), "Accept all from the level up"),
-    with(SHIFT, Key::N, Action::Review(ReviewAction::Decide(Reject, Scope::Repair)), "Reject the repair")
-        .parted(),
+    with(
+        SHIFT,
+        Key::N,
+        Action::Review(ReviewAction::Decide(Reject, VerdictScope::Repair)),
+        "Reject the repair",
+    )
+    .parted(),
     with(
         ALT,
         Key::N,
-        Action::Review(ReviewAction::Decide(Reject, Scope::Frame)),
+        Action::Review(ReviewAction::Decide(Reject, VerdictScope::Frame)),
         "Reject this frame's proposals",
     ),
     with(
         ALT.plus(SHIFT),
         Key::N,
-        Action::Review(ReviewAction::Decide(Reject, Scope::Range)),
+        Action::Review(ReviewAction::Decide(Reject, VerdictScope::Range)),
         "Reject from in to out",
     ),
 ];
 
-const COMPARE: &[Entry] = &[
+const COMPARE: &[MenuEntry] = &[
     key(Key::C, Action::View(ViewAction::CompareVariants), "Compare variants of the energy"),
     with(SHIFT, Key::V, Action::Edit(EditAction::KeepVersion), "Keep as a version"),
     with(SHIFT, Key::Enter, Action::Edit(EditAction::Adopt), "Adopt the settings of B"),
     with(ALT, Key::B, Action::Trial(TrialAction::Judge), "Rank them by a blind trial"),
     with(ALT, Key::T, Action::Trial(TrialAction::Tune), "Search for this shot's best energy"),
-    key(Key::Num3, Action::View(ViewAction::Show(Mode::Flip)), "Flip").parted(),
-    key(Key::Num4, Action::View(ViewAction::Show(Mode::Wipe)), "Wipe"),
-    key(Key::Num5, Action::View(ViewAction::Show(Mode::SideBySide)), "Side by side"),
-    key(Key::Num6, Action::View(ViewAction::Show(Mode::Difference)), "Difference"),
-    key(Key::Num9, Action::View(ViewAction::Show(Mode::Variants)), "Variants"),
+    key(Key::Num3, Action::View(ViewAction::Show(ViewMode::Flip)), "Flip").parted(),
+    key(Key::Num4, Action::View(ViewAction::Show(ViewMode::Wipe)), "Wipe"),
+    key(Key::Num5, Action::View(ViewAction::Show(ViewMode::SideBySide)), "Side by side"),
+    key(Key::Num6, Action::View(ViewAction::Show(ViewMode::Difference)), "Difference"),
+    key(Key::Num9, Action::View(ViewAction::Show(ViewMode::Variants)), "Variants"),
     key(Key::V, Action::View(ViewAction::Flip), "Flip between the two"),
     key(Key::T, Action::View(ViewAction::SwitchPanel), "Switch the side panel").parted(),
     with(CTRL, Key::R, Action::File(FileAction::LoadReference), "Load a clean reference…"),
     with(CTRL, Key::P, Action::File(FileAction::SavePicture), "Save the view as a picture…"),
 ];
 
-const HELP: &[Entry] = &[
+const HELP: &[MenuEntry] = &[
     key(Key::Questionmark, Action::General(GeneralAction::Keys), "Keys"),
     with(SHIFT, Key::F1, Action::General(GeneralAction::About), "About Reelmend"),
 ];
 
 /// The alternatives for one repair, each with the key that chooses it while they are on show.
-pub const CHOICES: [(Key, Choice); 8] = [
-    (Key::Num1, Choice::Both),
-    (Key::Num2, Choice::Previous),
-    (Key::Num3, Choice::Next),
-    (Key::Num4, Choice::Alone),
-    (Key::Num5, Choice::E3(TemporalTerm::Brightness)),
-    (Key::Num6, Choice::E3(TemporalTerm::Joint)),
-    (Key::Num7, Choice::E3(TemporalTerm::Separate)),
-    (Key::Num8, Choice::Best),
+pub const CHOICES: [(Key, Alternative); 8] = [
+    (Key::Num1, Alternative::Both),
+    (Key::Num2, Alternative::Previous),
+    (Key::Num3, Alternative::Next),
+    (Key::Num4, Alternative::Alone),
+    (Key::Num5, Alternative::E3(TemporalTerm::Brightness)),
+    (Key::Num6, Alternative::E3(TemporalTerm::Joint)),
+    (Key::Num7, Alternative::E3(TemporalTerm::Separate)),
+    (Key::Num8, Alternative::Best),
 ];
 
-pub fn entries() -> impl Iterator<Item = &'static Entry> {
+pub fn entries() -> impl Iterator<Item = &'static MenuEntry> {
     MENUS.into_iter().flat_map(|(_, entries)| entries)
 }
 
 impl Action {
-    fn entry(self) -> Option<&'static Entry> {
+    fn entry(self) -> Option<&'static MenuEntry> {
         entries().find(|entry| entry.action == self)
     }
 

@@ -54,7 +54,7 @@ use action::{Action, GeneralAction};
 use command::{ChainCommand, Command, Commands, DialogCommand, FileCommand};
 use control::App;
 use home::Home;
-use picture::Card;
+use picture::GpuDisplay;
 use question::{Dialog, Next, Purpose};
 
 /// Opens the window, on `input` if there is one, and returns when it is closed.
@@ -67,7 +67,7 @@ pub fn run(input: Option<PathBuf>) -> Result<(), String> {
         .with_drag_and_drop(true);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     let create = |creation: &eframe::CreationContext| {
-        let card = creation.wgpu_render_state.clone().filter(Card::is_real).map(Card::new);
+        let card = creation.wgpu_render_state.clone().filter(GpuDisplay::is_real).map(GpuDisplay::new);
         App::new(&creation.egui_ctx, Home::of_user(), card, input)
     };
     eframe::run_native("Reelmend", options, Box::new(|creation| Ok(Box::new(create(creation))))).map_err(
@@ -78,7 +78,7 @@ pub fn run(input: Option<PathBuf>) -> Result<(), String> {
 }
 
 impl App {
-    fn new(ctx: &Context, home: Home, card: Option<Card>, input: Option<PathBuf>) -> Self {
+    fn new(ctx: &Context, home: Home, card: Option<GpuDisplay>, input: Option<PathBuf>) -> Self {
         theme::install(ctx);
         fonts::borrow_from_system(ctx);
         let mut app = Self::empty(ctx, home, card);

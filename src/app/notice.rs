@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::wording;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum Severity {
     /// It goes by itself. The other kinds stay until they are dismissed.
     Done,
     Hint,
@@ -15,31 +15,31 @@ pub enum Kind {
 
 pub struct Notice {
     pub text: String,
-    pub kind: Kind,
+    pub kind: Severity,
     /// When it was first shown, in egui's time.
     pub since: Option<f64>,
     pub links: Vec<(&'static str, PathBuf)>,
 }
 
 impl Notice {
-    fn new(text: impl Into<String>, kind: Kind) -> Self {
+    fn new(text: impl Into<String>, kind: Severity) -> Self {
         Self { text: wording::without_flags(&text.into()), kind, since: None, links: Vec::new() }
     }
 
     pub fn done(text: impl Into<String>) -> Self {
-        Self::new(text, Kind::Done)
+        Self::new(text, Severity::Done)
     }
 
     pub fn hint(text: impl Into<String>) -> Self {
-        Self::new(text, Kind::Hint)
+        Self::new(text, Severity::Hint)
     }
 
     pub fn warning(text: impl Into<String>) -> Self {
-        Self::new(text, Kind::Warning)
+        Self::new(text, Severity::Warning)
     }
 
     pub fn error(text: impl Into<String>) -> Self {
-        Self::new(text, Kind::Error)
+        Self::new(text, Severity::Error)
     }
 
     pub fn with_links(self, links: Vec<(&'static str, PathBuf)>) -> Self {
@@ -52,8 +52,9 @@ pub struct Notices(pub Vec<Notice>);
 
 impl Notices {
     pub fn add(&mut self, notice: Notice) {
-        self.0
-            .retain(|earlier| earlier.text != notice.text && [earlier.kind, notice.kind] != [Kind::Done; 2]);
+        self.0.retain(|earlier| {
+            earlier.text != notice.text && [earlier.kind, notice.kind] != [Severity::Done; 2]
+        });
         self.0.push(notice);
     }
 
@@ -63,7 +64,7 @@ impl Notices {
 
     /// For when the reel that they were about has changed.
     pub fn drop_warnings(&mut self) {
-        self.0.retain(|notice| notice.kind != Kind::Warning);
+        self.0.retain(|notice| notice.kind != Severity::Warning);
     }
 
     pub fn clear(&mut self) {

@@ -69,10 +69,10 @@ pub struct Asking {
     pub purpose: Purpose,
     /// The dialog that it was opened from, which comes back afterwards.
     pub behind: Option<Dialog>,
-    pub answer: Receiver<Answer>,
+    pub answer: Receiver<PathAnswer>,
 }
 
-pub enum Answer {
+pub enum PathAnswer {
     Chosen(PathBuf),
     /// With its extension added, the name is that of a file which the system has not asked about.
     WouldReplace(PathBuf),

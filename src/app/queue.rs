@@ -7,12 +7,12 @@ use egui::Context;
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use job::live::caught;
-use store::{Key, Store, Weigh};
+use store::{Cacheable, Key, Store};
 
 /// A thing, or the message that says why it could not be made.
 pub type Made<T> = Result<Arc<T>, String>;
 
-type Recipe<T> = Box<dyn FnOnce() -> Result<T, String> + Send>;
+type MakeFn<T> = Box<dyn FnOnce() -> Result<T, String> + Send>;
 
 /// Each pass asks for what it would like, the most wanted first, and draws what is ready. What a
 /// pass no longer asks for is no longer made, so scrubbing leaves no backlog. What it does ask for is
@@ -22,15 +22,15 @@ pub struct Queue<T>(Arc<Maker<T>>);
 /// The part of a queue that other threads may use.
 pub struct Maker<T> {
     store: Store,
-    state: Mutex<State<T>>,
+    state: Mutex<QueueState<T>>,
     changed: Condvar,
     ctx: Context,
 }
 
-struct State<T> {
+struct QueueState<T> {
     /// What this pass has asked for so far, and what the threads have left of the last one's.
-    asked: VecDeque<(Key, Recipe<T>)>,
-    waiting: VecDeque<(Key, Recipe<T>)>,
+    asked: VecDeque<(Key, MakeFn<T>)>,
+    waiting: VecDeque<(Key, MakeFn<T>)>,
     making: HashSet<Key>,
     failed: HashMap<Key, String>,
     /// What was found or made during this pass, and during the last.
@@ -39,9 +39,9 @@ struct State<T> {
     closed: bool,
 }
 
-impl<T: Weigh> Queue<T> {
+impl<T: Cacheable> Queue<T> {
     pub fn new(ctx: &Context, store: &Store, threads: usize) -> Self {
-        let state = Mutex::new(State {
+        let state = Mutex::new(QueueState {
             asked: VecDeque::new(),
             waiting: VecDeque::new(),
             making: HashSet::new(),
@@ -122,7 +122,7 @@ impl<T> Drop for Queue<T> {
     }
 }
 
-impl<T: Weigh> Maker<T> {
+impl<T: Cacheable> Maker<T> {
     /// The thing, made on this thread if need be. Never call this from the window's thread.
     pub fn need(&self, key: Key, make: impl FnOnce() -> Result<T, String>) -> Made<T> {
         let state = self.wait_while(|state| state.making.contains(&key));
@@ -139,17 +139,17 @@ impl<T: Weigh> Maker<T> {
         }
     }
 
-    fn find(&self, state: &State<T>, key: Key) -> Option<Made<T>> {
+    fn find(&self, state: &QueueState<T>, key: Key) -> Option<Made<T>> {
         self.store.get(key).map(Ok).or_else(|| state.failed.get(&key).cloned().map(Err))
     }
 
     /// `hold` is called with the thing before any pass can miss it.
     fn make(
         &self,
-        mut state: MutexGuard<State<T>>,
+        mut state: MutexGuard<QueueState<T>>,
         key: Key,
         make: impl FnOnce() -> Result<T, String>,
-        hold: fn(&mut State<T>, &Arc<T>),
+        hold: fn(&mut QueueState<T>, &Arc<T>),
     ) -> Made<T> {
         state.making.insert(key);
         drop(state);
@@ -168,11 +168,11 @@ impl<T: Weigh> Maker<T> {
 }
 
 impl<T> Maker<T> {
-    fn lock(&self) -> MutexGuard<'_, State<T>> {
+    fn lock(&self) -> MutexGuard<'_, QueueState<T>> {
         self.state.lock()
     }
 
-    fn wait_while(&self, holds: impl FnMut(&mut State<T>) -> bool) -> MutexGuard<'_, State<T>> {
+    fn wait_while(&self, holds: impl FnMut(&mut QueueState<T>) -> bool) -> MutexGuard<'_, QueueState<T>> {
         let mut state = self.lock();
         self.changed.wait_while(&mut state, holds);
         state
@@ -183,9 +183,9 @@ impl<T> Maker<T> {
 mod tests {
     use super::*;
 
-    struct Thing;
+    struct TestThing;
 
-    impl Weigh for Thing {
+    impl Cacheable for TestThing {
         fn bytes(&self) -> usize {
             10_000
         }
@@ -196,10 +196,10 @@ mod tests {
         let store = Store::new(35_000);
         let queue = Queue::new(&Context::default(), &store, 0);
         for name in [1, 2, 3, 1, 4] {
-            queue.maker().need(Key::of(name), || Ok(Thing)).unwrap();
+            queue.maker().need(Key::of(name), || Ok(TestThing)).unwrap();
         }
         assert_eq!(
-            [1, 2, 3, 4].map(|name| store.peek::<Thing>(Key::of(name)).is_some()),
+            [1, 2, 3, 4].map(|name| store.peek::<TestThing>(Key::of(name)).is_some()),
             [true, false, true, true]
         );
     }
@@ -207,7 +207,7 @@ mod tests {
     #[test]
     fn what_a_pass_stops_asking_for_is_not_made() {
         let queue = Queue::new(&Context::default(), &Store::new(35_000), 0);
-        queue.get(Key::of(1), || Ok(Thing));
+        queue.get(Key::of(1), || Ok(TestThing));
         queue.end_pass();
         assert!(queue.is_busy());
         queue.end_pass();
@@ -218,7 +218,7 @@ mod tests {
     fn what_each_pass_asks_for_outlasts_any_budget() {
         let queue = Queue::new(&Context::default(), &Store::new(0), 1);
         let pass = || {
-            let found = queue.get(Key::of(1), || Ok(Thing)).is_some();
+            let found = queue.get(Key::of(1), || Ok(TestThing)).is_some();
             queue.end_pass();
             while queue.is_busy() {
                 std::thread::yield_now();

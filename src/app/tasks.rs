@@ -10,7 +10,7 @@ use egui::Context;
 use super::notice::Notice;
 use job::live::caught;
 
-type Work = Box<dyn FnOnce() + Send>;
+type BoxedTask = Box<dyn FnOnce() + Send>;
 
 /// What tasks send to the window. Any task may have a notice to give.
 pub trait Message: From<Notice> + Send + 'static {}
@@ -20,7 +20,7 @@ impl<M: From<Notice> + Send + 'static> Message for M {}
 pub struct Tasks<M> {
     post: Post<M>,
     finished: Receiver<M>,
-    disk: Sender<Work>,
+    disk: Sender<BoxedTask>,
 }
 
 /// Takes messages from any thread to the window.
@@ -71,7 +71,7 @@ fn report<M: Message>(panic: String) -> Vec<M> {
 impl<M: Message> Tasks<M> {
     pub fn new(ctx: &Context) -> Self {
         let (sender, finished) = mpsc::channel();
-        let (disk, queue) = mpsc::channel::<Work>();
+        let (disk, queue) = mpsc::channel::<BoxedTask>();
         thread::spawn(move || queue.into_iter().for_each(|work| work()));
         Self { post: Post { ctx: ctx.clone(), sender: Arc::new(sender) }, finished, disk }
     }

@@ -26,7 +26,7 @@ impl Repeat {
 }
 
 #[derive(Clone)]
-struct Round {
+struct PlayLoop {
     frames: Range<usize>,
     /// Where the playhead goes back to.
     home: usize,
@@ -34,7 +34,7 @@ struct Round {
 }
 
 #[derive(Clone)]
-pub struct Transport {
+pub struct Playback {
     length: usize,
     playhead: usize,
     range: Range<usize>,
@@ -43,12 +43,12 @@ pub struct Transport {
     /// When the next step is due, in egui's time.
     due: Option<f64>,
     /// The frames that are played round and round whatever the in and out points are, until playback stops.
-    round: Option<Round>,
+    round: Option<PlayLoop>,
     pub repeat: Repeat,
     pub scrubbing: bool,
 }
 
-impl Transport {
+impl Playback {
     pub fn new(length: usize) -> Self {
         Self {
             length,
@@ -121,7 +121,7 @@ impl Transport {
     pub fn go_round(&mut self, frames: Range<usize>) {
         self.stop();
         let home = std::mem::replace(&mut self.playhead, frames.start);
-        (self.speed, self.round) = (1, Some(Round { frames, home, laps: 0 }));
+        (self.speed, self.round) = (1, Some(PlayLoop { frames, home, laps: 0 }));
     }
 
     /// How often playback has gone round, while it does.
@@ -164,7 +164,7 @@ impl Transport {
     }
 
     fn step(&mut self) {
-        if let Some(Round { frames, laps, .. }) = &mut self.round {
+        if let Some(PlayLoop { frames, laps, .. }) = &mut self.round {
             let is_last = self.playhead + 1 == frames.end;
             *laps += usize::from(is_last);
             return self.playhead = if is_last { frames.start } else { self.playhead + 1 };
@@ -203,7 +203,7 @@ mod tests {
     #[test]
     fn playback_loops_rocks_or_stops_between_in_and_out() {
         let played = |repeat, presses: &[isize]| {
-            let mut transport = Transport { repeat, ..Transport::new(10) };
+            let mut transport = Playback { repeat, ..Playback::new(10) };
             transport.set_in(2);
             transport.set_out(5);
             presses.iter().for_each(|&direction| transport.shuttle(direction));
@@ -217,7 +217,7 @@ mod tests {
 
     #[test]
     fn in_and_out_never_cross() {
-        let mut transport = Transport::new(10);
+        let mut transport = Playback::new(10);
         transport.set_out(3);
         transport.set_in(6);
         assert_eq!(transport.range(), 6..10);

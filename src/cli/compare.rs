@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::pair::Pair;
-use super::progress::Meter;
+use super::pair::PairArgs;
+use super::progress::ProgressMeter;
 use super::{Failure, Style, counted};
 use raster::metrics::{Comparison, Likeness};
 
@@ -25,7 +25,7 @@ pub struct Compare {
     /// The other reel
     b: PathBuf,
     #[command(flatten)]
-    pair: Pair,
+    pair: PairArgs,
     #[command(flatten)]
     style: Style,
 }
@@ -33,7 +33,7 @@ pub struct Compare {
 impl Compare {
     pub fn run(self) -> Result<(), Failure> {
         let pairing = self.pair.open(&self.a, &self.b)?;
-        let meter = Meter::new("Comparing", pairing.numbers().len());
+        let meter = ProgressMeter::new("Comparing", pairing.numbers().len());
         let each = pairing.compare(&|| meter.advance())?;
         drop(meter);
 

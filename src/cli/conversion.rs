@@ -23,11 +23,11 @@ pub struct Converting {
     retime: Option<Pace>,
     /// How the frames in between are made [default: motion]
     #[arg(long, value_name = "WAY", requires = "retime")]
-    retime_by: Option<Way>,
+    retime_by: Option<RetimeBy>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-enum Way {
+enum RetimeBy {
     /// Draw them along the motion
     Motion,
     /// Repeat or drop whole frames, and draw none
@@ -46,7 +46,7 @@ fn parse_size(text: &str) -> Result<Size, &'static str> {
 impl Converting {
     pub fn conversion(self) -> Conversion {
         let Self { deinterlace, enlarge, size, retime, retime_by } = self;
-        let retime = retime.map(|pace| Retiming { pace, repeats: retime_by == Some(Way::Repeat) });
+        let retime = retime.map(|pace| Retiming { pace, repeats: retime_by == Some(RetimeBy::Repeat) });
         Conversion { deinterlace, enlarge: enlarge.map(usize::from), size, retime }
     }
 }

@@ -14,7 +14,7 @@ use raster::Rect;
 pub struct Finishing {
     /// Write only this part of each frame; `area` is the picture area
     #[arg(long, value_name = "area|X,Y,W,H")]
-    crop: Option<Crop>,
+    crop: Option<CropOption>,
     /// Bits in a sample, for frames, FFV1 or H.264 [default: the source's, or the nearest]
     #[arg(long, value_name = "8|10|12|16")]
     depth: Option<u8>,
@@ -49,12 +49,12 @@ impl Finishing {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Crop {
+pub enum CropOption {
     Area,
     Given(Rect),
 }
 
-impl Crop {
+impl CropOption {
     fn rect(self, area: Option<Rect>, reel: &Reel, carrier: Carrier) -> Result<Rect, Failure> {
         const NO_AREA: &str =
             "--crop area: the reel has no picture area; give one with --area, such as --area auto";
@@ -68,7 +68,7 @@ impl Crop {
     }
 }
 
-impl FromStr for Crop {
+impl FromStr for CropOption {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {

@@ -15,7 +15,7 @@ use raster::metrics::Comparison;
 /// Draw a damaged reel, restore it, and score the result against the clean frames
 #[derive(Args)]
 #[command(after_help = "Example:\n  reelmend demo -o demo --worn")]
-pub struct Demo {
+pub struct RunDemo {
     /// Where to put the folders damaged, masks, clean and restored
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
@@ -29,7 +29,7 @@ pub struct Demo {
     style: Style,
 }
 
-impl Demo {
+impl RunDemo {
     pub fn run(self) -> Result<(), Failure> {
         tell("Drawing the demo reel");
         let existing = if self.overwrite { Existing::Replace } else { Existing::Refuse };

@@ -7,13 +7,13 @@ use std::sync::Once;
 use clap::{Args, ValueEnum, value_parser};
 use serde_json::json;
 
-use super::facts::{Labels, kept_to};
+use super::facts::{RelabelArgs, kept_to};
 use super::output::{Output, run_export};
-use super::progress::Meter;
+use super::progress::ProgressMeter;
 use super::signals::interrupted;
 use super::{Failure, Style, counted, reading, warn};
-use detect::{Method, Options};
-use job::{Job, Product, Progress, Proposed, Proposing, Step, Summary};
+use detect::{DetectionMethod, DetectionOptions};
+use job::{ExportSummary, Job, Product, Progress, Proposed, Proposing, ProposingStep};
 use project::Project;
 use raster::Transport;
 
@@ -38,13 +38,13 @@ pub struct Detect {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    detection: Detection,
+    detection: DetectionArgs,
     /// Add this many pixels around the damage
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     #[arg(value_parser = value_parser!(u16).range(..=1000))]
     grow: Option<u16>,
     #[command(flatten)]
-    labels: Labels,
+    labels: RelabelArgs,
     #[command(flatten)]
     style: Style,
 }
@@ -52,7 +52,7 @@ pub struct Detect {
 /// What counts as damage when it is found automatically.
 #[derive(Args, Clone, Debug, Default, PartialEq)]
 #[command(next_help_heading = "Detection")]
-pub struct Detection {
+pub struct DetectionArgs {
     /// From 0, for blatant dirt only, to 1, for anything that may be dirt [default: 0.5]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     sensitivity: Option<f32>,
@@ -67,7 +67,7 @@ pub struct Detection {
     scratches: Option<bool>,
     /// The way that the film ran, and so its scratches [default: vertical]
     #[arg(long, value_name = "WAY")]
-    transport: Option<Way>,
+    transport: Option<TransportChoice>,
     /// The frames are drawings, so what is new in one may be ink
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     animation: Option<bool>,
@@ -85,7 +85,7 @@ enum Shade {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-enum Way {
+enum TransportChoice {
     /// From the top of the frame to its bottom
     Vertical,
     /// From side to side
@@ -100,15 +100,20 @@ enum DetectorName {
     RankOrder,
 }
 
-impl Detection {
+impl DetectionArgs {
     /// Whether any of the options was given.
     pub fn is_given(&self) -> bool {
         *self != Self::default()
     }
 
     /// The method and options asked for, given the options to start from.
-    fn choices(&self, usual: Options, grow: Option<u16>, job: &Job) -> Result<(Method, Options), Failure> {
-        let options = Options {
+    fn choices(
+        &self,
+        usual: DetectionOptions,
+        grow: Option<u16>,
+        job: &Job,
+    ) -> Result<(DetectionMethod, DetectionOptions), Failure> {
+        let options = DetectionOptions {
             sensitivity: self.sensitivity.unwrap_or(usual.sensitivity),
             dark: self.only.map_or(usual.dark, |only| only == Shade::Dark),
             bright: self.only.map_or(usual.bright, |only| only == Shade::Bright),
@@ -116,16 +121,16 @@ impl Detection {
             scratches: self.scratches.unwrap_or(usual.scratches),
             transport: match self.transport {
                 None => usual.transport,
-                Some(Way::Vertical) => Transport::Vertical,
-                Some(Way::Horizontal) => Transport::Horizontal,
+                Some(TransportChoice::Vertical) => Transport::Vertical,
+                Some(TransportChoice::Horizontal) => Transport::Horizontal,
             },
             animation: self.animation.unwrap_or(usual.animation),
             grow: grow.map_or(usual.grow, usize::from),
         };
         options.check().map_err(|error| Failure::Usage(format!("--{error}")))?;
         let method = match self.detector {
-            None | Some(DetectorName::Learned) => Method::Learned,
-            Some(DetectorName::RankOrder) => Method::RankOrder,
+            None | Some(DetectorName::Learned) => DetectionMethod::Learned,
+            Some(DetectorName::RankOrder) => DetectionMethod::RankOrder,
         };
         if self.transport.is_some() && !options.scratches {
             warn("--transport acts only with --scratches");
@@ -138,7 +143,7 @@ impl Detection {
 
     /// Makes detection the job's source of masks.
     pub fn attach(&self, job: &mut Job, grow: Option<u16>) -> Result<(), Failure> {
-        let usual = job.masks.as_ref().map_or_else(Options::default, |project| project.detection());
+        let usual = job.masks.as_ref().map_or_else(DetectionOptions::default, |project| project.detection());
         let (method, options) = self.choices(usual, grow, job)?;
         job.detect_masks(method, options);
         Ok(())
@@ -165,7 +170,7 @@ impl Detect {
     fn write_masks(&self, mut job: Job) -> Result<(), Failure> {
         self.detection.attach(&mut job, self.grow)?;
         let export = self.output.export(&job, Product::Masks)?;
-        let Summary { written: frames, unreadable, .. } = run_export(&export, &job, "Finding damage")?;
+        let ExportSummary { written: frames, unreadable, .. } = run_export(&export, &job, "Finding damage")?;
         let output = export.output.to_string_lossy();
         let text = format!(
             "{}Wrote the masks of {} to {output}.{}",
@@ -188,10 +193,10 @@ impl Detect {
             &Project { facts: reel.facts(), reading: reel.reading().clone(), area: job.area, ..start };
         let proposing = Proposing { file, start, reel, frames: frames.clone(), method, options };
 
-        let (meter, has_waited) = (Meter::new("Finding damage", frames.len()), Once::new());
+        let (meter, has_waited) = (ProgressMeter::new("Finding damage", frames.len()), Once::new());
         let show = |step| match step {
-            Step::Done(done) => meter.show(Progress { done, total: frames.len(), kept: 0 }),
-            Step::Waiting => has_waited.call_once(|| {
+            ProposingStep::Done(done) => meter.show(Progress { done, total: frames.len(), kept: 0 }),
+            ProposingStep::Waiting => has_waited.call_once(|| {
                 warn(format_args!(
                     "{}: a window has it open, so what is found waits until that closes",
                     file.display()

@@ -9,7 +9,7 @@ use super::{Failure, say, tell};
 use experiments::{Excerpt, Experiment, Experiments};
 use media::Existing;
 use raster::Size;
-use solve::Preset;
+use solve::SolverPreset;
 
 const EXAMPLES: &str = "\
 FOOTAGE is an undamaged reel, or a folder that holds one as 'clean', and perhaps 'masks' and its
@@ -36,8 +36,8 @@ pub struct RunExperiments {
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = one_of(&Experiment::ALL, Experiment::name))]
     only: Vec<Experiment>,
     /// The settings to start from
-    #[arg(long, value_name = "NAME", default_value = "paper", value_parser = one_of(&Preset::ALL, Preset::name))]
-    preset: Preset,
+    #[arg(long, value_name = "NAME", default_value = "paper", value_parser = one_of(&SolverPreset::ALL, SolverPreset::name))]
+    preset: SolverPreset,
     /// Use no more than the first N frames
     #[arg(long, value_name = "N", default_value_t = 15, value_parser = value_parser!(u16).range(3..))]
     length: u16,

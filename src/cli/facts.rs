@@ -14,13 +14,13 @@ use raster::{Rect, Transfer};
 /// They overrule the files and the project. They relabel the reel, and change no sample.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "The reel, where its files do not say or are wrong")]
-pub struct Labels {
+pub struct RelabelArgs {
     /// Frames a second, such as 18, 23.976 or 24000/1001; no frame is added or dropped
     #[arg(long, value_name = "R")]
     rate: Option<Rate>,
     /// What the samples mean
     #[arg(long)]
-    coding: Option<Coding>,
+    coding: Option<CodingChoice>,
     /// A pixel's width to its height, such as 2:1 or 1.33
     #[arg(long, value_name = "W:H")]
     pixel_aspect: Option<Aspect>,
@@ -29,25 +29,25 @@ pub struct Labels {
     timecode: Option<Timecode>,
     /// The picture, in an overscan: nothing outside it is detected or changed
     #[arg(long, value_name = "auto|whole|X,Y,W,H", allow_hyphen_values = true, value_parser = parse_area)]
-    area: Option<Area>,
+    area: Option<AreaChoice>,
     #[command(flatten)]
     pub scanning: Scanning,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Area {
+enum AreaChoice {
     Auto,
     Whole,
     Given(Rect),
 }
 
-fn parse_area(text: &str) -> Result<Area, String> {
+fn parse_area(text: &str) -> Result<AreaChoice, String> {
     let numbers: Result<Vec<u32>, _> = text.split(',').map(|number| number.trim().parse()).collect();
     match numbers.as_deref() {
-        _ if text == "auto" => Ok(Area::Auto),
-        _ if text == "whole" => Ok(Area::Whole),
+        _ if text == "auto" => Ok(AreaChoice::Auto),
+        _ if text == "whole" => Ok(AreaChoice::Whole),
         Ok(&[x, y, width, height]) if width.min(height) > 0 => {
-            Ok(Area::Given(Rect::new(x as usize, y as usize, width as usize, height as usize)))
+            Ok(AreaChoice::Given(Rect::new(x as usize, y as usize, width as usize, height as usize)))
         }
         _ => {
             Err("give auto, whole, or the left, top, width and height in pixels, as in 96,0,1828,1332".into())
@@ -56,7 +56,7 @@ fn parse_area(text: &str) -> Result<Area, String> {
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
-enum Coding {
+enum CodingChoice {
     /// Coded for a display, as in sRGB or BT.709
     Display,
     /// Printing density, as in Cineon
@@ -70,7 +70,7 @@ pub fn kept_to(job: &Job) -> String {
     job.stored_area().map_or(String::new(), |area| format!("Kept to the picture area {area}.\n"))
 }
 
-impl Labels {
+impl RelabelArgs {
     /// The job for a reel or a project, as these options describe it.
     pub fn open(&self, input: &Path) -> Result<Job, Failure> {
         let job = Job::open(input)?;
@@ -90,10 +90,10 @@ impl Labels {
         let (size, name) = (job.reel.as_stored().size(), job.reel.location().display());
         let area = match self.area {
             None => job.area,
-            Some(Area::Whole) => Some(job.reel.size().rect()),
-            Some(Area::Auto) => Some(find_area(&job.reel, interrupted(), &|_| ())?),
-            Some(Area::Given(area)) if area.fits(size) => Some(job.reel.of_stored(area)),
-            Some(Area::Given(area)) => {
+            Some(AreaChoice::Whole) => Some(job.reel.size().rect()),
+            Some(AreaChoice::Auto) => Some(find_area(&job.reel, interrupted(), &|_| ())?),
+            Some(AreaChoice::Given(area)) if area.fits(size) => Some(job.reel.of_stored(area)),
+            Some(AreaChoice::Given(area)) => {
                 return Err(Failure::Usage(format!(
                     "--area {area} does not fit the frames of {name}, which are {size}"
                 )));
@@ -104,9 +104,9 @@ impl Labels {
 
     fn facts(&self) -> Facts {
         let coding = self.coding.map(|coding| match coding {
-            Coding::Display => Transfer::Display,
-            Coding::Log => Transfer::Log,
-            Coding::Linear => Transfer::Linear,
+            CodingChoice::Display => Transfer::Display,
+            CodingChoice::Log => Transfer::Log,
+            CodingChoice::Linear => Transfer::Linear,
         });
         Facts { rate: self.rate, coding, aspect: self.pixel_aspect, timecode: self.timecode }
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Arg, Args};
 use serde_json::json;
 
-use super::input::Marking;
+use super::input::MaskArgs;
 use super::output::{Output, run_export};
 use super::reading::Unsaid;
 use super::tuning::Tuning;
@@ -23,13 +23,13 @@ Examples:
 /// Estimate the motion between frames, and write it as Middlebury .flo files
 #[derive(Args)]
 #[command(after_help = EXAMPLES, mut_args(hide_picture_options))]
-pub struct Flow {
+pub struct WriteFlow {
     /// A folder of numbered frames, one of those frames, a pattern, a video or a project
     input: PathBuf,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    marking: Marking,
+    marking: MaskArgs,
     #[command(flatten)]
     tuning: Tuning,
     #[command(flatten)]
@@ -42,7 +42,7 @@ fn hide_picture_options(option: Arg) -> Arg {
     option.hide(is_idle)
 }
 
-impl Flow {
+impl WriteFlow {
     pub fn run(self) -> Result<(), Failure> {
         let mut job = self.marking.or_read(Unsaid::WholeFrames).job(&self.input)?;
         self.tuning.for_motion().apply(&mut job.recipes)?;

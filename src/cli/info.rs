@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::facts::Labels;
+use super::facts::RelabelArgs;
 use super::{Failure, Style, warn};
-use convert::cadence::Look;
+use convert::cadence::ScanType;
 use job::shots::{ShotList, numbers};
 use job::{Job, glance};
 use media::{Depth, Reading, Reel};
@@ -21,7 +21,7 @@ pub struct Info {
     /// A folder of numbered frames, one of those frames, a pattern, a video or a project
     input: PathBuf,
     #[command(flatten)]
-    labels: Labels,
+    labels: RelabelArgs,
     #[command(flatten)]
     style: Style,
 }
@@ -39,12 +39,16 @@ impl Info {
         job.warnings().into_iter().for_each(warn);
         let (reel, area, look) = (job.reel.as_stored(), job.stored_area(), glance(&job.reel));
         let (interlaced, cadence) = match &look {
-            Look::Interlaced(first) => (Some(first), None),
-            Look::Film(found) => (None, Some(json!({ "kind": found.kind, "pace": found.cadence.pace() }))),
-            Look::Progressive | Look::Unclear => (None, None),
+            ScanType::Interlaced(first) => (Some(first), None),
+            ScanType::Film(found) => {
+                (None, Some(json!({ "kind": found.kind, "pace": found.cadence.pace() })))
+            }
+            ScanType::Progressive | ScanType::Unclear => (None, None),
         };
         let advice = match (&look, job.reel.reading()) {
-            (Look::Film(_), Reading::Frames | Reading::Fields(_)) => "; --cadence auto recovers its frames",
+            (ScanType::Film(_), Reading::Frames | Reading::Fields(_)) => {
+                "; --cadence auto recovers its frames"
+            }
             _ => "",
         };
         let (first, last, fps) =

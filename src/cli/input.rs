@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use clap::{Arg, Args, ValueEnum, value_parser};
 
-use super::detect::Detection;
-use super::facts::Labels;
-use super::progress::Meter;
+use super::detect::DetectionArgs;
+use super::facts::RelabelArgs;
+use super::progress::ProgressMeter;
 use super::reading::{Unsaid, advise};
 use super::{Failure, warn};
 use job::Job;
@@ -22,7 +22,7 @@ use media::{MaskChannel, MaskOptions, Reel};
     mut_arg("scratches", implied("true")),
     mut_arg("area", implied("auto"))
 )]
-pub struct Marking {
+pub struct MaskArgs {
     /// The usual chain: short for --mask-from auto --scratches --area auto --stabilise --deflicker
     #[arg(long, conflicts_with_all = ["mask", "mask_from"])]
     auto: bool,
@@ -43,9 +43,9 @@ pub struct Marking {
     #[arg(long, value_name = "WHICH,...", value_delimiter = ',', value_parser = parse_loss)]
     rebuild: Vec<Loss>,
     #[command(flatten)]
-    detection: Detection,
+    detection: DetectionArgs,
     #[command(flatten)]
-    labels: Labels,
+    labels: RelabelArgs,
 }
 
 /// Gives an option the value that `--auto` stands for.
@@ -88,7 +88,7 @@ impl Loss {
     }
 }
 
-impl Marking {
+impl MaskArgs {
     /// Whether `--rebuild` was given.
     pub fn rebuilds(&self) -> bool {
         !self.rebuild.is_empty()
@@ -167,7 +167,7 @@ impl Marking {
         if self.rebuild.contains(&Loss::Unreadable) {
             // An operation reads whole shots, whose ends are not yet known.
             let frames = if job.recipes.has_operations() { 0..job.reel.len() } else { frames };
-            let meter = Meter::new("Checking", frames.len());
+            let meter = ProgressMeter::new("Checking", frames.len());
             let errors = job.lose_unreadable(frames, &|| meter.advance());
             drop(meter);
             errors.into_iter().for_each(|error| warn(format_args!("taken as lost: {error}")));
@@ -177,13 +177,13 @@ impl Marking {
 
 /// Part of a reel.
 #[derive(Args, Clone, Debug)]
-pub struct Part {
+pub struct FrameSelection {
     /// Only the frames with these numbers, both included; either end may be left out
     #[arg(long, value_name = "A-B", allow_hyphen_values = true, value_parser = parse_numbers)]
     frames: Option<Numbers>,
 }
 
-impl Part {
+impl FrameSelection {
     pub fn indices(&self, reel: &Reel) -> Result<Range<usize>, Failure> {
         self.frames.as_ref().map_or(Ok(0..reel.len()), |numbers| numbers.indices(reel, "--frames"))
     }

@@ -55,7 +55,7 @@ struct Cli {
     /// A reel or a project to open in the window
     input: Option<PathBuf>,
     #[command(subcommand)]
-    command: Option<Command>,
+    command: Option<CliCommand>,
     /// The number of threads, which never changes the result [default: one for each core]
     #[arg(long, global = true, value_name = "N", help_heading = "Running")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -63,18 +63,18 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {
+enum CliCommand {
     Restore(restore::Restore),
     Detect(detect::Detect),
-    Review(review::Review),
+    Review(review::ListRepairs),
     Trial(trial::Trial),
     Tune(tune::Tune),
-    Flow(flow::Flow),
+    Flow(flow::WriteFlow),
     Compare(compare::Compare),
     Verify(verify::Verify),
     Info(info::Info),
     Experiments(experiments::RunExperiments),
-    Demo(demo::Demo),
+    Demo(demo::RunDemo),
     #[command(hide = true)]
     Packaging(packaging::Packaging),
 }
@@ -115,18 +115,18 @@ impl Cli {
             return Err(Failure::Usage(format!("the command comes first, before {}", input.display())));
         }
         match command {
-            Command::Restore(command) => command.run(),
-            Command::Detect(command) => command.run(),
-            Command::Review(command) => command.run(),
-            Command::Trial(command) => command.run(),
-            Command::Tune(command) => command.run(),
-            Command::Flow(command) => command.run(),
-            Command::Compare(command) => command.run(),
-            Command::Verify(command) => command.run(),
-            Command::Experiments(command) => command.run(),
-            Command::Info(command) => command.run(),
-            Command::Demo(command) => command.run(),
-            Command::Packaging(command) => command.run(),
+            CliCommand::Restore(command) => command.run(),
+            CliCommand::Detect(command) => command.run(),
+            CliCommand::Review(command) => command.run(),
+            CliCommand::Trial(command) => command.run(),
+            CliCommand::Tune(command) => command.run(),
+            CliCommand::Flow(command) => command.run(),
+            CliCommand::Compare(command) => command.run(),
+            CliCommand::Verify(command) => command.run(),
+            CliCommand::Experiments(command) => command.run(),
+            CliCommand::Info(command) => command.run(),
+            CliCommand::Demo(command) => command.run(),
+            CliCommand::Packaging(command) => command.run(),
         }
     }
 }

@@ -6,16 +6,16 @@ use clap::{Arg, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
 
 use super::Failure;
 use job::{Job, Recipes};
-use ops::{About, Kind, Parameter, Point, Value};
+use ops::{OperationInfo, Parameter, ParameterKind, PickedPoint, Value};
 use raster::Rect;
 
 /// The most frames that one range may mark.
 const LONGEST_RANGE: u64 = 10_000;
 
 /// For each operation that was named, the values that were given for its parameters.
-pub struct Switches(Vec<(&'static About, Vec<Option<Value>>)>);
+pub struct Switches(Vec<(&'static OperationInfo, Vec<Option<Value>>)>);
 
-fn option_names(about: &About) -> impl Iterator<Item = String> {
+fn option_names(about: &OperationInfo) -> impl Iterator<Item = String> {
     let lesser =
         about.parameters.iter().skip(1).map(|parameter| format!("{}-{}", about.name, parameter.name));
     [about.name.to_owned()].into_iter().chain(lesser)
@@ -34,7 +34,7 @@ fn parse_region(text: &str) -> Result<Value, &'static str> {
 
 fn parse_point(text: &str) -> Result<Value, &'static str> {
     let [frame, x, y] = whole_numbers(text).ok_or("give a frame's number, and then x and y in pixels")?;
-    Ok(Value::Point(Point { frame: frame as u64, x, y }))
+    Ok(Value::Point(PickedPoint { frame: frame as u64, x, y }))
 }
 
 fn parse_frames(text: &str) -> Result<Value, String> {
@@ -52,28 +52,28 @@ fn parse_frames(text: &str) -> Result<Value, String> {
 fn option(name: String, parameter: &Parameter, help: &str) -> Arg {
     let option = Arg::new(name.clone()).long(name).help_heading("Whole frames").help(help.to_owned());
     match parameter.kind {
-        Kind::Number { ref range, default } => option
+        ParameterKind::Number { ref range, default } => option
             .value_name("X")
             .value_parser(|text: &str| {
                 text.parse().map(Value::Number).or(Err("give a number, or put the option after the input"))
             })
             .help(format!("{help} [{} to {}, default: {default}]", range.start(), range.end())),
-        Kind::Switch => option
+        ParameterKind::Switch => option
             .num_args(0)
             .default_missing_value("true")
             .value_parser(|text: &str| text.parse().map(Value::Switch)),
-        Kind::Choice(all) => {
+        ParameterKind::Choice(all) => {
             let names = PossibleValuesParser::new(all.iter().map(|it| PossibleValue::new(it.0)));
             option.value_name("HOW").value_parser(names.map(Value::Choice))
         }
-        Kind::Region => option.value_name("X,Y,W,H").value_parser(parse_region),
-        Kind::Point => option.value_name("FRAME,X,Y").value_parser(parse_point),
-        Kind::Frames => option.value_name("N,A-B,...").value_parser(parse_frames),
+        ParameterKind::Region => option.value_name("X,Y,W,H").value_parser(parse_region),
+        ParameterKind::Point => option.value_name("FRAME,X,Y").value_parser(parse_point),
+        ParameterKind::Frames => option.value_name("N,A-B,...").value_parser(parse_frames),
     }
 }
 
 /// The name for the options that switch an operation on.
-fn group_of(about: &About) -> String {
+fn group_of(about: &OperationInfo) -> String {
     format!("{} is on", about.name)
 }
 
@@ -125,7 +125,9 @@ impl Switches {
         for (name, value) in self.0.iter().flat_map(|(about, given)| option_names(about).zip(given)) {
             let is_inside = match value {
                 Some(Value::Region(region)) => region.fits(size),
-                Some(Value::Point(Point { frame, x, y })) => is_frame(frame) && size.rect().contains(*x, *y),
+                Some(Value::Point(PickedPoint { frame, x, y })) => {
+                    is_frame(frame) && size.rect().contains(*x, *y)
+                }
                 Some(Value::Frames(numbers)) => numbers.iter().all(is_frame),
                 _ => true,
             };
@@ -198,7 +200,7 @@ mod tests {
     #[test]
     fn regions_points_and_frames_are_read_or_refused() {
         assert_eq!(parse_region("1, 2,30,40"), Ok(Value::Region(Rect::new(1, 2, 30, 40))));
-        assert_eq!(parse_point("86400,5,6"), Ok(Value::Point(Point { frame: 86400, x: 5, y: 6 })));
+        assert_eq!(parse_point("86400,5,6"), Ok(Value::Point(PickedPoint { frame: 86400, x: 5, y: 6 })));
         assert_eq!(parse_frames("7,2-4"), Ok(Value::Frames([2, 3, 4, 7].into())));
         assert!(parse_region("1,2,3").is_err() && parse_point("1,-2,3").is_err());
         assert!(["4-2", "0-99999999999", "", "a"].iter().all(|text| parse_frames(text).is_err()));

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::input::Part;
-use super::progress::Meter;
+use super::input::FrameSelection;
+use super::progress::ProgressMeter;
 use super::signals::interrupted;
 use super::{Failure, warn};
-use job::{Export, Job, JobError, Product, Summary};
+use job::{Export, ExportSummary, Job, JobError, Product};
 
 /// Where to write, which frames, and what to do about files that are already there.
 #[derive(Args, Clone, Debug)]
@@ -18,7 +18,7 @@ pub struct Output {
     #[arg(short, long, value_name = "OUTPUT")]
     pub output: PathBuf,
     #[command(flatten)]
-    pub part: Part,
+    pub part: FrameSelection,
     /// Replace files that are already there; the source and the masks never are
     #[arg(long)]
     overwrite: bool,
@@ -32,9 +32,9 @@ impl Output {
 }
 
 /// Runs an export with a progress bar that says `doing`. Ctrl-C or SIGTERM stops it tidily.
-pub fn run_export(export: &Export, job: &Job, doing: &'static str) -> Result<Summary, Failure> {
+pub fn run_export(export: &Export, job: &Job, doing: &'static str) -> Result<ExportSummary, Failure> {
     export.warnings(job).into_iter().for_each(warn);
-    let meter = Meter::new(doing, export.delivered(job)?.1.len());
+    let meter = ProgressMeter::new(doing, export.delivered(job)?.1.len());
     let outcome =
         export.run_watched(job, interrupted(), &|progress| meter.show(progress), &|step| meter.note(step));
     drop(meter);

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::Args;
 
-use super::input::{Marking, Part};
+use super::input::{FrameSelection, MaskArgs};
 use super::reading::Unsaid;
 use super::{Failure, warn};
 use job::{Job, Pairing, read_record};
@@ -13,14 +13,14 @@ use media::{Reel, folder_of};
 
 /// Which frames are paired, and what is damaged in them.
 #[derive(Args)]
-pub struct Pair {
+pub struct PairArgs {
     #[command(flatten)]
-    part: Part,
+    part: FrameSelection,
     #[command(flatten)]
-    marking: Marking,
+    marking: MaskArgs,
 }
 
-impl Pair {
+impl PairArgs {
     /// The masks are those of `first`.
     pub fn open(&self, first: &Path, second: &Path) -> Result<Pairing, Failure> {
         let other = Job::open(second)?.reel;

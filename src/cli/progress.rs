@@ -12,13 +12,13 @@ use job::Progress;
 const SECONDS_BETWEEN_LINES: u64 = 10;
 
 /// Shows how far a command has come, until it is dropped.
-pub struct Meter {
+pub struct ProgressMeter {
     bar: ProgressBar,
     unit: &'static str,
     lines_logged: AtomicU64,
 }
 
-impl Meter {
+impl ProgressMeter {
     pub fn new(doing: &'static str, frames: usize) -> Self {
         Self::counting(doing, frames, " frames")
     }
@@ -86,7 +86,7 @@ impl Meter {
     }
 }
 
-impl Drop for Meter {
+impl Drop for ProgressMeter {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }

@@ -2,10 +2,10 @@
 
 use clap::{Args, ValueEnum};
 
-use super::progress::Meter;
+use super::progress::ProgressMeter;
 use super::signals::interrupted;
 use super::{Failure, tell, warn};
-use convert::cadence::Look;
+use convert::cadence::ScanType;
 use job::{find_cadence, glance, usual_reading};
 use media::{Reading, Reel};
 use raster::Field;
@@ -17,10 +17,10 @@ const TALLEST_VIDEO: usize = 1200;
 pub struct Scanning {
     /// The field that comes first: interlaced frames are repaired field by field [default: as the file says]
     #[arg(long, value_name = "FIRST")]
-    fields: Option<Fields>,
+    fields: Option<FieldOrderChoice>,
     /// Work on the film's own frames, out of pulldown, repeats or blends; they are numbered afresh
     #[arg(long, value_name = "HOW")]
-    cadence: Option<Finding>,
+    cadence: Option<CadenceChoice>,
     /// What is done if neither is given.
     #[arg(skip)]
     pub unsaid: Unsaid,
@@ -36,7 +36,7 @@ pub enum Unsaid {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-enum Fields {
+enum FieldOrderChoice {
     Top,
     Bottom,
     /// The frames are progressive
@@ -44,7 +44,7 @@ enum Fields {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-enum Finding {
+enum CadenceChoice {
     /// Read the whole reel to find it
     Auto,
 }
@@ -56,9 +56,9 @@ impl Scanning {
 
     pub fn reading(self, reel: &Reel) -> Result<Reading, Failure> {
         let first = self.fields.map(|fields| match fields {
-            Fields::Top => Some(Field::Top),
-            Fields::Bottom => Some(Field::Bottom),
-            Fields::None => None,
+            FieldOrderChoice::Top => Some(Field::Top),
+            FieldOrderChoice::Bottom => Some(Field::Bottom),
+            FieldOrderChoice::None => None,
         });
         let by_fields = |first: Option<Field>| first.map_or(Reading::Frames, Reading::Fields);
         Ok(match (first, self.unsaid) {
@@ -67,7 +67,7 @@ impl Scanning {
             (None, Unsaid::AsUsual) => usual_reading(reel),
             (None, Unsaid::WholeFrames) => Reading::Frames,
             (None, Unsaid::Fields) => by_fields(reel.tagged_field().or_else(|| match glance(reel) {
-                Look::Interlaced(first) => Some(first),
+                ScanType::Interlaced(first) => Some(first),
                 _ => None,
             })),
         })
@@ -76,17 +76,18 @@ impl Scanning {
 
 /// `first` is what the user has said of the fields, if anything.
 fn of_the_film(reel: &Reel, first: Option<Option<Field>>) -> Result<Reading, Failure> {
-    let (meter, orders) = (Meter::in_percent("Finding the cadence"), first.as_ref().map(Option::as_slice));
+    let (meter, orders) =
+        (ProgressMeter::in_percent("Finding the cadence"), first.as_ref().map(Option::as_slice));
     let look = find_cadence(reel, orders, interrupted(), &|done| meter.show_share(done))?;
     drop(meter);
-    let reading = if first == Some(None) && !matches!(look, Look::Film(_)) {
+    let reading = if first == Some(None) && !matches!(look, ScanType::Film(_)) {
         Reading::Frames
     } else {
         look.reading(first.flatten().or(reel.tagged_field()))
     };
     let (name, taken) = (reel.location().display(), reading.in_words());
     match look {
-        Look::Film(found) => tell(format_args!("Found {}: {taken}.", found.in_words())),
+        ScanType::Film(found) => tell(format_args!("Found {}: {taken}.", found.in_words())),
         _ => warn(format_args!("{name}: no cadence was found, so it is read as {taken}")),
     }
     Ok(reading)

@@ -9,14 +9,14 @@ use serde_json::json;
 use super::conversion::Converting;
 use super::delivery::Finishing;
 use super::facts::kept_to;
-use super::input::Marking;
+use super::input::MaskArgs;
 use super::operations::Switches;
 use super::output::{Output, run_export};
 use super::reading::Unsaid;
 use super::tuning::Tuning;
 use super::{Failure, Style, counted, warn};
 use energy::Mode;
-use job::{Export, Job, Product, Summary};
+use job::{Export, ExportSummary, Job, Product};
 use media::{Finish, Format, Reel};
 
 const EXAMPLES: &str = "\
@@ -52,7 +52,7 @@ pub struct Restore {
     #[command(flatten)]
     finishing: Finishing,
     #[command(flatten)]
-    marking: Marking,
+    marking: MaskArgs,
     #[command(flatten)]
     tuning: Tuning,
     #[command(flatten)]
@@ -107,7 +107,7 @@ impl Restore {
         self.marking.find_unreadable(&mut job, export.frames.clone());
 
         let summary = run_export(&export, &job, "Restoring")?;
-        let Summary { written, ref totals, .. } = summary;
+        let ExportSummary { written, ref totals, .. } = summary;
         if written == reel.len() && totals.repaired + totals.synthesised == 0 && !has_other_work {
             warn("no damage is marked in any frame, so nothing was repaired");
         }
@@ -164,7 +164,13 @@ const OTHER_FILES: [&str; 7] = ["avi", "gif", "jpeg", "jpg", "m4v", "mpg", "webm
 const NO_MASKS: &str = "nothing says what is damaged: find it with --auto, give masks with --mask MASKS, take them from the frames \
     with --mask-from, name lost frames with --rebuild, or treat every pixel with --mode denoise";
 
-fn in_json(export: &Export, job: &Job, frames: usize, summary: &Summary, seconds: f64) -> serde_json::Value {
+fn in_json(
+    export: &Export,
+    job: &Job,
+    frames: usize,
+    summary: &ExportSummary,
+    seconds: f64,
+) -> serde_json::Value {
     json!({
         "output": export.output.to_string_lossy(),
         "frames": frames,
@@ -188,8 +194,8 @@ fn in_json(export: &Export, job: &Job, frames: usize, summary: &Summary, seconds
     })
 }
 
-pub(super) fn in_words(export: &Export, summary: &Summary, seconds: f64) -> String {
-    let Summary { written, kept, totals, report, .. } = summary;
+pub(super) fn in_words(export: &Export, summary: &ExportSummary, seconds: f64) -> String {
+    let ExportSummary { written, kept, totals, report, .. } = summary;
     let mut text =
         format!("Wrote {} to {} in {seconds:.1} s", counted(written, "frame"), export.output.display());
     if *kept > 0 {

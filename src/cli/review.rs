@@ -8,16 +8,16 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 use serde_json::{Value, json};
 
-use super::input::Part;
-use super::progress::Meter;
+use super::input::FrameSelection;
+use super::progress::ProgressMeter;
 use super::signals::interrupted;
 use super::{Failure, Style, counted, say, warn};
 use job::chain::overlap;
-use job::review::{Class, Filter, Item, Pile, SavedReview, Sheet};
+use job::review::{Class, ContactSheet, Item, ReviewFilter, ReviewTab, SavedReview};
 use job::{JobError, Progress};
 use media::Reel;
 use project::Patch;
-use raster::Kind;
+use raster::FlawKind;
 
 const EXAMPLES: &str = "\
 The repairs that nobody has checked are listed, those likeliest to have done visible harm first.
@@ -32,7 +32,7 @@ Examples:
 /// List a project's repairs in the order in which to check them, or accept the sure ones
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Review {
+pub struct ListRepairs {
     /// A project, such as `reelmend detect` writes
     project: PathBuf,
     /// Take what probably is dirt but was left in place of the repairs, the likeliest first
@@ -64,7 +64,7 @@ struct Filters {
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = value_parser!(u32).range(1..))]
     shot: Option<u32>,
     #[command(flatten)]
-    part: Part,
+    part: FrameSelection,
     /// Only spots whose longer side has so many pixels; either end may be left out
     #[arg(long, value_name = "A-B", allow_hyphen_values = true, value_parser = |text: &str| span(text, usize::MAX))]
     size: Option<RangeInclusive<usize>>,
@@ -98,8 +98,8 @@ fn span<T: FromStr + Ord + Copy + Default + ToString>(
 }
 
 impl Filters {
-    fn of(&self, review: &SavedReview) -> Result<Filter, Failure> {
-        let (shots, every) = (review.shots(), Filter::default());
+    fn of(&self, review: &SavedReview) -> Result<ReviewFilter, Failure> {
+        let (shots, every) = (review.shots(), ReviewFilter::default());
         let mut frames = self.part.indices(&review.job.reel)?;
         if let Some(shot) = self.shot.map(|shot| shot as usize) {
             if shot > shots.len() {
@@ -110,7 +110,7 @@ impl Filters {
             }
             frames = overlap(&frames, &shots.frames(shot - 1));
         }
-        Ok(Filter {
+        Ok(ReviewFilter {
             frames,
             sizes: self.size.clone().unwrap_or(every.sizes),
             class: self.kind,
@@ -119,7 +119,7 @@ impl Filters {
     }
 }
 
-impl Review {
+impl ListRepairs {
     pub fn run(self) -> Result<(), Failure> {
         let name = self.project.display();
         if !project::is_project(&self.project) {
@@ -140,7 +140,7 @@ impl Review {
                 counted(sheet.unsolved.len(), "frame")
             ));
         }
-        let pile = if self.left { Pile::Left } else { Pile::ToCheck };
+        let pile = if self.left { ReviewTab::Left } else { ReviewTab::ToCheck };
         let Some(percent) = self.accept_from else { return self.list(&review, &sheet, pile) };
         let rows = sheet.pile(pile).at_least(percent).len();
         let (repairs, remaining) =
@@ -149,7 +149,7 @@ impl Review {
         self.style.say(text, json!({ "accepted": rows, "repairs": repairs, "remaining": remaining }))
     }
 
-    fn list(&self, review: &SavedReview, sheet: &Sheet, pile: Pile) -> Result<(), Failure> {
+    fn list(&self, review: &SavedReview, sheet: &ContactSheet, pile: ReviewTab) -> Result<(), Failure> {
         let (list, reel, shots) = (sheet.pile(pile), &review.job.reel, review.shots());
         let shown = if self.all { list.len() } else { list.len().min(self.limit) };
         let rows = list.iter().take(shown).map(|item| (item, shots.position_of(item.index) + 1));
@@ -164,7 +164,7 @@ impl Review {
         }
         let head = (shown > 0).then(|| line(["Confidence", "Kind", "Shot", "Frames", "At", "Size"]));
         let foot = match pile {
-            Pile::Left => format!("{shown} of {} that were left.", counted(list.len(), "row")),
+            ReviewTab::Left => format!("{shown} of {} that were left.", counted(list.len(), "row")),
             _ => format!(
                 "{shown} of {} to check. Doubtful repairs in these frames: {doubtful}.",
                 counted(list.len(), "row")
@@ -177,7 +177,7 @@ impl Review {
 
 fn solve(review: &mut SavedReview, lacking: &[usize], frames: &Range<usize>) -> Result<(), Failure> {
     let frames = Vec::from_iter(lacking.iter().copied().filter(|index| frames.contains(index)));
-    let (meter, total) = (Meter::new("Solving", frames.len()), frames.len());
+    let (meter, total) = (ProgressMeter::new("Solving", frames.len()), frames.len());
     review.solve(&frames, interrupted(), &|done| meter.show(Progress { done, total, kept: 0 })).map_err(
         |error| match error {
             JobError::Cancelled => {
@@ -208,7 +208,7 @@ fn as_text(item: &Item, shot: usize, reel: &Reel) -> String {
 fn as_json(item: &Item, shot: usize, reel: &Reel) -> Value {
     let spots = item.sightings().map(|(index, spot)| {
         let rect = spot.rect();
-        let pixels = spot.flaw(reel.size()).map(|flaw| Patch::new(&flaw.blob, &Kind::Marked));
+        let pixels = spot.flaw(reel.size()).map(|flaw| Patch::new(&flaw.blob, &FlawKind::Marked));
         json!({ "frame": reel.number(index), "x": rect.x, "y": rect.y, "width": rect.width, "height": rect.height, "pixels": pixels })
     });
     json!({

@@ -6,13 +6,13 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::input::{Marking, Part};
-use super::progress::Meter;
+use super::input::{FrameSelection, MaskArgs};
+use super::progress::ProgressMeter;
 use super::signals::interrupted;
 use super::tuning::{PresetChoice, Tuning, options_between, parse_preset};
 use super::{Failure, Style, counted, tell, warn};
 use job::Job;
-use job::trial::{self, Family, Lead, Parameter, Verdict};
+use job::trial::{self, EnergyParameter, Family, Lead, TrialVerdict};
 use solve::Settings;
 use store::{BUDGET, Store};
 
@@ -38,11 +38,11 @@ pub struct Trial {
     #[arg(long, value_name = "NAME|FILE.ron,...", value_delimiter = ',', value_parser = parse_preset)]
     against: Vec<PresetChoice>,
     #[command(flatten)]
-    shot: Shot,
+    shot: TrialShot,
 }
 
 fn parse_family(text: &str) -> Result<Family, &'static str> {
-    let swept = Parameter::ALL.into_iter().find(|parameter| parameter.name() == text);
+    let swept = EnergyParameter::ALL.into_iter().find(|parameter| parameter.name() == text);
     match text {
         "e3" => Ok(Family::E3),
         "pairs" => Ok(Family::Pairs),
@@ -52,20 +52,20 @@ fn parse_family(text: &str) -> Result<Family, &'static str> {
 
 /// What `trial` and `tune` work on.
 #[derive(Args)]
-pub struct Shot {
+pub struct TrialShot {
     /// A folder of numbered frames, one of those frames, a pattern, a video or a project
     input: PathBuf,
     #[command(flatten)]
-    part: Part,
+    part: FrameSelection,
     #[command(flatten)]
-    marking: Marking,
+    marking: MaskArgs,
     #[command(flatten)]
     tuning: Tuning,
     #[command(flatten)]
     pub style: Style,
 }
 
-impl Shot {
+impl TrialShot {
     /// The job, the frames to try, and their settings.
     pub fn open(&self) -> Result<(Job, Range<usize>, Settings), Failure> {
         let mut job = self.marking.job(&self.input)?;
@@ -86,7 +86,7 @@ impl Trial {
     pub fn run(self) -> Result<(), Failure> {
         let (job, frames, settings) = self.shot.open()?;
         let (names, versions): (Vec<_>, Vec<_>) = self.versions(&job, settings)?.into_iter().unzip();
-        let meter = Meter::in_percent("Trying");
+        let meter = ProgressMeter::in_percent("Trying");
         let verdict = trial::judge(&job, frames, &versions, interrupted(), &|done| meter.show_share(done))?;
         drop(meter);
         let rows = verdict.ranking().into_iter().map(|version| row(&job, &verdict, version, &names[version]));
@@ -122,7 +122,7 @@ impl Trial {
 }
 
 /// Says what a verdict rests on.
-pub fn basis(verdict: &Verdict) -> String {
+pub fn basis(verdict: &TrialVerdict) -> String {
     if !verdict.has_damage {
         warn("these frames have no damage to copy, so round specks were hidden");
     }
@@ -135,7 +135,7 @@ pub fn lead_as_json(lead: Lead) -> Value {
     json!({ "db": lead.decibels, "margin": lead.margin, "real": lead.is_real() })
 }
 
-fn row(job: &Job, verdict: &Verdict, version: usize, name: &str) -> Value {
+fn row(job: &Job, verdict: &TrialVerdict, version: usize, name: &str) -> Value {
     let (best, score) = (verdict.ranking()[0], &verdict.scores[version]);
     let places = verdict.places(version, best).iter();
     json!({
@@ -148,7 +148,7 @@ fn row(job: &Job, verdict: &Verdict, version: usize, name: &str) -> Value {
     })
 }
 
-fn table(job: &Job, verdict: &Verdict, names: &[String]) -> String {
+fn table(job: &Job, verdict: &TrialVerdict, names: &[String]) -> String {
     let (order, width) =
         (verdict.ranking(), names.iter().map(|name| name.chars().count()).max().unwrap_or(0));
     let line = |&version: &usize| {

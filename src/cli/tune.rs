@@ -6,9 +6,9 @@ use clap::Args;
 use serde_json::json;
 
 use super::Failure;
-use super::progress::Meter;
+use super::progress::ProgressMeter;
 use super::signals::interrupted;
-use super::trial::{Shot, basis, lead_as_json};
+use super::trial::{TrialShot, basis, lead_as_json};
 use super::tuning::options_between;
 use job::{JobError, trial};
 use media::folder_of;
@@ -34,14 +34,14 @@ pub struct Tune {
     #[arg(long)]
     overwrite: bool,
     #[command(flatten)]
-    shot: Shot,
+    shot: TrialShot,
 }
 
 impl Tune {
     pub fn run(self) -> Result<(), Failure> {
         self.check_output()?;
         let (job, frames, start) = self.shot.open()?;
-        let meter = Meter::in_percent("Tuning");
+        let meter = ProgressMeter::in_percent("Tuning");
         let tuned = trial::tune(&job, frames, start, interrupted(), &|done| meter.show_share(done))?;
         drop(meter);
         let settings = tuned.winner.unwrap_or(start);

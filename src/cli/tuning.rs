@@ -8,8 +8,8 @@ use clap::{Args, ValueEnum, value_parser};
 use super::{Failure, warn};
 use energy::{Mode, MotionTerm, TemporalTerm};
 use job::Recipes;
-use job::trial::Parameter;
-use solve::{Aids, Preset, Settings};
+use job::trial::EnergyParameter;
+use solve::{Aids, Settings, SolverPreset};
 
 /// A preset, and changes to it.
 #[derive(Args, Clone, Debug, Default)]
@@ -72,7 +72,7 @@ fn parse_number(text: &str) -> Result<f32, &'static str> {
 
 #[derive(Clone, Debug)]
 pub enum PresetChoice {
-    BuiltIn(Preset),
+    BuiltIn(SolverPreset),
     File(PathBuf),
 }
 
@@ -99,7 +99,9 @@ impl fmt::Display for PresetChoice {
 pub fn options_between(from: &Settings, to: &Settings) -> String {
     let options = |&Settings { energy, .. }: &Settings| {
         let terms = [format!("--e3 {}", energy.e3 as u8 + 1), format!("--e4 {}", energy.e4 as u8 + 1)];
-        terms.into_iter().chain(Parameter::ALL.map(|it| format!("--{} {}", it.name(), it.value(energy))))
+        terms
+            .into_iter()
+            .chain(EnergyParameter::ALL.map(|it| format!("--{} {}", it.name(), it.value(energy))))
     };
     let changed = options(from).zip(options(to)).filter(|(old, new)| old != new);
     changed.map(|(_, new)| new).collect::<Vec<_>>().join(" ")
@@ -107,12 +109,12 @@ pub fn options_between(from: &Settings, to: &Settings) -> String {
 
 pub fn parse_preset(text: &str) -> Result<PresetChoice, String> {
     let path = PathBuf::from(text);
-    match Preset::ALL.into_iter().find(|preset| preset.name().eq_ignore_ascii_case(text)) {
+    match SolverPreset::ALL.into_iter().find(|preset| preset.name().eq_ignore_ascii_case(text)) {
         Some(preset) => Ok(PresetChoice::BuiltIn(preset)),
         None if path.extension().is_some_and(|ron| ron.eq_ignore_ascii_case("ron")) => {
             Ok(PresetChoice::File(path))
         }
-        None => Err(format!("choose {} or a FILE.ron", Preset::ALL.map(Preset::name).join(", "))),
+        None => Err(format!("choose {} or a FILE.ron", SolverPreset::ALL.map(SolverPreset::name).join(", "))),
     }
 }
 

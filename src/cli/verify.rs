@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::pair::Pair;
-use super::progress::Meter;
+use super::pair::PairArgs;
+use super::progress::ProgressMeter;
 use super::{Failure, Style, counted, warn};
 use job::WholeRun;
 
@@ -36,7 +36,7 @@ pub struct Verify {
     /// The restored reel
     result: PathBuf,
     #[command(flatten)]
-    pair: Pair,
+    pair: PairArgs,
     #[command(flatten)]
     style: Style,
 }
@@ -52,7 +52,7 @@ impl Verify {
                 format!("frame {first} is not in the source; if gaps were rebuilt, say so (--rebuild gaps)");
             return Err(Failure::Failed(format!("{}: {why}", self.result.display())));
         }
-        let meter = Meter::new("Verifying", pairing.numbers().len());
+        let meter = ProgressMeter::new("Verifying", pairing.numbers().len());
         let each = pairing.changes(&|| meter.advance())?;
         drop(meter);
 

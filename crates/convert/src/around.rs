@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use motion::{Cancelled, Pair, Pairs, Prepared, Search, Start, Stop};
+use motion::{Cancelled, FirstGuess, FlowCache, FlowSearch, FramePyramid, PairFlow, Stop};
 use raster::{Direction, Frame, Grid, Rect, Size, Texel};
 
 /// Consecutive frames of one shot, of which one is being converted.
@@ -13,21 +13,21 @@ pub struct Around<'a> {
     pub frames: &'a [Arc<Frame>],
     /// The position of that one.
     pub own: usize,
-    pub pairs: &'a Pairs,
+    pub pairs: &'a FlowCache,
     pub stop: Stop<'a>,
 }
 
-pub(super) struct Neighbour<'a> {
+pub(super) struct NearbyFrame<'a> {
     /// In frames; negative for an earlier one.
     pub away: isize,
     pub frame: &'a Frame,
-    pub guide: Arc<Prepared>,
-    pub motion: Arc<Pair>,
+    pub guide: Arc<FramePyramid>,
+    pub motion: Arc<PairFlow>,
 }
 
 /// What is made of the steps that lead to a far frame.
 #[derive(Clone, Copy)]
-pub(super) enum Beyond {
+pub(super) enum FarMotion {
     Joined,
     /// Joined, and then fitted to that frame.
     Refined,
@@ -42,15 +42,15 @@ impl<'a> Around<'a> {
     pub(super) fn neighbours(
         self,
         reach: usize,
-        search: Search,
-        beyond: Beyond,
-        guide: impl Fn(usize) -> Arc<Prepared> + Sync,
-    ) -> Result<Vec<Neighbour<'a>>, Cancelled> {
+        search: FlowSearch,
+        beyond: FarMotion,
+        guide: impl Fn(usize) -> Arc<FramePyramid> + Sync,
+    ) -> Result<Vec<NearbyFrame<'a>>, Cancelled> {
         let (first, end) = (self.own.saturating_sub(reach), self.frames.len().min(self.own + reach + 1));
         let guides: Vec<_> = (first..end).into_par_iter().map(&guide).collect();
         let own = self.own - first;
         let walk = |direction: Direction| {
-            let (mut found, mut last) = (Vec::<Neighbour>::new(), own);
+            let (mut found, mut last) = (Vec::<NearbyFrame>::new(), own);
             while let Some(next) = last.checked_add_signed(direction.step()).filter(|&at| at < guides.len()) {
                 let step = self.pairs.step(
                     [last.min(next), last.max(next)].map(|at| &*guides[at]),
@@ -60,15 +60,15 @@ impl<'a> Around<'a> {
                 )?;
                 let motion = match (found.last(), beyond) {
                     (None, _) => step,
-                    (Some(nearer), Beyond::Joined) => nearer.motion.then(&step).into(),
-                    (Some(nearer), Beyond::Refined) => self.pairs.find(
+                    (Some(nearer), FarMotion::Joined) => nearer.motion.then(&step).into(),
+                    (Some(nearer), FarMotion::Refined) => self.pairs.find(
                         [&guides[own], &guides[next]],
                         search,
-                        Start::Joined(&nearer.motion, &step),
+                        FirstGuess::Joined(&nearer.motion, &step),
                         self.stop,
                     )?,
                 };
-                found.push(Neighbour {
+                found.push(NearbyFrame {
                     away: next as isize - own as isize,
                     frame: &self.frames[first + next],
                     guide: guides[next].clone(),

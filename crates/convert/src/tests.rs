@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::*;
-use motion::{Pairs, Stop};
+use motion::{FlowCache, Stop};
 use raster::stats::mean;
 use raster::{Field, Frame, Grid, Layout, Rect, Size, Texel, Transfer};
 use solve::Aids;
@@ -36,7 +36,7 @@ fn framed(pictures: impl Iterator<Item = Grid<Texel>>) -> Vec<Arc<Frame>> {
 }
 
 fn with<T>(frames: &[Arc<Frame>], work: impl FnOnce(Around) -> T) -> T {
-    work(Around { frames, own: frames.len() / 2, pairs: &Pairs(Store::new(1 << 24)), stop: Stop::NEVER })
+    work(Around { frames, own: frames.len() / 2, pairs: &FlowCache(Store::new(1 << 24)), stop: Stop::NEVER })
 }
 
 fn decibels(a: &Grid<Texel>, b: &Grid<Texel>, rect: Rect) -> f32 {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 pub use raster::Premultiplied as Colour;
 use raster::{Grid, Size, Texel};
 
-pub type Point = [f32; 2];
+pub type CanvasPoint = [f32; 2];
 
 pub const CLEAR: Colour = Texel::ZERO.with_opacity(0.0);
 
@@ -40,18 +40,18 @@ pub fn ramp(from: f32, to: f32, value: f32) -> f32 {
 
 /// The centre of a pixel, and its width.
 #[derive(Clone, Copy)]
-pub struct At {
+pub struct PixelCentre {
     pub x: f32,
     pub y: f32,
     pub pixel: f32,
 }
 
-impl At {
+impl PixelCentre {
     pub fn moved(self, dx: f32, dy: f32) -> Self {
         Self { x: self.x + dx, y: self.y + dy, ..self }
     }
 
-    pub fn distance(self, [x, y]: Point) -> f32 {
+    pub fn distance(self, [x, y]: CanvasPoint) -> f32 {
         ((self.x - x).powi(2) + (self.y - y).powi(2)).sqrt()
     }
 
@@ -69,7 +69,7 @@ impl At {
 pub struct Canvas {
     pub texels: Grid<Colour>,
     /// The top left corner.
-    pub origin: Point,
+    pub origin: CanvasPoint,
     pub pixel: f32,
 }
 
@@ -81,18 +81,28 @@ impl Canvas {
     }
 
     /// Paints the whole sheet.
-    pub fn wash(&mut self, colour_at: impl Fn(At) -> Colour + Sync) {
+    pub fn wash(&mut self, colour_at: impl Fn(PixelCentre) -> Colour + Sync) {
         let ([left, top], pixel, width) = (self.origin, self.pixel, self.texels.size().width);
         self.texels.values_mut().par_chunks_mut(width).enumerate().for_each(|(y, row)| {
             for (x, texel) in row.iter_mut().enumerate() {
-                let at = At { x: left + (x as f32 + 0.5) * pixel, y: top + (y as f32 + 0.5) * pixel, pixel };
+                let at = PixelCentre {
+                    x: left + (x as f32 + 0.5) * pixel,
+                    y: top + (y as f32 + 0.5) * pixel,
+                    pixel,
+                };
                 *texel = over(colour_at(at), *texel);
             }
         });
     }
 
     /// Paints the box with corners `a` and `b`, and `margin` around it.
-    pub fn paint(&mut self, a: Point, b: Point, margin: f32, colour_at: impl Fn(At) -> Colour) {
+    pub fn paint(
+        &mut self,
+        a: CanvasPoint,
+        b: CanvasPoint,
+        margin: f32,
+        colour_at: impl Fn(PixelCentre) -> Colour,
+    ) {
         let (origin, pixel, size) = (self.origin, self.pixel, self.texels.size());
         let span = |axis: usize, count: usize| {
             let start = (a[axis].min(b[axis]) - margin - origin[axis]) / pixel - 0.5;
@@ -103,13 +113,13 @@ impl Canvas {
             let row = self.texels.row_mut(y);
             for x in span(0, size.width) {
                 let [u, v] = [x, y].map(|index| (index as f32 + 0.5) * pixel);
-                row[x] = over(colour_at(At { x: origin[0] + u, y: origin[1] + v, pixel }), row[x]);
+                row[x] = over(colour_at(PixelCentre { x: origin[0] + u, y: origin[1] + v, pixel }), row[x]);
             }
         }
     }
 
     /// A line with round ends, whose half-width goes from `radii[0]` to `radii[1]`.
-    pub fn stroke(&mut self, a: Point, b: Point, radii: [f32; 2], colour: Colour) {
+    pub fn stroke(&mut self, a: CanvasPoint, b: CanvasPoint, radii: [f32; 2], colour: Colour) {
         let (dx, dy) = (b[0] - a[0], b[1] - a[1]);
         let length2 = (dx * dx + dy * dy).max(1e-12);
         self.paint(a, b, radii[0].max(radii[1]), |at| {
@@ -120,7 +130,7 @@ impl Canvas {
     }
 
     /// A box with rounded corners, from its top left to its bottom right, shaded from top to bottom.
-    pub fn block(&mut self, a: Point, b: Point, radius: f32, [top, bottom]: [Colour; 2]) {
+    pub fn block(&mut self, a: CanvasPoint, b: CanvasPoint, radius: f32, [top, bottom]: [Colour; 2]) {
         self.paint(a, b, 0.0, |at| {
             let dx = (a[0] - at.x).max(at.x - b[0]) + radius;
             let dy = (a[1] - at.y).max(at.y - b[1]) + radius;
@@ -130,7 +140,7 @@ impl Canvas {
     }
 
     /// The colour at any point, interpolated. Outside the sheet it is clear.
-    pub fn colour_at(&self, [x, y]: Point) -> Colour {
+    pub fn colour_at(&self, [x, y]: CanvasPoint) -> Colour {
         let (u, v) = ((x - self.origin[0]) / self.pixel - 0.5, (y - self.origin[1]) / self.pixel - 0.5);
         let size = self.texels.size();
         if u < 0.0 || v < 0.0 || u as usize + 1 >= size.width || v as usize + 1 >= size.height {

@@ -2,20 +2,20 @@
 
 use std::f32::consts::TAU;
 
-use super::canvas::{Canvas, Colour, Point, lit, over, ramp, rgb};
-use super::noise::Dice;
+use super::canvas::{Canvas, CanvasPoint, Colour, lit, over, ramp, rgb};
+use super::noise::SeededNoise;
 use raster::{Frame, Mask, Texel};
 
 /// Dirt fainter than this is left out, so that masks end somewhere.
 const FAINTEST: f32 = 0.03;
 
 /// Dirt on the print is dark; dirt on the negative, and lost emulsion, are bright.
-fn tint(dice: &mut Dice) -> Colour {
+fn tint(dice: &mut SeededNoise) -> Colour {
     if dice.chance(0.6) { lit(rgb(0x1A130E), dice.between(0.4, 1.6)) } else { rgb(0xF6F1E2) }
 }
 
 /// A ragged, mottled stain with a soft edge.
-fn blotch(canvas: &mut Canvas, dice: &mut Dice, centre: Point, radius: f32) {
+fn blotch(canvas: &mut Canvas, dice: &mut SeededNoise, centre: CanvasPoint, radius: f32) {
     let (colour, seed) = (tint(dice), dice.between(100.0, 60_000.0) as u32);
     let (sin, cos) = dice.between(0.0, TAU).sin_cos();
     let (stretch, softness, density) =
@@ -29,7 +29,7 @@ fn blotch(canvas: &mut Canvas, dice: &mut Dice, centre: Point, radius: f32) {
     });
 }
 
-fn hair(canvas: &mut Canvas, dice: &mut Dice, mut joint: Point) {
+fn hair(canvas: &mut Canvas, dice: &mut SeededNoise, mut joint: CanvasPoint) {
     let (colour, radius) = (tint(dice) * 0.8, dice.between(0.0009, 0.0015).max(0.4 * canvas.pixel));
     let (mut angle, mut curl) = (dice.between(0.0, TAU), dice.between(-0.15, 0.15));
     for _ in 0..dice.between(14.0, 36.0) as usize {
@@ -46,8 +46,8 @@ pub fn soil(clean: &Frame, frame: usize, amount: f32) -> (Frame, Mask) {
     let pixel = (size.area() as f32).sqrt().recip() * 4.0 / 3.0;
     let (width, height) = (size.width as f32 * pixel, size.height as f32 * pixel);
     let mut canvas = Canvas::new(0.0..width, 0.0..height, pixel);
-    let mut dice = Dice::new(1000 + frame as u32);
-    let mut scatter = |usual: f32, draw: &dyn Fn(&mut Canvas, &mut Dice, Point)| {
+    let mut dice = SeededNoise::new(1000 + frame as u32);
+    let mut scatter = |usual: f32, draw: &dyn Fn(&mut Canvas, &mut SeededNoise, CanvasPoint)| {
         for _ in 0..(usual * amount + dice.between(0.0, 1.0)) as usize {
             let centre = [dice.between(0.0, width), dice.between(0.0, height)];
             draw(&mut canvas, &mut dice, centre);

@@ -1,12 +1,12 @@
 //! Trees, reeds and leaves.
 
-use super::canvas::{At, CLEAR, Canvas, Colour, Point, mix, ramp, rgb};
-use super::noise::{Dice, smooth};
+use super::canvas::{CLEAR, Canvas, CanvasPoint, Colour, PixelCentre, mix, ramp, rgb};
+use super::noise::{SeededNoise, smooth};
 
 const SHADOW: Colour = rgb(0x131D1C);
 
 /// A distant fir, shaded from its tip to its foot.
-pub fn fir(canvas: &mut Canvas, [x, y]: Point, height: f32, [tip, foot]: [Colour; 2]) {
+pub fn fir(canvas: &mut Canvas, [x, y]: CanvasPoint, height: f32, [tip, foot]: [Colour; 2]) {
     canvas.paint([x - 0.3 * height, y - height], [x + 0.3 * height, y], 0.0, |at| {
         let down = ((at.y - y) / height + 1.0).max(0.0);
         let tiers =
@@ -16,12 +16,12 @@ pub fn fir(canvas: &mut Canvas, [x, y]: Point, height: f32, [tip, foot]: [Colour
     });
 }
 
-fn step([x, y]: Point, angle: f32, length: f32) -> Point {
+fn step([x, y]: CanvasPoint, angle: f32, length: f32) -> CanvasPoint {
     [x + length * angle.cos(), y + length * angle.sin()]
 }
 
 /// A near spruce, bough by bough, with the sun catching its left side.
-fn spruce(canvas: &mut Canvas, dice: &mut Dice, [x, y]: Point, height: f32) {
+fn spruce(canvas: &mut Canvas, dice: &mut SeededNoise, [x, y]: CanvasPoint, height: f32) {
     canvas.stroke([x, y], [x, y - height], [0.011 * height, 0.0006], SHADOW);
     for _ in 0..(190.0 * height) as usize {
         let down = dice.between(0.02, 0.95);
@@ -51,7 +51,7 @@ pub fn bank(canvas: &mut Canvas) {
     let ground = |x: f32| {
         1.035 - 0.135 * ramp(0.15, 0.95, x) - 0.085 * ramp(-0.4, -1.0, x) + 0.02 * smooth(51, 7.0 * x, 0.4)
     };
-    let mut dice = Dice::new(52);
+    let mut dice = SeededNoise::new(52);
     for (x, height) in [(1.2, 0.6), (0.70, 0.33), (0.99, 0.55), (0.85, 0.76), (-1.12, 0.5)] {
         spruce(canvas, &mut dice, [x, ground(x) + 0.02], height);
     }
@@ -87,9 +87,9 @@ pub fn bank(canvas: &mut Canvas) {
     }
 }
 
-fn leaf(canvas: &mut Canvas, stalk: Point, angle: f32, length: f32, colour: Colour) {
+fn leaf(canvas: &mut Canvas, stalk: CanvasPoint, angle: f32, length: f32, colour: Colour) {
     let (sin, cos) = angle.sin_cos();
-    canvas.paint(stalk, step(stalk, angle, length), 0.3 * length, |at: At| {
+    canvas.paint(stalk, step(stalk, angle, length), 0.3 * length, |at: PixelCentre| {
         let (dx, dy) = (at.x - stalk[0], at.y - stalk[1]);
         let (along, aside) = (((dx * cos + dy * sin) / length).clamp(0.0, 1.0), dy * cos - dx * sin);
         let half_width = 0.72 * length * along * (1.0 - along) * (1.9 - along);
@@ -98,7 +98,14 @@ fn leaf(canvas: &mut Canvas, stalk: Point, angle: f32, length: f32, colour: Colo
 }
 
 /// A birch branch that bends under its own weight, and forks `forks` more times.
-fn branch(canvas: &mut Canvas, dice: &mut Dice, mut joint: Point, mut angle: f32, length: f32, forks: u32) {
+fn branch(
+    canvas: &mut Canvas,
+    dice: &mut SeededNoise,
+    mut joint: CanvasPoint,
+    mut angle: f32,
+    length: f32,
+    forks: u32,
+) {
     let joints = (length / 0.012) as usize;
     for index in 0..joints {
         let left = 1.0 - index as f32 / joints as f32;
@@ -119,7 +126,7 @@ fn branch(canvas: &mut Canvas, dice: &mut Dice, mut joint: Point, mut angle: f32
 
 /// Birch boughs that hang into the top left corner.
 pub fn boughs(canvas: &mut Canvas) {
-    let mut dice = Dice::new(61);
+    let mut dice = SeededNoise::new(61);
     for (start, angle, length) in
         [([-1.02, -0.05], 0.12, 0.5), ([-1.2, 0.0], 0.2, 0.46), ([-1.5, -0.02], 0.15, 0.5)]
     {

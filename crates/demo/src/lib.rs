@@ -13,7 +13,7 @@ mod train;
 mod viaduct;
 
 use raster::{Frame, FrameMotion, Mask, Size};
-use scene::Scene;
+use scene::DemoScene;
 
 /// What demo reel to draw. The same values always give the same frames.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,14 +44,14 @@ impl Demo {
 
     /// Paints the scenery, which takes most of the time; frames are cheap after that.
     pub fn reel(self) -> DemoReel {
-        DemoReel { demo: self, scene: Scene::new(self.size) }
+        DemoReel { demo: self, scene: DemoScene::new(self.size) }
     }
 }
 
 /// Gives any frame of the demo reel, in any order. Frames are 8-bit RGB and count from 0.
 pub struct DemoReel {
     demo: Demo,
-    scene: Scene,
+    scene: DemoScene,
 }
 
 /// One frame with and without its dirt.

@@ -1,6 +1,6 @@
 //! Repeatable randomness and smooth noise.
 
-use super::canvas::{At, ramp};
+use super::canvas::{PixelCentre, ramp};
 
 /// 64 well-mixed bits for a lattice point.
 #[inline]
@@ -33,7 +33,7 @@ pub fn smooth(seed: u32, x: f32, y: f32) -> f32 {
     top + (across(1) - top) * ramp(0.0, 1.0, v)
 }
 
-impl At {
+impl PixelCentre {
     /// Octaves of noise, the first with `frequency` features to a unit across and down.
     pub fn fractal(self, seed: u32, frequency: [f32; 2], octaves: u32) -> f32 {
         self.octaves(seed, frequency, octaves, |noise| noise)
@@ -64,12 +64,12 @@ impl At {
 }
 
 /// A repeatable stream of numbers.
-pub struct Dice {
+pub struct SeededNoise {
     seed: u32,
     thrown: i32,
 }
 
-impl Dice {
+impl SeededNoise {
     pub fn new(seed: u32) -> Self {
         Self { seed, thrown: 0 }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::canvas::{CLEAR, Canvas, Colour, Point, over};
+use super::canvas::{CLEAR, Canvas, CanvasPoint, Colour, over};
 use super::{foliage, land, sky, train, viaduct};
 use raster::{Grid, MotionField, Size};
 
@@ -13,7 +13,7 @@ use raster::{Grid, MotionField, Size};
 const WIDEST: f32 = 2.4;
 /// How far the camera swings each way, as the nearest sheet sees it, and the frames it takes to
 /// come back. Swinging lets a reel of any length use the same sheets.
-const SWING: Point = [0.26, 0.03];
+const SWING: CanvasPoint = [0.26, 0.03];
 const SWING_FRAMES: f64 = 200.0;
 /// The parallax of the viaduct, and so of the train and the lake.
 const BRIDGE: f32 = 0.42;
@@ -21,7 +21,7 @@ const BRIDGE: f32 = 0.42;
 const TRAIN_SPEED: f64 = 0.011;
 const TRAIN_CIRCUIT: f64 = 4.6;
 
-struct Sheet {
+struct SceneLayer {
     canvas: Canvas,
     /// 0 for what is infinitely far, 1 for the nearest.
     parallax: f32,
@@ -29,23 +29,23 @@ struct Sheet {
 }
 
 /// Sheets from the farthest to the nearest.
-pub struct Scene {
-    sheets: Vec<Sheet>,
+pub struct DemoScene {
+    sheets: Vec<SceneLayer>,
     size: Size,
     pixel: f32,
 }
 
-type Painter = fn(&mut Canvas);
+type PaintFn = fn(&mut Canvas);
 
-impl Scene {
+impl DemoScene {
     pub fn new(size: Size) -> Self {
         let pixel = 1.0 / (size.height as f32).max(size.width as f32 / WIDEST);
         let blank = |parallax: f32, down: Range<f32>| {
             let reach = (0.5 * size.width as f32 + 3.0) * pixel + SWING[0] * parallax.max(BRIDGE) + 0.02;
             let canvas = Canvas::new(-reach..reach, down.start - 3.0 * pixel..down.end + 3.0 * pixel, pixel);
-            Sheet { canvas, parallax, is_train: false }
+            SceneLayer { canvas, parallax, is_train: false }
         };
-        let plan: [(f32, Range<f32>, Painter); 7] = [
+        let plan: [(f32, Range<f32>, PaintFn); 7] = [
             (0.04, -0.01..0.56, sky::paint),
             (0.09, 0.14..0.66, land::mountains),
             (0.17, 0.38..0.82, land::hills),
@@ -54,23 +54,23 @@ impl Scene {
             (0.8, 0.08..1.04, foliage::bank),
             (1.0, -0.04..0.36, foliage::boughs),
         ];
-        let painted = |(parallax, down, painter): (f32, Range<f32>, Painter)| {
+        let painted = |(parallax, down, painter): (f32, Range<f32>, PaintFn)| {
             let mut sheet = blank(parallax, down);
             painter(&mut sheet.canvas);
             sheet
         };
-        let mut sheets: Vec<Sheet> = plan.into_par_iter().map(painted).collect();
+        let mut sheets: Vec<SceneLayer> = plan.into_par_iter().map(painted).collect();
         let mut lake = blank(BRIDGE, land::WATERLINE - 0.01..1.02);
         land::lake(&mut lake.canvas, |point| {
             sheets[..5].iter().fold(sky::HAZE, |below, sheet| over(sheet.canvas.colour_at(point), below))
         });
         sheets.insert(5, lake);
-        sheets.insert(4, Sheet { canvas: train::painted(pixel), parallax: BRIDGE, is_train: true });
+        sheets.insert(4, SceneLayer { canvas: train::painted(pixel), parallax: BRIDGE, is_train: true });
         Self { sheets, size, pixel }
     }
 
     /// Where a frame's top left pixel lies on a sheet, in pixels.
-    fn corner(&self, sheet: &Sheet, frame: usize) -> Point {
+    fn corner(&self, sheet: &SceneLayer, frame: usize) -> CanvasPoint {
         let swing = (TAU * (frame as f64 - 12.0) / SWING_FRAMES).sin() as f32 * sheet.parallax;
         let run = (frame as f64 * TRAIN_SPEED + 0.4 * TRAIN_CIRCUIT) % TRAIN_CIRCUIT - 0.4 * TRAIN_CIRCUIT;
         let x = swing * SWING[0] - if sheet.is_train { run as f32 } else { 0.0 };
@@ -112,7 +112,7 @@ impl Scene {
 }
 
 /// Lays the row of `sheet` that starts at a fractional position over `row`, by cubic interpolation.
-fn lay(sheet: &Grid<Colour>, [left, top]: Point, row: &mut [Colour]) {
+fn lay(sheet: &Grid<Colour>, [left, top]: CanvasPoint, row: &mut [Colour]) {
     let taps = |position: f32| {
         let t = position - position.floor();
         let s = 1.0 - t;

@@ -1,18 +1,18 @@
 //! The evening sky.
 
-use super::canvas::{At, Canvas, Colour, Point, mix, ramp, rgb};
+use super::canvas::{Canvas, CanvasPoint, Colour, PixelCentre, mix, ramp, rgb};
 
-pub const SUN: Point = [-0.40, 0.385];
+pub const SUN: CanvasPoint = [-0.40, 0.385];
 pub const HAZE: Colour = rgb(0xEDBF92);
 
 /// How much of the sun's glow, which fades over `reach`, falls on a point.
-pub fn glow(at: At, reach: f32) -> f32 {
+pub fn glow(at: PixelCentre, reach: f32) -> f32 {
     let (dx, dy) = (0.72 * (at.x - SUN[0]) / reach, (at.y - SUN[1]) / reach);
     1.0 / (1.0 + dx * dx + dy * dy)
 }
 
 /// The colour of the air between the eye and the land.
-pub fn air(at: At) -> Colour {
+pub fn air(at: PixelCentre) -> Colour {
     mix(rgb(0xB9A09E), rgb(0xFFD391), 1.05 * glow(at, 0.42))
 }
 
@@ -27,10 +27,11 @@ pub fn paint(canvas: &mut Canvas) {
 }
 
 /// A deck of cloud seen in perspective, lit from below.
-fn clouds(at: At, behind: Colour) -> Colour {
-    let density = |at: At| {
+fn clouds(at: PixelCentre, behind: Colour) -> Colour {
+    let density = |at: PixelCentre| {
         let distance = 1.0 / (0.72 - at.y);
-        let deck = At { x: (at.x + 0.3) * distance, y: distance + 0.12 * at.x, pixel: at.pixel * distance };
+        let deck =
+            PixelCentre { x: (at.x + 0.3) * distance, y: distance + 0.12 * at.x, pixel: at.pixel * distance };
         deck.fractal(7, [1.15, 3.4], 7)
     };
     let here = density(at);

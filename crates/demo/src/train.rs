@@ -1,7 +1,7 @@
 //! The train and its steam.
 
-use super::canvas::{At, CLEAR, Canvas, Colour, Point, mix, ramp, rgb};
-use super::noise::Dice;
+use super::canvas::{CLEAR, Canvas, CanvasPoint, Colour, PixelCentre, mix, ramp, rgb};
+use super::noise::SeededNoise;
 use super::viaduct::DECK;
 
 /// Where the buffers are in the first frame, and the size of the units that the train is drawn in.
@@ -16,7 +16,7 @@ const BRASS: [Colour; 2] = [rgb(0xFFDB8E), rgb(0x8A5F26)];
 const LAMP: [Colour; 2] = [rgb(0xFFF0BC), rgb(0xF7B254)];
 
 /// The point so many units behind the buffers and above the rails.
-fn place(back: f32, up: f32) -> Point {
+fn place(back: f32, up: f32) -> CanvasPoint {
     [FRONT - back * UNIT, DECK + 0.002 - up * UNIT]
 }
 
@@ -24,7 +24,7 @@ fn part(canvas: &mut Canvas, back: [f32; 2], up: [f32; 2], radius: f32, colours:
     canvas.block(place(back[1], up[1]), place(back[0], up[0]), radius * UNIT, colours);
 }
 
-fn rod(canvas: &mut Canvas, from: Point, to: Point, radius: f32, colour: Colour) {
+fn rod(canvas: &mut Canvas, from: CanvasPoint, to: CanvasPoint, radius: f32, colour: Colour) {
     canvas.stroke(place(from[0], from[1]), place(to[0], to[1]), [radius * UNIT; 2], colour);
 }
 
@@ -54,7 +54,7 @@ fn engine(canvas: &mut Canvas) {
     part(canvas, [94.0, 108.0], [36.0, 46.0], 2.0, LAMP);
     rod(canvas, [102.0, 41.5], [102.0, 41.5], 2.2, IRON[1]);
     rod(canvas, [103.0, 36.5], [103.0, 37.0], 2.8, IRON[1]);
-    let mut dice = Dice::new(81);
+    let mut dice = SeededNoise::new(81);
     for lump in 0..16 {
         let centre = [126.0 + 2.1 * lump as f32, dice.between(37.0, 42.0) - 0.15 * lump as f32];
         rod(canvas, centre, centre, 3.2, IRON[1]);
@@ -95,7 +95,7 @@ fn carriage(canvas: &mut Canvas, front: f32) {
 
 /// Billows that swell, rise and thin out behind the chimney, painted from the oldest on.
 fn steam(canvas: &mut Canvas) {
-    let (chimney, mut dice) = (place(19.0, 58.0), Dice::new(82));
+    let (chimney, mut dice) = (place(19.0, 58.0), SeededNoise::new(82));
     for puff in (0..150).rev() {
         let age = (puff as f32 / 150.0).powf(1.7);
         let spread = 0.005 + 0.05 * age.powf(0.6);
@@ -107,7 +107,7 @@ fn steam(canvas: &mut Canvas) {
             if at.distance([x, y]) > 1.5 * radius {
                 return CLEAR;
             }
-            let billow = |at: At| -at.ridged(83, [42.0, 42.0], 3);
+            let billow = |at: PixelCentre| -at.ridged(83, [42.0, 42.0], 3);
             let rough = billow(at);
             let cover = ramp(1.0, 0.8 - 0.9 * age, at.distance([x, y]) / radius - 0.36 * rough);
             let facing = (0.5 * (x - at.x) + 0.8 * (y - at.y)) / radius;

@@ -1,6 +1,6 @@
 //! The stone viaduct.
 
-use super::canvas::{At, CLEAR, Canvas, Colour, lit, mix, ramp, rgb};
+use super::canvas::{CLEAR, Canvas, Colour, PixelCentre, lit, mix, ramp, rgb};
 use super::land::WATERLINE;
 use super::noise::signed;
 use super::sky::{SUN, air, glow};
@@ -26,7 +26,7 @@ fn opening(x: f32, y: f32) -> f32 {
 }
 
 /// The brightness of masonry whose stones are `width` by `height`, at `along` and `up` its courses.
-fn masonry(at: At, seed: u32, [along, up]: [f32; 2], [width, height]: [f32; 2]) -> f32 {
+fn masonry(at: PixelCentre, seed: u32, [along, up]: [f32; 2], [width, height]: [f32; 2]) -> f32 {
     let course = (up / height).floor();
     let along = along / width + 0.5 * course + 0.2 * signed(seed, 0, course as i32);
     let to_joint = |position: f32, size: f32| (position - position.round()).abs() * size;
@@ -35,7 +35,7 @@ fn masonry(at: At, seed: u32, [along, up]: [f32; 2], [width, height]: [f32; 2]) 
     1.0 + (stone - 0.5 * at.on_line(joint, 0.0005)) * ramp(1.0, 2.5, height / at.pixel)
 }
 
-fn face(at: At) -> Colour {
+fn face(at: PixelCentre) -> Colour {
     let (x, number) = bay(at.x);
     let wall = masonry(at, 71, [at.x, at.y], [0.019, 0.0088]);
     let from_arch = opening(x, at.y);
@@ -55,7 +55,7 @@ fn face(at: At) -> Colour {
 }
 
 /// The inside of an arch, where the low sun strikes the piers.
-fn soffit(at: At) -> Colour {
+fn soffit(at: PixelCentre) -> Colour {
     let stone = mix(rgb(0x3C302F), rgb(0xE0A25F), ramp(SPRING - 0.075, SPRING + 0.01, at.y));
     lit(stone, masonry(at, 78, [at.x, at.y], [0.008, 0.0088]) + 0.3 * at.fractal(79, [90.0, 60.0], 2))
 }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Options, Sensitivity};
-use raster::{Blob, Flaw, Kind, Marking, Mask, Rect, Run, Size};
-use store::Weigh;
+use super::{DetectionOptions, Sensitivity};
+use raster::{Blob, Flaw, FlawKind, Marking, Mask, Rect, Run, Size};
+use store::Cacheable;
 
 /// A finding that needs this sensitivity is as likely dirt as not. The chance rises by so much as it needs less.
 const EVEN_CHANCE: f32 = 1.0;
@@ -22,21 +22,22 @@ pub(super) struct Finding {
 
 impl Finding {
     /// One that is marked at the sensitivity that it `needs`, and at any higher.
-    pub fn new(blob: Blob, kind: Kind, is_bright: bool, needs: f32) -> Self {
+    pub fn new(blob: Blob, kind: FlawKind, is_bright: bool, needs: f32) -> Self {
         Self { flaw: Flaw { blob, kind }, is_bright, marked: needs..f32::INFINITY }
     }
 
     /// Its flaw, which says what sensitivity it needs if it is dirt.
     fn graded(&self) -> Flaw {
         match self.flaw.kind {
-            Kind::Dirt { .. } => {
-                Flaw { kind: Kind::Dirt { needs: (100.0 * self.marked.start) as i8 }, ..self.flaw.clone() }
-            }
+            FlawKind::Dirt { .. } => Flaw {
+                kind: FlawKind::Dirt { needs: (100.0 * self.marked.start) as i8 },
+                ..self.flaw.clone()
+            },
             _ => self.flaw.clone(),
         }
     }
 
-    fn has_shade_of(&self, options: &Options) -> bool {
+    fn has_shade_of(&self, options: &DetectionOptions) -> bool {
         if self.is_bright { options.bright } else { options.dark }
     }
 
@@ -48,14 +49,14 @@ impl Finding {
 
 /// All that may be damage in one frame.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Analysis {
+pub struct FrameAnalysis {
     size: Size,
     /// The part that was examined.
     area: Rect,
     findings: Vec<Finding>,
 }
 
-impl Analysis {
+impl FrameAnalysis {
     pub(super) fn new(size: Size, findings: Vec<Finding>) -> Self {
         Self::of_part(size, size.rect(), findings)
     }
@@ -67,7 +68,7 @@ impl Analysis {
     }
 
     /// The separate pieces of damage. Each goes by the sensitivity at its middle.
-    pub fn flaws(&self, options: &Options, sensitivity: &Sensitivity) -> Vec<Flaw> {
+    pub fn flaws(&self, options: &DetectionOptions, sensitivity: &Sensitivity) -> Vec<Flaw> {
         let wanted = |it: &&Finding| {
             it.marked.contains(&sensitivity.at(it.flaw.blob.middle(), options)) && it.has_shade_of(options)
         };
@@ -83,7 +84,12 @@ impl Analysis {
 
     /// What only a higher sensitivity would mark, though it is likelier dirt than not, with that chance.
     /// The spots keep clear of each other, and of those that are `marked`.
-    pub fn left(&self, options: &Options, sensitivity: &Sensitivity, marked: &[Flaw]) -> Vec<(Flaw, f32)> {
+    pub fn left(
+        &self,
+        options: &DetectionOptions,
+        sensitivity: &Sensitivity,
+        marked: &[Flaw],
+    ) -> Vec<(Flaw, f32)> {
         let is_wanted = |it: &&Finding| {
             it.marked.start > sensitivity.at(it.flaw.blob.middle(), options)
                 && it.marked.start <= EVEN_CHANCE
@@ -104,23 +110,23 @@ impl Analysis {
         left
     }
 
-    fn grown(&self, flaw: Flaw, options: &Options) -> Flaw {
+    fn grown(&self, flaw: Flaw, options: &DetectionOptions) -> Flaw {
         match flaw.kind.scratch() {
             None if options.grow > 0 => Flaw { blob: flaw.blob.grown(options.grow, self.area), ..flaw },
             _ => flaw,
         }
     }
 
-    pub fn mask(&self, options: &Options) -> Mask {
+    pub fn mask(&self, options: &DetectionOptions) -> Mask {
         Marking::of(self.size, self.flaws(options, &Sensitivity::default())).mask()
     }
 }
 
-fn fits(flaw: &Flaw, options: &Options) -> bool {
+fn fits(flaw: &Flaw, options: &DetectionOptions) -> bool {
     options.largest.is_none_or(|most| flaw.blob.rect.width.max(flaw.blob.rect.height) <= most)
 }
 
-impl Weigh for Analysis {
+impl Cacheable for FrameAnalysis {
     fn bytes(&self) -> usize {
         let runs: usize = self.findings.iter().map(|finding| finding.flaw.blob.runs.len()).sum();
         size_of::<Self>() + size_of_val(&self.findings[..]) + runs * size_of::<Run>()

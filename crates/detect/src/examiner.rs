@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::film::{Film, Footage};
+use super::film::{Footage, LoadedFrames};
 use super::scratches::Tracker;
-use super::{Analysis, Method, Options, drawings, learned, rank_order};
-use motion::{Cancelled, Pairs, Stop};
+use super::{DetectionMethod, DetectionOptions, FrameAnalysis, drawings, learned, rank_order};
+use motion::{Cancelled, FlowCache, Stop};
 use raster::{Rect, Transport};
 
 /// All that an analysis depends on, besides the frames and their cuts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Setup {
-    pub method: Method,
+pub struct DetectorSetup {
+    pub method: DetectionMethod,
     /// The picture. None for the whole frame.
     pub area: Option<Rect>,
     /// Which way scratches run, if they are wanted.
@@ -21,8 +21,8 @@ pub struct Setup {
     pub animation: bool,
 }
 
-impl Setup {
-    pub fn new(method: Method, options: &Options, area: Option<Rect>) -> Self {
+impl DetectorSetup {
+    pub fn new(method: DetectionMethod, options: &DetectionOptions, area: Option<Rect>) -> Self {
         Self {
             method,
             area,
@@ -35,22 +35,23 @@ impl Setup {
 /// A frame's analysis depends on neither the order of the questions nor the number of threads.
 pub struct Examiner {
     footage: Arc<dyn Footage>,
-    setup: Setup,
+    setup: DetectorSetup,
     area: Rect,
-    film: Film,
-    learned: learned::Looks,
+    film: LoadedFrames,
+    learned: learned::LearnedDetector,
     tracker: Option<Tracker>,
 }
 
 impl Examiner {
-    pub fn new(footage: Arc<dyn Footage>, setup: Setup) -> Self {
+    pub fn new(footage: Arc<dyn Footage>, setup: DetectorSetup) -> Self {
         let whole = footage.size().rect();
         let area = setup.area.and_then(|area| area.intersection(whole)).unwrap_or(whole);
         // Scratches are followed far ahead, through frames that would be too large to hold on to.
-        let tracker =
-            setup.scratches.map(|transport| Tracker::new(Film::new(footage.clone(), area), transport));
+        let tracker = setup
+            .scratches
+            .map(|transport| Tracker::new(LoadedFrames::new(footage.clone(), area), transport));
         let learned = Default::default();
-        Self { film: Film::new(footage.clone(), area), footage, setup, area, learned, tracker }
+        Self { film: LoadedFrames::new(footage.clone(), area), footage, setup, area, learned, tracker }
     }
 
     /// The analyses of those `frames` that can be read.
@@ -58,13 +59,13 @@ impl Examiner {
     pub fn examine(
         &mut self,
         frames: Range<usize>,
-        pairs: &Pairs,
+        pairs: &FlowCache,
         stop: Stop,
-    ) -> Result<BTreeMap<usize, Analysis>, Cancelled> {
+    ) -> Result<BTreeMap<usize, FrameAnalysis>, Cancelled> {
         let Self { film, setup, learned, tracker, .. } = self;
         let spots = || match setup.method {
-            Method::Learned => learned.find(film, frames.clone(), pairs, stop),
-            Method::RankOrder => rank_order::find(film, frames.clone(), pairs, stop),
+            DetectionMethod::Learned => learned.find(film, frames.clone(), pairs, stop),
+            DetectionMethod::RankOrder => rank_order::find(film, frames.clone(), pairs, stop),
         };
         let lines = || tracker.as_mut().map(|tracker| tracker.find(frames.clone(), stop)).transpose();
         let (spots, lines) = rayon::join(spots, lines);
@@ -74,7 +75,7 @@ impl Examiner {
                 drawings::spare(&mut found, film, index);
             }
             found.extend(lines.remove(&index).into_iter().flatten());
-            (index, Analysis::of_part(self.footage.size(), self.area, found))
+            (index, FrameAnalysis::of_part(self.footage.size(), self.area, found))
         };
         Ok(spots.into_iter().map(analysis).collect())
     }

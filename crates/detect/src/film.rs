@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use motion::{Join, LONGEST_REPEAT, Link, Prepared};
+use motion::{FramePyramid, LONGEST_REPEAT, Link, Transition};
 use raster::{Frame, Rect, Size};
 
 /// A reel, as detection needs it.
@@ -22,16 +22,16 @@ pub trait Footage: Send + Sync {
 /// Frames by index, with their witnesses.
 pub type Cast = BTreeMap<usize, Vec<Link>>;
 
-pub struct Film {
+pub struct LoadedFrames {
     footage: Arc<dyn Footage>,
     /// Frames are cut down to this as they are read.
     area: Rect,
     /// None for a frame that cannot be read.
-    frames: BTreeMap<usize, Option<Arc<Prepared>>>,
-    joins: BTreeMap<usize, Join>,
+    frames: BTreeMap<usize, Option<Arc<FramePyramid>>>,
+    joins: BTreeMap<usize, Transition>,
 }
 
-impl Film {
+impl LoadedFrames {
     pub fn new(footage: Arc<dyn Footage>, area: Rect) -> Self {
         Self { footage, area, frames: BTreeMap::new(), joins: BTreeMap::new() }
     }
@@ -40,7 +40,7 @@ impl Film {
         self.footage.length()
     }
 
-    fn read(&self, index: usize) -> Option<Arc<Prepared>> {
+    fn read(&self, index: usize) -> Option<Arc<FramePyramid>> {
         let frame = self.footage.frame(index)?;
         let is_whole = frame.size() == self.area.size();
         Some(super::prepare(if is_whole { frame } else { frame.cropped(self.area).into() }, None))
@@ -60,7 +60,7 @@ impl Film {
         self.joins.extend(joins);
     }
 
-    pub fn frame(&mut self, index: usize) -> Option<Arc<Prepared>> {
+    pub fn frame(&mut self, index: usize) -> Option<Arc<FramePyramid>> {
         if !self.frames.contains_key(&index) {
             self.frames.insert(index, self.read(index));
         }
@@ -68,14 +68,14 @@ impl Film {
     }
 
     /// A frame that is known to have been read.
-    pub fn loaded(&self, index: usize) -> &Prepared {
+    pub fn loaded(&self, index: usize) -> &FramePyramid {
         self.frames[&index].as_ref().expect("a cast holds only readable frames")
     }
 
     /// The reel's end and unreadable frames count as cuts.
-    pub fn join(&mut self, index: usize) -> Join {
+    pub fn join(&mut self, index: usize) -> Transition {
         if index == 0 || index >= self.length() {
-            return Join::Cut;
+            return Transition::Cut;
         }
         if !self.joins.contains_key(&index) {
             self.frame(index - 1);
@@ -85,10 +85,10 @@ impl Film {
         self.joins[&index]
     }
 
-    fn find_join(&self, index: usize) -> Join {
+    fn find_join(&self, index: usize) -> Transition {
         match (&self.frames[&(index - 1)], &self.frames[&index]) {
             (Some(before), Some(frame)) => motion::join(before, frame).corrected(self.footage.is_cut(index)),
-            _ => Join::Cut,
+            _ => Transition::Cut,
         }
     }
 

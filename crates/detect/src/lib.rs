@@ -1,6 +1,6 @@
 //! Finds dirt, scratches and the picture area in a reel.
 //!
-//! An [`Examiner`] does the costly work on a frame once. The [`Analysis`] that it returns is small, and
+//! An [`Examiner`] does the costly work on a frame once. The [`FrameAnalysis`] that it returns is small, and
 //! gives the flaws for any sensitivity at once.
 
 mod analysis;
@@ -18,16 +18,16 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use analysis::Analysis;
+pub use analysis::FrameAnalysis;
 pub use area::Borders;
-pub use examiner::{Examiner, Setup};
+pub use examiner::{DetectorSetup, Examiner};
 pub use film::Footage;
 #[cfg(feature = "fitting")]
 pub use learned::fitting;
-pub use options::{Method, Options, Sensitivity};
+pub use options::{DetectionMethod, DetectionOptions, Sensitivity};
 pub use rank_order::analyse_by_rank;
 
-use motion::{Prepared, Pyramid};
+use motion::{FramePyramid, Pyramid};
 use raster::{Frame, Mask};
 
 /// Rises whenever the same frames and options give another mask, or what is seen through dirt changes.
@@ -36,6 +36,6 @@ pub const REVISION: u32 = 4;
 const PYRAMID: Pyramid = Pyramid::HALVES;
 
 /// Makes a frame ready for this module's functions, which will not look under `mask` for motion.
-pub fn prepare(frame: Arc<Frame>, mask: Option<Mask>) -> Arc<Prepared> {
-    Arc::new(Prepared::new(frame, mask, PYRAMID))
+pub fn prepare(frame: Arc<Frame>, mask: Option<Mask>) -> Arc<FramePyramid> {
+    Arc::new(FramePyramid::new(frame, mask, PYRAMID))
 }

@@ -9,7 +9,7 @@ use raster::{Blob, Transport};
 
 /// How blotches are told from the picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Method {
+pub enum DetectionMethod {
     /// A small network, fitted on dirt and on picture that looks like it.
     #[default]
     Learned,
@@ -19,7 +19,7 @@ pub enum Method {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Options {
+pub struct DetectionOptions {
     /// From 0, for blatant dirt only, to 1, for anything that may be dirt.
     pub sensitivity: f32,
     /// Whether to mark damage that is darker than the picture.
@@ -37,7 +37,7 @@ pub struct Options {
     pub grow: usize,
 }
 
-impl Default for Options {
+impl Default for DetectionOptions {
     fn default() -> Self {
         Self {
             sensitivity: 0.5,
@@ -52,7 +52,7 @@ impl Default for Options {
     }
 }
 
-impl Options {
+impl DetectionOptions {
     /// The values that `sensitivity` may take.
     pub const SENSITIVITY: RangeInclusive<f32> = 0.0..=1.0;
     pub const MOST_GROWTH: usize = 1000;
@@ -73,7 +73,7 @@ pub struct Sensitivity {
 }
 
 impl Sensitivity {
-    pub fn at(&self, pixel: (usize, usize), options: &Options) -> f32 {
+    pub fn at(&self, pixel: (usize, usize), options: &DetectionOptions) -> f32 {
         let region = self.regions.iter().rfind(|(blob, _)| blob.contains(pixel));
         region.and_then(|(_, own)| *own).or(self.shot).unwrap_or(options.sensitivity)
     }

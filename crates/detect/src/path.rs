@@ -15,10 +15,10 @@ const ON_A_PATH: f32 = 0.9;
 
 /// The suspects of one frame.
 #[derive(Default)]
-pub struct Things(Vec<Thing>);
+pub struct Suspects(Vec<Suspect>);
 
 /// A suspect, by what it would keep from frame to frame if it were part of the picture.
-struct Thing {
+struct Suspect {
     blob: Blob,
     is_bright: bool,
     centre: [f32; 2],
@@ -27,7 +27,7 @@ struct Thing {
     shade: f32,
 }
 
-impl Thing {
+impl Suspect {
     fn new(frame: &Frame, blob: Blob, is_bright: bool) -> Self {
         let positions = || blob.pixels().map(|(x, y)| [x as f32, y as f32]);
         let centre = [0, 1].map(|axis| mean(positions().map(|position| position[axis])));
@@ -49,9 +49,9 @@ impl Thing {
     }
 }
 
-impl Things {
+impl Suspects {
     pub fn add(&mut self, frame: &Frame, blob: Blob, is_bright: bool) {
-        self.0.push(Thing::new(frame, blob, is_bright));
+        self.0.push(Suspect::new(frame, blob, is_bright));
     }
 
     /// Doubts the findings that are little more than a suspect with a double in both witnesses, the three
@@ -59,13 +59,13 @@ impl Things {
     pub fn spare_moving(&self, found: &mut [Finding], witnesses: &[(isize, &Self)], size: Size) {
         let &[first, second] = witnesses else { return };
         let fastest = (FASTEST * size.width as f32).max(FASTEST_PIXELS);
-        let velocities = |thing: &Thing, (step, others): (isize, &Self)| -> Vec<[f32; 2]> {
+        let velocities = |thing: &Suspect, (step, others): (isize, &Self)| -> Vec<[f32; 2]> {
             let doubles = others.0.iter().filter(|other| thing.resembles(other));
             let all = doubles
                 .map(|other| [0, 1].map(|axis| (other.centre[axis] - thing.centre[axis]) / step as f32));
             all.filter(|[u, v]| u.hypot(*v) < fastest).collect()
         };
-        let is_moving = |thing: &&Thing| {
+        let is_moving = |thing: &&Suspect| {
             let (before, after) = (velocities(thing, first), velocities(thing, second));
             // Among many doubles some line up by chance, so the more there are the straighter they must lie.
             let bend = 0.2 / ((before.len() * after.len()) as f32).sqrt();

@@ -6,11 +6,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::analysis::{Analysis, Finding};
-use super::film::Film;
-use motion::warp::{Destination, Filter, is_in_view, warp};
-use motion::{Cancelled, LONGEST_REPEAT, Pairs, Params, Prepared, Search, Start, Stop};
-use raster::{Blob, Doubted, Flaw, Frame, Grid, Kind, Rect, Run, Size, resize_rows};
+use super::analysis::{Finding, FrameAnalysis};
+use super::film::LoadedFrames;
+use motion::warp::{Destination, Interpolation, is_in_view, warp};
+use motion::{Cancelled, FirstGuess, FlowCache, FlowParams, FlowSearch, FramePyramid, LONGEST_REPEAT, Stop};
+use raster::{Blob, Doubted, Flaw, FlawKind, Frame, Grid, Rect, Run, Size, resize_rows};
 
 /// The sensitivity goes in this many steps, each with a threshold of its own.
 const STEPS: usize = 10;
@@ -18,7 +18,7 @@ const STEPS: usize = 10;
 /// The most pixels at which frames are compared. Larger scans are halved, which bounds the memory.
 const MOST_PIXELS: usize = 3_600_000;
 
-const SEARCH: Search = Search { params: Params::FILM, pixels: 900_000 };
+const SEARCH: FlowSearch = FlowSearch { params: FlowParams::FILM, pixels: 900_000 };
 
 /// No witness lies farther from its frame than this.
 const REACH: usize = 2 * LONGEST_REPEAT;
@@ -30,9 +30,9 @@ fn threshold(sensitivity: f32) -> f32 {
 
 /// What is found in those of some `frames` that can be read.
 pub(crate) fn find(
-    film: &mut Film,
+    film: &mut LoadedFrames,
     frames: Range<usize>,
-    pairs: &Pairs,
+    pairs: &FlowCache,
     stop: Stop,
 ) -> Result<BTreeMap<usize, Vec<Finding>>, Cancelled> {
     let cast = film.cast(frames.clone());
@@ -50,27 +50,27 @@ pub(crate) fn find(
 /// Finds the damage in a frame by the rank-order detector that Lauze and Nielsen used.
 /// [`motion::two_nearest`] chooses the `witnesses`.
 pub fn analyse_by_rank(
-    frame: &Prepared,
-    witnesses: &[&Prepared],
-    pairs: &Pairs,
+    frame: &FramePyramid,
+    witnesses: &[&FramePyramid],
+    pairs: &FlowCache,
     stop: Stop,
-) -> Result<Analysis, Cancelled> {
-    Ok(Analysis::new(frame.frame().size(), findings(frame, witnesses, pairs, stop)?))
+) -> Result<FrameAnalysis, Cancelled> {
+    Ok(FrameAnalysis::new(frame.frame().size(), findings(frame, witnesses, pairs, stop)?))
 }
 
 fn findings(
-    frame: &Prepared,
-    witnesses: &[&Prepared],
-    pairs: &Pairs,
+    frame: &FramePyramid,
+    witnesses: &[&FramePyramid],
+    pairs: &FlowCache,
     stop: Stop,
 ) -> Result<Vec<Finding>, Cancelled> {
     let scan = frame.frame().size();
     let halvings = (0..).take_while(|n| scan.area() >> (2 * n) > MOST_PIXELS).count();
     let size = Size::new(scan.width.div_ceil(1 << halvings), scan.height.div_ceil(1 << halvings));
     let aligned = witnesses.par_iter().map(|&witness| {
-        let motion = pairs.find([frame, witness], SEARCH, Start::Rest, stop)?.field(size);
+        let motion = pairs.find([frame, witness], SEARCH, FirstGuess::Rest, stop)?.field(size);
         let picture = shrunk(witness.frame(), size);
-        Ok(warp(Destination::whole(&picture), size.rect(), &motion, Filter::Cubic, None))
+        Ok(warp(Destination::whole(&picture), size.rect(), &motion, Interpolation::Cubic, None))
     });
     let aligned: Vec<_> = aligned.collect::<Result<_, Cancelled>>()?;
     let excess = excess(frame.frame(), &aligned, size);
@@ -80,7 +80,7 @@ fn findings(
         let marked = (step - 0.5) / STEPS as f32..(step + 0.5) / STEPS as f32;
         let blobs = excess.map(|&excess| sign * excess > threshold).grown(1).blobs();
         findings.extend(blobs.into_iter().map(|blob| Finding {
-            flaw: Flaw { blob: enlarged(blob, size, scan), kind: Kind::Marked },
+            flaw: Flaw { blob: enlarged(blob, size, scan), kind: FlawKind::Marked },
             is_bright: sign > 0.0,
             marked: marked.clone(),
         }));

@@ -17,7 +17,7 @@ pub struct Excerpt {
     pub size: Size,
 }
 
-pub struct Footage {
+pub struct TestFootage {
     pub name: String,
     /// Where it was read from.
     pub folders: Vec<PathBuf>,
@@ -28,7 +28,7 @@ pub struct Footage {
     pub motion: Vec<FrameMotion>,
 }
 
-impl Footage {
+impl TestFootage {
     /// Loads a reel, or a folder that holds the reel `clean` and perhaps `masks` and `motion`.
     pub fn load(path: &Path, excerpt: Excerpt) -> Result<Self, JobError> {
         let part = |name: &str| {

@@ -8,14 +8,14 @@ mod trials;
 use std::path::{Path, PathBuf};
 
 pub use footage::Excerpt;
-use footage::Footage;
+use footage::TestFootage;
 use report::Report;
 pub use trials::Experiment;
 use trials::Lab;
 
 use job::JobError;
 use media::Existing;
-use solve::Preset;
+use solve::SolverPreset;
 
 /// Which experiments to run, and on what.
 pub struct Experiments {
@@ -25,7 +25,7 @@ pub struct Experiments {
     pub films: Vec<PathBuf>,
     pub chosen: Vec<Experiment>,
     /// The settings that the experiments vary.
-    pub preset: Preset,
+    pub preset: SolverPreset,
     pub excerpt: Excerpt,
 }
 
@@ -39,11 +39,11 @@ impl Experiments {
         starting: &dyn Fn(&str),
     ) -> Result<PathBuf, JobError> {
         let load = |paths: &[PathBuf]| -> Result<Vec<_>, _> {
-            paths.iter().map(|path| Footage::load(path, self.excerpt)).collect()
+            paths.iter().map(|path| TestFootage::load(path, self.excerpt)).collect()
         };
         let (mut clean, mut damaged) = (load(&self.footage)?, load(&self.films)?);
         if clean.is_empty() && damaged.is_empty() {
-            (clean, damaged) = Footage::demo(self.excerpt).map(|footage| vec![footage]).into();
+            (clean, damaged) = TestFootage::demo(self.excerpt).map(|footage| vec![footage]).into();
         }
         let sources = clean.iter().chain(&damaged).flat_map(|footage| footage.folders.iter().cloned());
         let mut report = Report::create(folder, existing, sources.collect(), self.preset)?;
@@ -88,7 +88,7 @@ mod tests {
             footage: Vec::new(),
             films: Vec::new(),
             chosen: Experiment::ALL.to_vec(),
-            preset: Preset::Draft,
+            preset: SolverPreset::Draft,
             excerpt: Excerpt { frames: 4, size: Size::new(64, 36) },
         };
         let folder = tempfile::tempdir().unwrap();

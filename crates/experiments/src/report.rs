@@ -3,12 +3,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Experiment, Footage};
+use super::{Experiment, TestFootage};
 use job::JobError;
 use media::Existing;
 use raster::metrics::GradientHistogram;
 use raster::{Frame, Samples};
-use solve::Preset;
+use solve::SolverPreset;
 
 /// Differences are shown this many times as strong, around mid-grey.
 const AMPLIFIED: f32 = 5.0;
@@ -45,7 +45,7 @@ impl Report {
         folder: &Path,
         existing: Existing,
         sources: Vec<PathBuf>,
-        preset: Preset,
+        preset: SolverPreset,
     ) -> Result<Self, JobError> {
         let text = format!(
             "# Experiments\n\nPreset `{}`, without grain. Scores are PSNR unless named otherwise. Differences are in \
@@ -84,7 +84,7 @@ impl Report {
         fs::create_dir_all(folder).map_err(|cause| JobError::Io { path, cause })
     }
 
-    pub fn begin_footage(&mut self, footage: &Footage) {
+    pub fn begin_footage(&mut self, footage: &TestFootage) {
         self.reels += 1;
         self.say(&format!(
             "## {}\n\n{} frames of {}.",

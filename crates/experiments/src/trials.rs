@@ -6,15 +6,15 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::damage;
-use super::footage::Footage;
+use super::footage::TestFootage;
 use super::report::Report;
-use detect::Options;
+use detect::DetectionOptions;
 use energy::{Energy, Mode, MotionTerm, TemporalTerm};
 use job::JobError;
-use motion::{Pairs, Stop};
+use motion::{FlowCache, Stop};
 use raster::metrics::{Comparison, GradientHistogram};
 use raster::{Frame, FrameMotion, Mask};
-use solve::{Join, Prepared, Preset, Settings, Window};
+use solve::{FramePyramid, Settings, SolveWindow, SolverPreset, Transition};
 use store::Store;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,13 +55,13 @@ struct Case {
     clean: Vec<Frame>,
     damaged: Vec<Frame>,
     masks: Vec<Mask>,
-    joins: Vec<Join>,
+    joins: Vec<Transition>,
     /// The frame that is shown in pictures.
     shown: usize,
 }
 
 /// One restoration of a case.
-struct Trial {
+struct ExperimentRun {
     label: String,
     frames: Vec<Frame>,
     score: Comparison,
@@ -80,13 +80,18 @@ impl Case {
         }
     }
 
-    fn solve(&self, label: &str, settings: Settings, supplied: &[FrameMotion]) -> Result<Trial, JobError> {
+    fn solve(
+        &self,
+        label: &str,
+        settings: Settings,
+        supplied: &[FrameMotion],
+    ) -> Result<ExperimentRun, JobError> {
         let start = Instant::now();
         let prepare = |(frame, mask): (&Frame, &Mask)| {
-            Arc::new(Prepared::new(Arc::new(frame.clone()), Some(mask.clone()), &settings))
+            Arc::new(FramePyramid::new(Arc::new(frame.clone()), Some(mask.clone()), &settings))
         };
         let prepared: Vec<_> = self.damaged.par_iter().zip(&self.masks).map(prepare).collect();
-        let window = Window {
+        let window = SolveWindow {
             frames: &prepared,
             joins: &self.joins,
             wanted: 0..prepared.len(),
@@ -98,7 +103,7 @@ impl Case {
         let seconds = start.elapsed().as_secs_f32();
         let frames: Vec<_> =
             repairs.iter().zip(&self.damaged).map(|(repair, frame)| repair.applied_to(frame)).collect();
-        Ok(Trial { label: label.into(), score: self.compare(&frames, &self.clean), frames, seconds })
+        Ok(ExperimentRun { label: label.into(), score: self.compare(&frames, &self.clean), frames, seconds })
     }
 
     fn compare(&self, a: &[Frame], b: &[Frame]) -> Comparison {
@@ -112,7 +117,7 @@ impl Case {
     }
 }
 
-fn prepared(frames: &[Frame]) -> Vec<Arc<Prepared>> {
+fn prepared(frames: &[Frame]) -> Vec<Arc<FramePyramid>> {
     frames.iter().map(|frame| detect::prepare(Arc::new(frame.clone()), None)).collect()
 }
 
@@ -121,8 +126,8 @@ fn figure(value: Option<f64>, decimals: usize) -> String {
 }
 
 pub struct Lab<'a> {
-    pub footage: &'a Footage,
-    pub preset: Preset,
+    pub footage: &'a TestFootage,
+    pub preset: SolverPreset,
     pub report: &'a mut Report,
 }
 
@@ -145,7 +150,7 @@ impl Lab<'_> {
     }
 
     fn blotched(&self) -> Case {
-        let Footage { frames, masks, .. } = self.footage;
+        let TestFootage { frames, masks, .. } = self.footage;
         Case::new(
             frames.clone(),
             masks.clone().unwrap_or_else(|| damage::blotches(self.footage.size(), frames.len())),
@@ -153,7 +158,7 @@ impl Lab<'_> {
     }
 
     fn holes(&mut self, mode: Mode) -> Result<(), JobError> {
-        let Footage { frames, motion, .. } = self.footage;
+        let TestFootage { frames, motion, .. } = self.footage;
         let mut case = Case::new(
             frames.iter().map(damage::grey).collect(),
             damage::holes(self.footage.size(), frames.len()),
@@ -206,12 +211,12 @@ impl Lab<'_> {
     fn film(&mut self) -> Result<(), JobError> {
         let source = &self.footage.frames;
         let frames = prepared(source);
-        let (joins, pairs) = (motion::joins(&frames, |_| None), Pairs(Store::new(0)));
+        let (joins, pairs) = (motion::joins(&frames, |_| None), FlowCache(Store::new(0)));
         let mask = |index: usize| -> Result<Mask, JobError> {
-            let links = motion::two_nearest(index, |at| joins.get(at).copied().unwrap_or(Join::Cut));
+            let links = motion::two_nearest(index, |at| joins.get(at).copied().unwrap_or(Transition::Cut));
             let witnesses = Vec::from_iter(links.iter().map(|link| &*frames[link.to]));
             Ok(detect::analyse_by_rank(&frames[index], &witnesses, &pairs, Stop::NEVER)?
-                .mask(&Options::default()))
+                .mask(&DetectionOptions::default()))
         };
         let masks: Vec<_> = (0..frames.len()).map(mask).collect::<Result<_, _>>()?;
         let shown = (1..masks.len() - 1).max_by_key(|&index| masks[index].count()).unwrap_or(0);
@@ -243,8 +248,9 @@ impl Lab<'_> {
                 let full = solve(false)?;
                 // E₃¹ has no higher-order part to leave out.
                 let low = (e3 != TemporalTerm::Brightness).then(|| solve(true)).transpose()?;
-                let cells =
-                    |trial: &Trial| [figure(trial.score.masked.psnr(), 2), format!("{:.2}", trial.seconds)];
+                let cells = |trial: &ExperimentRun| {
+                    [figure(trial.score.masked.psnr(), 2), format!("{:.2}", trial.seconds)]
+                };
                 rows.push(
                     [[e3_name.into(), e4_name.into()], cells(&full), cells(low.as_ref().unwrap_or(&full))]
                         .concat(),
@@ -256,8 +262,8 @@ impl Lab<'_> {
     }
 
     /// Scores and shows trials, which come in pairs to be compared.
-    fn present(&mut self, case: &Case, trials: &[Trial]) -> Result<(), JobError> {
-        let row = |trial: &Trial| {
+    fn present(&mut self, case: &Case, trials: &[ExperimentRun]) -> Result<(), JobError> {
+        let row = |trial: &ExperimentRun| {
             let Comparison { whole, masked } = trial.score;
             let scores = [figure(masked.psnr(), 2), figure(masked.ssim(), 3), figure(whole.psnr(), 2)];
             [&[trial.label.clone()][..], &scores, &[format!("{:.2}", trial.seconds)]].concat()
@@ -288,7 +294,7 @@ impl Lab<'_> {
 }
 
 /// How two trials differ inside the masks. The span runs from the 1st to the 99th percentile.
-fn contrast(case: &Case, [a, b]: &[Trial; 2]) -> Vec<String> {
+fn contrast(case: &Case, [a, b]: &[ExperimentRun; 2]) -> Vec<String> {
     let mut differences = Vec::new();
     for ((a, b), mask) in a.frames.iter().zip(&b.frames).zip(&case.masks) {
         let (luma, [a, b]) = (a.layout().luma(), [a, b].map(|frame| frame.working(mask.size().rect())));

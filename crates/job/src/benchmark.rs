@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Job;
-use super::chain::{Solver, Window};
+use super::chain::{PlanWindow, Solver};
 use media::{MaskOptions, Masks};
 
 /// Each repair's confidence and root-mean-square error, the least confident first.
@@ -15,7 +15,7 @@ fn repairs(case: &Path) -> Vec<(f32, f32)> {
     job.recipes.settings.reel.grain = 0.0;
     let mut found = Vec::new();
     for stretch in
-        Window::covering(&job, 0..job.reel.len()).flat_map(|window| window.plan(&job).unwrap().stretches)
+        PlanWindow::covering(&job, 0..job.reel.len()).flat_map(|window| window.plan(&job).unwrap().stretches)
     {
         for (index, outcome) in Solver::new(&job, &stretch, &AtomicBool::new(false)).outcomes().unwrap() {
             let Some(repair) = outcome.repair() else { continue };

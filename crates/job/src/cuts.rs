@@ -4,13 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Job;
-use super::chain::Source;
+use super::chain::SourceStage;
 use media::{MediaError, Reel};
-use motion::{Join, Prepared};
+use motion::{FramePyramid, Transition};
 use store::Key;
 
 /// None for a frame that cannot be read.
-fn readable(reel: &Reel, index: usize) -> Option<Arc<Prepared>> {
+fn readable(reel: &Reel, index: usize) -> Option<Arc<FramePyramid>> {
     reel.read(index).ok().map(|frame| detect::prepare(Arc::new(frame), None))
 }
 
@@ -22,7 +22,7 @@ pub fn scan_for_cuts(reel: &Reel, frames: Range<usize>) -> impl Iterator<Item = 
     frames.map(move |index| {
         let frame = read(index);
         let pair = std::mem::replace(&mut before, frame.clone()).zip(frame);
-        (index, pair.is_some_and(|(before, frame)| motion::join(&before, &frame) == Join::Cut))
+        (index, pair.is_some_and(|(before, frame)| motion::join(&before, &frame) == Transition::Cut))
     })
 }
 
@@ -34,7 +34,7 @@ impl Job {
     pub(super) fn is_cut(&self, index: usize) -> Result<bool, MediaError> {
         let small = |index| {
             Ok::<_, MediaError>(detect::prepare(
-                Source(self).frame(index)?.shrunk(self.reel.size().width.div_ceil(WIDTH)).into(),
+                SourceStage(self).frame(index)?.shrunk(self.reel.size().width.div_ceil(WIDTH)).into(),
                 None,
             ))
         };
@@ -43,8 +43,8 @@ impl Job {
             Some(&is_cut) => Ok(is_cut),
             None => Ok(*self
                 .store
-                .get_or_make(Key::of([index - 1, index].map(|at| Source(self).place(at))), find)?
-                == Join::Cut),
+                .get_or_make(Key::of([index - 1, index].map(|at| SourceStage(self).place(at))), find)?
+                == Transition::Cut),
         }
     }
 }

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::chain::Source;
+use super::chain::SourceStage;
 use super::{Job, JobError};
 use energy::Mode;
 use project::Layer;
-use raster::{Blob, Flaw, Frame, Kind, Marking, Mask, Rect, Run, Size};
-use store::{Key, Weigh};
+use raster::{Blob, Flaw, FlawKind, Frame, Marking, Mask, Rect, Run, Size};
+use store::{Cacheable, Key};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Extent {
+pub enum DamageExtent {
     None,
     Marked(Vec<Run>),
     /// Nothing of the frame is of use.
@@ -20,7 +20,7 @@ pub enum Extent {
 #[derive(Clone, Debug)]
 pub struct Damage {
     /// What a repair may change.
-    pub extent: Extent,
+    pub extent: DamageExtent,
     /// What nothing may change, even if the frame is denoised or rebuilt.
     pub protected: Vec<Run>,
     /// The protected parts of the blotches that are repaired. They stay as they are, but they are
@@ -43,8 +43,8 @@ fn is_line(rect: Rect, size: Size) -> bool {
 }
 
 impl Damage {
-    fn new(extent: Extent, protected: Vec<Run>, dirt_left: Vec<Run>, flaws: Vec<Flaw>) -> Self {
-        let treated = flaws.iter().any(|flaw| flaw.kind != Kind::Marked).then_some(&flaws);
+    fn new(extent: DamageExtent, protected: Vec<Run>, dirt_left: Vec<Run>, flaws: Vec<Flaw>) -> Self {
+        let treated = flaws.iter().any(|flaw| flaw.kind != FlawKind::Marked).then_some(&flaws);
         Self {
             lines: Vec::new(),
             key: Key::of((&extent, &protected, &dirt_left, treated)),
@@ -55,7 +55,7 @@ impl Damage {
         }
     }
 
-    fn plain(extent: Extent, protected: Vec<Run>) -> Self {
+    fn plain(extent: DamageExtent, protected: Vec<Run>) -> Self {
         Self::new(extent, protected, Vec::new(), Vec::new())
     }
 
@@ -64,7 +64,7 @@ impl Damage {
         let size = marking.marked.size();
         let is_whole = !marking.marked.values().contains(&false);
         if is_whole && protected.is_empty() {
-            return Self::plain(Extent::Lost, outside);
+            return Self::plain(DamageExtent::Lost, outside);
         }
         protected.extend(outside);
         let mut dirt_left = Vec::new();
@@ -79,8 +79,12 @@ impl Damage {
         }
         marking.erase(&protected);
         let (runs, flaws, boxes): (_, Vec<_>, Vec<_>) = if marking.others.is_empty() {
-            let flaws: Vec<_> =
-                marking.marked.blobs().into_iter().map(|blob| Flaw { blob, kind: Kind::Marked }).collect();
+            let flaws: Vec<_> = marking
+                .marked
+                .blobs()
+                .into_iter()
+                .map(|blob| Flaw { blob, kind: FlawKind::Marked })
+                .collect();
             let boxes = flaws.iter().map(|flaw| flaw.blob.rect).collect();
             let runs = Blob::covering(flaws.iter().flat_map(|flaw| flaw.blob.runs.iter().cloned()));
             (runs.map_or(Vec::new(), |all| all.runs), flaws, boxes)
@@ -91,7 +95,7 @@ impl Damage {
                 marking.marked.blobs().into_iter().map(|blob| blob.rect).collect(),
             )
         };
-        let extent = if runs.is_empty() { Extent::None } else { Extent::Marked(runs) };
+        let extent = if runs.is_empty() { DamageExtent::None } else { DamageExtent::Marked(runs) };
         let lines = boxes.into_iter().filter(|&rect| is_line(rect, size)).collect();
         Self { lines, ..Self::new(extent, protected, dirt_left, flaws) }
     }
@@ -110,7 +114,7 @@ impl Damage {
         }
         let mut mask = Mask::clear(size);
         missed.into_iter().for_each(|span| mask.paint(&Blob::solid(span).runs, true));
-        if let Extent::Marked(runs) = &self.extent {
+        if let DamageExtent::Marked(runs) = &self.extent {
             mask.paint(runs, false);
         }
         let [protected, dirt_left] =
@@ -119,30 +123,30 @@ impl Damage {
     }
 
     pub fn is_lost(&self) -> bool {
-        self.extent == Extent::Lost
+        self.extent == DamageExtent::Lost
     }
 
     /// What a repair may change.
     pub fn mask(&self, size: Size) -> Option<Mask> {
         match &self.extent {
-            Extent::None => None,
-            Extent::Marked(runs) => Some(Mask::of_runs(size, runs)),
-            Extent::Lost => Some(Mask::filled(size, true)),
+            DamageExtent::None => None,
+            DamageExtent::Marked(runs) => Some(Mask::of_runs(size, runs)),
+            DamageExtent::Lost => Some(Mask::filled(size, true)),
         }
     }
 
     /// The same as a set of pixels.
     pub fn pixels(&self, size: Size) -> Option<Blob> {
         match &self.extent {
-            Extent::None => None,
-            Extent::Marked(runs) => Blob::from_runs(runs.clone()),
-            Extent::Lost => Some(Blob::solid(size.rect())),
+            DamageExtent::None => None,
+            DamageExtent::Marked(runs) => Blob::from_runs(runs.clone()),
+            DamageExtent::Lost => Some(Blob::solid(size.rect())),
         }
     }
 
-    /// Whether any flaw is of another kind than [`Kind::Marked`].
+    /// Whether any flaw is of another kind than [`FlawKind::Marked`].
     pub fn is_treated(&self) -> bool {
-        self.flaws.iter().any(|flaw| flaw.kind != Kind::Marked)
+        self.flaws.iter().any(|flaw| flaw.kind != FlawKind::Marked)
     }
 
     /// What the solver must not look at in a `crop` of the frame, counted from its corner.
@@ -175,11 +179,11 @@ impl Damage {
     }
 }
 
-impl Weigh for Damage {
+impl Cacheable for Damage {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
-        let marked = if let Extent::Marked(runs) = &self.extent { runs.len() } else { 0 };
+        let marked = if let DamageExtent::Marked(runs) = &self.extent { runs.len() } else { 0 };
         let flaws: usize = self.flaws.iter().map(|flaw| flaw.blob.runs.len()).sum();
         size_of::<Run>() * (marked + flaws + self.protected.len() + self.dirt_left.len())
     }
@@ -194,7 +198,7 @@ impl Job {
     /// Changes whenever a frame or its damage does. No file is read.
     pub fn damage_key(&self, index: usize) -> Key {
         let masks = self.masks.as_ref().map(|masks| masks.key(index, self.layer_at(index)));
-        Key::of((Source(self).place(index), masks, self.lost.contains(&index), self.area))
+        Key::of((SourceStage(self).place(index), masks, self.lost.contains(&index), self.area))
     }
 
     /// This may read files, or run the detector.
@@ -205,7 +209,7 @@ impl Job {
             let outside = self.area.into_iter().flat_map(|area| area.outside(self.reel.size()));
             let outside: Vec<_> = outside.flat_map(|part| Blob::solid(part).runs).collect();
             if self.lost.contains(&index) {
-                return Ok(Damage::plain(Extent::Lost, [protected, outside].concat()));
+                return Ok(Damage::plain(DamageExtent::Lost, [protected, outside].concat()));
             }
             let masks = self.masks.as_ref().filter(|masks| masks.may_have_damage(index));
             Ok(
@@ -215,7 +219,7 @@ impl Job {
                     .flatten()
                 {
                     Some(marking) => Damage::of(marking, protected, outside),
-                    None => Damage::plain(Extent::None, [protected, outside].concat()),
+                    None => Damage::plain(DamageExtent::None, [protected, outside].concat()),
                 },
             )
         })

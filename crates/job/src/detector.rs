@@ -9,9 +9,9 @@ use parking_lot::Mutex;
 
 use super::chain::frame_key;
 use super::{Job, JobError, MaskSource};
-use detect::{Analysis, Examiner, Footage, Options, Sensitivity, Setup};
+use detect::{DetectionOptions, DetectorSetup, Examiner, Footage, FrameAnalysis, Sensitivity};
 use media::Reel;
-use motion::{Pairs, Stop};
+use motion::{FlowCache, Stop};
 use raster::{Frame, Marking, Size};
 use solve::Observer;
 use store::{Key, Store};
@@ -26,7 +26,7 @@ const HELD_BYTES: usize = 64 << 20;
 /// Analyses the frames of one reel, and keeps the results and their motion in a store.
 pub struct Detector {
     scan: Arc<Scan>,
-    setup: Setup,
+    setup: DetectorSetup,
     /// With a frame's index, it names that frame's analysis.
     key: Key,
     /// Locked for as long as an analysis takes.
@@ -70,7 +70,7 @@ impl Footage for Scan {
 struct WorkingSet {
     examiner: Examiner,
     /// Oldest first. The store finds them for as long as they are here.
-    analyses: VecDeque<Arc<Analysis>>,
+    analyses: VecDeque<Arc<FrameAnalysis>>,
     /// The frame after those last analysed.
     next: usize,
     threads: Option<Arc<rayon::ThreadPool>>,
@@ -78,7 +78,7 @@ struct WorkingSet {
 
 impl Detector {
     /// `cuts` are the user's corrections, as in [`super::Job::cuts`].
-    pub fn new(reel: Reel, setup: Setup, cuts: Arc<BTreeMap<usize, bool>>, store: Store) -> Self {
+    pub fn new(reel: Reel, setup: DetectorSetup, cuts: Arc<BTreeMap<usize, bool>>, store: Store) -> Self {
         // A reel's frames are not known before they are read, so no two detectors share analyses.
         // They do share motion, which goes by the frames' contents.
         static MADE: AtomicUsize = AtomicUsize::new(0);
@@ -90,18 +90,22 @@ impl Detector {
     }
 
     /// The analysis of a frame if it is at hand. This never waits for work in progress.
-    pub fn known(&self, index: usize) -> Option<Arc<Analysis>> {
+    pub fn known(&self, index: usize) -> Option<Arc<FrameAnalysis>> {
         self.scan.store.get(Key::of((self.key, index)))
     }
 
     /// The analysis of one frame.
-    pub fn analysis(&self, index: usize, observer: &dyn Observer) -> Result<Arc<Analysis>, JobError> {
+    pub fn analysis(&self, index: usize, observer: &dyn Observer) -> Result<Arc<FrameAnalysis>, JobError> {
         self.analysis_among(index, observer, |_| index..index + 1)
     }
 
     /// The same for a caller that goes through the reel in order. The frames that follow are
     /// analysed along with it, on the other threads.
-    pub fn analysis_in_turn(&self, index: usize, observer: &dyn Observer) -> Result<Arc<Analysis>, JobError> {
+    pub fn analysis_in_turn(
+        &self,
+        index: usize,
+        observer: &dyn Observer,
+    ) -> Result<Arc<FrameAnalysis>, JobError> {
         let threads = rayon::current_num_threads();
         let length = (BATCH_PIXELS / self.scan.reel.size().area()).clamp(1, threads);
         // A job's threads ask slightly out of order. Catching up keeps the reel being read in order.
@@ -117,7 +121,7 @@ impl Detector {
         index: usize,
         observer: &dyn Observer,
         batch: impl Fn(usize) -> Range<usize>,
-    ) -> Result<Arc<Analysis>, JobError> {
+    ) -> Result<Arc<FrameAnalysis>, JobError> {
         if let Some(known) = self.known(index) {
             return Ok(known);
         }
@@ -127,14 +131,14 @@ impl Detector {
                 return Ok(known);
             }
             let frames = batch(held.next);
-            let (pairs, stop) = (&Pairs(self.scan.store.clone()), Stop(&|| observer.cancelled()));
+            let (pairs, stop) = (&FlowCache(self.scan.store.clone()), Stop(&|| observer.cancelled()));
             let analyses = self.apart(held, |held| held.examiner.examine(frames.clone(), pairs, stop))??;
             let analyses: BTreeMap<_, _> =
                 analyses.into_iter().map(|(index, it)| (index, Arc::new(it))).collect();
             held.next = frames.end;
             let wanted = analyses.get(&index).cloned();
             for (index, analysis) in analyses {
-                held.hold(self.scan.store.insert::<Analysis>(Key::of((self.key, index)), analysis));
+                held.hold(self.scan.store.insert::<FrameAnalysis>(Key::of((self.key, index)), analysis));
             }
             if let Some(analysis) = wanted {
                 return Ok(analysis);
@@ -168,7 +172,7 @@ impl Detector {
 }
 
 impl WorkingSet {
-    fn hold(&mut self, analysis: Arc<Analysis>) {
+    fn hold(&mut self, analysis: Arc<FrameAnalysis>) {
         if self.analyses.len() == HELD_ANALYSES {
             self.analyses.pop_front();
         }
@@ -179,7 +183,7 @@ impl WorkingSet {
 /// A detector as a job's source of masks.
 pub struct Detected {
     pub detector: Detector,
-    pub options: Options,
+    pub options: DetectionOptions,
     /// What says where the sensitivity differs.
     pub project: Option<Arc<dyn MaskSource>>,
 }
@@ -211,11 +215,14 @@ mod tests {
             .unwrap();
         }
         let reel = Reel::open(folder.path()).unwrap();
-        let [frugal, ample] = [0, 64 << 20]
-            .map(|budget| Detector::new(reel.clone(), Setup::default(), Arc::default(), Store::new(budget)));
-        let backwards: Vec<_> =
-            (0..length).rev().map(|index| Analysis::clone(&ample.analysis(index, &()).unwrap())).collect();
-        assert!(backwards.iter().any(|analysis| analysis.mask(&Options::default()).any()));
+        let [frugal, ample] = [0, 64 << 20].map(|budget| {
+            Detector::new(reel.clone(), DetectorSetup::default(), Arc::default(), Store::new(budget))
+        });
+        let backwards: Vec<_> = (0..length)
+            .rev()
+            .map(|index| FrameAnalysis::clone(&ample.analysis(index, &()).unwrap()))
+            .collect();
+        assert!(backwards.iter().any(|analysis| analysis.mask(&DetectionOptions::default()).any()));
         for (index, expected) in backwards.iter().rev().enumerate() {
             assert_eq!(*frugal.analysis_in_turn(index, &()).unwrap(), *expected, "{index}");
         }

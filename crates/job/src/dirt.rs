@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::chain::Source;
+use super::chain::SourceStage;
 use super::{Job, JobError};
-use detect::{Examiner, Footage, Options, Sensitivity, Setup};
-use motion::{Pairs, Stop};
+use detect::{DetectionOptions, DetectorSetup, Examiner, Footage, Sensitivity};
+use motion::{FlowCache, Stop};
 use raster::{Blob, Frame, Run, Size};
 use store::Key;
 
@@ -17,9 +17,9 @@ pub const REACH: usize = 24;
 const SENSITIVITY: f32 = 0.85;
 
 /// A reel whose cuts are told from whole frames, since a small part of the picture may change wholly within a shot.
-struct Surroundings(Job);
+struct CroppedFootage(Job);
 
-impl Footage for Surroundings {
+impl Footage for CroppedFootage {
     fn length(&self) -> usize {
         self.0.reel.len()
     }
@@ -29,7 +29,7 @@ impl Footage for Surroundings {
     }
 
     fn frame(&self, index: usize) -> Option<Arc<Frame>> {
-        Source(&self.0).frame(index).ok()
+        SourceStage(&self.0).frame(index).ok()
     }
 
     fn is_cut(&self, index: usize) -> Option<bool> {
@@ -40,23 +40,26 @@ impl Footage for Surroundings {
 /// The pixels of `region` that are dirt; none in a frame that cannot be read.
 pub fn within(job: &Job, index: usize, region: &Blob) -> Result<Vec<Run>, JobError> {
     // Whoever needs such a frame will say why it cannot be had. Its neighbours must not fail with it.
-    let Ok(_held) = Source(job).frame(index) else { return Ok(Vec::new()) };
+    let Ok(_held) = SourceStage(job).frame(index) else { return Ok(Vec::new()) };
     let size = job.reel.size();
     let area = region.rect.grown((size.width / 16).max(96), size);
     let cuts: Vec<_> = job.cuts.range(index.saturating_sub(REACH)..=index + REACH).collect();
     let examine = || {
         let mut examiner = Examiner::new(
-            Arc::new(Surroundings(job.clone())),
-            Setup { area: Some(area), ..Setup::default() },
+            Arc::new(CroppedFootage(job.clone())),
+            DetectorSetup { area: Some(area), ..DetectorSetup::default() },
         );
         let found =
-            examiner.examine(index..index + 1, &Pairs(job.store.clone()), Stop::NEVER)?.remove(&index);
+            examiner.examine(index..index + 1, &FlowCache(job.store.clone()), Stop::NEVER)?.remove(&index);
         Ok::<_, JobError>(found.expect("the frame is held in the store"))
     };
-    let analysis = job
-        .store
-        .get_or_make(Key::of(("dirt", detect::REVISION, Source(job).place(index), area, cuts)), examine)?;
-    let flaws =
-        analysis.flaws(&Options { sensitivity: SENSITIVITY, ..Options::default() }, &Sensitivity::default());
+    let analysis = job.store.get_or_make(
+        Key::of(("dirt", detect::REVISION, SourceStage(job).place(index), area, cuts)),
+        examine,
+    )?;
+    let flaws = analysis.flaws(
+        &DetectionOptions { sensitivity: SENSITIVITY, ..DetectionOptions::default() },
+        &Sensitivity::default(),
+    );
     Ok(flaws.iter().filter_map(|flaw| flaw.blob.intersection(region)).flat_map(|blob| blob.runs).collect())
 }

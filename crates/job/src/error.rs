@@ -16,7 +16,7 @@ pub enum JobError {
     #[error(transparent)]
     Media(#[from] MediaError),
     #[error(transparent)]
-    Project(#[from] project::Error),
+    Project(#[from] project::ProjectError),
     #[error(transparent)]
     Parameter(#[from] BadParameter),
     /// A file that a project names is missing or unfit.

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::origin::{Origin, Source};
+use super::origin::{MaskOrigin, Origin};
 use super::{Job, JobError, LONGEST_LOSS, Marked, shots};
 use media::{Masks, MediaError, Reel};
 use project::{ImportedMasks, Project};
@@ -30,7 +30,7 @@ impl Job {
         let project = &marked.project;
         let reel = reel.with_facts(project.facts);
         let masks =
-            Source::Project { imported: project.imported.as_ref().map(|masks| Box::new(masks.into())) };
+            MaskOrigin::Project { imported: project.imported.as_ref().map(|masks| Box::new(masks.into())) };
         let blank = (Self::new(reel.clone()), Project::default());
         let (job, before) = earlier.unwrap_or((&blank.0, &blank.1));
         let lost = || project.lost.iter().filter_map(|&number| reel.index_of(number)).collect();

@@ -5,13 +5,13 @@ use serde_json::Value;
 
 use super::record::as_json;
 use super::{Job, JobError, Marked};
-use project::{Effect, Handwork, Layer, Lender, Mark, MarkId, Reveal};
+use project::{Effect, Handwork, Layer, Mark, MarkId, Reveal, RevealSource};
 use raster::{Blob, Mask, Rect};
 use store::Key;
 
 /// A mark, as the record lists it for one frame. The field names are those of the stored JSON.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Listed {
+pub struct ListedMark {
     pub id: MarkId,
     /// As plain JSON, so that a record reads the same whichever version wrote it.
     pub effect: Value,
@@ -61,14 +61,14 @@ impl Job {
         for reveal in handwork.reveals.iter_mut().filter(|reveal| reveal.is_ranged) {
             // On a single frame the user saw what it would paint. Over a range nobody has looked at the shot's ends.
             let is_in_shot = |away: i16| {
-                self.lender(index, Lender::Beside(away))
+                self.lender(index, RevealSource::Beside(away))
                     .is_some_and(|at| !self.is_cut(at.max(index)).unwrap_or(false))
             };
-            if let Lender::Beside(away @ (-1 | 1)) = reveal.how.from
+            if let RevealSource::Beside(away @ (-1 | 1)) = reveal.how.from
                 && !is_in_shot(away)
                 && is_in_shot(-away)
             {
-                reveal.how = Reveal { from: Lender::Beside(-away), nudge: (0, 0), ..reveal.how };
+                reveal.how = Reveal { from: RevealSource::Beside(-away), nudge: (0, 0), ..reveal.how };
             }
         }
         handwork.reveals.retain(|it| self.lender(index, it.how.from).is_some());
@@ -77,11 +77,13 @@ impl Job {
     }
 
     /// The index of the frame that a mark on the one at `index` paints from, if the reel has it.
-    pub fn lender(&self, index: usize, from: Lender) -> Option<usize> {
+    pub fn lender(&self, index: usize, from: RevealSource) -> Option<usize> {
         match from {
-            Lender::Beside(away) => index.checked_add_signed(away.into()).filter(|&at| at < self.reel.len()),
-            Lender::Frame(number) => self.reel.index_of(number),
-            Lender::Original => Some(index),
+            RevealSource::Beside(away) => {
+                index.checked_add_signed(away.into()).filter(|&at| at < self.reel.len())
+            }
+            RevealSource::Frame(number) => self.reel.index_of(number),
+            RevealSource::Original => Some(index),
         }
     }
 
@@ -90,8 +92,10 @@ impl Job {
         let marked = self.marked().filter(|_| self.handwork_key(index).is_some());
         let marks = marked.into_iter().flat_map(|it| it.project.marks.on(self.reel.number(index)));
         let lenders = marks.flat_map(|(_, mark)| match mark.effect {
-            Effect::Reveal(Reveal { from: Lender::Beside(-1 | 1), .. }) if mark.frames.0 < mark.frames.1 => {
-                vec![Lender::Beside(-1), Lender::Beside(1)]
+            Effect::Reveal(Reveal { from: RevealSource::Beside(-1 | 1), .. })
+                if mark.frames.0 < mark.frames.1 =>
+            {
+                vec![RevealSource::Beside(-1), RevealSource::Beside(1)]
             }
             Effect::Reveal(how) => vec![how.from],
             _ => Vec::new(),
@@ -109,14 +113,19 @@ impl Job {
     }
 
     /// The marks that bear on what a frame comes out as.
-    pub(super) fn listed_marks(&self, index: usize) -> Vec<Listed> {
+    pub(super) fn listed_marks(&self, index: usize) -> Vec<ListedMark> {
         let number = self.reel.number(index);
         let listed = |(id, mark): (MarkId, &Mark)| {
             let blob = mark
                 .shape_on(number)
                 .blob(self.reel.size())
                 .filter(|_| !matches!(mark.effect, Effect::Sensitivity(_)))?;
-            Some(Listed { id, effect: as_json(&mark.effect), rect: blob.rect, tracked: mark.track.is_some() })
+            Some(ListedMark {
+                id,
+                effect: as_json(&mark.effect),
+                rect: blob.rect,
+                tracked: mark.track.is_some(),
+            })
         };
         self.marked().into_iter().flat_map(|it| it.project.marks.on(number)).filter_map(listed).collect()
     }

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::chain::{LONGEST_LOSS, Window, overlap};
+use super::chain::{LONGEST_LOSS, PlanWindow, overlap};
 use super::{Job, JobError, Marked, MaskSource};
-use detect::{Options, Sensitivity};
+use detect::{DetectionOptions, Sensitivity};
 use media::{MediaError, Reel};
 use project::Layer;
 use raster::{Marking, Run};
@@ -49,11 +49,12 @@ impl Job {
     /// Marks as lost each frame that cannot be read and that bears on `frames`, and says why.
     /// Calls `each` for every one of `frames`.
     pub fn lose_unreadable(&mut self, frames: Range<usize>, each: &(dyn Fn() + Sync)) -> Vec<MediaError> {
-        let [first, last] = [frames.start, frames.end - 1].map(|index| Window::of(self, index).reach(self));
+        let [first, last] =
+            [frames.start, frames.end - 1].map(|index| PlanWindow::of(self, index).reach(self));
         let lent = frames
             .clone()
             .flat_map(|index| self.lenders(index))
-            .flat_map(|at| Window::of(self, at).reach(self));
+            .flat_map(|at| PlanWindow::of(self, at).reach(self));
         let suspects: BTreeSet<_> = (first.start..last.end).chain(lent).collect();
         let suspects = suspects.into_iter().filter(|index| !self.lost.contains(index));
         let try_reading = |index| {
@@ -105,7 +106,7 @@ impl MaskSource for Renumbered {
         self.their_index(index).map_or(Vec::new(), |index| self.masks.protected(index, layer))
     }
 
-    fn detection(&self) -> Options {
+    fn detection(&self) -> DetectionOptions {
         self.masks.detection()
     }
 

@@ -5,11 +5,11 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::{Job, JobError, MaskSource, dirt, indices, stray_work};
-use detect::{Options, Sensitivity};
+use detect::{DetectionOptions, Sensitivity};
 use media::{Masks, Reel};
 use project::{Effect, Layer, Mark, Project};
 use raster::{Marking, Mask, Run};
-use store::{Key, Store, Weigh};
+use store::{Cacheable, Key, Store};
 
 /// For how many frames the keys are forgotten at once.
 const BLOCK: usize = 256;
@@ -28,11 +28,11 @@ pub struct Marked {
     painted: Arc<[bool]>,
     /// For each frame and for the reel's end, how many before it are either.
     counts: Arc<[u32]>,
-    keys: Arc<[Arc<Block>]>,
+    keys: Arc<[Arc<KeyBlock>]>,
 }
 
 /// The keys of those frames that have been asked about.
-type Block = OnceLock<Vec<OnceLock<Keys>>>;
+type KeyBlock = OnceLock<Vec<OnceLock<Keys>>>;
 
 struct Keys {
     ground: Option<Key>,
@@ -45,7 +45,7 @@ struct Keys {
 /// An imported mask in the store, where it saves reading its file again for each stroke.
 struct Imported(Vec<Run>);
 
-impl Weigh for Imported {
+impl Cacheable for Imported {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
@@ -177,7 +177,7 @@ impl MaskSource for Marked {
         Some(self)
     }
 
-    fn detection(&self) -> Options {
+    fn detection(&self) -> DetectionOptions {
         self.project.detection
     }
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::detector::Detected;
 use super::from_project::open_imported;
-use super::origin::Source;
+use super::origin::MaskOrigin;
 use super::{Detector, Job, JobError, MaskSource};
-use detect::{Method, Setup};
+use detect::{DetectionMethod, DetectorSetup};
 use media::MaskOptions;
 use project::{ImportedMasks, Layer};
 use raster::{Marking, Run};
@@ -24,19 +24,19 @@ impl Job {
             return Err(JobError::refused(path, why));
         }
         let imported = ImportedMasks { path: path.map(Path::to_owned), options };
-        self.set_masks(Arc::new(open_imported(&imported, &self.reel)?), Source::from(&imported));
+        self.set_masks(Arc::new(open_imported(&imported, &self.reel)?), MaskOrigin::from(&imported));
         Ok(())
     }
 
     /// Takes the masks from a detector. A project's shots and regions keep their own sensitivities.
-    pub fn detect_masks(&mut self, method: Method, options: detect::Options) {
-        let setup = Setup::new(method, &options, self.area);
+    pub fn detect_masks(&mut self, method: DetectionMethod, options: detect::DetectionOptions) {
+        let setup = DetectorSetup::new(method, &options, self.area);
         let detector = Detector::new(self.reel.clone(), setup, self.cuts.clone(), self.store.clone());
         let detected = Detected { detector, options, project: self.masks.clone() };
-        self.set_masks(Arc::new(detected), Source::Detector { method, options });
+        self.set_masks(Arc::new(detected), MaskOrigin::Detector { method, options });
     }
 
-    fn set_masks(&mut self, masks: Arc<dyn MaskSource>, source: Source) {
+    fn set_masks(&mut self, masks: Arc<dyn MaskSource>, source: MaskOrigin) {
         self.origin.masks = source;
         self.masks = Some(match self.masks.take() {
             Some(project) => Arc::new(Protected { masks, project }),

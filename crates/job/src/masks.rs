@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Job, JobError, Marked};
-use detect::{Options, Sensitivity};
+use detect::{DetectionOptions, Sensitivity};
 use media::Masks;
 use project::Layer;
 use raster::{Marking, Run};
@@ -38,8 +38,8 @@ pub trait MaskSource: Send + Sync {
     }
 
     /// What detection should look for, unless it is told otherwise.
-    fn detection(&self) -> Options {
-        Options::default()
+    fn detection(&self) -> DetectionOptions {
+        DetectionOptions::default()
     }
 
     /// Where a frame asks for another sensitivity of detection.

@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use detect::Method;
+use detect::DetectionMethod;
 use media::MaskOptions;
 use project::ImportedMasks;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Origin {
     #[serde(flatten)]
-    pub(super) masks: Source,
+    pub(super) masks: MaskOrigin,
     /// The project file that the job was opened from. Its protection holds over any masks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) project: Option<String>,
@@ -21,7 +21,7 @@ pub struct Origin {
 }
 
 impl Origin {
-    pub(super) fn new(masks: Source) -> Self {
+    pub(super) fn new(masks: MaskOrigin) -> Self {
         Self { masks, ..Self::default() }
     }
 
@@ -38,7 +38,10 @@ impl Origin {
 
     /// Whether any of the damage is marked in pictures that were made elsewhere.
     pub(super) fn has_imported_masks(&self) -> bool {
-        matches!(self.masks, Source::Files { .. } | Source::Frames(_) | Source::Project { imported: Some(_) })
+        matches!(
+            self.masks,
+            MaskOrigin::Files { .. } | MaskOrigin::Frames(_) | MaskOrigin::Project { imported: Some(_) }
+        )
     }
 }
 
@@ -50,7 +53,7 @@ pub(super) struct NamedProject<'a> {
 
 #[derive(Clone, Debug, Default, Serialize)]
 #[serde(tag = "from", rename_all = "lowercase")]
-pub(super) enum Source {
+pub(super) enum MaskOrigin {
     #[default]
     None,
     Files {
@@ -61,18 +64,18 @@ pub(super) enum Source {
     /// The reel's own alpha or red paint.
     Frames(MaskOptions),
     Detector {
-        method: Method,
+        method: DetectionMethod,
         #[serde(flatten)]
-        options: detect::Options,
+        options: detect::DetectionOptions,
     },
     /// A project's marks, over the masks that it imports.
     Project {
         #[serde(skip_serializing_if = "Option::is_none")]
-        imported: Option<Box<Source>>,
+        imported: Option<Box<MaskOrigin>>,
     },
 }
 
-impl From<&ImportedMasks> for Source {
+impl From<&ImportedMasks> for MaskOrigin {
     fn from(&ImportedMasks { ref path, options }: &ImportedMasks) -> Self {
         path.as_deref().map_or(Self::Frames(options), |path| Self::Files { path: spelling(path), options })
     }

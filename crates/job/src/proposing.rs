@@ -9,10 +9,10 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::chain::{Naming, Unwatched, Window, overlap};
+use super::chain::{Naming, PlanWindow, Unwatched, overlap};
 use super::shots::CutBatch;
 use super::{Detector, Job, JobError, Marked, Watcher, open_imported, open_source};
-use detect::{Method, Sensitivity, Setup};
+use detect::{DetectionMethod, DetectorSetup, Sensitivity};
 use media::Reel;
 use project::{Confidence, Findings, Leftover, Loaded, Lock, Locks, Patch, Project, ProjectFile};
 use solve::Observer;
@@ -24,7 +24,7 @@ const BETWEEN_SAVES: Duration = Duration::from_secs(60);
 pub fn proposals(
     detector: &Detector,
     index: usize,
-    options: &detect::Options,
+    options: &detect::DetectionOptions,
     sensitivity: &Sensitivity,
     observer: &dyn Observer,
 ) -> Result<(Vec<Patch>, Vec<Leftover>), JobError> {
@@ -41,13 +41,13 @@ pub struct Proposing<'a> {
     pub start: &'a Project,
     pub reel: &'a Reel,
     pub frames: Range<usize>,
-    pub method: Method,
-    pub options: detect::Options,
+    pub method: DetectionMethod,
+    pub options: detect::DetectionOptions,
 }
 
 /// What a run is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum ProposingStep {
     /// This many frames are done.
     Done(usize),
     /// A window has the project open, so that nothing can be added to it.
@@ -76,7 +76,7 @@ struct Pending {
 
 impl Proposing<'_> {
     /// Replaces the proposals of the frames in the range. Marks and verdicts stay.
-    pub fn run(&self, watcher: &dyn Watcher, report: &dyn Fn(Step)) -> Result<Proposed, JobError> {
+    pub fn run(&self, watcher: &dyn Watcher, report: &dyn Fn(ProposingStep)) -> Result<Proposed, JobError> {
         let (proposals, confidence, cuts) = Default::default();
         let mut pending = Pending { frames: 0, proposals, confidence, cuts, saved_at: Instant::now() };
         let mut proposed = Proposed::default();
@@ -86,7 +86,7 @@ impl Proposing<'_> {
             && self.save(&mut pending, &mut proposed)?.is_none()
             && !watcher.cancelled()
         {
-            report(Step::Waiting);
+            report(ProposingStep::Waiting);
             std::thread::sleep(Duration::from_millis(500));
         }
         proposed.was_cancelled = watcher.cancelled() && proposed.frames < self.frames.len();
@@ -99,11 +99,11 @@ impl Proposing<'_> {
         pending: &mut Pending,
         proposed: &mut Proposed,
         watcher: &dyn Watcher,
-        report: &dyn Fn(Step),
+        report: &dyn Fn(ProposingStep),
     ) -> Result<(), JobError> {
         let Loaded { mut project, findings, .. } = match self.save(pending, proposed)? {
             Some(saved) => saved,
-            None => Loaded::from(self.file).inspect(|_| report(Step::Waiting))?,
+            None => Loaded::from(self.file).inspect(|_| report(ProposingStep::Waiting))?,
         };
         self.check_reel(&project)?;
         project.area = self.start.area.or(project.area);
@@ -111,12 +111,12 @@ impl Proposing<'_> {
         let imported = project.imported.as_ref().map(|masks| open_imported(masks, &reel)).transpose()?;
         let mut marked = Arc::new(Marked::new(&project, reel.clone(), imported.clone()));
         let start = Job { naming: Naming::ByPlace, ..Job::assembled(marked.clone(), reel.clone(), None) };
-        let setup = Setup::new(self.method, &self.options, start.area);
+        let setup = DetectorSetup::new(self.method, &self.options, start.area);
         let detector = Detector::new(reel.clone(), setup, start.cuts.clone(), start.store.clone());
         let mut unsearched = self.frames.clone().peekable();
         let mut batches = CutBatch::unsearched(&reel, &findings.cuts, self.frames.clone()).peekable();
 
-        for window in Window::covering(&start, self.frames.clone()) {
+        for window in PlanWindow::covering(&start, self.frames.clone()) {
             while let Some(index) = unsearched.next_if(|&index| index < window.reach(&start).end) {
                 let sensitivity = project.sensitivity(reel.number(index), reel.size());
                 match proposals(&detector, index, &self.options, &sensitivity, &Unwatched(watcher)) {
@@ -141,7 +141,7 @@ impl Proposing<'_> {
             watcher.go_on()?;
             pending.confidence.extend(graded);
             pending.frames = frames.end - self.frames.start;
-            report(Step::Done(pending.frames));
+            report(ProposingStep::Done(pending.frames));
             if pending.saved_at.elapsed() > BETWEEN_SAVES
                 && let Some(saved) = self.save(pending, proposed)?
             {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{JobError, Watcher};
-use convert::cadence::{self, Look, Measures, Measuring, Sampled};
+use convert::cadence::{self, Measures, Measuring, Sampled, ScanType};
 use media::{MediaError, Reading, Reel};
 use raster::Field;
 
@@ -38,7 +38,7 @@ fn measures(
 }
 
 /// What a few seconds of the stored frames look like. Those that cannot be read say nothing.
-pub fn glance(reel: &Reel) -> Look {
+pub fn glance(reel: &Reel) -> ScanType {
     let reel = reel.as_scanned().as_stored();
     let (affordable, within) = (GLANCED_PIXELS / reel.size().area(), reel.len().min(GLANCED_WITHIN));
     let length = affordable.clamp(SHORT_RUN, LONG_RUN).min(within);
@@ -47,13 +47,13 @@ pub fn glance(reel: &Reel) -> Look {
         let start = (within - length) * (run + 1) / (runs + 1);
         Some(cadence::look(&measures(&reel, start..start + length, &|_| Ok(())).ok()?, &BOTH))
     };
-    let weight = |look: &Look| match look {
-        Look::Unclear => 0,
-        Look::Progressive => 1,
-        Look::Interlaced(_) => 2,
-        Look::Film(_) => 3,
+    let weight = |look: &ScanType| match look {
+        ScanType::Unclear => 0,
+        ScanType::Progressive => 1,
+        ScanType::Interlaced(_) => 2,
+        ScanType::Film(_) => 3,
     };
-    (0..runs).filter_map(look).max_by_key(weight).unwrap_or(Look::Unclear)
+    (0..runs).filter_map(look).max_by_key(weight).unwrap_or(ScanType::Unclear)
 }
 
 /// Reads all the stored frames. `orders` are the fields that may come first, if that is known.
@@ -64,7 +64,7 @@ pub fn find_cadence(
     orders: Option<&[Field]>,
     watcher: &dyn Watcher,
     done: &dyn Fn(f32),
-) -> Result<Look, JobError> {
+) -> Result<ScanType, JobError> {
     let reel = reel.as_scanned().as_stored();
     let each = |index: usize| {
         done(index as f32 / reel.len() as f32);
@@ -77,6 +77,6 @@ pub fn find_cadence(
 /// frames a second often is.
 pub fn usual_reading(reel: &Reel) -> Reading {
     reel.tagged_field()
-        .filter(|_| !matches!(glance(reel), Look::Progressive))
+        .filter(|_| !matches!(glance(reel), ScanType::Progressive))
         .map_or(Reading::Frames, Reading::Fields)
 }

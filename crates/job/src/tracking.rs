@@ -5,16 +5,16 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::chain::{Repairs, Source};
+use super::chain::{Repairs, SourceStage};
 use super::shots::numbers;
 use super::{Job, JobError, Watcher};
-use motion::{Pairs, Params, Search, Start, Stop};
-use project::{Mark, Point, Shape, Track, tenths};
+use motion::{FirstGuess, FlowCache, FlowParams, FlowSearch, Stop};
+use project::{Mark, MarkTrack, Point, Shape, tenths};
 use raster::Frame;
 use raster::stats::median;
 use store::Store;
 
-const SEARCH: Search = Search { params: Params::FILM, pixels: 120_000 };
+const SEARCH: FlowSearch = FlowSearch { params: FlowParams::FILM, pixels: 120_000 };
 
 /// The mark following the picture over `frames`, from its key frames there, or with none from where it lies at
 /// `start`. On any other frames that it has, it stays as it was.
@@ -29,10 +29,10 @@ pub fn track(
 ) -> Result<Mark, JobError> {
     let (reel, (first, last)) = (&job.reel, numbers(&job.reel, &frames));
     let (first, last) = (first.min(mark.frames.0), last.max(mark.frames.1));
-    if last - first >= Track::LONGEST {
+    if last - first >= MarkTrack::LONGEST {
         return Err(JobError::refused(
             reel.location(),
-            format!("a mark can be tracked through {} frames at most", Track::LONGEST),
+            format!("a mark can be tracked through {} frames at most", MarkTrack::LONGEST),
         ));
     }
     let placed =
@@ -75,7 +75,7 @@ pub fn track(
         .chain(earlier)
         .map(|number| number - first)
         .collect();
-    Ok(Mark { frames: (first, last), track: Some(Track { path, keys }), ..mark.clone() })
+    Ok(Mark { frames: (first, last), track: Some(MarkTrack { path, keys }), ..mark.clone() })
 }
 
 /// The scan's frame, or else what is made in the place of a lost one.
@@ -85,7 +85,7 @@ fn picture(job: &Job, index: usize, watcher: &dyn Watcher) -> Result<Arc<Frame>,
     } else {
         None
     };
-    let source = || Source(job).frame(index);
+    let source = || SourceStage(job).frame(index);
     Ok(rebuilt.map_or_else(source, |kept| kept.outcome.frame(&job.reel, source))?)
 }
 
@@ -108,8 +108,12 @@ fn step(
     let [here, there] = frames.map(|index| {
         picture(job, index, watcher).map(|frame| detect::prepare(frame.cropped(crop).into(), None))
     });
-    let pair =
-        Pairs(Store::new(0)).find([&*here?, &*there?], SEARCH, Start::Rest, Stop(&|| watcher.cancelled()))?;
+    let pair = FlowCache(Store::new(0)).find(
+        [&*here?, &*there?],
+        SEARCH,
+        FirstGuess::Rest,
+        Stop(&|| watcher.cancelled()),
+    )?;
     let field = pair.field(crop.size());
     // A generous mark has background all round the thing that it is for.
     let is_central =

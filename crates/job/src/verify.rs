@@ -5,9 +5,9 @@ use std::sync::atomic::AtomicBool;
 
 use rayon::prelude::*;
 
-use super::chain::{Analyses, Converter, Source, Whole};
+use super::chain::{Converter, ShotAnalyses, SourceStage, WholeFrameStage};
 use super::changes::Changes;
-use super::record::{Entry, Recorded};
+use super::record::{RecordEntry, Recorded};
 use super::{Job, JobError};
 use convert::Conversion;
 use media::{Depth, Finish, Reel};
@@ -50,7 +50,7 @@ impl Pairing {
         let reel =
             conversion.applied(&job.reel).map_err(|why| JobError::refused(job.reel.location(), why))?;
         let frames = reel.pace().during(&frames);
-        let is_first = |entry: &&Entry| reel.index_of(entry.number) == Some(frames.start);
+        let is_first = |entry: &&RecordEntry| reel.index_of(entry.number) == Some(frames.start);
         let finish =
             record.and_then(|it| Some(it.finish_of(it.frames.iter().find(is_first)?))).unwrap_or_default();
         if finish.before_after.is_some() {
@@ -169,7 +169,8 @@ impl Pairing {
     /// A frame that was changed whole is made again. Its changes inside the mask are those of its repairs, and any
     /// pixel in which the result is not what the operations make of those counts as outside.
     pub fn changes(&self, each: &(dyn Fn() + Sync)) -> Result<Vec<Changes>, JobError> {
-        let (whole, watcher) = (Whole::new(&self.job, Analyses::new(2)), &AtomicBool::new(false));
+        let (whole, watcher) =
+            (WholeFrameStage::new(&self.job, ShotAnalyses::new(2)), &AtomicBool::new(false));
         let converter = Converter::new(&self.job, self.conversion, &self.reel, &whole, watcher);
         let is_remade = self.job.recipes.has_operations() || !self.conversion.is_plain();
         self.map(each, if is_remade { 1 } else { self.at_once() }, |index, result| {
@@ -182,7 +183,7 @@ impl Pairing {
                 if self.job.damage(at)?.is_lost() {
                     continue;
                 }
-                let (source, repaired) = (Source(&self.job).frame(at)?, whole.repaired(at, watcher)?);
+                let (source, repaired) = (SourceStage(&self.job).frame(at)?, whole.repaired(at, watcher)?);
                 let repairs = Changes::between(&source, &repaired, self.job.changeable(at)?.as_ref());
                 changes.first_outside = changes.first_outside.or(repairs.first_outside);
                 (changes.inside, changes.outside) =

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use tempfile::TempPath;
 
-use super::error::{At, MediaError, Problem};
+use super::error::{AtPath, MediaError, Problem};
 
 const SUFFIX: &str = ".reelmend-part";
 const RANDOM_LETTERS: usize = 8;

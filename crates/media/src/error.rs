@@ -70,11 +70,11 @@ impl From<io::Error> for Problem {
 }
 
 /// Attaches the file's name to a failure.
-pub(super) trait At<T> {
+pub(super) trait AtPath<T> {
     fn at(self, path: &Path) -> Result<T, MediaError>;
 }
 
-impl<T, E: Into<Problem>> At<T> for Result<T, E> {
+impl<T, E: Into<Problem>> AtPath<T> for Result<T, E> {
     fn at(self, path: &Path) -> Result<T, MediaError> {
         self.map_err(|error| error.into().at(path))
     }

@@ -49,4 +49,4 @@ pub use reading::Reading;
 pub use reel::Reel;
 pub use shape::Depth;
 pub use timecode::Timecode;
-pub use video::{Delivery, Piece, SegmentWriter, VideoCodec};
+pub use video::{Delivery, SegmentPiece, SegmentWriter, VideoCodec};

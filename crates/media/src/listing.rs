@@ -9,13 +9,13 @@ use std::sync::OnceLock;
 use super::atomic::folder_of;
 use super::codec::Codec;
 use super::counters;
-use super::error::{At, MediaError, Problem};
+use super::error::{AtPath, MediaError, Problem};
 use super::numbering::{self, Numbered, Pattern};
 use super::shape::check_length;
 
 /// The files of one sequence, in number order, no two with the same number.
 #[derive(Debug)]
-pub(super) struct Listing {
+pub(super) struct FileListing {
     pub folder: PathBuf,
     pub files: Vec<Numbered>,
     /// Numbered pictures in the folder that are not part of the sequence.
@@ -23,7 +23,7 @@ pub(super) struct Listing {
     link_targets: OnceLock<HashSet<PathBuf>>,
 }
 
-impl Listing {
+impl FileListing {
     /// The frames that a folder, a pattern or one frame's path stands for. There is at least one.
     pub fn of_frames(path: &Path) -> Result<Self, MediaError> {
         if path.is_dir() {

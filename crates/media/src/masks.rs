@@ -5,11 +5,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::codec::{self, Codec};
-use super::error::{At, MediaError, Problem};
-use super::listing::{Listing, is_same_file};
-use super::matte::{self, MaskChannel, MaskOptions, Origin};
+use super::error::{AtPath, MediaError, Problem};
+use super::listing::{FileListing, is_same_file};
+use super::matte::{self, MaskChannel, MaskOptions, MatteOrigin};
 use super::reel::Reel;
-use super::window::Window;
+use super::window::DisplayWindow;
 use raster::{Mask, Size};
 
 /// Masks that cover more than this share of every frame are taken to be inverted.
@@ -23,15 +23,15 @@ pub struct Masks {
     reel: Reel,
     filled: Reel,
     options: MaskOptions,
-    store: Arc<Store>,
+    store: Arc<MaskFiles>,
 }
 
 #[derive(Debug)]
-enum Store {
+enum MaskFiles {
     /// Files matched to frames by number.
-    Files(Listing),
+    Files(FileListing),
     /// One picture for every frame.
-    Still(Listing, Drawing),
+    Still(FileListing, Drawing),
     /// A picture for each frame in turn.
     Video(Reel),
     /// The reel's own alpha or paint.
@@ -42,12 +42,12 @@ enum Store {
 #[derive(Clone, Debug)]
 struct Drawing {
     mask: Mask,
-    window: Window,
+    window: DisplayWindow,
 }
 
 impl Drawing {
     /// The damage in a frame that lies at `frame`.
-    fn on(self, frame: Window, options: &MaskOptions) -> Result<Mask, Problem> {
+    fn on(self, frame: DisplayWindow, options: &MaskOptions) -> Result<Mask, Problem> {
         Ok(laid_over(self.window, frame)?.placed(self.mask, frame, options.invert))
     }
 }
@@ -57,18 +57,18 @@ impl Masks {
     pub fn open(path: &Path, filled: &Reel, options: MaskOptions) -> Result<Self, MediaError> {
         let reel = &matched(filled);
         let store = if !path.is_file() {
-            let listing = Listing::of_masks(path, reel.files())?;
+            let listing = FileListing::of_masks(path, reel.files())?;
             check_numbers(&listing, reel).at(path)?;
-            Store::Files(listing)
+            MaskFiles::Files(listing)
         } else if Codec::of_name(path).is_some() {
-            Store::Still(Listing::lone(path)?, read_file(path, reel.window(0), &options)?)
+            MaskFiles::Still(FileListing::lone(path)?, read_file(path, reel.window(0), &options)?)
         } else {
             let video = Reel::open(path)?;
             check_video(&video, reel, &options).at(path)?;
             match video.len() {
                 // A picture in a format that only FFmpeg reads.
-                1 => Store::Still(Listing::lone(path)?, read_frame(&video, 0, &options)?),
-                _ => Store::Video(video),
+                1 => MaskFiles::Still(FileListing::lone(path)?, read_frame(&video, 0, &options)?),
+                _ => MaskFiles::Video(video),
             }
         };
         Self::checked(path, filled, options, store)
@@ -77,7 +77,7 @@ impl Masks {
     /// The masks that the reel's own frames carry, as alpha or as red paint.
     pub fn embedded(reel: &Reel, options: MaskOptions) -> Result<Self, MediaError> {
         check_channel(reel, &options).at(reel.location())?;
-        Self::checked(reel.location(), reel, options, Store::Embedded)
+        Self::checked(reel.location(), reel, options, MaskFiles::Embedded)
     }
 
     /// The damage in a frame; none if it has none.
@@ -107,18 +107,18 @@ impl Masks {
 
     fn covers(&self, index: usize) -> bool {
         match &*self.store {
-            Store::Files(listing) => listing.index_of(self.reel.number(index)).is_some(),
-            Store::Still(..) | Store::Video(_) | Store::Embedded => true,
+            MaskFiles::Files(listing) => listing.index_of(self.reel.number(index)).is_some(),
+            MaskFiles::Still(..) | MaskFiles::Video(_) | MaskFiles::Embedded => true,
         }
     }
 
     /// Whether writing to `path` would overwrite one of the masks' files, or is the folder of them.
     pub fn is_source(&self, path: &Path) -> bool {
         match &*self.store {
-            Store::Files(listing) if is_same_file(&listing.folder, path) => true,
-            Store::Files(listing) | Store::Still(listing, _) => listing.holds(path),
-            Store::Video(video) => video.is_source(path),
-            Store::Embedded => self.reel.is_source(path),
+            MaskFiles::Files(listing) if is_same_file(&listing.folder, path) => true,
+            MaskFiles::Files(listing) | MaskFiles::Still(listing, _) => listing.holds(path),
+            MaskFiles::Video(video) => video.is_source(path),
+            MaskFiles::Embedded => self.reel.is_source(path),
         }
     }
 
@@ -129,8 +129,8 @@ impl Masks {
 
     /// A mask that does not say where it lies might also have been drawn on the frame's own pixels.
     fn shifted(&self) -> Option<String> {
-        let (Store::Files(listing) | Store::Still(listing, _)) = &*self.store else { return None };
-        let Window { size, offset: offset @ [across, down], display } = self.reel.window(0);
+        let (MaskFiles::Files(listing) | MaskFiles::Still(listing, _)) = &*self.store else { return None };
+        let DisplayWindow { size, offset: offset @ [across, down], display } = self.reel.window(0);
         let path = listing.folder.join(&listing.files.first()?.name);
         let is_placed = || {
             Codec::of_name(&path) == Some(Codec::Exr)
@@ -147,9 +147,9 @@ impl Masks {
 
     fn unused(&self) -> Option<String> {
         let listing = match &*self.store {
-            Store::Files(listing) => listing,
-            Store::Still(listing, _) => return one_of_many(&listing.path(0), &self.reel),
-            Store::Video(_) | Store::Embedded => return None,
+            MaskFiles::Files(listing) => listing,
+            MaskFiles::Still(listing, _) => return one_of_many(&listing.path(0), &self.reel),
+            MaskFiles::Video(_) | MaskFiles::Embedded => return None,
         };
         let unused: Vec<_> = listing
             .files
@@ -168,22 +168,22 @@ impl Masks {
     fn ungrown(&self, index: usize) -> Result<Option<Mask>, MediaError> {
         let (frame, options) = (|| self.reel.window(index), &self.options);
         let mask = match &*self.store {
-            Store::Files(listing) => {
+            MaskFiles::Files(listing) => {
                 let Some(at) = listing.index_of(self.reel.number(index)) else { return Ok(None) };
                 let (path, frame) = (listing.path(at), frame());
                 read_file(&path, frame, options)?.on(frame, options).at(&path)?
             }
-            Store::Still(listing, drawing) => drawing.clone().on(frame(), options).at(&listing.path(0))?,
-            Store::Video(video) => {
+            MaskFiles::Still(listing, drawing) => drawing.clone().on(frame(), options).at(&listing.path(0))?,
+            MaskFiles::Video(video) => {
                 read_frame(video, index, options)?.on(frame(), options).at(video.location())?
             }
-            Store::Embedded => read_frame(&self.reel, index, options)?.mask,
+            MaskFiles::Embedded => read_frame(&self.reel, index, options)?.mask,
         };
         Ok(Some(mask))
     }
 
     /// Looks at a few masks, so that a wrong size or polarity is reported before any work is done.
-    fn checked(path: &Path, reel: &Reel, options: MaskOptions, store: Store) -> Result<Self, MediaError> {
+    fn checked(path: &Path, reel: &Reel, options: MaskOptions, store: MaskFiles) -> Result<Self, MediaError> {
         const LOOKS: usize = 7;
         let masks = Self { reel: matched(reel), filled: reel.clone(), options, store: Arc::new(store) };
         let reel = masks.reel.clone();
@@ -220,7 +220,7 @@ fn matched(reel: &Reel) -> Reel {
 
 /// One frame stands for its whole reel, so people may expect one mask to stand for all the masks.
 fn one_of_many(mask: &Path, reel: &Reel) -> Option<String> {
-    let count = Listing::of_frames(mask).ok()?.files.len();
+    let count = FileListing::of_frames(mask).ok()?.files.len();
     (count > 1 && reel.len() > 1).then(|| {
         format!(
             "{}: this one mask is used on every frame; to use all {count}, give their folder",
@@ -241,7 +241,7 @@ fn inverted(options: &MaskOptions) -> Problem {
 }
 
 /// Reads a mask for a frame that lies at `frame`.
-fn read_file(path: &Path, frame: Window, options: &MaskOptions) -> Result<Drawing, MediaError> {
+fn read_file(path: &Path, frame: DisplayWindow, options: &MaskOptions) -> Result<Drawing, MediaError> {
     let header = codec::read_header(path)?;
     let laid = laid_over(header.window, frame).at(path)?;
     if options.channel == MaskChannel::Alpha && !header.shape.layout.has_alpha() {
@@ -249,9 +249,9 @@ fn read_file(path: &Path, frame: Window, options: &MaskOptions) -> Result<Drawin
     }
     let file = fs::read(path).at(path)?;
     let origin = match header.codec {
-        Codec::Jpeg => Origin::Noisy,
-        _ if laid.covers(frame) || laid.covers(Window::whole(laid.display)) => Origin::Drawn,
-        _ => Origin::Trimmed,
+        Codec::Jpeg => MatteOrigin::Noisy,
+        _ if laid.covers(frame) || laid.covers(DisplayWindow::whole(laid.display)) => MatteOrigin::Drawn,
+        _ => MatteOrigin::Trimmed,
     };
     let lies_on_frame = header.codec == Codec::Png
         && laid.size == frame.size
@@ -263,11 +263,11 @@ fn read_file(path: &Path, frame: Window, options: &MaskOptions) -> Result<Drawin
 }
 
 fn read_frame(reel: &Reel, index: usize, options: &MaskOptions) -> Result<Drawing, MediaError> {
-    let mask = matte::damage(&reel.to_rgb(&reel.read(index)?), options, Origin::Noisy);
-    Ok(Drawing { mask, window: Window::whole(reel.size()) })
+    let mask = matte::damage(&reel.to_rgb(&reel.read(index)?), options, MatteOrigin::Noisy);
+    Ok(Drawing { mask, window: DisplayWindow::whole(reel.size()) })
 }
 
-fn laid_over(mask: Window, frame: Window) -> Result<Window, Problem> {
+fn laid_over(mask: DisplayWindow, frame: DisplayWindow) -> Result<DisplayWindow, Problem> {
     mask.over(frame).ok_or_else(|| other_size(mask.display, frame.display))
 }
 
@@ -294,7 +294,7 @@ fn check_channel(reel: &Reel, options: &MaskOptions) -> Result<(), Problem> {
 }
 
 fn check_video(video: &Reel, reel: &Reel, options: &MaskOptions) -> Result<(), Problem> {
-    laid_over(Window::whole(video.size()), reel.window(0))?;
+    laid_over(DisplayWindow::whole(video.size()), reel.window(0))?;
     if video.len() != reel.len() && video.len() != 1 {
         let (masks, frames) = (video.len(), reel.len());
         return Err(Problem::Unfit(format!(
@@ -305,7 +305,7 @@ fn check_video(video: &Reel, reel: &Reel, options: &MaskOptions) -> Result<(), P
 }
 
 /// Refuses masks that count from another number than the frames do.
-fn check_numbers(listing: &Listing, reel: &Reel) -> Result<(), Problem> {
+fn check_numbers(listing: &FileListing, reel: &Reel) -> Result<(), Problem> {
     let (Some(first), Some(last)) = (listing.files.first(), listing.files.last()) else { return Ok(()) };
     let matched = listing.files.iter().filter(|file| reel.index_of(file.number).is_some()).count();
     let one_each = listing.files.len() == reel.len();

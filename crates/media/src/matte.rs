@@ -31,7 +31,7 @@ pub struct MaskOptions {
 
 /// Where a picture came from, which decides whether faint levels can be meant as marks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Origin {
+pub(super) enum MatteOrigin {
     /// A lossless mask file, in which 0 and 1 may stand for black and white.
     Drawn,
     /// Such a file that was cut down to its paint, and is transparent beyond.
@@ -44,7 +44,7 @@ pub(super) enum Origin {
 const RED_THRESHOLD: f32 = 0.7;
 
 /// The damage that a grey or RGB picture marks, before any growing.
-pub(super) fn damage(picture: &Frame, options: &MaskOptions, origin: Origin) -> Mask {
+pub(super) fn damage(picture: &Frame, options: &MaskOptions, origin: MatteOrigin) -> Mask {
     let marked = match picture.samples() {
         Samples::U8(values) => marked(picture, values, options, origin),
         Samples::U16 { values, .. } => marked(picture, values, options, origin),
@@ -57,7 +57,7 @@ pub(super) fn damage(picture: &Frame, options: &MaskOptions, origin: Origin) -> 
     mask
 }
 
-trait Level: Copy + Default + PartialOrd + Into<f32> {
+trait MatteSample: Copy + Default + PartialOrd + Into<f32> {
     /// The highest level that does not exceed `value`.
     fn floor(value: f32) -> Self;
 
@@ -66,25 +66,30 @@ trait Level: Copy + Default + PartialOrd + Into<f32> {
     }
 }
 
-impl Level for u8 {
+impl MatteSample for u8 {
     fn floor(value: f32) -> Self {
         value as Self
     }
 }
 
-impl Level for u16 {
+impl MatteSample for u16 {
     fn floor(value: f32) -> Self {
         value as Self
     }
 }
 
-impl Level for f32 {
+impl MatteSample for f32 {
     fn floor(value: f32) -> Self {
         value
     }
 }
 
-fn marked<L: Level>(picture: &Frame, samples: &[L], options: &MaskOptions, origin: Origin) -> Vec<bool> {
+fn marked<L: MatteSample>(
+    picture: &Frame,
+    samples: &[L],
+    options: &MaskOptions,
+    origin: MatteOrigin,
+) -> Vec<bool> {
     let (layout, white) = (picture.layout(), picture.white());
     let pixels = samples.chunks_exact(layout.channels());
     let plane: Vec<L>;
@@ -102,7 +107,7 @@ fn marked<L: Level>(picture: &Frame, samples: &[L], options: &MaskOptions, origi
     let threshold = match (options.threshold, options.channel) {
         (Some(threshold), _) => threshold * white,
         (None, MaskChannel::Red) => RED_THRESHOLD * white,
-        (None, _) if origin != Origin::Noisy && is_faint_drawing(levels, white) => 0.0,
+        (None, _) if origin != MatteOrigin::Noisy && is_faint_drawing(levels, white) => 0.0,
         (None, _) => 0.5 * white,
     };
     let threshold = L::floor(threshold);
@@ -110,7 +115,7 @@ fn marked<L: Level>(picture: &Frame, samples: &[L], options: &MaskOptions, origi
 }
 
 /// Whether there is only black and one dark level, as in 0 and 1, or 0 and 255 in a 16-bit file.
-fn is_faint_drawing<L: Level>(levels: &[L], white: f32) -> bool {
+fn is_faint_drawing<L: MatteSample>(levels: &[L], white: f32) -> bool {
     let highest = |levels: &[L]| levels.iter().fold(L::default(), |top, &level| top.higher(level));
     let mut top = L::default();
     for stretch in levels.chunks(4096) {
@@ -123,11 +128,12 @@ fn is_faint_drawing<L: Level>(levels: &[L], white: f32) -> bool {
 }
 
 /// How strongly each pixel is painted.
-fn paint<L: Level>(samples: &[L], layout: Layout, white: f32, origin: Origin) -> Vec<L> {
+fn paint<L: MatteSample>(samples: &[L], layout: Layout, white: f32, origin: MatteOrigin) -> Vec<L> {
     let pixels = || samples.chunks_exact(layout.channels());
     let brightness = |pixel: &[L]| pixel[..layout.colours()].iter().fold(L::default(), |a, &b| a.higher(b));
     let cover = |pixel: &[L]| alpha(pixel, layout, white);
-    let is_opaque = || origin != Origin::Trimmed && pixels().all(|pixel| cover(pixel).into() > 0.5 * white);
+    let is_opaque =
+        || origin != MatteOrigin::Trimmed && pixels().all(|pixel| cover(pixel).into() > 0.5 * white);
     if !layout.has_alpha() || is_opaque() {
         return pixels().map(brightness).collect();
     }
@@ -141,11 +147,11 @@ fn paint<L: Level>(samples: &[L], layout: Layout, white: f32, origin: Origin) ->
     }
 }
 
-fn alpha<L: Level>(pixel: &[L], layout: Layout, absent: f32) -> L {
+fn alpha<L: MatteSample>(pixel: &[L], layout: Layout, absent: f32) -> L {
     if layout.has_alpha() { pixel[layout.colours()] } else { L::floor(absent) }
 }
 
-fn redness<L: Level>(pixel: &[L], layout: Layout) -> L {
+fn redness<L: MatteSample>(pixel: &[L], layout: Layout) -> L {
     match *pixel {
         [red, green, blue, ..] if alpha(pixel, layout, 1.0) > L::default() => {
             L::floor(red.into() - green.higher(blue).into())

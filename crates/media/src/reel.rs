@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::codec::{self, Codec, Format, Labels};
-use super::error::{At, MediaError, Problem};
+use super::error::{AtPath, MediaError, Problem};
 use super::facts::{Aspect, Facts, Rate};
 use super::finish::Finish;
 use super::listing::is_same_file;
@@ -15,11 +15,11 @@ use super::pace::Pace;
 use super::reading::Reading;
 use super::remade::Remade;
 use super::sequence::{Renamed, Sequence};
-use super::shape::{Depth, Shape, layout_name};
+use super::shape::{Depth, FrameFormat, layout_name};
 use super::time_word::Counting;
 use super::timecode::Timecode;
 use super::video::Video;
-use super::window::Window;
+use super::window::DisplayWindow;
 use raster::{Frame, Layout, Mask, Size, Transfer};
 
 /// An open reel. Clones share it, and any thread may read from it.
@@ -29,9 +29,9 @@ use raster::{Frame, Layout, Mask, Size, Transfer};
 #[derive(Clone, Debug)]
 pub struct Reel {
     pub(super) location: Arc<Path>,
-    pub(super) store: Store,
+    pub(super) store: ReelFiles,
     /// The files alone, if gaps among them have been filled.
-    pub(super) scanned: Option<Store>,
+    pub(super) scanned: Option<ReelFiles>,
     /// Of the stored frames.
     pub(super) facts: Facts,
     pub(super) reading: Reading,
@@ -39,7 +39,7 @@ pub struct Reel {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Store {
+pub(super) enum ReelFiles {
     Frames(Arc<Sequence>),
     Video(Arc<Video>),
 }
@@ -48,9 +48,9 @@ impl Reel {
     /// Opens a folder of frames, any one of them, a pattern such as `scan.%06d.dpx`, or a video.
     pub fn open(path: &Path) -> Result<Self, MediaError> {
         let store = if path.is_file() && Codec::of_name(path).is_none() {
-            Store::Video(Arc::new(Video::open(path).at(path)?))
+            ReelFiles::Video(Arc::new(Video::open(path).at(path)?))
         } else {
-            Store::Frames(Arc::new(Sequence::open(path)?))
+            ReelFiles::Frames(Arc::new(Sequence::open(path)?))
         };
         Ok(Self {
             location: path.into(),
@@ -78,7 +78,7 @@ impl Reel {
         let Some(frames) = self.frames().filter(|_| !self.is_renumbered()) else { return Ok(self.clone()) };
         let wanted = &|number| self.meant_by(&(number..=number)).any(wanted);
         let (store, scanned) = (
-            Store::Frames(Arc::new(frames.with_gaps_filled(longest, wanted)?)),
+            ReelFiles::Frames(Arc::new(frames.with_gaps_filled(longest, wanted)?)),
             Some(self.as_scanned().store),
         );
         Ok(Self { store, scanned, ..self.clone() })
@@ -91,15 +91,15 @@ impl Reel {
 
     fn frames(&self) -> Option<&Sequence> {
         match &self.store {
-            Store::Frames(frames) => Some(frames),
-            Store::Video(_) => None,
+            ReelFiles::Frames(frames) => Some(frames),
+            ReelFiles::Video(_) => None,
         }
     }
 
     pub(super) fn video(&self) -> Option<&Video> {
         match &self.store {
-            Store::Frames(_) => None,
-            Store::Video(video) => Some(video),
+            ReelFiles::Frames(_) => None,
+            ReelFiles::Video(video) => Some(video),
         }
     }
 
@@ -119,8 +119,8 @@ impl Reel {
 
     fn stored_len(&self) -> usize {
         match &self.store {
-            Store::Frames(frames) => frames.listing.files.len(),
-            Store::Video(video) => video.len(),
+            ReelFiles::Frames(frames) => frames.listing.files.len(),
+            ReelFiles::Video(video) => video.len(),
         }
     }
 
@@ -167,18 +167,18 @@ impl Reel {
         }
     }
 
-    pub(super) fn shape(&self) -> Shape {
+    pub(super) fn shape(&self) -> FrameFormat {
         let stored = self.stored_shape();
         let own = if self.is_of_fields() { stored.size.of_field() } else { stored.size };
-        Shape { size: self.remade.map_or(own, |remade| remade.size), ..stored }
+        FrameFormat { size: self.remade.map_or(own, |remade| remade.size), ..stored }
     }
 
-    pub(super) fn stored_shape(&self) -> Shape {
+    pub(super) fn stored_shape(&self) -> FrameFormat {
         let shape = match &self.store {
-            Store::Frames(frames) => frames.header.shape,
-            Store::Video(video) => video.shape(),
+            ReelFiles::Frames(frames) => frames.header.shape,
+            ReelFiles::Video(video) => video.shape(),
         };
-        Shape { transfer: self.facts.coding.unwrap_or(shape.transfer), ..shape }
+        FrameFormat { transfer: self.facts.coding.unwrap_or(shape.transfer), ..shape }
     }
 
     pub fn size(&self) -> Size {
@@ -216,10 +216,10 @@ impl Reel {
 
     pub(super) fn stored_rate(&self) -> Option<Rate> {
         match (&self.store, self.facts.rate) {
-            (Store::Frames(frames), given) => given.or(frames.header.rate),
-            (Store::Video(video), None) => Some(video.rate()),
+            (ReelFiles::Frames(frames), given) => given.or(frames.header.rate),
+            (ReelFiles::Video(video), None) => Some(video.rate()),
             // A video knows its own rate, so one that is given is the film's.
-            (Store::Video(_), Some(given)) => self.film_pace().inverse().applied(given).or(Some(given)),
+            (ReelFiles::Video(_), Some(given)) => self.film_pace().inverse().applied(given).or(Some(given)),
         }
     }
 
@@ -231,8 +231,8 @@ impl Reel {
     /// The shape of a pixel, if the user or the files state one.
     pub fn aspect(&self) -> Option<Aspect> {
         let stored = self.facts.aspect.or(match &self.store {
-            Store::Frames(frames) => frames.header.aspect,
-            Store::Video(video) => video.aspect(),
+            ReelFiles::Frames(frames) => frames.header.aspect,
+            ReelFiles::Video(video) => video.aspect(),
         });
         let own = stored.unwrap_or(Aspect::SQUARE).resized(self.stored_shape().size, self.size());
         if self.size() == self.stored_shape().size {
@@ -254,16 +254,16 @@ impl Reel {
 
     fn stored_timecode(&self, index: usize) -> Option<Timecode> {
         match &self.store {
-            Store::Frames(frames) => frames.timecode(index, self.facts),
-            Store::Video(_) => self.recount().map(|(first, rate)| first.advanced(index as u64, rate)),
+            ReelFiles::Frames(frames) => frames.timecode(index, self.facts),
+            ReelFiles::Video(_) => self.recount().map(|(first, rate)| first.advanced(index as u64, rate)),
         }
     }
 
     /// The timecode and rate that all frames are counted from, unless each file has its own.
     fn recount(&self) -> Option<(Timecode, Rate)> {
         match &self.store {
-            Store::Frames(frames) => frames.recount(self.facts),
-            Store::Video(video) => self.facts.timecode.or(video.timecode()).zip(self.stored_rate()),
+            ReelFiles::Frames(frames) => frames.recount(self.facts),
+            ReelFiles::Video(video) => self.facts.timecode.or(video.timecode()).zip(self.stored_rate()),
         }
     }
 
@@ -297,15 +297,15 @@ impl Reel {
     }
 
     /// Where a frame lies in its display window.
-    pub(super) fn window(&self, index: usize) -> Window {
-        self.own_files().map_or(Window::whole(self.size()), |frames| frames.window(index))
+    pub(super) fn window(&self, index: usize) -> DisplayWindow {
+        self.own_files().map_or(DisplayWindow::whole(self.size()), |frames| frames.window(index))
     }
 
     /// The name of the file format or the video codec, such as `DPX`.
     pub fn format_name(&self) -> &str {
         match &self.store {
-            Store::Frames(frames) => frames.codec.name(),
-            Store::Video(video) => video.codec_name(),
+            ReelFiles::Frames(frames) => frames.codec.name(),
+            ReelFiles::Video(video) => video.codec_name(),
         }
     }
 
@@ -323,8 +323,8 @@ impl Reel {
     pub fn warnings(&self) -> Vec<String> {
         let named = |text: String| format!("{}: {text}", self.location.display());
         let of_files = match &self.store {
-            Store::Frames(frames) => frames.warnings(),
-            Store::Video(video) => video.warnings().map(named).collect(),
+            ReelFiles::Frames(frames) => frames.warnings(),
+            ReelFiles::Video(video) => video.warnings().map(named).collect(),
         };
         of_files.into_iter().chain(self.misfits().into_iter().map(named)).collect()
     }
@@ -332,8 +332,8 @@ impl Reel {
     /// Rows that share their colour are taken to be of one field if it `is_interlaced`.
     pub(super) fn read_stored(&self, index: usize, is_interlaced: bool) -> Result<Frame, MediaError> {
         let frame = match &self.store {
-            Store::Frames(frames) => frames.read(index)?,
-            Store::Video(video) => video.read(index, is_interlaced).at(&self.location)?,
+            ReelFiles::Frames(frames) => frames.read(index)?,
+            ReelFiles::Video(video) => video.read(index, is_interlaced).at(&self.location)?,
         };
         Ok(frame.with_transfer(self.transfer()))
     }

@@ -6,19 +6,19 @@ use std::path::{Path, PathBuf};
 
 use super::clock::Clock;
 use super::codec::{self, Codec, Format, Header, Labels};
-use super::error::{At, MediaError, Problem};
+use super::error::{AtPath, MediaError, Problem};
 use super::facts::{Facts, Rate};
 use super::finish::Finish;
-use super::listing::Listing;
+use super::listing::FileListing;
 use super::numbering;
 use super::time_word::{Counting, TimeWord};
 use super::timecode::Timecode;
-use super::window::Window;
+use super::window::DisplayWindow;
 use raster::Frame;
 
 #[derive(Debug)]
 pub(super) struct Sequence {
-    pub listing: Listing,
+    pub listing: FileListing,
     /// What the frames' extension says they are.
     pub codec: Codec,
     /// The header of a typical frame.
@@ -40,7 +40,7 @@ pub(super) struct Renamed {
 
 impl Sequence {
     pub fn open(path: &Path) -> Result<Self, MediaError> {
-        let listing = Listing::of_frames(path)?;
+        let listing = FileListing::of_frames(path)?;
         let (typical, header) = typical_header(&listing)?;
         let codec = Codec::of_name(&listing.path(0)).unwrap_or(header.codec);
         let (places, step) = (numbering::places(&listing.files), numbering::usual_step(&listing.files));
@@ -85,7 +85,7 @@ impl Sequence {
     }
 
     /// Where a frame lies in its display window.
-    pub fn window(&self, index: usize) -> Window {
+    pub fn window(&self, index: usize) -> DisplayWindow {
         let own =
             (self.header.codec == Codec::Exr).then(|| codec::read_header(&self.listing.path(index)).ok());
         own.flatten().filter(|own| own.shape.matches(&self.header.shape)).unwrap_or(self.header).window
@@ -106,11 +106,11 @@ impl Sequence {
     }
 
     pub fn with_gaps_filled(&self, longest: usize, wanted: &dyn Fn(u64) -> bool) -> Result<Self, MediaError> {
-        let Listing { folder, files, strays, .. } = &self.listing;
+        let FileListing { folder, files, strays, .. } = &self.listing;
         let files = numbering::filled(files, longest, wanted);
         Ok(Self {
             places: numbering::places(&files),
-            listing: Listing::new(folder, files, strays.clone())?,
+            listing: FileListing::new(folder, files, strays.clone())?,
             clock: self.clock.clone(),
             notes: self.notes.clone(),
             ..*self
@@ -266,7 +266,7 @@ impl Sequence {
 
 /// The header that most of a few frames agree on, so that one odd frame never speaks for the reel.
 /// With it comes the index of its frame.
-fn typical_header(listing: &Listing) -> Result<(usize, Header), MediaError> {
+fn typical_header(listing: &FileListing) -> Result<(usize, Header), MediaError> {
     const TRIES: usize = 16;
     let count = listing.files.len();
     let spread = (0..TRIES).map(|step| step * count / TRIES);

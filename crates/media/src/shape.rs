@@ -67,14 +67,14 @@ impl fmt::Display for Depth {
 
 /// The kind of picture that a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Shape {
+pub(super) struct FrameFormat {
     pub size: Size,
     pub layout: Layout,
     pub depth: Depth,
     pub transfer: Transfer,
 }
 
-impl Shape {
+impl FrameFormat {
     /// A frame of every `step`-th pixel each way, from the bits of their samples. None for half floats.
     pub fn thinned(&self, step: usize, codes: Vec<u32>) -> Option<Frame> {
         let samples = match self.depth {
@@ -107,7 +107,7 @@ impl Shape {
     }
 }
 
-impl fmt::Display for Shape {
+impl fmt::Display for FrameFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {} {}", self.size, self.depth, layout_name(self.layout))
     }

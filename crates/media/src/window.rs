@@ -4,14 +4,14 @@ use raster::{Mask, Size};
 
 /// A picture's pixels within its display window. Only EXR has one that is not the picture itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Window {
+pub(super) struct DisplayWindow {
     pub size: Size,
     /// From the display window's top left corner to the picture's, across and down.
     pub offset: [i64; 2],
     pub display: Size,
 }
 
-impl Window {
+impl DisplayWindow {
     pub fn whole(size: Size) -> Self {
         Self { size, offset: [0, 0], display: size }
     }

@@ -1,6 +1,6 @@
 //! The motion of a whole picture: shift, turn, zoom and shear.
 
-use super::Tie;
+use super::CornerMatch;
 use raster::stats::{LeastSquares, median};
 
 /// For each axis, what a point's x, its y and 1 add to its new place.
@@ -11,19 +11,21 @@ impl Affine {
     pub const STILL: Self = Self([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]);
 
     /// The motion that the largest group of ties agrees on, in a picture about `span` pixels wide.
-    pub fn fit(ties: &[Tie], span: f32) -> Self {
+    pub fn fit(ties: &[CornerMatch], span: f32) -> Self {
         let apart = |[u, v]: [f32; 2], [s, t]: [f32; 2]| (u - s) * (u - s) + (v - t) * (v - t);
         let near = (span / 1200.0).max(0.4);
-        let support =
-            |tie: &Tie| ties.iter().map(|it| 1.0 / (near * near + apart(it.step, tie.step))).sum::<f32>();
+        let support = |tie: &CornerMatch| {
+            ties.iter().map(|it| 1.0 / (near * near + apart(it.step, tie.step))).sum::<f32>()
+        };
         let commonest = ties.iter().map(|tie| (support(tie), tie)).max_by(|a, b| a.0.total_cmp(&b.0));
-        let Some((_, &Tie { at: origin, step })) = commonest.filter(|_| ties.len() >= 4) else {
+        let Some((_, &CornerMatch { at: origin, step })) = commonest.filter(|_| ties.len() >= 4) else {
             return Self::STILL;
         };
-        let terms = |tie: &Tie| [(tie.at[0] - origin[0]) / span, (tie.at[1] - origin[1]) / span, 1.0];
+        let terms = |tie: &CornerMatch| [(tie.at[0] - origin[0]) / span, (tie.at[1] - origin[1]) / span, 1.0];
         let mut model = step.map(|step| [0.0, 0.0, step]);
         for _ in 0..8 {
-            let expected = |tie: &Tie| model.map(|row| row.iter().zip(terms(tie)).map(|(a, b)| a * b).sum());
+            let expected =
+                |tie: &CornerMatch| model.map(|row| row.iter().zip(terms(tie)).map(|(a, b)| a * b).sum());
             let errors: Vec<_> = ties.iter().map(|tie| apart(tie.step, expected(tie))).collect();
             let scale = (4.0 * median(errors.iter().copied())).clamp(0.04 * near * near, 4.0 * near * near);
             model = [0, 1].map(|axis| {
@@ -65,11 +67,11 @@ impl Affine {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Landmarks, Prepared, Pyramid};
+    use crate::{CornerFeatures, FramePyramid, Pyramid};
     use raster::{Frame, Grid, Layout, Size, Texel, Transfer};
 
     /// A patterned picture seen through a motion, with a third of it covered by something that moves its own way.
-    fn landmarks(seen: Affine, gain: f32, figure: f32) -> Landmarks {
+    fn landmarks(seen: Affine, gain: f32, figure: f32) -> CornerFeatures {
         let pattern = |[x, y]: [f32; 2]| {
             let wave = |n: u8| {
                 let (frequency, (sin, cos)) =
@@ -82,7 +84,7 @@ mod tests {
             true => pattern([x as f32 + figure, y as f32]),
             false => pattern(seen.apply([x as f32, y as f32])),
         });
-        Landmarks::of(&Prepared::new(
+        CornerFeatures::of(&FramePyramid::new(
             Frame::from_working(&picture, Layout::Grey, Transfer::Display).into(),
             None,
             Pyramid::HALVES,

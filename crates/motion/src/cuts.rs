@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Prepared;
+use super::FramePyramid;
 use super::exposure::Tone;
 use raster::stats::{mean, median, quantile};
 use raster::{Doubted, Grid, Rect, Size, Texel};
@@ -23,7 +23,7 @@ const SAME_SHOT: f32 = 0.38;
 
 /// How a frame follows the one before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Join {
+pub enum Transition {
     #[default]
     Continuous,
     /// A new shot begins: nothing is borrowed across.
@@ -32,7 +32,7 @@ pub enum Join {
     Repeat,
 }
 
-impl store::Weigh for Join {
+impl store::Cacheable for Transition {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
@@ -40,7 +40,7 @@ impl store::Weigh for Join {
     }
 }
 
-impl Join {
+impl Transition {
     /// As the user corrected it: they may say whether a shot begins there.
     pub fn corrected(self, is_cut: Option<bool>) -> Self {
         match (is_cut, self) {
@@ -53,9 +53,9 @@ impl Join {
 
 /// How each of some consecutive frames follows the one before, with still shots told from repeats.
 /// `is_cut` gives the user's correction at a position. The first entry means nothing.
-pub fn joins(frames: &[Arc<Prepared>], is_cut: impl Fn(usize) -> Option<bool> + Sync) -> Vec<Join> {
+pub fn joins(frames: &[Arc<FramePyramid>], is_cut: impl Fn(usize) -> Option<bool> + Sync) -> Vec<Transition> {
     let join_at = |at: usize| match at {
-        0 => Join::Continuous,
+        0 => Transition::Continuous,
         _ => join(&frames[at - 1], &frames[at]).corrected(is_cut(at)),
     };
     let mut joins: Vec<_> = (0..frames.len()).into_par_iter().map(join_at).collect();
@@ -65,23 +65,23 @@ pub fn joins(frames: &[Arc<Prepared>], is_cut: impl Fn(usize) -> Option<bool> + 
 
 /// How `after` follows `before`. Masked pixels have no say.
 #[tracing::instrument(name = "cut test", skip_all)]
-pub fn join(before: &Prepared, after: &Prepared) -> Join {
+pub fn join(before: &FramePyramid, after: &FramePyramid) -> Transition {
     let [a, b] = [before, after].map(|prepared| brightness(prepared, prepared.coarse(PIXELS)));
     let pairs = known_pairs(&a, &b);
     if pairs.len() < BLOCK * BLOCK {
-        return Join::Continuous;
+        return Transition::Continuous;
     }
     let tone = Tone::fit(&pairs.iter().copied().step_by(7).collect::<Vec<_>>());
     let changed = pairs.iter().filter(|&&[from, to]| (tone.apply(from) - to).abs() > 0.02).count();
     if changed * 40 < pairs.len() && is_copy(before, after) {
-        return Join::Repeat;
+        return Transition::Repeat;
     }
     let third = Size::new(a.size().width.div_ceil(3), a.size().height.div_ceil(3));
     let small = [&a, &b].map(|picture| picture.resized(third));
     if is_steady(&small, tone) || agreement(&a, &b, pan(&small)) >= SAME_SHOT {
-        Join::Continuous
+        Transition::Continuous
     } else {
-        Join::Cut
+        Transition::Cut
     }
 }
 
@@ -97,19 +97,19 @@ fn is_steady([a, b]: &[Grid<Doubted>; 2], tone: Tone) -> bool {
 /// Two frames of a still shot can look just like a repeat. This turns runs of repeats that are
 /// too long, or that have no other picture beside them, into ordinary frames. The first entry
 /// is ignored.
-fn tell_stills_from_repeats(joins: &mut [Join]) {
-    for shot in joins.get_mut(1..).unwrap_or_default().split_mut(|&join| join == Join::Cut) {
+fn tell_stills_from_repeats(joins: &mut [Transition]) {
+    for shot in joins.get_mut(1..).unwrap_or_default().split_mut(|&join| join == Transition::Cut) {
         let length = shot.len();
-        for run in shot.split_mut(|&join| join == Join::Continuous) {
+        for run in shot.split_mut(|&join| join == Transition::Continuous) {
             if run.len() >= LONGEST_REPEAT || run.len() == length {
-                run.fill(Join::Continuous);
+                run.fill(Transition::Continuous);
             }
         }
     }
 }
 
 /// The brightness, as a grey picture.
-fn brightness(prepared: &Prepared, picture: Grid<Doubted>) -> Grid<Doubted> {
+fn brightness(prepared: &FramePyramid, picture: Grid<Doubted>) -> Grid<Doubted> {
     let luma = prepared.frame().layout().luma();
     picture.map(|texel| texel.recoloured(Texel([texel.colour().dot(luma), 0.0, 0.0, 0.0])))
 }
@@ -125,7 +125,7 @@ fn known_pairs(a: &Grid<Doubted>, b: &Grid<Doubted>) -> Vec<[f32; 2]> {
 
 /// Whether patches of the two frames, at full size, have their edges in the very same place and
 /// differ by less than separate exposures of film would.
-fn is_copy(before: &Prepared, after: &Prepared) -> bool {
+fn is_copy(before: &FramePyramid, after: &FramePyramid) -> bool {
     const SIDE: usize = 14;
     let size = before.frame().size();
     let (mut pairs, mut slopes, mut roughness) = (Vec::new(), Vec::new(), Vec::new());
@@ -231,11 +231,11 @@ mod tests {
             text.chars()
                 .map(|c| {
                     if c == 'r' {
-                        Join::Repeat
+                        Transition::Repeat
                     } else if c == '|' {
-                        Join::Cut
+                        Transition::Cut
                     } else {
-                        Join::Continuous
+                        Transition::Continuous
                     }
                 })
                 .collect()

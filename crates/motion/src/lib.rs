@@ -1,29 +1,29 @@
 //! How the pictures of a reel relate: which frames are neighbours, the motion between them, and
 //! one frame as seen from another.
 //!
-//! [`Pairs`] finds the motion between two whole frames and keeps it. [`Motion`] is the estimator
+//! [`FlowCache`] finds the motion between two whole frames and keeps it. [`Motion`] is the estimator
 //! beneath it, which the solver drives level by level, and only near its holes.
 
 mod affine;
+mod corners;
 mod cuts;
 mod estimate;
 pub mod exposure;
+mod frame_pyramid;
 mod neighbours;
 mod pair;
 mod params;
-mod prepared;
 mod pyramid;
 mod stop;
-mod ties;
 pub mod warp;
 
 pub use affine::Affine;
-pub use cuts::{Join, LONGEST_REPEAT, join, joins};
-pub use estimate::{Motion, Step, TILE, Track};
+pub use corners::{CornerFeatures, CornerMatch};
+pub use cuts::{LONGEST_REPEAT, Transition, join, joins};
+pub use estimate::{LinkedFlow, Motion, MotionStep, TILE};
+pub use frame_pyramid::{FlowPicture, FramePyramid, contents};
 pub use neighbours::{Link, links, two_nearest};
-pub use pair::{Pair, Pairs, Search, Start};
-pub use params::{Aim, Effort, Params};
-pub use prepared::{Prepared, View, contents};
+pub use pair::{FirstGuess, FlowCache, FlowSearch, PairFlow};
+pub use params::{Aim, Effort, FlowParams};
 pub use pyramid::{Pyramid, finest_level_within};
 pub use stop::{Cancelled, Stop};
-pub use ties::{Landmarks, Tie};

@@ -1,6 +1,6 @@
 //! Chooses the frames that a frame is compared with, or borrows from.
 
-use super::{Join, LONGEST_REPEAT};
+use super::{LONGEST_REPEAT, Transition};
 
 /// Another frame of the same shot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +19,7 @@ impl Link {
 }
 
 /// What lies to one side of a frame.
-struct Side {
+struct LinkSide {
     /// The nearest frame of each different picture, nearest first.
     pictures: Vec<Link>,
     /// The last frame that was reached: the last picture, or the end of the shot if that came first.
@@ -28,19 +28,19 @@ struct Side {
 
 /// Walks from a frame in the direction of `sign` until it has met `count` different pictures or
 /// the shot ends. Repeats that go on too long to be such are a still shot, in which each frame counts.
-fn walk(from: usize, sign: isize, count: usize, join_at: &mut impl FnMut(usize) -> Join) -> Side {
-    let (mut side, mut repeats) = (Side { pictures: Vec::new(), last: from }, 0);
+fn walk(from: usize, sign: isize, count: usize, join_at: &mut impl FnMut(usize) -> Transition) -> LinkSide {
+    let (mut side, mut repeats) = (LinkSide { pictures: Vec::new(), last: from }, 0);
     while side.pictures.len() < count
         && let Some(next) = side.last.checked_add_signed(sign)
     {
         side.last = match join_at(side.last.max(next)) {
-            Join::Cut => break,
-            Join::Repeat if repeats + 1 < LONGEST_REPEAT => {
+            Transition::Cut => break,
+            Transition::Repeat if repeats + 1 < LONGEST_REPEAT => {
                 (side.last, repeats) = (next, repeats + 1);
                 continue;
             }
-            Join::Repeat => next.wrapping_add_signed(-sign * repeats as isize),
-            Join::Continuous => next,
+            Transition::Repeat => next.wrapping_add_signed(-sign * repeats as isize),
+            Transition::Continuous => next,
         };
         repeats = 0;
         side.pictures.push(Link { to: side.last, step: sign * (side.pictures.len() as isize + 1) });
@@ -50,8 +50,8 @@ fn walk(from: usize, sign: isize, count: usize, join_at: &mut impl FnMut(usize) 
 
 /// The frames that `frame` may borrow from, nearest first: up to `reach` different pictures on each
 /// side within its shot. If one side falls short, the other may go one farther.
-pub fn links(frame: usize, joins: &[Join], reach: usize) -> Vec<Link> {
-    let mut join_at = |at: usize| joins.get(at).copied().unwrap_or(Join::Cut);
+pub fn links(frame: usize, joins: &[Transition], reach: usize) -> Vec<Link> {
+    let mut join_at = |at: usize| joins.get(at).copied().unwrap_or(Transition::Cut);
     let sides = [1, -1].map(|sign| walk(frame, sign, if reach > 1 { reach + 1 } else { 1 }, &mut join_at));
     let mut all: Vec<_> = sides.iter().flat_map(|side| &side.pictures).copied().collect();
     all.sort_by_key(|link| link.step.abs());
@@ -68,9 +68,9 @@ pub fn links(frame: usize, joins: &[Join], reach: usize) -> Vec<Link> {
 
 /// The two frames to compare `frame` with: the nearest different picture on each side, or two on
 /// one side at the end of a shot. `join_at(i)` says how frame `i` follows the one before, and must
-/// say [`Join::Cut`] past the end of the reel. It is asked of as few frames as possible, and of none
+/// say [`Transition::Cut`] past the end of the reel. It is asked of as few frames as possible, and of none
 /// more than twice [`LONGEST_REPEAT`] away.
-pub fn two_nearest(frame: usize, mut join_at: impl FnMut(usize) -> Join) -> Vec<Link> {
+pub fn two_nearest(frame: usize, mut join_at: impl FnMut(usize) -> Transition) -> Vec<Link> {
     let [before, after] = [-1, 1].map(|sign| walk(frame, sign, 1, &mut join_at));
     match [before.pictures, after.pictures].concat()[..] {
         [] => {
@@ -90,9 +90,9 @@ pub fn two_nearest(frame: usize, mut join_at: impl FnMut(usize) -> Join) -> Vec<
 #[cfg(test)]
 mod tests {
     use super::*;
-    use Join::{Continuous, Cut, Repeat};
+    use Transition::{Continuous, Cut, Repeat};
 
-    fn found(frame: usize, joins: &[Join], reach: usize) -> Vec<(usize, isize)> {
+    fn found(frame: usize, joins: &[Transition], reach: usize) -> Vec<(usize, isize)> {
         links(frame, joins, reach).iter().map(|link| (link.to, link.step)).collect()
     }
 
@@ -108,11 +108,11 @@ mod tests {
     /// One letter for each frame: the same letter is a repeat, and a change of case is a cut.
     fn chosen(reel: &str, index: usize) -> Vec<usize> {
         let join_at = |at: usize| match (reel.as_bytes()[at - 1], reel.as_bytes().get(at)) {
-            (before, Some(&frame)) if before == frame => Join::Repeat,
+            (before, Some(&frame)) if before == frame => Transition::Repeat,
             (before, Some(frame)) if before.is_ascii_uppercase() == frame.is_ascii_uppercase() => {
-                Join::Continuous
+                Transition::Continuous
             }
-            _ => Join::Cut,
+            _ => Transition::Cut,
         };
         two_nearest(index, join_at).iter().map(|link| link.to).collect()
     }

@@ -3,38 +3,41 @@
 use std::sync::Arc;
 
 use super::estimate::{Flow, SEARCHED_PIXELS, pan};
-use super::{Aim, Cancelled, Motion, Params, Prepared, Step, Stop, TILE, View, finest_level_within};
+use super::{
+    Aim, Cancelled, FlowParams, FlowPicture, FramePyramid, Motion, MotionStep, Stop, TILE,
+    finest_level_within,
+};
 use raster::{Direction, Grid, MotionField, Rect, Size, Texel};
-use store::{Key, Store, Weigh};
+use store::{Cacheable, Key, Store};
 
 /// Dirt bends the motion for about so many pixels around it, on the level where the motion is found.
 const BENT: usize = 12;
 
 /// How a pair's motion is found.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
-pub struct Search {
-    pub params: Params,
+pub struct FlowSearch {
+    pub params: FlowParams,
     /// The most pixels of the finest level on which it is found.
     pub pixels: usize,
 }
 
 /// The first guess at a pair's motion. One from another pair saves the coarse levels.
 #[derive(Clone, Copy)]
-pub enum Start<'a> {
+pub enum FirstGuess<'a> {
     /// None, on the coarsest level.
     Rest,
     /// The shift of the whole picture that matches best.
     Pan,
     /// The motion between the same two frames the other way.
-    Reverse(&'a Pair),
+    Reverse(&'a PairFlow),
     /// The motion between the same two pictures, found before their masks were known.
-    Unmasked(&'a Pair),
+    Unmasked(&'a PairFlow),
     /// The motion to a frame between the two, and then that from it onwards.
-    Joined(&'a Pair, &'a Pair),
+    Joined(&'a PairFlow, &'a PairFlow),
 }
 
 /// The motion from one frame to another.
-pub struct Pair {
+pub struct PairFlow {
     key: Key,
     flow: Flow<'static>,
     /// The finest level on which it was found.
@@ -42,7 +45,7 @@ pub struct Pair {
     size: Size,
 }
 
-impl Pair {
+impl PairFlow {
     /// The size of the finest level on which it was found.
     pub fn size(&self) -> Size {
         self.size
@@ -65,7 +68,7 @@ impl Pair {
     }
 }
 
-impl Weigh for Pair {
+impl Cacheable for PairFlow {
     fn bytes(&self) -> usize {
         self.flow.bytes()
     }
@@ -74,17 +77,17 @@ impl Weigh for Pair {
 /// Finds the motion of pairs of frames, and keeps it in a store under the key of the frames' contents
 /// and of how it was found. So whoever asks the same question shares the answer.
 #[derive(Clone)]
-pub struct Pairs(pub Store);
+pub struct FlowCache(pub Store);
 
-impl Pairs {
+impl FlowCache {
     /// The frames must have one size and one pyramid. Masked pixels take the motion around them.
     pub fn find(
         &self,
-        [from, to]: [&Prepared; 2],
-        search: Search,
-        start: Start,
+        [from, to]: [&FramePyramid; 2],
+        search: FlowSearch,
+        start: FirstGuess,
         stop: Stop,
-    ) -> Result<Arc<Pair>, Cancelled> {
+    ) -> Result<Arc<PairFlow>, Cancelled> {
         let key = Key::of(("motion", from.key(), to.key(), Key::of_data(&search), start.key()));
         self.0.get_or_make(key, || {
             let _span = tracing::info_span!("optical flow", pixels = search.pixels).entered();
@@ -94,7 +97,7 @@ impl Pairs {
             let (mut motion, last) = (Motion::pair(guess), finest.min(first));
             for level in (last..=first).rev() {
                 let size = sizes[level];
-                motion.advance(&Step {
+                motion.advance(&MotionStep {
                     pictures: &[&from.level(level), &to.level(level)],
                     areas: &[size.rect().tiles(TILE)],
                     far: false,
@@ -102,27 +105,27 @@ impl Pairs {
                     stop,
                 })?;
             }
-            Ok(Pair { key, flow: motion.into_pair(), level: last, size: sizes[last] })
+            Ok(PairFlow { key, flow: motion.into_pair(), level: last, size: sizes[last] })
         })
     }
 
     /// The motion from one of two consecutive frames to the other. The way back starts from the way there.
     pub fn step(
         &self,
-        [earlier, later]: [&Prepared; 2],
+        [earlier, later]: [&FramePyramid; 2],
         direction: Direction,
-        search: Search,
+        search: FlowSearch,
         stop: Stop,
-    ) -> Result<Arc<Pair>, Cancelled> {
-        let forward = self.find([earlier, later], search, Start::Rest, stop)?;
+    ) -> Result<Arc<PairFlow>, Cancelled> {
+        let forward = self.find([earlier, later], search, FirstGuess::Rest, stop)?;
         match direction {
             Direction::Forward => Ok(forward),
-            Direction::Backward => self.find([later, earlier], search, Start::Reverse(&forward), stop),
+            Direction::Backward => self.find([later, earlier], search, FirstGuess::Reverse(&forward), stop),
         }
     }
 }
 
-impl Start<'_> {
+impl FirstGuess<'_> {
     fn key(self) -> Key {
         match self {
             Self::Rest => Key::of("rest"),
@@ -134,7 +137,7 @@ impl Start<'_> {
     }
 
     /// The guess, and the level from which it is refined on the way to the `finest`.
-    fn guess(self, frames: [&Prepared; 2], sizes: &[Size], finest: usize) -> (Flow<'static>, usize) {
+    fn guess(self, frames: [&FramePyramid; 2], sizes: &[Size], finest: usize) -> (Flow<'static>, usize) {
         let (field, level) = match self {
             Self::Rest => return (Flow::still(), sizes.len() - 1),
             Self::Pan => {
@@ -157,7 +160,7 @@ impl Start<'_> {
 }
 
 /// Replaces each path that starts or ends near damage by a blend of those that do not.
-fn without_damage(field: &MotionField, pictures: [impl View; 2]) -> MotionField {
+fn without_damage(field: &MotionField, pictures: [impl FlowPicture; 2]) -> MotionField {
     let size = field.size();
     let [here, there] =
         pictures.map(|picture| picture.crop(size.rect()).map(|texel| texel.doubt() > 0.1).grown(BENT));
@@ -179,11 +182,11 @@ mod tests {
 
     const SIZE: Size = Size::new(160, 96);
     const STEP: [f32; 2] = [9.0, -4.0];
-    const COARSE: Search = Search { params: Params::FILM, pixels: 4000 };
-    const FINE: Search = Search { pixels: usize::MAX, ..COARSE };
+    const COARSE: FlowSearch = FlowSearch { params: FlowParams::FILM, pixels: 4000 };
+    const FINE: FlowSearch = FlowSearch { pixels: usize::MAX, ..COARSE };
 
     /// A pan by [`STEP`] in each frame.
-    fn frame(index: u8, dirt: Rect) -> Prepared {
+    fn frame(index: u8, dirt: Rect) -> FramePyramid {
         let picture = Grid::from_fn(SIZE, |x, y| {
             let [s, t] = [x as f32 - STEP[0] * f32::from(index), y as f32 - STEP[1] * f32::from(index)];
             let wave = |n: u8| {
@@ -193,7 +196,7 @@ mod tests {
             };
             Texel([if dirt.contains(x, y) { 0.0 } else { 0.5 + (0..10).map(wave).sum::<f32>() }; 4])
         });
-        Prepared::new(
+        FramePyramid::new(
             Arc::new(Frame::from_working(&picture, Layout::Grey, Transfer::Display)),
             None,
             Pyramid::HALVES,
@@ -201,7 +204,7 @@ mod tests {
     }
 
     /// The mean distance from so many steps of the pan, in the middle of the picture.
-    fn error(pair: &Pair, steps: f32) -> f32 {
+    fn error(pair: &PairFlow, steps: f32) -> f32 {
         let middle = pair.field(SIZE).crop(Rect::new(40, 24, 80, 48));
         let errors = middle.values().iter().map(|[u, v]| (u - steps * STEP[0]).hypot(v - steps * STEP[1]));
         raster::stats::mean(errors)
@@ -209,40 +212,42 @@ mod tests {
 
     #[test]
     fn a_pair_is_found_once_for_the_same_question() {
-        let pairs = Pairs(Store::new(1 << 20));
+        let pairs = FlowCache(Store::new(1 << 20));
         // Whatever has to be worked out is cancelled.
         let is_kept = |ends, search, start| pairs.find(ends, search, start, Stop(&|| true)).is_ok();
         let [a, b, copy, other] = [0, 1, 1, 2].map(|index| frame(index, Rect::default()));
-        pairs.find([&a, &b], COARSE, Start::Rest, Stop::NEVER).unwrap();
-        assert!(is_kept([&a, &copy], COARSE, Start::Rest));
+        pairs.find([&a, &b], COARSE, FirstGuess::Rest, Stop::NEVER).unwrap();
+        assert!(is_kept([&a, &copy], COARSE, FirstGuess::Rest));
 
         let masked = b.masked(Mask::from_fn(SIZE, |x, y| x + y < 9), Pyramid::HALVES);
         for ends in [[&b, &a], [&a, &other], [&a, &masked]] {
-            assert!(!is_kept(ends, COARSE, Start::Rest));
+            assert!(!is_kept(ends, COARSE, FirstGuess::Rest));
         }
-        let stiff = Search { params: Params { lambda4: 0.1, ..Params::FILM }, ..COARSE };
-        for (search, start) in [(FINE, Start::Rest), (stiff, Start::Rest), (COARSE, Start::Pan)] {
+        let stiff = FlowSearch { params: FlowParams { lambda4: 0.1, ..FlowParams::FILM }, ..COARSE };
+        for (search, start) in
+            [(FINE, FirstGuess::Rest), (stiff, FirstGuess::Rest), (COARSE, FirstGuess::Pan)]
+        {
             assert!(!is_kept([&a, &b], search, start));
         }
     }
 
     #[test]
     fn the_way_there_starts_the_way_back() {
-        let pairs = Pairs(Store::new(0));
+        let pairs = FlowCache(Store::new(0));
         let [a, b] = [0, 1].map(|index| frame(index, Rect::default()));
-        let there = pairs.find([&a, &b], FINE, Start::Rest, Stop::NEVER).unwrap();
-        let back = pairs.find([&b, &a], FINE, Start::Reverse(&there), Stop::NEVER).unwrap();
+        let there = pairs.find([&a, &b], FINE, FirstGuess::Rest, Stop::NEVER).unwrap();
+        let back = pairs.find([&b, &a], FINE, FirstGuess::Reverse(&there), Stop::NEVER).unwrap();
         let errors = [error(&there, 1.0), error(&back, -1.0)];
         assert!(errors.iter().all(|&error| error < 0.1), "{errors:?}");
     }
 
     #[test]
     fn motion_that_dirt_has_bent_is_mended_once_the_dirt_is_masked() {
-        let (pairs, dirt) = (Pairs(Store::new(0)), Rect::new(68, 38, 22, 20));
+        let (pairs, dirt) = (FlowCache(Store::new(0)), Rect::new(68, 38, 22, 20));
         let [a, b] = [frame(0, dirt), frame(1, Rect::default())];
-        let bent = pairs.find([&a, &b], COARSE, Start::Rest, Stop::NEVER).unwrap();
+        let bent = pairs.find([&a, &b], COARSE, FirstGuess::Rest, Stop::NEVER).unwrap();
         let masked = a.masked(Mask::from_fn(SIZE, |x, y| dirt.contains(x, y)), Pyramid::HALVES);
-        let mended = pairs.find([&masked, &b], FINE, Start::Unmasked(&bent), Stop::NEVER).unwrap();
+        let mended = pairs.find([&masked, &b], FINE, FirstGuess::Unmasked(&bent), Stop::NEVER).unwrap();
         let [before, after] = [&bent, &mended].map(|pair| error(pair, 1.0));
         assert!(before > 0.5 && after < 0.2 * before, "{before}, then {after}");
     }

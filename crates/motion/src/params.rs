@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::estimate::{Channel, Method};
+use super::estimate::{FeatureChannel, FlowMethod};
 use energy::{MotionTerm, TemporalTerm};
 use raster::{Layout, Size, Texel};
 
@@ -42,7 +42,7 @@ pub enum Aim {
 /// The motion minimises λ₃E₃ + λ₄E₄ with these terms and weights, which mean what they do in
 /// [`energy::Energy`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Params {
+pub struct FlowParams {
     pub e3: TemporalTerm,
     pub e4: MotionTerm,
     pub lambda3: f32,
@@ -54,7 +54,7 @@ pub struct Params {
     pub robust: bool,
 }
 
-impl Params {
+impl FlowParams {
     /// Values that suit consecutive frames of film.
     pub const FILM: Self = Self {
         e3: TemporalTerm::Separate,
@@ -68,7 +68,7 @@ impl Params {
     };
 
     /// What is done on the pyramid's `level`, which has this `size`.
-    pub fn method(self, layout: Layout, level: usize, size: Size, aim: Aim) -> Method {
+    pub fn method(self, layout: Layout, level: usize, size: Size, aim: Aim) -> FlowMethod {
         let robust = self.robust;
         // Following each detail more closely makes the motion in holes no truer.
         let for_holes = robust && aim == Aim::Holes;
@@ -97,10 +97,13 @@ impl Params {
             0 => [1, 1, 3],
             _ => [1, 2, 3],
         };
-        Method {
+        FlowMethod {
             params: self,
             sharpened,
-            channels: mixes.into_iter().map(|mix| Channel { mix, blur, shun_damage: robust }).collect(),
+            channels: mixes
+                .into_iter()
+                .map(|mix| FeatureChannel { mix, blur, shun_damage: robust })
+                .collect(),
             patterned: for_holes,
             margin: self.effort.pick([6, 8, 10]),
             warps: effort.pick(warps) + if sharpened { 2 } else { 0 },

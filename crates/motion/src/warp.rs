@@ -19,7 +19,7 @@ pub fn is_sound(warped: Doubted) -> bool {
 
 /// How a picture is read between its pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Filter {
+pub enum Interpolation {
     /// Quick.
     Cubic,
     /// Keeps the finest detail.
@@ -87,7 +87,7 @@ pub fn warp(
     to: Destination,
     rect: Rect,
     motion: &MotionField,
-    filter: Filter,
+    filter: Interpolation,
     wanted: Option<&Grid<bool>>,
 ) -> Grid<Doubted> {
     let mut warped = Grid::filled(rect.size(), Texel::ZERO.with_doubt(OUTSIDE));
@@ -100,12 +100,12 @@ pub fn warp(
 }
 
 vectorised! {
-    fn warp_row(to: &Destination, first: (usize, usize), motion: &[[f32; 2]], filter: Filter, wanted: &[bool], out: &mut [Doubted]) {
+    fn warp_row(to: &Destination, first: (usize, usize), motion: &[[f32; 2]], filter: Interpolation, wanted: &[bool], out: &mut [Doubted]) {
         let (to, lanczos, cubic) = (*to, &*LANCZOS, &*CUBIC);
         for (x, ((out, [u, v]), &wanted)) in (first.0 as i32..).zip(out.iter_mut().zip(motion).zip(wanted)) {
             if wanted {
                 let (x, y) = (x as f32 + u, first.1 as f32 + v);
-                let found = if filter == Filter::Lanczos { to.read(lanczos, x, y) } else { to.read(cubic, x, y) };
+                let found = if filter == Interpolation::Lanczos { to.read(lanczos, x, y) } else { to.read(cubic, x, y) };
                 *out = found.colour().with_doubt(if to.shows(x, y) { found.doubt().abs() } else { OUTSIDE });
             }
         }
@@ -122,11 +122,11 @@ vectorised! {
 
 vectorised! {
     /// [`look`] at many points.
-    pub fn sightings(picture: &Grid<Doubted>, points: &MotionField, filter: Filter) -> (Grid<Texel>, Grid<f32>) {
+    pub fn sightings(picture: &Grid<Doubted>, points: &MotionField, filter: Interpolation) -> (Grid<Texel>, Grid<f32>) {
         let (lanczos, cubic) = (&*LANCZOS, &*CUBIC);
         let (mut colours, mut seen) = (Grid::filled(points.size(), Texel::ZERO), Grid::filled(points.size(), 0.0));
         for ((colour, seen), &[x, y]) in colours.values_mut().iter_mut().zip(seen.values_mut()).zip(points.values()) {
-            let found = if filter == Filter::Lanczos { lanczos.sample(picture, x, y) } else { cubic.sample(picture, x, y) };
+            let found = if filter == Interpolation::Lanczos { lanczos.sample(picture, x, y) } else { cubic.sample(picture, x, y) };
             (*colour, *seen) = (found.colour(), visibility(found, [x, y], picture.size()));
         }
         (colours, seen)
@@ -170,7 +170,7 @@ mod tests {
         let motion = MotionField::filled(rect.size(), [2.0, -3.0]);
         let part = reach(rect, &motion, 5, size);
         let crop = picture.crop(part);
-        for filter in [Filter::Cubic, Filter::Lanczos] {
+        for filter in [Interpolation::Cubic, Interpolation::Lanczos] {
             let warped = warp(Destination::part(&crop, part, size), rect, &motion, filter, None);
             assert_eq!(warped, warp(Destination::whole(&picture), rect, &motion, filter, None));
             assert_eq!(warped[(12, 1)], picture[(39, 6)]);

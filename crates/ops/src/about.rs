@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-pub struct About {
+pub struct OperationInfo {
     /// On the command line and in files. It never changes.
     pub name: &'static str,
     pub label: &'static str,
@@ -24,12 +24,12 @@ pub struct Parameter {
     pub name: &'static str,
     pub label: &'static str,
     pub help: &'static str,
-    pub kind: Kind,
+    pub kind: ParameterKind,
     /// Whether the analysis reads it. It sees the default of any other, so that one changes at once.
     pub is_analysed: bool,
 }
 
-pub enum Kind {
+pub enum ParameterKind {
     Number {
         range: RangeInclusive<f32>,
         default: f32,

@@ -15,16 +15,16 @@ mod values;
 use std::any::Any;
 use std::sync::Arc;
 
-pub use about::{About, Kind, Parameter};
+pub use about::{OperationInfo, Parameter, ParameterKind};
 #[cfg(test)]
-pub use shot::Drawn;
-pub use shot::{Frames, Parts, Picture, Shot, Stopped};
-pub use values::{Operations, Point, Value, Values};
+pub use shot::TestPictures;
+pub use shot::{FrameSource, Picture, PictureParts, ShotFrames, Stopped};
+pub use values::{Operations, PickedPoint, Value, Values};
 
-use store::Weigh;
+use store::Cacheable;
 
 /// Every operation, in the order in which a frame goes through them.
-pub const ALL: &[&dyn Listed] =
+pub const ALL: &[&dyn AnyOperation] =
     &[&stabilise::Stabilise, &deflicker::Deflicker, &degrain::Degrain, &unfade::Unfade];
 
 /// Those that nearly every old reel is the better for.
@@ -42,15 +42,16 @@ pub struct Curve {
 /// A whole shot is analysed before any of its frames is rendered, so a range of frames comes out as
 /// it would in a whole run.
 pub trait Operation: Sync {
-    const ABOUT: &About;
+    const ABOUT: &OperationInfo;
 
     /// What is learnt of a shot, such as a gain for each frame. It should be small, and hold for
     /// pictures of any size.
-    type Table: Weigh;
+    type Table: Cacheable;
 
-    fn analyse(shot: &Shot, values: &Values) -> Result<Self::Table, Stopped>;
+    fn analyse(shot: &ShotFrames, values: &Values) -> Result<Self::Table, Stopped>;
 
-    fn render(shot: &Shot, at: usize, table: &Self::Table, values: &Values) -> Result<Picture, Stopped>;
+    fn render(shot: &ShotFrames, at: usize, table: &Self::Table, values: &Values)
+    -> Result<Picture, Stopped>;
 
     /// What to plot of the shot.
     fn curves(_table: &Self::Table, _values: &Values) -> Vec<Curve> {
@@ -69,18 +70,18 @@ pub trait Operation: Sync {
 }
 
 /// Some operation's [`Operation::Table`].
-pub struct Table {
+pub struct AnalysisTable {
     own: Arc<dyn Any + Send + Sync>,
     bytes: usize,
 }
 
-impl Table {
+impl AnalysisTable {
     fn of<T: Operation>(&self) -> &T::Table {
         self.own.downcast_ref().expect("a table's key names its operation")
     }
 }
 
-impl Weigh for Table {
+impl Cacheable for AnalysisTable {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
@@ -89,36 +90,48 @@ impl Weigh for Table {
 }
 
 /// An [`Operation`] as the list holds it, with the type of its table hidden.
-pub trait Listed: Sync {
-    fn about(&self) -> &'static About;
+pub trait AnyOperation: Sync {
+    fn about(&self) -> &'static OperationInfo;
 
-    fn analyse(&self, shot: &Shot, values: &Values) -> Result<Table, Stopped>;
+    fn analyse(&self, shot: &ShotFrames, values: &Values) -> Result<AnalysisTable, Stopped>;
 
-    fn render(&self, shot: &Shot, at: usize, table: &Table, values: &Values) -> Result<Picture, Stopped>;
+    fn render(
+        &self,
+        shot: &ShotFrames,
+        at: usize,
+        table: &AnalysisTable,
+        values: &Values,
+    ) -> Result<Picture, Stopped>;
 
-    fn curves(&self, table: &Table, values: &Values) -> Vec<Curve>;
+    fn curves(&self, table: &AnalysisTable, values: &Values) -> Vec<Curve>;
 
     fn caution(&self, values: &Values, has_area: bool) -> Option<&'static str>;
 
-    fn doubt(&self, table: &Table) -> Option<&'static str>;
+    fn doubt(&self, table: &AnalysisTable) -> Option<&'static str>;
 }
 
-impl<T: Operation> Listed for T {
-    fn about(&self) -> &'static About {
+impl<T: Operation> AnyOperation for T {
+    fn about(&self) -> &'static OperationInfo {
         T::ABOUT
     }
 
     #[tracing::instrument(name = "analyse", skip_all, fields(operation = T::ABOUT.name))]
-    fn analyse(&self, shot: &Shot, values: &Values) -> Result<Table, Stopped> {
-        T::analyse(shot, values).map(|own| Table { bytes: own.bytes(), own: Arc::new(own) })
+    fn analyse(&self, shot: &ShotFrames, values: &Values) -> Result<AnalysisTable, Stopped> {
+        T::analyse(shot, values).map(|own| AnalysisTable { bytes: own.bytes(), own: Arc::new(own) })
     }
 
     #[tracing::instrument(name = "render", skip_all, fields(operation = T::ABOUT.name, at = at))]
-    fn render(&self, shot: &Shot, at: usize, table: &Table, values: &Values) -> Result<Picture, Stopped> {
+    fn render(
+        &self,
+        shot: &ShotFrames,
+        at: usize,
+        table: &AnalysisTable,
+        values: &Values,
+    ) -> Result<Picture, Stopped> {
         T::render(shot, at, table.of::<T>(), values)
     }
 
-    fn curves(&self, table: &Table, values: &Values) -> Vec<Curve> {
+    fn curves(&self, table: &AnalysisTable, values: &Values) -> Vec<Curve> {
         T::curves(table.of::<T>(), values)
     }
 
@@ -126,7 +139,7 @@ impl<T: Operation> Listed for T {
         T::caution(values, has_area)
     }
 
-    fn doubt(&self, table: &Table) -> Option<&'static str> {
+    fn doubt(&self, table: &AnalysisTable) -> Option<&'static str> {
         T::doubt(table.of::<T>())
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use motion::Stop;
 use raster::{Field, Grid, Layout, Rect, Size, Texel, Transfer};
-use store::{Key, Store, Weigh};
+use store::{Cacheable, Key, Store};
 
 /// The picture area of a frame, in the solver's working values. Operations hand these on, and the
 /// chain rounds once.
@@ -12,15 +12,15 @@ use store::{Key, Store, Weigh};
 pub struct Picture(pub Grid<Texel>);
 
 /// Gives any part of a picture.
-pub type Parts = Box<dyn Fn(Rect) -> Grid<Texel> + Sync>;
+pub type PictureParts = Box<dyn Fn(Rect) -> Grid<Texel> + Sync>;
 
 impl Picture {
-    pub fn parts(self: Arc<Self>) -> Parts {
+    pub fn parts(self: Arc<Self>) -> PictureParts {
         Box::new(move |rect| self.0.crop(rect))
     }
 }
 
-impl Weigh for Picture {
+impl Cacheable for Picture {
     fn bytes(&self) -> usize {
         size_of_val(self.0.values())
     }
@@ -31,11 +31,11 @@ pub type Stopped = Box<dyn std::error::Error + Send + Sync>;
 
 /// The frames of a shot, each by its position from the shot's first. Reading them in order is
 /// quickest, and a video's many times so.
-pub trait Frames: Sync {
+pub trait FrameSource: Sync {
     fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped>;
 
     /// [`Self::picture`] in parts, which may cost far less than the whole.
-    fn parts(&self, at: usize) -> Result<Parts, Stopped> {
+    fn parts(&self, at: usize) -> Result<PictureParts, Stopped> {
         Ok(self.picture(at)?.parts())
     }
 
@@ -52,10 +52,10 @@ pub trait Frames: Sync {
 ///
 /// An analysis sees it shrunk, and with its dirt, so that marking a blotch never calls for a new one.
 /// `render` sees it repaired and at full size, and also shrunk for the analyses of later operations.
-pub struct Shot<'a> {
+pub struct ShotFrames<'a> {
     /// The number of each frame, as the user knows it.
     pub numbers: &'a [u64],
-    pub frames: &'a dyn Frames,
+    pub frames: &'a dyn FrameSource,
     /// That of each picture.
     pub size: Size,
     /// The size of the reel's frames, and the part of them that the pictures show. Regions and points
@@ -71,7 +71,7 @@ pub struct Shot<'a> {
     pub stop: Stop<'a>,
 }
 
-impl Shot<'_> {
+impl ShotFrames<'_> {
     pub fn len(&self) -> usize {
         self.numbers.len()
     }
@@ -89,7 +89,7 @@ impl Shot<'_> {
 
 /// Pictures in memory, for tests.
 #[cfg(test)]
-pub struct Drawn {
+pub struct TestPictures {
     pictures: Vec<Arc<Picture>>,
     numbers: Vec<u64>,
     layout: Layout,
@@ -97,15 +97,15 @@ pub struct Drawn {
 }
 
 #[cfg(test)]
-impl Drawn {
+impl TestPictures {
     pub fn new(pictures: impl IntoIterator<Item = Grid<Texel>>, layout: Layout) -> Self {
         let pictures: Vec<_> = pictures.into_iter().map(|grid| Arc::new(Picture(grid))).collect();
         Self { numbers: (0..pictures.len() as u64).collect(), pictures, layout, store: Store::new(1 << 28) }
     }
 
-    pub fn shot(&self) -> Shot<'_> {
+    pub fn shot(&self) -> ShotFrames<'_> {
         let size = self.pictures[0].0.size();
-        Shot {
+        ShotFrames {
             numbers: &self.numbers,
             frames: self,
             size,
@@ -121,7 +121,7 @@ impl Drawn {
 }
 
 #[cfg(test)]
-impl Frames for Drawn {
+impl FrameSource for TestPictures {
     fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
         Ok(self.pictures[at].clone())
     }

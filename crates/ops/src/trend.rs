@@ -219,9 +219,9 @@ fn strays(path: &[f64], weights: &[f32], stiffness: &[f64]) -> Vec<f32> {
 
 /// What was last worked out from a table, so that a slider calls for no new analysis, and a frame for
 /// no new smoothing.
-pub struct Latest<K, V>(Mutex<Option<(K, Arc<V>)>>);
+pub struct Memo<K, V>(Mutex<Option<(K, Arc<V>)>>);
 
-impl<K: PartialEq, V> Latest<K, V> {
+impl<K: PartialEq, V> Memo<K, V> {
     pub fn none() -> Self {
         Self(Mutex::new(None))
     }

@@ -4,19 +4,19 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{ALL, About, Kind, Parameter, USUAL};
+use super::{ALL, OperationInfo, Parameter, ParameterKind, USUAL};
 use energy::BadParameter;
 use raster::Rect;
 
 /// A pixel of the frame with this number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Point {
+pub struct PickedPoint {
     pub frame: u64,
     pub x: usize,
     pub y: usize,
 }
 
-/// The value of a parameter of each [`Kind`].
+/// The value of a parameter of each [`ParameterKind`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Value {
@@ -25,7 +25,7 @@ pub enum Value {
     Choice(String),
     Frames(BTreeSet<u64>),
     Region(Rect),
-    Point(Point),
+    Point(PickedPoint),
 }
 
 /// An operation's parameters by name. One that is left out has its default.
@@ -53,7 +53,7 @@ impl Values {
 
     pub fn number(&self, parameter: &Parameter) -> f32 {
         match (self.get(parameter), &parameter.kind) {
-            (Some(Value::Number(number)), _) | (_, Kind::Number { default: number, .. }) => *number,
+            (Some(Value::Number(number)), _) | (_, ParameterKind::Number { default: number, .. }) => *number,
             _ => panic!("{} is no number", parameter.name),
         }
     }
@@ -66,7 +66,7 @@ impl Values {
     pub fn choice(&self, parameter: &Parameter) -> &str {
         match (self.get(parameter), &parameter.kind) {
             (Some(Value::Choice(name)), _) => name,
-            (_, Kind::Choice([(first, _), ..])) => first,
+            (_, ParameterKind::Choice([(first, _), ..])) => first,
             _ => panic!("{} is no choice", parameter.name),
         }
     }
@@ -75,7 +75,7 @@ impl Values {
         if let Value::Region(region) = self.get(parameter)? { Some(*region) } else { None }
     }
 
-    pub fn point(&self, parameter: &Parameter) -> Option<Point> {
+    pub fn point(&self, parameter: &Parameter) -> Option<PickedPoint> {
         if let Value::Point(point) = self.get(parameter)? { Some(*point) } else { None }
     }
 
@@ -85,20 +85,20 @@ impl Values {
     }
 
     /// Only those that the operation's analysis reads.
-    pub fn analysed(&self, about: &About) -> Self {
+    pub fn analysed(&self, about: &OperationInfo) -> Self {
         let mut values = self.clone();
         about.parameters.iter().filter(|it| !it.is_analysed).for_each(|it| values.set(it, None));
         values
     }
 
     /// With every default written out, so that they mean the same whatever the defaults become.
-    fn complete(mut self, about: &About) -> Self {
+    fn complete(mut self, about: &OperationInfo) -> Self {
         for parameter in about.parameters {
             let value = match parameter.kind {
-                Kind::Number { .. } => Value::Number(self.number(parameter)),
-                Kind::Switch => Value::Switch(self.switch(parameter)),
-                Kind::Choice(_) => Value::Choice(self.choice(parameter).into()),
-                Kind::Region | Kind::Point | Kind::Frames => continue,
+                ParameterKind::Number { .. } => Value::Number(self.number(parameter)),
+                ParameterKind::Switch => Value::Switch(self.switch(parameter)),
+                ParameterKind::Choice(_) => Value::Choice(self.choice(parameter).into()),
+                ParameterKind::Region | ParameterKind::Point | ParameterKind::Frames => continue,
             };
             self.set(parameter, Some(value));
         }
@@ -111,7 +111,7 @@ impl Values {
 #[serde(transparent)]
 pub struct Operations(BTreeMap<String, Values>);
 
-impl About {
+impl OperationInfo {
     /// Whether [`Operations::add_usual`] switches it on.
     pub fn is_usual(&self) -> bool {
         USUAL.contains(&self.name)
@@ -124,12 +124,12 @@ impl Operations {
     }
 
     /// The values of an operation's parameters, if it is on.
-    pub fn values(&self, about: &About) -> Option<Values> {
+    pub fn values(&self, about: &OperationInfo) -> Option<Values> {
         Some(self.0.get(about.name)?.clone().complete(about))
     }
 
     /// Switches an operation on with these values, or else off.
-    pub fn set(&mut self, about: &About, values: Option<Values>) {
+    pub fn set(&mut self, about: &OperationInfo, values: Option<Values>) {
         match values {
             Some(values) => self.0.insert(about.name.into(), values.complete(about)),
             None => self.0.remove(about.name),
@@ -144,7 +144,7 @@ impl Operations {
     }
 
     /// Those that are on, in the chain's order.
-    pub fn on(&self) -> impl Iterator<Item = &'static About> {
+    pub fn on(&self) -> impl Iterator<Item = &'static OperationInfo> {
         ALL.iter().map(|operation| operation.about()).filter(|about| self.0.contains_key(about.name))
     }
 
@@ -167,20 +167,22 @@ impl Operations {
 impl Parameter {
     fn check(&self, value: &Value) -> Result<(), String> {
         let wanted = match (&self.kind, value) {
-            (Kind::Number { range, .. }, &Value::Number(number)) => {
+            (ParameterKind::Number { range, .. }, &Value::Number(number)) => {
                 return BadParameter::check(self.name, number, range.clone()).map_err(|why| why.to_string());
             }
-            (Kind::Choice(all), Value::Choice(name)) if all.iter().any(|it| it.0 == name) => return Ok(()),
-            (Kind::Region, Value::Region(region)) if region.area() > 0 => return Ok(()),
-            (Kind::Switch, Value::Switch(_))
-            | (Kind::Point, Value::Point(_))
-            | (Kind::Frames, Value::Frames(_)) => return Ok(()),
-            (Kind::Number { .. }, _) => "a number".into(),
-            (Kind::Switch, _) => "true or false".into(),
-            (Kind::Choice(all), _) => Vec::from_iter(all.iter().map(|it| it.0)).join(" or "),
-            (Kind::Region, _) => "a rectangle with a width and a height".into(),
-            (Kind::Point, _) => "a frame's number, an x and a y".into(),
-            (Kind::Frames, _) => "a list of frame numbers".into(),
+            (ParameterKind::Choice(all), Value::Choice(name)) if all.iter().any(|it| it.0 == name) => {
+                return Ok(());
+            }
+            (ParameterKind::Region, Value::Region(region)) if region.area() > 0 => return Ok(()),
+            (ParameterKind::Switch, Value::Switch(_))
+            | (ParameterKind::Point, Value::Point(_))
+            | (ParameterKind::Frames, Value::Frames(_)) => return Ok(()),
+            (ParameterKind::Number { .. }, _) => "a number".into(),
+            (ParameterKind::Switch, _) => "true or false".into(),
+            (ParameterKind::Choice(all), _) => Vec::from_iter(all.iter().map(|it| it.0)).join(" or "),
+            (ParameterKind::Region, _) => "a rectangle with a width and a height".into(),
+            (ParameterKind::Point, _) => "a frame's number, an x and a y".into(),
+            (ParameterKind::Frames, _) => "a list of frame numbers".into(),
         };
         Err(format!("{} must be {wanted}", self.name))
     }

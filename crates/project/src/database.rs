@@ -14,7 +14,7 @@ use rusqlite::{Connection, OpenFlags, OptionalExtension, TransactionBehavior};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::error::{At, Cause, Error};
+use super::error::{Cause, InFile, ProjectError};
 use store::Key;
 
 /// "Reel", in the field that SQLite keeps for telling whose a file is.
@@ -30,7 +30,7 @@ pub(super) struct Database {
 
 impl Database {
     /// Opens a file that exists. It may be read-only.
-    pub fn open(path: &Path) -> Result<Arc<Self>, Error> {
+    pub fn open(path: &Path) -> Result<Arc<Self>, ProjectError> {
         let database = Self::connect(path)?;
         let owner = owner(&database.lock()).at(path)?;
         if owner == Some(APPLICATION_ID) {
@@ -41,7 +41,10 @@ impl Database {
     }
 
     /// Adds to the file, which is made if need be: all that `fill` puts in, or nothing.
-    pub fn write<T>(path: &Path, fill: impl FnOnce(&Writer) -> Result<T, Error>) -> Result<T, Error> {
+    pub fn write<T>(
+        path: &Path,
+        fill: impl FnOnce(&Writer) -> Result<T, ProjectError>,
+    ) -> Result<T, ProjectError> {
         if !path.exists() {
             // Made here, since SQLite does not say why it cannot make a file.
             File::create_new(path).at(path)?;
@@ -69,7 +72,7 @@ impl Database {
         Ok(filled)
     }
 
-    fn connect(path: &Path) -> Result<Self, Error> {
+    fn connect(path: &Path) -> Result<Self, ProjectError> {
         // By its whole path, or SQLite might take a name such as `file:reel` for a URI.
         let whole = std::path::absolute(path).at(path)?;
         let connection = Connection::open_with_flags(whole, OpenFlags::SQLITE_OPEN_READ_WRITE).at(path)?;
@@ -81,18 +84,18 @@ impl Database {
         &self.path
     }
 
-    pub fn has(&self, key: Key) -> Result<bool, Error> {
+    pub fn has(&self, key: Key) -> Result<bool, ProjectError> {
         has(&self.lock(), key).at(&self.path)
     }
 
-    pub fn blob(&self, key: Key) -> Result<Vec<u8>, Error> {
+    pub fn blob(&self, key: Key) -> Result<Vec<u8>, ProjectError> {
         let found = self.lock().query_row("SELECT bytes FROM blobs WHERE key = ?", [key.0], |row| row.get(0));
         let bytes: Option<Vec<u8>> = found.optional().at(&self.path)?;
         bytes.filter(|bytes| Key::of_bytes(bytes) == key).ok_or(Cause::Damaged).at(&self.path)
     }
 
     /// A blob of JSON.
-    pub fn value<T: DeserializeOwned>(&self, key: Key) -> Result<T, Error> {
+    pub fn value<T: DeserializeOwned>(&self, key: Key) -> Result<T, ProjectError> {
         serde_json::from_slice(&self.blob(key)?).map_err(|_| Cause::Damaged.of(&self.path))
     }
 
@@ -126,22 +129,22 @@ pub(super) struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    pub fn has(&self, key: Key) -> Result<bool, Error> {
+    pub fn has(&self, key: Key) -> Result<bool, ProjectError> {
         has(self.connection, key).at(self.path)
     }
 
-    pub fn put(&self, bytes: &[u8]) -> Result<Key, Error> {
+    pub fn put(&self, bytes: &[u8]) -> Result<Key, ProjectError> {
         let key = Key::of_bytes(bytes);
         self.connection.execute("INSERT OR IGNORE INTO blobs VALUES (?, ?)", (key.0, bytes)).at(self.path)?;
         Ok(key)
     }
 
-    pub fn put_value(&self, value: &impl Serialize) -> Result<Key, Error> {
+    pub fn put_value(&self, value: &impl Serialize) -> Result<Key, ProjectError> {
         self.put(&json(value))
     }
 
     /// Replaces a note: something that is worth keeping, but is no part of the document.
-    pub fn note(&self, name: &str, value: &impl Serialize) -> Result<(), Error> {
+    pub fn note(&self, name: &str, value: &impl Serialize) -> Result<(), ProjectError> {
         let written =
             self.connection.execute("INSERT OR REPLACE INTO notes VALUES (?, ?)", (name, json(value)));
         written.map(drop).at(self.path)

@@ -8,12 +8,12 @@ use media::MediaError;
 /// A file that could not be read or written. The message names it and says what to do.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {cause}", .path.display())]
-pub struct Error {
+pub struct ProjectError {
     path: PathBuf,
     cause: Cause,
 }
 
-impl Error {
+impl ProjectError {
     /// Whether another window or program holds the project.
     pub fn is_locked(&self) -> bool {
         matches!(self.cause, Cause::Locked)
@@ -42,7 +42,7 @@ pub(super) enum Cause {
     #[error("not saved: {0}")]
     Unwritten(#[from] MediaError),
     #[error("not saved: {0}")]
-    DatabaseUnwritten(Box<Error>),
+    DatabaseUnwritten(Box<ProjectError>),
     #[error("not saved: the file is read-only; make it writable, or choose another name")]
     ReadOnly,
     #[error("this project is open in another window; close it there first")]
@@ -66,18 +66,18 @@ pub(super) enum Cause {
 }
 
 impl Cause {
-    pub fn of(self, path: &Path) -> Error {
-        Error { path: path.to_owned(), cause: self }
+    pub fn of(self, path: &Path) -> ProjectError {
+        ProjectError { path: path.to_owned(), cause: self }
     }
 }
 
 /// Attaches the file's name to a failure.
-pub(super) trait At<T> {
-    fn at(self, path: &Path) -> Result<T, Error>;
+pub(super) trait InFile<T> {
+    fn at(self, path: &Path) -> Result<T, ProjectError>;
 }
 
-impl<T, E: Into<Cause>> At<T> for Result<T, E> {
-    fn at(self, path: &Path) -> Result<T, Error> {
+impl<T, E: Into<Cause>> InFile<T> for Result<T, E> {
+    fn at(self, path: &Path) -> Result<T, ProjectError> {
         self.map_err(|error| error.into().of(path))
     }
 }

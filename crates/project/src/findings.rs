@@ -6,16 +6,16 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::database::{Database, Writer};
-use super::error::Error;
-use super::{Patch, Table};
+use super::error::ProjectError;
+use super::{FrameTable, Patch};
 use store::Key;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Findings {
-    pub place: Option<Place>,
+    pub place: Option<Bookmark>,
     pub cuts: FoundCuts,
-    pub confidence: Table<Confidence>,
-    pub left: Table<Vec<Leftover>>,
+    pub confidence: FrameTable<Confidence>,
+    pub left: FrameTable<Vec<Leftover>>,
 }
 
 /// A spot that detection did not propose, and the chance that it is dirt all the same.
@@ -23,7 +23,7 @@ pub type Leftover = (Patch, f32);
 
 /// Where the user was, in frame numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Place {
+pub struct Bookmark {
     pub playhead: u64,
     /// The in and out points.
     pub range: (u64, u64),
@@ -56,12 +56,12 @@ impl Findings {
         Self {
             place: database.note("place"),
             cuts: database.note("cuts").unwrap_or_default(),
-            confidence: Table::read(database, &pages("confidence")).unwrap_or_default(),
-            left: Table::read(database, &pages("left")).unwrap_or_default(),
+            confidence: FrameTable::read(database, &pages("confidence")).unwrap_or_default(),
+            left: FrameTable::read(database, &pages("left")).unwrap_or_default(),
         }
     }
 
-    pub(super) fn write(&self, writer: &Writer) -> Result<(), Error> {
+    pub(super) fn write(&self, writer: &Writer) -> Result<(), ProjectError> {
         writer.note("place", &self.place)?;
         writer.note("cuts", &self.cuts)?;
         writer.note("left", &self.left.write(writer)?)?;

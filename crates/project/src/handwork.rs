@@ -2,8 +2,8 @@
 //!
 //! Stored projects depend on these rules: they must not change.
 
-use super::{Choice, Decision, Effect, Error, Mark, MarkId, Project, Reveal, Shape};
-use raster::{Blob, Kind, Size};
+use super::{Alternative, Decision, Effect, Mark, MarkId, Project, ProjectError, Reveal, Shape};
+use raster::{Blob, FlawKind, Size};
 use solve::Pin;
 use store::Key;
 
@@ -11,7 +11,7 @@ use store::Key;
 #[derive(Clone, Debug, Default)]
 pub struct Handwork {
     pub reveals: Vec<Revealed>,
-    pub choices: Vec<(Choice, Blob)>,
+    pub choices: Vec<(Alternative, Blob)>,
     pub pins: Vec<Pin>,
 }
 
@@ -27,8 +27,11 @@ pub struct Revealed {
 
 impl Handwork {
     /// The last choice that touches a repair.
-    pub fn choice_for(&self, repair: &Blob) -> Choice {
-        self.choices.iter().rfind(|(_, blob)| blob.meets(repair)).map_or(Choice::Both, |(choice, _)| *choice)
+    pub fn choice_for(&self, repair: &Blob) -> Alternative {
+        self.choices
+            .iter()
+            .rfind(|(_, blob)| blob.meets(repair))
+            .map_or(Alternative::Both, |(choice, _)| *choice)
     }
 
     fn erase(&mut self, gone: &Blob) {
@@ -89,7 +92,7 @@ impl Project {
     }
 
     /// The way that was chosen for a repair on a frame.
-    pub fn choice_for(&self, number: u64, size: Size, repair: &Blob) -> Choice {
+    pub fn choice_for(&self, number: u64, size: Size, repair: &Blob) -> Alternative {
         self.handwork(number, size, None).choice_for(repair)
     }
 
@@ -116,7 +119,7 @@ impl Project {
 
     /// Puts another mark in the place of one, or with none deletes it. An accepted repair holds its own pixels,
     /// so those that the old mark had are open to review again. This may read the database.
-    pub fn replace_mark(&mut self, id: MarkId, new: Option<Mark>) -> Result<(), Error> {
+    pub fn replace_mark(&mut self, id: MarkId, new: Option<Mark>) -> Result<(), ProjectError> {
         let Some(old) = self.marks.get(id).cloned() else { return Ok(()) };
         if let Some(size) = self.size.filter(|_| matches!(old.effect, Effect::Paint | Effect::Dirt)) {
             for number in self.verdicts.numbers_in(old.numbers()).collect::<Vec<_>>() {
@@ -127,7 +130,7 @@ impl Project {
                         || !it
                             .spot
                             .flaw(size)
-                            .is_some_and(|it| it.kind == Kind::Marked && it.blob.meets(&blob))
+                            .is_some_and(|it| it.kind == FlawKind::Marked && it.blob.meets(&blob))
                 });
                 self.verdicts.set_list(number, verdicts);
             }

@@ -9,7 +9,7 @@ use super::Project;
 const DEPTH: usize = 1000;
 
 /// A state of the project, and the name of the edit that lies between it and the present.
-struct Step {
+struct UndoStep {
     project: Arc<Project>,
     name: &'static str,
 }
@@ -18,8 +18,8 @@ struct Step {
 /// [`Project`] can be undone without code of its own.
 pub struct History {
     present: Arc<Project>,
-    past: VecDeque<Step>,
-    future: Vec<Step>,
+    past: VecDeque<UndoStep>,
+    future: Vec<UndoStep>,
     /// Whether the last edit is still going on, as when a slider is held.
     continuing: bool,
 }
@@ -43,7 +43,7 @@ impl History {
         }
         let project = std::mem::replace(&mut self.present, Arc::new(changed));
         if !(self.continuing && self.next_undo() == Some(name)) {
-            self.past.push_back(Step { project, name });
+            self.past.push_back(UndoStep { project, name });
         }
         if self.past.len() > DEPTH {
             self.past.pop_front();
@@ -83,9 +83,9 @@ impl History {
         }
     }
 
-    fn go_to(&mut self, step: Step) -> Step {
+    fn go_to(&mut self, step: UndoStep) -> UndoStep {
         self.finish_edit();
-        Step { project: std::mem::replace(&mut self.present, step.project), name: step.name }
+        UndoStep { project: std::mem::replace(&mut self.present, step.project), name: step.name }
     }
 }
 

@@ -30,19 +30,19 @@ use serde::{Deserialize, Serialize};
 #[cfg(feature = "fuzzing")]
 pub use disk::fuzzing;
 use disk::paths;
-pub use disk::{Journal, Loaded, Lock, Locks, ProjectFile, is_project, load_preset, save_preset};
-pub use error::Error;
-pub use findings::{Confidence, Findings, FoundCuts, Leftover, Place};
+pub use disk::{Loaded, Lock, Locks, ProjectFile, RecoveryJournal, is_project, load_preset, save_preset};
+pub use error::ProjectError;
+pub use findings::{Bookmark, Confidence, Findings, FoundCuts, Leftover};
 pub use handwork::{Handwork, Revealed};
 pub use history::History;
-pub use mark::{Choice, Effect, Lender, Mark, Reveal};
+pub use mark::{Alternative, Effect, Mark, Reveal, RevealSource};
 pub use marks::{MarkId, Marks};
 pub use markup::{Decision, Layer, Markup, Verdict};
 pub use patch::Patch;
 pub use shape::{Point, Shape};
 pub use shots::{Shot, Shots};
-pub use table::Table;
-pub use track::{Track, tenths};
+pub use table::FrameTable;
+pub use track::{MarkTrack, tenths};
 
 use media::{Facts, MaskOptions, Reading};
 use ops::Operations;
@@ -74,7 +74,7 @@ pub struct Project {
     pub operations: Operations,
     pub versions: Vec<Version>,
     /// What the next detection will look for. It has no part in a result.
-    pub detection: detect::Options,
+    pub detection: detect::DetectionOptions,
 
     pub shots: Shots,
     /// The user's corrections to the cuts found: whether a shot begins at the frame of this number.
@@ -84,9 +84,9 @@ pub struct Project {
     /// Drawn in their order, on top of the imported masks.
     pub marks: Marks,
     /// The spots that were detected. They are repaired unless they are rejected.
-    pub proposals: Table<Vec<Patch>>,
+    pub proposals: FrameTable<Vec<Patch>>,
     /// The repairs that the user accepted or rejected.
-    pub verdicts: Table<Vec<Verdict>>,
+    pub verdicts: FrameTable<Vec<Verdict>>,
 }
 
 /// Masks that stay in their own files.
@@ -143,7 +143,7 @@ impl Project {
     }
 
     /// How many marks, proposals and verdicts this has that `other` has not. This may read the database.
-    pub fn work_beyond(&self, other: &Self) -> Result<[usize; 3], Error> {
+    pub fn work_beyond(&self, other: &Self) -> Result<[usize; 3], ProjectError> {
         let marks =
             self.marks.differences(&other.marks).into_iter().filter_map(|id| self.marks.get(id)).count();
         Ok([

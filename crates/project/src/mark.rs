@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Point, Shape, Track};
+use super::{MarkTrack, Point, Shape};
 use energy::TemporalTerm;
 
 /// What a mark does to the pixels under it.
@@ -28,7 +28,7 @@ pub enum Effect {
     /// They are painted from another picture, once the frame is repaired.
     Reveal(Reveal),
     /// The repairs that it touches are made in this way.
-    Method(Choice),
+    Method(Alternative),
     /// Its shape is a stroke from where a thing is in the picture before, perhaps by way of where it is in this
     /// one, to where it is in the picture after.
     Pin,
@@ -39,7 +39,7 @@ pub enum Effect {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Reveal {
-    pub from: Lender,
+    pub from: RevealSource,
     /// How many pixels that picture is moved, right and down, once it is aligned.
     #[serde(default)]
     pub nudge: (i16, i16),
@@ -50,7 +50,7 @@ pub struct Reveal {
 
 /// The picture that a mark reveals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Lender {
+pub enum RevealSource {
     /// The repaired frame so many places later. With 0 and a nudge, the mark clones.
     Beside(i16),
     /// The repaired frame of this number.
@@ -61,7 +61,7 @@ pub enum Lender {
 
 /// A way of making one repair.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Choice {
+pub enum Alternative {
     /// From the frames on both sides, by the shot's settings.
     #[default]
     Both,
@@ -74,7 +74,7 @@ pub enum Choice {
     Best,
 }
 
-impl Choice {
+impl Alternative {
     pub fn name(self) -> &'static str {
         match self {
             Self::Both => "Both neighbours",
@@ -123,7 +123,7 @@ pub struct Mark {
     pub shape: Shape,
     /// None for one that stays where it is.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub track: Option<Track>,
+    pub track: Option<MarkTrack>,
 }
 
 impl Mark {

@@ -15,19 +15,19 @@ pub type MarkId = u64;
 pub struct Marks {
     by_id: OrdMap<MarkId, Arc<Mark>>,
     /// Each mark under the smallest aligned block of frame numbers that holds all of its frames.
-    by_block: OrdSet<(Block, MarkId)>,
+    by_block: OrdSet<(NumberBlock, MarkId)>,
     /// A bit for each size of block that is in use.
     sizes: u128,
 }
 
 /// The numbers that are all the same once their lowest `bits` are dropped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Block {
+struct NumberBlock {
     bits: u32,
     rest: u64,
 }
 
-impl Block {
+impl NumberBlock {
     fn around(number: u64, bits: u32) -> Self {
         Self { bits, rest: number.unbounded_shr(bits) }
     }
@@ -59,10 +59,10 @@ impl Marks {
 
     pub(super) fn set(&mut self, id: MarkId, mark: Option<Arc<Mark>>) {
         if let Some(old) = self.by_id.remove(&id) {
-            self.by_block.remove(&(Block::of(&old), id));
+            self.by_block.remove(&(NumberBlock::of(&old), id));
         }
         if let Some(mark) = mark {
-            let block = Block::of(&mark);
+            let block = NumberBlock::of(&mark);
             self.sizes |= 1 << block.bits;
             self.by_block.insert((block, id));
             self.by_id.insert(id, mark);
@@ -78,7 +78,7 @@ impl Marks {
     pub fn on(&self, number: u64) -> Vec<(MarkId, &Mark)> {
         let blocks = (0..=u64::BITS)
             .filter(|bits| self.sizes >> bits & 1 == 1)
-            .map(|bits| Block::around(number, bits));
+            .map(|bits| NumberBlock::around(number, bits));
         let near = blocks.flat_map(|block| self.by_block.range((block, 0)..=(block, MarkId::MAX)));
         let mut marks: Vec<_> = near
             .map(|(_, id)| (*id, &*self.by_id[id]))

@@ -6,9 +6,9 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Effect, Error, Mark, MarkId, Patch, Project, Shape};
+use super::{Effect, Mark, MarkId, Patch, Project, ProjectError, Shape};
 use detect::Sensitivity;
-use raster::{Blob, Flaw, Kind, Marking, Mask, Run, Scratch, Size};
+use raster::{Blob, Flaw, FlawKind, Marking, Mask, Run, Scratch, Size};
 use store::Key;
 
 /// A proposal counts as decided once verdicts cover one part in this many of it.
@@ -56,16 +56,16 @@ struct Laid<'a> {
     shape: Cow<'a, Shape>,
 }
 
-enum Step<'a> {
+enum MarkupStep<'a> {
     Mark(&'a Laid<'a>),
     Verdict(&'a Verdict),
 }
 
 impl Project {
     /// This may read the database.
-    pub fn markup(&self, number: u64, size: Size, layer: Layer) -> Result<Markup<'_>, Error> {
+    pub fn markup(&self, number: u64, size: Size, layer: Layer) -> Result<Markup<'_>, ProjectError> {
         let verdicts = if layer == Layer::Actual { self.verdicts.list(number)? } else { Vec::new() };
-        let is_whole = |it: &Verdict| it.decision == Decision::Accept && *it.spot.kind() == Kind::Rebuilt;
+        let is_whole = |it: &Verdict| it.decision == Decision::Accept && *it.spot.kind() == FlawKind::Rebuilt;
         let verdicts = verdicts.into_iter().filter(|it| !is_whole(it)).collect();
         Ok(Markup {
             size,
@@ -110,7 +110,7 @@ impl Project {
     }
 
     /// Records verdicts on a frame, in the place of any earlier ones on the same spots.
-    pub fn decide(&mut self, number: u64, new: Vec<Verdict>) -> Result<(), Error> {
+    pub fn decide(&mut self, number: u64, new: Vec<Verdict>) -> Result<(), ProjectError> {
         let mut all = self.verdicts.list(number)?;
         all.retain(|old| new.iter().all(|verdict| verdict.spot != old.spot));
         all.extend(new);
@@ -161,30 +161,30 @@ impl Markup<'_> {
             self.marks.iter().any(|mark| mark.effect == Effect::Unpaint).then(|| marking.marked.clone());
         let mut dirt = dirt.iter();
         let marks = self.marks.iter().filter(|mark| mark.effect.concerns_damage());
-        let verdicts = self.verdicts.iter().map(|verdict| (verdict.after, Step::Verdict(verdict)));
-        let mut steps: Vec<_> = verdicts.chain(marks.map(|mark| (mark.id, Step::Mark(mark)))).collect();
+        let verdicts = self.verdicts.iter().map(|verdict| (verdict.after, MarkupStep::Verdict(verdict)));
+        let mut steps: Vec<_> = verdicts.chain(marks.map(|mark| (mark.id, MarkupStep::Mark(mark)))).collect();
         steps.sort_by_key(|(order, _)| *order);
         for (_, step) in steps {
             match step {
-                Step::Mark(Laid { effect: Effect::Paint, shape, .. }) => {
+                MarkupStep::Mark(Laid { effect: Effect::Paint, shape, .. }) => {
                     marking.marked.paint(&shape.runs(self.size), true)
                 }
-                Step::Mark(Laid { effect: Effect::Dirt, .. }) => {
+                MarkupStep::Mark(Laid { effect: Effect::Dirt, .. }) => {
                     dirt.next().into_iter().for_each(|runs| marking.marked.paint(runs, true))
                 }
-                Step::Mark(Laid { effect: Effect::Unpaint, shape, .. }) => {
+                MarkupStep::Mark(Laid { effect: Effect::Unpaint, shape, .. }) => {
                     for (Run { y, columns }, beneath) in
                         shape.runs(self.size).into_iter().zip(beneath.iter().cycle())
                     {
                         marking.marked.row_mut(y)[columns.clone()].copy_from_slice(&beneath.row(y)[columns]);
                     }
                 }
-                Step::Mark(Laid { shape, .. }) => {
+                MarkupStep::Mark(Laid { shape, .. }) => {
                     let runs = shape.runs(self.size);
                     marking.erase(&runs);
                     beneath.iter_mut().for_each(|mask| mask.paint(&runs, false));
                 }
-                Step::Verdict(Verdict { decision, spot, .. }) => {
+                MarkupStep::Verdict(Verdict { decision, spot, .. }) => {
                     if let (Some(scratch), Some(own)) = (spot.kind().scratch(), spot.flaw(self.size)) {
                         let is_it = |other: &Flaw| {
                             other.kind.scratch().is_some_and(|it| it.is_much_like(scratch))
@@ -198,7 +198,7 @@ impl Markup<'_> {
                     }
                     if let Some(flaw) = spot.flaw(self.size).filter(|_| *decision == Decision::Accept) {
                         // What nobody had painted was proposed.
-                        for beneath in beneath.iter_mut().filter(|_| flaw.kind == Kind::Marked) {
+                        for beneath in beneath.iter_mut().filter(|_| flaw.kind == FlawKind::Marked) {
                             flaw.blob.pixels().for_each(|at| beneath[at] |= !marking.marked[at]);
                         }
                         marking.add(flaw);
@@ -283,7 +283,7 @@ impl Markup<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use raster::{Kind, Transport};
+    use raster::{FlawKind, Transport};
 
     #[test]
     fn to_accept_part_of_a_scratch_leaves_the_rest_proposed_and_nothing_twice() {
@@ -299,7 +299,7 @@ mod tests {
             section,
             reach: 2000,
         };
-        let whole = Flaw { blob: scratch.blob(size, 0.1).unwrap(), kind: Kind::Scratch(scratch.into()) };
+        let whole = Flaw { blob: scratch.blob(size, 0.1).unwrap(), kind: FlawKind::Scratch(scratch.into()) };
         let mut project = Project::default();
         project.proposals.set_list(1, vec![Patch::of(&whole)]);
         let mut decide = |decision, rows: std::ops::Range<usize>| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use raster::{Blob, Flaw, Kind, Rect, Run, Scratch, Size};
+use raster::{Blob, Flaw, FlawKind, Rect, Run, Scratch, Size};
 
 /// No patch has more runs than this, which is more than the rows of any scan.
 const MOST_REPEATS: u32 = 1 << 20;
@@ -19,18 +19,18 @@ const MOST_REPEATS: u32 = 1 << 20;
 #[serde(try_from = "String", into = "String")]
 pub struct Patch {
     rect: Rect,
-    steps: Arc<[Step]>,
-    kind: Kind,
+    steps: Arc<[RunLength]>,
+    kind: FlawKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Step {
+struct RunLength {
     skip: u32,
     take: u32,
     times: u32,
 }
 
-fn merged(steps: impl Iterator<Item = Step>) -> Arc<[Step]> {
+fn merged(steps: impl Iterator<Item = RunLength>) -> Arc<[RunLength]> {
     let mut steps: Vec<_> = steps.collect();
     steps.dedup_by(|next, step| {
         let is_same = (next.skip, next.take) == (step.skip, step.take);
@@ -41,12 +41,12 @@ fn merged(steps: impl Iterator<Item = Step>) -> Arc<[Step]> {
 }
 
 impl Patch {
-    pub fn new(blob: &Blob, kind: &Kind) -> Self {
+    pub fn new(blob: &Blob, kind: &FlawKind) -> Self {
         let (rect, mut end) = (blob.rect, 0);
         let steps = blob.runs.iter().map(|Run { y, columns }| {
             let start = (y - rect.y) * rect.width + columns.start - rect.x;
             let skip = start - std::mem::replace(&mut end, start + columns.len());
-            Step { skip: skip as u32, take: columns.len() as u32, times: 1 }
+            RunLength { skip: skip as u32, take: columns.len() as u32, times: 1 }
         });
         Self { rect, steps: merged(steps), kind: kind.clone() }
     }
@@ -57,7 +57,7 @@ impl Patch {
 
     /// A whole frame of this size, made anew.
     pub fn rebuilt(size: Size) -> Self {
-        Self::new(&Blob::solid(size.rect()), &Kind::Rebuilt)
+        Self::new(&Blob::solid(size.rect()), &FlawKind::Rebuilt)
     }
 
     /// The box around it.
@@ -65,14 +65,15 @@ impl Patch {
         self.rect
     }
 
-    pub fn kind(&self) -> &Kind {
+    pub fn kind(&self) -> &FlawKind {
         &self.kind
     }
 
     /// The pixels that lie in a picture of this size.
     pub fn runs(&self, size: Size) -> Vec<Run> {
         let (Rect { x: left, y: top, width, .. }, mut at, mut runs) = (self.rect, 0, Vec::new());
-        for Step { skip, take, .. } in self.steps.iter().flat_map(|step| repeat_n(step, step.times as usize))
+        for RunLength { skip, take, .. } in
+            self.steps.iter().flat_map(|step| repeat_n(step, step.times as usize))
         {
             at += *skip as usize;
             let (y, x) = (top + at / width, left + at % width);
@@ -92,15 +93,15 @@ impl Patch {
         let (pixels, kind) =
             text.split_once(';').map_or((text, None), |(pixels, kind)| (pixels, Some(kind.trim())));
         let kind = match kind {
-            None => Kind::Marked,
-            Some("dirt") => Kind::DIRT,
+            None => FlawKind::Marked,
+            Some("dirt") => FlawKind::DIRT,
             Some(dirt) if let Some(needs) = dirt.strip_prefix("dirt ") => {
-                Kind::Dirt { needs: needs.parse().ok()? }
+                FlawKind::Dirt { needs: needs.parse().ok()? }
             }
-            Some("hair") => Kind::Hair,
-            Some("rebuilt") => Kind::Rebuilt,
+            Some("hair") => FlawKind::Hair,
+            Some("rebuilt") => FlawKind::Rebuilt,
             Some(scratch) => {
-                Kind::Scratch(serde_json::from_str(scratch).ok().filter(Scratch::is_sound)?.into())
+                FlawKind::Scratch(serde_json::from_str(scratch).ok().filter(Scratch::is_sound)?.into())
             }
         };
         let (place, words) = pixels.split_once(':')?;
@@ -111,7 +112,7 @@ impl Patch {
         for [skip, take] in words.as_chunks().0 {
             let (take, times) = take.split_once('*').unwrap_or((take, "1"));
             let step =
-                Step { skip: skip.parse().ok()?, take: take.parse().ok()?, times: times.parse().ok()? };
+                RunLength { skip: skip.parse().ok()?, take: take.parse().ok()?, times: times.parse().ok()? };
             repeats = repeats.checked_add(step.times.checked_sub(1)?).filter(|&all| all < MOST_REPEATS)?;
             for _ in 0..step.times {
                 let start = end.checked_add(step.skip)?;
@@ -140,17 +141,19 @@ impl TryFrom<String> for Patch {
 
 impl From<Patch> for String {
     fn from(Patch { rect, steps, kind }: Patch) -> Self {
-        let pairs = steps.iter().map(|&Step { skip, take, times }| match times > 1 && kind != Kind::Marked {
-            true => format!(" {skip} {take}*{times}"),
-            false => format!(" {skip} {take}").repeat(times as usize),
+        let pairs = steps.iter().map(|&RunLength { skip, take, times }| {
+            match times > 1 && kind != FlawKind::Marked {
+                true => format!(" {skip} {take}*{times}"),
+                false => format!(" {skip} {take}").repeat(times as usize),
+            }
         });
         let kind = match &kind {
-            Kind::Marked => String::new(),
-            Kind::Dirt { needs: 0 } => "; dirt".into(),
-            Kind::Dirt { needs } => format!("; dirt {needs}"),
-            Kind::Hair => "; hair".into(),
-            Kind::Rebuilt => "; rebuilt".into(),
-            Kind::Scratch(scratch) => format!("; {}", serde_json::json!(scratch)),
+            FlawKind::Marked => String::new(),
+            FlawKind::Dirt { needs: 0 } => "; dirt".into(),
+            FlawKind::Dirt { needs } => format!("; dirt {needs}"),
+            FlawKind::Hair => "; hair".into(),
+            FlawKind::Rebuilt => "; rebuilt".into(),
+            FlawKind::Scratch(scratch) => format!("; {}", serde_json::json!(scratch)),
         };
         format!("{} {} {}:{}{kind}", rect.x, rect.y, rect.width, pairs.collect::<String>())
     }
@@ -166,11 +169,11 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(5);
         for density in [0.1, 0.45, 0.95] {
             let mask = Mask::from_fn(Size::new(41, 23), |_, _| random.f32() < density);
-            for (blob, kind) in mask
-                .blobs()
-                .into_iter()
-                .zip([Kind::Marked, Kind::DIRT, Kind::Dirt { needs: -31 }, Kind::Hair].iter().cycle())
-            {
+            for (blob, kind) in mask.blobs().into_iter().zip(
+                [FlawKind::Marked, FlawKind::DIRT, FlawKind::Dirt { needs: -31 }, FlawKind::Hair]
+                    .iter()
+                    .cycle(),
+            ) {
                 let flaw = Flaw { blob, kind: kind.clone() };
                 let read = Patch::try_from(String::from(Patch::of(&flaw))).unwrap();
                 assert_eq!((read.rect(), read.flaw(mask.size())), (flaw.blob.rect, Some(flaw)));
@@ -181,7 +184,10 @@ mod tests {
     #[test]
     fn only_the_new_kinds_are_written_with_repeats() {
         let text = |kind| String::from(Patch::new(&Blob::solid(Rect::new(5, 1, 2, 3)), &kind));
-        assert_eq!([text(Kind::Marked), text(Kind::Hair)], ["5 1 2: 0 2 0 2 0 2", "5 1 2: 0 2*3; hair"]);
+        assert_eq!(
+            [text(FlawKind::Marked), text(FlawKind::Hair)],
+            ["5 1 2: 0 2 0 2 0 2", "5 1 2: 0 2*3; hair"]
+        );
         for text in ["1 2 3: 0 1*0", "1 2 3: 0 0*4294967295 0 1", "1 2 3: 0 1; dust", "1 2 3: 0 1; {}"] {
             assert!(Patch::parse(text).is_none(), "{text}");
         }

@@ -37,7 +37,7 @@ impl Shape {
 
     /// The pixels covered in a picture of this size. The runs are in no order, and may overlap.
     pub fn runs(&self, size: Size) -> Vec<Run> {
-        let mut canvas = Canvas { size, runs: Vec::new() };
+        let mut canvas = RunCanvas { size, runs: Vec::new() };
         match self {
             Self::Stroke { radius, points } => canvas.stroke(&exact(points), |_| f64::from(*radius)),
             Self::Pen(discs) => canvas.stroke(&exact(&centres_of(discs)), |at| discs[at].2.into()),
@@ -121,12 +121,12 @@ fn centres(from: f64, to: f64, count: usize) -> std::ops::Range<usize> {
     first_from(from)..first_from(to)
 }
 
-struct Canvas {
+struct RunCanvas {
     size: Size,
     runs: Vec<Run>,
 }
 
-impl Canvas {
+impl RunCanvas {
     fn span(&mut self, y: usize, left: f64, right: f64) {
         let columns = centres(left, right, self.size.width);
         if y < self.size.height && !columns.is_empty() {

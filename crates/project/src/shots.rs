@@ -8,7 +8,7 @@ use std::sync::Arc;
 use imbl::OrdMap;
 use serde::{Deserialize, Serialize};
 
-use detect::Options;
+use detect::DetectionOptions;
 use ops::Operations;
 use solve::Settings;
 
@@ -38,8 +38,10 @@ impl Shot {
             return Err(format!("it ends at frame {}, before it begins", self.frames.1));
         }
         self.settings.iter().try_for_each(Settings::check).map_err(|error| error.to_string())?;
-        let detection = self.sensitivity.map(|sensitivity| Options { sensitivity, ..Options::default() });
-        detection.iter().try_for_each(Options::check).map_err(|error| error.to_string())?;
+        let detection = self
+            .sensitivity
+            .map(|sensitivity| DetectionOptions { sensitivity, ..DetectionOptions::default() });
+        detection.iter().try_for_each(DetectionOptions::check).map_err(|error| error.to_string())?;
         self.operations.iter().try_for_each(Operations::check)
     }
 }

@@ -10,7 +10,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::database::{Database, Writer, json};
-use super::error::{At, Cause, Error};
+use super::error::{Cause, InFile, ProjectError};
 use store::Key;
 
 /// How many frame numbers share a page of the stored index.
@@ -21,42 +21,44 @@ const ENTRY: usize = 8 + 32;
 /// Values by frame number. Those that were saved stay in the database until they are asked for.
 /// A clone costs nothing, and a change or a comparison costs only what differs.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Table<T> {
-    cells: OrdMap<u64, Cell>,
+pub struct FrameTable<T> {
+    cells: OrdMap<u64, TableCell>,
     value: PhantomData<fn() -> T>,
 }
 
 /// A value as JSON, under the SHA-256 of that text.
 #[derive(Clone, Debug)]
-struct Cell {
+struct TableCell {
     key: Key,
-    place: Place,
+    place: CellHome,
 }
 
 #[derive(Clone, Debug)]
-enum Place {
+enum CellHome {
     Memory(Arc<[u8]>),
     Saved(Arc<Database>),
 }
 
-impl PartialEq for Cell {
+impl PartialEq for TableCell {
     fn eq(&self, other: &Self) -> bool {
         self.key == other.key
     }
 }
 
-impl<T> Default for Table<T> {
+impl<T> Default for FrameTable<T> {
     fn default() -> Self {
         Self { cells: OrdMap::new(), value: PhantomData }
     }
 }
 
-impl<T: Serialize + DeserializeOwned> Table<T> {
+impl<T: Serialize + DeserializeOwned> FrameTable<T> {
     /// This may read the database.
-    pub fn get(&self, number: u64) -> Result<Option<T>, Error> {
-        let read = |cell: &Cell| match &cell.place {
-            Place::Memory(bytes) => Ok(serde_json::from_slice(bytes).expect("it was written from this type")),
-            Place::Saved(database) => database.value(cell.key),
+    pub fn get(&self, number: u64) -> Result<Option<T>, ProjectError> {
+        let read = |cell: &TableCell| match &cell.place {
+            CellHome::Memory(bytes) => {
+                Ok(serde_json::from_slice(bytes).expect("it was written from this type"))
+            }
+            CellHome::Saved(database) => database.value(cell.key),
         };
         self.cells.get(&number).map(read).transpose()
     }
@@ -65,7 +67,7 @@ impl<T: Serialize + DeserializeOwned> Table<T> {
     pub fn set(&mut self, number: u64, value: Option<&T>) {
         let cell = value
             .map(json)
-            .map(|bytes| Cell { key: Key::of_bytes(&bytes), place: Place::Memory(bytes.into()) });
+            .map(|bytes| TableCell { key: Key::of_bytes(&bytes), place: CellHome::Memory(bytes.into()) });
         match cell {
             Some(cell) => self.cells.insert(number, cell),
             None => self.cells.remove(&number),
@@ -97,9 +99,9 @@ impl<T: Serialize + DeserializeOwned> Table<T> {
     }
 
     /// Adds what the database lacks, and returns the keys of the index's pages.
-    pub(super) fn write(&self, writer: &Writer) -> Result<Vec<Key>, Error> {
+    pub(super) fn write(&self, writer: &Writer) -> Result<Vec<Key>, ProjectError> {
         let cells: Vec<_> = self.cells.iter().collect();
-        let write_page = |cells: &[(&u64, &Cell)]| {
+        let write_page = |cells: &[(&u64, &TableCell)]| {
             let entries =
                 cells.iter().flat_map(|(number, cell)| number.to_le_bytes().into_iter().chain(cell.key.0));
             let page: Vec<u8> = entries.collect();
@@ -110,8 +112,8 @@ impl<T: Serialize + DeserializeOwned> Table<T> {
             for (_, cell) in cells {
                 match &cell.place {
                     _ if writer.has(cell.key)? => continue,
-                    Place::Memory(bytes) => writer.put(bytes)?,
-                    Place::Saved(database) => writer.put(&database.blob(cell.key)?)?,
+                    CellHome::Memory(bytes) => writer.put(bytes)?,
+                    CellHome::Saved(database) => writer.put(&database.blob(cell.key)?)?,
                 };
             }
             writer.put(&page)
@@ -120,24 +122,25 @@ impl<T: Serialize + DeserializeOwned> Table<T> {
     }
 
     /// Reads the index, and none of the values.
-    pub(super) fn read(database: &Arc<Database>, pages: &[Key]) -> Result<Self, Error> {
+    pub(super) fn read(database: &Arc<Database>, pages: &[Key]) -> Result<Self, ProjectError> {
         let mut table = Self::default();
         for &page in pages {
             for entry in database.blob(page)?.as_chunks::<ENTRY>().0 {
                 let (number, key) = entry.split_first_chunk().expect("an entry begins with a number");
                 let key = Key(key.try_into().map_err(|_| Cause::Damaged).at(database.path())?);
-                table
-                    .cells
-                    .insert(u64::from_le_bytes(*number), Cell { key, place: Place::Saved(database.clone()) });
+                table.cells.insert(
+                    u64::from_le_bytes(*number),
+                    TableCell { key, place: CellHome::Saved(database.clone()) },
+                );
             }
         }
         Ok(table)
     }
 }
 
-impl<T: Serialize + DeserializeOwned> Table<Vec<T>> {
+impl<T: Serialize + DeserializeOwned> FrameTable<Vec<T>> {
     /// A frame's list, which is empty if it has none. This may read the database.
-    pub fn list(&self, number: u64) -> Result<Vec<T>, Error> {
+    pub fn list(&self, number: u64) -> Result<Vec<T>, ProjectError> {
         Ok(self.get(number)?.unwrap_or_default())
     }
 
@@ -146,7 +149,7 @@ impl<T: Serialize + DeserializeOwned> Table<Vec<T>> {
     }
 
     /// How many items it has that `other` does not have for the same frame.
-    pub(super) fn count_beyond(&self, other: &Self) -> Result<usize, Error>
+    pub(super) fn count_beyond(&self, other: &Self) -> Result<usize, ProjectError>
     where
         T: PartialEq,
     {
@@ -157,13 +160,13 @@ impl<T: Serialize + DeserializeOwned> Table<Vec<T>> {
         self.differences(other).into_iter().map(count).sum()
     }
 
-    pub(super) fn append(&mut self, number: u64, more: Vec<T>) -> Result<(), Error> {
+    pub(super) fn append(&mut self, number: u64, more: Vec<T>) -> Result<(), ProjectError> {
         self.set_list(number, self.list(number)?.into_iter().chain(more).collect());
         Ok(())
     }
 
     /// Each frame's list, and then `other`'s.
-    pub(super) fn followed_by(mut self, other: &Self) -> Result<Self, Error> {
+    pub(super) fn followed_by(mut self, other: &Self) -> Result<Self, ProjectError> {
         other.numbers().try_for_each(|number| self.append(number, other.list(number)?))?;
         Ok(self)
     }

@@ -10,7 +10,7 @@ use super::shape::check_points;
 /// Frames are counted by their numbers, from the mark's first.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Track {
+pub struct MarkTrack {
     /// How far right and down the mark is moved on each frame.
     pub path: Vec<Point>,
     /// The frames on which the user has placed it.
@@ -18,7 +18,7 @@ pub struct Track {
     pub keys: BTreeSet<u64>,
 }
 
-impl Track {
+impl MarkTrack {
     /// The most frames that a mark can be tracked through.
     pub const LONGEST: u64 = 100_000;
 
@@ -64,8 +64,8 @@ mod tests {
 
     #[test]
     fn a_correction_fades_towards_other_keys_and_holds_beyond_the_last() {
-        let across = |track: &Track| track.path.iter().map(|point| point.0).collect::<Vec<_>>();
-        let track = Track { path: vec![(0.0, 0.0); 7], keys: [1].into() }.corrected(5, (4.0, 0.0));
+        let across = |track: &MarkTrack| track.path.iter().map(|point| point.0).collect::<Vec<_>>();
+        let track = MarkTrack { path: vec![(0.0, 0.0); 7], keys: [1].into() }.corrected(5, (4.0, 0.0));
         assert_eq!(across(&track), [0.0, 0.0, 1.0, 2.0, 3.0, 4.0, 4.0]);
         assert_eq!(across(&track.corrected(3, (2.0, 0.0))), [0.0, 0.0, 2.0, 4.0, 4.0, 4.0, 4.0]);
     }

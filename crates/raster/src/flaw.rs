@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Blob, Mask, Run, Scratch, Size};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Kind {
+pub enum FlawKind {
     /// All that it covers is replaced, and never looked at.
     #[default]
     Marked,
@@ -22,7 +22,7 @@ pub enum Kind {
     Rebuilt,
 }
 
-impl Kind {
+impl FlawKind {
     pub const DIRT: Self = Self::Dirt { needs: 0 };
 
     pub fn scratch(&self) -> Option<&Scratch> {
@@ -38,7 +38,7 @@ impl Kind {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Flaw {
     pub blob: Blob,
-    pub kind: Kind,
+    pub kind: FlawKind,
 }
 
 impl Flaw {
@@ -64,7 +64,7 @@ impl Flaw {
 
     /// The same flaw in a picture that begins so much farther left and up.
     pub fn moved_by(self, dx: usize, dy: usize) -> Self {
-        let moved = |scratch: &Scratch| Kind::Scratch(scratch.moved_by(dx, dy).into());
+        let moved = |scratch: &Scratch| FlawKind::Scratch(scratch.moved_by(dx, dy).into());
         Self { blob: self.blob.moved_by(dx, dy), kind: self.kind.scratch().map_or(self.kind.clone(), moved) }
     }
 }
@@ -72,7 +72,7 @@ impl Flaw {
 /// All the damage of one frame.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Marking {
-    /// What is of the kind [`Kind::Marked`].
+    /// What is of the kind [`FlawKind::Marked`].
     pub marked: Mask,
     /// What is of other kinds. They may overlap it, and each other.
     pub others: Vec<Flaw>,
@@ -93,7 +93,7 @@ impl Marking {
 
     pub fn add(&mut self, flaw: Flaw) {
         match flaw.kind {
-            Kind::Marked => self.marked.paint(&flaw.blob.runs, true),
+            FlawKind::Marked => self.marked.paint(&flaw.blob.runs, true),
             _ => self.others.push(flaw),
         }
     }
@@ -108,7 +108,7 @@ impl Marking {
         self.erase_from(runs, |kind| kind.scratch().is_none());
     }
 
-    fn erase_from(&mut self, runs: &[Run], chosen: impl Fn(&Kind) -> bool) {
+    fn erase_from(&mut self, runs: &[Run], chosen: impl Fn(&FlawKind) -> bool) {
         self.marked.paint(runs, false);
         if runs.is_empty() || !self.others.iter().any(|flaw| chosen(&flaw.kind)) {
             return;
@@ -127,26 +127,26 @@ impl Marking {
     }
 
     /// The separate repairs: each scratch, and each connected part of the rest. A part that is marked
-    /// anywhere is [`Kind::Marked`] throughout.
+    /// anywhere is [`FlawKind::Marked`] throughout.
     pub fn flaws(&self) -> Vec<Flaw> {
         let (scratches, spots): (Vec<_>, Vec<_>) =
             self.others.iter().partition(|it| it.kind.scratch().is_some());
         let mut all = self.marked.clone();
         spots.iter().for_each(|flaw| all.paint(&flaw.blob.runs, true));
-        let hairs: Vec<_> = spots.iter().filter(|flaw| flaw.kind == Kind::Hair).collect();
+        let hairs: Vec<_> = spots.iter().filter(|flaw| flaw.kind == FlawKind::Hair).collect();
         let classed = |blob: Blob| {
             let holds = |part: &&&Flaw| {
                 blob.rect.meets(part.blob.rect)
                     && part.blob.pixels().next().is_some_and(|at| blob.contains(at))
             };
             let kind = match () {
-                () if blob.pixels().any(|at| self.marked[at]) => Kind::Marked,
-                () if hairs.iter().any(holds) => Kind::Hair,
+                () if blob.pixels().any(|at| self.marked[at]) => FlawKind::Marked,
+                () if hairs.iter().any(holds) => FlawKind::Hair,
                 () => spots
                     .iter()
                     .filter(holds)
                     .max_by_key(|it| it.blob.area())
-                    .map_or(Kind::DIRT, |it| it.kind.clone()),
+                    .map_or(FlawKind::DIRT, |it| it.kind.clone()),
             };
             Flaw { blob, kind }
         };

@@ -27,7 +27,7 @@ mod unscratch;
 
 pub use field::Field;
 pub use fill::{Fill, crop_filled};
-pub use flaw::{Flaw, Kind, Marking};
+pub use flaw::{Flaw, FlawKind, Marking};
 pub use frame::{Frame, Layout, Samples, Transfer};
 pub use geometry::{Rect, Size};
 pub use grid::Grid;

@@ -5,9 +5,9 @@ use std::io::{self, Read};
 use serde::{Deserialize, Serialize};
 
 use super::{Frame, Layout, Samples, Size, Transfer};
-use store::{Flat, Weigh};
+use store::{Cacheable, DiskCacheable};
 
-impl Weigh for Frame {
+impl Cacheable for Frame {
     fn bytes(&self) -> usize {
         self.bytes()
     }
@@ -17,7 +17,7 @@ impl Weigh for Frame {
 const HEAD: usize = 160;
 
 #[derive(Serialize, Deserialize)]
-struct Head {
+struct FrameHead {
     size: Size,
     channels: usize,
     transfer: Transfer,
@@ -30,20 +30,24 @@ fn samples<S: bytemuck::Pod>(input: &mut dyn Read, count: usize) -> io::Result<V
     input.read_exact(bytemuck::cast_slice_mut(&mut values)).map(|()| values)
 }
 
-impl Flat for Frame {
+impl DiskCacheable for Frame {
     fn parts(&self) -> (Vec<u8>, &[u8]) {
         let bits = match *self.samples() {
             Samples::U8(_) => 8,
             Samples::U16 { bits, .. } => bits,
             Samples::F32(_) => 32,
         };
-        let head =
-            Head { size: self.size(), channels: self.layout().channels(), transfer: self.transfer(), bits };
+        let head = FrameHead {
+            size: self.size(),
+            channels: self.layout().channels(),
+            transfer: self.transfer(),
+            bits,
+        };
         (format!("{:HEAD$}", serde_json::json!(head).to_string()).into_bytes(), self.samples().as_bytes())
     }
 
     fn read(input: &mut dyn Read) -> io::Result<Self> {
-        let Head { size, channels, transfer, bits } = serde_json::from_slice(&samples(input, HEAD)?)?;
+        let FrameHead { size, channels, transfer, bits } = serde_json::from_slice(&samples(input, HEAD)?)?;
         let values = match (bits, size.area() * channels) {
             (8, count) => Samples::U8(samples(input, count)?),
             (32, count) => Samples::F32(samples(input, count)?),

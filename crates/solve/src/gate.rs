@@ -11,7 +11,7 @@ const HIDDEN: usize = 32;
 const FAINTEST: f32 = 2e-6;
 
 /// What a gate chooses from. All the grids have one size.
-pub struct Choice {
+pub struct GateInput {
     pub base: Grid<Texel>,
     /// A multiple of four of them.
     pub corrections: Vec<Grid<Texel>>,
@@ -38,14 +38,14 @@ impl Gate {
     }
 
     /// The weight of each correction, four to a grid.
-    pub fn weights(&self, choice: &Choice) -> Vec<Grid<Texel>> {
+    pub fn weights(&self, choice: &GateInput) -> Vec<Grid<Texel>> {
         let mut weights = vec![Grid::filled(choice.base.size(), Texel::ZERO); choice.corrections.len() / 4];
         run(&self.0, &choice.measures, &mut weights);
         weights
     }
 }
 
-impl Choice {
+impl GateInput {
     /// The base with each correction times its weight.
     pub fn drawn(&self, weights: &[Grid<Texel>]) -> Grid<Texel> {
         let mut picture = self.base.clone();
@@ -119,7 +119,7 @@ mod tests {
         let mut texel = || Texel([(); 4].map(|()| random.f32() - 0.5));
         let gate = Gate(Vec::from_iter((0..(9 * HIDDEN + (HIDDEN + 1) * (HIDDEN + 4)) / 4).map(|_| texel())));
         let mut grids = |count| Vec::from_iter((0..count).map(|_| Grid::from_fn(size, |_, _| texel())));
-        let choice = Choice { base: grids(1).remove(0), corrections: grids(4), measures: grids(2) };
+        let choice = GateInput { base: grids(1).remove(0), corrections: grids(4), measures: grids(2) };
         let weights = gate.weights(&choice);
         for at in 0..size.area() {
             let (numbers, rectified) = (&mut gate.0.iter().copied(), |sums: Vec<f32>| {

@@ -2,20 +2,20 @@
 
 use super::SolvedLevel;
 use super::inpaint::energy_of;
-use super::picture::{Hole, Picture};
+use super::picture::{Hole, LevelPicture};
 use energy::{Energy, Terms};
-use motion::{Motion, View};
+use motion::{FlowPicture, Motion};
 use raster::{Blob, Direction, Frame, MotionField, Size};
 
-pub struct Level<'a> {
+pub struct LevelState<'a> {
     pub index: usize,
     pub count: usize,
-    pub pictures: &'a [Picture<'a>],
+    pub pictures: &'a [LevelPicture<'a>],
     pub motion: &'a Motion<'a>,
     pub energy: Energy,
 }
 
-impl SolvedLevel for Level<'_> {
+impl SolvedLevel for LevelState<'_> {
     fn index(&self) -> usize {
         self.index
     }
@@ -46,7 +46,7 @@ impl SolvedLevel for Level<'_> {
     }
 }
 
-impl Level<'_> {
+impl LevelState<'_> {
     /// That of each hole, which is nothing for one that is not wanted.
     pub fn energies(&self, frame: usize) -> Vec<Terms> {
         let of_hole = |(index, hole): (usize, &Hole)| match hole.is_wanted {

@@ -21,19 +21,19 @@ mod window;
 
 use rayon::prelude::*;
 
-use grain::Film;
+use grain::GrainSource;
 pub use inpaint::Pin;
 pub use observer::{Observer, SolvedLevel};
-use picture::Picture;
+use picture::LevelPicture;
 use pyramid::Descent;
-pub use rebuild::{Bridge, Far, Lost, Side, rebuild};
-pub use repair::{Repair, Spot};
-pub use reveal::{Alignment, Lent};
-pub use settings::{Aids, Preset, Settings};
-pub use window::{Part, Window, WindowShape};
+pub use rebuild::{Bridge, Far, GapSide, Lost, rebuild};
+pub use repair::{Repair, RepairedSpot};
+pub use reveal::{Alignment, RevealPicture};
+pub use settings::{Aids, Settings, SolverPreset};
+pub use window::{FramePart, SolveWindow, WindowShape};
 
 use energy::{Mode, Terms};
-pub use motion::{Cancelled, Effort, Join, Prepared};
+pub use motion::{Cancelled, Effort, FramePyramid, Transition};
 use raster::{FrameMotion, MotionField};
 
 /// Rises whenever the same frames, masks and settings give other pixels or other motion. That
@@ -43,7 +43,7 @@ pub const REVISION: u32 = 5;
 /// Restores the wanted frames of a window, and returns a repair for each.
 #[tracing::instrument(name = "repair", skip_all)]
 pub fn restore(
-    window: &Window,
+    window: &SolveWindow,
     settings: &Settings,
     observer: &dyn Observer,
 ) -> Result<Vec<Repair>, Cancelled> {
@@ -52,8 +52,8 @@ pub fn restore(
         if settings.aids.robust_motion { descent.motion_first() } else { descent.alternate() }?;
     descent.second_opinions(&mut pictures)?;
     let (scans, energies) = (descent.known(0), descent.energies(&pictures));
-    let film = Film { scans: &scans, motion: &descent.motion };
-    let finish = |((frame, mut picture), energies): ((usize, Picture), Vec<Terms>)| {
+    let film = GrainSource { scans: &scans, motion: &descent.motion };
+    let finish = |((frame, mut picture), energies): ((usize, LevelPicture), Vec<Terms>)| {
         if settings.aids.continue_texture && settings.energy.mode == Mode::Inpaint {
             inpaint::continue_texture(
                 &mut picture,
@@ -83,7 +83,7 @@ pub fn restore(
 /// Estimates the motion of the wanted frames everywhere, down to pyramid level `finest`, and
 /// returns it at the scan's size. Masked pixels take the motion of their surroundings.
 pub fn motion(
-    window: &Window,
+    window: &SolveWindow,
     settings: &Settings,
     finest: usize,
     observer: &dyn Observer,
@@ -98,7 +98,7 @@ pub fn motion(
         let join =
             window.joins.get(if step > 0 { frame + 1 } else { frame }).filter(|_| frame > 0 || step > 0);
         match join {
-            Some(Join::Repeat) => Some(MotionField::filled(size, [0.0; 2])),
+            Some(Transition::Repeat) => Some(MotionField::filled(size, [0.0; 2])),
             _ => track.map(|track| track.crop(size.rect(), size)),
         }
     };

@@ -3,22 +3,22 @@
 use std::ops::Range;
 
 use super::inpaint::HoleId;
-use super::picture::Picture;
+use super::picture::LevelPicture;
 use motion::warp::reach;
-use motion::{Motion, View};
+use motion::{FlowPicture, Motion};
 use raster::Size;
 
 /// Every hole of `pictures`.
-pub fn all_holes(pictures: &[Picture]) -> Vec<HoleId> {
+pub fn all_holes(pictures: &[LevelPicture]) -> Vec<HoleId> {
     let of_frame =
-        |(frame, picture): (usize, &Picture)| (0..picture.holes.len()).map(move |hole| (frame, hole));
+        |(frame, picture): (usize, &LevelPicture)| (0..picture.holes.len()).map(move |hole| (frame, hole));
     pictures.iter().enumerate().flat_map(of_frame).collect()
 }
 
 /// The holes of the `wanted` frames, and those in other frames that lie on their paths within
 /// `steps` frames, by the motion found in a level of size `coarse`.
 pub fn needed_holes(
-    pictures: &[Picture],
+    pictures: &[LevelPicture],
     wanted: &Range<usize>,
     motion: &Motion,
     coarse: Size,

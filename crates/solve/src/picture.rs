@@ -1,7 +1,7 @@
 //! One frame at one pyramid level, as the solver has it so far.
 
 use energy::Mode;
-use motion::{Prepared, View};
+use motion::{FlowPicture, FramePyramid};
 use raster::{Blob, CUBIC, Doubted, Fill, Grid, Mask, Rect, Size, crop_filled};
 
 /// Unknown pixels are solved in pieces of at most this side, whose working space fits the cache.
@@ -29,22 +29,22 @@ impl Hole {
 }
 
 /// The known pixels of a level, which are shared, and the present values of the unknown ones.
-pub struct Picture<'a> {
-    prepared: &'a Prepared,
+pub struct LevelPicture<'a> {
+    prepared: &'a FramePyramid,
     level: usize,
     pub holes: Vec<Hole>,
     /// What stands for the scan in its blotches.
     adopted: Vec<Fill>,
 }
 
-impl<'a> Picture<'a> {
+impl<'a> LevelPicture<'a> {
     /// The level with its smooth first fills, to be read but not solved.
-    pub fn known(prepared: &'a Prepared, level: usize) -> Self {
+    pub fn known(prepared: &'a FramePyramid, level: usize) -> Self {
         Self { prepared, level, holes: Vec::new(), adopted: Vec::new() }
     }
 
     /// The level with its unknown pixels at their smooth first fills.
-    pub fn unsolved(prepared: &'a Prepared, level: usize, mode: Mode) -> Self {
+    pub fn unsolved(prepared: &'a FramePyramid, level: usize, mode: Mode) -> Self {
         let known = Self::known(prepared, level);
         let taken = |blob: Blob| Fill::taken_from(&known.original(blob.rect), blob.rect, blob);
 
@@ -76,7 +76,7 @@ impl<'a> Picture<'a> {
     }
 
     /// Starts the damaged pixels from a coarser level's solution.
-    pub fn start_from(&mut self, coarser: &Picture) {
+    pub fn start_from(&mut self, coarser: &LevelPicture) {
         let (from, to) = (coarser.size(), self.size());
         let inside = |at: usize, from: usize, to: usize, start: usize| {
             (at as f32 + 0.5) * from as f32 / to as f32 - 0.5 - start as f32
@@ -93,7 +93,7 @@ impl<'a> Picture<'a> {
     }
 
     /// Starts from another picture of the same frame and level, whose fills from now on count as scanned.
-    pub fn adopt(&mut self, other: Picture) {
+    pub fn adopt(&mut self, other: LevelPicture) {
         for Hole { fill, .. } in &mut self.holes {
             *fill = Fill::taken_from(&other.crop(fill.blob.rect), fill.blob.rect, fill.blob.clone());
         }
@@ -102,7 +102,7 @@ impl<'a> Picture<'a> {
         values.for_each(|value| *value = value.colour().with_doubt(0.0));
     }
 
-    pub fn prepared(&self) -> &'a Prepared {
+    pub fn prepared(&self) -> &'a FramePyramid {
         self.prepared
     }
 
@@ -117,7 +117,7 @@ impl<'a> Picture<'a> {
     }
 }
 
-impl View for Picture<'_> {
+impl FlowPicture for LevelPicture<'_> {
     fn size(&self) -> Size {
         self.prepared.level(self.level).size()
     }

@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use super::inpaint::{HoleId, continue_texture, inpaint, rematch};
-use super::level::Level;
+use super::level::LevelState;
 use super::needed::{all_holes, needed_holes};
-use super::picture::Picture;
-use super::{Aids, Cancelled, Observer, Settings, Window};
+use super::picture::LevelPicture;
+use super::{Aids, Cancelled, Observer, Settings, SolveWindow};
 use energy::{Mode, MotionTerm, Terms};
-use motion::{Aim, Motion, Pyramid, Step, Stop, TILE, View, finest_level_within};
+use motion::{Aim, FlowPicture, Motion, MotionStep, Pyramid, Stop, TILE, finest_level_within};
 use raster::{Rect, Size};
 
 /// On levels of up to this many pixels, motion is found everywhere. On finer ones, near holes.
@@ -18,7 +18,7 @@ const DENSE_PIXELS: usize = 50_000;
 
 /// One run through the pyramid.
 pub struct Descent<'a> {
-    window: &'a Window<'a>,
+    window: &'a SolveWindow<'a>,
     settings: &'a Settings,
     observer: &'a dyn Observer,
     sizes: Vec<Size>,
@@ -32,7 +32,7 @@ pub struct Descent<'a> {
 
 impl<'a> Descent<'a> {
     pub fn new(
-        window: &'a Window<'a>,
+        window: &'a SolveWindow<'a>,
         settings: &'a Settings,
         reach: usize,
         observer: &'a dyn Observer,
@@ -56,12 +56,12 @@ impl<'a> Descent<'a> {
 
     /// The report's algorithm: on each level the picture, from the coarser level's picture and
     /// motion, and then the motion on that picture.
-    pub fn alternate(&mut self) -> Result<Vec<Picture<'a>>, Cancelled> {
+    pub fn alternate(&mut self) -> Result<Vec<LevelPicture<'a>>, Cancelled> {
         if self.settings.energy.mode == Mode::Inpaint {
             let finest = self.unsolved(0);
             self.focus_on(&finest, &all_holes(&finest));
         }
-        let mut coarser: Vec<Picture> = Vec::new();
+        let mut coarser: Vec<LevelPicture> = Vec::new();
         for level in (0..self.sizes.len()).rev() {
             let mut pictures = self.unsolved(level);
             pictures.par_iter_mut().zip(&coarser).for_each(|(picture, coarser)| picture.start_from(coarser));
@@ -83,7 +83,7 @@ impl<'a> Descent<'a> {
 
     /// With damage kept out of the motion, the motion needs no picture. So it comes first on each
     /// level, and the coarse pictures are only worth solving for an observer.
-    pub fn motion_first(&mut self) -> Result<Vec<Picture<'a>>, Cancelled> {
+    pub fn motion_first(&mut self) -> Result<Vec<LevelPicture<'a>>, Cancelled> {
         let mut finest = self.unsolved(0);
         let mut holes = all_holes(&finest);
         self.focus_on(&finest, &holes);
@@ -123,7 +123,7 @@ impl<'a> Descent<'a> {
     }
 
     /// Matches across each wanted hole that has a pin, or in which the estimated motion has failed.
-    pub fn second_opinions(&self, pictures: &mut [Picture]) -> Result<(), Cancelled> {
+    pub fn second_opinions(&self, pictures: &mut [LevelPicture]) -> Result<(), Cancelled> {
         let method = self.settings.picture_method(Mode::Inpaint, self.window.frame_width());
         let all_pins = self.window.part.map_or(&[][..], |part| &part.pins);
         let pins = |(frame, hole): HoleId| -> Vec<_> {
@@ -157,10 +157,10 @@ impl<'a> Descent<'a> {
 
     /// Fills the blotches as inpaint mode would, and has that stand for the scan there. Otherwise nothing
     /// but E₂ would hold what no other frame shows, and it would be smoothed away.
-    fn fill_blotches(&self, pictures: &mut [Picture<'a>]) -> Result<(), Cancelled> {
+    fn fill_blotches(&self, pictures: &mut [LevelPicture<'a>]) -> Result<(), Cancelled> {
         let method = self.settings.picture_method(Mode::Inpaint, self.window.frame_width());
         let mut filled: Vec<_> =
-            self.window.frames.iter().map(|frame| Picture::unsolved(frame, 0, Mode::Inpaint)).collect();
+            self.window.frames.iter().map(|frame| LevelPicture::unsolved(frame, 0, Mode::Inpaint)).collect();
         let holes = all_holes(&filled);
         inpaint(&mut filled, &self.motion, holes, &method, self.observer)?;
         self.second_opinions(&mut filled)?;
@@ -178,12 +178,12 @@ impl<'a> Descent<'a> {
         self.sizes.len() - 1
     }
 
-    pub fn known(&self, level: usize) -> Vec<Picture<'a>> {
-        self.window.frames.iter().map(|frame| Picture::known(frame, level)).collect()
+    pub fn known(&self, level: usize) -> Vec<LevelPicture<'a>> {
+        self.window.frames.iter().map(|frame| LevelPicture::known(frame, level)).collect()
     }
 
-    fn unsolved(&self, level: usize) -> Vec<Picture<'a>> {
-        let unsolved = |frame| Picture::unsolved(frame, level, self.settings.energy.mode);
+    fn unsolved(&self, level: usize) -> Vec<LevelPicture<'a>> {
+        let unsolved = |frame| LevelPicture::unsolved(frame, level, self.settings.energy.mode);
         let mut pictures: Vec<_> = self.window.frames.par_iter().map(|frame| unsolved(frame)).collect();
         if let Some(part) = self.window.part.filter(|_| level == 0) {
             let holes =
@@ -194,7 +194,7 @@ impl<'a> Descent<'a> {
     }
 
     /// Keeps fine motion to `holes`. E₄³ also reads the motion at the same place in the frames beside them.
-    fn focus_on(&mut self, finest: &[Picture], holes: &[HoleId]) {
+    fn focus_on(&mut self, finest: &[LevelPicture], holes: &[HoleId]) {
         let beside = usize::from(
             self.settings.energy.e4 == MotionTerm::SpatioTemporal
                 && self.settings.energy.mode == Mode::Inpaint,
@@ -208,7 +208,7 @@ impl<'a> Descent<'a> {
         self.focus = Some(focus);
     }
 
-    fn motion_step(&mut self, level: usize, pictures: &[Picture]) -> Result<(), Cancelled> {
+    fn motion_step(&mut self, level: usize, pictures: &[LevelPicture]) -> Result<(), Cancelled> {
         let (size, dense) = (self.sizes[level], finest_level_within(&self.sizes, self.dense));
         let areas: Vec<Vec<Rect>> = match self.focus.as_ref().filter(|_| size.area() > self.dense) {
             Some(focus) => focus
@@ -225,8 +225,8 @@ impl<'a> Descent<'a> {
         let method =
             &self.settings.motion_params().method(self.window.frames[0].frame().layout(), level, size, aim);
         let observer = self.observer;
-        let step = Step {
-            pictures: &pictures.iter().map(|picture| picture as &dyn View).collect::<Vec<_>>(),
+        let step = MotionStep {
+            pictures: &pictures.iter().map(|picture| picture as &dyn FlowPicture).collect::<Vec<_>>(),
             areas: &areas,
             far,
             method,
@@ -236,7 +236,7 @@ impl<'a> Descent<'a> {
     }
 
     /// Solves the given holes, or all.
-    fn picture_step(&self, pictures: &mut [Picture], holes: Option<&[HoleId]>) -> Result<(), Cancelled> {
+    fn picture_step(&self, pictures: &mut [LevelPicture], holes: Option<&[HoleId]>) -> Result<(), Cancelled> {
         let holes = holes.map_or_else(|| all_holes(pictures), <[_]>::to_vec);
         inpaint(
             pictures,
@@ -248,18 +248,24 @@ impl<'a> Descent<'a> {
     }
 
     /// For each wanted frame, the energy of each hole, if the observer wants such figures.
-    pub fn energies(&self, pictures: &[Picture]) -> Vec<Vec<Terms>> {
+    pub fn energies(&self, pictures: &[LevelPicture]) -> Vec<Vec<Terms>> {
         let (level, wanted) = (self.level(0, pictures), self.window.wanted.clone().into_par_iter());
         wanted
             .map(|frame| if self.observer.wants_levels() { level.energies(frame) } else { Vec::new() })
             .collect()
     }
 
-    fn level<'s>(&'s self, index: usize, pictures: &'s [Picture<'s>]) -> Level<'s> {
-        Level { index, count: self.sizes.len(), pictures, motion: &self.motion, energy: self.settings.energy }
+    fn level<'s>(&'s self, index: usize, pictures: &'s [LevelPicture<'s>]) -> LevelState<'s> {
+        LevelState {
+            index,
+            count: self.sizes.len(),
+            pictures,
+            motion: &self.motion,
+            energy: self.settings.energy,
+        }
     }
 
-    fn report(&self, index: usize, pictures: &[Picture]) {
+    fn report(&self, index: usize, pictures: &[LevelPicture]) {
         if self.observer.wants_levels() {
             self.observer.level(&self.level(index, pictures));
         }

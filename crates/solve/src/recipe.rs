@@ -3,7 +3,7 @@
 use super::Settings;
 use super::inpaint::{self, Limits};
 use energy::{Energy, Mode};
-use motion::warp::Filter;
+use motion::warp::Interpolation;
 use motion::{Effort, finest_level_within};
 use raster::Size;
 
@@ -39,11 +39,11 @@ impl Settings {
         self.effort == Effort::Thorough && self.energy.mode == Mode::Inpaint
     }
 
-    pub fn motion_params(&self) -> motion::Params {
+    pub fn motion_params(&self) -> motion::FlowParams {
         let (Energy { e3, e4, lambda3, lambda4, gamma, epsilon, .. }, robust) =
             (self.energy, self.aids.robust_motion);
         let epsilon = if robust { epsilon / MOTION_SHARPNESS } else { epsilon };
-        motion::Params { e3, e4, lambda3, lambda4, gamma, epsilon, effort: self.effort, robust }
+        motion::FlowParams { e3, e4, lambda3, lambda4, gamma, epsilon, effort: self.effort, robust }
     }
 
     /// Whether the marks are inpainted first, to give denoising a start there.
@@ -60,20 +60,20 @@ impl Settings {
         energy
     }
 
-    pub(super) fn picture_method(&self, mode: Mode, frame_width: usize) -> inpaint::Method {
+    pub(super) fn picture_method(&self, mode: Mode, frame_width: usize) -> inpaint::InpaintMethod {
         let energy = self.picture_energy(mode);
         // A blend passes over damaged sources, so few holes need another turn, and it is one
         // smooth target, which needs little reweighting.
         let blended = self.aids.weigh_sources && mode == Mode::Inpaint;
         let stiffness = if energy.epsilon < 0.01 { 2 } else { 1 };
-        inpaint::Method {
+        inpaint::InpaintMethod {
             energy,
             aids: self.aids,
             // The plain gradient term reads the other frame with the sharp filter, and needs its like.
             filter: if self.effort == Effort::Quick && self.aids.match_brightness {
-                Filter::Cubic
+                Interpolation::Cubic
             } else {
-                Filter::Lanczos
+                Interpolation::Lanczos
             },
             ring: if mode == Mode::Inpaint { self.effort.pick([3, 4, 4]) } else { 2 },
             turns: self.effort.pick(if blended { [2, 2, 3] } else { [3, 5, 10] }),

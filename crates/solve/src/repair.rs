@@ -4,17 +4,17 @@ use std::collections::HashSet;
 
 use super::harm;
 use super::inpaint::GUESS_ERROR;
-use super::picture::Picture;
+use super::picture::LevelPicture;
 use super::translucent::see_through;
 use energy::Terms;
-use motion::View;
-use raster::{Blob, Doubted, Fill, Flaw, Frame, Kind, Mask, Rect, Run, Size, crop_filled};
+use motion::FlowPicture;
+use raster::{Blob, Doubted, Fill, Flaw, FlawKind, Frame, Mask, Rect, Run, Size, crop_filled};
 
 /// One repaired blotch.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Spot {
+pub struct RepairedSpot {
     pub blob: Blob,
-    pub kind: Kind,
+    pub kind: FlawKind,
     /// The error to expect, as a share of white, by how well the sources agree with each other and with the picture
     /// around.
     error: f32,
@@ -26,7 +26,7 @@ pub struct Spot {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Repair {
     fills: Vec<Fill>,
-    spots: Vec<Spot>,
+    spots: Vec<RepairedSpot>,
     spared: Vec<Run>,
     neighbours: [Option<isize>; 2],
     notes: Vec<Note>,
@@ -53,17 +53,17 @@ const SCRATCH_CONFIDENCE: f32 = 0.7;
 
 impl Repair {
     /// `energies` has one for each hole, or none.
-    pub(super) fn new(picture: Picture, neighbours: [Option<isize>; 2], energies: &[Terms]) -> Self {
+    pub(super) fn new(picture: LevelPicture, neighbours: [Option<isize>; 2], energies: &[Terms]) -> Self {
         let spot = |blotch: &Fill| {
             let solved =
                 Fill::taken_from(&picture.crop(blotch.blob.rect), blotch.blob.rect, blotch.blob.clone());
             let doubt = solved.values.iter().map(|value| value.doubt().powi(2)).sum::<f32>()
                 / solved.values.len() as f32;
             let error = doubt.sqrt() * GUESS_ERROR;
-            Spot {
+            RepairedSpot {
                 confidence: harm::confidence(error, &solved.blob),
                 blob: solved.blob,
-                kind: Kind::Marked,
+                kind: FlawKind::Marked,
                 error,
             }
         };
@@ -102,7 +102,7 @@ impl Repair {
         self.spots = self
             .spots
             .into_iter()
-            .map(|spot| Spot { blob: spot.blob.moved_by(crop.x, crop.y), ..spot })
+            .map(|spot| RepairedSpot { blob: spot.blob.moved_by(crop.x, crop.y), ..spot })
             .collect();
         for Note { rect, read, .. } in &mut self.notes {
             for rect in read.iter_mut().map(|(_, rect)| rect).chain([rect]) {
@@ -132,7 +132,7 @@ impl Repair {
     }
 
     /// The connected parts of the frame's mask.
-    pub fn spots(&self) -> &[Spot] {
+    pub fn spots(&self) -> &[RepairedSpot] {
         &self.spots
     }
 
@@ -147,7 +147,7 @@ impl Repair {
     pub fn treat(&mut self, flaws: &[Flaw], cleared: &Frame) {
         let (mut below, mut above, mut spots) = (Vec::new(), Vec::new(), Vec::new());
         for Flaw { blob, kind } in flaws {
-            let shared = |spot: &Spot| match spot.blob.rect.intersection(blob.rect) {
+            let shared = |spot: &RepairedSpot| match spot.blob.rect.intersection(blob.rect) {
                 Some(_) => blob.pixels().filter(|&at| spot.blob.contains(at)).count(),
                 None => 0,
             };
@@ -157,18 +157,18 @@ impl Repair {
             let mut confidence = harm::confidence(error, blob);
             let seen = || Doubted::sound(cleared, blob.rect);
             match kind {
-                Kind::Marked | Kind::Hair | Kind::Rebuilt => {}
-                Kind::Dirt { needs } => {
+                FlawKind::Marked | FlawKind::Hair | FlawKind::Rebuilt => {}
+                FlawKind::Dirt { needs } => {
                     let fill = see_through(blob, &seen(), &crop_filled(seen(), blob.rect, &self.fills));
                     confidence = harm::confidence_in_dirt(error, f32::from(*needs) / 100.0, &fill, &seen());
                     above.push(fill);
                 }
-                Kind::Scratch(_) => {
+                FlawKind::Scratch(_) => {
                     below.push(Fill::taken_from(&seen(), blob.rect, blob.clone()));
                     confidence = confidence.min(SCRATCH_CONFIDENCE);
                 }
             }
-            spots.push(Spot { blob: blob.clone(), kind: kind.clone(), error, confidence });
+            spots.push(RepairedSpot { blob: blob.clone(), kind: kind.clone(), error, confidence });
         }
         below.extend(self.fills.drain(..).chain(above));
         (self.fills, self.spots) = (below, spots);
@@ -191,7 +191,7 @@ impl Repair {
             self.spots.extend(
                 left.blobs()
                     .into_iter()
-                    .map(|part| Spot { blob: part.moved_by(rect.x, rect.y), ..spot.clone() }),
+                    .map(|part| RepairedSpot { blob: part.moved_by(rect.x, rect.y), ..spot.clone() }),
             );
         }
         self.spared.extend_from_slice(runs);

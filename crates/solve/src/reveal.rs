@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use motion::warp::{Destination, Filter, is_in_view, reach, warp};
-use motion::{Cancelled, Pairs, Params, Prepared, Pyramid, Search, Start, Stop};
+use motion::warp::{Destination, Interpolation, is_in_view, reach, warp};
+use motion::{Cancelled, FirstGuess, FlowCache, FlowParams, FlowSearch, FramePyramid, Pyramid, Stop};
 use raster::stats::median;
 use raster::{Blob, Doubted, Frame, Grid, Mask, MotionField, Rect, Run, Size, Texel, Transfer, resize_rows};
-use store::{Store, Weigh};
+use store::{Cacheable, Store};
 
 /// The most pixels at which two frames are aligned.
 const PIXELS: usize = 450_000;
@@ -22,7 +22,7 @@ const RING: usize = 6;
 /// The motion from a frame to one that it is painted from, on a grid of any size.
 pub struct Alignment(MotionField);
 
-impl Weigh for Alignment {
+impl Cacheable for Alignment {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
@@ -41,12 +41,14 @@ impl Alignment {
         let (here, there) = rayon::join(|| small(frames[0]), || small(frames[1]));
         let [from, to] = [&here, &there].map(|picture| {
             let frame = Frame::from_working(&picture.map(|texel| texel.colour()), layout, Transfer::Display);
-            Prepared::new(Arc::new(frame), None, Pyramid::HALVES)
+            FramePyramid::new(Arc::new(frame), None, Pyramid::HALVES)
         });
-        let (pairs, search) = (Pairs(Store::new(0)), Search { params: Params::FILM, pixels: PIXELS });
-        let first = pairs.find([&from, &to], search, if far { Start::Pan } else { Start::Rest }, stop)?;
+        let (pairs, search) =
+            (FlowCache(Store::new(0)), FlowSearch { params: FlowParams::FILM, pixels: PIXELS });
+        let first =
+            pairs.find([&from, &to], search, if far { FirstGuess::Pan } else { FirstGuess::Rest }, stop)?;
         let field = first.field(size);
-        let seen = warp(Destination::whole(&there), size.rect(), &field, Filter::Cubic, None);
+        let seen = warp(Destination::whole(&there), size.rect(), &field, Interpolation::Cubic, None);
         let tone = tone(&here, &seen, size.rect().lattice(4000));
         let unlike = Mask::from_fn(size, |x, y| {
             let apart = (here[(x, y)] - seen[(x, y)]).colour() - tone;
@@ -57,7 +59,7 @@ impl Alignment {
             return Ok(Self(field));
         }
         let masked = from.masked(unlike, Pyramid::HALVES);
-        Ok(Self(pairs.find([&masked, &to], search, Start::Unmasked(&first), stop)?.field(size)))
+        Ok(Self(pairs.find([&masked, &to], search, FirstGuess::Unmasked(&first), stop)?.field(size)))
     }
 }
 
@@ -73,7 +75,7 @@ fn tone(
 }
 
 /// A picture to paint from.
-pub struct Lent<'a> {
+pub struct RevealPicture<'a> {
     pub frame: &'a Frame,
     /// None if it lies on the frame as it is.
     pub alignment: Option<&'a Alignment>,
@@ -82,7 +84,7 @@ pub struct Lent<'a> {
     pub matches_tone: bool,
 }
 
-impl Lent<'_> {
+impl RevealPicture<'_> {
     /// What it shows at a part of the frame.
     fn over(&self, rect: Rect) -> Grid<Doubted> {
         let (size, nudge) = (self.frame.size(), [self.nudge.0 as f32, self.nudge.1 as f32]);
@@ -102,7 +104,7 @@ impl Lent<'_> {
             Destination::part(&Doubted::sound(self.frame, part), part, size),
             rect,
             &motion,
-            Filter::Lanczos,
+            Interpolation::Lanczos,
             None,
         )
     }

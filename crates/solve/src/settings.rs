@@ -56,7 +56,7 @@ impl Aids {
 
 /// The built-in settings.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Preset {
+pub enum SolverPreset {
     /// The fastest.
     Draft,
     /// The balance of speed and quality for whole reels.
@@ -68,7 +68,7 @@ pub enum Preset {
     Paper,
 }
 
-impl Preset {
+impl SolverPreset {
     pub const ALL: [Self; 4] = [Self::Draft, Self::Standard, Self::Best, Self::Paper];
 
     /// The name on the command line.
@@ -139,7 +139,7 @@ impl From<&Settings> for Pyramid {
 
 impl Default for Settings {
     fn default() -> Self {
-        Preset::Standard.settings(Mode::Inpaint)
+        SolverPreset::Standard.settings(Mode::Inpaint)
     }
 }
 
@@ -164,7 +164,8 @@ impl Settings {
             ];
             same.into_iter().filter(|&same| same).count()
         };
-        let presets = Preset::ALL.map(|preset| [self.energy.mode, mode].map(|mode| preset.settings(mode)));
+        let presets =
+            SolverPreset::ALL.map(|preset| [self.energy.mode, mode].map(|mode| preset.settings(mode)));
         let [old, new] = presets.into_iter().max_by_key(likeness).expect("there are presets");
         for (value, old, new) in [
             (&mut self.energy.lambda2, old.energy.lambda2, new.energy.lambda2),
@@ -201,7 +202,7 @@ mod tests {
     #[test]
     fn a_change_of_mode_moves_a_presets_values_and_keeps_the_users() {
         for (from, to) in [(Mode::Inpaint, Mode::Denoise), (Mode::Denoise, Mode::Inpaint)] {
-            for preset in Preset::ALL {
+            for preset in SolverPreset::ALL {
                 let [mut before, mut after] = [from, to].map(|mode| preset.settings(mode));
                 assert_eq!(before.in_mode(to), after, "{preset:?}");
                 for settings in [&mut before, &mut after] {

@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use super::{Pin, Settings};
 use energy::Mode;
-use motion::{Effort, Join, Prepared, Pyramid};
+use motion::{Effort, FramePyramid, Pyramid, Transition};
 use raster::{Blob, FrameMotion, Size};
 
 /// Consecutive frames of one size and layout, prepared with the same settings.
 #[derive(Clone)]
-pub struct Window<'a> {
-    pub frames: &'a [Arc<Prepared>],
+pub struct SolveWindow<'a> {
+    pub frames: &'a [Arc<FramePyramid>],
     /// How each frame follows the one before; the first entry is ignored.
-    pub joins: &'a [Join],
+    pub joins: &'a [Transition],
     /// The positions in `frames` to restore. The others only lend their pictures.
     pub wanted: Range<usize>,
     /// The first frame's position in the reel, which seeds the grain.
@@ -22,10 +22,10 @@ pub struct Window<'a> {
     /// are estimated, a backward one starting from the reversed forward field.
     pub supplied: &'a [FrameMotion],
     /// None restores all of each wanted frame.
-    pub part: Option<&'a Part>,
+    pub part: Option<&'a FramePart>,
 }
 
-impl Window<'_> {
+impl SolveWindow<'_> {
     /// That of the whole frames, of which these may be crops.
     pub(super) fn frame_width(&self) -> usize {
         self.part.map_or(self.frames[0].frame().size(), |part| part.whole).width
@@ -33,7 +33,7 @@ impl Window<'_> {
 }
 
 /// The part of a frame to restore, in the pixels of the window's frames, which may be crops.
-pub struct Part {
+pub struct FramePart {
     pub blob: Blob,
     pub pins: Vec<Pin>,
     /// The size of the frames that they were cut from, so that each level is treated as it is in those.
@@ -85,7 +85,7 @@ const PIXELS_AT_ONCE: usize = 12_000_000;
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Preset, REVISION};
+    use crate::{REVISION, SolverPreset};
 
     /// The revision whose window lengths these are: for inpainting and for denoising, under each preset.
     const FILED_UNDER: u32 = 5;
@@ -105,7 +105,7 @@ mod tests {
         for (size, lengths) in LENGTHS {
             for ((mode, halo), lengths) in [(Mode::Inpaint, 3), (Mode::Denoise, 2)].into_iter().zip(lengths) {
                 assert_eq!(
-                    Preset::ALL.map(|preset| WindowShape::new(size, &preset.settings(mode))),
+                    SolverPreset::ALL.map(|preset| WindowShape::new(size, &preset.settings(mode))),
                     lengths.map(|wanted| WindowShape { wanted, halo }),
                     "{size}, {mode:?}: windows decide pixels, so raise `solve::REVISION` if this is meant"
                 );

@@ -1,7 +1,7 @@
 //! One key for every result, and one store that keeps results by their keys.
 
+mod disk_cache;
 mod key;
-mod shelf;
 
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
@@ -9,12 +9,12 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::{Mutex, MutexGuard};
 
+pub use disk_cache::{DiskCache, DiskCacheable};
 pub use key::Key;
 use lru::LruCache;
-pub use shelf::{Flat, Shelf};
 
 /// Something that the store can keep.
-pub trait Weigh: Any + Send + Sync {
+pub trait Cacheable: Any + Send + Sync {
     /// Whether it takes long to make for its size, as a repair does and a decoded frame does not.
     /// Such things make room for others only once they fill half of the store.
     const IS_COSTLY: bool = false;
@@ -23,7 +23,7 @@ pub trait Weigh: Any + Send + Sync {
     fn bytes(&self) -> usize;
 }
 
-impl<T: Weigh> Weigh for Option<T> {
+impl<T: Cacheable> Cacheable for Option<T> {
     const IS_COSTLY: bool = T::IS_COSTLY;
 
     fn bytes(&self) -> usize {
@@ -31,7 +31,7 @@ impl<T: Weigh> Weigh for Option<T> {
     }
 }
 
-impl<T: Weigh> Weigh for Vec<T> {
+impl<T: Cacheable> Cacheable for Vec<T> {
     const IS_COSTLY: bool = T::IS_COSTLY;
 
     fn bytes(&self) -> usize {
@@ -45,36 +45,42 @@ pub const BUDGET: usize = 2 << 30;
 /// What the store itself spends on each thing.
 const OVERHEAD: usize = 256;
 
-type Thing = dyn Any + Send + Sync;
+type AnyStored = dyn Any + Send + Sync;
 /// One key may name a frame and, say, its checksum.
-type Slot = (TypeId, Key);
+type TypedKey = (TypeId, Key);
 
 /// Frames, motion and results under one budget of memory. Clones share it.
 ///
 /// The most recently used things are kept, and anything is found for as long as someone holds it.
 /// Whatever is missing is made again and comes out the same, so the budget decides only speed.
 #[derive(Clone)]
-pub struct Store(Arc<Mutex<Contents>>);
+pub struct Store(Arc<Mutex<StoreContents>>);
 
-struct Contents {
+struct StoreContents {
     budget: usize,
-    cheap: Queue,
-    costly: Queue,
-    in_use: HashMap<Slot, Weak<Thing>>,
+    cheap: LruQueue,
+    costly: LruQueue,
+    in_use: HashMap<TypedKey, Weak<AnyStored>>,
     /// The size at which `in_use` is next rid of what nobody holds.
     sweep_at: usize,
 }
 
-struct Queue {
-    things: LruCache<Slot, (Arc<Thing>, usize)>,
+struct LruQueue {
+    things: LruCache<TypedKey, (Arc<AnyStored>, usize)>,
     bytes: usize,
 }
 
 impl Store {
     /// `budget` is in bytes. With none, the store shares only what is in use.
     pub fn new(budget: usize) -> Self {
-        let [cheap, costly] = [(); 2].map(|()| Queue { things: LruCache::unbounded(), bytes: 0 });
-        Self(Arc::new(Mutex::new(Contents { budget, cheap, costly, in_use: HashMap::new(), sweep_at: 0 })))
+        let [cheap, costly] = [(); 2].map(|()| LruQueue { things: LruCache::unbounded(), bytes: 0 });
+        Self(Arc::new(Mutex::new(StoreContents {
+            budget,
+            cheap,
+            costly,
+            in_use: HashMap::new(),
+            sweep_at: 0,
+        })))
     }
 
     pub fn budget(&self) -> usize {
@@ -83,21 +89,21 @@ impl Store {
 
     /// Lets go of all that is quick to make, as a long reel would have it do.
     pub fn drop_cheap(&self) {
-        self.lock().cheap = Queue { things: LruCache::unbounded(), bytes: 0 };
+        self.lock().cheap = LruQueue { things: LruCache::unbounded(), bytes: 0 };
     }
 
-    pub fn get<T: Weigh>(&self, key: Key) -> Option<Arc<T>> {
+    pub fn get<T: Cacheable>(&self, key: Key) -> Option<Arc<T>> {
         let mut contents = self.lock();
         contents.queue::<T>().things.promote(&(TypeId::of::<T>(), key));
         contents.find(key)
     }
 
     /// As [`Self::get`], but a look does not count as a use.
-    pub fn peek<T: Weigh>(&self, key: Key) -> Option<Arc<T>> {
+    pub fn peek<T: Cacheable>(&self, key: Key) -> Option<Arc<T>> {
         self.lock().find(key)
     }
 
-    pub fn insert<T: Weigh>(&self, key: Key, thing: impl Into<Arc<T>>) -> Arc<T> {
+    pub fn insert<T: Cacheable>(&self, key: Key, thing: impl Into<Arc<T>>) -> Arc<T> {
         let thing = thing.into();
         let bytes = thing.bytes() + OVERHEAD;
         // Named, so that their memory is given back once the lock is free.
@@ -107,7 +113,7 @@ impl Store {
 
     /// Two threads that ask at once may both make the thing. To have one wait could deadlock, since
     /// a rayon thread takes up other tasks in the middle of its own.
-    pub fn get_or_make<T: Weigh, E>(
+    pub fn get_or_make<T: Cacheable, E>(
         &self,
         key: Key,
         make: impl FnOnce() -> Result<T, E>,
@@ -115,27 +121,27 @@ impl Store {
         self.get(key).map_or_else(|| Ok(self.insert(key, make()?)), Ok)
     }
 
-    fn lock(&self) -> MutexGuard<'_, Contents> {
+    fn lock(&self) -> MutexGuard<'_, StoreContents> {
         self.0.lock()
     }
 }
 
-impl Contents {
-    fn find<T: Weigh>(&self, key: Key) -> Option<Arc<T>> {
+impl StoreContents {
+    fn find<T: Cacheable>(&self, key: Key) -> Option<Arc<T>> {
         self.in_use.get(&(TypeId::of::<T>(), key))?.upgrade()?.downcast().ok()
     }
 
-    fn queue<T: Weigh>(&mut self) -> &mut Queue {
+    fn queue<T: Cacheable>(&mut self) -> &mut LruQueue {
         if T::IS_COSTLY { &mut self.costly } else { &mut self.cheap }
     }
 
     /// Returns what had to make room.
-    fn insert<T: Weigh>(&mut self, key: Key, thing: Arc<T>, bytes: usize) -> Vec<Arc<Thing>> {
+    fn insert<T: Cacheable>(&mut self, key: Key, thing: Arc<T>, bytes: usize) -> Vec<Arc<AnyStored>> {
         if self.in_use.len() >= self.sweep_at {
             self.in_use.retain(|_, thing| thing.strong_count() > 0);
             self.sweep_at = 2 * self.in_use.len() + 64;
         }
-        let (slot, thing): (Slot, Arc<Thing>) = ((TypeId::of::<T>(), key), thing);
+        let (slot, thing): (TypedKey, Arc<AnyStored>) = ((TypeId::of::<T>(), key), thing);
         self.in_use.insert(slot, Arc::downgrade(&thing));
         let mut evicted = Vec::new();
         if bytes <= self.budget {
@@ -153,8 +159,8 @@ impl Contents {
     }
 }
 
-impl Queue {
-    fn released(&mut self, (thing, bytes): (Arc<Thing>, usize)) -> Arc<Thing> {
+impl LruQueue {
+    fn released(&mut self, (thing, bytes): (Arc<AnyStored>, usize)) -> Arc<AnyStored> {
         self.bytes -= bytes;
         thing
     }
@@ -164,7 +170,7 @@ impl Queue {
 mod tests {
     use super::*;
 
-    impl Weigh for u16 {
+    impl Cacheable for u16 {
         fn bytes(&self) -> usize {
             usize::from(*self)
         }
@@ -187,8 +193,8 @@ mod tests {
 
     #[test]
     fn a_stream_of_frames_does_not_push_out_repairs() {
-        struct Repair;
-        impl Weigh for Repair {
+        struct CostlyThing;
+        impl Cacheable for CostlyThing {
             const IS_COSTLY: bool = true;
 
             fn bytes(&self) -> usize {
@@ -196,9 +202,9 @@ mod tests {
             }
         }
         let store = Store::new(8 * (1000 + OVERHEAD));
-        (0..6_u8).for_each(|name| drop(store.insert::<Repair>(Key::of(name), Repair)));
+        (0..6_u8).for_each(|name| drop(store.insert::<CostlyThing>(Key::of(name), CostlyThing)));
         (0..9_u8).for_each(|name| drop(store.insert::<u16>(Key::of(name), 1000)));
-        let repairs = (0..6_u8).filter(|name| store.peek::<Repair>(Key::of(name)).is_some());
+        let repairs = (0..6_u8).filter(|name| store.peek::<CostlyThing>(Key::of(name)).is_some());
         assert_eq!((repairs.collect(), found(&store)), (vec![2, 3, 4, 5], vec![5, 6, 7, 8]));
     }
 

@@ -10,36 +10,37 @@ use std::sync::Arc;
 use convert::Around;
 use convert::deinterlace::Deinterlacing;
 use convert::enlarge::Enlarging;
-use motion::{Pairs, Stop};
+use motion::{FlowCache, Stop};
 use raster::{Field, Frame, Layout, Samples, Size, Texel};
-use solve::gate::Choice;
-use solve::{Bridge, Far, Settings, Side};
+use solve::gate::GateInput;
+use solve::{Bridge, Far, GapSide, Settings};
 use store::Store;
 
 const NEVER: &str = "nothing cancels it";
 
 /// Every frame gives one field, and that of the frame `at` is the top one if `at` is even.
-fn deinterlacing(frames: &[Frame], at: usize) -> (Choice, Frame) {
+fn deinterlacing(frames: &[Frame], at: usize) -> (GateInput, Frame) {
     let fields = frames.iter().enumerate().map(|(at, frame)| Arc::new(frame.field(Field::Top.after(at))));
     let (fields, field) = (Vec::from_iter(fields), Field::Top.after(at));
-    let around = Around { frames: &fields, own: at, pairs: &Pairs(Store::new(1 << 28)), stop: Stop::NEVER };
+    let around =
+        Around { frames: &fields, own: at, pairs: &FlowCache(Store::new(1 << 28)), stop: Stop::NEVER };
     let work = Deinterlacing::new(around, field, Settings::default().aids).expect(NEVER);
     (work.choice(fields[0].size().rect()), frames[at].field(field.other()))
 }
 
 /// The frames are the wanted one, the two ends, and the far ones. Bit 0 or 1 of `far` lets a side have its own.
-fn between(frames: &[Frame], far: usize, time: f32, lead: f32) -> (Choice, Frame) {
-    let sides = [0, 1].map(|end| Side {
+fn between(frames: &[Frame], far: usize, time: f32, lead: f32) -> (GateInput, Frame) {
+    let sides = [0, 1].map(|end| GapSide {
         near: frames[1 + end].clone().into(),
         far: (far >> end & 1 == 1).then(|| Far { frame: frames[3 + end].clone().into(), mask: None, lead }),
     });
     let settings = Settings { grain: 0.0, ..Settings::default() };
-    let bridge = Bridge::new(&Pairs(Store::new(1 << 28)), &sides, &settings, Stop::NEVER).expect(NEVER);
+    let bridge = Bridge::new(&FlowCache(Store::new(1 << 28)), &sides, &settings, Stop::NEVER).expect(NEVER);
     (bridge.evidence(frames[0].size().rect(), time).choice(), frames[0].clone())
 }
 
 /// The frame `at`, from all the frames shrunk by a `factor`.
-fn enlarging(frames: &[Frame], at: usize, factor: usize) -> (Choice, Frame) {
+fn enlarging(frames: &[Frame], at: usize, factor: usize) -> (GateInput, Frame) {
     let size = Size::new(frames[0].size().width / factor, frames[0].size().height / factor);
     let shrunk = |frame: &Frame| {
         let (large, mut small) = (frame.working(frame.size().rect()), frame.cropped(size.rect()));
@@ -53,7 +54,8 @@ fn enlarging(frames: &[Frame], at: usize, factor: usize) -> (Choice, Frame) {
         Arc::new(small)
     };
     let small = Vec::from_iter(frames.iter().map(shrunk));
-    let around = Around { frames: &small, own: at, pairs: &Pairs(Store::new(1 << 28)), stop: Stop::NEVER };
+    let around =
+        Around { frames: &small, own: at, pairs: &FlowCache(Store::new(1 << 28)), stop: Stop::NEVER };
     let choice =
         Enlarging::new(around, factor, Settings::default().aids).expect(NEVER).solved(size.rect()).choice();
     let truth = frames[at].cropped(choice.base.size().rect());

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use crate::app::action::{ChainAction, WorkAction};
 use crate::app::command::{ChainCommand, Command, Commands, EditCommand, FileCommand, ShotCommand};
 use crate::app::notice::Notice;
-use crate::app::picture::Cube;
+use crate::app::picture::Lut;
 use crate::app::question::Next;
-use crate::app::session::{Chore, Session};
+use crate::app::session::{BackgroundTask, Session};
 use crate::app::tasks::Tasks;
-use crate::app::view::{AppliesTo, Mode, Panel, View};
-use convert::cadence::Look;
+use crate::app::view::{AppliesTo, Panel, View, ViewMode};
+use convert::cadence::ScanType;
 use job::{find_area, find_cadence};
 use media::Reading;
 
@@ -29,7 +29,7 @@ pub fn perform(
         ChainAction::RestoreReel => {
             let session = session?;
             let (reel, project) = (session.reel.clone(), session.project().clone());
-            session.chore = Some(Chore::begin("Finding the picture", tasks, move |cancel, done| {
+            session.task = Some(BackgroundTask::begin("Finding the picture", tasks, move |cancel, done| {
                 let area = project.area.map_or_else(|| find_area(&reel, cancel, done), Ok)?;
                 Ok(ChainCommand::RestoreWithin(project.source.clone(), area).into())
             }));
@@ -65,7 +65,7 @@ pub fn apply(
             session.transport.select(0..session.reel.len());
             session.refresh();
             view.display.mode =
-                if view.display.mode == Mode::Source { Mode::Restored } else { view.display.mode };
+                if view.display.mode == ViewMode::Source { ViewMode::Restored } else { view.display.mode };
             return vec![Command::Do(ChainAction::Open.into()), Command::Do(WorkAction::Detect.into())];
         }
         ChainCommand::Guide(about, parameter, value) => {
@@ -77,12 +77,12 @@ pub fn apply(
         }
         ChainCommand::FindFilm => {
             let (reel, source) = (session.reel.clone(), session.project().source.clone());
-            session.chore = Some(Chore::begin("Finding the cadence", tasks, move |cancel, done| {
+            session.task = Some(BackgroundTask::begin("Finding the cadence", tasks, move |cancel, done| {
                 Ok(ChainCommand::FilmFound(source, find_cadence(&reel, None, cancel, done)?).into())
             }));
         }
         ChainCommand::FilmFound(source, _) if source != session.project().source => {}
-        ChainCommand::FilmFound(_, Look::Film(found)) => {
+        ChainCommand::FilmFound(_, ScanType::Film(found)) => {
             let (words, reading) = (found.in_words(), Reading::Film(found.cadence.into()));
             let said = Command::say(format!("Found {words}: {}.", reading.in_words()));
             return vec![EditCommand::Read(reading, session.reel.as_stored().size()).into(), said];
@@ -93,7 +93,7 @@ pub fn apply(
         }
         ChainCommand::ReadCube(path) => tasks.post().spawn(move || {
             vec![
-                Cube::read(&path)
+                Lut::read(&path)
                     .map_or_else(Command::error, |cube| ChainCommand::Cube(Arc::new(cube)).into()),
             ]
         }),

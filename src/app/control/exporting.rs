@@ -11,7 +11,7 @@ use crate::app::question::Dialog;
 use crate::app::session::{Draft, Queued};
 use crate::app::tasks::Post;
 use crate::app::wording;
-use job::{Export, Job, JobError, Product, Summary};
+use job::{Export, ExportSummary, Job, JobError, Product};
 use media::Existing;
 use project::Project;
 use raster::{Frame, Layout, Samples, Size};
@@ -73,7 +73,7 @@ fn warn(post: &Post<Command>, warnings: &[String]) {
 }
 
 /// On threads of its own, so that live repair does not queue behind it.
-fn run(export: &Export, job: &Job, queued: &Queued, post: &Post<Command>) -> Result<Summary, JobError> {
+fn run(export: &Export, job: &Job, queued: &Queued, post: &Post<Command>) -> Result<ExportSummary, JobError> {
     let pool = rayon::ThreadPoolBuilder::new().build();
     let pool = pool.map_err(|error| JobError::refused(&export.output, error.to_string()))?;
     let report = |progress| {
@@ -88,7 +88,7 @@ fn run(export: &Export, job: &Job, queued: &Queued, post: &Post<Command>) -> Res
     result.inspect(|summary| warn(post, &summary.warnings))
 }
 
-fn ending(export: &Export, result: Result<Summary, JobError>) -> Notice {
+fn ending(export: &Export, result: Result<ExportSummary, JobError>) -> Notice {
     let name = export.output.file_name().unwrap_or_default().display();
     match result {
         Ok(summary) => finished(export, summary),
@@ -99,7 +99,7 @@ fn ending(export: &Export, result: Result<Summary, JobError>) -> Notice {
     }
 }
 
-fn finished(export: &Export, summary: Summary) -> Notice {
+fn finished(export: &Export, summary: ExportSummary) -> Notice {
     let frames = wording::count(summary.written, "frame");
     let mut text = match export.product {
         Product::Frames(_)

@@ -39,8 +39,8 @@ impl App {
             FileCommand::Save(next) => self.save_then(next),
             FileCommand::Replace(next) => {
                 self.session.iter().for_each(|session| {
-                    session.document.on_disk(&self.tasks, |keeper| {
-                        keeper.allow_replacing();
+                    session.document.on_disk(&self.tasks, |autosave| {
+                        autosave.allow_replacing();
                         Vec::new()
                     })
                 });
@@ -127,9 +127,9 @@ impl App {
 
     pub(super) fn relink(&mut self, project: &Project, file: Option<PathBuf>, source: PathBuf) {
         let ours = self.session.as_ref().filter(|session| file.is_some() && session.document.file == file);
-        let (project, keeper) = (project.clone(), ours.map(|session| session.document.keeper.clone()));
+        let (project, autosave) = (project.clone(), ours.map(|session| session.document.autosave.clone()));
         self.begin_opening(format!("Opening {}…", source.display()), move |home| {
-            opening::relinked(home, project.relinked(&source), file, keeper)
+            opening::relinked(home, project.relinked(&source), file, autosave)
         });
     }
 
@@ -166,8 +166,8 @@ impl App {
     pub(super) fn save(&mut self, file: PathBuf, then: Option<Next>) {
         let Some(session) = &self.session else { return };
         let (project, findings, home) = (session.project().clone(), session.findings(), self.home.clone());
-        session.document.on_disk(&self.tasks, move |keeper| {
-            match keeper.save(&file, &project, &findings(), &home) {
+        session.document.on_disk(&self.tasks, move |autosave| {
+            match autosave.save(&file, &project, &findings(), &home) {
                 Ok(()) => {
                     home.remember(&file, &home.recovery_file(&file));
                     let done = [FileCommand::Saved { file, project }, FileCommand::Library(home.library().0)];

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use crate::app::action::TrialAction;
 use crate::app::command::{Command, TrialCommand};
-use crate::app::session::{Chore, Held, Session, Subject};
+use crate::app::session::{BackgroundTask, HeldVerdict, Session, Subject};
 use crate::app::tasks::Tasks;
-use crate::app::view::{AppliesTo, Mode, Panel, View};
+use crate::app::view::{AppliesTo, Panel, View, ViewMode};
 use crate::app::wording;
 use job::shots::numbers;
 use job::trial::{self, Tuned};
@@ -21,8 +21,8 @@ pub fn perform(
     tasks: &Tasks<Command>,
 ) -> Option<Command> {
     let shot = session.shots.list.around(session.transport.playhead());
-    if let Some(chore) = &session.chore {
-        return Some(Command::say(format!("{} is still going on. Esc cancels it.", chore.name)));
+    if let Some(task) = &session.task {
+        return Some(Command::say(format!("{} is still going on. Esc cancels it.", task.name)));
     } else if session.awaits_masks() {
         return Some(Command::say("The trial needs the imported masks, which are not open."));
     } else if !session.shots.is_settled(&shot, &session.reel) {
@@ -30,25 +30,25 @@ pub fn perform(
     }
     view.open(Panel::Compare);
     let job = Job::clone(session.repairs.snapshot.job());
-    session.chore = Some(match action {
+    session.task = Some(match action {
         TrialAction::Judge => {
             if contenders(session, view).len() < 2 {
-                (view.display.mode, session.repairs.paused) = (Mode::Variants, false);
+                (view.display.mode, session.repairs.paused) = (ViewMode::Variants, false);
             }
             let versions = contenders(session, view);
-            Chore::begin("The blind trial", tasks, move |cancel, done| {
+            BackgroundTask::begin("The blind trial", tasks, move |cancel, done| {
                 Ok(match trial::judge(&job, shot.clone(), &versions, cancel, done) {
-                    Ok(verdict) => TrialCommand::Judged(Held::new(&job, shot, verdict).into()).into(),
+                    Ok(verdict) => TrialCommand::Judged(HeldVerdict::new(&job, shot, verdict).into()).into(),
                     Err(error) => refusal(&error),
                 })
             })
         }
         TrialAction::Tune => {
             let start = session.subjects().settings_of(Subject::Restored)?;
-            Chore::begin("Tuning", tasks, move |cancel, done| {
+            BackgroundTask::begin("Tuning", tasks, move |cancel, done| {
                 Ok(match trial::tune(&job, shot.clone(), start, cancel, done) {
                     Ok(Tuned { winner, verdict }) => {
-                        TrialCommand::Tuned(Held::new(&job, shot, verdict).into(), winner).into()
+                        TrialCommand::Tuned(HeldVerdict::new(&job, shot, verdict).into(), winner).into()
                     }
                     Err(error) => refusal(&error),
                 })

@@ -2,7 +2,7 @@
 
 use crate::app::action::{ToolAction, ViewAction};
 use crate::app::session::Session;
-use crate::app::view::{Ink, Mode, Panel, Tool, Tools, View};
+use crate::app::view::{Ink, Panel, Tool, Tools, View, ViewMode};
 
 pub fn set_tools(action: ToolAction, view: &mut View) {
     let tools = &mut view.tools;
@@ -59,9 +59,10 @@ pub fn perform(action: ViewAction, session: &mut Session, view: &mut View) {
                 .level
                 .saturating_add_signed(if action == ViewAction::Coarser { 1 } else { -1 })
                 .min(coarsest);
-            view.display.mode = if view.display.mode == Mode::Motion { Mode::Motion } else { Mode::Levels };
+            view.display.mode =
+                if view.display.mode == ViewMode::Motion { ViewMode::Motion } else { ViewMode::Levels };
         }
-        ViewAction::CompareVariants => (view.display.mode, view.panel) = (Mode::Variants, Panel::Compare),
+        ViewAction::CompareVariants => (view.display.mode, view.panel) = (ViewMode::Variants, Panel::Compare),
         ViewAction::SwitchPanel => view.open(view.panel.next()),
         ViewAction::Open(panel) => view.open(panel),
         // These last while their keys are held, which each pass asks the keyboard.

@@ -9,7 +9,7 @@ use crate::app::command::{Command, Commands, DialogCommand, FileCommand};
 use crate::app::home::Home;
 use crate::app::notice::Notice;
 use crate::app::question::Dialog;
-use crate::app::session::{Keeper, Opened};
+use crate::app::session::{Autosave, Opened};
 use job::{glance, open_source, stray_work, usual_reading};
 use media::Reel;
 use project::{Findings, Loaded, Project, ProjectFile};
@@ -17,7 +17,7 @@ use store::Key;
 
 /// A project whose source is still to be opened.
 #[derive(Default)]
-struct Start {
+struct Unopened {
     project: Project,
     findings: Findings,
     /// The file that it was read from, and a key of what that held.
@@ -27,7 +27,7 @@ struct Start {
     relinked: bool,
 }
 
-impl Start {
+impl Unopened {
     fn of(project: Project) -> Self {
         Self { project, ..Self::default() }
     }
@@ -65,42 +65,42 @@ pub fn path(home: &Home, path: &Path) -> Commands {
     if home.holds(path) {
         demo(home)
     } else if project::is_project(path) {
-        Start::take(home, path).map_or_else(|refusal| refusal, |start| open(home, start, None))
+        Unopened::take(home, path).map_or_else(|refusal| refusal, |start| open(home, start, None))
     } else {
-        open(home, Start::of(Project::new(path)), None)
+        open(home, Unopened::of(Project::new(path)), None)
     }
 }
 
 pub fn copy(home: &Home, path: &Path) -> Commands {
     Loaded::from(path).map_or_else(
         |error| not_opened(error.to_string()),
-        |it| open(home, Start::read(path, None, it), None),
+        |it| open(home, Unopened::read(path, None, it), None),
     )
 }
 
 pub fn demo(home: &Home) -> Commands {
-    home.demo_project().map_or_else(not_opened, |project| open(home, Start::of(project), None))
+    home.demo_project().map_or_else(not_opened, |project| open(home, Unopened::of(project), None))
 }
 
-/// Opens `project`, whose source has a new place. `keeper` is given if the window has its `file` open.
+/// Opens `project`, whose source has a new place. `autosave` is given if the window has its `file` open.
 pub fn relinked(
     home: &Home,
     project: Project,
     file: Option<PathBuf>,
-    keeper: Option<Arc<Mutex<Keeper>>>,
+    autosave: Option<Arc<Mutex<Autosave>>>,
 ) -> Commands {
-    match file.map_or(Ok(Start::default()), |file| Start::take(home, &file)) {
+    match file.map_or(Ok(Unopened::default()), |file| Unopened::take(home, &file)) {
         Ok(start) => {
             // It may be another scan, with other cuts.
             let findings = Findings { cuts: Default::default(), ..start.findings };
-            open(home, Start { project, findings, relinked: true, ..start }, keeper)
+            open(home, Unopened { project, findings, relinked: true, ..start }, autosave)
         }
         Err(refusal) => refusal,
     }
 }
 
-fn open(home: &Home, start: Start, keeper: Option<Arc<Mutex<Keeper>>>) -> Commands {
-    let Start { mut project, findings, read_from, file: held, relinked } = start;
+fn open(home: &Home, start: Unopened, autosave: Option<Arc<Mutex<Autosave>>>) -> Commands {
+    let Unopened { mut project, findings, read_from, file: held, relinked } = start;
     let (path, origin) = read_from.unzip();
     let file = path.clone().filter(|_| held.is_some());
     let reel = match open_source(&project) {
@@ -119,25 +119,25 @@ fn open(home: &Home, start: Start, keeper: Option<Arc<Mutex<Keeper>>>) -> Comman
 
     let (mut recovered, mut failure) = (None, None);
     let named_after = path.clone().unwrap_or_else(|| reel.path(0));
-    let keeper = keeper.unwrap_or_else(|| {
+    let autosave = autosave.unwrap_or_else(|| {
         let slot = home.slot(&named_after);
         let shared = "This reel is open in another window too. Each window keeps its own work.";
         warnings.extend((slot.is_shared && path.is_none()).then(|| shared.to_owned()));
         // Work that no file holds must all be in the journal.
         let bare = || Project { size: project.size, ..Project::new(&project.source) };
         let base = if relinked && path.is_none() { bare() } else { project.clone() };
-        let mut keeper = Keeper::new(held, slot, base, origin.unwrap_or_default());
-        (recovered, failure) = keeper.recover().map_or_else(|why| (None, Some(why)), |found| (found, None));
-        Arc::new(Mutex::new(keeper))
+        let mut autosave = Autosave::new(held, slot, base, origin.unwrap_or_default());
+        (recovered, failure) = autosave.recover().map_or_else(|why| (None, Some(why)), |found| (found, None));
+        Arc::new(Mutex::new(autosave))
     });
     home.remember(path.as_ref().unwrap_or(&project.source), &home.recovery_file(&named_after));
 
-    // After the keeper has its base, since the journals of earlier versions are of whole frames.
+    // After the autosave has its base, since the journals of earlier versions are of whole frames.
     let reading = if path.is_none() && !relinked { usual_reading(&reel) } else { project.reading.clone() };
     let reel = reel.read_as(reading.clone()).unwrap_or(reel);
     let project = Project { reading, size: Some(reel.size()), ..project };
 
-    let opened = Opened { project, findings, file, reel, keeper, recovered, relinked };
+    let opened = Opened { project, findings, file, reel, autosave, recovered, relinked };
     let commands =
         [FileCommand::Opened(Box::new(opened)).into(), FileCommand::Library(home.library().0).into()];
     let notices = warnings.into_iter().map(|warning| Notice::warning(warning).into());

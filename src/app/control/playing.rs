@@ -3,9 +3,9 @@
 use crate::app::action::PlayAction;
 use crate::app::command::{Command, PlayCommand};
 use crate::app::session::Session;
-use crate::app::transport::Transport;
+use crate::app::transport::Playback;
 
-pub fn apply(command: PlayCommand, transport: &mut Transport) {
+pub fn apply(command: PlayCommand, transport: &mut Playback) {
     match command {
         PlayCommand::Seek(index) => transport.seek(index),
         PlayCommand::Scrub(scrubbing) => transport.scrubbing = scrubbing,

@@ -4,12 +4,12 @@ use egui::vec2;
 
 use crate::app::action::HandAction;
 use crate::app::command::{Command, EditCommand, HandCommand};
-use crate::app::session::{Chore, Session};
+use crate::app::session::{BackgroundTask, Session};
 use crate::app::tasks::Tasks;
 use crate::app::view::{Drag, Picked, Picking, Tool, View};
 use job::review::{Item, Ruling};
 use job::{indices, track};
-use project::{Decision, Effect, Error, Mark, Project, Reveal};
+use project::{Decision, Effect, Mark, Project, ProjectError, Reveal};
 
 pub fn perform(
     action: HandAction,
@@ -120,7 +120,7 @@ pub fn apply(command: HandCommand, session: &mut Session, view: &mut View) -> Op
 fn edit(
     name: &'static str,
     session: &mut Session,
-    change: impl FnOnce(&mut Project) -> Result<(), Error>,
+    change: impl FnOnce(&mut Project) -> Result<(), ProjectError>,
 ) -> Option<Command> {
     let mut changed = Project::clone(session.project());
     if let Err(error) = change(&mut changed) {
@@ -196,7 +196,7 @@ fn begin_tracking(session: &mut Session, picking: &Picking, tasks: &Tasks<Comman
         ));
     }
     let job = session.repairs.snapshot.job().clone();
-    session.chore = Some(Chore::begin("Tracking", tasks, move |cancel, done| {
+    session.task = Some(BackgroundTask::begin("Tracking", tasks, move |cancel, done| {
         let tracked = track(&job, &mark, frames, playhead, cancel, done)?;
         Ok(HandCommand::Tracked(id, Box::new([mark, tracked])).into())
     }));

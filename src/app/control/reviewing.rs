@@ -3,16 +3,16 @@
 use std::ops::Range;
 
 use super::state::App;
-use crate::app::action::{ReviewAction, Scope};
+use crate::app::action::{ReviewAction, VerdictScope};
 use crate::app::command::{Command, EditCommand};
 use crate::app::session::Session;
 use crate::app::tasks::Tasks;
-use crate::app::view::{Mode, Panel, Selection, View, Within};
+use crate::app::view::{Panel, Selection, View, ViewMode, Within};
 use crate::app::wording;
 use job::chain::overlap;
-use job::review::{Filter, Item, Ruling};
+use job::review::{Item, ReviewFilter, Ruling};
 use project::Decision;
-use raster::Kind;
+use raster::FlawKind;
 
 /// A loop reaches so many frames before and after a repair.
 const LOOP_REACH: usize = 6;
@@ -25,15 +25,15 @@ impl App {
         };
         let transport = &session.transport;
         let frames = match selection.within {
-            Within::Reel => Filter::default().frames,
+            Within::Reel => ReviewFilter::default().frames,
             Within::Shot => session.shots.list.around(transport.playhead()),
             Within::InToOut => transport.range(),
         };
-        session.listing.filter = Filter { frames, ..selection.filter.clone() };
+        session.listing.filter = ReviewFilter { frames, ..selection.filter.clone() };
         match transport.laps() {
             Some(laps) => {
                 selection.before_loop.get_or_insert(display.mode);
-                display.mode = [Mode::Source, Mode::Restored][laps % 2];
+                display.mode = [ViewMode::Source, ViewMode::Restored][laps % 2];
             }
             None => display.mode = selection.before_loop.take().unwrap_or(display.mode),
         }
@@ -70,7 +70,7 @@ pub fn perform(
         // The level and the count are in the panel, and must have been seen.
         ReviewAction::AcceptSure if view.panel != Panel::Repairs => view.open(Panel::Repairs),
         ReviewAction::AcceptSure => accept_sure(session, &view.selection, tasks),
-        ReviewAction::Decide(decision, Scope::Repair) => return decide(decision, session, view),
+        ReviewAction::Decide(decision, VerdictScope::Repair) => return decide(decision, session, view),
         ReviewAction::Decide(..)
             if view.panel == Panel::Repairs && session.listing.sheet.pile(view.selection.pile).hidden > 0 =>
         {
@@ -78,10 +78,10 @@ pub fn perform(
                 "That would also decide the rows that the filter hides. Clear it first.",
             ));
         }
-        ReviewAction::Decide(decision, Scope::Frame) => {
+        ReviewAction::Decide(decision, VerdictScope::Frame) => {
             decide_all(playhead..playhead + 1, decision, session, tasks)
         }
-        ReviewAction::Decide(decision, Scope::Range) => {
+        ReviewAction::Decide(decision, VerdictScope::Range) => {
             decide_all(session.transport.range(), decision, session, tasks)
         }
     }
@@ -168,7 +168,7 @@ pub fn choose(session: &mut Session, view: &mut View, item: Item) {
     if was_looping {
         go_round(session);
     }
-    if *item.spot.kind() == Kind::Rebuilt {
+    if *item.spot.kind() == FlawKind::Rebuilt {
         view.camera.fit()
     } else {
         view.camera.look_at(item.detail())

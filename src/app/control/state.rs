@@ -7,7 +7,7 @@ use crate::app::dialogs::Forms;
 use crate::app::home::{Home, Library};
 use crate::app::keyboard::Keyboard;
 use crate::app::notice::Notices;
-use crate::app::picture::{Card, Means};
+use crate::app::picture::{GpuDisplay, Resources};
 use crate::app::question::Dialog;
 use crate::app::session::Session;
 use crate::app::tasks::Tasks;
@@ -16,7 +16,7 @@ use crate::app::view::View;
 pub struct App {
     pub ctx: Context,
     pub home: Home,
-    pub means: Means,
+    pub means: Resources,
     pub library: Library,
     pub tasks: Tasks<Command>,
     pub session: Option<Session>,
@@ -36,10 +36,10 @@ pub struct App {
 }
 
 impl App {
-    pub fn empty(ctx: &Context, home: Home, card: Option<Card>) -> Self {
+    pub fn empty(ctx: &Context, home: Home, card: Option<GpuDisplay>) -> Self {
         Self {
             ctx: ctx.clone(),
-            means: Means { card, folder: home.folder.clone() },
+            means: Resources { card, folder: home.folder.clone() },
             home,
             library: Library::default(),
             tasks: Tasks::new(ctx),

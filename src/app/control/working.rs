@@ -5,7 +5,7 @@ use crate::app::action::WorkAction;
 use crate::app::command::{Command, Commands, EditCommand, WorkCommand};
 use crate::app::notice::Notice;
 use crate::app::picture::Still;
-use crate::app::session::{Chore, Found, Search, Session};
+use crate::app::session::{BackgroundTask, DirtSearch, SearchFindings, Session};
 use crate::app::tasks::Tasks;
 use crate::app::view::{Ink, Panel, Tools, View};
 use job::find_area;
@@ -30,17 +30,17 @@ pub fn perform(
         WorkAction::Cancel if view.gesture.is_some() => view.gesture = None,
         WorkAction::Cancel if view.picking.is_choosing => view.picking.is_choosing = false,
         WorkAction::Cancel if view.picking.drag.is_some() => view.picking.drag = None,
-        WorkAction::Cancel if session.chore.is_some() => session.chore = None,
+        WorkAction::Cancel if session.task.is_some() => session.task = None,
         WorkAction::Cancel if session.imports.preview.is_some() => session.preview_import(None),
         WorkAction::Cancel => {
-            session.search.iter().for_each(Search::cancel);
+            session.search.iter().for_each(DirtSearch::cancel);
             session.repairs.cancel();
             view.picking.picked = None;
         }
         WorkAction::Detect if session.search.is_some() => {}
         WorkAction::Detect => {
             let (detector, project) = (session.detection.detector(), session.project().clone());
-            session.search = Some(Search::begin(range, detector, project, session.reel.clone(), tasks));
+            session.search = Some(DirtSearch::begin(range, detector, project, session.reel.clone(), tasks));
         }
     }
     None
@@ -57,7 +57,7 @@ pub fn apply(
         WorkCommand::MarkBlotch(point, effect) => mark_blotch(point, effect, session, &view.tools, tasks),
         WorkCommand::FindArea => {
             let (reel, source) = (session.reel.clone(), session.project().source.clone());
-            session.chore = Some(Chore::begin("Finding the picture", tasks, move |cancel, done| {
+            session.task = Some(BackgroundTask::begin("Finding the picture", tasks, move |cancel, done| {
                 Ok(WorkCommand::AreaFound(source, find_area(&reel, cancel, done)?).into())
             }));
         }
@@ -79,7 +79,7 @@ pub fn apply(
 }
 
 /// Once the search ends, all that it proposed is repaired and graded.
-fn propose(found: Found, session: &mut Session, view: &mut View) -> Commands {
+fn propose(found: SearchFindings, session: &mut Session, view: &mut View) -> Commands {
     let ending = session
         .search
         .as_mut()

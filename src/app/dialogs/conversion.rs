@@ -17,7 +17,7 @@ enum Sizing {
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Timing {
+enum TimingChoice {
     #[default]
     Same,
     Motion,
@@ -25,15 +25,15 @@ enum Timing {
 }
 
 #[derive(Default)]
-pub struct Options {
+pub struct ConversionForm {
     deinterlace: bool,
     sizing: Sizing,
     size: Option<Size>,
-    timing: Timing,
+    timing: TimingChoice,
     rate: Option<String>,
 }
 
-impl Options {
+impl ConversionForm {
     /// What is chosen, or else what is wrong with it. Fields that are woven back are not converted.
     pub fn conversion(&self, reel: &Reel) -> Result<Conversion, String> {
         if reel.is_of_fields() && !self.deinterlace {
@@ -43,13 +43,13 @@ impl Options {
             let rate = self.rate.as_deref().unwrap_or_default().parse().map_err(wording::sentence)?;
             let pace = Pace::between(reel.playing_rate(), rate)
                 .ok_or("The new rate must be within a factor of 16 of the old.")?;
-            Ok::<_, String>(Retiming { pace, repeats: self.timing == Timing::Repeats })
+            Ok::<_, String>(Retiming { pace, repeats: self.timing == TimingChoice::Repeats })
         };
         Ok(Conversion {
             deinterlace: reel.is_of_fields(),
             enlarge: if let Sizing::Times(factor) = self.sizing { Some(factor) } else { None },
             size: self.size.filter(|_| self.sizing == Sizing::Given),
-            retime: (self.timing != Timing::Same).then(retiming).transpose()?,
+            retime: (self.timing != TimingChoice::Same).then(retiming).transpose()?,
         })
     }
 
@@ -102,12 +102,12 @@ impl Options {
             ui.end_row();
         }
         let timings = vec![
-            (Timing::Same, format!("As it is: {} frames a second", reel.playing_rate())),
-            (Timing::Motion, "Retimed along the motion".into()),
-            (Timing::Repeats, "Retimed by repeating frames".into()),
+            (TimingChoice::Same, format!("As it is: {} frames a second", reel.playing_rate())),
+            (TimingChoice::Motion, "Retimed along the motion".into()),
+            (TimingChoice::Repeats, "Retimed by repeating frames".into()),
         ];
         list(ui, "Rate", &mut self.timing, timings);
-        if self.timing != Timing::Same {
+        if self.timing != TimingChoice::Same {
             let usual = if reel.playing_rate() == Rate::FILM { "25" } else { "24" };
             ui.label("");
             ui.horizontal(|ui| {

@@ -6,7 +6,7 @@ use media::{BeforeAfter, Carrier, Finish, Named, Reel, VideoCodec};
 use raster::{Rect, Size};
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Crop {
+enum CropChoice {
     #[default]
     None,
     Area,
@@ -15,15 +15,15 @@ enum Crop {
 
 /// A choice that does not suit the format is kept, but not used.
 #[derive(Default)]
-pub struct Options {
-    crop: Crop,
+pub struct DeliveryForm {
+    crop: CropChoice,
     /// Its crop is the one that was typed.
     chosen: Finish,
 }
 
 /// What is being exported.
 #[derive(Clone, Copy)]
-pub struct Target<'a> {
+pub struct ExportTarget<'a> {
     /// As it is written, and the picture area in its pixels.
     pub reel: &'a Reel,
     pub area: Option<Rect>,
@@ -31,7 +31,7 @@ pub struct Target<'a> {
     pub is_before_after: bool,
 }
 
-impl Target<'_> {
+impl ExportTarget<'_> {
     fn area(self) -> Option<Rect> {
         self.carrier.fitted_crop(self.reel, self.area?)
     }
@@ -41,13 +41,13 @@ impl Target<'_> {
     }
 }
 
-impl Options {
-    pub fn finish(&self, target: Target) -> Finish {
+impl DeliveryForm {
+    pub fn finish(&self, target: ExportTarget) -> Finish {
         let (chosen, reel) = (self.chosen, target.reel);
         let crop = match self.crop {
-            Crop::None => None,
-            Crop::Area => target.area(),
-            Crop::Given => chosen.crop,
+            CropChoice::None => None,
+            CropChoice::Area => target.area(),
+            CropChoice::Given => chosen.crop,
         };
         Finish {
             crop: crop.filter(|&crop| crop != reel.size().rect()),
@@ -61,7 +61,7 @@ impl Options {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, target: Target) {
+    pub fn show(&mut self, ui: &mut Ui, target: ExportTarget) {
         let options = CollapsingHeader::new("Crop, depth and colour").show_unindented(ui, |ui| {
             ui.spacing_mut().button_padding.y = 3.0;
             Grid::new("delivery")
@@ -76,13 +76,15 @@ impl Options {
         }
     }
 
-    fn rows(&mut self, ui: &mut Ui, target: Target) {
+    fn rows(&mut self, ui: &mut Ui, target: ExportTarget) {
         let (reel, used) = (target.reel, self.finish(target));
-        let area = target.area().map(|area| (Crop::Area, format!("The picture area, {}", area.size())));
-        let crops =
-            [(Crop::None, "None".into())].into_iter().chain(area).chain([(Crop::Given, "By numbers".into())]);
+        let area = target.area().map(|area| (CropChoice::Area, format!("The picture area, {}", area.size())));
+        let crops = [(CropChoice::None, "None".into())]
+            .into_iter()
+            .chain(area)
+            .chain([(CropChoice::Given, "By numbers".into())]);
         list(ui, "Crop", &mut self.crop, crops.collect());
-        if self.crop == Crop::Given {
+        if self.crop == CropChoice::Given {
             ui.label("");
             numbers(
                 ui,

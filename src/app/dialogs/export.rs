@@ -4,7 +4,7 @@ use egui::{ComboBox, Ui};
 
 use super::buttons::{buttons, cancel};
 use super::conversion;
-use super::delivery::{Options, Target};
+use super::delivery::{DeliveryForm, ExportTarget};
 use crate::app::command::{Commands, DialogCommand, ExportCommand};
 use crate::app::paths::{beside_source, ending_in, typed_path};
 use crate::app::question::Purpose;
@@ -42,26 +42,26 @@ enum IfExisting {
 }
 
 /// It keeps its values from one export to the next.
-pub struct Form {
+pub struct ExportForm {
     what: What,
     pub output: String,
     in_to_out: bool,
     existing: IfExisting,
-    conversion: conversion::Options,
-    options: Options,
+    conversion: conversion::ConversionForm,
+    options: DeliveryForm,
     /// Why the last attempt did not start.
     pub problem: Option<String>,
 }
 
-impl Default for Form {
+impl Default for ExportForm {
     fn default() -> Self {
         Self {
             what: What::Frames(None),
             output: String::new(),
             in_to_out: true,
             existing: IfExisting::Stop,
-            conversion: conversion::Options::default(),
-            options: Options::default(),
+            conversion: conversion::ConversionForm::default(),
+            options: DeliveryForm::default(),
             problem: None,
         }
     }
@@ -77,13 +77,13 @@ impl What {
     }
 
     /// None for masks and motion.
-    fn target<'a>(self, session: &Session, reel: &'a Reel) -> Option<Target<'a>> {
+    fn target<'a>(self, session: &Session, reel: &'a Reel) -> Option<ExportTarget<'a>> {
         let carrier = match self {
             Self::Frames(format) => Carrier::Frames(session.reel.output_format(format)),
             _ => Carrier::Video(self.codec()?),
         };
         let area = session.project().area.map(|area| area.rescaled(session.reel.size(), reel.size()));
-        Some(Target { reel, area, carrier, is_before_after: self == Self::BeforeAfter })
+        Some(ExportTarget { reel, area, carrier, is_before_after: self == Self::BeforeAfter })
     }
 
     fn usual_output(self, reel: &Reel) -> String {
@@ -98,7 +98,7 @@ impl What {
     }
 }
 
-impl Form {
+impl ExportForm {
     pub fn prepare(&mut self, reel: &Reel) {
         if self.output.is_empty() {
             self.what = if reel.is_video() { VIDEOS[0].0 } else { self.what };

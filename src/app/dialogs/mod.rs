@@ -15,7 +15,7 @@ use std::sync::Arc;
 use egui::{Frame, Id, Key, Modal, Ui};
 
 use super::command::{Commands, DialogCommand, EditCommand, FileCommand};
-use super::question::{Answer, Dialog, Next, Purpose};
+use super::question::{Dialog, Next, PathAnswer, Purpose};
 use super::session::{Recovered, Session};
 use super::{theme, widgets, wording};
 use buttons::{buttons, cancel, focus_if_free};
@@ -24,8 +24,8 @@ use project::Project;
 /// What has been entered in the dialogs that have several fields.
 #[derive(Default)]
 pub struct Forms {
-    pub export: export::Form,
-    pub reel: reel::Form,
+    pub export: export::ExportForm,
+    pub reel: reel::ReelForm,
 }
 
 pub fn show(
@@ -68,7 +68,7 @@ pub fn show(
         Dialog::Recover(_) => {}
         // A click on this window is more likely a search for the other.
         Dialog::System(asking) if ui.input(|input| input.key_pressed(Key::Escape)) => {
-            system::end(asking, Answer::Cancelled, commands)
+            system::end(asking, PathAnswer::Cancelled, commands)
         }
         Dialog::System(_) => {}
         _ => commands.extend(modal.should_close().then(|| DialogCommand::Dismiss.into())),

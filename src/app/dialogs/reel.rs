@@ -27,41 +27,41 @@ const FIELD: f32 = 110.0;
 
 /// A field that is left empty goes by the files.
 #[derive(Default)]
-pub struct Form {
+pub struct ReelForm {
     rate: String,
     coding: Option<Transfer>,
     aspect: String,
     timecode: String,
-    frames: Frames,
+    frames: ReadingChoice,
     /// Asks the first field to take the keyboard.
     fresh: bool,
 }
 
 /// A [`Reading`], of which a cadence is still to be found.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Frames {
+enum ReadingChoice {
     #[default]
     Whole,
     Fields(Field),
     Film,
 }
 
-const FRAMES: [(Frames, &str, &str); 4] = [
-    (Frames::Whole, "Whole", "Each frame is one picture"),
+const FRAMES: [(ReadingChoice, &str, &str); 4] = [
+    (ReadingChoice::Whole, "Whole", "Each frame is one picture"),
     (
-        Frames::Fields(Field::Top),
+        ReadingChoice::Fields(Field::Top),
         "Top first",
         "Interlaced: each field is shown and repaired on its own, and woven back on export",
     ),
-    (Frames::Fields(Field::Bottom), "Bottom first", "The same with the other order, which DV has"),
+    (ReadingChoice::Fields(Field::Bottom), "Bottom first", "The same with the other order, which DV has"),
     (
-        Frames::Film,
+        ReadingChoice::Film,
         "Film's own",
         "Recover the film's frames from pulldown, repeats or blends. This reads the whole reel.",
     ),
 ];
 
-impl From<&Reading> for Frames {
+impl From<&Reading> for ReadingChoice {
     fn from(reading: &Reading) -> Self {
         match *reading {
             Reading::Frames => Self::Whole,
@@ -72,7 +72,7 @@ impl From<&Reading> for Frames {
 }
 
 /// A fact that is typed.
-struct Row<T> {
+struct FactRow<T> {
     name: &'static str,
     tip: &'static str,
     /// What the files say, and what is taken if they do not.
@@ -81,13 +81,13 @@ struct Row<T> {
 }
 
 /// What a row holds.
-struct Answer<T> {
+struct FactAnswer<T> {
     /// None if it is wrong.
     fact: Option<Option<T>>,
     field: Response,
 }
 
-impl Form {
+impl ReelForm {
     pub fn prepare(&mut self, project: &Project) {
         fn text(fact: Option<impl ToString>) -> String {
             fact.map(|fact| fact.to_string()).unwrap_or_default()
@@ -108,15 +108,15 @@ impl Form {
         ui.heading("Reel");
         ui.weak("Fill in what the files do not say, or say wrongly. Playback, repairs and exports follow it, and the source is never changed.");
         let tip = "Frames a second. Silent film runs at 16 to 22. No frame is added or dropped.";
-        let rate = Row { name: "Frame rate", tip, stated: files.rate(), assumed: Rate::FILM };
+        let rate = FactRow { name: "Frame rate", tip, stated: files.rate(), assumed: Rate::FILM };
         let rate = rate.show(ui, &mut self.rate, |_| None);
         let tip = "A pixel's width to its height: 2:1 for a scan of anamorphic film";
-        let aspect = Row { name: "Pixel aspect", tip, stated: files.aspect(), assumed: Aspect::SQUARE };
+        let aspect = FactRow { name: "Pixel aspect", tip, stated: files.aspect(), assumed: Aspect::SQUARE };
         let aspect = aspect.show(ui, &mut self.aspect, |_| None);
         let counted_at = rate.fact.map(|rate| rate.or(files.rate()).unwrap_or(Rate::FILM));
         let tip = "The timecode of the first frame";
         let timecode =
-            Row { name: "Start timecode", tip, stated: files.timecode(0), assumed: Timecode::ZERO };
+            FactRow { name: "Start timecode", tip, stated: files.timecode(0), assumed: Timecode::ZERO };
         let timecode = timecode.show(ui, &mut self.timecode, |start| {
             let rate = counted_at.filter(|&rate| start.misfit(rate).is_some())?;
             Some(format!("at {rate} frames a second, no frame has this timecode"))
@@ -163,11 +163,11 @@ impl Form {
         };
         note(ui, text);
         is_new.then(|| match self.frames {
-            Frames::Whole => EditCommand::Read(Reading::Frames, files.size()).into(),
-            Frames::Fields(first) => {
+            ReadingChoice::Whole => EditCommand::Read(Reading::Frames, files.size()).into(),
+            ReadingChoice::Fields(first) => {
                 EditCommand::Read(Reading::Fields(first), files.size().of_field()).into()
             }
-            Frames::Film => ChainCommand::FindFilm.into(),
+            ReadingChoice::Film => ChainCommand::FindFilm.into(),
         })
     }
 
@@ -186,9 +186,9 @@ impl Form {
     }
 }
 
-impl<T: Copy + Display + FromStr<Err = &'static str>> Row<T> {
+impl<T: Copy + Display + FromStr<Err = &'static str>> FactRow<T> {
     /// `object` says what is wrong with a value that is well written, if anything is.
-    fn show(self, ui: &mut Ui, text: &mut String, object: impl Fn(T) -> Option<String>) -> Answer<T> {
+    fn show(self, ui: &mut Ui, text: &mut String, object: impl Fn(T) -> Option<String>) -> FactAnswer<T> {
         let row = ui.horizontal(|ui| {
             name(ui, self.name, self.tip);
             let hint = self.stated.unwrap_or(self.assumed).to_string();
@@ -214,7 +214,7 @@ impl<T: Copy + Display + FromStr<Err = &'static str>> Row<T> {
         if let Err(why) = &fact {
             note(ui, RichText::new(wording::sentence(why)).color(theme::FAULT));
         }
-        Answer { fact: fact.ok(), field: row.inner }
+        FactAnswer { fact: fact.ok(), field: row.inner }
     }
 }
 

@@ -9,10 +9,10 @@ use egui::Ui;
 use super::buttons::buttons;
 use crate::app::command::{Commands, DialogCommand};
 use crate::app::paths::ending_in;
-use crate::app::question::{Answer, Asking, Dialog, Prompt, Purpose};
+use crate::app::question::{Asking, Dialog, PathAnswer, Prompt, Purpose};
 
 /// Blocks until the user has chosen. `suggestion` is the file to write, or else the folder to begin in.
-pub fn ask(purpose: &Purpose, suggestion: &Path) -> Answer {
+pub fn ask(purpose: &Purpose, suggestion: &Path) -> PathAnswer {
     let (mut dialog, asked) = (rfd::FileDialog::new().set_title(purpose.wording().0), Instant::now());
     // Zenity would not start in a folder that has gone.
     let folder = suggestion.ancestors().find(|folder| folder.is_dir());
@@ -34,11 +34,11 @@ pub fn ask(purpose: &Purpose, suggestion: &Path) -> Answer {
     };
     let ended = chosen.clone().zip(purpose.writes()).map(|(path, extension)| ending_in(path, extension));
     match (chosen, ended) {
-        (Some(path), Some(ended)) if ended != path && ended.exists() => Answer::WouldReplace(ended),
-        (Some(path), _) => Answer::Chosen(path),
+        (Some(path), Some(ended)) if ended != path && ended.exists() => PathAnswer::WouldReplace(ended),
+        (Some(path), _) => PathAnswer::Chosen(path),
         // A system with no dialog answers just as Cancel does, but sooner than anyone could.
-        (None, _) if asked.elapsed() < Duration::from_millis(400) => Answer::NoDialog,
-        (None, _) => Answer::Cancelled,
+        (None, _) if asked.elapsed() < Duration::from_millis(400) => PathAnswer::NoDialog,
+        (None, _) => PathAnswer::Cancelled,
     }
 }
 
@@ -47,27 +47,27 @@ pub fn show(ui: &mut Ui, asking: &mut Asking, commands: &mut Commands) {
     ui.label("Choose in the file dialog. It may be behind this window.");
     let mut answer = match asking.answer.try_recv() {
         Err(TryRecvError::Empty) => None,
-        heard => Some(heard.unwrap_or(Answer::NoDialog)),
+        heard => Some(heard.unwrap_or(PathAnswer::NoDialog)),
     };
     let cancels = buttons(ui, "Cancel", true, |ui| {
         if ui.button("Type paths instead").clicked() {
-            answer = Some(Answer::NoDialog);
+            answer = Some(PathAnswer::NoDialog);
         }
     });
-    if let Some(answer) = answer.or(cancels.then_some(Answer::Cancelled)) {
+    if let Some(answer) = answer.or(cancels.then_some(PathAnswer::Cancelled)) {
         end(asking, answer, commands);
     }
 }
 
 /// Brings back the dialog that was open before, and acts on the answer.
-pub fn end(asking: &mut Asking, answer: Answer, commands: &mut Commands) {
+pub fn end(asking: &mut Asking, answer: PathAnswer, commands: &mut Commands) {
     let purpose = asking.purpose.clone();
     commands.push(asking.behind.take().map_or(DialogCommand::Dismiss, DialogCommand::Show).into());
     commands.push(match answer {
-        Answer::Cancelled => return,
-        Answer::Chosen(path) => DialogCommand::Chosen(purpose, path).into(),
-        Answer::NoDialog => DialogCommand::NoSystemDialog(purpose).into(),
-        Answer::WouldReplace(path) => {
+        PathAnswer::Cancelled => return,
+        PathAnswer::Chosen(path) => DialogCommand::Chosen(purpose, path).into(),
+        PathAnswer::NoDialog => DialogCommand::NoSystemDialog(purpose).into(),
+        PathAnswer::WouldReplace(path) => {
             let prompt = Prompt { replacing: Some(path.clone()), ..Prompt::new(purpose, &path) };
             DialogCommand::Show(Dialog::Path(prompt)).into()
         }

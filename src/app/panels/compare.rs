@@ -8,7 +8,7 @@ use crate::app::action::{EditAction, FileAction, ViewAction};
 use crate::app::command::{Commands, EditCommand, ShotCommand};
 use crate::app::icons::Icon;
 use crate::app::session::{Session, Subject, Subjects};
-use crate::app::view::{Display, Mode};
+use crate::app::view::{Display, ViewMode};
 use crate::app::{figures, theme, widgets};
 use job::live::Standing;
 use raster::metrics::GradientHistogram;
@@ -111,7 +111,7 @@ fn buttons(
             .accessible_name(format!("{name} as {letter}"));
         if button.on_hover_text(format!("Show it as {letter} in a flip, wipe or difference")).clicked() {
             display.pair[side] = subject;
-            display.mode = if display.mode.shows_pair() { display.mode } else { Mode::Wipe };
+            display.mode = if display.mode.shows_pair() { display.mode } else { ViewMode::Wipe };
         }
     }
     match subjects.settings_of(subject).filter(|_| subject != Subject::Restored) {

@@ -5,13 +5,13 @@ use egui::{Align2, Pos2, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, remap,
 use crate::app::command::{Commands, PlayCommand};
 use crate::app::session::Plots;
 use crate::app::{theme, wording};
-use ops::{About, Curve};
+use ops::{Curve, OperationInfo};
 
 const HEIGHT: f32 = 42.0;
 /// In a curve's own unit. What spans less is not magnified, so that a steady shot looks steady.
 const LEAST_SPAN: f32 = 0.5;
 
-pub fn show(ui: &mut Ui, plots: &Plots, about: &About, playhead: usize, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, plots: &Plots, about: &OperationInfo, playhead: usize, commands: &mut Commands) {
     let own = plots.curves.iter().filter(|(of, _)| of.name == about.name).flat_map(|(_, curves)| curves);
     for curve in own.filter(|_| plots.frames.len() > 1) {
         let (rect, response) =

@@ -7,7 +7,7 @@ use crate::app::command::{Commands, EditCommand, ShotCommand, WorkCommand};
 use crate::app::session::Session;
 use crate::app::view::{Ink, Tools};
 use crate::app::{theme, widgets, wording};
-use detect::Options;
+use detect::DetectionOptions;
 use raster::Rect;
 
 /// `tried` is the number of spots that the viewer previews.
@@ -62,7 +62,7 @@ fn slider(ui: &mut Ui, name: &str, mut sensitivity: f32) -> Option<f32> {
     let row = ui.horizontal(|ui| {
         ui.label(name);
         ui.spacing_mut().slider_width = ui.available_width() - 56.0;
-        let slider = ui.add(Slider::new(&mut sensitivity, Options::SENSITIVITY).fixed_decimals(2));
+        let slider = ui.add(Slider::new(&mut sensitivity, DetectionOptions::SENSITIVITY).fixed_decimals(2));
         slider
             .accessible_name(name)
             .on_hover_text("Raise it to find fainter dirt, and more that is not dirt")
@@ -117,7 +117,7 @@ fn area(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     commands.extend((typed.is_some() && typed != Some(area)).then(|| EditCommand::Area(typed).into()));
 }
 
-fn options(ui: &mut Ui, options: &mut Options, width: usize) {
+fn options(ui: &mut Ui, options: &mut DetectionOptions, width: usize) {
     widgets::section(ui, "Look for");
     ui.horizontal(|ui| {
         ui.checkbox(&mut options.dark, "Dark spots").on_hover_text("Dirt on a print");
@@ -149,8 +149,10 @@ fn options(ui: &mut Ui, options: &mut Options, width: usize) {
     });
     ui.horizontal(|ui| {
         ui.label("Grow");
-        let field =
-            DragValue::new(&mut options.grow).range(0..=Options::MOST_GROWTH).speed(0.1).suffix(" px");
+        let field = DragValue::new(&mut options.grow)
+            .range(0..=DetectionOptions::MOST_GROWTH)
+            .speed(0.1)
+            .suffix(" px");
         ui.add(field)
             .accessible_name("Grow")
             .on_hover_text("Pixels added around each spot, to cover a wide halo");

@@ -3,7 +3,7 @@
 use egui::{ComboBox, Ui};
 
 use crate::app::session::{Subject, Subjects};
-use job::trial::{Family, Parameter};
+use job::trial::{EnergyParameter, Family};
 
 /// With the space after it.
 pub const WIDTH: f32 = 220.0;
@@ -24,11 +24,11 @@ fn name(family: Family) -> &'static str {
     match family {
         Family::E3 => "The three forms of E₃",
         Family::Pairs => "All nine pairs of E₃ and E₄",
-        Family::Sweep(Parameter::Lambda1) => "Sweep faithfulness λ₁",
-        Family::Sweep(Parameter::Lambda2) => "Sweep picture smoothness λ₂",
-        Family::Sweep(Parameter::Lambda3) => "Sweep steadiness λ₃",
-        Family::Sweep(Parameter::Lambda4) => "Sweep motion smoothness λ₄",
-        Family::Sweep(Parameter::Gamma) => "Sweep edge weight γ",
-        Family::Sweep(Parameter::Epsilon) => "Sweep softness ε",
+        Family::Sweep(EnergyParameter::Lambda1) => "Sweep faithfulness λ₁",
+        Family::Sweep(EnergyParameter::Lambda2) => "Sweep picture smoothness λ₂",
+        Family::Sweep(EnergyParameter::Lambda3) => "Sweep steadiness λ₃",
+        Family::Sweep(EnergyParameter::Lambda4) => "Sweep motion smoothness λ₄",
+        Family::Sweep(EnergyParameter::Gamma) => "Sweep edge weight γ",
+        Family::Sweep(EnergyParameter::Epsilon) => "Sweep softness ε",
     }
 }

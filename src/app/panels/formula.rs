@@ -71,7 +71,7 @@ fn steps(settings: &Settings) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use solve::Preset;
+    use solve::SolverPreset;
 
     #[test]
     fn each_step_has_the_values_that_it_uses() {
@@ -79,8 +79,8 @@ mod tests {
         assert_eq!(steps(&standard), ["Motion step: γ = 2, ε = 0.002", "Picture step: γ = 50, ε = 0.05"]);
         standard.energy.low_order = true;
         assert_eq!(steps(&standard)[1], "Picture step: γ = 0, ε = 0.05");
-        let paper = steps(&Preset::Paper.settings(Mode::Inpaint));
+        let paper = steps(&SolverPreset::Paper.settings(Mode::Inpaint));
         assert_eq!(paper, ["Motion step: γ = 0.1, ε = 0.001", "Picture step: γ = 0.1, ε = 0.001"]);
-        assert_eq!(steps(&Preset::Standard.settings(Mode::Denoise)).len(), 3);
+        assert_eq!(steps(&SolverPreset::Standard.settings(Mode::Denoise)).len(), 3);
     }
 }

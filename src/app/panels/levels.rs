@@ -7,11 +7,11 @@ use egui_plot::{GridMark, Line, Points};
 
 use crate::app::picture::{Content, pixel_size};
 use crate::app::session::Session;
-use crate::app::view::{Display, Mode};
+use crate::app::view::{Display, ViewMode};
 use crate::app::viewer::{chosen_level, level_picture};
 use crate::app::{theme, widgets};
 use energy::Terms;
-use job::live::Level;
+use job::live::TracedLevel;
 
 const HEIGHT: f32 = 46.0;
 
@@ -44,13 +44,15 @@ pub fn show(ui: &mut Ui, session: &Session, display: &mut Display) {
 }
 
 /// A level's picture above its motion. A click on either shows it in the viewer.
-fn card(ui: &mut Ui, level: &Arc<Level>, chosen: bool, session: &Session, display: &mut Display) {
+fn card(ui: &mut Ui, level: &Arc<TracedLevel>, chosen: bool, session: &Session, display: &mut Display) {
     let seen = vec2(level.size.width as f32, level.size.height as f32) * pixel_size(session.reel.aspect());
     let width = (HEIGHT * seen.x / seen.y).clamp(50.0, 110.0);
     let (_, card) = ui.allocate_space(vec2(width, 2.0 * HEIGHT + 18.0));
     let picture = level_picture(session, level, session.transport.playhead());
-    let halves =
-        [(Mode::Levels, "picture", picture), (Mode::Motion, "motion", Content::Motion(level.clone()))];
+    let halves = [
+        (ViewMode::Levels, "picture", picture),
+        (ViewMode::Motion, "motion", Content::Motion(level.clone())),
+    ];
     for (row, (mode, what, content)) in halves.into_iter().enumerate() {
         let rect =
             Rect::from_min_size(card.min + vec2(0.0, row as f32 * (HEIGHT + 2.0)), vec2(width, HEIGHT));
@@ -89,12 +91,12 @@ fn card(ui: &mut Ui, level: &Arc<Level>, chosen: bool, session: &Session, displa
 }
 
 /// Shares, and never values, which would be taken to rank one energy against another.
-fn energy(ui: &mut Ui, levels: &[Arc<Level>]) {
+fn energy(ui: &mut Ui, levels: &[Arc<TracedLevel>]) {
     let parts = |terms: Terms| [terms.data, terms.spatial, terms.temporal, terms.motion];
     let names = ["λ₁E₁ source", "λ₂E₂ picture", "λ₃E₃ steadiness", "λ₄E₄ motion"];
     let series = |term: usize| -> Vec<[f64; 2]> {
         let share = |terms: Terms| 100.0 * parts(terms)[term] / terms.total();
-        let point = |level: &Arc<Level>| Some((level.index as f64, share(level.energy?)));
+        let point = |level: &Arc<TracedLevel>| Some((level.index as f64, share(level.energy?)));
         let positive = levels.iter().filter_map(point).filter(|(_, value)| *value > 0.0);
         positive.map(|(index, value)| [-index, value]).collect()
     };

@@ -8,7 +8,7 @@ use egui::{Align2, Area, Frame, Id, Label, Order, Pos2, ScrollArea, Stroke, Ui, 
 use super::exports;
 use crate::app::command::{Commands, FileCommand};
 use crate::app::icons::Icon;
-use crate::app::notice::{Kind, Notice, Notices};
+use crate::app::notice::{Notice, Notices, Severity};
 use crate::app::session::Session;
 use crate::app::{theme, widgets};
 
@@ -70,10 +70,10 @@ fn drop_past(ui: &Ui, notices: &mut Notices) {
     let now = ui.input(|input| input.time);
     notices.0.retain_mut(|notice| {
         let left = PASSING.max(READING * notice.text.len() as f64) + *notice.since.get_or_insert(now) - now;
-        if notice.kind == Kind::Done && left > 0.0 {
+        if notice.kind == Severity::Done && left > 0.0 {
             ui.request_repaint_after(Duration::from_secs_f64(left));
         }
-        notice.kind != Kind::Done || left > 0.0
+        notice.kind != Severity::Done || left > 0.0
     });
 }
 
@@ -109,9 +109,9 @@ fn card(ui: &mut Ui, notice: &Notice, commands: &mut Commands) -> bool {
         row.inner
     });
     let colour = match notice.kind {
-        Kind::Done | Kind::Hint => theme::ACCENT,
-        Kind::Warning => theme::STALE,
-        Kind::Error => theme::FAULT,
+        Severity::Done | Severity::Hint => theme::ACCENT,
+        Severity::Warning => theme::STALE,
+        Severity::Error => theme::FAULT,
     };
     let edge = card.response.rect.shrink2(vec2(1.0, 5.0));
     ui.painter().rect_filled(edge.with_max_x(edge.left() + 3.0), 1.5, colour);

@@ -3,14 +3,14 @@
 use egui::{Button, CollapsingHeader, ComboBox, Ui};
 
 use super::curves;
-use super::knob::Knob;
+use super::slider::NumberSlider;
 use crate::app::action::ChainAction;
 use crate::app::command::{Commands, ShotCommand};
 use crate::app::icons::Icon;
 use crate::app::session::Session;
-use crate::app::view::{ChainView, Guide};
+use crate::app::view::{ChainView, PendingPick};
 use crate::app::{theme, widgets, wording};
-use ops::{About, Kind, Operations, Parameter, Value, Values};
+use ops::{OperationInfo, Operations, Parameter, ParameterKind, Value, Values};
 
 pub fn show(
     ui: &mut Ui,
@@ -61,7 +61,7 @@ pub fn show(
 }
 
 struct Controls<'a> {
-    about: &'static About,
+    about: &'static OperationInfo,
     values: &'a mut Values,
     /// That of the frame on show.
     number: u64,
@@ -82,19 +82,25 @@ impl Controls<'_> {
     fn control(&mut self, ui: &mut Ui, parameter: &'static Parameter) {
         let (&Parameter { label, help, .. }, values) = (parameter, &mut *self.values);
         let value = match &parameter.kind {
-            Kind::Number { range, default } => {
+            ParameterKind::Number { range, default } => {
                 let mut number = values.number(parameter);
                 let logarithmic = *range.start() > 0.0 && range.end() / range.start() > 20.0;
-                Knob { name: label, tip: help, slider: range.clone(), allowed: range.clone(), logarithmic }
-                    .show(ui, &mut number, *default);
+                NumberSlider {
+                    name: label,
+                    tip: help,
+                    slider: range.clone(),
+                    allowed: range.clone(),
+                    logarithmic,
+                }
+                .show(ui, &mut number, *default);
                 Some(Value::Number(number))
             }
-            Kind::Switch => {
+            ParameterKind::Switch => {
                 let mut on = values.switch(parameter);
                 ui.checkbox(&mut on, label).on_hover_text(help);
                 Some(Value::Switch(on))
             }
-            Kind::Choice(all) => {
+            ParameterKind::Choice(all) => {
                 let mut chosen = values.choice(parameter);
                 let name = all.iter().find(|it| it.0 == chosen).map_or("", |it| it.1);
                 row(ui, parameter, |ui| {
@@ -106,8 +112,10 @@ impl Controls<'_> {
                 });
                 Some(Value::Choice(chosen.into()))
             }
-            Kind::Region | Kind::Point => row(ui, parameter, |ui| self.place(ui, parameter)),
-            Kind::Frames => row(ui, parameter, |ui| self.frames(ui, parameter)),
+            ParameterKind::Region | ParameterKind::Point => {
+                row(ui, parameter, |ui| self.place(ui, parameter))
+            }
+            ParameterKind::Frames => row(ui, parameter, |ui| self.frames(ui, parameter)),
         };
         self.values.set(parameter, value);
     }
@@ -116,7 +124,8 @@ impl Controls<'_> {
         let is_picking = self.view.guide.is_some_and(|guide| guide.is_for(self.about, parameter));
         let pick = ui.add(Button::new("Pick").selected(is_picking));
         if pick.accessible_name(format!("Pick {}", parameter.label)).on_hover_text(parameter.help).clicked() {
-            self.view.guide = (!is_picking).then_some(Guide { about: self.about, parameter, from: None });
+            self.view.guide =
+                (!is_picking).then_some(PendingPick { about: self.about, parameter, from: None });
         }
         let value = self.values.get(parameter).cloned().filter(|_| !is_cleared(ui, parameter));
         match &value {

@@ -6,10 +6,10 @@ use super::{family, tool_options};
 use crate::app::action::ViewAction;
 use crate::app::command::{Commands, DialogCommand};
 use crate::app::icons::Icon;
-use crate::app::picture::Look;
+use crate::app::picture::DisplayLook;
 use crate::app::question::Purpose;
 use crate::app::session::{Session, Subjects};
-use crate::app::view::{Camera, Display, Mode, Overlay, Tool, View};
+use crate::app::view::{Camera, Display, Overlay, Tool, View, ViewMode};
 use crate::app::widgets;
 use raster::Transfer;
 
@@ -21,8 +21,8 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
     let View { tools, display, camera, picking, .. } = view;
     ui.horizontal_centered(|ui| {
         let taken = match display.mode {
-            Mode::Motion => 200.0,
-            Mode::Variants => family::WIDTH,
+            ViewMode::Motion => 200.0,
+            ViewMode::Variants => family::WIDTH,
             mode if mode.shows_pair() => PAIR,
             _ => 0.0,
         };
@@ -55,15 +55,15 @@ fn mode(ui: &mut Ui, subjects: Subjects, display: &mut Display, commands: &mut C
         }
     }
     match display.mode {
-        Mode::Flip => {
+        ViewMode::Flip => {
             widgets::bind(ui.button(["Show B", "Show A"][display.flipped]), ViewAction::Flip, commands)
         }
-        Mode::Difference => {
+        ViewMode::Difference => {
             let gain = DragValue::new(&mut display.gain).range(1..=256).speed(0.2).prefix("× ");
             ui.add(gain).accessible_name("Gain").on_hover_text("How much the difference is amplified");
         }
-        Mode::Variants => family::show(ui, subjects, &mut display.family),
-        Mode::Motion => {
+        ViewMode::Variants => family::show(ui, subjects, &mut display.family),
+        ViewMode::Motion => {
             ui.checkbox(&mut display.arrows, "Arrows");
             ui.checkbox(&mut display.motion_over, "Over the picture");
         }
@@ -95,15 +95,24 @@ fn zoom(ui: &mut Ui, camera: &Camera, commands: &mut Commands) {
     });
 }
 
-fn look(ui: &mut Ui, session: &Session, look: &mut Look, commands: &mut Commands) {
+fn look(ui: &mut Ui, session: &Session, look: &mut DisplayLook, commands: &mut Commands) {
     let button =
-        widgets::icon_button(ui, Icon::Contrast, "Exposure and gamma", 26.0, *look != Look::default());
+        widgets::icon_button(ui, Icon::Contrast, "Exposure and gamma", 26.0, *look != DisplayLook::default());
     let button = button.on_hover_text("Exposure and gamma, for viewing only");
     Popup::from_toggle_button_response(&button).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(
         |ui| {
             ui.spacing_mut().slider_width = 160.0;
-            ui.add(Slider::new(&mut look.exposure, Look::EXPOSURE).step_by(0.1).text("Exposure, in stops"));
-            ui.add(Slider::new(&mut look.gamma, Look::GAMMA).logarithmic(true).max_decimals(2).text("Gamma"));
+            ui.add(
+                Slider::new(&mut look.exposure, DisplayLook::EXPOSURE)
+                    .step_by(0.1)
+                    .text("Exposure, in stops"),
+            );
+            ui.add(
+                Slider::new(&mut look.gamma, DisplayLook::GAMMA)
+                    .logarithmic(true)
+                    .max_decimals(2)
+                    .text("Gamma"),
+            );
             table(ui, session, look, commands);
             match session.reel.transfer() {
                 _ if look.cube.is_some() => {}
@@ -121,7 +130,7 @@ fn look(ui: &mut Ui, session: &Session, look: &mut Look, commands: &mut Commands
     );
 }
 
-fn table(ui: &mut Ui, session: &Session, look: &mut Look, commands: &mut Commands) {
+fn table(ui: &mut Ui, session: &Session, look: &mut DisplayLook, commands: &mut Commands) {
     if let Some(cube) = session.pictures.cube() {
         let mut is_used = look.cube.is_some();
         ui.checkbox(&mut is_used, format!("View through {}", cube.name));

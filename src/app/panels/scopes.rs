@@ -4,7 +4,7 @@ use egui::{Align2, Color32, Rect, Role, Sense, Stroke, Ui, WidgetInfo, lerp, pos
 
 use crate::app::picture::Scope;
 use crate::app::session::{Session, Subject};
-use crate::app::view::{Mode, View};
+use crate::app::view::{View, ViewMode};
 use crate::app::{theme, widgets};
 
 pub fn show(ui: &mut Ui, session: &Session, view: &mut View) {
@@ -22,7 +22,7 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View) {
         view.chain.trace = None;
     }
     let Some(scope) = view.chain.scope else { return };
-    let subject = if view.display.mode == Mode::Source { Subject::Source } else { Subject::Restored };
+    let subject = if view.display.mode == ViewMode::Source { Subject::Source } else { Subject::Restored };
     let still = session.subjects().still_of(subject, session.transport.playhead()).0;
     let ready = still.and_then(|still| session.pictures.scope(&still, scope, session.project().area));
     view.chain.trace = ready.or(view.chain.trace.take());

@@ -7,7 +7,7 @@ use egui::{
 };
 
 use crate::app::command::{Commands, PlayCommand, ShotCommand};
-use crate::app::picture::{Content, Look, Still, pixel_size};
+use crate::app::picture::{Content, DisplayLook, Still, pixel_size};
 use crate::app::session::Session;
 use crate::app::view::{AppliesTo, ShotChoice};
 use crate::app::{theme, widgets, wording};
@@ -17,7 +17,13 @@ const THUMBNAIL: [f32; 2] = [84.0, 63.0];
 const MARGIN: i8 = 4;
 const ROW: f32 = THUMBNAIL[1] + 2.0 * MARGIN as f32;
 
-pub fn show(ui: &mut Ui, session: &Session, choice: &mut ShotChoice, look: Look, commands: &mut Commands) {
+pub fn show(
+    ui: &mut Ui,
+    session: &Session,
+    choice: &mut ShotChoice,
+    look: DisplayLook,
+    commands: &mut Commands,
+) {
     let list = &session.shots.list;
     let is_done = |position: &usize| {
         let first = session.reel.number(list.frames(*position).start);
@@ -84,7 +90,7 @@ fn row(
     session: &Session,
     position: usize,
     choice: &ShotChoice,
-    look: Look,
+    look: DisplayLook,
     commands: &mut Commands,
 ) -> bool {
     let frames = session.shots.list.frames(position);
@@ -137,7 +143,7 @@ fn row(
     whole.response.clicked()
 }
 
-fn thumbnail(ui: &mut Ui, session: &Session, frames: &Range<usize>, look: Look) {
+fn thumbnail(ui: &mut Ui, session: &Session, frames: &Range<usize>, look: DisplayLook) {
     let (place, _) = ui.allocate_exact_size(THUMBNAIL.into(), Sense::hover());
     let middle = Content::Still(Still::Source(frames.start.midpoint(frames.end - 1)));
     if let Some(texture) = session.pictures.thumbnail(&middle, look) {

@@ -9,7 +9,7 @@ use crate::app::icons::Icon;
 use crate::app::picture::Still;
 use crate::app::session::{Session, Subject};
 use crate::app::{theme, widgets, wording};
-use job::live::{Activity, Kind};
+use job::live::{Activity, TaskKind};
 use media::{Reading, Reel};
 use raster::{Frame, Layout, Samples};
 
@@ -75,10 +75,10 @@ fn samples(frame: &Frame, x: usize, y: usize) -> String {
 fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     if let Some(exports) = session.export.as_ref().filter(|exports| !exports.is_held()) {
         exports::in_status_line(ui, exports, commands);
-    } else if let Some(chore) = &session.chore {
+    } else if let Some(task) = &session.task {
         widgets::icon_action(ui, Icon::X, WorkAction::Cancel, 20.0, false, commands);
-        progress_bar(ui, chore.done(), "Progress");
-        ui.label(chore.name);
+        progress_bar(ui, task.done(), "Progress");
+        ui.label(task.name);
     } else if let Some(search) = &session.search {
         let left =
             search.time_left().map(|time| format!(", {}", wording::time_left(time))).unwrap_or_default();
@@ -123,14 +123,14 @@ fn describe(activity: &Activity, reel: &Reel) -> String {
     let (first, last) = (reel.number(activity.frames.start), reel.number(activity.frames.end - 1));
     let frames = if first == last { format!("frame {first}") } else { format!("frames {first} – {last}") };
     let mut text = match activity.kind {
-        Kind::Preview => format!("Previewing {frames}"),
-        Kind::Inspect => format!("Finding the levels of {frames}"),
-        Kind::Solve | Kind::Warm => format!("Solving {frames}"),
+        TaskKind::Preview => format!("Previewing {frames}"),
+        TaskKind::Inspect => format!("Finding the levels of {frames}"),
+        TaskKind::Solve | TaskKind::Warm => format!("Solving {frames}"),
     };
     if let Some((done, all)) = activity.levels {
         text += &format!(", {done} of {all} levels");
     }
-    if let Some(time) = activity.time_left.filter(|_| activity.kind == Kind::Solve) {
+    if let Some(time) = activity.time_left.filter(|_| activity.kind == TaskKind::Solve) {
         text += &format!(", {}", wording::time_left(time));
     }
     text

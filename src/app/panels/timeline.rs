@@ -8,10 +8,10 @@ use egui::{
 use super::scale::Scale;
 use super::tracks;
 use crate::app::command::{Commands, PlayCommand};
-use crate::app::picture::{Content, Look, Still, pixel_size};
+use crate::app::picture::{Content, DisplayLook, Still, pixel_size};
 use crate::app::session::Session;
 use crate::app::theme;
-use crate::app::transport::Transport;
+use crate::app::transport::Playback;
 use crate::app::view::{ShotChoice, Span};
 use media::Reel;
 
@@ -23,7 +23,7 @@ pub fn show(
     session: &Session,
     span: &mut Span,
     choice: &ShotChoice,
-    (look, shrink): (Look, usize),
+    (look, shrink): (DisplayLook, usize),
     commands: &mut Commands,
 ) {
     let whole = ui.available_rect_before_wrap();
@@ -57,7 +57,7 @@ pub fn show(
     scroll_bar(ui, Rect::from_x_y_ranges(rect.x_range(), row(93.0, 6.0)), span);
 }
 
-fn scrub(ui: &Ui, response: &Response, transport: &Transport, span: &mut Span, commands: &mut Commands) {
+fn scrub(ui: &Ui, response: &Response, transport: &Playback, span: &mut Span, commands: &mut Commands) {
     let scale = Scale::new(span, response.rect.x_range());
     let primary = ui.input(|input| input.pointer.primary_down() || input.pointer.primary_released());
     let still_down = ui.input(|input| input.pointer.primary_down());
@@ -112,7 +112,7 @@ fn numbers(painter: &Painter, scale: Scale, ruler: Rangef, reel: &Reel) {
     }
 }
 
-fn thumbnails(painter: &Painter, scale: Scale, strip: Rangef, session: &Session, look: Look) {
+fn thumbnails(painter: &Painter, scale: Scale, strip: Rangef, session: &Session, look: DisplayLook) {
     let size = session.reel.size();
     let seen = vec2(size.width as f32, size.height as f32) * pixel_size(session.reel.aspect());
     let natural = strip.span() * seen.x / seen.y;
@@ -148,7 +148,7 @@ fn in_and_out(
     scale: Scale,
     rect: Rect,
     ruler: Rangef,
-    transport: &Transport,
+    transport: &Playback,
     commands: &mut Commands,
 ) {
     if !transport.has_range() && ui.dragged_id().is_none() {

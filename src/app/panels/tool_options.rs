@@ -7,7 +7,7 @@ use crate::app::command::{Command, Commands, HandCommand};
 use crate::app::session::Session;
 use crate::app::view::{Ink, Picked, Tool, Tools};
 use crate::app::{theme, widgets, wording};
-use project::{Choice, Effect, Lender};
+use project::{Alternative, Effect, RevealSource};
 
 /// `room` is the width that it may take.
 pub fn show(
@@ -111,16 +111,19 @@ fn reveal(ui: &mut Ui, session: &Session, tools: &mut Tools) {
 }
 
 /// Returns whether another was chosen.
-fn lender(ui: &mut Ui, session: &Session, from: &mut Lender) -> bool {
+fn lender(ui: &mut Ui, session: &Session, from: &mut RevealSource) -> bool {
     let (before, reel) = (*from, &session.reel);
-    let number =
-        if let Lender::Frame(number) = before { number } else { reel.number(session.transport.playhead()) };
+    let number = if let RevealSource::Frame(number) = before {
+        number
+    } else {
+        reel.number(session.transport.playhead())
+    };
     let all = [
-        (Lender::Beside(-1), "Frame before"),
-        (Lender::Beside(1), "Frame after"),
-        (Lender::Frame(number), "Chosen frame"),
-        (Lender::Beside(0), "Clone"),
-        (Lender::Original, "Original"),
+        (RevealSource::Beside(-1), "Frame before"),
+        (RevealSource::Beside(1), "Frame after"),
+        (RevealSource::Frame(number), "Chosen frame"),
+        (RevealSource::Beside(0), "Clone"),
+        (RevealSource::Original, "Original"),
     ];
     let name = all.iter().find(|(lender, _)| *lender == before).map_or("Another frame", |(_, name)| name);
     let list = ComboBox::from_id_salt("lender").selected_text(name).width(104.0);
@@ -128,7 +131,7 @@ fn lender(ui: &mut Ui, session: &Session, from: &mut Lender) -> bool {
         all.into_iter().for_each(|(lender, name)| drop(ui.selectable_value(from, lender, name)))
     });
     list.response.accessible_name("Paint from");
-    if let Lender::Frame(number) = from {
+    if let RevealSource::Frame(number) = from {
         ui.add(DragValue::new(number).range(reel.number(0)..=reel.number(reel.len() - 1)).speed(0.1))
             .accessible_name("Frame to paint from");
     }
@@ -147,7 +150,7 @@ fn selection(ui: &mut Ui, session: &Session, picked: Option<&Picked>, commands: 
             let chosen = chosen.map(|blob| {
                 session.project().choice_for(session.frames_to_mark(false).0, session.reel.size(), &blob)
             });
-            if let Some(choice) = chosen.filter(|&choice| choice != Choice::Both) {
+            if let Some(choice) = chosen.filter(|&choice| choice != Alternative::Both) {
                 ui.colored_label(theme::ACCENT, choice.name());
             }
             widgets::bind(ui.button("Pin"), ToolAction::Use(Tool::Pin), commands);

@@ -6,9 +6,9 @@ use crate::app::action::{
     Action, ChainAction, EditAction, FileAction, ShotAction, ToolAction, ViewAction, WorkAction,
 };
 use crate::app::command::{Command, Commands};
-use crate::app::menus::{Entry, MENUS};
+use crate::app::menus::{MENUS, MenuEntry};
 use crate::app::session::Session;
-use crate::app::view::{Ink, Mode, View};
+use crate::app::view::{Ink, View, ViewMode};
 use crate::app::widgets;
 
 pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut Commands) {
@@ -32,7 +32,7 @@ pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut 
     });
 }
 
-fn item(ui: &mut Ui, entry: &Entry, session: Option<&Session>, view: &View, commands: &mut Commands) {
+fn item(ui: &mut Ui, entry: &MenuEntry, session: Option<&Session>, view: &View, commands: &mut Commands) {
     if entry.parted {
         ui.separator();
     }
@@ -74,13 +74,13 @@ fn modes(ui: &mut Ui, view: &View, commands: &mut Commands) {
     widgets::segments(ui, |ui| {
         ui.spacing_mut().button_padding.x = if ui.available_width() < 840.0 { 4.0 } else { 8.0 };
         // A narrow window leaves the last two to the menus.
-        let shown = Mode::ALL.len() - if ui.available_width() < 760.0 { 2 } else { 0 };
-        for mode in Mode::ALL.into_iter().take(shown) {
+        let shown = ViewMode::ALL.len() - if ui.available_width() < 760.0 { 2 } else { 0 };
+        for mode in ViewMode::ALL.into_iter().take(shown) {
             let button = ui.add(Button::selectable(
                 view.display.mode == mode,
                 Action::View(ViewAction::Show(mode)).name(),
             ));
-            let action = if mode == Mode::Variants {
+            let action = if mode == ViewMode::Variants {
                 Action::View(ViewAction::CompareVariants)
             } else {
                 Action::View(ViewAction::Show(mode))
@@ -97,7 +97,7 @@ fn finish(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     match session.repairs.restoring {
         None if is_untouched
             && session.search.is_none()
-            && session.chore.is_none()
+            && session.task.is_none()
             && !session.awaits_masks() =>
         {
             let tip = "Find the dirt and scratches, stabilise and deflicker. Undo takes it back.";

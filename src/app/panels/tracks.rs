@@ -5,11 +5,11 @@ use std::ops::Range;
 use egui::{Align2, Color32, Painter, Rangef, Rect, Shape, Stroke, pos2, vec2};
 
 use super::scale::Scale;
-use crate::app::picture::Look;
+use crate::app::picture::DisplayLook;
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::ShotChoice;
-use job::live::{Kind, Standing};
+use job::live::{Standing, TaskKind};
 
 /// With no more frames than this in view, their masks are read to show how much each covers.
 const MEASURED: usize = 300;
@@ -58,7 +58,7 @@ pub fn repair(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
         .repairs
         .live
         .activity()
-        .filter(|activity| activity.kind == Kind::Solve && activity.trial.is_none());
+        .filter(|activity| activity.kind == TaskKind::Solve && activity.trial.is_none());
     for frames in scale.groups(COLUMN).filter(|frames| job.to_restore(frames.clone()) > 0) {
         let index = first_to_restore(session, frames.clone());
         let cell = scale.cell(&frames, row);
@@ -89,7 +89,14 @@ pub fn repair(painter: &Painter, scale: Scale, row: Rangef, session: &Session) {
 }
 
 /// A line under the finished frames that will play without waiting.
-pub fn ready(painter: &Painter, scale: Scale, row: Rangef, session: &Session, look: Look, shrink: usize) {
+pub fn ready(
+    painter: &Painter,
+    scale: Scale,
+    row: Rangef,
+    session: &Session,
+    look: DisplayLook,
+    shrink: usize,
+) {
     let is_ready = |frames: &Range<usize>| {
         session
             .repairs

@@ -3,13 +3,13 @@
 use egui::{CollapsingHeader, ComboBox, Ui};
 
 use super::formula;
-use super::knob::Knob;
+use super::slider::NumberSlider;
 use crate::app::action::{Action, FileAction, WorkAction};
 use crate::app::command::{Command, Commands, ShotCommand};
 use crate::app::home::Library;
 use crate::app::widgets;
 use energy::{Energy, Mode, MotionTerm, TemporalTerm};
-use solve::{Effort, Preset, Settings};
+use solve::{Effort, Settings, SolverPreset};
 
 /// `levels` says whether the strip of levels is shown in every mode.
 pub fn show(
@@ -27,8 +27,9 @@ pub fn show(
     ui.horizontal(|ui| watching(ui, live, levels, commands));
     // A reset goes back to the preset that the settings were most likely made from.
     let like = |preset: &Settings| (preset.effort, preset.aids) == (settings.effort, settings.aids);
-    let built_in = Preset::ALL.map(|preset| preset.settings(settings.energy.mode));
-    let usual = built_in.into_iter().find(like).unwrap_or(Preset::Standard.settings(settings.energy.mode));
+    let built_in = SolverPreset::ALL.map(|preset| preset.settings(settings.energy.mode));
+    let usual =
+        built_in.into_iter().find(like).unwrap_or(SolverPreset::Standard.settings(settings.energy.mode));
     terms(ui, &mut settings.energy);
     weights(ui, &mut settings.energy, &usual.energy);
     formula::show(ui, &settings);
@@ -50,10 +51,10 @@ fn watching(ui: &mut Ui, mut live: bool, levels: &mut bool, commands: &mut Comma
 
 fn presets(ui: &mut Ui, settings: &mut Settings, library: &Library, commands: &mut Commands) {
     let built_in = [
-        (Preset::Draft, "Draft", "The fastest"),
-        (Preset::Standard, "Standard", "The balance of speed and quality for whole reels"),
-        (Preset::Best, "Best", "The truest repairs"),
-        (Preset::Paper, "Paper", "The algorithm and values of Lauze and Nielsen's report"),
+        (SolverPreset::Draft, "Draft", "The fastest"),
+        (SolverPreset::Standard, "Standard", "The balance of speed and quality for whole reels"),
+        (SolverPreset::Best, "Best", "The truest repairs"),
+        (SolverPreset::Paper, "Paper", "The algorithm and values of Lauze and Nielsen's report"),
     ];
     let built_in = built_in.map(|(preset, name, tip)| (preset.settings(settings.energy.mode), name, tip));
     let saved =
@@ -116,7 +117,8 @@ fn terms(ui: &mut Ui, energy: &mut Energy) {
 }
 
 fn weights(ui: &mut Ui, energy: &mut Energy, usual: &Energy) {
-    let weight = |name, tip, slider| Knob { name, tip, slider, allowed: Energy::WEIGHTS, logarithmic: true };
+    let weight =
+        |name, tip, slider| NumberSlider { name, tip, slider, allowed: Energy::WEIGHTS, logarithmic: true };
     if energy.mode == Mode::Denoise {
         weight("Faithfulness λ₁", "Raise it to keep more of the source, noise included.", 0.1..=1000.0).show(
             ui,
@@ -137,7 +139,7 @@ fn weights(ui: &mut Ui, energy: &mut Energy, usual: &Energy) {
     )
     .show(ui, &mut energy.lambda3, usual.lambda3);
     let tip = "Raise it for calmer motion on grainy film. Lower it to follow small, fast things.";
-    Knob { allowed: Energy::LAMBDA4, ..weight("Motion smoothness λ₄", tip, 0.001..=10.0) }.show(
+    NumberSlider { allowed: Energy::LAMBDA4, ..weight("Motion smoothness λ₄", tip, 0.001..=10.0) }.show(
         ui,
         &mut energy.lambda4,
         usual.lambda4,
@@ -151,7 +153,7 @@ fn weights(ui: &mut Ui, energy: &mut Energy, usual: &Energy) {
         .show(ui, &mut energy.gamma, usual.gamma);
     });
     let tip = "Raise it to average small differences. Lower it to keep edges hard.";
-    Knob { allowed: Energy::EPSILON, ..weight("Softness ε", tip, 0.0001..=1.0) }.show(
+    NumberSlider { allowed: Energy::EPSILON, ..weight("Softness ε", tip, 0.0001..=1.0) }.show(
         ui,
         &mut energy.epsilon,
         usual.epsilon,
@@ -169,28 +171,25 @@ fn pyramid(ui: &mut Ui, settings: &mut Settings, usual: &Settings) {
     }
     if let Some(levels) = &mut settings.levels {
         let (mut count, tip) = (*levels as f32, "Raise it to follow faster motion.");
-        Knob { name: "Levels", tip, slider: 1.0..=24.0, allowed: Settings::LEVELS, logarithmic: false }.show(
-            ui,
-            &mut count,
-            usual.levels.unwrap_or(5) as f32,
-        );
+        NumberSlider {
+            name: "Levels",
+            tip,
+            slider: 1.0..=24.0,
+            allowed: Settings::LEVELS,
+            logarithmic: false,
+        }
+        .show(ui, &mut count, usual.levels.unwrap_or(5) as f32);
         *levels = count.round() as usize;
     }
     let tip = "Each level's width over the next one's. Raise it for smaller steps, which take longer.";
-    Knob { name: "Scale", tip, slider: 0.3..=0.95, allowed: Settings::SCALE, logarithmic: false }.show(
-        ui,
-        &mut settings.scale,
-        usual.scale,
-    );
+    NumberSlider { name: "Scale", tip, slider: 0.3..=0.95, allowed: Settings::SCALE, logarithmic: false }
+        .show(ui, &mut settings.scale, usual.scale);
 }
 
 fn advanced(ui: &mut Ui, settings: &mut Settings, usual: &Settings) {
     let tip = "How much of the missing grain is put back: 0 is none, and 1 matches the film.";
-    Knob { name: "Grain", tip, slider: 0.0..=2.0, allowed: Settings::GRAIN, logarithmic: false }.show(
-        ui,
-        &mut settings.grain,
-        usual.grain,
-    );
+    NumberSlider { name: "Grain", tip, slider: 0.0..=2.0, allowed: Settings::GRAIN, logarithmic: false }
+        .show(ui, &mut settings.grain, usual.grain);
     ui.label("Effort");
     let efforts =
         [(Effort::Quick, "Quick", ""), (Effort::Normal, "Normal", ""), (Effort::Thorough, "Thorough", "")];

@@ -4,7 +4,7 @@ use egui::{Button, RichText, Ui};
 
 use crate::app::action::TrialAction;
 use crate::app::command::{Commands, TrialCommand};
-use crate::app::session::{Held, Session, Subject};
+use crate::app::session::{HeldVerdict, Session, Subject};
 use crate::app::view::Display;
 use crate::app::{figures, theme, widgets, wording};
 use job::shots::numbers;
@@ -28,7 +28,7 @@ pub fn controls(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     ui.label(note.small());
 }
 
-fn basis(Held { shot, verdict, .. }: &Held, session: &Session) -> String {
+fn basis(HeldVerdict { shot, verdict, .. }: &HeldVerdict, session: &Session) -> String {
     let (first, last) = numbers(&session.reel, shot);
     let hidden =
         if verdict.has_damage { "Copies of the damage" } else { "With nothing marked, round specks" };
@@ -57,7 +57,7 @@ pub fn places(
     listed: &[Subject],
     commands: &mut Commands,
 ) {
-    let Some(Held { verdict, .. }) = session.trials.at(session.transport.playhead()) else { return };
+    let Some(HeldVerdict { verdict, .. }) = session.trials.at(session.transport.playhead()) else { return };
     let subjects = session.subjects();
     let version_of = |subject| verdict.position(&subjects.settings_of(subject)?);
     let subject_of = |version| listed.iter().copied().find(|&it| version_of(it) == Some(version));

@@ -5,22 +5,22 @@ use std::sync::Arc;
 
 use egui::ColorImage;
 
-use job::live::{Level, Snapshot, Solved};
+use job::live::{Snapshot, SolvedFrame, TracedLevel};
 use media::Reel;
-use project::Lender;
+use project::RevealSource;
 use raster::Frame;
-use store::{Key, Weigh};
+use store::{Cacheable, Key};
 
 /// A frame with samples of its own. Numbers are positions in a reel.
 #[derive(Clone)]
 pub enum Still {
     Source(usize),
     Reference(Arc<Reel>, usize),
-    Restored(usize, Solved),
+    Restored(usize, SolvedFrame),
     /// Repaired, and then through the whole-frame operations.
     Finished(usize, Arc<Snapshot>),
     /// What a reveal would paint from. The key stands for all the rest.
-    Ghost(Key, usize, Lender, Arc<Snapshot>),
+    Ghost(Key, usize, RevealSource, Arc<Snapshot>),
 }
 
 #[derive(Clone)]
@@ -32,8 +32,8 @@ pub enum Content {
     Changes(Still, Still),
     /// A frame over the source's frames on either side of this position.
     Onion(Still, usize),
-    Level(Arc<Level>),
-    Motion(Arc<Level>),
+    Level(Arc<TracedLevel>),
+    Motion(Arc<TracedLevel>),
 }
 
 impl Hash for Still {
@@ -62,29 +62,29 @@ impl Hash for Content {
 }
 
 /// An image of any size, to be stretched over the frame.
-pub struct Picture {
-    pub pixels: Pixels,
+pub struct ViewerImage {
+    pub pixels: ImageData,
     /// For motion: the speed in pixels a frame that has the fullest colour.
     pub full_speed: Option<f32>,
 }
 
-pub enum Pixels {
+pub enum ImageData {
     Shown(Arc<ColorImage>),
     /// Grey or RGB, for the graphics card to convert.
     Samples(Arc<Frame>),
 }
 
-impl From<ColorImage> for Picture {
+impl From<ColorImage> for ViewerImage {
     fn from(image: ColorImage) -> Self {
-        Self { pixels: Pixels::Shown(image.into()), full_speed: None }
+        Self { pixels: ImageData::Shown(image.into()), full_speed: None }
     }
 }
 
-impl Weigh for Picture {
+impl Cacheable for ViewerImage {
     fn bytes(&self) -> usize {
         match &self.pixels {
-            Pixels::Shown(image) => 4 * image.pixels().len(),
-            Pixels::Samples(frame) => frame.bytes(),
+            ImageData::Shown(image) => 4 * image.pixels().len(),
+            ImageData::Samples(frame) => frame.bytes(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use egui::{Color32, ColorImage, vec2};
 
 use super::content::Still;
-use super::display::{Look, pixel_size};
+use super::display::{DisplayLook, pixel_size};
 use super::renderer::Renderer;
 use job::live::Snapshot;
 use media::Aspect;
@@ -30,12 +30,12 @@ fn shrink(area: Rect, side: usize) -> usize {
 
 impl Renderer {
     /// A part of a grey or RGB frame, shrunk to no less than `side`.
-    fn crop(&self, frame: &Frame, area: Rect, look: Look, side: usize) -> ColorImage {
+    fn crop(&self, frame: &Frame, area: Rect, look: DisplayLook, side: usize) -> ColorImage {
         self.shown(&frame.cropped(area), look, shrink(area, side))
     }
 
     /// The same part of each frame, one above the other. A missing frame leaves a gap.
-    pub(super) fn crops(&self, stills: &[Option<Still>], area: Rect, look: Look) -> ColorImage {
+    pub(super) fn crops(&self, stills: &[Option<Still>], area: Rect, look: DisplayLook) -> ColorImage {
         let Size { width, height } = area.size().shrunk(shrink(area, SIDE));
         let pixels = |still: &Option<Still>| {
             Some(self.crop(&*self.in_rgb(still.as_ref()?).ok()?, area, look, SIDE).pixels().to_vec())
@@ -54,7 +54,7 @@ impl Renderer {
         index: usize,
         mark: Option<Mark>,
         area: Rect,
-        look: Look,
+        look: DisplayLook,
     ) -> Result<ColorImage, String> {
         let tried = |mark| snapshot.trying(index, mark).map_err(|error| error.to_string());
         let frame = mark.map_or_else(|| self.frame(&Still::Source(index)), tried)?;

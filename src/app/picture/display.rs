@@ -17,7 +17,7 @@ pub fn pixel_size(aspect: Option<Aspect>) -> Vec2 {
 
 /// How frames are shown. It never touches what is solved or written.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Look {
+pub struct DisplayLook {
     /// In stops.
     pub exposure: f32,
     pub gamma: f32,
@@ -27,19 +27,19 @@ pub struct Look {
     pub cube: Option<Key>,
 }
 
-impl Default for Look {
+impl Default for DisplayLook {
     fn default() -> Self {
         Self { exposure: 0.0, gamma: 1.0, convert: true, cube: None }
     }
 }
 
-impl Hash for Look {
+impl Hash for DisplayLook {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (self.exposure.to_bits(), self.gamma.to_bits(), self.convert, self.cube).hash(state);
     }
 }
 
-impl Look {
+impl DisplayLook {
     pub const EXPOSURE: RangeInclusive<f32> = -6.0..=6.0;
     pub const GAMMA: RangeInclusive<f32> = 0.3..=3.0;
 
@@ -88,7 +88,7 @@ pub fn table_length(frame: &Frame) -> usize {
 }
 
 /// The screen's code for each value that a frame's samples can have.
-pub fn table(frame: &Frame, look: Look) -> Vec<u8> {
+pub fn table(frame: &Frame, look: DisplayLook) -> Vec<u8> {
     let unit = |place: usize| match frame.samples() {
         Samples::F32(_) => f32::from_bits((place as u32) << DROPPED_BITS),
         _ => place as f32 / frame.white(),
@@ -97,7 +97,7 @@ pub fn table(frame: &Frame, look: Look) -> Vec<u8> {
 }
 
 /// A grey or RGB frame, shrunk as by [`Frame::shrunk`]. Alpha is ignored.
-pub fn image(frame: &Frame, look: Look, shrink: usize) -> ColorImage {
+pub fn image(frame: &Frame, look: DisplayLook, shrink: usize) -> ColorImage {
     if shrink > 1 {
         return image(&frame.shrunk(shrink), look, 1);
     }
@@ -178,7 +178,7 @@ mod tests {
     use super::*;
     use raster::{Layout, Size};
 
-    fn greys(samples: Samples, count: usize, transfer: Transfer, look: Look) -> Vec<u8> {
+    fn greys(samples: Samples, count: usize, transfer: Transfer, look: DisplayLook) -> Vec<u8> {
         let frame = Frame::new(Size::new(count, 1), Layout::Grey, samples).with_transfer(transfer);
         image(&frame, look, 1).pixels().iter().map(Color32::g).collect()
     }
@@ -186,27 +186,27 @@ mod tests {
     #[test]
     fn display_coded_samples_reach_the_screen_unchanged() {
         let ramp: Vec<u8> = (0..=255).collect();
-        assert_eq!(greys(Samples::U8(ramp.clone()), 256, Transfer::Display, Look::default()), ramp);
+        assert_eq!(greys(Samples::U8(ramp.clone()), 256, Transfer::Display, DisplayLook::default()), ramp);
     }
 
     #[test]
     fn log_and_linear_frames_agree_on_middle_grey_and_keep_their_highlights() {
         let codes = Samples::U16 { values: vec![95, 468, 685, 800], bits: 10 };
-        let log = greys(codes, 4, Transfer::Log, Look::default());
+        let log = greys(codes, 4, Transfer::Log, DisplayLook::default());
         let light = Samples::F32(vec![f32::NAN, 0.18, 1.0, 2.44, -1.0, f32::INFINITY]);
         assert_eq!(log, [0, 117, 224, 243]);
-        assert_eq!(greys(light, 6, Transfer::Linear, Look::default()), [0, 117, 224, 243, 0, 255]);
+        assert_eq!(greys(light, 6, Transfer::Linear, DisplayLook::default()), [0, 117, 224, 243, 0, 255]);
     }
 
     #[test]
     fn a_stop_doubles_the_light() {
-        let brighter = Look { exposure: 1.0, ..Look::default() };
+        let brighter = DisplayLook { exposure: 1.0, ..DisplayLook::default() };
         assert_eq!(greys(Samples::F32(vec![0.09]), 1, Transfer::Linear, brighter), [117]);
     }
 
     #[test]
     fn shrinking_averages_whole_and_ragged_blocks() {
         let frame = Frame::new(Size::new(3, 2), Layout::Grey, Samples::U8(vec![0, 20, 100, 40, 60, 200]));
-        assert_eq!(image(&frame, Look::default(), 2).pixels(), [30, 150].map(Color32::from_gray));
+        assert_eq!(image(&frame, DisplayLook::default(), 2).pixels(), [30, 150].map(Color32::from_gray));
     }
 }

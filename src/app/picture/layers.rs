@@ -3,25 +3,25 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::marks::Marks;
-use detect::{Analysis, Options};
+use super::marks::MarkOutlines;
+use detect::{DetectionOptions, FrameAnalysis};
 use job::JobError;
 use job::live::Snapshot;
 use project::Patch;
 use raster::{Blob, Marking, Mask};
 use solve::Pin;
-use store::{Key, Weigh};
+use store::{Cacheable, Key};
 
 /// Options for detection, tried on one frame.
-pub struct Trial {
+pub struct DetectionPreview {
     /// Stands for all else that the analysis depends on.
     pub key: Key,
-    pub analysis: Arc<Analysis>,
+    pub analysis: Arc<FrameAnalysis>,
     /// With the sensitivity of the frame's shot.
-    pub options: Options,
+    pub options: DetectionOptions,
 }
 
-impl Hash for Trial {
+impl Hash for DetectionPreview {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (self.key, Key::of_data(&self.options)).hash(state);
     }
@@ -30,14 +30,14 @@ impl Hash for Trial {
 #[derive(Default)]
 pub struct Layers {
     /// What is painted, imported or accepted.
-    pub marks: Marks,
-    pub proposals: Marks,
-    pub protected: Marks,
+    pub marks: MarkOutlines,
+    pub proposals: MarkOutlines,
+    pub protected: MarkOutlines,
     /// Where detection has a sensitivity that was painted.
-    pub sensitive: Marks,
+    pub sensitive: MarkOutlines,
     /// The marks that are for dirt only, and what is revealed.
-    pub generous: Marks,
-    pub revealed: Marks,
+    pub generous: MarkOutlines,
+    pub revealed: MarkOutlines,
     pub pins: Vec<Pin>,
     /// How many spots a trial found, if `proposals` are those of a trial.
     pub tried: Option<usize>,
@@ -48,13 +48,13 @@ impl Layers {
         snapshot: &Snapshot,
         index: usize,
         shrink: usize,
-        trial: Option<Trial>,
+        trial: Option<DetectionPreview>,
     ) -> Result<Self, JobError> {
         let (job, markup, sensitivity) =
             (snapshot.job(), snapshot.markup(index)?, snapshot.sensitivity(index));
         let (size, handwork) = (job.reel.size(), job.handwork(index)?);
         let drawn = |blob: Option<Blob>| {
-            blob.map_or_else(Marks::default, |blob| Marks::new(&blob.runs, size, shrink))
+            blob.map_or_else(MarkOutlines::default, |blob| MarkOutlines::new(&blob.runs, size, shrink))
         };
         let less = |blob: Option<Blob>, other: &Option<Blob>| other.iter().try_fold(blob?, Blob::without);
         let painted = sensitivity.regions.iter().fold(None, |all: Option<Blob>, (blob, own)| match own {
@@ -62,7 +62,7 @@ impl Layers {
             None => all?.without(blob),
         });
         let mut layers = Self {
-            protected: Marks::new(&markup.protected(), size, shrink),
+            protected: MarkOutlines::new(&markup.protected(), size, shrink),
             sensitive: drawn(painted),
             generous: drawn(markup.generous_left()),
             revealed: drawn(Blob::covering(
@@ -77,7 +77,7 @@ impl Layers {
         let pixels = |marking: &Marking| Blob::from_runs(marking.mask().runs());
         let mut proposed = markup.has_proposals().then(|| pixels(&markup.proposed())).flatten();
         layers.marks = drawn(less(job.damage(index)?.pixels(size), &proposed));
-        if let Some(Trial { analysis, options, .. }) = trial {
+        if let Some(DetectionPreview { analysis, options, .. }) = trial {
             let spots: Vec<_> = analysis.flaws(&options, &sensitivity).iter().map(Patch::of).collect();
             let standing = markup.proposing(spots).proposed();
             (proposed, layers.tried) = (pixels(&standing), Some(standing.flaws().len()));
@@ -87,10 +87,10 @@ impl Layers {
     }
 }
 
-impl Weigh for Layers {
+impl Cacheable for Layers {
     fn bytes(&self) -> usize {
         [&self.marks, &self.proposals, &self.protected, &self.sensitive, &self.generous, &self.revealed]
-            .map(Marks::bytes)
+            .map(MarkOutlines::bytes)
             .iter()
             .sum()
     }

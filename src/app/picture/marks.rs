@@ -9,13 +9,13 @@ const MOST_RUNS: usize = 30_000;
 
 /// In the scan's pixels.
 #[derive(Default)]
-pub struct Marks {
+pub struct MarkOutlines {
     pub areas: Vec<Rect>,
     /// Each has no width or no height.
     pub edges: Vec<Rect>,
 }
 
-impl Marks {
+impl MarkOutlines {
     /// A block of `shrink` by `shrink` pixels counts as marked if any of them is.
     pub fn new(fine: &[Run], size: Size, shrink: usize) -> Self {
         if fine.is_empty() {
@@ -64,7 +64,7 @@ mod tests {
     #[test]
     fn the_edges_of_a_ring_are_its_two_perimeters() {
         let ring = Mask::from_fn(Size::new(8, 6), |x, y| x < 5 && y < 4 && (x, y) != (2, 2));
-        let marks = Marks::new(&ring.runs(), ring.size(), 1);
+        let marks = MarkOutlines::new(&ring.runs(), ring.size(), 1);
         assert_eq!(marks.areas.iter().map(Rect::area).sum::<f32>(), 19.0);
         assert_eq!(marks.edges.iter().map(|edge| edge.width() + edge.height()).sum::<f32>(), 18.0 + 4.0);
     }

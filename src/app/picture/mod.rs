@@ -1,14 +1,14 @@
 //! Everything that the window draws from pixels, made in the background.
 
-mod card;
 mod content;
 mod crops;
-mod cube;
 mod display;
+mod gpu;
 mod layers;
+mod lut;
 mod marks;
 mod painter;
-mod proofs;
+mod proxies;
 mod renderer;
 mod scopes;
 mod stand_ins;
@@ -20,14 +20,14 @@ use std::sync::Arc;
 
 use egui::{Context, TextureHandle, TextureOptions};
 
-pub use card::{Card, Surface};
-pub use content::{Content, Picture, Pixels, Still};
+pub use content::{Content, ImageData, Still, ViewerImage};
 pub use crops::close_up;
-pub use cube::Cube;
-pub use display::{Look, pixel_size};
-pub use layers::{Layers, Trial};
-pub use marks::Marks;
-use painter::Painter;
+pub use display::{DisplayLook, pixel_size};
+pub use gpu::{GpuDisplay, Surface};
+pub use layers::{DetectionPreview, Layers};
+pub use lut::Lut;
+pub use marks::MarkOutlines;
+use painter::ImagePainter;
 pub use renderer::Renderer;
 pub use scopes::Scope;
 pub use stand_ins::StandIn;
@@ -40,12 +40,12 @@ use media::Reel;
 use project::Mark;
 use raster::metrics::{Comparison, GradientHistogram, Likeness};
 use raster::{Frame, Mask, Rect};
-use store::{Key, Shelf, Store, Weigh};
+use store::{Cacheable, DiskCache, Key, Store};
 
 /// Pictures that are made ahead of the playhead take one part in this many of the store at most.
 const AHEAD: usize = 8;
-/// The most bytes of proofs on disk.
-const SHELF: u64 = 4 << 30;
+/// The most bytes of proxies on disk.
+const DISK_CACHE: u64 = 4 << 30;
 
 /// Thumbnails are at least this many pixels high, unless the frames are smaller.
 const THUMBNAIL: usize = 80;
@@ -61,24 +61,24 @@ pub struct Figures {
 }
 
 /// The number of damaged pixels in a frame.
-struct Area(usize);
+struct DamagedArea(usize);
 
 /// A small picture on the graphics card.
 struct Texture(TextureHandle);
 
-impl Weigh for Figures {
+impl Cacheable for Figures {
     fn bytes(&self) -> usize {
         size_of::<Self>() + size_of_val(&self.histogram.counts[..])
     }
 }
 
-impl Weigh for Area {
+impl Cacheable for DamagedArea {
     fn bytes(&self) -> usize {
         size_of::<Self>()
     }
 }
 
-impl Weigh for Texture {
+impl Cacheable for Texture {
     fn bytes(&self) -> usize {
         4 * self.0.resolution().iter().product::<usize>()
     }
@@ -86,10 +86,10 @@ impl Weigh for Texture {
 
 /// What the machine has for making and keeping pictures.
 #[derive(Clone)]
-pub struct Means {
+pub struct Resources {
     /// None if frames are converted for the display by the processor.
-    pub card: Option<Card>,
-    /// Where proofs may be kept.
+    pub card: Option<GpuDisplay>,
+    /// Where proxies may be kept.
     pub folder: PathBuf,
 }
 
@@ -97,21 +97,21 @@ pub struct Means {
 pub struct Pictures {
     ctx: Context,
     store: Store,
-    pub card: Option<Card>,
+    pub card: Option<GpuDisplay>,
     renderer: Renderer,
     pub stand_ins: Latest<Option<StandIn>>,
-    pub expected: Latest<Option<Arc<Picture>>>,
+    pub expected: Latest<Option<Arc<ViewerImage>>>,
     frames: Queue<Frame>,
-    pictures: Queue<Picture>,
+    pictures: Queue<ViewerImage>,
     thumbnails: Queue<Texture>,
     crops: Queue<Texture>,
     marks: Queue<Layers>,
-    areas: Queue<Area>,
+    areas: Queue<DamagedArea>,
     figures: Queue<Figures>,
 }
 
 impl Pictures {
-    pub fn new(ctx: &Context, store: &Store, reel: Reel, means: Means) -> Self {
+    pub fn new(ctx: &Context, store: &Store, reel: Reel, means: Resources) -> Self {
         let frames = Queue::new(ctx, store, 1);
         // A video is fastest read in order, by one thread.
         let cores = std::thread::available_parallelism().map_or(2, usize::from);
@@ -119,7 +119,12 @@ impl Pictures {
         Self {
             ctx: ctx.clone(),
             store: store.clone(),
-            renderer: Renderer::new(reel, store.clone(), Shelf::new(means.folder, SHELF), frames.maker()),
+            renderer: Renderer::new(
+                reel,
+                store.clone(),
+                DiskCache::new(means.folder, DISK_CACHE),
+                frames.maker(),
+            ),
             card: means.card,
             stand_ins: Latest::new(ctx),
             expected: Latest::new(ctx),
@@ -139,11 +144,11 @@ impl Pictures {
     }
 
     /// The table for viewing that was loaded last.
-    pub fn cube(&self) -> Option<&Arc<Cube>> {
+    pub fn cube(&self) -> Option<&Arc<Lut>> {
         self.renderer.cube.as_ref()
     }
 
-    pub fn keep_cube(&mut self, cube: Arc<Cube>) {
+    pub fn keep_cube(&mut self, cube: Arc<Lut>) {
         self.renderer.cube = Some(cube);
     }
 
@@ -158,13 +163,13 @@ impl Pictures {
     }
 
     /// A picture with one pixel for every `shrink` of the scan's, each way.
-    pub fn picture(&self, content: &Content, look: Look, shrink: usize) -> Option<Made<Picture>> {
+    pub fn picture(&self, content: &Content, look: DisplayLook, shrink: usize) -> Option<Made<ViewerImage>> {
         let (painter, content) = (self.painter(look, shrink), content.clone());
         self.pictures.get(painter.key(&content), move || painter.picture(&content))
     }
 
     /// Has a frame's next repair drawn as soon as it is solved, without waiting for a pass to ask.
-    pub fn expect(&self, live: &Live, job: &LiveJob, index: usize, look: Look, shrink: usize) {
+    pub fn expect(&self, live: &Live, job: &LiveJob, index: usize, look: DisplayLook, shrink: usize) {
         let key = Key::of((job.key_with(index, None), live.state(job, index).standing as u8));
         self.expected.get(key, || {
             let (next, painter, maker) =
@@ -178,20 +183,20 @@ impl Pictures {
         });
     }
 
-    fn painter(&self, look: Look, shrink: usize) -> Painter {
+    fn painter(&self, look: DisplayLook, shrink: usize) -> ImagePainter {
         let has_card =
             self.card.as_ref().is_some_and(|card| card.takes(self.renderer.reel.size().shrunk(shrink)));
-        Painter { renderer: self.renderer(), look, shrink, has_card: has_card && look.cube.is_none() }
+        ImagePainter { renderer: self.renderer(), look, shrink, has_card: has_card && look.cube.is_none() }
     }
 
     /// Whether a frame can be shown without being decoded or repaired.
-    pub fn is_ready(&self, still: &Still, look: Look, shrink: usize) -> bool {
+    pub fn is_ready(&self, still: &Still, look: DisplayLook, shrink: usize) -> bool {
         let key = self.painter(look, shrink).key(&Content::Still(still.clone()));
-        self.store.peek::<Picture>(key).is_some() || self.renderer.is_shelved(still, shrink)
+        self.store.peek::<ViewerImage>(key).is_some() || self.renderer.has_proxy(still, shrink)
     }
 
     /// Asks for a stand-in for a large frame, and returns the last that was made, which may be for another.
-    pub fn stand_in(&self, index: usize, look: Look) -> Option<Arc<Option<StandIn>>> {
+    pub fn stand_in(&self, index: usize, look: DisplayLook) -> Option<Arc<Option<StandIn>>> {
         if self.renderer.reel.size().width > stand_ins::WIDTH {
             let (key, renderer) = (
                 self.renderer.key("stand-in", (index, self.renderer.nearest_small(index), look)),
@@ -208,7 +213,7 @@ impl Pictures {
         (self.store.budget() / AHEAD / each.max(1)).saturating_sub(1).min(16)
     }
 
-    pub fn thumbnail(&self, content: &Content, look: Look) -> Option<TextureHandle> {
+    pub fn thumbnail(&self, content: &Content, look: DisplayLook) -> Option<TextureHandle> {
         let key = self.renderer.key("thumbnail", (content, look));
         let (renderer, content, ctx) = (self.renderer(), content.clone(), self.ctx.clone());
         let make = move || {
@@ -238,7 +243,7 @@ impl Pictures {
     }
 
     /// One part of each of four frames, one above the other.
-    pub fn crops(&self, stills: [Option<Still>; 4], area: Rect, look: Look) -> Option<TextureHandle> {
+    pub fn crops(&self, stills: [Option<Still>; 4], area: Rect, look: DisplayLook) -> Option<TextureHandle> {
         let key = self.renderer.key("crops", (&stills, area, look));
         let (renderer, ctx) = (self.renderer(), self.ctx.clone());
 
@@ -254,7 +259,7 @@ impl Pictures {
         index: usize,
         mark: Option<Mark>,
         area: Rect,
-        look: Look,
+        look: DisplayLook,
     ) -> Option<Result<TextureHandle, String>> {
         let key = self.renderer.key(
             "alternative",
@@ -277,7 +282,7 @@ impl Pictures {
         snapshot: &Arc<Snapshot>,
         index: usize,
         shrink: usize,
-        trial: Option<Trial>,
+        trial: Option<DetectionPreview>,
     ) -> Option<Made<Layers>> {
         let (damage, snapshot) = (snapshot.marks_key(index), snapshot.clone());
         if snapshot.is_blank(index) && trial.is_none() {
@@ -291,13 +296,13 @@ impl Pictures {
     /// The number of damaged pixels in a frame.
     pub fn area(&self, snapshot: &Arc<Snapshot>, index: usize) -> Option<usize> {
         let (key, snapshot) = (self.area_key(snapshot, index), snapshot.clone());
-        let count = move || Ok(Area(layers::mask(&snapshot, index)?.map_or(0, |mask| mask.count())));
+        let count = move || Ok(DamagedArea(layers::mask(&snapshot, index)?.map_or(0, |mask| mask.count())));
         Some(self.areas.get(key, count)?.ok()?.0)
     }
 
     /// As [`Self::area`], but only if it has been counted already.
     pub fn known_area(&self, snapshot: &Snapshot, index: usize) -> Option<usize> {
-        Some(self.store.peek::<Area>(self.area_key(snapshot, index))?.0)
+        Some(self.store.peek::<DamagedArea>(self.area_key(snapshot, index))?.0)
     }
 
     fn area_key(&self, snapshot: &Snapshot, index: usize) -> Key {

@@ -10,34 +10,34 @@ use egui::{Color32, ColorImage};
 use parking_lot::{Mutex, MutexGuard};
 
 use super::content::{Content, Still};
-use super::cube::Cube;
-use super::display::{self, Look};
+use super::display::{self, DisplayLook};
+use super::lut::Lut;
 use super::wheel;
 use crate::app::queue::{Made, Maker};
 use job::chain::frame_key;
 use media::Reel;
 use raster::Frame;
-use store::{Key, Shelf, Store};
+use store::{DiskCache, Key, Store};
 
 /// Makes frames and pictures. It blocks, so only background threads call it.
 #[derive(Clone)]
 pub struct Renderer {
     pub(super) reel: Reel,
     pub(super) store: Store,
-    pub(super) shelf: Arc<Shelf>,
+    pub(super) disk_cache: Arc<DiskCache>,
     /// The frames that can stand in for others.
     pub(super) small_ones: Arc<Mutex<BTreeSet<usize>>>,
-    pub(super) cube: Option<Arc<Cube>>,
+    pub(super) cube: Option<Arc<Lut>>,
     frames: Arc<Maker<Frame>>,
     unreadable: Arc<Mutex<BTreeSet<usize>>>,
 }
 
 impl Renderer {
-    pub(super) fn new(reel: Reel, store: Store, shelf: Shelf, frames: Arc<Maker<Frame>>) -> Self {
+    pub(super) fn new(reel: Reel, store: Store, disk_cache: DiskCache, frames: Arc<Maker<Frame>>) -> Self {
         Self {
             reel,
             store,
-            shelf: shelf.into(),
+            disk_cache: disk_cache.into(),
             small_ones: Arc::default(),
             cube: None,
             frames,
@@ -97,7 +97,7 @@ impl Renderer {
     }
 
     /// A grey or RGB frame as the screen shows it.
-    pub(super) fn shown(&self, frame: &Frame, look: Look, shrink: usize) -> ColorImage {
+    pub(super) fn shown(&self, frame: &Frame, look: DisplayLook, shrink: usize) -> ColorImage {
         match self.cube.as_ref().filter(|cube| look.cube == Some(cube.key)) {
             Some(cube) => display::image(&cube.shown(&frame.shrunk(shrink)), look, 1),
             None => display::image(frame, look, shrink),
@@ -108,10 +108,10 @@ impl Renderer {
     pub(super) fn image(
         &self,
         content: &Content,
-        look: Look,
+        look: DisplayLook,
         shrink: usize,
     ) -> Result<(ColorImage, Option<f32>), String> {
-        let image_of = |still: &Still| self.proof(still, shrink).map(|proof| self.shown(&proof, look, 1));
+        let image_of = |still: &Still| self.proxy(still, shrink).map(|proxy| self.shown(&proxy, look, 1));
         let mut full_speed = None;
         let image = match content {
             Content::Still(still) => image_of(still)?,

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use parking_lot::MutexGuard;
 
-use super::content::Picture;
-use super::display::Look;
+use super::content::ViewerImage;
+use super::display::DisplayLook;
 use super::renderer::Renderer;
 use raster::Frame;
-use store::Weigh;
+use store::Cacheable;
 
 /// A stand-in is at most this wide. Frames that are no wider come soon enough by themselves.
 pub(super) const WIDTH: usize = 640;
@@ -20,12 +20,12 @@ const KEPT: usize = 96;
 pub struct StandIn {
     /// The frame that it shows.
     pub index: usize,
-    pub picture: Arc<Picture>,
+    pub picture: Arc<ViewerImage>,
 }
 
-struct Small(Frame);
+struct SmallFrame(Frame);
 
-impl Weigh for Small {
+impl Cacheable for SmallFrame {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
@@ -54,16 +54,16 @@ impl Renderer {
         if self.step() > 1
             && self.nearest_small(index).is_none_or(|at| at.abs_diff(index) > self.reel.len() / KEPT)
         {
-            self.store.insert::<Small>(
+            self.store.insert::<SmallFrame>(
                 self.key("small", index),
-                Small(self.reel.to_rgb(frame).shrunk(self.step())),
+                SmallFrame(self.reel.to_rgb(frame).shrunk(self.step())),
             );
             self.small_ones().insert(index);
         }
     }
 
     /// Of the frame itself if its file can be skimmed, and otherwise of the nearest one that has been seen.
-    pub(super) fn stand_in(&self, index: usize, look: Look) -> Option<StandIn> {
+    pub(super) fn stand_in(&self, index: usize, look: DisplayLook) -> Option<StandIn> {
         let of =
             |index, frame: &Frame| StandIn { index, picture: Arc::new(self.shown(frame, look, 1).into()) };
         if let Some(own) = self.reel.glimpse(index, self.step()) {
@@ -71,7 +71,7 @@ impl Renderer {
         }
         loop {
             let near = self.nearest_small(index)?;
-            match self.store.get::<Small>(self.key("small", near)) {
+            match self.store.get::<SmallFrame>(self.key("small", near)) {
                 Some(small) => return Some(of(near, &small.0)),
                 None => self.small_ones().remove(&near),
             };

@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 use crate::app::latest::Latest;
 use job::chain::{Analysing, Watcher};
 use job::live::{Snapshot, caught};
-use ops::{About, Curve};
+use ops::{Curve, OperationInfo};
 use store::Key;
 
 /// So many shots are analysed ahead of the playhead, while they follow one another.
@@ -20,11 +20,11 @@ const AHEAD: usize = 8;
 /// What the operations have to plot of some frames.
 pub struct Plots {
     pub frames: Range<usize>,
-    pub curves: Vec<(&'static About, Vec<Curve>)>,
-    pub doubts: Vec<(&'static About, &'static str)>,
+    pub curves: Vec<(&'static OperationInfo, Vec<Curve>)>,
+    pub doubts: Vec<(&'static OperationInfo, &'static str)>,
 }
 
-pub struct Analyses {
+pub struct AnalysisRunner {
     ctx: Context,
     /// The one under way, or the last if it failed.
     attempt: Option<Attempt>,
@@ -38,17 +38,17 @@ struct Attempt {
     /// A frame of the shot, and what was asked about it.
     index: usize,
     asked: Key,
-    shared: Arc<Shared>,
+    shared: Arc<AnalysisShared>,
 }
 
-struct Shared {
+struct AnalysisShared {
     ctx: Context,
     cancel: AtomicBool,
     progress: Mutex<Option<Analysing>>,
     outcome: OnceLock<Result<(), String>>,
 }
 
-impl Watcher for Shared {
+impl Watcher for AnalysisShared {
     fn cancelled(&self) -> bool {
         self.cancel.load(Ordering::Relaxed)
     }
@@ -74,7 +74,7 @@ fn next_waiting(snapshot: &Snapshot, index: usize) -> Option<usize> {
         .find(|&at| snapshot.awaits_analysis(at))
 }
 
-impl Analyses {
+impl AnalysisRunner {
     pub fn new(ctx: &Context) -> Self {
         Self { ctx: ctx.clone(), attempt: None, made: 0, plots: Latest::new(ctx) }
     }
@@ -104,7 +104,7 @@ impl Analyses {
 
     fn begin(&self, snapshot: Arc<Snapshot>, index: usize) -> Attempt {
         let (cancel, progress, outcome) = Default::default();
-        let shared = Arc::new(Shared { ctx: self.ctx.clone(), cancel, progress, outcome });
+        let shared = Arc::new(AnalysisShared { ctx: self.ctx.clone(), cancel, progress, outcome });
         let attempt = Attempt { index, asked: snapshot.job().asked_of(index), shared: shared.clone() };
         std::thread::spawn(move || {
             let analyse = || snapshot.analyse(index, &*shared).map_err(|error| error.to_string());

@@ -5,17 +5,17 @@ use std::sync::Arc;
 use egui::Context;
 use imbl::OrdMap;
 
-use crate::app::picture::Trial;
+use crate::app::picture::DetectionPreview;
 use crate::app::queue::Queue;
-use crate::app::transport::Transport;
-use detect::{Analysis, Method, Options, Setup};
+use crate::app::transport::Playback;
+use detect::{DetectionMethod, DetectionOptions, DetectorSetup, FrameAnalysis};
 use job::Detector;
 use job::shots::corrections;
 use media::Reel;
 use project::Project;
-use store::{Key, Store, Weigh};
+use store::{Cacheable, Key, Store};
 
-pub struct Detection {
+pub struct LiveDetection {
     detector: Arc<Detector>,
     /// The corrections to the cuts with their key, and a key of all that the detector was made from.
     cuts: (OrdMap<u64, bool>, Key),
@@ -24,16 +24,16 @@ pub struct Detection {
     pub(super) analyses: Queue<Analysed>,
 }
 
-pub(super) struct Analysed(Arc<Analysis>);
+pub(super) struct Analysed(Arc<FrameAnalysis>);
 
-impl Weigh for Analysed {
+impl Cacheable for Analysed {
     fn bytes(&self) -> usize {
         self.0.bytes()
     }
 }
 
-fn setup_for(project: &Project) -> Setup {
-    Setup::new(Method::default(), &project.detection, project.area)
+fn setup_for(project: &Project) -> DetectorSetup {
+    DetectorSetup::new(DetectionMethod::default(), &project.detection, project.area)
 }
 
 fn key_for(project: &Project, cuts: Key, reel: &Reel) -> Key {
@@ -49,7 +49,7 @@ fn detector_for(project: &Project, reel: &Reel, store: &Store) -> Arc<Detector> 
     ))
 }
 
-impl Detection {
+impl LiveDetection {
     pub fn new(ctx: &Context, store: &Store, project: &Project, reel: &Reel) -> Self {
         let (analyses, cuts) = (Queue::new(ctx, store, 1), Key::of(&project.cuts));
         Self {
@@ -79,10 +79,10 @@ impl Detection {
     /// What a project's options would find in the frame on show, once it has been analysed.
     pub fn trial(
         &self,
-        transport: &Transport,
+        transport: &Playback,
         project: &Project,
         reel: &Reel,
-    ) -> Option<Result<Trial, String>> {
+    ) -> Option<Result<DetectionPreview, String>> {
         let (detector, index) = (self.detector(), transport.playhead());
         let key = Key::of((self.key, index));
         let analysis = match detector.known(index) {
@@ -95,8 +95,10 @@ impl Detection {
             }
         };
         let shot = project.shots.at(reel.number(index)).and_then(|shot| shot.sensitivity);
-        let options =
-            Options { sensitivity: shot.unwrap_or(project.detection.sensitivity), ..project.detection };
-        Some(analysis.map(|analysis| Trial { key, analysis, options }))
+        let options = DetectionOptions {
+            sensitivity: shot.unwrap_or(project.detection.sensitivity),
+            ..project.detection
+        };
+        Some(analysis.map(|analysis| DetectionPreview { key, analysis, options }))
     }
 }

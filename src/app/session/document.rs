@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 
-use super::keeper::{Keeper, Recovered};
+use super::autosave::{Autosave, Recovered};
 use crate::app::notice::Notice;
 use crate::app::tasks::{Message, Tasks};
 use media::Reel;
@@ -18,17 +18,17 @@ pub struct Opened {
     pub findings: Findings,
     pub file: Option<PathBuf>,
     pub reel: Reel,
-    pub keeper: Arc<Mutex<Keeper>>,
+    pub autosave: Arc<Mutex<Autosave>>,
     pub recovered: Option<Recovered>,
     /// Whether it already differs from what is on disk.
     pub relinked: bool,
 }
 
-pub struct Document {
+pub struct OpenDocument {
     pub history: History,
     /// Where the project was last saved.
     pub file: Option<PathBuf>,
-    pub keeper: Arc<Mutex<Keeper>>,
+    pub autosave: Arc<Mutex<Autosave>>,
     /// The project as it is on disk, or as it was opened.
     saved: Option<Arc<Project>>,
     /// The project that the journal was last asked to keep, and whether that was unsaved.
@@ -37,9 +37,9 @@ pub struct Document {
     writes: Arc<AtomicU64>,
 }
 
-impl Document {
+impl OpenDocument {
     pub fn new(opened: Opened) -> Self {
-        let Opened { project, file, keeper, relinked, .. } = opened;
+        let Opened { project, file, autosave, relinked, .. } = opened;
         let history = History::new(project);
         let saved = (!relinked).then(|| history.project().clone());
         Self {
@@ -47,7 +47,7 @@ impl Document {
             saved,
             history,
             file,
-            keeper,
+            autosave,
             writes: Arc::default(),
         }
     }
@@ -72,10 +72,10 @@ impl Document {
     pub fn on_disk<M: Message>(
         &self,
         tasks: &Tasks<M>,
-        work: impl FnOnce(&mut Keeper) -> Vec<M> + Send + 'static,
+        work: impl FnOnce(&mut Autosave) -> Vec<M> + Send + 'static,
     ) {
-        let keeper = self.keeper.clone();
-        tasks.in_order(move || work(&mut keeper.lock()));
+        let autosave = self.autosave.clone();
+        tasks.in_order(move || work(&mut autosave.lock()));
     }
 
     /// Call it after every edit.
@@ -86,8 +86,8 @@ impl Document {
         }
         self.kept = Some((project.clone(), self.is_unsaved()));
         let turn = writes.fetch_add(1, Ordering::Relaxed) + 1;
-        self.on_disk(tasks, move |keeper| {
-            match (writes.load(Ordering::Relaxed) == turn).then(|| keeper.keep(&project)) {
+        self.on_disk(tasks, move |autosave| {
+            match (writes.load(Ordering::Relaxed) == turn).then(|| autosave.keep(&project)) {
                 Some(Err(error)) => {
                     vec![Notice::error(format!("Unsaved work would not survive a crash. {error}")).into()]
                 }
@@ -97,8 +97,8 @@ impl Document {
     }
 
     pub fn discard_recovery(&self, tasks: &Tasks<impl Message>) {
-        self.on_disk(tasks, |keeper| {
-            keeper.discard();
+        self.on_disk(tasks, |autosave| {
+            autosave.discard();
             Vec::new()
         });
     }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
-use super::document::Document;
+use super::document::OpenDocument;
 use crate::app::tasks::{Message, Tasks};
 use crate::app::wording;
 use job::chain::Analysing;
@@ -19,11 +19,11 @@ use project::Project;
 #[derive(Default)]
 pub struct Exporting {
     all: Vec<Arc<Queued>>,
-    line: Arc<Line>,
+    line: Arc<ExportQueue>,
 }
 
 #[derive(Default)]
-struct Line {
+struct ExportQueue {
     /// The ids of those that have not ended. The first has its turn.
     waiting: Mutex<Vec<usize>>,
     moved: Condvar,
@@ -34,7 +34,7 @@ pub struct Queued {
     pub id: usize,
     pub output: PathBuf,
     pub cancel: AtomicBool,
-    line: Arc<Line>,
+    line: Arc<ExportQueue>,
     /// What it is to write. It has none while it waits for a search to end.
     draft: OnceLock<Draft>,
     /// None until its turn comes.
@@ -51,7 +51,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn of(document: &Document) -> Self {
+    pub fn of(document: &OpenDocument) -> Self {
         Self {
             project: document.project().clone(),
             file: document.file.clone(),
@@ -104,7 +104,7 @@ impl Exporting {
     }
 
     /// Gives the project as it is now to those that have waited for a search.
-    pub(super) fn release(&self, document: &Document) {
+    pub(super) fn release(&self, document: &OpenDocument) {
         let _line = self.line.waiting.lock();
         for export in self.all.iter().filter(|export| export.is_held()) {
             export.draft.get_or_init(|| Draft::of(document));

@@ -6,33 +6,33 @@ use std::sync::Arc;
 use egui::Context;
 use parking_lot::Mutex;
 
-use super::repairs::Repairs;
+use super::repairs::LiveRepairs;
 use crate::app::latest::Latest;
 use crate::app::picture::{Pictures, Still};
 use job::JobError;
-use job::review::{Filter, Grades, Pages, Review, Sheet};
-use project::{Confidence, Leftover, Table};
+use job::review::{ContactSheet, Grades, Pages, Review, ReviewFilter};
+use project::{Confidence, FrameTable, Leftover};
 use store::Key;
 
-pub struct Listing {
+pub struct ReviewListing {
     /// While results pour in no sheet is ever current, so the latest serves.
-    pub sheet: Arc<Sheet>,
+    pub sheet: Arc<ContactSheet>,
     /// What the next sheet is made with.
-    pub filter: Filter,
+    pub filter: ReviewFilter,
     /// The confidence that the project was opened with.
-    pub(super) saved: Table<Confidence>,
-    pub(super) left: Table<Vec<Leftover>>,
+    pub(super) saved: FrameTable<Confidence>,
+    pub(super) left: FrameTable<Vec<Leftover>>,
     /// Counts the changes to that.
     leavings: u64,
     pages: Arc<Mutex<Pages>>,
-    making: Latest<Sheet>,
+    making: Latest<ContactSheet>,
     /// Repairs the frames of rows that are far from the playhead, and names those that it has done or has failed on.
     solving: Latest<()>,
     solved: Arc<Mutex<HashSet<Key>>>,
 }
 
-impl Listing {
-    pub fn new(ctx: &Context, saved: Table<Confidence>, left: Table<Vec<Leftover>>) -> Self {
+impl ReviewListing {
+    pub fn new(ctx: &Context, saved: FrameTable<Confidence>, left: FrameTable<Vec<Leftover>>) -> Self {
         let (sheet, filter, pages, solved) = Default::default();
         let (making, solving) = (Latest::new(ctx), Latest::new(ctx));
         Self { sheet, filter, saved, left, leavings: 0, pages, making, solving, solved }
@@ -44,7 +44,7 @@ impl Listing {
     }
 
     /// Has the sheet made again if any repair or verdict has changed, or the filter.
-    pub(super) fn follow(&mut self, repairs: &Repairs) {
+    pub(super) fn follow(&mut self, repairs: &LiveRepairs) {
         let key =
             Key::of((repairs.snapshot.edits(), repairs.live.results_stored(), self.leavings, &self.filter));
         // A mask that cannot be read is reported by the solver.
@@ -57,11 +57,11 @@ impl Listing {
     /// Work for another thread, which makes the sheet as it is now and puts a question to it.
     pub fn with_sheet<T, F>(
         &self,
-        repairs: &Repairs,
+        repairs: &LiveRepairs,
         ask: F,
     ) -> impl FnOnce() -> Result<T, String> + use<T, F>
     where
-        F: FnOnce(Review, Sheet) -> Result<T, JobError>,
+        F: FnOnce(Review, ContactSheet) -> Result<T, JobError>,
     {
         let (lately, saved, left) =
             (repairs.live.confidence(&repairs.job), self.saved.clone(), self.left.clone());
@@ -74,8 +74,8 @@ impl Listing {
     }
 
     /// A frame that live repair has not come to, once it is solved. That is begun when nothing else is being.
-    pub fn far_frame(&self, index: usize, repairs: &Repairs, pictures: &Pictures) -> Option<Still> {
-        let Repairs { live, snapshot, job, follows_edits, paused, .. } = repairs;
+    pub fn far_frame(&self, index: usize, repairs: &LiveRepairs, pictures: &Pictures) -> Option<Still> {
+        let LiveRepairs { live, snapshot, job, follows_edits, paused, .. } = repairs;
         let still = Still::Finished(index, snapshot.clone());
         let key = Key::of((index, snapshot.marks_key(index), Key::of_data(&job.settings_at(index))));
         if !follows_edits || *paused {

@@ -1,17 +1,17 @@
 //! An open project, with all that is derived from it. Each part has one job and does not know the whole.
 
 mod analyses;
-mod chore;
+mod autosave;
+mod background_task;
 mod detection;
 mod document;
 mod exporting;
 mod imports;
-mod keeper;
 mod listing;
+mod proxy_writer;
 mod reference;
 mod repairs;
 mod search;
-mod shelving;
 mod shots;
 mod subject;
 mod trials;
@@ -25,32 +25,32 @@ use imbl::OrdSet;
 use imbl::ordset::DiffItem;
 
 pub use analyses::Plots;
-pub use chore::Chore;
+pub use autosave::{Autosave, Recovered};
+pub use background_task::BackgroundTask;
 pub use document::Opened;
 pub use exporting::{Draft, Exporting, Queued};
-pub use keeper::{Keeper, Recovered};
-pub use search::{Found, Search};
+pub use search::{DirtSearch, SearchFindings};
 pub use subject::{Subject, Subjects};
-pub use trials::Held;
+pub use trials::HeldVerdict;
 
 use super::notice::Notice;
-use super::picture::{Means, Pictures, Trial};
+use super::picture::{DetectionPreview, Pictures, Resources};
 use super::queue::AnyQueue;
 use super::tasks::{Message, Tasks};
-use super::transport::Transport;
-use analyses::Analyses;
-use detection::Detection;
-use document::Document;
+use super::transport::Playback;
+use analyses::AnalysisRunner;
+use detection::LiveDetection;
+use document::OpenDocument;
 use imports::Imports;
 use job::live::Standing;
 use job::{indices, shots::numbers, with_missing_frames};
-use listing::Listing;
+use listing::ReviewListing;
 use media::{Facts, Rate, Reel};
-use project::{Findings, ImportedMasks, Place, Project};
+use project::{Bookmark, Findings, ImportedMasks, Project};
+use proxy_writer::ProxyWriter;
 use reference::Reference;
-use repairs::Repairs;
-use shelving::Shelving;
-use shots::Shots;
+use repairs::LiveRepairs;
+use shots::ShotFinder;
 use store::{BUDGET, Key, Store};
 use trials::Trials;
 
@@ -58,23 +58,23 @@ use trials::Trials;
 const BETWEEN_FINDINGS: Duration = Duration::from_secs(120);
 
 pub struct Session {
-    pub document: Document,
+    pub document: OpenDocument,
     /// The source, as the project describes it.
     pub reel: Reel,
-    pub transport: Transport,
+    pub transport: Playback,
     pub pictures: Pictures,
     pub imports: Imports,
     pub reference: Reference,
-    pub repairs: Repairs,
-    pub listing: Listing,
-    pub detection: Detection,
-    pub search: Option<Search>,
+    pub repairs: LiveRepairs,
+    pub listing: ReviewListing,
+    pub detection: LiveDetection,
+    pub search: Option<DirtSearch>,
     pub export: Option<Exporting>,
-    pub chore: Option<Chore>,
-    pub shots: Shots,
-    pub analyses: Analyses,
+    pub task: Option<BackgroundTask>,
+    pub shots: ShotFinder,
+    pub analyses: AnalysisRunner,
     pub trials: Trials,
-    shelving: Shelving,
+    proxy_writer: ProxyWriter,
     /// When the findings were last written, and what stood for them then.
     findings_kept: (Instant, Key),
     /// The project that the repairs follow, unless they must be brought up to date.
@@ -95,9 +95,9 @@ pub struct Wanted {
 }
 
 impl Session {
-    pub fn new(ctx: &Context, opened: Opened, means: Means) -> Self {
+    pub fn new(ctx: &Context, opened: Opened, means: Resources) -> Self {
         let (reel, findings) = (opened.reel.clone(), opened.findings.clone());
-        Self::on(ctx, Document::new(opened), reel, findings, means)
+        Self::on(ctx, OpenDocument::new(opened), reel, findings, means)
     }
 
     /// The reel, if an edit has had missing frames rebuilt or the source read in another way, or has taken that back.
@@ -111,17 +111,17 @@ impl Session {
     }
 
     /// The same document on a reel with other frames. All that goes by their places is made anew.
-    pub fn moved_to(self, ctx: &Context, reel: Reel, means: Means) -> Self {
+    pub fn moved_to(self, ctx: &Context, reel: Reel, means: Resources) -> Self {
         let findings =
             if reel.reading() == self.reel.reading() { self.findings()() } else { Findings::default() };
         Self { export: self.export, ..Self::on(ctx, self.document, reel, findings, means) }
     }
 
-    fn on(ctx: &Context, document: Document, reel: Reel, findings: Findings, means: Means) -> Self {
+    fn on(ctx: &Context, document: OpenDocument, reel: Reel, findings: Findings, means: Resources) -> Self {
         let (store, project, Findings { place, cuts, confidence, left }) =
             (Store::new(BUDGET), document.project().clone(), findings);
-        let mut transport = Transport::new(reel.len());
-        if let Some(Place { playhead, range: (first, last) }) = place {
+        let mut transport = Playback::new(reel.len());
+        if let Some(Bookmark { playhead, range: (first, last) }) = place {
             transport.select(indices(&reel, first..=last));
             transport.seek(indices(&reel, playhead..=playhead).start);
         }
@@ -130,18 +130,18 @@ impl Session {
             pictures: Pictures::new(ctx, &store, reel.clone(), means),
             imports: Imports::new(ctx),
             reference: Reference::new(ctx),
-            repairs: Repairs::new(ctx, &store, &project, &reel),
-            listing: Listing::new(ctx, confidence, left),
-            detection: Detection::new(ctx, &store, &project, &reel),
+            repairs: LiveRepairs::new(ctx, &store, &project, &reel),
+            listing: ReviewListing::new(ctx, confidence, left),
+            detection: LiveDetection::new(ctx, &store, &project, &reel),
             search: None,
             export: None,
-            shots: Shots::new(ctx, &project, &reel, cuts),
+            shots: ShotFinder::new(ctx, &project, &reel, cuts),
             findings_kept: (Instant::now(), Key::default()),
             trials: Trials::default(),
             followed: None,
-            chore: None,
-            analyses: Analyses::new(ctx),
-            shelving: Shelving::new(ctx),
+            task: None,
+            analyses: AnalysisRunner::new(ctx),
+            proxy_writer: ProxyWriter::new(ctx),
             filled_for: project.lost.clone(),
             document,
             reel,
@@ -182,7 +182,7 @@ impl Session {
     }
 
     /// What the project's options for detection would find in the frame on show.
-    pub fn trial(&self) -> Option<Result<Trial, String>> {
+    pub fn trial(&self) -> Option<Result<DetectionPreview, String>> {
         self.detection.trial(&self.transport, self.project(), &self.reel)
     }
 
@@ -258,7 +258,12 @@ impl Session {
             !wanted.first_a_frame && self.export.is_none() && self.search.is_none() && live.is_settled();
         let near = (self.transport.is_resting() && (is_idle || is_urgent())).then_some(playhead);
         if is_idle && self.transport.is_resting() && !self.repairs.paused {
-            self.shelving.go_on(&self.repairs, self.analyses.made, wanted.shrink, self.pictures.renderer());
+            self.proxy_writer.go_on(
+                &self.repairs,
+                self.analyses.made,
+                wanted.shrink,
+                self.pictures.renderer(),
+            );
         }
         self.shots.search(near, self.document.project(), &self.reel);
         if self.repairs.paused {
@@ -267,7 +272,7 @@ impl Session {
             let shot = self.transport.is_resting().then(|| self.shots.list.around(playhead));
             self.analyses.go_on(&self.repairs.snapshot, playhead, shot);
         }
-        self.chore.take_if(|chore| chore.has_ended());
+        self.task.take_if(|task| task.has_ended());
         if let (Some(exports), None) = (&self.export, &self.search) {
             exports.release(&self.document);
         }
@@ -291,8 +296,8 @@ impl Session {
         }
     }
 
-    fn place(&self) -> Place {
-        Place {
+    fn place(&self) -> Bookmark {
+        Bookmark {
             playhead: self.reel.number(self.transport.playhead()),
             range: numbers(&self.reel, &self.transport.range()),
         }
@@ -303,13 +308,13 @@ impl Session {
         if self.document.file.is_none() || !(now || self.findings_kept.0.elapsed() > BETWEEN_FINDINGS) {
             return;
         }
-        let Place { playhead, range } = self.place();
+        let Bookmark { playhead, range } = self.place();
         let key =
             Key::of((playhead, range, self.shots.found.searched.len(), self.repairs.live.results_stored()));
         if std::mem::replace(&mut self.findings_kept, (Instant::now(), key)).1 != key {
             let findings = self.findings();
-            self.document.on_disk(tasks, move |keeper| {
-                let failure = keeper.keep_findings(&findings()).err();
+            self.document.on_disk(tasks, move |autosave| {
+                let failure = autosave.keep_findings(&findings()).err();
                 Vec::from_iter(failure.map(|error| {
                     Notice::warning(format!("Cuts and confidence were not kept. {error}")).into()
                 }))
@@ -331,7 +336,7 @@ impl Session {
         let listing = self.shots.searching.is_busy()
             || self.listing.is_busy()
             || self.analyses.is_busy()
-            || self.shelving.putting.is_busy()
+            || self.proxy_writer.putting.is_busy()
             || self.pictures.stand_ins.is_busy()
             || self.pictures.expected.is_busy();
         self.repairs.live.is_settled() && !opening && !listing && !self.queues().any(AnyQueue::is_busy)

@@ -7,10 +7,10 @@ use egui::Context;
 
 use super::imports::Imports;
 use crate::app::picture::Still;
-use crate::app::transport::Transport;
+use crate::app::transport::Playback;
 use energy::Mode;
 use job::JobError;
-use job::live::{Goal, Live, LiveJob, Request, Snapshot, Standing, State, Trace};
+use job::live::{FrameState, Goal, Live, LiveJob, Request, Snapshot, Standing, Trace};
 use job::review::Review;
 use media::Reel;
 use project::Project;
@@ -22,7 +22,7 @@ const AHEAD: usize = 48;
 /// With more than this many others to compare, each is solved only in the window on show.
 const FEW: usize = 4;
 
-pub struct Repairs {
+pub struct LiveRepairs {
     pub live: Live,
     /// The project's damage, with its own settings in `job`.
     pub snapshot: Arc<Snapshot>,
@@ -37,7 +37,7 @@ pub struct Repairs {
     pub restored: Range<usize>,
 }
 
-impl Repairs {
+impl LiveRepairs {
     pub fn new(ctx: &Context, store: &Store, project: &Project, reel: &Reel) -> Self {
         let (ctx, snapshot) = (ctx.clone(), Arc::new(Snapshot::new(project, reel.clone(), store.clone())));
         Self {
@@ -59,7 +59,8 @@ impl Repairs {
 
     /// A frame as an export writes it, if it is solved.
     pub fn finished(&self, index: usize) -> Option<Still> {
-        let State { standing: Standing::Done | Standing::Clean, solved } = self.live.state(&self.job, index)
+        let FrameState { standing: Standing::Done | Standing::Clean, solved } =
+            self.live.state(&self.job, index)
         else {
             return None;
         };
@@ -93,7 +94,7 @@ impl Repairs {
     /// the `levels` of the frame on show, unless that `is_awaited` still. While `held_up`, it solves nothing.
     pub(super) fn request(
         &mut self,
-        transport: &Transport,
+        transport: &Playback,
         compared: Vec<LiveJob>,
         levels: bool,
         is_awaited: bool,
@@ -118,7 +119,7 @@ impl Repairs {
         self.follows_edits || self.restoring.is_some() || matches!(standing, Standing::Clean | Standing::Done)
     }
 
-    fn goals(&self, compared: Vec<LiveJob>, transport: &Transport) -> Vec<Goal> {
+    fn goals(&self, compared: Vec<LiveJob>, transport: &Playback) -> Vec<Goal> {
         let are_many = compared.len() > FEW;
         let jobs = self.follows_edits.then(|| self.job.clone()).into_iter().chain(compared);
         let mut goals: Vec<Goal> = Vec::new();
@@ -136,7 +137,7 @@ impl Repairs {
     }
 }
 
-fn around_playhead(job: LiveJob, transport: &Transport, is_brief: bool) -> Goal {
+fn around_playhead(job: LiveJob, transport: &Playback, is_brief: bool) -> Goal {
     let playhead = transport.playhead();
     let frames = match job.settings_at(playhead).energy.mode {
         Mode::Inpaint if is_brief => job.window_of(playhead),

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use super::listing::Listing;
+use super::listing::ReviewListing;
 use crate::app::notice::Notice;
 use crate::app::tasks::{Message, Tasks};
 use crate::app::wording;
@@ -17,17 +17,17 @@ use project::{History, Layer, Leftover, Patch, Project};
 use solve::Observer;
 
 /// A search under way. Dropping it cancels the search.
-pub struct Search {
+pub struct DirtSearch {
     pub frames: Range<usize>,
     reel: Reel,
-    progress: Arc<Progress>,
+    progress: Arc<SearchProgress>,
     began: Instant,
     /// The project as this search last changed it. Until it is edited again, Undo takes it all back.
     left: Weak<Project>,
 }
 
 #[derive(Default)]
-struct Progress {
+struct SearchProgress {
     done: AtomicUsize,
     cancel: AtomicBool,
 }
@@ -36,16 +36,16 @@ struct Progress {
 type Spots = (Vec<Patch>, Vec<Leftover>);
 
 /// What a search has found since it last reported.
-pub struct Found {
-    progress: Arc<Progress>,
+pub struct SearchFindings {
+    progress: Arc<SearchProgress>,
     /// For each frame that was searched, by its number.
     proposals: BTreeMap<u64, Spots>,
     /// Comes with the last report.
-    totals: Option<Totals>,
+    totals: Option<SearchTotals>,
 }
 
 #[derive(Default)]
-struct Totals {
+struct SearchTotals {
     frames: usize,
     /// How many spots the user's earlier work leaves standing.
     spots: usize,
@@ -59,13 +59,13 @@ pub struct Ending {
     pub notices: Vec<Notice>,
 }
 
-impl Observer for Progress {
+impl Observer for SearchProgress {
     fn cancelled(&self) -> bool {
         self.cancel.load(Ordering::Relaxed)
     }
 }
 
-impl Search {
+impl DirtSearch {
     pub fn done(&self) -> usize {
         self.progress.done.load(Ordering::Relaxed)
     }
@@ -80,7 +80,7 @@ impl Search {
     }
 }
 
-impl Drop for Search {
+impl Drop for DirtSearch {
     fn drop(&mut self) {
         self.cancel();
     }
@@ -98,7 +98,7 @@ fn spots(
     project: &Project,
     reel: &Reel,
     index: usize,
-    progress: &Progress,
+    progress: &SearchProgress,
 ) -> Result<(Spots, usize), JobError> {
     if project.lost.contains(&reel.number(index)) {
         return Ok(Default::default());
@@ -110,15 +110,15 @@ fn spots(
     Ok((spots, standing.flaws().len()))
 }
 
-impl Search {
-    pub fn begin<M: Message + From<Found>>(
+impl DirtSearch {
+    pub fn begin<M: Message + From<SearchFindings>>(
         frames: Range<usize>,
         detector: Arc<Detector>,
         project: Arc<Project>,
         reel: Reel,
         tasks: &Tasks<M>,
     ) -> Self {
-        let (progress, post) = (Arc::<Progress>::default(), tasks.post().clone());
+        let (progress, post) = (Arc::<SearchProgress>::default(), tasks.post().clone());
         let begun = Self {
             frames: frames.clone(),
             reel: reel.clone(),
@@ -127,9 +127,10 @@ impl Search {
             left: Weak::new(),
         };
         let search = move || {
-            let (mut proposals, mut totals) = (BTreeMap::new(), Totals::default());
-            let report =
-                |proposals, totals| vec![M::from(Found { progress: progress.clone(), proposals, totals })];
+            let (mut proposals, mut totals) = (BTreeMap::new(), SearchTotals::default());
+            let report = |proposals, totals| {
+                vec![M::from(SearchFindings { progress: progress.clone(), proposals, totals })]
+            };
             for index in frames.take_while(|_| !progress.cancelled()) {
                 match caught(|| spots(&detector, &project, &reel, index, &progress)) {
                     Ok(Ok((spots, standing))) => {
@@ -153,8 +154,13 @@ impl Search {
     }
 
     /// Replaces the proposals of the frames that were searched, if this search found them.
-    pub fn propose(&mut self, found: Found, history: &mut History, listing: &mut Listing) -> Option<Ending> {
-        let Found { progress, proposals, totals } = found;
+    pub fn propose(
+        &mut self,
+        found: SearchFindings,
+        history: &mut History,
+        listing: &mut ReviewListing,
+    ) -> Option<Ending> {
+        let SearchFindings { progress, proposals, totals } = found;
         if !Arc::ptr_eq(&self.progress, &progress) {
             return None;
         }
@@ -175,7 +181,7 @@ impl Search {
             self.left = after;
         }
 
-        let (Totals { frames, spots, errors }, stopped) = (totals?, progress.cancelled());
+        let (SearchTotals { frames, spots, errors }, stopped) = (totals?, progress.cancelled());
         let counts =
             format!("{} in {}", wording::count(spots, "spot"), wording::pictures(frames, &self.reel));
         let text =

@@ -12,7 +12,7 @@ use media::Reel;
 use project::{FoundCuts, Project, Shot};
 use store::Key;
 
-pub struct Shots {
+pub struct ShotFinder {
     pub list: ShotList,
     pub found: FoundCuts,
     /// Whether the user has stopped the search.
@@ -26,7 +26,7 @@ pub struct Shots {
     pub(super) searching: Latest<CutBatch>,
 }
 
-impl Shots {
+impl ShotFinder {
     pub fn new(ctx: &Context, project: &Project, reel: &Reel, found: FoundCuts) -> Self {
         let list = ShotList::new(project, reel, &found);
         Self {

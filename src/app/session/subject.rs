@@ -3,11 +3,11 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
-use super::repairs::Repairs;
+use super::repairs::LiveRepairs;
 use crate::app::picture::Still;
 use crate::app::wording;
 use energy::TemporalTerm;
-use job::live::{LiveJob, Standing, State};
+use job::live::{FrameState, LiveJob, Standing};
 use job::trial::{Family, Variant};
 use media::Reel;
 use project::Project;
@@ -32,7 +32,7 @@ pub struct Subjects<'a> {
     pub(super) reel: &'a Reel,
     /// Those of the shot at the playhead.
     pub(super) settings: Settings,
-    pub(super) repairs: &'a Repairs,
+    pub(super) repairs: &'a LiveRepairs,
     pub(super) reference: Option<&'a Arc<Reel>>,
     pub(super) awaits_masks: bool,
 }
@@ -101,7 +101,7 @@ impl<'a> Subjects<'a> {
     }
 
     /// How far a subject's repair of a frame has come; none if it is not a repair.
-    pub fn state_of(&self, subject: Subject, index: usize) -> Option<State> {
+    pub fn state_of(&self, subject: Subject, index: usize) -> Option<FrameState> {
         let mut state = self.repairs.live.state(&self.job_of(subject)?, index);
         if self.awaits_masks {
             state.standing = if state.solved.is_some() { Standing::Stale } else { Standing::Waiting };
@@ -113,15 +113,15 @@ impl<'a> Subjects<'a> {
     pub fn still_of(&self, subject: Subject, index: usize) -> (Option<Still>, Option<Standing>) {
         let snapshot = &self.repairs.snapshot;
         match self.state_of(subject, index) {
-            Some(State { standing: Standing::Done | Standing::Clean, .. })
+            Some(FrameState { standing: Standing::Done | Standing::Clean, .. })
                 if snapshot.is_processed(index) && self.is_in_use(subject) =>
             {
                 (Some(Still::Finished(index, snapshot.clone())), Some(Standing::Done))
             }
-            Some(State { standing, solved: Some(solved) }) => {
+            Some(FrameState { standing, solved: Some(solved) }) => {
                 (Some(Still::Restored(index, solved)), Some(standing))
             }
-            Some(State { standing, solved: None }) => (Some(Still::Source(index)), Some(standing)),
+            Some(FrameState { standing, solved: None }) => (Some(Still::Source(index)), Some(standing)),
             None if subject == Subject::Reference => (self.reference_frame(index), None),
             None => (Some(Still::Source(index)), None),
         }

@@ -10,7 +10,7 @@ use crate::app::view::Screen;
 use job::review::{Item, Ruling};
 use media::{Format, encode_new};
 use project::{Decision, Patch, Shape};
-use raster::{Kind, Layout, Samples, Texel};
+use raster::{FlawKind, Layout, Samples, Texel};
 use solve::Settings;
 
 const SCAN: Size = Size::new(2048, 1556);
@@ -27,7 +27,7 @@ fn report(what: &str, mut times: Vec<Duration>) {
     );
 }
 
-impl Window {
+impl TestWindow {
     fn timed_pass(&mut self) -> Duration {
         let began = Instant::now();
         self.0.step();
@@ -67,7 +67,8 @@ impl Window {
             self.enter("Frame number", &(FIRST + index as u64).to_string());
             let before: Vec<_> = (0..16).map(|at| self.frame(Subject::Restored, at)).collect();
             let spot = self.mask(index).blobs().into_iter().max_by_key(|blob| blob.area()).unwrap();
-            let (item, session) = (Item::new(index, Patch::new(&spot, &Kind::Marked), None), self.session());
+            let (item, session) =
+                (Item::new(index, Patch::new(&spot, &FlawKind::Marked), None), self.session());
             let ruling = Ruling::on(&[item], Decision::Reject, session.project(), &session.reel);
             let began = Instant::now();
             self.0.state_mut().apply(EditCommand::Decide(ruling).into());
@@ -152,7 +153,7 @@ impl Window {
 }
 
 /// Sixteen frames of the demo reel, with more specks until dirt covers a hundredth of each.
-fn dirty_studio() -> Studio {
+fn dirty_studio() -> DemoStudio {
     let (reel, mut random) =
         (Demo { size: SCAN, frames: 16, ..Demo::default() }.reel(), fastrand::Rng::with_seed(1));
     let soiled = |mut frame: DemoFrame| {
@@ -167,14 +168,14 @@ fn dirty_studio() -> Studio {
         }
         frame
     };
-    Studio::of((0..16).map(|index| reel.frame(index)).map(soiled))
+    DemoStudio::of((0..16).map(|index| reel.frame(index)).map(soiled))
 }
 
 /// Scrubs through a 4K reel in each format.
 #[test]
 #[ignore = "a benchmark"]
 fn time_a_scrub() {
-    let (studio, size) = (Studio::new(), Size::new(4096, 3112));
+    let (studio, size) = (DemoStudio::new(), Size::new(4096, 3112));
     let small = Demo { size: SCAN, frames: 1, ..Demo::default() }
         .reel()
         .frame(0)
@@ -189,7 +190,7 @@ fn time_a_scrub() {
         fs::create_dir(studio.path(format.extension())).unwrap();
         fs::write(file(0), encode_new(&frame, format)).unwrap();
         (1..500).for_each(|index| fs::hard_link(file(0), file(index)).unwrap());
-        let mut window = Window::unsettled(
+        let mut window = TestWindow::unsettled(
             Harness::builder().with_size([1920.0, 1080.0]),
             &studio.path("home"),
             Some(file(0)),
@@ -219,7 +220,7 @@ fn time_a_scrub() {
 fn time_a_feature() {
     let (folder, home) =
         (PathBuf::from(std::env::var_os("REELMEND_FEATURE").unwrap()), tempfile::tempdir().unwrap());
-    let mut window = Window::new(Harness::builder().with_size([1920.0, 1080.0]), home.path(), None);
+    let mut window = TestWindow::new(Harness::builder().with_size([1920.0, 1080.0]), home.path(), None);
     let began = Instant::now();
     window.0.state_mut().apply(FileCommand::Go(Next::Open(folder.join("feature.ron"))).into());
     window.until(|window| window.app().session.is_some() && window.app().view.screen.is_current());
@@ -245,7 +246,7 @@ fn time_the_window() {
     let studio = dirty_studio();
     let builder = || Harness::builder().with_size([1920.0, 1080.0]);
     let open = |folder| {
-        let mut window = Window::unsettled(builder(), &studio.path("home"), Some(studio.path(folder)));
+        let mut window = TestWindow::unsettled(builder(), &studio.path("home"), Some(studio.path(folder)));
         window.0.input_mut().max_texture_side = Some(8192);
         window
     };

@@ -1,14 +1,14 @@
 //! Variants, versions and their figures.
 
 use super::*;
-use crate::app::view::{Mode, Overlay};
+use crate::app::view::{Overlay, ViewMode};
 use energy::{MotionTerm, TemporalTerm};
-use job::trial::{Family, Parameter, Variant};
+use job::trial::{EnergyParameter, Family, Variant};
 use raster::metrics::Comparison;
 
 #[test]
 fn one_click_solves_and_measures_the_three_variants() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.import_masks(&studio.path("masks"));
     window.chord(Modifiers::COMMAND, Key::R);
@@ -28,7 +28,7 @@ fn one_click_solves_and_measures_the_three_variants() {
 
 #[test]
 fn a_version_keeps_its_settings_under_a_name() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
     let kept = window.frame(Subject::Restored, 0);
@@ -45,7 +45,7 @@ fn a_version_keeps_its_settings_under_a_name() {
 
 #[test]
 fn the_difference_is_black_outside_the_marks() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
     window.click("Difference");
@@ -55,8 +55,8 @@ fn the_difference_is_black_outside_the_marks() {
     assert_eq!(lit, changed(&studio.frame("reel", 0), &window.frame(Subject::Restored, 0)));
 }
 
-impl Window {
-    fn with_masks(studio: &Studio) -> Self {
+impl TestWindow {
+    fn with_masks(studio: &DemoStudio) -> Self {
         let mut window = studio.window(Some("reel"));
         window.import_masks(&studio.path("masks"));
         window
@@ -70,8 +70,8 @@ impl Window {
 
 #[test]
 fn the_variants_are_nine_pairs_or_a_sweep() {
-    let studio = Studio::new();
-    let mut window = Window::with_masks(&studio);
+    let studio = DemoStudio::new();
+    let mut window = TestWindow::with_masks(&studio);
     window.press(Key::ArrowRight);
     window.press(Key::C);
     window.vary("All nine pairs of E₃ and E₄");
@@ -83,9 +83,9 @@ fn the_variants_are_nine_pairs_or_a_sweep() {
     assert_eq!((energy.e3, energy.e4), (TemporalTerm::Joint, MotionTerm::PerComponent));
 
     window.vary("Sweep motion smoothness λ₄");
-    assert_eq!(window.app().view.display.family, Family::Sweep(Parameter::Lambda4));
+    assert_eq!(window.app().view.display.family, Family::Sweep(EnergyParameter::Lambda4));
     assert_eq!(window.app().view.screen.slots.len(), 5);
-    let highest = window.frame(Subject::Variant(Variant::Stepped(Parameter::Lambda4, 2)), 1);
+    let highest = window.frame(Subject::Variant(Variant::Stepped(EnergyParameter::Lambda4, 2)), 1);
     assert!(window.frame(Subject::Restored, 1) != highest);
     window.click("Adopt λ₄ = 0.27");
     assert!(window.frame(Subject::Restored, 1) == highest);
@@ -93,8 +93,8 @@ fn the_variants_are_nine_pairs_or_a_sweep() {
 
 #[test]
 fn a_blind_trial_ranks_the_versions_and_leads_to_where_they_differ() {
-    let studio = Studio::new();
-    let mut window = Window::with_masks(&studio);
+    let studio = DemoStudio::new();
+    let mut window = TestWindow::with_masks(&studio);
     window.chord(Modifiers::SHIFT, Key::V);
     window.chord(Modifiers::COMMAND, Key::Num4);
     window.click("Blind trial");
@@ -105,7 +105,10 @@ fn a_blind_trial_ranks_the_versions_and_leads_to_where_they_differ() {
 
     window.click("Place 2");
     let (place, view) = (verdict.places(0, 1)[1], &window.app().view);
-    assert_eq!((window.session().transport.playhead(), view.display.mode), (place.index, Mode::SideBySide));
+    assert_eq!(
+        (window.session().transport.playhead(), view.display.mode),
+        (place.index, ViewMode::SideBySide)
+    );
     let [a, b] = view.display.pair.map(|subject| window.frame(subject, place.index));
     assert!(changed(&a, &b).crop(place.rect).any() && !view.camera.is_fitted());
 
@@ -117,8 +120,8 @@ fn a_blind_trial_ranks_the_versions_and_leads_to_where_they_differ() {
 
 #[test]
 fn tuning_offers_its_winner_as_a_version_and_changes_no_setting() {
-    let studio = Studio::new();
-    let mut window = Window::with_masks(&studio);
+    let studio = DemoStudio::new();
+    let mut window = TestWindow::with_masks(&studio);
     window.enter("Picture smoothness λ₂", "100");
     let start = window.session().project().settings;
     window.0.key_press_modifiers(Modifiers::ALT, Key::T);
@@ -136,7 +139,7 @@ fn tuning_offers_its_winner_as_a_version_and_changes_no_setting() {
 
 #[test]
 fn the_levels_can_be_watched_under_any_view() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
     assert!(!window.shows("Level 1 motion"));
@@ -151,7 +154,7 @@ fn the_levels_can_be_watched_under_any_view() {
 
 #[test]
 fn one_press_hides_the_marks_and_one_shows_them_as_they_were() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     for style in [Overlay::Outline, Overlay::Tint] {
         window.0.state_mut().view.display.overlay = style;

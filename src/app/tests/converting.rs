@@ -6,7 +6,7 @@ use raster::Field;
 
 #[test]
 fn fields_are_shown_and_marked_one_by_one_and_woven_back() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(90.0, 60.0), (95.0, 62.0)]);
     window.open_reel_dialog();
@@ -30,7 +30,7 @@ fn fields_are_shown_and_marked_one_by_one_and_woven_back() {
 
 #[test]
 fn the_export_dialog_deinterlaces_enlarges_and_retimes() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.open_reel_dialog();
     window.click("Top first");
@@ -49,7 +49,7 @@ fn the_export_dialog_deinterlaces_enlarges_and_retimes() {
 #[test]
 fn a_reel_with_repeats_says_so_and_its_film_is_recovered_and_saved() {
     let reel = Demo { size: SIZE, frames: 8, ..Demo::default() }.reel();
-    let studio = Studio::of((0..16).map(|index| reel.frame(index / 2)));
+    let studio = DemoStudio::of((0..16).map(|index| reel.frame(index / 2)));
     let mut window = studio.window(Some("reel"));
     assert!(window.shows("it looks like film with repeated frames"));
     window.open_reel_dialog();

@@ -5,7 +5,7 @@ use job::{Export, Job, Product};
 use media::{Facts, Format, Reel};
 use raster::{Rect, Transfer};
 
-impl Window {
+impl TestWindow {
     pub(super) fn open_reel_dialog(&mut self) {
         self.chord(Modifiers::COMMAND | Modifiers::SHIFT, Key::R);
     }
@@ -22,7 +22,7 @@ impl Window {
 
 #[test]
 fn the_rate_is_played_counted_exported_and_undone() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.press(Key::End);
     assert!(window.shows("00:00:00:05"));
@@ -51,7 +51,7 @@ fn the_rate_is_played_counted_exported_and_undone() {
 
 #[test]
 fn what_the_files_say_is_shown_overruled_and_gone_back_to() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut job = Job::open(&studio.path("reel")).unwrap();
     job.reel = job.reel.with_facts(Facts { rate: "25".parse().ok(), ..Facts::default() });
     Export::new(&job, studio.path("reel.mkv"), Product::Frames(None))
@@ -72,7 +72,7 @@ fn what_the_files_say_is_shown_overruled_and_gone_back_to() {
 
 #[test]
 fn a_bad_entry_is_explained_and_changes_nothing() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.open_reel_dialog();
     for (fact, text, why) in [
@@ -92,7 +92,7 @@ fn a_bad_entry_is_explained_and_changes_nothing() {
 
 #[test]
 fn pixels_are_shown_in_their_shape_and_marked_as_they_are_scanned() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.press(Key::R);
     for (aspect, ratio) in [("2:1", 2.0), ("1:2", 0.5)] {
@@ -113,10 +113,10 @@ fn pixels_are_shown_in_their_shape_and_marked_as_they_are_scanned() {
 
 #[test]
 fn the_picture_and_the_repair_follow_the_coding() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
-    let corner = |window: &Window| window.app().view.screen.image(0)[(0, 0)];
+    let corner = |window: &TestWindow| window.app().view.screen.image(0)[(0, 0)];
     let (shown, repaired) = (corner(&window), window.frame(Subject::Restored, 0));
     window.open_reel_dialog();
     window.click("Linear");

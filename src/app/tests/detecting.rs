@@ -3,10 +3,10 @@
 use super::reviewing::{DIRT, dirty_studio};
 use super::*;
 use project::{Decision, Loaded};
-use raster::{Kind, Rect, Texel};
+use raster::{FlawKind, Rect, Texel};
 
 /// Changes every frame of a studio's reel, pixel by pixel.
-fn wear(studio: &Studio, worn: impl Fn(usize, (usize, usize), Texel) -> Texel) {
+fn wear(studio: &DemoStudio, worn: impl Fn(usize, (usize, usize), Texel) -> Texel) {
     for index in 0..6 {
         let mut frame = studio.frame("reel", index);
         let picture = frame.working(SIZE.rect());
@@ -26,9 +26,9 @@ fn a_scratch_is_one_row_and_its_verdict_holds_through_the_shot_and_spares_the_di
     window.chord(Modifiers::SHIFT, Key::D);
     window.click("Scratches");
     window.detect();
-    let rows = |window: &Window, pile| {
+    let rows = |window: &TestWindow, pile| {
         let scratches =
-            window.pile(pile).into_iter().filter(|item| matches!(item.spot.kind(), Kind::Scratch(_)));
+            window.pile(pile).into_iter().filter(|item| matches!(item.spot.kind(), FlawKind::Scratch(_)));
         scratches.map(|item| (item.index, item.last().0)).collect::<Vec<_>>()
     };
     assert_eq!(rows(&window, None), [(0, 5)]);
@@ -80,7 +80,7 @@ fn a_region_and_a_shot_have_their_own_sensitivity_and_spots_can_be_grown() {
         }
     });
     let mut window = studio.window(Some("reel"));
-    let found = |window: &mut Window| {
+    let found = |window: &mut TestWindow| {
         window.detect();
         let found = halves.map(|half| window.mask(1).crop(half).blobs().len());
         window.chord(Modifiers::SHIFT, Key::D);

@@ -8,16 +8,16 @@ use super::*;
 use crate::app::action::WorkAction;
 use crate::app::command::{Command, ExportCommand};
 use crate::app::notice::Notice;
-use crate::app::question::{Answer, Asking, Dialog, Purpose};
+use crate::app::question::{Asking, Dialog, PathAnswer, Purpose};
 use job::{Export, Job, Product};
 
-impl Studio {
+impl DemoStudio {
     pub(super) fn record(&self, folder: &str) -> Value {
         serde_json::from_slice(&fs::read(self.path(folder).join("reelmend-record.json")).unwrap()).unwrap()
     }
 }
 
-impl Window {
+impl TestWindow {
     pub(super) fn pick(&mut self, list: &str, choice: &str) {
         self.0.get_by_role_and_label(Role::ComboBox, list).click();
         self.settle();
@@ -42,7 +42,7 @@ impl Window {
 
 #[test]
 fn the_options_are_folded_away_and_only_those_that_suit_the_format_are_used() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.chord(Modifiers::COMMAND, Key::E);
     assert!(!window.shows("Bit depth"));
@@ -66,7 +66,7 @@ fn the_options_are_folded_away_and_only_those_that_suit_the_format_are_used() {
 
 #[test]
 fn exports_wait_their_turn_and_each_can_be_cancelled() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     // The first stalls on the lock of its journal, as it would behind another process.
     fs::create_dir_all(studio.path("a/.reelmend")).unwrap();
@@ -114,7 +114,7 @@ fn an_export_that_is_begun_during_a_search_repairs_all_that_it_finds() {
 
 #[test]
 fn the_dialog_and_the_export_agree_on_the_unchecked_doubtful_repairs() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     fs::write(studio.file("reel", 2), "not a picture").unwrap();
     let project = format!(r#"(reelmend_project: 2, source: "reel", lost: [{}])"#, FIRST + 2);
     fs::write(studio.path("reel.ron"), project).unwrap();
@@ -130,7 +130,7 @@ fn the_dialog_and_the_export_agree_on_the_unchecked_doubtful_repairs() {
 
 #[test]
 fn messages_take_room_from_the_side_panel_and_none_from_the_picture() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.import_masks(&studio.path("masks"));
     window.click("Repairs");
@@ -148,10 +148,10 @@ fn messages_take_room_from_the_side_panel_and_none_from_the_picture() {
 
 #[test]
 fn the_window_waits_for_the_systems_dialog_and_then_goes_back_to_its_own() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.chord(Modifiers::COMMAND, Key::E);
-    let browse = |window: &mut Window| {
+    let browse = |window: &mut TestWindow| {
         let ((tell, answer), app) = (mpsc::channel(), window.0.state_mut());
         let asking = Asking { purpose: Purpose::ExportFolder, behind: app.dialog.take(), answer };
         app.dialog = Some(Dialog::System(asking.into()));
@@ -162,8 +162,8 @@ fn the_window_waits_for_the_systems_dialog_and_then_goes_back_to_its_own() {
     window.chord(Modifiers::COMMAND, Key::O);
     assert!(window.shows("Choose in the file dialog"));
     window.press(Key::Escape);
-    assert!(window.shows("Export 6 frames") && tell.send(Answer::Chosen(studio.path("late"))).is_err());
-    assert!(browse(&mut window).send(Answer::Chosen(studio.path("chosen"))).is_ok());
+    assert!(window.shows("Export 6 frames") && tell.send(PathAnswer::Chosen(studio.path("late"))).is_err());
+    assert!(browse(&mut window).send(PathAnswer::Chosen(studio.path("chosen"))).is_ok());
     window.settle();
     window.click("Export 6 frames");
     assert!(studio.file("chosen", 5).exists());

@@ -12,7 +12,8 @@ use std::time::{Duration, Instant};
 use job::Job;
 use media::encode_png;
 use project::{
-    Decision, Effect, Findings, History, Journal, Loaded, Locks, Mark, Project, ProjectFile, Shape, Verdict,
+    Decision, Effect, Findings, History, Loaded, Locks, Mark, Project, ProjectFile, RecoveryJournal, Shape,
+    Verdict,
 };
 use raster::{Frame, Layout, Samples, Size};
 
@@ -95,7 +96,8 @@ fn work(folder: &Path) {
     );
 
     let mut history = History::new(project);
-    let mut journal = Journal::new(folder.join("unsaved"), Arc::clone(history.project()), Default::default());
+    let mut journal =
+        RecoveryJournal::new(folder.join("unsaved"), Arc::clone(history.project()), Default::default());
     let mut random = fastrand::Rng::with_seed(2);
     let mut edit = |history: &mut History, step: u32| {
         let number = random.u64(..job.reel.len() as u64);

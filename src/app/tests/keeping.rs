@@ -7,7 +7,7 @@ use raster::metrics::Comparison;
 
 #[test]
 fn from_a_folder_of_frames_to_an_exported_repair() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(None);
     window.enter_path("Path to open", &studio.path("reel"));
     window.enter("Frame number", "103");
@@ -64,7 +64,7 @@ fn from_a_folder_of_frames_to_an_exported_repair() {
 
 #[test]
 fn an_export_replaces_nothing_unasked_and_keeps_to_its_range() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.press(Key::ArrowRight);
     window.drag(&[(20.0, 20.0), (40.0, 30.0)]);
@@ -88,7 +88,7 @@ fn an_export_replaces_nothing_unasked_and_keeps_to_its_range() {
 
 #[test]
 fn after_a_kill_every_finished_stroke_is_offered_back() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 20.0), (40.0, 30.0)]);
     window.drag(&[(60.0, 20.0), (70.0, 50.0)]);
@@ -107,7 +107,7 @@ fn after_a_kill_every_finished_stroke_is_offered_back() {
 
 #[test]
 fn closing_with_unsaved_work_asks() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 20.0), (40.0, 30.0)]);
     window
@@ -136,7 +136,7 @@ fn closing_with_unsaved_work_asks() {
 
 #[test]
 fn a_moved_source_is_relinked_with_its_masks() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.import_masks(&studio.path("masks"));
     window.drag(&[(20.0, 20.0), (40.0, 30.0)]);
@@ -159,7 +159,7 @@ fn a_moved_source_is_relinked_with_its_masks() {
 
 #[test]
 fn masks_that_have_gone_stop_repair_and_export() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.import_masks(&studio.path("masks"));
     window.chord(Modifiers::COMMAND, Key::S);
@@ -186,7 +186,7 @@ fn a_dropped_file_opens_and_a_bad_one_is_named() {
             fs::read(&self.0).map_err(|error| error.to_string())
         }
     }
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     fs::write(studio.path("notes.ron"), "shopping list").unwrap();
     let mut window = studio.window(None);
     for name in ["reel", "notes.ron"] {

@@ -3,9 +3,9 @@
 use super::*;
 use crate::app::action::{Action, ViewAction};
 use crate::app::menus;
-use crate::app::view::Mode;
+use crate::app::view::ViewMode;
 
-fn shown_is(window: &Window, frame: &Frame) -> bool {
+fn shown_is(window: &TestWindow, frame: &Frame) -> bool {
     let image = window.app().view.screen.image(0);
     let pixel =
         |at: usize| [0, 1, 2].map(|channel| frame.sample(at % SIZE.width, at / SIZE.width, channel) as u8);
@@ -14,7 +14,7 @@ fn shown_is(window: &Window, frame: &Frame) -> bool {
 
 #[test]
 fn the_timeline_scrubs_and_a_held_key_flicks() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     let place = window.0.get_by_label("Timeline").rect().lerp_inside([0.6, 0.5]);
     window.0.hover_at(place);
@@ -32,7 +32,7 @@ fn the_timeline_scrubs_and_a_held_key_flicks() {
 
 #[test]
 fn a_typed_frame_number_replaces_the_one_on_show() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.press(Key::G);
     window.0.event(Event::Text("103".into()));
@@ -42,7 +42,7 @@ fn a_typed_frame_number_replaces_the_one_on_show() {
 
 #[test]
 fn playback_shows_every_frame_in_turn() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.0.key_press(Key::Space);
     for index in [1, 2, 3, 4, 5, 0] {
@@ -55,7 +55,7 @@ fn playback_shows_every_frame_in_turn() {
 
 #[test]
 fn exposure_changes_the_picture_but_not_the_read_out() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let (mut window, frame) = (studio.window(Some("reel")), studio.frame("reel", 0));
     window.chord(Modifiers::ALT, Key::ArrowUp);
     window.0.hover_at(window.on_screen((30.5, 20.5)));
@@ -69,7 +69,7 @@ fn exposure_changes_the_picture_but_not_the_read_out() {
 
 #[test]
 fn a_bad_frame_is_marked_and_the_rest_still_repair() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     fs::write(studio.file("reel", 2), b"").unwrap();
     let mut window = studio.window(Some("reel"));
     assert_eq!(window.session().pictures.unreadable(0..6), [2]);
@@ -89,12 +89,12 @@ fn a_bad_frame_is_marked_and_the_rest_still_repair() {
 
 #[test]
 fn a_run_of_three_is_lost_in_one_action_and_a_fourth_frame_is_refused() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.set_range_to_the_next_three();
     window.click("In to out");
     window.press(Key::U);
-    let lost = |window: &Window| window.session().project().lost.iter().copied().collect::<Vec<_>>();
+    let lost = |window: &TestWindow| window.session().project().lost.iter().copied().collect::<Vec<_>>();
     assert_eq!(lost(&window), [102, 103, 104]);
     for key in [Key::X, Key::ArrowRight, Key::U] {
         window.press(key);
@@ -107,7 +107,7 @@ fn a_run_of_three_is_lost_in_one_action_and_a_fourth_frame_is_refused() {
 
 #[test]
 fn a_cut_is_found_and_can_be_corrected() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     for index in 3..6 {
         let mut texels = studio.frame("reel", index).working(SIZE.rect());
         texels.values_mut().reverse();
@@ -127,30 +127,30 @@ fn a_cut_is_found_and_can_be_corrected() {
 
 #[test]
 fn an_earlier_level_can_be_inspected() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
     window.press(Key::Num8);
     window.click("Level 1 picture");
     assert_eq!(window.app().view.screen.image(0).resolution(), [64, 36]);
     window.click("Level 0 motion");
-    assert_eq!(window.app().view.display.mode, Mode::Motion);
+    assert_eq!(window.app().view.display.mode, ViewMode::Motion);
 }
 
 /// The harness also fails on a glyph that the fonts lack, and on a control with no name.
 #[test]
 fn every_view_and_menu_draws_and_then_rests() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
     ["Inpaint and denoise", "Over time", "Pyramid", "Advanced"]
         .into_iter()
         .for_each(|name| window.click(name));
-    let rests = |window: &mut Window| {
+    let rests = |window: &mut TestWindow| {
         window.0.run_steps(60);
         window.0.run();
     };
-    for mode in Mode::ALL {
+    for mode in ViewMode::ALL {
         window.click(Action::View(ViewAction::Show(mode)).name());
         rests(&mut window);
         window.press(Key::Num2);
@@ -169,7 +169,7 @@ fn every_view_and_menu_draws_and_then_rests() {
 
 #[test]
 fn a_scrub_ends_where_it_is_released_however_fast() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     let strip = window.0.get_by_label("Timeline").rect();
     let [from, to, beyond] = [0.05, 0.6, 0.95].map(|share| strip.lerp_inside([share, 0.5]));

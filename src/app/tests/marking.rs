@@ -5,7 +5,7 @@ use raster::Rect;
 
 #[test]
 fn each_tool_marks_its_own_shape_and_all_can_be_undone() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.enter("Brush size", "4");
     window.drag(&[(10.0, 10.0), (50.0, 10.0), (50.0, 30.0)]);
@@ -33,7 +33,7 @@ fn each_tool_marks_its_own_shape_and_all_can_be_undone() {
 
 #[test]
 fn a_click_grows_over_a_blotch() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut frame = studio.frame("clean", 0);
     (8..14).for_each(|y| frame.set_working(60, y, &[raster::Texel::ZERO; 9]));
     fs::write(studio.file("reel", 0), encode_png(&frame)).unwrap();
@@ -45,12 +45,12 @@ fn a_click_grows_over_a_blotch() {
 
 #[test]
 fn a_mark_can_lie_on_a_range_of_frames() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.set_range_to_the_next_three();
     window.drag(&[(20.0, 20.0)]);
     let marked =
-        |window: &Window, pixel| (0..6).filter(|&index| window.mask(index)[pixel]).collect::<Vec<_>>();
+        |window: &TestWindow, pixel| (0..6).filter(|&index| window.mask(index)[pixel]).collect::<Vec<_>>();
     assert_eq!(marked(&window, (20, 20)), [3]);
     window.press(Key::A);
     window.click("In to out");
@@ -66,7 +66,7 @@ fn a_mark_can_lie_on_a_range_of_frames() {
 
 #[test]
 fn imported_masks_are_previewed_before_they_count() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.chord(Modifiers::COMMAND, Key::I);
     window.enter_path("Path of the masks", &studio.path("masks"));
@@ -86,7 +86,7 @@ fn imported_masks_are_previewed_before_they_count() {
 
 #[test]
 fn without_live_repair_results_go_stale_until_restore() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.click("Live repair");
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
@@ -107,7 +107,7 @@ fn without_live_repair_results_go_stale_until_restore() {
 
 #[test]
 fn a_dragged_slider_solves_again_and_is_one_step_to_undo() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
     let (usual, first) = (window.session().project().settings, window.frame(Subject::Restored, 0));
@@ -126,7 +126,7 @@ fn a_dragged_slider_solves_again_and_is_one_step_to_undo() {
 
 #[test]
 fn a_saved_preset_serves_the_next_project() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.click("Over time");
     window.click("Save…");
@@ -141,7 +141,7 @@ fn a_saved_preset_serves_the_next_project() {
 
 #[test]
 fn importing_again_takes_up_mask_files_that_were_edited() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.import_masks(&studio.path("masks"));
     let corner = Rect::new(2, 2, 9, 9);

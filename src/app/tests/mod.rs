@@ -30,7 +30,7 @@ use egui_kittest::{Harness, HarnessBuilder};
 
 use super::App;
 use super::home::Home;
-use super::picture::Card;
+use super::picture::GpuDisplay;
 use super::session::{Session, Subject};
 use demo::{Demo, DemoFrame};
 use job::live::Standing;
@@ -43,9 +43,9 @@ const SIZE: Size = Size::new(128, 72);
 const FIRST: u64 = 101;
 
 /// A short demo reel on disk, with an empty user's folder beside it.
-struct Studio(tempfile::TempDir);
+struct DemoStudio(tempfile::TempDir);
 
-impl Studio {
+impl DemoStudio {
     fn new() -> Self {
         static FRAMES: LazyLock<Vec<DemoFrame>> = LazyLock::new(|| {
             let reel = Demo { size: SIZE, frames: 6, ..Demo::default() }.reel();
@@ -82,8 +82,8 @@ impl Studio {
         read_image(&self.file(folder, index)).unwrap()
     }
 
-    fn window(&self, input: Option<&str>) -> Window {
-        Window::new(
+    fn window(&self, input: Option<&str>) -> TestWindow {
+        TestWindow::new(
             Harness::builder().with_size([1280.0, 720.0]),
             &self.path("home"),
             input.map(|name| self.path(name)),
@@ -91,9 +91,9 @@ impl Studio {
     }
 }
 
-struct Window(Harness<'static, App>);
+struct TestWindow(Harness<'static, App>);
 
-impl Window {
+impl TestWindow {
     fn new(builder: HarnessBuilder<App>, home: &Path, input: Option<PathBuf>) -> Self {
         let mut window = Self::unsettled(builder, home, input);
         window.settle();
@@ -103,8 +103,12 @@ impl Window {
     fn unsettled(builder: HarnessBuilder<App>, home: &Path, input: Option<PathBuf>) -> Self {
         let home = Home::at(home.into());
         let app = |creation: &mut eframe::CreationContext| {
-            let mut app =
-                App::new(&creation.egui_ctx, home, creation.wgpu_render_state.clone().map(Card::new), input);
+            let mut app = App::new(
+                &creation.egui_ctx,
+                home,
+                creation.wgpu_render_state.clone().map(GpuDisplay::new),
+                input,
+            );
             app.system_dialogs = false;
             app
         };

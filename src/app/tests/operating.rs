@@ -4,7 +4,7 @@ use super::*;
 
 #[test]
 fn one_click_restores_a_reel_and_the_viewer_shows_what_is_exported() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.click("Restore this reel");
     assert!(window.mask(2).any());
@@ -19,7 +19,7 @@ fn one_click_restores_a_reel_and_the_viewer_shows_what_is_exported() {
 
 #[test]
 fn a_mark_calls_for_no_new_analysis() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.chord(Modifiers::SHIFT, Key::W);
     window.click("Deflicker");
@@ -32,7 +32,7 @@ fn a_mark_calls_for_no_new_analysis() {
 
 #[test]
 fn a_frame_that_cannot_be_read_stops_its_shot_and_is_named() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let file = studio.file("reel", 3);
     fs::write(&file, &fs::read(&file).unwrap()[..200]).unwrap();
     let mut window = studio.window(Some("reel"));

@@ -1,27 +1,27 @@
 //! What is shown while frames are on their way, and what is kept ready.
 
 use super::*;
-use crate::app::picture::{Look, Pixels, StandIn, Still};
+use crate::app::picture::{DisplayLook, ImageData, StandIn, Still};
 use media::{Format, encode_new};
 use raster::{Layout, Samples, Transfer};
 
 #[test]
 fn a_restored_range_is_kept_on_disk_as_the_viewer_shows_it() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
-    let shelved = |window: &Window| {
-        let is_shelved = |still: Still| window.session().pictures.renderer().is_shelved(&still, 1);
-        (0..6).filter(|&index| window.session().repairs.finished(index).is_some_and(is_shelved)).count()
+    let cached = |window: &TestWindow| {
+        let has_proxy = |still: Still| window.session().pictures.renderer().has_proxy(&still, 1);
+        (0..6).filter(|&index| window.session().repairs.finished(index).is_some_and(has_proxy)).count()
     };
-    assert_eq!(shelved(&window), 0, "nothing is written unasked");
+    assert_eq!(cached(&window), 0, "nothing is written unasked");
     window.click("Restore");
-    assert_eq!(shelved(&window), 6);
+    assert_eq!(cached(&window), 6);
 }
 
 #[test]
 fn a_far_frame_has_a_stand_in_until_it_is_decoded() {
-    let (studio, size) = (Studio::new(), Size::new(1300, 40));
+    let (studio, size) = (DemoStudio::new(), Size::new(1300, 40));
     let grey = |index: usize| Frame::new(size, Layout::Grey, Samples::U8(vec![index as u8; size.area()]));
     ["png", "dpx"].into_iter().for_each(|folder| fs::create_dir(studio.path(folder)).unwrap());
     (0..9).for_each(|index| fs::write(studio.file("png", index), encode_png(&grey(index))).unwrap());
@@ -31,11 +31,11 @@ fn a_far_frame_has_a_stand_in_until_it_is_decoded() {
     });
     for folder in ["png", "dpx"] {
         let mut window = studio.window(Some(folder));
-        window.session().pictures.stand_in(7, Look::default());
+        window.session().pictures.stand_in(7, DisplayLook::default());
         window.settle();
-        let made = window.session().pictures.stand_in(7, Look::default()).unwrap();
+        let made = window.session().pictures.stand_in(7, DisplayLook::default()).unwrap();
         let StandIn { index: 7, picture } = made.as_ref().as_ref().unwrap() else { panic!("another frame") };
-        let Pixels::Shown(image) = &picture.pixels else { panic!("it is not converted") };
+        let ImageData::Shown(image) = &picture.pixels else { panic!("it is not converted") };
         assert_eq!((image.width(), image.pixels()[0].r()), (434, 7));
 
         window.enter("Frame number", &(FIRST + 7).to_string());
@@ -67,12 +67,12 @@ fn the_graphics_card_converts_as_the_processor_does() {
         Frame::new(size, Layout::Rgb, Samples::U8((0..3 * size.area()).map(|_| random.u8(..)).collect())),
     ];
     for (frame, format) in frames.iter().zip([Format::Exr, Format::Dpx, Format::Png, Format::Tiff]) {
-        let studio = Studio::new();
+        let studio = DemoStudio::new();
         let file = studio.path(&format!("1.{}", format.extension()));
         fs::write(&file, encode_new(frame, format)).unwrap();
         let [on_card, on_processor] = [true, false].map(|has_card| {
             let builder = Harness::builder().with_size([1280.0, 720.0]).wgpu();
-            let mut window = Window::new(builder, &studio.path("home"), Some(file.clone()));
+            let mut window = TestWindow::new(builder, &studio.path("home"), Some(file.clone()));
             window
                 .0
                 .state_mut()

@@ -2,10 +2,10 @@
 
 use super::*;
 use crate::app::view::Picked;
-use project::{Choice, Effect, Lender, Mark, Shape};
+use project::{Alternative, Effect, Mark, RevealSource, Shape};
 use raster::Rect;
 
-impl Window {
+impl TestWindow {
     fn last_mark(&self) -> Mark {
         Mark::clone(self.session().project().marks.iter().last().unwrap())
     }
@@ -15,7 +15,7 @@ impl Window {
     }
 
     /// Exports every frame, which must be as the viewer has it.
-    fn check_export(&mut self, studio: &Studio) {
+    fn check_export(&mut self, studio: &DemoStudio) {
         let job = job::Job::from_project(self.session().project()).unwrap();
         let export = job::Export::new(&job, studio.path("out"), job::Product::Frames(None));
         export.run(&job, &false.into(), &|_| ()).unwrap();
@@ -25,16 +25,16 @@ impl Window {
 
 #[test]
 fn the_reveal_brush_shows_a_ghost_is_nudged_and_paints_what_an_export_writes() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.chord(Modifiers::SHIFT, Key::B);
     window.enter("Brush size", "10");
     assert!(window.app().view.screen.ghost.is_some());
     window.drag(&[(20.0, 20.0), (40.0, 30.0)]);
-    let from = |window: &Window| {
+    let from = |window: &TestWindow| {
         if let Effect::Reveal(how) = window.last_mark().effect { (how.from, how.nudge) } else { panic!() }
     };
-    assert_eq!(from(&window), (Lender::Beside(1), (0, 0)), "the first frame has none before it");
+    assert_eq!(from(&window), (RevealSource::Beside(1), (0, 0)), "the first frame has none before it");
 
     window.press(Key::ArrowRight);
     [Key::ArrowRight, Key::ArrowRight, Key::ArrowUp]
@@ -42,7 +42,7 @@ fn the_reveal_brush_shows_a_ghost_is_nudged_and_paints_what_an_export_writes() {
         .for_each(|key| window.chord(Modifiers::COMMAND | Modifiers::SHIFT, key));
     assert!(window.shows("Nudged +2, -1"));
     window.drag(&[(60.0, 40.0), (80.0, 50.0)]);
-    assert_eq!((from(&window), window.standing(1)), ((Lender::Beside(-1), (2, -1)), Standing::Done));
+    assert_eq!((from(&window), window.standing(1)), ((RevealSource::Beside(-1), (2, -1)), Standing::Done));
     let (changed, mask) =
         (changed(&window.frame(Subject::Restored, 1), &studio.frame("reel", 1)), window.mask(1));
     assert!(
@@ -56,7 +56,7 @@ fn the_reveal_brush_shows_a_ghost_is_nudged_and_paints_what_an_export_writes() {
 
 #[test]
 fn a_mark_is_selected_moved_reshaped_and_deleted() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.press(Key::R);
     window.drag(&[(10.0, 10.0), (30.0, 20.0)]);
@@ -77,7 +77,7 @@ fn a_mark_is_selected_moved_reshaped_and_deleted() {
 
 #[test]
 fn an_imported_spot_takes_an_alternative_by_a_key_and_can_be_moved() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.import_masks(&studio.path("masks"));
     window.enter("Frame number", &(FIRST + 2).to_string());
@@ -94,7 +94,7 @@ fn an_imported_spot_takes_an_alternative_by_a_key_and_can_be_moved() {
     window.press(Key::Num4);
     assert_eq!(
         (window.last_mark().effect, window.shows("Previous only")),
-        (Effect::Method(Choice::Alone), false)
+        (Effect::Method(Alternative::Alone), false)
     );
     let changed = changed(&window.frame(Subject::Restored, 2), &before);
     assert!(
@@ -110,21 +110,21 @@ fn an_imported_spot_takes_an_alternative_by_a_key_and_can_be_moved() {
         (spot.rect.y + 2, 1)
     );
     let chosen = window.session().project().handwork(FIRST + 2, SIZE, None).choices;
-    assert_eq!(chosen, [(Choice::Alone, moved)], "the alternative goes with its repair");
+    assert_eq!(chosen, [(Alternative::Alone, moved)], "the alternative goes with its repair");
     window.chord(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.session().project().verdicts.numbers().count(), 0);
 }
 
 #[test]
 fn a_pin_is_drawn_through_a_loupe_and_changes_its_repair() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.press(Key::ArrowRight);
     window.press(Key::R);
     window.drag(&[(50.0, 30.0), (70.0, 50.0)]);
     let before = window.frame(Subject::Restored, 1);
     window.chord(Modifiers::SHIFT, Key::I);
-    assert_eq!(window.app().view.screen.ghost.as_ref().unwrap().0, (1, Some(Lender::Frame(FIRST))));
+    assert_eq!(window.app().view.screen.ghost.as_ref().unwrap().0, (1, Some(RevealSource::Frame(FIRST))));
     window.drag(&[(48.0, 40.0), (60.0, 20.0), (72.0, 40.0)]);
     assert_eq!(window.last_mark().shape.joints().unwrap(), [(48.0, 40.0), (60.0, 40.0), (72.0, 40.0)]);
     let pinned = window.frame(Subject::Restored, 1);
@@ -138,7 +138,7 @@ fn a_pin_is_drawn_through_a_loupe_and_changes_its_repair() {
 
 #[test]
 fn the_switches_choose_what_a_mark_does_and_a_pen_how_wide_it_is() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.click("Dirt only");
     window.drag(&[(20.0, 20.0), (40.0, 30.0)]);
@@ -169,7 +169,7 @@ fn the_switches_choose_what_a_mark_does_and_a_pen_how_wide_it_is() {
 
 #[test]
 fn a_protected_region_is_tracked_through_its_shot_and_corrected_by_a_key_frame() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.chord(Modifiers::SHIFT, Key::P);
     window.press(Key::R);
@@ -187,7 +187,7 @@ fn a_protected_region_is_tracked_through_its_shot_and_corrected_by_a_key_frame()
 
 #[test]
 fn a_missing_frame_is_rebuilt_listed_and_taken_back() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     ["reel", "masks"].into_iter().for_each(|folder| fs::remove_file(studio.file(folder, 2)).unwrap());
     let mut window = studio.window(Some("reel"));
     window.import_masks(&studio.path("masks"));

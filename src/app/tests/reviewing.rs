@@ -3,7 +3,7 @@
 use super::*;
 use crate::app::action::{Action, WorkAction};
 use crate::app::command::Command;
-use job::review::{Item, Pile};
+use job::review::{Item, ReviewTab};
 use job::{Export, Job, Product};
 use project::Decision;
 use raster::{Rect, Texel};
@@ -17,8 +17,8 @@ pub(super) const DIRT: [(usize, Rect); 4] = [
 ];
 
 /// A still scene with no dirt but [`DIRT`].
-pub(super) fn dirty_studio() -> Studio {
-    let studio = Studio::new();
+pub(super) fn dirty_studio() -> DemoStudio {
+    let studio = DemoStudio::new();
     for index in 0..6 {
         let mut frame = studio.frame("clean", index);
         for (_, rect) in DIRT.into_iter().filter(|(at, _)| *at == index) {
@@ -33,7 +33,7 @@ fn middle(rect: Rect) -> (usize, usize) {
     (rect.x + rect.width / 2, rect.y + rect.height / 2)
 }
 
-impl Window {
+impl TestWindow {
     pub(super) fn detect(&mut self) {
         self.chord(Modifiers::SHIFT, Key::D);
         self.click("Detect in the whole reel (6 frames)");
@@ -45,10 +45,10 @@ impl Window {
     }
 
     pub(super) fn pile(&self, decision: Option<Decision>) -> Vec<Item> {
-        self.rows(Pile::ALL.into_iter().find(|pile| pile.decision() == decision).unwrap())
+        self.rows(ReviewTab::ALL.into_iter().find(|pile| pile.decision() == decision).unwrap())
     }
 
-    pub(super) fn rows(&self, pile: Pile) -> Vec<Item> {
+    pub(super) fn rows(&self, pile: ReviewTab) -> Vec<Item> {
         self.session().listing.sheet.pile(pile).iter().cloned().collect()
     }
 
@@ -273,7 +273,7 @@ fn a_verdict_holds_for_the_repeats_of_a_frame() {
     fs::copy(studio.file("reel", 2), studio.file("reel", 3)).unwrap();
     let mut window = studio.window(Some("reel"));
     window.detect();
-    let masked = |window: &Window, index| [0, 1, 2].map(|dirt| window.mask(index)[middle(DIRT[dirt].1)]);
+    let masked = |window: &TestWindow, index| [0, 1, 2].map(|dirt| window.mask(index)[middle(DIRT[dirt].1)]);
     assert_eq!([masked(&window, 2), masked(&window, 3)], [[true; 3]; 2]);
     window.choose(DIRT[1]);
     window.chord(Modifiers::SHIFT, Key::N);

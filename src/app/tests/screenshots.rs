@@ -3,7 +3,7 @@
 use super::*;
 use crate::app::view::Overlay;
 
-impl Window {
+impl TestWindow {
     fn shoot(&mut self, name: &str) {
         self.0.remove_cursor();
         self.0.run_steps(30);
@@ -21,7 +21,7 @@ impl Window {
 fn remake_screenshots() {
     let home = tempfile::tempdir().unwrap();
     let builder = Harness::builder().with_size([1360.0, 820.0]).with_pixels_per_point(1.5).wgpu();
-    let mut window = Window::new(builder, home.path(), None);
+    let mut window = TestWindow::new(builder, home.path(), None);
     window.click("Try the demo reel");
     window.0.state_mut().notices.clear();
     window.chord(Modifiers::SHIFT, Key::ArrowRight);
@@ -60,7 +60,7 @@ fn remake_screenshots() {
 
     let home = tempfile::tempdir().unwrap();
     let builder = Harness::builder().with_size([1360.0, 820.0]).with_pixels_per_point(1.5).wgpu();
-    let mut window = Window::new(builder, home.path(), None);
+    let mut window = TestWindow::new(builder, home.path(), None);
     window.chord(Modifiers::ALT, Key::D);
     window.click("Restore this reel");
     window.chord(Modifiers::SHIFT, Key::ArrowRight);
@@ -73,9 +73,9 @@ fn remake_screenshots() {
 #[test]
 #[ignore = "needs a graphics driver"]
 fn a_comparison_is_saved_as_it_is_seen() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let builder = Harness::builder().with_size([1280.0, 720.0]).wgpu();
-    let mut window = Window::new(builder, &studio.path("home"), Some(studio.path("reel")));
+    let mut window = TestWindow::new(builder, &studio.path("home"), Some(studio.path("reel")));
     window.press(Key::Z);
     window.chord(Modifiers::COMMAND, Key::P);
     window.enter_path("Path", &studio.path("view"));

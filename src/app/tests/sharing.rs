@@ -4,7 +4,7 @@ use super::*;
 use project::Project;
 
 /// A window on `reel.ron`, which has one stroke.
-fn saved(studio: &Studio) -> Window {
+fn saved(studio: &DemoStudio) -> TestWindow {
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 20.0), (40.0, 30.0)]);
     window.chord(Modifiers::COMMAND, Key::S);
@@ -12,13 +12,13 @@ fn saved(studio: &Studio) -> Window {
     window
 }
 
-fn marks_in(studio: &Studio, name: &str) -> u64 {
+fn marks_in(studio: &DemoStudio, name: &str) -> u64 {
     Project::load(&studio.path(name)).unwrap().marks.next_id()
 }
 
 #[test]
 fn a_second_window_is_told_and_can_only_work_on_a_copy() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut first = saved(&studio);
     let mut second = studio.window(Some("reel.ron"));
     assert!(second.shows("is open in another window") && second.app().session.is_none());
@@ -45,7 +45,7 @@ fn a_second_window_is_told_and_can_only_work_on_a_copy() {
 
 #[test]
 fn a_window_may_open_its_own_project_again() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = saved(&studio);
     window.chord(Modifiers::COMMAND, Key::L);
     window.enter_path("Path", &studio.path("reel.ron"));
@@ -54,7 +54,7 @@ fn a_window_may_open_its_own_project_again() {
 
 #[test]
 fn a_save_asks_before_it_replaces_a_file_that_changed_on_disk() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = saved(&studio);
     let theirs = fs::read_to_string(studio.path("reel.ron")).unwrap() + "// edited by hand\n";
     fs::write(studio.path("reel.ron"), &theirs).unwrap();
@@ -68,7 +68,7 @@ fn a_save_asks_before_it_replaces_a_file_that_changed_on_disk() {
 
 #[test]
 fn work_that_the_first_release_left_unsaved_is_offered_back() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let file = Home::at(studio.path("home")).recovery_file(&studio.file("reel", 0));
     fs::create_dir_all(file.with_file_name("")).unwrap();
     let work = r#"marks: [(frames: (101, 101), effect: Paint, shape: Box((1.0, 1.0), (5.0, 5.0)))],
@@ -87,10 +87,10 @@ fn work_that_the_first_release_left_unsaved_is_offered_back() {
 #[test]
 fn a_reopened_project_lists_its_repairs_without_solving_them() {
     let reel = Demo { size: SIZE, frames: 70, dirt: 0.0, ..Demo::default() }.reel();
-    let studio = Studio::of((0..70).map(|index| reel.frame(index)));
+    let studio = DemoStudio::of((0..70).map(|index| reel.frame(index)));
     let mut window = saved(&studio);
     window.click("Repairs");
-    let listed = |window: &Window| window.pile(None).iter().map(|it| it.confidence).collect();
+    let listed = |window: &TestWindow| window.pile(None).iter().map(|it| it.confidence).collect();
     let before: Vec<_> = listed(&window);
     // The stroke lies further back than live repair goes.
     window.press(Key::End);
@@ -103,7 +103,7 @@ fn a_reopened_project_lists_its_repairs_without_solving_them() {
 
 #[test]
 fn unsaved_work_is_offered_after_relinking_from_another_project() {
-    let studio = Studio::new();
+    let studio = DemoStudio::new();
     let mut window = saved(&studio);
     window.drag(&[(60.0, 20.0), (70.0, 50.0)]);
     let painted = window.mask(0);

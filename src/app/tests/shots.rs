@@ -9,8 +9,8 @@ use raster::{Layout, Samples};
 use solve::Effort;
 
 /// Three shots, which begin at 0, 4 and 300: beyond what is near the playhead.
-fn with_three_shots() -> Studio {
-    let (studio, size) = (Studio::of([].into_iter()), Size::new(48, 36));
+fn with_three_shots() -> DemoStudio {
+    let (studio, size) = (DemoStudio::of([].into_iter()), Size::new(48, 36));
     fs::create_dir(studio.path("reel")).unwrap();
     for index in 0..304 {
         let (across, down) =
@@ -27,7 +27,7 @@ fn with_three_shots() -> Studio {
     studio
 }
 
-impl Window {
+impl TestWindow {
     pub(super) fn shots(&self) -> Vec<usize> {
         let list = &self.session().shots.list;
         (0..list.len()).map(|position| list.frames(position).start).collect()

@@ -1,12 +1,12 @@
 //! What the viewer shows, and how.
 
-use crate::app::picture::Look;
+use crate::app::picture::DisplayLook;
 use crate::app::session::{Subject, Subjects};
 use job::trial::Family;
 
 /// What the viewer shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
+pub enum ViewMode {
     Source,
     Restored,
     Flip,
@@ -20,7 +20,7 @@ pub enum Mode {
     Variants,
 }
 
-impl Mode {
+impl ViewMode {
     pub const ALL: [Self; 10] = [
         Self::Source,
         Self::Restored,
@@ -48,7 +48,7 @@ pub enum Overlay {
 }
 
 pub struct Display {
-    pub mode: Mode,
+    pub mode: ViewMode,
     /// A and B, for the modes that show two.
     pub pair: [Subject; 2],
     /// What the Variants mode compares.
@@ -72,13 +72,13 @@ pub struct Display {
     pub overlay: Overlay,
     /// How the marks come back once they are hidden.
     pub unhidden: Overlay,
-    pub look: Look,
+    pub look: DisplayLook,
 }
 
 impl Default for Display {
     fn default() -> Self {
         Self {
-            mode: Mode::Restored,
+            mode: ViewMode::Restored,
             pair: [Subject::Source, Subject::Restored],
             family: Family::default(),
             flipped: 1,
@@ -92,7 +92,7 @@ impl Default for Display {
             flick: 0,
             overlay: Overlay::Outline,
             unhidden: Overlay::Outline,
-            look: Look::default(),
+            look: DisplayLook::default(),
         }
     }
 }
@@ -101,10 +101,10 @@ impl Display {
     /// Shows the other of two: source and restored, or A and B.
     pub fn flip(&mut self) {
         match self.mode {
-            Mode::Source => self.mode = Mode::Restored,
-            Mode::Restored | Mode::Changes => self.mode = Mode::Source,
-            Mode::Flip => self.flipped = 1 - self.flipped,
-            _ => self.mode = Mode::Flip,
+            ViewMode::Source => self.mode = ViewMode::Restored,
+            ViewMode::Restored | ViewMode::Changes => self.mode = ViewMode::Source,
+            ViewMode::Flip => self.flipped = 1 - self.flipped,
+            _ => self.mode = ViewMode::Flip,
         }
     }
 
@@ -117,15 +117,15 @@ impl Display {
     }
 
     pub fn shows_levels(&self) -> bool {
-        self.watches_levels || matches!(self.mode, Mode::Motion | Mode::Levels)
+        self.watches_levels || matches!(self.mode, ViewMode::Motion | ViewMode::Levels)
     }
 
     /// Makes these A and B, and sees to it that both are on show.
     pub fn compare(&mut self, pair: [Subject; 2]) {
-        let are_panes = self.mode == Mode::Variants && pair.iter().all(|it| self.variants().contains(it));
+        let are_panes = self.mode == ViewMode::Variants && pair.iter().all(|it| self.variants().contains(it));
         self.pair = pair;
         if !are_panes && !self.mode.shows_pair() {
-            self.mode = Mode::SideBySide;
+            self.mode = ViewMode::SideBySide;
         }
     }
 
@@ -138,12 +138,12 @@ impl Display {
     /// The subjects that are on show, or in the comparison panel if it is `open`, and so need solving.
     pub fn subjects(&self, all: Subjects, open: bool) -> Vec<Subject> {
         let mut subjects = match self.mode {
-            Mode::Variants => self.variants(),
+            ViewMode::Variants => self.variants(),
             mode if mode.shows_pair() => self.pair.into(),
             _ => Vec::new(),
         };
         if open {
-            let restored = (self.mode != Mode::Variants).then_some(Subject::Restored);
+            let restored = (self.mode != ViewMode::Variants).then_some(Subject::Restored);
             let versions = all.versions();
             let listed: Vec<_> = [Subject::Source].into_iter().chain(restored).chain(versions).collect();
             subjects.retain(|subject| !listed.contains(subject));

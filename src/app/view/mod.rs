@@ -13,12 +13,12 @@ mod span;
 mod tools;
 
 pub use camera::Camera;
-pub use chain::{ChainView, Guide};
-pub use display::{Display, Mode, Overlay};
+pub use chain::{ChainView, PendingPick};
+pub use display::{Display, Overlay, ViewMode};
 pub use gesture::Gesture;
 pub use picked::{Drag, Picked, Picking};
 pub use placement::Placement;
-pub use screen::{Screen, Slot};
+pub use screen::{PaneSlot, Screen};
 pub use selection::{Selection, Within};
 pub use shots::{AppliesTo, ShotChoice};
 pub use span::Span;
@@ -99,10 +99,13 @@ impl View {
 
     /// Dirt is looked for in the source, and repairs are judged in the result.
     pub fn open(&mut self, panel: Panel) {
-        if panel == Panel::Detect && self.display.mode == Mode::Restored {
-            self.display.mode = Mode::Source;
-        } else if panel != Panel::Detect && self.panel == Panel::Detect && self.display.mode == Mode::Source {
-            self.display.mode = Mode::Restored;
+        if panel == Panel::Detect && self.display.mode == ViewMode::Restored {
+            self.display.mode = ViewMode::Source;
+        } else if panel != Panel::Detect
+            && self.panel == Panel::Detect
+            && self.display.mode == ViewMode::Source
+        {
+            self.display.mode = ViewMode::Restored;
         }
         // Its only switch is in that panel.
         if panel != Panel::Detect && self.tools.ink == Ink::Sensitivity {

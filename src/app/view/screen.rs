@@ -10,20 +10,20 @@ use egui::{
 };
 
 use super::placement::Placement;
-use crate::app::picture::{Card, Layers, Look, Picture, Pixels, Surface};
-use project::Lender;
+use crate::app::picture::{DisplayLook, GpuDisplay, ImageData, Layers, Surface, ViewerImage};
+use project::RevealSource;
 
 #[derive(Default)]
 pub struct Screen {
-    pub slots: Vec<Slot>,
+    pub slots: Vec<PaneSlot>,
     /// The frame that they show.
     pub shown: Option<usize>,
     /// Whether another frame has been asked for, and is not ready.
     pub is_awaiting: bool,
     /// The small picture that is shown in their place, and the frame that it is of.
-    pub stand_in: Option<(usize, Slot)>,
+    pub stand_in: Option<(usize, PaneSlot)>,
     /// A second picture, seen through the tool or the motion, and the frame and lender that it is for.
-    pub ghost: Option<((usize, Option<Lender>), Slot)>,
+    pub ghost: Option<((usize, Option<RevealSource>), PaneSlot)>,
     /// The marks on show, and the frame that they belong to.
     pub marks: Option<(usize, Arc<Layers>)>,
     pub current: bool,
@@ -51,17 +51,17 @@ impl Screen {
     #[cfg(test)]
     pub fn image(&self, pane: usize) -> &egui::ColorImage {
         match &self.slots[pane].picture.as_ref().expect("the pane has a picture").pixels {
-            Pixels::Shown(image) => image,
-            Pixels::Samples(_) => panic!("the picture is on a graphics card"),
+            ImageData::Shown(image) => image,
+            ImageData::Samples(_) => panic!("the picture is on a graphics card"),
         }
     }
 }
 
 #[derive(Default)]
-pub struct Slot {
-    pub picture: Option<Arc<Picture>>,
+pub struct PaneSlot {
+    pub picture: Option<Arc<ViewerImage>>,
     /// Whether it is magnified without smoothing, and how it was converted.
-    style: (bool, Look),
+    style: (bool, DisplayLook),
     /// Each with the part of the picture that it covers, from 0 to 1. Cards limit a texture's size.
     tiles: Vec<(Rect, TextureHandle)>,
     /// In their place, if the card converts it.
@@ -70,21 +70,23 @@ pub struct Slot {
 
 const WHOLE: Rect = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
 
-impl Slot {
+impl PaneSlot {
     pub fn load(
         &mut self,
         ctx: &Context,
-        card: Option<&Card>,
-        picture: Arc<Picture>,
-        style @ (crisp, look): (bool, Look),
+        card: Option<&GpuDisplay>,
+        picture: Arc<ViewerImage>,
+        style @ (crisp, look): (bool, DisplayLook),
     ) {
         if self.style == style && self.picture.as_ref().is_some_and(|held| Arc::ptr_eq(held, &picture)) {
             return;
         }
         let (tiles, surface) = (std::mem::take(&mut self.tiles), self.surface.take());
         match &picture.pixels {
-            Pixels::Shown(image) => self.tiles = tiled(ctx, image, crisp, tiles),
-            Pixels::Samples(frame) => self.surface = card.map(|card| card.show(frame, look, crisp, surface)),
+            ImageData::Shown(image) => self.tiles = tiled(ctx, image, crisp, tiles),
+            ImageData::Samples(frame) => {
+                self.surface = card.map(|card| card.show(frame, look, crisp, surface))
+            }
         }
         (self.picture, self.style) = (Some(picture), style);
     }

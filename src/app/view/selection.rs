@@ -1,7 +1,7 @@
 //! Where the user is in the contact sheet.
 
-use super::display::Mode;
-use job::review::{Filter, Item, Pile, SURE};
+use super::display::ViewMode;
+use job::review::{Item, ReviewFilter, ReviewTab, SURE};
 
 /// Which frames the contact sheet lists.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,10 +14,10 @@ pub enum Within {
 }
 
 pub struct Selection {
-    pub pile: Pile,
+    pub pile: ReviewTab,
     pub within: Within,
     /// Its frames follow from that.
-    pub filter: Filter,
+    pub filter: ReviewFilter,
     pub shows_filter: bool,
     /// The confidence from which rows are accepted all at once, in hundredths.
     pub level: u8,
@@ -30,15 +30,15 @@ pub struct Selection {
     /// The pictures of the rows that the contact sheet last drew.
     pub close_ups: Vec<(Item, egui::TextureHandle)>,
     /// While a loop plays around the chosen repair, the view to go back to.
-    pub before_loop: Option<Mode>,
+    pub before_loop: Option<ViewMode>,
 }
 
 impl Default for Selection {
     fn default() -> Self {
         Self {
-            pile: Pile::default(),
+            pile: ReviewTab::default(),
             within: Within::default(),
-            filter: Filter::default(),
+            filter: ReviewFilter::default(),
             shows_filter: false,
             level: SURE,
             is_grid: false,

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use egui::Vec2;
 
-use project::{Effect, Lender, Reveal};
+use project::{Effect, Reveal, RevealSource};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tool {
@@ -44,8 +44,8 @@ pub struct Tools {
     /// Whether erasing leaves imported masks and proposals.
     pub strokes_only: bool,
     /// What the reveal brush paints from, as it was chosen and as that works out on the frame on show.
-    pub from: Lender,
-    pub lender: Lender,
+    pub from: RevealSource,
+    pub lender: RevealSource,
     /// How far that picture is moved, in pixels, and the frame on which it was.
     pub nudge: (Vec2, usize),
     /// The share of the reveal brush's radius over which it fades in.
@@ -63,8 +63,8 @@ impl Default for Tools {
             sensitivity: 20,
             dirt_only: false,
             strokes_only: false,
-            from: Lender::Beside(-1),
-            lender: Lender::Beside(-1),
+            from: RevealSource::Beside(-1),
+            lender: RevealSource::Beside(-1),
             nudge: Default::default(),
             softness: 0.4,
         }
@@ -102,10 +102,12 @@ impl Tools {
         let is_in_shot =
             |away: i16| index.checked_add_signed(away.into()).is_some_and(|at| shot.contains(&at));
         self.lender = match self.from {
-            Lender::Beside(away) if !is_in_shot(away) && is_in_shot(-away) => Lender::Beside(-away),
+            RevealSource::Beside(away) if !is_in_shot(away) && is_in_shot(-away) => {
+                RevealSource::Beside(-away)
+            }
             from => from,
         };
-        if self.nudge.1 != index && self.from != Lender::Beside(0) {
+        if self.nudge.1 != index && self.from != RevealSource::Beside(0) {
             self.nudge = (Vec2::ZERO, index);
         }
     }

@@ -6,7 +6,7 @@ use super::{labels, overlay};
 use crate::app::action::HandAction;
 use crate::app::command::{Command, Commands};
 use crate::app::menus::CHOICES;
-use crate::app::picture::{Look, close_up};
+use crate::app::picture::{DisplayLook, close_up};
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::Picked;
@@ -21,7 +21,7 @@ pub fn show(
     viewer: Rect,
     session: &Session,
     picked: &Picked,
-    look: Look,
+    look: DisplayLook,
     commands: &mut Commands,
 ) -> Option<()> {
     let (index, size, shape) = (session.transport.playhead(), session.reel.size(), picked.shape(session)?);

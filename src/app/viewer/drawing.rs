@@ -5,7 +5,7 @@ use egui::{Event, PointerButton, Pos2, Rect, Ui};
 use crate::app::command::{Command, Commands, EditCommand, HandCommand, PlayCommand, WorkCommand};
 use crate::app::session::Session;
 use crate::app::view::{Gesture, Placement, Tool, Tools};
-use project::{Effect, Lender, Reveal};
+use project::{Effect, Reveal, RevealSource};
 
 /// Follows every movement that the system reported since the last pass, so that a fast stroke keeps
 /// its curve. `panes` has each pane's visible part and the place of its picture.
@@ -86,10 +86,10 @@ fn refusal(effect: Effect, session: &Session, tools: &Tools) -> Option<&'static 
         Effect::Paint | Effect::Dirt | Effect::Pin if is_rebuilt => {
             Some("This frame is rebuilt whole. Retouch it with the reveal brush.")
         }
-        Effect::Reveal(Reveal { from: Lender::Beside(0), nudge: (0, 0), .. }) => {
+        Effect::Reveal(Reveal { from: RevealSource::Beside(0), nudge: (0, 0), .. }) => {
             Some("First hold Shift, and drag from the place to clone to the place to cover.")
         }
-        Effect::Reveal(Reveal { from: Lender::Original, .. })
+        Effect::Reveal(Reveal { from: RevealSource::Original, .. })
             if is_rebuilt && !session.pictures.unreadable(index..index + 1).is_empty() =>
         {
             Some("This frame has no original to paint from.")

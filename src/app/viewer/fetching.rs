@@ -4,12 +4,12 @@ use egui::Ui;
 
 use super::panes::{self, Pane};
 use crate::app::session::Session;
-use crate::app::view::{Mode, Panel, Slot, View};
+use crate::app::view::{PaneSlot, Panel, View, ViewMode};
 use job::live::Standing;
 
 /// Whether pictures are magnified without smoothing.
 pub fn is_crisp(view: &View) -> bool {
-    view.camera.zoom() >= 2.0 || view.display.mode == Mode::Levels && view.display.level > 0
+    view.camera.zoom() >= 2.0 || view.display.mode == ViewMode::Levels && view.display.level > 0
 }
 
 /// Asks for this frame's pictures and marks and then for those to come, and loads what is ready.
@@ -27,7 +27,7 @@ pub fn fetch(
     };
     let made: Vec<_> = panes.iter().map(picture).collect();
     let playhead = session.transport.playhead();
-    if view.display.mode == Mode::Restored
+    if view.display.mode == ViewMode::Restored
         && session.transport.is_resting()
         && panes[0].standing.is_some_and(Standing::is_pending)
     {
@@ -50,7 +50,7 @@ pub fn fetch(
 
     // The panes change together, so that they never show different frames.
     let (crisp, screen, all_made) = (is_crisp(view), &mut view.screen, made.iter().all(Option::is_some));
-    screen.slots.resize_with(panes.len(), Slot::default);
+    screen.slots.resize_with(panes.len(), PaneSlot::default);
     screen.current = all_made && marks.is_some() && index == playhead;
     if !all_made {
         stand_in(ui, session, view, index);
@@ -65,11 +65,11 @@ pub fn fetch(
         None => drop(screen.marks.take_if(|(of, _)| *of != playhead)),
     }
 
-    let load = |(slot, made): (&mut Slot, Option<Result<_, String>>)| {
+    let load = |(slot, made): (&mut PaneSlot, Option<Result<_, String>>)| {
         Some(
             made?
                 .map(|picture| slot.load(ui, pictures.card.as_ref(), picture, (crisp, look)))
-                .inspect_err(|_| *slot = Slot::default()),
+                .inspect_err(|_| *slot = PaneSlot::default()),
         )
     };
     screen.slots.iter_mut().zip(made).map(load).collect()
@@ -81,7 +81,7 @@ fn stand_in(ui: &Ui, session: &Session, view: &mut View, index: usize) {
     let away = view.screen.shown.map_or(usize::MAX, |shown| shown.abs_diff(index));
     let is_wanted = session.transport.speed() == 0 && away > usize::from(!session.transport.scrubbing);
     let made = is_wanted.then(|| session.pictures.stand_in(index, view.display.look)).flatten();
-    let mut slot = view.screen.stand_in.take().map_or_else(Slot::default, |(_, slot)| slot);
+    let mut slot = view.screen.stand_in.take().map_or_else(PaneSlot::default, |(_, slot)| slot);
     if let Some(Some(stand_in)) =
         made.as_deref().filter(|it| it.as_ref().is_some_and(|it| it.index.abs_diff(index) < away))
     {

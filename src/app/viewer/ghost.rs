@@ -7,14 +7,14 @@ use super::overlay;
 use crate::app::picture::{Content, Still};
 use crate::app::session::{Session, Subject};
 use crate::app::theme;
-use crate::app::view::{Mode, Placement, Slot, Tool, Tools, View};
-use project::{Effect, Lender};
+use crate::app::view::{PaneSlot, Placement, Tool, Tools, View, ViewMode};
+use project::{Effect, RevealSource};
 
 /// The radius of the loupe in which a pin's ends are seen and a reveal is nudged, in points.
 const LOUPE: f32 = 110.0;
 
 pub fn is_beneath_motion(view: &View) -> bool {
-    view.display.mode == Mode::Motion && view.display.motion_over
+    view.display.mode == ViewMode::Motion && view.display.motion_over
 }
 
 /// The neighbour that the pin's loupe shows: the earlier until the button is pressed, and then the later.
@@ -48,13 +48,13 @@ pub fn fetch(ui: &Ui, session: &Session, view: &mut View, crisp: bool) -> Option
             };
             let [earlier, later] = [before, after].map(|at| (at, picture(Still::Source(at))));
             let (at, made) = if pinned_side(view) == 0 { earlier } else { later };
-            ((index, Some(Lender::Frame(session.reel.number(at)))), made)
+            ((index, Some(RevealSource::Frame(session.reel.number(at)))), made)
         }
         _ => return view.screen.ghost.take().and(None),
     };
     view.screen.ghost.take_if(|(held, _)| *held != purpose);
     let load = |picture| {
-        view.screen.ghost.get_or_insert_with(|| (purpose, Slot::default())).1.load(
+        view.screen.ghost.get_or_insert_with(|| (purpose, PaneSlot::default())).1.load(
             ui,
             session.pictures.card.as_ref(),
             picture,

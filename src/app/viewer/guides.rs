@@ -8,7 +8,7 @@ use crate::app::command::{ChainCommand, Commands};
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::{Panel, Placement, View};
-use ops::{Kind, Point, Value};
+use ops::{ParameterKind, PickedPoint, Value};
 use raster::Rect;
 
 /// A smaller region holds too little to follow.
@@ -44,11 +44,11 @@ pub fn pick(
         guide.from = Some(pixel(origin));
     }
     let value = match (&guide.parameter.kind, guide.from) {
-        (Kind::Point, _) if response.clicked() => {
+        (ParameterKind::Point, _) if response.clicked() => {
             let (Pos2 { x, y }, frame) = (pixel(pointer), session.reel.number(session.transport.playhead()));
-            Value::Point(Point { frame, x: x as usize, y: y as usize })
+            Value::Point(PickedPoint { frame, x: x as usize, y: y as usize })
         }
-        (Kind::Region, Some(from)) => {
+        (ParameterKind::Region, Some(from)) => {
             let region = between(from, pixel(pointer));
             let painter = ui.layer_painter(egui::LayerId::new(egui::Order::Foreground, response.id));
             outline(&painter.with_clip_rect(visible), place, region);
@@ -97,8 +97,11 @@ pub fn remark(painter: &Painter, session: &Session, view: &View) {
     let waits = session.repairs.snapshot.awaits_analysis(session.transport.playhead());
     let text = match (view.chain.guide, session.analyses.progress()) {
         (Some(guide), _) => {
-            let how =
-                if matches!(guide.parameter.kind, Kind::Region) { "Drag a box" } else { "Click the picture" };
+            let how = if matches!(guide.parameter.kind, ParameterKind::Region) {
+                "Drag a box"
+            } else {
+                "Click the picture"
+            };
             format!("{}: {how}, or press Esc", guide.parameter.label)
         }
         _ if !waits => return,

@@ -20,7 +20,7 @@ use super::command::Commands;
 use super::picture::{Content, pixel_size};
 use super::session::Session;
 use super::theme;
-use super::view::{Camera, Ink, Mode, Overlay, Panel, Placement, Slot, Tool, View};
+use super::view::{Camera, Ink, Overlay, PaneSlot, Panel, Placement, Tool, View, ViewMode};
 use job::live::Standing;
 use labels::{caption, message, variant_controls};
 use panes::Pane;
@@ -45,8 +45,9 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
     let picture = vec2(size.width as f32, size.height as f32);
     let index = playhead.saturating_add_signed(view.display.flick).min(session.reel.len() - 1);
     let panes = panes::panes(session, &view.display, index);
-    let on_wipe =
-        view.display.mode == Mode::Wipe && panes.len() == 2 && drag_wipe(ui, rect, &mut view.display.wipe);
+    let on_wipe = view.display.mode == ViewMode::Wipe
+        && panes.len() == 2
+        && drag_wipe(ui, rect, &mut view.display.wipe);
 
     view.camera.aspect = session.reel.aspect();
     let places = panes::places(&view.display, panes.len(), rect, picture * pixel_size(view.camera.aspect));
@@ -105,14 +106,15 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
             Some(Err(why)) => message(&painter, why),
             _ => draw_over(&painter, frame, place, pane, &view.screen.slots[at], session, view),
         }
-        let right = view.display.mode == Mode::Wipe && at == 1;
+        let right = view.display.mode == ViewMode::Wipe && at == 1;
         caption(&painter, pane, matches!(ready[at], Some(Ok(()))), right, index, session, view);
-        if let Some(subject) = pane.subject.filter(|_| view.display.mode == Mode::Variants && panes.len() > 1)
+        if let Some(subject) =
+            pane.subject.filter(|_| view.display.mode == ViewMode::Variants && panes.len() > 1)
         {
             variant_controls(ui, visible, subject, session, view, commands);
         }
     }
-    if view.display.mode == Mode::Wipe && panes.len() == 2 {
+    if view.display.mode == ViewMode::Wipe && panes.len() == 2 {
         draw_wipe(&ui.painter_at(rect), rect, view.display.wipe);
     }
     guides::remark(&ui.painter_at(rect), session, view);
@@ -135,7 +137,7 @@ fn draw_over(
     frame: Rect,
     place: Placement,
     pane: &Pane,
-    slot: &Slot,
+    slot: &PaneSlot,
     session: &Session,
     view: &View,
 ) {
@@ -143,7 +145,8 @@ fn draw_over(
     if let Some((index, layers)) = &view.screen.marks {
         let unrepaired = matches!(pane.standing, Some(Standing::Waiting | Standing::Failed));
         // Outlines would hide the very pixels that are to be seen.
-        let style = if view.display.mode == Mode::Changes { Overlay::Hidden } else { view.display.overlay };
+        let style =
+            if view.display.mode == ViewMode::Changes { Overlay::Hidden } else { view.display.overlay };
         let tinted = session.imports.preview.is_some()
             || style == Overlay::Tint
             || (unrepaired && style != Overlay::Hidden);

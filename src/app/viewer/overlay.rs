@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Vec2, pos2, vec2};
 
-use crate::app::picture::{Marks, wheel_colour};
+use crate::app::picture::{MarkOutlines, wheel_colour};
 use crate::app::theme;
 use crate::app::view::{Gesture, Placement};
 use project::Effect;
@@ -25,11 +25,11 @@ fn rectangles(
     painter.add(mesh);
 }
 
-pub fn tint(painter: &Painter, place: Placement, marks: &Marks, colour: Color32) {
+pub fn tint(painter: &Painter, place: Placement, marks: &MarkOutlines, colour: Color32) {
     rectangles(painter, place, marks.areas.iter().copied(), 0.0, colour.gamma_multiply(0.42));
 }
 
-pub fn outline(painter: &Painter, place: Placement, marks: &Marks, colour: Color32) {
+pub fn outline(painter: &Painter, place: Placement, marks: &MarkOutlines, colour: Color32) {
     let pixels = painter.pixels_per_point();
     let half = 0.5 * pixels.round().max(1.0) / pixels;
     // A shadow below and to the right sets the line off against a bright sky.

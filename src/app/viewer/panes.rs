@@ -6,8 +6,8 @@ use egui::{Rect, Vec2, vec2};
 
 use crate::app::picture::{Content, Still};
 use crate::app::session::{Session, Subject};
-use crate::app::view::{Display, Mode};
-use job::live::{Level, Standing};
+use crate::app::view::{Display, ViewMode};
+use job::live::{Standing, TracedLevel};
 use job::trial::Family;
 use raster::Direction;
 
@@ -30,13 +30,13 @@ pub fn panes(session: &Session, display: &Display, index: usize) -> Vec<Pane> {
     };
     match display.mode {
         _ if session.imports.preview.is_some() => vec![of(Subject::Source)],
-        Mode::Source => vec![of(Subject::Source)],
-        Mode::Restored => vec![of(Subject::Restored)],
-        Mode::Flip => vec![of(display.pair[display.flipped])],
-        Mode::Wipe | Mode::SideBySide => display.pair.map(of).into(),
-        Mode::Variants => display.variants().into_iter().map(of).collect(),
-        Mode::Difference => vec![difference(session, display, index)],
-        Mode::Changes => {
+        ViewMode::Source => vec![of(Subject::Source)],
+        ViewMode::Restored => vec![of(Subject::Restored)],
+        ViewMode::Flip => vec![of(display.pair[display.flipped])],
+        ViewMode::Wipe | ViewMode::SideBySide => display.pair.map(of).into(),
+        ViewMode::Variants => display.variants().into_iter().map(of).collect(),
+        ViewMode::Difference => vec![difference(session, display, index)],
+        ViewMode::Changes => {
             let (restored, standing) = session.subjects().still_of(Subject::Restored, index);
             let content = Content::Changes(Still::Source(index), restored.unwrap_or(Still::Source(index)));
             vec![Pane {
@@ -46,7 +46,7 @@ pub fn panes(session: &Session, display: &Display, index: usize) -> Vec<Pane> {
                 subject: None,
             }]
         }
-        Mode::Motion | Mode::Levels => vec![level(session, display, index)],
+        ViewMode::Motion | ViewMode::Levels => vec![level(session, display, index)],
     }
 }
 
@@ -64,12 +64,12 @@ fn difference(session: &Session, display: &Display, index: usize) -> Pane {
 }
 
 /// The level that the user chose, or the nearest to it that has been solved so far.
-pub fn chosen_level<'a>(levels: &'a [Arc<Level>], display: &Display) -> Option<&'a Arc<Level>> {
+pub fn chosen_level<'a>(levels: &'a [Arc<TracedLevel>], display: &Display) -> Option<&'a Arc<TracedLevel>> {
     levels.iter().min_by_key(|level| level.index.abs_diff(display.level))
 }
 
 /// A level's picture. That of level 0 is the restored frame itself.
-pub fn level_picture(session: &Session, level: &Arc<Level>, index: usize) -> Content {
+pub fn level_picture(session: &Session, level: &Arc<TracedLevel>, index: usize) -> Content {
     match level.picture {
         Some(_) => Content::Level(level.clone()),
         None => Content::Still(
@@ -93,8 +93,12 @@ fn level(session: &Session, display: &Display, index: usize) -> Pane {
         return Pane { content, caption: caption.into(), standing: None, subject: None };
     };
     let (content, what) = match (display.mode, level.direction) {
-        (Mode::Motion, Direction::Forward) => (Content::Motion(level.clone()), "Motion to the next frame"),
-        (Mode::Motion, Direction::Backward) => (Content::Motion(level.clone()), "Motion to the frame before"),
+        (ViewMode::Motion, Direction::Forward) => {
+            (Content::Motion(level.clone()), "Motion to the next frame")
+        }
+        (ViewMode::Motion, Direction::Backward) => {
+            (Content::Motion(level.clone()), "Motion to the frame before")
+        }
         _ => (level_picture(session, level, index), "Picture"),
     };
     let caption = format!("{what} · level {} · {}", level.index, level.size);
@@ -104,7 +108,7 @@ fn level(session: &Session, display: &Display, index: usize) -> Pane {
 
 /// For each pane, the rectangle that its picture is centred in and the part of it that shows.
 pub fn places(display: &Display, count: usize, viewer: Rect, picture: Vec2) -> Vec<(Rect, Rect)> {
-    if display.mode == Mode::Wipe && count == 2 {
+    if display.mode == ViewMode::Wipe && count == 2 {
         let (left, right) = viewer.split_left_right_at_fraction(display.wipe);
         return vec![(viewer, left), (viewer, right)];
     }
@@ -119,8 +123,8 @@ pub fn places(display: &Display, count: usize, viewer: Rect, picture: Vec2) -> V
     let arrangements = (1..=count).filter(|&columns| count.is_multiple_of(columns));
     let columns = match (display.mode, display.family) {
         // A row for each E₃, and a column for each E₄.
-        (Mode::Variants, Family::Pairs) if count > 1 => 3,
-        (Mode::Variants, Family::Sweep(_)) => count,
+        (ViewMode::Variants, Family::Pairs) if count > 1 => 3,
+        (ViewMode::Variants, Family::Sweep(_)) => count,
         _ => arrangements.max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(1),
     };
     let place = |at: usize| {

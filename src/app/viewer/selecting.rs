@@ -9,7 +9,7 @@ use crate::app::command::{Commands, HandCommand, PlayCommand};
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::{Drag, Picked, Picking, Placement};
-use project::{Mark, Point, Track};
+use project::{Mark, MarkTrack, Point};
 
 /// How near the pointer must come to a thing, and how far it must then move to be dragging it, in points.
 const REACH: f32 = 5.0;
@@ -122,7 +122,7 @@ pub fn draw(painter: &Painter, place: Placement, session: &Session, picking: &Pi
 }
 
 /// The way that a tracked mark takes around the frame of this number, with its key frames.
-fn trail(painter: &Painter, place: Placement, frame: Rect, mark: &Mark, track: &Track, number: u64) {
+fn trail(painter: &Painter, place: Placement, frame: Rect, mark: &Mark, track: &MarkTrack, number: u64) {
     let now = number - mark.frames.0;
     let near = now.saturating_sub(TRAIL)..=(now + TRAIL).min(mark.frames.1 - mark.frames.0);
     let at =

@@ -2,24 +2,24 @@
 
 use std::sync::Arc;
 
-use super::Found;
+use super::FoundCadence;
 use media::{Reading, Reel};
 use raster::Field;
 
 /// What a video looks like, whatever its tags say.
-pub enum Look {
+pub enum ScanType {
     /// Too little moves.
     Unclear,
     Progressive,
     Interlaced(Field),
-    Film(Found),
+    Film(FoundCadence),
 }
 
-impl Look {
+impl ScanType {
     /// How to read a reel that looks like this: as its film, or else by the field that `first` or the look gives.
     pub fn reading(&self, first: Option<Field>) -> Reading {
         match *self {
-            Self::Film(Found { ref cadence, .. }) => Reading::Film(Arc::new(cadence.clone())),
+            Self::Film(FoundCadence { ref cadence, .. }) => Reading::Film(Arc::new(cadence.clone())),
             Self::Interlaced(seen) => Reading::Fields(first.unwrap_or(seen)),
             Self::Progressive => Reading::Frames,
             Self::Unclear => first.map_or(Reading::Frames, Reading::Fields),

@@ -13,7 +13,7 @@ mod tests;
 use std::collections::BTreeMap;
 
 use evidence::{Novelty, Redundancy};
-pub use look::Look;
+pub use look::ScanType;
 pub use measure::{Measures, Measuring, Sampled};
 use rhythm::{Fit, Rhythm};
 
@@ -36,7 +36,7 @@ const LEAST_UNMIXING: f32 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Kind {
+pub enum CadenceKind {
     /// Frames of film are spread over fields.
     Pulldown,
     /// Each has two fields, of two frames of the video.
@@ -45,39 +45,39 @@ pub enum Kind {
     Blended,
 }
 
-pub struct Found {
-    pub kind: Kind,
+pub struct FoundCadence {
+    pub kind: CadenceKind,
     pub cadence: Cadence,
 }
 
-impl Found {
+impl FoundCadence {
     /// Such as "3:2 pulldown".
     pub fn in_words(&self) -> String {
         let pace = self.cadence.pace().reduced().to_string();
         let (video, film) = pace.split_once(':').expect("a pace has two parts");
         match self.kind {
-            Kind::Pulldown if pace == "5:4" => "3:2 pulldown".into(),
-            Kind::Pulldown => format!("pulldown, with {film} frames of film in each {video}"),
-            Kind::Shifted => "2:2 with a shifted field".into(),
-            Kind::Repeated => format!("repeated frames, with {film} of film in each {video}"),
-            Kind::Blended => format!("blended frames, with {film} of film in each {video}"),
+            CadenceKind::Pulldown if pace == "5:4" => "3:2 pulldown".into(),
+            CadenceKind::Pulldown => format!("pulldown, with {film} frames of film in each {video}"),
+            CadenceKind::Shifted => "2:2 with a shifted field".into(),
+            CadenceKind::Repeated => format!("repeated frames, with {film} of film in each {video}"),
+            CadenceKind::Blended => format!("blended frames, with {film} of film in each {video}"),
         }
     }
 }
 
 /// The look of consecutive frames. `orders` are the fields that may come first.
-pub fn look(measures: &[Measures], orders: &[Field]) -> Look {
+pub fn look(measures: &[Measures], orders: &[Field]) -> ScanType {
     let by_fields =
         orders.iter().filter_map(|&first| in_fields(measures, first)).max_by(|a, b| a.0.total_cmp(&b.0));
     by_fields
         .map(|(_, found)| found)
         .or_else(|| in_frames(measures))
-        .map_or_else(|| scanning(measures), Look::Film)
+        .map_or_else(|| scanning(measures), ScanType::Film)
 }
 
 /// Fields comb more the further apart in time they are. So a progressive frame's comb least with each other, and an
 /// interlaced frame's as much as the two on either side of its start.
-fn scanning(measures: &[Measures]) -> Look {
+fn scanning(measures: &[Measures]) -> ScanType {
     let (mut progressive, mut interlaced) = (0, [0, 0]);
     for &Measures { combing, crossed: [top, bottom], .. } in measures.iter().skip(1) {
         let (near, far) = (top.min(bottom), top.max(bottom));
@@ -93,14 +93,14 @@ fn scanning(measures: &[Measures]) -> Look {
     );
     let wins = |votes: usize| votes >= 3.max(measures.len() / 6) && 4 * votes >= 3 * all;
     match (wins(progressive), wins(interlaced[first.first_row()])) {
-        (true, _) => Look::Progressive,
-        (_, true) => Look::Interlaced(first),
-        _ => Look::Unclear,
+        (true, _) => ScanType::Progressive,
+        (_, true) => ScanType::Interlaced(first),
+        _ => ScanType::Unclear,
     }
 }
 
 /// A cadence whose frames do not all begin where the video's do, with its score.
-fn in_fields(measures: &[Measures], first: Field) -> Option<(f64, Found)> {
+fn in_fields(measures: &[Measures], first: Field) -> Option<(f64, FoundCadence)> {
     let count = 2 * measures.len();
     let combing = |at: usize| match at % 2 {
         0 => (at > 0).then(|| measures[at / 2].crossed[first.first_row()]),
@@ -127,10 +127,13 @@ fn in_fields(measures: &[Measures], first: Field) -> Option<(f64, Found)> {
         && explained > 0.6 * all
         && explained > as_stored + 0.25 * all
         && astride >= 3;
-    let kind = if fit.rhythm.0 == [2] { Kind::Shifted } else { Kind::Pulldown };
+    let kind = if fit.rhythm.0 == [2] { CadenceKind::Shifted } else { CadenceKind::Pulldown };
     let pace = Pace::new(fit.rhythm.units() as u64, 2 * fit.rhythm.0.len() as u64);
     is_sound.then(|| {
-        (fit.score, Found { kind, cadence: Cadence::new(first, pace.reduced(), &fit.holds, BTreeMap::new()) })
+        (
+            fit.score,
+            FoundCadence { kind, cadence: Cadence::new(first, pace.reduced(), &fit.holds, BTreeMap::new()) },
+        )
     })
 }
 
@@ -167,12 +170,12 @@ fn as_counted(rhythm: Pace, holds: &[usize]) -> Pace {
     }
 }
 
-fn in_frames(measures: &[Measures]) -> Option<Found> {
+fn in_frames(measures: &[Measures]) -> Option<FoundCadence> {
     let each = |novelty: &dyn Fn(usize) -> Option<f32>| Novelty((0..measures.len()).map(novelty).collect());
     let found = |kind, fit: Fit, unmixed| {
         let pace = Pace::new(fit.rhythm.units() as u64, fit.rhythm.0.len() as u64);
-        let pace = if kind == Kind::Repeated { as_counted(pace, &fit.holds) } else { pace };
-        Found {
+        let pace = if kind == CadenceKind::Repeated { as_counted(pace, &fit.holds) } else { pace };
+        FoundCadence {
             kind,
             cadence: Cadence::new(
                 Field::Top,
@@ -187,11 +190,11 @@ fn in_frames(measures: &[Measures]) -> Option<Found> {
         let is_blend =
             |&at: &usize| evidence::beyond_a_blend(measures, at) < Some(0.25 * measures[at].products[0]);
         let kind = if 4 * dropped.filter(is_blend).count() > measures.len() - fit.holds.len() {
-            Kind::Blended
+            CadenceKind::Blended
         } else {
-            Kind::Repeated
+            CadenceKind::Repeated
         };
-        if kind == Kind::Repeated {
+        if kind == CadenceKind::Repeated {
             // A frame of a smooth pan is much like a blend, so repeats are told by their change alone.
             let change = || each(&|at| (at > 0).then(|| measures[at].products[0]));
             fit = dropping(change(), 4.0).unwrap_or(fit);
@@ -209,5 +212,5 @@ fn in_frames(measures: &[Measures]) -> Option<Found> {
             .filter(|(_, beyond)| *beyond > LEAST_UNMIXING);
         unmixed.extend(sides.map(|((index, away), beyond)| (index, Unmixing { away, beyond })));
     }
-    Some(found(Kind::Blended, fit, unmixed))
+    Some(found(CadenceKind::Blended, fit, unmixed))
 }

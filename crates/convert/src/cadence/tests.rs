@@ -26,7 +26,7 @@ fn film(count: usize, still: std::ops::Range<usize>) -> Vec<Grid<f32>> {
 }
 
 /// With the noise of a tape.
-fn look_of(video: &[Grid<f32>]) -> Look {
+fn look_of(video: &[Grid<f32>]) -> ScanType {
     let (mut measuring, mut random) = (Measuring::default(), fastrand::Rng::with_seed(2));
     for frame in video {
         let texels = noisy(frame, 0.01, &mut random).map(|&value| Texel([value, 0.0, 0.0, 0.0]));
@@ -45,9 +45,9 @@ fn transferred(film: &[Grid<f32>], holds: &[usize], first: Field) -> Vec<Grid<f3
         .collect()
 }
 
-fn found(video: &[Grid<f32>]) -> Found {
+fn found(video: &[Grid<f32>]) -> FoundCadence {
     match look_of(video) {
-        Look::Film(found) => found,
+        ScanType::Film(found) => found,
         _ => panic!("no cadence was found"),
     }
 }
@@ -59,12 +59,12 @@ fn holds_of(cadence: &Cadence) -> Vec<usize> {
 #[test]
 fn rhythms_are_followed_through_breaks_in_either_order_of_fields() {
     let cases = [
-        (Kind::Pulldown, "5:4", [[2, 3].repeat(7), vec![1], [3, 2].repeat(8)].concat()),
-        (Kind::Pulldown, "5:4", [vec![1], [2, 3, 3, 2].repeat(7), vec![1]].concat()),
-        (Kind::Pulldown, "25:24", [[2].repeat(11), vec![3]].concat().repeat(4)),
-        (Kind::Shifted, "1:1", [vec![1], [2].repeat(24), vec![1]].concat()),
-        (Kind::Repeated, "4:3", [[2, 2, 4].repeat(5), vec![2], [2, 2, 4].repeat(5)].concat()),
-        (Kind::Repeated, "2:1", [4].repeat(14)),
+        (CadenceKind::Pulldown, "5:4", [[2, 3].repeat(7), vec![1], [3, 2].repeat(8)].concat()),
+        (CadenceKind::Pulldown, "5:4", [vec![1], [2, 3, 3, 2].repeat(7), vec![1]].concat()),
+        (CadenceKind::Pulldown, "25:24", [[2].repeat(11), vec![3]].concat().repeat(4)),
+        (CadenceKind::Shifted, "1:1", [vec![1], [2].repeat(24), vec![1]].concat()),
+        (CadenceKind::Repeated, "4:3", [[2, 2, 4].repeat(5), vec![2], [2, 2, 4].repeat(5)].concat()),
+        (CadenceKind::Repeated, "2:1", [4].repeat(14)),
     ];
     for ((kind, pace, holds), first) in cases.iter().flat_map(|case| BOTH.map(|first| (case, first))) {
         let found = found(&transferred(&film(holds.len(), 0..0), holds, first));
@@ -72,7 +72,7 @@ fn rhythms_are_followed_through_breaks_in_either_order_of_fields() {
             (found.kind, &*found.cadence.pace().to_string(), &holds_of(&found.cadence)),
             (*kind, *pace, holds)
         );
-        assert!(*kind == Kind::Repeated || found.cadence.first() == first);
+        assert!(*kind == CadenceKind::Repeated || found.cadence.first() == first);
     }
 }
 
@@ -95,8 +95,8 @@ fn blends_are_dropped_and_frames_that_are_only_in_blends_are_unmixed() {
             film[start as usize].zip(&film[start as usize + 1], |a, b| share * a + (1.0 - share) * b)
         };
         let video = Vec::from_iter((0..count).map(exposed));
-        let Found { kind, cadence } = found(&video);
-        assert_eq!((kind, cadence.film_frames()), (Kind::Blended, 24));
+        let FoundCadence { kind, cadence } = found(&video);
+        assert_eq!((kind, cadence.film_frames()), (CadenceKind::Blended, 24));
         for (index, truth) in film.iter().enumerate().take(24) {
             let frame = match cadence.pick(index) {
                 Pick::Whole(at) => video[at].clone(),
@@ -114,14 +114,14 @@ fn blends_are_dropped_and_frames_that_are_only_in_blends_are_unmixed() {
 
 #[test]
 fn plain_video_has_no_cadence() {
-    assert!(matches!(look_of(&film(30, 0..0)), Look::Progressive));
-    assert!(matches!(look_of(&film(60, 15..40)), Look::Progressive));
-    assert!(matches!(look_of(&film(30, 0..30)), Look::Unclear));
+    assert!(matches!(look_of(&film(30, 0..0)), ScanType::Progressive));
+    assert!(matches!(look_of(&film(60, 15..40)), ScanType::Progressive));
+    assert!(matches!(look_of(&film(30, 0..30)), ScanType::Unclear));
     for first in BOTH {
         let look = look_of(&transferred(&film(60, 0..0), &[1; 60], first));
-        assert!(matches!(look, Look::Interlaced(seen) if seen == first));
+        assert!(matches!(look, ScanType::Interlaced(seen) if seen == first));
     }
-    (1..4).for_each(|count| assert!(matches!(look_of(&film(count, 0..0)), Look::Unclear)));
+    (1..4).for_each(|count| assert!(matches!(look_of(&film(count, 0..0)), ScanType::Unclear)));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::Around;
-use motion::{Prepared, Pyramid, contents};
+use motion::{FramePyramid, Pyramid, contents};
 use raster::{Field, Frame, Layout, Size, Texel, Transfer, resize_rows};
 use store::Key;
 
@@ -13,12 +13,12 @@ pub fn names(fields: &[Arc<Frame>]) -> Vec<Key> {
 }
 
 /// The guide of one of the fields `around`, which those beside it share by way of the store.
-pub fn at(around: Around, names: &[Key], at: usize, field: Field) -> Arc<Prepared> {
+pub fn at(around: Around, names: &[Key], at: usize, field: Field) -> Arc<FramePyramid> {
     let (before, after) = (at.checked_sub(1), Some(at + 1).filter(|&next| next < names.len()));
     let three = [Some(at), before.or(after), after.or(before)].map(|it| it.unwrap_or(at));
     let (store, key) = (&around.pairs.0, Key::of(("guide", three.map(|at| names[at]), field)));
     let make =
-        || Prepared::new(woven(three.map(|at| &*around.frames[at]), field).into(), None, Pyramid::HALVES);
+        || FramePyramid::new(woven(three.map(|at| &*around.frames[at]), field).into(), None, Pyramid::HALVES);
     store.get(key).unwrap_or_else(|| store.insert(key, make()))
 }
 

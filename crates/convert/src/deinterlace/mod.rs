@@ -1,7 +1,7 @@
 //! Draws the lines that a field lacks, from the lines that the fields around it hold.
 //!
 //! All is measured in a field's own rows, between which the missing lines lie. They start as the field's own
-//! interpolation. Each neighbour is a [`Witness`] of how wrong that is.
+//! interpolation. Each neighbour is a [`FieldWitness`] of how wrong that is.
 
 mod guide;
 mod near;
@@ -11,22 +11,22 @@ mod witness;
 
 use std::sync::{Arc, LazyLock};
 
-use super::around::{Around, Beyond, Neighbour};
-use motion::{Cancelled, Params, Prepared, Search};
+use super::around::{Around, FarMotion, NearbyFrame};
+use motion::{Cancelled, FlowParams, FlowSearch, FramePyramid};
 use near::near;
 use own::Own;
 use raster::{Field, Frame, Grid, Rect, Texel};
 use solve::Aids;
-use solve::gate::{Choice, Gate, logarithms};
+use solve::gate::{Gate, GateInput, logarithms};
 use still::still;
-use witness::Witness;
+use witness::FieldWitness;
 
 /// The fields on either side that a frame is made from. The last only help to find the motion.
 pub const REACH: usize = 3;
 
 /// Stiffer than a repair's motion, which would follow the aliasing.
-const SEARCH: Search =
-    Search { params: Params { lambda4: 0.07, gamma: 1.0, ..Params::FILM }, pixels: 600_000 };
+const SEARCH: FlowSearch =
+    FlowSearch { params: FlowParams { lambda4: 0.07, gamma: 1.0, ..FlowParams::FILM }, pixels: 600_000 };
 
 const TILE: usize = 88;
 const MARGIN: usize = 4;
@@ -42,8 +42,8 @@ static GATE: LazyLock<Gate> =
 pub struct Deinterlacing<'a> {
     own: &'a Frame,
     field: Field,
-    guide: Arc<Prepared>,
-    neighbours: Vec<Neighbour<'a>>,
+    guide: Arc<FramePyramid>,
+    neighbours: Vec<NearbyFrame<'a>>,
 }
 
 /// The other field's lines, at the instant of this `field`.
@@ -66,19 +66,20 @@ impl<'a> Deinterlacing<'a> {
         let names = guide::names(around.frames);
         let guide = |at: usize| guide::at(around, &names, at, field.after(at + around.own));
         let neighbours =
-            around.neighbours(if aids.far_frames { 2 } else { 1 }, SEARCH, Beyond::Joined, guide)?;
+            around.neighbours(if aids.far_frames { 2 } else { 1 }, SEARCH, FarMotion::Joined, guide)?;
         Ok(Self { own: around.own(), field, guide: guide(around.own), neighbours })
     }
 
     /// The witnesses are the fields before and after, and then the two beyond those.
-    fn evidence(&self, rect: Rect) -> (Own, [Witness; 4]) {
+    fn evidence(&self, rect: Rect) -> (Own, [FieldWitness; 4]) {
         let own = Own::new(self.own, self.field, rect);
         let neighbour = |away| self.neighbours.iter().find(|it| it.away == away);
         let guides = [-1, 1].map(|away| &**neighbour(away).map_or(&self.guide, |it| &it.guide).frame());
         let still = still(self.guide.frame(), guides, rect);
         let witnesses = [-1, 1, -2, 2].map(|away| {
             let still = &still[usize::from(away > 0)];
-            neighbour(away).map_or_else(|| Witness::absent(rect.size()), |it| Witness::new(&own, it, still))
+            neighbour(away)
+                .map_or_else(|| FieldWitness::absent(rect.size()), |it| FieldWitness::new(&own, it, still))
         });
         (own, witnesses)
     }
@@ -103,12 +104,12 @@ impl<'a> Deinterlacing<'a> {
     }
 
     /// What the gate weighs. Each vote is split in two, since aliasing is mostly fine and an error of the motion broad.
-    pub fn choice(&self, rect: Rect) -> Choice {
+    pub fn choice(&self, rect: Rect) -> GateInput {
         let (own, witnesses) = self.evidence(rect);
-        let each = |part: fn(&Witness) -> &Grid<Texel>| witnesses.each_ref().map(part);
+        let each = |part: fn(&FieldWitness) -> &Grid<Texel>| witnesses.each_ref().map(part);
         let ([broad, fine], [broad_votes, fine_votes]) =
             (bands(each(|it| &it.mismatch)), bands(each(|it| &it.vote)));
-        let lanes = |part: fn(&Witness) -> &Grid<f32>| {
+        let lanes = |part: fn(&FieldWitness) -> &Grid<f32>| {
             let [a, b, c, d] = witnesses.each_ref().map(|it| part(it).values());
             let fours = a.iter().zip(b).zip(c.iter().zip(d));
             Grid::from_vec(rect.size(), fours.map(|((&a, &b), (&c, &d))| Texel([a, b, c, d])).collect())
@@ -142,7 +143,7 @@ impl<'a> Deinterlacing<'a> {
             .flatten()
             .chain(smooth)
             .chain([beside_before, beside_after]);
-        Choice { base: own.lines, corrections: corrections.collect(), measures }
+        GateInput { base: own.lines, corrections: corrections.collect(), measures }
     }
 }
 

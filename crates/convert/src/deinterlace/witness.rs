@@ -1,7 +1,7 @@
 //! What another field says of the missing lines. Its lines are moved, but never interpolated with one another.
 
 use super::own::Own;
-use crate::around::Neighbour;
+use crate::around::NearbyFrame;
 use motion::warp::reach;
 use raster::{Grid, LANCZOS, Mask, MotionField, Size, Texel, vectorised};
 
@@ -17,7 +17,7 @@ const TAPS: usize = 8;
 /// Brings squared speeds into the range of squared differences of colour.
 const SPEED_SCALE: f32 = 1e-3;
 
-pub struct Witness {
+pub struct FieldWitness {
     /// Its line that lands nearest to each missing one, less the field's own interpolation there.
     pub mismatch: Grid<Texel>,
     /// What those mismatches come to on the missing line itself.
@@ -28,7 +28,7 @@ pub struct Witness {
     pub unrest: Grid<f32>,
 }
 
-impl Witness {
+impl FieldWitness {
     pub fn absent(size: Size) -> Self {
         let none = Grid::filled(size, 0.0);
         Self {
@@ -39,7 +39,7 @@ impl Witness {
         }
     }
 
-    pub fn new(own: &Own, neighbour: &Neighbour, still: &Mask) -> Self {
+    pub fn new(own: &Own, neighbour: &NearbyFrame, still: &Mask) -> Self {
         let (is_near, size) = (neighbour.away.abs() == 1, own.rect.size());
         let fast = (CREEP * neighbour.away as f32).powi(2);
         let motion = neighbour.motion.part(own.rect, neighbour.frame.size());
@@ -74,7 +74,7 @@ impl Witness {
 
 vectorised! {
     /// The mismatches, and how far below its missing line each sample lands.
-    fn compare(own: &Own, neighbour: &Neighbour, paths: &MotionField) -> (Grid<Texel>, Grid<Option<f32>>) {
+    fn compare(own: &Own, neighbour: &NearbyFrame, paths: &MotionField) -> (Grid<Texel>, Grid<Option<f32>>) {
         let (rect, size, kernel) = (own.rect, neighbour.frame.size(), &*LANCZOS);
         let part = reach(rect, paths, 1, size);
         let picture = neighbour.frame.working_around(part, [TAPS / 2, 0]);

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use raster::{Grid, Texel};
-use solve::gate::{Choice, Gate, logarithms};
+use solve::gate::{Gate, GateInput, logarithms};
 
 static GATE: LazyLock<Gate> =
     LazyLock::new(|| Gate::new(include_bytes!("../../../../assets/enlarge.weights")));
@@ -14,7 +14,7 @@ const WAYS: [(isize, isize); 4] = [(1, 0), (0, 1), (1, 1), (-1, 1)];
 const RIPPLE: f32 = 3.0;
 
 /// The minimum of the energy.
-pub struct Solved {
+pub struct Enlarged {
     pub picture: Grid<Texel>,
     /// What it has over plain interpolation.
     pub gained: Grid<Texel>,
@@ -23,14 +23,14 @@ pub struct Solved {
     pub factor: usize,
 }
 
-impl Solved {
+impl Enlarged {
     pub fn finished(&self) -> Grid<Texel> {
         let choice = self.choice();
         choice.drawn(&GATE.weights(&choice))
     }
 
     /// What the gate weighs.
-    pub fn choice(&self) -> Choice {
+    pub fn choice(&self) -> GateInput {
         let Self { picture, gained, support, factor } = self;
         let bends = |step: isize| {
             WAYS.map(|(right, down)| {
@@ -58,7 +58,7 @@ impl Solved {
             Texel([all, across, down, *factor as f32 - 3.0])
         });
         let finest = near[0].blurred_down(1).minus(&near[0]);
-        Choice {
+        GateInput {
             base: picture.clone(),
             corrections: near
                 .into_iter()

@@ -6,20 +6,20 @@ mod finish;
 mod sightings;
 mod system;
 
-use super::around::{Around, Beyond, Neighbour};
+use super::around::{Around, FarMotion, NearbyFrame};
 use super::resample::resampled;
-use finish::{Solved, without_halos};
-use motion::{Cancelled, Params, Prepared, Pyramid, Search};
+use finish::{Enlarged, without_halos};
+use motion::{Cancelled, FlowParams, FlowSearch, FramePyramid, Pyramid};
 use raster::{Frame, Grid, Layout, Rect, Texel};
 use sightings::Sightings;
 use solve::Aids;
-use system::System;
+use system::EnlargeSystem;
 
 /// The frames on either side that lend their detail.
 pub const REACH: usize = 3;
 
-const SEARCH: Search =
-    Search { params: Params { lambda4: 0.06, gamma: 2.0, ..Params::FILM }, pixels: 900_000 };
+const SEARCH: FlowSearch =
+    FlowSearch { params: FlowParams { lambda4: 0.06, gamma: 2.0, ..FlowParams::FILM }, pixels: 900_000 };
 
 /// In the small picture's pixels.
 const TILE: usize = 92;
@@ -37,7 +37,7 @@ fn brightness(layout: Layout) -> [Texel; 2] {
 pub struct Enlarging<'a> {
     own: &'a Frame,
     factor: usize,
-    neighbours: Vec<Neighbour<'a>>,
+    neighbours: Vec<NearbyFrame<'a>>,
 }
 
 /// The frame at `factor` times its width and height.
@@ -56,21 +56,21 @@ pub fn enlarged(around: Around, factor: usize, aids: Aids) -> Result<Grid<Texel>
 impl<'a> Enlarging<'a> {
     pub fn new(around: Around<'a>, factor: usize, aids: Aids) -> Result<Self, Cancelled> {
         let reach = if aids.far_frames { REACH } else { 1 };
-        let guide = |at: usize| Prepared::new(around.frames[at].clone(), None, Pyramid::HALVES).into();
-        let neighbours = around.neighbours(reach, SEARCH, Beyond::Refined, guide)?;
+        let guide = |at: usize| FramePyramid::new(around.frames[at].clone(), None, Pyramid::HALVES).into();
+        let neighbours = around.neighbours(reach, SEARCH, FarMotion::Refined, guide)?;
         Ok(Self { own: around.own(), factor, neighbours })
     }
 
     /// The minimum of the energy over a part of the small picture.
-    pub fn solved(&self, rect: Rect) -> Solved {
+    pub fn solved(&self, rect: Rect) -> Enlarged {
         let (own, factor, [weights, grey]) =
             (self.own.working(rect), self.factor, brightness(self.own.layout()));
         let colours = resampled(&own, times(rect, factor).size());
         let start = colours.map(|texel| texel.dot(weights));
         let sightings = self.neighbours.iter().map(|it| Sightings::new(it, rect, factor, weights)).collect();
-        let mut system = System::new(own.map(|texel| texel.dot(weights)), sightings, factor);
+        let mut system = EnlargeSystem::new(own.map(|texel| texel.dot(weights)), sightings, factor);
         let gained = system.solve(start.clone()).zip(&start, |solved, start| grey * (solved - start));
-        Solved { picture: colours.zip(&gained, |a, b| a + b), gained, support: system.support(), factor }
+        Enlarged { picture: colours.zip(&gained, |a, b| a + b), gained, support: system.support(), factor }
     }
 }
 

@@ -1,6 +1,6 @@
 //! A neighbour's own pixels, each at the place that the motion gives it in the large picture.
 
-use crate::around::Neighbour;
+use crate::around::NearbyFrame;
 use motion::warp::reach;
 use raster::{CUBIC, Grid, Rect, Texel};
 
@@ -28,7 +28,7 @@ pub struct Sighting {
 }
 
 impl Sightings {
-    pub fn new(neighbour: &Neighbour, rect: Rect, factor: usize, weights: Texel) -> Self {
+    pub fn new(neighbour: &NearbyFrame, rect: Rect, factor: usize, weights: Texel) -> Self {
         let size = neighbour.frame.size();
         let motion = neighbour.motion.part(rect, size);
         let part = reach(rect, &motion, 2, size);

@@ -35,7 +35,7 @@ const FLICKER: f32 = 0.9;
 /// Sightings that count for less are skipped.
 const NEGLIGIBLE: f32 = 0.003;
 
-pub struct System {
+pub struct EnlargeSystem {
     own: Grid<f32>,
     sightings: Vec<Sightings>,
     factor: usize,
@@ -74,7 +74,7 @@ fn average(values: &[f32], step: usize, factor: usize, is_transposed: bool, mean
     }
 }
 
-impl System {
+impl EnlargeSystem {
     pub fn new(own: Grid<f32>, sightings: Vec<Sightings>, factor: usize) -> Self {
         let size = Size::new(factor * own.size().width, factor * own.size().height);
         Self {
@@ -181,7 +181,7 @@ impl System {
 
 vectorised! {
     /// Renews every weight for a picture, and gives the direction of steepest descent.
-    fn reweigh(system: &mut System, picture: &Grid<f32>, is_first: bool) -> Vec<f32> {
+    fn reweigh(system: &mut EnlargeSystem, picture: &Grid<f32>, is_first: bool) -> Vec<f32> {
         let (slopes, Size { width, .. }, factor) = (system.retie(picture), system.size, system.factor);
         let [mut means, mut pulls, mut residual] = [(); 3].map(|()| vec![0.0; system.size.area()]);
         system.blur(picture.values(), false, &mut means);
@@ -213,7 +213,7 @@ vectorised! {
 }
 
 vectorised! {
-    fn descend(system: &mut System, mut residual: Vec<f32>, picture: &mut [f32]) {
+    fn descend(system: &mut EnlargeSystem, mut residual: Vec<f32>, picture: &mut [f32]) {
         let (mut direction, width) = (residual.clone(), system.size.width);
         let [mut means, mut pulls, mut product] = [(); 3].map(|()| vec![0.0; picture.len()]);
         let mut square = dot(&residual, &residual);

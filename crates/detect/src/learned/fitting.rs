@@ -2,23 +2,23 @@
 
 use std::sync::Arc;
 
-use super::view::{PLANES, Scene, Shades, WITNESSES, Way};
-use motion::{Pairs, Prepared, Search, Start, Stop};
+use super::view::{NetworkInput, PLANES, Shades, WITNESSES, WitnessMotion};
+use motion::{FirstGuess, FlowCache, FlowSearch, FramePyramid, Stop};
 
 /// The planes of the frame `at`, one signed byte for each pixel of each, on motion that is found on so many `pixels`.
 /// The frames' sides must be multiples of eight.
-pub fn planes(frames: &[Arc<Prepared>], at: usize, pixels: usize) -> Vec<i8> {
-    let (pairs, size) = (Pairs(store::Store::new(1 << 28)), frames[0].frame().size());
-    let search = Search { pixels, ..Way::search(size) };
+pub fn planes(frames: &[Arc<FramePyramid>], at: usize, pixels: usize) -> Vec<i8> {
+    let (pairs, size) = (FlowCache(store::Store::new(1 << 28)), frames[0].frame().size());
+    let search = FlowSearch { pixels, ..WitnessMotion::search(size) };
     let leg = |from: usize, to: usize| {
         let find = |from: usize, to: usize, start| {
             pairs
                 .find([&*frames[from], &*frames[to]], search, start, Stop::NEVER)
                 .expect("nothing cancels it")
         };
-        let forward = find(from.min(to), from.max(to), Start::Rest);
-        let pair = if from < to { forward } else { find(from, to, Start::Reverse(&forward)) };
-        Way::leg(&pair)
+        let forward = find(from.min(to), from.max(to), FirstGuess::Rest);
+        let pair = if from < to { forward } else { find(from, to, FirstGuess::Reverse(&forward)) };
+        WitnessMotion::leg(&pair)
     };
     let shades: Vec<_> = frames.iter().map(|frame| Shades::of(frame)).collect();
     let mut others: Vec<_> = (0..frames.len()).filter(|&other| other != at).collect();
@@ -29,11 +29,11 @@ pub fn planes(frames: &[Arc<Prepared>], at: usize, pixels: usize) -> Vec<i8> {
             true => (at..to).map(|from| leg(from, from + 1)).collect(),
             false => (to..at).rev().map(|to| leg(to + 1, to)).collect(),
         };
-        Way::new(&shades[at], &shades[to], legs)
+        WitnessMotion::new(&shades[at], &shades[to], legs)
     };
     let ways: Vec<_> = others.iter().map(way).collect();
     let witnesses = others.iter().map(|&other| &shades[other]).zip(&ways);
-    let scene = Scene::new(&shades[at], witnesses, at == 0 || at + 1 == frames.len());
+    let scene = NetworkInput::new(&shades[at], witnesses, at == 0 || at + 1 == frames.len());
     let mut squares = vec![[[0; 4]; PLANES]; size.area() / 4];
     squares.chunks_mut(2 * size.width).enumerate().for_each(|(band, squares)| scene.draw(8 * band, squares));
     let value = |plane: usize, (x, y): (usize, usize)| {

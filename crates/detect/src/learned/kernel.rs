@@ -64,7 +64,7 @@ impl Map {
 }
 
 #[derive(Clone)]
-pub struct Layer {
+pub struct NetworkLayer {
     /// An even number.
     pub inputs: usize,
     /// A multiple of eight.
@@ -81,7 +81,7 @@ pub struct Layer {
     pub rectifies: bool,
 }
 
-impl Layer {
+impl NetworkLayer {
     /// The output is zero but in the `wanted` ones of a grid of equal blocks.
     pub fn apply(&self, input: &Map, wanted: &Mask) -> Map {
         self.apply_by(input, wanted, Self::row)
@@ -149,11 +149,11 @@ mod tests {
             let mut input = Map::zeros(Size::new(52, 12), layer.inputs);
             input.values.fill_with(|| random.i16(0..=MOST) >> random.u8(..6));
             let wanted = Mask::from_fn(Size::new(13, 3), |x, y| (x, y) != (2, 1));
-            let plain = layer.apply_by(&input, &wanted, Layer::plain_row);
+            let plain = layer.apply_by(&input, &wanted, NetworkLayer::plain_row);
             assert!(layer.apply(&input, &wanted) == plain);
             #[cfg(target_arch = "x86_64")]
             {
-                let narrow = |layer: &Layer, rows: &[&[i16]], out: &mut [i16]| {
+                let narrow = |layer: &NetworkLayer, rows: &[&[i16]], out: &mut [i16]| {
                     if !super::super::x86::narrow_row(layer, rows, out) {
                         layer.plain_row(rows, out);
                     }
@@ -165,7 +165,7 @@ mod tests {
 
     #[test]
     fn no_input_can_overflow_a_sum() {
-        for Layer { outputs, weights, biases, .. } in LAYERS.iter() {
+        for NetworkLayer { outputs, weights, biases, .. } in LAYERS.iter() {
             for (output, bias) in biases.iter().enumerate() {
                 let own = weights.as_chunks::<2>().0.iter().skip(output).step_by(*outputs).flatten();
                 let most = own.map(|&weight| i64::from(weight).abs() * i64::from(MOST)).sum::<i64>();

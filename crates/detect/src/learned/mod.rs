@@ -15,15 +15,15 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use spots::Spot;
-use view::{Scene, Shades, WITNESSES, Way};
+use spots::DetectedSpot;
+use view::{NetworkInput, Shades, WITNESSES, WitnessMotion};
 
 use super::analysis::Finding;
-use super::film::{Film, involved};
-use super::path::Things;
-use motion::{Cancelled, LONGEST_REPEAT, Link, Pairs, Start, Stop};
+use super::film::{LoadedFrames, involved};
+use super::path::Suspects;
+use motion::{Cancelled, FirstGuess, FlowCache, LONGEST_REPEAT, Link, Stop};
 use raster::stats::mean;
-use raster::{Kind, MotionField, Transfer};
+use raster::{FlawKind, MotionField, Transfer};
 
 /// Stains too wide for the network are looked for again at a quarter of the size, and so on, for as
 /// long as the picture keeps this many pixels a side.
@@ -52,29 +52,29 @@ type Route = Vec<usize>;
 
 /// What the network found in one frame.
 #[derive(Default)]
-struct Look {
+struct NetworkFindings {
     found: Vec<Finding>,
     /// For each, how much more sensitivity it needs for the harm that it could do.
     cautions: Vec<f32>,
-    things: Things,
+    things: Suspects,
 }
 
 /// What the frames around those last examined will need again.
 #[derive(Default)]
-pub struct Looks {
+pub struct LearnedDetector {
     /// At full size, and then at each coarser one.
     shades: BTreeMap<usize, Vec<Shades>>,
     /// From one frame to another.
     legs: BTreeMap<(usize, usize), Arc<MotionField>>,
-    looks: BTreeMap<usize, Look>,
+    looks: BTreeMap<usize, NetworkFindings>,
 }
 
-impl Looks {
+impl LearnedDetector {
     pub(super) fn find(
         &mut self,
-        film: &mut Film,
+        film: &mut LoadedFrames,
         frames: Range<usize>,
-        pairs: &Pairs,
+        pairs: &FlowCache,
         stop: Stop,
     ) -> Result<BTreeMap<usize, Vec<Finding>>, Cancelled> {
         let (reach, ahead) = ((WITNESSES + 2) * LONGEST_REPEAT, frames.end + 1 + WITNESSES / 2);
@@ -90,7 +90,7 @@ impl Looks {
         self.looks.extend(looks);
 
         let judged = |(&index, links): (&usize, &Vec<Link>)| {
-            let Look { found, cautions, things } = &self.looks[&index];
+            let NetworkFindings { found, cautions, things } = &self.looks[&index];
             let others: Vec<_> = links.iter().map(|link| (link.step, &self.looks[&link.to].things)).collect();
             let sure =
                 |at: usize| self.looks[&at].found.iter().filter(|it| it.marked.start <= SURE).count() as f32;
@@ -112,7 +112,7 @@ impl Looks {
         Ok(found)
     }
 
-    fn keep(&mut self, film: &mut Film, frames: Range<usize>) {
+    fn keep(&mut self, film: &mut LoadedFrames, frames: Range<usize>) {
         self.shades.retain(|index, _| frames.contains(index));
         self.legs.retain(|(from, to), _| frames.contains(from) && frames.contains(to));
         self.looks.retain(|index, _| index + LONGEST_REPEAT >= frames.start && *index < frames.end);
@@ -122,9 +122,9 @@ impl Looks {
     /// Makes the shades and finds the motion that these frames and routes need.
     fn prepare(
         &mut self,
-        film: &Film,
+        film: &LoadedFrames,
         routes: &BTreeMap<usize, Vec<Route>>,
-        pairs: &Pairs,
+        pairs: &FlowCache,
         stop: Stop,
     ) -> Result<(), Cancelled> {
         let all = || routes.values().flatten();
@@ -141,10 +141,13 @@ impl Looks {
         };
         let both_ways = |(earlier, later): (usize, usize)| {
             let [from, to] = [earlier, later].map(|index| film.loaded(index));
-            let search = Way::search(from.frame().size());
-            let forward = pairs.find([from, to], search, Start::Rest, stop)?;
-            let back = pairs.find([to, from], search, Start::Reverse(&forward), stop)?;
-            Ok([((earlier, later), Way::leg(&forward)), ((later, earlier), Way::leg(&back))])
+            let search = WitnessMotion::search(from.frame().size());
+            let forward = pairs.find([from, to], search, FirstGuess::Rest, stop)?;
+            let back = pairs.find([to, from], search, FirstGuess::Reverse(&forward), stop)?;
+            Ok([
+                ((earlier, later), WitnessMotion::leg(&forward)),
+                ((later, earlier), WitnessMotion::leg(&back)),
+            ])
         };
         let (legs, shades): (Result<Vec<_>, _>, Vec<_>) = rayon::join(
             || legs.into_par_iter().map(both_ways).collect(),
@@ -155,23 +158,32 @@ impl Looks {
         Ok(())
     }
 
-    fn look(&self, film: &Film, index: usize, routes: &[Route], stop: Stop) -> Result<Look, Cancelled> {
-        let (own, mut look) = (&self.shades[&index], Look::default());
+    fn look(
+        &self,
+        film: &LoadedFrames,
+        index: usize,
+        routes: &[Route],
+        stop: Stop,
+    ) -> Result<NetworkFindings, Cancelled> {
+        let (own, mut look) = (&self.shades[&index], NetworkFindings::default());
         let witness = |route: &Route| {
             let legs = route.windows(2).map(|leg| self.legs[&(leg[0], leg[1])].clone()).collect();
             let shades = &self.shades[&route[route.len() - 1]];
-            (shades, Way::new(&own[0], &shades[0], legs))
+            (shades, WitnessMotion::new(&own[0], &shades[0], legs))
         };
         let witnesses: Vec<_> = routes.par_iter().map(witness).collect();
         let is_one_sided = routes.iter().all(|route| (route[1] < index) == (routes[0][1] < index));
         let is_linear = film.loaded(index).frame().transfer() == Transfer::Linear;
         let mut coarser = Vec::new();
         for (level, frame) in own.iter().enumerate().rev().filter(|_| !routes.is_empty()) {
-            let scene =
-                Scene::new(frame, witnesses.iter().map(|(shades, way)| (&shades[level], way)), is_one_sided);
+            let scene = NetworkInput::new(
+                frame,
+                witnesses.iter().map(|(shades, way)| (&shades[level], way)),
+                is_one_sided,
+            );
             let odds = network::odds(&scene, stop)?;
             coarser = spots::find(&odds).into_iter().chain(spots::stains(coarser, &odds)).collect();
-            for Spot { blob, needs } in coarser.extract_if(.., |_| level == 0) {
+            for DetectedSpot { blob, needs } in coarser.extract_if(.., |_| level == 0) {
                 let (blob, contrast) = spots::with_halo(blob, &scene);
                 let is_bright = contrast > 0.0;
                 let needs = needs + FAINT_CAUTION * (1.0 - contrast.abs() / FAINT).max(0.0);
@@ -181,7 +193,7 @@ impl Looks {
                 if needs <= SUSPICION {
                     look.things.add(film.loaded(index).frame(), blob.clone(), is_bright);
                 }
-                look.found.push(Finding::new(blob, Kind::DIRT, is_bright, needs));
+                look.found.push(Finding::new(blob, FlawKind::DIRT, is_bright, needs));
             }
         }
         Ok(look)
@@ -190,7 +202,7 @@ impl Looks {
 
 /// The routes to a frame's witnesses, nearest first: two different pictures on each side, or more on one
 /// where the shot ends on the other. Every frame on them is loaded.
-fn routes(film: &mut Film, index: usize) -> Vec<Route> {
+fn routes(film: &mut LoadedFrames, index: usize) -> Vec<Route> {
     let (mut routes, mut ends) = (Vec::new(), vec![(-1, vec![index]), (1, vec![index])]);
     while !ends.is_empty() && routes.len() < WITNESSES {
         ends.retain_mut(|(step, route)| {

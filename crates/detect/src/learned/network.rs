@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::kernel::{Layer, Map};
-use super::view::{PLANES, Scene, WITNESSES};
+use super::kernel::{Map, NetworkLayer};
+use super::view::{NetworkInput, PLANES, WITNESSES};
 use motion::{Cancelled, Stop};
 use raster::stats::median;
 use raster::{Grid, Mask, Run, Size};
@@ -16,7 +16,7 @@ const WEIGHTS: &[u8] = include_bytes!("../../../../assets/dust.weights");
 /// The layers whose sums are added to a finer level's, and the last.
 const UNRECTIFIED: [usize; 3] = [8, 10, 11];
 
-pub(super) static LAYERS: LazyLock<[Layer; 12]> = LazyLock::new(|| {
+pub(super) static LAYERS: LazyLock<[NetworkLayer; 12]> = LazyLock::new(|| {
     let mut rest = WEIGHTS;
     let mut take = |bytes: usize| rest.split_off(..bytes).expect("the weights are whole");
     let numbers =
@@ -28,7 +28,7 @@ pub(super) static LAYERS: LazyLock<[Layer; 12]> = LazyLock::new(|| {
         let weights = take(2 * side * side * inputs * outputs).as_chunks().0;
         let weights = weights.iter().map(|&it| i16::from_le_bytes(it)).collect();
         let rectifies = !UNRECTIFIED.contains(&index);
-        Layer { inputs, outputs, side, stride, shift: shift as u32, biases, weights, rectifies }
+        NetworkLayer { inputs, outputs, side, stride, shift: shift as u32, biases, weights, rectifies }
     })
 });
 
@@ -38,10 +38,10 @@ const STANDS_OUT: f32 = 1.7;
 const STANDING_OUT: [f32; 2] = [100.0, 640.0];
 
 #[tracing::instrument(name = "dust network", skip_all)]
-pub fn odds(scene: &Scene, stop: Stop) -> Result<Grid<Odds>, Cancelled> {
+pub fn odds(scene: &NetworkInput, stop: Stop) -> Result<Grid<Odds>, Cancelled> {
     let [first, half, to_quarter, quarter, to_eighth, a, b, c, from_eighth, joined, from_quarter, last] =
         &*LAYERS;
-    let through = |layers: &[&Layer], input: Map, wanted: &Mask| {
+    let through = |layers: &[&NetworkLayer], input: Map, wanted: &Mask| {
         layers.iter().try_fold(input, |map, layer| stop.check().map(|()| layer.apply(&map, wanted)))
     };
     let (squares, differences) = squares(scene, first);
@@ -69,7 +69,7 @@ pub fn odds(scene: &Scene, stop: Stop) -> Result<Grid<Odds>, Cancelled> {
 
 /// The first layer, which sees one square at a time, so that the planes are never held whole. With it, for
 /// each block, the greatest sum of one square's differences from all witnesses.
-fn squares(scene: &Scene, layer: &Layer) -> (Map, Grid<u16>) {
+fn squares(scene: &NetworkInput, layer: &NetworkLayer) -> (Map, Grid<u16>) {
     let blocks = Size::new(scene.size().width.div_ceil(8), scene.size().height.div_ceil(8));
     let (width, mut map) =
         (4 * blocks.width, Map::zeros(Size::new(4 * blocks.width, 4 * blocks.height), layer.outputs));

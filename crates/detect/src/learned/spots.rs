@@ -1,9 +1,9 @@
 //! Turns the network's odds for each pixel into spots, each with the sensitivity that it needs.
 
 use super::network::{Odds, UNIT};
-use super::view::Scene;
+use super::view::NetworkInput;
 use raster::stats::quantile;
-use raster::{Blob, Flaw, Grid, Kind, Mask, Rect, Run, Size};
+use raster::{Blob, Flaw, FlawKind, Grid, Mask, Rect, Run, Size};
 
 /// A spot reaches as far as the logarithm of the odds stays above this.
 const OUTLINE: f32 = -1.2;
@@ -23,12 +23,12 @@ const IN_A_STAIN: f32 = -2.5;
 /// A stain needs this much more sensitivity than a speck, since a wrong one does more harm.
 const STAIN_CAUTION: f32 = 0.1;
 
-pub struct Spot {
+pub struct DetectedSpot {
     pub blob: Blob,
     pub needs: f32,
 }
 
-pub fn find(odds: &Grid<Odds>) -> Vec<Spot> {
+pub fn find(odds: &Grid<Odds>) -> Vec<DetectedSpot> {
     let above = |least: f32| odds.map(|&odds| odds > (least * UNIT) as Odds).blobs();
     let is_faint = |patch: &Blob| patch.pixels().all(|at| odds[at] <= (OUTLINE * UNIT) as Odds);
     let mut spots = Vec::new();
@@ -41,7 +41,7 @@ pub fn find(odds: &Grid<Odds>) -> Vec<Spot> {
         for blob in Mask::from_fn(rect.size(), |x, y| within[(x, y)] && near[(x, y)]).blobs() {
             let needs = 0.5 + (USUAL - quantile(blob.pixels().map(at), 0.85)) / SPAN;
             let blob = blob.moved_by(rect.x, rect.y).grown(1, odds.size().rect());
-            spots.extend((needs <= 1.0).then_some(Spot { blob, needs }));
+            spots.extend((needs <= 1.0).then_some(DetectedSpot { blob, needs }));
         }
     }
     spots
@@ -49,7 +49,7 @@ pub fn find(odds: &Grid<Odds>) -> Vec<Spot> {
 
 /// A spot's contrast, which is positive if it is bright, and the spot with the rest of any halo of the opposite
 /// shade that sharpening has put round it. Left in place, that would outline the repair.
-pub fn with_halo(blob: Blob, scene: &Scene) -> (Blob, f32) {
+pub fn with_halo(blob: Blob, scene: &NetworkInput) -> (Blob, f32) {
     let excesses: Vec<_> =
         blob.pixels().step_by(blob.area().div_ceil(96)).map(|at| scene.excess(at)).collect();
     let contrast =
@@ -60,7 +60,7 @@ pub fn with_halo(blob: Blob, scene: &Scene) -> (Blob, f32) {
     {
         return (blob, contrast);
     }
-    let around = Flaw { blob: blob.grown(1, scene.size().rect()), kind: Kind::DIRT };
+    let around = Flaw { blob: blob.grown(1, scene.size().rect()), kind: FlawKind::DIRT };
     (
         around.only(|at| blob.contains(at) || is_halo(scene.excess(at))).map_or(blob, |flaw| flaw.blob),
         contrast,
@@ -68,17 +68,19 @@ pub fn with_halo(blob: Blob, scene: &Scene) -> (Blob, f32) {
 }
 
 /// The spots of a picture at a quarter of the size that are stains, outlined on the `odds` at full size.
-pub fn stains(coarse: Vec<Spot>, odds: &Grid<Odds>) -> impl Iterator<Item = Spot> {
-    coarse.into_iter().filter(|spot| inner(&spot.blob, STAIN).is_some()).filter_map(|Spot { blob, needs }| {
-        let (sure, blob) = (enlarged(&inner(&blob, 3)?, odds.size())?, enlarged(&blob, odds.size())?);
-        let (rect, within, sure) = (blob.rect, blob.mask(blob.rect), sure.mask(blob.rect));
-        let is_dirt = |x: usize, y: usize| odds[(rect.x + x, rect.y + y)] > (IN_A_STAIN * UNIT) as Odds;
-        let mask = Mask::from_fn(rect.size(), |x, y| sure[(x, y)] || (within[(x, y)] && is_dirt(x, y)));
-        Some(Spot {
-            blob: mask.blobs().into_iter().max_by_key(Blob::area)?.moved_by(rect.x, rect.y),
-            needs: needs + STAIN_CAUTION,
-        })
-    })
+pub fn stains(coarse: Vec<DetectedSpot>, odds: &Grid<Odds>) -> impl Iterator<Item = DetectedSpot> {
+    coarse.into_iter().filter(|spot| inner(&spot.blob, STAIN).is_some()).filter_map(
+        |DetectedSpot { blob, needs }| {
+            let (sure, blob) = (enlarged(&inner(&blob, 3)?, odds.size())?, enlarged(&blob, odds.size())?);
+            let (rect, within, sure) = (blob.rect, blob.mask(blob.rect), sure.mask(blob.rect));
+            let is_dirt = |x: usize, y: usize| odds[(rect.x + x, rect.y + y)] > (IN_A_STAIN * UNIT) as Odds;
+            let mask = Mask::from_fn(rect.size(), |x, y| sure[(x, y)] || (within[(x, y)] && is_dirt(x, y)));
+            Some(DetectedSpot {
+                blob: mask.blobs().into_iter().max_by_key(Blob::area)?.moved_by(rect.x, rect.y),
+                needs: needs + STAIN_CAUTION,
+            })
+        },
+    )
 }
 
 /// The pixels that lie more than `radius` inside a blob.

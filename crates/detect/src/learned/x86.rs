@@ -1,11 +1,11 @@
-//! [`Layer::row`] in the vector instructions of x86. Each function says whether the CPU has those that it needs.
+//! [`NetworkLayer::row`] in the vector instructions of x86. Each function says whether the CPU has those that it needs.
 
 use std::arch::x86_64::{__m256i, __m512i};
 
 use pulp::cast;
 use pulp::x86::V3;
 
-use super::kernel::Layer;
+use super::kernel::NetworkLayer;
 
 pulp::simd_type!({
     /// AVX-512 with the instruction that multiplies pairs and adds them to a sum.
@@ -80,7 +80,7 @@ impl Vectors<16> for Wide {
 }
 
 /// It also needs the outputs to be a multiple of sixteen.
-pub fn wide_row(layer: &Layer, rows: &[&[i16]], out: &mut [i16]) -> bool {
+pub fn wide_row(layer: &NetworkLayer, rows: &[&[i16]], out: &mut [i16]) -> bool {
     let Some(simd) = Wide::try_new().filter(|_| layer.outputs.is_multiple_of(16)) else { return false };
     simd.vectorize(
         #[inline(always)]
@@ -93,7 +93,7 @@ pub fn wide_row(layer: &Layer, rows: &[&[i16]], out: &mut [i16]) -> bool {
     true
 }
 
-pub fn narrow_row(layer: &Layer, rows: &[&[i16]], out: &mut [i16]) -> bool {
+pub fn narrow_row(layer: &NetworkLayer, rows: &[&[i16]], out: &mut [i16]) -> bool {
     let Some(simd) = V3::try_new() else { return false };
     simd.vectorize(
         #[inline(always)]
@@ -109,7 +109,7 @@ pub fn narrow_row(layer: &Layer, rows: &[&[i16]], out: &mut [i16]) -> bool {
 #[inline(always)]
 fn pixels<const N: usize, const GROUPS: usize, const PIXELS: usize>(
     simd: impl Vectors<N>,
-    layer: &Layer,
+    layer: &NetworkLayer,
     rows: &[&[i16]],
     out: &mut [i16],
 ) {
@@ -133,13 +133,13 @@ fn pixels<const N: usize, const GROUPS: usize, const PIXELS: usize>(
 #[inline(always)]
 fn tile<const N: usize, const GROUPS: usize, const PIXELS: usize, V: Vectors<N>>(
     simd: V,
-    layer: &Layer,
+    layer: &NetworkLayer,
     rows: &[&[i16]],
     x: usize,
     first: usize,
     out: &mut [i16],
 ) {
-    let Layer { inputs, outputs, side, stride, shift, .. } = *layer;
+    let NetworkLayer { inputs, outputs, side, stride, shift, .. } = *layer;
     let (pairs, biases) = (side * inputs / 2, layer.biases[first..].as_chunks::<N>().0);
     let mut sums = [[V::begin([0; N]); GROUPS]; PIXELS];
     for group in 0..GROUPS {

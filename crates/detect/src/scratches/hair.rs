@@ -1,6 +1,6 @@
 //! Finds a hair in the gate: a thin dark curve that reaches in from an edge, and stays while the picture moves.
 
-use super::strip::{Neighbour, Strip};
+use super::strip::{BandStrip, NeighbourStrip};
 use raster::stats::{mean, quantile};
 use raster::{Blob, Grid, Mask, Rect, Run, Size, Transport};
 
@@ -49,10 +49,10 @@ impl Strands {
 }
 
 /// The strands that the frames around show in the same place, rather than where the picture has gone.
-fn stuck(strip: &Strip, neighbours: &[Neighbour], transport: Transport) -> Mask {
+fn stuck(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport) -> Mask {
     let Strands { depths, scan, .. } = &strip.strands;
     let (size, scale) = (depths.size(), scan.width as f32 / depths.size().width as f32);
-    let carried = |neighbour: &Neighbour, (x, y): (usize, usize)| {
+    let carried = |neighbour: &NeighbourStrip, (x, y): (usize, usize)| {
         let here = transport.turned(((x as f32 + 0.5) * scale - 0.5, (y as f32 + 0.5) * scale - 0.5));
         transport.turned(neighbour.way.apply(here.into()).map(|at| ((at + 0.5) / scale) as usize).into())
     };
@@ -84,7 +84,7 @@ fn stuck(strip: &Strip, neighbours: &[Neighbour], transport: Transport) -> Mask 
 }
 
 /// In the scan's pixels.
-pub fn find(strip: &Strip, neighbours: &[Neighbour], transport: Transport) -> Vec<Blob> {
+pub fn find(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport) -> Vec<Blob> {
     if neighbours.len() < 4 {
         return Vec::new();
     }

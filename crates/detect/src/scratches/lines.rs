@@ -1,7 +1,7 @@
 //! Finds the long thin lines of one frame that the frames around it lack, once the picture's motion is undone.
 
 use super::course::smoothed;
-use super::strip::{Neighbour, Strip};
+use super::strip::{BandStrip, NeighbourStrip};
 use raster::stats::{mean, median, quantile};
 use raster::{Grid, Size, Texel, vectorised};
 
@@ -18,7 +18,7 @@ const LEAST_SUM: f32 = 0.3;
 const MOST: usize = 16;
 
 #[derive(Clone, Debug)]
-pub struct Line {
+pub struct ScratchLine {
     pub is_bright: bool,
     /// Its column in each band.
     pub course: Vec<f32>,
@@ -34,7 +34,7 @@ pub struct Line {
     pub lean: f32,
 }
 
-impl Line {
+impl ScratchLine {
     /// How far aside it ends from where it begins.
     pub fn slant(&self) -> f32 {
         self.course[self.course.len() - 1] - self.course[0]
@@ -72,7 +72,7 @@ fn most(a: Texel, b: Texel) -> Texel {
 vectorised! {
     /// How much darker and how much brighter the frame is than most of its neighbours. Up to three quarters
     /// of those may have the same scratch in the same place.
-    fn excess(strip: &Strip, neighbours: &[Neighbour]) -> [Grid<Texel>; 2] {
+    fn excess(strip: &BandStrip, neighbours: &[NeighbourStrip]) -> [Grid<Texel>; 2] {
         const CHUNK: usize = 32;
         let (size, rank) = (strip.bands.size(), neighbours.len() / 4);
         let mut excess = [(); 2].map(|()| Grid::filled(size, Texel::ZERO));
@@ -172,11 +172,11 @@ fn paths(gains: &Grid<f32>) -> Vec<Vec<(usize, usize)>> {
 /// The lines of one shade, on strips that are halved so many times. In both grids they stand above their
 /// sides: `own` is the frame, `excess` what its neighbours lack, and `searched` one of those two.
 fn of_one_kind(
-    strip: &Strip,
+    strip: &BandStrip,
     [own, excess, searched]: [&Grid<Texel>; 3],
     is_bright: bool,
     halvings: u32,
-) -> Vec<Line> {
+) -> Vec<ScratchLine> {
     let (ridges, scale) = (ridges(searched), (1 << halvings) as f32);
     // How far a column's sides lie from the line's own shade, which is 0 or 1 in `own`.
     let room = |x: usize, band: usize| {
@@ -216,7 +216,7 @@ fn of_one_kind(
         let depth =
             |grid: &Grid<Texel>| mean(hits.iter().map(|&at| sides(grid, at).iter().sum::<f32>() / 2.0));
         let usual = depth(own).max(1e-4);
-        Line {
+        ScratchLine {
             is_bright,
             width: scale,
             lane,
@@ -231,10 +231,10 @@ fn of_one_kind(
 }
 
 /// The lines of a frame. A few that its neighbours show too are among them, if they run right through it.
-pub fn find(strip: &Strip, neighbours: &[Neighbour]) -> Vec<Line> {
+pub fn find(strip: &BandStrip, neighbours: &[NeighbourStrip]) -> Vec<ScratchLine> {
     /// More such lines than this are a pattern in the picture.
     const MOST_PLAIN: usize = 4;
-    let mut lines: Vec<Line> = Vec::new();
+    let mut lines: Vec<ScratchLine> = Vec::new();
     let widths = 2 + u32::from(strip.width() > 1000) + u32::from(strip.width() > 2500);
     for (is_bright, mut excess) in [false, true].into_iter().zip(excess(strip, neighbours)) {
         let mut own = strip.bands.map(|&texel| texel * if is_bright { 1.0 } else { -1.0 });
@@ -246,7 +246,7 @@ pub fn find(strip: &Strip, neighbours: &[Neighbour]) -> Vec<Line> {
                 found.extend(Some(plain).filter(|plain| plain.len() <= MOST_PLAIN).into_iter().flatten());
             }
             for line in found {
-                let is_same = |other: &&mut Line| {
+                let is_same = |other: &&mut ScratchLine| {
                     other.is_bright == is_bright && other.distance(&line) < 1.0 + line.width
                 };
                 match lines.iter_mut().find(is_same) {

@@ -1,9 +1,9 @@
 //! Measures a scratch in one frame: its course, its width, its layers and its opacity.
 
 use super::course::{bell, smoothed, steadied};
-use super::lines::Line;
-use super::strip::{Neighbour, Strip};
-use super::tracks::Track;
+use super::lines::ScratchLine;
+use super::strip::{BandStrip, NeighbourStrip};
+use super::tracks::ScratchTrack;
 use raster::stats::{LeastSquares, mean, quantile};
 use raster::{Scratch, Texel, Transport, milli};
 
@@ -24,10 +24,10 @@ struct Cut {
 
 impl Cut {
     fn new(
-        strip: &Strip,
-        neighbours: &[Neighbour],
-        track: &Track,
-        line: &Line,
+        strip: &BandStrip,
+        neighbours: &[NeighbourStrip],
+        track: &ScratchTrack,
+        line: &ScratchLine,
         band: usize,
         reach: f32,
     ) -> Self {
@@ -87,7 +87,7 @@ struct Guess<'a> {
 }
 
 /// What one band says of a scratch.
-struct Reading {
+struct BandReading {
     opacity: f32,
     /// These two are variances: of the opacity, and of the band's columns about the fit.
     doubt: f32,
@@ -115,7 +115,7 @@ impl Guess<'_> {
     }
 
     /// Fits a band as a share of what lies behind, a slope, and the scratch, which `may_shift` a little.
-    fn read(&self, band: usize, may_shift: bool) -> Reading {
+    fn read(&self, band: usize, may_shift: bool) -> BandReading {
         let Cut { first, seen, behind } = &self.cuts[band];
         let (centre, span) = (self.course[band], self.reach() + 2.5);
         let columns = || {
@@ -147,16 +147,16 @@ impl Guess<'_> {
         };
         let rest = if may_shift { Vec::new() } else { columns().map(rest).collect() };
         let [.., moment, opacity] = fitted.values;
-        Reading { opacity, doubt: noise * fitted.last_variance, noise, moment, rest }
+        BandReading { opacity, doubt: noise * fitted.last_variance, noise, moment, rest }
     }
 
-    fn readings(&self, may_shift: bool) -> impl Iterator<Item = Reading> {
+    fn readings(&self, may_shift: bool) -> impl Iterator<Item = BandReading> {
         (0..self.cuts.len()).map(move |band| self.read(band, may_shift))
     }
 
     /// How plainly the bands show it, where no one band counts for much.
     fn evidence(&self) -> f32 {
-        let plainness = |it: Reading| it.opacity / (it.doubt + (0.15 * it.opacity).powi(2)).sqrt();
+        let plainness = |it: BandReading| it.opacity / (it.doubt + (0.15 * it.opacity).powi(2)).sqrt();
         self.readings(false).map(plainness).sum::<f32>() / (self.cuts.len() as f32).sqrt()
     }
 
@@ -178,7 +178,7 @@ impl Guess<'_> {
 
     fn centre(&mut self) {
         let opacities = self.opacities();
-        let sighting = |((reading, opacity), centre): ((Reading, f32), &f32)| {
+        let sighting = |((reading, opacity), centre): ((BandReading, f32), &f32)| {
             let opacity = opacity.max(reading.opacity).max(0.01);
             let shift = (reading.moment / opacity).clamp(-self.width, self.width);
             [centre + shift, (0.02 + reading.doubt / reading.opacity.max(1e-4).powi(2)).recip()]
@@ -223,14 +223,14 @@ fn only(lane: usize) -> Texel {
 
 /// The scratch that lies within `search` columns of a line, unless this frame shows none.
 pub fn measure(
-    strip: &Strip,
-    neighbours: &[Neighbour],
-    track: &Track,
-    line: &Line,
+    strip: &BandStrip,
+    neighbours: &[NeighbourStrip],
+    track: &ScratchTrack,
+    line: &ScratchLine,
     search: f32,
     transport: Transport,
 ) -> Option<Scratch> {
-    let cuts = |line: &Line, reach: f32| -> Vec<_> {
+    let cuts = |line: &ScratchLine, reach: f32| -> Vec<_> {
         (0..strip.count()).map(|band| Cut::new(strip, neighbours, track, line, band, reach)).collect()
     };
     let first = cuts(line, search + 6.0 * line.width + 4.0);
@@ -255,8 +255,10 @@ pub fn measure(
     );
     guess.centre();
 
-    let second =
-        cuts(&Line { course: guess.course.clone(), width: guess.width, ..*line }, 4.0 * guess.width + 5.0);
+    let second = cuts(
+        &ScratchLine { course: guess.course.clone(), width: guess.width, ..*line },
+        4.0 * guess.width + 5.0,
+    );
     let mut guess = Guess { cuts: &second, ..guess };
     let layers @ [red, green, blue] = guess.layers();
     guess.mix = Texel([red, green, blue, 0.0]) * (red + green + blue).max(1e-6).recip();

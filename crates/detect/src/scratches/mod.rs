@@ -16,15 +16,15 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use lines::Line;
-use strip::{Drift, Neighbour, Strip};
-use tracks::{LONGEST_FADE, Surroundings, Track};
+use lines::ScratchLine;
+use strip::{BandStrip, Drift, NeighbourStrip};
+use tracks::{LONGEST_FADE, ScratchTrack, ShotLines};
 
 use super::analysis::Finding;
-use super::film::Film;
-use motion::{Affine, Cancelled, Join, Landmarks, Stop};
+use super::film::LoadedFrames;
+use motion::{Affine, Cancelled, CornerFeatures, Stop, Transition};
 use raster::stats::quantile;
-use raster::{Blob, Kind, Size, Transport};
+use raster::{Blob, FlawKind, Size, Transport};
 
 /// A frame is compared with this many on each side, and a line is followed through as many.
 const REACH: usize = 6;
@@ -35,21 +35,21 @@ const HAIR: f32 = 0.4;
 
 /// Keeps what the frames around those last searched will need again.
 pub struct Tracker {
-    film: Film,
+    film: LoadedFrames,
     transport: Transport,
     /// None for a frame that cannot be read.
-    strips: BTreeMap<usize, Option<Arc<Strip>>>,
+    strips: BTreeMap<usize, Option<Arc<BandStrip>>>,
     /// To each frame from the one before. None at a cut.
     drifts: BTreeMap<usize, Option<Arc<Drift>>>,
-    lines: BTreeMap<usize, Arc<[Line]>>,
+    lines: BTreeMap<usize, Arc<[ScratchLine]>>,
     /// What may be a hair, in the same frames.
     hairs: BTreeMap<usize, Vec<Blob>>,
     /// Those of the last frame that was read.
-    landmarks: BTreeMap<usize, Landmarks>,
+    landmarks: BTreeMap<usize, CornerFeatures>,
 }
 
 impl Tracker {
-    pub fn new(film: Film, transport: Transport) -> Self {
+    pub fn new(film: LoadedFrames, transport: Transport) -> Self {
         let (strips, drifts, lines, hairs, landmarks) = Default::default();
         Self { film, transport, strips, drifts, lines, hairs, landmarks }
     }
@@ -99,12 +99,14 @@ impl Tracker {
         self.landmarks.retain(|index, _| with_last.contains(index));
         let new = with_last.filter(|index| !self.landmarks.contains_key(index));
         let new: Vec<_> = new.filter_map(|index| Some((index, self.film.frame(index)?))).collect();
-        self.landmarks.par_extend(new.par_iter().map(|(index, frame)| (*index, Landmarks::of(frame))));
+        self.landmarks.par_extend(new.par_iter().map(|(index, frame)| (*index, CornerFeatures::of(frame))));
         let joins: Vec<_> = frames.clone().map(|index| (index, self.film.join(index))).collect();
         let made = joins.into_par_iter().map(|(index, join)| {
-            let strip =
-                self.landmarks.get(&index).map(|it| Strip::of(self.film.loaded(index), it, self.transport));
-            let drift = strip.as_ref().filter(|_| join != Join::Cut).map(|strip| {
+            let strip = self
+                .landmarks
+                .get(&index)
+                .map(|it| BandStrip::of(self.film.loaded(index), it, self.transport));
+            let drift = strip.as_ref().filter(|_| join != Transition::Cut).map(|strip| {
                 Drift::between(
                     &self.landmarks[&(index - 1)],
                     &self.landmarks[&index],
@@ -121,13 +123,13 @@ impl Tracker {
     }
 
     /// The other frames of a frame's shot that lie within reach, in order.
-    fn neighbours(&self, index: usize) -> Vec<Neighbour> {
+    fn neighbours(&self, index: usize) -> Vec<NeighbourStrip> {
         let side = |onwards: bool| {
             (1..=REACH).scan(Affine::STILL, move |way, away| {
                 let other = if onwards { index + away } else { index.checked_sub(away)? };
                 let drift = self.drifts.get(&(other + usize::from(!onwards)))?.as_ref()?.whole;
                 *way = way.then(if onwards { drift } else { drift.inverse() });
-                Some(Neighbour { index: other, strip: self.strips.get(&other)?.clone()?, way: *way })
+                Some(NeighbourStrip { index: other, strip: self.strips.get(&other)?.clone()?, way: *way })
             })
         };
         let mut all: Vec<_> = side(false).chain(side(true)).collect();
@@ -139,7 +141,7 @@ impl Tracker {
         let (strip, neighbours) = (self.strips[&index].as_ref()?, self.neighbours(index));
         let mut found = self.scratches(index, strip, &neighbours);
         let lasts = |hair: &&Blob| {
-            let has_it = |it: &&Neighbour| {
+            let has_it = |it: &&NeighbourStrip| {
                 self.hairs[&it.index].iter().any(|other| other.rect.intersection(hair.rect).is_some())
             };
             3 * neighbours.iter().filter(has_it).count() >= 2 * neighbours.len()
@@ -149,13 +151,13 @@ impl Tracker {
                 < hair.area()
         };
         let hairs: Vec<_> = self.hairs[&index].iter().filter(lasts).filter(is_no_scratch).collect();
-        found.extend(hairs.into_iter().map(|hair| Finding::new(hair.clone(), Kind::Hair, false, HAIR)));
+        found.extend(hairs.into_iter().map(|hair| Finding::new(hair.clone(), FlawKind::Hair, false, HAIR)));
         Some(found)
     }
 
-    fn scratches(&self, index: usize, strip: &Strip, neighbours: &[Neighbour]) -> Vec<Finding> {
+    fn scratches(&self, index: usize, strip: &BandStrip, neighbours: &[NeighbourStrip]) -> Vec<Finding> {
         let frames = || neighbours.iter().map(|neighbour| neighbour.index).chain([index]);
-        let around = Surroundings {
+        let around = ShotLines {
             lines: frames().map(|at| (at, self.lines[&at].clone())).collect(),
             drifts: frames().filter_map(|at| Some((at, self.drifts.get(&at)?.clone()?))).collect(),
             width: strip.width() as f32,
@@ -166,7 +168,7 @@ impl Tracker {
         let mut near: Vec<_> =
             around.lines.iter().filter(|(at, _)| at.abs_diff(index) <= LONGEST_FADE).collect();
         near.sort_by_key(|(at, _)| at.abs_diff(index));
-        let (mut tracks, mut found) = (Vec::<Track>::new(), Vec::<Finding>::new());
+        let (mut tracks, mut found) = (Vec::<ScratchTrack>::new(), Vec::<Finding>::new());
         for (at, line) in near.into_iter().flat_map(|(&at, lines)| lines.iter().map(move |line| (at, line))) {
             if at != index
                 && tracks.iter().any(|track| track.get(&at).is_some_and(|it| std::ptr::eq(*it, line)))
@@ -185,9 +187,9 @@ impl Tracker {
             {
                 let usual = quantile(scratch.course.iter().map(|[_, opacity]| *opacity as f32 / 1000.0), 0.8);
                 let blob = scratch.blob(Size::new(width, height), 0.15 * usual);
-                found.extend(
-                    blob.map(|blob| Finding::new(blob, Kind::Scratch(scratch.into()), line.is_bright, needs)),
-                );
+                found.extend(blob.map(|blob| {
+                    Finding::new(blob, FlawKind::Scratch(scratch.into()), line.is_bright, needs)
+                }));
             }
             tracks.push(track);
         }

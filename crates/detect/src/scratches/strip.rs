@@ -4,14 +4,14 @@
 use std::sync::Arc;
 
 use super::hair::Strands;
-use motion::{Affine, Landmarks, Prepared, Tie};
+use motion::{Affine, CornerFeatures, CornerMatch, FramePyramid};
 use raster::{Grid, Size, Texel, Transport, cubic_weights};
 
 /// A frame is averaged along the film in this many bands, of at least so many rows.
 const BANDS: usize = 48;
 const THINNEST: usize = 4;
 
-pub struct Strip {
+pub struct BandStrip {
     /// Red, green, blue and their mean, with a row for each band.
     pub bands: Grid<Texel>,
     /// Each band's number of rows, on average.
@@ -22,21 +22,28 @@ pub struct Strip {
 /// How the picture moves from one frame to the next.
 pub struct Drift {
     pub whole: Affine,
-    pub ties: Vec<Tie>,
+    pub ties: Vec<CornerMatch>,
 }
 
 impl Drift {
-    pub fn between(before: &Landmarks, after: &Landmarks, transport: Transport, width: usize) -> Self {
+    pub fn between(
+        before: &CornerFeatures,
+        after: &CornerFeatures,
+        transport: Transport,
+        width: usize,
+    ) -> Self {
         let turned = |[x, y]: [f32; 2]| transport.turned((x, y)).into();
-        let ties =
-            before.ties(after).into_iter().map(|tie| Tie { at: turned(tie.at), step: turned(tie.step) });
+        let ties = before
+            .ties(after)
+            .into_iter()
+            .map(|tie| CornerMatch { at: turned(tie.at), step: turned(tie.step) });
         let ties: Vec<_> = ties.collect();
         Self { whole: Affine::fit(&ties, width as f32), ties }
     }
 }
 
-impl Strip {
-    pub fn of(prepared: &Prepared, landmarks: &Landmarks, transport: Transport) -> Self {
+impl BandStrip {
+    pub fn of(prepared: &FramePyramid, landmarks: &CornerFeatures, transport: Transport) -> Self {
         let (frame, size) = (prepared.frame(), prepared.frame().size());
         let (width, length) = transport.turned((size.width, size.height));
         let count = (length / THINNEST).clamp(1, BANDS);
@@ -88,14 +95,14 @@ impl Strip {
 
 /// Another frame of the shot, as seen from the one in hand.
 #[derive(Clone)]
-pub struct Neighbour {
+pub struct NeighbourStrip {
     pub index: usize,
-    pub strip: Arc<Strip>,
+    pub strip: Arc<BandStrip>,
     /// From the frame in hand to this one.
     pub way: Affine,
 }
 
-impl Neighbour {
+impl NeighbourStrip {
     /// Where it shows a column of a band, as a column and a band of its own. None if it does not.
     #[inline]
     pub fn place(&self, x: usize, band: usize) -> Option<[f32; 2]> {

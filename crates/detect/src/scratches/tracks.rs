@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::lines::Line;
+use super::lines::ScratchLine;
 use super::strip::Drift;
 use raster::stats::{mean, median, quantile};
 
@@ -16,8 +16,8 @@ const USUAL_COVER: f32 = 0.45;
 const NO_TELLING: f32 = 0.8;
 
 /// What is known of consecutive frames of one shot.
-pub struct Surroundings {
-    pub lines: BTreeMap<usize, Arc<[Line]>>,
+pub struct ShotLines {
+    pub lines: BTreeMap<usize, Arc<[ScratchLine]>>,
     /// To each frame from the one before.
     pub drifts: BTreeMap<usize, Arc<Drift>>,
     pub width: f32,
@@ -25,17 +25,17 @@ pub struct Surroundings {
 }
 
 /// One line, by the frames in which it was seen.
-pub type Track<'a> = BTreeMap<usize, &'a Line>;
+pub type ScratchTrack<'a> = BTreeMap<usize, &'a ScratchLine>;
 
-impl Surroundings {
+impl ShotLines {
     /// How far a scratch may stray from one frame to the next.
     pub fn sway(&self) -> f32 {
         3.5 + self.width / 400.0
     }
 
     /// The track through a line of the frame at `index`.
-    pub fn follow<'a>(&'a self, index: usize, line: &'a Line) -> Track<'a> {
-        let mut track = Track::from([(index, line)]);
+    pub fn follow<'a>(&'a self, index: usize, line: &'a ScratchLine) -> ScratchTrack<'a> {
+        let mut track = ScratchTrack::from([(index, line)]);
         let sides: [Vec<_>; 2] =
             [self.lines.range(..index).rev().collect(), self.lines.range(index + 1..).collect()];
         for side in sides {
@@ -59,8 +59,8 @@ impl Surroundings {
     }
 
     /// The lowest sensitivity at which a track is marked, if there is any.
-    pub fn needs(&self, track: &Track) -> Option<f32> {
-        let usual = |of: fn(&Line) -> f32| median(track.values().map(|line| of(line)));
+    pub fn needs(&self, track: &ScratchTrack) -> Option<f32> {
+        let usual = |of: fn(&ScratchLine) -> f32| median(track.values().map(|line| of(line)));
         let (cover, place) = (usual(|line| line.cover), usual(|line| mean(line.course.iter().copied())));
         let is_at_the_gate = place.min(self.width - 1.0 - place) < 3.0 + 0.012 * self.width;
         let is_brief = track.len() < self.lines.len().min(3);
@@ -77,13 +77,15 @@ impl Surroundings {
     }
 
     /// Each frame of a track that has it in the frame before too, with the line before and after.
-    fn steps<'a>(track: &'a Track) -> impl Iterator<Item = (usize, &'a Line, &'a Line)> + Clone {
+    fn steps<'a>(
+        track: &'a ScratchTrack,
+    ) -> impl Iterator<Item = (usize, &'a ScratchLine, &'a ScratchLine)> + Clone {
         track.iter().filter_map(|(&index, &line)| Some((index, *track.get(&index.checked_sub(1)?)?, line)))
     }
 
     /// Whether it crosses the frame steadily, as a thing does. A scratch that drifts so must lie aslant, since
     /// it enters each frame where it left the last.
-    fn passes_by(&self, track: &Track) -> bool {
+    fn passes_by(&self, track: &ScratchTrack) -> bool {
         let speeds = Self::steps(track).map(|(_, before, after)| shift(before, after));
         let speed = median(speeds.clone());
         let unsteadiness = quantile(speeds.map(|it| (it - speed).abs()), 0.7);
@@ -95,7 +97,7 @@ impl Surroundings {
 
     /// Whether it keeps step with the corners on either side of it, as the edge of something that is nearer
     /// than the rest of the picture does.
-    fn moves_with_its_sides(&self, track: &Track) -> bool {
+    fn moves_with_its_sides(&self, track: &ScratchTrack) -> bool {
         [-1.0, 1.0].into_iter().any(|side: f32| {
             let lags = Self::steps(track).filter_map(|(index, before, after)| {
                 let (drift, count) = (self.drifts.get(&index)?, before.course.len());
@@ -118,6 +120,6 @@ impl Surroundings {
     }
 }
 
-fn shift(before: &Line, after: &Line) -> f32 {
+fn shift(before: &ScratchLine, after: &ScratchLine) -> f32 {
     median(before.course.iter().zip(&after.course).map(|(before, after)| after - before))
 }

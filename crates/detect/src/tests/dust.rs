@@ -53,7 +53,7 @@ fn a_fast_small_ball_is_not_dirt_though_the_plain_detector_says_so() {
     for index in [0, 1, 3, 4] {
         assert!(!found(&reel, index).any(), "frame {index}");
     }
-    let plain = analysed(&reel, 2, Method::RankOrder).mask(&Options::default());
+    let plain = analysed(&reel, 2, DetectionMethod::RankOrder).mask(&DetectionOptions::default());
     assert!(
         shared(&plain, &ball[2]) * 10 > 9 * ball[2].count() && shared(&plain, &dirt) * 10 > 9 * dirt.count()
     );
@@ -61,7 +61,7 @@ fn a_fast_small_ball_is_not_dirt_though_the_plain_detector_says_so() {
 
 #[test]
 fn small_lamps_in_a_grainy_shot_are_not_dirt() {
-    let night = |(frame, picture): (usize, &Picture)| {
+    let night = |(frame, picture): (usize, &TestPicture)| {
         let mut picture = brightened(picture, 0.35);
         for lamp in 0..12 {
             spot(
@@ -88,7 +88,7 @@ fn a_mask_takes_in_the_halo_of_a_soft_speck() {
 #[test]
 fn a_mask_takes_in_the_dark_overshoot_round_a_sharpened_speck() {
     let mut reel: Vec<_> =
-        (0..3).map(|seed| noisy(&Picture::filled(SIZE, Texel([0.4; 4])), 0.006, seed)).collect();
+        (0..3).map(|seed| noisy(&TestPicture::filled(SIZE, Texel([0.4; 4])), 0.006, seed)).collect();
     let harm = spot(&mut reel[1], [90, 50], 6.0, 0.1, 0.355);
     spot(&mut reel[1], [90, 50], 3.0, 0.1, 0.85);
     assert_finds(&found(&reel, 1), &harm);
@@ -99,10 +99,10 @@ fn options_choose_among_what_was_found() {
     let mut reel = shot(SKY, 3);
     let dark = spot(&mut reel[1], [50, 40], 9.0, 1.0, 0.0);
     let bright = spot(&mut reel[1], [120, 15], 3.0, 1.0, 1.0);
-    let (analysis, usual) = (analysed(&reel, 1, Method::Learned), Options::default());
-    assert_finds(&analysis.mask(&Options { bright: false, ..usual }), &dark);
-    assert_finds(&analysis.mask(&Options { dark: false, ..usual }), &bright);
-    assert_finds(&analysis.mask(&Options { largest: Some(16), ..usual }), &bright);
+    let (analysis, usual) = (analysed(&reel, 1, DetectionMethod::Learned), DetectionOptions::default());
+    assert_finds(&analysis.mask(&DetectionOptions { bright: false, ..usual }), &dark);
+    assert_finds(&analysis.mask(&DetectionOptions { dark: false, ..usual }), &bright);
+    assert_finds(&analysis.mask(&DetectionOptions { largest: Some(16), ..usual }), &bright);
 }
 
 #[test]
@@ -110,9 +110,9 @@ fn the_demo_reels_dirt_is_found_and_more_of_it_as_sensitivity_rises() {
     let demo = Demo { size: Size::new(384, 216), dirt: 2.0, ..Demo::default() }.reel();
     let reel: Vec<_> =
         (0..5).map(|frame| demo.frame(frame).damaged.working(Rect::new(0, 0, 384, 216))).collect();
-    let (analysis, dirt) = (analysed(&reel, 2, Method::Learned), demo.frame(2).mask);
-    let [low, usual, high] =
-        [0.0, 0.5, 1.0].map(|sensitivity| analysis.mask(&Options { sensitivity, ..Options::default() }));
+    let (analysis, dirt) = (analysed(&reel, 2, DetectionMethod::Learned), demo.frame(2).mask);
+    let [low, usual, high] = [0.0, 0.5, 1.0]
+        .map(|sensitivity| analysis.mask(&DetectionOptions { sensitivity, ..DetectionOptions::default() }));
     let clean = demo.frame(2).clean.working(dirt.size().rect());
     let visible = Mask::from_fn(dirt.size(), |x, y| (reel[2][(x, y)] - clean[(x, y)]).norm2() > 0.03);
     assert!(
@@ -134,9 +134,9 @@ fn the_demo_reels_dirt_is_found_and_more_of_it_as_sensitivity_rises() {
 fn the_smallest_frames_and_reels_are_no_trouble() {
     for (size, length) in [(Size::new(1, 1), 3), (Size::new(2, 70), 2), (Size::new(70, 3), 3), (SIZE, 1)] {
         let reel: Vec<_> =
-            (0..length).map(|seed| noisy(&Picture::filled(size, Texel([0.5; 4])), 0.01, seed)).collect();
-        for method in [Method::Learned, Method::RankOrder] {
-            assert_eq!(analysed(&reel, 0, method).mask(&Options::default()), Mask::clear(size));
+            (0..length).map(|seed| noisy(&TestPicture::filled(size, Texel([0.5; 4])), 0.01, seed)).collect();
+        for method in [DetectionMethod::Learned, DetectionMethod::RankOrder] {
+            assert_eq!(analysed(&reel, 0, method).mask(&DetectionOptions::default()), Mask::clear(size));
         }
     }
 }
@@ -146,19 +146,21 @@ fn a_painted_region_and_a_shot_have_their_own_sensitivity_and_growth_keeps_to_th
     let mut reel = shot(SKY, 3);
     let [left, right] = [[24, 40], [140, 40]].map(|centre| spot(&mut reel[1], centre, 3.0, 1.0, 0.0));
     let area = Rect::new(16, 0, 176, 108);
-    let analysis = examined(&reel, 1..2, Setup { area: Some(area), ..Setup::default() }).remove(0);
-    let mask =
-        |options: Options, sensitivity| Marking::of(SIZE, analysis.flaws(&options, &sensitivity)).mask();
+    let analysis =
+        examined(&reel, 1..2, DetectorSetup { area: Some(area), ..DetectorSetup::default() }).remove(0);
+    let mask = |options: DetectionOptions, sensitivity| {
+        Marking::of(SIZE, analysis.flaws(&options, &sensitivity)).mask()
+    };
     // Below the scale, so that even blatant dirt is left.
     let (never, half) = (Some(-9.0), Blob::solid(Rect::new(0, 0, 96, 108)));
-    let usual = Options::default();
+    let usual = DetectionOptions::default();
     assert_finds(&mask(usual, Sensitivity { shot: None, regions: vec![(half.clone(), never)] }), &right);
     assert_finds(&mask(usual, Sensitivity { shot: never, regions: vec![(half.clone(), Some(0.5))] }), &left);
     assert!(
         !mask(usual, Sensitivity { shot: never, regions: vec![(half.clone(), Some(0.5)), (half, None)] })
             .any()
     );
-    let grown = mask(Options { grow: 12, ..usual }, Sensitivity::default());
+    let grown = mask(DetectionOptions { grow: 12, ..usual }, Sensitivity::default());
     assert!(grown[(16, 40)] && !grown[(15, 40)] && grown[(154, 40)]);
 }
 
@@ -174,7 +176,7 @@ fn a_stain_wider_than_the_network_sees_is_found_whole() {
 fn in_animation_what_is_drawn_anew_is_ink_and_dirt_elsewhere_is_still_found() {
     let size = Size::new(320, 180);
     let drawn = |at: usize| {
-        let (mut picture, x) = (Picture::filled(size, Texel([0.7; 4])), 40 + 14 * at);
+        let (mut picture, x) = (TestPicture::filled(size, Texel([0.7; 4])), 40 + 14 * at);
         spot(&mut picture, [x, 90], 26.0, 1.0, 0.05);
         spot(&mut picture, [x, 90], 23.0, 1.0, 0.55);
         let eye = spot(&mut picture, [x - 6 + 5 * (at % 2), 84 + 7 * (at % 3)], 2.0, 1.0, 0.05);
@@ -183,7 +185,8 @@ fn in_animation_what_is_drawn_anew_is_ink_and_dirt_elsewhere_is_still_found() {
     let (mut reel, eyes): (Vec<_>, Vec<_>) = (0..5).map(drawn).unzip();
     let dirt = spot(&mut reel[2], [250, 60], 2.0, 1.0, 0.05);
     let mask = |animation| {
-        examined(&reel, 2..3, Setup { animation, ..Setup::default() })[0].mask(&Options::default())
+        examined(&reel, 2..3, DetectorSetup { animation, ..DetectorSetup::default() })[0]
+            .mask(&DetectionOptions::default())
     };
     assert!(shared(&mask(false), &eyes[2]) > 0);
     assert_finds(&mask(true), &dirt);

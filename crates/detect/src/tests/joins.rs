@@ -1,49 +1,49 @@
 //! Cuts and repeats.
 
 use super::*;
-use motion::{Join, join};
+use motion::{Transition, join};
 
-fn joined(before: &Picture, after: &Picture) -> Join {
+fn joined(before: &TestPicture, after: &TestPicture) -> Transition {
     join(&prepared(before, None), &prepared(after, None))
 }
 
 #[test]
 fn only_another_shot_is_a_cut() {
     let (first, second) = (view(SKY, 0), view(SKY, 2));
-    assert_eq!(joined(&first, &view(LAKE, 1)), Join::Cut);
-    assert_eq!(joined(&Picture::filled(SIZE, Texel::ZERO), &first), Join::Cut);
+    assert_eq!(joined(&first, &view(LAKE, 1)), Transition::Cut);
+    assert_eq!(joined(&TestPicture::filled(SIZE, Texel::ZERO), &first), Transition::Cut);
     for gain in [0.92, 1.0, 1.08, 1.6] {
-        assert_eq!(joined(&first, &brightened(&second, gain)), Join::Continuous, "gain {gain}");
-        assert_eq!(joined(&brightened(&first, gain), &second), Join::Continuous, "gain {gain}");
+        assert_eq!(joined(&first, &brightened(&second, gain)), Transition::Continuous, "gain {gain}");
+        assert_eq!(joined(&brightened(&first, gain), &second), Transition::Continuous, "gain {gain}");
     }
-    assert_eq!(joined(&first, &view([SKY[0] - 45, 9], 1)), Join::Continuous, "a fast pan");
+    assert_eq!(joined(&first, &view([SKY[0] - 45, 9], 1)), Transition::Continuous, "a fast pan");
     let filthy = Demo { size: SIZE, dirt: 10.0, ..Demo::default() }.reel();
     let [before, after] = [3, 4].map(|frame| filthy.frame(frame).damaged.working(SIZE.rect()));
-    assert_eq!(joined(&before, &after), Join::Continuous, "heavy dirt");
+    assert_eq!(joined(&before, &after), Transition::Continuous, "heavy dirt");
 }
 
 #[test]
 fn dirt_on_a_blank_sky_is_no_cut() {
     let [mut before, mut after] =
-        [1, 2].map(|seed| noisy(&Picture::filled(SIZE, Texel([0.7; 4])), 0.02, seed));
+        [1, 2].map(|seed| noisy(&TestPicture::filled(SIZE, Texel([0.7; 4])), 0.02, seed));
     spot(&mut before, [40, 40], 12.0, 2.0, 0.0);
     spot(&mut after, [140, 70], 12.0, 2.0, 0.0);
-    assert_eq!(joined(&before, &after), Join::Continuous);
+    assert_eq!(joined(&before, &after), Transition::Continuous);
 }
 
 #[test]
 fn copies_are_repeats_and_a_still_shot_is_not() {
     let frame = view(LAKE, 0);
     let mut copy = noisy(&frame, 0.004, 9);
-    assert_eq!(joined(&frame, &frame), Join::Repeat);
-    assert_eq!(joined(&frame, &copy), Join::Repeat);
+    assert_eq!(joined(&frame, &frame), Transition::Repeat);
+    assert_eq!(joined(&frame, &copy), Transition::Repeat);
     spot(&mut copy, [90, 50], 6.0, 1.0, 1.0);
-    assert_eq!(joined(&frame, &copy), Join::Repeat, "with other dirt");
-    assert_eq!(joined(&frame, &view(LAKE, 1)), Join::Continuous, "half a pixel of motion");
+    assert_eq!(joined(&frame, &copy), Transition::Repeat, "with other dirt");
+    assert_eq!(joined(&frame, &view(LAKE, 1)), Transition::Continuous, "half a pixel of motion");
     let still = DEMO.frame(0).clean.working(SIZE.rect());
     assert_eq!(
         joined(&noisy(&still, 0.015, 1), &noisy(&still, 0.015, 2)),
-        Join::Continuous,
+        Transition::Continuous,
         "with its own grain"
     );
 }
@@ -52,6 +52,6 @@ fn copies_are_repeats_and_a_still_shot_is_not() {
 fn a_join_ignores_what_masks_hide() {
     let (before, mut after) = (view(SKY, 0), view(SKY, 0));
     let mask = spot(&mut after, [96, 54], 40.0, 0.1, 1.0).grown(1);
-    assert_ne!(joined(&before, &after), Join::Repeat);
-    assert_eq!(join(&prepared(&before, None), &prepared(&after, Some(mask))), Join::Repeat);
+    assert_ne!(joined(&before, &after), Transition::Repeat);
+    assert_eq!(join(&prepared(&before, None), &prepared(&after, Some(mask))), Transition::Repeat);
 }

@@ -10,12 +10,12 @@ use std::sync::{Arc, LazyLock};
 
 use super::*;
 use demo::{Demo, DemoReel};
-use motion::{Pairs, Stop};
+use motion::{FlowCache, Stop};
 use raster::{Grid, Layout, Rect, Size, Texel, Transfer};
 use store::Store;
 
 const SIZE: Size = Size::new(192, 108);
-type Picture = Grid<Texel>;
+type TestPicture = Grid<Texel>;
 
 static DEMO: LazyLock<DemoReel> =
     LazyLock::new(|| Demo { size: Size::new(384, 216), flicker: 0.0, grain: 0.0, ..Demo::default() }.reel());
@@ -24,7 +24,7 @@ static DEMO: LazyLock<DemoReel> =
 const SKY: [usize; 2] = [150, 0];
 const LAKE: [usize; 2] = [20, 108];
 
-fn noisy(picture: &Picture, deviation: f32, seed: usize) -> Picture {
+fn noisy(picture: &TestPicture, deviation: f32, seed: usize) -> TestPicture {
     let mut random = fastrand::Rng::with_seed(seed as u64);
     picture.map(|&texel| {
         let noise = 2.0 * deviation * (random.f32() + random.f32() + random.f32() - 1.5);
@@ -32,20 +32,20 @@ fn noisy(picture: &Picture, deviation: f32, seed: usize) -> Picture {
     })
 }
 
-fn view([x, y]: [usize; 2], frame: usize) -> Picture {
+fn view([x, y]: [usize; 2], frame: usize) -> TestPicture {
     noisy(&DEMO.frame(frame).clean.working(Rect::new(x, y, SIZE.width, SIZE.height)), 0.01, frame + x)
 }
 
-fn shot(corner: [usize; 2], length: usize) -> Vec<Picture> {
+fn shot(corner: [usize; 2], length: usize) -> Vec<TestPicture> {
     (0..length).map(|frame| view(corner, 2 * frame)).collect()
 }
 
-fn brightened(picture: &Picture, gain: f32) -> Picture {
+fn brightened(picture: &TestPicture, gain: f32) -> TestPicture {
     picture.map(|&texel| (texel * gain).map(|value| value.min(1.0)))
 }
 
 /// Paints a disc whose edge fades over `soft` pixels, and returns where it is over a tenth opaque.
-fn spot(picture: &mut Picture, [x, y]: [usize; 2], radius: f32, soft: f32, shade: f32) -> Mask {
+fn spot(picture: &mut TestPicture, [x, y]: [usize; 2], radius: f32, soft: f32, shade: f32) -> Mask {
     Mask::from_fn(picture.size(), |column, row| {
         let distance = (column as f32 - x as f32).hypot(row as f32 - y as f32);
         let opacity = (1.0 - (distance - radius) / soft).clamp(0.0, 1.0);
@@ -55,7 +55,7 @@ fn spot(picture: &mut Picture, [x, y]: [usize; 2], radius: f32, soft: f32, shade
     })
 }
 
-fn prepared(picture: &Picture, mask: Option<Mask>) -> Arc<Prepared> {
+fn prepared(picture: &TestPicture, mask: Option<Mask>) -> Arc<FramePyramid> {
     prepare(Arc::new(frame(picture)), mask)
 }
 
@@ -77,23 +77,23 @@ impl Footage for Vec<Arc<Frame>> {
     }
 }
 
-fn frame(picture: &Picture) -> Frame {
+fn frame(picture: &TestPicture) -> Frame {
     Frame::from_working(picture, Layout::Rgb, Transfer::Display)
 }
 
-fn examined(reel: &[Picture], frames: Range<usize>, setup: Setup) -> Vec<Analysis> {
+fn examined(reel: &[TestPicture], frames: Range<usize>, setup: DetectorSetup) -> Vec<FrameAnalysis> {
     let footage: Vec<_> = reel.iter().map(|picture| Arc::new(frame(picture))).collect();
     let analyses =
-        Examiner::new(Arc::new(footage), setup).examine(frames, &Pairs(Store::new(0)), Stop::NEVER);
+        Examiner::new(Arc::new(footage), setup).examine(frames, &FlowCache(Store::new(0)), Stop::NEVER);
     analyses.unwrap().into_values().collect()
 }
 
-fn analysed(reel: &[Picture], index: usize, method: Method) -> Analysis {
-    examined(reel, index..index + 1, Setup { method, ..Setup::default() }).remove(0)
+fn analysed(reel: &[TestPicture], index: usize, method: DetectionMethod) -> FrameAnalysis {
+    examined(reel, index..index + 1, DetectorSetup { method, ..DetectorSetup::default() }).remove(0)
 }
 
-fn found(reel: &[Picture], index: usize) -> Mask {
-    analysed(reel, index, Method::Learned).mask(&Options::default())
+fn found(reel: &[TestPicture], index: usize) -> Mask {
+    analysed(reel, index, DetectionMethod::Learned).mask(&DetectionOptions::default())
 }
 
 fn shared(a: &Mask, b: &Mask) -> usize {

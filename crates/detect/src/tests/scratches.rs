@@ -2,21 +2,25 @@
 
 use super::*;
 use raster::stats::mean;
-use raster::{Flaw, Kind, Transport};
+use raster::{Flaw, FlawKind, Transport};
 
 const LENGTH: usize = 9;
 
 /// One picture that weaves in the gate by up to two pixels each way, with an upright pole in it.
-fn weaving(at: usize) -> Picture {
+fn weaving(at: usize) -> TestPicture {
     let [x, y] = [[0, 1], [2, 0], [1, 2], [4, 1], [0, 3], [3, 2], [1, 0], [4, 4], [2, 1]][at];
     let picture = DEMO.frame(0).clean.working(Rect::new(LAKE[0] + x, 100 + y, SIZE.width, SIZE.height));
     let pole = |column: usize| (150..152).contains(&(column + x));
-    noisy(&Picture::from_fn(SIZE, |x, y| if pole(x) { Texel([0.9; 4]) } else { picture[(x, y)] }), 0.01, at)
+    noisy(
+        &TestPicture::from_fn(SIZE, |x, y| if pole(x) { Texel([0.9; 4]) } else { picture[(x, y)] }),
+        0.01,
+        at,
+    )
 }
 
 /// Draws each channel towards `shade` by its share of the `opacity`, which varies along the line.
-fn scratched(picture: &Picture, centre: f32, opacity: f32, layers: [f32; 3], shade: f32) -> Picture {
-    Picture::from_fn(picture.size(), |x, y| {
+fn scratched(picture: &TestPicture, centre: f32, opacity: f32, layers: [f32; 3], shade: f32) -> TestPicture {
+    TestPicture::from_fn(picture.size(), |x, y| {
         let aside = (x as f32 - centre - 0.01 * y as f32) / 0.9;
         let cover = (opacity * (1.0 + 0.2 * (y as f32 / 15.0).sin()) * (-aside * aside / 2.0).exp()).min(1.0);
         picture[(x, y)].zip(Texel([layers[0], layers[1], layers[2], 0.0]), |value, layer| {
@@ -29,23 +33,29 @@ fn sway(at: usize) -> f32 {
     70.0 + 1.5 * (at as f32 / 2.0).sin()
 }
 
-fn turned(picture: &Picture) -> Picture {
-    Picture::from_fn(Size::new(picture.size().height, picture.size().width), |x, y| picture[(y, x)])
+fn turned(picture: &TestPicture) -> TestPicture {
+    TestPicture::from_fn(Size::new(picture.size().height, picture.size().width), |x, y| picture[(y, x)])
 }
 
-fn lasting(reel: &[Picture], transport: Transport) -> Vec<Vec<Flaw>> {
-    let analyses = examined(reel, 0..reel.len(), Setup { scratches: Some(transport), ..Setup::default() });
-    let of = |it: &Analysis| {
-        it.flaws(&Options::default(), &Sensitivity::default()).into_iter().filter(|flaw| flaw.kind.lasts())
+fn lasting(reel: &[TestPicture], transport: Transport) -> Vec<Vec<Flaw>> {
+    let analyses = examined(
+        reel,
+        0..reel.len(),
+        DetectorSetup { scratches: Some(transport), ..DetectorSetup::default() },
+    );
+    let of = |it: &FrameAnalysis| {
+        it.flaws(&DetectionOptions::default(), &Sensitivity::default())
+            .into_iter()
+            .filter(|flaw| flaw.kind.lasts())
     };
     analyses.iter().map(|analysis| of(analysis).collect()).collect()
 }
 
 /// What is left of a scratch once it is undone, as a share of what it was.
-fn left(flaw: &Flaw, worn: &Picture, clean: &Picture) -> f32 {
+fn left(flaw: &Flaw, worn: &TestPicture, clean: &TestPicture) -> f32 {
     let mut undone = frame(worn);
     flaw.kind.scratch().unwrap().undo(&mut undone, &flaw.blob);
-    let error = |picture: &Picture| {
+    let error = |picture: &TestPicture| {
         mean(picture.values().iter().zip(clean.values()).map(|(&a, &b)| (a - b).norm2())).sqrt()
     };
     error(&undone.working(worn.size().rect())) / error(worn)
@@ -59,7 +69,7 @@ fn a_wandering_scratch_of_any_shade_layer_or_direction_is_undone_and_a_pole_is_l
         ([0.0, 1.0, 0.0], 1.0, Transport::Vertical),
     ] {
         let laid =
-            |picture: Picture| if transport == Transport::Vertical { picture } else { turned(&picture) };
+            |picture: TestPicture| if transport == Transport::Vertical { picture } else { turned(&picture) };
         let worn: Vec<_> =
             (0..LENGTH).map(|at| laid(scratched(&weaving(at), sway(at), 0.45, layers, shade))).collect();
         for (at, flaws) in lasting(&worn, transport).iter().enumerate() {
@@ -110,7 +120,8 @@ fn scratches_are_found_on_request_and_a_moving_pole_is_not() {
         }
     }
     let mask = |scratches| {
-        examined(&reel, 1..2, Setup { scratches, ..Setup::default() })[0].mask(&Options::default())
+        examined(&reel, 1..2, DetectorSetup { scratches, ..DetectorSetup::default() })[0]
+            .mask(&DetectionOptions::default())
     };
     assert!(!mask(None).any());
     assert_finds(&mask(Some(Transport::Vertical)), &scratch);
@@ -124,7 +135,7 @@ fn a_hair_that_stays_in_the_gate_is_found_and_a_twig_that_moves_with_the_picture
     let picture = |at: usize| {
         let (picture, twig, hair) = (view([SKY[0] + 3 * at, 0], 0), curve(140 - 3 * at), curve(40));
         noisy(
-            &Picture::from_fn(SIZE, |x, y| {
+            &TestPicture::from_fn(SIZE, |x, y| {
                 picture[(x, y)] * if twig[(x, y)] || hair[(x, y)] { 0.3 } else { 1.0 }
             }),
             0.005,
@@ -132,7 +143,7 @@ fn a_hair_that_stays_in_the_gate_is_found_and_a_twig_that_moves_with_the_picture
         )
     };
     let flaws = lasting(&(0..LENGTH).map(picture).collect::<Vec<_>>(), Transport::Vertical).remove(4);
-    assert_eq!(flaws.iter().map(|flaw| &flaw.kind).collect::<Vec<_>>(), [&Kind::Hair]);
+    assert_eq!(flaws.iter().map(|flaw| &flaw.kind).collect::<Vec<_>>(), [&FlawKind::Hair]);
     assert_finds(&flaws[0].blob.mask(SIZE.rect()), &curve(40));
 }
 
@@ -140,7 +151,7 @@ fn a_hair_that_stays_in_the_gate_is_found_and_a_twig_that_moves_with_the_picture
 fn frames_too_small_for_a_scratch_are_no_trouble() {
     for size in [Size::new(1, 1), Size::new(2, 70), Size::new(70, 3), Size::new(14, 14)] {
         let reel: Vec<_> =
-            (0..6).map(|seed| noisy(&Picture::filled(size, Texel([0.5; 4])), 0.01, seed)).collect();
+            (0..6).map(|seed| noisy(&TestPicture::filled(size, Texel([0.5; 4])), 0.01, seed)).collect();
         assert!(
             [Transport::Vertical, Transport::Horizontal]
                 .iter()

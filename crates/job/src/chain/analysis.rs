@@ -9,25 +9,25 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rayon::prelude::*;
 
-use super::through::{Step, Through};
-use super::{Clip, Repairs, Source, Watcher, Window};
+use super::operation::{OperationStage, ReadyOperation};
+use super::{Clip, PlanWindow, Repairs, SourceStage, Watcher};
 use crate::{Job, JobError};
-use ops::{About, Curve, Listed, Table, Values};
+use ops::{AnalysisTable, AnyOperation, Curve, OperationInfo, Values};
 use raster::Frame;
 use store::Key;
 
 /// The tables of the operations that are on for one shot.
-pub struct Analysis {
+pub struct ShotAnalysis {
     pub frames: Range<usize>,
     pub(super) numbers: Vec<u64>,
     /// In the chain's order, each with the key of all that it was made from.
-    tables: Vec<(Key, Arc<Table>)>,
+    tables: Vec<(Key, Arc<AnalysisTable>)>,
     /// [`question`], as it was.
     question: Key,
 }
 
 /// The operations that are on for a frame, in order.
-fn switched_on(job: &Job, index: usize) -> Vec<(&'static dyn Listed, Values)> {
+fn switched_on(job: &Job, index: usize) -> Vec<(&'static dyn AnyOperation, Values)> {
     let operations = job.recipes.operations.at(index);
     ops::ALL.iter().filter_map(|&it| Some((it, operations.values(it.about())?))).collect()
 }
@@ -47,7 +47,7 @@ fn question(job: &Job, frames: &Range<usize>) -> Key {
         (span.start == frames.start, span.end.cmp(&frames.end)),
         Vec::from_iter(job.cuts.range(ends.clone())),
         Vec::from_iter(job.lost.range(ends).map(|&lost| repairs.surroundings(lost))),
-        (job.area, Source(job).place(frames.start)),
+        (job.area, SourceStage(job).place(frames.start)),
     ))
 }
 
@@ -58,7 +58,7 @@ impl Job {
     }
 }
 
-impl Analysis {
+impl ShotAnalysis {
     fn of(repairs: &Repairs, index: usize, watcher: &dyn Watcher) -> Result<Self, JobError> {
         let job = repairs.job;
         let frames =
@@ -77,7 +77,7 @@ impl Analysis {
             let values = values.analysed(about);
             let seen = Vec::from_iter(earlier.iter().map(|step| step.key));
             let key = Key::of((about.name, about.revision, Key::of_data(&values), scanned, seen));
-            let survey = Through::survey(repairs, &analysis, &earlier, about, watcher);
+            let survey = OperationStage::survey(repairs, &analysis, &earlier, about, watcher);
             let table = job.store.get_or_make(key, || survey.run(|shot| operation.analyse(shot, &values)))?;
             operation
                 .doubt(&table)
@@ -89,8 +89,8 @@ impl Analysis {
     }
 
     /// Each table, with the values that its operation now has.
-    pub(super) fn steps(&self, job: &Job) -> Vec<Step> {
-        let step = |((operation, values), (key, table)): (_, &(Key, Arc<Table>))| Step {
+    pub(super) fn steps(&self, job: &Job) -> Vec<ReadyOperation> {
+        let step = |((operation, values), (key, table)): (_, &(Key, Arc<AnalysisTable>))| ReadyOperation {
             key: Key::of((key, Key::of_data(&values))),
             operation,
             values,
@@ -100,34 +100,35 @@ impl Analysis {
     }
 
     /// Each [`ops::Operation::doubt`].
-    pub fn doubts(&self, job: &Job) -> Vec<(&'static About, &'static str)> {
-        let of = |step: Step| Some((step.operation.about(), step.operation.doubt(&step.table)?));
+    pub fn doubts(&self, job: &Job) -> Vec<(&'static OperationInfo, &'static str)> {
+        let of = |step: ReadyOperation| Some((step.operation.about(), step.operation.doubt(&step.table)?));
         self.steps(job).into_iter().filter_map(of).collect()
     }
 
     /// What each operation has to plot.
-    pub fn curves(&self, job: &Job) -> Vec<(&'static About, Vec<Curve>)> {
-        let of = |step: Step| (step.operation.about(), step.operation.curves(&step.table, &step.values));
+    pub fn curves(&self, job: &Job) -> Vec<(&'static OperationInfo, Vec<Curve>)> {
+        let of =
+            |step: ReadyOperation| (step.operation.about(), step.operation.curves(&step.table, &step.values));
         self.steps(job).into_iter().map(of).collect()
     }
 }
 
 /// The latest analyses, which are held whatever a store's budget. Clones share them.
 #[derive(Clone)]
-pub struct Analyses {
+pub struct ShotAnalyses {
     /// Newest first.
-    held: Arc<Mutex<VecDeque<Arc<Analysis>>>>,
+    held: Arc<Mutex<VecDeque<Arc<ShotAnalysis>>>>,
     room: usize,
 }
 
-impl Analyses {
+impl ShotAnalyses {
     /// With room for so many shots.
     pub fn new(room: usize) -> Self {
         Self { held: Arc::default(), room }
     }
 
     /// That of a frame's shot, if one is held that is right for the job. No file is read.
-    pub fn known(&self, job: &Job, index: usize) -> Option<Arc<Analysis>> {
+    pub fn known(&self, job: &Job, index: usize) -> Option<Arc<ShotAnalysis>> {
         let held = Vec::from_iter(self.held.lock().iter().filter(|it| it.frames.contains(&index)).cloned());
         held.into_iter().find(|it| it.question == question(job, &it.frames))
     }
@@ -138,11 +139,11 @@ impl Analyses {
         repairs: &Repairs,
         index: usize,
         watcher: &dyn Watcher,
-    ) -> Result<Arc<Analysis>, JobError> {
+    ) -> Result<Arc<ShotAnalysis>, JobError> {
         if let Some(known) = self.known(repairs.job, index) {
             return Ok(known);
         }
-        let analysis = Arc::new(Analysis::of(repairs, index, watcher)?);
+        let analysis = Arc::new(ShotAnalysis::of(repairs, index, watcher)?);
         let mut held = self.held.lock();
         held.retain(|earlier| !earlier.frames.contains(&index));
         held.push_front(analysis.clone());
@@ -157,17 +158,17 @@ impl Repairs<'_> {
         watcher.go_on()?;
         match self.job.lost.contains(&index) {
             true => self.render(index, watcher)?.frame(self.job, index),
-            false => Ok(Source(self.job).frame(index)?),
+            false => Ok(SourceStage(self.job).frame(index)?),
         }
     }
 
     pub(super) fn scanned_key(&self, index: usize) -> Result<Key, JobError> {
         let rebuilt = self.job.lost.contains(&index).then(|| self.finished_key(index)).transpose()?;
-        rebuilt.flatten().map_or_else(|| Source(self.job).key(index), Ok)
+        rebuilt.flatten().map_or_else(|| SourceStage(self.job).key(index), Ok)
     }
 
     /// Stands for all that a lost frame is rebuilt from, without reading a file.
     pub(super) fn surroundings(&self, lost: usize) -> Key {
-        Window::of(self.job, lost).key(self.job)
+        PlanWindow::of(self.job, lost).key(self.job)
     }
 }

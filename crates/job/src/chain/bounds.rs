@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{Analysing, Repairs, Watcher, overlap};
 use crate::JobError;
-use motion::{Join, Prepared};
+use motion::{FramePyramid, Transition};
 use store::Key;
 
 /// The most frames that are read in one go, and the most pixels in them unless four have more.
@@ -58,7 +58,7 @@ impl Repairs<'_> {
             Key::of(("cut", super::frame_key(&job.reel, index), Vec::from_iter(around)))
         };
         let known: Option<Vec<_>> =
-            frames.clone().map(|index| job.store.get::<Join>(name(index)).map(|join| *join)).collect();
+            frames.clone().map(|index| job.store.get::<Transition>(name(index)).map(|join| *join)).collect();
         let joins = match known {
             Some(joins) => joins,
             None => {
@@ -75,14 +75,14 @@ impl Repairs<'_> {
                 watcher.go_on()?;
                 let prepared: Vec<_> =
                     scanned.into_par_iter().map(|frame| Some(detect::prepare(frame?, None))).collect();
-                let join = |(index, pair): (usize, &[Option<Arc<Prepared>>])| match pair {
-                    [Some(a), Some(b)] => *job.store.insert::<Join>(name(index), motion::join(a, b)),
-                    _ => Join::Continuous,
+                let join = |(index, pair): (usize, &[Option<Arc<FramePyramid>>])| match pair {
+                    [Some(a), Some(b)] => *job.store.insert::<Transition>(name(index), motion::join(a, b)),
+                    _ => Transition::Continuous,
                 };
                 frames.clone().into_par_iter().zip(prepared.par_windows(2)).map(join).collect()
             }
         };
-        let is_cut = |(at, join)| job.cuts.get(&at).copied().unwrap_or(join == Join::Cut).then_some(at);
+        let is_cut = |(at, join)| job.cuts.get(&at).copied().unwrap_or(join == Transition::Cut).then_some(at);
         Ok(frames.zip(joins).filter_map(is_cut).collect())
     }
 }

@@ -10,14 +10,14 @@ use std::sync::Arc;
 use lru::LruCache;
 use parking_lot::Mutex;
 
-use super::{Clip, Rendered, Repairs, Source, Watcher};
+use super::{Clip, Rendered, Repairs, SourceStage, Watcher};
 use crate::{Job, JobError};
 use convert::{Around, Conversion, deinterlace, enlarge, resampled};
 use media::Reel;
-use motion::{Pairs, Stop};
+use motion::{FlowCache, Stop};
 use raster::Frame;
-use solve::{Bridge, Effort, Far, Lost, Settings, Side};
-use store::{Key, Weigh};
+use solve::{Bridge, Effort, Far, GapSide, Lost, Settings};
+use store::{Cacheable, Key};
 
 /// Cuts are looked for among so many frames at a time.
 const BLOCK: usize = 8;
@@ -62,9 +62,9 @@ pub struct Restored {
     pub rendered: Rendered,
 }
 
-impl Weigh for Restored {
+impl Cacheable for Restored {
     fn bytes(&self) -> usize {
-        self.frame.bytes() + self.rendered.outcome.as_deref().map_or(0, Weigh::bytes)
+        self.frame.bytes() + self.rendered.outcome.as_deref().map_or(0, Cacheable::bytes)
     }
 }
 
@@ -129,7 +129,7 @@ impl<'a> Converter<'a> {
             let is_first = self.delivered.pace().during(&(at..at + 1)).start == index;
             return Ok(plain(only.clone(), if is_first { Timing::Own } else { Timing::Repeat }));
         }
-        let sides = [(at, at.wrapping_sub(1)), (at + 1, at + 2)].map(|(near, far)| Side {
+        let sides = [(at, at.wrapping_sub(1)), (at + 1, at + 2)].map(|(near, far)| GapSide {
             near: frames[near - inputs.start].clone(),
             far: frame(far).map(|frame| Far { frame, mask: None, lead: 1.0 }),
         });
@@ -140,7 +140,7 @@ impl<'a> Converter<'a> {
         let bridge = self
             .job
             .store
-            .get_or_make(key, || Bridge::new(&Pairs(self.job.store.clone()), &sides, settings, stop))?;
+            .get_or_make(key, || Bridge::new(&FlowCache(self.job.store.clone()), &sides, settings, stop))?;
         let (mut frame, failed) = bridge.draw(Lost { position: index, time }, stop)?;
         if failed > HOPELESS {
             return Ok(plain(sides[usize::from(time > 0.5)].near.clone(), Timing::Fallback));
@@ -214,7 +214,9 @@ impl<'a> Converter<'a> {
             return Ok(key);
         }
         let key = match stage.before() {
-            None => self.chain.key(index, self.watcher)?.map_or_else(|| Source(self.job).key(index), Ok)?,
+            None => {
+                self.chain.key(index, self.watcher)?.map_or_else(|| SourceStage(self.job).key(index), Ok)?
+            }
             Some(before) => {
                 let near = self.near(index, self.reach(stage))?;
                 let inputs = near.clone().map(|at| self.key_at(before, at)).collect::<Result<Vec<_>, _>>()?;
@@ -243,7 +245,7 @@ impl<'a> Converter<'a> {
         }
         self.job.store.get_or_make(self.key_at(stage, index)?, || {
             let (near, aids) = (self.near(index, self.reach(stage))?, self.settings(index).aids);
-            let (frames, pairs) = (&self.frames(before, near.clone())?, &Pairs(self.job.store.clone()));
+            let (frames, pairs) = (&self.frames(before, near.clone())?, &FlowCache(self.job.store.clone()));
             let around =
                 Around { frames, own: index - near.start, pairs, stop: Stop(&|| self.watcher.cancelled()) };
             let own = &frames[around.own];

@@ -7,32 +7,32 @@
 mod analysis;
 mod bounds;
 mod converter;
+mod operation;
 mod outcome;
 mod part;
 mod plan;
 mod rebuild;
 mod repairs;
+mod retouched;
 mod reveal;
 mod solving;
 mod source;
 #[cfg(test)]
 mod tests;
-mod through;
-mod touch;
 mod watcher;
 mod whole;
 
 use std::sync::Arc;
 
-pub use analysis::{Analyses, Analysis};
+pub use analysis::{ShotAnalyses, ShotAnalysis};
 pub use converter::{Converted, Converter, Timing};
 pub use outcome::{Kept, Outcome};
-pub use plan::{LONGEST_LOSS, Plan, Stretch, Window, overlap};
+pub use plan::{LONGEST_LOSS, Plan, PlanWindow, Stretch, overlap};
 pub use repairs::Repairs;
-pub use solving::{Solution, Solver, motion_file};
-pub use source::{Naming, Source, frame_key};
+pub use solving::{Solver, StretchSolution, motion_file};
+pub use source::{Naming, SourceStage, frame_key};
 pub use watcher::{Analysing, Unwatched, Watcher};
-pub use whole::{SIDE_BY_SIDE, Whole};
+pub use whole::{SIDE_BY_SIDE, WholeFrameStage};
 
 use super::{Job, JobError};
 use raster::Frame;
@@ -64,7 +64,7 @@ pub struct Rendered {
 impl Rendered {
     /// The finished frame, in the reel's own samples.
     pub fn frame(&self, job: &Job, index: usize) -> Result<Arc<Frame>, JobError> {
-        let source = || Source(job).frame(index);
+        let source = || SourceStage(job).frame(index);
         match (&self.picture, &self.outcome) {
             (Some(picture), _) => Ok(picture.clone()),
             (None, Some(outcome)) => Ok(outcome.frame(&job.reel, source)?),
@@ -78,7 +78,7 @@ pub fn chain(job: &Job) -> Box<dyn Clip + '_> {
     // A window's frames may all be shots of their own.
     const SHOTS: usize = 64;
     match job.recipes.has_operations() {
-        true => Box::new(Whole::new(job, Analyses::new(SHOTS))),
+        true => Box::new(WholeFrameStage::new(job, ShotAnalyses::new(SHOTS))),
         false => Box::new(Repairs::new(job)),
     }
 }

@@ -6,7 +6,7 @@ use energy::Mode;
 use media::Reel;
 use raster::{Blob, Frame, Mask};
 use solve::Repair;
-use store::{Key, Weigh};
+use store::{Cacheable, Key};
 
 #[derive(Debug)]
 pub enum Outcome {
@@ -98,7 +98,7 @@ impl Outcome {
     }
 }
 
-impl Weigh for Outcome {
+impl Cacheable for Outcome {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::watcher::Relay;
-use super::{Kept, Outcome, Repairs, Solver, Source, Stretch, Watcher, Window, overlap};
+use super::{Kept, Outcome, PlanWindow, Repairs, Solver, SourceStage, Stretch, Watcher, overlap};
 use crate::JobError;
 use energy::{Energy, Mode};
-use project::Choice;
+use project::Alternative;
 use raster::{Blob, Flaw, Rect, Size};
-use solve::{Join, Pin, Prepared, Preset, Settings};
+use solve::{FramePyramid, Pin, Settings, SolverPreset, Transition};
 use store::Key;
 
 /// A crop shows this much around its repairs, which bounds the motion that it can follow.
@@ -19,25 +19,25 @@ pub(super) fn margin(size: Size) -> usize {
     (size.width / 10).max(128)
 }
 
-pub(super) struct Part<'a> {
+pub(super) struct PartSolver<'a> {
     pub repairs: &'a Repairs<'a>,
     /// Of one frame, with the actual damage.
     pub stretch: &'a Stretch,
     pub flaws: Vec<Flaw>,
     /// The box around them.
     pub rect: Rect,
-    pub choice: Choice,
+    pub choice: Alternative,
     pub pins: Vec<Pin>,
 }
 
 /// How a part is solved.
-struct Way {
+struct PartMethod {
     settings: Settings,
     frames: Range<usize>,
     crop: Rect,
 }
 
-impl Part<'_> {
+impl PartSolver<'_> {
     fn index(&self) -> usize {
         self.stretch.wanted.start
     }
@@ -60,18 +60,20 @@ impl Part<'_> {
         Ok(Kept { key, outcome: store.insert(key, outcome), is_preview })
     }
 
-    fn way(&self, haste: bool) -> Result<Way, JobError> {
+    fn way(&self, haste: bool) -> Result<PartMethod, JobError> {
         let (job, index, usual) = (self.repairs.job, self.index(), self.stretch.settings);
         let (size, mut frames) = (job.reel.size(), self.stretch.frames.clone());
         let mut settings = match self.choice {
-            Choice::E3(e3) => Settings { energy: Energy { e3, ..usual.energy }, ..usual },
-            Choice::Best => Settings { grain: usual.grain, ..Preset::Best.settings(Mode::Inpaint) },
-            Choice::Both | Choice::Previous | Choice::Next | Choice::Alone => usual,
+            Alternative::E3(e3) => Settings { energy: Energy { e3, ..usual.energy }, ..usual },
+            Alternative::Best => {
+                Settings { grain: usual.grain, ..SolverPreset::Best.settings(Mode::Inpaint) }
+            }
+            Alternative::Both | Alternative::Previous | Alternative::Next | Alternative::Alone => usual,
         };
-        if matches!(self.choice, Choice::Next | Choice::Alone) {
+        if matches!(self.choice, Alternative::Next | Alternative::Alone) {
             frames.start = index;
         }
-        if matches!(self.choice, Choice::Previous | Choice::Alone) {
+        if matches!(self.choice, Alternative::Previous | Alternative::Alone) {
             frames.end = index + 1;
         }
         if haste {
@@ -88,21 +90,21 @@ impl Part<'_> {
         for at in self.stretch.frames.clone() {
             can_crop &= self.repairs.ground.damage(at)?.is_lost() == self.stretch.damage(at).is_lost();
         }
-        Ok(Way { settings, frames, crop: if can_crop { crop } else { size.rect() } })
+        Ok(PartMethod { settings, frames, crop: if can_crop { crop } else { size.rect() } })
     }
 
     /// Only the damage inside the crop has a part in it, so an edit elsewhere leaves the result standing.
-    fn key(&self, Way { settings, frames, crop }: &Way) -> Result<Key, JobError> {
+    fn key(&self, PartMethod { settings, frames, crop }: &PartMethod) -> Result<Key, JobError> {
         let job = self.repairs.job;
         let input = |at: usize| {
             let damage = self.stretch.damage(at);
-            let source = (!damage.is_lost()).then(|| Source(job).key(at)).transpose()?;
+            let source = (!damage.is_lost()).then(|| SourceStage(job).key(at)).transpose()?;
             let scratches = damage
                 .flaws
                 .iter()
                 .filter(|flaw| flaw.kind.scratch().is_some() && flaw.blob.rect.meets(*crop));
             let seen = frames.contains(&at).then(|| (damage.hidden(*crop), Vec::from_iter(scratches)));
-            Ok(Key::of((source, seen, self.repairs.ground.damage(at)?.key, Source(job).motion(at)?)))
+            Ok(Key::of((source, seen, self.repairs.ground.damage(at)?.key, SourceStage(job).motion(at)?)))
         };
         let inputs = self.stretch.frames.clone().map(input).collect::<Result<Vec<_>, JobError>>()?;
         let cuts: Vec<_> = job.cuts.range(self.stretch.frames.clone()).collect();
@@ -113,7 +115,7 @@ impl Part<'_> {
     /// The repair, and whether every frame could be read.
     fn solved(
         &self,
-        Way { settings, frames, crop }: &Way,
+        PartMethod { settings, frames, crop }: &PartMethod,
         watcher: &dyn Watcher,
     ) -> Result<(Outcome, bool), JobError> {
         let (job, index, ground) = (self.repairs.job, self.index(), &self.repairs.ground);
@@ -121,7 +123,7 @@ impl Part<'_> {
         // Cuts and repeats are told from whole frames. Those of the ground are at hand, whatever is edited.
         let (whole_job, whole) = match is_whole {
             true => (job, self.stretch.with_settings(*settings)),
-            false => (ground, Window::of(ground, index).narrowed(index..index + 1).whole(ground, None)?),
+            false => (ground, PlanWindow::of(ground, index).narrowed(index..index + 1).whole(ground, None)?),
         };
         let solver = Solver::new(whole_job, &whole, watcher);
         let (pieces, mut unreadable) = solver.load()?;
@@ -138,15 +140,16 @@ impl Part<'_> {
         let is_plain = || {
             joins[near.start + 1 - piece.start..near.end - piece.start]
                 .iter()
-                .all(|&join| join == Join::Continuous)
+                .all(|&join| join == Transition::Continuous)
         };
         if index >= settings.reach() && overlap(&frames, &near) == near && is_plain() {
             frames = near;
         }
         let within = frames.start - piece.start..frames.end - piece.start;
-        let cleared = |at: usize| Ok::<_, JobError>(self.stretch.damage(at).cleared(Source(job).frame(at)?));
+        let cleared =
+            |at: usize| Ok::<_, JobError>(self.stretch.damage(at).cleared(SourceStage(job).frame(at)?));
         let cropped = |at: usize| {
-            Ok(Arc::new(Prepared::new(
+            Ok(Arc::new(FramePyramid::new(
                 cleared(at)?.cropped(*crop).into(),
                 self.stretch.damage(at).hidden_mask(*crop),
                 settings,
@@ -157,7 +160,7 @@ impl Part<'_> {
             false => frames.clone().into_par_iter().map(cropped).collect::<Result<_, JobError>>()?,
         };
         let runs = self.flaws.iter().filter_map(|flaw| flaw.blob.cropped(*crop)).flat_map(|blob| blob.runs);
-        let part = solve::Part {
+        let part = solve::FramePart {
             blob: Blob::covering(runs).expect("the crop holds its flaws"),
             pins: self
                 .pins
@@ -166,7 +169,7 @@ impl Part<'_> {
                 .collect(),
             whole: job.reel.size(),
         };
-        let window = solve::Window {
+        let window = solve::SolveWindow {
             frames: &prepared,
             joins: &joins[within],
             wanted: index - frames.start..index - frames.start + 1,

@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use super::Source;
-use crate::damage::{Damage, Extent};
+use super::SourceStage;
+use crate::damage::{Damage, DamageExtent};
 use crate::{Job, JobError};
 use energy::Mode;
 use solve::{Settings, WindowShape};
@@ -32,7 +32,7 @@ pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
 
 /// Frames that are planned together. It ends where a shot with its own settings begins or ends.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Window {
+pub struct PlanWindow {
     pub frames: Range<usize>,
     pub settings: Settings,
     /// How many frames on each side a repair draws on.
@@ -58,7 +58,7 @@ pub struct Stretch {
     damage: Vec<Arc<Damage>>,
 }
 
-impl Window {
+impl PlanWindow {
     /// The window that a frame belongs to.
     pub fn of(job: &Job, index: usize) -> Self {
         let (span, &settings) = job.recipes.settings.around(index, job.reel.len());
@@ -199,8 +199,8 @@ impl Stretch {
     pub fn key(&self, job: &Job) -> Result<Key, JobError> {
         let input = |index: usize| {
             let damage = self.damage(index);
-            let source = (!damage.is_lost()).then(|| Source(job).key(index)).transpose()?;
-            Ok(Key::of((source, damage.key, Source(job).motion(index)?)))
+            let source = (!damage.is_lost()).then(|| SourceStage(job).key(index)).transpose()?;
+            Ok(Key::of((source, damage.key, SourceStage(job).motion(index)?)))
         };
         let inputs = self.frames.clone().map(input).collect::<Result<_, JobError>>()?;
         Ok(repair_key(job, &self.settings, &self.frames, &self.wanted, inputs))
@@ -222,7 +222,7 @@ fn repair_key(
 }
 
 fn changes(settings: &Settings, damage: &Damage) -> bool {
-    damage.extent != Extent::None || settings.energy.mode == Mode::Denoise
+    damage.extent != DamageExtent::None || settings.energy.mode == Mode::Denoise
 }
 
 fn around(job: &Job, frames: &Range<usize>, beyond: usize) -> Range<usize> {

@@ -4,29 +4,29 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::solving::Piece;
+use super::solving::ReadableRun;
 use super::{Outcome, Solver, Unwatched};
 use crate::{Job, JobError};
-use motion::Pairs;
+use motion::FlowCache;
 use project::Layer;
 use raster::Frame;
-use solve::{Effort, Far, Join, Lost, Prepared, Side};
+use solve::{Effort, Far, FramePyramid, GapSide, Lost, Transition};
 
 /// The outcomes of a stretch's frames that are not lost, by index.
-type Solved = BTreeMap<usize, Outcome>;
+type GoodFrames = BTreeMap<usize, Outcome>;
 
 /// A restored frame from which a gap is drawn.
 struct Beside {
     index: usize,
-    frame: Arc<Prepared>,
+    frame: Arc<FramePyramid>,
 }
 
 impl Solver<'_> {
     /// Each wanted frame that is lost, with its index.
     pub(super) fn rebuild_lost(
         self,
-        pieces: &[Piece],
-        solved: &Solved,
+        pieces: &[ReadableRun],
+        solved: &GoodFrames,
     ) -> Result<Vec<(usize, Arc<Frame>)>, JobError> {
         let (stretch, kinds, mut rebuilt) = (self.stretch, self.job.reel.per_number(), Vec::new());
         for at in 0..=pieces.len() {
@@ -46,10 +46,10 @@ impl Solver<'_> {
     fn rebuild_gap(
         self,
         gap: Range<usize>,
-        [before, after]: [Option<&Piece>; 2],
+        [before, after]: [Option<&ReadableRun>; 2],
         is_alike: impl Fn(&usize) -> bool + Copy,
-        pieces: &[Piece],
-        solved: &Solved,
+        pieces: &[ReadableRun],
+        solved: &GoodFrames,
     ) -> Result<Vec<(usize, Arc<Frame>)>, JobError> {
         let (stretch, watcher) = (self.stretch, &Unwatched(self.watcher));
         let is_wanted = |index: &usize| stretch.wanted.contains(index) && stretch.damage(*index).is_lost();
@@ -57,7 +57,7 @@ impl Solver<'_> {
         if wanted.is_empty() {
             return Ok(Vec::new());
         }
-        let beside = |piece: &Piece, index: usize| {
+        let beside = |piece: &ReadableRun, index: usize| {
             Solver { watcher, ..self }.restored(piece, index, solved).map(|frame| Beside { index, frame })
         };
         let before =
@@ -85,7 +85,12 @@ impl Solver<'_> {
     }
 
     /// A frame beside a gap, with its own dirt gone, so that the gap does not inherit it.
-    fn restored(self, piece: &Piece, index: usize, solved: &Solved) -> Result<Arc<Prepared>, JobError> {
+    fn restored(
+        self,
+        piece: &ReadableRun,
+        index: usize,
+        solved: &GoodFrames,
+    ) -> Result<Arc<FramePyramid>, JobError> {
         let source = &piece.frames[index - piece.start];
         if !self.stretch.would_change(index) {
             return Ok(source.clone());
@@ -97,7 +102,7 @@ impl Solver<'_> {
             // It belongs to the next window or the last.
             None => restored(&self.repaired(piece, index..index + 1)?[0])?,
         };
-        Ok(Arc::new(Prepared::new(frame, None, &self.stretch.settings)))
+        Ok(Arc::new(FramePyramid::new(frame, None, &self.stretch.settings)))
     }
 
     /// The `wanted` frames of `gap`: along the motion within a shot, and else held from the nearer side.
@@ -107,7 +112,7 @@ impl Solver<'_> {
         after: Option<Beside>,
         gap: Range<usize>,
         wanted: &[usize],
-        pieces: &[Piece],
+        pieces: &[ReadableRun],
         watcher: &Unwatched,
     ) -> Result<Vec<Arc<Frame>>, JobError> {
         let too_many = JobError::TooManyLost {
@@ -125,8 +130,10 @@ impl Solver<'_> {
         let (first, last, before, after) = (before.index, after.index, before.frame, after.frame);
         let marked =
             self.job.cuts.range(gap.start..=gap.end).find(|(_, is_cut)| **is_cut).map(|(&index, _)| index);
-        let found =
-            || (self.join(gap.end, &before, &after) == Join::Cut).then(|| gap.start + gap.len().div_ceil(2));
+        let found = || {
+            (self.join(gap.end, &before, &after) == Transition::Cut)
+                .then(|| gap.start + gap.len().div_ceil(2))
+        };
         if let Some(cut) = marked.or_else(found) {
             return Ok(wanted
                 .iter()
@@ -146,19 +153,30 @@ impl Solver<'_> {
                 mask: far.mask().cloned(),
                 lead: apart(index, at) / span,
             });
-            Side { near: near.frame().clone(), far }
+            GapSide { near: near.frame().clone(), far }
         });
         let lost: Vec<_> =
             wanted.iter().map(|&position| Lost { position, time: apart(first, position) / span }).collect();
-        Ok(solve::rebuild(&Pairs(self.job.store.clone()), &sides, &lost, &self.stretch.settings, watcher)?
-            .into_iter()
-            .map(settled)
-            .collect())
+        Ok(solve::rebuild(
+            &FlowCache(self.job.store.clone()),
+            &sides,
+            &lost,
+            &self.stretch.settings,
+            watcher,
+        )?
+        .into_iter()
+        .map(settled)
+        .collect())
     }
 
     /// The nearest usable frame on one `side` of that at `index`, if it continues the same motion.
     /// Quick effort does without.
-    fn far<'a>(&self, pieces: &'a [Piece], index: usize, side: isize) -> Option<(usize, &'a Arc<Prepared>)> {
+    fn far<'a>(
+        &self,
+        pieces: &'a [ReadableRun],
+        index: usize,
+        side: isize,
+    ) -> Option<(usize, &'a Arc<FramePyramid>)> {
         if self.stretch.settings.effort == Effort::Quick {
             return None;
         }
@@ -171,6 +189,6 @@ impl Solver<'_> {
         let near = usable(index)?;
         let [(first, earlier), (last, later)] = if side < 0 { [far, near] } else { [near, far] };
         let is_cut = self.job.cuts.range(first + 1..last).any(|(_, &is_cut)| is_cut);
-        (!is_cut && self.join(last, earlier, later) == Join::Continuous).then_some(far)
+        (!is_cut && self.join(last, earlier, later) == Transition::Continuous).then_some(far)
     }
 }

@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::touch::Touch;
-use super::{Clip, Kept, Outcome, Plan, Rendered, Solution, Solver, Source, Stretch, Watcher, Window};
+use super::retouched::RetouchedFrame;
+use super::{
+    Clip, Kept, Outcome, Plan, PlanWindow, Rendered, Solver, SourceStage, Stretch, StretchSolution, Watcher,
+};
 use crate::{Job, JobError};
 use store::Key;
 
@@ -44,7 +46,7 @@ impl<'a> Repairs<'a> {
         let (frames, plan) = match known {
             Some(known) => known,
             None => {
-                let window = Window::of(&self.ground, index);
+                let window = PlanWindow::of(&self.ground, index);
                 (window.frames.clone(), window.plan(&self.ground)?.into())
             }
         };
@@ -58,7 +60,7 @@ impl<'a> Repairs<'a> {
         stretch: &Stretch,
         watcher: &dyn Watcher,
     ) -> Result<BTreeMap<usize, Kept>, JobError> {
-        let Solution { key, outcomes, mut unreadable } = Solver::new(job, stretch, watcher).solve()?;
+        let StretchSolution { key, outcomes, mut unreadable } = Solver::new(job, stretch, watcher).solve()?;
         if let Some((_, error)) = unreadable.pop_first().filter(|_| !self.is_tolerant) {
             return Err(error.into());
         }
@@ -92,7 +94,7 @@ impl<'a> Repairs<'a> {
         if let Some(kept) = self.at_hand(&stretch, index)? {
             return Ok(Some(kept));
         } else if self.is_tolerant && !stretch.damage(index).is_lost() {
-            Source(self.job).frame(index)?;
+            SourceStage(self.job).frame(index)?;
         }
         Ok(self.solve_ground(&stretch, watcher)?.remove(&index))
     }
@@ -104,7 +106,7 @@ impl<'a> Repairs<'a> {
         haste: bool,
         watcher: &dyn Watcher,
     ) -> Result<Option<Kept>, JobError> {
-        match Touch::of(self, index)? {
+        match RetouchedFrame::of(self, index)? {
             Some(touch) => touch.outcome(haste, watcher),
             None => self.grounded(index, watcher),
         }
@@ -114,7 +116,7 @@ impl<'a> Repairs<'a> {
     pub(super) fn repaired_key(&self, index: usize) -> Result<Option<Key>, JobError> {
         let stretch = self.stretch_of(index)?.map(|stretch| stretch.key(&self.ground)).transpose()?;
         let ground = stretch.map(|stretch| Outcome::key(stretch, index));
-        Touch::of(self, index)?.map_or(Ok(ground), |touch| touch.key(ground))
+        RetouchedFrame::of(self, index)?.map_or(Ok(ground), |touch| touch.key(ground))
     }
 }
 

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::outcome::Cutting;
-use super::{Kept, Outcome, Repairs, Source, Unwatched, Watcher};
+use super::{Kept, Outcome, Repairs, SourceStage, Unwatched, Watcher};
 use crate::JobError;
 use motion::Stop;
-use project::{Lender, Revealed};
+use project::{RevealSource, Revealed};
 use raster::Frame;
-use solve::{Alignment, Lent};
+use solve::{Alignment, RevealPicture};
 use store::Key;
 
 /// A frame with its repairs and none of its reveals, so that two frames may paint from each other.
@@ -48,11 +48,11 @@ impl Repairs<'_> {
                 };
                 if let (_, Some((picture, alignment))) = last.insert((how.from, lent)) {
                     let nudge = (how.nudge.0.into(), how.nudge.1.into());
-                    let lent = Lent {
+                    let lent = RevealPicture {
                         frame: picture,
                         alignment: alignment.as_deref(),
                         nudge,
-                        matches_tone: how.from != Lender::Original,
+                        matches_tone: how.from != RevealSource::Original,
                     };
                     lent.paint(&mut frame, shape, pixels, how.feather.into());
                 }
@@ -72,7 +72,7 @@ impl Repairs<'_> {
         if reveals.is_empty() {
             return Ok(own);
         }
-        let input = |at: usize| Ok((self.repaired_key(at)?, Source(self.job).key(at).ok()));
+        let input = |at: usize| Ok((self.repaired_key(at)?, SourceStage(self.job).key(at).ok()));
         let inputs =
             self.lenders(index, &reveals).chain([index]).map(input).collect::<Result<Vec<_>, JobError>>()?;
         Ok(Some(Key::of(("revealed", solve::REVISION, reveals, inputs))))
@@ -82,14 +82,16 @@ impl Repairs<'_> {
     pub fn ghost(
         &self,
         index: usize,
-        from: Lender,
+        from: RevealSource,
         watcher: &dyn Watcher,
     ) -> Result<Option<Frame>, JobError> {
         let Some(lender) = self.job.lender(index, from) else { return Ok(None) };
         let (own, lender) = (self.for_painting(index, watcher)?, self.for_painting(lender, watcher)?);
         let whole = |(frame, alignment): Borrowed| match alignment.as_deref() {
             None => Arc::unwrap_or_clone(frame),
-            alignment => Lent { frame: &frame, alignment, nudge: (0, 0), matches_tone: false }.whole(),
+            alignment => {
+                RevealPicture { frame: &frame, alignment, nudge: (0, 0), matches_tone: false }.whole()
+            }
         };
         Ok(self.lent(&own, &self.picture(&own)?, &lender, from, watcher)?.map(whole))
     }
@@ -103,13 +105,13 @@ impl Repairs<'_> {
         let kept = self.repaired(index, false, watcher)?;
         Ok(Repaired {
             index,
-            key: Key::of((Source(self.job).place(index), kept.as_ref().map(|kept| kept.key))),
+            key: Key::of((SourceStage(self.job).place(index), kept.as_ref().map(|kept| kept.key))),
             kept,
         })
     }
 
     fn picture(&self, Repaired { index, kept, .. }: &Repaired) -> Result<Arc<Frame>, JobError> {
-        let source = || Source(self.job).frame(*index);
+        let source = || SourceStage(self.job).frame(*index);
         Ok(kept.as_ref().map_or_else(source, |kept| kept.outcome.frame(&self.job.reel, source))?)
     }
 
@@ -119,11 +121,11 @@ impl Repairs<'_> {
         own: &Repaired,
         under: &Arc<Frame>,
         lender: &Repaired,
-        from: Lender,
+        from: RevealSource,
         watcher: &dyn Watcher,
     ) -> Result<Option<Borrowed>, JobError> {
-        if from == Lender::Original {
-            return Ok(Source(self.job).frame(own.index).ok().map(|frame| (frame, None)));
+        if from == RevealSource::Original {
+            return Ok(SourceStage(self.job).frame(own.index).ok().map(|frame| (frame, None)));
         } else if lender.index == own.index {
             return Ok(Some((under.clone(), None)));
         }

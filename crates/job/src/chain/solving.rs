@@ -8,15 +8,15 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::watcher::Relay;
-use super::{Outcome, Source, Stretch, Watcher, overlap};
+use super::{Outcome, SourceStage, Stretch, Watcher, overlap};
 use crate::{Job, JobError};
 use media::{MediaError, Reel};
 use raster::{Direction, FrameMotion};
-use solve::{Join, Observer, Prepared, Repair, Window};
+use solve::{FramePyramid, Observer, Repair, SolveWindow, Transition};
 use store::Key;
 
 /// What solving a stretch gave, by the frames' indices.
-pub struct Solution {
+pub struct StretchSolution {
     /// With a frame's index, this gives the key of its outcome.
     pub key: Key,
     /// For each wanted frame that changes and could be read.
@@ -28,12 +28,12 @@ pub struct Solution {
 pub type Unreadable = BTreeMap<usize, MediaError>;
 
 /// Consecutive frames of a stretch, none of them lost or unreadable.
-pub struct Piece {
+pub struct ReadableRun {
     pub start: usize,
-    pub frames: Vec<Arc<Prepared>>,
+    pub frames: Vec<Arc<FramePyramid>>,
 }
 
-impl Piece {
+impl ReadableRun {
     pub fn range(&self) -> Range<usize> {
         self.start..self.start + self.frames.len()
     }
@@ -66,12 +66,12 @@ impl<'a> Solver<'a> {
         if let Some(stored) = stored.collect() {
             return Ok(stored);
         }
-        let Solution { outcomes, mut unreadable, .. } = self.solve()?;
+        let StretchSolution { outcomes, mut unreadable, .. } = self.solve()?;
         unreadable.pop_first().map_or(Ok(outcomes), |(_, error)| Err(error.into()))
     }
 
     /// Solves the stretch, and puts the outcomes into the store.
-    pub fn solve(self) -> Result<Solution, JobError> {
+    pub fn solve(self) -> Result<StretchSolution, JobError> {
         let Self { job, stretch, .. } = self;
         let (pieces, unreadable) = self.load()?;
         let mut outcomes = BTreeMap::new();
@@ -98,16 +98,16 @@ impl<'a> Solver<'a> {
             }
             (index, job.store.insert(Outcome::key(key, index), outcome))
         };
-        Ok(Solution { key, outcomes: outcomes.into_iter().map(finish).collect(), unreadable })
+        Ok(StretchSolution { key, outcomes: outcomes.into_iter().map(finish).collect(), unreadable })
     }
 
     /// How the frame at `index` follows the one before it.
-    pub(super) fn join(self, index: usize, before: &Prepared, frame: &Prepared) -> Join {
+    pub(super) fn join(self, index: usize, before: &FramePyramid, frame: &FramePyramid) -> Transition {
         motion::join(before, frame).corrected(self.job.cuts.get(&index).copied())
     }
 
     /// How each frame of a piece follows the one before.
-    pub fn joins(self, piece: &Piece) -> Arc<Vec<Join>> {
+    pub fn joins(self, piece: &ReadableRun) -> Arc<Vec<Transition>> {
         let cuts: Vec<_> = self.job.cuts.range(piece.range()).collect();
         let key = Key::of((
             piece.range().map(|index| self.prepared_key(index)).collect::<Vec<_>>(),
@@ -122,14 +122,14 @@ impl<'a> Solver<'a> {
     pub fn prepared_key(self, index: usize) -> Key {
         let settings = &self.stretch.settings;
         let pyramid = (settings.levels, settings.scale.to_bits());
-        Key::of((Source(self.job).place(index), self.stretch.damage(index).key, pyramid))
+        Key::of((SourceStage(self.job).place(index), self.stretch.damage(index).key, pyramid))
     }
 
-    pub fn prepared(self, index: usize) -> Result<Arc<Prepared>, MediaError> {
+    pub fn prepared(self, index: usize) -> Result<Arc<FramePyramid>, MediaError> {
         self.job.store.get_or_make(self.prepared_key(index), || {
             let damage = self.stretch.damage(index);
-            let cleared = damage.cleared(Source(self.job).frame(index)?);
-            Ok(Prepared::new(
+            let cleared = damage.cleared(SourceStage(self.job).frame(index)?);
+            Ok(FramePyramid::new(
                 cleared,
                 damage.hidden_mask(self.job.reel.size().rect()),
                 &self.stretch.settings,
@@ -138,22 +138,26 @@ impl<'a> Solver<'a> {
     }
 
     /// The frames of the stretch that are of use, and those that could not be read.
-    pub fn load(self) -> Result<(Vec<Piece>, Unreadable), JobError> {
+    pub fn load(self) -> Result<(Vec<ReadableRun>, Unreadable), JobError> {
         let inputs = self.stretch.inputs().filter(|_| !self.watcher.cancelled());
         let loaded: BTreeMap<_, _> = inputs.par_bridge().map(|index| (index, self.prepared(index))).collect();
         self.watcher.go_on()?;
-        let (mut pieces, mut unreadable) = (Vec::<Piece>::new(), Unreadable::new());
+        let (mut pieces, mut unreadable) = (Vec::<ReadableRun>::new(), Unreadable::new());
         for (index, frame) in loaded {
             match (frame, pieces.last_mut()) {
                 (Ok(frame), Some(piece)) if piece.range().end == index => piece.frames.push(frame),
-                (Ok(frame), _) => pieces.push(Piece { start: index, frames: vec![frame] }),
+                (Ok(frame), _) => pieces.push(ReadableRun { start: index, frames: vec![frame] }),
                 (Err(error), _) => drop(unreadable.insert(index, error)),
             }
         }
         Ok((pieces, unreadable))
     }
 
-    pub(super) fn repaired(self, piece: &Piece, wanted: Range<usize>) -> Result<Vec<Outcome>, JobError> {
+    pub(super) fn repaired(
+        self,
+        piece: &ReadableRun,
+        wanted: Range<usize>,
+    ) -> Result<Vec<Outcome>, JobError> {
         let settings = &self.stretch.settings;
         let repairs: Vec<Repair> =
             self.run(piece, wanted.clone(), |window, observer| solve::restore(window, settings, observer))?;
@@ -170,19 +174,19 @@ impl<'a> Solver<'a> {
     /// Calls `solver` on a piece, unless no frame is `wanted`.
     pub fn run<T>(
         self,
-        piece: &Piece,
+        piece: &ReadableRun,
         wanted: Range<usize>,
-        solver: impl FnOnce(&Window, &dyn Observer) -> Result<Vec<T>, solve::Cancelled>,
+        solver: impl FnOnce(&SolveWindow, &dyn Observer) -> Result<Vec<T>, solve::Cancelled>,
     ) -> Result<Vec<T>, JobError> {
         if wanted.is_empty() {
             return Ok(Vec::new());
         }
-        let Piece { start, ref frames } = *piece;
+        let ReadableRun { start, ref frames } = *piece;
         let joins = self.joins(piece);
         let supplied = self.supplied_motion(piece.range())?;
         let positions = wanted.start - start..wanted.end - start;
         let window =
-            Window { frames, joins: &joins, wanted: positions, start, supplied: &supplied, part: None };
+            SolveWindow { frames, joins: &joins, wanted: positions, start, supplied: &supplied, part: None };
         Ok(solver(&window, &Relay { watcher: self.watcher, start, wanted })?)
     }
 

@@ -7,7 +7,7 @@ use crate::record::Checksum;
 use crate::{Job, JobError};
 use media::{MediaError, Reel};
 use raster::{Direction, Frame};
-use store::{Key, Weigh};
+use store::{Cacheable, Key};
 
 /// What the keys of source frames, and so all keys, are made from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,9 +31,9 @@ pub fn frame_key(reel: &Reel, index: usize) -> Key {
 }
 
 #[derive(Clone, Copy)]
-pub struct Source<'a>(pub &'a Job);
+pub struct SourceStage<'a>(pub &'a Job);
 
-impl Source<'_> {
+impl SourceStage<'_> {
     pub fn key(self, index: usize) -> Result<Key, JobError> {
         match self.0.naming {
             Naming::ByContent => Ok(Key::of((*self.checksum(index)?, self.0.reel.transfer()))),
@@ -69,7 +69,7 @@ impl Source<'_> {
     }
 }
 
-impl Weigh for Checksum {
+impl Cacheable for Checksum {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use lru::LruCache;
 use parking_lot::Mutex;
 
-use super::through::{Through, area_of};
-use super::{Analyses, Clip, Rendered, Repairs, Source, Watcher};
+use super::operation::{OperationStage, area_of};
+use super::{Clip, Rendered, Repairs, ShotAnalyses, SourceStage, Watcher};
 use crate::{Job, JobError};
 use raster::Frame;
 use store::Key;
@@ -19,17 +19,17 @@ const KEYS: NonZero<usize> = NonZero::new(256).unwrap();
 /// How many frames go through whole-frame operations at once. Each has all the threads at its call.
 pub const SIDE_BY_SIDE: usize = 2;
 
-pub struct Whole<'a> {
+pub struct WholeFrameStage<'a> {
     pub(super) repairs: Repairs<'a>,
-    analyses: Analyses,
+    analyses: ShotAnalyses,
     /// Of repaired frames, each of which has a part in the keys of many finished ones.
     keys: Mutex<LruCache<usize, Option<Key>>>,
     /// The repaired frames in reach of those that are rendered side by side. The store finds them while they are here.
     recent: Mutex<LruCache<usize, Arc<Frame>>>,
 }
 
-impl<'a> Whole<'a> {
-    pub fn new(job: &'a Job, analyses: Analyses) -> Self {
+impl<'a> WholeFrameStage<'a> {
+    pub fn new(job: &'a Job, analyses: ShotAnalyses) -> Self {
         let reach = job.recipes.operations.all().flat_map(|it| it.on()).map(|about| about.reach).max();
         let recent =
             LruCache::new(NonZero::<usize>::MIN.saturating_add(2 * reach.unwrap_or(0) + SIDE_BY_SIDE - 1))
@@ -45,7 +45,7 @@ impl<'a> Whole<'a> {
     }
 
     pub(super) fn repaired_key(&self, index: usize) -> Result<Key, JobError> {
-        self.own_key(index)?.map_or_else(|| Source(self.repairs.job).key(index), Ok)
+        self.own_key(index)?.map_or_else(|| SourceStage(self.repairs.job).key(index), Ok)
     }
 
     /// A frame as the first operation is given it.
@@ -54,7 +54,7 @@ impl<'a> Whole<'a> {
         let repair = || self.repairs.render(index, watcher)?.frame(job, index).map(Arc::unwrap_or_clone);
         let frame = match self.own_key(index)? {
             Some(key) => job.store.get_or_make(key, repair)?,
-            None => Source(job).frame(index)?,
+            None => SourceStage(job).frame(index)?,
         };
         self.recent.lock().put(index, frame.clone());
         Ok(frame)
@@ -65,18 +65,19 @@ impl<'a> Whole<'a> {
         &self,
         index: usize,
         watcher: &dyn Watcher,
-        work: impl FnOnce(Through, usize) -> Result<T, JobError>,
+        work: impl FnOnce(OperationStage, usize) -> Result<T, JobError>,
     ) -> Result<Option<T>, JobError> {
         if self.repairs.job.recipes.operations.at(index).is_empty() {
             return Ok(None);
         }
         let analysis = self.analyses.of(&self.repairs, index, watcher)?;
         let steps = analysis.steps(self.repairs.job);
-        work(Through::repaired(self, &analysis, &steps, watcher), index - analysis.frames.start).map(Some)
+        work(OperationStage::repaired(self, &analysis, &steps, watcher), index - analysis.frames.start)
+            .map(Some)
     }
 }
 
-impl Clip for Whole<'_> {
+impl Clip for WholeFrameStage<'_> {
     fn key(&self, index: usize, watcher: &dyn Watcher) -> Result<Option<Key>, JobError> {
         let key = self.through(index, watcher, |shot, at| shot.key_of(at))?;
         key.map_or_else(|| self.own_key(index), |key| Ok(Some(key)))
@@ -88,7 +89,7 @@ impl Clip for Whole<'_> {
 
     fn render(&self, index: usize, watcher: &dyn Watcher) -> Result<Rendered, JobError> {
         let job = self.repairs.job;
-        let rounded = |shot: Through, at| {
+        let rounded = |shot: OperationStage, at| {
             shot.prepare(at)?;
             let (picture, repaired, area) = (shot.result(at)?, self.repaired(index, watcher)?, area_of(job));
             let mut frame = Frame::clone(&repaired);

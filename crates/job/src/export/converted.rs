@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::sink::Sink;
-use super::{Run, entries};
+use super::{ExportRun, entries};
 use crate::JobError;
 use crate::chain::{Clip, Converted, Converter, Rendered, Timing};
-use crate::record::{Checksum, Entry, MadeAs, Recipe, Status};
+use crate::record::{Checksum, MadeAs, Recipe, RecordEntry, Status};
 use store::Key;
 
 /// A frame that is ready to be written.
@@ -20,7 +20,7 @@ struct Ready {
     made_from: Vec<u64>,
 }
 
-pub(super) fn write(run: &Run, sink: &Sink, chain: &dyn Clip) -> Result<(), JobError> {
+pub(super) fn write(run: &ExportRun, sink: &Sink, chain: &dyn Clip) -> Result<(), JobError> {
     let converter = Converter::new(run.job, run.export.conversion, run.reel, chain, run);
     let mut waiting = None;
     for index in run.frames.clone() {
@@ -31,17 +31,22 @@ pub(super) fn write(run: &Run, sink: &Sink, chain: &dyn Clip) -> Result<(), JobE
 }
 
 /// That of the stored frame which a frame is modelled on.
-fn source_checksum(run: &Run, index: usize) -> Option<Checksum> {
+fn source_checksum(run: &ExportRun, index: usize) -> Option<Checksum> {
     let (stored, index) = (run.reel.as_stored(), run.reel.stored_index(index));
     Checksum::of_source(&stored, index, || Ok(stored.read(index)?.into())).ok()
 }
 
 /// None if an earlier export has finished it.
-fn make(run: &Run, sink: &Sink, converter: &Converter, index: usize) -> Result<Option<Ready>, JobError> {
+fn make(
+    run: &ExportRun,
+    sink: &Sink,
+    converter: &Converter,
+    index: usize,
+) -> Result<Option<Ready>, JobError> {
     run.go_on()?;
     let key = Key::of((converter.key(index)?, run.reel.facts()));
     let earlier = if run.export.resume { sink.earlier(&BTreeSet::from([index]))?.pop() } else { None };
-    let is_right = |(_, entry): &(usize, Entry)| {
+    let is_right = |(_, entry): &(usize, RecordEntry)| {
         entry.inputs_sha256 == Some(key)
             && entry.source_sha256 == source_checksum(run, index)
             && sink.holds(index, entry)
@@ -57,7 +62,7 @@ fn make(run: &Run, sink: &Sink, converter: &Converter, index: usize) -> Result<O
     Ok(Some(Ready { index, key, converted, parts, made_from }))
 }
 
-fn put(run: &Run, sink: &Sink, ready: Option<Ready>) -> Result<(), JobError> {
+fn put(run: &ExportRun, sink: &Sink, ready: Option<Ready>) -> Result<(), JobError> {
     let (job, Some(Ready { index, key, converted, parts, made_from })) = (run.job, ready) else {
         return Ok(());
     };
@@ -75,22 +80,27 @@ fn put(run: &Run, sink: &Sink, ready: Option<Ready>) -> Result<(), JobError> {
     let (mut entry, mut largest) = (blank.clone(), None);
     for (at, rendered) in &parts {
         let part = entries::of_work(job, *at, rendered, blank.clone())?;
-        let pixels = |entry: &Entry| entry.largest_repair.map(|it| it.pixels);
+        let pixels = |entry: &RecordEntry| entry.largest_repair.map(|it| it.pixels);
         if pixels(&part) >= pixels(&entry) {
             largest = Some((part.clone(), *at, rendered));
         }
         entry = entries::merged(entry, part, &job.reel);
     }
     largest.into_iter().try_for_each(|(part, at, rendered)| sink.show(&part, at, rendered))?;
-    let entry = Entry { source_sha256: source_checksum(run, index), inputs_sha256: Some(key), ..entry };
+    let entry = RecordEntry { source_sha256: source_checksum(run, index), inputs_sha256: Some(key), ..entry };
     sink.enter(&if run.export.conversion.is_plain() {
         entry
     } else {
-        with_conversion(run, index, &converted, Entry { made_from, ..entry })
+        with_conversion(run, index, &converted, RecordEntry { made_from, ..entry })
     })
 }
 
-fn with_conversion(run: &Run, index: usize, converted: &Converted, mut entry: Entry) -> Entry {
+fn with_conversion(
+    run: &ExportRun,
+    index: usize,
+    converted: &Converted,
+    mut entry: RecordEntry,
+) -> RecordEntry {
     let (conversion, at) = (run.export.conversion, run.reel.pace().place(index).0);
     let factor = conversion.factor(run.reel.as_stored().size());
     let steps = [
@@ -122,7 +132,7 @@ fn with_conversion(run: &Run, index: usize, converted: &Converted, mut entry: En
             Some(MadeAs::Between { after: run.reel.as_stored().number(run.reel.stored_index(index)), share })
         }
     };
-    Entry {
+    RecordEntry {
         made_as,
         to_review: converted.is_doubtful,
         made_with: Some(Recipe::of(run.job, Some(at))),

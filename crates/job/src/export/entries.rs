@@ -3,19 +3,24 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use crate::chain::{Rendered, Source};
+use crate::chain::{Rendered, SourceStage};
 use crate::changes::Changes;
-use crate::record::{Entry, Extent, MadeAs, Recipe, Status, as_json};
+use crate::record::{BlotchExtent, MadeAs, Recipe, RecordEntry, Status, as_json};
 use crate::{Job, JobError};
 use media::{Pick, Reading, Reel};
 
 /// The entry of an untouched frame, with all that was done to the job's frame at `index`.
-pub(super) fn of_work(job: &Job, index: usize, rendered: &Rendered, entry: Entry) -> Result<Entry, JobError> {
+pub(super) fn of_work(
+    job: &Job,
+    index: usize,
+    rendered: &Rendered,
+    entry: RecordEntry,
+) -> Result<RecordEntry, JobError> {
     if let Rendered { outcome: None, picture: None } = rendered {
         return Ok(entry);
     }
     let operations = job.recipes.operations.at(index).on().filter(|_| rendered.picture.is_some());
-    let entry = Entry {
+    let entry = RecordEntry {
         changed_by: operations.map(|about| about.name.into()).collect(),
         made_with: Some(Recipe::of(job, Some(index))),
         masks: Some(as_json(&job.origin)),
@@ -25,14 +30,19 @@ pub(super) fn of_work(job: &Job, index: usize, rendered: &Rendered, entry: Entry
     let outcome = rendered.outcome.as_deref();
     if let Some(outcome) = outcome.filter(|it| it.is_rebuilt()) {
         let pixels_changed = job.reel.size().area() as u64;
-        return Entry { status: Status::Synthesised, pixels_changed, ..entry }.tallied(job, index, outcome);
+        return RecordEntry { status: Status::Synthesised, pixels_changed, ..entry }
+            .tallied(job, index, outcome);
     }
     let changed: Vec<_> = outcome.iter().flat_map(|outcome| outcome.blobs()).collect();
     let is_only_processed = rendered.picture.is_some() && changed.is_empty();
-    let entry = Entry {
+    let entry = RecordEntry {
         status: if is_only_processed { Status::Processed } else { Status::Repaired },
-        pixels_changed: Changes::between(&*Source(job).frame(index)?, &*rendered.frame(job, index)?, None)
-            .total(),
+        pixels_changed: Changes::between(
+            &*SourceStage(job).frame(index)?,
+            &*rendered.frame(job, index)?,
+            None,
+        )
+        .total(),
         repairs: changed.len() as u64,
         largest_repair: changed.into_iter().max_by_key(|blob| blob.area()).map(Into::into),
         ..entry
@@ -44,7 +54,7 @@ pub(super) fn of_work(job: &Job, index: usize, rendered: &Rendered, entry: Entry
 }
 
 /// With the stored frames that a frame of film was had from, if the reel has a cadence.
-pub(super) fn with_its_pick(job: &Job, index: usize, entry: Entry) -> Entry {
+pub(super) fn with_its_pick(job: &Job, index: usize, entry: RecordEntry) -> RecordEntry {
     let Reading::Film(cadence) = job.reel.reading() else { return entry };
     let made_as = match cadence.pick(index) {
         Pick::Whole(_) => None,
@@ -52,7 +62,7 @@ pub(super) fn with_its_pick(job: &Job, index: usize, entry: Entry) -> Entry {
         Pick::Lone(..) => Some(MadeAs::OneField),
         Pick::Unmixed(..) => Some(MadeAs::Unmixed),
     };
-    Entry { made_from: stored_numbers(&job.reel, index..index + 1), made_as, ..entry }
+    RecordEntry { made_from: stored_numbers(&job.reel, index..index + 1), made_as, ..entry }
 }
 
 /// The numbers of the stored frames that some frames are read from.
@@ -63,7 +73,7 @@ pub(super) fn stored_numbers(reel: &Reel, frames: Range<usize>) -> Vec<u64> {
 }
 
 /// An entry with the work on one more of the `reel`'s frames added, in the pixels of the stored frames.
-pub(super) fn merged(mut entry: Entry, mut part: Entry, reel: &Reel) -> Entry {
+pub(super) fn merged(mut entry: RecordEntry, mut part: RecordEntry, reel: &Reel) -> RecordEntry {
     let rects = part.doubtful.iter_mut().chain(&mut part.largest_repair).map(|extent| &mut extent.rect);
     rects
         .chain(part.marks.iter_mut().map(|mark| &mut mark.rect))
@@ -82,7 +92,7 @@ pub(super) fn merged(mut entry: Entry, mut part: Entry, reel: &Reel) -> Entry {
     entry.doubtful.extend(part.doubtful);
     entry.unchecked += part.unchecked;
     entry.largest_repair =
-        entry.largest_repair.into_iter().chain(part.largest_repair).max_by_key(|it: &Extent| it.pixels);
+        entry.largest_repair.into_iter().chain(part.largest_repair).max_by_key(|it: &BlotchExtent| it.pixels);
     entry.marks.extend(part.marks);
-    Entry { made_with: entry.made_with.or(part.made_with), masks: entry.masks.or(part.masks), ..entry }
+    RecordEntry { made_with: entry.made_with.or(part.made_with), masks: entry.masks.or(part.masks), ..entry }
 }

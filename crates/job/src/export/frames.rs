@@ -14,19 +14,19 @@ use rayon::prelude::*;
 
 use super::held::Held;
 use super::sink::{Finished, Sink};
-use super::{Run, Summary, converted, strays};
-use crate::chain::{self, Clip, Outcome, Plan, SIDE_BY_SIDE, Solver, Source, Stretch, Window};
+use super::{ExportRun, ExportSummary, converted, strays};
+use crate::chain::{self, Clip, Outcome, Plan, PlanWindow, SIDE_BY_SIDE, Solver, SourceStage, Stretch};
 use crate::record::Checksum;
 use crate::{Job, JobError};
 use media::{Depth, Format, Reel};
 use raster::Frame;
-use solve::Prepared;
+use solve::FramePyramid;
 use store::Key;
 
 /// The memory that frames on their way from or to the disk may take, unless four take more.
 const TRANSIT_BUDGET: usize = 320 << 20;
 
-type Task<'a> = Box<dyn FnOnce() -> Result<(), JobError> + Send + 'a>;
+type ExportTask<'a> = Box<dyn FnOnce() -> Result<(), JobError> + Send + 'a>;
 
 /// What is to be done in one window.
 struct Batch {
@@ -57,28 +57,30 @@ impl Batch {
     }
 }
 
-pub(super) fn write(run: &Run, format: Option<Format>) -> Result<Summary, JobError> {
+pub(super) fn write(run: &ExportRun, format: Option<Format>) -> Result<ExportSummary, JobError> {
     let warnings = strays::set_aside(run)?.into_iter().collect();
     let (sink, chain) = (Sink::open(run, format)?, chain::chain(run.job));
     let outcome = match run.export.conversion.is_plain() && !run.job.reel.is_of_fields() {
-        true => Pipeline { run, sink: &sink, ground: run.job.ground(), source: Source(run.job), chain }.run(),
+        true => {
+            Pipeline { run, sink: &sink, ground: run.job.ground(), source: SourceStage(run.job), chain }.run()
+        }
         false => converted::write(run, &sink, &*chain),
     };
-    Ok(Summary { warnings, ..sink.close(outcome)? })
+    Ok(ExportSummary { warnings, ..sink.close(outcome)? })
 }
 
 struct Pipeline<'a> {
-    run: &'a Run<'a>,
+    run: &'a ExportRun<'a>,
     sink: &'a Sink<'a>,
     /// Its stretches are what the windows solve.
     ground: Job,
-    source: Source<'a>,
+    source: SourceStage<'a>,
     chain: Box<dyn Clip + 'a>,
 }
 
 impl Pipeline<'_> {
     fn run(&self) -> Result<(), JobError> {
-        let mut windows = Window::covering(self.run.job, self.run.export.frames.clone());
+        let mut windows = PlanWindow::covering(self.run.job, self.run.export.frames.clone());
         let mut first = self.run.export.frames.start;
         let mut plan_next = || {
             let batch = windows.next().map(|window| self.plan(&window, first)).transpose()?;
@@ -108,7 +110,7 @@ impl Pipeline<'_> {
     }
 
     /// The frames from `first` on have no batch yet.
-    fn plan(&self, window: &Window, first: usize) -> Result<Batch, JobError> {
+    fn plan(&self, window: &PlanWindow, first: usize) -> Result<Batch, JobError> {
         self.run.go_on()?;
         let end = window.frames.end.min(self.run.export.frames.end);
         let reach = self.run.job.recipes.operations.at(end - 1).on().map(|about| about.reach).sum();
@@ -122,7 +124,7 @@ impl Pipeline<'_> {
         let held = Held::default();
         batch.sources().into_iter().for_each(|index| self.hold_source(index, &held));
         let keys = batch.inputs().map(|(index, stretch)| self.solver(stretch).prepared_key(index));
-        held.hold(keys.filter_map(|key| self.run.job.store.peek::<Prepared>(key)));
+        held.hold(keys.filter_map(|key| self.run.job.store.peek::<FramePyramid>(key)));
         held
     }
 
@@ -177,15 +179,16 @@ impl Pipeline<'_> {
 
     /// Writes finished frames, and reads those that the next batch needs.
     fn transfer(&self, finished: Vec<Finished>, next: Option<&Batch>, held: &Held) -> Result<(), JobError> {
-        let mut tasks: Vec<Task> = Vec::new();
+        let mut tasks: Vec<ExportTask> = Vec::new();
         if self.run.export.is_video() {
             tasks.push(Box::new(|| finished.into_iter().try_for_each(|frame| self.sink.write(frame))));
         } else {
-            tasks.extend(finished.into_iter().map(|frame| Box::new(|| self.sink.write(frame)) as Task));
+            tasks.extend(finished.into_iter().map(|frame| Box::new(|| self.sink.write(frame)) as ExportTask));
         }
         let Some(batch) = next else { return self.perform(tasks) };
-        let loads =
-            batch.inputs().map(|(index, stretch)| Box::new(move || self.load(index, stretch, held)) as Task);
+        let loads = batch
+            .inputs()
+            .map(|(index, stretch)| Box::new(move || self.load(index, stretch, held)) as ExportTask);
         if self.run.job.reel.is_video() {
             let (written, ()) = rayon::join(|| self.perform(tasks), || self.decode_in_order(batch, held));
             return written.and_then(|()| self.perform(loads.collect()));
@@ -197,7 +200,7 @@ impl Pipeline<'_> {
                 batch.frames.iter().filter(|index| !batch.stretches().any(|it| it.frames.contains(index)));
             let decode =
                 |index| self.source.frame(index).map(|frame| held.hold([frame])).map_err(JobError::from);
-            tasks.extend(others.map(|&index| Box::new(move || decode(index)) as Task));
+            tasks.extend(others.map(|&index| Box::new(move || decode(index)) as ExportTask));
         }
         self.perform(tasks)
     }
@@ -219,7 +222,7 @@ impl Pipeline<'_> {
     }
 
     /// Starts the tasks in order, as many at once as threads and memory allow.
-    fn perform(&self, tasks: Vec<Task>) -> Result<(), JobError> {
+    fn perform(&self, tasks: Vec<ExportTask>) -> Result<(), JobError> {
         // A frame in transit is held three times: as its source file, its samples and its new file.
         let at_once = (TRANSIT_BUDGET / (3 * frame_bytes(&self.run.job.reel))).max(4);
         let queue = Mutex::new(tasks.into_iter());

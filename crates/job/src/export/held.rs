@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use store::Weigh;
+use store::Cacheable;
 
 #[derive(Default)]
 pub(super) struct Held(Mutex<Vec<Arc<dyn Send + Sync>>>);
 
 impl Held {
-    pub fn hold<T: Weigh>(&self, things: impl IntoIterator<Item = Arc<T>>) {
+    pub fn hold<T: Cacheable>(&self, things: impl IntoIterator<Item = Arc<T>>) {
         self.0.lock().extend(things.into_iter().map(|thing| thing as _));
     }
 }

@@ -8,20 +8,20 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::guard::UNRECORDED;
-use super::{Run, Summary};
+use super::{ExportRun, ExportSummary};
 use crate::JobError;
 use crate::chain::{self, Solver, motion_file, overlap};
 use energy::MotionTerm;
 use media::MediaError;
 use raster::{Direction, FrameMotion, Mask};
-use solve::{Prepared, Window};
+use solve::{FramePyramid, SolveWindow};
 
 /// The pixels, over all frames, whose motion is solved together. Like the length of a window, this is
 /// part of the engine, and changes its results.
 const PIXELS_AT_ONCE: usize = 13_107_200;
 
-pub(super) fn write_masks(run: &Run) -> Result<Summary, JobError> {
-    let Run { job, export, reel, frames, .. } = *run;
+pub(super) fn write_masks(run: &ExportRun) -> Result<ExportSummary, JobError> {
+    let ExportRun { job, export, reel, frames, .. } = *run;
     let write = |index: usize| -> Result<Option<(u64, MediaError)>, JobError> {
         run.go_on()?;
         let (mask, unreadable) = match job.changeable_in(index) {
@@ -42,17 +42,17 @@ pub(super) fn write_masks(run: &Run) -> Result<Summary, JobError> {
     };
     let unreadable = frames.clone().par_bridge().filter_map(|index| write(index).transpose());
     let unreadable: BTreeMap<_, _> = unreadable.collect::<Result<_, _>>()?;
-    Ok(Summary {
+    Ok(ExportSummary {
         warnings: unreadable.values().map(|error| format!("{error}; its mask is empty")).collect(),
         unreadable: unreadable.into_keys().collect(),
-        ..Summary::default()
+        ..ExportSummary::default()
     })
 }
 
-pub(super) fn write_motion(run: &Run) -> Result<(), JobError> {
-    let Run { job, export, cancel, .. } = *run;
+pub(super) fn write_motion(run: &ExportRun) -> Result<(), JobError> {
+    let ExportRun { job, export, cancel, .. } = *run;
     let at_once = (PIXELS_AT_ONCE / job.reel.size().area()).max(1);
-    let parts = chain::Window::covering(job, export.frames.clone()).flat_map(|window| {
+    let parts = chain::PlanWindow::covering(job, export.frames.clone()).flat_map(|window| {
         let frames = window.frames.clone();
         frames
             .clone()
@@ -64,7 +64,7 @@ pub(super) fn write_motion(run: &Run) -> Result<(), JobError> {
     for part in parts.filter(|part| !overlap(&part.frames, &export.frames).is_empty()) {
         let stretch = part.whole(job, None)?;
         let (solver, settings) = (Solver::new(job, &stretch, cancel), &stretch.settings);
-        let shared: Vec<Arc<Prepared>> =
+        let shared: Vec<Arc<FramePyramid>> =
             stretch.inputs().filter_map(|at| job.store.peek(solver.prepared_key(at))).collect();
         drop(last.take());
         let (pieces, mut unreadable) = solver.load()?;
@@ -90,10 +90,10 @@ pub(super) fn write_motion(run: &Run) -> Result<(), JobError> {
 
 /// The wanted frames and one on each side, which is all that their motion depends on unless E₄
 /// ties it over time. The others have served to tell repeats from still shots.
-fn with_one_neighbour<'a>(window: &Window<'a>) -> Window<'a> {
-    let Window { frames, joins, ref wanted, start, supplied, .. } = *window;
+fn with_one_neighbour<'a>(window: &SolveWindow<'a>) -> SolveWindow<'a> {
+    let SolveWindow { frames, joins, ref wanted, start, supplied, .. } = *window;
     let kept = wanted.start.saturating_sub(1)..frames.len().min(wanted.end + 1);
-    Window {
+    SolveWindow {
         frames: &frames[kept.clone()],
         joins: &joins[kept.clone()],
         wanted: wanted.start - kept.start..wanted.end - kept.start,
@@ -103,7 +103,7 @@ fn with_one_neighbour<'a>(window: &Window<'a>) -> Window<'a> {
     }
 }
 
-fn write_fields(run: &Run, index: usize, motion: &FrameMotion) -> Result<(), JobError> {
+fn write_fields(run: &ExportRun, index: usize, motion: &FrameMotion) -> Result<(), JobError> {
     for direction in [Direction::Forward, Direction::Backward] {
         if let Some(field) = motion.towards(direction) {
             let path = motion_file(&run.job.reel, &run.export.output, index, direction);
@@ -114,7 +114,7 @@ fn write_fields(run: &Run, index: usize, motion: &FrameMotion) -> Result<(), Job
 }
 
 /// Masks and motion have no record, so resuming takes a file for its own only if it is the same.
-fn store(run: &Run, path: &Path, bytes: &[u8]) -> Result<(), JobError> {
+fn store(run: &ExportRun, path: &Path, bytes: &[u8]) -> Result<(), JobError> {
     if run.export.resume && !run.export.overwrite && path.symlink_metadata().is_ok() {
         let is_same = fs::read(path).is_ok_and(|found| found == bytes);
         return if is_same { Ok(()) } else { Err(JobError::refused(path, UNRECORDED)) };

@@ -19,7 +19,7 @@ use parking_lot::Mutex;
 use warnings::Doubts;
 
 use super::chain::Analysing;
-use super::record::{Made, Totals};
+use super::record::{ExportRecipe, Totals};
 use super::{Job, JobError, Watcher};
 use convert::Conversion;
 use media::{Carrier, Existing, Finish, Format, Reel, VideoCodec};
@@ -64,7 +64,7 @@ pub struct Progress {
 
 /// What an export did.
 #[derive(Clone, Debug, Default)]
-pub struct Summary {
+pub struct ExportSummary {
     /// The frames that were written.
     pub written: usize,
     /// The frames that were kept from an earlier export.
@@ -102,7 +102,7 @@ impl Export {
         job: &Job,
         cancel: &AtomicBool,
         progress: &(dyn Fn(Progress) + Sync),
-    ) -> Result<Summary, JobError> {
+    ) -> Result<ExportSummary, JobError> {
         self.run_watched(job, cancel, progress, &|_| ())
     }
 
@@ -114,12 +114,12 @@ impl Export {
         cancel: &AtomicBool,
         progress: &(dyn Fn(Progress) + Sync),
         analysing: &(dyn Fn(Analysing) + Sync),
-    ) -> Result<Summary, JobError> {
+    ) -> Result<ExportSummary, JobError> {
         self.check(job)?;
         let (reel, frames) = self.delivered(job)?;
         let job = &job.clone().with_room_to(self.conversion, &reel);
         let start = Progress { total: frames.len(), ..Progress::default() };
-        let run = Run {
+        let run = ExportRun {
             job,
             export: self,
             reel: &reel,
@@ -134,13 +134,13 @@ impl Export {
         let outcome = match self.product {
             Product::Frames(format) => frames::write(&run, format),
             Product::Masks => layers::write_masks(&run),
-            Product::Motion => layers::write_motion(&run).map(|()| Summary::default()),
+            Product::Motion => layers::write_motion(&run).map(|()| ExportSummary::default()),
         };
         // Ctrl-C reaches FFmpeg too, whose failure is then no news.
         let mut summary = outcome.map_err(|error| run.go_on().err().unwrap_or(error))?;
         summary.warnings.extend(run.doubts.in_words(&job.reel));
         let Progress { done, kept, .. } = run.progress.into_inner();
-        Ok(Summary { written: done - kept, kept, ..summary })
+        Ok(ExportSummary { written: done - kept, kept, ..summary })
     }
 
     /// The reel as it is written, and the frames of that which are. No file is read.
@@ -170,7 +170,7 @@ impl Export {
 }
 
 /// An export under way.
-struct Run<'a> {
+struct ExportRun<'a> {
     job: &'a Job,
     export: &'a Export,
     /// As [`Export::delivered`] gives them.
@@ -183,7 +183,7 @@ struct Run<'a> {
     doubts: Doubts,
 }
 
-impl Watcher for Run<'_> {
+impl Watcher for ExportRun<'_> {
     fn cancelled(&self) -> bool {
         self.cancel.cancelled()
     }
@@ -197,9 +197,9 @@ impl Watcher for Run<'_> {
     }
 }
 
-impl<'a> Run<'a> {
-    fn made(&self) -> Made<'a> {
-        Made { reel: self.reel, conversion: self.export.conversion, finish: self.export.finish }
+impl<'a> ExportRun<'a> {
+    fn made(&self) -> ExportRecipe<'a> {
+        ExportRecipe { reel: self.reel, conversion: self.export.conversion, finish: self.export.finish }
     }
 
     fn go_on(&self) -> Result<(), JobError> {

@@ -13,10 +13,10 @@ use std::sync::OnceLock;
 use parking_lot::{Mutex, MutexGuard};
 use serde::{Deserialize, Serialize};
 
-use super::Run;
+use super::ExportRun;
 use crate::JobError;
 use crate::record::{Checksum, name_of};
-use media::{Delivery, Existing, Piece, SegmentWriter};
+use media::{Delivery, Existing, SegmentPiece, SegmentWriter};
 use raster::Frame;
 
 /// A segment ends at each multiple of this many frames, which is the most that a kill costs.
@@ -52,7 +52,7 @@ struct Open {
     frames: Vec<Checksum>,
 }
 
-struct State {
+struct SegmentsState {
     /// For each frame of the export, the newest segment that has it and its place there.
     places: Vec<Option<(u64, usize)>>,
     next_number: u64,
@@ -60,18 +60,18 @@ struct State {
 }
 
 pub(super) struct Segments<'a> {
-    run: &'a Run<'a>,
+    run: &'a ExportRun<'a>,
     delivery: Delivery,
     folder: PathBuf,
     lock: File,
     encoder: OnceLock<String>,
     earlier: BTreeMap<u64, Earlier>,
-    state: Mutex<State>,
+    state: Mutex<SegmentsState>,
 }
 
 impl<'a> Segments<'a> {
-    pub fn open(run: &'a Run<'a>) -> Result<Self, JobError> {
-        let Run { export, reel, frames, .. } = *run;
+    pub fn open(run: &'a ExportRun<'a>) -> Result<Self, JobError> {
+        let ExportRun { export, reel, frames, .. } = *run;
         let delivery = Delivery::new(&export.output, reel, frames.clone(), export.finish)?;
         let name = name_of(&export.output);
         let folder = format!(".{}.reelmend-resume", &name[..name.floor_char_boundary(LONGEST_NAME)]);
@@ -89,7 +89,7 @@ impl<'a> Segments<'a> {
             its_places.zip(0..label.frames.len()).for_each(|(place, at)| *place = Some((number, at)));
         }
         let next_number = earlier.last_key_value().map_or(0, |(number, _)| number + 1);
-        let state = Mutex::new(State { places, next_number, open: None });
+        let state = Mutex::new(SegmentsState { places, next_number, open: None });
         Ok(Self { run, delivery, folder, lock, encoder: OnceLock::new(), earlier, state })
     }
 
@@ -142,7 +142,7 @@ impl<'a> Segments<'a> {
         let places: Vec<_> =
             state.places.iter().map(|place| place.expect("it was written or kept")).collect();
         let piece =
-            |run: &[(u64, usize)]| Piece { segment: run[0].0, frames: run[0].1..run[0].1 + run.len() };
+            |run: &[(u64, usize)]| SegmentPiece { segment: run[0].0, frames: run[0].1..run[0].1 + run.len() };
         let pieces: Vec<_> = places.chunk_by(|a, b| a.0 == b.0).map(piece).collect();
         let existing = if export.overwrite { Existing::Replace } else { Existing::Refuse };
         self.delivery.join(&self.folder, &pieces, existing, &|| self.run.go_on().is_err())?;
@@ -151,7 +151,7 @@ impl<'a> Segments<'a> {
 
     /// Removes the folder if the export is finished, or has nothing to go on from.
     pub fn close(self, is_finished: bool) {
-        let State { places, open, .. } = self.state.into_inner();
+        let SegmentsState { places, open, .. } = self.state.into_inner();
         drop((open, self.lock));
         if is_finished || places.iter().all(Option::is_none) {
             // One that cannot be removed is hidden, and the next export of this video tries again.
@@ -159,7 +159,7 @@ impl<'a> Segments<'a> {
         }
     }
 
-    fn end_segment(&self, state: &mut State) -> Result<(), JobError> {
+    fn end_segment(&self, state: &mut SegmentsState) -> Result<(), JobError> {
         let Some(Open { writer, first, frames }) = state.open.take() else { return Ok(()) };
         let (number, count) = (state.next_number, frames.len());
         writer.finish()?;
@@ -184,7 +184,7 @@ impl<'a> Segments<'a> {
         self.folder.join(self.delivery.segment_name(number))
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, SegmentsState> {
         self.state.lock()
     }
 }

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use super::guard::UNRECORDED;
 use super::held::Held;
 use super::segments::Segments;
-use super::{Run, Summary, entries};
+use super::{ExportRun, ExportSummary, entries};
 use crate::JobError;
-use crate::chain::{Rendered, Source};
-use crate::record::{Checksum, Entry, Recorder, Status, name_of};
+use crate::chain::{Rendered, SourceStage};
+use crate::record::{Checksum, RecordEntry, Recorder, Status, name_of};
 use media::Format;
 use raster::Frame;
 use store::Key;
@@ -26,7 +26,7 @@ pub(super) struct Finished {
 }
 
 pub(super) struct Sink<'a> {
-    run: &'a Run<'a>,
+    run: &'a ExportRun<'a>,
     format: Option<Format>,
     recorder: Recorder<'a>,
     /// None if the frames go into a folder.
@@ -34,8 +34,8 @@ pub(super) struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub fn open(run: &'a Run<'a>, format: Option<Format>) -> Result<Self, JobError> {
-        let Run { job, export, .. } = *run;
+    pub fn open(run: &'a ExportRun<'a>, format: Option<Format>) -> Result<Self, JobError> {
+        let ExportRun { job, export, .. } = *run;
         if !export.is_video() {
             return Ok(Self {
                 run,
@@ -51,7 +51,7 @@ impl<'a> Sink<'a> {
     }
 
     /// What earlier exports recorded of these frames, by index.
-    pub fn earlier(&self, frames: &BTreeSet<usize>) -> Result<Vec<(usize, Entry)>, JobError> {
+    pub fn earlier(&self, frames: &BTreeSet<usize>) -> Result<Vec<(usize, RecordEntry)>, JobError> {
         let entries = frames.iter().map(|&index| {
             let entry = self.recorder.earlier(self.run.reel.number(index), &name_of(&self.target(index)))?;
             Ok(entry.map(|entry| (index, entry)))
@@ -61,7 +61,7 @@ impl<'a> Sink<'a> {
 
     /// Whether a frame's file, or its segment of a video, is still the one that was recorded, and was
     /// cropped and converted as this export's are.
-    pub fn holds(&self, index: usize, entry: &Entry) -> bool {
+    pub fn holds(&self, index: usize, entry: &RecordEntry) -> bool {
         match &self.video {
             _ if entry.delivery.unwrap_or_default() != self.run.export.finish => false,
             Some(segments) => segments.holds(index, entry.result_sha256),
@@ -72,7 +72,7 @@ impl<'a> Sink<'a> {
     }
 
     /// Leaves a frame as an earlier export wrote it, and takes note of any verdicts on it since.
-    pub fn keep(&self, index: usize, earlier: Entry) -> Result<(), JobError> {
+    pub fn keep(&self, index: usize, earlier: RecordEntry) -> Result<(), JobError> {
         let is_one_for_one = self.run.export.conversion.is_plain() && !self.run.job.reel.is_of_fields();
         let entry =
             if is_one_for_one { earlier.clone().retallied(self.run.job, index)? } else { earlier.clone() };
@@ -87,35 +87,39 @@ impl<'a> Sink<'a> {
         let frame = || rendered.frame(job, index);
         let written = match rendered {
             Rendered { outcome: None, picture: None } if self.can_copy() => self.copy(index)?,
-            _ => self.put(index, &*frame()?, || Source(job).frame(index).ok())?,
+            _ => self.put(index, &*frame()?, || SourceStage(job).frame(index).ok())?,
         };
         let source_sha256 =
-            written.source_sha256.or_else(|| Source(job).checksum(index).ok().map(|checksum| *checksum));
-        let entry =
-            entries::of_work(job, index, rendered, Entry { source_sha256, inputs_sha256: key, ..written })?;
+            written.source_sha256.or_else(|| SourceStage(job).checksum(index).ok().map(|checksum| *checksum));
+        let entry = entries::of_work(
+            job,
+            index,
+            rendered,
+            RecordEntry { source_sha256, inputs_sha256: key, ..written },
+        )?;
         self.show(&entry, index, rendered)?;
         self.enter(&entries::with_its_pick(job, index, entry))
     }
 
     /// Keeps pictures of the largest repair of the job's frame at `index` for the report, which shows the repair alone,
     /// before any operation has moved or toned it.
-    pub fn show(&self, entry: &Entry, index: usize, rendered: &Rendered) -> Result<(), JobError> {
+    pub fn show(&self, entry: &RecordEntry, index: usize, rendered: &Rendered) -> Result<(), JobError> {
         let (job, Some(outcome)) = (self.run.job, &rendered.outcome) else { return Ok(()) };
         self.recorder.show(entry, || {
-            let source = Source(job).frame(index)?;
+            let source = SourceStage(job).frame(index)?;
             Ok([source.clone(), outcome.frame(&job.reel, || Ok::<_, JobError>(source))?])
         })
     }
 
     /// Enters a frame that has been written.
-    pub fn enter(&self, entry: &Entry) -> Result<(), JobError> {
+    pub fn enter(&self, entry: &RecordEntry) -> Result<(), JobError> {
         self.recorder.add(entry)?;
         self.run.count_written();
         Ok(())
     }
 
     /// Ends the export. After a failure a folder's record still lists the frames that were finished.
-    pub fn close(self, outcome: Result<(), JobError>) -> Result<Summary, JobError> {
+    pub fn close(self, outcome: Result<(), JobError>) -> Result<ExportSummary, JobError> {
         if outcome.is_err() && self.video.is_none() && self.recorder.totals().frames > 0 {
             // The first failure is the one to report, and a full disk will fail this too.
             self.recorder.publish(None).ok();
@@ -126,26 +130,26 @@ impl<'a> Sink<'a> {
             segments.close(published.is_ok());
         }
         let (record, report) = published?;
-        Ok(Summary {
+        Ok(ExportSummary {
             totals: self.recorder.totals(),
             record: Some(record),
             report: Some(report),
-            ..Summary::default()
+            ..ExportSummary::default()
         })
     }
 
     /// Whether a frame that is unchanged can be written by [`Self::copy`].
     pub fn can_copy(&self) -> bool {
-        let Run { export, reel, .. } = self.run;
+        let ExportRun { export, reel, .. } = self.run;
         self.video.is_none()
             && export.finish.is_plain()
             && export.conversion.is_plain()
             && reel.can_copy(self.format)
     }
 
-    pub fn copy(&self, index: usize) -> Result<Entry, JobError> {
+    pub fn copy(&self, index: usize) -> Result<RecordEntry, JobError> {
         let checksum = self.store(index, &self.run.reel.file(index)?)?;
-        Ok(Entry { source_sha256: Some(checksum), ..self.entry(index, checksum) })
+        Ok(RecordEntry { source_sha256: Some(checksum), ..self.entry(index, checksum) })
     }
 
     /// Encodes and writes a frame. `before` gives the source's, unless that is lost.
@@ -154,7 +158,7 @@ impl<'a> Sink<'a> {
         index: usize,
         frame: &Frame,
         before: impl FnOnce() -> Option<Arc<Frame>>,
-    ) -> Result<Entry, JobError> {
+    ) -> Result<RecordEntry, JobError> {
         let finish = self.run.export.finish;
         let checksum = match &self.video {
             Some(segments) => {
@@ -179,9 +183,9 @@ impl<'a> Sink<'a> {
     }
 
     /// The entry of an untouched frame, but for its source's checksum.
-    fn entry(&self, index: usize, result_sha256: Checksum) -> Entry {
+    fn entry(&self, index: usize, result_sha256: Checksum) -> RecordEntry {
         let reel = self.run.reel;
-        Entry {
+        RecordEntry {
             number: reel.number(index),
             source: name_of(&reel.path(index)),
             result: name_of(&self.target(index)),

@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::Path;
 
-use super::Run;
+use super::ExportRun;
 use crate::JobError;
-use crate::record::{Entry, Recorder};
+use crate::record::{RecordEntry, Recorder};
 use media::is_same_file;
 
 /// The folder, within the output, that they are moved to.
@@ -13,8 +13,8 @@ const FOLDER: &str = "reelmend-set-aside";
 
 /// Moves such frames out of a folder that is written again, so that it holds what a fresh export
 /// would, and says so. None is deleted, since it may now be the only copy.
-pub(super) fn set_aside(run: &Run) -> Result<Option<String>, JobError> {
-    let Run { job, export, reel, frames, .. } = *run;
+pub(super) fn set_aside(run: &ExportRun) -> Result<Option<String>, JobError> {
+    let ExportRun { job, export, reel, frames, .. } = *run;
     if export.is_video() || !(export.resume || export.overwrite) {
         return Ok(None);
     }
@@ -23,7 +23,7 @@ pub(super) fn set_aside(run: &Run) -> Result<Option<String>, JobError> {
     let to = if frames.end == reel.len() { u64::MAX } else { reel.number(frames.end - 1) };
     let is_ours =
         |name: &String| reel.location() == Path::new(name) || is_same_file(name.as_ref(), reel.location());
-    let is_stray = |entry: &Entry| {
+    let is_stray = |entry: &RecordEntry| {
         (from..=to).contains(&entry.number)
             && reel.index_of(entry.number).is_none()
             && entry.reel.as_ref().is_some_and(is_ours)
@@ -33,7 +33,7 @@ pub(super) fn set_aside(run: &Run) -> Result<Option<String>, JobError> {
         Recorder::in_folder(job, run.made(), &export.output)?.find_all(is_stray)?,
         export.output.join(FOLDER),
     );
-    for Entry { result, result_sha256, .. } in &strays {
+    for RecordEntry { result, result_sha256, .. } in &strays {
         let mut target = folder.join(result);
         if target.exists() {
             target = folder.join(format!("{:.8}-{result}", result_sha256.to_string()));

@@ -1,7 +1,7 @@
 //! Solves in the background whatever the window is looking at.
 //!
 //! The window describes what it wants in a [`Request`], as often as it likes, and reads back the
-//! [`State`] of any frame. The worker runs the same chain as an export, so a frame that is
+//! [`FrameState`] of any frame. The worker runs the same chain as an export, so a frame that is
 //! [`Standing::Done`] has the repair that will be written.
 //!
 //! Nothing is ever invalidated. A result is out of date exactly when its frame has another key.
@@ -22,14 +22,14 @@ use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
-pub use results::{Solved, Standing, State};
-pub use schedule::{Goal, Kind, Request};
+pub use results::{FrameState, SolvedFrame, Standing};
+pub use schedule::{Goal, Request, TaskKind};
 pub use snapshot::{LiveJob, Snapshot};
-pub use trace::{Level, Trace};
+pub use trace::{Trace, TracedLevel};
 pub use worker::caught;
 
 use results::Results;
-use schedule::Task;
+use schedule::LiveTask;
 use trace::Traces;
 
 use project::Confidence;
@@ -41,7 +41,7 @@ const MOMENT: Duration = Duration::from_millis(250);
 /// What the worker is doing.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Activity {
-    pub kind: Kind,
+    pub kind: TaskKind,
     /// The settings on trial; none for the project's own.
     pub trial: Option<Settings>,
     pub frames: Range<usize>,
@@ -58,7 +58,7 @@ impl Activity {
     pub fn progress(&self) -> f32 {
         let begun = self.levels.map_or(0.0, |(done, all)| 0.5_f32.powi((all - done) as i32));
         match self.kind {
-            Kind::Inspect => begun,
+            TaskKind::Inspect => begun,
             _ => {
                 1.0 - (self.left as f32 - begun * self.frames.len().min(self.left) as f32)
                     / self.asked.max(1) as f32
@@ -68,9 +68,9 @@ impl Activity {
 }
 
 /// The worker of one reel. Dropping it stops the work.
-pub struct Live(Arc<Shared>);
+pub struct Live(Arc<WorkerShared>);
 
-struct Shared {
+struct WorkerShared {
     board: Mutex<Board>,
     asked: Condvar,
     published: Condvar,
@@ -85,8 +85,8 @@ struct Board {
     results: Results,
     traces: Traces,
     /// Keeps the repairs and levels around the playhead in the store, whatever else streams through.
-    watched: (Vec<Solved>, Option<Trace>),
-    running: Option<Task>,
+    watched: (Vec<SolvedFrame>, Option<Trace>),
+    running: Option<LiveTask>,
     activity: Option<Activity>,
     errors: Vec<String>,
     /// Whether the worker has found nothing left to do for this request.
@@ -104,7 +104,7 @@ impl Board {
     }
 }
 
-impl Shared {
+impl WorkerShared {
     fn lock(&self) -> MutexGuard<'_, Board> {
         self.board.lock()
     }
@@ -122,7 +122,7 @@ impl Shared {
 impl Live {
     /// `changed` is called, from any thread, whenever there is something new to show.
     pub fn start(changed: impl Fn() + Send + Sync + 'static) -> Self {
-        let shared = Arc::new(Shared {
+        let shared = Arc::new(WorkerShared {
             board: Mutex::default(),
             asked: Condvar::new(),
             published: Condvar::new(),
@@ -148,12 +148,12 @@ impl Live {
         self.0.asked.notify_one();
     }
 
-    pub fn state(&self, live: &LiveJob, index: usize) -> State {
+    pub fn state(&self, live: &LiveJob, index: usize) -> FrameState {
         self.0.lock().results.state(live, index)
     }
 
     /// Work for another thread, which waits a moment for a frame's standing to change, and returns its repair then.
-    pub fn next_repair(&self, live: &LiveJob, index: usize) -> impl FnOnce() -> Option<Solved> + use<> {
+    pub fn next_repair(&self, live: &LiveJob, index: usize) -> impl FnOnce() -> Option<SolvedFrame> + use<> {
         let (shared, live, standing) = (self.0.clone(), live.clone(), self.state(live, index).standing);
         move || {
             let is_same = |board: &mut Board| board.results.state(&live, index).standing == standing;

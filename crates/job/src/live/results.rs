@@ -10,7 +10,7 @@ use super::LiveJob;
 
 use crate::Outcome;
 use project::Confidence;
-use store::{Key, Weigh};
+use store::{Cacheable, Key};
 
 /// For how many settings a frame's results are remembered. Those on show at once must fit, or each would
 /// push out another for ever: the project's, nine variants, and a sweep.
@@ -43,14 +43,14 @@ impl Standing {
 
 /// A frame's standing, and the best repair that there is to show for it.
 #[derive(Clone)]
-pub struct State {
+pub struct FrameState {
     pub standing: Standing,
-    pub solved: Option<Solved>,
+    pub solved: Option<SolvedFrame>,
 }
 
 /// One solve of one frame.
 #[derive(Clone)]
-pub struct Solved {
+pub struct SolvedFrame {
     pub outcome: Arc<Outcome>,
     pub receipt: Receipt,
 }
@@ -80,7 +80,7 @@ impl Receipt {
     }
 }
 
-impl Weigh for Receipt {
+impl Cacheable for Receipt {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
@@ -88,7 +88,7 @@ impl Weigh for Receipt {
     }
 }
 
-struct Entry {
+struct ResultEntry {
     /// The keys of its window's slot, of the frame, and of the frame's own marks, when it was solved.
     slot: Key,
     key: Key,
@@ -100,31 +100,31 @@ struct Entry {
     confidence: Option<Confidence>,
 }
 
-impl Entry {
-    fn solved(&self, live: &LiveJob) -> Option<Solved> {
+impl ResultEntry {
+    fn solved(&self, live: &LiveJob) -> Option<SolvedFrame> {
         let receipt = self.receipt?;
-        Some(Solved { outcome: live.job.store.peek(receipt.key)?, receipt })
+        Some(SolvedFrame { outcome: live.job.store.peek(receipt.key)?, receipt })
     }
 }
 
 /// For each frame an entry for each of its settings, the newest last.
 #[derive(Default)]
 pub(super) struct Results {
-    frames: BTreeMap<usize, Vec<Entry>>,
+    frames: BTreeMap<usize, Vec<ResultEntry>>,
     /// How many results have ever been entered.
     pub stored: u64,
 }
 
 impl Results {
-    fn entries(&self, index: usize) -> &[Entry] {
+    fn entries(&self, index: usize) -> &[ResultEntry] {
         self.frames.get(&index).map_or(&[], Vec::as_slice)
     }
 
-    fn entry(&self, live: &LiveJob, index: usize) -> Option<&Entry> {
+    fn entry(&self, live: &LiveJob, index: usize) -> Option<&ResultEntry> {
         self.entries(index).iter().find(|entry| entry.slot == live.keyed(index).slot)
     }
 
-    fn fresh(&self, live: &LiveJob, index: usize) -> Option<&Entry> {
+    fn fresh(&self, live: &LiveJob, index: usize) -> Option<&ResultEntry> {
         self.entry(live, index).filter(|entry| entry.key == live.frame_key(index, entry.is_rebuilt))
     }
 
@@ -134,9 +134,9 @@ impl Results {
             || self.fresh(live, index).is_some_and(|entry| entry.standing != Standing::Provisional)
     }
 
-    pub fn state(&self, live: &LiveJob, index: usize) -> State {
+    pub fn state(&self, live: &LiveJob, index: usize) -> FrameState {
         if live.to_restore(index..index + 1) == 0 {
-            return State { standing: Standing::Clean, solved: None };
+            return FrameState { standing: Standing::Clean, solved: None };
         }
         if let Some(entry) = self.fresh(live, index) {
             let solved = entry.solved(live);
@@ -145,16 +145,16 @@ impl Results {
                 Standing::Provisional if solved.is_none() => Standing::Waiting,
                 standing => standing,
             };
-            return State { standing, solved };
+            return FrameState { standing, solved };
         }
         let newest = self.entries(index).iter().rev();
         let solved = self.entry(live, index).into_iter().chain(newest).find_map(|entry| entry.solved(live));
-        State { standing: if solved.is_some() { Standing::Stale } else { Standing::Waiting }, solved }
+        FrameState { standing: if solved.is_some() { Standing::Stale } else { Standing::Waiting }, solved }
     }
 
     /// Whether there is a repair to show for the frame's own marks, whatever its neighbours' are.
     pub fn has_answer(&self, live: &LiveJob, index: usize) -> bool {
-        let answers = |entry: &Entry| {
+        let answers = |entry: &ResultEntry| {
             entry.marks == live.job.marks_key(index)
                 && (entry.receipt.is_none() || entry.solved(live).is_some())
         };
@@ -168,7 +168,7 @@ impl Results {
             .collect()
     }
 
-    pub fn insert(&mut self, live: &LiveJob, index: usize, State { standing, solved }: &State) {
+    pub fn insert(&mut self, live: &LiveJob, index: usize, FrameState { standing, solved }: &FrameState) {
         let confidence = match standing {
             Standing::Done | Standing::Clean => {
                 Some(live.job.confidence(index, solved.as_ref().map(|solved| &*solved.outcome)))
@@ -185,7 +185,7 @@ impl Results {
         }
         let is_rebuilt = solved.as_ref().is_some_and(|solved| solved.outcome.is_rebuilt());
         let (marks, receipt) = (live.job.marks_key(index), solved.as_ref().map(|solved| solved.receipt));
-        entries.push(Entry {
+        entries.push(ResultEntry {
             slot: keyed.slot,
             key: live.frame_key(index, is_rebuilt),
             marks,

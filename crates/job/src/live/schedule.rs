@@ -28,7 +28,7 @@ pub struct Request {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum TaskKind {
     /// A quick first repair of one frame.
     Preview,
     /// The frames of a window, as an export solves them.
@@ -40,19 +40,19 @@ pub enum Kind {
 }
 
 #[derive(Clone, PartialEq)]
-pub(super) struct Task {
-    pub kind: Kind,
+pub(super) struct LiveTask {
+    pub kind: TaskKind,
     pub live: LiveJob,
     pub frames: Range<usize>,
 }
 
-impl Task {
-    pub fn on_frame(kind: Kind, live: &LiveJob, index: usize) -> Self {
+impl LiveTask {
+    pub fn on_frame(kind: TaskKind, live: &LiveJob, index: usize) -> Self {
         Self { kind, live: live.clone(), frames: index..index + 1 }
     }
 
     fn solving(live: &LiveJob, index: usize) -> Self {
-        Self { kind: Kind::Solve, live: live.clone(), frames: live.window_of(index) }
+        Self { kind: TaskKind::Solve, live: live.clone(), frames: live.window_of(index) }
     }
 
     /// Whether the work on the ground holds for `live` too.
@@ -62,14 +62,14 @@ impl Task {
 }
 
 impl Board {
-    pub(super) fn next_task(&self) -> Option<Task> {
+    pub(super) fn next_task(&self) -> Option<LiveTask> {
         self.urgent().or_else(|| self.inspection()).or_else(|| self.nearest())
     }
 
     /// The task to do when there is no other.
-    pub(super) fn warming(&self) -> Option<Task> {
+    pub(super) fn warming(&self) -> Option<LiveTask> {
         let goal = self.request.goals.first().filter(|_| self.request.resting)?;
-        Some(Task::on_frame(Kind::Warm, &goal.live, self.request.playhead))
+        Some(LiveTask::on_frame(TaskKind::Warm, &goal.live, self.request.playhead))
     }
 
     /// The frames asked for that are still to solve, and all those asked for.
@@ -88,28 +88,28 @@ impl Board {
         self.request.goals.iter().map(count).fold((0, 0), |sum, goal| (sum.0 + goal.0, sum.1 + goal.1))
     }
 
-    pub(super) fn should_drop(&self, task: &Task) -> bool {
+    pub(super) fn should_drop(&self, task: &LiveTask) -> bool {
         let Request { playhead, resting, goals, inspect } = &self.request;
         let overlaps =
             |goal: &Goal| goal.frames.start < task.frames.end && task.frames.start < goal.frames.end;
         let is_edited =
             |live: &LiveJob| live.frame_key(*playhead, false) != task.live.frame_key(*playhead, false);
-        let in_the_way = |urgent: Task| {
+        let in_the_way = |urgent: LiveTask| {
             !(task.serves(&urgent.live) && task.frames.contains(playhead))
-                || (urgent.kind == Kind::Preview && is_edited(&urgent.live))
+                || (urgent.kind == TaskKind::Preview && is_edited(&urgent.live))
         };
         match task.kind {
             // Left to finish, previews keep up with a slider that is being dragged.
-            Kind::Preview => goals.is_empty() || task.frames.start != *playhead,
-            Kind::Solve => {
+            TaskKind::Preview => goals.is_empty() || task.frames.start != *playhead,
+            TaskKind::Solve => {
                 !goals.iter().any(|goal| overlaps(goal) && task.serves(&goal.live))
                     || (*resting && self.urgent().is_some_and(in_the_way))
             }
-            Kind::Inspect => {
+            TaskKind::Inspect => {
                 !inspect.as_ref().is_some_and(|live| task.serves(live) && !is_edited(live))
                     || !task.live.window_of(task.frames.start).contains(playhead)
             }
-            Kind::Warm => true,
+            TaskKind::Warm => true,
         }
     }
 
@@ -119,7 +119,7 @@ impl Board {
     }
 
     /// The work that the frame on show needs.
-    fn urgent(&self) -> Option<Task> {
+    fn urgent(&self) -> Option<LiveTask> {
         let Request { playhead, resting, ref goals, .. } = self.request;
         let unsolved = || {
             goals
@@ -127,17 +127,18 @@ impl Board {
                 .filter(|goal| goal.frames.contains(&playhead) && self.is_unsolved(&goal.live, playhead))
         };
         let unanswered = unsolved().find(|goal| resting && !self.results.has_answer(&goal.live, playhead));
-        let preview = unanswered.map(|goal| Task::on_frame(Kind::Preview, &goal.live, playhead));
-        preview.or_else(|| unsolved().next().map(|goal| Task::solving(&goal.live, playhead)))
+        let preview = unanswered.map(|goal| LiveTask::on_frame(TaskKind::Preview, &goal.live, playhead));
+        preview.or_else(|| unsolved().next().map(|goal| LiveTask::solving(&goal.live, playhead)))
     }
 
-    fn inspection(&self) -> Option<Task> {
+    fn inspection(&self) -> Option<LiveTask> {
         let (live, playhead) = (self.request.inspect.as_ref()?, self.request.playhead);
-        (!self.traces.is_complete(live, playhead)).then(|| Task::on_frame(Kind::Inspect, live, playhead))
+        (!self.traces.is_complete(live, playhead))
+            .then(|| LiveTask::on_frame(TaskKind::Inspect, live, playhead))
     }
 
     /// The unsolved window nearest to the playhead, with a bias towards what will be played next.
-    fn nearest(&self) -> Option<Task> {
+    fn nearest(&self) -> Option<LiveTask> {
         let playhead = self.request.playhead;
         let distance =
             |index: usize| if index < playhead { 3 * (playhead - index) } else { index - playhead };
@@ -147,6 +148,8 @@ impl Board {
             let found = [(split..frames.end).find(unsolved), (frames.start..split).rfind(unsolved)];
             found.into_iter().flatten().map(move |index| (live, index))
         });
-        candidates.min_by_key(|&(_, index)| distance(index)).map(|(live, index)| Task::solving(live, index))
+        candidates
+            .min_by_key(|&(_, index)| distance(index))
+            .map(|(live, index)| LiveTask::solving(live, index))
     }
 }

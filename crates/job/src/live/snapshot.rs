@@ -7,14 +7,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
 
-use crate::chain::{Analyses, Analysis, Clip, Naming, Rendered, Repairs, Watcher, Whole, Window, overlap};
+use crate::chain::{
+    Clip, Naming, PlanWindow, Rendered, Repairs, ShotAnalyses, ShotAnalysis, Watcher, WholeFrameStage,
+    overlap,
+};
 use crate::recipes::ByShot;
 use crate::review::Review;
 use crate::{Job, JobError, Marked, MaskSource};
 use detect::Sensitivity;
 use energy::Mode;
 use media::{Masks, Reel};
-use project::{Layer, Lender, Mark, Markup, Project};
+use project::{Layer, Mark, Markup, Project, RevealSource};
 use raster::{Frame, Mask};
 use solve::Settings;
 use store::{Key, Store};
@@ -31,7 +34,7 @@ pub struct Snapshot {
     /// Set once there is a later one.
     superseded: AtomicBool,
     /// Shared with the snapshots before and after it.
-    analyses: Analyses,
+    analyses: ShotAnalyses,
 }
 
 impl Snapshot {
@@ -39,7 +42,13 @@ impl Snapshot {
     pub fn new(project: &Project, reel: Reel, store: Store) -> Self {
         let marked = Arc::new(Marked::new(project, reel.clone(), None));
         let job = Job { store, naming: Naming::ByPlace, ..Job::assembled(marked.clone(), reel, None) };
-        Self { job: job.into(), marked, edits: 0, superseded: false.into(), analyses: Analyses::new(SHOTS) }
+        Self {
+            job: job.into(),
+            marked,
+            edits: 0,
+            superseded: false.into(),
+            analyses: ShotAnalyses::new(SHOTS),
+        }
     }
 
     /// The snapshot that follows, at the cost of what has changed. `imported` must be the project's
@@ -74,7 +83,7 @@ impl Snapshot {
     }
 
     /// What a reveal on a frame would paint from, if there is such a picture.
-    pub fn ghost(&self, index: usize, from: Lender) -> Result<Option<Frame>, JobError> {
+    pub fn ghost(&self, index: usize, from: RevealSource) -> Result<Option<Frame>, JobError> {
         Repairs::tolerant(&self.job).ghost(index, from, &AtomicBool::new(false))
     }
 
@@ -92,7 +101,7 @@ impl Snapshot {
     }
 
     /// This may read the project's database.
-    pub fn markup(&self, index: usize) -> Result<Markup<'_>, project::Error> {
+    pub fn markup(&self, index: usize) -> Result<Markup<'_>, project::ProjectError> {
         self.project().markup(self.job.reel.number(index), self.job.reel.size(), Layer::Actual)
     }
 
@@ -151,7 +160,7 @@ impl Snapshot {
     }
 
     /// That of the frame's shot, if it is at hand.
-    pub fn analysis(&self, index: usize) -> Option<Arc<Analysis>> {
+    pub fn analysis(&self, index: usize) -> Option<Arc<ShotAnalysis>> {
         self.has_operations(index).then(|| self.analyses.known(&self.job, index))?
     }
 
@@ -162,7 +171,9 @@ impl Snapshot {
 
     /// The frame as an export writes it. This may repair the frames around it, and stops at the next edit.
     pub fn finished(&self, index: usize) -> Result<Arc<Frame>, JobError> {
-        Whole::new(&self.job, self.analyses.clone()).render(index, &self.superseded)?.frame(&self.job, index)
+        WholeFrameStage::new(&self.job, self.analyses.clone())
+            .render(index, &self.superseded)?
+            .frame(&self.job, index)
     }
 }
 
@@ -181,10 +192,10 @@ pub struct LiveJob {
 
 /// A window and its keys.
 pub(super) struct Keyed {
-    pub window: Window,
+    pub window: PlanWindow,
     /// Of its frames and settings, whatever the damage is.
     pub slot: Key,
-    /// [`Window::key`], of the ground.
+    /// [`PlanWindow::key`], of the ground.
     pub key: Key,
 }
 
@@ -250,7 +261,7 @@ impl LiveJob {
     }
 
     /// Stands for all that decides a frame, and the picture that a reveal on it would paint from.
-    pub fn key_with(&self, index: usize, from: Option<Lender>) -> Key {
+    pub fn key_with(&self, index: usize, from: Option<RevealSource>) -> Key {
         let lender = from.and_then(|from| self.job.lender(index, from));
         Key::of((index, from, self.frame_key(index, true), lender.map(|at| self.frame_key(at, true))))
     }
@@ -260,7 +271,7 @@ impl LiveJob {
         match windows.range(..=index).next_back() {
             Some((_, known)) if known.window.frames.contains(&index) => known.clone(),
             _ => {
-                let window = Window::of(&self.job, index);
+                let window = PlanWindow::of(&self.job, index);
                 let (slot, key) = (
                     Key::of((Key::of_data(&window.settings), &window.frames)),
                     window.key(&self.job.ground()),

@@ -51,7 +51,7 @@ impl Rig {
     }
 
     fn id(&self, live: &LiveJob, index: usize) -> u64 {
-        let State { standing, solved } = self.live.state(live, index);
+        let FrameState { standing, solved } = self.live.state(live, index);
         assert_eq!(standing, Standing::Done, "frame {index}");
         solved.unwrap().receipt.serial
     }
@@ -94,7 +94,7 @@ fn stale_work_is_dropped_and_distant_work_is_not() {
     let mut rig = Rig::new();
     rig.paint(2, 10.0);
     let live = rig.job();
-    let task = Task { kind: Kind::Solve, frames: live.window_of(2), live };
+    let task = LiveTask { kind: TaskKind::Solve, frames: live.window_of(2), live };
     let drops = |rig: &Rig, playhead| {
         let goals = vec![Goal { live: rig.job(), frames: 0..100 }];
         let request = Request { playhead, resting: true, goals, inspect: None };

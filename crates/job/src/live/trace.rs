@@ -8,7 +8,7 @@ use super::LiveJob;
 use energy::Terms;
 use raster::{Direction, Frame, MotionField, Size};
 use solve::SolvedLevel;
-use store::{Key, Weigh};
+use store::{Cacheable, Key};
 
 /// A frame's levels are thinned out to this many bytes.
 pub(super) const LARGEST: usize = 192 << 20;
@@ -16,7 +16,7 @@ pub(super) const LARGEST: usize = 192 << 20;
 const VECTORS: usize = 1 << 19;
 
 /// One frame at one level of the pyramid.
-pub struct Level {
+pub struct TracedLevel {
     /// No two are alike.
     pub id: u64,
     /// 0 is the scan.
@@ -31,7 +31,7 @@ pub struct Level {
     pub energy: Option<Terms>,
 }
 
-impl Level {
+impl TracedLevel {
     /// `frame` is a position in the solver's window, and `scan` the size of level 0.
     pub(super) fn of(level: &dyn SolvedLevel, frame: usize, scan: Size) -> Self {
         Self {
@@ -87,18 +87,18 @@ pub struct Trace {
 
 impl Trace {
     /// The coarsest first.
-    pub fn levels(&self) -> &[Arc<Level>] {
+    pub fn levels(&self) -> &[Arc<TracedLevel>] {
         &self.solved.levels
     }
 }
 
 #[derive(Clone, Default)]
 struct Levels {
-    levels: Vec<Arc<Level>>,
+    levels: Vec<Arc<TracedLevel>>,
     complete: bool,
 }
 
-impl Weigh for Levels {
+impl Cacheable for Levels {
     fn bytes(&self) -> usize {
         self.levels.iter().map(|level| level.bytes()).sum()
     }
@@ -126,7 +126,7 @@ impl Traces {
         live.job.store.peek::<Levels>(key(live, index)).is_some_and(|solved| solved.complete)
     }
 
-    pub fn add(&mut self, live: &LiveJob, index: usize, level: Level) {
+    pub fn add(&mut self, live: &LiveJob, index: usize, level: TracedLevel) {
         self.latest.insert(index, key(live, index));
         self.change(live, index, |solved| {
             solved.levels.retain(|held| held.index > level.index);

@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::{Level, LiveJob, Shared};
+use super::{LiveJob, TracedLevel, WorkerShared};
 use crate::Watcher;
 use solve::SolvedLevel;
 
 pub(super) struct Watch<'a> {
-    shared: &'a Shared,
+    shared: &'a WorkerShared,
     live: &'a LiveJob,
     /// The frames whose pictures and motion are kept.
     traced: Vec<usize>,
@@ -20,7 +20,7 @@ pub(super) struct Watch<'a> {
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(shared: &'a Shared, live: &'a LiveJob, traced: Vec<usize>) -> Self {
+    pub fn new(shared: &'a WorkerShared, live: &'a LiveJob, traced: Vec<usize>) -> Self {
         Self { shared, live, traced, began: Instant::now(), watching: Mutex::default() }
     }
 
@@ -50,7 +50,7 @@ impl Watcher for Watch<'_> {
         }
         let began = Instant::now();
         for index in frames.filter(|index| self.traced.contains(index) && !self.cancelled()) {
-            let kept = Level::of(level, index - start, self.live.job.reel.size());
+            let kept = TracedLevel::of(level, index - start, self.live.job.reel.size());
             self.shared.lock().traces.add(self.live, index, kept);
         }
         self.shared.publish(|board| {

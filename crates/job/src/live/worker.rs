@@ -7,17 +7,19 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::results::Receipt;
-use super::schedule::Task;
+use super::schedule::LiveTask;
 use super::watch::Watch;
-use super::{Activity, Kind, Level, LiveJob, Shared, Solved, Standing, State, trace};
-use crate::chain::{Kept, Repairs, Solution, Solver, Source};
+use super::{
+    Activity, FrameState, LiveJob, SolvedFrame, Standing, TaskKind, TracedLevel, WorkerShared, trace,
+};
+use crate::chain::{Kept, Repairs, Solver, SourceStage, StretchSolution};
 use crate::{Job, JobError, Outcome};
 
 /// With few cores the window has them to itself for so long, to draw a preview before the real solve takes them.
 const TO_DRAW: Duration = Duration::from_millis(15);
 
-const CLEAN: State = State { standing: Standing::Clean, solved: None };
-const FAILED: State = State { standing: Standing::Failed, solved: None };
+const CLEAN: FrameState = FrameState { standing: Standing::Clean, solved: None };
+const FAILED: FrameState = FrameState { standing: Standing::Failed, solved: None };
 
 /// Runs `work`, and turns a panic into a message.
 pub fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
@@ -29,14 +31,14 @@ pub fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 }
 
 pub(super) struct Worker {
-    shared: Arc<Shared>,
-    warmed: Option<Task>,
+    shared: Arc<WorkerShared>,
+    warmed: Option<LiveTask>,
     /// The time that a frame has lately taken.
     pace: Option<Duration>,
 }
 
 impl Worker {
-    pub fn new(shared: Arc<Shared>) -> Self {
+    pub fn new(shared: Arc<WorkerShared>) -> Self {
         Self { shared, warmed: None, pace: None }
     }
 
@@ -50,13 +52,13 @@ impl Worker {
         }
     }
 
-    fn wait_for_task(&mut self) -> Option<Task> {
+    fn wait_for_task(&mut self) -> Option<LiveTask> {
         let mut board = self.shared.lock();
         while !board.closed {
             let task = board
                 .next_task()
                 .or_else(|| board.warming().filter(|task| self.warmed.as_ref() != Some(task)));
-            let activity = task.as_ref().filter(|task| task.kind != Kind::Warm).map(|task| {
+            let activity = task.as_ref().filter(|task| task.kind != TaskKind::Warm).map(|task| {
                 let (left, asked) = board.outstanding();
                 Activity {
                     kind: task.kind,
@@ -86,24 +88,24 @@ impl Worker {
         None
     }
 
-    fn carry_out(&mut self, task: &Task) -> Result<(), JobError> {
-        let Task { kind, live, frames } = task;
+    fn carry_out(&mut self, task: &LiveTask) -> Result<(), JobError> {
+        let LiveTask { kind, live, frames } = task;
         match kind {
-            Kind::Preview => self.preview(live, frames.start),
-            Kind::Solve => self.solve_window(live, frames.start),
-            Kind::Inspect => self.inspect(live, frames.start),
-            Kind::Warm => self.warm(task),
+            TaskKind::Preview => self.preview(live, frames.start),
+            TaskKind::Solve => self.solve_window(live, frames.start),
+            TaskKind::Inspect => self.inspect(live, frames.start),
+            TaskKind::Warm => self.warm(task),
         }
     }
 
-    fn fail(&mut self, task: &Task, message: String) {
+    fn fail(&mut self, task: &LiveTask, message: String) {
         self.shared.publish(|board| {
-            let Task { kind, live, frames } = task;
+            let LiveTask { kind, live, frames } = task;
             match kind {
                 // Whatever is wrong will be reported when the frames are needed.
-                Kind::Warm => return self.warmed = Some(task.clone()),
-                Kind::Inspect => board.traces.complete(live, frames.start),
-                Kind::Preview | Kind::Solve => {
+                TaskKind::Warm => return self.warmed = Some(task.clone()),
+                TaskKind::Inspect => board.traces.complete(live, frames.start),
+                TaskKind::Preview | TaskKind::Solve => {
                     for index in frames.clone() {
                         if !matches!(
                             board.results.state(live, index).standing,
@@ -118,7 +120,7 @@ impl Worker {
         });
     }
 
-    fn warm(&mut self, task: &Task) -> Result<(), JobError> {
+    fn warm(&mut self, task: &LiveTask) -> Result<(), JobError> {
         let (ground, frames) = (task.live.job.ground(), &task.frames);
         let stretch = task.live.keyed(frames.start).window.narrowed(frames.clone()).whole(&ground, None)?;
         let solver = Solver::new(&ground, &stretch, &self.shared.cancel);
@@ -144,7 +146,7 @@ impl Worker {
             if !stretch.damage(index).is_lost() {
                 stretch = window.whole(job, Some(1))?;
             }
-            let Solution { key, mut outcomes, mut unreadable } =
+            let StretchSolution { key, mut outcomes, mut unreadable } =
                 Solver::new(job, &stretch, &self.shared.cancel).solve()?;
             unreadable.remove(&index).map_or(Ok(()), Err)?;
             outcomes.remove(&index).map(|outcome| Kept {
@@ -184,7 +186,7 @@ impl Worker {
             let traced = (is_inspected && !live.job.is_edited(playhead)).then_some(playhead);
             match self.finish(live, &repairs, index, traced) {
                 Err(error @ JobError::Media(_)) => {
-                    self.fail(&Task::on_frame(Kind::Solve, live, index), error.to_string())
+                    self.fail(&LiveTask::on_frame(TaskKind::Solve, live, index), error.to_string())
                 }
                 other => other?,
             }
@@ -206,7 +208,7 @@ impl Worker {
             stretch.as_ref().map(|stretch| repairs.at_hand(stretch, index)).transpose()?.flatten();
         if let Some(stretch) = stretch.filter(|_| ground.is_none()) {
             if !stretch.damage(index).is_lost() {
-                Source(&live.job).frame(index)?;
+                SourceStage(&live.job).frame(index)?;
             }
             self.announce(stretch.wanted.clone());
             let watch = Watch::new(
@@ -245,9 +247,9 @@ impl Worker {
             let receipt = *store.get(key).unwrap_or_else(|| {
                 store.insert::<Receipt>(key, Receipt::new(key, beneath + began.elapsed()))
             });
-            State {
+            FrameState {
                 standing: if is_preview { Standing::Provisional } else { Standing::Done },
-                solved: Some(Solved { outcome, receipt }),
+                solved: Some(SolvedFrame { outcome, receipt }),
             }
         };
         let state = kept.map_or(CLEAN, state);
@@ -294,7 +296,7 @@ impl Worker {
             solve::motion(window, &stretch.settings, finest, observer)
         })?;
         for motion in found {
-            let level = Level::of_motion(0, size, size, |direction| motion.towards(direction).cloned());
+            let level = TracedLevel::of_motion(0, size, size, |direction| motion.towards(direction).cloned());
             self.shared.publish(|board| board.traces.add(live, index, level));
         }
         Ok(())

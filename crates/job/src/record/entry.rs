@@ -7,14 +7,14 @@ use serde_json::Value;
 
 use super::Checksum;
 use super::tally::Makers;
-use crate::handwork::Listed;
+use crate::handwork::ListedMark;
 use crate::{Job, Recipes};
 use media::Finish;
 use raster::{Blob, Field, Rect};
 use store::Key;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
+pub struct RecordEntry {
     pub number: u64,
     /// The names of the files.
     pub source: String,
@@ -39,15 +39,15 @@ pub struct Entry {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub repairs_by: Option<Makers>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub doubtful: Vec<Extent>,
+    pub doubtful: Vec<BlotchExtent>,
     /// How many of those nobody has accepted.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub unchecked: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub largest_repair: Option<Extent>,
+    pub largest_repair: Option<BlotchExtent>,
     /// The project's marks on a changed frame.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub marks: Vec<Listed>,
+    pub marks: Vec<ListedMark>,
     /// None if the source is missing.
     pub source_sha256: Option<Checksum>,
     pub result_sha256: Checksum,
@@ -71,7 +71,7 @@ pub struct Entry {
     pub delivery: Option<Finish>,
 }
 
-impl Entry {
+impl RecordEntry {
     pub(super) fn is_changed_whole(&self) -> bool {
         self.status == Status::Processed || !self.changed_by.is_empty()
     }
@@ -133,13 +133,13 @@ impl MadeAs {
 
 /// Where a blotch lies, and how many pixels it has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Extent {
+pub struct BlotchExtent {
     #[serde(flatten)]
     pub rect: Rect,
     pub pixels: u64,
 }
 
-impl From<&Blob> for Extent {
+impl From<&Blob> for BlotchExtent {
     fn from(blob: &Blob) -> Self {
         Self { rect: blob.rect, pixels: blob.area() as u64 }
     }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::Entry;
+use super::RecordEntry;
 use raster::{Frame, Layout, Rect, Samples, Size};
 
 /// How many repairs the report shows.
@@ -15,15 +15,15 @@ pub(super) type Crops = [Frame; 2];
 
 /// The frames with the largest repairs so far, the largest first.
 #[derive(Default)]
-pub(super) struct Gallery(pub Vec<(Entry, Option<Crops>)>);
+pub(super) struct Gallery(pub Vec<(RecordEntry, Option<Crops>)>);
 
 impl Gallery {
     /// Whether the entry's largest repair is among those shown.
-    pub fn has_room_for(&self, entry: &Entry) -> bool {
+    pub fn has_room_for(&self, entry: &RecordEntry) -> bool {
         entry.largest_repair.is_some() && self.place(entry) < SHOWN
     }
 
-    pub fn add(&mut self, entry: &Entry, crops: Option<Crops>) {
+    pub fn add(&mut self, entry: &RecordEntry, crops: Option<Crops>) {
         if self.has_room_for(entry) {
             self.0.insert(self.place(entry), (entry.clone(), crops));
             self.0.truncate(SHOWN);
@@ -31,13 +31,15 @@ impl Gallery {
     }
 
     /// The crops of this very result, if they are here.
-    pub fn crops(&self, entry: &Entry) -> Option<Crops> {
-        let same = |other: &Entry| (other.number, other.result_sha256) == (entry.number, entry.result_sha256);
+    pub fn crops(&self, entry: &RecordEntry) -> Option<Crops> {
+        let same =
+            |other: &RecordEntry| (other.number, other.result_sha256) == (entry.number, entry.result_sha256);
         self.0.iter().find(|(other, _)| same(other))?.1.clone()
     }
 
-    fn place(&self, entry: &Entry) -> usize {
-        let rank = |entry: &Entry| (Reverse(entry.largest_repair.map(|extent| extent.pixels)), entry.number);
+    fn place(&self, entry: &RecordEntry) -> usize {
+        let rank =
+            |entry: &RecordEntry| (Reverse(entry.largest_repair.map(|extent| extent.pixels)), entry.number);
         self.0.partition_point(|(other, _)| rank(other) <= rank(entry))
     }
 }

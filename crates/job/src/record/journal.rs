@@ -9,7 +9,7 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 use std::path::PathBuf;
 
-use super::Entry;
+use super::RecordEntry;
 use crate::JobError;
 
 const PAGE_LENGTH: u64 = 1000;
@@ -17,15 +17,15 @@ const PAGE_LENGTH: u64 = 1000;
 const PAGE_SUFFIX: &str = ".1.jsonl";
 
 /// Entries by frame number and the result's name.
-type Page = BTreeMap<(u64, String), Entry>;
+type JournalPage = BTreeMap<(u64, String), RecordEntry>;
 
-pub(super) struct Journal {
+pub(super) struct RecordJournal {
     folder: PathBuf,
     /// The page that was last searched.
-    open_page: Option<(u64, Page)>,
+    open_page: Option<(u64, JournalPage)>,
 }
 
-impl Journal {
+impl RecordJournal {
     pub fn open(folder: PathBuf) -> Result<Self, JobError> {
         fs::create_dir_all(&folder).map_err(JobError::io(&folder))?;
         Ok(Self { folder, open_page: None })
@@ -40,7 +40,7 @@ impl Journal {
         Ok(file.lock().is_ok().then_some(file))
     }
 
-    pub fn append(&self, entry: &Entry) -> Result<(), JobError> {
+    pub fn append(&self, entry: &RecordEntry) -> Result<(), JobError> {
         let path = self.page_file(entry.number / PAGE_LENGTH);
         let _lock = self.lock()?;
         let append = || {
@@ -52,7 +52,7 @@ impl Journal {
     }
 
     /// What an earlier export recorded of a file.
-    pub fn find(&mut self, number: u64, result: &str) -> Result<Option<Entry>, JobError> {
+    pub fn find(&mut self, number: u64, result: &str) -> Result<Option<RecordEntry>, JobError> {
         let wanted = number / PAGE_LENGTH;
         let page = match self.open_page.take() {
             Some((open, page)) if open == wanted => page,
@@ -62,7 +62,7 @@ impl Journal {
     }
 
     /// Calls `visit` on every entry, in the order of the frames' numbers.
-    pub fn visit(&self, mut visit: impl FnMut(Entry) -> io::Result<()>) -> io::Result<()> {
+    pub fn visit(&self, mut visit: impl FnMut(RecordEntry) -> io::Result<()>) -> io::Result<()> {
         let mut pages = Vec::new();
         for file in fs::read_dir(&self.folder)? {
             let name = file?.file_name();
@@ -76,14 +76,14 @@ impl Journal {
         self.folder.join(format!("{page}{PAGE_SUFFIX}"))
     }
 
-    fn read(&self, page: u64) -> io::Result<Page> {
+    fn read(&self, page: u64) -> io::Result<JournalPage> {
         let file = match File::open(self.page_file(page)) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Page::new()),
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(JournalPage::new()),
             file => file?,
         };
-        let mut entries = Page::new();
+        let mut entries = JournalPage::new();
         for line in BufReader::new(file).split(b'\n') {
-            if let Ok(entry) = serde_json::from_slice::<Entry>(&line?) {
+            if let Ok(entry) = serde_json::from_slice::<RecordEntry>(&line?) {
                 entries.insert((entry.number, entry.result.clone()), entry);
             }
         }

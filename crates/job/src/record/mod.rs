@@ -1,6 +1,6 @@
 //! The record of an export: what was changed in each frame, as JSON and as a page to read.
 //!
-//! Both are drawn from the [`Journal`], which every process that writes to a folder shares, so
+//! Both are drawn from the [`RecordJournal`], which every process that writes to a folder shares, so
 //! whichever finishes last leaves a record of all the frames.
 
 mod checksum;
@@ -21,9 +21,9 @@ use std::sync::Arc;
 use parking_lot::{Mutex, MutexGuard};
 
 pub use checksum::Checksum;
-pub use entry::{Entry, Extent, MadeAs, Recipe, Status, as_json, name_of};
+pub use entry::{BlotchExtent, MadeAs, Recipe, RecordEntry, Status, as_json, name_of};
 use gallery::{Crops, Gallery};
-use journal::Journal;
+use journal::RecordJournal;
 use rayon::prelude::*;
 pub use reading::{Recorded, read_record};
 use serde_json::json;
@@ -48,7 +48,7 @@ fn files_beside(video: &Path) -> [PathBuf; 2] {
 
 /// What an export makes of a job's frames.
 #[derive(Clone, Copy)]
-pub struct Made<'a> {
+pub struct ExportRecipe<'a> {
     /// As it is written.
     pub reel: &'a Reel,
     pub conversion: Conversion,
@@ -58,27 +58,27 @@ pub struct Made<'a> {
 /// Keeps the record of one export.
 pub struct Recorder<'a> {
     job: &'a Job,
-    made: Made<'a>,
+    made: ExportRecipe<'a>,
     /// The folder that holds the results.
     folder: &'a Path,
     record: PathBuf,
     report: PathBuf,
-    state: Mutex<State>,
+    state: Mutex<RecorderState>,
     /// The index of the frame that the result starts with, if that is a video.
     video_start: Option<usize>,
 }
 
-struct State {
-    journal: Journal,
+struct RecorderState {
+    journal: RecordJournal,
     /// Of the frames that this export wrote. The doubts are also of those that it kept.
     gallery: Gallery,
     totals: Totals,
 }
 
-impl State {
+impl RecorderState {
     fn new(journal: PathBuf) -> Result<Mutex<Self>, JobError> {
         Ok(Mutex::new(Self {
-            journal: Journal::open(journal)?,
+            journal: RecordJournal::open(journal)?,
             gallery: Gallery::default(),
             totals: Totals::default(),
         }))
@@ -96,9 +96,9 @@ struct Overview {
 
 impl<'a> Recorder<'a> {
     /// For frames that are written into `folder`.
-    pub fn in_folder(job: &'a Job, made: Made<'a>, folder: &'a Path) -> Result<Self, JobError> {
+    pub fn in_folder(job: &'a Job, made: ExportRecipe<'a>, folder: &'a Path) -> Result<Self, JobError> {
         let [record, report] = files_in(folder);
-        let state = State::new(folder.join(".reelmend"))?;
+        let state = RecorderState::new(folder.join(".reelmend"))?;
         Ok(Self { job, made, folder, record, report, state, video_start: None })
     }
 
@@ -106,13 +106,13 @@ impl<'a> Recorder<'a> {
     /// folder that is of no use once the export is finished.
     pub fn beside_video(
         job: &'a Job,
-        made: Made<'a>,
+        made: ExportRecipe<'a>,
         video: &'a Path,
         start: usize,
         journal: PathBuf,
     ) -> Result<Self, JobError> {
         let [record, report] = files_beside(video);
-        let state = State::new(journal)?;
+        let state = RecorderState::new(journal)?;
         Ok(Self {
             job,
             made,
@@ -125,12 +125,12 @@ impl<'a> Recorder<'a> {
     }
 
     /// What an earlier export recorded of a file.
-    pub fn earlier(&self, number: u64, result: &str) -> Result<Option<Entry>, JobError> {
+    pub fn earlier(&self, number: u64, result: &str) -> Result<Option<RecordEntry>, JobError> {
         self.state().journal.find(number, result)
     }
 
     /// The entries of earlier exports that are `wanted`.
-    pub fn find_all(&self, wanted: impl Fn(&Entry) -> bool) -> Result<Vec<Entry>, JobError> {
+    pub fn find_all(&self, wanted: impl Fn(&RecordEntry) -> bool) -> Result<Vec<RecordEntry>, JobError> {
         let mut found = Vec::new();
         let visited = self.state().journal.visit(|entry| {
             found.extend(Some(entry).filter(&wanted));
@@ -140,14 +140,14 @@ impl<'a> Recorder<'a> {
     }
 
     /// Enters a frame that has been written.
-    pub fn add(&self, entry: &Entry) -> Result<(), JobError> {
+    pub fn add(&self, entry: &RecordEntry) -> Result<(), JobError> {
         let mut state = self.state();
         state.totals.add(entry);
         state.journal.append(entry)
     }
 
     /// Takes note of a frame that an `earlier` export wrote, and whose entry may have changed since.
-    pub fn keep(&self, earlier: &Entry, entry: &Entry) -> Result<(), JobError> {
+    pub fn keep(&self, earlier: &RecordEntry, entry: &RecordEntry) -> Result<(), JobError> {
         let mut state = self.state();
         state.totals.add_doubts(entry);
         if entry == earlier { Ok(()) } else { state.journal.append(entry) }
@@ -156,7 +156,7 @@ impl<'a> Recorder<'a> {
     /// Keeps pictures of a frame's largest repair, if the report may show it. `frames` gives it before and after.
     pub fn show(
         &self,
-        entry: &Entry,
+        entry: &RecordEntry,
         frames: impl FnOnce() -> Result<[Arc<Frame>; 2], JobError>,
     ) -> Result<(), JobError> {
         let is_shown = self.state().gallery.has_room_for(entry);
@@ -189,7 +189,7 @@ impl<'a> Recorder<'a> {
         if lock.is_some() {
             media::remove_leftovers(self.folder, |name| record.ends_with(name) || report.ends_with(name));
         }
-        let visit = |visit: &mut dyn FnMut(Entry) -> io::Result<()>| self.visit(&state.journal, visit);
+        let visit = |visit: &mut dyn FnMut(RecordEntry) -> io::Result<()>| self.visit(&state.journal, visit);
         let mut overview = Overview { video, ..Overview::default() };
         media::write_streamed(&record, Existing::Replace, |out| self.write_json(out, &visit, &mut overview))?;
         overview.gallery.0.par_iter_mut().for_each(|(entry, crops)| {
@@ -202,7 +202,11 @@ impl<'a> Recorder<'a> {
     }
 
     /// Visits the entries whose files are still there.
-    fn visit(&self, journal: &Journal, visit: &mut dyn FnMut(Entry) -> io::Result<()>) -> io::Result<()> {
+    fn visit(
+        &self,
+        journal: &RecordJournal,
+        visit: &mut dyn FnMut(RecordEntry) -> io::Result<()>,
+    ) -> io::Result<()> {
         let (recipe, masks, reel) = (Recipe::of(self.job, None), as_json(&self.job.origin), self.made.reel);
         journal.visit(|mut entry| {
             // By name, since each process may spell the reel's path in its own way.
@@ -235,7 +239,7 @@ impl<'a> Recorder<'a> {
         )?;
         let facts = (!reel.facts().is_empty()).then(|| as_json(&reel.facts()));
         let area = self.job.stored_area().as_ref().map(as_json);
-        let Made { conversion, finish, .. } = self.made;
+        let ExportRecipe { conversion, finish, .. } = self.made;
         let reading = Some(self.job.reel.reading()).filter(|it| !it.is_plain()).map(as_json);
         let delivery = (!finish.is_plain()).then(|| as_json(&finish));
         for (name, value) in [
@@ -267,7 +271,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// The pictures of a repair that another process made, if its files are still as recorded.
-    fn crops_from_files(&self, entry: &Entry) -> Option<Crops> {
+    fn crops_from_files(&self, entry: &RecordEntry) -> Option<Crops> {
         let reel =
             &if self.job.reel.is_of_fields() { self.job.reel.as_stored() } else { self.job.reel.clone() };
         let result = self.folder.join(&entry.result);
@@ -297,10 +301,10 @@ impl<'a> Recorder<'a> {
         [before, after].map(|frame| gallery::crop(&self.job.reel.to_rgb(frame), rect))
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, RecorderState> {
         self.state.lock()
     }
 }
 
 /// Calls its argument on each entry of the record in turn.
-type Entries<'a> = dyn Fn(&mut dyn FnMut(Entry) -> io::Result<()>) -> io::Result<()> + 'a;
+type Entries<'a> = dyn Fn(&mut dyn FnMut(RecordEntry) -> io::Result<()>) -> io::Result<()> + 'a;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::{Entry, FORMAT, Recipe, files_beside, files_in};
+use super::{FORMAT, Recipe, RecordEntry, files_beside, files_in};
 use crate::JobError;
 use convert::Conversion;
 use media::{Finish, Reading};
@@ -23,15 +23,15 @@ pub struct Recorded {
     #[serde(default)]
     pub reading: Reading,
     /// In the order of their numbers. A folder that holds two formats has two entries for a number.
-    pub frames: Vec<Entry>,
+    pub frames: Vec<RecordEntry>,
 }
 
 impl Recorded {
-    pub fn recipe_of<'a>(&'a self, entry: &'a Entry) -> &'a Recipe {
+    pub fn recipe_of<'a>(&'a self, entry: &'a RecordEntry) -> &'a Recipe {
         entry.made_with.as_ref().unwrap_or(&self.recipe)
     }
 
-    pub fn finish_of(&self, entry: &Entry) -> Finish {
+    pub fn finish_of(&self, entry: &RecordEntry) -> Finish {
         entry.delivery.unwrap_or(self.delivery)
     }
 }

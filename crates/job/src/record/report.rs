@@ -8,20 +8,20 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::entry::Extent;
+use super::entry::BlotchExtent;
 use super::totals::changed_whole_by;
-use super::{Entries, Entry, Gallery, Made, Overview, Recipe, Status, Totals, as_json};
+use super::{Entries, ExportRecipe, Gallery, Overview, Recipe, RecordEntry, Status, Totals, as_json};
 use crate::Job;
-use crate::handwork::Listed;
+use crate::handwork::ListedMark;
 use crate::origin::NamedProject;
 use media::Finish;
-use project::{Effect, Lender, Reveal};
+use project::{Effect, Reveal, RevealSource};
 
 /// The rows of the frames are written one by one, since a reel has too many to hold.
 pub(super) fn write(
     out: &mut dyn Write,
     job: &Job,
-    made: Made,
+    made: ExportRecipe,
     overview: &Overview,
     entries: &Entries,
 ) -> io::Result<()> {
@@ -34,7 +34,7 @@ pub(super) fn write(
 }
 
 /// All that comes before the list of frames.
-fn top(job: &Job, made: Made, overview: &Overview) -> Markup {
+fn top(job: &Job, made: ExportRecipe, overview: &Overview) -> Markup {
     let (reel, recipe, totals) = (&job.reel, Recipe::of(job, None), &overview.totals);
     let sections = [
         ("Masks", Some(as_json(&job.origin))),
@@ -78,7 +78,7 @@ fn listed(numbers: &[u64]) -> String {
 
 fn summary(
     job: &Job,
-    Made { reel: written, conversion, finish }: Made,
+    ExportRecipe { reel: written, conversion, finish }: ExportRecipe,
     totals: &Totals,
 ) -> Vec<(String, String)> {
     let (reel, by) = (&job.reel.as_stored(), totals.repairs_by);
@@ -141,7 +141,7 @@ fn gallery(Gallery(largest): &Gallery) -> Markup {
     html! {
         @if !largest.is_empty() { h2 { "The largest repairs, before and after" } }
         @for (entry, crops) in largest {
-            @if let (Some(crops), Some(Extent { rect, pixels })) = (crops, entry.largest_repair) {
+            @if let (Some(crops), Some(BlotchExtent { rect, pixels })) = (crops, entry.largest_repair) {
                 figure {
                     @for (crop, when) in crops.iter().zip(["before", "after"]) {
                         img alt=(when) src={ "data:image/png;base64," (STANDARD.encode(media::encode_png(crop))) };
@@ -153,7 +153,7 @@ fn gallery(Gallery(largest): &Gallery) -> Markup {
     }
 }
 
-fn row(entry: &Entry) -> Markup {
+fn row(entry: &RecordEntry) -> Markup {
     let by = entry.repairs_by.filter(|_| entry.repairs > 0);
     html! {
         tr {
@@ -173,7 +173,7 @@ fn row(entry: &Entry) -> Markup {
     }
 }
 
-fn status(entry: &Entry) -> Markup {
+fn status(entry: &RecordEntry) -> Markup {
     let whole = entry.is_changed_whole().then(|| changed_whole_by(&entry.changed_by));
     html! {
         @match (entry.status, whole) {
@@ -188,7 +188,7 @@ fn status(entry: &Entry) -> Markup {
     }
 }
 
-fn notes(entry: &Entry) -> Markup {
+fn notes(entry: &RecordEntry) -> Markup {
     html! {
         @if entry.made_with.is_some() { ", with other settings" }
         @if let Some(made_as) = entry.made_as { "; " (made_as.in_words()) }
@@ -197,7 +197,7 @@ fn notes(entry: &Entry) -> Markup {
         @if entry.masks.is_some() { ", with masks given differently" }
         @if let Some(reel) = &entry.reel { ", from " (reel) }
         @if let Some(finish) = entry.delivery { ", delivered " (delivered(finish)) }
-        @for Listed { effect, rect, tracked, .. } in &entry.marks {
+        @for ListedMark { effect, rect, tracked, .. } in &entry.marks {
             br; (Effect::deserialize(effect).map_or_else(|_| effect.to_string(), in_words))
             ": " (rect.size()) " at " (rect.x) ", " (rect.y) @if *tracked { ", tracked" }
         }
@@ -214,12 +214,12 @@ fn in_words(effect: Effect) -> String {
         Effect::Unprotect => "Protection taken away".into(),
         Effect::Reveal(Reveal { from, nudge, .. }) => {
             let source = match from {
-                Lender::Beside(0) => "this frame".into(),
-                Lender::Beside(-1) => "the frame before".into(),
-                Lender::Beside(1) => "the frame after".into(),
-                Lender::Beside(away) => format!("{away:+} frames away"),
-                Lender::Frame(number) => format!("frame {number}"),
-                Lender::Original => "the original".into(),
+                RevealSource::Beside(0) => "this frame".into(),
+                RevealSource::Beside(-1) => "the frame before".into(),
+                RevealSource::Beside(1) => "the frame after".into(),
+                RevealSource::Beside(away) => format!("{away:+} frames away"),
+                RevealSource::Frame(number) => format!("frame {number}"),
+                RevealSource::Original => "the original".into(),
             };
             let moved = if nudge == (0, 0) {
                 String::new()

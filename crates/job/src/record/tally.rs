@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::entry::{Entry, Extent, Status};
+use super::entry::{BlotchExtent, RecordEntry, Status};
 use crate::review::is_doubtful;
 use crate::{Job, JobError, Outcome};
 use project::{Decision, Effect, Patch};
-use raster::{Blob, Kind};
+use raster::{Blob, FlawKind};
 
 /// Each repair is counted once, under the first of these that holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,12 +39,12 @@ impl Makers {
     }
 }
 
-impl Entry {
+impl RecordEntry {
     /// With the repairs of the frame at `index` counted.
     pub fn tallied(self, job: &Job, index: usize, outcome: &Outcome) -> Result<Self, JobError> {
         let spots = outcome.repair().map_or(&[][..], |repair| repair.spots());
         let mut doubtful: Vec<_> =
-            spots.iter().filter(|it| is_doubtful(it)).map(|it| Extent::from(&it.blob)).collect();
+            spots.iter().filter(|it| is_doubtful(it)).map(|it| BlotchExtent::from(&it.blob)).collect();
         doubtful.extend(outcome.is_rebuilt().then(|| whole(job)));
         let reveals = self.repairs.saturating_sub(spots.len() as u64);
         Self { doubtful, ..self }.counted(job, index, spots.iter().map(|it| (&it.blob, &it.kind)), reveals)
@@ -66,10 +66,10 @@ impl Entry {
         self,
         job: &Job,
         index: usize,
-        repairs: impl Iterator<Item = (&'a Blob, &'a Kind)>,
+        repairs: impl Iterator<Item = (&'a Blob, &'a FlawKind)>,
         reveals: u64,
     ) -> Result<Self, JobError> {
-        let (work, mut by) = (Work::on(job, index)?, Makers { hand: reveals, ..Makers::default() });
+        let (work, mut by) = (FrameWork::on(job, index)?, Makers { hand: reveals, ..Makers::default() });
         let is_unchecked_whole =
             self.status == Status::Synthesised && !work.accepted.contains(&Patch::rebuilt(job.reel.size()));
         let mut unchecked = u64::from(is_unchecked_whole);
@@ -82,7 +82,9 @@ impl Entry {
             let meets = |others: &[Blob]| others.iter().any(|other| other.meets(blob));
             *match kind {
                 _ if meets(&work.drawn) => &mut by.hand,
-                Kind::Marked if job.origin.has_imported_masks() && !meets(&work.proposed) => &mut by.imported,
+                FlawKind::Marked if job.origin.has_imported_masks() && !meets(&work.proposed) => {
+                    &mut by.imported
+                }
                 _ => &mut by.automatic,
             } += 1;
         }
@@ -90,13 +92,13 @@ impl Entry {
     }
 }
 
-fn whole(job: &Job) -> Extent {
-    Extent { rect: job.reel.size().rect(), pixels: job.reel.size().area() as u64 }
+fn whole(job: &Job) -> BlotchExtent {
+    BlotchExtent { rect: job.reel.size().rect(), pixels: job.reel.size().area() as u64 }
 }
 
 /// What a project holds for one frame.
 #[derive(Default)]
-struct Work {
+struct FrameWork {
     accepted: Vec<Patch>,
     /// The marks that make a repair, or say how it is made.
     drawn: Vec<Blob>,
@@ -104,7 +106,7 @@ struct Work {
     proposed: Vec<Blob>,
 }
 
-impl Work {
+impl FrameWork {
     fn on(job: &Job, index: usize) -> Result<Self, JobError> {
         let Some(marked) = job.masks.as_ref().and_then(|masks| masks.marked()) else {
             return Ok(Self::default());
@@ -122,7 +124,7 @@ impl Work {
                 .filter_map(|it| it.shape_on(number).blob(size))
                 .collect(),
             proposed: proposals
-                .filter(|it| *it.kind() == Kind::Marked)
+                .filter(|it| *it.kind() == FlawKind::Marked)
                 .filter_map(|it| Some(it.flaw(size)?.blob))
                 .collect(),
         })

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::entry::{Entry, MadeAs, Status};
+use super::entry::{MadeAs, RecordEntry, Status};
 use super::tally::Makers;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
@@ -32,7 +32,7 @@ pub struct ChangedWhole {
 }
 
 impl Totals {
-    pub(super) fn add(&mut self, entry: &Entry) {
+    pub(super) fn add(&mut self, entry: &RecordEntry) {
         self.frames += 1;
         self.repaired += u64::from(entry.status == Status::Repaired);
         self.synthesised += u64::from(entry.status == Status::Synthesised);
@@ -50,7 +50,7 @@ impl Totals {
         }
     }
 
-    pub(super) fn add_doubts(&mut self, entry: &Entry) {
+    pub(super) fn add_doubts(&mut self, entry: &RecordEntry) {
         self.unchecked += entry.unchecked;
         self.incomplete += u64::from(matches!(entry.made_as, Some(MadeAs::OneField | MadeAs::Unmixed)));
         self.to_review.extend(entry.to_review.then_some(entry.number));

@@ -3,9 +3,9 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::Item;
-use raster::Kind;
+use raster::FlawKind;
 
-/// A [`Kind`], without what belongs to one scratch.
+/// A [`FlawKind`], without what belongs to one scratch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Class {
     Dirt,
@@ -18,13 +18,13 @@ pub enum Class {
 impl Class {
     pub const ALL: [Self; 5] = [Self::Dirt, Self::Marked, Self::Scratch, Self::Hair, Self::Rebuilt];
 
-    pub fn of(kind: &Kind) -> Self {
+    pub fn of(kind: &FlawKind) -> Self {
         match kind {
-            Kind::Dirt { .. } => Self::Dirt,
-            Kind::Marked => Self::Marked,
-            Kind::Scratch(_) => Self::Scratch,
-            Kind::Hair => Self::Hair,
-            Kind::Rebuilt => Self::Rebuilt,
+            FlawKind::Dirt { .. } => Self::Dirt,
+            FlawKind::Marked => Self::Marked,
+            FlawKind::Scratch(_) => Self::Scratch,
+            FlawKind::Hair => Self::Hair,
+            FlawKind::Rebuilt => Self::Rebuilt,
         }
     }
 
@@ -41,7 +41,7 @@ impl Class {
 
 /// The default lets every row pass.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Filter {
+pub struct ReviewFilter {
     /// By their indices. A scratch or a hair is cut to them, so that no verdict on it reaches farther.
     pub frames: Range<usize>,
     /// The longer side of the box around a spot, in pixels.
@@ -51,13 +51,13 @@ pub struct Filter {
     pub percents: RangeInclusive<u8>,
 }
 
-impl Default for Filter {
+impl Default for ReviewFilter {
     fn default() -> Self {
         Self { frames: 0..usize::MAX, sizes: 0..=usize::MAX, class: None, percents: 0..=100 }
     }
 }
 
-impl Filter {
+impl ReviewFilter {
     pub fn passes(&self, item: &Item) -> bool {
         let rect = item.spot.rect();
         self.frames.contains(&item.index)

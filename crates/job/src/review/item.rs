@@ -2,7 +2,7 @@
 
 use media::Reel;
 use project::{Decision, Patch, Project};
-use raster::{Kind, Rect, Size};
+use raster::{FlawKind, Rect, Size};
 
 /// One repair, one that was rejected, or a spot that was left.
 #[derive(Clone, Debug)]
@@ -29,8 +29,10 @@ pub(super) fn tracked(items: Vec<Item>, size: Size) -> Vec<Item> {
         let distance = |&row: &usize| {
             let (index, last) = rows[row].last();
             let distance = match (last.kind(), item.spot.kind()) {
-                (Kind::Scratch(last), Kind::Scratch(next)) => last.distance(next)?,
-                (Kind::Hair, Kind::Hair) => last.rect().intersection(item.spot.rect()).map(|_| 0.0)?,
+                (FlawKind::Scratch(last), FlawKind::Scratch(next)) => last.distance(next)?,
+                (FlawKind::Hair, FlawKind::Hair) => {
+                    last.rect().intersection(item.spot.rect()).map(|_| 0.0)?
+                }
                 _ => return None,
             };
             (index < item.index && distance < SWAY_PIXELS.max(SWAY * size.width as f32))

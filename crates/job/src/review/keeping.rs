@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Filter, Grades, Pages, Pile, Review, Sheet};
-use crate::chain::{Naming, Window};
+use super::{ContactSheet, Grades, Pages, Review, ReviewFilter, ReviewTab};
+use crate::chain::{Naming, PlanWindow};
 use crate::shots::ShotList;
 use crate::{Job, JobError, Marked, Watcher};
 use project::{Findings, Loaded, Lock, Locks, ProjectFile};
@@ -38,7 +38,7 @@ impl SavedReview {
         ShotList::new(&self.marked.project, &self.job.reel, &self.findings.cuts)
     }
 
-    pub fn sheet(&mut self, filter: &Filter) -> Result<Sheet, JobError> {
+    pub fn sheet(&mut self, filter: &ReviewFilter) -> Result<ContactSheet, JobError> {
         let Findings { confidence: saved, left, .. } = self.findings.clone();
         let grades = Grades { saved, left, ..Grades::default() };
         Review::new(&self.job, &self.marked).sheet(&grades, filter, &mut self.pages)
@@ -54,7 +54,7 @@ impl SavedReview {
     ) -> Result<(), JobError> {
         let (mut rest, mut outcome) = (frames, Ok(()));
         while let Some(&first) = rest.first().filter(|_| outcome.is_ok()) {
-            let end = Window::of(&self.job, first).frames.end;
+            let end = PlanWindow::of(&self.job, first).frames.end;
             let window;
             (window, rest) = rest.split_at(rest.partition_point(|&index| index < end));
             outcome = self.job.solve_for_confidence(window.iter().copied(), watcher).map(|graded| {
@@ -70,7 +70,12 @@ impl SavedReview {
     }
 
     /// Accepts the rows of a pile from a confidence up, saves the project, and says how many repairs they were.
-    pub fn accept_from(mut self, sheet: &Sheet, pile: Pile, percent: u8) -> Result<usize, JobError> {
+    pub fn accept_from(
+        mut self,
+        sheet: &ContactSheet,
+        pile: ReviewTab,
+        percent: u8,
+    ) -> Result<usize, JobError> {
         let ruling = Review::new(&self.job, &self.marked).accept_from(sheet.pile(pile), percent)?;
         let (count, mut project) = (ruling.count(), self.marked.project.clone());
         let (file, _) = self.file.as_mut().expect("it was opened to be changed");

@@ -12,22 +12,22 @@ mod tests;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-pub use filter::{Class, Filter};
+pub use filter::{Class, ReviewFilter};
 pub use item::Item;
 pub use keeping::SavedReview;
 pub use pages::{Grades, Pages};
 pub use ruling::Ruling;
-pub use sheet::{List, Pile, Sheet};
+pub use sheet::{ContactSheet, List, ReviewTab};
 
 use super::{Job, JobError, Marked, MaskSource};
 use project::{Decision, Layer, Patch, Project};
-use solve::Spot;
+use solve::RepairedSpot;
 
 /// A repair of less confidence than this, in hundredths, is doubtful.
 pub const SURE: u8 = 80;
 
 /// Whether someone should look at a repair before it is delivered. A rebuilt frame has no spot, and always is.
-pub fn is_doubtful(spot: &Spot) -> bool {
+pub fn is_doubtful(spot: &RepairedSpot) -> bool {
     item::percent(spot.confidence) < SURE
 }
 

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::item::percent;
-use super::sheet::{Group, List, group};
-use super::{Filter, Item, Pile, Review, SURE, Sheet};
+use super::sheet::{List, RowGroup, group};
+use super::{ContactSheet, Item, Review, ReviewFilter, ReviewTab, SURE};
 use crate::{JobError, MaskSource};
-use project::{Confidence, Decision, Layer, Leftover, Patch, Table, Verdict};
+use project::{Confidence, Decision, FrameTable, Layer, Leftover, Patch, Verdict};
 use raster::Blob;
 use solve::Settings;
 use store::Key;
@@ -17,18 +17,18 @@ pub struct Grades {
     /// Of the frames that have been solved since it was opened, by index.
     pub lately: BTreeMap<usize, Confidence>,
     /// These two go by frame number.
-    pub saved: Table<Confidence>,
-    pub left: Table<Vec<Leftover>>,
+    pub saved: FrameTable<Confidence>,
+    pub left: FrameTable<Vec<Leftover>>,
 }
 
 /// For each frame of one reel.
 #[derive(Default)]
-pub struct Pages(Vec<Option<Box<Page>>>);
+pub struct Pages(Vec<Option<Box<ReviewPage>>>);
 
-struct Page {
+struct ReviewPage {
     basis: Basis,
     /// For each pile.
-    groups: [Group; 4],
+    groups: [RowGroup; 4],
     doubtful: usize,
     is_unsolved: bool,
 }
@@ -45,7 +45,12 @@ struct Basis {
 
 impl Review<'_> {
     /// Lists every verdict, what was left, and the repairs of the frames that have been solved.
-    pub fn sheet(&self, grades: &Grades, filter: &Filter, pages: &mut Pages) -> Result<Sheet, JobError> {
+    pub fn sheet(
+        &self,
+        grades: &Grades,
+        filter: &ReviewFilter,
+        pages: &mut Pages,
+    ) -> Result<ContactSheet, JobError> {
         let (reel, Pages(pages)) = (&self.job.reel, pages);
         pages.resize_with(reel.len(), || None);
         for (index, page) in pages.iter_mut().enumerate() {
@@ -66,7 +71,7 @@ impl Review<'_> {
                 *page = Some(self.page(index, basis, grades)?.into());
             }
         }
-        let list = |pile: Pile| {
+        let list = |pile: ReviewTab| {
             let groups = pages.iter().map(|page| page.as_ref()?.groups[pile as usize].clone());
             List::new(pile, groups.collect(), filter, reel.size())
         };
@@ -75,15 +80,15 @@ impl Review<'_> {
             *sum += page.as_ref().map_or(0, |page| page.doubtful);
             Some(*sum)
         });
-        Ok(Sheet {
-            lists: Pile::ALL.map(list),
+        Ok(ContactSheet {
+            lists: ReviewTab::ALL.map(list),
             filter: filter.clone(),
             unsolved: (0..pages.len()).filter(is_unsolved).collect(),
             doubts: doubts.collect(),
         })
     }
 
-    fn page(&self, index: usize, basis: Basis, grades: &Grades) -> Result<Page, JobError> {
+    fn page(&self, index: usize, basis: Basis, grades: &Grades) -> Result<ReviewPage, JobError> {
         let (number, is_marked) = (self.job.reel.number(index), self.is_marked(index));
         let verdicts = self.project.verdicts.list(number)?;
         let graded = basis.lately.clone().map_or_else(|| grades.saved.get(number), |it| Ok(Some(it)))?;
@@ -115,7 +120,7 @@ impl Review<'_> {
             group(ours.map(|it| Item::new(index, it.spot.clone(), None)).collect())
         };
         let groups = [open(spots), open(left), decided(Decision::Accept), decided(Decision::Reject)];
-        Ok(Page { basis, groups, doubtful, is_unsolved })
+        Ok(ReviewPage { basis, groups, doubtful, is_unsolved })
     }
 
     /// Whether nothing has happened to a frame since it was graded, but that some of its repairs were accepted.

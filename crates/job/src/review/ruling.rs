@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use super::Item;
 use media::Reel;
-use project::{Decision, MarkId, Patch, Project, Table, Verdict};
-use raster::Kind;
+use project::{Decision, FrameTable, MarkId, Patch, Project, Verdict};
+use raster::FlawKind;
 
 /// One decision on some repairs, ready to be recorded.
 pub struct Ruling {
@@ -18,7 +18,7 @@ pub struct Ruling {
     /// By frame number.
     spots: BTreeMap<u64, Vec<Patch>>,
     /// For a ruling in bulk, the verdicts that it was made on, and what it makes of them.
-    worked_out: Option<[Table<Vec<Verdict>>; 2]>,
+    worked_out: Option<[FrameTable<Vec<Verdict>>; 2]>,
 }
 
 impl Ruling {
@@ -47,7 +47,7 @@ impl Ruling {
 
     /// Does the work of recording it now, which for a whole reel is too much for the window's thread.
     /// Verdicts that are given before it is recorded will stand.
-    pub(super) fn in_bulk(self, project: &Project) -> Result<Self, project::Error> {
+    pub(super) fn in_bulk(self, project: &Project) -> Result<Self, project::ProjectError> {
         let mut decided = project.clone();
         for (&number, spots) in &self.spots {
             decided.decide(number, self.verdicts(spots.iter()))?;
@@ -65,7 +65,7 @@ impl Ruling {
     }
 
     /// A project on another source is left as it is.
-    pub fn record(self, project: &mut Project) -> Result<(), project::Error> {
+    pub fn record(self, project: &mut Project) -> Result<(), project::ProjectError> {
         if project.source != self.source {
             return Ok(());
         }
@@ -83,7 +83,7 @@ impl Ruling {
             // To reject a frame that the user had rebuilt is to have it back, with its own marks.
             let verdicts = self.verdicts(spots.iter().filter(|spot| {
                 !(self.decision == Decision::Reject
-                    && *spot.kind() == Kind::Rebuilt
+                    && *spot.kind() == FlawKind::Rebuilt
                     && project.lost.remove(&number).is_some())
             }));
             project.decide(number, verdicts)?;

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::item::tracked;
-use super::{Filter, Item};
+use super::{Item, ReviewFilter};
 use project::Decision;
 use raster::Size;
 
@@ -12,7 +12,7 @@ use raster::Size;
 const MOST_PASSED_OVER: usize = 500;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Pile {
+pub enum ReviewTab {
     /// The repairs that have no verdict, the least confident first.
     #[default]
     ToCheck,
@@ -23,7 +23,7 @@ pub enum Pile {
     Rejected,
 }
 
-impl Pile {
+impl ReviewTab {
     pub const ALL: [Self; 4] = [Self::ToCheck, Self::Left, Self::Accepted, Self::Rejected];
 
     /// The verdict that its rows have.
@@ -37,15 +37,15 @@ impl Pile {
 }
 
 /// The items of one pile that begin on one frame. Sheets share them, so that a new sheet copies none.
-pub(super) type Group = Option<Arc<[Item]>>;
+pub(super) type RowGroup = Option<Arc<[Item]>>;
 
-pub(super) fn group(items: Vec<Item>) -> Group {
+pub(super) fn group(items: Vec<Item>) -> RowGroup {
     (!items.is_empty()).then(|| items.into())
 }
 
 /// Where an item is kept. These sort as the rows do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Row {
+struct SheetRow {
     rank: u32,
     index: u32,
     slot: u32,
@@ -54,17 +54,17 @@ struct Row {
 /// The rows of one pile.
 #[derive(Default)]
 pub struct List {
-    pile: Pile,
+    pile: ReviewTab,
     /// For each frame, with what the filter hides.
-    groups: Vec<Group>,
-    rows: Vec<Row>,
+    groups: Vec<RowGroup>,
+    rows: Vec<SheetRow>,
     /// How many rows the filter hides.
     pub hidden: usize,
 }
 
 impl List {
     /// `groups` has an item for each sighting of a scratch or a hair, of which this makes one row.
-    pub(super) fn new(pile: Pile, mut groups: Vec<Group>, filter: &Filter, size: Size) -> Self {
+    pub(super) fn new(pile: ReviewTab, mut groups: Vec<RowGroup>, filter: &ReviewFilter, size: Size) -> Self {
         let (lasts, mut lasting) = (|item: &Item| item.spot.kind().lasts(), Vec::new());
         for kept in groups.iter_mut().filter(|it| it.as_ref().is_some_and(|items| items.iter().any(lasts))) {
             let (more, spots): (Vec<_>, _) = items(kept).iter().cloned().partition(lasts);
@@ -81,7 +81,7 @@ impl List {
         }
         let (mut rows, mut hidden) = (Vec::new(), 0);
         for (slot, item) in groups.iter().flat_map(|kept| items(kept).iter().enumerate()) {
-            if filter.passes(item) { rows.push(Row::of(pile, item, slot)) } else { hidden += 1 }
+            if filter.passes(item) { rows.push(SheetRow::of(pile, item, slot)) } else { hidden += 1 }
         }
         rows.sort_unstable();
         Self { pile, groups, rows, hidden }
@@ -103,7 +103,7 @@ impl List {
         self.rows.iter().map(|row| self.item(row))
     }
 
-    fn item(&self, row: &Row) -> &Item {
+    fn item(&self, row: &SheetRow) -> &Item {
         &self.on(row.index as usize)[row.slot as usize]
     }
 
@@ -113,14 +113,14 @@ impl List {
 
     pub fn position(&self, item: &Item) -> Option<usize> {
         let (slot, listed) = self.on(item.index).iter().enumerate().find(|(_, it)| *it == item)?;
-        self.rows.binary_search(&Row::of(self.pile, listed, slot)).ok()
+        self.rows.binary_search(&SheetRow::of(self.pile, listed, slot)).ok()
     }
 
     /// The rows whose confidence is at least so many hundredths.
     pub fn at_least(&self, percent: u8) -> impl ExactSizeIterator<Item = &Item> {
-        let reaches = |row: &Row| self.item(row).percent() >= Some(percent);
+        let reaches = |row: &SheetRow| self.item(row).percent() >= Some(percent);
         let rows = match self.pile {
-            Pile::Left => &self.rows[..self.rows.partition_point(reaches)],
+            ReviewTab::Left => &self.rows[..self.rows.partition_point(reaches)],
             _ => &self.rows[self.rows.partition_point(|row| !reaches(row))..],
         };
         rows.iter().map(|row| self.item(row))
@@ -133,7 +133,7 @@ impl List {
         onwards: bool,
         wanted: impl Fn(&Item) -> bool,
     ) -> Option<&Item> {
-        let first = |rows: &mut dyn Iterator<Item = &Row>| {
+        let first = |rows: &mut dyn Iterator<Item = &SheetRow>| {
             rows.take(MOST_PASSED_OVER).map(|row| self.item(row)).find(|item| wanted(item))
         };
         match chosen.and_then(|chosen| self.position(chosen)) {
@@ -158,16 +158,16 @@ impl List {
     }
 }
 
-fn items(group: &Group) -> &[Item] {
+fn items(group: &RowGroup) -> &[Item] {
     group.as_deref().unwrap_or_default()
 }
 
-impl Row {
-    fn of(pile: Pile, item: &Item, slot: usize) -> Self {
+impl SheetRow {
+    fn of(pile: ReviewTab, item: &Item, slot: usize) -> Self {
         // The bits of a positive float sort as it does.
         let bits = item.confidence.filter(|&it| it > 0.0).map_or(0, f32::to_bits);
         Self {
-            rank: if pile == Pile::Left { !bits } else { bits },
+            rank: if pile == ReviewTab::Left { !bits } else { bits },
             index: item.index as u32,
             slot: slot as u32,
         }
@@ -176,18 +176,18 @@ impl Row {
 
 /// Every list of a reel.
 #[derive(Default)]
-pub struct Sheet {
+pub struct ContactSheet {
     pub(super) lists: [List; 4],
     /// What its lists were made with.
-    pub filter: Filter,
+    pub filter: ReviewFilter,
     /// The marked frames whose repairs are not listed, because they are not solved yet. In order, by index.
     pub unsolved: Vec<usize>,
     /// For each frame, how many doubtful repairs are unchecked on it and before it.
     pub(super) doubts: Vec<usize>,
 }
 
-impl Sheet {
-    pub fn pile(&self, pile: Pile) -> &List {
+impl ContactSheet {
+    pub fn pile(&self, pile: ReviewTab) -> &List {
         &self.lists[pile as usize]
     }
 

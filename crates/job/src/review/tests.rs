@@ -4,19 +4,19 @@ use super::sheet::group;
 use super::*;
 use media::{Reel, encode_png};
 use project::{Confidence, Effect, Mark, Shape};
-use raster::{Blob, Frame, Kind, Layout, Rect, Samples, Size};
+use raster::{Blob, FlawKind, Frame, Layout, Rect, Samples, Size};
 
 const SIZE: Size = Size::new(64, 16);
 
-fn spot(left: usize, side: usize, kind: Kind) -> Patch {
+fn spot(left: usize, side: usize, kind: FlawKind) -> Patch {
     Patch::new(&Blob::solid(Rect::new(left, 0, side, side)), &kind)
 }
 
 fn item(index: usize, left: usize) -> Item {
-    Item::new(index, spot(left, 4, Kind::DIRT), None)
+    Item::new(index, spot(left, 4, FlawKind::DIRT), None)
 }
 
-fn list(pile: Pile, items: &[Item], filter: &Filter) -> List {
+fn list(pile: ReviewTab, items: &[Item], filter: &ReviewFilter) -> List {
     let on = |index| group(items.iter().filter(|item| item.index == index).cloned().collect());
     List::new(pile, (0..10).map(on).collect(), filter, SIZE)
 }
@@ -24,14 +24,14 @@ fn list(pile: Pile, items: &[Item], filter: &Filter) -> List {
 #[test]
 fn a_copy_lies_on_a_repeat_and_covers_half_of_the_spot() {
     let items = [item(4, 10), item(5, 10), item(6, 12), item(6, 13), item(7, 10)];
-    let list = list(Pile::ToCheck, &items, &Filter::default());
+    let list = list(ReviewTab::ToCheck, &items, &ReviewFilter::default());
     assert_eq!(list.with_copies(item(5, 10), [Some(-1), Some(2)]), [item(6, 12), item(5, 10)]);
     assert_eq!(list.with_copies(item(5, 10), [None, None]), [item(5, 10)]);
 }
 
 #[test]
 fn stepping_passes_over_what_is_not_wanted_and_stops_at_the_ends() {
-    let list = list(Pile::ToCheck, &[0, 1, 2, 3].map(|index| item(index, 0)), &Filter::default());
+    let list = list(ReviewTab::ToCheck, &[0, 1, 2, 3].map(|index| item(index, 0)), &ReviewFilter::default());
     let step = |from: Option<usize>, onwards| {
         let chosen = from.map(|index| item(index, 0));
         list.neighbour(chosen.as_ref(), onwards, |item| item.index != 2).map(|item| item.index)
@@ -44,17 +44,17 @@ fn stepping_passes_over_what_is_not_wanted_and_stops_at_the_ends() {
 fn a_list_agrees_with_a_plain_filter_and_sort() {
     let mut random = fastrand::Rng::with_seed(3);
     let mut drawn = |at: usize| {
-        let kind = if random.bool() { Kind::DIRT } else { Kind::Marked };
+        let kind = if random.bool() { FlawKind::DIRT } else { FlawKind::Marked };
         Item::new(at / 30, spot(at % 30, random.usize(1..9), kind), Some(f32::from(random.u8(..=40)) / 40.0))
     };
     let items: Vec<_> = (0..300).map(&mut drawn).collect();
-    let filter = Filter { frames: 2..8, sizes: 3..=6, class: Some(Class::Dirt), percents: 20..=90 };
-    for (pile, sign) in [(Pile::ToCheck, 1.0), (Pile::Left, -1.0)] {
+    let filter = ReviewFilter { frames: 2..8, sizes: 3..=6, class: Some(Class::Dirt), percents: 20..=90 };
+    for (pile, sign) in [(ReviewTab::ToCheck, 1.0), (ReviewTab::Left, -1.0)] {
         let mut plain = items.clone();
         plain.retain(|it| {
             (2..8).contains(&it.index)
                 && (3..=6).contains(&it.spot.rect().width)
-                && *it.spot.kind() == Kind::DIRT
+                && *it.spot.kind() == FlawKind::DIRT
                 && (0.19..0.91).contains(&it.confidence.unwrap())
         });
         plain.sort_by(|a, b| (sign * a.confidence.unwrap()).total_cmp(&(sign * b.confidence.unwrap())));
@@ -67,9 +67,10 @@ fn a_list_agrees_with_a_plain_filter_and_sort() {
 
 #[test]
 fn a_hair_is_one_row_that_ends_where_the_filters_frames_do() {
-    let hairs = Vec::from_iter((1..7).map(|at| Item::new(at, spot(9, 4, Kind::Hair), Some(at as f32 / 8.0))));
+    let hairs =
+        Vec::from_iter((1..7).map(|at| Item::new(at, spot(9, 4, FlawKind::Hair), Some(at as f32 / 8.0))));
     let rows = |frames| {
-        let list = list(Pile::ToCheck, &hairs, &Filter { frames, ..Filter::default() });
+        let list = list(ReviewTab::ToCheck, &hairs, &ReviewFilter { frames, ..ReviewFilter::default() });
         Vec::from_iter(list.iter().map(|row| (row.index, row.last().0, row.percent())))
     };
     assert_eq!([rows(0..10), rows(4..6)], [[(1, 6, Some(12))], [(4, 5, Some(50))]]);
@@ -90,7 +91,7 @@ impl Desk {
         let png = encode_png(&Frame::new(SIZE, Layout::Grey, Samples::U8(vec![128; SIZE.area()])));
         (0..3).for_each(|number| std::fs::write(folder.path().join(format!("{number}.png")), &png).unwrap());
         let (mut project, mut grades) = (Project::new(folder.path()), Grades::default());
-        let dirt = |(left, grade)| (spot(left, 4, Kind::DIRT), grade);
+        let dirt = |(left, grade)| (spot(left, 4, FlawKind::DIRT), grade);
         let spots = [(0, 0.3), (10, 0.85), (20, 0.95)].map(dirt);
         (0..3).for_each(|number| project.proposals.set_list(number, spots.clone().map(|it| it.0).into()));
         let job = Job::from_project(&project).unwrap();
@@ -103,20 +104,20 @@ impl Desk {
     }
 
     /// Also checks that the pages that were kept give what new ones do.
-    fn review<T>(&mut self, ask: impl FnOnce(Review, Sheet) -> T) -> T {
+    fn review<T>(&mut self, ask: impl FnOnce(Review, ContactSheet) -> T) -> T {
         let marked = Arc::new(Marked::new(&self.project, self.reel.clone(), None));
         let job = Job::assembled(marked.clone(), self.reel.clone(), None);
         let review = Review::new(&job, &marked);
         let [kept, new] = [&mut self.pages, &mut Pages::default()]
-            .map(|pages| review.sheet(&self.grades, &Filter::default(), pages).unwrap());
-        assert!(Pile::ALL.into_iter().all(|pile| kept.pile(pile).iter().eq(new.pile(pile).iter())));
+            .map(|pages| review.sheet(&self.grades, &ReviewFilter::default(), pages).unwrap());
+        assert!(ReviewTab::ALL.into_iter().all(|pile| kept.pile(pile).iter().eq(new.pile(pile).iter())));
         ask(review, kept)
     }
 
     /// The length of each pile, the doubtful repairs, and the unsolved frames.
     fn counts(&mut self) -> ([usize; 4], usize, usize) {
         self.review(|_, sheet| {
-            (Pile::ALL.map(|pile| sheet.pile(pile).len()), sheet.doubtful(0..3), sheet.unsolved.len())
+            (ReviewTab::ALL.map(|pile| sheet.pile(pile).len()), sheet.doubtful(0..3), sheet.unsolved.len())
         })
     }
 
@@ -137,7 +138,7 @@ impl Desk {
 fn accepting_from_a_level_spares_the_doubtful_and_a_verdict_that_was_given_meanwhile() {
     let mut desk = Desk::new();
     assert_eq!(desk.counts(), ([9, 6, 0, 0], 3, 0));
-    let ruling = desk.review(|review, sheet| review.accept_from(sheet.pile(Pile::ToCheck), 85).unwrap());
+    let ruling = desk.review(|review, sheet| review.accept_from(sheet.pile(ReviewTab::ToCheck), 85).unwrap());
     assert_eq!(ruling.count(), 6);
     desk.decide(item(1, 20), Decision::Reject);
     ruling.record(&mut desk.project).unwrap();
@@ -155,7 +156,7 @@ fn what_was_left_goes_once_it_is_taken_refused_painted_or_protected() {
     desk.decide(item(0, 50), Decision::Reject);
     desk.paint(1, Effect::Paint, 41.0);
     desk.paint(2, Effect::Protect, 51.0);
-    let left = desk.review(|_, sheet| Vec::from_iter(sheet.pile(Pile::Left).iter().cloned()));
+    let left = desk.review(|_, sheet| Vec::from_iter(sheet.pile(ReviewTab::Left).iter().cloned()));
     assert_eq!(left, [item(1, 50), item(2, 40)]);
     let damage = desk.project.markup(0, SIZE, Layer::Actual).unwrap().damage(None);
     assert_eq!([damage[(41, 1)], damage[(51, 1)]], [true, false]);

@@ -17,7 +17,7 @@ use std::ops::Range;
 
 pub use score::{Lead, Score};
 pub use search::{Tuned, tune};
-pub use variants::{Family, Parameter, Variant};
+pub use variants::{EnergyParameter, Family, Variant};
 
 use super::{Job, JobError, Watcher};
 use raster::Rect;
@@ -34,7 +34,7 @@ pub type Done<'a> = &'a (dyn Fn(f32) + Sync);
 
 /// What a trial found. Versions are named by their positions in `versions`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Verdict {
+pub struct TrialVerdict {
     pub versions: Vec<Settings>,
     pub scores: Vec<Score>,
     /// The frames in which patches were hidden.
@@ -42,19 +42,19 @@ pub struct Verdict {
     /// False if there was no damage to copy, and round specks stood in for it.
     pub has_damage: bool,
     /// For each two versions, the earlier first.
-    places: BTreeMap<[usize; 2], Vec<Place>>,
+    places: BTreeMap<[usize; 2], Vec<Disagreement>>,
 }
 
 /// Real damage that two versions repair differently.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Place {
+pub struct Disagreement {
     pub index: usize,
     pub rect: Rect,
     /// The squared differences between the two repairs, summed.
     difference: f64,
 }
 
-impl Verdict {
+impl TrialVerdict {
     /// The versions from best to worst.
     pub fn ranking(&self) -> Vec<usize> {
         let mut order: Vec<_> = (0..self.scores.len()).collect();
@@ -75,7 +75,7 @@ impl Verdict {
     }
 
     /// Where two versions differ most among the frames that were tried, the greatest difference first.
-    pub fn places(&self, a: usize, b: usize) -> &[Place] {
+    pub fn places(&self, a: usize, b: usize) -> &[Disagreement] {
         self.places.get(&[a.min(b), a.max(b)]).map_or(&[], Vec::as_slice)
     }
 }
@@ -87,7 +87,7 @@ pub fn judge(
     versions: &[Settings],
     watcher: &dyn Watcher,
     done: Done,
-) -> Result<Verdict, JobError> {
+) -> Result<TrialVerdict, JobError> {
     judge_on(&mut Scenes::new(job, frames, versions, watcher)?, WORK, versions, done)
 }
 
@@ -97,9 +97,9 @@ fn judge_on(
     work: usize,
     versions: &[Settings],
     done: Done,
-) -> Result<Verdict, JobError> {
+) -> Result<TrialVerdict, JobError> {
     let (sites, watcher) = (scenes.choose(work)?, scenes.watcher);
-    let mut verdict = Verdict {
+    let mut verdict = TrialVerdict {
         versions: versions.into(),
         scores: vec![Score::default(); versions.len()],
         frames: BTreeSet::new(),
@@ -128,7 +128,7 @@ fn judge_on(
     if verdict.patches() == 0 { Err(scenes.no_room()) } else { Ok(verdict) }
 }
 
-fn keep_greatest(kept: &mut Vec<Place>, more: impl Iterator<Item = Place>) {
+fn keep_greatest(kept: &mut Vec<Disagreement>, more: impl Iterator<Item = Disagreement>) {
     let mut all: Vec<_> = kept.drain(..).chain(more.filter(|place| place.difference > 0.0)).collect();
     all.sort_by(|a, b| b.difference.total_cmp(&a.difference));
     for place in all {

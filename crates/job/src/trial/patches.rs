@@ -19,15 +19,15 @@ const LEAST_LEFT: f32 = 0.7;
 
 /// Damage that stays in its place, on one frame or on several in a row. Each blob comes with its
 /// frame's position in a scene.
-pub type Patch = Vec<(usize, Blob)>;
+pub type TrialPatch = Vec<(usize, Blob)>;
 
 /// Joins each blob to one of the frame before with which it shares most of its pixels, as a scratch
 /// or a hair does. Such damage is harder to repair, and so its copy must be.
-pub fn patches_of(frames: impl Iterator<Item = (usize, Vec<Blob>)>) -> Vec<Patch> {
-    let mut patches: Vec<Patch> = Vec::new();
+pub fn patches_of(frames: impl Iterator<Item = (usize, Vec<Blob>)>) -> Vec<TrialPatch> {
+    let mut patches: Vec<TrialPatch> = Vec::new();
     for (frame, blobs) in frames {
         for blob in blobs {
-            let goes_on = |patch: &&mut Patch| {
+            let goes_on = |patch: &&mut TrialPatch| {
                 let (last, before) = &patch[patch.len() - 1];
                 let shared = || before.intersection(&blob).map_or(0, |both| both.area());
                 last + 1 == frame
@@ -44,7 +44,7 @@ pub fn patches_of(frames: impl Iterator<Item = (usize, Vec<Blob>)>) -> Vec<Patch
 }
 
 /// Round specks all over a `picture`, for film on which nothing is marked.
-pub fn specks(picture: Rect, frame: usize, random: &mut Rng) -> Vec<Patch> {
+pub fn specks(picture: Rect, frame: usize, random: &mut Rng) -> Vec<TrialPatch> {
     let speck = |step: usize| {
         let middle = Rect::new(random.usize(picture.columns()), random.usize(picture.rows()), 1, 1);
         vec![(frame, Blob::solid(middle).grown(2 + step % 8 * picture.width / 500, picture))]
@@ -62,7 +62,7 @@ pub struct Room {
 
 impl Room {
     /// Copies of `models`, each near its model in place and time, and all about equally often.
-    pub fn fill(mut self, models: &[Patch], random: &mut Rng) -> Vec<Patch> {
+    pub fn fill(mut self, models: &[TrialPatch], random: &mut Rng) -> Vec<TrialPatch> {
         for taken in &mut self.taken {
             *taken = taken.grown(GAP);
         }
@@ -84,8 +84,8 @@ impl Room {
         patches
     }
 
-    fn place(&self, model: &Patch, random: &mut Rng) -> Option<Patch> {
-        let mut best = Patch::new();
+    fn place(&self, model: &TrialPatch, random: &mut Rng) -> Option<TrialPatch> {
+        let mut best = TrialPatch::new();
         for _ in 0..TRIES {
             let copy = self.clean_copy(model, random);
             if area(&copy) == area(model) {
@@ -98,10 +98,10 @@ impl Room {
     }
 
     /// What is clean of a copy at some place near the model.
-    fn clean_copy(&self, model: &Patch, random: &mut Rng) -> Patch {
+    fn clean_copy(&self, model: &TrialPatch, random: &mut Rng) -> TrialPatch {
         let Self { frames, picture, .. } = self;
         let Some(rect) = model.iter().map(|(_, blob)| blob.rect).reduce(Rect::union) else {
-            return Patch::new();
+            return TrialPatch::new();
         };
         let reach = rect.width.min(rect.height) + picture.width / 16 + 2 * GAP;
         let mut near = |own: Range<usize>, within: Range<usize>| {
@@ -121,6 +121,6 @@ impl Room {
     }
 }
 
-fn area(patch: &Patch) -> usize {
+fn area(patch: &TrialPatch) -> usize {
     patch.iter().map(|(_, blob)| blob.area()).sum()
 }

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::patches::{Patch, Room, patches_of, specks};
-use super::{Place, Score};
-use crate::chain::{Solver, Unwatched, Window, overlap};
+use super::patches::{Room, TrialPatch, patches_of, specks};
+use super::{Disagreement, Score};
+use crate::chain::{PlanWindow, Solver, Unwatched, overlap};
 use crate::damage::Damage;
 use crate::{Job, JobError, Watcher};
 use energy::Mode;
 use motion::Pyramid;
 use raster::{Blob, Frame, Mask, Rect, Size, Texel};
-use solve::{Join, Prepared, Settings};
+use solve::{FramePyramid, Settings, Transition};
 
 /// The frames of a scene in which patches are hidden, and those that it reads on each side of them.
 const LENGTH: usize = 5;
@@ -132,8 +132,8 @@ impl<'a> Scenes<'a> {
     }
 
     /// None if all its frames are lost. One that cannot be read is taken as lost, unless all are.
-    pub fn load(&mut self, site: Range<usize>) -> Result<Option<Scene>, JobError> {
-        let window = Window::of(self.job, site.start).narrowed(site.clone());
+    pub fn load(&mut self, site: Range<usize>) -> Result<Option<TrialScene>, JobError> {
+        let window = PlanWindow::of(self.job, site.start).narrowed(site.clone());
         let stretch = window.whole(self.job, Some(HALO))?;
         let solver = Solver::new(self.job, &stretch, self.watcher);
         let (pieces, mut unreadable) = solver.load()?;
@@ -145,11 +145,12 @@ impl<'a> Scenes<'a> {
             return Ok(None);
         }
         let crop = self.crop_around(&Vec::from_iter(wanted.clone().flat_map(|at| holes(stretch.damage(at)))));
-        let cropped = |(whole, index): (&Arc<Prepared>, usize)| match crop.size() == whole.frame().size() {
+        let cropped = |(whole, index): (&Arc<FramePyramid>, usize)| match crop.size() == whole.frame().size()
+        {
             true => whole.clone(),
             false => {
                 let mask = stretch.damage(index).hidden_mask(crop);
-                Prepared::new(whole.frame().cropped(crop).into(), mask, self.pyramid).into()
+                FramePyramid::new(whole.frame().cropped(crop).into(), mask, self.pyramid).into()
             }
         };
         let holes_in = |index: usize| {
@@ -158,7 +159,7 @@ impl<'a> Scenes<'a> {
                 holes(stretch.damage(index)).filter_map(|hole| hole.cropped(crop)).collect(),
             )
         };
-        Ok(Some(Scene {
+        Ok(Some(TrialScene {
             start: piece.start,
             frames: piece.frames.par_iter().zip(piece.range()).map(cropped).collect(),
             joins: solver.joins(piece),
@@ -171,19 +172,19 @@ impl<'a> Scenes<'a> {
     }
 
     /// The scene with fresh patches hidden in it.
-    pub fn hide_in(&mut self, scene: &Scene) -> Test {
+    pub fn hide_in(&mut self, scene: &TrialScene) -> Test {
         let (frames, picture) = (scene.wanted.clone(), scene.crop.size().rect());
         let stand_ins = (!self.has_damage).then(|| specks(picture, frames.start, &mut self.random));
         let room = Room { frames, picture, taken: scene.unclean.clone() };
         let patches = room.fill(stand_ins.as_ref().unwrap_or(&scene.damage), &mut self.random);
-        let hide = |(at, frame): (usize, &Arc<Prepared>)| {
+        let hide = |(at, frame): (usize, &Arc<FramePyramid>)| {
             let mut mask = frame.mask().cloned().unwrap_or_else(|| Mask::clear(picture.size()));
             let own = patches.iter().flatten().filter(|(frame, _)| *frame == at);
             own.for_each(|(_, blob)| mask.paint(&blob.runs, true));
             if scene.wanted.contains(&at) { frame.masked(mask, self.pyramid).into() } else { frame.clone() }
         };
         let frames = scene.frames.par_iter().enumerate().map(hide).collect();
-        Test { scene: Scene { frames, ..scene.clone() }, patches }
+        Test { scene: TrialScene { frames, ..scene.clone() }, patches }
     }
 }
 
@@ -208,20 +209,20 @@ fn unclean(damage: &Damage, crop: Rect) -> Mask {
 
 /// A crop of consecutive frames. Frames are named by their positions in it, and pixels by theirs in the crop.
 #[derive(Clone)]
-pub struct Scene {
+pub struct TrialScene {
     /// The first frame's index in the reel.
     start: usize,
-    frames: Vec<Arc<Prepared>>,
-    joins: Arc<Vec<Join>>,
+    frames: Vec<Arc<FramePyramid>>,
+    joins: Arc<Vec<Transition>>,
     wanted: Range<usize>,
     crop: Rect,
     whole: Size,
     /// These two are of the wanted frames.
-    damage: Vec<Patch>,
+    damage: Vec<TrialPatch>,
     unclean: Vec<Mask>,
 }
 
-impl Scene {
+impl TrialScene {
     /// Tells it from other scenes.
     pub fn name(&self) -> (usize, Rect) {
         (self.start + self.wanted.start, self.crop)
@@ -236,7 +237,7 @@ impl Scene {
     fn read_by(&self, settings: &Settings) -> Range<usize> {
         let (all, reach) = (0..self.frames.len(), settings.reach());
         let near = overlap(&all, &(self.wanted.start.saturating_sub(reach)..self.wanted.end + reach));
-        if self.joins[near.start + 1..near.end].iter().all(|&join| join == Join::Continuous) {
+        if self.joins[near.start + 1..near.end].iter().all(|&join| join == Transition::Continuous) {
             near
         } else {
             all
@@ -246,32 +247,32 @@ impl Scene {
 
 /// A scene, and the patches to repair in it.
 pub struct Test {
-    scene: Scene,
-    patches: Vec<Patch>,
+    scene: TrialScene,
+    patches: Vec<TrialPatch>,
 }
 
 /// The pixels of each blob of each patch.
-pub type Values = Vec<Vec<Texel>>;
+pub type PatchPixels = Vec<Vec<Texel>>;
 
 impl Test {
     /// Without grain, which is random and would only count against a repair.
-    pub fn repair(&self, settings: &Settings, watcher: &dyn Watcher) -> Result<Values, JobError> {
+    pub fn repair(&self, settings: &Settings, watcher: &dyn Watcher) -> Result<PatchPixels, JobError> {
         let (scene, settings) = (&self.scene, &Settings { grain: 0.0, ..*settings });
         let Some(blob) = Blob::covering(self.blobs().flat_map(|(_, blob)| blob.runs.clone())) else {
             return Ok(Vec::new());
         };
         let (read, sizes) = (scene.read_by(settings), Pyramid::from(settings).sizes(scene.crop.size()));
-        let ready = |frame: &Arc<Prepared>| match frame.sizes() == sizes {
+        let ready = |frame: &Arc<FramePyramid>| match frame.sizes() == sizes {
             true => frame.clone(),
-            false => Prepared::new(frame.frame().clone(), frame.mask().cloned(), settings).into(),
+            false => FramePyramid::new(frame.frame().clone(), frame.mask().cloned(), settings).into(),
         };
-        let window = solve::Window {
+        let window = solve::SolveWindow {
             frames: &scene.frames[read.clone()].par_iter().map(ready).collect::<Vec<_>>(),
             joins: &scene.joins[read.clone()],
             wanted: scene.wanted.start - read.start..scene.wanted.end - read.start,
             start: scene.start + read.start,
             supplied: &[],
-            part: Some(&solve::Part { blob, pins: Vec::new(), whole: scene.whole }),
+            part: Some(&solve::FramePart { blob, pins: Vec::new(), whole: scene.whole }),
         };
         let repairs = solve::restore(&window, settings, &Unwatched(watcher))?;
         let sources = &scene.frames[scene.wanted.clone()];
@@ -293,12 +294,18 @@ impl Test {
     }
 
     /// How two repairs differ at each blob.
-    pub fn places<'a>(&'a self, a: &'a Values, b: &'a Values) -> impl Iterator<Item = Place> + 'a {
-        let Scene { start, crop, .. } = self.scene;
-        self.blobs().zip(self.differences(a, b)).map(move |((frame, Blob { rect, .. }), difference)| Place {
-            index: start + frame,
-            rect: Rect { x: crop.x + rect.x, y: crop.y + rect.y, ..*rect },
-            difference,
+    pub fn places<'a>(
+        &'a self,
+        a: &'a PatchPixels,
+        b: &'a PatchPixels,
+    ) -> impl Iterator<Item = Disagreement> + 'a {
+        let TrialScene { start, crop, .. } = self.scene;
+        self.blobs().zip(self.differences(a, b)).map(move |((frame, Blob { rect, .. }), difference)| {
+            Disagreement {
+                index: start + frame,
+                rect: Rect { x: crop.x + rect.x, y: crop.y + rect.y, ..*rect },
+                difference,
+            }
         })
     }
 
@@ -306,7 +313,7 @@ impl Test {
         self.patches.iter().flatten()
     }
 
-    fn values<'a>(&self, picture: impl Fn(usize) -> &'a Frame) -> Values {
+    fn values<'a>(&self, picture: impl Fn(usize) -> &'a Frame) -> PatchPixels {
         let of_blob = |(frame, blob): &(usize, Blob)| {
             let texels = picture(*frame).working(blob.rect);
             blob.pixels().map(|(x, y)| texels[(x - blob.rect.x, y - blob.rect.y)]).collect()
@@ -315,7 +322,7 @@ impl Test {
     }
 
     /// For each blob, the sum over its pixels of the colours' mean squared difference.
-    fn differences<'a>(&self, a: &'a Values, b: &'a Values) -> impl Iterator<Item = f64> + use<'a> {
+    fn differences<'a>(&self, a: &'a PatchPixels, b: &'a PatchPixels) -> impl Iterator<Item = f64> + use<'a> {
         let colours = self.scene.frames[0].frame().layout().colours() as f64;
         let squared = |(&a, &b): (&Texel, &Texel)| f64::from((a - b).norm2());
         a.iter().zip(b).map(move |(a, b)| a.iter().zip(b).map(squared).sum::<f64>() / colours)

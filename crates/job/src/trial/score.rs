@@ -13,10 +13,10 @@ const FEWEST_FRAMES: usize = 5;
 
 /// The errors of one version, patch by patch.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Score(Vec<Error>);
+pub struct Score(Vec<PatchError>);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Error {
+struct PatchError {
     frame: usize,
     pixels: f64,
     squared: f64,
@@ -45,7 +45,7 @@ impl fmt::Display for Lead {
 
 impl Score {
     pub(super) fn add(&mut self, frame: usize, pixels: usize, squared: f64) {
-        self.0.push(Error { frame, pixels: pixels as f64, squared: squared + FLOOR * pixels as f64 });
+        self.0.push(PatchError { frame, pixels: pixels as f64, squared: squared + FLOOR * pixels as f64 });
     }
 
     pub(super) fn extend(&mut self, other: Self) {
@@ -79,7 +79,7 @@ impl Score {
     fn ratio(&self, above: impl Fn(usize) -> f64) -> Lead {
         let top: f64 = (0..self.0.len()).map(&above).sum();
         let bottom: f64 = self.0.iter().map(|error| error.squared).sum();
-        let pull = |(at, error): (usize, &Error)| above(at) / top - error.squared / bottom;
+        let pull = |(at, error): (usize, &PatchError)| above(at) / top - error.squared / bottom;
         let by_patch: Vec<_> = self.0.iter().enumerate().map(pull).collect();
         let mut by_frame = BTreeMap::new();
         for (error, pull) in self.0.iter().zip(&by_patch) {

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::scene::{Scenes, Test};
-use super::{Done, Parameter, Score, Variant, Verdict, judge_on};
+use super::{Done, EnergyParameter, Score, TrialVerdict, Variant, judge_on};
 use crate::{Job, JobError, Watcher};
 use energy::{MotionTerm, TemporalTerm};
 use solve::Settings;
@@ -29,10 +29,10 @@ const CONFIRMING: f32 = 0.3;
 /// λ₃ is not among them, since only the ratios of the weights matter.
 const AXES: [Axis; 6] = [
     Axis::E3,
-    Axis::Number(Parameter::Lambda4),
-    Axis::Number(Parameter::Gamma),
-    Axis::Number(Parameter::Lambda2),
-    Axis::Number(Parameter::Epsilon),
+    Axis::Number(EnergyParameter::Lambda4),
+    Axis::Number(EnergyParameter::Gamma),
+    Axis::Number(EnergyParameter::Lambda2),
+    Axis::Number(EnergyParameter::Epsilon),
     // It comes last, since E₄³ slows every try after it.
     Axis::E4,
 ];
@@ -41,7 +41,7 @@ const AXES: [Axis; 6] = [
 enum Axis {
     E3,
     E4,
-    Number(Parameter),
+    Number(EnergyParameter),
 }
 
 impl Axis {
@@ -60,7 +60,7 @@ pub struct Tuned {
     /// None unless they really beat the start.
     pub winner: Option<Settings>,
     /// Of the start and then the best of the search, if that is another, on fresh patches.
-    pub verdict: Verdict,
+    pub verdict: TrialVerdict,
 }
 
 /// Searches E₃, E₄, the weights, γ and ε for some frames. All else stays as it is at the `start`.

@@ -12,7 +12,7 @@ use energy::{Energy, Mode};
 use media::{MaskOptions, encode_mask, encode_png};
 use raster::metrics::Comparison;
 use raster::{Blob, Frame, Layout, Mask, Samples, Size};
-use solve::Preset;
+use solve::SolverPreset;
 
 static NEVER: AtomicBool = AtomicBool::new(false);
 
@@ -69,7 +69,7 @@ fn true_score(job: &Job, frames: &[DemoFrame], settings: Settings) -> f64 {
     frames.iter().enumerate().map(compare).sum::<Comparison>().masked.psnr().unwrap()
 }
 
-fn quick(job: &Job, versions: &[Settings]) -> Result<Verdict, JobError> {
+fn quick(job: &Job, versions: &[Settings]) -> Result<TrialVerdict, JobError> {
     judge_on(&mut Scenes::new(job, 0..job.reel.len(), versions, &NEVER)?, 0, versions, &|_| ())
 }
 
@@ -142,7 +142,7 @@ fn odd_reels_get_a_verdict_or_a_reason() {
     let (_folder, job) = waves(Size::new(3, 2), 3, |_| Some(Rect::new(1, 1, 1, 1)));
     assert!(quick(&job, &standard).unwrap_err().to_string().contains("too little clean picture"));
     assert!(tune(&job, 0..3, standard[0], &NEVER, &|_| ()).is_err());
-    let denoising = quick(&job, &[Preset::Standard.settings(Mode::Denoise)]);
+    let denoising = quick(&job, &[SolverPreset::Standard.settings(Mode::Denoise)]);
     assert!(denoising.unwrap_err().to_string().contains("cannot judge denoising"));
 }
 
@@ -171,7 +171,7 @@ fn tuning_keeps_a_start_that_nothing_beats_and_can_be_cancelled() {
 #[test]
 fn a_sweep_has_round_values_within_bounds() {
     let sweep = |lambda2| {
-        let variants = Family::Sweep(Parameter::Lambda2).variants();
+        let variants = Family::Sweep(EnergyParameter::Lambda2).variants();
         Vec::from_iter(variants.into_iter().map(|it| it.of(with_lambda2(lambda2)).energy.lambda2))
     };
     assert_eq!(sweep(0.5), [0.056, 0.17, 0.5, 1.5, 4.5]);

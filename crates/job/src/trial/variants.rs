@@ -10,7 +10,7 @@ const STEP: f32 = 3.0;
 
 /// A number in the energy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Parameter {
+pub enum EnergyParameter {
     Lambda1,
     Lambda2,
     Lambda3,
@@ -19,7 +19,7 @@ pub enum Parameter {
     Epsilon,
 }
 
-impl Parameter {
+impl EnergyParameter {
     pub const ALL: [Self; 6] =
         [Self::Lambda1, Self::Lambda2, Self::Lambda3, Self::Lambda4, Self::Gamma, Self::Epsilon];
 
@@ -63,7 +63,7 @@ pub enum Variant {
     E3(TemporalTerm),
     Pair(TemporalTerm, MotionTerm),
     /// A parameter so many steps higher.
-    Stepped(Parameter, i32),
+    Stepped(EnergyParameter, i32),
 }
 
 impl Variant {
@@ -94,13 +94,13 @@ pub enum Family {
     /// Each E₃ with each E₄.
     Pairs,
     /// Five values, around the one in use.
-    Sweep(Parameter),
+    Sweep(EnergyParameter),
 }
 
 impl Family {
     /// Those that make a difference to this energy.
     pub fn all(energy: &Energy) -> Vec<Self> {
-        let swept = Parameter::ALL.into_iter().filter(|parameter| parameter.acts_on(energy));
+        let swept = EnergyParameter::ALL.into_iter().filter(|parameter| parameter.acts_on(energy));
         [Self::E3, Self::Pairs].into_iter().chain(swept.map(Self::Sweep)).collect()
     }
 

@@ -4,17 +4,17 @@ use std::fmt;
 
 use super::Codec;
 use crate::facts::{Aspect, Rate};
-use crate::shape::Shape;
+use crate::shape::FrameFormat;
 use crate::time_word::TimeWord;
-use crate::window::Window;
+use crate::window::DisplayWindow;
 use raster::{Size, Transfer};
 
 /// What can be learnt of a file without decoding it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Header {
     pub codec: Codec,
-    pub shape: Shape,
-    pub window: Window,
+    pub shape: FrameFormat,
+    pub window: DisplayWindow,
     pub rate: Option<Rate>,
     pub aspect: Option<Aspect>,
     pub time_word: Option<TimeWord>,
@@ -23,8 +23,8 @@ pub(crate) struct Header {
 
 impl Header {
     /// The header of a file that tells only its shape.
-    pub(super) fn plain(codec: Codec, shape: Shape) -> Self {
-        let window = Window::whole(shape.size);
+    pub(super) fn plain(codec: Codec, shape: FrameFormat) -> Self {
+        let window = DisplayWindow::whole(shape.size);
         Self { codec, shape, window, rate: None, aspect: None, time_word: None, caveat: None }
     }
 }

@@ -6,13 +6,13 @@ use image::ImageDecoder;
 use image::codecs::jpeg::JpegDecoder;
 
 use crate::error::Problem;
-use crate::shape::{Depth, Shape, checked_size, layout_of};
+use crate::shape::{Depth, FrameFormat, checked_size, layout_of};
 use raster::{Frame, Samples, Transfer};
 
 const START_OF_SCAN: [u8; 2] = [0xff, 0xda];
 const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
 
-pub(super) fn shape(input: impl BufRead + Seek) -> Result<Shape, Problem> {
+pub(super) fn shape(input: impl BufRead + Seek) -> Result<FrameFormat, Problem> {
     shape_of(&JpegDecoder::new(input).map_err(invalid)?)
 }
 
@@ -45,12 +45,12 @@ pub(super) fn is_whole(bytes: &[u8]) -> bool {
     rest.windows(2).rev().any(|pair| pair == END_OF_IMAGE)
 }
 
-fn shape_of(decoder: &impl ImageDecoder) -> Result<Shape, Problem> {
+fn shape_of(decoder: &impl ImageDecoder) -> Result<FrameFormat, Problem> {
     let (width, height) = decoder.dimensions();
     let layout =
         layout_of(decoder.color_type().channel_count().into()).ok_or_else(|| invalid("no colours"))?;
     let size = checked_size(width.into(), height.into())?;
-    Ok(Shape { size, layout, depth: Depth::Bits(8), transfer: Transfer::Display })
+    Ok(FrameFormat { size, layout, depth: Depth::Bits(8), transfer: Transfer::Display })
 }
 
 fn invalid(detail: impl std::fmt::Display) -> Problem {

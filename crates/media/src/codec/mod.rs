@@ -24,9 +24,9 @@ pub(super) use header::{Caveat, Header, Labels};
 
 pub use self::png::encode_mask;
 pub(super) use self::png::{encode_mask_at, offset as png_offset};
-use super::error::{At, MediaError, Problem};
+use super::error::{AtPath, MediaError, Problem};
 use super::finish::Finish;
-use super::shape::Shape;
+use super::shape::FrameFormat;
 use raster::Frame;
 
 /// Reads one picture of any supported format.
@@ -80,7 +80,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
 }
 
 /// A frame of this `shape` with most of its pixels skipped. None unless its rows lie plainly in its file.
-pub(super) fn glimpse(path: &Path, shape: Shape, step: usize) -> Option<Frame> {
+pub(super) fn glimpse(path: &Path, shape: FrameFormat, step: usize) -> Option<Frame> {
     let header = read_header(path).ok().filter(|header| header.shape.matches(&shape))?;
     match header.codec {
         Codec::Dpx => dpx::glimpse(File::open(path).ok()?, step),
@@ -128,7 +128,7 @@ pub(super) fn encode_finished(
 ) -> Result<Vec<u8>, Problem> {
     let header = header(Cursor::new(&source))?;
     let (Header { codec, shape, .. }, changes) = (header, labels.beyond(&header));
-    if !(Shape { size: frame.size(), ..shape }).describes(frame) {
+    if !(FrameFormat { size: frame.size(), ..shape }).describes(frame) {
         return Err(Problem::Unfit(format!("the file is {shape}, unlike the frame that is to replace it")));
     }
     let (is_resized, frame) = (frame.size() != shape.size, &*finish.for_file(frame));

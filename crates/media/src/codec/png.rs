@@ -12,7 +12,7 @@ use png::{
 use super::{Caveat, Codec, Header};
 use crate::error::Problem;
 use crate::facts::Aspect;
-use crate::shape::{Depth, Shape, checked_size, layout_of};
+use crate::shape::{Depth, FrameFormat, checked_size, layout_of};
 use raster::{Frame, Mask, Samples, Size, Transfer};
 
 const SIGNATURE: usize = 8;
@@ -144,7 +144,7 @@ fn chunks(file: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(next).take_while(|chunk| &chunk[4..8] != b"IEND")
 }
 
-fn open<R: BufRead + Seek>(input: R) -> Result<(Reader<R>, Shape), Problem> {
+fn open<R: BufRead + Seek>(input: R) -> Result<(Reader<R>, FrameFormat), Problem> {
     let mut decoder = png::Decoder::new(input);
     decoder.set_transformations(Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
@@ -154,7 +154,7 @@ fn open<R: BufRead + Seek>(input: R) -> Result<(Reader<R>, Shape), Problem> {
     let reader = decoder.read_info()?;
     let (colour, bits) = reader.output_color_type();
     let layout = layout_of(colour.samples()).expect("PNG has one to four channels");
-    Ok((reader, Shape { size, layout, depth: Depth::Bits(bits as u8), transfer: Transfer::Display }))
+    Ok((reader, FrameFormat { size, layout, depth: Depth::Bits(bits as u8), transfer: Transfer::Display }))
 }
 
 fn grey_info<'a>(size: Size) -> Info<'a> {

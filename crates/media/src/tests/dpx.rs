@@ -5,7 +5,7 @@ use raster::Transfer;
 
 /// A way of storing a picture.
 #[derive(Clone, Copy, Debug)]
-struct Recipe {
+struct DpxRecipe {
     big: bool,
     layout: Layout,
     bits: u8,
@@ -16,7 +16,7 @@ struct Recipe {
     offset: usize,
 }
 
-const GREY_10: Recipe = Recipe {
+const GREY_10: DpxRecipe = DpxRecipe {
     big: true,
     layout: Layout::Grey,
     bits: 10,
@@ -28,7 +28,7 @@ const GREY_10: Recipe = Recipe {
 const SCANNERS: [(usize, &str); 3] =
     [(1556, "Scanity V3"), (160, "Lasergraphics Inc."), (160, "DIAMANT-Film")];
 
-impl Recipe {
+impl DpxRecipe {
     fn bytes(self, value: u32, length: usize) -> Vec<u8> {
         let little = value.to_le_bytes().into_iter().take(length);
         if self.big { little.rev().collect() } else { little.collect() }
@@ -126,7 +126,7 @@ fn every_packing_reads_and_only_samples_change_on_writing() {
     let mut random = fastrand::Rng::with_seed(268);
     for seed in 0..1500 {
         let (recipe, size) =
-            (Recipe::random(&mut random), Size::new(random.usize(1..15), random.usize(1..5)));
+            (DpxRecipe::random(&mut random), Size::new(random.usize(1..15), random.usize(1..5)));
         let (old, new) = (recipe.picture(size, seed), recipe.picture(size, seed + 1));
         let trailer = vec![0xab; random.usize(..3) * 40];
         let file = |frame| [recipe.file(frame), trailer.clone()].concat();
@@ -143,7 +143,7 @@ fn grey_ten_bit_rows_agree_with_ffmpeg() {
     let folder = folder();
     for (width, scanner) in [(6, None), (7, None), (8, None), (7, Some(SCANNERS[0])), (8, Some(SCANNERS[1]))]
     {
-        let (recipe, size) = (Recipe { scanner, ..GREY_10 }, Size::new(width, 3));
+        let (recipe, size) = (DpxRecipe { scanner, ..GREY_10 }, Size::new(width, 3));
         let new = recipe.picture(size, 2);
         // FFmpeg 5 wants an unpadded file to be as long as a padded one.
         let old = [recipe.file(&recipe.picture(size, 1)), vec![0; 12]].concat();
@@ -156,7 +156,7 @@ fn grey_ten_bit_rows_agree_with_ffmpeg() {
 
 #[test]
 fn a_matte_in_an_element_of_its_own_is_alpha() {
-    let rgb = Recipe { layout: Layout::Rgb, ..GREY_10 };
+    let rgb = DpxRecipe { layout: Layout::Rgb, ..GREY_10 };
     let (colours, matte) = (rgb.picture(SIZE, 1), GREY_10.picture(SIZE, 2));
     let mut file = rgb.file(&colours);
     let end = file.len() as u32;
@@ -189,7 +189,7 @@ fn a_lying_header_is_refused() {
 fn a_damaged_header_is_refused_or_its_file_is_written_back_unchanged() {
     let (mut random, mut read) = (fastrand::Rng::with_seed(7), 0);
     for seed in 0..4000 {
-        let recipe = Recipe::random(&mut random);
+        let recipe = DpxRecipe::random(&mut random);
         let mut file = recipe.file(&recipe.picture(SIZE, seed));
         for _ in 0..random.usize(1..4) {
             let at = if random.u8(..8) == 0 { random.usize(4..8) } else { random.usize(768..816) };
@@ -226,7 +226,7 @@ fn filled_data_that_claim_to_be_packed_are_read_as_filled_or_refused() {
         (Layout::Rgb, 12, 1, &[0, 0x0f]),
         (Layout::Rgba, 12, 2, &[0xf0, 0]),
     ] {
-        let recipe = Recipe { layout, bits, method, ..GREY_10 };
+        let recipe = DpxRecipe { layout, bits, method, ..GREY_10 };
         let (old, new) = (recipe.picture(size, 1), recipe.picture(size, 2));
         let mut dirty = recipe.file(&old);
         dirty[805] = 0;
@@ -248,7 +248,7 @@ fn filled_data_that_claim_to_be_packed_are_read_as_filled_or_refused() {
             );
         }
         // Data that are truly packed stay so, even if filler makes them as long as filled ones.
-        let mut packed = Recipe { method: 0, ..recipe }.file(&old);
+        let mut packed = DpxRecipe { method: 0, ..recipe }.file(&old);
         packed.resize(dirty.len(), 0);
         assert_eq!(codec::decode(&packed).unwrap(), old, "{recipe:?}");
     }
@@ -258,7 +258,7 @@ fn filled_data_that_claim_to_be_packed_are_read_as_filled_or_refused() {
 fn rows_without_padding_are_found_before_any_filler() {
     let size = Size::new(13, 40);
     for (layout, bits) in [(Layout::Rgb, 16), (Layout::Grey, 16), (Layout::Rgb, 8), (Layout::Rgb, 12)] {
-        let recipe = Recipe { layout, bits, ..GREY_10 };
+        let recipe = DpxRecipe { layout, bits, ..GREY_10 };
         let row = size.width * layout.channels() * usize::from(bits).div_ceil(8);
         let padded = row.next_multiple_of(4);
         let new = recipe.picture(size, 2);
@@ -281,7 +281,7 @@ fn rows_without_padding_are_found_before_any_filler() {
 
 #[test]
 fn rows_padded_with_left_over_memory_above_a_black_bar_are_still_padded() {
-    let (recipe, size) = (Recipe { layout: Layout::Rgb, bits: 16, ..GREY_10 }, Size::new(13, 40));
+    let (recipe, size) = (DpxRecipe { layout: Layout::Rgb, bits: 16, ..GREY_10 }, Size::new(13, 40));
     let mut frame = ramp(size, Layout::Rgb, 16);
     (36..40).for_each(|y| frame.set_working(0, y, &[Texel::ZERO; 13]));
     let mut file = recipe.file(&frame);

@@ -1,6 +1,6 @@
 //! A video's colour tags, and what they mean for its YUV samples.
 
-use super::pixels::Pixels;
+use super::pixels::PixelFormat;
 use crate::finish::ColourTags;
 use raster::{Frame, Layout, Mask, Rect, Samples, Size, Texel, Transfer};
 
@@ -49,7 +49,7 @@ impl Colour {
     }
 
     /// The tags that the user has asked for. Grey and RGB samples have no matrix.
-    pub fn tagged(self, tags: ColourTags, pixels: Pixels) -> Self {
+    pub fn tagged(self, tags: ColourTags, pixels: PixelFormat) -> Self {
         let (primaries, curve) = match tags {
             ColourTags::Bt709 => (BT709, BT709),
             ColourTags::Pal => (5, BT601),
@@ -169,7 +169,7 @@ pub(super) fn matrix_of(tags: ColourTags) -> (usize, &'static str) {
 
 /// Gives each block of `repaired` one chroma: the block's mean if all of it is masked, and
 /// otherwise the source's, which pixels outside the mask depend on.
-pub(super) fn share_chroma(pixels: Pixels, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
+pub(super) fn share_chroma(pixels: PixelFormat, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
     let size = source.size();
     for rows in pixels.chroma_rows(size.height) {
         if mask.is_some_and(|mask| !rows.iter().any(|&y| mask.row(y).contains(&true))) {

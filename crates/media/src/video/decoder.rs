@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::probe::Probe;
-use super::run::Run;
+use super::run::DecoderRun;
 use crate::error::Problem;
 
 /// The memory for recent frames.
@@ -17,7 +17,7 @@ pub(super) type Raw = Arc<Vec<u8>>;
 
 #[derive(Debug, Default)]
 pub(super) struct Decoder {
-    run: Option<Run>,
+    run: Option<DecoderRun>,
     /// A frame whose checksum failed has no bytes.
     recent: VecDeque<(usize, Option<Raw>)>,
 }
@@ -43,7 +43,7 @@ impl Decoder {
             return Ok(raw.clone());
         }
         let index = &probe.index;
-        let next = self.run.as_ref().map(Run::next);
+        let next = self.run.as_ref().map(DecoderRun::next);
         if next.is_some_and(|next| next <= wanted && index.key_before(wanted, 0) <= next + START_COST)
             && let Ok(raw) = self.advance(probe, wanted)
         {
@@ -63,7 +63,7 @@ impl Decoder {
         let mut outcome = Err(Problem::CutShort);
         for (key, first) in starts {
             self.run = None;
-            self.run = Some(Run::start(probe, key, first)?);
+            self.run = Some(DecoderRun::start(probe, key, first)?);
             outcome = self.advance(probe, wanted);
             if outcome.is_ok() {
                 break;

@@ -9,12 +9,12 @@ use std::path::{Path, PathBuf};
 use super::colour::Colour;
 use super::container::{Aperture, Framing, ROOM_FOR_APERTURE, set_mxf_aspect};
 use super::encoding::VideoCodec;
-use super::pixels::Pixels;
+use super::pixels::PixelFormat;
 use super::probe::Probe;
 use super::tool::Call;
 use crate::atomic::{Existing, Staged};
 use crate::carrier::Carrier;
-use crate::error::{At, MediaError, Problem};
+use crate::error::{AtPath, MediaError, Problem};
 use crate::facts::{Aspect, Rate};
 use crate::finish::Finish;
 use crate::reel::Reel;
@@ -31,7 +31,7 @@ pub struct Delivery {
     codec: VideoCodec,
     finish: Finish,
     /// The format that frames are handed to FFmpeg in.
-    pub(super) pixels: Pixels,
+    pub(super) pixels: PixelFormat,
     pub(super) rate: Rate,
 }
 
@@ -46,9 +46,11 @@ impl Delivery {
             return Err(unfit("this is the source, which is never overwritten; choose another name"));
         }
         finish.check(reel, Carrier::Video(codec)).map_err(|why| unfit(&why))?;
-        let own = Pixels::of(reel);
-        let pixels =
-            Pixels { bits: finish.depth.filter(|_| codec == VideoCodec::Ffv1).unwrap_or(own.bits), ..own };
+        let own = PixelFormat::of(reel);
+        let pixels = PixelFormat {
+            bits: finish.depth.filter(|_| codec == VideoCodec::Ffv1).unwrap_or(own.bits),
+            ..own
+        };
         // A name that cannot be written is better refused now than when the work is done.
         Staged::create(path, Existing::Replace)?;
         Ok(Self {

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::colour::Colour;
 use super::extras::Extras;
 use super::json::{fraction, list, tag, text};
-use super::pixels::Pixels;
+use super::pixels::PixelFormat;
 use crate::error::Problem;
 use crate::facts::{Aspect, Rate};
 use crate::shape::{check_length, checked_size};
@@ -21,7 +21,7 @@ pub(super) struct Description {
     pub codec: String,
     /// The size of a stored frame, whatever part of it is meant to be shown.
     pub size: Size,
-    pub pixels: Pixels,
+    pub pixels: PixelFormat,
     /// FFmpeg's name for the pixel format that its decoder gives.
     pub decoded_as: String,
     pub colour: Colour,
@@ -97,7 +97,7 @@ impl Description {
 }
 
 /// The format to ask for frames in, given FFmpeg's list of the `known` ones.
-fn pixels(codec: &str, name: &str, known: &Value) -> Result<Pixels, Problem> {
+fn pixels(codec: &str, name: &str, known: &Value) -> Result<PixelFormat, Problem> {
     let undecodable = || Problem::Ffmpeg(format!("it cannot decode this {codec} video"));
     let format = list(known).find(|format| format["name"] == name).ok_or_else(undecodable)?;
     let flag = |flag: &str| format["flags"][flag] == 1;
@@ -123,7 +123,7 @@ fn pixels(codec: &str, name: &str, known: &Value) -> Result<Pixels, Problem> {
     let [width, height] = ["log2_chroma_w", "log2_chroma_h"]
         .map(|key| 1 << format[key].as_u64().filter(|_| is_yuv).unwrap_or(0).min(2));
     let candidates = [bits.max(8) as u8, 16]
-        .map(|bits| Pixels { block: Size::new(width, height), ..Pixels::unshared(layout, bits) });
-    let is_known = |pixels: &Pixels| list(known).any(|format| format["name"] == pixels.name());
+        .map(|bits| PixelFormat { block: Size::new(width, height), ..PixelFormat::unshared(layout, bits) });
+    let is_known = |pixels: &PixelFormat| list(known).any(|format| format["name"] == pixels.name());
     candidates.into_iter().find(is_known).ok_or_else(undecodable)
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::colour::{Colour, matrix_of};
 use super::container::Container;
-use super::pixels::Pixels;
+use super::pixels::PixelFormat;
 use crate::finish::{ColourTags, Dnxhr, Finish, ProRes};
 use crate::reel::Reel;
 use raster::{Layout, Size};
@@ -77,7 +77,7 @@ impl VideoCodec {
     }
 
     /// The size of a frame once it is padded to whole blocks of H.264's chroma, in each field.
-    pub(super) fn stored_size(self, pixels: Pixels, size: Size) -> Size {
+    pub(super) fn stored_size(self, pixels: PixelFormat, size: Size) -> Size {
         let rows = if pixels.is_interlaced { 4 } else { 2 };
         match self {
             Self::H264 => Size::new(size.width.next_multiple_of(2), size.height.next_multiple_of(rows)),
@@ -86,7 +86,7 @@ impl VideoCodec {
     }
 
     pub(super) fn encoder(self, reel: &Reel, finish: &Finish, size: Size) -> &'static str {
-        let pixels = Pixels::of(reel);
+        let pixels = PixelFormat::of(reel);
         // Version 3 adds checksums, but its slices lose chroma at odd edges and need some room.
         let can_slice = size.width.min(size.height) >= 16
             && size.width.is_multiple_of(pixels.block.width)
@@ -118,7 +118,7 @@ impl VideoCodec {
         self,
         reel: &Reel,
         finish: &Finish,
-        pixels: Pixels,
+        pixels: PixelFormat,
         colour: Colour,
     ) -> (Colour, Vec<String>) {
         let Size { width, height } = self.stored_size(pixels, finish.size(reel.size()));
@@ -160,12 +160,12 @@ impl VideoCodec {
 }
 
 /// The format itself, or a deeper one where FFV1 lacks it.
-fn ffv1_format(pixels: Pixels) -> String {
+fn ffv1_format(pixels: PixelFormat) -> String {
     match (pixels.layout, pixels.bits) {
         (Layout::Rgb, 8) => "bgr0".into(),
         (Layout::Rgba, 8) => "bgra".into(),
         (Layout::GreyAlpha, 9..) => "gbrap16le".into(),
-        (Layout::Yuva, 12) | (Layout::Grey | Layout::Rgba, 14) => Pixels { bits: 16, ..pixels }.name(),
+        (Layout::Yuva, 12) | (Layout::Grey | Layout::Rgba, 14) => PixelFormat { bits: 16, ..pixels }.name(),
         _ => pixels.name(),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::colour::Colour;
 use super::encoding::VideoCodec;
-use super::pixels::Pixels;
+use super::pixels::PixelFormat;
 use crate::facts::Rate;
 use crate::finish::{Dnxhr, Finish, Named, ProRes};
 use crate::reel::Reel;
@@ -14,7 +14,7 @@ const LEAST_DNXHR: Size = Size::new(256, 120);
 /// The whole rates that FFmpeg writes to MXF unless it is told to be lenient.
 const MXF_RATES: [u64; 6] = [24, 25, 30, 48, 50, 60];
 
-impl Pixels {
+impl PixelFormat {
     /// The format that a reel's frames are handed to FFmpeg in.
     pub fn of(reel: &Reel) -> Self {
         let bits = match reel.depth() {
@@ -30,7 +30,7 @@ impl Pixels {
 impl VideoCodec {
     /// The depths that may be asked of it for this reel.
     pub(crate) fn depths(self, reel: &Reel) -> Vec<u8> {
-        let Pixels { layout, block, .. } = Pixels::of(reel);
+        let PixelFormat { layout, block, .. } = PixelFormat::of(reel);
         // As in FFmpeg 5.1.
         let is_in_ffv1 = |&bits: &u8| match (layout, block.width, block.height) {
             (Layout::GreyAlpha, ..) | (_, 4, _) => bits == 8,
@@ -62,8 +62,8 @@ impl VideoCodec {
 impl Finish {
     /// The flavour that was chosen, or else the one that keeps all the colour and alpha.
     pub fn prores_for(&self, reel: &Reel) -> ProRes {
-        let Pixels { layout, block, .. } = Pixels::of(reel);
-        let is_full = layout.has_alpha() || (layout.colours() == 3 && block == Pixels::UNSHARED);
+        let PixelFormat { layout, block, .. } = PixelFormat::of(reel);
+        let is_full = layout.has_alpha() || (layout.colours() == 3 && block == PixelFormat::UNSHARED);
         self.prores.unwrap_or(if is_full { ProRes::Full } else { ProRes::High })
     }
 
@@ -96,7 +96,7 @@ impl Finish {
             ));
         }
         let size = self.size(reel.size());
-        let stored = codec.stored_size(Pixels::of(reel), size);
+        let stored = codec.stored_size(PixelFormat::of(reel), size);
         warnings.extend(
             (stored != size)
                 .then(|| format!("{} cannot hold {size}, so it is padded to {stored}", codec.name())),
@@ -104,7 +104,7 @@ impl Finish {
         if let Some(tags) = self.colour_tags {
             let own = source.map_or_else(Colour::default, |source| source.description.colour);
             let is_coded_otherwise = match reel.transfer() {
-                Transfer::Display => own.is_at_odds_with(own.tagged(tags, Pixels::of(reel))),
+                Transfer::Display => own.is_at_odds_with(own.tagged(tags, PixelFormat::of(reel))),
                 Transfer::Log => true,
                 Transfer::Linear => matches!(reel.depth(), Depth::Bits(_)),
             };

@@ -15,7 +15,7 @@ pub fn probe(data: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
     match kind % 6 {
         0 => Description::parse(&text).into_iter().for_each(described),
-        1 => drop(head::Head::parse(&text)),
+        1 => drop(head::StreamHead::parse(&text)),
         2 => indexed(Packet::parse_all(&text)),
         3 => drop(notice::Listener::default().hear(&text).count()),
         4 => contained(Container::Matroska, bytes),
@@ -27,7 +27,7 @@ pub fn probe(data: &[u8]) {
 fn described(video: Description) {
     let size = Size::new(video.size.width.min(9), video.size.height.min(9));
     for is_interlaced in [false, true] {
-        let pixels = pixels::Pixels { is_interlaced, ..video.pixels };
+        let pixels = pixels::PixelFormat { is_interlaced, ..video.pixels };
         let raw: Vec<_> = (0..pixels.frame_bytes(size)).map(|at| (at * 37) as u8).collect();
         let frame = pixels.unpack(&raw, size);
         assert!(pixels.unpack(&pixels.pack(&frame), size) == frame);

@@ -6,7 +6,7 @@ use super::extras::display_data;
 use super::json::{list, text};
 
 #[derive(Debug)]
-pub(super) struct Head {
+pub(super) struct StreamHead {
     /// The timestamp of the first packet, unless that has none or is not to be shown.
     pub first_packet: Option<i64>,
     /// The timestamp of the first frame that could be decoded.
@@ -19,7 +19,7 @@ pub(super) struct Head {
     pub display_data: Vec<&'static str>,
 }
 
-impl Head {
+impl StreamHead {
     /// What to ask `ffprobe` for.
     pub const QUESTION: &str = "-of json -show_entries packet=pts,flags:\
         frame=best_effort_timestamp,interlaced_frame,top_field_first:frame_side_data=side_data_type";

@@ -10,13 +10,13 @@ use super::delivery::Delivery;
 use super::probe::Probe;
 use super::tool::Call;
 use crate::atomic::{Existing, Staged};
-use crate::error::{At, MediaError, Problem};
+use crate::error::{AtPath, MediaError, Problem};
 
 const LIST: &str = "pieces.txt";
 
 /// Some frames of a segment.
 #[derive(Clone, Debug)]
-pub struct Piece {
+pub struct SegmentPiece {
     /// The segment's number, which names its file.
     pub segment: u64,
     /// Counted from the segment's first frame.
@@ -29,7 +29,7 @@ impl Delivery {
     pub fn join(
         &self,
         folder: &Path,
-        pieces: &[Piece],
+        pieces: &[SegmentPiece],
         existing: Existing,
         is_cancelled: &dyn Fn() -> bool,
     ) -> Result<(), MediaError> {
@@ -45,7 +45,7 @@ impl Delivery {
         &self,
         file: &Path,
         folder: &Path,
-        pieces: &[Piece],
+        pieces: &[SegmentPiece],
         is_cancelled: &dyn Fn() -> bool,
     ) -> Result<(), Problem> {
         fs::write(folder.join(LIST), pieces.iter().map(|piece| self.listed(piece)).collect::<String>())?;
@@ -71,7 +71,7 @@ impl Delivery {
     }
 
     /// A piece in the language of FFmpeg's `concat`. Its ends lie between frames, clear of rounding.
-    fn listed(&self, Piece { segment, frames }: &Piece) -> String {
+    fn listed(&self, SegmentPiece { segment, frames }: &SegmentPiece) -> String {
         let start = if frames.start == 0 { 0.0 } else { frames.start as f64 + 0.3 };
         let [start, end, duration] =
             [start, frames.end as f64 - 0.5, frames.len() as f64].map(|frames| frames / self.rate.fps());

@@ -29,9 +29,9 @@ use decoder::Decoder;
 pub use delivery::Delivery;
 use description::Description;
 pub use encoding::VideoCodec;
-pub use join::Piece;
+pub use join::SegmentPiece;
 use parking_lot::Mutex;
-use pixels::Pixels;
+use pixels::PixelFormat;
 use probe::Probe;
 #[cfg(test)]
 pub(super) use probe::both_indices;
@@ -39,7 +39,7 @@ pub use writer::SegmentWriter;
 
 use super::error::Problem;
 use super::facts::{Aspect, Rate};
-use super::shape::{Depth, Shape};
+use super::shape::{Depth, FrameFormat};
 use super::timecode::Timecode;
 use raster::{Frame, Layout, Mask, Size, Transfer};
 
@@ -67,9 +67,14 @@ impl Video {
         self.probe.index.len
     }
 
-    pub fn shape(&self) -> Shape {
+    pub fn shape(&self) -> FrameFormat {
         let Description { size, pixels, .. } = self.probe.description;
-        Shape { size, layout: pixels.layout, depth: Depth::Bits(pixels.bits), transfer: Transfer::Display }
+        FrameFormat {
+            size,
+            layout: pixels.layout,
+            depth: Depth::Bits(pixels.bits),
+            transfer: Transfer::Display,
+        }
     }
 
     pub fn rate(&self) -> Rate {
@@ -110,8 +115,8 @@ impl Video {
         self.probe.description.field_order
     }
 
-    fn pixels(&self, is_interlaced: bool) -> Pixels {
-        Pixels { is_interlaced, ..self.probe.description.pixels }
+    fn pixels(&self, is_interlaced: bool) -> PixelFormat {
+        PixelFormat { is_interlaced, ..self.probe.description.pixels }
     }
 
     /// A frame that was woven from fields, with its rows of colour where a progressive frame has them, if that is

@@ -5,7 +5,7 @@
 use raster::Size;
 
 #[derive(Debug, PartialEq)]
-pub(super) enum Notice {
+pub(super) enum DecoderNotice {
     Decoded(Decoded),
     /// The checksum failed in the frame at this time, in seconds.
     Damaged(f64),
@@ -27,10 +27,10 @@ pub(super) struct Listener {
 }
 
 impl Listener {
-    pub fn hear(&mut self, line: &str) -> impl Iterator<Item = Notice> + use<> {
+    pub fn hear(&mut self, line: &str) -> impl Iterator<Item = DecoderNotice> + use<> {
         self.has_heard_of_damage |= line.contains("slice CRC mismatch");
         let damaged = damaged(line).filter(|_| self.has_heard_of_damage);
-        damaged.map(Notice::Damaged).into_iter().chain(decoded(line).map(Notice::Decoded))
+        damaged.map(DecoderNotice::Damaged).into_iter().chain(decoded(line).map(DecoderNotice::Decoded))
     }
 }
 
@@ -58,7 +58,7 @@ mod tests {
     fn notices_are_found_in_lines_that_two_threads_wrote() {
         let frame = "n:   4 pts:    160 pts_time:0.16 fmt:yuv420p sar:1/1 s:64x48 i:P iskey:1 type:I ";
         let decoded = || {
-            Notice::Decoded(Decoded {
+            DecoderNotice::Decoded(Decoded {
                 count: 4,
                 stamp: Some(160),
                 size: Size::new(64, 48),
@@ -69,7 +69,7 @@ mod tests {
         let mut hear = |line: &str| listener.hear(line).collect::<Vec<_>>();
         assert_eq!(hear("[info]   comment : a splice at 0.2 seconds"), []);
         assert_eq!(hear(&format!("[ffv1 @ 0x1] [error] slice CRC mismatch A6!{frame}")), [decoded()]);
-        assert_eq!(hear("[ffv1 @ 0x1] [error] at 0.200000 seconds"), [Notice::Damaged(0.2)]);
-        assert_eq!(hear(&format!("{frame}at 0.240000 seconds")), [Notice::Damaged(0.24), decoded()]);
+        assert_eq!(hear("[ffv1 @ 0x1] [error] at 0.200000 seconds"), [DecoderNotice::Damaged(0.2)]);
+        assert_eq!(hear(&format!("{frame}at 0.240000 seconds")), [DecoderNotice::Damaged(0.24), decoded()]);
     }
 }

@@ -4,7 +4,7 @@ use raster::{Frame, Layout, Samples, Size};
 
 /// A pixel format that FFmpeg converts the video's own to without loss.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Pixels {
+pub(super) struct PixelFormat {
     pub layout: Layout,
     pub bits: u8,
     /// The pixels that share one chroma sample.
@@ -23,7 +23,7 @@ const SUBSAMPLINGS: [(Size, &str); 6] = [
     (Size::new(4, 4), "410"),
 ];
 
-impl Pixels {
+impl PixelFormat {
     pub const UNSHARED: Size = Size::new(1, 1);
 
     /// With every sample of every pixel.

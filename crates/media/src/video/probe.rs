@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::container::{Aperture, Container};
 use super::description::Description;
-use super::head::Head;
+use super::head::StreamHead;
 use super::index::{Index, Packet};
-use super::tool::{Call, Input};
+use super::tool::{Call, FfmpegInput};
 use crate::error::Problem;
 use crate::facts::Rate;
 use crate::shape::MAX_FRAMES;
@@ -17,7 +17,7 @@ const REORDERING: usize = 32;
 
 #[derive(Debug)]
 pub(super) struct Probe {
-    pub input: Input,
+    pub input: FfmpegInput,
     /// With what only the frames and the container say filled in.
     pub description: Description,
     pub index: Index,
@@ -64,8 +64,8 @@ impl Probe {
     }
 }
 
-fn describe(path: &Path) -> Result<(Input, Description), Problem> {
-    let ask = |input: Input| match Call::new("ffprobe", "error")
+fn describe(path: &Path) -> Result<(FfmpegInput, Description), Problem> {
+    let ask = |input: FfmpegInput| match Call::new("ffprobe", "error")
         .flags(Description::QUESTION)
         .input(&input)
         .output()
@@ -76,19 +76,20 @@ fn describe(path: &Path) -> Result<(Input, Description), Problem> {
         ))),
         Err(problem) => Err(problem),
     };
-    let input = Input::new(path)?;
+    let input = FfmpegInput::new(path)?;
     let found = ask(input.clone());
     // In a picture's name FFmpeg takes `%d` for a counter, and looks for other files.
     let may_be_picture = found.as_ref().map_or(true, |(_, description)| description.container == "image2");
     if may_be_picture && input.path.to_string_lossy().contains('%') {
-        return ask(Input { is_lone_picture: true, ..input }).or_else(|problem| found.and(Err(problem)));
+        return ask(FfmpegInput { is_lone_picture: true, ..input })
+            .or_else(|problem| found.and(Err(problem)));
     }
     found
 }
 
 /// The stream of the picture, to put questions about.
 struct Stream<'a> {
-    input: &'a Input,
+    input: &'a FfmpegInput,
     description: &'a Description,
 }
 
@@ -100,12 +101,12 @@ impl Stream<'_> {
         call.option("-read_intervals", format!("%+#{packets}")).input(self.input).output()
     }
 
-    fn head(&self, packets: usize) -> Result<Head, Problem> {
-        Ok(Head::parse(&self.ask(Head::QUESTION, packets)?.0))
+    fn head(&self, packets: usize) -> Result<StreamHead, Problem> {
+        Ok(StreamHead::parse(&self.ask(StreamHead::QUESTION, packets)?.0))
     }
 
     /// The packets as the container lists them, if it does.
-    fn listed(&self, head: &Head) -> Option<Vec<Packet>> {
+    fn listed(&self, head: &StreamHead) -> Option<Vec<Packet>> {
         Container::named(&self.description.container)?
             .packets(&mut File::open(&self.input.path).ok()?, head.first_packet?)
     }
@@ -118,7 +119,7 @@ impl Stream<'_> {
 
     /// Leaves out the first frames if they lean on others that were cut off, as FFmpeg does. The
     /// `head` is then replaced by one that reaches past them.
-    fn index(&self, mut packets: Vec<Packet>, head: &mut Head) -> Result<Index, Problem> {
+    fn index(&self, mut packets: Vec<Packet>, head: &mut StreamHead) -> Result<Index, Problem> {
         let tick = self.description.tick;
         let index = Index::new(packets.clone(), tick)?;
         let key = packets.iter().position(|packet| packet.is_key).unwrap_or(0);

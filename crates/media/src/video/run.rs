@@ -10,7 +10,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use super::description::Description;
-use super::notice::{Decoded, Listener, Notice};
+use super::notice::{Decoded, DecoderNotice, Listener};
 use super::probe::Probe;
 use super::tool::{Call, Process};
 use crate::error::Problem;
@@ -19,11 +19,11 @@ use crate::error::Problem;
 const PATIENCE: Duration = Duration::from_secs(30);
 
 #[derive(Debug)]
-pub(super) struct Run {
+pub(super) struct DecoderRun {
     // Declared first, so that the pipe is closed before the process is waited for.
     frames: BufReader<ChildStdout>,
     process: Process,
-    notices: Receiver<Notice>,
+    notices: Receiver<DecoderNotice>,
     /// Frames before this one are decoded, but not sent.
     first: usize,
     last_decoded: Option<usize>,
@@ -31,7 +31,7 @@ pub(super) struct Run {
     damaged: BTreeSet<usize>,
 }
 
-impl Run {
+impl DecoderRun {
     /// Decodes from the key frame `key` and sends the frames from `first` on.
     pub fn start(probe: &Probe, key: usize, first: usize) -> Result<Self, Problem> {
         let video = &probe.description;
@@ -88,12 +88,12 @@ impl Run {
     fn next_sent(&mut self, probe: &Probe) -> Result<usize, Problem> {
         loop {
             match self.notices.recv_timeout(PATIENCE) {
-                Ok(Notice::Decoded(frame)) => {
+                Ok(DecoderNotice::Decoded(frame)) => {
                     if let Some(index) = self.admit(probe, &frame)? {
                         return Ok(index);
                     }
                 }
-                Ok(Notice::Damaged(seconds)) => {
+                Ok(DecoderNotice::Damaged(seconds)) => {
                     let counted = self.last_decoded.map_or(0, |last| last + 1);
                     self.damaged.insert(probe.index.frame_at(seconds).unwrap_or(counted));
                 }

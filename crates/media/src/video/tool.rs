@@ -13,14 +13,14 @@ use crate::error::Problem;
 
 /// A file for FFmpeg to read.
 #[derive(Clone, Debug)]
-pub(super) struct Input {
+pub(super) struct FfmpegInput {
     /// Absolute, so that it holds if the working folder changes.
     pub path: PathBuf,
     /// Whether FFmpeg must be told that this is one picture, and not a pattern for many.
     pub is_lone_picture: bool,
 }
 
-impl Input {
+impl FfmpegInput {
     pub fn new(path: &Path) -> io::Result<Self> {
         Ok(Self { path: std::path::absolute(path)?, is_lone_picture: false })
     }
@@ -60,7 +60,7 @@ impl Call {
     }
 
     /// Adds an input. Whatever it refers to, as a playlist does, must be a local file too.
-    pub fn input(&mut self, input: &Input) -> &mut Self {
+    pub fn input(&mut self, input: &FfmpegInput) -> &mut Self {
         self.flags(if input.is_lone_picture { "-f image2 -pattern_type none" } else { "" });
         self.flags("-protocol_whitelist file -i").file(&input.path)
     }

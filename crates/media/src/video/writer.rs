@@ -8,7 +8,7 @@ use super::delivery::Delivery;
 use super::tool::Process;
 use crate::atomic::{Existing, Staged};
 use crate::codec::{self, Format};
-use crate::error::{At, MediaError, Problem};
+use crate::error::{AtPath, MediaError, Problem};
 use crate::shape::Depth;
 use raster::{Frame, Samples, Transfer};
 

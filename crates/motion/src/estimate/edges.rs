@@ -4,7 +4,7 @@
 //! pixel near an edge takes the motion of those around it that have its colour, and are seen in both frames.
 
 use super::features::Features;
-use super::plane::{Plane, Shape};
+use super::plane::{PaddedPlane, PlaneLayout};
 use super::tensor::Tensor;
 use raster::{Lanes, Mask};
 
@@ -21,10 +21,10 @@ const MISMATCH: f32 = 0.03;
 const SQUEEZE: f32 = 0.3;
 
 /// `tensors` are from the last warp.
-pub fn sharpen(motion: &mut [Plane; 2], here: &[Features], tensors: &[Tensor], shape: Shape) {
+pub fn sharpen(motion: &mut [PaddedPlane; 2], here: &[Features], tensors: &[Tensor], shape: PlaneLayout) {
     let (size, index) = (shape.size, |x: usize, y: usize| shape.row(y).start + x);
     let edges = Mask::from_fn(size, |x, y| {
-        let step = |plane: &Plane, by: usize| (plane[index(x, y) + by] - plane[index(x, y)]).abs();
+        let step = |plane: &PaddedPlane, by: usize| (plane[index(x, y) + by] - plane[index(x, y)]).abs();
         motion.iter().map(|plane| step(plane, 1) + step(plane, shape.stride)).sum::<f32>() > EDGE
     });
     let mut seen = shape.zeros();

@@ -1,21 +1,21 @@
 //! What the motion solver matches between two frames: brightness and its gradient.
 
-use super::plane::{Plane, Shape, derivative};
+use super::plane::{PaddedPlane, PlaneLayout, derivative};
 use crate::warp::Destination;
 use raster::{CUBIC, Doubted, Grid, Lanes, Rect, Texel, vectorised};
 
 /// One channel of part of a frame.
 pub struct Features {
-    pub value: Plane,
-    pub dx: Plane,
-    pub dy: Plane,
+    pub value: PaddedPlane,
+    pub dx: PaddedPlane,
+    pub dy: PaddedPlane,
     /// From 0 for sound pixels to 1 for those that a stencil may not rely on.
-    pub doubt: Plane,
+    pub doubt: PaddedPlane,
 }
 
 /// How features are taken from a picture.
 #[derive(Clone, Copy)]
-pub struct Channel {
+pub struct FeatureChannel {
     /// The mix of colour channels.
     pub mix: Texel,
     /// The share of each of a pixel's two neighbours in a blur along each axis.
@@ -25,19 +25,19 @@ pub struct Channel {
 }
 
 impl Features {
-    pub fn zeros(shape: Shape) -> Self {
+    pub fn zeros(shape: PlaneLayout) -> Self {
         Self { value: shape.zeros(), dx: shape.zeros(), dy: shape.zeros(), doubt: shape.zeros() }
     }
 
     /// Interleaves the planes, so that one interpolation reads all four.
-    pub fn interleaved(&self, shape: Shape) -> Grid<Doubted> {
+    pub fn interleaved(&self, shape: PlaneLayout) -> Grid<Doubted> {
         interleave(self, shape)
     }
 }
 
 vectorised! {
-    pub fn extract(picture: &Grid<Doubted>, channel: Channel) -> Features {
-        let shape = Shape::new(picture.size());
+    pub fn extract(picture: &Grid<Doubted>, channel: FeatureChannel) -> Features {
+        let shape = PlaneLayout::new(picture.size());
         let (mut value, mut spare) = (shape.plane(picture.values(), |texel| texel.colour().dot(channel.mix)), shape.zeros());
         for step in [1, shape.stride].into_iter().filter(|_| channel.blur > 0.0) {
             for at in shape.lanes() {
@@ -69,7 +69,7 @@ vectorised! {
 }
 
 vectorised! {
-    fn interleave(features: &Features, shape: Shape) -> Grid<Doubted> {
+    fn interleave(features: &Features, shape: PlaneLayout) -> Grid<Doubted> {
         let mut texels = Grid::filled(shape.size, Doubted::default());
         for y in 0..shape.size.height {
             let (out, row) = (texels.row_mut(y), shape.row(y));
@@ -85,15 +85,15 @@ vectorised! {
 
 /// Where two parts of two frames lie, in one pyramid level.
 #[derive(Clone, Copy)]
-pub struct Placement {
+pub struct LevelPlacement {
     pub from: Rect,
     pub to: Rect,
 }
 
 vectorised! {
     /// Reads `target` along the motion, straight into planes. A path that leaves it is wholly doubtful.
-    pub fn warp(target: &Grid<Doubted>, place: Placement, motion: &[Plane; 2], out: &mut Features) {
-        let shape = Shape::new(place.from.size());
+    pub fn warp(target: &Grid<Doubted>, place: LevelPlacement, motion: &[PaddedPlane; 2], out: &mut Features) {
+        let shape = PlaneLayout::new(place.from.size());
         let (target, cubic) = (Destination::whole(target), &*CUBIC);
         let (mut found, left) = (vec![Doubted::default(); shape.size.width], place.from.x as f32 - place.to.x as f32);
         for y in 0..shape.size.height {

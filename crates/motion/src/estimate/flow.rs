@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use raster::{MotionField, Rect, Size};
 
 /// Fine motion over `core` and a margin around it.
-pub struct Patch {
+pub struct FlowPatch {
     pub core: Rect,
     pub rect: Rect,
     pub field: MotionField,
@@ -15,7 +15,7 @@ pub struct Patch {
 pub struct Flow<'a> {
     /// The whole frame, at any size.
     whole: Cow<'a, MotionField>,
-    patches: Vec<Patch>,
+    patches: Vec<FlowPatch>,
     /// The size of the level in which the patches lie.
     level: Size,
 }
@@ -47,7 +47,7 @@ impl<'a> Flow<'a> {
     }
 
     /// Takes the patches found in a level of size `level`.
-    pub fn update(&mut self, patches: Vec<Patch>, level: Size) {
+    pub fn update(&mut self, patches: Vec<FlowPatch>, level: Size) {
         (self.patches, self.level) = (patches, level);
         if self.patches.first().is_some_and(|patch| patch.rect == level.rect()) {
             *self = Self::new(self.patches.swap_remove(0).field);
@@ -58,7 +58,7 @@ impl<'a> Flow<'a> {
     pub fn crop(&self, rect: Rect, level: Size) -> MotionField {
         let among_patches = rect.rescaled(level, self.level);
         let covers = |outer: Rect| outer.intersection(among_patches) == Some(among_patches);
-        let shared = |patch: &&Patch| patch.core.intersection(among_patches).map_or(0, Rect::area);
+        let shared = |patch: &&FlowPatch| patch.core.intersection(among_patches).map_or(0, Rect::area);
         if let Some(patch) = self.patches.iter().filter(|patch| covers(patch.rect)).max_by_key(shared) {
             return patch.field.part_resized(patch.rect, self.level, rect, level);
         }

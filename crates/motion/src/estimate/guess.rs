@@ -1,7 +1,7 @@
 //! What the other tracks of a window say about one track's motion.
 
-use super::flow::Patch;
-use super::{Motion, Track};
+use super::flow::FlowPatch;
+use super::{LinkedFlow, Motion};
 use crate::Link;
 use crate::warp::reach;
 use raster::{MotionField, Rect, Size, vectorised};
@@ -18,12 +18,12 @@ pub struct Region<'a> {
     pub frame: usize,
     pub rect: Rect,
     pub level: Size,
-    pub found: &'a [(Link, Patch)],
+    pub found: &'a [(Link, FlowPatch)],
 }
 
 impl Region<'_> {
     /// Where to start a track from, and its pattern if one is `wanted`.
-    pub fn guess(&self, track: &Track, wanted: bool) -> (MotionField, Option<MotionField>) {
+    pub fn guess(&self, track: &LinkedFlow, wanted: bool) -> (MotionField, Option<MotionField>) {
         let joined = if wanted || track.flow.is_none() { self.joined(track.link) } else { None };
         let far_pattern = joined.as_ref().filter(|_| wanted).map(|joined| joined.scaled(JOINED));
         let guess =

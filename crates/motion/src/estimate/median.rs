@@ -1,12 +1,12 @@
 //! The median filter that takes outliers out of the motion after each warp.
 
-use super::plane::{Plane, Shape};
+use super::plane::{PaddedPlane, PlaneLayout};
 use raster::{Lanes, vectorised};
 
 vectorised! {
     /// The median of five along the rows, then of five down the columns. It removes what a 5×5
     /// median would, at a tenth of the comparisons.
-    pub fn median(plane: &mut Plane, spare: &mut Plane, shape: Shape) {
+    pub fn median(plane: &mut PaddedPlane, spare: &mut PaddedPlane, shape: PlaneLayout) {
         for step in [1, shape.stride] {
             for at in shape.lanes() {
                 let (a, b) = (Lanes::load(plane, at - 2 * step), Lanes::load(plane, at - step));
@@ -43,7 +43,7 @@ mod tests {
                 })
             };
             let expected = by_sorting(&by_sorting(&noise, (1, 0)), (0, 1));
-            let shape = Shape::new(size);
+            let shape = PlaneLayout::new(size);
             let mut plane = shape.plane(noise.values(), |value| value);
             median(&mut plane, &mut shape.zeros(), shape);
             (0..size.height).for_each(|y| assert_eq!(&plane[shape.row(y)], expected.row(y)));

@@ -15,22 +15,22 @@ mod tensor;
 
 use rayon::prelude::*;
 
-pub use features::Channel;
+pub use features::FeatureChannel;
 pub use flow::Flow;
-use flow::Patch;
+use flow::FlowPatch;
 use guess::Region;
 pub use pan::{SEARCHED_PIXELS, pan};
-pub use refine::Method;
+pub use refine::FlowMethod;
 use refine::Refiner;
 pub use regions::TILE;
 use regions::cluster;
 
-use super::{Cancelled, Join, Link, Stop, View, links};
+use super::{Cancelled, FlowPicture, Link, Stop, Transition, links};
 use energy::MotionTerm;
 use raster::{FrameMotion, MotionField, Rect, Size};
 
 /// A link and the motion along it.
-pub struct Track<'a> {
+pub struct LinkedFlow<'a> {
     pub link: Link,
     /// None until it has been estimated.
     pub flow: Option<Flow<'a>>,
@@ -40,30 +40,30 @@ pub struct Track<'a> {
 
 /// The tracks of each frame of a window.
 pub struct Motion<'a> {
-    tracks: Vec<Vec<Track<'a>>>,
+    tracks: Vec<Vec<LinkedFlow<'a>>>,
 }
 
 /// What one motion step works on.
-pub struct Step<'s> {
-    pub pictures: &'s [&'s dyn View],
+pub struct MotionStep<'s> {
+    pub pictures: &'s [&'s dyn FlowPicture],
     /// For each frame, the parts of the level whose motion matters.
     pub areas: &'s [Vec<Rect>],
     /// Whether to follow the links to farther frames too.
     pub far: bool,
-    pub method: &'s Method,
+    pub method: &'s FlowMethod,
     pub stop: Stop<'s>,
 }
 
 impl<'a> Motion<'a> {
     /// No motion, except where it is `supplied`. Each frame has one of `joins`, and tracks to the
     /// frames within `reach`.
-    pub fn new(joins: &[Join], supplied: &'a [FrameMotion], reach: usize) -> Self {
+    pub fn new(joins: &[Transition], supplied: &'a [FrameMotion], reach: usize) -> Self {
         let track = |frame: usize, link: Link| {
             let supplied =
                 supplied.get(frame).filter(|_| link.is_neighbour() && link.to.abs_diff(frame) == 1);
             let supplied = supplied
                 .and_then(|motion| if link.step > 0 { &motion.forward } else { &motion.backward }.as_ref());
-            Track { link, flow: supplied.map(Flow::supplied), fixed: supplied.is_some() }
+            LinkedFlow { link, flow: supplied.map(Flow::supplied), fixed: supplied.is_some() }
         };
         let of_frame =
             |frame| links(frame, joins, reach).into_iter().map(|link| track(frame, link)).collect();
@@ -74,7 +74,7 @@ impl<'a> Motion<'a> {
     pub(super) fn pair(guess: Flow<'a>) -> Self {
         Self {
             tracks: vec![
-                vec![Track { link: Link { to: 1, step: 1 }, flow: Some(guess), fixed: false }],
+                vec![LinkedFlow { link: Link { to: 1, step: 1 }, flow: Some(guess), fixed: false }],
                 Vec::new(),
             ],
         }
@@ -85,16 +85,16 @@ impl<'a> Motion<'a> {
         self.tracks.into_iter().flatten().find_map(|track| track.flow).expect("a pair starts from a guess")
     }
 
-    pub fn tracks(&self, frame: usize) -> &[Track<'a>] {
+    pub fn tracks(&self, frame: usize) -> &[LinkedFlow<'a>] {
         &self.tracks[frame]
     }
 
-    pub fn track(&self, frame: usize, step: isize) -> Option<&Track<'a>> {
+    pub fn track(&self, frame: usize, step: isize) -> Option<&LinkedFlow<'a>> {
         self.tracks[frame].iter().find(|track| track.link.step == step)
     }
 
     /// The first step, on the coarsest level: the backward motion starts from the forward, reversed.
-    pub fn begin(&mut self, step: &Step) -> Result<(), Cancelled> {
+    pub fn begin(&mut self, step: &MotionStep) -> Result<(), Cancelled> {
         self.refine(step, false, |link| link.step == 0 || link.step == 1)?;
         let size = step.pictures[0].size();
         for frame in 0..self.tracks.len() {
@@ -114,26 +114,26 @@ impl<'a> Motion<'a> {
     }
 
     /// Improves the motion on a level, from what is known of it.
-    pub fn advance(&mut self, step: &Step) -> Result<(), Cancelled> {
+    pub fn advance(&mut self, step: &MotionStep) -> Result<(), Cancelled> {
         self.refine(step, false, |link| step.far || link.step.abs() <= 1)?;
         self.couple_in_time(step)
     }
 
     /// E₄³ ties each field to those of the frames beside it. Each is first found alone, since a
     /// tie to fields from a coarser level would hold it back.
-    fn couple_in_time(&mut self, step: &Step) -> Result<(), Cancelled> {
+    fn couple_in_time(&mut self, step: &MotionStep) -> Result<(), Cancelled> {
         let rounds = if step.method.params.e4 == MotionTerm::SpatioTemporal { 2 } else { 0 };
         (0..rounds).try_for_each(|_| self.refine(step, true, Link::is_neighbour))
     }
 
     fn refine(
         &mut self,
-        step: &Step,
+        step: &MotionStep,
         tied: bool,
         chosen: impl Fn(Link) -> bool + Sync,
     ) -> Result<(), Cancelled> {
         let size = step.pictures[0].size();
-        let moves = |track: &Track| !track.fixed && chosen(track.link);
+        let moves = |track: &LinkedFlow| !track.fixed && chosen(track.link);
         let busy = (0..self.tracks.len()).filter(|&frame| self.tracks[frame].iter().any(moves));
         let regions = |frame: usize| {
             cluster(step.areas[frame].iter().copied(), step.method.margin, size)
@@ -144,7 +144,7 @@ impl<'a> Motion<'a> {
         let solve = |&(frame, core): &(usize, Rect)| {
             let rect = core.grown(step.method.margin, size);
             let mut refiner = Refiner::new(step.pictures[frame], rect, step.method);
-            let mut found: Vec<(Link, Patch)> = Vec::new();
+            let mut found: Vec<(Link, FlowPatch)> = Vec::new();
             for track in self.tracks[frame].iter().filter(|track| moves(track)) {
                 let region = Region { motion: self, frame, rect, level: size, found: &found };
                 let (guess, pattern) = region.guess(track, step.method.patterned);
@@ -156,12 +156,12 @@ impl<'a> Motion<'a> {
                     &anchors,
                     step.stop,
                 )?;
-                found.push((track.link, Patch { core, rect, field }));
+                found.push((track.link, FlowPatch { core, rect, field }));
             }
             Ok(found)
         };
         let solved: Vec<_> = jobs.par_iter().with_max_len(1).map(solve).collect::<Result<_, Cancelled>>()?;
-        let mut by_frame: Vec<Vec<(Link, Patch)>> = self.tracks.iter().map(|_| Vec::new()).collect();
+        let mut by_frame: Vec<Vec<(Link, FlowPatch)>> = self.tracks.iter().map(|_| Vec::new()).collect();
         for ((frame, _), found) in jobs.into_iter().zip(solved) {
             by_frame[frame].extend(found);
         }
@@ -178,7 +178,7 @@ impl<'a> Motion<'a> {
     }
 }
 
-impl Track<'_> {
+impl LinkedFlow<'_> {
     /// The motion over `rect` in a level of size `level`; zero before it has been estimated.
     pub fn crop(&self, rect: Rect, level: Size) -> MotionField {
         self.flow

@@ -4,20 +4,20 @@ use std::ops::Range;
 
 use raster::{Lanes, Size};
 
-/// One value a pixel, laid out as a [`Shape`] says.
-pub type Plane = Vec<f32>;
+/// One value a pixel, laid out as a [`PlaneLayout`] says.
+pub type PaddedPlane = Vec<f32>;
 
 /// Rows with a border around them, so that a stencil is one flat loop with no case for edges.
 /// The stride is odd, which makes the squares of a chessboard the even and the odd indices.
 #[derive(Clone, Copy, Debug)]
-pub struct Shape {
+pub struct PlaneLayout {
     pub size: Size,
     pub stride: usize,
 }
 
 const BORDER: usize = 2;
 
-impl Shape {
+impl PlaneLayout {
     pub fn new(size: Size) -> Self {
         Self { size, stride: (size.width + 2 * BORDER) | 1 }
     }
@@ -46,13 +46,13 @@ impl Shape {
         self.span().end + BORDER * self.stride + BORDER
     }
 
-    pub fn zeros(self) -> Plane {
+    pub fn zeros(self) -> PaddedPlane {
         vec![0.0; self.length()]
     }
 
     /// A plane of `value` applied to each of `pixels`, which are in reading order.
     #[inline(always)]
-    pub fn plane<T: Copy>(self, pixels: &[T], value: impl Fn(T) -> f32) -> Plane {
+    pub fn plane<T: Copy>(self, pixels: &[T], value: impl Fn(T) -> f32) -> PaddedPlane {
         let mut plane = self.zeros();
         for (y, row) in pixels.chunks_exact(self.size.width).enumerate() {
             for (out, &pixel) in plane[self.row(y)].iter_mut().zip(row) {
@@ -64,7 +64,7 @@ impl Shape {
     }
 
     /// 1 on the pixels and 0 on the border.
-    pub fn inside(self) -> Plane {
+    pub fn inside(self) -> PaddedPlane {
         let mut plane = self.zeros();
         (0..self.size.height).for_each(|y| plane[self.row(y)].fill(1.0));
         plane

@@ -1,21 +1,21 @@
 //! Improves the motion of one region towards one other frame, by warping with lagged weights.
 
 use super::edges::sharpen;
-use super::features::{Channel, Features, Placement, extract, warp};
+use super::features::{FeatureChannel, Features, LevelPlacement, extract, warp};
 use super::median::median;
-use super::plane::{Plane, Shape};
+use super::plane::{PaddedPlane, PlaneLayout};
 use super::relax::{Chessboard, relax};
-use super::system::{Inputs, System};
+use super::system::{FlowSystem, Inputs};
 use super::tensor::{Tensor, linearise};
 use crate::warp::reach;
-use crate::{Cancelled, Params, Stop, View};
+use crate::{Cancelled, FlowParams, FlowPicture, Stop};
 use raster::{Grid, MotionField, Rect};
 
 /// How the motion is estimated on one level.
 #[derive(Clone)]
-pub struct Method {
-    pub params: Params,
-    pub channels: Vec<Channel>,
+pub struct FlowMethod {
+    pub params: FlowParams,
+    pub channels: Vec<FeatureChannel>,
     /// Takes the shape of the motion from the frames around.
     pub patterned: bool,
     /// Lays the edges of the motion on those of the picture.
@@ -41,20 +41,20 @@ const HEDGE: f32 = 0.02;
 
 /// One region of a frame, with the working space to find its motion.
 pub struct Refiner<'a> {
-    method: &'a Method,
+    method: &'a FlowMethod,
     rect: Rect,
-    shape: Shape,
+    shape: PlaneLayout,
     here: Vec<Features>,
-    inside: Plane,
+    inside: PaddedPlane,
     there: Features,
     tensors: Vec<Tensor>,
-    system: System,
+    system: FlowSystem,
     boards: [Chessboard; 2],
 }
 
 impl<'a> Refiner<'a> {
-    pub fn new(picture: &dyn View, rect: Rect, method: &'a Method) -> Self {
-        let (shape, crop) = (Shape::new(rect.size()), picture.crop(rect));
+    pub fn new(picture: &dyn FlowPicture, rect: Rect, method: &'a FlowMethod) -> Self {
+        let (shape, crop) = (PlaneLayout::new(rect.size()), picture.crop(rect));
         let here: Vec<_> = method.channels.iter().map(|&channel| extract(&crop, channel)).collect();
         Self {
             method,
@@ -64,7 +64,7 @@ impl<'a> Refiner<'a> {
             inside: shape.inside(),
             there: Features::zeros(shape),
             tensors: vec![Tensor::ZERO; shape.lanes().len()],
-            system: System::new(shape, method.params.e4),
+            system: FlowSystem::new(shape, method.params.e4),
             boards: [Chessboard::zeros(shape), Chessboard::zeros(shape)],
         }
     }
@@ -73,7 +73,7 @@ impl<'a> Refiner<'a> {
     /// `pattern`, and E₄³ ties it to `anchors`.
     pub fn refine(
         &mut self,
-        other: &dyn View,
+        other: &dyn FlowPicture,
         guess: &MotionField,
         pattern: Option<&MotionField>,
         anchors: &[MotionField],
@@ -83,16 +83,16 @@ impl<'a> Refiner<'a> {
         let planes = |field: &MotionField| {
             [shape.plane(field.values(), |[u, _]| u), shape.plane(field.values(), |[_, v]| v)]
         };
-        let place = Placement { from: self.rect, to: reach(self.rect, guess, SLACK, other.size()) };
+        let place = LevelPlacement { from: self.rect, to: reach(self.rect, guess, SLACK, other.size()) };
         let crop = other.crop(place.to);
-        let target_shape = Shape::new(crop.size());
+        let target_shape = PlaneLayout::new(crop.size());
         let targets: Vec<_> = method
             .channels
             .iter()
             .map(|&channel| extract(&crop, channel).interleaved(target_shape))
             .collect();
         let pattern = pattern.map(planes);
-        let with_pattern = |mut motion: [Plane; 2], sign: f32| {
+        let with_pattern = |mut motion: [PaddedPlane; 2], sign: f32| {
             for (plane, pattern) in motion.iter_mut().zip(pattern.iter().flatten()) {
                 plane.iter_mut().zip(pattern).for_each(|(value, part)| *value += sign * part);
             }
@@ -151,7 +151,7 @@ impl<'a> Refiner<'a> {
     }
 }
 
-fn limit_step(plane: &mut Plane, before: &Plane) {
+fn limit_step(plane: &mut PaddedPlane, before: &PaddedPlane) {
     for (value, &before) in plane.iter_mut().zip(before) {
         *value = value.max(before - LONGEST_STEP).min(before + LONGEST_STEP);
     }

@@ -1,7 +1,7 @@
 //! Successive over-relaxation in chessboard order.
 
-use super::plane::Shape;
-use super::system::System;
+use super::plane::PlaneLayout;
+use super::system::FlowSystem;
 use raster::{Lanes, vectorised};
 
 const OVER_RELAXATION: f32 = 1.85;
@@ -11,7 +11,7 @@ const OVER_RELAXATION: f32 = 1.85;
 pub struct Chessboard([Vec<f32>; 2]);
 
 impl Chessboard {
-    pub fn zeros(shape: Shape) -> Self {
+    pub fn zeros(shape: PlaneLayout) -> Self {
         Self([(); 2].map(|()| vec![0.0; shape.length() / 2 + 1]))
     }
 
@@ -28,7 +28,7 @@ impl Chessboard {
     }
 
     #[inline(always)]
-    pub fn split(&mut self, plane: &[f32], shape: Shape) {
+    pub fn split(&mut self, plane: &[f32], shape: PlaneLayout) {
         let ([even, odd], span) = (&mut self.0, shape.span());
         let halves = even[span.start / 2..].iter_mut().zip(&mut odd[span.start / 2..]);
         for (pair, (even, odd)) in plane[span].as_chunks::<2>().0.iter().zip(halves) {
@@ -37,7 +37,7 @@ impl Chessboard {
     }
 
     #[inline(always)]
-    fn join(&self, plane: &mut [f32], shape: Shape) {
+    fn join(&self, plane: &mut [f32], shape: PlaneLayout) {
         let ([even, odd], span) = (&self.0, shape.span());
         let halves = even[span.start / 2..].iter().zip(&odd[span.start / 2..]);
         for (pair, (&even, &odd)) in plane[span].as_chunks_mut::<2>().0.iter_mut().zip(halves) {
@@ -65,7 +65,7 @@ struct Neighbours<'a>([[&'a [[f32; Lanes::COUNT]]; 2]; 4]);
 
 impl<'a> Neighbours<'a> {
     #[inline(always)]
-    fn new(values: &'a [f32], [right, down]: &'a [Chessboard; 2], colour: usize, shape: Shape) -> Self {
+    fn new(values: &'a [f32], [right, down]: &'a [Chessboard; 2], colour: usize, shape: PlaneLayout) -> Self {
         let (own, count) = (shape.span().start / 2, shape.span().len() / (2 * Lanes::COUNT));
         let next = own + colour;
         let (below, above) = (next + shape.stride / 2, next - shape.stride.div_ceil(2));
@@ -89,7 +89,7 @@ impl<'a> Neighbours<'a> {
 
 vectorised! {
     /// Moves `motion` towards the solution of `system`. `boards` is working space.
-    pub fn relax(system: &System, shape: Shape, sweeps: usize, boards: &mut [Chessboard; 2], motion: &mut [Vec<f32>; 2]) {
+    pub fn relax(system: &FlowSystem, shape: PlaneLayout, sweeps: usize, boards: &mut [Chessboard; 2], motion: &mut [Vec<f32>; 2]) {
         let (start, count) = (shape.span().start / 2, shape.span().len() / (2 * Lanes::COUNT));
         let [u, v] = boards;
         u.split(&motion[0], shape);
@@ -128,7 +128,7 @@ mod tests {
     fn it_equals_a_plain_loop_over_the_pixels() {
         let mut random = fastrand::Rng::with_seed(5);
         for size in [Size::new(1, 1), Size::new(21, 9), Size::new(6, 30)] {
-            let shape = Shape::new(size);
+            let shape = PlaneLayout::new(size);
             let mut noise = |scale: f32| Grid::from_fn(size, |_, _| scale * random.f32());
             let (inverse, rhs, mut plain) =
                 ([0.2, 0.03, 0.2].map(&mut noise), [1.0; 2].map(&mut noise), [1.0; 2].map(&mut noise));
@@ -143,7 +143,7 @@ mod tests {
                 board.split(&plane, shape);
                 board
             };
-            let mut system = System::new(shape, MotionTerm::PerComponent);
+            let mut system = FlowSystem::new(shape, MotionTerm::PerComponent);
             (system.inverse, system.rhs) = (inverse.each_ref().map(board), rhs.each_ref().map(board));
             system.edges = edges.iter().map(|pair| pair.each_ref().map(board)).collect();
             let mut tuned = plain.each_ref().map(|grid| shape.plane(grid.values(), |value| value));

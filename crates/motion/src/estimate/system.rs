@@ -1,45 +1,45 @@
 //! The linear system of one motion step: λ₃E₃ + λ₄E₄ with the weights of φ held fixed.
 
-use super::plane::{Plane, Shape};
+use super::plane::{PaddedPlane, PlaneLayout};
 use super::relax::Chessboard;
 use super::tensor::Tensor;
-use crate::Params;
+use crate::FlowParams;
 use energy::{MotionTerm, TemporalTerm};
 use raster::{Lanes, vectorised};
 
 /// For each pixel p, with neighbours q and edge weights w:
 /// (A + Σ w) vₚ = rhs + Σ w v_q, where A is symmetric and 2×2.
-pub struct System {
+pub struct FlowSystem {
     /// The entries 11, 12 and 22 of (A + Σ w)⁻¹.
     pub inverse: [Chessboard; 3],
     pub rhs: [Chessboard; 2],
     /// The weights of the edges to the right and below: one set, or one for each component.
     pub edges: Vec<[Chessboard; 2]>,
     /// The same weights, and φ′ before the edges of the picture are cut.
-    flat: Vec<[Plane; 3]>,
+    flat: Vec<[PaddedPlane; 3]>,
 }
 
 /// What a system is built from.
 pub struct Inputs<'a> {
-    pub shape: Shape,
-    pub params: &'a Params,
+    pub shape: PlaneLayout,
+    pub params: &'a FlowParams,
     pub tensors: &'a [Tensor],
-    pub inside: &'a Plane,
+    pub inside: &'a PaddedPlane,
     /// What is added to ε in E₄ where the data are not trusted.
     pub hedge: f32,
     /// The motion at which the tensors were taken.
-    pub warped_by: &'a [Plane; 2],
+    pub warped_by: &'a [PaddedPlane; 2],
     /// The motion at which φ′ is taken.
-    pub motion: &'a [Plane; 2],
+    pub motion: &'a [PaddedPlane; 2],
     /// The motion of the frames before and after, for E₄³.
-    pub anchors: &'a [[Plane; 2]],
+    pub anchors: &'a [[PaddedPlane; 2]],
 }
 
 /// Ties each vector to its present value, so that the system can be solved even with no data.
 const TETHER: f32 = 1e-6;
 
-impl System {
-    pub fn new(shape: Shape, e4: MotionTerm) -> Self {
+impl FlowSystem {
+    pub fn new(shape: PlaneLayout, e4: MotionTerm) -> Self {
         let board = || Chessboard::zeros(shape);
         let sets = if e4 == MotionTerm::PerComponent { 2 } else { 1 };
         Self {
@@ -62,7 +62,7 @@ impl System {
 }
 
 #[inline(always)]
-fn slope(square: Lanes, params: &Params) -> Lanes {
+fn slope(square: Lanes, params: &FlowParams) -> Lanes {
     Lanes::ONE / (square + params.epsilon * params.epsilon).sqrt()
 }
 
@@ -81,7 +81,7 @@ fn roughness(inputs: &Inputs, component: usize, at: usize) -> Lanes {
 }
 
 vectorised! {
-    fn weigh_edges(system: &mut System, inputs: &Inputs) {
+    fn weigh_edges(system: &mut FlowSystem, inputs: &Inputs) {
         let Inputs { shape, params, inside, hedge, .. } = *inputs;
         let coupled = system.flat.len() == 1;
         for (component, [right, down, own]) in system.flat.iter_mut().enumerate() {
@@ -103,7 +103,7 @@ vectorised! {
 
 /// The sum of a pixel's four edge weights.
 #[inline(always)]
-fn around([right, down, _]: &[Plane; 3], at: usize, stride: usize) -> Lanes {
+fn around([right, down, _]: &[PaddedPlane; 3], at: usize, stride: usize) -> Lanes {
     Lanes::load(right, at)
         + Lanes::load(right, at - 1)
         + Lanes::load(down, at)
@@ -112,7 +112,7 @@ fn around([right, down, _]: &[Plane; 3], at: usize, stride: usize) -> Lanes {
 
 /// The form of `Energy::e3_slopes` for sixteen pixels.
 #[inline(always)]
-fn e3_slopes(params: &Params, brightness: Lanes, gradient: Lanes) -> (Lanes, Lanes) {
+fn e3_slopes(params: &FlowParams, brightness: Lanes, gradient: Lanes) -> (Lanes, Lanes) {
     match params.e3 {
         TemporalTerm::Brightness => (slope(brightness, params), Lanes::ZERO),
         TemporalTerm::Joint => {
@@ -125,7 +125,7 @@ fn e3_slopes(params: &Params, brightness: Lanes, gradient: Lanes) -> (Lanes, Lan
 
 vectorised! {
     /// Returns the sums over all pixels of A's three entries and of the residual's two.
-    fn weigh_pixels(system: &mut System, inputs: &Inputs) -> [f32; 5] {
+    fn weigh_pixels(system: &mut FlowSystem, inputs: &Inputs) -> [f32; 5] {
         let mut totals = [Lanes::ZERO; 5];
         let Inputs { shape, params, warped_by, motion, .. } = *inputs;
         let (for_u, for_v) = (&system.flat[0], &system.flat[system.flat.len() - 1]);

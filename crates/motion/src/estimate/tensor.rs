@@ -1,7 +1,7 @@
 //! E₃ as a function of a small change of the motion.
 
 use super::features::Features;
-use super::plane::{Plane, Shape};
+use super::plane::{PaddedPlane, PlaneLayout};
 use crate::exposure::Tone;
 use raster::{Lanes, vectorised};
 
@@ -42,14 +42,14 @@ impl Tensor {
 }
 
 #[inline(always)]
-fn trust(here: &Features, there: &Features, inside: &Plane, at: usize) -> Lanes {
+fn trust(here: &Features, there: &Features, inside: &PaddedPlane, at: usize) -> Lanes {
     let doubt = Lanes::load(&here.doubt, at) + Lanes::load(&there.doubt, at).max(Lanes::ZERO);
     (Lanes::ONE - doubt).max(Lanes::ZERO).square() * Lanes::load(inside, at)
 }
 
 vectorised! {
     /// The tone that gives `there` the mean brightness of `here`.
-    fn flicker(here: &Features, there: &Features, inside: &Plane, shape: Shape) -> Tone {
+    fn flicker(here: &Features, there: &Features, inside: &PaddedPlane, shape: PlaneLayout) -> Tone {
         let [mut count, mut ours, mut theirs] = [Lanes::ZERO; 3];
         for at in shape.lanes() {
             let trust = trust(here, there, inside, at);
@@ -65,7 +65,7 @@ vectorised! {
 vectorised! {
     /// Adds one channel's residuals to `tensors`, or starts them afresh if it is the `first`.
     /// `robust` evens out flicker.
-    pub fn linearise(here: &Features, there: &Features, inside: &Plane, shape: Shape, robust: bool, first: bool, tensors: &mut [Tensor]) {
+    pub fn linearise(here: &Features, there: &Features, inside: &PaddedPlane, shape: PlaneLayout, robust: bool, first: bool, tensors: &mut [Tensor]) {
         let Tone { gain, offset } = if robust { flicker(here, there, inside, shape) } else { Tone::SAME };
         for (tensor, at) in tensors.iter_mut().zip(shape.lanes()) {
             let (dx, dy) = (mean(&here.dx, &there.dx, gain, at), mean(&here.dy, &there.dy, gain, at));

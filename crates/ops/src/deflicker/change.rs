@@ -26,7 +26,7 @@ const MOST: f32 = 1.0;
 
 /// The stops that each term adds to red, green and blue.
 #[derive(Clone)]
-pub struct Change(pub [Texel; TERMS]);
+pub struct LightChange(pub [Texel; TERMS]);
 
 /// The first of the three knots, of so many, that bear on a point at this `share` of the way, and their
 /// weights in a quadratic B-spline.
@@ -60,7 +60,7 @@ pub struct Tones {
     pub is_burnt: bool,
 }
 
-impl Change {
+impl LightChange {
     pub const NONE: Self = Self([Texel::ZERO; TERMS]);
 
     pub fn apply(&self, mut picture: Grid<Texel>, tones: Tones) -> Grid<Texel> {

@@ -1,7 +1,9 @@
-//! Fits a [`Change`] to many measurements, of which a good share may be dirt or may not correspond at all.
+//! Fits a [`LightChange`] to many measurements, of which a good share may be dirt or may not correspond at all.
 //! The three colours are fitted side by side, in the lanes of a texel.
 
-use super::change::{BANDS, BEND, COLUMNS, CONTRAST, Change, EXPOSURE, PATCHES, ROWS, TERMS, bend, knots};
+use super::change::{
+    BANDS, BEND, COLUMNS, CONTRAST, EXPOSURE, LightChange, PATCHES, ROWS, TERMS, bend, knots,
+};
 use raster::Texel;
 use raster::stats::{mean, median};
 
@@ -10,7 +12,7 @@ const BEARING: usize = 3 + 9 + 3;
 const ONE: Texel = Texel([1.0; 4]);
 
 /// How a small square of the picture changed, in stops.
-pub struct Sample {
+pub struct LightSample {
     /// As shares of the width and height.
     pub at: [f32; 2],
     /// Its level above the frame's mean.
@@ -24,7 +26,7 @@ fn times(a: Texel, b: Texel) -> Texel {
     a.zip(b, |a, b| a * b)
 }
 
-impl Sample {
+impl LightSample {
     /// In rising order, each with its factor.
     fn terms(&self) -> [(usize, Texel); BEARING] {
         let [(left, across), (top, down)] = [knots(self.at[0], COLUMNS), knots(self.at[1], ROWS)];
@@ -43,12 +45,12 @@ impl Sample {
 }
 
 /// The lower half of the normal equations, and their right side.
-struct System {
+struct NormalEquations {
     products: Vec<[Texel; TERMS]>,
     targets: [Texel; TERMS],
 }
 
-impl System {
+impl NormalEquations {
     /// What is assumed where the samples say little: that the change is small and smooth. `strength` is
     /// in the weight of a thousandth of them.
     fn prior(strength: f32) -> Self {
@@ -91,7 +93,7 @@ impl System {
     }
 
     /// By Cholesky's method.
-    fn solve(self) -> Change {
+    fn solve(self) -> LightChange {
         let Self { products: mut lower, targets: mut values } = self;
         let dot =
             |a: &[Texel], b: &[Texel]| a.iter().zip(b).fold(Texel::ZERO, |sum, (&a, &b)| sum + times(a, b));
@@ -111,33 +113,33 @@ impl System {
             values[row] = over(values[row], lower[row][row]);
             (0..row).for_each(|above| values[above] = values[above] - times(lower[row][above], values[row]));
         }
-        Change(values)
+        LightChange(values)
     }
 }
 
-pub fn fit(samples: &[Sample]) -> Change {
-    let total = |sample: &Sample| sample.weight.dot(ONE);
+pub fn fit(samples: &[LightSample]) -> LightChange {
+    let total = |sample: &LightSample| sample.weight.dot(ONE);
     let samples: Vec<_> = samples.iter().filter(|sample| total(sample) > 0.0).collect();
     if samples.len() < 20 {
-        return Change::NONE;
+        return LightChange::NONE;
     }
     let terms: Vec<_> = samples.iter().map(|sample| sample.terms()).collect();
     let usual = mean(samples.iter().map(|sample| total(sample)));
     let trusted = samples.iter().filter(|sample| total(sample) >= 0.5 * usual);
-    let mut change = Change::NONE;
+    let mut change = LightChange::NONE;
     change.0[EXPOSURE] = Texel([0, 1, 2, 3].map(|lane| {
         median(trusted.clone().filter(|it| it.weight.0[lane] > 0.0).map(|it| it.change.0[lane]))
     }));
     // The fit starts stiff, so that it does not bend to a coat or a blotch before that is found out.
     for strength in [30.0, 6.0, 2.0, 1.0] {
-        let error = |(sample, terms): (&&Sample, &[(usize, Texel); BEARING])| {
+        let error = |(sample, terms): (&&LightSample, &[(usize, Texel); BEARING])| {
             let left = terms.iter().fold(sample.change, |left, &(term, it)| left - times(change.0[term], it));
             times(left, left).dot(sample.weight) / total(sample)
         };
         let errors: Vec<_> = samples.iter().zip(&terms).map(error).collect();
         let of_trusted = errors.iter().zip(&samples).filter(|(_, sample)| total(sample) >= 0.5 * usual);
         let scale = 9.0 * median(of_trusted.map(|(error, _)| *error)) + 1e-5;
-        let mut system = System::prior(strength * 1.0);
+        let mut system = NormalEquations::prior(strength * 1.0);
         for ((sample, terms), error) in samples.iter().zip(&terms).zip(errors) {
             let share = 3000.0 / (usual * samples.len() as f32 * (1.0 + error / scale).powi(2));
             system.add(terms, sample.change, sample.weight * share);

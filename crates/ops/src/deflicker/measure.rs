@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use super::change::Change;
-use super::fit::{Sample, fit};
+use super::change::LightChange;
+use super::fit::{LightSample, fit};
 use super::stops;
-use crate::Shot;
-use motion::{Cancelled, Effort, Pairs, Params, Prepared, Pyramid, Search, Start};
+use crate::ShotFrames;
+use motion::{Cancelled, Effort, FirstGuess, FlowCache, FlowParams, FlowSearch, FramePyramid, Pyramid};
 use raster::stats::{mean, median};
 use raster::{CUBIC, Frame, Grid, Layout, Rect, Texel, Transfer};
 use store::Store;
 
-const SEARCH: Search = Search { params: Params { effort: Effort::Quick, ..Params::FILM }, pixels: 12_000 };
+const SEARCH: FlowSearch =
+    FlowSearch { params: FlowParams { effort: Effort::Quick, ..FlowParams::FILM }, pixels: 12_000 };
 /// About so many squares of the picture are compared.
 const SQUARES: usize = 1500;
 /// A value beyond these may be clipped, and says nothing of the exposure.
@@ -20,20 +21,20 @@ const WHITE: f32 = 0.98;
 const GREY: Texel = Texel([1.0 / 3.0; 4]);
 
 /// A frame made ready to be compared.
-pub struct Reading {
+pub struct LightReading {
     /// Red, green and blue, as working values and in stops.
     colours: Grid<Texel>,
     levels: Grid<Texel>,
     /// Its detail, which flicker leaves nearly alone, for finding the motion.
-    detail: Prepared,
+    detail: FramePyramid,
     /// The mean of the levels.
     pub pivot: Texel,
     /// Whether some of it is pure white.
     pub has_white: bool,
 }
 
-impl Reading {
-    pub fn of(picture: &Grid<Texel>, shot: &Shot) -> Self {
+impl LightReading {
+    pub fn of(picture: &Grid<Texel>, shot: &ShotFrames) -> Self {
         let (size, colours) = (picture.size(), picture.map(|&texel| shot.layout.rgb(texel)));
         let mut levels = Grid::filled(size, Texel::ZERO);
         let (from, to) =
@@ -48,7 +49,7 @@ impl Reading {
         Self {
             pivot: Texel([0, 1, 2, 3].map(|lane| mean(levels.values().iter().map(|it| it.0[lane])))),
             has_white: shot.transfer == Transfer::Display && whites * 1000 > size.area(),
-            detail: Prepared::new(detail, None, Pyramid::HALVES),
+            detail: FramePyramid::new(detail, None, Pyramid::HALVES),
             colours,
             levels,
         }
@@ -60,9 +61,14 @@ impl Reading {
     }
 
     /// What the exposure does from this frame to another.
-    pub fn change_to(&self, next: &Self, shot: &Shot) -> Result<Change, Cancelled> {
+    pub fn change_to(&self, next: &Self, shot: &ShotFrames) -> Result<LightChange, Cancelled> {
         let size = self.levels.size();
-        let pair = Pairs(Store::new(0)).find([&self.detail, &next.detail], SEARCH, Start::Rest, shot.stop)?;
+        let pair = FlowCache(Store::new(0)).find(
+            [&self.detail, &next.detail],
+            SEARCH,
+            FirstGuess::Rest,
+            shot.stop,
+        )?;
         let motion = pair.field(size);
         let usual = [0, 1].map(|axis| median(size.rect().lattice(500).map(|at| motion[at][axis])));
         let (width, height) = (size.width as f32, size.height as f32);
@@ -96,7 +102,7 @@ impl Reading {
             let variance = grain * grain + unlike + 0.005 * slopes * share;
             // What moves on its own also turns in the light.
             let own = ((u - usual[0]).powi(2) + (v - usual[1]).powi(2)) * (300.0 / width).powi(2);
-            Some(Sample {
+            Some(LightSample {
                 at: [
                     (square.x as f32 + 0.5 * (square.width as f32 + u)) / width,
                     (square.y as f32 + 0.5 * (square.height as f32 + v)) / height,

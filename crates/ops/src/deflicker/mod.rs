@@ -10,15 +10,17 @@ mod tests;
 use std::f32::consts::LOG2_E;
 use std::sync::Arc;
 
-use change::{BANDS, Change, EXPOSURE, PATCHES, TERMS, Tones};
-use measure::{BLACK, Reading};
+use change::{BANDS, EXPOSURE, LightChange, PATCHES, TERMS, Tones};
+use measure::{BLACK, LightReading};
 use rayon::prelude::*;
 
-use super::trend::{Latest, Trend, window};
-use super::{About, Curve, Kind, Operation, Parameter, Picture, Shot, Stopped, Values};
+use super::trend::{Memo, Trend, window};
+use super::{
+    Curve, Operation, OperationInfo, Parameter, ParameterKind, Picture, ShotFrames, Stopped, Values,
+};
 use raster::stats::{mean, median};
 use raster::{Texel, Transfer};
-use store::Weigh;
+use store::Cacheable;
 
 /// So many frames are read at a time.
 const BATCH: usize = 8;
@@ -27,7 +29,7 @@ pub const AMOUNT: Parameter = Parameter {
     name: "amount",
     label: "Amount",
     help: "The share of the flicker that is taken out",
-    kind: Kind::Number { range: 0.0..=1.0, default: 1.0 },
+    kind: ParameterKind::Number { range: 0.0..=1.0, default: 1.0 },
     is_analysed: false,
 };
 
@@ -35,7 +37,7 @@ pub const PERIOD: Parameter = Parameter {
     name: "period",
     label: "Slowest flicker",
     help: "In frames. A swell of light that takes longer than this is the scene's own, and is kept",
-    kind: Kind::Number { range: 4.0..=240.0, default: 36.0 },
+    kind: ParameterKind::Number { range: 4.0..=240.0, default: 36.0 },
     is_analysed: false,
 };
 
@@ -43,7 +45,7 @@ pub const LOCAL: Parameter = Parameter {
     name: "patches",
     label: "Patches",
     help: "The share that is taken out of flicker in patches and bands. At 0 each frame is changed evenly",
-    kind: Kind::Number { range: 0.0..=1.0, default: 1.0 },
+    kind: ParameterKind::Number { range: 0.0..=1.0, default: 1.0 },
     is_analysed: false,
 };
 
@@ -51,7 +53,7 @@ pub const FLASHES: Parameter = Parameter {
     name: "flashes",
     label: "Flashes",
     help: "Frames that are meant to be brighter or darker, and are left as they are",
-    kind: Kind::Frames,
+    kind: ParameterKind::Frames,
     is_analysed: true,
 };
 
@@ -63,18 +65,18 @@ pub struct Light {
     transfer: Transfer,
     /// Whether nearly all frames have some pure white, which flicker then does not reach.
     is_burnt: bool,
-    corrections: Latest<f32, Vec<Change>>,
+    corrections: Memo<f32, Vec<LightChange>>,
 }
 
 /// One frame's.
 struct Lit {
     /// Since the last frame that was no flash. A flash has none, and nor has a black frame.
-    change: Option<Change>,
+    change: Option<LightChange>,
     pivot: Texel,
     brightness: f32,
 }
 
-impl Weigh for Light {
+impl Cacheable for Light {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
@@ -89,11 +91,11 @@ fn opposed(Texel([red, green, blue, _]): Texel) -> [f32; 3] {
 }
 
 impl Light {
-    fn corrections(&self, values: &Values) -> Arc<Vec<Change>> {
+    fn corrections(&self, values: &Values) -> Arc<Vec<LightChange>> {
         let period = values.number(&PERIOD);
         self.corrections.get(period, || {
             let changes: Vec<_> = self.frames.iter().filter_map(|frame| frame.change.as_ref()).collect();
-            let (mut all, rolling) = (vec![Change::NONE; self.frames.len()], rolling(&changes));
+            let (mut all, rolling) = (vec![LightChange::NONE; self.frames.len()], rolling(&changes));
             for term in 0..TERMS {
                 let [grey, red, blue] = [0, 1, 2].map(|part| {
                     let path = changes.iter().scan(0.0, |sum, change| {
@@ -132,10 +134,10 @@ fn along_fades(trend: Trend, path: &[f64]) -> Vec<f32> {
 
 /// The unrest that a rolling band stands for. Each row's light swells smoothly as it passes, and would be
 /// kept; but nothing in a scene changes whole rows against each other in frame after frame.
-fn rolling(changes: &[&Change]) -> f32 {
+fn rolling(changes: &[&LightChange]) -> f32 {
     let of_frame = |at: usize| {
         let square = |term: usize| {
-            let grey = |change: &&Change| opposed(change.0[term])[0];
+            let grey = |change: &&LightChange| opposed(change.0[term])[0];
             (grey(&changes[at]) - mean(changes[window(at, 15, changes.len())].iter().map(grey))).powi(2)
         };
         mean(BANDS.map(square)).sqrt()
@@ -144,7 +146,7 @@ fn rolling(changes: &[&Change]) -> f32 {
 }
 
 impl Operation for Deflicker {
-    const ABOUT: &About = &About {
+    const ABOUT: &OperationInfo = &OperationInfo {
         name: "deflicker",
         label: "Deflicker",
         help: "Even out exposure, contrast and colour from frame to frame, and keep fades",
@@ -157,13 +159,13 @@ impl Operation for Deflicker {
 
     type Table = Light;
 
-    fn analyse(shot: &Shot, values: &Values) -> Result<Light, Stopped> {
+    fn analyse(shot: &ShotFrames, values: &Values) -> Result<Light, Stopped> {
         let flashes = values.frames(&FLASHES);
         let (mut frames, mut whites, mut last) = (Vec::with_capacity(shot.len()), 0, None);
         for start in (0..shot.len()).step_by(BATCH) {
             let read = |at: usize| -> Result<_, Stopped> {
                 shot.stop.check()?;
-                Ok(Arc::new(Reading::of(&shot.frames.picture(at)?.0, shot)))
+                Ok(Arc::new(LightReading::of(&shot.frames.picture(at)?.0, shot)))
             };
             let batch = (start..shot.len().min(start + BATCH)).into_par_iter().map(read);
             let mut pairs = Vec::new();
@@ -173,9 +175,9 @@ impl Operation for Deflicker {
                 pairs.push((before, reading));
             }
             let lit =
-                |(before, reading): (Option<Option<Arc<Reading>>>, Arc<Reading>)| -> Result<_, Stopped> {
+                |(before, reading): (Option<Option<Arc<LightReading>>>, Arc<LightReading>)| -> Result<_, Stopped> {
                     let change = before
-                        .map(|before| before.map_or(Ok(Change::NONE), |it| it.change_to(&reading, shot)));
+                        .map(|before| before.map_or(Ok(LightChange::NONE), |it| it.change_to(&reading, shot)));
                     Ok(Lit {
                         change: change.transpose()?.filter(|_| reading.brightness() > BLACK),
                         pivot: reading.pivot,
@@ -185,16 +187,16 @@ impl Operation for Deflicker {
             frames.extend(pairs.into_par_iter().map(lit).collect::<Result<Vec<_>, _>>()?);
         }
         let is_burnt = 10 * whites >= 9 * frames.len();
-        Ok(Light { frames, transfer: shot.transfer, is_burnt, corrections: Latest::none() })
+        Ok(Light { frames, transfer: shot.transfer, is_burnt, corrections: Memo::none() })
     }
 
-    fn render(shot: &Shot, at: usize, light: &Light, values: &Values) -> Result<Picture, Stopped> {
+    fn render(shot: &ShotFrames, at: usize, light: &Light, values: &Values) -> Result<Picture, Stopped> {
         let (mut change, picture) = (light.corrections(values)[at].clone(), shot.frames.picture(at)?);
         for (term, value) in change.0.iter_mut().enumerate() {
             *value = *value
                 * (values.number(&AMOUNT) * if term < PATCHES.start { 1.0 } else { values.number(&LOCAL) });
         }
-        if change.0 == Change::NONE.0 {
+        if change.0 == LightChange::NONE.0 {
             return Ok(Arc::unwrap_or_clone(picture));
         }
         let (layout, transfer) = (shot.layout, shot.transfer);
@@ -204,7 +206,7 @@ impl Operation for Deflicker {
 
     fn curves(light: &Light, values: &Values) -> Vec<Curve> {
         let before: Vec<_> = light.frames.iter().map(|frame| frame.brightness).collect();
-        let added = |(change, frame): (&Change, &Lit)| {
+        let added = |(change, frame): (&LightChange, &Lit)| {
             // Bright parts weigh most in the mean, so contrast bears on it too.
             let mut level = [0.0];
             stops::encode(light.transfer, &[frame.brightness], &mut level);

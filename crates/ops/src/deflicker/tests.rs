@@ -1,5 +1,5 @@
 use super::*;
-use crate::{Drawn, Value};
+use crate::{TestPictures, Value};
 use raster::{Frame, Grid, Layout, Samples, Size};
 
 const SIZE: Size = Size::new(96, 64);
@@ -29,8 +29,8 @@ fn chance(at: usize, which: usize) -> f32 {
 }
 
 fn evened(frames: &[Grid<Texel>], layout: Layout, transfer: Transfer, values: &Values) -> Vec<Grid<Texel>> {
-    let film = Drawn::new(frames.iter().cloned(), layout);
-    let shot = Shot { transfer, ..film.shot() };
+    let film = TestPictures::new(frames.iter().cloned(), layout);
+    let shot = ShotFrames { transfer, ..film.shot() };
     let light = Deflicker::analyse(&shot, values).unwrap();
     (0..shot.len()).map(|at| Deflicker::render(&shot, at, &light, values).unwrap().0).collect()
 }

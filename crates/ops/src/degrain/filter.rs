@@ -2,8 +2,8 @@
 //!
 //! Powers are in units of the grain's variance at the same frequency and brightness.
 
-use super::grain::{Channel, Grain};
-use super::patches::{AREA, Corner, Patches, Plane, SIDE, corners, each};
+use super::grain::{GrainChannel, GrainSpectrum};
+use super::patches::{AREA, PatchCorner, PatchPlane, Patches, SIDE, corners, each};
 use raster::{Grid, Lanes, Size, Texel, vectorised};
 
 /// A patch cannot tell grain that is larger than itself from the picture. One of a smaller copy can.
@@ -12,11 +12,11 @@ const LEVELS: usize = 4;
 const COARSE_GAIN: f32 = 1.25;
 
 /// The first of the `aligned` pictures without its grain.
-pub fn cleaned(aligned: &[Grid<Texel>], grain: &Grain) -> Grid<Texel> {
+pub fn cleaned(aligned: &[Grid<Texel>], grain: &GrainSpectrum) -> Grid<Texel> {
     on_levels(aligned, grain, LEVELS)
 }
 
-fn on_levels(aligned: &[Grid<Texel>], grain: &Grain, levels: usize) -> Grid<Texel> {
+fn on_levels(aligned: &[Grid<Texel>], grain: &GrainSpectrum, levels: usize) -> Grid<Texel> {
     let (size, mut picture) = (aligned[0].size(), on_one_level(aligned, grain));
     if levels > 1 && size.width.min(size.height) >= 2 * SIDE {
         let halves: Vec<_> = aligned.iter().map(|picture| picture.resized(size.shrunk(2))).collect();
@@ -34,10 +34,10 @@ fn on_levels(aligned: &[Grid<Texel>], grain: &Grain, levels: usize) -> Grid<Texe
 }
 
 /// A rough result guides a second pass, whose patches lie between those of the first.
-fn on_one_level(aligned: &[Grid<Texel>], grain: &Grain) -> Grid<Texel> {
+fn on_one_level(aligned: &[Grid<Texel>], grain: &GrainSpectrum) -> Grid<Texel> {
     let (size, channels) = (aligned[0].size(), grain.0.len());
-    let frames: Vec<_> = aligned.iter().map(|picture| Plane::split(picture, channels)).collect();
-    let pass = |rough: Option<&[Plane]>, shift: usize| {
+    let frames: Vec<_> = aligned.iter().map(|picture| PatchPlane::split(picture, channels)).collect();
+    let pass = |rough: Option<&[PatchPlane]>, shift: usize| {
         let mut picture = aligned[0].clone();
         for (channel, [sum, weight]) in filtered(&frames, rough, grain, size, shift).iter().enumerate() {
             for y in 0..size.height {
@@ -48,13 +48,13 @@ fn on_one_level(aligned: &[Grid<Texel>], grain: &Grain) -> Grid<Texel> {
         }
         picture
     };
-    pass(Some(&Plane::split(&pass(None, 0), channels)), 2)
+    pass(Some(&PatchPlane::split(&pass(None, 0), channels)), 2)
 }
 
 vectorised! {
     /// For each channel, the weighted sum of the cleaned patches, and the sum of their weights.
-    fn filtered(frames: &[Vec<Plane>], rough: Option<&[Plane]>, grain: &Grain, size: Size, shift: usize) -> Vec<[Plane; 2]> {
-        let mut sums = vec![[Plane::zeros(size), Plane::zeros(size)]; grain.0.len()];
+    fn filtered(frames: &[Vec<PatchPlane>], rough: Option<&[PatchPlane]>, grain: &GrainSpectrum, size: Size, shift: usize) -> Vec<[PatchPlane; 2]> {
+        let mut sums = vec![[PatchPlane::zeros(size), PatchPlane::zeros(size)]; grain.0.len()];
         let mut merges = vec![Merge::EMPTY; grain.0.len()];
         let (mut other, mut misfits, mut lead) = ([Lanes::ZERO; AREA], [Lanes::ZERO; AREA], [Lanes::ZERO; AREA]);
         // Against a frame's own patch a neighbour shows the grain of both.
@@ -112,7 +112,7 @@ impl Merge {
     };
 
     #[inline(always)]
-    fn start(&mut self, own: &Plane, rough: Option<&Plane>, corner: Corner) {
+    fn start(&mut self, own: &PatchPlane, rough: Option<&PatchPlane>, corner: PatchCorner) {
         own.read(corner, &mut self.total);
         match rough {
             Some(rough) => rough.read(corner, &mut self.guess),
@@ -121,7 +121,7 @@ impl Merge {
     }
 
     #[inline(always)]
-    fn expect(&mut self, grain: &Channel, brightness: Lanes) {
+    fn expect(&mut self, grain: &GrainChannel, brightness: Lanes) {
         let precision = Lanes::ONE / grain.strength(brightness);
         for wave in each(0..AREA) {
             self.precision[wave] = precision * grain.spectrum[wave].recip();
@@ -157,7 +157,12 @@ impl Merge {
     /// Turns the total into the cleaned patches, and returns one over the grain that is left in them.
     /// A guided pass is Wiener's filter. The first keeps only what stands well clear of the grain.
     #[inline(always)]
-    fn shrink(&mut self, is_guided: bool, grain: &Channel, [powers, around]: [&mut Patches; 2]) -> Lanes {
+    fn shrink(
+        &mut self,
+        is_guided: bool,
+        grain: &GrainChannel,
+        [powers, around]: [&mut Patches; 2],
+    ) -> Lanes {
         for wave in each(1..AREA) {
             let share = Lanes::ONE / self.weights[wave];
             self.total[wave] = self.total[wave] * share;

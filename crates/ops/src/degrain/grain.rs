@@ -2,7 +2,7 @@
 
 use super::patches::{AREA, SIDE};
 use raster::{Lanes, Layout, Texel};
-use store::Weigh;
+use store::Cacheable;
 
 /// Grain is measured at so many brightnesses, evenly spread from black to white.
 pub const TONES: usize = 17;
@@ -32,35 +32,38 @@ impl Axes {
 
 /// The grain along each of the [`Axes`] that has any, from the first on.
 #[derive(Clone, Debug)]
-pub struct Grain(pub Vec<Channel>);
+pub struct GrainSpectrum(pub Vec<GrainChannel>);
 
 /// The variance of a patch's frequency is the product of an entry of each table.
 #[derive(Clone, Debug)]
-pub struct Channel {
+pub struct GrainChannel {
     /// By the patch's brightness: the grain's strength.
     pub tones: [f32; TONES],
     /// By frequency: the grain's size and shape. Its mean is about 1.
     pub spectrum: [f32; AREA],
 }
 
-impl Weigh for Grain {
+impl Cacheable for GrainSpectrum {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
-        3 * size_of::<Channel>()
+        3 * size_of::<GrainChannel>()
     }
 }
 
-impl Grain {
+impl GrainSpectrum {
     /// So many times as strong.
     pub fn times(&self, factor: f32) -> Self {
-        let scaled = |it: &Channel| Channel { tones: it.tones.map(|tone| tone * factor * factor), ..*it };
+        let scaled =
+            |it: &GrainChannel| GrainChannel { tones: it.tones.map(|tone| tone * factor * factor), ..*it };
         Self(self.0.iter().map(scaled).collect())
     }
 
     /// As it shows in the picture resized to half its width.
     pub fn halved(&self) -> Self {
-        Self(self.0.iter().map(|it| Channel { spectrum: halved(&halved(&it.spectrum)), ..*it }).collect())
+        Self(
+            self.0.iter().map(|it| GrainChannel { spectrum: halved(&halved(&it.spectrum)), ..*it }).collect(),
+        )
     }
 }
 
@@ -80,7 +83,7 @@ fn halved(spectrum: &[f32; AREA]) -> [f32; AREA] {
     })
 }
 
-impl Channel {
+impl GrainChannel {
     #[inline(always)]
     pub fn strength(&self, mut brightness: Lanes) -> Lanes {
         for value in &mut brightness.0 {

@@ -6,10 +6,10 @@
 
 use rayon::prelude::*;
 
-use super::grain::{Axes, Channel, Grain, TONES};
-use super::patches::{AREA, Plane, SIDE, STEP, corner_at};
-use super::paths::Group;
-use crate::{Shot, Stopped};
+use super::grain::{Axes, GrainChannel, GrainSpectrum, TONES};
+use super::patches::{AREA, PatchPlane, SIDE, STEP, corner_at};
+use super::paths::FrameGroup;
+use crate::{ShotFrames, Stopped};
 use raster::stats::{mean, median, quantile};
 use raster::{Grid, Lanes, Rect, Texel};
 
@@ -22,7 +22,7 @@ const FEWEST: usize = 24;
 /// A variance far below that of rounding to sixteen bits.
 const NOTHING: f32 = 1e-12;
 
-struct Sample {
+struct GrainSample {
     brightness: f32,
     /// The power of the frames' mean, apart from its brightness.
     detail: f32,
@@ -32,21 +32,21 @@ struct Sample {
     strengths: [f32; 3],
 }
 
-pub fn measure(shot: &Shot) -> Result<Option<Grain>, Stopped> {
+pub fn measure(shot: &ShotFrames) -> Result<Option<GrainSpectrum>, Stopped> {
     let (axes, channels) = (Axes::of(shot.layout), shot.layout.colours());
     let count = (shot.len() / 3).clamp(1, FRAMES).min(shot.len());
     let strips = strips(shot.size.rect());
     let mut samples = Vec::new();
     for at in (0..count).map(|nth| (2 * nth + 1) * shot.len() / (2 * count)) {
         shot.stop.check()?;
-        let group = Group::around(shot, at, 1)?;
+        let group = FrameGroup::around(shot, at, 1)?;
         samples.par_extend(
             strips.par_iter().flat_map_iter(|&strip| sampled(&group.aligned(strip, &axes), channels)),
         );
     }
     // Bars, titles and clipped highlights have no grain, and say nothing of the film's.
     samples.retain(|sample| sample.strengths[0] > NOTHING && sample.detail > NOTHING);
-    let mut tones: [Vec<&Sample>; TONES] = Default::default();
+    let mut tones: [Vec<&GrainSample>; TONES] = Default::default();
     for sample in &samples {
         tones[(sample.brightness.clamp(0.0, 1.0) * (TONES - 1) as f32).round() as usize].push(sample);
     }
@@ -59,7 +59,7 @@ pub fn measure(shot: &Shot) -> Result<Option<Grain>, Stopped> {
     while found.last().is_some_and(|channel| channel.tones.iter().all(|&tone| tone <= NOTHING)) {
         found.pop();
     }
-    Ok((!found.is_empty()).then_some(Grain(found)))
+    Ok((!found.is_empty()).then_some(GrainSpectrum(found)))
 }
 
 /// Rows of patches, spread over a picture.
@@ -72,13 +72,13 @@ fn strips(picture: Rect) -> Vec<Rect> {
 }
 
 /// The patches of a strip, which is given as a frame and its neighbours show it.
-fn sampled(aligned: &[Grid<Texel>], channels: usize) -> Vec<Sample> {
+fn sampled(aligned: &[Grid<Texel>], channels: usize) -> Vec<GrainSample> {
     let (own, others) = (&aligned[0], &aligned[1..]);
     let share = (others.len().max(1) as f32).recip();
     let theirs =
         Grid::from_fn(own.size(), |x, y| others.iter().fold(Texel::ZERO, |sum, it| sum + it[(x, y)]));
     let mixed = |own_share: f32, their_share: f32| {
-        Plane::split(
+        PatchPlane::split(
             &Grid::from_fn(own.size(), |x, y| own[(x, y)] * own_share + theirs[(x, y)] * their_share),
             channels,
         )
@@ -109,7 +109,7 @@ fn sampled(aligned: &[Grid<Texel>], channels: usize) -> Vec<Sample> {
                     powers.iter_mut().for_each(|power| *power = power.min(most));
                 }
             }
-            samples.push(Sample {
+            samples.push(GrainSample {
                 brightness: sum[0].0[lane] / SIDE as f32,
                 detail: sum[1..].iter().map(|wave| wave.0[lane].powi(2)).sum(),
                 strengths: powers.each_ref().map(|powers| mean(powers[1..].iter().copied())),
@@ -120,14 +120,14 @@ fn sampled(aligned: &[Grid<Texel>], channels: usize) -> Vec<Sample> {
     samples
 }
 
-fn keep_plainest(samples: &mut Vec<&Sample>) {
+fn keep_plainest(samples: &mut Vec<&GrainSample>) {
     let most = quantile(samples.iter().map(|sample| sample.detail), 0.2);
     samples.retain(|sample| sample.detail <= most);
     let usual = median(samples.iter().map(|sample| sample.strengths[0]));
     samples.retain(|sample| sample.strengths[0] <= 3.0 * usual);
 }
 
-fn fitted(by_tone: &[Vec<&Sample>; TONES], channel: usize) -> Channel {
+fn fitted(by_tone: &[Vec<&GrainSample>; TONES], channel: usize) -> GrainChannel {
     let strengths =
         by_tone.each_ref().map(|samples| mean(samples.iter().map(|it| it.strengths[channel])).max(NOTHING));
     let all = || {
@@ -150,5 +150,5 @@ fn fitted(by_tone: &[Vec<&Sample>; TONES], channel: usize) -> Channel {
         let nearest = [(0..=tone).rev().find(measured), (tone..TONES).find(measured)];
         mean(nearest.into_iter().flatten().map(|tone| strengths[tone].min(most))).max(NOTHING)
     });
-    Channel { tones, spectrum }
+    GrainChannel { tones, spectrum }
 }

@@ -17,9 +17,9 @@ use parking_lot::Mutex;
 
 use rayon::prelude::*;
 
-use super::{About, Kind, Operation, Parameter, Picture, Shot, Stopped, Values};
-use grain::{Axes, Grain};
-use paths::Group;
+use super::{Operation, OperationInfo, Parameter, ParameterKind, Picture, ShotFrames, Stopped, Values};
+use grain::{Axes, GrainSpectrum};
+use paths::FrameGroup;
 
 pub struct Degrain;
 
@@ -35,7 +35,7 @@ pub const AMOUNT: Parameter = Parameter {
     name: "amount",
     label: "Amount",
     help: "The share of the grain that is taken: 0 keeps it, and 1 takes all",
-    kind: Kind::Number { range: 0.0..=1.0, default: 1.0 },
+    kind: ParameterKind::Number { range: 0.0..=1.0, default: 1.0 },
     is_analysed: false,
 };
 
@@ -43,12 +43,12 @@ pub const STRENGTH: Parameter = Parameter {
     name: "strength",
     label: "Strength",
     help: "Takes the grain to be so many times as strong as it measures. Raise it for compressed video",
-    kind: Kind::Number { range: 0.25..=4.0, default: 1.0 },
+    kind: ParameterKind::Number { range: 0.25..=4.0, default: 1.0 },
     is_analysed: false,
 };
 
 impl Operation for Degrain {
-    const ABOUT: &About = &About {
+    const ABOUT: &OperationInfo = &OperationInfo {
         name: "degrain",
         label: "Degrain",
         help: "Take the film's grain away, or a share of it",
@@ -60,18 +60,23 @@ impl Operation for Degrain {
     };
 
     /// None if the shot shows no grain.
-    type Table = Option<Grain>;
+    type Table = Option<GrainSpectrum>;
 
-    fn analyse(shot: &Shot, _: &Values) -> Result<Option<Grain>, Stopped> {
+    fn analyse(shot: &ShotFrames, _: &Values) -> Result<Option<GrainSpectrum>, Stopped> {
         measure::measure(shot)
     }
 
-    fn render(shot: &Shot, at: usize, grain: &Option<Grain>, values: &Values) -> Result<Picture, Stopped> {
+    fn render(
+        shot: &ShotFrames,
+        at: usize,
+        grain: &Option<GrainSpectrum>,
+        values: &Values,
+    ) -> Result<Picture, Stopped> {
         let amount = values.number(&AMOUNT);
         let Some(grain) = grain.as_ref().filter(|_| amount > 0.0) else {
             return Ok(Picture::clone(&*shot.frames.picture(at)?));
         };
-        let (group, grain) = (Group::around(shot, at, REACH)?, grain.times(values.number(&STRENGTH)));
+        let (group, grain) = (FrameGroup::around(shot, at, REACH)?, grain.times(values.number(&STRENGTH)));
         let (axes, picture) = (Axes::of(shot.layout), Mutex::new(group.own().clone()));
         shot.size.rect().tiles(TILE).into_par_iter().with_max_len(1).try_for_each(|tile| {
             shot.stop.check()?;

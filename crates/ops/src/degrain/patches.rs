@@ -15,13 +15,13 @@ const BORDER: usize = SIDE;
 /// Sixteen patches that lie side by side, row by row or frequency by frequency.
 pub type Patches = [Lanes; AREA];
 
-/// Where the first of sixteen patches starts in a [`Plane`].
-pub type Corner = (usize, usize);
+/// Where the first of sixteen patches starts in a [`PatchPlane`].
+pub type PatchCorner = (usize, usize);
 
 /// One channel of a picture. Each row holds every [`STEP`]th pixel, then those to the right of them,
 /// and so on, so that the same pixel of sixteen patches is one load.
 #[derive(Clone)]
-pub struct Plane {
+pub struct PatchPlane {
     values: Vec<f32>,
     /// The length of each of those runs.
     run: usize,
@@ -35,18 +35,18 @@ pub fn each(range: Range<usize>) -> impl Iterator<Item = usize> {
 }
 
 /// The corners of patches that cover a picture, with their lattice moved by `shift`.
-pub fn corners(size: Size, shift: usize) -> impl Iterator<Item = Corner> {
+pub fn corners(size: Size, shift: usize) -> impl Iterator<Item = PatchCorner> {
     let starts = move |length: usize| (BORDER - STEP - shift % STEP)..BORDER + length;
     let row = move |y| starts(size.width).step_by(STEP * Lanes::COUNT).map(move |x| (x, y));
     starts(size.height).step_by(STEP).flat_map(row)
 }
 
 /// The corner of the patches whose first one starts at this pixel.
-pub fn corner_at(x: usize, y: usize) -> Corner {
+pub fn corner_at(x: usize, y: usize) -> PatchCorner {
     (x + BORDER, y + BORDER)
 }
 
-impl Plane {
+impl PatchPlane {
     pub fn zeros(size: Size) -> Self {
         let run = (BORDER + size.width + SIDE).div_ceil(STEP) + Lanes::COUNT;
         Self { values: vec![0.0; run * STEP * (BORDER + size.height + SIDE)], run }
@@ -85,7 +85,7 @@ impl Plane {
 
     /// The frequencies of the patches at a corner.
     #[inline(always)]
-    pub fn read(&self, (left, top): Corner, patches: &mut Patches) {
+    pub fn read(&self, (left, top): PatchCorner, patches: &mut Patches) {
         for x in each(0..SIDE) {
             let (first, mut column) = (self.index(left + x, top), [Lanes::ZERO; SIDE]);
             for (y, pixel) in column.iter_mut().enumerate() {
@@ -103,7 +103,7 @@ impl Plane {
 
     /// Adds the patches that have these frequencies, each times its weight and fading towards its edge.
     #[inline(always)]
-    pub fn add(&mut self, (left, top): Corner, patches: &mut Patches, weights: Lanes) {
+    pub fn add(&mut self, (left, top): PatchCorner, patches: &mut Patches, weights: Lanes) {
         for y in each(0..SIDE) {
             let row = &mut patches.as_chunks_mut().0[y];
             *row = inverse(row);
@@ -119,14 +119,14 @@ impl Plane {
 
     /// The same for patches that are 1 everywhere.
     #[inline(always)]
-    pub fn add_weights(&mut self, (left, top): Corner, weights: Lanes) {
+    pub fn add_weights(&mut self, (left, top): PatchCorner, weights: Lanes) {
         for (x, fade) in WINDOW.into_iter().enumerate() {
             self.add_column((left + x, top), &[Lanes::ONE; SIDE], weights * fade);
         }
     }
 
     #[inline(always)]
-    fn add_column(&mut self, (x, top): Corner, column: &[Lanes; SIDE], weights: Lanes) {
+    fn add_column(&mut self, (x, top): PatchCorner, column: &[Lanes; SIDE], weights: Lanes) {
         for y in each(0..SIDE) {
             let at = self.index(x, top + y);
             (Lanes::load(&self.values, at) + column[y] * weights * WINDOW[y]).store(&mut self.values, at);

@@ -5,39 +5,40 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::grain::Axes;
-use crate::{Picture, Shot, Stopped};
-use motion::{Pairs, Params, Prepared, Pyramid, Search};
+use crate::{Picture, ShotFrames, Stopped};
+use motion::{FlowCache, FlowParams, FlowSearch, FramePyramid, Pyramid};
 use raster::{Direction, Frame, Grid, LANCZOS, Layout, MotionField, Rect, Size, Texel, Transfer, vectorised};
-use store::{Key, Weigh};
+use store::{Cacheable, Key};
 
 /// Motion is found on a copy of at most so many pixels.
 const GUIDE_PIXELS: usize = 200_000;
 
 /// Stiffer than a repair's motion. One that follows the grain makes the frames agree on it, and keeps it.
-const SEARCH: Search = Search { params: Params { lambda4: 0.13, ..Params::FILM }, pixels: usize::MAX };
+const SEARCH: FlowSearch =
+    FlowSearch { params: FlowParams { lambda4: 0.13, ..FlowParams::FILM }, pixels: usize::MAX };
 
 /// A frame and its neighbours.
-pub struct Group {
+pub struct FrameGroup {
     own: Arc<Picture>,
-    others: Vec<Neighbour>,
+    others: Vec<GrainNeighbour>,
 }
 
-struct Neighbour {
+struct GrainNeighbour {
     picture: Arc<Picture>,
     /// From the group's own frame, at the size of the guides.
     motion: MotionField,
 }
 
 /// The brightness of a frame, on which its motion is found.
-struct Guide(Prepared);
+struct MotionGuide(FramePyramid);
 
-impl Weigh for Guide {
+impl Cacheable for MotionGuide {
     fn bytes(&self) -> usize {
         self.0.bytes()
     }
 }
 
-fn guide(shot: &Shot, at: usize, picture: &Picture) -> Result<Arc<Guide>, Stopped> {
+fn guide(shot: &ShotFrames, at: usize, picture: &Picture) -> Result<Arc<MotionGuide>, Stopped> {
     shot.store.get_or_make(Key::of(("degrain guide", shot.frames.key(at)?)), || {
         let mut size = shot.size;
         while size.area() > GUIDE_PIXELS {
@@ -45,13 +46,13 @@ fn guide(shot: &Shot, at: usize, picture: &Picture) -> Result<Arc<Guide>, Stoppe
         }
         let grey = picture.0.resized(size).map(|texel| Texel([texel.dot(shot.layout.luma()), 0.0, 0.0, 0.0]));
         let frame = Frame::from_working(&grey, Layout::Grey, Transfer::Display);
-        Ok(Guide(Prepared::new(frame.into(), None, Pyramid::HALVES)))
+        Ok(MotionGuide(FramePyramid::new(frame.into(), None, Pyramid::HALVES)))
     })
 }
 
-impl Group {
+impl FrameGroup {
     /// With the frames up to `reach` away. One that repeats another has its grain too, and is left out.
-    pub fn around(shot: &Shot, at: usize, reach: usize) -> Result<Self, Stopped> {
+    pub fn around(shot: &ShotFrames, at: usize, reach: usize) -> Result<Self, Stopped> {
         let span = at.saturating_sub(reach)..shot.len().min(at + reach + 1);
         let mut frames = Vec::new();
         for other in span.clone() {
@@ -60,7 +61,7 @@ impl Group {
         }
         let own = at - span.start;
         let walk = |side: Vec<usize>| {
-            let (mut found, mut last): (Vec<Neighbour>, _) = (Vec::new(), own);
+            let (mut found, mut last): (Vec<GrainNeighbour>, _) = (Vec::new(), own);
             for next in side {
                 let from = std::mem::replace(&mut last, next);
                 if is_repeat(&frames[from].1.0, &frames[next].1.0) {
@@ -71,7 +72,7 @@ impl Group {
                     Some(nearer) => nearer.motion.then(&step),
                     None => step,
                 };
-                found.push(Neighbour { picture: frames[next].1.clone(), motion });
+                found.push(GrainNeighbour { picture: frames[next].1.clone(), motion });
             }
             Ok(found)
         };
@@ -86,7 +87,7 @@ impl Group {
 
     /// A part of the frame, and then the same part as each neighbour shows it.
     pub fn aligned(&self, rect: Rect, axes: &Axes) -> Vec<Grid<Texel>> {
-        let seen = |Neighbour { picture, motion }: &Neighbour| {
+        let seen = |GrainNeighbour { picture, motion }: &GrainNeighbour| {
             let motion = motion.part_resized(motion.size().rect(), motion.size(), rect, picture.0.size());
             warped(&picture.0, rect, &motion)
         };
@@ -107,12 +108,12 @@ fn is_repeat(a: &Grid<Texel>, b: &Grid<Texel>) -> bool {
 }
 
 /// The motion between two consecutive frames.
-fn step(shot: &Shot, [from, to]: [&Guide; 2], is_forward: bool) -> Result<MotionField, Stopped> {
+fn step(shot: &ShotFrames, [from, to]: [&MotionGuide; 2], is_forward: bool) -> Result<MotionField, Stopped> {
     let (ends, direction) = match is_forward {
         true => ([&from.0, &to.0], Direction::Forward),
         false => ([&to.0, &from.0], Direction::Backward),
     };
-    let pair = Pairs(shot.store.clone()).step(ends, direction, SEARCH, shot.stop)?;
+    let pair = FlowCache(shot.store.clone()).step(ends, direction, SEARCH, shot.stop)?;
     Ok(pair.field(pair.size()))
 }
 

@@ -1,6 +1,6 @@
-use super::patches::{AREA, Plane, SIDE, STEP, corner_at};
+use super::patches::{AREA, PatchPlane, SIDE, STEP, corner_at};
 use super::*;
-use crate::{Drawn, Value};
+use crate::{TestPictures, Value};
 use raster::stats::mean;
 use raster::{Grid, Lanes, Layout, Rect, Size, Texel};
 
@@ -35,13 +35,13 @@ fn worn(size: Size, time: usize) -> Grid<Texel> {
     grainy(&scene(size, time), time, 1, |_| 0.03)
 }
 
-fn degrained(drawn: &Drawn, at: usize, values: &Values) -> Grid<Texel> {
+fn degrained(drawn: &TestPictures, at: usize, values: &Values) -> Grid<Texel> {
     let shot = drawn.shot();
     Degrain::render(&shot, at, &Degrain::analyse(&shot, values).unwrap(), values).unwrap().0
 }
 
 fn middle(frames: impl IntoIterator<Item = Grid<Texel>>, layout: Layout) -> Grid<Texel> {
-    let drawn = Drawn::new(frames, layout);
+    let drawn = TestPictures::new(frames, layout);
     degrained(&drawn, drawn.shot().len() / 2, &Values::default())
 }
 
@@ -54,7 +54,7 @@ fn error(a: &Grid<Texel>, b: &Grid<Texel>) -> f32 {
 fn patches_are_transformed_as_the_formula_says_and_back() {
     let picture = worn(Size::new(80, 12), 0);
     let (mut patches, corner) = ([Lanes::ZERO; AREA], corner_at(3, 2));
-    Plane::split(&picture, 1)[0].read(corner, &mut patches);
+    PatchPlane::split(&picture, 1)[0].read(corner, &mut patches);
     let basis = |wave: usize, at: usize| match wave {
         0 => 0.125_f32.sqrt(),
         _ => 0.5 * (std::f32::consts::PI * (wave * (2 * at + 1)) as f32 / 16.0).cos(),
@@ -66,7 +66,7 @@ fn patches_are_transformed_as_the_formula_says_and_back() {
         let plain: f32 = (0..AREA).map(|at| term((at % SIDE, at / SIDE))).sum();
         assert!((patches[wave].0[lane] - plain).abs() < 1e-5, "{wave}");
     }
-    let [mut sum, mut weight] = [(); 2].map(|()| Plane::zeros(picture.size()));
+    let [mut sum, mut weight] = [(); 2].map(|()| PatchPlane::zeros(picture.size()));
     sum.add(corner, &mut patches, Lanes::ONE);
     weight.add_weights(corner, Lanes::ONE);
     for (x, y) in Rect::new(3, 2, 68, SIDE).lattice(1000) {
@@ -83,7 +83,11 @@ fn grain_is_measured_by_brightness_and_size_in_spite_of_dirt() {
             (0..30).for_each(|speck| picture[((speck * 71 + time * 29) % 256, speck * 3)] = Texel::ZERO);
             picture.map(|texel| Texel([texel.0[1], 0.0, 0.0, 0.0]))
         };
-        measure::measure(&Drawn::new((0..9).map(dirty), Layout::Grey).shot()).unwrap().unwrap().0.remove(0)
+        measure::measure(&TestPictures::new((0..9).map(dirty), Layout::Grey).shot())
+            .unwrap()
+            .unwrap()
+            .0
+            .remove(0)
     };
     let [fine, coarse] = [1, 3].map(measured);
     for tone in [5, 8, 11] {
@@ -108,7 +112,7 @@ fn most_grain_goes_whatever_its_size_and_the_layout() {
 
 #[test]
 fn the_amount_is_the_share_that_is_taken() {
-    let drawn = Drawn::new((0..3).map(|time| worn(SIZE, time)), Layout::Rgb);
+    let drawn = TestPictures::new((0..3).map(|time| worn(SIZE, time)), Layout::Rgb);
     let [none, some, all] = [0.0, 0.3, 1.0]
         .map(|amount| degrained(&drawn, 1, &Values::default().with(&AMOUNT, Value::Number(amount))));
     assert!(none == worn(SIZE, 1));

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::pose::Mapping;
 use super::rim::Rim;
-use crate::{Shot, Stopped};
+use crate::{ShotFrames, Stopped};
 use motion::exposure::Tone;
 use raster::stats::{LeastSquares, mean};
 use raster::{CUBIC, Grid, LANCZOS, Rect, Size, Texel, Transfer};
@@ -19,7 +19,7 @@ const DEEP: usize = 4;
 type Pixel = (usize, usize);
 
 /// Another frame, and where each pixel of the result lies in it.
-pub struct Neighbour {
+pub struct EdgeSource {
     pub at: usize,
     pub source: Mapping,
 }
@@ -38,7 +38,7 @@ struct Tile {
 
 /// One round of borrowing from the neighbours.
 #[derive(Clone, Copy)]
-struct Round<'a> {
+struct FillRound<'a> {
     own: &'a Mapping,
     rim: Rim,
     /// The last round makes do with a neighbour's rim, and with a looser match.
@@ -65,8 +65,8 @@ fn corners(rect: Rect) -> [Pixel; 4] {
 pub fn fill(
     picture: &mut Grid<Texel>,
     own: &Mapping,
-    neighbours: &[Neighbour],
-    shot: &Shot,
+    neighbours: &[EdgeSource],
+    shot: &ShotFrames,
 ) -> Result<(), Stopped> {
     let size = picture.size();
     let (side, rim) = ((size.width / 32).max(24), Rim::of(own, size));
@@ -88,14 +88,14 @@ pub fn fill(
     };
     let borrow = |rects: Vec<Rect>| -> Result<_, Stopped> {
         let mut tiles: Vec<_> = rects.into_iter().map(tile).collect();
-        let rounds = [false, true].map(|is_last| Round { own, rim, is_last });
+        let rounds = [false, true].map(|is_last| FillRound { own, rim, is_last });
         for (round, neighbour) in rounds.iter().flat_map(|round| neighbours.iter().map(move |it| (round, it)))
         {
             let is_helped =
                 |tile: &&mut Tile| tile.open.iter().any(|&at| shows(neighbour.source.at(at), size));
             let helped: Vec<_> = tiles.iter_mut().filter(is_helped).collect();
             if let Some(wanted) = helped.iter().map(|tile| tile.context).reduce(Rect::union) {
-                let strip = Strip::of(neighbour, wanted, shot)?;
+                let strip = EdgeStrip::of(neighbour, wanted, shot)?;
                 helped.into_par_iter().for_each(|tile| tile.borrow(&strip, picture, round, shot));
             }
         }
@@ -118,15 +118,15 @@ pub fn fill(
 }
 
 /// A part of a neighbour.
-struct Strip<'a> {
+struct EdgeStrip<'a> {
     texels: Grid<Texel>,
     rect: Rect,
     source: &'a Mapping,
 }
 
-impl<'a> Strip<'a> {
+impl<'a> EdgeStrip<'a> {
     /// All that these pixels of the result may need. The neighbour must show one of them.
-    fn of(neighbour: &'a Neighbour, wanted: Rect, shot: &Shot) -> Result<Self, Stopped> {
+    fn of(neighbour: &'a EdgeSource, wanted: Rect, shot: &ShotFrames) -> Result<Self, Stopped> {
         let pixel = |at: Pixel| {
             let [x, y] = neighbour.source.at(at);
             Rect::new((x as usize).min(shot.size.width - 1), (y as usize).min(shot.size.height - 1), 1, 1)
@@ -156,7 +156,7 @@ struct Match {
 }
 
 impl Tile {
-    fn borrow(&mut self, strip: &Strip, picture: &Grid<Texel>, round: &Round, shot: &Shot) {
+    fn borrow(&mut self, strip: &EdgeStrip, picture: &Grid<Texel>, round: &FillRound, shot: &ShotFrames) {
         let luma = shot.layout.luma();
         let probes =
             Vec::from_iter(self.probes.iter().copied().filter(|&at| shows(strip.source.at(at), shot.size)));
@@ -173,7 +173,7 @@ impl Tile {
         if best.error > leniency * (ALIKE * ALIKE + 0.4 * variance) {
             return;
         }
-        let Round { own, rim, is_last } = round;
+        let FillRound { own, rim, is_last } = round;
         self.open.retain(|&at| {
             let [x, y] = strip.place(at, best.shift);
             let (theirs, ours) = ([x + strip.rect.x as f32, y + strip.rect.y as f32], own.at(at));
@@ -191,7 +191,13 @@ impl Tile {
 
 impl Match {
     /// The flicker is still in the frames, so their exposures are matched too.
-    fn at(shift: [f32; 2], probes: &[Pixel], strip: &Strip, picture: &Grid<Texel>, shot: &Shot) -> Self {
+    fn at(
+        shift: [f32; 2],
+        probes: &[Pixel],
+        strip: &EdgeStrip,
+        picture: &Grid<Texel>,
+        shot: &ShotFrames,
+    ) -> Self {
         let (luma, Size { width, height }) = (shot.layout.luma(), picture.size());
         let sample = |&at: &Pixel| {
             let [x, y] = strip.place(at, shift);

@@ -11,15 +11,17 @@ mod warp;
 
 use std::sync::Arc;
 
-use edges::Neighbour;
+use edges::EdgeSource;
 use pose::Pose;
-use tracker::Guide;
+use tracker::TrackingTarget;
 
-use super::trend::{Latest, Trend};
-use super::{About, Curve, Kind, Operation, Parameter, Picture, Shot, Stopped, Values};
+use super::trend::{Memo, Trend};
+use super::{
+    Curve, Operation, OperationInfo, Parameter, ParameterKind, Picture, ShotFrames, Stopped, Values,
+};
 use raster::stats::median;
 use raster::{Field, Size};
-use store::Weigh;
+use store::Cacheable;
 
 /// Edges are filled from so many frames on either side.
 const REACH: usize = 3;
@@ -32,7 +34,7 @@ pub const PERIOD: Parameter = Parameter {
     name: "period",
     label: "Slowest weave",
     help: "In frames. A sway that takes longer than this is the camera's own, and is kept",
-    kind: Kind::Number { range: 4.0..=240.0, default: 60.0 },
+    kind: ParameterKind::Number { range: 4.0..=240.0, default: 60.0 },
     is_analysed: false,
 };
 
@@ -42,7 +44,7 @@ pub const FOLLOW: Parameter = Parameter {
     name: "follow",
     label: "Follow",
     help: "What is held steady: the scenery, or the perforations and frame edge of an overscan",
-    kind: Kind::Choice(&[("picture", "Picture"), (PERFORATIONS, "Perforations")]),
+    kind: ParameterKind::Choice(&[("picture", "Picture"), (PERFORATIONS, "Perforations")]),
     is_analysed: true,
 };
 
@@ -50,7 +52,7 @@ pub const REGION: Parameter = Parameter {
     name: "region",
     label: "Region",
     help: "Follows only what shows in this part of the picture",
-    kind: Kind::Region,
+    kind: ParameterKind::Region,
     is_analysed: true,
 };
 
@@ -58,7 +60,7 @@ pub const LOCK: Parameter = Parameter {
     name: "lock",
     label: "Lock",
     help: "Takes out the camera's own moves too, as if it had stood on a tripod",
-    kind: Kind::Switch,
+    kind: ParameterKind::Switch,
     is_analysed: false,
 };
 
@@ -66,32 +68,32 @@ pub const EDGES: Parameter = Parameter {
     name: "edges",
     label: "Edges",
     help: "Fills the uncovered edges from the frames around, or enlarges the shot to hide them",
-    kind: Kind::Choice(&[("fill", "Fill"), ("crop", "Crop")]),
+    kind: ParameterKind::Choice(&[("fill", "Fill"), ("crop", "Crop")]),
     is_analysed: false,
 };
 
 pub struct Stabilise;
 
 /// How the picture moves through a shot.
-pub struct Path {
+pub struct CameraPath {
     /// From each frame to the next, where that could be told.
     steps: Vec<Option<Pose>>,
     /// The steps leave out how fields take turns, which must stay.
     first_field: Option<Field>,
     /// That of the picture area.
     size: Size,
-    plan: Latest<(f32, bool), Plan>,
+    plan: Memo<(f32, bool), StabilisePlan>,
 }
 
 /// What is done to a shot.
-struct Plan {
+struct StabilisePlan {
     /// For each frame, as [`Pose::parts`].
     corrections: Vec<[f32; 3]>,
     /// What hides all the uncovered edges.
     zoom: f32,
 }
 
-impl Weigh for Path {
+impl Cacheable for CameraPath {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
@@ -113,8 +115,8 @@ fn turn_of_fields(first: Option<Field>, at: usize) -> Pose {
     Pose { shift: [0.0, first.map_or(0.0, |first| first.after(at).first_row() as f32 - 0.5)], ..Pose::STILL }
 }
 
-impl Path {
-    fn plan(&self, values: &Values) -> Arc<Plan> {
+impl CameraPath {
+    fn plan(&self, values: &Values) -> Arc<StabilisePlan> {
         // The perforations have no moves of their own.
         let is_locked = values.switch(&LOCK) || values.choice(&FOLLOW) == PERFORATIONS;
         let (period, width) = (values.number(&PERIOD), self.size.width as f32);
@@ -128,7 +130,7 @@ impl Path {
             });
             let corrections = if is_locked { self.locked(trends) } else { self.smoothed(trends) };
             let zoom = corrections.iter().map(|&parts| self.zoom_for(Pose::rigid(parts))).fold(1.0, f32::max);
-            Plan { corrections, zoom }
+            StabilisePlan { corrections, zoom }
         })
     }
 
@@ -183,7 +185,7 @@ impl Path {
 }
 
 impl Operation for Stabilise {
-    const ABOUT: &About = &About {
+    const ABOUT: &OperationInfo = &OperationInfo {
         name: "stabilise",
         label: "Stabilise",
         help: "Take out weave, jitter and the jumps at splices, and keep the camera's own moves",
@@ -194,20 +196,20 @@ impl Operation for Stabilise {
         is_fine: false,
     };
 
-    type Table = Path;
+    type Table = CameraPath;
 
-    fn analyse(shot: &Shot, values: &Values) -> Result<Path, Stopped> {
+    fn analyse(shot: &ShotFrames, values: &Values) -> Result<CameraPath, Stopped> {
         let guide = match values.choice(&FOLLOW) {
-            PERFORATIONS => Guide::Perforations,
-            _ => values.region(&REGION).map_or(Guide::Picture, Guide::Region),
+            PERFORATIONS => TrackingTarget::Perforations,
+            _ => values.region(&REGION).map_or(TrackingTarget::Picture, TrackingTarget::Region),
         };
         let (seen, first_field) = (tracker::steps(shot, guide)?.into_iter().enumerate(), shot.first_field);
         let steps =
             seen.map(|(at, step)| Some(step?.then(turn_of_fields(first_field, at).inverse()))).collect();
-        Ok(Path { steps, first_field, size: shot.area.size(), plan: Latest::none() })
+        Ok(CameraPath { steps, first_field, size: shot.area.size(), plan: Memo::none() })
     }
 
-    fn render(shot: &Shot, at: usize, path: &Path, values: &Values) -> Result<Picture, Stopped> {
+    fn render(shot: &ShotFrames, at: usize, path: &CameraPath, values: &Values) -> Result<Picture, Stopped> {
         let plan = path.plan(values);
         let zoom = if values.choice(&EDGES) == "crop" { plan.zoom } else { 1.0 };
         let source = Pose::zoom(zoom.recip()).then(Pose::rigid(plan.corrections[at]).inverse());
@@ -215,7 +217,7 @@ impl Operation for Stabilise {
             return shot.frames.picture(at).map(Arc::unwrap_or_clone);
         }
         let neighbour =
-            |(at, pose): (usize, Pose)| Neighbour { at, source: source.then(pose).in_pixels(shot) };
+            |(at, pose): (usize, Pose)| EdgeSource { at, source: source.then(pose).in_pixels(shot) };
         let neighbours: Vec<_> = path.around(at).into_iter().map(neighbour).collect();
         let source = source.in_pixels(shot);
         let mut moved = warp::warped(&shot.frames.parts(at)?, shot.size, &source);
@@ -223,7 +225,7 @@ impl Operation for Stabilise {
         Ok(Picture(moved))
     }
 
-    fn curves(path: &Path, values: &Values) -> Vec<Curve> {
+    fn curves(path: &CameraPath, values: &Values) -> Vec<Curve> {
         let plan = path.plan(values);
         let curve = |(part, (name, unit)): (usize, (&'static str, f32))| {
             let before: Vec<_> =
@@ -241,7 +243,7 @@ impl Operation for Stabilise {
             .then_some("no picture area is set (--area), so the frame's rim is held still, even in a pan")
     }
 
-    fn doubt(path: &Path) -> Option<&'static str> {
+    fn doubt(path: &CameraPath) -> Option<&'static str> {
         let lost = path.steps.iter().filter(|step| step.is_none()).count();
         (lost >= NOTICED && 2 * lost > path.steps.len()).then_some(
             "the stabiliser found nothing to follow in most of the shot, and has left that as it is",

@@ -1,23 +1,23 @@
 //! How a whole picture lies, or moves.
 
-use crate::Shot;
+use crate::ShotFrames;
 
 /// A point in the scan's pixels, from the middle of the picture area.
-pub type Place = [f32; 2];
+pub type CentredPoint = [f32; 2];
 
 /// A turn and zoom about the middle, and then a shift.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pose {
     /// The cosine and sine, each times the zoom.
     pub turn: [f32; 2],
-    pub shift: Place,
+    pub shift: CentredPoint,
 }
 
 fn product([a, b]: [f32; 2], [c, d]: [f32; 2]) -> [f32; 2] {
     [a * c - b * d, a * d + b * c]
 }
 
-pub fn apart([a, b]: Place, [c, d]: Place) -> f32 {
+pub fn apart([a, b]: CentredPoint, [c, d]: CentredPoint) -> f32 {
     (a - c) * (a - c) + (b - d) * (b - d)
 }
 
@@ -41,7 +41,7 @@ impl Pose {
 
     /// What best takes each first place to its second, by their weights. Places that huddle within
     /// about `huddle` of each other say nothing of turn or zoom.
-    pub fn fit(pairs: impl Iterator<Item = (Place, Place, f32)>, huddle: f32) -> Self {
+    pub fn fit(pairs: impl Iterator<Item = (CentredPoint, CentredPoint, f32)>, huddle: f32) -> Self {
         let mut sums = [1e-30_f64; 8];
         for (from, to, weight) in pairs {
             let [x, y, u, v] = [from[0], from[1], to[0] - from[0], to[1] - from[1]].map(f64::from);
@@ -61,7 +61,7 @@ impl Pose {
         }
     }
 
-    pub fn apply(self, place: Place) -> Place {
+    pub fn apply(self, place: CentredPoint) -> CentredPoint {
         let [x, y] = product(self.turn, place);
         [x + self.shift[0], y + self.shift[1]]
     }
@@ -78,7 +78,7 @@ impl Pose {
     }
 
     /// The same in the pixels of a shot's pictures.
-    pub fn in_pixels(self, shot: &Shot) -> Mapping {
+    pub fn in_pixels(self, shot: &ShotFrames) -> Mapping {
         let ([wide, tall], [cosine, sine]) = (shot.pitch(), self.turn);
         let [x, y] = [shot.size.width, shot.size.height].map(|side| (side as f32 - 1.0) / 2.0);
         let (across, down) = ([cosine, sine * wide / tall], [-sine * tall / wide, cosine]);

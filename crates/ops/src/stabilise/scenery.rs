@@ -5,28 +5,28 @@
 
 use rayon::prelude::*;
 
-use super::pose::{Place, Pose, apart};
+use super::pose::{CentredPoint, Pose, apart};
 use raster::stats::{LeastSquares, mean};
 
 /// So many groups of corners are tried.
 const TRIALS: usize = 48;
 
 /// One corner through some frames, from the first.
-pub struct Track {
-    pub places: Vec<Option<Place>>,
+pub struct CornerTrack {
+    pub places: Vec<Option<CentredPoint>>,
     /// How far it may stray from the scenery by errors of measurement alone.
     pub tolerance: f32,
 }
 
 /// Some corners, all through the same frames.
-pub struct Tracks<'a> {
-    pub all: &'a [Track],
+pub struct CornerTracks<'a> {
+    pub all: &'a [CornerTrack],
     /// Half the picture's width and height.
     pub half: [f32; 2],
 }
 
-impl Track {
-    fn seen(&self) -> impl Iterator<Item = (usize, Place)> + Clone {
+impl CornerTrack {
+    fn seen(&self) -> impl Iterator<Item = (usize, CentredPoint)> + Clone {
         self.places.iter().enumerate().filter_map(|(at, place)| Some((at, (*place)?)))
     }
 
@@ -43,10 +43,10 @@ impl Track {
     }
 }
 
-impl Tracks<'_> {
+impl CornerTracks<'_> {
     /// The scenery's motion from each frame to the next. Each track must have two frames or more.
     pub fn steps(&self) -> Vec<Pose> {
-        let most = self.all.iter().map(Track::presence).fold(0.0, f32::max);
+        let most = self.all.iter().map(CornerTrack::presence).fold(0.0, f32::max);
         let lasting = Vec::from_iter((0..self.all.len()).filter(|&it| self.all[it].presence() >= 0.8 * most));
         let trial = |trial: usize| {
             let mut random = fastrand::Rng::with_seed(trial as u64);
@@ -66,7 +66,7 @@ impl Tracks<'_> {
         let mut weights = Vec::new();
         for _ in 0..3 {
             let undone = undone(&steps);
-            let variance = |track: &Track| {
+            let variance = |track: &CornerTrack| {
                 let least = 0.2 * track.tolerance / track.presence().max(0.1);
                 track.misfit(&undone) + least * least
             };
@@ -86,8 +86,8 @@ impl Tracks<'_> {
         steps
     }
 
-    fn step(&self, from: usize, weight: impl Fn(usize, Place, Place) -> f32) -> Pose {
-        let pair = |(index, track): (usize, &Track)| {
+    fn step(&self, from: usize, weight: impl Fn(usize, CentredPoint, CentredPoint) -> f32) -> Pose {
+        let pair = |(index, track): (usize, &CornerTrack)| {
             let (here, there) = (track.places[from]?, track.places[from + 1]?);
             Some((here, there, weight(index, here, there)))
         };
@@ -101,7 +101,7 @@ impl Tracks<'_> {
     /// How well each track keeps to a motion, from 0 to 1.
     fn support(&self, steps: &[Pose], leeway: f32) -> Vec<f32> {
         let undone = undone(steps);
-        let support = |track: &Track| {
+        let support = |track: &CornerTrack| {
             let misfit = track.misfit(&undone) / (leeway * track.tolerance).powi(2);
             track.presence().powi(2) / (1.0 + misfit).powi(2)
         };

@@ -1,5 +1,5 @@
 use super::*;
-use crate::{Drawn, Value};
+use crate::{TestPictures, Value};
 use raster::stats::mean;
 use raster::{Grid, Layout, Rect, Texel};
 
@@ -23,7 +23,7 @@ fn weave(at: usize) -> Pose {
 }
 
 /// `scene` gives the brightness at a place of a frame.
-fn filmed(size: Size, gate: impl Fn(usize) -> Pose, scene: impl Fn(usize, [f32; 2]) -> f32) -> Drawn {
+fn filmed(size: Size, gate: impl Fn(usize) -> Pose, scene: impl Fn(usize, [f32; 2]) -> f32) -> TestPictures {
     let frame = |at| {
         let gate = gate(at);
         Grid::from_fn(size, |x, y| {
@@ -31,16 +31,16 @@ fn filmed(size: Size, gate: impl Fn(usize) -> Pose, scene: impl Fn(usize, [f32; 
             Texel([scene(at, gate.apply(place)), 0.0, 0.0, 0.0])
         })
     };
-    Drawn::new((0..FRAMES).map(frame), Layout::Grey)
+    TestPictures::new((0..FRAMES).map(frame), Layout::Grey)
 }
 
-fn stabilised(shot: &Shot, values: &Values) -> Vec<Grid<Texel>> {
+fn stabilised(shot: &ShotFrames, values: &Values) -> Vec<Grid<Texel>> {
     let path = Stabilise::analyse(shot, values).unwrap();
     (0..shot.len()).map(|at| Stabilise::render(shot, at, &path, values).unwrap().0).collect()
 }
 
 /// The most that a point of the film, put back, departs from an even pace from one frame to the next.
-fn shake(shot: &Shot, values: &Values) -> f32 {
+fn shake(shot: &ShotFrames, values: &Values) -> f32 {
     let plan = Stabilise::analyse(shot, values).unwrap().plan(values);
     let place = |at: usize| weave(at).inverse().then(Pose::rigid(plan.corrections[at])).apply([80.0, 50.0]);
     let bend =
@@ -118,7 +118,7 @@ fn the_shade_of_the_gate_is_not_carried_into_the_picture_by_a_jump() {
         let picture = film.shot().frames.picture(at).unwrap();
         Grid::from_fn(SIZE, |x, y| picture.0[(x, y)] * (0.3 + 0.25 * y as f32).min(1.0))
     };
-    let out = stabilised(&Drawn::new((0..FRAMES).map(shaded), Layout::Grey).shot(), &locked());
+    let out = stabilised(&TestPictures::new((0..FRAMES).map(shaded), Layout::Grey).shot(), &locked());
     let left = difference(&out[7], &stabilised(&film.shot(), &locked())[7], Rect::new(6, 7, 186, 10));
     assert!(left < 0.01, "{left}");
 }
@@ -129,11 +129,11 @@ fn cropping_leaves_no_edge_bare_at_any_size() {
     let values = locked().with(&EDGES, Value::Choice("crop".into()));
     let path = Stabilise::analyse(&film.shot(), &values).unwrap();
     let half = Size::new(100, 70);
-    let small = Drawn::new(
+    let small = TestPictures::new(
         (0..FRAMES).map(|at| film.shot().frames.picture(at).unwrap().0.resized(half)),
         Layout::Grey,
     );
-    let shot = Shot { scan: SIZE, area: SIZE.rect(), ..small.shot() };
+    let shot = ShotFrames { scan: SIZE, area: SIZE.rect(), ..small.shot() };
     let [jumped, next] = [7, 8].map(|at| Stabilise::render(&shot, at, &path, &values).unwrap().0);
     assert!(difference(&jumped, &next, half.rect()) < 0.004);
     assert!((1.1..1.2).contains(&path.plan(&values).zoom));
@@ -151,7 +151,7 @@ fn a_steady_pan_is_left_as_it_is() {
 fn tiny_blank_and_short_shots_come_through() {
     for (size, count) in [(Size::new(1, 1), 6), (Size::new(9, 40), 6), (SIZE, 1), (SIZE, 2)] {
         let picture = Grid::filled(size, Texel([0.4, 0.0, 0.0, 0.0]));
-        let film = Drawn::new(vec![picture.clone(); count], Layout::Grey);
+        let film = TestPictures::new(vec![picture.clone(); count], Layout::Grey);
         let outside = locked().with(&REGION, Value::Region(Rect::new(900, 0, 5, 5)));
         for values in
             [Values::default(), outside, locked().with(&FOLLOW, Value::Choice("perforations".into()))]
@@ -164,7 +164,7 @@ fn tiny_blank_and_short_shots_come_through() {
 #[test]
 fn a_shot_with_nothing_to_follow_is_doubted() {
     let doubt =
-        |film: Drawn| Stabilise::doubt(&Stabilise::analyse(&film.shot(), &Values::default()).unwrap());
+        |film: TestPictures| Stabilise::doubt(&Stabilise::analyse(&film.shot(), &Values::default()).unwrap());
     assert!(doubt(filmed(SIZE, weave, |_, _| 0.4)).is_some());
     assert_eq!(doubt(filmed(SIZE, weave, |_, place| pattern(place))), None);
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::pose::{Place, Pose, apart};
-use super::scenery::{Track, Tracks};
-use crate::{Picture, Shot, Stopped};
-use motion::{Affine, Landmarks, Tie};
+use super::pose::{CentredPoint, Pose, apart};
+use super::scenery::{CornerTrack, CornerTracks};
+use crate::{Picture, ShotFrames, Stopped};
+use motion::{Affine, CornerFeatures, CornerMatch};
 use raster::stats::{median, quantile};
 use raster::{Grid, Rect, Size, Texel};
 
@@ -28,7 +28,7 @@ const BATCH: usize = 4;
 
 /// What is followed.
 #[derive(Clone, Copy)]
-pub enum Guide {
+pub enum TrackingTarget {
     Picture,
     /// In the scan's pixels.
     Region(Rect),
@@ -37,7 +37,7 @@ pub enum Guide {
 }
 
 /// The pictures in which a guide is followed.
-struct Field {
+struct SearchArea {
     size: Size,
     /// The part of the scan that they show.
     shown: Rect,
@@ -47,9 +47,9 @@ struct Field {
     area: Rect,
 }
 
-impl Field {
-    fn new(guide: Guide, size: Size, shot: &Shot) -> Self {
-        let shown = if matches!(guide, Guide::Perforations) { shot.scan.rect() } else { shot.area };
+impl SearchArea {
+    fn new(guide: TrackingTarget, size: Size, shot: &ShotFrames) -> Self {
+        let shown = if matches!(guide, TrackingTarget::Perforations) { shot.scan.rect() } else { shot.area };
         let inset = |part: usize| {
             let (x, y) = (size.width / part, size.height / part);
             Rect::spanning(x..size.width - x, y..size.height - y)
@@ -60,10 +60,10 @@ impl Field {
         };
         let parts = match guide {
             // The gate's own edge may show at the rim.
-            Guide::Picture => vec![inset(50)],
-            Guide::Region(region) => Vec::from_iter(in_pixels(region)),
-            Guide::Perforations if shot.area == shown => inset(8).outside(size).collect(),
-            Guide::Perforations => shot.area.outside(shot.scan).filter_map(in_pixels).collect(),
+            TrackingTarget::Picture => vec![inset(50)],
+            TrackingTarget::Region(region) => Vec::from_iter(in_pixels(region)),
+            TrackingTarget::Perforations if shot.area == shown => inset(8).outside(size).collect(),
+            TrackingTarget::Perforations => shot.area.outside(shot.scan).filter_map(in_pixels).collect(),
         };
         Self { size, shown, parts, area: shot.area }
     }
@@ -76,7 +76,7 @@ impl Field {
         [self.area.width as f32 / 2.0, self.area.height as f32 / 2.0]
     }
 
-    fn place(&self, point: [f32; 2]) -> Place {
+    fn place(&self, point: [f32; 2]) -> CentredPoint {
         let corner = [self.shown.x as f32 - self.area.x as f32, self.shown.y as f32 - self.area.y as f32];
         [0, 1].map(|axis| corner[axis] + (point[axis] + 0.5) * self.pitch()[axis] - self.half()[axis])
     }
@@ -100,16 +100,16 @@ impl Corner {
     }
 }
 
-struct Stretch {
-    first: Arc<Landmarks>,
-    last: Arc<Landmarks>,
+struct TrackedRun {
+    first: Arc<CornerFeatures>,
+    last: Arc<CornerFeatures>,
     /// The positions of its frames, ruined ones aside.
     frames: Vec<usize>,
     corners: Vec<Corner>,
 }
 
-impl Stretch {
-    fn new(first: Arc<Landmarks>, at: usize, field: &Field) -> Self {
+impl TrackedRun {
+    fn new(first: Arc<CornerFeatures>, at: usize, field: &SearchArea) -> Self {
         let whole: usize = field.parts.iter().map(|part| part.area()).sum();
         let mut corners = Vec::new();
         for (level, cells) in CELLS.into_iter().enumerate() {
@@ -139,15 +139,15 @@ impl Stretch {
     /// `pace` is a guess at that.
     fn extend(
         &mut self,
-        next: &Arc<Landmarks>,
+        next: &Arc<CornerFeatures>,
         at: usize,
         pace: [f32; 2],
-        field: &Field,
+        field: &SearchArea,
     ) -> Option<[f32; 2]> {
         let live: Vec<_> = self.corners.iter().filter(|corner| !corner.is_lost()).collect();
         let scout = |corner: &&Corner| {
             let (step, likeness) = self.last.follow(next, corner.latest, pace, corner.level..usize::MAX);
-            (likeness > LIKENESS).then_some(Tie { at: corner.latest, step })
+            (likeness > LIKENESS).then_some(CornerMatch { at: corner.latest, step })
         };
         let ties: Vec<_> = live.par_iter().step_by(1 + live.len() / 100).filter_map(scout).collect();
         let rough = Affine::fit(&ties, field.size.width as f32);
@@ -191,14 +191,15 @@ impl Stretch {
     }
 
     /// Enters its steps, and starts the next stretch from its last frame.
-    fn finish(&mut self, steps: &mut [Option<Pose>], field: &Field) {
+    fn finish(&mut self, steps: &mut [Option<Pose>], field: &SearchArea) {
         let [.., _, last] = self.frames[..] else { return };
-        let track = |corner: &Corner| Track {
+        let track = |corner: &Corner| CornerTrack {
             places: corner.points.iter().map(|point| point.map(|point| field.place(point))).collect(),
             tolerance: 0.2 * field.pitch()[0] * (1.0 + 0.5 * corner.level as f32),
         };
         let all: Vec<_> = self.corners.iter().map(track).collect();
-        for (ends, step) in self.frames.windows(2).zip(Tracks { all: &all, half: field.half() }.steps()) {
+        for (ends, step) in self.frames.windows(2).zip(CornerTracks { all: &all, half: field.half() }.steps())
+        {
             // Ruined frames are taken to lie on the way.
             let share = Pose::rigid(step.parts().map(|part| part / (ends[1] - ends[0]) as f32));
             steps[ends[0]..ends[1]].fill(Some(if ends[1] - ends[0] == 1 { step } else { share }));
@@ -208,22 +209,22 @@ impl Stretch {
 }
 
 /// The guide's motion from each frame to the next, where it can be told.
-pub fn steps(shot: &Shot, guide: Guide) -> Result<Vec<Option<Pose>>, Stopped> {
+pub fn steps(shot: &ShotFrames, guide: TrackingTarget) -> Result<Vec<Option<Pose>>, Stopped> {
     let mut steps = vec![None; shot.len().saturating_sub(1)];
     if steps.is_empty() {
         return Ok(steps);
     }
-    let read = |at: usize| -> Result<Arc<Landmarks>, Stopped> {
+    let read = |at: usize| -> Result<Arc<CornerFeatures>, Stopped> {
         shot.stop.check()?;
         let picture = match guide {
-            Guide::Perforations => shot.frames.overscan(at)?,
-            Guide::Picture | Guide::Region(_) => shot.frames.picture(at)?,
+            TrackingTarget::Perforations => shot.frames.overscan(at)?,
+            TrackingTarget::Picture | TrackingTarget::Region(_) => shot.frames.picture(at)?,
         };
-        Ok(Arc::new(Landmarks::unmarked(brightness(&picture, shot.layout.luma()))))
+        Ok(Arc::new(CornerFeatures::unmarked(brightness(&picture, shot.layout.luma()))))
     };
     let first = read(0)?;
-    let field = Field::new(guide, first.picture().size(), shot);
-    let (mut stretch, mut paces) = (Stretch::new(first, 0, &field), [[0.0; 2]; 3]);
+    let field = SearchArea::new(guide, first.picture().size(), shot);
+    let (mut stretch, mut paces) = (TrackedRun::new(first, 0, &field), [[0.0; 2]; 3]);
     for start in (1..shot.len()).step_by(BATCH) {
         let batch = (start..shot.len().min(start + BATCH)).into_par_iter().map(read);
         for (at, next) in (start..).zip(batch.collect::<Result<Vec<_>, _>>()?) {
@@ -235,7 +236,7 @@ pub fn steps(shot: &Shot, guide: Guide) -> Result<Vec<Option<Pose>>, Stopped> {
             }
             paces = [paces[1], paces[2], moved.unwrap_or_default()];
             if moved.is_none() && at - stretch.frames[0] > RUINED {
-                stretch = Stretch::new(next, at, &field);
+                stretch = TrackedRun::new(next, at, &field);
             } else if stretch.is_spent() && at + LONGEST / 3 < shot.len() {
                 stretch.finish(&mut steps, &field);
             }

@@ -23,18 +23,18 @@ pub struct Picks {
 }
 
 /// For red, green and blue, as a display shows them.
-pub struct Balance([Curve; 3]);
+pub struct Balance([DyeCurve; 3]);
 
 /// Takes one black and white to another, along a power of the value. That undoes a loss of density
 /// exactly, and with a power of 1 it undoes a change of levels.
 #[derive(Clone, Copy)]
-struct Curve {
+struct DyeCurve {
     from: [f32; 2],
     to: [f32; 2],
     power: f32,
 }
 
-impl Curve {
+impl DyeCurve {
     fn at(self, value: f32) -> f32 {
         let [value, black, white] =
             [value, self.from[0], self.from[1]].map(|it| it.abs().powf(self.power).copysign(it));
@@ -53,9 +53,9 @@ impl Curve {
 
 /// A black and a white.
 #[derive(Clone, Copy)]
-struct Ends([[f32; 2]; 3]);
+struct BlackAndWhite([[f32; 2]; 3]);
 
-impl Ends {
+impl BlackAndWhite {
     fn new(black: Texel, white: Texel) -> Option<Self> {
         let ends = [0, 1, 2].map(|channel| [black.0[channel], white.0[channel]]);
         ends.iter().all(|[black, white]| white - black > LEAST_RANGE).then_some(Self(ends))
@@ -109,7 +109,11 @@ impl Ends {
         Balance(std::array::from_fn(|channel| {
             let from = self.0[channel];
             let to = [0, 1].map(|end| from[end] + shares[end] * (neutral[end] - from[end]));
-            Curve { from, to, power: (self.density(best) / self.density(channel)).powf(bend).min(MOST_POWER) }
+            DyeCurve {
+                from,
+                to,
+                power: (self.density(best) / self.density(channel)).powf(bend).min(MOST_POWER),
+            }
         }))
     }
 }
@@ -120,7 +124,7 @@ impl Balance {
         let [black, white] = [TAIL, 1.0 - TAIL].map(|share| {
             Texel(std::array::from_fn(|channel| quantile(colours.iter().map(|it| it.0[channel]), share)))
         });
-        let found = Ends::new(black, white);
+        let found = BlackAndWhite::new(black, white);
         // A cast in the shadows that the rest of the picture lacks is only a dark thing's own colour.
         let trust = found.map_or(0.0, |ends| {
             let whole = ends.balanced([1.0; 2], transfer);
@@ -129,7 +133,7 @@ impl Balance {
             ends.fadedness() * ramp(gain, -0.2, 0.1)
         });
         let share = |pick: Option<Texel>| if pick.is_some() { 1.0 } else { trust };
-        let picked = Ends::new(picks.black.unwrap_or(black), picks.white.unwrap_or(white));
+        let picked = BlackAndWhite::new(picks.black.unwrap_or(black), picks.white.unwrap_or(white));
         let (ends, shares) = match picked {
             Some(ends) => (ends, [picks.black, picks.white].map(share)),
             None => (found?, [trust; 2]),

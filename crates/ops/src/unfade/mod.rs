@@ -9,10 +9,10 @@ mod tests;
 
 use rayon::prelude::*;
 
-use super::{About, Kind, Operation, Parameter, Picture, Shot, Stopped, Values};
+use super::{Operation, OperationInfo, Parameter, ParameterKind, Picture, ShotFrames, Stopped, Values};
 use balance::{Balance, Picks};
 use raster::{Texel, Transfer};
-use store::Weigh;
+use store::Cacheable;
 
 pub struct Unfade;
 
@@ -20,12 +20,12 @@ pub const AMOUNT: Parameter = Parameter {
     name: "amount",
     label: "Amount",
     help: "The share of the correction that is made",
-    kind: Kind::Number { range: 0.0..=1.0, default: 1.0 },
+    kind: ParameterKind::Number { range: 0.0..=1.0, default: 1.0 },
     is_analysed: false,
 };
 
 const fn point(name: &'static str, label: &'static str, help: &'static str) -> Parameter {
-    Parameter { name, label, help, kind: Kind::Point, is_analysed: true }
+    Parameter { name, label, help, kind: ParameterKind::Point, is_analysed: true }
 }
 
 pub const BLACK: Parameter = point("black", "Black", "A place in the shot that should be a neutral black");
@@ -33,7 +33,7 @@ pub const GREY: Parameter = point("grey", "Grey", "A place in the shot that shou
 pub const WHITE: Parameter = point("white", "White", "A place in the shot that should be a neutral white");
 
 impl Operation for Unfade {
-    const ABOUT: &About = &About {
+    const ABOUT: &OperationInfo = &OperationInfo {
         name: "unfade",
         label: "Unfade",
         help: "Restore the balance of faded dyes",
@@ -46,11 +46,11 @@ impl Operation for Unfade {
 
     type Table = Shifts;
 
-    fn analyse(shot: &Shot, values: &Values) -> Result<Shifts, Stopped> {
+    fn analyse(shot: &ShotFrames, values: &Values) -> Result<Shifts, Stopped> {
         if shot.layout.colours() == 1 {
             return Ok(Shifts(Vec::new()));
         }
-        let coding = Coding(shot.transfer);
+        let coding = DisplayCurve(shot.transfer);
         let shown = |texel: Texel| shot.layout.rgb(texel).map(|value| coding.shown(value));
         let colours: Vec<_> = survey::colours(shot)?.into_iter().map(shown).collect();
         let pick = |parameter| Ok::<_, Stopped>(survey::picked(shot, values.point(parameter))?.map(shown));
@@ -59,7 +59,7 @@ impl Operation for Unfade {
         Ok(Shifts(balance.map_or_else(Vec::new, |balance| Shifts::tabulate(&balance, coding))))
     }
 
-    fn render(shot: &Shot, at: usize, shifts: &Shifts, values: &Values) -> Result<Picture, Stopped> {
+    fn render(shot: &ShotFrames, at: usize, shifts: &Shifts, values: &Values) -> Result<Picture, Stopped> {
         let (mut picture, amount) = (Picture::clone(&*shot.frames.picture(at)?), values.number(&AMOUNT));
         if !shifts.0.is_empty() && amount > 0.0 {
             picture.0.values_mut().par_chunks_mut(1 << 14).flatten_iter().for_each(|texel| {
@@ -74,9 +74,9 @@ impl Operation for Unfade {
 /// Leads between working values and those of a display, in which the balance is found. Linear light
 /// is near enough to those already.
 #[derive(Clone, Copy)]
-struct Coding(Transfer);
+struct DisplayCurve(Transfer);
 
-impl Coding {
+impl DisplayCurve {
     /// Cineon's white, and the logarithm of a displayed value for each unit of log coding.
     const WHITE: f32 = 685.0 / 1023.0;
     const SLOPE: f32 = 3.57;
@@ -104,7 +104,7 @@ impl Shifts {
     const STEPS: f32 = 1024.0;
 
     /// They go on to twice white, for linear light.
-    fn tabulate(balance: &Balance, coding: Coding) -> Vec<Texel> {
+    fn tabulate(balance: &Balance, coding: DisplayCurve) -> Vec<Texel> {
         let shift = |step: u16| {
             let working = f32::from(step) / Self::STEPS;
             let balanced = balance.applied(Texel([coding.shown(working); 4]));
@@ -123,7 +123,7 @@ impl Shifts {
     }
 }
 
-impl Weigh for Shifts {
+impl Cacheable for Shifts {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {

@@ -1,5 +1,5 @@
 use super::*;
-use crate::{Drawn, Point, Value};
+use crate::{PickedPoint, TestPictures, Value};
 use raster::stats::mean;
 use raster::{Frame, Grid, Layout, Rect, Samples, Size};
 
@@ -21,8 +21,8 @@ fn faded(Texel([red, green, blue, _]): Texel) -> Texel {
 }
 
 fn unfaded(frames: &[Grid<Texel>], layout: Layout, transfer: Transfer, values: &Values) -> Vec<Grid<Texel>> {
-    let drawn = Drawn::new(frames.to_vec(), layout);
-    let shot = Shot { transfer, ..drawn.shot() };
+    let drawn = TestPictures::new(frames.to_vec(), layout);
+    let shot = ShotFrames { transfer, ..drawn.shot() };
     let shifts = Unfade::analyse(&shot, values).unwrap();
     (0..frames.len()).map(|at| Unfade::render(&shot, at, &shifts, values).unwrap().0).collect()
 }
@@ -44,7 +44,9 @@ fn cast(a: &Grid<Texel>, b: &Grid<Texel>) -> f32 {
 fn most_of_a_cast_goes_in_every_coding_and_layout() {
     let coded = |picture: &Grid<Texel>, transfer| match transfer {
         Transfer::Display => picture.clone(),
-        Transfer::Log => picture.map(|texel| texel.map(|shown| Coding(transfer).working(0.1 + 0.9 * shown))),
+        Transfer::Log => {
+            picture.map(|texel| texel.map(|shown| DisplayCurve(transfer).working(0.1 + 0.9 * shown)))
+        }
         Transfer::Linear => {
             let light = picture.values().iter().flat_map(|texel| [0, 1, 2].map(|at| texel.0[at].powf(2.2)));
             Frame::new(SIZE, Layout::Rgb, Samples::F32(light.collect()))
@@ -98,7 +100,7 @@ fn picked_points_become_neutral_and_the_amount_scales_the_change() {
     let picks = [(&BLACK, 2), (&GREY, 30), (&WHITE, 60)];
     let picked = |frame| {
         picks.iter().fold(Values::default(), |values, &(it, y)| {
-            values.with(it, Value::Point(Point { frame, x: 8, y }))
+            values.with(it, Value::Point(PickedPoint { frame, x: 8, y }))
         })
     };
     let found = alone(&worn, &picked(0));

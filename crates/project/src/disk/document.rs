@@ -12,8 +12,8 @@ use std::sync::Arc;
 use serde::de::{DeserializeOwned, Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::text::Form;
-use crate::{ImportedMasks, Mark, Patch, Project, Shot, Table, Verdict, Version};
+use super::text::FileKind;
+use crate::{FrameTable, ImportedMasks, Mark, Patch, Project, Shot, Verdict, Version};
 use media::{Facts, Reading};
 use ops::Operations;
 use raster::{Rect, Size};
@@ -21,7 +21,7 @@ use solve::Settings;
 use store::Key;
 
 /// The limit leaves room for a feature in format 1, which has no database.
-pub(super) const FORM: Form = Form { kind: "project", title: "Project", version: 2, limit: 2 << 30 };
+pub(super) const FORM: FileKind = FileKind { kind: "project", title: "Project", version: 2, limit: 2 << 30 };
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Project", deny_unknown_fields)]
@@ -47,9 +47,9 @@ pub(super) struct Document {
     #[serde(default)]
     versions: Vec<Version>,
     #[serde(default)]
-    detection: detect::Options,
+    detection: detect::DetectionOptions,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub database: Option<Link>,
+    pub database: Option<DatabaseLink>,
     #[serde(default)]
     shots: Vec<Shot>,
     #[serde(default, deserialize_with = "corrections")]
@@ -61,15 +61,15 @@ pub(super) struct Document {
     pub marks: Vec<Arc<Mark>>,
     /// These two are only ever read. They are added to what the database holds.
     #[serde(default, skip_serializing, deserialize_with = "lists")]
-    proposals: Table<Vec<Patch>>,
+    proposals: FrameTable<Vec<Patch>>,
     #[serde(default, skip_serializing, deserialize_with = "lists")]
-    verdicts: Table<Vec<Verdict>>,
+    verdicts: FrameTable<Vec<Verdict>>,
 }
 
 /// Names the database, and the state of it that belongs to this document.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Link {
+pub(super) struct DatabaseLink {
     pub file: PathBuf,
     pub contents: Key,
 }
@@ -95,8 +95,8 @@ impl Document {
             cuts: project.cuts.iter().map(|(&number, &is_cut)| (number, is_cut)).collect(),
             lost: project.lost.iter().copied().collect(),
             marks: Vec::new(),
-            proposals: Table::default(),
-            verdicts: Table::default(),
+            proposals: FrameTable::default(),
+            verdicts: FrameTable::default(),
         }
     }
 
@@ -127,8 +127,8 @@ impl Document {
 /// A frame that is listed twice has both of its lists.
 fn lists<'de, D: Deserializer<'de>, T: Serialize + DeserializeOwned>(
     input: D,
-) -> Result<Table<Vec<T>>, D::Error> {
-    let mut table = Table::default();
+) -> Result<FrameTable<Vec<T>>, D::Error> {
+    let mut table = FrameTable::default();
     let add = |number, more: Vec<T>| table.append(number, more).map_err(|error| error.to_string());
     input.deserialize_map(EachFrame(add, PhantomData))?;
     Ok(table)

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::document::{Document, FORM, Link};
+use super::document::{DatabaseLink, Document, FORM};
 use super::text::decoded;
 use super::{Lock, Locks, paths};
 use crate::database::{Database, Writer, json};
-use crate::error::{At, Cause, Error};
-use crate::{Findings, Mark, Marks, Project, Table};
+use crate::error::{Cause, InFile, ProjectError};
+use crate::{Findings, FrameTable, Mark, Marks, Project};
 use media::{Existing, write_durable};
 use store::Key;
 
@@ -29,7 +29,7 @@ pub fn is_project(path: &Path) -> bool {
 /// The blob that a document names. It names the pages of all the rest.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Contents {
+struct DatabaseRoot {
     marks: Vec<Key>,
     proposals: Vec<Key>,
     verdicts: Vec<Key>,
@@ -53,7 +53,7 @@ struct Seen {
 
 impl Project {
     /// Reads a project. The footage that it names need not exist.
-    pub fn load(path: &Path) -> Result<Self, Error> {
+    pub fn load(path: &Path) -> Result<Self, ProjectError> {
         Ok(Loaded::from(path)?.project)
     }
 }
@@ -64,7 +64,7 @@ impl Loaded {
         self.seen.document
     }
 
-    pub fn from(path: &Path) -> Result<Self, Error> {
+    pub fn from(path: &Path) -> Result<Self, ProjectError> {
         let bytes = FORM.read(path).at(path)?;
         let (key, text) = (Key::of_bytes(&bytes), decoded(&bytes).at(path)?);
         drop(bytes);
@@ -96,7 +96,7 @@ fn database_of(document: &Path) -> PathBuf {
 }
 
 /// The one named after the document, as when both were renamed, or else the one that it names.
-fn find_database(document: &Path, link: &Link) -> Result<Arc<Database>, Error> {
+fn find_database(document: &Path, link: &DatabaseLink) -> Result<Arc<Database>, ProjectError> {
     let own = database_of(&real(document));
     let named = own.with_file_name(link.file.file_name().unwrap_or_default());
     let mut fault = Cause::NoDatabase { file: named.clone(), fault: "is missing" };
@@ -111,10 +111,10 @@ fn find_database(document: &Path, link: &Link) -> Result<Arc<Database>, Error> {
 }
 
 /// Puts what the database holds before what the document's text does.
-fn add_contents(project: &mut Project, database: &Arc<Database>, contents: Key) -> Result<(), Error> {
-    let Contents { marks, proposals, verdicts } = database.value(contents)?;
+fn add_contents(project: &mut Project, database: &Arc<Database>, contents: Key) -> Result<(), ProjectError> {
+    let DatabaseRoot { marks, proposals, verdicts } = database.value(contents)?;
     let Project { marks: later_marks, proposals: more_proposals, verdicts: more_verdicts, .. } = project;
-    let read_marks = || -> Result<Marks, Error> {
+    let read_marks = || -> Result<Marks, ProjectError> {
         let pages = marks
             .into_par_iter()
             .map(|page| database.value::<Vec<Mark>>(page))
@@ -122,8 +122,8 @@ fn add_contents(project: &mut Project, database: &Arc<Database>, contents: Key) 
         Ok(pages.into_iter().flatten().chain(later_marks.iter().map(|mark| Mark::clone(mark))).collect())
     };
     let (marks, proposals) =
-        rayon::join(read_marks, || Table::read(database, &proposals)?.followed_by(more_proposals));
-    let verdicts = Table::read(database, &verdicts)?.followed_by(more_verdicts)?;
+        rayon::join(read_marks, || FrameTable::read(database, &proposals)?.followed_by(more_proposals));
+    let verdicts = FrameTable::read(database, &verdicts)?.followed_by(more_verdicts)?;
     (project.marks, project.proposals, project.verdicts) = (marks?, proposals?, verdicts);
     Ok(())
 }
@@ -140,11 +140,11 @@ pub struct ProjectFile {
 
 impl ProjectFile {
     /// Takes a name to save under. A file of that name will be replaced, and kept as the backup.
-    pub fn create(path: &Path, locks: &Locks) -> Result<Self, Error> {
+    pub fn create(path: &Path, locks: &Locks) -> Result<Self, ProjectError> {
         Ok(Self { path: path.to_owned(), seen: None, may_replace: false, _lock: locks.take(&real(path))? })
     }
 
-    pub fn open(path: &Path, locks: &Locks) -> Result<(Self, Loaded), Error> {
+    pub fn open(path: &Path, locks: &Locks) -> Result<(Self, Loaded), ProjectError> {
         let file = Self::create(path, locks)?;
         let loaded = Loaded::from(path)?;
         Ok((Self { seen: Some(loaded.seen), ..file }, loaded))
@@ -162,7 +162,7 @@ impl ProjectFile {
     /// Writes the document and its database, both or neither, and keeps the last save as `NAME.ron.bak`.
     /// Returns the key of what was written.
     #[tracing::instrument(name = "save project", skip_all)]
-    pub fn save(&mut self, project: &Project, findings: &Findings) -> Result<Key, Error> {
+    pub fn save(&mut self, project: &Project, findings: &Findings) -> Result<Key, ProjectError> {
         let (path, target) = (&self.path, real(&self.path));
         let database = database_of(&target);
         let previous = target.exists().then(|| FORM.read(&target)).transpose().at(path)?;
@@ -188,7 +188,8 @@ impl ProjectFile {
             write_contents(project, &mut document, writer)
         });
         let contents = written.map_err(|error| Cause::DatabaseUnwritten(error.into())).at(path)?;
-        document.database = Some(Link { file: database.file_name().unwrap_or_default().into(), contents });
+        document.database =
+            Some(DatabaseLink { file: database.file_name().unwrap_or_default().into(), contents });
         let text = FORM.text(&document, 2).at(path)?;
 
         let backup = target.with_added_extension("bak");
@@ -219,7 +220,7 @@ impl ProjectFile {
     }
 
     /// Writes the findings alone. They wait for the next save if the project has no database yet.
-    pub fn keep(&self, findings: &Findings) -> Result<(), Error> {
+    pub fn keep(&self, findings: &Findings) -> Result<(), ProjectError> {
         let database = database_of(&real(&self.path));
         match self.seen {
             Some(Seen { has_database: true, .. }) if database.exists() => {
@@ -231,13 +232,13 @@ impl ProjectFile {
 }
 
 /// Writes all that `document` does not hold, and gives it the marks if they are few.
-fn write_contents(project: &Project, document: &mut Document, writer: &Writer) -> Result<Key, Error> {
+fn write_contents(project: &Project, document: &mut Document, writer: &Writer) -> Result<Key, ProjectError> {
     let marks: Vec<_> = project.marks.iter().cloned().collect();
     let mut pages: Vec<_> = marks.chunks(MARKS_IN_A_PAGE).map(|page| json(&page)).collect();
     if pages.iter().map(Vec::len).sum::<usize>() <= READABLE_MARKS {
         (document.marks, pages) = (marks, Vec::new());
     }
-    writer.put_value(&Contents {
+    writer.put_value(&DatabaseRoot {
         marks: pages.iter().map(|page| writer.put(page)).collect::<Result<_, _>>()?,
         proposals: project.proposals.write(writer)?,
         verdicts: project.verdicts.write(writer)?,

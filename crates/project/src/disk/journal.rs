@@ -13,9 +13,9 @@ use serde::{Deserialize, Serialize};
 
 use super::document::Document;
 use crate::database::json;
-use crate::error::{At, Cause, Error};
+use crate::error::{Cause, InFile, ProjectError};
 use crate::table::differences;
-use crate::{Mark, MarkId, Patch, Project, Shot, Table, Verdict};
+use crate::{FrameTable, Mark, MarkId, Patch, Project, Shot, Verdict};
 use media::{Existing, write_durable};
 use store::Key;
 
@@ -31,7 +31,7 @@ struct FirstLine {
 /// The new value of all that changed. Like the document, this form may only grow.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-struct Change {
+struct JournalEntry {
     /// All that does not grow with the reel.
     head: Option<Document>,
     shots: Vec<(u64, Option<Arc<Shot>>)>,
@@ -46,12 +46,12 @@ fn head(project: &Project) -> Project {
     project.clone().with_work_of(&Project::new(&project.source))
 }
 
-impl Change {
-    fn between(old: &Project, new: &Project) -> Result<Self, Error> {
+impl JournalEntry {
+    fn between(old: &Project, new: &Project) -> Result<Self, ProjectError> {
         fn lists<T: Serialize + DeserializeOwned>(
-            old: &Table<Vec<T>>,
-            new: &Table<Vec<T>>,
-        ) -> Result<Vec<(u64, Vec<T>)>, Error> {
+            old: &FrameTable<Vec<T>>,
+            new: &FrameTable<Vec<T>>,
+        ) -> Result<Vec<(u64, Vec<T>)>, ProjectError> {
             old.differences(new).into_iter().map(|number| Ok((number, new.list(number)?))).collect()
         }
         let (shots, cuts) = (differences(&old.shots.0, &new.shots.0), differences(&old.cuts, &new.cuts));
@@ -91,7 +91,7 @@ impl Change {
     }
 }
 
-pub struct Journal {
+pub struct RecoveryJournal {
     path: PathBuf,
     /// The project as it was saved or opened.
     base: Arc<Project>,
@@ -100,7 +100,7 @@ pub struct Journal {
     written: Option<(File, Arc<Project>)>,
 }
 
-impl Journal {
+impl RecoveryJournal {
     /// Touches no file until it is asked to.
     pub fn new(path: PathBuf, base: Arc<Project>, origin: Key) -> Self {
         Self { path, base, origin, written: None }
@@ -112,7 +112,7 @@ impl Journal {
 
     /// The base with the work that the file holds, and whether that work began from another state of
     /// the project's file. A last line that a crash cut short is left out.
-    pub fn recover(&self) -> Result<(Project, bool), Error> {
+    pub fn recover(&self) -> Result<(Project, bool), ProjectError> {
         let read = || -> Result<_, Cause> {
             let mut lines = BufReader::new(File::open(&self.path)?).split(b'\n').peekable();
             let first = serde_json::from_slice(&lines.next().transpose()?.unwrap_or_default());
@@ -121,7 +121,7 @@ impl Journal {
             };
             let mut project = Project::clone(&self.base);
             while let Some(line) = lines.next() {
-                match serde_json::from_slice::<Change>(&line?) {
+                match serde_json::from_slice::<JournalEntry>(&line?) {
                     Ok(change) => change.apply(&mut project).map_err(Cause::Invalid)?,
                     Err(_) if lines.peek().is_none() => {}
                     Err(error) => return Err(Cause::Invalid(format!("it is damaged: {error}"))),
@@ -141,9 +141,9 @@ impl Journal {
 
     /// Brings the file up to `project`, and waits for the disk. After a failure, the next call writes
     /// the file anew.
-    pub fn keep(&mut self, project: &Arc<Project>) -> Result<(), Error> {
+    pub fn keep(&mut self, project: &Arc<Project>) -> Result<(), ProjectError> {
         let (path, written) = (&self.path, self.written.take());
-        let change = Change::between(written.as_ref().map_or(&self.base, |(_, kept)| kept), project)?;
+        let change = JournalEntry::between(written.as_ref().map_or(&self.base, |(_, kept)| kept), project)?;
         let line =
             serde_json::to_string(&change).map_err(|error| Cause::Invalid(error.to_string())).at(path)?
                 + "\n";

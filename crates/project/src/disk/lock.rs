@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 use same_file::Handle;
 
 use super::paths;
-use crate::error::{Cause, Error};
+use crate::error::{Cause, ProjectError};
 
 /// The locks of one window. It may take a lock that it has already, as when it opens its project again.
 #[derive(Debug, Default)]
@@ -19,7 +19,7 @@ pub struct Locks(Mutex<HashMap<PathBuf, Weak<Lock>>>);
 impl Locks {
     /// Fails if another holds the lock for `file`. Where no lock can be had, as in a read-only folder
     /// or on some network drives, this succeeds without one.
-    pub fn take(&self, file: &Path) -> Result<Arc<Lock>, Error> {
+    pub fn take(&self, file: &Path) -> Result<Arc<Lock>, ProjectError> {
         let mut ours = self.0.lock();
         let held = ours.entry(paths::folder_of(file).join(file.file_name().unwrap_or_default())).or_default();
         let lock =
@@ -35,7 +35,7 @@ pub struct Lock(Option<(PathBuf, Handle)>);
 
 impl Lock {
     /// Waits for a second lock, by which programs that need [`Locks::take`] only briefly take turns.
-    pub fn queue_for(file: &Path) -> Result<Self, Error> {
+    pub fn queue_for(file: &Path) -> Result<Self, ProjectError> {
         Self::acquire(file, "queue", |lock| lock.lock().map_err(TryLockError::Error))
     }
 
@@ -43,7 +43,7 @@ impl Lock {
         file: &Path,
         ending: &str,
         lock: fn(&File) -> Result<(), TryLockError>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, ProjectError> {
         let mut name = OsString::from(".");
         name.push(file.file_name().unwrap_or_default());
         let path = file.with_file_name(name).with_added_extension(ending);

@@ -11,6 +11,6 @@ mod preset;
 mod text;
 
 pub use file::{Loaded, ProjectFile, is_project};
-pub use journal::Journal;
+pub use journal::RecoveryJournal;
 pub use lock::{Lock, Locks};
 pub use preset::{load_preset, save_preset};

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::Cause;
 
 /// A kind of file. It holds its version in the field `reelmend_KIND`, which tells the kinds apart.
-pub(super) struct Form {
+pub(super) struct FileKind {
     pub kind: &'static str,
     /// The name that may stand before the opening bracket.
     pub title: &'static str,
@@ -26,7 +26,7 @@ fn options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
 }
 
-impl Form {
+impl FileKind {
     pub fn read(&self, path: &Path) -> Result<Vec<u8>, Cause> {
         let file = File::open(path)?;
         let mut bytes = Vec::new();
@@ -93,7 +93,7 @@ struct VersionSearch {
 
 #[derive(Deserialize)]
 #[serde(field_identifier)]
-enum Field {
+enum FieldName {
     Named(String),
 }
 
@@ -105,7 +105,7 @@ impl<'de> Visitor<'de> for &mut VersionSearch {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<(), A::Error> {
-        while let Some(Field::Named(name)) = fields.next_key()? {
+        while let Some(FieldName::Named(name)) = fields.next_key()? {
             if name == self.field {
                 self.found = Some(fields.next_value()?);
                 break;

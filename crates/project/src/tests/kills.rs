@@ -32,7 +32,7 @@ fn edit_and_save_until_killed() {
     let [path, unsaved] = ["p.ron", "unsaved"].map(|name| Path::new(&folder).join(name));
     let (mut file, Loaded { mut project, findings, .. }) =
         ProjectFile::open(&path, &Locks::default()).unwrap();
-    let mut journal = Journal::new(unsaved.clone(), Arc::new(project.clone()), Default::default());
+    let mut journal = RecoveryJournal::new(unsaved.clone(), Arc::new(project.clone()), Default::default());
     project = recovered(&unsaved, &project).unwrap_or(project);
     for number in (project.marks.next_id()..).take(10_000) {
         edit(&mut project, number);
@@ -42,7 +42,7 @@ fn edit_and_save_until_killed() {
             file.save(&project, &findings).unwrap();
             println!("saved {}", number + 1);
             journal.clear();
-            journal = Journal::new(unsaved.clone(), Arc::new(project.clone()), Default::default());
+            journal = RecoveryJournal::new(unsaved.clone(), Arc::new(project.clone()), Default::default());
         }
     }
 }

@@ -33,8 +33,8 @@ fn worked_on(folder: &Path) -> Project {
     project
 }
 
-fn recovered(journal: &Path, base: &Project) -> Result<Project, Error> {
-    Ok(Journal::new(journal.into(), base.clone().into(), Default::default()).recover()?.0)
+fn recovered(journal: &Path, base: &Project) -> Result<Project, ProjectError> {
+    Ok(RecoveryJournal::new(journal.into(), base.clone().into(), Default::default()).recover()?.0)
 }
 
 fn save_as(project: &Project, path: &Path) {

@@ -61,7 +61,7 @@ fn format_2_and_its_unsaved_work_open_whole() {
     assert_eq!(project.verdicts.list(3).unwrap()[0].decision, Decision::Reject);
     let shot = project.shots.at(9).unwrap();
     assert_eq!((&*shot.note, shot.settings.unwrap().energy.lambda4), ("Title", 0.03));
-    assert_eq!(findings.place, Some(Place { playhead: 5, range: (2, 9) }));
+    assert_eq!(findings.place, Some(Bookmark { playhead: 5, range: (2, 9) }));
     assert_eq!(findings.confidence.get(3).unwrap().unwrap().spots[0].1, 0.25);
     assert_eq!(findings.cuts.starts.first(), Some(&12));
 
@@ -85,11 +85,15 @@ fn handwork_opens_whole_and_is_saved_whole() {
         handwork.reveals.iter().map(|it| (it.how.from, it.how.nudge, it.pixels.area())).collect();
     assert_eq!(
         reveals,
-        [(Lender::Beside(-1), (2, -1), 50), (Lender::Frame(9), (0, 0), 4), (Lender::Original, (0, 0), 9)]
+        [
+            (RevealSource::Beside(-1), (2, -1), 50),
+            (RevealSource::Frame(9), (0, 0), 4),
+            (RevealSource::Original, (0, 0), 9)
+        ]
     );
     assert_eq!(
         (handwork.choices[0].0, handwork.pins[0].middle()),
-        (Choice::E3(energy::TemporalTerm::Joint), [15.0, 10.0])
+        (Alternative::E3(energy::TemporalTerm::Joint), [15.0, 10.0])
     );
     save_as(&project, &folder.path().join("again.ron"));
     assert_eq!(Project::load(&folder.path().join("again.ron")).unwrap(), project);

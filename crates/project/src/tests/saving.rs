@@ -58,7 +58,8 @@ fn a_file_that_changed_on_disk_is_replaced_only_with_leave_and_then_kept_as_the_
 fn saving_under_another_name_takes_the_database_along() {
     let (old, new) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let project = worked_on(old.path());
-    let mut findings = Findings { place: Some(Place { playhead: 5, range: (2, 9) }), ..Findings::default() };
+    let mut findings =
+        Findings { place: Some(Bookmark { playhead: 5, range: (2, 9) }), ..Findings::default() };
     let (key, spots) = (Default::default(), [(spot("9 9 1: 0 1"), 0.25)].into());
     let confidence = Confidence { settings: key, damage: key, spots };
     findings.left.set_list(3, vec![(spot("2 2 1: 0 1; dirt"), 0.75)]);
@@ -144,7 +145,7 @@ fn the_journal_follows_edits_and_undoing_at_the_cost_of_each() {
     let mut base = worked_on(folder.path());
     (100..3000).for_each(|number| base.proposals.set_list(number, vec![spot("1 1 1: 0 1")]));
     let mut history = History::new(base.clone());
-    let mut journal = Journal::new(path.clone(), Arc::new(base.clone()), Default::default());
+    let mut journal = RecoveryJournal::new(path.clone(), Arc::new(base.clone()), Default::default());
     let edits: [fn(&mut Project); 7] = [
         |project| project.marks.push(stroke(5, 1.0)),
         |project| project.settings.grain = 0.5,
@@ -179,8 +180,9 @@ fn recovered_marks_are_added_to_those_that_were_saved_meanwhile() {
         marks: marks.iter().map(|&at| stroke(at, 1.0)).collect(),
         ..Project::new(folder.path())
     };
-    let journal =
-        |base: &[u64]| Journal::new(folder.path().join("unsaved"), with(base).into(), store::Key::of(base));
+    let journal = |base: &[u64]| {
+        RecoveryJournal::new(folder.path().join("unsaved"), with(base).into(), store::Key::of(base))
+    };
     journal(&[1]).keep(&with(&[1, 30, 31]).into()).unwrap();
     assert_eq!(journal(&[1]).recover().unwrap(), (with(&[1, 30, 31]), false));
     assert_eq!(journal(&[1, 76]).recover().unwrap(), (with(&[1, 76, 30, 31]), true));

@@ -3,8 +3,8 @@
 //! Grain is what does not follow the motion: the frame minus its warped neighbours. Only
 //! differences between nearby pixels of that residual are used, so flicker drops out.
 
-use super::model::{Grain, invert};
-use crate::inpaint::{Site, Source};
+use super::model::{GrainModel, invert};
+use crate::inpaint::{Site, WarpedSource};
 use raster::{Doubted, Grid, Texel};
 
 /// The distance in pixels of the second difference, which tells the grain's size.
@@ -24,10 +24,10 @@ struct Variogram {
     totals: [[f32; 2]; 2],
 }
 
-pub fn measure(site: &Site, sources: &[Source]) -> Option<Grain> {
+pub fn measure(site: &Site, sources: &[WarpedSource]) -> Option<GrainModel> {
     // The picture's own roughness is the most that grain can be, and the only measure in a lone frame.
     let alone = Variogram::of(&residual(site, &[]), 1.0)?;
-    let against = |sources: &[Source]| {
+    let against = |sources: &[WarpedSource]| {
         Variogram::of(&residual(site, sources), 1.0 + WARPED_GRAIN / sources.len() as f32)
     };
     let mut found = if sources.len() > 1 { against(sources) } else { None };
@@ -41,7 +41,7 @@ pub fn measure(site: &Site, sources: &[Source]) -> Option<Grain> {
 }
 
 /// The site minus the mean of `sources`. Its doubt is 0 where all of them are sound, and else 1.
-fn residual(site: &Site, sources: &[Source]) -> Grid<Doubted> {
+fn residual(site: &Site, sources: &[WarpedSource]) -> Grid<Doubted> {
     let share = (sources.len().max(1) as f32).recip();
     let at_pixel = |(at, (&here, &distance)): (usize, (&Doubted, &u8))| {
         let there = sources.iter().map(|source| source.warped.values()[at]);
@@ -98,11 +98,11 @@ impl Variogram {
     }
 
     /// For blurred noise of variance σ² and correlation ρ, the variogram at distance h is σ²(1 − ρ^h²).
-    fn grain(&self) -> Grain {
+    fn grain(&self) -> GrainModel {
         let growth = |correlation: f32| (1.0 - correlation.powi((FAR * FAR) as i32)) / (1.0 - correlation);
         let correlation = self.totals.map(|[near, far]| invert(far / near.max(1e-12), growth));
         let scale = (1.0 - correlation[0].midpoint(correlation[1])).recip();
-        Grain { covariance: self.near.map(|row| row * scale), correlation }
+        GrainModel { covariance: self.near.map(|row| row * scale), correlation }
     }
 }
 
@@ -116,7 +116,7 @@ mod tests {
         let covariance =
             [Texel([4.0, 1.5, 0.0, 0.0]), Texel([1.5, 1.0, 0.5, 0.0]), Texel([0.0, 0.5, 9.0, 0.0])];
         for correlation in [[0.0, 0.0], [0.5, 0.3], [0.75, 0.75]] {
-            let noise = Grain { covariance, correlation }.render(Size::new(160, 160), 7);
+            let noise = GrainModel { covariance, correlation }.render(Size::new(160, 160), 7);
             let found = Variogram::of(&noise.map(|texel| texel.with_doubt(0.0)), 1.0).unwrap().grain();
             for (&measured, asked) in found.covariance.iter().zip(covariance) {
                 assert!((measured - asked).norm2() < 0.02 * asked.norm2(), "{found:?}");

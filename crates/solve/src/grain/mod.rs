@@ -8,33 +8,34 @@ mod measure;
 mod model;
 
 use super::inpaint::Site;
-use super::picture::{Hole, Picture};
-pub use model::Grain;
+use super::picture::{Hole, LevelPicture};
+pub use model::GrainModel;
 use motion::Motion;
-use motion::warp::Filter;
+use motion::warp::Interpolation;
 use raster::Blob;
 
 /// The width of the ring on which grain is measured.
 const RING: u8 = 8;
 
 /// Where grain is measured: the frames as scanned, and the motion between them.
-pub struct Film<'a> {
-    pub scans: &'a [Picture<'a>],
+pub struct GrainSource<'a> {
+    pub scans: &'a [LevelPicture<'a>],
     pub motion: &'a Motion<'a>,
 }
 
-impl Film<'_> {
+impl GrainSource<'_> {
     /// The grain of `frame` in and around a blob, wherever its scan is sound.
-    pub fn grain(&self, frame: usize, blob: &Blob) -> Option<Grain> {
+    pub fn grain(&self, frame: usize, blob: &Blob) -> Option<GrainModel> {
         let site = Site::around(&self.scans[frame], blob, RING);
         let neighbours = self.motion.tracks(frame).iter().filter(|track| track.link.is_neighbour());
-        let sources: Vec<_> =
-            neighbours.map(|track| site.source(track, &self.scans[track.link.to], Filter::Lanczos)).collect();
+        let sources: Vec<_> = neighbours
+            .map(|track| site.source(track, &self.scans[track.link.to], Interpolation::Lanczos))
+            .collect();
         measure::measure(&site, &sources)
     }
 }
 
-impl Grain {
+impl GrainModel {
     /// Adds `amount` times the grain that `hole` lacks. The noise depends on the hole's place and
     /// on `position`, its frame's position in the reel.
     pub fn add_to(&self, hole: &mut Hole, position: usize, amount: f32) {

@@ -6,14 +6,14 @@ use raster::{Grid, Size, Texel};
 const RADIUS: usize = 5;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Grain {
+pub struct GrainModel {
     /// The covariance of the three channels: the grain's strength and colour.
     pub covariance: [Texel; 3],
     /// The correlation of neighbouring pixels along x and along y: the grain's size.
     pub correlation: [f32; 2],
 }
 
-impl Grain {
+impl GrainModel {
     /// Summed over the channels.
     pub fn variance(&self) -> f32 {
         (0..3).map(|channel| self.covariance[channel].0[channel]).sum()

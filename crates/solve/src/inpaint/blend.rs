@@ -5,8 +5,8 @@
 //! errors of opposite sign cancel. Each part of the hole goes by the nearest part of the ring,
 //! so that a frame in which one side of the hole is hidden still serves the other.
 
-use super::covariance::{MOST, Ring, Row, cells};
-use super::site::{Site, Source};
+use super::covariance::{MOST, PerSource, Ring, cells};
+use super::site::{Site, WarpedSource};
 use raster::{Doubted, Grid, Weighted, vectorised};
 
 /// The root-mean-square error of a sample whose doubt is 1, on all but very busy pictures.
@@ -36,7 +36,7 @@ fn guess_error(site: &Site, colours: usize) -> f32 {
 
 vectorised! {
     /// `sources` must not be empty.
-    pub fn blend(site: &Site, sources: &[Source], colours: usize) -> Blend {
+    pub fn blend(site: &Site, sources: &[WarpedSource], colours: usize) -> Blend {
         let sources = &sources[..sources.len().min(MOST)];
         let (size, count) = (site.rect.size(), sources.len());
         let warped: Vec<_> = sources.iter().map(|source| source.warped.values()).collect();
@@ -54,7 +54,7 @@ vectorised! {
                     fitted = Some((covariance, covariance.best_weights(&[0.0; MOST], count)));
                 }
                 let Some((covariance, unspoilt)) = &fitted else { continue };
-                let (mut samples, mut spoilt): (_, Row) = ([Doubted::default(); MOST], [0.0; MOST]);
+                let (mut samples, mut spoilt): (_, PerSource) = ([Doubted::default(); MOST], [0.0; MOST]);
                 for index in 0..count {
                     samples[index] = warped[index][at];
                     spoilt[index] = (samples[index].doubt() * guess).powi(2);

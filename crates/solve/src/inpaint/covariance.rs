@@ -1,7 +1,7 @@
 //! Measures, on the ring around a hole, how wrong each warped frame is and how their errors go
 //! together.
 
-use super::site::{Site, Source};
+use super::site::{Site, WarpedSource};
 use raster::{Doubted, Rect};
 
 /// The most sources that are weighed against each other.
@@ -21,20 +21,20 @@ const SMOOTH_ERROR_FORGIVEN: f32 = 0.5;
 const RIDGE: f32 = 0.05;
 
 /// A value for each source.
-pub type Row = [f32; MOST];
+pub type PerSource = [f32; MOST];
 
 #[derive(Clone, Copy)]
-pub struct Covariance([Row; MOST]);
+pub struct Covariance([PerSource; MOST]);
 
 /// The errors on one square of the ring.
-struct Cell {
+struct RingCell {
     centre: [f32; 2],
     samples: f32,
-    products: [Row; MOST],
+    products: [PerSource; MOST],
 }
 
 /// The errors all around a hole.
-pub struct Ring(Vec<Cell>);
+pub struct Ring(Vec<RingCell>);
 
 /// The squares of a site, in its own coordinates.
 #[inline(always)]
@@ -45,7 +45,7 @@ pub fn cells(site: &Site) -> impl Iterator<Item = Rect> {
 }
 
 #[inline(always)]
-fn add_scaled(sum: &mut Row, values: &Row, factor: f32) {
+fn add_scaled(sum: &mut PerSource, values: &PerSource, factor: f32) {
     for lane in 0..MOST {
         sum[lane] += values[lane] * factor;
     }
@@ -90,7 +90,7 @@ impl Ring {
                         add_scaled(&mut products[row], sums, -SMOOTH_ERROR_FORGIVEN * sums[row] / count)
                     });
                 }
-                found.push(Cell {
+                found.push(RingCell {
                     centre: centre.map(|sum| sum / count),
                     samples: count * colours as f32,
                     products,
@@ -102,7 +102,7 @@ impl Ring {
 
     /// The covariance of the errors on the part of the ring nearest to `cell`.
     #[inline(always)]
-    pub fn near(&self, cell: Rect, sources: &[Source]) -> Covariance {
+    pub fn near(&self, cell: Rect, sources: &[WarpedSource]) -> Covariance {
         let centre =
             [(2 * cell.x + cell.width - 1) as f32 / 2.0, (2 * cell.y + cell.height - 1) as f32 / 2.0];
         let (mut sum, mut samples) = ([[0.0; MOST]; MOST], 0.0);
@@ -126,7 +126,7 @@ impl Covariance {
     /// The weights C⁻¹1 / 1ᵀC⁻¹1 of the first `count` sources, with `extra` added to their
     /// variances, and the variance of the blend that they give.
     #[inline(always)]
-    pub fn best_weights(&self, extra: &Row, count: usize) -> (Row, f32) {
+    pub fn best_weights(&self, extra: &PerSource, count: usize) -> (PerSource, f32) {
         // Gauss–Jordan elimination, which needs no pivoting on a positive definite matrix.
         let (mut rows, mut rhs, mut scales) = (self.0, [1.0; MOST], [0.0; MOST]);
         (0..MOST).for_each(|index| rows[index][index] += extra[index]);
@@ -139,7 +139,7 @@ impl Covariance {
                 rhs[row] += pivot_rhs * factor;
             }
         }
-        let weights: Row = std::array::from_fn(|index| rhs[index] * scales[index]);
+        let weights: PerSource = std::array::from_fn(|index| rhs[index] * scales[index]);
         let variance = weights.iter().sum::<f32>().max(1e-3).recip();
         (weights.map(|weight| weight * variance), variance)
     }

@@ -1,15 +1,15 @@
 //! Sets up and solves the problem of one hole.
 
 use super::blend::{Blend, blend};
-use super::problem::{Problem, Target, Term};
+use super::problem::{InpaintProblem, PixelTarget, Term};
 use super::rematch::has_failed;
-use super::site::{Site, Source};
-use super::{HoleId, Method};
+use super::site::{Site, WarpedSource};
+use super::{HoleId, InpaintMethod};
 use crate::Aids;
-use crate::picture::{Hole, Picture};
+use crate::picture::{Hole, LevelPicture};
 use energy::{Energy, Mode, Terms};
-use motion::warp::{Filter, OUTSIDE};
-use motion::{Motion, Track, exposure};
+use motion::warp::{Interpolation, OUTSIDE};
+use motion::{LinkedFlow, Motion, exposure};
 use raster::Fill;
 
 /// A repair is never trusted quite as much as a sound pixel.
@@ -19,7 +19,7 @@ const LEAST_DOUBT: f32 = 0.02;
 /// also makes doubt grow as a value is handed from one hole to the next.
 const UNSEEN_ERROR: f32 = 1.3;
 
-pub struct Solution {
+pub struct HoleSolution {
     pub hole: Hole,
     /// The root-mean-square change of its values.
     pub change: f32,
@@ -31,20 +31,20 @@ pub struct Solution {
 /// through; at all of them, if it depends on no other hole. `first` says that it has not been
 /// solved before.
 pub fn solve(
-    pictures: &[Picture],
+    pictures: &[LevelPicture],
     motion: &Motion,
     (frame, index): HoleId,
-    method: &Method,
+    method: &InpaintMethod,
     stages: &[f32],
     first: bool,
-) -> Solution {
+) -> HoleSolution {
     let (picture, energy, aids) = (&pictures[frame], &method.energy, method.aids);
     let (old, inpaint) = (&picture.holes[index], energy.mode == Mode::Inpaint);
     let mut site = Site::new(picture, old, energy.mode, method.ring);
     let sources = sources(&site, pictures, motion, frame, aids, method.filter);
     let blended = || (inpaint && !sources.is_empty()).then(|| blend(&site, &sources, picture.colours()));
     let mut blend = aids.weigh_sources.then(blended).flatten();
-    let mut problem = Problem::new(&site, picture, energy.mode);
+    let mut problem = InpaintProblem::new(&site, picture, energy.mode);
     let leans_on_repairs = match &blend {
         Some(blend) => {
             problem.targets = vec![blended_targets(&problem, blend)];
@@ -84,25 +84,30 @@ pub fn solve(
             hole.grain.push(blend.grain[at]);
         }
     }
-    Solution { hole, change, unsettled }
+    HoleSolution { hole, change, unsettled }
 }
 
 /// λ₁E₁, λ₂E₂ and λ₃E₃ of a hole, with no aid. E₃ counts the paths to both neighbours.
-pub fn energy_of(pictures: &[Picture], motion: &Motion, (frame, index): HoleId, energy: &Energy) -> Terms {
+pub fn energy_of(
+    pictures: &[LevelPicture],
+    motion: &Motion,
+    (frame, index): HoleId,
+    energy: &Energy,
+) -> Terms {
     let (site, problem) = plain_problem(pictures, motion, (frame, index), energy);
     problem.evaluate(&site.picture, energy)
 }
 
 /// The report's problem for a hole's own pixels.
 pub(super) fn plain_problem(
-    pictures: &[Picture],
+    pictures: &[LevelPicture],
     motion: &Motion,
     (frame, index): HoleId,
     energy: &Energy,
-) -> (Site, Problem) {
+) -> (Site, InpaintProblem) {
     let site = Site::around(&pictures[frame], &pictures[frame].holes[index].fill.blob, 2);
-    let mut problem = Problem::new(&site, &pictures[frame], energy.mode);
-    let sources = sources(&site, pictures, motion, frame, Aids::NONE, Filter::Lanczos);
+    let mut problem = InpaintProblem::new(&site, &pictures[frame], energy.mode);
+    let sources = sources(&site, pictures, motion, frame, Aids::NONE, Interpolation::Lanczos);
     problem.targets =
         sources.iter().map(|source| targets(&site, &problem, source, Aids::NONE, energy)).collect();
     (site, problem)
@@ -111,18 +116,18 @@ pub(super) fn plain_problem(
 /// The frames that a site draws on, warped onto it.
 fn sources(
     site: &Site,
-    pictures: &[Picture],
+    pictures: &[LevelPicture],
     motion: &Motion,
     frame: usize,
     aids: Aids,
-    filter: Filter,
-) -> Vec<Source> {
+    filter: Interpolation,
+) -> Vec<WarpedSource> {
     let beyond_e3 = aids.weigh_sources || aids.far_frames;
     let tracks = motion
         .tracks(frame)
         .iter()
         .filter(|track| track.link.is_neighbour() || (beyond_e3 && track.flow.is_some()));
-    let source = |track: &Track| {
+    let source = |track: &LinkedFlow| {
         let mut source = site.source(track, &pictures[track.link.to], filter);
         if aids.match_brightness {
             exposure::level(&mut source.warped, &site.picture, pictures[frame].prepared().frame());
@@ -133,13 +138,19 @@ fn sources(
 }
 
 /// A blend stands in E₃ for both neighbours. Where it is doubtful, E₂ takes over.
-fn blended_targets(problem: &Problem, blend: &Blend) -> Vec<Target> {
+fn blended_targets(problem: &InpaintProblem, blend: &Blend) -> Vec<PixelTarget> {
     let weight = |doubt: f32| 2.0 * (1.0 - doubt).max(0.0).powi(6);
-    problem.terms.iter().map(|term| Target::from_picture(&blend.picture, term, weight)).collect()
+    problem.terms.iter().map(|term| PixelTarget::from_picture(&blend.picture, term, weight)).collect()
 }
 
 /// What E₃ asks of each term for one source. A path that leaves the frame asks nothing.
-fn targets(site: &Site, problem: &Problem, source: &Source, aids: Aids, energy: &Energy) -> Vec<Target> {
+fn targets(
+    site: &Site,
+    problem: &InpaintProblem,
+    source: &WarpedSource,
+    aids: Aids,
+    energy: &Energy,
+) -> Vec<PixelTarget> {
     let nearness = (source.link.step.abs().max(1) as f32).recip();
     let trust = |doubt: f32| match doubt {
         OUTSIDE => 0.0,
@@ -150,7 +161,7 @@ fn targets(site: &Site, problem: &Problem, source: &Source, aids: Aids, energy: 
     let beside = (!aids.match_brightness && energy.weighs_gradients()).then(|| source.beside_paths(site));
     let target = |term: &Term| {
         // The steps of the warped picture are cheap, and always add up to a picture.
-        let mut target = Target::from_picture(&source.warped, term, trust);
+        let mut target = PixelTarget::from_picture(&source.warped, term, trust);
         if !aids.match_brightness {
             target.weight = trust(target.doubt);
         }
@@ -158,7 +169,7 @@ fn targets(site: &Site, problem: &Problem, source: &Source, aids: Aids, energy: 
         {
             target.steps[axis] = beside[(term.x, term.y)].colour() - target.value;
         }
-        Target { weight: target.weight * source.density(term.x, term.y), ..target }
+        PixelTarget { weight: target.weight * source.density(term.x, term.y), ..target }
     };
     problem.terms.iter().map(target).collect()
 }

@@ -20,24 +20,24 @@ pub use blend::GUESS_ERROR;
 pub use hole::energy_of;
 pub use problem::Limits;
 pub use rematch::{Pin, rematch};
-pub use site::{Site, Source};
+pub use site::{Site, WarpedSource};
 pub use texture::continue_texture;
 
-use super::picture::Picture;
+use super::picture::LevelPicture;
 use super::{Aids, Cancelled, Observer};
 use energy::Energy;
 use motion::Motion;
-use motion::warp::Filter;
+use motion::warp::Interpolation;
 
 /// How the picture is solved.
 #[derive(Clone, Copy)]
-pub struct Method {
+pub struct InpaintMethod {
     pub energy: Energy,
     pub aids: Aids,
     /// The width of the ring on which sources are judged.
     pub ring: u8,
     /// How the other frames are warped.
-    pub filter: Filter,
+    pub filter: Interpolation,
     /// The most times that a hole is solved as the frames around it change.
     pub turns: usize,
     pub limits: Limits,
@@ -55,10 +55,10 @@ const SOFTEST_EPSILON: f32 = 0.05;
 
 /// Solves `holes`.
 pub fn inpaint(
-    pictures: &mut [Picture],
+    pictures: &mut [LevelPicture],
     motion: &Motion,
     mut holes: Vec<HoleId>,
-    method: &Method,
+    method: &InpaintMethod,
     observer: &dyn Observer,
 ) -> Result<(), Cancelled> {
     // Under a sharp φ, overlapping holes hold each other in place. So early turns round it off.

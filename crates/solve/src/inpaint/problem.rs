@@ -2,13 +2,13 @@
 //! least squares and over-relaxation.
 
 use super::site::Site;
-use crate::picture::Picture;
+use crate::picture::LevelPicture;
 use energy::{Energy, Mode, Terms};
 use raster::{Doubted, Grid, Size, Texel, Weighted};
 
 /// What E₃ asks of one pixel: to have this value, and these steps to the right and down.
 #[derive(Clone, Copy)]
-pub struct Target {
+pub struct PixelTarget {
     pub value: Texel,
     pub steps: [Texel; 2],
     pub weight: f32,
@@ -25,11 +25,11 @@ pub struct Term {
     pub offsets: [usize; 2],
 }
 
-pub struct Problem {
+pub struct InpaintProblem {
     size: Size,
     pub terms: Vec<Term>,
     /// For each source, a target for each term.
-    pub targets: Vec<Vec<Target>>,
+    pub targets: Vec<Vec<PixelTarget>>,
     /// u₀ for E₁.
     original: Option<Grid<Doubted>>,
     /// The unknown pixels: the white squares of a chessboard, then the black.
@@ -54,9 +54,9 @@ struct Equation {
     at: usize,
 }
 
-impl Problem {
+impl InpaintProblem {
     /// The problem of a site in `picture`, as yet without E₃.
-    pub fn new(site: &Site, picture: &Picture, mode: Mode) -> Self {
+    pub fn new(site: &Site, picture: &LevelPicture, mode: Mode) -> Self {
         let size = site.rect.size();
         let (mut terms, mut colours, mut rim) = (Vec::new(), [Vec::new(), Vec::new()], 0);
         let distance = site.distance.values();
@@ -208,7 +208,7 @@ fn sweep(equations: &[Equation], padded: &mut [Texel], width: usize, factor: f32
     moved.dot(Texel([1.0; 4]))
 }
 
-impl Target {
+impl PixelTarget {
     /// ‖Lu‖² and ‖L∇u‖².
     #[inline(always)]
     pub(super) fn residuals(&self, value: Texel, steps: [Texel; 2]) -> (f32, f32) {

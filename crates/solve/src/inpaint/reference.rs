@@ -3,21 +3,21 @@
 use std::sync::Arc;
 
 use super::hole::plain_problem;
-use super::problem::Problem;
-use super::{Limits, Method, inpaint};
+use super::problem::InpaintProblem;
+use super::{InpaintMethod, Limits, inpaint};
 use crate::needed::all_holes;
-use crate::picture::Picture;
-use crate::{Aids, Join, Prepared, Preset};
+use crate::picture::LevelPicture;
+use crate::{Aids, FramePyramid, SolverPreset, Transition};
 use energy::{Energy, Mode, TemporalTerm};
-use motion::warp::Filter;
-use motion::{Motion, View};
+use motion::warp::Interpolation;
+use motion::{FlowPicture, Motion};
 use raster::{Doubted, Frame, FrameMotion, Grid, LANCZOS, Layout, Mask, MotionField, Size, Texel, Transfer};
 
 /// The report's step.
 const STEP: f32 = 1e-3;
 
 /// The gradient of a problem's energy at each pixel of its site.
-fn gradient(problem: &Problem, picture: &Grid<Doubted>, energy: &Energy) -> Grid<Texel> {
+fn gradient(problem: &InpaintProblem, picture: &Grid<Doubted>, energy: &Energy) -> Grid<Texel> {
     let mut gradient = Grid::filled(picture.size(), Texel::ZERO);
     let sums = gradient.values_mut();
     for (index, term) in problem.terms.iter().enumerate() {
@@ -45,7 +45,7 @@ fn gradient(problem: &Problem, picture: &Grid<Doubted>, energy: &Energy) -> Grid
 
 /// The gradient at each pixel of a hole, with the paths into it counted by the transport term.
 fn hole_gradient(
-    pictures: &[Picture],
+    pictures: &[LevelPicture],
     motion: &Motion,
     (frame, hole): (usize, usize),
     energy: &Energy,
@@ -56,7 +56,7 @@ fn hole_gradient(
     pixels.map(|(x, y)| gradient[(x - site.rect.x, y - site.rect.y)]).collect()
 }
 
-fn descend(pictures: &mut [Picture], motion: &Motion, energy: &Energy, steps: usize) {
+fn descend(pictures: &mut [LevelPicture], motion: &Motion, energy: &Energy, steps: usize) {
     let holes = all_holes(pictures);
     for _ in 0..steps {
         let gradients: Vec<_> =
@@ -72,13 +72,13 @@ fn descend(pictures: &mut [Picture], motion: &Motion, energy: &Energy, steps: us
 }
 
 /// The fast solver, with no aid.
-fn relax(pictures: &mut [Picture], motion: &Motion, energy: &Energy, turns: usize) {
-    let limits: Limits = Preset::Paper.settings(energy.mode).picture_method(energy.mode, 0).limits;
-    let method = Method {
+fn relax(pictures: &mut [LevelPicture], motion: &Motion, energy: &Energy, turns: usize) {
+    let limits: Limits = SolverPreset::Paper.settings(energy.mode).picture_method(energy.mode, 0).limits;
+    let method = InpaintMethod {
         energy: *energy,
         aids: Aids::NONE,
         ring: 2,
-        filter: Filter::Lanczos,
+        filter: Interpolation::Lanczos,
         turns,
         limits,
         rematches: false,
@@ -89,7 +89,7 @@ fn relax(pictures: &mut [Picture], motion: &Motion, energy: &Energy, turns: usiz
 
 /// Three frames of a smooth picture that grows and brightens, with overlapping holes.
 struct Zoom {
-    frames: Vec<Arc<Prepared>>,
+    frames: Vec<Arc<FramePyramid>>,
     motion: Vec<FrameMotion>,
 }
 
@@ -112,7 +112,11 @@ impl Zoom {
             let frame = Frame::from_working(&Grid::from_fn(size, texel), Layout::Rgb, Transfer::Display);
             let inside = |at: usize| (0..hole).contains(&at.wrapping_sub((side - hole) / 2 + k - 1));
             let mask = Mask::from_fn(size, |x, y| inside(x) && inside(y));
-            Arc::new(Prepared::new(Arc::new(frame), Some(mask), &Preset::Paper.settings(Mode::Inpaint)))
+            Arc::new(FramePyramid::new(
+                Arc::new(frame),
+                Some(mask),
+                &SolverPreset::Paper.settings(Mode::Inpaint),
+            ))
         };
         let motion = FrameMotion {
             forward: Some(scaling(Self::GROWTH)),
@@ -121,15 +125,15 @@ impl Zoom {
         Self { frames: (0..3).map(frame).collect(), motion: vec![motion; 3] }
     }
 
-    fn start(&self, mode: Mode) -> (Vec<Picture<'_>>, Motion<'_>) {
+    fn start(&self, mode: Mode) -> (Vec<LevelPicture<'_>>, Motion<'_>) {
         (
-            self.frames.iter().map(|frame| Picture::unsolved(frame, 0, mode)).collect(),
-            Motion::new(&[Join::Continuous; 3], &self.motion, 1),
+            self.frames.iter().map(|frame| LevelPicture::unsolved(frame, 0, mode)).collect(),
+            Motion::new(&[Transition::Continuous; 3], &self.motion, 1),
         )
     }
 
     /// λ₁E₁ + λ₂E₂ + λ₃E₃ by their definitions: every pixel, forward paths only.
-    fn energy(&self, pictures: &[Picture], energy: &Energy) -> f64 {
+    fn energy(&self, pictures: &[LevelPicture], energy: &Energy) -> f64 {
         let size = pictures[0].size();
         let whole: Vec<_> =
             pictures.iter().map(|picture| picture.crop(size.rect()).map(|texel| texel.colour())).collect();
@@ -162,7 +166,8 @@ impl Zoom {
 }
 
 fn energies() -> impl Iterator<Item = Energy> {
-    let of_mode = |mode| TemporalTerm::ALL.map(|e3| Energy { e3, ..Preset::Paper.settings(mode).energy });
+    let of_mode =
+        |mode| TemporalTerm::ALL.map(|e3| Energy { e3, ..SolverPreset::Paper.settings(mode).energy });
     [Mode::Inpaint, Mode::Denoise].into_iter().flat_map(of_mode)
 }
 
@@ -179,7 +184,7 @@ fn the_gradient_matches_finite_differences_of_the_energy() {
                     * (-((x as f32 - 19.0).powi(2) + (y as f32 - 20.5).powi(2)) / 12.0).exp()
             };
             let direction: Vec<_> = pictures[frame].holes[0].fill.blob.pixels().map(bump).collect();
-            let shift = |pictures: &mut [Picture], by: f32| {
+            let shift = |pictures: &mut [LevelPicture], by: f32| {
                 pictures[frame].holes[0]
                     .fill
                     .values
@@ -216,7 +221,7 @@ fn the_fast_solver_gets_at_least_as_low_as_explicit_descent() {
             &mut fast,
             &motion,
             &energy,
-            Preset::Paper.settings(energy.mode).picture_method(energy.mode, 0).turns,
+            SolverPreset::Paper.settings(energy.mode).picture_method(energy.mode, 0).turns,
         );
         let (slow, fast) = (zoom.energy(&slow, &energy), zoom.energy(&fast, &energy));
         assert!(

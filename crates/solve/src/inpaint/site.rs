@@ -1,9 +1,9 @@
 //! One hole with its surroundings, and what the linked frames show there.
 
-use crate::picture::{Hole, Picture};
+use crate::picture::{Hole, LevelPicture};
 use energy::{Mode, transport};
-use motion::warp::{Destination, Filter, reach, warp};
-use motion::{Link, Track, View};
+use motion::warp::{Destination, Interpolation, reach, warp};
+use motion::{FlowPicture, Link, LinkedFlow};
 use raster::{Blob, Doubted, Grid, Mask, MotionField, Rect, Run, Size};
 
 /// A hole that was cut from a larger one is solved with this much of the rest, so that no seam forms.
@@ -21,7 +21,7 @@ pub struct Site {
 }
 
 /// A linked frame, seen along the motion.
-pub struct Source {
+pub struct WarpedSource {
     pub link: Link,
     pub warped: Grid<Doubted>,
     motion: MotionField,
@@ -33,7 +33,7 @@ pub struct Source {
 
 impl Site {
     /// The site in which `hole` is solved.
-    pub fn new(picture: &Picture, hole: &Hole, mode: Mode, ring: u8) -> Self {
+    pub fn new(picture: &LevelPicture, hole: &Hole, mode: Mode, ring: u8) -> Self {
         if !hole.cut {
             return Self::around(picture, &hole.fill.blob, ring);
         }
@@ -50,7 +50,7 @@ impl Site {
     }
 
     /// A site whose unknown pixels are those of `blob`.
-    pub fn around(picture: &Picture, blob: &Blob, ring: u8) -> Self {
+    pub fn around(picture: &LevelPicture, blob: &Blob, ring: u8) -> Self {
         let rect = blob.rect.grown(ring.into(), picture.size());
         let mut distance = Grid::filled(rect.size(), ring + 1);
         for Run { y, columns } in &blob.runs {
@@ -84,12 +84,18 @@ impl Site {
     }
 
     /// `other` along a track.
-    pub fn source(&self, track: &Track, other: &Picture, filter: Filter) -> Source {
+    pub fn source(&self, track: &LinkedFlow, other: &LevelPicture, filter: Interpolation) -> WarpedSource {
         self.along(track.link, track.crop(self.rect, other.size()), other, filter)
     }
 
     /// `other` along a `motion` that covers the site.
-    pub fn along(&self, link: Link, motion: MotionField, other: &Picture, filter: Filter) -> Source {
+    pub fn along(
+        &self,
+        link: Link,
+        motion: MotionField,
+        other: &LevelPicture,
+        filter: Interpolation,
+    ) -> WarpedSource {
         let frame = other.size();
         let part = reach(self.rect, &motion, 5, frame);
         let crop = other.crop(part);
@@ -100,7 +106,7 @@ impl Site {
             filter,
             Some(&self.within(self.ring)),
         );
-        Source { link, warped, motion, crop, part, frame }
+        WarpedSource { link, warped, motion, crop, part, frame }
     }
 }
 
@@ -123,13 +129,14 @@ fn measure_distance(distance: &mut Grid<u8>) {
     }
 }
 
-impl Source {
+impl WarpedSource {
     /// The linked frame one pixel to the right of, and one below, where each path ends. It is read
     /// for the unknown pixels and those next to them.
     pub fn beside_paths(&self, site: &Site) -> [Grid<Doubted>; 2] {
         let (to, wanted) = (Destination::part(&self.crop, self.part, self.frame), site.within(1));
-        [[1.0, 0.0], [0.0, 1.0]]
-            .map(|aside| warp(to.aside(aside), site.rect, &self.motion, Filter::Lanczos, Some(&wanted)))
+        [[1.0, 0.0], [0.0, 1.0]].map(|aside| {
+            warp(to.aside(aside), site.rect, &self.motion, Interpolation::Lanczos, Some(&wanted))
+        })
     }
 
     /// The factor on this frame's residual in the gradient of E₃. A forward residual is a term of

@@ -4,13 +4,13 @@
 //! The squares overlap and are averaged, and the result is joined to its surroundings by its
 //! steps and not its values, which leaves no seam.
 
-use super::problem::{Problem, Target};
+use super::problem::{InpaintProblem, PixelTarget};
 use super::site::Site;
-use super::{Limits, Method};
-use crate::picture::{Hole, Picture};
+use super::{InpaintMethod, Limits};
+use crate::picture::{Hole, LevelPicture};
 use crate::{Cancelled, Observer};
 use energy::Mode;
-use motion::View;
+use motion::FlowPicture;
 use raster::{Blob, Doubted, Fill, Grid, Mask, Matched, Rect, Texel, Weighted, crop_filled};
 
 /// A pixel more doubtful than this has had no answer from the other frames.
@@ -34,8 +34,8 @@ const GRAIN_KEPT: f32 = 0.4;
 
 /// Fills the unanswered pixels of each hole.
 pub fn continue_texture(
-    picture: &mut Picture,
-    method: &Method,
+    picture: &mut LevelPicture,
+    method: &InpaintMethod,
     observer: &dyn Observer,
 ) -> Result<(), Cancelled> {
     for index in 0..picture.holes.len() {
@@ -48,7 +48,7 @@ pub fn continue_texture(
 }
 
 /// None if the hole has no unanswered pixels, or there is nothing to copy.
-fn textured(picture: &Picture, hole: &Hole, method: &Method) -> Option<Hole> {
+fn textured(picture: &LevelPicture, hole: &Hole, method: &InpaintMethod) -> Option<Hole> {
     let Fill { blob, values } = &hole.fill;
     let unanswered = |texel: &Doubted| texel.doubt() > UNANSWERED;
     if !hole.is_wanted || !values.iter().any(unanswered) {
@@ -62,9 +62,9 @@ fn textured(picture: &Picture, hole: &Hole, method: &Method) -> Option<Hole> {
     let mut site = Site::around(picture, &part, SEARCH);
     let copied = copy_squares(&site)?;
 
-    let mut problem = Problem::new(&site, picture, Mode::Inpaint);
+    let mut problem = InpaintProblem::new(&site, picture, Mode::Inpaint);
     problem.targets =
-        vec![problem.terms.iter().map(|term| Target::from_picture(&copied, term, |_| 2.0)).collect()];
+        vec![problem.terms.iter().map(|term| PixelTarget::from_picture(&copied, term, |_| 2.0)).collect()];
     problem.minimise(&mut site.picture, &method.energy, Limits { reweights: 1, ..method.limits }, true);
 
     let textured = Fill::taken_from(&site.picture, site.rect, part);

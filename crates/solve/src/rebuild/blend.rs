@@ -2,10 +2,10 @@
 
 use std::sync::LazyLock;
 
-use super::ends::{Ends, among};
+use super::ends::{GapEnds, among};
 use super::pace::{BOTH_SIDES, Detour};
-use crate::gate::{Choice, Gate, logarithms};
-use motion::warp::{Filter, sightings};
+use crate::gate::{Gate, GateInput, logarithms};
+use motion::warp::{Interpolation, sightings};
 use raster::{Doubted, Grid, MotionField, Rect, Texel};
 
 /// How much of the picture around a pixel bears much on it.
@@ -23,7 +23,7 @@ const GATED_GRAIN: f32 = 0.8;
 static GATE: LazyLock<Gate> =
     LazyLock::new(|| Gate::new(include_bytes!("../../../../assets/between.weights")));
 
-pub struct Drawn {
+pub struct DrawnFrame {
     pub picture: Grid<Texel>,
     /// The share of the grain's variance that each pixel carries.
     pub grain: Grid<f32>,
@@ -43,7 +43,12 @@ struct Paths {
 }
 
 impl Paths {
-    fn new(pictures: [&Grid<Doubted>; 2], points: [MotionField; 2], time: f32, filter: Filter) -> Self {
+    fn new(
+        pictures: [&Grid<Doubted>; 2],
+        points: [MotionField; 2],
+        time: f32,
+        filter: Interpolation,
+    ) -> Self {
         let [(start, start_seen), (finish, finish_seen)] =
             [0, 1].map(|end| sightings(pictures[end], &points[end], filter));
         let shares = start_seen.zip(&finish_seen, |a, b| time * b / (time * b + (1.0 - time) * a));
@@ -54,7 +59,7 @@ impl Paths {
 }
 
 /// All that the frames around say of a part of the frame at one `time`, between 0 and 1.
-pub struct Evidence {
+pub struct BlendEvidence {
     time: f32,
     /// Each end's motion proposes a path through every pixel.
     moving: [Paths; 2],
@@ -76,16 +81,16 @@ fn distances(a: &MotionField, b: &MotionField) -> Grid<Texel> {
     a.zip(b, |[a, b], [c, d]| Texel([a - c, b - d, 0.0, 0.0]))
 }
 
-impl Evidence {
-    pub fn new(ends: &Ends, rect: Rect, time: f32, detour: &Detour) -> Self {
+impl BlendEvidence {
+    pub fn new(ends: &GapEnds, rect: Rect, time: f32, detour: &Detour) -> Self {
         let (shifts, tones) = detour.over(rect);
         let points = Grid::from_fn(rect.size(), |x, y| {
             let [u, v] = shifts[(x, y)];
             [(rect.x + x) as f32 - u, (rect.y + y) as f32 - v]
         });
         let pictures = ends.pictures.each_ref();
-        let moving =
-            [0, 1].map(|end| Paths::new(pictures, ends.paths(end, &points, time), time, Filter::Lanczos));
+        let moving = [0, 1]
+            .map(|end| Paths::new(pictures, ends.paths(end, &points, time), time, Interpolation::Lanczos));
         let middle = [0, 1].map(|end| mean(&moving[0].points[end], &moving[1].points[end]));
         let onward = [0, 1].map(|end| ends.beyond[end].as_ref().map(|beyond| beyond.onward(&middle[end])));
         let bends = [0, 1].map(|end| {
@@ -105,11 +110,16 @@ impl Evidence {
         let far = match (&ends.beyond, onward) {
             ([Some(before), Some(after)], [Some(start), Some(finish)]) => {
                 let later = among([before.lead, after.lead], time);
-                Some(Paths::new([&before.picture, &after.picture], [start, finish], later, Filter::Cubic))
+                Some(Paths::new(
+                    [&before.picture, &after.picture],
+                    [start, finish],
+                    later,
+                    Interpolation::Cubic,
+                ))
             }
             _ => None,
         };
-        let still = Paths::new(pictures, [points.clone(), points], time, Filter::Cubic);
+        let still = Paths::new(pictures, [points.clone(), points], time, Interpolation::Cubic);
         Self { time, moving, still, far, bends, tones }
     }
 
@@ -119,7 +129,7 @@ impl Evidence {
     }
 
     /// The picture, with the gate or by the energy alone.
-    pub fn drawn(&self, is_gated: bool) -> Drawn {
+    pub fn drawn(&self, is_gated: bool) -> DrawnFrame {
         let [first, second] = &self.moving;
         let errors = Grid::squares([&first.change, &second.change, &first.change, &second.change])
             .blurred(1)
@@ -130,7 +140,7 @@ impl Evidence {
         let near_grain = self.time * self.time + (1.0 - self.time) * (1.0 - self.time);
         if !is_gated {
             let picture = self.along_the_motion().zip(&self.tones, |a, b| a + b);
-            return Drawn { picture, grain: errors.map(|_| near_grain), has_failed };
+            return DrawnFrame { picture, grain: errors.map(|_| near_grain), has_failed };
         }
         let choice = self.choice();
         let weights = GATE.weights(&choice);
@@ -139,11 +149,11 @@ impl Evidence {
             let near = 1.0 - far - still;
             GATED_GRAIN * (near_grain * (near * near + still * still) + 0.5 * far * far)
         });
-        Drawn { picture: choice.drawn(&weights), grain, has_failed }
+        DrawnFrame { picture: choice.drawn(&weights), grain, has_failed }
     }
 
     /// What the gate weighs. The first two corrections lead to the far frames and to standing still.
-    pub fn choice(&self) -> Choice {
+    pub fn choice(&self) -> GateInput {
         let (base, [first, second], time) = (self.along_the_motion(), &self.moving, self.time);
         let (size, rivalry) = (base.size(), first.colour.minus(&second.colour));
         let (far, far_change) = match &self.far {
@@ -231,7 +241,7 @@ impl Evidence {
             smear.blurred(1),
             smear,
         ];
-        Choice {
+        GateInput {
             base: base.zip(&self.tones, |a, b| a + b),
             corrections: corrections.into_iter().chain(details).chain(soft_parts).chain(moves).collect(),
             measures: squares.into_iter().map(logarithms).chain(plain).collect(),

@@ -1,8 +1,11 @@
 //! The frames around a gap, and the paths that join them.
 
-use super::{Far, Side};
+use super::{Far, GapSide};
 use motion::warp::look;
-use motion::{Cancelled, Effort, Pairs, Params, Prepared, Pyramid, Search, Start, Stop, finest_level_within};
+use motion::{
+    Cancelled, Effort, FirstGuess, FlowCache, FlowParams, FlowSearch, FramePyramid, Pyramid, Stop,
+    finest_level_within,
+};
 use raster::stats::quantile;
 use raster::{Doubted, FrameMotion, Grid, MotionField, Size, Texel};
 
@@ -18,15 +21,15 @@ const UNSEEN_MISMATCH: f32 = 1e-2;
 /// A squared mismatch that grain alone can explain.
 pub const HARMLESS_MISMATCH: f32 = 1e-3;
 
-pub struct Ends {
+pub struct GapEnds {
     pub pictures: [Grid<Doubted>; 2],
     /// Forward from the first, and backward from the second.
     pub motion: [FrameMotion; 2],
-    pub beyond: [Option<Beyond>; 2],
+    pub beyond: [Option<FarView>; 2],
 }
 
 /// A far frame, as its end of the gap sees it.
-pub struct Beyond {
+pub struct FarView {
     pub picture: Grid<Doubted>,
     /// From the end to the far frame.
     pub motion: MotionField,
@@ -34,36 +37,39 @@ pub struct Beyond {
     pub lead: f32,
 }
 
-impl Ends {
+impl GapEnds {
     /// `frames` are the near frames of `sides`.
     pub fn new(
-        sides: &[Side; 2],
-        frames: &[Prepared; 2],
-        pairs: &Pairs,
-        search: Search,
+        sides: &[GapSide; 2],
+        frames: &[FramePyramid; 2],
+        pairs: &FlowCache,
+        search: FlowSearch,
         stop: Stop,
     ) -> Result<Self, Cancelled> {
         let size = sides[0].near.size();
         let sizes = frames[0].sizes();
         let finest = finest_level_within(&sizes, search.pixels);
-        let find =
-            |ends: [&Prepared; 2], start| pairs.find(ends, search, start, stop).map(|pair| pair.field(size));
+        let find = |ends: [&FramePyramid; 2], start| {
+            pairs.find(ends, search, start, stop).map(|pair| pair.field(size))
+        };
         let pictures = frames.each_ref().map(|frame| frame.crop(size.rect()));
         let beyond = |end: usize, Far { frame, mask, lead }: &Far| {
-            let far = Prepared::new(frame.clone(), mask.clone(), Pyramid::HALVES);
-            let motion = find([&frames[end], &far], Start::Rest)?;
-            Ok(Beyond { picture: far.crop(size.rect()), motion, lead: *lead })
+            let far = FramePyramid::new(frame.clone(), mask.clone(), Pyramid::HALVES);
+            let motion = find([&frames[end], &far], FirstGuess::Rest)?;
+            Ok(FarView { picture: far.crop(size.rect()), motion, lead: *lead })
         };
         let across = |end: usize| {
             let ends = [&frames[end], &frames[1 - end]];
-            let from_rest = find(ends, Start::Rest)?;
-            let glance =
-                Search { params: Params { effort: Effort::Quick, ..search.params }, pixels: GLANCED_AT };
-            let glance = pairs.find(ends, glance, Start::Pan, stop)?;
+            let from_rest = find(ends, FirstGuess::Rest)?;
+            let glance = FlowSearch {
+                params: FlowParams { effort: Effort::Quick, ..search.params },
+                pixels: GLANCED_AT,
+            };
+            let glance = pairs.find(ends, glance, FirstGuess::Pan, stop)?;
             Ok(match agree(&glance.field(glance.size()), &from_rest) {
                 true => from_rest,
                 false => better(
-                    &[from_rest, find(ends, Start::Pan)?],
+                    &[from_rest, find(ends, FirstGuess::Pan)?],
                     sizes[finest],
                     &pictures[end],
                     &pictures[1 - end],
@@ -106,7 +112,7 @@ impl Ends {
     }
 }
 
-impl Beyond {
+impl FarView {
     /// Where the motion takes points of its end.
     pub fn onward(&self, points: &MotionField) -> MotionField {
         points.map(|&[x, y]| {

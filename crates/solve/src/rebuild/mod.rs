@@ -8,20 +8,23 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::grain::{Film, Grain};
-use super::picture::{Hole, Picture};
+use super::grain::{GrainModel, GrainSource};
+use super::picture::{Hole, LevelPicture};
 use super::{Observer, Settings};
-use blend::Evidence;
-use ends::Ends;
-use motion::{Cancelled, Effort, Join, Motion, Pairs, Params, Prepared, Pyramid, Search, Stop};
-use pace::Pace;
+use blend::BlendEvidence;
+use ends::GapEnds;
+use motion::{
+    Cancelled, Effort, FlowCache, FlowParams, FlowSearch, FramePyramid, Motion, Pyramid, Stop, Transition,
+};
+use pace::Acceleration;
 use raster::{Blob, Fill, Frame, Mask, Rect, Texel};
 
 /// Frames are rebuilt in tiles of this side, each with its own measure of the grain.
 const TILE: usize = 128;
 
 /// Frames far apart differ in their light too, so edges count for more than they usually do.
-const ACROSS_A_GAP: Params = Params { lambda4: 0.035, gamma: 5.0, effort: Effort::Thorough, ..Params::FILM };
+const ACROSS_A_GAP: FlowParams =
+    FlowParams { lambda4: 0.035, gamma: 5.0, effort: Effort::Thorough, ..FlowParams::FILM };
 
 /// The motion is found at half size, which does as well as the full one, but on no fewer pixels than these.
 const FEWEST_PIXELS: usize = 20_000;
@@ -30,7 +33,7 @@ const QUICK_PIXELS: usize = 100_000;
 const MOTION_PIXELS: usize = 900_000;
 
 /// The good frames on one side of a gap.
-pub struct Side {
+pub struct GapSide {
     /// The one beside the gap, already restored.
     pub near: Arc<Frame>,
     pub far: Option<Far>,
@@ -56,8 +59,8 @@ pub struct Lost {
 /// Draws the `lost` frames between the side before them and the side after.
 #[tracing::instrument(name = "rebuild", skip_all)]
 pub fn rebuild(
-    pairs: &Pairs,
-    sides: &[Side; 2],
+    pairs: &FlowCache,
+    sides: &[GapSide; 2],
     lost: &[Lost],
     settings: &Settings,
     observer: &dyn Observer,
@@ -70,13 +73,13 @@ pub fn rebuild(
 /// What joins two good frames, from which any frame between them can be drawn.
 pub struct Bridge {
     near: [Arc<Frame>; 2],
-    ends: Ends,
-    pace: Pace,
-    tiles: Vec<(Rect, Option<Grain>)>,
+    ends: GapEnds,
+    pace: Acceleration,
+    tiles: Vec<(Rect, Option<GrainModel>)>,
     settings: Settings,
 }
 
-impl store::Weigh for Bridge {
+impl store::Cacheable for Bridge {
     /// Up to four pictures, each with a field of motion.
     fn bytes(&self) -> usize {
         4 * (size_of::<Texel>() + size_of::<[f32; 2]>()) * self.near[0].size().area()
@@ -86,32 +89,37 @@ impl store::Weigh for Bridge {
 impl Bridge {
     /// Of the settings only `grain`, `effort` and the weighing of sources count. The motion is taken from `pairs`, and
     /// left there.
-    pub fn new(pairs: &Pairs, sides: &[Side; 2], settings: &Settings, stop: Stop) -> Result<Self, Cancelled> {
+    pub fn new(
+        pairs: &FlowCache,
+        sides: &[GapSide; 2],
+        settings: &Settings,
+        stop: Stop,
+    ) -> Result<Self, Cancelled> {
         let near = sides.each_ref().map(|side| side.near.clone());
-        let frames = near.clone().map(|frame| Prepared::new(frame, None, Pyramid::HALVES));
+        let frames = near.clone().map(|frame| FramePyramid::new(frame, None, Pyramid::HALVES));
         let most = if settings.effort == Effort::Quick { QUICK_PIXELS } else { MOTION_PIXELS };
         let pixels = (near[0].size().area() / 3).clamp(FEWEST_PIXELS, most);
-        let ends = Ends::new(sides, &frames, pairs, Search { params: ACROSS_A_GAP, pixels }, stop)?;
+        let ends = GapEnds::new(sides, &frames, pairs, FlowSearch { params: ACROSS_A_GAP, pixels }, stop)?;
         let tiles = near[0].size().rect().tiles(TILE);
         let grains =
             if settings.grain > 0.0 { grains(&frames, &ends, &tiles) } else { vec![None; tiles.len()] };
         Ok(Self {
             near,
-            pace: Pace::new(&ends),
+            pace: Acceleration::new(&ends),
             ends,
             tiles: tiles.into_iter().zip(grains).collect(),
             settings: *settings,
         })
     }
 
-    pub fn evidence(&self, rect: Rect, time: f32) -> Evidence {
-        Evidence::new(&self.ends, rect, time, &self.pace.detour(time))
+    pub fn evidence(&self, rect: Rect, time: f32) -> BlendEvidence {
+        BlendEvidence::new(&self.ends, rect, time, &self.pace.detour(time))
     }
 
     /// A frame, and the share of its pixels at which the motion has failed.
     pub fn draw(&self, Lost { position, time }: Lost, stop: Stop) -> Result<(Frame, f32), Cancelled> {
         let size = self.near[0].size();
-        let tile = |&(tile, grain): &(Rect, Option<Grain>)| {
+        let tile = |&(tile, grain): &(Rect, Option<GrainModel>)| {
             stop.check()?;
             let rect = tile.grown(blend::MARGIN, size);
             let drawn = self.evidence(rect, time).drawn(self.settings.aids.weigh_sources);
@@ -132,11 +140,12 @@ impl Bridge {
 
 /// The grain of each tile. Where the motion fails, its error passes for grain, so no tile gets
 /// more than the median one.
-fn grains(frames: &[Prepared; 2], ends: &Ends, tiles: &[Rect]) -> Vec<Option<Grain>> {
-    let scans = frames.each_ref().map(|frame| Picture::known(frame, 0));
-    let film = Film { scans: &scans, motion: &Motion::new(&[Join::Continuous; 2], &ends.motion, 1) };
+fn grains(frames: &[FramePyramid; 2], ends: &GapEnds, tiles: &[Rect]) -> Vec<Option<GrainModel>> {
+    let scans = frames.each_ref().map(|frame| LevelPicture::known(frame, 0));
+    let film =
+        GrainSource { scans: &scans, motion: &Motion::new(&[Transition::Continuous; 2], &ends.motion, 1) };
     let measured: Vec<_> = tiles.par_iter().map(|&tile| film.grain(0, &Blob::solid(tile))).collect();
-    let by_strength = |a: &Grain, b: &Grain| a.variance().total_cmp(&b.variance());
+    let by_strength = |a: &GrainModel, b: &GrainModel| a.variance().total_cmp(&b.variance());
     let mut sorted: Vec<_> = measured.iter().flatten().copied().collect();
     sorted.sort_by(by_strength);
     let usual = sorted.get(sorted.len().saturating_sub(1) / 2).copied();

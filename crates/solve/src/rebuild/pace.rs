@@ -5,7 +5,7 @@
 //! t·d + t(t − 1)·c through its far frame and the two ends, and the blend of the two parabolas is
 //! the cubic through all four frames.
 
-use super::ends::{Beyond, Ends, HARMLESS_MISMATCH, among, mismatch};
+use super::ends::{FarView, GapEnds, HARMLESS_MISMATCH, among, mismatch};
 use motion::warp::look;
 use raster::{CUBIC, Grid, MotionField, Rect, Size, Texel};
 
@@ -34,7 +34,7 @@ struct Bend {
     colour: Grid<Texel>,
 }
 
-pub struct Pace {
+pub struct Acceleration {
     scan: Size,
     zones: Size,
     bends: [Option<Bend>; 2],
@@ -47,8 +47,8 @@ pub struct Detour {
     colour: Grid<Texel>,
 }
 
-impl Pace {
-    pub fn new(ends: &Ends) -> Self {
+impl Acceleration {
+    pub fn new(ends: &GapEnds) -> Self {
         let scan = ends.pictures[0].size();
         let [paths, zones] = [PATHS, (scan.area() / SMALLEST_ZONE).clamp(1, ZONES)].map(|count| {
             let side = (scan.area() / count).isqrt().max(1);
@@ -79,7 +79,7 @@ impl Pace {
 
 impl Bend {
     /// Follows a lattice of `paths` from one end, both ways.
-    fn fit(ends: &Ends, end: usize, beyond: &Beyond, paths: Size, zones: Size) -> Self {
+    fn fit(ends: &GapEnds, end: usize, beyond: &FarView, paths: Size, zones: Size) -> Self {
         let (here, lead) = (&ends.pictures[end], beyond.lead);
         let ways = [(&beyond.picture, &beyond.motion), (&ends.pictures[1 - end], ends.motion()[end])];
         let coefficient = |far: Texel, other: Texel| (far + other * lead) * (lead * (lead + 1.0)).recip();

@@ -7,8 +7,8 @@ use raster::MotionField;
 
 const NO_HOLE: Rect = Rect::new(0, 0, 0, 0);
 
-fn pan(size: Size, count: usize, [u, v]: [f32; 2], hole: impl Fn(usize) -> Rect) -> Shot {
-    Shot::drawn(size, count, |k, x, y| texture(x - u * k as f32, y - v * k as f32), hole)
+fn pan(size: Size, count: usize, [u, v]: [f32; 2], hole: impl Fn(usize) -> Rect) -> TestShot {
+    TestShot::drawn(size, count, |k, x, y| texture(x - u * k as f32, y - v * k as f32), hole)
 }
 
 fn end_point_error(found: &MotionField, truth: &MotionField) -> f32 {
@@ -16,14 +16,14 @@ fn end_point_error(found: &MotionField, truth: &MotionField) -> f32 {
     errors.sum::<f32>() / found.size().area() as f32
 }
 
-fn estimate(shot: &Shot, settings: &Settings) -> Vec<FrameMotion> {
+fn estimate(shot: &TestShot, settings: &Settings) -> Vec<FrameMotion> {
     shot.with_window(settings, |window| motion(window, settings, 0, &()).unwrap())
 }
 
 #[test]
 fn all_nine_pairs_find_a_pan_both_ways() {
     let shot = pan(Size::new(64, 48), 3, [1.7, -0.6], |_| NO_HOLE);
-    for preset in [Preset::Standard, Preset::Paper].map(smooth) {
+    for preset in [SolverPreset::Standard, SolverPreset::Paper].map(smooth) {
         for (e3, e4) in TemporalTerm::ALL.into_iter().flat_map(|e3| MotionTerm::ALL.map(|e4| (e3, e4))) {
             let found =
                 &estimate(&shot, &Settings { energy: Energy { e3, e4, ..preset.energy }, ..preset })[1];
@@ -47,7 +47,7 @@ fn large_motion_is_carried_across_holes_and_tiles() {
 fn the_demo_reel_s_motion_is_found() {
     let demo = Demo { size: Size::new(320, 180), frames: 2, grain: 0.002, ..Demo::default() };
     let truth = demo.reel().motion(0).forward.unwrap();
-    let found = estimate(&Shot::demo(demo), &smooth(Preset::Best)).remove(0).forward.unwrap();
+    let found = estimate(&TestShot::demo(demo), &smooth(SolverPreset::Best)).remove(0).forward.unwrap();
     // The error is 0.16 pixels, which is 0.43 of the motion. In the upper half, where thin boughs pass
     // before a smooth sky that hardly moves, it is as large as the motion, and neither λ₄ nor a finer
     // pyramid brings the whole below 0.41. In the lower half it is 0.25 of the motion.
@@ -63,7 +63,7 @@ fn supplied_motion_is_used_as_it_is() {
     let mut shot =
         pan(Size::new(64, 48), 3, [2.0, 0.0], |k| if k == 1 { Rect::new(24, 16, 14, 14) } else { NO_HOLE });
     let field = |u: f32| Some(MotionField::filled(Size::new(64, 48), [u, 0.0]));
-    for settings in Preset::ALL.map(smooth) {
+    for settings in SolverPreset::ALL.map(smooth) {
         // The backward motion is left to be estimated.
         shot.supplied = vec![FrameMotion { forward: field(2.0), backward: None }; 3];
         let right = shot.score(&settings);

@@ -9,8 +9,8 @@ use crate::{Aids, Cancelled, SolvedLevel};
 use energy::{Energy, MotionTerm, TemporalTerm};
 use raster::{Direction, Transfer};
 
-fn small() -> Shot {
-    Shot::demo(Demo { size: Size::new(72, 44), frames: 4, dirt: 6.0, ..Demo::default() })
+fn small() -> TestShot {
+    TestShot::demo(Demo { size: Size::new(72, 44), frames: 4, dirt: 6.0, ..Demo::default() })
 }
 
 #[test]
@@ -22,7 +22,7 @@ fn only_masked_pixels_change_and_what_they_hide_does_not_matter() {
             frame.set_working(run.columns.start, run.y, &vec![Texel([1.0, 0.0, 1.0, 0.0]); run.columns.len()])
         });
     }
-    for preset in Preset::ALL {
+    for preset in SolverPreset::ALL {
         let settings = preset.settings(Mode::Inpaint);
         let restored = spoilt.restored(&settings);
         for ((after, before), mask) in restored.iter().zip(&shot.frames).zip(&shot.masks) {
@@ -36,8 +36,8 @@ fn only_masked_pixels_change_and_what_they_hide_does_not_matter() {
 
 #[test]
 fn the_thread_count_does_not_matter() {
-    let shot = Shot::demo(Demo { size: Size::new(340, 190), frames: 4, dirt: 4.0, ..Demo::default() });
-    for settings in [Settings::default(), Preset::Draft.settings(Mode::Denoise)] {
+    let shot = TestShot::demo(Demo { size: Size::new(340, 190), frames: 4, dirt: 4.0, ..Demo::default() });
+    for settings in [Settings::default(), SolverPreset::Draft.settings(Mode::Denoise)] {
         let [one, five] = [1, 5].map(|threads| {
             rayon::ThreadPoolBuilder::new()
                 .num_threads(threads)
@@ -72,7 +72,7 @@ fn every_option_acts_in_every_preset() {
         ("grain", |s| s.grain = 2.0),
     ];
     let shot = small();
-    for preset in Preset::ALL {
+    for preset in SolverPreset::ALL {
         let settings = preset.settings(Mode::Inpaint);
         let usual = shot.restored(&settings);
         for (name, change) in changes {
@@ -126,12 +126,16 @@ fn odd_reels_and_extreme_settings_give_finite_pictures() {
                 .with_transfer([Transfer::Linear, Transfer::Display][round % 2])
         };
         let frames = (0..count).map(frame).collect();
-        let mut shot =
-            Shot::new(frames, (0..count).map(|_| Mask::from_fn(size, |_, _| random.f32() < cover)).collect());
+        let mut shot = TestShot::new(
+            frames,
+            (0..count).map(|_| Mask::from_fn(size, |_, _| random.f32() < cover)).collect(),
+        );
         shot.joins.iter_mut().for_each(|join| {
-            *join = [Join::Continuous, Join::Continuous, Join::Cut, Join::Repeat][random.usize(..4)]
+            *join = [Transition::Continuous, Transition::Continuous, Transition::Cut, Transition::Repeat]
+                [random.usize(..4)]
         });
-        let mut settings = Preset::ALL[round % 4].settings([Mode::Inpaint, Mode::Denoise][random.usize(..2)]);
+        let mut settings =
+            SolverPreset::ALL[round % 4].settings([Mode::Inpaint, Mode::Denoise][random.usize(..2)]);
         let energy = &mut settings.energy;
         (energy.e3, energy.e4) = (TemporalTerm::ALL[random.usize(..3)], MotionTerm::ALL[random.usize(..3)]);
         let weights = [&mut energy.lambda1, &mut energy.lambda2, &mut energy.lambda3, &mut energy.gamma]
@@ -158,9 +162,9 @@ fn odd_reels_and_extreme_settings_give_finite_pictures() {
 }
 
 #[derive(Default)]
-struct Recorder(Mutex<Vec<(usize, usize, Frame)>>);
+struct LevelRecorder(Mutex<Vec<(usize, usize, Frame)>>);
 
-impl Observer for Recorder {
+impl Observer for LevelRecorder {
     fn wants_levels(&self) -> bool {
         true
     }
@@ -180,8 +184,8 @@ impl Observer for Recorder {
 #[test]
 fn an_observer_sees_every_level_and_changes_nothing() {
     let shot = small();
-    for settings in Preset::ALL.map(smooth) {
-        let recorder = Recorder::default();
+    for settings in SolverPreset::ALL.map(smooth) {
+        let recorder = LevelRecorder::default();
         let watched = shot.repairs(&settings, &recorder);
         assert!(watched == shot.repairs(&settings, &()));
         let seen = recorder.0.into_inner().unwrap();

@@ -3,28 +3,28 @@
 use std::ops::Range;
 
 use super::*;
-use crate::{Far, Lost, Side, rebuild};
-use motion::Pairs;
+use crate::{Far, GapSide, Lost, rebuild};
+use motion::FlowCache;
 use store::Store;
 
 /// The `lost` frames, from their two neighbours and perhaps from the `far` frames beyond those.
 fn rebuilt(frames: &[Frame], lost: Range<usize>, far: bool) -> Vec<Frame> {
     let frame = |index: usize| Arc::new(frames[index].clone());
     let step = ((lost.len() + 1) as f32).recip();
-    let sides = [(lost.start - 1, -1), (lost.end, 1)].map(|(near, side)| Side {
+    let sides = [(lost.start - 1, -1), (lost.end, 1)].map(|(near, side)| GapSide {
         near: frame(near),
         far: far.then(|| Far { frame: frame(near.wrapping_add_signed(side)), mask: None, lead: step }),
     });
     let lost: Vec<_> =
         lost.zip(1_u8..).map(|(position, count)| Lost { position, time: f32::from(count) * step }).collect();
-    rebuild(&Pairs(Store::new(0)), &sides, &lost, &smooth(Preset::Standard), &()).unwrap()
+    rebuild(&FlowCache(Store::new(0)), &sides, &lost, &smooth(SolverPreset::Standard), &()).unwrap()
 }
 
 const HALFWAY: [Lost; 1] = [Lost { position: 2, time: 0.5 }];
 
 #[test]
 fn lost_frames_are_rebuilt_better_than_by_a_cross_fade() {
-    let frames = Shot::demo(Demo {
+    let frames = TestShot::demo(Demo {
         size: Size::new(240, 136),
         frames: 5,
         flicker: 0.0,
@@ -55,7 +55,7 @@ fn a_fast_pan_over_fine_detail_is_followed_across_a_lost_frame() {
     let picture = |k: usize, x: f32, y: f32| {
         0.2 + 0.001 * x + 0.15 * fence[((x as usize + 12 * k) / 2, y as usize / 2)]
     };
-    let frames = Shot::drawn(Size::new(120, 60), 3, picture, |_| Rect::default()).frames;
+    let frames = TestShot::drawn(Size::new(120, 60), 3, picture, |_| Rect::default()).frames;
     let rebuilt = rebuilt(&frames, 1..2, false);
     let middle = Mask::from_fn(frames[1].size(), |x, _| (20..100).contains(&x));
     let score = decibels(&errors(&rebuilt[0], &frames[1], &middle));
@@ -64,7 +64,7 @@ fn a_fast_pan_over_fine_detail_is_followed_across_a_lost_frame() {
 
 /// The scores of the middle of a run of three lost frames, without the far frames and with them.
 fn without_and_with_far_frames(picture: impl FnMut(usize, f32, f32) -> f32) -> [f32; 2] {
-    let frames = Shot::drawn(Size::new(128, 64), 7, picture, |_| Rect::default()).frames;
+    let frames = TestShot::drawn(Size::new(128, 64), 7, picture, |_| Rect::default()).frames;
     let middle = Mask::from_fn(frames[3].size(), |x, _| (24..104).contains(&x));
     [false, true].map(|far| decibels(&errors(&rebuilt(&frames, 2..5, far)[1], &frames[3], &middle)))
 }
@@ -88,13 +88,14 @@ fn dirt_on_a_far_frame_stays_out_of_the_gap() {
     let picture = |k: usize, x: f32, y: f32| {
         if k == 0 && dirt.contains(x as usize, y as usize) { 1.0 } else { texture(x + k as f32, y) }
     };
-    let Shot { frames, masks, .. } = Shot::drawn(Size::new(96, 56), 5, picture, |_| dirt);
+    let TestShot { frames, masks, .. } = TestShot::drawn(Size::new(96, 56), 5, picture, |_| dirt);
     let frame = |index: usize| Arc::new(frames[index].clone());
-    let sides = [(1, 0, Some(masks[0].clone())), (3, 4, None)].map(|(near, far, mask)| Side {
+    let sides = [(1, 0, Some(masks[0].clone())), (3, 4, None)].map(|(near, far, mask)| GapSide {
         near: frame(near),
         far: Some(Far { frame: frame(far), mask, lead: 0.5 }),
     });
-    let rebuilt = rebuild(&Pairs(Store::new(0)), &sides, &HALFWAY, &smooth(Preset::Standard), &()).unwrap();
+    let rebuilt =
+        rebuild(&FlowCache(Store::new(0)), &sides, &HALFWAY, &smooth(SolverPreset::Standard), &()).unwrap();
     let score = decibels(&errors(&rebuilt[0], &frames[2], &masks[0]));
     assert!(score > 45.0, "{score}");
 }
@@ -106,12 +107,18 @@ fn what_the_motion_cannot_follow_is_not_taken_for_grain() {
         let noise = if spray.contains(x as usize, y as usize) { 0.3 } else { 0.02 };
         texture(x + k as f32, y) + noise * (random.f32() - 0.5)
     };
-    let frames = Shot::drawn(Size::new(288, 96), 3, picture, |_| Rect::default()).frames;
-    let sides = [0, 2].map(|near| Side { near: Arc::new(frames[near].clone()), far: None });
+    let frames = TestShot::drawn(Size::new(288, 96), 3, picture, |_| Rect::default()).frames;
+    let sides = [0, 2].map(|near| GapSide { near: Arc::new(frames[near].clone()), far: None });
     let [calm, grainy] = [0.0, 1.0].map(|grain| {
-        rebuild(&Pairs(Store::new(0)), &sides, &HALFWAY, &Settings { grain, ..smooth(Preset::Standard) }, &())
-            .unwrap()
-            .remove(0)
+        rebuild(
+            &FlowCache(Store::new(0)),
+            &sides,
+            &HALFWAY,
+            &Settings { grain, ..smooth(SolverPreset::Standard) },
+            &(),
+        )
+        .unwrap()
+        .remove(0)
     });
     let [inside, outside] = [true, false].map(|wanted| {
         decibels(&errors(&grainy, &calm, &Mask::from_fn(calm.size(), |x, y| spray.contains(x, y) == wanted)))

@@ -7,23 +7,23 @@ mod lost;
 
 use std::sync::Arc;
 
-use super::{Join, Observer, Prepared, Preset, Repair, Settings, Window, restore};
+use super::{FramePyramid, Observer, Repair, Settings, SolveWindow, SolverPreset, Transition, restore};
 use demo::Demo;
 use energy::Mode;
 use raster::{Frame, FrameMotion, Grid, Layout, Mask, Rect, Samples, Size, Texel};
 
 /// Clean frames and the masks that hide parts of them.
 #[derive(Clone)]
-struct Shot {
+struct TestShot {
     frames: Vec<Frame>,
     masks: Vec<Mask>,
-    joins: Vec<Join>,
+    joins: Vec<Transition>,
     supplied: Vec<FrameMotion>,
 }
 
-impl Shot {
+impl TestShot {
     fn new(frames: Vec<Frame>, masks: Vec<Mask>) -> Self {
-        Self { joins: vec![Join::Continuous; frames.len()], frames, masks, supplied: Vec::new() }
+        Self { joins: vec![Transition::Continuous; frames.len()], frames, masks, supplied: Vec::new() }
     }
 
     fn demo(demo: Demo) -> Self {
@@ -57,12 +57,12 @@ impl Shot {
         self.frames[0].size()
     }
 
-    fn with_window<T>(&self, settings: &Settings, work: impl FnOnce(&Window) -> T) -> T {
+    fn with_window<T>(&self, settings: &Settings, work: impl FnOnce(&SolveWindow) -> T) -> T {
         let prepare = |(frame, mask): (&Frame, &Mask)| {
-            Arc::new(Prepared::new(Arc::new(frame.clone()), Some(mask.clone()), settings))
+            Arc::new(FramePyramid::new(Arc::new(frame.clone()), Some(mask.clone()), settings))
         };
         let frames: Vec<_> = self.frames.iter().zip(&self.masks).map(prepare).collect();
-        work(&Window {
+        work(&SolveWindow {
             part: None,
             frames: &frames,
             joins: &self.joins,
@@ -110,7 +110,7 @@ fn decibels(squares: &[f32]) -> f32 {
 }
 
 /// A preset without grain, which a score would count as error.
-fn smooth(preset: Preset) -> Settings {
+fn smooth(preset: SolverPreset) -> Settings {
     Settings { grain: 0.0, ..preset.settings(Mode::Inpaint) }
 }
 

@@ -4,13 +4,13 @@ use egui::{
     Align2, Color32, Rect, Role, Sense, Stroke, StrokeKind, TextureHandle, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
 
-use crate::app::picture::{Look, Still, close_up};
+use crate::app::picture::{DisplayLook, Still, close_up};
 use crate::app::session::{Session, Subject};
 use crate::app::theme;
 use crate::app::view::Selection;
-use job::review::{Item, Pile, SURE};
+use job::review::{Item, ReviewTab, SURE};
 use media::Reel;
-use raster::Kind;
+use raster::FlawKind;
 
 /// A list shows them all, and a grid the middle two.
 pub const VIEWS: [&str; 4] = ["Previous", "Before", "After", "Next"];
@@ -23,7 +23,7 @@ const IN_A_GRID: f32 = 112.0;
 /// Confidence below this is poor, in hundredths.
 const POOR: u8 = 50;
 
-pub struct Layout {
+pub struct SheetLayout {
     /// How many cells make a line.
     pub across: usize,
     pub size: Vec2,
@@ -32,7 +32,7 @@ pub struct Layout {
     side: f32,
 }
 
-impl Layout {
+impl SheetLayout {
     pub fn new(width: f32, is_grid: bool) -> Self {
         let (across, views) =
             if is_grid { (((width + GAP) / (IN_A_GRID + GAP)).max(1.0).floor(), 2.0) } else { (1.0, 4.0) };
@@ -48,7 +48,12 @@ impl Layout {
 }
 
 /// The pictures of a repair, one above the other, once they are ready.
-pub fn close_ups(item: &Item, session: &Session, selection: &Selection, look: Look) -> Option<TextureHandle> {
+pub fn close_ups(
+    item: &Item,
+    session: &Session,
+    selection: &Selection,
+    look: DisplayLook,
+) -> Option<TextureHandle> {
     let (area, index) = (close_up(item.detail(), session.reel.size(), session.reel.aspect()), item.index);
     // A repeated frame has the same dirt, and would seem to show that it is none.
     let beside = |away: Option<isize>| index.checked_add_signed(away?).filter(|&at| at < session.reel.len());
@@ -56,10 +61,10 @@ pub fn close_ups(item: &Item, session: &Session, selection: &Selection, look: Lo
         session.subjects().pictures_beside(index).map(|away| beside(away).map(Still::Source));
     let after = match session.subjects().still_of(Subject::Restored, index).0 {
         // It has no repair. What it is judged by is that the frames beside lack it.
-        _ if selection.pile == Pile::Left => {
+        _ if selection.pile == ReviewTab::Left => {
             selection.is_grid.then(|| next.clone().or(previous.clone())).flatten()
         }
-        Some(Still::Source(_)) if selection.pile != Pile::Rejected => {
+        Some(Still::Source(_)) if selection.pile != ReviewTab::Rejected => {
             let is_free =
                 session.transport.is_resting() && session.export.is_none() && session.search.is_none();
             is_free.then(|| session.listing.far_frame(index, &session.repairs, &session.pictures)).flatten()
@@ -70,18 +75,18 @@ pub fn close_ups(item: &Item, session: &Session, selection: &Selection, look: Lo
     session.pictures.crops([previous, Some(Still::Source(index)), after, next], area, look)
 }
 
-pub struct Cell<'a> {
+pub struct SheetCell<'a> {
     pub item: &'a Item,
     /// Its place in the list.
     pub at: usize,
-    pub pile: Pile,
+    pub pile: ReviewTab,
     pub is_chosen: bool,
     pub texture: Option<TextureHandle>,
 }
 
-impl Cell<'_> {
+impl SheetCell<'_> {
     /// Returns whether it was clicked.
-    pub fn show(&self, ui: &mut Ui, layout: &Layout, reel: &Reel) -> bool {
+    pub fn show(&self, ui: &mut Ui, layout: &SheetLayout, reel: &Reel) -> bool {
         let (rect, response) = ui.allocate_exact_size(layout.size, Sense::CLICK);
         response.widget_info(|| {
             WidgetInfo::selected(Role::Button, true, self.is_chosen, format!("Repair {}", self.at + 1))
@@ -94,9 +99,9 @@ impl Cell<'_> {
             (rect.with_max_y(rect.top() + CAPTION).shrink2(vec2(6.0, 0.0)), theme::text(11.0));
         let place = if layout.is_grid { reel.number(self.item.index).to_string() } else { self.place(reel) };
         painter.text(caption.left_center(), Align2::LEFT_CENTER, place, font.clone(), theme::TEXT);
-        if let Some(percent) = self.item.percent().filter(|_| *self.item.spot.kind() != Kind::Rebuilt) {
+        if let Some(percent) = self.item.percent().filter(|_| *self.item.spot.kind() != FlawKind::Rebuilt) {
             let (name, colour) = match percent {
-                _ if self.pile == Pile::Left => ("Chance of dirt ", theme::TEXT),
+                _ if self.pile == ReviewTab::Left => ("Chance of dirt ", theme::TEXT),
                 ..POOR => ("Confidence ", theme::FAULT),
                 POOR..SURE => ("Confidence ", theme::STALE),
                 _ => ("Confidence ", theme::TEXT),
@@ -136,10 +141,12 @@ impl Cell<'_> {
             last => format!("frames {number}–{last}"),
         };
         match self.item.spot.kind() {
-            Kind::Scratch(_) => format!("Scratch, {frames}"),
-            Kind::Hair => format!("Hair, {frames}"),
-            Kind::Rebuilt => format!("Rebuilt whole, {frames}"),
-            Kind::Marked | Kind::Dirt { .. } => format!("Frame {number}   {}", self.item.detail().size()),
+            FlawKind::Scratch(_) => format!("Scratch, {frames}"),
+            FlawKind::Hair => format!("Hair, {frames}"),
+            FlawKind::Rebuilt => format!("Rebuilt whole, {frames}"),
+            FlawKind::Marked | FlawKind::Dirt { .. } => {
+                format!("Frame {number}   {}", self.item.detail().size())
+            }
         }
     }
 }

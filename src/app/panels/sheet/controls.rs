@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 use egui::emath::Numeric;
 use egui::{Button, ComboBox, DragValue, Ui, vec2};
 
-use crate::app::action::{Action, ReviewAction, Scope};
+use crate::app::action::{Action, ReviewAction, VerdictScope};
 use crate::app::command::{Commands, WorkCommand};
 use crate::app::session::Session;
 use crate::app::view::{Selection, Within};
 use crate::app::{theme, widgets, wording};
-use job::review::{Class, Filter, Pile, Sheet};
+use job::review::{Class, ContactSheet, ReviewFilter, ReviewTab};
 use project::Decision;
 
 pub fn show(ui: &mut Ui, session: &Session, selection: &mut Selection, commands: &mut Commands) {
@@ -41,12 +41,20 @@ fn brief(count: usize) -> String {
     }
 }
 
-fn piles(ui: &mut Ui, sheet: &Sheet, selection: &mut Selection) {
+fn piles(ui: &mut Ui, sheet: &ContactSheet, selection: &mut Selection) {
     let piles = [
-        (Pile::ToCheck, "To check", "The likeliest harm first. These are repaired unless you reject them."),
-        (Pile::Left, "Left", "Probably dirt, but not proposed. These are repaired only if you take them."),
-        (Pile::Accepted, "Accepted", "Kept as they are, whatever is detected later"),
-        (Pile::Rejected, "Rejected", "Left as the source has them, whatever is detected later"),
+        (
+            ReviewTab::ToCheck,
+            "To check",
+            "The likeliest harm first. These are repaired unless you reject them.",
+        ),
+        (
+            ReviewTab::Left,
+            "Left",
+            "Probably dirt, but not proposed. These are repaired only if you take them.",
+        ),
+        (ReviewTab::Accepted, "Accepted", "Kept as they are, whatever is detected later"),
+        (ReviewTab::Rejected, "Rejected", "Left as the source has them, whatever is detected later"),
     ];
     let names = piles.map(|(pile, name, _)| format!("{name} {}", brief(sheet.pile(pile).len())));
     let choices: Vec<_> =
@@ -60,15 +68,15 @@ fn piles(ui: &mut Ui, sheet: &Sheet, selection: &mut Selection) {
 
 fn decisions(ui: &mut Ui, session: &Session, selection: &Selection, commands: &mut Commands) {
     let range = if session.transport.has_range() { "In to out" } else { "Reel" };
-    let is_left = selection.pile == Pile::Left;
+    let is_left = selection.pile == ReviewTab::Left;
     let verbs = if is_left { ["Take", "Leave"] } else { ["Accept", "Reject"] };
     for (decision, verb) in [Decision::Accept, Decision::Reject].into_iter().zip(verbs) {
         ui.horizontal(|ui| {
             let width = ui.available_width() - if is_left { 0.0 } else { 132.0 };
-            let one = Action::Review(ReviewAction::Decide(decision, Scope::Repair));
+            let one = Action::Review(ReviewAction::Decide(decision, VerdictScope::Repair));
             let button = Button::new(verb).shortcut_text(one.keys(ui)).min_size(vec2(width, 22.0));
             widgets::bind(ui.add_enabled(selection.chosen.is_some(), button), one, commands);
-            let scopes = [(Scope::Frame, "Frame", 54.0), (Scope::Range, range, 66.0)];
+            let scopes = [(VerdictScope::Frame, "Frame", 54.0), (VerdictScope::Range, range, 66.0)];
             for (scope, name, width) in scopes.into_iter().filter(|_| !is_left) {
                 let action = Action::Review(ReviewAction::Decide(decision, scope));
                 let button = ui.add_sized([width, 22.0], Button::new(name)).accessible_name(action.name());
@@ -83,7 +91,7 @@ fn ways(ui: &mut Ui, session: &Session, selection: &mut Selection, commands: &mu
     ui.horizontal(|ui| {
         ui.add_enabled_ui(selection.pile.decision().is_none(), |ui| {
             let count = list.at_least(selection.level).len();
-            let verb = if selection.pile == Pile::Left { "Take" } else { "Accept" };
+            let verb = if selection.pile == ReviewTab::Left { "Take" } else { "Accept" };
             let all = ui.add_enabled(count > 0, Button::new(format!("{verb} all {count}")));
             widgets::bind(all, ReviewAction::AcceptSure, commands);
             ui.label("from");
@@ -114,7 +122,7 @@ fn filter(ui: &mut Ui, session: &Session, selection: &mut Selection) {
         (Within::InToOut, "In to out", ""),
     ];
     widgets::choice(ui, &mut selection.within, &places);
-    let (Filter { sizes, class, percents, .. }, size) = (&mut selection.filter, session.reel.size());
+    let (ReviewFilter { sizes, class, percents, .. }, size) = (&mut selection.filter, session.reel.size());
     egui::Grid::new("filter").num_columns(2).show(ui, |ui| {
         ui.label("Kind");
         let name = |class: Option<Class>| class.map_or("any", Class::name);

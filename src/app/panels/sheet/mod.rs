@@ -7,12 +7,12 @@ use egui::{Align2, ScrollArea, Ui, Vec2, vec2};
 
 use crate::app::action::ViewAction;
 use crate::app::command::{Commands, WorkCommand};
-use crate::app::picture::Look;
+use crate::app::picture::DisplayLook;
 use crate::app::session::Session;
 use crate::app::view::{Panel, Selection};
 use crate::app::{theme, widgets};
-use cells::Layout;
-use job::review::Pile;
+use cells::SheetLayout;
+use job::review::ReviewTab;
 
 /// What the viewer and its tools need of the window's width.
 const ELSEWHERE: f32 = 740.0;
@@ -24,13 +24,19 @@ pub fn width(ui: &Ui, selection: &Selection) -> f32 {
     if selection.is_grid { (whole - ELSEWHERE).min(0.55 * whole).max(list) } else { list }
 }
 
-pub fn show(ui: &mut Ui, session: &Session, selection: &mut Selection, look: Look, commands: &mut Commands) {
+pub fn show(
+    ui: &mut Ui,
+    session: &Session,
+    selection: &mut Selection,
+    look: DisplayLook,
+    commands: &mut Commands,
+) {
     controls::show(ui, session, selection, commands);
     let items = session.listing.sheet.pile(selection.pile);
     if items.is_empty() {
         return nothing(ui, session, selection, commands);
     }
-    let layout = Layout::new(ui.available_width(), selection.is_grid);
+    let layout = SheetLayout::new(ui.available_width(), selection.is_grid);
     if !selection.is_grid {
         let (_, heads) = ui.allocate_space(vec2(ui.available_width(), 10.0));
         for (column, name) in cells::VIEWS.into_iter().enumerate() {
@@ -62,7 +68,8 @@ pub fn show(ui: &mut Ui, session: &Session, selection: &mut Selection, look: Loo
         let held = || earlier.iter().find(|(it, _)| it == item).map(|(_, held)| held.clone());
         let texture = cells::close_ups(item, session, selection, look).or_else(held);
         selection.close_ups.extend(texture.clone().map(|texture| (item.clone(), texture)));
-        let cell = cells::Cell { item, at, pile: selection.pile, is_chosen: chosen == Some(at), texture };
+        let cell =
+            cells::SheetCell { item, at, pile: selection.pile, is_chosen: chosen == Some(at), texture };
         if cell.show(ui, &layout, &session.reel) {
             commands.push(WorkCommand::Choose(item.clone()).into());
         }
@@ -79,14 +86,14 @@ fn nothing(ui: &mut Ui, session: &Session, selection: &Selection, commands: &mut
     let sheet = &session.listing.sheet;
     let why = match selection.pile {
         pile if sheet.pile(pile).hidden > 0 => "The filter hides them all.",
-        Pile::Left => "Detection has left nothing that is likely dirt.",
-        Pile::Accepted | Pile::Rejected => "There are none yet.",
-        Pile::ToCheck if session.search.is_some() => "Repairs appear here as dirt is found.",
-        Pile::ToCheck if !sheet.unsolved.is_empty() => "Repairs appear here as they are solved.",
-        Pile::ToCheck if session.repairs.snapshot.marked(0..session.reel.len()) > 0 => {
+        ReviewTab::Left => "Detection has left nothing that is likely dirt.",
+        ReviewTab::Accepted | ReviewTab::Rejected => "There are none yet.",
+        ReviewTab::ToCheck if session.search.is_some() => "Repairs appear here as dirt is found.",
+        ReviewTab::ToCheck if !sheet.unsolved.is_empty() => "Repairs appear here as they are solved.",
+        ReviewTab::ToCheck if session.repairs.snapshot.marked(0..session.reel.len()) > 0 => {
             "Every repair is checked."
         }
-        Pile::ToCheck => "",
+        ReviewTab::ToCheck => "",
     };
     ui.add_space(12.0);
     ui.vertical_centered(|ui| {

@@ -5,6 +5,6 @@ mod planes;
 mod shades;
 mod way;
 
-pub use planes::{PLANES, Scene, WITNESSES};
+pub use planes::{NetworkInput, PLANES, WITNESSES};
 pub use shades::Shades;
-pub use way::Way;
+pub use way::WitnessMotion;

@@ -9,8 +9,8 @@
 //! | 8 | how far its colour lies from that of the liker of the two nearest |
 //! | 9 | how much the motion varies nearby; negative where both lie on one side in time |
 
-use super::block::{self, Block, SIDE, whole};
-use super::{Shades, Way};
+use super::block::{self, PlaneBlock, SIDE, whole};
+use super::{Shades, WitnessMotion};
 use motion::exposure::Tone;
 use raster::stats::median;
 use raster::{MotionField, Size, vectorised};
@@ -28,10 +28,10 @@ const OTHERS: [[isize; 2]; 8] = [[-2, 0], [2, 0], [0, -2], [0, 2], [-5, 0], [5, 
 /// Another motion must bring the differences down to this share.
 const BETTER: f32 = 0.85;
 
-type Plane = [i16; SIDE * SIDE];
+type InputPlane = [i16; SIDE * SIDE];
 
 /// A frame and its witnesses, all of one size.
-pub struct Scene<'a> {
+pub struct NetworkInput<'a> {
     frame: &'a Shades,
     witnesses: Vec<Witness<'a>>,
     is_one_sided: bool,
@@ -39,7 +39,7 @@ pub struct Scene<'a> {
 
 struct Witness<'a> {
     shades: &'a Shades,
-    way: &'a Way,
+    way: &'a WitnessMotion,
     /// Of each block.
     motion: MotionField,
 }
@@ -55,11 +55,11 @@ impl Witness<'_> {
     }
 }
 
-impl<'a> Scene<'a> {
+impl<'a> NetworkInput<'a> {
     /// There must be from one to [`WITNESSES`] witnesses, nearest first.
     pub fn new(
         frame: &'a Shades,
-        witnesses: impl Iterator<Item = (&'a Shades, &'a Way)>,
+        witnesses: impl Iterator<Item = (&'a Shades, &'a WitnessMotion)>,
         is_one_sided: bool,
     ) -> Self {
         let witnesses =
@@ -96,7 +96,7 @@ impl<'a> Scene<'a> {
 }
 
 #[inline(always)]
-fn each(value: impl Fn(usize) -> f32) -> Plane {
+fn each(value: impl Fn(usize) -> f32) -> InputPlane {
     let mut plane = [0; SIDE * SIDE];
     for (at, out) in plane.iter_mut().enumerate() {
         *out = whole(value(at), LIMIT);
@@ -110,7 +110,7 @@ fn squeezed(difference: f32, half_way: f32) -> f32 {
 }
 
 #[inline(always)]
-fn difference(own: &Block, theirs: &Block, tone: Tone, half_way: f32) -> Plane {
+fn difference(own: &PlaneBlock, theirs: &PlaneBlock, tone: Tone, half_way: f32) -> InputPlane {
     let offset = tone.offset * Shades::WHITE;
     each(
         #[inline(always)]
@@ -127,13 +127,13 @@ fn apart([u, v]: [f32; 2], [s, t]: [f32; 2]) -> f32 {
 /// None if the witness does not have the block in view.
 #[inline(always)]
 fn compared(
-    own: &Block,
+    own: &PlaneBlock,
     witness: &Witness,
     x: usize,
     y: usize,
     tone: Tone,
     half_way: f32,
-) -> Option<([f32; 2], Plane)> {
+) -> Option<([f32; 2], InputPlane)> {
     let Size { width, height } = witness.shades.size();
     let (mut best, mut least) = (None, f32::MAX);
     let (mut tried, mut count) = ([[0.0; 2]; OTHERS.len() + 2], 0);
@@ -170,8 +170,8 @@ fn compared(
 
 /// Witnesses that have a block in view stand in for those that do not.
 #[inline(always)]
-fn planes(scene: &Scene, x: usize, y: usize) -> [Plane; PLANES] {
-    let (Scene { frame, witnesses, .. }, mut planes) = (scene, [[0; SIDE * SIDE]; PLANES]);
+fn planes(scene: &NetworkInput, x: usize, y: usize) -> [InputPlane; PLANES] {
+    let (NetworkInput { frame, witnesses, .. }, mut planes) = (scene, [[0; SIDE * SIDE]; PLANES]);
     let (own, half_way) =
         (block::read(&frame.luma, x as isize, y as isize), HALF_WAY * Shades::WHITE / frame.stretch);
     let (middle, gain) = (frame.middle * Shades::WHITE, 200.0 * frame.stretch / Shades::WHITE);
@@ -227,7 +227,7 @@ fn planes(scene: &Scene, x: usize, y: usize) -> [Plane; PLANES] {
 }
 
 vectorised! {
-    fn draw(scene: &Scene, y: usize, squares: &mut [[[i16; 4]; PLANES]]) {
+    fn draw(scene: &NetworkInput, y: usize, squares: &mut [[[i16; 4]; PLANES]]) {
         const HALF: usize = SIDE / 2;
         let width = squares.len() / HALF;
         for x in (0..width).step_by(HALF) {

@@ -1,6 +1,6 @@
 //! A frame as planes of whole numbers, which are small to keep and quick to read.
 
-use motion::Prepared;
+use motion::FramePyramid;
 use raster::stats::quantile;
 use raster::{Doubted, Grid, Layout, Size, Texel, vectorised};
 
@@ -30,7 +30,7 @@ impl Shades {
     /// The number that stands for a working value of 1.
     pub const WHITE: f32 = 4096.0;
 
-    pub fn of(prepared: &Prepared) -> Self {
+    pub fn of(prepared: &FramePyramid) -> Self {
         let (frame, layout) = (prepared.frame(), prepared.frame().layout());
         let size = frame.size();
         let mixes = match layout {

@@ -5,33 +5,34 @@ use std::sync::Arc;
 use super::Shades;
 use super::block::SIDE;
 use motion::exposure::{Exposure, Tone};
-use motion::warp::{Destination, Filter, warp};
-use motion::{Pair, Params, Search};
+use motion::warp::{Destination, Interpolation, warp};
+use motion::{FlowParams, FlowSearch, PairFlow};
 use raster::{MotionField, Size};
 
 /// The motion to a witness and the change of exposure, at whatever size the two are compared.
-pub struct Way {
+pub struct WitnessMotion {
     /// From each picture to the next, as far as the witness.
     legs: Vec<Arc<MotionField>>,
     exposure: Exposure,
     thumbnail: Size,
 }
 
-impl Way {
+impl WitnessMotion {
     /// How the motion of frames of this size is found. It is coarse, which is quick and which dust cannot bend.
-    pub fn search(size: Size) -> Search {
-        Search { params: Params::FILM, pixels: (size.area() / 3).clamp(4000, 210_000) }
+    pub fn search(size: Size) -> FlowSearch {
+        FlowSearch { params: FlowParams::FILM, pixels: (size.area() / 3).clamp(4000, 210_000) }
     }
 
     /// One leg of a way.
-    pub fn leg(pair: &Pair) -> Arc<MotionField> {
+    pub fn leg(pair: &PairFlow) -> Arc<MotionField> {
         pair.field(pair.size()).into()
     }
 
     pub fn new(frame: &Shades, witness: &Shades, legs: Vec<Arc<MotionField>>) -> Self {
         let size = frame.thumbnail.size();
         let motion = MotionField::from_fn(size, |x, y| follow(&legs, [x as f32, y as f32], size));
-        let warped = warp(Destination::whole(&witness.thumbnail), size.rect(), &motion, Filter::Cubic, None);
+        let warped =
+            warp(Destination::whole(&witness.thumbnail), size.rect(), &motion, Interpolation::Cubic, None);
         let exposure = Exposure::fit(&warped, &frame.thumbnail.map(|texel| texel.colour()));
         Self { legs, exposure, thumbnail: size }
     }

@@ -4,8 +4,8 @@ use super::*;
 use crate::review::{Item, Ruling};
 use crate::{Pairing, indices};
 use media::encode_mask;
-use project::{Choice, Decision, ImportedMasks, Lender, Patch, Reveal};
-use raster::{Blob, Kind, Mask, Rect};
+use project::{Alternative, Decision, ImportedMasks, Patch, Reveal, RevealSource};
+use raster::{Blob, FlawKind, Mask, Rect};
 
 /// Large enough for a repair to be solved on a crop.
 const SCAN: Size = Size::new(640, 400);
@@ -113,7 +113,7 @@ fn around_ball(index: usize, radius: usize) -> Rect {
     Rect::new(ball(index).0 as usize, ball(index).1 as usize, 0, 0).grown(radius, SCAN)
 }
 
-fn reveal(from: Lender, nudge: (i16, i16), feather: u16) -> Effect {
+fn reveal(from: RevealSource, nudge: (i16, i16), feather: u16) -> Effect {
     Effect::Reveal(Reveal { from, nudge, feather })
 }
 
@@ -122,7 +122,7 @@ fn a_verdict_changes_only_the_repairs_that_drew_on_its_spot() {
     let mut bench = Bench::importing();
     let (job, before) = (bench.job(), [3, 4].map(|index| bench.frame(index)));
     let mut decide = |decision| {
-        let item = Item::new(3, Patch::new(&Blob::solid(SPECKS[0].1), &Kind::Marked), None);
+        let item = Item::new(3, Patch::new(&Blob::solid(SPECKS[0].1), &FlawKind::Marked), None);
         Ruling::on(&[item], decision, &bench.project, &job.reel).record(&mut bench.project).unwrap();
         (bench.job(), [3, 4].map(|index| bench.frame(index)))
     };
@@ -140,7 +140,7 @@ fn a_verdict_changes_only_the_repairs_that_drew_on_its_spot() {
 fn a_stroke_is_repaired_as_well_as_a_mask_and_mends_the_repairs_that_copied_its_dirt() {
     let (mut bench, [(_, first), (_, second), ..]) = (Bench::new(), SPECKS);
     bench.project.marks.push(Mark::new((2, 3), Effect::Paint, Shape::of_runs(&Blob::solid(first).runs)));
-    bench.mark(3, Effect::Method(Choice::Next), first);
+    bench.mark(3, Effect::Method(Alternative::Next), first);
     assert!(bench.error(3, first) > 30.0, "the next frame has dirt there too");
     bench.mark(4, Effect::Paint, second);
     assert!(bench.error(3, first) < 12.0, "{}", bench.error(3, first));
@@ -149,7 +149,7 @@ fn a_stroke_is_repaired_as_well_as_a_mask_and_mends_the_repairs_that_copied_its_
 
 #[test]
 fn each_alternative_draws_on_its_own_frames() {
-    let errors = [Choice::Previous, Choice::Next, Choice::Alone].map(|choice| {
+    let errors = [Alternative::Previous, Alternative::Next, Alternative::Alone].map(|choice| {
         let mut bench = Bench::new();
         bench.mark(3, Effect::Paint, SPECKS[0].1);
         bench.mark(3, Effect::Method(choice), SPECKS[0].1);
@@ -181,8 +181,8 @@ fn a_pin_brings_back_a_thing_that_lies_inside_a_hole() {
 #[test]
 fn a_reveal_is_aligned_matched_in_tone_and_soft_at_its_edge() {
     let (mut bench, speck) = (Bench::new(), SPECKS[2].1);
-    bench.mark(3, reveal(Lender::Beside(-1), (0, 0), 4), speck.grown(6, SCAN));
-    bench.mark(4, reveal(Lender::Frame(0), (0, 0), 0), SPECKS[3].1.grown(2, SCAN));
+    bench.mark(3, reveal(RevealSource::Beside(-1), (0, 0), 4), speck.grown(6, SCAN));
+    bench.mark(4, reveal(RevealSource::Frame(0), (0, 0), 0), SPECKS[3].1.grown(2, SCAN));
     assert!(bench.error(3, speck.grown(9, SCAN)) <= 3.0 && bench.error(4, SPECKS[3].1) <= 3.0);
 
     // The ball, cloned to its left and then partly painted back.
@@ -192,7 +192,7 @@ fn a_reveal_is_aligned_matched_in_tone_and_soft_at_its_edge() {
         Vec::from_iter(copy.columns().step_by(4).map(|x| frame.sample(x, 200, 0)))
     };
     let source = row(&bench);
-    bench.mark(3, reveal(Lender::Beside(0), (-60, 0), 0), copy);
+    bench.mark(3, reveal(RevealSource::Beside(0), (-60, 0), 0), copy);
     let hard = row(&bench);
     assert!(hard[3] > 200.0 && source[3] < 180.0);
     bench
@@ -200,7 +200,7 @@ fn a_reveal_is_aligned_matched_in_tone_and_soft_at_its_edge() {
         .replace_mark(
             2,
             Some(Mark {
-                effect: reveal(Lender::Beside(0), (-60, 0), 11),
+                effect: reveal(RevealSource::Beside(0), (-60, 0), 11),
                 ..Mark::clone(bench.project.marks.get(2).unwrap())
             }),
         )
@@ -210,7 +210,7 @@ fn a_reveal_is_aligned_matched_in_tone_and_soft_at_its_edge() {
         (soft[0] - source[0]).abs() <= 1.0 && soft[2] > source[2] && soft[2] < hard[2] && soft[3] == hard[3],
         "{source:?} {soft:?} {hard:?}"
     );
-    bench.mark(3, reveal(Lender::Original, (0, 0), 0), copy.union(speck));
+    bench.mark(3, reveal(RevealSource::Original, (0, 0), 0), copy.union(speck));
     assert_eq!(apart(&bench.frame(3), &bench.source(3), copy.union(speck)), 0.0);
 }
 
@@ -231,7 +231,7 @@ fn a_generous_mark_for_dirt_keeps_the_clean_picture_and_the_ball() {
 #[test]
 fn dirt_that_is_marked_later_shows_through_a_reveal() {
     let (mut bench, speck) = (Bench::new(), SPECKS[2].1);
-    bench.mark(3, reveal(Lender::Original, (0, 0), 0), speck.grown(30, SCAN));
+    bench.mark(3, reveal(RevealSource::Original, (0, 0), 0), speck.grown(30, SCAN));
     bench.mark(3, Effect::Dirt, speck.grown(20, SCAN));
     assert!(bench.error(3, speck) < 8.0);
 }
@@ -242,11 +242,11 @@ fn a_reveal_over_a_range_takes_the_other_side_at_the_end_of_a_shot() {
     bench.project.cuts.insert(3, true);
     bench.project.marks.push(Mark::new(
         (0, 6),
-        reveal(Lender::Beside(-1), (0, 0), 0),
+        reveal(RevealSource::Beside(-1), (0, 0), 0),
         Shape::Box((9.0, 9.0), (20.0, 20.0)),
     ));
     let from = |index| bench.job().handwork(index).unwrap().reveals[0].how.from;
-    assert_eq!([0, 2, 3, 4].map(from), [1, -1, 1, -1].map(Lender::Beside));
+    assert_eq!([0, 2, 3, 4].map(from), [1, -1, 1, -1].map(RevealSource::Beside));
 }
 
 #[test]
@@ -260,7 +260,7 @@ fn an_unreadable_frame_under_a_generous_mark_fails_no_other() {
 #[test]
 fn saving_one_frame_of_a_long_loss_saves_only_those_that_can_then_be_rebuilt() {
     let mut bench = Bench::new();
-    bench.project.settings = Preset::Draft.settings(bench.project.settings.energy.mode);
+    bench.project.settings = SolverPreset::Draft.settings(bench.project.settings.energy.mode);
     bench.project.marks.push(Mark::new((1, 6), Effect::Paint, Shape::Everything));
     bench.mark(2, Effect::Erase, SCAN.rect());
     let render = |bench: &Bench| {
@@ -277,11 +277,11 @@ fn unpainting_leaves_the_imported_mask_and_erasing_does_not() {
     let count = |bench: &Bench| bench.job().changeable(3).unwrap().unwrap().count();
     let imported = count(&bench);
     bench.mark(3, Effect::Paint, speck.grown(5, SCAN));
-    bench.mark(3, reveal(Lender::Beside(1), (0, 0), 0), speck.grown(7, SCAN));
+    bench.mark(3, reveal(RevealSource::Beside(1), (0, 0), 0), speck.grown(7, SCAN));
     bench.mark(3, Effect::Unpaint, speck.grown(9, SCAN));
     assert_eq!(count(&bench), imported);
     let (proposed, reel) = (Blob::solid(Rect::new(9, 9, 4, 4)), bench.job().reel);
-    let item = Item::new(3, Patch::new(&proposed, &Kind::Marked), None);
+    let item = Item::new(3, Patch::new(&proposed, &FlawKind::Marked), None);
     Ruling::on(&[item], Decision::Accept, &bench.project, &reel).record(&mut bench.project).unwrap();
     bench.mark(3, Effect::Unpaint, proposed.rect);
     assert_eq!(count(&bench), imported + 16);
@@ -320,27 +320,32 @@ fn a_missing_frame_is_rebuilt_and_retouched_and_the_masks_keep_their_frames() {
     let (job, ball) = (bench.job(), around_ball(2, 3));
     assert_eq!((job.reel.len(), indices(&job.reel, 3..=3)), (FRAMES, 3..4));
     assert!(bench.error(3, SPECKS[2].1) < 8.0 && bench.error(2, SPECKS[2].1) < 12.0);
-    bench.mark(2, reveal(Lender::Original, (0, 0), 0), SPECKS[2].1);
-    bench.mark(2, reveal(Lender::Beside(0), (0, 150), 0), Rect { y: ball.y + 150, ..ball });
+    bench.mark(2, reveal(RevealSource::Original, (0, 0), 0), SPECKS[2].1);
+    bench.mark(2, reveal(RevealSource::Beside(0), (0, 150), 0), Rect { y: ball.y + 150, ..ball });
     assert!(bench.error(2, SPECKS[2].1) < 12.0 && *bench.frame(2) != *rendered(&job, 2));
 }
 
 #[test]
 fn any_handwork_keeps_inside_what_is_verified_and_comes_out_the_same_however_it_is_run() {
     let (mut bench, mut random) = (Bench::importing(), fastrand::Rng::with_seed(7));
-    bench.project.settings = Preset::Draft.settings(bench.project.settings.energy.mode);
+    bench.project.settings = SolverPreset::Draft.settings(bench.project.settings.energy.mode);
     let effects = [
         Effect::Paint,
         Effect::Erase,
         Effect::Protect,
         Effect::Paint,
         Effect::Unpaint,
-        Effect::Method(Choice::Previous),
+        Effect::Method(Alternative::Previous),
         Effect::Pin,
     ];
-    let reveals =
-        [Lender::Beside(-1), Lender::Beside(0), Lender::Frame(5), Lender::Frame(99), Lender::Original]
-            .map(|from| reveal(from, (3, -900 * i16::from(from == Lender::Frame(5))), 2));
+    let reveals = [
+        RevealSource::Beside(-1),
+        RevealSource::Beside(0),
+        RevealSource::Frame(5),
+        RevealSource::Frame(99),
+        RevealSource::Original,
+    ]
+    .map(|from| reveal(from, (3, -900 * i16::from(from == RevealSource::Frame(5))), 2));
     for effect in effects.into_iter().chain(reveals).cycle().take(48) {
         let (near, first) = (SPECKS[random.usize(..4)].1, random.u64(2..5));
         let mut point =
@@ -379,6 +384,6 @@ fn any_handwork_keeps_inside_what_is_verified_and_comes_out_the_same_however_it_
             .unwrap()
             .contains("<br>Painted from the frame before, moved by +3, +0: ")
     );
-    bench.mark(0, reveal(Lender::Beside(1), (0, 0), 0), SPECKS[0].1);
+    bench.mark(0, reveal(RevealSource::Beside(1), (0, 0), 0), SPECKS[0].1);
     assert_eq!(export(&bench.job(), &output, 0..FRAMES).written, 1);
 }

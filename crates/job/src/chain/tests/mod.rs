@@ -6,13 +6,13 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
 use super::*;
-use crate::{Export, Product, Summary};
+use crate::{Export, ExportSummary, Product};
 use media::{Reel, encode_png, read_image};
 use ops::deflicker::Deflicker;
 use ops::{Operation, Operations};
 use project::{Effect, Mark, Project, Shape};
 use raster::{Layout, Samples, Size};
-use solve::Preset;
+use solve::SolverPreset;
 use store::Store;
 
 const SIZE: Size = Size::new(48, 36);
@@ -45,7 +45,7 @@ fn deflickering() -> Operations {
     operations
 }
 
-fn export(job: &Job, output: &Path, frames: std::ops::Range<usize>) -> Summary {
+fn export(job: &Job, output: &Path, frames: std::ops::Range<usize>) -> ExportSummary {
     let export = Export { frames, resume: true, ..Export::new(job, output.into(), Product::Frames(None)) };
     export.run(job, &AtomicBool::new(false), &|_| ()).unwrap()
 }
@@ -72,7 +72,7 @@ fn a_shots_settings_decide_its_frames_and_no_others() {
     let folder = tempfile::tempdir().unwrap();
     let mut project = project(folder.path());
     let usual = frames_of(&project, "usual");
-    let draft = Preset::Draft.settings(project.settings.energy.mode);
+    let draft = SolverPreset::Draft.settings(project.settings.energy.mode);
     let all_draft = frames_of(&Project { settings: draft, ..project.clone() }, "draft");
     project.shots.edit((0, CUT as u64 - 1), |shot| (shot.note, shot.done) = ("only a note".into(), true));
     assert!(frames_of(&project, "noted") == usual);
@@ -126,7 +126,7 @@ fn ranges_and_resuming_give_an_operation_the_bytes_of_a_whole_run() {
 fn the_budget_decides_no_pixel() {
     let folder = tempfile::tempdir().unwrap();
     let mut project = project(folder.path());
-    project.settings = Preset::Draft.settings(project.settings.energy.mode);
+    project.settings = SolverPreset::Draft.settings(project.settings.energy.mode);
     project.shots.edit((34, 38), |shot| shot.operations = Some(deflickering()));
     let exported = frames_of(&project, "out");
     for budget in [0, 20_000, 1 << 30] {

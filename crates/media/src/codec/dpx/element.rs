@@ -3,16 +3,16 @@
 //! Which scanners leave rows unpadded is known from the FFmpeg and RAWcooked projects.
 
 use super::fields::*;
-use super::packing::{Coding, Packing};
+use super::packing::{Packing, SampleCoding};
 use crate::error::Problem;
 use raster::Size;
 
 /// A block of image data that holds some or all of the channels.
 #[derive(Debug)]
-pub(super) struct Element {
+pub(super) struct ImageElement {
     /// Its place in the header.
     pub index: usize,
-    pub coding: Coding,
+    pub coding: SampleCoding,
     /// The channel of the frame that each sample of a pixel belongs to.
     pub channels: &'static [usize],
     pub start: usize,
@@ -20,11 +20,11 @@ pub(super) struct Element {
     stride: Option<usize>,
 }
 
-impl Element {
+impl ImageElement {
     /// Finds an element's rows. `file` is the whole file or only its header; what the header leaves
     /// in doubt is settled only with the whole.
     pub fn find(
-        fields: &Fields,
+        fields: &HeaderBytes,
         (index, channels): (usize, &'static [usize]),
         size: Size,
         file: &[u8],
@@ -40,7 +40,7 @@ impl Element {
         })?;
         let others = (0..fields.element_count()).filter(|&other| other != index).map(offset);
         let end = others.filter(|other| within(other) && *other > start).min().unwrap_or(file_length);
-        let block = Block {
+        let block = ElementData {
             fields,
             index,
             start,
@@ -71,7 +71,7 @@ impl Element {
     }
 }
 
-fn coding(fields: &Fields, index: usize, grey: bool, method: u64) -> Result<Coding, Problem> {
+fn coding(fields: &HeaderBytes, index: usize, grey: bool, method: u64) -> Result<SampleCoding, Problem> {
     let field = |field| fields.of_element(index, field);
     if field(ENCODING) == 1 {
         return Err(Problem::Unsupported("run-length encoded DPX".into()));
@@ -85,15 +85,15 @@ fn coding(fields: &Fields, index: usize, grey: bool, method: u64) -> Result<Codi
         (10 | 12, _) => return Err(Problem::invalid("DPX", format!("there is no packing method {method}"))),
         _ => return Err(Problem::Unsupported(format!("{bits}-bit DPX"))),
     };
-    Ok(Coding { packing, bits, endian: fields.endian })
+    Ok(SampleCoding { packing, bits, endian: fields.endian })
 }
 
 /// The bytes from one row to the next; none if the rows run on.
 type Stride = Option<u64>;
 
 /// An element's part of the file.
-struct Block<'a> {
-    fields: &'a Fields<'a>,
+struct ElementData<'a> {
+    fields: &'a HeaderBytes<'a>,
     index: usize,
     start: u64,
     /// The bytes from its start to the end of the file.
@@ -105,8 +105,8 @@ struct Block<'a> {
     height: u64,
 }
 
-impl Block<'_> {
-    fn stride(&self, coding: Coding) -> Result<Stride, Problem> {
+impl ElementData<'_> {
+    fn stride(&self, coding: SampleCoding) -> Result<Stride, Problem> {
         let Self { fields, room, samples, height, .. } = *self;
         let (row, unpadded) = (coding.length(samples), coding.length(samples * height));
         let spare = room.checked_sub(unpadded).ok_or(Problem::CutShort)?;
@@ -140,7 +140,7 @@ impl Block<'_> {
 
     /// Whether there is picture where the rows' padding would be, and only filler after the place
     /// where unpadded rows would end.
-    fn looks_unpadded(&self, coding: Coding, data: &[u8]) -> bool {
+    fn looks_unpadded(&self, coding: SampleCoding, data: &[u8]) -> bool {
         let (row, height) = (coding.length(self.samples) as usize, self.height as usize);
         let padded = row.next_multiple_of(4);
         let Some((rows, after)) = data.split_at_checked(row * height) else { return false };
@@ -160,7 +160,11 @@ impl Block<'_> {
 
     /// The coding of data that are said to be packed tightly, but are as long as filled data and
     /// have their unused bits.
-    fn filled_after_all(&self, stated: Coding, grey: bool) -> Result<Option<(Coding, Stride)>, Problem> {
+    fn filled_after_all(
+        &self,
+        stated: SampleCoding,
+        grey: bool,
+    ) -> Result<Option<(SampleCoding, Stride)>, Problem> {
         /// A difference in length of fewer bytes than this may be chance.
         const TELLING: usize = 256;
         let (Packing::Tight, Some(data)) = (stated.packing, self.data) else { return Ok(None) };
@@ -174,7 +178,7 @@ impl Block<'_> {
             return Ok(None);
         };
         let (fits_exactly, has_picture_beyond) = (data.len() == length, !is_uniform(beyond));
-        let has_unused_bits = |coding: &Coding| {
+        let has_unused_bits = |coding: &SampleCoding| {
             let row = stride.map_or(unpadded, |_| coding.length(self.samples)) as usize;
             let mut rows = data[..length].chunks(stride.map_or(length, |stride| stride as usize));
             rows.all(|line| coding.unused_bits_are_clear(&line[..row]))

@@ -1,21 +1,21 @@
 //! What a DPX header says of its picture.
 
-use super::element::Element;
+use super::element::ImageElement;
 use super::fields::*;
 use crate::codec::orientation::Orientation;
 use crate::error::Problem;
 use crate::facts::{Aspect, Rate};
-use crate::shape::{Depth, Shape, checked_size, layout_of};
+use crate::shape::{Depth, FrameFormat, checked_size, layout_of};
 use crate::time_word::TimeWord;
 use raster::Transfer;
 
 /// Where a file keeps its picture. Every sample of every element is known to lie within the file.
 #[derive(Debug)]
-pub(super) struct Header {
+pub(super) struct DpxHeader {
     /// The picture as stored, before its orientation is applied.
-    pub stored: Shape,
+    pub stored: FrameFormat,
     pub orientation: Orientation,
-    pub elements: Vec<Element>,
+    pub elements: Vec<ImageElement>,
     /// In a file without one, pixels stand where its fields would.
     pub has_industry_header: bool,
     pub rate: Option<Rate>,
@@ -23,17 +23,17 @@ pub(super) struct Header {
     pub time_word: Option<TimeWord>,
 }
 
-impl Header {
+impl DpxHeader {
     /// Reads a file whose length is `file_length`. Its first bytes are enough for all but the
     /// positions of the samples.
     pub fn parse(start: &[u8], file_length: u64) -> Result<Self, Problem> {
         if start.len() < GENERIC_LENGTH {
             return Err(Problem::CutShort);
         }
-        let fields = Fields::new(start);
+        let fields = HeaderBytes::new(start);
         let size = checked_size(fields.number(WIDTH), fields.number(HEIGHT))?;
         let elements = (chosen_elements(&fields)?.into_iter())
-            .map(|chosen| Element::find(&fields, chosen, size, start, file_length))
+            .map(|chosen| ImageElement::find(&fields, chosen, size, start, file_length))
             .collect::<Result<Vec<_>, _>>()?;
         let channels = elements.iter().map(|element| element.channels.len()).sum();
         let layout = layout_of(channels).expect("the chosen elements make up a pixel");
@@ -56,7 +56,7 @@ impl Header {
             .find_map(|field| Rate::near(f32::from_bits(industry(field)?).into()));
         let [across, down] = ASPECT.map(|field| fields.defined(field).unwrap_or(0) as u32);
         Ok(Self {
-            stored: Shape { size, layout, depth, transfer },
+            stored: FrameFormat { size, layout, depth, transfer },
             orientation,
             elements,
             has_industry_header,
@@ -68,7 +68,7 @@ impl Header {
 }
 
 /// The elements that make up the picture, and the channels in each. Any others are left alone.
-fn chosen_elements(fields: &Fields) -> Result<Vec<(usize, &'static [usize])>, Problem> {
+fn chosen_elements(fields: &HeaderBytes) -> Result<Vec<(usize, &'static [usize])>, Problem> {
     let find = |descriptor| {
         (0..fields.element_count()).find(|&index| {
             fields.of_element(index, DESCRIPTOR) == descriptor

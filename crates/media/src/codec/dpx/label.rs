@@ -1,13 +1,13 @@
 //! Writes DPX headers: new ones, and single fields of old ones.
 
 use super::fields::*;
-use super::header::Header;
+use super::header::DpxHeader;
 use crate::codec::Labels;
 use crate::shape::Depth;
 use raster::{Frame, Transfer};
 
 /// Sets the fields that `labels` name, in a file with this header. No sample changes.
-pub(super) fn label(file: &mut Vec<u8>, header: &Header, labels: Labels) {
+pub(super) fn label(file: &mut Vec<u8>, header: &DpxHeader, labels: Labels) {
     if let Some(aspect) = labels.aspect {
         set(file, ASPECT[0], aspect.across.into());
         set(file, ASPECT[1], aspect.down.into());
@@ -17,7 +17,7 @@ pub(super) fn label(file: &mut Vec<u8>, header: &Header, labels: Labels) {
         for element in &header.elements {
             let colours = in_element(element.index, COLORIMETRY);
             set(file, in_element(element.index, TRANSFER), transfer as u64);
-            if coding == Transfer::Log || matches!(Fields::new(file).number(colours), 1 | 3 | 13) {
+            if coding == Transfer::Log || matches!(HeaderBytes::new(file).number(colours), 1 | 3 | 13) {
                 set(file, colours, colorimetry as u64);
             }
         }
@@ -40,13 +40,13 @@ pub(crate) fn rename(file: &mut [u8], name: &[u8], steps: i64) {
         old_name.iter_mut().zip(name).take(FILE_NAME.1 - 1).for_each(|(old, &new)| *old = new);
     }
     if has_industry_header(file) {
-        let position = Fields::new(file).defined(POSITION).and_then(|at| at.checked_add_signed(steps));
+        let position = HeaderBytes::new(file).defined(POSITION).and_then(|at| at.checked_add_signed(steps));
         set(file, POSITION, position.unwrap_or(UNDEFINED));
     }
 }
 
 fn has_industry_header(file: &[u8]) -> bool {
-    Header::parse(&file[..file.len().min(FULL_LENGTH)], file.len() as u64)
+    DpxHeader::parse(&file[..file.len().min(FULL_LENGTH)], file.len() as u64)
         .is_ok_and(|header| header.has_industry_header)
 }
 
@@ -54,16 +54,17 @@ fn has_industry_header(file: &[u8]) -> bool {
 fn add_industry_header(file: &mut Vec<u8>) {
     const LENGTH: u64 = (FULL_LENGTH - GENERIC_LENGTH) as u64;
     if !has_industry_header(file) {
-        let offsets = (0..Fields::new(file).element_count()).map(|index| in_element(index, ELEMENT_OFFSET));
+        let offsets =
+            (0..HeaderBytes::new(file).element_count()).map(|index| in_element(index, ELEMENT_OFFSET));
         for field in offsets.chain([DATA_OFFSET, FILE_SIZE]) {
-            let old = Fields::new(file).number(field);
+            let old = HeaderBytes::new(file).number(field);
             if (GENERIC_LENGTH as u64..UNDEFINED - LENGTH).contains(&old) {
                 set(file, field, old + LENGTH);
             }
         }
         file.splice(GENERIC_LENGTH..GENERIC_LENGTH, undefined_header().split_off(GENERIC_LENGTH));
     }
-    if Fields::new(file).number(INDUSTRY_SIZE) < LENGTH {
+    if HeaderBytes::new(file).number(INDUSTRY_SIZE) < LENGTH {
         set(file, INDUSTRY_SIZE, LENGTH);
     }
 }
@@ -79,7 +80,7 @@ fn codes(coding: Transfer) -> (usize, usize) {
 
 fn undefined_header() -> Vec<u8> {
     /// Text fields are empty when zero; all other fields are undefined when every bit is set.
-    const TEXTS: [Field; 9] = [
+    const TEXTS: [HeaderField; 9] = [
         (36, 624),
         (664, 104),
         (820, 32),
@@ -117,7 +118,7 @@ pub(super) fn blank_file(frame: &Frame) -> Vec<u8> {
 }
 
 /// The same with the headers and user data of `source`, as far as they hold for `frame`.
-pub(super) fn blank_like(source: &[u8], old: &Header, frame: &Frame) -> Vec<u8> {
+pub(super) fn blank_like(source: &[u8], old: &DpxHeader, frame: &Frame) -> Vec<u8> {
     let start = old.elements.iter().map(|element| element.start).min().unwrap_or(GENERIC_LENGTH);
     let mut header = source[..start].to_vec();
     let others = SIGNED.0 + ELEMENT_LENGTH..PLACE[0].0;
@@ -125,7 +126,7 @@ pub(super) fn blank_like(source: &[u8], old: &Header, frame: &Frame) -> Vec<u8> 
     let is_moved = old.stored.size != frame.size();
     PLACE.into_iter().filter(|_| is_moved).for_each(|field| set(&mut header, field, UNDEFINED));
     for field in REFERENCE_CODES.into_iter().filter(|_| old.stored.depth != Depth::of(frame)) {
-        let code = match (Fields::new(source).defined(field), old.stored.depth) {
+        let code = match (HeaderBytes::new(source).defined(field), old.stored.depth) {
             (Some(code), Depth::Bits(bits)) => {
                 (code as f64 * f64::from(frame.white()) / f64::from(u16::MAX >> (16 - bits))).round() as u64
             }

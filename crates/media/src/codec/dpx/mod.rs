@@ -9,26 +9,26 @@ mod packing;
 
 use std::io::{Read, Seek, SeekFrom};
 
-use element::Element;
+use element::ImageElement;
 use fields::FULL_LENGTH;
-use header::Header;
+use header::DpxHeader;
 pub(crate) use label::rename;
 
 use super::depth::as_rgba;
 use super::{Codec, Labels};
 use crate::error::Problem;
-use crate::shape::{Depth, Shape};
+use crate::shape::{Depth, FrameFormat};
 use raster::{Frame, Layout, Samples};
 
-fn own_header(input: &mut (impl Read + Seek)) -> Result<Header, Problem> {
+fn own_header(input: &mut (impl Read + Seek)) -> Result<DpxHeader, Problem> {
     let mut start = Vec::with_capacity(FULL_LENGTH);
     input.by_ref().take(FULL_LENGTH as u64).read_to_end(&mut start)?;
-    Header::parse(&start, input.seek(SeekFrom::End(0))?)
+    DpxHeader::parse(&start, input.seek(SeekFrom::End(0))?)
 }
 
 /// It goes by the header alone, which a few writers get wrong, so it is only for showing.
 pub(super) fn glimpse(mut input: impl Read + Seek, step: usize) -> Option<Frame> {
-    let Header { stored, orientation, elements, .. } = own_header(&mut input).ok()?;
+    let DpxHeader { stored, orientation, elements, .. } = own_header(&mut input).ok()?;
     let (width, channels) = (stored.size.width, stored.layout.channels());
     let element = elements.first().filter(|element| is_whole_pixel(element, channels))?;
     let (mut row, mut codes) =
@@ -43,17 +43,17 @@ pub(super) fn glimpse(mut input: impl Read + Seek, step: usize) -> Option<Frame>
 }
 
 pub(super) fn header(mut input: impl Read + Seek) -> Result<super::Header, Problem> {
-    let Header { stored, orientation, rate, aspect, time_word, .. } = own_header(&mut input)?;
-    let shape = Shape { size: orientation.turned(stored.size), ..stored };
+    let DpxHeader { stored, orientation, rate, aspect, time_word, .. } = own_header(&mut input)?;
+    let shape = FrameFormat { size: orientation.turned(stored.size), ..stored };
     Ok(super::Header { rate, aspect, time_word, ..super::Header::plain(Codec::Dpx, shape) })
 }
 
 pub(super) fn check_whole(bytes: &[u8]) -> Result<(), Problem> {
-    Header::parse(bytes, bytes.len() as u64).map(drop)
+    DpxHeader::parse(bytes, bytes.len() as u64).map(drop)
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
-    let header = Header::parse(bytes, bytes.len() as u64)?;
+    let header = DpxHeader::parse(bytes, bytes.len() as u64)?;
     let samples = match header.stored.depth {
         Depth::Bits(8) => Samples::U8(unpack(bytes, &header, |code| code as u8)),
         Depth::Bits(bits) => Samples::U16 { values: unpack(bytes, &header, |code| code as u16), bits },
@@ -69,7 +69,7 @@ pub(super) fn encode(frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> 
 
 /// A file for a frame of another size or depth than that of `source`, with all else that its header says.
 pub(super) fn reshaped(source: &[u8], frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> {
-    let header = Header::parse(source, source.len() as u64)?;
+    let header = DpxHeader::parse(source, source.len() as u64)?;
     // A float file stays one, but grey and alpha cannot share an element.
     let frame = if frame.layout() == Layout::GreyAlpha { &as_rgba(frame) } else { frame };
     patched(label::blank_like(source, &header, frame), frame, labels)
@@ -77,7 +77,7 @@ pub(super) fn reshaped(source: &[u8], frame: &Frame, labels: Labels) -> Result<V
 
 /// `file` with the samples of `frame`, which has the shape of the file's own picture.
 pub(super) fn patched(mut file: Vec<u8>, frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> {
-    let header = Header::parse(&file, file.len() as u64)?;
+    let header = DpxHeader::parse(&file, file.len() as u64)?;
     match header.orientation.stored(frame).samples() {
         Samples::U8(values) => patch(&mut file, &header, values, u32::from),
         Samples::U16 { values, .. } => patch(&mut file, &header, values, u32::from),
@@ -88,11 +88,11 @@ pub(super) fn patched(mut file: Vec<u8>, frame: &Frame, labels: Labels) -> Resul
 }
 
 /// Whether the element's samples are the frame's, in the frame's order.
-fn is_whole_pixel(element: &Element, channels: usize) -> bool {
+fn is_whole_pixel(element: &ImageElement, channels: usize) -> bool {
     element.channels.iter().copied().eq(0..channels)
 }
 
-fn unpack<T: Copy + Default>(file: &[u8], header: &Header, sample: impl Fn(u32) -> T) -> Vec<T> {
+fn unpack<T: Copy + Default>(file: &[u8], header: &DpxHeader, sample: impl Fn(u32) -> T) -> Vec<T> {
     let (width, channels) = (header.stored.size.width, header.stored.layout.channels());
     let mut values = vec![T::default(); header.stored.sample_count()];
     for element in &header.elements {
@@ -118,7 +118,7 @@ fn unpack<T: Copy + Default>(file: &[u8], header: &Header, sample: impl Fn(u32) 
     values
 }
 
-fn patch<T: Copy>(file: &mut [u8], header: &Header, values: &[T], code: impl Fn(T) -> u32) {
+fn patch<T: Copy>(file: &mut [u8], header: &DpxHeader, values: &[T], code: impl Fn(T) -> u32) {
     let (width, channels) = (header.stored.size.width, header.stored.layout.channels());
     for element in &header.elements {
         let mut old = vec![0; width * element.channels.len()];

@@ -14,13 +14,13 @@ pub(super) enum Packing {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Coding {
+pub(super) struct SampleCoding {
     pub packing: Packing,
     pub bits: usize,
     pub endian: Endian,
 }
 
-impl Coding {
+impl SampleCoding {
     /// The bytes that this many samples reach into.
     pub fn length(self, samples: u64) -> u64 {
         match self.packing {
@@ -84,7 +84,7 @@ impl Coding {
         }
     }
 
-    /// [`Coding::get`] for each sample from `first` on, faster for the common packings.
+    /// [`SampleCoding::get`] for each sample from `first` on, faster for the common packings.
     pub fn get_run(self, data: &[u8], first: usize, out: &mut [u32]) {
         let (big, ones) = (self.endian == Endian::Big, self.ones() as u32);
         let done = match self.packing {

@@ -6,9 +6,9 @@ use exr::prelude::{AttributeValue, FlatImage, Text};
 
 use crate::codec::{Codec, Header, Labels};
 use crate::facts::{Aspect, Rate};
-use crate::shape::Shape;
+use crate::shape::FrameFormat;
 use crate::time_word::TimeWord;
-use crate::window::Window;
+use crate::window::DisplayWindow;
 use raster::{Size, Transfer};
 
 /// Our attribute for frames that are not linear.
@@ -22,14 +22,14 @@ pub(super) fn transfer(part: &Part) -> Transfer {
         .map_or(Transfer::Linear, |(transfer, _)| transfer)
 }
 
-pub(super) fn header(part: &Part, shape: Shape) -> Header {
+pub(super) fn header(part: &Part, shape: FrameFormat) -> Header {
     let (own, shared) = (&part.own_attributes, &part.shared_attributes);
     let rate = own
         .frames_per_second
         .and_then(|(frames, seconds)| Rate::near(f64::from(frames) / f64::from(seconds)));
     let time_word = shared.time_code.and_then(|code| TimeWord::new(bits(code)));
     let (data, display) = (own.layer_position, shared.display_window);
-    let window = Window {
+    let window = DisplayWindow {
         size: shape.size,
         offset: [(data.0, display.position.0), (data.1, display.position.1)]
             .map(|(data, display)| i64::from(data) - i64::from(display)),

@@ -16,11 +16,11 @@ use exr::prelude::{
 use super::depth::nearest_half;
 use super::{Header, Labels};
 use crate::error::Problem;
-use crate::shape::{Depth, Shape, checked_size, layout_of};
+use crate::shape::{Depth, FrameFormat, checked_size, layout_of};
 use raster::{Frame, Rect, Samples};
 
 /// Where in a file the picture is.
-struct Picture {
+struct ExrPicture {
     header: Header,
     part: usize,
     /// For each channel of the frame, its place in the part's list.
@@ -144,7 +144,7 @@ fn plane(frame: &Frame, channel: usize) -> impl Iterator<Item = f32> {
     values[channel..].iter().step_by(frame.layout().channels()).copied()
 }
 
-fn read_all(file: &[u8]) -> Result<(Picture, FlatImage), Problem> {
+fn read_all(file: &[u8]) -> Result<(ExrPicture, FlatImage), Problem> {
     let mended = bytes::mended(file);
     let bytes = mended.as_deref().unwrap_or(file);
     let picture = find_picture(bytes)?;
@@ -156,7 +156,7 @@ fn read_all(file: &[u8]) -> Result<(Picture, FlatImage), Problem> {
     Ok((picture, reader.non_parallel().from_buffered(Cursor::new(bytes))?))
 }
 
-fn find_picture(input: impl Read) -> Result<Picture, Problem> {
+fn find_picture(input: impl Read) -> Result<ExrPicture, Problem> {
     let parts = MetaData::read_from_buffered(input, false)?.headers;
     let sizes = (parts.iter())
         .map(|part| checked_size(part.layer_size.width() as u64, part.layer_size.height() as u64))
@@ -172,8 +172,9 @@ fn find_picture(input: impl Read) -> Result<Picture, Problem> {
     let is_half =
         channels[..layout.colours()].iter().all(|&place| list[place].sample_type == SampleType::F16);
     let depth = if is_half { Depth::Half } else { Depth::Float };
-    let shape = Shape { size: sizes[part], layout, depth, transfer: attributes::transfer(&parts[part]) };
-    Ok(Picture { header: attributes::header(&parts[part], shape), part, channels })
+    let shape =
+        FrameFormat { size: sizes[part], layout, depth, transfer: attributes::transfer(&parts[part]) };
+    Ok(ExrPicture { header: attributes::header(&parts[part], shape), part, channels })
 }
 
 fn write(image: &FlatImage) -> Result<Vec<u8>, Problem> {

@@ -17,7 +17,7 @@ const LONG8: u16 = 16;
 const LINKS: [u16; 3] = [34_665, 34_853, 40_965];
 
 #[derive(Clone, Debug)]
-enum Field {
+enum TagValue {
     Values { kind: u16, bytes: Vec<u8> },
     Link(Directory),
 }
@@ -25,7 +25,7 @@ enum Field {
 #[derive(Clone, Debug)]
 pub(super) struct Directory {
     pub endian: Endian,
-    fields: BTreeMap<u16, Field>,
+    fields: BTreeMap<u16, TagValue>,
 }
 
 fn value_length(kind: u16) -> Option<usize> {
@@ -45,7 +45,7 @@ impl Directory {
 
     pub fn numbers(&self, tag: u16) -> Vec<u64> {
         match self.fields.get(&tag) {
-            Some(Field::Values { kind, bytes }) => bytes
+            Some(TagValue::Values { kind, bytes }) => bytes
                 .chunks_exact(value_length(*kind).unwrap_or(1))
                 .map(|value| self.endian.read(value))
                 .collect(),
@@ -59,14 +59,14 @@ impl Directory {
 
     pub fn bytes(&self, tag: u16) -> Option<&[u8]> {
         match self.fields.get(&tag)? {
-            Field::Values { bytes, .. } => Some(bytes),
-            Field::Link(_) => None,
+            TagValue::Values { bytes, .. } => Some(bytes),
+            TagValue::Link(_) => None,
         }
     }
 
     /// A numerator and a denominator, neither of them zero.
     pub fn fraction(&self, tag: u16) -> Option<[u64; 2]> {
-        let Some(Field::Values { kind: RATIONAL, bytes }) = self.fields.get(&tag) else { return None };
+        let Some(TagValue::Values { kind: RATIONAL, bytes }) = self.fields.get(&tag) else { return None };
         let fraction = [bytes.get(..4)?, bytes.get(4..8)?].map(|half| self.endian.read(half));
         (!fraction.contains(&0)).then_some(fraction)
     }
@@ -103,13 +103,13 @@ impl Directory {
     }
 
     pub fn set_bytes(&mut self, tag: u16, bytes: &[u8]) {
-        self.fields.insert(tag, Field::Values { kind: UNDEFINED, bytes: bytes.to_vec() });
+        self.fields.insert(tag, TagValue::Values { kind: UNDEFINED, bytes: bytes.to_vec() });
     }
 
     fn set_numbers(&mut self, tag: u16, kind: u16, length: usize, values: &[u64]) {
         let mut bytes = Vec::with_capacity(length * values.len());
         values.iter().for_each(|&value| self.endian.push(&mut bytes, length, value));
-        self.fields.insert(tag, Field::Values { kind, bytes });
+        self.fields.insert(tag, TagValue::Values { kind, bytes });
     }
 
     /// The same directory with only some of its tags.
@@ -139,15 +139,15 @@ impl Directory {
         for (&tag, field) in &self.fields {
             let mut place = Vec::new();
             let (kind, count) = match field {
-                Field::Values { kind: LONG8, .. } => match self.numbers(tag)[..] {
+                TagValue::Values { kind: LONG8, .. } => match self.numbers(tag)[..] {
                     [only @ ..=0xffff_ffff] => {
                         self.endian.push(&mut place, 4, only);
                         (LONG, 1)
                     }
                     _ => continue,
                 },
-                Field::Values { kind: LONG8.., .. } => continue,
-                Field::Values { kind, bytes } => {
+                TagValue::Values { kind: LONG8.., .. } => continue,
+                TagValue::Values { kind, bytes } => {
                     if bytes.len() <= 4 {
                         place.extend(bytes);
                     } else {
@@ -156,7 +156,7 @@ impl Directory {
                     }
                     (*kind, bytes.len() / value_length(*kind).unwrap_or(1))
                 }
-                Field::Link(directory) => {
+                TagValue::Link(directory) => {
                     self.endian.push(&mut place, 4, directory.append(out, base, 0));
                     (LONG, 1)
                 }
@@ -237,12 +237,12 @@ impl<R: Read + Seek> Parser<R> {
                 self.bytes(endian.read(place), length)?
             };
             if !LINKS.contains(&tag) {
-                directory.fields.insert(tag, Field::Values { kind, bytes });
+                directory.fields.insert(tag, TagValue::Values { kind, bytes });
             // Editors often leave these links dangling, which does the picture no harm.
             } else if links_to_follow > 0
                 && let Ok((linked, _)) = self.directory(endian.read(&bytes), links_to_follow - 1)
             {
-                directory.fields.insert(tag, Field::Link(linked));
+                directory.fields.insert(tag, TagValue::Link(linked));
             }
         }
         Ok((directory, at + (count_length + entries.len()) as u64))

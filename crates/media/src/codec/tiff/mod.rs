@@ -16,7 +16,7 @@ use super::orientation::Orientation;
 use super::{Caveat, Codec, Header};
 use crate::error::Problem;
 use crate::facts::Aspect;
-use crate::shape::{Depth, Shape, checked_size, layout_of};
+use crate::shape::{Depth, FrameFormat, checked_size, layout_of};
 use raster::{Frame, Layout, Size, Transfer};
 
 mod tag {
@@ -61,11 +61,11 @@ const UNSIGNED: u64 = 1;
 const FLOAT: u64 = 3;
 
 /// The main picture of a file, as its directory describes it.
-struct Picture {
+struct TiffPicture {
     directory: Directory,
     other_pages: Vec<Directory>,
     /// The frame that it decodes to, before its orientation is applied.
-    stored: Shape,
+    stored: FrameFormat,
     orientation: Orientation,
     photometric: u64,
     /// The samples in a pixel and the bits in a sample, before any palette is applied.
@@ -73,7 +73,7 @@ struct Picture {
     bits: usize,
 }
 
-impl Picture {
+impl TiffPicture {
     fn read(input: impl Read + Seek) -> Result<Self, Problem> {
         let (directory, other_pages) = pages::read(input)?;
         let number = |tag, default| directory.number(tag).unwrap_or(default);
@@ -110,7 +110,7 @@ impl Picture {
             bottom_up: matches!(code, 3 | 4 | 7 | 8),
         };
         let transfer = if matches!(depth, Depth::Bits(_)) { Transfer::Display } else { Transfer::Linear };
-        let stored = Shape { size, layout, depth, transfer };
+        let stored = FrameFormat { size, layout, depth, transfer };
         Ok(Self { directory, other_pages, stored, orientation, photometric, samples, bits })
     }
 
@@ -147,19 +147,19 @@ fn resolution_tags(orientation: Orientation) -> [u16; 2] {
 }
 
 pub(super) fn header(input: impl Read + Seek) -> Result<Header, Problem> {
-    let Picture { directory, other_pages, stored, orientation, .. } = Picture::read(input)?;
+    let TiffPicture { directory, other_pages, stored, orientation, .. } = TiffPicture::read(input)?;
     let [across, down] = resolution_tags(orientation)
         .map(|tag| directory.fraction(tag).map(|[pixels, units]| pixels as f64 / units as f64));
     Ok(Header {
         aspect: across.zip(down).and_then(|(across, down)| Aspect::stretched(down / across)),
         caveat: other_pages.first().map(|page| Caveat::Pages(other_pages.len(), pages::size(page))),
-        ..Header::plain(Codec::Tiff, Shape { size: orientation.turned(stored.size), ..stored })
+        ..Header::plain(Codec::Tiff, FrameFormat { size: orientation.turned(stored.size), ..stored })
     })
 }
 
 /// None unless the picture is in uncompressed strips of whole pixels.
 pub(super) fn glimpse(mut input: impl Read + Seek, step: usize) -> Option<Frame> {
-    let picture @ Picture { stored, samples, bits, .. } = &Picture::read(&mut input).ok()?;
+    let picture @ TiffPicture { stored, samples, bits, .. } = &TiffPicture::read(&mut input).ok()?;
     let number = |tag, default| picture.directory.number(tag).unwrap_or(default);
     let is_plain = number(tag::COMPRESSION, UNCOMPRESSED) == UNCOMPRESSED
         && number(tag::PLANAR, 1) == 1
@@ -185,7 +185,7 @@ pub(super) fn glimpse(mut input: impl Read + Seek, step: usize) -> Option<Frame>
 }
 
 pub(super) fn is_whole(bytes: &[u8]) -> bool {
-    Picture::read(Cursor::new(bytes)).is_ok_and(|picture| picture.fits(bytes.len()))
+    TiffPicture::read(Cursor::new(bytes)).is_ok_and(|picture| picture.fits(bytes.len()))
 }
 
 pub(super) fn profile(bytes: &[u8]) -> Option<Vec<u8>> {

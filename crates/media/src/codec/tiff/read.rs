@@ -7,17 +7,17 @@ use half::f16;
 use tiff::TiffError;
 use tiff::decoder::{Decoder, Limits};
 
-use super::{BLACK_IS_ZERO, FLOAT, PALETTE, Picture, UNSIGNED, WHITE_IS_ZERO, tag};
+use super::{BLACK_IS_ZERO, FLOAT, PALETTE, TiffPicture, UNSIGNED, WHITE_IS_ZERO, tag};
 use crate::error::Problem;
 use crate::shape::Depth;
 use raster::{Frame, Samples, Size};
 
 pub(in crate::codec) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
-    let picture = Picture::read(Cursor::new(bytes))?;
+    let picture = TiffPicture::read(Cursor::new(bytes))?;
     if !picture.fits(bytes.len()) {
         return Err(Problem::CutShort);
     }
-    let source = Source { picture: &picture, bytes };
+    let source = TiffSource { picture: &picture, bytes };
     let mut samples = match picture.stored.depth {
         _ if picture.photometric == PALETTE => Samples::U16 { values: source.colours()?, bits: 16 },
         Depth::Float => Samples::F32(source.whole_bytes(f32::from_ne_bytes)?),
@@ -45,12 +45,12 @@ pub(super) fn invert(samples: &mut Samples) {
     }
 }
 
-struct Source<'a> {
-    picture: &'a Picture,
+struct TiffSource<'a> {
+    picture: &'a TiffPicture,
     bytes: &'a [u8],
 }
 
-impl Source<'_> {
+impl TiffSource<'_> {
     fn planes(&self) -> usize {
         if self.picture.directory.number(tag::PLANAR) == Some(2) { self.picture.samples } else { 1 }
     }
@@ -151,7 +151,7 @@ impl Source<'_> {
 
     /// Fills `out` with strips of this size, which reach from the top of the picture to its foot.
     fn strips(&self, chunks: &[(u64, u64)], strip: Size, out: &mut [u8]) -> Result<(), Problem> {
-        let Picture { directory, stored, bits, .. } = self.picture;
+        let TiffPicture { directory, stored, bits, .. } = self.picture;
         let mut shown =
             directory.only(|tag| [tag::COMPRESSION, tag::PREDICTOR, tag::JPEG_TABLES].contains(&tag));
         // Samples that straddle bytes are passed off as bytes; fax compression needs single bits.

@@ -7,8 +7,8 @@ use tiff::encoder::compression::{CompressionAlgorithm, Deflate, DeflateLevel, Lz
 
 use super::directory::Directory;
 use super::{
-    BLACK_IS_ZERO, FLOAT, Picture, RGB, UNCOMPRESSED, UNSIGNED, WHITE_IS_ZERO, pages, read, resolution_tags,
-    tag,
+    BLACK_IS_ZERO, FLOAT, RGB, TiffPicture, UNCOMPRESSED, UNSIGNED, WHITE_IS_ZERO, pages, read,
+    resolution_tags, tag,
 };
 use crate::codec::depth::nearest_half;
 use crate::codec::endian::Endian;
@@ -46,7 +46,7 @@ pub(in crate::codec) fn encode_like(
     frame: &Frame,
     aspect: Option<Aspect>,
 ) -> Result<Vec<u8>, Problem> {
-    let picture = Picture::read(Cursor::new(source))?;
+    let picture = TiffPicture::read(Cursor::new(source))?;
     if !pages::fit(&picture.other_pages, source.len()) {
         return Err(Problem::CutShort);
     }

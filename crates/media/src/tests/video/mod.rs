@@ -23,7 +23,7 @@ fn export(reel: &Reel, path: &Path, frames: Range<usize>, frame: impl Fn(usize) 
     let piece = |(segment, start): (u64, usize)| {
         let frames = start..frames.end.min(start + 16);
         write_segment(&delivery, folder.path(), segment, frames.clone().map(&frame));
-        Piece { segment, frames: 0..frames.len() }
+        SegmentPiece { segment, frames: 0..frames.len() }
     };
     let pieces: Vec<_> = (0..).zip(frames.clone().step_by(16)).map(piece).collect();
     delivery.join(folder.path(), &pieces, Existing::Replace, &|| false).unwrap();

@@ -90,7 +90,8 @@ fn names_are_only_names_and_an_unfinished_video_leaves_nothing() {
     let delivery = Delivery::new(&folder.path().join("half.mkv"), &result, 0..2, Finish::default()).unwrap();
     write_segment(&delivery, parts.path(), 0, [grey(0)].into_iter());
     let joined =
-        delivery.join(parts.path(), &[Piece { segment: 0, frames: 0..2 }], Existing::Replace, &|| false);
+        delivery
+            .join(parts.path(), &[SegmentPiece { segment: 0, frames: 0..2 }], Existing::Replace, &|| false);
     assert_says(joined, &["half.mkv", "1 frames, and not 2"]);
     drop(parts);
     assert_eq!(names_in(folder.path()), [name, "1.png", "2.png"]);
@@ -114,7 +115,7 @@ fn pieces_of_segments_join_into_the_video_that_one_segment_gives() {
         write_segment(&delivery, folder.path(), 1, frames[7..].iter().cloned());
         let joined = |pieces: &[(u64, Range<usize>)]| {
             let pieces: Vec<_> =
-                pieces.iter().cloned().map(|(segment, frames)| Piece { segment, frames }).collect();
+                pieces.iter().cloned().map(|(segment, frames)| SegmentPiece { segment, frames }).collect();
             delivery.join(folder.path(), &pieces, Existing::Replace, &|| false).unwrap();
             String::from_utf8(run(folder.path(), &format!("ffmpeg -i out.{kind} -f framemd5 -"))).unwrap()
         };

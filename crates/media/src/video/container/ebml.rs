@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Source, number};
+use super::{ReadSeek, number};
 
 pub(super) type Id = u64;
 
@@ -10,16 +10,16 @@ pub(super) const CRC: Id = 0xBF;
 const VOID: Id = 0xEC;
 
 /// An element of a file.
-pub(super) struct Element {
+pub(super) struct EbmlElement {
     pub id: Id,
     pub body: Range<u64>,
     /// The first few bytes from the start of the body on.
     pub peek: Vec<u8>,
 }
 
-impl Element {
+impl EbmlElement {
     /// The element that starts at `start`, if it is over by `end`.
-    pub fn at(file: &mut impl Source, start: u64, end: u64) -> Option<Self> {
+    pub fn at(file: &mut impl ReadSeek, start: u64, end: u64) -> Option<Self> {
         let bytes = file.bytes_at(start..start.checked_add(32)?)?;
         let (id, length, rest) = header(&bytes)?;
         let body = start + (bytes.len() - rest.len()) as u64;

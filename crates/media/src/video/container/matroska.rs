@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::aperture::{Aperture, Framing};
-use super::ebml::{self, Element, Id, child, children, encode, unsigned};
-use super::{Patch, Source, number};
+use super::ebml::{self, EbmlElement, Id, child, children, encode, unsigned};
+use super::{BytePatch, ReadSeek, number};
 use crate::facts::Aspect;
 use crate::shape::MAX_FRAMES;
 use crate::video::index::Packet;
@@ -50,7 +50,7 @@ pub const ROOM_FOR_APERTURE: &str =
     "................................................................................................";
 
 /// What comes before the first cluster of frames.
-struct Header {
+struct MatroskaHeader {
     segment: Range<u64>,
     first_cluster: u64,
     cues: Option<u64>,
@@ -60,14 +60,15 @@ struct Header {
     tracks: (u64, Vec<u8>),
 }
 
-impl Header {
-    fn read(file: &mut impl Source) -> Option<Self> {
+impl MatroskaHeader {
+    fn read(file: &mut impl ReadSeek) -> Option<Self> {
         let end = file.length()?;
-        let after_signature = Element::at(file, 0, end)?.body.end;
-        let segment = Element::at(file, after_signature, u64::MAX).filter(|found| found.id == SEGMENT)?.body;
+        let after_signature = EbmlElement::at(file, 0, end)?.body.end;
+        let segment =
+            EbmlElement::at(file, after_signature, u64::MAX).filter(|found| found.id == SEGMENT)?.body;
         let (mut next, mut cues, mut tick, mut tracks) = (segment.start, None, 1_000_000, None);
         loop {
-            let Element { id, body, .. } = Element::at(file, next, u64::MAX)?;
+            let EbmlElement { id, body, .. } = EbmlElement::at(file, next, u64::MAX)?;
             match id {
                 CLUSTER => return Some(Self { segment, first_cluster: next, cues, tick, tracks: tracks? }),
                 TRACKS => tracks = Some((body.start, file.bytes_at(body.clone())?)),
@@ -89,9 +90,9 @@ impl Header {
     }
 
     /// The timestamp and the cluster of each frame that the cues list, if they leave none out.
-    fn cue_for_each_frame(&self, file: &mut impl Source, track: u64) -> Option<Vec<(i64, u64)>> {
+    fn cue_for_each_frame(&self, file: &mut impl ReadSeek, track: u64) -> Option<Vec<(i64, u64)>> {
         let period = unsigned(self.video_track()?, DEFAULT_DURATION)? as f64 / self.tick as f64;
-        let cues = Element::at(file, self.cues?, self.segment.end).filter(|found| found.id == CUES)?;
+        let cues = EbmlElement::at(file, self.cues?, self.segment.end).filter(|found| found.id == CUES)?;
         let cue = |(_, point)| {
             let (_, place) = children(point).find(|&(id, place)| {
                 id == CUE_TRACK_POSITIONS && unsigned(place, CUE_TRACK) == Some(track)
@@ -110,8 +111,8 @@ fn is_video_track(id: Id, track: &[u8]) -> bool {
 }
 
 /// From the cues where every frame has one, and otherwise from the few bytes before each frame.
-pub(super) fn packets(file: &mut impl Source) -> Option<Vec<Packet>> {
-    let header = Header::read(file)?;
+pub(super) fn packets(file: &mut impl ReadSeek) -> Option<Vec<Packet>> {
+    let header = MatroskaHeader::read(file)?;
     let (entry, end) = (header.video_track()?, header.segment.end);
     // In the manner of AVI, a timestamp says when a frame is decoded; FFV1 shows it then too.
     let is_like_avi =
@@ -137,13 +138,13 @@ pub(super) fn packets(file: &mut impl Source) -> Option<Vec<Packet>> {
 }
 
 /// The track's packets in a part of the file that starts with a cluster.
-fn walk(file: &mut impl Source, part: Range<u64>, track: u64) -> Option<Vec<Packet>> {
+fn walk(file: &mut impl ReadSeek, part: Range<u64>, track: u64) -> Option<Vec<Packet>> {
     const KEY: u8 = 0x80;
     const INVISIBLE_OR_LACED: u8 = 0x0E;
     let (mut packets, mut next, mut cluster_stamp) = (Vec::<Packet>::new(), part.start, None);
     let mut is_ours = false;
     while next < part.end && packets.len() <= MAX_FRAMES {
-        let Element { id, body, peek } = Element::at(file, next, part.end)?;
+        let EbmlElement { id, body, peek } = EbmlElement::at(file, next, part.end)?;
         next = body.end;
         match id {
             CLUSTER => (next, cluster_stamp) = (body.start, None),
@@ -166,8 +167,8 @@ fn walk(file: &mut impl Source, part: Range<u64>, track: u64) -> Option<Vec<Pack
     Some(packets)
 }
 
-pub(super) fn framing(file: &mut impl Source, size: Size) -> Option<Framing> {
-    let header = Header::read(file)?;
+pub(super) fn framing(file: &mut impl ReadSeek, size: Size) -> Option<Framing> {
+    let header = MatroskaHeader::read(file)?;
     let video = child(header.video_track()?, VIDEO)?;
     let margin = |id| unsigned(video, id).unwrap_or(0).try_into().unwrap_or(u16::MAX);
     let aperture = Aperture::within(size, PIXEL_CROP.map(|pair| pair.map(margin)));
@@ -184,8 +185,8 @@ pub(super) fn framing(file: &mut impl Source, size: Size) -> Option<Framing> {
 }
 
 /// The list of tracks with a crop added. It keeps its length, so nothing else in the file moves.
-pub(super) fn framed(file: &mut impl Source, size: Size, framing: Framing) -> Option<Patch> {
-    let (start, old) = Header::read(file)?.tracks;
+pub(super) fn framed(file: &mut impl ReadSeek, size: Size, framing: Framing) -> Option<BytePatch> {
+    let (start, old) = MatroskaHeader::read(file)?.tracks;
     let margins = framing.aperture.margins(size)?;
     let crop = PIXEL_CROP.as_flattened().iter().zip(margins.as_flattened());
     let mut added: Vec<_> = crop.map(|(&id, &margin)| (id, u64::from(margin))).collect();

@@ -40,7 +40,7 @@ impl Container {
 
     /// The packets of the first video track in the file's order, on a clock that gives the first of
     /// them the timestamp `first`.
-    pub fn packets(self, file: &mut impl Source, first: i64) -> Option<Vec<Packet>> {
+    pub fn packets(self, file: &mut impl ReadSeek, first: i64) -> Option<Vec<Packet>> {
         let packets = match self {
             Self::Matroska => matroska::packets(file),
             Self::QuickTime => quicktime::packets(file),
@@ -52,7 +52,7 @@ impl Container {
     }
 
     /// How the first video track's frames, of this size, are to be shown, if not whole.
-    pub fn framing(self, file: &mut impl Source, size: Size) -> Option<Framing> {
+    pub fn framing(self, file: &mut impl ReadSeek, size: Size) -> Option<Framing> {
         let framing = match self {
             Self::Matroska => matroska::framing(file, size),
             Self::QuickTime => quicktime::aperture(file).map(|aperture| Framing { aperture, aspect: None }),
@@ -64,7 +64,7 @@ impl Container {
     /// must end in [`ROOM_FOR_APERTURE`]; in QuickTime the header must come last.
     pub fn set_framing(
         self,
-        file: &mut (impl Source + Write),
+        file: &mut (impl ReadSeek + Write),
         size: Size,
         framing: Framing,
     ) -> io::Result<()> {
@@ -77,7 +77,11 @@ impl Container {
 }
 
 /// Gives an MXF file that FFmpeg has just written, with frames of this size, its pixels' aspect.
-pub(super) fn set_mxf_aspect(file: &mut (impl Source + Write), size: Size, aspect: Aspect) -> io::Result<()> {
+pub(super) fn set_mxf_aspect(
+    file: &mut (impl ReadSeek + Write),
+    size: Size,
+    aspect: Aspect,
+) -> io::Result<()> {
     let shape = lowest_terms(
         size.width as u128 * u128::from(aspect.across),
         size.height as u128 * u128::from(aspect.down),
@@ -87,16 +91,16 @@ pub(super) fn set_mxf_aspect(file: &mut (impl Source + Write), size: Size, aspec
     apply(file, patch.ok_or(io::Error::other("FFmpeg did not describe the picture"))?)
 }
 
-fn apply(file: &mut (impl Seek + Write), (start, bytes): Patch) -> io::Result<()> {
+fn apply(file: &mut (impl Seek + Write), (start, bytes): BytePatch) -> io::Result<()> {
     file.seek(SeekFrom::Start(start))?;
     file.write_all(&bytes)
 }
 
 /// Bytes to be written over a file's own, and where.
-type Patch = (u64, Vec<u8>);
+type BytePatch = (u64, Vec<u8>);
 
 /// A file, or its likeness in memory.
-pub(super) trait Source: Read + Seek + Sized {
+pub(super) trait ReadSeek: Read + Seek + Sized {
     /// The most that is read at once: room for the tables of the longest reel.
     const MOST: u64 = 256 << 20;
 
@@ -114,7 +118,7 @@ pub(super) trait Source: Read + Seek + Sized {
     }
 }
 
-impl<T: Read + Seek> Source for T {}
+impl<T: Read + Seek> ReadSeek for T {}
 
 /// An unsigned number with its high byte first.
 fn number(bytes: &[u8]) -> Option<u64> {

@@ -4,7 +4,7 @@ use std::iter;
 use std::ops::Range;
 
 use super::aperture::Aperture;
-use super::{Patch, Source, number};
+use super::{BytePatch, ReadSeek, number};
 use crate::shape::MAX_FRAMES;
 use crate::video::index::Packet;
 
@@ -25,7 +25,7 @@ struct Movie {
 type Atom = Range<usize>;
 
 impl Movie {
-    fn read(file: &mut impl Source) -> Option<Self> {
+    fn read(file: &mut impl ReadSeek) -> Option<Self> {
         let (mut next, end) = (0, file.length()?);
         let (mut movie, mut has_fragments) = (None, false);
         while next + HEADER as u64 <= end && !has_fragments {
@@ -135,7 +135,7 @@ impl Movie {
 }
 
 /// From the track's tables, if every frame in them is shown.
-pub(super) fn packets(file: &mut impl Source) -> Option<Vec<Packet>> {
+pub(super) fn packets(file: &mut impl ReadSeek) -> Option<Vec<Packet>> {
     let movie = Movie::read(file).filter(|movie| movie.is_complete)?;
     let track = movie.video_track()?;
     let tables = movie.find(&track, "mdia/minf/stbl")?;
@@ -159,7 +159,7 @@ pub(super) fn packets(file: &mut impl Source) -> Option<Vec<Packet>> {
     Some(packets)
 }
 
-pub(super) fn aperture(file: &mut impl Source) -> Option<Aperture> {
+pub(super) fn aperture(file: &mut impl ReadSeek) -> Option<Aperture> {
     let movie = Movie::read(file)?;
     let description = movie.path_to_description()?.pop()?;
     let atom = movie.children(&description, DESCRIPTION_FIELDS).find(|atom| movie.is_named(atom, "clap"))?;
@@ -169,7 +169,7 @@ pub(super) fn aperture(file: &mut impl Source) -> Option<Aperture> {
 }
 
 /// The movie with an aperture added, if it ends the file and so is free to grow.
-pub(super) fn with_aperture(file: &mut impl Source, aperture: Aperture) -> Option<Patch> {
+pub(super) fn with_aperture(file: &mut impl ReadSeek, aperture: Aperture) -> Option<BytePatch> {
     const LENGTH: u32 = 40;
     let movie = Movie::read(file)?;
     let path = movie.path_to_description()?;

@@ -8,15 +8,15 @@ mod scene;
 mod search;
 mod weigh;
 
-use super::problem::{Problem, Target};
-use super::site::{Site, Source};
-use super::{HoleId, Limits, Method};
-use crate::picture::{Hole, Picture};
+use super::problem::{InpaintProblem, PixelTarget};
+use super::site::{Site, WarpedSource};
+use super::{HoleId, InpaintMethod, Limits};
+use crate::picture::{Hole, LevelPicture};
 use energy::{Energy, Mode};
-use motion::warp::{Filter, is_in_view, is_sound};
-use motion::{Motion, View};
+use motion::warp::{Interpolation, is_in_view, is_sound};
+use motion::{FlowPicture, Motion};
 use raster::{Fill, Grid, MotionField, Rect, Texel, Weighted};
-use scene::{Scene, WIDEST};
+use scene::{MatchScene, WIDEST};
 
 /// The neighbours' mean colours differ by this much, on some square of a site, if its motion has failed. The
 /// squares grow with a large scan, in which a slight shift of an edge is no failure.
@@ -49,7 +49,7 @@ impl Pin {
 
 /// Whether the two neighbours among the `sources` show different things. Squares are compared by their means,
 /// which grain and aliasing hardly move.
-pub fn has_failed(site: &Site, sources: &[Source], frame_width: usize) -> bool {
+pub fn has_failed(site: &Site, sources: &[WarpedSource], frame_width: usize) -> bool {
     let side = SQUARE * (frame_width / WIDEST).max(1);
     let mut neighbours = sources.iter().filter(|source| source.link.is_neighbour());
     let (Some(one), Some(other)) = (neighbours.next(), neighbours.next()) else { return false };
@@ -69,16 +69,16 @@ pub fn has_failed(site: &Site, sources: &[Source], frame_width: usize) -> bool {
 
 /// The hole as the paths through it would have it. None at the end of a shot, where no path has two ends.
 pub fn rematch(
-    pictures: &[Picture],
+    pictures: &[LevelPicture],
     motion: &Motion,
     (frame, index): HoleId,
     pins: &[Pin],
 
-    method: &Method,
+    method: &InpaintMethod,
 ) -> Option<Hole> {
     let (picture, tracks) = (&pictures[frame], [motion.track(frame, -1)?, motion.track(frame, 1)?]);
     let (hole, others) = (&picture.holes[index], tracks.map(|track| &pictures[track.link.to]));
-    let scene = Scene::new(picture, hole, others, tracks, pins, method.frame_width);
+    let scene = MatchScene::new(picture, hole, others, tracks, pins, method.frame_width);
     let (mut paths, pinned) = (search::paths(&scene), search::pinned(&scene));
     paths.extend(&pinned);
     let says = weigh::says(&scene, &paths);
@@ -94,7 +94,7 @@ pub fn rematch(
         let say = over_site(say);
         for side in 0..2 {
             let field = MotionField::filled(size, scene.in_scan(side, path[side]));
-            let seen = site.along(tracks[side].link, field, others[side], Filter::Cubic).warped;
+            let seen = site.along(tracks[side].link, field, others[side], Interpolation::Cubic).warped;
             let sums = sums.values_mut().iter_mut().zip(squares.values_mut());
             for ((sum, square), (seen, say)) in sums.zip(seen.values().iter().zip(say.values())) {
                 let say = if is_in_view(*seen) { say.0[side] } else { 0.0 };
@@ -109,9 +109,9 @@ pub fn rematch(
     });
 
     // The mixture is joined to its surroundings by its steps, as any other target is.
-    let mut problem = Problem::new(&site, picture, Mode::Inpaint);
+    let mut problem = InpaintProblem::new(&site, picture, Mode::Inpaint);
     problem.targets =
-        vec![problem.terms.iter().map(|term| Target::from_picture(&mixed, term, |_| 2.0)).collect()];
+        vec![problem.terms.iter().map(|term| PixelTarget::from_picture(&mixed, term, |_| 2.0)).collect()];
     site.start_from(&mixed);
     let energy = Energy { gamma: method.energy.gamma * STEPS_COUNT, ..method.energy };
     problem.minimise(&mut site.picture, &energy, Limits { reweights: 1, ..method.limits }, true);

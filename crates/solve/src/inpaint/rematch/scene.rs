@@ -1,9 +1,9 @@
 //! A hole and its two neighbours, at a size and in a layout that suit trying many shifts.
 
 use super::Pin;
-use crate::picture::{Hole, Picture};
-use motion::warp::{Destination, Filter, is_sound, reach, warp};
-use motion::{Track, View};
+use crate::picture::{Hole, LevelPicture};
+use motion::warp::{Destination, Interpolation, is_sound, reach, warp};
+use motion::{FlowPicture, LinkedFlow};
 use raster::stats::median;
 use raster::{Doubted, Grid, Lanes, Rect, Size, Texel};
 
@@ -20,13 +20,13 @@ pub const CELL: usize = 4;
 /// How far a path's end lies from where the motion around the hole leads.
 pub type Shift = [isize; 2];
 /// The shifts of its ends before and after.
-pub type Path = [Shift; 2];
+pub type EndShifts = [Shift; 2];
 
 /// Sixteen pixels of a row.
 #[derive(Clone, Copy)]
-pub struct Strip([Lanes; 3]);
+pub struct RowLanes([Lanes; 3]);
 
-impl Strip {
+impl RowLanes {
     /// The sum over the channels of the size of the difference.
     #[inline(always)]
     pub fn apart(self, other: Self) -> Lanes {
@@ -57,20 +57,20 @@ impl Planes {
     }
 
     #[inline(always)]
-    pub fn strip(&self, x: usize, y: usize) -> Strip {
+    pub fn strip(&self, x: usize, y: usize) -> RowLanes {
         let ([a, b, c], at) = (&self.channels, y * self.size.width + x);
-        Strip([Lanes::load(a, at), Lanes::load(b, at), Lanes::load(c, at)])
+        RowLanes([Lanes::load(a, at), Lanes::load(b, at), Lanes::load(c, at)])
     }
 
     /// One pixel, sixteen times.
     #[inline(always)]
-    pub fn repeated(&self, x: usize, y: usize) -> Strip {
+    pub fn repeated(&self, x: usize, y: usize) -> RowLanes {
         let Texel([a, b, c, _]) = self.at(x, y);
-        Strip([Lanes::splat(a), Lanes::splat(b), Lanes::splat(c)])
+        RowLanes([Lanes::splat(a), Lanes::splat(b), Lanes::splat(c)])
     }
 }
 
-pub struct Scene {
+pub struct MatchScene {
     /// The frame with its present repair, over whole strips and cells.
     pub here: Planes,
     /// How much each pixel counts as a known one, and as one of the hole.
@@ -84,19 +84,19 @@ pub struct Scene {
     /// What gives each neighbour the frame's brightness.
     pub tones: [Texel; 2],
     /// The pixel that each pin passes through, and its path.
-    pub pins: Vec<([f32; 2], Path)>,
+    pub pins: Vec<([f32; 2], EndShifts)>,
     /// The scene's place on its level, the motion around the hole there, and the scan's pixels for each of its own.
     rect: Rect,
-    usual: Path,
+    usual: EndShifts,
     scale: [f32; 2],
 }
 
-impl Scene {
+impl MatchScene {
     pub fn new(
-        picture: &Picture,
+        picture: &LevelPicture,
         hole: &Hole,
-        others: [&Picture; 2],
-        tracks: [&Track; 2],
+        others: [&LevelPicture; 2],
+        tracks: [&LinkedFlow; 2],
         pins: &[Pin],
         frame_width: usize,
     ) -> Self {
@@ -142,7 +142,7 @@ impl Scene {
             let path = [0, 1].map(|side| [0, 1].map(|axis| shift(side, axis).clamp(-400, 400)));
             ([0, 1].map(|axis| middle[axis] / scale[axis] - corner[axis] as f32), path)
         };
-        let pins: Vec<(_, Path)> = pins.iter().map(placed).collect();
+        let pins: Vec<(_, EndShifts)> = pins.iter().map(placed).collect();
         let farthest =
             pins.iter().flat_map(|(_, path)| path.as_flattened()).map(|shift| shift.unsigned_abs() + 8);
         let margin = farthest.fold(REACH, usize::max).next_multiple_of(2);
@@ -153,7 +153,13 @@ impl Scene {
         };
         let warped = [0, 1].map(|side| {
             let part = reach(rect, &fields[side], 2, whole);
-            warp(Destination::part(&crop(side, part), part, whole), rect, &fields[side], Filter::Cubic, None)
+            warp(
+                Destination::part(&crop(side, part), part, whole),
+                rect,
+                &fields[side],
+                Interpolation::Cubic,
+                None,
+            )
         });
         let tones = warped.each_ref().map(|warped| {
             let sound =
@@ -197,7 +203,7 @@ impl Scene {
 
     /// A strip of a neighbour, so far from where the motion around the hole takes it.
     #[inline(always)]
-    pub fn shifted(&self, side: usize, (x, y): (usize, usize), [dx, dy]: Shift) -> Strip {
+    pub fn shifted(&self, side: usize, (x, y): (usize, usize), [dx, dy]: Shift) -> RowLanes {
         self.sides[side]
             .strip((x + self.margin).wrapping_add_signed(dx), (y + self.margin).wrapping_add_signed(dy))
     }

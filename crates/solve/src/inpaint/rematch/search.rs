@@ -1,6 +1,6 @@
 //! Finds the straight paths that patches in and around a hole may have taken.
 
-use super::scene::{Path, Planes, Scene, Shift};
+use super::scene::{EndShifts, MatchScene, Planes, Shift};
 use raster::{Grid, Lanes, Size, vectorised};
 
 /// Patches are a strip wide and as high, and lie half of that apart.
@@ -29,7 +29,7 @@ fn halved(planes: &Planes, mirrored: bool) -> Planes {
 vectorised! {
     /// The best shift of each patch, at half size. The frame before is mirrored, so that a strip of each
     /// neighbour holds the two ends of sixteen paths.
-    fn best_shifts(scene: &Scene, [here, before, after]: [&Planes; 3]) -> Grid<Costs<Shift>> {
+    fn best_shifts(scene: &MatchScene, [here, before, after]: [&Planes; 3]) -> Grid<Costs<Shift>> {
         let (square, margin) = (APART / 2, scene.margin / 2);
         let squares = Size::new(here.size.width / square, here.size.height / square);
         let patches = Size::new(squares.width - 1, squares.height - 1);
@@ -81,7 +81,7 @@ vectorised! {
 
 vectorised! {
     /// How badly a path fits the patch that has this corner.
-    fn mismatch(scene: &Scene, (x, top): (usize, usize), path: Path) -> f32 {
+    fn mismatch(scene: &MatchScene, (x, top): (usize, usize), path: EndShifts) -> f32 {
         let mut sum = Lanes::ZERO;
         for y in top..top + PATCH {
             let (own, before, after) = (scene.here.strip(x, y), scene.shifted(0, (x, y), path[0]), scene.shifted(1, (x, y), path[1]));
@@ -95,12 +95,12 @@ vectorised! {
 
 /// Improves a path by single pixels, for so many `rounds`. Each of `moves` says which ends go together.
 fn improved(
-    scene: &Scene,
+    scene: &MatchScene,
     patch: (usize, usize),
-    mut path: Path,
+    mut path: EndShifts,
     moves: &[[isize; 2]],
     rounds: usize,
-) -> Path {
+) -> EndShifts {
     let mut least = mismatch(scene, patch, path);
     for _ in 0..rounds {
         let before = path;
@@ -126,10 +126,10 @@ fn share(weights: &Grid<f32>, (x, y): (usize, usize)) -> f32 {
 }
 
 /// The paths of all patches that reach into the hole, and that of the motion around it.
-pub fn paths(scene: &Scene) -> Vec<Path> {
+pub fn paths(scene: &MatchScene) -> Vec<EndShifts> {
     let halves = [halved(&scene.here, false), halved(&scene.sides[0], true), halved(&scene.sides[1], false)];
     let best = best_shifts(scene, halves.each_ref());
-    let mut paths = vec![Path::default()];
+    let mut paths = vec![EndShifts::default()];
     for (column, row) in best.size().rect().lattice(usize::MAX) {
         let patch = (column * APART, row * APART);
         if share(&scene.hole, patch) == 0.0 {
@@ -152,9 +152,9 @@ pub fn paths(scene: &Scene) -> Vec<Path> {
 
 /// The path of each pin. Its ends stay as far apart as the user put them, and any known pixels of its patch say
 /// how far along the way the thing had come.
-pub fn pinned(scene: &Scene) -> Vec<Path> {
+pub fn pinned(scene: &MatchScene) -> Vec<EndShifts> {
     let size = scene.here.size;
-    let path = |&([x, y], path): &([f32; 2], Path)| {
+    let path = |&([x, y], path): &([f32; 2], EndShifts)| {
         let patch = (
             (x as usize).saturating_sub(APART).min(size.width - PATCH),
             (y as usize).saturating_sub(APART).min(size.height - PATCH),

@@ -1,6 +1,6 @@
 //! Gives each path, and the present repair, a say in each cell of a hole.
 
-use super::scene::{CELL, Path, Scene, Strip};
+use super::scene::{CELL, EndShifts, MatchScene, RowLanes};
 use raster::{Grid, Lanes, Size, Texel, vectorised};
 
 /// Within this many pixels of a pin no other path has a say. Twice as far away, it only has better odds.
@@ -24,11 +24,11 @@ const ESTIMATED: f32 = 1.1;
 /// For each cell. A path's first two lanes are the says of its ends, and the repair's first lane is its own.
 pub struct Says {
     pub own: Grid<Texel>,
-    pub paths: Vec<(Path, Grid<Texel>)>,
+    pub paths: Vec<(EndShifts, Grid<Texel>)>,
 }
 
 /// Sums over each cell.
-struct Evidence {
+struct CellSums {
     /// On known pixels: the mismatch of the end before, of the end after and of the better one, and their count.
     ring: Grid<Texel>,
     /// In the hole: the mismatch of the two ends, that of the better one with the present repair, how much the ends
@@ -38,14 +38,14 @@ struct Evidence {
 
 vectorised! {
     /// With no path, that for the estimated motion.
-    fn gather(scene: &Scene, path: Option<Path>) -> Evidence {
+    fn gather(scene: &MatchScene, path: Option<EndShifts>) -> CellSums {
         let cells = Size::new(scene.here.size.width / CELL, scene.here.size.height / CELL);
         let mut sums = [Grid::filled(cells, Texel::ZERO), Grid::filled(cells, Texel::ZERO)];
         for row in 0..cells.height {
             for x in (0..scene.here.size.width).step_by(Lanes::COUNT) {
                 let mut down = [Lanes::ZERO; 8];
                 for y in row * CELL..(row + 1) * CELL {
-                    let (before, after, moving): (Strip, Strip, Lanes) = match path {
+                    let (before, after, moving): (RowLanes, RowLanes, Lanes) = match path {
                         None => (scene.warped[0].strip(x, y), scene.warped[1].strip(x, y), Lanes::ZERO),
                         Some([from, to]) => {
                             let (before, after) = (scene.shifted(0, (x, y), from), scene.shifted(1, (x, y), to));
@@ -68,7 +68,7 @@ vectorised! {
             }
         }
         let [ring, hole] = sums;
-        Evidence { ring, hole }
+        CellSums { ring, hole }
     }
 }
 
@@ -87,8 +87,8 @@ fn pooled(cells: &Grid<Texel>, share: f32) -> Grid<Texel> {
 }
 
 /// The odds of a path, and the later end's share of them.
-fn odds(scene: &Scene, path: Option<Path>) -> Grid<(f32, f32)> {
-    let Evidence { ring, hole } = gather(scene, path);
+fn odds(scene: &MatchScene, path: Option<EndShifts>) -> Grid<(f32, f32)> {
+    let CellSums { ring, hole } = gather(scene, path);
     let (ring, hole) = (pooled(&ring, 0.45), pooled(&hole, 3.0));
     Grid::from_fn(ring.size(), |x, y| {
         let (Texel([earlier, later, better, known]), Texel([apart, changed, moving, hidden])) =
@@ -103,7 +103,7 @@ fn odds(scene: &Scene, path: Option<Path>) -> Grid<(f32, f32)> {
 }
 
 /// `paths` must end with those of the scene's pins.
-pub fn says(scene: &Scene, paths: &[Path]) -> Says {
+pub fn says(scene: &MatchScene, paths: &[EndShifts]) -> Says {
     let mut all: Vec<_> =
         paths.iter().map(|&path| Some(path)).chain([None]).map(|path| odds(scene, path)).collect();
     let first_pin = paths.len() - scene.pins.len();
@@ -114,7 +114,7 @@ pub fn says(scene: &Scene, paths: &[Path]) -> Says {
             all.iter_mut().for_each(|odds| odds[(x, y)].0 /= total.max(f32::MIN_POSITIVE));
         };
         normalise(&|at, odds| if (first_pin..paths.len()).contains(&at) { odds * PINNED_ODDS } else { odds });
-        let hold = |&([across, down], _): &([f32; 2], Path)| {
+        let hold = |&([across, down], _): &([f32; 2], EndShifts)| {
             let [dx, dy] = [(x, across), (y, down)].map(|(cell, at)| (cell as f32 + 0.5) * CELL as f32 - at);
             (2.0 - (dx * dx + dy * dy).sqrt() / PINNED_RADIUS).clamp(0.0, 1.0)
         };

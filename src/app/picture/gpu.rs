@@ -6,7 +6,7 @@ use eframe::egui_wgpu::RenderState;
 use eframe::wgpu::{self, TextureFormat, TextureUsages};
 use egui::TextureId;
 
-use super::display::{self, Look};
+use super::display::{self, DisplayLook};
 use raster::{Frame, Size};
 use store::Key;
 
@@ -14,14 +14,14 @@ use store::Key;
 const ROW: usize = 8192;
 
 #[derive(Clone)]
-pub struct Card {
+pub struct GpuDisplay {
     state: RenderState,
     pipeline: wgpu::RenderPipeline,
 }
 
 /// A frame on the card, and the picture that is made of it.
 pub struct Surface {
-    card: Card,
+    card: GpuDisplay,
     frame: Option<Arc<Frame>>,
     /// Stand for the size and kind of the frames that it takes, and for what its table was made from.
     form: Key,
@@ -45,9 +45,9 @@ fn extent(size: Size) -> wgpu::Extent3d {
     wgpu::Extent3d { width: size.width as u32, height: size.height as u32, depth_or_array_layers: 1 }
 }
 
-impl Card {
+impl GpuDisplay {
     pub fn new(state: RenderState) -> Self {
-        let module = state.device.create_shader_module(wgpu::include_wgsl!("card.wgsl"));
+        let module = state.device.create_shader_module(wgpu::include_wgsl!("gpu.wgsl"));
         let pipeline = state.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some("display"),
             layout: None,
@@ -164,7 +164,13 @@ impl Card {
     }
 
     /// Converts a frame that it [`Self::takes`], on a `spare` surface if that fits. Only a new frame is sent again.
-    pub fn show(&self, frame: &Arc<Frame>, look: Look, crisp: bool, spare: Option<Surface>) -> Surface {
+    pub fn show(
+        &self,
+        frame: &Arc<Frame>,
+        look: DisplayLook,
+        crisp: bool,
+        spare: Option<Surface>,
+    ) -> Surface {
         let RenderState { device, queue, renderer, .. } = &self.state;
         let mut surface =
             spare.filter(|spare| spare.form == form_of(frame)).unwrap_or_else(|| self.surface(frame));

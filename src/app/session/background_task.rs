@@ -8,27 +8,27 @@ use crate::app::tasks::{Message, Tasks};
 use job::JobError;
 
 /// Dropping it cancels the work.
-pub struct Chore {
+pub struct BackgroundTask {
     /// Such as "Tracking".
     pub name: &'static str,
-    shared: Arc<Shared>,
+    shared: Arc<TaskProgress>,
 }
 
 #[derive(Default)]
-struct Shared {
+struct TaskProgress {
     cancel: AtomicBool,
     /// The bits of a float.
     done: AtomicU32,
 }
 
-impl Chore {
+impl BackgroundTask {
     /// `work` is given a flag that cancels it, and a way to tell the share of it that is done.
     pub fn begin<M: Message>(
         name: &'static str,
         tasks: &Tasks<M>,
         work: impl FnOnce(&AtomicBool, &(dyn Fn(f32) + Sync)) -> Result<M, JobError> + Send + 'static,
     ) -> Self {
-        let (shared, post) = (Arc::<Shared>::default(), tasks.post().clone());
+        let (shared, post) = (Arc::<TaskProgress>::default(), tasks.post().clone());
         let begun = Self { name, shared: shared.clone() };
         tasks.post().spawn(move || {
             let done = |share: f32| {
@@ -52,7 +52,7 @@ impl Chore {
     }
 }
 
-impl Drop for Chore {
+impl Drop for BackgroundTask {
     fn drop(&mut self) {
         self.shared.cancel.store(true, Ordering::Relaxed);
     }

@@ -8,7 +8,7 @@ use crate::app::icons::Icon;
 use crate::app::{widgets, wording};
 
 /// A number with a slider over its useful values, a field that takes any allowed one, and a reset.
-pub struct Knob {
+pub struct NumberSlider {
     pub name: &'static str,
     pub tip: &'static str,
     pub slider: RangeInclusive<f32>,
@@ -16,7 +16,7 @@ pub struct Knob {
     pub logarithmic: bool,
 }
 
-impl Knob {
+impl NumberSlider {
     pub fn show(self, ui: &mut Ui, value: &mut f32, usual: f32) {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 4.0;

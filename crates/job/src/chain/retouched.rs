@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::part::{Part, margin};
-use super::{Kept, Outcome, Repairs, Stretch, Watcher, Window};
+use super::part::{PartSolver, margin};
+use super::{Kept, Outcome, PlanWindow, Repairs, Stretch, Watcher};
 use crate::JobError;
-use crate::damage::{Damage, Extent};
+use crate::damage::{Damage, DamageExtent};
 use energy::Mode;
-use project::{Choice, Handwork};
+use project::{Alternative, Handwork};
 use raster::{Flaw, Rect};
 use solve::Repair;
 use store::Key;
@@ -21,7 +21,7 @@ const RING: usize = 6;
 const MOST_PARTS: usize = 12;
 
 /// A frame that has handwork on it or near it.
-pub(super) struct Touch<'a> {
+pub(super) struct RetouchedFrame<'a> {
     repairs: &'a Repairs<'a>,
     index: usize,
     /// Of that frame alone, with the actual damage. None if nothing is left to repair.
@@ -65,17 +65,20 @@ fn differences(a: &Damage, b: &Damage, whole: Rect) -> Vec<Rect> {
     [(a, b), (b, a)].map(missing).concat()
 }
 
-impl<'a> Touch<'a> {
+impl<'a> RetouchedFrame<'a> {
     /// None if the ground's outcome is the frame's.
     pub fn of(repairs: &'a Repairs, index: usize) -> Result<Option<Self>, JobError> {
-        let (job, window) = (repairs.job, Window::of(repairs.job, index).narrowed(index..index + 1));
+        let (job, window) = (repairs.job, PlanWindow::of(repairs.job, index).narrowed(index..index + 1));
         let is_near = || window.reach(job).any(|at| job.is_edited(at)) || job.handwork_key(index).is_some();
         if !job.has_handwork() || window.settings.energy.mode == Mode::Denoise || !is_near() {
             return Ok(None);
         }
         let (handwork, mut edits) = (job.handwork(index)?, Vec::new());
-        let stretch =
-            if job.damage(index)?.extent == Extent::None { None } else { window.plan(job)?.stretches.pop() };
+        let stretch = if job.damage(index)?.extent == DamageExtent::None {
+            None
+        } else {
+            window.plan(job)?.stretches.pop()
+        };
         for at in stretch.iter().flat_map(|stretch| stretch.frames.clone()).filter(|&at| job.is_edited(at)) {
             let rects = differences(&*repairs.ground.damage(at)?, &*job.damage(at)?, job.reel.size().rect());
             edits.extend(rects.into_iter().map(|rect| (at as isize - index as isize, rect)));
@@ -147,7 +150,7 @@ impl<'a> Touch<'a> {
         let (mut touched, mut kept): (Vec<_>, Vec<_>) = flaws.iter().partition(|flaw| {
             !old.contains(flaw)
                 || stale.iter().any(|rect| rect.meets(flaw.blob.rect))
-                || self.handwork.choice_for(&flaw.blob) != Choice::Both
+                || self.handwork.choice_for(&flaw.blob) != Alternative::Both
                 || self.handwork.pins.iter().any(|pin| pin.bears_on(flaw.blob.rect))
         });
         // An undone scratch would show the dirt that crosses it.
@@ -160,10 +163,10 @@ impl<'a> Touch<'a> {
     }
 
     /// Flaws that lie close together and are solved in one way make one part.
-    fn parts<'p>(&'p self, stretch: &'p Stretch, flaws: Vec<&Flaw>) -> Vec<Part<'p>> {
+    fn parts<'p>(&'p self, stretch: &'p Stretch, flaws: Vec<&Flaw>) -> Vec<PartSolver<'p>> {
         let size = self.repairs.job.reel.size();
         let gather = |near: usize| {
-            let mut groups: Vec<(Choice, Rect, Vec<Flaw>)> = Vec::new();
+            let mut groups: Vec<(Alternative, Rect, Vec<Flaw>)> = Vec::new();
             for &flaw in &flaws {
                 let (choice, mut rect, mut members) =
                     (self.handwork.choice_for(&flaw.blob), flaw.blob.rect, Vec::new());
@@ -185,10 +188,10 @@ impl<'a> Touch<'a> {
         }
         // Parts are laid down in order, and spots lie over scratches.
         groups.sort_by_key(|(.., flaws)| flaws.iter().all(|flaw| flaw.kind.scratch().is_none()));
-        let part = |(choice, rect, flaws): (Choice, Rect, Vec<Flaw>)| {
+        let part = |(choice, rect, flaws): (Alternative, Rect, Vec<Flaw>)| {
             let pins =
                 self.handwork.pins.iter().filter(|pin| flaws.iter().any(|flaw| pin.bears_on(flaw.blob.rect)));
-            Part { repairs: self.repairs, stretch, choice, rect, pins: pins.copied().collect(), flaws }
+            PartSolver { repairs: self.repairs, stretch, choice, rect, pins: pins.copied().collect(), flaws }
         };
         groups.into_iter().map(part).collect()
     }

@@ -14,22 +14,22 @@ const LONGEST_LINE: usize = 65_536;
 const LONGEST_SIDE: usize = 129;
 
 /// Turns a file's samples into a display's.
-pub struct Cube {
+pub struct Lut {
     pub name: String,
     pub key: Key,
-    line: Option<Table>,
+    line: Option<LutTable>,
     /// Red changes fastest.
-    lattice: Option<Table>,
+    lattice: Option<LutTable>,
 }
 
-struct Table {
+struct LutTable {
     side: usize,
     /// The inputs at its two ends.
     domain: [Texel; 2],
     values: Vec<Texel>,
 }
 
-impl Table {
+impl LutTable {
     /// For each channel, the entry at or below a colour, and the share of the way to the next.
     fn place(&self, colour: Texel) -> [(usize, f32); 3] {
         let [low, high] = self.domain.map(|end| end.0);
@@ -67,13 +67,13 @@ fn numbers<const N: usize>(words: &[&str]) -> Option<[f32; N]> {
 }
 
 /// What a file says, with the 1D table first in each pair.
-struct Parts {
+struct LutParts {
     sides: [Option<usize>; 2],
     domains: [[Texel; 2]; 2],
     values: Vec<Texel>,
 }
 
-impl Parts {
+impl LutParts {
     fn take(&mut self, words: &[&str]) -> Result<(), String> {
         let colour =
             |words| numbers(words).map(|[r, g, b]| Texel([r, g, b, 0.0])).ok_or("three numbers are wanted");
@@ -101,7 +101,7 @@ impl Parts {
     }
 }
 
-impl Cube {
+impl Lut {
     pub fn read(path: &Path) -> Result<Self, String> {
         let read = || {
             let file = std::fs::File::open(path).map_err(|error| error.to_string())?;
@@ -117,7 +117,7 @@ impl Cube {
 
     fn parse(name: &str, bytes: &[u8]) -> Result<Self, String> {
         let domains = [[Texel::ZERO, Texel([1.0; 4])]; 2];
-        let mut parts = Parts { sides: [None; 2], domains, values: Vec::new() };
+        let mut parts = LutParts { sides: [None; 2], domains, values: Vec::new() };
         let text = encoding_rs::UTF_8.decode(bytes).0;
         for (at, line) in
             text.lines().enumerate().flat_map(|(at, line)| line.split('\r').map(move |it| (at, it)))
@@ -127,7 +127,7 @@ impl Cube {
                 .take(&words)
                 .map_err(|why| format!("not a usable .cube table: in line {}, {why}", at + 1))?;
         }
-        let Parts { sides: [line, lattice], domains, mut values } = parts;
+        let LutParts { sides: [line, lattice], domains, mut values } = parts;
         let wanted = line.unwrap_or(0) + lattice.unwrap_or(0).pow(3);
         if wanted == 0 {
             return Err("not a .cube table: it has neither LUT_1D_SIZE nor LUT_3D_SIZE".into());
@@ -140,8 +140,8 @@ impl Cube {
         Ok(Self {
             name: name.into(),
             key: Key::of_bytes(bytes),
-            line: line.map(|side| Table { side, domain: domains[0], values }),
-            lattice: lattice.map(|side| Table { side, domain: domains[1], values: rest }),
+            line: line.map(|side| LutTable { side, domain: domains[0], values }),
+            lattice: lattice.map(|side| LutTable { side, domain: domains[1], values: rest }),
         })
     }
 
@@ -177,7 +177,7 @@ mod tests {
         "TITLE \"A # turn\"\n# so\nLUT_3D_SIZE 2\n\n0 0 0\n0 1 0\n0 0 1\n0 1 1\n1 0 0\n1 1 0\n1 0 1\n1 1 1\n";
 
     fn shown(bytes: &[u8], [red, green, blue]: [f32; 3]) -> Result<[f32; 3], String> {
-        let [red, green, blue, _] = Cube::parse("", bytes)?.of(Texel([red, green, blue, 0.0])).0;
+        let [red, green, blue, _] = Lut::parse("", bytes)?.of(Texel([red, green, blue, 0.0])).0;
         Ok([red, green, blue])
     }
 

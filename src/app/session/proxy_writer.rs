@@ -2,7 +2,7 @@
 
 use egui::Context;
 
-use super::repairs::Repairs;
+use super::repairs::LiveRepairs;
 use crate::app::latest::Latest;
 use crate::app::picture::Renderer;
 
@@ -11,21 +11,21 @@ use store::Key;
 /// No more frames than this are made ready, however small they are.
 const MOST: usize = 2000;
 
-pub struct Shelving {
+pub struct ProxyWriter {
     /// Each says how many frames of its size there is room for.
     pub(super) putting: Latest<usize>,
     /// Stands for what is being made ready, and how many of its frames have been seen to.
     progress: (Key, usize),
 }
 
-impl Shelving {
+impl ProxyWriter {
     pub fn new(ctx: &Context) -> Self {
         Self { putting: Latest::new(ctx), progress: Default::default() }
     }
 
     /// Goes on with the first frames of the range, as far as there is room. A frame that fails is decoded when it is
     /// played, as any other is. It begins again with each of the `analyses` that is made.
-    pub(super) fn go_on(&mut self, repairs: &Repairs, analyses: u64, shrink: usize, renderer: Renderer) {
+    pub(super) fn go_on(&mut self, repairs: &LiveRepairs, analyses: u64, shrink: usize, renderer: Renderer) {
         let key = Key::of((&repairs.restored, shrink, repairs.snapshot.edits(), analyses));
         if self.progress.0 != key {
             self.progress = (key, 0);
@@ -34,12 +34,12 @@ impl Shelving {
         for index in repairs.restored.clone().take(room).skip(self.progress.1) {
             if let Some(still) = repairs.finished(index)
                 && !repairs.snapshot.awaits_analysis(index)
-                && !renderer.is_shelved(&still, shrink)
+                && !renderer.has_proxy(&still, shrink)
             {
                 let renderer = renderer.clone();
                 if self
                     .putting
-                    .get(Key::of((key, index)), || move || renderer.shelve(&still, shrink))
+                    .get(Key::of((key, index)), || move || renderer.write_proxy(&still, shrink))
                     .is_none()
                 {
                     return;

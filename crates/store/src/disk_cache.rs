@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 use super::Key;
 
 /// Something that can wait on disk. It is read back by the same run of the program, so its form may change freely.
-pub trait Flat: Sized {
+pub trait DiskCacheable: Sized {
     fn parts(&self) -> (Vec<u8>, &[u8]);
 
     /// From its two parts, one after the other.
@@ -19,7 +19,7 @@ pub trait Flat: Sized {
 }
 
 /// The oldest things make room. The system removes the file when the program ends, however it ends.
-pub struct Shelf {
+pub struct DiskCache {
     folder: PathBuf,
     room: u64,
     /// Made when it is first needed. Whoever changes `places` holds this too.
@@ -51,7 +51,7 @@ impl Places {
     }
 }
 
-impl Shelf {
+impl DiskCache {
     /// `room` is in bytes.
     pub fn new(folder: PathBuf, room: u64) -> Self {
         Self { folder, room, file: Mutex::default(), places: Mutex::default() }
@@ -65,7 +65,7 @@ impl Shelf {
         self.places.lock().by_key.contains_key(&key)
     }
 
-    pub fn put(&self, key: Key, thing: &impl Flat) -> io::Result<()> {
+    pub fn put(&self, key: Key, thing: &impl DiskCacheable) -> io::Result<()> {
         let ((head, body), mut file) = (thing.parts(), self.file.lock());
         let length = (head.len() + body.len()) as u64;
         if self.has(key) || length > self.room {
@@ -87,7 +87,7 @@ impl Shelf {
     }
 
     /// What cannot be read back is made again, like anything else that is missing.
-    pub fn get<T: Flat>(&self, key: Key) -> Option<T> {
+    pub fn get<T: DiskCacheable>(&self, key: Key) -> Option<T> {
         let mut file = self.has(key).then(|| self.file.lock())?;
         let (place, file) = (self.places.lock().by_key.get(&key)?.clone(), file.as_mut()?);
         file.seek(SeekFrom::Start(place.start)).ok()?;
@@ -99,7 +99,7 @@ impl Shelf {
 mod tests {
     use super::*;
 
-    impl Flat for Vec<u8> {
+    impl DiskCacheable for Vec<u8> {
         fn parts(&self) -> (Vec<u8>, &[u8]) {
             (self[..1].to_vec(), &self[1..])
         }
@@ -113,16 +113,16 @@ mod tests {
     #[test]
     fn whatever_is_found_is_whole_and_the_file_keeps_to_its_room() {
         let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(2));
-        let (shelf, mut things) = (Shelf::new(folder.path().into(), 100), Vec::new());
+        let (cache, mut things) = (DiskCache::new(folder.path().into(), 100), Vec::new());
         for count in 0..200_u8 {
             things.push(vec![count; random.usize(1..30)]);
-            shelf.put(Key::of(things.len() - 1), &things[things.len() - 1]).unwrap();
+            cache.put(Key::of(things.len() - 1), &things[things.len() - 1]).unwrap();
             for (at, thing) in things.iter().enumerate() {
-                let found = shelf.get::<Vec<u8>>(Key::of(at));
+                let found = cache.get::<Vec<u8>>(Key::of(at));
                 assert!(found.map_or(at + 2 < things.len(), |found| found == *thing), "{at} of {count}");
             }
         }
-        assert!(shelf.file.lock().as_ref().unwrap().metadata().unwrap().len() <= 100);
+        assert!(cache.file.lock().as_ref().unwrap().metadata().unwrap().len() <= 100);
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), usize::from(cfg!(windows)));
     }
 }

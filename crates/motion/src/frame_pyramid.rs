@@ -4,16 +4,16 @@ use std::sync::{Arc, OnceLock};
 
 use super::Pyramid;
 use raster::{Doubted, Fill, Frame, Grid, Mask, Rect, Size, crop_filled, resize_rows};
-use store::{Key, Weigh};
+use store::{Cacheable, Key};
 
 /// A picture between which and others motion can be found.
-pub trait View: Sync {
+pub trait FlowPicture: Sync {
     fn size(&self) -> Size;
     fn crop(&self, rect: Rect) -> Grid<Doubted>;
 }
 
 /// A frame, its mask and its pyramid. It can be kept from one window or solve to the next.
-pub struct Prepared {
+pub struct FramePyramid {
     frame: Arc<Frame>,
     mask: Option<Mask>,
     blotches: Vec<Fill>,
@@ -25,13 +25,13 @@ pub struct Prepared {
 
 /// One level of a frame's pyramid. A pixel's doubt is its share of damage.
 #[derive(Clone, Copy)]
-pub struct Level<'a> {
-    prepared: &'a Prepared,
+pub struct PyramidLevel<'a> {
+    prepared: &'a FramePyramid,
     /// None at level 0.
     shrunk: Option<&'a Grid<Doubted>>,
 }
 
-impl View for Level<'_> {
+impl FlowPicture for PyramidLevel<'_> {
     fn size(&self) -> Size {
         self.shrunk.map_or(self.prepared.frame.size(), Grid::size)
     }
@@ -52,7 +52,7 @@ pub fn contents(frame: &Frame) -> Key {
     ))
 }
 
-impl Prepared {
+impl FramePyramid {
     /// `mask` must have the frame's size.
     pub fn new(frame: Arc<Frame>, mask: Option<Mask>, pyramid: impl Into<Pyramid>) -> Self {
         let mask = mask.filter(Mask::any);
@@ -84,8 +84,8 @@ impl Prepared {
     }
 
     /// Level 0 is the scan.
-    pub fn level(&self, index: usize) -> Level<'_> {
-        Level { prepared: self, shrunk: index.checked_sub(1).map(|above| &self.pyramid[above]) }
+    pub fn level(&self, index: usize) -> PyramidLevel<'_> {
+        PyramidLevel { prepared: self, shrunk: index.checked_sub(1).map(|above| &self.pyramid[above]) }
     }
 
     /// A smooth first fill of each blotch. The numerics see this, and never what the mask hides.
@@ -144,7 +144,7 @@ impl Prepared {
     }
 }
 
-impl Weigh for Prepared {
+impl Cacheable for FramePyramid {
     /// With the frame's.
     fn bytes(&self) -> usize {
         let texels =

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::Prepared;
+use super::FramePyramid;
 use raster::{Grid, Rect, Size};
 
 /// The most pixels at which corners are followed.
@@ -21,21 +21,21 @@ const LIKENESS: f32 = 0.75;
 
 /// A point of one frame and its motion to another, in the scan's pixels.
 #[derive(Clone, Copy, Debug)]
-pub struct Tie {
+pub struct CornerMatch {
     pub at: [f32; 2],
     pub step: [f32; 2],
 }
 
 /// A frame's brightness at each size, and its corners.
-pub struct Landmarks {
+pub struct CornerFeatures {
     levels: Vec<Grid<f32>>,
     corners: Vec<[f32; 2]>,
     /// The scan's pixels for each of the first level's.
     scale: [f32; 2],
 }
 
-impl Landmarks {
-    pub fn of(prepared: &Prepared) -> Self {
+impl CornerFeatures {
+    pub fn of(prepared: &FramePyramid) -> Self {
         let (scan, luma) = (prepared.frame().size(), prepared.frame().layout().luma());
         let finest = prepared.coarse(PIXELS).map(|texel| texel.colour().dot(luma));
         let scale = [
@@ -97,11 +97,12 @@ impl Landmarks {
     }
 
     /// The corners that are found again in another frame of the same size.
-    pub fn ties(&self, other: &Self) -> Vec<Tie> {
+    pub fn ties(&self, other: &Self) -> Vec<CornerMatch> {
         let tie = |&corner: &[f32; 2]| {
             let (step, likeness) = self.follow(other, corner, [0.0; 2], 0..usize::MAX);
             let at = [0, 1].map(|axis| (corner[axis] + 0.5) * self.scale[axis] - 0.5);
-            (likeness > LIKENESS).then(|| Tie { at, step: [0, 1].map(|axis| step[axis] * self.scale[axis]) })
+            (likeness > LIKENESS)
+                .then(|| CornerMatch { at, step: [0, 1].map(|axis| step[axis] * self.scale[axis]) })
         };
         self.corners.iter().filter_map(tie).collect()
     }

@@ -5,37 +5,40 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::whole::Whole;
-use super::{Analysing, Analysis, Repairs, Watcher};
+use super::whole::WholeFrameStage;
+use super::{Analysing, Repairs, ShotAnalysis, Watcher};
 use crate::{Job, JobError};
 use motion::Stop;
-use ops::{About, Frames, Listed, Parts, Picture, Shot, Stopped, Table, Values};
+use ops::{
+    AnalysisTable, AnyOperation, FrameSource, OperationInfo, Picture, PictureParts, ShotFrames, Stopped,
+    Values,
+};
 use raster::{Frame, Grid, Rect, Size, Texel, resize_rows};
 use store::Key;
 
 /// An operation that is ready to render a shot.
-pub(super) struct Step {
-    pub operation: &'static dyn Listed,
+pub(super) struct ReadyOperation {
+    pub operation: &'static dyn AnyOperation,
     pub values: Values,
-    pub table: Arc<Table>,
+    pub table: Arc<AnalysisTable>,
     /// Stands for all of these.
     pub key: Key,
 }
 
 /// What the first operation is given.
 #[derive(Clone, Copy)]
-enum Input<'a> {
-    Repaired(&'a Whole<'a>),
+enum OperationInput<'a> {
+    Repaired(&'a WholeFrameStage<'a>),
     /// For the analysis of this operation.
-    Scanned(&'a Repairs<'a>, &'static About),
+    Scanned(&'a Repairs<'a>, &'static OperationInfo),
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Through<'a> {
-    input: Input<'a>,
+pub(super) struct OperationStage<'a> {
+    input: OperationInput<'a>,
     job: &'a Job,
-    analysis: &'a Analysis,
-    steps: &'a [Step],
+    analysis: &'a ShotAnalysis,
+    steps: &'a [ReadyOperation],
     size: Size,
     /// Whether a picture will be asked for again, and so is worth a place in the store.
     is_kept: bool,
@@ -59,35 +62,35 @@ fn picture_of(frame: &Frame, part: Rect, size: Size) -> Picture {
     Picture(texels)
 }
 
-impl<'a> Through<'a> {
+impl<'a> OperationStage<'a> {
     pub fn repaired(
-        whole: &'a Whole,
-        analysis: &'a Analysis,
-        steps: &'a [Step],
+        whole: &'a WholeFrameStage,
+        analysis: &'a ShotAnalysis,
+        steps: &'a [ReadyOperation],
         watcher: &'a dyn Watcher,
     ) -> Self {
-        let (input, job) = (Input::Repaired(whole), whole.repairs.job);
+        let (input, job) = (OperationInput::Repaired(whole), whole.repairs.job);
         Self { input, job, analysis, steps, size: area_of(job).size(), is_kept: false, watcher }
     }
 
     /// What the operation that is `about` to be analysed sees.
     pub fn survey(
         repairs: &'a Repairs,
-        analysis: &'a Analysis,
-        steps: &'a [Step],
-        about: &'static About,
+        analysis: &'a ShotAnalysis,
+        steps: &'a [ReadyOperation],
+        about: &'static OperationInfo,
         watcher: &'a dyn Watcher,
     ) -> Self {
         let mut size = area_of(repairs.job).size();
         while size.area() > about.surveyed {
             size = size.shrunk(2);
         }
-        let input = Input::Scanned(repairs, about);
+        let input = OperationInput::Scanned(repairs, about);
         Self { input, job: repairs.job, analysis, steps, size, is_kept: true, watcher }
     }
 
     /// Shows the shot to an operation. How far it has read is an analysis's progress.
-    pub fn run<T>(&self, work: impl FnOnce(&Shot) -> Result<T, Stopped>) -> Result<T, JobError> {
+    pub fn run<T>(&self, work: impl FnOnce(&ShotFrames) -> Result<T, Stopped>) -> Result<T, JobError> {
         let frames = Counted { through: self, read: AtomicUsize::new(0) };
         self.shown_as(&frames, work).map_err(|stopped| self.error_of(stopped))
     }
@@ -115,28 +118,29 @@ impl<'a> Through<'a> {
     pub fn key_of(&self, at: usize) -> Result<Key, JobError> {
         let (frames, steps) = (&self.analysis.frames, Vec::from_iter(self.steps.iter().map(|step| step.key)));
         let inputs = match self.input {
-            Input::Scanned(repairs, _) => vec![repairs.scanned_key(frames.start + at)?],
-            Input::Repaired(whole) => {
+            OperationInput::Scanned(repairs, _) => vec![repairs.scanned_key(frames.start + at)?],
+            OperationInput::Repaired(whole) => {
                 let reach: usize = self.steps.iter().map(|step| step.operation.about().reach).sum();
                 let near = at.saturating_sub(reach)..frames.len().min(at + reach + 1);
                 near.map(|at| whole.repaired_key(frames.start + at)).collect::<Result<_, _>>()?
             }
         };
-        let (is_survey, at) = (matches!(self.input, Input::Scanned(..)), (!steps.is_empty()).then_some(at));
+        let (is_survey, at) =
+            (matches!(self.input, OperationInput::Scanned(..)), (!steps.is_empty()).then_some(at));
         Ok(Key::of((is_survey, steps, at, inputs, area_of(self.job), self.size)))
     }
 
     fn frame(&self, at: usize) -> Result<Arc<Frame>, JobError> {
         let index = self.analysis.frames.start + at;
         match self.input {
-            Input::Repaired(whole) => whole.repaired(index, self.watcher),
-            Input::Scanned(repairs, _) => repairs.scanned(index, self.watcher),
+            OperationInput::Repaired(whole) => whole.repaired(index, self.watcher),
+            OperationInput::Scanned(repairs, _) => repairs.scanned(index, self.watcher),
         }
     }
 
-    fn shown_as<T>(&self, frames: &dyn Frames, work: impl FnOnce(&Shot) -> T) -> T {
+    fn shown_as<T>(&self, frames: &dyn FrameSource, work: impl FnOnce(&ShotFrames) -> T) -> T {
         let (reel, cancelled) = (&self.job.reel, || self.watcher.cancelled());
-        work(&Shot {
+        work(&ShotFrames {
             numbers: &self.analysis.numbers,
             frames,
             size: self.size,
@@ -165,7 +169,7 @@ impl<'a> Through<'a> {
     }
 }
 
-impl Frames for Through<'_> {
+impl FrameSource for OperationStage<'_> {
     fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
         // A frame that the store has already is quickly turned into a picture of its own size.
         if self.is_kept && !(self.steps.is_empty() && self.size == area_of(self.job).size()) {
@@ -175,7 +179,7 @@ impl Frames for Through<'_> {
         }
     }
 
-    fn parts(&self, at: usize) -> Result<Parts, Stopped> {
+    fn parts(&self, at: usize) -> Result<PictureParts, Stopped> {
         let area = area_of(self.job);
         if !self.steps.is_empty() || self.size != area.size() {
             return Ok(self.picture(at)?.parts());
@@ -197,14 +201,14 @@ impl Frames for Through<'_> {
 
 /// Tells the watcher how far an analysis has read.
 struct Counted<'a> {
-    through: &'a Through<'a>,
+    through: &'a OperationStage<'a>,
     read: AtomicUsize,
 }
 
 impl Counted<'_> {
-    fn reading(&self, at: usize) -> &Through<'_> {
-        let Through { input, analysis, watcher, .. } = self.through;
-        if let Input::Scanned(_, about) = input
+    fn reading(&self, at: usize) -> &OperationStage<'_> {
+        let OperationStage { input, analysis, watcher, .. } = self.through;
+        if let OperationInput::Scanned(_, about) = input
             && self.read.fetch_max(at + 1, Ordering::Relaxed) <= at
         {
             watcher.analysing(Analysing { what: about.label, done: at + 1, of: Some(analysis.frames.len()) });
@@ -213,12 +217,12 @@ impl Counted<'_> {
     }
 }
 
-impl Frames for Counted<'_> {
+impl FrameSource for Counted<'_> {
     fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
         self.reading(at).picture(at)
     }
 
-    fn parts(&self, at: usize) -> Result<Parts, Stopped> {
+    fn parts(&self, at: usize) -> Result<PictureParts, Stopped> {
         self.reading(at).parts(at)
     }
 

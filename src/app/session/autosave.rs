@@ -6,14 +6,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::app::home::{Home, Slot};
-use project::{Error, Findings, Journal, Project, ProjectFile};
+use crate::app::home::{Home, RecoverySlot};
+use project::{Findings, Project, ProjectError, ProjectFile, RecoveryJournal};
 use store::Key;
 
-pub struct Keeper {
+pub struct Autosave {
     file: Option<ProjectFile>,
-    slot: Slot,
-    journal: Journal,
+    slot: RecoverySlot,
+    journal: RecoveryJournal,
     /// A whole project that the first release left for recovery, until its work is taken up or discarded.
     left_over: Option<PathBuf>,
     /// Whether recovered work is on offer, and has been neither taken up nor discarded.
@@ -29,10 +29,10 @@ pub struct Recovered {
     pub unsaved: [usize; 3],
 }
 
-impl Keeper {
+impl Autosave {
     /// `base` is the project as it opens, and `origin` stands for the file that it came from.
-    pub fn new(file: Option<ProjectFile>, slot: Slot, base: Project, origin: Key) -> Self {
-        let journal = Journal::new(slot.journal.clone(), base.into(), origin);
+    pub fn new(file: Option<ProjectFile>, slot: RecoverySlot, base: Project, origin: Key) -> Self {
+        let journal = RecoveryJournal::new(slot.journal.clone(), base.into(), origin);
         Self { file, left_over: slot.left_over(), slot, journal, is_offering: false }
     }
 
@@ -64,7 +64,7 @@ impl Keeper {
     }
 
     /// Brings the journal up to `project`, or removes it if nothing is unsaved.
-    pub fn keep(&mut self, project: &Arc<Project>) -> Result<(), Error> {
+    pub fn keep(&mut self, project: &Arc<Project>) -> Result<(), ProjectError> {
         if project != self.journal.base() {
             self.journal.keep(project)?;
             self.end_offer();
@@ -85,7 +85,7 @@ impl Keeper {
         self.left_over.take().and_then(|file| fs::remove_file(file).ok());
     }
 
-    pub fn keep_findings(&self, findings: &Findings) -> Result<(), Error> {
+    pub fn keep_findings(&self, findings: &Findings) -> Result<(), ProjectError> {
         self.file.iter().try_for_each(|file| file.keep(findings))
     }
 
@@ -101,7 +101,7 @@ impl Keeper {
         project: &Arc<Project>,
         findings: &Findings,
         home: &Home,
-    ) -> Result<(), Error> {
+    ) -> Result<(), ProjectError> {
         let origin = match &mut self.file {
             Some(file) if file.is_at(path) => file.save(project, findings)?,
             _ => {
@@ -112,7 +112,7 @@ impl Keeper {
             }
         };
         self.discard();
-        self.journal = Journal::new(self.slot.journal.clone(), project.clone(), origin);
+        self.journal = RecoveryJournal::new(self.slot.journal.clone(), project.clone(), origin);
         Ok(())
     }
 }
