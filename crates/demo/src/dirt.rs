@@ -41,7 +41,7 @@ fn hair(canvas: &mut Canvas, dice: &mut SeededNoise, mut joint: CanvasPoint) {
 }
 
 /// The frame with dirt on it, and the mask of that dirt.
-pub fn soil(clean: &Frame, frame: usize, amount: f32) -> (Frame, Mask) {
+pub(crate) fn soil(clean: &Frame, frame: usize, amount: f32) -> (Frame, Mask) {
     let size = clean.size();
     let pixel = (size.area() as f32).sqrt().recip() * 4.0 / 3.0;
     let (width, height) = (size.width as f32 * pixel, size.height as f32 * pixel);

@@ -27,7 +27,7 @@ fn grain(frame: usize, y: usize, width: usize) -> Vec<Texel> {
 }
 
 /// The picture as it sits in the gate: shifted, and turned a little.
-pub fn in_gate(mut picture: Grid<Colour>, frame: usize, demo: &Demo) -> Grid<Colour> {
+pub(crate) fn in_gate(mut picture: Grid<Colour>, frame: usize, demo: &Demo) -> Grid<Colour> {
     if demo.weave == 0.0 {
         return picture;
     }
@@ -44,7 +44,7 @@ pub fn in_gate(mut picture: Grid<Colour>, frame: usize, demo: &Demo) -> Grid<Col
     picture
 }
 
-pub fn expose(picture: Grid<Colour>, frame: usize, demo: &Demo) -> Frame {
+pub(crate) fn expose(picture: Grid<Colour>, frame: usize, demo: &Demo) -> Frame {
     let Size { width, height } = picture.size();
     let gain = 1.0 + demo.flicker * signed(91, frame as i32, 0);
     let off_centre = |position: usize, count: usize| ((2 * position + 1) as f32 / count as f32 - 1.0).powi(2);

@@ -6,7 +6,7 @@ use super::noise::{SeededNoise, smooth};
 const SHADOW: Colour = rgb(0x131D1C);
 
 /// A distant fir, shaded from its tip to its foot.
-pub fn fir(canvas: &mut Canvas, [x, y]: CanvasPoint, height: f32, [tip, foot]: [Colour; 2]) {
+pub(crate) fn fir(canvas: &mut Canvas, [x, y]: CanvasPoint, height: f32, [tip, foot]: [Colour; 2]) {
     canvas.paint([x - 0.3 * height, y - height], [x + 0.3 * height, y], 0.0, |at| {
         let down = ((at.y - y) / height + 1.0).max(0.0);
         let tiers =
@@ -47,7 +47,7 @@ fn spruce(canvas: &mut Canvas, dice: &mut SeededNoise, [x, y]: CanvasPoint, heig
 }
 
 /// The near bank, with its spruces and grasses.
-pub fn bank(canvas: &mut Canvas) {
+pub(crate) fn bank(canvas: &mut Canvas) {
     let ground = |x: f32| {
         1.035 - 0.135 * ramp(0.15, 0.95, x) - 0.085 * ramp(-0.4, -1.0, x) + 0.02 * smooth(51, 7.0 * x, 0.4)
     };
@@ -125,7 +125,7 @@ fn branch(
 }
 
 /// Birch boughs that hang into the top left corner.
-pub fn boughs(canvas: &mut Canvas) {
+pub(crate) fn boughs(canvas: &mut Canvas) {
     let mut dice = SeededNoise::new(61);
     for (start, angle, length) in
         [([-1.02, -0.05], 0.12, 0.5), ([-1.2, 0.0], 0.2, 0.46), ([-1.5, -0.02], 0.15, 0.5)]

@@ -5,7 +5,7 @@ use super::foliage::fir;
 use super::noise::SeededNoise;
 use super::sky::{air, glow};
 
-pub const WATERLINE: f32 = 0.815;
+pub(crate) const WATERLINE: f32 = 0.815;
 
 fn bump(x: f32, centre: f32, width: f32) -> f32 {
     (-((x - centre) / width).powi(2)).exp()
@@ -39,7 +39,7 @@ fn relief(at: PixelCentre, seed: u32, frequency: f32) -> f32 {
     (height(at.moved(0.003, 0.001)) - height(at)) / (0.003 * frequency)
 }
 
-pub fn mountains(canvas: &mut Canvas) {
+pub(crate) fn mountains(canvas: &mut Canvas) {
     let far = |at: PixelCentre| {
         0.435
             - 0.07 * bump(at.x, -0.85, 0.22)
@@ -102,17 +102,17 @@ impl Wood {
     }
 }
 
-pub fn hills(canvas: &mut Canvas) {
+pub(crate) fn hills(canvas: &mut Canvas) {
     Wood { seed: 21, floor: 0.535, rise: 0.075, tree: 0.013, haze: 0.46 }.paint(canvas);
     Wood { seed: 25, floor: 0.635, rise: 0.125, tree: 0.022, haze: 0.32 }.paint(canvas);
 }
 
-pub fn shore(canvas: &mut Canvas) {
+pub(crate) fn shore(canvas: &mut Canvas) {
     Wood { seed: 31, floor: 0.775, rise: 0.14, tree: 0.045, haze: 0.15 }.paint(canvas);
 }
 
 /// Rippled water that mirrors `scenery`.
-pub fn lake(canvas: &mut Canvas, scenery: impl Fn(CanvasPoint) -> Colour + Sync) {
+pub(crate) fn lake(canvas: &mut Canvas, scenery: impl Fn(CanvasPoint) -> Colour + Sync) {
     canvas.wash(|at| {
         let near = (at.y - WATERLINE).max(0.0);
         let surface = PixelCentre { x: at.x / (0.6 + 4.0 * near), y: (near + 0.07).ln() * 0.15, ..at };

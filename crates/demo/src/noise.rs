@@ -4,7 +4,7 @@ use super::canvas::{PixelCentre, ramp};
 
 /// 64 well-mixed bits for a lattice point.
 #[inline]
-pub fn hash(seed: u32, x: i32, y: i32) -> u64 {
+pub(crate) fn hash(seed: u32, x: i32, y: i32) -> u64 {
     let key = (u64::from(x as u32) << 32 | u64::from(y as u32))
         ^ u64::from(seed).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     let mixed = (key ^ key >> 31).wrapping_mul(0xD6E8_FEB8_6659_FD93);
@@ -14,13 +14,13 @@ pub fn hash(seed: u32, x: i32, y: i32) -> u64 {
 
 /// A number from −1 to 1 for a lattice point.
 #[inline]
-pub fn signed(seed: u32, x: i32, y: i32) -> f32 {
+pub(crate) fn signed(seed: u32, x: i32, y: i32) -> f32 {
     f32::from(hash(seed, x, y) as i16) / 32768.0
 }
 
 /// Gradient noise with features one unit across, mostly between −½ and ½.
 #[inline]
-pub fn smooth(seed: u32, x: f32, y: f32) -> f32 {
+pub(crate) fn smooth(seed: u32, x: f32, y: f32) -> f32 {
     let floor = |v: f32| v as i32 - i32::from(v < 0.0);
     let (column, row) = (floor(x), floor(y));
     let (u, v) = (x - column as f32, y - row as f32);
@@ -35,12 +35,12 @@ pub fn smooth(seed: u32, x: f32, y: f32) -> f32 {
 
 impl PixelCentre {
     /// Octaves of noise, the first with `frequency` features to a unit across and down.
-    pub fn fractal(self, seed: u32, frequency: [f32; 2], octaves: u32) -> f32 {
+    pub(crate) fn fractal(self, seed: u32, frequency: [f32; 2], octaves: u32) -> f32 {
         self.octaves(seed, frequency, octaves, |noise| noise)
     }
 
     /// Like [`Self::fractal`], but with sharp crests. Negated, it has round billows.
-    pub fn ridged(self, seed: u32, frequency: [f32; 2], octaves: u32) -> f32 {
+    pub(crate) fn ridged(self, seed: u32, frequency: [f32; 2], octaves: u32) -> f32 {
         self.octaves(seed, frequency, octaves, |noise| 0.4 - 2.0 * noise.abs())
     }
 
@@ -64,22 +64,22 @@ impl PixelCentre {
 }
 
 /// A repeatable stream of numbers.
-pub struct SeededNoise {
+pub(crate) struct SeededNoise {
     seed: u32,
     thrown: i32,
 }
 
 impl SeededNoise {
-    pub fn new(seed: u32) -> Self {
+    pub(crate) fn new(seed: u32) -> Self {
         Self { seed, thrown: 0 }
     }
 
-    pub fn between(&mut self, low: f32, high: f32) -> f32 {
+    pub(crate) fn between(&mut self, low: f32, high: f32) -> f32 {
         self.thrown += 1;
         low + (high - low) * 0.5 * (1.0 + signed(self.seed, self.thrown, -1))
     }
 
-    pub fn chance(&mut self, probability: f32) -> bool {
+    pub(crate) fn chance(&mut self, probability: f32) -> bool {
         self.between(0.0, 1.0) < probability
     }
 }

@@ -29,7 +29,7 @@ struct SceneLayer {
 }
 
 /// Sheets from the farthest to the nearest.
-pub struct DemoScene {
+pub(crate) struct DemoScene {
     sheets: Vec<SceneLayer>,
     size: Size,
     pixel: f32,
@@ -38,7 +38,7 @@ pub struct DemoScene {
 type PaintFn = fn(&mut Canvas);
 
 impl DemoScene {
-    pub fn new(size: Size) -> Self {
+    pub(crate) fn new(size: Size) -> Self {
         let pixel = 1.0 / (size.height as f32).max(size.width as f32 / WIDEST);
         let blank = |parallax: f32, down: Range<f32>| {
             let reach = (0.5 * size.width as f32 + 3.0) * pixel + SWING[0] * parallax.max(BRIDGE) + 0.02;
@@ -81,7 +81,7 @@ impl DemoScene {
         ]
     }
 
-    pub fn picture(&self, frame: usize) -> Grid<Colour> {
+    pub(crate) fn picture(&self, frame: usize) -> Grid<Colour> {
         let mut picture = Grid::filled(self.size, sky::HAZE);
         picture.values_mut().par_chunks_mut(self.size.width).enumerate().for_each(|(y, row)| {
             for sheet in &self.sheets {
@@ -93,7 +93,7 @@ impl DemoScene {
     }
 
     /// The motion of the nearest sheet that is mostly opaque at each pixel.
-    pub fn motion(&self, from: usize, to: usize) -> MotionField {
+    pub(crate) fn motion(&self, from: usize, to: usize) -> MotionField {
         let mut field = Grid::filled(self.size, [0.0; 2]);
         field.values_mut().par_chunks_mut(self.size.width).enumerate().for_each(|(y, row)| {
             for (depth, sheet) in self.sheets.iter().enumerate() {

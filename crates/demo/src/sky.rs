@@ -2,21 +2,21 @@
 
 use super::canvas::{Canvas, CanvasPoint, Colour, PixelCentre, mix, ramp, rgb};
 
-pub const SUN: CanvasPoint = [-0.40, 0.385];
-pub const HAZE: Colour = rgb(0xEDBF92);
+pub(crate) const SUN: CanvasPoint = [-0.40, 0.385];
+pub(crate) const HAZE: Colour = rgb(0xEDBF92);
 
 /// How much of the sun's glow, which fades over `reach`, falls on a point.
-pub fn glow(at: PixelCentre, reach: f32) -> f32 {
+pub(crate) fn glow(at: PixelCentre, reach: f32) -> f32 {
     let (dx, dy) = (0.72 * (at.x - SUN[0]) / reach, (at.y - SUN[1]) / reach);
     1.0 / (1.0 + dx * dx + dy * dy)
 }
 
 /// The colour of the air between the eye and the land.
-pub fn air(at: PixelCentre) -> Colour {
+pub(crate) fn air(at: PixelCentre) -> Colour {
     mix(rgb(0xB9A09E), rgb(0xFFD391), 1.05 * glow(at, 0.42))
 }
 
-pub fn paint(canvas: &mut Canvas) {
+pub(crate) fn paint(canvas: &mut Canvas) {
     canvas.wash(|at| {
         let high = mix(rgb(0x3F6672), rgb(0x93A5A0), ramp(-0.12, 0.26, at.y));
         let clear = mix(high, rgb(0xF2B681), ramp(0.10, 0.46, at.y));

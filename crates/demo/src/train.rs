@@ -117,7 +117,7 @@ fn steam(canvas: &mut Canvas) {
     }
 }
 
-pub fn painted(pixel: f32) -> Canvas {
+pub(crate) fn painted(pixel: f32) -> Canvas {
     let margin = 3.0 * pixel;
     let mut canvas =
         Canvas::new(FRONT - 0.92 - margin..FRONT + 0.02 + margin, 0.1..DECK + 0.01 + margin, pixel);

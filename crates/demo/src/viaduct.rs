@@ -6,7 +6,7 @@ use super::noise::signed;
 use super::sky::{SUN, air, glow};
 
 /// The top of the parapet.
-pub const DECK: f32 = 0.562;
+pub(crate) const DECK: f32 = 0.562;
 /// The distance from one pier to the next, the arches' radius and the height at which they spring.
 const BAY: f32 = 0.205;
 const RADIUS: f32 = 0.083;
@@ -60,7 +60,7 @@ fn soffit(at: PixelCentre) -> Colour {
     lit(stone, masonry(at, 78, [at.x, at.y], [0.008, 0.0088]) + 0.3 * at.fractal(79, [90.0, 60.0], 2))
 }
 
-pub fn paint(canvas: &mut Canvas) {
+pub(crate) fn paint(canvas: &mut Canvas) {
     canvas.wash(|at| {
         let (x, _) = bay(at.x);
         let solid = at.inside(DECK - at.y) * at.inside(at.y - WATERLINE - 0.02);

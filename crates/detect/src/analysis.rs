@@ -22,7 +22,7 @@ pub(super) struct Finding {
 
 impl Finding {
     /// One that is marked at the sensitivity that it `needs`, and at any higher.
-    pub fn new(blob: Blob, kind: FlawKind, is_bright: bool, needs: f32) -> Self {
+    pub(crate) fn new(blob: Blob, kind: FlawKind, is_bright: bool, needs: f32) -> Self {
         Self { flaw: Flaw { blob, kind }, is_bright, marked: needs..f32::INFINITY }
     }
 
@@ -42,7 +42,7 @@ impl Finding {
     }
 
     /// Has it need at least this sensitivity.
-    pub fn doubt(&mut self, needs: f32) {
+    pub(crate) fn doubt(&mut self, needs: f32) {
         self.marked.start = self.marked.start.max(needs);
     }
 }

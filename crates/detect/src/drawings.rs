@@ -16,7 +16,7 @@ const FIGURE: f32 = 0.05;
 const IN_A_FIGURE: f32 = 0.95;
 
 /// Doubts what was found in or near the parts of a frame that were drawn anew.
-pub fn spare(found: &mut [Finding], film: &mut LoadedFrames, index: usize) {
+pub(crate) fn spare(found: &mut [Finding], film: &mut LoadedFrames, index: usize) {
     let Some(witnesses) = film.cast([index]).remove(&index) else { return };
     let (scan, picture) = (film.loaded(index).frame().size(), film.loaded(index).coarse(PIXELS));
     let (size, picture) = (picture.size(), picture.map(|texel| texel.colour()));

@@ -20,9 +20,9 @@ pub trait Footage: Send + Sync {
 }
 
 /// Frames by index, with their witnesses.
-pub type Cast = BTreeMap<usize, Vec<Link>>;
+pub(crate) type Cast = BTreeMap<usize, Vec<Link>>;
 
-pub struct LoadedFrames {
+pub(crate) struct LoadedFrames {
     footage: Arc<dyn Footage>,
     /// Frames are cut down to this as they are read.
     area: Rect,
@@ -32,11 +32,11 @@ pub struct LoadedFrames {
 }
 
 impl LoadedFrames {
-    pub fn new(footage: Arc<dyn Footage>, area: Rect) -> Self {
+    pub(crate) fn new(footage: Arc<dyn Footage>, area: Rect) -> Self {
         Self { footage, area, frames: BTreeMap::new(), joins: BTreeMap::new() }
     }
 
-    pub fn length(&self) -> usize {
+    pub(crate) fn length(&self) -> usize {
         self.footage.length()
     }
 
@@ -47,7 +47,7 @@ impl LoadedFrames {
     }
 
     /// Reads these frames and finds how they follow each other, on all threads. It only saves time.
-    pub fn load(&mut self, frames: Range<usize>) {
+    pub(crate) fn load(&mut self, frames: Range<usize>) {
         let frames = frames.start..frames.end.min(self.length());
         let unread = frames.clone().filter(|index| !self.frames.contains_key(index));
         let read: Vec<_> = unread.par_bridge().map(|index| (index, self.read(index))).collect();
@@ -60,7 +60,7 @@ impl LoadedFrames {
         self.joins.extend(joins);
     }
 
-    pub fn frame(&mut self, index: usize) -> Option<Arc<FramePyramid>> {
+    pub(crate) fn frame(&mut self, index: usize) -> Option<Arc<FramePyramid>> {
         if !self.frames.contains_key(&index) {
             self.frames.insert(index, self.read(index));
         }
@@ -68,12 +68,12 @@ impl LoadedFrames {
     }
 
     /// A frame that is known to have been read.
-    pub fn loaded(&self, index: usize) -> &FramePyramid {
+    pub(crate) fn loaded(&self, index: usize) -> &FramePyramid {
         self.frames[&index].as_ref().expect("a cast holds only readable frames")
     }
 
     /// The reel's end and unreadable frames count as cuts.
-    pub fn join(&mut self, index: usize) -> Transition {
+    pub(crate) fn join(&mut self, index: usize) -> Transition {
         if index == 0 || index >= self.length() {
             return Transition::Cut;
         }
@@ -93,7 +93,7 @@ impl LoadedFrames {
     }
 
     /// The two nearest witnesses of each readable frame, all of them loaded.
-    pub fn cast(&mut self, frames: impl IntoIterator<Item = usize>) -> Cast {
+    pub(crate) fn cast(&mut self, frames: impl IntoIterator<Item = usize>) -> Cast {
         let mut cast = Cast::new();
         for index in frames {
             let mut witnesses = motion::two_nearest(index, |at| self.join(at));
@@ -106,7 +106,7 @@ impl LoadedFrames {
     }
 
     /// Forgets the pictures outside `frames`, and the joins that lie far from them.
-    pub fn keep(&mut self, frames: Range<usize>) {
+    pub(crate) fn keep(&mut self, frames: Range<usize>) {
         let margin = 8 * LONGEST_REPEAT;
         self.frames.retain(|index, _| frames.contains(index));
         self.joins.retain(|index, _| index + margin >= frames.start && *index < frames.end + margin);
@@ -114,6 +114,6 @@ impl LoadedFrames {
 }
 
 /// Every frame of a cast, and every witness.
-pub fn involved(cast: &Cast) -> BTreeSet<usize> {
+pub(crate) fn involved(cast: &Cast) -> BTreeSet<usize> {
     cast.values().flatten().map(|link| link.to).chain(cast.keys().copied()).collect()
 }

@@ -15,7 +15,7 @@ const ON_A_PATH: f32 = 0.9;
 
 /// The suspects of one frame.
 #[derive(Default)]
-pub struct Suspects(Vec<Suspect>);
+pub(crate) struct Suspects(Vec<Suspect>);
 
 /// A suspect, by what it would keep from frame to frame if it were part of the picture.
 struct Suspect {
@@ -50,13 +50,13 @@ impl Suspect {
 }
 
 impl Suspects {
-    pub fn add(&mut self, frame: &Frame, blob: Blob, is_bright: bool) {
+    pub(crate) fn add(&mut self, frame: &Frame, blob: Blob, is_bright: bool) {
         self.0.push(Suspect::new(frame, blob, is_bright));
     }
 
     /// Doubts the findings that are little more than a suspect with a double in both witnesses, the three
     /// in step along a line. Each witness comes with how many pictures later it is.
-    pub fn spare_moving(&self, found: &mut [Finding], witnesses: &[(isize, &Self)], size: Size) {
+    pub(crate) fn spare_moving(&self, found: &mut [Finding], witnesses: &[(isize, &Self)], size: Size) {
         let &[first, second] = witnesses else { return };
         let fastest = (FASTEST * size.width as f32).max(FASTEST_PIXELS);
         let velocities = |thing: &Suspect, (step, others): (isize, &Self)| -> Vec<[f32; 2]> {

@@ -8,7 +8,7 @@ use super::{Energy, MotionTerm, TemporalTerm};
 impl Energy {
     /// The penalty φ(s²) = √(s² + ε²).
     #[inline(always)]
-    pub fn phi(&self, square: f32) -> f32 {
+    pub(crate) fn phi(&self, square: f32) -> f32 {
         (square + self.epsilon * self.epsilon).sqrt()
     }
 

@@ -6,7 +6,7 @@ use demo::Demo;
 use raster::{Frame, Layout, Mask, Size, Texel};
 
 /// Large polygons on up to six frames, of which three in a row overlap.
-pub fn holes(size: Size, frames: usize) -> Vec<Mask> {
+pub(crate) fn holes(size: Size, frames: usize) -> Vec<Mask> {
     // The frame, counted from the middle one; the centre, as shares of the picture; the corners.
     const HOLES: [(isize, [f32; 2], u8); 6] = [
         (-5, [0.25, 0.6], 3),
@@ -35,7 +35,7 @@ pub fn holes(size: Size, frames: usize) -> Vec<Mask> {
 }
 
 /// The demo reel's dirt, over about 6% of each frame.
-pub fn blotches(size: Size, frames: usize) -> Vec<Mask> {
+pub(crate) fn blotches(size: Size, frames: usize) -> Vec<Mask> {
     let reel = Demo { size, frames, dirt: 6.0, ..Demo::default() }.reel();
     (0..frames).map(|index| reel.frame(index).mask).collect()
 }
@@ -44,19 +44,19 @@ fn changed(frame: &Frame, layout: Layout, change: impl FnMut(&Texel) -> Texel) -
     Frame::from_working(&frame.working(frame.size().rect()).map(change), layout, frame.transfer())
 }
 
-pub fn grey(frame: &Frame) -> Frame {
+pub(crate) fn grey(frame: &Frame) -> Frame {
     changed(frame, Layout::Grey, |texel| Texel([texel.dot(frame.layout().luma()), 0.0, 0.0, 0.0]))
 }
 
 /// With Gaussian noise of this standard deviation, drawn by Box and Muller's method.
-pub fn noisy(frame: &Frame, deviation: f32, seed: u64) -> Frame {
+pub(crate) fn noisy(frame: &Frame, deviation: f32, seed: u64) -> Frame {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut normal = move || (-2.0 * (1.0 - random.f32()).ln()).sqrt() * (TAU * random.f32()).cos();
     changed(frame, frame.layout(), |texel| Texel(texel.0.map(|value| value + deviation * normal())))
 }
 
 /// With the masked pixels pure red, or white in a grey frame.
-pub fn painted(frame: &Frame, mask: &Mask) -> Frame {
+pub(crate) fn painted(frame: &Frame, mask: &Mask) -> Frame {
     let mut frame = frame.clone();
     for run in mask.runs() {
         frame.set_working(run.columns.start, run.y, &vec![Texel([1.0, 0.0, 0.0, 0.0]); run.columns.len()]);

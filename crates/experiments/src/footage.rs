@@ -17,7 +17,7 @@ pub struct Excerpt {
     pub size: Size,
 }
 
-pub struct TestFootage {
+pub(crate) struct TestFootage {
     pub name: String,
     /// Where it was read from.
     pub folders: Vec<PathBuf>,
@@ -30,7 +30,7 @@ pub struct TestFootage {
 
 impl TestFootage {
     /// Loads a reel, or a folder that holds the reel `clean` and perhaps `masks` and `motion`.
-    pub fn load(path: &Path, excerpt: Excerpt) -> Result<Self, JobError> {
+    pub(crate) fn load(path: &Path, excerpt: Excerpt) -> Result<Self, JobError> {
         let part = |name: &str| {
             Some(path.join(name)).filter(|folder| folder.is_dir() && path.join("clean").is_dir())
         };
@@ -88,7 +88,7 @@ impl TestFootage {
     }
 
     /// The demo reel, drawn to fit the excerpt and the limit on it: clean with its true motion, and damaged.
-    pub fn demo(excerpt: Excerpt) -> [Self; 2] {
+    pub(crate) fn demo(excerpt: Excerpt) -> [Self; 2] {
         let widest = (MOST_PIXELS / excerpt.frames * 16 / 9).isqrt();
         let width = excerpt.size.width.min(excerpt.size.height * 16 / 9).min(widest).max(2);
         let reel =
@@ -107,7 +107,7 @@ impl TestFootage {
         })
     }
 
-    pub fn size(&self) -> Size {
+    pub(crate) fn size(&self) -> Size {
         self.frames[0].size()
     }
 }

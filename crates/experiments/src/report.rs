@@ -13,7 +13,7 @@ use solve::SolverPreset;
 /// Differences are shown this many times as strong, around mid-grey.
 const AMPLIFIED: f32 = 5.0;
 
-pub struct Report {
+pub(crate) struct Report {
     folder: PathBuf,
     existing: Existing,
     /// Folders that are never written to.
@@ -41,7 +41,7 @@ fn escaped(text: &str) -> String {
 }
 
 impl Report {
-    pub fn create(
+    pub(crate) fn create(
         folder: &Path,
         existing: Existing,
         sources: Vec<PathBuf>,
@@ -84,7 +84,7 @@ impl Report {
         fs::create_dir_all(folder).map_err(|cause| JobError::Io { path, cause })
     }
 
-    pub fn begin_footage(&mut self, footage: &TestFootage) {
+    pub(crate) fn begin_footage(&mut self, footage: &TestFootage) {
         self.reels += 1;
         self.say(&format!(
             "## {}\n\n{} frames of {}.",
@@ -94,7 +94,7 @@ impl Report {
         ));
     }
 
-    pub fn begin_experiment(&mut self, experiment: Experiment) -> Result<(), JobError> {
+    pub(crate) fn begin_experiment(&mut self, experiment: Experiment) -> Result<(), JobError> {
         (self.place, self.pictures) = (format!("{}-{}", self.reels, experiment.name()), 0);
         self.say(&format!("### {}", experiment.title()));
         if experiment == Experiment::Pairs {
@@ -104,11 +104,11 @@ impl Report {
         }
     }
 
-    pub fn say(&mut self, paragraph: &str) {
+    pub(crate) fn say(&mut self, paragraph: &str) {
         self.text += &format!("\n{paragraph}\n");
     }
 
-    pub fn table(&mut self, head: &[&str], rows: &[Vec<String>]) {
+    pub(crate) fn table(&mut self, head: &[&str], rows: &[Vec<String>]) {
         let rows: String = rows.iter().map(|row| format!("\n| {} |", row.join(" | "))).collect();
         self.say(&format!("| {} |\n|{}{rows}", head.join(" | "), "---|".repeat(head.len())));
     }
@@ -124,11 +124,11 @@ impl Report {
         Ok(())
     }
 
-    pub fn picture(&mut self, caption: &str, frame: &Frame) -> Result<(), JobError> {
+    pub(crate) fn picture(&mut self, caption: &str, frame: &Frame) -> Result<(), JobError> {
         self.mapped(caption, frame, |x, y, channel| frame.sample(x, y, channel) / frame.white())
     }
 
-    pub fn difference(&mut self, caption: &str, a: &Frame, b: &Frame) -> Result<(), JobError> {
+    pub(crate) fn difference(&mut self, caption: &str, a: &Frame, b: &Frame) -> Result<(), JobError> {
         self.mapped(caption, a, |x, y, channel| {
             0.5 + AMPLIFIED * (a.sample(x, y, channel) - b.sample(x, y, channel)) / a.white()
         })
@@ -151,11 +151,11 @@ impl Report {
         )
     }
 
-    pub fn histograms(&mut self, curves: &[(&str, GradientHistogram)]) -> Result<(), JobError> {
+    pub(crate) fn histograms(&mut self, curves: &[(&str, GradientHistogram)]) -> Result<(), JobError> {
         self.figure("gradient magnitude inside the masks", "svg", plot(curves).as_bytes())
     }
 
-    pub fn finish(self) -> Result<PathBuf, JobError> {
+    pub(crate) fn finish(self) -> Result<PathBuf, JobError> {
         media::write_atomic(&self.path(), self.text.as_bytes(), self.existing)?;
         Ok(self.path())
     }

@@ -125,14 +125,14 @@ fn figure(value: Option<f64>, decimals: usize) -> String {
     value.map_or_else(|| "–".into(), |value| format!("{value:.decimals$}"))
 }
 
-pub struct Lab<'a> {
+pub(crate) struct Lab<'a> {
     pub footage: &'a TestFootage,
     pub preset: SolverPreset,
     pub report: &'a mut Report,
 }
 
 impl Lab<'_> {
-    pub fn run(&mut self, experiment: Experiment) -> Result<(), JobError> {
+    pub(crate) fn run(&mut self, experiment: Experiment) -> Result<(), JobError> {
         match experiment {
             Experiment::Holes => self.holes(Mode::Inpaint),
             Experiment::Noise => self.holes(Mode::Denoise),

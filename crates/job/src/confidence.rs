@@ -40,7 +40,7 @@ impl Job {
     }
 
     /// Whether some confidence comes from the engine and the settings that the job has for this frame.
-    pub fn would_give(&self, confidence: &Confidence, index: usize) -> bool {
+    pub(crate) fn would_give(&self, confidence: &Confidence, index: usize) -> bool {
         confidence.settings == self.settings_key(index)
     }
 

@@ -16,7 +16,7 @@ fn readable(reel: &Reel, index: usize) -> Option<Arc<FramePyramid>> {
 
 /// For each of `frames` in turn, its index and whether a new shot begins at it. Each step reads one
 /// frame and keeps no other. No cut is reported at or after a frame that cannot be read.
-pub fn scan_for_cuts(reel: &Reel, frames: Range<usize>) -> impl Iterator<Item = (usize, bool)> + '_ {
+pub(crate) fn scan_for_cuts(reel: &Reel, frames: Range<usize>) -> impl Iterator<Item = (usize, bool)> + '_ {
     let read = |index| readable(reel, index);
     let mut before = frames.start.checked_sub(1).and_then(read);
     frames.map(move |index| {

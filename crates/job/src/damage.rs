@@ -102,7 +102,7 @@ impl Damage {
 
     /// The same, where the frames `before` and `after` have a line that this one's marks lack. That is likely
     /// a scratch that was missed. It stays as it is, but no repair may copy it.
-    pub fn beside_lines(&self, [before, after]: [&[Rect]; 2], size: Size) -> Option<Self> {
+    pub(crate) fn beside_lines(&self, [before, after]: [&[Rect]; 2], size: Size) -> Option<Self> {
         let meets = |a: Rect, b: &Rect| a.grown(4 + size.width / 100, size).intersection(*b).is_some();
         let pairs =
             before.iter().flat_map(|&a| after.iter().filter(move |b| meets(a, b)).map(move |&b| (a, b)));
@@ -145,7 +145,7 @@ impl Damage {
     }
 
     /// Whether any flaw is of another kind than [`FlawKind::Marked`].
-    pub fn is_treated(&self) -> bool {
+    pub(crate) fn is_treated(&self) -> bool {
         self.flaws.iter().any(|flaw| flaw.kind != FlawKind::Marked)
     }
 
@@ -166,12 +166,12 @@ impl Damage {
     }
 
     /// The same as a mask, if there is anything in it.
-    pub fn hidden_mask(&self, crop: Rect) -> Option<Mask> {
+    pub(crate) fn hidden_mask(&self, crop: Rect) -> Option<Mask> {
         Some(self.hidden(crop)).filter(|runs| !runs.is_empty()).map(|runs| Mask::of_runs(crop.size(), &runs))
     }
 
     /// The frame with its scratches undone.
-    pub fn cleared(&self, mut frame: Arc<Frame>) -> Arc<Frame> {
+    pub(crate) fn cleared(&self, mut frame: Arc<Frame>) -> Arc<Frame> {
         for Flaw { blob, kind } in &self.flaws {
             kind.scratch().into_iter().for_each(|scratch| scratch.undo(Arc::make_mut(&mut frame), blob));
         }

@@ -101,7 +101,7 @@ impl Detector {
 
     /// The same for a caller that goes through the reel in order. The frames that follow are
     /// analysed along with it, on the other threads.
-    pub fn analysis_in_turn(
+    pub(crate) fn analysis_in_turn(
         &self,
         index: usize,
         observer: &dyn Observer,
@@ -181,7 +181,7 @@ impl WorkingSet {
 }
 
 /// A detector as a job's source of masks.
-pub struct Detected {
+pub(crate) struct Detected {
     pub detector: Detector,
     pub options: DetectionOptions,
     /// What says where the sensitivity differs.

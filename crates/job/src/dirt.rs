@@ -10,7 +10,7 @@ use raster::{Blob, Frame, Run, Size};
 use store::Key;
 
 /// The detector looks at no frame farther away than this.
-pub const REACH: usize = 24;
+pub(crate) const REACH: usize = 24;
 
 /// The user has said that there is dirt here, so far less evidence will do than in a search. It stays below what
 /// a thing needs that is also seen on a path through the frames beside.
@@ -38,7 +38,7 @@ impl Footage for CroppedFootage {
 }
 
 /// The pixels of `region` that are dirt; none in a frame that cannot be read.
-pub fn within(job: &Job, index: usize, region: &Blob) -> Result<Vec<Run>, JobError> {
+pub(crate) fn within(job: &Job, index: usize, region: &Blob) -> Result<Vec<Run>, JobError> {
     // Whoever needs such a frame will say why it cannot be had. Its neighbours must not fail with it.
     let Ok(_held) = SourceStage(job).frame(index) else { return Ok(Vec::new()) };
     let size = job.reel.size();

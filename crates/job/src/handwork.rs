@@ -28,20 +28,20 @@ impl Job {
     }
 
     /// False if no frame has marks or verdicts.
-    pub fn has_handwork(&self) -> bool {
+    pub(crate) fn has_handwork(&self) -> bool {
         self.marked().is_some_and(|it| {
             it.project.marks.next_id() > 0 || it.project.verdicts.numbers().next().is_some()
         })
     }
 
     /// Whether a frame's damage may differ from that of the ground.
-    pub fn is_edited(&self, index: usize) -> bool {
+    pub(crate) fn is_edited(&self, index: usize) -> bool {
         self.masks
             .as_ref()
             .is_some_and(|masks| masks.key(index, Layer::Ground) != masks.key(index, Layer::Actual))
     }
 
-    pub fn handwork_key(&self, index: usize) -> Option<Key> {
+    pub(crate) fn handwork_key(&self, index: usize) -> Option<Key> {
         self.marked()?.handwork_key(self.reel.number(index))
     }
 
@@ -88,7 +88,7 @@ impl Job {
     }
 
     /// The frames that a frame's marks may paint from. No file is read.
-    pub fn lenders(&self, index: usize) -> Vec<usize> {
+    pub(crate) fn lenders(&self, index: usize) -> Vec<usize> {
         let marked = self.marked().filter(|_| self.handwork_key(index).is_some());
         let marks = marked.into_iter().flat_map(|it| it.project.marks.on(self.reel.number(index)));
         let lenders = marks.flat_map(|(_, mark)| match mark.effect {
@@ -104,7 +104,7 @@ impl Job {
     }
 
     /// All that a repair or a reveal may change in a frame.
-    pub fn changeable(&self, index: usize) -> Result<Option<Mask>, JobError> {
+    pub(crate) fn changeable(&self, index: usize) -> Result<Option<Mask>, JobError> {
         let mut mask = self.damage(index)?.mask(self.reel.size());
         for reveal in self.handwork(index)?.reveals {
             mask.get_or_insert_with(|| Mask::clear(self.reel.size())).paint(&reveal.pixels.runs, true);
@@ -131,7 +131,7 @@ impl Job {
     }
 
     /// The same for a frame of the reel with its fields woven back, if it is read by fields.
-    pub fn changeable_in(&self, frame: usize) -> Result<Option<Mask>, JobError> {
+    pub(crate) fn changeable_in(&self, frame: usize) -> Result<Option<Mask>, JobError> {
         let Some(first) = self.reel.field(0) else { return self.changeable(frame) };
         let masks = [self.changeable(2 * frame)?, self.changeable(2 * frame + 1)?];
         let is_marked = masks.iter().any(Option::is_some);

@@ -127,7 +127,7 @@ impl Marked {
     }
 
     /// Stands for the handwork on the frame of this number, if it has any.
-    pub fn handwork_key(&self, number: u64) -> Option<Key> {
+    pub(crate) fn handwork_key(&self, number: u64) -> Option<Key> {
         self.reel
             .index_of(number)
             .map_or_else(|| self.project.handwork_key(number), |index| self.keys(index).handwork)

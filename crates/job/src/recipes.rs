@@ -27,7 +27,7 @@ pub struct ByShot<T: Clone> {
 }
 
 impl<T: Clone> ByShot<T> {
-    pub fn uniform(reel: T) -> Self {
+    pub(crate) fn uniform(reel: T) -> Self {
         Self { reel, shots: OrdMap::new() }
     }
 
@@ -101,7 +101,7 @@ const FOR_A_PICTURE: usize = 56;
 
 impl Recipes {
     /// Those of `project`, given that these are for the shots `before`, at the cost of those that differ.
-    pub fn following(mut self, before: &Shots, project: &Project, reel: &Reel) -> Self {
+    pub(crate) fn following(mut self, before: &Shots, project: &Project, reel: &Reel) -> Self {
         let changes: Vec<_> = project.shots.changes(before).collect();
         (self.settings.reel, self.operations.reel) = (project.settings, project.operations.clone());
         self.settings.follow(reel, &changes, |shot| shot.settings);

@@ -76,7 +76,7 @@ pub(super) struct Staged {
 }
 
 impl Staged {
-    pub fn create(target: &Path, existing: Existing) -> Result<(Self, File), MediaError> {
+    pub(crate) fn create(target: &Path, existing: Existing) -> Result<(Self, File), MediaError> {
         let name = target.file_name().unwrap_or_default().to_string_lossy();
         if cfg!(windows) && !suits_windows(&name) {
             return Err(
@@ -102,11 +102,11 @@ impl Staged {
         Ok((Self { temporary, target: target.to_owned(), existing }, file))
     }
 
-    pub fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.temporary
     }
 
-    pub fn commit(self) -> Result<(), MediaError> {
+    pub(crate) fn commit(self) -> Result<(), MediaError> {
         let Self { mut temporary, target, existing } = self;
         if existing == Existing::Refuse {
             match temporary.persist_noclobber(&target) {

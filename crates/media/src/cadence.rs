@@ -66,7 +66,7 @@ impl Cadence {
         self.starts.len() - 1
     }
 
-    pub fn video_frames(&self) -> usize {
+    pub(crate) fn video_frames(&self) -> usize {
         self.start(self.film_frames()) / 2
     }
 

@@ -26,7 +26,7 @@ pub(super) struct Clock {
 impl Clock {
     /// The clock of frames at these `places`, whose numbers rise by `step`. None if they have no
     /// timecodes.
-    pub fn find(
+    pub(crate) fn find(
         places: &[u64],
         step: u64,
         rate: Option<Rate>,
@@ -49,7 +49,7 @@ impl Clock {
         (!clock.marks.is_empty()).then_some(clock)
     }
 
-    pub fn at(&self, place: u64) -> Timecode {
+    pub(crate) fn at(&self, place: u64) -> Timecode {
         let passed = self.marks.partition_point(|&(mark, _)| mark <= place);
         self.counted(self.marks[passed.saturating_sub(1)], place)
     }

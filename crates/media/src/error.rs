@@ -50,11 +50,11 @@ pub(super) enum Problem {
 }
 
 impl Problem {
-    pub fn invalid(format: &'static str, detail: impl Display) -> Self {
+    pub(crate) fn invalid(format: &'static str, detail: impl Display) -> Self {
         Self::Invalid { format, detail: detail.to_string() }
     }
 
-    pub fn at(self, path: &Path) -> MediaError {
+    pub(crate) fn at(self, path: &Path) -> MediaError {
         MediaError { path: path.to_owned(), problem: self }
     }
 }

@@ -25,7 +25,7 @@ pub(super) struct FileListing {
 
 impl FileListing {
     /// The frames that a folder, a pattern or one frame's path stands for. There is at least one.
-    pub fn of_frames(path: &Path) -> Result<Self, MediaError> {
+    pub(crate) fn of_frames(path: &Path) -> Result<Self, MediaError> {
         if path.is_dir() {
             Self::of_frame_folder(path)
         } else if path.exists() {
@@ -37,7 +37,7 @@ impl FileListing {
 
     /// The masks in a folder or of a pattern. Their names and types may vary, as long as no number
     /// comes twice.
-    pub fn of_masks(path: &Path, frames: &[Numbered]) -> Result<Self, MediaError> {
+    pub(crate) fn of_masks(path: &Path, frames: &[Numbered]) -> Result<Self, MediaError> {
         if !path.is_dir() {
             return Self::of_pattern(path);
         }
@@ -62,7 +62,7 @@ impl FileListing {
         Self::new(path, files, Vec::new())
     }
 
-    pub fn lone(path: &Path) -> Result<Self, MediaError> {
+    pub(crate) fn lone(path: &Path) -> Result<Self, MediaError> {
         let name = path.file_name().unwrap_or_default().to_owned();
         Self::new(folder_of(path), vec![Numbered::lone(name)], Vec::new())
     }
@@ -114,7 +114,11 @@ impl FileListing {
         Self::new(folder_of(path), files, Vec::new())
     }
 
-    pub fn new(folder: &Path, files: Vec<Numbered>, strays: Vec<OsString>) -> Result<Self, MediaError> {
+    pub(crate) fn new(
+        folder: &Path,
+        files: Vec<Numbered>,
+        strays: Vec<OsString>,
+    ) -> Result<Self, MediaError> {
         if let Some([a, b]) = numbering::repeated(&files) {
             let (a, b, number) = (a.name.display(), b.name.display(), a.number);
             let text = format!("{a} and {b} are both frame {number}; move one of them away");
@@ -124,7 +128,7 @@ impl FileListing {
     }
 
     /// What to tell the user if the names could as well be in another order.
-    pub fn doubt(&self) -> Option<String> {
+    pub(crate) fn doubt(&self) -> Option<String> {
         let rival = counters::rival(&self.files)?;
         let [ours, theirs] = [&self.files, &rival].map(|files| self.folder.join(files[0].pattern_for(files)));
         Some(format!(
@@ -138,16 +142,16 @@ impl FileListing {
         ))
     }
 
-    pub fn path(&self, index: usize) -> PathBuf {
+    pub(crate) fn path(&self, index: usize) -> PathBuf {
         self.folder.join(&self.files[index].name)
     }
 
-    pub fn index_of(&self, number: u64) -> Option<usize> {
+    pub(crate) fn index_of(&self, number: u64) -> Option<usize> {
         self.files.binary_search_by_key(&number, |file| file.number).ok()
     }
 
     /// Whether `path` is one of the files, however it is spelt and whichever of the two is a link.
-    pub fn holds(&self, path: &Path) -> bool {
+    pub(crate) fn holds(&self, path: &Path) -> bool {
         // Some RAM disks and network drives on Windows cannot say where a file really is.
         let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let names = [path, &real].map(|path| path.file_name().unwrap_or_default());

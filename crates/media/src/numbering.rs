@@ -20,18 +20,18 @@ pub(super) struct Numbered {
 
 impl Numbered {
     /// A lone picture, which is frame 0 of its own reel.
-    pub fn lone(name: OsString) -> Self {
+    pub(crate) fn lone(name: OsString) -> Self {
         Self { number: 0, name, digits: 0..0 }
     }
 
-    pub fn new(name: OsString, digits: Range<usize>) -> Self {
+    pub(crate) fn new(name: OsString, digits: Range<usize>) -> Self {
         let text = &name.as_encoded_bytes()[digits.clone()];
         let number = text.iter().fold(0, |number, digit| 10 * number + u64::from(digit - b'0'));
         Self { number, name, digits }
     }
 
     /// A pattern for all the files, with `*` for each other run of digits that varies.
-    pub fn pattern_for(&self, files: &[Self]) -> String {
+    pub(crate) fn pattern_for(&self, files: &[Self]) -> String {
         let text = |name: &OsStr, field: usize| {
             Some(name.as_encoded_bytes()[digit_runs(name).get(field)?.clone()].to_vec())
         };
@@ -57,7 +57,7 @@ impl Numbered {
         }
     }
 
-    pub fn renumbered(&self, number: u64) -> Self {
+    pub(crate) fn renumbered(&self, number: u64) -> Self {
         let digits = format!("{number:0width$}", width = self.digits.len());
         let start = self.digits.start;
         Self { number, name: self.name_with(&digits).into(), digits: start..start + digits.len() }
@@ -83,7 +83,7 @@ pub(super) struct Pattern<'a> {
 }
 
 impl<'a> Pattern<'a> {
-    pub fn parse(name: &'a str) -> Option<Self> {
+    pub(crate) fn parse(name: &'a str) -> Option<Self> {
         let printf = name.rmatch_indices('%').find_map(|(at, _)| {
             let (width, after) = name[at + 1..].split_once('d')?;
             let width = if width.is_empty() { 1 } else { width.parse().ok()? };
@@ -97,7 +97,7 @@ impl<'a> Pattern<'a> {
     }
 
     /// The names that fit, in number order.
-    pub fn select(&self, names: Vec<OsString>) -> Vec<Numbered> {
+    pub(crate) fn select(&self, names: Vec<OsString>) -> Vec<Numbered> {
         let fit = |name: OsString| {
             let bytes = name.as_encoded_bytes();
             let start = matched(self.before.bytes(), bytes.iter().copied())?;

@@ -268,7 +268,7 @@ impl Reel {
     }
 
     /// Why what the user has said does not fit together, or with the files, and what comes of it.
-    pub fn misfits(&self) -> Vec<String> {
+    pub(crate) fn misfits(&self) -> Vec<String> {
         let is_told = self.facts.rate.is_some() || self.facts.timecode.is_some();
         let Some((first, rate)) = self.recount().filter(|_| is_told) else { return Vec::new() };
         let too_fast = (!Counting::standard(rate).fits()).then(|| {

@@ -39,7 +39,7 @@ pub(super) struct Renamed {
 }
 
 impl Sequence {
-    pub fn open(path: &Path) -> Result<Self, MediaError> {
+    pub(crate) fn open(path: &Path) -> Result<Self, MediaError> {
         let listing = FileListing::of_frames(path)?;
         let (typical, header) = typical_header(&listing)?;
         let codec = Codec::of_name(&listing.path(0)).unwrap_or(header.codec);
@@ -62,12 +62,12 @@ impl Sequence {
     }
 
     /// The timecode that the files give a frame.
-    pub fn own_timecode(&self, index: usize) -> Option<Timecode> {
+    pub(crate) fn own_timecode(&self, index: usize) -> Option<Timecode> {
         Some(self.clock.as_ref()?.at(self.places[index]))
     }
 
     /// A frame's timecode in the reel that the user describes.
-    pub fn timecode(&self, index: usize, facts: Facts) -> Option<Timecode> {
+    pub(crate) fn timecode(&self, index: usize, facts: Facts) -> Option<Timecode> {
         match self.recount(facts) {
             Some((first, rate)) => Some(first.advanced(self.places[index], rate)),
             None => self.own_timecode(index),
@@ -76,7 +76,7 @@ impl Sequence {
 
     /// The timecode and rate from which the frames are counted afresh, if the facts call for that:
     /// they give a start, or a new rate at which the files' timecodes would be wrong.
-    pub fn recount(&self, facts: Facts) -> Option<(Timecode, Rate)> {
+    pub(crate) fn recount(&self, facts: Facts) -> Option<(Timecode, Rate)> {
         let rate = facts.rate.or(self.header.rate).unwrap_or(Rate::FILM);
         let is_new = facts.rate.is_some() && Rate::near(rate.fps()) != self.header.rate;
         let outdated =
@@ -85,27 +85,31 @@ impl Sequence {
     }
 
     /// Where a frame lies in its display window.
-    pub fn window(&self, index: usize) -> DisplayWindow {
+    pub(crate) fn window(&self, index: usize) -> DisplayWindow {
         let own =
             (self.header.codec == Codec::Exr).then(|| codec::read_header(&self.listing.path(index)).ok());
         own.flatten().filter(|own| own.shape.matches(&self.header.shape)).unwrap_or(self.header).window
     }
 
     #[tracing::instrument(name = "decode file", skip_all, fields(index = index))]
-    pub fn read(&self, index: usize) -> Result<Frame, MediaError> {
+    pub(crate) fn read(&self, index: usize) -> Result<Frame, MediaError> {
         let path = self.listing.path(index);
         let frame = codec::decode(&self.checked_bytes(&path)?).at(&path)?;
         Ok(frame.with_transfer(self.header.shape.transfer))
     }
 
-    pub fn whole_file(&self, index: usize) -> Result<Vec<u8>, MediaError> {
+    pub(crate) fn whole_file(&self, index: usize) -> Result<Vec<u8>, MediaError> {
         let path = self.listing.path(index);
         let bytes = self.checked_bytes(&path)?;
         codec::check_whole(&bytes).at(&path)?;
         Ok(bytes)
     }
 
-    pub fn with_gaps_filled(&self, longest: usize, wanted: &dyn Fn(u64) -> bool) -> Result<Self, MediaError> {
+    pub(crate) fn with_gaps_filled(
+        &self,
+        longest: usize,
+        wanted: &dyn Fn(u64) -> bool,
+    ) -> Result<Self, MediaError> {
         let FileListing { folder, files, strays, .. } = &self.listing;
         let files = numbering::filled(files, longest, wanted);
         Ok(Self {
@@ -119,7 +123,7 @@ impl Sequence {
 
     /// `frame` as a file of `format`, with the `facts` and as much as it can hold of what else the
     /// source file has.
-    pub fn encode(
+    pub(crate) fn encode(
         &self,
         index: usize,
         frame: &Frame,
@@ -133,7 +137,7 @@ impl Sequence {
     }
 
     /// A frame of a reel that is numbered afresh, in the likeness of the file at `index`.
-    pub fn encode_renamed(
+    pub(crate) fn encode_renamed(
         &self,
         index: usize,
         frame: &Frame,
@@ -219,12 +223,12 @@ impl Sequence {
         (!is_own && !clock.is_stuck).then(|| clock.counting.write(counted, old))
     }
 
-    pub fn output_name(&self, index: usize, format: Format) -> PathBuf {
+    pub(crate) fn output_name(&self, index: usize, format: Format) -> PathBuf {
         self.named_for(Path::new(&self.listing.files[index].name), format)
     }
 
     /// The first frame's name with another number.
-    pub fn renumbered_name(&self, number: u64, format: Format) -> PathBuf {
+    pub(crate) fn renumbered_name(&self, number: u64, format: Format) -> PathBuf {
         self.named_for(Path::new(&self.listing.files[0].renumbered(number).name), format)
     }
 
@@ -232,7 +236,7 @@ impl Sequence {
         if self.codec == format.into() { name.to_owned() } else { name.with_extension(format.extension()) }
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    pub(crate) fn warnings(&self) -> Vec<String> {
         const SHOWN: usize = 8;
         let list = |items: Vec<String>| match items.len().checked_sub(SHOWN) {
             Some(more @ 1..) => format!("{} and {more} more", items[..SHOWN].join(", ")),

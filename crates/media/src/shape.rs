@@ -76,7 +76,7 @@ pub(super) struct FrameFormat {
 
 impl FrameFormat {
     /// A frame of every `step`-th pixel each way, from the bits of their samples. None for half floats.
-    pub fn thinned(&self, step: usize, codes: Vec<u32>) -> Option<Frame> {
+    pub(crate) fn thinned(&self, step: usize, codes: Vec<u32>) -> Option<Frame> {
         let samples = match self.depth {
             Depth::Bits(8) => Samples::U8(codes.into_iter().map(|code| code as u8).collect()),
             Depth::Bits(bits) => {
@@ -88,21 +88,21 @@ impl FrameFormat {
         Some(Self { size: self.size.shrunk(step), ..*self }.frame(samples))
     }
 
-    pub fn sample_count(&self) -> usize {
+    pub(crate) fn sample_count(&self) -> usize {
         self.size.area() * self.layout.channels()
     }
 
-    pub fn frame(&self, samples: Samples) -> Frame {
+    pub(crate) fn frame(&self, samples: Samples) -> Frame {
         Frame::new(self.size, self.layout, samples).with_transfer(self.transfer)
     }
 
-    pub fn describes(&self, frame: &Frame) -> bool {
+    pub(crate) fn describes(&self, frame: &Frame) -> bool {
         let depth = if self.depth == Depth::Half { Depth::Float } else { self.depth };
         (self.size, self.layout, depth) == (frame.size(), frame.layout(), Depth::of(frame))
     }
 
     /// Whether pictures of the two shapes can belong to one reel.
-    pub fn matches(&self, other: &Self) -> bool {
+    pub(crate) fn matches(&self, other: &Self) -> bool {
         (self.size, self.layout, self.depth) == (other.size, other.layout, other.depth)
     }
 }

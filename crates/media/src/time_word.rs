@@ -15,14 +15,14 @@ const OTHER_FLAGS: u32 = 0xc080_8080;
 const SINGLY: u64 = 30;
 
 impl TimeWord {
-    pub const UNDEFINED: Self = Self(u32::MAX);
+    pub(crate) const UNDEFINED: Self = Self(u32::MAX);
 
     /// None unless the digits tell a time of day.
-    pub fn new(bits: u32) -> Option<Self> {
+    pub(crate) fn new(bits: u32) -> Option<Self> {
         Self(bits).timecode(DROP_FRAME).map(|_| Self(bits))
     }
 
-    pub fn drops_frames(self) -> bool {
+    pub(crate) fn drops_frames(self) -> bool {
         self.0 & DROP_FRAME != 0
     }
 
@@ -44,21 +44,21 @@ pub(super) struct Counting {
 }
 
 impl Counting {
-    pub fn standard(rate: Rate) -> Self {
+    pub(crate) fn standard(rate: Rate) -> Self {
         Self { rate, in_pairs: rate.nominal() > SINGLY }
     }
 
-    pub fn singly(rate: Rate) -> Self {
+    pub(crate) fn singly(rate: Rate) -> Self {
         Self { rate, in_pairs: false }
     }
 
     /// Whether a word has room for every frame of a second.
-    pub fn fits(self) -> bool {
+    pub(crate) fn fits(self) -> bool {
         self.rate.nominal() <= 2 * SINGLY
     }
 
     /// None if the word names a frame that no second has.
-    pub fn read(self, word: TimeWord) -> Option<Timecode> {
+    pub(crate) fn read(self, word: TimeWord) -> Option<Timecode> {
         let timecode = word.timecode(self.drop_flag())?;
         let [hours, minutes, seconds, frame] = timecode.fields();
         let frame = if self.in_pairs { 2 * frame + u64::from(word.0 & self.pair_flag() != 0) } else { frame };
@@ -67,7 +67,7 @@ impl Counting {
     }
 
     /// The word for a timecode, with the flags of the word that it replaces.
-    pub fn write(self, timecode: Timecode, old: Option<TimeWord>) -> TimeWord {
+    pub(crate) fn write(self, timecode: Timecode, old: Option<TimeWord>) -> TimeWord {
         if !self.fits() {
             return TimeWord::UNDEFINED;
         }

@@ -12,25 +12,25 @@ pub(super) struct DisplayWindow {
 }
 
 impl DisplayWindow {
-    pub fn whole(size: Size) -> Self {
+    pub(crate) fn whole(size: Size) -> Self {
         Self { size, offset: [0, 0], display: size }
     }
 
     /// Whether the picture has every pixel of `other`.
-    pub fn covers(self, other: Self) -> bool {
+    pub(crate) fn covers(self, other: Self) -> bool {
         let (ours, theirs) = (self.far_corner(), other.far_corner());
         (0..2).all(|axis| self.offset[axis] <= other.offset[axis] && ours[axis] >= theirs[axis])
     }
 
     /// A mask's window on the display window of `frame`, if the two can belong together. A mask
     /// that shares no display window with the frame, but has its size, lies on its pixels.
-    pub fn over(self, frame: Self) -> Option<Self> {
+    pub(crate) fn over(self, frame: Self) -> Option<Self> {
         if self.display == frame.display { Some(self) } else { (self.size == frame.size).then_some(frame) }
     }
 
     /// The part of this window's mask that lies on `frame`. What was trimmed from the display
     /// window counts as `blank`, and beyond that there is no damage.
-    pub fn placed(self, mask: Mask, frame: Self, blank: bool) -> Mask {
+    pub(crate) fn placed(self, mask: Mask, frame: Self, blank: bool) -> Mask {
         if self == frame {
             return mask;
         }

@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 pub use about::{OperationInfo, Parameter, ParameterKind};
 #[cfg(test)]
-pub use shot::TestPictures;
+pub(crate) use shot::TestPictures;
 pub use shot::{FrameSource, Picture, PictureParts, ShotFrames, Stopped};
 pub use values::{Operations, PickedPoint, Value, Values};
 

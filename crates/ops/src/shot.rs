@@ -89,7 +89,7 @@ impl ShotFrames<'_> {
 
 /// Pictures in memory, for tests.
 #[cfg(test)]
-pub struct TestPictures {
+pub(crate) struct TestPictures {
     pictures: Vec<Arc<Picture>>,
     numbers: Vec<u64>,
     layout: Layout,
@@ -98,12 +98,12 @@ pub struct TestPictures {
 
 #[cfg(test)]
 impl TestPictures {
-    pub fn new(pictures: impl IntoIterator<Item = Grid<Texel>>, layout: Layout) -> Self {
+    pub(crate) fn new(pictures: impl IntoIterator<Item = Grid<Texel>>, layout: Layout) -> Self {
         let pictures: Vec<_> = pictures.into_iter().map(|grid| Arc::new(Picture(grid))).collect();
         Self { numbers: (0..pictures.len() as u64).collect(), pictures, layout, store: Store::new(1 << 28) }
     }
 
-    pub fn shot(&self) -> ShotFrames<'_> {
+    pub(crate) fn shot(&self) -> ShotFrames<'_> {
         let size = self.pictures[0].0.size();
         ShotFrames {
             numbers: &self.numbers,

@@ -21,7 +21,7 @@ const CORNER: f64 = 6.0;
 const LIMP: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
-pub struct Trend {
+pub(crate) struct Trend {
     /// The length in frames of a swing of which half is taken out, where the spline is at its stiffest.
     pub period: f32,
     /// A correction of this size is not worth making.
@@ -34,7 +34,7 @@ pub struct Trend {
 
 impl Trend {
     /// What to add to each value.
-    pub fn corrections(self, path: &[f64]) -> Vec<f32> {
+    pub(crate) fn corrections(self, path: &[f64]) -> Vec<f32> {
         let count = path.len();
         if count < FEWEST {
             return vec![0.0; count];
@@ -113,7 +113,7 @@ impl Trend {
     }
 
     /// The same, but a lasting step, as at a splice, is no part of the course and is spread out.
-    pub fn corrections_across_steps(self, path: &[f64]) -> Vec<f32> {
+    pub(crate) fn corrections_across_steps(self, path: &[f64]) -> Vec<f32> {
         let count = path.len();
         if count < FEWEST {
             return vec![0.0; count];
@@ -138,7 +138,7 @@ impl Trend {
     }
 
     /// Nothing for a negligible correction, and nearly all of a large one.
-    pub fn worthwhile(self, correction: f32) -> f32 {
+    pub(crate) fn worthwhile(self, correction: f32) -> f32 {
         let least = self.negligible;
         if correction.abs() > least { correction - least * least / correction } else { 0.0 }
     }
@@ -170,7 +170,7 @@ impl Trend {
 }
 
 /// The positions within `reach` of one, moved inwards at either end of so many.
-pub fn window(at: usize, reach: usize, count: usize) -> Range<usize> {
+pub(crate) fn window(at: usize, reach: usize, count: usize) -> Range<usize> {
     let start = at.saturating_sub(reach).min(count.saturating_sub(2 * reach + 1));
     start..(start + 2 * reach + 1).min(count)
 }
@@ -219,15 +219,15 @@ fn strays(path: &[f64], weights: &[f32], stiffness: &[f64]) -> Vec<f32> {
 
 /// What was last worked out from a table, so that a slider calls for no new analysis, and a frame for
 /// no new smoothing.
-pub struct Memo<K, V>(Mutex<Option<(K, Arc<V>)>>);
+pub(crate) struct Memo<K, V>(Mutex<Option<(K, Arc<V>)>>);
 
 impl<K: PartialEq, V> Memo<K, V> {
-    pub fn none() -> Self {
+    pub(crate) fn none() -> Self {
         Self(Mutex::new(None))
     }
 
     /// `make` runs under a lock, and so must not use rayon.
-    pub fn get(&self, key: K, make: impl FnOnce() -> V) -> Arc<V> {
+    pub(crate) fn get(&self, key: K, make: impl FnOnce() -> V) -> Arc<V> {
         let mut latest = self.0.lock();
         latest.take_if(|(known, _)| *known != key);
         latest.get_or_insert_with(|| (key, Arc::new(make()))).1.clone()

@@ -30,7 +30,7 @@ pub(super) struct Database {
 
 impl Database {
     /// Opens a file that exists. It may be read-only.
-    pub fn open(path: &Path) -> Result<Arc<Self>, ProjectError> {
+    pub(crate) fn open(path: &Path) -> Result<Arc<Self>, ProjectError> {
         let database = Self::connect(path)?;
         let owner = owner(&database.lock()).at(path)?;
         if owner == Some(APPLICATION_ID) {
@@ -41,7 +41,7 @@ impl Database {
     }
 
     /// Adds to the file, which is made if need be: all that `fill` puts in, or nothing.
-    pub fn write<T>(
+    pub(crate) fn write<T>(
         path: &Path,
         fill: impl FnOnce(&Writer) -> Result<T, ProjectError>,
     ) -> Result<T, ProjectError> {
@@ -80,27 +80,27 @@ impl Database {
         Ok(Self { path: path.to_owned(), connection: Mutex::new(connection) })
     }
 
-    pub fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
-    pub fn has(&self, key: Key) -> Result<bool, ProjectError> {
+    pub(crate) fn has(&self, key: Key) -> Result<bool, ProjectError> {
         has(&self.lock(), key).at(&self.path)
     }
 
-    pub fn blob(&self, key: Key) -> Result<Vec<u8>, ProjectError> {
+    pub(crate) fn blob(&self, key: Key) -> Result<Vec<u8>, ProjectError> {
         let found = self.lock().query_row("SELECT bytes FROM blobs WHERE key = ?", [key.0], |row| row.get(0));
         let bytes: Option<Vec<u8>> = found.optional().at(&self.path)?;
         bytes.filter(|bytes| Key::of_bytes(bytes) == key).ok_or(Cause::Damaged).at(&self.path)
     }
 
     /// A blob of JSON.
-    pub fn value<T: DeserializeOwned>(&self, key: Key) -> Result<T, ProjectError> {
+    pub(crate) fn value<T: DeserializeOwned>(&self, key: Key) -> Result<T, ProjectError> {
         serde_json::from_slice(&self.blob(key)?).map_err(|_| Cause::Damaged.of(&self.path))
     }
 
     /// What [`Writer::note`] last wrote under this name, if it can be read.
-    pub fn note<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+    pub(crate) fn note<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
         let found = self.lock().query_row("SELECT json FROM notes WHERE name = ?", [name], |row| row.get(0));
         found.ok().and_then(|json: Vec<u8>| serde_json::from_slice(&json).ok())
     }
@@ -129,22 +129,22 @@ pub(super) struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    pub fn has(&self, key: Key) -> Result<bool, ProjectError> {
+    pub(crate) fn has(&self, key: Key) -> Result<bool, ProjectError> {
         has(self.connection, key).at(self.path)
     }
 
-    pub fn put(&self, bytes: &[u8]) -> Result<Key, ProjectError> {
+    pub(crate) fn put(&self, bytes: &[u8]) -> Result<Key, ProjectError> {
         let key = Key::of_bytes(bytes);
         self.connection.execute("INSERT OR IGNORE INTO blobs VALUES (?, ?)", (key.0, bytes)).at(self.path)?;
         Ok(key)
     }
 
-    pub fn put_value(&self, value: &impl Serialize) -> Result<Key, ProjectError> {
+    pub(crate) fn put_value(&self, value: &impl Serialize) -> Result<Key, ProjectError> {
         self.put(&json(value))
     }
 
     /// Replaces a note: something that is worth keeping, but is no part of the document.
-    pub fn note(&self, name: &str, value: &impl Serialize) -> Result<(), ProjectError> {
+    pub(crate) fn note(&self, name: &str, value: &impl Serialize) -> Result<(), ProjectError> {
         let written =
             self.connection.execute("INSERT OR REPLACE INTO notes VALUES (?, ?)", (name, json(value)));
         written.map(drop).at(self.path)

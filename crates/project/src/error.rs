@@ -66,7 +66,7 @@ pub(super) enum Cause {
 }
 
 impl Cause {
-    pub fn of(self, path: &Path) -> ProjectError {
+    pub(crate) fn of(self, path: &Path) -> ProjectError {
         ProjectError { path: path.to_owned(), cause: self }
     }
 }

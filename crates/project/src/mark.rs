@@ -99,7 +99,7 @@ impl Effect {
     }
 
     /// Whether it says how the frame is mended, and not where.
-    pub fn is_handwork(self) -> bool {
+    pub(crate) fn is_handwork(self) -> bool {
         matches!(self, Self::Reveal(_) | Self::Method(_) | Self::Pin)
     }
 

@@ -84,7 +84,7 @@ impl<T: Serialize + DeserializeOwned> FrameTable<T> {
         self.cells.keys().copied()
     }
 
-    pub fn numbers_in(&self, numbers: RangeInclusive<u64>) -> impl Iterator<Item = u64> {
+    pub(crate) fn numbers_in(&self, numbers: RangeInclusive<u64>) -> impl Iterator<Item = u64> {
         self.cells.range(numbers).map(|(number, _)| *number)
     }
 

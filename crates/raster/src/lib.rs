@@ -38,4 +38,5 @@ pub use resize::resize_rows;
 pub use sample::{CUBIC, Kernel, LANCZOS, cubic_weights};
 pub use scratch::{Scratch, Transport, milli};
 pub use tagged::{Doubted, Matched, Premultiplied, Weighted};
-pub use texel::{FourLanes, Texel};
+pub(crate) use texel::FourLanes;
+pub use texel::Texel;

@@ -29,7 +29,7 @@ vectorised! {
 
 /// The sample nearest to a share of `white`, in the low 16 bits. Unlike a cast, this becomes vector instructions.
 #[inline(always)]
-pub fn rounded(unit: f32, white: f32) -> u32 {
+pub(crate) fn rounded(unit: f32, white: f32) -> u32 {
     let level = unit * white + 0.5;
     let level = if level > 0.0 { level } else { 0.0 };
     ((if level < white { level } else { white }).floor() + 8_388_608.0).to_bits()

@@ -21,7 +21,7 @@ impl Transport {
 }
 
 /// Thousandths, of a pixel or of full opacity.
-pub type Milli = i32;
+pub(crate) type Milli = i32;
 
 /// A scratch draws each of red, green and blue towards black or white, by its opacity there.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

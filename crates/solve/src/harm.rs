@@ -15,7 +15,7 @@ fn odds_of_a_poor_fill(error: f32, blob: &Blob) -> f32 {
 }
 
 /// For what is known to be damage. Nothing that the mask hides has a say.
-pub fn confidence(error: f32, blob: &Blob) -> f32 {
+pub(crate) fn confidence(error: f32, blob: &Blob) -> f32 {
     (1.0 + odds_of_a_poor_fill(error, blob)).recip()
 }
 
@@ -23,7 +23,7 @@ pub fn confidence(error: f32, blob: &Blob) -> f32 {
 ///
 /// A spot is outlined with a rim to spare, so a repair that changes the rim is cutting into something. The weights are
 /// a logistic fit to the spots that did harm in clips with generated dust.
-pub fn confidence_in_dirt(error: f32, needs: f32, repair: &Fill, scan: &Grid<Doubted>) -> f32 {
+pub(crate) fn confidence_in_dirt(error: f32, needs: f32, repair: &Fill, scan: &Grid<Doubted>) -> f32 {
     let (blob, rect) = (&repair.blob, repair.blob.rect);
     let (within, mut rim, mut visible) = (blob.mask(rect), Vec::new(), 0_u32);
     for ((x, y), value) in blob.pixels().map(|(x, y)| (x - rect.x, y - rect.y)).zip(&repair.values) {

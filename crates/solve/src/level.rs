@@ -7,7 +7,7 @@ use energy::{Energy, Terms};
 use motion::{FlowPicture, Motion};
 use raster::{Blob, Direction, Frame, MotionField, Size};
 
-pub struct LevelState<'a> {
+pub(crate) struct LevelState<'a> {
     pub index: usize,
     pub count: usize,
     pub pictures: &'a [LevelPicture<'a>],
@@ -48,7 +48,7 @@ impl SolvedLevel for LevelState<'_> {
 
 impl LevelState<'_> {
     /// That of each hole, which is nothing for one that is not wanted.
-    pub fn energies(&self, frame: usize) -> Vec<Terms> {
+    pub(crate) fn energies(&self, frame: usize) -> Vec<Terms> {
         let of_hole = |(index, hole): (usize, &Hole)| match hole.is_wanted {
             true => Terms {
                 motion: self.motion_energy(frame, &hole.fill.blob),

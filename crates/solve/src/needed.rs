@@ -9,7 +9,7 @@ use motion::{FlowPicture, Motion};
 use raster::Size;
 
 /// Every hole of `pictures`.
-pub fn all_holes(pictures: &[LevelPicture]) -> Vec<HoleId> {
+pub(crate) fn all_holes(pictures: &[LevelPicture]) -> Vec<HoleId> {
     let of_frame =
         |(frame, picture): (usize, &LevelPicture)| (0..picture.holes.len()).map(move |hole| (frame, hole));
     pictures.iter().enumerate().flat_map(of_frame).collect()
@@ -17,7 +17,7 @@ pub fn all_holes(pictures: &[LevelPicture]) -> Vec<HoleId> {
 
 /// The holes of the `wanted` frames, and those in other frames that lie on their paths within
 /// `steps` frames, by the motion found in a level of size `coarse`.
-pub fn needed_holes(
+pub(crate) fn needed_holes(
     pictures: &[LevelPicture],
     wanted: &Range<usize>,
     motion: &Motion,

@@ -8,7 +8,7 @@ use raster::{Blob, CUBIC, Doubted, Fill, Grid, Mask, Rect, Size, crop_filled};
 const PIECE: usize = 160;
 
 /// Unknown pixels that are solved together.
-pub struct Hole {
+pub(crate) struct Hole {
     pub fill: Fill,
     /// Whether it was cut from a larger set of unknown pixels, which lie against it.
     pub cut: bool,
@@ -23,13 +23,13 @@ pub struct Hole {
 }
 
 impl Hole {
-    pub fn new(fill: Fill, cut: bool) -> Self {
+    pub(crate) fn new(fill: Fill, cut: bool) -> Self {
         Self { fill, cut, grain: Vec::new(), is_disputed: false, is_wanted: true, read: Vec::new() }
     }
 }
 
 /// The known pixels of a level, which are shared, and the present values of the unknown ones.
-pub struct LevelPicture<'a> {
+pub(crate) struct LevelPicture<'a> {
     prepared: &'a FramePyramid,
     level: usize,
     pub holes: Vec<Hole>,
@@ -39,12 +39,12 @@ pub struct LevelPicture<'a> {
 
 impl<'a> LevelPicture<'a> {
     /// The level with its smooth first fills, to be read but not solved.
-    pub fn known(prepared: &'a FramePyramid, level: usize) -> Self {
+    pub(crate) fn known(prepared: &'a FramePyramid, level: usize) -> Self {
         Self { prepared, level, holes: Vec::new(), adopted: Vec::new() }
     }
 
     /// The level with its unknown pixels at their smooth first fills.
-    pub fn unsolved(prepared: &'a FramePyramid, level: usize, mode: Mode) -> Self {
+    pub(crate) fn unsolved(prepared: &'a FramePyramid, level: usize, mode: Mode) -> Self {
         let known = Self::known(prepared, level);
         let taken = |blob: Blob| Fill::taken_from(&known.original(blob.rect), blob.rect, blob);
 
@@ -76,7 +76,7 @@ impl<'a> LevelPicture<'a> {
     }
 
     /// Starts the damaged pixels from a coarser level's solution.
-    pub fn start_from(&mut self, coarser: &LevelPicture) {
+    pub(crate) fn start_from(&mut self, coarser: &LevelPicture) {
         let (from, to) = (coarser.size(), self.size());
         let inside = |at: usize, from: usize, to: usize, start: usize| {
             (at as f32 + 0.5) * from as f32 / to as f32 - 0.5 - start as f32
@@ -93,7 +93,7 @@ impl<'a> LevelPicture<'a> {
     }
 
     /// Starts from another picture of the same frame and level, whose fills from now on count as scanned.
-    pub fn adopt(&mut self, other: LevelPicture) {
+    pub(crate) fn adopt(&mut self, other: LevelPicture) {
         for Hole { fill, .. } in &mut self.holes {
             *fill = Fill::taken_from(&other.crop(fill.blob.rect), fill.blob.rect, fill.blob.clone());
         }
@@ -102,17 +102,17 @@ impl<'a> LevelPicture<'a> {
         values.for_each(|value| *value = value.colour().with_doubt(0.0));
     }
 
-    pub fn prepared(&self) -> &'a FramePyramid {
+    pub(crate) fn prepared(&self) -> &'a FramePyramid {
         self.prepared
     }
 
     /// The number of channels that carry the picture.
-    pub fn colours(&self) -> usize {
+    pub(crate) fn colours(&self) -> usize {
         self.prepared.frame().layout().colours()
     }
 
     /// Part of the level before any solving: u₀, whose doubt is the share of damage.
-    pub fn original(&self, rect: Rect) -> Grid<Doubted> {
+    pub(crate) fn original(&self, rect: Rect) -> Grid<Doubted> {
         crop_filled(self.prepared.level(self.level).crop(rect), rect, &self.adopted)
     }
 }

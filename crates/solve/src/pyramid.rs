@@ -17,7 +17,7 @@ use raster::{Rect, Size};
 const DENSE_PIXELS: usize = 50_000;
 
 /// One run through the pyramid.
-pub struct Descent<'a> {
+pub(crate) struct Descent<'a> {
     window: &'a SolveWindow<'a>,
     settings: &'a Settings,
     observer: &'a dyn Observer,
@@ -31,7 +31,7 @@ pub struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    pub fn new(
+    pub(crate) fn new(
         window: &'a SolveWindow<'a>,
         settings: &'a Settings,
         reach: usize,
@@ -56,7 +56,7 @@ impl<'a> Descent<'a> {
 
     /// The report's algorithm: on each level the picture, from the coarser level's picture and
     /// motion, and then the motion on that picture.
-    pub fn alternate(&mut self) -> Result<Vec<LevelPicture<'a>>, Cancelled> {
+    pub(crate) fn alternate(&mut self) -> Result<Vec<LevelPicture<'a>>, Cancelled> {
         if self.settings.energy.mode == Mode::Inpaint {
             let finest = self.unsolved(0);
             self.focus_on(&finest, &all_holes(&finest));
@@ -83,7 +83,7 @@ impl<'a> Descent<'a> {
 
     /// With damage kept out of the motion, the motion needs no picture. So it comes first on each
     /// level, and the coarse pictures are only worth solving for an observer.
-    pub fn motion_first(&mut self) -> Result<Vec<LevelPicture<'a>>, Cancelled> {
+    pub(crate) fn motion_first(&mut self) -> Result<Vec<LevelPicture<'a>>, Cancelled> {
         let mut finest = self.unsolved(0);
         let mut holes = all_holes(&finest);
         self.focus_on(&finest, &holes);
@@ -123,7 +123,7 @@ impl<'a> Descent<'a> {
     }
 
     /// Matches across each wanted hole that has a pin, or in which the estimated motion has failed.
-    pub fn second_opinions(&self, pictures: &mut [LevelPicture]) -> Result<(), Cancelled> {
+    pub(crate) fn second_opinions(&self, pictures: &mut [LevelPicture]) -> Result<(), Cancelled> {
         let method = self.settings.picture_method(Mode::Inpaint, self.window.frame_width());
         let all_pins = self.window.part.map_or(&[][..], |part| &part.pins);
         let pins = |(frame, hole): HoleId| -> Vec<_> {
@@ -150,7 +150,7 @@ impl<'a> Descent<'a> {
     }
 
     /// The motion alone, everywhere, on these levels from the coarsest on.
-    pub fn motion_only(&mut self, levels: RangeInclusive<usize>) -> Result<(), Cancelled> {
+    pub(crate) fn motion_only(&mut self, levels: RangeInclusive<usize>) -> Result<(), Cancelled> {
         self.aim = Aim::Itself;
         levels.rev().try_for_each(|level| self.motion_step(level, &self.known(level)))
     }
@@ -174,11 +174,11 @@ impl<'a> Descent<'a> {
     }
 
     /// The index of the last level.
-    pub fn coarsest(&self) -> usize {
+    pub(crate) fn coarsest(&self) -> usize {
         self.sizes.len() - 1
     }
 
-    pub fn known(&self, level: usize) -> Vec<LevelPicture<'a>> {
+    pub(crate) fn known(&self, level: usize) -> Vec<LevelPicture<'a>> {
         self.window.frames.iter().map(|frame| LevelPicture::known(frame, level)).collect()
     }
 
@@ -248,7 +248,7 @@ impl<'a> Descent<'a> {
     }
 
     /// For each wanted frame, the energy of each hole, if the observer wants such figures.
-    pub fn energies(&self, pictures: &[LevelPicture]) -> Vec<Vec<Terms>> {
+    pub(crate) fn energies(&self, pictures: &[LevelPicture]) -> Vec<Vec<Terms>> {
         let (level, wanted) = (self.level(0, pictures), self.window.wanted.clone().into_par_iter());
         wanted
             .map(|frame| if self.observer.wants_levels() { level.energies(frame) } else { Vec::new() })

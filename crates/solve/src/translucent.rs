@@ -22,7 +22,7 @@ fn blurred(grid: &Grid<Texel>, step: usize) -> Grid<Texel> {
 }
 
 /// The repair of a blob, given its box as the scan has it and as it was `filled` without looking.
-pub fn see_through(blob: &Blob, scan: &Grid<Doubted>, filled: &Grid<Doubted>) -> Fill {
+pub(crate) fn see_through(blob: &Blob, scan: &Grid<Doubted>, filled: &Grid<Doubted>) -> Fill {
     let size @ Size { width, height } = scan.size();
     let change = Grid::from_fn(size, |x, y| (scan[(x, y)] - filled[(x, y)]).colour());
     // The wider a stain, the coarser the detail that can be told from it.

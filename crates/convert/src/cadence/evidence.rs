@@ -14,10 +14,10 @@ const SUREST_COMB: f32 = 0.5;
 const PLAIN: f32 = 6.0;
 
 /// How much each of some fields or frames adds to those around it. None where that cannot be told.
-pub struct Novelty(pub Vec<Option<f32>>);
+pub(crate) struct Novelty(pub Vec<Option<f32>>);
 
 /// That a field or frame adds nothing.
-pub struct Redundancy {
+pub(crate) struct Redundancy {
     /// For it if positive. In a still scene it is about 0, so that a rhythm carries on.
     pub odds: Vec<f32>,
     pub is_plain: Vec<bool>,
@@ -36,7 +36,7 @@ fn range_around(values: &[Option<f32>], at: usize, reach: usize) -> [f32; 2] {
 }
 
 impl Novelty {
-    pub fn redundancy(&self) -> Redundancy {
+    pub(crate) fn redundancy(&self) -> Redundancy {
         let noise = quantile(self.0.iter().flatten().copied(), 0.02) + NOTHING;
         let judge = |(at, own): (usize, &Option<f32>)| {
             let Some(own) = own.map(|own| own + NOTHING) else { return (0.0, false) };
@@ -50,7 +50,7 @@ impl Novelty {
 }
 
 /// From the combing of each field with the one before, the odds that a new picture begins with it.
-pub fn new_pictures(combing: &[Option<f32>]) -> Vec<f32> {
+pub(crate) fn new_pictures(combing: &[Option<f32>]) -> Vec<f32> {
     let judge = |(at, own): (usize, &Option<f32>)| {
         let Some(own) = own else { return 0.0 };
         let [least, most] = range_around(combing, at, 3);
@@ -66,7 +66,7 @@ fn product(measures: &[Measures], a: usize, b: usize) -> f64 {
 }
 
 /// What a frame has that is neither in the one before it nor in a blend of the two beside it.
-pub fn beyond_a_blend(measures: &[Measures], at: usize) -> Option<f32> {
+pub(crate) fn beyond_a_blend(measures: &[Measures], at: usize) -> Option<f32> {
     let own = product(measures, Some(at).filter(|&at| at > 0)?, at);
     if at + 1 == measures.len() {
         return Some(own as f32);
@@ -78,14 +78,14 @@ pub fn beyond_a_blend(measures: &[Measures], at: usize) -> Option<f32> {
 }
 
 /// A frame as a blend of two frames of film, each of which is blended in its turn in the frame on its side.
-pub struct Mixture {
+pub(crate) struct Mixture {
     pub left_over: f32,
     /// How far each of those lies beyond the frame beside this one, as [`media::Unmixing`] has it.
     pub beyond: [f32; 2],
 }
 
 /// The least-squares fit of a frame by the two frames on either side.
-pub fn mixture(measures: &[Measures], at: usize) -> Option<Mixture> {
+pub(crate) fn mixture(measures: &[Measures], at: usize) -> Option<Mixture> {
     if at < 2 || at + 2 >= measures.len() {
         return None;
     }

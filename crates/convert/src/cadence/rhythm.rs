@@ -5,10 +5,10 @@ const BREAK: f64 = 2.0;
 
 /// How many units each frame of film lasts, over one period.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Rhythm(pub Vec<usize>);
+pub(crate) struct Rhythm(pub Vec<usize>);
 
 /// A rhythm as it is found.
-pub struct Fit {
+pub(crate) struct Fit {
     pub rhythm: Rhythm,
     /// How many units each frame of film lasts, over all.
     pub holds: Vec<usize>,
@@ -17,18 +17,18 @@ pub struct Fit {
 
 impl Rhythm {
     /// So many frames of film spread as evenly as can be over so many units, over the shortest period.
-    pub fn even(film: usize, units: usize) -> Self {
+    pub(crate) fn even(film: usize, units: usize) -> Self {
         let period = (1..=film).find(|period| (period * units).is_multiple_of(film)).unwrap_or(film);
         Self((0..period).map(|at| (at + 1) * units / film - at * units / film).collect())
     }
 
-    pub fn units(&self) -> usize {
+    pub(crate) fn units(&self) -> usize {
         self.0.iter().sum()
     }
 
     /// The best way to part `count` units. `merit` scores a frame of film by its first unit and its length, which is
     /// at most `longest`. The first and the last may be cut short at no cost.
-    pub fn fit(self, count: usize, longest: usize, merit: &dyn Fn(usize, usize) -> f64) -> Fit {
+    pub(crate) fn fit(self, count: usize, longest: usize, merit: &dyn Fn(usize, usize) -> f64) -> Fit {
         let (phases, usual) = (self.0.len(), self.0.iter().copied().max().unwrap_or(1));
         // For each end of a frame and phase of the next: the best score, and that frame's length and phase.
         let mut best = vec![(f64::MIN, 0_u8, 0_u8); (count + 1) * phases];
@@ -68,14 +68,14 @@ impl Rhythm {
 
 impl Fit {
     /// The first unit of each frame of film, and its length.
-    pub fn frames(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub(crate) fn frames(&self) -> impl Iterator<Item = (usize, usize)> {
         self.holds.iter().scan(0, |end, &hold| Some((std::mem::replace(end, *end + hold), hold)))
     }
 }
 
 /// The rhythms of film at the usual speeds on video of these rates, with so many `units` for a frame of film.
 /// The simplest come first.
-pub fn usual(rates: &[usize], units: std::ops::RangeInclusive<f32>) -> Vec<Rhythm> {
+pub(crate) fn usual(rates: &[usize], units: std::ops::RangeInclusive<f32>) -> Vec<Rhythm> {
     let pairs = rates.iter().flat_map(|&rate| [24, 25, 18, 16, 20, 22, 15, 12].map(|film| (film, rate)));
     let mut all = Vec::new();
     for (film, rate) in pairs.filter(|&(film, rate)| units.contains(&(rate as f32 / film as f32))) {
@@ -86,6 +86,6 @@ pub fn usual(rates: &[usize], units: std::ops::RangeInclusive<f32>) -> Vec<Rhyth
 }
 
 /// The best of some fits. One that comes later must be clearly better.
-pub fn best(fits: impl IntoIterator<Item = Fit>) -> Option<Fit> {
+pub(crate) fn best(fits: impl IntoIterator<Item = Fit>) -> Option<Fit> {
     fits.into_iter().reduce(|best, fit| if fit.score > best.score + 0.5 { fit } else { best })
 }

@@ -8,12 +8,12 @@ use raster::{Field, Frame, Layout, Size, Texel, Transfer, resize_rows};
 use store::Key;
 
 /// The key of each field's contents.
-pub fn names(fields: &[Arc<Frame>]) -> Vec<Key> {
+pub(crate) fn names(fields: &[Arc<Frame>]) -> Vec<Key> {
     fields.iter().map(|field| contents(field)).collect()
 }
 
 /// The guide of one of the fields `around`, which those beside it share by way of the store.
-pub fn at(around: Around, names: &[Key], at: usize, field: Field) -> Arc<FramePyramid> {
+pub(crate) fn at(around: Around, names: &[Key], at: usize, field: Field) -> Arc<FramePyramid> {
     let (before, after) = (at.checked_sub(1), Some(at + 1).filter(|&next| next < names.len()));
     let three = [Some(at), before.or(after), after.or(before)].map(|it| it.unwrap_or(at));
     let (store, key) = (&around.pairs.0, Key::of(("guide", three.map(|at| names[at]), field)));

@@ -13,7 +13,7 @@ const STEEPNESS: f32 = 0.5;
 const FLOOR: f32 = 1e-4;
 
 /// Each grid has a pixel for each missing one of a part of the field.
-pub struct Own {
+pub(crate) struct Own {
     pub rect: Rect,
     /// How far a missing line lies below the row of its number: half a row, either way.
     pub offset: f32,
@@ -27,7 +27,7 @@ pub struct Own {
 }
 
 /// The rows of the field around one missing line.
-pub struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     texels: &'a [Texel],
     stride: usize,
     /// Where the line lies among them.
@@ -43,7 +43,7 @@ impl<'a> Rows<'a> {
 
     /// The field in the part's column `x`, up to half a row `below` the line or above it.
     #[inline(always)]
-    pub fn at(&self, kernel: &Kernel<8>, x: usize, below: f32) -> Texel {
+    pub(crate) fn at(&self, kernel: &Kernel<8>, x: usize, below: f32) -> Texel {
         kernel.along(&self.texels[BEYOND[0] + x..], self.stride, self.line + below)
     }
 
@@ -57,7 +57,7 @@ impl<'a> Rows<'a> {
 }
 
 impl Own {
-    pub fn new(frame: &Frame, field: Field, rect: Rect) -> Self {
+    pub(crate) fn new(frame: &Frame, field: Field, rect: Rect) -> Self {
         let (picture, offset) = (frame.working_around(rect, BEYOND), 0.5 - field.first_row() as f32);
         let (rows, kernel) = (|y| Rows::new(&picture, y, offset), &*LANCZOS);
         let lines = Grid::from_rows(rect.size(), |y| {
@@ -76,12 +76,12 @@ impl Own {
     }
 
     #[inline(always)]
-    pub fn rows(&self, y: usize) -> Rows<'_> {
+    pub(crate) fn rows(&self, y: usize) -> Rows<'_> {
         Rows::new(&self.picture, y, self.offset)
     }
 
     /// What interpolating along the edges would add to [`Self::lines`].
-    pub fn slant(&self) -> Grid<Texel> {
+    pub(crate) fn slant(&self) -> Grid<Texel> {
         let (size, ends) = (self.rect.size(), |y| SLOPES.map(|slope| self.rows(y).ends(slope)));
         let mismatches = near(&Grid::from_rows(size, |y| {
             let [a, b, c, d] = ends(y);

@@ -9,7 +9,7 @@ const SHARE: f32 = 0.08;
 const FLOOR: f32 = 1e-4;
 
 /// For the guides before and after, where in `rect` they show just what the `own` one does.
-pub fn still(own: &Frame, beside: [&Frame; 2], rect: Rect) -> [Mask; 2] {
+pub(crate) fn still(own: &Frame, beside: [&Frame; 2], rect: Rect) -> [Mask; 2] {
     let (own, [before, after]) = (own.working_around(rect, [1, 0]), beside.map(|it| it.working(rect)));
     let squares = Grid::from_rows(rect.size(), |y| {
         let all = own.row(y).array_windows().zip(before.row(y).iter().zip(after.row(y)));

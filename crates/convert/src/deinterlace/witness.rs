@@ -17,7 +17,7 @@ const TAPS: usize = 8;
 /// Brings squared speeds into the range of squared differences of colour.
 const SPEED_SCALE: f32 = 1e-3;
 
-pub struct FieldWitness {
+pub(crate) struct FieldWitness {
     /// Its line that lands nearest to each missing one, less the field's own interpolation there.
     pub mismatch: Grid<Texel>,
     /// What those mismatches come to on the missing line itself.
@@ -29,7 +29,7 @@ pub struct FieldWitness {
 }
 
 impl FieldWitness {
-    pub fn absent(size: Size) -> Self {
+    pub(crate) fn absent(size: Size) -> Self {
         let none = Grid::filled(size, 0.0);
         Self {
             mismatch: Grid::filled(size, UNSEEN),
@@ -39,7 +39,7 @@ impl FieldWitness {
         }
     }
 
-    pub fn new(own: &Own, neighbour: &NearbyFrame, still: &Mask) -> Self {
+    pub(crate) fn new(own: &Own, neighbour: &NearbyFrame, still: &Mask) -> Self {
         let (is_near, size) = (neighbour.away.abs() == 1, own.rect.size());
         let fast = (CREEP * neighbour.away as f32).powi(2);
         let motion = neighbour.motion.part(own.rect, neighbour.frame.size());

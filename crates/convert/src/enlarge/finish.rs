@@ -72,7 +72,7 @@ impl Enlarged {
 
 /// Keeps each large pixel within the range of the small ones around it. It may go beyond that by as much as they go up
 /// and down, since fine detail does; beside a plain edge they do not.
-pub fn without_halos(large: &Grid<Texel>, small: &Grid<Texel>, factor: usize) -> Grid<Texel> {
+pub(crate) fn without_halos(large: &Grid<Texel>, small: &Grid<Texel>, factor: usize) -> Grid<Texel> {
     let extreme = |pick: fn(f32, f32) -> f32| {
         [(1, 0), (0, 1)].into_iter().fold(small.clone(), |grid, (right, down)| {
             let beside = grid.shifted(right, down).zip(&grid.shifted(-right, -down), |a, b| a.zip(b, pick));

@@ -10,10 +10,10 @@ const FARTHER: f32 = 0.8;
 const STRAIN: f32 = 160.0;
 
 /// One for each pixel of a part of the small picture: the neighbour's pixel that lands nearest.
-pub struct Sightings(pub Grid<Sighting>);
+pub(crate) struct Sightings(pub Grid<Sighting>);
 
 #[derive(Clone, Copy, Default)]
-pub struct Sighting {
+pub(crate) struct Sighting {
     across: Texel,
     down: [f32; 4],
     /// The first of the four by four pixels that it lies among.
@@ -28,7 +28,7 @@ pub struct Sighting {
 }
 
 impl Sightings {
-    pub fn new(neighbour: &NearbyFrame, rect: Rect, factor: usize, weights: Texel) -> Self {
+    pub(crate) fn new(neighbour: &NearbyFrame, rect: Rect, factor: usize, weights: Texel) -> Self {
         let size = neighbour.frame.size();
         let motion = neighbour.motion.part(rect, size);
         let part = reach(rect, &motion, 2, size);
@@ -72,7 +72,7 @@ impl Sightings {
 impl Sighting {
     /// A large picture of this `width`, where the sighting lies.
     #[inline(always)]
-    pub fn gather(&self, values: &[f32], width: usize) -> f32 {
+    pub(crate) fn gather(&self, values: &[f32], width: usize) -> f32 {
         let mut columns = Texel::ZERO;
         for (row, &weight) in self.down.iter().enumerate() {
             let four =
@@ -85,7 +85,7 @@ impl Sighting {
 
     /// The transpose of that.
     #[inline(always)]
-    pub fn scatter(&self, values: &mut [f32], width: usize, value: f32) {
+    pub(crate) fn scatter(&self, values: &mut [f32], width: usize, value: f32) {
         let columns = self.across * value;
         for (row, &weight) in self.down.iter().enumerate() {
             let four =

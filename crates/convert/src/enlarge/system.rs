@@ -35,7 +35,7 @@ const FLICKER: f32 = 0.9;
 /// Sightings that count for less are skipped.
 const NEGLIGIBLE: f32 = 0.003;
 
-pub struct EnlargeSystem {
+pub(crate) struct EnlargeSystem {
     own: Grid<f32>,
     sightings: Vec<Sightings>,
     factor: usize,
@@ -75,7 +75,7 @@ fn average(values: &[f32], step: usize, factor: usize, is_transposed: bool, mean
 }
 
 impl EnlargeSystem {
-    pub fn new(own: Grid<f32>, sightings: Vec<Sightings>, factor: usize) -> Self {
+    pub(crate) fn new(own: Grid<f32>, sightings: Vec<Sightings>, factor: usize) -> Self {
         let size = Size::new(factor * own.size().width, factor * own.size().height);
         Self {
             own,
@@ -87,7 +87,7 @@ impl EnlargeSystem {
         }
     }
 
-    pub fn solve(&mut self, mut picture: Grid<f32>) -> Grid<f32> {
+    pub(crate) fn solve(&mut self, mut picture: Grid<f32>) -> Grid<f32> {
         for round in 0..ROUNDS {
             let residual = reweigh(self, &picture, round == 0);
             descend(self, residual, picture.values_mut());
@@ -96,7 +96,7 @@ impl EnlargeSystem {
     }
 
     /// For each small pixel, the sum of its sightings' weights, and the same counting only what is new across and down.
-    pub fn support(&self) -> Grid<Texel> {
+    pub(crate) fn support(&self) -> Grid<Texel> {
         let add = |sums: Grid<Texel>, Sightings(more): &Sightings| {
             sums.zip(more, |sum, it| sum + Texel([1.0, it.novelty[0], it.novelty[1], 0.0]) * it.weight)
         };

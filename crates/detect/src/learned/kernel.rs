@@ -5,18 +5,18 @@ use rayon::prelude::*;
 use raster::{Mask, Run, Size};
 
 /// The largest activation. With it, the weights' file sees to it that no sum leaves 32 bits.
-pub const MOST: i16 = 4095;
+pub(crate) const MOST: i16 = 4095;
 
 /// Some values for each pixel, with a border of zeros one pixel wide.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Map {
+pub(crate) struct Map {
     pub size: Size,
     pub channels: usize,
     values: Vec<i16>,
 }
 
 impl Map {
-    pub fn zeros(size: Size, channels: usize) -> Self {
+    pub(crate) fn zeros(size: Size, channels: usize) -> Self {
         Self { size, channels, values: vec![0; (size.width + 2) * (size.height + 2) * channels] }
     }
 
@@ -25,12 +25,12 @@ impl Map {
     }
 
     /// Without the border.
-    pub fn row(&self, y: usize) -> &[i16] {
+    pub(crate) fn row(&self, y: usize) -> &[i16] {
         &self.values[(y + 1) * self.stride() + self.channels..][..self.size.width * self.channels]
     }
 
     /// Calls `fill` on each band of so many rows, without their borders, in parallel.
-    pub fn fill_bands<T: Send>(
+    pub(crate) fn fill_bands<T: Send>(
         &mut self,
         rows: usize,
         fill: impl Fn(usize, &mut dyn Iterator<Item = &mut [i16]>) -> T + Sync,
@@ -48,7 +48,7 @@ impl Map {
     }
 
     /// Adds a map of half the size, and rectifies the sum, in the `wanted` ones of a grid of equal blocks.
-    pub fn join(&mut self, coarse: &Self, wanted: &Mask) {
+    pub(crate) fn join(&mut self, coarse: &Self, wanted: &Mask) {
         let (channels, block) = (self.channels, self.size.width / wanted.size().width);
         self.fill_rows(|y, row| {
             let blocks = row.chunks_mut(block * channels).zip(coarse.row(y / 2).chunks(block / 2 * channels));
@@ -64,7 +64,7 @@ impl Map {
 }
 
 #[derive(Clone)]
-pub struct NetworkLayer {
+pub(crate) struct NetworkLayer {
     /// An even number.
     pub inputs: usize,
     /// A multiple of eight.
@@ -83,7 +83,7 @@ pub struct NetworkLayer {
 
 impl NetworkLayer {
     /// The output is zero but in the `wanted` ones of a grid of equal blocks.
-    pub fn apply(&self, input: &Map, wanted: &Mask) -> Map {
+    pub(crate) fn apply(&self, input: &Map, wanted: &Mask) -> Map {
         self.apply_by(input, wanted, Self::row)
     }
 
@@ -110,7 +110,7 @@ impl NetworkLayer {
     }
 
     /// One row of output. Each of `rows` begins with the first value that its first pixel reads.
-    pub fn row(&self, rows: &[&[i16]], out: &mut [i16]) {
+    pub(crate) fn row(&self, rows: &[&[i16]], out: &mut [i16]) {
         #[cfg(target_arch = "x86_64")]
         if super::x86::wide_row(self, rows, out) || super::x86::narrow_row(self, rows, out) {
             return;

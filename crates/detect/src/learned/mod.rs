@@ -61,7 +61,7 @@ struct NetworkFindings {
 
 /// What the frames around those last examined will need again.
 #[derive(Default)]
-pub struct LearnedDetector {
+pub(crate) struct LearnedDetector {
     /// At full size, and then at each coarser one.
     shades: BTreeMap<usize, Vec<Shades>>,
     /// From one frame to another.

@@ -9,8 +9,8 @@ use raster::stats::median;
 use raster::{Grid, Mask, Run, Size};
 
 /// The natural logarithm of the odds that a pixel is dirt, in 256ths.
-pub type Odds = i16;
-pub const UNIT: f32 = 256.0;
+pub(crate) type Odds = i16;
+pub(crate) const UNIT: f32 = 256.0;
 
 const WEIGHTS: &[u8] = include_bytes!("../../../../assets/dust.weights");
 /// The layers whose sums are added to a finer level's, and the last.
@@ -38,7 +38,7 @@ const STANDS_OUT: f32 = 1.7;
 const STANDING_OUT: [f32; 2] = [100.0, 640.0];
 
 #[tracing::instrument(name = "dust network", skip_all)]
-pub fn odds(scene: &NetworkInput, stop: Stop) -> Result<Grid<Odds>, Cancelled> {
+pub(crate) fn odds(scene: &NetworkInput, stop: Stop) -> Result<Grid<Odds>, Cancelled> {
     let [first, half, to_quarter, quarter, to_eighth, a, b, c, from_eighth, joined, from_quarter, last] =
         &*LAYERS;
     let through = |layers: &[&NetworkLayer], input: Map, wanted: &Mask| {

@@ -23,12 +23,12 @@ const IN_A_STAIN: f32 = -2.5;
 /// A stain needs this much more sensitivity than a speck, since a wrong one does more harm.
 const STAIN_CAUTION: f32 = 0.1;
 
-pub struct DetectedSpot {
+pub(crate) struct DetectedSpot {
     pub blob: Blob,
     pub needs: f32,
 }
 
-pub fn find(odds: &Grid<Odds>) -> Vec<DetectedSpot> {
+pub(crate) fn find(odds: &Grid<Odds>) -> Vec<DetectedSpot> {
     let above = |least: f32| odds.map(|&odds| odds > (least * UNIT) as Odds).blobs();
     let is_faint = |patch: &Blob| patch.pixels().all(|at| odds[at] <= (OUTLINE * UNIT) as Odds);
     let mut spots = Vec::new();
@@ -49,7 +49,7 @@ pub fn find(odds: &Grid<Odds>) -> Vec<DetectedSpot> {
 
 /// A spot's contrast, which is positive if it is bright, and the spot with the rest of any halo of the opposite
 /// shade that sharpening has put round it. Left in place, that would outline the repair.
-pub fn with_halo(blob: Blob, scene: &NetworkInput) -> (Blob, f32) {
+pub(crate) fn with_halo(blob: Blob, scene: &NetworkInput) -> (Blob, f32) {
     let excesses: Vec<_> =
         blob.pixels().step_by(blob.area().div_ceil(96)).map(|at| scene.excess(at)).collect();
     let contrast =
@@ -68,7 +68,7 @@ pub fn with_halo(blob: Blob, scene: &NetworkInput) -> (Blob, f32) {
 }
 
 /// The spots of a picture at a quarter of the size that are stains, outlined on the `odds` at full size.
-pub fn stains(coarse: Vec<DetectedSpot>, odds: &Grid<Odds>) -> impl Iterator<Item = DetectedSpot> {
+pub(crate) fn stains(coarse: Vec<DetectedSpot>, odds: &Grid<Odds>) -> impl Iterator<Item = DetectedSpot> {
     coarse.into_iter().filter(|spot| inner(&spot.blob, STAIN).is_some()).filter_map(
         |DetectedSpot { blob, needs }| {
             let (sure, blob) = (enlarged(&inner(&blob, 3)?, odds.size())?, enlarged(&blob, odds.size())?);

@@ -80,7 +80,7 @@ impl Vectors<16> for Wide {
 }
 
 /// It also needs the outputs to be a multiple of sixteen.
-pub fn wide_row(layer: &NetworkLayer, rows: &[&[i16]], out: &mut [i16]) -> bool {
+pub(crate) fn wide_row(layer: &NetworkLayer, rows: &[&[i16]], out: &mut [i16]) -> bool {
     let Some(simd) = Wide::try_new().filter(|_| layer.outputs.is_multiple_of(16)) else { return false };
     simd.vectorize(
         #[inline(always)]
@@ -93,7 +93,7 @@ pub fn wide_row(layer: &NetworkLayer, rows: &[&[i16]], out: &mut [i16]) -> bool 
     true
 }
 
-pub fn narrow_row(layer: &NetworkLayer, rows: &[&[i16]], out: &mut [i16]) -> bool {
+pub(crate) fn narrow_row(layer: &NetworkLayer, rows: &[&[i16]], out: &mut [i16]) -> bool {
     let Some(simd) = V3::try_new() else { return false };
     simd.vectorize(
         #[inline(always)]

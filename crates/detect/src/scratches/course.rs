@@ -4,13 +4,13 @@ use raster::stats::{LeastSquares, mean};
 
 /// A bell that is 1 at 0, and about a Gaussian of this `width`. It needs no maths library, whose last bit varies.
 #[inline]
-pub fn bell(distance: f32, width: f32) -> f32 {
+pub(crate) fn bell(distance: f32, width: f32) -> f32 {
     (1.0 - (distance / width).powi(2) / 32.0).max(0.0).powi(16)
 }
 
 /// A smooth course through `[column, weight]` in each band. Sightings that stray by more than `slack` lose
 /// their say. Where there are none nearby, it goes on as it runs on the whole.
-pub fn smoothed(sightings: &[[f32; 2]], slack: f32) -> Vec<f32> {
+pub(crate) fn smoothed(sightings: &[[f32; 2]], slack: f32) -> Vec<f32> {
     /// In bands.
     const STIFFNESS: f32 = 5.0;
     let usual = mean(sightings.iter().map(|it| it[1])).max(1e-9);
@@ -44,7 +44,7 @@ pub fn smoothed(sightings: &[[f32; 2]], slack: f32) -> Vec<f32> {
 
 /// The same for `[opacity, weight]`, where a weight is one over a variance. It may change quickly where it is
 /// well seen, and otherwise follows the bands around.
-pub fn steadied(sightings: &[[f32; 2]]) -> Vec<f32> {
+pub(crate) fn steadied(sightings: &[[f32; 2]]) -> Vec<f32> {
     let weighted = |[value, weight]: [f32; 2], own_weight: &dyn Fn(usize, f32) -> f32| {
         let all =
             sightings.iter().enumerate().map(|(other, &[value, weight])| (value, own_weight(other, weight)));

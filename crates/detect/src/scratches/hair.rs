@@ -15,7 +15,7 @@ const ROOT: f32 = 0.05;
 const REACH: std::ops::Range<f32> = 0.08..0.6;
 
 /// How much darker each pixel of a frame is than what lies on all sides of it, in 255ths.
-pub struct Strands {
+pub(crate) struct Strands {
     depths: Grid<u8>,
     /// The greatest within [`TREMBLE`] of each.
     near: Grid<u8>,
@@ -40,7 +40,7 @@ fn swept(grid: &Grid<u8>, reach: usize, pick: impl Fn(u8, u8) -> u8) -> Grid<u8>
 }
 
 impl Strands {
-    pub fn of(picture: &Grid<f32>, scan: Size) -> Self {
+    pub(crate) fn of(picture: &Grid<f32>, scan: Size) -> Self {
         let levels = picture.map(|value| (255.0 * value) as u8);
         let mut depths = swept(&swept(&levels, HALF_WIDTH, u8::max), HALF_WIDTH, u8::min);
         depths.values_mut().iter_mut().zip(levels.values()).for_each(|(closed, level)| *closed -= level);
@@ -84,7 +84,7 @@ fn stuck(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport)
 }
 
 /// In the scan's pixels.
-pub fn find(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport) -> Vec<Blob> {
+pub(crate) fn find(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport) -> Vec<Blob> {
     if neighbours.len() < 4 {
         return Vec::new();
     }

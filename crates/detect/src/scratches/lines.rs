@@ -18,7 +18,7 @@ const LEAST_SUM: f32 = 0.3;
 const MOST: usize = 16;
 
 #[derive(Clone, Debug)]
-pub struct ScratchLine {
+pub(crate) struct ScratchLine {
     pub is_bright: bool,
     /// Its column in each band.
     pub course: Vec<f32>,
@@ -36,12 +36,12 @@ pub struct ScratchLine {
 
 impl ScratchLine {
     /// How far aside it ends from where it begins.
-    pub fn slant(&self) -> f32 {
+    pub(crate) fn slant(&self) -> f32 {
         self.course[self.course.len() - 1] - self.course[0]
     }
 
     /// How far it lies from another, mostly.
-    pub fn distance(&self, other: &Self) -> f32 {
+    pub(crate) fn distance(&self, other: &Self) -> f32 {
         quantile(self.course.iter().zip(&other.course).map(|(a, b)| (a - b).abs()), 0.75)
     }
 }
@@ -231,7 +231,7 @@ fn of_one_kind(
 }
 
 /// The lines of a frame. A few that its neighbours show too are among them, if they run right through it.
-pub fn find(strip: &BandStrip, neighbours: &[NeighbourStrip]) -> Vec<ScratchLine> {
+pub(crate) fn find(strip: &BandStrip, neighbours: &[NeighbourStrip]) -> Vec<ScratchLine> {
     /// More such lines than this are a pattern in the picture.
     const MOST_PLAIN: usize = 4;
     let mut lines: Vec<ScratchLine> = Vec::new();

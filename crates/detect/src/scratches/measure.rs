@@ -222,7 +222,7 @@ fn only(lane: usize) -> Texel {
 }
 
 /// The scratch that lies within `search` columns of a line, unless this frame shows none.
-pub fn measure(
+pub(crate) fn measure(
     strip: &BandStrip,
     neighbours: &[NeighbourStrip],
     track: &ScratchTrack,

@@ -34,7 +34,7 @@ const BATCH: usize = 2;
 const HAIR: f32 = 0.4;
 
 /// Keeps what the frames around those last searched will need again.
-pub struct Tracker {
+pub(crate) struct Tracker {
     film: LoadedFrames,
     transport: Transport,
     /// None for a frame that cannot be read.
@@ -49,13 +49,13 @@ pub struct Tracker {
 }
 
 impl Tracker {
-    pub fn new(film: LoadedFrames, transport: Transport) -> Self {
+    pub(crate) fn new(film: LoadedFrames, transport: Transport) -> Self {
         let (strips, drifts, lines, hairs, landmarks) = Default::default();
         Self { film, transport, strips, drifts, lines, hairs, landmarks }
     }
 
     #[tracing::instrument(name = "scratches", skip_all)]
-    pub fn find(
+    pub(crate) fn find(
         &mut self,
         frames: Range<usize>,
         stop: Stop,

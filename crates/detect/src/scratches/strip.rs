@@ -11,7 +11,7 @@ use raster::{Grid, Size, Texel, Transport, cubic_weights};
 const BANDS: usize = 48;
 const THINNEST: usize = 4;
 
-pub struct BandStrip {
+pub(crate) struct BandStrip {
     /// Red, green, blue and their mean, with a row for each band.
     pub bands: Grid<Texel>,
     /// Each band's number of rows, on average.
@@ -20,13 +20,13 @@ pub struct BandStrip {
 }
 
 /// How the picture moves from one frame to the next.
-pub struct Drift {
+pub(crate) struct Drift {
     pub whole: Affine,
     pub ties: Vec<CornerMatch>,
 }
 
 impl Drift {
-    pub fn between(
+    pub(crate) fn between(
         before: &CornerFeatures,
         after: &CornerFeatures,
         transport: Transport,
@@ -43,7 +43,7 @@ impl Drift {
 }
 
 impl BandStrip {
-    pub fn of(prepared: &FramePyramid, landmarks: &CornerFeatures, transport: Transport) -> Self {
+    pub(crate) fn of(prepared: &FramePyramid, landmarks: &CornerFeatures, transport: Transport) -> Self {
         let (frame, size) = (prepared.frame(), prepared.frame().size());
         let (width, length) = transport.turned((size.width, size.height));
         let count = (length / THINNEST).clamp(1, BANDS);
@@ -79,23 +79,23 @@ impl BandStrip {
         }
     }
 
-    pub fn width(&self) -> usize {
+    pub(crate) fn width(&self) -> usize {
         self.bands.size().width
     }
 
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.bands.size().height
     }
 
     /// The row in the middle of a band.
-    pub fn middle(&self, band: usize) -> f32 {
+    pub(crate) fn middle(&self, band: usize) -> f32 {
         (band as f32 + 0.5) * self.thickness - 0.5
     }
 }
 
 /// Another frame of the shot, as seen from the one in hand.
 #[derive(Clone)]
-pub struct NeighbourStrip {
+pub(crate) struct NeighbourStrip {
     pub index: usize,
     pub strip: Arc<BandStrip>,
     /// From the frame in hand to this one.
@@ -105,7 +105,7 @@ pub struct NeighbourStrip {
 impl NeighbourStrip {
     /// Where it shows a column of a band, as a column and a band of its own. None if it does not.
     #[inline]
-    pub fn place(&self, x: usize, band: usize) -> Option<[f32; 2]> {
+    pub(crate) fn place(&self, x: usize, band: usize) -> Option<[f32; 2]> {
         let [x, y] = self.way.apply([x as f32, self.strip.middle(band)]);
         let band = (y + 0.5) / self.strip.thickness - 0.5;
         let within = |at: f32, count: usize| at > -1.0 && at < count as f32;
@@ -115,7 +115,7 @@ impl NeighbourStrip {
     /// Its view of some columns of a band, from the `first` on, which are taken to move as their middle one
     /// does. False if it does not show that.
     #[inline(always)]
-    pub fn read(&self, first: usize, band: usize, out: &mut [Texel]) -> bool {
+    pub(crate) fn read(&self, first: usize, band: usize, out: &mut [Texel]) -> bool {
         let Some([x, band]) = self.place(first + out.len() / 2, band) else { return false };
         let (bands, band) = (&self.strip.bands, band.clamp(0.0, (self.strip.count() - 1) as f32));
         let (above, below) =

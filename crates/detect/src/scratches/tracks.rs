@@ -8,7 +8,7 @@ use super::strip::Drift;
 use raster::stats::{mean, median, quantile};
 
 /// A line may be missing from this many frames in a row, and still be the same one.
-pub const LONGEST_FADE: usize = 3;
+pub(crate) const LONGEST_FADE: usize = 3;
 /// At the usual sensitivity, a scratch shows in this share of the bands in which it could.
 const USUAL_COVER: f32 = 0.45;
 /// The sensitivity needed for a line that runs right through the frame, and keeps its place in the picture.
@@ -16,7 +16,7 @@ const USUAL_COVER: f32 = 0.45;
 const NO_TELLING: f32 = 0.8;
 
 /// What is known of consecutive frames of one shot.
-pub struct ShotLines {
+pub(crate) struct ShotLines {
     pub lines: BTreeMap<usize, Arc<[ScratchLine]>>,
     /// To each frame from the one before.
     pub drifts: BTreeMap<usize, Arc<Drift>>,
@@ -25,16 +25,16 @@ pub struct ShotLines {
 }
 
 /// One line, by the frames in which it was seen.
-pub type ScratchTrack<'a> = BTreeMap<usize, &'a ScratchLine>;
+pub(crate) type ScratchTrack<'a> = BTreeMap<usize, &'a ScratchLine>;
 
 impl ShotLines {
     /// How far a scratch may stray from one frame to the next.
-    pub fn sway(&self) -> f32 {
+    pub(crate) fn sway(&self) -> f32 {
         3.5 + self.width / 400.0
     }
 
     /// The track through a line of the frame at `index`.
-    pub fn follow<'a>(&'a self, index: usize, line: &'a ScratchLine) -> ScratchTrack<'a> {
+    pub(crate) fn follow<'a>(&'a self, index: usize, line: &'a ScratchLine) -> ScratchTrack<'a> {
         let mut track = ScratchTrack::from([(index, line)]);
         let sides: [Vec<_>; 2] =
             [self.lines.range(..index).rev().collect(), self.lines.range(index + 1..).collect()];
@@ -59,7 +59,7 @@ impl ShotLines {
     }
 
     /// The lowest sensitivity at which a track is marked, if there is any.
-    pub fn needs(&self, track: &ScratchTrack) -> Option<f32> {
+    pub(crate) fn needs(&self, track: &ScratchTrack) -> Option<f32> {
         let usual = |of: fn(&ScratchLine) -> f32| median(track.values().map(|line| of(line)));
         let (cover, place) = (usual(|line| line.cover), usual(|line| mean(line.course.iter().copied())));
         let is_at_the_gate = place.min(self.width - 1.0 - place) < 3.0 + 0.012 * self.width;

@@ -115,7 +115,7 @@ impl ShotAnalysis {
 
 /// The latest analyses, which are held whatever a store's budget. Clones share them.
 #[derive(Clone)]
-pub struct ShotAnalyses {
+pub(crate) struct ShotAnalyses {
     /// Newest first.
     held: Arc<Mutex<VecDeque<Arc<ShotAnalysis>>>>,
     room: usize,
@@ -123,18 +123,18 @@ pub struct ShotAnalyses {
 
 impl ShotAnalyses {
     /// With room for so many shots.
-    pub fn new(room: usize) -> Self {
+    pub(crate) fn new(room: usize) -> Self {
         Self { held: Arc::default(), room }
     }
 
     /// That of a frame's shot, if one is held that is right for the job. No file is read.
-    pub fn known(&self, job: &Job, index: usize) -> Option<Arc<ShotAnalysis>> {
+    pub(crate) fn known(&self, job: &Job, index: usize) -> Option<Arc<ShotAnalysis>> {
         let held = Vec::from_iter(self.held.lock().iter().filter(|it| it.frames.contains(&index)).cloned());
         held.into_iter().find(|it| it.question == question(job, &it.frames))
     }
 
     /// The same, made if need be. This reads the whole shot.
-    pub fn of(
+    pub(crate) fn of(
         &self,
         repairs: &Repairs,
         index: usize,

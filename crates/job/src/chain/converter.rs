@@ -57,7 +57,7 @@ pub struct Converted {
 }
 
 /// A frame as the chain leaves it.
-pub struct Restored {
+pub(crate) struct Restored {
     pub frame: Arc<Frame>,
     pub rendered: Rendered,
 }
@@ -68,7 +68,7 @@ impl Cacheable for Restored {
     }
 }
 
-pub struct Converter<'a> {
+pub(crate) struct Converter<'a> {
     job: &'a Job,
     conversion: Conversion,
     delivered: &'a Reel,
@@ -81,7 +81,7 @@ pub struct Converter<'a> {
 
 impl<'a> Converter<'a> {
     /// `delivered` is what the conversion makes of the job's reel.
-    pub fn new(
+    pub(crate) fn new(
         job: &'a Job,
         conversion: Conversion,
         delivered: &'a Reel,
@@ -93,7 +93,7 @@ impl<'a> Converter<'a> {
     }
 
     /// Stands for all that a delivered frame is made from.
-    pub fn key(&self, index: usize) -> Result<Key, JobError> {
+    pub(crate) fn key(&self, index: usize) -> Result<Key, JobError> {
         let inputs = self.inputs(index)?;
         let keys =
             inputs.clone().map(|at| self.key_at(Stage::Enlarged, at)).collect::<Result<Vec<_>, _>>()?;
@@ -105,7 +105,7 @@ impl<'a> Converter<'a> {
     }
 
     /// The frames that are worked on which a delivered frame shows anything of.
-    pub fn sources(&self, index: usize) -> Result<Range<usize>, JobError> {
+    pub(crate) fn sources(&self, index: usize) -> Result<Range<usize>, JobError> {
         [Stage::Enlarged, Stage::Deinterlaced].into_iter().try_fold(self.inputs(index)?, |frames, stage| {
             Ok(self.near(frames.start, self.reach(stage))?.start
                 ..self.near(frames.end - 1, self.reach(stage))?.end)
@@ -113,7 +113,7 @@ impl<'a> Converter<'a> {
     }
 
     #[tracing::instrument(name = "convert", skip_all, fields(index = index))]
-    pub fn render(&self, index: usize) -> Result<Converted, JobError> {
+    pub(crate) fn render(&self, index: usize) -> Result<Converted, JobError> {
         let (inputs, (at, time)) = (self.inputs(index)?, self.delivered.pace().place(index));
         let plain = |frame, timing| Converted { frame, timing, is_doubtful: timing == Timing::Fallback };
         if let Some(first) = self.job.reel.field(at).filter(|_| !self.conversion.deinterlace) {
@@ -149,7 +149,7 @@ impl<'a> Converter<'a> {
         Ok(Converted { frame: frame.into(), timing: Timing::Between(time), is_doubtful: failed > DOUBTFUL })
     }
 
-    pub fn restored(&self, index: usize) -> Result<Arc<Restored>, JobError> {
+    pub(crate) fn restored(&self, index: usize) -> Result<Arc<Restored>, JobError> {
         self.job.store.get_or_make(self.key_at(Stage::Restored, index)?, || {
             self.chain.prepare(index, self.watcher)?;
             let rendered = self.chain.render(index, self.watcher)?;

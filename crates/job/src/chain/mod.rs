@@ -24,15 +24,20 @@ mod whole;
 
 use std::sync::Arc;
 
-pub use analysis::{ShotAnalyses, ShotAnalysis};
-pub use converter::{Converted, Converter, Timing};
-pub use outcome::{Kept, Outcome};
-pub use plan::{LONGEST_LOSS, Plan, PlanWindow, Stretch, overlap};
+pub(crate) use analysis::{ShotAnalyses, ShotAnalysis};
+pub use converter::Converted;
+pub(crate) use converter::{Converter, Timing};
+pub use outcome::Kept;
+pub(crate) use outcome::Outcome;
+pub use plan::{LONGEST_LOSS, overlap};
+pub(crate) use plan::{Plan, PlanWindow, Stretch};
 pub use repairs::Repairs;
-pub use solving::{Solver, StretchSolution, motion_file};
-pub use source::{Naming, SourceStage, frame_key};
-pub use watcher::{Analysing, Unwatched, Watcher};
-pub use whole::{SIDE_BY_SIDE, WholeFrameStage};
+pub(crate) use solving::{Solver, StretchSolution, motion_file};
+pub use source::frame_key;
+pub(crate) use source::{Naming, SourceStage};
+pub(crate) use watcher::Unwatched;
+pub use watcher::{Analysing, Watcher};
+pub(crate) use whole::{SIDE_BY_SIDE, WholeFrameStage};
 
 use super::{Job, JobError};
 use raster::Frame;

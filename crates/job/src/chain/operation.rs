@@ -63,7 +63,7 @@ fn picture_of(frame: &Frame, part: Rect, size: Size) -> Picture {
 }
 
 impl<'a> OperationStage<'a> {
-    pub fn repaired(
+    pub(crate) fn repaired(
         whole: &'a WholeFrameStage,
         analysis: &'a ShotAnalysis,
         steps: &'a [ReadyOperation],
@@ -74,7 +74,7 @@ impl<'a> OperationStage<'a> {
     }
 
     /// What the operation that is `about` to be analysed sees.
-    pub fn survey(
+    pub(crate) fn survey(
         repairs: &'a Repairs,
         analysis: &'a ShotAnalysis,
         steps: &'a [ReadyOperation],
@@ -90,19 +90,19 @@ impl<'a> OperationStage<'a> {
     }
 
     /// Shows the shot to an operation. How far it has read is an analysis's progress.
-    pub fn run<T>(&self, work: impl FnOnce(&ShotFrames) -> Result<T, Stopped>) -> Result<T, JobError> {
+    pub(crate) fn run<T>(&self, work: impl FnOnce(&ShotFrames) -> Result<T, Stopped>) -> Result<T, JobError> {
         let frames = Counted { through: self, read: AtomicUsize::new(0) };
         self.shown_as(&frames, work).map_err(|stopped| self.error_of(stopped))
     }
 
     /// The last step's picture.
-    pub fn result(&self, at: usize) -> Result<Arc<Picture>, JobError> {
+    pub(crate) fn result(&self, at: usize) -> Result<Arc<Picture>, JobError> {
         self.picture(at).map_err(|stopped| self.error_of(stopped))
     }
 
     /// Makes, one after another, what the last step that looks at other frames will want for this one. Threads that
     /// then render frames side by side do not make it twice.
-    pub fn prepare(&self, at: usize) -> Result<(), JobError> {
+    pub(crate) fn prepare(&self, at: usize) -> Result<(), JobError> {
         let last = self.steps.iter().rposition(|step| step.operation.about().reach > 0);
         let reach = last.map_or(0, |last| self.steps[last].operation.about().reach);
         let input = Self { steps: &self.steps[..last.unwrap_or(0)], is_kept: true, ..*self };
@@ -115,7 +115,7 @@ impl<'a> OperationStage<'a> {
     }
 
     /// Stands for a picture. That of a survey serves only while the frames keep their places.
-    pub fn key_of(&self, at: usize) -> Result<Key, JobError> {
+    pub(crate) fn key_of(&self, at: usize) -> Result<Key, JobError> {
         let (frames, steps) = (&self.analysis.frames, Vec::from_iter(self.steps.iter().map(|step| step.key)));
         let inputs = match self.input {
             OperationInput::Scanned(repairs, _) => vec![repairs.scanned_key(frames.start + at)?],

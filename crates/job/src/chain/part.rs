@@ -43,7 +43,7 @@ impl PartSolver<'_> {
     }
 
     /// In `haste` it is a preview, unless the real thing is at hand.
-    pub fn solve(&self, haste: bool, watcher: &dyn Watcher) -> Result<Kept, JobError> {
+    pub(crate) fn solve(&self, haste: bool, watcher: &dyn Watcher) -> Result<Kept, JobError> {
         let (store, mut way) = (&self.repairs.job.store, self.way(false)?);
         let mut key = self.key(&way)?;
         let is_preview = haste && store.peek::<Outcome>(key).is_none();

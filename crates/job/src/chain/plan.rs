@@ -32,7 +32,7 @@ pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
 
 /// Frames that are planned together. It ends where a shot with its own settings begins or ends.
 #[derive(Clone, Debug, PartialEq)]
-pub struct PlanWindow {
+pub(crate) struct PlanWindow {
     pub frames: Range<usize>,
     pub settings: Settings,
     /// How many frames on each side a repair draws on.
@@ -41,7 +41,7 @@ pub struct PlanWindow {
 
 /// The work that a window needs. Frames in no stretch stay as they are.
 #[derive(Default)]
-pub struct Plan {
+pub(crate) struct Plan {
     pub stretches: Vec<Stretch>,
     /// While it is held here, the next window finds this damage in the store.
     survey: BTreeMap<usize, Arc<Damage>>,
@@ -49,7 +49,7 @@ pub struct Plan {
 
 /// Consecutive frames that are solved together.
 #[derive(Clone, Debug)]
-pub struct Stretch {
+pub(crate) struct Stretch {
     /// The frames that are read.
     pub frames: Range<usize>,
     /// Those among them that are restored, from the first damaged one to the last.
@@ -60,7 +60,7 @@ pub struct Stretch {
 
 impl PlanWindow {
     /// The window that a frame belongs to.
-    pub fn of(job: &Job, index: usize) -> Self {
+    pub(crate) fn of(job: &Job, index: usize) -> Self {
         let (span, &settings) = job.recipes.settings.around(index, job.reel.len());
         let WindowShape { wanted, halo } = WindowShape::new(job.reel.size(), &settings);
         let start = index - index % wanted;
@@ -68,39 +68,39 @@ impl PlanWindow {
     }
 
     /// The windows that cover `frames`, in order.
-    pub fn covering(job: &Job, frames: Range<usize>) -> impl Iterator<Item = Self> {
+    pub(crate) fn covering(job: &Job, frames: Range<usize>) -> impl Iterator<Item = Self> {
         let from = move |index: usize| (index < frames.end).then(|| Self::of(job, index));
         std::iter::successors(from(frames.start), move |window| from(window.frames.end))
     }
 
     /// Other frames, treated as a window. It is on no grid, so its repairs are not an export's.
-    pub fn narrowed(&self, frames: Range<usize>) -> Self {
+    pub(crate) fn narrowed(&self, frames: Range<usize>) -> Self {
         Self { frames, ..*self }
     }
 
-    pub fn with_settings(self, settings: Settings) -> Self {
+    pub(crate) fn with_settings(self, settings: Settings) -> Self {
         Self { settings, ..self }
     }
 
     /// All the frames that may bear on these.
-    pub fn reach(&self, job: &Job) -> Range<usize> {
+    pub(crate) fn reach(&self, job: &Job) -> Range<usize> {
         self.read(job, true)
     }
 
     /// The frames that their repairs read, and with `far` those that lost ones are rebuilt from.
-    pub fn read(&self, job: &Job, far: bool) -> Range<usize> {
+    pub(crate) fn read(&self, job: &Job, far: bool) -> Range<usize> {
         around(job, &self.frames, self.halo + if far { job.longest_loss() } else { 0 })
     }
 
     /// Stands for all that decides the window's frames, without reading a file. While it stays the same,
     /// so do the keys of its stretches.
-    pub fn key(&self, job: &Job) -> Key {
+    pub(crate) fn key(&self, job: &Job) -> Key {
         let inputs = self.reach(job).map(|index| job.damage_key(index));
         repair_key(job, &self.settings, &self.reach(job), &self.frames, inputs.collect())
     }
 
     /// This reads masks, and no frames.
-    pub fn plan(&self, job: &Job) -> Result<Plan, JobError> {
+    pub(crate) fn plan(&self, job: &Job) -> Result<Plan, JobError> {
         let known = self.reach(job).filter_map(|index| Some((index, job.store.peek(job.damage_key(index))?)));
         let mut plan = Plan { stretches: Vec::new(), survey: known.collect() };
         plan.survey(job, self.frames.clone())?;
@@ -124,7 +124,7 @@ impl PlanWindow {
 
     /// One stretch that wants every frame, damaged or not, and reads `beyond` more on each side, or
     /// else as many as a repair does.
-    pub fn whole(&self, job: &Job, beyond: Option<usize>) -> Result<Stretch, JobError> {
+    pub(crate) fn whole(&self, job: &Job, beyond: Option<usize>) -> Result<Stretch, JobError> {
         let frames = around(job, &self.frames, beyond.unwrap_or(self.halo));
         Plan::default().stretch(job, frames, self.frames.clone(), self.settings)
     }
@@ -132,7 +132,7 @@ impl PlanWindow {
 
 impl Plan {
     /// The stretch that changes a frame.
-    pub fn stretch_of(&self, index: usize) -> Option<&Stretch> {
+    pub(crate) fn stretch_of(&self, index: usize) -> Option<&Stretch> {
         self.stretches.iter().find(|stretch| stretch.changes(index))
     }
 
@@ -168,20 +168,20 @@ impl Plan {
 }
 
 impl Stretch {
-    pub fn with_settings(&self, settings: Settings) -> Self {
+    pub(crate) fn with_settings(&self, settings: Settings) -> Self {
         Self { settings, ..self.clone() }
     }
 
-    pub fn damage(&self, index: usize) -> &Damage {
+    pub(crate) fn damage(&self, index: usize) -> &Damage {
         &self.damage[index - self.frames.start]
     }
 
     /// Whether a frame is one of those that come out different.
-    pub fn changes(&self, index: usize) -> bool {
+    pub(crate) fn changes(&self, index: usize) -> bool {
         self.wanted.contains(&index) && self.would_change(index)
     }
 
-    pub fn changing(&self) -> impl Iterator<Item = usize> {
+    pub(crate) fn changing(&self) -> impl Iterator<Item = usize> {
         self.wanted.clone().filter(|&index| self.would_change(index))
     }
 
@@ -191,12 +191,12 @@ impl Stretch {
     }
 
     /// The frames whose pictures are read.
-    pub fn inputs(&self) -> impl Iterator<Item = usize> + Send {
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = usize> + Send {
         self.frames.clone().filter(|&index| !self.damage(index).is_lost())
     }
 
     /// Stands for all that the result depends on. A frame's own key is this with its index.
-    pub fn key(&self, job: &Job) -> Result<Key, JobError> {
+    pub(crate) fn key(&self, job: &Job) -> Result<Key, JobError> {
         let input = |index: usize| {
             let damage = self.damage(index);
             let source = (!damage.is_lost()).then(|| SourceStage(job).key(index)).transpose()?;

@@ -36,12 +36,12 @@ impl<'a> Repairs<'a> {
     }
 
     /// One that does without unreadable neighbours, and holds all that it solves. Keep it for one window.
-    pub fn tolerant(job: &'a Job) -> Self {
+    pub(crate) fn tolerant(job: &'a Job) -> Self {
         Self { is_tolerant: true, ..Self::new(job) }
     }
 
     /// The ground's stretch that changes a frame.
-    pub fn stretch_of(&self, index: usize) -> Result<Option<Stretch>, JobError> {
+    pub(crate) fn stretch_of(&self, index: usize) -> Result<Option<Stretch>, JobError> {
         let known = self.plan.lock().clone().filter(|(frames, _)| frames.contains(&index));
         let (frames, plan) = match known {
             Some(known) => known,
@@ -70,7 +70,7 @@ impl<'a> Repairs<'a> {
     }
 
     /// Solves a stretch of the ground.
-    pub fn solve_ground(
+    pub(crate) fn solve_ground(
         &self,
         stretch: &Stretch,
         watcher: &dyn Watcher,
@@ -83,7 +83,7 @@ impl<'a> Repairs<'a> {
     }
 
     /// The ground's outcome, if it takes no solving.
-    pub fn at_hand(&self, stretch: &Stretch, index: usize) -> Result<Option<Kept>, JobError> {
+    pub(crate) fn at_hand(&self, stretch: &Stretch, index: usize) -> Result<Option<Kept>, JobError> {
         let key = Outcome::key(stretch.key(&self.ground)?, index);
         let stored = self.job.store.get(key).map(|outcome| Kept { key, outcome, is_preview: false });
         Ok(stored.or_else(|| self.solved.lock().get(&index).cloned()))

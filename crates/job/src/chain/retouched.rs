@@ -67,7 +67,7 @@ fn differences(a: &Damage, b: &Damage, whole: Rect) -> Vec<Rect> {
 
 impl<'a> RetouchedFrame<'a> {
     /// None if the ground's outcome is the frame's.
-    pub fn of(repairs: &'a Repairs, index: usize) -> Result<Option<Self>, JobError> {
+    pub(crate) fn of(repairs: &'a Repairs, index: usize) -> Result<Option<Self>, JobError> {
         let (job, window) = (repairs.job, PlanWindow::of(repairs.job, index).narrowed(index..index + 1));
         let is_near = || window.reach(job).any(|at| job.is_edited(at)) || job.handwork_key(index).is_some();
         if !job.has_handwork() || window.settings.energy.mode == Mode::Denoise || !is_near() {
@@ -89,7 +89,7 @@ impl<'a> RetouchedFrame<'a> {
     }
 
     /// `ground` is the key of the ground's outcome.
-    pub fn key(&self, ground: Option<Key>) -> Result<Option<Key>, JobError> {
+    pub(crate) fn key(&self, ground: Option<Key>) -> Result<Option<Key>, JobError> {
         let Handwork { choices, pins, .. } = &self.handwork;
         let key = |stretch: &Stretch| {
             Ok(Key::of(("touched", ground, stretch.key(self.repairs.job)?, choices, Key::of_data(pins))))
@@ -97,7 +97,7 @@ impl<'a> RetouchedFrame<'a> {
         self.stretch.as_ref().map(key).transpose()
     }
 
-    pub fn outcome(&self, haste: bool, watcher: &dyn Watcher) -> Result<Option<Kept>, JobError> {
+    pub(crate) fn outcome(&self, haste: bool, watcher: &dyn Watcher) -> Result<Option<Kept>, JobError> {
         let (Some(stretch), job) = (&self.stretch, self.repairs.job) else { return Ok(None) };
         if stretch.damage(self.index).is_lost() {
             return if self.edits.is_empty() {

@@ -16,7 +16,7 @@ use solve::{FramePyramid, Observer, Repair, SolveWindow, Transition};
 use store::Key;
 
 /// What solving a stretch gave, by the frames' indices.
-pub struct StretchSolution {
+pub(crate) struct StretchSolution {
     /// With a frame's index, this gives the key of its outcome.
     pub key: Key,
     /// For each wanted frame that changes and could be read.
@@ -25,42 +25,42 @@ pub struct StretchSolution {
     pub unreadable: Unreadable,
 }
 
-pub type Unreadable = BTreeMap<usize, MediaError>;
+pub(crate) type Unreadable = BTreeMap<usize, MediaError>;
 
 /// Consecutive frames of a stretch, none of them lost or unreadable.
-pub struct ReadableRun {
+pub(crate) struct ReadableRun {
     pub start: usize,
     pub frames: Vec<Arc<FramePyramid>>,
 }
 
 impl ReadableRun {
-    pub fn range(&self) -> Range<usize> {
+    pub(crate) fn range(&self) -> Range<usize> {
         self.start..self.start + self.frames.len()
     }
 }
 
 /// The file in `folder` for a frame's motion.
-pub fn motion_file(reel: &Reel, folder: &Path, index: usize, direction: Direction) -> PathBuf {
+pub(crate) fn motion_file(reel: &Reel, folder: &Path, index: usize, direction: Direction) -> PathBuf {
     let ending = if direction == Direction::Forward { "flo" } else { "back.flo" };
     folder.join(format!("{}.{ending}", reel.stem(index)))
 }
 
 /// Works on one stretch.
 #[derive(Clone, Copy)]
-pub struct Solver<'a> {
+pub(crate) struct Solver<'a> {
     pub(super) job: &'a Job,
     pub(super) stretch: &'a Stretch,
     pub(super) watcher: &'a dyn Watcher,
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(job: &'a Job, stretch: &'a Stretch, watcher: &'a dyn Watcher) -> Self {
+    pub(crate) fn new(job: &'a Job, stretch: &'a Stretch, watcher: &'a dyn Watcher) -> Self {
         Self { job, stretch, watcher }
     }
 
     /// The outcome of each frame that changes, from the store if it has them all. Every frame must
     /// be readable.
-    pub fn outcomes(self) -> Result<BTreeMap<usize, Arc<Outcome>>, JobError> {
+    pub(crate) fn outcomes(self) -> Result<BTreeMap<usize, Arc<Outcome>>, JobError> {
         let (key, changing) = (self.stretch.key(self.job)?, self.stretch.changing());
         let stored = changing.map(|index| Some((index, self.job.store.get(Outcome::key(key, index))?)));
         if let Some(stored) = stored.collect() {
@@ -71,7 +71,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Solves the stretch, and puts the outcomes into the store.
-    pub fn solve(self) -> Result<StretchSolution, JobError> {
+    pub(crate) fn solve(self) -> Result<StretchSolution, JobError> {
         let Self { job, stretch, .. } = self;
         let (pieces, unreadable) = self.load()?;
         let mut outcomes = BTreeMap::new();
@@ -107,7 +107,7 @@ impl<'a> Solver<'a> {
     }
 
     /// How each frame of a piece follows the one before.
-    pub fn joins(self, piece: &ReadableRun) -> Arc<Vec<Transition>> {
+    pub(crate) fn joins(self, piece: &ReadableRun) -> Arc<Vec<Transition>> {
         let cuts: Vec<_> = self.job.cuts.range(piece.range()).collect();
         let key = Key::of((
             piece.range().map(|index| self.prepared_key(index)).collect::<Vec<_>>(),
@@ -119,13 +119,13 @@ impl<'a> Solver<'a> {
     }
 
     /// The key of a frame that is ready for the solver.
-    pub fn prepared_key(self, index: usize) -> Key {
+    pub(crate) fn prepared_key(self, index: usize) -> Key {
         let settings = &self.stretch.settings;
         let pyramid = (settings.levels, settings.scale.to_bits());
         Key::of((SourceStage(self.job).place(index), self.stretch.damage(index).key, pyramid))
     }
 
-    pub fn prepared(self, index: usize) -> Result<Arc<FramePyramid>, MediaError> {
+    pub(crate) fn prepared(self, index: usize) -> Result<Arc<FramePyramid>, MediaError> {
         self.job.store.get_or_make(self.prepared_key(index), || {
             let damage = self.stretch.damage(index);
             let cleared = damage.cleared(SourceStage(self.job).frame(index)?);
@@ -138,7 +138,7 @@ impl<'a> Solver<'a> {
     }
 
     /// The frames of the stretch that are of use, and those that could not be read.
-    pub fn load(self) -> Result<(Vec<ReadableRun>, Unreadable), JobError> {
+    pub(crate) fn load(self) -> Result<(Vec<ReadableRun>, Unreadable), JobError> {
         let inputs = self.stretch.inputs().filter(|_| !self.watcher.cancelled());
         let loaded: BTreeMap<_, _> = inputs.par_bridge().map(|index| (index, self.prepared(index))).collect();
         self.watcher.go_on()?;
@@ -172,7 +172,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Calls `solver` on a piece, unless no frame is `wanted`.
-    pub fn run<T>(
+    pub(crate) fn run<T>(
         self,
         piece: &ReadableRun,
         wanted: Range<usize>,

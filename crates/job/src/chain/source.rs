@@ -31,26 +31,26 @@ pub fn frame_key(reel: &Reel, index: usize) -> Key {
 }
 
 #[derive(Clone, Copy)]
-pub struct SourceStage<'a>(pub &'a Job);
+pub(crate) struct SourceStage<'a>(pub &'a Job);
 
 impl SourceStage<'_> {
-    pub fn key(self, index: usize) -> Result<Key, JobError> {
+    pub(crate) fn key(self, index: usize) -> Result<Key, JobError> {
         match self.0.naming {
             Naming::ByContent => Ok(Key::of((*self.checksum(index)?, self.0.reel.transfer()))),
             Naming::ByPlace => Ok(self.place(index)),
         }
     }
 
-    pub fn place(self, index: usize) -> Key {
+    pub(crate) fn place(self, index: usize) -> Key {
         frame_key(&self.0.reel, index)
     }
 
-    pub fn frame(self, index: usize) -> Result<Arc<Frame>, MediaError> {
+    pub(crate) fn frame(self, index: usize) -> Result<Arc<Frame>, MediaError> {
         self.0.store.get_or_make(self.place(index), || self.0.reel.read(index))
     }
 
     /// Stands for the files that supply a frame's motion, if the job has any.
-    pub fn motion(self, index: usize) -> Result<Option<Arc<Checksum>>, JobError> {
+    pub(crate) fn motion(self, index: usize) -> Result<Option<Arc<Checksum>>, JobError> {
         let Some(folder) = &self.0.motion else { return Ok(None) };
         let of_files = || {
             let files = [Direction::Forward, Direction::Backward]
@@ -63,7 +63,7 @@ impl SourceStage<'_> {
     }
 
     /// As the record has it.
-    pub fn checksum(self, index: usize) -> Result<Arc<Checksum>, JobError> {
+    pub(crate) fn checksum(self, index: usize) -> Result<Arc<Checksum>, JobError> {
         let of_source = || Checksum::of_source(&self.0.reel, index, || Ok(self.frame(index)?));
         self.0.store.get_or_make(self.place(index), of_source)
     }

@@ -63,7 +63,7 @@ impl Watcher for AtomicBool {
 }
 
 /// Passes on a watcher's wish to stop, and shows it no levels.
-pub struct Unwatched<'a>(pub &'a dyn Watcher);
+pub(crate) struct Unwatched<'a>(pub &'a dyn Watcher);
 
 impl Watcher for Unwatched<'_> {
     fn cancelled(&self) -> bool {

@@ -17,9 +17,9 @@ use store::Key;
 const KEYS: NonZero<usize> = NonZero::new(256).unwrap();
 
 /// How many frames go through whole-frame operations at once. Each has all the threads at its call.
-pub const SIDE_BY_SIDE: usize = 2;
+pub(crate) const SIDE_BY_SIDE: usize = 2;
 
-pub struct WholeFrameStage<'a> {
+pub(crate) struct WholeFrameStage<'a> {
     pub(super) repairs: Repairs<'a>,
     analyses: ShotAnalyses,
     /// Of repaired frames, each of which has a part in the keys of many finished ones.
@@ -29,7 +29,7 @@ pub struct WholeFrameStage<'a> {
 }
 
 impl<'a> WholeFrameStage<'a> {
-    pub fn new(job: &'a Job, analyses: ShotAnalyses) -> Self {
+    pub(crate) fn new(job: &'a Job, analyses: ShotAnalyses) -> Self {
         let reach = job.recipes.operations.all().flat_map(|it| it.on()).map(|about| about.reach).max();
         let recent =
             LruCache::new(NonZero::<usize>::MIN.saturating_add(2 * reach.unwrap_or(0) + SIDE_BY_SIDE - 1))
@@ -49,7 +49,7 @@ impl<'a> WholeFrameStage<'a> {
     }
 
     /// A frame as the first operation is given it.
-    pub fn repaired(&self, index: usize, watcher: &dyn Watcher) -> Result<Arc<Frame>, JobError> {
+    pub(crate) fn repaired(&self, index: usize, watcher: &dyn Watcher) -> Result<Arc<Frame>, JobError> {
         let job = self.repairs.job;
         let repair = || self.repairs.render(index, watcher)?.frame(job, index).map(Arc::unwrap_or_clone);
         let frame = match self.own_key(index)? {

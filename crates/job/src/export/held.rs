@@ -10,7 +10,7 @@ use store::Cacheable;
 pub(super) struct Held(Mutex<Vec<Arc<dyn Send + Sync>>>);
 
 impl Held {
-    pub fn hold<T: Cacheable>(&self, things: impl IntoIterator<Item = Arc<T>>) {
+    pub(crate) fn hold<T: Cacheable>(&self, things: impl IntoIterator<Item = Arc<T>>) {
         self.0.lock().extend(things.into_iter().map(|thing| thing as _));
     }
 }

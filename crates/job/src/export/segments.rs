@@ -70,7 +70,7 @@ pub(super) struct Segments<'a> {
 }
 
 impl<'a> Segments<'a> {
-    pub fn open(run: &'a ExportRun<'a>) -> Result<Self, JobError> {
+    pub(crate) fn open(run: &'a ExportRun<'a>) -> Result<Self, JobError> {
         let ExportRun { export, reel, frames, .. } = *run;
         let delivery = Delivery::new(&export.output, reel, frames.clone(), export.finish)?;
         let name = name_of(&export.output);
@@ -94,12 +94,12 @@ impl<'a> Segments<'a> {
     }
 
     /// Where the record's journal is to be kept.
-    pub fn journal(&self) -> PathBuf {
+    pub(crate) fn journal(&self) -> PathBuf {
         self.folder.join("journal")
     }
 
     /// Whether an earlier run left a frame with these samples, in a segment that is still as it was.
-    pub fn holds(&self, index: usize, samples: Checksum) -> bool {
+    pub(crate) fn holds(&self, index: usize, samples: Checksum) -> bool {
         let place = self.state().places[index - self.run.frames.start];
         let Some((number, at)) = place else { return false };
         let Some(Earlier { label, is_usable }) = self.earlier.get(&number) else { return false };
@@ -112,7 +112,12 @@ impl<'a> Segments<'a> {
 
     /// Adds a frame, and gives the checksum of its samples. Frames come in order, less those kept.
     /// `before` is the source's frame, for a video that shows it.
-    pub fn write(&self, index: usize, before: Option<&Frame>, frame: &Frame) -> Result<Checksum, JobError> {
+    pub(crate) fn write(
+        &self,
+        index: usize,
+        before: Option<&Frame>,
+        frame: &Frame,
+    ) -> Result<Checksum, JobError> {
         let frame = &*self.delivery.picture(before, frame);
         let mut state = self.state();
         if state.open.as_ref().is_some_and(|open| open.first + open.frames.len() != index) {
@@ -136,7 +141,7 @@ impl<'a> Segments<'a> {
     }
 
     /// Makes the video, and gives its checksum.
-    pub fn join(&self) -> Result<Checksum, JobError> {
+    pub(crate) fn join(&self) -> Result<Checksum, JobError> {
         let (export, mut state) = (self.run.export, self.state());
         self.end_segment(&mut state)?;
         let places: Vec<_> =
@@ -150,7 +155,7 @@ impl<'a> Segments<'a> {
     }
 
     /// Removes the folder if the export is finished, or has nothing to go on from.
-    pub fn close(self, is_finished: bool) {
+    pub(crate) fn close(self, is_finished: bool) {
         let SegmentsState { places, open, .. } = self.state.into_inner();
         drop((open, self.lock));
         if is_finished || places.iter().all(Option::is_none) {

@@ -34,7 +34,7 @@ pub(super) struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub fn open(run: &'a ExportRun<'a>, format: Option<Format>) -> Result<Self, JobError> {
+    pub(crate) fn open(run: &'a ExportRun<'a>, format: Option<Format>) -> Result<Self, JobError> {
         let ExportRun { job, export, .. } = *run;
         if !export.is_video() {
             return Ok(Self {
@@ -51,7 +51,7 @@ impl<'a> Sink<'a> {
     }
 
     /// What earlier exports recorded of these frames, by index.
-    pub fn earlier(&self, frames: &BTreeSet<usize>) -> Result<Vec<(usize, RecordEntry)>, JobError> {
+    pub(crate) fn earlier(&self, frames: &BTreeSet<usize>) -> Result<Vec<(usize, RecordEntry)>, JobError> {
         let entries = frames.iter().map(|&index| {
             let entry = self.recorder.earlier(self.run.reel.number(index), &name_of(&self.target(index)))?;
             Ok(entry.map(|entry| (index, entry)))
@@ -61,7 +61,7 @@ impl<'a> Sink<'a> {
 
     /// Whether a frame's file, or its segment of a video, is still the one that was recorded, and was
     /// cropped and converted as this export's are.
-    pub fn holds(&self, index: usize, entry: &RecordEntry) -> bool {
+    pub(crate) fn holds(&self, index: usize, entry: &RecordEntry) -> bool {
         match &self.video {
             _ if entry.delivery.unwrap_or_default() != self.run.export.finish => false,
             Some(segments) => segments.holds(index, entry.result_sha256),
@@ -72,7 +72,7 @@ impl<'a> Sink<'a> {
     }
 
     /// Leaves a frame as an earlier export wrote it, and takes note of any verdicts on it since.
-    pub fn keep(&self, index: usize, earlier: RecordEntry) -> Result<(), JobError> {
+    pub(crate) fn keep(&self, index: usize, earlier: RecordEntry) -> Result<(), JobError> {
         let is_one_for_one = self.run.export.conversion.is_plain() && !self.run.job.reel.is_of_fields();
         let entry =
             if is_one_for_one { earlier.clone().retallied(self.run.job, index)? } else { earlier.clone() };
@@ -81,7 +81,7 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
-    pub fn write(&self, finished: Finished) -> Result<(), JobError> {
+    pub(crate) fn write(&self, finished: Finished) -> Result<(), JobError> {
         self.run.go_on()?;
         let (job, Finished { index, ref rendered, key, .. }) = (self.run.job, finished);
         let frame = || rendered.frame(job, index);
@@ -103,7 +103,12 @@ impl<'a> Sink<'a> {
 
     /// Keeps pictures of the largest repair of the job's frame at `index` for the report, which shows the repair alone,
     /// before any operation has moved or toned it.
-    pub fn show(&self, entry: &RecordEntry, index: usize, rendered: &Rendered) -> Result<(), JobError> {
+    pub(crate) fn show(
+        &self,
+        entry: &RecordEntry,
+        index: usize,
+        rendered: &Rendered,
+    ) -> Result<(), JobError> {
         let (job, Some(outcome)) = (self.run.job, &rendered.outcome) else { return Ok(()) };
         self.recorder.show(entry, || {
             let source = SourceStage(job).frame(index)?;
@@ -112,14 +117,14 @@ impl<'a> Sink<'a> {
     }
 
     /// Enters a frame that has been written.
-    pub fn enter(&self, entry: &RecordEntry) -> Result<(), JobError> {
+    pub(crate) fn enter(&self, entry: &RecordEntry) -> Result<(), JobError> {
         self.recorder.add(entry)?;
         self.run.count_written();
         Ok(())
     }
 
     /// Ends the export. After a failure a folder's record still lists the frames that were finished.
-    pub fn close(self, outcome: Result<(), JobError>) -> Result<ExportSummary, JobError> {
+    pub(crate) fn close(self, outcome: Result<(), JobError>) -> Result<ExportSummary, JobError> {
         if outcome.is_err() && self.video.is_none() && self.recorder.totals().frames > 0 {
             // The first failure is the one to report, and a full disk will fail this too.
             self.recorder.publish(None).ok();
@@ -139,7 +144,7 @@ impl<'a> Sink<'a> {
     }
 
     /// Whether a frame that is unchanged can be written by [`Self::copy`].
-    pub fn can_copy(&self) -> bool {
+    pub(crate) fn can_copy(&self) -> bool {
         let ExportRun { export, reel, .. } = self.run;
         self.video.is_none()
             && export.finish.is_plain()
@@ -147,13 +152,13 @@ impl<'a> Sink<'a> {
             && reel.can_copy(self.format)
     }
 
-    pub fn copy(&self, index: usize) -> Result<RecordEntry, JobError> {
+    pub(crate) fn copy(&self, index: usize) -> Result<RecordEntry, JobError> {
         let checksum = self.store(index, &self.run.reel.file(index)?)?;
         Ok(RecordEntry { source_sha256: Some(checksum), ..self.entry(index, checksum) })
     }
 
     /// Encodes and writes a frame. `before` gives the source's, unless that is lost.
-    pub fn put(
+    pub(crate) fn put(
         &self,
         index: usize,
         frame: &Frame,

@@ -57,11 +57,11 @@ fn cautions(job: &Job) -> BTreeSet<&'static str> {
 pub(super) struct Doubts(Mutex<BTreeMap<&'static str, BTreeMap<usize, usize>>>);
 
 impl Doubts {
-    pub fn note(&self, shot: Range<usize>, doubt: &'static str) {
+    pub(crate) fn note(&self, shot: Range<usize>, doubt: &'static str) {
         self.0.lock().entry(doubt).or_default().insert(shot.start, shot.end);
     }
 
-    pub fn in_words(&self, reel: &Reel) -> Vec<String> {
+    pub(crate) fn in_words(&self, reel: &Reel) -> Vec<String> {
         let span = |(&start, &end): (&usize, &usize)| {
             format!("{}–{}", reel.known_number(start), reel.known_number(end - 1))
         };

@@ -129,12 +129,12 @@ impl Results {
     }
 
     /// Whether the frame has been solved as an export solves it, or has failed, or needs nothing.
-    pub fn is_finished(&self, live: &LiveJob, index: usize) -> bool {
+    pub(crate) fn is_finished(&self, live: &LiveJob, index: usize) -> bool {
         live.to_restore(index..index + 1) == 0
             || self.fresh(live, index).is_some_and(|entry| entry.standing != Standing::Provisional)
     }
 
-    pub fn state(&self, live: &LiveJob, index: usize) -> FrameState {
+    pub(crate) fn state(&self, live: &LiveJob, index: usize) -> FrameState {
         if live.to_restore(index..index + 1) == 0 {
             return FrameState { standing: Standing::Clean, solved: None };
         }
@@ -153,7 +153,7 @@ impl Results {
     }
 
     /// Whether there is a repair to show for the frame's own marks, whatever its neighbours' are.
-    pub fn has_answer(&self, live: &LiveJob, index: usize) -> bool {
+    pub(crate) fn has_answer(&self, live: &LiveJob, index: usize) -> bool {
         let answers = |entry: &ResultEntry| {
             entry.marks == live.job.marks_key(index)
                 && (entry.receipt.is_none() || entry.solved(live).is_some())
@@ -161,14 +161,19 @@ impl Results {
         live.to_restore(index..index + 1) == 0 || self.entry(live, index).is_some_and(answers)
     }
 
-    pub fn confidence(&self, live: &LiveJob) -> Vec<(usize, Confidence)> {
+    pub(crate) fn confidence(&self, live: &LiveJob) -> Vec<(usize, Confidence)> {
         self.frames
             .keys()
             .filter_map(|&index| Some((index, self.entry(live, index)?.confidence.clone()?)))
             .collect()
     }
 
-    pub fn insert(&mut self, live: &LiveJob, index: usize, FrameState { standing, solved }: &FrameState) {
+    pub(crate) fn insert(
+        &mut self,
+        live: &LiveJob,
+        index: usize,
+        FrameState { standing, solved }: &FrameState,
+    ) {
         let confidence = match standing {
             Standing::Done | Standing::Clean => {
                 Some(live.job.confidence(index, solved.as_ref().map(|solved| &*solved.outcome)))
@@ -196,7 +201,7 @@ impl Results {
         });
     }
 
-    pub fn forget_failures(&mut self) {
+    pub(crate) fn forget_failures(&mut self) {
         for entries in self.frames.values_mut() {
             entries.retain(|entry| entry.standing != Standing::Failed);
         }

@@ -47,7 +47,7 @@ pub(super) struct LiveTask {
 }
 
 impl LiveTask {
-    pub fn on_frame(kind: TaskKind, live: &LiveJob, index: usize) -> Self {
+    pub(crate) fn on_frame(kind: TaskKind, live: &LiveJob, index: usize) -> Self {
         Self { kind, live: live.clone(), frames: index..index + 1 }
     }
 

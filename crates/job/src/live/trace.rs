@@ -117,16 +117,16 @@ pub(super) struct Traces {
 }
 
 impl Traces {
-    pub fn latest(&self, live: &LiveJob, index: usize) -> Option<Trace> {
+    pub(crate) fn latest(&self, live: &LiveJob, index: usize) -> Option<Trace> {
         let trace = |key, stale| Some(Trace { solved: live.job.store.get(key)?, stale });
         trace(key(live, index), false).or_else(|| trace(*self.latest.get(&index)?, true))
     }
 
-    pub fn is_complete(&self, live: &LiveJob, index: usize) -> bool {
+    pub(crate) fn is_complete(&self, live: &LiveJob, index: usize) -> bool {
         live.job.store.peek::<Levels>(key(live, index)).is_some_and(|solved| solved.complete)
     }
 
-    pub fn add(&mut self, live: &LiveJob, index: usize, level: TracedLevel) {
+    pub(crate) fn add(&mut self, live: &LiveJob, index: usize, level: TracedLevel) {
         self.latest.insert(index, key(live, index));
         self.change(live, index, |solved| {
             solved.levels.retain(|held| held.index > level.index);
@@ -139,7 +139,7 @@ impl Traces {
     }
 
     /// Notes that no more levels will come for the frame.
-    pub fn complete(&mut self, live: &LiveJob, index: usize) {
+    pub(crate) fn complete(&mut self, live: &LiveJob, index: usize) {
         self.change(live, index, |solved| solved.complete = true);
     }
 

@@ -20,12 +20,12 @@ pub(super) struct Watch<'a> {
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(shared: &'a WorkerShared, live: &'a LiveJob, traced: Vec<usize>) -> Self {
+    pub(crate) fn new(shared: &'a WorkerShared, live: &'a LiveJob, traced: Vec<usize>) -> Self {
         Self { shared, live, traced, began: Instant::now(), watching: Mutex::default() }
     }
 
     /// Ends the traces, and returns the time that the solve has taken.
-    pub fn finish(self) -> Duration {
+    pub(crate) fn finish(self) -> Duration {
         self.traced.iter().for_each(|&index| self.shared.lock().traces.complete(self.live, index));
         self.began.elapsed().saturating_sub(self.watching.into_inner())
     }

@@ -38,11 +38,11 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub fn new(shared: Arc<WorkerShared>) -> Self {
+    pub(crate) fn new(shared: Arc<WorkerShared>) -> Self {
         Self { shared, warmed: None, pace: None }
     }
 
-    pub fn run(mut self) {
+    pub(crate) fn run(mut self) {
         while let Some(task) = self.wait_for_task() {
             match caught(|| self.carry_out(&task)) {
                 Ok(Ok(()) | Err(JobError::Cancelled)) => {}

@@ -23,7 +23,7 @@ impl Checksum {
         Self(Key::of_bytes(bytes))
     }
 
-    pub fn of_file(path: &Path) -> Result<Self, JobError> {
+    pub(crate) fn of_file(path: &Path) -> Result<Self, JobError> {
         let read = || -> io::Result<Self> {
             let (mut file, mut hasher) =
                 (BufReader::with_capacity(1 << 17, File::open(path)?), Sha256::new());
@@ -38,7 +38,7 @@ impl Checksum {
     }
 
     /// Of a source frame's file, or of the samples that `frame` gives if it has no file of its own.
-    pub fn of_source(
+    pub(crate) fn of_source(
         reel: &Reel,
         index: usize,
         frame: impl FnOnce() -> Result<Arc<Frame>, JobError>,

@@ -82,7 +82,7 @@ fn is_zero(count: &u64) -> bool {
 }
 
 /// A file's name, as an entry holds it.
-pub fn name_of(path: &Path) -> String {
+pub(crate) fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
@@ -174,7 +174,7 @@ impl Recipe {
 }
 
 /// By way of text, or 0.1 would be widened to 0.10000000149011612.
-pub fn as_json(value: &impl Serialize) -> Value {
+pub(crate) fn as_json(value: &impl Serialize) -> Value {
     serde_json::to_string(value)
         .and_then(|text| serde_json::from_str(&text))
         .expect("plain data has a JSON form")

@@ -19,11 +19,11 @@ pub(super) struct Gallery(pub Vec<(RecordEntry, Option<Crops>)>);
 
 impl Gallery {
     /// Whether the entry's largest repair is among those shown.
-    pub fn has_room_for(&self, entry: &RecordEntry) -> bool {
+    pub(crate) fn has_room_for(&self, entry: &RecordEntry) -> bool {
         entry.largest_repair.is_some() && self.place(entry) < SHOWN
     }
 
-    pub fn add(&mut self, entry: &RecordEntry, crops: Option<Crops>) {
+    pub(crate) fn add(&mut self, entry: &RecordEntry, crops: Option<Crops>) {
         if self.has_room_for(entry) {
             self.0.insert(self.place(entry), (entry.clone(), crops));
             self.0.truncate(SHOWN);
@@ -31,7 +31,7 @@ impl Gallery {
     }
 
     /// The crops of this very result, if they are here.
-    pub fn crops(&self, entry: &RecordEntry) -> Option<Crops> {
+    pub(crate) fn crops(&self, entry: &RecordEntry) -> Option<Crops> {
         let same =
             |other: &RecordEntry| (other.number, other.result_sha256) == (entry.number, entry.result_sha256);
         self.0.iter().find(|(other, _)| same(other))?.1.clone()

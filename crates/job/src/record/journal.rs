@@ -26,21 +26,21 @@ pub(super) struct RecordJournal {
 }
 
 impl RecordJournal {
-    pub fn open(folder: PathBuf) -> Result<Self, JobError> {
+    pub(crate) fn open(folder: PathBuf) -> Result<Self, JobError> {
         fs::create_dir_all(&folder).map_err(JobError::io(&folder))?;
         Ok(Self { folder, open_page: None })
     }
 
     /// Keeps other processes out until the file is dropped. Some network file systems have no
     /// locks, and give none; one process at a time is still safe there.
-    pub fn lock(&self) -> Result<Option<File>, JobError> {
+    pub(crate) fn lock(&self) -> Result<Option<File>, JobError> {
         let path = self.folder.join("lock");
         let file = File::options().write(true).create(true).truncate(false).open(&path);
         let file = file.map_err(JobError::io(&path))?;
         Ok(file.lock().is_ok().then_some(file))
     }
 
-    pub fn append(&self, entry: &RecordEntry) -> Result<(), JobError> {
+    pub(crate) fn append(&self, entry: &RecordEntry) -> Result<(), JobError> {
         let path = self.page_file(entry.number / PAGE_LENGTH);
         let _lock = self.lock()?;
         let append = || {
@@ -52,7 +52,7 @@ impl RecordJournal {
     }
 
     /// What an earlier export recorded of a file.
-    pub fn find(&mut self, number: u64, result: &str) -> Result<Option<RecordEntry>, JobError> {
+    pub(crate) fn find(&mut self, number: u64, result: &str) -> Result<Option<RecordEntry>, JobError> {
         let wanted = number / PAGE_LENGTH;
         let page = match self.open_page.take() {
             Some((open, page)) if open == wanted => page,
@@ -62,7 +62,7 @@ impl RecordJournal {
     }
 
     /// Calls `visit` on every entry, in the order of the frames' numbers.
-    pub fn visit(&self, mut visit: impl FnMut(RecordEntry) -> io::Result<()>) -> io::Result<()> {
+    pub(crate) fn visit(&self, mut visit: impl FnMut(RecordEntry) -> io::Result<()>) -> io::Result<()> {
         let mut pages = Vec::new();
         for file in fs::read_dir(&self.folder)? {
             let name = file?.file_name();

@@ -20,14 +20,17 @@ use std::sync::Arc;
 
 use parking_lot::{Mutex, MutexGuard};
 
-pub use checksum::Checksum;
-pub use entry::{BlotchExtent, MadeAs, Recipe, RecordEntry, Status, as_json, name_of};
+pub(crate) use checksum::Checksum;
+pub(crate) use entry::{BlotchExtent, MadeAs, Recipe, RecordEntry, Status};
+pub(crate) use entry::{as_json, name_of};
 use gallery::{Crops, Gallery};
 use journal::RecordJournal;
 use rayon::prelude::*;
-pub use reading::{Recorded, read_record};
+pub(crate) use reading::Recorded;
+pub use reading::read_record;
 use serde_json::json;
-pub use totals::{Totals, unchecked_in_words};
+pub(crate) use totals::Totals;
+pub use totals::unchecked_in_words;
 
 use super::{Job, JobError};
 use convert::Conversion;
@@ -48,7 +51,7 @@ fn files_beside(video: &Path) -> [PathBuf; 2] {
 
 /// What an export makes of a job's frames.
 #[derive(Clone, Copy)]
-pub struct ExportRecipe<'a> {
+pub(crate) struct ExportRecipe<'a> {
     /// As it is written.
     pub reel: &'a Reel,
     pub conversion: Conversion,
@@ -56,7 +59,7 @@ pub struct ExportRecipe<'a> {
 }
 
 /// Keeps the record of one export.
-pub struct Recorder<'a> {
+pub(crate) struct Recorder<'a> {
     job: &'a Job,
     made: ExportRecipe<'a>,
     /// The folder that holds the results.
@@ -96,7 +99,11 @@ struct Overview {
 
 impl<'a> Recorder<'a> {
     /// For frames that are written into `folder`.
-    pub fn in_folder(job: &'a Job, made: ExportRecipe<'a>, folder: &'a Path) -> Result<Self, JobError> {
+    pub(crate) fn in_folder(
+        job: &'a Job,
+        made: ExportRecipe<'a>,
+        folder: &'a Path,
+    ) -> Result<Self, JobError> {
         let [record, report] = files_in(folder);
         let state = RecorderState::new(folder.join(".reelmend"))?;
         Ok(Self { job, made, folder, record, report, state, video_start: None })
@@ -104,7 +111,7 @@ impl<'a> Recorder<'a> {
 
     /// For frames from the index `start` on that are written to the file `video`. The `journal` is a
     /// folder that is of no use once the export is finished.
-    pub fn beside_video(
+    pub(crate) fn beside_video(
         job: &'a Job,
         made: ExportRecipe<'a>,
         video: &'a Path,
@@ -125,12 +132,15 @@ impl<'a> Recorder<'a> {
     }
 
     /// What an earlier export recorded of a file.
-    pub fn earlier(&self, number: u64, result: &str) -> Result<Option<RecordEntry>, JobError> {
+    pub(crate) fn earlier(&self, number: u64, result: &str) -> Result<Option<RecordEntry>, JobError> {
         self.state().journal.find(number, result)
     }
 
     /// The entries of earlier exports that are `wanted`.
-    pub fn find_all(&self, wanted: impl Fn(&RecordEntry) -> bool) -> Result<Vec<RecordEntry>, JobError> {
+    pub(crate) fn find_all(
+        &self,
+        wanted: impl Fn(&RecordEntry) -> bool,
+    ) -> Result<Vec<RecordEntry>, JobError> {
         let mut found = Vec::new();
         let visited = self.state().journal.visit(|entry| {
             found.extend(Some(entry).filter(&wanted));
@@ -140,21 +150,21 @@ impl<'a> Recorder<'a> {
     }
 
     /// Enters a frame that has been written.
-    pub fn add(&self, entry: &RecordEntry) -> Result<(), JobError> {
+    pub(crate) fn add(&self, entry: &RecordEntry) -> Result<(), JobError> {
         let mut state = self.state();
         state.totals.add(entry);
         state.journal.append(entry)
     }
 
     /// Takes note of a frame that an `earlier` export wrote, and whose entry may have changed since.
-    pub fn keep(&self, earlier: &RecordEntry, entry: &RecordEntry) -> Result<(), JobError> {
+    pub(crate) fn keep(&self, earlier: &RecordEntry, entry: &RecordEntry) -> Result<(), JobError> {
         let mut state = self.state();
         state.totals.add_doubts(entry);
         if entry == earlier { Ok(()) } else { state.journal.append(entry) }
     }
 
     /// Keeps pictures of a frame's largest repair, if the report may show it. `frames` gives it before and after.
-    pub fn show(
+    pub(crate) fn show(
         &self,
         entry: &RecordEntry,
         frames: impl FnOnce() -> Result<[Arc<Frame>; 2], JobError>,
@@ -176,13 +186,13 @@ impl<'a> Recorder<'a> {
     }
 
     /// The sums over the frames that this export entered.
-    pub fn totals(&self) -> Totals {
+    pub(crate) fn totals(&self) -> Totals {
         self.state().totals.clone()
     }
 
     /// Writes the record and the report, and returns their paths. `video` is the checksum of the
     /// output, if that is one file.
-    pub fn publish(&self, video: Option<Checksum>) -> Result<(PathBuf, PathBuf), JobError> {
+    pub(crate) fn publish(&self, video: Option<Checksum>) -> Result<(PathBuf, PathBuf), JobError> {
         let (record, report) = (self.record.clone(), self.report.clone());
         let state = self.state();
         let lock = state.journal.lock()?;

@@ -27,11 +27,11 @@ pub struct Recorded {
 }
 
 impl Recorded {
-    pub fn recipe_of<'a>(&'a self, entry: &'a RecordEntry) -> &'a Recipe {
+    pub(crate) fn recipe_of<'a>(&'a self, entry: &'a RecordEntry) -> &'a Recipe {
         entry.made_with.as_ref().unwrap_or(&self.recipe)
     }
 
-    pub fn finish_of(&self, entry: &RecordEntry) -> Finish {
+    pub(crate) fn finish_of(&self, entry: &RecordEntry) -> Finish {
         entry.delivery.unwrap_or(self.delivery)
     }
 }

@@ -41,7 +41,7 @@ impl Makers {
 
 impl RecordEntry {
     /// With the repairs of the frame at `index` counted.
-    pub fn tallied(self, job: &Job, index: usize, outcome: &Outcome) -> Result<Self, JobError> {
+    pub(crate) fn tallied(self, job: &Job, index: usize, outcome: &Outcome) -> Result<Self, JobError> {
         let spots = outcome.repair().map_or(&[][..], |repair| repair.spots());
         let mut doubtful: Vec<_> =
             spots.iter().filter(|it| is_doubtful(it)).map(|it| BlotchExtent::from(&it.blob)).collect();
@@ -52,7 +52,7 @@ impl RecordEntry {
 
     /// The entry of a frame that is kept, with the marks and verdicts as they are now. A verdict that
     /// changes no pixel does not have the frame made again.
-    pub fn retallied(self, job: &Job, index: usize) -> Result<Self, JobError> {
+    pub(crate) fn retallied(self, job: &Job, index: usize) -> Result<Self, JobError> {
         if self.repairs_by.is_none() || job.masks.as_ref().and_then(|masks| masks.marked()).is_none() {
             return Ok(self);
         }

@@ -27,7 +27,7 @@ use solve::RepairedSpot;
 pub const SURE: u8 = 80;
 
 /// Whether someone should look at a repair before it is delivered. A rebuilt frame has no spot, and always is.
-pub fn is_doubtful(spot: &RepairedSpot) -> bool {
+pub(crate) fn is_doubtful(spot: &RepairedSpot) -> bool {
     item::percent(spot.confidence) < SURE
 }
 

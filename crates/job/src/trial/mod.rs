@@ -15,7 +15,8 @@ mod variants;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::ops::Range;
 
-pub use score::{Lead, Score};
+pub use score::Lead;
+pub(crate) use score::Score;
 pub use search::{Tuned, tune};
 pub use variants::{EnergyParameter, Family, Variant};
 

@@ -19,11 +19,11 @@ const LEAST_LEFT: f32 = 0.7;
 
 /// Damage that stays in its place, on one frame or on several in a row. Each blob comes with its
 /// frame's position in a scene.
-pub type TrialPatch = Vec<(usize, Blob)>;
+pub(crate) type TrialPatch = Vec<(usize, Blob)>;
 
 /// Joins each blob to one of the frame before with which it shares most of its pixels, as a scratch
 /// or a hair does. Such damage is harder to repair, and so its copy must be.
-pub fn patches_of(frames: impl Iterator<Item = (usize, Vec<Blob>)>) -> Vec<TrialPatch> {
+pub(crate) fn patches_of(frames: impl Iterator<Item = (usize, Vec<Blob>)>) -> Vec<TrialPatch> {
     let mut patches: Vec<TrialPatch> = Vec::new();
     for (frame, blobs) in frames {
         for blob in blobs {
@@ -44,7 +44,7 @@ pub fn patches_of(frames: impl Iterator<Item = (usize, Vec<Blob>)>) -> Vec<Trial
 }
 
 /// Round specks all over a `picture`, for film on which nothing is marked.
-pub fn specks(picture: Rect, frame: usize, random: &mut Rng) -> Vec<TrialPatch> {
+pub(crate) fn specks(picture: Rect, frame: usize, random: &mut Rng) -> Vec<TrialPatch> {
     let speck = |step: usize| {
         let middle = Rect::new(random.usize(picture.columns()), random.usize(picture.rows()), 1, 1);
         vec![(frame, Blob::solid(middle).grown(2 + step % 8 * picture.width / 500, picture))]
@@ -53,7 +53,7 @@ pub fn specks(picture: Rect, frame: usize, random: &mut Rng) -> Vec<TrialPatch> 
 }
 
 /// Where patches may lie.
-pub struct Room {
+pub(crate) struct Room {
     pub frames: Range<usize>,
     pub picture: Rect,
     /// For each of those frames, the pixels that are not clean.
@@ -62,7 +62,7 @@ pub struct Room {
 
 impl Room {
     /// Copies of `models`, each near its model in place and time, and all about equally often.
-    pub fn fill(mut self, models: &[TrialPatch], random: &mut Rng) -> Vec<TrialPatch> {
+    pub(crate) fn fill(mut self, models: &[TrialPatch], random: &mut Rng) -> Vec<TrialPatch> {
         for taken in &mut self.taken {
             *taken = taken.grown(GAP);
         }

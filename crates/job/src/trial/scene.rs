@@ -28,7 +28,7 @@ const OVERHEAD: usize = 200_000;
 const STANDARD_DEFINITION: Size = Size::new(720, 576);
 
 /// Draws scenes from some frames, and never hides the same patches twice.
-pub struct Scenes<'a> {
+pub(crate) struct Scenes<'a> {
     job: &'a Job,
     frames: Range<usize>,
     pub watcher: &'a dyn Watcher,
@@ -41,7 +41,7 @@ pub struct Scenes<'a> {
 
 impl<'a> Scenes<'a> {
     /// `versions` are those that will be tried, or are like them.
-    pub fn new(
+    pub(crate) fn new(
         job: &'a Job,
         frames: Range<usize>,
         versions: &[Settings],
@@ -62,11 +62,11 @@ impl<'a> Scenes<'a> {
     }
 
     /// Known once scenes have been chosen.
-    pub fn has_damage(&self) -> bool {
+    pub(crate) fn has_damage(&self) -> bool {
         self.has_damage
     }
 
-    pub fn no_room(&self) -> JobError {
+    pub(crate) fn no_room(&self) -> JobError {
         JobError::refused(
             self.job.reel.location(),
             "these frames have too little clean picture for a blind trial",
@@ -75,7 +75,7 @@ impl<'a> Scenes<'a> {
 
     /// The frames of scenes that take as long as `work` scenes of standard definition, one from each
     /// equal part of the damaged frames. In a short shot some come twice.
-    pub fn choose(&mut self, work: usize) -> Result<Vec<Range<usize>>, JobError> {
+    pub(crate) fn choose(&mut self, work: usize) -> Result<Vec<Range<usize>>, JobError> {
         let [usual, own] = [STANDARD_DEFINITION, self.crop_size()].map(|size| size.area() + OVERHEAD);
         let count = (work * usual / own).max(FEWEST);
         let mut chosen = Vec::new();
@@ -132,7 +132,7 @@ impl<'a> Scenes<'a> {
     }
 
     /// None if all its frames are lost. One that cannot be read is taken as lost, unless all are.
-    pub fn load(&mut self, site: Range<usize>) -> Result<Option<TrialScene>, JobError> {
+    pub(crate) fn load(&mut self, site: Range<usize>) -> Result<Option<TrialScene>, JobError> {
         let window = PlanWindow::of(self.job, site.start).narrowed(site.clone());
         let stretch = window.whole(self.job, Some(HALO))?;
         let solver = Solver::new(self.job, &stretch, self.watcher);
@@ -172,7 +172,7 @@ impl<'a> Scenes<'a> {
     }
 
     /// The scene with fresh patches hidden in it.
-    pub fn hide_in(&mut self, scene: &TrialScene) -> Test {
+    pub(crate) fn hide_in(&mut self, scene: &TrialScene) -> Test {
         let (frames, picture) = (scene.wanted.clone(), scene.crop.size().rect());
         let stand_ins = (!self.has_damage).then(|| specks(picture, frames.start, &mut self.random));
         let room = Room { frames, picture, taken: scene.unclean.clone() };
@@ -209,7 +209,7 @@ fn unclean(damage: &Damage, crop: Rect) -> Mask {
 
 /// A crop of consecutive frames. Frames are named by their positions in it, and pixels by theirs in the crop.
 #[derive(Clone)]
-pub struct TrialScene {
+pub(crate) struct TrialScene {
     /// The first frame's index in the reel.
     start: usize,
     frames: Vec<Arc<FramePyramid>>,
@@ -224,12 +224,12 @@ pub struct TrialScene {
 
 impl TrialScene {
     /// Tells it from other scenes.
-    pub fn name(&self) -> (usize, Rect) {
+    pub(crate) fn name(&self) -> (usize, Rect) {
         (self.start + self.wanted.start, self.crop)
     }
 
     /// With nothing hidden, and its real damage to repair.
-    pub fn as_it_is(&self) -> Test {
+    pub(crate) fn as_it_is(&self) -> Test {
         Test { scene: self.clone(), patches: self.damage.clone() }
     }
 
@@ -246,17 +246,17 @@ impl TrialScene {
 }
 
 /// A scene, and the patches to repair in it.
-pub struct Test {
+pub(crate) struct Test {
     scene: TrialScene,
     patches: Vec<TrialPatch>,
 }
 
 /// The pixels of each blob of each patch.
-pub type PatchPixels = Vec<Vec<Texel>>;
+pub(crate) type PatchPixels = Vec<Vec<Texel>>;
 
 impl Test {
     /// Without grain, which is random and would only count against a repair.
-    pub fn repair(&self, settings: &Settings, watcher: &dyn Watcher) -> Result<PatchPixels, JobError> {
+    pub(crate) fn repair(&self, settings: &Settings, watcher: &dyn Watcher) -> Result<PatchPixels, JobError> {
         let (scene, settings) = (&self.scene, &Settings { grain: 0.0, ..*settings });
         let Some(blob) = Blob::covering(self.blobs().flat_map(|(_, blob)| blob.runs.clone())) else {
             return Ok(Vec::new());
@@ -282,7 +282,7 @@ impl Test {
     }
 
     /// How near these settings come to what was hidden.
-    pub fn score(&self, settings: &Settings, watcher: &dyn Watcher) -> Result<Score, JobError> {
+    pub(crate) fn score(&self, settings: &Settings, watcher: &dyn Watcher) -> Result<Score, JobError> {
         let truth = self.values(|frame| self.scene.frames[frame].frame());
         let repaired = self.repair(settings, watcher)?;
         let (mut errors, mut score) = (self.differences(&truth, &repaired), Score::default());
@@ -294,7 +294,7 @@ impl Test {
     }
 
     /// How two repairs differ at each blob.
-    pub fn places<'a>(
+    pub(crate) fn places<'a>(
         &'a self,
         a: &'a PatchPixels,
         b: &'a PatchPixels,

@@ -37,7 +37,7 @@ impl EnergyParameter {
     }
 
     /// Whether it has any effect on this energy.
-    pub fn acts_on(self, energy: &Energy) -> bool {
+    pub(crate) fn acts_on(self, energy: &Energy) -> bool {
         match self {
             Self::Lambda1 => energy.mode == Mode::Denoise,
             Self::Gamma => energy.e3 != TemporalTerm::Brightness,

@@ -9,7 +9,7 @@ pub(super) enum Endian {
 impl Endian {
     /// The unsigned integer that up to eight bytes spell.
     #[inline]
-    pub fn read(self, bytes: &[u8]) -> u64 {
+    pub(crate) fn read(self, bytes: &[u8]) -> u64 {
         let push = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
         match self {
             Self::Big => bytes.iter().fold(0, push),
@@ -19,7 +19,7 @@ impl Endian {
 
     /// Fills up to eight bytes with the low end of `value`.
     #[inline]
-    pub fn write(self, bytes: &mut [u8], value: u64) {
+    pub(crate) fn write(self, bytes: &mut [u8], value: u64) {
         match self {
             Self::Big => bytes.copy_from_slice(&value.to_be_bytes()[8 - bytes.len()..]),
             Self::Little => bytes.copy_from_slice(&value.to_le_bytes()[..bytes.len()]),
@@ -27,7 +27,7 @@ impl Endian {
     }
 
     /// Appends `value` as `width` bytes.
-    pub fn push(self, bytes: &mut Vec<u8>, width: usize, value: u64) {
+    pub(crate) fn push(self, bytes: &mut Vec<u8>, width: usize, value: u64) {
         let start = bytes.len();
         bytes.resize(start + width, 0);
         self.write(&mut bytes[start..], value);

@@ -61,7 +61,7 @@ pub(crate) enum Codec {
 }
 
 impl Codec {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Png => "PNG",
             Self::Jpeg => "JPEG",
@@ -72,11 +72,11 @@ impl Codec {
     }
 
     /// The format that frames read from this one are written in.
-    pub fn lossless(self) -> Format {
+    pub(crate) fn lossless(self) -> Format {
         Format::ALL.into_iter().find(|&format| self == format.into()).unwrap_or(Format::Png)
     }
 
-    pub fn of_name(path: &Path) -> Option<Self> {
+    pub(crate) fn of_name(path: &Path) -> Option<Self> {
         Self::of_extension(path.extension()?.to_str()?)
     }
 
@@ -94,7 +94,7 @@ impl Codec {
     }
 
     /// The format of a file that begins with these bytes.
-    pub fn of_content(start: &[u8]) -> Result<Self, Problem> {
+    pub(crate) fn of_content(start: &[u8]) -> Result<Self, Problem> {
         match start {
             [] => Err(Problem::Empty),
             [0x89, b'P', b'N', b'G', ..] => Ok(Self::Png),

@@ -64,7 +64,7 @@ pub(crate) struct Labels {
 
 impl Labels {
     /// Those that the file with this header has room for, and does not bear already.
-    pub fn beyond(self, header: &Header) -> Self {
+    pub(crate) fn beyond(self, header: &Header) -> Self {
         let aspect = self.aspect.filter(|_| self.aspect != header.aspect);
         if !header.codec.lossless().is_for_film() {
             return Self { aspect, ..Self::default() };

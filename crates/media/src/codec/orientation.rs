@@ -14,15 +14,15 @@ pub(super) struct Orientation {
 
 impl Orientation {
     /// The size as shown, given the size as stored, or the other way about.
-    pub fn turned(self, size: Size) -> Size {
+    pub(crate) fn turned(self, size: Size) -> Size {
         if self.transposed { Size::new(size.height, size.width) } else { size }
     }
 
-    pub fn shown(self, stored: Frame) -> Frame {
+    pub(crate) fn shown(self, stored: Frame) -> Frame {
         if self == Self::default() { stored } else { self.apply(&stored) }
     }
 
-    pub fn stored(self, shown: &Frame) -> Cow<'_, Frame> {
+    pub(crate) fn stored(self, shown: &Frame) -> Cow<'_, Frame> {
         if self == Self::default() {
             return Cow::Borrowed(shown);
         }

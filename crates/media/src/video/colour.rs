@@ -28,7 +28,7 @@ pub(super) struct Colour {
 }
 
 impl Colour {
-    pub fn from_names(range: &str, matrix: &str, primaries: &str, curve: &str) -> Self {
+    pub(crate) fn from_names(range: &str, matrix: &str, primaries: &str, curve: &str) -> Self {
         let code = |names: &str, name| names.split_whitespace().position(|known| known == name);
         Self {
             full_range: code("tv pc", range).map(|code| code == 1),
@@ -39,7 +39,7 @@ impl Colour {
     }
 
     /// The tags once the user has said how the samples are coded. A curve that disagrees is dropped.
-    pub fn coded_as(self, coding: Transfer) -> Self {
+    pub(crate) fn coded_as(self, coding: Transfer) -> Self {
         let curve = match coding {
             Transfer::Linear => Some(LINEAR),
             Transfer::Log => self.curve.filter(|curve| LOGARITHMIC.contains(curve)),
@@ -49,7 +49,7 @@ impl Colour {
     }
 
     /// The tags that the user has asked for. Grey and RGB samples have no matrix.
-    pub fn tagged(self, tags: ColourTags, pixels: PixelFormat) -> Self {
+    pub(crate) fn tagged(self, tags: ColourTags, pixels: PixelFormat) -> Self {
         let (primaries, curve) = match tags {
             ColourTags::Bt709 => (BT709, BT709),
             ColourTags::Pal => (5, BT601),
@@ -63,21 +63,21 @@ impl Colour {
     }
 
     /// Whether `other` contradicts any tag that is stated.
-    pub fn is_at_odds_with(self, other: Self) -> bool {
+    pub(crate) fn is_at_odds_with(self, other: Self) -> bool {
         [(self.matrix, other.matrix), (self.primaries, other.primaries), (self.curve, other.curve)]
             .into_iter()
             .any(|(own, other)| own.is_some() && own != other)
     }
 
     /// The tags of YUV frames that are cropped, and whose matrix would now be guessed wrongly.
-    pub fn cropped(self, whole: Size, crop: Size) -> Self {
+    pub(crate) fn cropped(self, whole: Size, crop: Size) -> Self {
         let looks_standard = whole.height > STANDARD_ROWS && crop.height <= STANDARD_ROWS;
         Self { matrix: self.matrix.or(looks_standard.then_some(BT709)), ..self }
     }
 
     /// A YUV frame at another depth, by ITU-T H.273: limited range goes by powers of two, and full
     /// range and alpha by the ratio of the whites. Neutral colour stays neutral.
-    pub fn at_depth(self, frame: &Frame, bits: u8) -> Frame {
+    pub(crate) fn at_depth(self, frame: &Frame, bits: u8) -> Frame {
         let (old, new) = (f64::from(frame.white()), f64::from(u16::MAX >> (16 - bits)));
         let (full, shifted) = (new / old, (new + 1.0) / (old + 1.0));
         let gain = if self.full_range == Some(true) { full } else { shifted };
@@ -114,7 +114,7 @@ impl Colour {
     }
 
     /// A YUV frame from a video of this size as full-range RGB of the same depth.
-    pub fn rgb(self, frame: &Frame, video: Size) -> Frame {
+    pub(crate) fn rgb(self, frame: &Frame, video: Size) -> Frame {
         let samples = match frame.samples() {
             Samples::U8(values) => Samples::U8(self.converted(frame, video, values, |value| value as u8)),
             Samples::U16 { values, bits } => Samples::U16 {

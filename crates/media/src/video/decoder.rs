@@ -24,11 +24,11 @@ pub(super) struct Decoder {
 
 impl Decoder {
     /// How many frames are kept.
-    pub fn reach(probe: &Probe) -> usize {
+    pub(crate) fn reach(probe: &Probe) -> usize {
         (RECENT_BYTES / probe.description.pixels.frame_bytes(probe.description.size)).clamp(2, 32)
     }
 
-    pub fn frame(&mut self, probe: &Probe, wanted: usize) -> Result<Raw, Problem> {
+    pub(crate) fn frame(&mut self, probe: &Probe, wanted: usize) -> Result<Raw, Problem> {
         let found = self.find(probe, wanted).and_then(|raw| {
             raw.ok_or_else(|| Problem::Unfit("a checksum (CRC) shows that its data are damaged".into()))
         });

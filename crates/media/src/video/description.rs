@@ -47,10 +47,10 @@ pub(super) struct Description {
 
 impl Description {
     /// What to ask `ffprobe` for.
-    pub const QUESTION: &str =
+    pub(crate) const QUESTION: &str =
         "-of json -show_streams -show_format -show_chapters -show_pixel_formats -show_library_versions";
 
-    pub fn parse(answer: &str) -> Result<Self, Problem> {
+    pub(crate) fn parse(answer: &str) -> Result<Self, Problem> {
         let report: Value =
             serde_json::from_str(answer).map_err(|error| Problem::Ffmpeg(error.to_string()))?;
         // FFmpeg takes cover art and plain text for video.

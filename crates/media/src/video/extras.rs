@@ -59,7 +59,7 @@ pub(super) struct Sound {
 
 impl Extras {
     /// From `ffprobe`'s report on a file, in which `video` is the stream of the picture.
-    pub fn of(report: &Value, video: &Value) -> Self {
+    pub(crate) fn of(report: &Value, video: &Value) -> Self {
         let streams = || list(&report["streams"]);
         let of_type = |kind| streams().filter(move |stream| stream["codec_type"] == kind);
         let sound = |stream: &Value| Sound {

@@ -16,7 +16,7 @@ const MXF_RATES: [u64; 6] = [24, 25, 30, 48, 50, 60];
 
 impl PixelFormat {
     /// The format that a reel's frames are handed to FFmpeg in.
-    pub fn of(reel: &Reel) -> Self {
+    pub(crate) fn of(reel: &Reel) -> Self {
         let bits = match reel.depth() {
             Depth::Bits(bits @ (8 | 10 | 12)) if reel.layout().channels() != 2 || bits == 8 => bits,
             _ => 16,

@@ -21,10 +21,10 @@ pub(super) struct StreamHead {
 
 impl StreamHead {
     /// What to ask `ffprobe` for.
-    pub const QUESTION: &str = "-of json -show_entries packet=pts,flags:\
+    pub(crate) const QUESTION: &str = "-of json -show_entries packet=pts,flags:\
         frame=best_effort_timestamp,interlaced_frame,top_field_first:frame_side_data=side_data_type";
 
-    pub fn parse(answer: &str) -> Self {
+    pub(crate) fn parse(answer: &str) -> Self {
         let report: Value = serde_json::from_str(answer).unwrap_or_default();
         let of_type = |kind| list(&report["packets_and_frames"]).filter(move |part| part["type"] == kind);
         let is_shown = |packet: &&Value| !text(&packet["flags"]).contains('D');

@@ -6,17 +6,17 @@ use crate::shape::check_length;
 
 /// The stored form of one frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Packet {
+pub(crate) struct Packet {
     pub stamp: Option<i64>,
     pub is_key: bool,
 }
 
 impl Packet {
     /// What to ask `ffprobe` for, which then reads the whole file.
-    pub const QUESTION: &str = "-of csv -show_entries packet=pts,flags";
+    pub(crate) const QUESTION: &str = "-of csv -show_entries packet=pts,flags";
 
     /// The packets that are to be shown, in the file's order.
-    pub fn parse_all(answer: &str) -> Vec<Self> {
+    pub(crate) fn parse_all(answer: &str) -> Vec<Self> {
         let packet = |line: &str| {
             let mut fields = line.strip_prefix("packet,")?.split(',');
             let (stamp, flags) = (fields.next()?, fields.next()?);
@@ -40,7 +40,7 @@ pub(super) struct Index {
 }
 
 impl Index {
-    pub fn new(mut packets: Vec<Packet>, tick: f64) -> Result<Self, Problem> {
+    pub(crate) fn new(mut packets: Vec<Packet>, tick: f64) -> Result<Self, Problem> {
         let len = packets.len();
         let counted = Self::counted(len)?;
         packets.sort_unstable();
@@ -52,7 +52,7 @@ impl Index {
     }
 
     /// For frames without timestamps.
-    pub fn counted(len: usize) -> Result<Self, Problem> {
+    pub(crate) fn counted(len: usize) -> Result<Self, Problem> {
         check_length(len)?;
         match len {
             0 => Err(Problem::Unfit("the video has no frames".into())),
@@ -60,27 +60,27 @@ impl Index {
         }
     }
 
-    pub fn has_stamps(&self) -> bool {
+    pub(crate) fn has_stamps(&self) -> bool {
         !self.stamps.is_empty()
     }
 
-    pub fn seconds(&self, frame: usize) -> Option<f64> {
+    pub(crate) fn seconds(&self, frame: usize) -> Option<f64> {
         Some(*self.stamps.get(frame)? as f64 * self.tick)
     }
 
     /// The frame whose time is given, to the microsecond.
-    pub fn frame_at(&self, seconds: f64) -> Option<usize> {
+    pub(crate) fn frame_at(&self, seconds: f64) -> Option<usize> {
         let frame = self.stamps.partition_point(|&stamp| stamp as f64 * self.tick < seconds - 1e-6);
         (frame < self.stamps.len()).then_some(frame)
     }
 
     /// The key frame that `frame` is decoded from, or the one that is `steps` before that.
-    pub fn key_before(&self, frame: usize, steps: usize) -> usize {
+    pub(crate) fn key_before(&self, frame: usize, steps: usize) -> usize {
         self.keys.partition_point(|&key| key <= frame).checked_sub(1 + steps).map_or(0, |at| self.keys[at])
     }
 
     /// The `stated` rate that the timestamps bear out. For interlaced video one of them counts fields.
-    pub fn rate(&self, stated: &[Rate]) -> Rate {
+    pub(crate) fn rate(&self, stated: &[Rate]) -> Rate {
         let span = self.seconds(self.len - 1).zip(self.seconds(0)).map(|(last, first)| last - first);
         let measured = span.map(|span| (self.len - 1) as f64 / span).filter(|fps| fps.is_finite());
         let borne_out =
@@ -90,7 +90,7 @@ impl Index {
 
     /// Whether some frame is shown more than a frame's time from where a steady rate would put it,
     /// or lasts nearly two.
-    pub fn is_unsteady(&self, rate: Rate) -> bool {
+    pub(crate) fn is_unsteady(&self, rate: Rate) -> bool {
         let Some(first) = self.seconds(0) else { return false };
         let drift = |frame| Some((self.seconds(frame)? - first) * rate.fps() - frame as f64);
         let drifts: Vec<_> = (0..self.len).filter_map(drift).collect();

@@ -56,18 +56,18 @@ pub(super) struct Video {
 }
 
 impl Video {
-    pub fn open(path: &Path) -> Result<Self, Problem> {
+    pub(crate) fn open(path: &Path) -> Result<Self, Problem> {
         if path.metadata()?.len() == 0 {
             return Err(Problem::Empty);
         }
         Ok(Self { probe: Probe::of(path)?, decoders: Mutex::default() })
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.probe.index.len
     }
 
-    pub fn shape(&self) -> FrameFormat {
+    pub(crate) fn shape(&self) -> FrameFormat {
         let Description { size, pixels, .. } = self.probe.description;
         FrameFormat {
             size,
@@ -77,20 +77,20 @@ impl Video {
         }
     }
 
-    pub fn rate(&self) -> Rate {
+    pub(crate) fn rate(&self) -> Rate {
         self.probe.rate
     }
 
-    pub fn aspect(&self) -> Option<Aspect> {
+    pub(crate) fn aspect(&self) -> Option<Aspect> {
         self.probe.description.aspect
     }
 
     /// The timecode of the first frame.
-    pub fn timecode(&self) -> Option<Timecode> {
+    pub(crate) fn timecode(&self) -> Option<Timecode> {
         self.probe.description.timecode
     }
 
-    pub fn codec_name(&self) -> &str {
+    pub(crate) fn codec_name(&self) -> &str {
         match self.probe.description.codec.as_str() {
             "ffv1" => "FFV1",
             "prores" => "ProRes",
@@ -101,17 +101,17 @@ impl Video {
         }
     }
 
-    pub fn is_lossy(&self) -> bool {
+    pub(crate) fn is_lossy(&self) -> bool {
         matches!(self.probe.description.codec.as_str(), "prores" | "h264" | "hevc" | "dnxhd")
     }
 
     /// The pixels that share a colour.
-    pub fn block(&self) -> Size {
+    pub(crate) fn block(&self) -> Size {
         self.probe.description.pixels.block
     }
 
     /// FFmpeg's name for the order of the fields, if the file says that it is interlaced.
-    pub fn field_order(&self) -> Option<&'static str> {
+    pub(crate) fn field_order(&self) -> Option<&'static str> {
         self.probe.description.field_order
     }
 
@@ -121,18 +121,18 @@ impl Video {
 
     /// A frame that was woven from fields, with its rows of colour where a progressive frame has them, if that is
     /// elsewhere.
-    pub fn as_progressive(&self, frame: &Frame) -> Option<Frame> {
+    pub(crate) fn as_progressive(&self, frame: &Frame) -> Option<Frame> {
         let moved = || self.pixels(false).unpack(&self.pixels(true).pack(frame), frame.size());
         (self.block().height > 1).then(|| moved().with_transfer(frame.transfer()))
     }
 
     /// A frame at so many bits, if the video is YUV.
-    pub fn yuv_at_depth(&self, frame: &Frame, bits: u8) -> Option<Frame> {
+    pub(crate) fn yuv_at_depth(&self, frame: &Frame, bits: u8) -> Option<Frame> {
         let Description { pixels, colour, .. } = self.probe.description;
         pixels.is_yuv().then(|| colour.at_depth(frame, bits))
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
         let faults = &self.probe.faults;
         let is_unsteady = self.probe.index.is_unsteady(self.probe.rate);
         let damaged = format!("the file may be damaged or cut short; FFmpeg says: {faults}");
@@ -142,19 +142,25 @@ impl Video {
     }
 
     #[tracing::instrument(name = "decode video", skip_all, fields(index = index))]
-    pub fn read(&self, index: usize, is_interlaced: bool) -> Result<Frame, Problem> {
+    pub(crate) fn read(&self, index: usize, is_interlaced: bool) -> Result<Frame, Problem> {
         let decoder = self.decoder_for(index);
         let raw = decoder.lock().frame(&self.probe, index)?;
         Ok(self.pixels(is_interlaced).unpack(&raw, self.probe.description.size))
     }
 
     /// A frame in RGB, if the video is YUV.
-    pub fn rgb(&self, frame: &Frame) -> Option<Frame> {
+    pub(crate) fn rgb(&self, frame: &Frame) -> Option<Frame> {
         matches!(frame.layout(), Layout::Yuv | Layout::Yuva)
             .then(|| self.probe.description.colour.rgb(frame, self.probe.description.size))
     }
 
-    pub fn settle(&self, is_interlaced: bool, source: &Frame, repaired: &mut Frame, mask: Option<&Mask>) {
+    pub(crate) fn settle(
+        &self,
+        is_interlaced: bool,
+        source: &Frame,
+        repaired: &mut Frame,
+        mask: Option<&Mask>,
+    ) {
         if self.probe.description.pixels.block.area() > 1 {
             colour::share_chroma(self.pixels(is_interlaced), source, repaired, mask);
         }

@@ -27,7 +27,7 @@ pub(super) struct Listener {
 }
 
 impl Listener {
-    pub fn hear(&mut self, line: &str) -> impl Iterator<Item = DecoderNotice> + use<> {
+    pub(crate) fn hear(&mut self, line: &str) -> impl Iterator<Item = DecoderNotice> + use<> {
         self.has_heard_of_damage |= line.contains("slice CRC mismatch");
         let damaged = damaged(line).filter(|_| self.has_heard_of_damage);
         damaged.map(DecoderNotice::Damaged).into_iter().chain(decoded(line).map(DecoderNotice::Decoded))

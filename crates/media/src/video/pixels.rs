@@ -24,15 +24,15 @@ const SUBSAMPLINGS: [(Size, &str); 6] = [
 ];
 
 impl PixelFormat {
-    pub const UNSHARED: Size = Size::new(1, 1);
+    pub(crate) const UNSHARED: Size = Size::new(1, 1);
 
     /// With every sample of every pixel.
-    pub fn unshared(layout: Layout, bits: u8) -> Self {
+    pub(crate) fn unshared(layout: Layout, bits: u8) -> Self {
         Self { layout, bits, block: Self::UNSHARED, is_interlaced: false }
     }
 
     /// The rows of a frame of this height that each row of chroma is for.
-    pub fn chroma_rows(self, height: usize) -> Vec<Vec<usize>> {
+    pub(crate) fn chroma_rows(self, height: usize) -> Vec<Vec<usize>> {
         self.rows_sharing(self.block, height)
     }
 
@@ -47,7 +47,7 @@ impl PixelFormat {
     }
 
     /// FFmpeg's name for the format.
-    pub fn name(self) -> String {
+    pub(crate) fn name(self) -> String {
         let subsampling =
             SUBSAMPLINGS.iter().find(|(block, _)| *block == self.block).map_or("", |(_, name)| name);
         let family = match (self.layout, self.bits) {
@@ -64,7 +64,7 @@ impl PixelFormat {
         if self.bits == 8 { family.into() } else { format!("{family}{}le", self.bits) }
     }
 
-    pub fn is_yuv(self) -> bool {
+    pub(crate) fn is_yuv(self) -> bool {
         matches!(self.layout, Layout::Yuv | Layout::Yuva)
     }
 
@@ -80,7 +80,7 @@ impl PixelFormat {
         Some(order[..self.layout.channels()].iter().map(plane).collect())
     }
 
-    pub fn frame_bytes(self, size: Size) -> usize {
+    pub(crate) fn frame_bytes(self, size: Size) -> usize {
         let samples = match self.planes() {
             Some(planes) => planes.iter().map(|&(_, block)| in_blocks(size, block).area()).sum(),
             None => size.area() * self.layout.channels(),
@@ -89,7 +89,7 @@ impl PixelFormat {
     }
 
     /// The frame for raw bytes, with each chroma sample repeated over its block.
-    pub fn unpack(self, raw: &[u8], size: Size) -> Frame {
+    pub(crate) fn unpack(self, raw: &[u8], size: Size) -> Frame {
         let samples = match self.bits {
             8 => Samples::U8(self.interleaved(raw, size, u8::from_le_bytes)),
             bits => {
@@ -104,7 +104,7 @@ impl PixelFormat {
     }
 
     /// The raw bytes for an integer frame, with chroma taken from the first pixel of each block.
-    pub fn pack(self, frame: &Frame) -> Vec<u8> {
+    pub(crate) fn pack(self, frame: &Frame) -> Vec<u8> {
         match frame.samples() {
             Samples::U8(values) => self.planar(values, frame.size(), u8::to_le_bytes),
             Samples::U16 { values, .. } => self.planar(values, frame.size(), u16::to_le_bytes),

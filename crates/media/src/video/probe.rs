@@ -30,7 +30,7 @@ pub(super) struct Probe {
 }
 
 impl Probe {
-    pub fn of(path: &Path) -> Result<Self, Problem> {
+    pub(crate) fn of(path: &Path) -> Result<Self, Problem> {
         let (input, mut description) = describe(path)?;
         let stream = Stream { input: &input, description: &description };
         let mut head = stream.head(1)?;
@@ -57,7 +57,7 @@ impl Probe {
     }
 
     /// When a frame is shown, in seconds from the start of the file.
-    pub fn seconds_in(&self, frame: usize) -> f64 {
+    pub(crate) fn seconds_in(&self, frame: usize) -> f64 {
         let start = self.description.start;
         let counted = self.first_shown.unwrap_or(start) + frame as f64 / self.rate.fps();
         self.index.seconds(frame).unwrap_or(counted) - start
@@ -147,7 +147,7 @@ impl Stream<'_> {
 
 /// A video's packets as its container lists them, and as reading it through finds them.
 #[cfg(test)]
-pub fn both_indices(path: &Path) -> (Option<Vec<Packet>>, Vec<Packet>) {
+pub(crate) fn both_indices(path: &Path) -> (Option<Vec<Packet>>, Vec<Packet>) {
     let (input, description) = describe(path).unwrap();
     let stream = Stream { input: &input, description: &description };
     (stream.listed(&stream.head(1).unwrap()), stream.scan().unwrap().0)

@@ -33,7 +33,7 @@ pub(super) struct DecoderRun {
 
 impl DecoderRun {
     /// Decodes from the key frame `key` and sends the frames from `first` on.
-    pub fn start(probe: &Probe, key: usize, first: usize) -> Result<Self, Problem> {
+    pub(crate) fn start(probe: &Probe, key: usize, first: usize) -> Result<Self, Problem> {
         let video = &probe.description;
         let mut call = Call::new("ffmpeg", "info");
         call.flags("-nostdin -nostats -copyts -noautorotate");
@@ -64,12 +64,12 @@ impl DecoderRun {
     }
 
     /// The frame that should come next.
-    pub fn next(&self) -> usize {
+    pub(crate) fn next(&self) -> usize {
         self.last_decoded.map_or(0, |last| last + 1).max(self.first)
     }
 
     /// The next frame's index, and its bytes unless a checksum speaks against them.
-    pub fn next_frame(&mut self, probe: &Probe) -> Result<(usize, Option<Vec<u8>>), Problem> {
+    pub(crate) fn next_frame(&mut self, probe: &Probe) -> Result<(usize, Option<Vec<u8>>), Problem> {
         let (video, len) = (&probe.description, probe.index.len);
         self.frames.fill_buf()?;
         let index = self.next_sent(probe)?;

@@ -21,7 +21,7 @@ pub(super) struct FfmpegInput {
 }
 
 impl FfmpegInput {
-    pub fn new(path: &Path) -> io::Result<Self> {
+    pub(crate) fn new(path: &Path) -> io::Result<Self> {
         Ok(Self { path: std::path::absolute(path)?, is_lone_picture: false })
     }
 }
@@ -36,36 +36,36 @@ pub(super) struct Call {
 
 impl Call {
     /// `level` is the least severe kind of message that is wanted.
-    pub fn new(program: &'static str, level: &str) -> Self {
+    pub(crate) fn new(program: &'static str, level: &str) -> Self {
         let mut call = Self { program, arguments: Vec::new(), folder: None };
         call.flags("-hide_banner").option("-loglevel", format!("repeat+level+{level}"));
         call
     }
 
     /// Has the program work in a folder.
-    pub fn in_folder(&mut self, folder: &Path) -> &mut Self {
+    pub(crate) fn in_folder(&mut self, folder: &Path) -> &mut Self {
         self.folder = Some(folder.to_owned());
         self
     }
 
     /// Adds fixed words, which are separated by spaces.
-    pub fn flags(&mut self, words: &'static str) -> &mut Self {
+    pub(crate) fn flags(&mut self, words: &'static str) -> &mut Self {
         self.arguments.extend(words.split_whitespace().map(OsString::from));
         self
     }
 
-    pub fn option(&mut self, name: &str, value: impl ToString) -> &mut Self {
+    pub(crate) fn option(&mut self, name: &str, value: impl ToString) -> &mut Self {
         self.arguments.extend([name.into(), value.to_string().into()]);
         self
     }
 
     /// Adds an input. Whatever it refers to, as a playlist does, must be a local file too.
-    pub fn input(&mut self, input: &FfmpegInput) -> &mut Self {
+    pub(crate) fn input(&mut self, input: &FfmpegInput) -> &mut Self {
         self.flags(if input.is_lone_picture { "-f image2 -pattern_type none" } else { "" });
         self.flags("-protocol_whitelist file -i").file(&input.path)
     }
 
-    pub fn file(&mut self, path: &Path) -> &mut Self {
+    pub(crate) fn file(&mut self, path: &Path) -> &mut Self {
         let mut name = OsString::from("file:");
         name.push(path);
         self.arguments.push(name);
@@ -73,7 +73,7 @@ impl Call {
     }
 
     /// Starts the program with its input and output piped. `listen` is given each line of its log.
-    pub fn start(&self, mut listen: impl FnMut(&str) + Send + 'static) -> Result<Process, Problem> {
+    pub(crate) fn start(&self, mut listen: impl FnMut(&str) + Send + 'static) -> Result<Process, Problem> {
         let mut child = self.spawn().map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => Problem::NoFfmpeg(self.program),
             _ => Problem::Ffmpeg(format!("{} would not start: {error}", self.program)),
@@ -96,7 +96,7 @@ impl Call {
     }
 
     /// Runs the program to its end and gives what it printed, and any errors that it carried on after.
-    pub fn output(&self) -> Result<(String, String), Problem> {
+    pub(crate) fn output(&self) -> Result<(String, String), Problem> {
         let mut process = self.start(|_| {})?;
         let mut printed = Vec::new();
         io::copy(process.child.stdout.as_mut().expect("it is piped"), &mut printed)?;
@@ -143,7 +143,7 @@ pub(super) struct Process {
 
 impl Process {
     /// Closes the program's input and waits for it. Gives the last errors that it carried on after.
-    pub fn finish(&mut self) -> Result<String, Problem> {
+    pub(crate) fn finish(&mut self) -> Result<String, Problem> {
         let status = self.child.wait()?;
         let errors = self.errors.take().and_then(|errors| errors.join().ok()).unwrap_or_default();
         match (status.success(), errors.is_empty()) {
@@ -154,7 +154,7 @@ impl Process {
     }
 
     /// As [`Self::finish`], for a program that writes a file.
-    pub fn finish_writing(&mut self) -> Result<(), Problem> {
+    pub(crate) fn finish_writing(&mut self) -> Result<(), Problem> {
         // Older versions report a full disk in closing the file, and then claim success.
         let errors = self.finish()?;
         let has_failed = ["Error writing", "Error closing", "No space"].iter().any(|it| errors.contains(it));

@@ -21,7 +21,12 @@ const MISMATCH: f32 = 0.03;
 const SQUEEZE: f32 = 0.3;
 
 /// `tensors` are from the last warp.
-pub fn sharpen(motion: &mut [PaddedPlane; 2], here: &[Features], tensors: &[Tensor], shape: PlaneLayout) {
+pub(crate) fn sharpen(
+    motion: &mut [PaddedPlane; 2],
+    here: &[Features],
+    tensors: &[Tensor],
+    shape: PlaneLayout,
+) {
     let (size, index) = (shape.size, |x: usize, y: usize| shape.row(y).start + x);
     let edges = Mask::from_fn(size, |x, y| {
         let step = |plane: &PaddedPlane, by: usize| (plane[index(x, y) + by] - plane[index(x, y)]).abs();

@@ -5,7 +5,7 @@ use crate::warp::Destination;
 use raster::{CUBIC, Doubted, Grid, Lanes, Rect, Texel, vectorised};
 
 /// One channel of part of a frame.
-pub struct Features {
+pub(crate) struct Features {
     pub value: PaddedPlane,
     pub dx: PaddedPlane,
     pub dy: PaddedPlane,
@@ -25,18 +25,18 @@ pub struct FeatureChannel {
 }
 
 impl Features {
-    pub fn zeros(shape: PlaneLayout) -> Self {
+    pub(crate) fn zeros(shape: PlaneLayout) -> Self {
         Self { value: shape.zeros(), dx: shape.zeros(), dy: shape.zeros(), doubt: shape.zeros() }
     }
 
     /// Interleaves the planes, so that one interpolation reads all four.
-    pub fn interleaved(&self, shape: PlaneLayout) -> Grid<Doubted> {
+    pub(crate) fn interleaved(&self, shape: PlaneLayout) -> Grid<Doubted> {
         interleave(self, shape)
     }
 }
 
 vectorised! {
-    pub fn extract(picture: &Grid<Doubted>, channel: FeatureChannel) -> Features {
+    pub(crate) fn extract(picture: &Grid<Doubted>, channel: FeatureChannel) -> Features {
         let shape = PlaneLayout::new(picture.size());
         let (mut value, mut spare) = (shape.plane(picture.values(), |texel| texel.colour().dot(channel.mix)), shape.zeros());
         for step in [1, shape.stride].into_iter().filter(|_| channel.blur > 0.0) {
@@ -85,7 +85,7 @@ vectorised! {
 
 /// Where two parts of two frames lie, in one pyramid level.
 #[derive(Clone, Copy)]
-pub struct LevelPlacement {
+pub(crate) struct LevelPlacement {
     pub from: Rect,
     pub to: Rect,
 }

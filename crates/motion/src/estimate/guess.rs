@@ -13,7 +13,7 @@ const ONE_SIDE: f32 = 0.5;
 const JOINED: f32 = 0.7;
 
 /// One region of one frame in a level of size `level`, with the tracks just `found` there.
-pub struct Region<'a> {
+pub(crate) struct Region<'a> {
     pub motion: &'a Motion<'a>,
     pub frame: usize,
     pub rect: Rect,
@@ -23,7 +23,7 @@ pub struct Region<'a> {
 
 impl Region<'_> {
     /// Where to start a track from, and its pattern if one is `wanted`.
-    pub fn guess(&self, track: &LinkedFlow, wanted: bool) -> (MotionField, Option<MotionField>) {
+    pub(crate) fn guess(&self, track: &LinkedFlow, wanted: bool) -> (MotionField, Option<MotionField>) {
         let joined = if wanted || track.flow.is_none() { self.joined(track.link) } else { None };
         let far_pattern = joined.as_ref().filter(|_| wanted).map(|joined| joined.scaled(JOINED));
         let guess =
@@ -48,7 +48,7 @@ impl Region<'_> {
     }
 
     /// The fields of the same direction in the frames before and after, for E₄³.
-    pub fn anchors(&self, link: Link) -> Vec<MotionField> {
+    pub(crate) fn anchors(&self, link: Link) -> Vec<MotionField> {
         let beside = [-1, 1].into_iter().filter_map(|side| self.motion.track(self.frame, side));
         let tracks = beside.filter_map(|side| self.motion.track(side.link.to, link.step));
         tracks.map(|track| track.crop(self.rect, self.level)).collect()

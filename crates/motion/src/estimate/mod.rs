@@ -15,12 +15,13 @@ mod tensor;
 
 use rayon::prelude::*;
 
-pub use features::FeatureChannel;
-pub use flow::Flow;
+pub(crate) use features::FeatureChannel;
+pub(crate) use flow::Flow;
 use flow::FlowPatch;
 use guess::Region;
-pub use pan::{SEARCHED_PIXELS, pan};
-pub use refine::FlowMethod;
+pub(crate) use pan::SEARCHED_PIXELS;
+pub(crate) use pan::pan;
+pub(crate) use refine::FlowMethod;
 use refine::Refiner;
 pub use regions::TILE;
 use regions::cluster;

@@ -4,11 +4,11 @@
 use raster::{Grid, Rect, Texel};
 
 /// The most pixels that are worth searching.
-pub const SEARCHED_PIXELS: usize = 8000;
+pub(crate) const SEARCHED_PIXELS: usize = 8000;
 
 /// The shift by whole pixels, of up to a quarter of the picture, that best lays the detail of
 /// `here` on that of `there`.
-pub fn pan(here: &Grid<Texel>, there: &Grid<Texel>) -> [f32; 2] {
+pub(crate) fn pan(here: &Grid<Texel>, there: &Grid<Texel>) -> [f32; 2] {
     let size = here.size();
     let [here, there] = [here, there].map(detail);
     let likeness = |(dx, dy): (isize, isize)| {

@@ -40,7 +40,7 @@ const LONGEST_STEP: f32 = 2.0;
 const HEDGE: f32 = 0.02;
 
 /// One region of a frame, with the working space to find its motion.
-pub struct Refiner<'a> {
+pub(crate) struct Refiner<'a> {
     method: &'a FlowMethod,
     rect: Rect,
     shape: PlaneLayout,
@@ -53,7 +53,7 @@ pub struct Refiner<'a> {
 }
 
 impl<'a> Refiner<'a> {
-    pub fn new(picture: &dyn FlowPicture, rect: Rect, method: &'a FlowMethod) -> Self {
+    pub(crate) fn new(picture: &dyn FlowPicture, rect: Rect, method: &'a FlowMethod) -> Self {
         let (shape, crop) = (PlaneLayout::new(rect.size()), picture.crop(rect));
         let here: Vec<_> = method.channels.iter().map(|&channel| extract(&crop, channel)).collect();
         Self {
@@ -71,7 +71,7 @@ impl<'a> Refiner<'a> {
 
     /// The motion towards `other`, from a first guess. E₄ is laid on its difference from
     /// `pattern`, and E₄³ ties it to `anchors`.
-    pub fn refine(
+    pub(crate) fn refine(
         &mut self,
         other: &dyn FlowPicture,
         guess: &MotionField,

@@ -7,7 +7,7 @@ pub const TILE: usize = 256;
 
 /// Joins rectangles wherever one region with a `margin` costs less than two. Each of `wanted`
 /// lies within one of the rectangles returned.
-pub fn cluster(wanted: impl Iterator<Item = Rect>, margin: usize, size: Size) -> Vec<Rect> {
+pub(crate) fn cluster(wanted: impl Iterator<Item = Rect>, margin: usize, size: Size) -> Vec<Rect> {
     let cost = |rect: Rect| rect.grown(margin, size).area();
     let mut regions: Vec<Rect> = Vec::new();
     for mut rect in wanted {

@@ -8,16 +8,16 @@ const OVER_RELAXATION: f32 = 1.85;
 
 /// A plane kept as its even and its odd indices. All four neighbours of a pixel have the other
 /// colour, so sixteen pixels of one colour are updated at once from plain loads.
-pub struct Chessboard([Vec<f32>; 2]);
+pub(crate) struct Chessboard([Vec<f32>; 2]);
 
 impl Chessboard {
-    pub fn zeros(shape: PlaneLayout) -> Self {
+    pub(crate) fn zeros(shape: PlaneLayout) -> Self {
         Self([(); 2].map(|()| vec![0.0; shape.length() / 2 + 1]))
     }
 
     /// Stores lanes that start at the even index `at` of the plane.
     #[inline(always)]
-    pub fn store(&mut self, lanes: Lanes, at: usize) {
+    pub(crate) fn store(&mut self, lanes: Lanes, at: usize) {
         const HALF: usize = Lanes::COUNT / 2;
         let (mut even, mut odd) = ([0.0; HALF], [0.0; HALF]);
         for pair in 0..HALF {
@@ -28,7 +28,7 @@ impl Chessboard {
     }
 
     #[inline(always)]
-    pub fn split(&mut self, plane: &[f32], shape: PlaneLayout) {
+    pub(crate) fn split(&mut self, plane: &[f32], shape: PlaneLayout) {
         let ([even, odd], span) = (&mut self.0, shape.span());
         let halves = even[span.start / 2..].iter_mut().zip(&mut odd[span.start / 2..]);
         for (pair, (even, odd)) in plane[span].as_chunks::<2>().0.iter().zip(halves) {

@@ -9,7 +9,7 @@ use raster::{Lanes, vectorised};
 
 /// For each pixel p, with neighbours q and edge weights w:
 /// (A + Σ w) vₚ = rhs + Σ w v_q, where A is symmetric and 2×2.
-pub struct FlowSystem {
+pub(crate) struct FlowSystem {
     /// The entries 11, 12 and 22 of (A + Σ w)⁻¹.
     pub inverse: [Chessboard; 3],
     pub rhs: [Chessboard; 2],
@@ -20,7 +20,7 @@ pub struct FlowSystem {
 }
 
 /// What a system is built from.
-pub struct Inputs<'a> {
+pub(crate) struct Inputs<'a> {
     pub shape: PlaneLayout,
     pub params: &'a FlowParams,
     pub tensors: &'a [Tensor],
@@ -39,7 +39,7 @@ pub struct Inputs<'a> {
 const TETHER: f32 = 1e-6;
 
 impl FlowSystem {
-    pub fn new(shape: PlaneLayout, e4: MotionTerm) -> Self {
+    pub(crate) fn new(shape: PlaneLayout, e4: MotionTerm) -> Self {
         let board = || Chessboard::zeros(shape);
         let sets = if e4 == MotionTerm::PerComponent { 2 } else { 1 };
         Self {
@@ -52,7 +52,7 @@ impl FlowSystem {
 
     /// Renews the weights, and returns the best shift of the whole field. E₄ does not resist such
     /// a shift, yet relaxation takes longest to make it, so it is worth solving for directly.
-    pub fn rebuild(&mut self, inputs: &Inputs) -> [f32; 2] {
+    pub(crate) fn rebuild(&mut self, inputs: &Inputs) -> [f32; 2] {
         weigh_edges(self, inputs);
         let [aa, ab, bb, pull_u, pull_v] = weigh_pixels(self, inputs);
         let floor = 1e-3 * (aa + bb) + 1e-3;

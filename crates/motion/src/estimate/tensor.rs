@@ -7,7 +7,7 @@ use raster::{Lanes, vectorised};
 
 /// A squared residual Σ (a·du + b·dv + c)² as the sums of aa, ab, bb, ac, bc and cc.
 #[derive(Clone, Copy)]
-pub struct Quadratic(pub [Lanes; 6]);
+pub(crate) struct Quadratic(pub [Lanes; 6]);
 
 impl Quadratic {
     const ZERO: Self = Self([Lanes::ZERO; 6]);
@@ -19,7 +19,7 @@ impl Quadratic {
     }
 
     #[inline(always)]
-    pub fn at(&self, du: Lanes, dv: Lanes) -> Lanes {
+    pub(crate) fn at(&self, du: Lanes, dv: Lanes) -> Lanes {
         let [aa, ab, bb, ac, bc, cc] = self.0;
         (du * (aa * du + (ab * dv + ac) * 2.0) + dv * (bb * dv + bc * 2.0) + cc).max(Lanes::ZERO)
     }
@@ -27,7 +27,7 @@ impl Quadratic {
 
 /// The linearised residuals of sixteen pixels.
 #[derive(Clone, Copy)]
-pub struct Tensor {
+pub(crate) struct Tensor {
     /// ‖Lu‖²
     pub brightness: Quadratic,
     /// ‖L∇u‖²
@@ -37,7 +37,7 @@ pub struct Tensor {
 }
 
 impl Tensor {
-    pub const ZERO: Self =
+    pub(crate) const ZERO: Self =
         Self { brightness: Quadratic::ZERO, gradient: Quadratic::ZERO, trust: Lanes::ZERO };
 }
 
@@ -65,7 +65,7 @@ vectorised! {
 vectorised! {
     /// Adds one channel's residuals to `tensors`, or starts them afresh if it is the `first`.
     /// `robust` evens out flicker.
-    pub fn linearise(here: &Features, there: &Features, inside: &PaddedPlane, shape: PlaneLayout, robust: bool, first: bool, tensors: &mut [Tensor]) {
+    pub(crate) fn linearise(here: &Features, there: &Features, inside: &PaddedPlane, shape: PlaneLayout, robust: bool, first: bool, tensors: &mut [Tensor]) {
         let Tone { gain, offset } = if robust { flicker(here, there, inside, shape) } else { Tone::SAME };
         for (tensor, at) in tensors.iter_mut().zip(shape.lanes()) {
             let (dx, dy) = (mean(&here.dx, &there.dx, gain, at), mean(&here.dy, &there.dy, gain, at));

@@ -8,30 +8,30 @@ use super::stops;
 use raster::{Grid, Layout, Texel, Transfer, vectorised};
 
 /// The knots of the patches, across and down.
-pub const COLUMNS: usize = 8;
-pub const ROWS: usize = 6;
+pub(crate) const COLUMNS: usize = 8;
+pub(crate) const ROWS: usize = 6;
 
-pub const EXPOSURE: usize = 0;
-pub const CONTRAST: usize = 1;
+pub(crate) const EXPOSURE: usize = 0;
+pub(crate) const CONTRAST: usize = 1;
 /// What sets both shadows and highlights against the mid-tones.
-pub const BEND: usize = 2;
+pub(crate) const BEND: usize = 2;
 /// What varies across the frame, row by row. Each row's mean is left to the bands.
-pub const PATCHES: Range<usize> = 3..3 + COLUMNS * ROWS;
+pub(crate) const PATCHES: Range<usize> = 3..3 + COLUMNS * ROWS;
 /// What is the same across the frame, from the top down.
-pub const BANDS: Range<usize> = PATCHES.end..PATCHES.end + 26;
-pub const TERMS: usize = BANDS.end;
+pub(crate) const BANDS: Range<usize> = PATCHES.end..PATCHES.end + 26;
+pub(crate) const TERMS: usize = BANDS.end;
 
 /// No pixel is changed by more stops than this.
 const MOST: f32 = 1.0;
 
 /// The stops that each term adds to red, green and blue.
 #[derive(Clone)]
-pub struct LightChange(pub [Texel; TERMS]);
+pub(crate) struct LightChange(pub [Texel; TERMS]);
 
 /// The first of the three knots, of so many, that bear on a point at this `share` of the way, and their
 /// weights in a quadratic B-spline.
 #[inline(always)]
-pub fn knots(share: f32, count: usize) -> (usize, [f32; 3]) {
+pub(crate) fn knots(share: f32, count: usize) -> (usize, [f32; 3]) {
     let position = share.clamp(0.0, 1.0) * (count - 2) as f32;
     let first = (position as usize).min(count - 3);
     let t = position - first as f32;
@@ -40,7 +40,7 @@ pub fn knots(share: f32, count: usize) -> (usize, [f32; 3]) {
 
 /// What [`BEND`] is multiplied by, for a tone so many stops above the frame's mean.
 #[inline(always)]
-pub fn bend(tone: f32) -> f32 {
+pub(crate) fn bend(tone: f32) -> f32 {
     (tone * tone).min(2.0) - 0.5
 }
 
@@ -51,7 +51,7 @@ fn spline(values: &[Texel], stride: usize, (first, [a, b, c]): (usize, [f32; 3])
 
 /// How a picture's values are to be read.
 #[derive(Clone, Copy)]
-pub struct Tones {
+pub(crate) struct Tones {
     pub layout: Layout,
     pub transfer: Transfer,
     /// The picture's mean in stops, about which its contrast changes.
@@ -61,9 +61,9 @@ pub struct Tones {
 }
 
 impl LightChange {
-    pub const NONE: Self = Self([Texel::ZERO; TERMS]);
+    pub(crate) const NONE: Self = Self([Texel::ZERO; TERMS]);
 
-    pub fn apply(&self, mut picture: Grid<Texel>, tones: Tones) -> Grid<Texel> {
+    pub(crate) fn apply(&self, mut picture: Grid<Texel>, tones: Tones) -> Grid<Texel> {
         let size = picture.size();
         let share = |at: usize, length: usize| (at as f32 + 0.5) / length as f32;
         let across: Vec<_> = (0..size.width).map(|x| knots(share(x, size.width), COLUMNS)).collect();

@@ -12,7 +12,7 @@ const BEARING: usize = 3 + 9 + 3;
 const ONE: Texel = Texel([1.0; 4]);
 
 /// How a small square of the picture changed, in stops.
-pub struct LightSample {
+pub(crate) struct LightSample {
     /// As shares of the width and height.
     pub at: [f32; 2],
     /// Its level above the frame's mean.
@@ -117,7 +117,7 @@ impl NormalEquations {
     }
 }
 
-pub fn fit(samples: &[LightSample]) -> LightChange {
+pub(crate) fn fit(samples: &[LightSample]) -> LightChange {
     let total = |sample: &LightSample| sample.weight.dot(ONE);
     let samples: Vec<_> = samples.iter().filter(|sample| total(sample) > 0.0).collect();
     if samples.len() < 20 {

@@ -16,12 +16,12 @@ const SEARCH: FlowSearch =
 /// About so many squares of the picture are compared.
 const SQUARES: usize = 1500;
 /// A value beyond these may be clipped, and says nothing of the exposure.
-pub const BLACK: f32 = 0.012;
+pub(crate) const BLACK: f32 = 0.012;
 const WHITE: f32 = 0.98;
 const GREY: Texel = Texel([1.0 / 3.0; 4]);
 
 /// A frame made ready to be compared.
-pub struct LightReading {
+pub(crate) struct LightReading {
     /// Red, green and blue, as working values and in stops.
     colours: Grid<Texel>,
     levels: Grid<Texel>,
@@ -34,7 +34,7 @@ pub struct LightReading {
 }
 
 impl LightReading {
-    pub fn of(picture: &Grid<Texel>, shot: &ShotFrames) -> Self {
+    pub(crate) fn of(picture: &Grid<Texel>, shot: &ShotFrames) -> Self {
         let (size, colours) = (picture.size(), picture.map(|&texel| shot.layout.rgb(texel)));
         let mut levels = Grid::filled(size, Texel::ZERO);
         let (from, to) =
@@ -56,12 +56,12 @@ impl LightReading {
     }
 
     /// The mean working value.
-    pub fn brightness(&self) -> f32 {
+    pub(crate) fn brightness(&self) -> f32 {
         mean(self.colours.values().iter().map(|texel| texel.dot(GREY)))
     }
 
     /// What the exposure does from this frame to another.
-    pub fn change_to(&self, next: &Self, shot: &ShotFrames) -> Result<LightChange, Cancelled> {
+    pub(crate) fn change_to(&self, next: &Self, shot: &ShotFrames) -> Result<LightChange, Cancelled> {
         let size = self.levels.size();
         let pair = FlowCache(Store::new(0)).find(
             [&self.detail, &next.detail],

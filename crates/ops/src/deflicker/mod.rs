@@ -33,7 +33,7 @@ pub const AMOUNT: Parameter = Parameter {
     is_analysed: false,
 };
 
-pub const PERIOD: Parameter = Parameter {
+pub(crate) const PERIOD: Parameter = Parameter {
     name: "period",
     label: "Slowest flicker",
     help: "In frames. A swell of light that takes longer than this is the scene's own, and is kept",
@@ -41,7 +41,7 @@ pub const PERIOD: Parameter = Parameter {
     is_analysed: false,
 };
 
-pub const LOCAL: Parameter = Parameter {
+pub(crate) const LOCAL: Parameter = Parameter {
     name: "patches",
     label: "Patches",
     help: "The share that is taken out of flicker in patches and bands. At 0 each frame is changed evenly",
@@ -49,7 +49,7 @@ pub const LOCAL: Parameter = Parameter {
     is_analysed: false,
 };
 
-pub const FLASHES: Parameter = Parameter {
+pub(crate) const FLASHES: Parameter = Parameter {
     name: "flashes",
     label: "Flashes",
     help: "Frames that are meant to be brighter or darker, and are left as they are",

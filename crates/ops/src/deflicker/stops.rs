@@ -19,7 +19,7 @@ const LOG_RANGE: f32 = 5.0;
 const LINEAR_RANGE: f32 = 5.907_291;
 
 #[inline(always)]
-pub fn log2(value: f32) -> f32 {
+pub(crate) fn log2(value: f32) -> f32 {
     let exponent = (value.to_bits() as i32).wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let rest = f32::from_bits(value.to_bits().wrapping_sub((exponent << 23) as u32));
     let z = (rest - 1.0) / (rest + 1.0);
@@ -28,7 +28,7 @@ pub fn log2(value: f32) -> f32 {
 }
 
 #[inline(always)]
-pub fn exp2(power: f32) -> f32 {
+pub(crate) fn exp2(power: f32) -> f32 {
     // Adding this leaves the nearest whole number in the last bits.
     const ROUNDER: f32 = 12_582_912.0;
     let power = power.clamp(-60.0, 60.0);
@@ -59,7 +59,7 @@ vectorised! {
 
 vectorised! {
     /// Adds so many stops to each working value. Black stays black.
-    pub fn expose(transfer: Transfer, working: &mut [f32], added: &[f32]) {
+    pub(crate) fn expose(transfer: Transfer, working: &mut [f32], added: &[f32]) {
         let all = working.iter_mut().zip(added);
         match transfer {
             Transfer::Display => for (value, &added) in all {

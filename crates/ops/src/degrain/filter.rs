@@ -12,7 +12,7 @@ const LEVELS: usize = 4;
 const COARSE_GAIN: f32 = 1.25;
 
 /// The first of the `aligned` pictures without its grain.
-pub fn cleaned(aligned: &[Grid<Texel>], grain: &GrainSpectrum) -> Grid<Texel> {
+pub(crate) fn cleaned(aligned: &[Grid<Texel>], grain: &GrainSpectrum) -> Grid<Texel> {
     on_levels(aligned, grain, LEVELS)
 }
 

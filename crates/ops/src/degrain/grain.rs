@@ -5,26 +5,26 @@ use raster::{Lanes, Layout, Texel};
 use store::Cacheable;
 
 /// Grain is measured at so many brightnesses, evenly spread from black to white.
-pub const TONES: usize = 17;
+pub(crate) const TONES: usize = 17;
 
 /// Brightness and two colour differences. Most of a picture's detail lies in the first, so the
 /// others can be cleaned much harder.
-pub struct Axes {
+pub(crate) struct Axes {
     is_rgb: bool,
 }
 
 impl Axes {
-    pub fn of(layout: Layout) -> Self {
+    pub(crate) fn of(layout: Layout) -> Self {
         Self { is_rgb: matches!(layout, Layout::Rgb | Layout::Rgba) }
     }
 
     #[inline(always)]
-    pub fn applied(&self, texel @ Texel([r, g, b, _]): Texel) -> Texel {
+    pub(crate) fn applied(&self, texel @ Texel([r, g, b, _]): Texel) -> Texel {
         if self.is_rgb { Texel([(r + g + b) * (1.0 / 3.0), r - b, r + b - 2.0 * g, 0.0]) } else { texel }
     }
 
     #[inline(always)]
-    pub fn undone(&self, texel @ Texel([y, u, v, _]): Texel) -> Texel {
+    pub(crate) fn undone(&self, texel @ Texel([y, u, v, _]): Texel) -> Texel {
         let (u, v) = (u * 0.5, v * (1.0 / 6.0));
         if self.is_rgb { Texel([y + u + v, y - 2.0 * v, y - u + v, 0.0]) } else { texel }
     }
@@ -60,7 +60,7 @@ impl GrainSpectrum {
     }
 
     /// As it shows in the picture resized to half its width.
-    pub fn halved(&self) -> Self {
+    pub(crate) fn halved(&self) -> Self {
         Self(
             self.0.iter().map(|it| GrainChannel { spectrum: halved(&halved(&it.spectrum)), ..*it }).collect(),
         )

@@ -32,7 +32,7 @@ struct GrainSample {
     strengths: [f32; 3],
 }
 
-pub fn measure(shot: &ShotFrames) -> Result<Option<GrainSpectrum>, Stopped> {
+pub(crate) fn measure(shot: &ShotFrames) -> Result<Option<GrainSpectrum>, Stopped> {
     let (axes, channels) = (Axes::of(shot.layout), shot.layout.colours());
     let count = (shot.len() / 3).clamp(1, FRAMES).min(shot.len());
     let strips = strips(shot.size.rect());

@@ -39,7 +39,7 @@ pub const AMOUNT: Parameter = Parameter {
     is_analysed: false,
 };
 
-pub const STRENGTH: Parameter = Parameter {
+pub(crate) const STRENGTH: Parameter = Parameter {
     name: "strength",
     label: "Strength",
     help: "Takes the grain to be so many times as strong as it measures. Raise it for compressed video",

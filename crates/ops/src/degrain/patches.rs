@@ -4,24 +4,24 @@ use std::ops::Range;
 
 use raster::{Grid, Lanes, Size, Texel};
 
-pub const SIDE: usize = 8;
+pub(crate) const SIDE: usize = 8;
 /// The pixels of a patch, and its frequencies. The first of those is its mean.
-pub const AREA: usize = SIDE * SIDE;
+pub(crate) const AREA: usize = SIDE * SIDE;
 /// How far apart patches lie.
-pub const STEP: usize = 4;
+pub(crate) const STEP: usize = 4;
 /// How far the picture is mirrored above and to the left, so that its edge is covered as well as the rest.
 const BORDER: usize = SIDE;
 
 /// Sixteen patches that lie side by side, row by row or frequency by frequency.
-pub type Patches = [Lanes; AREA];
+pub(crate) type Patches = [Lanes; AREA];
 
 /// Where the first of sixteen patches starts in a [`PatchPlane`].
-pub type PatchCorner = (usize, usize);
+pub(crate) type PatchCorner = (usize, usize);
 
 /// One channel of a picture. Each row holds every [`STEP`]th pixel, then those to the right of them,
 /// and so on, so that the same pixel of sixteen patches is one load.
 #[derive(Clone)]
-pub struct PatchPlane {
+pub(crate) struct PatchPlane {
     values: Vec<f32>,
     /// The length of each of those runs.
     run: usize,
@@ -30,30 +30,30 @@ pub struct PatchPlane {
 /// Counts through a loop over [`Lanes`]. Left to itself, the compiler vectorises across the turns of such a
 /// loop, and spends most of its time on shuffles.
 #[inline(always)]
-pub fn each(range: Range<usize>) -> impl Iterator<Item = usize> {
+pub(crate) fn each(range: Range<usize>) -> impl Iterator<Item = usize> {
     range.inspect(|_| std::hint::black_box(()))
 }
 
 /// The corners of patches that cover a picture, with their lattice moved by `shift`.
-pub fn corners(size: Size, shift: usize) -> impl Iterator<Item = PatchCorner> {
+pub(crate) fn corners(size: Size, shift: usize) -> impl Iterator<Item = PatchCorner> {
     let starts = move |length: usize| (BORDER - STEP - shift % STEP)..BORDER + length;
     let row = move |y| starts(size.width).step_by(STEP * Lanes::COUNT).map(move |x| (x, y));
     starts(size.height).step_by(STEP).flat_map(row)
 }
 
 /// The corner of the patches whose first one starts at this pixel.
-pub fn corner_at(x: usize, y: usize) -> PatchCorner {
+pub(crate) fn corner_at(x: usize, y: usize) -> PatchCorner {
     (x + BORDER, y + BORDER)
 }
 
 impl PatchPlane {
-    pub fn zeros(size: Size) -> Self {
+    pub(crate) fn zeros(size: Size) -> Self {
         let run = (BORDER + size.width + SIDE).div_ceil(STEP) + Lanes::COUNT;
         Self { values: vec![0.0; run * STEP * (BORDER + size.height + SIDE)], run }
     }
 
     /// The first so many channels of a picture.
-    pub fn split(picture: &Grid<Texel>, channels: usize) -> Vec<Self> {
+    pub(crate) fn split(picture: &Grid<Texel>, channels: usize) -> Vec<Self> {
         let size = picture.size();
         let mirrored = |at: usize, length: usize| {
             let turn = (at + 2 * length * BORDER - BORDER) % (2 * length);
@@ -79,13 +79,13 @@ impl PatchPlane {
 
     /// A pixel of the picture.
     #[inline(always)]
-    pub fn at(&self, x: usize, y: usize) -> f32 {
+    pub(crate) fn at(&self, x: usize, y: usize) -> f32 {
         self.values[self.index(x + BORDER, y + BORDER)]
     }
 
     /// The frequencies of the patches at a corner.
     #[inline(always)]
-    pub fn read(&self, (left, top): PatchCorner, patches: &mut Patches) {
+    pub(crate) fn read(&self, (left, top): PatchCorner, patches: &mut Patches) {
         for x in each(0..SIDE) {
             let (first, mut column) = (self.index(left + x, top), [Lanes::ZERO; SIDE]);
             for (y, pixel) in column.iter_mut().enumerate() {
@@ -103,7 +103,7 @@ impl PatchPlane {
 
     /// Adds the patches that have these frequencies, each times its weight and fading towards its edge.
     #[inline(always)]
-    pub fn add(&mut self, (left, top): PatchCorner, patches: &mut Patches, weights: Lanes) {
+    pub(crate) fn add(&mut self, (left, top): PatchCorner, patches: &mut Patches, weights: Lanes) {
         for y in each(0..SIDE) {
             let row = &mut patches.as_chunks_mut().0[y];
             *row = inverse(row);
@@ -119,7 +119,7 @@ impl PatchPlane {
 
     /// The same for patches that are 1 everywhere.
     #[inline(always)]
-    pub fn add_weights(&mut self, (left, top): PatchCorner, weights: Lanes) {
+    pub(crate) fn add_weights(&mut self, (left, top): PatchCorner, weights: Lanes) {
         for (x, fade) in WINDOW.into_iter().enumerate() {
             self.add_column((left + x, top), &[Lanes::ONE; SIDE], weights * fade);
         }

@@ -18,7 +18,7 @@ const SEARCH: FlowSearch =
     FlowSearch { params: FlowParams { lambda4: 0.13, ..FlowParams::FILM }, pixels: usize::MAX };
 
 /// A frame and its neighbours.
-pub struct FrameGroup {
+pub(crate) struct FrameGroup {
     own: Arc<Picture>,
     others: Vec<GrainNeighbour>,
 }
@@ -52,7 +52,7 @@ fn guide(shot: &ShotFrames, at: usize, picture: &Picture) -> Result<Arc<MotionGu
 
 impl FrameGroup {
     /// With the frames up to `reach` away. One that repeats another has its grain too, and is left out.
-    pub fn around(shot: &ShotFrames, at: usize, reach: usize) -> Result<Self, Stopped> {
+    pub(crate) fn around(shot: &ShotFrames, at: usize, reach: usize) -> Result<Self, Stopped> {
         let span = at.saturating_sub(reach)..shot.len().min(at + reach + 1);
         let mut frames = Vec::new();
         for other in span.clone() {
@@ -81,12 +81,12 @@ impl FrameGroup {
         Ok(Self { own: frames[own].1.clone(), others: sides.into_iter().flatten().collect() })
     }
 
-    pub fn own(&self) -> &Grid<Texel> {
+    pub(crate) fn own(&self) -> &Grid<Texel> {
         &self.own.0
     }
 
     /// A part of the frame, and then the same part as each neighbour shows it.
-    pub fn aligned(&self, rect: Rect, axes: &Axes) -> Vec<Grid<Texel>> {
+    pub(crate) fn aligned(&self, rect: Rect, axes: &Axes) -> Vec<Grid<Texel>> {
         let seen = |GrainNeighbour { picture, motion }: &GrainNeighbour| {
             let motion = motion.part_resized(motion.size().rect(), motion.size(), rect, picture.0.size());
             warped(&picture.0, rect, &motion)

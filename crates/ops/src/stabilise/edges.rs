@@ -19,7 +19,7 @@ const DEEP: usize = 4;
 type Pixel = (usize, usize);
 
 /// Another frame, and where each pixel of the result lies in it.
-pub struct EdgeSource {
+pub(crate) struct EdgeSource {
     pub at: usize,
     pub source: Mapping,
 }
@@ -62,7 +62,7 @@ fn corners(rect: Rect) -> [Pixel; 4] {
 
 /// `picture` was made through `own`. The first of the `neighbours` that shows a pixel, and is like the
 /// picture there, gives it. Where none does, the picture's edge is drawn out.
-pub fn fill(
+pub(crate) fn fill(
     picture: &mut Grid<Texel>,
     own: &Mapping,
     neighbours: &[EdgeSource],

@@ -30,7 +30,7 @@ const LARGEST_ZOOM: f32 = 1.25;
 /// Nobody sees a shake in fewer frames.
 const NOTICED: usize = 4;
 
-pub const PERIOD: Parameter = Parameter {
+pub(crate) const PERIOD: Parameter = Parameter {
     name: "period",
     label: "Slowest weave",
     help: "In frames. A sway that takes longer than this is the camera's own, and is kept",
@@ -40,7 +40,7 @@ pub const PERIOD: Parameter = Parameter {
 
 const PERFORATIONS: &str = "perforations";
 
-pub const FOLLOW: Parameter = Parameter {
+pub(crate) const FOLLOW: Parameter = Parameter {
     name: "follow",
     label: "Follow",
     help: "What is held steady: the scenery, or the perforations and frame edge of an overscan",
@@ -48,7 +48,7 @@ pub const FOLLOW: Parameter = Parameter {
     is_analysed: true,
 };
 
-pub const REGION: Parameter = Parameter {
+pub(crate) const REGION: Parameter = Parameter {
     name: "region",
     label: "Region",
     help: "Follows only what shows in this part of the picture",
@@ -64,7 +64,7 @@ pub const LOCK: Parameter = Parameter {
     is_analysed: false,
 };
 
-pub const EDGES: Parameter = Parameter {
+pub(crate) const EDGES: Parameter = Parameter {
     name: "edges",
     label: "Edges",
     help: "Fills the uncovered edges from the frames around, or enlarges the shot to hide them",

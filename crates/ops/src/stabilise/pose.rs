@@ -3,11 +3,11 @@
 use crate::ShotFrames;
 
 /// A point in the scan's pixels, from the middle of the picture area.
-pub type CentredPoint = [f32; 2];
+pub(crate) type CentredPoint = [f32; 2];
 
 /// A turn and zoom about the middle, and then a shift.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pose {
+pub(crate) struct Pose {
     /// The cosine and sine, each times the zoom.
     pub turn: [f32; 2],
     pub shift: CentredPoint,
@@ -17,31 +17,31 @@ fn product([a, b]: [f32; 2], [c, d]: [f32; 2]) -> [f32; 2] {
     [a * c - b * d, a * d + b * c]
 }
 
-pub fn apart([a, b]: CentredPoint, [c, d]: CentredPoint) -> f32 {
+pub(crate) fn apart([a, b]: CentredPoint, [c, d]: CentredPoint) -> f32 {
     (a - c) * (a - c) + (b - d) * (b - d)
 }
 
 impl Pose {
-    pub const STILL: Self = Self::zoom(1.0);
+    pub(crate) const STILL: Self = Self::zoom(1.0);
 
-    pub const fn zoom(factor: f32) -> Self {
+    pub(crate) const fn zoom(factor: f32) -> Self {
         Self { turn: [factor, 0.0], shift: [0.0; 2] }
     }
 
     /// From what [`Self::parts`] gives. The turn is at most 30°.
-    pub fn rigid([across, down, sine]: [f32; 3]) -> Self {
+    pub(crate) fn rigid([across, down, sine]: [f32; 3]) -> Self {
         let sine = sine.clamp(-0.5, 0.5);
         Self { turn: [(1.0 - sine * sine).sqrt(), sine], shift: [across, down] }
     }
 
     /// The shift across and down, and the sine of the turn.
-    pub fn parts(self) -> [f32; 3] {
+    pub(crate) fn parts(self) -> [f32; 3] {
         [self.shift[0], self.shift[1], self.turn[1] / apart(self.turn, [0.0; 2]).sqrt().max(1e-6)]
     }
 
     /// What best takes each first place to its second, by their weights. Places that huddle within
     /// about `huddle` of each other say nothing of turn or zoom.
-    pub fn fit(pairs: impl Iterator<Item = (CentredPoint, CentredPoint, f32)>, huddle: f32) -> Self {
+    pub(crate) fn fit(pairs: impl Iterator<Item = (CentredPoint, CentredPoint, f32)>, huddle: f32) -> Self {
         let mut sums = [1e-30_f64; 8];
         for (from, to, weight) in pairs {
             let [x, y, u, v] = [from[0], from[1], to[0] - from[0], to[1] - from[1]].map(f64::from);
@@ -61,24 +61,24 @@ impl Pose {
         }
     }
 
-    pub fn apply(self, place: CentredPoint) -> CentredPoint {
+    pub(crate) fn apply(self, place: CentredPoint) -> CentredPoint {
         let [x, y] = product(self.turn, place);
         [x + self.shift[0], y + self.shift[1]]
     }
 
     /// This, and then another.
-    pub fn then(self, next: Self) -> Self {
+    pub(crate) fn then(self, next: Self) -> Self {
         Self { turn: product(self.turn, next.turn), shift: next.apply(self.shift) }
     }
 
-    pub fn inverse(self) -> Self {
+    pub(crate) fn inverse(self) -> Self {
         let size = apart(self.turn, [0.0; 2]).max(1e-12);
         let turn = [self.turn[0] / size, -self.turn[1] / size];
         Self { turn, shift: product(turn, self.shift).map(|it| -it) }
     }
 
     /// The same in the pixels of a shot's pictures.
-    pub fn in_pixels(self, shot: &ShotFrames) -> Mapping {
+    pub(crate) fn in_pixels(self, shot: &ShotFrames) -> Mapping {
         let ([wide, tall], [cosine, sine]) = (shot.pitch(), self.turn);
         let [x, y] = [shot.size.width, shot.size.height].map(|side| (side as f32 - 1.0) / 2.0);
         let (across, down) = ([cosine, sine * wide / tall], [-sine * tall / wide, cosine]);
@@ -92,7 +92,7 @@ impl Pose {
 
 /// Where each pixel of one picture lies in another.
 #[derive(Clone, Copy)]
-pub struct Mapping {
+pub(crate) struct Mapping {
     pub origin: [f32; 2],
     /// What a column adds, and a row.
     pub across: [f32; 2],
@@ -101,7 +101,7 @@ pub struct Mapping {
 
 impl Mapping {
     #[inline(always)]
-    pub fn at(&self, (x, y): (usize, usize)) -> [f32; 2] {
+    pub(crate) fn at(&self, (x, y): (usize, usize)) -> [f32; 2] {
         let along =
             |axis: usize| self.origin[axis] + self.down[axis] * y as f32 + self.across[axis] * x as f32;
         [along(0), along(1)]

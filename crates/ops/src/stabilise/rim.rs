@@ -11,7 +11,7 @@ const UNSEEN: f32 = 2.0;
 
 /// How deep the rim is on the left, top, right and bottom. A side that hardly moves in has none.
 #[derive(Clone, Copy)]
-pub struct Rim {
+pub(crate) struct Rim {
     size: Size,
     depths: [f32; 4],
 }
@@ -23,7 +23,7 @@ fn within([x, y]: [f32; 2], size: Size) -> [f32; 4] {
 
 impl Rim {
     /// That of a picture which is made through `source`.
-    pub fn of(source: &Mapping, size: Size) -> Self {
+    pub(crate) fn of(source: &Mapping, size: Size) -> Self {
         let (right, bottom) = (size.width - 1, size.height - 1);
         let corners =
             [(0, 0), (right, 0), (0, bottom), (right, bottom)].map(|at| within(source.at(at), size));
@@ -33,7 +33,7 @@ impl Rim {
     }
 
     /// 1 for a point of a frame that is clear of the rim, falling to 0 at the edge and beyond.
-    pub fn clearance(&self, point: [f32; 2]) -> f32 {
+    pub(crate) fn clearance(&self, point: [f32; 2]) -> f32 {
         let share = |(within, depth): (f32, f32)| {
             if within >= depth { 1.0 } else { within.max(0.0) / depth.max(1.0) }
         };
@@ -41,12 +41,12 @@ impl Rim {
     }
 
     /// How much of a frame's own value is kept at a point.
-    pub fn kept(&self, point: [f32; 2]) -> f32 {
+    pub(crate) fn kept(&self, point: [f32; 2]) -> f32 {
         (2.0 * self.clearance(point) - 1.0).max(0.0)
     }
 
     /// Whether a point of another frame is about as clear of the rim as this pixel of the result should be.
-    pub fn suits(&self, point: [f32; 2], (x, y): (usize, usize)) -> bool {
+    pub(crate) fn suits(&self, point: [f32; 2], (x, y): (usize, usize)) -> bool {
         let needed = within([x as f32, y as f32], self.size).into_iter().zip(self.depths);
         within(point, self.size)
             .into_iter()

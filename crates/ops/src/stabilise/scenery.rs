@@ -12,14 +12,14 @@ use raster::stats::{LeastSquares, mean};
 const TRIALS: usize = 48;
 
 /// One corner through some frames, from the first.
-pub struct CornerTrack {
+pub(crate) struct CornerTrack {
     pub places: Vec<Option<CentredPoint>>,
     /// How far it may stray from the scenery by errors of measurement alone.
     pub tolerance: f32,
 }
 
 /// Some corners, all through the same frames.
-pub struct CornerTracks<'a> {
+pub(crate) struct CornerTracks<'a> {
     pub all: &'a [CornerTrack],
     /// Half the picture's width and height.
     pub half: [f32; 2],
@@ -45,7 +45,7 @@ impl CornerTrack {
 
 impl CornerTracks<'_> {
     /// The scenery's motion from each frame to the next. Each track must have two frames or more.
-    pub fn steps(&self) -> Vec<Pose> {
+    pub(crate) fn steps(&self) -> Vec<Pose> {
         let most = self.all.iter().map(CornerTrack::presence).fold(0.0, f32::max);
         let lasting = Vec::from_iter((0..self.all.len()).filter(|&it| self.all[it].presence() >= 0.8 * most));
         let trial = |trial: usize| {

@@ -28,7 +28,7 @@ const BATCH: usize = 4;
 
 /// What is followed.
 #[derive(Clone, Copy)]
-pub enum TrackingTarget {
+pub(crate) enum TrackingTarget {
     Picture,
     /// In the scan's pixels.
     Region(Rect),
@@ -209,7 +209,7 @@ impl TrackedRun {
 }
 
 /// The guide's motion from each frame to the next, where it can be told.
-pub fn steps(shot: &ShotFrames, guide: TrackingTarget) -> Result<Vec<Option<Pose>>, Stopped> {
+pub(crate) fn steps(shot: &ShotFrames, guide: TrackingTarget) -> Result<Vec<Option<Pose>>, Stopped> {
     let mut steps = vec![None; shot.len().saturating_sub(1)];
     if steps.is_empty() {
         return Ok(steps);

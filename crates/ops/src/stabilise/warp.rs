@@ -16,7 +16,7 @@ const BAND: usize = 64;
 ///
 /// Each row of the result is a straight line in the picture. So each column is first filtered to where
 /// that line crosses it, and then the line along itself: 16 taps for a pixel, and not 64.
-pub fn warped(picture: &PictureParts, size: Size, source: &Mapping) -> Grid<Texel> {
+pub(crate) fn warped(picture: &PictureParts, size: Size, source: &Mapping) -> Grid<Texel> {
     let mut out = Grid::filled(size, Texel::ZERO);
     out.values_mut().par_chunks_mut(BAND * size.width).enumerate().for_each(|(at, rows)| {
         let rect = read_for(at * BAND..at * BAND + rows.len() / size.width, size, source);

@@ -16,14 +16,14 @@ const MOST_POWER: f32 = 5.0;
 
 /// Colours that the user says are neutral.
 #[derive(Clone, Copy)]
-pub struct Picks {
+pub(crate) struct Picks {
     pub black: Option<Texel>,
     pub grey: Option<Texel>,
     pub white: Option<Texel>,
 }
 
 /// For red, green and blue, as a display shows them.
-pub struct Balance([DyeCurve; 3]);
+pub(crate) struct Balance([DyeCurve; 3]);
 
 /// Takes one black and white to another, along a power of the value. That undoes a loss of density
 /// exactly, and with a power of 1 it undoes a change of levels.
@@ -120,7 +120,7 @@ impl BlackAndWhite {
 
 impl Balance {
     /// None if the shot is best left as it is.
-    pub fn find(colours: &[Texel], picks: Picks, transfer: Transfer) -> Option<Self> {
+    pub(crate) fn find(colours: &[Texel], picks: Picks, transfer: Transfer) -> Option<Self> {
         let [black, white] = [TAIL, 1.0 - TAIL].map(|share| {
             Texel(std::array::from_fn(|channel| quantile(colours.iter().map(|it| it.0[channel]), share)))
         });
@@ -149,7 +149,7 @@ impl Balance {
         Some(balance)
     }
 
-    pub fn applied(&self, Texel([red, green, blue, _]): Texel) -> Texel {
+    pub(crate) fn applied(&self, Texel([red, green, blue, _]): Texel) -> Texel {
         Texel([self.0[0].at(red), self.0[1].at(green), self.0[2].at(blue), 0.0])
     }
 }

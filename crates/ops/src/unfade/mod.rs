@@ -29,7 +29,7 @@ const fn point(name: &'static str, label: &'static str, help: &'static str) -> P
 }
 
 pub const BLACK: Parameter = point("black", "Black", "A place in the shot that should be a neutral black");
-pub const GREY: Parameter = point("grey", "Grey", "A place in the shot that should be a neutral grey");
+pub(crate) const GREY: Parameter = point("grey", "Grey", "A place in the shot that should be a neutral grey");
 pub const WHITE: Parameter = point("white", "White", "A place in the shot that should be a neutral white");
 
 impl Operation for Unfade {

@@ -12,7 +12,7 @@ const PIXELS: usize = 8000;
 const FLAT: f32 = 0.012;
 
 /// Pixels from all over the shot. Each is the median of three frames running, which no dirt survives.
-pub fn colours(shot: &ShotFrames) -> Result<Vec<Texel>, Stopped> {
+pub(crate) fn colours(shot: &ShotFrames) -> Result<Vec<Texel>, Stopped> {
     let (run, mut colours) = (shot.len().min(3), Vec::new());
     let places = (shot.len() / 3).clamp(1, PLACES);
     for first in (0..places).map(|nth| (2 * nth + 1) * (shot.len() - run) / (2 * places)) {
@@ -48,7 +48,7 @@ fn inside_borders(brightness: &Grid<f32>) -> Rect {
 }
 
 /// The colour around a point, unless that lies in another shot or outside the picture.
-pub fn picked(shot: &ShotFrames, point: Option<PickedPoint>) -> Result<Option<Texel>, Stopped> {
+pub(crate) fn picked(shot: &ShotFrames, point: Option<PickedPoint>) -> Result<Option<Texel>, Stopped> {
     let point = point.filter(|point| shot.area.contains(point.x, point.y));
     let Some((at, PickedPoint { x, y, .. })) =
         point.and_then(|point| Some((shot.position(point.frame)?, point)))

@@ -76,7 +76,7 @@ pub(super) struct DatabaseLink {
 
 impl Document {
     /// All of a project but its marks, proposals and verdicts.
-    pub fn of(project: &Project) -> Self {
+    pub(crate) fn of(project: &Project) -> Self {
         Self {
             reelmend_project: FORM.version,
             source: project.source.clone(),
@@ -101,7 +101,7 @@ impl Document {
     }
 
     /// The project that the text alone describes, with its paths as they are stored.
-    pub fn into_project(self) -> Result<Project, String> {
+    pub(crate) fn into_project(self) -> Result<Project, String> {
         Ok(Project {
             source: self.source,
             size: self.size,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
-pub fn absolute(path: &Path) -> PathBuf {
+pub(crate) fn absolute(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     path.to_str().filter(|_| cfg!(windows)).and_then(without_verbatim).map_or(path, PathBuf::from)
 }
@@ -18,7 +18,7 @@ fn without_verbatim(path: &str) -> Option<String> {
 }
 
 /// The folder that holds `file`, with links followed, since that is where `..` leads from.
-pub fn folder_of(file: &Path) -> PathBuf {
+pub(crate) fn folder_of(file: &Path) -> PathBuf {
     let file = absolute(file);
     real(file.parent().unwrap_or(&file))
 }
@@ -33,7 +33,7 @@ fn real(folder: &Path) -> PathBuf {
 
 /// The way from `folder` to `path`; `path` itself if they could not move together, being on
 /// different drives or having only `/` in common.
-pub fn stored(path: &Path, folder: &Path) -> PathBuf {
+pub(crate) fn stored(path: &Path, folder: &Path) -> PathBuf {
     let path = match path.file_name() {
         Some(name) => folder_of(path).join(name),
         None => real(path),
@@ -49,14 +49,14 @@ pub fn stored(path: &Path, folder: &Path) -> PathBuf {
 
 /// Where a missing `path` is found, if it has moved along with another from `old` to `new`. Either
 /// of those may name a reel by its folder or by one of its frames.
-pub fn moved(path: &Path, old: &Path, new: &Path) -> Option<PathBuf> {
+pub(crate) fn moved(path: &Path, old: &Path, new: &Path) -> Option<PathBuf> {
     let tails = old.ancestors().filter_map(|folder| path.strip_prefix(folder).ok()).take(1);
     let mut places = tails.flat_map(|tail| new.ancestors().take(4).map(move |folder| folder.join(tail)));
     places.find(|place| !path.exists() && place.exists())
 }
 
 /// Where a stored path leads from `folder`.
-pub fn resolved(path: &Path, folder: &Path) -> PathBuf {
+pub(crate) fn resolved(path: &Path, folder: &Path) -> PathBuf {
     let mut found = folder.to_owned();
     let mut steps = path.components().peekable();
     while let Some(step) = steps.next_if(|step| matches!(step, Component::ParentDir | Component::CurDir)) {
@@ -70,7 +70,7 @@ pub fn resolved(path: &Path, folder: &Path) -> PathBuf {
 
 /// Turns the backslashes of Windows paths into forward slashes, whether they were typed singly or
 /// escaped. RON would read `"scans\new"` as holding a line break. The writer never escapes anything.
-pub fn with_forward_slashes(text: &str) -> Cow<'_, str> {
+pub(crate) fn with_forward_slashes(text: &str) -> Cow<'_, str> {
     if !text.contains('\\') {
         return text.into();
     }

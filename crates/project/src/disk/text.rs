@@ -27,7 +27,7 @@ fn options() -> ron::Options {
 }
 
 impl FileKind {
-    pub fn read(&self, path: &Path) -> Result<Vec<u8>, Cause> {
+    pub(crate) fn read(&self, path: &Path) -> Result<Vec<u8>, Cause> {
         let file = File::open(path)?;
         let mut bytes = Vec::new();
         if file.metadata()?.len() > self.limit
@@ -39,7 +39,7 @@ impl FileKind {
     }
 
     /// The version is looked at first, since a newer file may hold anything.
-    pub fn parse<T: DeserializeOwned>(&self, text: &str) -> Result<T, Cause> {
+    pub(crate) fn parse<T: DeserializeOwned>(&self, text: &str) -> Result<T, Cause> {
         let Self { kind, version, .. } = *self;
         let mut search = VersionSearch { field: format!("reelmend_{kind}"), found: None };
         let mut reader = ron::Deserializer::from_str_with_options(text, &options()).map_err(explained)?;
@@ -53,7 +53,7 @@ impl FileKind {
     }
 
     /// What lies deeper than `depth` stays on one line.
-    pub fn text(&self, value: &impl Serialize, depth: usize) -> Result<String, Cause> {
+    pub(crate) fn text(&self, value: &impl Serialize, depth: usize) -> Result<String, Cause> {
         let style = ron::ser::PrettyConfig::new().new_line("\n").escape_strings(false).depth_limit(depth);
         let text =
             options().to_string_pretty(value, style).map_err(|error| Cause::Invalid(error.to_string()))?;

@@ -24,7 +24,7 @@ struct Variogram {
     totals: [[f32; 2]; 2],
 }
 
-pub fn measure(site: &Site, sources: &[WarpedSource]) -> Option<GrainModel> {
+pub(crate) fn measure(site: &Site, sources: &[WarpedSource]) -> Option<GrainModel> {
     // The picture's own roughness is the most that grain can be, and the only measure in a lone frame.
     let alone = Variogram::of(&residual(site, &[]), 1.0)?;
     let against = |sources: &[WarpedSource]| {

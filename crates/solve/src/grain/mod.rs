@@ -9,7 +9,7 @@ mod model;
 
 use super::inpaint::Site;
 use super::picture::{Hole, LevelPicture};
-pub use model::GrainModel;
+pub(crate) use model::GrainModel;
 use motion::Motion;
 use motion::warp::Interpolation;
 use raster::Blob;
@@ -18,14 +18,14 @@ use raster::Blob;
 const RING: u8 = 8;
 
 /// Where grain is measured: the frames as scanned, and the motion between them.
-pub struct GrainSource<'a> {
+pub(crate) struct GrainSource<'a> {
     pub scans: &'a [LevelPicture<'a>],
     pub motion: &'a Motion<'a>,
 }
 
 impl GrainSource<'_> {
     /// The grain of `frame` in and around a blob, wherever its scan is sound.
-    pub fn grain(&self, frame: usize, blob: &Blob) -> Option<GrainModel> {
+    pub(crate) fn grain(&self, frame: usize, blob: &Blob) -> Option<GrainModel> {
         let site = Site::around(&self.scans[frame], blob, RING);
         let neighbours = self.motion.tracks(frame).iter().filter(|track| track.link.is_neighbour());
         let sources: Vec<_> = neighbours
@@ -38,7 +38,7 @@ impl GrainSource<'_> {
 impl GrainModel {
     /// Adds `amount` times the grain that `hole` lacks. The noise depends on the hole's place and
     /// on `position`, its frame's position in the reel.
-    pub fn add_to(&self, hole: &mut Hole, position: usize, amount: f32) {
+    pub(crate) fn add_to(&self, hole: &mut Hole, position: usize, amount: f32) {
         let rect = hole.fill.blob.rect;
         let noise = self.render(rect.size(), (position as u64) << 40 ^ (rect.y as u64) << 20 ^ rect.x as u64);
         for (index, ((x, y), value)) in hole.fill.blob.pixels().zip(&mut hole.fill.values).enumerate() {

@@ -6,7 +6,7 @@ use raster::{Grid, Size, Texel};
 const RADIUS: usize = 5;
 
 #[derive(Clone, Copy, Debug)]
-pub struct GrainModel {
+pub(crate) struct GrainModel {
     /// The covariance of the three channels: the grain's strength and colour.
     pub covariance: [Texel; 3],
     /// The correlation of neighbouring pixels along x and along y: the grain's size.
@@ -15,11 +15,11 @@ pub struct GrainModel {
 
 impl GrainModel {
     /// Summed over the channels.
-    pub fn variance(&self) -> f32 {
+    pub(crate) fn variance(&self) -> f32 {
         (0..3).map(|channel| self.covariance[channel].0[channel]).sum()
     }
 
-    pub fn render(&self, size: Size, seed: u64) -> Grid<Texel> {
+    pub(crate) fn render(&self, size: Size, seed: u64) -> Grid<Texel> {
         let mut random = fastrand::Rng::with_seed(seed);
         // A sum of four uniform values is near enough to normal, and needs no maths library.
         let mut normal = || {
@@ -67,7 +67,7 @@ fn blur(correlation: f32) -> Vec<f32> {
 }
 
 /// Where between 0 and 0.9 the rising function `f` reaches `value`.
-pub fn invert(value: f32, f: impl Fn(f32) -> f32) -> f32 {
+pub(crate) fn invert(value: f32, f: impl Fn(f32) -> f32) -> f32 {
     let halve = |(low, high): (f32, f32), _| {
         if f(low.midpoint(high)) < value { (low.midpoint(high), high) } else { (low, low.midpoint(high)) }
     };

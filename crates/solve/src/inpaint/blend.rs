@@ -10,10 +10,10 @@ use super::site::{Site, WarpedSource};
 use raster::{Doubted, Grid, Weighted, vectorised};
 
 /// The root-mean-square error of a sample whose doubt is 1, on all but very busy pictures.
-pub const GUESS_ERROR: f32 = 0.12;
+pub(crate) const GUESS_ERROR: f32 = 0.12;
 
 /// A prediction of a site's picture.
-pub struct Blend {
+pub(crate) struct Blend {
     pub picture: Grid<Doubted>,
     /// The share of the film's grain variance that each pixel carries.
     pub grain: Grid<f32>,

@@ -5,7 +5,7 @@ use super::site::{Site, WarpedSource};
 use raster::{Doubted, Rect};
 
 /// The most sources that are weighed against each other.
-pub const MOST: usize = 8;
+pub(crate) const MOST: usize = 8;
 
 /// The side of the squares in which errors are summed, and weights are shared.
 const CELL: usize = 4;
@@ -21,10 +21,10 @@ const SMOOTH_ERROR_FORGIVEN: f32 = 0.5;
 const RIDGE: f32 = 0.05;
 
 /// A value for each source.
-pub type PerSource = [f32; MOST];
+pub(crate) type PerSource = [f32; MOST];
 
 #[derive(Clone, Copy)]
-pub struct Covariance([PerSource; MOST]);
+pub(crate) struct Covariance([PerSource; MOST]);
 
 /// The errors on one square of the ring.
 struct RingCell {
@@ -34,11 +34,11 @@ struct RingCell {
 }
 
 /// The errors all around a hole.
-pub struct Ring(Vec<RingCell>);
+pub(crate) struct Ring(Vec<RingCell>);
 
 /// The squares of a site, in its own coordinates.
 #[inline(always)]
-pub fn cells(site: &Site) -> impl Iterator<Item = Rect> {
+pub(crate) fn cells(site: &Site) -> impl Iterator<Item = Rect> {
     let size = site.rect.size();
     let cell = move |x: usize, y: usize| Rect::new(x, y, CELL.min(size.width - x), CELL.min(size.height - y));
     (0..size.height).step_by(CELL).flat_map(move |y| (0..size.width).step_by(CELL).map(move |x| cell(x, y)))
@@ -54,7 +54,7 @@ fn add_scaled(sum: &mut PerSource, values: &PerSource, factor: f32) {
 impl Ring {
     /// `warped` holds each source's pixels.
     #[inline(always)]
-    pub fn new(site: &Site, warped: &[&[Doubted]], colours: usize) -> Self {
+    pub(crate) fn new(site: &Site, warped: &[&[Doubted]], colours: usize) -> Self {
         let (picture, distances) = (site.picture.values(), site.distance.values());
         let mut found = Vec::new();
         for cell in cells(site) {
@@ -102,7 +102,7 @@ impl Ring {
 
     /// The covariance of the errors on the part of the ring nearest to `cell`.
     #[inline(always)]
-    pub fn near(&self, cell: Rect, sources: &[WarpedSource]) -> Covariance {
+    pub(crate) fn near(&self, cell: Rect, sources: &[WarpedSource]) -> Covariance {
         let centre =
             [(2 * cell.x + cell.width - 1) as f32 / 2.0, (2 * cell.y + cell.height - 1) as f32 / 2.0];
         let (mut sum, mut samples) = ([[0.0; MOST]; MOST], 0.0);
@@ -126,7 +126,7 @@ impl Covariance {
     /// The weights C⁻¹1 / 1ᵀC⁻¹1 of the first `count` sources, with `extra` added to their
     /// variances, and the variance of the blend that they give.
     #[inline(always)]
-    pub fn best_weights(&self, extra: &PerSource, count: usize) -> (PerSource, f32) {
+    pub(crate) fn best_weights(&self, extra: &PerSource, count: usize) -> (PerSource, f32) {
         // Gauss–Jordan elimination, which needs no pivoting on a positive definite matrix.
         let (mut rows, mut rhs, mut scales) = (self.0, [1.0; MOST], [0.0; MOST]);
         (0..MOST).for_each(|index| rows[index][index] += extra[index]);

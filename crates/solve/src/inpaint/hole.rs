@@ -19,7 +19,7 @@ const LEAST_DOUBT: f32 = 0.02;
 /// also makes doubt grow as a value is handed from one hole to the next.
 const UNSEEN_ERROR: f32 = 1.3;
 
-pub struct HoleSolution {
+pub(crate) struct HoleSolution {
     pub hole: Hole,
     /// The root-mean-square change of its values.
     pub change: f32,
@@ -30,7 +30,7 @@ pub struct HoleSolution {
 /// Solves a hole with all others held still, at the first of the `stages` that ε has still to go
 /// through; at all of them, if it depends on no other hole. `first` says that it has not been
 /// solved before.
-pub fn solve(
+pub(crate) fn solve(
     pictures: &[LevelPicture],
     motion: &Motion,
     (frame, index): HoleId,
@@ -88,7 +88,7 @@ pub fn solve(
 }
 
 /// λ₁E₁, λ₂E₂ and λ₃E₃ of a hole, with no aid. E₃ counts the paths to both neighbours.
-pub fn energy_of(
+pub(crate) fn energy_of(
     pictures: &[LevelPicture],
     motion: &Motion,
     (frame, index): HoleId,

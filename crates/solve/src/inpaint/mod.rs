@@ -16,12 +16,13 @@ mod texture;
 
 use rayon::prelude::*;
 
-pub use blend::GUESS_ERROR;
-pub use hole::energy_of;
-pub use problem::Limits;
-pub use rematch::{Pin, rematch};
-pub use site::{Site, WarpedSource};
-pub use texture::continue_texture;
+pub(crate) use blend::GUESS_ERROR;
+pub(crate) use hole::energy_of;
+pub(crate) use problem::Limits;
+pub use rematch::Pin;
+pub(crate) use rematch::rematch;
+pub(crate) use site::{Site, WarpedSource};
+pub(crate) use texture::continue_texture;
 
 use super::picture::LevelPicture;
 use super::{Aids, Cancelled, Observer};
@@ -31,7 +32,7 @@ use motion::warp::Interpolation;
 
 /// How the picture is solved.
 #[derive(Clone, Copy)]
-pub struct InpaintMethod {
+pub(crate) struct InpaintMethod {
     pub energy: Energy,
     pub aids: Aids,
     /// The width of the ring on which sources are judged.
@@ -48,13 +49,13 @@ pub struct InpaintMethod {
 }
 
 /// A hole, by its frame and its place among that frame's holes.
-pub type HoleId = (usize, usize);
+pub(crate) type HoleId = (usize, usize);
 
 /// Where ε starts when it is to be much smaller.
 const SOFTEST_EPSILON: f32 = 0.05;
 
 /// Solves `holes`.
-pub fn inpaint(
+pub(crate) fn inpaint(
     pictures: &mut [LevelPicture],
     motion: &Motion,
     mut holes: Vec<HoleId>,

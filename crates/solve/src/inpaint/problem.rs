@@ -8,7 +8,7 @@ use raster::{Doubted, Grid, Size, Texel, Weighted};
 
 /// What E₃ asks of one pixel: to have this value, and these steps to the right and down.
 #[derive(Clone, Copy)]
-pub struct PixelTarget {
+pub(crate) struct PixelTarget {
     pub value: Texel,
     pub steps: [Texel; 2],
     pub weight: f32,
@@ -18,14 +18,14 @@ pub struct PixelTarget {
 
 /// A pixel whose terms involve an unknown: it is one, or has one to its right or below.
 #[derive(Clone, Copy)]
-pub struct Term {
+pub(crate) struct Term {
     pub x: usize,
     pub y: usize,
     /// The index offsets to the right and down; 0 at the edge of the frame, where the step is 0.
     pub offsets: [usize; 2],
 }
 
-pub struct InpaintProblem {
+pub(crate) struct InpaintProblem {
     size: Size,
     pub terms: Vec<Term>,
     /// For each source, a target for each term.
@@ -40,7 +40,7 @@ pub struct InpaintProblem {
 
 /// When to stop.
 #[derive(Clone, Copy)]
-pub struct Limits {
+pub(crate) struct Limits {
     pub reweights: usize,
     pub sweeps: usize,
     /// The root-mean-square change below which a pass counts as having converged.
@@ -56,7 +56,7 @@ struct Equation {
 
 impl InpaintProblem {
     /// The problem of a site in `picture`, as yet without E₃.
-    pub fn new(site: &Site, picture: &LevelPicture, mode: Mode) -> Self {
+    pub(crate) fn new(site: &Site, picture: &LevelPicture, mode: Mode) -> Self {
         let size = site.rect.size();
         let (mut terms, mut colours, mut rim) = (Vec::new(), [Vec::new(), Vec::new()], 0);
         let distance = site.distance.values();
@@ -83,7 +83,7 @@ impl InpaintProblem {
     }
 
     /// λ₁E₁, λ₂E₂ and λ₃E₃ over the terms.
-    pub fn evaluate(&self, picture: &Grid<Doubted>, energy: &Energy) -> Terms {
+    pub(crate) fn evaluate(&self, picture: &Grid<Doubted>, energy: &Energy) -> Terms {
         let at_term = |(index, term): (usize, &Term)| {
             let (at, value, steps) = self.look(Doubted::colours(picture.values()), term);
             let data = self
@@ -105,7 +105,7 @@ impl InpaintProblem {
 
     /// Minimises over the unknown pixels of `picture`. If it holds no useful first guess, say so
     /// with `blind`: the first pass then takes φ for a parabola.
-    pub fn minimise(&self, picture: &mut Grid<Doubted>, energy: &Energy, limits: Limits, blind: bool) {
+    pub(crate) fn minimise(&self, picture: &mut Grid<Doubted>, energy: &Energy, limits: Limits, blind: bool) {
         // A row of slack at each end lets every pixel read four neighbours.
         let slack = self.size.width;
         let mut padded = vec![Texel::ZERO; self.size.area() + 2 * slack];
@@ -220,7 +220,7 @@ impl PixelTarget {
 
     /// The target that a picture sets at a term, with that picture's own steps.
     #[inline(always)]
-    pub fn from_picture(picture: &Grid<Doubted>, term: &Term, weight: impl Fn(f32) -> f32) -> Self {
+    pub(crate) fn from_picture(picture: &Grid<Doubted>, term: &Term, weight: impl Fn(f32) -> f32) -> Self {
         let at = term.y * picture.size().width + term.x;
         let [value, right, below] =
             [0, term.offsets[0], term.offsets[1]].map(|offset| picture.values()[at + offset]);

@@ -10,7 +10,7 @@ use raster::{Blob, Doubted, Grid, Mask, MotionField, Rect, Run, Size};
 const OVERLAP: usize = 8;
 
 /// A hole and the pixels around it. Indices count through `rect` in reading order.
-pub struct Site {
+pub(crate) struct Site {
     pub rect: Rect,
     /// The picture as it stands.
     pub picture: Grid<Doubted>,
@@ -21,7 +21,7 @@ pub struct Site {
 }
 
 /// A linked frame, seen along the motion.
-pub struct WarpedSource {
+pub(crate) struct WarpedSource {
     pub link: Link,
     pub warped: Grid<Doubted>,
     motion: MotionField,
@@ -33,7 +33,7 @@ pub struct WarpedSource {
 
 impl Site {
     /// The site in which `hole` is solved.
-    pub fn new(picture: &LevelPicture, hole: &Hole, mode: Mode, ring: u8) -> Self {
+    pub(crate) fn new(picture: &LevelPicture, hole: &Hole, mode: Mode, ring: u8) -> Self {
         if !hole.cut {
             return Self::around(picture, &hole.fill.blob, ring);
         }
@@ -50,7 +50,7 @@ impl Site {
     }
 
     /// A site whose unknown pixels are those of `blob`.
-    pub fn around(picture: &LevelPicture, blob: &Blob, ring: u8) -> Self {
+    pub(crate) fn around(picture: &LevelPicture, blob: &Blob, ring: u8) -> Self {
         let rect = blob.rect.grown(ring.into(), picture.size());
         let mut distance = Grid::filled(rect.size(), ring + 1);
         for Run { y, columns } in &blob.runs {
@@ -61,14 +61,14 @@ impl Site {
     }
 
     /// The steps from each pixel to the nearest known one.
-    pub fn depth(&self) -> Grid<u8> {
+    pub(crate) fn depth(&self) -> Grid<u8> {
         let mut depth = self.distance.map(|&distance| if distance == 0 { u8::MAX - 1 } else { 0 });
         measure_distance(&mut depth);
         depth
     }
 
     /// Starts the unknown pixels from `prediction`, except where that is doubtful.
-    pub fn start_from(&mut self, prediction: &Grid<Doubted>) {
+    pub(crate) fn start_from(&mut self, prediction: &Grid<Doubted>) {
         for ((here, &there), &distance) in
             self.picture.values_mut().iter_mut().zip(prediction.values()).zip(self.distance.values())
         {
@@ -84,12 +84,17 @@ impl Site {
     }
 
     /// `other` along a track.
-    pub fn source(&self, track: &LinkedFlow, other: &LevelPicture, filter: Interpolation) -> WarpedSource {
+    pub(crate) fn source(
+        &self,
+        track: &LinkedFlow,
+        other: &LevelPicture,
+        filter: Interpolation,
+    ) -> WarpedSource {
         self.along(track.link, track.crop(self.rect, other.size()), other, filter)
     }
 
     /// `other` along a `motion` that covers the site.
-    pub fn along(
+    pub(crate) fn along(
         &self,
         link: Link,
         motion: MotionField,
@@ -132,7 +137,7 @@ fn measure_distance(distance: &mut Grid<u8>) {
 impl WarpedSource {
     /// The linked frame one pixel to the right of, and one below, where each path ends. It is read
     /// for the unknown pixels and those next to them.
-    pub fn beside_paths(&self, site: &Site) -> [Grid<Doubted>; 2] {
+    pub(crate) fn beside_paths(&self, site: &Site) -> [Grid<Doubted>; 2] {
         let (to, wanted) = (Destination::part(&self.crop, self.part, self.frame), site.within(1));
         [[1.0, 0.0], [0.0, 1.0]].map(|aside| {
             warp(to.aside(aside), site.rect, &self.motion, Interpolation::Lanczos, Some(&wanted))
@@ -142,7 +147,7 @@ impl WarpedSource {
     /// The factor on this frame's residual in the gradient of E₃. A forward residual is a term of
     /// the energy. A backward one stands for the terms of the previous frame that end here, and
     /// the transport term counts them.
-    pub fn density(&self, x: usize, y: usize) -> f32 {
+    pub(crate) fn density(&self, x: usize, y: usize) -> f32 {
         let size = self.motion.size();
         let slope = |a: (usize, usize), b: (usize, usize)| {
             let (steps, before, after) =

@@ -33,7 +33,7 @@ const COPY_WEIGHT: f32 = 0.4;
 const GRAIN_KEPT: f32 = 0.4;
 
 /// Fills the unanswered pixels of each hole.
-pub fn continue_texture(
+pub(crate) fn continue_texture(
     picture: &mut LevelPicture,
     method: &InpaintMethod,
     observer: &dyn Observer,

@@ -9,7 +9,7 @@ use motion::warp::{Interpolation, sightings};
 use raster::{Doubted, Grid, MotionField, Rect, Texel};
 
 /// How much of the picture around a pixel bears much on it.
-pub const MARGIN: usize = 8;
+pub(crate) const MARGIN: usize = 8;
 
 /// Brings squared distances into the range of squared differences of colour.
 const DISTANCE_SCALE: f32 = 1e-4;

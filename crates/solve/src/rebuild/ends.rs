@@ -19,7 +19,7 @@ const GLANCED_AT: usize = 16_000;
 const UNSEEN_MISMATCH: f32 = 1e-2;
 
 /// A squared mismatch that grain alone can explain.
-pub const HARMLESS_MISMATCH: f32 = 1e-3;
+pub(crate) const HARMLESS_MISMATCH: f32 = 1e-3;
 
 pub struct GapEnds {
     pub pictures: [Grid<Doubted>; 2],
@@ -123,7 +123,7 @@ impl FarView {
 }
 
 /// How far `time` lies along the way between two far frames that have these leads.
-pub fn among([before, after]: [f32; 2], time: f32) -> f32 {
+pub(crate) fn among([before, after]: [f32; 2], time: f32) -> f32 {
     (time + before) / (1.0 + before + after)
 }
 
@@ -166,6 +166,6 @@ fn better(
     })
 }
 
-pub fn mismatch(start: Texel, finish: Texel, seen: f32) -> f32 {
+pub(crate) fn mismatch(start: Texel, finish: Texel, seen: f32) -> f32 {
     seen * (finish - start).norm2() + (1.0 - seen) * UNSEEN_MISMATCH
 }

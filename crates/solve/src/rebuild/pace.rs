@@ -22,7 +22,7 @@ const LITTLE_TRUST: f32 = 0.01;
 
 /// The share of the bend that is believed, since weave bends a path too: if both sides have a
 /// far frame, and if one has.
-pub const BOTH_SIDES: f32 = 0.85;
+pub(crate) const BOTH_SIDES: f32 = 0.85;
 const ONE_SIDE: f32 = 0.5;
 
 /// The coefficients c of one side's parabola, for each zone.
@@ -34,7 +34,7 @@ struct Bend {
     colour: Grid<Texel>,
 }
 
-pub struct Acceleration {
+pub(crate) struct Acceleration {
     scan: Size,
     zones: Size,
     bends: [Option<Bend>; 2],
@@ -48,7 +48,7 @@ pub struct Detour {
 }
 
 impl Acceleration {
-    pub fn new(ends: &GapEnds) -> Self {
+    pub(crate) fn new(ends: &GapEnds) -> Self {
         let scan = ends.pictures[0].size();
         let [paths, zones] = [PATHS, (scan.area() / SMALLEST_ZONE).clamp(1, ZONES)].map(|count| {
             let side = (scan.area() / count).isqrt().max(1);
@@ -58,7 +58,7 @@ impl Acceleration {
         Self { scan, zones, bends }
     }
 
-    pub fn detour(&self, time: f32) -> Detour {
+    pub(crate) fn detour(&self, time: f32) -> Detour {
         let shares = match &self.bends {
             [Some(before), Some(after)] => {
                 let later = among([before.lead, after.lead], time);

@@ -2,15 +2,15 @@
 
 use raster::{Grid, Size, cubic_weights};
 
-pub const SIDE: usize = 8;
+pub(crate) const SIDE: usize = 8;
 
 /// A block's values in reading order.
-pub type PlaneBlock = [f32; SIDE * SIDE];
+pub(crate) type PlaneBlock = [f32; SIDE * SIDE];
 
 /// The nearest whole number within `limit` of zero. Adding 1.5 × 2²³ leaves it in the low bits, which
 /// unlike a cast becomes one vector instruction.
 #[inline(always)]
-pub fn whole(value: f32, limit: f32) -> i16 {
+pub(crate) fn whole(value: f32, limit: f32) -> i16 {
     let value = if value < limit { value } else { limit };
     let value = if value > -limit { value } else { -limit };
     (value + 12_582_912.0).to_bits() as i16
@@ -39,13 +39,13 @@ fn rows<const W: usize, const N: usize>(plane: &Grid<i16>, x: isize, y: isize) -
 
 /// The block whose first pixel is (`x`, `y`).
 #[inline(always)]
-pub fn read(plane: &Grid<i16>, x: isize, y: isize) -> PlaneBlock {
+pub(crate) fn read(plane: &Grid<i16>, x: isize, y: isize) -> PlaneBlock {
     bytemuck::cast(rows::<SIDE, SIDE>(plane, x, y))
 }
 
 /// The same as [`read`], between the pixels.
 #[inline(always)]
-pub fn read_between(plane: &Grid<i16>, x: f32, y: f32) -> PlaneBlock {
+pub(crate) fn read_between(plane: &Grid<i16>, x: f32, y: f32) -> PlaneBlock {
     let (left, top) = (x.floor(), y.floor());
     let (across, down) = (cubic_weights(x - left), cubic_weights(y - top));
     let around = rows::<16, { SIDE + 3 }>(plane, left as isize - 1, top as isize - 1);

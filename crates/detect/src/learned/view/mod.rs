@@ -5,6 +5,6 @@ mod planes;
 mod shades;
 mod way;
 
-pub use planes::{NetworkInput, PLANES, WITNESSES};
-pub use shades::Shades;
-pub use way::WitnessMotion;
+pub(crate) use planes::{NetworkInput, PLANES, WITNESSES};
+pub(crate) use shades::Shades;
+pub(crate) use way::WitnessMotion;

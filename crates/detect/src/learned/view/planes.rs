@@ -15,8 +15,8 @@ use motion::exposure::Tone;
 use raster::stats::median;
 use raster::{MotionField, Size, vectorised};
 
-pub const PLANES: usize = 10;
-pub const WITNESSES: usize = 4;
+pub(crate) const PLANES: usize = 10;
+pub(crate) const WITNESSES: usize = 4;
 
 const LIMIT: f32 = 127.0;
 /// A difference of this share of white reaches half of the limit.
@@ -31,7 +31,7 @@ const BETTER: f32 = 0.85;
 type InputPlane = [i16; SIDE * SIDE];
 
 /// A frame and its witnesses, all of one size.
-pub struct NetworkInput<'a> {
+pub(crate) struct NetworkInput<'a> {
     frame: &'a Shades,
     witnesses: Vec<Witness<'a>>,
     is_one_sided: bool,
@@ -57,7 +57,7 @@ impl Witness<'_> {
 
 impl<'a> NetworkInput<'a> {
     /// There must be from one to [`WITNESSES`] witnesses, nearest first.
-    pub fn new(
+    pub(crate) fn new(
         frame: &'a Shades,
         witnesses: impl Iterator<Item = (&'a Shades, &'a WitnessMotion)>,
         is_one_sided: bool,
@@ -67,19 +67,19 @@ impl<'a> NetworkInput<'a> {
         Self { frame, witnesses: witnesses.collect(), is_one_sided }
     }
 
-    pub fn size(&self) -> Size {
+    pub(crate) fn size(&self) -> Size {
         self.frame.size()
     }
 
     /// The planes of the band of eight rows from `y` on. For each square of four pixels, row by row, `squares`
     /// gets each plane's four values in turn. Its rows cover the picture's width, rounded up to eight.
-    pub fn draw(&self, y: usize, squares: &mut [[[i16; 4]; PLANES]]) {
+    pub(crate) fn draw(&self, y: usize, squares: &mut [[[i16; 4]; PLANES]]) {
         draw(self, y, squares);
     }
 
     /// How much brighter than its witnesses a pixel is, as the network sees it: in working values, once the
     /// picture is stretched.
-    pub fn excess(&self, (x, y): (usize, usize)) -> f32 {
+    pub(crate) fn excess(&self, (x, y): (usize, usize)) -> f32 {
         let size = self.size();
         let shown = |witness: &Witness| {
             let ([u, v], tone) = (witness.motion_near(x, y, [0, 0]), witness.way.tone((x, y), size));

@@ -14,7 +14,7 @@ const MOST_STRETCH: f32 = 2.5;
 /// the processor's cache.
 const PADDING: usize = 32;
 
-pub struct Shades {
+pub(crate) struct Shades {
     size: Size,
     pub(super) luma: Grid<i16>,
     /// Blue and red less the luma. None for a grey picture.
@@ -28,9 +28,9 @@ pub struct Shades {
 
 impl Shades {
     /// The number that stands for a working value of 1.
-    pub const WHITE: f32 = 4096.0;
+    pub(crate) const WHITE: f32 = 4096.0;
 
-    pub fn of(prepared: &FramePyramid) -> Self {
+    pub(crate) fn of(prepared: &FramePyramid) -> Self {
         let (frame, layout) = (prepared.frame(), prepared.frame().layout());
         let size = frame.size();
         let mixes = match layout {
@@ -65,12 +65,12 @@ impl Shades {
         Self { size, luma, chroma: planes.try_into().ok(), thumbnail, middle: low.midpoint(high), stretch }
     }
 
-    pub fn size(&self) -> Size {
+    pub(crate) fn size(&self) -> Size {
         self.size
     }
 
     /// The same picture at half the size, rounded up.
-    pub fn halved(&self) -> Self {
+    pub(crate) fn halved(&self) -> Self {
         let (Size { width, height }, size) =
             (self.size, Size::new(self.size.width.div_ceil(2), self.size.height.div_ceil(2)));
         let halve = |plane: &Grid<i16>| {

@@ -10,7 +10,7 @@ use motion::{FlowParams, FlowSearch, PairFlow};
 use raster::{MotionField, Size};
 
 /// The motion to a witness and the change of exposure, at whatever size the two are compared.
-pub struct WitnessMotion {
+pub(crate) struct WitnessMotion {
     /// From each picture to the next, as far as the witness.
     legs: Vec<Arc<MotionField>>,
     exposure: Exposure,
@@ -19,16 +19,16 @@ pub struct WitnessMotion {
 
 impl WitnessMotion {
     /// How the motion of frames of this size is found. It is coarse, which is quick and which dust cannot bend.
-    pub fn search(size: Size) -> FlowSearch {
+    pub(crate) fn search(size: Size) -> FlowSearch {
         FlowSearch { params: FlowParams::FILM, pixels: (size.area() / 3).clamp(4000, 210_000) }
     }
 
     /// One leg of a way.
-    pub fn leg(pair: &PairFlow) -> Arc<MotionField> {
+    pub(crate) fn leg(pair: &PairFlow) -> Arc<MotionField> {
         pair.field(pair.size()).into()
     }
 
-    pub fn new(frame: &Shades, witness: &Shades, legs: Vec<Arc<MotionField>>) -> Self {
+    pub(crate) fn new(frame: &Shades, witness: &Shades, legs: Vec<Arc<MotionField>>) -> Self {
         let size = frame.thumbnail.size();
         let motion = MotionField::from_fn(size, |x, y| follow(&legs, [x as f32, y as f32], size));
         let warped =

@@ -23,7 +23,7 @@ pub(super) struct ImageElement {
 impl ImageElement {
     /// Finds an element's rows. `file` is the whole file or only its header; what the header leaves
     /// in doubt is settled only with the whole.
-    pub fn find(
+    pub(crate) fn find(
         fields: &HeaderBytes,
         (index, channels): (usize, &'static [usize]),
         size: Size,
@@ -63,7 +63,7 @@ impl ImageElement {
     }
 
     /// The byte from which a row's samples are counted, and the index of its first.
-    pub fn row(&self, y: usize, width: usize) -> (usize, usize) {
+    pub(crate) fn row(&self, y: usize, width: usize) -> (usize, usize) {
         match self.stride {
             Some(stride) => (self.start + y * stride, 0),
             None => (self.start, y * width * self.channels.len()),

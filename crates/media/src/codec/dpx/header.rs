@@ -26,7 +26,7 @@ pub(super) struct DpxHeader {
 impl DpxHeader {
     /// Reads a file whose length is `file_length`. Its first bytes are enough for all but the
     /// positions of the samples.
-    pub fn parse(start: &[u8], file_length: u64) -> Result<Self, Problem> {
+    pub(crate) fn parse(start: &[u8], file_length: u64) -> Result<Self, Problem> {
         if start.len() < GENERIC_LENGTH {
             return Err(Problem::CutShort);
         }

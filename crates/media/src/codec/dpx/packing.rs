@@ -22,7 +22,7 @@ pub(super) struct SampleCoding {
 
 impl SampleCoding {
     /// The bytes that this many samples reach into.
-    pub fn length(self, samples: u64) -> u64 {
+    pub(crate) fn length(self, samples: u64) -> u64 {
         match self.packing {
             Packing::Single { bytes, .. } => samples * bytes as u64,
             Packing::Triple { .. } => samples.div_ceil(3) * 4,
@@ -31,7 +31,7 @@ impl SampleCoding {
     }
 
     /// Whether the bits above and below the samples are zero in each unit of `data`.
-    pub fn unused_bits_are_clear(self, data: &[u8]) -> bool {
+    pub(crate) fn unused_bits_are_clear(self, data: &[u8]) -> bool {
         let (length, used) = match self.packing {
             Packing::Single { bytes, padding } => (bytes, self.ones() << padding),
             Packing::Triple { padding, .. } => (4, ((1 << 30) - 1) << padding),
@@ -60,7 +60,7 @@ impl SampleCoding {
     }
 
     #[inline]
-    pub fn get(self, data: &[u8], index: usize) -> u32 {
+    pub(crate) fn get(self, data: &[u8], index: usize) -> u32 {
         let (at, length, shift) = self.locate(index);
         let mut window = self.endian.read(&data[at..at + length]);
         if shift + self.bits > 32 {
@@ -71,7 +71,7 @@ impl SampleCoding {
 
     /// Replaces one sample and no other bit.
     #[inline]
-    pub fn set(self, data: &mut [u8], index: usize, value: u32) {
+    pub(crate) fn set(self, data: &mut [u8], index: usize, value: u32) {
         let (at, length, shift) = self.locate(index);
         let changed = (u64::from(self.get(data, index) ^ value) & self.ones()) << shift;
         let mut flip = |unit: std::ops::Range<usize>, bits: u64| {
@@ -85,7 +85,7 @@ impl SampleCoding {
     }
 
     /// [`SampleCoding::get`] for each sample from `first` on, faster for the common packings.
-    pub fn get_run(self, data: &[u8], first: usize, out: &mut [u32]) {
+    pub(crate) fn get_run(self, data: &[u8], first: usize, out: &mut [u32]) {
         let (big, ones) = (self.endian == Endian::Big, self.ones() as u32);
         let done = match self.packing {
             Packing::Single { bytes: 1, .. } => {

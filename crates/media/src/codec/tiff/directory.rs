@@ -39,11 +39,11 @@ fn value_length(kind: u16) -> Option<usize> {
 }
 
 impl Directory {
-    pub fn empty(endian: Endian) -> Self {
+    pub(crate) fn empty(endian: Endian) -> Self {
         Self { endian, fields: BTreeMap::new() }
     }
 
-    pub fn numbers(&self, tag: u16) -> Vec<u64> {
+    pub(crate) fn numbers(&self, tag: u16) -> Vec<u64> {
         match self.fields.get(&tag) {
             Some(TagValue::Values { kind, bytes }) => bytes
                 .chunks_exact(value_length(*kind).unwrap_or(1))
@@ -53,11 +53,11 @@ impl Directory {
         }
     }
 
-    pub fn number(&self, tag: u16) -> Option<u64> {
+    pub(crate) fn number(&self, tag: u16) -> Option<u64> {
         self.numbers(tag).first().copied()
     }
 
-    pub fn bytes(&self, tag: u16) -> Option<&[u8]> {
+    pub(crate) fn bytes(&self, tag: u16) -> Option<&[u8]> {
         match self.fields.get(&tag)? {
             TagValue::Values { bytes, .. } => Some(bytes),
             TagValue::Link(_) => None,
@@ -65,14 +65,14 @@ impl Directory {
     }
 
     /// A numerator and a denominator, neither of them zero.
-    pub fn fraction(&self, tag: u16) -> Option<[u64; 2]> {
+    pub(crate) fn fraction(&self, tag: u16) -> Option<[u64; 2]> {
         let Some(TagValue::Values { kind: RATIONAL, bytes }) = self.fields.get(&tag) else { return None };
         let fraction = [bytes.get(..4)?, bytes.get(4..8)?].map(|half| self.endian.read(half));
         (!fraction.contains(&0)).then_some(fraction)
     }
 
     /// The tags that give the positions and the lengths of the strips or tiles.
-    pub fn chunk_tags(&self) -> [u16; 2] {
+    pub(crate) fn chunk_tags(&self) -> [u16; 2] {
         match self.bytes(tag::TILE_OFFSETS) {
             Some(_) => [tag::TILE_OFFSETS, tag::TILE_LENGTHS],
             None => [tag::STRIP_OFFSETS, tag::STRIP_LENGTHS],
@@ -80,29 +80,29 @@ impl Directory {
     }
 
     /// The position and the length of each strip or tile.
-    pub fn chunks(&self) -> impl Iterator<Item = (u64, u64)> {
+    pub(crate) fn chunks(&self) -> impl Iterator<Item = (u64, u64)> {
         let [offsets, lengths] = self.chunk_tags().map(|tag| self.numbers(tag));
         offsets.into_iter().zip(lengths)
     }
 
     /// Whether a file of this length has every strip or tile.
-    pub fn lies_within(&self, length: usize) -> bool {
+    pub(crate) fn lies_within(&self, length: usize) -> bool {
         self.chunks().all(|(offset, bytes)| offset.saturating_add(bytes) <= length as u64)
     }
 
-    pub fn set_fraction(&mut self, tag: u16, fraction: [u64; 2]) {
+    pub(crate) fn set_fraction(&mut self, tag: u16, fraction: [u64; 2]) {
         self.set_numbers(tag, RATIONAL, 4, &fraction);
     }
 
-    pub fn set_shorts(&mut self, tag: u16, values: &[u64]) {
+    pub(crate) fn set_shorts(&mut self, tag: u16, values: &[u64]) {
         self.set_numbers(tag, SHORT, 2, values);
     }
 
-    pub fn set_longs(&mut self, tag: u16, values: &[u64]) {
+    pub(crate) fn set_longs(&mut self, tag: u16, values: &[u64]) {
         self.set_numbers(tag, LONG, 4, values);
     }
 
-    pub fn set_bytes(&mut self, tag: u16, bytes: &[u8]) {
+    pub(crate) fn set_bytes(&mut self, tag: u16, bytes: &[u8]) {
         self.fields.insert(tag, TagValue::Values { kind: UNDEFINED, bytes: bytes.to_vec() });
     }
 
@@ -113,14 +113,14 @@ impl Directory {
     }
 
     /// The same directory with only some of its tags.
-    pub fn only(&self, keep: impl Fn(u16) -> bool) -> Self {
+    pub(crate) fn only(&self, keep: impl Fn(u16) -> bool) -> Self {
         let kept = self.fields.iter().filter(|(tag, _)| keep(**tag));
         Self { endian: self.endian, fields: kept.map(|(&tag, field)| (tag, field.clone())).collect() }
     }
 
     /// Appends the directory and those of later `pages` to `out`, which will stand at `base` in a
     /// classic TIFF file, and gives the eight bytes with which that file must begin.
-    pub fn finish(&self, pages: &[Self], out: &mut Vec<u8>, base: usize) -> Result<Vec<u8>, Problem> {
+    pub(crate) fn finish(&self, pages: &[Self], out: &mut Vec<u8>, base: usize) -> Result<Vec<u8>, Problem> {
         let first = pages.iter().rev().chain([self]).fold(0, |next, page| page.append(out, base, next));
         if u32::try_from(base + out.len()).is_err() {
             return Err(Problem::Limit { found: "the size of this TIFF file".into(), limit: "4 GB".into() });
@@ -187,7 +187,7 @@ pub(super) struct Parser<R> {
 
 impl<R: Read + Seek> Parser<R> {
     /// A parser for a TIFF or BigTIFF file, and the position of its first directory.
-    pub fn open(mut input: R) -> Result<(Self, u64), Problem> {
+    pub(crate) fn open(mut input: R) -> Result<(Self, u64), Problem> {
         let length = input.seek(SeekFrom::End(0))?;
         let mut parser = Self { input, length, allowance: 2 * length, endian: Endian::Little, word: 4 };
         let start = parser.bytes(0, 4)?;
@@ -198,7 +198,7 @@ impl<R: Read + Seek> Parser<R> {
     }
 
     /// The directory at a position, and the position of the next, which is 0 after the last.
-    pub fn page(&mut self, at: u64) -> Result<(Directory, u64), Problem> {
+    pub(crate) fn page(&mut self, at: u64) -> Result<(Directory, u64), Problem> {
         let (directory, end) = self.directory(at, 2)?;
         Ok((directory, self.number(end, self.word).unwrap_or(0)))
     }

@@ -4,7 +4,7 @@ use crate::facts::Aspect;
 use raster::Size;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Framing {
+pub(crate) struct Framing {
     pub aperture: Aperture,
     /// The shape of a pixel, where the file gives it by way of the aperture's shape.
     pub aspect: Option<Aspect>,
@@ -12,7 +12,7 @@ pub struct Framing {
 
 /// A clean aperture, in QuickTime's terms. Each length is in pixels, as a numerator and a denominator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Aperture {
+pub(crate) struct Aperture {
     /// Across and down.
     pub(super) extent: [(i32, i32); 2],
     /// From the frame's centre to the aperture's.
@@ -50,7 +50,7 @@ impl Aperture {
     }
 
     /// The same part of a frame that has grown to the right and downwards.
-    pub fn in_padded(self, size: Size, padded: Size) -> Self {
+    pub(crate) fn in_padded(self, size: Size, padded: Size) -> Self {
         let Some(mut margins) = self.margins(size).filter(|_| padded != size) else { return self };
         margins[0][1] += (padded.width - size.width) as u16;
         margins[1][1] += (padded.height - size.height) as u16;

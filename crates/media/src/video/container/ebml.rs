@@ -19,7 +19,7 @@ pub(super) struct EbmlElement {
 
 impl EbmlElement {
     /// The element that starts at `start`, if it is over by `end`.
-    pub fn at(file: &mut impl ReadSeek, start: u64, end: u64) -> Option<Self> {
+    pub(crate) fn at(file: &mut impl ReadSeek, start: u64, end: u64) -> Option<Self> {
         let bytes = file.bytes_at(start..start.checked_add(32)?)?;
         let (id, length, rest) = header(&bytes)?;
         let body = start + (bytes.len() - rest.len()) as u64;

@@ -46,7 +46,7 @@ const ASPECT_RATIO: u64 = 3;
 const UNKNOWN_UNIT: u64 = 4;
 
 /// What the title of a track must end in for a crop to be added, which takes its place.
-pub const ROOM_FOR_APERTURE: &str =
+pub(crate) const ROOM_FOR_APERTURE: &str =
     "................................................................................................";
 
 /// What comes before the first cluster of frames.

@@ -30,7 +30,7 @@ pub(super) enum Container {
 
 impl Container {
     /// From FFmpeg's name for it.
-    pub fn named(name: &str) -> Option<Self> {
+    pub(crate) fn named(name: &str) -> Option<Self> {
         match name.split(',').next()? {
             "matroska" => Some(Self::Matroska),
             "mov" => Some(Self::QuickTime),
@@ -40,7 +40,7 @@ impl Container {
 
     /// The packets of the first video track in the file's order, on a clock that gives the first of
     /// them the timestamp `first`.
-    pub fn packets(self, file: &mut impl ReadSeek, first: i64) -> Option<Vec<Packet>> {
+    pub(crate) fn packets(self, file: &mut impl ReadSeek, first: i64) -> Option<Vec<Packet>> {
         let packets = match self {
             Self::Matroska => matroska::packets(file),
             Self::QuickTime => quicktime::packets(file),
@@ -52,7 +52,7 @@ impl Container {
     }
 
     /// How the first video track's frames, of this size, are to be shown, if not whole.
-    pub fn framing(self, file: &mut impl ReadSeek, size: Size) -> Option<Framing> {
+    pub(crate) fn framing(self, file: &mut impl ReadSeek, size: Size) -> Option<Framing> {
         let framing = match self {
             Self::Matroska => matroska::framing(file, size),
             Self::QuickTime => quicktime::aperture(file).map(|aperture| Framing { aperture, aspect: None }),
@@ -62,7 +62,7 @@ impl Container {
 
     /// Adds an aperture to a file that FFmpeg has just written. In Matroska the video track's title
     /// must end in [`ROOM_FOR_APERTURE`]; in QuickTime the header must come last.
-    pub fn set_framing(
+    pub(crate) fn set_framing(
         self,
         file: &mut (impl ReadSeek + Write),
         size: Size,

@@ -13,7 +13,7 @@ const ASPECT_RATIO: u64 = 0x320e;
 /// The header has far fewer items than this before the descriptor.
 const MOST_ITEMS: usize = 1000;
 
-pub fn with_shape(file: &mut impl ReadSeek, shape: [i32; 2]) -> Option<BytePatch> {
+pub(crate) fn with_shape(file: &mut impl ReadSeek, shape: [i32; 2]) -> Option<BytePatch> {
     let mut start = 0;
     for _ in 0..MOST_ITEMS {
         // A key, and a length that is either one small byte or says how many bytes it goes on for.

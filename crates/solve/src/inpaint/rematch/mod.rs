@@ -49,7 +49,7 @@ impl Pin {
 
 /// Whether the two neighbours among the `sources` show different things. Squares are compared by their means,
 /// which grain and aliasing hardly move.
-pub fn has_failed(site: &Site, sources: &[WarpedSource], frame_width: usize) -> bool {
+pub(crate) fn has_failed(site: &Site, sources: &[WarpedSource], frame_width: usize) -> bool {
     let side = SQUARE * (frame_width / WIDEST).max(1);
     let mut neighbours = sources.iter().filter(|source| source.link.is_neighbour());
     let (Some(one), Some(other)) = (neighbours.next(), neighbours.next()) else { return false };
@@ -68,7 +68,7 @@ pub fn has_failed(site: &Site, sources: &[WarpedSource], frame_width: usize) -> 
 }
 
 /// The hole as the paths through it would have it. None at the end of a shot, where no path has two ends.
-pub fn rematch(
+pub(crate) fn rematch(
     pictures: &[LevelPicture],
     motion: &Motion,
     (frame, index): HoleId,

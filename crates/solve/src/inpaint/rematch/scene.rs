@@ -9,40 +9,40 @@ use raster::{Doubted, Grid, Lanes, Rect, Size, Texel};
 
 /// Patches are matched on the first level that is no wider than this, or on the last where the hole still spans so
 /// many pixels.
-pub const WIDEST: usize = 900;
+pub(crate) const WIDEST: usize = 900;
 const SMALLEST_HOLE: usize = 12;
 /// The width of the ring, and how far a path may stray from the motion around the hole.
 const RING: usize = 8;
 const REACH: usize = 36;
 /// The side of the squares over which mismatches are summed.
-pub const CELL: usize = 4;
+pub(crate) const CELL: usize = 4;
 
 /// How far a path's end lies from where the motion around the hole leads.
-pub type Shift = [isize; 2];
+pub(crate) type Shift = [isize; 2];
 /// The shifts of its ends before and after.
-pub type EndShifts = [Shift; 2];
+pub(crate) type EndShifts = [Shift; 2];
 
 /// Sixteen pixels of a row.
 #[derive(Clone, Copy)]
-pub struct RowLanes([Lanes; 3]);
+pub(crate) struct RowLanes([Lanes; 3]);
 
 impl RowLanes {
     /// The sum over the channels of the size of the difference.
     #[inline(always)]
-    pub fn apart(self, other: Self) -> Lanes {
+    pub(crate) fn apart(self, other: Self) -> Lanes {
         let [a, b] = [self.0, other.0];
         (a[0] - b[0]).abs() + (a[1] - b[1]).abs() + (a[2] - b[2]).abs()
     }
 }
 
 /// A picture with a plane for each channel.
-pub struct Planes {
+pub(crate) struct Planes {
     pub size: Size,
     channels: [Vec<f32>; 3],
 }
 
 impl Planes {
-    pub fn from_fn(size: Size, colour: impl Fn(usize, usize) -> Texel) -> Self {
+    pub(crate) fn from_fn(size: Size, colour: impl Fn(usize, usize) -> Texel) -> Self {
         let texels = Grid::from_fn(size, colour);
         Self {
             size,
@@ -51,26 +51,26 @@ impl Planes {
     }
 
     #[inline(always)]
-    pub fn at(&self, x: usize, y: usize) -> Texel {
+    pub(crate) fn at(&self, x: usize, y: usize) -> Texel {
         let ([a, b, c], at) = (&self.channels, y * self.size.width + x);
         Texel([a[at], b[at], c[at], 0.0])
     }
 
     #[inline(always)]
-    pub fn strip(&self, x: usize, y: usize) -> RowLanes {
+    pub(crate) fn strip(&self, x: usize, y: usize) -> RowLanes {
         let ([a, b, c], at) = (&self.channels, y * self.size.width + x);
         RowLanes([Lanes::load(a, at), Lanes::load(b, at), Lanes::load(c, at)])
     }
 
     /// One pixel, sixteen times.
     #[inline(always)]
-    pub fn repeated(&self, x: usize, y: usize) -> RowLanes {
+    pub(crate) fn repeated(&self, x: usize, y: usize) -> RowLanes {
         let Texel([a, b, c, _]) = self.at(x, y);
         RowLanes([Lanes::splat(a), Lanes::splat(b), Lanes::splat(c)])
     }
 }
 
-pub struct MatchScene {
+pub(crate) struct MatchScene {
     /// The frame with its present repair, over whole strips and cells.
     pub here: Planes,
     /// How much each pixel counts as a known one, and as one of the hole.
@@ -92,7 +92,7 @@ pub struct MatchScene {
 }
 
 impl MatchScene {
-    pub fn new(
+    pub(crate) fn new(
         picture: &LevelPicture,
         hole: &Hole,
         others: [&LevelPicture; 2],
@@ -203,23 +203,23 @@ impl MatchScene {
 
     /// A strip of a neighbour, so far from where the motion around the hole takes it.
     #[inline(always)]
-    pub fn shifted(&self, side: usize, (x, y): (usize, usize), [dx, dy]: Shift) -> RowLanes {
+    pub(crate) fn shifted(&self, side: usize, (x, y): (usize, usize), [dx, dy]: Shift) -> RowLanes {
         self.sides[side]
             .strip((x + self.margin).wrapping_add_signed(dx), (y + self.margin).wrapping_add_signed(dy))
     }
 
     /// How far a path may stray, in the scan's pixels.
-    pub fn reach(&self) -> usize {
+    pub(crate) fn reach(&self) -> usize {
         (self.margin as f32 * self.scale[0]) as usize
     }
 
     /// The motion to one end of a path, in the scan's pixels.
-    pub fn in_scan(&self, side: usize, shift: Shift) -> [f32; 2] {
+    pub(crate) fn in_scan(&self, side: usize, shift: Shift) -> [f32; 2] {
         [0, 1].map(|axis| (self.usual[side][axis] + shift[axis]) as f32 * self.scale[axis])
     }
 
     /// What has a value for each cell, interpolated over a `part` of the scan.
-    pub fn spread(&self, cells: &Grid<Texel>, part: Rect) -> Grid<Texel> {
+    pub(crate) fn spread(&self, cells: &Grid<Texel>, part: Rect) -> Grid<Texel> {
         let between = |at: usize, axis: usize, start: usize, count: usize| {
             let place = ((at as f32 + 0.5) / self.scale[axis] - start as f32) / CELL as f32 - 0.5;
             let first = (place.max(0.0) as usize).min(count - 2);

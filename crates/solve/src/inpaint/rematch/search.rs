@@ -126,7 +126,7 @@ fn share(weights: &Grid<f32>, (x, y): (usize, usize)) -> f32 {
 }
 
 /// The paths of all patches that reach into the hole, and that of the motion around it.
-pub fn paths(scene: &MatchScene) -> Vec<EndShifts> {
+pub(crate) fn paths(scene: &MatchScene) -> Vec<EndShifts> {
     let halves = [halved(&scene.here, false), halved(&scene.sides[0], true), halved(&scene.sides[1], false)];
     let best = best_shifts(scene, halves.each_ref());
     let mut paths = vec![EndShifts::default()];
@@ -152,7 +152,7 @@ pub fn paths(scene: &MatchScene) -> Vec<EndShifts> {
 
 /// The path of each pin. Its ends stay as far apart as the user put them, and any known pixels of its patch say
 /// how far along the way the thing had come.
-pub fn pinned(scene: &MatchScene) -> Vec<EndShifts> {
+pub(crate) fn pinned(scene: &MatchScene) -> Vec<EndShifts> {
     let size = scene.here.size;
     let path = |&([x, y], path): &([f32; 2], EndShifts)| {
         let patch = (

@@ -22,7 +22,7 @@ const SHARPNESS: i32 = 7;
 const ESTIMATED: f32 = 1.1;
 
 /// For each cell. A path's first two lanes are the says of its ends, and the repair's first lane is its own.
-pub struct Says {
+pub(crate) struct Says {
     pub own: Grid<Texel>,
     pub paths: Vec<(EndShifts, Grid<Texel>)>,
 }
@@ -103,7 +103,7 @@ fn odds(scene: &MatchScene, path: Option<EndShifts>) -> Grid<(f32, f32)> {
 }
 
 /// `paths` must end with those of the scene's pins.
-pub fn says(scene: &MatchScene, paths: &[EndShifts]) -> Says {
+pub(crate) fn says(scene: &MatchScene, paths: &[EndShifts]) -> Says {
     let mut all: Vec<_> =
         paths.iter().map(|&path| Some(path)).chain([None]).map(|path| odds(scene, path)).collect();
     let first_pin = paths.len() - scene.pins.len();
