@@ -1,4 +1,4 @@
-"""The network, and the file of whole numbers that `src/detect/learned/network.rs` reads."""
+"""The network, and the file of whole numbers that `crates/detect/src/learned/network.rs` reads."""
 
 import numpy as np
 import torch

@@ -4,20 +4,40 @@ use super::view::{Panel, Tool, ViewMode};
 use project::{Alternative, Decision};
 use solve::SolverPreset;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Action {
-    General(GeneralAction),
-    File(FileAction),
-    Edit(EditAction),
-    Tool(ToolAction),
-    Play(PlayAction),
-    View(ViewAction),
-    Work(WorkAction),
-    Trial(TrialAction),
-    Review(ReviewAction),
-    Shot(ShotAction),
-    Hand(HandAction),
-    Chain(ChainAction),
+/// Declares an enum of groups, each of which can stand for the enum.
+macro_rules! groups {
+    ($(#[$about:meta])* pub enum $whole:ident { $($(#[$own:meta])* $variant:ident($group:ty),)* }) => {
+        $(#[$about])*
+        pub enum $whole {
+            $($(#[$own])* $variant($group),)*
+        }
+
+        $(impl From<$group> for $whole {
+            fn from(part: $group) -> Self {
+                Self::$variant(part)
+            }
+        })*
+    };
+}
+
+pub(super) use groups;
+
+groups! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Action {
+        General(GeneralAction),
+        File(FileAction),
+        Edit(EditAction),
+        Tool(ToolAction),
+        Play(PlayAction),
+        View(ViewAction),
+        Work(WorkAction),
+        Trial(TrialAction),
+        Review(ReviewAction),
+        Shot(ShotAction),
+        Hand(HandAction),
+        Chain(ChainAction),
+    }
 }
 
 /// What can be done with no reel open.
@@ -178,34 +198,6 @@ pub enum ChainAction {
     /// Finds the dirt, and switches on the usual operations.
     RestoreReel,
     OpenWornDemo,
-}
-
-/// Lets each group of an enum stand for the enum.
-macro_rules! groups {
-    ($whole:ident: $($variant:ident($group:ty)),* $(,)?) => {$(
-        impl From<$group> for $whole {
-            fn from(part: $group) -> Self {
-                Self::$variant(part)
-            }
-        }
-    )*};
-}
-
-pub(super) use groups;
-
-groups! { Action:
-    General(GeneralAction),
-    File(FileAction),
-    Edit(EditAction),
-    Tool(ToolAction),
-    Play(PlayAction),
-    View(ViewAction),
-    Work(WorkAction),
-    Trial(TrialAction),
-    Review(ReviewAction),
-    Shot(ShotAction),
-    Hand(HandAction),
-    Chain(ChainAction),
 }
 
 /// What one decision covers.

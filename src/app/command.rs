@@ -23,20 +23,22 @@ use solve::Settings;
 
 pub type Commands = Vec<Command>;
 
-pub enum Command {
-    /// Something that has a key and a place in the menus.
-    Do(Action),
-    Play(PlayCommand),
-    Edit(EditCommand),
-    Shot(ShotCommand),
-    Hand(HandCommand),
-    Work(WorkCommand),
-    Chain(ChainCommand),
-    Trial(TrialCommand),
-    Export(ExportCommand),
-    File(FileCommand),
-    Dialog(DialogCommand),
-    Notify(Notice),
+groups! {
+    pub enum Command {
+        /// Something that has a key and a place in the menus.
+        Do(Action),
+        Play(PlayCommand),
+        Edit(EditCommand),
+        Shot(ShotCommand),
+        Hand(HandCommand),
+        Work(WorkCommand),
+        Chain(ChainCommand),
+        Trial(TrialCommand),
+        Export(ExportCommand),
+        File(FileCommand),
+        Dialog(DialogCommand),
+        Notify(Notice),
+    }
 }
 
 pub enum PlayCommand {
@@ -169,19 +171,6 @@ pub enum DialogCommand {
     Chosen(Purpose, PathBuf),
     Show(Dialog),
     Dismiss,
-}
-
-groups! { Command: Shot(ShotCommand),
-    Chain(ChainCommand),
-    Hand(HandCommand),
-    Play(PlayCommand),
-    Edit(EditCommand),
-    Work(WorkCommand),
-    Trial(TrialCommand),
-    Export(ExportCommand),
-    File(FileCommand),
-    Dialog(DialogCommand),
-    Notify(Notice),
 }
 
 impl From<SearchFindings> for Command {

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use demo::Demo;
 use job::DemoFolders;
 use media::Existing;
 use project::{ImportedMasks, Lock, Locks, Project};
 use solve::Settings;
+use store::Key;
 
 const RECENT: usize = 8;
 /// How many windows can keep unsaved work on one thing before a slot has to be made up.
@@ -158,8 +158,7 @@ impl Home {
     /// What the files of unsaved work on `file` are named after. That is a project, or a reel's first file.
     pub fn recovery_file(&self, file: &Path) -> PathBuf {
         let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
-        let digest = Sha256::digest(file.as_os_str().as_encoded_bytes());
-        let name: String = digest[..12].iter().map(|byte| format!("{byte:02x}")).collect();
+        let name = Key::of_bytes(file.as_os_str().as_encoded_bytes()).to_string()[..24].to_owned();
         self.folder.join("recovery").join(name + ".ron")
     }
 

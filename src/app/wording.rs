@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+pub use job::counted;
 use media::Reel;
 
 /// A message without its hints for the command line, such as " (--overwrite)".
@@ -17,13 +18,9 @@ pub fn sentence(message: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
 }
 
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
 /// So many of a reel's pictures, which may be fields.
 pub fn pictures(number: usize, reel: &Reel) -> String {
-    count(number, if reel.is_of_fields() { "field" } else { "frame" })
+    counted(number, if reel.is_of_fields() { "field" } else { "frame" })
 }
 
 pub fn time_left(time: Duration) -> String {

@@ -34,7 +34,7 @@ enum RetimeBy {
     Repeat,
 }
 
-fn parse_size(text: &str) -> Result<Size, &'static str> {
+pub(super) fn parse_size(text: &str) -> Result<Size, &'static str> {
     let side =
         |text: &str| text.trim().parse::<u32>().ok().filter(|&side| side > 0).map(|side| side as usize);
     let size = text

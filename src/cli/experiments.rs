@@ -57,12 +57,10 @@ fn one_of<T: Copy + Send + Sync>(
         .try_map(move |text| all.iter().copied().find(|&value| name(value) == text).ok_or("no such name"))
 }
 
-fn parse_size(text: &str) -> Result<Size, String> {
-    let side = |text: &str| text.parse::<u16>().ok().filter(|&side| side >= 16).map(usize::from);
-    let size = text
-        .split_once(['x', 'X', '×'])
-        .and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
-    size.ok_or_else(|| "give a width and a height of at least 16, such as 640x480".into())
+fn parse_size(text: &str) -> Result<Size, &'static str> {
+    let size = super::conversion::parse_size(text).ok();
+    size.filter(|size| [size.width, size.height].iter().all(|side| (16..=0xFFFF).contains(side)))
+        .ok_or("give a width and a height of at least 16, such as 640x480")
 }
 
 impl RunExperiments {

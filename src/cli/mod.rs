@@ -35,6 +35,8 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 
+use job::counted;
+
 const EXAMPLES: &str = "\
 INPUT is a folder of numbered frames, any one of those frames, a pattern such as
 scan.%06d.dpx, a video file or a project. With no command, the window opens.
@@ -162,10 +164,4 @@ fn tell(text: impl Display) {
 
 fn warn(text: impl Display) {
     tell(format_args!("warning: {text}"));
-}
-
-/// "1 frame" or "2 frames".
-fn counted(count: impl Display, noun: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }

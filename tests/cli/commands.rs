@@ -219,3 +219,21 @@ fn packaging_writes_man_pages_and_completions() {
     }
     assert!(!studio.exits(0, "--help").0.contains("packaging"));
 }
+
+#[test]
+fn a_trace_names_each_stage_and_replaces_no_file() {
+    let studio = Studio::with_reel(3);
+    let traced = |output: &str| {
+        let line = format!("restore scan --mask masks --deflicker -o {output}");
+        studio.command(&line).env("REELMEND_TRACE", "trace.json").output().unwrap()
+    };
+    assert!(traced("out").status.success());
+    let trace = std::fs::read(studio.path("trace.json")).unwrap();
+    let events: Vec<serde_json::Value> = serde_json::from_slice(&trace).unwrap();
+    for name in ["export", "decode file", "repair", "analyse", "render", "encode"] {
+        let count = |phase: &str| events.iter().filter(|it| it["name"] == name && it["ph"] == phase).count();
+        assert!(count("B") > 0 && count("B") == count("E"), "{name}");
+    }
+    assert!(String::from_utf8_lossy(&traced("again").stderr).contains("trace.json: "));
+    assert!(std::fs::read(studio.path("trace.json")).unwrap() == trace && !studio.path("again").exists());
+}

@@ -1,31 +1,21 @@
 //! Crops, depths, flavours, colour tags and viewing copies, as FFmpeg sees them.
 
 use std::fs;
-use std::process::Command;
 
 use serde_json::{Value, json};
 
 use crate::studio::*;
 
-fn tool(studio: &Studio, line: &str) -> Vec<u8> {
-    let mut words = line.split_whitespace();
-    let mut command = Command::new(words.next().unwrap());
-    let done = command.args(["-v", "error"]).args(words).current_dir(studio.path("")).output();
-    let done = done.expect("FFmpeg is installed");
-    assert!(done.status.success(), "{line}: {}", String::from_utf8_lossy(&done.stderr));
-    done.stdout
-}
-
 /// Some `entries` of one stream, such as `v` or `a`, in the order given.
 fn probed(studio: &Studio, file: &str, stream: &str, entries: &str) -> String {
     let line = format!("ffprobe -count_packets -select_streams {stream} -show_streams -of json {file}");
-    let report: Value = serde_json::from_slice(&tool(studio, &line)).unwrap();
+    let report: Value = serde_json::from_slice(&tool_bytes(studio, &line)).unwrap();
     let entry = |name: &str| report["streams"][0][name].to_string().replace('"', "");
     Vec::from_iter(entries.split(',').map(entry)).join(" ")
 }
 
 fn decoded(studio: &Studio, file: &str, filters: &str) -> Vec<u8> {
-    tool(studio, &format!("ffmpeg -i {file} -an -vf {filters} -f rawvideo -"))
+    tool_bytes(studio, &format!("ffmpeg -i {file} -an -vf {filters} -f rawvideo -"))
 }
 
 fn mean_error(a: &[u8], b: &[u8]) -> f64 {
@@ -37,7 +27,7 @@ fn mean_error(a: &[u8], b: &[u8]) -> f64 {
 fn video_studio(options: &str) -> Studio {
     let studio = Studio::empty();
     let inputs = "-f lavfi -i testsrc2=s=272x128:r=25,trim=end_frame=5,gblur -f lavfi -i sine=r=44100:d=0.2";
-    tool(&studio, &format!("ffmpeg {inputs} -c:v ffv1 -c:a pcm_s16le {options} scan.mkv"));
+    tool_bytes(&studio, &format!("ffmpeg {inputs} -c:v ffv1 -c:a pcm_s16le {options} scan.mkv"));
     studio
 }
 
@@ -134,7 +124,8 @@ fn an_mxf_video_has_the_rate_aspect_timecode_and_sound_and_warns_of_the_rest() {
         assert_eq!(picture, format!("DNXHR HQX {wanted} 4:3 4"));
         assert_eq!(probed(&studio, file, "a", "codec_name,sample_rate"), "pcm_s24le 48000");
         let tags =
-            String::from_utf8(tool(&studio, &format!("ffprobe -show_format -show_streams {file}"))).unwrap();
+            String::from_utf8(tool_bytes(&studio, &format!("ffprobe -show_format -show_streams {file}")))
+                .unwrap();
         assert!(tags.contains("timecode=01:00:00:01") && tags.contains("reel_name=R7"), "{tags}");
         assert!(["48 kHz", "the field order", "“title”"].iter().all(|it| warned.contains(it)), "{warned}");
         assert_eq!(warned.contains("not a standard rate"), rate == "18");
@@ -146,7 +137,7 @@ fn colour_tags_are_in_every_kind_of_video_and_rgb_is_converted_by_their_matrix()
     let studio = video_studio("-pix_fmt bgr0");
     let source = decoded(&studio, "scan.mkv", "format=rgb24");
     let filters = "scale=out_color_matrix=bt709:flags=bicubic+accurate_rnd,format=yuv420p";
-    tool(
+    tool_bytes(
         &studio,
         &format!("ffmpeg -i scan.mkv -an -vf {filters} -c:v libx264 -crf 16 -preset fast plain.mp4"),
     );
@@ -229,7 +220,7 @@ fn a_before_and_after_video_has_the_source_on_the_left() {
 #[test]
 fn a_video_that_was_stopped_is_resumed_only_with_the_same_options() {
     let studio = Studio::empty();
-    tool(
+    tool_bytes(
         &studio,
         "ffmpeg -f lavfi -i testsrc2=s=272x128:r=24000/1001,trim=end_frame=200 -pix_fmt gray scan%03d.png",
     );

@@ -4,6 +4,7 @@
 //! revision did, one export could mix the frames of two engines.
 
 use std::fs;
+use std::sync::LazyLock;
 
 use image::imageops::{crop_imm, rotate180};
 use image::{Rgb, RgbImage};
@@ -11,7 +12,8 @@ use image::{Rgb, RgbImage};
 use crate::studio::*;
 
 /// Lines of a case, the revisions of its stages, and a checksum.
-const FILED: &str = include_str!("../fixtures/golden.txt");
+static FILED: LazyLock<String> =
+    LazyLock::new(|| fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/golden.txt")).unwrap());
 
 /// A name, the stages that make the result, and a command without its output.
 type GoldenCase = (&'static str, &'static str, &'static str);

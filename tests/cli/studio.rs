@@ -144,12 +144,16 @@ impl Studio {
 
 /// Runs FFmpeg or ffprobe in the studio, and returns what it prints.
 pub fn tool(studio: &Studio, line: &str) -> String {
+    String::from_utf8(tool_bytes(studio, line)).unwrap()
+}
+
+pub fn tool_bytes(studio: &Studio, line: &str) -> Vec<u8> {
     let mut words = line.split_whitespace();
     let mut command = Command::new(words.next().unwrap());
     let done = command.args(["-v", "error"]).args(words).current_dir(studio.path("")).output();
     let done = done.expect("FFmpeg is installed");
     assert!(done.status.success(), "{line}: {}", String::from_utf8_lossy(&done.stderr));
-    String::from_utf8(done.stdout).unwrap()
+    done.stdout
 }
 
 /// The mean difference of two pictures, away from their edges.

@@ -2,6 +2,8 @@
 
 mod params;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 pub use params::{BadParameter, Energy, Mode, MotionTerm, TemporalTerm};
 pub use terms::{Terms, transport};

@@ -52,7 +52,7 @@ pub use marked::Marked;
 pub(crate) use masks::MaskSource;
 pub use proposing::{Proposed, Proposing, ProposingStep, proposals};
 pub use recipes::Recipes;
-pub use record::{read_record, unchecked_in_words};
+pub use record::{counted, read_record, unchecked_in_words};
 pub use scanning::{find_cadence, glance, usual_reading};
 pub use tracking::track;
 pub use verify::{Pairing, WholeRun};

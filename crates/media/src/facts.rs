@@ -173,7 +173,7 @@ impl fmt::Display for Aspect {
     }
 }
 
-fn fraction(text: &str) -> Option<(u32, u32)> {
+pub(crate) fn fraction(text: &str) -> Option<(u32, u32)> {
     let (above, below) = text.split_once(['/', ':'])?;
     Some((above.trim().parse().ok()?, below.trim().parse().ok()?))
 }

@@ -353,6 +353,12 @@ mod tests {
     use super::*;
 
     #[test]
+    fn linear_light_has_the_same_working_values_on_every_system() {
+        assert_eq!(ASINH_KNEE, libm::asinhf(KNEE));
+        assert_eq!(Transfer::Linear.working_from_unit(1.0), 1.0);
+    }
+
+    #[test]
     fn every_integer_sample_survives_the_trip_through_working_values() {
         for transfer in [Transfer::Display, Transfer::Linear] {
             let samples = Samples::U16 { values: (0..=u16::MAX).collect(), bits: 16 };

@@ -174,7 +174,7 @@ fn lose_missing(session: &mut Session) -> Command {
     };
     let text = format!(
         "Rebuilding {}, the first being {start}. They are listed under Repairs.",
-        wording::count(lost.len(), "frame")
+        wording::counted(lost.len(), "frame")
     );
     edit(&mut session.document.history, "rebuilding", |project| project.lost.extend(lost));
     Command::say(text)

@@ -100,7 +100,7 @@ fn ending(export: &Export, result: Result<ExportSummary, JobError>) -> Notice {
 }
 
 fn finished(export: &Export, summary: ExportSummary) -> Notice {
-    let frames = wording::count(summary.written, "frame");
+    let frames = wording::counted(summary.written, "frame");
     let mut text = match export.product {
         Product::Frames(_)
             if summary.totals.pixels_changed == 0
@@ -115,7 +115,7 @@ fn finished(export: &Export, summary: ExportSummary) -> Notice {
         Product::Motion => format!("Exported the motion of {frames} to {}.", export.output.display()),
     };
     if summary.kept > 0 {
-        text += &format!(" Kept {} from the earlier export.", wording::count(summary.kept, "frame"));
+        text += &format!(" Kept {} from the earlier export.", wording::counted(summary.kept, "frame"));
     }
     text.extend(summary.totals.whole_changes().map(|whole| format!(" {whole}.")));
     text.extend(summary.totals.doubts().map(|doubts| format!(" {doubts}")));

@@ -136,8 +136,8 @@ fn announce(rule: impl FnOnce() -> Result<Ruling, String> + Send + 'static, task
     tasks.post().spawn(move || match rule() {
         Ok(ruling) => {
             let text = match ruling.decision {
-                Decision::Accept => format!("Accepted {}.", wording::count(ruling.count(), "repair")),
-                Decision::Reject => format!("Rejected {}.", wording::count(ruling.count(), "proposal")),
+                Decision::Accept => format!("Accepted {}.", wording::counted(ruling.count(), "repair")),
+                Decision::Reject => format!("Rejected {}.", wording::counted(ruling.count(), "proposal")),
             };
             vec![EditCommand::Decide(ruling).into(), Command::say(text)]
         }

@@ -164,7 +164,7 @@ impl ExportForm {
             ui.colored_label(theme::FAULT, wording::without_flags(problem));
         }
         let verb = if session.export.is_some() { "Queue" } else { "Export" };
-        let start = format!("{verb} {}", wording::count(written.pace().during(&frames).len(), "frame"));
+        let start = format!("{verb} {}", wording::counted(written.pace().during(&frames).len(), "frame"));
         let export = export.filter(|_| obstacle.is_none());
         let accepted = buttons(ui, &start, export.is_some(), |ui| cancel(ui, commands)) || entered;
         commands.extend(export.filter(|_| accepted).map(|export| ExportCommand::Begin(export.into()).into()));
@@ -294,7 +294,7 @@ impl ExportForm {
         };
         format!(
             "Marked: {}. {pixels} A record of every change and a report are written too.",
-            wording::count(marked, "frame")
+            wording::counted(marked, "frame")
         )
     }
 }
@@ -314,7 +314,7 @@ fn doubts(ui: &mut Ui, session: &Session, frames: std::ops::Range<usize>) {
         if session.search.is_some() {
             ui.weak("Detection is running. The export waits for it, and repairs all that it finds.");
         } else if !sheet.unsolved.is_empty() {
-            let frames = wording::count(sheet.unsolved.len(), "marked frame");
+            let frames = wording::counted(sheet.unsolved.len(), "marked frame");
             ui.weak(format!(
                 "Not yet repaired in this reel: {frames}. The export will count the doubtful repairs there."
             ));

@@ -78,7 +78,7 @@ pub fn show(
 fn unsaved(ui: &mut Ui, next: &Next, session: &Session, commands: &mut Commands) {
     let waiting = session.export.as_ref().map_or(0, |exports| exports.queue().skip(1).count());
     let others = (waiting > 0)
-        .then(|| format!(" The queue, with {} more, is dropped.", wording::count(waiting, "export")));
+        .then(|| format!(" The queue, with {} more, is dropped.", wording::counted(waiting, "export")));
     let exporting = format!(
         "An export is running, and will stop. Exporting again with Resume does the rest of its frames or video.{}",
         others.unwrap_or_default()
@@ -111,7 +111,7 @@ fn recover(ui: &mut Ui, found: &Recovered, session: &Session, commands: &mut Com
     ui.heading("Recover unsaved work?");
     let lost = found.project.lost.iter().filter(|number| !session.project().lost.contains(*number)).count();
     let work = found.unsaved.into_iter().zip(["mark", "proposal", "verdict"]).chain([(lost, "lost frame")]);
-    let work = work.filter(|&(count, _)| count > 0).map(|(count, noun)| wording::count(count, noun));
+    let work = work.filter(|&(count, _)| count > 0).map(|(count, noun)| wording::counted(count, noun));
     let kept: Vec<_> = work.chain(["the settings".into()]).collect();
     ui.label(format!("Reelmend stopped before your work on {} was saved.", session.document.name()));
     ui.label(format!("This was kept: {}.", kept.join(", ")));

@@ -28,7 +28,7 @@ pub fn show(
     match (session.trial(), tried) {
         (Some(Err(why)), _) => ui.colored_label(theme::FAULT, why),
         (Some(Ok(_)), Some(spots)) => {
-            let spots = wording::count(spots, "spot");
+            let spots = wording::counted(spots, "spot");
             ui.colored_label(theme::PROPOSAL, format!("Preview: {spots} on this frame"))
         }
         _ if session.transport.is_resting() => ui.weak("Looking at this frame…"),

@@ -17,7 +17,7 @@ pub fn in_status_line(ui: &mut Ui, exports: &Exporting, commands: &mut Commands)
 
 /// Every export, for when the status line cannot show them all.
 pub fn queue(ui: &mut Ui, exports: &Exporting, commands: &mut Commands) {
-    ui.weak(format!("{} in the queue", wording::count(exports.queue().count(), "export")));
+    ui.weak(format!("{} in the queue", wording::counted(exports.queue().count(), "export")));
     for export in exports.queue() {
         let name = export.output.file_name().unwrap_or_default().to_string_lossy();
         ui.push_id(export.id, |ui| {

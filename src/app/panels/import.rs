@@ -111,7 +111,7 @@ fn options(ui: &mut Ui, masks: &mut ImportedMasks) {
 fn verdict(ui: &mut Ui, session: &Session, masks: &ImportedMasks) {
     match &session.imports.masks {
         Some(Ok(opened)) => {
-            let marked = wording::count(session.repairs.snapshot.marked(0..session.reel.len()), "frame");
+            let marked = wording::counted(session.repairs.snapshot.marked(0..session.reel.len()), "frame");
             let area = session
                 .pictures
                 .known_area(&session.repairs.snapshot, session.transport.playhead())

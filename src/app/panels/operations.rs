@@ -146,7 +146,7 @@ impl Controls<'_> {
             return None;
         }
         let listed = Vec::from_iter(frames.iter().take(20).map(u64::to_string)).join(", ");
-        ui.weak(wording::count(frames.len(), "frame")).on_hover_text(listed);
+        ui.weak(wording::counted(frames.len(), "frame")).on_hover_text(listed);
         Some(Value::Frames(frames))
     }
 }

@@ -31,7 +31,7 @@ pub fn show(
     };
     let (done, chosen) = ((0..list.len()).filter(is_done).count(), choice.chosen(list).count());
     ui.horizontal(|ui| {
-        ui.label(format!("{}, {done} done", wording::count(list.len(), "shot")));
+        ui.label(format!("{}, {done} done", wording::counted(list.len(), "shot")));
         widgets::from_right(ui, |ui| match chosen {
             0 | 1 => ui.weak("Ctrl or Shift chooses more"),
             _ => ui.weak(format!("{chosen} chosen")),
@@ -117,7 +117,7 @@ fn row(
                 });
             });
             ui.horizontal(|ui| {
-                ui.weak(format!("{first}–{last}")).on_hover_text(wording::count(frames.len(), "frame"));
+                ui.weak(format!("{first}–{last}")).on_hover_text(wording::counted(frames.len(), "frame"));
                 if shot.settings.is_some() || shot.operations.is_some() {
                     widgets::from_right(ui, |ui| ui.colored_label(theme::ACCENT, "Tuned"))
                         .on_hover_text("This shot has its own settings");

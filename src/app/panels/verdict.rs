@@ -32,7 +32,7 @@ fn basis(HeldVerdict { shot, verdict, .. }: &HeldVerdict, session: &Session) -> 
     let (first, last) = numbers(&session.reel, shot);
     let hidden =
         if verdict.has_damage { "Copies of the damage" } else { "With nothing marked, round specks" };
-    let places = wording::count(verdict.patches(), "place");
+    let places = wording::counted(verdict.patches(), "place");
     format!("{hidden} were hidden in {places} in frames {first} – {last}.")
 }
 

@@ -183,7 +183,7 @@ impl Queued {
             return format!("Exporting. {step}");
         }
         let left = time_left(began, progress).map(|time| format!(", {}", wording::time_left(time)));
-        let total = wording::count(progress.total, "frame");
+        let total = wording::counted(progress.total, "frame");
         format!("Exporting: {} of {total}{}", progress.done, left.unwrap_or_default())
     }
 }

@@ -183,7 +183,7 @@ impl DirtSearch {
 
         let (SearchTotals { frames, spots, errors }, stopped) = (totals?, progress.cancelled());
         let counts =
-            format!("{} in {}", wording::count(spots, "spot"), wording::pictures(frames, &self.reel));
+            format!("{} in {}", wording::counted(spots, "spot"), wording::pictures(frames, &self.reel));
         let text =
             if stopped { format!("Stopped, after finding {counts}.") } else { format!("Found {counts}.") };
         let failure = errors.first().map(|first| {

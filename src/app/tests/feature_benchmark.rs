@@ -27,12 +27,12 @@ pub fn megabytes(field: &str) -> f64 {
     line.and_then(|line| line.trim().trim_end_matches(" kB").parse().ok()).unwrap_or(f64::NAN) / 1000.0
 }
 
-/// Writes the reel, whose frames are all links to a few small files, and a project in format 1.
-fn draw(folder: &Path) {
-    let png = encode_png(&Frame::new(Size::new(16, 16), Layout::Grey, Samples::U8(vec![128; 256])));
+/// Writes `reel`, whose frames are all links to a few grey files.
+pub fn link_reel(folder: &Path, size: Size, frames: u64) {
+    let png = encode_png(&Frame::new(size, Layout::Grey, Samples::U8(vec![128; size.area()])));
     let name = |number: u64| folder.join(format!("reel/{number:06}.png"));
     fs::create_dir_all(folder.join("reel")).unwrap();
-    for number in 0..FRAMES {
+    for number in 0..frames {
         let first = number - number % 500;
         if number == first {
             fs::write(name(number), &png)
@@ -41,6 +41,11 @@ fn draw(folder: &Path) {
         }
         .unwrap();
     }
+}
+
+/// Writes the reel, and a project in format 1.
+fn draw(folder: &Path) {
+    link_reel(folder, Size::new(16, 16), FRAMES);
     let mut random = fastrand::Rng::with_seed(1);
     let mut text = String::from("(reelmend_project: 1, source: \"reel\", marks: [\n");
     for _ in 0..100_000 {

@@ -173,12 +173,6 @@ fn a_scrub_ends_where_it_is_released_however_fast() {
     let mut window = studio.window(Some("reel"));
     let strip = window.0.get_by_label("Timeline").rect();
     let [from, to, beyond] = [0.05, 0.6, 0.95].map(|share| strip.lerp_inside([share, 0.5]));
-    let button = |pos, pressed| Event::PointerButton {
-        pos,
-        button: PointerButton::Primary,
-        pressed,
-        modifiers: Modifiers::NONE,
-    };
     window.0.hover_at(from);
     window.0.event(button(from, true));
     window.0.step();

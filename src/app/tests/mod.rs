@@ -194,12 +194,6 @@ impl TestWindow {
     /// Drags through some points of the picture. All the movement falls between two passes.
     fn begin_drag(&mut self, points: &[Point]) {
         let places: Vec<_> = points.iter().map(|&point| self.on_screen(point)).collect();
-        let button = |pos, pressed| Event::PointerButton {
-            pos,
-            button: PointerButton::Primary,
-            pressed,
-            modifiers: Modifiers::NONE,
-        };
         self.0.hover_at(places[0]);
         self.0.event(button(places[0], true));
         self.0.step();
@@ -238,4 +232,9 @@ impl TestWindow {
 fn changed(a: &Frame, b: &Frame) -> Mask {
     let [a, b] = [a, b].map(|frame| frame.working(frame.size().rect()));
     Mask::from_fn(a.size(), |x, y| a[(x, y)] != b[(x, y)])
+}
+
+/// The primary button goes down or up.
+fn button(pos: Pos2, pressed: bool) -> Event {
+    Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE }
 }

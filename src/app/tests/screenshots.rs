@@ -1,4 +1,6 @@
-//! Remakes `screenshots/` from the demo reel: `cargo test --lib remake_screenshots -- --ignored`.
+//! Draws the README's screenshots from the demo reel. To remake them:
+//!
+//!     REELMEND_SCREENSHOTS=screenshots cargo test -p reelmend --lib screenshots -- --ignored
 
 use super::*;
 use crate::app::view::Overlay;
@@ -8,17 +10,19 @@ impl TestWindow {
         self.0.remove_cursor();
         self.0.run_steps(30);
         self.settle();
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("screenshots");
-        fs::create_dir_all(&folder).unwrap();
         let picture = image::DynamicImage::from(self.0.render().unwrap()).into_rgb8();
+        // The window is grey but for its accents, so this much colour is the demo's sunset, as the driver drew it.
+        let colourful = picture.pixels().filter(|pixel| pixel[0].abs_diff(pixel[2]) > 12).count();
+        assert!(colourful * 20 > picture.pixels().len(), "{name} shows no picture");
+        let Some(folder) = std::env::var_os("REELMEND_SCREENSHOTS").map(PathBuf::from) else { return };
         let file = std::io::BufWriter::new(fs::File::create(folder.join(format!("{name}.jpg"))).unwrap());
         picture.write_with_encoder(image::codecs::jpeg::JpegEncoder::new_with_quality(file, 92)).unwrap();
     }
 }
 
 #[test]
-#[ignore = "writes to screenshots/, and needs a graphics driver"]
-fn remake_screenshots() {
+#[ignore = "needs a graphics driver"]
+fn each_view_of_the_screenshots_shows_the_picture() {
     let home = tempfile::tempdir().unwrap();
     let builder = Harness::builder().with_size([1360.0, 820.0]).with_pixels_per_point(1.5).wgpu();
     let mut window = TestWindow::new(builder, home.path(), None);

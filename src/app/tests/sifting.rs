@@ -1,6 +1,6 @@
 //! Going through many repairs: filters, the grid, the level, the loop, and what was left.
 
-use super::feature_benchmark::megabytes;
+use super::feature_benchmark::{link_reel, megabytes};
 use super::reviewing::{DIRT, dirty_studio};
 use super::*;
 use crate::app::action::{Action, ReviewAction, VerdictScope};
@@ -10,7 +10,7 @@ use crate::app::view::{Overlay, Panel, ViewMode};
 use job::Job;
 use job::review::{Class, ReviewTab};
 use project::{Confidence, Decision, Findings, Locks, Patch, Project, ProjectFile};
-use raster::{Blob, FlawKind, Layout, Rect, Samples, Texel};
+use raster::{Blob, FlawKind, Rect, Texel};
 
 #[test]
 fn the_filter_decides_what_is_listed_and_what_is_accepted_at_once() {
@@ -145,18 +145,7 @@ fn the_preview_of_detection_shows_its_spots_though_marks_were_hidden() {
 /// Writes a project of 100,000 frames, each a link to one of a few files, with ten graded proposals.
 fn million_rows(folder: &Path) -> PathBuf {
     let (size, frames) = (Size::new(200, 16), 100_000);
-    let png = encode_png(&Frame::new(size, Layout::Grey, Samples::U8(vec![128; size.area()])));
-    let name = |number: u64| folder.join(format!("reel/{number:06}.png"));
-    fs::create_dir(folder.join("reel")).unwrap();
-    for number in 0..frames {
-        let first = number - number % 500;
-        if number == first {
-            fs::write(name(number), &png)
-        } else {
-            fs::hard_link(name(first), name(number))
-        }
-        .unwrap();
-    }
+    link_reel(folder, size, frames);
     let spots = |number: u64| {
         let place = move |at: usize| Rect::new(20 * at + number as usize % 9, number as usize % 7, 3 + at, 5);
         (0..10).map(move |at| Patch::new(&Blob::solid(place(at)), &FlawKind::DIRT))

@@ -30,7 +30,7 @@ pub(crate) use reading::Recorded;
 pub use reading::read_record;
 use serde_json::json;
 pub(crate) use totals::Totals;
-pub use totals::unchecked_in_words;
+pub use totals::{counted, unchecked_in_words};
 
 use super::{Job, JobError};
 use convert::Conversion;

@@ -55,7 +55,7 @@ fn shows(point: [f32; 2], size: Size) -> bool {
     inwards(point, size) == [0; 2]
 }
 
-fn corners(rect: Rect) -> [Pixel; 4] {
+pub(super) fn corners(rect: Rect) -> [Pixel; 4] {
     let (right, bottom) = (rect.right() - 1, rect.bottom() - 1);
     [(rect.x, rect.y), (right, rect.y), (rect.x, bottom), (right, bottom)]
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::*;
 
-const VICTIM: &str = "project::tests::kills::edit_and_save_until_killed";
+const VICTIM: &str = "tests::kills::edit_and_save_until_killed";
 
 /// The edit with this number. It changes both the document and the database.
 fn edit(project: &mut Project, number: u64) {

@@ -175,7 +175,7 @@ fn unsolved(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         }
         ui.colored_label(
             theme::STALE,
-            format!("{} not listed until solved", wording::count(unsolved, "frame")),
+            format!("{} not listed until solved", wording::counted(unsolved, "frame")),
         );
         if session.repairs.restoring.is_none() {
             widgets::from_right(ui, |ui| {

@@ -53,7 +53,8 @@ fn export(job: &Job, output: &Path, frames: std::ops::Range<usize>) -> ExportSum
 /// Exports a project into a new folder beside its reel, and returns the frames.
 fn frames_of(project: &Project, name: &str) -> Vec<Frame> {
     let output = project.source.with_file_name(name);
-    export(&Job::from_project(project).unwrap(), &output, 0..LENGTH);
+    let job = Job::from_project(project).unwrap();
+    export(&job, &output, 0..job.reel.len());
     read_all(&output)
 }
 
@@ -93,10 +94,20 @@ fn an_operation_sees_whole_shots_and_only_those_that_it_is_on_for() {
     let repaired = frames_of(&project, "repaired");
     project.operations = deflickering();
     let evened = frames_of(&project, "evened");
+    let unmarked = |source: &Path, name: &str| {
+        frames_of(&Project { operations: deflickering(), ..Project::new(source) }, name)
+    };
+    let together = unmarked(&project.source, "together");
     for shot in [0..CUT, CUT..LENGTH] {
-        let wanted = repaired[shot.clone()].iter().map(mean).sum::<f32>() / shot.len() as f32;
-        let means = Vec::from_iter(evened[shot].iter().map(mean));
-        assert!(means.iter().all(|mean| (mean - wanted).abs() <= 0.5), "{wanted}: {means:?}");
+        let level = |frames: &[Frame]| frames[shot.clone()].iter().map(mean).sum::<f32>() / shot.len() as f32;
+        assert!((level(&evened) - level(&repaired)).abs() <= 0.5 && evened[shot.clone()] != repaired[shot.clone()]);
+        // Each shot comes out as it would if it were the whole reel.
+        let alone = folder.path().join(format!("from-{}", shot.start));
+        fs::create_dir(&alone).unwrap();
+        for name in shot.clone().map(|index| format!("{index:03}.png")) {
+            fs::copy(project.source.join(&name), alone.join(&name)).unwrap();
+        }
+        assert!(unmarked(&alone, &format!("alone-{}", shot.start)) == together[shot]);
     }
     project.shots.edit((0, CUT as u64 - 1), |shot| shot.operations = Some(Operations::default()));
     let half = frames_of(&project, "half");
