@@ -12,8 +12,9 @@ use image::{Rgb, RgbImage};
 use crate::studio::*;
 
 /// Lines of a case, the revisions of its stages, and a checksum.
-static FILED: LazyLock<String> =
-    LazyLock::new(|| fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/golden.txt")).unwrap());
+static FILED: LazyLock<String> = LazyLock::new(|| {
+    fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/golden.txt")).unwrap()
+});
 
 /// A name, the stages that make the result, and a command without its output.
 type GoldenCase = (&'static str, &'static str, &'static str);

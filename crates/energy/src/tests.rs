@@ -20,11 +20,15 @@ fn the_slopes_of_each_temporal_term_are_twice_its_derivatives() {
         let energy = Energy { e3, ..ENERGY };
         for (brightness, gradient) in [(0.02, 0.3), (0.4, 0.05)] {
             let twice = |by_brightness: f32, by_gradient: f32| {
-                let at = |sign: f32| energy.e3(brightness + sign * by_brightness, gradient + sign * by_gradient);
+                let at =
+                    |sign: f32| energy.e3(brightness + sign * by_brightness, gradient + sign * by_gradient);
                 (at(1.0) - at(-1.0)) / STEP
             };
             let (first, second) = energy.e3_slopes(brightness, gradient);
-            assert!((first - twice(STEP, 0.0)).abs() < 0.01 && (second - twice(0.0, STEP)).abs() < 0.01, "{e3:?}");
+            assert!(
+                (first - twice(STEP, 0.0)).abs() < 0.01 && (second - twice(0.0, STEP)).abs() < 0.01,
+                "{e3:?}"
+            );
         }
     }
 }
@@ -32,7 +36,10 @@ fn the_slopes_of_each_temporal_term_are_twice_its_derivatives() {
 #[test]
 fn the_motion_terms_differ_in_what_shares_a_root() {
     let of = |e4| Energy { e4, epsilon: 0.0, ..ENERGY }.e4(9.0, 16.0, 144.0);
-    assert_eq!([MotionTerm::PerComponent, MotionTerm::Coupled, MotionTerm::SpatioTemporal].map(of), [7.0, 5.0, 13.0]);
+    assert_eq!(
+        [MotionTerm::PerComponent, MotionTerm::Coupled, MotionTerm::SpatioTemporal].map(of),
+        [7.0, 5.0, 13.0]
+    );
 }
 
 #[test]

@@ -37,6 +37,7 @@ impl ShotList {
         Self { starts: starts.range(..=reel.len()).copied().collect() }
     }
 
+    #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

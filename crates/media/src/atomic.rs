@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use tempfile::TempPath;
 
-use super::error::{AtPath, MediaError, Problem};
+use codec::error::{AtPath, MediaError, Problem};
 
 const SUFFIX: &str = ".reelmend-part";
 const RANDOM_LETTERS: usize = 8;

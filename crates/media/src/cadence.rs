@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::pace::Pace;
+use codec::pace::Pace;
 use raster::Field;
 
 /// The most fields that one frame of film may last.

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::codec::{self, Format};
 use super::finish::Finish;
 use super::reel::Reel;
-use super::shape::Depth;
 use super::video::VideoCodec;
+use codec::Format;
+use codec::shape::Depth;
 use raster::{Frame, Rect, Size};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

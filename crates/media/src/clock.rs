@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::facts::Rate;
-use super::time_word::{Counting, TimeWord};
-use super::timecode::Timecode;
+use codec::facts::Rate;
+use codec::time_word::{Counting, TimeWord};
+use codec::timecode::Timecode;
 
 /// The most headers that are read in search of jumps: enough for some hundreds of them.
 const MOST_READS: usize = 4096;

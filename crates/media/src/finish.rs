@@ -5,8 +5,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::codec;
-use super::shape::Depth;
+use codec::shape::Depth;
 use raster::{Blob, Frame, Rect, Samples, Size, Texel};
 
 /// How an export differs from the reel. The field names are those of the record's JSON.
@@ -121,15 +120,12 @@ impl Finish {
     }
 
     pub fn cropped<'a>(&self, frame: &'a Frame) -> Cow<'a, Frame> {
-        self.crop.map_or(Cow::Borrowed(frame), |crop| Cow::Owned(frame.cropped(crop)))
+        codec::finished(frame, self.crop, None)
     }
 
     /// A whole grey or RGB frame as its file is to hold it.
     pub(super) fn for_file<'a>(&self, frame: &'a Frame) -> Cow<'a, Frame> {
-        match (self.cropped(frame), self.depth) {
-            (frame, Some(bits)) => codec::at_depth(frame, bits),
-            (frame, None) => frame,
-        }
+        codec::finished(frame, self.crop, self.depth)
     }
 
     /// A whole frame cropped, and with what it was `before` if that is wanted. One that was missing is black.

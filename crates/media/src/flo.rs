@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::error::{AtPath, MediaError, Problem};
+use codec::error::{AtPath, MediaError, Problem};
 use raster::{MotionField, Size};
 
 const TAG: &[u8; 4] = b"PIEH";

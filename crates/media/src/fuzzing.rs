@@ -1,10 +1,10 @@
 //! What must hold for our own parsers on any input. `fuzz/` calls these.
 
-use crate::codec::{self, Format, Labels};
-use crate::facts::{Aspect, Rate};
-use crate::time_word::TimeWord;
 pub use crate::video::fuzzing::probe;
 use crate::{counters, flo, numbering};
+use codec::facts::{Aspect, Rate};
+use codec::time_word::TimeWord;
+use codec::{Format, Labels};
 use raster::{Frame, Samples, Size, Transfer};
 
 const LABELS: Labels = Labels {

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use super::atomic::folder_of;
-use super::codec::Codec;
 use super::counters;
-use super::error::{AtPath, MediaError, Problem};
 use super::numbering::{self, Numbered, Pattern};
-use super::shape::check_length;
+use codec::Codec;
+use codec::error::{AtPath, MediaError, Problem};
+use codec::shape::check_length;
 
 /// The files of one sequence, in number order, no two with the same number.
 #[derive(Debug)]

@@ -4,12 +4,12 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::codec::{self, Codec};
-use super::error::{AtPath, MediaError, Problem};
 use super::listing::{FileListing, is_same_file};
 use super::matte::{self, MaskChannel, MaskOptions, MatteOrigin};
 use super::reel::Reel;
-use super::window::DisplayWindow;
+use codec::Codec;
+use codec::error::{AtPath, MediaError, Problem};
+use codec::window::DisplayWindow;
 use raster::{Mask, Size};
 
 /// Masks that cover more than this share of every frame are taken to be inverted.

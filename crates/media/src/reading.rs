@@ -6,9 +6,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::cadence::{Cadence, Pick, Unmixing};
-use super::error::{MediaError, Problem};
-use super::pace::Pace;
 use super::reel::Reel;
+use codec::error::{MediaError, Problem};
+use codec::pace::Pace;
 use raster::{Field, Frame, Grid, Rect};
 
 /// What the frames that are worked on are. The *stored* frames are those of the files.

@@ -5,21 +5,21 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::codec::{self, Codec, Format, Labels};
-use super::error::{AtPath, MediaError, Problem};
-use super::facts::{Aspect, Facts, Rate};
 use super::finish::Finish;
 use super::listing::is_same_file;
 use super::numbering::{self, Numbered};
-use super::pace::Pace;
 use super::reading::Reading;
 use super::remade::Remade;
 use super::sequence::{Renamed, Sequence};
-use super::shape::{Depth, FrameFormat, layout_name};
-use super::time_word::Counting;
-use super::timecode::Timecode;
 use super::video::Video;
-use super::window::DisplayWindow;
+use codec::error::{AtPath, MediaError, Problem};
+use codec::facts::{Aspect, Facts, Rate};
+use codec::pace::Pace;
+use codec::shape::{Depth, FrameFormat, layout_name};
+use codec::time_word::Counting;
+use codec::timecode::Timecode;
+use codec::window::DisplayWindow;
+use codec::{Codec, Format, Labels};
 use raster::{Frame, Layout, Mask, Size, Transfer};
 
 /// An open reel. Clones share it, and any thread may read from it.
@@ -113,6 +113,7 @@ impl Reel {
     }
 
     /// The number of frames, which is at least 1.
+    #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
     pub fn len(&self) -> usize {
         self.pace().during(&(0..self.reading.count(self.stored_len()))).end
     }

@@ -3,11 +3,11 @@
 
 use std::ops::Range;
 
-use super::facts::{Aspect, Rate};
-use super::pace::Pace;
 use super::reading::Reading;
 use super::reel::Reel;
-use super::shape::{check_length, checked_size};
+use codec::facts::{Aspect, Rate};
+use codec::pace::Pace;
+use codec::shape::{check_length, checked_size};
 use raster::Size;
 
 #[derive(Clone, Copy, Debug)]

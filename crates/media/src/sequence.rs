@@ -5,15 +5,15 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use super::clock::Clock;
-use super::codec::{self, Codec, Format, Header, Labels};
-use super::error::{AtPath, MediaError, Problem};
-use super::facts::{Facts, Rate};
 use super::finish::Finish;
 use super::listing::FileListing;
 use super::numbering;
-use super::time_word::{Counting, TimeWord};
-use super::timecode::Timecode;
-use super::window::DisplayWindow;
+use codec::error::{AtPath, MediaError, Problem};
+use codec::facts::{Facts, Rate};
+use codec::time_word::{Counting, TimeWord};
+use codec::timecode::Timecode;
+use codec::window::DisplayWindow;
+use codec::{Codec, Format, Header, Labels};
 use raster::Frame;
 
 #[derive(Debug)]
@@ -146,7 +146,8 @@ impl Sequence {
         finish: Finish,
     ) -> Result<Vec<u8>, MediaError> {
         self.modelled(index, |file, model| {
-            let mut file = codec::encode_finished(file, frame, format, renamed.labels, finish)?;
+            let mut file =
+                codec::encode_finished(file, frame, format, renamed.labels, finish.crop, finish.depth)?;
             if format == Format::Dpx {
                 let name = renamed.name.as_os_str().as_encoded_bytes();
                 codec::rename_dpx(&mut file, name, renamed.place as i64 - self.places[model] as i64);
@@ -197,7 +198,7 @@ impl Sequence {
         if is_own && !is_converted && says_so_already && codec::decode(&file)?.samples() == frame.samples() {
             return Ok(file);
         }
-        let mut file = codec::encode_finished(file, frame, format, labels, finish)?;
+        let mut file = codec::encode_finished(file, frame, format, labels, finish.crop, finish.depth)?;
         if !is_own && format == Format::Dpx {
             let name = self.listing.files[index].name.as_encoded_bytes();
             codec::rename_dpx(&mut file, name, self.places[index] as i64 - self.places[model] as i64);

@@ -72,6 +72,7 @@ pub struct ShotFrames<'a> {
 }
 
 impl ShotFrames<'_> {
+    #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
     pub fn len(&self) -> usize {
         self.numbers.len()
     }

@@ -81,7 +81,7 @@ pub enum Transfer {
 /// 0 and 1, so that the same parameters serve, and defined for every value outside.
 /// `libm` gives the same bits on every system, which the system's own library does not.
 const KNEE: f32 = 30.0;
-const ASINH_KNEE: f32 = 4.094_622_3;
+const ASINH_KNEE: f32 = 4.094_622;
 
 impl Transfer {
     #[inline]

@@ -1,38 +1,26 @@
 //! Files as people and scanners really make them. FFmpeg is the independent reader and writer.
 
 mod counters;
-mod dpx;
 mod facts;
 mod finishes;
+mod formats;
 mod masks;
-mod pictures;
 mod reels;
-mod tiffs;
+#[path = "../../../codec/src/tests/support.rs"]
+mod support;
 mod timecodes;
 mod video;
 mod windows;
 
-use std::fmt::Debug;
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::Path;
 
 use tempfile::TempDir;
 
-use super::codec::Labels;
 use super::*;
+use codec::Labels;
 use raster::{Frame, Layout, Mask, Samples, Size, Texel};
-
-const SIZE: Size = Size::new(13, 7);
-
-fn folder() -> TempDir {
-    tempfile::tempdir().unwrap()
-}
-
-fn put(folder: &Path, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
-    fs::write(folder.join(name), bytes).unwrap();
-    folder.join(name)
-}
+use support::*;
 
 fn names_in(folder: &Path) -> Vec<String> {
     let mut names: Vec<_> = fs::read_dir(folder)
@@ -43,19 +31,6 @@ fn names_in(folder: &Path) -> Vec<String> {
     names
 }
 
-fn noise(size: Size, layout: Layout, depth: Depth, seed: u64) -> Frame {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let each = 0..size.area() * layout.channels();
-    let samples = match depth {
-        Depth::Bits(8) => Samples::U8(each.map(|_| random.u8(..)).collect()),
-        Depth::Bits(bits) => {
-            Samples::U16 { values: each.map(|_| random.u16(..) >> (16 - bits)).collect(), bits }
-        }
-        Depth::Half | Depth::Float => Samples::F32(each.map(|_| 9.0 * random.f32() - 1.0).collect()),
-    };
-    Frame::new(size, layout, samples)
-}
-
 /// A folder of small PNG frames, in which the `n`th name holds `grey(n)`.
 fn reel_folder(names: &[&str]) -> TempDir {
     let folder = folder();
@@ -63,10 +38,6 @@ fn reel_folder(names: &[&str]) -> TempDir {
         put(folder.path(), name, encode_png(&grey(index)));
     }
     folder
-}
-
-fn grey(seed: usize) -> Frame {
-    noise(SIZE, Layout::Grey, Depth::Bits(8), seed as u64)
 }
 
 /// A folder with a DPX frame for each number, which has these fields of four bytes.
@@ -99,11 +70,6 @@ fn timecodes(reel: &Reel) -> Vec<String> {
     (0..reel.len()).map(|index| reel.timecode(index).unwrap().to_string()).collect()
 }
 
-/// A blotch whose edges cut through chroma blocks.
-fn blotch(size: Size) -> Mask {
-    Mask::from_fn(size, |x, y| (3..9).contains(&x) && (1..5).contains(&y))
-}
-
 /// A frame of the reel with its blotch painted over, as a job would leave it.
 fn repaired(reel: &Reel, index: usize) -> Frame {
     let (source, mask) = (reel.read(index).unwrap(), blotch(reel.size()));
@@ -114,25 +80,4 @@ fn repaired(reel: &Reel, index: usize) -> Frame {
     reel.settle(&source, &mut frame, Some(&mask));
     assert!(frame != source);
     frame
-}
-
-#[track_caller]
-fn assert_says<T: Debug>(outcome: Result<T, impl ToString + Debug>, words: &[&str]) {
-    let message = outcome.unwrap_err().to_string();
-    assert!(words.iter().all(|word| message.contains(word)), "{message:?} lacks one of {words:?}");
-}
-
-fn contains(bytes: &[u8], part: &[u8]) -> bool {
-    bytes.windows(part.len()).any(|window| window == part)
-}
-
-/// Runs `ffmpeg` or `ffprobe` in `folder`, and gives what it printed.
-#[track_caller]
-fn run(folder: &Path, command: &str) -> Vec<u8> {
-    let mut words = command.split_whitespace();
-    let mut program = Command::new(words.next().unwrap());
-    let output =
-        program.args(["-v", "error"]).args(words).current_dir(folder).output().expect("FFmpeg is installed");
-    assert!(output.status.success(), "{command}: {}", String::from_utf8_lossy(&output.stderr));
-    output.stdout
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::*;
 use crate::clock::Clock;
-use crate::time_word::{Counting, TimeWord};
+use codec::time_word::{Counting, TimeWord};
 
 /// Frames with these numbers and timecode words. A rate of 0 is none.
 fn timed(rate: f32, frames: &[(u64, u32)]) -> (TempDir, Reel) {

@@ -5,7 +5,7 @@ use super::extras::Sound;
 use super::probe::Probe;
 use super::tool::Call;
 use crate::reel::Reel;
-use crate::shape::Depth;
+use codec::shape::Depth;
 use raster::Transfer;
 
 /// The tags that FFmpeg writes to both QuickTime and MP4.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::probe::Probe;
 use super::run::DecoderRun;
-use crate::error::Problem;
+use codec::error::Problem;
 
 /// The memory for recent frames.
 const RECENT_BYTES: usize = 96 << 20;

@@ -14,11 +14,11 @@ use super::probe::Probe;
 use super::tool::Call;
 use crate::atomic::{Existing, Staged};
 use crate::carrier::Carrier;
-use crate::error::{AtPath, MediaError, Problem};
-use crate::facts::{Aspect, Rate};
 use crate::finish::Finish;
 use crate::reel::Reel;
-use crate::shape::Depth;
+use codec::error::{AtPath, MediaError, Problem};
+use codec::facts::{Aspect, Rate};
+use codec::shape::Depth;
 use raster::{Frame, Size};
 
 /// Some frames of a reel as a video, with its rate, tags, timecode and sound. The picture is encoded

@@ -6,10 +6,10 @@ use super::colour::Colour;
 use super::extras::Extras;
 use super::json::{fraction, list, tag, text};
 use super::pixels::PixelFormat;
-use crate::error::Problem;
-use crate::facts::{Aspect, Rate};
-use crate::shape::{check_length, checked_size};
-use crate::timecode::Timecode;
+use codec::error::Problem;
+use codec::facts::{Aspect, Rate};
+use codec::shape::{check_length, checked_size};
+use codec::timecode::Timecode;
 use raster::{Layout, Size};
 
 #[derive(Debug)]

@@ -3,10 +3,10 @@
 use super::colour::Colour;
 use super::encoding::VideoCodec;
 use super::pixels::PixelFormat;
-use crate::facts::Rate;
 use crate::finish::{Dnxhr, Finish, Named, ProRes};
 use crate::reel::Reel;
-use crate::shape::Depth;
+use codec::facts::Rate;
+use codec::shape::Depth;
 use raster::{Layout, Size, Transfer};
 
 /// FFmpeg's encoder takes no less.

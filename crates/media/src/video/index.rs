@@ -1,8 +1,8 @@
 //! When each frame of a video is shown, and where decoding can begin.
 
-use crate::error::Problem;
-use crate::facts::Rate;
-use crate::shape::check_length;
+use codec::error::Problem;
+use codec::facts::Rate;
+use codec::shape::check_length;
 
 /// The stored form of one frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -10,7 +10,7 @@ use super::delivery::Delivery;
 use super::probe::Probe;
 use super::tool::Call;
 use crate::atomic::{Existing, Staged};
-use crate::error::{AtPath, MediaError, Problem};
+use codec::error::{AtPath, MediaError, Problem};
 
 const LIST: &str = "pieces.txt";
 

@@ -12,7 +12,7 @@ pub(super) fn list(value: &Value) -> impl Iterator<Item = &Value> {
 
 /// Two positive numbers, written as `16:15` or `1/25`.
 pub(super) fn fraction(value: &Value) -> Option<(u32, u32)> {
-    crate::facts::fraction(text(value)).filter(|&(above, below)| above > 0 && below > 0)
+    codec::facts::fraction(text(value)).filter(|&(above, below)| above > 0 && below > 0)
 }
 
 /// A tag of a stream or of the file. Matroska spells the names in capitals.

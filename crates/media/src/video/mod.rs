@@ -37,10 +37,10 @@ use probe::Probe;
 pub(super) use probe::both_indices;
 pub use writer::SegmentWriter;
 
-use super::error::Problem;
-use super::facts::{Aspect, Rate};
-use super::shape::{Depth, FrameFormat};
-use super::timecode::Timecode;
+use codec::error::Problem;
+use codec::facts::{Aspect, Rate};
+use codec::shape::{Depth, FrameFormat};
+use codec::timecode::Timecode;
 use raster::{Frame, Layout, Mask, Size, Transfer};
 
 /// How many places in a video are kept ready: enough for a viewer, a timeline and a worker.

@@ -8,9 +8,9 @@ use super::description::Description;
 use super::head::StreamHead;
 use super::index::{Index, Packet};
 use super::tool::{Call, FfmpegInput};
-use crate::error::Problem;
-use crate::facts::Rate;
-use crate::shape::MAX_FRAMES;
+use codec::error::Problem;
+use codec::facts::Rate;
+use codec::shape::MAX_FRAMES;
 
 /// No codec stores a frame more than this many packets after a key frame that it is shown before.
 const REORDERING: usize = 32;

@@ -13,7 +13,7 @@ use super::description::Description;
 use super::notice::{Decoded, DecoderNotice, Listener};
 use super::probe::Probe;
 use super::tool::{Call, Process};
-use crate::error::Problem;
+use codec::error::Problem;
 
 /// How long after a frame's first byte the log may tell of it.
 const PATIENCE: Duration = Duration::from_secs(30);

@@ -9,7 +9,7 @@ use std::thread::{self, JoinHandle};
 
 use parking_lot::Mutex;
 
-use crate::error::Problem;
+use codec::error::Problem;
 
 /// A file for FFmpeg to read.
 #[derive(Clone, Debug)]

@@ -7,9 +7,9 @@ use std::path::Path;
 use super::delivery::Delivery;
 use super::tool::Process;
 use crate::atomic::{Existing, Staged};
-use crate::codec::{self, Format};
-use crate::error::{AtPath, MediaError, Problem};
-use crate::shape::Depth;
+use codec::Format;
+use codec::error::{AtPath, MediaError, Problem};
+use codec::shape::Depth;
 use raster::{Frame, Samples, Transfer};
 
 /// A segment that is being written. Dropping it unfinished leaves nothing behind. Its failures name

@@ -100,7 +100,10 @@ fn an_operation_sees_whole_shots_and_only_those_that_it_is_on_for() {
     let together = unmarked(&project.source, "together");
     for shot in [0..CUT, CUT..LENGTH] {
         let level = |frames: &[Frame]| frames[shot.clone()].iter().map(mean).sum::<f32>() / shot.len() as f32;
-        assert!((level(&evened) - level(&repaired)).abs() <= 0.5 && evened[shot.clone()] != repaired[shot.clone()]);
+        assert!(
+            (level(&evened) - level(&repaired)).abs() <= 0.5
+                && evened[shot.clone()] != repaired[shot.clone()]
+        );
         // Each shot comes out as it would if it were the whole reel.
         let alone = folder.path().join(format!("from-{}", shot.start));
         fs::create_dir(&alone).unwrap();

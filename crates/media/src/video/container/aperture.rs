@@ -1,6 +1,6 @@
 //! The part of a stored frame that is meant to be shown.
 
-use crate::facts::Aspect;
+use codec::facts::Aspect;
 use raster::Size;
 
 #[derive(Clone, Copy, Debug)]

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::aperture::{Aperture, Framing};
 use super::ebml::{self, EbmlElement, Id, child, children, encode, unsigned};
 use super::{BytePatch, ReadSeek, number};
-use crate::facts::Aspect;
-use crate::shape::MAX_FRAMES;
 use crate::video::index::Packet;
+use codec::facts::Aspect;
+use codec::shape::MAX_FRAMES;
 use raster::Size;
 
 const SEGMENT: Id = 0x1853_8067;

@@ -17,8 +17,8 @@ pub(super) use aperture::{Aperture, Framing};
 pub(super) use matroska::ROOM_FOR_APERTURE;
 
 use super::index::Packet;
-use crate::facts::Aspect;
-use crate::pace::lowest_terms;
+use codec::facts::Aspect;
+use codec::pace::lowest_terms;
 use raster::Size;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::aperture::Aperture;
 use super::{BytePatch, ReadSeek, number};
-use crate::shape::MAX_FRAMES;
 use crate::video::index::Packet;
+use codec::shape::MAX_FRAMES;
 
 /// The bytes of an atom's length and name.
 const HEADER: usize = 8;
