@@ -40,10 +40,10 @@ const OPERATIONS: [GoldenCase; 11] = [
     ("stabilise-locked", "stabilise", "restore worn --stabilise --stabilise-lock --stabilise-edges crop"),
     ("deflicker", "deflicker", "restore worn --deflicker"),
     ("deflicker-log", "deflicker", "restore worn --deflicker --coding log"),
-    ("deflicker-linear", "deflicker", "restore worn --deflicker --coding linear"),
+    ("deflicker-linear", "linear,deflicker", "restore worn --deflicker --coding linear"),
     ("degrain", "degrain", "restore worn --degrain 0.8"),
     ("unfade", "unfade", "restore faded --unfade"),
-    ("unfade-log", "unfade", "restore faded --unfade --coding log"),
+    ("unfade-log", "unfade", "restore faded --unfade --coding log --unfade-grey 102,160,60"),
     (
         "every-operation",
         "stabilise,deflicker,degrain,unfade",
@@ -136,6 +136,7 @@ fn transfers() -> Studio {
 
 fn revision(stage: &str) -> u32 {
     match stage {
+        "linear" => raster::Transfer::LINEAR_REVISION,
         "solve" => solve::REVISION,
         "detect" => detect::REVISION,
         "convert" => convert::REVISION,

@@ -84,6 +84,9 @@ const KNEE: f32 = 30.0;
 const ASINH_KNEE: f32 = 4.094_622;
 
 impl Transfer {
+    /// Rises whenever linear light is given other working values.
+    pub const LINEAR_REVISION: u32 = 2;
+
     #[inline]
     fn working_from_unit(self, unit: f32) -> f32 {
         match self {

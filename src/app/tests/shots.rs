@@ -112,19 +112,18 @@ fn settings_go_to_this_shot_the_chosen_shots_or_the_reel() {
 fn a_line_in_the_list_gives_an_operation_its_switch_and_its_preview() {
     let studio = with_three_shots();
     let mut window = studio.window(Some("reel"));
+    window.chord(Modifiers::COMMAND, Key::ArrowRight);
     window.drag(&[(10.0, 10.0), (14.0, 12.0)]);
     window.click("This shot");
     window.click("Whole frames");
-    window.click("Level");
+    window.click("Deflicker");
     let job = Job::from_project(window.session().project()).unwrap();
-    let export = Export { frames: 0..5, ..Export::new(&job, studio.path("out"), Product::Frames(None)) };
+    let export = Export { frames: 2..7, ..Export::new(&job, studio.path("out"), Product::Frames(None)) };
     export.run(&job, &false.into(), &|_| ()).unwrap();
-    for (index, changes) in [(0, true), (2, true), (4, false)] {
+    for (index, changes) in [(2, false), (4, true), (6, true)] {
         let shown = window.frame(Subject::Restored, index);
-        assert!(
-            *shown == studio.frame("out", index) && (*shown != studio.frame("reel", index)) == changes,
-            "{index}"
-        );
+        assert!(*shown == studio.frame("out", index), "{index}");
+        assert_eq!(*shown != studio.frame("reel", index), changes, "{index}");
     }
 }
 

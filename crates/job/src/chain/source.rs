@@ -6,7 +6,7 @@ use super::motion_file;
 use crate::record::Checksum;
 use crate::{Job, JobError};
 use media::{MediaError, Reel};
-use raster::{Direction, Frame};
+use raster::{Direction, Frame, Transfer};
 use store::{Cacheable, Key};
 
 /// What the keys of source frames, and so all keys, are made from.
@@ -36,7 +36,11 @@ pub(crate) struct SourceStage<'a>(pub &'a Job);
 impl SourceStage<'_> {
     pub(crate) fn key(self, index: usize) -> Result<Key, JobError> {
         match self.0.naming {
-            Naming::ByContent => Ok(Key::of((*self.checksum(index)?, self.0.reel.transfer()))),
+            Naming::ByContent => {
+                let transfer = self.0.reel.transfer();
+                let key = Key::of((*self.checksum(index)?, transfer));
+                Ok(if transfer == Transfer::Linear { Key::of((key, Transfer::LINEAR_REVISION)) } else { key })
+            }
             Naming::ByPlace => Ok(self.place(index)),
         }
     }
