@@ -34,7 +34,7 @@ impl Compare {
     pub fn run(self) -> Result<(), Failure> {
         let pairing = self.pair.open(&self.a, &self.b)?;
         let meter = ProgressMeter::new("Comparing", pairing.numbers().len());
-        let each = pairing.compare(&|| meter.advance())?;
+        let each = pairing.compare(super::signals::interrupted(), &|| meter.advance())?;
         drop(meter);
 
         let total: Comparison = each.iter().copied().sum();

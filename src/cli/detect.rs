@@ -141,12 +141,14 @@ impl DetectionArgs {
         Ok((method, options))
     }
 
-    /// Makes detection the job's source of masks.
-    pub fn attach(&self, job: &mut Job, grow: Option<u16>) -> Result<(), Failure> {
+    /// The same, starting from a job's own options.
+    pub fn choices_for(
+        &self,
+        job: &Job,
+        grow: Option<u16>,
+    ) -> Result<(DetectionMethod, DetectionOptions), Failure> {
         let usual = job.masks.as_ref().map_or_else(DetectionOptions::default, |project| project.detection());
-        let (method, options) = self.choices(usual, grow, job)?;
-        job.detect_masks(method, options);
-        Ok(())
+        self.choices(usual, grow, job)
     }
 }
 
@@ -168,7 +170,8 @@ impl Detect {
     }
 
     fn write_masks(&self, mut job: Job) -> Result<(), Failure> {
-        self.detection.attach(&mut job, self.grow)?;
+        let (method, options) = self.detection.choices_for(&job, self.grow)?;
+        job.detect_masks(method, options);
         let export = self.output.export(&job, Product::Masks)?;
         let ExportSummary { written: frames, unreadable, .. } = run_export(&export, &job, "Finding damage")?;
         let output = export.output.to_string_lossy();

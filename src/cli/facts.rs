@@ -86,7 +86,8 @@ impl RelabelArgs {
     }
 
     pub fn applied(&self, job: Job) -> Result<Job, Failure> {
-        let job = job.with_facts(self.facts());
+        let progressive = self.scanning.says_progressive() && job.reel.tagged_field().is_some();
+        let job = job.with_facts(Facts { progressive, ..self.facts() });
         let (size, name) = (job.reel.as_stored().size(), job.reel.location().display());
         let area = match self.area {
             None => job.area,
@@ -108,6 +109,12 @@ impl RelabelArgs {
             CodingChoice::Log => Transfer::Log,
             CodingChoice::Linear => Transfer::Linear,
         });
-        Facts { rate: self.rate, coding, aspect: self.pixel_aspect, timecode: self.timecode }
+        Facts {
+            rate: self.rate,
+            coding,
+            aspect: self.pixel_aspect,
+            timecode: self.timecode,
+            progressive: false,
+        }
     }
 }

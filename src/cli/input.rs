@@ -17,13 +17,10 @@ use media::{MaskChannel, MaskOptions, Reel};
 /// Where the damage is.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Damage")]
-#[command(
-    mut_arg("mask_from", implied("auto")),
-    mut_arg("scratches", implied("true")),
-    mut_arg("area", implied("auto"))
-)]
+#[command(mut_arg("mask_from", implied("auto")), mut_arg("scratches", implied("true")))]
 pub struct MaskArgs {
-    /// The usual chain: short for --mask-from auto --scratches --area auto --stabilise --deflicker
+    /// The usual chain: short for --mask-from auto --scratches --area auto --stabilise --deflicker. A project
+    /// keeps all that it has settled
     #[arg(long, conflicts_with_all = ["mask", "mask_from"])]
     auto: bool,
     /// A folder of images matched to frames by number, one image for every frame, or a video; white is damage
@@ -89,6 +86,11 @@ impl Loss {
 }
 
 impl MaskArgs {
+    /// Whether the usual chain was asked for.
+    pub fn is_auto(&self) -> bool {
+        self.auto
+    }
+
     /// Whether `--rebuild` was given.
     pub fn rebuilds(&self) -> bool {
         !self.rebuild.is_empty()
@@ -116,13 +118,14 @@ impl MaskArgs {
         }
         let mut job = self.labels.open(input)?;
         if self.auto {
-            let Ok(()) = job.recipes.operations.change_all(|operations| {
-                operations.add_usual();
-                Ok::<_, std::convert::Infallible>(())
-            });
+            // A shot that has operations of its own keeps them.
+            job.recipes.operations.reel.add_usual();
+            if job.area.is_none() {
+                job.area = Some(job::find_area(&job.reel, super::signals::interrupted(), &|_| ())?);
+            }
         }
         let has_masks = self.mask.is_some() || self.mask_from.is_some();
-        if has_masks && job.masks.is_some() {
+        if has_masks && !self.auto && job.masks.is_some() {
             warn("these masks take the place of the project's masks and marks; its protection still holds");
         } else if !has_masks && (self.invert_mask || self.grow.is_some()) {
             warn("--invert-mask and --grow act only with --mask or --mask-from");
@@ -152,7 +155,8 @@ impl MaskArgs {
             advise(&job.reel);
         }
         if is_auto {
-            self.detection.attach(&mut job, self.grow)?;
+            let (method, options) = self.detection.choices_for(&job, self.grow)?;
+            if self.auto { job.add_detection(method, options) } else { job.detect_masks(method, options) }
         }
         for loss in &self.rebuild {
             if let Loss::Frames(numbers) = loss {

@@ -13,6 +13,7 @@ use raster::Rect;
 const LONGEST_RANGE: u64 = 10_000;
 
 /// For each operation that was named, the values that were given for its parameters.
+#[derive(Clone)]
 pub struct Switches(Vec<(&'static OperationInfo, Vec<Option<Value>>)>);
 
 fn option_names(about: &OperationInfo) -> impl Iterator<Item = String> {
@@ -117,28 +118,48 @@ impl FromArgMatches for Switches {
 }
 
 impl Switches {
-    /// Refuses a place or a frame that the reel lacks, which an operation would pass over in silence.
-    pub fn check(&self, job: &Job) -> Result<(), Failure> {
+    pub fn any(&self) -> bool {
+        !self.0.is_empty()
+    }
+
+    /// The same with places and frames as the job's operations count them, which may be by fields. One that the reel
+    /// or its picture area lacks is refused, since an operation would pass over it in silence.
+    pub fn placed(mut self, job: &Job) -> Result<Self, Failure> {
         let (reel, size) = (&job.reel, job.reel.as_stored().size());
         let (first, last) = (reel.known_number(0), reel.known_number(reel.len() - 1));
-        let is_frame = |number: &u64| (first..=last).contains(number);
-        for (name, value) in self.0.iter().flat_map(|(about, given)| option_names(about).zip(given)) {
-            let is_inside = match value {
-                Some(Value::Region(region)) => region.fits(size),
+        let meant = |number: u64| reel.meant_by(&(number..=number));
+        let is_frame = |number: &u64| reel.index_of(*meant(*number).start()).is_some();
+        let area = job.stored_area().unwrap_or(size.rect());
+        for (name, value) in self.0.iter_mut().flat_map(|(about, given)| option_names(about).zip(given)) {
+            let (is_inside, is_in_area) = match &*value {
+                Some(Value::Region(region)) => (region.fits(size), region.meets(area)),
                 Some(Value::Point(PickedPoint { frame, x, y })) => {
-                    is_frame(frame) && size.rect().contains(*x, *y)
+                    (is_frame(frame) && size.rect().contains(*x, *y), area.contains(*x, *y))
                 }
-                Some(Value::Frames(numbers)) => numbers.iter().all(is_frame),
-                _ => true,
+                Some(Value::Frames(numbers)) => (numbers.iter().all(|it| (first..=last).contains(it)), true),
+                _ => continue,
             };
+            let source = reel.location().display();
             if !is_inside {
-                let reel = reel.location().display();
                 return Err(Failure::Usage(format!(
-                    "--{name} lies outside {reel}, whose frames {first}–{last} are {size}"
+                    "--{name} lies outside {source}, whose frames {first}–{last} are {size}"
+                )));
+            } else if !is_in_area {
+                return Err(Failure::Usage(format!(
+                    "--{name} lies outside the picture area of {source}, which is {area}"
                 )));
             }
+            match value {
+                Some(Value::Region(region)) => *region = reel.of_stored(*region),
+                Some(Value::Point(point)) => {
+                    let y = reel.of_stored(Rect::new(point.x, point.y, 1, 1)).y;
+                    *point = PickedPoint { frame: *meant(point.frame).start(), y, ..*point };
+                }
+                Some(Value::Frames(numbers)) => *numbers = numbers.iter().flat_map(|&it| meant(it)).collect(),
+                _ => {}
+            }
         }
-        Ok(())
+        Ok(self)
     }
 
     /// Switches the operations on for every shot. A value that was not given stays as the shot has it.

@@ -9,7 +9,7 @@ use super::input::{FrameSelection, MaskArgs};
 use super::reading::Unsaid;
 use super::{Failure, warn};
 use job::{Job, Pairing, read_record};
-use media::{Reel, folder_of};
+use media::{Reading, Reel, folder_of};
 
 /// Which frames are paired, and what is damaged in them.
 #[derive(Args)]
@@ -36,9 +36,9 @@ impl PairArgs {
             .inspect_err(|error| warn(format_args!("going on without {error}")))
             .ok()
             .flatten();
-        let unsaid = match &record {
-            Some(record) if record.conversion.deinterlace => Unsaid::Fields,
-            Some(record) if record.reading.is_plain() => Unsaid::WholeFrames,
+        let unsaid = match record.as_ref().map(|record| &record.reading) {
+            Some(&Reading::Fields(first)) => Unsaid::Recorded(first),
+            Some(Reading::Frames) => Unsaid::WholeFrames,
             _ => Unsaid::AsUsual,
         };
         let (job, frames) = self.job(source, &other, unsaid)?;

@@ -31,8 +31,12 @@ pub enum Unsaid {
     #[default]
     AsUsual,
     WholeFrames,
-    /// By the tags, or else by the look.
+    /// By the look, or else by the tags.
     Fields,
+    /// As usual, but by fields if it looks interlaced with no tag, since whole-frame work would smear the two.
+    ByLook,
+    /// As a record says.
+    Recorded(Field),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -54,6 +58,10 @@ impl Scanning {
         self.fields.is_some() || self.cadence.is_some()
     }
 
+    pub fn says_progressive(self) -> bool {
+        self.fields == Some(FieldOrderChoice::None)
+    }
+
     pub fn reading(self, reel: &Reel) -> Result<Reading, Failure> {
         let first = self.fields.map(|fields| match fields {
             FieldOrderChoice::Top => Some(Field::Top),
@@ -66,12 +74,24 @@ impl Scanning {
             (Some(first), _) => by_fields(first),
             (None, Unsaid::AsUsual) => usual_reading(reel),
             (None, Unsaid::WholeFrames) => Reading::Frames,
-            (None, Unsaid::Fields) => by_fields(reel.tagged_field().or_else(|| match glance(reel) {
-                ScanType::Interlaced(first) => Some(first),
-                _ => None,
+            (None, Unsaid::Recorded(first)) => Reading::Fields(first),
+            (None, Unsaid::Fields) => by_fields(seen_first(reel).or(reel.tagged_field())),
+            (None, Unsaid::ByLook) if reel.tagged_field().is_some() || reel.size().height > TALLEST_VIDEO => {
+                usual_reading(reel)
+            }
+            (None, Unsaid::ByLook) => by_fields(seen_first(reel).inspect(|first| {
+                let (name, first) = (reel.location().display(), first.name());
+                warn(format_args!(
+                    "{name}: it looks interlaced, so it is read by fields, the {first} one first (--fields)"
+                ));
             })),
         })
     }
+}
+
+/// The field that comes first, if the reel looks interlaced.
+fn seen_first(reel: &Reel) -> Option<Field> {
+    if let ScanType::Interlaced(first) = glance(reel) { Some(first) } else { None }
 }
 
 /// `first` is what the user has said of the fields, if anything.

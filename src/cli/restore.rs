@@ -77,12 +77,14 @@ impl Restore {
             true => Unsaid::Fields,
             // Files of motion are of whole frames.
             false if self.flow_in.is_some() || self.flow_out.is_some() => Unsaid::WholeFrames,
+            false if !conversion.is_plain() || self.marking.is_auto() || self.operations.any() => {
+                Unsaid::ByLook
+            }
             false => Unsaid::AsUsual,
         };
         let mut job = self.marking.or_read(unsaid).job(&self.input)?;
         self.tuning.apply(&mut job.recipes)?;
-        self.operations.check(&job)?;
-        self.operations.apply(&mut job.recipes)?;
+        self.operations.clone().placed(&job)?.apply(&mut job.recipes)?;
         job.motion = self.flow_in.clone();
         let denoises = job.recipes.settings.reel.energy.mode == Mode::Denoise;
         let mut export = Export {

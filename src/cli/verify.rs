@@ -53,7 +53,7 @@ impl Verify {
             return Err(Failure::Failed(format!("{}: {why}", self.result.display())));
         }
         let meter = ProgressMeter::new("Verifying", pairing.numbers().len());
-        let each = pairing.changes(&|| meter.advance())?;
+        let each = pairing.changes(super::signals::interrupted(), &|| meter.advance())?;
         drop(meter);
 
         let (inside, outside) =

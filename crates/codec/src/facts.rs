@@ -23,6 +23,9 @@ pub struct Facts {
     /// The timecode of the first frame.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub timecode: Option<Timecode>,
+    /// Whether a video that is tagged as interlaced is not.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub progressive: bool,
 }
 
 impl Facts {
@@ -42,6 +45,7 @@ impl Facts {
             coding: self.coding.or(other.coding),
             aspect: self.aspect.or(other.aspect),
             timecode: self.timecode.or(other.timecode),
+            progressive: self.progressive || other.progressive,
         }
     }
 }

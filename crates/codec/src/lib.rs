@@ -143,23 +143,28 @@ pub fn encode_finished(
     if !(FrameFormat { size: frame.size(), ..shape }).describes(frame) {
         return Err(Problem::Unfit(format!("the file is {shape}, unlike the frame that is to replace it")));
     }
-    let (is_resized, frame) = (frame.size() != shape.size, &*finished(frame, crop, bits));
-    let profile = match (codec, format) {
+    let (size, frame) = (frame.size(), &*finished(frame, crop, bits));
+    match (codec, format) {
         (Codec::Png, Format::Png) => return Ok(png::encode_like(&source, frame, changes.aspect)),
         (Codec::Tiff, Format::Tiff) => return tiff::encode_like(&source, frame, changes.aspect),
         (Codec::Dpx, Format::Dpx) if shape.describes(frame) => return dpx::patched(source, frame, changes),
         (Codec::Dpx, Format::Dpx) => return dpx::reshaped(&source, frame, changes),
-        (Codec::Exr, Format::Exr) if !is_resized => {
-            return exr::encode_like(&source, frame, changes, crop);
-        }
-        (Codec::Png, _) => png::profile(&source),
-        (Codec::Jpeg, _) => jpeg::profile(&source),
-        (Codec::Tiff, _) => tiff::profile(&source),
-        (Codec::Dpx | Codec::Exr, _) => None,
-    };
+        (Codec::Exr, Format::Exr) => return exr::encode_like(&source, frame, changes, size, crop),
+        _ => {}
+    }
     let labels =
         Labels { rate: labels.rate.or(header.rate), aspect: labels.aspect.or(header.aspect), ..labels };
-    encode(frame, format, profile.as_deref(), Some(labels))
+    encode(frame, format, profile(&source).as_deref(), Some(labels))
+}
+
+/// A file's ICC profile, if it has one.
+pub fn profile(file: &[u8]) -> Option<Vec<u8>> {
+    match Codec::of_content(file).ok()? {
+        Codec::Png => png::profile(file),
+        Codec::Jpeg => jpeg::profile(file),
+        Codec::Tiff => tiff::profile(file),
+        Codec::Dpx | Codec::Exr => None,
+    }
 }
 
 /// A frame cropped, and at another depth, as far as either is asked for.

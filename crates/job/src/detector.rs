@@ -188,10 +188,16 @@ pub(crate) struct Detected {
     pub project: Option<Arc<dyn MaskSource>>,
 }
 
+impl Detected {
+    pub(crate) fn flaws(&self, index: usize) -> Result<Vec<raster::Flaw>, JobError> {
+        let sensitivity = self.project.as_ref().map_or_else(Sensitivity::default, |it| it.sensitivity(index));
+        Ok(self.detector.analysis_in_turn(index, &())?.flaws(&self.options, &sensitivity))
+    }
+}
+
 impl MaskSource for Detected {
     fn marking(&self, index: usize, _: &Job) -> Result<Option<Marking>, JobError> {
-        let sensitivity = self.project.as_ref().map_or_else(Sensitivity::default, |it| it.sensitivity(index));
-        let flaws = self.detector.analysis_in_turn(index, &())?.flaws(&self.options, &sensitivity);
+        let flaws = self.flaws(index)?;
         Ok((!flaws.is_empty()).then(|| Marking::of(self.detector.scan.size(), flaws)))
     }
 }

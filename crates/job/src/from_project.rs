@@ -58,7 +58,14 @@ pub fn open_source(project: &Project) -> Result<Reel, JobError> {
             let why = format!("the frames are {}, but the project was made for {size}", reel.size());
             Err(JobError::refused(&project.source, why))
         }
-        _ => with_missing_frames(&reel, project),
+        _ => match project.area.filter(|area| !area.fits(reel.size())) {
+            Some(area) => {
+                let why =
+                    format!("the frames are {}, so the project's area {area} does not fit them", reel.size());
+                Err(JobError::refused(&project.source, why))
+            }
+            None => with_missing_frames(&reel, project),
+        },
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::{Job, JobError, MaskSource, dirt, indices, stray_work};
 use detect::{DetectionOptions, Sensitivity};
 use media::{Masks, Reel};
-use project::{Effect, Layer, Mark, Project};
+use project::{Effect, Layer, Mark, Patch, Project};
 use raster::{Marking, Mask, Run};
 use store::{Cacheable, Key, Store};
 
@@ -146,6 +146,28 @@ impl Marked {
         })
     }
 
+    /// A frame's damage, by its number, with more spots proposed where the project has none.
+    pub(super) fn also_proposing(
+        &self,
+        number: u64,
+        job: &Job,
+        found: Vec<Patch>,
+    ) -> Result<Option<Marking>, JobError> {
+        self.reel.index_of(number).map_or(Ok(None), |index| self.marking_with(index, job, found))
+    }
+
+    fn marking_with(&self, index: usize, job: &Job, found: Vec<Patch>) -> Result<Option<Marking>, JobError> {
+        let (imported, number) = (self.imported_mask(index, &job.store)?, self.reel.number(index));
+        if imported.is_none() && !self.painted[index] && found.is_empty() {
+            return Ok(None);
+        }
+        let markup = self.project.markup(number, self.reel.size(), job.layer)?.also_proposing(found);
+        let regions = markup.generous().map(|region| region.zip(job.reel.index_of(number)));
+        let found = regions
+            .map(|place| place.map_or(Ok(Vec::new()), |(region, index)| dirt::within(job, index, &region)));
+        Ok(Some(markup.marked(imported, &found.collect::<Result<Vec<_>, _>>()?)))
+    }
+
     fn imported_mask(&self, index: usize, store: &Store) -> Result<Option<Mask>, JobError> {
         let Some(masks) = self.imported.as_ref().filter(|_| self.covered[index]) else { return Ok(None) };
         let key = Key::of((self.import, self.reel.number(index), self.reel.transfer()));
@@ -162,15 +184,7 @@ impl Marked {
 
 impl MaskSource for Marked {
     fn marking(&self, index: usize, job: &Job) -> Result<Option<Marking>, JobError> {
-        let (imported, number) = (self.imported_mask(index, &job.store)?, self.reel.number(index));
-        if imported.is_none() && !self.painted[index] {
-            return Ok(None);
-        }
-        let markup = self.project.markup(number, self.reel.size(), job.layer)?;
-        let regions = markup.generous().map(|region| region.zip(job.reel.index_of(number)));
-        let found = regions
-            .map(|place| place.map_or(Ok(Vec::new()), |(region, index)| dirt::within(job, index, &region)));
-        Ok(Some(markup.marked(imported, &found.collect::<Result<Vec<_>, _>>()?)))
+        self.marking_with(index, job, Vec::new())
     }
 
     fn marked(&self) -> Option<&Marked> {

@@ -1,4 +1,4 @@
-//! Gives a job its masks, in the place of any that it had.
+//! Gives a job its masks: in the place of any that it had, or added to a project's.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -6,11 +6,12 @@ use std::sync::Arc;
 use super::detector::Detected;
 use super::from_project::open_imported;
 use super::origin::MaskOrigin;
-use super::{Detector, Job, JobError, MaskSource};
+use super::{Detector, Job, JobError, Marked, MaskSource};
 use detect::{DetectionMethod, DetectorSetup};
 use media::MaskOptions;
-use project::{ImportedMasks, Layer};
+use project::{ImportedMasks, Layer, Patch};
 use raster::{Marking, Run};
+use store::Key;
 
 impl Job {
     /// Takes the masks from the pictures at `path`, or with none from the reel's own frames.
@@ -30,10 +31,22 @@ impl Job {
 
     /// Takes the masks from a detector. A project's shots and regions keep their own sensitivities.
     pub fn detect_masks(&mut self, method: DetectionMethod, options: detect::DetectionOptions) {
+        self.set_masks(Arc::new(self.detected(method, options)), MaskOrigin::Detector { method, options });
+    }
+
+    /// The same, but a project keeps all that it has, and its marks and verdicts rule over what is found.
+    pub fn add_detection(&mut self, method: DetectionMethod, options: detect::DetectionOptions) {
+        let Some(project) = self.masks.clone().filter(|masks| masks.marked().is_some()) else {
+            return self.detect_masks(method, options);
+        };
+        self.masks = Some(Arc::new(AddedTo { detected: self.detected(method, options), project }));
+        self.origin.added = Some(MaskOrigin::Detector { method, options });
+    }
+
+    fn detected(&self, method: DetectionMethod, options: detect::DetectionOptions) -> Detected {
         let setup = DetectorSetup::new(method, &options, self.area);
         let detector = Detector::new(self.reel.clone(), setup, self.cuts.clone(), self.store.clone());
-        let detected = Detected { detector, options, project: self.masks.clone() };
-        self.set_masks(Arc::new(detected), MaskOrigin::Detector { method, options });
+        Detected { detector, options, project: self.masks.clone() }
     }
 
     fn set_masks(&mut self, masks: Arc<dyn MaskSource>, source: MaskOrigin) {
@@ -70,5 +83,38 @@ impl MaskSource for Protected {
 
     fn warnings(&self) -> Vec<String> {
         [self.project.warnings(), self.masks.warnings()].concat()
+    }
+}
+
+/// A project, with what a detector finds proposed on each frame.
+struct AddedTo {
+    detected: Detected,
+    project: Arc<dyn MaskSource>,
+}
+
+impl MaskSource for AddedTo {
+    fn marking(&self, index: usize, job: &Job) -> Result<Option<Marking>, JobError> {
+        let found = self.detected.flaws(index)?.iter().map(Patch::of).collect();
+        self.marked().expect("it is a project").also_proposing(job.reel.number(index), job, found)
+    }
+
+    fn key(&self, index: usize, layer: Layer) -> Key {
+        Key::of(("with detection", self.project.key(index, layer)))
+    }
+
+    fn protected(&self, index: usize, layer: Layer) -> Vec<Run> {
+        self.project.protected(index, layer)
+    }
+
+    fn marked(&self) -> Option<&Marked> {
+        self.project.marked()
+    }
+
+    fn is_source(&self, path: &Path) -> bool {
+        self.project.is_source(path)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.project.warnings()
     }
 }

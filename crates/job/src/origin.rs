@@ -12,6 +12,9 @@ use project::ImportedMasks;
 pub struct Origin {
     #[serde(flatten)]
     pub(super) masks: MaskOrigin,
+    /// The detection that was added to a project's own masks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) added: Option<MaskOrigin>,
     /// The project file that the job was opened from. Its protection holds over any masks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) project: Option<String>,
@@ -81,7 +84,19 @@ impl From<&ImportedMasks> for MaskOrigin {
     }
 }
 
-/// A path as it was given, but for the slash that a shell's completion puts after a folder.
-fn spelling(path: &Path) -> String {
-    path.components().collect::<PathBuf>().to_string_lossy().into_owned()
+/// A path as a record has it: as it was given, but a whole one by its last name alone. The record goes out with the
+/// film, and the archive's folders are its own affair.
+pub(crate) fn spelling(path: &Path) -> String {
+    let shown = path.file_name().filter(|_| path.is_absolute()).map_or(path, Path::new);
+    // Without the slash that a shell's completion puts after a folder.
+    shown.components().collect::<PathBuf>().to_string_lossy().into_owned()
+}
+
+/// The same for a message that names a reel or its files.
+pub(crate) fn without_folders(message: &str, reel: &Path) -> String {
+    let Some(folder) = reel.parent().filter(|it| it.is_absolute() && it.parent().is_some()) else {
+        return message.to_owned();
+    };
+    let folder = folder.display().to_string();
+    message.replace(&format!("{folder}{}", std::path::MAIN_SEPARATOR), "").replace(&folder, ".")
 }

@@ -73,10 +73,11 @@ pub fn find_cadence(
     Ok(cadence::look(&measures(&reel, 0..reel.len(), &each)?, orders.unwrap_or(&BOTH)))
 }
 
-/// How a reel is read if nobody says: by fields if its tags say so, unless it is plainly progressive, as film at 25
-/// frames a second often is.
+/// How a reel is read if nobody says: by fields if its tags say so, in the order that the picture shows. It is read
+/// whole if it is plainly progressive, as film at 25 frames a second often is.
 pub fn usual_reading(reel: &Reel) -> Reading {
-    reel.tagged_field()
-        .filter(|_| !matches!(glance(reel), ScanType::Progressive))
-        .map_or(Reading::Frames, Reading::Fields)
+    match reel.tagged_field().map(|tagged| (tagged, glance(reel))) {
+        None | Some((_, ScanType::Progressive)) => Reading::Frames,
+        Some((_, ScanType::Interlaced(first)) | (first, _)) => Reading::Fields(first),
+    }
 }

@@ -1,16 +1,15 @@
 //! Compares two reels: how alike they are, and whether anything changed outside the masks.
 
 use std::ops::Range;
-use std::sync::atomic::AtomicBool;
 
 use rayon::prelude::*;
 
 use super::chain::{Converter, ShotAnalyses, SourceStage, WholeFrameStage};
 use super::changes::Changes;
 use super::record::{RecordEntry, Recorded};
-use super::{Job, JobError};
+use super::{Job, JobError, Watcher};
 use convert::Conversion;
-use media::{Depth, Finish, Reel};
+use media::{Depth, Finish, Reel, Timetable};
 use raster::metrics::Comparison;
 use raster::{Frame, Mask, Rect};
 
@@ -21,6 +20,8 @@ pub struct Pairing {
     reel: Reel,
     other: Reel,
     frames: Range<usize>,
+    /// Where the other reel shows the frames from some index on, if it is a video in which some are held.
+    held: Option<(usize, Timetable)>,
     /// How the other reel was converted and cropped.
     pub conversion: Conversion,
     pub finish: Finish,
@@ -60,7 +61,14 @@ impl Pairing {
             ));
         }
         let job = record.into_iter().try_fold(job, |job, record| job.retracing(record, &reel, &frames))?;
-        Self { job: job.with_room_to(conversion, &reel), reel, other, frames, conversion, finish }.checked()
+        let holding = |range: Range<usize>| {
+            let timetable = reel.timetable(&range);
+            (timetable.length() == other.len() && other.len() > range.len())
+                .then_some((range.start, timetable))
+        };
+        let held = [frames.clone(), 0..reel.len()].into_iter().filter(|_| other.is_video()).find_map(holding);
+        Self { job: job.with_room_to(conversion, &reel), reel, other, frames, held, conversion, finish }
+            .checked()
     }
 
     /// The job's frames that one of the reel's answers for.
@@ -146,14 +154,18 @@ impl Pairing {
         let (reel, other) = (&self.reel, &self.other);
         let is_extra = |&index: &usize| match self.by_number() {
             true => reel.index_of(other.number(index)).is_none(),
-            false => index >= reel.len(),
+            false => self.held.is_none() && index >= reel.len(),
         };
         (0..other.len()).find(is_extra).map(|index| other.number(index))
     }
 
     /// PSNR and SSIM for each frame.
-    pub fn compare(&self, each: &(dyn Fn() + Sync)) -> Result<Vec<Comparison>, JobError> {
-        self.map(each, self.at_once(), |index, b| {
+    pub fn compare(
+        &self,
+        watcher: &dyn Watcher,
+        each: &(dyn Fn() + Sync),
+    ) -> Result<Vec<Comparison>, JobError> {
+        self.map(watcher, each, self.at_once(), |index, b| {
             let (a, mask) = self.source(index, b)?;
             let (a, b) = (self.job.reel.to_rgb(&a), self.other.to_rgb(b));
             if a.layout().colours() != b.layout().colours() {
@@ -168,12 +180,11 @@ impl Pairing {
     ///
     /// A frame that was changed whole is made again. Its changes inside the mask are those of its repairs, and any
     /// pixel in which the result is not what the operations make of those counts as outside.
-    pub fn changes(&self, each: &(dyn Fn() + Sync)) -> Result<Vec<Changes>, JobError> {
-        let (whole, watcher) =
-            (WholeFrameStage::new(&self.job, ShotAnalyses::new(2)), &AtomicBool::new(false));
+    pub fn changes(&self, watcher: &dyn Watcher, each: &(dyn Fn() + Sync)) -> Result<Vec<Changes>, JobError> {
+        let whole = WholeFrameStage::new(&self.job, ShotAnalyses::new(2));
         let converter = Converter::new(&self.job, self.conversion, &self.reel, &whole, watcher);
         let is_remade = self.job.recipes.has_operations() || !self.conversion.is_plain();
-        self.map(each, if is_remade { 1 } else { self.at_once() }, |index, result| {
+        self.map(watcher, each, if is_remade { 1 } else { self.at_once() }, |index, result| {
             if self.changed_by(index).is_empty() {
                 let (source, mask) = self.source(index, result)?;
                 return self.against(&source, result, mask.as_ref());
@@ -235,6 +246,9 @@ impl Pairing {
         if self.by_number() {
             return self.other.index_of(self.reel.number(index));
         }
+        if let Some((first, timetable)) = &self.held {
+            return Some(timetable.places(index - first).start);
+        }
         let first = if self.other.len() == self.frames.len() { self.frames.start } else { 0 };
         Some(index - first).filter(|&partner| partner < self.other.len())
     }
@@ -258,13 +272,24 @@ impl Pairing {
     /// Measures each frame of the other reel, a few at a time.
     fn map<T: Send>(
         &self,
+        watcher: &dyn Watcher,
         each: &(dyn Fn() + Sync),
         at_once: usize,
         measure: impl Fn(usize, &Frame) -> Result<T, JobError> + Sync,
     ) -> Result<Vec<T>, JobError> {
         let one = |index: usize| {
             let partner = self.partner(index).expect("every frame has a partner");
-            measure(index, &self.other.read(partner)?).inspect(|_| each())
+            watcher.go_on()?;
+            let frame = self.other.read(partner)?;
+            for copy in
+                self.held.iter().flat_map(|(first, timetable)| timetable.places(index - first).skip(1))
+            {
+                if !self.other.is_lossy() && self.other.read(copy)? != frame {
+                    let why = format!("its frame {copy} fills a gap, but is no copy of the one before");
+                    return Err(JobError::refused(self.other.location(), why));
+                }
+            }
+            measure(index, &frame).inspect(|_| each())
         };
         let mut results = Vec::with_capacity(self.frames.len());
         for start in self.frames.clone().step_by(at_once) {

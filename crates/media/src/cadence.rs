@@ -94,14 +94,14 @@ impl Cadence {
         }
     }
 
-    /// The most frames of film by which breaks have put any frame out of step with the video.
+    /// The most frames of film by which breaks put any frame out of step with the video, and holding cannot mend.
     pub fn drift(&self) -> f64 {
-        let even = |start: usize| start as f64 / 2.0 * self.pace.ratio();
-        self.starts
-            .iter()
-            .enumerate()
-            .map(|(index, &start)| (even(start) - index as f64).abs())
-            .fold(0.0, f64::max)
+        let behind = |(index, &start): (usize, &usize)| start as f64 / 2.0 * self.pace.ratio() - index as f64;
+        let left = |least: &mut f64, behind: f64| {
+            *least = least.min(behind);
+            Some((behind - least.max(0.0)).abs())
+        };
+        self.starts.iter().enumerate().map(behind).rev().scan(f64::INFINITY, left).fold(0.0, f64::max)
     }
 }
 

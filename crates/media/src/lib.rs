@@ -23,6 +23,7 @@ mod remade;
 mod sequence;
 #[cfg(test)]
 mod tests;
+mod timetable;
 mod video;
 
 pub use atomic::{Existing, folder_of, remove_leftovers, write_atomic, write_durable, write_streamed};
@@ -41,4 +42,5 @@ pub use masks::Masks;
 pub use matte::{MaskChannel, MaskOptions};
 pub use reading::Reading;
 pub use reel::Reel;
+pub use timetable::Timetable;
 pub use video::{Delivery, SegmentPiece, SegmentWriter, VideoCodec};

@@ -250,5 +250,7 @@ fn as_one(sequences: &[Vec<Numbered>]) -> Option<String> {
     numbering::sort(&mut files);
     let pattern = files[0].pattern_for(&files);
     let chosen = Pattern::parse(&pattern)?.select(files.iter().map(|file| file.name.clone()).collect());
-    (chosen.len() == files.len() && numbering::repeated(&chosen).is_none()).then_some(pattern)
+    // In feet and frames, the frames alone would put the next foot first.
+    let is_in_order = chosen.is_sorted_by_key(|file| &file.name);
+    (chosen.len() == files.len() && numbering::repeated(&chosen).is_none() && is_in_order).then_some(pattern)
 }

@@ -144,7 +144,7 @@ impl Reel {
     pub(super) fn field_order(&self) -> Option<&'static str> {
         let tagged = self.video().and_then(|video| video.field_order());
         match (&self.reading, self.remade) {
-            (Reading::Frames, None) => tagged,
+            (Reading::Frames, None) => tagged.filter(|_| !self.facts.progressive),
             (&Reading::Fields(first), Some(remade)) if remade.is_woven => {
                 tagged.filter(|&order| first_of(order) == first).or(Some(["tt", "bb"][first.first_row()]))
             }

@@ -207,12 +207,16 @@ impl Reel {
         }
     }
 
-    /// The same, or else [`Rate::FILM`] for the stored frames or for the film on them.
+    /// The same, or else what their timecodes count at, or else [`Rate::FILM`]: for the stored frames, or for the
+    /// film on them.
     pub fn playing_rate(&self) -> Rate {
-        let assumed = || {
-            Some(self.reading.pace().then(self.pace())).filter(|pace| pace.ratio() > 1.0)?.applied(Rate::FILM)
-        };
-        self.rate().or_else(assumed).unwrap_or(Rate::FILM)
+        let (pace, stored) = (self.reading.pace().then(self.pace()), self.assumed_rate());
+        let is_of_film = pace.ratio() < 1.0 && self.frames().and_then(Sequence::counted_rate).is_none();
+        self.rate().or(pace.applied(stored).filter(|_| !is_of_film)).unwrap_or(stored)
+    }
+
+    fn assumed_rate(&self) -> Rate {
+        self.stored_rate().or_else(|| self.frames()?.counted_rate()).unwrap_or(Rate::FILM)
     }
 
     pub(super) fn stored_rate(&self) -> Option<Rate> {
@@ -249,7 +253,7 @@ impl Reel {
         if !self.is_renumbered() {
             return self.stored_timecode(self.stored_index(index));
         }
-        let [old, new] = [self.stored_rate(), self.rate()].map(|rate| rate.unwrap_or(Rate::FILM));
+        let [old, new] = [self.assumed_rate(), self.playing_rate()];
         Some(self.stored_timecode(0)?.recounted(old, new).advanced(index as u64, new))
     }
 
@@ -285,6 +289,11 @@ impl Reel {
         self.frames().filter(|_| {
             !self.is_renumbered() && self.size() == self.stored_shape().size && !self.is_of_fields()
         })
+    }
+
+    /// Whether the first frame's file has an ICC profile.
+    pub(super) fn has_profile(&self) -> bool {
+        self.frames().and_then(|frames| codec::profile(&frames.whole_file(0).ok()?)).is_some()
     }
 
     /// Whether each frame is a file, and nothing more or less.
@@ -433,7 +442,12 @@ impl Reel {
             time_word: self.timecode(index).zip(self.rate()).map(word),
         };
         if let Some(frames) = self.frames() {
-            let renamed = Renamed { name: self.output_name(index, Some(format)), place: index, labels };
+            let renamed = Renamed {
+                name: self.output_name(index, Some(format)),
+                place: index,
+                length: self.len(),
+                labels,
+            };
             return frames.encode_renamed(self.stored_index(index), frame, format, renamed, finish);
         }
         codec::encode(&finish.for_file(&self.to_rgb(frame)), format, None, Some(labels)).at(&self.location)

@@ -1,8 +1,6 @@
 //! A reel as it is delivered: woven from its fields, or at another rate or size. It names and encodes its frames,
 //! and cannot read them.
 
-use std::ops::Range;
-
 use super::reading::Reading;
 use super::reel::Reel;
 use codec::facts::{Aspect, Rate};
@@ -60,14 +58,5 @@ impl Reel {
     /// The stored frame that lends a frame its name and its header.
     pub fn stored_index(&self, index: usize) -> usize {
         self.reading.sources(self.pace().place(index).0)[0]
-    }
-
-    /// When some frames begin and how long they last, in stored frames.
-    pub(super) fn stored_span(&self, frames: &Range<usize>) -> [f64; 2] {
-        let ((index, later), ratio) = (self.pace().place(frames.start), self.reading.pace().ratio());
-        [
-            self.reading.start(index) + f64::from(later) / ratio,
-            frames.len() as f64 / (ratio * self.pace().ratio()),
-        ]
     }
 }

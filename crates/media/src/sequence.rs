@@ -24,7 +24,7 @@ pub(super) struct Sequence {
     /// The header of a typical frame.
     pub header: Header,
     /// For each frame, how many come before it, counting those that are missing.
-    places: Vec<u64>,
+    pub places: Vec<u64>,
     clock: Option<Clock>,
     /// What was found on opening that the user should know.
     notes: Vec<String>,
@@ -35,6 +35,8 @@ pub(super) struct Renamed {
     pub name: PathBuf,
     /// From the first frame.
     pub place: usize,
+    /// Of its reel.
+    pub length: usize,
     pub labels: Labels,
 }
 
@@ -59,6 +61,11 @@ impl Sequence {
                 .map(|_| format!("{}: {rough}", listing.folder.display())),
         ];
         Ok(Self { listing, codec, header, places, clock, notes: notes.into_iter().flatten().collect() })
+    }
+
+    /// The rate that the files' timecodes count at, if they have any.
+    pub(crate) fn counted_rate(&self) -> Option<Rate> {
+        Some(self.clock.as_ref()?.counting.rate)
     }
 
     /// The timecode that the files give a frame.
@@ -150,7 +157,8 @@ impl Sequence {
                 codec::encode_finished(file, frame, format, renamed.labels, finish.crop, finish.depth)?;
             if format == Format::Dpx {
                 let name = renamed.name.as_os_str().as_encoded_bytes();
-                codec::rename_dpx(&mut file, name, renamed.place as i64 - self.places[model] as i64);
+                let gained = renamed.length as i64 - self.places[self.places.len() - 1] as i64 - 1;
+                codec::rename_dpx(&mut file, name, renamed.place as i64 - self.places[model] as i64, gained);
             }
             Ok(file)
         })
@@ -201,7 +209,7 @@ impl Sequence {
         let mut file = codec::encode_finished(file, frame, format, labels, finish.crop, finish.depth)?;
         if !is_own && format == Format::Dpx {
             let name = self.listing.files[index].name.as_encoded_bytes();
-            codec::rename_dpx(&mut file, name, self.places[index] as i64 - self.places[model] as i64);
+            codec::rename_dpx(&mut file, name, self.places[index] as i64 - self.places[model] as i64, 0);
         }
         Ok(file)
     }

@@ -129,6 +129,18 @@ impl Markup<'_> {
         Self { proposals, ..self }
     }
 
+    /// The same frame with those of some further proposals that meet none of its own.
+    pub fn also_proposing(mut self, mut found: Vec<Patch>) -> Self {
+        let meet = |a: &Patch, b: &Patch| {
+            a.kind().scratch().is_some() == b.kind().scratch().is_some()
+                && a.rect().meets(b.rect())
+                && a.flaw(self.size).zip(b.flaw(self.size)).is_some_and(|(a, b)| a.blob.meets(&b.blob))
+        };
+        found.retain(|new| !self.proposals.iter().any(|own| meet(own, new)));
+        self.proposals.extend(found);
+        self
+    }
+
     /// The pixels to repair, given the imported mask.
     pub fn damage(&self, imported: Option<Mask>) -> Mask {
         self.outside_protection(self.marked(imported, &[])).mask()

@@ -92,7 +92,7 @@ impl ReelForm {
         fn text(fact: Option<impl ToString>) -> String {
             fact.map(|fact| fact.to_string()).unwrap_or_default()
         }
-        let Facts { rate, coding, aspect, timecode } = project.facts;
+        let Facts { rate, coding, aspect, timecode, .. } = project.facts;
         *self = Self {
             rate: text(rate),
             coding,
@@ -127,12 +127,18 @@ impl ReelForm {
             widgets::select_all(&rate.field, &self.rate);
         }
 
+        // Only the user's own choice of whole frames says that the file's tag is wrong.
+        let project = session.project();
+        let progressive = self.frames == ReadingChoice::Whole
+            && files.tagged_field().is_some()
+            && (project.facts.progressive || !project.reading.is_plain());
         let facts = || {
             Some(Facts {
                 rate: rate.fact?,
                 coding: self.coding,
                 aspect: aspect.fact?,
                 timecode: timecode.fact?,
+                progressive,
             })
         };
         let entered = [&rate.field, &aspect.field, &timecode.field].into_iter().any(widgets::was_entered);

@@ -40,6 +40,7 @@ pub(crate) const PLACE: [HeaderField; 4] = [(1408, 4), (1412, 4), (1416, 4), (14
 pub(crate) const INPUT_DEVICE: HeaderField = (1556, 32);
 pub(crate) const ASPECT: [HeaderField; 2] = [(1628, 4), (1632, 4)];
 pub(crate) const POSITION: HeaderField = (1712, 4);
+pub(crate) const SEQUENCE_LENGTH: HeaderField = (1716, 4);
 pub(crate) const FILM_RATE: HeaderField = (1724, 4);
 pub(crate) const TIMECODE: HeaderField = (1920, 4);
 pub(crate) const VIDEO_RATE: HeaderField = (1940, 4);

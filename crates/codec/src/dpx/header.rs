@@ -39,9 +39,10 @@ impl DpxHeader {
         let layout = layout_of(channels).expect("the chosen elements make up a pixel");
         let bits = elements[0].coding.bits;
         let depth = if bits == 32 { Depth::Float } else { Depth::Bits(bits as u8) };
-        // Integer files that say "linear" nearly always mean "not logarithmic".
+        // Integer files that say "linear" nearly always mean "not logarithmic", unless we wrote them.
         let transfer = match (fields.number(TRANSFER), fields.number(COLORIMETRY)) {
             (1 | 3 | 13, _) | (0, 1) => Transfer::Log,
+            (2, _) if fields.text(CREATOR).starts_with(b"Reelmend") => Transfer::Linear,
             (5..=10, _) => Transfer::Display,
             _ if depth == Depth::Float => Transfer::Linear,
             _ => Transfer::Display,

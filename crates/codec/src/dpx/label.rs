@@ -32,16 +32,19 @@ pub(super) fn label(file: &mut Vec<u8>, header: &DpxHeader, labels: Labels) {
     }
 }
 
-/// Makes a file's header that of the frame `steps` later, which has this name.
-pub fn rename(file: &mut [u8], name: &[u8], steps: i64) {
+/// Makes a file's header that of the frame `steps` later, which has this name, in a reel that has gained
+/// so many frames.
+pub fn rename(file: &mut [u8], name: &[u8], steps: i64, gained: i64) {
     let old_name = &mut file[FILE_NAME.0..][..FILE_NAME.1];
     if !matches!(old_name[0], 0 | 0xff) {
         old_name.fill(0);
         old_name.iter_mut().zip(name).take(FILE_NAME.1 - 1).for_each(|(old, &new)| *old = new);
     }
     if has_industry_header(file) {
-        let position = HeaderBytes::new(file).defined(POSITION).and_then(|at| at.checked_add_signed(steps));
-        set(file, POSITION, position.unwrap_or(UNDEFINED));
+        for (field, by) in [(POSITION, steps), (SEQUENCE_LENGTH, gained)] {
+            let value = HeaderBytes::new(file).defined(field).and_then(|old| old.checked_add_signed(by));
+            set(file, field, value.unwrap_or(UNDEFINED));
+        }
     }
 }
 

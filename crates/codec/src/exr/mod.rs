@@ -17,7 +17,7 @@ use super::depth::nearest_half;
 use super::{Header, Labels};
 use crate::error::Problem;
 use crate::shape::{Depth, FrameFormat, checked_size, layout_of};
-use raster::{Frame, Rect, Samples};
+use raster::{Frame, Rect, Samples, Size};
 
 /// Where in a file the picture is.
 struct ExrPicture {
@@ -85,14 +85,18 @@ pub(super) fn encode(frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> 
     write(&image)
 }
 
-/// `source`, or its `crop`, with the samples of `frame`. Lossy compression gives way to ZIP.
+/// `source` at a `size`, or its `crop` of that, with the samples of `frame`. Lossy compression gives way to ZIP.
 pub(super) fn encode_like(
     source: &[u8],
     frame: &Frame,
     labels: Labels,
+    size: Size,
     crop: Option<Rect>,
 ) -> Result<Vec<u8>, Problem> {
     let (picture, mut image) = read_all(source)?;
+    if size != picture.header.shape.size {
+        resize(&mut image, picture.part, size);
+    }
     if let Some(crop) = crop {
         cut(&mut image, picture.part, crop);
     }
@@ -115,6 +119,38 @@ pub(super) fn encode_like(
     }
     attributes::label(&mut image, picture.part, labels);
     write(&image)
+}
+
+/// Brings every part to the scale at which one has this `size`. Channels that are no picture, such as an infrared
+/// matte or an identifier, take the nearest old pixel.
+fn resize(image: &mut FlatImage, part: usize, size: Size) {
+    fn stretched<T: Copy>(plane: &[T], old: Vec2<usize>, new: Vec2<usize>) -> Vec<T> {
+        let nearest = |at: usize, old: usize, new: usize| (2 * at + 1) * old / (2 * new);
+        let pixel =
+            |at: usize| plane[nearest(at / new.0, old.1, new.1) * old.0 + nearest(at % new.0, old.0, new.0)];
+        (0..new.area()).map(pixel).collect()
+    }
+    let own = image.layer_data[part].size;
+    let scaled = |at: Vec2<i32>| {
+        let along =
+            |at: i32, new: usize, old: usize| (i64::from(at) * new as i64).div_euclid(old as i64) as i32;
+        Vec2(along(at.0, size.width, own.0), along(at.1, size.height, own.1))
+    };
+    let sized =
+        |old: Vec2<usize>| Vec2((old.0 * size.width).div_ceil(own.0), (old.1 * size.height).div_ceil(own.1));
+    let window = image.attributes.display_window;
+    image.attributes.display_window = IntegerBounds::new(scaled(window.position), sized(window.size));
+    for layer in &mut image.layer_data {
+        let (old, new) = (layer.size, sized(layer.size));
+        for channel in &mut layer.channel_data.list {
+            match &mut channel.sample_data {
+                FlatSamples::F16(plane) => *plane = stretched(plane, old, new),
+                FlatSamples::F32(plane) => *plane = stretched(plane, old, new),
+                FlatSamples::U32(plane) => *plane = stretched(plane, old, new),
+            }
+        }
+        (layer.size, layer.attributes.layer_position) = (new, scaled(layer.attributes.layer_position));
+    }
 }
 
 /// Crops every channel of a part, and makes what is left the display window. Other parts keep their place beside it.

@@ -46,7 +46,7 @@ impl<'a> Sink<'a> {
         }
         let segments = Segments::open(run)?;
         let recorder =
-            Recorder::beside_video(job, run.made(), &export.output, run.frames.start, segments.journal())?;
+            Recorder::beside_video(job, run.made(), &export.output, run.frames.clone(), segments.journal())?;
         Ok(Self { run, format, recorder, video: Some(segments) })
     }
 
@@ -125,12 +125,14 @@ impl<'a> Sink<'a> {
 
     /// Ends the export. After a failure a folder's record still lists the frames that were finished.
     pub(crate) fn close(self, outcome: Result<(), JobError>) -> Result<ExportSummary, JobError> {
+        let ExportRun { job, export, doubts, .. } = self.run;
+        let warnings = [job.reel.warnings(), export.warnings(job), doubts.in_words(&job.reel)].concat();
         if outcome.is_err() && self.video.is_none() && self.recorder.totals().frames > 0 {
             // The first failure is the one to report, and a full disk will fail this too.
-            self.recorder.publish(None).ok();
+            self.recorder.publish(None, &warnings).ok();
         }
         let video = outcome.and_then(|()| self.video.as_ref().map(Segments::join).transpose());
-        let published = video.and_then(|video| self.recorder.publish(video));
+        let published = video.and_then(|video| self.recorder.publish(video, &warnings));
         if let Some(segments) = self.video {
             segments.close(published.is_ok());
         }

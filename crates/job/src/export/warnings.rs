@@ -6,8 +6,8 @@ use std::ops::Range;
 use parking_lot::Mutex;
 
 use super::Export;
-use crate::Job;
-use media::{Carrier, Reading, Reel};
+use crate::{Job, counted};
+use media::{Reading, Reel};
 
 /// A picture that is more than so many frames out of step with its sound is noticed.
 const DRIFT: f64 = 2.0;
@@ -19,25 +19,44 @@ const NAMED: usize = 5;
 impl Export {
     /// What may not come out as the user expects, and should be heard before the work begins.
     pub fn warnings(&self, job: &Job) -> Vec<String> {
-        let Some(codec) = self.carrier(&job.reel).map(Carrier::codec) else { return Vec::new() };
-        let Ok((reel, _)) = self.delivered(job) else { return Vec::new() };
+        let Some(carrier) = self.carrier(&job.reel) else { return Vec::new() };
+        let Ok((reel, frames)) = self.delivered(job) else { return Vec::new() };
+        let codec = carrier.codec();
         let of_finish = codec.into_iter().flat_map(|codec| self.finish.warnings(&reel, codec));
-        let of_timing = [codec.and_then(|_| drift(&reel)), self.other_rate(&reel)].into_iter().flatten();
+        let of_timing = [
+            codec.and_then(|_| holds(&reel, &frames)),
+            codec.and_then(|_| drift(&reel)),
+            self.other_rate(&reel),
+        ]
+        .into_iter()
+        .flatten();
         let own = of_timing.chain(cautions(job).into_iter().map(String::from));
         let named = own.map(|text| format!("{}: {text}", reel.location().display()));
-        reel.dropped_by(codec).into_iter().chain(of_finish).chain(named).collect()
+        reel.dropped_by(carrier).into_iter().chain(of_finish).chain(named).collect()
     }
 
     /// If a retiming from one named rate to another meets a source at a third.
     fn other_rate(&self, delivered: &Reel) -> Option<String> {
         let pace = self.conversion.pace();
         let (named, rate) = pace.named_rate().zip(delivered.rate())?;
-        ((rate.fps() / pace.ratio() - named.fps()).abs() > SAME_RATE).then(|| {
+        // From 23.976, 24:30 gives a rate of video, but 24:25 does not.
+        let is = |fps: f64| (rate.fps() - fps).abs() < 1e-4;
+        let is_usual = is(rate.fps().round()) || is((rate.fps() / 6.0).round() * 6.0 / 1.001);
+        ((rate.fps() / pace.ratio() - named.fps()).abs() > if is_usual { SAME_RATE } else { 1e-6 }).then(|| {
             format!(
                 "to keep its duration, the result has {rate} frames a second; if the source should play at {named}, describe the reel so, or add --rate {named}"
             )
         })
     }
+}
+
+fn holds(reel: &Reel, frames: &Range<usize>) -> Option<String> {
+    let timetable = reel.timetable(frames);
+    let first = reel.known_number(frames.start + timetable.held().next()?);
+    let added = counted(timetable.length() - frames.len(), "frame");
+    Some(format!(
+        "to keep time, the video holds the frame before each gap, for {added} in all; the first is frame {first}"
+    ))
 }
 
 fn drift(reel: &Reel) -> Option<String> {

@@ -15,6 +15,7 @@ mod tests;
 mod totals;
 
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -32,6 +33,7 @@ use serde_json::json;
 pub(crate) use totals::Totals;
 pub use totals::{counted, unchecked_in_words};
 
+use super::origin::{spelling, without_folders};
 use super::{Job, JobError};
 use convert::Conversion;
 use media::{Existing, Finish, Reel};
@@ -67,8 +69,8 @@ pub(crate) struct Recorder<'a> {
     record: PathBuf,
     report: PathBuf,
     state: Mutex<RecorderState>,
-    /// The index of the frame that the result starts with, if that is a video.
-    video_start: Option<usize>,
+    /// The frames that the result holds, if that is a video.
+    video_frames: Option<Range<usize>>,
 }
 
 struct RecorderState {
@@ -95,6 +97,7 @@ struct Overview {
     gallery: Gallery,
     synthesised: Vec<u64>,
     video: Option<Checksum>,
+    warnings: Vec<String>,
 }
 
 impl<'a> Recorder<'a> {
@@ -106,16 +109,16 @@ impl<'a> Recorder<'a> {
     ) -> Result<Self, JobError> {
         let [record, report] = files_in(folder);
         let state = RecorderState::new(folder.join(".reelmend"))?;
-        Ok(Self { job, made, folder, record, report, state, video_start: None })
+        Ok(Self { job, made, folder, record, report, state, video_frames: None })
     }
 
-    /// For frames from the index `start` on that are written to the file `video`. The `journal` is a
+    /// For `frames` that are written to the file `video`. The `journal` is a
     /// folder that is of no use once the export is finished.
     pub(crate) fn beside_video(
         job: &'a Job,
         made: ExportRecipe<'a>,
         video: &'a Path,
-        start: usize,
+        frames: Range<usize>,
         journal: PathBuf,
     ) -> Result<Self, JobError> {
         let [record, report] = files_beside(video);
@@ -127,7 +130,7 @@ impl<'a> Recorder<'a> {
             record,
             report,
             state,
-            video_start: Some(start),
+            video_frames: Some(frames),
         })
     }
 
@@ -192,7 +195,11 @@ impl<'a> Recorder<'a> {
 
     /// Writes the record and the report, and returns their paths. `video` is the checksum of the
     /// output, if that is one file.
-    pub(crate) fn publish(&self, video: Option<Checksum>) -> Result<(PathBuf, PathBuf), JobError> {
+    pub(crate) fn publish(
+        &self,
+        video: Option<Checksum>,
+        warnings: &[String],
+    ) -> Result<(PathBuf, PathBuf), JobError> {
         let (record, report) = (self.record.clone(), self.report.clone());
         let state = self.state();
         let lock = state.journal.lock()?;
@@ -200,7 +207,8 @@ impl<'a> Recorder<'a> {
             media::remove_leftovers(self.folder, |name| record.ends_with(name) || report.ends_with(name));
         }
         let visit = |visit: &mut dyn FnMut(RecordEntry) -> io::Result<()>| self.visit(&state.journal, visit);
-        let mut overview = Overview { video, ..Overview::default() };
+        let warnings = warnings.iter().map(|text| without_folders(text, self.job.reel.location())).collect();
+        let mut overview = Overview { video, warnings, ..Overview::default() };
         media::write_streamed(&record, Existing::Replace, |out| self.write_json(out, &visit, &mut overview))?;
         overview.gallery.0.par_iter_mut().for_each(|(entry, crops)| {
             *crops = state.gallery.crops(entry).or_else(|| self.crops_from_files(entry));
@@ -223,6 +231,7 @@ impl<'a> Recorder<'a> {
             let is_ours =
                 reel.index_of(entry.number).is_some_and(|index| name_of(&reel.path(index)) == entry.source);
             entry.reel.take_if(|_| is_ours);
+            entry.reel = entry.reel.map(|path| spelling(path.as_ref()));
             entry.made_with.take_if(|made_with| *made_with == recipe);
             entry.masks.take_if(|own| *own == masks);
             entry.delivery = Some(entry.delivery.unwrap_or_default()).filter(|own| *own != self.made.finish);
@@ -237,7 +246,7 @@ impl<'a> Recorder<'a> {
         let (reel, Recipe { version, engine, settings, operations }) =
             (&self.job.reel.as_stored(), Recipe::of(self.job, None));
         let source = json!({
-            "path": reel.location().to_string_lossy(),
+            "path": spelling(reel.location()),
             "format": reel.describe(),
             "width": reel.size().width,
             "height": reel.size().height,
@@ -261,6 +270,7 @@ impl<'a> Recorder<'a> {
             ("operations", operations),
             ("conversion", (!conversion.is_plain()).then(|| as_json(&conversion))),
             ("delivery", delivery),
+            ("warnings", (!overview.warnings.is_empty()).then(|| json!(overview.warnings))),
         ] {
             value.iter().try_for_each(|value| writeln!(out, "  \"{name}\": {value},"))?;
         }
@@ -292,10 +302,13 @@ impl<'a> Recorder<'a> {
         }
         let before = Arc::new(reel.read(index).ok()?);
         let source = Checksum::of_source(reel, index, || Ok(before.clone())).ok()?;
-        let after = match self.video_start {
-            Some(start) => {
+        let after = match &self.video_frames {
+            Some(frames) => {
                 let video = Reel::open(&result).ok()?;
-                video.to_rgb(&video.read(index.checked_sub(start)?).ok()?).into_owned()
+                let nth = frames.clone().position(|own| own == index)?;
+                video
+                    .to_rgb(&video.read(self.made.reel.timetable(frames).places(nth).start).ok()?)
+                    .into_owned()
             }
             None => media::read_image(&result).ok()?,
         };

@@ -13,7 +13,7 @@ use super::totals::changed_whole_by;
 use super::{Entries, ExportRecipe, Gallery, Overview, Recipe, RecordEntry, Status, Totals, as_json};
 use crate::Job;
 use crate::handwork::ListedMark;
-use crate::origin::NamedProject;
+use crate::origin::{NamedProject, spelling};
 use media::Finish;
 use project::{Effect, Reveal, RevealSource};
 
@@ -49,11 +49,15 @@ fn top(job: &Job, made: ExportRecipe, overview: &Overview) -> Markup {
         meta http-equiv="Content-Security-Policy"
             content="default-src 'none'; img-src data:; style-src 'unsafe-inline'";
         style { (PreEscaped(include_str!("report.css"))) }
-        title { "Restoration report: " (reel.location().display()) }
+        title { "Restoration report: " (spelling(reel.location())) }
         h1 { "Restoration report" }
         (table(&summary(job, made, totals)))
         @for sentence in totals.whole_changes().map(|text| text + ".").chain(totals.doubts()) {
             p { b { (sentence) } }
+        }
+        @if !overview.warnings.is_empty() {
+            h2 { "Warnings" }
+            ul { @for warning in &overview.warnings { li { (warning) } } }
         }
         @if let Some(checksum) = overview.video {
             p { "SHA-256 of the video: " code { (checksum) } ". Those below are of each frame's samples." }
@@ -90,7 +94,7 @@ fn summary(
     });
     let count = |count: u64| Some(count.to_string());
     let rows = [
-        ("Source", Some(reel.location().to_string_lossy().into_owned())),
+        ("Source", Some(spelling(reel.location()))),
         ("Project", project),
         ("Format", Some(format!("{}, {}", reel.size(), reel.describe()))),
         ("Read as", Some(job.reel.reading()).filter(|it| !it.is_plain()).map(|it| it.in_words())),

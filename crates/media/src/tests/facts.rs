@@ -11,6 +11,7 @@ fn told() -> Facts {
         coding: Some(Transfer::Log),
         aspect: Aspect::new(64, 45),
         timecode: Timecode::parse("10:00:00:16"),
+        progressive: false,
     }
 }
 

@@ -3,8 +3,12 @@
 use super::encoding::VideoCodec;
 use super::extras::Sound;
 use super::probe::Probe;
+use super::sound::{Covered, MXF_SOUND_RATE};
 use super::tool::Call;
+use crate::carrier::Carrier;
 use crate::reel::Reel;
+use codec::Format;
+use codec::error::Problem;
 use codec::shape::Depth;
 use raster::Transfer;
 
@@ -13,24 +17,33 @@ const QUICKTIME_TAGS: [&str; 9] =
     ["album", "artist", "comment", "copyright", "date", "description", "genre", "keywords", "title"];
 const MATROSKA_SUBTITLES: [&str; 6] =
     ["ass", "dvb_subtitle", "dvd_subtitle", "hdmv_pgs_subtitle", "subrip", "webvtt"];
-/// The kinds of PCM that both Matroska and QuickTime take.
-const PLAIN_SOUND: [&str; 8] =
-    ["pcm_s16le", "pcm_s16be", "pcm_s24le", "pcm_s24be", "pcm_s32le", "pcm_s32be", "pcm_f32le", "pcm_f64le"];
-/// FFmpeg writes sound to MXF at no other.
-const MXF_SOUND_RATE: u32 = 48_000;
 
 impl Reel {
-    /// Warnings of what is lost by an export to a video, or to a folder if `output` is none.
-    pub fn dropped_by(&self, output: Option<VideoCodec>) -> Vec<String> {
-        let source = self.video().map(|video| &video.probe);
+    /// Warnings of what is lost by an export.
+    pub fn dropped_by(&self, carrier: Carrier) -> Vec<String> {
+        let (source, output) = (self.video().map(|video| &video.probe), carrier.codec());
         let mut lost = source.map_or_else(Vec::new, |source| lost(source, output, self));
-        // Linear floats are given a display's curve instead.
-        let coding = match (self.facts().coding, self.depth()) {
-            (Some(Transfer::Log), _) => Some("logarithmic"),
-            (Some(Transfer::Linear), Depth::Bits(_)) => Some("linear"),
+        let format = if let Carrier::Frames(format) = carrier { Some(format) } else { None };
+        let is_labelled =
+            format.is_some_and(|format| format.is_for_film() || self.keeps_format(Some(format)));
+        // In a video, linear floats are given a display's curve, and other linear samples their tag.
+        let coding = match (self.transfer(), self.depth()) {
+            (Transfer::Log, _) if !is_labelled => Some("logarithmic"),
+            (Transfer::Linear, Depth::Bits(_)) if !is_labelled => Some("linear"),
+            (Transfer::Linear, _) if format == Some(Format::Png) => Some("linear"),
             _ => None,
         };
-        lost.extend(output.and(coding).map(|coding| format!("the fact that the samples are {coding}")));
+        lost.extend(coding.map(|coding| format!("the fact that the samples are {coding}")));
+        let holds_order = (source.is_none() || output.is_some()) && output != Some(VideoCodec::Dnxhr);
+        let others = [
+            (!holds_order && self.field_order().is_some(), "the field order"),
+            (format.is_none_or(Format::is_for_film) && self.has_profile(), "the ICC profile"),
+            (
+                format.is_some() && source.is_some_and(|it| it.description.colour.is_wide_or_hdr()),
+                "the wide or HDR colour tags",
+            ),
+        ];
+        lost.extend(others.into_iter().filter(|(is_lost, _)| *is_lost).map(|(_, name)| name.to_owned()));
         let mut warnings = Vec::new();
         if !lost.is_empty() {
             let kind = output.map_or("a folder of frames", VideoCodec::file_kind);
@@ -41,11 +54,7 @@ impl Reel {
         {
             let extras = &source.description.extras;
             let has_subtitles = extras.subtitles.iter().any(|kind| codec.takes_subtitles(kind));
-            let timed = [
-                (!extras.sound.is_empty(), "sound"),
-                (has_subtitles, "subtitles"),
-                (extras.has_chapters, "chapters"),
-            ];
+            let timed = [(has_subtitles, "subtitles"), (extras.has_chapters, "chapters")];
             let timed: Vec<_> = timed.into_iter().filter_map(|(has, name)| has.then_some(name)).collect();
             if !timed.is_empty() {
                 let of_film = |rate| self.film_pace().applied(rate).unwrap_or(rate);
@@ -78,7 +87,6 @@ fn lost(source: &Probe, output: Option<VideoCodec>, reel: &Reel) -> Vec<String> 
         ),
         (is_mxf && extras.sound.iter().any(Sound::is_beyond_24_bits), "the sound's bits beyond 24"),
         ((is_folder || is_mxf) && source.aperture.is_some(), "the clean aperture"),
-        ((is_folder || is_mxf) && reel.field_order().is_some(), "the field order"),
         ((is_folder || is_mxf) && extras.has_chapters, "the chapters"),
         (!extras.subtitles.iter().all(keeps_subtitles), "the subtitles"),
         (!is_matroska && extras.has_attachments, "the attachments"),
@@ -92,29 +100,28 @@ fn lost(source: &Probe, output: Option<VideoCodec>, reel: &Reel) -> Vec<String> 
 }
 
 impl VideoCodec {
-    /// Adds `source` as the second input, and takes from it all that goes with a `span` of its frames, which is
-    /// their start and their number, or else with all. The picture lasts for `seconds` in the output, whose rate
-    /// may be another.
-    pub(super) fn carry(self, call: &mut Call, source: &Probe, span: Option<[f64; 2]>, seconds: f64) {
-        let (extras, is_whole, [first, count]) =
-            (&source.description.extras, span.is_none(), span.unwrap_or_default());
-        let (start, length) = (
-            source.seconds_in(first as usize) + first.fract() / source.rate.fps(),
-            count / source.rate.fps(),
-        );
-        if is_whole {
-            call.option("-itsoffset", format!("{:.6}", -start)).input(&source.input);
-        } else {
-            call.option("-ss", format!("{start:.6}"))
-                .option("-t", format!("{length:.6}"))
-                .input(&source.input);
+    /// Adds `source` as the second input, and takes from it all that goes with the time that is `covered`.
+    pub(super) fn carry(self, call: &mut Call, source: &Probe, covered: Covered) -> Result<(), Problem> {
+        let extras = &source.description.extras;
+        match covered.start {
+            // Such a file cannot be sought, and the sound's filters see its clock as it is.
+            _ if source.timeline.is_joined() => call.flags("-copyts"),
+            None => call.option("-itsoffset", format!("{:.6}", -source.lead())),
+            Some(start) => call
+                .option("-ss", format!("{:.6}", source.lead() + start))
+                .option("-t", format!("{:.6}", covered.length)),
+        };
+        call.input(&source.input);
+        // In an MPEG stream, FFmpeg starts its clock with the first of the tracks that it reads.
+        call.option("-map", format!("1:{}", source.description.stream))
+            .flags("-c copy -frames:v 1 -f null -");
+        if covered.start.is_some() {
             // Or the chapters and subtitles from outside the range would come too.
-            call.option("-t", format!("{:.6}", length.max(seconds))).flags("-copypriorss:s 0");
+            call.option("-t", format!("{:.6}", covered.length.max(covered.delivered)))
+                .flags("-copypriorss:s 0");
         }
         call.flags("-map 0:v -map 1:a? -map_metadata 1");
-        for (track, sound) in extras.sound.iter().enumerate() {
-            call.option(&format!("-c:a:{track}"), self.sound_codec(sound, is_whole));
-        }
+        self.carry_sound(call, source, covered)?;
         for (track, _) in extras.subtitles.iter().enumerate().filter(|(_, kind)| self.takes_subtitles(kind)) {
             call.option("-map", format!("1:s:{track}"));
         }
@@ -123,10 +130,7 @@ impl VideoCodec {
             let place = if self == Self::Dnxhr { "-metadata" } else { "-metadata:s:v:0" };
             call.option(place, format!("reel_name={name}"));
         }
-        if self == Self::Dnxhr && !extras.sound.is_empty() {
-            // FFmpeg would end the picture with the sound.
-            call.option("-af", format!("apad=whole_dur={seconds:.6}")).option("-ar", MXF_SOUND_RATE);
-        }
+        Ok(())
     }
 
     fn takes_subtitles(self, kind: &str) -> bool {
@@ -134,40 +138,6 @@ impl VideoCodec {
             Self::Ffv1 => MATROSKA_SUBTITLES.contains(&kind),
             Self::ProRes | Self::H264 => kind == "mov_text",
             Self::Dnxhr => false,
-        }
-    }
-
-    /// Whole tracks are copied if the container takes them. Others are decoded, which lets them be
-    /// cut between samples, and lose nothing more except in a viewing copy.
-    fn sound_codec(self, sound: &Sound, is_whole: bool) -> &str {
-        let codec = sound.codec.as_str();
-        let is_plain = PLAIN_SOUND.contains(&codec);
-        let can_copy = match self {
-            Self::Ffv1 => is_plain || !(codec.contains("pcm") || codec == "s302m"),
-            Self::ProRes => is_plain || matches!(codec, "aac" | "alac" | "ac3"),
-            Self::H264 => codec == "aac",
-            Self::Dnxhr => return "pcm_s24le",
-        };
-        match sound.sample_type.as_str() {
-            _ if is_whole && can_copy => "copy",
-            _ if self == Self::H264 => "aac",
-            _ if is_plain => codec,
-            _ if !sound.is_beyond_24_bits() => "pcm_s24le",
-            "dbl" => "pcm_f64le",
-            "flt" => "pcm_f32le",
-            _ => "pcm_s32le",
-        }
-    }
-}
-
-impl Sound {
-    fn is_beyond_24_bits(&self) -> bool {
-        match self.sample_type.as_str() {
-            "dbl" => true,
-            // Lossy codecs decode to floats too, but have far fewer than 24 bits to keep.
-            "flt" => self.codec.starts_with("pcm") || matches!(self.codec.as_str(), "wavpack" | "mp4als"),
-            "s32" | "s64" => self.bits.is_none_or(|bits| bits > 24),
-            _ => false,
         }
     }
 }

@@ -11,7 +11,7 @@ const PRIMARIES: &str =
     "- bt709 - - bt470m bt470bg smpte170m smpte240m film bt2020 smpte428 smpte431 smpte432";
 const CURVES: &str = "- bt709 - - bt470m bt470bg smpte170m smpte240m linear log100 log316 iec61966-2-4 bt1361e \
                       iec61966-2-1 bt2020-10 bt2020-12 smpte2084 smpte428 arib-std-b67";
-const BT709: usize = 1;
+pub(super) const BT709: usize = 1;
 const BT601: usize = 6;
 /// Untagged video is BT.601 up to this many rows, and BT.709 above.
 const STANDARD_ROWS: usize = 576;
@@ -58,7 +58,7 @@ impl Colour {
             ColourTags::Srgb => (BT709, 13),
             ColourTags::DisplayP3 => (12, 13),
         };
-        let matrix = if pixels.is_yuv() { Some(matrix_of(tags).0) } else { self.matrix };
+        let matrix = if pixels.is_yuv() { Some(matrix_of(tags)) } else { self.matrix };
         Self { matrix, primaries: Some(primaries), curve: Some(curve), ..self }
     }
 
@@ -69,10 +69,68 @@ impl Colour {
             .any(|(own, other)| own.is_some() && own != other)
     }
 
-    /// The tags of YUV frames that are cropped, and whose matrix would now be guessed wrongly.
-    pub(crate) fn cropped(self, whole: Size, crop: Size) -> Self {
-        let looks_standard = whole.height > STANDARD_ROWS && crop.height <= STANDARD_ROWS;
-        Self { matrix: self.matrix.or(looks_standard.then_some(BT709)), ..self }
+    /// The tags of YUV frames of this size, with the matrix that players take them to have.
+    pub(crate) fn as_shown(self, size: Size) -> Self {
+        Self {
+            matrix: self.matrix.or(Some(if size.height <= STANDARD_ROWS { BT601 } else { BT709 })),
+            ..self
+        }
+    }
+
+    /// The tags of YUV frames that change their size. A matrix that would now be guessed wrongly is stated.
+    pub(crate) fn resized(self, old: Size, new: Size) -> Self {
+        if self.as_shown(old) == self.as_shown(new) { self } else { self.as_shown(old) }
+    }
+
+    /// Whether two matrices, which must be stated, are the same in effect.
+    pub(crate) fn has_weights_of(self, other: Self) -> bool {
+        self.weights() == other.weights()
+    }
+
+    /// The name of a stated matrix in FFmpeg's `scale`.
+    pub(crate) fn matrix_name(self) -> &'static str {
+        match self.matrix {
+            Some(4) => "fcc",
+            Some(5 | 6) => "bt601",
+            Some(7) => "smpte240m",
+            Some(9 | 10) => "bt2020",
+            _ => "bt709",
+        }
+    }
+
+    pub(crate) fn transfer(self) -> Transfer {
+        if self.curve == Some(LINEAR) { Transfer::Linear } else { Transfer::Display }
+    }
+
+    /// Whether the primaries or the curve are far from those of BT.709, which a frame's file is taken to have.
+    pub(crate) fn is_wide_or_hdr(self) -> bool {
+        self.primaries.is_some_and(|code| code >= 8) || self.curve.is_some_and(|code| code >= 16)
+    }
+
+    /// A grey or RGB frame in limited-range YUV, by ITU-T H.273. FFmpeg's scaler puts a deep white too high, and
+    /// takes all grey to be full range.
+    pub(crate) fn yuv(self, frame: &Frame, pixels: PixelFormat) -> Frame {
+        let (white, layout, code) = (frame.white(), frame.layout(), f32::from(1_u16 << (pixels.bits - 8)));
+        let own_code = (white + 1.0) / 256.0;
+        let is_limited = self.full_range == Some(false);
+        let (black, span) = if is_limited { (16.0 * own_code, 219.0 * own_code) } else { (0.0, white) };
+        let ((red, blue), most) = (self.weights(), 256.0 * code - 1.0);
+        let mut values = Vec::with_capacity(frame.size().area() * pixels.layout.channels());
+        for (x, y) in (0..frame.size().height).flat_map(|y| (0..frame.size().width).map(move |x| (x, y))) {
+            let [r, g, b] =
+                [0, 1, 2].map(|channel| (frame.sample(x, y, channel % layout.colours()) - black) / span);
+            let luma = g + red * (r - g) + blue * (b - g);
+            let yuv = [
+                16.0 + 219.0 * luma,
+                128.0 + 112.0 * (b - luma) / (1.0 - blue),
+                128.0 + 112.0 * (r - luma) / (1.0 - red),
+            ];
+            let alpha =
+                pixels.layout.has_alpha().then(|| frame.sample(x, y, layout.colours()) / white * most);
+            let codes = yuv.into_iter().map(|value| value * code).chain(alpha);
+            values.extend(codes.map(|value| (value + 0.5).clamp(0.0, most) as u16));
+        }
+        Frame::new(frame.size(), pixels.layout, stored(values, pixels.bits))
     }
 
     /// A YUV frame at another depth, by ITU-T H.273: limited range goes by powers of two, and full
@@ -94,21 +152,16 @@ impl Colour {
             }
             Samples::F32(_) => unreachable!("video has integer samples"),
         };
-        let samples = match bits {
-            8 => Samples::U8(values.into_iter().map(|value| value as u8).collect()),
-            _ => Samples::U16 { values, bits },
-        };
-        Frame::new(frame.size(), frame.layout(), samples).with_transfer(frame.transfer())
+        Frame::new(frame.size(), frame.layout(), stored(values, bits)).with_transfer(frame.transfer())
     }
 
     /// The shares of red and blue in luma.
-    fn weights(self, video: Size) -> (f32, f32) {
+    fn weights(self) -> (f32, f32) {
         match self.matrix {
             Some(4) => (0.30, 0.11),
             Some(5 | 6) => (0.299, 0.114),
             Some(7) => (0.212, 0.087),
             Some(9 | 10) => (0.2627, 0.0593),
-            None if video.height <= STANDARD_ROWS => (0.299, 0.114),
             _ => (0.2126, 0.0722),
         }
     }
@@ -142,7 +195,7 @@ impl Colour {
             Some(true) => (0.0, 1.0, 1.0),
             _ => (16.0 * code, white / (219.0 * code), white / (224.0 * code)),
         };
-        let (red, blue) = self.weights(video);
+        let (red, blue) = self.as_shown(video).weights();
         let (red_gain, blue_gain) = (2.0 * (1.0 - red) * chroma_gain, 2.0 * (1.0 - blue) * chroma_gain);
         let (red_in_green, blue_in_green) = (red / (1.0 - red - blue), blue / (1.0 - red - blue));
         let mut out = values.to_vec();
@@ -157,13 +210,20 @@ impl Colour {
     }
 }
 
-/// The code point of a set's matrix, and its name in FFmpeg's `scale`.
-pub(super) fn matrix_of(tags: ColourTags) -> (usize, &'static str) {
+fn stored(values: Vec<u16>, bits: u8) -> Samples {
+    match bits {
+        8 => Samples::U8(values.into_iter().map(|value| value as u8).collect()),
+        _ => Samples::U16 { values, bits },
+    }
+}
+
+/// The code point of a set's matrix.
+pub(super) fn matrix_of(tags: ColourTags) -> usize {
     match tags {
-        ColourTags::Bt709 | ColourTags::Srgb | ColourTags::DisplayP3 => (BT709, "bt709"),
-        ColourTags::Pal => (5, "bt470"),
-        ColourTags::Ntsc => (BT601, "smpte170m"),
-        ColourTags::Bt2020 => (9, "bt2020"),
+        ColourTags::Bt709 | ColourTags::Srgb | ColourTags::DisplayP3 => BT709,
+        ColourTags::Pal => 5,
+        ColourTags::Ntsc => BT601,
+        ColourTags::Bt2020 => 9,
     }
 }
 

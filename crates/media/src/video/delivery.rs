@@ -6,16 +6,18 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::colour::Colour;
+use super::colour::{Colour, matrix_of};
 use super::container::{Aperture, Framing, ROOM_FOR_APERTURE, set_mxf_aspect};
 use super::encoding::VideoCodec;
 use super::pixels::PixelFormat;
 use super::probe::Probe;
+use super::sound::Covered;
 use super::tool::Call;
 use crate::atomic::{Existing, Staged};
 use crate::carrier::Carrier;
-use crate::finish::Finish;
+use crate::finish::{ColourTags, Finish};
 use crate::reel::Reel;
+use crate::timetable::Timetable;
 use codec::error::{AtPath, MediaError, Problem};
 use codec::facts::{Aspect, Rate};
 use codec::shape::Depth;
@@ -28,7 +30,8 @@ pub struct Delivery {
     pub(super) path: PathBuf,
     pub(super) reel: Reel,
     pub(super) frames: Range<usize>,
-    codec: VideoCodec,
+    pub(super) timetable: Timetable,
+    pub(super) codec: VideoCodec,
     finish: Finish,
     /// The format that frames are handed to FFmpeg in.
     pub(super) pixels: PixelFormat,
@@ -46,16 +49,13 @@ impl Delivery {
             return Err(unfit("this is the source, which is never overwritten; choose another name"));
         }
         finish.check(reel, Carrier::Video(codec)).map_err(|why| unfit(&why))?;
-        let own = PixelFormat::of(reel);
-        let pixels = PixelFormat {
-            bits: finish.depth.filter(|_| codec == VideoCodec::Ffv1).unwrap_or(own.bits),
-            ..own
-        };
+        let pixels = codec.handed_over(reel, &finish);
         // A name that cannot be written is better refused now than when the work is done.
         Staged::create(path, Existing::Replace)?;
         Ok(Self {
             path: path.to_owned(),
             reel: reel.clone(),
+            timetable: reel.timetable(&frames),
             frames,
             codec,
             finish,
@@ -78,11 +78,11 @@ impl Delivery {
         self.finish.size(self.reel.size())
     }
 
-    fn conversion(&self) -> (Colour, Vec<String>) {
+    pub(super) fn conversion(&self) -> (Colour, Vec<String>) {
         self.codec.conversion(&self.reel, &self.finish, self.pixels, self.colour())
     }
 
-    fn source(&self) -> Option<&Probe> {
+    pub(super) fn source(&self) -> Option<&Probe> {
         self.reel.video().map(|video| &video.probe)
     }
 
@@ -129,10 +129,16 @@ impl Delivery {
     }
 
     /// Adds the sound, the file's tags and the container. It comes straight after the first input.
-    pub(super) fn add_all_but_picture(&self, call: &mut Call) {
+    pub(super) fn add_all_but_picture(&self, call: &mut Call) -> Result<(), Problem> {
         if let Some(source) = self.source() {
-            let span = (self.frames.len() < self.reel.len()).then(|| self.reel.stored_span(&self.frames));
-            self.codec.carry(call, source, span, self.frames.len() as f64 / self.rate.fps());
+            let count = self.timetable.length() as f64;
+            let covered = Covered {
+                start: (self.frames.len() < self.reel.len())
+                    .then(|| source.seconds_to(self.reel.start(self.frames.start))),
+                length: count / (source.rate.fps() * self.reel.per_stored()),
+                delivered: count / self.rate.fps(),
+            };
+            self.codec.carry(call, source, covered)?;
         }
         if let Some(timecode) = self.reel.timecode(self.frames.start) {
             call.option("-timecode", timecode);
@@ -145,6 +151,7 @@ impl Delivery {
         }
         call.flags(if self.codec == VideoCodec::H264 && !has_aperture { "-movflags +faststart" } else { "" });
         call.flags("-fflags +bitexact").flags(self.codec.muxer());
+        Ok(())
     }
 
     /// Adds the options that take the picture from the segments, and time its frames by counting them.
@@ -167,16 +174,30 @@ impl Delivery {
         }
     }
 
-    /// Of the frames that are handed over. Floats have been given a display's coding by then.
-    fn colour(&self) -> Colour {
+    /// Of the reel's own frames. Floats have been given a display's coding by the time that they are written.
+    fn own_colour(&self) -> Colour {
         let colour = self.source().map(|source| source.description.colour).unwrap_or_default();
         let coding = self.reel.facts().coding.filter(|_| matches!(self.reel.depth(), Depth::Bits(_)));
-        let colour = coding.map_or(colour, |coding| colour.coded_as(coding));
+        let (colour, own) =
+            (coding.map_or(colour, |coding| colour.coded_as(coding)), PixelFormat::of(&self.reel));
         match self.finish.colour_tags {
-            Some(tags) => colour.tagged(tags, self.pixels),
-            None if self.pixels.is_yuv() => colour.cropped(self.reel.stored_shape().size, self.size()),
+            Some(tags) => colour.tagged(tags, own),
+            None if own.is_yuv() => colour.resized(self.reel.stored_shape().size, self.size()),
             None => colour,
         }
+    }
+
+    /// The tags by which grey or RGB frames are turned into YUV, if they are. The range is that of those frames.
+    pub(super) fn to_yuv(&self) -> Option<Colour> {
+        let tags = self.finish.colour_tags.filter(|_| self.codec != VideoCodec::Dnxhr);
+        let matrix = Some(matrix_of(tags.unwrap_or(ColourTags::Bt709)));
+        (self.pixels.is_yuv() && !PixelFormat::of(&self.reel).is_yuv())
+            .then(|| Colour { matrix, ..self.own_colour() })
+    }
+
+    /// Of the frames that are handed over.
+    fn colour(&self) -> Colour {
+        self.to_yuv().map_or(self.own_colour(), |colour| Colour { full_range: Some(false), ..colour })
     }
 
     /// Some versions of FFmpeg take the tags from options, and some from the frames.
@@ -206,6 +227,10 @@ impl Delivery {
             } else {
                 "-flags:v +ildct"
             });
+            if codec == VideoCodec::H264 {
+                // x264 writes the order into its timing messages by its own option.
+                call.option("-x264-params", format!("{}ff=1", &order[..1]));
+            }
         }
         if let Some(Probe { description, .. }) = self.source()
             && self.codec == VideoCodec::Ffv1

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::colour::{Colour, matrix_of};
+use super::colour::{BT709, Colour};
 use super::container::Container;
 use super::pixels::PixelFormat;
-use crate::finish::{ColourTags, Dnxhr, Finish, ProRes};
+use crate::finish::{Dnxhr, Finish, ProRes};
 use crate::reel::Reel;
 use raster::{Layout, Size};
 
@@ -113,6 +113,20 @@ impl VideoCodec {
         }
     }
 
+    /// The format in which a reel's frames are handed to FFmpeg. For a lossy codec that is always YUV.
+    pub(super) fn handed_over(self, reel: &Reel, finish: &Finish) -> PixelFormat {
+        let own = PixelFormat::of(reel);
+        let (has_alpha, is_deep) = match self {
+            Self::Ffv1 => return PixelFormat { bits: finish.depth.unwrap_or(own.bits), ..own },
+            _ if own.is_yuv() => return own,
+            Self::ProRes => (own.layout.has_alpha() && finish.prores_for(reel).is_4444(), true),
+            Self::Dnxhr => (false, matches!(finish.dnxhr_or_usual(), Dnxhr::Deep | Dnxhr::Full)),
+            Self::H264 => (false, finish.depth == Some(10)),
+        };
+        let layout = if has_alpha { Layout::Yuva } else { Layout::Yuv };
+        PixelFormat { layout, bits: if is_deep { 10 } else { 8 }, ..own }
+    }
+
     /// The filters that bring frames into the codec's pixel format, and the tags that hold then.
     pub(super) fn conversion(
         self,
@@ -141,19 +155,26 @@ impl VideoCodec {
             Self::H264 if finish.depth == Some(10) => &format!("yuv420p10le,pad={width}:{height}"),
             Self::H264 => &format!("yuv420p,pad={width}:{height}"),
         };
-        let was_full = colour.full_range.unwrap_or(!pixels.is_yuv());
+        let was_full = colour.full_range == Some(true);
         // ProRes has no way to say that it is full range, and editors take DNxHR to be limited.
-        let is_full = was_full && pixels.is_yuv() && self == Self::H264;
+        let is_full = was_full && self == Self::H264;
         let [from, to] = [was_full, is_full].map(|full| if full { "pc" } else { "tv" });
         let mut scale = format!("scale=in_range={from}:out_range={to}:flags=bicubic+accurate_rnd");
         if pixels.is_interlaced {
             scale += ":interl=1";
         }
+        // Colour lies on the even pixels, by BT.601 and BT.709. The scaler would put it between two.
+        let is_centred =
+            reel.video().is_some_and(|video| video.probe.description.chroma_location == "center");
+        scale += if is_centred { ":out_h_chr_pos=0" } else { ":in_h_chr_pos=0:out_h_chr_pos=0" };
         let mut after = Colour { full_range: colour.full_range.map(|_| is_full), ..colour };
-        if !pixels.is_yuv() {
-            let (matrix, name) = matrix_of(finish.colour_tags.unwrap_or(ColourTags::Bt709));
-            scale += &format!(":out_color_matrix={name}");
-            after = Colour { full_range: Some(false), matrix: Some(matrix), ..colour };
+        // Each frame that FFmpeg encodes as DNxHR says that it is BT.709, whatever the container does.
+        if self == Self::Dnxhr {
+            let own = colour.as_shown(finish.size(reel.size()));
+            after.matrix = Some(BT709);
+            if !own.has_weights_of(after) {
+                scale += &format!(":in_color_matrix={}:out_color_matrix=bt709", own.matrix_name());
+            }
         }
         (after, vec![scale, format!("format={format}")])
     }

@@ -48,6 +48,8 @@ pub(super) struct Extras {
 
 #[derive(Debug)]
 pub(super) struct Sound {
+    /// Its number among the file's streams.
+    pub stream: u64,
     pub codec: String,
     /// Samples a second.
     pub rate: u32,
@@ -63,6 +65,7 @@ impl Extras {
         let streams = || list(&report["streams"]);
         let of_type = |kind| streams().filter(move |stream| stream["codec_type"] == kind);
         let sound = |stream: &Value| Sound {
+            stream: stream["index"].as_u64().unwrap_or(0),
             codec: text(&stream["codec_name"]).to_owned(),
             rate: text(&stream["sample_rate"]).parse().unwrap_or(0),
             sample_type: text(&stream["sample_fmt"]).trim_end_matches('p').to_owned(),
@@ -90,6 +93,9 @@ impl Extras {
             track_title: tag(video, "title").map(str::to_owned),
             tags: tags.filter(|name| !HOUSEKEEPING.contains(&name.as_str())).collect(),
             unwritable: display_data(video)
+                .chain(
+                    text(&video["pix_fmt"]).starts_with("xyz").then_some("the XYZ coding (it becomes RGB)"),
+                )
                 .chain(other_pictures)
                 .chain(data.map(|_| "the data tracks"))
                 .collect(),

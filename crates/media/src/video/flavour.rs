@@ -103,8 +103,12 @@ impl Finish {
         );
         if let Some(tags) = self.colour_tags {
             let own = source.map_or_else(Colour::default, |source| source.description.colour);
+            let pixels = PixelFormat::of(reel);
+            let (shown, tagged) = (own.as_shown(reel.stored_shape().size), own.tagged(tags, pixels));
             let is_coded_otherwise = match reel.transfer() {
-                Transfer::Display => own.is_at_odds_with(own.tagged(tags, PixelFormat::of(reel))),
+                Transfer::Display => {
+                    own.is_at_odds_with(tagged) || (pixels.is_yuv() && !shown.has_weights_of(tagged))
+                }
                 Transfer::Log => true,
                 Transfer::Linear => matches!(reel.depth(), Depth::Bits(_)),
             };

@@ -5,6 +5,7 @@ use std::io::Cursor;
 use super::container::Container;
 use super::description::Description;
 use super::index::{Index, Packet};
+use super::timeline::{PacketTimes, Timeline};
 use super::{head, notice, pixels};
 use raster::Size;
 
@@ -16,7 +17,7 @@ pub fn probe(data: &[u8]) {
     match kind % 6 {
         0 => Description::parse(&text).into_iter().for_each(described),
         1 => drop(head::StreamHead::parse(&text)),
-        2 => indexed(Packet::parse_all(&text)),
+        2 => indexed(Packet::parse_all(&text, 0.001)),
         3 => drop(notice::Listener::default().hear(&text).count()),
         4 => contained(Container::Matroska, bytes),
         _ => contained(Container::QuickTime, bytes),
@@ -32,23 +33,27 @@ fn described(video: Description) {
         let frame = pixels.unpack(&raw, size);
         assert!(pixels.unpack(&pixels.pack(&frame), size) == frame);
     }
-    let rate = Index::counted(1).unwrap().rate(&video.rates);
+    let rate = Timeline::default().rate(&video.rates);
     assert!(rate.fps().is_normal() && video.start.is_finite() && video.tick.is_finite());
     video.timecode.map(|first| first.advanced(1000, rate));
 }
 
-fn indexed(packets: Vec<Packet>) {
+fn indexed((packets, times): (Vec<Packet>, Vec<PacketTimes>)) {
     let Ok(index) = Index::new(packets, 0.001) else { return };
-    let (rate, last) = (index.rate(&[]), index.len - 1);
+    let timeline = Timeline::new(&times, index.len, true);
+    let (rate, last) = (timeline.rate(&[]), index.len - 1);
     assert!(rate.fps().is_normal() && index.key_before(last, 0) <= last);
     assert!(!index.has_stamps() || index.stamps.len() == index.len);
-    index.is_unsteady(rate);
+    timeline.is_unsteady(rate);
 }
 
 /// An aperture that is read can be written, and the file then still has one.
 fn contained(container: Container, bytes: &[u8]) {
     let (mut file, size) = (Cursor::new(bytes.to_vec()), Size::new(64, 48));
-    container.packets(&mut file, 0).into_iter().for_each(indexed);
+    container.packets(&mut file, 0).into_iter().for_each(|packets| {
+        let times = packets.iter().map(|packet| packet.times(0.001)).collect();
+        indexed((packets, times));
+    });
     if let Some(framing) = container.framing(&mut file, size)
         && container.set_framing(&mut file, size, framing).is_ok()
     {

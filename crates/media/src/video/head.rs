@@ -3,7 +3,8 @@
 use serde_json::Value;
 
 use super::extras::display_data;
-use super::json::{list, text};
+use super::json::{list, tag, text};
+use codec::timecode::Timecode;
 
 #[derive(Debug)]
 pub(super) struct StreamHead {
@@ -17,12 +18,14 @@ pub(super) struct StreamHead {
     pub field_order: Option<&'static str>,
     /// What the first frame says of how it is to be shown, in words for the user.
     pub display_data: Vec<&'static str>,
+    /// MPEG-2 has it in its groups of pictures, and not in its container.
+    pub timecode: Option<Timecode>,
 }
 
 impl StreamHead {
     /// What to ask `ffprobe` for.
     pub(crate) const QUESTION: &str = "-of json -show_entries packet=pts,flags:\
-        frame=best_effort_timestamp,interlaced_frame,top_field_first:frame_side_data=side_data_type";
+        frame=best_effort_timestamp,interlaced_frame,top_field_first:frame_side_data=side_data_type:frame_tags=timecode";
 
     pub(crate) fn parse(answer: &str) -> Self {
         let report: Value = serde_json::from_str(answer).unwrap_or_default();
@@ -36,6 +39,10 @@ impl StreamHead {
             undecoded: of_type("packet").filter(is_shown).count().saturating_sub(of_type("frame").count()),
             field_order: (frame["interlaced_frame"] == 1).then_some(order),
             display_data: display_data(frame).collect(),
+            // An encoder that was given none counts from zero.
+            timecode: tag(frame, "timecode")
+                .filter(|text| text.contains(|digit| matches!(digit, '1'..='9')))
+                .and_then(Timecode::parse),
         }
     }
 }

@@ -1,7 +1,7 @@
-//! When each frame of a video is shown, and where decoding can begin.
+//! How each frame of a video is found: by its timestamp, from a key frame.
 
+use super::timeline::PacketTimes;
 use codec::error::Problem;
-use codec::facts::Rate;
 use codec::shape::check_length;
 
 /// The stored form of one frame.
@@ -13,16 +13,25 @@ pub(crate) struct Packet {
 
 impl Packet {
     /// What to ask `ffprobe` for, which then reads the whole file.
-    pub(crate) const QUESTION: &str = "-of csv -show_entries packet=pts,flags";
+    pub(crate) const QUESTION: &str = "-of csv -show_entries packet=pts,dts,duration,flags";
 
-    /// The packets that are to be shown, in the file's order.
-    pub(crate) fn parse_all(answer: &str) -> Vec<Self> {
+    /// The packets that are to be shown, in the file's order. A `tick` is the seconds in one unit of a timestamp.
+    pub(super) fn parse_all(answer: &str, tick: f64) -> (Vec<Self>, Vec<PacketTimes>) {
         let packet = |line: &str| {
             let mut fields = line.strip_prefix("packet,")?.split(',');
-            let (stamp, flags) = (fields.next()?, fields.next()?);
-            (!flags.contains('D')).then(|| Self { stamp: stamp.parse().ok(), is_key: flags.contains('K') })
+            let stamps = [(); 3].map(|()| fields.next()?.parse::<i64>().ok());
+            let [shown, decoded, duration] = stamps.map(|stamp| Some(stamp? as f64 * tick));
+            let flags = fields.next().filter(|flags| !flags.contains('D'))?;
+            Some((
+                Self { stamp: stamps[0], is_key: flags.contains('K') },
+                PacketTimes { shown, decoded, duration },
+            ))
         };
-        answer.lines().filter_map(packet).collect()
+        answer.lines().filter_map(packet).unzip()
+    }
+
+    pub(super) fn times(&self, tick: f64) -> PacketTimes {
+        PacketTimes { shown: self.stamp.map(|stamp| stamp as f64 * tick), ..PacketTimes::default() }
     }
 }
 
@@ -77,24 +86,5 @@ impl Index {
     /// The key frame that `frame` is decoded from, or the one that is `steps` before that.
     pub(crate) fn key_before(&self, frame: usize, steps: usize) -> usize {
         self.keys.partition_point(|&key| key <= frame).checked_sub(1 + steps).map_or(0, |at| self.keys[at])
-    }
-
-    /// The `stated` rate that the timestamps bear out. For interlaced video one of them counts fields.
-    pub(crate) fn rate(&self, stated: &[Rate]) -> Rate {
-        let span = self.seconds(self.len - 1).zip(self.seconds(0)).map(|(last, first)| last - first);
-        let measured = span.map(|span| (self.len - 1) as f64 / span).filter(|fps| fps.is_finite());
-        let borne_out =
-            stated.iter().find(|rate| measured.is_none_or(|fps| (rate.fps() / fps - 1.0).abs() < 0.03));
-        borne_out.copied().or_else(|| Rate::near(measured?)).or(stated.first().copied()).unwrap_or(Rate::FILM)
-    }
-
-    /// Whether some frame is shown more than a frame's time from where a steady rate would put it,
-    /// or lasts nearly two.
-    pub(crate) fn is_unsteady(&self, rate: Rate) -> bool {
-        let Some(first) = self.seconds(0) else { return false };
-        let drift = |frame| Some((self.seconds(frame)? - first) * rate.fps() - frame as f64);
-        let drifts: Vec<_> = (0..self.len).filter_map(drift).collect();
-        drifts.iter().any(|frames| frames.abs() > 0.9)
-            || drifts.windows(2).any(|pair| pair[1] - pair[0] > 0.7)
     }
 }

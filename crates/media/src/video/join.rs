@@ -7,7 +7,6 @@ use std::thread;
 use std::time::Duration;
 
 use super::delivery::Delivery;
-use super::probe::Probe;
 use super::tool::Call;
 use crate::atomic::{Existing, Staged};
 use codec::error::{AtPath, MediaError, Problem};
@@ -48,11 +47,14 @@ impl Delivery {
         pieces: &[SegmentPiece],
         is_cancelled: &dyn Fn() -> bool,
     ) -> Result<(), Problem> {
-        fs::write(folder.join(LIST), pieces.iter().map(|piece| self.listed(piece)).collect::<String>())?;
+        fs::write(
+            folder.join(LIST),
+            String::from_iter(self.with_holds(pieces).iter().map(|piece| self.listed(piece))),
+        )?;
         let mut call = Call::new("ffmpeg", "error");
         // FFmpeg would take the folder's name for a URL in finding the files that the list names.
         call.in_folder(folder).flags("-y -nostdin -f concat -protocol_whitelist file -i").flags(LIST);
-        self.add_all_but_picture(&mut call);
+        self.add_all_but_picture(&mut call)?;
         self.add_joined_picture(&mut call);
         let mut process = call.file(&path::absolute(file)?).start(|_| {})?;
         while process.child.try_wait()?.is_none() {
@@ -63,11 +65,17 @@ impl Delivery {
         }
         process.finish_writing()?;
         self.add_framing(file)?;
-        let (found, wanted) = (Probe::of(file)?.index.len, self.frames.len());
-        if found != wanted {
-            return Err(Problem::Ffmpeg(format!("it wrote {found} frames, and not {wanted}")));
-        }
-        Ok(())
+        self.read_back(file)
+    }
+
+    /// The same pieces, with a piece more for each time that a frame is held.
+    fn with_holds(&self, pieces: &[SegmentPiece]) -> Vec<SegmentPiece> {
+        let frames = pieces.iter().flat_map(|piece| piece.frames.clone().map(|frame| (piece.segment, frame)));
+        let shown =
+            frames.enumerate().flat_map(|(nth, frame)| self.timetable.places(nth).map(move |_| frame));
+        let piece =
+            |run: &[(u64, usize)]| SegmentPiece { segment: run[0].0, frames: run[0].1..run[0].1 + run.len() };
+        Vec::from_iter(shown).chunk_by(|a, b| (a.0, a.1 + 1) == *b).map(piece).collect()
     }
 
     /// A piece in the language of FFmpeg's `concat`. Its ends lie between frames, clear of rounding.

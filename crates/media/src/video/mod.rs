@@ -18,7 +18,10 @@ mod json;
 mod notice;
 mod pixels;
 mod probe;
+mod read_back;
 mod run;
+mod sound;
+mod timeline;
 mod tool;
 mod writer;
 
@@ -41,7 +44,7 @@ use codec::error::Problem;
 use codec::facts::{Aspect, Rate};
 use codec::shape::{Depth, FrameFormat};
 use codec::timecode::Timecode;
-use raster::{Frame, Layout, Mask, Size, Transfer};
+use raster::{Frame, Layout, Mask, Size};
 
 /// How many places in a video are kept ready: enough for a viewer, a timeline and a worker.
 const DECODERS: usize = 3;
@@ -73,7 +76,7 @@ impl Video {
             size,
             layout: pixels.layout,
             depth: Depth::Bits(pixels.bits),
-            transfer: Transfer::Display,
+            transfer: self.probe.description.colour.transfer(),
         }
     }
 
@@ -134,11 +137,24 @@ impl Video {
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
         let faults = &self.probe.faults;
-        let is_unsteady = self.probe.index.is_unsteady(self.probe.rate);
+        let Probe { timeline, rate, .. } = &self.probe;
         let damaged = format!("the file may be damaged or cut short; FFmpeg says: {faults}");
-        let unsteady =
-            "the frame rate varies; a video made from it has a steady rate, so its sound may drift";
-        [(!faults.is_empty()).then_some(damaged), is_unsteady.then(|| unsteady.into())].into_iter().flatten()
+        let unsteady = format!(
+            "the frame rate varies, or frames were dropped; a video made from it has {rate} a second"
+        );
+        let joined =
+            format!("its clock jumps, so it is taken as {} recordings in a row", timeline.offsets.len());
+        let all = [
+            (!faults.is_empty(), damaged),
+            (timeline.is_unsteady(*rate), unsteady),
+            (timeline.is_joined(), joined),
+        ];
+        all.into_iter().filter_map(|(holds, text)| holds.then_some(text))
+    }
+
+    /// When a time that is given in frames comes by the file's own clock, in frames at its rate.
+    pub(crate) fn on_clock(&self, frames: f64) -> f64 {
+        self.probe.seconds_to(frames) * self.probe.rate.fps()
     }
 
     #[tracing::instrument(name = "decode video", skip_all, fields(index = index))]

@@ -7,13 +7,11 @@ use super::container::{Aperture, Container};
 use super::description::Description;
 use super::head::StreamHead;
 use super::index::{Index, Packet};
+use super::timeline::{PacketTimes, REORDERING, Timeline};
 use super::tool::{Call, FfmpegInput};
 use codec::error::Problem;
 use codec::facts::Rate;
 use codec::shape::MAX_FRAMES;
-
-/// No codec stores a frame more than this many packets after a key frame that it is shown before.
-const REORDERING: usize = 32;
 
 #[derive(Debug)]
 pub(super) struct Probe {
@@ -21,6 +19,7 @@ pub(super) struct Probe {
     /// With what only the frames and the container say filled in.
     pub description: Description,
     pub index: Index,
+    pub timeline: Timeline,
     pub rate: Rate,
     pub aperture: Option<Aperture>,
     /// When the first frame is shown, in seconds, if the file says.
@@ -34,34 +33,56 @@ impl Probe {
         let (input, mut description) = describe(path)?;
         let stream = Stream { input: &input, description: &description };
         let mut head = stream.head(1)?;
-        let listed = stream.listed(&head);
-        let (packets, faults) =
-            listed.map_or_else(|| stream.scan(), |packets| Ok((packets, String::new())))?;
+        let timed = |packets: Vec<Packet>| {
+            let times = packets.iter().map(|packet| packet.times(description.tick)).collect();
+            Ok(Scanned { packets, times, faults: String::new() })
+        };
+        let Scanned { mut packets, times, faults } =
+            stream.listed(&head).map_or_else(|| stream.scan(), timed)?;
+        let can_jump = matches!(description.container.as_str(), "mpegts" | "mpeg");
+        // A time then names more than one frame, or names them out of order.
+        if Timeline::new(&times, times.len(), can_jump).is_joined() {
+            packets.iter_mut().for_each(|packet| packet.stamp = None);
+        }
         let index = stream.index(packets, &mut head)?;
+        let timeline = Timeline::new(&times, index.len, can_jump);
 
         let container = Container::named(&description.container);
         let framing =
             container.and_then(|container| container.framing(&mut File::open(path).ok()?, description.size));
         description.aspect = framing.and_then(|framing| framing.aspect).or(description.aspect);
         description.field_order = description.field_order.or(head.field_order);
+        description.timecode = description.timecode.or(head.timecode);
         description.extras.unwritable.extend(head.display_data);
         Ok(Self {
-            rate: index.rate(&description.rates),
+            rate: timeline.rate(&description.rates),
             aperture: framing.map(|framing| framing.aperture),
             first_shown: head.first_frame.map(|stamp| stamp as f64 * description.tick),
             input,
             description,
             index,
+            timeline,
             faults,
         })
     }
 
-    /// When a frame is shown, in seconds from the start of the file.
-    pub(crate) fn seconds_in(&self, frame: usize) -> f64 {
+    /// When the first frame is shown, in seconds from the start of the file.
+    pub(crate) fn lead(&self) -> f64 {
         let start = self.description.start;
-        let counted = self.first_shown.unwrap_or(start) + frame as f64 / self.rate.fps();
-        self.index.seconds(frame).unwrap_or(counted) - start
+        self.index.seconds(0).or(self.first_shown).unwrap_or(start) - start
     }
+
+    /// The seconds from the first frame to a time that is given in frames.
+    pub(crate) fn seconds_to(&self, frames: f64) -> f64 {
+        self.timeline.seconds(frames as usize, self.rate) + frames.fract() / self.rate.fps()
+    }
+}
+
+/// What reading a video through finds.
+struct Scanned {
+    packets: Vec<Packet>,
+    times: Vec<PacketTimes>,
+    faults: String,
 }
 
 fn describe(path: &Path) -> Result<(FfmpegInput, Description), Problem> {
@@ -112,9 +133,10 @@ impl Stream<'_> {
     }
 
     /// Reads the whole file.
-    fn scan(&self) -> Result<(Vec<Packet>, String), Problem> {
+    fn scan(&self) -> Result<Scanned, Problem> {
         let (answer, faults) = self.ask(Packet::QUESTION, MAX_FRAMES + 1)?;
-        Ok((Packet::parse_all(&answer), faults))
+        let (packets, times) = Packet::parse_all(&answer, self.description.tick);
+        Ok(Scanned { packets, times, faults })
     }
 
     /// Leaves out the first frames if they lean on others that were cut off, as FFmpeg does. The
@@ -150,5 +172,5 @@ impl Stream<'_> {
 pub(crate) fn both_indices(path: &Path) -> (Option<Vec<Packet>>, Vec<Packet>) {
     let (input, description) = describe(path).unwrap();
     let stream = Stream { input: &input, description: &description };
-    (stream.listed(&stream.head(1).unwrap()), stream.scan().unwrap().0)
+    (stream.listed(&stream.head(1).unwrap()), stream.scan().unwrap().packets)
 }

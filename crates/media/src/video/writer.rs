@@ -33,9 +33,13 @@ impl SegmentWriter {
     pub fn write(&mut self, frame: &Frame) -> Result<(), MediaError> {
         let Delivery { pixels, path, .. } = &self.delivery;
         assert_eq!(frame.size(), self.delivery.size());
-        let frame = match Depth::of(frame) {
-            Depth::Bits(bits) if bits == pixels.bits => Cow::Borrowed(frame),
-            _ => codec::storable(display_coded(frame), Format::Png),
+        let frame = match (self.delivery.to_yuv(), Depth::of(frame)) {
+            (Some(colour), Depth::Bits(_)) => Cow::Owned(colour.yuv(frame, *pixels)),
+            (Some(colour), _) => {
+                Cow::Owned(colour.yuv(&codec::storable(display_coded(frame), Format::Png), *pixels))
+            }
+            (None, Depth::Bits(bits)) if bits == pixels.bits => Cow::Borrowed(frame),
+            (None, _) => codec::storable(Cow::Borrowed(frame), Format::Png),
         };
         let input = self.process.child.stdin.as_mut().ok_or(Problem::CutShort).at(path)?;
         // A broken pipe says less than FFmpeg does about why it stopped.

@@ -358,8 +358,10 @@ fn any_handwork_keeps_inside_what_is_verified_and_comes_out_the_same_however_it_
         export(&Job::from_project(&bench.project).unwrap(), &output, frames);
     }
     assert!(read_all(&output).iter().enumerate().all(|(index, frame)| *frame == *rendered(&job, index)));
-    let changes =
-        Pairing::new(job.clone(), Reel::open(&output).unwrap(), 0..FRAMES).unwrap().changes(&|| ()).unwrap();
+    let changes = Pairing::new(job.clone(), Reel::open(&output).unwrap(), 0..FRAMES)
+        .unwrap()
+        .changes(&AtomicBool::new(false), &|| ())
+        .unwrap();
     assert!(
         changes.iter().all(|it| it.outside == 0) && changes[2..5].iter().all(|it| it.inside > 0),
         "{changes:?}"

@@ -32,7 +32,7 @@ fn a_clean_aperture_hides_nothing_from_us_and_is_kept() {
     let reel = altered(&folder, "whole.mov", "in.mov", |bytes| insert(bytes, &aperture));
     let stored = frames_of(&open(&folder, "whole.mov"));
     assert!(frames_of(&reel) == stored);
-    assert!(reel.dropped_by(None)[0].contains("clean aperture"));
+    assert!(reel.dropped_by(Carrier::Frames(Format::Png))[0].contains("clean aperture"));
 
     let matroska = copy(&reel, &folder, "out.mkv");
     assert!(frames_of(&matroska) == stored && matroska.warnings().is_empty());

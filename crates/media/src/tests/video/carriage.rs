@@ -60,28 +60,6 @@ fn sound_of_any_kind_keeps_its_bits() {
 }
 
 #[test]
-fn at_a_new_rate_the_sound_is_that_of_the_same_frames_and_a_warning_says_so() {
-    let folder = folder();
-    let inputs = format!("{PICTURE} -f lavfi -i anoisesrc=r=48000:d=1");
-    run(folder.path(), &format!("ffmpeg {inputs} -c:v prores -c:a pcm_s24le in.mov"));
-    let sound = |name: &str| run(folder.path(), &format!("ffmpeg -i {name} -f s24le -"));
-    let (whole, per_frame) = (sound("in.mov"), 3 * 48_000 / 25);
-    let at = |rate: &str| {
-        open(&folder, "in.mov").with_facts(Facts { rate: rate.parse().ok(), ..Facts::default() })
-    };
-    for (rate, name, frames) in [("18", "a.mkv", 0..25), ("18", "b.mov", 7..12), ("50", "c.mkv", 7..12)] {
-        let reel = at(rate);
-        let result =
-            export(&reel, &folder.path().join(name), frames.clone(), |index| reel.read(index).unwrap());
-        assert_eq!((result.len(), result.rate()), (frames.len(), reel.rate()), "{name}");
-        assert!(sound(name) == whole[frames.start * per_frame..frames.end * per_frame], "{name}");
-    }
-    let warnings = at("18").dropped_by(Some(VideoCodec::Ffv1));
-    assert!(warnings.len() == 1 && warnings[0].contains("from 25 to 18") && warnings[0].contains("sound"));
-    assert!(at("25").dropped_by(Some(VideoCodec::Ffv1)).is_empty());
-}
-
-#[test]
 fn what_a_video_holds_is_kept_or_named_as_dropped() {
     let folder = folder();
     put(
@@ -115,14 +93,14 @@ fn what_a_video_holds_is_kept_or_named_as_dropped() {
     for (name, kept) in [("out.mkv", 6), ("out.mov", 3), ("out.mp4", 2)] {
         copy(&reel, &folder, name);
         let found = probed(&folder, name, "stream=codec_name:stream_tags:format_tags:chapter_tags");
-        let warnings = reel.dropped_by(VideoCodec::for_path(name.as_ref())).concat();
+        let warnings = reel.dropped_by(Carrier::Video(VideoCodec::for_path(name.as_ref()).unwrap())).concat();
         for (sign, word) in things {
             assert_ne!(found.contains(sign), warnings.contains(word), "{name}: {found}; {warnings}");
         }
         assert_eq!(things.iter().filter(|(sign, _)| found.contains(sign)).count(), kept, "{name}: {found}");
     }
-    assert!(things.iter().all(|(_, word)| reel.dropped_by(None)[0].contains(word)));
-    assert!(reel.warnings().is_empty() && reel.dropped_by(Some(VideoCodec::Ffv1)).is_empty());
+    assert!(things.iter().all(|(_, word)| reel.dropped_by(Carrier::Frames(Format::Png))[0].contains(word)));
+    assert!(reel.warnings().is_empty() && reel.dropped_by(Carrier::Video(VideoCodec::Ffv1)).is_empty());
 
     export(&reel, &folder.path().join("part.mkv"), 5..14, |index| reel.read(index).unwrap());
     let cards = String::from_utf8(run(folder.path(), "ffmpeg -i part.mkv -f srt -")).unwrap();
@@ -147,7 +125,7 @@ fn rotation_and_hdr_data_are_named_as_dropped() {
     });
     assert!(frames_of(&reel) == frames_of(&open(&folder, "hdr.mp4")));
     for output in [None, Some(VideoCodec::Ffv1), Some(VideoCodec::H264)] {
-        let warnings = reel.dropped_by(output).concat();
+        let warnings = reel.dropped_by(output.map_or(Carrier::Frames(Format::Png), Carrier::Video)).concat();
         assert!(["in.mp4", "rotation", "HDR10"].iter().all(|word| warnings.contains(word)), "{warnings}");
     }
 }

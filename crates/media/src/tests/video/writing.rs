@@ -182,14 +182,20 @@ fn what_the_user_says_of_a_reel_reaches_the_video() {
     ];
     for (source, rate, first, name, timecode) in cases {
         let (rate, aspect) = (rate.parse().ok(), Aspect::new(2, 1));
-        let facts = Facts { rate, aspect, timecode: first.parse().ok(), coding: Some(Transfer::Linear) };
+        let facts = Facts {
+            rate,
+            aspect,
+            timecode: first.parse().ok(),
+            coding: Some(Transfer::Linear),
+            progressive: false,
+        };
         let reel = open(&folder, source).with_facts(facts);
         let result = export(&reel, &folder.path().join(name), 3..40, |index| reel.read(index).unwrap());
         assert_eq!((result.len(), result.rate(), result.aspect()), (37, rate, aspect), "{name}");
         assert_eq!(result.timecode(0).unwrap().to_string(), timecode, "{name}");
         assert!(result.warnings().is_empty() && tags(folder.path(), name).contains("linear"), "{name}");
         if name.ends_with("mkv") {
-            assert!(frames_of(&result) == frames_of(&open(&folder, source))[3..], "{name}");
+            assert!(frames_of(&result) == frames_of(&reel)[3..], "{name}");
         }
     }
 }

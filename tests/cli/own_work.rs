@@ -1,0 +1,92 @@
+//! What the user has settled stands, and what is delivered tells nothing of their folders.
+
+use std::fs;
+
+use image::{Pixel, Rgb, RgbImage};
+
+use crate::studio::*;
+
+fn write_project(studio: &Studio, fields: &str) {
+    fs::write(studio.path("reel.ron"), format!("(reelmend_project: 2, source: \"scan\", {fields})")).unwrap();
+}
+
+#[test]
+fn auto_adds_to_a_project_and_overrules_nothing() {
+    let studio = Studio::empty();
+    // A stain on every frame, which no detector finds, and a speck on each of two.
+    let stained = |index: u32| {
+        let (still, within) = (clean(0), |at: u32, from: u32| (from..from + 5).contains(&at));
+        let is_speck = |x, y| {
+            (index == 2 && within(x, 20) && within(y, 10)) || (index == 5 && within(x, 44) && within(y, 12))
+        };
+        RgbImage::from_fn(WIDTH, HEIGHT, |x, y| match is_speck(x, y) || (within(x, 30) && within(y, 32)) {
+            true => Rgb([0; 3]),
+            false => still[(x, y)].map(|value| value + (index % 2 * 6) as u8),
+        })
+    };
+    studio.save("scan", (0..8).map(stained));
+    write_project(
+        &studio,
+        r#"area: (x: 8, y: 0, width: 56, height: 48),
+        marks: [(frames: (100, 107), effect: Paint, shape: Box((29.0, 31.0), (36.0, 38.0)))],
+        verdicts: {102: [(decision: Reject, after: 1, spot: "16 6 13: 0 13*13")]}"#,
+    );
+    studio.run("restore reel.ron --auto -o out");
+    let level = |index, at| studio.picture("out", index)[at][1];
+    assert!(level(3, (32, 34)) > 40, "the mark holds");
+    assert!(level(2, (22, 12)) < 20, "the rejection holds");
+    assert!(level(5, (46, 14)) > 40, "the other speck is found");
+    for index in 0..8 {
+        let (before, after) = (stained(index), studio.picture("out", index));
+        assert!(
+            after.enumerate_pixels().all(|(x, y, pixel)| x >= 8 || *pixel == before[(x, y)]),
+            "the area holds"
+        );
+    }
+    studio.run("verify reel.ron out --auto");
+}
+
+#[test]
+fn an_area_that_does_not_fit_is_refused() {
+    let studio = Studio::with_reel(2);
+    write_project(&studio, "area: (x: 8, y: 0, width: 64, height: 48)");
+    studio.fails(1, "restore reel.ron -o out", "does not fit");
+}
+
+#[test]
+fn frames_and_points_go_by_whole_frames_and_are_never_ignored() {
+    let studio = Studio::empty();
+    let lit = |index| image::imageops::brighten(&clean(0), if index == 9 { 40 } else { 0 });
+    studio.save("scan", (0..12).map(lit));
+    let flash = |options: &str| {
+        studio.run(&format!("restore scan --fields top --deflicker {options} -o out --overwrite"));
+        distance(&studio.picture("out", 9), &lit(9))
+    };
+    assert!(flash("--deflicker-flashes 109") < 1.0 && flash("") > 10.0);
+    studio.run("restore scan --fields top --unfade -o plain");
+    studio.run("restore scan --fields top --unfade --unfade-grey 102,30,44 -o picked");
+    assert!(studio.files("plain") != studio.files("picked"));
+    studio.fails(
+        2,
+        "restore scan --area 0,0,64,30 --unfade --unfade-grey 102,30,44 -o no",
+        "outside the picture area",
+    );
+}
+
+#[test]
+fn the_record_and_the_report_have_the_warnings_and_no_whole_path() {
+    let studio = Studio::with_reel(6);
+    fs::remove_file(studio.frame("scan", 3)).unwrap();
+    write_project(&studio, r#"imported: (path: "masks")"#);
+    studio.run("restore reel.ron -o out");
+    let folder = studio.path("").file_name().unwrap().to_str().unwrap().to_owned();
+    for name in ["reelmend-record.json", "reelmend-report.html"] {
+        let text = fs::read_to_string(studio.path(&format!("out/{name}"))).unwrap();
+        assert!(!text.contains(&folder) && text.contains("scan: the numbering has a gap"), "{name}");
+    }
+}
+
+#[test]
+fn a_size_that_is_surely_a_slip_is_refused() {
+    Studio::with_reel(1).fails(2, "restore clean --size 14400x10800 -o out", "beyond 8K");
+}
