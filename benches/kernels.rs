@@ -48,7 +48,7 @@ fn warp_a_frame(bencher: Bencher, kernel: &str) {
 
 #[divan::bench]
 fn cut_test(bencher: Bencher) {
-    bencher.with_inputs(pyramids).bench_refs(|[before, after]| motion::join(before, after));
+    bencher.with_inputs(pyramids).bench_refs(|[before, after]| motion::transition(before, after));
 }
 
 #[divan::bench(args = [120_000, 900_000])]

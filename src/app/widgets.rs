@@ -44,7 +44,7 @@ fn sensing_icon(ui: &mut Ui, icon: Icon, name: &str, side: f32, chosen: bool, se
         icon,
         ui.painter(),
         rect.center(),
-        0.6 * side,
+        (0.6 * side).max(14.0),
         if chosen || lit { theme::BRIGHT } else { theme::TEXT },
     );
     response

@@ -10,9 +10,13 @@ use super::Failure;
 
 /// The file is whole once the guard is dropped. One that exists is never replaced.
 pub fn start() -> Result<Option<FlushGuard>, Failure> {
-    let Some(path) = std::env::var_os("REELMEND_TRACE").map(PathBuf::from) else { return Ok(None) };
-    let file =
-        File::create_new(&path).map_err(|error| Failure::Failed(format!("{}: {error}", path.display())))?;
+    let Some(path) = std::env::var_os("REELMEND_TRACE").filter(|path| !path.is_empty()).map(PathBuf::from)
+    else {
+        return Ok(None);
+    };
+    let file = File::create_new(&path).map_err(|error| {
+        Failure::Failed(format!("{}: {error}; REELMEND_TRACE must name a new file", path.display()))
+    })?;
     let (layer, guard) =
         ChromeLayerBuilder::new().writer(file).include_args(true).include_locations(false).build();
     let ours = tracing_subscriber::filter::filter_fn(|span| span.target().starts_with("reelmend"));

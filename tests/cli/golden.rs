@@ -35,7 +35,7 @@ const REPAIRS: [GoldenCase; 13] = [
     ("rank-order", "detect", "detect three --detector rank-order"),
 ];
 
-const OPERATIONS: [GoldenCase; 11] = [
+const OPERATIONS: [GoldenCase; 12] = [
     ("stabilise", "stabilise", "restore worn --stabilise"),
     ("stabilise-locked", "stabilise", "restore worn --stabilise --stabilise-lock --stabilise-edges crop"),
     ("deflicker", "deflicker", "restore worn --deflicker"),
@@ -50,6 +50,7 @@ const OPERATIONS: [GoldenCase; 11] = [
         "restore faded --stabilise --deflicker --degrain 0.5 --unfade",
     ),
     ("auto", "detect,solve,stabilise,deflicker", "restore worn --auto"),
+    ("auto-linear", "linear,detect,solve,stabilise,deflicker", "restore linear --auto"),
     ("auto-overscan", "detect,solve,stabilise,deflicker", "restore overscan --auto"),
 ];
 
@@ -195,6 +196,8 @@ fn repairs_and_detection_give_the_checksums_of_their_revisions() {
 fn operations_and_the_usual_chain_give_the_checksums_of_their_revisions() {
     let studio = transfers();
     assert_drawn(&studio, "worn", ["worn", "faded"]);
+    // Floats, in which no change is rounded away.
+    studio.run("restore faded --coding linear --format exr -o linear");
     assert_pinned(&studio, &OPERATIONS);
     for about in ops::ALL.iter().map(|it| it.about()) {
         assert!(OPERATIONS.iter().any(|case| case.1 == about.name), "{} has no case", about.name);

@@ -13,7 +13,7 @@ pub struct Around<'a> {
     pub frames: &'a [Arc<Frame>],
     /// The position of that one.
     pub own: usize,
-    pub pairs: &'a FlowCache,
+    pub flow_cache: &'a FlowCache,
     pub stop: Stop<'a>,
 }
 
@@ -52,7 +52,7 @@ impl<'a> Around<'a> {
         let walk = |direction: Direction| {
             let (mut found, mut last) = (Vec::<NearbyFrame>::new(), own);
             while let Some(next) = last.checked_add_signed(direction.step()).filter(|&at| at < guides.len()) {
-                let step = self.pairs.step(
+                let step = self.flow_cache.step(
                     [last.min(next), last.max(next)].map(|at| &*guides[at]),
                     direction,
                     search,
@@ -61,7 +61,7 @@ impl<'a> Around<'a> {
                 let motion = match (found.last(), beyond) {
                     (None, _) => step,
                     (Some(nearer), FarMotion::Joined) => nearer.motion.then(&step).into(),
-                    (Some(nearer), FarMotion::Refined) => self.pairs.find(
+                    (Some(nearer), FarMotion::Refined) => self.flow_cache.find(
                         [&guides[own], &guides[next]],
                         search,
                         FirstGuess::Joined(&nearer.motion, &step),

@@ -36,7 +36,12 @@ fn framed(pictures: impl Iterator<Item = Grid<Texel>>) -> Vec<Arc<Frame>> {
 }
 
 fn with<T>(frames: &[Arc<Frame>], work: impl FnOnce(Around) -> T) -> T {
-    work(Around { frames, own: frames.len() / 2, pairs: &FlowCache(Store::new(1 << 24)), stop: Stop::NEVER })
+    work(Around {
+        frames,
+        own: frames.len() / 2,
+        flow_cache: &FlowCache(Store::new(1 << 24)),
+        stop: Stop::NEVER,
+    })
 }
 
 fn decibels(a: &Grid<Texel>, b: &Grid<Texel>, rect: Rect) -> f32 {

@@ -59,13 +59,13 @@ impl Examiner {
     pub fn examine(
         &mut self,
         frames: Range<usize>,
-        pairs: &FlowCache,
+        flow_cache: &FlowCache,
         stop: Stop,
     ) -> Result<BTreeMap<usize, FrameAnalysis>, Cancelled> {
         let Self { film, setup, learned, tracker, .. } = self;
         let spots = || match setup.method {
-            DetectionMethod::Learned => learned.find(film, frames.clone(), pairs, stop),
-            DetectionMethod::RankOrder => rank_order::find(film, frames.clone(), pairs, stop),
+            DetectionMethod::Learned => learned.find(film, frames.clone(), flow_cache, stop),
+            DetectionMethod::RankOrder => rank_order::find(film, frames.clone(), flow_cache, stop),
         };
         let lines = || tracker.as_mut().map(|tracker| tracker.find(frames.clone(), stop)).transpose();
         let (spots, lines) = rayon::join(spots, lines);

@@ -28,12 +28,12 @@ pub(crate) struct LoadedFrames {
     area: Rect,
     /// None for a frame that cannot be read.
     frames: BTreeMap<usize, Option<Arc<FramePyramid>>>,
-    joins: BTreeMap<usize, Transition>,
+    transitions: BTreeMap<usize, Transition>,
 }
 
 impl LoadedFrames {
     pub(crate) fn new(footage: Arc<dyn Footage>, area: Rect) -> Self {
-        Self { footage, area, frames: BTreeMap::new(), joins: BTreeMap::new() }
+        Self { footage, area, frames: BTreeMap::new(), transitions: BTreeMap::new() }
     }
 
     pub(crate) fn length(&self) -> usize {
@@ -53,11 +53,11 @@ impl LoadedFrames {
         let read: Vec<_> = unread.par_bridge().map(|index| (index, self.read(index))).collect();
         self.frames.extend(read);
         let is_open = |&index: &usize| {
-            index > 0 && self.frames.contains_key(&(index - 1)) && !self.joins.contains_key(&index)
+            index > 0 && self.frames.contains_key(&(index - 1)) && !self.transitions.contains_key(&index)
         };
-        let joins: Vec<_> =
+        let transitions: Vec<_> =
             frames.into_par_iter().filter(is_open).map(|at| (at, self.find_join(at))).collect();
-        self.joins.extend(joins);
+        self.transitions.extend(transitions);
     }
 
     pub(crate) fn frame(&mut self, index: usize) -> Option<Arc<FramePyramid>> {
@@ -73,21 +73,23 @@ impl LoadedFrames {
     }
 
     /// The reel's end and unreadable frames count as cuts.
-    pub(crate) fn join(&mut self, index: usize) -> Transition {
+    pub(crate) fn transition(&mut self, index: usize) -> Transition {
         if index == 0 || index >= self.length() {
             return Transition::Cut;
         }
-        if !self.joins.contains_key(&index) {
+        if !self.transitions.contains_key(&index) {
             self.frame(index - 1);
             self.frame(index);
-            self.joins.insert(index, self.find_join(index));
+            self.transitions.insert(index, self.find_join(index));
         }
-        self.joins[&index]
+        self.transitions[&index]
     }
 
     fn find_join(&self, index: usize) -> Transition {
         match (&self.frames[&(index - 1)], &self.frames[&index]) {
-            (Some(before), Some(frame)) => motion::join(before, frame).corrected(self.footage.is_cut(index)),
+            (Some(before), Some(frame)) => {
+                motion::transition(before, frame).corrected(self.footage.is_cut(index))
+            }
             _ => Transition::Cut,
         }
     }
@@ -96,7 +98,7 @@ impl LoadedFrames {
     pub(crate) fn cast(&mut self, frames: impl IntoIterator<Item = usize>) -> Cast {
         let mut cast = Cast::new();
         for index in frames {
-            let mut witnesses = motion::two_nearest(index, |at| self.join(at));
+            let mut witnesses = motion::two_nearest(index, |at| self.transition(at));
             witnesses.retain(|link| self.frame(link.to).is_some());
             if self.frame(index).is_some() {
                 cast.insert(index, witnesses);
@@ -109,7 +111,7 @@ impl LoadedFrames {
     pub(crate) fn keep(&mut self, frames: Range<usize>) {
         let margin = 8 * LONGEST_REPEAT;
         self.frames.retain(|index, _| frames.contains(index));
-        self.joins.retain(|index, _| index + margin >= frames.start && *index < frames.end + margin);
+        self.transitions.retain(|index, _| index + margin >= frames.start && *index < frames.end + margin);
     }
 }
 

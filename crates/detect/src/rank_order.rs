@@ -32,13 +32,13 @@ fn threshold(sensitivity: f32) -> f32 {
 pub(crate) fn find(
     film: &mut LoadedFrames,
     frames: Range<usize>,
-    pairs: &FlowCache,
+    flow_cache: &FlowCache,
     stop: Stop,
 ) -> Result<BTreeMap<usize, Vec<Finding>>, Cancelled> {
     let cast = film.cast(frames.clone());
     let found = cast.par_iter().map(|(&index, links)| {
         let witnesses = Vec::from_iter(links.iter().map(|link| film.loaded(link.to)));
-        Ok((index, findings(film.loaded(index), &witnesses, pairs, stop)?))
+        Ok((index, findings(film.loaded(index), &witnesses, flow_cache, stop)?))
     });
     let found = found.collect();
     let first_needed =
@@ -52,23 +52,23 @@ pub(crate) fn find(
 pub fn analyse_by_rank(
     frame: &FramePyramid,
     witnesses: &[&FramePyramid],
-    pairs: &FlowCache,
+    flow_cache: &FlowCache,
     stop: Stop,
 ) -> Result<FrameAnalysis, Cancelled> {
-    Ok(FrameAnalysis::new(frame.frame().size(), findings(frame, witnesses, pairs, stop)?))
+    Ok(FrameAnalysis::new(frame.frame().size(), findings(frame, witnesses, flow_cache, stop)?))
 }
 
 fn findings(
     frame: &FramePyramid,
     witnesses: &[&FramePyramid],
-    pairs: &FlowCache,
+    flow_cache: &FlowCache,
     stop: Stop,
 ) -> Result<Vec<Finding>, Cancelled> {
     let scan = frame.frame().size();
     let halvings = (0..).take_while(|n| scan.area() >> (2 * n) > MOST_PIXELS).count();
     let size = Size::new(scan.width.div_ceil(1 << halvings), scan.height.div_ceil(1 << halvings));
     let aligned = witnesses.par_iter().map(|&witness| {
-        let motion = pairs.find([frame, witness], SEARCH, FirstGuess::Rest, stop)?.field(size);
+        let motion = flow_cache.find([frame, witness], SEARCH, FirstGuess::Rest, stop)?.field(size);
         let picture = shrunk(witness.frame(), size);
         Ok(warp(Destination::whole(&picture), size.rect(), &motion, Interpolation::Cubic, None))
     });

@@ -55,7 +55,7 @@ struct Case {
     clean: Vec<Frame>,
     damaged: Vec<Frame>,
     masks: Vec<Mask>,
-    joins: Vec<Transition>,
+    transitions: Vec<Transition>,
     /// The frame that is shown in pictures.
     shown: usize,
 }
@@ -72,7 +72,7 @@ impl Case {
     fn new(clean: Vec<Frame>, masks: Vec<Mask>) -> Self {
         let damaged = clean.iter().zip(&masks).map(|(frame, mask)| damage::painted(frame, mask)).collect();
         Self {
-            joins: motion::joins(&prepared(&clean), |_| None),
+            transitions: motion::transitions(&prepared(&clean), |_| None),
             shown: clean.len() / 2,
             clean,
             damaged,
@@ -93,7 +93,7 @@ impl Case {
         let prepared: Vec<_> = self.damaged.par_iter().zip(&self.masks).map(prepare).collect();
         let window = SolveWindow {
             frames: &prepared,
-            joins: &self.joins,
+            transitions: &self.transitions,
             wanted: 0..prepared.len(),
             start: 0,
             supplied,
@@ -139,7 +139,7 @@ impl Lab<'_> {
             Experiment::Order => self.order(),
             Experiment::Colour => self.colour(),
             Experiment::Film => self.film(),
-            Experiment::Pairs => self.pairs(),
+            Experiment::Pairs => self.flow_cache(),
         }
     }
 
@@ -211,16 +211,17 @@ impl Lab<'_> {
     fn film(&mut self) -> Result<(), JobError> {
         let source = &self.footage.frames;
         let frames = prepared(source);
-        let (joins, pairs) = (motion::joins(&frames, |_| None), FlowCache(Store::new(0)));
+        let (transitions, flow_cache) = (motion::transitions(&frames, |_| None), FlowCache(Store::new(0)));
         let mask = |index: usize| -> Result<Mask, JobError> {
-            let links = motion::two_nearest(index, |at| joins.get(at).copied().unwrap_or(Transition::Cut));
+            let links =
+                motion::two_nearest(index, |at| transitions.get(at).copied().unwrap_or(Transition::Cut));
             let witnesses = Vec::from_iter(links.iter().map(|link| &*frames[link.to]));
-            Ok(detect::analyse_by_rank(&frames[index], &witnesses, &pairs, Stop::NEVER)?
+            Ok(detect::analyse_by_rank(&frames[index], &witnesses, &flow_cache, Stop::NEVER)?
                 .mask(&DetectionOptions::default()))
         };
         let masks: Vec<_> = (0..frames.len()).map(mask).collect::<Result<_, _>>()?;
         let shown = (1..masks.len() - 1).max_by_key(|&index| masks[index].count()).unwrap_or(0);
-        let case = Case { clean: source.clone(), damaged: source.clone(), masks, joins, shown };
+        let case = Case { clean: source.clone(), damaged: source.clone(), masks, transitions, shown };
         let trial = case.solve("restored", self.settings(Mode::Inpaint, |energy| energy), &[])?;
         let share = 100.0 * trial.score.masked.pixels() as f64 / trial.score.whole.pixels() as f64;
         self.report.say(&format!(
@@ -234,7 +235,7 @@ impl Lab<'_> {
         self.report.difference("difference", &source[shown], &trial.frames[shown])
     }
 
-    fn pairs(&mut self) -> Result<(), JobError> {
+    fn flow_cache(&mut self) -> Result<(), JobError> {
         let (case, mut rows) = (self.blotched(), Vec::new());
         for (e3, e3_name) in TemporalTerm::ALL.into_iter().zip(E3_NAMES) {
             for (e4, e4_name) in MotionTerm::ALL.into_iter().zip(E4_NAMES) {
@@ -270,16 +271,16 @@ impl Lab<'_> {
         };
         let head = ["Variant", "In the masks, dB", "SSIM", "Whole frames, dB", "Seconds"];
         self.report.table(&head, &trials.iter().map(row).collect::<Vec<_>>());
-        let pairs = trials.as_chunks::<2>().0;
+        let flow_cache = trials.as_chunks::<2>().0;
         let head = ["Pair", "RMS difference, %", "Span of the difference, %", "Histograms overlap, %"];
-        self.report.table(&head, &pairs.iter().map(|pair| contrast(case, pair)).collect::<Vec<_>>());
+        self.report.table(&head, &flow_cache.iter().map(|pair| contrast(case, pair)).collect::<Vec<_>>());
 
         self.report.picture("clean", &case.clean[case.shown])?;
         self.report.picture("damaged", &case.damaged[case.shown])?;
         for trial in trials {
             self.report.picture(&trial.label, &trial.frames[case.shown])?;
         }
-        for [a, b] in pairs {
+        for [a, b] in flow_cache {
             self.report.difference(
                 &format!("{} less {}", a.label, b.label),
                 &a.frames[case.shown],

@@ -22,7 +22,7 @@ pub(crate) fn scan_for_cuts(reel: &Reel, frames: Range<usize>) -> impl Iterator<
     frames.map(move |index| {
         let frame = read(index);
         let pair = std::mem::replace(&mut before, frame.clone()).zip(frame);
-        (index, pair.is_some_and(|(before, frame)| motion::join(&before, &frame) == Transition::Cut))
+        (index, pair.is_some_and(|(before, frame)| motion::transition(&before, &frame) == Transition::Cut))
     })
 }
 
@@ -38,7 +38,7 @@ impl Job {
                 None,
             ))
         };
-        let find = || Ok::<_, MediaError>(motion::join(&*small(index - 1)?, &*small(index)?));
+        let find = || Ok::<_, MediaError>(motion::transition(&*small(index - 1)?, &*small(index)?));
         match self.cuts.get(&index) {
             Some(&is_cut) => Ok(is_cut),
             None => Ok(*self

@@ -131,8 +131,9 @@ impl Detector {
                 return Ok(known);
             }
             let frames = batch(held.next);
-            let (pairs, stop) = (&FlowCache(self.scan.store.clone()), Stop(&|| observer.cancelled()));
-            let analyses = self.apart(held, |held| held.examiner.examine(frames.clone(), pairs, stop))??;
+            let (flow_cache, stop) = (&FlowCache(self.scan.store.clone()), Stop(&|| observer.cancelled()));
+            let analyses =
+                self.apart(held, |held| held.examiner.examine(frames.clone(), flow_cache, stop))??;
             let analyses: BTreeMap<_, _> =
                 analyses.into_iter().map(|(index, it)| (index, Arc::new(it))).collect();
             held.next = frames.end;

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::record::{Recipe, Recorded};
+use super::record::{Recorded, RecordedRecipe};
 use super::{Job, JobError};
 use media::Reel;
 use ops::Operations;
 use solve::Settings;
 
-impl Recipe {
+impl RecordedRecipe {
     fn read(&self) -> Result<(Settings, Operations), String> {
         let operations = self.operations.clone().map_or(Ok(Operations::default()), serde_json::from_value);
         let operations = operations.map_err(|error| error.to_string())?;

@@ -53,19 +53,22 @@ impl Transition {
 
 /// How each of some consecutive frames follows the one before, with still shots told from repeats.
 /// `is_cut` gives the user's correction at a position. The first entry means nothing.
-pub fn joins(frames: &[Arc<FramePyramid>], is_cut: impl Fn(usize) -> Option<bool> + Sync) -> Vec<Transition> {
-    let join_at = |at: usize| match at {
+pub fn transitions(
+    frames: &[Arc<FramePyramid>],
+    is_cut: impl Fn(usize) -> Option<bool> + Sync,
+) -> Vec<Transition> {
+    let transition_at = |at: usize| match at {
         0 => Transition::Continuous,
-        _ => join(&frames[at - 1], &frames[at]).corrected(is_cut(at)),
+        _ => transition(&frames[at - 1], &frames[at]).corrected(is_cut(at)),
     };
-    let mut joins: Vec<_> = (0..frames.len()).into_par_iter().map(join_at).collect();
-    tell_stills_from_repeats(&mut joins);
-    joins
+    let mut transitions: Vec<_> = (0..frames.len()).into_par_iter().map(transition_at).collect();
+    tell_stills_from_repeats(&mut transitions);
+    transitions
 }
 
 /// How `after` follows `before`. Masked pixels have no say.
 #[tracing::instrument(name = "cut test", skip_all)]
-pub fn join(before: &FramePyramid, after: &FramePyramid) -> Transition {
+pub fn transition(before: &FramePyramid, after: &FramePyramid) -> Transition {
     let [a, b] = [before, after].map(|prepared| brightness(prepared, prepared.coarse(PIXELS)));
     let pairs = known_pairs(&a, &b);
     if pairs.len() < BLOCK * BLOCK {
@@ -97,10 +100,12 @@ fn is_steady([a, b]: &[Grid<Doubted>; 2], tone: Tone) -> bool {
 /// Two frames of a still shot can look just like a repeat. This turns runs of repeats that are
 /// too long, or that have no other picture beside them, into ordinary frames. The first entry
 /// is ignored.
-fn tell_stills_from_repeats(joins: &mut [Transition]) {
-    for shot in joins.get_mut(1..).unwrap_or_default().split_mut(|&join| join == Transition::Cut) {
+fn tell_stills_from_repeats(transitions: &mut [Transition]) {
+    for shot in
+        transitions.get_mut(1..).unwrap_or_default().split_mut(|&transition| transition == Transition::Cut)
+    {
         let length = shot.len();
-        for run in shot.split_mut(|&join| join == Transition::Continuous) {
+        for run in shot.split_mut(|&transition| transition == Transition::Continuous) {
             if run.len() >= LONGEST_REPEAT || run.len() == length {
                 run.fill(Transition::Continuous);
             }
@@ -240,8 +245,8 @@ mod tests {
                 })
                 .collect()
         };
-        let mut joins = parsed("..r.rrr.rrrr|rr|r.");
-        tell_stills_from_repeats(&mut joins);
-        assert_eq!(joins, parsed("..r.rrr.....|..|r."));
+        let mut transitions = parsed("..r.rrr.rrrr|rr|r.");
+        tell_stills_from_repeats(&mut transitions);
+        assert_eq!(transitions, parsed("..r.rrr.....|..|r."));
     }
 }

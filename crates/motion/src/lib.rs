@@ -19,7 +19,7 @@ pub mod warp;
 
 pub use affine::Affine;
 pub use corners::{CornerFeatures, CornerMatch};
-pub use cuts::{LONGEST_REPEAT, Transition, join, joins};
+pub use cuts::{LONGEST_REPEAT, Transition, transition, transitions};
 pub use estimate::{LinkedFlow, Motion, MotionStep, TILE};
 pub use frame_pyramid::{FlowPicture, FramePyramid, contents};
 pub use neighbours::{Link, links, two_nearest};

@@ -28,12 +28,17 @@ struct LinkSide {
 
 /// Walks from a frame in the direction of `sign` until it has met `count` different pictures or
 /// the shot ends. Repeats that go on too long to be such are a still shot, in which each frame counts.
-fn walk(from: usize, sign: isize, count: usize, join_at: &mut impl FnMut(usize) -> Transition) -> LinkSide {
+fn walk(
+    from: usize,
+    sign: isize,
+    count: usize,
+    transition_at: &mut impl FnMut(usize) -> Transition,
+) -> LinkSide {
     let (mut side, mut repeats) = (LinkSide { pictures: Vec::new(), last: from }, 0);
     while side.pictures.len() < count
         && let Some(next) = side.last.checked_add_signed(sign)
     {
-        side.last = match join_at(side.last.max(next)) {
+        side.last = match transition_at(side.last.max(next)) {
             Transition::Cut => break,
             Transition::Repeat if repeats + 1 < LONGEST_REPEAT => {
                 (side.last, repeats) = (next, repeats + 1);
@@ -50,9 +55,10 @@ fn walk(from: usize, sign: isize, count: usize, join_at: &mut impl FnMut(usize) 
 
 /// The frames that `frame` may borrow from, nearest first: up to `reach` different pictures on each
 /// side within its shot. If one side falls short, the other may go one farther.
-pub fn links(frame: usize, joins: &[Transition], reach: usize) -> Vec<Link> {
-    let mut join_at = |at: usize| joins.get(at).copied().unwrap_or(Transition::Cut);
-    let sides = [1, -1].map(|sign| walk(frame, sign, if reach > 1 { reach + 1 } else { 1 }, &mut join_at));
+pub fn links(frame: usize, transitions: &[Transition], reach: usize) -> Vec<Link> {
+    let mut transition_at = |at: usize| transitions.get(at).copied().unwrap_or(Transition::Cut);
+    let sides =
+        [1, -1].map(|sign| walk(frame, sign, if reach > 1 { reach + 1 } else { 1 }, &mut transition_at));
     let mut all: Vec<_> = sides.iter().flat_map(|side| &side.pictures).copied().collect();
     all.sort_by_key(|link| link.step.abs());
     all.truncate(2 * reach);
@@ -70,8 +76,8 @@ pub fn links(frame: usize, joins: &[Transition], reach: usize) -> Vec<Link> {
 /// one side at the end of a shot. `join_at(i)` says how frame `i` follows the one before, and must
 /// say [`Transition::Cut`] past the end of the reel. It is asked of as few frames as possible, and of none
 /// more than twice [`LONGEST_REPEAT`] away.
-pub fn two_nearest(frame: usize, mut join_at: impl FnMut(usize) -> Transition) -> Vec<Link> {
-    let [before, after] = [-1, 1].map(|sign| walk(frame, sign, 1, &mut join_at));
+pub fn two_nearest(frame: usize, mut transition_at: impl FnMut(usize) -> Transition) -> Vec<Link> {
+    let [before, after] = [-1, 1].map(|sign| walk(frame, sign, 1, &mut transition_at));
     match [before.pictures, after.pictures].concat()[..] {
         [] => {
             // The whole shot is one still picture, so its frames must stand in for each other.
@@ -80,7 +86,7 @@ pub fn two_nearest(frame: usize, mut join_at: impl FnMut(usize) -> Transition) -
             others.into_iter().take(2).map(|to| Link { to, step: to as isize - frame as isize }).collect()
         }
         [near] => {
-            let far = Link { to: walk(near.to, near.step, 1, &mut join_at).last, step: 2 * near.step };
+            let far = Link { to: walk(near.to, near.step, 1, &mut transition_at).last, step: 2 * near.step };
             if far.to == near.to { vec![near] } else { vec![near, far] }
         }
         ref both => both.to_vec(),
@@ -92,29 +98,29 @@ mod tests {
     use super::*;
     use Transition::{Continuous, Cut, Repeat};
 
-    fn found(frame: usize, joins: &[Transition], reach: usize) -> Vec<(usize, isize)> {
-        links(frame, joins, reach).iter().map(|link| (link.to, link.step)).collect()
+    fn found(frame: usize, transitions: &[Transition], reach: usize) -> Vec<(usize, isize)> {
+        links(frame, transitions, reach).iter().map(|link| (link.to, link.step)).collect()
     }
 
     #[test]
     fn links_stop_at_cuts_and_step_over_repeats() {
-        let joins = [Continuous, Continuous, Repeat, Continuous, Continuous, Cut];
-        assert_eq!(found(1, &joins, 1), [(3, 1), (0, -1)]);
+        let transitions = [Continuous, Continuous, Repeat, Continuous, Continuous, Cut];
+        assert_eq!(found(1, &transitions, 1), [(3, 1), (0, -1)]);
         assert_eq!(found(1, &[Cut, Cut, Repeat], 1), [(2, 0)]);
-        assert_eq!(found(3, &joins, 2), [(4, 1), (2, -1), (0, -2)]);
-        assert_eq!(found(5, &joins, 3), []);
+        assert_eq!(found(3, &transitions, 2), [(4, 1), (2, -1), (0, -2)]);
+        assert_eq!(found(5, &transitions, 3), []);
     }
 
     /// One letter for each frame: the same letter is a repeat, and a change of case is a cut.
     fn chosen(reel: &str, index: usize) -> Vec<usize> {
-        let join_at = |at: usize| match (reel.as_bytes()[at - 1], reel.as_bytes().get(at)) {
+        let transition_at = |at: usize| match (reel.as_bytes()[at - 1], reel.as_bytes().get(at)) {
             (before, Some(&frame)) if before == frame => Transition::Repeat,
             (before, Some(frame)) if before.is_ascii_uppercase() == frame.is_ascii_uppercase() => {
                 Transition::Continuous
             }
             _ => Transition::Cut,
         };
-        two_nearest(index, join_at).iter().map(|link| link.to).collect()
+        two_nearest(index, transition_at).iter().map(|link| link.to).collect()
     }
 
     #[test]

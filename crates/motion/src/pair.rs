@@ -212,11 +212,11 @@ mod tests {
 
     #[test]
     fn a_pair_is_found_once_for_the_same_question() {
-        let pairs = FlowCache(Store::new(1 << 20));
+        let flow_cache = FlowCache(Store::new(1 << 20));
         // Whatever has to be worked out is cancelled.
-        let is_kept = |ends, search, start| pairs.find(ends, search, start, Stop(&|| true)).is_ok();
+        let is_kept = |ends, search, start| flow_cache.find(ends, search, start, Stop(&|| true)).is_ok();
         let [a, b, copy, other] = [0, 1, 1, 2].map(|index| frame(index, Rect::default()));
-        pairs.find([&a, &b], COARSE, FirstGuess::Rest, Stop::NEVER).unwrap();
+        flow_cache.find([&a, &b], COARSE, FirstGuess::Rest, Stop::NEVER).unwrap();
         assert!(is_kept([&a, &copy], COARSE, FirstGuess::Rest));
 
         let masked = b.masked(Mask::from_fn(SIZE, |x, y| x + y < 9), Pyramid::HALVES);
@@ -233,21 +233,21 @@ mod tests {
 
     #[test]
     fn the_way_there_starts_the_way_back() {
-        let pairs = FlowCache(Store::new(0));
+        let flow_cache = FlowCache(Store::new(0));
         let [a, b] = [0, 1].map(|index| frame(index, Rect::default()));
-        let there = pairs.find([&a, &b], FINE, FirstGuess::Rest, Stop::NEVER).unwrap();
-        let back = pairs.find([&b, &a], FINE, FirstGuess::Reverse(&there), Stop::NEVER).unwrap();
+        let there = flow_cache.find([&a, &b], FINE, FirstGuess::Rest, Stop::NEVER).unwrap();
+        let back = flow_cache.find([&b, &a], FINE, FirstGuess::Reverse(&there), Stop::NEVER).unwrap();
         let errors = [error(&there, 1.0), error(&back, -1.0)];
         assert!(errors.iter().all(|&error| error < 0.1), "{errors:?}");
     }
 
     #[test]
     fn motion_that_dirt_has_bent_is_mended_once_the_dirt_is_masked() {
-        let (pairs, dirt) = (FlowCache(Store::new(0)), Rect::new(68, 38, 22, 20));
+        let (flow_cache, dirt) = (FlowCache(Store::new(0)), Rect::new(68, 38, 22, 20));
         let [a, b] = [frame(0, dirt), frame(1, Rect::default())];
-        let bent = pairs.find([&a, &b], COARSE, FirstGuess::Rest, Stop::NEVER).unwrap();
+        let bent = flow_cache.find([&a, &b], COARSE, FirstGuess::Rest, Stop::NEVER).unwrap();
         let masked = a.masked(Mask::from_fn(SIZE, |x, y| dirt.contains(x, y)), Pyramid::HALVES);
-        let mended = pairs.find([&masked, &b], FINE, FirstGuess::Unmasked(&bent), Stop::NEVER).unwrap();
+        let mended = flow_cache.find([&masked, &b], FINE, FirstGuess::Unmasked(&bent), Stop::NEVER).unwrap();
         let [before, after] = [&bent, &mended].map(|pair| error(pair, 1.0));
         assert!(before > 0.5 && after < 0.2 * before, "{before}, then {after}");
     }

@@ -12,7 +12,7 @@ use store::Key;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Findings {
-    pub place: Option<Bookmark>,
+    pub bookmark: Option<Bookmark>,
     pub cuts: FoundCuts,
     pub confidence: FrameTable<Confidence>,
     pub left: FrameTable<Vec<Leftover>>,
@@ -54,7 +54,7 @@ impl Findings {
     pub(super) fn read(database: &Arc<Database>) -> Self {
         let pages = |name| database.note::<Vec<Key>>(name).unwrap_or_default();
         Self {
-            place: database.note("place"),
+            bookmark: database.note("place"),
             cuts: database.note("cuts").unwrap_or_default(),
             confidence: FrameTable::read(database, &pages("confidence")).unwrap_or_default(),
             left: FrameTable::read(database, &pages("left")).unwrap_or_default(),
@@ -62,7 +62,7 @@ impl Findings {
     }
 
     pub(super) fn write(&self, writer: &Writer) -> Result<(), ProjectError> {
-        writer.note("place", &self.place)?;
+        writer.note("place", &self.bookmark)?;
         writer.note("cuts", &self.cuts)?;
         writer.note("left", &self.left.write(writer)?)?;
         writer.note("confidence", &self.confidence.write(writer)?)

@@ -95,9 +95,11 @@ pub fn motion(
     let field = |frame: usize, step: isize| {
         let track = descent.motion.track(frame, step);
         // The adjacent frame may be a repeat, which the solver steps over.
-        let join =
-            window.joins.get(if step > 0 { frame + 1 } else { frame }).filter(|_| frame > 0 || step > 0);
-        match join {
+        let transition = window
+            .transitions
+            .get(if step > 0 { frame + 1 } else { frame })
+            .filter(|_| frame > 0 || step > 0);
+        match transition {
             Some(Transition::Repeat) => Some(MotionField::filled(size, [0.0; 2])),
             _ => track.map(|track| track.crop(size.rect(), size)),
         }

@@ -48,7 +48,7 @@ impl<'a> Descent<'a> {
             observer,
             sizes,
             dense,
-            motion: Motion::new(window.joins, window.supplied, reach),
+            motion: Motion::new(window.transitions, window.supplied, reach),
             focus: None,
             aim: if settings.energy.mode == Mode::Inpaint { Aim::Holes } else { Aim::Everywhere },
         }

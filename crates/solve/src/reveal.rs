@@ -43,10 +43,14 @@ impl Alignment {
             let frame = Frame::from_working(&picture.map(|texel| texel.colour()), layout, Transfer::Display);
             FramePyramid::new(Arc::new(frame), None, Pyramid::HALVES)
         });
-        let (pairs, search) =
+        let (flow_cache, search) =
             (FlowCache(Store::new(0)), FlowSearch { params: FlowParams::FILM, pixels: PIXELS });
-        let first =
-            pairs.find([&from, &to], search, if far { FirstGuess::Pan } else { FirstGuess::Rest }, stop)?;
+        let first = flow_cache.find(
+            [&from, &to],
+            search,
+            if far { FirstGuess::Pan } else { FirstGuess::Rest },
+            stop,
+        )?;
         let field = first.field(size);
         let seen = warp(Destination::whole(&there), size.rect(), &field, Interpolation::Cubic, None);
         let tone = tone(&here, &seen, size.rect().lattice(4000));
@@ -59,7 +63,7 @@ impl Alignment {
             return Ok(Self(field));
         }
         let masked = from.masked(unlike, Pyramid::HALVES);
-        Ok(Self(pairs.find([&masked, &to], search, FirstGuess::Unmasked(&first), stop)?.field(size)))
+        Ok(Self(flow_cache.find([&masked, &to], search, FirstGuess::Unmasked(&first), stop)?.field(size)))
     }
 }
 

@@ -13,7 +13,7 @@ use raster::{Blob, FrameMotion, Size};
 pub struct SolveWindow<'a> {
     pub frames: &'a [Arc<FramePyramid>],
     /// How each frame follows the one before; the first entry is ignored.
-    pub joins: &'a [Transition],
+    pub transitions: &'a [Transition],
     /// The positions in `frames` to restore. The others only lend their pictures.
     pub wanted: Range<usize>,
     /// The first frame's position in the reel, which seeds the grain.

@@ -23,9 +23,9 @@ fn deinterlacing(frames: &[Frame], at: usize) -> (GateInput, Frame) {
     let fields = frames.iter().enumerate().map(|(at, frame)| Arc::new(frame.field(Field::Top.after(at))));
     let (fields, field) = (Vec::from_iter(fields), Field::Top.after(at));
     let around =
-        Around { frames: &fields, own: at, pairs: &FlowCache(Store::new(1 << 28)), stop: Stop::NEVER };
+        Around { frames: &fields, own: at, flow_cache: &FlowCache(Store::new(1 << 28)), stop: Stop::NEVER };
     let work = Deinterlacing::new(around, field, Settings::default().aids).expect(NEVER);
-    (work.choice(fields[0].size().rect()), frames[at].field(field.other()))
+    (work.gate_input(fields[0].size().rect()), frames[at].field(field.other()))
 }
 
 /// The frames are the wanted one, the two ends, and the far ones. Bit 0 or 1 of `far` lets a side have its own.
@@ -36,7 +36,7 @@ fn between(frames: &[Frame], far: usize, time: f32, lead: f32) -> (GateInput, Fr
     });
     let settings = Settings { grain: 0.0, ..Settings::default() };
     let bridge = Bridge::new(&FlowCache(Store::new(1 << 28)), &sides, &settings, Stop::NEVER).expect(NEVER);
-    (bridge.evidence(frames[0].size().rect(), time).choice(), frames[0].clone())
+    (bridge.evidence(frames[0].size().rect(), time).gate_input(), frames[0].clone())
 }
 
 /// The frame `at`, from all the frames shrunk by a `factor`.
@@ -55,9 +55,11 @@ fn enlarging(frames: &[Frame], at: usize, factor: usize) -> (GateInput, Frame) {
     };
     let small = Vec::from_iter(frames.iter().map(shrunk));
     let around =
-        Around { frames: &small, own: at, pairs: &FlowCache(Store::new(1 << 28)), stop: Stop::NEVER };
-    let choice =
-        Enlarging::new(around, factor, Settings::default().aids).expect(NEVER).solved(size.rect()).choice();
+        Around { frames: &small, own: at, flow_cache: &FlowCache(Store::new(1 << 28)), stop: Stop::NEVER };
+    let choice = Enlarging::new(around, factor, Settings::default().aids)
+        .expect(NEVER)
+        .solved(size.rect())
+        .gate_input();
     let truth = frames[at].cropped(choice.base.size().rect());
     (choice, truth)
 }

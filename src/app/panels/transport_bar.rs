@@ -24,14 +24,14 @@ pub fn show(ui: &mut Ui, session: &Session, typing_frame: &mut bool, commands: &
             ui.spacing_mut().item_spacing.x = 1.0;
             let buttons = [
                 (Icon::SkipBack, Action::Play(PlayAction::First)),
-                (Icon::ChevronsLeft, Action::Play(PlayAction::PreviousDamage)),
+                (Icon::CircleChevronLeft, Action::Play(PlayAction::PreviousDamage)),
                 (Icon::ChevronLeft, Action::Play(PlayAction::Step(-1))),
                 (
                     if transport.speed() == 0 { Icon::Play } else { Icon::Pause },
                     Action::Play(PlayAction::Play),
                 ),
                 (Icon::ChevronRight, Action::Play(PlayAction::Step(1))),
-                (Icon::ChevronsRight, Action::Play(PlayAction::NextDamage)),
+                (Icon::CircleChevronRight, Action::Play(PlayAction::NextDamage)),
                 (Icon::SkipForward, Action::Play(PlayAction::Last)),
             ];
             buttons

@@ -118,10 +118,10 @@ impl Session {
     }
 
     fn on(ctx: &Context, document: OpenDocument, reel: Reel, findings: Findings, means: Resources) -> Self {
-        let (store, project, Findings { place, cuts, confidence, left }) =
+        let (store, project, Findings { bookmark, cuts, confidence, left }) =
             (Store::new(BUDGET), document.project().clone(), findings);
         let mut transport = Playback::new(reel.len());
-        if let Some(Bookmark { playhead, range: (first, last) }) = place {
+        if let Some(Bookmark { playhead, range: (first, last) }) = bookmark {
             transport.select(indices(&reel, first..=last));
             transport.seek(indices(&reel, playhead..=playhead).start);
         }
@@ -282,7 +282,7 @@ impl Session {
     /// Work for another thread, which gathers what the project keeps beside its document.
     pub fn findings(&self) -> impl FnOnce() -> Findings + Send + use<> {
         let mut findings = Findings {
-            place: Some(self.place()),
+            bookmark: Some(self.bookmark()),
             cuts: self.shots.found.clone(),
             confidence: self.listing.saved.clone(),
             left: self.listing.left.clone(),
@@ -296,7 +296,7 @@ impl Session {
         }
     }
 
-    fn place(&self) -> Bookmark {
+    fn bookmark(&self) -> Bookmark {
         Bookmark {
             playhead: self.reel.number(self.transport.playhead()),
             range: numbers(&self.reel, &self.transport.range()),
@@ -308,7 +308,7 @@ impl Session {
         if self.document.file.is_none() || !(now || self.findings_kept.0.elapsed() > BETWEEN_FINDINGS) {
             return;
         }
-        let Bookmark { playhead, range } = self.place();
+        let Bookmark { playhead, range } = self.bookmark();
         let key =
             Key::of((playhead, range, self.shots.found.searched.len(), self.repairs.live.results_stored()));
         if std::mem::replace(&mut self.findings_kept, (Instant::now(), key)).1 != key {

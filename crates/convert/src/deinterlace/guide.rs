@@ -16,7 +16,7 @@ pub(crate) fn names(fields: &[Arc<Frame>]) -> Vec<Key> {
 pub(crate) fn at(around: Around, names: &[Key], at: usize, field: Field) -> Arc<FramePyramid> {
     let (before, after) = (at.checked_sub(1), Some(at + 1).filter(|&next| next < names.len()));
     let three = [Some(at), before.or(after), after.or(before)].map(|it| it.unwrap_or(at));
-    let (store, key) = (&around.pairs.0, Key::of(("guide", three.map(|at| names[at]), field)));
+    let (store, key) = (&around.flow_cache.0, Key::of(("guide", three.map(|at| names[at]), field)));
     let make =
         || FramePyramid::new(woven(three.map(|at| &*around.frames[at]), field).into(), None, Pyramid::HALVES);
     store.get(key).unwrap_or_else(|| store.insert(key, make()))

@@ -52,7 +52,7 @@ pub fn missing_lines(around: Around, field: Field, aids: Aids) -> Result<Grid<Te
     around.tiled(size, &size.rect().tiles(TILE), |tile| {
         let rect = tile.grown(MARGIN, size);
         let lines = if aids.weigh_sources {
-            let choice = work.choice(rect);
+            let choice = work.gate_input(rect);
             choice.drawn(&GATE.weights(&choice))
         } else {
             work.by_the_energy(rect)
@@ -104,7 +104,7 @@ impl<'a> Deinterlacing<'a> {
     }
 
     /// What the gate weighs. Each vote is split in two, since aliasing is mostly fine and an error of the motion broad.
-    pub fn choice(&self, rect: Rect) -> GateInput {
+    pub fn gate_input(&self, rect: Rect) -> GateInput {
         let (own, witnesses) = self.evidence(rect);
         let each = |part: fn(&FieldWitness) -> &Grid<Texel>| witnesses.each_ref().map(part);
         let ([broad, fine], [broad_votes, fine_votes]) =

@@ -18,19 +18,19 @@ pub struct Enlarged {
     pub picture: Grid<Texel>,
     /// What it has over plain interpolation.
     pub gained: Grid<Texel>,
-    /// For each small pixel, as `System::support` gives it.
+    /// For each small pixel, as `EnlargeSystem::support` gives it.
     pub support: Grid<Texel>,
     pub factor: usize,
 }
 
 impl Enlarged {
     pub fn finished(&self) -> Grid<Texel> {
-        let choice = self.choice();
+        let choice = self.gate_input();
         choice.drawn(&GATE.weights(&choice))
     }
 
     /// What the gate weighs.
-    pub fn choice(&self) -> GateInput {
+    pub fn gate_input(&self) -> GateInput {
         let Self { picture, gained, support, factor } = self;
         let bends = |step: isize| {
             WAYS.map(|(right, down)| {

@@ -8,11 +8,11 @@ use motion::{FirstGuess, FlowCache, FlowSearch, FramePyramid, Stop};
 /// The planes of the frame `at`, one signed byte for each pixel of each, on motion that is found on so many `pixels`.
 /// The frames' sides must be multiples of eight.
 pub fn planes(frames: &[Arc<FramePyramid>], at: usize, pixels: usize) -> Vec<i8> {
-    let (pairs, size) = (FlowCache(store::Store::new(1 << 28)), frames[0].frame().size());
+    let (flow_cache, size) = (FlowCache(store::Store::new(1 << 28)), frames[0].frame().size());
     let search = FlowSearch { pixels, ..WitnessMotion::search(size) };
     let leg = |from: usize, to: usize| {
         let find = |from: usize, to: usize, start| {
-            pairs
+            flow_cache
                 .find([&*frames[from], &*frames[to]], search, start, Stop::NEVER)
                 .expect("nothing cancels it")
         };

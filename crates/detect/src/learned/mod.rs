@@ -74,7 +74,7 @@ impl LearnedDetector {
         &mut self,
         film: &mut LoadedFrames,
         frames: Range<usize>,
-        pairs: &FlowCache,
+        flow_cache: &FlowCache,
         stop: Stop,
     ) -> Result<BTreeMap<usize, Vec<Finding>>, Cancelled> {
         let (reach, ahead) = ((WITNESSES + 2) * LONGEST_REPEAT, frames.end + 1 + WITNESSES / 2);
@@ -83,7 +83,7 @@ impl LearnedDetector {
         let cast = film.cast(frames.clone());
         let new = involved(&cast).into_iter().filter(|index| !self.looks.contains_key(index));
         let routes: BTreeMap<_, _> = new.map(|index| (index, routes(film, index))).collect();
-        self.prepare(film, &routes, pairs, stop)?;
+        self.prepare(film, &routes, flow_cache, stop)?;
         let looks =
             routes.par_iter().map(|(&index, routes)| Ok((index, self.look(film, index, routes, stop)?)));
         let looks: Vec<_> = looks.collect::<Result<_, _>>()?;
@@ -124,7 +124,7 @@ impl LearnedDetector {
         &mut self,
         film: &LoadedFrames,
         routes: &BTreeMap<usize, Vec<Route>>,
-        pairs: &FlowCache,
+        flow_cache: &FlowCache,
         stop: Stop,
     ) -> Result<(), Cancelled> {
         let all = || routes.values().flatten();
@@ -142,8 +142,8 @@ impl LearnedDetector {
         let both_ways = |(earlier, later): (usize, usize)| {
             let [from, to] = [earlier, later].map(|index| film.loaded(index));
             let search = WitnessMotion::search(from.frame().size());
-            let forward = pairs.find([from, to], search, FirstGuess::Rest, stop)?;
-            let back = pairs.find([to, from], search, FirstGuess::Reverse(&forward), stop)?;
+            let forward = flow_cache.find([from, to], search, FirstGuess::Rest, stop)?;
+            let back = flow_cache.find([to, from], search, FirstGuess::Reverse(&forward), stop)?;
             Ok([
                 ((earlier, later), WitnessMotion::leg(&forward)),
                 ((later, earlier), WitnessMotion::leg(&back)),

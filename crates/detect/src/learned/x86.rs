@@ -140,7 +140,7 @@ fn tile<const N: usize, const GROUPS: usize, const PIXELS: usize, V: Vectors<N>>
     out: &mut [i16],
 ) {
     let NetworkLayer { inputs, outputs, side, stride, shift, .. } = *layer;
-    let (pairs, biases) = (side * inputs / 2, layer.biases[first..].as_chunks::<N>().0);
+    let (flow_cache, biases) = (side * inputs / 2, layer.biases[first..].as_chunks::<N>().0);
     let mut sums = [[V::begin([0; N]); GROUPS]; PIXELS];
     for group in 0..GROUPS {
         sums.iter_mut().for_each(|sums| sums[group] = V::begin(biases[group]));
@@ -150,9 +150,9 @@ fn tile<const N: usize, const GROUPS: usize, const PIXELS: usize, V: Vectors<N>>
     for row in rows {
         let mut values: [&[[i16; 2]]; PIXELS] = [&[]; PIXELS];
         for (pixel, values) in values.iter_mut().enumerate() {
-            *values = &row[(x + pixel) * stride * inputs..].as_chunks().0[..pairs];
+            *values = &row[(x + pixel) * stride * inputs..].as_chunks().0[..flow_cache];
         }
-        for pair in 0..pairs {
+        for pair in 0..flow_cache {
             assert!(at <= last);
             let weights = &weights[at..][..GROUPS];
             at += step;

@@ -100,13 +100,13 @@ impl Tracker {
         let new = with_last.filter(|index| !self.landmarks.contains_key(index));
         let new: Vec<_> = new.filter_map(|index| Some((index, self.film.frame(index)?))).collect();
         self.landmarks.par_extend(new.par_iter().map(|(index, frame)| (*index, CornerFeatures::of(frame))));
-        let joins: Vec<_> = frames.clone().map(|index| (index, self.film.join(index))).collect();
-        let made = joins.into_par_iter().map(|(index, join)| {
+        let transitions: Vec<_> = frames.clone().map(|index| (index, self.film.transition(index))).collect();
+        let made = transitions.into_par_iter().map(|(index, transition)| {
             let strip = self
                 .landmarks
                 .get(&index)
                 .map(|it| BandStrip::of(self.film.loaded(index), it, self.transport));
-            let drift = strip.as_ref().filter(|_| join != Transition::Cut).map(|strip| {
+            let drift = strip.as_ref().filter(|_| transition != Transition::Cut).map(|strip| {
                 Drift::between(
                     &self.landmarks[&(index - 1)],
                     &self.landmarks[&index],

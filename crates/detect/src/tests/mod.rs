@@ -2,8 +2,8 @@
 
 mod area;
 mod dust;
-mod joins;
 mod scratches;
+mod transitions;
 
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};

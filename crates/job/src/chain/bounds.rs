@@ -57,10 +57,12 @@ impl Repairs<'_> {
             let around = job.lost.range(index - 1..=index).map(|&lost| self.surroundings(lost));
             Key::of(("cut", super::frame_key(&job.reel, index), Vec::from_iter(around)))
         };
-        let known: Option<Vec<_>> =
-            frames.clone().map(|index| job.store.get::<Transition>(name(index)).map(|join| *join)).collect();
-        let joins = match known {
-            Some(joins) => joins,
+        let known: Option<Vec<_>> = frames
+            .clone()
+            .map(|index| job.store.get::<Transition>(name(index)).map(|transition| *transition))
+            .collect();
+        let transitions = match known {
+            Some(transitions) => transitions,
             None => {
                 let prepare = |index| {
                     let frame = self.scanned(index, watcher).ok()?;
@@ -75,14 +77,18 @@ impl Repairs<'_> {
                 watcher.go_on()?;
                 let prepared: Vec<_> =
                     scanned.into_par_iter().map(|frame| Some(detect::prepare(frame?, None))).collect();
-                let join = |(index, pair): (usize, &[Option<Arc<FramePyramid>>])| match pair {
-                    [Some(a), Some(b)] => *job.store.insert::<Transition>(name(index), motion::join(a, b)),
+                let transition = |(index, pair): (usize, &[Option<Arc<FramePyramid>>])| match pair {
+                    [Some(a), Some(b)] => {
+                        *job.store.insert::<Transition>(name(index), motion::transition(a, b))
+                    }
                     _ => Transition::Continuous,
                 };
-                frames.clone().into_par_iter().zip(prepared.par_windows(2)).map(join).collect()
+                frames.clone().into_par_iter().zip(prepared.par_windows(2)).map(transition).collect()
             }
         };
-        let is_cut = |(at, join)| job.cuts.get(&at).copied().unwrap_or(join == Transition::Cut).then_some(at);
-        Ok(frames.zip(joins).filter_map(is_cut).collect())
+        let is_cut = |(at, transition)| {
+            job.cuts.get(&at).copied().unwrap_or(transition == Transition::Cut).then_some(at)
+        };
+        Ok(frames.zip(transitions).filter_map(is_cut).collect())
     }
 }

@@ -245,9 +245,14 @@ impl<'a> Converter<'a> {
         }
         self.job.store.get_or_make(self.key_at(stage, index)?, || {
             let (near, aids) = (self.near(index, self.reach(stage))?, self.settings(index).aids);
-            let (frames, pairs) = (&self.frames(before, near.clone())?, &FlowCache(self.job.store.clone()));
-            let around =
-                Around { frames, own: index - near.start, pairs, stop: Stop(&|| self.watcher.cancelled()) };
+            let (frames, flow_cache) =
+                (&self.frames(before, near.clone())?, &FlowCache(self.job.store.clone()));
+            let around = Around {
+                frames,
+                own: index - near.start,
+                flow_cache,
+                stop: Stop(&|| self.watcher.cancelled()),
+            };
             let own = &frames[around.own];
             let mut frame = match self.job.reel.field(index).filter(|_| stage == Stage::Deinterlaced) {
                 Some(field) => {

@@ -134,13 +134,13 @@ impl PartSolver<'_> {
             return Err(error.into());
         }
         let piece = pieces.iter().find(|piece| piece.range().contains(&index)).expect("the frame was read");
-        let (mut frames, joins) = (overlap(frames, &piece.range()), solver.joins(piece));
+        let (mut frames, transitions) = (overlap(frames, &piece.range()), solver.transitions(piece));
         // The outermost frames only serve beside a cut or a repeat.
         let near = index.saturating_sub(settings.reach())..index + settings.reach() + 1;
         let is_plain = || {
-            joins[near.start + 1 - piece.start..near.end - piece.start]
+            transitions[near.start + 1 - piece.start..near.end - piece.start]
                 .iter()
-                .all(|&join| join == Transition::Continuous)
+                .all(|&transition| transition == Transition::Continuous)
         };
         if index >= settings.reach() && overlap(&frames, &near) == near && is_plain() {
             frames = near;
@@ -171,7 +171,7 @@ impl PartSolver<'_> {
         };
         let window = solve::SolveWindow {
             frames: &prepared,
-            joins: &joins[within],
+            transitions: &transitions[within],
             wanted: index - frames.start..index - frames.start + 1,
             start: frames.start,
             supplied: &solver.supplied_motion(frames.clone())?,

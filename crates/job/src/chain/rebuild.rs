@@ -131,7 +131,7 @@ impl Solver<'_> {
         let marked =
             self.job.cuts.range(gap.start..=gap.end).find(|(_, is_cut)| **is_cut).map(|(&index, _)| index);
         let found = || {
-            (self.join(gap.end, &before, &after) == Transition::Cut)
+            (self.transition(gap.end, &before, &after) == Transition::Cut)
                 .then(|| gap.start + gap.len().div_ceil(2))
         };
         if let Some(cut) = marked.or_else(found) {
@@ -189,6 +189,6 @@ impl Solver<'_> {
         let near = usable(index)?;
         let [(first, earlier), (last, later)] = if side < 0 { [far, near] } else { [near, far] };
         let is_cut = self.job.cuts.range(first + 1..last).any(|(_, &is_cut)| is_cut);
-        (!is_cut && self.join(last, earlier, later) == Transition::Continuous).then_some(far)
+        (!is_cut && self.transition(last, earlier, later) == Transition::Continuous).then_some(far)
     }
 }

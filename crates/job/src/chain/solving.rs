@@ -102,19 +102,20 @@ impl<'a> Solver<'a> {
     }
 
     /// How the frame at `index` follows the one before it.
-    pub(super) fn join(self, index: usize, before: &FramePyramid, frame: &FramePyramid) -> Transition {
-        motion::join(before, frame).corrected(self.job.cuts.get(&index).copied())
+    pub(super) fn transition(self, index: usize, before: &FramePyramid, frame: &FramePyramid) -> Transition {
+        motion::transition(before, frame).corrected(self.job.cuts.get(&index).copied())
     }
 
     /// How each frame of a piece follows the one before.
-    pub(crate) fn joins(self, piece: &ReadableRun) -> Arc<Vec<Transition>> {
+    pub(crate) fn transitions(self, piece: &ReadableRun) -> Arc<Vec<Transition>> {
         let cuts: Vec<_> = self.job.cuts.range(piece.range()).collect();
         let key = Key::of((
             piece.range().map(|index| self.prepared_key(index)).collect::<Vec<_>>(),
             piece.start,
             cuts,
         ));
-        let find = || motion::joins(&piece.frames, |at| self.job.cuts.get(&(piece.start + at)).copied());
+        let find =
+            || motion::transitions(&piece.frames, |at| self.job.cuts.get(&(piece.start + at)).copied());
         self.job.store.get(key).unwrap_or_else(|| self.job.store.insert(key, find()))
     }
 
@@ -182,11 +183,17 @@ impl<'a> Solver<'a> {
             return Ok(Vec::new());
         }
         let ReadableRun { start, ref frames } = *piece;
-        let joins = self.joins(piece);
+        let transitions = self.transitions(piece);
         let supplied = self.supplied_motion(piece.range())?;
         let positions = wanted.start - start..wanted.end - start;
-        let window =
-            SolveWindow { frames, joins: &joins, wanted: positions, start, supplied: &supplied, part: None };
+        let window = SolveWindow {
+            frames,
+            transitions: &transitions,
+            wanted: positions,
+            start,
+            supplied: &supplied,
+            part: None,
+        };
         Ok(solver(&window, &Relay { watcher: self.watcher, start, wanted })?)
     }
 

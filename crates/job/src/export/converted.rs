@@ -7,7 +7,7 @@ use super::sink::Sink;
 use super::{ExportRun, entries};
 use crate::JobError;
 use crate::chain::{Clip, Converted, Converter, Rendered, Timing};
-use crate::record::{Checksum, MadeAs, Recipe, RecordEntry, Status};
+use crate::record::{Checksum, MadeAs, RecordEntry, RecordedRecipe, Status};
 use store::Key;
 
 /// A frame that is ready to be written.
@@ -135,7 +135,7 @@ fn with_conversion(
     RecordEntry {
         made_as,
         to_review: converted.is_doubtful,
-        made_with: Some(Recipe::of(run.job, Some(at))),
+        made_with: Some(RecordedRecipe::of(run.job, Some(at))),
         ..entry
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::chain::{Rendered, SourceStage};
 use crate::changes::Changes;
-use crate::record::{BlotchExtent, MadeAs, Recipe, RecordEntry, Status, as_json};
+use crate::record::{BlotchExtent, MadeAs, RecordEntry, RecordedRecipe, Status, as_json};
 use crate::{Job, JobError};
 use media::{Pick, Reading, Reel};
 
@@ -22,7 +22,7 @@ pub(super) fn of_work(
     let operations = job.recipes.operations.at(index).on().filter(|_| rendered.picture.is_some());
     let entry = RecordEntry {
         changed_by: operations.map(|about| about.name.into()).collect(),
-        made_with: Some(Recipe::of(job, Some(index))),
+        made_with: Some(RecordedRecipe::of(job, Some(index))),
         masks: Some(as_json(&job.origin)),
         marks: job.listed_marks(index),
         ..entry

@@ -91,11 +91,11 @@ pub(super) fn write_motion(run: &ExportRun) -> Result<(), JobError> {
 /// The wanted frames and one on each side, which is all that their motion depends on unless E₄
 /// ties it over time. The others have served to tell repeats from still shots.
 fn with_one_neighbour<'a>(window: &SolveWindow<'a>) -> SolveWindow<'a> {
-    let SolveWindow { frames, joins, ref wanted, start, supplied, .. } = *window;
+    let SolveWindow { frames, transitions, ref wanted, start, supplied, .. } = *window;
     let kept = wanted.start.saturating_sub(1)..frames.len().min(wanted.end + 1);
     SolveWindow {
         frames: &frames[kept.clone()],
-        joins: &joins[kept.clone()],
+        transitions: &transitions[kept.clone()],
         wanted: wanted.start - kept.start..wanted.end - kept.start,
         start: start + kept.start,
         supplied: supplied.get(kept).unwrap_or_default(),

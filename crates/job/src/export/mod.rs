@@ -19,7 +19,7 @@ use parking_lot::Mutex;
 use warnings::Doubts;
 
 use super::chain::Analysing;
-use super::record::{ExportRecipe, Totals};
+use super::record::{DeliveredReel, Totals};
 use super::{Job, JobError, Watcher};
 use convert::Conversion;
 use media::{Carrier, Existing, Finish, Format, Reel, VideoCodec};
@@ -198,8 +198,8 @@ impl Watcher for ExportRun<'_> {
 }
 
 impl<'a> ExportRun<'a> {
-    fn made(&self) -> ExportRecipe<'a> {
-        ExportRecipe { reel: self.reel, conversion: self.export.conversion, finish: self.export.finish }
+    fn made(&self) -> DeliveredReel<'a> {
+        DeliveredReel { reel: self.reel, conversion: self.export.conversion, finish: self.export.finish }
     }
 
     fn go_on(&self) -> Result<(), JobError> {

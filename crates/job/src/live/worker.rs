@@ -124,7 +124,7 @@ impl Worker {
         let (ground, frames) = (task.live.job.ground(), &task.frames);
         let stretch = task.live.keyed(frames.start).window.narrowed(frames.clone()).whole(&ground, None)?;
         let solver = Solver::new(&ground, &stretch, &self.shared.cancel);
-        solver.load()?.0.iter().for_each(|piece| drop(solver.joins(piece)));
+        solver.load()?.0.iter().for_each(|piece| drop(solver.transitions(piece)));
         self.warmed = Some(task.clone());
         Ok(())
     }

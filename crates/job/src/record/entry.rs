@@ -57,7 +57,7 @@ pub struct RecordEntry {
     /// What a changed frame was made with. The published record leaves it out where it is the
     /// same as the record's own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub made_with: Option<Recipe>,
+    pub made_with: Option<RecordedRecipe>,
     /// Where a changed frame's mask came from; left out likewise.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub masks: Option<Value>,
@@ -148,7 +148,7 @@ impl From<&Blob> for BlotchExtent {
 /// The program and its settings. Those are kept as plain JSON, so that a record reads the same
 /// whichever version wrote it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Recipe {
+pub struct RecordedRecipe {
     pub version: String,
     /// The revision of the solver, which changes whenever its results do.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -159,7 +159,7 @@ pub struct Recipe {
     pub operations: Option<Value>,
 }
 
-impl Recipe {
+impl RecordedRecipe {
     /// For one frame, or with none for the reel.
     pub fn of(job: &Job, index: Option<usize>) -> Self {
         let Recipes { settings, operations } = &job.recipes;

@@ -22,7 +22,7 @@ use std::sync::Arc;
 use parking_lot::{Mutex, MutexGuard};
 
 pub(crate) use checksum::Checksum;
-pub(crate) use entry::{BlotchExtent, MadeAs, Recipe, RecordEntry, Status};
+pub(crate) use entry::{BlotchExtent, MadeAs, RecordEntry, RecordedRecipe, Status};
 pub(crate) use entry::{as_json, name_of};
 use gallery::{Crops, Gallery};
 use journal::RecordJournal;
@@ -53,7 +53,7 @@ fn files_beside(video: &Path) -> [PathBuf; 2] {
 
 /// What an export makes of a job's frames.
 #[derive(Clone, Copy)]
-pub(crate) struct ExportRecipe<'a> {
+pub(crate) struct DeliveredReel<'a> {
     /// As it is written.
     pub reel: &'a Reel,
     pub conversion: Conversion,
@@ -63,7 +63,7 @@ pub(crate) struct ExportRecipe<'a> {
 /// Keeps the record of one export.
 pub(crate) struct Recorder<'a> {
     job: &'a Job,
-    made: ExportRecipe<'a>,
+    made: DeliveredReel<'a>,
     /// The folder that holds the results.
     folder: &'a Path,
     record: PathBuf,
@@ -104,7 +104,7 @@ impl<'a> Recorder<'a> {
     /// For frames that are written into `folder`.
     pub(crate) fn in_folder(
         job: &'a Job,
-        made: ExportRecipe<'a>,
+        made: DeliveredReel<'a>,
         folder: &'a Path,
     ) -> Result<Self, JobError> {
         let [record, report] = files_in(folder);
@@ -116,7 +116,7 @@ impl<'a> Recorder<'a> {
     /// folder that is of no use once the export is finished.
     pub(crate) fn beside_video(
         job: &'a Job,
-        made: ExportRecipe<'a>,
+        made: DeliveredReel<'a>,
         video: &'a Path,
         frames: Range<usize>,
         journal: PathBuf,
@@ -225,7 +225,8 @@ impl<'a> Recorder<'a> {
         journal: &RecordJournal,
         visit: &mut dyn FnMut(RecordEntry) -> io::Result<()>,
     ) -> io::Result<()> {
-        let (recipe, masks, reel) = (Recipe::of(self.job, None), as_json(&self.job.origin), self.made.reel);
+        let (recipe, masks, reel) =
+            (RecordedRecipe::of(self.job, None), as_json(&self.job.origin), self.made.reel);
         journal.visit(|mut entry| {
             // By name, since each process may spell the reel's path in its own way.
             let is_ours =
@@ -243,8 +244,8 @@ impl<'a> Recorder<'a> {
 
     /// One line for each frame, so that the text can be written, and searched, line by line.
     fn write_json(&self, out: &mut dyn Write, entries: &Entries, overview: &mut Overview) -> io::Result<()> {
-        let (reel, Recipe { version, engine, settings, operations }) =
-            (&self.job.reel.as_stored(), Recipe::of(self.job, None));
+        let (reel, RecordedRecipe { version, engine, settings, operations }) =
+            (&self.job.reel.as_stored(), RecordedRecipe::of(self.job, None));
         let source = json!({
             "path": spelling(reel.location()),
             "format": reel.describe(),
@@ -258,7 +259,7 @@ impl<'a> Recorder<'a> {
         )?;
         let facts = (!reel.facts().is_empty()).then(|| as_json(&reel.facts()));
         let area = self.job.stored_area().as_ref().map(as_json);
-        let ExportRecipe { conversion, finish, .. } = self.made;
+        let DeliveredReel { conversion, finish, .. } = self.made;
         let reading = Some(self.job.reel.reading()).filter(|it| !it.is_plain()).map(as_json);
         let delivery = (!finish.is_plain()).then(|| as_json(&finish));
         for (name, value) in [

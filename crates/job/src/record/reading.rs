@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::{FORMAT, Recipe, RecordEntry, files_beside, files_in};
+use super::{FORMAT, RecordEntry, RecordedRecipe, files_beside, files_in};
 use crate::JobError;
 use convert::Conversion;
 use media::{Finish, Reading};
@@ -15,7 +15,7 @@ use media::{Finish, Reading};
 pub struct Recorded {
     format: u32,
     #[serde(flatten)]
-    recipe: Recipe,
+    recipe: RecordedRecipe,
     #[serde(default)]
     delivery: Finish,
     #[serde(default)]
@@ -27,7 +27,7 @@ pub struct Recorded {
 }
 
 impl Recorded {
-    pub(crate) fn recipe_of<'a>(&'a self, entry: &'a RecordEntry) -> &'a Recipe {
+    pub(crate) fn recipe_of<'a>(&'a self, entry: &'a RecordEntry) -> &'a RecordedRecipe {
         entry.made_with.as_ref().unwrap_or(&self.recipe)
     }
 

@@ -10,7 +10,9 @@ use serde_json::Value;
 
 use super::entry::BlotchExtent;
 use super::totals::changed_whole_by;
-use super::{Entries, ExportRecipe, Gallery, Overview, Recipe, RecordEntry, Status, Totals, as_json};
+use super::{
+    DeliveredReel, Entries, Gallery, Overview, RecordEntry, RecordedRecipe, Status, Totals, as_json,
+};
 use crate::Job;
 use crate::handwork::ListedMark;
 use crate::origin::{NamedProject, spelling};
@@ -21,7 +23,7 @@ use project::{Effect, Reveal, RevealSource};
 pub(super) fn write(
     out: &mut dyn Write,
     job: &Job,
-    made: ExportRecipe,
+    made: DeliveredReel,
     overview: &Overview,
     entries: &Entries,
 ) -> io::Result<()> {
@@ -34,8 +36,8 @@ pub(super) fn write(
 }
 
 /// All that comes before the list of frames.
-fn top(job: &Job, made: ExportRecipe, overview: &Overview) -> Markup {
-    let (reel, recipe, totals) = (&job.reel, Recipe::of(job, None), &overview.totals);
+fn top(job: &Job, made: DeliveredReel, overview: &Overview) -> Markup {
+    let (reel, recipe, totals) = (&job.reel, RecordedRecipe::of(job, None), &overview.totals);
     let sections = [
         ("Masks", Some(as_json(&job.origin))),
         ("Settings", Some(recipe.settings)),
@@ -82,7 +84,7 @@ fn listed(numbers: &[u64]) -> String {
 
 fn summary(
     job: &Job,
-    ExportRecipe { reel: written, conversion, finish }: ExportRecipe,
+    DeliveredReel { reel: written, conversion, finish }: DeliveredReel,
     totals: &Totals,
 ) -> Vec<(String, String)> {
     let (reel, by) = (&job.reel.as_stored(), totals.repairs_by);

@@ -162,7 +162,7 @@ impl<'a> Scenes<'a> {
         Ok(Some(TrialScene {
             start: piece.start,
             frames: piece.frames.par_iter().zip(piece.range()).map(cropped).collect(),
-            joins: solver.joins(piece),
+            transitions: solver.transitions(piece),
             wanted: wanted.start - piece.start..wanted.end - piece.start,
             crop,
             whole: self.job.reel.size(),
@@ -213,7 +213,7 @@ pub(crate) struct TrialScene {
     /// The first frame's index in the reel.
     start: usize,
     frames: Vec<Arc<FramePyramid>>,
-    joins: Arc<Vec<Transition>>,
+    transitions: Arc<Vec<Transition>>,
     wanted: Range<usize>,
     crop: Rect,
     whole: Size,
@@ -237,7 +237,10 @@ impl TrialScene {
     fn read_by(&self, settings: &Settings) -> Range<usize> {
         let (all, reach) = (0..self.frames.len(), settings.reach());
         let near = overlap(&all, &(self.wanted.start.saturating_sub(reach)..self.wanted.end + reach));
-        if self.joins[near.start + 1..near.end].iter().all(|&join| join == Transition::Continuous) {
+        if self.transitions[near.start + 1..near.end]
+            .iter()
+            .all(|&transition| transition == Transition::Continuous)
+        {
             near
         } else {
             all
@@ -268,7 +271,7 @@ impl Test {
         };
         let window = solve::SolveWindow {
             frames: &scene.frames[read.clone()].par_iter().map(ready).collect::<Vec<_>>(),
-            joins: &scene.joins[read.clone()],
+            transitions: &scene.transitions[read.clone()],
             wanted: scene.wanted.start - read.start..scene.wanted.end - read.start,
             start: scene.start + read.start,
             supplied: &[],

@@ -58,7 +58,7 @@ pub struct MotionStep<'s> {
 impl<'a> Motion<'a> {
     /// No motion, except where it is `supplied`. Each frame has one of `joins`, and tracks to the
     /// frames within `reach`.
-    pub fn new(joins: &[Transition], supplied: &'a [FrameMotion], reach: usize) -> Self {
+    pub fn new(transitions: &[Transition], supplied: &'a [FrameMotion], reach: usize) -> Self {
         let track = |frame: usize, link: Link| {
             let supplied =
                 supplied.get(frame).filter(|_| link.is_neighbour() && link.to.abs_diff(frame) == 1);
@@ -67,8 +67,8 @@ impl<'a> Motion<'a> {
             LinkedFlow { link, flow: supplied.map(Flow::supplied), fixed: supplied.is_some() }
         };
         let of_frame =
-            |frame| links(frame, joins, reach).into_iter().map(|link| track(frame, link)).collect();
-        Self { tracks: (0..joins.len()).map(of_frame).collect() }
+            |frame| links(frame, transitions, reach).into_iter().map(|link| track(frame, link)).collect();
+        Self { tracks: (0..transitions.len()).map(of_frame).collect() }
     }
 
     /// One track, from the first of two frames to the second.

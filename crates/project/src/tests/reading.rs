@@ -61,7 +61,7 @@ fn format_2_and_its_unsaved_work_open_whole() {
     assert_eq!(project.verdicts.list(3).unwrap()[0].decision, Decision::Reject);
     let shot = project.shots.at(9).unwrap();
     assert_eq!((&*shot.note, shot.settings.unwrap().energy.lambda4), ("Title", 0.03));
-    assert_eq!(findings.place, Some(Bookmark { playhead: 5, range: (2, 9) }));
+    assert_eq!(findings.bookmark, Some(Bookmark { playhead: 5, range: (2, 9) }));
     assert_eq!(findings.confidence.get(3).unwrap().unwrap().spots[0].1, 0.25);
     assert_eq!(findings.cuts.starts.first(), Some(&12));
 

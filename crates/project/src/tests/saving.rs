@@ -59,7 +59,7 @@ fn saving_under_another_name_takes_the_database_along() {
     let (old, new) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let project = worked_on(old.path());
     let mut findings =
-        Findings { place: Some(Bookmark { playhead: 5, range: (2, 9) }), ..Findings::default() };
+        Findings { bookmark: Some(Bookmark { playhead: 5, range: (2, 9) }), ..Findings::default() };
     let (key, spots) = (Default::default(), [(spot("9 9 1: 0 1"), 0.25)].into());
     let confidence = Confidence { settings: key, damage: key, spots };
     findings.left.set_list(3, vec![(spot("2 2 1: 0 1; dirt"), 0.75)]);
@@ -81,8 +81,8 @@ fn saving_under_another_name_takes_the_database_along() {
     let copy = Loaded::from(&new.path().join("renamed.ron")).unwrap();
     assert_eq!(with_contents(&copy.project), with_contents(&project));
     assert_eq!(
-        (copy.findings.place, copy.findings.confidence.get(3).unwrap()),
-        (findings.place, Some(confidence))
+        (copy.findings.bookmark, copy.findings.confidence.get(3).unwrap()),
+        (findings.bookmark, Some(confidence))
     );
 }
 

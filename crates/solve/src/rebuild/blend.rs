@@ -142,7 +142,7 @@ impl BlendEvidence {
             let picture = self.along_the_motion().zip(&self.tones, |a, b| a + b);
             return DrawnFrame { picture, grain: errors.map(|_| near_grain), has_failed };
         }
-        let choice = self.choice();
+        let choice = self.gate_input();
         let weights = GATE.weights(&choice);
         let grain = weights[0].map(|&Texel([far, still, ..])| {
             let far = if self.far.is_some() { far } else { 0.0 };
@@ -153,7 +153,7 @@ impl BlendEvidence {
     }
 
     /// What the gate weighs. The first two corrections lead to the far frames and to standing still.
-    pub fn choice(&self) -> GateInput {
+    pub fn gate_input(&self) -> GateInput {
         let (base, [first, second], time) = (self.along_the_motion(), &self.moving, self.time);
         let (size, rivalry) = (base.size(), first.colour.minus(&second.colour));
         let (far, far_change) = match &self.far {

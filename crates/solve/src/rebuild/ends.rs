@@ -42,7 +42,7 @@ impl GapEnds {
     pub fn new(
         sides: &[GapSide; 2],
         frames: &[FramePyramid; 2],
-        pairs: &FlowCache,
+        flow_cache: &FlowCache,
         search: FlowSearch,
         stop: Stop,
     ) -> Result<Self, Cancelled> {
@@ -50,7 +50,7 @@ impl GapEnds {
         let sizes = frames[0].sizes();
         let finest = finest_level_within(&sizes, search.pixels);
         let find = |ends: [&FramePyramid; 2], start| {
-            pairs.find(ends, search, start, stop).map(|pair| pair.field(size))
+            flow_cache.find(ends, search, start, stop).map(|pair| pair.field(size))
         };
         let pictures = frames.each_ref().map(|frame| frame.crop(size.rect()));
         let beyond = |end: usize, Far { frame, mask, lead }: &Far| {
@@ -65,7 +65,7 @@ impl GapEnds {
                 params: FlowParams { effort: Effort::Quick, ..search.params },
                 pixels: GLANCED_AT,
             };
-            let glance = pairs.find(ends, glance, FirstGuess::Pan, stop)?;
+            let glance = flow_cache.find(ends, glance, FirstGuess::Pan, stop)?;
             Ok(match agree(&glance.field(glance.size()), &from_rest) {
                 true => from_rest,
                 false => better(

@@ -59,14 +59,14 @@ pub struct Lost {
 /// Draws the `lost` frames between the side before them and the side after.
 #[tracing::instrument(name = "rebuild", skip_all)]
 pub fn rebuild(
-    pairs: &FlowCache,
+    flow_cache: &FlowCache,
     sides: &[GapSide; 2],
     lost: &[Lost],
     settings: &Settings,
     observer: &dyn Observer,
 ) -> Result<Vec<Frame>, Cancelled> {
     let stop = Stop(&|| observer.cancelled());
-    let bridge = Bridge::new(pairs, sides, settings, stop)?;
+    let bridge = Bridge::new(flow_cache, sides, settings, stop)?;
     lost.iter().map(|&lost| Ok(bridge.draw(lost, stop)?.0)).collect()
 }
 
@@ -90,7 +90,7 @@ impl Bridge {
     /// Of the settings only `grain`, `effort` and the weighing of sources count. The motion is taken from `pairs`, and
     /// left there.
     pub fn new(
-        pairs: &FlowCache,
+        flow_cache: &FlowCache,
         sides: &[GapSide; 2],
         settings: &Settings,
         stop: Stop,
@@ -99,7 +99,8 @@ impl Bridge {
         let frames = near.clone().map(|frame| FramePyramid::new(frame, None, Pyramid::HALVES));
         let most = if settings.effort == Effort::Quick { QUICK_PIXELS } else { MOTION_PIXELS };
         let pixels = (near[0].size().area() / 3).clamp(FEWEST_PIXELS, most);
-        let ends = GapEnds::new(sides, &frames, pairs, FlowSearch { params: ACROSS_A_GAP, pixels }, stop)?;
+        let ends =
+            GapEnds::new(sides, &frames, flow_cache, FlowSearch { params: ACROSS_A_GAP, pixels }, stop)?;
         let tiles = near[0].size().rect().tiles(TILE);
         let grains =
             if settings.grain > 0.0 { grains(&frames, &ends, &tiles) } else { vec![None; tiles.len()] };

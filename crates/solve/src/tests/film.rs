@@ -90,7 +90,7 @@ fn nothing_is_borrowed_across_a_cut() {
         [&first.frames[..], &second.frames].concat(),
         [&first.masks[..], &second.masks].concat(),
     );
-    both.joins[3] = Transition::Cut;
+    both.transitions[3] = Transition::Cut;
     for settings in [SolverPreset::Standard, SolverPreset::Best].map(smooth) {
         assert!(both.restored(&settings) == [first.restored(&settings), second.restored(&settings)].concat());
     }
@@ -113,7 +113,7 @@ fn flicker_and_a_flash_cost_little() {
 fn a_blotch_in_both_copies_of_a_frame_is_repaired_from_the_frames_around() {
     let times = [0, 1, 1, 2, 3, 3];
     let mut repeated = grainy_pan(6, |k| times[k], |_| 1.0);
-    (repeated.joins[2], repeated.joins[5]) = (Transition::Repeat, Transition::Repeat);
+    (repeated.transitions[2], repeated.transitions[5]) = (Transition::Repeat, Transition::Repeat);
     let (plain, settings) = (grainy_pan(4, |k| k, |_| 1.0), smooth(SolverPreset::Standard));
     let (restored, expected) = (repeated.restored(&settings), plain.restored(&settings));
     for (frame, time) in restored.iter().zip(times) {
@@ -127,7 +127,7 @@ fn a_blotch_in_both_copies_of_a_frame_is_repaired_from_the_frames_around() {
 fn dirt_that_is_marked_in_one_copy_only_is_not_copied_back_from_the_other() {
     let clean = grainy_pan(4, |k| [0, 1, 1, 2][k], |_| 1.0);
     let mut shot = clean.clone();
-    shot.joins[2] = Transition::Repeat;
+    shot.transitions[2] = Transition::Repeat;
     for run in clean.masks[1].runs() {
         (1..3).for_each(|k| {
             shot.frames[k].set_working(run.columns.start, run.y, &vec![Texel([1.0; 4]); run.columns.len()])
@@ -183,7 +183,7 @@ fn a_scratch_is_repaired_from_other_frames_where_the_picture_moves() {
     for speed in [0.7, 2.5] {
         let moving = TestShot::drawn(SIZE, 10, |k, x, y| detail(x - speed * k as f32, y), scratch);
         let mut alone = moving.clone();
-        alone.joins.fill(Transition::Cut);
+        alone.transitions.fill(Transition::Cut);
         let [score, spatial] = [moving, alone].map(|shot| shot.score(&smooth(SolverPreset::Standard)));
         assert!(score > spatial + 6.0, "at {speed} pixels a frame: {score} against {spatial}");
     }
@@ -247,7 +247,7 @@ fn low_confidence_goes_with_large_error() {
 #[test]
 fn a_repair_names_its_neighbours_past_repeats_and_not_across_cuts() {
     let mut shot = TestShot::drawn(Size::new(32, 24), 5, |_, x, y| texture(x, y), |_| Rect::new(8, 8, 4, 4));
-    (shot.joins[2], shot.joins[4]) = (Transition::Repeat, Transition::Cut);
+    (shot.transitions[2], shot.transitions[4]) = (Transition::Repeat, Transition::Cut);
     let found: Vec<_> = shot.repairs(&Settings::default(), &()).iter().map(Repair::neighbours).collect();
     assert_eq!(found[1..], [[Some(-1), Some(2)], [Some(-2), Some(1)], [Some(-1), None], [None, None]]);
 }

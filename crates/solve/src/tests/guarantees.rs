@@ -130,9 +130,10 @@ fn odd_reels_and_extreme_settings_give_finite_pictures() {
             frames,
             (0..count).map(|_| Mask::from_fn(size, |_, _| random.f32() < cover)).collect(),
         );
-        shot.joins.iter_mut().for_each(|join| {
-            *join = [Transition::Continuous, Transition::Continuous, Transition::Cut, Transition::Repeat]
-                [random.usize(..4)]
+        shot.transitions.iter_mut().for_each(|transition| {
+            *transition =
+                [Transition::Continuous, Transition::Continuous, Transition::Cut, Transition::Repeat]
+                    [random.usize(..4)]
         });
         let mut settings =
             SolverPreset::ALL[round % 4].settings([Mode::Inpaint, Mode::Denoise][random.usize(..2)]);

@@ -17,13 +17,13 @@ use raster::{Frame, FrameMotion, Grid, Layout, Mask, Rect, Samples, Size, Texel}
 struct TestShot {
     frames: Vec<Frame>,
     masks: Vec<Mask>,
-    joins: Vec<Transition>,
+    transitions: Vec<Transition>,
     supplied: Vec<FrameMotion>,
 }
 
 impl TestShot {
     fn new(frames: Vec<Frame>, masks: Vec<Mask>) -> Self {
-        Self { joins: vec![Transition::Continuous; frames.len()], frames, masks, supplied: Vec::new() }
+        Self { transitions: vec![Transition::Continuous; frames.len()], frames, masks, supplied: Vec::new() }
     }
 
     fn demo(demo: Demo) -> Self {
@@ -65,7 +65,7 @@ impl TestShot {
         work(&SolveWindow {
             part: None,
             frames: &frames,
-            joins: &self.joins,
+            transitions: &self.transitions,
             wanted: 0..frames.len(),
             start: 0,
             supplied: &self.supplied,

@@ -1,10 +1,10 @@
 //! Cuts and repeats.
 
 use super::*;
-use motion::{Transition, join};
+use motion::{Transition, transition};
 
 fn joined(before: &TestPicture, after: &TestPicture) -> Transition {
-    join(&prepared(before, None), &prepared(after, None))
+    transition(&prepared(before, None), &prepared(after, None))
 }
 
 #[test]
@@ -53,5 +53,5 @@ fn a_join_ignores_what_masks_hide() {
     let (before, mut after) = (view(SKY, 0), view(SKY, 0));
     let mask = spot(&mut after, [96, 54], 40.0, 0.1, 1.0).grown(1);
     assert_ne!(joined(&before, &after), Transition::Repeat);
-    assert_eq!(join(&prepared(&before, None), &prepared(&after, Some(mask))), Transition::Repeat);
+    assert_eq!(transition(&prepared(&before, None), &prepared(&after, Some(mask))), Transition::Repeat);
 }
