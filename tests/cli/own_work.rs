@@ -90,3 +90,41 @@ fn the_record_and_the_report_have_the_warnings_and_no_whole_path() {
 fn a_size_that_is_surely_a_slip_is_refused() {
     Studio::with_reel(1).fails(2, "restore clean --size 14400x10800 -o out", "beyond 8K");
 }
+
+#[test]
+fn the_stabiliser_moves_the_alpha_with_the_picture() {
+    let studio = Studio::empty();
+    for (index, time) in (0..12).zip([0.0, 1.0, -1.0].into_iter().cycle()) {
+        let (picture, left) = (clean_at(time), (30.0 - 2.0 * time) as u32);
+        let pixel = |x, y| picture[(x, y)].to_rgba().map_with_alpha(|it| it, |_| 255 * u8::from(x >= left));
+        image::RgbaImage::from_fn(WIDTH, HEIGHT, pixel).save(studio.frame("scan", index)).unwrap();
+    }
+    studio.run("restore scan --stabilise --stabilise-lock -o out");
+    for index in 0..12 {
+        let frame = image::open(studio.frame("out", index)).unwrap().into_rgba8();
+        assert_eq!((0..WIDTH).find(|&x| frame[(x, 24)][3] > 0), Some(30), "{index}");
+    }
+    studio.run("verify scan out");
+}
+
+#[test]
+fn a_project_notices_a_search_that_is_unfinished_and_a_source_that_has_changed() {
+    let studio = Studio::with_reel(8);
+    let said = |options: &str| studio.exits(0, &format!("restore reel.ron --overwrite -o out {options}")).1;
+    studio.run("detect scan --frames 100-103 -o reel.ron");
+    assert!(said("").contains("has left out 4 frames, the first being 104"));
+    assert!(!said("--frames 100-103").contains("left out") && !said("--auto").contains("left out"));
+    studio.run("detect reel.ron --frames 104- -o reel.ron");
+    assert!(!said("").contains("search"));
+
+    studio.save("scan", (0..8).map(clean));
+    assert!(said("").contains("frame 100 is not the picture that was searched"));
+    studio.save("scan", (0..8).map(|index| damaged(index, 0)));
+    studio.run("detect reel.ron -o reel.ron");
+    assert!(!said("").contains("search"));
+    for index in (0..8).rev() {
+        fs::rename(studio.frame("scan", index), studio.frame("scan", index + 1)).unwrap();
+    }
+    studio.fails(1, "restore reel.ron -o other", "100 is now 101");
+    assert!(studio.files("other").is_empty());
+}

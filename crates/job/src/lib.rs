@@ -30,6 +30,7 @@ mod record;
 mod retracing;
 pub mod review;
 mod scanning;
+mod searched;
 pub mod shots;
 mod tracking;
 pub mod trial;
@@ -54,13 +55,14 @@ pub use proposing::{Proposed, Proposing, ProposingStep, proposals};
 pub use recipes::Recipes;
 pub use record::{counted, read_record, unchecked_in_words};
 pub use scanning::{find_cadence, glance, usual_reading};
+pub use searched::{changed_since, fingerprint};
 pub use tracking::track;
 pub use verify::{Pairing, WholeRun};
 
 use chain::Naming;
 use convert::Conversion;
 use media::{Facts, Reading, Reel};
-use project::{Layer, Project};
+use project::{Layer, Loaded};
 use raster::Rect;
 use store::{BUDGET, Store};
 
@@ -106,7 +108,12 @@ impl Job {
     /// The job of a project file, or else one with no masks and the default settings, on a reel's whole frames.
     pub fn open(input: &Path) -> Result<Self, JobError> {
         match project::is_project(input) {
-            true => Self::of_saved(&Project::load(input)?, input),
+            true => {
+                let Loaded { project, findings, .. } = Loaded::from(input)?;
+                let mut job = Self::of_saved(&project, input)?;
+                job.origin.searched = findings.searched_for(&project);
+                Ok(job)
+            }
             false => Ok(Self::new(Reel::open(input)?)),
         }
     }

@@ -50,7 +50,7 @@ impl Job {
     }
 
     fn set_masks(&mut self, masks: Arc<dyn MaskSource>, source: MaskOrigin) {
-        self.origin.masks = source;
+        (self.origin.masks, self.origin.searched) = (source, Default::default());
         self.masks = Some(match self.masks.take() {
             Some(project) => Arc::new(Protected { masks, project }),
             None => masks,

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use detect::DetectionMethod;
 use media::MaskOptions;
-use project::ImportedMasks;
+use project::{ImportedMasks, Searched};
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Origin {
@@ -18,6 +18,9 @@ pub struct Origin {
     /// The project file that the job was opened from. Its protection holds over any masks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) project: Option<String>,
+    /// What the project's file says of the search for dirt.
+    #[serde(skip)]
+    pub(super) searched: Searched,
     /// Whether the job is of a project as the window holds it, which no file does.
     #[serde(skip)]
     is_unsaved: bool,

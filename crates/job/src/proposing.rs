@@ -11,11 +11,12 @@ use std::time::{Duration, Instant};
 
 use super::chain::{Naming, PlanWindow, Unwatched, overlap};
 use super::shots::CutBatch;
-use super::{Detector, Job, JobError, Marked, Watcher, open_imported, open_source};
+use super::{Detector, Job, JobError, Marked, Watcher, fingerprint, open_imported, open_source};
 use detect::{DetectionMethod, DetectorSetup, Sensitivity};
 use media::Reel;
 use project::{Confidence, Findings, Leftover, Loaded, Lock, Locks, Patch, Project, ProjectFile};
 use solve::Observer;
+use store::Key;
 
 /// How often what has been found is saved.
 const BETWEEN_SAVES: Duration = Duration::from_secs(60);
@@ -64,11 +65,14 @@ pub struct Proposed {
     pub was_cancelled: bool,
 }
 
+/// Its number, its proposals, what was left, and its fingerprint.
+type SearchedFrame = (u64, Vec<Patch>, Vec<Leftover>, Option<Key>);
+
 /// What is still to be added to the project.
 struct Pending {
     /// How many frames are done, those here included.
     frames: usize,
-    proposals: Vec<(u64, Vec<Patch>, Vec<Leftover>)>,
+    proposals: Vec<SearchedFrame>,
     confidence: Vec<(u64, Confidence)>,
     cuts: Vec<CutBatch>,
     saved_at: Instant,
@@ -123,7 +127,7 @@ impl Proposing<'_> {
                     Ok((spots, left)) => {
                         proposed.spots += spots.len();
                         project.proposals.set_list(reel.number(index), spots.clone());
-                        pending.proposals.push((reel.number(index), spots, left));
+                        pending.proposals.push((reel.number(index), spots, left, fingerprint(&reel, index)));
                     }
                     Err(error @ JobError::Media(_)) if !watcher.cancelled() => {
                         proposed.unreadable.insert(reel.number(index), error);
@@ -169,9 +173,10 @@ impl Proposing<'_> {
         (project.size, project.detection) = (Some(self.reel.size()), self.options);
         project.facts = self.start.facts.or(project.facts);
         project.area = self.start.area.or(project.area);
-        for (number, spots, left) in &pending.proposals {
+        for (number, spots, left, fingerprint) in &pending.proposals {
             project.proposals.set_list(*number, spots.clone());
             findings.left.set_list(*number, left.clone());
+            findings.searched.set(*number, Some(fingerprint));
         }
         pending.confidence.iter().for_each(|(number, graded)| findings.confidence.set(*number, Some(graded)));
         pending.cuts.iter().for_each(|batch| batch.add_to(&mut findings.cuts));

@@ -19,6 +19,7 @@ pub use about::{OperationInfo, Parameter, ParameterKind};
 #[cfg(test)]
 pub(crate) use shot::TestPictures;
 pub use shot::{FrameSource, Picture, PictureParts, ShotFrames, Stopped};
+pub use stabilise::pose::Mapping;
 pub use values::{Operations, PickedPoint, Value, Values};
 
 use store::Cacheable;
@@ -52,6 +53,11 @@ pub trait Operation: Sync {
 
     fn render(shot: &ShotFrames, at: usize, table: &Self::Table, values: &Values)
     -> Result<Picture, Stopped>;
+
+    /// Where each pixel of a rendered picture was taken from, if the picture is moved. Alpha is moved with it.
+    fn moved(_shot: &ShotFrames, _at: usize, _table: &Self::Table, _values: &Values) -> Option<Mapping> {
+        None
+    }
 
     /// What to plot of the shot.
     fn curves(_table: &Self::Table, _values: &Values) -> Vec<Curve> {
@@ -103,6 +109,8 @@ pub trait AnyOperation: Sync {
         values: &Values,
     ) -> Result<Picture, Stopped>;
 
+    fn moved(&self, shot: &ShotFrames, at: usize, table: &AnalysisTable, values: &Values) -> Option<Mapping>;
+
     fn curves(&self, table: &AnalysisTable, values: &Values) -> Vec<Curve>;
 
     fn caution(&self, values: &Values, has_area: bool) -> Option<&'static str>;
@@ -129,6 +137,10 @@ impl<T: Operation> AnyOperation for T {
         values: &Values,
     ) -> Result<Picture, Stopped> {
         T::render(shot, at, table.of::<T>(), values)
+    }
+
+    fn moved(&self, shot: &ShotFrames, at: usize, table: &AnalysisTable, values: &Values) -> Option<Mapping> {
+        T::moved(shot, at, table.of::<T>(), values)
     }
 
     fn curves(&self, table: &AnalysisTable, values: &Values) -> Vec<Curve> {

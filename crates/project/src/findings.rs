@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::database::{Database, Writer};
 use super::error::ProjectError;
-use super::{FrameTable, Patch};
+use super::{FrameTable, Patch, Project};
 use store::Key;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -16,7 +16,11 @@ pub struct Findings {
     pub cuts: FoundCuts,
     pub confidence: FrameTable<Confidence>,
     pub left: FrameTable<Vec<Leftover>>,
+    pub searched: Searched,
 }
+
+/// The frames that detection has searched. Some have a hash of their samples, by which a new scan is noticed.
+pub type Searched = FrameTable<Option<Key>>;
 
 /// A spot that detection did not propose, and the chance that it is dirt all the same.
 pub type Leftover = (Patch, f32);
@@ -50,6 +54,11 @@ pub struct Confidence {
 }
 
 impl Findings {
+    /// The search that a project's proposals come from. One that was undone, or whose proposals are gone, is none.
+    pub fn searched_for(&self, project: &Project) -> Searched {
+        if project.proposals.numbers().next().is_some() { self.searched.clone() } else { Searched::default() }
+    }
+
     /// Whatever cannot be read is left to be found again.
     pub(super) fn read(database: &Arc<Database>) -> Self {
         let pages = |name| database.note::<Vec<Key>>(name).unwrap_or_default();
@@ -58,12 +67,14 @@ impl Findings {
             cuts: database.note("cuts").unwrap_or_default(),
             confidence: FrameTable::read(database, &pages("confidence")).unwrap_or_default(),
             left: FrameTable::read(database, &pages("left")).unwrap_or_default(),
+            searched: FrameTable::read(database, &pages("searched")).unwrap_or_default(),
         }
     }
 
     pub(super) fn write(&self, writer: &Writer) -> Result<(), ProjectError> {
         writer.note("place", &self.bookmark)?;
         writer.note("cuts", &self.cuts)?;
+        writer.note("searched", &self.searched.write(writer)?)?;
         writer.note("left", &self.left.write(writer)?)?;
         writer.note("confidence", &self.confidence.write(writer)?)
     }

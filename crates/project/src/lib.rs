@@ -32,7 +32,7 @@ pub use disk::fuzzing;
 use disk::paths;
 pub use disk::{Loaded, Lock, Locks, ProjectFile, RecoveryJournal, is_project, load_preset, save_preset};
 pub use error::ProjectError;
-pub use findings::{Bookmark, Confidence, Findings, FoundCuts, Leftover};
+pub use findings::{Bookmark, Confidence, Findings, FoundCuts, Leftover, Searched};
 pub use handwork::{Handwork, Revealed};
 pub use history::History;
 pub use mark::{Alternative, Effect, Mark, Reveal, RevealSource};

@@ -200,6 +200,26 @@ impl Frame {
         Self { size: to, samples, ..*self }
     }
 
+    /// Gives each pixel of an `area` the alpha of the one nearest to its `source`. Both count from the area's corner.
+    pub fn move_alpha(&mut self, area: Rect, source: impl Fn((usize, usize)) -> [f32; 2]) {
+        fn copied<T: Copy>(values: &mut [T], moves: impl Iterator<Item = [usize; 2]>) {
+            let old = values.to_vec();
+            moves.for_each(|[from, to]| values[to] = old[from]);
+        }
+        let (width, channels) = (self.size.width, self.layout.channels());
+        let alpha = |x: usize, y: usize| ((area.y + y) * width + area.x + x + 1) * channels - 1;
+        let moves = (0..area.height).flat_map(|y| (0..area.width).map(move |x| (x, y))).map(|(x, y)| {
+            let [left, top] = source((x, y)).map(|at| (at + 0.5) as usize);
+            [alpha(left.min(area.width - 1), top.min(area.height - 1)), alpha(x, y)]
+        });
+        match &mut self.samples {
+            _ if !self.layout.has_alpha() => {}
+            Samples::U8(values) => copied(values, moves),
+            Samples::U16 { values, .. } => copied(values, moves),
+            Samples::F32(values) => copied(values, moves),
+        }
+    }
+
     pub fn cropped(&self, rect: Rect) -> Self {
         fn part<S: Copy>(samples: &[S], stride: usize, channels: usize, rect: Rect) -> Vec<S> {
             let rows =

@@ -11,7 +11,7 @@ use crate::app::latest::Latest;
 use crate::app::picture::{Pictures, Still};
 use job::JobError;
 use job::review::{ContactSheet, Grades, Pages, Review, ReviewFilter};
-use project::{Confidence, FrameTable, Leftover};
+use project::{Confidence, FrameTable, Leftover, Searched};
 use store::Key;
 
 pub struct ReviewListing {
@@ -22,6 +22,7 @@ pub struct ReviewListing {
     /// The confidence that the project was opened with.
     pub(super) saved: FrameTable<Confidence>,
     pub(super) left: FrameTable<Vec<Leftover>>,
+    pub(super) searched: Searched,
     /// Counts the changes to that.
     leavings: u64,
     pages: Arc<Mutex<Pages>>,
@@ -32,10 +33,15 @@ pub struct ReviewListing {
 }
 
 impl ReviewListing {
-    pub fn new(ctx: &Context, saved: FrameTable<Confidence>, left: FrameTable<Vec<Leftover>>) -> Self {
+    pub fn new(
+        ctx: &Context,
+        saved: FrameTable<Confidence>,
+        left: FrameTable<Vec<Leftover>>,
+        searched: Searched,
+    ) -> Self {
         let (sheet, filter, pages, solved) = Default::default();
         let (making, solving) = (Latest::new(ctx), Latest::new(ctx));
-        Self { sheet, filter, saved, left, leavings: 0, pages, making, solving, solved }
+        Self { sheet, filter, saved, left, searched, leavings: 0, pages, making, solving, solved }
     }
 
     pub(super) fn set_left(&mut self, number: u64, left: Vec<Leftover>) {

@@ -118,7 +118,7 @@ impl Session {
     }
 
     fn on(ctx: &Context, document: OpenDocument, reel: Reel, findings: Findings, means: Resources) -> Self {
-        let (store, project, Findings { bookmark, cuts, confidence, left }) =
+        let (store, project, Findings { bookmark, cuts, confidence, left, searched }) =
             (Store::new(BUDGET), document.project().clone(), findings);
         let mut transport = Playback::new(reel.len());
         if let Some(Bookmark { playhead, range: (first, last) }) = bookmark {
@@ -131,7 +131,7 @@ impl Session {
             imports: Imports::new(ctx),
             reference: Reference::new(ctx),
             repairs: LiveRepairs::new(ctx, &store, &project, &reel),
-            listing: ReviewListing::new(ctx, confidence, left),
+            listing: ReviewListing::new(ctx, confidence, left, searched),
             detection: LiveDetection::new(ctx, &store, &project, &reel),
             search: None,
             export: None,
@@ -286,6 +286,7 @@ impl Session {
             cuts: self.shots.found.clone(),
             confidence: self.listing.saved.clone(),
             left: self.listing.left.clone(),
+            searched: self.listing.searched.clone(),
         };
         let (reel, lately) = (self.reel.clone(), self.repairs.live.confidence(&self.repairs.job));
         move || {

@@ -11,10 +11,11 @@ use crate::app::notice::Notice;
 use crate::app::tasks::{Message, Tasks};
 use crate::app::wording;
 use job::live::caught;
-use job::{Detector, JobError, proposals};
+use job::{Detector, JobError, fingerprint, proposals};
 use media::Reel;
 use project::{History, Layer, Leftover, Patch, Project};
 use solve::Observer;
+use store::Key;
 
 /// A search under way. Dropping it cancels the search.
 pub struct DirtSearch {
@@ -32,8 +33,8 @@ struct SearchProgress {
     cancel: AtomicBool,
 }
 
-/// Those that are proposed on a frame, and those that are left.
-type Spots = (Vec<Patch>, Vec<Leftover>);
+/// Those that are proposed on a frame, those that are left, and the frame's fingerprint.
+type Spots = (Vec<Patch>, Vec<Leftover>, Option<Key>);
 
 /// What a search has found since it last reported.
 pub struct SearchFindings {
@@ -107,7 +108,7 @@ fn spots(
     let spots = proposals(detector, index, &project.detection, &sensitivity, progress)?;
     let standing =
         project.markup(reel.number(index), reel.size(), Layer::Actual)?.proposing(spots.0.clone()).proposed();
-    Ok((spots, standing.flaws().len()))
+    Ok(((spots.0, spots.1, fingerprint(reel, index)), standing.flaws().len()))
 }
 
 impl DirtSearch {
@@ -171,7 +172,8 @@ impl DirtSearch {
             history.finish_edit()
         }
         history.edit("detecting", |project| {
-            for (number, (spots, left)) in proposals {
+            for (number, (spots, left, fingerprint)) in proposals {
+                listing.searched.set(number, Some(&fingerprint));
                 project.proposals.set_list(number, spots);
                 listing.set_left(number, left);
             }

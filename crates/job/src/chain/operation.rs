@@ -100,6 +100,15 @@ impl<'a> OperationStage<'a> {
         self.picture(at).map_err(|stopped| self.error_of(stopped))
     }
 
+    /// Moves a frame's alpha as the steps move its picture.
+    pub(crate) fn move_alpha(&self, at: usize, frame: &mut Frame) {
+        for ReadyOperation { operation, table, values, .. } in self.steps {
+            if let Some(source) = self.shown_as(self, |shot| operation.moved(shot, at, table, values)) {
+                frame.move_alpha(area_of(self.job), |pixel| source.at(pixel));
+            }
+        }
+    }
+
     /// Makes, one after another, what the last step that looks at other frames will want for this one. Threads that
     /// then render frames side by side do not make it twice.
     pub(crate) fn prepare(&self, at: usize) -> Result<(), JobError> {

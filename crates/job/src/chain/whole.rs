@@ -94,6 +94,7 @@ impl Clip for WholeFrameStage<'_> {
             let (picture, repaired, area) = (shot.result(at)?, self.repaired(index, watcher)?, area_of(job));
             let mut frame = Frame::clone(&repaired);
             area.rows().for_each(|y| frame.set_working(area.x, y, picture.0.row(y - area.y)));
+            shot.move_alpha(at, &mut frame);
             frame.copy_from(&repaired, &job.damage(index)?.protected);
             job.reel.settle(&repaired, &mut frame, None);
             Ok(Arc::new(frame))

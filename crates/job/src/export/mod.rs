@@ -20,7 +20,7 @@ use warnings::Doubts;
 
 use super::chain::Analysing;
 use super::record::{DeliveredReel, Totals};
-use super::{Job, JobError, Watcher};
+use super::{Job, JobError, Watcher, changed_since};
 use convert::Conversion;
 use media::{Carrier, Existing, Finish, Format, Reel, VideoCodec};
 
@@ -116,6 +116,7 @@ impl Export {
         analysing: &(dyn Fn(Analysing) + Sync),
     ) -> Result<ExportSummary, JobError> {
         self.check(job)?;
+        changed_since(&job.origin.searched, &job.reel)?;
         let (reel, frames) = self.delivered(job)?;
         let job = &job.clone().with_room_to(self.conversion, &reel);
         let start = Progress { total: frames.len(), ..Progress::default() };

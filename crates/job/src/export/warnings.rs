@@ -6,7 +6,8 @@ use std::ops::Range;
 use parking_lot::Mutex;
 
 use super::Export;
-use crate::{Job, counted};
+use crate::searched::unsearched;
+use crate::{Job, changed_since, counted};
 use media::{Reading, Reel};
 
 /// A picture that is more than so many frames out of step with its sound is noticed.
@@ -32,7 +33,20 @@ impl Export {
         .flatten();
         let own = of_timing.chain(cautions(job).into_iter().map(String::from));
         let named = own.map(|text| format!("{}: {text}", reel.location().display()));
-        reel.dropped_by(carrier).into_iter().chain(of_finish).chain(named).collect()
+        reel.dropped_by(carrier)
+            .into_iter()
+            .chain(of_finish)
+            .chain(named)
+            .chain(self.of_the_search(job))
+            .collect()
+    }
+
+    fn of_the_search(&self, job: &Job) -> impl Iterator<Item = String> + use<> {
+        let (searched, marked) = (&job.origin.searched, job.masks.as_ref().and_then(|masks| masks.marked()));
+        let left_out = marked
+            .filter(|_| job.origin.added.is_none())
+            .and_then(|marked| unsearched(searched, &marked.project, &job.reel, self.frames.clone()));
+        changed_since(searched, &job.reel).ok().flatten().into_iter().chain(left_out)
     }
 
     /// If a retiming from one named rate to another meets a source at a third.

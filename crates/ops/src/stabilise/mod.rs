@@ -1,7 +1,7 @@
 //! Takes out weave, jitter, turn and the jumps at splices, and keeps the camera's own moves.
 
 mod edges;
-mod pose;
+pub(crate) mod pose;
 mod rim;
 mod scenery;
 #[cfg(test)]
@@ -134,6 +134,13 @@ impl CameraPath {
         })
     }
 
+    /// Where the steady picture lies in the frame at a position.
+    fn source(&self, at: usize, values: &Values) -> Pose {
+        let plan = self.plan(values);
+        let zoom = if values.choice(&EDGES) == "crop" { plan.zoom } else { 1.0 };
+        Pose::zoom(zoom.recip()).then(Pose::rigid(plan.corrections[at]).inverse())
+    }
+
     /// Where the trail was lost, each side is smoothed on its own.
     fn smoothed(&self, trends: [Trend; 3]) -> Vec<[f32; 3]> {
         let piece = |steps: &[Option<Pose>]| {
@@ -189,7 +196,7 @@ impl Operation for Stabilise {
         name: "stabilise",
         label: "Stabilise",
         help: "Take out weave, jitter and the jumps at splices, and keep the camera's own moves",
-        revision: 2,
+        revision: 3,
         parameters: &[PERIOD, FOLLOW, REGION, LOCK, EDGES],
         surveyed: 900_000,
         reach: REACH,
@@ -210,9 +217,7 @@ impl Operation for Stabilise {
     }
 
     fn render(shot: &ShotFrames, at: usize, path: &CameraPath, values: &Values) -> Result<Picture, Stopped> {
-        let plan = path.plan(values);
-        let zoom = if values.choice(&EDGES) == "crop" { plan.zoom } else { 1.0 };
-        let source = Pose::zoom(zoom.recip()).then(Pose::rigid(plan.corrections[at]).inverse());
+        let source = path.source(at, values);
         if source == Pose::STILL {
             return shot.frames.picture(at).map(Arc::unwrap_or_clone);
         }
@@ -223,6 +228,10 @@ impl Operation for Stabilise {
         let mut moved = warp::warped(&shot.frames.parts(at)?, shot.size, &source);
         edges::fill(&mut moved, &source, &neighbours, shot)?;
         Ok(Picture(moved))
+    }
+
+    fn moved(shot: &ShotFrames, at: usize, path: &CameraPath, values: &Values) -> Option<pose::Mapping> {
+        Some(path.source(at, values).in_pixels(shot))
     }
 
     fn curves(path: &CameraPath, values: &Values) -> Vec<Curve> {

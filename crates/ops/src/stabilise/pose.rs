@@ -92,7 +92,7 @@ impl Pose {
 
 /// Where each pixel of one picture lies in another.
 #[derive(Clone, Copy)]
-pub(crate) struct Mapping {
+pub struct Mapping {
     pub origin: [f32; 2],
     /// What a column adds, and a row.
     pub across: [f32; 2],
@@ -101,7 +101,7 @@ pub(crate) struct Mapping {
 
 impl Mapping {
     #[inline(always)]
-    pub(crate) fn at(&self, (x, y): (usize, usize)) -> [f32; 2] {
+    pub fn at(&self, (x, y): (usize, usize)) -> [f32; 2] {
         let along =
             |axis: usize| self.origin[axis] + self.down[axis] * y as f32 + self.across[axis] * x as f32;
         [along(0), along(1)]
