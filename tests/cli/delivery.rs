@@ -88,7 +88,11 @@ fn options_that_the_output_cannot_hold_are_refused_before_anything_is_written() 
 #[test]
 fn a_video_has_the_flavour_that_was_asked_for_and_the_same_picture() {
     let studio = video_studio("-pix_fmt yuv420p");
-    let source = decoded(&studio, "scan.mkv", "format=yuv420p");
+    let own = decoded(&studio, "scan.mkv", "format=yuv420p");
+    // DNxHR holds no other matrix.
+    let to_709 =
+        "scale=in_color_matrix=bt601:out_color_matrix=bt709:flags=bicubic+accurate_rnd,format=yuv422p";
+    let in_709 = decoded(&studio, "scan.mkv", &format!("{to_709},format=yuv420p"));
     for (options, file, wanted) in [
         ("--prores proxy", "a.mov", "prores Proxy yuv422p10le"),
         ("--prores lt", "b.mov", "prores LT yuv422p10le"),
@@ -105,7 +109,8 @@ fn a_video_has_the_flavour_that_was_asked_for_and_the_same_picture() {
     ] {
         studio.run(&format!("restore scan.mkv {options} -o {file}"));
         assert_eq!(probed(&studio, file, "v", "codec_name,profile,pix_fmt"), wanted);
-        let error = mean_error(&source, &decoded(&studio, file, "format=yuv420p"));
+        let source = if file.ends_with("mxf") { &in_709 } else { &own };
+        let error = mean_error(source, &decoded(&studio, file, "format=yuv420p"));
         // FFmpeg by itself loses 2.19 in a proxy of this picture.
         assert!(error < if wanted.contains("Proxy") { 2.25 } else { 2.0 }, "{options}: {error}");
     }
@@ -144,9 +149,10 @@ fn colour_tags_are_in_every_kind_of_video_and_rgb_is_converted_by_their_matrix()
     for (tags, file, wanted, matrix) in [
         ("bt709", "a.mov", "bt709 bt709 bt709", "bt709"),
         ("bt601-625", "b.mov", "bt470bg smpte170m bt470bg", "bt601"),
-        // MXF has one label for the equal curves of BT.601 and BT.709, and one for both of BT.601's matrices.
-        ("bt601-525", "a.mxf", "smpte170m bt709 bt470bg", "bt601"),
-        ("bt2020", "b.mxf", "bt2020 bt2020-10 bt2020nc", "bt2020"),
+        // MXF has one label for the equal curves of BT.601 and BT.709. DNxHR has BT.709's matrix.
+        ("bt601-525", "a.mxf", "smpte170m bt709 bt709", "bt709"),
+        ("bt2020", "b.mxf", "bt2020 bt2020-10 bt709", "bt709"),
+        ("bt2020", "c.mov", "bt2020 bt2020-10 bt2020nc", "bt2020"),
         ("srgb", "a.mp4", "bt709 iec61966-2-1 bt709", "bt709"),
         ("display-p3", "a.mkv", "smpte432 iec61966-2-1 gbr", "bt709"),
     ] {

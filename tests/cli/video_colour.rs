@@ -132,7 +132,7 @@ fn untagged_fields_are_never_resampled_as_whole_frames() {
 #[test]
 fn an_enlarged_exr_keeps_its_attributes() {
     let studio = Studio::with_reel(2);
-    studio.run("restore clean --format exr -o scan-exr");
+    studio.run("restore clean --rate 24 --format exr -o scan-exr");
     for (name, mut bytes) in studio.files("scan-exr") {
         // Any attribute that is none of ours.
         let at = bytes.windows(16).position(|name| name == b"reelmendTransfer").unwrap();

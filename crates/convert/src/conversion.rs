@@ -79,14 +79,15 @@ impl Conversion {
             _ => {}
         }
         let own = reel.as_stored().size();
+        let enlarged =
+            reel.remade(self.pace(), Size::new(self.factor(own) * own.width, self.factor(own) * own.height))?;
+        let resized = self.size.map_or(Ok(enlarged), |size| reel.remade(self.pace(), size))?;
         // Such a size is surely a slip, and would take more memory than there is.
         let is_absurd = |size: &Size| size.area() > (1 << 26).max(self.factor(own).pow(2) * own.area());
         if let Some(size) = self.size.filter(is_absurd) {
             return Err(format!("{size} is beyond 8K, and more than frames of {own} can be enlarged to"));
         }
-        let enlarged =
-            reel.remade(self.pace(), Size::new(self.factor(own) * own.width, self.factor(own) * own.height))?;
-        self.size.map_or(Ok(enlarged), |size| reel.remade(self.pace(), size))
+        Ok(resized)
     }
 
     /// Each step in a few words.
