@@ -141,7 +141,7 @@ fn an_mxf_video_has_the_rate_aspect_timecode_and_sound_and_warns_of_the_rest() {
 fn colour_tags_are_in_every_kind_of_video_and_rgb_is_converted_by_their_matrix() {
     let studio = video_studio("-pix_fmt bgr0");
     let source = decoded(&studio, "scan.mkv", "format=rgb24");
-    let filters = "scale=out_color_matrix=bt709:flags=bicubic+accurate_rnd,format=yuv420p";
+    let filters = "scale=out_color_matrix=bt709:out_h_chr_pos=0:flags=bicubic+accurate_rnd,format=yuv420p";
     tool_bytes(
         &studio,
         &format!("ffmpeg -i scan.mkv -an -vf {filters} -c:v libx264 -crf 16 -preset fast plain.mp4"),
@@ -159,8 +159,9 @@ fn colour_tags_are_in_every_kind_of_video_and_rgb_is_converted_by_their_matrix()
         studio.run(&format!("restore scan.mkv --colour-tags {tags} -o {file}"));
         assert_eq!(probed(&studio, file, "v", "color_primaries,color_transfer,color_space"), wanted);
         let error = |file: &str, matrix: &str| {
-            let filters =
-                format!("scale=in_color_matrix={matrix}:flags=accurate_rnd+full_chroma_int,format=rgb24");
+            let filters = format!(
+                "scale=in_color_matrix={matrix}:in_h_chr_pos=0:flags=accurate_rnd+full_chroma_int,format=rgb24"
+            );
             mean_error(&source, &decoded(&studio, file, &filters))
         };
         let (right, wrong) =

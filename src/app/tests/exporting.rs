@@ -125,7 +125,7 @@ fn the_dialog_and_the_export_agree_on_the_unchecked_doubtful_repairs() {
     assert!(window.app().dialog.is_none() && window.shows("1 doubtful repair is unchecked."));
     let record = studio.record("reel-restored");
     assert_eq!(record["totals"]["unchecked"], 1);
-    assert_eq!(record["project"], json!({ "path": studio.path("reel.ron"), "unsaved": false }));
+    assert_eq!(record["project"], json!({ "path": "reel.ron", "unsaved": false }));
 }
 
 #[test]
