@@ -245,3 +245,37 @@ fn the_timecode_of_mpeg_2_is_kept() {
     studio.run("restore in.mpg --rate 25 -o out.mov");
     assert_eq!(stream(&studio, "out.mov")["tags"]["timecode"], "10:00:00:00");
 }
+
+#[test]
+fn sound_that_is_in_step_keeps_every_bit() {
+    let studio = Studio::empty();
+    let inputs = "-f lavfi -i testsrc2=s=256x128:r=25:d=1 -f lavfi -i anoisesrc=d=1";
+    let wobble = "asetpts=PTS+600*not(mod(floor(N/1024)\\,7))*gt(N\\,0)";
+    tool(&studio, &format!("ffmpeg {inputs} -af {wobble} -c:v ffv1 -c:a pcm_s16le wobbling.mkv"));
+    tool(&studio, &format!("ffmpeg {inputs} -c:v libx264 -c:a aac -ar 16000 whole.mp4"));
+    tool(&studio, "ffmpeg -ss 0.3 -i whole.mp4 -c copy trimmed.mp4");
+    let sound = |name: &str| tool_bytes(&studio, &format!("ffmpeg -i {name} -map 0:a -f s32le -"));
+    for (source, result) in [
+        ("wobbling.mkv", "a.mov"),
+        ("wobbling.mkv", "a.mxf"),
+        ("whole.mp4", "b.mp4"),
+        ("trimmed.mp4", "c.mp4"),
+    ] {
+        deliver(&studio, &format!("{source} -o {result}"));
+        assert!(sound(source) == sound(result), "{source} to {result}");
+    }
+}
+
+#[test]
+fn a_track_that_has_ended_before_a_range_is_no_fault() {
+    let studio = Studio::empty();
+    let inputs = flash_and_click("25", 25, 20, 1.0, 0.0);
+    tool(
+        &studio,
+        &format!(
+            "ffmpeg {inputs} -f lavfi -i anoisesrc=d=0.2 -map 0 -map 1 -map 2 -c:v ffv1 -c:a pcm_s16le in.mkv"
+        ),
+    );
+    deliver(&studio, "in.mkv --frames 15-23 -o out.mov");
+    assert_eq!(levels(&studio, "out.mov").len(), 9);
+}

@@ -18,7 +18,6 @@ impl Delivery {
         let first_field = |order: Option<&'static str>| order.map_or("none", |order| &order[..1]);
         let order = self.reel.field_order().filter(|_| self.codec != VideoCodec::Dnxhr);
         let (colour, tagged) = (self.conversion().0, found.description.colour);
-        let tracks = |video: &Probe| video.description.extras.sound.len();
         let faults = [
             (found.index.len != last + 1)
                 .then(|| format!("{} frames, and not {}", found.index.len, last + 1)),
@@ -28,8 +27,6 @@ impl Delivery {
                 .then(|| "another field order".into()),
             (tagged.matrix.is_some() && colour.matrix.is_some() && !tagged.has_weights_of(colour))
                 .then(|| "another colour matrix".into()),
-            (tracks(&found) > 0 && tracks(&found) != self.source().map_or(0, tracks))
-                .then(|| "another number of sound tracks".into()),
         ];
         match faults.into_iter().flatten().next() {
             Some(fault) => Err(Problem::Ffmpeg(format!("what it wrote reads back with {fault}"))),

@@ -13,10 +13,13 @@ const PLAIN_SOUND: [&str; 8] =
 /// FFmpeg writes sound to MXF at no other.
 pub(super) const MXF_SOUND_RATE: u32 = 48_000;
 
-/// Sound that starts within so many seconds of the picture starts with it. Encoders lead in by about that.
+/// Sound that starts within so many seconds after the picture starts with it.
 const WITH_THE_PICTURE: f64 = 0.05;
-/// A longer break between two packets of sound is a gap, and no rounding of their times.
+/// An encoder leads in by no more than this, before the sound that is meant.
+const LEAD_IN: f64 = 0.15;
+/// A longer break between two packets of sound is a gap, unless the next few make up for it.
 const GAP: f64 = 0.01;
+const NEXT_FEW: usize = 8;
 
 /// The time of the source that a delivery covers, in seconds.
 #[derive(Clone, Copy, Debug)]
@@ -60,11 +63,21 @@ impl Probe {
         let packets = Vec::from_iter(answer.lines().filter_map(packet));
         let of_track = |sound: &Sound| {
             let own = Vec::from_iter(packets.iter().filter(|packet| packet.0 == sound.stream));
-            let is_gap = |pair: &[&(u64, f64, Option<f64>)]| {
-                pair[0].2.is_some_and(|duration| (pair[1].1 - pair[0].1 - duration).abs() > GAP)
+            let breaks =
+                own.windows(2).map(|pair| pair[0].2.map_or(0.0, |lasts| pair[1].1 - pair[0].1 - lasts));
+            let breaks = Vec::from_iter(breaks);
+            let add = |sum: &mut f64, next: &f64| {
+                *sum += next;
+                Some(*sum)
+            };
+            // A packet whose time only wobbles has a break on each side, and those cancel.
+            let is_gap = |at: usize| {
+                let after = breaks[at..].iter().take(NEXT_FEW).scan(0.0, add);
+                let before = breaks[..=at].iter().rev().take(NEXT_FEW).scan(0.0, add);
+                before.chain(after).all(|offset| offset.abs() > GAP)
             };
             let start = own.first()?.1 - self.description.start - self.lead();
-            Some(SoundTimes { start, has_gaps: own.windows(2).any(is_gap) })
+            Some(SoundTimes { start, has_gaps: (0..breaks.len()).any(is_gap) })
         };
         Ok(tracks.iter().map(of_track).collect())
     }
@@ -80,26 +93,33 @@ impl VideoCodec {
         covered: Covered,
     ) -> Result<(), Problem> {
         let is_whole = covered.start.is_none() && covered.speed().is_none() && !source.timeline.is_joined();
-        let times = if is_whole && self != Self::Dnxhr { source.sound_times()? } else { Vec::new() };
+        let times = if is_whole { source.sound_times()? } else { Vec::new() };
         for (track, sound) in source.description.extras.sound.iter().enumerate() {
             let is_in_step = |times: SoundTimes| match self {
-                Self::Ffv1 => times.start > -WITH_THE_PICTURE,
-                _ => times.start.abs() < WITH_THE_PICTURE && !times.has_gaps,
+                Self::Ffv1 => times.start > -LEAD_IN,
+                // An edit list hides what comes before the picture.
+                _ => times.start < WITH_THE_PICTURE && !times.has_gaps,
             };
             let codec =
                 self.sound_codec(sound, times.get(track).is_some_and(|times| times.is_none_or(is_in_step)));
             call.option(&format!("-c:a:{track}"), codec);
             if codec != "copy" {
+                // The seconds by which a packet may be out of place before samples are added or cut.
+                let tolerance = match times.get(track) {
+                    Some(Some(times)) if !times.has_gaps => 10.0 * GAP,
+                    None if !source.timeline.is_joined() => 2.0 * GAP,
+                    _ => GAP,
+                };
                 call.option(
                     &format!("-filter:a:{track}"),
-                    self.sound_filters(source, sound, covered).join(","),
+                    self.sound_filters(source, sound, covered, tolerance).join(","),
                 );
             }
         }
         Ok(())
     }
 
-    fn sound_filters(self, source: &Probe, sound: &Sound, covered: Covered) -> Vec<String> {
+    fn sound_filters(self, source: &Probe, sound: &Sound, covered: Covered, tolerance: f64) -> Vec<String> {
         let mut filters = Vec::new();
         if source.timeline.is_joined() {
             // Each recording is moved as its picture was. The variable 0 counts the jumps so far.
@@ -110,7 +130,7 @@ impl VideoCodec {
             let jumps = format!("lt(T-PREV_INT,-{JUMP_BACK})+gt(T-PREV_INT,{JUMP_FORWARD})");
             filters.push(format!("asetpts='st(0,ld(0)+{jumps});PTS+(0{moves})/TB'"));
         }
-        filters.push(format!("aresample=async=1:min_hard_comp={GAP}:first_pts=0"));
+        filters.push(format!("aresample=async=1:min_hard_comp={tolerance}:first_pts=0"));
         filters.extend(covered.start.map(|_| format!("atrim=end={:.6}", covered.length)));
         if let Some(speed) = covered.speed() {
             // As on a projector, the pitch goes with the speed.

@@ -8,6 +8,8 @@ pub(super) const JUMP_BACK: f64 = 0.1;
 pub(super) const JUMP_FORWARD: f64 = 10.0;
 /// A frame that lasts this many times the usual has a gap after it. With soft pulldown, some last 1.5.
 const GAP: f64 = 1.75;
+/// Frames may be out of step for so many seconds, as after a hiccup in recording.
+const MOMENT: f64 = 0.5;
 /// A rate is borne out if the frames keep to within this share of it.
 const LEEWAY: f64 = 0.03;
 /// No codec stores a frame more than this many packets from where it is shown.
@@ -85,14 +87,27 @@ impl Timeline {
             let steady = measured.filter(|&rate| !self.is_unsteady(rate));
             others.chain(steady).filter(will_do).min_by(|a, b| a.fps().total_cmp(&b.fps()))
         };
-        borne_out.or_else(slowest).or(measured).or(stated.first().copied()).unwrap_or(Rate::FILM)
+        // A file whose rate varies usually states its fastest.
+        let fastest = || stated.iter().copied().filter(|rate| rate.fps() <= 60.0).find(will_do);
+        borne_out
+            .or_else(fastest)
+            .or_else(slowest)
+            .or(measured)
+            .or(stated.first().copied())
+            .unwrap_or(Rate::FILM)
     }
 
-    /// Whether no frame comes over a frame late, when each lasts at least one at this rate.
+    /// Whether the frames stay within one of their times at this rate, but for a moment. As in a timetable, a frame is
+    /// held only where that makes no later one late.
     fn keeps_up(&self, rate: Rate) -> bool {
-        let later =
-            |late: f64, step: f64| Some((late + 1.0 - step * rate.fps()).max(0.0)).filter(|&it| it <= 1.0);
-        steps(&self.times).try_fold(0.0, later).is_some()
+        let behind = self.times.iter().enumerate().map(|(frame, time)| time * rate.fps() - frame as f64);
+        let is_off = |least: &mut f64, behind: f64| {
+            *least = least.min(behind);
+            Some((behind - least.max(0.0)).abs() > 1.05)
+        };
+        let off = Vec::from_iter(behind.rev().scan(f64::INFINITY, is_off));
+        let moment = ((MOMENT * rate.fps()) as usize).min(off.len() / 5);
+        off.split(|&is_off| !is_off).all(|run| run.len() <= moment)
     }
 
     /// Whether some frame is shown nearly a frame's time from where a steady rate would put it, or lasts nearly two.
@@ -161,6 +176,14 @@ mod tests {
         for stated in [&["60000/1001", "24000/1001"][..], &["60000/1001", "25"], &["30000/1001"]] {
             let rate = timeline.rate(&rates(stated));
             assert!(rate.to_string() == "23.976" && !timeline.is_unsteady(rate), "{stated:?}: {rate}");
+        }
+    }
+
+    #[test]
+    fn a_hiccup_does_not_change_the_rate() {
+        for (at, steps) in [(100, [2.5, 0.2, 0.3]), (0, [0.1, 1.0, 1.0]), (300, [0.1, 0.1, 2.8])] {
+            let step = |frame: usize| steps.get(frame.wrapping_sub(at)).unwrap_or(&1.0) / 30.0;
+            assert_eq!(lasting((0..600).map(step)).rate(&rates(&["30"])).to_string(), "30", "{steps:?}");
         }
     }
 
