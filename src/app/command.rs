@@ -151,6 +151,10 @@ pub enum FileCommand {
     Replace(Option<Next>),
     /// Forgets the work kept for recovery.
     DiscardRecovery,
+    /// Has the project follow its source as that now is.
+    Follow(job::SourceChange),
+    /// The first of these has become the second, with these findings.
+    Followed(Box<(Arc<Project>, Project, project::Findings)>),
     SavePreset(String),
     /// Has the system show a folder or open a file.
     Reveal(PathBuf),

@@ -31,6 +31,26 @@ impl<T: Send + Sync + 'static> Latest<T> {
     where
         F: FnOnce() -> Result<T, String> + Send + 'static,
     {
+        self.get_telling(key, prepare, |_| true)
+    }
+
+    /// The same for a question that is asked again and again, whose answer wakes the window only if it `is_news`.
+    pub fn get_quietly<F>(&self, key: Key, make: F, is_news: fn(&T) -> bool)
+    where
+        F: FnOnce() -> Result<T, String> + Send + 'static,
+    {
+        self.get_telling(key, || make, is_news);
+    }
+
+    fn get_telling<F>(
+        &self,
+        key: Key,
+        prepare: impl FnOnce() -> F,
+        is_news: fn(&T) -> bool,
+    ) -> Option<Made<T>>
+    where
+        F: FnOnce() -> Result<T, String> + Send + 'static,
+    {
         let mut state = self.state.lock();
         if let Some((_, made)) = state.made.as_ref().filter(|(of, _)| *of == key) {
             return Some(made.clone());
@@ -38,10 +58,13 @@ impl<T: Send + Sync + 'static> Latest<T> {
         if !std::mem::replace(&mut state.making, true) {
             let (make, state, ctx) = (prepare(), self.state.clone(), self.ctx.clone());
             std::thread::spawn(move || {
-                let made = Some((key, caught(make).flatten().map(Arc::new)));
+                let made = caught(make).flatten().map(Arc::new);
+                let (wakes, made) = (made.as_deref().map_or(true, is_news), Some((key, made)));
                 // Named, so that it is dropped once the lock is free.
                 let _earlier = std::mem::replace(&mut *state.lock(), LatestState { made, making: false });
-                ctx.request_repaint();
+                if wakes {
+                    ctx.request_repaint();
+                }
             });
         }
         None

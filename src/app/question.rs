@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 
 use super::session::Recovered;
+use job::SourceChange;
 use project::Project;
 
 /// One is open at a time.
@@ -28,6 +29,8 @@ pub enum Dialog {
         file: Option<PathBuf>,
         why: String,
     },
+    /// The source is not the one that was marked.
+    SourceChanged(SourceChange),
     NamePreset(String),
     Keys,
     About,

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
-use std::sync::Once;
 
 use clap::{Args, ValueEnum, value_parser};
 use serde_json::json;
@@ -13,7 +12,7 @@ use super::progress::ProgressMeter;
 use super::signals::interrupted;
 use super::{Failure, Style, counted, reading, warn};
 use detect::{DetectionMethod, DetectionOptions};
-use job::{ExportSummary, Job, Product, Progress, Proposed, Proposing, ProposingStep};
+use job::{ExportSummary, Job, Product, Progress, Proposed, Proposing};
 use project::Project;
 use raster::Transport;
 
@@ -196,19 +195,17 @@ impl Detect {
             &Project { facts: reel.facts(), reading: reel.reading().clone(), area: job.area, ..start };
         let proposing = Proposing { file, start, reel, frames: frames.clone(), method, options };
 
-        let (meter, has_waited) = (ProgressMeter::new("Finding damage", frames.len()), Once::new());
-        let show = |step| match step {
-            ProposingStep::Done(done) => meter.show(Progress { done, total: frames.len(), kept: 0 }),
-            ProposingStep::Waiting => has_waited.call_once(|| {
-                warn(format_args!(
-                    "{}: a window has it open, so what is found waits until that closes",
-                    file.display()
-                ))
-            }),
-        };
-        let Proposed { frames: done, spots, unreadable, was_cancelled } =
+        let meter = ProgressMeter::new("Finding damage", frames.len());
+        let show = |done| meter.show(Progress { done, total: frames.len(), kept: 0 });
+        let Proposed { frames: done, spots, unreadable, was_cancelled, was_open } =
             proposing.run(interrupted(), &show)?;
         drop(meter);
+        if was_open {
+            let name = file.display();
+            warn(format_args!(
+                "{name}: a window has it open, and shows what was found once it opens it again"
+            ));
+        }
         unreadable.values().for_each(|error| warn(format_args!("{error}; it was not searched")));
 
         let output = file.to_string_lossy();

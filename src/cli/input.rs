@@ -35,7 +35,7 @@ pub struct MaskArgs {
     /// Add this many pixels around the damage
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = value_parser!(u16).range(..=1000))]
     grow: Option<u16>,
-    /// Frames to rebuild whole from their neighbours: 'gaps' in the numbering, 'unreadable' files, or numbers
+    /// Frames to rebuild whole from their neighbours: 'gaps' in the numbering or in a video's time, 'unreadable' files, or numbers
     /// such as 120 or 120-122
     #[arg(long, value_name = "WHICH,...", value_delimiter = ',', value_parser = parse_loss)]
     rebuild: Vec<Loss>,
@@ -117,6 +117,9 @@ impl MaskArgs {
             return Err(Failure::Usage("the options for detection need --mask-from auto".into()));
         }
         let mut job = self.labels.open(input)?;
+        if self.rebuild.contains(&Loss::Gaps) {
+            job = job.numbered_by_clock()?;
+        }
         if self.auto {
             // A shot that has operations of its own keeps them.
             job.recipes.operations.reel.add_usual();
@@ -148,7 +151,7 @@ impl MaskArgs {
             })?;
         }
         job.warnings().into_iter().for_each(warn);
-        if !job.reel.gaps().is_empty() {
+        if !job.reel.numbered_by_clock().gaps().is_empty() {
             warn(format_args!("--rebuild gaps fills a gap of up to {} frames", job::LONGEST_LOSS));
         }
         if is_auto || self.labels.scanning.unsaid == Unsaid::Fields {

@@ -18,6 +18,7 @@ mod packaging;
 mod pair;
 mod progress;
 mod reading;
+mod relink;
 mod restore;
 mod review;
 mod signals;
@@ -69,6 +70,7 @@ enum CliCommand {
     Restore(restore::Restore),
     Detect(detect::Detect),
     Review(review::ListRepairs),
+    Relink(relink::Relink),
     Trial(trial::Trial),
     Tune(tune::Tune),
     Flow(flow::WriteFlow),
@@ -120,6 +122,7 @@ impl Cli {
             CliCommand::Restore(command) => command.run(),
             CliCommand::Detect(command) => command.run(),
             CliCommand::Review(command) => command.run(),
+            CliCommand::Relink(command) => command.run(),
             CliCommand::Trial(command) => command.run(),
             CliCommand::Tune(command) => command.run(),
             CliCommand::Flow(command) => command.run(),

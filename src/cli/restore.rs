@@ -83,6 +83,13 @@ impl Restore {
             false => Unsaid::AsUsual,
         };
         let mut job = self.marking.or_read(unsaid).job(&self.input)?;
+        // In a project, someone has seen the frames in their order.
+        if job.reel.has_two_orders() && !project::is_project(&self.input) {
+            let name = self.input.display();
+            return Err(Failure::Usage(format!(
+                "{name}: the frames' order is in doubt; give one of those patterns"
+            )));
+        }
         self.tuning.apply(&mut job.recipes)?;
         self.operations.clone().placed(&job)?.apply(&mut job.recipes)?;
         job.motion = self.flow_in.clone();

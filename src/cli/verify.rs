@@ -52,6 +52,7 @@ impl Verify {
                 format!("frame {first} is not in the source; if gaps were rebuilt, say so (--rebuild gaps)");
             return Err(Failure::Failed(format!("{}: {why}", self.result.display())));
         }
+        let is_timed = pairing.check_delivery(super::signals::interrupted())?;
         let meter = ProgressMeter::new("Verifying", pairing.numbers().len());
         let each = pairing.changes(super::signals::interrupted(), &|| meter.advance())?;
         drop(meter);
@@ -79,6 +80,9 @@ impl Verify {
             "Checked {checked}: {} changed inside the masks, {outside} outside.",
             counted(inside, "pixel")
         ));
+        lines.extend(
+            is_timed.then(|| "The video's length, times, sound and tags are as they should be.".into()),
+        );
         lines.extend(whole.iter().map(in_words));
         lines.extend(
             (!pairing.conversion.is_plain())
@@ -108,6 +112,7 @@ impl Verify {
         let json = json!({
             "verified": outside == 0,
             "frames": each.len(),
+            "delivery_checked": is_timed,
             "lost": lost,
             "whole": Vec::from_iter(whole.iter().map(|run| json!({ "first": run.frames.0, "last": run.frames.1, "by": run.by }))),
             "crop": pairing.finish.crop,

@@ -98,9 +98,7 @@ fn a_retimed_video_lasts_as_long_as_its_sound() {
     let inputs = "-f lavfi -i testsrc2=s=64x48:r=18:d=2 -f lavfi -i sine=r=8000:d=2";
     tool(&studio, &format!("ffmpeg {inputs} -c:v ffv1 -c:a pcm_s16le scan.mkv"));
     for (range, name, frames, seconds) in [("0-", "all", 48, 2.0), ("9-26", "part", 24, 1.0)] {
-        let (_, warnings) =
-            studio.exits(0, &format!("restore scan.mkv --retime 18:24 --frames {range} -o {name}.mkv"));
-        assert!(!warnings.contains("out of step"));
+        studio.run(&format!("restore scan.mkv --retime 18:24 --frames {range} -o {name}.mkv"));
         let info = studio.run(&format!("info {name}.mkv"));
         assert_eq!([&info["frames"], &info["fps"]], [&json!(frames), &json!(24.0)]);
         tool(&studio, &format!("ffmpeg -i {name}.mkv -f s16le {name}.raw"));
@@ -127,9 +125,9 @@ fn what_cannot_be_done_is_refused_before_any_work() {
 #[test]
 fn a_rate_or_a_place_that_cannot_be_meant_is_pointed_out() {
     let studio = Studio::with_reel(4);
-    let warned =
-        |rate: u32| studio.exits(0, &format!("restore scan --rate {rate} --retime 18:24 -o at{rate}")).1;
-    assert!(warned(25).contains("add --rate 18") && !warned(18).contains("--rate"));
+    studio.fails(1, "restore scan --rate 25 --retime 18:24 -o at25", "--rate 18");
+    studio.run("restore scan --rate 18 --retime 18:24 -o at18");
+    studio.run("restore scan --rate 24 --retime 3:4 -o at32");
     for options in [
         "--stabilise --stabilise-region 60,0,9,9",
         "--unfade --unfade-grey 99,1,1",
@@ -140,11 +138,10 @@ fn a_rate_or_a_place_that_cannot_be_meant_is_pointed_out() {
 }
 
 #[test]
-fn a_source_at_another_rate_than_was_named_and_a_padded_size_draw_warnings() {
+fn a_padded_size_draws_a_warning() {
     let studio = Studio::empty();
     studio.save("scan", (0..3).map(clean));
     let warned = |options: &str| studio.exits(0, &format!("restore scan {options} --overwrite -o out.mp4")).1;
-    assert!(warned("--rate 24 --retime 18:24").contains("the result has 32 frames a second"));
     assert!(warned("--size 51x40").contains("padded to 52×40"));
     assert!(!warned("--rate 18 --retime 18:24 --size 52x40").contains("warning"));
 }

@@ -136,3 +136,19 @@ fn a_closed_pipe_changes_neither_the_work_nor_the_status() {
     }
     assert_eq!(studio.files("out").len(), 3);
 }
+
+#[test]
+fn nothing_is_written_while_the_order_of_the_frames_or_the_shape_of_their_pixels_is_in_doubt() {
+    let studio = Studio::with_reel(3);
+    std::fs::create_dir_all(studio.path("two")).unwrap();
+    (0..3).for_each(|index| {
+        clean(index).save(studio.path(&format!("two/{index:02}_kk{}.png", 900 - index))).unwrap()
+    });
+    studio.fails(2, "restore two --rate 24 -o out", "order is in doubt");
+    studio.run("restore two/%02d_kk*.png --rate 24 -o out");
+
+    std::fs::create_dir_all(studio.path("wide")).unwrap();
+    tool(&studio, "ffmpeg -start_number 100 -i clean/f%04d.png -vf setsar=4/3 wide/f%04d.png");
+    studio.fails(1, "restore wide --rate 24 -o wide.mkv", "--pixel-aspect");
+    studio.run("restore wide --pixel-aspect 4:3 -o wide.mkv");
+}

@@ -196,3 +196,16 @@ fn deinterlacing_in_the_wrong_order_is_advised_against_once_whatever_the_masks()
         assert_eq!(warned.matches("(--fields top)").count(), 1, "{masks}: {warned}");
     }
 }
+
+#[test]
+fn a_cadence_is_found_past_a_frame_that_cannot_be_read() {
+    let studio = Studio::empty();
+    for lost in 20..25 {
+        studio.save("scan", (0..40).map(|index| clean(index * 4 / 5)));
+        std::fs::write(studio.frame("scan", lost), "spoilt").unwrap();
+        studio.run(&format!("restore scan --cadence auto --rebuild unreadable -o {lost}"));
+        assert_eq!(studio.files(&lost.to_string()).len(), 32, "{lost}");
+        let off = |index| distance(&studio.picture(&lost.to_string(), index), &clean(index));
+        assert!((0..32).all(|index| off(index) < 0.3 * distance(&clean(0), &clean(1))), "{lost}");
+    }
+}

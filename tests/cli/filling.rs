@@ -66,34 +66,23 @@ fn a_filled_project_lists_its_shots() {
 
 #[cfg(unix)]
 #[test]
-fn a_run_that_is_stopped_while_a_window_has_the_project_says_what_is_left() {
-    use std::io::{BufRead, BufReader};
-
+fn what_is_found_while_a_window_has_the_project_waits_on_disk_and_counts_at_once() {
     let studio = Studio::with_reel(5);
+    studio.run("detect scan -o alone.ron");
+    studio.run("restore alone.ron -o wanted");
     studio.run("detect scan --frames 100 -o p.ron");
     let (before, window) =
         (fs::read(studio.path("p.ron")).unwrap(), fs::File::create(studio.path(".p.ron.lock")).unwrap());
     window.lock().unwrap();
-    let start = || {
-        let mut child = studio
-            .command("detect scan -o p.ron")
-            .stdout(Stdio::null())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
-        assert!(lines.next().unwrap().contains("a window has it open"));
-        (child, lines)
-    };
-    let (mut child, lines) = start();
-    std::process::Command::new("sh").args(["-c", &format!("kill {}", child.id())]).status().unwrap();
-    assert!(lines.last().unwrap().contains("--frames 100-104 does the rest"));
-    assert_eq!(
-        (child.wait().unwrap().code(), fs::read(studio.path("p.ron")).unwrap()),
-        (Some(1), before.clone())
-    );
+    assert!(studio.exits(0, "detect scan --frames 101- -o p.ron").1.contains("a window has it open"));
+    assert_eq!(fs::read(studio.path("p.ron")).unwrap(), before);
+    studio.run("restore p.ron -o beside");
 
-    let (mut child, _lines) = start();
     drop(window);
-    assert!(child.wait().unwrap().success() && fs::read(studio.path("p.ron")).unwrap() != before);
+    studio.run("relink p.ron");
+    assert!(!studio.path("p.ron.found").exists());
+    studio.run("restore p.ron -o taken");
+    assert!(
+        studio.files("beside") == studio.files("wanted") && studio.files("taken") == studio.files("wanted")
+    );
 }

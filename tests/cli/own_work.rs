@@ -108,7 +108,7 @@ fn the_stabiliser_moves_the_alpha_with_the_picture() {
 }
 
 #[test]
-fn a_project_notices_a_search_that_is_unfinished_and_a_source_that_has_changed() {
+fn an_export_tells_of_a_search_that_is_unfinished() {
     let studio = Studio::with_reel(8);
     let said = |options: &str| studio.exits(0, &format!("restore reel.ron --overwrite -o out {options}")).1;
     studio.run("detect scan --frames 100-103 -o reel.ron");
@@ -116,15 +116,65 @@ fn a_project_notices_a_search_that_is_unfinished_and_a_source_that_has_changed()
     assert!(!said("--frames 100-103").contains("left out") && !said("--auto").contains("left out"));
     studio.run("detect reel.ron --frames 104- -o reel.ron");
     assert!(!said("").contains("search"));
+}
 
-    studio.save("scan", (0..8).map(clean));
-    assert!(said("").contains("frame 100 is not the picture that was searched"));
-    studio.save("scan", (0..8).map(|index| damaged(index, 0)));
+#[test]
+fn work_is_not_laid_on_other_pictures_until_the_user_says_so() {
+    let studio = Studio::with_reel(8);
+    studio.run("detect scan -o reel.ron");
+    studio.save("scan", (0..8).map(|index| image::open(studio.frame("scan", index)).unwrap().into_rgb8()));
+    assert!(!studio.exits(0, "restore reel.ron -o copied").1.contains("warning"));
+
+    clean(5).save(studio.frame("scan", 5)).unwrap();
+    studio.fails(1, "restore reel.ron -o out", "frame 105 is not the picture");
+    assert!(studio.files("out").is_empty());
+    assert_eq!(studio.run("relink reel.ron")["change"]["replaced"], 105);
+    studio.run("restore reel.ron -o out");
+
+    studio.save("scan", (0..8).map(|index| damaged(index + 40, 0)));
+    studio.fails(1, "review reel.ron", "is not the picture");
     studio.run("detect reel.ron -o reel.ron");
-    assert!(!said("").contains("search"));
-    for index in (0..8).rev() {
-        fs::rename(studio.frame("scan", index), studio.frame("scan", index + 1)).unwrap();
+    studio.run("restore reel.ron -o searched");
+}
+
+#[test]
+fn all_work_follows_a_renumbering() {
+    let studio = Studio::with_reel(8);
+    let mark = "(frames: (103, 103), effect: Paint, shape: Box((50.0, 30.0), (56.0, 36.0)))";
+    write_project(&studio, &format!("marks: [{mark}], lost: [106], cuts: {{102: true}}"));
+    studio.run("detect reel.ron -o reel.ron");
+    studio.run("restore reel.ron -o first");
+    let mut first = 0;
+    for next in [1, 900, 30] {
+        for index in (0..8).rev() {
+            fs::rename(studio.frame("scan", first + index), studio.frame("scan", next + index)).unwrap();
+        }
+        studio.fails(1, "restore reel.ron -o refused", "have been renumbered");
+        studio.fails(1, "detect reel.ron -o reel.ron", "have been renumbered");
+        let change = &studio.run("relink reel.ron")["change"]["renumbered"];
+        assert_eq!(
+            change["new"].as_i64().unwrap() - change["old"].as_i64().unwrap(),
+            i64::from(next) - i64::from(first)
+        );
+        studio.run(&format!("restore reel.ron -o from-{next}"));
+        let changed =
+            |folder: &str| {
+                Vec::from_iter(
+                    studio.record(folder)["frames"].as_array().unwrap().iter().map(|it| {
+                        (it["status"].clone(), it["repairs"].clone(), it["largest_repair"].clone())
+                    }),
+                )
+            };
+        assert_eq!(changed(&format!("from-{next}")), changed("first"));
+        first = next;
     }
-    studio.fails(1, "restore reel.ron -o other", "100 is now 101");
-    assert!(studio.files("other").is_empty());
+}
+
+#[test]
+fn the_hidden_journal_has_no_whole_path_either() {
+    let studio = Studio::with_reel(2);
+    let scan = studio.path("scan");
+    assert!(studio.command("restore --mask masks -o out").arg(&scan).output().unwrap().status.success());
+    let journal = fs::read_to_string(studio.path("out/.reelmend/0.1.jsonl")).unwrap();
+    assert!(journal.contains("f0100") && !journal.contains(scan.parent().unwrap().to_str().unwrap()));
 }

@@ -151,7 +151,7 @@ fn the_flags_relabel_a_reel_and_an_export_says_what_it_drops() {
     studio.run("verify scan told.mkv");
     studio.fails(
         0,
-        "restore scan --coding log -o log.mkv",
+        "restore scan --coding log -o log.mov",
         "drops the fact that the samples are logarithmic",
     );
 

@@ -192,7 +192,7 @@ fn sound_changes_its_speed_with_the_picture() {
         &format!("ffmpeg {} -c:v ffv1 -c:a pcm_s24le in.mkv", flash_and_click("25", 25, 20, 1.0, 0.0)),
     );
     for line in ["--rate 18 -o a.mkv", "--rate 50 --frames 7-23 -o b.mov", "--rate 24 -o c.mxf"] {
-        assert!(!deliver(&studio, &format!("in.mkv {line}")).contains("out of step"));
+        deliver(&studio, &format!("in.mkv {line}"));
         // The end of a click lies a hundredth of a second after its start.
         let lag = lag(&studio, line.rsplit(' ').next().unwrap());
         assert!((0.0..0.016).contains(&lag), "{line}: {lag}");
@@ -226,13 +226,54 @@ fn a_stream_without_timestamps_keeps_its_rate() {
 }
 
 #[test]
-fn a_retiming_that_gives_no_rate_of_video_says_so() {
+fn a_retiming_that_gives_no_rate_of_video_is_refused() {
     let studio = Studio::with_reel(4);
-    for (pace, is_odd) in [("24:25", true), ("24:30", false)] {
-        let line =
-            format!("restore clean --rate 23.976 --retime {pace} --retime-by repeat -o out --overwrite");
-        assert_eq!(studio.exits(0, &line).1.contains("--rate 24"), is_odd, "{pace}");
+    studio.fails(1, "restore clean --rate 23.976 --retime 24:25 --retime-by repeat -o out", "--rate 24");
+    for pace in ["24:30", "23.976:25"] {
+        studio.run(&format!(
+            "restore clean --rate 23.976 --retime {pace} --retime-by repeat -o out --overwrite"
+        ));
     }
+}
+
+#[test]
+fn subtitles_and_chapters_follow_a_new_speed() {
+    let studio = Studio::empty();
+    fs::write(studio.path("in.srt"), "1\n00:00:01,000 --> 00:00:01,500\nWords\n").unwrap();
+    let chapter = "[CHAPTER]\nTIMEBASE=1/10\nSTART=10\nEND=20\ntitle=a\\=b\\\n[CHAPTER]";
+    fs::write(studio.path("in.txt"), format!(";FFMETADATA1\n{chapter}\n")).unwrap();
+    let inputs = flash_and_click("25", 50, 25, 2.0, 0.0);
+    tool(
+        &studio,
+        &format!("ffmpeg {inputs} -i in.srt -i in.txt -map_chapters 3 -c:v ffv1 -c:a pcm_s16le in.mkv"),
+    );
+    for (range, start) in [("0-", 1.25), ("10-", 0.75)] {
+        deliver(&studio, &format!("in.mkv --rate 20 --frames {range} -o out.mkv"));
+        let found = probed(&studio, "-show_chapters -select_streams s -show_packets out.mkv");
+        let seconds = |value: &Value| value.as_str().unwrap().parse::<f64>().unwrap();
+        let (words, chapter) = (&found["packets"][0], &found["chapters"][0]);
+        let times = [&words["pts_time"], &words["duration_time"], &chapter["start_time"]].map(seconds);
+        assert_eq!((times, &chapter["tags"]["title"]), ([start, 0.625, start], &"a=b\n[CHAPTER]".into()));
+    }
+}
+
+#[test]
+fn film_that_was_edited_on_video_keeps_to_its_sound() {
+    let studio = Studio::empty();
+    // Ten shots, each of which begins with the last field of a frame of film.
+    let film = |field: u32| field / 28 * 40 + (field % 28 + 2) * 2 / 5;
+    let woven = |index: u32| {
+        let fields = [0, 1].map(|field| clean(film(2 * index + field)));
+        image::RgbImage::from_fn(WIDTH, HEIGHT, |x, y| fields[y as usize % 2][(x, y)])
+    };
+    studio.save("scan", (0..140).map(woven));
+    let inputs = "-framerate 30000/1001 -start_number 100 -i scan/f%04d.png -f lavfi -i sine=d=4.67";
+    tool(&studio, &format!("ffmpeg {inputs} -c:v ffv1 -c:a pcm_s16le in.mkv"));
+    assert!(studio.exits(0, "restore in.mkv --cadence auto -o out.mkv").1.contains("leaves out"));
+    let shown = studio.run("info out.mkv")["frames"].as_u64().unwrap();
+    assert!(
+        shown.abs_diff(112) <= 1 && studio.run("verify in.mkv out.mkv --cadence auto")["frames"] == shown
+    );
 }
 
 #[test]
@@ -278,4 +319,60 @@ fn a_track_that_has_ended_before_a_range_is_no_fault() {
     );
     deliver(&studio, "in.mkv --frames 15-23 -o out.mov");
     assert_eq!(levels(&studio, "out.mov").len(), 9);
+}
+
+#[test]
+fn dropped_frames_are_rebuilt_and_marks_stay_with_their_pictures() {
+    let studio = Studio::with_reel(16);
+    let lose = "-vf select=not(between(n\\,3\\,4)+between(n\\,9\\,12)) -fps_mode passthrough -c:v ffv1";
+    tool(&studio, &format!("ffmpeg -start_number 100 -i clean/f%04d.png {lose} in.mkv"));
+    // The fifth frame that is there is the seventh by the clock.
+    let mark = "(frames: (4, 4), effect: Paint, shape: Box((20.0, 20.0), (26.0, 26.0)))";
+    fs::write(studio.path("in.ron"), format!("(reelmend_project: 2, source: \"in.mkv\", marks: [{mark}])"))
+        .unwrap();
+    fs::create_dir(studio.path("by-count")).unwrap();
+    mask(|x, y| (20..26).contains(&x) && (20..26).contains(&y)).save(studio.path("by-count/4.png")).unwrap();
+    for (case, source) in ["in.ron", "in.mkv --mask by-count"].into_iter().enumerate() {
+        studio.run(&format!("restore {source} --rebuild gaps -o {case}.mkv"));
+        studio.run(&format!("verify {source} {case}.mkv --rebuild gaps"));
+        let record: Value =
+            serde_json::from_slice(&fs::read(studio.path(&format!("{case}.mkv.record.json"))).unwrap())
+                .unwrap();
+        let repaired = record["frames"].as_array().unwrap().iter().filter(|it| it["status"] == "repaired");
+        assert_eq!(
+            (&record["synthesised"], Vec::from_iter(repaired.map(|it| &it["number"]))),
+            (&[3, 4].into(), vec![&6.into()])
+        );
+    }
+    fs::create_dir(studio.path("shown")).unwrap();
+    tool(&studio, "ffmpeg -i 0.mkv -start_number 100 shown/f%04d.png");
+    for time in 0..16 {
+        let wanted = clean(if (9..=12).contains(&time) { 8 } else { time });
+        assert!(
+            distance(&studio.picture("shown", time), &wanted) < 0.3 * distance(&clean(0), &clean(1)),
+            "{time}"
+        );
+    }
+}
+
+#[test]
+fn verify_hears_sound_that_has_moved_and_sees_time_that_is_lost() {
+    let studio = Studio::empty();
+    let inputs = flash_and_click("25", 25, 12, 1.0, 0.0);
+    tool(&studio, &format!("ffmpeg {inputs} -c:v ffv1 -c:a pcm_s16le in.mkv"));
+    deliver(&studio, "in.mkv -o good.mkv");
+    assert_eq!(studio.run("verify in.mkv good.mkv")["delivery_checked"], true);
+    let forgeries = [
+        ("-af adelay=120:all=1 -c:v copy -c:a pcm_s16le", "ms late"),
+        ("-af atrim=start=0.06,asetpts=N/SR/TB -c:v copy -c:a pcm_s16le", "ms early"),
+        ("-an -c:v copy", "no sound"),
+        ("-vf setpts=2*PTS -fps_mode passthrough -c:v ffv1 -c:a copy", "its last frame at"),
+        ("-vf setfield=tff -field_order tt -c:v ffv1 -c:a copy", "another field order"),
+    ];
+    for (case, (change, words)) in forgeries.into_iter().enumerate() {
+        tool(&studio, &format!("ffmpeg -i good.mkv {change} {case}.mkv"));
+        fs::copy(studio.path("good.mkv.record.json"), studio.path(&format!("{case}.mkv.record.json")))
+            .unwrap();
+        studio.fails(1, &format!("verify in.mkv {case}.mkv"), words);
+    }
 }

@@ -18,6 +18,7 @@ pub struct Header {
     pub rate: Option<Rate>,
     pub aspect: Option<Aspect>,
     pub time_word: Option<TimeWord>,
+    pub colour: Option<WideColour>,
     pub caveat: Option<Caveat>,
 }
 
@@ -25,8 +26,33 @@ impl Header {
     /// The header of a file that tells only its shape.
     pub fn plain(codec: Codec, shape: FrameFormat) -> Self {
         let window = DisplayWindow::whole(shape.size);
-        Self { codec, shape, window, rate: None, aspect: None, time_word: None, caveat: None }
+        Self { codec, shape, window, rate: None, aspect: None, time_word: None, colour: None, caveat: None }
     }
+}
+
+/// Primaries and a curve, by their code points in ITU-T H.273, of which one is far from BT.709's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WideColour {
+    pub primaries: u8,
+    pub curve: u8,
+}
+
+impl WideColour {
+    pub fn new(primaries: u8, curve: u8) -> Option<Self> {
+        (primaries >= 8 || curve >= 16).then_some(Self { primaries, curve })
+    }
+}
+
+/// PNG and TIFF have no field for these codings of integers, so a new file describes itself in words.
+const CODING_NOTES: [(Transfer, &[u8]); 2] =
+    [(Transfer::Log, b"Reelmend coding: log"), (Transfer::Linear, b"Reelmend coding: linear")];
+
+pub(crate) fn coding_note(coding: Transfer) -> Option<&'static [u8]> {
+    CODING_NOTES.into_iter().find(|(its, _)| *its == coding).map(|(_, note)| note)
+}
+
+pub(crate) fn noted_coding(description: &[u8]) -> Option<Transfer> {
+    CODING_NOTES.into_iter().find(|(_, note)| description.starts_with(note)).map(|(coding, _)| coding)
 }
 
 /// Something in a file that is not used, which its owner should know of.
@@ -47,7 +73,7 @@ impl fmt::Display for Caveat {
             Self::BareRatio(across, down) => write!(
                 f,
                 "its pixels are {across}:{down} if FFmpeg wrote it, but {down}:{across} by the PNG standard; \
-                 they are taken as square unless you give the pixel aspect"
+                 they are shown as square, and no video is made until you give the pixel aspect"
             ),
         }
     }
@@ -60,6 +86,8 @@ pub struct Labels {
     pub coding: Option<Transfer>,
     pub aspect: Option<Aspect>,
     pub time_word: Option<TimeWord>,
+    /// For a new file alone.
+    pub colour: Option<WideColour>,
 }
 
 impl Labels {
@@ -74,6 +102,7 @@ impl Labels {
             coding: self.coding.filter(|&coding| coding != header.shape.transfer),
             aspect,
             time_word: self.time_word.filter(|_| self.time_word != header.time_word),
+            colour: None,
         }
     }
 }

@@ -31,8 +31,7 @@ pub use depth::{as_half, at_depth, storable};
 pub use dpx::rename as rename_dpx;
 pub use format::Codec;
 pub use format::Format;
-pub(crate) use header::Caveat;
-pub use header::{Header, Labels};
+pub use header::{Caveat, Header, Labels, WideColour};
 
 pub use self::png::encode_mask;
 pub use self::png::{encode_mask_at, offset as png_offset};
@@ -48,7 +47,7 @@ pub fn read_image(path: &Path) -> Result<Frame, MediaError> {
 
 /// A grey or RGB frame as a PNG file.
 pub fn encode_png(frame: &Frame) -> Vec<u8> {
-    png::encode(&storable(Cow::Borrowed(frame), Format::Png), None, None)
+    png::encode(&storable(Cow::Borrowed(frame), Format::Png), None, Labels::default())
 }
 
 /// A frame as a file with no labels, for tests and benchmarks. Panics if the format cannot hold it.
@@ -121,7 +120,7 @@ pub fn encode(
 ) -> Result<Vec<u8>, Problem> {
     let (frame, labels) = (storable(Cow::Borrowed(frame), format), labels.unwrap_or_default());
     match format {
-        Format::Png => Ok(png::encode(&frame, profile, labels.aspect)),
+        Format::Png => Ok(png::encode(&frame, profile, labels)),
         Format::Tiff => tiff::encode(&frame, profile, labels.aspect),
         Format::Dpx => dpx::encode(&frame, labels),
         Format::Exr => exr::encode(&frame, labels),
@@ -140,7 +139,8 @@ pub fn encode_finished(
 ) -> Result<Vec<u8>, Problem> {
     let header = header(Cursor::new(&source))?;
     let (Header { codec, shape, .. }, changes) = (header, labels.beyond(&header));
-    if !(FrameFormat { size: frame.size(), ..shape }).describes(frame) {
+    let depth = if bits.is_some() { shape::Depth::of(frame) } else { shape.depth };
+    if !(FrameFormat { size: frame.size(), depth, ..shape }).describes(frame) {
         return Err(Problem::Unfit(format!("the file is {shape}, unlike the frame that is to replace it")));
     }
     let (size, frame) = (frame.size(), &*finished(frame, crop, bits));
@@ -152,8 +152,8 @@ pub fn encode_finished(
         (Codec::Exr, Format::Exr) => return exr::encode_like(&source, frame, changes, size, crop),
         _ => {}
     }
-    let labels =
-        Labels { rate: labels.rate.or(header.rate), aspect: labels.aspect.or(header.aspect), ..labels };
+    let (rate, aspect) = (labels.rate.or(header.rate), labels.aspect.or(header.aspect));
+    let labels = Labels { rate, aspect, colour: header.colour, ..labels };
     encode(frame, format, profile(&source).as_deref(), Some(labels))
 }
 

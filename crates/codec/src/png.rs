@@ -9,7 +9,8 @@ use png::{
     Unit,
 };
 
-use super::{Caveat, Codec, Header};
+use super::header::{coding_note, noted_coding};
+use super::{Caveat, Codec, Header, Labels, WideColour};
 use crate::error::Problem;
 use crate::facts::Aspect;
 use crate::shape::{Depth, FrameFormat, checked_size, layout_of};
@@ -26,10 +27,22 @@ const BEST_COMPRESSION: usize = 1032;
 const USUAL_DENSITY: u32 = 2835;
 /// The chunk that gives a picture's place on a page.
 const OFFSET: [u8; 4] = *b"oFFs";
+/// The chunk that gives the code points of ITU-T H.273.
+const CODE_POINTS: [u8; 4] = *b"cICP";
+const TEXT: [u8; 4] = *b"tEXt";
+/// How a chunk of text begins that describes the picture.
+const DESCRIPTION: &[u8] = b"Description\0";
 
-pub(crate) fn header(input: impl BufRead + Seek) -> Result<Header, Problem> {
+pub(crate) fn header(mut input: impl BufRead + Seek) -> Result<Header, Problem> {
+    // Both come straight after the header in the files that are written here.
+    let start = input.fill_buf()?;
+    let data_of =
+        |name: [u8; 4]| chunks(start).filter(move |chunk| chunk[4..8] == name).map(|chunk| &chunk[8..]);
+    let coding = data_of(TEXT).find_map(|text| noted_coding(text.strip_prefix(DESCRIPTION)?));
+    let colour = data_of(CODE_POINTS).find_map(|codes| WideColour::new(codes[0], codes[1]));
     let (reader, shape) = open(input)?;
-    let header = Header::plain(Codec::Png, shape);
+    let shape = FrameFormat { transfer: coding.unwrap_or(shape.transfer), ..shape };
+    let header = Header { colour, ..Header::plain(Codec::Png, shape) };
     let Some(PixelDimensions { xppu, yppu, unit }) = reader.info().pixel_dims else { return Ok(header) };
     let aspect = Aspect::stretched(f64::from(yppu) / f64::from(xppu));
     Ok(match unit {
@@ -74,9 +87,14 @@ pub(crate) fn profile(bytes: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// Encodes a frame of 8 or 16 bits.
-pub(crate) fn encode(frame: &Frame, profile: Option<&[u8]>, aspect: Option<Aspect>) -> Vec<u8> {
-    let stretched = aspect.filter(|&aspect| aspect != Aspect::SQUARE);
-    encode_with(frame, profile, stretched.map(|aspect| density(aspect, USUAL_DENSITY)))
+pub(crate) fn encode(frame: &Frame, profile: Option<&[u8]>, labels: Labels) -> Vec<u8> {
+    let stretched = labels.aspect.filter(|&aspect| aspect != Aspect::SQUARE);
+    let note = coding_note(frame.transfer()).map(|note| (TEXT, [DESCRIPTION, note].concat()));
+    // The samples are RGB, and have the full range.
+    let colour =
+        labels.colour.map(|WideColour { primaries, curve }| (CODE_POINTS, vec![primaries, curve, 0, 1]));
+    let more = Vec::from_iter(colour.into_iter().chain(note));
+    encode_with(frame, profile, stretched.map(|aspect| density(aspect, USUAL_DENSITY)), &more)
 }
 
 /// Densities in exactly the proportion of `aspect`, with about `across` pixels to the metre.
@@ -87,18 +105,23 @@ fn density(aspect: Aspect, across: u32) -> PixelDimensions {
     PixelDimensions { xppu: times * aspect.down, yppu: times * aspect.across, unit: Unit::Meter }
 }
 
-fn encode_with(frame: &Frame, profile: Option<&[u8]>, density: Option<PixelDimensions>) -> Vec<u8> {
+fn encode_with(
+    frame: &Frame,
+    profile: Option<&[u8]>,
+    density: Option<PixelDimensions>,
+    more: &[Chunk],
+) -> Vec<u8> {
     let mut info = grey_info(frame.size());
     info.pixel_dims = density;
     info.icc_profile = profile.map(Cow::Borrowed);
     info.color_type = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba]
         [frame.layout().channels() - 1];
     match frame.samples() {
-        Samples::U8(values) => write(info, values, Filter::Paeth, None),
+        Samples::U8(values) => write(info, values, Filter::Paeth, more),
         Samples::U16 { values, .. } => {
             info.bit_depth = BitDepth::Sixteen;
             let pairs: Vec<_> = values.iter().map(|value| value.to_be_bytes()).collect();
-            write(info, pairs.as_flattened(), Filter::Paeth, None)
+            write(info, pairs.as_flattened(), Filter::Paeth, more)
         }
         Samples::F32(_) => unreachable!("floats are made storable first"),
     }
@@ -112,7 +135,9 @@ pub fn encode_mask(mask: &Mask) -> Vec<u8> {
 /// [`encode_mask`] for a mask that starts this far across and down its page.
 pub fn encode_mask_at(mask: &Mask, offset: [i64; 2]) -> Vec<u8> {
     let levels: Vec<u8> = mask.values().iter().map(|&damaged| 255 * u8::from(damaged)).collect();
-    write(grey_info(mask.size()), &levels, Filter::NoFilter, (offset != [0, 0]).then_some(offset))
+    let [across, down] = offset.map(|pixels| (pixels as i32).to_be_bytes());
+    let place = (offset != [0, 0]).then(|| (OFFSET, [&across[..], &down, &[0]].concat()));
+    write(grey_info(mask.size()), &levels, Filter::NoFilter, place.as_slice())
 }
 
 /// Encodes a frame with the profile, gamma, text and other descriptive chunks of `source`.
@@ -121,7 +146,7 @@ pub(crate) fn encode_like(source: &[u8], frame: &Frame, aspect: Option<Aspect>) 
         let old = open(Cursor::new(source)).ok().and_then(|(reader, _)| reader.info().pixel_dims);
         old.filter(|old| old.unit == Unit::Meter).map_or(USUAL_DENSITY, |old| old.xppu)
     };
-    let mut file = encode_with(frame, None, aspect.map(|aspect| density(aspect, across())));
+    let mut file = encode_with(frame, None, aspect.map(|aspect| density(aspect, across())), &[]);
     let same_pixel_type = source.get(PIXEL_TYPE) == file.get(PIXEL_TYPE);
     let still_true = |chunk: &&[u8]| match &chunk[4..8] {
         b"tRNS" | b"hIST" | b"acTL" | b"fcTL" | b"fdAT" | b"iDOT" | b"dSIG" => false,
@@ -161,17 +186,17 @@ fn grey_info<'a>(size: Size) -> Info<'a> {
     Info::with_size(size.width as u32, size.height as u32)
 }
 
-fn write(info: Info<'_>, data: &[u8], filter: Filter, offset: Option<[i64; 2]>) -> Vec<u8> {
+/// A chunk's name and data.
+type Chunk = ([u8; 4], Vec<u8>);
+
+fn write(info: Info<'_>, data: &[u8], filter: Filter, more: &[Chunk]) -> Vec<u8> {
     // Grain at 16 bits hardly compresses, and to grow the file would take twice its size again.
     let mut file = Vec::with_capacity(data.len() + data.len() / 16);
     let written = png::Encoder::with_info(&mut file, info).and_then(|mut encoder| {
         encoder.set_compression(Compression::Fast);
         encoder.set_filter(filter);
         let mut writer = encoder.write_header()?;
-        if let Some(offset) = offset {
-            let [across, down] = offset.map(|pixels| (pixels as i32).to_be_bytes());
-            writer.write_chunk(ChunkType(OFFSET), &[&across[..], &down, &[0]].concat())?;
-        }
+        more.iter().try_for_each(|(name, data)| writer.write_chunk(ChunkType(*name), data))?;
         writer.write_image_data(data)?;
         writer.finish()
     });

@@ -89,6 +89,15 @@ impl Detector {
         Self { scan, setup, key, working_set }
     }
 
+    /// A frame, unless it cannot be read. Those that have just been analysed are at hand.
+    pub(crate) fn frame(&self, index: usize) -> Option<Arc<Frame>> {
+        self.scan.frame(index)
+    }
+
+    pub(crate) fn reel(&self) -> &Reel {
+        &self.scan.reel
+    }
+
     /// The analysis of a frame if it is at hand. This never waits for work in progress.
     pub fn known(&self, index: usize) -> Option<Arc<FrameAnalysis>> {
         self.scan.store.get(Key::of((self.key, index)))

@@ -25,6 +25,23 @@ impl Job {
         Ok(Self::assembled(Arc::new(Marked::new(project, reel.clone(), imported)), reel, None))
     }
 
+    /// The job on a video whose dropped frames have numbers, so that they can be rebuilt. It has no masks yet but a
+    /// project's.
+    pub fn numbered_by_clock(self) -> Result<Self, JobError> {
+        let reel = self.reel.numbered_by_clock();
+        let Some(marked) =
+            self.marked().filter(|_| reel.is_numbered_by_clock() && !self.reel.is_numbered_by_clock())
+        else {
+            return Ok(Self { reel, ..self });
+        };
+        let project = Project { facts: reel.facts(), ..marked.project.numbered_by_clock(&self.reel) };
+        let imported = project.imported.as_ref().map(|masks| open_imported(masks, &reel)).transpose()?;
+        let job = Self::assembled(Arc::new(Marked::new(&project, reel.clone(), imported)), reel, None);
+        let mut origin = self.origin;
+        origin.searched = Default::default();
+        Ok(Self { area: self.area, origin, ..job })
+    }
+
     /// The job for a project whose files are open already. It shares what it can with that of an `earlier` state.
     pub(super) fn assembled(marked: Arc<Marked>, reel: Reel, earlier: Option<(&Self, &Project)>) -> Self {
         let project = &marked.project;
@@ -71,7 +88,8 @@ pub fn open_source(project: &Project) -> Result<Reel, JobError> {
 
 /// The reel as the project reads it, with a place for each missing frame that it has marked as lost, and for no other.
 pub fn with_missing_frames(reel: &Reel, project: &Project) -> Result<Reel, JobError> {
-    let scanned = reel.as_scanned().read_as(project.reading.clone())?;
+    let counted = reel.numbered_by_count().read_as(project.reading.clone())?;
+    let scanned = if project.is_numbered_by_clock { counted.numbered_by_clock() } else { counted };
     if project.lost.iter().all(|&number| scanned.index_of(number).is_some()) {
         return Ok(scanned);
     }

@@ -23,7 +23,7 @@ pub struct ListedMark {
 }
 
 impl Job {
-    fn marked(&self) -> Option<&Marked> {
+    pub(crate) fn marked(&self) -> Option<&Marked> {
         self.masks.as_ref()?.marked()
     }
 

@@ -32,6 +32,7 @@ pub mod review;
 mod scanning;
 mod searched;
 pub mod shots;
+mod source_change;
 mod tracking;
 pub mod trial;
 mod verify;
@@ -51,20 +52,20 @@ pub use export::{Export, ExportSummary, Product, Progress};
 pub use from_project::{indices, open_imported, open_source, stray_work, with_missing_frames};
 pub use marked::Marked;
 pub(crate) use masks::MaskSource;
-pub use proposing::{Proposed, Proposing, ProposingStep, proposals};
+pub use proposing::{Proposed, Proposing, search_frame};
 pub use recipes::Recipes;
 pub use record::{counted, read_record, unchecked_in_words};
 pub use scanning::{find_cadence, glance, usual_reading};
-pub use searched::{changed_since, fingerprint};
+pub use source_change::{SourceChange, relink};
 pub use tracking::track;
 pub use verify::{Pairing, WholeRun};
 
 use chain::Naming;
 use convert::Conversion;
-use media::{Facts, Reading, Reel};
+use media::{Depth, Facts, Finish, Reading, Reel};
 use project::{Layer, Loaded};
-use raster::Rect;
-use store::{BUDGET, Store};
+use raster::{Frame, Rect};
+use store::{BUDGET, Key, Store};
 
 /// The bytes for each pixel of a frame that hold the seven frames of one repair, with their pyramids.
 const FOR_HANDWORK: usize = 160;
@@ -85,6 +86,8 @@ pub struct Job {
     pub layer: Layer,
     /// A folder of `.flo` files to use in place of estimated motion.
     pub motion: Option<PathBuf>,
+    /// Whether whole-frame work is kept in 16 bits, for a delivery that is deeper than the reel.
+    pub is_deep: bool,
 
     /// These decide no pixel. The first says where the masks came from, for the record.
     pub origin: origin::Origin,
@@ -111,7 +114,7 @@ impl Job {
             true => {
                 let Loaded { project, findings, .. } = Loaded::from(input)?;
                 let mut job = Self::of_saved(&project, input)?;
-                job.origin.searched = findings.searched_for(&project);
+                job.origin.searched = findings.searched;
                 Ok(job)
             }
             false => Ok(Self::new(Reel::open(input)?)),
@@ -153,6 +156,22 @@ impl Job {
         }
     }
 
+    /// The job for a delivery that is finished in this way.
+    fn finished_as(self, finish: Finish) -> Self {
+        let is_deep = matches!(self.reel.depth(), Depth::Bits(own) if finish.depth > Some(own));
+        Self { is_deep, ..self }
+    }
+
+    /// The key of whole-frame work, given that of all else that it is made from.
+    fn at_its_depth(&self, key: Key) -> Key {
+        if self.is_deep { Key::of((key, "deep")) } else { key }
+    }
+
+    /// A frame in the samples that whole-frame work is kept in.
+    fn deepened(&self, frame: Arc<Frame>) -> Arc<Frame> {
+        if self.is_deep { media::deepened(frame) } else { frame }
+    }
+
     /// The picture area, in the pixels of the stored frames.
     pub fn stored_area(&self) -> Option<Rect> {
         self.area.map(|area| self.reel.in_stored(area))
@@ -169,6 +188,7 @@ impl Job {
             lost: Arc::default(),
             layer: Layer::Actual,
             motion: None,
+            is_deep: false,
             origin: Default::default(),
             store: Store::new(0),
             naming: Naming::default(),

@@ -7,8 +7,8 @@ use std::sync::{Arc, OnceLock};
 use super::{Job, JobError, MaskSource, dirt, indices, stray_work};
 use detect::{DetectionOptions, Sensitivity};
 use media::{Masks, Reel};
-use project::{Effect, Layer, Mark, Patch, Project};
-use raster::{Marking, Mask, Run};
+use project::{Effect, Fingerprint, Layer, Mark, Patch, Project};
+use raster::{Frame, Marking, Mask, Run};
 use store::{Cacheable, Key, Store};
 
 /// For how many frames the keys are forgotten at once.
@@ -126,6 +126,14 @@ impl Marked {
         !self.may_have_damage(index) && self.keys(index).actual.is_none()
     }
 
+    /// Remembers which picture a frame had when it was first worked on. `reel` is the job's.
+    pub(crate) fn note_picture(&self, reel: &Reel, index: usize, frame: &Frame) {
+        let (number, observed) = (reel.number(index), &self.project.observed);
+        if !observed.has_fingerprint(number) && self.project.has_work_on(number) {
+            observed.set_fingerprint(number, Some(&Fingerprint::of(reel, index, frame)));
+        }
+    }
+
     /// Stands for the handwork on the frame of this number, if it has any.
     pub(crate) fn handwork_key(&self, number: u64) -> Option<Key> {
         self.reel
@@ -163,8 +171,8 @@ impl Marked {
         }
         let markup = self.project.markup(number, self.reel.size(), job.layer)?.also_proposing(found);
         let regions = markup.generous().map(|region| region.zip(job.reel.index_of(number)));
-        let found = regions
-            .map(|place| place.map_or(Ok(Vec::new()), |(region, index)| dirt::within(job, index, &region)));
+        let within = |(region, index)| dirt::within(job, &self.project, index, &region);
+        let found = regions.map(|place| place.map_or(Ok(Vec::new()), within));
         Ok(Some(markup.marked(imported, &found.collect::<Result<Vec<_>, _>>()?)))
     }
 

@@ -7,6 +7,7 @@ use serde::Serialize;
 use detect::DetectionMethod;
 use media::MaskOptions;
 use project::{ImportedMasks, Searched};
+use store::Key;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Origin {
@@ -20,7 +21,7 @@ pub struct Origin {
     pub(super) project: Option<String>,
     /// What the project's file says of the search for dirt.
     #[serde(skip)]
-    pub(super) searched: Searched,
+    pub searched: Searched,
     /// Whether the job is of a project as the window holds it, which no file does.
     #[serde(skip)]
     is_unsaved: bool,
@@ -102,4 +103,9 @@ pub(crate) fn without_folders(message: &str, reel: &Path) -> String {
     };
     let folder = folder.display().to_string();
     message.replace(&format!("{folder}{}", std::path::MAIN_SEPARATOR), "").replace(&folder, ".")
+}
+
+/// Tells a reel's place from all others, and gives nothing of it away.
+pub(crate) fn place_of(reel: &Path) -> Key {
+    Key::of_bytes(reel.canonicalize().as_deref().unwrap_or(reel).as_os_str().as_encoded_bytes())
 }

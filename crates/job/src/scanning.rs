@@ -21,6 +21,7 @@ const BOTH: [Field; 2] = [Field::Top, Field::Bottom];
 fn measures(
     reel: &Reel,
     frames: Range<usize>,
+    is_tolerant: bool,
     each: &dyn Fn(usize) -> Result<(), JobError>,
 ) -> Result<Vec<Measures>, JobError> {
     let (mut measuring, at_once) =
@@ -31,7 +32,11 @@ fn measures(
         let batch: Vec<Result<_, MediaError>> =
             (start..frames.end.min(start + at_once)).into_par_iter().map(sample).collect();
         for sampled in batch {
-            measuring.add(sampled?);
+            match sampled {
+                Ok(sampled) => measuring.add(sampled),
+                Err(_) if is_tolerant => measuring.add_unreadable(),
+                Err(error) => return Err(error.into()),
+            }
         }
     }
     Ok(measuring.measures)
@@ -39,13 +44,13 @@ fn measures(
 
 /// What a few seconds of the stored frames look like. Those that cannot be read say nothing.
 pub fn glance(reel: &Reel) -> ScanType {
-    let reel = reel.as_scanned().as_stored();
+    let reel = reel.numbered_by_count().as_stored();
     let (affordable, within) = (GLANCED_PIXELS / reel.size().area(), reel.len().min(GLANCED_WITHIN));
     let length = affordable.clamp(SHORT_RUN, LONG_RUN).min(within);
     let runs = (affordable.min(within) / length).clamp(1, 3);
     let look = |run: usize| {
         let start = (within - length) * (run + 1) / (runs + 1);
-        Some(cadence::look(&measures(&reel, start..start + length, &|_| Ok(())).ok()?, &BOTH))
+        Some(cadence::look(&measures(&reel, start..start + length, false, &|_| Ok(())).ok()?, &BOTH))
     };
     let weight = |look: &ScanType| match look {
         ScanType::Unclear => 0,
@@ -56,7 +61,7 @@ pub fn glance(reel: &Reel) -> ScanType {
     (0..runs).filter_map(look).max_by_key(weight).unwrap_or(ScanType::Unclear)
 }
 
-/// Reads all the stored frames. `orders` are the fields that may come first, if that is known.
+/// Reads all the stored frames that can be. `orders` are the fields that may come first, if that is known.
 /// `done` is told the share of the work that is.
 #[tracing::instrument(name = "find cadence", skip_all)]
 pub fn find_cadence(
@@ -65,12 +70,12 @@ pub fn find_cadence(
     watcher: &dyn Watcher,
     done: &dyn Fn(f32),
 ) -> Result<ScanType, JobError> {
-    let reel = reel.as_scanned().as_stored();
+    let reel = reel.numbered_by_count().as_stored();
     let each = |index: usize| {
         done(index as f32 / reel.len() as f32);
         watcher.go_on()
     };
-    Ok(cadence::look(&measures(&reel, 0..reel.len(), &each)?, orders.unwrap_or(&BOTH)))
+    Ok(cadence::look(&measures(&reel, 0..reel.len(), true, &each)?, orders.unwrap_or(&BOTH)))
 }
 
 /// How a reel is read if nobody says: by fields if its tags say so, in the order that the picture shows. It is read

@@ -103,11 +103,7 @@ fn search_key(reel: &Reel) -> Key {
 }
 
 /// The cuts among a few frames.
-pub struct CutBatch {
-    of: Key,
-    first: usize,
-    starts: Vec<usize>,
-}
+pub struct CutBatch(pub FoundCuts);
 
 impl CutBatch {
     /// The first frame of each batch that begins among `frames` and has not been searched.
@@ -136,20 +132,11 @@ impl CutBatch {
 
     /// Reads the frames of the batch that begins at `first`.
     pub fn search(reel: &Reel, first: usize, watcher: &dyn Watcher) -> Result<Self, JobError> {
-        let mut starts = Vec::new();
+        let mut starts = BTreeSet::new();
         for (index, is_cut) in scan_for_cuts(reel, first..reel.len().min(first + BATCH)) {
             watcher.go_on()?;
             starts.extend(is_cut.then_some(index));
         }
-        Ok(Self { of: search_key(reel), first, starts })
-    }
-
-    /// Whatever was found for another reel, or in another way, is dropped.
-    pub fn add_to(&self, found: &mut FoundCuts) {
-        if found.of != self.of {
-            *found = FoundCuts { of: self.of, ..FoundCuts::default() };
-        }
-        found.searched.insert(self.first);
-        found.starts.extend(&self.starts);
+        Ok(Self(FoundCuts { of: search_key(reel), searched: [first].into(), starts }))
     }
 }

@@ -9,7 +9,7 @@ use super::changes::Changes;
 use super::record::{RecordEntry, Recorded};
 use super::{Job, JobError, Watcher};
 use convert::Conversion;
-use media::{Depth, Finish, Reel, Timetable};
+use media::{Delivery, Depth, Facts, Finish, Reel, Timetable};
 use raster::metrics::Comparison;
 use raster::{Frame, Mask, Rect};
 
@@ -20,8 +20,11 @@ pub struct Pairing {
     reel: Reel,
     other: Reel,
     frames: Range<usize>,
-    /// Where the other reel shows the frames from some index on, if it is a video in which some are held.
+    /// Where the other reel shows the frames from some index on, if it is a video in which some are held or
+    /// left out.
     held: Option<(usize, Timetable)>,
+    /// The frames that the other reel was made from, if it is a video with a record.
+    delivered: Option<Range<usize>>,
     /// How the other reel was converted and cropped.
     pub conversion: Conversion,
     pub finish: Finish,
@@ -48,6 +51,8 @@ impl Pairing {
         record: Option<&Recorded>,
     ) -> Result<Self, JobError> {
         let conversion = record.map(|it| it.conversion).unwrap_or_default();
+        // The coding bears on the masks, and so must be given as they are.
+        let job = job.with_facts(Facts { coding: None, ..record.map(|it| it.facts).unwrap_or_default() });
         let reel =
             conversion.applied(&job.reel).map_err(|why| JobError::refused(job.reel.location(), why))?;
         let frames = reel.pace().during(&frames);
@@ -63,12 +68,27 @@ impl Pairing {
         let job = record.into_iter().try_fold(job, |job, record| job.retracing(record, &reel, &frames))?;
         let holding = |range: Range<usize>| {
             let timetable = reel.timetable(&range);
-            (timetable.length() == other.len() && other.len() > range.len())
-                .then_some((range.start, timetable))
+            (timetable.length() == other.len()
+                && timetable.held().chain(timetable.left_out()).next().is_some())
+            .then_some((range.start, timetable))
         };
         let held = [frames.clone(), 0..reel.len()].into_iter().filter(|_| other.is_video()).find_map(holding);
-        Self { job: job.with_room_to(conversion, &reel), reel, other, frames, held, conversion, finish }
-            .checked()
+        let index = |entry: Option<&RecordEntry>| reel.index_of(entry?.number);
+        let exported =
+            |record: &Recorded| Some(index(record.frames.first())?..index(record.frames.last())? + 1);
+        let delivered = record.filter(|_| other.is_video()).and_then(exported);
+        let job = job.finished_as(finish).with_room_to(conversion, &reel);
+        Self { job, reel, other, frames, held, delivered, conversion, finish }.checked()
+    }
+
+    /// Holds a delivered video's length, times, sound and tags against the source. False if the result is no video
+    /// with a record.
+    pub fn check_delivery(&self, watcher: &dyn Watcher) -> Result<bool, JobError> {
+        let Some(frames) = self.delivered.clone() else { return Ok(false) };
+        let delivery = Delivery::meant(self.other.location(), &self.reel, frames, self.finish)?;
+        let checked = delivery.check(&|| watcher.cancelled());
+        watcher.go_on()?;
+        Ok(checked.map(|()| true)?)
     }
 
     /// The job's frames that one of the reel's answers for.
@@ -105,7 +125,14 @@ impl Pairing {
 
     /// The numbers of the paired frames, in order.
     pub fn numbers(&self) -> impl ExactSizeIterator<Item = u64> {
-        self.frames.clone().map(|index| self.reel.number(index))
+        self.shown().into_iter().map(|index| self.reel.number(index))
+    }
+
+    /// The frames that the other reel is meant to show.
+    fn shown(&self) -> Vec<usize> {
+        let is_shown =
+            |index: &usize| self.held.as_ref().is_none_or(|(first, it)| !it.places(index - first).is_empty());
+        self.frames.clone().filter(is_shown).collect()
     }
 
     /// The numbers of the paired frames that are lost, so that any picture may stand for them.
@@ -292,9 +319,8 @@ impl Pairing {
             measure(index, &frame).inspect(|_| each())
         };
         let mut results = Vec::with_capacity(self.frames.len());
-        for start in self.frames.clone().step_by(at_once) {
-            let frames = start..self.frames.end.min(start + at_once);
-            let batch: Vec<_> = frames.into_par_iter().map(one).collect();
+        for frames in self.shown().chunks(at_once) {
+            let batch: Vec<_> = frames.par_iter().copied().map(one).collect();
             results.extend(batch.into_iter().collect::<Result<Vec<_>, _>>()?);
         }
         Ok(results)

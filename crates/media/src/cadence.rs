@@ -93,16 +93,6 @@ impl Cadence {
             _ => Pick::Whole(start.div_ceil(2)),
         }
     }
-
-    /// The most frames of film by which breaks put any frame out of step with the video, and holding cannot mend.
-    pub fn drift(&self) -> f64 {
-        let behind = |(index, &start): (usize, &usize)| start as f64 / 2.0 * self.pace.ratio() - index as f64;
-        let left = |least: &mut f64, behind: f64| {
-            *least = least.min(behind);
-            Some((behind - least.max(0.0)).abs())
-        };
-        self.starts.iter().enumerate().map(behind).rev().scan(f64::INFINITY, left).fold(0.0, f64::max)
-    }
 }
 
 impl Pick {

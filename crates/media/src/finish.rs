@@ -2,6 +2,7 @@
 //! or the source beside them.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -133,6 +134,7 @@ impl Finish {
         let after = self.cropped(after);
         let Some(way) = self.before_after else { return after };
         let before = before.map_or_else(|| Cow::Owned(black_like(&after)), |before| self.cropped(before));
+        let before = if before.white() < after.white() { codec::at_depth(before, 16) } else { before };
         Cow::Owned(match way {
             BeforeAfter::SideBySide => side_by_side(&before, &after),
             BeforeAfter::Split => {
@@ -143,6 +145,14 @@ impl Finish {
                 frame
             }
         })
+    }
+}
+
+/// A frame of integers in 16 bits, with the same working values. A reel delivers it as one of its own.
+pub fn deepened(frame: Arc<Frame>) -> Arc<Frame> {
+    match codec::at_depth(Cow::Borrowed(&frame), 16) {
+        Cow::Owned(deep) => deep.into(),
+        Cow::Borrowed(_) => frame,
     }
 }
 

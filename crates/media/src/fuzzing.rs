@@ -8,6 +8,7 @@ use codec::{Format, Labels};
 use raster::{Frame, Samples, Size, Transfer};
 
 const LABELS: Labels = Labels {
+    colour: None,
     rate: Some(Rate::FILM),
     coding: Some(Transfer::Log),
     aspect: Some(Aspect::SQUARE),

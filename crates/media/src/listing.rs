@@ -132,7 +132,7 @@ impl FileListing {
         let rival = counters::rival(&self.files)?;
         let [ours, theirs] = [&self.files, &rival].map(|files| self.folder.join(files[0].pattern_for(files)));
         Some(format!(
-            "{}: the names have two counters that give different orders, and {} is taken as the first frame. \
+            "{}: the names have two counters that give different orders, of which the likelier starts with {}. \
              To confirm that, open \"{}\"; to start with {}, open \"{}\"",
             self.folder.display(),
             self.files[0].name.display(),

@@ -98,7 +98,9 @@ impl Masks {
 
     /// A frame's index in the reel as scanned.
     fn scanned(&self, index: usize) -> Option<usize> {
-        if self.filled.len() == self.reel.len() && !self.filled.is_of_fields() {
+        if self.filled.is_numbered_by_clock() {
+            self.filled.decoded_index(self.filled.stored_index(index))
+        } else if self.filled.len() == self.reel.len() && !self.filled.is_of_fields() {
             Some(index)
         } else {
             self.reel.index_of(self.filled.known_number(index))
@@ -215,7 +217,7 @@ impl Masks {
 
 /// The reel whose frames masks belong to.
 fn matched(reel: &Reel) -> Reel {
-    if reel.is_of_fields() { reel.as_scanned().as_stored() } else { reel.as_scanned() }
+    if reel.is_of_fields() { reel.numbered_by_count().as_stored() } else { reel.numbered_by_count() }
 }
 
 /// One frame stands for its whole reel, so people may expect one mask to stand for all the masks.

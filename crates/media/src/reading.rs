@@ -79,11 +79,12 @@ impl Reel {
     pub fn read_as(&self, reading: Reading) -> Result<Self, MediaError> {
         let stored = self.as_stored();
         match &reading {
-            Reading::Film(cadence) if cadence.video_frames() != stored.len() => {
-                let (then, now) = (cadence.video_frames(), stored.len());
+            Reading::Film(cadence) if cadence.video_frames() != stored.numbered_by_count().len() => {
+                let (then, now) = (cadence.video_frames(), stored.numbered_by_count().len());
                 Err(Problem::Unfit(format!("it has {now} frames, but its cadence was found in {then}"))
                     .at(self.location()))
             }
+            Reading::Film(_) => Ok(Self { reading, ..stored.numbered_by_count() }),
             _ => Ok(Self { reading, ..stored }),
         }
     }

@@ -11,6 +11,8 @@ use super::numbering::{self, Numbered};
 use super::reading::Reading;
 use super::remade::Remade;
 use super::sequence::{Renamed, Sequence};
+use super::slots::{self, ClockSlot};
+use super::stamps::FirstStamps;
 use super::video::Video;
 use codec::error::{AtPath, MediaError, Problem};
 use codec::facts::{Aspect, Facts, Rate};
@@ -19,13 +21,13 @@ use codec::shape::{Depth, FrameFormat, layout_name};
 use codec::time_word::Counting;
 use codec::timecode::Timecode;
 use codec::window::DisplayWindow;
-use codec::{Codec, Format, Labels};
+use codec::{Caveat, Codec, Format, Labels, WideColour};
 use raster::{Frame, Layout, Mask, Size, Transfer};
 
 /// An open reel. Clones share it, and any thread may read from it.
 ///
 /// An *index* counts frames from 0 with no gaps; a *number* is what the frame's name says, which in
-/// a video is its index. An index must be below [`Reel::len`].
+/// a video is its index unless it is [numbered by its clock](Reel::numbered_by_clock). An index must be below [`Reel::len`].
 #[derive(Clone, Debug)]
 pub struct Reel {
     pub(super) location: Arc<Path>,
@@ -36,6 +38,9 @@ pub struct Reel {
     pub(super) facts: Facts,
     pub(super) reading: Reading,
     pub(super) remade: Option<Remade>,
+    /// For each stored frame, if it is a video that is numbered by its clock.
+    pub(super) slots: Option<Arc<[ClockSlot]>>,
+    pub(super) first_stamps: FirstStamps,
 }
 
 #[derive(Clone, Debug)]
@@ -59,6 +64,8 @@ impl Reel {
             facts: Facts::default(),
             reading: Reading::Frames,
             remade: None,
+            slots: None,
+            first_stamps: FirstStamps::default(),
         })
     }
 
@@ -75,8 +82,11 @@ impl Reel {
     /// The same reel with a frame, which cannot be read, for each missing number that is `wanted`.
     /// A gap of more than `longest` frames stays.
     pub fn with_gaps_filled(&self, longest: usize, wanted: &dyn Fn(u64) -> bool) -> Result<Self, MediaError> {
-        let Some(frames) = self.frames().filter(|_| !self.is_renumbered()) else { return Ok(self.clone()) };
         let wanted = &|number| self.meant_by(&(number..=number)).any(wanted);
+        let Some(frames) = self.frames().filter(|_| !self.is_renumbered()) else {
+            let slots = self.slots.as_ref().map(|slots| slots::filled(slots, longest, wanted));
+            return Ok(Self { slots, ..self.clone() });
+        };
         let (store, scanned) = (
             ReelFiles::Frames(Arc::new(frames.with_gaps_filled(longest, wanted)?)),
             Some(self.as_scanned().store),
@@ -86,7 +96,10 @@ impl Reel {
 
     /// The same reel with none of its gaps filled.
     pub fn as_scanned(&self) -> Self {
-        Self { store: self.scanned.as_ref().unwrap_or(&self.store).clone(), scanned: None, ..self.clone() }
+        let store = self.scanned.as_ref().unwrap_or(&self.store).clone();
+        let slots =
+            self.slots.as_ref().map(|all| all.iter().copied().filter(|it| it.frame.is_some()).collect());
+        Self { store, scanned: None, slots, ..self.clone() }
     }
 
     fn frames(&self) -> Option<&Sequence> {
@@ -121,13 +134,20 @@ impl Reel {
     fn stored_len(&self) -> usize {
         match &self.store {
             ReelFiles::Frames(frames) => frames.listing.files.len(),
-            ReelFiles::Video(video) => video.len(),
+            ReelFiles::Video(video) => self.slots.as_ref().map_or(video.len(), |slots| slots.len()),
+        }
+    }
+
+    fn stored_number(&self, index: usize) -> u64 {
+        match (self.frames(), &self.slots) {
+            (Some(frames), _) => frames.listing.files[index].number,
+            (None, Some(slots)) => slots[index].number,
+            (None, None) => index as u64,
         }
     }
 
     pub fn number(&self, index: usize) -> u64 {
-        let stored =
-            |index: usize| self.frames().map_or(index as u64, |frames| frames.listing.files[index].number);
+        let stored = |index| self.stored_number(index);
         match self.is_renumbered() {
             true => stored(0) + index as u64,
             false if self.is_of_fields() => 2 * stored(index / 2) + index as u64 % 2,
@@ -137,14 +157,18 @@ impl Reel {
 
     pub fn index_of(&self, number: u64) -> Option<usize> {
         let each = self.per_number() as u64;
-        match self.frames().filter(|_| !self.is_renumbered()) {
-            Some(frames) => {
-                Some(each as usize * frames.listing.index_of(number / each)? + (number % each) as usize)
+        let stored = match (self.frames(), &self.slots) {
+            (Some(frames), _) if !self.is_renumbered() => frames.listing.index_of(number / each),
+            (_, Some(slots)) if !self.is_renumbered() => {
+                slots.binary_search_by_key(&(number / each), |slot| slot.number).ok()
             }
-            None => {
-                usize::try_from(number.checked_sub(self.number(0))?).ok().filter(|&index| index < self.len())
+            _ => {
+                return usize::try_from(number.checked_sub(self.number(0))?)
+                    .ok()
+                    .filter(|&at| at < self.len());
             }
-        }
+        };
+        Some(each as usize * stored? + (number % each) as usize)
     }
 
     /// The frame's name without an extension, for naming its mask and its motion.
@@ -219,7 +243,7 @@ impl Reel {
         self.stored_rate().or_else(|| self.frames()?.counted_rate()).unwrap_or(Rate::FILM)
     }
 
-    pub(super) fn stored_rate(&self) -> Option<Rate> {
+    fn stored_rate(&self) -> Option<Rate> {
         match (&self.store, self.facts.rate) {
             (ReelFiles::Frames(frames), given) => given.or(frames.header.rate),
             (ReelFiles::Video(video), None) => Some(video.rate()),
@@ -229,7 +253,7 @@ impl Reel {
     }
 
     /// From the stored frames to those of the film, if that is recovered from them.
-    pub(super) fn film_pace(&self) -> Pace {
+    fn film_pace(&self) -> Pace {
         if self.is_of_fields() { Pace::SAME } else { self.reading.pace() }
     }
 
@@ -260,7 +284,9 @@ impl Reel {
     fn stored_timecode(&self, index: usize) -> Option<Timecode> {
         match &self.store {
             ReelFiles::Frames(frames) => frames.timecode(index, self.facts),
-            ReelFiles::Video(_) => self.recount().map(|(first, rate)| first.advanced(index as u64, rate)),
+            ReelFiles::Video(_) => {
+                self.recount().map(|(first, rate)| first.advanced(self.stored_number(index), rate))
+            }
         }
     }
 
@@ -270,6 +296,17 @@ impl Reel {
             ReelFiles::Frames(frames) => frames.recount(self.facts),
             ReelFiles::Video(video) => self.facts.timecode.or(video.timecode()).zip(self.stored_rate()),
         }
+    }
+
+    /// Whether the frames' names allow two orders, as a warning says. A pattern has chosen one.
+    pub fn has_two_orders(&self) -> bool {
+        self.location.exists() && self.frames().is_some_and(|frames| frames.listing.doubt().is_some())
+    }
+
+    /// Why the shape of the pixels cannot be known, and how to say it.
+    pub fn doubt_of_shape(&self) -> Option<String> {
+        let caveat = self.frames()?.header.caveat.filter(|_| self.facts.aspect.is_none())?;
+        matches!(caveat, Caveat::BareRatio(..)).then(|| format!("{caveat} (--pixel-aspect)"))
     }
 
     /// Why what the user has said does not fit together, or with the files, and what comes of it.
@@ -291,9 +328,22 @@ impl Reel {
         })
     }
 
-    /// Whether the first frame's file has an ICC profile.
-    pub(super) fn has_profile(&self) -> bool {
-        self.frames().and_then(|frames| codec::profile(&frames.whole_file(0).ok()?)).is_some()
+    /// The ICC profile of the first frame's file.
+    pub(super) fn profile(&self) -> Option<Vec<u8>> {
+        let frames = self.frames().filter(|frames| !frames.codec.lossless().is_for_film())?;
+        codec::profile(&frames.whole_file(0).ok()?)
+    }
+
+    pub(super) fn wide_colour(&self) -> Option<WideColour> {
+        match &self.store {
+            ReelFiles::Frames(frames) => frames.header.colour,
+            ReelFiles::Video(video) => video.wide_colour(),
+        }
+    }
+
+    /// Whether its samples are the same whichever version of a decoder reads them.
+    pub fn decodes_exactly(&self) -> bool {
+        self.frames().is_some_and(|frames| frames.codec != Codec::Jpeg)
     }
 
     /// Whether each frame is a file, and nothing more or less.
@@ -326,7 +376,8 @@ impl Reel {
 
     /// The frame numbers that are missing. Numbering in even steps, such as 100, 102, has no gaps.
     pub fn gaps(&self) -> Vec<Range<u64>> {
-        self.own_gaps(self.frames().map_or_else(Vec::new, |frames| numbering::gaps(&frames.listing.files)))
+        let of_video = || self.slots.iter().flat_map(|slots| slots::gaps(slots)).collect();
+        self.own_gaps(self.frames().map_or_else(of_video, |frames| numbering::gaps(&frames.listing.files)))
     }
 
     /// What the user should be told on opening, gaps and [`Self::misfits`] included.
@@ -341,9 +392,13 @@ impl Reel {
 
     /// Rows that share their colour are taken to be of one field if it `is_interlaced`.
     pub(super) fn read_stored(&self, index: usize, is_interlaced: bool) -> Result<Frame, MediaError> {
+        self.as_stored().first_stamp(index);
+        let dropped = || Problem::Unfit(format!("its frame {} was dropped", self.stored_number(index)));
         let frame = match &self.store {
             ReelFiles::Frames(frames) => frames.read(index)?,
-            ReelFiles::Video(video) => video.read(index, is_interlaced).at(&self.location)?,
+            ReelFiles::Video(video) => (self.decoded_index(index).ok_or_else(dropped))
+                .and_then(|index| video.read(index, is_interlaced))
+                .at(&self.location)?,
         };
         Ok(frame.with_transfer(self.transfer()))
     }
@@ -387,7 +442,13 @@ impl Reel {
         let format = self.output_format(format);
         let Some(frames) = self.frames() else {
             let stem = self.location.file_stem().unwrap_or_default().to_string_lossy();
-            return format!("{}_{index:06}.{}", stem.trim_start_matches('.'), format.extension()).into();
+            return format!(
+                "{}_{:06}.{}",
+                stem.trim_start_matches('.'),
+                self.number(index),
+                format.extension()
+            )
+            .into();
         };
         match self.is_renumbered() || self.is_of_fields() {
             true => frames.renumbered_name(self.number(index), format),
@@ -439,6 +500,7 @@ impl Reel {
             rate: self.rate(),
             coding: self.facts.coding,
             aspect: self.aspect(),
+            colour: self.wide_colour(),
             time_word: self.timecode(index).zip(self.rate()).map(word),
         };
         if let Some(frames) = self.frames() {

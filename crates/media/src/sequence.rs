@@ -200,7 +200,8 @@ impl Sequence {
             ),
             None => self.carried_word(index, header.time_word, is_own, is_converted),
         };
-        let labels = Labels { rate: facts.rate, coding: facts.coding, aspect: facts.aspect, time_word };
+        let labels =
+            Labels { rate: facts.rate, coding: facts.coding, aspect: facts.aspect, time_word, colour: None };
         let says_so_already =
             finish.is_plain() && facts.show_in(format) && labels.beyond(&header) == Labels::default();
         if is_own && !is_converted && says_so_already && codec::decode(&file)?.samples() == frame.samples() {

@@ -8,6 +8,9 @@ use super::reel::{Reel, ReelFiles};
 /// A gap in the numbering of more than so many seconds parts two scans, and is no loss of frames.
 const LONGEST_GAP: f64 = 10.0;
 
+/// A frame of film that would come more than so many frames after its sound is left out.
+const TOO_LATE: f64 = 1.25;
+
 /// The place of each of some frames in a video, and last the video's length.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Timetable(Vec<usize>);
@@ -27,12 +30,37 @@ impl Timetable {
     pub fn held(&self) -> impl Iterator<Item = usize> {
         (0..self.0.len() - 1).filter(|&nth| self.places(nth).len() > 1)
     }
+
+    /// Those that it does not show.
+    pub fn left_out(&self) -> impl Iterator<Item = usize> {
+        (0..self.0.len() - 1).filter(|&nth| self.places(nth).is_empty())
+    }
+
+    /// For the film's own frames, which are `due` at these places. An edit on video leaves part of a frame on each
+    /// side, so there are more of them than there is time for. `slack` is the places that one of them lasts.
+    fn keeping_to_sound(due: &[f64], slack: f64) -> Self {
+        let mut places = vec![0];
+        for (nth, &own) in due.iter().enumerate() {
+            let (place, next) = (places[nth], due.get(nth + 1).copied());
+            let early = next.map_or(0.0, |next| next - (place + 1) as f64);
+            places.push(match place as f64 - own > TOO_LATE * slack {
+                true => place,
+                false => place + 1 + if early > 0.99 * slack { (early + 0.01) as usize } else { 0 },
+            });
+        }
+        Self(places)
+    }
 }
 
 impl Reel {
-    /// No frame is dropped, so none is held where that would make a later one late.
+    /// No frame is left out but to keep film from a video in step with its sound. Otherwise none is held where that
+    /// would make a later one late.
     pub fn timetable(&self, frames: &Range<usize>) -> Timetable {
         let (due, ratio) = (self.due(frames), self.per_stored());
+        if matches!(self.reading, Reading::Film(_)) && self.video().is_some_and(|video| video.has_sound()) {
+            let places = Vec::from_iter(due.iter().map(|time| (time - due[0]) * ratio));
+            return Timetable::keeping_to_sound(&places, self.pace().ratio().max(1.0));
+        }
         // Within a cadence, a frame of film may begin nearly a frame from its even place.
         let rounding = if matches!(self.reading, Reading::Film(_)) { 0.01 } else { 0.5 };
         let behind = |(nth, time): (usize, &f64)| ((time - due[0]) * ratio - nth as f64 + rounding) as usize;
@@ -61,7 +89,7 @@ impl Reel {
     fn due(&self, frames: &Range<usize>) -> Vec<f64> {
         let starts = frames.clone().map(|index| self.start(index));
         match &self.store {
-            ReelFiles::Video(video) => starts.map(|start| video.on_clock(start)).collect(),
+            ReelFiles::Video(_) => starts.map(|start| self.on_clock(start)).collect(),
             // With no sound to keep to, the film's own frames follow each other whatever the cadence did.
             ReelFiles::Frames(_) if matches!(self.reading, Reading::Film(_)) => {
                 frames.clone().map(|index| index as f64 / self.per_stored()).collect()
@@ -75,6 +103,34 @@ impl Reel {
                 });
                 starts.map(|start| clock[(start as usize).min(clock.len() - 1)] + start.fract()).collect()
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn film_keeps_to_its_sound_through_any_number_of_edits_and_loses_nothing_without_them() {
+        let mut random = fastrand::Rng::with_seed(24);
+        for (shots, slack) in [(1, 1.0), (1, 2.5), (300, 1.0), (300, 2.5)] {
+            let (mut field, mut due) = (0, Vec::new());
+            for _ in 0..shots {
+                let (phase, length) = (random.usize(..10), 2 * random.usize(20..60));
+                let begins = |at: &usize| *at == 0 || [0, 2].contains(&((at + phase) % 5));
+                due.extend((0..length).filter(begins).map(|at| (field + at) as f64 * 0.4));
+                field += length;
+            }
+            let finer = |pair: &[f64]| {
+                Vec::from_iter((0..5).map(|at| 2.5 * (pair[0] + (pair[2] - pair[0]) * f64::from(at) / 5.0)))
+            };
+            let due = if slack > 1.0 { due.windows(3).step_by(2).flat_map(finer).collect() } else { due };
+            let timetable = Timetable::keeping_to_sound(&due, slack);
+            let lateness =
+                |(nth, time): (usize, &f64)| timetable.places(nth).next().map_or(0.0, |at| at as f64 - time);
+            assert!(due.iter().enumerate().map(lateness).all(|late| late.abs() <= TOO_LATE * slack));
+            assert_eq!(timetable.left_out().count() + timetable.held().count() == 0, shots == 1);
         }
     }
 }

@@ -148,6 +148,18 @@ impl Operations {
         ALL.iter().map(|operation| operation.about()).filter(|about| self.0.contains_key(about.name))
     }
 
+    /// The same, with each frame that a value names under its `new` number.
+    pub fn renumbered(mut self, new: &dyn Fn(u64) -> u64) -> Self {
+        for value in self.0.values_mut().flat_map(|values| values.0.values_mut()) {
+            match value {
+                Value::Frames(frames) => *frames = frames.iter().map(|&number| new(number)).collect(),
+                Value::Point(point) => point.frame = new(point.frame),
+                Value::Number(_) | Value::Switch(_) | Value::Choice(_) | Value::Region(_) => {}
+            }
+        }
+        self
+    }
+
     /// Says which name is unknown, or which value does not suit its parameter.
     pub fn check(&self) -> Result<(), String> {
         for (name, Values(values)) in &self.0 {

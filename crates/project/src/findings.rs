@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::database::{Database, Writer};
 use super::error::ProjectError;
-use super::{FrameTable, Patch, Project};
+use super::{FrameTable, Patch};
 use store::Key;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,8 +19,8 @@ pub struct Findings {
     pub searched: Searched,
 }
 
-/// The frames that detection has searched. Some have a hash of their samples, by which a new scan is noticed.
-pub type Searched = FrameTable<Option<Key>>;
+/// The frames that detection has searched.
+pub type Searched = FrameTable<()>;
 
 /// A spot that detection did not propose, and the chance that it is dirt all the same.
 pub type Leftover = (Patch, f32);
@@ -44,6 +44,17 @@ pub struct FoundCuts {
     pub starts: BTreeSet<usize>,
 }
 
+impl FoundCuts {
+    /// Takes up what a further search has found. Whatever was found for another reel, or in another way, is dropped.
+    pub fn add(&mut self, more: &Self) {
+        if self.of != more.of && !more.searched.is_empty() {
+            *self = Self { of: more.of, ..Self::default() };
+        }
+        self.searched.extend(&more.searched);
+        self.starts.extend(&more.starts);
+    }
+}
+
 /// The repairs of one frame, each with how far it can be trusted, from 0 to 1.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Confidence {
@@ -54,11 +65,6 @@ pub struct Confidence {
 }
 
 impl Findings {
-    /// The search that a project's proposals come from. One that was undone, or whose proposals are gone, is none.
-    pub fn searched_for(&self, project: &Project) -> Searched {
-        if project.proposals.numbers().next().is_some() { self.searched.clone() } else { Searched::default() }
-    }
-
     /// Whatever cannot be read is left to be found again.
     pub(super) fn read(database: &Arc<Database>) -> Self {
         let pages = |name| database.note::<Vec<Key>>(name).unwrap_or_default();

@@ -11,7 +11,9 @@ mod history;
 mod mark;
 mod marks;
 mod markup;
+mod observed;
 mod patch;
+mod renumbering;
 mod reshape;
 mod shape;
 mod shots;
@@ -30,7 +32,10 @@ use serde::{Deserialize, Serialize};
 #[cfg(feature = "fuzzing")]
 pub use disk::fuzzing;
 use disk::paths;
-pub use disk::{Loaded, Lock, Locks, ProjectFile, RecoveryJournal, is_project, load_preset, save_preset};
+pub use disk::{
+    Loaded, Lock, Locks, ProjectFile, RecoveryJournal, SearchBatch, SearchedFrame, is_project, load_preset,
+    save_preset,
+};
 pub use error::ProjectError;
 pub use findings::{Bookmark, Confidence, Findings, FoundCuts, Leftover, Searched};
 pub use handwork::{Handwork, Revealed};
@@ -38,6 +43,7 @@ pub use history::History;
 pub use mark::{Alternative, Effect, Mark, Reveal, RevealSource};
 pub use marks::{MarkId, Marks};
 pub use markup::{Decision, Layer, Markup, Verdict};
+pub use observed::{Fingerprint, Observed};
 pub use patch::Patch;
 pub use shape::{Point, Shape};
 pub use shots::{Shot, Shots};
@@ -64,6 +70,8 @@ pub struct Project {
     /// Whether the frames that are worked on are the stored ones, their fields, or the film's own. Every number and
     /// pixel here is of those.
     pub reading: Reading,
+    /// Whether the source is a video whose frames are [numbered by its clock](media::Reel::numbered_by_clock).
+    pub is_numbered_by_clock: bool,
     /// The picture, outside which nothing is detected or changed. None for the whole frame.
     pub area: Option<Rect>,
     /// An undamaged copy of the reel, which results are measured against.
@@ -87,6 +95,7 @@ pub struct Project {
     pub proposals: FrameTable<Vec<Patch>>,
     /// The repairs that the user accepted or rejected.
     pub verdicts: FrameTable<Vec<Verdict>>,
+    pub observed: Observed,
 }
 
 /// Masks that stay in their own files.
@@ -159,8 +168,14 @@ impl Project {
 
     /// This project, with all that belongs to single frames and shots taken from `other`.
     fn with_work_of(self, other: &Self) -> Self {
-        let Self { shots, cuts, lost, marks, proposals, verdicts, .. } = other.clone();
-        Self { shots, cuts, lost, marks, proposals, verdicts, ..self }
+        let Self { shots, cuts, lost, marks, proposals, verdicts, observed, .. } = other.clone();
+        Self { shots, cuts, lost, marks, proposals, verdicts, observed, ..self }
+    }
+
+    /// Whether a mark, a proposal or a verdict lies on the frame of this number.
+    pub fn has_work_on(&self, number: u64) -> bool {
+        self.proposals.key(number).or(self.verdicts.key(number)).is_some()
+            || !self.marks.on(number).is_empty()
     }
 
     /// Whether anything is tied to the frames' numbers or pixels.
@@ -170,7 +185,7 @@ impl Project {
 
     /// The project on other frames of its source, which have this `size`, without all that was tied to the old ones.
     pub fn read_as(self, reading: Reading, size: Option<Size>) -> Self {
-        Self { reading, size, area: None, ..self.with_work_of(&Self::default()) }
+        Self { reading, size, area: None, is_numbered_by_clock: false, ..self.with_work_of(&Self::default()) }
     }
 
     /// The project with its source in a new place. Masks and a reference that have gone missing are

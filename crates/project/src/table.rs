@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 
 use super::database::{Database, Writer, json};
 use super::error::{Cause, InFile, ProjectError};
+use super::renumbering::Renumbering;
 use store::Key;
 
 /// How many frame numbers share a page of the stored index.
@@ -96,6 +97,11 @@ impl<T: Serialize + DeserializeOwned> FrameTable<T> {
     /// The frames whose values are not those of `other`.
     pub fn differences(&self, other: &Self) -> Vec<u64> {
         differences(&self.cells, &other.cells)
+    }
+
+    pub(super) fn renumbered(&self, new: Renumbering) -> Self {
+        let cells = self.cells.iter().filter_map(|(&number, cell)| Some((new(number)?, cell.clone())));
+        Self { cells: cells.collect(), value: PhantomData }
     }
 
     /// Adds what the database lacks, and returns the keys of the index's pages.

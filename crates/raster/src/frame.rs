@@ -85,7 +85,7 @@ const ASINH_KNEE: f32 = 4.094_622;
 
 impl Transfer {
     /// Rises whenever linear light is given other working values.
-    pub const LINEAR_REVISION: u32 = 2;
+    pub const LINEAR_REVISION: u32 = 3;
 
     #[inline]
     fn working_from_unit(self, unit: f32) -> f32 {

@@ -15,6 +15,7 @@ pub mod metrics;
 mod motion;
 mod packing;
 mod resize;
+mod ringing;
 mod sample;
 mod scratch;
 mod shrink;

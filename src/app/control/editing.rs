@@ -156,7 +156,7 @@ fn toggle_lost(session: &mut Session, frames: Range<usize>) -> Option<Command> {
 
 /// Marks as lost the short gaps from in to out, and the frames there that were found to be unreadable.
 fn lose_missing(session: &mut Session) -> Command {
-    let (reel, range) = (&session.reel, session.transport.range());
+    let (reel, range) = (&session.reel.numbered_by_clock(), session.transport.range());
     let (first, last) = numbers(reel, &range);
     let filled = match reel.with_gaps_filled(LONGEST_LOSS, &|number| (first..=last).contains(&number)) {
         Ok(filled) => filled,
@@ -165,8 +165,8 @@ fn lose_missing(session: &mut Session) -> Command {
     let missing =
         (0..filled.len()).map(|index| filled.number(index)).filter(|&number| reel.index_of(number).is_none());
     let unreadable = session.pictures.unreadable(range).into_iter().map(|index| reel.number(index));
-    let lost: Vec<_> =
-        missing.chain(unreadable).filter(|number| !session.project().lost.contains(number)).collect();
+    let timed = session.project().numbered_by_clock(&session.reel);
+    let lost: Vec<_> = missing.chain(unreadable).filter(|number| !timed.lost.contains(number)).collect();
     let Some(&start) = lost.iter().min() else {
         return Command::say(format!(
             "There is no gap of up to {LONGEST_LOSS} frames here, and no frame has failed to be read."
@@ -176,6 +176,9 @@ fn lose_missing(session: &mut Session) -> Command {
         "Rebuilding {}, the first being {start}. They are listed under Repairs.",
         wording::counted(lost.len(), "frame")
     );
-    edit(&mut session.document.history, "rebuilding", |project| project.lost.extend(lost));
+    edit(&mut session.document.history, "rebuilding", |project| {
+        *project = timed;
+        project.lost.extend(lost);
+    });
     Command::say(text)
 }

@@ -24,7 +24,8 @@ impl App {
             }
             (ExportCommand::Refused(why), _) => self.notices.error(why),
             (ExportCommand::Begin(export), Some(session)) => {
-                let (draft, post) = (Draft::of(&session.document), self.tasks.post().clone());
+                let (draft, post) =
+                    (Draft::of(&session.document, &session.listing), self.tasks.post().clone());
                 session.export.get_or_insert_default().add(
                     &self.tasks,
                     export.output.clone(),

@@ -13,7 +13,8 @@ use crate::app::home::Home;
 use crate::app::notice::Notice;
 use crate::app::question::{Dialog, Next, Purpose};
 use crate::app::session::{Opened, Session};
-use project::Project;
+use job::SourceChange;
+use project::{Findings, Project};
 
 /// Hands an absolute path to the system, to show a folder or to open a file.
 fn reveal(path: &Path) -> Commands {
@@ -49,6 +50,8 @@ impl App {
             FileCommand::DiscardRecovery => {
                 self.session.iter().for_each(|session| session.document.discard_recovery(&self.tasks))
             }
+            FileCommand::Follow(change) => self.follow(change),
+            FileCommand::Followed(followed) => self.followed(*followed),
             FileCommand::SavePreset(name) => self.save_preset(name),
             FileCommand::Reveal(path) => self.tasks.post().spawn(move || reveal(&path)),
             FileCommand::Opened(opened) => self.opened(*opened),
@@ -133,6 +136,32 @@ impl App {
         });
     }
 
+    fn follow(&mut self, change: SourceChange) {
+        let Some(session) = &self.session else { return };
+        let (old, findings, reel) = (session.project().clone(), session.findings(), session.reel.clone());
+        self.dialog = None;
+        self.tasks.post().spawn(move || {
+            let (mut project, mut findings) = (Project::clone(&old), findings());
+            change.follow(&mut project, &mut findings, &reel);
+            vec![FileCommand::Followed(Box::new((old, project, findings))).into()]
+        });
+    }
+
+    /// It is saved at once, since what is kept beside the document already goes by the new frames. After an edit
+    /// meanwhile, the question is asked again.
+    fn followed(&mut self, (old, new, findings): (Arc<Project>, Project, Findings)) {
+        let Some(mut session) = self.session.take() else { return };
+        let is_current = Arc::ptr_eq(session.project(), &old);
+        let findings = if is_current { findings } else { session.findings()() };
+        if is_current {
+            session.document.history = project::History::new(new);
+        }
+        let (reel, file) = (session.reel.clone(), session.document.file.clone().filter(|_| is_current));
+        self.notices.drop_warnings();
+        self.session = Some(session.with_findings(&self.ctx, reel, findings, self.means.clone()));
+        file.into_iter().for_each(|file| self.save(file, None));
+    }
+
     fn begin_opening(&mut self, what: String, open: impl FnOnce(&Home) -> Commands + Send + 'static) {
         if self.opening.is_some() {
             return;
@@ -202,6 +231,9 @@ impl App {
                 self.session.take().map(|session| session.moved_to(&self.ctx, reel, self.means.clone()));
         }
         self.session.iter_mut().for_each(Session::refresh);
+        if let (None, Some(session)) = (&self.dialog, &mut self.session) {
+            self.dialog = session.watch.take_change(&session.reel).map(Dialog::SourceChanged);
+        }
     }
 
     pub fn read_library(&self) {

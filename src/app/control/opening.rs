@@ -113,13 +113,9 @@ fn open(home: &Home, start: Unopened, autosave: Option<Arc<Mutex<Autosave>>>) ->
     };
     project.size = Some(reel.size());
     let gaps = "To fill short gaps, choose Rebuild missing frames in the Mark menu.";
-    let gaps = (!reel.gaps().is_empty()).then(|| gaps.to_owned());
+    let gaps = (!reel.numbered_by_clock().gaps().is_empty()).then(|| gaps.to_owned());
     let mut warnings: Vec<_> =
         reel.warnings().into_iter().chain(gaps).chain(stray_work(&project, &reel)).collect();
-    warnings.extend(
-        job::changed_since(&findings.searched_for(&project), &reel)
-            .unwrap_or_else(|why| Some(why.to_string())),
-    );
 
     let (mut recovered, mut failure) = (None, None);
     let named_after = path.clone().unwrap_or_else(|| reel.path(0));

@@ -19,6 +19,7 @@ use super::question::{Dialog, Next, PathAnswer, Purpose};
 use super::session::{Recovered, Session};
 use super::{theme, widgets, wording};
 use buttons::{buttons, cancel, focus_if_free};
+use job::SourceChange;
 use project::Project;
 
 /// What has been entered in the dialogs that have several fields.
@@ -55,6 +56,7 @@ pub fn show(
             (Dialog::Missing { project, file, why }, _) => missing(ui, project, file, why, commands),
             (Dialog::AlreadyOpen(file), _) => already_open(ui, file, commands),
             (Dialog::ChangedOnDisk(why, next), _) => changed_on_disk(ui, why, next, commands),
+            (Dialog::SourceChanged(change), _) => source_changed(ui, *change, commands),
             (Dialog::NamePreset(name), _) => name_preset(ui, name, commands),
             (Dialog::Keys, _) => keys::show(ui, commands),
             (Dialog::About, _) => about(ui, commands),
@@ -163,6 +165,29 @@ fn missing(ui: &mut Ui, project: &Arc<Project>, file: &Option<PathBuf>, why: &st
     ui.label("If the reel has moved, choose its video file or any one of its frames. Every mark is kept.");
     if buttons(ui, "Relink…", true, |ui| cancel(ui, commands)) {
         commands.push(DialogCommand::Ask(Purpose::Relink(project.clone(), file.clone())).into());
+    }
+}
+
+fn source_changed(ui: &mut Ui, change: SourceChange, commands: &mut Commands) {
+    let (question, effect, answer) = match change {
+        SourceChange::Renumbered { .. } => (
+            "Follow the new numbers?",
+            "Every mark, proposal, verdict and shot moves with its picture, and the project is saved.",
+            "Follow them",
+        ),
+        SourceChange::Replaced(_) => (
+            "Keep the work on the new frames?",
+            "Marks, proposals and verdicts stay where they are, and the project is saved. After a new scan the dirt \
+             lies elsewhere, so detect again and check your marks.",
+            "Keep it",
+        ),
+    };
+    ui.heading(question);
+    ui.colored_label(theme::STALE, wording::sentence(&change.in_words()));
+    ui.label(effect);
+    ui.weak("Until this is settled, nothing is exported. File, Relink asks again.");
+    if buttons(ui, answer, true, |ui| cancel(ui, commands)) {
+        commands.push(FileCommand::Follow(change).into());
     }
 }
 

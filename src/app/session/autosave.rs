@@ -86,7 +86,7 @@ impl Autosave {
     }
 
     pub fn keep_findings(&self, findings: &Findings) -> Result<(), ProjectError> {
-        self.file.iter().try_for_each(|file| file.keep(findings))
+        self.file.iter().try_for_each(|file| file.keep(self.journal.base(), findings))
     }
 
     /// Lets the next save replace a file that has changed on disk.

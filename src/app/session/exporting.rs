@@ -8,12 +8,13 @@ use std::time::{Duration, Instant};
 use parking_lot::{Condvar, Mutex};
 
 use super::document::OpenDocument;
+use super::listing::ReviewListing;
 use crate::app::tasks::{Message, Tasks};
 use crate::app::wording;
 use job::chain::Analysing;
 use job::live::caught;
 use job::{Job, JobError, Progress};
-use project::Project;
+use project::{Project, Searched};
 
 /// Dropping it cancels them all.
 #[derive(Default)]
@@ -48,11 +49,13 @@ pub struct Draft {
     project: Arc<Project>,
     file: Option<PathBuf>,
     is_unsaved: bool,
+    searched: Searched,
 }
 
 impl Draft {
-    pub fn of(document: &OpenDocument) -> Self {
+    pub fn of(document: &OpenDocument, listing: &ReviewListing) -> Self {
         Self {
+            searched: listing.searched.clone(),
             project: document.project().clone(),
             file: document.file.clone(),
             is_unsaved: document.is_unsaved(),
@@ -67,6 +70,7 @@ impl Draft {
     pub fn job(&self) -> Result<Job, JobError> {
         let mut job = Job::from_project(&self.project)?;
         job.origin.name_project(self.file.as_deref(), self.is_unsaved);
+        job.origin.searched = self.searched.clone();
         Ok(job)
     }
 }
@@ -104,10 +108,10 @@ impl Exporting {
     }
 
     /// Gives the project as it is now to those that have waited for a search.
-    pub(super) fn release(&self, document: &OpenDocument) {
+    pub(super) fn release(&self, document: &OpenDocument, listing: &ReviewListing) {
         let _line = self.line.waiting.lock();
         for export in self.all.iter().filter(|export| export.is_held()) {
-            export.draft.get_or_init(|| Draft::of(document));
+            export.draft.get_or_init(|| Draft::of(document, listing));
             self.line.moved.notify_all();
         }
     }

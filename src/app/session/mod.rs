@@ -13,6 +13,7 @@ mod reference;
 mod repairs;
 mod search;
 mod shots;
+mod source_watch;
 mod subject;
 mod trials;
 
@@ -51,6 +52,7 @@ use proxy_writer::ProxyWriter;
 use reference::Reference;
 use repairs::LiveRepairs;
 use shots::ShotFinder;
+use source_watch::SourceWatch;
 use store::{BUDGET, Key, Store};
 use trials::Trials;
 
@@ -74,6 +76,7 @@ pub struct Session {
     pub shots: ShotFinder,
     pub analyses: AnalysisRunner,
     pub trials: Trials,
+    pub watch: SourceWatch,
     proxy_writer: ProxyWriter,
     /// When the findings were last written, and what stood for them then.
     findings_kept: (Instant, Key),
@@ -100,20 +103,33 @@ impl Session {
         Self::on(ctx, OpenDocument::new(opened), reel, findings, means)
     }
 
-    /// The reel, if an edit has had missing frames rebuilt or the source read in another way, or has taken that back.
+    /// The reel, if an edit has had missing frames rebuilt or the source read in another way, or has taken that back,
+    /// or if its files have changed.
     pub fn reframed(&self) -> Option<Reel> {
-        let (scanned, lost) = (self.reel.as_scanned(), &self.project().lost);
+        let project = self.project();
         let is_missing = |(DiffItem::Add(&number) | DiffItem::Remove(&number)): DiffItem<u64>| {
-            scanned.index_of(number).is_none()
+            self.reel.as_scanned().index_of(number).is_none()
         };
-        (self.project().reading != *self.reel.reading() || lost.diff(&self.filled_for).any(is_missing))
-            .then(|| with_missing_frames(&self.reel, self.project()).ok())?
+        let is_renumbered = project.is_numbered_by_clock != self.reel.is_numbered_by_clock()
+            && self.reel.numbered_by_clock().is_numbered_by_clock();
+        if is_renumbered
+            || project.reading != *self.reel.reading()
+            || project.lost.diff(&self.filled_for).any(is_missing)
+        {
+            return with_missing_frames(&self.reel, project).ok();
+        }
+        self.watch.reopened(project, &self.reel, self.transport.playhead())
     }
 
     /// The same document on a reel with other frames. All that goes by their places is made anew.
     pub fn moved_to(self, ctx: &Context, reel: Reel, means: Resources) -> Self {
+        let numbering = |reel: &Reel| (reel.reading().clone(), reel.is_numbered_by_clock());
         let findings =
-            if reel.reading() == self.reel.reading() { self.findings()() } else { Findings::default() };
+            if numbering(&reel) == numbering(&self.reel) { self.findings()() } else { Findings::default() };
+        self.with_findings(ctx, reel, findings, means)
+    }
+
+    pub fn with_findings(self, ctx: &Context, reel: Reel, findings: Findings, means: Resources) -> Self {
         Self { export: self.export, ..Self::on(ctx, self.document, reel, findings, means) }
     }
 
@@ -138,6 +154,7 @@ impl Session {
             shots: ShotFinder::new(ctx, &project, &reel, cuts),
             findings_kept: (Instant::now(), Key::default()),
             trials: Trials::default(),
+            watch: SourceWatch::new(ctx, project.clone()),
             followed: None,
             task: None,
             analyses: AnalysisRunner::new(ctx),
@@ -274,7 +291,7 @@ impl Session {
         }
         self.task.take_if(|task| task.has_ended());
         if let (Some(exports), None) = (&self.export, &self.search) {
-            exports.release(&self.document);
+            exports.release(&self.document, &self.listing);
         }
         self.queues().for_each(AnyQueue::end_pass);
     }
@@ -310,8 +327,8 @@ impl Session {
             return;
         }
         let Bookmark { playhead, range } = self.bookmark();
-        let key =
-            Key::of((playhead, range, self.shots.found.searched.len(), self.repairs.live.results_stored()));
+        let noted = (self.repairs.live.results_stored(), self.project().observed.changes());
+        let key = Key::of((playhead, range, self.shots.found.searched.len(), noted));
         if std::mem::replace(&mut self.findings_kept, (Instant::now(), key)).1 != key {
             let findings = self.findings();
             self.document.on_disk(tasks, move |autosave| {
@@ -336,6 +353,7 @@ impl Session {
         let opening = self.imports.opening.is_busy() || self.reference.opening.is_busy();
         let listing = self.shots.searching.is_busy()
             || self.listing.is_busy()
+            || self.watch.is_busy()
             || self.analyses.is_busy()
             || self.proxy_writer.putting.is_busy()
             || self.pictures.stand_ins.is_busy()

@@ -1,6 +1,5 @@
 //! Searches a range for dirt in the background, and proposes what it finds as it goes.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Weak};
@@ -11,11 +10,10 @@ use crate::app::notice::Notice;
 use crate::app::tasks::{Message, Tasks};
 use crate::app::wording;
 use job::live::caught;
-use job::{Detector, JobError, fingerprint, proposals};
+use job::{Detector, JobError, search_frame};
 use media::Reel;
-use project::{History, Layer, Leftover, Patch, Project};
+use project::{History, Layer, Project, SearchedFrame};
 use solve::Observer;
-use store::Key;
 
 /// A search under way. Dropping it cancels the search.
 pub struct DirtSearch {
@@ -33,14 +31,10 @@ struct SearchProgress {
     cancel: AtomicBool,
 }
 
-/// Those that are proposed on a frame, those that are left, and the frame's fingerprint.
-type Spots = (Vec<Patch>, Vec<Leftover>, Option<Key>);
-
 /// What a search has found since it last reported.
 pub struct SearchFindings {
     progress: Arc<SearchProgress>,
-    /// For each frame that was searched, by its number.
-    proposals: BTreeMap<u64, Spots>,
+    proposals: Vec<SearchedFrame>,
     /// Comes with the last report.
     totals: Option<SearchTotals>,
 }
@@ -100,15 +94,15 @@ fn spots(
     reel: &Reel,
     index: usize,
     progress: &SearchProgress,
-) -> Result<(Spots, usize), JobError> {
-    if project.lost.contains(&reel.number(index)) {
-        return Ok(Default::default());
+) -> Result<(SearchedFrame, usize), JobError> {
+    let number = reel.number(index);
+    if project.lost.contains(&number) {
+        return Ok((SearchedFrame { number, ..SearchedFrame::default() }, 0));
     }
-    let sensitivity = project.sensitivity(reel.number(index), reel.size());
-    let spots = proposals(detector, index, &project.detection, &sensitivity, progress)?;
-    let standing =
-        project.markup(reel.number(index), reel.size(), Layer::Actual)?.proposing(spots.0.clone()).proposed();
-    Ok(((spots.0, spots.1, fingerprint(reel, index)), standing.flaws().len()))
+    let found = search_frame(detector, project, index, &project.detection, progress)?;
+    let markup = project.markup(number, reel.size(), Layer::Actual)?;
+    let standing = markup.proposing(found.proposals.clone()).proposed().flaws().len();
+    Ok((found, standing))
 }
 
 impl DirtSearch {
@@ -128,14 +122,14 @@ impl DirtSearch {
             left: Weak::new(),
         };
         let search = move || {
-            let (mut proposals, mut totals) = (BTreeMap::new(), SearchTotals::default());
+            let (mut proposals, mut totals) = (Vec::new(), SearchTotals::default());
             let report = |proposals, totals| {
                 vec![M::from(SearchFindings { progress: progress.clone(), proposals, totals })]
             };
             for index in frames.take_while(|_| !progress.cancelled()) {
                 match caught(|| spots(&detector, &project, &reel, index, &progress)) {
                     Ok(Ok((spots, standing))) => {
-                        proposals.insert(reel.number(index), spots);
+                        proposals.push(spots);
                         (totals.frames, totals.spots) = (totals.frames + 1, totals.spots + standing);
                     }
                     Ok(Err(JobError::Cancelled)) => {}
@@ -172,9 +166,10 @@ impl DirtSearch {
             history.finish_edit()
         }
         history.edit("detecting", |project| {
-            for (number, (spots, left, fingerprint)) in proposals {
-                listing.searched.set(number, Some(&fingerprint));
-                project.proposals.set_list(number, spots);
+            for SearchedFrame { number, proposals, left, fingerprint } in proposals {
+                listing.searched.set(number, Some(&()));
+                project.proposals.set_list(number, proposals);
+                project.observed.set_fingerprint(number, fingerprint.as_ref());
                 listing.set_left(number, left);
             }
         });

@@ -78,7 +78,7 @@ impl ShotFinder {
             let Some(batch) = self.searching.get(Key::of(self.begun), || search) else { return };
             // Only a panic fails a batch that was not stopped, and trying again would fail again.
             let Ok(batch) = batch else { return self.paused = true };
-            batch.add_to(&mut self.found);
+            self.found.add(&batch.0);
             self.batch = None;
             self.list = ShotList::new(project, reel, &self.found);
         }

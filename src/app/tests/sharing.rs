@@ -117,3 +117,63 @@ fn unsaved_work_is_offered_after_relinking_from_another_project() {
     window.click("Recover");
     assert_eq!(window.mask(0), painted);
 }
+
+#[test]
+fn a_file_that_is_replaced_under_the_window_is_read_again_and_asked_about() {
+    let studio = DemoStudio::new();
+    let mut window = saved(&studio);
+    fs::copy(studio.file("reel", 3), studio.file("reel", 0)).unwrap();
+    window.until(|window| window.shows("Keep the work on the new frames?"));
+    window.click("Cancel");
+    assert_eq!(*window.frame(Subject::Source, 0), studio.frame("reel", 3));
+    let export = |project: &Project| {
+        let job = job::Job::from_project(project).unwrap();
+        job::Export::new(&job, studio.path("out"), job::Product::Masks).check(&job)
+    };
+    assert!(export(window.session().project()).is_err());
+
+    drop(window);
+    let mut window = studio.window(Some("reel.ron"));
+    window.click("Keep it");
+    assert!(
+        !window.shows("Keep the work") && export(&Project::load(&studio.path("reel.ron")).unwrap()).is_ok()
+    );
+}
+
+#[test]
+fn marks_made_by_hand_follow_a_renumbering() {
+    let studio = DemoStudio::new();
+    let window = saved(&studio);
+    let (painted, length) = (window.mask(0), window.session().reel.len());
+    drop(window);
+    (0..length)
+        .rev()
+        .for_each(|index| fs::rename(studio.file("reel", index), studio.file("reel", index + 2)).unwrap());
+    let mut window = studio.window(Some("reel.ron"));
+    window.click("Follow them");
+    assert!(window.mask(0) == painted && !window.session().document.is_unsaved());
+    drop(window);
+    let window = studio.window(Some("reel.ron"));
+    assert!(window.mask(0) == painted && !window.shows("Follow"));
+}
+
+#[test]
+fn dropped_frames_of_a_video_are_rebuilt_and_undo_counts_the_frames_again() {
+    let studio = DemoStudio::new();
+    let lose = "-vf select=not(eq(n\\,1)) -fps_mode passthrough -c:v ffv1 in.mkv";
+    let made = std::process::Command::new("ffmpeg")
+        .args(format!("-v error -pattern_type glob -i reel/*.png {lose}").split(' '))
+        .current_dir(studio.path(""))
+        .status();
+    assert!(made.unwrap().success());
+    let mut window = studio.window(Some("in.mkv"));
+    window.press(Key::ArrowRight);
+    window.drag(&[(20.0, 20.0), (40.0, 30.0)]);
+    let (painted, length) = (window.mask(1), window.session().reel.len());
+    window.click("Mark");
+    window.click("Rebuild missing frames");
+    assert!(window.session().reel.len() == length + 1 && window.mask(2) == painted);
+    assert!(window.session().repairs.snapshot.is_lost(1) && window.standing(1) == Standing::Done);
+    window.chord(Modifiers::COMMAND, Key::Z);
+    assert!(window.session().reel.len() == length && window.mask(1) == painted);
+}

@@ -12,7 +12,14 @@ pub(super) fn label(file: &mut Vec<u8>, header: &DpxHeader, labels: Labels) {
         set(file, ASPECT[0], aspect.across.into());
         set(file, ASPECT[1], aspect.down.into());
     }
-    if let Some(coding) = labels.coding {
+    if labels.colour.is_some() {
+        // Version 2.0 has no code for them, and 0 leaves them to the user to say.
+        for field in
+            header.elements.iter().flat_map(|it| [TRANSFER, COLORIMETRY].map(|of| in_element(it.index, of)))
+        {
+            set(file, field, 0);
+        }
+    } else if let Some(coding) = labels.coding {
         let (transfer, colorimetry) = codes(coding);
         for element in &header.elements {
             let colours = in_element(element.index, COLORIMETRY);

@@ -106,6 +106,11 @@ impl Directory {
         self.fields.insert(tag, TagValue::Values { kind: UNDEFINED, bytes: bytes.to_vec() });
     }
 
+    pub(crate) fn set_text(&mut self, tag: u16, text: &[u8]) {
+        const ASCII: u16 = 2;
+        self.fields.insert(tag, TagValue::Values { kind: ASCII, bytes: [text, b"\0"].concat() });
+    }
+
     fn set_numbers(&mut self, tag: u16, kind: u16, length: usize, values: &[u64]) {
         let mut bytes = Vec::with_capacity(length * values.len());
         values.iter().for_each(|&value| self.endian.push(&mut bytes, length, value));

@@ -28,6 +28,7 @@ mod tag {
     pub(crate) const COMPRESSION: u16 = 259;
     pub(crate) const PHOTOMETRIC: u16 = 262;
     pub(crate) const FILL_ORDER: u16 = 266;
+    pub(crate) const DESCRIPTION: u16 = 270;
     pub(crate) const STRIP_OFFSETS: u16 = 273;
     pub(crate) const ORIENTATION: u16 = 274;
     pub(crate) const SAMPLES: u16 = 277;
@@ -109,7 +110,9 @@ impl TiffPicture {
             right_to_left: matches!(code, 2 | 3 | 6 | 7),
             bottom_up: matches!(code, 3 | 4 | 7 | 8),
         };
-        let transfer = if matches!(depth, Depth::Bits(_)) { Transfer::Display } else { Transfer::Linear };
+        let usual = if matches!(depth, Depth::Bits(_)) { Transfer::Display } else { Transfer::Linear };
+        let transfer =
+            directory.bytes(tag::DESCRIPTION).and_then(crate::header::noted_coding).unwrap_or(usual);
         let stored = FrameFormat { size, layout, depth, transfer };
         Ok(Self { directory, other_pages, stored, orientation, photometric, samples, bits })
     }

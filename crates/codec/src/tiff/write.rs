@@ -14,9 +14,10 @@ use crate::depth::nearest_half;
 use crate::endian::Endian;
 use crate::error::Problem;
 use crate::facts::Aspect;
+use crate::header::coding_note;
 use crate::orientation::Orientation;
 use crate::shape::Depth;
-use raster::{Frame, Samples};
+use raster::{Frame, Samples, Transfer};
 
 const LZW: u64 = 5;
 const DEFLATE: u64 = 8;
@@ -35,6 +36,10 @@ pub(crate) fn encode(
     let mut directory = Directory::empty(Endian::Little);
     if let Some(profile) = profile {
         directory.set_bytes(tag::PROFILE, profile);
+    }
+    let is_usual = Depth::of(frame) == Depth::Float && frame.transfer() == Transfer::Linear;
+    if let Some(note) = coding_note(frame.transfer()).filter(|_| !is_usual) {
+        directory.set_text(tag::DESCRIPTION, note);
     }
     set_aspect(&mut directory, aspect.unwrap_or(Aspect::SQUARE), Orientation::default());
     write(directory, frame, Depth::of(frame), &[], &[])

@@ -26,6 +26,8 @@ pub struct Measures {
     pub changes: [f32; 2],
     /// The change of the frame, times itself and times each of the three changes before.
     pub products: [f32; 4],
+    /// Whether this frame or the last could not be read, so that the rest means nothing.
+    pub is_unknown: bool,
 }
 
 impl Sampled {
@@ -75,9 +77,16 @@ pub struct Measuring {
 }
 
 impl Measuring {
+    /// The rhythm around it says what a frame is that cannot be read.
+    pub fn add_unreadable(&mut self) {
+        self.last = None;
+        self.measures.push(Measures { is_unknown: true, ..Measures::default() });
+    }
+
     pub fn add(&mut self, sampled: Sampled) {
         let Sampled([top, bottom]) = &sampled;
-        let mut measures = Measures { combing: distance(top, bottom), ..Measures::default() };
+        let is_unknown = self.last.is_none() && !self.measures.is_empty();
+        let mut measures = Measures { combing: distance(top, bottom), is_unknown, ..Measures::default() };
         if let Some(Sampled([last_top, last_bottom])) = &self.last {
             measures.crossed = [distance(top, last_bottom), distance(bottom, last_top)];
             measures.changes = [distance(top, last_top), distance(bottom, last_bottom)];

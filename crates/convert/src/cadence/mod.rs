@@ -103,11 +103,15 @@ fn scanning(measures: &[Measures]) -> ScanType {
 fn in_fields(measures: &[Measures], first: Field) -> Option<(f64, FoundCadence)> {
     let count = 2 * measures.len();
     let combing = |at: usize| match at % 2 {
+        _ if measures[at / 2].is_unknown => None,
         0 => (at > 0).then(|| measures[at / 2].crossed[first.first_row()]),
         _ => Some(measures[at / 2].combing),
     };
     let begins = evidence::new_pictures(&Vec::from_iter((0..count).map(combing)));
-    let change = |at: usize| (at > 1).then(|| measures[at / 2].changes[first.after(at).first_row()]);
+    let change = |at: usize| {
+        (at > 1 && !measures[at / 2].is_unknown)
+            .then(|| measures[at / 2].changes[first.after(at).first_row()])
+    };
     let repeats = Novelty((0..count).map(change).collect()).redundancy().odds;
     let combs = |start: usize, hold: usize| {
         f64::from(begins[start] - begins[start + 1..start + hold].iter().sum::<f32>())
@@ -171,7 +175,9 @@ fn as_counted(rhythm: Pace, holds: &[usize]) -> Pace {
 }
 
 fn in_frames(measures: &[Measures]) -> Option<FoundCadence> {
-    let each = |novelty: &dyn Fn(usize) -> Option<f32>| Novelty((0..measures.len()).map(novelty).collect());
+    let each = |novelty: &dyn Fn(usize) -> Option<f32>| {
+        Novelty((0..measures.len()).map(|at| novelty(at).filter(|_| !measures[at].is_unknown)).collect())
+    };
     let found = |kind, fit: Fit, unmixed| {
         let pace = Pace::new(fit.rhythm.units() as u64, fit.rhythm.0.len() as u64);
         let pace = if kind == CadenceKind::Repeated { as_counted(pace, &fit.holds) } else { pace };

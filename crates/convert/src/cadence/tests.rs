@@ -81,7 +81,8 @@ fn a_rhythm_carries_on_through_a_still_scene() {
     for holds in [[2, 3].repeat(30), [2, 2, 4].repeat(20)] {
         let cadence = found(&transferred(&film(60, 20..44), &holds, Field::Top)).cadence;
         assert_eq!(holds_of(&cadence), holds);
-        assert!(cadence.drift() < 1.0);
+        let drift = |index| cadence.start(index) as f64 / 2.0 * cadence.pace().ratio() - index as f64;
+        assert!((0..cadence.film_frames()).all(|index| drift(index).abs() < 1.0));
     }
 }
 

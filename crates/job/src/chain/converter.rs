@@ -15,7 +15,7 @@ use crate::{Job, JobError};
 use convert::{Around, Conversion, deinterlace, enlarge, resampled};
 use media::Reel;
 use motion::{FlowCache, Stop};
-use raster::Frame;
+use raster::{Frame, Transfer};
 use solve::{Bridge, Effort, Far, GapSide, Lost, Settings};
 use store::{Cacheable, Key};
 
@@ -101,7 +101,8 @@ impl<'a> Converter<'a> {
             Key::of_data(&self.conversion),
             Key::of_data(self.settings(self.delivered.pace().place(index).0)),
         );
-        Ok(Key::of(("converted", convert::REVISION, solve::REVISION, settings, (index, inputs), keys)))
+        let key = Key::of(("converted", convert::REVISION, solve::REVISION, settings, (index, inputs), keys));
+        Ok(self.job.at_its_depth(key))
     }
 
     /// The frames that are worked on which a delivered frame shows anything of.
@@ -117,9 +118,12 @@ impl<'a> Converter<'a> {
         let (inputs, (at, time)) = (self.inputs(index)?, self.delivered.pace().place(index));
         let plain = |frame, timing| Converted { frame, timing, is_doubtful: timing == Timing::Fallback };
         if let Some(first) = self.job.reel.field(at).filter(|_| !self.conversion.deinterlace) {
-            let (own, other) = (self.restored(at)?, self.restored(at + 1)?);
+            let mut fields = [self.restored(at)?.frame.clone(), self.restored(at + 1)?.frame.clone()];
+            if fields[0].white() != fields[1].white() {
+                fields = fields.map(media::deepened);
+            }
             return Ok(plain(
-                Frame::woven(first, &own.frame, &other.frame, self.delivered.size().height).into(),
+                Frame::woven(first, &fields[0], &fields[1], self.delivered.size().height).into(),
                 Timing::Own,
             ));
         }
@@ -153,7 +157,11 @@ impl<'a> Converter<'a> {
         self.job.store.get_or_make(self.key_at(Stage::Restored, index)?, || {
             self.chain.prepare(index, self.watcher)?;
             let rendered = self.chain.render(index, self.watcher)?;
-            Ok(Restored { frame: rendered.frame(self.job, index)?, rendered })
+            let frame = rendered.frame(self.job, index)?;
+            Ok(Restored {
+                frame: if self.conversion.is_plain() { frame } else { self.job.deepened(frame) },
+                rendered,
+            })
         })
     }
 
@@ -261,16 +269,24 @@ impl<'a> Converter<'a> {
                 }
                 None => {
                     let (size, factor) = (self.delivered.size(), self.factor());
-                    let large = if factor > 1 {
+                    let mut large = if factor > 1 {
                         enlarge::enlarged(around, factor, aids)?
                     } else {
                         own.working(own.size().rect())
                     };
-                    own.stretched(size).painted(&if large.size() == size {
-                        large
-                    } else {
-                        resampled(&large, size)
-                    })
+                    if large.size() != size {
+                        large = resampled(&large, size);
+                    }
+                    if own.transfer() == Transfer::Linear {
+                        let (small, old) = (own.working(own.size().rect()), own.size());
+                        let at = |new: usize, of: usize, to: usize| {
+                            (new as f32 + 0.5) * to as f32 / of as f32 - 0.5
+                        };
+                        large.keep_within(&small, |(x, y)| {
+                            [at(x, size.width, old.width), at(y, size.height, old.height)]
+                        });
+                    }
+                    own.stretched(size).painted(&large)
                 }
             };
             self.delivered.settle(&frame.clone(), &mut frame, None);

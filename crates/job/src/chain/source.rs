@@ -50,7 +50,9 @@ impl SourceStage<'_> {
     }
 
     pub(crate) fn frame(self, index: usize) -> Result<Arc<Frame>, MediaError> {
-        self.0.store.get_or_make(self.place(index), || self.0.reel.read(index))
+        let frame = self.0.store.get_or_make(self.place(index), || self.0.reel.read(index))?;
+        self.0.marked().inspect(|marked| marked.note_picture(&self.0.reel, index, &frame));
+        Ok(frame)
     }
 
     /// Stands for the files that supply a frame's motion, if the job has any.

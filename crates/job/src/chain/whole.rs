@@ -80,7 +80,7 @@ impl<'a> WholeFrameStage<'a> {
 impl Clip for WholeFrameStage<'_> {
     fn key(&self, index: usize, watcher: &dyn Watcher) -> Result<Option<Key>, JobError> {
         let key = self.through(index, watcher, |shot, at| shot.key_of(at))?;
-        key.map_or_else(|| self.own_key(index), |key| Ok(Some(key)))
+        key.map_or_else(|| self.own_key(index), |key| Ok(Some(self.repairs.job.at_its_depth(key))))
     }
 
     fn prepare(&self, index: usize, watcher: &dyn Watcher) -> Result<(), JobError> {
@@ -91,7 +91,8 @@ impl Clip for WholeFrameStage<'_> {
         let job = self.repairs.job;
         let rounded = |shot: OperationStage, at| {
             shot.prepare(at)?;
-            let (picture, repaired, area) = (shot.result(at)?, self.repaired(index, watcher)?, area_of(job));
+            let (picture, area) = (shot.result(at)?, area_of(job));
+            let repaired = job.deepened(self.repaired(index, watcher)?);
             let mut frame = Frame::clone(&repaired);
             area.rows().for_each(|y| frame.set_working(area.x, y, picture.0.row(y - area.y)));
             shot.move_alpha(at, &mut frame);

@@ -35,14 +35,11 @@ pub(super) fn of_work(
     }
     let changed: Vec<_> = outcome.iter().flat_map(|outcome| outcome.blobs()).collect();
     let is_only_processed = rendered.picture.is_some() && changed.is_empty();
+    let source = SourceStage(job).frame(index)?;
+    let source = if rendered.picture.is_some() { job.deepened(source) } else { source };
     let entry = RecordEntry {
         status: if is_only_processed { Status::Processed } else { Status::Repaired },
-        pixels_changed: Changes::between(
-            &*SourceStage(job).frame(index)?,
-            &*rendered.frame(job, index)?,
-            None,
-        )
-        .total(),
+        pixels_changed: Changes::between(&source, &*rendered.frame(job, index)?, None).total(),
         repairs: changed.len() as u64,
         largest_repair: changed.into_iter().max_by_key(|blob| blob.area()).map(Into::into),
         ..entry

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Export, Product};
 use crate::chain::motion_file;
-use crate::{Job, JobError};
+use crate::{Job, JobError, SourceChange};
 use media::{Existing, Reel, VideoCodec, folder_of};
 use raster::Direction;
 
@@ -16,6 +16,9 @@ const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
 /// Why resuming does not replace a file.
 pub(super) const UNRECORDED: &str =
     "no earlier run recorded this file, so it is not replaced unless you allow it (--overwrite)";
+
+/// Rates that differ by no more than this are taken for one, as 23.976 and 24 are.
+const SAME_RATE: f64 = 0.05;
 
 impl Export {
     /// Refuses an export that would harm an input or replace a file without leave, and makes the
@@ -29,6 +32,7 @@ impl Export {
             ));
         }
         check_motion(job)?;
+        job.marked().map_or(Ok(()), |it| SourceChange::refuse(&it.project, &job.reel, &self.frames))?;
         let (reel, frames) = self.delivered(job)?;
         if frames.is_empty() {
             return Err(JobError::refused(
@@ -39,6 +43,9 @@ impl Export {
         if let Some(carrier) = self.carrier(&reel) {
             self.finish.check(&reel, carrier).map_err(|why| JobError::refused(&self.output, why))?;
             job.check_losses(&self.frames)?;
+            let doubt =
+                self.other_rate(&reel).or_else(|| carrier.codec().and_then(|_| reel.doubt_of_shape()));
+            doubt.map_or(Ok(()), |why| Err(JobError::refused(reel.location(), why)))?;
         }
         let folder = self.folder();
         if folder.is_file() {
@@ -52,6 +59,22 @@ impl Export {
             self.remove_leftovers(&reel, frames);
         }
         Ok(())
+    }
+
+    /// If a retiming from one named rate to another meets a source at a third.
+    fn other_rate(&self, delivered: &Reel) -> Option<String> {
+        let pace = self.conversion.pace();
+        let (named, rate) = pace.named_rate().zip(delivered.rate())?;
+        // From 23.976, 24:30 gives a rate of video, but 24:25 does not.
+        let is = |fps: f64| (rate.fps() - fps).abs() < 1e-4;
+        let is_usual = is(rate.fps().round()) || is((rate.fps() / 6.0).round() * 6.0 / 1.001);
+        let own = pace.inverse().applied(rate)?;
+        ((own.fps() - named.fps()).abs() > if is_usual { SAME_RATE } else { 1e-6 }).then(|| {
+            format!(
+                "it plays at {own} frames a second, but the retiming is from {named}; if it should play at {named}, \
+                 describe the reel so (--rate {named}), and otherwise retime it from {own}"
+            )
+        })
     }
 
     /// The folder that the files go into.

@@ -20,7 +20,7 @@ use warnings::Doubts;
 
 use super::chain::Analysing;
 use super::record::{DeliveredReel, Totals};
-use super::{Job, JobError, Watcher, changed_since};
+use super::{Job, JobError, Watcher};
 use convert::Conversion;
 use media::{Carrier, Existing, Finish, Format, Reel, VideoCodec};
 
@@ -116,9 +116,8 @@ impl Export {
         analysing: &(dyn Fn(Analysing) + Sync),
     ) -> Result<ExportSummary, JobError> {
         self.check(job)?;
-        changed_since(&job.origin.searched, &job.reel)?;
         let (reel, frames) = self.delivered(job)?;
-        let job = &job.clone().with_room_to(self.conversion, &reel);
+        let job = &job.clone().finished_as(self.finish).with_room_to(self.conversion, &reel);
         let start = Progress { total: frames.len(), ..Progress::default() };
         let run = ExportRun {
             job,
@@ -132,6 +131,7 @@ impl Export {
             doubts: Doubts::default(),
         };
         progress(start);
+        let foreseen = self.warnings(job);
         let outcome = match self.product {
             Product::Frames(format) => frames::write(&run, format),
             Product::Masks => layers::write_masks(&run),
@@ -139,6 +139,7 @@ impl Export {
         };
         // Ctrl-C reaches FFmpeg too, whose failure is then no news.
         let mut summary = outcome.map_err(|error| run.go_on().err().unwrap_or(error))?;
+        summary.warnings.extend(self.warnings(job).into_iter().filter(|it| !foreseen.contains(it)));
         summary.warnings.extend(run.doubts.in_words(&job.reel));
         let Progress { done, kept, .. } = run.progress.into_inner();
         Ok(ExportSummary { written: done - kept, kept, ..summary })

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::ExportRun;
 use crate::JobError;
 use crate::record::{Checksum, name_of};
-use media::{Delivery, Existing, SegmentPiece, SegmentWriter};
+use media::{Delivery, Existing, SegmentFrame, SegmentWriter};
 use raster::Frame;
 
 /// A segment ends at each multiple of this many frames, which is the most that a kill costs.
@@ -144,13 +144,10 @@ impl<'a> Segments<'a> {
     pub(crate) fn join(&self) -> Result<Checksum, JobError> {
         let (export, mut state) = (self.run.export, self.state());
         self.end_segment(&mut state)?;
-        let places: Vec<_> =
-            state.places.iter().map(|place| place.expect("it was written or kept")).collect();
-        let piece =
-            |run: &[(u64, usize)]| SegmentPiece { segment: run[0].0, frames: run[0].1..run[0].1 + run.len() };
-        let pieces: Vec<_> = places.chunk_by(|a, b| a.0 == b.0).map(piece).collect();
+        let places = state.places.iter().map(|place| place.expect("it was written or kept"));
+        let frames = Vec::from_iter(places.map(|(segment, frame)| SegmentFrame { segment, frame }));
         let existing = if export.overwrite { Existing::Replace } else { Existing::Refuse };
-        self.delivery.join(&self.folder, &pieces, existing, &|| self.run.go_on().is_err())?;
+        self.delivery.join(&self.folder, &frames, existing, &|| self.run.go_on().is_err())?;
         Checksum::of_file(&export.output)
     }
 

@@ -10,6 +10,7 @@ use super::segments::Segments;
 use super::{ExportRun, ExportSummary, entries};
 use crate::JobError;
 use crate::chain::{Rendered, SourceStage};
+use crate::origin::{place_of, spelling};
 use crate::record::{Checksum, RecordEntry, Recorder, Status, name_of};
 use media::Format;
 use raster::Frame;
@@ -213,7 +214,8 @@ impl<'a> Sink<'a> {
             inputs_sha256: None,
             made_with: None,
             masks: None,
-            reel: Some(reel.location().to_string_lossy().into_owned()),
+            reel: Some(spelling(reel.location())),
+            reel_place: Some(place_of(reel.location())),
             delivery: Some(self.run.export.finish).filter(|finish| !finish.is_plain()),
         }
     }

@@ -1,12 +1,11 @@
 //! Frames that an earlier export wrote, and whose sources have since gone.
 
 use std::fs;
-use std::path::Path;
 
 use super::ExportRun;
 use crate::JobError;
+use crate::origin::place_of;
 use crate::record::{RecordEntry, Recorder};
-use media::is_same_file;
 
 /// The folder, within the output, that they are moved to.
 const FOLDER: &str = "reelmend-set-aside";
@@ -21,12 +20,15 @@ pub(super) fn set_aside(run: &ExportRun) -> Result<Option<String>, JobError> {
     // Each of several ranges answers for the numbers up to its first frame.
     let from = frames.start.checked_sub(1).map_or(0, |before| reel.number(before) + 1);
     let to = if frames.end == reel.len() { u64::MAX } else { reel.number(frames.end - 1) };
-    let is_ours =
-        |name: &String| reel.location() == Path::new(name) || is_same_file(name.as_ref(), reel.location());
+    let place = place_of(reel.location());
+    // A journal of version 0.2 has the path itself.
+    let is_ours = |it: &RecordEntry| {
+        it.reel_place.or_else(|| Some(place_of(it.reel.as_ref()?.as_ref()))) == Some(place)
+    };
     let is_stray = |entry: &RecordEntry| {
         (from..=to).contains(&entry.number)
             && reel.index_of(entry.number).is_none()
-            && entry.reel.as_ref().is_some_and(is_ours)
+            && is_ours(entry)
             && export.output.join(&entry.result).is_file()
     };
     let (strays, folder) = (

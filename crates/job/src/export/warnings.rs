@@ -7,13 +7,9 @@ use parking_lot::Mutex;
 
 use super::Export;
 use crate::searched::unsearched;
-use crate::{Job, changed_since, counted};
-use media::{Reading, Reel};
+use crate::{Job, counted};
+use media::Reel;
 
-/// A picture that is more than so many frames out of step with its sound is noticed.
-const DRIFT: f64 = 2.0;
-/// Rates that differ by no more than this are taken for one, as 23.976 and 24 are.
-const SAME_RATE: f64 = 0.05;
 /// A warning names at most so many shots.
 const NAMED: usize = 5;
 
@@ -24,13 +20,7 @@ impl Export {
         let Ok((reel, frames)) = self.delivered(job) else { return Vec::new() };
         let codec = carrier.codec();
         let of_finish = codec.into_iter().flat_map(|codec| self.finish.warnings(&reel, codec));
-        let of_timing = [
-            codec.and_then(|_| holds(&reel, &frames)),
-            codec.and_then(|_| drift(&reel)),
-            self.other_rate(&reel),
-        ]
-        .into_iter()
-        .flatten();
+        let of_timing = codec.into_iter().flat_map(|_| keeping_time(&reel, &frames));
         let own = of_timing.chain(cautions(job).into_iter().map(String::from));
         let named = own.map(|text| format!("{}: {text}", reel.location().display()));
         reel.dropped_by(carrier)
@@ -41,42 +31,23 @@ impl Export {
             .collect()
     }
 
-    fn of_the_search(&self, job: &Job) -> impl Iterator<Item = String> + use<> {
-        let (searched, marked) = (&job.origin.searched, job.masks.as_ref().and_then(|masks| masks.marked()));
-        let left_out = marked
-            .filter(|_| job.origin.added.is_none())
-            .and_then(|marked| unsearched(searched, &marked.project, &job.reel, self.frames.clone()));
-        changed_since(searched, &job.reel).ok().flatten().into_iter().chain(left_out)
-    }
-
-    /// If a retiming from one named rate to another meets a source at a third.
-    fn other_rate(&self, delivered: &Reel) -> Option<String> {
-        let pace = self.conversion.pace();
-        let (named, rate) = pace.named_rate().zip(delivered.rate())?;
-        // From 23.976, 24:30 gives a rate of video, but 24:25 does not.
-        let is = |fps: f64| (rate.fps() - fps).abs() < 1e-4;
-        let is_usual = is(rate.fps().round()) || is((rate.fps() / 6.0).round() * 6.0 / 1.001);
-        ((rate.fps() / pace.ratio() - named.fps()).abs() > if is_usual { SAME_RATE } else { 1e-6 }).then(|| {
-            format!(
-                "to keep its duration, the result has {rate} frames a second; if the source should play at {named}, describe the reel so, or add --rate {named}"
-            )
-        })
+    fn of_the_search(&self, job: &Job) -> Option<String> {
+        let marked = job.marked().filter(|_| job.origin.added.is_none())?;
+        unsearched(&job.origin.searched, &marked.project, &job.reel, self.frames.clone())
     }
 }
 
-fn holds(reel: &Reel, frames: &Range<usize>) -> Option<String> {
-    let timetable = reel.timetable(frames);
-    let first = reel.known_number(frames.start + timetable.held().next()?);
-    let added = counted(timetable.length() - frames.len(), "frame");
-    Some(format!(
-        "to keep time, the video holds the frame before each gap, for {added} in all; the first is frame {first}"
-    ))
-}
-
-fn drift(reel: &Reel) -> Option<String> {
-    let Reading::Film(cadence) = reel.reading() else { return None };
-    let frames = Some(cadence.drift()).filter(|&it| it > DRIFT && reel.is_video())?;
-    Some(format!("breaks in the cadence put the picture up to {frames:.0} frames out of step with any sound"))
+fn keeping_time(reel: &Reel, frames: &Range<usize>) -> impl Iterator<Item = String> + use<> {
+    let (timetable, number) = (reel.timetable(frames), |nth: usize| reel.known_number(frames.start + nth));
+    let held = timetable.held().next().map(number).map(|first| {
+        let added = counted(timetable.held().map(|nth| timetable.places(nth).len() - 1).sum::<usize>(), "frame");
+        format!("to keep time, the video holds the frame before each gap, for {added} in all; the first is frame {first}")
+    });
+    let left_out = timetable.left_out().next().map(number).map(|first| {
+        let count = counted(timetable.left_out().count(), "frame");
+        format!("to keep to its sound, the video leaves out {count} at breaks in the cadence; the first is frame {first}")
+    });
+    held.into_iter().chain(left_out)
 }
 
 fn cautions(job: &Job) -> BTreeSet<&'static str> {

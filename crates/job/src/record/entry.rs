@@ -65,6 +65,9 @@ pub struct RecordEntry {
     /// record's own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reel: Option<String>,
+    /// Stands for where that reel lies, in the journal alone, which goes out with the film too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reel_place: Option<Key>,
     /// How the frame was cropped or converted. The journal leaves it out if it was not, and the
     /// published record where it is the same as the record's own.
     #[serde(default, skip_serializing_if = "Option::is_none")]

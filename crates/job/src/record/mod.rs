@@ -232,6 +232,7 @@ impl<'a> Recorder<'a> {
             let is_ours =
                 reel.index_of(entry.number).is_some_and(|index| name_of(&reel.path(index)) == entry.source);
             entry.reel.take_if(|_| is_ours);
+            entry.reel_place = None;
             entry.reel = entry.reel.map(|path| spelling(path.as_ref()));
             entry.made_with.take_if(|made_with| *made_with == recipe);
             entry.masks.take_if(|own| *own == masks);

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::{FORMAT, RecordEntry, RecordedRecipe, files_beside, files_in};
 use crate::JobError;
 use convert::Conversion;
-use media::{Finish, Reading};
+use media::{Facts, Finish, Reading};
 
 #[derive(Debug, Deserialize)]
 pub struct Recorded {
@@ -22,6 +22,8 @@ pub struct Recorded {
     pub conversion: Conversion,
     #[serde(default)]
     pub reading: Reading,
+    #[serde(default)]
+    pub(crate) facts: Facts,
     /// In the order of their numbers. A folder that holds two formats has two entries for a number.
     pub frames: Vec<RecordEntry>,
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{ContactSheet, Grades, Pages, Review, ReviewFilter, ReviewTab};
 use crate::chain::{Naming, PlanWindow};
 use crate::shots::ShotList;
-use crate::{Job, JobError, Marked, Watcher};
+use crate::{Job, JobError, Marked, SourceChange, Watcher};
 use project::{Findings, Loaded, Lock, Locks, ProjectFile};
 
 pub struct SavedReview {
@@ -29,8 +29,8 @@ impl SavedReview {
             (Loaded::from(path)?, None)
         };
         let job = Job { naming: Naming::ByPlace, ..Job::of_saved(&project, path)? };
-        let marked =
-            job.masks.as_ref().and_then(|masks| masks.marked()).expect("a project's job has its marks");
+        SourceChange::refuse(&project, &job.reel, &(0..job.reel.len()))?;
+        let marked = job.marked().expect("a project's job has its marks");
         Ok(Self { marked: marked.clone().into(), job, findings, pages: Pages::default(), file })
     }
 

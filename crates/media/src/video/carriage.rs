@@ -1,7 +1,12 @@
 //! What an export takes along from a video besides its frames, and what it must leave.
 
+use std::fs;
+use std::path::Path;
+use std::sync::atomic::Ordering;
+
+use super::display::CAPTIONS;
 use super::encoding::VideoCodec;
-use super::extras::Sound;
+use super::extras::{Chapter, Sound};
 use super::probe::Probe;
 use super::sound::{Covered, MXF_SOUND_RATE};
 use super::tool::Call;
@@ -9,9 +14,9 @@ use crate::carrier::Carrier;
 use crate::reel::Reel;
 use codec::Format;
 use codec::error::Problem;
-use codec::shape::Depth;
 use raster::Transfer;
 
+const CHAPTERS: &str = "chapters.txt";
 /// The tags that FFmpeg writes to both QuickTime and MP4.
 const QUICKTIME_TAGS: [&str; 9] =
     ["album", "artist", "comment", "copyright", "date", "description", "genre", "keywords", "title"];
@@ -24,45 +29,30 @@ impl Reel {
         let (source, output) = (self.video().map(|video| &video.probe), carrier.codec());
         let mut lost = source.map_or_else(Vec::new, |source| lost(source, output, self));
         let format = if let Carrier::Frames(format) = carrier { Some(format) } else { None };
-        let is_labelled =
-            format.is_some_and(|format| format.is_for_film() || self.keeps_format(Some(format)));
-        // In a video, linear floats are given a display's curve, and other linear samples their tag.
-        let coding = match (self.transfer(), self.depth()) {
-            (Transfer::Log, _) if !is_labelled => Some("logarithmic"),
-            (Transfer::Linear, Depth::Bits(_)) if !is_labelled => Some("linear"),
-            (Transfer::Linear, _) if format == Some(Format::Png) => Some("linear"),
-            _ => None,
-        };
-        lost.extend(coding.map(|coding| format!("the fact that the samples are {coding}")));
+        let is_log_lost = self.transfer() == Transfer::Log && output.is_some_and(|it| it != VideoCodec::Ffv1);
         let holds_order = (source.is_none() || output.is_some()) && output != Some(VideoCodec::Dnxhr);
+        let holds_profile = matches!(format, Some(Format::Png | Format::Tiff))
+            || matches!(output, Some(VideoCodec::ProRes | VideoCodec::H264));
         let others = [
+            (is_log_lost, "the fact that the samples are logarithmic"),
             (!holds_order && self.field_order().is_some(), "the field order"),
-            (format.is_none_or(Format::is_for_film) && self.has_profile(), "the ICC profile"),
+            (!holds_profile && self.profile().is_some(), "the ICC profile"),
             (
-                format.is_some() && source.is_some_and(|it| it.description.colour.is_wide_or_hdr()),
+                format.is_some_and(|it| it != Format::Png) && self.wide_colour().is_some(),
                 "the wide or HDR colour tags",
             ),
         ];
         lost.extend(others.into_iter().filter(|(is_lost, _)| *is_lost).map(|(_, name)| name.to_owned()));
         let mut warnings = Vec::new();
+        let kind = output.map_or("a folder of frames", VideoCodec::file_kind);
         if !lost.is_empty() {
-            let kind = output.map_or("a folder of frames", VideoCodec::file_kind);
             warnings.push(format!("an export to {kind} drops {}", lost.join(", ")));
         }
-        if let (Some(source), Some(codec), Some(rate)) = (source, output, self.stored_rate())
-            && rate.fps() != source.rate.fps()
+        // They may begin at any frame, and so come to light only during an export.
+        if source.is_some_and(|it| it.has_captions.load(Ordering::Relaxed))
+            && !lost.iter().any(|it| it == CAPTIONS)
         {
-            let extras = &source.description.extras;
-            let has_subtitles = extras.subtitles.iter().any(|kind| codec.takes_subtitles(kind));
-            let timed = [(has_subtitles, "subtitles"), (extras.has_chapters, "chapters")];
-            let timed: Vec<_> = timed.into_iter().filter_map(|(has, name)| has.then_some(name)).collect();
-            if !timed.is_empty() {
-                let of_film = |rate| self.film_pace().applied(rate).unwrap_or(rate);
-                let (timed, [old, rate]) = (timed.join(" and "), [source.rate, rate].map(of_film));
-                warnings.push(format!(
-                    "the picture is relabelled from {old} to {rate} frames a second, so the {timed} will be out of step"
-                ));
-            }
+            warnings.push(format!("an export to {kind} drops {CAPTIONS}"));
         }
         warnings.into_iter().map(|text| format!("{}: {text}", self.location().display())).collect()
     }
@@ -87,7 +77,16 @@ fn lost(source: &Probe, output: Option<VideoCodec>, reel: &Reel) -> Vec<String> 
         ),
         (is_mxf && extras.sound.iter().any(Sound::is_beyond_24_bits), "the sound's bits beyond 24"),
         ((is_folder || is_mxf) && source.aperture.is_some(), "the clean aperture"),
-        ((is_folder || is_mxf) && extras.has_chapters, "the chapters"),
+        (
+            extras.display.matrix.is_some()
+                && (is_folder || is_mxf || (is_matroska && extras.display.roll().is_none())),
+            "the rotation",
+        ),
+        (
+            (is_folder || is_mxf) && (extras.display.mastering.is_some() || extras.display.light.is_some()),
+            "the HDR10 data",
+        ),
+        ((is_folder || is_mxf) && !extras.chapters.is_empty(), "the chapters"),
         (!extras.subtitles.iter().all(keeps_subtitles), "the subtitles"),
         (!is_matroska && extras.has_attachments, "the attachments"),
         (!keeps_reel_name && extras.reel_name.is_some(), "the reel name"),
@@ -99,9 +98,38 @@ fn lost(source: &Probe, output: Option<VideoCodec>, reel: &Reel) -> Vec<String> 
     parts.chain(extras.unwritable.iter().copied()).map(Into::into).chain(tags).collect()
 }
 
+/// The source's chapters at the delivery's speed, in FFmpeg's format for metadata.
+fn chapters(source: &Probe, covered: Covered) -> String {
+    let first = source.description.start + source.lead() + covered.start.unwrap_or(0.0);
+    let listed = |chapter: &Chapter| {
+        let [start, end] =
+            chapter.seconds.map(|time| ((time - first) / covered.length).clamp(0.0, 1.0) * covered.delivered);
+        let escaped = |letter| "=;#\\\r\n".contains(letter).then_some('\\').into_iter().chain([letter]);
+        let title = String::from_iter(chapter.title.chars().flat_map(escaped));
+        (start < end).then(|| {
+            format!(
+                "[CHAPTER]\nTIMEBASE=1/1000\nSTART={:.0}\nEND={:.0}\ntitle={title}\n",
+                start * 1e3,
+                end * 1e3
+            )
+        })
+    };
+    format!(
+        ";FFMETADATA1\n{}",
+        String::from_iter(source.description.extras.chapters.iter().filter_map(listed))
+    )
+}
+
 impl VideoCodec {
-    /// Adds `source` as the second input, and takes from it all that goes with the time that is `covered`.
-    pub(super) fn carry(self, call: &mut Call, source: &Probe, covered: Covered) -> Result<(), Problem> {
+    /// Adds `source` as the second input, and takes from it all that goes with the time that is `covered`. The call
+    /// works in the `folder`.
+    pub(super) fn carry(
+        self,
+        call: &mut Call,
+        folder: &Path,
+        source: &Probe,
+        covered: Covered,
+    ) -> Result<(), Problem> {
         let extras = &source.description.extras;
         match covered.start {
             // Such a file cannot be sought, and the sound's filters see its clock as it is.
@@ -112,6 +140,11 @@ impl VideoCodec {
                 .option("-t", format!("{:.6}", covered.length)),
         };
         call.input(&source.input);
+        let has_new_chapters = covered.speed().is_some() && !extras.chapters.is_empty();
+        if has_new_chapters {
+            fs::write(folder.join(CHAPTERS), chapters(source, covered))?;
+            call.flags("-f ffmetadata -i").flags(CHAPTERS);
+        }
         // In an MPEG stream, FFmpeg starts its clock with the first of the tracks that it reads.
         call.option("-map", format!("1:{}", source.description.stream))
             .flags("-c copy -frames:v 1 -f null -");
@@ -121,6 +154,10 @@ impl VideoCodec {
                 .flags("-copypriorss:s 0");
         }
         call.flags("-map 0:v -map 1:a? -map_metadata 1");
+        call.flags(if has_new_chapters { "-map_chapters 2" } else { "" });
+        if let Some(speed) = covered.speed() {
+            call.option("-bsf:s", format!("setts=ts=TS/{speed}:duration=DURATION/{speed}"));
+        }
         self.carry_sound(call, source, covered)?;
         for (track, _) in extras.subtitles.iter().enumerate().filter(|(_, kind)| self.takes_subtitles(kind)) {
             call.option("-map", format!("1:s:{track}"));

@@ -2,6 +2,8 @@
 
 use super::pixels::PixelFormat;
 use crate::finish::ColourTags;
+use codec::WideColour;
+use codec::shape::{Depth, FrameFormat};
 use raster::{Frame, Layout, Mask, Rect, Samples, Size, Texel, Transfer};
 
 /// FFmpeg's names for the code points of ITU-T H.273, from 0 on.
@@ -12,7 +14,9 @@ const PRIMARIES: &str =
 const CURVES: &str = "- bt709 - - bt470m bt470bg smpte170m smpte240m linear log100 log316 iec61966-2-4 bt1361e \
                       iec61966-2-1 bt2020-10 bt2020-12 smpte2084 smpte428 arib-std-b67";
 pub(super) const BT709: usize = 1;
+const UNSTATED: usize = 2;
 const BT601: usize = 6;
+pub(super) const BT2020: usize = 9;
 /// Untagged video is BT.601 up to this many rows, and BT.709 above.
 const STANDARD_ROWS: usize = 576;
 const LINEAR: usize = 8;
@@ -102,9 +106,22 @@ impl Colour {
         if self.curve == Some(LINEAR) { Transfer::Linear } else { Transfer::Display }
     }
 
-    /// Whether the primaries or the curve are far from those of BT.709, which a frame's file is taken to have.
-    pub(crate) fn is_wide_or_hdr(self) -> bool {
-        self.primaries.is_some_and(|code| code >= 8) || self.curve.is_some_and(|code| code >= 16)
+    /// The primaries and the curve, if either is far from that of BT.709.
+    pub(crate) fn wide(self) -> Option<WideColour> {
+        let [primaries, curve] = [self.primaries, self.curve].map(|code| code.unwrap_or(UNSTATED) as u8);
+        WideColour::new(primaries, curve)
+    }
+
+    /// The tags of frames whose files state these.
+    pub(crate) fn of_frames(wide: WideColour) -> Self {
+        let known = |names: &str, code: u8| {
+            names.split_whitespace().nth(code.into()).filter(|&name| name != "-").map(|_| usize::from(code))
+        };
+        Self {
+            primaries: known(PRIMARIES, wide.primaries),
+            curve: known(CURVES, wide.curve),
+            ..Self::default()
+        }
     }
 
     /// A grey or RGB frame in limited-range YUV, by ITU-T H.273. FFmpeg's scaler puts a deep white too high, and
@@ -134,16 +151,18 @@ impl Colour {
     }
 
     /// A YUV frame at another depth, by ITU-T H.273: limited range goes by powers of two, and full
-    /// range and alpha by the ratio of the whites. Neutral colour stays neutral.
-    pub(crate) fn at_depth(self, frame: &Frame, bits: u8) -> Frame {
-        let (old, new) = (f64::from(frame.white()), f64::from(u16::MAX >> (16 - bits)));
+    /// range and alpha by the ratio of the whites. Neutral colour stays neutral. The video has `own` bits, though
+    /// the frame may have been [deepened](crate::deepened).
+    pub(crate) fn at_depth(self, frame: &Frame, own: u8, bits: u8) -> Frame {
+        let [old, new] = [own, bits].map(|bits| f64::from(u16::MAX >> (16 - bits)));
+        let to_own = old / f64::from(frame.white());
         let (full, shifted) = (new / old, (new + 1.0) / (old + 1.0));
         let gain = if self.full_range == Some(true) { full } else { shifted };
         let offset = (new + 1.0 - gain * (old + 1.0)) / 2.0;
         let lines = [(gain, 0.0), (gain, offset), (gain, offset), (full, 0.0)];
         let lines = lines[..frame.layout().channels()].iter().cycle();
         let code = |(value, (gain, offset)): (f64, &(f64, f64))| {
-            (value * gain + offset + 0.5).clamp(0.0, new) as u16
+            (value * to_own * gain + offset + 0.5).clamp(0.0, new) as u16
         };
         let values: Vec<u16> = match frame.samples() {
             Samples::U8(values) => values.iter().map(|&it| f64::from(it)).zip(lines).map(code).collect(),
@@ -166,8 +185,8 @@ impl Colour {
         }
     }
 
-    /// A YUV frame from a video of this size as full-range RGB of the same depth.
-    pub(crate) fn rgb(self, frame: &Frame, video: Size) -> Frame {
+    /// A YUV frame from such a `video` as full-range RGB of the frame's depth.
+    pub(crate) fn rgb(self, frame: &Frame, video: FrameFormat) -> Frame {
         let samples = match frame.samples() {
             Samples::U8(values) => Samples::U8(self.converted(frame, video, values, |value| value as u8)),
             Samples::U16 { values, bits } => Samples::U16 {
@@ -183,19 +202,22 @@ impl Colour {
     fn converted<T: Copy + Into<f32>>(
         self,
         frame: &Frame,
-        video: Size,
+        video: FrameFormat,
         values: &[T],
         store: impl Fn(f32) -> T,
     ) -> Vec<T> {
         let white = frame.white();
         let is_float = matches!(frame.samples(), Samples::F32(_));
         // What one 8-bit code is worth, and what makes a conversion to an integer round.
-        let (code, rounding) = if is_float { (1.0 / 255.0, 0.0) } else { ((white + 1.0) / 256.0, 0.5) };
+        let own =
+            if let Depth::Bits(bits) = video.depth { f32::from(u16::MAX >> (16 - bits)) } else { white };
+        let (code, rounding) =
+            if is_float { (1.0 / 255.0, 0.0) } else { ((own + 1.0) / 256.0 * (white / own), 0.5) };
         let (black, luma_gain, chroma_gain) = match self.full_range {
             Some(true) => (0.0, 1.0, 1.0),
             _ => (16.0 * code, white / (219.0 * code), white / (224.0 * code)),
         };
-        let (red, blue) = self.as_shown(video).weights();
+        let (red, blue) = self.as_shown(video.size).weights();
         let (red_gain, blue_gain) = (2.0 * (1.0 - red) * chroma_gain, 2.0 * (1.0 - blue) * chroma_gain);
         let (red_in_green, blue_in_green) = (red / (1.0 - red - blue), blue / (1.0 - red - blue));
         let mut out = values.to_vec();

@@ -6,22 +6,23 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::colour::{Colour, matrix_of};
-use super::container::{Aperture, Framing, ROOM_FOR_APERTURE, set_mxf_aspect};
+use super::colour::{BT709, BT2020, Colour, matrix_of};
+use super::container::{Additions, Framing, describe_mxf, room_for_additions};
 use super::encoding::VideoCodec;
+use super::extras::CODING_TAG;
 use super::pixels::PixelFormat;
 use super::probe::Probe;
 use super::sound::Covered;
 use super::tool::Call;
 use crate::atomic::{Existing, Staged};
 use crate::carrier::Carrier;
-use crate::finish::{ColourTags, Finish};
+use crate::finish::Finish;
 use crate::reel::Reel;
 use crate::timetable::Timetable;
 use codec::error::{AtPath, MediaError, Problem};
 use codec::facts::{Aspect, Rate};
 use codec::shape::Depth;
-use raster::{Frame, Size};
+use raster::{Frame, Size, Transfer};
 
 /// Some frames of a reel as a video, with its rate, tags, timecode and sound. The picture is encoded
 /// in segments, which are then joined.
@@ -41,6 +42,14 @@ pub struct Delivery {
 impl Delivery {
     /// The name's extension chooses the [`VideoCodec`].
     pub fn new(path: &Path, reel: &Reel, frames: Range<usize>, finish: Finish) -> Result<Self, MediaError> {
+        let delivery = Self::meant(path, reel, frames, finish)?;
+        // A name that cannot be written is better refused now than when the work is done.
+        Staged::create(path, Existing::Replace)?;
+        Ok(delivery)
+    }
+
+    /// The same for one that has been written, and is to be [checked](Self::check).
+    pub fn meant(path: &Path, reel: &Reel, frames: Range<usize>, finish: Finish) -> Result<Self, MediaError> {
         let unfit = |text: &str| Problem::Unfit(text.into()).at(path);
         let codec = VideoCodec::for_path(path).ok_or_else(|| {
             unfit("a video's name must end in .mkv (FFV1), .mov (ProRes), .mxf (DNxHR) or .mp4 (H.264)")
@@ -50,8 +59,6 @@ impl Delivery {
         }
         finish.check(reel, Carrier::Video(codec)).map_err(|why| unfit(&why))?;
         let pixels = codec.handed_over(reel, &finish);
-        // A name that cannot be written is better refused now than when the work is done.
-        Staged::create(path, Existing::Replace)?;
         Ok(Self {
             path: path.to_owned(),
             reel: reel.clone(),
@@ -66,11 +73,14 @@ impl Delivery {
 
     /// What the encoder is to be given for a whole frame of the reel, which was `before` in the source.
     pub fn picture<'a>(&self, before: Option<&Frame>, frame: &'a Frame) -> Cow<'a, Frame> {
-        assert!(self.reel.shape().describes(frame), "a frame of the reel");
-        match (self.finish.composed(before, frame), self.finish.depth) {
-            (frame, Some(bits)) if self.codec == VideoCodec::Ffv1 => self.reel.at_depth(frame, bits),
-            (frame, _) => frame,
-        }
+        assert_eq!(
+            (frame.size(), frame.layout()),
+            (self.reel.size(), self.reel.layout()),
+            "a frame of the reel"
+        );
+        let frame = self.finish.composed(before, frame);
+        let is_as_handed_over = self.finish.depth.is_none() || self.to_yuv().is_some();
+        if is_as_handed_over { frame } else { self.reel.at_depth(frame, self.pixels.bits) }
     }
 
     /// Of those pictures.
@@ -122,34 +132,44 @@ impl Delivery {
         call.option("-framerate", self.exact_rate()).flags("-i pipe:0 -fflags +bitexact");
         let (colour, filters) = self.conversion();
         self.add_filters_and_tags(&mut call, codec, filters, colour);
-        call.flags(codec.encoder(&self.reel, &self.finish, self.codec.stored_size(self.pixels, size)));
+        call.flags(codec.encoder(&self.reel, &self.finish, self.stored_size()));
         // DNxHR waits in QuickTime files, which can be cut at any frame.
         call.flags(if codec == VideoCodec::Dnxhr { VideoCodec::ProRes } else { codec }.muxer());
         call
     }
 
+    pub(super) fn covered(&self, source: &Probe) -> Covered {
+        let count = self.timetable.length() as f64;
+        Covered {
+            start: (self.frames.len() < self.reel.len())
+                .then(|| self.reel.on_clock(self.reel.start(self.frames.start)) / source.rate.fps()),
+            length: count / (source.rate.fps() * self.reel.per_stored()),
+            delivered: count / self.rate.fps(),
+        }
+    }
+
     /// Adds the sound, the file's tags and the container. It comes straight after the first input.
-    pub(super) fn add_all_but_picture(&self, call: &mut Call) -> Result<(), Problem> {
+    pub(super) fn add_all_but_picture(&self, call: &mut Call, folder: &Path) -> Result<(), Problem> {
         if let Some(source) = self.source() {
-            let count = self.timetable.length() as f64;
-            let covered = Covered {
-                start: (self.frames.len() < self.reel.len())
-                    .then(|| source.seconds_to(self.reel.start(self.frames.start))),
-                length: count / (source.rate.fps() * self.reel.per_stored()),
-                delivered: count / self.rate.fps(),
-            };
-            self.codec.carry(call, source, covered)?;
+            self.codec.carry(call, folder, source, self.covered(source))?;
         }
         if let Some(timecode) = self.reel.timecode(self.frames.start) {
             call.option("-timecode", timecode);
         }
-        let has_aperture = self.aperture().is_some();
+        let has_additions = self.additions() != Additions::default();
         let title = self.source().and_then(|source| source.description.extras.track_title.as_deref());
-        if self.codec == VideoCodec::Ffv1 && (has_aperture || title.is_some()) {
-            let room = if has_aperture { ROOM_FOR_APERTURE } else { "" };
+        if self.codec == VideoCodec::Ffv1 && (has_additions || title.is_some()) {
+            let room = if has_additions { room_for_additions() } else { String::new() };
             call.option("-metadata:s:v:0", format!("title={}{room}", title.unwrap_or_default()));
         }
-        call.flags(if self.codec == VideoCodec::H264 && !has_aperture { "-movflags +faststart" } else { "" });
+        // A tag with no value is left out.
+        let is_log = self.reel.transfer() == Transfer::Log && self.codec == VideoCodec::Ffv1;
+        call.option("-metadata", format!("{CODING_TAG}={}", if is_log { "log" } else { "" }));
+        call.flags(if self.codec == VideoCodec::H264 && !has_additions {
+            "-movflags +faststart"
+        } else {
+            ""
+        });
         call.flags("-fflags +bitexact").flags(self.codec.muxer());
         Ok(())
     }
@@ -176,8 +196,11 @@ impl Delivery {
 
     /// Of the reel's own frames. Floats have been given a display's coding by the time that they are written.
     fn own_colour(&self) -> Colour {
-        let colour = self.source().map(|source| source.description.colour).unwrap_or_default();
-        let coding = self.reel.facts().coding.filter(|_| matches!(self.reel.depth(), Depth::Bits(_)));
+        let of_frames = || self.reel.wide_colour().map(Colour::of_frames).unwrap_or_default();
+        let colour = self.source().map_or_else(of_frames, |source| source.description.colour);
+        let linear = Some(self.reel.transfer()).filter(|&coding| coding == Transfer::Linear);
+        let coding =
+            self.reel.facts().coding.or(linear).filter(|_| matches!(self.reel.depth(), Depth::Bits(_)));
         let (colour, own) =
             (coding.map_or(colour, |coding| colour.coded_as(coding)), PixelFormat::of(&self.reel));
         match self.finish.colour_tags {
@@ -189,8 +212,9 @@ impl Delivery {
 
     /// The tags by which grey or RGB frames are turned into YUV, if they are. The range is that of those frames.
     pub(super) fn to_yuv(&self) -> Option<Colour> {
-        let tags = self.finish.colour_tags.filter(|_| self.codec != VideoCodec::Dnxhr);
-        let matrix = Some(matrix_of(tags.unwrap_or(ColourTags::Bt709)));
+        let usual = if self.own_colour().primaries == Some(BT2020) { BT2020 } else { BT709 };
+        let asked = self.finish.colour_tags.map_or(usual, matrix_of);
+        let matrix = Some(if self.codec == VideoCodec::Dnxhr { BT709 } else { asked });
         (self.pixels.is_yuv() && !PixelFormat::of(&self.reel).is_yuv())
             .then(|| Colour { matrix, ..self.own_colour() })
     }
@@ -244,20 +268,32 @@ impl Delivery {
         call.option("-vf", filters.join(","));
     }
 
-    fn aperture(&self) -> Option<Aperture> {
-        self.source()?.aperture.filter(|_| self.finish.keeps_framing(&self.reel))
+    pub(super) fn stored_size(&self) -> Size {
+        self.codec.stored_size(self.pixels, self.size())
     }
 
-    /// Gives the file that FFmpeg has written what it cannot: the clean aperture, or in MXF the pixel aspect.
-    pub(super) fn add_framing(&self, file: &Path) -> io::Result<()> {
-        let open = || File::options().read(true).write(true).open(file);
-        if let Some(aspect) = self.reel.aspect().filter(|_| self.codec == VideoCodec::Dnxhr) {
-            return set_mxf_aspect(&mut open()?, self.size(), aspect);
+    fn additions(&self) -> Additions {
+        let aperture =
+            self.source().and_then(|it| it.aperture).filter(|_| self.finish.keeps_framing(&self.reel));
+        let framing = aperture.map(|aperture| Framing {
+            aperture: aperture.in_padded(self.reel.size(), self.stored_size()),
+            aspect: self.reel.aspect(),
+        });
+        let is_profiled = self.finish.colour_tags.is_none() && self.codec != VideoCodec::Ffv1;
+        Additions {
+            framing,
+            display: self.source().map(|source| source.description.extras.display).unwrap_or_default(),
+            profile: is_profiled.then(|| self.reel.profile()).flatten(),
         }
-        let Some((aperture, container)) = self.aperture().zip(self.codec.container()) else { return Ok(()) };
-        let size = self.codec.stored_size(self.pixels, self.reel.size());
-        let framing =
-            Framing { aperture: aperture.in_padded(self.reel.size(), size), aspect: self.reel.aspect() };
-        container.set_framing(&mut open()?, size, framing)
+    }
+
+    /// Gives the file that FFmpeg has written what it cannot.
+    pub(super) fn add_what_ffmpeg_cannot(&self, file: &Path) -> io::Result<()> {
+        let (mut file, additions) = (File::options().read(true).write(true).open(file)?, self.additions());
+        match self.codec.container() {
+            None => describe_mxf(&mut file, self.size(), self.reel.aspect()),
+            Some(_) if additions == Additions::default() => Ok(()),
+            Some(container) => container.add(&mut file, self.stored_size(), &additions),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::colour::Colour;
-use super::extras::Extras;
+use super::extras::{CODING_TAG, Extras};
 use super::json::{fraction, list, tag, text};
 use super::pixels::PixelFormat;
 use codec::error::Problem;
@@ -25,6 +25,7 @@ pub(super) struct Description {
     /// FFmpeg's name for the pixel format that its decoder gives.
     pub decoded_as: String,
     pub colour: Colour,
+    pub is_log: bool,
     /// The rates that are stated, the likelier first.
     pub rates: Vec<Rate>,
     pub aspect: Option<Aspect>,
@@ -78,6 +79,7 @@ impl Description {
             pixels,
             decoded_as: decoded_as.to_owned(),
             colour: Colour::from_names(range, matrix, primaries, curve),
+            is_log: tag(&report["format"], CODING_TAG) == Some("log"),
             rates: rates.map(|(frames, seconds)| Rate { frames, seconds }).collect(),
             aspect: fraction(&video["sample_aspect_ratio"])
                 .and_then(|(across, down)| Aspect::new(across, down)),

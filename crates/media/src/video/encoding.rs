@@ -118,6 +118,11 @@ impl VideoCodec {
         let own = PixelFormat::of(reel);
         let (has_alpha, is_deep) = match self {
             Self::Ffv1 => return PixelFormat { bits: finish.depth.unwrap_or(own.bits), ..own },
+            Self::H264
+                if own.is_yuv() && finish.depth > Some(own.bits) && Self::Ffv1.depths(reel).contains(&10) =>
+            {
+                return PixelFormat { bits: 10, ..own };
+            }
             _ if own.is_yuv() => return own,
             Self::ProRes => (own.layout.has_alpha() && finish.prores_for(reel).is_4444(), true),
             Self::Dnxhr => (false, matches!(finish.dnxhr_or_usual(), Dnxhr::Deep | Dnxhr::Full)),

@@ -4,10 +4,14 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
+use super::display::{DisplayData, unwritable};
 use super::json::{list, tag, text};
 
+/// Says `log` of a coding that ITU-T H.273 has no code point for.
+pub(super) const CODING_TAG: &str = "reelmend_coding";
+
 /// Tags that describe the file and not the film, or that are dealt with on their own.
-const HOUSEKEEPING: [&str; 8] = [
+const HOUSEKEEPING: [&str; 9] = [
     "compatible_brands",
     "creation_time",
     "duration",
@@ -15,19 +19,8 @@ const HOUSEKEEPING: [&str; 8] = [
     "major_brand",
     "minor_version",
     "reel_name",
+    CODING_TAG,
     "timecode",
-];
-
-/// A word in FFmpeg's name for some data on how to show the frames, and what we call those data.
-const DISPLAY_DATA: [(&str, &str); 8] = [
-    ("display matrix", "the rotation"),
-    ("mastering display", "the HDR10 data"),
-    ("content light", "the HDR10 data"),
-    ("hdr dynamic", "the dynamic HDR data"),
-    ("dovi", "the Dolby Vision data"),
-    ("closed captions", "the closed captions"),
-    ("stereo 3d", "the stereoscopic layout"),
-    ("icc profile", "the ICC profile"),
 ];
 
 #[derive(Debug)]
@@ -36,14 +29,22 @@ pub(super) struct Extras {
     /// The codec of each subtitle track.
     pub subtitles: Vec<String>,
     pub has_attachments: bool,
-    pub has_chapters: bool,
+    pub chapters: Vec<Chapter>,
     pub reel_name: Option<String>,
     /// The title of the picture's track.
     pub track_title: Option<String>,
     /// The names of the file's tags, in lower case.
     pub tags: Vec<String>,
+    pub display: DisplayData,
     /// What no export can hold, in words for the user.
     pub unwritable: BTreeSet<&'static str>,
+}
+
+#[derive(Debug)]
+pub(super) struct Chapter {
+    /// When it begins and ends, by the file's clock.
+    pub seconds: [f64; 2],
+    pub title: String,
 }
 
 #[derive(Debug)]
@@ -73,6 +74,10 @@ impl Extras {
                 .or(stream["bits_per_sample"].as_u64())
                 .filter(|&bits| bits > 0),
         };
+        let chapter = |chapter: &Value| Chapter {
+            seconds: ["start_time", "end_time"].map(|end| text(&chapter[end]).parse().unwrap_or(0.0)),
+            title: tag(chapter, "title").unwrap_or_default().to_owned(),
+        };
         let other_pictures = of_type("video").filter(|stream| stream["index"] != video["index"]);
         let other_pictures = other_pictures.map(|stream| match stream["disposition"]["attached_pic"] == 1 {
             true => "the attached pictures",
@@ -87,12 +92,13 @@ impl Extras {
             sound: of_type("audio").map(sound).collect(),
             subtitles: of_type("subtitle").map(|stream| text(&stream["codec_name"]).to_owned()).collect(),
             has_attachments: of_type("attachment").next().is_some(),
-            has_chapters: list(&report["chapters"]).next().is_some(),
+            chapters: list(&report["chapters"]).map(chapter).collect(),
             reel_name: (streams().chain([&report["format"]]))
                 .find_map(|part| tag(part, "reel_name").map(str::to_owned)),
             track_title: tag(video, "title").map(str::to_owned),
             tags: tags.filter(|name| !HOUSEKEEPING.contains(&name.as_str())).collect(),
-            unwritable: display_data(video)
+            display: DisplayData::of(video),
+            unwritable: unwritable(video)
                 .chain(
                     text(&video["pix_fmt"]).starts_with("xyz").then_some("the XYZ coding (it becomes RGB)"),
                 )
@@ -101,12 +107,4 @@ impl Extras {
                 .collect(),
         }
     }
-}
-
-/// What a stream or a frame says of how it is to be shown.
-pub(super) fn display_data(part: &Value) -> impl Iterator<Item = &'static str> {
-    list(&part["side_data_list"]).filter_map(|data| {
-        let kind = text(&data["side_data_type"]).to_lowercase();
-        DISPLAY_DATA.iter().find(|(word, _)| kind.contains(word)).map(|&(_, name)| name)
-    })
 }

@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use super::container::Container;
+use super::container::{Additions, Container};
 use super::description::Description;
 use super::index::{Index, Packet};
 use super::timeline::{PacketTimes, Timeline};
@@ -55,7 +55,9 @@ fn contained(container: Container, bytes: &[u8]) {
         indexed((packets, times));
     });
     if let Some(framing) = container.framing(&mut file, size)
-        && container.set_framing(&mut file, size, framing).is_ok()
+        && container
+            .add(&mut file, size, &Additions { framing: Some(framing), ..Additions::default() })
+            .is_ok()
     {
         assert!(container.framing(&mut file, size).is_some());
     }

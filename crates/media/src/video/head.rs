@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::extras::display_data;
+use super::display::{DisplayData, unwritable};
 use super::json::{list, tag, text};
 use codec::timecode::Timecode;
 
@@ -16,8 +16,9 @@ pub(super) struct StreamHead {
     pub undecoded: usize,
     /// FFmpeg's name for the order of the first frame's fields, if that is interlaced.
     pub field_order: Option<&'static str>,
-    /// What the first frame says of how it is to be shown, in words for the user.
-    pub display_data: Vec<&'static str>,
+    pub display: DisplayData,
+    /// What the first frame holds that no export can, in words for the user.
+    pub unwritable: Vec<&'static str>,
     /// MPEG-2 has it in its groups of pictures, and not in its container.
     pub timecode: Option<Timecode>,
 }
@@ -25,7 +26,7 @@ pub(super) struct StreamHead {
 impl StreamHead {
     /// What to ask `ffprobe` for.
     pub(crate) const QUESTION: &str = "-of json -show_entries packet=pts,flags:\
-        frame=best_effort_timestamp,interlaced_frame,top_field_first:frame_side_data=side_data_type:frame_tags=timecode";
+        frame=best_effort_timestamp,interlaced_frame,top_field_first:frame_side_data:frame_tags=timecode";
 
     pub(crate) fn parse(answer: &str) -> Self {
         let report: Value = serde_json::from_str(answer).unwrap_or_default();
@@ -38,7 +39,8 @@ impl StreamHead {
             first_frame: frame["best_effort_timestamp"].as_i64(),
             undecoded: of_type("packet").filter(is_shown).count().saturating_sub(of_type("frame").count()),
             field_order: (frame["interlaced_frame"] == 1).then_some(order),
-            display_data: display_data(frame).collect(),
+            display: DisplayData::of(frame),
+            unwritable: unwritable(frame).collect(),
             // An encoder that was given none counts from zero.
             timecode: tag(frame, "timecode")
                 .filter(|text| text.contains(|digit| matches!(digit, '1'..='9')))

@@ -6,6 +6,7 @@ mod container;
 mod decoder;
 mod delivery;
 mod description;
+mod display;
 mod encoding;
 mod extras;
 mod flavour;
@@ -21,6 +22,7 @@ mod probe;
 mod read_back;
 mod run;
 mod sound;
+mod sound_check;
 mod timeline;
 mod tool;
 mod writer;
@@ -32,7 +34,7 @@ use decoder::Decoder;
 pub use delivery::Delivery;
 use description::Description;
 pub use encoding::VideoCodec;
-pub use join::SegmentPiece;
+pub use join::SegmentFrame;
 use parking_lot::Mutex;
 use pixels::PixelFormat;
 use probe::Probe;
@@ -44,7 +46,7 @@ use codec::error::Problem;
 use codec::facts::{Aspect, Rate};
 use codec::shape::{Depth, FrameFormat};
 use codec::timecode::Timecode;
-use raster::{Frame, Layout, Mask, Size};
+use raster::{Frame, Layout, Mask, Size, Transfer};
 
 /// How many places in a video are kept ready: enough for a viewer, a timeline and a worker.
 const DECODERS: usize = 3;
@@ -76,7 +78,11 @@ impl Video {
             size,
             layout: pixels.layout,
             depth: Depth::Bits(pixels.bits),
-            transfer: self.probe.description.colour.transfer(),
+            transfer: if self.probe.description.is_log {
+                Transfer::Log
+            } else {
+                self.probe.description.colour.transfer()
+            },
         }
     }
 
@@ -102,6 +108,14 @@ impl Video {
             "dnxhd" => "DNxHD/HR",
             other => other,
         }
+    }
+
+    pub(crate) fn wide_colour(&self) -> Option<codec::WideColour> {
+        self.probe.description.colour.wide()
+    }
+
+    pub(crate) fn has_sound(&self) -> bool {
+        !self.probe.description.extras.sound.is_empty()
     }
 
     pub(crate) fn is_lossy(&self) -> bool {
@@ -132,7 +146,7 @@ impl Video {
     /// A frame at so many bits, if the video is YUV.
     pub(crate) fn yuv_at_depth(&self, frame: &Frame, bits: u8) -> Option<Frame> {
         let Description { pixels, colour, .. } = self.probe.description;
-        pixels.is_yuv().then(|| colour.at_depth(frame, bits))
+        pixels.is_yuv().then(|| colour.at_depth(frame, pixels.bits, bits))
     }
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
@@ -167,7 +181,7 @@ impl Video {
     /// A frame in RGB, if the video is YUV.
     pub(crate) fn rgb(&self, frame: &Frame) -> Option<Frame> {
         matches!(frame.layout(), Layout::Yuv | Layout::Yuva)
-            .then(|| self.probe.description.colour.rgb(frame, self.probe.description.size))
+            .then(|| self.probe.description.colour.rgb(frame, self.shape()))
     }
 
     pub(crate) fn settle(

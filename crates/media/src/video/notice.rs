@@ -34,6 +34,10 @@ impl Listener {
     }
 }
 
+pub(super) fn tells_of_captions(line: &str) -> bool {
+    line.split_once("side data - ").is_some_and(|(_, kind)| kind.to_lowercase().contains("closed captions"))
+}
+
 fn damaged(line: &str) -> Option<f64> {
     line.strip_suffix('\r').unwrap_or(line).strip_suffix(" seconds")?.rsplit_once("at ")?.1.parse().ok()
 }

@@ -2,6 +2,8 @@
 
 use std::fs::File;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::container::{Aperture, Container};
 use super::description::Description;
@@ -26,6 +28,8 @@ pub(super) struct Probe {
     first_shown: Option<f64>,
     /// What FFmpeg found wrong if it read the file through.
     pub faults: String,
+    /// Whether any frame that has been decoded had closed captions.
+    pub has_captions: Arc<AtomicBool>,
 }
 
 impl Probe {
@@ -41,7 +45,7 @@ impl Probe {
             stream.listed(&head).map_or_else(|| stream.scan(), timed)?;
         let can_jump = matches!(description.container.as_str(), "mpegts" | "mpeg");
         // A time then names more than one frame, or names them out of order.
-        if Timeline::new(&times, times.len(), can_jump).is_joined() {
+        if can_jump && Timeline::new(&times, times.len(), can_jump).is_joined() {
             packets.iter_mut().for_each(|packet| packet.stamp = None);
         }
         let index = stream.index(packets, &mut head)?;
@@ -53,7 +57,8 @@ impl Probe {
         description.aspect = framing.and_then(|framing| framing.aspect).or(description.aspect);
         description.field_order = description.field_order.or(head.field_order);
         description.timecode = description.timecode.or(head.timecode);
-        description.extras.unwritable.extend(head.display_data);
+        description.extras.display = description.extras.display.or(head.display);
+        description.extras.unwritable.extend(head.unwritable);
         Ok(Self {
             rate: timeline.rate(&description.rates),
             aperture: framing.map(|framing| framing.aperture),
@@ -63,6 +68,7 @@ impl Probe {
             index,
             timeline,
             faults,
+            has_captions: Arc::default(),
         })
     }
 

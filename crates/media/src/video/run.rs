@@ -6,11 +6,12 @@
 use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader, Read};
 use std::process::ChildStdout;
+use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use super::description::Description;
-use super::notice::{Decoded, DecoderNotice, Listener};
+use super::notice::{Decoded, DecoderNotice, Listener, tells_of_captions};
 use super::probe::Probe;
 use super::tool::{Call, Process};
 use codec::error::Problem;
@@ -55,7 +56,9 @@ impl DecoderRun {
         call.input(&probe.input).option("-map", format!("0:{}", video.stream)).option("-vf", filters);
         call.option(video.pacing_option, "passthrough").option("-pix_fmt", format);
         let ((sender, notices), mut listener) = (mpsc::channel(), Listener::default());
+        let has_captions = probe.has_captions.clone();
         let mut process = call.flags("-f rawvideo pipe:1").start(move |line| {
+            has_captions.fetch_or(tells_of_captions(line), Ordering::Relaxed);
             // No one listens once the run is over.
             listener.hear(line).try_for_each(|notice| sender.send(notice).ok());
         })?;

@@ -32,7 +32,7 @@ pub(super) struct Covered {
 }
 
 impl Covered {
-    fn speed(self) -> Option<f64> {
+    pub(crate) fn speed(self) -> Option<f64> {
         Some(self.length / self.delivered).filter(|speed| (speed - 1.0).abs() > 1e-7)
     }
 }

@@ -225,7 +225,11 @@ impl Operation for Stabilise {
             |(at, pose): (usize, Pose)| EdgeSource { at, source: source.then(pose).in_pixels(shot) };
         let neighbours: Vec<_> = path.around(at).into_iter().map(neighbour).collect();
         let source = source.in_pixels(shot);
-        let mut moved = warp::warped(&shot.frames.parts(at)?, shot.size, &source);
+        let parts = shot.frames.parts(at)?;
+        let mut moved = warp::warped(&parts, shot.size, &source);
+        if shot.transfer == raster::Transfer::Linear {
+            moved.keep_within(&parts(shot.size.rect()), |pixel| source.at(pixel));
+        }
         edges::fill(&mut moved, &source, &neighbours, shot)?;
         Ok(Picture(moved))
     }

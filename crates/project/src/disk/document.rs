@@ -1,7 +1,7 @@
 //! A project as its RON file has it.
 //!
 //! Projects are kept for ever, so this form may only grow: give every new field a serde default.
-//! Format 2 added `facts`, `reading`, `area`, `operations`, `shots` and `database`, so one reader serves both formats.
+//! Format 2 added `facts`, `reading`, `numbered_by_clock`, `area`, `operations`, `shots` and `database`, so one reader serves both formats.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -34,6 +34,8 @@ pub(super) struct Document {
     facts: Facts,
     #[serde(default, skip_serializing_if = "Reading::is_plain")]
     reading: Reading,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    numbered_by_clock: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     area: Option<Rect>,
     #[serde(default)]
@@ -83,6 +85,7 @@ impl Document {
             size: project.size,
             facts: project.facts,
             reading: project.reading.clone(),
+            numbered_by_clock: project.is_numbered_by_clock,
             area: project.area,
             reference: project.reference.clone(),
             imported: project.imported.clone(),
@@ -107,6 +110,7 @@ impl Document {
             size: self.size,
             facts: self.facts,
             reading: self.reading,
+            is_numbered_by_clock: self.numbered_by_clock,
             area: self.area,
             reference: self.reference,
             imported: self.imported,
@@ -120,6 +124,7 @@ impl Document {
             marks: self.marks.into_iter().map(Arc::unwrap_or_clone).collect(),
             proposals: self.proposals,
             verdicts: self.verdicts,
+            observed: Default::default(),
         })
     }
 }

@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use super::document::{DatabaseLink, Document, FORM};
 use super::text::decoded;
-use super::{Lock, Locks, paths};
+use super::{Lock, Locks, batch, paths};
 use crate::database::{Database, Writer, json};
 use crate::error::{Cause, InFile, ProjectError};
-use crate::{Findings, FrameTable, Mark, Marks, Project};
+use crate::{Findings, FrameTable, Mark, Marks, Observed, Project};
 use media::{Existing, write_durable};
 use store::Key;
 
@@ -40,6 +40,8 @@ pub struct Loaded {
     pub project: Project,
     pub findings: Findings,
     seen: Seen,
+    /// The files of the searches that have been added to both.
+    batches: Vec<PathBuf>,
 }
 
 /// How the files were when they were last read or written.
@@ -75,18 +77,23 @@ impl Loaded {
         if let Some(link) = link {
             let database = find_database(path, &link)?;
             add_contents(&mut project, &database, link.contents)?;
+            project.observed = Observed::read(&database);
             (findings, has_database) =
                 (Findings::read(&database), database.path() == database_of(&real(path)));
+        }
+        let batches = batch::waiting(&real(path));
+        for file in &batches {
+            batch::read(file)?.add_to(&mut project, &mut findings);
         }
         project.check().map_err(Cause::Invalid).at(path)?;
         let folder = paths::folder_of(path);
         project.map_paths(|stored| paths::resolved(stored, &folder));
-        Ok(Self { project, findings, seen: Seen { document: key, has_database, format } })
+        Ok(Self { project, findings, seen: Seen { document: key, has_database, format }, batches })
     }
 }
 
 /// A project that is reached by a link is locked and written where it really is.
-fn real(path: &Path) -> PathBuf {
+pub(super) fn real(path: &Path) -> PathBuf {
     let target = path.canonicalize().ok().filter(|_| path.is_symlink());
     paths::absolute(target.as_deref().unwrap_or(path))
 }
@@ -135,19 +142,22 @@ pub struct ProjectFile {
     /// None until it has been read or written.
     seen: Option<Seen>,
     may_replace: bool,
+    /// Those of the searches that the next save makes needless.
+    batches: Vec<PathBuf>,
     _lock: Arc<Lock>,
 }
 
 impl ProjectFile {
     /// Takes a name to save under. A file of that name will be replaced, and kept as the backup.
     pub fn create(path: &Path, locks: &Locks) -> Result<Self, ProjectError> {
-        Ok(Self { path: path.to_owned(), seen: None, may_replace: false, _lock: locks.take(&real(path))? })
+        let (_lock, batches) = (locks.take(&real(path))?, batch::waiting(&real(path)));
+        Ok(Self { path: path.to_owned(), seen: None, may_replace: false, batches, _lock })
     }
 
     pub fn open(path: &Path, locks: &Locks) -> Result<(Self, Loaded), ProjectError> {
         let file = Self::create(path, locks)?;
         let loaded = Loaded::from(path)?;
-        Ok((Self { seen: Some(loaded.seen), ..file }, loaded))
+        Ok((Self { seen: Some(loaded.seen), batches: loaded.batches.clone(), ..file }, loaded))
     }
 
     pub fn is_at(&self, path: &Path) -> bool {
@@ -185,6 +195,7 @@ impl ProjectFile {
         let mut document = Document::of(&stored);
         let written = Database::write(&database, |writer| {
             findings.write(writer)?;
+            project.observed.write(writer)?;
             write_contents(project, &mut document, writer)
         });
         let contents = written.map_err(|error| Cause::DatabaseUnwritten(error.into())).at(path)?;
@@ -209,6 +220,9 @@ impl ProjectFile {
             previous.iter().try_for_each(|bytes| write(older.as_ref().unwrap_or(&backup), bytes))?;
             write(&target, text.as_bytes())?;
         }
+        // One that stays is merely added again.
+        self.batches.drain(..).for_each(|file| drop(fs::remove_file(file)));
+        fs::remove_dir(batch::folder_of(&target)).ok();
         Ok(self
             .seen
             .insert(Seen {
@@ -219,12 +233,15 @@ impl ProjectFile {
             .document)
     }
 
-    /// Writes the findings alone. They wait for the next save if the project has no database yet.
-    pub fn keep(&self, findings: &Findings) -> Result<(), ProjectError> {
+    /// Writes the findings, and what has been observed in the `saved` project. They wait for the next save if that has
+    /// no database yet.
+    pub fn keep(&self, saved: &Project, findings: &Findings) -> Result<(), ProjectError> {
         let database = database_of(&real(&self.path));
         match self.seen {
             Some(Seen { has_database: true, .. }) if database.exists() => {
-                Database::write(&database, |writer| findings.write(writer))
+                Database::write(&database, |writer| {
+                    findings.write(writer).and_then(|()| saved.observed.write(writer))
+                })
             }
             _ => Ok(()),
         }

@@ -73,7 +73,12 @@ impl JournalEntry {
 
     fn apply(self, project: &mut Project) -> Result<(), String> {
         if let Some(head) = self.head {
-            *project = head.into_project()?.with_work_of(project);
+            let head = head.into_project()?;
+            if (&head.reading, head.is_numbered_by_clock) != (&project.reading, project.is_numbered_by_clock)
+            {
+                project.observed = Default::default();
+            }
+            *project = head.with_work_of(project);
         }
         for (first, shot) in self.shots {
             project.shots.0 = project.shots.0.alter(|_| shot, first);

@@ -1,5 +1,6 @@
 //! Projects, presets and unsaved work on disk.
 
+mod batch;
 mod document;
 mod file;
 #[cfg(feature = "fuzzing")]
@@ -10,6 +11,7 @@ pub(super) mod paths;
 mod preset;
 mod text;
 
+pub use batch::{SearchBatch, SearchedFrame};
 pub use file::{Loaded, ProjectFile, is_project};
 pub use journal::RecoveryJournal;
 pub use lock::{Lock, Locks};

@@ -100,7 +100,7 @@ fn a_database_that_is_missing_or_wrong_is_named_and_never_replaced() {
 
     fs::remove_file(&database).unwrap();
     assert!(refusal().contains("p.ron.db, is missing"));
-    file.keep(&Findings::default()).unwrap();
+    file.keep(&Project::default(), &Findings::default()).unwrap();
     assert!(file.save(&worked_on(folder.path()), &Findings::default()).unwrap_err().is_changed_on_disk());
     assert!(!database.exists());
 
@@ -208,4 +208,20 @@ fn a_refused_save_leaves_the_backup_and_uses_up_leave_to_replace() {
     fs::set_permissions(&path, writable).unwrap();
     fs::write(&path, "changed").unwrap();
     assert!(file.save(&other, &Findings::default()).unwrap_err().is_changed_on_disk());
+}
+
+#[test]
+fn the_dirt_that_was_found_in_a_mark_stands_whatever_is_found_later() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, project) = (folder.path().join("p.ron"), worked_on(folder.path()));
+    let spot = |left: usize| Patch::try_from(format!("{left} 1 2: 0 2")).unwrap();
+    let ask = |project: &Project, mark: usize, finds: usize| {
+        let others = || Ok::<_, ProjectError>(vec![store::Key::of(0_usize)]);
+        project.observed.dirt(7, store::Key::of(mark), others, || Ok(Some(vec![spot(finds)]))).unwrap()
+    };
+    // Another mark is dragged about.
+    (0..30).for_each(|mark| assert_eq!(ask(&project.clone(), mark, mark), [spot(mark)]));
+    ProjectFile::create(&path, &Locks::default()).unwrap().save(&project, &Findings::default()).unwrap();
+    let read = Project::load(&path).unwrap();
+    assert_eq!([0, 29, 1].map(|mark| ask(&read, mark, 99)), [0, 29, 99].map(|left| [spot(left)]));
 }

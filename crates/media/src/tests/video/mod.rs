@@ -23,9 +23,9 @@ fn export(reel: &Reel, path: &Path, frames: Range<usize>, frame: impl Fn(usize) 
     let piece = |(segment, start): (u64, usize)| {
         let frames = start..frames.end.min(start + 16);
         write_segment(&delivery, folder.path(), segment, frames.clone().map(&frame));
-        SegmentPiece { segment, frames: 0..frames.len() }
+        (0..frames.len()).map(move |frame| SegmentFrame { segment, frame })
     };
-    let pieces: Vec<_> = (0..).zip(frames.clone().step_by(16)).map(piece).collect();
+    let pieces: Vec<_> = (0..).zip(frames.clone().step_by(16)).flat_map(piece).collect();
     delivery.join(folder.path(), &pieces, Existing::Replace, &|| false).unwrap();
     Reel::open(path).unwrap()
 }

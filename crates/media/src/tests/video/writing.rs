@@ -89,9 +89,12 @@ fn names_are_only_names_and_an_unfinished_video_leaves_nothing() {
     let parts = tempfile::Builder::new().prefix(&name.replace('|', "?#")).tempdir_in(folder.path()).unwrap();
     let delivery = Delivery::new(&folder.path().join("half.mkv"), &result, 0..2, Finish::default()).unwrap();
     write_segment(&delivery, parts.path(), 0, [grey(0)].into_iter());
-    let joined =
-        delivery
-            .join(parts.path(), &[SegmentPiece { segment: 0, frames: 0..2 }], Existing::Replace, &|| false);
+    let joined = delivery.join(
+        parts.path(),
+        &[0, 1].map(|frame| SegmentFrame { segment: 0, frame }),
+        Existing::Replace,
+        &|| false,
+    );
     assert_says(joined, &["half.mkv", "1 frames, and not 2"]);
     drop(parts);
     assert_eq!(names_in(folder.path()), [name, "1.png", "2.png"]);
@@ -114,8 +117,11 @@ fn pieces_of_segments_join_into_the_video_that_one_segment_gives() {
         write_segment(&delivery, folder.path(), 0, frames.iter().cloned());
         write_segment(&delivery, folder.path(), 1, frames[7..].iter().cloned());
         let joined = |pieces: &[(u64, Range<usize>)]| {
-            let pieces: Vec<_> =
-                pieces.iter().cloned().map(|(segment, frames)| SegmentPiece { segment, frames }).collect();
+            let pieces: Vec<_> = pieces
+                .iter()
+                .cloned()
+                .flat_map(|(segment, frames)| frames.map(move |frame| SegmentFrame { segment, frame }))
+                .collect();
             delivery.join(folder.path(), &pieces, Existing::Replace, &|| false).unwrap();
             String::from_utf8(run(folder.path(), &format!("ffmpeg -i out.{kind} -f framemd5 -"))).unwrap()
         };

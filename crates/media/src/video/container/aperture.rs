@@ -3,7 +3,7 @@
 use codec::facts::Aspect;
 use raster::Size;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Framing {
     pub aperture: Aperture,
     /// The shape of a pixel, where the file gives it by way of the aperture's shape.

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::aperture::{Aperture, Framing};
 use super::ebml::{self, EbmlElement, Id, child, children, encode, unsigned};
-use super::{BytePatch, ReadSeek, number};
+use super::{Additions, BytePatch, ReadSeek, number};
+use crate::video::display::DisplayData;
 use crate::video::index::Packet;
 use codec::facts::Aspect;
 use codec::shape::MAX_FRAMES;
@@ -28,6 +29,11 @@ const VIDEO: Id = 0xE0;
 /// Left and right, then top and bottom.
 const PIXEL_CROP: [[Id; 2]; 2] = [[0x54CC, 0x54DD], [0x54BB, 0x54AA]];
 const DISPLAY_SIZE: [Id; 2] = [0x54B0, 0x54BA];
+const COLOUR: Id = 0x55B0;
+const LIGHT_LEVELS: [Id; 2] = [0x55BC, 0x55BD];
+const MASTERING: Id = 0x55D0;
+const PROJECTION: Id = 0x7670;
+const ROLL: Id = 0x7675;
 const DISPLAY_UNIT: Id = 0x54B2;
 const CLUSTER: Id = 0x1F43_B675;
 const TIMESTAMP: Id = 0xE7;
@@ -46,8 +52,9 @@ const ASPECT_RATIO: u64 = 3;
 const UNKNOWN_UNIT: u64 = 4;
 
 /// What the title of a track must end in for a crop to be added, which takes its place.
-pub(crate) const ROOM_FOR_APERTURE: &str =
-    "................................................................................................";
+pub(crate) fn room_for_additions() -> String {
+    ".".repeat(320)
+}
 
 /// What comes before the first cluster of frames.
 struct MatroskaHeader {
@@ -184,9 +191,8 @@ pub(super) fn framing(file: &mut impl ReadSeek, size: Size) -> Option<Framing> {
     })
 }
 
-/// The list of tracks with a crop added. It keeps its length, so nothing else in the file moves.
-pub(super) fn framed(file: &mut impl ReadSeek, size: Size, framing: Framing) -> Option<BytePatch> {
-    let (start, old) = MatroskaHeader::read(file)?.tracks;
+/// The elements of a video track that say what part of its frames is shown, and in what shape.
+fn framing_elements(framing: Framing, size: Size) -> Option<Vec<u8>> {
     let margins = framing.aperture.margins(size)?;
     let crop = PIXEL_CROP.as_flattened().iter().zip(margins.as_flattened());
     let mut added: Vec<_> = crop.map(|(&id, &margin)| (id, u64::from(margin))).collect();
@@ -199,15 +205,42 @@ pub(super) fn framed(file: &mut impl ReadSeek, size: Size, framing: Framing) -> 
         }
         None => added.push((DISPLAY_UNIT, UNKNOWN_UNIT)),
     }
+    Some(added.iter().flat_map(|&(id, value)| encode(id, &value.to_be_bytes())).collect())
+}
+
+/// The elements of its colour that hold HDR10's data.
+fn hdr_elements(display: DisplayData) -> Vec<u8> {
+    let mastering = display.mastering.map(|it| {
+        // The ids of the numbers follow that of their parent.
+        let numbers = (MASTERING + 1..).zip(it.points.into_iter().chain([it.luminance]).flatten());
+        encode(MASTERING, &Vec::from_iter(numbers.flat_map(|(id, number)| encode(id, &number.to_be_bytes()))))
+    });
+    let light = LIGHT_LEVELS.into_iter().zip(display.light.into_iter().flatten());
+    light.map(|(id, level)| encode(id, &level.to_be_bytes())).chain(mastering).flatten().collect()
+}
+
+/// The list of tracks with the additions. It keeps its length, so nothing else in the file moves.
+pub(super) fn with_additions(
+    file: &mut impl ReadSeek,
+    size: Size,
+    additions: &Additions,
+) -> Option<BytePatch> {
+    let (start, old) = MatroskaHeader::read(file)?.tracks;
+    let framing = additions.framing.map_or(Some(Vec::new()), |framing| framing_elements(framing, size))?;
+    let turn = additions.display.roll().map(|roll| encode(PROJECTION, &encode(ROLL, &roll.to_be_bytes())));
     let rewrite = |(id, body): (Id, &[u8])| match id {
-        NAME => match body.strip_suffix(ROOM_FOR_APERTURE.as_bytes()).unwrap_or(body) {
+        NAME => match body.strip_suffix(room_for_additions().as_bytes()).unwrap_or(body) {
             [] => Vec::new(),
             title => encode(id, title),
         },
         VIDEO => {
-            let kept = children(body).filter(|&(id, _)| id != DISPLAY_UNIT && !DISPLAY_SIZE.contains(&id));
-            let added = added.iter().flat_map(|&(id, value)| encode(id, &value.to_be_bytes()));
-            encode(id, &kept.flat_map(|(id, body)| encode(id, body)).chain(added).collect::<Vec<_>>())
+            let is_replaced = |id| !framing.is_empty() && (id == DISPLAY_UNIT || DISPLAY_SIZE.contains(&id));
+            let kept = children(body).filter(|&(id, _)| id != COLOUR && !is_replaced(id));
+            let colour = [child(body, COLOUR).unwrap_or_default(), &hdr_elements(additions.display)].concat();
+            let added =
+                [Some(framing.clone()), (!colour.is_empty()).then(|| encode(COLOUR, &colour)), turn.clone()];
+            let all = kept.map(|(id, body)| encode(id, body)).chain(added.into_iter().flatten());
+            encode(id, &Vec::from_iter(all.flatten()))
         }
         _ => encode(id, body),
     };

@@ -1,7 +1,7 @@
 //! The little that is read from and written to Matroska, QuickTime and MXF files without FFmpeg.
 //!
-//! FFmpeg lists a video's frames only by reading all of them, and cannot be told to write an
-//! aperture; before version 7.1 it does not report one either. Whatever is not understood here gives
+//! FFmpeg lists a video's frames only by reading all of them, and cannot be told to write the
+//! [`Additions`]; before version 7.1 it does not report an aperture either. Whatever is not understood here gives
 //! no answer, and is left to FFmpeg.
 
 mod aperture;
@@ -14,8 +14,9 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 pub(super) use aperture::{Aperture, Framing};
-pub(super) use matroska::ROOM_FOR_APERTURE;
+pub(super) use matroska::room_for_additions;
 
+use super::display::DisplayData;
 use super::index::Packet;
 use codec::facts::Aspect;
 use codec::pace::lowest_terms;
@@ -26,6 +27,15 @@ pub(super) enum Container {
     Matroska,
     /// MP4 too.
     QuickTime,
+}
+
+/// What is added to a file that FFmpeg has just written.
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Additions {
+    pub framing: Option<Framing>,
+    pub display: DisplayData,
+    /// An ICC profile, which only QuickTime takes.
+    pub profile: Option<Vec<u8>>,
 }
 
 impl Container {
@@ -60,34 +70,34 @@ impl Container {
         framing.filter(|framing| framing.aperture.is_part_of(size))
     }
 
-    /// Adds an aperture to a file that FFmpeg has just written. In Matroska the video track's title
-    /// must end in [`ROOM_FOR_APERTURE`]; in QuickTime the header must come last.
-    pub(crate) fn set_framing(
+    /// In Matroska the video track's title must end in [`room_for_additions`]; in QuickTime the header must come last.
+    pub(crate) fn add(
         self,
         file: &mut (impl ReadSeek + Write),
         size: Size,
-        framing: Framing,
+        additions: &Additions,
     ) -> io::Result<()> {
         let patch = match self {
-            Self::Matroska => matroska::framed(file, size, framing),
-            Self::QuickTime => quicktime::with_aperture(file, framing.aperture),
+            Self::Matroska => matroska::with_additions(file, size, additions),
+            Self::QuickTime => quicktime::with_additions(file, additions),
         };
-        apply(file, patch.ok_or(io::Error::other("FFmpeg left no room for the aperture"))?)
+        apply(file, patch.ok_or(io::Error::other("FFmpeg left no room in the header"))?)
     }
 }
 
-/// Gives an MXF file that FFmpeg has just written, with frames of this size, its pixels' aspect.
-pub(super) fn set_mxf_aspect(
+/// Gives an MXF file that FFmpeg has just written, with frames of this size, its pixels' aspect and its range.
+pub(super) fn describe_mxf(
     file: &mut (impl ReadSeek + Write),
     size: Size,
-    aspect: Aspect,
+    aspect: Option<Aspect>,
 ) -> io::Result<()> {
-    let shape = lowest_terms(
-        size.width as u128 * u128::from(aspect.across),
-        size.height as u128 * u128::from(aspect.down),
-    );
-    let excess = shape[0].max(shape[1]).div_ceil(i32::MAX as u128);
-    let patch = mxf::with_shape(file, shape.map(|side| (side / excess) as i32));
+    let shape = aspect.map(|Aspect { across, down }| {
+        let shape =
+            lowest_terms(size.width as u128 * u128::from(across), size.height as u128 * u128::from(down));
+        let excess = shape[0].max(shape[1]).div_ceil(i32::MAX as u128);
+        shape.map(|side| (side / excess) as i32)
+    });
+    let patch = mxf::described(file, shape);
     apply(file, patch.ok_or(io::Error::other("FFmpeg did not describe the picture"))?)
 }
 

@@ -1,4 +1,5 @@
-//! Gives an MXF file its picture's shape. FFmpeg writes DNxHR as if all pixels were square.
+//! Gives an MXF file its picture's shape and range. FFmpeg writes DNxHR as if all pixels were square, and newer
+//! versions say that 4:4:4 has the full range.
 
 use super::{BytePatch, ReadSeek, number};
 
@@ -10,10 +11,12 @@ const DESCRIPTORS: [&[u8]; 2] = [
 ];
 /// The tag in that set of the picture's width to its height, as it is shown.
 const ASPECT_RATIO: u64 = 0x320e;
+/// The tags of white and of black in the set for RGB, which only the 10-bit flavour 444 gets, and their codes.
+const REFERENCES: [(u64, u32); 2] = [(0x3406, 940), (0x3407, 64)];
 /// The header has far fewer items than this before the descriptor.
 const MOST_ITEMS: usize = 1000;
 
-pub(crate) fn with_shape(file: &mut impl ReadSeek, shape: [i32; 2]) -> Option<BytePatch> {
+pub(crate) fn described(file: &mut impl ReadSeek, shape: Option<[i32; 2]>) -> Option<BytePatch> {
     let mut start = 0;
     for _ in 0..MOST_ITEMS {
         // A key, and a length that is either one small byte or says how many bytes it goes on for.
@@ -23,11 +26,20 @@ pub(crate) fn with_shape(file: &mut impl ReadSeek, shape: [i32; 2]) -> Option<By
         let value = start + 17 + more as u64;
         start = value.checked_add(length)?;
         if DESCRIPTORS.contains(&&head[..16]) {
-            let (set, mut at) = (file.bytes_at(value..start)?, 0);
-            while number(set.get(at..at + 2)?)? != ASPECT_RATIO {
-                at += 4 + number(set.get(at + 2..at + 4)?)? as usize;
+            let (mut set, mut at) = (file.bytes_at(value..start)?, 0);
+            while at < set.len() {
+                let (tag, length) =
+                    (number(set.get(at..at + 2)?)?, number(set.get(at + 2..at + 4)?)? as usize);
+                let new = match tag {
+                    ASPECT_RATIO => shape.map(|shape| shape.map(i32::to_be_bytes).concat()),
+                    _ => REFERENCES.iter().find(|it| it.0 == tag).map(|it| it.1.to_be_bytes().to_vec()),
+                };
+                if let Some(new) = new.filter(|new| new.len() == length) {
+                    set.get_mut(at + 4..at + 4 + length)?.copy_from_slice(&new);
+                }
+                at += 4 + length;
             }
-            return Some((value + at as u64 + 4, shape.map(i32::to_be_bytes).concat()));
+            return Some((value, set));
         }
     }
     None

@@ -1,10 +1,11 @@
-//! The frames and the clean aperture of a QuickTime or MP4 file's first video track (ISO 14496-12).
+//! The frames, the clean aperture and the display data of a QuickTime or MP4 file's first video track (ISO 14496-12).
 
 use std::iter;
 use std::ops::Range;
 
 use super::aperture::Aperture;
-use super::{BytePatch, ReadSeek, number};
+use super::{Additions, BytePatch, ReadSeek, number};
+use crate::video::display::MasteringDisplay;
 use crate::video::index::Packet;
 use codec::shape::MAX_FRAMES;
 
@@ -168,21 +169,51 @@ pub(super) fn aperture(file: &mut impl ReadSeek) -> Option<Aperture> {
     Some(Aperture { extent: [0, 2].map(fraction), offset: [4, 6].map(fraction) })
 }
 
-/// The movie with an aperture added, if it ends the file and so is free to grow.
-pub(super) fn with_aperture(file: &mut impl ReadSeek, aperture: Aperture) -> Option<BytePatch> {
-    const LENGTH: u32 = 40;
+fn atom(name: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [&((HEADER + body.len()) as u32).to_be_bytes(), name, body].concat()
+}
+
+fn aperture_atom(aperture: Aperture) -> Vec<u8> {
+    let fractions = aperture.extent.into_iter().chain(aperture.offset);
+    atom(
+        b"clap",
+        &Vec::from_iter(fractions.flat_map(|(above, below)| [above, below]).flat_map(i32::to_be_bytes)),
+    )
+}
+
+fn mastering_atom(
+    MasteringDisplay { points: [red, green, blue, white], luminance }: MasteringDisplay,
+) -> Vec<u8> {
+    let points = [green, blue, red, white].concat().into_iter().map(|it| (it * 50_000.0).round() as u16);
+    let luminance = luminance.map(|it| ((it * 10_000.0).round() as u32).to_be_bytes());
+    atom(b"mdcv", &Vec::from_iter(points.flat_map(u16::to_be_bytes).chain(luminance.concat())))
+}
+
+/// The movie with the additions, if it ends the file and so is free to grow.
+pub(super) fn with_additions(file: &mut impl ReadSeek, additions: &Additions) -> Option<BytePatch> {
+    let Additions { framing, display, profile } = additions;
+    let added = [
+        framing.map(|framing| aperture_atom(framing.aperture)),
+        display.mastering.map(mastering_atom),
+        display.light.map(|levels| atom(b"clli", &levels.map(u16::to_be_bytes).concat())),
+        profile.as_ref().map(|profile| atom(b"colr", &[b"prof", &profile[..]].concat())),
+    ];
+    let added = Vec::from_iter(added.into_iter().flatten().flatten());
     let movie = Movie::read(file)?;
-    let path = movie.path_to_description()?;
+    let (path, track_header) = (movie.path_to_description()?, movie.find(&movie.video_track()?, "tkhd")?);
     let place = movie.children(path.last()?, DESCRIPTION_FIELDS).last()?.end;
     let Movie { start, mut bytes, .. } = movie;
     if start + bytes.len() as u64 != file.length()? {
         return None;
     }
-    for atom in path {
-        bytes[atom.start..][..4].copy_from_slice(&(atom.len() as u32 + LENGTH).to_be_bytes());
+    if let Some(matrix) = display.matrix {
+        // Only the width and the height follow it.
+        let end = track_header.end - 8;
+        bytes.get_mut(end.checked_sub(36)?..end)?.copy_from_slice(&matrix.map(i32::to_be_bytes).concat());
     }
-    let fractions = aperture.extent.into_iter().chain(aperture.offset);
-    let words = fractions.flat_map(|(above, below)| [above, below].map(i32::to_be_bytes));
-    bytes.splice(place..place, [LENGTH.to_be_bytes(), *b"clap"].into_iter().chain(words).flatten());
+    for atom in path {
+        bytes[atom.start..][..4].copy_from_slice(&((atom.len() + added.len()) as u32).to_be_bytes());
+    }
+    bytes.splice(place..place, added);
     Some((start, bytes))
 }

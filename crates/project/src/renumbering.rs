@@ -1,0 +1,115 @@
+//! Moves all of a project's work to other frame numbers, so that it stays with its pictures.
+
+use std::sync::Arc;
+
+use super::{Bookmark, Effect, Findings, Mark, MarkTrack, Project, Reveal, RevealSource, Shot, Shots};
+use media::Reel;
+
+/// Gives each old number its new one, in the same order. It has none if it would come before 0.
+pub(crate) type Renumbering<'a> = &'a dyn Fn(u64) -> Option<u64>;
+
+impl Project {
+    pub fn renumbered(&self, new: Renumbering) -> Self {
+        let nearest = |number| new(number).unwrap_or(0);
+        let shot = |shot: &Shot| {
+            // The frames that come between two shots belong to the first.
+            let next = shot.frames.1.checked_add(1).map_or(Some(u64::MAX), |next| new(next)?.checked_sub(1));
+            let frames = (nearest(shot.frames.0), next?);
+            let operations = shot.operations.clone().map(|own| own.renumbered(&nearest));
+            Some((frames.0, Arc::new(Shot { frames, operations, ..shot.clone() })))
+        };
+        Self {
+            operations: self.operations.clone().renumbered(&nearest),
+            shots: Shots(self.shots.iter().filter_map(shot).collect()),
+            cuts: self.cuts.iter().filter_map(|(&number, &is_cut)| Some((new(number)?, is_cut))).collect(),
+            lost: self.lost.iter().filter_map(|&number| new(number)).collect(),
+            marks: self.marks.iter().map(|mark| mark.renumbered(new)).collect(),
+            proposals: self.proposals.renumbered(new),
+            verdicts: self.verdicts.renumbered(new),
+            observed: self.observed.renumbered(new),
+            ..self.clone()
+        }
+    }
+
+    /// The project on its `reel` as that is [numbered by its clock](Reel::numbered_by_clock).
+    pub fn numbered_by_clock(&self, reel: &Reel) -> Self {
+        let timed = reel.numbered_by_clock();
+        if self.is_numbered_by_clock || !timed.is_numbered_by_clock() {
+            return self.clone();
+        }
+        let last = timed.len() as u64 - 1;
+        let new =
+            |old: u64| Some(timed.number(old.min(last) as usize).saturating_add(old.saturating_sub(last)));
+        Self { is_numbered_by_clock: true, ..self.renumbered(&new) }
+    }
+}
+
+impl Mark {
+    fn renumbered(&self, new: Renumbering) -> Self {
+        let Some(last) = new(self.frames.1) else {
+            return Self::new((0, 0), Effect::Removed, self.shape.clone());
+        };
+        let first = new(self.frames.0).unwrap_or(0);
+        let effect = match self.effect {
+            Effect::Reveal(how @ Reveal { from: RevealSource::Frame(lender), .. }) => new(lender)
+                .map_or(Effect::Removed, |at| {
+                    Effect::Reveal(Reveal { from: RevealSource::Frame(at), ..how })
+                }),
+            effect => effect,
+        };
+        let place = |old: u64| Some(new(self.frames.0 + old)? - first);
+        let track = self.track.as_ref().map(|track| {
+            let mut path = Vec::new();
+            for (place, &offset) in (0..).zip(&track.path).filter_map(|(old, it)| Some((place(old)?, it))) {
+                path.resize(place as usize + 1, offset);
+            }
+            MarkTrack { path, keys: track.keys.iter().filter_map(|&old| place(old)).collect() }
+        });
+        Self { frames: (first, last), effect, shape: self.shape.clone(), track }
+    }
+}
+
+impl Findings {
+    /// The cuts are left to be found again.
+    pub fn renumbered(&self, new: Renumbering) -> Self {
+        let bookmark = |Bookmark { playhead, range }| {
+            Some(Bookmark { playhead: new(playhead)?, range: (new(range.0)?, new(range.1)?) })
+        };
+        Self {
+            bookmark: self.bookmark.and_then(bookmark),
+            cuts: Default::default(),
+            confidence: self.confidence.renumbered(new),
+            left: self.left.renumbered(new),
+            searched: self.searched.renumbered(new),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Shape;
+
+    #[test]
+    fn work_stays_with_its_pictures_when_numbers_part_or_fall_away() {
+        let mut project = Project::default();
+        let track = MarkTrack { path: vec![(0.0, 0.0), (1.0, 0.0), (2.0, 0.0)], keys: [0, 2].into() };
+        let from =
+            |number| Effect::Reveal(Reveal { from: RevealSource::Frame(number), nudge: (0, 0), feather: 0 });
+        project.marks.push(Mark { track: Some(track), ..Mark::new((1, 3), from(5), Shape::Everything) });
+        project.marks.push(Mark::new((0, 0), Effect::Paint, Shape::Everything));
+        project.shots.edit((0, 2), |shot| shot.done = true);
+        project.lost.insert(4);
+
+        let parted = project.renumbered(&|old| Some(if old > 2 { old + 2 } else { old }));
+        let mark = parted.marks.get(0).unwrap();
+        assert_eq!((mark.frames, mark.effect), ((1, 5), from(7)));
+        assert_eq!([1, 2, 5].map(|number| mark.offset(number).0), [0.0, 1.0, 2.0]);
+        assert_eq!((parted.shots.at(0).unwrap().frames, parted.lost.get_min()), ((0, 4), Some(&6)));
+
+        let earlier = project.renumbered(&|old| old.checked_sub(2));
+        let mark = earlier.marks.get(0).unwrap();
+        assert_eq!((mark.frames, mark.offset(0).0, earlier.marks.on(0).len()), ((0, 1), 1.0, 1));
+        assert_eq!([parted.check(), earlier.check()], [Ok(()), Ok(())]);
+    }
+}
