@@ -376,3 +376,15 @@ fn verify_hears_sound_that_has_moved_and_sees_time_that_is_lost() {
         studio.fails(1, &format!("verify in.mkv {case}.mkv"), words);
     }
 }
+
+#[test]
+fn a_range_has_its_sound_from_the_first_sample() {
+    let studio = Studio::empty();
+    let inputs = "-f lavfi -i color=s=256x128:r=25:d=3 -f lavfi -i anoisesrc=r=8000:d=3:seed=1";
+    tool(&studio, &format!("ffmpeg {inputs} -c:v ffv1 -g 1 -c:a pcm_s16le in.mkv"));
+    let sound = |name: &str| tool_bytes(&studio, &format!("ffmpeg -i {name} -f s16le -"));
+    for first in [10, 43] {
+        deliver(&studio, &format!("in.mkv --frames {first}-{} -o out.mkv", first + 9));
+        assert!(sound("out.mkv") == sound("in.mkv")[640 * first..640 * (first + 10)], "{first}");
+    }
+}

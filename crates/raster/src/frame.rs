@@ -84,7 +84,7 @@ const KNEE: f32 = 30.0;
 const ASINH_KNEE: f32 = 4.094_622;
 
 impl Transfer {
-    /// Rises whenever linear light is given other working values.
+    /// Rises whenever linear light is given other working values, or an operation treats it in another way.
     pub const LINEAR_REVISION: u32 = 3;
 
     #[inline]

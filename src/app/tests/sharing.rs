@@ -170,8 +170,7 @@ fn dropped_frames_of_a_video_are_rebuilt_and_undo_counts_the_frames_again() {
     window.press(Key::ArrowRight);
     window.drag(&[(20.0, 20.0), (40.0, 30.0)]);
     let (painted, length) = (window.mask(1), window.session().reel.len());
-    window.click("Mark");
-    window.click("Rebuild missing frames");
+    window.chord(Modifiers::SHIFT, Key::U);
     assert!(window.session().reel.len() == length + 1 && window.mask(2) == painted);
     assert!(window.session().repairs.snapshot.is_lost(1) && window.standing(1) == Standing::Done);
     window.chord(Modifiers::COMMAND, Key::Z);

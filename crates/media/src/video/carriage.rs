@@ -135,9 +135,13 @@ impl VideoCodec {
             // Such a file cannot be sought, and the sound's filters see its clock as it is.
             _ if source.timeline.is_joined() => call.flags("-copyts"),
             None => call.option("-itsoffset", format!("{:.6}", -source.lead())),
-            Some(start) => call
-                .option("-ss", format!("{:.6}", source.lead() + start))
-                .option("-t", format!("{:.6}", covered.length)),
+            Some(start) => {
+                // The packet of sound that the range begins in may lie before its first frame in the file.
+                let early = (source.lead() + start).clamp(0.0, 1.0);
+                call.option("-ss", format!("{:.6}", source.lead() + start - early))
+                    .option("-itsoffset", format!("{:.6}", -early))
+                    .option("-t", format!("{:.6}", covered.length + early))
+            }
         };
         call.input(&source.input);
         let has_new_chapters = covered.speed().is_some() && !extras.chapters.is_empty();

@@ -132,6 +132,8 @@ fn ranges_and_resuming_give_an_operation_the_bytes_of_a_whole_run() {
     assert!(read_all(&parts) == frames_of(&project, "whole"));
     // The first frame has a part in the first shot's mean, and in no repair of the second shot's last window.
     fs::copy(project.source.join("001.png"), project.source.join("000.png")).unwrap();
+    let change = crate::SourceChange::find(&project, &job.reel, &(0..LENGTH)).unwrap();
+    change.follow(&mut project.clone(), &mut Default::default(), &job.reel);
     assert!(export(&job, &parts, 0..LENGTH).written >= CUT);
     assert!(read_all(&parts) == frames_of(&project, "changed"));
 }

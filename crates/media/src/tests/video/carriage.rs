@@ -109,7 +109,7 @@ fn what_a_video_holds_is_kept_or_named_as_dropped() {
 }
 
 #[test]
-fn rotation_and_hdr_data_are_named_as_dropped() {
+fn rotation_and_hdr_data_are_named_where_they_are_dropped() {
     let folder = folder();
     let display = "master-display=G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L(10000000,1)";
     run(
@@ -124,7 +124,7 @@ fn rotation_and_hdr_data_are_named_as_dropped() {
         bytes[matrix..matrix + 20].copy_from_slice(quarter_turn.as_flattened());
     });
     assert!(frames_of(&reel) == frames_of(&open(&folder, "hdr.mp4")));
-    for output in [None, Some(VideoCodec::Ffv1), Some(VideoCodec::H264)] {
+    for output in [None, Some(VideoCodec::Dnxhr)] {
         let warnings = reel.dropped_by(output.map_or(Carrier::Frames(Format::Png), Carrier::Video)).concat();
         assert!(["in.mp4", "rotation", "HDR10"].iter().all(|word| warnings.contains(word)), "{warnings}");
     }
