@@ -42,6 +42,11 @@ impl Relink {
                 ),
                 json!({ "replaced": number }),
             ),
+            Some(SourceChange::Gone(number)) => (
+                "None of the frames that were marked is there, so their work does nothing. To find dirt, run detect."
+                    .into(),
+                json!({ "gone": number }),
+            ),
         };
         self.style.say(format!("{text}\nSaved {}.", self.project.display()), json!({ "change": change }))
     }

@@ -77,6 +77,11 @@ fn what_is_found_while_a_window_has_the_project_waits_on_disk_and_counts_at_once
     assert!(studio.exits(0, "detect scan --frames 101- -o p.ron").1.contains("a window has it open"));
     assert_eq!(fs::read(studio.path("p.ron")).unwrap(), before);
     studio.run("restore p.ron -o beside");
+    studio.run("detect p.ron --frames 104 --rate 18 -o p.ron");
+    assert_eq!(studio.run("info p.ron")["fps"], 18.0);
+    let saved_later = String::from_utf8(before).unwrap().replace("source:", "facts: (rate: \"30\"), source:");
+    fs::write(studio.path("p.ron"), saved_later).unwrap();
+    assert_eq!(studio.run("info p.ron")["fps"], 30.0);
 
     drop(window);
     studio.run("relink p.ron");

@@ -178,3 +178,31 @@ fn the_hidden_journal_has_no_whole_path_either() {
     let journal = fs::read_to_string(studio.path("out/.reelmend/0.1.jsonl")).unwrap();
     assert!(journal.contains("f0100") && !journal.contains(scan.parent().unwrap().to_str().unwrap()));
 }
+
+#[test]
+fn work_follows_parts_that_have_moved_by_different_steps() {
+    let studio = Studio::with_reel(12);
+    let mark =
+        |frames: &str| format!("(frames: ({frames}), effect: Paint, shape: Box((50.0, 30.0), (56.0, 36.0)))");
+    write_project(&studio, &format!("marks: [{}]", ["103, 103", "106, 106", "106, 108"].map(mark).join(",")));
+    studio.run("detect reel.ron -o reel.ron");
+    (7..12)
+        .for_each(|index| fs::rename(studio.frame("scan", index), studio.frame("scan", index - 1)).unwrap());
+    studio.fails(1, "restore reel.ron -o refused", "have been renumbered");
+    studio.run("relink reel.ron");
+    assert!(studio.run("relink reel.ron")["change"].is_null());
+    let marks = project::Project::load(&studio.path("reel.ron")).unwrap().marks;
+    assert_eq!(Vec::from_iter((100..111).filter(|&number| !marks.on(number).is_empty())), [103, 106, 107]);
+}
+
+#[test]
+fn another_scan_with_other_numbers_is_not_the_marked_reel() {
+    let studio = Studio::with_reel(4);
+    studio.run("detect scan -o reel.ron");
+    for index in 0..4 {
+        fs::remove_file(studio.frame("scan", index)).unwrap();
+        damaged(index + 40, 0).save(studio.frame("scan", index + 40)).unwrap();
+    }
+    studio.fails(1, "restore reel.ron -o refused", "nor any other that the project was made for");
+    assert_eq!(studio.run("relink reel.ron")["change"]["gone"], 102);
+}

@@ -366,6 +366,9 @@ fn verify_hears_sound_that_has_moved_and_sees_time_that_is_lost() {
         ("-af adelay=120:all=1 -c:v copy -c:a pcm_s16le", "ms late"),
         ("-af atrim=start=0.06,asetpts=N/SR/TB -c:v copy -c:a pcm_s16le", "ms early"),
         ("-an -c:v copy", "no sound"),
+        ("-af volume=0 -c:v copy -c:a pcm_s16le", "sound that is"),
+        ("-af atrim=0:0.3 -c:v copy -c:a pcm_s16le", "sound that is"),
+        ("-af adelay=2500:all=1 -t 12 -c:v copy -c:a pcm_s16le", "sound that is"),
         ("-vf setpts=2*PTS -fps_mode passthrough -c:v ffv1 -c:a copy", "its last frame at"),
         ("-vf setfield=tff -field_order tt -c:v ffv1 -c:a copy", "another field order"),
     ];

@@ -36,6 +36,7 @@ mod source_change;
 mod tracking;
 pub mod trial;
 mod verify;
+mod whereabouts;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

@@ -15,7 +15,8 @@ use super::{Detector, Job, JobError, Marked, SourceChange, Watcher, open_importe
 use detect::{DetectionMethod, DetectionOptions, DetectorSetup};
 use media::Reel;
 use project::{
-    Findings, Fingerprint, Loaded, Lock, Locks, Patch, Project, ProjectFile, SearchBatch, SearchedFrame,
+    Findings, Fingerprint, Loaded, Lock, Locks, Patch, Project, ProjectFile, SearchBatch, SearchSettings,
+    SearchedFrame,
 };
 use solve::Observer;
 
@@ -75,7 +76,9 @@ struct Pending {
 impl Proposing<'_> {
     /// Replaces the proposals of the frames in the range. Marks and verdicts stay. `done` is told how many frames are.
     pub fn run(&self, watcher: &dyn Watcher, done: &dyn Fn(usize)) -> Result<Proposed, JobError> {
-        let mut pending = Pending { frames: 0, batch: self.empty_batch(), saved_at: Instant::now() };
+        let stored = self.file.exists().then(|| Project::load(self.file)).transpose()?;
+        let batch = self.empty_batch(SearchSettings::of(stored.as_ref().unwrap_or(self.start)));
+        let mut pending = Pending { frames: 0, batch, saved_at: Instant::now() };
         let mut proposed = Proposed::default();
         let outcome = self.search(&mut pending, &mut proposed, watcher, done);
         // What was found is kept whatever stopped the search.
@@ -86,14 +89,13 @@ impl Proposing<'_> {
         if proposed.was_cancelled { Ok(proposed) } else { outcome.map(|()| proposed) }
     }
 
-    fn empty_batch(&self) -> SearchBatch {
+    fn empty_batch(&self, replacing: SearchSettings) -> SearchBatch {
         SearchBatch {
             reading: self.reel.reading().clone(),
             is_numbered_by_clock: self.reel.is_numbered_by_clock(),
             size: Some(self.reel.size()),
-            detection: self.options,
-            facts: self.start.facts,
-            area: self.start.area,
+            settings: SearchSettings { detection: self.options, ..SearchSettings::of(self.start) },
+            replacing,
             ..SearchBatch::default()
         }
     }
@@ -181,7 +183,7 @@ impl Proposing<'_> {
             }
         }
         (pending.batch, pending.saved_at, proposed.frames) =
-            (self.empty_batch(), Instant::now(), pending.frames);
+            (self.empty_batch(pending.batch.replacing), Instant::now(), pending.frames);
         // Read back, so that the paths are as a window will find them, and the lists stay on disk.
         Ok(Loaded::from(self.file)?)
     }

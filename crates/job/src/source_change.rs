@@ -5,27 +5,30 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
+use super::whereabouts::{Whereabouts, fingerprint, shift_of};
 use super::{JobError, open_source, shots};
 use media::Reel;
 use project::{Findings, Fingerprint, Loaded, Lock, Locks, Project, ProjectFile};
 
 /// Of the frames whose files have been written since they were marked, so many are looked at again.
 const LOOKED_AT: usize = 12;
-/// A picture is looked for so many frames from its old place.
-const SOUGHT_WITHIN: i64 = 24;
+/// So many of them that are not in their places are looked for elsewhere.
+const SOUGHT: usize = 3;
 
 /// The numbers are those that the user knows the frames by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SourceChange {
-    /// Every frame's number has changed as this one's has.
+    /// This frame has another number, and perhaps others have.
     Renumbered { old: u64, new: u64 },
     /// This frame has another picture, and perhaps others have.
     Replaced(u64),
+    /// Neither this frame nor any other that has work on it is in the reel.
+    Gone(u64),
 }
 
-/// Up to [`LOOKED_AT`] of some things, spread evenly.
-fn spread<T>(all: Vec<T>) -> impl Iterator<Item = T> {
-    let step = all.len().div_ceil(LOOKED_AT).max(1);
+/// Up to `most` of some things, spread evenly.
+fn spread<T>(all: Vec<T>, most: usize) -> impl Iterator<Item = T> {
+    let step = all.len().div_ceil(most).max(1);
     all.into_iter().step_by(step)
 }
 
@@ -40,11 +43,6 @@ fn rewritten(project: &Project, reel: &Reel, numbers: Vec<u64>) -> Vec<(u64, Fin
     numbers.into_par_iter().filter_map(of).collect()
 }
 
-fn fingerprint(reel: &Reel, number: u64) -> Option<Fingerprint> {
-    let index = reel.index_of(number)?;
-    Some(Fingerprint::of(reel, index, &reel.read(index).ok()?))
-}
-
 impl SourceChange {
     /// It looks at the files of all of these `frames` that have work on them, and of a few others. Only those that
     /// have been written since are read.
@@ -53,37 +51,30 @@ impl SourceChange {
         let (mut numbers, others): (Vec<_>, Vec<_>) = (project.observed.fingerprints().numbers())
             .filter(|&number| project.has_work_on(number))
             .partition(|number| (first..=last).contains(number));
-        numbers.extend(spread(others));
+        numbers.extend(spread(others, LOOKED_AT));
         numbers.sort_unstable();
+        let (lowest, highest) = shots::numbers(reel, &(0..reel.len()));
+        let gone =
+            numbers.first().filter(|_| !numbers.iter().any(|it| (lowest..=highest).contains(it))).copied();
         let mut suspects = rewritten(project, reel, numbers);
         // A video is one file, and some can only be sought by decoding all that comes before.
         suspects.truncate(if reel.is_video() { LOOKED_AT } else { usize::MAX });
-        let suspects = Vec::from_iter(spread(suspects));
 
         // None for a frame that is missing or unreadable, which is reported as that.
-        let is_at = |(number, old): &(u64, Fingerprint), by: i64| {
-            Some(fingerprint(reel, number.checked_add_signed(by)?)?.is_of_same_picture(old))
-        };
-        let in_place = Vec::from_iter(suspects.iter().map(|suspect| is_at(suspect, 0)));
-        let moved =
-            Vec::from_iter(suspects.iter().zip(&in_place).filter(|it| *it.1 != Some(true)).map(|it| it.0));
-        let sought @ (number, old) = *moved.get(moved.len() / 2)?;
-        let each = reel.per_number() as u64;
-        let from_its_place = reel.number(old.index.min(reel.len() - 1)).wrapping_sub(*number) as i64;
-        let near = (0..=SOUGHT_WITHIN).flat_map(|away| [-away, away]).skip(1).map(|away| away * each as i64);
-        let is_shift = |by: &i64| {
-            *by != 0 && is_at(sought, *by) == Some(true) && {
-                let found = Vec::from_iter(suspects.iter().filter_map(|suspect| is_at(suspect, *by)));
-                !found.contains(&false) && found.len() > suspects.len() - moved.len()
-            }
-        };
-        let replaced = suspects.iter().zip(&in_place).find(|(_, is_same)| **is_same == Some(false));
-        match near.map(|away| from_its_place.wrapping_add(away)).find(is_shift) {
-            Some(by) => {
-                Some(Self::Renumbered { old: number / each, new: number.wrapping_add_signed(by) / each })
-            }
-            None => replaced.map(|((number, _), _)| Self::Replaced(number / each)),
-        }
+        let looked_at = spread(suspects, LOOKED_AT).map(|(number, old)| {
+            (fingerprint(reel, number).map(|now| now.is_of_same_picture(&old)), number, old)
+        });
+        let moved = Vec::from_iter(looked_at.filter(|(is_in_place, ..)| *is_in_place != Some(true)));
+        let (each, fingerprints) = (reel.per_number() as u64, project.observed.fingerprints());
+        let replaced = moved.iter().find(|it| it.0.is_some()).map(|it| Self::Replaced(it.1 / each));
+        let renumbered = spread(moved, SOUGHT).find_map(|(_, number, old)| {
+            let new = number.wrapping_add_signed(shift_of(reel, number, &old, &[])?);
+            // A copy of it may have been there all along.
+            let was_there =
+                fingerprints.get(new).ok().flatten().is_some_and(|it| it.is_of_same_picture(&old));
+            (!was_there).then_some(Self::Renumbered { old: number / each, new: new / each })
+        });
+        renumbered.or(replaced).or(gone.map(|number| Self::Gone(number / each)))
     }
 
     /// Refuses to lay a project's work on other pictures.
@@ -94,7 +85,7 @@ impl SourceChange {
     pub(crate) fn refusal(self, reel: &Reel) -> JobError {
         let remedy = match self {
             Self::Renumbered { .. } => "to have the work follow its pictures",
-            Self::Replaced(_) => "if the work is to stand",
+            Self::Replaced(_) | Self::Gone(_) => "if the work is to stand",
         };
         let why =
             format!("{}; {remedy}, relink the project (reelmend relink, or File, Relink)", self.in_words());
@@ -109,20 +100,27 @@ impl SourceChange {
             Self::Replaced(number) => {
                 format!("frame {number} is not the picture that the project was made for")
             }
+            Self::Gone(number) => {
+                format!("neither frame {number} nor any other that the project was made for is there")
+            }
         }
     }
 
     /// Moves a project's work to the new numbers, or has it stand on the new pictures. This reads a few frames.
     pub fn follow(self, project: &mut Project, findings: &mut Findings, reel: &Reel) {
-        if let Self::Renumbered { old, new } = self {
-            let by = new.wrapping_sub(old).wrapping_mul(reel.per_number() as u64) as i64;
-            // A mark on all frames, however many there are, stays one.
-            let new = |old: u64| old.checked_add_signed(by).or((by > 0).then_some(u64::MAX));
-            return (*project, *findings) = (project.renumbered(&new), findings.renumbered(&new));
-        }
-        let changed = rewritten(project, reel, project.observed.fingerprints().numbers().collect());
-        changed.iter().for_each(|(number, _)| project.observed.forget(*number));
-        for (number, _) in spread(changed) {
+        let numbers = Vec::from_iter(project.observed.fingerprints().numbers());
+        let changed = match self {
+            Self::Renumbered { old, new } => {
+                let by = new.wrapping_sub(old).wrapping_mul(reel.per_number() as u64) as i64;
+                let places = Whereabouts::find(&project.observed.fingerprints(), reel, by);
+                let new = |old: u64| places.new_number(old);
+                (*project, *findings) = (project.renumbered(&new), findings.renumbered(&new));
+                numbers.into_iter().filter(|&old| !places.is_found(old)).filter_map(new).collect()
+            }
+            _ => Vec::from_iter(rewritten(project, reel, numbers).into_iter().map(|(number, _)| number)),
+        };
+        changed.iter().for_each(|&number| project.observed.forget(number));
+        for number in spread(changed, LOOKED_AT) {
             project.observed.set_fingerprint(number, fingerprint(reel, number).as_ref());
         }
         findings.cuts = Default::default();

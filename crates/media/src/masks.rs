@@ -153,11 +153,9 @@ impl Masks {
             MaskFiles::Still(listing, _) => return one_of_many(&listing.path(0), &self.reel),
             MaskFiles::Video(_) | MaskFiles::Embedded => return None,
         };
-        let unused: Vec<_> = listing
-            .files
-            .iter()
-            .filter(|file| self.filled.index_of(file.number * self.filled.per_number() as u64).is_none())
-            .collect();
+        let reel = if self.filled.is_numbered_by_clock() { &self.reel } else { &self.filled };
+        let is_unused = |number: u64| reel.index_of(number * reel.per_number() as u64).is_none();
+        let unused: Vec<_> = listing.files.iter().filter(|file| is_unused(file.number)).collect();
         let text = match unused.as_slice() {
             [] if listing.files.is_empty() => "there are no masks here, so no frame is damaged".into(),
             [] => return None,

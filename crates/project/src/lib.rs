@@ -33,8 +33,8 @@ use serde::{Deserialize, Serialize};
 pub use disk::fuzzing;
 use disk::paths;
 pub use disk::{
-    Loaded, Lock, Locks, ProjectFile, RecoveryJournal, SearchBatch, SearchedFrame, is_project, load_preset,
-    save_preset,
+    Loaded, Lock, Locks, ProjectFile, RecoveryJournal, SearchBatch, SearchSettings, SearchedFrame,
+    is_project, load_preset, save_preset,
 };
 pub use error::ProjectError;
 pub use findings::{Bookmark, Confidence, Findings, FoundCuts, Leftover, Searched};

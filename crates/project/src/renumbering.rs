@@ -5,16 +5,21 @@ use std::sync::Arc;
 use super::{Bookmark, Effect, Findings, Mark, MarkTrack, Project, Reveal, RevealSource, Shot, Shots};
 use media::Reel;
 
-/// Gives each old number its new one, in the same order. It has none if it would come before 0.
+/// Gives each old number its new one, in the same order. It has none if its frame is gone.
 pub(crate) type Renumbering<'a> = &'a dyn Fn(u64) -> Option<u64>;
+
+/// Where a frame is gone, one that is not is looked for among so many.
+const NEAR: usize = 1000;
 
 impl Project {
     pub fn renumbered(&self, new: Renumbering) -> Self {
-        let nearest = |number| new(number).unwrap_or(0);
+        let onwards = |number: u64| (number..=u64::MAX).take(NEAR).find_map(new);
+        let nearest = |number| onwards(number).unwrap_or(0);
         let shot = |shot: &Shot| {
             // The frames that come between two shots belong to the first.
-            let next = shot.frames.1.checked_add(1).map_or(Some(u64::MAX), |next| new(next)?.checked_sub(1));
-            let frames = (nearest(shot.frames.0), next?);
+            let next =
+                shot.frames.1.checked_add(1).map_or(Some(u64::MAX), |next| onwards(next)?.checked_sub(1));
+            let frames = Some((nearest(shot.frames.0), next?)).filter(|(first, last)| first <= last)?;
             let operations = shot.operations.clone().map(|own| own.renumbered(&nearest));
             Some((frames.0, Arc::new(Shot { frames, operations, ..shot.clone() })))
         };
@@ -46,10 +51,11 @@ impl Project {
 
 impl Mark {
     fn renumbered(&self, new: Renumbering) -> Self {
-        let Some(last) = new(self.frames.1) else {
+        let frames = || self.frames.0..=self.frames.1;
+        let Some(last) = frames().rev().take(NEAR).find_map(new) else {
             return Self::new((0, 0), Effect::Removed, self.shape.clone());
         };
-        let first = new(self.frames.0).unwrap_or(0);
+        let first = frames().take(NEAR).find_map(new).unwrap_or(0);
         let effect = match self.effect {
             Effect::Reveal(how @ Reveal { from: RevealSource::Frame(lender), .. }) => new(lender)
                 .map_or(Effect::Removed, |at| {

@@ -140,8 +140,13 @@ impl App {
         let Some(session) = &self.session else { return };
         let (old, findings, reel) = (session.project().clone(), session.findings(), session.reel.clone());
         self.dialog = None;
-        self.tasks.post().spawn(move || {
+        session.document.on_disk(&self.tasks, move |autosave| {
             let (mut project, mut findings) = (Project::clone(&old), findings());
+            if let Err(error) = autosave.take_in(&mut project, &mut findings) {
+                return vec![Command::error(error)];
+            }
+            // The range was cut to fit the reel under its new numbers.
+            findings.bookmark = None;
             change.follow(&mut project, &mut findings, &reel);
             vec![FileCommand::Followed(Box::new((old, project, findings))).into()]
         });

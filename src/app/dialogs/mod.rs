@@ -175,7 +175,7 @@ fn source_changed(ui: &mut Ui, change: SourceChange, commands: &mut Commands) {
             "Every mark, proposal, verdict and shot moves with its picture, and the project is saved.",
             "Follow them",
         ),
-        SourceChange::Replaced(_) => (
+        SourceChange::Replaced(_) | SourceChange::Gone(_) => (
             "Keep the work on the new frames?",
             "Marks, proposals and verdicts stay where they are, and the project is saved. After a new scan the dirt \
              lies elsewhere, so detect again and check your marks.",

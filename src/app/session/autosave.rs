@@ -89,6 +89,11 @@ impl Autosave {
         self.file.iter().try_for_each(|file| file.keep(self.journal.base(), findings))
     }
 
+    /// As [`ProjectFile::take_in`].
+    pub fn take_in(&mut self, project: &mut Project, findings: &mut Findings) -> Result<(), ProjectError> {
+        self.file.iter_mut().try_for_each(|file| file.take_in(project, findings))
+    }
+
     /// Lets the next save replace a file that has changed on disk.
     pub fn allow_replacing(&mut self) {
         self.file.iter_mut().for_each(ProjectFile::allow_replacing);

@@ -145,13 +145,20 @@ fn marks_made_by_hand_follow_a_renumbering() {
     let studio = DemoStudio::new();
     let window = saved(&studio);
     let (painted, length) = (window.mask(0), window.session().reel.len());
+    let first = window.session().reel.number(0);
     drop(window);
     (0..length)
         .rev()
         .for_each(|index| fs::rename(studio.file("reel", index), studio.file("reel", index + 2)).unwrap());
     let mut window = studio.window(Some("reel.ron"));
+    let frames = vec![project::SearchedFrame { number: first + 1, ..Default::default() }];
+    let size = Some(window.session().reel.size());
+    project::SearchBatch { frames, size, ..Default::default() }.leave_for(&studio.path("reel.ron")).unwrap();
     window.click("Follow them");
     assert!(window.mask(0) == painted && !window.session().document.is_unsaved());
+    assert_eq!(window.session().transport.range(), 0..length);
+    assert!(!studio.path("reel.ron.found").exists());
+    assert_eq!(Vec::from_iter(window.session().findings()().searched.numbers()), [first + 3]);
     drop(window);
     let window = studio.window(Some("reel.ron"));
     assert!(window.mask(0) == painted && !window.shows("Follow"));

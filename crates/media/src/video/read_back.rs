@@ -59,10 +59,7 @@ impl Delivery {
         let (None, Some(source)) = (faults.iter().flatten().next(), source) else {
             return Ok(faults.into_iter().flatten().next());
         };
-        let in_words = |lag: f64| {
-            format!("sound that is {:.0} ms {}", lag.abs() * 1000.0, if lag > 0.0 { "late" } else { "early" })
-        };
-        Ok(found.sound_lag(source, self.covered(source))?.map(in_words))
+        found.fault_in_sound(source, self.covered(source))
     }
 
     fn is_whole(&self) -> bool {

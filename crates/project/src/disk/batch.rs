@@ -24,13 +24,26 @@ pub struct SearchBatch {
     pub reading: Reading,
     pub is_numbered_by_clock: bool,
     pub size: Option<Size>,
-    pub detection: DetectionOptions,
-    /// What the search was told of the reel.
-    pub facts: Facts,
-    pub area: Option<Rect>,
+    /// Those of the search, and those that the project had when the search began. One that the user has changed since
+    /// then stands.
+    pub settings: SearchSettings,
+    pub replacing: SearchSettings,
     pub frames: Vec<SearchedFrame>,
     pub confidence: Vec<(u64, Confidence)>,
     pub cuts: FoundCuts,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct SearchSettings {
+    pub detection: DetectionOptions,
+    pub facts: Facts,
+    pub area: Option<Rect>,
+}
+
+impl SearchSettings {
+    pub fn of(project: &Project) -> Self {
+        Self { detection: project.detection, facts: project.facts, area: project.area }
+    }
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -51,8 +64,17 @@ impl SearchBatch {
         if (&self.reading, self.is_numbered_by_clock) != (&project.reading, project.is_numbered_by_clock) {
             return;
         }
-        (project.size, project.detection) = (self.size, self.detection);
-        (project.facts, project.area) = (self.facts.or(project.facts), self.area.or(project.area));
+        let (SearchSettings { detection, facts, area }, old) = (self.settings, self.replacing);
+        project.size = self.size;
+        if project.detection == old.detection {
+            project.detection = detection;
+        }
+        if project.facts == old.facts {
+            project.facts = facts.or(old.facts);
+        }
+        if project.area == old.area {
+            project.area = area.or(old.area);
+        }
         for SearchedFrame { number, proposals, left, fingerprint } in &self.frames {
             project.proposals.set_list(*number, proposals.clone());
             project.observed.set_fingerprint(*number, fingerprint.as_ref());

@@ -164,6 +164,17 @@ impl ProjectFile {
         self.path == path || media::is_same_file(&self.path, path)
     }
 
+    /// Adds what searches have left since it was opened, as opening it again would.
+    pub fn take_in(&mut self, project: &mut Project, findings: &mut Findings) -> Result<(), ProjectError> {
+        for file in batch::waiting(&real(&self.path)) {
+            if !self.batches.contains(&file) {
+                batch::read(&file)?.add_to(project, findings);
+                self.batches.push(file);
+            }
+        }
+        Ok(())
+    }
+
     /// Lets the next save replace a file that has changed on disk.
     pub fn allow_replacing(&mut self) {
         self.may_replace = true;

@@ -11,7 +11,7 @@ pub(super) mod paths;
 mod preset;
 mod text;
 
-pub use batch::{SearchBatch, SearchedFrame};
+pub use batch::{SearchBatch, SearchSettings, SearchedFrame};
 pub use file::{Loaded, ProjectFile, is_project};
 pub use journal::RecoveryJournal;
 pub use lock::{Lock, Locks};
