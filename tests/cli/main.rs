@@ -20,6 +20,7 @@ mod reels;
 mod review;
 mod scratches;
 mod studio;
+mod survey;
 mod trial;
 mod video;
 mod video_colour;

@@ -11,7 +11,7 @@ const EVEN_CHANCE: f32 = 1.0;
 const CHANCE_SLOPE: f32 = 0.5;
 
 /// Something that may be damage. Findings may overlap.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(super) struct Finding {
     /// In the pixels of the scan, soft edge included.
     pub flaw: Flaw,
@@ -48,7 +48,7 @@ impl Finding {
 }
 
 /// All that may be damage in one frame.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct FrameAnalysis {
     size: Size,
     /// The part that was examined.
@@ -127,6 +127,9 @@ fn fits(flaw: &Flaw, options: &DetectionOptions) -> bool {
 }
 
 impl Cacheable for FrameAnalysis {
+    /// More than a window and its halo.
+    const HELD: usize = 48;
+
     fn bytes(&self) -> usize {
         let runs: usize = self.findings.iter().map(|finding| finding.flaw.blob.runs.len()).sum();
         size_of::<Self>() + size_of_val(&self.findings[..]) + runs * size_of::<Run>()

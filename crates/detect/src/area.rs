@@ -1,7 +1,7 @@
 //! Finds the picture in a scan that also shows the film's edges, its sound track or the frame line.
 
 use raster::stats::{mean, median, quantile};
-use raster::{Frame, Grid, Rect, Size};
+use raster::{Frame, Grid, Rect, Size, Texel};
 
 /// A border takes at most this share of the frame from one side.
 const WIDEST: f32 = 0.36;
@@ -18,9 +18,13 @@ pub struct Borders([usize; 4]);
 impl Borders {
     pub fn of(frame: &Frame) -> Self {
         let (size, luma) = (frame.size(), frame.layout().luma());
-        let picture = frame.working(size.rect()).map(|texel| texel.dot(luma));
+        let brightness = |(x, y): (usize, usize)| {
+            let mut pixel = [Texel::ZERO];
+            frame.read_working(x, y, &mut pixel);
+            pixel[0].dot(luma)
+        };
         let [black, white] =
-            [0.002, 0.998].map(|share| quantile(size.rect().lattice(20_000).map(|at| picture[at]), share));
+            [0.002, 0.998].map(|share| quantile(size.rect().lattice(20_000).map(brightness), share));
         Self([0, 1, 2, 3].map(|side| {
             let (depth, length) =
                 if side < 2 { (size.width, size.height) } else { (size.height, size.width) };
@@ -28,7 +32,7 @@ impl Borders {
             let inwards = Grid::from_fn(Size::new(lines, (WIDEST * depth as f32) as usize), |line, at| {
                 let (at, along) =
                     (if side % 2 == 0 { at } else { depth - 1 - at }, (2 * line + 1) * length / (2 * lines));
-                (picture[if side < 2 { (at, along) } else { (along, at) }] - black)
+                (brightness(if side < 2 { (at, along) } else { (along, at) }) - black)
                     / (white - black).max(0.05)
             });
             border(&inwards, 2 + depth / 500, if side < 2 { 0 } else { (NEXT_FRAME * depth as f32) as usize })

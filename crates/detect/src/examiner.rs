@@ -46,10 +46,7 @@ impl Examiner {
     pub fn new(footage: Arc<dyn Footage>, setup: DetectorSetup) -> Self {
         let whole = footage.size().rect();
         let area = setup.area.and_then(|area| area.intersection(whole)).unwrap_or(whole);
-        // Scratches are followed far ahead, through frames that would be too large to hold on to.
-        let tracker = setup
-            .scratches
-            .map(|transport| Tracker::new(LoadedFrames::new(footage.clone(), area), transport));
+        let tracker = setup.scratches.map(|transport| Tracker::new(footage.clone(), area, transport));
         let learned = Default::default();
         Self { film: LoadedFrames::new(footage.clone(), area), footage, setup, area, learned, tracker }
     }

@@ -1,4 +1,4 @@
-//! The frames around those that are being examined, and how each follows the last.
+//! The frames around those that are being examined.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use motion::{FramePyramid, LONGEST_REPEAT, Link, Transition};
-use raster::{Frame, Rect, Size};
+use motion::{CornerFeatures, FramePyramid, Link, Transition};
+use raster::{Frame, Grid, Rect, Size, Texel, Transport};
 
 /// A reel, as detection needs it.
 pub trait Footage: Send + Sync {
@@ -15,8 +15,22 @@ pub trait Footage: Send + Sync {
     fn size(&self) -> Size;
     /// None for a frame that cannot be read.
     fn frame(&self, index: usize) -> Option<Arc<Frame>>;
-    /// Whether a shot begins at a frame, if the user has said.
-    fn is_cut(&self, index: usize) -> Option<bool>;
+    /// How a frame other than the first follows the one before. None if either cannot be read.
+    fn transition(&self, index: usize) -> Option<Transition>;
+
+    /// The brightness of an `area` of a frame, halved to [`CornerFeatures::PIXELS`], and its [`super::bands`]. Scratches
+    /// are followed far ahead, so a reel that has these at hand saves decoding each frame once more.
+    fn for_scratches(
+        &self,
+        index: usize,
+        area: Rect,
+        transport: Transport,
+    ) -> Option<(Grid<f32>, Grid<Texel>)> {
+        let frame = self.frame(index)?;
+        let (picture, luma) =
+            (frame.working_at(area, area.size().halved_to(CornerFeatures::PIXELS)), frame.layout().luma());
+        Some((picture.map(|texel| texel.dot(luma)), super::bands(&frame, area, transport)))
+    }
 }
 
 /// Frames by index, with their witnesses.
@@ -28,12 +42,11 @@ pub(crate) struct LoadedFrames {
     area: Rect,
     /// None for a frame that cannot be read.
     frames: BTreeMap<usize, Option<Arc<FramePyramid>>>,
-    transitions: BTreeMap<usize, Transition>,
 }
 
 impl LoadedFrames {
     pub(crate) fn new(footage: Arc<dyn Footage>, area: Rect) -> Self {
-        Self { footage, area, frames: BTreeMap::new(), transitions: BTreeMap::new() }
+        Self { footage, area, frames: BTreeMap::new() }
     }
 
     pub(crate) fn length(&self) -> usize {
@@ -46,18 +59,12 @@ impl LoadedFrames {
         Some(super::prepare(if is_whole { frame } else { frame.cropped(self.area).into() }, None))
     }
 
-    /// Reads these frames and finds how they follow each other, on all threads. It only saves time.
+    /// Reads these frames on all threads. It only saves time.
     pub(crate) fn load(&mut self, frames: Range<usize>) {
         let frames = frames.start..frames.end.min(self.length());
         let unread = frames.clone().filter(|index| !self.frames.contains_key(index));
         let read: Vec<_> = unread.par_bridge().map(|index| (index, self.read(index))).collect();
         self.frames.extend(read);
-        let is_open = |&index: &usize| {
-            index > 0 && self.frames.contains_key(&(index - 1)) && !self.transitions.contains_key(&index)
-        };
-        let transitions: Vec<_> =
-            frames.into_par_iter().filter(is_open).map(|at| (at, self.find_join(at))).collect();
-        self.transitions.extend(transitions);
     }
 
     pub(crate) fn frame(&mut self, index: usize) -> Option<Arc<FramePyramid>> {
@@ -73,25 +80,9 @@ impl LoadedFrames {
     }
 
     /// The reel's end and unreadable frames count as cuts.
-    pub(crate) fn transition(&mut self, index: usize) -> Transition {
-        if index == 0 || index >= self.length() {
-            return Transition::Cut;
-        }
-        if !self.transitions.contains_key(&index) {
-            self.frame(index - 1);
-            self.frame(index);
-            self.transitions.insert(index, self.find_join(index));
-        }
-        self.transitions[&index]
-    }
-
-    fn find_join(&self, index: usize) -> Transition {
-        match (&self.frames[&(index - 1)], &self.frames[&index]) {
-            (Some(before), Some(frame)) => {
-                motion::transition(before, frame).corrected(self.footage.is_cut(index))
-            }
-            _ => Transition::Cut,
-        }
+    fn transition(&self, index: usize) -> Transition {
+        let within = (1..self.length()).contains(&index).then(|| self.footage.transition(index));
+        within.flatten().unwrap_or(Transition::Cut)
     }
 
     /// The two nearest witnesses of each readable frame, all of them loaded.
@@ -107,11 +98,9 @@ impl LoadedFrames {
         cast
     }
 
-    /// Forgets the pictures outside `frames`, and the joins that lie far from them.
+    /// Forgets the pictures outside `frames`.
     pub(crate) fn keep(&mut self, frames: Range<usize>) {
-        let margin = 8 * LONGEST_REPEAT;
         self.frames.retain(|index, _| frames.contains(index));
-        self.transitions.retain(|index, _| index + margin >= frames.start && *index < frames.end + margin);
     }
 }
 

@@ -26,12 +26,13 @@ pub use film::Footage;
 pub use learned::fitting;
 pub use options::{DetectionMethod, DetectionOptions, Sensitivity};
 pub use rank_order::analyse_by_rank;
+pub use scratches::bands;
 
 use motion::{FramePyramid, Pyramid};
 use raster::{Frame, Mask};
 
 /// Rises whenever the same frames and options give another mask, or what is seen through dirt changes.
-pub const REVISION: u32 = 4;
+pub const REVISION: u32 = 5;
 
 const PYRAMID: Pyramid = Pyramid::HALVES;
 

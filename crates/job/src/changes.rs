@@ -44,6 +44,15 @@ impl Changes {
         let same = |a: &[T], b: &[T]| a.iter().zip(b).fold(true, |same, (a, b)| same & is_same(a, b));
         let mut changes = Self::default();
         for (block, (a, b)) in blocks.filter(|(_, (a, b))| !same(a, b)) {
+            if mask.is_none() && changes.first_outside.is_some() {
+                changes.outside += match channels {
+                    1 => differing::<T, 1>(a, b, &is_same),
+                    2 => differing::<T, 2>(a, b, &is_same),
+                    3 => differing::<T, 3>(a, b, &is_same),
+                    _ => differing::<T, 4>(a, b, &is_same),
+                };
+                continue;
+            }
             let pixels = (block * BLOCK..).zip(a.chunks(channels).zip(b.chunks(channels)));
             let differs = |a: &[T], b: &[T]| a.iter().zip(b).any(|(a, b)| !is_same(a, b));
             for (pixel, _) in pixels.filter(|(_, (a, b))| differs(a, b)) {
@@ -57,4 +66,11 @@ impl Changes {
         }
         changes
     }
+}
+
+/// How many pixels of `N` samples differ. It has no branch, since after whole-frame work nearly all do.
+fn differing<T, const N: usize>(a: &[T], b: &[T], is_same: impl Fn(&T, &T) -> bool) -> u64 {
+    let differs =
+        |(a, b): (&[T; N], &[T; N])| (0..N).fold(false, |differs, at| differs | !is_same(&a[at], &b[at]));
+    a.as_chunks().0.iter().zip(b.as_chunks().0).map(|pair| u32::from(differs(pair))).sum::<u32>().into()
 }

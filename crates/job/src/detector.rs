@@ -7,21 +7,23 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
 
-use super::chain::frame_key;
+use super::chain::{Naming, SourceStage};
+use super::survey::Survey;
 use super::{Job, JobError, MaskSource};
 use detect::{DetectionOptions, DetectorSetup, Examiner, Footage, FrameAnalysis, Sensitivity};
 use media::Reel;
-use motion::{FlowCache, Stop};
-use raster::{Frame, Marking, Size};
+use motion::{FlowCache, Stop, Transition};
+use raster::{Frame, Grid, Marking, Rect, Size, Texel, Transport};
 use solve::Observer;
 use store::{Key, Store};
 
-/// The latest analyses are held whatever the store's budget: more than a window and its halo.
-const HELD_ANALYSES: usize = 48;
+/// No frame farther away than this has a say in a frame's analysis.
+pub(crate) const DETECTION_REACH: usize = 40;
 /// The most pixels, over all frames, that are analysed at once.
 const BATCH_PIXELS: usize = 5_000_000;
-/// The frames last read are held up to this many bytes, since their repair soon reads them again.
-const HELD_BYTES: usize = 64 << 20;
+/// The frames last read are held, up to so many and so many bytes, since their repair soon reads them again.
+const HELD_FRAMES: usize = 48;
+const HELD_BYTES: usize = 160 << 20;
 
 /// Analyses the frames of one reel, and keeps the results and their motion in a store.
 pub struct Detector {
@@ -35,42 +37,43 @@ pub struct Detector {
 
 /// The reel, read by way of the store.
 struct Scan {
-    reel: Reel,
-    cuts: Arc<BTreeMap<usize, bool>>,
-    store: Store,
+    /// It has no masks.
+    job: Job,
     /// Oldest first.
     recent: Mutex<VecDeque<Arc<Frame>>>,
 }
 
 impl Footage for Scan {
     fn length(&self) -> usize {
-        self.reel.len()
+        self.job.reel.len()
     }
 
     fn size(&self) -> Size {
-        self.reel.size()
+        self.job.reel.size()
     }
 
     fn frame(&self, index: usize) -> Option<Arc<Frame>> {
-        let frame = self.store.get_or_make(frame_key(&self.reel, index), || self.reel.read(index)).ok()?;
+        let frame = SourceStage(&self.job).frame(index).ok()?;
         let mut recent = self.recent.lock();
         recent.retain(|held| !Arc::ptr_eq(held, &frame));
         recent.push_back(frame.clone());
-        let surplus = recent.len().saturating_sub((HELD_BYTES / frame.bytes()).min(HELD_ANALYSES));
+        let surplus = recent.len().saturating_sub((HELD_BYTES / frame.bytes()).min(HELD_FRAMES));
         recent.drain(..surplus);
         Some(frame)
     }
 
-    fn is_cut(&self, index: usize) -> Option<bool> {
-        self.cuts.get(&index).copied()
+    fn transition(&self, index: usize) -> Option<Transition> {
+        Survey(&self.job).transition(index)
+    }
+
+    fn for_scratches(&self, index: usize, _: Rect, transport: Transport) -> Option<(Grid<f32>, Grid<Texel>)> {
+        Some((Survey(&self.job).brightness(index).ok()?, Survey(&self.job).bands(index, transport).ok()?))
     }
 }
 
 /// What the frames around the last one that was analysed will need again.
 struct WorkingSet {
     examiner: Examiner,
-    /// Oldest first. The store finds them for as long as they are here.
-    analyses: VecDeque<Arc<FrameAnalysis>>,
     /// The frame after those last analysed.
     next: usize,
     threads: Option<Arc<rayon::ThreadPool>>,
@@ -79,13 +82,20 @@ struct WorkingSet {
 impl Detector {
     /// `cuts` are the user's corrections, as in [`super::Job::cuts`].
     pub fn new(reel: Reel, setup: DetectorSetup, cuts: Arc<BTreeMap<usize, bool>>, store: Store) -> Self {
+        Self::of(&Job { cuts, store, naming: Naming::ByPlace, ..Job::new(reel) }, setup)
+    }
+
+    /// One that shares a job's survey.
+    pub(crate) fn of(job: &Job, setup: DetectorSetup) -> Self {
         // A reel's frames are not known before they are read, so no two detectors share analyses.
         // They do share motion, which goes by the frames' contents.
         static MADE: AtomicUsize = AtomicUsize::new(0);
         let key = Key::of(("detect", detect::REVISION, MADE.fetch_add(1, Ordering::Relaxed)));
-        let scan = Arc::new(Scan { reel, cuts, store, recent: Mutex::default() });
+        let area = setup.area.and_then(|area| area.intersection(job.reel.size().rect()));
+        let job = Job { masks: None, area, scratches: setup.scratches, ..job.clone() };
+        let scan = Arc::new(Scan { job, recent: Mutex::default() });
         let examiner = Examiner::new(scan.clone(), setup);
-        let working_set = WorkingSet { examiner, analyses: VecDeque::new(), next: 0, threads: None }.into();
+        let working_set = WorkingSet { examiner, next: 0, threads: None }.into();
         Self { scan, setup, key, working_set }
     }
 
@@ -95,12 +105,12 @@ impl Detector {
     }
 
     pub(crate) fn reel(&self) -> &Reel {
-        &self.scan.reel
+        &self.scan.job.reel
     }
 
     /// The analysis of a frame if it is at hand. This never waits for work in progress.
     pub fn known(&self, index: usize) -> Option<Arc<FrameAnalysis>> {
-        self.scan.store.get(Key::of((self.key, index)))
+        self.scan.job.store.get(Key::of((self.key, index)))
     }
 
     /// The analysis of one frame.
@@ -116,11 +126,11 @@ impl Detector {
         observer: &dyn Observer,
     ) -> Result<Arc<FrameAnalysis>, JobError> {
         let threads = rayon::current_num_threads();
-        let length = (BATCH_PIXELS / self.scan.reel.size().area()).clamp(1, threads);
+        let length = (BATCH_PIXELS / self.scan.job.reel.size().area()).clamp(1, threads);
         // A job's threads ask slightly out of order. Catching up keeps the reel being read in order.
         self.analysis_among(index, observer, |next| {
             let start = if (next..next + threads).contains(&index) { next } else { index };
-            start..(start + length).min(self.scan.reel.len())
+            start..(start + length).min(self.scan.job.reel.len())
         })
     }
 
@@ -131,7 +141,15 @@ impl Detector {
         observer: &dyn Observer,
         batch: impl Fn(usize) -> Range<usize>,
     ) -> Result<Arc<FrameAnalysis>, JobError> {
-        if let Some(known) = self.known(index) {
+        let (survey, store) = (Survey(&self.scan.job), &self.scan.job.store);
+        let recalled =
+            || {
+                Some(store.insert(
+                    Key::of((self.key, index)),
+                    survey.recall::<FrameAnalysis>(self.name(index), index)?,
+                ))
+            };
+        if let Some(known) = self.known(index).or_else(recalled) {
             return Ok(known);
         }
         let held = &mut *self.working_set.lock();
@@ -140,7 +158,8 @@ impl Detector {
                 return Ok(known);
             }
             let frames = batch(held.next);
-            let (flow_cache, stop) = (&FlowCache(self.scan.store.clone()), Stop(&|| observer.cancelled()));
+            let (flow_cache, stop) =
+                (&FlowCache(self.scan.job.store.clone()), Stop(&|| observer.cancelled()));
             let analyses =
                 self.apart(held, |held| held.examiner.examine(frames.clone(), flow_cache, stop))??;
             let analyses: BTreeMap<_, _> =
@@ -148,16 +167,31 @@ impl Detector {
             held.next = frames.end;
             let wanted = analyses.get(&index).cloned();
             for (index, analysis) in analyses {
-                held.hold(self.scan.store.insert::<FrameAnalysis>(Key::of((self.key, index)), analysis));
+                survey.note(self.name(index), index, survey.read_around(index, DETECTION_REACH), &*analysis);
+                store.insert::<FrameAnalysis>(Key::of((self.key, index)), analysis);
             }
             if let Some(analysis) = wanted {
                 return Ok(analysis);
             } else if frames.contains(&index) {
                 // The frame was unreadable. Reading it again gives the cause, or shows that it has passed.
-                self.scan.reel.read(index)?;
+                self.scan.job.reel.read(index)?;
                 held.examiner = Examiner::new(self.scan.clone(), self.setup);
             }
         }
+    }
+
+    /// Stands for all that a frame's analysis is made from, besides the frames.
+    fn name(&self, index: usize) -> Key {
+        let Job { reel, cuts, .. } = &self.scan.job;
+        let near = index.saturating_sub(DETECTION_REACH)..reel.len().min(index + DETECTION_REACH + 1);
+        Key::of((
+            "detect",
+            detect::REVISION,
+            solve::REVISION,
+            self.setup,
+            Vec::from_iter(cuts.range(near.clone())),
+            near,
+        ))
     }
 
     /// Runs `work` on threads of the detector's own, while this one sleeps. A rayon thread that
@@ -171,22 +205,14 @@ impl Detector {
             Some(pool) => pool,
             None => {
                 let built = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
-                let built =
-                    built.map_err(std::io::Error::other).map_err(JobError::io(self.scan.reel.location()))?;
+                let built = built
+                    .map_err(std::io::Error::other)
+                    .map_err(JobError::io(self.scan.job.reel.location()))?;
                 held.threads.insert(Arc::new(built)).clone()
             }
         };
         let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(|| work(held))).join());
         Ok(outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    }
-}
-
-impl WorkingSet {
-    fn hold(&mut self, analysis: Arc<FrameAnalysis>) {
-        if self.analyses.len() == HELD_ANALYSES {
-            self.analyses.pop_front();
-        }
-        self.analyses.push_back(analysis);
     }
 }
 
@@ -217,12 +243,13 @@ mod tests {
     use super::*;
     use demo::Demo;
     use media::encode_png;
+    use store::Cacheable;
 
     #[test]
     fn a_budget_decides_what_is_remembered_and_not_what_is_found() {
         let folder = tempfile::tempdir().unwrap();
         let (length, demo) =
-            (HELD_ANALYSES + 2, Demo { size: Size::new(64, 36), dirt: 3.0, ..Demo::default() }.reel());
+            (FrameAnalysis::HELD + 2, Demo { size: Size::new(64, 36), dirt: 3.0, ..Demo::default() }.reel());
         for index in 0..length {
             std::fs::write(
                 folder.path().join(format!("{index:02}.png")),
@@ -244,6 +271,6 @@ mod tests {
         }
         let remembered =
             |detector: &Detector| (0..length).filter(|&index| detector.known(index).is_some()).count();
-        assert_eq!([&frugal, &ample].map(remembered), [HELD_ANALYSES, length]);
+        assert_eq!([&frugal, &ample].map(remembered), [FrameAnalysis::HELD, length]);
     }
 }

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::chain::SourceStage;
+use super::survey::Survey;
 use super::{Job, JobError};
 use detect::{DetectionOptions, DetectorSetup, Examiner, Footage, Sensitivity};
-use motion::{FlowCache, Stop};
+use motion::{FlowCache, Stop, Transition};
 use project::{Layer, Patch, Project};
 use raster::{Blob, FlawKind, Frame, Run, Size};
 use store::Key;
@@ -33,8 +34,8 @@ impl Footage for CroppedFootage {
         SourceStage(&self.0).frame(index).ok()
     }
 
-    fn is_cut(&self, index: usize) -> Option<bool> {
-        self.0.is_cut(index).ok()
+    fn transition(&self, index: usize) -> Option<Transition> {
+        Survey(&self.0).transition(index)
     }
 }
 

@@ -61,8 +61,7 @@ impl Job {
         for reveal in handwork.reveals.iter_mut().filter(|reveal| reveal.is_ranged) {
             // On a single frame the user saw what it would paint. Over a range nobody has looked at the shot's ends.
             let is_in_shot = |away: i16| {
-                self.lender(index, RevealSource::Beside(away))
-                    .is_some_and(|at| !self.is_cut(at.max(index)).unwrap_or(false))
+                self.lender(index, RevealSource::Beside(away)).is_some_and(|at| !self.is_cut(at.max(index)))
             };
             if let RevealSource::Beside(away @ (-1 | 1)) = reveal.how.from
                 && !is_in_shot(away)

@@ -9,7 +9,6 @@ mod benchmark;
 pub mod chain;
 mod changes;
 mod confidence;
-mod cuts;
 mod damage;
 mod demo;
 mod detector;
@@ -33,6 +32,7 @@ mod scanning;
 mod searched;
 pub mod shots;
 mod source_change;
+mod survey;
 mod tracking;
 pub mod trial;
 mod verify;
@@ -45,7 +45,6 @@ use std::sync::Arc;
 pub use area::find_area;
 pub(crate) use chain::Outcome;
 pub use chain::{LONGEST_LOSS, Watcher};
-pub(crate) use cuts::scan_for_cuts;
 pub use demo::DemoFolders;
 pub use detector::Detector;
 pub use error::JobError;
@@ -65,8 +64,8 @@ use chain::Naming;
 use convert::Conversion;
 use media::{Depth, Facts, Finish, Reading, Reel};
 use project::{Layer, Loaded};
-use raster::{Frame, Rect};
-use store::{BUDGET, Key, Store};
+use raster::{Frame, Rect, Transport};
+use store::{BUDGET, Key, Store, StorePass};
 
 /// The bytes for each pixel of a frame that hold the seven frames of one repair, with their pyramids.
 const FOR_HANDWORK: usize = 160;
@@ -94,6 +93,10 @@ pub struct Job {
     pub origin: origin::Origin,
     pub store: Store,
     pub naming: Naming,
+    /// The way that scratches are looked for, if they are, so that the survey makes what that needs.
+    pub scratches: Option<Transport>,
+    /// The job of an open window on the same reel. What that has solved is not solved again.
+    pub beside: Option<Arc<Job>>,
 }
 
 impl Job {
@@ -134,27 +137,15 @@ impl Job {
         Self { layer: Layer::Ground, ..self.clone() }
     }
 
-    /// The job with a store that suits one pass through it. Operations and handwork read the frames around their
-    /// own, which no window may hold.
-    fn with_room(self) -> Self {
+    /// Gives the store the room that suits one pass through the job, with a conversion that makes the `delivered` reel.
+    /// Operations, handwork and conversions read the frames around their own, which no window may hold.
+    fn begin_pass(&self, conversion: Conversion, delivered: &Reel) -> StorePass {
         let size = self.reel.size();
         let for_operations = self.recipes.has_operations().then(|| self.recipes.room(size));
         let for_handwork = self.has_handwork().then(|| BUDGET.min(FOR_HANDWORK * size.area()));
-        match for_operations.max(for_handwork) {
-            Some(room) => Self { store: Store::new(room), ..self },
-            None => self,
-        }
-    }
-
-    /// The same, and for a conversion that makes the `delivered` reel.
-    fn with_room_to(self, conversion: Conversion, delivered: &Reel) -> Self {
-        let job = self.with_room();
-        match conversion.is_plain() && !job.reel.is_of_fields() {
-            true => job,
-            false => {
-                Self { store: Store::new(job.store.budget() + conversion.room(&job.reel, delivered)), ..job }
-            }
-        }
+        let is_converted = !conversion.is_plain() || self.reel.is_of_fields();
+        let for_conversion = if is_converted { conversion.room(&self.reel, delivered) } else { 0 };
+        self.store.begin_pass(for_operations.max(for_handwork).unwrap_or(0) + for_conversion)
     }
 
     /// The job for a delivery that is finished in this way.
@@ -193,6 +184,8 @@ impl Job {
             origin: Default::default(),
             store: Store::new(0),
             naming: Naming::default(),
+            scratches: None,
+            beside: None,
         }
     }
 }

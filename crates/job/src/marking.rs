@@ -31,7 +31,8 @@ impl Job {
 
     /// Takes the masks from a detector. A project's shots and regions keep their own sensitivities.
     pub fn detect_masks(&mut self, method: DetectionMethod, options: detect::DetectionOptions) {
-        self.set_masks(Arc::new(self.detected(method, options)), MaskOrigin::Detector { method, options });
+        let detected = self.detected(method, options);
+        self.set_masks(Arc::new(detected), MaskOrigin::Detector { method, options });
     }
 
     /// The same, but a project keeps all that it has, and its marks and verdicts rule over what is found.
@@ -43,10 +44,10 @@ impl Job {
         self.origin.added = Some(MaskOrigin::Detector { method, options });
     }
 
-    fn detected(&self, method: DetectionMethod, options: detect::DetectionOptions) -> Detected {
+    fn detected(&mut self, method: DetectionMethod, options: detect::DetectionOptions) -> Detected {
         let setup = DetectorSetup::new(method, &options, self.area);
-        let detector = Detector::new(self.reel.clone(), setup, self.cuts.clone(), self.store.clone());
-        Detected { detector, options, project: self.masks.clone() }
+        self.scratches = setup.scratches;
+        Detected { detector: Detector::of(self, setup), options, project: self.masks.clone() }
     }
 
     fn set_masks(&mut self, masks: Arc<dyn MaskSource>, source: MaskOrigin) {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::chain::{Naming, PlanWindow, Unwatched, overlap};
-use super::shots::CutBatch;
+use super::shots::{self, CutBatch};
 use super::{Detector, Job, JobError, Marked, SourceChange, Watcher, open_imported, open_source};
 use detect::{DetectionMethod, DetectionOptions, DetectorSetup};
 use media::Reel;
@@ -122,9 +122,10 @@ impl Proposing<'_> {
         let mut marked = Arc::new(Marked::new(&project, reel.clone(), imported.clone()));
         let start = Job { naming: Naming::ByPlace, ..Job::assembled(marked.clone(), reel.clone(), None) };
         let setup = DetectorSetup::new(self.method, &self.options, start.area);
-        let detector = Detector::new(reel.clone(), setup, start.cuts.clone(), start.store.clone());
+        let detector = Detector::of(&start, setup);
         let mut unsearched = self.frames.clone().peekable();
-        let mut batches = CutBatch::unsearched(&reel, &findings.cuts, self.frames.clone()).peekable();
+        let mut batches =
+            CutBatch::unsearched(&reel, start.area, &findings.cuts, self.frames.clone()).peekable();
 
         for window in PlanWindow::covering(&start, self.frames.clone()) {
             while let Some(index) = unsearched.next_if(|&index| index < window.reach(&start).end) {
@@ -144,8 +145,11 @@ impl Proposing<'_> {
             let (job, frames) =
                 (Job { masks: Some(marked.clone()), ..start.clone() }, overlap(&window.frames, &self.frames));
             let graded = job.solve_for_confidence(frames.clone(), watcher)?;
-            while let Some(first) = batches.next_if(|&first| first < frames.end) {
-                pending.batch.cuts.add(&CutBatch::search(&reel, first, watcher)?.0);
+            // A batch waits until the detector has been through it, since the survey then has its cuts.
+            while let Some(first) =
+                batches.next_if(|&first| first + shots::BATCH <= frames.end || frames.end == self.frames.end)
+            {
+                pending.batch.cuts.add(&CutBatch::search(&start, first, watcher)?.0);
             }
             watcher.go_on()?;
             pending.batch.confidence.extend(graded);

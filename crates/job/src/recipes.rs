@@ -94,9 +94,10 @@ impl<T: Clone> ByShot<T> {
     }
 }
 
-/// The bytes of store for each pixel of a frame: for analyses and motion, and for a picture that is handed on. That
+/// The bytes of store for each pixel of a frame: for analyses, for motion, and for a picture that is handed on. That
 /// takes 16, but has only half of the store, and shares it with the frames that are read meanwhile.
-const FOR_ANY_OPERATION: usize = 40;
+const FOR_ANY_OPERATION: usize = 12;
+const FOR_FINE_MOTION: usize = 28;
 const FOR_A_PICTURE: usize = 56;
 
 impl Recipes {
@@ -114,10 +115,13 @@ impl Recipes {
     pub fn room(&self, size: Size) -> usize {
         let for_a_pixel = |operations: &Operations| -> usize {
             let later = operations.on().skip(1).filter(|about| about.reach > 0);
-            FOR_ANY_OPERATION + later.map(|about| FOR_A_PICTURE * (2 * about.reach + 1)).sum::<usize>()
+            let for_motion = if operations.on().any(|about| about.is_fine) { FOR_FINE_MOTION } else { 0 };
+            FOR_ANY_OPERATION
+                + for_motion
+                + later.map(|about| FOR_A_PICTURE * (2 * about.reach + 1)).sum::<usize>()
         };
         let most = self.operations.all().map(for_a_pixel).max().unwrap_or(0);
-        (most * size.area()).max(128 << 20)
+        (most * size.area()).max(48 << 20)
     }
 
     pub fn has_operations(&self) -> bool {

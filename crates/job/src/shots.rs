@@ -3,14 +3,16 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::chain::Watcher;
-use super::{JobError, indices, scan_for_cuts};
+use super::chain::{Naming, Watcher};
+use super::survey::Survey;
+use super::{Job, JobError, indices};
 use media::Reel;
 use project::{FoundCuts, Project};
+use raster::Rect;
 use store::Key;
 
 /// How many frames are searched for cuts in one go.
-const BATCH: usize = 32;
+pub(crate) const BATCH: usize = 32;
 
 /// The first frame of every shot, in order: the cuts that were found, as the user has corrected them,
 /// and the ends of the shots that the user has set or noted something for.
@@ -22,7 +24,8 @@ pub struct ShotList {
 
 impl ShotList {
     pub fn new(project: &Project, reel: &Reel, found: &FoundCuts) -> Self {
-        let mut starts = if found.of == search_key(reel) { found.starts.clone() } else { BTreeSet::new() };
+        let mut starts =
+            if found.of == search_key(reel, project.area) { found.starts.clone() } else { BTreeSet::new() };
         for (index, is_cut) in corrections(project, reel) {
             if is_cut {
                 starts.insert(index)
@@ -91,15 +94,22 @@ pub fn corrections<'a>(project: &'a Project, reel: &'a Reel) -> impl Iterator<It
     project.cuts.iter().filter_map(|(&number, &is_cut)| Some((reel.index_of(number)?, is_cut)))
 }
 
-fn search_key(reel: &Reel) -> Key {
+fn search_key(reel: &Reel, area: Option<Rect>) -> Key {
     Key::of((
         "cuts",
         solve::REVISION,
         reel.len(),
         numbers(reel, &(0..reel.len())),
-        reel.size(),
+        (reel.size(), area.filter(|area| area.fits(reel.size())).unwrap_or(reel.size().rect())),
         reel.transfer(),
     ))
+}
+
+impl Job {
+    /// One that serves to search a reel for cuts, and no more.
+    pub fn on_area(reel: Reel, area: Option<Rect>) -> Self {
+        Self { area: area.filter(|area| area.fits(reel.size())), naming: Naming::ByPlace, ..Self::new(reel) }
+    }
 }
 
 /// The cuts among a few frames.
@@ -109,34 +119,36 @@ impl CutBatch {
     /// The first frame of each batch that begins among `frames` and has not been searched.
     pub fn unsearched(
         reel: &Reel,
+        area: Option<Rect>,
         found: &FoundCuts,
         frames: Range<usize>,
     ) -> impl Iterator<Item = usize> + use<> {
-        let searched = if found.of == search_key(reel) { found.searched.clone() } else { BTreeSet::new() };
+        let searched =
+            if found.of == search_key(reel, area) { found.searched.clone() } else { BTreeSet::new() };
         (frames.start.next_multiple_of(BATCH)..frames.end)
             .step_by(BATCH)
             .filter(move |first| !searched.contains(first))
     }
 
     /// Whether some frames and the one after them have all been searched.
-    pub fn cover(reel: &Reel, found: &FoundCuts, frames: &Range<usize>) -> bool {
+    pub fn cover(reel: &Reel, area: Option<Rect>, found: &FoundCuts, frames: &Range<usize>) -> bool {
         let around = frames.start - frames.start % BATCH..reel.len().min(frames.end + 1);
-        Self::unsearched(reel, found, around).next().is_none()
+        Self::unsearched(reel, area, found, around).next().is_none()
     }
 
     /// The share of the reel that has been searched, from 0 to 1.
-    pub fn share_searched(reel: &Reel, found: &FoundCuts) -> f32 {
-        let searched = if found.of == search_key(reel) { found.searched.len() } else { 0 };
+    pub fn share_searched(reel: &Reel, area: Option<Rect>, found: &FoundCuts) -> f32 {
+        let searched = if found.of == search_key(reel, area) { found.searched.len() } else { 0 };
         searched as f32 / reel.len().div_ceil(BATCH) as f32
     }
 
     /// Reads the frames of the batch that begins at `first`.
-    pub fn search(reel: &Reel, first: usize, watcher: &dyn Watcher) -> Result<Self, JobError> {
+    pub fn search(job: &Job, first: usize, watcher: &dyn Watcher) -> Result<Self, JobError> {
         let mut starts = BTreeSet::new();
-        for (index, is_cut) in scan_for_cuts(reel, first..reel.len().min(first + BATCH)) {
+        for index in first..job.reel.len().min(first + BATCH) {
             watcher.go_on()?;
-            starts.extend(is_cut.then_some(index));
+            starts.extend(Survey(job).looks_like_a_cut(index).then_some(index));
         }
-        Ok(Self(FoundCuts { of: search_key(reel), searched: [first].into(), starts }))
+        Ok(Self(FoundCuts { of: search_key(&job.reel, job.area), searched: [first].into(), starts }))
     }
 }

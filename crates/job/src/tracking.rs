@@ -101,7 +101,7 @@ fn step(
     let is_cut = if job.damage(from)?.is_lost() || job.damage(to)?.is_lost() {
         job.cuts.get(&later) == Some(&true)
     } else {
-        job.is_cut(later)?
+        job.is_cut(later)
     };
     let Some(blob) = shape.blob(size).filter(|_| !is_cut) else { return Ok((0.0, 0.0)) };
     let crop = blob.rect.grown((size.width / 10).max(64), size);

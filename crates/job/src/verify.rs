@@ -15,6 +15,7 @@ use raster::{Frame, Mask, Rect};
 
 /// A job's reel beside another, frame by frame.
 pub struct Pairing {
+    _pass: store::StorePass,
     job: Job,
     /// The job's reel as an export writes it. Frames are counted in this.
     reel: Reel,
@@ -77,8 +78,8 @@ impl Pairing {
         let exported =
             |record: &Recorded| Some(index(record.frames.first())?..index(record.frames.last())? + 1);
         let delivered = record.filter(|_| other.is_video()).and_then(exported);
-        let job = job.finished_as(finish).with_room_to(conversion, &reel);
-        Self { job, reel, other, frames, held, delivered, conversion, finish }.checked()
+        let (_pass, job) = (job.begin_pass(conversion, &reel), job.finished_as(finish));
+        Self { _pass, job, reel, other, frames, held, delivered, conversion, finish }.checked()
     }
 
     /// Holds a delivered video's length, times, sound and tags against the source. False if the result is no video

@@ -403,6 +403,13 @@ impl Reel {
         Ok(frame.with_transfer(self.transfer()))
     }
 
+    /// As [`Self::read`]. If the reel [has files](Self::has_files), `seen` is shown the bytes of the frame's.
+    pub fn read_seeing(&self, index: usize, seen: &dyn Fn(&[u8])) -> Result<Frame, MediaError> {
+        let Some(frames) = self.own_files() else { return self.read(index) };
+        self.first_stamp(index);
+        Ok(frames.read_seeing(index, seen)?.with_transfer(self.transfer()))
+    }
+
     /// Every `step`-th pixel of every `step`-th row, if the file lets those be read without the rest.
     pub fn glimpse(&self, index: usize, step: usize) -> Option<Frame> {
         let frame = codec::glimpse(&self.own_files()?.listing.path(index), self.shape(), step)?;

@@ -99,10 +99,16 @@ impl Sequence {
     }
 
     #[tracing::instrument(name = "decode file", skip_all, fields(index = index))]
-    pub(crate) fn read(&self, index: usize) -> Result<Frame, MediaError> {
+    pub(crate) fn read_seeing(&self, index: usize, seen: &dyn Fn(&[u8])) -> Result<Frame, MediaError> {
         let path = self.listing.path(index);
-        let frame = codec::decode(&self.checked_bytes(&path)?).at(&path)?;
+        let bytes = self.checked_bytes(&path)?;
+        seen(&bytes);
+        let frame = codec::decode(&bytes).at(&path)?;
         Ok(frame.with_transfer(self.header.shape.transfer))
+    }
+
+    pub(crate) fn read(&self, index: usize) -> Result<Frame, MediaError> {
+        self.read_seeing(index, &|_| ())
     }
 
     pub(crate) fn whole_file(&self, index: usize) -> Result<Vec<u8>, MediaError> {

@@ -67,8 +67,8 @@ impl Affine {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{CornerFeatures, FramePyramid, Pyramid};
-    use raster::{Frame, Grid, Layout, Size, Texel, Transfer};
+    use crate::CornerFeatures;
+    use raster::{Grid, Size, Texel};
 
     /// A patterned picture seen through a motion, with a third of it covered by something that moves its own way.
     fn landmarks(seen: Affine, gain: f32, figure: f32) -> CornerFeatures {
@@ -84,11 +84,7 @@ mod tests {
             true => pattern([x as f32 + figure, y as f32]),
             false => pattern(seen.apply([x as f32, y as f32])),
         });
-        CornerFeatures::of(&FramePyramid::new(
-            Frame::from_working(&picture, Layout::Grey, Transfer::Display).into(),
-            None,
-            Pyramid::HALVES,
-        ))
+        CornerFeatures::of(picture.map(|texel| texel.0[0]), picture.size())
     }
 
     #[test]

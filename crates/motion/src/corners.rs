@@ -4,11 +4,8 @@
 
 use std::ops::Range;
 
-use super::FramePyramid;
 use raster::{Grid, Rect, Size};
 
-/// The most pixels at which corners are followed.
-const PIXELS: usize = 900_000;
 /// Each of about this many cells gives its best corner.
 const CELLS: usize = 240;
 /// The side of the patch that is matched.
@@ -35,9 +32,11 @@ pub struct CornerFeatures {
 }
 
 impl CornerFeatures {
-    pub fn of(prepared: &FramePyramid) -> Self {
-        let (scan, luma) = (prepared.frame().size(), prepared.frame().layout().luma());
-        let finest = prepared.coarse(PIXELS).map(|texel| texel.colour().dot(luma));
+    /// The most pixels at which corners are followed.
+    pub const PIXELS: usize = 900_000;
+
+    /// From the brightness of a picture that had this size in the `scan`.
+    pub fn of(finest: Grid<f32>, scan: Size) -> Self {
         let scale = [
             scan.width as f32 / finest.size().width as f32,
             scan.height as f32 / finest.size().height as f32,

@@ -1,4 +1,4 @@
-//! Tells cuts and repeated frames from ordinary ones.
+//! Tells a cut from two frames of one shot.
 
 use std::sync::Arc;
 
@@ -6,14 +6,15 @@ use rayon::prelude::*;
 
 use super::FramePyramid;
 use super::exposure::Tone;
+use super::likeness::{Likeness, known_pairs, shade};
+use super::repeats::Comparison;
 use raster::stats::{mean, median, quantile};
 use raster::{Doubted, Grid, Rect, Size, Texel};
 
 /// The most frames in a row that show one picture and still count as repeats of it.
 pub const LONGEST_REPEAT: usize = 4;
 
-/// Frames are compared at no more than this many pixels, in square blocks of this side.
-const PIXELS: usize = 9000;
+/// Thumbnails are compared in square blocks of this side.
 const BLOCK: usize = 10;
 /// How far a block may move, in those pixels, besides the motion of the whole picture.
 const SEARCH: isize = 3;
@@ -22,7 +23,7 @@ const SEARCH: isize = 3;
 const SAME_SHOT: f32 = 0.38;
 
 /// How a frame follows the one before it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Transition {
     #[default]
     Continuous,
@@ -30,14 +31,6 @@ pub enum Transition {
     Cut,
     /// The same picture again, apart from noise and dirt.
     Repeat,
-}
-
-impl store::Cacheable for Transition {
-    const IS_COSTLY: bool = true;
-
-    fn bytes(&self) -> usize {
-        size_of::<Self>()
-    }
 }
 
 impl Transition {
@@ -66,26 +59,16 @@ pub fn transitions(
     transitions
 }
 
-/// How `after` follows `before`. Masked pixels have no say.
-#[tracing::instrument(name = "cut test", skip_all)]
+/// How `after` follows `before`, by these two alone. Masked pixels have no say.
 pub fn transition(before: &FramePyramid, after: &FramePyramid) -> Transition {
-    let [a, b] = [before, after].map(|prepared| brightness(prepared, prepared.coarse(PIXELS)));
-    let pairs = known_pairs(&a, &b);
-    if pairs.len() < BLOCK * BLOCK {
-        return Transition::Continuous;
-    }
-    let tone = Tone::fit(&pairs.iter().copied().step_by(7).collect::<Vec<_>>());
-    let changed = pairs.iter().filter(|&&[from, to]| (tone.apply(from) - to).abs() > 0.02).count();
-    if changed * 40 < pairs.len() && is_copy(before, after) {
-        return Transition::Repeat;
-    }
+    Comparison::of(&Likeness::of_pyramid(before), &Likeness::of_pyramid(after)).relation.transition
+}
+
+/// Whether two thumbnails are of different shots. `tone` takes the first's exposure to the second's.
+pub(super) fn is_cut(a: &Grid<Doubted>, b: &Grid<Doubted>, tone: Tone) -> bool {
     let third = Size::new(a.size().width.div_ceil(3), a.size().height.div_ceil(3));
-    let small = [&a, &b].map(|picture| picture.resized(third));
-    if is_steady(&small, tone) || agreement(&a, &b, pan(&small)) >= SAME_SHOT {
-        Transition::Continuous
-    } else {
-        Transition::Cut
-    }
+    let small = [a, b].map(|picture| picture.resized(third));
+    !is_steady(&small, tone) && agreement(a, b, pan(&small)) < SAME_SHOT
 }
 
 /// Whether most of the picture stays as it is, which serves where there are no edges to follow.
@@ -100,7 +83,7 @@ fn is_steady([a, b]: &[Grid<Doubted>; 2], tone: Tone) -> bool {
 /// Two frames of a still shot can look just like a repeat. This turns runs of repeats that are
 /// too long, or that have no other picture beside them, into ordinary frames. The first entry
 /// is ignored.
-fn tell_stills_from_repeats(transitions: &mut [Transition]) {
+pub fn tell_stills_from_repeats(transitions: &mut [Transition]) {
     for shot in
         transitions.get_mut(1..).unwrap_or_default().split_mut(|&transition| transition == Transition::Cut)
     {
@@ -111,50 +94,6 @@ fn tell_stills_from_repeats(transitions: &mut [Transition]) {
             }
         }
     }
-}
-
-/// The brightness, as a grey picture.
-fn brightness(prepared: &FramePyramid, picture: Grid<Doubted>) -> Grid<Doubted> {
-    let luma = prepared.frame().layout().luma();
-    picture.map(|texel| texel.recoloured(Texel([texel.colour().dot(luma), 0.0, 0.0, 0.0])))
-}
-
-fn shade(grey: Doubted) -> f32 {
-    grey.colour().0[0]
-}
-
-fn known_pairs(a: &Grid<Doubted>, b: &Grid<Doubted>) -> Vec<[f32; 2]> {
-    let pairs = a.values().iter().zip(b.values());
-    pairs.filter(|(a, b)| a.doubt() + b.doubt() < 0.1).map(|(a, b)| [shade(*a), shade(*b)]).collect()
-}
-
-/// Whether patches of the two frames, at full size, have their edges in the very same place and
-/// differ by less than separate exposures of film would.
-fn is_copy(before: &FramePyramid, after: &FramePyramid) -> bool {
-    const SIDE: usize = 14;
-    let size = before.frame().size();
-    let (mut pairs, mut slopes, mut roughness) = (Vec::new(), Vec::new(), Vec::new());
-    for (column, row) in (0..7).flat_map(|column| (0..5).map(move |row| (column, row))) {
-        let centre = Rect::new(size.width * (2 * column + 1) / 14, size.height * (2 * row + 1) / 10, 1, 1);
-        let rect = centre.grown(SIDE / 2, size);
-        let [a, b] = [before, after].map(|prepared| brightness(prepared, prepared.crop(rect)));
-        for (x, y) in (1..rect.height - 1).flat_map(|y| (1..rect.width - 1).map(move |x| (x, y))) {
-            let around = [(x, y), (x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)];
-            let [centre, left, right, up, down] = around.map(|at| (a[at] + b[at]) * 0.5);
-            if (centre + left + right + up + down).doubt() == 0.0 {
-                pairs.push([shade(a[(x, y)]), shade(b[(x, y)])]);
-                slopes.push(shade(right - left).abs() + shade(down - up).abs());
-                roughness.push(shade(centre - (left + right + up + down) * 0.25).abs());
-            }
-        }
-    }
-    let tone = Tone::fit(&pairs.iter().copied().step_by(5).collect::<Vec<_>>());
-    let changes = || pairs.iter().map(|&[from, to]| (tone.apply(from) - to).abs());
-    let (steep, usual) = (quantile(slopes.iter().copied(), 0.9), median(changes()));
-    let at_edges =
-        median(changes().zip(&slopes).filter(|&(_, &slope)| slope >= steep).map(|(change, _)| change));
-    let is_faint = usual < 0.006 || usual < 1.2 * median(roughness);
-    (0.8..1.25).contains(&tone.gain) && is_faint && at_edges <= 1.4 * usual + 0.001
 }
 
 /// The direction of the slope at each pixel, shortened where it is faint or damaged. Neither

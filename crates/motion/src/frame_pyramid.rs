@@ -21,6 +21,8 @@ pub struct FramePyramid {
     pyramid: Vec<Grid<Doubted>>,
     /// Of the frame alone, once someone has asked.
     frame_key: OnceLock<Key>,
+    /// The same of each level from 1 up.
+    level_keys: Vec<OnceLock<Key>>,
 }
 
 /// One level of a frame's pyramid. A pixel's doubt is its share of damage.
@@ -57,11 +59,19 @@ impl FramePyramid {
     pub fn new(frame: Arc<Frame>, mask: Option<Mask>, pyramid: impl Into<Pyramid>) -> Self {
         let mask = mask.filter(Mask::any);
         let blotches = mask.as_ref().map_or_else(Vec::new, |mask| Fill::smooth(&frame, mask));
-        let mut prepared = Self { frame, mask, blotches, pyramid: Vec::new(), frame_key: OnceLock::new() };
+        let mut prepared = Self {
+            frame,
+            mask,
+            blotches,
+            pyramid: Vec::new(),
+            frame_key: OnceLock::new(),
+            level_keys: Vec::new(),
+        };
         for size in pyramid.into().sizes(prepared.frame.size()).into_iter().skip(1) {
             let level =
                 prepared.pyramid.last().map_or_else(|| prepared.shrunk(size), |finer| finer.resized(size));
             prepared.pyramid.push(level);
+            prepared.level_keys.push(OnceLock::new());
         }
         prepared
     }
@@ -71,8 +81,17 @@ impl FramePyramid {
         Self { frame_key: self.frame_key.clone(), ..Self::new(self.frame.clone(), Some(mask), pyramid) }
     }
 
-    /// The key of the frame's samples, its mask and the sizes of its levels.
-    pub(super) fn key(&self) -> Key {
+    /// The key of all that its levels hold, from the `finest` up.
+    pub(super) fn key(&self, finest: usize) -> Key {
+        if let Some(above) = finest.checked_sub(1) {
+            let texels = || Key::of_bytes(bytemuck::cast_slice(self.pyramid[above].values()));
+            return Key::of((
+                self.level_keys[above].get_or_init(texels),
+                finest,
+                self.frame.layout(),
+                self.sizes(),
+            ));
+        }
         let frame = self.frame_key.get_or_init(|| contents(&self.frame));
         let runs = self.blotches.iter().flat_map(|fill| &fill.blob.runs);
         Key::of((frame, self.sizes(), runs.map(|run| (run.y, &run.columns)).collect::<Vec<_>>()))

@@ -88,11 +88,22 @@ impl FlowCache {
         start: FirstGuess,
         stop: Stop,
     ) -> Result<Arc<PairFlow>, Cancelled> {
-        let key = Key::of(("motion", from.key(), to.key(), Key::of_data(&search), start.key()));
+        let sizes = from.sizes();
+        let finest = finest_level_within(&sizes, search.pixels);
+        let finest_read = match start {
+            FirstGuess::Rest => finest,
+            FirstGuess::Reverse(back) => finest.min(back.level),
+            _ => 0,
+        };
+        let key = Key::of((
+            "motion",
+            from.key(finest_read),
+            to.key(finest_read),
+            Key::of_data(&search),
+            start.key(),
+        ));
         self.0.get_or_make(key, || {
             let _span = tracing::info_span!("optical flow", pixels = search.pixels).entered();
-            let sizes = from.sizes();
-            let finest = finest_level_within(&sizes, search.pixels);
             let (guess, first) = start.guess([from, to], &sizes, finest);
             let (mut motion, last) = (Motion::pair(guess), finest.min(first));
             for level in (last..=first).rev() {

@@ -22,17 +22,22 @@ pub use shot::{FrameSource, Picture, PictureParts, ShotFrames, Stopped};
 pub use stabilise::pose::Mapping;
 pub use values::{Operations, PickedPoint, Value, Values};
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use store::Cacheable;
 
 /// Every operation, in the order in which a frame goes through them.
 pub const ALL: &[&dyn AnyOperation] =
     &[&stabilise::Stabilise, &deflicker::Deflicker, &degrain::Degrain, &unfade::Unfade];
 
+/// The most pixels of the smallest picture that an analysis may ask for, which a survey has at hand.
+pub const THUMBNAIL: usize = 1 << 15;
+
 /// Those that nearly every old reel is the better for.
 const USUAL: [&str; 2] = ["stabilise", "deflicker"];
 
 /// One quantity in each frame of a shot, without the operation and with it.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Curve {
     /// With its unit.
     pub name: &'static str,
@@ -47,7 +52,7 @@ pub trait Operation: Sync {
 
     /// What is learnt of a shot, such as a gain for each frame. It should be small, and hold for
     /// pictures of any size.
-    type Table: Cacheable;
+    type Table: Cacheable + Serialize + DeserializeOwned;
 
     fn analyse(shot: &ShotFrames, values: &Values) -> Result<Self::Table, Stopped>;
 
@@ -82,6 +87,10 @@ pub struct AnalysisTable {
 }
 
 impl AnalysisTable {
+    fn new(own: impl Cacheable) -> Self {
+        Self { bytes: own.bytes(), own: Arc::new(own) }
+    }
+
     fn of<T: Operation>(&self) -> &T::Table {
         self.own.downcast_ref().expect("a table's key names its operation")
     }
@@ -100,6 +109,10 @@ pub trait AnyOperation: Sync {
     fn about(&self) -> &'static OperationInfo;
 
     fn analyse(&self, shot: &ShotFrames, values: &Values) -> Result<AnalysisTable, Stopped>;
+
+    /// A table in the form in which it is stored, and back.
+    fn packed(&self, table: &AnalysisTable) -> Vec<u8>;
+    fn unpacked(&self, bytes: &[u8]) -> Option<AnalysisTable>;
 
     fn render(
         &self,
@@ -125,7 +138,15 @@ impl<T: Operation> AnyOperation for T {
 
     #[tracing::instrument(name = "analyse", skip_all, fields(operation = T::ABOUT.name))]
     fn analyse(&self, shot: &ShotFrames, values: &Values) -> Result<AnalysisTable, Stopped> {
-        T::analyse(shot, values).map(|own| AnalysisTable { bytes: own.bytes(), own: Arc::new(own) })
+        T::analyse(shot, values).map(AnalysisTable::new)
+    }
+
+    fn packed(&self, table: &AnalysisTable) -> Vec<u8> {
+        store::packed(table.of::<T>())
+    }
+
+    fn unpacked(&self, bytes: &[u8]) -> Option<AnalysisTable> {
+        store::unpacked::<T::Table>(bytes).map(AnalysisTable::new)
     }
 
     #[tracing::instrument(name = "render", skip_all, fields(operation = T::ABOUT.name, at = at))]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use motion::Stop;
+use motion::{Relation, Stop};
 use raster::{Field, Grid, Layout, Rect, Size, Texel, Transfer};
 use store::{Cacheable, Key, Store};
 
@@ -39,6 +39,11 @@ pub trait FrameSource: Sync {
         Ok(self.picture(at)?.parts())
     }
 
+    /// The dot product of [`Self::picture`] with some weights of `luma`, which may be at hand where that is not.
+    fn brightness(&self, at: usize, luma: Texel) -> Result<Grid<f32>, Stopped> {
+        Ok(self.picture(at)?.0.map(|texel| texel.dot(luma)))
+    }
+
     /// The whole frame as scanned, with all that lies around the picture, shrunk about as much as that is.
     fn overscan(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
         self.picture(at)
@@ -55,6 +60,8 @@ pub trait FrameSource: Sync {
 pub struct ShotFrames<'a> {
     /// The number of each frame, as the user knows it.
     pub numbers: &'a [u64],
+    /// How each stands to the one before. A repeated picture is treated once, for all its copies.
+    pub relations: &'a [Relation],
     pub frames: &'a dyn FrameSource,
     /// That of each picture.
     pub size: Size,
@@ -93,6 +100,7 @@ impl ShotFrames<'_> {
 pub(crate) struct TestPictures {
     pictures: Vec<Arc<Picture>>,
     numbers: Vec<u64>,
+    pub relations: Vec<Relation>,
     layout: Layout,
     store: Store,
 }
@@ -101,13 +109,21 @@ pub(crate) struct TestPictures {
 impl TestPictures {
     pub(crate) fn new(pictures: impl IntoIterator<Item = Grid<Texel>>, layout: Layout) -> Self {
         let pictures: Vec<_> = pictures.into_iter().map(|grid| Arc::new(Picture(grid))).collect();
-        Self { numbers: (0..pictures.len() as u64).collect(), pictures, layout, store: Store::new(1 << 28) }
+        let relations = vec![Relation::default(); pictures.len()];
+        Self {
+            numbers: (0..pictures.len() as u64).collect(),
+            relations,
+            pictures,
+            layout,
+            store: Store::new(1 << 28),
+        }
     }
 
     pub(crate) fn shot(&self) -> ShotFrames<'_> {
         let size = self.pictures[0].0.size();
         ShotFrames {
             numbers: &self.numbers,
+            relations: &self.relations,
             frames: self,
             size,
             scan: size,

@@ -221,11 +221,13 @@ fn strays(path: &[f64], weights: &[f32], stiffness: &[f64]) -> Vec<f32> {
 /// no new smoothing.
 pub(crate) struct Memo<K, V>(Mutex<Option<(K, Arc<V>)>>);
 
-impl<K: PartialEq, V> Memo<K, V> {
-    pub(crate) fn none() -> Self {
+impl<K, V> Default for Memo<K, V> {
+    fn default() -> Self {
         Self(Mutex::new(None))
     }
+}
 
+impl<K: PartialEq, V> Memo<K, V> {
     /// `make` runs under a lock, and so must not use rayon.
     pub(crate) fn get(&self, key: K, make: impl FnOnce() -> V) -> Arc<V> {
         let mut latest = self.0.lock();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Blob, Mask, Run, Scratch, Size};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum FlawKind {
     /// All that it covers is replaced, and never looked at.
     #[default]
@@ -35,7 +35,7 @@ impl FlawKind {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Flaw {
     pub blob: Blob,
     pub kind: FlawKind,

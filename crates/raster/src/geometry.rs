@@ -55,6 +55,7 @@ impl Rect {
     }
 
     /// The rectangle over these columns and rows; empty if a range is.
+    #[inline]
     pub fn spanning(columns: Range<usize>, rows: Range<usize>) -> Self {
         Self::new(columns.start, rows.start, columns.len(), rows.len())
     }
@@ -122,6 +123,7 @@ impl Rect {
     }
 
     /// The pixels in both, if there are any.
+    #[inline]
     pub fn intersection(self, other: Self) -> Option<Self> {
         let shared = Self::spanning(
             self.x.max(other.x)..self.right().min(other.right()),
@@ -130,6 +132,7 @@ impl Rect {
         (shared.area() > 0).then_some(shared)
     }
 
+    #[inline]
     pub fn meets(self, other: Self) -> bool {
         self.intersection(other).is_some()
     }

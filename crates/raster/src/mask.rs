@@ -8,14 +8,14 @@ use super::{Grid, Rect, Size};
 pub type Mask = Grid<bool>;
 
 /// Consecutive pixels of one row.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Run {
     pub y: usize,
     pub columns: Range<usize>,
 }
 
 /// A set of pixels, as runs in reading order.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Blob {
     pub rect: Rect,
     pub runs: Vec<Run>,

@@ -1,16 +1,29 @@
-//! Smaller copies of a frame in its own kind of sample, for looking at.
+//! Smaller copies of a frame.
 
-use super::{Frame, Samples, Size};
+use super::{Frame, Grid, Rect, Samples, Size, Texel, resize_rows, vectorised};
 
 impl Size {
     /// With one pixel for each block of `step` by `step`, ragged ones included.
     pub fn shrunk(self, step: usize) -> Self {
         Self::new(self.width.div_ceil(step), self.height.div_ceil(step))
     }
+
+    /// Halved until it has at most so many `pixels`.
+    pub fn halved_to(self, pixels: usize) -> Self {
+        if self.area() > pixels.max(1) { self.shrunk(2).halved_to(pixels) } else { self }
+    }
 }
 
 impl Frame {
-    /// The mean of each block of `step` by `step` pixels. Of a tall block, four rows have a say.
+    /// The working values of a `part` of the frame, at a size no larger than its own.
+    pub fn working_at(&self, part: Rect, size: Size) -> Grid<Texel> {
+        match size == part.size() {
+            true => self.working(part),
+            false => resize_rows(part.size(), size, &mut |y, row| self.read_working(part.x, part.y + y, row)),
+        }
+    }
+
+    /// The mean of each block of `step` by `step` pixels, in the frame's own kind of sample. Of a tall block, four rows have a say.
     pub fn shrunk(&self, step: usize) -> Self {
         let samples = match self.samples() {
             Samples::U8(values) => Samples::U8(self.means(values, step, |mean| (mean + 0.5) as u8)),
@@ -30,16 +43,35 @@ impl Frame {
             let rows = band.chunks_exact(sums.len()).step_by(step.div_ceil(4));
             let height = rows.len();
             sums.fill(0.0);
-            rows.for_each(|row| sums.iter_mut().zip(row).for_each(|(sum, &value)| *sum += value.into()));
-            for block in sums.chunks(channels * step) {
-                let share = channels as f32 / (block.len() * height) as f32;
-                means.extend(
-                    (0..channels).map(|channel| {
-                        stored(share * block[channel..].iter().step_by(channels).sum::<f32>())
-                    }),
-                );
+            rows.for_each(|row| add_row(&mut sums, row));
+            match channels {
+                1 => add_means::<S, 1>(&sums, step, height, &stored, &mut means),
+                2 => add_means::<S, 2>(&sums, step, height, &stored, &mut means),
+                3 => add_means::<S, 3>(&sums, step, height, &stored, &mut means),
+                _ => add_means::<S, 4>(&sums, step, height, &stored, &mut means),
             }
         }
         means
+    }
+}
+
+vectorised! {
+    fn add_row<S: Copy + Into<f32>>(sums: &mut [f32], row: &[S]) {
+        sums.iter_mut().zip(row).for_each(|(sum, &value)| *sum += value.into());
+    }
+}
+
+/// `sums` are of so many rows, of pixels with `N` samples.
+fn add_means<S, const N: usize>(
+    sums: &[f32],
+    step: usize,
+    rows: usize,
+    stored: impl Fn(f32) -> S,
+    means: &mut Vec<S>,
+) {
+    for block in sums.as_chunks::<N>().0.chunks(step) {
+        let sum = block.iter().fold([0.0; N], |sum, pixel| std::array::from_fn(|at| sum[at] + pixel[at]));
+        let share = ((block.len() * rows) as f32).recip();
+        means.extend(sum.map(|sum| stored(share * sum)));
     }
 }

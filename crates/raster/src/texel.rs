@@ -16,7 +16,17 @@ impl FourLanes for Texel {}
 /// Three channels. Grey pictures leave the second and third at zero, so that sums over the channels
 /// need no special case. A fourth lane makes it one vector register on every CPU. That lane means
 /// nothing here, and may hold anything; the types of `tagged.rs` give it a meaning.
-#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    bytemuck::Pod,
+    bytemuck::Zeroable,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 #[repr(C, align(16))]
 pub struct Texel(pub [f32; 4]);
 

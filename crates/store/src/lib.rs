@@ -2,15 +2,17 @@
 
 mod disk_cache;
 mod key;
+mod ledger;
 
 use std::any::{Any, TypeId};
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Weak};
 
 use parking_lot::{Mutex, MutexGuard};
 
 pub use disk_cache::{DiskCache, DiskCacheable};
 pub use key::Key;
+pub use ledger::{Ledger, packed, unpacked};
 use lru::LruCache;
 
 /// Something that the store can keep.
@@ -18,6 +20,9 @@ pub trait Cacheable: Any + Send + Sync {
     /// Whether it takes long to make for its size, as a repair does and a decoded frame does not.
     /// Such things make room for others only once they fill half of the store.
     const IS_COSTLY: bool = false;
+
+    /// So many of the latest are kept whatever the budget, since one pass through a reel asks for them again.
+    const HELD: usize = 0;
 
     /// The memory that it keeps alive.
     fn bytes(&self) -> usize;
@@ -60,9 +65,34 @@ struct StoreContents {
     budget: usize,
     cheap: LruQueue,
     costly: LruQueue,
+    /// The latest of each type that is [`Cacheable::HELD`], oldest first.
+    held: HashMap<TypeId, VecDeque<Arc<AnyStored>>>,
     in_use: HashMap<TypedKey, Weak<AnyStored>>,
+    tiers: DiskTiers,
     /// The size at which `in_use` is next rid of what nobody holds.
     sweep_at: usize,
+}
+
+/// Where things wait on disk.
+#[derive(Clone, Default)]
+pub struct DiskTiers {
+    pub ledger: Option<Arc<Ledger>>,
+    pub cache: Option<Arc<DiskCache>>,
+}
+
+/// One pass through a reel. When it ends, the store has its own budget again, and lets go of what it only held.
+pub struct StorePass {
+    store: Store,
+    budget: usize,
+}
+
+impl Drop for StorePass {
+    fn drop(&mut self) {
+        let mut contents = self.store.lock();
+        (contents.budget, contents.tiers) = (self.budget, DiskTiers::default());
+        contents.held.clear();
+        contents.make_room();
+    }
 }
 
 struct LruQueue {
@@ -78,13 +108,32 @@ impl Store {
             budget,
             cheap,
             costly,
+            held: HashMap::new(),
             in_use: HashMap::new(),
+            tiers: DiskTiers::default(),
             sweep_at: 0,
         })))
     }
 
     pub fn budget(&self) -> usize {
         self.lock().budget
+    }
+
+    /// Gives it a budget of at least `room`, for a time.
+    #[must_use]
+    pub fn begin_pass(&self, room: usize) -> StorePass {
+        let budget = self.budget();
+        self.lock().budget = budget.max(room);
+        StorePass { store: self.clone(), budget }
+    }
+
+    /// They serve until the pass ends.
+    pub fn set_tiers(&self, tiers: DiskTiers) {
+        self.lock().tiers = tiers;
+    }
+
+    pub fn tiers(&self) -> DiskTiers {
+        self.lock().tiers.clone()
     }
 
     /// Lets go of all that is quick to make, as a long reel would have it do.
@@ -144,12 +193,23 @@ impl StoreContents {
         let (slot, thing): (TypedKey, Arc<AnyStored>) = ((TypeId::of::<T>(), key), thing);
         self.in_use.insert(slot, Arc::downgrade(&thing));
         let mut evicted = Vec::new();
+        if T::HELD > 0 {
+            let held = self.held.entry(slot.0).or_default();
+            held.push_back(thing.clone());
+            evicted.extend(held.drain(..held.len().saturating_sub(T::HELD)));
+        }
         if bytes <= self.budget {
             let queue = self.queue::<T>();
             queue.bytes += bytes;
             let replaced = queue.things.put(slot, (thing, bytes));
             evicted.extend(replaced.map(|kept| queue.released(kept)));
         }
+        evicted.extend(self.make_room());
+        evicted
+    }
+
+    fn make_room(&mut self) -> Vec<Arc<AnyStored>> {
+        let mut evicted = Vec::new();
         while self.cheap.bytes + self.costly.bytes > self.budget {
             let queue = if self.costly.bytes > self.budget / 2 { &mut self.costly } else { &mut self.cheap };
             let (_, oldest) = queue.things.pop_lru().expect("it holds over half of the budget");
@@ -206,6 +266,26 @@ mod tests {
         (0..9_u8).for_each(|name| drop(store.insert::<u16>(Key::of(name), 1000)));
         let repairs = (0..6_u8).filter(|name| store.peek::<CostlyThing>(Key::of(name)).is_some());
         assert_eq!((repairs.collect(), found(&store)), (vec![2, 3, 4, 5], vec![5, 6, 7, 8]));
+    }
+
+    #[test]
+    fn a_pass_has_more_room_and_leaves_nothing_behind() {
+        struct HeldThing;
+        impl Cacheable for HeldThing {
+            const HELD: usize = 2;
+
+            fn bytes(&self) -> usize {
+                1 << 20
+            }
+        }
+        let store = Store::new(0);
+        let (pass, has) =
+            (store.begin_pass(2000), |name: u8| store.peek::<HeldThing>(Key::of(name)).is_some());
+        store.insert::<u16>(Key::of(7_u8), 1000);
+        (0..3_u8).for_each(|name| drop(store.insert::<HeldThing>(Key::of(name), HeldThing)));
+        assert_eq!((found(&store), [0, 1, 2].map(has)), (vec![7], [false, true, true]));
+        drop(pass);
+        assert_eq!((found(&store), [0, 1, 2].map(has)), (vec![], [false; 3]));
     }
 
     #[test]

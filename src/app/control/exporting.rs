@@ -26,6 +26,7 @@ impl App {
             (ExportCommand::Begin(export), Some(session)) => {
                 let (draft, post) =
                     (Draft::of(&session.document, &session.listing), self.tasks.post().clone());
+                let beside = Some(session.repairs.snapshot.job().clone());
                 session.export.get_or_insert_default().add(
                     &self.tasks,
                     export.output.clone(),
@@ -42,7 +43,7 @@ impl App {
                         let job = queued
                             .wait_for_turn()
                             .and_then(|it| if is_due && it.is(&draft) { Ok(job) } else { it.job() });
-                        let result = job.and_then(|job| run(&export, &job, queued, &post));
+                        let result = job.and_then(|job| run(&export, &Job { beside, ..job }, queued, &post));
                         Command::Notify(ending(&export, result))
                     },
                     |outcome| vec![ExportCommand::Ended.into(), outcome.unwrap_or_else(Command::error)],

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use egui::Context;
 
 use crate::app::latest::Latest;
+use job::Job;
 use job::shots::{CutBatch, ShotList};
 use media::Reel;
 use project::{FoundCuts, Project, Shot};
@@ -40,11 +41,15 @@ impl ShotFinder {
         }
     }
 
-    /// Costs nothing unless an edit has moved a cut.
+    /// Costs nothing unless an edit has moved a cut, or the picture area in which they are looked for.
     pub(super) fn follow(&mut self, project: &Project, reel: &Reel) {
         let is_moved =
             |shots: [Option<&Shot>; 2]| shots[0].map(|shot| shot.frames) != shots[1].map(|shot| shot.frames);
-        if project.cuts != self.listed.cuts || project.shots.changes(&self.listed.shots).any(is_moved) {
+        let is_reframed = project.area != self.listed.area;
+        if is_reframed
+            || project.cuts != self.listed.cuts
+            || project.shots.changes(&self.listed.shots).any(is_moved)
+        {
             self.list = ShotList::new(project, reel, &self.found);
         }
         self.listed = project.clone();
@@ -52,12 +57,12 @@ impl ShotFinder {
 
     /// Whether a shot is known to have no more cuts in it, or the user has stopped the search for them.
     pub fn is_settled(&self, frames: &Range<usize>, reel: &Reel) -> bool {
-        self.paused || CutBatch::cover(reel, &self.found, frames)
+        self.paused || CutBatch::cover(reel, self.listed.area, &self.found, frames)
     }
 
     /// The share of the reel that has been searched, unless that is all of it.
     pub fn progress(&self, reel: &Reel) -> Option<f32> {
-        Some(CutBatch::share_searched(reel, &self.found)).filter(|&share| share < 1.0)
+        Some(CutBatch::share_searched(reel, self.listed.area, &self.found)).filter(|&share| share < 1.0)
     }
 
     /// Goes on with the search, outwards from the frame `near`; with none, gives way to other work.
@@ -67,13 +72,13 @@ impl ShotFinder {
         };
         while self.progress(reel).is_some() {
             if self.batch.is_none() {
-                let left = CutBatch::unsearched(reel, &self.found, 0..reel.len());
+                let left = CutBatch::unsearched(reel, self.listed.area, &self.found, 0..reel.len());
                 self.batch =
                     left.min_by_key(|first| first.abs_diff(near)).map(|first| (first, Arc::default()));
                 self.begun += 1;
             }
             let Some((first, stop)) = self.batch.clone() else { return };
-            let ours = reel.clone();
+            let ours = Job::on_area(reel.clone(), self.listed.area);
             let search = move || CutBatch::search(&ours, first, &*stop).map_err(|error| error.to_string());
             let Some(batch) = self.searching.get(Key::of(self.begun), || search) else { return };
             // Only a panic fails a batch that was not stopped, and trying again would fail again.

@@ -13,6 +13,7 @@ use element::ImageElement;
 use fields::FULL_LENGTH;
 use header::DpxHeader;
 pub use label::rename;
+use packing::Code;
 
 use super::depth::as_rgba;
 use super::{Codec, Labels};
@@ -55,9 +56,9 @@ pub(super) fn check_whole(bytes: &[u8]) -> Result<(), Problem> {
 pub(super) fn decode(bytes: &[u8]) -> Result<Frame, Problem> {
     let header = DpxHeader::parse(bytes, bytes.len() as u64)?;
     let samples = match header.stored.depth {
-        Depth::Bits(8) => Samples::U8(unpack(bytes, &header, |code| code as u8)),
-        Depth::Bits(bits) => Samples::U16 { values: unpack(bytes, &header, |code| code as u16), bits },
-        Depth::Half | Depth::Float => Samples::F32(unpack(bytes, &header, f32::from_bits)),
+        Depth::Bits(8) => Samples::U8(unpack(bytes, &header)),
+        Depth::Bits(bits) => Samples::U16 { values: unpack(bytes, &header), bits },
+        Depth::Half | Depth::Float => Samples::F32(unpack(bytes, &header)),
     };
     Ok(header.orientation.shown(header.stored.frame(samples)))
 }
@@ -79,9 +80,9 @@ pub(super) fn reshaped(source: &[u8], frame: &Frame, labels: Labels) -> Result<V
 pub(super) fn patched(mut file: Vec<u8>, frame: &Frame, labels: Labels) -> Result<Vec<u8>, Problem> {
     let header = DpxHeader::parse(&file, file.len() as u64)?;
     match header.orientation.stored(frame).samples() {
-        Samples::U8(values) => patch(&mut file, &header, values, u32::from),
-        Samples::U16 { values, .. } => patch(&mut file, &header, values, u32::from),
-        Samples::F32(values) => patch(&mut file, &header, values, f32::to_bits),
+        Samples::U8(values) => patch(&mut file, &header, values),
+        Samples::U16 { values, .. } => patch(&mut file, &header, values),
+        Samples::F32(values) => patch(&mut file, &header, values),
     }
     label::label(&mut file, &header, labels);
     Ok(file)
@@ -92,53 +93,39 @@ fn is_whole_pixel(element: &ImageElement, channels: usize) -> bool {
     element.channels.iter().copied().eq(0..channels)
 }
 
-fn unpack<T: Copy + Default>(file: &[u8], header: &DpxHeader, sample: impl Fn(u32) -> T) -> Vec<T> {
+fn unpack<T: Code>(file: &[u8], header: &DpxHeader) -> Vec<T> {
     let (width, channels) = (header.stored.size.width, header.stored.layout.channels());
     let mut values = vec![T::default(); header.stored.sample_count()];
     for element in &header.elements {
-        let mut codes = vec![0; width * element.channels.len()];
+        let mut own = vec![T::default(); width * element.channels.len()];
         for (y, row) in values.chunks_exact_mut(width * channels).enumerate() {
             let (start, first) = element.row(y, width);
-            element.coding.get_run(&file[start..], first, &mut codes);
             if is_whole_pixel(element, channels) {
-                row.iter_mut().zip(&codes).for_each(|(value, &code)| *value = sample(code));
+                element.coding.get_run(&file[start..], first, row);
                 continue;
             }
-            for (pixel, codes) in
-                row.chunks_exact_mut(channels).zip(codes.chunks_exact(element.channels.len()))
-            {
-                element
-                    .channels
-                    .iter()
-                    .zip(codes)
-                    .for_each(|(&channel, &code)| pixel[channel] = sample(code));
+            element.coding.get_run(&file[start..], first, &mut own);
+            for (pixel, own) in row.chunks_exact_mut(channels).zip(own.chunks_exact(element.channels.len())) {
+                element.channels.iter().zip(own).for_each(|(&channel, &value)| pixel[channel] = value);
             }
         }
     }
     values
 }
 
-fn patch<T: Copy>(file: &mut [u8], header: &DpxHeader, values: &[T], code: impl Fn(T) -> u32) {
+fn patch<T: Code>(file: &mut [u8], header: &DpxHeader, values: &[T]) {
     let (width, channels) = (header.stored.size.width, header.stored.layout.channels());
     for element in &header.elements {
-        let mut old = vec![0; width * element.channels.len()];
-        let mut new = Vec::with_capacity(old.len());
         for (y, row) in values.chunks_exact(width * channels).enumerate() {
-            new.clear();
-            if is_whole_pixel(element, channels) {
-                new.extend(row.iter().map(|&value| code(value)));
-            } else {
-                for pixel in row.chunks_exact(channels) {
-                    new.extend(element.channels.iter().map(|&channel| code(pixel[channel])));
+            let pixels = row.chunks_exact(channels);
+            let own = match is_whole_pixel(element, channels) {
+                true => row,
+                false => {
+                    &Vec::from_iter(pixels.flat_map(|pixel| element.channels.iter().map(|&it| pixel[it])))
                 }
-            }
+            };
             let (start, first) = element.row(y, width);
-            element.coding.get_run(&file[start..], first, &mut old);
-            if old != new {
-                for index in (0..new.len()).filter(|&index| old[index] != new[index]) {
-                    element.coding.set(&mut file[start..], first + index, new[index]);
-                }
-            }
+            element.coding.set_run(&mut file[start..], first, own);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use raster::stats::mean;
 use raster::{Frame, Texel};
 
 /// About so many samples are taken of each field, each the mean of a few pixels in a row.
@@ -11,9 +12,20 @@ const ABREAST: usize = 4;
 /// A tape's edges hold noise, timecode and captions. So one part in this many is left out on each side.
 const EDGE: usize = 24;
 
+/// Each field is brought to this mean brightness, so that flicker is no change. One that is nearly black is lifted no
+/// more than if it had the second.
+const EXPOSURE: f32 = 0.5;
+const DARKEST: f32 = 0.05;
+/// Flicker also comes in patches. So a frame's change is taken apart from the mean of each of so many parts of a row.
+const PARTS: usize = 4;
+
 /// A frame's brightness as each field would have it on the top field's rows. Half the difference of the two is
 /// the finest vertical detail, which is where combing shows.
-pub struct Sampled([Vec<f32>; 2]);
+pub struct Sampled {
+    fields: [Vec<f32>; 2],
+    /// The samples in a row.
+    columns: usize,
+}
 
 /// Mean squares and products. Those that need an earlier frame are 0 without it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,7 +62,11 @@ impl Sampled {
             fields[0].extend((0..columns).map(|x| (five[0][x] + 6.0 * five[2][x] + five[4][x]) / 8.0));
             fields[1].extend((0..columns).map(|x| (five[1][x] + five[3][x]) / 2.0));
         }
-        Self(fields)
+        for field in &mut fields {
+            let gain = EXPOSURE / mean(field.iter().copied()).max(DARKEST);
+            field.iter_mut().for_each(|sample| *sample *= gain);
+        }
+        Self { fields, columns }
     }
 }
 
@@ -84,14 +100,21 @@ impl Measuring {
     }
 
     pub fn add(&mut self, sampled: Sampled) {
-        let Sampled([top, bottom]) = &sampled;
+        let Sampled { fields: [top, bottom], columns } = &sampled;
         let is_unknown = self.last.is_none() && !self.measures.is_empty();
         let mut measures = Measures { combing: distance(top, bottom), is_unknown, ..Measures::default() };
-        if let Some(Sampled([last_top, last_bottom])) = &self.last {
+        if let Some(Sampled { fields: [last_top, last_bottom], .. }) = &self.last {
             measures.crossed = [distance(top, last_bottom), distance(bottom, last_top)];
             measures.changes = [distance(top, last_top), distance(bottom, last_bottom)];
             self.changes.truncate(3);
-            self.changes.push_front([difference(top, last_top), difference(bottom, last_bottom)].concat());
+            let mut change = [difference(top, last_top), difference(bottom, last_bottom)].concat();
+            for part in
+                change.chunks_mut(*columns).flat_map(|row| row.chunks_mut(columns.div_ceil(PARTS).max(4)))
+            {
+                let flicker = mean(part.iter().copied());
+                part.iter_mut().for_each(|sample| *sample -= flicker);
+            }
+            self.changes.push_front(change);
             for (product, earlier) in measures.products.iter_mut().zip(&self.changes) {
                 *product = mean_product(&self.changes[0], earlier);
             }

@@ -142,3 +142,25 @@ fn irregular_repeats_get_the_pace_that_keeps_the_duration() {
     let cadence = found(&transferred(&film(holds.len(), 0..0), &holds, Field::Top)).cadence;
     assert_eq!((holds_of(&cadence), cadence.pace()), (holds, Pace::new(19, 15)));
 }
+
+#[test]
+fn flicker_is_no_cadence_and_hides_none() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let still = Vec::from_iter((0..96).map(|_| noisy(&film(1, 0..1)[0], 0.02, &mut random)));
+    for (gain, lift, tilt) in [(0.3, 0.0, 0.0), (0.0, 0.1, 0.0), (0.1, 0.02, 0.1)] {
+        let mut flickering = |film: &[Grid<f32>]| {
+            Vec::from_iter(film.iter().map(|frame| {
+                let [gain, lift, tilt] = [gain, lift, tilt].map(|most| most * (random.f32() - 0.5));
+                let lit = |x: usize, y: usize| {
+                    frame[(x, y)] * (1.0 + gain + tilt * y as f32 / SIZE.height as f32) + lift
+                };
+                Grid::from_fn(SIZE, lit)
+            }))
+        };
+        for shot in [&film(96, 0..0), &still] {
+            assert!(!matches!(look_of(&flickering(shot)), ScanType::Film(_)), "{gain}, {lift}, {tilt}");
+        }
+        let repeated = transferred(&flickering(&film(60, 0..0)), &[2, 2, 4].repeat(20), Field::Top);
+        assert!(matches!(look_of(&repeated), ScanType::Film(it) if it.kind == CadenceKind::Repeated));
+    }
+}

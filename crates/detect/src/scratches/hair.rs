@@ -50,12 +50,21 @@ impl Strands {
 
 /// The strands that the frames around show in the same place, rather than where the picture has gone.
 fn stuck(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport) -> Mask {
+    const FAR: f32 = 512.0;
     let Strands { depths, scan, .. } = &strip.strands;
     let (size, scale) = (depths.size(), scan.width as f32 / depths.size().width as f32);
-    let carried = |neighbour: &NeighbourStrip, (x, y): (usize, usize)| {
-        let here = transport.turned(((x as f32 + 0.5) * scale - 0.5, (y as f32 + 0.5) * scale - 0.5));
-        transport.turned(neighbour.way.apply(here.into()).map(|at| ((at + 0.5) / scale) as usize).into())
+    let carried = |neighbour: &NeighbourStrip, [x, y]: [f32; 2]| {
+        let here = transport.turned(((x + 0.5) * scale - 0.5, (y + 0.5) * scale - 0.5));
+        <[f32; 2]>::from(
+            transport.turned(neighbour.way.apply(here.into()).map(|at| (at + 0.5) / scale).into()),
+        )
     };
+    // Where each neighbour has the first pixel, and what a column and a row add to that.
+    let ways = Vec::from_iter(neighbours.iter().map(|neighbour| {
+        let [origin, across, down] = [[0.0; 2], [FAR, 0.0], [0.0, FAR]].map(|at| carried(neighbour, at));
+        let step = |to: [f32; 2]| [0, 1].map(|axis| (to[axis] - origin[axis]) / FAR);
+        (neighbour.strip.strands.depths.values(), origin, step(across), step(down))
+    }));
     let mut absent = Grid::filled(size, 0_u8);
     for neighbour in neighbours {
         let near = &neighbour.strip.strands.near;
@@ -65,11 +74,15 @@ fn stuck(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport)
     }
     let is_stuck = |at: (usize, usize)| {
         let (own, mut count, mut lead) = (depths[at], 0, 0);
-        for neighbour in neighbours {
-            let (theirs, (x, y)) = (&neighbour.strip.strands.depths, carried(neighbour, at));
+        let (column, row) = (at.0 as f32, at.1 as f32);
+        for (theirs, origin, across, down) in &ways {
+            let [x, y] =
+                [0, 1].map(|axis| (origin[axis] + across[axis] * column + down[axis] * row) as u32 as usize);
             if (x, y) != at && size.rect().contains(x, y) {
                 count += 1;
-                lead += i32::from(theirs[(x, y)].abs_diff(own)) - i32::from(theirs[at].abs_diff(own));
+                let [there, here] =
+                    [(x, y), at].map(|(x, y)| i32::from(theirs[y * size.width + x].abs_diff(own)));
+                lead += there - here;
             }
         }
         3 * count >= neighbours.len() as i32 && 6 * lead > count * i32::from(own)

@@ -17,14 +17,15 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use lines::ScratchLine;
+pub use strip::bands;
 use strip::{BandStrip, Drift, NeighbourStrip};
 use tracks::{LONGEST_FADE, ScratchTrack, ShotLines};
 
 use super::analysis::Finding;
-use super::film::LoadedFrames;
+use super::film::Footage;
 use motion::{Affine, Cancelled, CornerFeatures, Stop, Transition};
 use raster::stats::quantile;
-use raster::{Blob, FlawKind, Size, Transport};
+use raster::{Blob, FlawKind, Rect, Size, Transport};
 
 /// A frame is compared with this many on each side, and a line is followed through as many.
 const REACH: usize = 6;
@@ -35,7 +36,8 @@ const HAIR: f32 = 0.4;
 
 /// Keeps what the frames around those last searched will need again.
 pub(crate) struct Tracker {
-    film: LoadedFrames,
+    footage: Arc<dyn Footage>,
+    area: Rect,
     transport: Transport,
     /// None for a frame that cannot be read.
     strips: BTreeMap<usize, Option<Arc<BandStrip>>>,
@@ -49,9 +51,9 @@ pub(crate) struct Tracker {
 }
 
 impl Tracker {
-    pub(crate) fn new(film: LoadedFrames, transport: Transport) -> Self {
+    pub(crate) fn new(footage: Arc<dyn Footage>, area: Rect, transport: Transport) -> Self {
         let (strips, drifts, lines, hairs, landmarks) = Default::default();
-        Self { film, transport, strips, drifts, lines, hairs, landmarks }
+        Self { footage, area, transport, strips, drifts, lines, hairs, landmarks }
     }
 
     #[tracing::instrument(name = "scratches", skip_all)]
@@ -60,7 +62,7 @@ impl Tracker {
         frames: Range<usize>,
         stop: Stop,
     ) -> Result<BTreeMap<usize, Vec<Finding>>, Cancelled> {
-        let length = self.film.length();
+        let length = self.footage.length();
         let around = |reach: usize| frames.start.saturating_sub(reach)..(frames.end + reach).min(length);
         let all = around(2 * REACH);
         self.strips.retain(|index, _| all.contains(index));
@@ -94,32 +96,32 @@ impl Tracker {
     /// Makes the strips of some frames, and finds the drift to each.
     fn read(&mut self, frames: Range<usize>) {
         let with_last = frames.start.saturating_sub(1)..frames.end;
-        self.film.keep(with_last.clone());
-        self.film.load(with_last.clone());
-        self.landmarks.retain(|index, _| with_last.contains(index));
+        self.landmarks.retain(|index, _| *index + 1 == frames.start);
+        let read = |index| {
+            let (brightness, bands) = self.footage.for_scratches(index, self.area, self.transport)?;
+            let landmarks = CornerFeatures::of(brightness, self.area.size());
+            let strip = frames
+                .contains(&index)
+                .then(|| BandStrip::of(bands, &landmarks, self.area.size(), self.transport));
+            Some(((index, landmarks), (index, strip.map(Arc::new))))
+        };
         let new = with_last.filter(|index| !self.landmarks.contains_key(index));
-        let new: Vec<_> = new.filter_map(|index| Some((index, self.film.frame(index)?))).collect();
-        self.landmarks.par_extend(new.par_iter().map(|(index, frame)| (*index, CornerFeatures::of(frame))));
-        let transitions: Vec<_> = frames.clone().map(|index| (index, self.film.transition(index))).collect();
-        let made = transitions.into_par_iter().map(|(index, transition)| {
-            let strip = self
-                .landmarks
-                .get(&index)
-                .map(|it| BandStrip::of(self.film.loaded(index), it, self.transport));
-            let drift = strip.as_ref().filter(|_| transition != Transition::Cut).map(|strip| {
-                Drift::between(
-                    &self.landmarks[&(index - 1)],
-                    &self.landmarks[&index],
-                    self.transport,
-                    strip.width(),
-                )
-            });
-            ((index, strip.map(Arc::new)), (index, drift.map(Arc::new)))
-        });
-        let (strips, drifts): (Vec<_>, Vec<_>) = made.unzip();
-        self.strips.extend(strips);
+        let (landmarks, mut strips): (Vec<_>, BTreeMap<_, _>) = new.par_bridge().filter_map(read).unzip();
+        self.landmarks.extend(landmarks);
+        self.strips.extend(frames.clone().map(|index| (index, strips.remove(&index).flatten())));
+        let goes_on = |index: usize| {
+            index > 0 && self.footage.transition(index).is_some_and(|it| it != Transition::Cut)
+        };
+        let drift = |index: usize| {
+            let (before, after) = (self.landmarks.get(&(index - 1))?, self.landmarks.get(&index)?);
+            Some(Drift::between(before, after, self.transport, self.strips[&index].as_ref()?.width()).into())
+        };
+        let linked = Vec::from_iter(frames.map(|index| (index, goes_on(index))));
+        let drifts: Vec<_> = linked
+            .into_par_iter()
+            .map(|(index, goes_on)| (index, goes_on.then(|| drift(index)).flatten()))
+            .collect();
         self.drifts.extend(drifts);
-        self.film.keep(frames.end - 1..frames.end);
     }
 
     /// The other frames of a frame's shot that lie within reach, in order.

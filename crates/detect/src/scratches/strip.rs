@@ -4,15 +4,14 @@
 use std::sync::Arc;
 
 use super::hair::Strands;
-use motion::{Affine, CornerFeatures, CornerMatch, FramePyramid};
-use raster::{Grid, Size, Texel, Transport, cubic_weights};
+use motion::{Affine, CornerFeatures, CornerMatch};
+use raster::{Frame, Grid, Rect, Size, Texel, Transport, cubic_weights};
 
 /// A frame is averaged along the film in this many bands, of at least so many rows.
 const BANDS: usize = 48;
 const THINNEST: usize = 4;
 
 pub(crate) struct BandStrip {
-    /// Red, green, blue and their mean, with a row for each band.
     pub bands: Grid<Texel>,
     /// Each band's number of rows, on average.
     pub thickness: f32,
@@ -42,41 +41,48 @@ impl Drift {
     }
 }
 
+/// The red, green and blue of an `area` of a frame and their mean, averaged along the film, with a row for each band.
+pub fn bands(frame: &Frame, area: Rect, transport: Transport) -> Grid<Texel> {
+    let size = area.size();
+    let (width, length) = transport.turned((size.width, size.height));
+    let count = (length / THINNEST).clamp(1, BANDS);
+    let rows = |band: usize| band * length / count..(band + 1) * length / count;
+    let (mut bands, mut row) =
+        (Grid::filled(Size::new(width, count), Texel::ZERO), vec![Texel::ZERO; size.width]);
+    match transport {
+        Transport::Vertical => {
+            for (band, y) in (0..count).flat_map(|band| rows(band).map(move |y| (band, y))) {
+                frame.read_working(area.x, area.y + y, &mut row);
+                bands.row_mut(band).iter_mut().zip(&row).for_each(|(sum, &texel)| *sum += texel);
+            }
+        }
+        Transport::Horizontal => {
+            for y in 0..size.height {
+                frame.read_working(area.x, area.y + y, &mut row);
+                (0..count)
+                    .for_each(|band| row[rows(band)].iter().for_each(|&texel| bands[(y, band)] += texel));
+            }
+        }
+    }
+    for band in 0..count {
+        for sum in bands.row_mut(band) {
+            let Texel([red, green, blue, _]) = frame.layout().rgb(*sum * (rows(band).len() as f32).recip());
+            *sum = Texel([red, green, blue, (red + green + blue) / 3.0]);
+        }
+    }
+    bands
+}
+
 impl BandStrip {
-    pub(crate) fn of(prepared: &FramePyramid, landmarks: &CornerFeatures, transport: Transport) -> Self {
-        let (frame, size) = (prepared.frame(), prepared.frame().size());
-        let (width, length) = transport.turned((size.width, size.height));
-        let count = (length / THINNEST).clamp(1, BANDS);
-        let rows = |band: usize| band * length / count..(band + 1) * length / count;
-        let (mut bands, mut row) =
-            (Grid::filled(Size::new(width, count), Texel::ZERO), vec![Texel::ZERO; size.width]);
-        match transport {
-            Transport::Vertical => {
-                for (band, y) in (0..count).flat_map(|band| rows(band).map(move |y| (band, y))) {
-                    frame.read_working(0, y, &mut row);
-                    bands.row_mut(band).iter_mut().zip(&row).for_each(|(sum, &texel)| *sum += texel);
-                }
-            }
-            Transport::Horizontal => {
-                for y in 0..size.height {
-                    frame.read_working(0, y, &mut row);
-                    (0..count)
-                        .for_each(|band| row[rows(band)].iter().for_each(|&texel| bands[(y, band)] += texel));
-                }
-            }
-        }
-        for band in 0..count {
-            for sum in bands.row_mut(band) {
-                let Texel([red, green, blue, _]) =
-                    frame.layout().rgb(*sum * (rows(band).len() as f32).recip());
-                *sum = Texel([red, green, blue, (red + green + blue) / 3.0]);
-            }
-        }
-        Self {
-            bands,
-            thickness: length as f32 / count as f32,
-            strands: Strands::of(landmarks.picture(), size),
-        }
+    /// From the [`bands`] of a picture of this `size`.
+    pub(crate) fn of(
+        bands: Grid<Texel>,
+        landmarks: &CornerFeatures,
+        size: Size,
+        transport: Transport,
+    ) -> Self {
+        let thickness = transport.turned((size.width, size.height)).1 as f32 / bands.size().height as f32;
+        Self { bands, thickness, strands: Strands::of(landmarks.picture(), size) }
     }
 
     pub(crate) fn width(&self) -> usize {

@@ -72,8 +72,9 @@ impl Footage for Vec<Arc<Frame>> {
         Some(self[index].clone())
     }
 
-    fn is_cut(&self, _: usize) -> Option<bool> {
-        None
+    fn transition(&self, index: usize) -> Option<motion::Transition> {
+        let [before, frame] = [index - 1, index].map(|at| prepare(self[at].clone(), None));
+        Some(motion::transition(&before, &frame))
     }
 }
 

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::operation::{OperationStage, ReadyOperation};
 use super::{Clip, PlanWindow, Repairs, SourceStage, Watcher};
 use crate::{Job, JobError};
+use motion::Relation;
 use ops::{AnalysisTable, AnyOperation, Curve, OperationInfo, Values};
 use raster::Frame;
 use store::Key;
@@ -20,6 +21,7 @@ use store::Key;
 pub struct ShotAnalysis {
     pub frames: Range<usize>,
     pub(super) numbers: Vec<u64>,
+    pub(super) relations: Vec<Relation>,
     /// In the chain's order, each with the key of all that it was made from.
     tables: Vec<(Key, Arc<AnalysisTable>)>,
     /// [`question`], as it was.
@@ -61,7 +63,7 @@ impl Job {
 impl ShotAnalysis {
     fn of(repairs: &Repairs, index: usize, watcher: &dyn Watcher) -> Result<Self, JobError> {
         let job = repairs.job;
-        let frames =
+        let (frames, relations) =
             repairs.shot_around(index, job.recipes.operations.around(index, job.reel.len()).0, watcher)?;
         let input = |index| watcher.go_on().and_then(|()| repairs.scanned_key(index));
         let inputs: Result<Vec<_>, _> = match job.reel.is_video() {
@@ -69,8 +71,9 @@ impl ShotAnalysis {
             false => frames.clone().into_par_iter().map(input).collect(),
         };
         let numbers = Vec::from_iter(frames.clone().map(|index| job.reel.number(index)));
-        let scanned = Key::of((inputs?, &numbers, job.area));
-        let mut analysis = Self { question: question(job, &frames), frames, numbers, tables: Vec::new() };
+        let scanned = Key::of((inputs?, &numbers, &relations, job.area));
+        let mut analysis =
+            Self { question: question(job, &frames), frames, numbers, relations, tables: Vec::new() };
         for (operation, values) in switched_on(job, index) {
             let (about, mut earlier) = (operation.about(), analysis.steps(job));
             earlier.retain(|step| !step.operation.about().is_fine);
@@ -78,7 +81,14 @@ impl ShotAnalysis {
             let seen = Vec::from_iter(earlier.iter().map(|step| step.key));
             let key = Key::of((about.name, about.revision, Key::of_data(&values), scanned, seen));
             let survey = OperationStage::survey(repairs, &analysis, &earlier, about, watcher);
-            let table = job.store.get_or_make(key, || survey.run(|shot| operation.analyse(shot, &values)))?;
+            let (ledger, first) = (job.store.tiers().ledger, analysis.frames.start);
+            let analyse = || {
+                let table = survey.run(|shot| operation.analyse(shot, &values))?;
+                ledger.as_ref().and_then(|ledger| ledger.put(first, key, operation.packed(&table)).ok());
+                Ok::<_, JobError>(table)
+            };
+            let recall = || operation.unpacked(&ledger.as_ref()?.get(first, key)?);
+            let table = job.store.get_or_make(key, || recall().map_or_else(analyse, Ok))?;
             operation
                 .doubt(&table)
                 .into_iter()

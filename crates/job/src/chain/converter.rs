@@ -192,8 +192,10 @@ impl<'a> Converter<'a> {
         for block in (near.start / BLOCK..near.end.div_ceil(BLOCK)).filter(|_| reach > 0) {
             let known = self.cuts.lock().get(&block).cloned();
             let found = || {
-                Repairs::new(self.job)
-                    .cuts_among((block * BLOCK).max(1)..len.min((block + 1) * BLOCK), self.watcher)
+                let frames = (block * BLOCK).max(1)..len.min((block + 1) * BLOCK);
+                let relations = frames.clone().zip(Repairs::new(self.job).relations(frames, self.watcher)?);
+                let cuts = relations.filter(|(_, relation)| relation.transition == motion::Transition::Cut);
+                Ok::<Vec<_>, JobError>(cuts.map(|(at, _)| at).collect())
             };
             let cuts = known.map_or_else(found, Ok)?;
             for &cut in &cuts {

@@ -7,13 +7,14 @@ use rayon::prelude::*;
 
 use super::whole::WholeFrameStage;
 use super::{Analysing, Repairs, ShotAnalysis, Watcher};
+use crate::survey::Survey;
 use crate::{Job, JobError};
 use motion::Stop;
 use ops::{
     AnalysisTable, AnyOperation, FrameSource, OperationInfo, Picture, PictureParts, ShotFrames, Stopped,
     Values,
 };
-use raster::{Frame, Grid, Rect, Size, Texel, resize_rows};
+use raster::{Frame, Grid, Rect, Size, Texel};
 use store::Key;
 
 /// An operation that is ready to render a shot.
@@ -45,16 +46,10 @@ pub(super) struct OperationStage<'a> {
     watcher: &'a dyn Watcher,
 }
 
-pub(super) fn area_of(job: &Job) -> Rect {
-    job.area.unwrap_or(job.reel.size().rect())
-}
-
 /// Part of a frame, at a size no larger than its own.
 fn picture_of(frame: &Frame, part: Rect, size: Size) -> Picture {
     if size != part.size() {
-        return Picture(resize_rows(part.size(), size, &mut |y, row| {
-            frame.read_working(part.x, part.y + y, row)
-        }));
+        return Picture(frame.working_at(part, size));
     }
     let mut texels = Grid::filled(size, Texel::ZERO);
     let rows = texels.values_mut().par_chunks_mut(size.width).enumerate().with_min_len(64);
@@ -70,7 +65,7 @@ impl<'a> OperationStage<'a> {
         watcher: &'a dyn Watcher,
     ) -> Self {
         let (input, job) = (OperationInput::Repaired(whole), whole.repairs.job);
-        Self { input, job, analysis, steps, size: area_of(job).size(), is_kept: false, watcher }
+        Self { input, job, analysis, steps, size: job.picture_area().size(), is_kept: false, watcher }
     }
 
     /// What the operation that is `about` to be analysed sees.
@@ -81,10 +76,7 @@ impl<'a> OperationStage<'a> {
         about: &'static OperationInfo,
         watcher: &'a dyn Watcher,
     ) -> Self {
-        let mut size = area_of(repairs.job).size();
-        while size.area() > about.surveyed {
-            size = size.shrunk(2);
-        }
+        let size = repairs.job.picture_area().size().halved_to(about.surveyed);
         let input = OperationInput::Scanned(repairs, about);
         Self { input, job: repairs.job, analysis, steps, size, is_kept: true, watcher }
     }
@@ -104,7 +96,7 @@ impl<'a> OperationStage<'a> {
     pub(crate) fn move_alpha(&self, at: usize, frame: &mut Frame) {
         for ReadyOperation { operation, table, values, .. } in self.steps {
             if let Some(source) = self.shown_as(self, |shot| operation.moved(shot, at, table, values)) {
-                frame.move_alpha(area_of(self.job), |pixel| source.at(pixel));
+                frame.move_alpha(self.job.picture_area(), |pixel| source.at(pixel));
             }
         }
     }
@@ -136,7 +128,7 @@ impl<'a> OperationStage<'a> {
         };
         let (is_survey, at) =
             (matches!(self.input, OperationInput::Scanned(..)), (!steps.is_empty()).then_some(at));
-        Ok(Key::of((is_survey, steps, at, inputs, area_of(self.job), self.size)))
+        Ok(Key::of((is_survey, steps, at, inputs, self.job.picture_area(), self.size)))
     }
 
     fn frame(&self, at: usize) -> Result<Arc<Frame>, JobError> {
@@ -147,14 +139,23 @@ impl<'a> OperationStage<'a> {
         }
     }
 
+    /// A frame's index, if its picture here is the scan's, at the `size` of one of the survey's proxies.
+    fn in_survey(&self, at: usize, size: Size) -> Option<usize> {
+        let (index, is_scanned) =
+            (self.analysis.frames.start + at, matches!(self.input, OperationInput::Scanned(..)));
+        (is_scanned && self.steps.is_empty() && self.size == size && !self.job.lost.contains(&index))
+            .then_some(index)
+    }
+
     fn shown_as<T>(&self, frames: &dyn FrameSource, work: impl FnOnce(&ShotFrames) -> T) -> T {
         let (reel, cancelled) = (&self.job.reel, || self.watcher.cancelled());
         work(&ShotFrames {
             numbers: &self.analysis.numbers,
+            relations: &self.analysis.relations,
             frames,
             size: self.size,
             scan: reel.size(),
-            area: area_of(self.job),
+            area: self.job.picture_area(),
             layout: reel.layout(),
             transfer: reel.transfer(),
             first_field: reel.field(self.analysis.frames.start),
@@ -166,7 +167,10 @@ impl<'a> OperationStage<'a> {
     fn made(&self, at: usize) -> Result<Picture, Stopped> {
         self.watcher.go_on()?;
         let Some((last, steps)) = self.steps.split_last() else {
-            return Ok(picture_of(&*self.frame(at)?, area_of(self.job), self.size));
+            return Ok(match self.in_survey(at, Survey(self.job).colours_size()) {
+                Some(index) => Picture(Survey(self.job).colours(index).map_err(JobError::from)?),
+                None => picture_of(&*self.frame(at)?, self.job.picture_area(), self.size),
+            });
         };
         let input = Self { steps, is_kept: self.is_kept || last.operation.about().reach > 0, ..*self };
         self.shown_as(&input, |shot| last.operation.render(shot, at, &last.table, &last.values))
@@ -181,7 +185,7 @@ impl<'a> OperationStage<'a> {
 impl FrameSource for OperationStage<'_> {
     fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
         // A frame that the store has already is quickly turned into a picture of its own size.
-        if self.is_kept && !(self.steps.is_empty() && self.size == area_of(self.job).size()) {
+        if self.is_kept && !(self.steps.is_empty() && self.size == self.job.picture_area().size()) {
             self.job.store.get_or_make(self.key_of(at)?, || self.made(at))
         } else {
             self.made(at).map(Arc::new)
@@ -189,17 +193,27 @@ impl FrameSource for OperationStage<'_> {
     }
 
     fn parts(&self, at: usize) -> Result<PictureParts, Stopped> {
-        let area = area_of(self.job);
-        if !self.steps.is_empty() || self.size != area.size() {
+        let area = self.job.picture_area();
+        if !self.steps.is_empty()
+            || self.size != area.size()
+            || self.in_survey(at, Survey(self.job).colours_size()).is_some()
+        {
             return Ok(self.picture(at)?.parts());
         }
         let frame = self.frame(at)?;
         Ok(Box::new(move |rect| frame.working(Rect { x: area.x + rect.x, y: area.y + rect.y, ..rect })))
     }
 
+    fn brightness(&self, at: usize, luma: Texel) -> Result<Grid<f32>, Stopped> {
+        match self.in_survey(at, Survey(self.job).brightness_size()) {
+            Some(index) => Ok(Survey(self.job).brightness(index).map_err(JobError::from)?),
+            None => Ok(self.picture(at)?.0.map(|texel| texel.dot(luma))),
+        }
+    }
+
     fn overscan(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
         let whole = self.job.reel.size();
-        let size = whole.shrunk(area_of(self.job).width.div_ceil(self.size.width));
+        let size = whole.shrunk(self.job.picture_area().width.div_ceil(self.size.width));
         Ok(picture_of(&*self.frame(at)?, whole.rect(), size).into())
     }
 
@@ -233,6 +247,10 @@ impl FrameSource for Counted<'_> {
 
     fn parts(&self, at: usize) -> Result<PictureParts, Stopped> {
         self.reading(at).parts(at)
+    }
+
+    fn brightness(&self, at: usize, luma: Texel) -> Result<Grid<f32>, Stopped> {
+        self.reading(at).brightness(at, luma)
     }
 
     fn overscan(&self, at: usize) -> Result<Arc<Picture>, Stopped> {

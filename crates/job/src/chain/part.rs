@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::watcher::Relay;
 use super::{Kept, Outcome, PlanWindow, Repairs, Solver, SourceStage, Stretch, Watcher, overlap};
-use crate::JobError;
+use crate::{Job, JobError};
 use energy::{Energy, Mode};
 use project::Alternative;
 use raster::{Blob, Flaw, Rect, Size};
@@ -45,13 +45,18 @@ impl PartSolver<'_> {
     /// In `haste` it is a preview, unless the real thing is at hand.
     pub(crate) fn solve(&self, haste: bool, watcher: &dyn Watcher) -> Result<Kept, JobError> {
         let (store, mut way) = (&self.repairs.job.store, self.way(false)?);
-        let mut key = self.key(&way)?;
+        let mut key = self.key(&way, self.repairs.job)?;
         let is_preview = haste && store.peek::<Outcome>(key).is_none();
         if is_preview {
             way = self.way(true)?;
-            key = self.key(&way)?;
+            key = self.key(&way, self.repairs.job)?;
         }
-        if let Some(outcome) = store.get(key) {
+        let solved_beside = || {
+            let (theirs, naming) = self.stretch.window_beside(self.repairs.job)?;
+            let their_key = self.key(&way, &Job { naming, ..self.repairs.job.clone() }).ok()?;
+            Some(store.insert(key, theirs.peek::<Outcome>(their_key)?))
+        };
+        if let Some(outcome) = store.get(key).or_else(solved_beside) {
             return Ok(Kept { key, outcome, is_preview });
         }
         let (outcome, is_complete) = self.solved(&way, watcher)?;
@@ -94,8 +99,7 @@ impl PartSolver<'_> {
     }
 
     /// Only the damage inside the crop has a part in it, so an edit elsewhere leaves the result standing.
-    fn key(&self, PartMethod { settings, frames, crop }: &PartMethod) -> Result<Key, JobError> {
-        let job = self.repairs.job;
+    fn key(&self, PartMethod { settings, frames, crop }: &PartMethod, job: &Job) -> Result<Key, JobError> {
         let input = |at: usize| {
             let damage = self.stretch.damage(at);
             let source = (!damage.is_lost()).then(|| SourceStage(job).key(at)).transpose()?;

@@ -9,12 +9,13 @@ use std::sync::Arc;
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use super::SourceStage;
+use super::{Naming, SourceStage};
 use crate::damage::{Damage, DamageExtent};
+use crate::survey::Survey;
 use crate::{Job, JobError};
 use energy::Mode;
 use solve::{Settings, WindowShape};
-use store::Key;
+use store::{Key, Store};
 
 /// The most frames in a row that can be rebuilt.
 pub const LONGEST_LOSS: usize = 3;
@@ -195,6 +196,14 @@ impl Stretch {
         self.frames.clone().filter(|&index| !self.damage(index).is_lost())
     }
 
+    /// The store of a window that is open beside the job, and how its keys are made, unless a file that bears on the
+    /// stretch has changed since the window read it.
+    pub(super) fn window_beside<'a>(&self, job: &'a Job) -> Option<(&'a Store, Naming)> {
+        let theirs = job.beside.as_ref().filter(|it| it.reel.len() == job.reel.len())?;
+        let is_current = !theirs.reel.is_outdated(around(job, &self.frames, motion::LONGEST_REPEAT));
+        is_current.then_some((&theirs.store, theirs.naming))
+    }
+
     /// Stands for all that the result depends on. A frame's own key is this with its index.
     pub(crate) fn key(&self, job: &Job) -> Result<Key, JobError> {
         let input = |index: usize| {
@@ -202,7 +211,14 @@ impl Stretch {
             let source = (!damage.is_lost()).then(|| SourceStage(job).key(index)).transpose()?;
             Ok(Key::of((source, damage.key, SourceStage(job).motion(index)?)))
         };
-        let inputs = self.frames.clone().map(input).collect::<Result<_, JobError>>()?;
+        let mut inputs = self.frames.clone().map(input).collect::<Result<Vec<_>, JobError>>()?;
+        if job.naming == Naming::ByContent {
+            // Frames beyond the stretch have a say in its repeats.
+            let is_read = |index: usize| !self.damage(index).is_lost();
+            let pairs = (self.frames.start + 1..self.frames.end)
+                .filter(|&index| is_read(index - 1) && is_read(index));
+            inputs.push(Key::of(Vec::from_iter(pairs.map(|index| Survey(job).transition(index)))));
+        }
         Ok(repair_key(job, &self.settings, &self.frames, &self.wanted, inputs))
     }
 }

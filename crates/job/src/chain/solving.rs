@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::watcher::Relay;
 use super::{Outcome, SourceStage, Stretch, Watcher, overlap};
+use crate::survey::Survey;
 use crate::{Job, JobError};
 use media::{MediaError, Reel};
 use raster::{Direction, FrameMotion};
@@ -73,6 +74,12 @@ impl<'a> Solver<'a> {
     /// Solves the stretch, and puts the outcomes into the store.
     pub(crate) fn solve(self) -> Result<StretchSolution, JobError> {
         let Self { job, stretch, .. } = self;
+        if let Some(outcomes) = self.solved_beside() {
+            let key = stretch.key(job)?;
+            let keep = |(index, outcome)| (index, job.store.insert(Outcome::key(key, index), outcome));
+            let outcomes = outcomes.into_iter().map(keep).collect();
+            return Ok(StretchSolution { key, outcomes, unreadable: Unreadable::new() });
+        }
         let (pieces, unreadable) = self.load()?;
         let mut outcomes = BTreeMap::new();
         for piece in &pieces {
@@ -101,22 +108,34 @@ impl<'a> Solver<'a> {
         Ok(StretchSolution { key, outcomes: outcomes.into_iter().map(finish).collect(), unreadable })
     }
 
+    /// The outcomes that the window has, if it has them all.
+    fn solved_beside(self) -> Option<BTreeMap<usize, Arc<Outcome>>> {
+        let (store, naming) = self.stretch.window_beside(self.job)?;
+        let key = self.stretch.key(&Job { naming, ..self.job.clone() }).ok()?;
+        self.stretch.changing().map(|index| Some((index, store.peek(Outcome::key(key, index))?))).collect()
+    }
+
     /// How the frame at `index` follows the one before it.
     pub(super) fn transition(self, index: usize, before: &FramePyramid, frame: &FramePyramid) -> Transition {
         motion::transition(before, frame).corrected(self.job.cuts.get(&index).copied())
     }
 
-    /// How each frame of a piece follows the one before.
+    /// How each frame of a piece follows the one before, as the survey has it. The first entry means nothing.
     pub(crate) fn transitions(self, piece: &ReadableRun) -> Arc<Vec<Transition>> {
-        let cuts: Vec<_> = self.job.cuts.range(piece.range()).collect();
-        let key = Key::of((
-            piece.range().map(|index| self.prepared_key(index)).collect::<Vec<_>>(),
-            piece.start,
-            cuts,
-        ));
-        let find =
-            || motion::transitions(&piece.frames, |at| self.job.cuts.get(&(piece.start + at)).copied());
-        self.job.store.get(key).unwrap_or_else(|| self.job.store.insert(key, find()))
+        let survey = Survey(self.job);
+        survey.take_in(piece.start + 1..piece.range().end);
+        let later = (piece.start + 1..).zip(piece.frames.windows(2)).map(|(index, pair)| {
+            match survey.transition(index).unwrap_or_default() {
+                // A large blotch can pass for a cut until it is masked.
+                Transition::Cut if pair.iter().any(|it| it.mask().is_some()) => {
+                    self.transition(index, &pair[0], &pair[1])
+                }
+                found => found,
+            }
+        });
+        let mut transitions = Vec::from_iter([Transition::Continuous].into_iter().chain(later));
+        motion::tell_stills_from_repeats(&mut transitions);
+        transitions.into()
     }
 
     /// The key of a frame that is ready for the solver.

@@ -50,9 +50,26 @@ impl SourceStage<'_> {
     }
 
     pub(crate) fn frame(self, index: usize) -> Result<Arc<Frame>, MediaError> {
-        let frame = self.0.store.get_or_make(self.place(index), || self.0.reel.read(index))?;
+        let frame = self.0.store.get_or_make(self.place(index), || self.read(index))?;
         self.0.marked().inspect(|marked| marked.note_picture(&self.0.reel, index, &frame));
         Ok(frame)
+    }
+
+    /// Takes the frame's checksum on the way, if a key will need it.
+    fn read(self, index: usize) -> Result<Frame, MediaError> {
+        let (reel, is_wanted) =
+            (&self.0.reel, self.0.naming == Naming::ByContent && !self.has_checksum(index));
+        if !is_wanted {
+            return reel.read(index);
+        }
+        let keep = |checksum| drop(self.0.store.insert::<Checksum>(self.place(index), checksum));
+        let frame = reel.read_seeing(index, &|file| keep(Checksum::of_bytes(file)))?;
+        (!reel.has_files()).then(|| keep(Checksum::of_samples(&frame)));
+        Ok(frame)
+    }
+
+    pub(crate) fn has_checksum(self, index: usize) -> bool {
+        self.0.store.peek::<Checksum>(self.place(index)).is_some()
     }
 
     /// Stands for the files that supply a frame's motion, if the job has any.
@@ -70,13 +87,17 @@ impl SourceStage<'_> {
 
     /// As the record has it.
     pub(crate) fn checksum(self, index: usize) -> Result<Arc<Checksum>, JobError> {
-        let of_source = || Checksum::of_source(&self.0.reel, index, || Ok(self.frame(index)?));
+        let frame =
+            (!self.0.reel.has_files() && !self.has_checksum(index)).then(|| self.frame(index)).transpose()?;
+        let of_source =
+            || Checksum::of_source(&self.0.reel, index, || Ok(frame.map_or_else(|| self.frame(index), Ok)?));
         self.0.store.get_or_make(self.place(index), of_source)
     }
 }
 
 impl Cacheable for Checksum {
     const IS_COSTLY: bool = true;
+    const HELD: usize = 4096;
 
     fn bytes(&self) -> usize {
         size_of::<Self>()

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use lru::LruCache;
 use parking_lot::Mutex;
 
-use super::operation::{OperationStage, area_of};
+use super::operation::OperationStage;
 use super::{Clip, Rendered, Repairs, ShotAnalyses, SourceStage, Watcher};
 use crate::{Job, JobError};
 use raster::Frame;
@@ -91,7 +91,7 @@ impl Clip for WholeFrameStage<'_> {
         let job = self.repairs.job;
         let rounded = |shot: OperationStage, at| {
             shot.prepare(at)?;
-            let (picture, area) = (shot.result(at)?, area_of(job));
+            let (picture, area) = (shot.result(at)?, job.picture_area());
             let repaired = job.deepened(self.repaired(index, watcher)?);
             let mut frame = Frame::clone(&repaired);
             area.rows().for_each(|y| frame.set_working(area.x, y, picture.0.row(y - area.y)));

@@ -16,7 +16,8 @@ use super::held::Held;
 use super::sink::{Finished, Sink};
 use super::{ExportRun, ExportSummary, converted, strays};
 use crate::chain::{self, Clip, Outcome, Plan, PlanWindow, SIDE_BY_SIDE, Solver, SourceStage, Stretch};
-use crate::record::Checksum;
+use crate::detector::DETECTION_REACH;
+use crate::survey::Survey;
 use crate::{Job, JobError};
 use media::{Depth, Format, Reel};
 use raster::Frame;
@@ -113,6 +114,14 @@ impl Pipeline<'_> {
     fn plan(&self, window: &PlanWindow, first: usize) -> Result<Batch, JobError> {
         self.run.go_on()?;
         let end = window.frames.end.min(self.run.export.frames.end);
+        let may_be_kept =
+            self.run.export.resume && !self.sink.earlier(&[window.frames.start].into())?.is_empty();
+        if may_be_kept && self.run.job.reel.has_files() {
+            // What says whether these frames stand needs the checksums of all that their detection saw.
+            let ahead = window.frames.start
+                ..self.run.job.reel.len().min(window.reach(self.run.job).end + DETECTION_REACH);
+            ahead.par_bridge().for_each(|index| _ = self.source.checksum(index));
+        }
         let reach = self.run.job.recipes.operations.at(end - 1).on().map(|about| about.reach).sum();
         let ready =
             if end == self.run.export.frames.end { end } else { end.saturating_sub(reach).max(first) };
@@ -128,11 +137,9 @@ impl Pipeline<'_> {
         held
     }
 
-    /// Holds a frame and its checksum, if they are at hand.
+    /// Holds a frame, if it is at hand.
     fn hold_source(&self, index: usize, held: &Held) {
-        let (store, place) = (&self.run.job.store, self.source.place(index));
-        held.hold(store.peek::<Frame>(place));
-        held.hold(store.peek::<Checksum>(place));
+        held.hold(self.run.job.store.peek::<Frame>(self.source.place(index)));
     }
 
     fn solver<'s>(&'s self, stretch: &'s Stretch) -> Solver<'s> {
@@ -157,13 +164,12 @@ impl Pipeline<'_> {
         if earlier.is_empty() {
             return Ok(());
         }
-        if self.run.job.reel.is_video() {
-            self.decode_in_order(batch, held);
+        for index in batch.sources().into_iter().take_while(|_| self.run.go_on().is_ok()) {
+            // A video's checksum comes with its frame, which may yet be needed.
+            if self.run.job.reel.is_video() && !self.source.has_checksum(index) {
+                held.hold(self.source.frame(index).ok());
+            }
         }
-        batch.sources().par_iter().for_each(|&index| {
-            held.hold(self.source.checksum(index).ok());
-            held.hold(self.source.motion(index).ok().flatten());
-        });
         let keys = earlier.iter().map(|(index, _)| self.key(*index)).collect::<Result<Vec<_>, _>>()?;
         let still_right = earlier.into_par_iter().zip(keys).filter(|((index, entry), key)| {
             entry.inputs_sha256 == *key
@@ -216,9 +222,7 @@ impl Pipeline<'_> {
     fn load(&self, index: usize, stretch: &Stretch, held: &Held) -> Result<(), JobError> {
         held.hold([self.source.frame(index)?]);
         held.hold([self.solver(stretch).prepared(index)?]);
-        held.hold([self.source.checksum(index)?]);
-        held.hold(self.source.motion(index)?);
-        Ok(())
+        self.source.motion(index).map(drop)
     }
 
     /// Starts the tasks in order, as many at once as threads and memory allow.
@@ -238,6 +242,10 @@ impl Pipeline<'_> {
     fn solve(&self, batch: &Batch) -> Result<BTreeMap<usize, Arc<Outcome>>, JobError> {
         let mut outcomes = BTreeMap::new();
         for stretch in batch.stretches() {
+            let inputs = Vec::from_iter(stretch.inputs());
+            inputs
+                .chunk_by(|a, b| a + 1 == *b)
+                .for_each(|run| Survey(self.run.job).take_in(run[0] + 1..run[0] + run.len()));
             outcomes.extend(self.solver(stretch).outcomes()?);
         }
         Ok(outcomes)

@@ -117,7 +117,7 @@ impl Export {
     ) -> Result<ExportSummary, JobError> {
         self.check(job)?;
         let (reel, frames) = self.delivered(job)?;
-        let job = &job.clone().finished_as(self.finish).with_room_to(self.conversion, &reel);
+        let (job, _pass) = (&job.clone().finished_as(self.finish), job.begin_pass(self.conversion, &reel));
         let start = Progress { total: frames.len(), ..Progress::default() };
         let run = ExportRun {
             job,

@@ -11,10 +11,14 @@ use super::{ExportRun, ExportSummary, entries};
 use crate::JobError;
 use crate::chain::{Rendered, SourceStage};
 use crate::origin::{place_of, spelling};
-use crate::record::{Checksum, RecordEntry, Recorder, Status, name_of};
+use crate::record::{Checksum, RecordEntry, Recorder, Status, journal_in, name_of};
 use media::Format;
 use raster::Frame;
-use store::Key;
+use store::{DiskCache, DiskTiers, Key, Ledger};
+
+/// The most bytes of the survey's proxies that wait beside the output: those of some 400 frames at 2K. The frames of
+/// a longer shot are decoded again.
+const PROXY_ROOM: u64 = 2 << 30;
 
 /// A frame that is ready to be written.
 pub(super) struct Finished {
@@ -22,7 +26,7 @@ pub(super) struct Finished {
     pub rendered: Rendered,
     /// Stands for all that it was made from; none if that is the source's frame alone.
     pub key: Option<Key>,
-    /// Keeps its source and its checksum in the store.
+    /// Keeps its source in the store.
     pub _held: Held,
 }
 
@@ -37,18 +41,16 @@ pub(super) struct Sink<'a> {
 impl<'a> Sink<'a> {
     pub(crate) fn open(run: &'a ExportRun<'a>, format: Option<Format>) -> Result<Self, JobError> {
         let ExportRun { job, export, .. } = *run;
-        if !export.is_video() {
-            return Ok(Self {
-                run,
-                format,
-                recorder: Recorder::in_folder(job, run.made(), &export.output)?,
-                video: None,
-            });
-        }
-        let segments = Segments::open(run)?;
-        let recorder =
-            Recorder::beside_video(job, run.made(), &export.output, run.frames.clone(), segments.journal())?;
-        Ok(Self { run, format, recorder, video: Some(segments) })
+        let video = export.is_video().then(|| Segments::open(run)).transpose()?;
+        let journal = video.as_ref().map_or(journal_in(&export.output), Segments::journal);
+        let cache =
+            job.recipes.has_operations().then(|| DiskCache::new(export.folder().into(), PROXY_ROOM).into());
+        job.store.set_tiers(DiskTiers { ledger: Some(Ledger::new(journal.clone()).into()), cache });
+        let recorder = match video {
+            Some(_) => Recorder::beside_video(job, run.made(), &export.output, run.frames.clone(), journal)?,
+            None => Recorder::in_folder(job, run.made(), &export.output)?,
+        };
+        Ok(Self { run, format, recorder, video })
     }
 
     /// What earlier exports recorded of these frames, by index.

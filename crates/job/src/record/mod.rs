@@ -47,6 +47,11 @@ fn files_in(folder: &Path) -> [PathBuf; 2] {
     ["reelmend-record.json", "reelmend-report.html"].map(|name| folder.join(name))
 }
 
+/// The hidden folder that all exports into `folder` share.
+pub(crate) fn journal_in(folder: &Path) -> PathBuf {
+    folder.join(".reelmend")
+}
+
 fn files_beside(video: &Path) -> [PathBuf; 2] {
     ["record.json", "report.html"].map(|ending| video.with_added_extension(ending))
 }
@@ -108,7 +113,7 @@ impl<'a> Recorder<'a> {
         folder: &'a Path,
     ) -> Result<Self, JobError> {
         let [record, report] = files_in(folder);
-        let state = RecorderState::new(folder.join(".reelmend"))?;
+        let state = RecorderState::new(journal_in(folder))?;
         Ok(Self { job, made, folder, record, report, state, video_frames: None })
     }
 

@@ -6,6 +6,11 @@ use raster::{Lanes, vectorised};
 
 const OVER_RELAXATION: f32 = 1.85;
 
+/// So many half-sweeps go through a large plane together, each a little over a row behind the last and so many groups
+/// of lanes at a time. What they read then stays in the cache, and the result is that of one after another.
+const TOGETHER: usize = 10;
+const AT_ONCE: usize = 96;
+
 /// A plane kept as its even and its odd indices. All four neighbours of a pixel have the other
 /// colour, so sixteen pixels of one colour are updated at once from plain loads.
 pub(crate) struct Chessboard([Vec<f32>; 2]);
@@ -65,8 +70,13 @@ struct Neighbours<'a>([[&'a [[f32; Lanes::COUNT]]; 2]; 4]);
 
 impl<'a> Neighbours<'a> {
     #[inline(always)]
-    fn new(values: &'a [f32], [right, down]: &'a [Chessboard; 2], colour: usize, shape: PlaneLayout) -> Self {
-        let (own, count) = (shape.span().start / 2, shape.span().len() / (2 * Lanes::COUNT));
+    fn new(
+        values: &'a [f32],
+        [right, down]: &'a [Chessboard; 2],
+        colour: usize,
+        shape: PlaneLayout,
+        (own, count): (usize, usize),
+    ) -> Self {
         let next = own + colour;
         let (below, above) = (next + shape.stride / 2, next - shape.stride.div_ceil(2));
         Self([
@@ -94,10 +104,21 @@ vectorised! {
         let [u, v] = boards;
         u.split(&motion[0], shape);
         v.split(&motion[1], shape);
-        for colour in (0..2 * sweeps).map(|half| half % 2) {
+        let lag = shape.stride / (2 * Lanes::COUNT) + 2;
+        let at_once = if count > 3 * AT_ONCE { AT_ONCE } else { count + TOGETHER * lag };
+        let steps = (0..2 * sweeps).step_by(TOGETHER).flat_map(|first| {
+            (0..count + TOGETHER * lag).step_by(at_once).flat_map(move |front| {
+                (first..(2 * sweeps).min(first + TOGETHER)).map(move |half| {
+                    let [from, to] = [front, front + at_once].map(|at| at.saturating_sub((half - first) * lag).min(count));
+                    (half % 2, from, to - from)
+                })
+            })
+        });
+        for (colour, skipped, count) in steps.filter(|step| step.2 > 0) {
+            let start = start + skipped * Lanes::COUNT;
             let ((own_u, other_u), (own_v, other_v)) = (u.sides(colour), v.sides(colour));
-            let near_u = Neighbours::new(other_u, &system.edges[0], colour, shape);
-            let near_v = Neighbours::new(other_v, &system.edges[system.edges.len() - 1], colour, shape);
+            let near_u = Neighbours::new(other_u, &system.edges[0], colour, shape, (start, count));
+            let near_v = Neighbours::new(other_v, &system.edges[system.edges.len() - 1], colour, shape, (start, count));
             let [uu, uv, vv] = &system.inverse;
             let (uu, uv, vv) = (groups(&uu.0[colour], start, count), groups(&uv.0[colour], start, count), groups(&vv.0[colour], start, count));
             let (rhs_u, rhs_v) = (groups(&system.rhs[0].0[colour], start, count), groups(&system.rhs[1].0[colour], start, count));
@@ -127,7 +148,7 @@ mod tests {
     #[test]
     fn it_equals_a_plain_loop_over_the_pixels() {
         let mut random = fastrand::Rng::with_seed(5);
-        for size in [Size::new(1, 1), Size::new(21, 9), Size::new(6, 30)] {
+        for size in [Size::new(1, 1), Size::new(21, 9), Size::new(6, 30), Size::new(150, 90)] {
             let shape = PlaneLayout::new(size);
             let mut noise = |scale: f32| Grid::from_fn(size, |_, _| scale * random.f32());
             let (inverse, rhs, mut plain) =
@@ -147,9 +168,9 @@ mod tests {
             (system.inverse, system.rhs) = (inverse.each_ref().map(board), rhs.each_ref().map(board));
             system.edges = edges.iter().map(|pair| pair.each_ref().map(board)).collect();
             let mut tuned = plain.each_ref().map(|grid| shape.plane(grid.values(), |value| value));
-            relax(&system, shape, 3, &mut [(); 2].map(|()| Chessboard::zeros(shape)), &mut tuned);
+            relax(&system, shape, 7, &mut [(); 2].map(|()| Chessboard::zeros(shape)), &mut tuned);
 
-            for colour in [0, 1, 0, 1, 0, 1] {
+            for colour in [0, 1].repeat(7) {
                 let pixels = (0..size.area()).map(|at| (at % size.width, at / size.width));
                 for (x, y) in pixels.filter(|(x, y)| (x + y) % 2 == colour) {
                     let [u, v] = [0, 1].map(|component| {

@@ -25,8 +25,8 @@ pub(crate) const TERMS: usize = BANDS.end;
 const MOST: f32 = 1.0;
 
 /// The stops that each term adds to red, green and blue.
-#[derive(Clone)]
-pub(crate) struct LightChange(pub [Texel; TERMS]);
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+pub(crate) struct LightChange(#[serde(with = "serde_big_array::BigArray")] pub [Texel; TERMS]);
 
 /// The first of the three knots, of so many, that bear on a point at this `share` of the way, and their
 /// weights in a quadratic B-spline.

@@ -60,18 +60,23 @@ pub(crate) const FLASHES: Parameter = Parameter {
 pub struct Deflicker;
 
 /// How the light changes through a shot.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Light {
     frames: Vec<Lit>,
     transfer: Transfer,
     /// Whether nearly all frames have some pure white, which flicker then does not reach.
     is_burnt: bool,
+    #[serde(skip)]
     corrections: Memo<f32, Vec<LightChange>>,
 }
 
 /// One frame's.
+#[derive(serde::Serialize, serde::Deserialize)]
 struct Lit {
-    /// Since the last frame that was no flash. A flash has none, and nor has a black frame.
+    /// Since the last frame that was no flash. A flash has none, and nor has a black frame or a copy.
     change: Option<LightChange>,
+    /// Whether it is evened just as the frame before it is.
+    is_copy: bool,
     pivot: Texel,
     brightness: f32,
 }
@@ -118,6 +123,9 @@ impl Light {
                         Texel([red[at], -red[at] - blue[at], blue[at], 0.0]).map(|it| it + grey[at]);
                 }
             }
+            for at in (1..all.len()).filter(|&at| self.frames[at].is_copy) {
+                all[at] = all[at - 1].clone();
+            }
             all
         })
     }
@@ -150,9 +158,9 @@ impl Operation for Deflicker {
         name: "deflicker",
         label: "Deflicker",
         help: "Even out exposure, contrast and colour from frame to frame, and keep fades",
-        revision: 1,
+        revision: 2,
         parameters: &[AMOUNT, PERIOD, LOCAL, FLASHES],
-        surveyed: 1 << 15,
+        surveyed: super::THUMBNAIL,
         reach: 0,
         is_fine: false,
     };
@@ -161,6 +169,8 @@ impl Operation for Deflicker {
 
     fn analyse(shot: &ShotFrames, values: &Values) -> Result<Light, Stopped> {
         let flashes = values.frames(&FLASHES);
+        let is_flash = |at: usize| flashes.contains(&shot.numbers[at]);
+        let is_copy = |at: usize| shot.relations[at].is_repeat_as_bright() && !is_flash(at);
         let (mut frames, mut whites, mut last) = (Vec::with_capacity(shot.len()), 0, None);
         for start in (0..shot.len()).step_by(BATCH) {
             let read = |at: usize| -> Result<_, Stopped> {
@@ -169,17 +179,19 @@ impl Operation for Deflicker {
             };
             let batch = (start..shot.len().min(start + BATCH)).into_par_iter().map(read);
             let mut pairs = Vec::new();
-            for (number, reading) in shot.numbers[start..].iter().zip(batch.collect::<Result<Vec<_>, _>>()?) {
+            for (at, reading) in (start..).zip(batch.collect::<Result<Vec<_>, _>>()?) {
                 whites += usize::from(reading.has_white);
-                let before = (!flashes.contains(number)).then(|| last.replace(reading.clone()));
-                pairs.push((before, reading));
+                let before = (!is_flash(at) && !is_copy(at)).then(|| last.replace(reading.clone()));
+                pairs.push((at, before, reading));
             }
             let lit =
-                |(before, reading): (Option<Option<Arc<LightReading>>>, Arc<LightReading>)| -> Result<_, Stopped> {
-                    let change = before
-                        .map(|before| before.map_or(Ok(LightChange::NONE), |it| it.change_to(&reading, shot)));
-                    Ok(Lit {
+                |(at, before, reading): (usize, Option<Option<Arc<LightReading>>>, Arc<LightReading>)| {
+                    let change = before.map(|before| {
+                        before.map_or(Ok(LightChange::NONE), |it| it.change_to(&reading, shot))
+                    });
+                    Ok::<_, Stopped>(Lit {
                         change: change.transpose()?.filter(|_| reading.brightness() > BLACK),
+                        is_copy: is_copy(at),
                         pivot: reading.pivot,
                         brightness: reading.brightness(),
                     })
@@ -187,7 +199,7 @@ impl Operation for Deflicker {
             frames.extend(pairs.into_par_iter().map(lit).collect::<Result<Vec<_>, _>>()?);
         }
         let is_burnt = 10 * whites >= 9 * frames.len();
-        Ok(Light { frames, transfer: shot.transfer, is_burnt, corrections: Memo::none() })
+        Ok(Light { frames, transfer: shot.transfer, is_burnt, corrections: Memo::default() })
     }
 
     fn render(shot: &ShotFrames, at: usize, light: &Light, values: &Values) -> Result<Picture, Stopped> {

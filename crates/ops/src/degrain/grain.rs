@@ -31,15 +31,16 @@ impl Axes {
 }
 
 /// The grain along each of the [`Axes`] that has any, from the first on.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct GrainSpectrum(pub Vec<GrainChannel>);
 
 /// The variance of a patch's frequency is the product of an entry of each table.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct GrainChannel {
     /// By the patch's brightness: the grain's strength.
     pub tones: [f32; TONES],
     /// By frequency: the grain's size and shape. Its mean is about 1.
+    #[serde(with = "serde_big_array::BigArray")]
     pub spectrum: [f32; AREA],
 }
 

@@ -52,7 +52,7 @@ impl Operation for Degrain {
         name: "degrain",
         label: "Degrain",
         help: "Take the film's grain away, or a share of it",
-        revision: 1,
+        revision: 2,
         parameters: &[AMOUNT, STRENGTH],
         surveyed: usize::MAX,
         reach: REACH,

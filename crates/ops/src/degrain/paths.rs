@@ -40,10 +40,7 @@ impl Cacheable for MotionGuide {
 
 fn guide(shot: &ShotFrames, at: usize, picture: &Picture) -> Result<Arc<MotionGuide>, Stopped> {
     shot.store.get_or_make(Key::of(("degrain guide", shot.frames.key(at)?)), || {
-        let mut size = shot.size;
-        while size.area() > GUIDE_PIXELS {
-            size = size.shrunk(2);
-        }
+        let size = shot.size.halved_to(GUIDE_PIXELS);
         let grey = picture.0.resized(size).map(|texel| Texel([texel.dot(shot.layout.luma()), 0.0, 0.0, 0.0]));
         let frame = Frame::from_working(&grey, Layout::Grey, Transfer::Display);
         Ok(MotionGuide(FramePyramid::new(frame.into(), None, Pyramid::HALVES)))
@@ -64,7 +61,9 @@ impl FrameGroup {
             let (mut found, mut last): (Vec<GrainNeighbour>, _) = (Vec::new(), own);
             for next in side {
                 let from = std::mem::replace(&mut last, next);
-                if is_repeat(&frames[from].1.0, &frames[next].1.0) {
+                if shot.relations[span.start + from.max(next)].is_repeat()
+                    || is_repeat(&frames[from].1.0, &frames[next].1.0)
+                {
                     continue;
                 }
                 let step = step(shot, [&frames[from].0, &frames[next].0], next > from)?;
@@ -98,7 +97,7 @@ impl FrameGroup {
     }
 }
 
-/// Whether most of what is not blank is the same in both. Their repairs may differ.
+/// Whether most of what is not blank is the same in both, as in a freeze frame, which is too long to count as repeats.
 fn is_repeat(a: &Grid<Texel>, b: &Grid<Texel>) -> bool {
     let places = a.size().rect().lattice(4000);
     let busy = places.filter(|&(x, y)| x > 0 && (a[(x, y)] - a[(x - 1, y)]).norm2() > 0.0);

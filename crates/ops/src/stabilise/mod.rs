@@ -75,13 +75,17 @@ pub(crate) const EDGES: Parameter = Parameter {
 pub struct Stabilise;
 
 /// How the picture moves through a shot.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct CameraPath {
     /// From each frame to the next, where that could be told.
     steps: Vec<Option<Pose>>,
+    /// For each frame, whether it shows the picture of the one before.
+    repeats: Vec<bool>,
     /// The steps leave out how fields take turns, which must stay.
     first_field: Option<Field>,
     /// That of the picture area.
     size: Size,
+    #[serde(skip)]
     plan: Memo<(f32, bool), StabilisePlan>,
 }
 
@@ -141,13 +145,23 @@ impl CameraPath {
         Pose::zoom(zoom.recip()).then(Pose::rigid(plan.corrections[at]).inverse())
     }
 
-    /// Where the trail was lost, each side is smoothed on its own.
+    /// Where the trail was lost, each side is smoothed on its own. A repeat is laid on the picture that it repeats.
     fn smoothed(&self, trends: [Trend; 3]) -> Vec<[f32; 3]> {
-        let piece = |steps: &[Option<Pose>]| {
-            let parts = [0, 1, 2].map(|part| trends[part].corrections_across_steps(&travelled(steps, part)));
-            (0..=steps.len()).map(move |at| [0, 1, 2].map(|part| parts[part][at]))
-        };
-        self.steps.split(Option::is_none).flat_map(piece).collect()
+        let mut corrections: Vec<[f32; 3]> = Vec::new();
+        for steps in self.steps.split(Option::is_none) {
+            let repeats = &self.repeats[corrections.len()..];
+            let pictures = Vec::from_iter((0..=steps.len()).filter(|&at| at == 0 || !repeats[at]));
+            let paths = [0, 1, 2].map(|part| travelled(steps, part));
+            let added = [0, 1, 2].map(|part| {
+                trends[part]
+                    .corrections_across_steps(&Vec::from_iter(pictures.iter().map(|&at| paths[part][at])))
+            });
+            corrections.extend((0..=steps.len()).map(|at| {
+                let nth = pictures.partition_point(|&first| first <= at) - 1;
+                [0, 1, 2].map(|part| added[part][nth] + (paths[part][pictures[nth]] - paths[part][at]) as f32)
+            }));
+        }
+        corrections
     }
 
     /// Brings every frame to where the picture mostly is.
@@ -196,9 +210,9 @@ impl Operation for Stabilise {
         name: "stabilise",
         label: "Stabilise",
         help: "Take out weave, jitter and the jumps at splices, and keep the camera's own moves",
-        revision: 3,
+        revision: 4,
         parameters: &[PERIOD, FOLLOW, REGION, LOCK, EDGES],
-        surveyed: 900_000,
+        surveyed: motion::CornerFeatures::PIXELS,
         reach: REACH,
         is_fine: false,
     };
@@ -211,9 +225,17 @@ impl Operation for Stabilise {
             _ => values.region(&REGION).map_or(TrackingTarget::Picture, TrackingTarget::Region),
         };
         let (seen, first_field) = (tracker::steps(shot, guide)?.into_iter().enumerate(), shot.first_field);
-        let steps =
-            seen.map(|(at, step)| Some(step?.then(turn_of_fields(first_field, at).inverse()))).collect();
-        Ok(CameraPath { steps, first_field, size: shot.area.size(), plan: Memo::none() })
+        let mut steps = Vec::from_iter(
+            seen.map(|(at, step)| Some(step?.then(turn_of_fields(first_field, at).inverse()))),
+        );
+        // What a copy seems to have moved by is an error, which the next step undoes.
+        for at in (0..steps.len()).filter(|&at| shot.relations[at + 1].is_repeat_in_place()) {
+            if let (Some(error), Some(Some(next))) = (steps[at].replace(Pose::STILL), steps.get_mut(at + 1)) {
+                *next = error.then(*next);
+            }
+        }
+        let repeats = shot.relations.iter().map(|relation| relation.is_repeat()).collect();
+        Ok(CameraPath { steps, repeats, first_field, size: shot.area.size(), plan: Memo::default() })
     }
 
     fn render(shot: &ShotFrames, at: usize, path: &CameraPath, values: &Values) -> Result<Picture, Stopped> {

@@ -6,7 +6,7 @@ use crate::ShotFrames;
 pub(crate) type CentredPoint = [f32; 2];
 
 /// A turn and zoom about the middle, and then a shift.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Pose {
     /// The cosine and sine, each times the zoom.
     pub turn: [f32; 2],

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 
 use super::pose::{CentredPoint, Pose, apart};
 use super::scenery::{CornerTrack, CornerTracks};
-use crate::{Picture, ShotFrames, Stopped};
+use crate::{ShotFrames, Stopped};
 use motion::{Affine, CornerFeatures, CornerMatch};
 use raster::stats::{median, quantile};
-use raster::{Grid, Rect, Size, Texel};
+use raster::{Grid, Rect, Size};
 
 /// The most steps in a stretch.
 const LONGEST: usize = 24;
@@ -216,11 +216,12 @@ pub(crate) fn steps(shot: &ShotFrames, guide: TrackingTarget) -> Result<Vec<Opti
     }
     let read = |at: usize| -> Result<Arc<CornerFeatures>, Stopped> {
         shot.stop.check()?;
-        let picture = match guide {
-            TrackingTarget::Perforations => shot.frames.overscan(at)?,
-            TrackingTarget::Picture | TrackingTarget::Region(_) => shot.frames.picture(at)?,
+        let luma = shot.layout.luma();
+        let brightness = match guide {
+            TrackingTarget::Perforations => shot.frames.overscan(at)?.0.map(|texel| texel.dot(luma)),
+            TrackingTarget::Picture | TrackingTarget::Region(_) => shot.frames.brightness(at, luma)?,
         };
-        Ok(Arc::new(CornerFeatures::unmarked(brightness(&picture, shot.layout.luma()))))
+        Ok(Arc::new(CornerFeatures::unmarked(evened(brightness))))
     };
     let first = read(0)?;
     let field = SearchArea::new(guide, first.picture().size(), shot);
@@ -247,11 +248,11 @@ pub(crate) fn steps(shot: &ShotFrames, guide: TrackingTarget) -> Result<Vec<Opti
 }
 
 /// A little blurred against grain, and with one contrast whatever the coding or the fading.
-fn brightness(Picture(picture): &Picture, luma: Texel) -> Grid<f32> {
-    let size = picture.size();
-    let probes = size.rect().lattice(1000).map(|at| picture[at].dot(luma));
+fn evened(mut plain: Grid<f32>) -> Grid<f32> {
+    let size = plain.size();
+    let probes = size.rect().lattice(1000).map(|at| plain[at]);
     let gain = 1.0 / 16.0 / (quantile(probes.clone(), 0.98) - quantile(probes, 0.02)).max(0.1);
-    let plain = picture.map(|texel| texel.dot(luma) * gain);
+    plain.values_mut().iter_mut().for_each(|value| *value *= gain);
     let (mut blurred, mut line) = (Vec::with_capacity(size.area()), vec![0.0; size.width + 2]);
     for y in 0..size.height {
         let [above, level, below] =

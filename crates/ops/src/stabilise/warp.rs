@@ -1,6 +1,6 @@
 //! Moves a picture, with one resampling.
 
-use std::ops::Range;
+use std::ops::{Add, Mul, Range};
 
 use rayon::prelude::*;
 
@@ -11,6 +11,8 @@ use raster::{Grid, Kernel, LANCZOS, Rect, Size, Texel, vectorised};
 const TAPS: usize = 8;
 /// The rows that are made at once, so that the whole picture need never be unpacked.
 const BAND: usize = 64;
+/// The pixels of a row that are tried as one run.
+const RUN: usize = 64;
 
 /// The picture as `source` maps it; beyond its edge, the edge pixels continue.
 ///
@@ -73,16 +75,29 @@ vectorised! {
         let (first, last) = (line[TAPS], line[TAPS + size.width - 1]);
         line[..TAPS].fill(first);
         line[TAPS + size.width..].fill(last);
-        for (x, texel) in out.iter_mut().enumerate() {
-            let (first, weights) = kernel.taps((left + source.across[0] * x as f32).clamp(-4.0, right as f32 + 4.0));
-            let near = &line[(first + TAPS as i32) as usize..][..TAPS];
-            *texel = blend(|tap| near[tap], weights);
+        let taps = |x: usize| kernel.taps((left + source.across[0] * x as f32).clamp(-4.0, right as f32 + 4.0));
+        for (x, texels) in (0..).step_by(RUN).zip(out.chunks_mut(RUN)) {
+            let ((first, weights), (last, theirs)) = (taps(x), taps(x + texels.len() - 1));
+            // Without a zoom, long runs of pixels have the same weights, and are one flat loop over their lanes.
+            if (last - first) as usize == texels.len() - 1 && std::ptr::eq(weights, theirs) {
+                let (near, lanes) = (&line[(first + TAPS as i32) as usize..], bytemuck::cast_slice_mut::<_, f32>(texels));
+                let near: [&[f32]; TAPS] = std::array::from_fn(|tap| &bytemuck::cast_slice(&near[tap..])[..lanes.len()]);
+                for (at, lane) in lanes.iter_mut().enumerate() {
+                    *lane = blend(|tap| near[tap][at], weights);
+                }
+                continue;
+            }
+            for (x, texel) in (x..).zip(texels) {
+                let (first, weights) = taps(x);
+                let near = &line[(first + TAPS as i32) as usize..][..TAPS];
+                *texel = blend(|tap| near[tap], weights);
+            }
         }
     }
 }
 
 #[inline(always)]
-fn blend(texel: impl Fn(usize) -> Texel, weights: &[f32; TAPS]) -> Texel {
+fn blend<T: Add<Output = T> + Mul<f32, Output = T>>(texel: impl Fn(usize) -> T, weights: &[f32; TAPS]) -> T {
     let pair = |tap: usize| texel(tap) * weights[tap] + texel(tap + 1) * weights[tap + 1];
     (pair(0) + pair(2)) + (pair(4) + pair(6))
 }
@@ -98,11 +113,13 @@ mod tests {
     fn two_passes_give_what_the_square_kernel_does() {
         let wave = |x: usize, y: usize| Texel([(0.7 * x as f32).sin(), (0.9 * y as f32).cos(), 0.3, 0.0]);
         let picture = Grid::from_fn(Size::new(50, 2 * BAND + 40), wave);
-        let source = Mapping { origin: [2.3, -1.6], across: [0.98, 0.02], down: [-0.02, 0.98] };
-        let tuned = warped(&Arc::new(Picture(picture.clone())).parts(), picture.size(), &source);
-        for at in Rect::new(3, 6, 40, 2 * BAND + 28).lattice(usize::MAX) {
-            let [x, y] = source.at(at);
-            assert!((tuned[at] - LANCZOS.sample(&picture, x, y)).norm2() < 1e-4, "{at:?}");
+        for zoom in [0.98, 1.0] {
+            let source = Mapping { origin: [2.3, -1.6], across: [zoom, 0.02], down: [-0.02, zoom] };
+            let tuned = warped(&Arc::new(Picture(picture.clone())).parts(), picture.size(), &source);
+            for at in Rect::new(3, 6, 40, 2 * BAND + 28).lattice(usize::MAX) {
+                let [x, y] = source.at(at);
+                assert!((tuned[at] - LANCZOS.sample(&picture, x, y)).norm2() < 1e-4, "{at:?}");
+            }
         }
     }
 

@@ -97,6 +97,7 @@ impl DisplayCurve {
 }
 
 /// What is added to red, green and blue, at working values from 0 up. Empty if nothing is.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Shifts(Vec<Texel>);
 
 impl Shifts {

@@ -152,3 +152,27 @@ fn the_budget_decides_no_pixel() {
         assert!(frames.iter().all(|(&index, frame)| **frame == exported[index]), "{budget}");
     }
 }
+
+#[test]
+fn what_a_window_has_solved_is_not_solved_again_unless_a_file_has_changed() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = project(folder.path());
+    // A lost frame is of the ground, and a mark on one frame is handwork.
+    project.lost.insert(41);
+    let opened = || Job::from_project(&project).unwrap();
+    let window = Arc::new(Job { store: Store::new(1 << 28), naming: Naming::ByPlace, ..opened() });
+    let beside = || Job { beside: Some(window.clone()), ..opened() };
+    for index in [4, 41] {
+        // Whatever has to be solved is cancelled.
+        let repaired = |job: &Job, may_solve: bool| {
+            let rendered = Repairs::new(job).render(index, &AtomicBool::new(!may_solve)).ok()?;
+            Some(rendered.frame(job, index).unwrap())
+        };
+        assert!(repaired(&beside(), false).is_none());
+        let shown = repaired(&window, true);
+        assert!(shown.is_some() && repaired(&beside(), false) == shown && repaired(&opened(), true) == shown);
+        let changed = project.source.join(format!("{:03}.png", index + 1));
+        fs::write(changed, fs::read(project.source.join("009.png")).unwrap()).unwrap();
+        assert!(repaired(&beside(), false).is_none());
+    }
+}

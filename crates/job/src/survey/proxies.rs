@@ -1,0 +1,131 @@
+//! The small pictures that the analyses work on. They are made while a frame is at hand, and wait on disk, so that no
+//! analysis decodes it again.
+
+use std::io::{self, Read};
+use std::sync::Arc;
+
+use bytemuck::Pod;
+
+use super::Survey;
+use crate::chain::SourceStage;
+use media::MediaError;
+use motion::{Comparison, CornerFeatures};
+use raster::{Frame, Grid, Size, Texel, Transport};
+use store::{Cacheable, DiskCacheable, Key};
+
+#[derive(Clone, Copy, Hash)]
+enum ProxyKind {
+    Brightness,
+    Colours,
+    Bands(Transport),
+}
+
+struct SurveyProxy<T>(Grid<T>);
+
+impl<T: Pod + Send + Sync> Cacheable for SurveyProxy<T> {
+    /// Those of the frames that are read ahead to tell a repeat.
+    const HELD: usize = 8;
+
+    fn bytes(&self) -> usize {
+        size_of_val(self.0.values())
+    }
+}
+
+impl<T: Pod> DiskCacheable for SurveyProxy<T> {
+    fn parts(&self) -> (Vec<u8>, &[u8]) {
+        let Size { width, height } = self.0.size();
+        (bytemuck::bytes_of(&[width, height]).to_vec(), bytemuck::cast_slice(self.0.values()))
+    }
+
+    fn read(input: &mut dyn Read) -> io::Result<Self> {
+        let mut sides = [0_usize; 2];
+        input.read_exact(bytemuck::bytes_of_mut(&mut sides))?;
+        let mut grid = Grid::filled(Size::new(sides[0], sides[1]), T::zeroed());
+        input.read_exact(bytemuck::cast_slice_mut(grid.values_mut())).map(|()| Self(grid))
+    }
+}
+
+impl Survey<'_> {
+    pub(crate) fn brightness_size(self) -> Size {
+        self.0.picture_area().size().halved_to(CornerFeatures::PIXELS)
+    }
+
+    pub(crate) fn colours_size(self) -> Size {
+        self.0.picture_area().size().halved_to(ops::THUMBNAIL)
+    }
+
+    /// That of the picture area, at the size at which corners are followed.
+    pub(crate) fn brightness(self, index: usize) -> Result<Grid<f32>, MediaError> {
+        self.proxy(index, ProxyKind::Brightness, |frame| self.brightness_of(&self.shrunk(frame)))
+    }
+
+    /// A thumbnail of the picture area.
+    pub(crate) fn colours(self, index: usize) -> Result<Grid<Texel>, MediaError> {
+        self.proxy(index, ProxyKind::Colours, |frame| self.colours_of(self.shrunk(frame)))
+    }
+
+    /// Its [`detect::bands`].
+    pub(crate) fn bands(self, index: usize, transport: Transport) -> Result<Grid<Texel>, MediaError> {
+        self.proxy(index, ProxyKind::Bands(transport), |frame| {
+            detect::bands(frame, self.0.picture_area(), transport)
+        })
+    }
+
+    /// Makes those that will be asked for. An export has a cache on disk only if it has operations.
+    pub(super) fn make_proxies(self, index: usize, frame: &Frame) {
+        let has_operations = self.0.store.tiers().cache.is_some();
+        if let Some(transport) = self.0.scratches {
+            self.keep(
+                index,
+                ProxyKind::Bands(transport),
+                detect::bands(frame, self.0.picture_area(), transport),
+            );
+        }
+        if has_operations || self.0.scratches.is_some() {
+            let shrunk = self.shrunk(frame);
+            self.keep(index, ProxyKind::Brightness, self.brightness_of(&shrunk));
+            has_operations.then(|| self.keep(index, ProxyKind::Colours, self.colours_of(shrunk)));
+        }
+    }
+
+    fn shrunk(self, frame: &Frame) -> Grid<Texel> {
+        frame.working_at(self.0.picture_area(), self.brightness_size())
+    }
+
+    fn brightness_of(self, shrunk: &Grid<Texel>) -> Grid<f32> {
+        let luma = self.0.reel.layout().luma();
+        shrunk.map(|texel| texel.dot(luma))
+    }
+
+    fn colours_of(self, shrunk: Grid<Texel>) -> Grid<Texel> {
+        if shrunk.size() == self.colours_size() { shrunk } else { shrunk.resized(self.colours_size()) }
+    }
+
+    fn keep<T: Pod + Send + Sync>(self, index: usize, kind: ProxyKind, grid: Grid<T>) {
+        let key = Key::of((self.key(index), kind));
+        let proxy: Arc<SurveyProxy<T>> = self.0.store.insert(key, SurveyProxy(grid));
+        // One that the disk has no room for is made again.
+        self.0.store.tiers().cache.and_then(|cache| cache.put(key, &*proxy).ok());
+    }
+
+    fn proxy<T: Pod + Send + Sync>(
+        self,
+        index: usize,
+        kind: ProxyKind,
+        make: impl FnOnce(&Frame) -> Grid<T>,
+    ) -> Result<Grid<T>, MediaError> {
+        let (store, key) = (&self.0.store, Key::of((self.key(index), kind)));
+        let kept = || match store.get::<SurveyProxy<T>>(key) {
+            Some(proxy) => Some(proxy.0.clone()),
+            None => Some(store.tiers().cache?.get::<SurveyProxy<T>>(key)?.0),
+        };
+        if let Some(grid) = kept() {
+            return Ok(grid);
+        }
+        let frame = SourceStage(self.0).frame(index)?;
+        if store.peek::<Comparison>(self.key(index.max(1))).is_none() {
+            self.likeness(index)?;
+        }
+        Ok(kept().unwrap_or_else(|| make(&frame)))
+    }
+}
