@@ -100,7 +100,7 @@ fn transferred(noise: u8) -> Vec<RgbImage> {
 #[test]
 fn a_mark_on_one_copy_is_not_filled_from_the_other() {
     let studio = Studio::empty();
-    studio.save("scan", transferred(3).into_iter());
+    studio.save("scan", transferred(3));
     let mark = "(frames: (106, 106), effect: Paint, shape: Box((29.0, 19.0), (36.0, 26.0)))";
     fs::write(studio.path("reel.ron"), format!("(reelmend_project: 2, source: \"scan\", marks: [{mark}])"))
         .unwrap();
@@ -113,7 +113,7 @@ fn a_mark_on_one_copy_is_not_filled_from_the_other() {
 #[test]
 fn copies_are_steadied_and_evened_alike() {
     let studio = Studio::empty();
-    studio.save("scan", transferred(0).into_iter());
+    studio.save("scan", transferred(0));
     studio.run("restore scan --stabilise --deflicker -o out");
     let inner =
         |folder, index| image::imageops::crop_imm(&studio.picture(folder, index), 8, 8, 48, 32).to_image();
