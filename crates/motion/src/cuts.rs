@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use super::FramePyramid;
 use super::exposure::Tone;
-use super::likeness::{Likeness, known_pairs, shade};
-use super::repeats::Comparison;
+use super::likeness::{FrameLikeness, known_pairs, shade};
+use super::repeats::PairComparison;
 use raster::stats::{mean, median, quantile};
 use raster::{Doubted, Grid, Rect, Size, Texel};
 
@@ -61,7 +61,9 @@ pub fn transitions(
 
 /// How `after` follows `before`, by these two alone. Masked pixels have no say.
 pub fn transition(before: &FramePyramid, after: &FramePyramid) -> Transition {
-    Comparison::of(&Likeness::of_pyramid(before), &Likeness::of_pyramid(after)).relation.transition
+    PairComparison::of(&FrameLikeness::of_pyramid(before), &FrameLikeness::of_pyramid(after))
+        .relation
+        .transition
 }
 
 /// Whether two thumbnails are of different shots. `tone` takes the first's exposure to the second's.

@@ -14,13 +14,13 @@ const PATCHES: Size = Size::new(7, 5);
 const PATCH_REACH: usize = 7;
 
 /// All of it is brightness, in the first lane.
-pub struct Likeness {
+pub struct FrameLikeness {
     pub(super) thumbnail: Grid<Doubted>,
     pub(super) sketch: Grid<f32>,
     pub(super) patches: Vec<Grid<Doubted>>,
 }
 
-impl Likeness {
+impl FrameLikeness {
     /// That of an `area` of a frame.
     pub fn of(frame: &Frame, area: Rect) -> Self {
         let step = (area.area() / AVERAGED).isqrt().clamp(1, area.width.min(area.height));
@@ -64,7 +64,7 @@ impl Likeness {
     }
 }
 
-impl Cacheable for Likeness {
+impl Cacheable for FrameLikeness {
     const HELD: usize = 20;
 
     fn bytes(&self) -> usize {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cuts::is_cut;
 use super::exposure::Tone;
-use super::likeness::{Likeness, known_pairs, shade};
+use super::likeness::{FrameLikeness, known_pairs, shade};
 use super::{LONGEST_REPEAT, Transition};
 use raster::stats::{LeastSquares, mean, median, quantile};
 use store::Cacheable;
@@ -18,7 +18,7 @@ const FEWEST_PIXELS: usize = 100;
 /// pictures around it differ by more than the second.
 const MOST_CHANGE_IN_A_COPY: f32 = 0.013;
 const LEAST_CHANGE_AROUND: f32 = 0.008;
-/// Each of a copy's [`Comparison::changes`] is less than this share of theirs.
+/// Each of a copy's [`PairComparison::changes`] is less than this share of theirs.
 const SHARES: [f32; 3] = [0.4, 0.5, 0.35];
 /// In pixels: the most that a transfer moves a copy, and the most that counts as no move.
 const MOST_SHIFT: f32 = 0.5;
@@ -59,7 +59,7 @@ impl Relation {
 
 /// What two consecutive frames show by themselves.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Comparison {
+pub struct PairComparison {
     pub(super) relation: Relation,
     /// With the exposures matched: what nine tenths and 99 hundredths of the sketches differ by at most, and what the
     /// patches do on average.
@@ -68,7 +68,7 @@ pub struct Comparison {
     shift: f32,
 }
 
-impl Cacheable for Comparison {
+impl Cacheable for PairComparison {
     const IS_COSTLY: bool = true;
     const HELD: usize = 4096;
 
@@ -77,9 +77,9 @@ impl Cacheable for Comparison {
     }
 }
 
-impl Comparison {
+impl PairComparison {
     #[tracing::instrument(name = "cut test", skip_all)]
-    pub fn of(before: &Likeness, after: &Likeness) -> Self {
+    pub fn of(before: &FrameLikeness, after: &FrameLikeness) -> Self {
         let pairs = known_pairs(&before.thumbnail, &after.thumbnail);
         if pairs.len() < FEWEST_PIXELS {
             return Self { relation: Relation::default(), changes: [1.0; 3], shift: f32::MAX };
@@ -146,7 +146,7 @@ struct DetailChange {
 }
 
 impl DetailChange {
-    fn between(before: &Likeness, after: &Likeness) -> Self {
+    fn between(before: &FrameLikeness, after: &FrameLikeness) -> Self {
         let (mut pairs, mut slopes, mut roughness) = (Vec::new(), Vec::new(), Vec::new());
         for (a, b) in before.patches.iter().zip(&after.patches) {
             for (x, y) in (1..a.size().height - 1).flat_map(|y| (1..a.size().width - 1).map(move |x| (x, y)))

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{Analysing, Repairs, Watcher, overlap};
 use crate::JobError;
 use crate::survey::{BATCH, Survey};
-use motion::{Comparison, Likeness, Relation, Transition};
+use motion::{FrameLikeness, PairComparison, Relation, Transition};
 use store::Key;
 
 /// The most pixels that are read in one go, unless four frames have more.
@@ -83,8 +83,8 @@ impl Repairs<'_> {
             Vec::from_iter(self.job.lost.range(index - 1..=index).map(|&lost| self.surroundings(lost)));
         let key = Key::of(("cut", super::frame_key(&self.job.reel, index), around, self.job.area));
         let likeness =
-            |at| self.scanned(at, watcher).map(|frame| Likeness::of(&frame, self.job.picture_area()));
-        let compare = || Ok::<_, JobError>(Comparison::of(&likeness(index - 1)?, &likeness(index)?));
+            |at| self.scanned(at, watcher).map(|frame| FrameLikeness::of(&frame, self.job.picture_area()));
+        let compare = || Ok::<_, JobError>(PairComparison::of(&likeness(index - 1)?, &likeness(index)?));
         Some(self.job.store.get_or_make(key, compare).ok()?.among(1, |_| None))
     }
 }

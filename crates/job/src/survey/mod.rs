@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use super::Job;
 use super::chain::SourceStage;
 use media::MediaError;
-use motion::{Comparison, Likeness, Relation, Transition};
+use motion::{FrameLikeness, PairComparison, Relation, Transition};
 use raster::Rect;
 use store::Key;
 
@@ -42,7 +42,8 @@ impl Survey<'_> {
     /// cannot be read.
     pub(crate) fn relation(self, index: usize) -> Option<Relation> {
         let own = self.comparison(index)?;
-        let first_side = if self.0.store.peek::<Comparison>(self.key(index + 1)).is_some() { 1 } else { -1 };
+        let first_side =
+            if self.0.store.peek::<PairComparison>(self.key(index + 1)).is_some() { 1 } else { -1 };
         Some(
             self.corrected(
                 index,
@@ -61,7 +62,7 @@ impl Survey<'_> {
 
     /// Whatever the user says.
     pub(crate) fn looks_like_a_cut(self, index: usize) -> bool {
-        self.comparison(index).is_some_and(Comparison::is_cut)
+        self.comparison(index).is_some_and(PairComparison::is_cut)
     }
 
     /// Compares each of some frames with the one before, on all threads. It only saves time.
@@ -87,27 +88,29 @@ impl Survey<'_> {
         Key::of((place, index, self.0.picture_area()))
     }
 
-    fn known(self, index: usize) -> Option<Comparison> {
-        let recalled = || Some(self.0.store.insert(self.key(index), self.recall::<Comparison>(NAME, index)?));
+    fn known(self, index: usize) -> Option<PairComparison> {
+        let recalled =
+            || Some(self.0.store.insert(self.key(index), self.recall::<PairComparison>(NAME, index)?));
         self.0.store.get(self.key(index)).or_else(recalled).map(|comparison| *comparison)
     }
 
-    fn comparison(self, index: usize) -> Option<Comparison> {
+    fn comparison(self, index: usize) -> Option<PairComparison> {
         let compare = || {
-            let comparison = Comparison::of(&*self.likeness(index - 1).ok()?, &*self.likeness(index).ok()?);
+            let comparison =
+                PairComparison::of(&*self.likeness(index - 1).ok()?, &*self.likeness(index).ok()?);
             self.note(NAME, index, index - 1..index + 1, &comparison);
-            Some(*self.0.store.insert::<Comparison>(self.key(index), comparison))
+            Some(*self.0.store.insert::<PairComparison>(self.key(index), comparison))
         };
         (1..self.0.reel.len()).contains(&index).then(|| self.known(index).or_else(compare))?
     }
 
     /// This is where a frame is read, and so where its proxies are made too.
-    fn likeness(self, index: usize) -> Result<Arc<Likeness>, MediaError> {
+    fn likeness(self, index: usize) -> Result<Arc<FrameLikeness>, MediaError> {
         self.0.store.get_or_make(self.key(index), || {
             let frame = SourceStage(self.0).frame(index)?;
             let _span = tracing::info_span!("survey", index).entered();
             self.make_proxies(index, &frame);
-            Ok(Likeness::of(&frame, self.0.picture_area()))
+            Ok(FrameLikeness::of(&frame, self.0.picture_area()))
         })
     }
 }

@@ -9,7 +9,7 @@ use bytemuck::Pod;
 use super::Survey;
 use crate::chain::SourceStage;
 use media::MediaError;
-use motion::{Comparison, CornerFeatures};
+use motion::{CornerFeatures, PairComparison};
 use raster::{Frame, Grid, Size, Texel, Transport};
 use store::{Cacheable, DiskCacheable, Key};
 
@@ -123,7 +123,7 @@ impl Survey<'_> {
             return Ok(grid);
         }
         let frame = SourceStage(self.0).frame(index)?;
-        if store.peek::<Comparison>(self.key(index.max(1))).is_none() {
+        if store.peek::<PairComparison>(self.key(index.max(1))).is_none() {
             self.likeness(index)?;
         }
         Ok(kept().unwrap_or_else(|| make(&frame)))
