@@ -11,7 +11,9 @@ const SUREST_REPEAT: f32 = 2.5;
 const SUREST_COMB: f32 = 0.5;
 
 /// A repeat is plain to see if it is this many times closer than the frames around are to theirs.
-const PLAIN: f32 = 6.0;
+pub(crate) const PLAIN: f32 = 6.0;
+/// With the exposures matched less will do, since that gives a blend more contrast than its parts.
+pub(crate) const PLAIN_EVENED: f32 = 2.0;
 
 /// How much each of some fields or frames adds to those around it. None where that cannot be told.
 pub(crate) struct Novelty(pub Vec<Option<f32>>);
@@ -20,7 +22,8 @@ pub(crate) struct Novelty(pub Vec<Option<f32>>);
 pub(crate) struct Redundancy {
     /// For it if positive. In a still scene it is about 0, so that a rhythm carries on.
     pub odds: Vec<f32>,
-    pub is_plain: Vec<bool>,
+    /// How many times as much those around it add.
+    pub lead: Vec<f32>,
 }
 
 /// Among the values within `reach` of one: the least, and the most that is reached on both sides of it. So neither a
@@ -39,13 +42,13 @@ impl Novelty {
     pub(crate) fn redundancy(&self) -> Redundancy {
         let noise = quantile(self.0.iter().flatten().copied(), 0.02) + NOTHING;
         let judge = |(at, own): (usize, &Option<f32>)| {
-            let Some(own) = own.map(|own| own + NOTHING) else { return (0.0, false) };
+            let Some(own) = own.map(|own| own + NOTHING) else { return (0.0, 0.0) };
             let [_, usual] = range_around(&self.0, at, 4);
             let between = (usual * noise.clamp(usual / 400.0, usual)).sqrt();
-            ((between / own).ln().clamp(-SUREST_REPEAT, SUREST_REPEAT), PLAIN * own < usual)
+            ((between / own).ln().clamp(-SUREST_REPEAT, SUREST_REPEAT), usual / own)
         };
-        let (odds, is_plain) = self.0.iter().enumerate().map(judge).unzip();
-        Redundancy { odds, is_plain }
+        let (odds, lead) = self.0.iter().enumerate().map(judge).unzip();
+        Redundancy { odds, lead }
     }
 }
 

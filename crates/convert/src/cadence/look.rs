@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::FoundCadence;
+use super::{CadenceKind, FoundCadence};
 use media::{Reading, Reel};
 use raster::Field;
 
@@ -39,6 +39,9 @@ impl ScanType {
     pub fn advice(&self, reel: &Reel) -> Option<String> {
         let remedy = match (self, reel.reading()) {
             (_, Reading::Film(_)) => return None,
+            (Self::Film(FoundCadence { kind: CadenceKind::Repeated, .. }), Reading::Frames) => {
+                "its motion will stutter unless the film's own frames are recovered (--cadence auto)".into()
+            }
             (Self::Film(_), _) => {
                 "much dirt will be missed unless the film's own frames are recovered (--cadence auto)".into()
             }

@@ -12,19 +12,19 @@ const ABREAST: usize = 4;
 /// A tape's edges hold noise, timecode and captions. So one part in this many is left out on each side.
 const EDGE: usize = 24;
 
-/// Each field is brought to this mean brightness, so that flicker is no change. One that is nearly black is lifted no
-/// more than if it had the second.
-const EXPOSURE: f32 = 0.5;
-const DARKEST: f32 = 0.05;
-/// Flicker also comes in patches. So a frame's change is taken apart from the mean of each of so many parts of a row.
+/// Flicker also comes in patches, so each of so many parts of a row loses its own mean.
 const PARTS: usize = 4;
+/// Pictures are brought to the first of these contrasts, as a root mean square. One that is nearly blank is taken to
+/// have the second.
+const CONTRAST: f32 = 0.1;
+const FLATTEST: f32 = 0.01;
 
 /// A frame's brightness as each field would have it on the top field's rows. Half the difference of the two is
 /// the finest vertical detail, which is where combing shows.
 pub struct Sampled {
     fields: [Vec<f32>; 2],
-    /// The samples in a row.
-    columns: usize,
+    /// Both, with one brightness and one contrast whatever the exposure.
+    evened: Vec<f32>,
 }
 
 /// Mean squares and products. Those that need an earlier frame are 0 without it.
@@ -38,6 +38,8 @@ pub struct Measures {
     pub changes: [f32; 2],
     /// The change of the frame, times itself and times each of the three changes before.
     pub products: [f32; 4],
+    /// The same with the exposures matched.
+    pub evened: [f32; 4],
     /// Whether this frame or the last could not be read, so that the rest means nothing.
     pub is_unknown: bool,
 }
@@ -62,11 +64,15 @@ impl Sampled {
             fields[0].extend((0..columns).map(|x| (five[0][x] + 6.0 * five[2][x] + five[4][x]) / 8.0));
             fields[1].extend((0..columns).map(|x| (five[1][x] + five[3][x]) / 2.0));
         }
-        for field in &mut fields {
-            let gain = EXPOSURE / mean(field.iter().copied()).max(DARKEST);
-            field.iter_mut().for_each(|sample| *sample *= gain);
+        let mut evened = fields.concat();
+        for part in evened.chunks_mut(columns).flat_map(|row| row.chunks_mut(columns.div_ceil(PARTS).max(4)))
+        {
+            let level = mean(part.iter().copied());
+            part.iter_mut().for_each(|sample| *sample -= level);
         }
-        Self { fields, columns }
+        let gain = CONTRAST / mean_product(&evened, &evened).sqrt().max(FLATTEST);
+        evened.iter_mut().for_each(|sample| *sample *= gain);
+        Self { fields, evened }
     }
 }
 
@@ -87,8 +93,8 @@ fn distance(a: &[f32], b: &[f32]) -> f32 {
 #[derive(Default)]
 pub struct Measuring {
     last: Option<Sampled>,
-    /// Newest first.
-    changes: VecDeque<Vec<f32>>,
+    /// Each as it is and with the exposures matched, newest first.
+    changes: VecDeque<[Vec<f32>; 2]>,
     pub measures: Vec<Measures>,
 }
 
@@ -100,23 +106,18 @@ impl Measuring {
     }
 
     pub fn add(&mut self, sampled: Sampled) {
-        let Sampled { fields: [top, bottom], columns } = &sampled;
+        let Sampled { fields: [top, bottom], evened } = &sampled;
         let is_unknown = self.last.is_none() && !self.measures.is_empty();
         let mut measures = Measures { combing: distance(top, bottom), is_unknown, ..Measures::default() };
-        if let Some(Sampled { fields: [last_top, last_bottom], .. }) = &self.last {
+        if let Some(Sampled { fields: [last_top, last_bottom], evened: last_evened }) = &self.last {
             measures.crossed = [distance(top, last_bottom), distance(bottom, last_top)];
             measures.changes = [distance(top, last_top), distance(bottom, last_bottom)];
             self.changes.truncate(3);
-            let mut change = [difference(top, last_top), difference(bottom, last_bottom)].concat();
-            for part in
-                change.chunks_mut(*columns).flat_map(|row| row.chunks_mut(columns.div_ceil(PARTS).max(4)))
-            {
-                let flicker = mean(part.iter().copied());
-                part.iter_mut().for_each(|sample| *sample -= flicker);
-            }
-            self.changes.push_front(change);
-            for (product, earlier) in measures.products.iter_mut().zip(&self.changes) {
-                *product = mean_product(&self.changes[0], earlier);
+            let change = [difference(top, last_top), difference(bottom, last_bottom)].concat();
+            self.changes.push_front([change, difference(evened, last_evened)]);
+            for (at, earlier) in self.changes.iter().enumerate() {
+                [measures.products[at], measures.evened[at]] =
+                    [0, 1].map(|kind| mean_product(&self.changes[0][kind], &earlier[kind]));
             }
         }
         self.last = Some(sampled);

@@ -12,7 +12,7 @@ mod tests;
 
 use std::collections::BTreeMap;
 
-use evidence::{Novelty, Redundancy};
+use evidence::{Novelty, PLAIN, PLAIN_EVENED, Redundancy};
 pub use look::ScanType;
 pub use measure::{Measures, Measuring, Sampled};
 use rhythm::{Fit, Rhythm};
@@ -142,14 +142,15 @@ fn in_fields(measures: &[Measures], first: Field) -> Option<(f64, FoundCadence)>
 }
 
 /// The best rhythm in which each frame of film is followed by those that add nothing, if there are such frames.
-fn dropping(novelty: Novelty, most: f32) -> Option<Fit> {
-    let Redundancy { odds, is_plain } = novelty.redundancy();
+/// Flicker sets frames apart so unevenly that some seem to add nothing, so that must show with it `evened` out too.
+fn dropping([novelty, evened]: [Novelty; 2], most: f32) -> Option<Fit> {
+    let (Redundancy { odds, lead }, evened) = (novelty.redundancy(), evened.redundancy());
     let merit = |start: usize, hold: usize| f64::from(odds[start + 1..start + hold].iter().sum::<f32>());
     let rhythms = rhythm::usual(&[24, 25, 30, 50, 60], 1.01..=most);
     let fit =
         rhythm::best(rhythms.into_iter().map(|rhythm| rhythm.fit(odds.len(), LONGEST_HOLD / 2, &merit)))?;
     let dropped = Vec::from_iter(fit.frames().flat_map(|(start, hold)| start + 1..start + hold));
-    let plain = dropped.iter().filter(|&&at| is_plain[at]).count();
+    let plain = dropped.iter().filter(|&&at| lead[at] > PLAIN && evened.lead[at] > PLAIN_EVENED).count();
     let is_sound = plain >= FEWEST_REPEATS && plain as f64 >= PLAIN_SHARE * dropped.len() as f64;
     (is_sound && fit.score > 0.4 * dropped.len() as f64).then_some(fit)
 }
@@ -175,8 +176,11 @@ fn as_counted(rhythm: Pace, holds: &[usize]) -> Pace {
 }
 
 fn in_frames(measures: &[Measures]) -> Option<FoundCadence> {
-    let each = |novelty: &dyn Fn(usize) -> Option<f32>| {
-        Novelty((0..measures.len()).map(|at| novelty(at).filter(|_| !measures[at].is_unknown)).collect())
+    let evened = Vec::from_iter(measures.iter().map(|it| Measures { products: it.evened, ..*it }));
+    let each = |novelty: fn(&[Measures], usize) -> Option<f32>| {
+        [measures, &evened].map(|all| {
+            Novelty((0..all.len()).map(|at| novelty(all, at).filter(|_| !all[at].is_unknown)).collect())
+        })
     };
     let found = |kind, fit: Fit, unmixed| {
         let pace = Pace::new(fit.rhythm.units() as u64, fit.rhythm.0.len() as u64);
@@ -191,7 +195,7 @@ fn in_frames(measures: &[Measures]) -> Option<FoundCadence> {
             ),
         }
     };
-    if let Some(mut fit) = dropping(each(&|at| evidence::beyond_a_blend(measures, at)), 4.0) {
+    if let Some(mut fit) = dropping(each(evidence::beyond_a_blend), 4.0) {
         let dropped = fit.frames().flat_map(|(start, hold)| start + 1..start + hold);
         let is_blend =
             |&at: &usize| evidence::beyond_a_blend(measures, at) < Some(0.25 * measures[at].products[0]);
@@ -202,13 +206,13 @@ fn in_frames(measures: &[Measures]) -> Option<FoundCadence> {
         };
         if kind == CadenceKind::Repeated {
             // A frame of a smooth pan is much like a blend, so repeats are told by their change alone.
-            let change = || each(&|at| (at > 0).then(|| measures[at].products[0]));
+            let change = || each(|all, at| (at > 0).then(|| all[at].products[0]));
             fit = dropping(change(), 4.0).unwrap_or(fit);
-            fit.holds = sparing_new_frames(&fit, &change().redundancy().odds);
+            fit.holds = sparing_new_frames(&fit, &change()[0].redundancy().odds);
         }
         return Some(found(kind, fit, BTreeMap::new()));
     }
-    let fit = dropping(each(&|at| evidence::mixture(measures, at).map(|it| it.left_over)), 1.34)?;
+    let fit = dropping(each(|all, at| evidence::mixture(all, at).map(|it| it.left_over)), 1.34)?;
     let mut unmixed = BTreeMap::new();
     for (index, (start, _)) in fit.frames().enumerate().filter(|(_, (_, hold))| *hold == 2) {
         let beyond = evidence::mixture(measures, start + 1).map_or([0.0; 2], |it| it.beyond);

@@ -147,7 +147,7 @@ fn irregular_repeats_get_the_pace_that_keeps_the_duration() {
 fn flicker_is_no_cadence_and_hides_none() {
     let mut random = fastrand::Rng::with_seed(3);
     let still = Vec::from_iter((0..96).map(|_| noisy(&film(1, 0..1)[0], 0.02, &mut random)));
-    for (gain, lift, tilt) in [(0.3, 0.0, 0.0), (0.0, 0.1, 0.0), (0.1, 0.02, 0.1)] {
+    for (gain, lift, tilt) in [(0.3, 0.0, 0.0), (0.0, 0.1, 0.0), (0.1, 0.02, 0.1), (0.3, 0.1, 0.0)] {
         let mut flickering = |film: &[Grid<f32>]| {
             Vec::from_iter(film.iter().map(|frame| {
                 let [gain, lift, tilt] = [gain, lift, tilt].map(|most| most * (random.f32() - 0.5));
