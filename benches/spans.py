@@ -32,8 +32,9 @@ def own_times(events: list[Event]) -> tuple[Counter[str], dict[str, float]]:
             seconds[stack[-1]] += (now - last_microsecond[thread]) / 1e6
         last_microsecond[thread] = now
         if event["ph"] == "B":
-            operation = event.get("args", {}).get("operation", "").strip('"')
-            stack.append(f"{event['name']} {operation}".strip())
+            args = event.get("args", {})
+            which = (args.get("operation") or args.get("stage", "")).strip('"')
+            stack.append(f"{event['name']} {which}".strip())
             calls[stack[-1]] += 1
         else:
             stack.pop()

@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use job::{Export, Job, JobError, Product, Progress};
+use job::{Export, Job, JobError, Product, Progress, Watcher};
 use media::MaskOptions;
 
 /// A reel to restore, and how. It writes the same bytes as `reelmend restore`.
@@ -122,11 +122,7 @@ impl Restoration {
             resume: self.resume,
             ..Export::new(&job, output.as_ref().to_owned(), Product::Frames(None))
         };
-        let cancel = AtomicBool::new(false);
-        let report = |Progress { done, total, .. }| {
-            cancel.fetch_or(watch(done, total).is_break(), Ordering::Relaxed);
-        };
-        let summary = export.run(&job, &cancel, &report).map_err(Error)?;
+        let summary = export.run(&job, &ProgramWatcher { watch, cancel: false.into() }).map_err(Error)?;
         Ok(Summary { frames_written: summary.written, pixels_changed: summary.totals.pixels_changed })
     }
 
@@ -149,5 +145,21 @@ impl Restoration {
             })?;
         }
         Ok(job)
+    }
+}
+
+/// A program's function, as a job's handle.
+struct ProgramWatcher<F> {
+    watch: F,
+    cancel: AtomicBool,
+}
+
+impl<F: Fn(usize, usize) -> ControlFlow<()> + Sync> Watcher for ProgramWatcher<F> {
+    fn cancelled(&self) -> bool {
+        self.cancel.cancelled()
+    }
+
+    fn progress(&self, Progress { done, total, .. }: Progress) {
+        self.cancel.fetch_or((self.watch)(done, total).is_break(), Ordering::Relaxed);
     }
 }

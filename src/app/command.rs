@@ -121,7 +121,7 @@ pub enum WorkCommand {
 
 pub enum ChainCommand {
     /// Goes on restoring the reel at this path, whose picture area is now known.
-    RestoreWithin(PathBuf, Rect),
+    RestoreWithin(PathBuf, job::UsualChain),
     /// A region or a point that was picked for an operation.
     Guide(&'static OperationInfo, &'static Parameter, Value),
     /// Reads the whole reel for its cadence.

@@ -7,6 +7,7 @@
 //! Each module uses only those declared before it.
 
 mod fonts;
+mod handle;
 mod home;
 mod paths;
 mod theme;

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
-use std::time::Duration;
 
 use egui::Context;
 
+use super::handle::TaskHandle;
 use super::notice::Notice;
 use job::live::caught;
 
@@ -48,9 +48,9 @@ impl<M: Message> Post<M> {
         thread::spawn(move || post.send(caught(work).unwrap_or_else(failed)));
     }
 
-    /// Has the window drawn again soon, but not for every step of a long task.
-    pub fn show_progress(&self) {
-        self.ctx.request_repaint_after(Duration::from_millis(250));
+    /// For work that is about to be spawned.
+    pub fn handle(&self) -> TaskHandle {
+        TaskHandle::new(&self.ctx)
     }
 
     pub fn send(&self, messages: Vec<M>) {

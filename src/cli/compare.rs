@@ -33,9 +33,7 @@ pub struct Compare {
 impl Compare {
     pub fn run(self) -> Result<(), Failure> {
         let pairing = self.pair.open(&self.a, &self.b)?;
-        let meter = ProgressMeter::new("Comparing", pairing.numbers().len());
-        let each = pairing.compare(super::signals::interrupted(), &|| meter.advance())?;
-        drop(meter);
+        let each = pairing.compare(&ProgressMeter::new("Comparing"))?;
 
         let total: Comparison = each.iter().copied().sum();
         let mut text = format!("{}\nWhole frames:  {}", counted(each.len(), "frame"), in_words(total.whole));

@@ -54,7 +54,7 @@ impl RunDemo {
         let truth = Job { reel: Reel::open(&clean)?, ..job };
         let score = |folder: &PathBuf| -> Result<_, Failure> {
             let each = Pairing::new(truth.clone(), Reel::open(folder)?, export.frames.clone())?
-                .compare(super::signals::interrupted(), &|| ())?;
+                .compare(super::signals::interrupted())?;
             Ok(each.into_iter().sum::<Comparison>().masked)
         };
         let (before, after) = (score(&damaged)?, score(&export.output)?);

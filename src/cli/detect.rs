@@ -9,10 +9,9 @@ use serde_json::json;
 use super::facts::{RelabelArgs, kept_to};
 use super::output::{Output, run_export};
 use super::progress::ProgressMeter;
-use super::signals::interrupted;
 use super::{Failure, Style, counted, reading, warn};
 use detect::{DetectionMethod, DetectionOptions};
-use job::{ExportSummary, Job, Product, Progress, Proposed, Proposing};
+use job::{ExportSummary, Job, Product, Proposed, Proposing};
 use project::Project;
 use raster::Transport;
 
@@ -106,7 +105,7 @@ impl DetectionArgs {
     }
 
     /// The method and options asked for, given the options to start from.
-    fn choices(
+    pub fn choices(
         &self,
         usual: DetectionOptions,
         grow: Option<u16>,
@@ -139,16 +138,6 @@ impl DetectionArgs {
         }
         Ok((method, options))
     }
-
-    /// The same, starting from a job's own options.
-    pub fn choices_for(
-        &self,
-        job: &Job,
-        grow: Option<u16>,
-    ) -> Result<(DetectionMethod, DetectionOptions), Failure> {
-        let usual = job.masks.as_ref().map_or_else(DetectionOptions::default, |project| project.detection());
-        self.choices(usual, grow, job)
-    }
 }
 
 impl Detect {
@@ -169,7 +158,8 @@ impl Detect {
     }
 
     fn write_masks(&self, mut job: Job) -> Result<(), Failure> {
-        let (method, options) = self.detection.choices_for(&job, self.grow)?;
+        let usual = job.masks.as_ref().map(|project| project.detection()).unwrap_or_default();
+        let (method, options) = self.detection.choices(usual, self.grow, &job)?;
         job.detect_masks(method, options);
         let export = self.output.export(&job, Product::Masks)?;
         let ExportSummary { written: frames, unreadable, .. } = run_export(&export, &job, "Finding damage")?;
@@ -195,11 +185,8 @@ impl Detect {
             &Project { facts: reel.facts(), reading: reel.reading().clone(), area: job.area, ..start };
         let proposing = Proposing { file, start, reel, frames: frames.clone(), method, options };
 
-        let meter = ProgressMeter::new("Finding damage", frames.len());
-        let show = |done| meter.show(Progress { done, total: frames.len(), kept: 0 });
         let Proposed { frames: done, spots, unreadable, was_cancelled, was_open } =
-            proposing.run(interrupted(), &show)?;
-        drop(meter);
+            proposing.run(&ProgressMeter::new("Finding damage"))?;
         if was_open {
             let name = file.display();
             warn(format_args!(

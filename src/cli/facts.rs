@@ -92,7 +92,7 @@ impl RelabelArgs {
         let area = match self.area {
             None => job.area,
             Some(AreaChoice::Whole) => Some(job.reel.size().rect()),
-            Some(AreaChoice::Auto) => Some(find_area(&job.reel, interrupted(), &|_| ())?),
+            Some(AreaChoice::Auto) => Some(find_area(&job.reel, interrupted())?),
             Some(AreaChoice::Given(area)) if area.fits(size) => Some(job.reel.of_stored(area)),
             Some(AreaChoice::Given(area)) => {
                 return Err(Failure::Usage(format!(

@@ -53,7 +53,7 @@ impl WriteFlow {
             )));
         }
         let export = self.output.export(&job, Product::Motion)?;
-        self.marking.find_unreadable(&mut job, export.frames.clone());
+        self.marking.find_unreadable(&mut job, export.frames.clone())?;
         let frames = run_export(&export, &job, "Finding motion")?.written;
         let output = export.output.to_string_lossy();
         let text = format!("Wrote the motion of {} to {output}.", counted(frames, "frame"));

@@ -4,20 +4,20 @@ use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use clap::{Arg, Args, ValueEnum, value_parser};
+use clap::{Args, ValueEnum, value_parser};
 
 use super::detect::DetectionArgs;
 use super::facts::RelabelArgs;
 use super::progress::ProgressMeter;
 use super::reading::{Unsaid, advise};
 use super::{Failure, warn};
-use job::Job;
+use job::{Job, UsualChain};
 use media::{MaskChannel, MaskOptions, Reel};
 
 /// Where the damage is.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Damage")]
-#[command(mut_arg("mask_from", implied("auto")), mut_arg("scratches", implied("true")))]
+#[command(mut_arg("mask_from", |option| option.default_value_if("auto", "true", "auto")))]
 pub struct MaskArgs {
     /// The usual chain: short for --mask-from auto --scratches --area auto --stabilise --deflicker. A project
     /// keeps all that it has settled
@@ -43,11 +43,6 @@ pub struct MaskArgs {
     detection: DetectionArgs,
     #[command(flatten)]
     labels: RelabelArgs,
-}
-
-/// Gives an option the value that `--auto` stands for.
-fn implied(value: &'static str) -> impl Fn(Arg) -> Arg {
-    move |option| option.default_value_if("auto", "true", value)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -120,12 +115,11 @@ impl MaskArgs {
         if self.rebuild.contains(&Loss::Gaps) {
             job = job.numbered_by_clock()?;
         }
+        let mut detection = job.masks.as_ref().map(|masks| masks.detection()).unwrap_or_default();
         if self.auto {
-            // A shot that has operations of its own keeps them.
-            job.recipes.operations.reel.add_usual();
-            if job.area.is_none() {
-                job.area = Some(job::find_area(&job.reel, super::signals::interrupted(), &|_| ())?);
-            }
+            let chain =
+                UsualChain::for_reel(&job.reel, job.area, &ProgressMeter::new("Finding the picture"))?;
+            chain.switch_on(&mut job.area, &mut detection, &mut job.recipes.operations.reel);
         }
         let has_masks = self.mask.is_some() || self.mask_from.is_some();
         if has_masks && !self.auto && job.masks.is_some() {
@@ -158,7 +152,7 @@ impl MaskArgs {
             advise(&job.reel);
         }
         if is_auto {
-            let (method, options) = self.detection.choices_for(&job, self.grow)?;
+            let (method, options) = self.detection.choices(detection, self.grow, &job)?;
             if self.auto { job.add_detection(method, options) } else { job.detect_masks(method, options) }
         }
         for loss in &self.rebuild {
@@ -170,15 +164,14 @@ impl MaskArgs {
     }
 
     /// Marks the unreadable frames that bear on `frames` as lost, if that was asked for.
-    pub fn find_unreadable(&self, job: &mut Job, frames: Range<usize>) {
+    pub fn find_unreadable(&self, job: &mut Job, frames: Range<usize>) -> Result<(), Failure> {
         if self.rebuild.contains(&Loss::Unreadable) {
             // An operation reads whole shots, whose ends are not yet known.
             let frames = if job.recipes.has_operations() { 0..job.reel.len() } else { frames };
-            let meter = ProgressMeter::new("Checking", frames.len());
-            let errors = job.lose_unreadable(frames, &|| meter.advance());
-            drop(meter);
+            let errors = job.lose_unreadable(frames, &ProgressMeter::new("Checking"))?;
             errors.into_iter().for_each(|error| warn(format_args!("taken as lost: {error}")));
         }
+        Ok(())
     }
 }
 

@@ -6,7 +6,6 @@ use clap::Args;
 
 use super::input::FrameSelection;
 use super::progress::ProgressMeter;
-use super::signals::interrupted;
 use super::{Failure, warn};
 use job::{Export, ExportSummary, Job, JobError, Product};
 
@@ -34,11 +33,7 @@ impl Output {
 /// Runs an export with a progress bar that says `doing`. Ctrl-C or SIGTERM stops it tidily.
 pub fn run_export(export: &Export, job: &Job, doing: &'static str) -> Result<ExportSummary, Failure> {
     export.warnings(job).into_iter().for_each(warn);
-    let meter = ProgressMeter::new(doing, export.delivered(job)?.1.len());
-    let outcome =
-        export.run_watched(job, interrupted(), &|progress| meter.show(progress), &|step| meter.note(step));
-    drop(meter);
-    outcome.inspect(|summary| summary.warnings.iter().for_each(warn)).map_err(|error| match error {
+    export.run(job, &ProgressMeter::new(doing)).map_err(|error| match error {
         JobError::Cancelled if export.is_video() => Failure::Failed(
             "interrupted; no video was written, and --resume goes on from where it stopped".into(),
         ),

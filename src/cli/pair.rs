@@ -56,7 +56,7 @@ impl PairArgs {
         // A gap in a sequence matters only where a frame is needed, and is an error there.
         other.warnings().into_iter().filter(|_| other.is_video()).for_each(warn);
         let frames = self.part.indices(&job.reel)?;
-        self.marking.find_unreadable(&mut job, frames.clone());
+        self.marking.find_unreadable(&mut job, frames.clone())?;
         Ok((job, frames))
     }
 }

@@ -3,7 +3,6 @@
 use clap::{Args, ValueEnum};
 
 use super::progress::ProgressMeter;
-use super::signals::interrupted;
 use super::{Failure, tell, warn};
 use convert::cadence::ScanType;
 use job::{find_cadence, glance, usual_reading};
@@ -96,10 +95,8 @@ fn seen_first(reel: &Reel) -> Option<Field> {
 
 /// `first` is what the user has said of the fields, if anything.
 fn of_the_film(reel: &Reel, first: Option<Option<Field>>) -> Result<Reading, Failure> {
-    let (meter, orders) =
-        (ProgressMeter::in_percent("Finding the cadence"), first.as_ref().map(Option::as_slice));
-    let look = find_cadence(reel, orders, interrupted(), &|done| meter.show_share(done))?;
-    drop(meter);
+    let look =
+        find_cadence(reel, first.as_ref().map(Option::as_slice), &ProgressMeter::new("Finding the cadence"))?;
     let reading = if first == Some(None) && !matches!(look, ScanType::Film(_)) {
         Reading::Frames
     } else {

@@ -113,7 +113,7 @@ impl Restore {
         let motion =
             self.flow_out.map(|output| Export { output, product: Product::Motion, ..export.clone() });
         motion.iter().try_for_each(|motion| motion.check(&job))?;
-        self.marking.find_unreadable(&mut job, export.frames.clone());
+        self.marking.find_unreadable(&mut job, export.frames.clone())?;
 
         let summary = run_export(&export, &job, "Restoring")?;
         let ExportSummary { written, ref totals, .. } = summary;

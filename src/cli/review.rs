@@ -10,11 +10,10 @@ use serde_json::{Value, json};
 
 use super::input::FrameSelection;
 use super::progress::ProgressMeter;
-use super::signals::interrupted;
 use super::{Failure, Style, counted, say, warn};
+use job::JobError;
 use job::chain::overlap;
 use job::review::{Class, ContactSheet, Item, ReviewFilter, ReviewTab, SavedReview};
-use job::{JobError, Progress};
 use media::Reel;
 use project::Patch;
 use raster::FlawKind;
@@ -177,15 +176,12 @@ impl ListRepairs {
 
 fn solve(review: &mut SavedReview, lacking: &[usize], frames: &Range<usize>) -> Result<(), Failure> {
     let frames = Vec::from_iter(lacking.iter().copied().filter(|index| frames.contains(index)));
-    let (meter, total) = (ProgressMeter::new("Solving", frames.len()), frames.len());
-    review.solve(&frames, interrupted(), &|done| meter.show(Progress { done, total, kept: 0 })).map_err(
-        |error| match error {
-            JobError::Cancelled => {
-                Failure::Failed("interrupted; what was solved is kept, and --solve does the rest".into())
-            }
-            error => error.into(),
-        },
-    )
+    review.solve(&frames, &ProgressMeter::new("Solving")).map_err(|error| match error {
+        JobError::Cancelled => {
+            Failure::Failed("interrupted; what was solved is kept, and --solve does the rest".into())
+        }
+        error => error.into(),
+    })
 }
 
 fn line([confidence, kind, shot, frames, at, size]: [&str; 6]) -> String {

@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 
 use super::input::{FrameSelection, MaskArgs};
 use super::progress::ProgressMeter;
-use super::signals::interrupted;
 use super::tuning::{PresetChoice, Tuning, options_between, parse_preset};
 use super::{Failure, Style, counted, tell, warn};
 use job::Job;
@@ -86,9 +85,7 @@ impl Trial {
     pub fn run(self) -> Result<(), Failure> {
         let (job, frames, settings) = self.shot.open()?;
         let (names, versions): (Vec<_>, Vec<_>) = self.versions(&job, settings)?.into_iter().unzip();
-        let meter = ProgressMeter::in_percent("Trying");
-        let verdict = trial::judge(&job, frames, &versions, interrupted(), &|done| meter.show_share(done))?;
-        drop(meter);
+        let verdict = trial::judge(&job, frames, &versions, &ProgressMeter::in_percent("Trying"))?;
         let rows = verdict.ranking().into_iter().map(|version| row(&job, &verdict, version, &names[version]));
         let result = json!({
             "patches": verdict.patches(),

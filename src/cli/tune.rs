@@ -7,7 +7,6 @@ use serde_json::json;
 
 use super::Failure;
 use super::progress::ProgressMeter;
-use super::signals::interrupted;
 use super::trial::{TrialShot, basis, lead_as_json};
 use super::tuning::options_between;
 use job::{JobError, trial};
@@ -41,9 +40,7 @@ impl Tune {
     pub fn run(self) -> Result<(), Failure> {
         self.check_output()?;
         let (job, frames, start) = self.shot.open()?;
-        let meter = ProgressMeter::in_percent("Tuning");
-        let tuned = trial::tune(&job, frames, start, interrupted(), &|done| meter.show_share(done))?;
-        drop(meter);
+        let tuned = trial::tune(&job, frames, start, &ProgressMeter::in_percent("Tuning"))?;
         let settings = tuned.winner.unwrap_or(start);
         self.check_output()?;
         save_preset(&self.output, settings)?;

@@ -53,9 +53,7 @@ impl Verify {
             return Err(Failure::Failed(format!("{}: {why}", self.result.display())));
         }
         let is_timed = pairing.check_delivery(super::signals::interrupted())?;
-        let meter = ProgressMeter::new("Verifying", pairing.numbers().len());
-        let each = pairing.changes(super::signals::interrupted(), &|| meter.advance())?;
-        drop(meter);
+        let each = pairing.changes(&ProgressMeter::new("Verifying"))?;
 
         let (inside, outside) =
             each.iter().fold((0, 0), |sum, one| (sum.0 + one.inside, sum.1 + one.outside));

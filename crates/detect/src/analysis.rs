@@ -131,7 +131,12 @@ impl Cacheable for FrameAnalysis {
     const HELD: usize = 48;
 
     fn bytes(&self) -> usize {
-        let runs: usize = self.findings.iter().map(|finding| finding.flaw.blob.runs.len()).sum();
-        size_of::<Self>() + size_of_val(&self.findings[..]) + runs * size_of::<Run>()
+        size_of::<Self>() + self.findings.bytes()
+    }
+}
+
+impl Cacheable for Finding {
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val::<[Run]>(&self.flaw.blob.runs)
     }
 }

@@ -1,7 +1,9 @@
 //! In a drawing, a line that shows in one frame only is more likely ink than dirt.
 
+use std::sync::Arc;
+
 use super::analysis::Finding;
-use super::film::LoadedFrames;
+use motion::FramePyramid;
 use motion::exposure::Exposure;
 use raster::{Blob, Grid, Mask, Rect};
 
@@ -16,13 +18,12 @@ const FIGURE: f32 = 0.05;
 const IN_A_FIGURE: f32 = 0.95;
 
 /// Doubts what was found in or near the parts of a frame that were drawn anew.
-pub(crate) fn spare(found: &mut [Finding], film: &mut LoadedFrames, index: usize) {
-    let Some(witnesses) = film.cast([index]).remove(&index) else { return };
-    let (scan, picture) = (film.loaded(index).frame().size(), film.loaded(index).coarse(PIXELS));
+pub(crate) fn spare(found: &mut [Finding], frame: &FramePyramid, witnesses: &[Arc<FramePyramid>]) {
+    let (scan, picture) = (frame.frame().size(), frame.coarse(PIXELS));
     let (size, picture) = (picture.size(), picture.map(|texel| texel.colour()));
     let mut changed = Mask::clear(size);
-    for link in witnesses {
-        let mut other = film.loaded(link.to).coarse(PIXELS);
+    for witness in witnesses {
+        let mut other = witness.coarse(PIXELS);
         Exposure::fit(&other, &picture).apply(&mut other);
         changed = Grid::from_fn(size, |x, y| {
             // A pixel of weave draws nothing anew.

@@ -1,14 +1,37 @@
-//! Examines the frames of a reel by one method, and keeps what the frames after them will need.
+//! Examines the frames of a reel by one method.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
+use std::hash::Hash;
 use std::sync::Arc;
 
-use super::film::{Footage, LoadedFrames};
-use super::scratches::Tracker;
-use super::{DetectionMethod, DetectionOptions, FrameAnalysis, drawings, learned, rank_order};
-use motion::{Cancelled, FlowCache, Stop};
-use raster::{Rect, Transport};
+use super::{DetectionMethod, DetectionOptions, FrameAnalysis, drawings};
+use motion::{FlowCache, FramePyramid, Link, Transition};
+use raster::{Frame, Grid, Rect, Size, Texel, Transport};
+use schedule::{Ask, Asked, Halt, NodeKind, Stop};
+use store::{Key, Store};
+
+/// What is as large as a frame lingers for so many pixels, but for no fewer frames than one look takes in and no more
+/// than it does among repeats.
+const LINGERING_PIXELS: usize = 12_000_000;
+const LINGERING_FRAMES: [usize; 2] = [5, 20];
+
+/// A reel, as detection needs it.
+pub trait Footage: Sync {
+    fn length(&self) -> usize;
+    fn size(&self) -> Size;
+    fn frame<'a>(&'a self, index: usize, ask: &mut Ask<'a>) -> Asked<Frame>;
+    /// How a frame other than the first follows the one before.
+    fn transition<'a>(&'a self, index: usize, ask: &mut Ask<'a>) -> Result<Transition, Halt>;
+
+    /// The brightness of the examined part of a frame, halved to [`motion::CornerFeatures::PIXELS`], and its
+    /// [`super::bands`]. Scratches are followed far ahead, so a reel that has these at hand saves decoding each frame once
+    /// more.
+    fn for_scratches<'a>(
+        &'a self,
+        index: usize,
+        transport: Transport,
+        ask: &mut Ask<'a>,
+    ) -> Result<(Grid<f32>, Grid<Texel>), Halt>;
+}
 
 /// All that an analysis depends on, besides the frames and their cuts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,48 +55,85 @@ impl DetectorSetup {
     }
 }
 
-/// A frame's analysis depends on neither the order of the questions nor the number of threads.
-pub struct Examiner {
-    footage: Arc<dyn Footage>,
-    setup: DetectorSetup,
-    area: Rect,
-    film: LoadedFrames,
-    learned: learned::LearnedDetector,
-    tracker: Option<Tracker>,
+/// Each of its steps is a node, so a frame's analysis depends on neither the order of the questions nor the threads.
+#[derive(Clone, Copy)]
+pub struct Examiner<'a> {
+    pub footage: &'a dyn Footage,
+    pub setup: DetectorSetup,
+    /// Where motion is shared.
+    pub store: &'a Store,
+    /// Stands for the footage, its cuts and the setup.
+    pub key: Key,
 }
 
-impl Examiner {
-    pub fn new(footage: Arc<dyn Footage>, setup: DetectorSetup) -> Self {
-        let whole = footage.size().rect();
-        let area = setup.area.and_then(|area| area.intersection(whole)).unwrap_or(whole);
-        let tracker = setup.scratches.map(|transport| Tracker::new(footage.clone(), area, transport));
-        let learned = Default::default();
-        Self { film: LoadedFrames::new(footage.clone(), area), footage, setup, area, learned, tracker }
+impl<'a> Examiner<'a> {
+    /// It fails if the frame cannot be read, and does without any other that cannot.
+    pub fn examine(self, index: usize, ask: &mut Ask<'a>) -> Result<FrameAnalysis, Halt> {
+        // These read farthest ahead, and a video is best read in order.
+        let lasting = self.setup.scratches.map(|transport| self.lasting(index, transport, ask));
+        let mut found = match self.setup.method {
+            DetectionMethod::Learned => self.learned(index, ask),
+            DetectionMethod::RankOrder => self.by_rank(index, ask),
+        }?;
+        if self.setup.animation {
+            let (own, witnesses) = self.beside_witnesses(index, ask)?;
+            drawings::spare(&mut found, &own, &witnesses);
+        }
+        found.extend(lasting.transpose()?.iter().flat_map(|lasting| lasting.iter().cloned()));
+        Ok(FrameAnalysis::of_part(self.footage.size(), self.area(), found))
     }
 
-    /// The analyses of those `frames` that can be read.
-    #[tracing::instrument(name = "detect", skip_all, fields(?frames))]
-    pub fn examine(
-        &mut self,
-        frames: Range<usize>,
-        flow_cache: &FlowCache,
-        stop: Stop,
-    ) -> Result<BTreeMap<usize, FrameAnalysis>, Cancelled> {
-        let Self { film, setup, learned, tracker, .. } = self;
-        let spots = || match setup.method {
-            DetectionMethod::Learned => learned.find(film, frames.clone(), flow_cache, stop),
-            DetectionMethod::RankOrder => rank_order::find(film, frames.clone(), flow_cache, stop),
-        };
-        let lines = || tracker.as_mut().map(|tracker| tracker.find(frames.clone(), stop)).transpose();
-        let (spots, lines) = rayon::join(spots, lines);
-        let (spots, mut lines) = (spots?, lines?.unwrap_or_default());
-        let analysis = |(index, mut found): (usize, Vec<_>)| {
-            if setup.animation {
-                drawings::spare(&mut found, film, index);
-            }
-            found.extend(lines.remove(&index).into_iter().flatten());
-            (index, FrameAnalysis::of_part(self.footage.size(), self.area, found))
-        };
-        Ok(spots.into_iter().map(analysis).collect())
+    pub(crate) fn area(self) -> Rect {
+        let whole = self.footage.size().rect();
+        self.setup.area.and_then(|area| area.intersection(whole)).unwrap_or(whole)
+    }
+
+    /// That of a node.
+    pub(crate) fn key_of(self, place: impl Hash) -> Key {
+        Key::of((self.key, place))
+    }
+
+    /// A stage whose results are about as large as a frame.
+    pub(crate) fn large(self, name: &'static str) -> NodeKind {
+        let [least, most] = LINGERING_FRAMES;
+        NodeKind::new(name).lingering((LINGERING_PIXELS / self.area().area()).clamp(least, most))
+    }
+
+    pub(crate) fn flow_cache(self) -> FlowCache {
+        FlowCache(self.store.clone())
+    }
+
+    /// That of the examined part of a frame.
+    pub(crate) fn pyramid(self, index: usize, ask: &mut Ask<'a>) -> Asked<FramePyramid> {
+        ask.node(self.large("detector's pyramid"), self.key_of(index), move |ask| {
+            let (frame, area) = (self.footage.frame(index, ask)?, self.area());
+            Ok(move |_: Stop| {
+                let part = if frame.size() == area.size() { frame } else { frame.cropped(area).into() };
+                Ok(FramePyramid::new(part, None, super::PYRAMID))
+            })
+        })
+    }
+
+    /// The reel's ends and unreadable frames count as cuts.
+    pub(crate) fn transition(self, index: usize, ask: &mut Ask<'a>) -> Transition {
+        let within = (1..self.footage.length()).contains(&index).then(|| self.footage.transition(index, ask));
+        within.and_then(Result::ok).unwrap_or(Transition::Cut)
+    }
+
+    /// A frame's two nearest witnesses.
+    pub(crate) fn witnesses(self, index: usize, ask: &mut Ask<'a>) -> Result<Vec<Link>, Halt> {
+        let links = motion::two_nearest(index, |at| self.transition(at, ask));
+        ask.has_all().map(|()| links)
+    }
+
+    /// The pyramids of a frame and of those.
+    pub(crate) fn beside_witnesses(
+        self,
+        index: usize,
+        ask: &mut Ask<'a>,
+    ) -> Result<(Arc<FramePyramid>, Vec<Arc<FramePyramid>>), Halt> {
+        let (links, own) = (self.witnesses(index, ask)?, self.pyramid(index, ask));
+        let others = links.iter().filter_map(|link| self.pyramid(link.to, ask).ok()).collect();
+        ask.has_all().and(own).map(|own| (own, others))
     }
 }

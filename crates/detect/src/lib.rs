@@ -7,7 +7,6 @@ mod analysis;
 mod area;
 mod drawings;
 mod examiner;
-mod film;
 mod learned;
 mod options;
 mod path;
@@ -20,8 +19,7 @@ use std::sync::Arc;
 
 pub use analysis::FrameAnalysis;
 pub use area::Borders;
-pub use examiner::{DetectorSetup, Examiner};
-pub use film::Footage;
+pub use examiner::{DetectorSetup, Examiner, Footage};
 #[cfg(feature = "fitting")]
 pub use learned::fitting;
 pub use options::{DetectionMethod, DetectionOptions, Sensitivity};

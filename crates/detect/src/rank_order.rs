@@ -1,16 +1,14 @@
 //! The motion-compensated rank-order detector of Nadenau and Mitra, in its simplified form with
 //! one threshold.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
-
 use rayon::prelude::*;
 
+use super::Examiner;
 use super::analysis::{Finding, FrameAnalysis};
-use super::film::LoadedFrames;
 use motion::warp::{Destination, Interpolation, is_in_view, warp};
-use motion::{Cancelled, FirstGuess, FlowCache, FlowParams, FlowSearch, FramePyramid, LONGEST_REPEAT, Stop};
+use motion::{Cancelled, FirstGuess, FlowCache, FlowParams, FlowSearch, FramePyramid, Stop};
 use raster::{Blob, Doubted, Flaw, FlawKind, Frame, Grid, Rect, Run, Size, resize_rows};
+use schedule::{Ask, Halt, NodeKind};
 
 /// The sensitivity goes in this many steps, each with a threshold of its own.
 const STEPS: usize = 10;
@@ -20,31 +18,22 @@ const MOST_PIXELS: usize = 3_600_000;
 
 const SEARCH: FlowSearch = FlowSearch { params: FlowParams::FILM, pixels: 900_000 };
 
-/// No witness lies farther from its frame than this.
-const REACH: usize = 2 * LONGEST_REPEAT;
-
 /// 20 levels of 255 at the usual sensitivity, four times that at 0, and a quarter at 1.
 fn threshold(sensitivity: f32) -> f32 {
     20.0 / 255.0 * 16.0_f32.powf(0.5 - sensitivity)
 }
 
-/// What is found in those of some `frames` that can be read.
-pub(crate) fn find(
-    film: &mut LoadedFrames,
-    frames: Range<usize>,
-    flow_cache: &FlowCache,
-    stop: Stop,
-) -> Result<BTreeMap<usize, Vec<Finding>>, Cancelled> {
-    let cast = film.cast(frames.clone());
-    let found = cast.par_iter().map(|(&index, links)| {
-        let witnesses = Vec::from_iter(links.iter().map(|link| film.loaded(link.to)));
-        Ok((index, findings(film.loaded(index), &witnesses, flow_cache, stop)?))
-    });
-    let found = found.collect();
-    let first_needed =
-        cast.last_key_value().map(|(&last, links)| links.iter().map(|link| link.to).fold(last, usize::min));
-    film.keep(first_needed.unwrap_or(frames.start)..frames.end + REACH);
-    found
+impl<'a> Examiner<'a> {
+    pub(crate) fn by_rank(self, index: usize, ask: &mut Ask<'a>) -> Result<Vec<Finding>, Halt> {
+        let found = ask.node(NodeKind::new("rank order"), self.key_of(("rank", index)), move |ask| {
+            let (own, witnesses) = self.beside_witnesses(index, ask)?;
+            Ok(move |stop: Stop| {
+                let witnesses = Vec::from_iter(witnesses.iter().map(|it| &**it));
+                Ok(findings(&own, &witnesses, &self.flow_cache(), stop)?)
+            })
+        });
+        Ok(Vec::clone(&*found?))
+    }
 }
 
 /// Finds the damage in a frame by the rank-order detector that Lauze and Nielsen used.

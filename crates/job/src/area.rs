@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{JobError, Watcher};
+use super::{JobError, Progress, Watcher};
 use detect::Borders;
 use media::Reel;
 use raster::Rect;
@@ -10,14 +10,14 @@ use raster::Rect;
 /// So many frames are looked at, spread through the reel.
 const FRAMES: usize = 16;
 
-/// Frames that cannot be read have no say. `done` is told the share of the work that is.
+/// Frames that cannot be read have no say.
 #[tracing::instrument(name = "find area", skip_all)]
-pub fn find_area(reel: &Reel, watcher: &dyn Watcher, done: &(dyn Fn(f32) + Sync)) -> Result<Rect, JobError> {
+pub fn find_area(reel: &Reel, watcher: &dyn Watcher) -> Result<Rect, JobError> {
     let count = FRAMES.min(reel.len());
     let indices =
         (0..count).map(|at| (2 * at + 1) * reel.len() / (2 * count)).take_while(|_| !watcher.cancelled());
     let borders: Vec<_> = indices
-        .inspect(|&index| done(index as f32 / reel.len() as f32))
+        .inspect(|&index| watcher.progress(Progress::of(index, reel.len())))
         .par_bridge()
         .filter_map(|index| Some(Borders::of(&reel.read(index).ok()?)))
         .collect();

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use super::Job;
 use super::chain::{PlanWindow, Solver};
@@ -17,7 +16,7 @@ fn repairs(case: &Path) -> Vec<(f32, f32)> {
     for stretch in
         PlanWindow::covering(&job, 0..job.reel.len()).flat_map(|window| window.plan(&job).unwrap().stretches)
     {
-        for (index, outcome) in Solver::new(&job, &stretch, &AtomicBool::new(false)).outcomes().unwrap() {
+        for (index, outcome) in Solver::new(&job, &stretch, &()).outcomes().unwrap() {
             let Some(repair) = outcome.repair() else { continue };
             let clean = job.reel.read(index).unwrap();
             let [ours, truth] =

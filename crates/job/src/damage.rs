@@ -7,6 +7,7 @@ use super::{Job, JobError};
 use energy::Mode;
 use project::Layer;
 use raster::{Blob, Flaw, FlawKind, Frame, Marking, Mask, Rect, Run, Size};
+use schedule::{Ask, Asked, NodeKind, Stop};
 use store::{Cacheable, Key};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -203,25 +204,28 @@ impl Job {
 
     /// This may read files, or run the detector.
     pub fn damage(&self, index: usize) -> Result<Arc<Damage>, JobError> {
-        self.store.get_or_make(self.damage_key(index), || {
-            let protected =
-                self.masks.as_ref().map_or(Vec::new(), |masks| masks.protected(index, self.layer_at(index)));
-            let outside = self.area.into_iter().flat_map(|area| area.outside(self.reel.size()));
-            let outside: Vec<_> = outside.flat_map(|part| Blob::solid(part).runs).collect();
-            if self.lost.contains(&index) {
-                return Ok(Damage::plain(DamageExtent::Lost, [protected, outside].concat()));
-            }
-            let masks = self.masks.as_ref().filter(|masks| masks.may_have_damage(index));
-            Ok(
-                match masks
-                    .map(|masks| masks.marking(index, &Self { layer: self.layer_at(index), ..self.clone() }))
-                    .transpose()?
-                    .flatten()
-                {
+        self.answer(&(), |ask| self.ask_damage(index, ask))
+    }
+
+    pub(crate) fn ask_damage<'a>(&'a self, index: usize, ask: &mut Ask<'a>) -> Asked<Damage> {
+        ask.node(NodeKind::new("damage"), self.damage_key(index), move |ask| {
+            let masks = self
+                .masks
+                .as_ref()
+                .filter(|masks| !self.lost.contains(&index) && masks.may_have_damage(index));
+            masks.map(|masks| masks.needs(index, ask)).transpose()?;
+            Ok(move |_: Stop| {
+                let layer = self.layer_at(index);
+                let protected = self.masks.as_ref().map_or(Vec::new(), |masks| masks.protected(index, layer));
+                let outside = self.area.into_iter().flat_map(|area| area.outside(self.reel.size()));
+                let outside: Vec<_> = outside.flat_map(|part| Blob::solid(part).runs).collect();
+                let marking = masks.map(|masks| masks.marking(index, &Self { layer, ..self.clone() }));
+                let extent = if self.lost.contains(&index) { DamageExtent::Lost } else { DamageExtent::None };
+                Ok(match marking.transpose()?.flatten() {
                     Some(marking) => Damage::of(marking, protected, outside),
-                    None => Damage::plain(DamageExtent::None, [protected, outside].concat()),
-                },
-            )
+                    None => Damage::plain(extent, [protected, outside].concat()),
+                })
+            })
         })
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::LONGEST_LOSS;
 use energy::BadParameter;
 use media::MediaError;
-use solve::Cancelled;
+use schedule::{Cancelled, NodeError};
 
 /// Why a job stopped. The message names the file, frame or parameter at fault.
 #[derive(Debug, thiserror::Error)]
@@ -47,5 +47,15 @@ impl JobError {
 impl From<Cancelled> for JobError {
     fn from(_: Cancelled) -> Self {
         Self::Cancelled
+    }
+}
+
+impl From<NodeError> for JobError {
+    /// The nodes of a job fail with nothing but these.
+    fn from(error: NodeError) -> Self {
+        let ours = error.downcast::<Self>().map(|ours| *ours);
+        let of_media = ours.or_else(|error| error.downcast::<MediaError>().map(|it| (*it).into()));
+        of_media
+            .unwrap_or_else(|error| (*error.downcast::<Cancelled>().expect("no other error is left")).into())
     }
 }

@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
 use super::chain::{LONGEST_LOSS, PlanWindow, overlap};
-use super::{Job, JobError, Marked, MaskSource};
+use super::{Job, JobError, Marked, MaskSource, Progress, Watcher};
 use detect::{DetectionOptions, Sensitivity};
 use media::{MediaError, Reel};
 use project::Layer;
@@ -47,8 +48,11 @@ impl Job {
     }
 
     /// Marks as lost each frame that cannot be read and that bears on `frames`, and says why.
-    /// Calls `each` for every one of `frames`.
-    pub fn lose_unreadable(&mut self, frames: Range<usize>, each: &(dyn Fn() + Sync)) -> Vec<MediaError> {
+    pub fn lose_unreadable(
+        &mut self,
+        frames: Range<usize>,
+        watcher: &dyn Watcher,
+    ) -> Result<Vec<MediaError>, JobError> {
         let [first, last] =
             [frames.start, frames.end - 1].map(|index| PlanWindow::of(self, index).reach(self));
         let lent = frames
@@ -56,11 +60,11 @@ impl Job {
             .flat_map(|index| self.lenders(index))
             .flat_map(|at| PlanWindow::of(self, at).reach(self));
         let suspects: BTreeSet<_> = (first.start..last.end).chain(lent).collect();
-        let suspects = suspects.into_iter().filter(|index| !self.lost.contains(index));
+        let (total, tried) = (suspects.len(), AtomicUsize::new(0));
+        let suspects =
+            suspects.into_iter().filter(|index| !self.lost.contains(index) && !watcher.cancelled());
         let try_reading = |index| {
-            if frames.contains(&index) {
-                each();
-            }
+            watcher.progress(Progress::of(tried.fetch_add(1, Ordering::Relaxed), total));
             Some((index, self.reel.read(index).err()?))
         };
         let failures: BTreeMap<_, _> = match self.reel.is_video() {
@@ -68,7 +72,7 @@ impl Job {
             false => suspects.par_bridge().filter_map(try_reading).collect(),
         };
         Arc::make_mut(&mut self.lost).extend(failures.keys());
-        failures.into_values().collect()
+        watcher.go_on().map(|()| failures.into_values().collect())
     }
 }
 

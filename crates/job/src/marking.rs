@@ -11,6 +11,7 @@ use detect::{DetectionMethod, DetectorSetup};
 use media::MaskOptions;
 use project::{ImportedMasks, Layer, Patch};
 use raster::{Marking, Run};
+use schedule::{Ask, Halt};
 use store::Key;
 
 impl Job {
@@ -70,6 +71,10 @@ impl MaskSource for Protected {
         self.masks.marking(index, job)
     }
 
+    fn needs<'a>(&'a self, index: usize, ask: &mut Ask<'a>) -> Result<(), Halt> {
+        self.masks.needs(index, ask)
+    }
+
     fn may_have_damage(&self, index: usize) -> bool {
         self.masks.may_have_damage(index)
     }
@@ -97,6 +102,10 @@ impl MaskSource for AddedTo {
     fn marking(&self, index: usize, job: &Job) -> Result<Option<Marking>, JobError> {
         let found = self.detected.flaws(index)?.iter().map(Patch::of).collect();
         self.marked().expect("it is a project").also_proposing(job.reel.number(index), job, found)
+    }
+
+    fn needs<'a>(&'a self, index: usize, ask: &mut Ask<'a>) -> Result<(), Halt> {
+        self.detected.needs(index, ask)
     }
 
     fn key(&self, index: usize, layer: Layer) -> Key {

@@ -7,6 +7,7 @@ use detect::{DetectionOptions, Sensitivity};
 use media::Masks;
 use project::Layer;
 use raster::{Marking, Run};
+use schedule::{Ask, Halt};
 use store::Key;
 
 /// Says where each frame of a reel is damaged.
@@ -16,6 +17,11 @@ use store::Key;
 pub trait MaskSource: Send + Sync {
     /// The damage in a frame of the job's layer, protected or not, at the frame's size; none if it has none.
     fn marking(&self, index: usize, job: &Job) -> Result<Option<Marking>, JobError>;
+
+    /// Asks for the nodes that a frame's marking is made from.
+    fn needs<'a>(&'a self, _index: usize, _ask: &mut Ask<'a>) -> Result<(), Halt> {
+        Ok(())
+    }
 
     /// Tells a frame's mask and protection from those of other sources that share a store. It reads no file.
     fn key(&self, _index: usize, _layer: Layer) -> Key {

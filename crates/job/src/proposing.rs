@@ -9,16 +9,15 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::chain::{Naming, PlanWindow, Unwatched, overlap};
+use super::chain::{Naming, PlanWindow, overlap};
 use super::shots::{self, CutBatch};
-use super::{Detector, Job, JobError, Marked, SourceChange, Watcher, open_imported, open_source};
+use super::{Detector, Job, JobError, Marked, Progress, SourceChange, Watcher, open_imported, open_source};
 use detect::{DetectionMethod, DetectionOptions, DetectorSetup};
 use media::Reel;
 use project::{
     Findings, Fingerprint, Loaded, Lock, Locks, Patch, Project, ProjectFile, SearchBatch, SearchSettings,
     SearchedFrame,
 };
-use solve::Observer;
 
 /// How often what has been found is saved.
 const BETWEEN_SAVES: Duration = Duration::from_secs(60);
@@ -29,9 +28,9 @@ pub fn search_frame(
     project: &Project,
     index: usize,
     options: &DetectionOptions,
-    observer: &dyn Observer,
+    watcher: &dyn Watcher,
 ) -> Result<SearchedFrame, JobError> {
-    let (reel, analysis) = (detector.reel(), detector.analysis_in_turn(index, observer)?);
+    let (reel, analysis) = (detector.reel(), detector.analysis_in_turn(index, watcher)?);
     let sensitivity = project.sensitivity(reel.number(index), reel.size());
     let flaws = analysis.flaws(options, &sensitivity);
     let left = analysis.left(options, &sensitivity, &flaws);
@@ -74,13 +73,13 @@ struct Pending {
 }
 
 impl Proposing<'_> {
-    /// Replaces the proposals of the frames in the range. Marks and verdicts stay. `done` is told how many frames are.
-    pub fn run(&self, watcher: &dyn Watcher, done: &dyn Fn(usize)) -> Result<Proposed, JobError> {
+    /// Replaces the proposals of the frames in the range. Marks and verdicts stay.
+    pub fn run(&self, watcher: &dyn Watcher) -> Result<Proposed, JobError> {
         let stored = self.file.exists().then(|| Project::load(self.file)).transpose()?;
         let batch = self.empty_batch(SearchSettings::of(stored.as_ref().unwrap_or(self.start)));
         let mut pending = Pending { frames: 0, batch, saved_at: Instant::now() };
         let mut proposed = Proposed::default();
-        let outcome = self.search(&mut pending, &mut proposed, watcher, done);
+        let outcome = self.search(&mut pending, &mut proposed, watcher);
         // What was found is kept whatever stopped the search.
         if pending.frames > proposed.frames {
             self.save(&mut pending, &mut proposed)?;
@@ -106,7 +105,6 @@ impl Proposing<'_> {
         pending: &mut Pending,
         proposed: &mut Proposed,
         watcher: &dyn Watcher,
-        done: &dyn Fn(usize),
     ) -> Result<(), JobError> {
         let Loaded { mut project, findings, .. } = self.save(pending, proposed)?;
         project.area = self.start.area.or(project.area);
@@ -129,7 +127,7 @@ impl Proposing<'_> {
 
         for window in PlanWindow::covering(&start, self.frames.clone()) {
             while let Some(index) = unsearched.next_if(|&index| index < window.reach(&start).end) {
-                match search_frame(&detector, &project, index, &self.options, &Unwatched(watcher)) {
+                match search_frame(&detector, &project, index, &self.options, watcher) {
                     Ok(found) => {
                         proposed.spots += found.proposals.len();
                         project.proposals.set_list(found.number, found.proposals.clone());
@@ -154,7 +152,7 @@ impl Proposing<'_> {
             watcher.go_on()?;
             pending.batch.confidence.extend(graded);
             pending.frames = frames.end - self.frames.start;
-            done(pending.frames);
+            watcher.progress(Progress::of(pending.frames, self.frames.len()));
             if pending.saved_at.elapsed() > BETWEEN_SAVES {
                 project.proposals = self.save(pending, proposed)?.project.proposals;
             }

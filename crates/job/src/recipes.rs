@@ -94,11 +94,9 @@ impl<T: Clone> ByShot<T> {
     }
 }
 
-/// The bytes of store for each pixel of a frame: for analyses, for motion, and for a picture that is handed on. That
-/// takes 16, but has only half of the store, and shares it with the frames that are read meanwhile.
+/// The bytes of store for each pixel of a frame: for analyses, and for motion.
 const FOR_ANY_OPERATION: usize = 12;
 const FOR_FINE_MOTION: usize = 28;
-const FOR_A_PICTURE: usize = 56;
 
 impl Recipes {
     /// Those of `project`, given that these are for the shots `before`, at the cost of those that differ.
@@ -110,18 +108,11 @@ impl Recipes {
         self
     }
 
-    /// The bytes of store in which one pass through a reel makes nothing twice: the pictures that one operation hands
-    /// to another that looks at the frames around, and their motion. Any more would fill with what is done with.
+    /// The bytes of store in which one pass through a reel makes nothing twice. Any more would fill with what is done with.
     pub fn room(&self, size: Size) -> usize {
-        let for_a_pixel = |operations: &Operations| -> usize {
-            let later = operations.on().skip(1).filter(|about| about.reach > 0);
-            let for_motion = if operations.on().any(|about| about.is_fine) { FOR_FINE_MOTION } else { 0 };
-            FOR_ANY_OPERATION
-                + for_motion
-                + later.map(|about| FOR_A_PICTURE * (2 * about.reach + 1)).sum::<usize>()
-        };
-        let most = self.operations.all().map(for_a_pixel).max().unwrap_or(0);
-        (most * size.area()).max(48 << 20)
+        let has_fine_motion = self.operations.all().flat_map(Operations::on).any(|about| about.is_fine);
+        let for_a_pixel = FOR_ANY_OPERATION + if has_fine_motion { FOR_FINE_MOTION } else { 0 };
+        (for_a_pixel * size.area()).max(48 << 20)
     }
 
     pub fn has_operations(&self) -> bool {

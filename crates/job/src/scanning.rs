@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{JobError, Watcher};
+use super::{JobError, Progress, Watcher};
 use convert::cadence::{self, Measures, Measuring, Sampled, ScanType};
 use media::{MediaError, Reading, Reel};
 use raster::Field;
@@ -22,12 +22,13 @@ fn measures(
     reel: &Reel,
     frames: Range<usize>,
     is_tolerant: bool,
-    each: &dyn Fn(usize) -> Result<(), JobError>,
+    watcher: &dyn Watcher,
 ) -> Result<Vec<Measures>, JobError> {
     let (mut measuring, at_once) =
         (Measuring::default(), if reel.is_video() { 1 } else { rayon::current_num_threads() });
     for start in frames.clone().step_by(at_once) {
-        each(start)?;
+        watcher.progress(Progress::of(start - frames.start, frames.len()));
+        watcher.go_on()?;
         let sample = |index| reel.read(index).map(|frame| Sampled::of(&frame));
         let batch: Vec<Result<_, MediaError>> =
             (start..frames.end.min(start + at_once)).into_par_iter().map(sample).collect();
@@ -50,7 +51,7 @@ pub fn glance(reel: &Reel) -> ScanType {
     let runs = (affordable.min(within) / length).clamp(1, 3);
     let look = |run: usize| {
         let start = (within - length) * (run + 1) / (runs + 1);
-        Some(cadence::look(&measures(&reel, start..start + length, false, &|_| Ok(())).ok()?, &BOTH))
+        Some(cadence::look(&measures(&reel, start..start + length, false, &()).ok()?, &BOTH))
     };
     let weight = |look: &ScanType| match look {
         ScanType::Unclear => 0,
@@ -62,20 +63,14 @@ pub fn glance(reel: &Reel) -> ScanType {
 }
 
 /// Reads all the stored frames that can be. `orders` are the fields that may come first, if that is known.
-/// `done` is told the share of the work that is.
 #[tracing::instrument(name = "find cadence", skip_all)]
 pub fn find_cadence(
     reel: &Reel,
     orders: Option<&[Field]>,
     watcher: &dyn Watcher,
-    done: &dyn Fn(f32),
 ) -> Result<ScanType, JobError> {
     let reel = reel.numbered_by_count().as_stored();
-    let each = |index: usize| {
-        done(index as f32 / reel.len() as f32);
-        watcher.go_on()
-    };
-    Ok(cadence::look(&measures(&reel, 0..reel.len(), true, &each)?, orders.unwrap_or(&BOTH)))
+    Ok(cadence::look(&measures(&reel, 0..reel.len(), true, watcher)?, orders.unwrap_or(&BOTH)))
 }
 
 /// How a reel is read if nobody says: by fields if its tags say so, in the order that the picture shows. It is read

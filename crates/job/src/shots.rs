@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::chain::{Naming, Watcher};
+use super::chain::Naming;
 use super::survey::Survey;
-use super::{Job, JobError, indices};
+use super::{Job, JobError, Watcher, indices};
 use media::Reel;
 use project::{FoundCuts, Project};
 use raster::Rect;

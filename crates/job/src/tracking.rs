@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::chain::{Repairs, SourceStage};
 use super::shots::numbers;
-use super::{Job, JobError, Watcher};
+use super::{Job, JobError, Progress, Watcher};
 use motion::{FirstGuess, FlowCache, FlowParams, FlowSearch, Stop};
 use project::{Mark, MarkTrack, Point, Shape, tenths};
 use raster::Frame;
@@ -18,14 +18,12 @@ const SEARCH: FlowSearch = FlowSearch { params: FlowParams::FILM, pixels: 120_00
 
 /// The mark following the picture over `frames`, from its key frames there, or with none from where it lies at
 /// `start`. On any other frames that it has, it stays as it was.
-/// `done` is told the share of the work that is.
 pub fn track(
     job: &Job,
     mark: &Mark,
     frames: Range<usize>,
     start: usize,
     watcher: &dyn Watcher,
-    done: &dyn Fn(f32),
 ) -> Result<Mark, JobError> {
     let (reel, (first, last)) = (&job.reel, numbers(&job.reel, &frames));
     let (first, last) = (first.min(mark.frames.0), last.max(mark.frames.1));
@@ -49,7 +47,7 @@ pub fn track(
             let (dx, dy) = step(job, &mark.shape.moved_by((x, y)), [at, next], watcher)?;
             way.push((x + dx, y + dy));
             at = next;
-            done(steps.replace(steps.get() + 1) as f32 / frames.len() as f32);
+            watcher.progress(Progress::of(steps.replace(steps.get() + 1), frames.len()));
         }
         Ok(way)
     };

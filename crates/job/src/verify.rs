@@ -1,17 +1,19 @@
 //! Compares two reels: how alike they are, and whether anything changed outside the masks.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rayon::prelude::*;
+use parking_lot::Mutex;
 
 use super::chain::{Converter, ShotAnalyses, SourceStage, WholeFrameStage};
 use super::changes::Changes;
 use super::record::{RecordEntry, Recorded};
-use super::{Job, JobError, Watcher};
+use super::{Job, JobError, Progress, Watcher};
 use convert::Conversion;
 use media::{Delivery, Depth, Facts, Finish, Reel, Timetable};
 use raster::metrics::Comparison;
 use raster::{Frame, Mask, Rect};
+use schedule::Stop;
 
 /// A job's reel beside another, frame by frame.
 pub struct Pairing {
@@ -188,12 +190,8 @@ impl Pairing {
     }
 
     /// PSNR and SSIM for each frame.
-    pub fn compare(
-        &self,
-        watcher: &dyn Watcher,
-        each: &(dyn Fn() + Sync),
-    ) -> Result<Vec<Comparison>, JobError> {
-        self.map(watcher, each, self.at_once(), |index, b| {
+    pub fn compare(&self, watcher: &dyn Watcher) -> Result<Vec<Comparison>, JobError> {
+        self.map(watcher, false, |index, b| {
             let (a, mask) = self.source(index, b)?;
             let (a, b) = (self.job.reel.to_rgb(&a), self.other.to_rgb(b));
             if a.layout().colours() != b.layout().colours() {
@@ -208,11 +206,12 @@ impl Pairing {
     ///
     /// A frame that was changed whole is made again. Its changes inside the mask are those of its repairs, and any
     /// pixel in which the result is not what the operations make of those counts as outside.
-    pub fn changes(&self, watcher: &dyn Watcher, each: &(dyn Fn() + Sync)) -> Result<Vec<Changes>, JobError> {
-        let whole = WholeFrameStage::new(&self.job, ShotAnalyses::new(2));
+    pub fn changes(&self, watcher: &dyn Watcher) -> Result<Vec<Changes>, JobError> {
+        let first = self.work(self.frames.start).start;
+        let whole = WholeFrameStage::new(&self.job, ShotAnalyses::new(2), first);
         let converter = Converter::new(&self.job, self.conversion, &self.reel, &whole, watcher);
         let is_remade = self.job.recipes.has_operations() || !self.conversion.is_plain();
-        self.map(watcher, each, if is_remade { 1 } else { self.at_once() }, |index, result| {
+        self.map(watcher, is_remade, |index, result| {
             if self.changed_by(index).is_empty() {
                 let (source, mask) = self.source(index, result)?;
                 return self.against(&source, result, mask.as_ref());
@@ -292,22 +291,15 @@ impl Pairing {
         JobError::refused(other.location(), why)
     }
 
-    /// How many frames to read at a time. A video is best read in order.
-    fn at_once(&self) -> usize {
-        if self.job.reel.is_video() || self.other.is_video() { 1 } else { 8 }
-    }
-
-    /// Measures each frame of the other reel, a few at a time.
+    /// Measures each frame of the other reel: one at a time if that `is_serial`, or if either reel is a video.
     fn map<T: Send>(
         &self,
         watcher: &dyn Watcher,
-        each: &(dyn Fn() + Sync),
-        at_once: usize,
+        is_serial: bool,
         measure: impl Fn(usize, &Frame) -> Result<T, JobError> + Sync,
     ) -> Result<Vec<T>, JobError> {
-        let one = |index: usize| {
+        let one = &|index: usize| {
             let partner = self.partner(index).expect("every frame has a partner");
-            watcher.go_on()?;
             let frame = self.other.read(partner)?;
             for copy in
                 self.held.iter().flat_map(|(first, timetable)| timetable.places(index - first).skip(1))
@@ -317,14 +309,23 @@ impl Pairing {
                     return Err(JobError::refused(self.other.location(), why));
                 }
             }
-            measure(index, &frame).inspect(|_| each())
+            measure(index, &frame)
         };
-        let mut results = Vec::with_capacity(self.frames.len());
-        for frames in self.shown().chunks(at_once) {
-            let batch: Vec<_> = frames.par_iter().copied().map(one).collect();
-            results.extend(batch.into_iter().collect::<Result<Vec<_>, _>>()?);
-        }
-        Ok(results)
+        let (shown, results) = (&self.shown(), &Mutex::new(BTreeMap::new()));
+        let goal = |&index: &usize| {
+            move |ask: &mut _| {
+                self.work(index).for_each(|at| _ = self.job.ask_damage(at, ask));
+                Ok(move |_: Stop| {
+                    let (result, mut results) = (one(index)?, results.lock());
+                    results.insert(index, result);
+                    watcher.progress(Progress::of(results.len(), shown.len()));
+                    Ok(())
+                })
+            }
+        };
+        let is_serial = is_serial || self.job.reel.is_video() || self.other.is_video();
+        self.job.run_goals(watcher, is_serial, shown.iter().map(goal))?;
+        Ok(std::mem::take(&mut *results.lock()).into_values().collect())
     }
 }
 

@@ -218,6 +218,15 @@ impl Reel {
         self.shape().depth
     }
 
+    /// The memory that a decoded frame takes.
+    pub fn frame_bytes(&self) -> usize {
+        let sample = match self.depth() {
+            Depth::Bits(bits) => usize::from(bits).div_ceil(8),
+            Depth::Half | Depth::Float => 4,
+        };
+        self.size().area() * self.layout().channels() * sample
+    }
+
     pub fn transfer(&self) -> Transfer {
         self.shape().transfer
     }

@@ -16,7 +16,6 @@ mod pair;
 mod params;
 mod pyramid;
 mod repeats;
-mod stop;
 pub mod warp;
 
 pub use affine::Affine;
@@ -30,4 +29,4 @@ pub use pair::{FirstGuess, FlowCache, FlowSearch, PairFlow};
 pub use params::{Aim, Effort, FlowParams};
 pub use pyramid::{Pyramid, finest_level_within};
 pub use repeats::{PairComparison, Relation};
-pub use stop::{Cancelled, Stop};
+pub use schedule::{Cancelled, Stop};

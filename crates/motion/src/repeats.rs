@@ -35,9 +35,6 @@ pub struct Relation {
 }
 
 impl Relation {
-    /// That of a frame with every sample the same.
-    pub const COPY: Self = Self { transition: Transition::Repeat, is_in_place: true, is_as_bright: true };
-
     /// The same frames, with another word on whether the picture is new.
     pub fn with(self, transition: Transition) -> Self {
         Self { transition, ..self }
@@ -111,7 +108,7 @@ impl PairComparison {
 
     /// What they show among the pairs around. `pair` gives the one that comes so many later, if there is one. It is
     /// asked as little as can be, and first of the side that has the sign of `first_side`.
-    pub fn among(self, first_side: isize, pair: impl Fn(isize) -> Option<Self>) -> Relation {
+    pub fn among(self, first_side: isize, mut pair: impl FnMut(isize) -> Option<Self>) -> Relation {
         let may_be_copy = self.changes[0] < MOST_CHANGE_IN_A_COPY && self.shift < MOST_SHIFT;
         if self.relation.transition != Transition::Continuous || !may_be_copy {
             return self.relation;
@@ -121,7 +118,7 @@ impl PairComparison {
                 && (0..3).all(|at| self.changes[at] < SHARES[at] * other.changes[at])
         };
         // None if the shot ends before that can be told.
-        let moves_on = |sign: isize| {
+        let mut moves_on = |sign: isize| {
             for away in 1..LONGEST_REPEAT as isize {
                 if is_new(&pair(sign * away).filter(|other| !other.is_cut())?) {
                     return Some(true);

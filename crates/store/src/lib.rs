@@ -4,7 +4,7 @@ mod disk_cache;
 mod key;
 mod ledger;
 
-use std::any::{Any, TypeId};
+use std::any::{Any, TypeId, type_name};
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Weak};
 
@@ -65,8 +65,8 @@ struct StoreContents {
     budget: usize,
     cheap: LruQueue,
     costly: LruQueue,
-    /// The latest of each type that is [`Cacheable::HELD`], oldest first.
-    held: HashMap<TypeId, VecDeque<Arc<AnyStored>>>,
+    /// The latest of each kind that is held whatever the budget, oldest first.
+    held: HashMap<&'static str, VecDeque<Arc<AnyStored>>>,
     in_use: HashMap<TypedKey, Weak<AnyStored>>,
     tiers: DiskTiers,
     /// The size at which `in_use` is next rid of what nobody holds.
@@ -152,6 +152,16 @@ impl Store {
         self.lock().find(key)
     }
 
+    /// The same for a thing whose type is known only at run time.
+    pub fn peek_any(&self, key: TypedKey) -> Option<Arc<AnyStored>> {
+        self.lock().in_use.get(&key)?.upgrade()
+    }
+
+    /// Keeps the latest `count` things of a `kind` whatever the budget, as [`Cacheable::HELD`] does those of a type.
+    pub fn hold(&self, kind: &'static str, count: usize, thing: Arc<AnyStored>) {
+        let _released = self.lock().hold(kind, count, thing);
+    }
+
     pub fn insert<T: Cacheable>(&self, key: Key, thing: impl Into<Arc<T>>) -> Arc<T> {
         let thing = thing.into();
         let bytes = thing.bytes() + OVERHEAD;
@@ -192,12 +202,7 @@ impl StoreContents {
         }
         let (slot, thing): (TypedKey, Arc<AnyStored>) = ((TypeId::of::<T>(), key), thing);
         self.in_use.insert(slot, Arc::downgrade(&thing));
-        let mut evicted = Vec::new();
-        if T::HELD > 0 {
-            let held = self.held.entry(slot.0).or_default();
-            held.push_back(thing.clone());
-            evicted.extend(held.drain(..held.len().saturating_sub(T::HELD)));
-        }
+        let mut evicted = self.hold(type_name::<T>(), T::HELD, thing.clone());
         if bytes <= self.budget {
             let queue = self.queue::<T>();
             queue.bytes += bytes;
@@ -206,6 +211,17 @@ impl StoreContents {
         }
         evicted.extend(self.make_room());
         evicted
+    }
+
+    /// Returns what is no longer held.
+    fn hold(&mut self, kind: &'static str, count: usize, thing: Arc<AnyStored>) -> Vec<Arc<AnyStored>> {
+        let held = self.held.entry(kind).or_default();
+        // Only what is large is held again and again, and of that there is little.
+        if let Some(at) = held.iter().rev().take(64).position(|other| Arc::ptr_eq(other, &thing)) {
+            held.remove(held.len() - 1 - at);
+        }
+        held.push_back(thing);
+        held.drain(..held.len().saturating_sub(count)).collect()
     }
 
     fn make_room(&mut self) -> Vec<Arc<AnyStored>> {

@@ -11,7 +11,7 @@ use crate::app::session::{BackgroundTask, Session};
 use crate::app::tasks::Tasks;
 use crate::app::view::{AppliesTo, Panel, View, ViewMode};
 use convert::cadence::ScanType;
-use job::{find_area, find_cadence};
+use job::{UsualChain, find_cadence};
 use media::Reading;
 
 pub fn perform(
@@ -29,9 +29,9 @@ pub fn perform(
         ChainAction::RestoreReel => {
             let session = session?;
             let (reel, project) = (session.reel.clone(), session.project().clone());
-            session.task = Some(BackgroundTask::begin("Finding the picture", tasks, move |cancel, done| {
-                let area = project.area.map_or_else(|| find_area(&reel, cancel, done), Ok)?;
-                Ok(ChainCommand::RestoreWithin(project.source.clone(), area).into())
+            session.task = Some(BackgroundTask::begin("Finding the picture", tasks, move |watcher| {
+                let chain = UsualChain::for_reel(&reel, project.area, watcher)?;
+                Ok(ChainCommand::RestoreWithin(project.source.clone(), chain).into())
             }));
         }
     }
@@ -54,13 +54,10 @@ pub fn apply(
 ) -> Commands {
     match command {
         ChainCommand::RestoreWithin(source, _) if source != session.project().source => {}
-        ChainCommand::RestoreWithin(_, area) => {
-            let whole = session.reel.size().rect();
+        ChainCommand::RestoreWithin(_, chain) => {
             session.document.history.finish_edit();
             session.document.history.edit("restoring the reel", |project| {
-                project.area = project.area.or((area != whole).then_some(area));
-                project.detection.scratches = true;
-                project.operations.add_usual();
+                chain.switch_on(&mut project.area, &mut project.detection, &mut project.operations);
             });
             session.transport.select(0..session.reel.len());
             session.refresh();
@@ -77,8 +74,8 @@ pub fn apply(
         }
         ChainCommand::FindFilm => {
             let (reel, source) = (session.reel.clone(), session.project().source.clone());
-            session.task = Some(BackgroundTask::begin("Finding the cadence", tasks, move |cancel, done| {
-                Ok(ChainCommand::FilmFound(source, find_cadence(&reel, None, cancel, done)?).into())
+            session.task = Some(BackgroundTask::begin("Finding the cadence", tasks, move |watcher| {
+                Ok(ChainCommand::FilmFound(source, find_cadence(&reel, None, watcher)?).into())
             }));
         }
         ChainCommand::FilmFound(source, _) if source != session.project().source => {}

@@ -78,16 +78,9 @@ fn warn(post: &Post<Command>, warnings: &[String]) {
 fn run(export: &Export, job: &Job, queued: &Queued, post: &Post<Command>) -> Result<ExportSummary, JobError> {
     let pool = rayon::ThreadPoolBuilder::new().build();
     let pool = pool.map_err(|error| JobError::refused(&export.output, error.to_string()))?;
-    let report = |progress| {
-        queued.report(progress);
-        post.show_progress();
-    };
-    let analysing = |step| {
-        queued.report_analysis(step);
-        post.show_progress();
-    };
-    let result = pool.install(|| export.run_watched(job, &queued.cancel, &report, &analysing));
-    result.inspect(|summary| warn(post, &summary.warnings))
+    let result = pool.install(|| export.run(job, &*queued.handle));
+    warn(post, &queued.handle.take_warnings());
+    result
 }
 
 fn ending(export: &Export, result: Result<ExportSummary, JobError>) -> Notice {

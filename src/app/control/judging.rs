@@ -36,8 +36,8 @@ pub fn perform(
                 (view.display.mode, session.repairs.paused) = (ViewMode::Variants, false);
             }
             let versions = contenders(session, view);
-            BackgroundTask::begin("The blind trial", tasks, move |cancel, done| {
-                Ok(match trial::judge(&job, shot.clone(), &versions, cancel, done) {
+            BackgroundTask::begin("The blind trial", tasks, move |watcher| {
+                Ok(match trial::judge(&job, shot.clone(), &versions, watcher) {
                     Ok(verdict) => TrialCommand::Judged(HeldVerdict::new(&job, shot, verdict).into()).into(),
                     Err(error) => refusal(&error),
                 })
@@ -45,8 +45,8 @@ pub fn perform(
         }
         TrialAction::Tune => {
             let start = session.subjects().settings_of(Subject::Restored)?;
-            BackgroundTask::begin("Tuning", tasks, move |cancel, done| {
-                Ok(match trial::tune(&job, shot.clone(), start, cancel, done) {
+            BackgroundTask::begin("Tuning", tasks, move |watcher| {
+                Ok(match trial::tune(&job, shot.clone(), start, watcher) {
                     Ok(Tuned { winner, verdict }) => {
                         TrialCommand::Tuned(HeldVerdict::new(&job, shot, verdict).into(), winner).into()
                     }

@@ -196,8 +196,8 @@ fn begin_tracking(session: &mut Session, picking: &Picking, tasks: &Tasks<Comman
         ));
     }
     let job = session.repairs.snapshot.job().clone();
-    session.task = Some(BackgroundTask::begin("Tracking", tasks, move |cancel, done| {
-        let tracked = track(&job, &mark, frames, playhead, cancel, done)?;
+    session.task = Some(BackgroundTask::begin("Tracking", tasks, move |watcher| {
+        let tracked = track(&job, &mark, frames, playhead, watcher)?;
         Ok(HandCommand::Tracked(id, Box::new([mark, tracked])).into())
     }));
     None

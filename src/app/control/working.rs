@@ -33,7 +33,7 @@ pub fn perform(
         WorkAction::Cancel if session.task.is_some() => session.task = None,
         WorkAction::Cancel if session.imports.preview.is_some() => session.preview_import(None),
         WorkAction::Cancel => {
-            session.search.iter().for_each(DirtSearch::cancel);
+            session.search.iter().for_each(|search| search.handle.cancel());
             session.repairs.cancel();
             view.picking.picked = None;
         }
@@ -57,8 +57,8 @@ pub fn apply(
         WorkCommand::MarkBlotch(point, effect) => mark_blotch(point, effect, session, &view.tools, tasks),
         WorkCommand::FindArea => {
             let (reel, source) = (session.reel.clone(), session.project().source.clone());
-            session.task = Some(BackgroundTask::begin("Finding the picture", tasks, move |cancel, done| {
-                Ok(WorkCommand::AreaFound(source, find_area(&reel, cancel, done)?).into())
+            session.task = Some(BackgroundTask::begin("Finding the picture", tasks, move |watcher| {
+                Ok(WorkCommand::AreaFound(source, find_area(&reel, watcher)?).into())
             }));
         }
         WorkCommand::AreaFound(source, _) if source != session.project().source => {}

@@ -171,7 +171,7 @@ fn search(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     ui.horizontal(|ui| {
         ui.set_min_height(26.0);
         widgets::bind(ui.button("Stop detecting"), WorkAction::Cancel, commands);
-        let done = search.done() as f32 / search.frames.len() as f32;
+        let done = search.handle.share();
         ui.add(ProgressBar::new(done).desired_height(6.0).fill(theme::ACCENT));
     });
 }

@@ -11,7 +11,7 @@ use crate::app::{theme, widgets, wording};
 pub fn in_status_line(ui: &mut Ui, exports: &Exporting, commands: &mut Commands) {
     let Some(export) = exports.queue().next() else { return };
     cancel_button(ui, "Cancel the export", export.id, commands);
-    ui.add(bar(export.share()).desired_width(120.0)).accessible_name("Export progress");
+    ui.add(bar(export.handle.share()).desired_width(120.0)).accessible_name("Export progress");
     ui.label(export.state());
 }
 
@@ -30,7 +30,7 @@ pub fn queue(ui: &mut Ui, exports: &Exporting, commands: &mut Commands) {
                     });
                 });
             });
-            ui.add(bar(export.share())).accessible_name(format!("Progress of {name}"));
+            ui.add(bar(export.handle.share())).accessible_name(format!("Progress of {name}"));
             ui.add(Label::new(RichText::new(export.state()).small().weak()).truncate());
         });
     }

@@ -77,16 +77,19 @@ fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         exports::in_status_line(ui, exports, commands);
     } else if let Some(task) = &session.task {
         widgets::icon_action(ui, Icon::X, WorkAction::Cancel, 20.0, false, commands);
-        progress_bar(ui, task.done(), "Progress");
+        progress_bar(ui, task.handle.share(), "Progress");
         ui.label(task.name);
     } else if let Some(search) = &session.search {
-        let left =
-            search.time_left().map(|time| format!(", {}", wording::time_left(time))).unwrap_or_default();
+        let left = search
+            .handle
+            .time_left()
+            .map(|time| format!(", {}", wording::time_left(time)))
+            .unwrap_or_default();
         widgets::icon_action(ui, Icon::X, WorkAction::Cancel, 20.0, false, commands);
-        progress_bar(ui, search.done() as f32 / search.frames.len() as f32, "Detection progress");
+        progress_bar(ui, search.handle.share(), "Detection progress");
         ui.label(format!(
             "Detecting: {} of {}{left}",
-            search.done(),
+            search.handle.so_far().unwrap_or_default().done,
             wording::pictures(search.frames.len(), &session.reel)
         ));
     } else if let Some(step) = session.analyses.progress() {

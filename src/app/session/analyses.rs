@@ -1,15 +1,13 @@
 //! Has the shot on show analysed for its whole-frame operations, and then those that follow it.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
 
 use egui::Context;
-use parking_lot::Mutex;
 
+use crate::app::handle::TaskHandle;
 use crate::app::latest::Latest;
-use job::chain::{Analysing, Watcher};
+use job::Analysing;
 use job::live::{Snapshot, caught};
 use ops::{Curve, OperationInfo};
 use store::Key;
@@ -38,31 +36,8 @@ struct Attempt {
     /// A frame of the shot, and what was asked about it.
     index: usize,
     asked: Key,
-    shared: Arc<AnalysisShared>,
-}
-
-struct AnalysisShared {
-    ctx: Context,
-    cancel: AtomicBool,
-    progress: Mutex<Option<Analysing>>,
-    outcome: OnceLock<Result<(), String>>,
-}
-
-impl Watcher for AnalysisShared {
-    fn cancelled(&self) -> bool {
-        self.cancel.load(Ordering::Relaxed)
-    }
-
-    fn analysing(&self, progress: Analysing) {
-        *self.progress.lock() = Some(progress);
-        self.ctx.request_repaint_after(Duration::from_millis(200));
-    }
-}
-
-impl Drop for Attempt {
-    fn drop(&mut self) {
-        self.shared.cancel.store(true, Ordering::Relaxed);
-    }
+    handle: TaskHandle,
+    outcome: Arc<OnceLock<Result<(), String>>>,
 }
 
 /// The first frame from `index` on that waits for an analysis.
@@ -86,7 +61,7 @@ impl AnalysisRunner {
         playhead: usize,
         resting_in: Option<Range<usize>>,
     ) {
-        if self.attempt.take_if(|it| it.shared.outcome.get() == Some(&Ok(()))).is_some() {
+        if self.attempt.take_if(|it| it.outcome.get() == Some(&Ok(()))).is_some() {
             self.made += 1;
             self.ctx.request_repaint();
         }
@@ -103,13 +78,13 @@ impl AnalysisRunner {
     }
 
     fn begin(&self, snapshot: Arc<Snapshot>, index: usize) -> Attempt {
-        let (cancel, progress, outcome) = Default::default();
-        let shared = Arc::new(AnalysisShared { ctx: self.ctx.clone(), cancel, progress, outcome });
-        let attempt = Attempt { index, asked: snapshot.job().asked_of(index), shared: shared.clone() };
+        let (handle, asked) = (TaskHandle::new(&self.ctx), snapshot.job().asked_of(index));
+        let attempt = Attempt { index, asked, handle, outcome: Arc::default() };
+        let (watcher, outcome, ctx) = (attempt.handle.watcher(), attempt.outcome.clone(), self.ctx.clone());
         std::thread::spawn(move || {
-            let analyse = || snapshot.analyse(index, &*shared).map_err(|error| error.to_string());
-            shared.outcome.get_or_init(|| caught(analyse).flatten());
-            shared.ctx.request_repaint();
+            let analyse = || snapshot.analyse(index, &*watcher).map_err(|error| error.to_string());
+            outcome.get_or_init(|| caught(analyse).flatten());
+            ctx.request_repaint();
         });
         attempt
     }
@@ -120,16 +95,16 @@ impl AnalysisRunner {
     }
 
     pub fn is_running(&self) -> bool {
-        self.attempt.as_ref().is_some_and(|attempt| attempt.shared.outcome.get().is_none())
+        self.attempt.as_ref().is_some_and(|attempt| attempt.outcome.get().is_none())
     }
 
     pub fn progress(&self) -> Option<Analysing> {
-        *self.attempt.as_ref().filter(|_| self.is_running())?.shared.progress.lock()
+        self.attempt.as_ref().filter(|_| self.is_running())?.handle.analysis()
     }
 
     /// Why the last one failed.
     pub fn failure(&self) -> Option<&str> {
-        self.attempt.as_ref()?.shared.outcome.get()?.as_ref().err().map(String::as_str)
+        self.attempt.as_ref()?.outcome.get()?.as_ref().err().map(String::as_str)
     }
 
     /// Those of a frame's shot. While a slider is dragged they may be an edit behind.

@@ -1,19 +1,17 @@
 //! The exports that are under way. They run one at a time, in the order in which they were asked for.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
 use super::document::OpenDocument;
 use super::listing::ReviewListing;
+use crate::app::handle::TaskHandle;
 use crate::app::tasks::{Message, Tasks};
 use crate::app::wording;
-use job::chain::Analysing;
 use job::live::caught;
-use job::{Job, JobError, Progress};
+use job::{Job, JobError, Watcher};
 use project::{Project, Searched};
 
 /// Dropping it cancels them all.
@@ -34,13 +32,11 @@ struct ExportQueue {
 pub struct Queued {
     pub id: usize,
     pub output: PathBuf,
-    pub cancel: AtomicBool,
+    /// It is told of no progress until its turn comes.
+    pub handle: TaskHandle,
     line: Arc<ExportQueue>,
     /// What it is to write. It has none while it waits for a search to end.
     draft: OnceLock<Draft>,
-    /// None until its turn comes.
-    progress: Mutex<Option<(Instant, Progress)>>,
-    analysing: Mutex<Option<Analysing>>,
 }
 
 /// The project as it was at one moment.
@@ -92,11 +88,9 @@ impl Exporting {
         let queued = Arc::new(Queued {
             id,
             output,
-            cancel: false.into(),
+            handle: tasks.post().handle(),
             line,
             draft: draft.map_or_else(OnceLock::new, OnceLock::from),
-            progress: Mutex::default(),
-            analysing: Mutex::default(),
         });
         self.all.push(queued.clone());
         tasks.post().spawn(move || {
@@ -133,7 +127,7 @@ impl Exporting {
     pub fn cancel(&self, id: usize) {
         // Under the lock, or a thread that is about to wait would miss it.
         let _line = self.line.waiting.lock();
-        self.all.get(id).inspect(|export| export.cancel.store(true, Ordering::Relaxed));
+        self.all.get(id).inspect(|export| export.handle.cancel());
         self.line.moved.notify_all();
     }
 }
@@ -156,7 +150,7 @@ impl Queued {
 
     /// Blocks until those before it have ended, or it is cancelled.
     pub fn wait_for_turn(&self) -> Result<&Draft, JobError> {
-        let is_cancelled = || self.cancel.load(Ordering::Relaxed);
+        let is_cancelled = || self.handle.cancelled();
         let must_wait = |waiting: &mut Vec<usize>| {
             (waiting.first() != Some(&self.id) || self.is_held()) && !is_cancelled()
         };
@@ -164,34 +158,17 @@ impl Queued {
         self.draft.get().filter(|_| !is_cancelled()).ok_or(JobError::Cancelled)
     }
 
-    pub fn report(&self, progress: Progress) {
-        self.progress.lock().get_or_insert((Instant::now(), progress)).1 = progress;
-        *self.analysing.lock() = None;
-    }
-
-    pub fn report_analysis(&self, step: Analysing) {
-        *self.analysing.lock() = Some(step);
-    }
-
-    pub fn share(&self) -> f32 {
-        self.progress.lock().map_or(0.0, |(_, progress)| progress.done as f32 / progress.total.max(1) as f32)
-    }
-
     /// What it is doing, in words.
     pub fn state(&self) -> String {
-        let Some((began, progress)) = *self.progress.lock() else {
+        let Some(progress) = self.handle.so_far() else {
             let state = if self.is_due() { "Starting the export" } else { "Waiting" };
             return if self.is_held() { "Waiting for detection to end" } else { state }.into();
         };
-        if let Some(step) = *self.analysing.lock() {
+        if let Some(step) = self.handle.analysis() {
             return format!("Exporting. {step}");
         }
-        let left = time_left(began, progress).map(|time| format!(", {}", wording::time_left(time)));
+        let left = self.handle.time_left().map(|time| format!(", {}", wording::time_left(time)));
         let total = wording::counted(progress.total, "frame");
         format!("Exporting: {} of {total}{}", progress.done, left.unwrap_or_default())
     }
-}
-
-fn time_left(began: Instant, Progress { done, total, kept }: Progress) -> Option<Duration> {
-    (done > kept).then(|| began.elapsed().mul_f64((total - done) as f64 / (done - kept) as f64))
 }

@@ -289,7 +289,7 @@ impl Session {
             let shot = self.transport.is_resting().then(|| self.shots.list.around(playhead));
             self.analyses.go_on(&self.repairs.snapshot, playhead, shot);
         }
-        self.task.take_if(|task| task.has_ended());
+        self.task.take_if(|task| task.handle.has_ended());
         if let (Some(exports), None) = (&self.export, &self.search) {
             exports.release(&self.document, &self.listing);
         }

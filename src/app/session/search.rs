@@ -1,39 +1,30 @@
 //! Searches a range for dirt in the background, and proposes what it finds as it goes.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Weak};
-use std::time::{Duration, Instant};
 
 use super::listing::ReviewListing;
+use crate::app::handle::{TaskHandle, TaskWatcher};
 use crate::app::notice::Notice;
 use crate::app::tasks::{Message, Tasks};
 use crate::app::wording;
 use job::live::caught;
-use job::{Detector, JobError, search_frame};
+use job::{Detector, JobError, Progress, Watcher, search_frame};
 use media::Reel;
 use project::{History, Layer, Project, SearchedFrame};
-use solve::Observer;
 
 /// A search under way. Dropping it cancels the search.
 pub struct DirtSearch {
     pub frames: Range<usize>,
     reel: Reel,
-    progress: Arc<SearchProgress>,
-    began: Instant,
+    pub handle: TaskHandle,
     /// The project as this search last changed it. Until it is edited again, Undo takes it all back.
     left: Weak<Project>,
 }
 
-#[derive(Default)]
-struct SearchProgress {
-    done: AtomicUsize,
-    cancel: AtomicBool,
-}
-
 /// What a search has found since it last reported.
 pub struct SearchFindings {
-    progress: Arc<SearchProgress>,
+    watcher: Arc<TaskWatcher>,
     proposals: Vec<SearchedFrame>,
     /// Comes with the last report.
     totals: Option<SearchTotals>,
@@ -54,33 +45,6 @@ pub struct Ending {
     pub notices: Vec<Notice>,
 }
 
-impl Observer for SearchProgress {
-    fn cancelled(&self) -> bool {
-        self.cancel.load(Ordering::Relaxed)
-    }
-}
-
-impl DirtSearch {
-    pub fn done(&self) -> usize {
-        self.progress.done.load(Ordering::Relaxed)
-    }
-
-    pub fn time_left(&self) -> Option<Duration> {
-        let done = self.done();
-        (done > 1).then(|| self.began.elapsed().mul_f64((self.frames.len() - done) as f64 / done as f64))
-    }
-
-    pub fn cancel(&self) {
-        self.progress.cancel.store(true, Ordering::Relaxed);
-    }
-}
-
-impl Drop for DirtSearch {
-    fn drop(&mut self) {
-        self.cancel();
-    }
-}
-
 /// Whether to report once `done` frames are searched, of which `unreported` are new. Each report
 /// has the repairs and the sheet looked over, so they thin out as it grows.
 fn is_due(done: usize, unreported: usize) -> bool {
@@ -93,13 +57,13 @@ fn spots(
     project: &Project,
     reel: &Reel,
     index: usize,
-    progress: &SearchProgress,
+    watcher: &dyn Watcher,
 ) -> Result<(SearchedFrame, usize), JobError> {
     let number = reel.number(index);
     if project.lost.contains(&number) {
         return Ok((SearchedFrame { number, ..SearchedFrame::default() }, 0));
     }
-    let found = search_frame(detector, project, index, &project.detection, progress)?;
+    let found = search_frame(detector, project, index, &project.detection, watcher)?;
     let markup = project.markup(number, reel.size(), Layer::Actual)?;
     let standing = markup.proposing(found.proposals.clone()).proposed().flaws().len();
     Ok((found, standing))
@@ -113,21 +77,17 @@ impl DirtSearch {
         reel: Reel,
         tasks: &Tasks<M>,
     ) -> Self {
-        let (progress, post) = (Arc::<SearchProgress>::default(), tasks.post().clone());
-        let begun = Self {
-            frames: frames.clone(),
-            reel: reel.clone(),
-            progress: progress.clone(),
-            began: Instant::now(),
-            left: Weak::new(),
-        };
+        let (handle, post) = (tasks.post().handle(), tasks.post().clone());
+        let watcher = handle.watcher();
+        let begun = Self { frames: frames.clone(), reel: reel.clone(), handle, left: Weak::new() };
         let search = move || {
             let (mut proposals, mut totals) = (Vec::new(), SearchTotals::default());
             let report = |proposals, totals| {
-                vec![M::from(SearchFindings { progress: progress.clone(), proposals, totals })]
+                vec![M::from(SearchFindings { watcher: watcher.clone(), proposals, totals })]
             };
-            for index in frames.take_while(|_| !progress.cancelled()) {
-                match caught(|| spots(&detector, &project, &reel, index, &progress)) {
+            for index in frames.clone().take_while(|_| !watcher.cancelled()) {
+                watcher.progress(Progress::of(index - frames.start, frames.len()));
+                match caught(|| spots(&detector, &project, &reel, index, &*watcher)) {
                     Ok(Ok((spots, standing))) => {
                         proposals.push(spots);
                         (totals.frames, totals.spots) = (totals.frames + 1, totals.spots + standing);
@@ -136,11 +96,9 @@ impl DirtSearch {
                     Ok(Err(error)) => totals.errors.push(error.to_string()),
                     Err(fault) => totals.errors.push(fault),
                 }
-                progress.done.fetch_add(1, Ordering::Relaxed);
                 if is_due(totals.frames, proposals.len()) {
                     post.send(report(std::mem::take(&mut proposals), None));
                 }
-                post.show_progress();
             }
             report(proposals, Some(totals))
         };
@@ -155,8 +113,8 @@ impl DirtSearch {
         history: &mut History,
         listing: &mut ReviewListing,
     ) -> Option<Ending> {
-        let SearchFindings { progress, proposals, totals } = found;
-        if !Arc::ptr_eq(&self.progress, &progress) {
+        let SearchFindings { watcher, proposals, totals } = found;
+        if !Arc::ptr_eq(&self.handle.watcher(), &watcher) {
             return None;
         }
         let before = Arc::downgrade(history.project());
@@ -178,7 +136,7 @@ impl DirtSearch {
             self.left = after;
         }
 
-        let (SearchTotals { frames, spots, errors }, stopped) = (totals?, progress.cancelled());
+        let (SearchTotals { frames, spots, errors }, stopped) = (totals?, watcher.cancelled());
         let counts =
             format!("{} in {}", wording::counted(spots, "spot"), wording::pictures(frames, &self.reel));
         let text =

@@ -1,11 +1,10 @@
 //! The reel's shots, and the search for its cuts, which goes on whenever nothing else does.
 
 use std::ops::Range;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use egui::Context;
 
+use crate::app::handle::TaskHandle;
 use crate::app::latest::Latest;
 use job::Job;
 use job::shots::{CutBatch, ShotList};
@@ -18,8 +17,9 @@ pub struct ShotFinder {
     pub found: FoundCuts,
     /// Whether the user has stopped the search.
     pub paused: bool,
-    /// The first frame of the batch in hand, and the flag that stops work on it.
-    batch: Option<(usize, Arc<AtomicBool>)>,
+    /// The first frame of the batch in hand.
+    batch: Option<(usize, TaskHandle)>,
+    ctx: Context,
     /// How many batches have been begun.
     begun: u64,
     /// The project that the list is of.
@@ -35,6 +35,7 @@ impl ShotFinder {
             found,
             paused: false,
             batch: None,
+            ctx: ctx.clone(),
             begun: 0,
             listed: project.clone(),
             searching: Latest::new(ctx),
@@ -68,16 +69,19 @@ impl ShotFinder {
     /// Goes on with the search, outwards from the frame `near`; with none, gives way to other work.
     pub(super) fn search(&mut self, near: Option<usize>, project: &Project, reel: &Reel) {
         let Some(near) = near.filter(|_| !self.paused) else {
-            return self.batch.take().iter().for_each(|(_, stop)| stop.store(true, Ordering::Relaxed));
+            return self.batch = None;
         };
         while self.progress(reel).is_some() {
             if self.batch.is_none() {
                 let left = CutBatch::unsearched(reel, self.listed.area, &self.found, 0..reel.len());
-                self.batch =
-                    left.min_by_key(|first| first.abs_diff(near)).map(|first| (first, Arc::default()));
+                self.batch = left
+                    .min_by_key(|first| first.abs_diff(near))
+                    .map(|first| (first, TaskHandle::new(&self.ctx)));
                 self.begun += 1;
             }
-            let Some((first, stop)) = self.batch.clone() else { return };
+            let Some((first, stop)) = self.batch.as_ref().map(|(first, it)| (*first, it.watcher())) else {
+                return;
+            };
             let ours = Job::on_area(reel.clone(), self.listed.area);
             let search = move || CutBatch::search(&ours, first, &*stop).map_err(|error| error.to_string());
             let Some(batch) = self.searching.get(Key::of(self.begun), || search) else { return };

@@ -54,9 +54,7 @@ fn what_the_files_say_is_shown_overruled_and_gone_back_to() {
     let studio = DemoStudio::new();
     let mut job = Job::open(&studio.path("reel")).unwrap();
     job.reel = job.reel.with_facts(Facts { rate: "25".parse().ok(), ..Facts::default() });
-    Export::new(&job, studio.path("reel.mkv"), Product::Frames(None))
-        .run(&job, &false.into(), &|_| ())
-        .unwrap();
+    Export::new(&job, studio.path("reel.mkv"), Product::Frames(None)).run(&job, &()).unwrap();
     let mut window = studio.window(Some("reel.mkv"));
     window.describe("Frame rate", "16");
     window.click("16 fps");
@@ -127,7 +125,7 @@ fn the_picture_and_the_repair_follow_the_coding() {
 
     let job = Job::from_project(window.session().project()).unwrap();
     let export = Export::new(&job, studio.path("out"), Product::Frames(Some(Format::Png)));
-    export.run(&job, &false.into(), &|_| ()).unwrap();
+    export.run(&job, &()).unwrap();
     assert!(studio.frame("out", 0).samples() == as_linear.samples());
     window.chord(Modifiers::COMMAND, Key::Z);
     assert!(corner(&window) == shown && window.frame(Subject::Restored, 0) == repaired);

@@ -54,7 +54,7 @@ fn from_a_folder_of_frames_to_an_exported_repair() {
 
     // The command line's job on the same file.
     let job = Job::open(&studio.path("work.ron")).unwrap();
-    Export::new(&job, studio.path("again"), Product::Frames(None)).run(&job, &false.into(), &|_| ()).unwrap();
+    Export::new(&job, studio.path("again"), Product::Frames(None)).run(&job, &()).unwrap();
     for index in 0..6 {
         let bytes = |folder| fs::read(studio.file(folder, index)).unwrap();
         assert_eq!(bytes("reel-restored"), bytes("again"));

@@ -18,7 +18,7 @@ impl TestWindow {
     fn check_export(&mut self, studio: &DemoStudio) {
         let job = job::Job::from_project(self.session().project()).unwrap();
         let export = job::Export::new(&job, studio.path("out"), job::Product::Frames(None));
-        export.run(&job, &false.into(), &|_| ()).unwrap();
+        export.run(&job, &()).unwrap();
         assert!((0..6).all(|index| *self.frame(Subject::Restored, index) == studio.frame("out", index)));
     }
 }

@@ -110,7 +110,7 @@ fn the_users_work_outlasts_a_second_detection_and_decides_what_is_written() {
     window.click("Export…");
     window.click("Export 6 frames");
     let job = Job::open(&studio.path("work.ron")).unwrap();
-    Export::new(&job, studio.path("again"), Product::Frames(None)).run(&job, &false.into(), &|_| ()).unwrap();
+    Export::new(&job, studio.path("again"), Product::Frames(None)).run(&job, &()).unwrap();
     for (index, shown) in shown.iter().enumerate() {
         assert!(studio.frame("reel-restored", index) == **shown);
         assert!(studio.frame("again", index) == **shown);

@@ -119,7 +119,7 @@ fn a_line_in_the_list_gives_an_operation_its_switch_and_its_preview() {
     window.click("Deflicker");
     let job = Job::from_project(window.session().project()).unwrap();
     let export = Export { frames: 2..7, ..Export::new(&job, studio.path("out"), Product::Frames(None)) };
-    export.run(&job, &false.into(), &|_| ()).unwrap();
+    export.run(&job, &()).unwrap();
     for (index, changes) in [(2, false), (4, true), (6, true)] {
         let shown = window.frame(Subject::Restored, index);
         assert!(*shown == studio.frame("out", index), "{index}");

@@ -46,6 +46,10 @@ impl Strands {
         depths.values_mut().iter_mut().zip(levels.values()).for_each(|(closed, level)| *closed -= level);
         Self { near: swept(&depths, TREMBLE, u8::max), depths, scan }
     }
+
+    pub(crate) fn bytes(&self) -> usize {
+        2 * self.depths.size().area()
+    }
 }
 
 /// The strands that the frames around show in the same place, rather than where the picture has gone.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::hair::Strands;
 use motion::{Affine, CornerFeatures, CornerMatch};
 use raster::{Frame, Grid, Rect, Size, Texel, Transport, cubic_weights};
+use store::Cacheable;
 
 /// A frame is averaged along the film in this many bands, of at least so many rows.
 const BANDS: usize = 48;
@@ -71,6 +72,12 @@ pub fn bands(frame: &Frame, area: Rect, transport: Transport) -> Grid<Texel> {
         }
     }
     bands
+}
+
+impl Cacheable for BandStrip {
+    fn bytes(&self) -> usize {
+        size_of_val(self.bands.values()) + self.strands.bytes()
+    }
 }
 
 impl BandStrip {

@@ -10,9 +10,10 @@ use std::sync::{Arc, LazyLock};
 
 use super::*;
 use demo::{Demo, DemoReel};
-use motion::{FlowCache, Stop};
-use raster::{Grid, Layout, Rect, Size, Texel, Transfer};
-use store::Store;
+use motion::{FrameLikeness, PairComparison, Stop};
+use raster::{Grid, Layout, Rect, Size, Texel, Transfer, Transport};
+use schedule::{Ask, Asked, Halt, NodeKind, Scheduler};
+use store::{Key, Store};
 
 const SIZE: Size = Size::new(192, 108);
 type TestPicture = Grid<Texel>;
@@ -68,13 +69,30 @@ impl Footage for Vec<Arc<Frame>> {
         self[0].size()
     }
 
-    fn frame(&self, index: usize) -> Option<Arc<Frame>> {
-        Some(self[index].clone())
+    fn frame(&self, index: usize, _: &mut Ask) -> Asked<Frame> {
+        Ok(self[index].clone())
     }
 
-    fn transition(&self, index: usize) -> Option<motion::Transition> {
-        let [before, frame] = [index - 1, index].map(|at| prepare(self[at].clone(), None));
-        Some(motion::transition(&before, &frame))
+    fn transition(&self, index: usize, ask: &mut Ask) -> Result<motion::Transition, Halt> {
+        let [before, frame] = [index - 1, index].map(|at| self[at].clone());
+        let compared = ask.node(NodeKind::new("cut test").lingering(99), Key::of(index), move |_| {
+            let pair = [&before, &frame].map(|it| FrameLikeness::of(it, it.size().rect()));
+            Ok(move |_: Stop| Ok(PairComparison::of(&pair[0], &pair[1])))
+        });
+        Ok(compared?.among(1, |_| None).transition)
+    }
+
+    fn for_scratches(
+        &self,
+        index: usize,
+        transport: Transport,
+        _: &mut Ask,
+    ) -> Result<(Grid<f32>, TestPicture), Halt> {
+        let (frame, whole) = (&self[index], self.size().rect());
+        Ok((
+            frame.working(whole).map(|texel| texel.dot(frame.layout().luma())),
+            bands(frame, whole, transport),
+        ))
     }
 }
 
@@ -84,9 +102,10 @@ fn frame(picture: &TestPicture) -> Frame {
 
 fn examined(reel: &[TestPicture], frames: Range<usize>, setup: DetectorSetup) -> Vec<FrameAnalysis> {
     let footage: Vec<_> = reel.iter().map(|picture| Arc::new(frame(picture))).collect();
-    let analyses =
-        Examiner::new(Arc::new(footage), setup).examine(frames, &FlowCache(Store::new(0)), Stop::NEVER);
-    analyses.unwrap().into_values().collect()
+    let store = &Store::new(0);
+    let examiner = Examiner { footage: &footage, setup, store, key: Key::default() };
+    let examine = |ask: &mut _| schedule::all(frames.clone().map(|index| examiner.examine(index, ask)));
+    Scheduler { store, stop: Stop::NEVER }.gather(examine).unwrap().0
 }
 
 fn analysed(reel: &[TestPicture], index: usize, method: DetectionMethod) -> FrameAnalysis {

@@ -7,15 +7,16 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use rayon::prelude::*;
 
+use super::bounds::ShotSearch;
 use super::operation::{OperationStage, ReadyOperation};
 use super::{Clip, PlanWindow, Repairs, SourceStage, Watcher};
 use crate::{Job, JobError};
 use motion::Relation;
 use ops::{AnalysisTable, AnyOperation, Curve, OperationInfo, Values};
 use raster::Frame;
-use store::Key;
+use schedule::{Ask, Halt, NodeKind, Stop};
+use store::{Cacheable, Key};
 
 /// The tables of the operations that are on for one shot.
 pub struct ShotAnalysis {
@@ -61,15 +62,13 @@ impl Job {
 }
 
 impl ShotAnalysis {
-    fn of(repairs: &Repairs, index: usize, watcher: &dyn Watcher) -> Result<Self, JobError> {
-        let job = repairs.job;
-        let (frames, relations) =
-            repairs.shot_around(index, job.recipes.operations.around(index, job.reel.len()).0, watcher)?;
-        let input = |index| watcher.go_on().and_then(|()| repairs.scanned_key(index));
-        let inputs: Result<Vec<_>, _> = match job.reel.is_video() {
-            true => frames.clone().map(input).collect(),
-            false => frames.clone().into_par_iter().map(input).collect(),
-        };
+    fn of(
+        repairs: &Repairs,
+        (frames, relations): (Range<usize>, Vec<Relation>),
+        watcher: &dyn Watcher,
+    ) -> Result<Self, JobError> {
+        let (job, index) = (repairs.job, frames.start);
+        let inputs: Result<Vec<_>, _> = frames.clone().map(|index| repairs.scanned_key(index)).collect();
         let numbers = Vec::from_iter(frames.clone().map(|index| job.reel.number(index)));
         let scanned = Key::of((inputs?, &numbers, &relations, job.area));
         let mut analysis =
@@ -96,6 +95,11 @@ impl ShotAnalysis {
             analysis.tables.push((key, table));
         }
         Ok(analysis)
+    }
+
+    /// Its frames within `reach` of one.
+    pub(super) fn around(&self, index: usize, reach: usize) -> Range<usize> {
+        super::overlap(&(index.saturating_sub(reach)..index + reach + 1), &self.frames)
     }
 
     /// Each table, with the values that its operation now has.
@@ -131,6 +135,15 @@ pub(crate) struct ShotAnalyses {
     room: usize,
 }
 
+/// An analysis as a node. The store is not charged for it, since [`ShotAnalyses`] holds it anyway.
+struct AnalysedShot(Arc<ShotAnalysis>);
+
+impl Cacheable for AnalysedShot {
+    fn bytes(&self) -> usize {
+        0
+    }
+}
+
 impl ShotAnalyses {
     /// With room for so many shots.
     pub(crate) fn new(room: usize) -> Self {
@@ -143,22 +156,45 @@ impl ShotAnalyses {
         held.into_iter().find(|it| it.question == question(job, &it.frames))
     }
 
-    /// The same, made if need be. This reads the whole shot.
-    pub(crate) fn of(
-        &self,
-        repairs: &Repairs,
+    /// The same, made if need be, which reads the whole shot. Frames are asked about in order from the `first`, so that
+    /// each shot is analysed for only one of them.
+    pub(crate) fn ask<'a>(
+        &'a self,
+        repairs: &'a Repairs,
+        first: usize,
         index: usize,
-        watcher: &dyn Watcher,
-    ) -> Result<Arc<ShotAnalysis>, JobError> {
-        if let Some(known) = self.known(repairs.job, index) {
+        watcher: &'a dyn Watcher,
+        ask: &mut Ask<'a>,
+    ) -> Result<Arc<ShotAnalysis>, Halt> {
+        let job = repairs.job;
+        if let Some(known) = self.known(job, index) {
             return Ok(known);
         }
-        let analysis = Arc::new(ShotAnalysis::of(repairs, index, watcher)?);
-        let mut held = self.held.lock();
+        let span = job.recipes.operations.around(index, job.reel.len()).0;
+        let (key, mut search) =
+            (Key::of((index, question(job, &span))), ShotSearch::new(index, span.clone()));
+        let analysed = ask.node(NodeKind::new("analyse shot"), key, move |ask| {
+            let before =
+                (index > first.max(span.start)).then(|| self.ask(repairs, first, index - 1, watcher, ask));
+            let found = match before.transpose()?.filter(|before| before.frames.contains(&index)) {
+                Some(same) => Ok(same),
+                None => Err(search.shot(repairs, watcher, ask)?),
+            };
+            found.as_ref().err().inspect(|(frames, _)| SourceStage(job).ask_keys(frames.clone(), ask));
+            Ok(move |_: Stop| {
+                let analyse = |shot| ShotAnalysis::of(repairs, shot, watcher).map(|it| self.enter(index, it));
+                Ok(AnalysedShot(found.or_else(analyse)?))
+            })
+        });
+        Ok(analysed?.0.clone())
+    }
+
+    fn enter(&self, index: usize, analysis: ShotAnalysis) -> Arc<ShotAnalysis> {
+        let (analysis, mut held) = (Arc::new(analysis), self.held.lock());
         held.retain(|earlier| !earlier.frames.contains(&index));
         held.push_front(analysis.clone());
         held.truncate(self.room);
-        Ok(analysis)
+        analysis
     }
 }
 

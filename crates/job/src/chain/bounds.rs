@@ -3,78 +3,96 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Analysing, Repairs, Watcher, overlap};
-use crate::JobError;
-use crate::survey::{BATCH, Survey};
+use super::{Analysing, Repairs, Watcher};
+use crate::survey::Survey;
 use motion::{FrameLikeness, PairComparison, Relation, Transition};
+use schedule::{Ask, Halt};
 use store::Key;
 
-/// The most pixels that are read in one go, unless four frames have more.
-const BATCH_PIXELS: usize = 24 << 20;
+/// So many frames are surveyed in one go.
+const BATCH: usize = 16;
 
-impl Repairs<'_> {
-    /// The shot that a frame belongs to, within `span`, and how each of its frames stands to the one before.
-    pub(super) fn shot_around(
-        &self,
-        index: usize,
-        span: Range<usize>,
-        watcher: &dyn Watcher,
-    ) -> Result<(Range<usize>, Vec<Relation>), JobError> {
-        let batch = (BATCH_PIXELS / self.job.reel.size().area()).clamp(4, BATCH);
-        let (inner, mut relations) = (span.start + 1..span.end, BTreeMap::new());
-        let mut cuts_among = |frames: Range<usize>| {
-            watcher.analysing(Analysing { what: "Surveying the shot", done: relations.len(), of: None });
-            let frames = overlap(&frames, &inner);
-            relations.extend(frames.clone().zip(self.relations(frames.clone(), watcher)?));
-            Ok::<_, JobError>(Vec::from_iter(frames.filter(|at| relations[at].transition == Transition::Cut)))
+/// The search for the ends of the shot that a frame belongs to, which goes on each time that it is asked.
+pub(super) struct ShotSearch {
+    index: usize,
+    /// The shot lies within this.
+    frames: Range<usize>,
+    /// Of consecutive frames, among which is `index`.
+    relations: BTreeMap<usize, Relation>,
+}
+
+impl ShotSearch {
+    pub(super) fn new(index: usize, span: Range<usize>) -> Self {
+        Self { index, frames: span, relations: BTreeMap::new() }
+    }
+
+    /// The frames that are surveyed next, until both ends are found.
+    fn next_batch(&self) -> Option<Range<usize>> {
+        let (Some((&first, _)), Some((&last, _))) =
+            (self.relations.first_key_value(), self.relations.last_key_value())
+        else {
+            // Mostly a shot is asked about by its first frame, and then nothing before that is read.
+            let own = self.index.max(self.frames.start + 1);
+            return (own < self.frames.end).then_some(own..own + 1);
         };
-        let mut shot = span.clone();
-        // Mostly a shot is asked about by its first frame, and then nothing before that is read.
-        let batches =
-            (inner.start..index).rev().step_by(batch).map(|last| last.saturating_sub(batch - 1)..last + 1);
-        for frames in std::iter::once(index..index + 1).chain(batches) {
-            if let Some(&start) = cuts_among(frames)?.last() {
-                shot.start = start;
-                break;
+        let before = first.saturating_sub(BATCH).max(self.frames.start + 1)..first;
+        [before, last + 1..self.frames.end.min(last + 1 + BATCH)].into_iter().find(|batch| !batch.is_empty())
+    }
+
+    /// The shot, and how each of its frames stands to the one before.
+    pub(super) fn shot<'a>(
+        &mut self,
+        repairs: &'a Repairs,
+        watcher: &dyn Watcher,
+        ask: &mut Ask<'a>,
+    ) -> Result<(Range<usize>, Vec<Relation>), Halt> {
+        while let Some(batch) = self.next_batch() {
+            watcher.analysing(Analysing { what: "Surveying the shot", done: self.relations.len(), of: None });
+            for (at, relation) in batch.clone().zip(repairs.relations(batch, watcher, ask)?) {
+                match relation.transition {
+                    Transition::Cut if at <= self.index => self.frames.start = self.frames.start.max(at),
+                    Transition::Cut => self.frames.end = self.frames.end.min(at),
+                    _ => {}
+                }
+                self.relations.insert(at, relation);
             }
         }
-        for first in (index + 1..span.end).step_by(batch) {
-            if let Some(&end) = cuts_among(first..first + batch)?.first() {
-                shot.end = end;
-                break;
-            }
-        }
-        let within =
-            relations.range(shot.start..shot.end).filter(|(at, _)| **at > shot.start).map(|(_, it)| *it);
+        let within = self.frames.clone().skip(1).map(|at| self.relations[&at]);
         let relations = Vec::from_iter([Relation::default()].into_iter().chain(within));
         let mut transitions = Vec::from_iter(relations.iter().map(|relation| relation.transition));
         motion::tell_stills_from_repeats(&mut transitions);
-        if self.job.reel.is_of_fields() {
+        if repairs.job.reel.is_of_fields() {
             // Two fields of one picture show other rows of it.
             transitions.fill(Transition::Continuous);
         }
-        Ok((
-            shot,
-            relations.into_iter().zip(transitions).map(|(it, transition)| it.with(transition)).collect(),
-        ))
+        let relations = relations.into_iter().zip(transitions).map(|(it, transition)| it.with(transition));
+        Ok((self.frames.clone(), relations.collect()))
     }
+}
 
+impl Repairs<'_> {
     /// As in the window's search, no shot begins at or after a frame that cannot be read.
-    pub(super) fn relations(
-        &self,
+    pub(super) fn relations<'a>(
+        &'a self,
         frames: Range<usize>,
         watcher: &dyn Watcher,
-    ) -> Result<Vec<Relation>, JobError> {
+        ask: &mut Ask<'a>,
+    ) -> Result<Vec<Relation>, Halt> {
         let survey = Survey(self.job);
-        survey.take_in(frames.clone());
+        survey.ask_relations(frames.clone(), ask);
+        ask.has_all()?;
         let relation = |index: usize| {
-            watcher.go_on()?;
             let is_rebuilt = self.job.lost.range(index - 1..=index).next().is_some();
-            let found = if is_rebuilt { self.beside_lost(index, watcher) } else { survey.relation(index) };
-            Ok(survey.corrected(index, found.unwrap_or_default()))
+            let found = if is_rebuilt {
+                self.beside_lost(index, watcher)
+            } else {
+                survey.ask_relation(index, ask).ok()
+            };
+            survey.corrected(index, found.unwrap_or_default())
         };
         let relations = frames.map(relation).collect();
-        watcher.go_on().and(relations)
+        watcher.go_on()?;
+        ask.has_all().map(|()| relations)
     }
 
     /// The survey knows only the frames as they were scanned.
@@ -84,7 +102,8 @@ impl Repairs<'_> {
         let key = Key::of(("cut", super::frame_key(&self.job.reel, index), around, self.job.area));
         let likeness =
             |at| self.scanned(at, watcher).map(|frame| FrameLikeness::of(&frame, self.job.picture_area()));
-        let compare = || Ok::<_, JobError>(PairComparison::of(&likeness(index - 1)?, &likeness(index)?));
+        let compare =
+            || Ok::<_, crate::JobError>(PairComparison::of(&likeness(index - 1)?, &likeness(index)?));
         Some(self.job.store.get_or_make(key, compare).ok()?.among(1, |_| None))
     }
 }

@@ -11,17 +11,17 @@ use lru::LruCache;
 use parking_lot::Mutex;
 
 use super::{Clip, Rendered, Repairs, SourceStage, Watcher};
+use crate::survey::Survey;
 use crate::{Job, JobError};
 use convert::{Around, Conversion, deinterlace, enlarge, resampled};
 use media::Reel;
 use motion::{FlowCache, Stop};
 use raster::{Frame, Transfer};
+use schedule::{Ask, Halt, all};
 use solve::{Bridge, Effort, Far, GapSide, Lost, Settings};
 use store::{Cacheable, Key};
 
-/// Cuts are looked for among so many frames at a time.
-const BLOCK: usize = 8;
-/// More keys and blocks than are in reach of any frame.
+/// More keys than are in reach of any frame.
 const REMEMBERED: NonZero<usize> = NonZero::new(256).unwrap();
 
 /// If the motion fails on this share of a new frame, it is listed for review.
@@ -75,8 +75,7 @@ pub(crate) struct Converter<'a> {
     chain: &'a dyn Clip,
     watcher: &'a dyn Watcher,
     keys: Mutex<LruCache<(Stage, usize), Key>>,
-    /// By the block.
-    cuts: Mutex<LruCache<usize, Vec<usize>>>,
+    repairs: Repairs<'a>,
 }
 
 impl<'a> Converter<'a> {
@@ -88,8 +87,26 @@ impl<'a> Converter<'a> {
         chain: &'a dyn Clip,
         watcher: &'a dyn Watcher,
     ) -> Self {
-        let (keys, cuts) = (Mutex::new(LruCache::new(REMEMBERED)), Mutex::new(LruCache::new(REMEMBERED)));
-        Self { job, conversion, delivered, chain, watcher, keys, cuts }
+        let (keys, repairs) = (Mutex::new(LruCache::new(REMEMBERED)), Repairs::new(job));
+        Self { job, conversion, delivered, chain, watcher, keys, repairs }
+    }
+
+    /// Asks for what `needs` does, for each of the [`Self::sources`] of a delivered frame.
+    pub(crate) fn ask_sources<'b>(
+        &'b self,
+        index: usize,
+        ask: &mut Ask<'b>,
+        mut needs: impl FnMut(usize, &mut Ask<'b>) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        let (at, reach) = (
+            self.delivered.pace().place(index).0,
+            self.reach(Stage::Enlarged) + self.reach(Stage::Deinterlaced),
+        );
+        let reach = reach + if self.conversion.retime.is_some() { 2 } else { 0 };
+        Survey(self.job)
+            .ask_relations((at + 1).saturating_sub(reach)..self.job.reel.len().min(at + reach + 1), ask);
+        ask.has_all()?;
+        all(self.sources(index)?.map(|at| needs(at, ask))).map(drop)
     }
 
     /// Stands for all that a delivered frame is made from.
@@ -155,7 +172,6 @@ impl<'a> Converter<'a> {
 
     pub(crate) fn restored(&self, index: usize) -> Result<Arc<Restored>, JobError> {
         self.job.store.get_or_make(self.key_at(Stage::Restored, index)?, || {
-            self.chain.prepare(index, self.watcher)?;
             let rendered = self.chain.render(index, self.watcher)?;
             let frame = rendered.frame(self.job, index)?;
             Ok(Restored {
@@ -187,22 +203,12 @@ impl<'a> Converter<'a> {
 
     /// The frames of a frame's shot that lie within `reach` of it.
     fn near(&self, index: usize, reach: usize) -> Result<Range<usize>, JobError> {
-        let (len, mut near) =
-            (self.job.reel.len(), index.saturating_sub(reach)..self.job.reel.len().min(index + reach + 1));
-        for block in (near.start / BLOCK..near.end.div_ceil(BLOCK)).filter(|_| reach > 0) {
-            let known = self.cuts.lock().get(&block).cloned();
-            let found = || {
-                let frames = (block * BLOCK).max(1)..len.min((block + 1) * BLOCK);
-                let relations = frames.clone().zip(Repairs::new(self.job).relations(frames, self.watcher)?);
-                let cuts = relations.filter(|(_, relation)| relation.transition == motion::Transition::Cut);
-                Ok::<Vec<_>, JobError>(cuts.map(|(at, _)| at).collect())
-            };
-            let cuts = known.map_or_else(found, Ok)?;
-            for &cut in &cuts {
-                near =
-                    if cut <= index { near.start.max(cut)..near.end } else { near.start..near.end.min(cut) };
-            }
-            self.cuts.lock().put(block, cuts);
+        let mut near = index.saturating_sub(reach)..self.job.reel.len().min(index + reach + 1);
+        let pairs = near.start + 1..near.end;
+        let relations =
+            self.job.answer(self.watcher, |ask| self.repairs.relations(pairs.clone(), self.watcher, ask))?;
+        for (cut, _) in pairs.zip(relations).filter(|(_, it)| it.transition == motion::Transition::Cut) {
+            near = if cut <= index { cut..near.end } else { near.start..near.end.min(cut) };
         }
         Ok(near)
     }

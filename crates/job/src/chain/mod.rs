@@ -1,8 +1,8 @@
 //! The stages that every frame goes through: the source, its repairs, each whole-frame
 //! operation that is on, and then any conversion.
 //!
-//! A stage says which [`Key`] a frame of it has, and renders that frame. What it makes goes into the
-//! job's store under its key, and nowhere else.
+//! A stage says which [`Key`] a frame of it has, asks the scheduler for the nodes that the frame needs, and renders it
+//! from those. What it makes goes into the job's store under its key, and nowhere else.
 
 mod analysis;
 mod bounds;
@@ -19,7 +19,6 @@ mod solving;
 mod source;
 #[cfg(test)]
 mod tests;
-mod watcher;
 mod whole;
 
 use std::sync::Arc;
@@ -30,29 +29,34 @@ pub(crate) use converter::{Converter, Timing};
 pub use outcome::Kept;
 pub(crate) use outcome::Outcome;
 pub use plan::{LONGEST_LOSS, overlap};
-pub(crate) use plan::{Plan, PlanWindow, Stretch};
+pub(crate) use plan::{PlanWindow, Stretch};
 pub use repairs::Repairs;
 pub(crate) use solving::{Solver, StretchSolution, motion_file};
 pub use source::frame_key;
 pub(crate) use source::{Naming, SourceStage};
-pub(crate) use watcher::Unwatched;
-pub use watcher::{Analysing, Watcher};
-pub(crate) use whole::{SIDE_BY_SIDE, WholeFrameStage};
+pub(crate) use whole::WholeFrameStage;
 
-use super::{Job, JobError};
+use super::watcher::Unwatched;
+use super::{Analysing, Job, JobError, Watcher};
 use raster::Frame;
-use store::Key;
+use schedule::{Ask, Halt};
+use store::{Cacheable, Key};
 
 /// A reel as one stage of the chain leaves it.
 pub trait Clip: Sync {
     /// Stands for all that a frame is made from. None if it is the source's frame, unchanged.
     fn key(&self, index: usize, watcher: &dyn Watcher) -> Result<Option<Key>, JobError>;
 
-    /// Does, one thing after another, the work that the frame shares with its neighbours. Frames that
-    /// have been prepared can be rendered side by side with nothing made twice.
-    fn prepare(&self, _index: usize, _watcher: &dyn Watcher) -> Result<(), JobError> {
-        Ok(())
-    }
+    /// Asks for all that [`Self::key`] goes by, which takes no solving.
+    fn needs_for_key<'a>(
+        &'a self,
+        index: usize,
+        watcher: &'a dyn Watcher,
+        ask: &mut Ask<'a>,
+    ) -> Result<(), Halt>;
+
+    /// Asks for all that [`Self::render`] shares with other frames.
+    fn needs<'a>(&'a self, index: usize, watcher: &'a dyn Watcher, ask: &mut Ask<'a>) -> Result<(), Halt>;
 
     fn render(&self, index: usize, watcher: &dyn Watcher) -> Result<Rendered, JobError>;
 }
@@ -78,12 +82,19 @@ impl Rendered {
     }
 }
 
-/// The last stage of a job's chain, for one pass through the reel. Operations that are all off have no stage.
-pub fn chain(job: &Job) -> Box<dyn Clip + '_> {
+impl Cacheable for Rendered {
+    fn bytes(&self) -> usize {
+        self.picture.as_deref().map_or(0, Frame::bytes) + self.outcome.as_deref().map_or(0, Cacheable::bytes)
+    }
+}
+
+/// The last stage of a job's chain, for one pass through the reel from its `first` frame. Operations that are all off have
+/// no stage.
+pub fn chain(job: &Job, first: usize) -> Box<dyn Clip + '_> {
     // A window's frames may all be shots of their own.
     const SHOTS: usize = 64;
     match job.recipes.has_operations() {
-        true => Box::new(WholeFrameStage::new(job, ShotAnalyses::new(SHOTS))),
+        true => Box::new(WholeFrameStage::new(job, ShotAnalyses::new(SHOTS), first)),
         false => Box::new(Repairs::new(job)),
     }
 }

@@ -88,8 +88,8 @@ impl<'a> OperationStage<'a> {
     }
 
     /// The last step's picture.
-    pub(crate) fn result(&self, at: usize) -> Result<Arc<Picture>, JobError> {
-        self.picture(at).map_err(|stopped| self.error_of(stopped))
+    pub(crate) fn result(&self, at: usize) -> Result<Picture, JobError> {
+        self.made(at).map_err(|stopped| self.error_of(stopped))
     }
 
     /// Moves a frame's alpha as the steps move its picture.
@@ -99,20 +99,6 @@ impl<'a> OperationStage<'a> {
                 frame.move_alpha(self.job.picture_area(), |pixel| source.at(pixel));
             }
         }
-    }
-
-    /// Makes, one after another, what the last step that looks at other frames will want for this one. Threads that
-    /// then render frames side by side do not make it twice.
-    pub(crate) fn prepare(&self, at: usize) -> Result<(), JobError> {
-        let last = self.steps.iter().rposition(|step| step.operation.about().reach > 0);
-        let reach = last.map_or(0, |last| self.steps[last].operation.about().reach);
-        let input = Self { steps: &self.steps[..last.unwrap_or(0)], is_kept: true, ..*self };
-        (at.saturating_sub(reach)..self.analysis.frames.len().min(at + reach + 1)).try_for_each(|at| {
-            match input.steps {
-                [] => input.frame(at).map(drop),
-                _ => input.prepare(at).and_then(|()| input.result(at)).map(drop),
-            }
-        })
     }
 
     /// Stands for a picture. That of a survey serves only while the frames keep their places.

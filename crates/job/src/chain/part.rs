@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::watcher::Relay;
 use super::{Kept, Outcome, PlanWindow, Repairs, Solver, SourceStage, Stretch, Watcher, overlap};
+use crate::watcher::Relay;
 use crate::{Job, JobError};
 use energy::{Energy, Mode};
 use project::Alternative;
@@ -52,9 +52,8 @@ impl PartSolver<'_> {
             key = self.key(&way, self.repairs.job)?;
         }
         let solved_beside = || {
-            let (theirs, naming) = self.stretch.window_beside(self.repairs.job)?;
-            let their_key = self.key(&way, &Job { naming, ..self.repairs.job.clone() }).ok()?;
-            Some(store.insert(key, theirs.peek::<Outcome>(their_key)?))
+            let (theirs, as_theirs) = self.stretch.window_beside(self.repairs.job)?;
+            Some(store.insert(key, theirs.peek::<Outcome>(self.key(&way, &as_theirs).ok()?)?))
         };
         if let Some(outcome) = store.get(key).or_else(solved_beside) {
             return Ok(Kept { key, outcome, is_preview });

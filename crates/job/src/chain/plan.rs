@@ -3,19 +3,17 @@
 //! The windows lie on a fixed grid of reel positions. What a frame is solved with therefore never
 //! depends on which frames were asked for, and every way of running a job gives the same bytes.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
-
-use rayon::iter::{ParallelBridge, ParallelIterator};
+use std::sync::{Arc, OnceLock};
 
 use super::{Naming, SourceStage};
 use crate::damage::{Damage, DamageExtent};
 use crate::survey::Survey;
 use crate::{Job, JobError};
 use energy::Mode;
+use schedule::{Ask, Asked, Halt, NodeKind, Stop, all};
 use solve::{Settings, WindowShape};
-use store::{Key, Store};
+use store::{Cacheable, Key, Store};
 
 /// The most frames in a row that can be rebuilt.
 pub const LONGEST_LOSS: usize = 3;
@@ -41,11 +39,16 @@ pub(crate) struct PlanWindow {
 }
 
 /// The work that a window needs. Frames in no stretch stay as they are.
-#[derive(Default)]
 pub(crate) struct Plan {
     pub stretches: Vec<Stretch>,
-    /// While it is held here, the next window finds this damage in the store.
-    survey: BTreeMap<usize, Arc<Damage>>,
+    /// The window's own. While it is held here, the next window finds it in the store.
+    damage: Vec<Arc<Damage>>,
+}
+
+impl Cacheable for Plan {
+    fn bytes(&self) -> usize {
+        self.damage.iter().map(|damage| damage.bytes()).sum()
+    }
 }
 
 /// Consecutive frames that are solved together.
@@ -56,7 +59,9 @@ pub(crate) struct Stretch {
     /// Those among them that are restored, from the first damaged one to the last.
     pub wanted: Range<usize>,
     pub settings: Settings,
-    damage: Vec<Arc<Damage>>,
+    damage: Arc<[Arc<Damage>]>,
+    /// [`Self::key`] under each [`Naming`], once it has been asked for. Every frame in reach asks again.
+    keys: Arc<[OnceLock<Key>; 2]>,
 }
 
 impl PlanWindow {
@@ -102,12 +107,23 @@ impl PlanWindow {
 
     /// This reads masks, and no frames.
     pub(crate) fn plan(&self, job: &Job) -> Result<Plan, JobError> {
-        let known = self.reach(job).filter_map(|index| Some((index, job.store.peek(job.damage_key(index))?)));
-        let mut plan = Plan { stretches: Vec::new(), survey: known.collect() };
-        plan.survey(job, self.frames.clone())?;
+        job.answer(&(), |ask| self.planned(job, ask))
+    }
+
+    /// The same as a node.
+    pub(crate) fn ask_plan<'a>(self, job: &'a Job, ask: &mut Ask<'a>) -> Asked<Plan> {
+        ask.node(NodeKind::new("plan").lingering(3), self.key(job), move |ask| {
+            let plan = self.planned(job, ask)?;
+            Ok(move |_: Stop| Ok(plan))
+        })
+    }
+
+    fn planned<'a>(&self, job: &'a Job, ask: &mut Ask<'a>) -> Result<Plan, Halt> {
+        let damage = all(self.frames.clone().map(|index| job.ask_damage(index, ask)))?;
         let mut spans: Vec<(Range<usize>, Range<usize>)> = Vec::new();
-        for index in self.frames.clone().filter(|index| changes(&self.settings, &plan.survey[index])) {
-            let lost = if plan.survey[&index].is_lost() { job.longest_loss() } else { 0 };
+        for (index, damage) in self.frames.clone().zip(&damage).filter(|(_, it)| changes(&self.settings, it))
+        {
+            let lost = if damage.is_lost() { job.longest_loss() } else { 0 };
             let mut wanted = index..index + 1;
             let mut frames = around(job, &wanted, self.halo + lost);
             while let Some((earlier, first)) = spans.pop_if(|(earlier, _)| earlier.end > frames.start) {
@@ -116,18 +132,36 @@ impl PlanWindow {
             }
             spans.push((frames, wanted));
         }
-        for (frames, wanted) in spans {
-            let stretch = plan.stretch(job, frames, wanted, self.settings)?;
-            plan.stretches.push(stretch);
-        }
-        Ok(plan)
+        let stretches =
+            all(spans.into_iter().map(|(frames, wanted)| self.stretch(job, frames, wanted, ask)))?;
+        Ok(Plan { stretches, damage })
     }
 
     /// One stretch that wants every frame, damaged or not, and reads `beyond` more on each side, or
     /// else as many as a repair does.
     pub(crate) fn whole(&self, job: &Job, beyond: Option<usize>) -> Result<Stretch, JobError> {
         let frames = around(job, &self.frames, beyond.unwrap_or(self.halo));
-        Plan::default().stretch(job, frames, self.frames.clone(), self.settings)
+        job.answer(&(), |ask| self.stretch(job, frames.clone(), self.frames.clone(), ask))
+    }
+
+    fn stretch<'a>(
+        &self,
+        job: &'a Job,
+        frames: Range<usize>,
+        wanted: Range<usize>,
+        ask: &mut Ask<'a>,
+    ) -> Result<Stretch, Halt> {
+        let (own, settings) = (all(frames.clone().map(|index| job.ask_damage(index, ask)))?, self.settings);
+        let lines =
+            |near: &[Arc<Damage>]| near.iter().flat_map(|damage| damage.lines.clone()).collect::<Vec<_>>();
+        let wary = |at: usize| {
+            let (before, after) =
+                (lines(&own[at.saturating_sub(2)..at]), lines(&own[at + 1..own.len().min(at + 3)]));
+            let wary = own[at].beside_lines([&before, &after], job.reel.size());
+            wary.filter(|_| settings.energy.mode == Mode::Inpaint).map_or_else(|| own[at].clone(), Arc::new)
+        };
+        let damage = (0..own.len()).map(wary).collect();
+        Ok(Stretch { frames, wanted, settings, damage, keys: Arc::default() })
     }
 }
 
@@ -136,41 +170,11 @@ impl Plan {
     pub(crate) fn stretch_of(&self, index: usize) -> Option<&Stretch> {
         self.stretches.iter().find(|stretch| stretch.changes(index))
     }
-
-    fn stretch(
-        &mut self,
-        job: &Job,
-        frames: Range<usize>,
-        wanted: Range<usize>,
-        settings: Settings,
-    ) -> Result<Stretch, JobError> {
-        self.survey(job, frames.clone())?;
-        let own: Vec<_> = self.survey.range(frames.clone()).map(|(_, damage)| damage).collect();
-        let lines =
-            |near: &[&Arc<Damage>]| near.iter().flat_map(|damage| damage.lines.clone()).collect::<Vec<_>>();
-        let wary = |at: usize| {
-            let (before, after) =
-                (lines(&own[at.saturating_sub(2)..at]), lines(&own[at + 1..own.len().min(at + 3)]));
-            let wary = own[at].beside_lines([&before, &after], job.reel.size());
-            wary.filter(|_| settings.energy.mode == Mode::Inpaint).map_or_else(|| own[at].clone(), Arc::new)
-        };
-        let damage = (0..own.len()).map(wary).collect();
-        Ok(Stretch { frames, wanted, settings, damage })
-    }
-
-    fn survey(&mut self, job: &Job, frames: Range<usize>) -> Result<(), JobError> {
-        let unknown = frames.filter(|index| !self.survey.contains_key(index));
-        let found: BTreeMap<_, _> = unknown.par_bridge().map(|index| (index, job.damage(index))).collect();
-        for (index, damage) in found {
-            self.survey.insert(index, damage?);
-        }
-        Ok(())
-    }
 }
 
 impl Stretch {
     pub(crate) fn with_settings(&self, settings: Settings) -> Self {
-        Self { settings, ..self.clone() }
+        Self { settings, keys: Arc::default(), ..self.clone() }
     }
 
     pub(crate) fn damage(&self, index: usize) -> &Damage {
@@ -196,16 +200,25 @@ impl Stretch {
         self.frames.clone().filter(|&index| !self.damage(index).is_lost())
     }
 
-    /// The store of a window that is open beside the job, and how its keys are made, unless a file that bears on the
+    /// The store of a window that is open beside the job, and the job with its way of making keys, unless a file that bears on the
     /// stretch has changed since the window read it.
-    pub(super) fn window_beside<'a>(&self, job: &'a Job) -> Option<(&'a Store, Naming)> {
+    pub(super) fn window_beside<'a>(&self, job: &'a Job) -> Option<(&'a Store, Job)> {
         let theirs = job.beside.as_ref().filter(|it| it.reel.len() == job.reel.len())?;
         let is_current = !theirs.reel.is_outdated(around(job, &self.frames, motion::LONGEST_REPEAT));
-        is_current.then_some((&theirs.store, theirs.naming))
+        is_current.then(|| (&theirs.store, Job { naming: theirs.naming, ..job.clone() }))
+    }
+
+    /// The frames whose relation to the one before bears on the result.
+    pub(super) fn pairs(&self) -> impl Iterator<Item = usize> {
+        self.inputs().filter(|&index| index > self.frames.start && !self.damage(index - 1).is_lost())
     }
 
     /// Stands for all that the result depends on. A frame's own key is this with its index.
     pub(crate) fn key(&self, job: &Job) -> Result<Key, JobError> {
+        let known = &self.keys[job.naming as usize];
+        if let Some(&key) = known.get() {
+            return Ok(key);
+        }
         let input = |index: usize| {
             let damage = self.damage(index);
             let source = (!damage.is_lost()).then(|| SourceStage(job).key(index)).transpose()?;
@@ -214,12 +227,9 @@ impl Stretch {
         let mut inputs = self.frames.clone().map(input).collect::<Result<Vec<_>, JobError>>()?;
         if job.naming == Naming::ByContent {
             // Frames beyond the stretch have a say in its repeats.
-            let is_read = |index: usize| !self.damage(index).is_lost();
-            let pairs = (self.frames.start + 1..self.frames.end)
-                .filter(|&index| is_read(index - 1) && is_read(index));
-            inputs.push(Key::of(Vec::from_iter(pairs.map(|index| Survey(job).transition(index)))));
+            inputs.push(Key::of(Vec::from_iter(self.pairs().map(|index| Survey(job).transition(index)))));
         }
-        Ok(repair_key(job, &self.settings, &self.frames, &self.wanted, inputs))
+        Ok(*known.get_or_init(|| repair_key(job, &self.settings, &self.frames, &self.wanted, inputs)))
     }
 }
 

@@ -1,16 +1,16 @@
 //! The stage that works inside the marks: the ground's repairs, those that handwork bears on, and then reveals.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
-use std::sync::Arc;
 
 use parking_lot::Mutex;
 
 use super::retouched::RetouchedFrame;
 use super::{
-    Clip, Kept, Outcome, Plan, PlanWindow, Rendered, Solver, SourceStage, Stretch, StretchSolution, Watcher,
+    Clip, Kept, Naming, Outcome, PlanWindow, Rendered, Solver, SourceStage, Stretch, StretchSolution, Watcher,
 };
+use crate::survey::Survey;
 use crate::{Job, JobError};
+use schedule::{Ask, Halt};
 use store::Key;
 
 pub struct Repairs<'a> {
@@ -18,21 +18,13 @@ pub struct Repairs<'a> {
     pub(super) ground: Job,
     /// Whether a frame is repaired without a neighbour that cannot be read.
     pub(super) is_tolerant: bool,
-    /// That of the ground's window that was last asked about.
-    plan: Mutex<Option<(Range<usize>, Arc<Plan>)>>,
     /// The store has what was solved without some frame under another key, so a tolerant stage holds on to it.
     solved: Mutex<BTreeMap<usize, Kept>>,
 }
 
 impl<'a> Repairs<'a> {
     pub fn new(job: &'a Job) -> Self {
-        Self {
-            job,
-            ground: job.ground(),
-            is_tolerant: false,
-            plan: Mutex::default(),
-            solved: Mutex::default(),
-        }
+        Self { job, ground: job.ground(), is_tolerant: false, solved: Mutex::default() }
     }
 
     /// One that does without unreadable neighbours, and holds all that it solves. Keep it for one window.
@@ -42,15 +34,11 @@ impl<'a> Repairs<'a> {
 
     /// The ground's stretch that changes a frame.
     pub(crate) fn stretch_of(&self, index: usize) -> Result<Option<Stretch>, JobError> {
-        let known = self.plan.lock().clone().filter(|(frames, _)| frames.contains(&index));
-        let (frames, plan) = match known {
-            Some(known) => known,
-            None => {
-                let window = PlanWindow::of(&self.ground, index);
-                (window.frames.clone(), window.plan(&self.ground)?.into())
-            }
-        };
-        Ok(self.plan.lock().insert((frames, plan)).1.stretch_of(index).cloned())
+        self.job.answer(&(), |ask| self.ask_stretch(index, ask))
+    }
+
+    fn ask_stretch<'b>(&'b self, index: usize, ask: &mut Ask<'b>) -> Result<Option<Stretch>, Halt> {
+        Ok(PlanWindow::of(&self.ground, index).ask_plan(&self.ground, ask)?.stretch_of(index).cloned())
     }
 
     /// Solves a stretch.
@@ -123,6 +111,22 @@ impl<'a> Repairs<'a> {
 impl Clip for Repairs<'_> {
     fn key(&self, index: usize, _: &dyn Watcher) -> Result<Option<Key>, JobError> {
         self.finished_key(index)
+    }
+
+    fn needs_for_key<'a>(&'a self, index: usize, _: &'a dyn Watcher, ask: &mut Ask<'a>) -> Result<(), Halt> {
+        let stretch = self.ask_stretch(index, ask)?;
+        SourceStage(self.job).ask_keys(stretch.iter().flat_map(Stretch::inputs).chain([index]), ask);
+        if self.job.naming == Naming::ByContent {
+            Survey(self.job).ask_relations(stretch.iter().flat_map(Stretch::pairs), ask);
+        }
+        ask.has_all()
+    }
+
+    /// What handwork has solved anew is the frame's own.
+    fn needs<'a>(&'a self, index: usize, _: &'a dyn Watcher, ask: &mut Ask<'a>) -> Result<(), Halt> {
+        let Some(stretch) = self.ask_stretch(index, ask)? else { return Ok(()) };
+        let key = Key::of((PlanWindow::of(&self.ground, index).key(&self.ground), &stretch.wanted));
+        Solver::ask_solved(&self.ground, &stretch, key, ask).map(drop)
     }
 
     fn render(&self, index: usize, watcher: &dyn Watcher) -> Result<Rendered, JobError> {

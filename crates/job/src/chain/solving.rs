@@ -7,14 +7,15 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::watcher::Relay;
-use super::{Outcome, SourceStage, Stretch, Watcher, overlap};
+use super::{Naming, Outcome, SourceStage, Stretch, Watcher, overlap};
 use crate::survey::Survey;
+use crate::watcher::Relay;
 use crate::{Job, JobError};
 use media::{MediaError, Reel};
-use raster::{Direction, FrameMotion};
+use raster::{Direction, Frame, FrameMotion};
+use schedule::{Ask, Asked, Halt, NodeKind, Stop, all};
 use solve::{FramePyramid, Observer, Repair, SolveWindow, Transition};
-use store::Key;
+use store::{Cacheable, Key, Store};
 
 /// What solving a stretch gave, by the frames' indices.
 pub(crate) struct StretchSolution {
@@ -24,6 +25,15 @@ pub(crate) struct StretchSolution {
     pub outcomes: BTreeMap<usize, Arc<Outcome>>,
     /// The others were solved without these.
     pub unreadable: Unreadable,
+}
+
+/// While these are held, the store finds each under its own key.
+pub(super) struct SolvedStretch(BTreeMap<usize, Arc<Outcome>>);
+
+impl Cacheable for SolvedStretch {
+    fn bytes(&self) -> usize {
+        self.0.values().map(|outcome| outcome.bytes()).sum()
+    }
 }
 
 pub(crate) type Unreadable = BTreeMap<usize, MediaError>;
@@ -59,16 +69,48 @@ impl<'a> Solver<'a> {
         Self { job, stretch, watcher }
     }
 
-    /// The outcome of each frame that changes, from the store if it has them all. Every frame must
-    /// be readable.
+    /// The outcome of each frame that changes. Every frame must be readable.
     pub(crate) fn outcomes(self) -> Result<BTreeMap<usize, Arc<Outcome>>, JobError> {
-        let (key, changing) = (self.stretch.key(self.job)?, self.stretch.changing());
-        let stored = changing.map(|index| Some((index, self.job.store.get(Outcome::key(key, index))?)));
-        if let Some(stored) = stored.collect() {
-            return Ok(stored);
-        }
         let StretchSolution { outcomes, mut unreadable, .. } = self.solve()?;
         unreadable.pop_first().map_or(Ok(outcomes), |(_, error)| Err(error.into()))
+    }
+
+    /// The same as a node, which has this `key`.
+    pub(super) fn ask_solved<'b>(
+        job: &'b Job,
+        stretch: &Stretch,
+        key: Key,
+        ask: &mut Ask<'b>,
+    ) -> Asked<SolvedStretch> {
+        let stretch = Arc::new(stretch.clone());
+        ask.node(NodeKind::new("solve").lingering(2), key, move |ask| {
+            let (solver, stretch) = (Solver::new(job, &stretch, &()), stretch.clone());
+            // A key by content would have the files read for their checksums alone.
+            let stored = (job.naming == Naming::ByPlace).then(|| solver.stored(&job.store, job)).flatten();
+            if stored.is_none() && solver.solved_beside().is_none() {
+                let prepared =
+                    all(stretch.inputs().map(|index| Solver::ask_prepared(job, &stretch, index, ask)));
+                Survey(job).ask_relations(stretch.pairs(), ask);
+                prepared?;
+            }
+            Ok(move |stop: Stop| {
+                Ok(SolvedStretch(stored.map_or_else(|| Solver::new(job, &stretch, &stop).outcomes(), Ok)?))
+            })
+        })
+    }
+
+    /// Those of a window's halo linger for the next.
+    fn ask_prepared<'b>(
+        job: &'b Job,
+        stretch: &Arc<Stretch>,
+        index: usize,
+        ask: &mut Ask<'b>,
+    ) -> Asked<FramePyramid> {
+        let (key, stretch) = (Solver::new(job, stretch, &()).prepared_key(index), stretch.clone());
+        ask.node(NodeKind::new("solver's pyramid").lingering(7), key, move |ask| {
+            let (frame, stretch) = (SourceStage(job).ask(index, ask)?, stretch.clone());
+            Ok::<_, Halt>(move |_: Stop| Ok(Solver::new(job, &stretch, &()).pyramid(index, frame)))
+        })
     }
 
     /// Solves the stretch, and puts the outcomes into the store.
@@ -110,8 +152,13 @@ impl<'a> Solver<'a> {
 
     /// The outcomes that the window has, if it has them all.
     fn solved_beside(self) -> Option<BTreeMap<usize, Arc<Outcome>>> {
-        let (store, naming) = self.stretch.window_beside(self.job)?;
-        let key = self.stretch.key(&Job { naming, ..self.job.clone() }).ok()?;
+        let (theirs, as_theirs) = self.stretch.window_beside(self.job)?;
+        self.stored(theirs, &as_theirs)
+    }
+
+    /// Those that a store has under the keys of `job`, if it has them all.
+    fn stored(self, store: &Store, job: &Job) -> Option<BTreeMap<usize, Arc<Outcome>>> {
+        let key = self.stretch.key(job).ok()?;
         self.stretch.changing().map(|index| Some((index, store.peek(Outcome::key(key, index))?))).collect()
     }
 
@@ -123,7 +170,7 @@ impl<'a> Solver<'a> {
     /// How each frame of a piece follows the one before, as the survey has it. The first entry means nothing.
     pub(crate) fn transitions(self, piece: &ReadableRun) -> Arc<Vec<Transition>> {
         let survey = Survey(self.job);
-        survey.take_in(piece.start + 1..piece.range().end);
+        let _held = self.job.gather(self.watcher, |ask| Ok(survey.ask_relations(piece.range().skip(1), ask)));
         let later = (piece.start + 1..).zip(piece.frames.windows(2)).map(|(index, pair)| {
             match survey.transition(index).unwrap_or_default() {
                 // A large blotch can pass for a cut until it is masked.
@@ -146,15 +193,17 @@ impl<'a> Solver<'a> {
     }
 
     pub(crate) fn prepared(self, index: usize) -> Result<Arc<FramePyramid>, MediaError> {
-        self.job.store.get_or_make(self.prepared_key(index), || {
-            let damage = self.stretch.damage(index);
-            let cleared = damage.cleared(SourceStage(self.job).frame(index)?);
-            Ok(FramePyramid::new(
-                cleared,
-                damage.hidden_mask(self.job.reel.size().rect()),
-                &self.stretch.settings,
-            ))
-        })
+        let prepare = || Ok(self.pyramid(index, SourceStage(self.job).frame(index)?));
+        self.job.store.get_or_make(self.prepared_key(index), prepare)
+    }
+
+    fn pyramid(self, index: usize, source: Arc<Frame>) -> FramePyramid {
+        let damage = self.stretch.damage(index);
+        FramePyramid::new(
+            damage.cleared(source),
+            damage.hidden_mask(self.job.reel.size().rect()),
+            &self.stretch.settings,
+        )
     }
 
     /// The frames of the stretch that are of use, and those that could not be read.

@@ -7,7 +7,12 @@ use crate::record::Checksum;
 use crate::{Job, JobError};
 use media::{MediaError, Reel};
 use raster::{Direction, Frame, Transfer};
+use schedule::{Ask, Asked, NodeKind, Stop};
 use store::{Cacheable, Key};
+
+/// The latest frames linger, up to so many and so many bytes, since the detector reads them some way ahead of their repair.
+const LINGERING_FRAMES: usize = 48;
+const LINGERING_BYTES: usize = 320 << 20;
 
 /// What the keys of source frames, and so all keys, are made from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,7 +38,29 @@ pub fn frame_key(reel: &Reel, index: usize) -> Key {
 #[derive(Clone, Copy)]
 pub(crate) struct SourceStage<'a>(pub &'a Job);
 
-impl SourceStage<'_> {
+impl<'a> SourceStage<'a> {
+    /// For the detector, after which the frame lingers for its repair.
+    pub(crate) fn ask_ahead(self, index: usize, ask: &mut Ask<'a>) -> Asked<Frame> {
+        let frame = self.ask(index, ask)?;
+        self.0.store.hold("source", (LINGERING_BYTES / frame.bytes()).min(LINGERING_FRAMES), frame.clone());
+        Ok(frame)
+    }
+
+    pub(crate) fn ask(self, index: usize, ask: &mut Ask<'a>) -> Asked<Frame> {
+        let kind = NodeKind::new("decode").lingering(2).serial(self.0.reel.is_video());
+        ask.node(kind, self.place(index), move |_| Ok(move |_: Stop| Ok(self.read(index)?)))
+    }
+
+    /// Asks for all that the keys of these frames go by, and does without any that cannot be read.
+    pub(crate) fn ask_keys(self, frames: impl IntoIterator<Item = usize>, ask: &mut Ask<'a>) {
+        for index in frames.into_iter().filter(|_| self.0.naming == Naming::ByContent) {
+            _ = ask.node(NodeKind::new("checksum"), self.place(index), move |ask| {
+                let _frame = (!self.0.reel.has_files()).then(|| self.ask(index, ask)).transpose()?;
+                Ok(move |_: Stop| Ok(*self.checksum(index)?))
+            });
+        }
+    }
+
     pub(crate) fn key(self, index: usize) -> Result<Key, JobError> {
         match self.0.naming {
             Naming::ByContent => {

@@ -1,63 +1,98 @@
 //! The stage of the whole-frame operations. It finds the shots, and keeps keys and results, so that
 //! the operations need not.
 
-use std::num::NonZero;
 use std::sync::Arc;
 
-use lru::LruCache;
-use parking_lot::Mutex;
-
 use super::operation::OperationStage;
-use super::{Clip, Rendered, Repairs, ShotAnalyses, SourceStage, Watcher};
+use super::{Clip, Rendered, Repairs, ShotAnalyses, ShotAnalysis, SourceStage, Watcher};
 use crate::{Job, JobError};
 use raster::Frame;
+use schedule::{Ask, Asked, Halt, NodeKind, Stop, all};
 use store::Key;
-
-/// More keys than a window's frames and all those in reach of them.
-const KEYS: NonZero<usize> = NonZero::new(256).unwrap();
-
-/// How many frames go through whole-frame operations at once. Each has all the threads at its call.
-pub(crate) const SIDE_BY_SIDE: usize = 2;
 
 pub(crate) struct WholeFrameStage<'a> {
     pub(super) repairs: Repairs<'a>,
     analyses: ShotAnalyses,
-    /// Of repaired frames, each of which has a part in the keys of many finished ones.
-    keys: Mutex<LruCache<usize, Option<Key>>>,
-    /// The repaired frames in reach of those that are rendered side by side. The store finds them while they are here.
-    recent: Mutex<LruCache<usize, Arc<Frame>>>,
+    /// Frames are asked for in order, from this one.
+    first: usize,
 }
 
 impl<'a> WholeFrameStage<'a> {
-    pub(crate) fn new(job: &'a Job, analyses: ShotAnalyses) -> Self {
-        let reach = job.recipes.operations.all().flat_map(|it| it.on()).map(|about| about.reach).max();
-        let recent =
-            LruCache::new(NonZero::<usize>::MIN.saturating_add(2 * reach.unwrap_or(0) + SIDE_BY_SIDE - 1))
-                .into();
-        Self { repairs: Repairs::new(job), analyses, keys: LruCache::new(KEYS).into(), recent }
-    }
-
-    fn own_key(&self, index: usize) -> Result<Option<Key>, JobError> {
-        let known = self.keys.lock().get(&index).copied();
-        let key = known.map_or_else(|| self.repairs.finished_key(index), Ok)?;
-        self.keys.lock().put(index, key);
-        Ok(key)
+    pub(crate) fn new(job: &'a Job, analyses: ShotAnalyses, first: usize) -> Self {
+        Self { repairs: Repairs::new(job), analyses, first }
     }
 
     pub(super) fn repaired_key(&self, index: usize) -> Result<Key, JobError> {
-        self.own_key(index)?.map_or_else(|| SourceStage(self.repairs.job).key(index), Ok)
+        self.repairs.finished_key(index)?.map_or_else(|| SourceStage(self.repairs.job).key(index), Ok)
     }
 
     /// A frame as the first operation is given it.
     pub(crate) fn repaired(&self, index: usize, watcher: &dyn Watcher) -> Result<Arc<Frame>, JobError> {
+        self.repairs.job.answer(watcher, |ask| self.ask_repaired(index, ask))
+    }
+
+    pub(super) fn ask_repaired<'b>(&'b self, index: usize, ask: &mut Ask<'b>) -> Asked<Frame> {
         let job = self.repairs.job;
-        let repair = || self.repairs.render(index, watcher)?.frame(job, index).map(Arc::unwrap_or_clone);
-        let frame = match self.own_key(index)? {
-            Some(key) => job.store.get_or_make(key, repair)?,
-            None => SourceStage(job).frame(index)?,
+        self.repairs.needs(index, &(), ask)?;
+        let source =
+            (!job.ask_damage(index, ask)?.is_lost()).then(|| SourceStage(job).ask(index, ask)).transpose()?;
+        let Some(key) = self.repairs.finished_key(index)? else { return SourceStage(job).ask(index, ask) };
+        let reach = job.recipes.operations.at(index).on().next().map_or(0, |about| about.reach);
+        ask.node(NodeKind::new("repaired").lingering(2 * reach + 1), key, move |_| {
+            let source = source.clone();
+            Ok(move |stop: Stop| {
+                let _held = source;
+                Ok(Arc::unwrap_or_clone(self.repairs.render(index, &stop)?.frame(job, index)?))
+            })
+        })
+    }
+
+    /// None if no operation is on for the frame.
+    fn ask_analysis<'b>(
+        &'b self,
+        index: usize,
+        watcher: &'b dyn Watcher,
+        ask: &mut Ask<'b>,
+    ) -> Result<Option<Arc<ShotAnalysis>>, Halt> {
+        let is_on = !self.repairs.job.recipes.operations.at(index).is_empty();
+        is_on.then(|| self.analyses.ask(&self.repairs, self.first, index, watcher, ask)).transpose()
+    }
+
+    /// Asks for what the first so many `steps` read to render a frame: the pictures that the last of them to look at
+    /// other frames is given.
+    fn ask_inputs<'b>(
+        &'b self,
+        analysis: &Arc<ShotAnalysis>,
+        steps: usize,
+        index: usize,
+        ask: &mut Ask<'b>,
+    ) -> Result<(), Halt> {
+        let job = self.repairs.job;
+        let reaches =
+            Vec::from_iter(job.recipes.operations.at(index).on().take(steps).map(|about| about.reach));
+        let last = reaches.iter().rposition(|&reach| reach > 0).unwrap_or(0);
+        let near = analysis.around(index, reaches[last]);
+        if last == 0 {
+            return all(near.map(|at| self.ask_repaired(at, ask))).map(drop);
+        }
+        // A picture's key goes by the frames that it is made from.
+        let read = analysis.around(index, reaches.iter().sum());
+        all(read.map(|at| self.repairs.needs(at, &(), ask)))?;
+        let (kind, steps) =
+            (NodeKind::new("operations").lingering(2 * reaches[last] + 1), analysis.steps(job));
+        let picture = |index: usize| {
+            let (at, analysis) = (index - analysis.frames.start, analysis.clone());
+            let key = OperationStage::repaired(self, &analysis, &steps[..last], &()).key_of(at)?;
+            ask.node(kind, key, move |ask| {
+                self.ask_inputs(&analysis, last, index, ask)?;
+                let analysis = analysis.clone();
+                Ok(move |stop: Stop| {
+                    Ok(OperationStage::repaired(self, &analysis, &analysis.steps(job)[..last], &stop)
+                        .result(at)?)
+                })
+            })
         };
-        self.recent.lock().put(index, frame.clone());
-        Ok(frame)
+        all(near.map(picture)).map(drop)
     }
 
     /// Calls `work` with a frame's shot and its position in that, unless no operation is on for it.
@@ -67,10 +102,11 @@ impl<'a> WholeFrameStage<'a> {
         watcher: &dyn Watcher,
         work: impl FnOnce(OperationStage, usize) -> Result<T, JobError>,
     ) -> Result<Option<T>, JobError> {
-        if self.repairs.job.recipes.operations.at(index).is_empty() {
+        let Some(analysis) =
+            self.repairs.job.answer(watcher, |ask| self.ask_analysis(index, watcher, ask))?
+        else {
             return Ok(None);
-        }
-        let analysis = self.analyses.of(&self.repairs, index, watcher)?;
+        };
         let steps = analysis.steps(self.repairs.job);
         work(OperationStage::repaired(self, &analysis, &steps, watcher), index - analysis.frames.start)
             .map(Some)
@@ -80,17 +116,35 @@ impl<'a> WholeFrameStage<'a> {
 impl Clip for WholeFrameStage<'_> {
     fn key(&self, index: usize, watcher: &dyn Watcher) -> Result<Option<Key>, JobError> {
         let key = self.through(index, watcher, |shot, at| shot.key_of(at))?;
-        key.map_or_else(|| self.own_key(index), |key| Ok(Some(self.repairs.job.at_its_depth(key))))
+        key.map_or_else(
+            || self.repairs.finished_key(index),
+            |key| Ok(Some(self.repairs.job.at_its_depth(key))),
+        )
     }
 
-    fn prepare(&self, index: usize, watcher: &dyn Watcher) -> Result<(), JobError> {
-        self.through(index, watcher, |shot, at| shot.prepare(at)).map(drop)
+    fn needs_for_key<'a>(
+        &'a self,
+        index: usize,
+        watcher: &'a dyn Watcher,
+        ask: &mut Ask<'a>,
+    ) -> Result<(), Halt> {
+        let reach = self.repairs.job.recipes.operations.at(index).on().map(|about| about.reach).sum();
+        let read =
+            self.ask_analysis(index, watcher, ask)?.map_or(index..index + 1, |it| it.around(index, reach));
+        all(read.map(|at| self.repairs.needs_for_key(at, watcher, ask))).map(drop)
+    }
+
+    fn needs<'a>(&'a self, index: usize, watcher: &'a dyn Watcher, ask: &mut Ask<'a>) -> Result<(), Halt> {
+        let Some(analysis) = self.ask_analysis(index, watcher, ask)? else {
+            return self.repairs.needs(index, watcher, ask);
+        };
+        self.ask_inputs(&analysis, usize::MAX, index, ask).and(self.ask_repaired(index, ask).map(drop))
     }
 
     fn render(&self, index: usize, watcher: &dyn Watcher) -> Result<Rendered, JobError> {
         let job = self.repairs.job;
+        let _held = job.gather(watcher, |ask| self.needs(index, watcher, ask))?;
         let rounded = |shot: OperationStage, at| {
-            shot.prepare(at)?;
             let (picture, area) = (shot.result(at)?, job.picture_area());
             let repaired = job.deepened(self.repaired(index, watcher)?);
             let mut frame = Frame::clone(&repaired);

@@ -1,18 +1,25 @@
-//! The export of frames that are woven from fields or converted. Each is written while the next is made.
+//! The export of frames that are woven from fields or converted.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::frames::Deliverer;
 use super::sink::Sink;
 use super::{ExportRun, entries};
 use crate::JobError;
-use crate::chain::{Clip, Converted, Converter, Rendered, Timing};
+use crate::chain::{Clip, Converted, Converter, Rendered, SourceStage, Timing};
 use crate::record::{Checksum, MadeAs, RecordEntry, RecordedRecipe, Status};
-use store::Key;
+use schedule::{Ask, Halt, Stop, Work};
+use store::{Cacheable, Key};
+
+pub(super) struct ByConversion<'a> {
+    run: &'a ExportRun<'a>,
+    sink: &'a Sink<'a>,
+    chain: &'a dyn Clip,
+    converter: Converter<'a>,
+}
 
 /// A frame that is ready to be written.
-struct Ready {
-    index: usize,
+pub(super) struct Ready {
     key: Key,
     converted: Converted,
     /// The job's frames whose repairs it answers for, by index.
@@ -20,14 +27,72 @@ struct Ready {
     made_from: Vec<u64>,
 }
 
-pub(super) fn write(run: &ExportRun, sink: &Sink, chain: &dyn Clip) -> Result<(), JobError> {
-    let converter = Converter::new(run.job, run.export.conversion, run.reel, chain, run);
-    let mut waiting = None;
-    for index in run.frames.clone() {
-        let (written, next) = rayon::join(|| put(run, sink, waiting), || make(run, sink, &converter, index));
-        waiting = written.and(next)?;
+impl Cacheable for Ready {
+    fn bytes(&self) -> usize {
+        self.converted.frame.bytes() + self.parts.iter().map(|(_, part)| part.bytes()).sum::<usize>()
     }
-    put(run, sink, waiting)
+}
+
+impl<'a> ByConversion<'a> {
+    pub(super) fn new(run: &'a ExportRun, sink: &'a Sink, chain: &'a dyn Clip) -> Self {
+        Self {
+            run,
+            sink,
+            chain,
+            converter: Converter::new(run.job, run.export.conversion, run.reel, chain, run),
+        }
+    }
+
+    fn key(&self, index: usize) -> Result<Key, JobError> {
+        Ok(Key::of((self.converter.key(index)?, self.run.reel.facts())))
+    }
+}
+
+impl<'b> Deliverer for ByConversion<'b> {
+    type Ready = Ready;
+
+    /// Frames that follow each other share their motion, and the stages between.
+    const IS_SERIAL: bool = true;
+
+    fn is_as_recorded<'a>(
+        &'a self,
+        index: usize,
+        entry: &RecordEntry,
+        ask: &mut Ask<'a>,
+    ) -> Result<bool, Halt> {
+        self.converter.ask_sources(index, ask, |at, ask| self.chain.needs_for_key(at, self.run, ask))?;
+        Ok(entry.inputs_sha256 == Some(self.key(index)?)
+            && entry.source_sha256 == source_checksum(self.run, index))
+    }
+
+    fn needs<'a>(
+        &'a self,
+        index: usize,
+        ask: &mut Ask<'a>,
+    ) -> Result<impl Work<'a, Ready> + use<'a, 'b>, Halt> {
+        let (run, converter) = (self.run, &self.converter);
+        converter.ask_sources(index, ask, |at, ask| {
+            // One that is lost need not be readable.
+            _ = SourceStage(run.job).ask(at, ask);
+            self.chain.needs(at, run, ask)
+        })?;
+        Ok(move |_: Stop| {
+            let (key, converted) = (self.key(index)?, converter.render(index)?);
+            let part = |at| Ok((at, converter.restored(at)?.rendered.clone()));
+            let parts = run
+                .reel
+                .pace()
+                .share(index, run.job.reel.len())
+                .map(part)
+                .collect::<Result<_, JobError>>()?;
+            let made_from = entries::stored_numbers(&run.job.reel, converter.sources(index)?);
+            Ok(Ready { key, converted, parts, made_from })
+        })
+    }
+
+    fn write(&self, index: usize, ready: &Ready) -> Result<(), JobError> {
+        put(self.run, self.sink, index, ready)
+    }
 }
 
 /// That of the stored frame which a frame is modelled on.
@@ -36,36 +101,8 @@ fn source_checksum(run: &ExportRun, index: usize) -> Option<Checksum> {
     Checksum::of_source(&stored, index, || Ok(stored.read(index)?.into())).ok()
 }
 
-/// None if an earlier export has finished it.
-fn make(
-    run: &ExportRun,
-    sink: &Sink,
-    converter: &Converter,
-    index: usize,
-) -> Result<Option<Ready>, JobError> {
-    run.go_on()?;
-    let key = Key::of((converter.key(index)?, run.reel.facts()));
-    let earlier = if run.export.resume { sink.earlier(&BTreeSet::from([index]))?.pop() } else { None };
-    let is_right = |(_, entry): &(usize, RecordEntry)| {
-        entry.inputs_sha256 == Some(key)
-            && entry.source_sha256 == source_checksum(run, index)
-            && sink.holds(index, entry)
-    };
-    if let Some((_, entry)) = earlier.filter(is_right) {
-        return sink.keep(index, entry).map(|()| None);
-    }
-    let converted = converter.render(index)?;
-    let part = |at| Ok((at, converter.restored(at)?.rendered.clone()));
-    let parts =
-        run.reel.pace().share(index, run.job.reel.len()).map(part).collect::<Result<_, JobError>>()?;
-    let made_from = entries::stored_numbers(&run.job.reel, converter.sources(index)?);
-    Ok(Some(Ready { index, key, converted, parts, made_from }))
-}
-
-fn put(run: &ExportRun, sink: &Sink, ready: Option<Ready>) -> Result<(), JobError> {
-    let (job, Some(Ready { index, key, converted, parts, made_from })) = (run.job, ready) else {
-        return Ok(());
-    };
+fn put(run: &ExportRun, sink: &Sink, index: usize, ready: &Ready) -> Result<(), JobError> {
+    let (job, Ready { key, converted, parts, made_from }) = (run.job, ready);
     let before = || {
         Some(Arc::new(
             run.reel.as_stored().read(run.reel.stored_index(index)).ok()?.stretched(run.reel.size()),
@@ -78,7 +115,7 @@ fn put(run: &ExportRun, sink: &Sink, ready: Option<Ready>) -> Result<(), JobErro
         sink.put(index, &converted.frame, before)?
     };
     let (mut entry, mut largest) = (blank.clone(), None);
-    for (at, rendered) in &parts {
+    for (at, rendered) in parts {
         let part = entries::of_work(job, *at, rendered, blank.clone())?;
         let pixels = |entry: &RecordEntry| entry.largest_repair.map(|it| it.pixels);
         if pixels(&part) >= pixels(&entry) {
@@ -87,11 +124,12 @@ fn put(run: &ExportRun, sink: &Sink, ready: Option<Ready>) -> Result<(), JobErro
         entry = entries::merged(entry, part, &job.reel);
     }
     largest.into_iter().try_for_each(|(part, at, rendered)| sink.show(&part, at, rendered))?;
-    let entry = RecordEntry { source_sha256: source_checksum(run, index), inputs_sha256: Some(key), ..entry };
+    let entry =
+        RecordEntry { source_sha256: source_checksum(run, index), inputs_sha256: Some(*key), ..entry };
     sink.enter(&if run.export.conversion.is_plain() {
         entry
     } else {
-        with_conversion(run, index, &converted, RecordEntry { made_from, ..entry })
+        with_conversion(run, index, converted, RecordEntry { made_from: made_from.clone(), ..entry })
     })
 }
 

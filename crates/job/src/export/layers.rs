@@ -5,6 +5,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
+use parking_lot::Mutex;
 use rayon::prelude::*;
 
 use super::guard::UNRECORDED;
@@ -14,6 +15,7 @@ use crate::chain::{self, Solver, motion_file, overlap};
 use energy::MotionTerm;
 use media::MediaError;
 use raster::{Direction, FrameMotion, Mask};
+use schedule::Stop;
 use solve::{FramePyramid, SolveWindow};
 
 /// The pixels, over all frames, whose motion is solved together. Like the length of a window, this is
@@ -22,26 +24,29 @@ const PIXELS_AT_ONCE: usize = 13_107_200;
 
 pub(super) fn write_masks(run: &ExportRun) -> Result<ExportSummary, JobError> {
     let ExportRun { job, export, reel, frames, .. } = *run;
-    let write = |index: usize| -> Result<Option<(u64, MediaError)>, JobError> {
-        run.go_on()?;
-        let (mask, unreadable) = match job.changeable_in(index) {
-            Ok(mask) => (mask, None),
+    let unreadable = Mutex::new(BTreeMap::<u64, MediaError>::new());
+    let write = &|index: usize| -> Result<(), JobError> {
+        let mask = match job.changeable_in(index) {
+            Ok(mask) => mask,
             // Masks that come from the frames themselves fail with them.
-            Err(error) => (
-                None,
-                Some((reel.number(index), job.reel.read(reel.pace().place(index).0).err().ok_or(error)?)),
-            ),
+            Err(error) => {
+                let cause = job.reel.read(reel.pace().place(index).0).err().ok_or(error)?;
+                unreadable.lock().insert(reel.number(index), cause);
+                None
+            }
         };
-        store(
-            run,
-            &export.mask_file(reel, index),
-            &reel.encode_mask(index, &mask.unwrap_or_else(|| Mask::clear(reel.size()))),
-        )?;
-        run.count_written();
-        Ok(unreadable)
+        let mask = mask.unwrap_or_else(|| Mask::clear(reel.size()));
+        store(run, &export.mask_file(reel, index), &reel.encode_mask(index, &mask))
+            .map(|()| run.count_written())
     };
-    let unreadable = frames.clone().par_bridge().filter_map(|index| write(index).transpose());
-    let unreadable: BTreeMap<_, _> = unreadable.collect::<Result<_, _>>()?;
+    let goal = |index: usize| {
+        move |ask: &mut _| {
+            reel.pace().share(index, job.reel.len()).for_each(|at| _ = job.ask_damage(at, ask));
+            Ok(move |_: Stop| Ok(write(index)?))
+        }
+    };
+    job.run_goals(run, false, frames.clone().map(goal))?;
+    let unreadable = unreadable.into_inner();
     Ok(ExportSummary {
         warnings: unreadable.values().map(|error| format!("{error}; its mask is empty")).collect(),
         unreadable: unreadable.into_keys().collect(),
@@ -50,7 +55,7 @@ pub(super) fn write_masks(run: &ExportRun) -> Result<ExportSummary, JobError> {
 }
 
 pub(super) fn write_motion(run: &ExportRun) -> Result<(), JobError> {
-    let ExportRun { job, export, cancel, .. } = *run;
+    let ExportRun { job, export, .. } = *run;
     let at_once = (PIXELS_AT_ONCE / job.reel.size().area()).max(1);
     let parts = chain::PlanWindow::covering(job, export.frames.clone()).flat_map(|window| {
         let frames = window.frames.clone();
@@ -63,7 +68,7 @@ pub(super) fn write_motion(run: &ExportRun) -> Result<(), JobError> {
     let mut last: Option<(chain::Stretch, Vec<_>)> = None;
     for part in parts.filter(|part| !overlap(&part.frames, &export.frames).is_empty()) {
         let stretch = part.whole(job, None)?;
-        let (solver, settings) = (Solver::new(job, &stretch, cancel), &stretch.settings);
+        let (solver, settings) = (Solver::new(job, &stretch, run), &stretch.settings);
         let shared: Vec<Arc<FramePyramid>> =
             stretch.inputs().filter_map(|at| job.store.peek(solver.prepared_key(at))).collect();
         drop(last.take());

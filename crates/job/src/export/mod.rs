@@ -4,7 +4,6 @@ mod converted;
 mod entries;
 mod frames;
 mod guard;
-mod held;
 mod layers;
 mod segments;
 mod sink;
@@ -13,14 +12,13 @@ mod warnings;
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
 use warnings::Doubts;
 
-use super::chain::Analysing;
 use super::record::{DeliveredReel, Totals};
-use super::{Job, JobError, Watcher};
+use super::{Analysing, Job, JobError, Progress, Watcher};
 use convert::Conversion;
 use media::{Carrier, Existing, Finish, Format, Reel, VideoCodec};
 
@@ -51,15 +49,6 @@ pub enum Product {
     Masks,
     /// `NAME.flo` and `NAME.back.flo`.
     Motion,
-}
-
-/// How far an export has come, in frames.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Progress {
-    pub done: usize,
-    pub total: usize,
-    /// How many of those done were kept from an earlier export, and so took next to no time.
-    pub kept: usize,
 }
 
 /// What an export did.
@@ -95,26 +84,11 @@ impl Export {
         }
     }
 
-    /// Runs the export on the current rayon pool, until it is done or `cancel` is set. Whatever
-    /// happens, every file that it leaves is whole.
-    pub fn run(
-        &self,
-        job: &Job,
-        cancel: &AtomicBool,
-        progress: &(dyn Fn(Progress) + Sync),
-    ) -> Result<ExportSummary, JobError> {
-        self.run_watched(job, cancel, progress, &|_| ())
-    }
-
-    /// The same, and tells how far the analysis of a shot has come, which no frame is counted during.
+    /// Runs the export on the current rayon pool. Whatever happens, every file that it leaves is whole. The `watcher` is
+    /// warned of all that [`Self::warnings`] could not foresee.
     #[tracing::instrument(name = "export", skip_all)]
-    pub fn run_watched(
-        &self,
-        job: &Job,
-        cancel: &AtomicBool,
-        progress: &(dyn Fn(Progress) + Sync),
-        analysing: &(dyn Fn(Analysing) + Sync),
-    ) -> Result<ExportSummary, JobError> {
+    pub fn run(&self, job: &Job, watcher: &dyn Watcher) -> Result<ExportSummary, JobError> {
+        static BEGUN: AtomicUsize = AtomicUsize::new(0);
         self.check(job)?;
         let (reel, frames) = self.delivered(job)?;
         let (job, _pass) = (&job.clone().finished_as(self.finish), job.begin_pass(self.conversion, &reel));
@@ -124,13 +98,12 @@ impl Export {
             export: self,
             reel: &reel,
             frames: &frames,
-            cancel,
-            listener: progress,
-            analysing,
+            id: BEGUN.fetch_add(1, Ordering::Relaxed),
+            watcher,
             progress: Mutex::new(start),
             doubts: Doubts::default(),
         };
-        progress(start);
+        watcher.progress(start);
         let foreseen = self.warnings(job);
         let outcome = match self.product {
             Product::Frames(format) => frames::write(&run, format),
@@ -141,6 +114,7 @@ impl Export {
         let mut summary = outcome.map_err(|error| run.go_on().err().unwrap_or(error))?;
         summary.warnings.extend(self.warnings(job).into_iter().filter(|it| !foreseen.contains(it)));
         summary.warnings.extend(run.doubts.in_words(&job.reel));
+        summary.warnings.iter().for_each(|warning| watcher.warn(warning));
         let Progress { done, kept, .. } = run.progress.into_inner();
         Ok(ExportSummary { written: done - kept, kept, ..summary })
     }
@@ -178,20 +152,20 @@ struct ExportRun<'a> {
     /// As [`Export::delivered`] gives them.
     reel: &'a Reel,
     frames: &'a Range<usize>,
-    cancel: &'a AtomicBool,
-    listener: &'a (dyn Fn(Progress) + Sync),
-    analysing: &'a (dyn Fn(Analysing) + Sync),
+    /// Tells its finished frames from those of other exports in the store.
+    id: usize,
+    watcher: &'a dyn Watcher,
     progress: Mutex<Progress>,
     doubts: Doubts,
 }
 
 impl Watcher for ExportRun<'_> {
     fn cancelled(&self) -> bool {
-        self.cancel.cancelled()
+        self.watcher.cancelled()
     }
 
     fn analysing(&self, step: Analysing) {
-        (self.analysing)(step);
+        self.watcher.analysing(step);
     }
 
     fn doubting(&self, shot: Range<usize>, doubt: &'static str) {
@@ -202,10 +176,6 @@ impl Watcher for ExportRun<'_> {
 impl<'a> ExportRun<'a> {
     fn made(&self) -> DeliveredReel<'a> {
         DeliveredReel { reel: self.reel, conversion: self.export.conversion, finish: self.export.finish }
-    }
-
-    fn go_on(&self) -> Result<(), JobError> {
-        self.cancel.go_on()
     }
 
     fn count_written(&self) {
@@ -220,6 +190,6 @@ impl<'a> ExportRun<'a> {
         let mut progress = self.progress.lock();
         progress.done += 1;
         progress.kept += kept;
-        (self.listener)(*progress);
+        self.watcher.progress(*progress);
     }
 }

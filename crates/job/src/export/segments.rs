@@ -14,8 +14,8 @@ use parking_lot::{Mutex, MutexGuard};
 use serde::{Deserialize, Serialize};
 
 use super::ExportRun;
-use crate::JobError;
 use crate::record::{Checksum, name_of};
+use crate::{JobError, Watcher};
 use media::{Delivery, Existing, SegmentFrame, SegmentWriter};
 use raster::Frame;
 

@@ -1,11 +1,10 @@
 //! Where restored frames go, and how each is entered in the record.
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::frames::Finished;
 use super::guard::UNRECORDED;
-use super::held::Held;
 use super::segments::Segments;
 use super::{ExportRun, ExportSummary, entries};
 use crate::JobError;
@@ -20,22 +19,13 @@ use store::{DiskCache, DiskTiers, Key, Ledger};
 /// a longer shot are decoded again.
 const PROXY_ROOM: u64 = 2 << 30;
 
-/// A frame that is ready to be written.
-pub(super) struct Finished {
-    pub index: usize,
-    pub rendered: Rendered,
-    /// Stands for all that it was made from; none if that is the source's frame alone.
-    pub key: Option<Key>,
-    /// Keeps its source in the store.
-    pub _held: Held,
-}
-
 pub(super) struct Sink<'a> {
     run: &'a ExportRun<'a>,
     format: Option<Format>,
     recorder: Recorder<'a>,
     /// None if the frames go into a folder.
     video: Option<Segments<'a>>,
+    reel_place: Key,
 }
 
 impl<'a> Sink<'a> {
@@ -50,16 +40,12 @@ impl<'a> Sink<'a> {
             Some(_) => Recorder::beside_video(job, run.made(), &export.output, run.frames.clone(), journal)?,
             None => Recorder::in_folder(job, run.made(), &export.output)?,
         };
-        Ok(Self { run, format, recorder, video })
+        Ok(Self { run, format, recorder, video, reel_place: place_of(run.reel.location()) })
     }
 
-    /// What earlier exports recorded of these frames, by index.
-    pub(crate) fn earlier(&self, frames: &BTreeSet<usize>) -> Result<Vec<(usize, RecordEntry)>, JobError> {
-        let entries = frames.iter().map(|&index| {
-            let entry = self.recorder.earlier(self.run.reel.number(index), &name_of(&self.target(index)))?;
-            Ok(entry.map(|entry| (index, entry)))
-        });
-        entries.filter_map(Result::transpose).collect()
+    /// What an earlier export recorded of a frame.
+    pub(crate) fn earlier(&self, index: usize) -> Result<Option<RecordEntry>, JobError> {
+        self.recorder.earlier(self.run.reel.number(index), &name_of(&self.target(index)))
     }
 
     /// Whether a frame's file, or its segment of a video, is still the one that was recorded, and was
@@ -84,9 +70,8 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
-    pub(crate) fn write(&self, finished: Finished) -> Result<(), JobError> {
-        self.run.go_on()?;
-        let (job, Finished { index, ref rendered, key, .. }) = (self.run.job, finished);
+    pub(crate) fn write(&self, index: usize, finished: &Finished) -> Result<(), JobError> {
+        let (job, &Finished { ref rendered, key, .. }) = (self.run.job, finished);
         let frame = || rendered.frame(job, index);
         let written = match rendered {
             Rendered { outcome: None, picture: None } if self.can_copy() => self.copy(index)?,
@@ -183,7 +168,7 @@ impl<'a> Sink<'a> {
         let (export, target, checksum) = (self.run.export, self.target(index), Checksum::of_bytes(bytes));
         if export.resume && !export.overwrite && target.symlink_metadata().is_ok() {
             // A kill between writing a frame and recording it leaves the right file unrecorded.
-            let ours = self.recorder.earlier(self.run.reel.number(index), &name_of(&target))?.is_some();
+            let ours = self.earlier(index)?.is_some();
             if !ours && Checksum::of_file(&target).ok() != Some(checksum) {
                 return Err(JobError::refused(&target, UNRECORDED));
             }
@@ -217,7 +202,7 @@ impl<'a> Sink<'a> {
             made_with: None,
             masks: None,
             reel: Some(spelling(reel.location())),
-            reel_place: Some(place_of(reel.location())),
+            reel_place: Some(self.reel_place),
             delivery: Some(self.run.export.finish).filter(|finish| !finish.is_plain()),
         }
     }

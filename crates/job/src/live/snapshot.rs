@@ -8,12 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use parking_lot::Mutex;
 
 use crate::chain::{
-    Clip, Naming, PlanWindow, Rendered, Repairs, ShotAnalyses, ShotAnalysis, Watcher, WholeFrameStage,
-    overlap,
+    Clip, Naming, PlanWindow, Rendered, Repairs, ShotAnalyses, ShotAnalysis, WholeFrameStage, overlap,
 };
 use crate::recipes::ByShot;
 use crate::review::Review;
-use crate::{Job, JobError, Marked, MaskSource};
+use crate::{Job, JobError, Marked, MaskSource, Watcher};
 use detect::Sensitivity;
 use energy::Mode;
 use media::{Masks, Reel};
@@ -84,7 +83,7 @@ impl Snapshot {
 
     /// What a reveal on a frame would paint from, if there is such a picture.
     pub fn ghost(&self, index: usize, from: RevealSource) -> Result<Option<Frame>, JobError> {
-        Repairs::tolerant(&self.job).ghost(index, from, &AtomicBool::new(false))
+        Repairs::tolerant(&self.job).ghost(index, from, &())
     }
 
     /// Tells it from the snapshots before and after it.
@@ -166,12 +165,13 @@ impl Snapshot {
 
     /// Reads the frame's whole shot. Later snapshots have the result too, for as long as it suits them.
     pub fn analyse(&self, index: usize, watcher: &dyn Watcher) -> Result<(), JobError> {
-        self.analyses.of(&Repairs::new(&self.job), index, watcher).map(drop)
+        let repairs = Repairs::new(&self.job);
+        self.job.answer(watcher, |ask| self.analyses.ask(&repairs, index, index, watcher, ask).map(drop))
     }
 
     /// The frame as an export writes it. This may repair the frames around it, and stops at the next edit.
     pub fn finished(&self, index: usize) -> Result<Arc<Frame>, JobError> {
-        WholeFrameStage::new(&self.job, self.analyses.clone())
+        WholeFrameStage::new(&self.job, self.analyses.clone(), index)
             .render(index, &self.superseded)?
             .frame(&self.job, index)
     }

@@ -21,8 +21,7 @@ fn frames_that_an_operation_changed_are_told_as_changed_whole() {
     let project = Project { marks: [mark].into_iter().collect(), ..Project::new(folder.path()) };
     let (mut job, output) = (Job::from_project(&project).unwrap(), folder.path().join("out"));
     job.recipes.operations.reel.set(Deflicker::ABOUT, Some(Default::default()));
-    let summary =
-        Export::new(&job, output.clone(), Product::Frames(None)).run(&job, &false.into(), &|_| ()).unwrap();
+    let summary = Export::new(&job, output.clone(), Product::Frames(None)).run(&job, &()).unwrap();
     assert_eq!(Vec::from_iter(summary.totals.whole_changes()), ["3 frames changed whole by deflicker"]);
 
     let record = read_record(&output).unwrap().unwrap();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{ContactSheet, Grades, Pages, Review, ReviewFilter, ReviewTab};
 use crate::chain::{Naming, PlanWindow};
 use crate::shots::ShotList;
-use crate::{Job, JobError, Marked, SourceChange, Watcher};
+use crate::{Job, JobError, Marked, Progress, SourceChange, Watcher};
 use project::{Findings, Loaded, Lock, Locks, ProjectFile};
 
 pub struct SavedReview {
@@ -44,14 +44,9 @@ impl SavedReview {
         Review::new(&self.job, &self.marked).sheet(&grades, filter, &mut self.pages)
     }
 
-    /// Solves and grades these frames, which are in order, and says how many are `done`. What was graded
+    /// Solves and grades these frames, which are in order. What was graded
     /// is saved even if it is then stopped.
-    pub fn solve(
-        &mut self,
-        frames: &[usize],
-        watcher: &dyn Watcher,
-        done: &dyn Fn(usize),
-    ) -> Result<(), JobError> {
+    pub fn solve(&mut self, frames: &[usize], watcher: &dyn Watcher) -> Result<(), JobError> {
         let (mut rest, mut outcome) = (frames, Ok(()));
         while let Some(&first) = rest.first().filter(|_| outcome.is_ok()) {
             let end = PlanWindow::of(&self.job, first).frames.end;
@@ -59,7 +54,7 @@ impl SavedReview {
             (window, rest) = rest.split_at(rest.partition_point(|&index| index < end));
             outcome = self.job.solve_for_confidence(window.iter().copied(), watcher).map(|graded| {
                 graded.iter().for_each(|(number, it)| self.findings.confidence.set(*number, Some(it)));
-                done(frames.len() - rest.len());
+                watcher.progress(Progress::of(frames.len() - rest.len(), frames.len()));
             });
         }
         let (file, _) = self.file.as_mut().expect("it was opened to be changed");

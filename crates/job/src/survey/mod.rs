@@ -7,20 +7,12 @@
 mod proxies;
 mod recall;
 
-use std::ops::Range;
-use std::sync::Arc;
-
-use rayon::prelude::*;
-
 use super::Job;
 use super::chain::SourceStage;
-use media::MediaError;
 use motion::{FrameLikeness, PairComparison, Relation, Transition};
 use raster::Rect;
+use schedule::{Ask, Asked, Halt, NodeKind, Stop};
 use store::Key;
-
-/// The most frames that are read in one go. The store holds the likenesses of a few more.
-pub(crate) const BATCH: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Survey<'a>(pub &'a Job);
@@ -37,19 +29,30 @@ impl Job {
     }
 }
 
-impl Survey<'_> {
-    /// How a frame stands to the one before, with the user's word on cuts. None for the first frame, and if either
-    /// cannot be read.
-    pub(crate) fn relation(self, index: usize) -> Option<Relation> {
-        let own = self.comparison(index)?;
+impl<'a> Survey<'a> {
+    /// How a frame other than the first stands to the one before, with the user's word on cuts.
+    pub(crate) fn ask_relation(self, index: usize, ask: &mut Ask<'a>) -> Result<Relation, Halt> {
+        let own = self.ask_comparison(index, ask)?;
         let first_side =
             if self.0.store.peek::<PairComparison>(self.key(index + 1)).is_some() { 1 } else { -1 };
-        Some(
-            self.corrected(
-                index,
-                own.among(first_side, |away| self.comparison(index.checked_add_signed(away)?)),
-            ),
-        )
+        let pair = |away| {
+            let at = index.checked_add_signed(away).filter(|at| (1..self.0.reel.len()).contains(at))?;
+            ask.has_all().and_then(|()| self.ask_comparison(at, ask)).ok().map(|other| *other)
+        };
+        let relation = own.among(first_side, pair);
+        ask.has_all().map(|()| self.corrected(index, relation))
+    }
+
+    /// Asks for the relations of these frames, and does without any that cannot be had.
+    pub(crate) fn ask_relations(self, frames: impl IntoIterator<Item = usize>, ask: &mut Ask<'a>) {
+        let frames = Vec::from_iter(frames.into_iter().filter(|&index| index > 0));
+        frames.iter().for_each(|&index| _ = self.ask_comparison(index, ask));
+        frames.iter().for_each(|&index| _ = self.ask_relation(index, ask));
+    }
+
+    /// None for the first frame, and if either cannot be read.
+    pub(crate) fn relation(self, index: usize) -> Option<Relation> {
+        (index > 0).then(|| self.0.answer(&(), |ask| self.ask_relation(index, ask)).ok())?
     }
 
     pub(crate) fn corrected(self, index: usize, relation: Relation) -> Relation {
@@ -62,23 +65,7 @@ impl Survey<'_> {
 
     /// Whatever the user says.
     pub(crate) fn looks_like_a_cut(self, index: usize) -> bool {
-        self.comparison(index).is_some_and(PairComparison::is_cut)
-    }
-
-    /// Compares each of some frames with the one before, on all threads. It only saves time.
-    pub(crate) fn take_in(self, frames: Range<usize>) {
-        for start in frames.clone().step_by(BATCH) {
-            let batch = start.max(1)..frames.end.min(start + BATCH);
-            let is_open = |&index: &usize| self.known(index).is_none();
-            let open: Vec<_> = match self.0.reel.is_video() {
-                true => batch.filter(is_open).collect(),
-                false => batch.into_par_iter().filter(is_open).collect(),
-            };
-            let mut unread = Vec::from_iter(open.iter().flat_map(|&index| [index - 1, index]));
-            unread.dedup();
-            let _held: Vec<_> = unread.into_iter().par_bridge().map(|index| self.likeness(index)).collect();
-            open.into_par_iter().for_each(|index| _ = self.comparison(index));
-        }
+        index > 0 && self.0.answer(&(), |ask| self.ask_comparison(index, ask)).is_ok_and(|it| it.is_cut())
     }
 
     /// That of whatever is learnt of a frame.
@@ -88,30 +75,37 @@ impl Survey<'_> {
         Key::of((place, index, self.0.picture_area()))
     }
 
-    fn known(self, index: usize) -> Option<PairComparison> {
-        let recalled =
-            || Some(self.0.store.insert(self.key(index), self.recall::<PairComparison>(NAME, index)?));
-        self.0.store.get(self.key(index)).or_else(recalled).map(|comparison| *comparison)
-    }
-
-    fn comparison(self, index: usize) -> Option<PairComparison> {
-        let compare = || {
-            let comparison =
-                PairComparison::of(&*self.likeness(index - 1).ok()?, &*self.likeness(index).ok()?);
-            self.note(NAME, index, index - 1..index + 1, &comparison);
-            Some(*self.0.store.insert::<PairComparison>(self.key(index), comparison))
-        };
-        (1..self.0.reel.len()).contains(&index).then(|| self.known(index).or_else(compare))?
+    /// That of a frame other than the first with the one before.
+    pub(crate) fn ask_comparison(self, index: usize, ask: &mut Ask<'a>) -> Asked<PairComparison> {
+        let name = Key::of(NAME);
+        self.ask_recalling("cut test", self.key(index), name, index, ask, move |ask| {
+            let [before, own] = [index - 1, index].map(|at| self.ask_likeness(at, ask));
+            let (before, own) = (before?, own?);
+            Ok(move |_: Stop| Ok((PairComparison::of(&before, &own), index - 1..index + 1)))
+        })
     }
 
     /// This is where a frame is read, and so where its proxies are made too.
-    fn likeness(self, index: usize) -> Result<Arc<FrameLikeness>, MediaError> {
-        self.0.store.get_or_make(self.key(index), || {
-            let frame = SourceStage(self.0).frame(index)?;
-            let _span = tracing::info_span!("survey", index).entered();
-            self.make_proxies(index, &frame);
-            Ok(FrameLikeness::of(&frame, self.0.picture_area()))
+    fn ask_likeness(self, index: usize, ask: &mut Ask<'a>) -> Asked<FrameLikeness> {
+        ask.node(NodeKind::new("survey"), self.key(index), move |ask| {
+            let frame = self.ask_frame(index, ask)?;
+            Ok(move |_: Stop| {
+                let _span = tracing::info_span!("survey", index).entered();
+                self.make_proxies(index, &frame);
+                Ok(FrameLikeness::of(&frame, self.0.picture_area()))
+            })
         })
+    }
+
+    /// The operations have a whole shot surveyed first. Without them the frame is soon of use again.
+    fn ask_frame(self, index: usize, ask: &mut Ask<'a>) -> Asked<raster::Frame> {
+        let source = SourceStage(self.0);
+        if self.is_for_operations() { source.ask(index, ask) } else { source.ask_ahead(index, ask) }
+    }
+
+    /// Only an export with operations has proxies wait on disk.
+    fn is_for_operations(self) -> bool {
+        self.0.store.tiers().cache.is_some()
     }
 }
 

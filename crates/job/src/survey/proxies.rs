@@ -11,6 +11,7 @@ use crate::chain::SourceStage;
 use media::MediaError;
 use motion::{CornerFeatures, PairComparison};
 use raster::{Frame, Grid, Size, Texel, Transport};
+use schedule::{Ask, Halt};
 use store::{Cacheable, DiskCacheable, Key};
 
 #[derive(Clone, Copy, Hash)]
@@ -45,7 +46,7 @@ impl<T: Pod> DiskCacheable for SurveyProxy<T> {
     }
 }
 
-impl Survey<'_> {
+impl<'a> Survey<'a> {
     pub(crate) fn brightness_size(self) -> Size {
         self.0.picture_area().size().halved_to(CornerFeatures::PIXELS)
     }
@@ -64,16 +65,34 @@ impl Survey<'_> {
         self.proxy(index, ProxyKind::Colours, |frame| self.colours_of(self.shrunk(frame)))
     }
 
-    /// Its [`detect::bands`].
-    pub(crate) fn bands(self, index: usize, transport: Transport) -> Result<Grid<Texel>, MediaError> {
-        self.proxy(index, ProxyKind::Bands(transport), |frame| {
-            detect::bands(frame, self.0.picture_area(), transport)
-        })
+    /// As [`detect::Footage::for_scratches`].
+    pub(crate) fn ask_for_scratches(
+        self,
+        index: usize,
+        transport: Transport,
+        ask: &mut Ask<'a>,
+    ) -> Result<(Grid<f32>, Grid<Texel>), Halt> {
+        let kept = || {
+            Some((self.kept(index, ProxyKind::Brightness)?, self.kept(index, ProxyKind::Bands(transport))?))
+        };
+        if self.0.store.peek::<PairComparison>(self.key(index.max(1))).is_none() {
+            self.ask_likeness(index, ask)?;
+        }
+        kept().map_or_else(
+            || {
+                let frame = self.ask_frame(index, ask)?;
+                Ok((
+                    self.brightness_of(&self.shrunk(&frame)),
+                    detect::bands(&frame, self.0.picture_area(), transport),
+                ))
+            },
+            Ok,
+        )
     }
 
-    /// Makes those that will be asked for. An export has a cache on disk only if it has operations.
+    /// Makes those that will be asked for.
     pub(super) fn make_proxies(self, index: usize, frame: &Frame) {
-        let has_operations = self.0.store.tiers().cache.is_some();
+        let has_operations = self.is_for_operations();
         if let Some(transport) = self.0.scratches {
             self.keep(
                 index,
@@ -108,24 +127,25 @@ impl Survey<'_> {
         self.0.store.tiers().cache.and_then(|cache| cache.put(key, &*proxy).ok());
     }
 
+    fn kept<T: Pod + Send + Sync>(self, index: usize, kind: ProxyKind) -> Option<Grid<T>> {
+        let (store, key) = (&self.0.store, Key::of((self.key(index), kind)));
+        match store.get::<SurveyProxy<T>>(key) {
+            Some(proxy) => Some(proxy.0.clone()),
+            None => Some(store.tiers().cache?.get::<SurveyProxy<T>>(key)?.0),
+        }
+    }
+
     fn proxy<T: Pod + Send + Sync>(
         self,
         index: usize,
         kind: ProxyKind,
         make: impl FnOnce(&Frame) -> Grid<T>,
     ) -> Result<Grid<T>, MediaError> {
-        let (store, key) = (&self.0.store, Key::of((self.key(index), kind)));
-        let kept = || match store.get::<SurveyProxy<T>>(key) {
-            Some(proxy) => Some(proxy.0.clone()),
-            None => Some(store.tiers().cache?.get::<SurveyProxy<T>>(key)?.0),
+        let made = || {
+            let frame = SourceStage(self.0).frame(index)?;
+            self.make_proxies(index, &frame);
+            Ok(self.kept(index, kind).unwrap_or_else(|| make(&frame)))
         };
-        if let Some(grid) = kept() {
-            return Ok(grid);
-        }
-        let frame = SourceStage(self.0).frame(index)?;
-        if store.peek::<PairComparison>(self.key(index.max(1))).is_none() {
-            self.likeness(index)?;
-        }
-        Ok(kept().unwrap_or_else(|| make(&frame)))
+        self.kept(index, kind).map_or_else(made, Ok)
     }
 }

@@ -2,7 +2,6 @@
 //!
 //! A result is looked for by its place, so a frame that has none is not read for its checksum alone.
 
-use std::hash::Hash;
 use std::ops::Range;
 
 use serde::Serialize;
@@ -10,23 +9,55 @@ use serde::de::DeserializeOwned;
 
 use super::Survey;
 use crate::chain::SourceStage;
-use store::Key;
+use schedule::{Ask, Asked, Halt, NodeKind, Stop, Work};
+use store::{Cacheable, Key};
 
-impl Survey<'_> {
-    /// What was noted of a frame under a `name`, if the frames that it was made from are still the same.
-    pub(crate) fn recall<T: DeserializeOwned>(self, name: impl Hash, index: usize) -> Option<T> {
-        let entry = self.0.store.tiers().ledger?.get(index, self.placed(name, index))?;
-        let (frames, inputs, value): (Range<usize>, Key, T) = store::unpacked(&entry)?;
-        (frames.end <= self.0.reel.len() && self.inputs(frames) == inputs).then_some(value)
-    }
-
-    /// `name` stands for all that the `value` is made from, besides these `frames` and the picture area.
-    pub(crate) fn note(self, name: impl Hash, index: usize, frames: Range<usize>, value: &impl Serialize) {
-        if let Some(ledger) = self.0.store.tiers().ledger {
-            let entry = store::packed(&(&frames, self.inputs(frames.clone()), value));
-            // What cannot be written is made again by the next run.
-            ledger.put(index, self.placed(name, index), entry).ok();
-        }
+impl<'a> Survey<'a> {
+    /// A node whose result is taken from the ledger if the frames that it was made from are still the same. Otherwise
+    /// the work that `needs` returns gives it, with those frames. `name` stands for all else that it is made from, besides
+    /// the picture area.
+    pub(crate) fn ask_recalling<T, W>(
+        self,
+        stage: &'static str,
+        key: Key,
+        name: Key,
+        index: usize,
+        ask: &mut Ask<'a>,
+        mut needs: impl FnMut(&mut Ask<'a>) -> Result<W, Halt> + Send + 'a,
+    ) -> Asked<T>
+    where
+        T: Cacheable + Serialize + DeserializeOwned,
+        W: Work<'a, (T, Range<usize>)>,
+    {
+        let (mut noted, mut has_looked) = (None::<(Range<usize>, Key, T)>, false);
+        let placed = move || Key::of((name, index, self.0.reel.size(), self.0.picture_area()));
+        ask.node(NodeKind::new(stage), key, move |ask| {
+            if !std::mem::replace(&mut has_looked, true) {
+                let entry = self.0.store.tiers().ledger.and_then(|ledger| ledger.get(index, placed()));
+                noted = entry.and_then(|entry| store::unpacked(&entry));
+                noted.take_if(|(frames, ..)| frames.end > self.0.reel.len());
+            }
+            if let Some((frames, ..)) = &noted {
+                SourceStage(self.0).ask_keys(frames.clone(), ask);
+                ask.has_all()?;
+            }
+            let found =
+                match noted.take().filter(|(frames, inputs, _)| self.inputs(frames.clone()) == *inputs) {
+                    Some((.., value)) => Ok(value),
+                    None => Err(needs(ask)?),
+                };
+            Ok(move |stop: Stop| {
+                found.or_else(|work| {
+                    let (value, frames) = work(stop)?;
+                    if let Some(ledger) = self.0.store.tiers().ledger {
+                        let entry = store::packed(&(&frames, self.inputs(frames.clone()), &value));
+                        // What cannot be written is made again by the next run.
+                        ledger.put(index, placed(), entry).ok();
+                    }
+                    Ok(value)
+                })
+            })
+        })
     }
 
     /// From the first to the last of the frames within `reach` of one that have been read.
@@ -35,10 +66,6 @@ impl Survey<'_> {
         let first = (index.saturating_sub(reach)..index).find(is_read);
         let last = (index..self.0.reel.len().min(index + reach + 1)).rfind(is_read);
         first.unwrap_or(index)..last.unwrap_or(index) + 1
-    }
-
-    fn placed(self, name: impl Hash, index: usize) -> Key {
-        Key::of((name, index, self.0.reel.size(), self.0.picture_area()))
     }
 
     fn inputs(self, frames: Range<usize>) -> Key {

@@ -20,7 +20,7 @@ pub(crate) use score::Score;
 pub use search::{Tuned, tune};
 pub use variants::{EnergyParameter, Family, Variant};
 
-use super::{Job, JobError, Watcher};
+use super::{Job, JobError, Progress, Watcher};
 use raster::Rect;
 use scene::Scenes;
 use solve::Settings;
@@ -29,9 +29,6 @@ use solve::Settings;
 const WORK: usize = 4;
 /// How many places are kept for each two versions.
 const PLACES: usize = 6;
-
-/// Is told the share of the work that is done.
-pub type Done<'a> = &'a (dyn Fn(f32) + Sync);
 
 /// What a trial found. Versions are named by their positions in `versions`.
 #[derive(Clone, Debug, PartialEq)]
@@ -87,17 +84,16 @@ pub fn judge(
     frames: Range<usize>,
     versions: &[Settings],
     watcher: &dyn Watcher,
-    done: Done,
 ) -> Result<TrialVerdict, JobError> {
-    judge_on(&mut Scenes::new(job, frames, versions, watcher)?, WORK, versions, done)
+    judge_on(&mut Scenes::new(job, frames, versions, watcher)?, WORK, versions, 0.0)
 }
 
-/// Holds one scene at a time.
+/// Holds one scene at a time. `done` is the share of the work that came before.
 fn judge_on(
     scenes: &mut Scenes,
     work: usize,
     versions: &[Settings],
-    done: Done,
+    done: f32,
 ) -> Result<TrialVerdict, JobError> {
     let (sites, watcher) = (scenes.choose(work)?, scenes.watcher);
     let mut verdict = TrialVerdict {
@@ -118,7 +114,8 @@ fn judge_on(
         for (version, settings) in versions.iter().enumerate() {
             verdict.scores[version].extend(hidden.score(settings, watcher)?);
             repairs.extend(real.as_ref().map(|real| real.repair(settings, watcher)).transpose()?);
-            done((at * versions.len() + version + 1) as f32 / (sites.len() * versions.len()) as f32);
+            let own = (at * versions.len() + version + 1) as f32 / (sites.len() * versions.len()) as f32;
+            watcher.progress(Progress::of_share(done + (1.0 - done) * own));
         }
         verdict.frames.extend(site.clone());
         let Some(real) = real else { continue };

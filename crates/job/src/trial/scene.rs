@@ -8,8 +8,9 @@ use rayon::prelude::*;
 
 use super::patches::{Room, TrialPatch, patches_of, specks};
 use super::{Disagreement, Score};
-use crate::chain::{PlanWindow, Solver, Unwatched, overlap};
+use crate::chain::{PlanWindow, Solver, overlap};
 use crate::damage::Damage;
+use crate::watcher::Unwatched;
 use crate::{Job, JobError, Watcher};
 use energy::Mode;
 use motion::Pyramid;

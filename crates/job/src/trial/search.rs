@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::scene::{Scenes, Test};
-use super::{Done, EnergyParameter, Score, TrialVerdict, Variant, judge_on};
-use crate::{Job, JobError, Watcher};
+use super::{EnergyParameter, Score, TrialVerdict, Variant, judge_on};
+use crate::{Job, JobError, Progress, Watcher};
 use energy::{MotionTerm, TemporalTerm};
 use solve::Settings;
 
@@ -69,7 +69,6 @@ pub fn tune(
     frames: Range<usize>,
     start: Settings,
     watcher: &dyn Watcher,
-    done: Done,
 ) -> Result<Tuned, JobError> {
     let (mut scenes, mut best) = (Scenes::new(job, frames, &[start], watcher)?, start);
     // Moves that lost by so much that they are not tried again.
@@ -78,15 +77,15 @@ pub fn tune(
         let mut climb = Climb::new(&mut scenes, best)?;
         for (at, axis) in AXES.into_iter().enumerate() {
             climb.along(axis, &mut hopeless)?;
-            done((1.0 - CONFIRMING) * (pass * AXES.len() + at + 1) as f32 / (PASSES * AXES.len()) as f32);
+            let climbed = (pass * AXES.len() + at + 1) as f32 / (PASSES * AXES.len()) as f32;
+            watcher.progress(Progress::of_share((1.0 - CONFIRMING) * climbed));
         }
         if std::mem::replace(&mut best, climb.settings) == climb.settings {
             break;
         }
     }
     let (versions, work) = if best == start { (vec![start], 0) } else { (vec![start, best], CONFIRM_WORK) };
-    let confirming = |share: f32| done(1.0 - CONFIRMING * (1.0 - share));
-    let verdict = judge_on(&mut scenes, work, &versions, &confirming)?;
+    let verdict = judge_on(&mut scenes, work, &versions, 1.0 - CONFIRMING)?;
     let lead = verdict.lead(versions.len() - 1, 0);
     Ok(Tuned { winner: (lead.is_real() && lead.decibels > 0.0).then_some(best), verdict })
 }

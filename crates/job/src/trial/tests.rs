@@ -14,8 +14,6 @@ use raster::metrics::Comparison;
 use raster::{Blob, Frame, Layout, Mask, Samples, Size};
 use solve::SolverPreset;
 
-static NEVER: AtomicBool = AtomicBool::new(false);
-
 fn job_of(frames: impl Iterator<Item = (Frame, Mask)>) -> (TempDir, Job) {
     let folder = TempDir::new().unwrap();
     let [scan, masks] = ["scan", "masks"].map(|name| folder.path().join(name));
@@ -61,23 +59,23 @@ fn with_lambda2(lambda2: f32) -> Settings {
 fn true_score(job: &Job, frames: &[DemoFrame], settings: Settings) -> f64 {
     let mut job = job.clone();
     job.recipes.settings.reel = settings;
-    let clip = chain::chain(&job);
+    let clip = chain::chain(&job, 0);
     let compare = |(index, truth): (usize, &DemoFrame)| {
-        let restored = clip.render(index, &NEVER).unwrap().frame(&job, index).unwrap();
+        let restored = clip.render(index, &()).unwrap().frame(&job, index).unwrap();
         Comparison::new(&restored, &truth.clean, Some(&truth.mask))
     };
     frames.iter().enumerate().map(compare).sum::<Comparison>().masked.psnr().unwrap()
 }
 
 fn quick(job: &Job, versions: &[Settings]) -> Result<TrialVerdict, JobError> {
-    judge_on(&mut Scenes::new(job, 0..job.reel.len(), versions, &NEVER)?, 0, versions, &|_| ())
+    judge_on(&mut Scenes::new(job, 0..job.reel.len(), versions, &())?, 0, versions, 0.0)
 }
 
 #[test]
 fn the_ranking_is_that_of_the_truth() {
     let (_folder, job, frames) = demo();
     let versions = [1000.0, 0.5, 30.0].map(with_lambda2);
-    let verdict = judge(&job, 0..6, &versions, &NEVER, &|_| ()).unwrap();
+    let verdict = judge(&job, 0..6, &versions, &()).unwrap();
     let truth = versions.map(|settings| true_score(&job, &frames, settings));
     assert!(verdict.ranking().is_sorted_by(|&a, &b| truth[a] > truth[b]), "{truth:?}");
     assert!(verdict.lead(1, 0).is_real() && verdict.has_damage);
@@ -141,7 +139,7 @@ fn odd_reels_get_a_verdict_or_a_reason() {
     }
     let (_folder, job) = waves(Size::new(3, 2), 3, |_| Some(Rect::new(1, 1, 1, 1)));
     assert!(quick(&job, &standard).unwrap_err().to_string().contains("too little clean picture"));
-    assert!(tune(&job, 0..3, standard[0], &NEVER, &|_| ()).is_err());
+    assert!(tune(&job, 0..3, standard[0], &()).is_err());
     let denoising = quick(&job, &[SolverPreset::Standard.settings(Mode::Denoise)]);
     assert!(denoising.unwrap_err().to_string().contains("cannot judge denoising"));
 }
@@ -150,7 +148,7 @@ fn odd_reels_get_a_verdict_or_a_reason() {
 fn tuning_mends_a_bad_start_by_the_true_score() {
     let (_folder, job, frames) = demo();
     let start = with_lambda2(100.0);
-    let winner = tune(&job, 0..6, start, &NEVER, &|_| ()).unwrap().winner.unwrap();
+    let winner = tune(&job, 0..6, start, &()).unwrap().winner.unwrap();
     assert!(true_score(&job, &frames, winner) > true_score(&job, &frames, start) + 1.0);
     assert_eq!(Settings { energy: start.energy, ..winner }, start);
 }
@@ -161,10 +159,18 @@ fn tuning_keeps_a_start_that_nothing_beats_and_can_be_cancelled() {
     let flat = Frame::new(size, Layout::Grey, Samples::U8(vec![90; size.area()]));
     let (_folder, job) =
         job_of((0..3).map(|at| (flat.clone(), Mask::from_fn(size, |x, y| x / 4 == 2 * at && y < 4))));
-    assert_eq!(tune(&job, 0..3, Settings::default(), &NEVER, &|_| ()).unwrap().winner, None);
-    let cancel = AtomicBool::new(false);
-    let cancelled =
-        tune(&job, 0..3, Settings::default(), &cancel, &|_| cancel.store(true, Ordering::Relaxed));
+    assert_eq!(tune(&job, 0..3, Settings::default(), &()).unwrap().winner, None);
+    struct Impatient(AtomicBool);
+    impl Watcher for Impatient {
+        fn cancelled(&self) -> bool {
+            self.0.cancelled()
+        }
+
+        fn progress(&self, _: Progress) {
+            self.0.store(true, Ordering::Relaxed);
+        }
+    }
+    let cancelled = tune(&job, 0..3, Settings::default(), &Impatient(false.into()));
     assert!(matches!(cancelled, Err(JobError::Cancelled)));
 }
 

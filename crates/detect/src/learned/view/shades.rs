@@ -3,6 +3,7 @@
 use motion::FramePyramid;
 use raster::stats::quantile;
 use raster::{Doubted, Grid, Layout, Size, Texel, vectorised};
+use store::Cacheable;
 
 /// The most pixels of the picture on which exposure is matched.
 const THUMBNAIL: usize = 5_000;
@@ -91,6 +92,12 @@ impl Shades {
         };
         let chroma = self.chroma.as_ref().map(|planes| planes.each_ref().map(halve));
         Self { size, luma: halve(&self.luma), chroma, thumbnail: self.thumbnail.clone(), ..*self }
+    }
+}
+
+impl Cacheable for Shades {
+    fn bytes(&self) -> usize {
+        [&self.luma].into_iter().chain(self.chroma.iter().flatten()).map(|it| size_of_val(it.values())).sum()
     }
 }
 

@@ -102,7 +102,7 @@ impl Bench {
 }
 
 fn rendered(job: &Job, index: usize) -> Arc<Frame> {
-    chain(job).render(index, &AtomicBool::new(false)).unwrap().frame(job, index).unwrap()
+    chain(job, 0).render(index, &()).unwrap().frame(job, index).unwrap()
 }
 
 fn apart(a: &Frame, b: &Frame, part: Rect) -> f32 {
@@ -126,7 +126,7 @@ fn a_verdict_changes_only_the_repairs_that_drew_on_its_spot() {
         Ruling::on(&[item], decision, &bench.project, &job.reel).record(&mut bench.project).unwrap();
         (bench.job(), [3, 4].map(|index| bench.frame(index)))
     };
-    let key = |job: &Job| chain(job).key(4, &AtomicBool::new(false)).unwrap();
+    let key = |job: &Job| chain(job, 0).key(4, &()).unwrap();
     let (accepted, frames) = decide(Decision::Accept);
     assert!(frames == before && key(&accepted) == key(&job));
 
@@ -263,9 +263,8 @@ fn saving_one_frame_of_a_long_loss_saves_only_those_that_can_then_be_rebuilt() {
     bench.project.settings = SolverPreset::Draft.settings(bench.project.settings.energy.mode);
     bench.project.marks.push(Mark::new((1, 6), Effect::Paint, Shape::Everything));
     bench.mark(2, Effect::Erase, SCAN.rect());
-    let render = |bench: &Bench| {
-        chain(&bench.job()).render(6, &AtomicBool::new(false)).map(|it| it.outcome.unwrap().is_rebuilt())
-    };
+    let render =
+        |bench: &Bench| chain(&bench.job(), 0).render(6, &()).map(|it| it.outcome.unwrap().is_rebuilt());
     assert!(matches!(render(&bench), Err(JobError::TooManyLost { .. })));
     bench.mark(4, Effect::Erase, SCAN.rect());
     assert!(render(&bench).unwrap());
@@ -295,13 +294,12 @@ fn a_tracked_mark_follows_the_picture_and_passes_through_its_keys() {
     let (mut bench, stop) = (Bench::new(), AtomicBool::new(false));
     bench.project.set_lost(5, true);
     let mark = Mark::new((2, 2), Effect::Protect, Shape::Box((300.0, 280.0), (350.0, 320.0)));
-    let tracked = crate::track(&bench.job(), &mark, 0..FRAMES, 2, &stop, &|_| ()).unwrap();
+    let tracked = crate::track(&bench.job(), &mark, 0..FRAMES, 2, &stop).unwrap();
     let is_at = |mark: &Mark, number: u64, (x, y): (f32, f32)| {
         (mark.offset(number).0 - x).hypot(mark.offset(number).1 - y) < 0.3
     };
     assert!((0..7).all(|number| is_at(&tracked, number, (4.0 - 2.0 * number as f32, 0.0))), "{tracked:?}");
-    let again =
-        crate::track(&bench.job(), &tracked.moved_on(4, (0.0, 6.0)), 1..FRAMES, 1, &stop, &|_| ()).unwrap();
+    let again = crate::track(&bench.job(), &tracked.moved_on(4, (0.0, 6.0)), 1..FRAMES, 1, &stop).unwrap();
     assert!(
         [(0, (4.0, 0.0)), (1, (2.0, 0.0)), (3, (-2.0, 3.0)), (6, (-8.0, 6.0))]
             .into_iter()
@@ -358,10 +356,8 @@ fn any_handwork_keeps_inside_what_is_verified_and_comes_out_the_same_however_it_
         export(&Job::from_project(&bench.project).unwrap(), &output, frames);
     }
     assert!(read_all(&output).iter().enumerate().all(|(index, frame)| *frame == *rendered(&job, index)));
-    let changes = Pairing::new(job.clone(), Reel::open(&output).unwrap(), 0..FRAMES)
-        .unwrap()
-        .changes(&AtomicBool::new(false), &|| ())
-        .unwrap();
+    let changes =
+        Pairing::new(job.clone(), Reel::open(&output).unwrap(), 0..FRAMES).unwrap().changes(&()).unwrap();
     assert!(
         changes.iter().all(|it| it.outside == 0) && changes[2..5].iter().all(|it| it.inside > 0),
         "{changes:?}"

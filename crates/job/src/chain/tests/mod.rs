@@ -47,7 +47,7 @@ fn deflickering() -> Operations {
 
 fn export(job: &Job, output: &Path, frames: std::ops::Range<usize>) -> ExportSummary {
     let export = Export { frames, resume: true, ..Export::new(job, output.into(), Product::Frames(None)) };
-    export.run(job, &AtomicBool::new(false), &|_| ()).unwrap()
+    export.run(job, &()).unwrap()
 }
 
 /// Exports a project into a new folder beside its reel, and returns the frames.
@@ -147,7 +147,7 @@ fn the_budget_decides_no_pixel() {
     let exported = frames_of(&project, "out");
     for budget in [0, 20_000, 1 << 30] {
         let job = Job { store: Store::new(budget), ..Job::from_project(&project).unwrap() };
-        let render = |index| chain(&job).render(index, &AtomicBool::new(false))?.frame(&job, index);
+        let render = |index| chain(&job, 0).render(index, &())?.frame(&job, index);
         let frames = BTreeMap::from([36, 2, 3, 40].map(|index| (index, render(index).unwrap())));
         assert!(frames.iter().all(|(&index, frame)| **frame == exported[index]), "{budget}");
     }

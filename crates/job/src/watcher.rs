@@ -1,11 +1,43 @@
-//! How a caller watches a job's solves and stops them.
+//! The one handle by which a caller stops a job's work, and hears of its progress and its warnings.
 
 use std::fmt;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use crate::JobError;
+use schedule::Stop;
 use solve::{Observer, SolvedLevel};
+
+/// How far some work has come, in frames or in other steps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Progress {
+    pub done: usize,
+    pub total: usize,
+    /// How many of those done were kept from an earlier export, and so took next to no time.
+    pub kept: usize,
+}
+
+impl Progress {
+    pub fn of(done: usize, total: usize) -> Self {
+        Self { done, total, kept: 0 }
+    }
+
+    /// For work that does not go in equal steps. `share` is from 0 to 1.
+    pub(crate) fn of_share(share: f32) -> Self {
+        Self::of((100.0 * share.min(1.0)) as usize, 100)
+    }
+
+    pub fn share(self) -> f32 {
+        self.done as f32 / self.total.max(1) as f32
+    }
+
+    /// At the mean pace so far, since frames finish a window at a time.
+    pub fn time_left(self, elapsed: Duration) -> Option<Duration> {
+        let Self { done, total, kept } = self;
+        (done > kept).then(|| elapsed.mul_f64((total - done) as f64 / (done - kept) as f64))
+    }
+}
 
 /// How far the analysis of a shot has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +57,7 @@ impl fmt::Display for Analysing {
     }
 }
 
-/// Watches a job's solves, as an [`Observer`] does, but in terms of the reel.
+/// Every long piece of work takes one, and no other way to be stopped or followed. Any thread may call it.
 pub trait Watcher: Sync {
     /// Asked many times a second, from every thread.
     fn cancelled(&self) -> bool;
@@ -33,6 +65,11 @@ pub trait Watcher: Sync {
     fn go_on(&self) -> Result<(), JobError> {
         if self.cancelled() { Err(JobError::Cancelled) } else { Ok(()) }
     }
+
+    fn progress(&self, _: Progress) {}
+
+    /// Called with what has come to light in the course of the work, and which the user should be told.
+    fn warn(&self, _warning: &str) {}
 
     /// Called as an operation reads through a shot, before any of its frames is rendered.
     fn analysing(&self, _: Analysing) {}
@@ -62,6 +99,19 @@ impl Watcher for AtomicBool {
     }
 }
 
+/// The watcher of work that is never stopped.
+impl Watcher for () {
+    fn cancelled(&self) -> bool {
+        false
+    }
+}
+
+impl Watcher for Stop<'_> {
+    fn cancelled(&self) -> bool {
+        self.check().is_err()
+    }
+}
+
 /// Passes on a watcher's wish to stop, and shows it no levels.
 pub(crate) struct Unwatched<'a>(pub &'a dyn Watcher);
 
@@ -78,7 +128,7 @@ impl Observer for Unwatched<'_> {
 }
 
 /// Passes the solver's reports on with their place in the reel.
-pub(super) struct Relay<'a> {
+pub(crate) struct Relay<'a> {
     pub watcher: &'a dyn Watcher,
     pub start: usize,
     /// With none, no level is passed on.

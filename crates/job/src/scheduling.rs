@@ -1,0 +1,43 @@
+//! Hands a job's nodes to the scheduler.
+
+use super::chain::PlanWindow;
+use super::{Job, JobError, Watcher};
+use schedule::{Ask, Halt, Lead, Scheduler, Stop, Work};
+
+/// The memory of the frames that are open beyond a window, unless two take more.
+const LEAD_BYTES: usize = 320 << 20;
+
+impl Job {
+    /// As [`Scheduler::gather`].
+    pub(crate) fn gather<'a, T>(
+        &self,
+        watcher: &dyn Watcher,
+        needs: impl FnMut(&mut Ask<'a>) -> Result<T, Halt>,
+    ) -> Result<(T, Ask<'a>), JobError> {
+        Ok(Scheduler { store: &self.store, stop: Stop(&|| watcher.cancelled()) }.gather(needs)?)
+    }
+
+    /// The same for a caller who wants only the answer.
+    pub(crate) fn answer<'a, T>(
+        &self,
+        watcher: &dyn Watcher,
+        needs: impl FnMut(&mut Ask<'a>) -> Result<T, Halt>,
+    ) -> Result<T, JobError> {
+        self.gather(watcher, needs).map(|(answer, _)| answer)
+    }
+
+    /// Goes through a goal for each of some frames, as [`Scheduler::run`] does. A window of them is open at once, and one
+    /// more for each thread that memory allows.
+    pub(crate) fn run_goals<'a, W: Work<'a, ()>>(
+        &self,
+        watcher: &dyn Watcher,
+        is_serial: bool,
+        goals: impl Iterator<Item = impl FnMut(&mut Ask<'a>) -> Result<W, Halt> + Send + 'a> + Send + 'a,
+    ) -> Result<(), JobError> {
+        // A frame on its way out is held three times: as it was, as it is, and as a file.
+        let affordable = (LEAD_BYTES / (3 * self.reel.frame_bytes())).max(2);
+        let open = PlanWindow::of(self, 0).frames.len() + affordable.min(rayon::current_num_threads());
+        let scheduler = Scheduler { store: &self.store, stop: Stop(&|| watcher.cancelled()) };
+        Ok(scheduler.run(Lead { open, is_serial }, goals)?)
+    }
+}
