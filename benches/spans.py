@@ -41,10 +41,25 @@ def own_times(events: list[Event]) -> tuple[Counter[str], dict[str, float]]:
     return calls, seconds
 
 
+def alone(events: list[Event]) -> float:
+    """The seconds in which no two threads were making a node. Work that is parallel inside one node counts too."""
+    depths: Counter[int] = Counter()
+    seconds, last = 0.0, None
+    for event in sorted((it for it in events if it["ph"] in ("B", "E")), key=lambda it: it["ts"]):
+        if last is not None and sum(depth > 0 for depth in depths.values()) < 2:
+            seconds += (event["ts"] - last) / 1e6
+        last = event["ts"]
+        if event["name"] == "node":
+            depths[event["tid"]] += 1 if event["ph"] == "B" else -1
+    return seconds
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trace", type=Path)
-    calls, seconds = own_times(json.loads(parser.parse_args().trace.read_bytes()))
+    events: list[Event] = json.loads(parser.parse_args().trace.read_bytes())
+    calls, seconds = own_times(events)
+    print(f"No two nodes were being made for {alone(events):.2f} s.")
     print(f"{'span':24}{'calls':>8}{'seconds':>10}")
     for name in sorted(seconds, key=lambda name: -seconds[name]):
         print(f"{name:24}{calls[name]:8}{seconds[name]:10.2f}")

@@ -125,7 +125,7 @@ fn shots_of(Loaded { project, findings, .. }: &Loaded, reel: &Reel) -> Vec<Value
     let describe = |position| {
         let (first, last) = numbers(reel, &list.frames(position));
         let shot = project.shots.at(first).cloned().unwrap_or_default();
-        json!({ "first": first, "last": last, "note": shot.note, "done": shot.done, "own_settings": shot.settings.is_some() })
+        json!({ "first": first, "last": last, "note": shot.note, "done": shot.done, "own_settings": shot.settings.is_some(), "dissolves_in": findings.cuts.dissolves.contains(&list.frames(position).start) })
     };
     (0..list.len()).map(describe).collect()
 }

@@ -12,6 +12,7 @@ use super::facts::kept_to;
 use super::input::MaskArgs;
 use super::operations::Switches;
 use super::output::{Output, run_export};
+use super::progress::ProgressMeter;
 use super::reading::Unsaid;
 use super::tuning::Tuning;
 use super::{Failure, Style, counted, warn};
@@ -44,6 +45,9 @@ pub struct Restore {
     /// Finish an earlier run: keep each frame whose source, masks and settings are unchanged
     #[arg(long)]
     resume: bool,
+    /// Write no frames, but store the survey of these frames in the output folder, for later runs with the same options
+    #[arg(long, conflicts_with = "flow_out")]
+    survey_only: bool,
     /// Write frames in this format [default: the source's]
     #[arg(long, value_name = "png|tiff|dpx|exr")]
     format: Option<Format>,
@@ -115,6 +119,12 @@ impl Restore {
         motion.iter().try_for_each(|motion| motion.check(&job))?;
         self.marking.find_unreadable(&mut job, export.frames.clone())?;
 
+        if self.survey_only {
+            export.survey(&job, &ProgressMeter::new("Surveying"))?;
+            let (count, output) = (export.frames.len(), export.output.to_string_lossy());
+            let text = format!("Surveyed {} into {output}.", counted(count, "frame"));
+            return self.style.say(kept_to(&job) + &text, json!({ "output": output, "surveyed": count }));
+        }
         let summary = run_export(&export, &job, "Restoring")?;
         let ExportSummary { written, ref totals, .. } = summary;
         if written == reel.len() && totals.repaired + totals.synthesised == 0 && !has_other_work {

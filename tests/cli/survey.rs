@@ -17,7 +17,9 @@ fn work(studio: &Studio, command: &str) -> BTreeMap<(String, String), usize> {
     fs::remove_file(trace).unwrap();
     let mut counts = BTreeMap::new();
     for event in events.iter().filter(|event| event["ph"] == "B") {
-        let name = event["name"].as_str().unwrap().to_owned();
+        let name = event["args"]["stage"].as_str().map_or(event["name"].as_str().unwrap().into(), |stage| {
+            format!("node {}", stage.trim_matches('"'))
+        });
         *counts.entry((name, event["args"]["index"].to_string())).or_default() += 1;
     }
     counts
@@ -35,7 +37,9 @@ fn a_pair_is_compared_once_and_a_resumed_run_finds_and_analyses_nothing() {
     let (studio, length) = (Studio::with_reel(40), 40);
     let first = work(&studio, &format!("{CHAIN} -o out"));
     assert_eq!([count(&first, "survey"), count(&first, "cut test")], [length, length - 1]);
-    assert!(count(&first, "detect") > 0 && count(&first, "analyse") == 2);
+    assert_eq!(["node motion forward", "node motion back"].map(|name| count(&first, name)), [length - 1; 2]);
+    assert_eq!(["detect", "node look", "node lines"].map(|name| count(&first, name)), [length; 3]);
+    assert_eq!(count(&first, "analyse"), 2);
     let whole = studio.files("out");
     let again = work(&studio, &format!("{CHAIN} -o out --resume"));
     assert_eq!(["survey", "cut test", "detect", "analyse", "repair"].map(|name| count(&again, name)), [0; 5]);
@@ -44,6 +48,21 @@ fn a_pair_is_compared_once_and_a_resumed_run_finds_and_analyses_nothing() {
     let mended = work(&studio, &format!("{CHAIN} -o out --resume"));
     assert_eq!(["cut test", "detect", "analyse"].map(|name| count(&mended, name)), [0; 3]);
     assert!(studio.files("out") == whole);
+}
+
+#[test]
+fn ranges_share_the_survey_out_and_then_render_from_it() {
+    let studio = Studio::with_reel(24);
+    let surveys = ["100-111", "112-123"]
+        .map(|range| work(&studio, &format!("{CHAIN} -o out --survey-only --frames {range}")));
+    assert_eq!(surveys.each_ref().map(|work| count(work, "analyse")), [2, 0]);
+    assert!(!studio.frame("out", 0).exists());
+    for range in ["112-123", "100-111"] {
+        let render = work(&studio, &format!("{CHAIN} -o out --resume --frames {range}"));
+        assert_eq!(["cut test", "analyse"].map(|name| count(&render, name)), [0; 2]);
+    }
+    studio.run(&format!("{CHAIN} -o whole"));
+    assert!(studio.files("out") == studio.files("whole"));
 }
 
 #[test]

@@ -28,7 +28,7 @@ use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::path::Path;
 
 pub use depth::{as_half, at_depth, storable};
-pub use dpx::rename as rename_dpx;
+pub use dpx::{DpxShell, rename as rename_dpx};
 pub use format::Codec;
 pub use format::Format;
 pub use header::{Caveat, Header, Labels, WideColour};

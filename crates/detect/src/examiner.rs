@@ -18,6 +18,8 @@ const LINGERING_FRAMES: [usize; 2] = [5, 20];
 pub trait Footage: Sync {
     fn length(&self) -> usize;
     fn size(&self) -> Size;
+    /// Tells a frame from all others in the store.
+    fn place(&self, index: usize) -> Key;
     fn frame<'a>(&'a self, index: usize, ask: &mut Ask<'a>) -> Asked<Frame>;
     /// How a frame other than the first follows the one before.
     fn transition<'a>(&'a self, index: usize, ask: &mut Ask<'a>) -> Result<Transition, Halt>;
@@ -93,6 +95,11 @@ impl<'a> Examiner<'a> {
         Key::of((self.key, place))
     }
 
+    /// That of a node which is made from the examined part of a frame, and from nothing else.
+    pub(crate) fn picture_key(self, index: usize) -> Key {
+        Key::of((self.footage.place(index), self.area()))
+    }
+
     /// A stage whose results are about as large as a frame.
     pub(crate) fn large(self, name: &'static str) -> NodeKind {
         let [least, most] = LINGERING_FRAMES;
@@ -105,11 +112,11 @@ impl<'a> Examiner<'a> {
 
     /// That of the examined part of a frame.
     pub(crate) fn pyramid(self, index: usize, ask: &mut Ask<'a>) -> Asked<FramePyramid> {
-        ask.node(self.large("detector's pyramid"), self.key_of(index), move |ask| {
+        ask.node(self.large("detector's pyramid"), self.picture_key(index), move |ask| {
             let (frame, area) = (self.footage.frame(index, ask)?, self.area());
             Ok(move |_: Stop| {
                 let part = if frame.size() == area.size() { frame } else { frame.cropped(area).into() };
-                Ok(FramePyramid::new(part, None, super::PYRAMID))
+                Ok(FramePyramid::sparse(part, None, super::PYRAMID))
             })
         })
     }
@@ -122,8 +129,7 @@ impl<'a> Examiner<'a> {
 
     /// A frame's two nearest witnesses.
     pub(crate) fn witnesses(self, index: usize, ask: &mut Ask<'a>) -> Result<Vec<Link>, Halt> {
-        let links = motion::two_nearest(index, |at| self.transition(at, ask));
-        ask.has_all().map(|()| links)
+        ask.settled(|ask| motion::two_nearest(index, |at| self.transition(at, ask)))
     }
 
     /// The pyramids of a frame and of those.
@@ -133,7 +139,8 @@ impl<'a> Examiner<'a> {
         ask: &mut Ask<'a>,
     ) -> Result<(Arc<FramePyramid>, Vec<Arc<FramePyramid>>), Halt> {
         let (links, own) = (self.witnesses(index, ask)?, self.pyramid(index, ask));
-        let others = links.iter().filter_map(|link| self.pyramid(link.to, ask).ok()).collect();
-        ask.has_all().and(own).map(|own| (own, others))
+        let others =
+            ask.settled(|ask| links.iter().filter_map(|link| self.pyramid(link.to, ask).ok()).collect());
+        Ok((own?, others?))
     }
 }

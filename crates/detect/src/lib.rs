@@ -5,6 +5,7 @@
 
 mod analysis;
 mod area;
+mod coarse_motion;
 mod drawings;
 mod examiner;
 mod learned;
@@ -30,7 +31,7 @@ use motion::{FramePyramid, Pyramid};
 use raster::{Frame, Mask};
 
 /// Rises whenever the same frames and options give another mask, or what is seen through dirt changes.
-pub const REVISION: u32 = 5;
+pub const REVISION: u32 = 6;
 
 const PYRAMID: Pyramid = Pyramid::HALVES;
 

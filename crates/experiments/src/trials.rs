@@ -97,6 +97,7 @@ impl Case {
             wanted: 0..prepared.len(),
             start: 0,
             supplied,
+            guesses: &[],
             part: None,
         };
         let repairs = solve::restore(&window, &settings, &())?;

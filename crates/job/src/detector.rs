@@ -36,6 +36,10 @@ impl Footage for Job {
         self.reel.size()
     }
 
+    fn place(&self, index: usize) -> Key {
+        SourceStage(self).place(index)
+    }
+
     fn frame<'a>(&'a self, index: usize, ask: &mut Ask<'a>) -> Asked<Frame> {
         SourceStage(self).ask_ahead(index, ask)
     }
@@ -67,7 +71,7 @@ impl Detector {
         static MADE: AtomicUsize = AtomicUsize::new(0);
         let key = Key::of(("detect", detect::REVISION, MADE.fetch_add(1, Ordering::Relaxed)));
         let area = setup.area.and_then(|area| area.intersection(job.reel.size().rect()));
-        Self { job: Job { masks: None, area, scratches: setup.scratches, ..job.clone() }, setup, key }
+        Self { job: Job { masks: None, area, detection: Some(setup), ..job.clone() }, setup, key }
     }
 
     /// A frame, unless it cannot be read. Those that have just been analysed are at hand.

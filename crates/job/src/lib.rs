@@ -67,9 +67,10 @@ pub use watcher::{Analysing, Progress, Watcher};
 
 use chain::Naming;
 use convert::Conversion;
+use detect::DetectorSetup;
 use media::{Depth, Facts, Finish, Reading, Reel};
 use project::{Layer, Loaded};
-use raster::{Frame, Rect, Transport};
+use raster::{Frame, Rect};
 use store::{BUDGET, Key, Store, StorePass};
 
 /// The bytes for each pixel of a frame that hold the seven frames of one repair, with their pyramids.
@@ -98,8 +99,8 @@ pub struct Job {
     pub origin: origin::Origin,
     pub store: Store,
     pub naming: Naming,
-    /// The way that scratches are looked for, if they are, so that the survey makes what that needs.
-    pub scratches: Option<Transport>,
+    /// How damage is looked for, if it is, so that the survey makes what that needs.
+    pub detection: Option<DetectorSetup>,
     /// The job of an open window on the same reel. What that has solved is not solved again.
     pub beside: Option<Arc<Job>>,
 }
@@ -189,7 +190,7 @@ impl Job {
             origin: Default::default(),
             store: Store::new(0),
             naming: Naming::default(),
-            scratches: None,
+            detection: None,
             beside: None,
         }
     }

@@ -47,7 +47,7 @@ impl Job {
 
     fn detected(&mut self, method: DetectionMethod, options: detect::DetectionOptions) -> Detected {
         let setup = DetectorSetup::new(method, &options, self.area);
-        self.scratches = setup.scratches;
+        self.detection = Some(setup);
         Detected { detector: Detector::of(self, setup), options, project: self.masks.clone() }
     }
 

@@ -144,9 +144,9 @@ impl Proposing<'_> {
                 (Job { masks: Some(marked.clone()), ..start.clone() }, overlap(&window.frames, &self.frames));
             let graded = job.solve_for_confidence(frames.clone(), watcher)?;
             // A batch waits until the detector has been through it, since the survey then has its cuts.
-            while let Some(first) =
-                batches.next_if(|&first| first + shots::BATCH <= frames.end || frames.end == self.frames.end)
-            {
+            while let Some(first) = batches.next_if(|&first| {
+                first + shots::BATCH + motion::DISSOLVE_REACH <= frames.end || frames.end == self.frames.end
+            }) {
                 pending.batch.cuts.add(&CutBatch::search(&start, first, watcher)?.0);
             }
             watcher.go_on()?;

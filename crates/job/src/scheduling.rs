@@ -4,8 +4,9 @@ use super::chain::PlanWindow;
 use super::{Job, JobError, Watcher};
 use schedule::{Ask, Halt, Lead, Scheduler, Stop, Work};
 
-/// The memory of the frames that are open beyond a window, unless two take more.
-const LEAD_BYTES: usize = 320 << 20;
+/// The memory of the open goals' frames, besides one for each thread and the first.
+const LEAD_BYTES: usize = 96 << 20;
+const MOST_THREADS_AHEAD: usize = 8;
 
 impl Job {
     /// As [`Scheduler::gather`].
@@ -26,8 +27,8 @@ impl Job {
         self.gather(watcher, needs).map(|(answer, _)| answer)
     }
 
-    /// Goes through a goal for each of some frames, as [`Scheduler::run`] does. A window of them is open at once, and one
-    /// more for each thread that memory allows.
+    /// Goes through a goal for each of some frames, as [`Scheduler::run`] does. Up to a window of them is open at
+    /// once, and one more for each thread.
     pub(crate) fn run_goals<'a, W: Work<'a, ()>>(
         &self,
         watcher: &dyn Watcher,
@@ -35,8 +36,9 @@ impl Job {
         goals: impl Iterator<Item = impl FnMut(&mut Ask<'a>) -> Result<W, Halt> + Send + 'a> + Send + 'a,
     ) -> Result<(), JobError> {
         // A frame on its way out is held three times: as it was, as it is, and as a file.
-        let affordable = (LEAD_BYTES / (3 * self.reel.frame_bytes())).max(2);
-        let open = PlanWindow::of(self, 0).frames.len() + affordable.min(rayon::current_num_threads());
+        let affordable =
+            (LEAD_BYTES / (3 * self.reel.frame_bytes())).clamp(1, PlanWindow::of(self, 0).frames.len());
+        let open = affordable + rayon::current_num_threads().min(MOST_THREADS_AHEAD);
         let scheduler = Scheduler { store: &self.store, stop: Stop(&|| watcher.cancelled()) };
         Ok(scheduler.run(Lead { open, is_serial }, goals)?)
     }

@@ -7,14 +7,15 @@ use super::chain::Naming;
 use super::survey::Survey;
 use super::{Job, JobError, Watcher, indices};
 use media::Reel;
+use motion::DISSOLVE_REACH;
 use project::{FoundCuts, Project};
 use raster::Rect;
-use store::Key;
+use store::{Key, Store};
 
 /// How many frames are searched for cuts in one go.
 pub(crate) const BATCH: usize = 32;
 
-/// The first frame of every shot, in order: the cuts that were found, as the user has corrected them,
+/// The first frame of every shot, in order: the cuts and dissolves that were found, as the user has corrected them,
 /// and the ends of the shots that the user has set or noted something for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ShotList {
@@ -107,8 +108,13 @@ fn search_key(reel: &Reel, area: Option<Rect>) -> Key {
 
 impl Job {
     /// One that serves to search a reel for cuts, and no more.
-    pub fn on_area(reel: Reel, area: Option<Rect>) -> Self {
-        Self { area: area.filter(|area| area.fits(reel.size())), naming: Naming::ByPlace, ..Self::new(reel) }
+    pub fn on_area(reel: Reel, area: Option<Rect>, store: Store) -> Self {
+        Self {
+            store,
+            area: area.filter(|area| area.fits(reel.size())),
+            naming: Naming::ByPlace,
+            ..Self::new(reel)
+        }
     }
 }
 
@@ -142,13 +148,24 @@ impl CutBatch {
         searched as f32 / reel.len().div_ceil(BATCH) as f32
     }
 
-    /// Reads the frames of the batch that begins at `first`.
+    /// Reads the frames of the batch that begins at `first`, and those around that the job's survey lacks.
     pub fn search(job: &Job, first: usize, watcher: &dyn Watcher) -> Result<Self, JobError> {
-        let mut starts = BTreeSet::new();
-        for index in first..job.reel.len().min(first + BATCH) {
-            watcher.go_on()?;
-            starts.extend(Survey(job).looks_like_a_cut(index).then_some(index));
-        }
-        Ok(Self(FoundCuts { of: search_key(&job.reel, job.area), searched: [first].into(), starts }))
+        let own = first..job.reel.len().min(first + BATCH);
+        let around = own.start.saturating_sub(DISSOLVE_REACH)..job.reel.len().min(own.end + DISSOLVE_REACH);
+        let pairs: Vec<_> = job.answer(watcher, |ask| {
+            let mut pair =
+                |index| (index > 0).then(|| Survey(job).ask_comparison(index, ask).ok())?.map(|it| *it);
+            Ok(around.clone().map(&mut pair).collect())
+        })?;
+        let middles = motion::dissolves(&pairs).into_iter().map(|at| around.start + at);
+        let dissolves = BTreeSet::from_iter(middles.filter(|index| own.contains(index)));
+        let cuts = own.filter(|index| pairs[index - around.start].is_some_and(|pair| pair.is_cut()));
+        let starts = cuts.chain(dissolves.iter().copied()).collect();
+        Ok(Self(FoundCuts {
+            of: search_key(&job.reel, job.area),
+            searched: [first].into(),
+            starts,
+            dissolves,
+        }))
     }
 }

@@ -2,7 +2,11 @@
 
 use std::fs;
 use std::io::Cursor;
+use std::num::NonZero;
 use std::path::{Path, PathBuf};
+
+use lru::LruCache;
+use parking_lot::Mutex;
 
 use super::clock::Clock;
 use super::finish::Finish;
@@ -13,8 +17,11 @@ use codec::facts::{Facts, Rate};
 use codec::time_word::{Counting, TimeWord};
 use codec::timecode::Timecode;
 use codec::window::DisplayWindow;
-use codec::{Codec, Format, Header, Labels};
+use codec::{Codec, DpxShell, Format, Header, Labels};
 use raster::Frame;
+
+/// More frames than lie between being decoded and being written.
+const SHELLS: NonZero<usize> = NonZero::new(128).unwrap();
 
 #[derive(Debug)]
 pub(super) struct Sequence {
@@ -28,6 +35,8 @@ pub(super) struct Sequence {
     clock: Option<Clock>,
     /// What was found on opening that the user should know.
     notes: Vec<String>,
+    /// Those of the files that were last decoded, by index.
+    shells: Mutex<LruCache<usize, DpxShell>>,
 }
 
 /// What sets a frame apart from the file that it is modelled on.
@@ -60,7 +69,15 @@ impl Sequence {
                 .filter(|clock| clock.is_rough)
                 .map(|_| format!("{}: {rough}", listing.folder.display())),
         ];
-        Ok(Self { listing, codec, header, places, clock, notes: notes.into_iter().flatten().collect() })
+        Ok(Self {
+            listing,
+            codec,
+            header,
+            places,
+            clock,
+            notes: notes.into_iter().flatten().collect(),
+            shells: LruCache::new(SHELLS).into(),
+        })
     }
 
     /// The rate that the files' timecodes count at, if they have any.
@@ -104,6 +121,10 @@ impl Sequence {
         let bytes = self.checked_bytes(&path)?;
         seen(&bytes);
         let frame = codec::decode(&bytes).at(&path)?;
+        match (self.codec == Codec::Dpx).then(|| DpxShell::of(&bytes)).flatten() {
+            Some(shell) => self.shells.lock().put(index, shell),
+            None => self.shells.lock().pop(&index),
+        };
         Ok(frame.with_transfer(self.header.shape.transfer))
     }
 
@@ -130,6 +151,7 @@ impl Sequence {
             listing: FileListing::new(folder, files, strays.clone())?,
             clock: self.clock.clone(),
             notes: self.notes.clone(),
+            shells: LruCache::new(SHELLS).into(),
             ..*self
         })
     }
@@ -176,7 +198,11 @@ impl Sequence {
         index: usize,
         encode: impl Fn(Vec<u8>, usize) -> Result<Vec<u8>, Problem>,
     ) -> Result<Vec<u8>, MediaError> {
-        let like = |model: usize| encode(self.whole_file(model)?, model).at(&self.listing.path(model));
+        let like = |model: usize| {
+            let shell = self.shells.lock().pop(&model);
+            let file = shell.map_or_else(|| self.whole_file(model), |shell| Ok(shell.file()))?;
+            encode(file, model).at(&self.listing.path(model))
+        };
         // A frame that was rebuilt because its file is unusable has only a neighbour to go by.
         like(index).or_else(|error| {
             let around = (1..=8).map(|step| index.wrapping_sub(step)).chain(index + 1..=index + 8);

@@ -7,6 +7,7 @@
 mod affine;
 mod corners;
 mod cuts;
+mod dissolves;
 mod estimate;
 pub mod exposure;
 mod frame_pyramid;
@@ -21,6 +22,7 @@ pub mod warp;
 pub use affine::Affine;
 pub use corners::{CornerFeatures, CornerMatch};
 pub use cuts::{LONGEST_REPEAT, Transition, tell_stills_from_repeats, transition, transitions};
+pub use dissolves::{DISSOLVE_REACH, dissolves};
 pub use estimate::{LinkedFlow, Motion, MotionStep, TILE};
 pub use frame_pyramid::{FlowPicture, FramePyramid, contents};
 pub use likeness::FrameLikeness;

@@ -46,6 +46,43 @@ pub struct PairFlow {
 }
 
 impl PairFlow {
+    /// For a caller who keeps the result under a key of its own. See [`FlowCache::find`].
+    #[tracing::instrument(name = "optical flow", skip_all, fields(pixels = search.pixels))]
+    pub fn find(
+        [from, to]: [&FramePyramid; 2],
+        search: FlowSearch,
+        aim: Aim,
+        start: FirstGuess,
+        stop: Stop,
+    ) -> Result<Self, Cancelled> {
+        let sizes = from.sizes();
+        let finest = finest_level_within(&sizes, search.pixels);
+        let (guess, first) = start.guess([from, to], &sizes, finest);
+        let (mut motion, last) = (Motion::pair(guess), finest.min(first));
+        for level in (last..=first).rev() {
+            let size = sizes[level];
+            motion.advance(&MotionStep {
+                pictures: &[&from.level(level), &to.level(level)],
+                areas: &[size.rect().tiles(TILE)],
+                far: false,
+                method: &search.params.method(from.frame().layout(), level, size, aim),
+                stop,
+            })?;
+        }
+        Ok(Self { key: Key::default(), flow: motion.into_pair(), level: last, size: sizes[last] })
+    }
+
+    /// The same with its tiles joined, so that it can be read [`Self::at`] any point.
+    pub fn in_one_piece(self) -> Self {
+        Self { flow: Flow::new(self.field(self.size)), ..self }
+    }
+
+    /// The motion at a point, both in the pixels of [`Self::size`]. It must be [in one piece](Self::in_one_piece).
+    #[inline]
+    pub fn at(&self, x: f32, y: f32) -> [f32; 2] {
+        self.flow.whole().at(x, y)
+    }
+
     /// The size of the finest level on which it was found.
     pub fn size(&self) -> Size {
         self.size
@@ -102,22 +139,8 @@ impl FlowCache {
             Key::of_data(&search),
             start.key(),
         ));
-        self.0.get_or_make(key, || {
-            let _span = tracing::info_span!("optical flow", pixels = search.pixels).entered();
-            let (guess, first) = start.guess([from, to], &sizes, finest);
-            let (mut motion, last) = (Motion::pair(guess), finest.min(first));
-            for level in (last..=first).rev() {
-                let size = sizes[level];
-                motion.advance(&MotionStep {
-                    pictures: &[&from.level(level), &to.level(level)],
-                    areas: &[size.rect().tiles(TILE)],
-                    far: false,
-                    method: &search.params.method(from.frame().layout(), level, size, Aim::Everywhere),
-                    stop,
-                })?;
-            }
-            Ok(PairFlow { key, flow: motion.into_pair(), level: last, size: sizes[last] })
-        })
+        let find = || PairFlow::find([from, to], search, Aim::Everywhere, start, stop);
+        self.0.get_or_make(key, || Ok(PairFlow { key, ..find()? }))
     }
 
     /// The motion from one of two consecutive frames to the other. The way back starts from the way there.

@@ -9,6 +9,9 @@ use raster::{Layout, Size, Texel};
 /// A level of up to this many pixels costs next to nothing, and decides the large motions.
 const TINY_LEVEL: usize = 12_000;
 
+/// On a level of more than this many, the levels before have nearly found the motion.
+const LARGE_LEVEL: usize = 130_000;
+
 /// How long each step is worked on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Effort {
@@ -29,10 +32,14 @@ impl Effort {
 }
 
 /// What motion is found for.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub enum Aim {
     /// To be right in holes, where nothing shows it.
     Holes,
+    /// The same for the many small holes of a large scan, whose motion is nearly known already.
+    Specks,
+    /// To be roughly right everywhere, for others to start from.
+    Rough,
     /// To be right wherever the picture shows it.
     Everywhere,
     /// For its own sake: to be right at the edges of things too, and where they hide each other.
@@ -71,7 +78,7 @@ impl FlowParams {
     pub fn method(self, layout: Layout, level: usize, size: Size, aim: Aim) -> FlowMethod {
         let robust = self.robust;
         // Following each detail more closely makes the motion in holes no truer.
-        let for_holes = robust && aim == Aim::Holes;
+        let for_holes = robust && matches!(aim, Aim::Holes | Aim::Specks);
         let effort = if for_holes && self.effort == Effort::Thorough { Effort::Normal } else { self.effort };
         // Shrinking has already taken most of the grain out of the coarser levels.
         let blur = match level {
@@ -95,7 +102,14 @@ impl FlowParams {
         let warps = match level {
             _ if size.area() <= TINY_LEVEL => [2, 4, 6],
             0 => [1, 1, 3],
+            1 if aim == Aim::Specks => [1, 1, 3],
+            _ if aim == Aim::Rough && size.area() > LARGE_LEVEL => [1, 1, 3],
             _ => [1, 2, 3],
+        };
+        let (margin, sweeps) = match (aim, level) {
+            (Aim::Specks, 0) => (5, 8),
+            (Aim::Specks, _) => (6, 12),
+            _ => (self.effort.pick([6, 8, 10]), effort.pick([12, 20, 12])),
         };
         FlowMethod {
             params: self,
@@ -105,10 +119,10 @@ impl FlowParams {
                 .map(|mix| FeatureChannel { mix, blur, shun_damage: robust })
                 .collect(),
             patterned: for_holes,
-            margin: self.effort.pick([6, 8, 10]),
+            margin,
             warps: effort.pick(warps) + if sharpened { 2 } else { 0 },
             reweights: effort.pick([1, 1, 2]),
-            sweeps: effort.pick([12, 20, 12]),
+            sweeps,
         }
     }
 }

@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::cuts::is_cut;
+use super::dissolves::Miniature;
 use super::exposure::Tone;
 use super::likeness::{FrameLikeness, known_pairs, shade};
 use super::{LONGEST_REPEAT, Transition};
@@ -63,11 +64,14 @@ pub struct PairComparison {
     changes: [f32; 3],
     /// How far the patches have moved, in pixels, if that is little.
     shift: f32,
+    /// Of the later frame.
+    pub(super) miniature: Miniature,
 }
 
 impl Cacheable for PairComparison {
     const IS_COSTLY: bool = true;
-    const HELD: usize = 4096;
+    /// More than any stage looks ahead or back.
+    const HELD: usize = 512;
 
     fn bytes(&self) -> usize {
         size_of::<Self>()
@@ -77,9 +81,10 @@ impl Cacheable for PairComparison {
 impl PairComparison {
     #[tracing::instrument(name = "cut test", skip_all)]
     pub fn of(before: &FrameLikeness, after: &FrameLikeness) -> Self {
-        let pairs = known_pairs(&before.thumbnail, &after.thumbnail);
+        let (pairs, miniature) =
+            (known_pairs(&before.thumbnail, &after.thumbnail), Miniature::of(&after.thumbnail));
         if pairs.len() < FEWEST_PIXELS {
-            return Self { relation: Relation::default(), changes: [1.0; 3], shift: f32::MAX };
+            return Self { relation: Relation::default(), changes: [1.0; 3], shift: f32::MAX, miniature };
         }
         let tone = Tone::fit(&Vec::from_iter(pairs.iter().copied().step_by(7)));
         let change = |from: f32, to: f32| (tone.apply(from) - to).abs();
@@ -99,6 +104,7 @@ impl PairComparison {
             relation: Relation { transition, is_in_place: detail.shift < NO_SHIFT, is_as_bright },
             changes: [most, nearly_all, detail.change],
             shift: detail.shift,
+            miniature,
         }
     }
 

@@ -42,6 +42,9 @@ pub struct FoundCuts {
     pub searched: BTreeSet<usize>,
     /// The frames at which a shot begins.
     pub starts: BTreeSet<usize>,
+    /// Those of them that are the middle of a dissolve.
+    #[serde(default)]
+    pub dissolves: BTreeSet<usize>,
 }
 
 impl FoundCuts {
@@ -52,6 +55,7 @@ impl FoundCuts {
         }
         self.searched.extend(&more.searched);
         self.starts.extend(&more.starts);
+        self.dissolves.extend(&more.dissolves);
     }
 }
 

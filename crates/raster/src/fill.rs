@@ -87,7 +87,8 @@ pub fn crop_filled<'a>(
     fills: impl IntoIterator<Item = &'a Fill>,
 ) -> Grid<Doubted> {
     let near = fills.into_iter().filter(|fill| fill.blob.rect.intersection(rect).is_some());
-    for (run, values) in near.flat_map(Fill::runs).filter_map(|(run, values)| clip(run, values, rect)) {
+    let rows = near.flat_map(|fill| fill.runs().take_while(|(run, _)| run.y < rect.bottom()));
+    for (run, values) in rows.filter_map(|(run, values)| clip(run, values, rect)) {
         crop.row_mut(run.y - rect.y)[run.columns.start - rect.x..][..values.len()].copy_from_slice(values);
     }
     crop

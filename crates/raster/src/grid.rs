@@ -40,6 +40,10 @@ impl<T> Grid<T> {
     }
 
     #[inline]
+    pub(crate) fn into_values(self) -> Vec<T> {
+        self.0.into_raw_vec_and_offset().0
+    }
+
     pub fn values(&self) -> &[T] {
         self.0.as_slice().expect("rows are contiguous")
     }

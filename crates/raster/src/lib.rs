@@ -35,7 +35,7 @@ pub use grid::Grid;
 pub use lanes::Lanes;
 pub use mask::{Blob, Mask, Run};
 pub use motion::{Direction, FrameMotion, MotionField};
-pub use resize::resize_rows;
+pub use resize::{PartResizer, resize_rows};
 pub use sample::{CUBIC, Kernel, LANCZOS, cubic_weights};
 pub use scratch::{Scratch, Transport, milli};
 pub use tagged::{Doubted, Matched, Premultiplied, Weighted};

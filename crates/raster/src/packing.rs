@@ -27,6 +27,24 @@ vectorised! {
     }
 }
 
+vectorised! {
+    /// The weighted sum of some rows of samples, each multiplied by `scale` first.
+    pub fn blend_samples<S: Copy + Into<f32>>(rows: &[&[S]], scale: f32, weights: &[f32], out: &mut [f32]) {
+        let (count, (fours, rest)) = (out.len(), rows.as_chunks::<4>());
+        out.fill(0.0);
+        for ([a, b, c, d], &[p, q, r, s]) in fours.iter().zip(weights.as_chunks::<4>().0) {
+            let (a, b, c, d) = (&a[..count], &b[..count], &c[..count], &d[..count]);
+            for at in 0..count {
+                let sum = out[at] + a[at].into() * scale * p + b[at].into() * scale * q;
+                out[at] = sum + c[at].into() * scale * r + d[at].into() * scale * s;
+            }
+        }
+        for (row, weight) in rest.iter().zip(&weights[4 * fours.len()..]) {
+            out.iter_mut().zip(*row).for_each(|(sum, &sample)| *sum += sample.into() * scale * weight);
+        }
+    }
+}
+
 /// The sample nearest to a share of `white`, in the low 16 bits. Unlike a cast, this becomes vector instructions.
 #[inline(always)]
 pub(crate) fn rounded(unit: f32, white: f32) -> u32 {

@@ -1,7 +1,10 @@
 //! Changes the size of pictures and motion fields. Pixel centres lie at half-integers, so that
 //! the edges of a picture stay where they are.
 
-use super::{FourLanes, Grid, MotionField, Rect, Size, vectorised};
+use std::ops::Range;
+
+use super::packing::blend_samples;
+use super::{FourLanes, Frame, Grid, MotionField, Rect, Size, vectorised};
 
 /// A triangle filter along one axis, as wide as two output pixels.
 struct Taps {
@@ -13,12 +16,14 @@ struct Taps {
 }
 
 impl Taps {
-    fn new(from: usize, to: usize) -> Self {
+    /// For the `wanted` ones of the output pixels.
+    fn new(from: usize, to: usize, wanted: Range<usize>) -> Self {
         let ratio = from as f32 / to as f32;
         let radius = ratio.max(1.0);
         let count = ((2.0 * radius - 0.05).ceil() as usize).min(from);
-        let mut taps = Self { count, first: Vec::with_capacity(to), weights: Vec::with_capacity(to * count) };
-        for out in 0..to {
+        let (first, weights) = (Vec::with_capacity(wanted.len()), Vec::with_capacity(wanted.len() * count));
+        let mut taps = Self { count, first, weights };
+        for out in wanted {
             let centre = (out as f32 + 0.5) * ratio - 0.5;
             let first = ((centre + 1.0 - count as f32 / 2.0).max(0.0) as usize).min(from - count);
             let weights = (first..first + count).map(|at| (radius - (at as f32 - centre).abs()).max(0.0));
@@ -27,6 +32,22 @@ impl Taps {
             taps.weights.extend(weights.map(|weight| weight / total));
         }
         taps
+    }
+
+    /// The source pixels that are read.
+    fn span(&self) -> Range<usize> {
+        self.first[0]..self.first[self.first.len() - 1] + self.count
+    }
+
+    /// Filters a row, which begins with the first pixel that is read.
+    #[inline(always)]
+    fn along<T: FourLanes>(&self, row: &[T], out: &mut Vec<T>) {
+        for (first, weights) in self.each() {
+            out.push(match (&row[first - self.first[0]..][..weights.len()], weights) {
+                (&[a, b, c, d], &[p, q, r, s]) => a * p + b * q + c * r + d * s,
+                (row, _) => row.iter().zip(weights).fold(T::default(), |sum, (&texel, &w)| sum + texel * w),
+            });
+        }
     }
 
     #[inline(always)]
@@ -38,7 +59,7 @@ impl Taps {
 vectorised! {
     /// Resizes a picture of size `from`, whose rows `read_row` writes out once each, top to bottom.
     pub fn resize_rows<T: FourLanes>(from: Size, to: Size, read_row: &mut dyn FnMut(usize, &mut [T])) -> Grid<T> {
-        let (across, down) = (Taps::new(from.width, to.width), Taps::new(from.height, to.height));
+        let (across, down) = (Taps::new(from.width, to.width, 0..to.width), Taps::new(from.height, to.height, 0..to.height));
         let mut recent = Grid::filled(Size::new(from.width, down.count), T::default());
         let mut blended = vec![T::default(); from.width];
         let mut texels = Vec::with_capacity(to.area());
@@ -55,14 +76,71 @@ vectorised! {
                     *sum += value * weight;
                 }
             }
-            for (first, weights) in across.each() {
-                texels.push(match (&blended[first..first + weights.len()], weights) {
-                    (&[a, b, c, d], &[p, q, r, s]) => a * p + b * q + c * r + d * s,
-                    (row, _) => row.iter().zip(weights).fold(T::default(), |sum, (&texel, &w)| sum + texel * w),
-                });
-            }
+            across.along(&blended[across.span()], &mut texels);
         }
         Grid::from_vec(to, texels)
+    }
+}
+
+/// The making of one part of a resized picture. It gives just what [`resize_rows`] does there.
+pub struct PartResizer {
+    across: Taps,
+    down: Taps,
+}
+
+impl PartResizer {
+    /// `part` is of the picture at its new size.
+    pub fn new(from: Size, to: Size, part: Rect) -> Self {
+        Self {
+            across: Taps::new(from.width, to.width, part.columns()),
+            down: Taps::new(from.height, to.height, part.rows()),
+        }
+    }
+
+    /// The part of the picture that is read.
+    pub fn source(&self) -> Rect {
+        Rect::spanning(self.across.span(), self.down.span())
+    }
+
+    /// From a `crop` that covers [`Self::source`].
+    pub fn of_crop<T: FourLanes>(&self, crop: &Grid<T>) -> Grid<T> {
+        resize_blended(self, &mut |first, weights, out| {
+            let rows = (first - self.down.first[0]..).map(|y| bytemuck::cast_slice::<_, f32>(crop.row(y)));
+            blend_samples(
+                &Vec::from_iter(rows.take(weights.len())),
+                1.0,
+                weights,
+                bytemuck::cast_slice_mut(out),
+            );
+        })
+    }
+
+    /// From the working values of a frame, in which the picture begins at a `corner`.
+    pub fn of_frame<T: FourLanes>(&self, frame: &Frame, (left, top): (usize, usize)) -> Grid<T> {
+        resize_blended(self, &mut |first, weights, out| {
+            frame.blend_rows(
+                left + self.across.first[0],
+                top + first,
+                weights,
+                bytemuck::cast_slice_mut(out),
+            );
+        })
+    }
+}
+
+/// Writes out the weighted sum of the rows from one on.
+type RowBlender<'a, T> = dyn FnMut(usize, &[f32], &mut [T]) + 'a;
+
+vectorised! {
+    fn resize_blended<T: FourLanes>(resizer: &PartResizer, blend: &mut RowBlender<T>) -> Grid<T> {
+        let PartResizer { across, down } = resizer;
+        let size = Size::new(across.first.len(), down.first.len());
+        let (mut blended, mut texels) = (vec![T::default(); across.span().len()], Vec::with_capacity(size.area()));
+        for (first, weights) in down.each() {
+            blend(first, weights, &mut blended);
+            across.along(&blended, &mut texels);
+        }
+        Grid::from_vec(size, texels)
     }
 }
 
@@ -178,6 +256,24 @@ mod tests {
             let taps = (0..16)
                 .map(|n| picture[(2 * x - 1 + n % 4, 2 * y - 1 + n / 4)] * (weights[n % 4] * weights[n / 4]));
             assert!((half[(x, y)] - taps.fold(Texel::ZERO, |a, b| a + b)).norm2() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_part_is_just_what_the_whole_has_there() {
+        let mut random = fastrand::Rng::with_seed(8);
+        let (from, part) = (Size::new(41, 30), Rect::new(2, 1, 7, 5));
+        for layout in [crate::Layout::Grey, crate::Layout::Rgb, crate::Layout::Rgba] {
+            let values = Vec::from_iter((0..from.area() * layout.channels()).map(|_| random.u16(..1024)));
+            let frame = Frame::new(from, layout, crate::Samples::U16 { values, bits: 10 });
+            for frame in [frame.clone().with_transfer(crate::Transfer::Linear), frame] {
+                for to in [Size::new(21, 15), Size::new(9, 6)] {
+                    let (resizer, whole) =
+                        (PartResizer::new(from, to, part), frame.working(from.rect()).resized(to));
+                    assert_eq!(resizer.of_frame::<Texel>(&frame, (0, 0)), whole.crop(part));
+                    assert_eq!(resizer.of_crop(&frame.working(resizer.source())), whole.crop(part));
+                }
+            }
         }
     }
 

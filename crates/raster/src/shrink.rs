@@ -1,6 +1,7 @@
 //! Smaller copies of a frame.
 
-use super::{Frame, Grid, Rect, Samples, Size, Texel, resize_rows, vectorised};
+use super::packing::{blend_samples, unpack};
+use super::{Frame, Grid, PartResizer, Rect, Samples, Size, Texel, Transfer, resize_rows, vectorised};
 
 impl Size {
     /// With one pixel for each block of `step` by `step`, ragged ones included.
@@ -19,8 +20,37 @@ impl Frame {
     pub fn working_at(&self, part: Rect, size: Size) -> Grid<Texel> {
         match size == part.size() {
             true => self.working(part),
-            false => resize_rows(part.size(), size, &mut |y, row| self.read_working(part.x, part.y + y, row)),
+            // Linear light is costly to unpack, so each row is unpacked only once.
+            false if self.transfer() == Transfer::Linear => {
+                resize_rows(part.size(), size, &mut |y, row| self.read_working(part.x, part.y + y, row))
+            }
+            false => PartResizer::new(part.size(), size, size.rect()).of_frame(self, (part.x, part.y)),
         }
+    }
+
+    /// The weighted sum of the working values of the rows from `y` on, from column `x` on. Where it can, it sums the
+    /// samples as they lie, and unpacks only the sum.
+    pub fn blend_rows(&self, x: usize, y: usize, weights: &[f32], out: &mut [Texel]) {
+        fn rows<S>(values: &[S], stride: usize, count: usize) -> Vec<&[S]> {
+            values.chunks(stride).take(count).collect()
+        }
+        let (channels, count, scale) = (self.layout().channels(), weights.len(), self.white().recip());
+        let (start, stride) = ((y * self.size().width + x) * channels, self.size().width * channels);
+        let mut sums = vec![0.0; out.len() * channels];
+        match self.samples() {
+            Samples::U8(values) if self.transfer() != Transfer::Linear => {
+                blend_samples(&rows(&values[start..], stride, count), scale, weights, &mut sums);
+            }
+            Samples::U16 { values, .. } if self.transfer() != Transfer::Linear => {
+                blend_samples(&rows(&values[start..], stride, count), scale, weights, &mut sums);
+            }
+            _ => {
+                let texels = self.working(Rect::new(x, y, out.len(), count));
+                let lanes = rows(bytemuck::cast_slice::<_, f32>(texels.values()), 4 * out.len(), count);
+                return blend_samples(&lanes, 1.0, weights, bytemuck::cast_slice_mut(out));
+            }
+        }
+        unpack(&sums, self.layout(), 1.0, out);
     }
 
     /// The mean of each block of `step` by `step` pixels, in the frame's own kind of sample. Of a tall block, four rows have a say.

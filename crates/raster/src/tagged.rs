@@ -98,7 +98,12 @@ impl Doubted {
         texels
     }
 
-    /// The same for row `y`, from column `x` on.
+    /// Working values, whose fourth lane is zero.
+    pub fn all_sound(working: Grid<Texel>) -> Grid<Self> {
+        Grid::from_vec(working.size(), bytemuck::cast_vec(working.into_values()))
+    }
+
+    /// Those of a frame's row `y`, from column `x` on.
     pub fn read_sound(frame: &Frame, x: usize, y: usize, out: &mut [Self]) {
         frame.read_working(x, y, bytemuck::cast_slice_mut(out));
     }

@@ -39,23 +39,28 @@ pub fn all<T>(answers: impl IntoIterator<Item = Result<T, Halt>>) -> Result<Vec<
 pub struct NodeKind {
     pub(crate) name: &'static str,
     lingering: usize,
-    pub(crate) is_serial: bool,
+    pub(crate) at_once: usize,
 }
 
 impl NodeKind {
     /// A result is kept for as long as a node that has asked for it is unmade, and then as the store's budget allows.
     pub const fn new(name: &'static str) -> Self {
-        Self { name, lingering: 0, is_serial: false }
+        Self { name, lingering: 0, at_once: usize::MAX }
     }
 
-    /// The latest `count` results are kept whatever the budget, for the nodes of later frames.
+    /// The `count` results that were last made or asked for are kept whatever the budget, for the nodes of later frames.
     pub const fn lingering(self, count: usize) -> Self {
         Self { lingering: count, ..self }
     }
 
     /// If it `is_serial`, one is made at a time.
     pub const fn serial(self, is_serial: bool) -> Self {
-        Self { is_serial, ..self }
+        if is_serial { Self { at_once: 1, ..self } } else { self }
+    }
+
+    /// For work that takes much memory and is parallel inside. No more than half of the threads begin one.
+    pub fn heavy(self) -> Self {
+        Self { at_once: self.at_once.min(rayon::current_num_threads().div_ceil(2)), ..self }
     }
 }
 
@@ -90,11 +95,13 @@ pub struct Ask<'a> {
     pub(crate) store: Store,
     pub(crate) held: HashMap<NodeId, NodeResult>,
     pub(crate) missing: Vec<(NodeId, NodeTask<'a>)>,
+    /// How often the answer has been to wait.
+    waits: usize,
 }
 
 impl<'a> Ask<'a> {
     pub(crate) fn new(store: Store) -> Self {
-        Self { store, held: HashMap::new(), missing: Vec::new() }
+        Self { store, held: HashMap::new(), missing: Vec::new(), waits: 0 }
     }
 
     /// The result that has this key. If there is none yet, it will be made by the work that `needs` returns.
@@ -106,7 +113,9 @@ impl<'a> Ask<'a> {
     ) -> Asked<T> {
         let id = (TypeId::of::<T>(), key);
         let result = self.held.entry(id).or_insert_with(|| {
-            self.store.get::<T>(key).map(|stored| stored as _).ok_or_else(|| {
+            let stored =
+                self.store.get::<T>(key).inspect(|it| self.store.hold(kind.name, kind.lingering, it.clone()));
+            stored.map(|stored| stored as _).ok_or_else(|| {
                 let keep = move |store: &Store, made: T| {
                     let made = store.insert::<T>(key, made);
                     store.hold(kind.name, kind.lingering, made.clone());
@@ -116,12 +125,15 @@ impl<'a> Ask<'a> {
                 Halt::Waiting
             })
         });
+        self.waits += usize::from(matches!(result, Err(Halt::Waiting)));
         Ok(result.clone()?.downcast().expect("its id has its type"))
     }
 
-    /// Halts unless all that has been asked for is made or has failed. After it, a missing answer is a failure.
-    pub fn has_all(&self) -> Result<(), Halt> {
-        if self.missing.is_empty() { Ok(()) } else { Err(Halt::Waiting) }
+    /// What `needs` returns, unless any node that it asks for is not made yet. So within it, a failure and a wait may be
+    /// taken alike.
+    pub fn settled<T>(&mut self, needs: impl FnOnce(&mut Self) -> T) -> Result<T, Halt> {
+        let (before, answer) = (self.waits, needs(self));
+        if self.waits == before { Ok(answer) } else { Err(Halt::Waiting) }
     }
 }
 

@@ -47,8 +47,8 @@ pub(crate) struct WorkBoard<'a> {
     entries: HashMap<TaskId, BoardEntry<'a>>,
     to_ask: BTreeSet<(Rank, TaskId)>,
     to_make: BTreeSet<(Rank, TaskId)>,
-    /// The serial stages of which a node is being made.
-    busy: BTreeSet<&'static str>,
+    /// How many nodes of each stage are being made.
+    busy: BTreeMap<&'static str, usize>,
     failed: HashMap<NodeId, Halt>,
     failed_goals: BTreeMap<usize, Halt>,
     workers: usize,
@@ -172,7 +172,10 @@ impl<'a> WorkBoard<'a> {
         self.to_make.iter().find(|(_, id)| match *id {
             TaskId::Goal(nth) if self.lead.is_serial => self.unfinished.first() == Some(&nth),
             TaskId::Goal(nth) => nth == self.begun,
-            TaskId::Node(_) => !self.busy.contains(self.entries[id].kind.name),
+            TaskId::Node(_) => {
+                let NodeKind { name, at_once, .. } = self.entries[id].kind;
+                self.busy.get(name).is_none_or(|&busy| busy < at_once)
+            }
         })
     }
 
@@ -190,7 +193,7 @@ impl<'a> WorkBoard<'a> {
         let (_, id) = self.to_make.take(&self.next_to_make()?.clone())?;
         let entry = self.entry(id);
         let (kind, work, ask) = (entry.kind, entry.work.take()?, entry.asking.take().map(|(_, ask)| ask));
-        self.busy.extend(kind.is_serial.then_some(kind.name));
+        *self.busy.entry(kind.name).or_default() += 1;
         // No goal begins after one that is known to fail.
         self.begun += usize::from(matches!(id, TaskId::Goal(_)) && work.is_ok());
         Some((id, Turn::Make(kind, work, ask)))
@@ -203,7 +206,7 @@ impl<'a> WorkBoard<'a> {
         work: Result<BoxedWork<'a>, Halt>,
         scheduler: Scheduler,
     ) {
-        if ask.has_all().is_err() {
+        if !ask.missing.is_empty() {
             return self.wait(id, Some(task), ask, scheduler);
         }
         let entry = self.entry(id);
@@ -214,7 +217,7 @@ impl<'a> WorkBoard<'a> {
 
     fn made(&mut self, id: TaskId, result: &NodeResult, scheduler: Scheduler) {
         let entry = self.entries.remove(&id).expect("a task stays until it is made");
-        self.busy.remove(entry.kind.name);
+        self.busy.entry(entry.kind.name).and_modify(|busy| *busy -= 1);
         let node = match id {
             TaskId::Node(node) => node,
             TaskId::Goal(nth) => {

@@ -66,10 +66,10 @@ impl Scheduler<'_> {
     ) -> Result<(T, Ask<'a>), NodeError> {
         let mut ask = Ask::new(self.store.clone());
         let halt = loop {
-            match (needs(&mut ask), ask.has_all()) {
-                (Ok(answer), Ok(())) => return Ok((answer, ask)),
-                (Err(halt), Ok(())) => break halt,
-                (_, Err(_)) => ask = WorkBoard::supply(ask, self)?,
+            match (needs(&mut ask), ask.missing.is_empty()) {
+                (Ok(answer), true) => return Ok((answer, ask)),
+                (Err(halt), true) => break halt,
+                (_, false) => ask = WorkBoard::supply(ask, self)?,
             }
         };
         drop(ask);

@@ -2,6 +2,7 @@
 
 pub mod gate;
 mod grain;
+mod guess;
 mod harm;
 mod inpaint;
 mod level;
@@ -22,6 +23,7 @@ mod window;
 use rayon::prelude::*;
 
 use grain::GrainSource;
+pub use guess::LinkGuess;
 pub use inpaint::Pin;
 pub use observer::{Observer, SolvedLevel};
 use picture::LevelPicture;
@@ -38,7 +40,7 @@ use raster::{FrameMotion, MotionField};
 
 /// Rises whenever the same frames, masks and settings give other pixels or other motion. That
 /// covers the lengths of windows, the cuts and repeats that are found, and the confidence of a repair.
-pub const REVISION: u32 = 6;
+pub const REVISION: u32 = 7;
 
 /// Restores the wanted frames of a window, and returns a repair for each.
 #[tracing::instrument(name = "repair", skip_all)]

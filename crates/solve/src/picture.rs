@@ -56,21 +56,17 @@ impl<'a> LevelPicture<'a> {
                 .map(|piece| Hole::new(piece, tiles.len() > 1))
                 .collect::<Vec<_>>()
         };
-        let holes = match (mode, prepared.mask()) {
-            (Mode::Denoise, _) => known
-                .size()
-                .rect()
-                .tiles(PIECE)
-                .into_iter()
-                .map(|tile| Hole::new(taken(Blob::solid(tile)), true))
-                .collect(),
-            (Mode::Inpaint, None) => Vec::new(),
-            (Mode::Inpaint, Some(_)) if level == 0 => prepared.blotches().iter().flat_map(pieces).collect(),
-            (Mode::Inpaint, Some(mask)) => nearest(mask, known.size())
-                .blobs()
-                .into_iter()
-                .flat_map(|blob| pieces(&taken(blob)))
-                .collect(),
+        let holes = match mode {
+            Mode::Denoise => {
+                let tiles = known.size().rect().tiles(PIECE);
+                tiles.into_iter().map(|tile| Hole::new(taken(Blob::solid(tile)), true)).collect()
+            }
+            Mode::Inpaint if level == 0 => prepared.blotches().iter().flat_map(pieces).collect(),
+            Mode::Inpaint => {
+                let blobs =
+                    prepared.mask().map_or_else(Vec::new, |mask| nearest(&mask, known.size()).blobs());
+                blobs.into_iter().flat_map(|blob| pieces(&taken(blob))).collect()
+            }
         };
         Self { holes, ..known }
     }
@@ -125,11 +121,7 @@ impl FlowPicture for LevelPicture<'_> {
     /// Part of the picture as it now stands.
     fn crop(&self, rect: Rect) -> Grid<Doubted> {
         let holes_cover_the_damage = self.level == 0 && !self.holes.is_empty();
-        let under = if holes_cover_the_damage {
-            Doubted::sound(self.prepared.frame(), rect)
-        } else {
-            self.original(rect)
-        };
+        let under = if holes_cover_the_damage { self.prepared.sound(rect) } else { self.original(rect) };
         crop_filled(under, rect, self.holes.iter().map(|hole| &hole.fill))
     }
 }

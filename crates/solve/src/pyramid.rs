@@ -16,6 +16,9 @@ use raster::{Rect, Size};
 /// On levels of up to this many pixels, motion is found everywhere. On finer ones, near holes.
 const DENSE_PIXELS: usize = 50_000;
 
+/// A scan of more pixels than this has more grain than detail at its full size.
+const LARGE_SCAN: usize = 1_500_000;
+
 /// One run through the pyramid.
 pub(crate) struct Descent<'a> {
     window: &'a SolveWindow<'a>,
@@ -87,8 +90,14 @@ impl<'a> Descent<'a> {
         let mut finest = self.unsolved(0);
         let mut holes = all_holes(&finest);
         self.focus_on(&finest, &holes);
+        let first = self.take_guesses();
         for level in (0..self.sizes.len()).rev() {
-            if level >= self.settings.finest_motion_level(&self.sizes) {
+            if self.aim == Aim::Specks && level == 1 {
+                // What the halo's holes hide counts for little, and the motion that they have will do for that.
+                let wanted = holes.iter().copied().filter(|(frame, _)| self.window.wanted.contains(frame));
+                self.focus_on(&finest, &Vec::from_iter(wanted));
+            }
+            if (self.settings.finest_motion_level(&self.sizes)..=first).contains(&level) {
                 self.motion_step(level, &self.known(level))?;
             }
             if level == finest_level_within(&self.sizes, self.dense) {
@@ -120,6 +129,19 @@ impl<'a> Descent<'a> {
         }
         self.report(0, &finest);
         Ok(finest)
+    }
+
+    /// Starts from the window's guesses, if it has any, and returns the coarsest level that is left to do.
+    fn take_guesses(&mut self) -> usize {
+        let (SolveWindow { frames, guesses, .. }, whole) = (self.window, self.sizes[0]);
+        let fields: Vec<_> = guesses.par_iter().map(|guess| guess.unbent(frames)).collect();
+        let Some(pixels) = fields.first().map(|field| field.size().area()) else { return self.coarsest() };
+        guesses
+            .iter()
+            .zip(fields)
+            .for_each(|(guess, field)| self.motion.start_from(guess.from, guess.to, field));
+        self.aim = if whole.area() > LARGE_SCAN { Aim::Specks } else { Aim::Holes };
+        finest_level_within(&self.sizes, 2 * pixels)
     }
 
     /// Matches across each wanted hole that has a pin, or in which the estimated motion has failed.
@@ -210,13 +232,15 @@ impl<'a> Descent<'a> {
 
     fn motion_step(&mut self, level: usize, pictures: &[LevelPicture]) -> Result<(), Cancelled> {
         let (size, dense) = (self.sizes[level], finest_level_within(&self.sizes, self.dense));
-        let areas: Vec<Vec<Rect>> = match self.focus.as_ref().filter(|_| size.area() > self.dense) {
-            Some(focus) => focus
-                .iter()
-                .map(|rects| rects.iter().map(|rect| rect.rescaled(self.sizes[0], size)).collect())
-                .collect(),
-            None => vec![size.rect().tiles(TILE); pictures.len()],
-        };
+        let is_guessed = !self.window.guesses.is_empty();
+        let areas: Vec<Vec<Rect>> =
+            match self.focus.as_ref().filter(|_| is_guessed || size.area() > self.dense) {
+                Some(focus) => focus
+                    .iter()
+                    .map(|rects| rects.iter().map(|rect| rect.rescaled(self.sizes[0], size)).collect())
+                    .collect(),
+                None => vec![size.rect().tiles(TILE); pictures.len()],
+            };
         // A far track starts from its single steps, joined. Joined from the dense level, they are
         // good to a pixel on a level four times as wide.
         let last = self.settings.finest_motion_level(&self.sizes);
@@ -232,7 +256,11 @@ impl<'a> Descent<'a> {
             method,
             stop: Stop(&|| observer.cancelled()),
         };
-        if level == self.coarsest() { self.motion.begin(&step) } else { self.motion.advance(&step) }
+        if level == self.coarsest() && !is_guessed {
+            self.motion.begin(&step)
+        } else {
+            self.motion.advance(&step)
+        }
     }
 
     /// Solves the given holes, or all.

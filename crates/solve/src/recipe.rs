@@ -23,6 +23,11 @@ impl Settings {
         }
     }
 
+    /// Whether the fine levels are read only near the holes.
+    pub fn looks_only_near_holes(&self) -> bool {
+        self.energy.mode == Mode::Inpaint && self.aids.robust_motion
+    }
+
     /// The finest of the levels of these `sizes` on which a restoration finds motion. Denoising
     /// needs motion everywhere, which takes too much memory at the full size of a large scan.
     pub(super) fn finest_motion_level(&self, sizes: &[Size]) -> usize {

@@ -8,7 +8,7 @@ use super::picture::LevelPicture;
 use super::translucent::see_through;
 use energy::Terms;
 use motion::FlowPicture;
-use raster::{Blob, Doubted, Fill, Flaw, FlawKind, Frame, Mask, Rect, Run, Size, crop_filled};
+use raster::{Blob, Doubted, Fill, Flaw, FlawKind, Frame, Grid, Mask, Rect, Run, Size, crop_filled};
 
 /// One repaired blotch.
 #[derive(Clone, Debug, PartialEq)]
@@ -109,7 +109,7 @@ impl Repair {
                 (rect.x, rect.y) = (rect.x + crop.x, rect.y + crop.y);
             }
         }
-        self.treat(flaws, cleared);
+        self.treat(flaws, |rect| Doubted::sound(cleared, rect));
         self
     }
 
@@ -142,9 +142,9 @@ impl Repair {
         self.neighbours
     }
 
-    /// Makes `flaws` its spots, and treats each as its kind asks. `cleared` is the frame that was solved,
+    /// Makes `flaws` its spots, and treats each as its kind asks. `cleared` gives any part of the frame that was solved,
     /// in which their scratches are undone.
-    pub fn treat(&mut self, flaws: &[Flaw], cleared: &Frame) {
+    pub fn treat(&mut self, flaws: &[Flaw], cleared: impl Fn(Rect) -> Grid<Doubted>) {
         let (mut below, mut above, mut spots) = (Vec::new(), Vec::new(), Vec::new());
         for Flaw { blob, kind } in flaws {
             let shared = |spot: &RepairedSpot| match spot.blob.rect.intersection(blob.rect) {
@@ -155,7 +155,7 @@ impl Repair {
                 self.spots.iter().map(|spot| shared(spot) as f32 * spot.error * spot.error).sum();
             let error = (squares / blob.area() as f32).sqrt();
             let mut confidence = harm::confidence(error, blob);
-            let seen = || Doubted::sound(cleared, blob.rect);
+            let seen = || cleared(blob.rect);
             match kind {
                 FlawKind::Marked | FlawKind::Hair | FlawKind::Rebuilt => {}
                 FlawKind::Dirt { needs } => {

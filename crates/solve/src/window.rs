@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Pin, Settings};
+use super::{LinkGuess, Pin, Settings};
 use energy::Mode;
 use motion::{Effort, FramePyramid, Pyramid, Transition};
 use raster::{Blob, FrameMotion, Size};
@@ -21,6 +21,8 @@ pub struct SolveWindow<'a> {
     /// Motion to use instead of estimating it: empty, or an entry for each frame. Missing fields
     /// are estimated, a backward one starting from the reversed forward field.
     pub supplied: &'a [FrameMotion],
+    /// Coarse motion to start from, in the place of the coarse levels: none, or that of every link between neighbours.
+    pub guesses: &'a [LinkGuess],
     /// None restores all of each wanted frame.
     pub part: Option<&'a FramePart>,
 }
@@ -88,7 +90,7 @@ mod tests {
     use crate::{REVISION, SolverPreset};
 
     /// The revision whose window lengths these are: for inpainting and for denoising, under each preset.
-    const FILED_UNDER: u32 = 6;
+    const FILED_UNDER: u32 = 7;
     const LENGTHS: [(Size, [[usize; 4]; 2]); 7] = [
         (Size::new(720, 576), [[7, 28, 28, 28], [7, 28, 28, 28]]),
         (Size::new(1280, 720), [[4, 13, 13, 13], [4, 13, 13, 13]]),

@@ -118,6 +118,9 @@ fn row(
             });
             ui.horizontal(|ui| {
                 ui.weak(format!("{first}–{last}")).on_hover_text(wording::counted(frames.len(), "frame"));
+                if session.shots.found.dissolves.contains(&frames.start) {
+                    ui.weak("dissolve").on_hover_text("The shot begins in the middle of a dissolve");
+                }
                 if shot.settings.is_some() || shot.operations.is_some() {
                     widgets::from_right(ui, |ui| ui.colored_label(theme::ACCENT, "Tuned"))
                         .on_hover_text("This shot has its own settings");

@@ -10,7 +10,7 @@ use job::Job;
 use job::shots::{CutBatch, ShotList};
 use media::Reel;
 use project::{FoundCuts, Project, Shot};
-use store::Key;
+use store::{Key, Store};
 
 pub struct ShotFinder {
     pub list: ShotList,
@@ -20,6 +20,8 @@ pub struct ShotFinder {
     /// The first frame of the batch in hand.
     batch: Option<(usize, TaskHandle)>,
     ctx: Context,
+    /// It has no budget, and holds only the comparisons that the next batch will want again.
+    store: Store,
     /// How many batches have been begun.
     begun: u64,
     /// The project that the list is of.
@@ -36,6 +38,7 @@ impl ShotFinder {
             paused: false,
             batch: None,
             ctx: ctx.clone(),
+            store: Store::new(0),
             begun: 0,
             listed: project.clone(),
             searching: Latest::new(ctx),
@@ -82,7 +85,7 @@ impl ShotFinder {
             let Some((first, stop)) = self.batch.as_ref().map(|(first, it)| (*first, it.watcher())) else {
                 return;
             };
-            let ours = Job::on_area(reel.clone(), self.listed.area);
+            let ours = Job::on_area(reel.clone(), self.listed.area, self.store.clone());
             let search = move || CutBatch::search(&ours, first, &*stop).map_err(|error| error.to_string());
             let Some(batch) = self.searching.get(Key::of(self.begun), || search) else { return };
             // Only a panic fails a batch that was not stopped, and trying again would fail again.

@@ -8,7 +8,7 @@ use crate::error::Problem;
 use raster::Size;
 
 /// A block of image data that holds some or all of the channels.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(super) struct ImageElement {
     /// Its place in the header.
     pub index: usize,

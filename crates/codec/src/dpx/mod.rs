@@ -6,6 +6,7 @@ mod fields;
 mod header;
 mod label;
 mod packing;
+mod shell;
 
 use std::io::{Read, Seek, SeekFrom};
 
@@ -14,6 +15,7 @@ use fields::FULL_LENGTH;
 use header::DpxHeader;
 pub use label::rename;
 use packing::Code;
+pub use shell::DpxShell;
 
 use super::depth::as_rgba;
 use super::{Codec, Labels};

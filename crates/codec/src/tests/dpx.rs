@@ -139,6 +139,25 @@ fn every_packing_reads_and_only_samples_change_on_writing() {
 }
 
 #[test]
+fn a_shell_stands_for_its_file_or_there_is_none() {
+    let (mut random, mut shells) = (fastrand::Rng::with_seed(5), 0);
+    for seed in 0..1500 {
+        let (recipe, size) =
+            (DpxRecipe::random(&mut random), Size::new(random.usize(1..15), random.usize(2..5)));
+        let (old, new) = (recipe.picture(size, seed), recipe.picture(size, seed + 1));
+        let written = |file| codec::encode_like(file, &new, Format::Dpx, Labels::default()).unwrap();
+        let ours = codec::encode(&old, Format::Dpx, None, None).unwrap();
+        for file in [[recipe.file(&old), vec![0xab; random.usize(..3) * 40]].concat(), ours] {
+            if let Some(shell) = codec::DpxShell::of(&file) {
+                assert!(written(shell.file()) == written(file), "{recipe:?} {size}");
+                shells += 1;
+            }
+        }
+    }
+    assert!(shells > 1000, "{shells}");
+}
+
+#[test]
 fn grey_ten_bit_rows_agree_with_ffmpeg() {
     let folder = folder();
     for (width, scanner) in [(6, None), (7, None), (8, None), (7, Some(SCANNERS[0])), (8, Some(SCANNERS[1]))]

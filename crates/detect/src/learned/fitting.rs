@@ -3,22 +3,21 @@
 use std::sync::Arc;
 
 use super::view::{NetworkInput, PLANES, Shades, WITNESSES, WitnessMotion};
-use motion::{FirstGuess, FlowCache, FlowSearch, FramePyramid, Stop};
+use motion::{Aim, FirstGuess, FlowSearch, FramePyramid, PairFlow, Stop};
 
 /// The planes of the frame `at`, one signed byte for each pixel of each, on motion that is found on so many `pixels`.
 /// The frames' sides must be multiples of eight.
 pub fn planes(frames: &[Arc<FramePyramid>], at: usize, pixels: usize) -> Vec<i8> {
-    let (flow_cache, size) = (FlowCache(store::Store::new(1 << 28)), frames[0].frame().size());
-    let search = FlowSearch { pixels, ..WitnessMotion::search(size) };
+    let size = frames[0].frame().size();
+    let search = FlowSearch { pixels, ..crate::coarse_motion::search(size) };
     let leg = |from: usize, to: usize| {
         let find = |from: usize, to: usize, start| {
-            flow_cache
-                .find([&*frames[from], &*frames[to]], search, start, Stop::NEVER)
-                .expect("nothing cancels it")
+            let found =
+                PairFlow::find([&*frames[from], &*frames[to]], search, Aim::Rough, start, Stop::NEVER);
+            found.expect("nothing cancels it").in_one_piece()
         };
         let forward = find(from.min(to), from.max(to), FirstGuess::Rest);
-        let pair = if from < to { forward } else { find(from, to, FirstGuess::Reverse(&forward)) };
-        WitnessMotion::leg(&pair)
+        Arc::new(if from < to { forward } else { find(from, to, FirstGuess::Reverse(&forward)) })
     };
     let shades: Vec<_> = frames.iter().map(|frame| Shades::of(frame)).collect();
     let mut others: Vec<_> = (0..frames.len()).filter(|&other| other != at).collect();
@@ -35,7 +34,10 @@ pub fn planes(frames: &[Arc<FramePyramid>], at: usize, pixels: usize) -> Vec<i8>
     let witnesses = others.iter().map(|&other| &shades[other]).zip(&ways);
     let scene = NetworkInput::new(&shades[at], witnesses, at == 0 || at + 1 == frames.len());
     let mut squares = vec![[[0; 4]; PLANES]; size.area() / 4];
-    squares.chunks_mut(2 * size.width).enumerate().for_each(|(band, squares)| scene.draw(8 * band, squares));
+    squares
+        .chunks_mut(2 * size.width)
+        .enumerate()
+        .for_each(|(band, squares)| scene.draw((0, 8 * band), squares));
     let value = |plane: usize, (x, y): (usize, usize)| {
         squares[y / 2 * size.width / 2 + x / 2][plane][y % 2 * 2 + x % 2] as i8
     };

@@ -14,14 +14,14 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use spots::DetectedSpot;
-use view::{NetworkInput, Shades, WITNESSES, WitnessMotion};
+use view::{LARGE, NetworkInput, Shades, WITNESSES, WitnessMotion};
 
 use super::Examiner;
 use super::analysis::Finding;
 use super::path::Suspects;
-use motion::{Cancelled, FirstGuess, LONGEST_REPEAT, Stop};
+use motion::{Cancelled, LONGEST_REPEAT, Link, PairFlow, Stop};
 use raster::stats::mean;
-use raster::{FlawKind, Frame, MotionField, Transfer};
+use raster::{FlawKind, Frame, Transfer};
 use schedule::{Ask, Asked, Halt, NodeKind, all};
 use store::Cacheable;
 
@@ -65,25 +65,17 @@ impl Cacheable for NetworkFindings {
     }
 }
 
-/// The motion between two pictures, from the earlier to the later and back.
-struct BothWays([Arc<MotionField>; 2]);
-
-impl Cacheable for BothWays {
-    fn bytes(&self) -> usize {
-        2 * size_of_val(self.0[0].values())
-    }
-}
-
 /// A witness's shades, and the motion of each leg of the route to it.
-type Testimony = (Arc<Vec<Shades>>, Vec<Arc<MotionField>>);
+type Testimony = (Arc<Vec<Shades>>, Vec<Arc<PairFlow>>);
 
 impl<'a> Examiner<'a> {
     /// What the network finds in a frame, judged by what it finds in the two nearest witnesses.
     pub(crate) fn learned(self, index: usize, ask: &mut Ask<'a>) -> Result<Vec<Finding>, Halt> {
         let (links, own) = (self.witnesses(index, ask)?, self.look(index, ask));
-        let beside =
-            Vec::from_iter(links.iter().filter_map(|link| Some((link.step, self.look(link.to, ask).ok()?))));
-        let own = ask.has_all().and(own)?;
+        let look_at = |link: &Link, ask: &mut _| Some((link.step, self.look(link.to, ask).ok()?));
+        let beside: Vec<_> =
+            ask.settled(|ask| links.iter().filter_map(|link| look_at(link, ask)).collect())?;
+        let own = own?;
         let sure = |look: &Arc<NetworkFindings>| {
             look.found.iter().filter(|it| it.marked.start <= SURE).count() as f32
         };
@@ -101,14 +93,20 @@ impl<'a> Examiner<'a> {
     }
 
     fn look(self, index: usize, ask: &mut Ask<'a>) -> Asked<NetworkFindings> {
-        ask.node(NodeKind::new("look").lingering(6 * LONGEST_REPEAT), self.key_of(index), move |ask| {
-            let routes = self.routes(index, ask)?;
-            let (pyramid, own) = (self.pyramid(index, ask), self.shades(index, ask));
-            let witnesses = Vec::from_iter(routes.iter().filter_map(|route| self.testimony(route, ask).ok()));
-            let is_one_sided = routes.iter().all(|route| (route[1] < index) == (routes[0][1] < index));
-            let (frame, own) = (pyramid?.frame().clone(), own?);
-            Ok(move |stop: Stop| Ok(look(&frame, &own, &witnesses, is_one_sided, stop)?))
-        })
+        let kind = NodeKind::new("look").lingering(6 * LONGEST_REPEAT);
+        ask.node(
+            if self.area().area() > LARGE { kind.heavy() } else { kind },
+            self.key_of(index),
+            move |ask| {
+                let routes = self.routes(index, ask)?;
+                let (pyramid, own) = (self.pyramid(index, ask), self.shades(index, ask));
+                let witnesses =
+                    Vec::from_iter(routes.iter().filter_map(|route| self.testimony(route, ask).ok()));
+                let is_one_sided = routes.iter().all(|route| (route[1] < index) == (routes[0][1] < index));
+                let (frame, own) = (pyramid?.frame().clone(), own?);
+                Ok(move |stop: Stop| Ok(look(&frame, &own, &witnesses, is_one_sided, stop)?))
+            },
+        )
     }
 
     /// The routes to a frame's witnesses, nearest first: two different pictures on each side, or more on one
@@ -129,11 +127,7 @@ impl<'a> Examiner<'a> {
     }
 
     fn testimony(self, route: &[usize], ask: &mut Ask<'a>) -> Result<Testimony, Halt> {
-        let leg = |leg: &[usize]| {
-            Ok(self.both_ways(leg[0].min(leg[1]), leg[0].max(leg[1]), ask)?.0[usize::from(leg[0] > leg[1])]
-                .clone())
-        };
-        let legs = all(route.windows(2).map(leg));
+        let legs = all(route.windows(2).map(|leg| self.coarse_motion(leg[0], leg[1], ask)));
         Ok((self.shades(route[route.len() - 1], ask)?, legs?))
     }
 
@@ -141,24 +135,7 @@ impl<'a> Examiner<'a> {
     fn shades(self, index: usize, ask: &mut Ask<'a>) -> Asked<Vec<Shades>> {
         ask.node(self.large("shades"), self.key_of(index), move |ask| {
             let pyramid = self.pyramid(index, ask)?;
-            let has_room =
-                |shades: &&Shades| shades.size().width.min(shades.size().height) >= 4 * SMALLEST_SIDE;
-            let quartered =
-                move |shades: &Shades| Some(shades).filter(has_room).map(|it| it.halved().halved());
-            Ok(move |_: Stop| Ok(std::iter::successors(Some(Shades::of(&pyramid)), quartered).collect()))
-        })
-    }
-
-    fn both_ways(self, earlier: usize, later: usize, ask: &mut Ask<'a>) -> Asked<BothWays> {
-        ask.node(self.large("coarse motion"), self.key_of((earlier, later)), move |ask| {
-            let [from, to] = [earlier, later].map(|index| self.pyramid(index, ask));
-            let (from, to, search) = (from?, to?, WitnessMotion::search(self.area().size()));
-            Ok(move |stop: Stop| {
-                let forward = self.flow_cache().find([&from, &to], search, FirstGuess::Rest, stop)?;
-                let back =
-                    self.flow_cache().find([&to, &from], search, FirstGuess::Reverse(&forward), stop)?;
-                Ok(BothWays([WitnessMotion::leg(&forward), WitnessMotion::leg(&back)]))
-            })
+            Ok(move |_: Stop| Ok(Shades::of(&pyramid).with_coarser(SMALLEST_SIDE)))
         })
     }
 }
@@ -175,8 +152,12 @@ fn look(
     let (mut look, mut coarser) = (NetworkFindings::default(), Vec::new());
     for (level, shades) in own.iter().enumerate().rev().filter(|_| !witnesses.is_empty()) {
         let others = witnesses.iter().map(|(shades, _)| &shades[level]).zip(&ways);
+        let halved = shades.half.as_deref().map(|half| {
+            let others = witnesses.iter().filter_map(|(shades, _)| shades[level].half.as_deref());
+            NetworkInput::new(half, others.zip(&ways), is_one_sided)
+        });
         let scene = NetworkInput::new(shades, others, is_one_sided);
-        let odds = network::odds(&scene, stop)?;
+        let odds = network::odds(&scene, halved.as_ref(), stop)?;
         coarser = spots::find(&odds).into_iter().chain(spots::stains(coarser, &odds)).collect();
         for DetectedSpot { blob, needs } in coarser.extract_if(.., |_| level == 0) {
             let (blob, contrast) = spots::with_halo(blob, &scene);

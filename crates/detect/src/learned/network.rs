@@ -2,11 +2,13 @@
 
 use std::sync::LazyLock;
 
+use rayon::prelude::*;
+
 use super::kernel::{Map, NetworkLayer};
 use super::view::{NetworkInput, PLANES, WITNESSES};
 use motion::{Cancelled, Stop};
 use raster::stats::median;
-use raster::{Grid, Mask, Run, Size};
+use raster::{Blob, Grid, Mask, Rect, Run, Size};
 
 /// The natural logarithm of the odds that a pixel is dirt, in 256ths.
 pub(crate) type Odds = i16;
@@ -32,59 +34,116 @@ pub(super) static LAYERS: LazyLock<[NetworkLayer; 12]> = LazyLock::new(|| {
     })
 });
 
-/// The network runs only near the blocks of eight pixels that differ from their witnesses by this many times
+/// The network runs only near *suspects*: the blocks of eight pixels that differ from their witnesses by this many times
 /// what most blocks do, though always from the upper bound on, and never below the lower.
-const STANDS_OUT: f32 = 1.7;
-const STANDING_OUT: [f32; 2] = [100.0, 640.0];
+const STANDS_OUT: (f32, [f32; 2]) = (1.7, [100.0, 640.0]);
+/// The same for the [outliers](NetworkInput::outliers) of a large picture at half its size.
+const STANDS_OUT_HALVED: (f32, [f32; 2]) = (1.9, [10.0, 40.0]);
+/// The last layer, the others on the way up, and those on the way down run within so many blocks of a suspect. Farther
+/// off they see zeros, as they do beyond a picture's edge.
+const MARGINS: [usize; 3] = [1, 2, 3];
+/// In a large picture, fewer suspects than this that lie by themselves need only the first of those.
+const CROWD: usize = 6;
 
+/// The odds of each square, and the blocks in which they count.
+type SquareOdds = (Map, Vec<Run>);
+
+/// `halved` is the same scene at half the size, if it is large.
 #[tracing::instrument(name = "dust network", skip_all)]
-pub(crate) fn odds(scene: &NetworkInput, stop: Stop) -> Result<Grid<Odds>, Cancelled> {
-    let [first, half, to_quarter, quarter, to_eighth, a, b, c, from_eighth, joined, from_quarter, last] =
-        &*LAYERS;
-    let through = |layers: &[&NetworkLayer], input: Map, wanted: &Mask| {
-        layers.iter().try_fold(input, |map, layer| stop.check().map(|()| layer.apply(&map, wanted)))
+pub(crate) fn odds(
+    scene: &NetworkInput,
+    halved: Option<&NetworkInput>,
+    stop: Stop,
+) -> Result<Grid<Odds>, Cancelled> {
+    let (size, blocks) = (scene.size(), scene.size().shrunk(8));
+    let parts = match halved {
+        Some(halved) => on_islands(scene, &standing_out(&halved.outliers(blocks), STANDS_OUT_HALVED), stop)?,
+        None => {
+            let (squares, differences) = squares(scene, blocks.rect(), &Mask::filled(blocks, true));
+            let suspects = standing_out(&differences, STANDS_OUT);
+            vec![(blocks.rect(), infer(squares, MARGINS.map(|margin| suspects.grown(margin)), stop)?)]
+        }
     };
-    let (squares, differences) = squares(scene, first);
-    let usual = median(differences.values().iter().map(|&it| it.into()));
-    let least = (STANDS_OUT * usual).clamp(STANDING_OUT[0], STANDING_OUT[1]);
-    let suspects = differences.map(|&it| f32::from(it) > least);
-    // Farther off, the layers see zeros, as they do beyond a picture's edge.
-    let [close, near, around] = [1, 2, 3].map(|blocks| suspects.grown(blocks));
-    let mut fine = through(&[half], squares, &around)?;
-    let mut middle = through(&[quarter], to_quarter.apply(&fine, &around), &around)?;
-    let coarse = through(&[a, b], to_eighth.apply(&middle, &around), &around)?;
-    middle.join(&through(&[c, from_eighth], coarse, &near)?, &near);
-    fine.join(&through(&[joined, from_quarter], middle, &near)?, &near);
-    let (squares, size) = (last.apply(&fine, &close), scene.size());
     let mut odds = Grid::filled(size, Odds::MIN);
-    for Run { y, columns } in close.runs() {
-        for y in 8 * y..(8 * y + 8).min(size.height) {
-            let (out, squares) = (odds.row_mut(y), squares.row(y / 2));
-            (8 * columns.start..(8 * columns.end).min(size.width))
-                .for_each(|x| out[x] = squares[x / 2 * last.outputs + y % 2 * 2 + x % 2]);
+    for (rect, (squares, close)) in parts {
+        let (left, top) = (8 * rect.x, 8 * rect.y);
+        for Run { y, columns } in close {
+            for y in 8 * y..(8 * y + 8).min(size.height - top) {
+                let (out, row) = (&mut odds.row_mut(top + y)[left..], squares.row(y / 2));
+                (8 * columns.start..(8 * columns.end).min(size.width - left))
+                    .for_each(|x| out[x] = row[x / 2 * squares.channels + y % 2 * 2 + x % 2]);
+            }
         }
     }
     Ok(odds)
 }
 
-/// The first layer, which sees one square at a time, so that the planes are never held whole. With it, for
-/// each block, the greatest sum of one square's differences from all witnesses.
-fn squares(scene: &NetworkInput, layer: &NetworkLayer) -> (Map, Grid<u16>) {
-    let blocks = Size::new(scene.size().width.div_ceil(8), scene.size().height.div_ceil(8));
-    let (width, mut map) =
-        (4 * blocks.width, Map::zeros(Size::new(4 * blocks.width, 4 * blocks.height), layer.outputs));
+fn standing_out(differences: &Grid<u16>, (times, [least, most]): (f32, [f32; 2])) -> Mask {
+    let least = (times * median(differences.values().iter().map(|&it| it.into()))).clamp(least, most);
+    differences.map(|&it| f32::from(it) > least)
+}
+
+/// Draws and looks at each set of blocks around the `suspects` by itself, so that the rest of the picture costs nothing.
+fn on_islands(
+    scene: &NetworkInput,
+    suspects: &Mask,
+    stop: Stop,
+) -> Result<Vec<(Rect, SquareOdds)>, Cancelled> {
+    let crowds = suspects.blobs().into_iter().filter(|blob| blob.area() >= CROWD).flat_map(|blob| blob.runs);
+    let (crowds, beside) =
+        (Mask::of_runs(suspects.size(), &Vec::from_iter(crowds)), suspects.grown(MARGINS[0]).runs());
+    let reaches = MARGINS.map(|margin| {
+        let mut reach = crowds.grown(margin);
+        reach.paint(&beside, true);
+        reach
+    });
+    let look = |island: Blob| {
+        let (rect, within) = (island.rect, island.mask(island.rect));
+        let own =
+            |all: &Mask| Mask::from_fn(rect.size(), |x, y| within[(x, y)] && all[(rect.x + x, rect.y + y)]);
+        Ok((rect, infer(squares(scene, rect, &within).0, reaches.each_ref().map(own), stop)?))
+    };
+    reaches[2].blobs().into_par_iter().map(look).collect()
+}
+
+/// The layers after the first, each within its [margin](MARGINS).
+fn infer(squares: Map, [close, near, around]: [Mask; 3], stop: Stop) -> Result<SquareOdds, Cancelled> {
+    let [_, half, to_quarter, quarter, to_eighth, a, b, c, from_eighth, joined, from_quarter, last] =
+        &*LAYERS;
+    let through = |layers: &[&NetworkLayer], input: Map, wanted: &Mask| {
+        layers.iter().try_fold(input, |map, layer| stop.check().map(|()| layer.apply(&map, wanted)))
+    };
+    let mut fine = through(&[half], squares, &around)?;
+    let mut middle = through(&[quarter], to_quarter.apply(&fine, &around), &around)?;
+    let coarse = through(&[a, b], to_eighth.apply(&middle, &around), &around)?;
+    middle.join(&through(&[c, from_eighth], coarse, &near)?, &near);
+    fine.join(&through(&[joined, from_quarter], middle, &near)?, &near);
+    Ok((last.apply(&fine, &close), close.runs()))
+}
+
+/// The first layer over the `wanted` ones of some `blocks`. It sees one square at a time, so that the planes are never held
+/// whole. With it, for each block, the greatest sum of one square's differences from all witnesses.
+fn squares(scene: &NetworkInput, blocks: Rect, wanted: &Mask) -> (Map, Grid<u16>) {
+    let (layer, runs) = (&LAYERS[0], wanted.runs());
+    let mut map = Map::zeros(Size::new(4 * blocks.width, 4 * blocks.height), layer.outputs);
     let differences = map.fill_bands(4, |band, rows| {
-        let (mut planes, mut greatest) = (vec![[[0; 4]; PLANES]; 4 * width], vec![0; blocks.width]);
-        scene.draw(8 * band, &mut planes);
-        for (out, planes) in rows.zip(planes.chunks(width)) {
-            layer.row(&[planes.as_flattened().as_flattened()], out);
-            for (x, square) in planes.iter().enumerate() {
-                let sum =
-                    square[1..=WITNESSES].as_flattened().iter().fold(0_i16, |sum, it| sum.wrapping_add(*it));
-                greatest[x / 4] = sum.unsigned_abs().max(greatest[x / 4]);
+        let (mut rows, mut greatest) = (Vec::from_iter(rows), vec![0; blocks.width]);
+        for Run { columns, .. } in runs.iter().filter(|run| run.y == band) {
+            let mut planes = vec![[[0; 4]; PLANES]; 16 * columns.len()];
+            scene.draw((8 * (blocks.x + columns.start), 8 * (blocks.y + band)), &mut planes);
+            for (out, planes) in rows.iter_mut().zip(planes.chunks(4 * columns.len())) {
+                let own = 4 * columns.start * layer.outputs..4 * columns.end * layer.outputs;
+                layer.row(&[planes.as_flattened().as_flattened()], &mut out[own]);
+                for (greatest, block) in greatest[columns.clone()].iter_mut().zip(planes.chunks(4)) {
+                    let sum = |square: &[[i16; 4]; PLANES]| {
+                        square[1..=WITNESSES].as_flattened().iter().sum::<i16>()
+                    };
+                    *greatest =
+                        block.iter().map(|square| sum(square).unsigned_abs()).fold(*greatest, u16::max);
+                }
             }
         }
         greatest
     });
-    (map, Grid::from_vec(blocks, differences.concat()))
+    (map, Grid::from_vec(blocks.size(), differences.concat()))
 }

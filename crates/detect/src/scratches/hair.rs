@@ -2,7 +2,7 @@
 
 use super::strip::{BandStrip, NeighbourStrip};
 use raster::stats::{mean, quantile};
-use raster::{Blob, Grid, Mask, Rect, Run, Size, Transport};
+use raster::{Blob, Grid, Lanes, Mask, Rect, Run, Size, Transport, vectorised};
 
 /// A hair is at most twice this wide, in the pixels of the picture that is searched.
 const HALF_WIDTH: usize = 3;
@@ -64,11 +64,16 @@ fn stuck(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport)
         )
     };
     // Where each neighbour has the first pixel, and what a column and a row add to that.
-    let ways = Vec::from_iter(neighbours.iter().map(|neighbour| {
+    let mut ways = [[Lanes::ZERO; 3]; 2];
+    for (lane, neighbour) in neighbours.iter().enumerate() {
         let [origin, across, down] = [[0.0; 2], [FAR, 0.0], [0.0, FAR]].map(|at| carried(neighbour, at));
-        let step = |to: [f32; 2]| [0, 1].map(|axis| (to[axis] - origin[axis]) / FAR);
-        (neighbour.strip.strands.depths.values(), origin, step(across), step(down))
-    }));
+        for (axis, way) in ways.iter_mut().enumerate() {
+            let step = |to: [f32; 2]| (to[axis] - origin[axis]) / FAR;
+            way.iter_mut()
+                .zip([origin[axis], step(across), step(down)])
+                .for_each(|(all, own)| all.0[lane] = own);
+        }
+    }
     let mut absent = Grid::filled(size, 0_u8);
     for neighbour in neighbours {
         let near = &neighbour.strip.strands.near;
@@ -76,28 +81,36 @@ fn stuck(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport)
             *absent += u8::from(*near < (*own / 2).max(FAINTEST));
         }
     }
-    let is_stuck = |at: (usize, usize)| {
-        let (own, mut count, mut lead) = (depths[at], 0, 0);
-        let (column, row) = (at.0 as f32, at.1 as f32);
-        for (theirs, origin, across, down) in &ways {
-            let [x, y] =
-                [0, 1].map(|axis| (origin[axis] + across[axis] * column + down[axis] * row) as u32 as usize);
-            if (x, y) != at && size.rect().contains(x, y) {
-                count += 1;
-                let [there, here] =
-                    [(x, y), at].map(|(x, y)| i32::from(theirs[y * size.width + x].abs_diff(own)));
-                lead += there - here;
-            }
-        }
-        3 * count >= neighbours.len() as i32 && 6 * lead > count * i32::from(own)
-    };
     let stays = absent.values().iter().zip(depths.values());
     let stays = stays.map(|(&absent, &own)| own >= FAINTEST && usize::from(absent) <= neighbours.len() / 6);
     let mut stuck = Mask::from_vec(size, stays.collect());
-    for at in stuck.runs().into_iter().flat_map(|run| run.columns.map(move |x| (x, run.y))) {
-        stuck[at] = is_stuck(at);
-    }
+    let theirs = Vec::from_iter(neighbours.iter().map(|it| it.strip.strands.depths.values()));
+    keep_stuck(&mut stuck, depths, &theirs, &ways);
     stuck
+}
+
+vectorised! {
+    /// Keeps the pixels of `stuck` that are more like `theirs` in the same place than where the `ways` lead.
+    fn keep_stuck(stuck: &mut Mask, depths: &Grid<u8>, theirs: &[&[u8]], ways: &[[Lanes; 3]; 2]) {
+        let Size { width, height } = depths.size();
+        for (x, y) in stuck.runs().into_iter().flat_map(|run| run.columns.map(move |x| (x, run.y))) {
+            let mut ends = [[0; Lanes::COUNT]; 2];
+            for (ends, &[origin, across, down]) in ends.iter_mut().zip(ways) {
+                let places = (origin + across * x as f32 + down * y as f32).max(Lanes::ZERO).min(Lanes::splat(1e6));
+                // Adding 2²³ leaves a whole number in the low bits, which unlike a cast becomes vector instructions.
+                (0..Lanes::COUNT).for_each(|lane| ends[lane] = (places.0[lane].floor() + 8_388_608.0).to_bits() & 0x7f_ffff);
+            }
+            let (at, mut count, mut lead) = (y * width + x, 0, 0);
+            let own = depths.values()[at];
+            for ((theirs, to_x), to_y) in theirs.iter().zip(ends[0]).zip(ends[1]) {
+                let is_in_view = (to_x as usize) < width && (to_y as usize) < height;
+                let to = if is_in_view { to_y as usize * width + to_x as usize } else { at };
+                count += usize::from(to != at);
+                lead += i32::from(theirs[to].abs_diff(own)) - i32::from(theirs[at].abs_diff(own));
+            }
+            stuck[(x, y)] = 3 * count >= theirs.len() && 6 * lead > count as i32 * i32::from(own);
+        }
+    }
 }
 
 /// In the scan's pixels.

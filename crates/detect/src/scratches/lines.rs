@@ -1,9 +1,9 @@
 //! Finds the long thin lines of one frame that the frames around it lack, once the picture's motion is undone.
 
 use super::course::smoothed;
-use super::strip::{BandStrip, NeighbourStrip};
+use super::strip::{BandStrip, CHUNK, NeighbourStrip};
 use raster::stats::{mean, median, quantile};
-use raster::{Grid, Size, Texel, vectorised};
+use raster::{Grid, Lanes, Size, Texel, vectorised};
 
 /// A line stands out from what lies this many columns to each side. Wider ones are found on halved strips.
 const GAP: usize = 3;
@@ -51,12 +51,19 @@ impl ScratchLine {
 fn averaged(row: &[Texel], reach: usize, out: &mut [Texel]) {
     let mut sum = row.iter().take(reach).fold(Texel::ZERO, |sum, &value| sum + value);
     let share = ((2 * reach + 1) as f32).recip();
-    for (x, out) in out.iter_mut().enumerate() {
-        sum += row.get(x + reach).copied().unwrap_or_default()
+    let inner = (reach + 1).min(row.len())..row.len().saturating_sub(reach).max((reach + 1).min(row.len()));
+    let at_an_end = |x: usize, sum: &mut Texel| {
+        *sum += row.get(x + reach).copied().unwrap_or_default()
             - row.get(x.wrapping_sub(reach + 1)).copied().unwrap_or_default();
-        let count = (x + reach + 1).min(row.len()) - x.saturating_sub(reach);
-        *out = sum * if count > 2 * reach { share } else { (count as f32).recip() };
+        *sum * (((x + reach + 1).min(row.len()) - x.saturating_sub(reach)) as f32).recip()
+    };
+    (0..inner.start).for_each(|x| out[x] = at_an_end(x, &mut sum));
+    let entering = row.get(2 * reach + 1..).unwrap_or_default();
+    for (out, (&enters, &leaves)) in out[inner.clone()].iter_mut().zip(entering.iter().zip(row)) {
+        sum += enters - leaves;
+        *out = sum * share;
     }
+    (inner.end..row.len()).for_each(|x| out[x] = at_an_end(x, &mut sum));
 }
 
 #[inline(always)]
@@ -64,42 +71,50 @@ fn least(a: Texel, b: Texel) -> Texel {
     a.zip(b, |a, b| if a < b { a } else { b })
 }
 
+/// A loop over these fills whole vectors, where one over the texels fills half of each.
 #[inline(always)]
-fn most(a: Texel, b: Texel) -> Texel {
-    a.zip(b, |a, b| if a > b { a } else { b })
+fn lanes(row: &[Texel]) -> &[f32] {
+    bytemuck::cast_slice(row)
+}
+
+#[inline(always)]
+fn lanes_mut(row: &mut [Texel]) -> &mut [f32] {
+    bytemuck::cast_slice_mut(row)
 }
 
 vectorised! {
     /// How much darker and how much brighter the frame is than most of its neighbours. Up to three quarters
     /// of those may have the same scratch in the same place.
     fn excess(strip: &BandStrip, neighbours: &[NeighbourStrip]) -> [Grid<Texel>; 2] {
-        const CHUNK: usize = 32;
         let (size, rank) = (strip.bands.size(), neighbours.len() / 4);
         let mut excess = [(); 2].map(|()| Grid::filled(size, Texel::ZERO));
-        let [mut differences, mut flicker, mut new] = [(); 3].map(|()| vec![Texel::ZERO; size.width]);
-        // For each sign, rows of the greatest few differences, in falling order.
-        let mut greatest = [(); 2].map(|()| vec![Texel::ZERO; (rank + 1) * size.width]);
+        let [mut differences, mut flicker] = [(); 2].map(|()| vec![Texel::ZERO; size.width]);
+        // A row for each neighbour. Those of a 2K scan would all fall into one set of the cache if they were no longer.
+        let stride = (4 * size.width).next_multiple_of(Lanes::COUNT) + 5 * Lanes::COUNT;
+        let mut new = vec![0.0; neighbours.len() * stride];
         for band in (0..size.height).filter(|_| !neighbours.is_empty()) {
-            greatest.iter_mut().for_each(|rows| rows.fill(Texel([f32::MIN; 4])));
-            for neighbour in neighbours {
+            for (neighbour, new) in neighbours.iter().zip(new.chunks_mut(stride)) {
                 for (chunk, (out, own)) in differences.chunks_mut(CHUNK).zip(strip.bands.row(band).chunks(CHUNK)).enumerate() {
                     let seen = f32::from(neighbour.read(chunk * CHUNK, band, out));
-                    out.iter_mut().zip(own).for_each(|(theirs, &own)| *theirs = (own - *theirs) * seen);
+                    lanes_mut(out).iter_mut().zip(lanes(own)).for_each(|(theirs, &own)| *theirs = (own - *theirs) * seen);
                 }
                 averaged(&differences, 24 + size.width / 40, &mut flicker);
-                for (rows, sign) in greatest.iter_mut().zip([-1.0, 1.0]) {
-                    for ((new, &difference), &flicker) in new.iter_mut().zip(&differences).zip(&flicker) {
-                        *new = (difference - flicker) * sign;
-                    }
-                    for row in rows.chunks_mut(size.width) {
-                        for (kept, new) in row.iter_mut().zip(&mut new) {
-                            (*kept, *new) = (most(*kept, *new), least(*kept, *new));
-                        }
-                    }
+                for ((new, &difference), &flicker) in new.iter_mut().zip(lanes(&differences)).zip(lanes(&flicker)) {
+                    *new = difference - flicker;
                 }
             }
-            for (excess, rows) in excess.iter_mut().zip(&greatest) {
-                excess.row_mut(band).copy_from_slice(&rows[rank * size.width..]);
+            for (excess, sign) in excess.iter_mut().zip([-1.0, 1.0]) {
+                for (at, out) in (0..).step_by(Lanes::COUNT).zip(lanes_mut(excess.row_mut(band)).chunks_mut(Lanes::COUNT)) {
+                    // The greatest few, in falling order.
+                    let mut greatest = [Lanes::splat(f32::MIN); super::REACH / 2 + 1];
+                    for row in new.chunks(stride) {
+                        let mut value = Lanes::load(std::hint::black_box(row), at) * sign;
+                        for kept in &mut greatest {
+                            (*kept, value) = (kept.max(value), kept.min(value));
+                        }
+                    }
+                    out.copy_from_slice(&greatest[rank].0[..out.len()]);
+                }
             }
         }
         excess

@@ -111,8 +111,8 @@ impl<'a> Examiner<'a> {
         ask: &mut Ask<'a>,
     ) -> Result<(Arc<BandStrip>, Vec<NeighbourStrip>), Halt> {
         let near = index.saturating_sub(REACH)..self.footage.length().min(index + REACH + 1);
-        let linked = Vec::from_iter(near.clone().map(|at| self.linked(at, transport, ask)));
-        ask.has_all()?;
+        let linked =
+            ask.settled(|ask| Vec::from_iter(near.clone().map(|at| self.linked(at, transport, ask))))?;
         let at = |at: usize| linked.get(at.checked_sub(near.start)?)?.as_deref().ok();
         let side = |onwards: bool| {
             (1..=REACH).scan(Affine::STILL, move |way, away| {

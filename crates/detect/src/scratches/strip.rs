@@ -12,6 +12,9 @@ use store::Cacheable;
 const BANDS: usize = 48;
 const THINNEST: usize = 4;
 
+/// So many columns are best read from a neighbour at once.
+pub(crate) const CHUNK: usize = 32;
+
 pub(crate) struct BandStrip {
     pub bands: Grid<Texel>,
     /// Each band's number of rows, on average.
@@ -52,9 +55,8 @@ pub fn bands(frame: &Frame, area: Rect, transport: Transport) -> Grid<Texel> {
         (Grid::filled(Size::new(width, count), Texel::ZERO), vec![Texel::ZERO; size.width]);
     match transport {
         Transport::Vertical => {
-            for (band, y) in (0..count).flat_map(|band| rows(band).map(move |y| (band, y))) {
-                frame.read_working(area.x, area.y + y, &mut row);
-                bands.row_mut(band).iter_mut().zip(&row).for_each(|(sum, &texel)| *sum += texel);
+            for (band, rows) in (0..count).map(rows).enumerate() {
+                frame.blend_rows(area.x, area.y + rows.start, &vec![1.0; rows.len()], bands.row_mut(band));
             }
         }
         Transport::Horizontal => {
@@ -135,6 +137,22 @@ impl NeighbourStrip {
             (bands.row(band as usize), bands.row((band as usize + 1).min(self.strip.count() - 1)));
         let (whole, down) = ((x + 1.0) as isize - 1, band - band as usize as f32);
         let (start, weights) = (whole - 1 - (out.len() / 2) as isize, cubic_weights(x - whole as f32));
+        if let Some(columns) = usize::try_from(start).ok().map(|start| start..start + out.len() + 3)
+            && columns.end <= above.len()
+            && out.len() <= CHUNK
+        {
+            let [above, below] =
+                [above, below].map(|row| bytemuck::cast_slice::<_, f32>(&row[columns.clone()]));
+            let (mut row, out) = ([0.0; 4 * (CHUNK + 3)], bytemuck::cast_slice_mut::<_, f32>(out));
+            row.iter_mut().zip(above.iter().zip(below)).for_each(|(out, (a, b))| *out = a + (b - a) * down);
+            for (at, out) in out.iter_mut().enumerate().take(4 * CHUNK) {
+                *out = row[at] * weights[0]
+                    + row[at + 4] * weights[1]
+                    + row[at + 8] * weights[2]
+                    + row[at + 12] * weights[3];
+            }
+            return true;
+        }
         let column = |at: isize| {
             let at = at.clamp(0, above.len() as isize - 1) as usize;
             above[at] + (below[at] - above[at]) * down

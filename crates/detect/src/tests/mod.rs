@@ -69,6 +69,10 @@ impl Footage for Vec<Arc<Frame>> {
         self[0].size()
     }
 
+    fn place(&self, index: usize) -> Key {
+        Key::of(index)
+    }
+
     fn frame(&self, index: usize, _: &mut Ask) -> Asked<Frame> {
         Ok(self[index].clone())
     }

@@ -55,3 +55,32 @@ fn a_join_ignores_what_masks_hide() {
     assert_ne!(joined(&before, &after), Transition::Repeat);
     assert_eq!(transition(&prepared(&before, None), &prepared(&after, Some(mask))), Transition::Repeat);
 }
+
+fn dissolves_in(frames: impl Iterator<Item = TestPicture>) -> Vec<usize> {
+    let likenesses = Vec::from_iter(frames.map(|picture| FrameLikeness::of(&frame(&picture), SIZE.rect())));
+    let pairs = likenesses.windows(2).map(|pair| Some(PairComparison::of(&pair[0], &pair[1])));
+    motion::dissolves(&Vec::from_iter([None].into_iter().chain(pairs)))
+}
+
+#[test]
+fn a_dissolve_is_found_at_its_middle_and_a_pan_a_fade_or_a_cut_is_none() {
+    let [sky, lake] = [SKY, LAKE].map(|corner| Vec::from_iter((0..60).map(|at| view(corner, at / 4))));
+    let mixed = |at: usize, shares: [f32; 2]| {
+        Grid::from_fn(SIZE, |x, y| sky[at][(x, y)] * shares[0] + lake[at][(x, y)] * shares[1])
+    };
+    for length in [10.0, 24.0, 48.0] {
+        let share = |at: usize| ((at as f32 - 30.0) / length + 0.5).clamp(0.0, 1.0);
+        let found = dissolves_in((0..60).map(|at| mixed(at, [1.0 - share(at), share(at)])));
+        assert!(matches!(found[..], [29..=31]), "{length} frames: {found:?}");
+        let through_black = |at: usize| [1.0 - 2.0 * share(at), 2.0 * share(at) - 1.0].map(|it| it.max(0.0));
+        assert_eq!(
+            dissolves_in((0..60).map(|at| mixed(at, through_black(at)))),
+            [0; 0],
+            "a fade of {length}"
+        );
+    }
+    assert_eq!(dissolves_in(sky[..30].iter().chain(&lake[30..]).cloned()), [0; 0], "a cut");
+    for speed in [1, 3] {
+        assert_eq!(dissolves_in((0..60).map(|at| view([speed * at, 60], 0))), [0; 0], "a pan of {speed}");
+    }
+}

@@ -180,7 +180,8 @@ impl ShotAnalyses {
                 Some(same) => Ok(same),
                 None => Err(search.shot(repairs, watcher, ask)?),
             };
-            found.as_ref().err().inspect(|(frames, _)| SourceStage(job).ask_keys(frames.clone(), ask));
+            SourceStage(job)
+                .ask_keys(found.as_ref().err().map_or(0..0, |(frames, _)| frames.clone()), ask)?;
             Ok(move |_: Stop| {
                 let analyse = |shot| ShotAnalysis::of(repairs, shot, watcher).map(|it| self.enter(index, it));
                 Ok(AnalysedShot(found.or_else(analyse)?))

@@ -72,27 +72,22 @@ impl ShotSearch {
 
 impl Repairs<'_> {
     /// As in the window's search, no shot begins at or after a frame that cannot be read.
-    pub(super) fn relations<'a>(
+    pub(crate) fn relations<'a>(
         &'a self,
         frames: Range<usize>,
         watcher: &dyn Watcher,
         ask: &mut Ask<'a>,
     ) -> Result<Vec<Relation>, Halt> {
         let survey = Survey(self.job);
-        survey.ask_relations(frames.clone(), ask);
-        ask.has_all()?;
+        survey.ask_relations(frames.clone(), ask)?;
         let relation = |index: usize| {
             let is_rebuilt = self.job.lost.range(index - 1..=index).next().is_some();
-            let found = if is_rebuilt {
-                self.beside_lost(index, watcher)
-            } else {
-                survey.ask_relation(index, ask).ok()
-            };
+            let found = if is_rebuilt { self.beside_lost(index, watcher) } else { survey.relation(index) };
             survey.corrected(index, found.unwrap_or_default())
         };
         let relations = frames.map(relation).collect();
         watcher.go_on()?;
-        ask.has_all().map(|()| relations)
+        Ok(relations)
     }
 
     /// The survey knows only the frames as they were scanned.

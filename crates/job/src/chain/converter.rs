@@ -104,8 +104,7 @@ impl<'a> Converter<'a> {
         );
         let reach = reach + if self.conversion.retime.is_some() { 2 } else { 0 };
         Survey(self.job)
-            .ask_relations((at + 1).saturating_sub(reach)..self.job.reel.len().min(at + reach + 1), ask);
-        ask.has_all()?;
+            .ask_relations((at + 1).saturating_sub(reach)..self.job.reel.len().min(at + reach + 1), ask)?;
         all(self.sources(index)?.map(|at| needs(at, ask))).map(drop)
     }
 

@@ -7,6 +7,7 @@
 mod analysis;
 mod bounds;
 mod converter;
+mod guesses;
 mod operation;
 mod outcome;
 mod part;

@@ -178,6 +178,7 @@ impl PartSolver<'_> {
             wanted: index - frames.start..index - frames.start + 1,
             start: frames.start,
             supplied: &solver.supplied_motion(frames.clone())?,
+            guesses: &[],
             part: Some(&part),
         };
         let repair =

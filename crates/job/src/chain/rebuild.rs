@@ -123,7 +123,7 @@ impl Solver<'_> {
             _ if gap.len() > self.job.longest_loss() => return Err(too_many),
             (None, None) => return Err(too_many),
             (Some(only), None) | (None, Some(only)) => {
-                return Ok(vec![only.frame.frame().clone(); wanted.len()]);
+                return Ok(vec![only.frame.mended(); wanted.len()]);
             }
             (Some(before), Some(after)) => (before, after),
         };
@@ -137,7 +137,7 @@ impl Solver<'_> {
         if let Some(cut) = marked.or_else(found) {
             return Ok(wanted
                 .iter()
-                .map(|&index| if index < cut { &before } else { &after }.frame().clone())
+                .map(|&index| if index < cut { &before } else { &after }.mended())
                 .collect());
         }
         let settled = |mut frame| {
@@ -149,11 +149,11 @@ impl Solver<'_> {
         let span = apart(first, last);
         let sides = [(&before, first, -1), (&after, last, 1)].map(|(near, index, side)| {
             let far = self.far(pieces, index, side).map(|(at, far)| Far {
-                frame: far.frame().clone(),
-                mask: far.mask().cloned(),
+                frame: far.mended(),
+                mask: far.mask(),
                 lead: apart(index, at) / span,
             });
-            GapSide { near: near.frame().clone(), far }
+            GapSide { near: near.mended(), far }
         });
         let lost: Vec<_> =
             wanted.iter().map(|&position| Lost { position, time: apart(first, position) / span }).collect();

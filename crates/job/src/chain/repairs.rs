@@ -115,11 +115,10 @@ impl Clip for Repairs<'_> {
 
     fn needs_for_key<'a>(&'a self, index: usize, _: &'a dyn Watcher, ask: &mut Ask<'a>) -> Result<(), Halt> {
         let stretch = self.ask_stretch(index, ask)?;
-        SourceStage(self.job).ask_keys(stretch.iter().flat_map(Stretch::inputs).chain([index]), ask);
-        if self.job.naming == Naming::ByContent {
-            Survey(self.job).ask_relations(stretch.iter().flat_map(Stretch::pairs), ask);
-        }
-        ask.has_all()
+        let is_by_content = self.job.naming == Naming::ByContent;
+        Survey(self.job)
+            .ask_relations(stretch.iter().filter(|_| is_by_content).flat_map(Stretch::pairs), ask)?;
+        SourceStage(self.job).ask_keys(stretch.iter().flat_map(Stretch::inputs).chain([index]), ask)
     }
 
     /// What handwork has solved anew is the frame's own.

@@ -12,6 +12,7 @@ use crate::survey::Survey;
 use crate::watcher::Relay;
 use crate::{Job, JobError};
 use media::{MediaError, Reel};
+use motion::Pyramid;
 use raster::{Direction, Frame, FrameMotion};
 use schedule::{Ask, Asked, Halt, NodeKind, Stop, all};
 use solve::{FramePyramid, Observer, Repair, SolveWindow, Transition};
@@ -83,15 +84,18 @@ impl<'a> Solver<'a> {
         ask: &mut Ask<'b>,
     ) -> Asked<SolvedStretch> {
         let stretch = Arc::new(stretch.clone());
-        ask.node(NodeKind::new("solve").lingering(2), key, move |ask| {
+        ask.node(NodeKind::new("solve").lingering(3), key, move |ask| {
             let (solver, stretch) = (Solver::new(job, &stretch, &()), stretch.clone());
             // A key by content would have the files read for their checksums alone.
             let stored = (job.naming == Naming::ByPlace).then(|| solver.stored(&job.store, job)).flatten();
             if stored.is_none() && solver.solved_beside().is_none() {
                 let prepared =
                     all(stretch.inputs().map(|index| Solver::ask_prepared(job, &stretch, index, ask)));
-                Survey(job).ask_relations(stretch.pairs(), ask);
+                Survey(job).ask_relations(stretch.pairs(), ask)?;
                 prepared?;
+                for piece in &solver.load()?.0 {
+                    solver.ask_guesses(job, piece, &solver.transitions(piece), ask)?;
+                }
             }
             Ok(move |stop: Stop| {
                 Ok(SolvedStretch(stored.map_or_else(|| Solver::new(job, &stretch, &stop).outcomes(), Ok)?))
@@ -170,11 +174,11 @@ impl<'a> Solver<'a> {
     /// How each frame of a piece follows the one before, as the survey has it. The first entry means nothing.
     pub(crate) fn transitions(self, piece: &ReadableRun) -> Arc<Vec<Transition>> {
         let survey = Survey(self.job);
-        let _held = self.job.gather(self.watcher, |ask| Ok(survey.ask_relations(piece.range().skip(1), ask)));
+        let _held = self.job.gather(self.watcher, |ask| survey.ask_relations(piece.range().skip(1), ask));
         let later = (piece.start + 1..).zip(piece.frames.windows(2)).map(|(index, pair)| {
             match survey.transition(index).unwrap_or_default() {
                 // A large blotch can pass for a cut until it is masked.
-                Transition::Cut if pair.iter().any(|it| it.mask().is_some()) => {
+                Transition::Cut if pair.iter().any(|it| !it.blotches().is_empty()) => {
                     self.transition(index, &pair[0], &pair[1])
                 }
                 found => found,
@@ -188,7 +192,7 @@ impl<'a> Solver<'a> {
     /// The key of a frame that is ready for the solver.
     pub(crate) fn prepared_key(self, index: usize) -> Key {
         let settings = &self.stretch.settings;
-        let pyramid = (settings.levels, settings.scale.to_bits());
+        let pyramid = (settings.levels, settings.scale.to_bits(), settings.looks_only_near_holes());
         Key::of((SourceStage(self.job).place(index), self.stretch.damage(index).key, pyramid))
     }
 
@@ -198,12 +202,12 @@ impl<'a> Solver<'a> {
     }
 
     fn pyramid(self, index: usize, source: Arc<Frame>) -> FramePyramid {
-        let damage = self.stretch.damage(index);
-        FramePyramid::new(
-            damage.cleared(source),
-            damage.hidden_mask(self.job.reel.size().rect()),
-            &self.stretch.settings,
-        )
+        let (damage, settings) = (self.stretch.damage(index), &self.stretch.settings);
+        let (cleared, mask) = (damage.cleared(source.clone()), damage.hidden_mask(source.size().rect()));
+        let scratches =
+            damage.flaws.iter().filter(|flaw| flaw.kind.scratch().is_some()).map(|flaw| &flaw.blob);
+        let make = if settings.looks_only_near_holes() { FramePyramid::sparse } else { FramePyramid::new };
+        make(cleared, mask, Pyramid::from(settings)).over(source, scratches)
     }
 
     /// The frames of the stretch that are of use, and those that could not be read.
@@ -228,12 +232,17 @@ impl<'a> Solver<'a> {
         wanted: Range<usize>,
     ) -> Result<Vec<Outcome>, JobError> {
         let settings = &self.stretch.settings;
-        let repairs: Vec<Repair> =
-            self.run(piece, wanted.clone(), |window, observer| solve::restore(window, settings, observer))?;
+        let restore = |window: &SolveWindow, observer: &dyn Observer| {
+            let guesses = self
+                .job
+                .answer(self.watcher, |ask| self.ask_guesses(self.job, piece, window.transitions, ask))?;
+            Ok(solve::restore(&SolveWindow { guesses: &guesses, ..window.clone() }, settings, observer)?)
+        };
+        let repairs: Vec<Repair> = self.run(piece, wanted.clone(), restore)?;
         let treated = |(index, mut repair): (usize, Repair)| {
             let damage = self.stretch.damage(index);
             if damage.is_treated() {
-                repair.treat(&damage.flaws, piece.frames[index - piece.start].frame());
+                repair.treat(&damage.flaws, |rect| piece.frames[index - piece.start].sound(rect));
             }
             Outcome::Repaired(repair, settings.energy.mode)
         };
@@ -245,7 +254,7 @@ impl<'a> Solver<'a> {
         self,
         piece: &ReadableRun,
         wanted: Range<usize>,
-        solver: impl FnOnce(&SolveWindow, &dyn Observer) -> Result<Vec<T>, solve::Cancelled>,
+        solver: impl FnOnce(&SolveWindow, &dyn Observer) -> Result<Vec<T>, JobError>,
     ) -> Result<Vec<T>, JobError> {
         if wanted.is_empty() {
             return Ok(Vec::new());
@@ -260,9 +269,10 @@ impl<'a> Solver<'a> {
             wanted: positions,
             start,
             supplied: &supplied,
+            guesses: &[],
             part: None,
         };
-        Ok(solver(&window, &Relay { watcher: self.watcher, start, wanted })?)
+        solver(&window, &Relay { watcher: self.watcher, start, wanted })
     }
 
     pub(super) fn supplied_motion(self, frames: Range<usize>) -> Result<Vec<FrameMotion>, MediaError> {

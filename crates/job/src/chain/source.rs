@@ -7,12 +7,12 @@ use crate::record::Checksum;
 use crate::{Job, JobError};
 use media::{MediaError, Reel};
 use raster::{Direction, Frame, Transfer};
-use schedule::{Ask, Asked, NodeKind, Stop};
+use schedule::{Ask, Asked, Halt, NodeKind, Stop};
 use store::{Cacheable, Key};
 
 /// The latest frames linger, up to so many and so many bytes, since the detector reads them some way ahead of their repair.
 const LINGERING_FRAMES: usize = 48;
-const LINGERING_BYTES: usize = 320 << 20;
+const LINGERING_BYTES: usize = 256 << 20;
 
 /// What the keys of source frames, and so all keys, are made from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,13 +52,20 @@ impl<'a> SourceStage<'a> {
     }
 
     /// Asks for all that the keys of these frames go by, and does without any that cannot be read.
-    pub(crate) fn ask_keys(self, frames: impl IntoIterator<Item = usize>, ask: &mut Ask<'a>) {
-        for index in frames.into_iter().filter(|_| self.0.naming == Naming::ByContent) {
-            _ = ask.node(NodeKind::new("checksum"), self.place(index), move |ask| {
-                let _frame = (!self.0.reel.has_files()).then(|| self.ask(index, ask)).transpose()?;
-                Ok(move |_: Stop| Ok(*self.checksum(index)?))
-            });
-        }
+    pub(crate) fn ask_keys(
+        self,
+        frames: impl IntoIterator<Item = usize>,
+        ask: &mut Ask<'a>,
+    ) -> Result<(), Halt> {
+        let frames = frames.into_iter().filter(|_| self.0.naming == Naming::ByContent);
+        ask.settled(|ask| frames.for_each(|index| _ = self.ask_checksum(index, ask)))
+    }
+
+    fn ask_checksum(self, index: usize, ask: &mut Ask<'a>) -> Asked<Checksum> {
+        ask.node(NodeKind::new("checksum"), self.place(index), move |ask| {
+            (!self.0.reel.has_files()).then(|| self.ask(index, ask)).transpose()?;
+            Ok(move |_: Stop| Ok(*self.checksum(index)?))
+        })
     }
 
     pub(crate) fn key(self, index: usize) -> Result<Key, JobError> {

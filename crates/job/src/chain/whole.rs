@@ -33,15 +33,14 @@ impl<'a> WholeFrameStage<'a> {
 
     pub(super) fn ask_repaired<'b>(&'b self, index: usize, ask: &mut Ask<'b>) -> Asked<Frame> {
         let job = self.repairs.job;
-        self.repairs.needs(index, &(), ask)?;
-        let source =
-            (!job.ask_damage(index, ask)?.is_lost()).then(|| SourceStage(job).ask(index, ask)).transpose()?;
+        self.repairs.needs_for_key(index, &(), ask)?;
         let Some(key) = self.repairs.finished_key(index)? else { return SourceStage(job).ask(index, ask) };
         let reach = job.recipes.operations.at(index).on().next().map_or(0, |about| about.reach);
-        ask.node(NodeKind::new("repaired").lingering(2 * reach + 1), key, move |_| {
-            let source = source.clone();
+        ask.node(NodeKind::new("repaired").lingering(2 * reach), key, move |ask| {
+            self.repairs.needs(index, &(), ask)?;
+            // One that is lost need not be readable.
+            _ = SourceStage(job).ask(index, ask);
             Ok(move |stop: Stop| {
-                let _held = source;
                 Ok(Arc::unwrap_or_clone(self.repairs.render(index, &stop)?.frame(job, index)?))
             })
         })
@@ -77,7 +76,7 @@ impl<'a> WholeFrameStage<'a> {
         }
         // A picture's key goes by the frames that it is made from.
         let read = analysis.around(index, reaches.iter().sum());
-        all(read.map(|at| self.repairs.needs(at, &(), ask)))?;
+        all(read.map(|at| self.repairs.needs_for_key(at, &(), ask)))?;
         let (kind, steps) =
             (NodeKind::new("operations").lingering(2 * reaches[last] + 1), analysis.steps(job));
         let picture = |index: usize| {
@@ -135,10 +134,11 @@ impl Clip for WholeFrameStage<'_> {
     }
 
     fn needs<'a>(&'a self, index: usize, watcher: &'a dyn Watcher, ask: &mut Ask<'a>) -> Result<(), Halt> {
-        let Some(analysis) = self.ask_analysis(index, watcher, ask)? else {
-            return self.repairs.needs(index, watcher, ask);
-        };
-        self.ask_inputs(&analysis, usize::MAX, index, ask).and(self.ask_repaired(index, ask).map(drop))
+        if let Some(analysis) = self.ask_analysis(index, watcher, ask)? {
+            self.ask_inputs(&analysis, usize::MAX, index, ask)
+                .and(self.ask_repaired(index, ask).map(drop))?;
+        }
+        self.repairs.needs(index, watcher, ask)
     }
 
     fn render(&self, index: usize, watcher: &dyn Watcher) -> Result<Rendered, JobError> {

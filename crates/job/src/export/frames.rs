@@ -67,6 +67,7 @@ fn deliver<'a, D: Deliverer>(run: &'a ExportRun, sink: &'a Sink, deliverer: &'a 
                     may_stand = false;
                     let (kind, key) =
                         (NodeKind::new("render").serial(D::IS_SERIAL), Key::of((run.id, index)));
+                    let kind = if run.job.recipes.has_operations() { kind.heavy() } else { kind };
                     FrameFate::Made(ask.node(kind, key, move |ask| deliverer.needs(index, ask))?)
                 }
             };

@@ -82,7 +82,7 @@ pub(super) fn write_motion(run: &ExportRun) -> Result<(), JobError> {
             let motions = solver.run(piece, wanted.clone(), |window, observer| {
                 let is_tied = settings.energy.e4 == MotionTerm::SpatioTemporal;
                 let window = if is_tied { window.clone() } else { with_one_neighbour(window) };
-                solve::motion(&window, settings, 0, observer)
+                Ok(solve::motion(&window, settings, 0, observer)?)
             })?;
             let asked_for = wanted.zip(motions).filter(|(index, _)| export.frames.contains(index));
             asked_for.par_bridge().try_for_each(|(index, motion)| write_fields(run, index, &motion))?;
@@ -104,6 +104,7 @@ fn with_one_neighbour<'a>(window: &SolveWindow<'a>) -> SolveWindow<'a> {
         wanted: wanted.start - kept.start..wanted.end - kept.start,
         start: start + kept.start,
         supplied: supplied.get(kept).unwrap_or_default(),
+        guesses: &[],
         part: None,
     }
 }

@@ -8,6 +8,7 @@ mod layers;
 mod segments;
 mod sink;
 mod strays;
+mod surveying;
 mod warnings;
 
 use std::ops::Range;

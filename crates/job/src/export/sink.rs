@@ -13,11 +13,7 @@ use crate::origin::{place_of, spelling};
 use crate::record::{Checksum, RecordEntry, Recorder, Status, journal_in, name_of};
 use media::Format;
 use raster::Frame;
-use store::{DiskCache, DiskTiers, Key, Ledger};
-
-/// The most bytes of the survey's proxies that wait beside the output: those of some 400 frames at 2K. The frames of
-/// a longer shot are decoded again.
-const PROXY_ROOM: u64 = 2 << 30;
+use store::Key;
 
 pub(super) struct Sink<'a> {
     run: &'a ExportRun<'a>,
@@ -33,9 +29,7 @@ impl<'a> Sink<'a> {
         let ExportRun { job, export, .. } = *run;
         let video = export.is_video().then(|| Segments::open(run)).transpose()?;
         let journal = video.as_ref().map_or(journal_in(&export.output), Segments::journal);
-        let cache =
-            job.recipes.has_operations().then(|| DiskCache::new(export.folder().into(), PROXY_ROOM).into());
-        job.store.set_tiers(DiskTiers { ledger: Some(Ledger::new(journal.clone()).into()), cache });
+        export.keep_survey(job, journal.clone());
         let recorder = match video {
             Some(_) => Recorder::beside_video(job, run.made(), &export.output, run.frames.clone(), journal)?,
             None => Recorder::in_folder(job, run.made(), &export.output)?,

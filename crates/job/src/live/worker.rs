@@ -293,7 +293,7 @@ impl Worker {
         let Some(piece) = pieces.iter().find(|piece| piece.range().contains(&index)) else { return Ok(()) };
         let finest = usize::from(size.area() > 1 << 18);
         let found = solver.run(piece, index..index + 1, |window, observer| {
-            solve::motion(window, &stretch.settings, finest, observer)
+            Ok(solve::motion(window, &stretch.settings, finest, observer)?)
         })?;
         for motion in found {
             let level = TracedLevel::of_motion(0, size, size, |direction| motion.towards(direction).cloned());

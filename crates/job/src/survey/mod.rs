@@ -35,19 +35,28 @@ impl<'a> Survey<'a> {
         let own = self.ask_comparison(index, ask)?;
         let first_side =
             if self.0.store.peek::<PairComparison>(self.key(index + 1)).is_some() { 1 } else { -1 };
+        let mut is_waiting = false;
         let pair = |away| {
-            let at = index.checked_add_signed(away).filter(|at| (1..self.0.reel.len()).contains(at))?;
-            ask.has_all().and_then(|()| self.ask_comparison(at, ask)).ok().map(|other| *other)
+            let at = index
+                .checked_add_signed(away)
+                .filter(|at| !is_waiting && (1..self.0.reel.len()).contains(at))?;
+            let other = self.ask_comparison(at, ask);
+            is_waiting = matches!(other, Err(Halt::Waiting));
+            other.ok().map(|other| *other)
         };
         let relation = own.among(first_side, pair);
-        ask.has_all().map(|()| self.corrected(index, relation))
+        if is_waiting { Err(Halt::Waiting) } else { Ok(self.corrected(index, relation)) }
     }
 
     /// Asks for the relations of these frames, and does without any that cannot be had.
-    pub(crate) fn ask_relations(self, frames: impl IntoIterator<Item = usize>, ask: &mut Ask<'a>) {
+    pub(crate) fn ask_relations(
+        self,
+        frames: impl IntoIterator<Item = usize>,
+        ask: &mut Ask<'a>,
+    ) -> Result<(), Halt> {
         let frames = Vec::from_iter(frames.into_iter().filter(|&index| index > 0));
-        frames.iter().for_each(|&index| _ = self.ask_comparison(index, ask));
-        frames.iter().for_each(|&index| _ = self.ask_relation(index, ask));
+        ask.settled(|ask| frames.iter().for_each(|&index| _ = self.ask_comparison(index, ask)))?;
+        ask.settled(|ask| frames.iter().for_each(|&index| _ = self.ask_relation(index, ask)))
     }
 
     /// None for the first frame, and if either cannot be read.
@@ -97,10 +106,11 @@ impl<'a> Survey<'a> {
         })
     }
 
-    /// The operations have a whole shot surveyed first. Without them the frame is soon of use again.
+    /// The operations have a whole shot surveyed first. Without them the detector soon wants the frame again.
     fn ask_frame(self, index: usize, ask: &mut Ask<'a>) -> Asked<raster::Frame> {
         let source = SourceStage(self.0);
-        if self.is_for_operations() { source.ask(index, ask) } else { source.ask_ahead(index, ask) }
+        let is_wanted_soon = self.0.detection.is_some() && !self.is_for_operations();
+        if is_wanted_soon { source.ask_ahead(index, ask) } else { source.ask(index, ask) }
     }
 
     /// Only an export with operations has proxies wait on disk.

@@ -2,7 +2,6 @@
 //! analysis decodes it again.
 
 use std::io::{self, Read};
-use std::sync::Arc;
 
 use bytemuck::Pod;
 
@@ -92,15 +91,16 @@ impl<'a> Survey<'a> {
 
     /// Makes those that will be asked for.
     pub(super) fn make_proxies(self, index: usize, frame: &Frame) {
-        let has_operations = self.is_for_operations();
-        if let Some(transport) = self.0.scratches {
+        let (has_operations, scratches) =
+            (self.is_for_operations(), self.0.detection.and_then(|it| it.scratches));
+        if let Some(transport) = scratches {
             self.keep(
                 index,
                 ProxyKind::Bands(transport),
                 detect::bands(frame, self.0.picture_area(), transport),
             );
         }
-        if has_operations || self.0.scratches.is_some() {
+        if has_operations || scratches.is_some() {
             let shrunk = self.shrunk(frame);
             self.keep(index, ProxyKind::Brightness, self.brightness_of(&shrunk));
             has_operations.then(|| self.keep(index, ProxyKind::Colours, self.colours_of(shrunk)));
@@ -122,9 +122,11 @@ impl<'a> Survey<'a> {
 
     fn keep<T: Pod + Send + Sync>(self, index: usize, kind: ProxyKind, grid: Grid<T>) {
         let key = Key::of((self.key(index), kind));
-        let proxy: Arc<SurveyProxy<T>> = self.0.store.insert(key, SurveyProxy(grid));
-        // One that the disk has no room for is made again.
-        self.0.store.tiers().cache.and_then(|cache| cache.put(key, &*proxy).ok());
+        match self.0.store.tiers().cache {
+            // One that the disk has no room for is made again.
+            Some(cache) => drop(cache.put(key, &SurveyProxy(grid))),
+            None => drop(self.0.store.insert::<SurveyProxy<T>>(key, SurveyProxy(grid))),
+        }
     }
 
     fn kept<T: Pod + Send + Sync>(self, index: usize, kind: ProxyKind) -> Option<Grid<T>> {

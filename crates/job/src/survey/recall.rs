@@ -38,8 +38,7 @@ impl<'a> Survey<'a> {
                 noted.take_if(|(frames, ..)| frames.end > self.0.reel.len());
             }
             if let Some((frames, ..)) = &noted {
-                SourceStage(self.0).ask_keys(frames.clone(), ask);
-                ask.has_all()?;
+                SourceStage(self.0).ask_keys(frames.clone(), ask)?;
             }
             let found =
                 match noted.take().filter(|(frames, inputs, _)| self.inputs(frames.clone()) == *inputs) {

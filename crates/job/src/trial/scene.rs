@@ -151,7 +151,7 @@ impl<'a> Scenes<'a> {
             true => whole.clone(),
             false => {
                 let mask = stretch.damage(index).hidden_mask(crop);
-                FramePyramid::new(whole.frame().cropped(crop).into(), mask, self.pyramid).into()
+                FramePyramid::new(whole.mended().cropped(crop).into(), mask, self.pyramid).into()
             }
         };
         let holes_in = |index: usize| {
@@ -179,7 +179,7 @@ impl<'a> Scenes<'a> {
         let room = Room { frames, picture, taken: scene.unclean.clone() };
         let patches = room.fill(stand_ins.as_ref().unwrap_or(&scene.damage), &mut self.random);
         let hide = |(at, frame): (usize, &Arc<FramePyramid>)| {
-            let mut mask = frame.mask().cloned().unwrap_or_else(|| Mask::clear(picture.size()));
+            let mut mask = frame.mask().unwrap_or_else(|| Mask::clear(picture.size()));
             let own = patches.iter().flatten().filter(|(frame, _)| *frame == at);
             own.for_each(|(_, blob)| mask.paint(&blob.runs, true));
             if scene.wanted.contains(&at) { frame.masked(mask, self.pyramid).into() } else { frame.clone() }
@@ -268,7 +268,7 @@ impl Test {
         let (read, sizes) = (scene.read_by(settings), Pyramid::from(settings).sizes(scene.crop.size()));
         let ready = |frame: &Arc<FramePyramid>| match frame.sizes() == sizes {
             true => frame.clone(),
-            false => FramePyramid::new(frame.frame().clone(), frame.mask().cloned(), settings).into(),
+            false => FramePyramid::new(frame.mended(), frame.mask(), settings).into(),
         };
         let window = solve::SolveWindow {
             frames: &scene.frames[read.clone()].par_iter().map(ready).collect::<Vec<_>>(),
@@ -276,6 +276,7 @@ impl Test {
             wanted: scene.wanted.start - read.start..scene.wanted.end - read.start,
             start: scene.start + read.start,
             supplied: &[],
+            guesses: &[],
             part: Some(&solve::FramePart { blob, pins: Vec::new(), whole: scene.whole }),
         };
         let repairs = solve::restore(&window, settings, &Unwatched(watcher))?;

@@ -40,6 +40,12 @@ impl<'a> Flow<'a> {
         Self::new(MotionField::filled(Size::new(1, 1), [0.0; 2]))
     }
 
+    /// All of it, unless it has patches.
+    pub fn whole(&self) -> &MotionField {
+        debug_assert!(self.patches.is_empty());
+        &self.whole
+    }
+
     /// The memory that the vectors take.
     pub fn bytes(&self) -> usize {
         let fields = self.patches.iter().map(|patch| &patch.field).chain([&*self.whole]);

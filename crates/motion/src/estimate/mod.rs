@@ -71,6 +71,13 @@ impl<'a> Motion<'a> {
         Self { tracks: (0..transitions.len()).map(of_frame).collect() }
     }
 
+    /// Has the track from one frame to another start from a `guess`, which covers the frame at any size.
+    pub fn start_from(&mut self, from: usize, to: usize, guess: MotionField) {
+        if let Some(track) = self.tracks[from].iter_mut().find(|track| track.link.to == to && !track.fixed) {
+            track.flow = Some(Flow::new(guess));
+        }
+    }
+
     /// One track, from the first of two frames to the second.
     pub(super) fn pair(guess: Flow<'a>) -> Self {
         Self {

@@ -63,6 +63,7 @@ impl TestShot {
         };
         let frames: Vec<_> = self.frames.iter().zip(&self.masks).map(prepare).collect();
         work(&SolveWindow {
+            guesses: &[],
             part: None,
             frames: &frames,
             transitions: &self.transitions,

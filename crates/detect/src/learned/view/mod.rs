@@ -6,5 +6,5 @@ mod shades;
 mod way;
 
 pub(crate) use planes::{NetworkInput, PLANES, WITNESSES};
-pub(crate) use shades::Shades;
+pub(crate) use shades::{LARGE, Shades};
 pub(crate) use way::WitnessMotion;

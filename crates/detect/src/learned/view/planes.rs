@@ -9,11 +9,13 @@
 //! | 8 | how far its colour lies from that of the liker of the two nearest |
 //! | 9 | how much the motion varies nearby; negative where both lie on one side in time |
 
+use rayon::prelude::*;
+
 use super::block::{self, PlaneBlock, SIDE, whole};
 use super::{Shades, WitnessMotion};
 use motion::exposure::Tone;
 use raster::stats::median;
-use raster::{MotionField, Size, vectorised};
+use raster::{Grid, MotionField, Size, vectorised};
 
 pub(crate) const PLANES: usize = 10;
 pub(crate) const WITNESSES: usize = 4;
@@ -71,10 +73,20 @@ impl<'a> NetworkInput<'a> {
         self.frame.size()
     }
 
-    /// The planes of the band of eight rows from `y` on. For each square of four pixels, row by row, `squares`
-    /// gets each plane's four values in turn. Its rows cover the picture's width, rounded up to eight.
-    pub(crate) fn draw(&self, y: usize, squares: &mut [[[i16; 4]; PLANES]]) {
-        draw(self, y, squares);
+    /// The planes of a band of eight rows, from a `corner` on. For each square of four pixels, row by row, `squares`
+    /// gets each plane's four values in turn. Its rows are of whole blocks.
+    pub(crate) fn draw(&self, corner: (usize, usize), squares: &mut [[[i16; 4]; PLANES]]) {
+        draw(self, corner, squares);
+    }
+
+    /// For each of so many `blocks` of the picture at twice this size, the most by which a pixel is darker than its two
+    /// nearest witnesses, or brighter.
+    pub(crate) fn outliers(&self, blocks: Size) -> Grid<u16> {
+        let mut outliers =
+            Grid::filled(Size::new(blocks.width.next_multiple_of(2), blocks.height.next_multiple_of(2)), 0);
+        let bands = outliers.values_mut().par_chunks_mut(2 * blocks.width.next_multiple_of(2)).enumerate();
+        bands.for_each(|(band, rows)| find_outliers(self, band * SIDE, rows));
+        outliers.crop(blocks.rect())
     }
 
     /// How much brighter than its witnesses a pixel is, as the network sees it: in working values, once the
@@ -227,17 +239,51 @@ fn planes(scene: &NetworkInput, x: usize, y: usize) -> [InputPlane; PLANES] {
 }
 
 vectorised! {
-    fn draw(scene: &NetworkInput, y: usize, squares: &mut [[[i16; 4]; PLANES]]) {
+    fn draw(scene: &NetworkInput, (left, y): (usize, usize), squares: &mut [[[i16; 4]; PLANES]]) {
         const HALF: usize = SIDE / 2;
         let width = squares.len() / HALF;
         for x in (0..width).step_by(HALF) {
-            let planes = planes(scene, 2 * x, y);
+            let planes = planes(scene, left + 2 * x, y);
             for (j, row) in squares.chunks_exact_mut(width).take(HALF).enumerate() {
                 for (i, square) in row[x..][..HALF].iter_mut().enumerate() {
                     for (out, plane) in square.iter_mut().zip(&planes) {
                         let pairs = plane.as_chunks::<2>().0;
                         *out = bytemuck::cast([pairs[2 * j * HALF + i], pairs[(2 * j + 1) * HALF + i]]);
                     }
+                }
+            }
+        }
+    }
+}
+
+vectorised! {
+    /// `rows` are two, with a value for each quarter of each block of the band from `y` on.
+    fn find_outliers(scene: &NetworkInput, y: usize, rows: &mut [u16]) {
+        const HALF: usize = SIDE / 2;
+        let (frame, width) = (scene.frame, rows.len() / 2);
+        let half_way = HALF_WAY * Shades::WHITE / frame.stretch;
+        for x in (0..width / 2).map(|block| block * SIDE) {
+            let (own, mut seen) = (block::read(&frame.luma, x as isize, y as isize), 0);
+            let (mut least, mut most) = ([i16::MAX; SIDE * SIDE], [-i16::MAX; SIDE * SIDE]);
+            for witness in &scene.witnesses {
+                let tone = witness.way.tone((x, y), frame.size());
+                let Some((_, left)) = compared(&own, witness, x, y, tone, half_way) else { continue };
+                for at in 0..SIDE * SIDE {
+                    (least[at], most[at]) = (least[at].min(left[at]), most[at].max(left[at]));
+                }
+                seen += 1;
+                if seen == 2 {
+                    break;
+                }
+            }
+            for (half, row) in rows.chunks_mut(width).enumerate().filter(|_| seen > 0) {
+                let mut columns = [0; SIDE];
+                for at in 0..HALF * SIDE {
+                    let (at, column) = (half * HALF * SIDE + at, &mut columns[at % SIDE]);
+                    *column = (*column).max(least[at]).max(-most[at]);
+                }
+                for (out, quarter) in row[x / HALF..].iter_mut().zip(columns.as_chunks::<HALF>().0) {
+                    *out = quarter.iter().fold(0, |most, &it| most.max(it as u16));
                 }
             }
         }

@@ -15,11 +15,16 @@ const MOST_STRETCH: f32 = 2.5;
 /// the processor's cache.
 const PADDING: usize = 32;
 
+/// A scan of more pixels than this has little detail that does not show at half its size.
+pub(crate) const LARGE: usize = 1_200_000;
+
 pub(crate) struct Shades {
     size: Size,
     pub(super) luma: Grid<i16>,
     /// Blue and red less the luma. None for a grey picture.
     pub(super) chroma: Option<[Grid<i16>; 2]>,
+    /// The luma at half the size, if the picture is [`LARGE`].
+    pub(crate) half: Option<Box<Shades>>,
     /// The luma, small, in the first lane.
     pub(super) thumbnail: Grid<Doubted>,
     /// The middle of the picture's range, and the gain that gives it the usual range.
@@ -63,15 +68,27 @@ impl Shades {
             [0.01, 0.99].map(|share| quantile(thumbnail.values().iter().map(|it| it.colour().0[0]), share));
         let stretch = (USUAL_RANGE / (high - low).max(0.01)).clamp(1.0, MOST_STRETCH);
         let luma = planes.remove(0);
-        Self { size, luma, chroma: planes.try_into().ok(), thumbnail, middle: low.midpoint(high), stretch }
+        let (chroma, middle) = (planes.try_into().ok(), low.midpoint(high));
+        Self { size, luma, chroma, half: None, thumbnail, middle, stretch }
     }
 
     pub(crate) fn size(&self) -> Size {
         self.size
     }
 
+    /// These, and then those at a quarter of the size and so on, for as long as they keep so many pixels a side.
+    pub(crate) fn with_coarser(mut self, smallest_side: usize) -> Vec<Self> {
+        if self.size.width.min(self.size.height) < 4 * smallest_side {
+            return vec![self];
+        }
+        let half = self.halved();
+        let coarser = half.halved().with_coarser(smallest_side);
+        self.half = (self.size.area() > LARGE).then(|| Self { chroma: None, ..half }.into());
+        [self].into_iter().chain(coarser).collect()
+    }
+
     /// The same picture at half the size, rounded up.
-    pub(crate) fn halved(&self) -> Self {
+    fn halved(&self) -> Self {
         let (Size { width, height }, size) =
             (self.size, Size::new(self.size.width.div_ceil(2), self.size.height.div_ceil(2)));
         let halve = |plane: &Grid<i16>| {
@@ -91,13 +108,15 @@ impl Shades {
             half
         };
         let chroma = self.chroma.as_ref().map(|planes| planes.each_ref().map(halve));
-        Self { size, luma: halve(&self.luma), chroma, thumbnail: self.thumbnail.clone(), ..*self }
+        Self { size, luma: halve(&self.luma), chroma, half: None, thumbnail: self.thumbnail.clone(), ..*self }
     }
 }
 
 impl Cacheable for Shades {
     fn bytes(&self) -> usize {
-        [&self.luma].into_iter().chain(self.chroma.iter().flatten()).map(|it| size_of_val(it.values())).sum()
+        let planes =
+            [&self.luma].into_iter().chain(self.chroma.iter().flatten()).map(|it| size_of_val(it.values()));
+        planes.chain(self.half.iter().map(|half| half.bytes())).sum()
     }
 }
 

@@ -4,31 +4,21 @@ use std::sync::Arc;
 
 use super::Shades;
 use super::block::SIDE;
+use motion::PairFlow;
 use motion::exposure::{Exposure, Tone};
 use motion::warp::{Destination, Interpolation, warp};
-use motion::{FlowParams, FlowSearch, PairFlow};
 use raster::{MotionField, Size};
 
 /// The motion to a witness and the change of exposure, at whatever size the two are compared.
 pub(crate) struct WitnessMotion {
     /// From each picture to the next, as far as the witness.
-    legs: Vec<Arc<MotionField>>,
+    legs: Vec<Arc<PairFlow>>,
     exposure: Exposure,
     thumbnail: Size,
 }
 
 impl WitnessMotion {
-    /// How the motion of frames of this size is found. It is coarse, which is quick and which dust cannot bend.
-    pub(crate) fn search(size: Size) -> FlowSearch {
-        FlowSearch { params: FlowParams::FILM, pixels: (size.area() / 3).clamp(4000, 210_000) }
-    }
-
-    /// One leg of a way.
-    pub(crate) fn leg(pair: &PairFlow) -> Arc<MotionField> {
-        pair.field(pair.size()).into()
-    }
-
-    pub(crate) fn new(frame: &Shades, witness: &Shades, legs: Vec<Arc<MotionField>>) -> Self {
+    pub(crate) fn new(frame: &Shades, witness: &Shades, legs: Vec<Arc<PairFlow>>) -> Self {
         let size = frame.thumbnail.size();
         let motion = MotionField::from_fn(size, |x, y| follow(&legs, [x as f32, y as f32], size));
         let warped =
@@ -55,7 +45,7 @@ impl WitnessMotion {
     }
 }
 
-fn follow(legs: &[Arc<MotionField>], point: [f32; 2], size: Size) -> [f32; 2] {
+fn follow(legs: &[Arc<PairFlow>], point: [f32; 2], size: Size) -> [f32; 2] {
     let level = legs[0].size();
     let scale = [level.width as f32 / size.width as f32, level.height as f32 / size.height as f32];
     let start = [0, 1].map(|axis| (point[axis] + 0.5) * scale[axis] - 0.5);
