@@ -15,10 +15,10 @@ use convert::cadence::ScanType;
 use job::Export;
 use job::review::{Item, Ruling};
 use job::trial::Disagreement;
-use media::{Facts, Reading};
+use media::{Facts, Reading, Reel};
 use ops::{OperationInfo, Operations, Parameter, Value};
 use project::{Effect, ImportedMasks, Mark, MarkId, Point, Project};
-use raster::{Rect, Size};
+use raster::Rect;
 use solve::Settings;
 
 pub type Commands = Vec<Command>;
@@ -59,7 +59,7 @@ pub enum EditCommand {
     Area(Option<Rect>),
     Describe(Facts),
     /// Other frames of the source, which have this size. All that is marked on the old ones goes.
-    Read(Reading, Size),
+    Read(Reading, Reel),
     Decide(Ruling),
     Import(Option<ImportedMasks>),
     Reference(Option<PathBuf>),

@@ -22,7 +22,7 @@ pub enum DamageExtent {
 pub struct Damage {
     /// What a repair may change.
     pub extent: DamageExtent,
-    /// What nothing may change, even if the frame is denoised or rebuilt.
+    /// What no repair may change, even if the frame is denoised or rebuilt.
     pub protected: Vec<Run>,
     /// The protected parts of the blotches that are repaired. They stay as they are, but they are
     /// dirt, so no repair may take its tone from them.
@@ -202,6 +202,11 @@ impl Job {
         Key::of((SourceStage(self).place(index), masks, self.lost.contains(&index), self.area))
     }
 
+    /// The part of a frame that no whole-frame operation may change, if there is one. No file is read.
+    pub(crate) fn untouched(&self, index: usize) -> Option<Blob> {
+        Blob::from_runs(self.masks.as_ref()?.protection(index, Layer::Actual).from_all)
+    }
+
     /// This may read files, or run the detector.
     pub fn damage(&self, index: usize) -> Result<Arc<Damage>, JobError> {
         self.answer(&(), |ask| self.ask_damage(index, ask))
@@ -216,7 +221,10 @@ impl Job {
             masks.map(|masks| masks.needs(index, ask)).transpose()?;
             Ok(move |_: Stop| {
                 let layer = self.layer_at(index);
-                let protected = self.masks.as_ref().map_or(Vec::new(), |masks| masks.protected(index, layer));
+                let protected = self
+                    .masks
+                    .as_ref()
+                    .map_or(Vec::new(), |masks| masks.protection(index, layer).from_repairs);
                 let outside = self.area.into_iter().flat_map(|area| area.outside(self.reel.size()));
                 let outside: Vec<_> = outside.flat_map(|part| Blob::solid(part).runs).collect();
                 let marking = masks.map(|masks| masks.marking(index, &Self { layer, ..self.clone() }));

@@ -12,8 +12,8 @@ use super::chain::{LONGEST_LOSS, PlanWindow, overlap};
 use super::{Job, JobError, Marked, MaskSource, Progress, Watcher};
 use detect::{DetectionOptions, Sensitivity};
 use media::{MediaError, Reel};
-use project::Layer;
-use raster::{Marking, Run};
+use project::{Layer, Protection};
+use raster::Marking;
 use store::Key;
 
 impl Job {
@@ -106,8 +106,8 @@ impl MaskSource for Renumbered {
         self.their_index(index).is_some_and(|index| self.masks.may_have_damage(index))
     }
 
-    fn protected(&self, index: usize, layer: Layer) -> Vec<Run> {
-        self.their_index(index).map_or(Vec::new(), |index| self.masks.protected(index, layer))
+    fn protection(&self, index: usize, layer: Layer) -> Protection {
+        self.their_index(index).map_or_else(Protection::default, |index| self.masks.protection(index, layer))
     }
 
     fn detection(&self) -> DetectionOptions {

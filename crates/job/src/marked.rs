@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::{Job, JobError, MaskSource, dirt, indices, stray_work};
 use detect::{DetectionOptions, Sensitivity};
 use media::{Masks, Reel};
-use project::{Effect, Fingerprint, Layer, Mark, Patch, Project};
+use project::{Effect, Fingerprint, Layer, Mark, Patch, Project, Protection};
 use raster::{Frame, Marking, Mask, Run};
 use store::{Cacheable, Key, Store};
 
@@ -219,8 +219,8 @@ impl MaskSource for Marked {
         Key::of((self.import, markup, cuts.filter(|cuts| !cuts.is_empty())))
     }
 
-    fn protected(&self, index: usize, layer: Layer) -> Vec<Run> {
-        self.project.protected(self.reel.number(index), self.reel.size(), layer)
+    fn protection(&self, index: usize, layer: Layer) -> Protection {
+        self.project.protection(self.reel.number(index), self.reel.size(), layer)
     }
 
     fn may_have_damage(&self, index: usize) -> bool {

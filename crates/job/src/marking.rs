@@ -9,8 +9,8 @@ use super::origin::MaskOrigin;
 use super::{Detector, Job, JobError, Marked, MaskSource};
 use detect::{DetectionMethod, DetectorSetup};
 use media::MaskOptions;
-use project::{ImportedMasks, Layer, Patch};
-use raster::{Marking, Run};
+use project::{ImportedMasks, Layer, Patch, Protection};
+use raster::Marking;
 use schedule::{Ask, Halt};
 use store::Key;
 
@@ -79,8 +79,8 @@ impl MaskSource for Protected {
         self.masks.may_have_damage(index)
     }
 
-    fn protected(&self, index: usize, _: Layer) -> Vec<Run> {
-        self.project.protected(index, Layer::Actual)
+    fn protection(&self, index: usize, _: Layer) -> Protection {
+        self.project.protection(index, Layer::Actual)
     }
 
     fn is_source(&self, path: &Path) -> bool {
@@ -112,8 +112,8 @@ impl MaskSource for AddedTo {
         Key::of(("with detection", self.project.key(index, layer)))
     }
 
-    fn protected(&self, index: usize, layer: Layer) -> Vec<Run> {
-        self.project.protected(index, layer)
+    fn protection(&self, index: usize, layer: Layer) -> Protection {
+        self.project.protection(index, layer)
     }
 
     fn marked(&self) -> Option<&Marked> {

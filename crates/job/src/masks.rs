@@ -5,8 +5,8 @@ use std::path::Path;
 use super::{Job, JobError, Marked};
 use detect::{DetectionOptions, Sensitivity};
 use media::Masks;
-use project::Layer;
-use raster::{Marking, Run};
+use project::{Layer, Protection};
+use raster::Marking;
 use schedule::{Ask, Halt};
 use store::Key;
 
@@ -34,8 +34,8 @@ pub trait MaskSource: Send + Sync {
     }
 
     /// The pixels of a frame that must stay as they are even if it is denoised or rebuilt.
-    fn protected(&self, _index: usize, _layer: Layer) -> Vec<Run> {
-        Vec::new()
+    fn protection(&self, _index: usize, _layer: Layer) -> Protection {
+        Protection::default()
     }
 
     /// The project whose marks these are, if they are a project's.

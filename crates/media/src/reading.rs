@@ -94,6 +94,18 @@ impl Reel {
         Self { reading: Reading::Frames, remade: None, ..self.clone() }
     }
 
+    /// The index of the frame that is on show when one of `other` begins. That is another reading of the same files,
+    /// with no gaps filled.
+    pub fn showing(&self, other: &Self, index: usize) -> usize {
+        let time = other.reading.start(index);
+        let (mut first, mut past) = (0, self.len());
+        while past - first > 1 {
+            let middle = first.midpoint(past);
+            *if self.reading.start(middle) <= time { &mut first } else { &mut past } = middle;
+        }
+        first
+    }
+
     pub fn reading(&self) -> &Reading {
         &self.reading
     }

@@ -42,7 +42,7 @@ pub use handwork::{Handwork, Revealed};
 pub use history::History;
 pub use mark::{Alternative, Effect, Mark, Reveal, RevealSource};
 pub use marks::{MarkId, Marks};
-pub use markup::{Decision, Layer, Markup, Verdict};
+pub use markup::{Decision, Layer, Markup, Protection, Verdict};
 pub use observed::{Fingerprint, Observed};
 pub use patch::Patch;
 pub use shape::{Point, Shape};

@@ -19,9 +19,11 @@ pub enum Effect {
     Erase,
     /// Takes earlier marks away, and leaves imported masks and proposals.
     Unpaint,
-    /// Nothing is detected or changed there, whatever else says so.
+    /// Nothing is detected or repaired there, whatever else says so.
+    Spare,
+    /// The same, and no whole-frame operation changes them either.
     Protect,
-    /// Takes earlier protection away.
+    /// Takes earlier protection of both kinds away.
     Unprotect,
     /// Detection has this sensitivity there, in hundredths. With none, it has that of the shot again.
     Sensitivity(Option<u8>),
@@ -95,7 +97,11 @@ impl Effect {
     }
 
     pub fn concerns_protection(self) -> bool {
-        matches!(self, Self::Protect | Self::Unprotect)
+        self.protects() || self == Self::Unprotect
+    }
+
+    pub fn protects(self) -> bool {
+        matches!(self, Self::Spare | Self::Protect)
     }
 
     /// Whether it says how the frame is mended, and not where.

@@ -40,6 +40,14 @@ pub enum Layer {
     Actual,
 }
 
+/// The protected pixels of one frame.
+#[derive(Default)]
+pub struct Protection {
+    pub from_repairs: Vec<Run>,
+    /// Those among them that no whole-frame operation may change either.
+    pub from_all: Vec<Run>,
+}
+
 /// All that a project says about where one frame is damaged.
 pub struct Markup<'a> {
     size: Size,
@@ -91,10 +99,25 @@ impl Project {
         (!marks.is_empty() || lists != [None; 2]).then(|| Key::of((marks, lists)))
     }
 
-    /// The pixels of a frame that nothing may change.
-    pub fn protected(&self, number: u64, size: Size, layer: Layer) -> Vec<Run> {
-        Markup { size, marks: self.laid(number, layer), verdicts: Vec::new(), proposals: Vec::new() }
-            .protected()
+    pub fn protection(&self, number: u64, size: Size, layer: Layer) -> Protection {
+        let markup =
+            Markup { size, marks: self.laid(number, layer), verdicts: Vec::new(), proposals: Vec::new() };
+        Protection {
+            from_repairs: markup.protected(),
+            from_all: markup.protected_by(|it| it == Effect::Protect),
+        }
+    }
+
+    /// The same with no marks but its protection, and no masks, proposals or verdicts.
+    pub fn without_repairs(&self) -> Self {
+        let marks = self
+            .marks
+            .iter()
+            .filter(|mark| mark.effect.concerns_protection())
+            .map(|mark| Mark::clone(mark))
+            .collect();
+        let Self { proposals, verdicts, imported, .. } = Self::default();
+        Self { marks, proposals, verdicts, imported, ..self.clone() }
     }
 
     /// Where detection has another sensitivity on a frame than the reel's.
@@ -281,12 +304,17 @@ impl Markup<'_> {
         marking
     }
 
-    /// The pixels that nothing may change.
+    /// The pixels that no repair may change.
     pub fn protected(&self) -> Vec<Run> {
+        self.protected_by(Effect::protects)
+    }
+
+    /// The pixels whose last mark of protection `counts`.
+    fn protected_by(&self, counts: fn(Effect) -> bool) -> Vec<Run> {
         let mut mask = None;
         for mark in self.marks.iter().filter(|mark| mark.effect.concerns_protection()) {
             let mask = mask.get_or_insert_with(|| Mask::clear(self.size));
-            mask.paint(&mark.shape.runs(self.size), mark.effect == Effect::Protect);
+            mask.paint(&mark.shape.runs(self.size), counts(mark.effect));
         }
         mask.map_or(Vec::new(), |mask| mask.runs())
     }

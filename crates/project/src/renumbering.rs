@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Bookmark, Effect, Findings, Mark, MarkTrack, Project, Reveal, RevealSource, Shot, Shots};
+use super::{
+    Bookmark, Effect, Findings, Mark, MarkTrack, Project, ProjectError, Reveal, RevealSource, Shot, Shots,
+};
 use media::Reel;
 
 /// Gives each old number its new one, in the same order. It has none if its frame is gone.
@@ -34,6 +36,40 @@ impl Project {
             observed: self.observed.renumbered(new),
             ..self.clone()
         }
+    }
+
+    /// The project on another reading of its `reel`. Its work follows the pictures, unless they are of another size.
+    pub fn following(&self, reel: &Reel, other: &Reel) -> Result<Self, ProjectError> {
+        let bare = self.clone().read_as(other.reading().clone(), Some(other.size()));
+        if reel.is_of_fields() || other.is_of_fields() {
+            return Ok(bare);
+        }
+        let scanned = reel.as_scanned();
+        let new = |old: u64| Some(other.number(other.showing(&scanned, scanned.index_of(old)?)));
+        let mut moved = self.renumbered(&new);
+        // What was decided on each copy of a picture holds for the picture.
+        moved.verdicts = bare.verdicts.clone();
+        for (old, number) in
+            self.verdicts.differences(&bare.verdicts).into_iter().filter_map(|old| Some((old, new(old)?)))
+        {
+            moved.verdicts.append(number, self.verdicts.list(old)?)?;
+        }
+        // And what was marked on a picture holds for each of its copies.
+        let on_copies = |(old, mark): (&Arc<Mark>, &Arc<Mark>)| {
+            let next = old
+                .frames
+                .1
+                .checked_add(1)
+                .and_then(new)
+                .filter(|_| mark.track.is_none() && !mark.effect.is_handwork());
+            Mark {
+                frames: (mark.frames.0, next.map_or(0, |next| next.saturating_sub(1)).max(mark.frames.1)),
+                ..Mark::clone(mark)
+            }
+        };
+        moved.marks = self.marks.iter().zip(moved.marks.iter()).map(on_copies).collect();
+        let Self { reading, size, observed, is_numbered_by_clock, .. } = bare;
+        Ok(Self { reading, size, observed, is_numbered_by_clock, ..moved })
     }
 
     /// The project on its `reel` as that is [numbered by its clock](Reel::numbered_by_clock).

@@ -104,6 +104,26 @@ impl Mask {
         first(self.values(), true).is_some()
     }
 
+    /// How far each pixel lies from the nearest one outside, by straight and diagonal steps.
+    pub fn depth(&self) -> Grid<f32> {
+        let (Size { width, height }, mut depth) =
+            (self.size(), self.map(|&is| if is { f32::MAX } else { 0.0 }));
+        let (all, diagonal) = (self.size().rect(), std::f32::consts::SQRT_2);
+        for sign in [1, -1] {
+            for count in 0..width * height {
+                let at = if sign > 0 { count } else { width * height - 1 - count };
+                let (x, y) = (at % width, at / width);
+                for (dx, dy, step) in [(-1, 0, 1.0), (0, -1, 1.0), (-1, -1, diagonal), (1, -1, diagonal)] {
+                    let from = (x.wrapping_add_signed(sign * dx), y.wrapping_add_signed(sign * dy));
+                    if all.contains(from.0, from.1) {
+                        depth[(x, y)] = depth[(x, y)].min(depth[from] + step);
+                    }
+                }
+            }
+        }
+        depth
+    }
+
     /// The damaged pixels in reading order.
     pub fn runs(&self) -> Vec<Run> {
         let mut runs = Vec::new();

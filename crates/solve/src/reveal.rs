@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use motion::warp::{Destination, Interpolation, is_in_view, reach, warp};
 use motion::{Cancelled, FirstGuess, FlowCache, FlowParams, FlowSearch, FramePyramid, Pyramid, Stop};
 use raster::stats::median;
-use raster::{Blob, Doubted, Frame, Grid, Mask, MotionField, Rect, Run, Size, Texel, Transfer, resize_rows};
+use raster::{Blob, Doubted, Frame, Grid, Mask, MotionField, Rect, Run, Texel, Transfer, resize_rows};
 use store::{Cacheable, Store};
 
 /// The most pixels at which two frames are aligned.
@@ -127,7 +127,7 @@ impl RevealPicture<'_> {
     pub fn paint(&self, frame: &mut Frame, shape: &Blob, pixels: &Blob, feather: f32) {
         let rect = shape.rect.grown(RING, frame.size());
         let (own, seen, inside) = (Doubted::sound(frame, rect), self.over(rect), shape.mask(rect));
-        let (near, depth) = (inside.grown(RING), depth(&inside));
+        let (near, depth) = (inside.grown(RING), inside.depth());
         let ring = rect.size().rect().lattice(50_000).filter(|&at| near[at] && !inside[at]);
         let tone = if self.matches_tone { tone(&own, &seen, ring) } else { Texel::ZERO };
         let is_copy = self.alignment.is_none() && self.nudge == (0, 0) && !self.matches_tone;
@@ -143,24 +143,4 @@ impl RevealPicture<'_> {
             }
         }
     }
-}
-
-/// How far each pixel lies from the nearest one outside, by straight and diagonal steps.
-fn depth(inside: &Mask) -> Grid<f32> {
-    let (Size { width, height }, mut depth) =
-        (inside.size(), inside.map(|&is| if is { f32::MAX } else { 0.0 }));
-    let (all, diagonal) = (inside.size().rect(), std::f32::consts::SQRT_2);
-    for sign in [1, -1] {
-        for count in 0..width * height {
-            let at = if sign > 0 { count } else { width * height - 1 - count };
-            let (x, y) = (at % width, at / width);
-            for (dx, dy, step) in [(-1, 0, 1.0), (0, -1, 1.0), (-1, -1, diagonal), (1, -1, diagonal)] {
-                let from = (x.wrapping_add_signed(sign * dx), y.wrapping_add_signed(sign * dy));
-                if all.contains(from.0, from.1) {
-                    depth[(x, y)] = depth[(x, y)].min(depth[from] + step);
-                }
-            }
-        }
-    }
-    depth
 }

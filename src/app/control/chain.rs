@@ -82,7 +82,7 @@ pub fn apply(
         ChainCommand::FilmFound(_, ScanType::Film(found)) => {
             let (words, reading) = (found.in_words(), Reading::Film(found.cadence.into()));
             let said = Command::say(format!("Found {words}: {}.", reading.in_words()));
-            return vec![EditCommand::Read(reading, session.reel.as_stored().size()).into(), said];
+            return vec![EditCommand::Read(reading, session.reel.clone()).into(), said];
         }
         ChainCommand::FilmFound(_, look) => {
             let seen = look.in_words().map(|words| format!(" The reel looks {words}.")).unwrap_or_default();

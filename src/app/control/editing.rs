@@ -28,9 +28,13 @@ pub fn apply(command: EditCommand, history: &mut History) -> Option<Command> {
         }
         EditCommand::Area(area) => history.edit("the picture area", |project| project.area = area),
         EditCommand::Describe(facts) => edit(history, "describing the reel", |project| project.facts = facts),
-        EditCommand::Read(reading, size) => edit(history, "reading other frames", |project| {
-            *project = project.clone().read_as(reading, Some(size))
-        }),
+        EditCommand::Read(reading, reel) => {
+            match reel.read_as(reading).map(|other| history.project().following(&reel, &other)) {
+                Ok(Ok(followed)) => edit(history, "reading other frames", |project| *project = followed),
+                Ok(Err(error)) => return Some(Command::error(error)),
+                Err(error) => return Some(Command::error(error)),
+            }
+        }
         EditCommand::Decide(ruling) => {
             let name = match ruling.decision {
                 Decision::Accept => "accepting",

@@ -175,10 +175,11 @@ pub fn switch_dirt_only(session: &Session, picking: &Picking) -> Option<Command>
 
 /// Tracks from in to out, or else over the mark's own frames, or else through the shot.
 fn begin_tracking(session: &mut Session, picking: &Picking, tasks: &Tasks<Command>) -> Option<Command> {
-    let picked =
-        picking.picked.clone().filter(|picked| picked.mark(session).is_some()).or_else(|| {
-            Picked::latest(session, |effect| effect.changes_pixels() || effect == Effect::Protect)
-        });
+    let picked = picking
+        .picked
+        .clone()
+        .filter(|picked| picked.mark(session).is_some())
+        .or_else(|| Picked::latest(session, |effect| effect.changes_pixels() || effect.protects()));
     let Some((Picked::Mark(id), Some(mark))) =
         picked.map(|picked| (picked.clone(), picked.mark(session).map(|it| it.into_owned())))
     else {

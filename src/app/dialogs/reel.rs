@@ -122,7 +122,7 @@ impl ReelForm {
             Some(format!("at {rate} frames a second, no frame has this timecode"))
         });
         self.choose_coding(ui, files.transfer());
-        let reading = self.choose_frames(ui, session.project(), &files);
+        let reading = self.choose_frames(ui, session, &files);
         if std::mem::take(&mut self.fresh) {
             widgets::select_all(&rate.field, &self.rate);
         }
@@ -150,14 +150,18 @@ impl ReelForm {
     }
 
     /// Returns the command that takes up the choice, if it is a new one.
-    fn choose_frames(&mut self, ui: &mut Ui, project: &Project, files: &Reel) -> Option<Command> {
+    fn choose_frames(&mut self, ui: &mut Ui, session: &Session, files: &Reel) -> Option<Command> {
+        let (project, reel) = (session.project(), &session.reel);
         ui.horizontal(|ui| {
             name(ui, "Frames", "What is shown, marked and repaired as one picture");
             widgets::choice(ui, &mut self.frames, &FRAMES);
         });
         let is_new = self.frames != (&project.reading).into();
         let text = match (files.tagged_field(), &project.reading) {
-            _ if is_new && project.has_work() => {
+            _ if is_new
+                && project.has_work()
+                && (reel.is_of_fields() || matches!(self.frames, ReadingChoice::Fields(_))) =>
+            {
                 RichText::new("This takes away all marks, shots and the picture area. Undo brings them back.")
                     .color(theme::STALE)
             }
@@ -169,10 +173,8 @@ impl ReelForm {
         };
         note(ui, text);
         is_new.then(|| match self.frames {
-            ReadingChoice::Whole => EditCommand::Read(Reading::Frames, files.size()).into(),
-            ReadingChoice::Fields(first) => {
-                EditCommand::Read(Reading::Fields(first), files.size().of_field()).into()
-            }
+            ReadingChoice::Whole => EditCommand::Read(Reading::Frames, reel.clone()).into(),
+            ReadingChoice::Fields(first) => EditCommand::Read(Reading::Fields(first), reel.clone()).into(),
             ReadingChoice::Film => ChainCommand::FindFilm.into(),
         })
     }

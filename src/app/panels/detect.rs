@@ -44,7 +44,7 @@ pub fn show(
     area(ui, session, commands);
     let protect = ui.add(Button::new("Protect with the tools").selected(tools.ink == Ink::Protection));
     let protect =
-        protect.on_hover_text("Nothing is detected or changed there: paint over rain, sparks or titles");
+        protect.on_hover_text("Nothing is detected or repaired there: paint over rain, sparks or titles");
     widgets::bind(protect, ToolAction::Protect, commands);
     let paint = ui.add(Button::new("Paint a sensitivity").selected(tools.ink == Ink::Sensitivity));
     if paint.on_hover_text("Give a face a lower sensitivity than the rest, or a sky a higher").clicked() {

@@ -105,7 +105,7 @@ fn work(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         progress_bar(ui, activity.progress(), "Repair progress");
         ui.label(describe(&activity, &session.reel));
     } else if session.repairs.paused {
-        ui.colored_label(theme::STALE, "Cancelled. Restore, or any edit, carries on.");
+        ui.colored_label(theme::STALE, "Cancelled. Enter, or any edit, carries on.");
     } else if session.awaits_masks() && session.imports.preview.is_none() {
         ui.colored_label(theme::STALE, "Waiting for the imported masks");
     } else {

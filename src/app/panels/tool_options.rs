@@ -42,6 +42,9 @@ pub fn show(
         Tool::Pan => return,
     }
     match tools.tool {
+        tool if tools.ink == Ink::Protection && tool != Tool::Eraser => {
+            _ = from_all_work(ui, &mut tools.from_all_work)
+        }
         _ if tools.ink != Ink::Damage => {}
         Tool::Brush | Tool::Box | Tool::Lasso => drop(dirt_only(ui, &mut tools.dirt_only)),
         Tool::Eraser => drop(
@@ -82,6 +85,13 @@ fn size(ui: &mut Ui, brush: &mut f32, roomy: bool) {
 fn dirt_only(ui: &mut Ui, is_on: &mut bool) -> bool {
     let tip = "Repair only the dirt that is found inside the mark, and keep the clean picture (Shift+O)";
     ui.checkbox(is_on, "Dirt only").on_hover_text(tip).changed()
+}
+
+/// Returns whether it was switched.
+fn from_all_work(ui: &mut Ui, is_on: &mut bool) -> bool {
+    let tip =
+        "Keep the whole-frame operations out too. The region then weaves and flickers as it was scanned.";
+    ui.checkbox(is_on, "From all work").on_hover_text(tip).changed()
 }
 
 fn reveal(ui: &mut Ui, session: &Session, tools: &mut Tools) {
@@ -157,6 +167,9 @@ fn selection(ui: &mut Ui, session: &Session, picked: Option<&Picked>, commands: 
             if is_mark && dirt_only(ui, &mut (before == Effect::Dirt)) {
                 effect = if before == Effect::Dirt { Effect::Paint } else { Effect::Dirt };
             }
+        }
+        Effect::Spare | Effect::Protect if from_all_work(ui, &mut (before == Effect::Protect)) => {
+            effect = if before == Effect::Protect { Effect::Spare } else { Effect::Protect };
         }
         Effect::Pin => {
             drop(ui.weak("Drag the dot to where the thing is in this frame. Shift+I adds another pin."))

@@ -26,7 +26,7 @@ pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut 
             if let Some(session) = session {
                 ui.add_space(((ui.available_width() - 840.0) / 2.0).max(6.0));
                 ui.add_enabled_ui(session.imports.preview.is_none(), |ui| modes(ui, view, commands));
-                widgets::from_right(ui, |ui| finish(ui, session, commands));
+                widgets::from_right(ui, |ui| finish(ui, commands));
             }
         });
     });
@@ -90,24 +90,9 @@ fn modes(ui: &mut Ui, view: &View, commands: &mut Commands) {
     });
 }
 
-fn finish(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+fn finish(ui: &mut Ui, commands: &mut Commands) {
     widgets::bind(ui.add(widgets::primary("Export…")), FileAction::Export, commands);
-    let snapshot = &session.repairs.snapshot;
-    let is_untouched = snapshot.marked(0..session.reel.len()) == 0 && !snapshot.changes_whole_frames();
-    match session.repairs.restoring {
-        None if is_untouched
-            && session.search.is_none()
-            && session.task.is_none()
-            && !session.awaits_masks() =>
-        {
-            let tip = "Find the dirt and scratches, stabilise and deflicker. Undo takes it back.";
-            widgets::bind(
-                ui.button("Restore this reel").on_hover_text(tip),
-                ChainAction::RestoreReel,
-                commands,
-            )
-        }
-        Some(_) => widgets::bind(ui.button("Cancel"), WorkAction::Cancel, commands),
-        None => widgets::bind(ui.button("Restore"), WorkAction::Restore, commands),
-    }
+    let tip =
+        "Find the dirt and scratches, stabilise and deflicker. Your own work stays, and Undo takes it back.";
+    widgets::bind(ui.button("Restore this reel").on_hover_text(tip), ChainAction::RestoreReel, commands);
 }

@@ -42,7 +42,9 @@ impl Hash for Still {
         match self {
             Self::Source(index) => index.hash(state),
             Self::Reference(reel, index) => (reel.location(), reel.transfer(), index).hash(state),
-            Self::Finished(index, snapshot) => (index, snapshot.edits()).hash(state),
+            Self::Finished(index, snapshot) => {
+                (index, snapshot.edits(), snapshot.is_unrepaired()).hash(state)
+            }
             Self::Ghost(key, ..) => key.hash(state),
             Self::Restored(_, solved) => solved.receipt.key.hash(state),
         }

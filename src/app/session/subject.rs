@@ -112,12 +112,35 @@ impl<'a> Subjects<'a> {
     /// The best picture that there is of a subject at a frame, and how it stands.
     pub fn still_of(&self, subject: Subject, index: usize) -> (Option<Still>, Option<Standing>) {
         let snapshot = &self.repairs.snapshot;
-        match self.state_of(subject, index) {
-            Some(FrameState { standing: Standing::Done | Standing::Clean, .. })
+        match self.repaired(subject, index) {
+            (_, Some(Standing::Done | Standing::Clean))
                 if snapshot.is_processed(index) && self.is_in_use(subject) =>
             {
                 (Some(Still::Finished(index, snapshot.clone())), Some(Standing::Done))
             }
+            unfinished => unfinished,
+        }
+    }
+
+    /// The same for two subjects, which differ by their repairs alone: the whole-frame operations are done to both or
+    /// to neither. A reference is what it is.
+    pub fn alike(&self, pair: [Subject; 2], index: usize) -> [(Option<Still>, Option<Standing>); 2] {
+        let (best, snapshot) = (pair.map(|subject| self.still_of(subject, index)), &self.repairs.snapshot);
+        let is_finished = best.iter().any(|(still, _)| matches!(still, Some(Still::Finished(..))));
+        match pair.iter().position(|&subject| subject == Subject::Source) {
+            _ if !is_finished || pair.contains(&Subject::Reference) => best,
+            Some(source) if !snapshot.is_lost(index) => {
+                let mut both = best;
+                both[source].0 = Some(Still::Finished(index, snapshot.unrepaired()));
+                both
+            }
+            _ => pair.map(|subject| self.repaired(subject, index)),
+        }
+    }
+
+    /// A subject's picture before any whole-frame operation.
+    fn repaired(&self, subject: Subject, index: usize) -> (Option<Still>, Option<Standing>) {
+        match self.state_of(subject, index) {
             Some(FrameState { standing, solved: Some(solved) }) => {
                 (Some(Still::Restored(index, solved)), Some(standing))
             }

@@ -91,7 +91,7 @@ impl TestWindow {
 
     /// Plays the reel round and round with nothing of it in memory but its repairs, and then with all of it.
     fn time_playback(&mut self) {
-        self.click("Restore");
+        self.press(Key::Enter);
         for (start, case) in [(1e4, "from the disk tier"), (2e4, "from memory")] {
             let (began, mut shown, mut last) = (Instant::now(), 0, None);
             self.0.key_press(Key::Space);

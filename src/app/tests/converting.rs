@@ -52,9 +52,14 @@ fn a_reel_with_repeats_says_so_and_its_film_is_recovered_and_saved() {
     let studio = DemoStudio::of((0..16).map(|index| reel.frame(index / 2)));
     let mut window = studio.window(Some("reel"));
     assert!(window.shows("it looks like film with repeated frames"));
+    (0..7).for_each(|_| window.press(Key::ArrowRight));
+    window.drag(&[(30.0, 30.0), (40.0, 34.0)]);
+    let marked = window.mask(7);
     window.open_reel_dialog();
     window.click("Film's own");
     window.click("Apply");
+    assert!(marked.any() && window.mask(3) == marked && !window.mask(7).any());
+    assert!(window.shows("Restore this reel"));
     assert!(*window.frame(Subject::Source, 3) == studio.frame("reel", 6));
     window.chord(Modifiers::COMMAND, Key::S);
     window.enter_path("Path", &studio.path("film.ron"));

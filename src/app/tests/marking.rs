@@ -91,7 +91,7 @@ fn without_live_repair_results_go_stale_until_restore() {
     window.click("Live repair");
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
     assert_eq!(window.standing(0), Standing::Waiting);
-    window.click("Restore");
+    window.press(Key::Enter);
     let first = window.frame(Subject::Restored, 0);
     window.enter("Picture smoothness λ₂", "50,5");
     assert_eq!(

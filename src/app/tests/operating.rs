@@ -1,6 +1,7 @@
 //! Work on whole frames.
 
 use super::*;
+use raster::{Rect, Texel};
 
 #[test]
 fn one_click_restores_a_reel_and_the_viewer_shows_what_is_exported() {
@@ -39,4 +40,77 @@ fn a_frame_that_cannot_be_read_stops_its_shot_and_is_named() {
     window.chord(Modifiers::SHIFT, Key::W);
     window.click("Stabilise");
     assert!(window.session().analyses.failure().is_some_and(|why| why.contains("scan.0104.png")));
+}
+
+/// A still picture that jumps four pixels on the third frame, which has a speck.
+fn jumping(speck: Rect) -> (DemoStudio, TestWindow) {
+    let studio = DemoStudio::new();
+    let still = studio.frame("reel", 0);
+    for index in 0..6 {
+        let (mut frame, jump) = (still.clone(), if index == 2 { 4 } else { 0 });
+        let picture = still.working(SIZE.rect()).shifted(jump, jump);
+        (0..SIZE.height).for_each(|y| frame.set_working(0, y, picture.row(y)));
+        for y in speck.rows().filter(|_| index == 2) {
+            frame.set_working(speck.x, y, &vec![Texel::ZERO; speck.width]);
+        }
+        fs::write(studio.file("reel", index), encode_png(&frame)).unwrap();
+    }
+    let mut window = studio.window(Some("reel"));
+    window.chord(Modifiers::SHIFT, Key::W);
+    window.click("Stabilise");
+    (0..2).for_each(|_| window.press(Key::ArrowRight));
+    (studio, window)
+}
+
+#[test]
+fn a_mark_lands_on_the_speck_that_the_stabiliser_has_moved_and_changes_shows_it_alone() {
+    let speck = Rect::new(60, 30, 4, 4);
+    let (_studio, mut window) = jumping(speck);
+    let steady = window.frame(Subject::Restored, 2).working(SIZE.rect());
+    let near = || {
+        speck
+            .grown(8, SIZE)
+            .lattice(usize::MAX)
+            .filter(|&at| steady[at].dot(Texel([1.0, 1.0, 1.0, 0.0])) < 0.03)
+    };
+    let middle = |of: fn((usize, usize)) -> usize| {
+        near().map(|at| of(at) as f32 + 0.5).sum::<f32>() / near().count() as f32
+    };
+    let (seen, view) = (pos2(middle(|at| at.0), middle(|at| at.1)), &window.app().view);
+    assert!(seen.distance(pos2(62.0, 32.0)) > 4.0, "{seen:?}");
+    let camera = view.screen.screen_from_picture * view.screen.slots[0].geometry.moved.inverse();
+    let pointed = view.screen.screen_from_picture.inverse() * (camera * seen);
+    window.drag(&[pointed.into()]);
+    let blob = window.mask(2).blobs().remove(0).rect;
+    assert!(
+        blob.x.midpoint(blob.right()).abs_diff(62) + blob.y.midpoint(blob.bottom()).abs_diff(32) <= 1,
+        "{blob:?}"
+    );
+
+    let [source, restored] = window.session().subjects().alike([Subject::Source, Subject::Restored], 2);
+    let [source, restored] = [source, restored]
+        .map(|(still, _)| window.session().pictures.renderer().frame(&still.unwrap()).unwrap());
+    let changes = changed(&source, &restored);
+    assert!(
+        changes.any()
+            && changes.blobs().iter().all(|it| it.rect.intersection(speck.grown(18, SIZE)) == Some(it.rect))
+    );
+}
+
+#[test]
+fn a_protected_box_moves_with_the_picture_unless_it_is_kept_from_all_work() {
+    let (studio, mut window) = jumping(Rect::new(0, 0, 0, 0));
+    let steady = window.frame(Subject::Restored, 2);
+    window.chord(Modifiers::SHIFT, Key::P);
+    window.drag(&[(60.0, 30.0)]);
+    assert!(*window.frame(Subject::Restored, 2) == *steady);
+
+    window.click("From all work");
+    window.drag(&[(60.0, 30.0)]);
+    let (kept, scanned) = (window.frame(Subject::Restored, 2), studio.frame("reel", 2));
+    let (from_scan, from_steady) = (changed(&kept, &scanned), changed(&kept, &steady));
+    assert!(Rect::new(56, 26, 8, 8).lattice(usize::MAX).all(|at| !from_scan[at]));
+    let is_between = |at| from_scan[at] && from_steady[at];
+    assert!(SIZE.rect().lattice(usize::MAX).filter(|&at| is_between(at)).count() > 200);
+    assert!(!from_steady[(100, 30)]);
 }

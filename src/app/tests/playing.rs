@@ -15,7 +15,7 @@ fn a_restored_range_is_kept_on_disk_as_the_viewer_shows_it() {
         (0..6).filter(|&index| window.session().repairs.finished(index).is_some_and(has_proxy)).count()
     };
     assert_eq!(cached(&window), 0, "nothing is written unasked");
-    window.click("Restore");
+    window.press(Key::Enter);
     assert_eq!(cached(&window), 6);
 }
 

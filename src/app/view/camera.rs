@@ -90,7 +90,8 @@ impl Camera {
     /// The picture's corner falls on a whole screen pixel, so that at 1:1 nothing is blurred.
     pub fn screen_from_picture(&self, pane: Rect, pixels_per_point: f32) -> Placement {
         let corner = pane.center().to_vec2() * pixels_per_point - self.centre.to_vec2() * self.scale();
-        Placement { corner: corner.round() / pixels_per_point, scale: self.scale() / pixels_per_point }
+        let (corner, scale) = (corner.round() / pixels_per_point, self.scale() / pixels_per_point);
+        Placement { corner, scale, ..Placement::default() }
     }
 
     /// By how much a picture can be shrunk and still have a pixel for each of the screen's.

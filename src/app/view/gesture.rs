@@ -102,7 +102,7 @@ impl Gesture {
         self.finished = true;
         let name = match self.tool {
             _ if self.effect.erases() => "erasing",
-            _ if self.effect == Effect::Protect => "protecting",
+            _ if self.effect.protects() => "protecting",
             _ if self.effect == Effect::Unprotect => "unprotecting",
             _ if matches!(self.effect, Effect::Sensitivity(_)) => "the sensitivity",
             Tool::Reveal => "revealing",

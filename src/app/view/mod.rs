@@ -18,7 +18,7 @@ pub use display::{Display, Overlay, ViewMode};
 pub use gesture::Gesture;
 pub use picked::{Drag, Picked, Picking};
 pub use placement::Placement;
-pub use screen::{PaneSlot, Screen};
+pub use screen::{Geometry, PaneSlot, Screen};
 pub use selection::{Selection, Within};
 pub use shots::{AppliesTo, ShotChoice};
 pub use span::Span;

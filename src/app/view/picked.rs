@@ -61,7 +61,7 @@ impl Picked {
         )
         .or_else(spot)
         .or_else(|| top(Effect::concerns_damage, |effect| effect == Effect::Dirt))
-        .or_else(|| top(Effect::concerns_protection, |effect| effect == Effect::Protect))
+        .or_else(|| top(Effect::concerns_protection, Effect::protects))
     }
 
     /// The last mark on the frame on show that `counts`.

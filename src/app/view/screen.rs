@@ -29,7 +29,7 @@ pub struct Screen {
     pub current: bool,
     /// The viewer's place in the window.
     pub rect: Option<Rect>,
-    /// Where the first pane has its picture.
+    /// Where the first pane shows each pixel of the scan.
     pub screen_from_picture: Placement,
     /// The pixel under the pointer.
     pub hovered: Option<(usize, usize)>,
@@ -66,6 +66,16 @@ pub struct PaneSlot {
     tiles: Vec<(Rect, TextureHandle)>,
     /// In their place, if the card converts it.
     surface: Option<Surface>,
+    pub geometry: Geometry,
+}
+
+/// How the whole-frame operations move the scan's pixels in a pane.
+#[derive(Clone, Copy, Default)]
+pub struct Geometry {
+    pub moved: Placement,
+    /// Whether the picture is yet to go through them. It is drawn where it will be, so that it does not jump under
+    /// the brush.
+    pub is_pending: bool,
 }
 
 const WHOLE: Rect = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));

@@ -41,6 +41,8 @@ pub struct Tools {
     pub sensitivity: u8,
     /// Whether the brush, the box and the lasso mark only the dirt inside them.
     pub dirt_only: bool,
+    /// Whether protection keeps the whole-frame operations out too.
+    pub from_all_work: bool,
     /// Whether erasing leaves imported masks and proposals.
     pub strokes_only: bool,
     /// What the reveal brush paints from, as it was chosen and as that works out on the frame on show.
@@ -62,6 +64,7 @@ impl Default for Tools {
             ink: Ink::Damage,
             sensitivity: 20,
             dirt_only: false,
+            from_all_work: false,
             strokes_only: false,
             from: RevealSource::Beside(-1),
             lender: RevealSource::Beside(-1),
@@ -117,7 +120,8 @@ impl Tools {
         match (self.ink, adds) {
             (Ink::Damage, true) => Effect::Paint,
             (Ink::Damage, false) => Effect::Erase,
-            (Ink::Protection, true) => Effect::Protect,
+            (Ink::Protection, true) if self.from_all_work => Effect::Protect,
+            (Ink::Protection, true) => Effect::Spare,
             (Ink::Protection, false) => Effect::Unprotect,
             (Ink::Sensitivity, _) => Effect::Sensitivity(adds.then_some(self.sensitivity)),
         }

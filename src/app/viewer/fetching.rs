@@ -65,14 +65,15 @@ pub fn fetch(
         None => drop(screen.marks.take_if(|(of, _)| *of != playhead)),
     }
 
-    let load = |(slot, made): (&mut PaneSlot, Option<Result<_, String>>)| {
+    let load = |((slot, made), pane): ((&mut PaneSlot, Option<Result<_, String>>), &Pane)| {
+        slot.geometry = pane.geometry(session, index);
         Some(
             made?
                 .map(|picture| slot.load(ui, pictures.card.as_ref(), picture, (crisp, look)))
                 .inspect_err(|_| *slot = PaneSlot::default()),
         )
     };
-    screen.slots.iter_mut().zip(made).map(load).collect()
+    screen.slots.iter_mut().zip(made).zip(panes).map(load).collect()
 }
 
 /// Holds the place of a frame that is not ready, if there is a small picture that is nearer to it than what is on

@@ -20,7 +20,7 @@ use super::command::Commands;
 use super::picture::{Content, pixel_size};
 use super::session::Session;
 use super::theme;
-use super::view::{Camera, Ink, Overlay, PaneSlot, Panel, Placement, Tool, View, ViewMode};
+use super::view::{Camera, Geometry, Ink, Overlay, PaneSlot, Panel, Placement, Tool, View, ViewMode};
 use job::live::Standing;
 use labels::{caption, message, variant_controls};
 use panes::Pane;
@@ -56,8 +56,10 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
         places.iter().map(|&(pane, visible)| (visible, camera.screen_from_picture(pane, pixels))).collect()
     };
     navigate(ui, &response, &placed(&mut view.camera), view.tools.tool, &mut view.camera);
-    let placed = placed(&mut view.camera);
-    let on_grip = on_wipe || (view.panel == Panel::Detect && area::drag(ui, session, placed[0], commands));
+    // The area and the finished picture lie by the camera alone. Marks lie where the operations take the scan.
+    let framed = placed(&mut view.camera);
+    let placed = through_geometry(&framed, view, picture);
+    let on_grip = on_wipe || (view.panel == Panel::Detect && area::drag(ui, session, framed[0], commands));
     let is_nudging = ghost::nudge(ui, &response, placed[0].1, view);
     let is_guiding = guides::pick(ui, &response, &placed, session, view, commands);
     let marking = view.tools.tool != Tool::Pan
@@ -84,8 +86,11 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
     }
     let lack = ghost::fetch(ui, session, view, fetching::is_crisp(view));
 
+    let (placed, whole) =
+        (through_geometry(&framed, view, picture), Rect::from_min_size(pos2(0.0, 0.0), picture));
     for (at, (pane, &(visible, place))) in panes.iter().zip(&placed).enumerate() {
-        let (painter, frame) = (ui.painter_at(visible), place * Rect::from_min_size(pos2(0.0, 0.0), picture));
+        let (painter, camera) = (ui.painter_at(visible), framed[at].1);
+        let frame = if view.screen.slots[at].geometry.is_pending { place } else { camera } * whole;
         let beneath = view.screen.ghost.as_ref().filter(|_| ghost::is_beneath_motion(view));
         beneath.inspect(|(_, slot)| slot.paint(&painter, frame, &[frame], 1.0));
         let slot = view.screen.stand_in.as_ref().map_or(&view.screen.slots[at], |(_, slot)| slot);
@@ -94,7 +99,8 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
             .hover_pos()
             .or(response.interact_pointer_pos())
             .filter(|&pos| visible.contains(pos) && view.screen.saving.is_none());
-        ghost::draw(&painter, frame, place, pointer, is_nudging, lack.as_deref(), view);
+        let under_pointer = pointer.map_or(place, |pointer| place.upright_at(place.inverse() * pointer));
+        ghost::draw(&painter, under_pointer * whole, place, pointer, is_nudging, lack.as_deref(), view);
         match &ready[at] {
             _ if view.screen.stand_in.is_some() => {}
             Some(Err(why)) if is_mendable(session, index) => {
@@ -104,7 +110,7 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
                 );
             }
             Some(Err(why)) => message(&painter, why),
-            _ => draw_over(&painter, frame, place, pane, &view.screen.slots[at], session, view),
+            _ => draw_over(&painter, frame, [camera, place], pane, &view.screen.slots[at], session, view),
         }
         let right = view.display.mode == ViewMode::Wipe && at == 1;
         caption(&painter, pane, matches!(ready[at], Some(Ok(()))), right, index, session, view);
@@ -122,6 +128,16 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
     (view.screen.rect, view.screen.screen_from_picture) = (Some(rect), placed[0].1);
 }
 
+/// Where each pane shows the scan's pixels, by the picture that it holds.
+fn through_geometry(framed: &[(Rect, Placement)], view: &View, picture: Vec2) -> Vec<(Rect, Placement)> {
+    let through = |(at, &(visible, camera)): (usize, &(Rect, Placement))| {
+        let Geometry { moved, is_pending } =
+            view.screen.slots.get(at).map(|slot| slot.geometry).unwrap_or_default();
+        (visible, camera * if is_pending { moved.upright_at((picture / 2.0).to_pos2()) } else { moved })
+    };
+    framed.iter().enumerate().map(through).collect()
+}
+
 fn draw_wipe(painter: &Painter, viewer: Rect, wipe: f32) {
     let middle = viewer.lerp_inside(vec2(wipe, 0.5));
     painter.vline(middle.x, viewer.y_range(), Stroke::new(1.0, theme::BRIGHT));
@@ -135,7 +151,7 @@ fn draw_wipe(painter: &Painter, viewer: Rect, wipe: f32) {
 fn draw_over(
     painter: &Painter,
     frame: Rect,
-    place: Placement,
+    [camera, place]: [Placement; 2],
     pane: &Pane,
     slot: &PaneSlot,
     session: &Session,
@@ -183,7 +199,7 @@ fn draw_over(
         .area
         .filter(|_| view.panel == Panel::Detect || view.display.overlay != Overlay::Hidden)
     {
-        area::draw(painter, place, area, session.reel.size(), view.panel == Panel::Detect);
+        area::draw(painter, camera, area, session.reel.size(), view.panel == Panel::Detect);
     }
     guides::draw(painter, place, session, view);
     selecting::draw(painter, place, session, &view.picking);

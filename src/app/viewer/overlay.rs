@@ -19,8 +19,14 @@ fn rectangles(
     colour: Color32,
 ) {
     let (mut mesh, visible) = (Mesh::default(), painter.clip_rect());
-    for rect in rects.map(|rect| (place * rect).expand(spread)).filter(|rect| rect.intersects(visible)) {
-        mesh.add_colored_rect(rect, colour);
+    for rect in rects.map(|rect| rect.expand2(Vec2::splat(spread) / place.scale)) {
+        let corners =
+            [rect.left_top(), rect.right_top(), rect.left_bottom(), rect.right_bottom()].map(|at| place * at);
+        if Rect::from_points(&corners).intersects(visible) {
+            let first = mesh.vertices.len() as u32;
+            corners.into_iter().for_each(|corner| mesh.colored_vertex(corner, colour));
+            (first..first + 2).for_each(|at| mesh.add_triangle(at, at + 1, at + 2));
+        }
     }
     painter.add(mesh);
 }
@@ -46,7 +52,7 @@ pub fn gesture(painter: &Painter, place: Placement, gesture: &Gesture) {
         // The picture that it paints shows through it.
         Effect::Reveal(_) => theme::HAND.gamma_multiply(0.2),
         Effect::Paint | Effect::Dirt => theme::MARK,
-        Effect::Protect => theme::PROTECTED,
+        Effect::Spare | Effect::Protect => theme::PROTECTED,
         Effect::Sensitivity(Some(_)) => theme::SENSITIVE,
         _ => Color32::WHITE,
     };

@@ -6,7 +6,7 @@ use egui::{Rect, Vec2, vec2};
 
 use crate::app::picture::{Content, Still};
 use crate::app::session::{Session, Subject};
-use crate::app::view::{Display, ViewMode};
+use crate::app::view::{Display, Geometry, Placement, ViewMode};
 use job::live::{Standing, TracedLevel};
 use job::trial::Family;
 use raster::Direction;
@@ -18,6 +18,27 @@ pub struct Pane {
     pub caption: String,
     pub standing: Option<Standing>,
     pub subject: Option<Subject>,
+}
+
+impl Pane {
+    pub fn geometry(&self, session: &Session, index: usize) -> Geometry {
+        let is_finished = match &self.content {
+            Ok(
+                Content::Still(still)
+                | Content::Onion(still, _)
+                | Content::Difference(still, ..)
+                | Content::Changes(_, still),
+            ) => matches!(still, Still::Finished(..)),
+            _ => false,
+        };
+        let is_pending = !is_finished && self.subject == Some(Subject::Restored);
+        let sources = (is_finished || is_pending).then(|| session.repairs.snapshot.moves(index));
+        let in_area =
+            sources.into_iter().flatten().fold(Placement::default(), |all, step| all * Placement::from(step));
+        let area = session.repairs.snapshot.job().picture_area();
+        let to_area = Placement { corner: vec2(area.x as f32, area.y as f32), ..Placement::default() };
+        Geometry { moved: to_area * in_area.inverse() * to_area.inverse(), is_pending }
+    }
 }
 
 pub fn panes(session: &Session, display: &Display, index: usize) -> Vec<Pane> {
@@ -37,8 +58,10 @@ pub fn panes(session: &Session, display: &Display, index: usize) -> Vec<Pane> {
         ViewMode::Variants => display.variants().into_iter().map(of).collect(),
         ViewMode::Difference => vec![difference(session, display, index)],
         ViewMode::Changes => {
-            let (restored, standing) = session.subjects().still_of(Subject::Restored, index);
-            let content = Content::Changes(Still::Source(index), restored.unwrap_or(Still::Source(index)));
+            let [(source, _), (restored, standing)] =
+                session.subjects().alike([Subject::Source, Subject::Restored], index);
+            let [source, restored] = [source, restored].map(|still| still.unwrap_or(Still::Source(index)));
+            let content = Content::Changes(source, restored);
             vec![Pane {
                 content: Ok(content),
                 caption: "Changed pixels in red".into(),
@@ -51,7 +74,7 @@ pub fn panes(session: &Session, display: &Display, index: usize) -> Vec<Pane> {
 }
 
 fn difference(session: &Session, display: &Display, index: usize) -> Pane {
-    let [(a, first), (b, second)] = display.pair.map(|subject| session.subjects().still_of(subject, index));
+    let [(a, first), (b, second)] = session.subjects().alike(display.pair, index);
     let unsettled = |standing: &Standing| !matches!(standing, Standing::Done | Standing::Clean);
     let [name_a, name_b] = display.pair.map(|subject| session.subjects().name_of(subject));
     let content = a.zip(b).map(|(a, b)| Content::Difference(a, b, display.gain));

@@ -45,7 +45,7 @@ pub fn follow(
                 };
                 let way = pos - on_screen(place, *from);
                 if drag.step != (0.0, 0.0) || way.length() > REACH {
-                    drag.step = (way / place.scale).round().into();
+                    drag.step = (place.inverse() * pos - Pos2::from(*from)).round().into();
                 }
                 if matches!(event, Event::PointerButton { .. }) {
                     commands.extend(

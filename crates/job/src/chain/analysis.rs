@@ -19,6 +19,7 @@ use schedule::{Ask, Halt, NodeKind, Stop};
 use store::{Cacheable, Key};
 
 /// The tables of the operations that are on for one shot.
+#[derive(Clone)]
 pub struct ShotAnalysis {
     pub frames: Range<usize>,
     pub(super) numbers: Vec<u64>,
@@ -148,6 +149,13 @@ impl ShotAnalyses {
     /// With room for so many shots.
     pub(crate) fn new(room: usize) -> Self {
         Self { held: Arc::default(), room }
+    }
+
+    /// Holds one that was made for a job with other marks, and has this `job` go by it.
+    pub(crate) fn lending(analysis: &ShotAnalysis, job: &Job) -> Self {
+        let (all, question) = (Self::new(1), question(job, &analysis.frames));
+        all.enter(analysis.frames.start, ShotAnalysis { question, ..analysis.clone() });
+        all
     }
 
     /// That of a frame's shot, if one is held that is right for the job. No file is read.

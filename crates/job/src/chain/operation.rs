@@ -11,8 +11,8 @@ use crate::survey::Survey;
 use crate::{Job, JobError};
 use motion::Stop;
 use ops::{
-    AnalysisTable, AnyOperation, FrameSource, OperationInfo, Picture, PictureParts, ShotFrames, Stopped,
-    Values,
+    AnalysisTable, AnyOperation, FrameSource, Mapping, OperationInfo, Picture, PictureParts, ShotFrames,
+    Stopped, Values,
 };
 use raster::{Frame, Grid, Rect, Size, Texel};
 use store::Key;
@@ -92,13 +92,12 @@ impl<'a> OperationStage<'a> {
         self.made(at).map_err(|stopped| self.error_of(stopped))
     }
 
-    /// Moves a frame's alpha as the steps move its picture.
-    pub(crate) fn move_alpha(&self, at: usize, frame: &mut Frame) {
-        for ReadyOperation { operation, table, values, .. } in self.steps {
-            if let Some(source) = self.shown_as(self, |shot| operation.moved(shot, at, table, values)) {
-                frame.move_alpha(self.job.picture_area(), |pixel| source.at(pixel));
-            }
-        }
+    /// For each step that moves a picture, where it takes its pixels from.
+    pub(crate) fn moves(&self, at: usize) -> Vec<Mapping> {
+        let of = |step: &ReadyOperation| {
+            self.shown_as(self, |shot| step.operation.moved(shot, at, &step.table, &step.values))
+        };
+        self.steps.iter().filter_map(of).collect()
     }
 
     /// Stands for a picture. That of a survey serves only while the frames keep their places.

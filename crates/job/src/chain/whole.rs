@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::operation::OperationStage;
 use super::{Clip, Rendered, Repairs, ShotAnalyses, ShotAnalysis, SourceStage, Watcher};
 use crate::{Job, JobError};
-use raster::Frame;
+use ops::Mapping;
+use raster::{Blob, Frame, Rect};
 use schedule::{Ask, Asked, Halt, NodeKind, Stop, all};
 use store::Key;
 
@@ -94,6 +95,11 @@ impl<'a> WholeFrameStage<'a> {
         all(near.map(picture)).map(drop)
     }
 
+    pub(crate) fn moves(&self, analysis: &ShotAnalysis, index: usize) -> Vec<Mapping> {
+        OperationStage::repaired(self, analysis, &analysis.steps(self.repairs.job), &())
+            .moves(index - analysis.frames.start)
+    }
+
     /// Calls `work` with a frame's shot and its position in that, unless no operation is on for it.
     fn through<T>(
         &self,
@@ -112,9 +118,31 @@ impl<'a> WholeFrameStage<'a> {
     }
 }
 
+/// Gives a `part` of a frame its samples from `before` the operations, and lets their work come in gradually around it,
+/// over a thirtieth of the picture's width.
+fn fade_into(frame: &mut Frame, before: &Frame, part: &Blob, area: Rect) {
+    let fade = (area.width / 30).max(8);
+    let rect = part.rect.grown(fade, frame.size());
+    let (away, old, new) =
+        (part.mask(rect).map(|&is_in| !is_in).depth(), before.working(rect), frame.working(rect));
+    for (x, y) in Blob::solid(rect).pixels().filter(|&(x, y)| area.contains(x, y)) {
+        let at = (x - rect.x, y - rect.y);
+        let way_out = away[at] / fade as f32;
+        if way_out < 1.0 {
+            frame.set_working(
+                x,
+                y,
+                &[old[at] + (new[at] - old[at]) * (way_out * way_out * (3.0 - 2.0 * way_out))],
+            );
+        }
+    }
+    frame.copy_from(before, &part.runs);
+}
+
 impl Clip for WholeFrameStage<'_> {
     fn key(&self, index: usize, watcher: &dyn Watcher) -> Result<Option<Key>, JobError> {
         let key = self.through(index, watcher, |shot, at| shot.key_of(at))?;
+        let key = key.map(|key| self.repairs.job.untouched(index).map_or(key, |part| Key::of((key, part))));
         key.map_or_else(
             || self.repairs.finished_key(index),
             |key| Ok(Some(self.repairs.job.at_its_depth(key))),
@@ -149,8 +177,8 @@ impl Clip for WholeFrameStage<'_> {
             let repaired = job.deepened(self.repaired(index, watcher)?);
             let mut frame = Frame::clone(&repaired);
             area.rows().for_each(|y| frame.set_working(area.x, y, picture.0.row(y - area.y)));
-            shot.move_alpha(at, &mut frame);
-            frame.copy_from(&repaired, &job.damage(index)?.protected);
+            shot.moves(at).into_iter().for_each(|source| frame.move_alpha(area, |pixel| source.at(pixel)));
+            job.untouched(index).inspect(|untouched| fade_into(&mut frame, &repaired, untouched, area));
             job.reel.settle(&repaired, &mut frame, None);
             Ok(Arc::new(frame))
         };

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
@@ -16,6 +16,7 @@ use crate::{Job, JobError, Marked, MaskSource, Watcher};
 use detect::Sensitivity;
 use energy::Mode;
 use media::{Masks, Reel};
+use ops::Mapping;
 use project::{Layer, Mark, Markup, Project, RevealSource};
 use raster::{Frame, Mask};
 use solve::Settings;
@@ -31,9 +32,13 @@ pub struct Snapshot {
     /// How many edits lie behind it.
     edits: u64,
     /// Set once there is a later one.
-    superseded: AtomicBool,
+    superseded: Arc<AtomicBool>,
     /// Shared with the snapshots before and after it.
     analyses: ShotAnalyses,
+    /// [`Self::unrepaired`], once it has been asked for.
+    unrepaired: OnceLock<Arc<Self>>,
+    /// In that one, the job that the analyses were made for.
+    analysed_for: Option<Arc<Job>>,
 }
 
 impl Snapshot {
@@ -45,8 +50,10 @@ impl Snapshot {
             job: job.into(),
             marked,
             edits: 0,
-            superseded: false.into(),
+            superseded: Arc::default(),
             analyses: ShotAnalyses::new(SHOTS),
+            unrepaired: OnceLock::new(),
+            analysed_for: None,
         }
     }
 
@@ -59,9 +66,34 @@ impl Snapshot {
             job: self.job_of(marked.clone()).into(),
             marked,
             edits: self.edits + 1,
-            superseded: false.into(),
+            superseded: Arc::default(),
             analyses: self.analyses.clone(),
+            unrepaired: OnceLock::new(),
+            analysed_for: None,
         }
+    }
+
+    /// The same project with nothing marked for repair. Its [`Self::finished`] frames are the source's, through the
+    /// same operations.
+    pub fn unrepaired(&self) -> Arc<Self> {
+        let make = || {
+            let marked =
+                Arc::new(Marked::new(&self.project().without_repairs(), self.job.reel.clone(), None));
+            Arc::new(Self {
+                job: self.job_of(marked.clone()).into(),
+                marked,
+                edits: self.edits,
+                superseded: self.superseded.clone(),
+                analyses: self.analyses.clone(),
+                unrepaired: OnceLock::new(),
+                analysed_for: Some(self.job.clone()),
+            })
+        };
+        self.unrepaired.get_or_init(make).clone()
+    }
+
+    pub fn is_unrepaired(&self) -> bool {
+        self.analysed_for.is_some()
     }
 
     fn job_of(&self, marked: Arc<Marked>) -> Job {
@@ -77,7 +109,7 @@ impl Snapshot {
     pub fn trying(&self, index: usize, mark: Mark) -> Result<Arc<Frame>, JobError> {
         let job = self.job_of(self.marked.with(mark).into());
         let outcome =
-            Repairs::tolerant(&job).finished(index, false, &self.superseded)?.map(|kept| kept.outcome);
+            Repairs::tolerant(&job).finished(index, false, &*self.superseded)?.map(|kept| kept.outcome);
         Rendered { outcome, picture: None }.frame(&job, index)
     }
 
@@ -171,9 +203,20 @@ impl Snapshot {
 
     /// The frame as an export writes it. This may repair the frames around it, and stops at the next edit.
     pub fn finished(&self, index: usize) -> Result<Arc<Frame>, JobError> {
-        WholeFrameStage::new(&self.job, self.analyses.clone(), index)
-            .render(index, &self.superseded)?
-            .frame(&self.job, index)
+        self.stage(index).render(index, &*self.superseded)?.frame(&self.job, index)
+    }
+
+    /// For each operation that moves a frame's picture, in order, where it takes each pixel of the picture area from.
+    /// No file is read.
+    pub fn moves(&self, index: usize) -> Vec<Mapping> {
+        self.analysis(index).map_or(Vec::new(), |analysis| self.stage(index).moves(&analysis, index))
+    }
+
+    fn stage(&self, index: usize) -> WholeFrameStage<'_> {
+        let lent = self.analysed_for.as_ref().and_then(|job| self.analyses.known(job, index));
+        let analyses =
+            lent.map_or_else(|| self.analyses.clone(), |lent| ShotAnalyses::lending(&lent, &self.job));
+        WholeFrameStage::new(&self.job, analyses, index)
     }
 }
 

@@ -216,7 +216,8 @@ fn in_words(effect: Effect) -> String {
         Effect::Dirt => "Marked, dirt only".into(),
         Effect::Erase => "Erased".into(),
         Effect::Unpaint => "Erased, strokes only".into(),
-        Effect::Protect => "Protected".into(),
+        Effect::Spare => "Protected from repairs".into(),
+        Effect::Protect => "Protected from all work".into(),
         Effect::Unprotect => "Protection taken away".into(),
         Effect::Reveal(Reveal { from, nudge, .. }) => {
             let source = match from {

@@ -142,7 +142,8 @@ impl Review<'_> {
         if left.is_empty() {
             return;
         }
-        let (size, protected) = (self.job.reel.size(), self.marked.protected(index, Layer::Actual));
+        let (size, protected) =
+            (self.job.reel.size(), self.marked.protection(index, Layer::Actual).from_repairs);
         let (protected, area) = (Blob::covering(protected), self.job.area.unwrap_or(size.rect()));
         left.retain(|(spot, _)| {
             let Some(own) = spot.flaw(size) else { return false };
