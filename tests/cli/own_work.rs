@@ -62,7 +62,8 @@ fn frames_and_points_go_by_whole_frames_and_are_never_ignored() {
         studio.run(&format!("restore scan --fields top --deflicker {options} -o out --overwrite"));
         distance(&studio.picture("out", 9), &lit(9))
     };
-    assert!(flash("--deflicker-flashes 109") < 1.0 && flash("") > 10.0);
+    assert!(flash("") < 1.0 && flash("--deflicker-even 109") > 10.0);
+    assert!(flash("--deflicker-even 109 --deflicker-flashes 109") < 1.0);
     studio.run("restore scan --fields top --unfade -o plain");
     studio.run("restore scan --fields top --unfade --unfade-grey 102,30,44 -o picked");
     assert!(studio.files("plain") != studio.files("picked"));

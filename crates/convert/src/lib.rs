@@ -16,4 +16,4 @@ pub use conversion::{Conversion, Retiming};
 pub use resample::resampled;
 
 /// Rises whenever the same frames would be converted into other pixels.
-pub const REVISION: u32 = 2;
+pub const REVISION: u32 = 3;

@@ -74,8 +74,8 @@ pub trait Watcher: Sync {
     /// Called as an operation reads through a shot, before any of its frames is rendered.
     fn analysing(&self, _: Analysing) {}
 
-    /// Called if an analysis has given an operation too little to go on.
-    fn doubting(&self, _shot: Range<usize>, _doubt: &'static str) {}
+    /// Called for frames that an operation leaves as they are, and that the user should look at.
+    fn doubting(&self, _frames: Range<usize>, _doubt: &'static str) {}
 
     /// Whether to call [`Self::level`].
     fn wants_levels(&self) -> bool {

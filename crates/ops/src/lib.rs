@@ -6,6 +6,8 @@
 mod about;
 pub mod deflicker;
 pub mod degrain;
+mod excursion;
+mod retreat;
 mod shot;
 pub mod stabilise;
 mod trend;
@@ -13,6 +15,7 @@ pub mod unfade;
 mod values;
 
 use std::any::Any;
+use std::ops::Range;
 use std::sync::Arc;
 
 pub use about::{OperationInfo, Parameter, ParameterKind};
@@ -45,6 +48,28 @@ pub struct Curve {
     pub after: Vec<f32>,
 }
 
+/// Some frames that the user should look at, since an operation has left them as they are.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ShotDoubt {
+    /// Their positions in the shot.
+    pub frames: Range<usize>,
+    pub why: &'static str,
+}
+
+impl ShotDoubt {
+    /// One for each run of frames of which something holds.
+    fn of_runs(holds: impl Iterator<Item = bool>, why: &'static str) -> Vec<Self> {
+        let mut all: Vec<Self> = Vec::new();
+        for (at, _) in holds.enumerate().filter(|it| it.1) {
+            match all.last_mut() {
+                Some(last) if last.frames.end == at => last.frames.end += 1,
+                _ => all.push(Self { frames: at..at + 1, why }),
+            }
+        }
+        all
+    }
+}
+
 /// A whole shot is analysed before any of its frames is rendered, so a range of frames comes out as
 /// it would in a whole run.
 pub trait Operation: Sync {
@@ -74,9 +99,9 @@ pub trait Operation: Sync {
         None
     }
 
-    /// What to tell the user if the shot has given too little to go on.
-    fn doubt(_table: &Self::Table) -> Option<&'static str> {
-        None
+    /// What to tell the user of the shot.
+    fn doubts(_table: &Self::Table) -> Vec<ShotDoubt> {
+        Vec::new()
     }
 }
 
@@ -128,7 +153,7 @@ pub trait AnyOperation: Sync {
 
     fn caution(&self, values: &Values, has_area: bool) -> Option<&'static str>;
 
-    fn doubt(&self, table: &AnalysisTable) -> Option<&'static str>;
+    fn doubts(&self, table: &AnalysisTable) -> Vec<ShotDoubt>;
 }
 
 impl<T: Operation> AnyOperation for T {
@@ -172,7 +197,7 @@ impl<T: Operation> AnyOperation for T {
         T::caution(values, has_area)
     }
 
-    fn doubt(&self, table: &AnalysisTable) -> Option<&'static str> {
-        T::doubt(table.of::<T>())
+    fn doubts(&self, table: &AnalysisTable) -> Vec<ShotDoubt> {
+        T::doubts(table.of::<T>())
     }
 }

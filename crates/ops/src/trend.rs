@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use raster::stats::median;
+use super::excursion::excursions;
+use raster::stats::{median, quantile};
 
 /// Fewer values than this do not show what is unrest.
 const FEWEST: usize = 5;
@@ -17,8 +18,22 @@ const FEWEST: usize = 5;
 /// A corner must lower the sum of squares by so many times the unrest's variance. Chance seldom reaches that.
 const CORNER: f64 = 6.0;
 
+/// A change of pace of so many times the unrest is meant, as in a whip pan, and so are lesser ones beside it.
+const SHARP: f32 = 10.0;
+const BESIDE_SHARP: f32 = 4.0;
+
 /// The least stiffness, at which the spline follows the measurements.
 const LIMP: f64 = 1e-3;
+
+/// How suddenly a course may change its pace.
+#[derive(Clone, Copy)]
+pub(crate) enum CourseTurns {
+    Gentle,
+    /// At a single frame, as light does where a fade begins.
+    Corners,
+    /// Within a few frames and by a great deal, as a camera may.
+    Whips,
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Trend {
@@ -28,22 +43,44 @@ pub(crate) struct Trend {
     pub negligible: f32,
     /// The unrest is taken to be at least this.
     pub least_unrest: f32,
-    /// Whether the course may turn at a single frame, as light does where a fade begins. A camera cannot.
-    pub has_corners: bool,
+    pub turns: CourseTurns,
+    /// A leap of up to this size may be a mishap, as at a splice. A larger one is part of the course.
+    pub largest_jump: f32,
 }
 
 impl Trend {
     /// What to add to each value.
     pub(crate) fn corrections(self, path: &[f64]) -> Vec<f32> {
-        let count = path.len();
-        if count < FEWEST {
-            return vec![0.0; count];
+        self.across_excursions(path, Self::towards_course)
+    }
+
+    /// The same, but a lasting step, as at a splice, is no part of the course and is spread out.
+    pub(crate) fn corrections_across_steps(self, path: &[f64]) -> Vec<f32> {
+        self.across_excursions(path, Self::spreading_steps)
+    }
+
+    /// Takes out the excursions, so that they do not pull at the values around, and leaves the rest to `correct`.
+    fn across_excursions(self, path: &[f64], correct: fn(Self, &[f64], &[f32]) -> Vec<f32>) -> Vec<f32> {
+        if path.len() < FEWEST {
+            return vec![0.0; path.len()];
         }
-        let unrest = self.unrest(path);
+        let mut strays = vec![0.0; path.len()];
+        for excursion in excursions(path, self.negligible..self.largest_jump) {
+            strays[excursion.frames].copy_from_slice(&excursion.strays);
+        }
+        let rest = Vec::from_iter(path.iter().zip(&strays).map(|(value, &stray)| value - f64::from(stray)));
+        let added = correct(self, &rest, &self.unrest(path));
+        added.into_iter().zip(strays).map(|(added, stray)| self.worthwhile(added - stray)).collect()
+    }
+
+    fn towards_course(self, path: &[f64], unrest: &[f32]) -> Vec<f32> {
+        let count = path.len();
         let mut stiffness = vec![self.stiffness(); count];
-        let weights = weights(&strays(path, &vec![1.0; count], &stiffness), &unrest);
-        if self.has_corners {
-            self.loosen_corners(path, &unrest, &mut stiffness);
+        let mut weights = weights(&strays(path, &vec![1.0; count], &stiffness), unrest);
+        match self.turns {
+            CourseTurns::Gentle => {}
+            CourseTurns::Corners => self.loosen_corners(path, unrest, &mut stiffness),
+            CourseTurns::Whips => loosen_sharp_bends(path, &mut weights, unrest, &mut stiffness),
         }
         let mut strays = Vec::new();
         for _ in 0..40 {
@@ -69,7 +106,7 @@ impl Trend {
                 *stiffness = (*stiffness / 2.0).max(LIMP);
             }
         }
-        strays.into_iter().map(|stray| self.worthwhile(stray)).collect()
+        strays
     }
 
     /// Takes the stiffness away at each frame where that would explain more than the unrest can.
@@ -112,13 +149,8 @@ impl Trend {
         }
     }
 
-    /// The same, but a lasting step, as at a splice, is no part of the course and is spread out.
-    pub(crate) fn corrections_across_steps(self, path: &[f64]) -> Vec<f32> {
-        let count = path.len();
-        if count < FEWEST {
-            return vec![0.0; count];
-        }
-        let (unrest, mut steps) = (self.unrest(path), vec![0.0; count]);
+    fn spreading_steps(self, path: &[f64], unrest: &[f32]) -> Vec<f32> {
+        let (count, mut steps) = (path.len(), vec![0.0; path.len()]);
         let rises: Vec<_> = path.windows(2).map(|pair| (pair[1] - pair[0]) as f32).collect();
         for (at, rise) in rises.iter().enumerate() {
             let near = &rises[window(at, 4, rises.len())];
@@ -128,13 +160,13 @@ impl Trend {
                 median(side.map(|other| (path[other] - path[at]) as f32 - pace * (other as f32 - at as f32)))
             };
             let is_step = (2..count - 3).contains(&at)
-                && jump.abs() > (6.0 * unrest[at]).max(5.0 * spread)
+                && ((6.0 * unrest[at]).max(5.0 * spread)..self.largest_jump).contains(&jump.abs())
                 && (level(at + 1..at + 4) - level(at - 2..at + 1) - jump).abs() < 0.4 * jump.abs();
             steps[at + 1] = steps[at] + if is_step { f64::from(jump) } else { 0.0 };
         }
         let rest: Vec<_> = path.iter().zip(&steps).map(|(value, step)| value - step).collect();
         let spread = strays(&steps, &vec![1.0; count], &vec![self.stiffness(); count]);
-        self.corrections(&rest).into_iter().zip(spread).map(|(a, b)| a + self.worthwhile(b)).collect()
+        self.towards_course(&rest, unrest).into_iter().zip(spread).map(|(a, b)| a + b).collect()
     }
 
     /// Nothing for a negligible correction, and nearly all of a large one.
@@ -150,19 +182,26 @@ impl Trend {
 
     /// The standard deviation of the unrest around each value, from third differences, which a smooth
     /// course hardly has.
-    fn unrest(self, path: &[f64]) -> Vec<f32> {
+    pub(crate) fn unrest(self, path: &[f64]) -> Vec<f32> {
         // The median size of the third differences of white noise.
         const WHITE: f32 = 3.016;
         let [quick, slower] = [1, 2].map(|lag| {
             let third = |run: &[f64]| run[3 * lag] - run[0] - 3.0 * (run[2 * lag] - run[lag]);
             Vec::from_iter(path.windows(3 * lag + 1).map(|run| third(run).abs() as f32 / WHITE))
         });
-        let around = |sizes: &[f32], at, reach| median(sizes[window(at, reach, sizes.len())].iter().copied());
+        // A whip pan is no unrest, however much of a short shot it takes.
+        let around = |sizes: &[f32], at, reach| {
+            let near = sizes[window(at, reach, sizes.len())].iter().copied();
+            let most = 20.0 * quantile(near.clone(), 0.25);
+            median(near.filter(|&size| size <= most))
+        };
         let unrest = |at: usize| {
             let at = at.saturating_sub(2);
-            let quick = around(&quick, at, 8).max(around(&quick, at, 30));
-            // Real unrest wanders too, so it is larger than it seems from one frame to the next.
-            let whole = around(&slower, at, 30).clamp(quick, 2.0 * quick);
+            let near = around(&quick, at, 8);
+            let quick = near.max(around(&quick, at, 30));
+            // Real unrest wanders too, so it is larger than it seems from one frame to the next. But a calm stretch
+            // is not to be moved for what happens further on.
+            let whole = around(&slower, at, 30).clamp(quick, 2.0 * quick).min(4.0 * near);
             whole.max(self.least_unrest).max(0.3 * self.negligible)
         };
         (0..path.len()).map(unrest).collect()
@@ -173,6 +212,26 @@ impl Trend {
 pub(crate) fn window(at: usize, reach: usize, count: usize) -> Range<usize> {
     let start = at.saturating_sub(reach).min(count.saturating_sub(2 * reach + 1));
     start..(start + 2 * reach + 1).min(count)
+}
+
+/// Takes the stiffness away wherever the pace changes far more than unrest could make it, so that a sudden move
+/// does not creep into the calm before and after it.
+fn loosen_sharp_bends(path: &[f64], weights: &mut [f32], unrest: &[f32], stiffness: &mut [f64]) {
+    let bend = |at: usize| (path[at - 1] - 2.0 * path[at] + path[at + 1]) as f32 / unrest[at];
+    // A value that stands out alone bends the path both ways.
+    let is_lone = |at: usize| {
+        let [up, down] = [at - 1, at + 1].map(|other| (path[at] - path[other]) as f32 / unrest[at]);
+        up.min(down) > BESIDE_SHARP || up.max(down) < -BESIDE_SHARP
+    };
+    let inner = Vec::from_iter(1..path.len() - 1);
+    for run in inner.split(|&at| bend(at).abs() < BESIDE_SHARP) {
+        let is_sharp = run.iter().any(|&at| bend(at).abs() > SHARP)
+            || run.windows(2).any(|pair| (bend(pair[0]) + bend(pair[1])).abs() > SHARP);
+        if is_sharp && !run.iter().any(|&at| is_lone(at)) {
+            run.iter().for_each(|&at| stiffness[at] = LIMP);
+            weights[run[0] - 1..run[0] + run.len() + 1].fill(1.0);
+        }
+    }
 }
 
 /// Little for a value or two that stand out from those around them, which are a jump or a flash. The
@@ -240,7 +299,13 @@ impl<K: PartialEq, V> Memo<K, V> {
 mod tests {
     use super::*;
 
-    const TREND: Trend = Trend { period: 50.0, negligible: 0.02, least_unrest: 0.0, has_corners: false };
+    const TREND: Trend = Trend {
+        period: 50.0,
+        negligible: 0.02,
+        least_unrest: 0.0,
+        turns: CourseTurns::Whips,
+        largest_jump: 30.0,
+    };
 
     /// The largest error that is left when a course is shaken by up to `unrest` and then by `extra`.
     fn left(course: impl Fn(f64) -> f64, unrest: f64, extra: impl Fn(usize) -> f64) -> f64 {
@@ -258,8 +323,21 @@ mod tests {
 
     #[test]
     fn a_pan_that_starts_at_once_is_not_rounded_off() {
-        // Half of one frame's travel. The stiff spline would be off by nearly three frames'.
-        assert!(left(|at| 10.0 * (at - 60.0).max(0.0), 1.0, |_| 0.0) < 5.0);
+        // The stiff spline would be off by nearly three frames' travel.
+        assert!(left(|at| 10.0 * (at - 60.0).max(0.0), 1.0, |_| 0.0) < 1.0);
+    }
+
+    #[test]
+    fn a_whip_pan_does_not_creep_into_the_calm_around_it() {
+        let travel = [10.0, 45.0, 105.0, 165.0, 205.0, 220.0];
+        let whip = |at: f64| if at < 60.0 { 0.0 } else { travel[(at as usize - 60).min(5)] };
+        assert!(left(whip, 1.0, |_| 0.0) < 1.2);
+    }
+
+    #[test]
+    fn a_leap_that_creeps_back_goes_and_the_frames_before_it_stay() {
+        let bump = |at: usize| if at < 50 { 0.0 } else { 14.0 * ((50.0 - at as f64) / 4.0).exp() };
+        assert!(left(|at| 2.0 * at, 0.5, bump) < 1.0);
     }
 
     #[test]

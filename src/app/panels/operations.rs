@@ -37,7 +37,7 @@ pub fn show(
             ui.push_id(about.name, |ui| controls.show(ui));
             let doubts = plots.iter().flat_map(|plots| &plots.doubts).filter(|it| it.0.name == about.name);
             let caution = operation.caution(&values, session.project().area.is_some());
-            for warning in caution.into_iter().chain(doubts.map(|it| it.1)) {
+            for warning in caution.into_iter().chain(doubts.map(|it| it.1.as_str())) {
                 ui.colored_label(theme::STALE, wording::sentence(&wording::without_flags(warning)));
             }
             plots.iter().for_each(|plots| curves::show(ui, plots, about, playhead, commands));

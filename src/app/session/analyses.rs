@@ -19,7 +19,7 @@ const AHEAD: usize = 8;
 pub struct Plots {
     pub frames: Range<usize>,
     pub curves: Vec<(&'static OperationInfo, Vec<Curve>)>,
-    pub doubts: Vec<(&'static OperationInfo, &'static str)>,
+    pub doubts: Vec<(&'static OperationInfo, String)>,
 }
 
 pub struct AnalysisRunner {

@@ -1,7 +1,7 @@
 //! What the measures say of each field or frame.
 
 use super::measure::Measures;
-use raster::stats::quantile;
+use raster::stats::{median, quantile};
 
 /// Mean squares below this are rounding.
 const NOTHING: f32 = 1e-8;
@@ -14,6 +14,9 @@ const SUREST_COMB: f32 = 0.5;
 pub(crate) const PLAIN: f32 = 6.0;
 /// With the exposures matched less will do, since that gives a blend more contrast than its parts.
 pub(crate) const PLAIN_EVENED: f32 = 2.0;
+
+/// The light has leapt if matching the exposures takes away so many times as much of a change as it does nearby.
+const LEAP: f32 = 8.0;
 
 /// How much each of some fields or frames adds to those around it. None where that cannot be told.
 pub(crate) struct Novelty(pub Vec<Option<f32>>);
@@ -61,6 +64,14 @@ pub(crate) fn new_pictures(combing: &[Option<f32>]) -> Vec<f32> {
         (((own + NOTHING) / least).ln() - range).min(range)
     };
     combing.iter().enumerate().map(judge).collect()
+}
+
+/// Whether a frame differs from the last mostly by a flash, beside which any other change looks like none.
+pub(crate) fn is_flash(measures: &[Measures], at: usize) -> bool {
+    let near = &measures[at.saturating_sub(12)..measures.len().min(at + 13)];
+    let unevened = |it: &Measures| it.products[0] / (it.evened[0] + NOTHING);
+    unevened(&measures[at]) > LEAP * median(near.iter().map(unevened))
+        && measures[at].products[0] > LEAP * quantile(near.iter().map(|it| it.products[0]), 0.6)
 }
 
 /// The mean product of the changes that lead to two frames, at most three apart.

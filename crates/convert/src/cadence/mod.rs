@@ -177,10 +177,12 @@ fn as_counted(rhythm: Pace, holds: &[usize]) -> Pace {
 
 fn in_frames(measures: &[Measures]) -> Option<FoundCadence> {
     let evened = Vec::from_iter(measures.iter().map(|it| Measures { products: it.evened, ..*it }));
+    let is_known = Vec::from_iter(
+        (0..measures.len()).map(|at| !measures[at].is_unknown && !evidence::is_flash(measures, at)),
+    );
     let each = |novelty: fn(&[Measures], usize) -> Option<f32>| {
-        [measures, &evened].map(|all| {
-            Novelty((0..all.len()).map(|at| novelty(all, at).filter(|_| !all[at].is_unknown)).collect())
-        })
+        [measures, &evened]
+            .map(|all| Novelty((0..all.len()).map(|at| novelty(all, at).filter(|_| is_known[at])).collect()))
     };
     let found = |kind, fit: Fit, unmixed| {
         let pace = Pace::new(fit.rhythm.units() as u64, fit.rhythm.0.len() as u64);

@@ -164,3 +164,14 @@ fn flicker_is_no_cadence_and_hides_none() {
         assert!(matches!(look_of(&repeated), ScanType::Film(it) if it.kind == CadenceKind::Repeated));
     }
 }
+
+#[test]
+fn flashes_do_not_make_the_frames_between_them_look_like_repeats() {
+    let film = film(24, 0..0);
+    let lit = |(at, frame): (usize, &Grid<f32>)| match at {
+        // What a flash burns out differs even with the exposures matched.
+        6 | 15 | 17 => frame.map(|value| (2.0 * value).min(1.0)),
+        _ => frame.map(|value| 0.5 * value),
+    };
+    assert!(!matches!(look_of(&Vec::from_iter(film.iter().enumerate().map(lit))), ScanType::Film(_)));
+}

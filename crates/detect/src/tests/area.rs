@@ -41,6 +41,57 @@ fn a_picture_that_fills_the_frame_keeps_all_of_it_though_a_black_post_stands_in_
 }
 
 #[test]
+fn perforations_and_edge_print_in_grey_film_are_left_out() {
+    let scan = |at: usize| {
+        let picture = view(SKY, at);
+        let scan = TestPicture::from_fn(SIZE, |x, y| match (x, y) {
+            _ if PICTURE.contains(x, y) => picture[(x, y)],
+            (0..10, _) => Texel::ZERO,
+            (16..40, ..14 | 96..) => Texel([1.0; 4]),
+            (20..34, 40..60) if at.is_multiple_of(2) && (x + y) % 7 < 2 => Texel([0.45; 4]),
+            _ => Texel([0.15; 4]),
+        });
+        noisy(&scan, 0.005, at)
+    };
+    let found = area(&Vec::from_iter((0..6).map(scan)));
+    assert!(
+        found.union(PICTURE) == PICTURE && found.grown(2, SIZE).union(PICTURE) == found.grown(2, SIZE),
+        "{found}"
+    );
+}
+
+#[test]
+fn the_white_letters_of_a_title_are_no_perforations() {
+    let is_ink = |x: usize, y: usize| (20..170).contains(&x) && (30..74).contains(&y) && y % 30 < 14 && (x % 12 < 3 || (x % 12 < 9 && y % 30 < 3));
+    let title = TestPicture::from_fn(SIZE, |x, y| Texel([if is_ink(x, y) { 1.0 } else { 0.1 }; 4]));
+    assert_eq!(area(&vec![title; 4]).columns(), 0..SIZE.width);
+}
+
+/// A picture that fills only a part of the scan.
+fn within(part: Rect, at: usize) -> TestPicture {
+    let picture = view(SKY, at);
+    TestPicture::from_fn(SIZE, |x, y| if part.contains(x, y) { picture[(x, y)] } else { Texel([0.03; 4]) })
+}
+
+#[test]
+fn the_area_holds_all_of_a_picture_that_jumps() {
+    let places = [(30, 14), (33, 20), (27, 9), (31, 17), (29, 11), (34, 15), (28, 19), (30, 13)]
+        .map(|(x, y)| Rect::new(x, y, 130, 76));
+    let found = area(&Vec::from_iter(places.iter().map(|&place| within(place, 0))));
+    assert!(places.iter().all(|&place| found.union(place) == found) && found.x > 15, "{found}");
+}
+
+#[test]
+fn letterboxing_in_a_part_of_the_reel_does_not_narrow_the_rest() {
+    let boxed = Rect::new(0, 14, SIZE.width, SIZE.height - 28);
+    let reel = |whole: usize| {
+        Vec::from_iter((0..7).map(|at| within(if at < whole { SIZE.rect() } else { boxed }, at)))
+    };
+    assert_eq!(area(&reel(0)).union(boxed), boxed);
+    assert_eq!(area(&reel(2)), SIZE.rect());
+}
+
+#[test]
 fn the_edges_of_a_weaving_gate_are_no_damage() {
     let gated = |at: usize| {
         let (picture, edge) = (view(LAKE, at), [9, 11, 8, 10, 12, 9, 11][at]);

@@ -11,9 +11,10 @@ use parking_lot::Mutex;
 use super::bounds::ShotSearch;
 use super::operation::{OperationStage, ReadyOperation};
 use super::{Clip, PlanWindow, Repairs, SourceStage, Watcher};
+use crate::export::Doubts;
 use crate::{Job, JobError};
 use motion::Relation;
-use ops::{AnalysisTable, AnyOperation, Curve, OperationInfo, Values};
+use ops::{AnalysisTable, AnyOperation, Curve, OperationInfo, ShotDoubt, Values};
 use raster::Frame;
 use schedule::{Ask, Halt, NodeKind, Stop};
 use store::{Cacheable, Key};
@@ -89,10 +90,9 @@ impl ShotAnalysis {
             };
             let recall = || operation.unpacked(&ledger.as_ref()?.get(first, key)?);
             let table = job.store.get_or_make(key, || recall().map_or_else(analyse, Ok))?;
-            operation
-                .doubt(&table)
-                .into_iter()
-                .for_each(|doubt| watcher.doubting(analysis.frames.clone(), doubt));
+            for ShotDoubt { frames, why } in operation.doubts(&table) {
+                watcher.doubting(first + frames.start..first + frames.end, why);
+            }
             analysis.tables.push((key, table));
         }
         Ok(analysis)
@@ -114,10 +114,16 @@ impl ShotAnalysis {
         switched_on(job, self.frames.start).into_iter().zip(&self.tables).map(step).collect()
     }
 
-    /// Each [`ops::Operation::doubt`].
-    pub fn doubts(&self, job: &Job) -> Vec<(&'static OperationInfo, &'static str)> {
-        let of = |step: ReadyOperation| Some((step.operation.about(), step.operation.doubt(&step.table)?));
-        self.steps(job).into_iter().filter_map(of).collect()
+    /// All [`ops::Operation::doubts`], in words that name the frames.
+    pub fn doubts(&self, job: &Job) -> Vec<(&'static OperationInfo, String)> {
+        let of = |step: ReadyOperation| {
+            let (doubts, first) = (Doubts::default(), self.frames.start);
+            for ShotDoubt { frames, why } in step.operation.doubts(&step.table) {
+                doubts.note(first + frames.start..first + frames.end, why);
+            }
+            doubts.listed(&job.reel).into_iter().map(move |words| (step.operation.about(), words))
+        };
+        self.steps(job).into_iter().flat_map(of).collect()
     }
 
     /// What each operation has to plot.

@@ -10,7 +10,7 @@ use crate::searched::unsearched;
 use crate::{Job, counted};
 use media::Reel;
 
-/// A warning names at most so many shots.
+/// A warning names at most so many runs of frames.
 const NAMED: usize = 5;
 
 impl Export {
@@ -56,24 +56,30 @@ fn cautions(job: &Job) -> BTreeSet<&'static str> {
     all.filter_map(|(it, on)| it.caution(&on.values(it.about())?, has_area)).collect()
 }
 
-/// The shots, by their first frames and their ends, of which operations have had each doubt.
+/// The runs of frames, by their starts and ends, of which operations have had each doubt.
 #[derive(Default)]
-pub(super) struct Doubts(Mutex<BTreeMap<&'static str, BTreeMap<usize, usize>>>);
+pub(crate) struct Doubts(Mutex<BTreeMap<&'static str, BTreeMap<usize, usize>>>);
 
 impl Doubts {
-    pub(crate) fn note(&self, shot: Range<usize>, doubt: &'static str) {
-        self.0.lock().entry(doubt).or_default().insert(shot.start, shot.end);
+    pub(crate) fn note(&self, frames: Range<usize>, doubt: &'static str) {
+        self.0.lock().entry(doubt).or_default().insert(frames.start, frames.end);
+    }
+
+    /// Each doubt, after its frames.
+    pub(crate) fn listed(&self, reel: &Reel) -> Vec<String> {
+        let span = |(&start, &end): (&usize, &usize)| match [start, end - 1].map(|it| reel.known_number(it)) {
+            [first, last] if first == last => first.to_string(),
+            [first, last] => format!("{first}–{last}"),
+        };
+        let warning = |(doubt, runs): (&&str, &BTreeMap<usize, usize>)| {
+            let more = (runs.len() > NAMED).then(|| format!("and {} more", runs.len() - NAMED));
+            let runs = Vec::from_iter(runs.iter().take(NAMED).map(span).chain(more)).join(", ");
+            format!("frame{} {runs}: {doubt}", if runs.contains([',', '–']) { "s" } else { "" })
+        };
+        self.0.lock().iter().map(warning).collect()
     }
 
     pub(crate) fn in_words(&self, reel: &Reel) -> Vec<String> {
-        let span = |(&start, &end): (&usize, &usize)| {
-            format!("{}–{}", reel.known_number(start), reel.known_number(end - 1))
-        };
-        let warning = |(doubt, shots): (&&str, &BTreeMap<usize, usize>)| {
-            let more = (shots.len() > NAMED).then(|| format!("and {} more", shots.len() - NAMED));
-            let shots = Vec::from_iter(shots.iter().take(NAMED).map(span).chain(more)).join(", ");
-            format!("{}, frames {shots}: {doubt}", reel.location().display())
-        };
-        self.0.lock().iter().map(warning).collect()
+        self.listed(reel).iter().map(|doubt| format!("{}, {doubt}", reel.location().display())).collect()
     }
 }

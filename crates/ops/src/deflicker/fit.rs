@@ -138,8 +138,8 @@ pub(crate) fn fit(samples: &[LightSample]) -> LightChange {
         };
         let errors: Vec<_> = samples.iter().zip(&terms).map(error).collect();
         let of_trusted = errors.iter().zip(&samples).filter(|(_, sample)| total(sample) >= 0.5 * usual);
-        let scale = 9.0 * median(of_trusted.map(|(error, _)| *error)) + 1e-5;
-        let mut system = NormalEquations::prior(strength * 1.0);
+        let scale = 20.0 * median(of_trusted.map(|(error, _)| *error)) + 1e-5;
+        let mut system = NormalEquations::prior(strength);
         for ((sample, terms), error) in samples.iter().zip(&terms).zip(errors) {
             let share = 3000.0 / (usual * samples.len() as f32 * (1.0 + error / scale).powi(2));
             system.add(terms, sample.change, sample.weight * share);

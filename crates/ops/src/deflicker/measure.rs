@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::change::LightChange;
+use super::check::SKETCH;
 use super::fit::{LightSample, fit};
 use super::stops;
-use crate::ShotFrames;
+use crate::{ShotFrames, Stopped};
 use motion::{Cancelled, Effort, FirstGuess, FlowCache, FlowParams, FlowSearch, FramePyramid, Pyramid};
 use raster::stats::{mean, median};
 use raster::{CUBIC, Frame, Grid, Layout, Rect, Texel, Transfer};
@@ -27,6 +28,8 @@ pub(crate) struct LightReading {
     levels: Grid<Texel>,
     /// Its detail, which flicker leaves nearly alone, for finding the motion.
     detail: FramePyramid,
+    /// The colours, much shrunk.
+    pub sketch: Grid<Texel>,
     /// The mean of the levels.
     pub pivot: Texel,
     /// Whether some of it is pure white.
@@ -34,7 +37,9 @@ pub(crate) struct LightReading {
 }
 
 impl LightReading {
-    pub(crate) fn of(picture: &Grid<Texel>, shot: &ShotFrames) -> Self {
+    pub(crate) fn of(shot: &ShotFrames, at: usize) -> Result<Self, Stopped> {
+        shot.stop.check()?;
+        let picture = &shot.frames.picture(at)?.0;
         let (size, colours) = (picture.size(), picture.map(|&texel| shot.layout.rgb(texel)));
         let mut levels = Grid::filled(size, Texel::ZERO);
         let (from, to) =
@@ -46,13 +51,14 @@ impl LightReading {
         let detail = Arc::new(Frame::from_working(&detail, Layout::Grey, Transfer::Display));
         let whites =
             colours.values().iter().filter(|it| it.0[..3].iter().any(|&value| value > 0.995)).count();
-        Self {
+        Ok(Self {
+            sketch: colours.resized(SKETCH),
             pivot: Texel([0, 1, 2, 3].map(|lane| mean(levels.values().iter().map(|it| it.0[lane])))),
             has_white: shot.transfer == Transfer::Display && whites * 1000 > size.area(),
             detail: FramePyramid::new(detail, None, Pyramid::HALVES),
             colours,
             levels,
-        }
+        })
     }
 
     /// The mean working value.
@@ -99,7 +105,7 @@ impl LightReading {
             let (change, [u, v]) = (change * share, motion[(square.x, square.y)]);
             let unlike = (squares * share - change.dot(GREY).powi(2)).max(0.0);
             let grain = 0.005 / (value * share).clamp(0.02, 0.5);
-            let variance = grain * grain + unlike + 0.005 * slopes * share;
+            let variance = grain * grain + unlike + 0.02 * slopes * share;
             // What moves on its own also turns in the light.
             let own = ((u - usual[0]).powi(2) + (v - usual[1]).powi(2)) * (300.0 / width).powi(2);
             Some(LightSample {

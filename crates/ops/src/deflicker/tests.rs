@@ -64,8 +64,7 @@ fn exposure_contrast_colour_and_patches_are_evened_in_every_layout() {
         let truth = filmed(|at, x, y| layout.colour_of(scene(at, x, y)));
         let worn = filmed(|at, x, y| layout.colour_of(worn(at, x, y)));
         let out = evened(&worn, layout, Transfer::Display, &Values::default());
-        // Most of what is left is in the frames through which the coat passes.
-        assert!(flicker(&out, &truth) < 0.18 * flicker(&worn, &truth), "{layout:?}");
+        assert!(flicker(&out, &truth) < 0.12 * flicker(&worn, &truth), "{layout:?}");
     }
 }
 
@@ -107,12 +106,67 @@ fn a_passing_coat_and_a_fade_are_no_flicker() {
 }
 
 #[test]
-fn a_flash_goes_unless_it_is_marked() {
-    let flashed = filmed(|at, x, y| scene(at, x, y) * if at == 25 { 1.3 } else { 1.0 });
-    assert!(largest_change(&plainly_evened(&flashed), &filmed(scene)) < 0.01);
+fn a_slight_flash_goes_unless_it_is_marked() {
+    let flashed = filmed(|at, x, y| scene(at, x, y) * if at == 25 { 1.15 } else { 1.0 });
+    assert!(largest_change(&plainly_evened(&flashed), &filmed(scene)) < 0.005);
     let marked = Values::default().with(&FLASHES, Value::Frames([25].into()));
     let out = evened(&flashed, Layout::Rgb, Transfer::Display, &marked);
     assert!(out[25] == flashed[25] && largest_change(&out, &flashed) < 0.003);
+}
+
+fn doubted(frames: &[Grid<Texel>], values: &Values) -> Vec<(usize, usize)> {
+    let light = Deflicker::analyse(&TestPictures::new(frames.iter().cloned(), Layout::Rgb).shot(), values);
+    Deflicker::doubts(&light.unwrap()).into_iter().map(|it| (it.frames.start, it.frames.end)).collect()
+}
+
+#[test]
+fn flashes_are_kept_and_listed_and_the_flicker_around_them_goes() {
+    let gain =
+        |at: usize| if at == 3 { 1.8 } else { *[2.0, 1.4, 1.7].get(at.wrapping_sub(28)).unwrap_or(&1.0) };
+    let truth = filmed(|at, x, y| scene(at, x, y) * (0.5 * gain(at)));
+    let worn = filmed(|at, x, y| truth[at][(x, y)] * (1.0 + 0.04 * chance(at, 0)));
+    assert_eq!(doubted(&worn, &Values::default()), [(3, 4), (28, 31)]);
+    for (at, out) in plainly_evened(&worn).into_iter().enumerate() {
+        assert!(
+            if gain(at) > 1.0 { out == worn[at] } else { largest_change(&[out], &truth[at..]) < 0.004 },
+            "{at}"
+        );
+    }
+}
+
+#[test]
+fn a_flash_is_evened_on_request() {
+    let flashed = filmed(|at, x, y| scene(at, x, y) * if at == 25 || at == 32 { 1.3 } else { 1.0 });
+    let values = Values::default().with(&EVEN, Value::Frames([25].into()));
+    let out = evened(&flashed, Layout::Rgb, Transfer::Display, &values);
+    assert!(largest_change(&out[..32], &filmed(scene)) < 0.01 && out[32] == flashed[32]);
+    assert_eq!(doubted(&flashed, &values), [(32, 33)]);
+}
+
+#[test]
+fn a_dip_to_black_and_a_lamp_that_is_switched_on_are_no_flashes() {
+    let dip = |at: usize| (at.abs_diff(27) as f32 / 8.0).clamp(0.05, 1.0);
+    for gain in [dip, |at| if at < 27 { 0.5 } else { 1.0 }] {
+        assert_eq!(doubted(&filmed(|at, x, y| scene(at, x, y) * gain(at)), &Values::default()), []);
+    }
+}
+
+#[test]
+fn it_stands_back_where_it_would_bring_flicker_into_an_even_shot() {
+    let frames = filmed(|_, x, y| scene(0, x, y));
+    let film = TestPictures::new(frames.iter().cloned(), Layout::Rgb);
+    let (shot, values) = (film.shot(), Values::default());
+    let mut light = Deflicker::analyse(&shot, &values).unwrap();
+    for (at, wrong) in [(18, 0.1), (19, -0.1)] {
+        light.frames[at].change.as_mut().unwrap().0[EXPOSURE] = Texel([wrong; 4]);
+    }
+    let sketches = frames.iter().map(|frame| frame.resized(check::SKETCH)).collect();
+    let light = Light { corrections: Memo::default(), ..light }.checked(sketches, &values);
+    assert!(light.corrections(&values)[18].0[EXPOSURE].0[0] < -0.05);
+    assert!(Deflicker::render(&shot, 18, &light, &values).unwrap().0 == frames[18]);
+    assert!(
+        matches!(&Deflicker::doubts(&light)[..], [doubt] if doubt.frames.contains(&18) && doubt.frames.start > 8)
+    );
 }
 
 #[test]

@@ -50,15 +50,19 @@ fn error(a: &Grid<Texel>, b: &Grid<Texel>) -> f32 {
     mean(a.values().iter().zip(b.values()).map(|(&a, &b)| (a - b).norm2())).sqrt()
 }
 
+/// The cosine transform's.
+fn basis(wave: usize, at: usize) -> f32 {
+    match wave {
+        0 => 0.125_f32.sqrt(),
+        _ => 0.5 * (std::f32::consts::PI * (wave * (2 * at + 1)) as f32 / 16.0).cos(),
+    }
+}
+
 #[test]
 fn patches_are_transformed_as_the_formula_says_and_back() {
     let picture = worn(Size::new(80, 12), 0);
     let (mut patches, corner) = ([Lanes::ZERO; AREA], corner_at(3, 2));
     PatchPlane::split(&picture, 1)[0].read(corner, &mut patches);
-    let basis = |wave: usize, at: usize| match wave {
-        0 => 0.125_f32.sqrt(),
-        _ => 0.5 * (std::f32::consts::PI * (wave * (2 * at + 1)) as f32 / 16.0).cos(),
-    };
     for (wave, lane) in (0..AREA).map(|wave| (wave, wave % Lanes::COUNT)) {
         let term = |(x, y)| {
             picture[(3 + lane * STEP + x, 2 + y)].0[0] * basis(wave % SIDE, x) * basis(wave / SIDE, y)
@@ -94,9 +98,27 @@ fn grain_is_measured_by_brightness_and_size_in_spite_of_dirt() {
         let ratio = fine.tones[tone].sqrt() / strength(tone as f32 / 16.0);
         assert!((0.85..1.2).contains(&ratio), "{ratio} at {tone}");
     }
-    let [fine, coarse] = [fine, coarse].map(|grain| grain.spectrum[1] / grain.spectrum[5]);
-    // Aligning the neighbours smooths their finest grain, which halves the power that is found there.
-    assert!(fine < 2.2 && coarse > 10.0, "{fine} and {coarse}");
+    for (grain, side) in [(fine, 1), (coarse, 3)] {
+        // The power that clumps of this side have at one frequency along an axis.
+        let along = |wave: usize| {
+            let share = |clump: usize| {
+                (0..SIDE)
+                    .filter(|&at| (at..at + side).contains(&clump))
+                    .map(|at| basis(wave, at))
+                    .sum::<f32>()
+            };
+            (0..SIDE + side).map(|clump| share(clump).powi(2)).sum::<f32>() / side as f32
+        };
+        let truth = Vec::from_iter((1..AREA).map(|wave| along(wave % SIDE) * along(wave / SIDE)));
+        let scale = mean(truth.iter().copied());
+        // As a share of the grain's amplitude, over all frequencies.
+        let errors = grain.spectrum[1..]
+            .iter()
+            .zip(&truth)
+            .map(|(found, truth)| (found.sqrt() - (truth / scale).sqrt()).powi(2));
+        let error = mean(errors).sqrt();
+        assert!(error < 0.12, "{error} for clumps of {side}");
+    }
 }
 
 #[test]

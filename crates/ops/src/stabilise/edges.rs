@@ -181,7 +181,11 @@ impl Tile {
                 && rim.clearance(theirs) >= rim.clearance(ours)
                 && (*is_last || rim.suits(theirs, at));
             if serves {
-                let lent = LANCZOS.sample(&strip.texels, x, y) * best.gain + best.offset;
+                let mut found = LANCZOS.sample(&strip.texels, x, y);
+                if shot.transfer == Transfer::Linear {
+                    found = strip.texels.within_range(found, [x, y]);
+                }
+                let lent = found * best.gain + best.offset;
                 self.filled.push((at, lent + (picture[at] - lent) * rim.kept(ours)));
             }
             !serves

@@ -1,5 +1,7 @@
-//! Takes out weave, jitter, turn and the jumps at splices, and keeps the camera's own moves.
+//! Takes out weave, jitter, turn, a varying height and the jumps at splices, and keeps the camera's own moves.
 
+mod captions;
+mod check;
 mod edges;
 pub(crate) mod pose;
 mod rim;
@@ -9,15 +11,19 @@ mod tests;
 mod tracker;
 mod warp;
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use captions::Captions;
 use edges::EdgeSource;
-use pose::Pose;
-use tracker::TrackingTarget;
+use pose::{Pose, PoseParts, apart};
+use tracker::{TrackingTarget, Trail};
 
-use super::trend::{Memo, Trend};
+use super::retreat::Retreat;
+use super::trend::{CourseTurns, Memo, Trend, window};
 use super::{
-    Curve, Operation, OperationInfo, Parameter, ParameterKind, Picture, ShotFrames, Stopped, Values,
+    Curve, Operation, OperationInfo, Parameter, ParameterKind, Picture, ShotDoubt, ShotFrames, Stopped,
+    Values,
 };
 use raster::stats::median;
 use raster::{Field, Size};
@@ -27,6 +33,8 @@ use store::Cacheable;
 const REACH: usize = 3;
 /// Cropping enlarges the picture by at most this. Any edge that is still bare is filled.
 const LARGEST_ZOOM: f32 = 1.25;
+/// A leap of more than these shares of the width and the height is the camera's own. Film slips along its length.
+const LARGEST_JUMP: [f32; 2] = [0.04, 0.15];
 /// Nobody sees a shake in fewer frames.
 const NOTICED: usize = 4;
 
@@ -79,20 +87,24 @@ pub struct Stabilise;
 pub struct CameraPath {
     /// From each frame to the next, where that could be told.
     steps: Vec<Option<Pose>>,
+    /// As in [`Trail`].
+    guessed: Vec<bool>,
     /// For each frame, whether it shows the picture of the one before.
     repeats: Vec<bool>,
     /// The steps leave out how fields take turns, which must stay.
     first_field: Option<Field>,
     /// That of the picture area.
     size: Size,
+    captions: Captions,
+    retreat: Retreat,
     #[serde(skip)]
     plan: Memo<(f32, bool), StabilisePlan>,
 }
 
 /// What is done to a shot.
 struct StabilisePlan {
-    /// For each frame, as [`Pose::parts`].
-    corrections: Vec<[f32; 3]>,
+    /// For each frame.
+    corrections: Vec<PoseParts>,
     /// What hides all the uncovered edges.
     zoom: f32,
 }
@@ -101,7 +113,7 @@ impl Cacheable for CameraPath {
     const IS_COSTLY: bool = true;
 
     fn bytes(&self) -> usize {
-        2 * size_of_val(&self.steps[..])
+        2 * size_of_val(&self.steps[..]) + self.captions.bytes()
     }
 }
 
@@ -123,67 +135,107 @@ impl CameraPath {
     fn plan(&self, values: &Values) -> Arc<StabilisePlan> {
         // The perforations have no moves of their own.
         let is_locked = values.switch(&LOCK) || values.choice(&FOLLOW) == PERFORATIONS;
-        let (period, width) = (values.number(&PERIOD), self.size.width as f32);
+        let period = values.number(&PERIOD);
         self.plan.get((period, is_locked), || {
-            let shift = (width / 30_000.0).max(0.025);
-            let trends = [shift, shift, 3.0 * shift / width].map(|negligible| Trend {
-                period,
-                negligible,
-                least_unrest: 0.0,
-                has_corners: false,
-            });
+            let trends = self.trends(period);
             let corrections = if is_locked { self.locked(trends) } else { self.smoothed(trends) };
-            let zoom = corrections.iter().map(|&parts| self.zoom_for(Pose::rigid(parts))).fold(1.0, f32::max);
+            let zoom = corrections.iter().map(|&parts| self.zoom_for(Pose::of(parts))).fold(1.0, f32::max);
             StabilisePlan { corrections, zoom }
         })
+    }
+
+    fn half(&self) -> [f32; 2] {
+        [self.size.width, self.size.height].map(|side| side as f32 / 2.0)
+    }
+
+    /// One for each of [`Pose::parts`].
+    fn trends(&self, period: f32) -> [Trend; 4] {
+        let [width, height] = self.half().map(|half| 2.0 * half);
+        let trend = |negligible, largest_jump| Trend {
+            period,
+            negligible,
+            least_unrest: 0.0,
+            turns: CourseTurns::Whips,
+            largest_jump,
+        };
+        let least = (width / 30_000.0).max(0.025);
+        let [across, down] = [LARGEST_JUMP[0] * width, LARGEST_JUMP[1] * height].map(|it| trend(least, it));
+        let turn = trend(3.0 * least / width, LARGEST_JUMP[0]);
+        // Film keeps its width, so what that seems to do is the error in measuring the height too.
+        let widths = Vec::from_iter(self.steps.iter().flatten().scan(0.0, |sum, step| {
+            *sum += f64::from(step.scales()[0]) - 1.0;
+            Some(*sum)
+        }));
+        let error = median(turn.unrest(&widths)) * width / height;
+        [across, down, turn, trend((4.0 * error).max(6.0 * least / height), LARGEST_JUMP[1])]
     }
 
     /// Where the steady picture lies in the frame at a position.
     fn source(&self, at: usize, values: &Values) -> Pose {
         let plan = self.plan(values);
         let zoom = if values.choice(&EDGES) == "crop" { plan.zoom } else { 1.0 };
-        Pose::zoom(zoom.recip()).then(Pose::rigid(plan.corrections[at]).inverse())
+        Pose::zoom(zoom.recip()).then(Pose::of(plan.corrections[at]).inverse())
+    }
+
+    /// Without those that are out of pace where the trail is lost or ruined. They may be a whip pan or a bent splice,
+    /// neither of which is to move the frames around it.
+    fn trusted_steps(&self) -> Vec<Option<Pose>> {
+        let count = self.steps.len();
+        let is_in_pace = |step: &Pose, side: Range<usize>| {
+            let shifts = side.filter(|&at| !self.guessed[at]).filter_map(|at| Some(self.steps[at]?.shift));
+            let pace = [0, 1].map(|axis| median(shifts.clone().map(|it| it[axis])));
+            shifts.clone().count() < NOTICED
+                || apart(step.shift, pace) <= 9.0 * median(shifts.map(|it| apart(it, pace)))
+        };
+        let trusted = |(at, step): (usize, &Option<Pose>)| {
+            let is_sure = !self.guessed[at] && !self.steps[window(at, 2, count)].contains(&None);
+            let sides = [at.saturating_sub(10)..at, at + 1..count.min(at + 11)];
+            step.filter(|step| is_sure || sides.into_iter().all(|side| is_in_pace(step, side)))
+        };
+        self.steps.iter().enumerate().map(trusted).collect()
     }
 
     /// Where the trail was lost, each side is smoothed on its own. A repeat is laid on the picture that it repeats.
-    fn smoothed(&self, trends: [Trend; 3]) -> Vec<[f32; 3]> {
-        let mut corrections: Vec<[f32; 3]> = Vec::new();
-        for steps in self.steps.split(Option::is_none) {
-            let repeats = &self.repeats[corrections.len()..];
+    fn smoothed(&self, trends: [Trend; 4]) -> Vec<PoseParts> {
+        let mut corrections: Vec<PoseParts> = Vec::new();
+        for steps in self.trusted_steps().split(Option::is_none) {
+            let (first, repeats) = (corrections.len(), &self.repeats[corrections.len()..]);
             let pictures = Vec::from_iter((0..=steps.len()).filter(|&at| at == 0 || !repeats[at]));
-            let paths = [0, 1, 2].map(|part| travelled(steps, part));
-            let added = [0, 1, 2].map(|part| {
+            let paths = [0, 1, 2, 3].map(|part| travelled(steps, part));
+            let added = [0, 1, 2, 3].map(|part| {
                 trends[part]
                     .corrections_across_steps(&Vec::from_iter(pictures.iter().map(|&at| paths[part][at])))
             });
             corrections.extend((0..=steps.len()).map(|at| {
-                let nth = pictures.partition_point(|&first| first <= at) - 1;
-                [0, 1, 2].map(|part| added[part][nth] + (paths[part][pictures[nth]] - paths[part][at]) as f32)
+                let nth = pictures.partition_point(|&shown| shown <= at) - 1;
+                let share = self.retreat.share(first + pictures[nth]);
+                [0, 1, 2, 3].map(|part| {
+                    share * added[part][nth] + (paths[part][pictures[nth]] - paths[part][at]) as f32
+                })
             }));
         }
         corrections
     }
 
     /// Brings every frame to where the picture mostly is.
-    fn locked(&self, trends: [Trend; 3]) -> Vec<[f32; 3]> {
+    fn locked(&self, trends: [Trend; 4]) -> Vec<PoseParts> {
         let mut poses = vec![Pose::STILL];
         for (at, step) in self.steps.iter().enumerate() {
-            poses.push(poses[at].then(Pose::rigid(step.unwrap_or(Pose::STILL).parts())));
+            poses.push(poses[at].then(Pose::of(step.unwrap_or(Pose::STILL).parts())));
         }
-        let usual = Pose::rigid([0, 1, 2].map(|part| median(poses.iter().map(|pose| pose.parts()[part]))));
+        let usual = Pose::of([0, 1, 2, 3].map(|part| median(poses.iter().map(|pose| pose.parts()[part]))));
         let correction = |pose: &Pose| {
             let parts = pose.inverse().then(usual).parts();
-            [0, 1, 2].map(|part| trends[part].worthwhile(parts[part]))
+            [0, 1, 2, 3].map(|part| trends[part].worthwhile(parts[part]))
         };
         poses.iter().map(correction).collect()
     }
 
     /// The least enlargement that hides the edges which a correction uncovers.
     fn zoom_for(&self, correction: Pose) -> f32 {
-        let (source, half) =
-            (correction.inverse(), [self.size.width, self.size.height].map(|it| it as f32 / 2.0));
+        let (source, half) = (correction.inverse(), self.half());
         let needed = |axis: usize| {
-            let reach = source.turn[0].abs() * half[axis] + source.turn[1].abs() * half[1 - axis];
+            let reach = source.axes[0][axis].abs() * half[0] + source.axes[1][axis].abs() * half[1];
             reach / (half[axis] - source.shift[axis].abs()).max(1e-3)
         };
         needed(0).max(needed(1)).min(LARGEST_ZOOM)
@@ -210,7 +262,7 @@ impl Operation for Stabilise {
         name: "stabilise",
         label: "Stabilise",
         help: "Take out weave, jitter and the jumps at splices, and keep the camera's own moves",
-        revision: 4,
+        revision: 5,
         parameters: &[PERIOD, FOLLOW, REGION, LOCK, EDGES],
         surveyed: motion::CornerFeatures::PIXELS,
         reach: REACH,
@@ -224,7 +276,8 @@ impl Operation for Stabilise {
             PERFORATIONS => TrackingTarget::Perforations,
             _ => values.region(&REGION).map_or(TrackingTarget::Picture, TrackingTarget::Region),
         };
-        let (seen, first_field) = (tracker::steps(shot, guide)?.into_iter().enumerate(), shot.first_field);
+        let Trail { steps, guessed, zones, captions } = tracker::trail(shot, guide)?;
+        let (seen, first_field) = (steps.into_iter().enumerate(), shot.first_field);
         let mut steps = Vec::from_iter(
             seen.map(|(at, step)| Some(step?.then(turn_of_fields(first_field, at).inverse()))),
         );
@@ -235,7 +288,10 @@ impl Operation for Stabilise {
             }
         }
         let repeats = shot.relations.iter().map(|relation| relation.is_repeat()).collect();
-        Ok(CameraPath { steps, repeats, first_field, size: shot.area.size(), plan: Memo::default() })
+        let (size, retreat, plan) = (shot.area.size(), Retreat::default(), Memo::default());
+        let path = CameraPath { steps, guessed, repeats, first_field, size, captions, retreat, plan };
+        let corrections = path.smoothed(path.trends(values.number(&PERIOD)));
+        Ok(CameraPath { retreat: check::retreat(&path.steps, &zones, &corrections, path.half()), ..path })
     }
 
     fn render(shot: &ShotFrames, at: usize, path: &CameraPath, values: &Values) -> Result<Picture, Stopped> {
@@ -253,6 +309,10 @@ impl Operation for Stabilise {
             moved.keep_within(&parts(shot.size.rect()), |pixel| source.at(pixel));
         }
         edges::fill(&mut moved, &source, &neighbours, shot)?;
+        // An enlarged picture has no place for a caption of the old size.
+        if values.choice(&EDGES) != "crop" {
+            path.captions.put_back(at, &mut moved, &parts, &source);
+        }
         Ok(Picture(moved))
     }
 
@@ -278,10 +338,15 @@ impl Operation for Stabilise {
             .then_some("no picture area is set (--area), so the frame's rim is held still, even in a pan")
     }
 
-    fn doubt(path: &CameraPath) -> Option<&'static str> {
+    fn doubts(path: &CameraPath) -> Vec<ShotDoubt> {
         let lost = path.steps.iter().filter(|step| step.is_none()).count();
-        (lost >= NOTICED && 2 * lost > path.steps.len()).then_some(
-            "the stabiliser found nothing to follow in most of the shot, and has left that as it is",
-        )
+        let mut doubts = path
+            .retreat
+            .doubts("the stabiliser would not have made the picture steadier, and has stood back");
+        doubts.extend((lost >= NOTICED && 2 * lost > path.steps.len()).then_some(ShotDoubt {
+            frames: 0..path.steps.len() + 1,
+            why: "the stabiliser found nothing to follow in most of the shot, and has left that as it is",
+        }));
+        doubts
     }
 }

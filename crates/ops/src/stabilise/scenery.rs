@@ -6,7 +6,8 @@
 use rayon::prelude::*;
 
 use super::pose::{CentredPoint, Pose, apart};
-use raster::stats::{LeastSquares, mean};
+use crate::trend::window;
+use raster::stats::{LeastSquares, mean, median};
 
 /// So many groups of corners are tried.
 const TRIALS: usize = 48;
@@ -75,27 +76,55 @@ impl CornerTracks<'_> {
             steps = self.fitted(&weights);
         }
         // Dirt, or a passer-by, spoils a good corner for a frame.
-        for (from, step) in steps.iter_mut().enumerate() {
-            for _ in 0..3 {
-                let guess = *step;
-                *step = self.step(from, |track, here, there| {
+        let refined = |ends: [usize; 2], guess: Pose| {
+            (0..3).fold(guess, |guess, _| {
+                self.step(ends, |track, here, there| {
                     weights[track] / (1.0 + apart(guess.apply(here), there) / (9.0 * variances[track]))
-                });
-            }
+                })
+            })
+        };
+        // No motion fits a frame that is bent, as at a splice, so the next is measured from the last sound one.
+        let (is_bent, mut sound) = (self.bent_frames(&steps, &support), 0);
+        let mut since = Pose::STILL;
+        for (from, step) in steps.iter_mut().enumerate() {
+            let ends = [sound, from + 1];
+            let whole = refined(ends, self.step(ends, |track, _, _| weights[track]));
+            *step = since.inverse().then(whole);
+            (sound, since) = if is_bent[from + 1] { (sound, whole) } else { (from + 1, Pose::STILL) };
         }
         steps
     }
 
-    fn step(&self, from: usize, weight: impl Fn(usize, CentredPoint, CentredPoint) -> f32) -> Pose {
+    /// For each frame, whether the scenery has far less of its shape there than in the frames around.
+    fn bent_frames(&self, steps: &[Pose], support: &[f32]) -> Vec<bool> {
+        let least = 0.3 * support.iter().copied().fold(0.0, f32::max);
+        let scenery = Vec::from_iter(self.all.iter().zip(support).filter(|it| *it.1 >= least).map(|it| it.0));
+        let undone = undone(steps);
+        let misfits = Vec::from_iter((0..undone.len()).map(|at| {
+            median(scenery.iter().filter_map(|track| {
+                Some(apart(undone[at].apply(track.places[at]?), track.places[0]?) / track.tolerance.powi(2))
+            }))
+        }));
+        let usual = |at: usize| median(misfits[window(at, 4, misfits.len())].iter().copied());
+        (0..misfits.len()).map(|at| misfits[at] > 9.0 * usual(at).max(0.3)).collect()
+    }
+
+    fn step(
+        &self,
+        [from, to]: [usize; 2],
+        weight: impl Fn(usize, CentredPoint, CentredPoint) -> f32,
+    ) -> Pose {
         let pair = |(index, track): (usize, &CornerTrack)| {
-            let (here, there) = (track.places[from]?, track.places[from + 1]?);
+            let (here, there) = (track.places[from]?, track.places[to]?);
             Some((here, there, weight(index, here, there)))
         };
         Pose::fit(self.all.iter().enumerate().filter_map(pair), 0.04 * self.half[0])
     }
 
     fn fitted(&self, weights: &[f32]) -> Vec<Pose> {
-        (0..self.all[0].places.len() - 1).map(|from| self.step(from, |track, _, _| weights[track])).collect()
+        (0..self.all[0].places.len() - 1)
+            .map(|from| self.step([from, from + 1], |track, _, _| weights[track]))
+            .collect()
     }
 
     /// How well each track keeps to a motion, from 0 to 1.

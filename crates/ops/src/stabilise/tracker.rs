@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::captions::{CaptionSearch, Captions};
+use super::check::ZoneSteps;
 use super::pose::{CentredPoint, Pose, apart};
 use super::scenery::{CornerTrack, CornerTracks};
 use crate::{ShotFrames, Stopped};
@@ -15,7 +17,9 @@ use raster::{Grid, Rect, Size};
 /// The most steps in a stretch.
 const LONGEST: usize = 24;
 /// So many frames in a row may be ruined without the trail being lost.
-const RUINED: usize = 2;
+const RUINED: usize = 3;
+/// So many corners that were there before are enough to go on with, whatever has come in front of them.
+const ENOUGH: usize = 16;
 /// The cells that each give a corner, at each size of the picture. The coarse ones serve where the
 /// scenery is out of focus.
 const CELLS: [usize; 3] = [240, 120, 60];
@@ -34,6 +38,16 @@ pub(crate) enum TrackingTarget {
     Region(Rect),
     /// All that lies around the picture.
     Perforations,
+}
+
+/// What is seen of the motion from each frame to the next.
+pub(crate) struct Trail {
+    /// The guide's, where it can be told.
+    pub steps: Vec<Option<Pose>>,
+    /// Whether each leads into or out of a ruined frame, and so is only a share of a longer one.
+    pub guessed: Vec<bool>,
+    pub zones: Vec<ZoneSteps>,
+    pub captions: Captions,
 }
 
 /// The pictures in which a guide is followed.
@@ -81,6 +95,12 @@ impl SearchArea {
         [0, 1].map(|axis| corner[axis] + (point[axis] + 0.5) * self.pitch()[axis] - self.half()[axis])
     }
 
+    /// The reverse of [`Self::place`].
+    fn point(&self, place: CentredPoint) -> [f32; 2] {
+        let origin = self.place([0.0; 2]);
+        [0, 1].map(|axis| (place[axis] - origin[axis]) / self.pitch()[axis])
+    }
+
     fn holds(&self, [x, y]: [f32; 2]) -> bool {
         (4.0..self.size.width as f32 - 5.0).contains(&x) && (4.0..self.size.height as f32 - 5.0).contains(&y)
     }
@@ -96,7 +116,7 @@ struct Corner {
 
 impl Corner {
     fn is_lost(&self) -> bool {
-        self.points.iter().rev().take(3).all(Option::is_none)
+        self.points.iter().rev().take(RUINED + 1).all(Option::is_none)
     }
 }
 
@@ -106,6 +126,8 @@ struct TrackedRun {
     /// The positions of its frames, ruined ones aside.
     frames: Vec<usize>,
     corners: Vec<Corner>,
+    /// The corners that were not there in the stretch before, and are set aside.
+    newcomers: Vec<Corner>,
 }
 
 impl TrackedRun {
@@ -122,7 +144,7 @@ impl TrackedRun {
                 }));
             }
         }
-        Self { last: first.clone(), first, frames: vec![at], corners }
+        Self { last: first.clone(), first, frames: vec![at], corners, newcomers: Vec::new() }
     }
 
     /// How many corners were found in one of its frames.
@@ -130,9 +152,12 @@ impl TrackedRun {
         self.corners.iter().filter(|corner| corner.points[frame].is_some()).count()
     }
 
+    /// It does not end on a frame that has lost many corners all at once, which may be bent and give them back.
     fn is_spent(&self) -> bool {
         let last = self.frames.len() - 1;
-        last >= LONGEST || (last > 1 && 2 * self.found(last) < self.found(1))
+        let lately = (last.saturating_sub(RUINED).max(1)..=last).map(|it| self.found(it)).max().unwrap_or(0);
+        let is_sound = 5 * self.found(last) >= 4 * lately;
+        last >= LONGEST + RUINED || (last >= LONGEST && is_sound) || (last > 1 && 2 * lately < self.found(1))
     }
 
     /// Takes in a frame, and says how far most of the picture has moved, unless too little of it is found.
@@ -191,68 +216,111 @@ impl TrackedRun {
     }
 
     /// Enters its steps, and starts the next stretch from its last frame.
-    fn finish(&mut self, steps: &mut [Option<Pose>], field: &SearchArea) {
-        let [.., _, last] = self.frames[..] else { return };
+    fn finish(&mut self, trail: &mut Trail, captions: &CaptionSearch, field: &SearchArea) {
+        let [first, .., last] = self.frames[..] else { return };
+        let is_film = |corner: &Corner| !corner.points[0].is_some_and(|it| captions.covers(it, first));
+        if self.corners.iter().filter(|corner| is_film(corner) && !corner.is_lost()).count() >= ENOUGH {
+            self.corners.retain(is_film);
+        }
         let track = |corner: &Corner| CornerTrack {
             places: corner.points.iter().map(|point| point.map(|point| field.place(point))).collect(),
             tolerance: 0.2 * field.pitch()[0] * (1.0 + 0.5 * corner.level as f32),
         };
         let all: Vec<_> = self.corners.iter().map(track).collect();
-        for (ends, step) in self.frames.windows(2).zip(CornerTracks { all: &all, half: field.half() }.steps())
-        {
-            // Ruined frames are taken to lie on the way.
-            let share = Pose::rigid(step.parts().map(|part| part / (ends[1] - ends[0]) as f32));
-            steps[ends[0]..ends[1]].fill(Some(if ends[1] - ends[0] == 1 { step } else { share }));
+        let (tracks, mut whole) = (CornerTracks { all: &all, half: field.half() }, Pose::STILL);
+        for (from, (ends, step)) in self.frames.windows(2).zip(tracks.steps()).enumerate() {
+            whole = whole.then(step);
+            if ends[1] - ends[0] == 1 {
+                (trail.steps[ends[0]], trail.zones[ends[0]]) = (Some(step), ZoneSteps::of(&tracks, from));
+            } else {
+                // Ruined frames are taken to lie on the way.
+                let share = Pose::of(step.parts().map(|part| part / (ends[1] - ends[0]) as f32));
+                trail.steps[ends[0]..ends[1]].fill(Some(share));
+                trail.guessed[ends[0]..ends[1]].fill(true);
+            }
         }
-        *self = Self::new(self.last.clone(), last, field);
+        let mut next = Self::new(self.last.clone(), last, field);
+        next.set_newcomers_aside(&self.first, whole.inverse(), field);
+        *self = next;
+    }
+
+    /// Keeps to the corners that an `earlier` frame shows about where the scenery's motion leads `back` to, or that
+    /// were out of its view. So a bus that drives in is not followed, however much it hides.
+    fn set_newcomers_aside(&mut self, earlier: &CornerFeatures, back: Pose, field: &SearchArea) {
+        let was_there = |corner: &Corner| {
+            let (now, then) = (corner.latest, field.point(back.apply(field.place(corner.latest))));
+            let guess = [then[0] - now[0], then[1] - now[1]];
+            let is_found = |depth: usize| {
+                self.first.follow(earlier, now, guess, corner.level..corner.level + depth).1 > LIKENESS
+            };
+            !field.holds(then) || is_found(1) || is_found(2)
+        };
+        (self.corners, self.newcomers) =
+            std::mem::take(&mut self.corners).into_par_iter().partition(was_there);
+        if self.corners.len() < ENOUGH {
+            self.corners.append(&mut self.newcomers);
+        }
     }
 }
 
-/// The guide's motion from each frame to the next, where it can be told.
-pub(crate) fn steps(shot: &ShotFrames, guide: TrackingTarget) -> Result<Vec<Option<Pose>>, Stopped> {
-    let mut steps = vec![None; shot.len().saturating_sub(1)];
-    if steps.is_empty() {
-        return Ok(steps);
+pub(crate) fn trail(shot: &ShotFrames, guide: TrackingTarget) -> Result<Trail, Stopped> {
+    let count = shot.len().saturating_sub(1);
+    let mut trail = Trail {
+        steps: vec![None; count],
+        guessed: vec![false; count],
+        zones: vec![ZoneSteps::default(); count],
+        captions: Captions::default(),
+    };
+    if count == 0 {
+        return Ok(trail);
     }
-    let read = |at: usize| -> Result<Arc<CornerFeatures>, Stopped> {
+    let read = |at: usize| -> Result<_, Stopped> {
         shot.stop.check()?;
         let luma = shot.layout.luma();
         let brightness = match guide {
             TrackingTarget::Perforations => shot.frames.overscan(at)?.0.map(|texel| texel.dot(luma)),
             TrackingTarget::Picture | TrackingTarget::Region(_) => shot.frames.brightness(at, luma)?,
         };
-        Ok(Arc::new(CornerFeatures::unmarked(evened(brightness))))
+        Ok((Arc::new(CornerFeatures::unmarked(evened(&brightness))), brightness))
     };
-    let first = read(0)?;
-    let field = SearchArea::new(guide, first.picture().size(), shot);
+    let (first, brightness) = read(0)?;
+    let (field, mut captions) =
+        (SearchArea::new(guide, brightness.size(), shot), CaptionSearch::new(brightness));
     let (mut stretch, mut paces) = (TrackedRun::new(first, 0, &field), [[0.0; 2]; 3]);
     for start in (1..shot.len()).step_by(BATCH) {
         let batch = (start..shot.len().min(start + BATCH)).into_par_iter().map(read);
-        for (at, next) in (start..).zip(batch.collect::<Result<Vec<_>, _>>()?) {
+        for (at, (next, brightness)) in (start..).zip(batch.collect::<Result<Vec<_>, _>>()?) {
             let pace = [0, 1].map(|axis| median(paces.map(|pace| pace[axis])));
             let mut moved = stretch.extend(&next, at, pace, &field);
             if moved.is_none() && stretch.frames.len() > 1 {
-                stretch.finish(&mut steps, &field);
+                stretch.finish(&mut trail, &captions, &field);
+                moved = stretch.extend(&next, at, pace, &field);
+            }
+            if moved.is_none() && !stretch.newcomers.is_empty() {
+                stretch.corners.append(&mut stretch.newcomers);
                 moved = stretch.extend(&next, at, pace, &field);
             }
             paces = [paces[1], paces[2], moved.unwrap_or_default()];
+            // Whoever says what to follow wants all of the picture moved with that.
+            if matches!(guide, TrackingTarget::Picture) {
+                captions.add(at, brightness, paces[2]);
+            }
             if moved.is_none() && at - stretch.frames[0] > RUINED {
                 stretch = TrackedRun::new(next, at, &field);
             } else if stretch.is_spent() && at + LONGEST / 3 < shot.len() {
-                stretch.finish(&mut steps, &field);
+                stretch.finish(&mut trail, &captions, &field);
             }
         }
     }
-    stretch.finish(&mut steps, &field);
-    Ok(steps)
+    stretch.finish(&mut trail, &captions, &field);
+    Ok(Trail { captions: captions.finish(shot.len()), ..trail })
 }
 
 /// A little blurred against grain, and with one contrast whatever the coding or the fading.
-fn evened(mut plain: Grid<f32>) -> Grid<f32> {
+fn evened(plain: &Grid<f32>) -> Grid<f32> {
     let size = plain.size();
     let probes = size.rect().lattice(1000).map(|at| plain[at]);
     let gain = 1.0 / 16.0 / (quantile(probes.clone(), 0.98) - quantile(probes, 0.02)).max(0.1);
-    plain.values_mut().iter_mut().for_each(|value| *value *= gain);
     let (mut blurred, mut line) = (Vec::with_capacity(size.area()), vec![0.0; size.width + 2]);
     for y in 0..size.height {
         let [above, level, below] =
@@ -261,7 +329,7 @@ fn evened(mut plain: Grid<f32>) -> Grid<f32> {
             *sum = above + 2.0 * level + below;
         }
         (line[0], line[size.width + 1]) = (line[1], line[size.width]);
-        blurred.extend(line.windows(3).map(|run| run[0] + 2.0 * run[1] + run[2]));
+        blurred.extend(line.windows(3).map(|run| gain * (run[0] + 2.0 * run[1] + run[2])));
     }
     Grid::from_vec(size, blurred)
 }

@@ -1,6 +1,7 @@
 //! Rebuilds lost frames along the motion between their good neighbours.
 
 mod blend;
+mod caption;
 mod ends;
 mod pace;
 
@@ -12,6 +13,7 @@ use super::grain::{GrainModel, GrainSource};
 use super::picture::{Hole, LevelPicture};
 use super::{Observer, Settings};
 use blend::BlendEvidence;
+use caption::CaptionMatte;
 use ends::GapEnds;
 use motion::{
     Cancelled, Effort, FlowCache, FlowParams, FlowSearch, FramePyramid, Motion, Pyramid, Stop, Transition,
@@ -75,6 +77,7 @@ pub struct Bridge {
     near: [Arc<Frame>; 2],
     ends: GapEnds,
     pace: Acceleration,
+    caption: Option<CaptionMatte>,
     tiles: Vec<(Rect, Option<GrainModel>)>,
     settings: Settings,
 }
@@ -107,6 +110,7 @@ impl Bridge {
         Ok(Self {
             near,
             pace: Acceleration::new(&ends),
+            caption: CaptionMatte::of(&ends),
             ends,
             tiles: tiles.into_iter().zip(grains).collect(),
             settings: *settings,
@@ -123,7 +127,10 @@ impl Bridge {
         let tile = |&(tile, grain): &(Rect, Option<GrainModel>)| {
             stop.check()?;
             let rect = tile.grown(blend::MARGIN, size);
-            let drawn = self.evidence(rect, time).drawn(self.settings.aids.weigh_sources);
+            let mut drawn = self.evidence(rect, time).drawn(self.settings.aids.weigh_sources);
+            if let Some(caption) = &self.caption {
+                caption.lay_over(&mut drawn.picture, rect, &self.ends, time);
+            }
             let values =
                 drawn.picture.part(rect, tile).values().iter().map(|texel| texel.with_doubt(0.0)).collect();
             let kept = drawn.grain.part(rect, tile).values().to_vec();

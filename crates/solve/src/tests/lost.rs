@@ -62,6 +62,22 @@ fn a_fast_pan_over_fine_detail_is_followed_across_a_lost_frame() {
     assert!(score > 33.0, "{score}");
 }
 
+#[test]
+fn a_caption_that_stands_still_over_a_pan_is_kept_whole() {
+    let line = Rect::new(40, 26, 64, 11);
+    let is_ink =
+        |x: usize, y: usize| line.contains(x, y) && (x % 7 == 0 || (y == 26 + x / 7 * 5 % 11 && x % 7 < 5));
+    let picture = |k: usize, x: f32, y: f32| {
+        if is_ink(x as usize, y as usize) { 1.0 } else { texture(x + 5.0 * k as f32, y) }
+    };
+    let frames = TestShot::drawn(Size::new(144, 64), 5, picture, |_| Rect::default()).frames;
+    let (rebuilt, size) = (rebuilt(&frames, 2..3, true), frames[2].size());
+    let beside = |x: usize, y: usize| line.grown(8, size).contains(x, y) && !line.contains(x, y);
+    let [ink, beside] = [Mask::from_fn(size, is_ink), Mask::from_fn(size, beside)]
+        .map(|it| decibels(&errors(&rebuilt[0], &frames[2], &it)));
+    assert!(ink > 35.0 && beside > 27.0, "{ink} and {beside}");
+}
+
 /// The scores of the middle of a run of three lost frames, without the far frames and with them.
 fn without_and_with_far_frames(picture: impl FnMut(usize, f32, f32) -> f32) -> [f32; 2] {
     let frames = TestShot::drawn(Size::new(128, 64), 7, picture, |_| Rect::default()).frames;
