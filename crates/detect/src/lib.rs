@@ -5,6 +5,7 @@
 
 mod analysis;
 mod area;
+mod bars;
 mod coarse_motion;
 mod drawings;
 mod examiner;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 
 pub use analysis::FrameAnalysis;
 pub use area::Borders;
+pub use bars::BlackBars;
 pub use examiner::{DetectorSetup, Examiner, Footage};
 #[cfg(feature = "fitting")]
 pub use learned::fitting;

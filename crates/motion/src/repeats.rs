@@ -36,6 +36,9 @@ pub struct Relation {
 }
 
 impl Relation {
+    /// That of a frame with every sample the same.
+    pub const COPY: Self = Self { transition: Transition::Repeat, is_in_place: true, is_as_bright: true };
+
     /// The same frames, with another word on whether the picture is new.
     pub fn with(self, transition: Transition) -> Self {
         Self { transition, ..self }

@@ -54,6 +54,8 @@ pub struct ShotDoubt {
     /// Their positions in the shot.
     pub frames: Range<usize>,
     pub why: &'static str,
+    /// The name of the parameter that lists the frames in which the user overrules it, if there is one.
+    pub overruled_by: Option<&'static str>,
 }
 
 impl ShotDoubt {
@@ -63,7 +65,7 @@ impl ShotDoubt {
         for (at, _) in holds.enumerate().filter(|it| it.1) {
             match all.last_mut() {
                 Some(last) if last.frames.end == at => last.frames.end += 1,
-                _ => all.push(Self { frames: at..at + 1, why }),
+                _ => all.push(Self { frames: at..at + 1, why, overruled_by: None }),
             }
         }
         all

@@ -39,6 +39,6 @@ mod tests {
     fn an_operation_withdraws_and_returns_smoothly_and_names_the_frames() {
         let retreat = Retreat::from_worse(&Vec::from_iter((0..12).map(|at| (5..7).contains(&at))));
         assert_eq!(retreat.0, [1.0, 1.0, 0.75, 0.5, 0.25, 0.0, 0.0, 0.25, 0.5, 0.75, 1.0, 1.0]);
-        assert_eq!(retreat.doubts("why"), [ShotDoubt { frames: 2..10, why: "why" }]);
+        assert_eq!(retreat.doubts("why"), [ShotDoubt { frames: 2..10, why: "why", overruled_by: None }]);
     }
 }

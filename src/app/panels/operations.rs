@@ -5,9 +5,9 @@ use egui::{Button, CollapsingHeader, ComboBox, Ui};
 use super::curves;
 use super::slider::NumberSlider;
 use crate::app::action::ChainAction;
-use crate::app::command::{Commands, ShotCommand};
+use crate::app::command::{Commands, PlayCommand, ShotCommand};
 use crate::app::icons::Icon;
-use crate::app::session::Session;
+use crate::app::session::{Plots, Session};
 use crate::app::view::{ChainView, PendingPick};
 use crate::app::{theme, widgets, wording};
 use ops::{OperationInfo, Operations, Parameter, ParameterKind, Value, Values};
@@ -35,11 +35,8 @@ pub fn show(
             let mut controls =
                 Controls { about, values: &mut values, number: session.reel.number(playhead), view };
             ui.push_id(about.name, |ui| controls.show(ui));
-            let doubts = plots.iter().flat_map(|plots| &plots.doubts).filter(|it| it.0.name == about.name);
-            let caution = operation.caution(&values, session.project().area.is_some());
-            for warning in caution.into_iter().chain(doubts.map(|it| it.1.as_str())) {
-                ui.colored_label(theme::STALE, wording::sentence(&wording::without_flags(warning)));
-            }
+            operation.caution(&values, session.project().area.is_some()).inspect(|caution| warn(ui, caution));
+            plots.iter().for_each(|plots| list_doubts(ui, session, plots, about, &mut values, commands));
             plots.iter().for_each(|plots| curves::show(ui, plots, about, playhead, commands));
         }
         let values = on.then_some(values);
@@ -57,6 +54,45 @@ pub fn show(
         ui.add_space(6.0);
         let button = ui.add_sized([ui.available_width(), 24.0], Button::new("Switch on the usual chain"));
         widgets::bind(button, ChainAction::RestoreReel, commands);
+    }
+}
+
+fn warn(ui: &mut Ui, warning: &str) {
+    ui.colored_label(theme::STALE, wording::sentence(&wording::without_flags(warning)));
+}
+
+/// The frames of a shot that an operation has left as they are, with a link to each run of them.
+fn list_doubts(
+    ui: &mut Ui,
+    session: &Session,
+    plots: &Plots,
+    about: &OperationInfo,
+    values: &mut Values,
+    commands: &mut Commands,
+) {
+    let doubts = Vec::from_iter(plots.doubts.iter().filter(|it| it.0.name == about.name).map(|it| &it.1));
+    for alike in doubts.chunk_by(|a, b| a.why == b.why) {
+        warn(ui, alike[0].why);
+        ui.horizontal_wrapped(|ui| {
+            for doubt in alike {
+                let frames = plots.frames.start + doubt.frames.start..plots.frames.start + doubt.frames.end;
+                let [first, last] = [frames.start, frames.end - 1].map(|index| session.reel.number(index));
+                let name =
+                    if first == last { format!("Frame {first}") } else { format!("Frames {first}–{last}") };
+                commands.extend(ui.link(&name).clicked().then(|| PlayCommand::Seek(frames.start).into()));
+                if let Some(list) = about.parameters.iter().find(|it| Some(it.name) == doubt.overruled_by)
+                    && ui
+                        .small_button(list.label)
+                        .accessible_name(format!("{name}: {}", list.label))
+                        .clicked()
+                {
+                    values.set(
+                        list,
+                        Some(Value::Frames(values.frames(list).into_iter().chain(first..=last).collect())),
+                    );
+                }
+            }
+        });
     }
 }
 

@@ -121,6 +121,11 @@ fn row(
                 if session.shots.found.dissolves.contains(&frames.start) {
                     ui.weak("dissolve").on_hover_text("The shot begins in the middle of a dissolve");
                 }
+                let snapshot = &session.repairs.snapshot;
+                if snapshot.analysis(frames.start).is_some_and(|it| !it.doubts(snapshot.job()).is_empty()) {
+                    ui.colored_label(theme::STALE, "Check")
+                        .on_hover_text("An operation has left some frames as they are. Shift+W lists them.");
+                }
                 if shot.settings.is_some() || shot.operations.is_some() {
                     widgets::from_right(ui, |ui| ui.colored_label(theme::ACCENT, "Tuned"))
                         .on_hover_text("This shot has its own settings");

@@ -9,7 +9,7 @@ use crate::app::handle::TaskHandle;
 use crate::app::latest::Latest;
 use job::Analysing;
 use job::live::{Snapshot, caught};
-use ops::{Curve, OperationInfo};
+use ops::{Curve, OperationInfo, ShotDoubt};
 use store::Key;
 
 /// So many shots are analysed ahead of the playhead, while they follow one another.
@@ -19,7 +19,7 @@ const AHEAD: usize = 8;
 pub struct Plots {
     pub frames: Range<usize>,
     pub curves: Vec<(&'static OperationInfo, Vec<Curve>)>,
-    pub doubts: Vec<(&'static OperationInfo, String)>,
+    pub doubts: Vec<(&'static OperationInfo, ShotDoubt)>,
 }
 
 pub struct AnalysisRunner {

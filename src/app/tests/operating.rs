@@ -114,3 +114,46 @@ fn a_protected_box_moves_with_the_picture_unless_it_is_kept_from_all_work() {
     assert!(SIZE.rect().lattice(usize::MAX).filter(|&at| is_between(at)).count() > 200);
     assert!(!from_steady[(100, 30)]);
 }
+
+#[test]
+fn a_flash_is_kept_and_listed_and_one_click_evens_it() {
+    let reel = Demo { size: SIZE, frames: 20, ..Demo::default() }.reel();
+    let studio = DemoStudio::of((0..20).map(|index| {
+        let mut frame = reel.frame(index);
+        let lit = frame.clean.working(SIZE.rect()).map(|&texel| texel * if index == 9 { 0.95 } else { 0.55 });
+        (0..SIZE.height).for_each(|y| frame.damaged.set_working(0, y, lit.row(y)));
+        frame
+    }));
+    let mut window = studio.window(Some("reel"));
+    window.chord(Modifiers::SHIFT, Key::W);
+    window.click("Deflicker");
+    window.click("Frame 110");
+    assert_eq!(window.session().transport.playhead(), 9);
+    assert!(*window.frame(Subject::Restored, 9) == studio.frame("reel", 9));
+
+    window.click("Frame 110: Even anyway");
+    let green = |frame: &Frame| frame.working(SIZE.rect()).values().iter().map(|it| it.0[1]).sum::<f32>();
+    let ratio = green(&window.frame(Subject::Restored, 9)) / green(&studio.frame("reel", 8));
+    assert!((0.95..1.05).contains(&ratio) && !window.shows("Frame 110: Even anyway"), "{ratio}");
+}
+
+#[test]
+fn the_bars_of_a_letterboxed_shot_stay_still_while_its_picture_is_steadied() {
+    let studio = DemoStudio::new();
+    let still = studio.frame("reel", 0);
+    for (index, jump) in [0, 1, 4, 0, 2, 1].into_iter().enumerate() {
+        let (mut frame, picture) = (still.clone(), still.working(SIZE.rect()).shifted(0, jump));
+        let bar = vec![Texel::ZERO; SIZE.width];
+        (0..SIZE.height).for_each(|y| {
+            frame.set_working(0, y, if (8..SIZE.height - 8).contains(&y) { picture.row(y) } else { &bar })
+        });
+        fs::write(studio.file("reel", index), encode_png(&frame)).unwrap();
+    }
+    let mut window = studio.window(Some("reel"));
+    window.chord(Modifiers::SHIFT, Key::W);
+    window.click("Stabilise");
+    (0..2).for_each(|_| window.press(Key::ArrowRight));
+    let moved = changed(&window.frame(Subject::Restored, 2), &studio.frame("reel", 2));
+    let rows = Vec::from_iter(moved.runs().into_iter().map(|run| run.y));
+    assert_eq!((rows.first(), rows.last()), (Some(&8), Some(&(SIZE.height - 9))));
+}

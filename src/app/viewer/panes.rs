@@ -32,10 +32,9 @@ impl Pane {
             _ => false,
         };
         let is_pending = !is_finished && self.subject == Some(Subject::Restored);
-        let sources = (is_finished || is_pending).then(|| session.repairs.snapshot.moves(index));
-        let in_area =
-            sources.into_iter().flatten().fold(Placement::default(), |all, step| all * Placement::from(step));
-        let area = session.repairs.snapshot.job().picture_area();
+        let moves = (is_finished || is_pending).then(|| session.repairs.snapshot.moves(index));
+        let Some((area, sources)) = moves.flatten() else { return Geometry::default() };
+        let in_area = sources.into_iter().fold(Placement::default(), |all, step| all * Placement::from(step));
         let to_area = Placement { corner: vec2(area.x as f32, area.y as f32), ..Placement::default() };
         Geometry { moved: to_area * in_area.inverse() * to_area.inverse(), is_pending }
     }

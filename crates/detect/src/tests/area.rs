@@ -62,7 +62,12 @@ fn perforations_and_edge_print_in_grey_film_are_left_out() {
 
 #[test]
 fn the_white_letters_of_a_title_are_no_perforations() {
-    let is_ink = |x: usize, y: usize| (20..170).contains(&x) && (30..74).contains(&y) && y % 30 < 14 && (x % 12 < 3 || (x % 12 < 9 && y % 30 < 3));
+    let is_ink = |x: usize, y: usize| {
+        (20..170).contains(&x)
+            && (30..74).contains(&y)
+            && y % 30 < 14
+            && (x % 12 < 3 || (x % 12 < 9 && y % 30 < 3))
+    };
     let title = TestPicture::from_fn(SIZE, |x, y| Texel([if is_ink(x, y) { 1.0 } else { 0.1 }; 4]));
     assert_eq!(area(&vec![title; 4]).columns(), 0..SIZE.width);
 }

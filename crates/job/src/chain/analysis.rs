@@ -11,11 +11,12 @@ use parking_lot::Mutex;
 use super::bounds::ShotSearch;
 use super::operation::{OperationStage, ReadyOperation};
 use super::{Clip, PlanWindow, Repairs, SourceStage, Watcher};
-use crate::export::Doubts;
+use crate::survey::Survey;
 use crate::{Job, JobError};
+use detect::BlackBars;
 use motion::Relation;
 use ops::{AnalysisTable, AnyOperation, Curve, OperationInfo, ShotDoubt, Values};
-use raster::Frame;
+use raster::{Frame, Rect};
 use schedule::{Ask, Halt, NodeKind, Stop};
 use store::{Cacheable, Key};
 
@@ -23,6 +24,8 @@ use store::{Cacheable, Key};
 #[derive(Clone)]
 pub struct ShotAnalysis {
     pub frames: Range<usize>,
+    /// The part of the picture area that the operations work on: all but the bars of a letterboxed shot.
+    pub area: Rect,
     pub(super) numbers: Vec<u64>,
     pub(super) relations: Vec<Relation>,
     /// In the chain's order, each with the key of all that it was made from.
@@ -56,6 +59,24 @@ fn question(job: &Job, frames: &Range<usize>) -> Key {
     ))
 }
 
+/// What lies between a shot's black bars. Only a shot whose middle frame seems to have some is looked at in full.
+fn area_of(repairs: &Repairs, shot: &Range<usize>, watcher: &dyn Watcher) -> Result<Rect, JobError> {
+    let (job, area) = (repairs.job, repairs.job.picture_area());
+    let spread = [1, 3, 5, 7, 9].map(|tenths| shot.start + shot.len() * tenths / 10);
+    let sound = spread[2..].iter().find(|index| !job.lost.contains(index));
+    if !sound
+        .map(|&index| Survey(job).brightness(index).map(|it| BlackBars::of(&it).any()))
+        .transpose()?
+        .unwrap_or(false)
+    {
+        return Ok(area);
+    }
+    let bars = |&index: &usize| {
+        Ok(BlackBars::of(&Survey(job).brightness_of(&repairs.scanned(index, watcher)?.working(area))))
+    };
+    Ok(BlackBars::within(&spread.iter().map(bars).collect::<Result<Vec<_>, JobError>>()?, area))
+}
+
 impl Job {
     /// Changes whenever the analysis of a frame's shot may, wherever the shot ends. No file is read.
     pub fn asked_of(&self, index: usize) -> Key {
@@ -73,8 +94,19 @@ impl ShotAnalysis {
         let inputs: Result<Vec<_>, _> = frames.clone().map(|index| repairs.scanned_key(index)).collect();
         let numbers = Vec::from_iter(frames.clone().map(|index| job.reel.number(index)));
         let scanned = Key::of((inputs?, &numbers, &relations, job.area));
+        let (ledger, first, area_key) = (job.store.tiers().ledger, frames.start, Key::of(("bars", scanned)));
+        let find = || {
+            let area = area_of(repairs, &frames, watcher)?;
+            ledger.as_ref().and_then(|ledger| ledger.put(first, area_key, store::packed(&area)).ok());
+            Ok::<_, JobError>(area)
+        };
+        let area = ledger
+            .as_ref()
+            .and_then(|it| store::unpacked(&it.get(first, area_key)?))
+            .map_or_else(find, Ok)?;
+        let scanned = if area == job.picture_area() { scanned } else { Key::of((scanned, area)) };
         let mut analysis =
-            Self { question: question(job, &frames), frames, numbers, relations, tables: Vec::new() };
+            Self { question: question(job, &frames), frames, area, numbers, relations, tables: Vec::new() };
         for (operation, values) in switched_on(job, index) {
             let (about, mut earlier) = (operation.about(), analysis.steps(job));
             earlier.retain(|step| !step.operation.about().is_fine);
@@ -82,7 +114,6 @@ impl ShotAnalysis {
             let seen = Vec::from_iter(earlier.iter().map(|step| step.key));
             let key = Key::of((about.name, about.revision, Key::of_data(&values), scanned, seen));
             let survey = OperationStage::survey(repairs, &analysis, &earlier, about, watcher);
-            let (ledger, first) = (job.store.tiers().ledger, analysis.frames.start);
             let analyse = || {
                 let table = survey.run(|shot| operation.analyse(shot, &values))?;
                 ledger.as_ref().and_then(|ledger| ledger.put(first, key, operation.packed(&table)).ok());
@@ -90,7 +121,7 @@ impl ShotAnalysis {
             };
             let recall = || operation.unpacked(&ledger.as_ref()?.get(first, key)?);
             let table = job.store.get_or_make(key, || recall().map_or_else(analyse, Ok))?;
-            for ShotDoubt { frames, why } in operation.doubts(&table) {
+            for ShotDoubt { frames, why, .. } in operation.doubts(&table) {
                 watcher.doubting(first + frames.start..first + frames.end, why);
             }
             analysis.tables.push((key, table));
@@ -114,14 +145,10 @@ impl ShotAnalysis {
         switched_on(job, self.frames.start).into_iter().zip(&self.tables).map(step).collect()
     }
 
-    /// All [`ops::Operation::doubts`], in words that name the frames.
-    pub fn doubts(&self, job: &Job) -> Vec<(&'static OperationInfo, String)> {
-        let of = |step: ReadyOperation| {
-            let (doubts, first) = (Doubts::default(), self.frames.start);
-            for ShotDoubt { frames, why } in step.operation.doubts(&step.table) {
-                doubts.note(first + frames.start..first + frames.end, why);
-            }
-            doubts.listed(&job.reel).into_iter().map(move |words| (step.operation.about(), words))
+    /// All [`ops::Operation::doubts`].
+    pub fn doubts(&self, job: &Job) -> Vec<(&'static OperationInfo, ShotDoubt)> {
+        let of = |ReadyOperation { operation, table, .. }| {
+            operation.doubts(&table).into_iter().map(|it| (operation.about(), it))
         };
         self.steps(job).into_iter().flat_map(of).collect()
     }

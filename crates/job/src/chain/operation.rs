@@ -46,7 +46,7 @@ pub(super) struct OperationStage<'a> {
     watcher: &'a dyn Watcher,
 }
 
-/// Part of a frame, at a size no larger than its own.
+/// As [`Frame::working_at`], but on all threads where the part keeps its size.
 fn picture_of(frame: &Frame, part: Rect, size: Size) -> Picture {
     if size != part.size() {
         return Picture(frame.working_at(part, size));
@@ -65,7 +65,7 @@ impl<'a> OperationStage<'a> {
         watcher: &'a dyn Watcher,
     ) -> Self {
         let (input, job) = (OperationInput::Repaired(whole), whole.repairs.job);
-        Self { input, job, analysis, steps, size: job.picture_area().size(), is_kept: false, watcher }
+        Self { input, job, analysis, steps, size: analysis.area.size(), is_kept: false, watcher }
     }
 
     /// What the operation that is `about` to be analysed sees.
@@ -76,7 +76,7 @@ impl<'a> OperationStage<'a> {
         about: &'static OperationInfo,
         watcher: &'a dyn Watcher,
     ) -> Self {
-        let size = repairs.job.picture_area().size().halved_to(about.surveyed);
+        let size = analysis.area.size().halved_to(about.surveyed);
         let input = OperationInput::Scanned(repairs, about);
         Self { input, job: repairs.job, analysis, steps, size, is_kept: true, watcher }
     }
@@ -90,6 +90,10 @@ impl<'a> OperationStage<'a> {
     /// The last step's picture.
     pub(crate) fn result(&self, at: usize) -> Result<Picture, JobError> {
         self.made(at).map_err(|stopped| self.error_of(stopped))
+    }
+
+    pub(crate) fn area(&self) -> Rect {
+        self.analysis.area
     }
 
     /// For each step that moves a picture, where it takes its pixels from.
@@ -113,7 +117,7 @@ impl<'a> OperationStage<'a> {
         };
         let (is_survey, at) =
             (matches!(self.input, OperationInput::Scanned(..)), (!steps.is_empty()).then_some(at));
-        Ok(Key::of((is_survey, steps, at, inputs, self.job.picture_area(), self.size)))
+        Ok(Key::of((is_survey, steps, at, inputs, self.analysis.area, self.size)))
     }
 
     fn frame(&self, at: usize) -> Result<Arc<Frame>, JobError> {
@@ -128,8 +132,8 @@ impl<'a> OperationStage<'a> {
     fn in_survey(&self, at: usize, size: Size) -> Option<usize> {
         let (index, is_scanned) =
             (self.analysis.frames.start + at, matches!(self.input, OperationInput::Scanned(..)));
-        (is_scanned && self.steps.is_empty() && self.size == size && !self.job.lost.contains(&index))
-            .then_some(index)
+        let is_like = self.size == size && self.analysis.area == self.job.picture_area();
+        (is_scanned && self.steps.is_empty() && is_like && !self.job.lost.contains(&index)).then_some(index)
     }
 
     fn shown_as<T>(&self, frames: &dyn FrameSource, work: impl FnOnce(&ShotFrames) -> T) -> T {
@@ -140,7 +144,7 @@ impl<'a> OperationStage<'a> {
             frames,
             size: self.size,
             scan: reel.size(),
-            area: self.job.picture_area(),
+            area: self.analysis.area,
             layout: reel.layout(),
             transfer: reel.transfer(),
             first_field: reel.field(self.analysis.frames.start),
@@ -154,7 +158,7 @@ impl<'a> OperationStage<'a> {
         let Some((last, steps)) = self.steps.split_last() else {
             return Ok(match self.in_survey(at, Survey(self.job).colours_size()) {
                 Some(index) => Picture(Survey(self.job).colours(index).map_err(JobError::from)?),
-                None => picture_of(&*self.frame(at)?, self.job.picture_area(), self.size),
+                None => picture_of(&*self.frame(at)?, self.analysis.area, self.size),
             });
         };
         let input = Self { steps, is_kept: self.is_kept || last.operation.about().reach > 0, ..*self };
@@ -170,7 +174,7 @@ impl<'a> OperationStage<'a> {
 impl FrameSource for OperationStage<'_> {
     fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
         // A frame that the store has already is quickly turned into a picture of its own size.
-        if self.is_kept && !(self.steps.is_empty() && self.size == self.job.picture_area().size()) {
+        if self.is_kept && !(self.steps.is_empty() && self.size == self.analysis.area.size()) {
             self.job.store.get_or_make(self.key_of(at)?, || self.made(at))
         } else {
             self.made(at).map(Arc::new)
@@ -178,7 +182,7 @@ impl FrameSource for OperationStage<'_> {
     }
 
     fn parts(&self, at: usize) -> Result<PictureParts, Stopped> {
-        let area = self.job.picture_area();
+        let area = self.analysis.area;
         if !self.steps.is_empty()
             || self.size != area.size()
             || self.in_survey(at, Survey(self.job).colours_size()).is_some()
@@ -198,7 +202,7 @@ impl FrameSource for OperationStage<'_> {
 
     fn overscan(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
         let whole = self.job.reel.size();
-        let size = whole.shrunk(self.job.picture_area().width.div_ceil(self.size.width));
+        let size = whole.shrunk(self.analysis.area.width.div_ceil(self.size.width));
         Ok(picture_of(&*self.frame(at)?, whole.rect(), size).into())
     }
 

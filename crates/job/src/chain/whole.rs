@@ -173,7 +173,7 @@ impl Clip for WholeFrameStage<'_> {
         let job = self.repairs.job;
         let _held = job.gather(watcher, |ask| self.needs(index, watcher, ask))?;
         let rounded = |shot: OperationStage, at| {
-            let (picture, area) = (shot.result(at)?, job.picture_area());
+            let (picture, area) = (shot.result(at)?, shot.area());
             let repaired = job.deepened(self.repaired(index, watcher)?);
             let mut frame = Frame::clone(&repaired);
             area.rows().for_each(|y| frame.set_working(area.x, y, picture.0.row(y - area.y)));

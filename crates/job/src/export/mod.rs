@@ -16,7 +16,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
-pub(crate) use warnings::Doubts;
+use warnings::Doubts;
 
 use super::record::{DeliveredReel, Totals};
 use super::{Analysing, Job, JobError, Progress, Watcher};

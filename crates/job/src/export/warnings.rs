@@ -58,15 +58,14 @@ fn cautions(job: &Job) -> BTreeSet<&'static str> {
 
 /// The runs of frames, by their starts and ends, of which operations have had each doubt.
 #[derive(Default)]
-pub(crate) struct Doubts(Mutex<BTreeMap<&'static str, BTreeMap<usize, usize>>>);
+pub(super) struct Doubts(Mutex<BTreeMap<&'static str, BTreeMap<usize, usize>>>);
 
 impl Doubts {
     pub(crate) fn note(&self, frames: Range<usize>, doubt: &'static str) {
         self.0.lock().entry(doubt).or_default().insert(frames.start, frames.end);
     }
 
-    /// Each doubt, after its frames.
-    pub(crate) fn listed(&self, reel: &Reel) -> Vec<String> {
+    pub(crate) fn in_words(&self, reel: &Reel) -> Vec<String> {
         let span = |(&start, &end): (&usize, &usize)| match [start, end - 1].map(|it| reel.known_number(it)) {
             [first, last] if first == last => first.to_string(),
             [first, last] => format!("{first}–{last}"),
@@ -74,12 +73,9 @@ impl Doubts {
         let warning = |(doubt, runs): (&&str, &BTreeMap<usize, usize>)| {
             let more = (runs.len() > NAMED).then(|| format!("and {} more", runs.len() - NAMED));
             let runs = Vec::from_iter(runs.iter().take(NAMED).map(span).chain(more)).join(", ");
-            format!("frame{} {runs}: {doubt}", if runs.contains([',', '–']) { "s" } else { "" })
+            let plural = if runs.contains([',', '–']) { "s" } else { "" };
+            format!("{}, frame{plural} {runs}: {doubt}", reel.location().display())
         };
         self.0.lock().iter().map(warning).collect()
-    }
-
-    pub(crate) fn in_words(&self, reel: &Reel) -> Vec<String> {
-        self.listed(reel).iter().map(|doubt| format!("{}, {doubt}", reel.location().display())).collect()
     }
 }

@@ -18,7 +18,7 @@ use energy::Mode;
 use media::{Masks, Reel};
 use ops::Mapping;
 use project::{Layer, Mark, Markup, Project, RevealSource};
-use raster::{Frame, Mask};
+use raster::{Frame, Mask, Rect};
 use solve::Settings;
 use store::{Key, Store};
 
@@ -206,10 +206,10 @@ impl Snapshot {
         self.stage(index).render(index, &*self.superseded)?.frame(&self.job, index)
     }
 
-    /// For each operation that moves a frame's picture, in order, where it takes each pixel of the picture area from.
-    /// No file is read.
-    pub fn moves(&self, index: usize) -> Vec<Mapping> {
-        self.analysis(index).map_or(Vec::new(), |analysis| self.stage(index).moves(&analysis, index))
+    /// The part of a frame that the operations work on, and for each that moves it, in order, where it takes each pixel
+    /// of that part from. No file is read.
+    pub fn moves(&self, index: usize) -> Option<(Rect, Vec<Mapping>)> {
+        self.analysis(index).map(|analysis| (analysis.area, self.stage(index).moves(&analysis, index)))
     }
 
     fn stage(&self, index: usize) -> WholeFrameStage<'_> {

@@ -19,7 +19,7 @@ pub(crate) struct Survey<'a>(pub &'a Job);
 
 impl Job {
     /// The picture area, or else the whole frame.
-    pub fn picture_area(&self) -> Rect {
+    pub(crate) fn picture_area(&self) -> Rect {
         self.area.unwrap_or(self.reel.size().rect())
     }
 

@@ -111,7 +111,7 @@ impl<'a> Survey<'a> {
         frame.working_at(self.0.picture_area(), self.brightness_size())
     }
 
-    fn brightness_of(self, shrunk: &Grid<Texel>) -> Grid<f32> {
+    pub(crate) fn brightness_of(self, shrunk: &Grid<Texel>) -> Grid<f32> {
         let luma = self.0.reel.layout().luma();
         shrunk.map(|texel| texel.dot(luma))
     }

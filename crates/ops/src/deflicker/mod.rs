@@ -302,6 +302,7 @@ impl Operation for Deflicker {
     fn doubts(light: &Light) -> Vec<ShotDoubt> {
         let why = "a flash is taken to belong to the scene, and is kept unless you have it evened anyway (--deflicker-even)";
         let mut doubts = ShotDoubt::of_runs(light.frames.iter().map(|frame| frame.is_flash), why);
+        doubts.iter_mut().for_each(|flash| flash.overruled_by = Some(EVEN.name));
         doubts.extend(
             light.retreat.doubts("deflicker would not have made the light more even, and has stood back"),
         );

@@ -344,6 +344,7 @@ impl Operation for Stabilise {
             .retreat
             .doubts("the stabiliser would not have made the picture steadier, and has stood back");
         doubts.extend((lost >= NOTICED && 2 * lost > path.steps.len()).then_some(ShotDoubt {
+            overruled_by: None,
             frames: 0..path.steps.len() + 1,
             why: "the stabiliser found nothing to follow in most of the shot, and has left that as it is",
         }));
