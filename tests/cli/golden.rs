@@ -35,7 +35,7 @@ const REPAIRS: [GoldenCase; 13] = [
     ("rank-order", "detect", "detect three --detector rank-order"),
 ];
 
-const OPERATIONS: [GoldenCase; 12] = [
+const OPERATIONS: [GoldenCase; 13] = [
     ("stabilise", "stabilise", "restore worn --stabilise"),
     ("stabilise-locked", "stabilise", "restore worn --stabilise --stabilise-lock --stabilise-edges crop"),
     ("deflicker", "deflicker", "restore worn --deflicker"),
@@ -51,6 +51,7 @@ const OPERATIONS: [GoldenCase; 12] = [
     ),
     ("auto", "detect,solve,stabilise,deflicker", "restore worn --auto"),
     ("auto-linear", "linear,detect,solve,stabilise,deflicker", "restore linear --auto"),
+    ("auto-large", "detect,solve,stabilise,deflicker", "restore large --auto"),
     ("auto-overscan", "detect,solve,stabilise,deflicker", "restore overscan --auto"),
 ];
 
@@ -124,6 +125,15 @@ fn transfers() -> Studio {
             Rgb([0, 1, 2].map(|channel| ((a[channel] * (4 - share) + b[channel] * share) / 4) as u8))
         })
     };
+    // Large enough to be searched at half size first, and so clean that its repairs start from the detector's motion.
+    let large = |index: usize| {
+        let clean =
+            image::load_from_memory(&media::encode_png(&reel.frame(index).clean)).unwrap().into_rgb8();
+        let mut scan = image::imageops::resize(&clean, 1480, 832, image::imageops::FilterType::Triangle);
+        image::imageops::replace(&mut scan, &RgbImage::new(9, 7), 300 + 170 * index as i64, 200);
+        scan
+    };
+    studio.save("large", (0..5).map(large));
     studio.save("worn", film[..12].iter().cloned());
     studio.save("short", film[..4].iter().map(|picture| crop_imm(picture, 40, 20, 240, 140).to_image()));
     studio.save("faded", film[..8].iter().map(faded));

@@ -44,6 +44,8 @@ pub(crate) struct WorkBoard<'a> {
     opened: usize,
     begun: usize,
     unfinished: BTreeSet<usize>,
+    /// How many goals are asking now. No other begins its work meanwhile, or it might let go of a result that they want.
+    goals_asking: usize,
     entries: HashMap<TaskId, BoardEntry<'a>>,
     to_ask: BTreeSet<(Rank, TaskId)>,
     to_make: BTreeSet<(Rank, TaskId)>,
@@ -64,6 +66,7 @@ impl<'a> WorkBoard<'a> {
             opened,
             begun,
             unfinished,
+            goals_asking: 0,
             entries,
             to_ask,
             to_make,
@@ -170,6 +173,7 @@ impl<'a> WorkBoard<'a> {
 
     fn next_to_make(&self) -> Option<&(Rank, TaskId)> {
         self.to_make.iter().find(|(_, id)| match *id {
+            TaskId::Goal(_) if self.goals_asking > 0 => false,
             TaskId::Goal(nth) if self.lead.is_serial => self.unfinished.first() == Some(&nth),
             TaskId::Goal(nth) => nth == self.begun,
             TaskId::Node(_) => {
@@ -188,6 +192,7 @@ impl<'a> WorkBoard<'a> {
             return None;
         } else if let Some((_, id)) = self.to_ask.pop_first() {
             let (task, ask) = self.entry(id).asking.take()?;
+            self.goals_asking += usize::from(matches!(id, TaskId::Goal(_)));
             return Some((id, Turn::Ask(task?, ask)));
         }
         let (_, id) = self.to_make.take(&self.next_to_make()?.clone())?;
@@ -206,6 +211,7 @@ impl<'a> WorkBoard<'a> {
         work: Result<BoxedWork<'a>, Halt>,
         scheduler: Scheduler,
     ) {
+        self.goals_asking -= usize::from(matches!(id, TaskId::Goal(_)));
         if !ask.missing.is_empty() {
             return self.wait(id, Some(task), ask, scheduler);
         }

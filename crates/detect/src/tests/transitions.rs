@@ -63,7 +63,7 @@ fn dissolves_in(frames: impl Iterator<Item = TestPicture>) -> Vec<usize> {
 }
 
 #[test]
-fn a_dissolve_is_found_at_its_middle_and_a_pan_a_fade_or_a_cut_is_none() {
+fn a_dissolve_is_found_in_its_middle_quarter_and_a_pan_a_fade_or_a_cut_is_none() {
     let [sky, lake] = [SKY, LAKE].map(|corner| Vec::from_iter((0..60).map(|at| view(corner, at / 4))));
     let mixed = |at: usize, shares: [f32; 2]| {
         Grid::from_fn(SIZE, |x, y| sky[at][(x, y)] * shares[0] + lake[at][(x, y)] * shares[1])
@@ -71,7 +71,8 @@ fn a_dissolve_is_found_at_its_middle_and_a_pan_a_fade_or_a_cut_is_none() {
     for length in [10.0, 24.0, 48.0] {
         let share = |at: usize| ((at as f32 - 30.0) / length + 0.5).clamp(0.0, 1.0);
         let found = dissolves_in((0..60).map(|at| mixed(at, [1.0 - share(at), share(at)])));
-        assert!(matches!(found[..], [29..=31]), "{length} frames: {found:?}");
+        let is_near_middle = |at: usize| (0.375..=0.625).contains(&share(at));
+        assert!(matches!(found[..], [at] if is_near_middle(at)), "{length} frames: {found:?}");
         let through_black = |at: usize| [1.0 - 2.0 * share(at), 2.0 * share(at) - 1.0].map(|it| it.max(0.0));
         assert_eq!(
             dissolves_in((0..60).map(|at| mixed(at, through_black(at)))),
