@@ -166,12 +166,11 @@ fn flicker_is_no_cadence_and_hides_none() {
 }
 
 #[test]
-fn flashes_do_not_make_the_frames_between_them_look_like_repeats() {
-    let film = film(24, 0..0);
-    let lit = |(at, frame): (usize, &Grid<f32>)| match at {
-        // What a flash burns out differs even with the exposures matched.
-        6 | 15 | 17 => frame.map(|value| (2.0 * value).min(1.0)),
-        _ => frame.map(|value| 0.5 * value),
-    };
-    assert!(!matches!(look_of(&Vec::from_iter(film.iter().enumerate().map(lit))), ScanType::Film(_)));
+fn the_changes_into_and_out_of_a_flash_have_no_say_in_a_cadence() {
+    let mut measuring = Measuring::default();
+    for (at, frame) in film(24, 0..0).iter().enumerate() {
+        let texels = frame.map(|&value| Texel([value * if at == 6 { 1.0 } else { 0.4 }, 0.0, 0.0, 0.0]));
+        measuring.add(Sampled::of(&Frame::from_working(&texels, Layout::Grey, Transfer::Display)));
+    }
+    assert_eq!(Vec::from_iter((0..24).filter(|&at| evidence::is_flash(&measuring.measures, at))), [6, 7]);
 }
