@@ -42,17 +42,14 @@ fn a_frame_that_cannot_be_read_stops_its_shot_and_is_named() {
     assert!(window.session().analyses.failure().is_some_and(|why| why.contains("scan.0104.png")));
 }
 
-/// A still picture that jumps four pixels on the third frame, which has a speck.
-fn jumping(speck: Rect) -> (DemoStudio, TestWindow) {
+/// A still picture that weaves, steadied, at the third frame. That jumps farthest. `overlay` draws on each frame.
+fn jumping(overlay: impl Fn(usize, &mut Frame)) -> (DemoStudio, TestWindow) {
     let studio = DemoStudio::new();
     let still = studio.frame("reel", 0);
-    for index in 0..6 {
-        let (mut frame, jump) = (still.clone(), if index == 2 { 4 } else { 0 });
-        let picture = still.working(SIZE.rect()).shifted(jump, jump);
+    for (index, (dx, dy)) in [(0, 0), (1, 1), (3, 5), (0, 0), (1, 2), (0, 1)].into_iter().enumerate() {
+        let (mut frame, picture) = (still.clone(), still.working(SIZE.rect()).shifted(dx, dy));
         (0..SIZE.height).for_each(|y| frame.set_working(0, y, picture.row(y)));
-        for y in speck.rows().filter(|_| index == 2) {
-            frame.set_working(speck.x, y, &vec![Texel::ZERO; speck.width]);
-        }
+        overlay(index, &mut frame);
         fs::write(studio.file("reel", index), encode_png(&frame)).unwrap();
     }
     let mut window = studio.window(Some("reel"));
@@ -62,10 +59,18 @@ fn jumping(speck: Rect) -> (DemoStudio, TestWindow) {
     (studio, window)
 }
 
+fn blacken(frame: &mut Frame, part: Rect) {
+    part.rows().for_each(|y| frame.set_working(part.x, y, &vec![Texel::ZERO; part.width]));
+}
+
 #[test]
 fn a_mark_lands_on_the_speck_that_the_stabiliser_has_moved_and_changes_shows_it_alone() {
     let speck = Rect::new(60, 30, 4, 4);
-    let (_studio, mut window) = jumping(speck);
+    let (_studio, mut window) = jumping(|index, frame| {
+        if index == 2 {
+            blacken(frame, speck)
+        }
+    });
     let steady = window.frame(Subject::Restored, 2).working(SIZE.rect());
     let near = || {
         speck
@@ -99,17 +104,18 @@ fn a_mark_lands_on_the_speck_that_the_stabiliser_has_moved_and_changes_shows_it_
 
 #[test]
 fn a_protected_box_moves_with_the_picture_unless_it_is_kept_from_all_work() {
-    let (studio, mut window) = jumping(Rect::new(0, 0, 0, 0));
+    let (studio, mut window) = jumping(|_, _| {});
     let steady = window.frame(Subject::Restored, 2);
     window.chord(Modifiers::SHIFT, Key::P);
-    window.drag(&[(60.0, 30.0)]);
+    window.press(Key::R);
+    window.drag(&[(52.0, 22.0), (68.0, 38.0)]);
     assert!(*window.frame(Subject::Restored, 2) == *steady);
 
     window.click("From all work");
-    window.drag(&[(60.0, 30.0)]);
+    window.drag(&[(52.0, 22.0), (68.0, 38.0)]);
     let (kept, scanned) = (window.frame(Subject::Restored, 2), studio.frame("reel", 2));
     let (from_scan, from_steady) = (changed(&kept, &scanned), changed(&kept, &steady));
-    assert!(Rect::new(56, 26, 8, 8).lattice(usize::MAX).all(|at| !from_scan[at]));
+    assert!(Rect::new(52, 22, 16, 16).lattice(usize::MAX).all(|at| !from_scan[at]));
     let is_between = |at| from_scan[at] && from_steady[at];
     assert!(SIZE.rect().lattice(usize::MAX).filter(|&at| is_between(at)).count() > 200);
     assert!(!from_steady[(100, 30)]);
@@ -139,20 +145,8 @@ fn a_flash_is_kept_and_listed_and_one_click_evens_it() {
 
 #[test]
 fn the_bars_of_a_letterboxed_shot_stay_still_while_its_picture_is_steadied() {
-    let studio = DemoStudio::new();
-    let still = studio.frame("reel", 0);
-    for (index, jump) in [0, 1, 4, 0, 2, 1].into_iter().enumerate() {
-        let (mut frame, picture) = (still.clone(), still.working(SIZE.rect()).shifted(0, jump));
-        let bar = vec![Texel::ZERO; SIZE.width];
-        (0..SIZE.height).for_each(|y| {
-            frame.set_working(0, y, if (8..SIZE.height - 8).contains(&y) { picture.row(y) } else { &bar })
-        });
-        fs::write(studio.file("reel", index), encode_png(&frame)).unwrap();
-    }
-    let mut window = studio.window(Some("reel"));
-    window.chord(Modifiers::SHIFT, Key::W);
-    window.click("Stabilise");
-    (0..2).for_each(|_| window.press(Key::ArrowRight));
+    let bars = [0, SIZE.height - 8].map(|y| Rect::new(0, y, SIZE.width, 8));
+    let (studio, window) = jumping(|_, frame| bars.into_iter().for_each(|bar| blacken(frame, bar)));
     let moved = changed(&window.frame(Subject::Restored, 2), &studio.frame("reel", 2));
     let rows = Vec::from_iter(moved.runs().into_iter().map(|run| run.y));
     assert_eq!((rows.first(), rows.last()), (Some(&8), Some(&(SIZE.height - 9))));

@@ -65,8 +65,9 @@ fn a_fast_pan_over_fine_detail_is_followed_across_a_lost_frame() {
 #[test]
 fn a_caption_that_stands_still_over_a_pan_is_kept_whole() {
     let line = Rect::new(40, 26, 64, 11);
-    let is_ink =
-        |x: usize, y: usize| line.contains(x, y) && (x % 7 == 0 || (y == 26 + x / 7 * 5 % 11 && x % 7 < 5));
+    let is_ink = |x: usize, y: usize| {
+        line.contains(x, y) && (x.is_multiple_of(7) || (y == 26 + x / 7 * 5 % 11 && x % 7 < 5))
+    };
     let picture = |k: usize, x: f32, y: f32| {
         if is_ink(x as usize, y as usize) { 1.0 } else { texture(x + 5.0 * k as f32, y) }
     };
