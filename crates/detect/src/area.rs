@@ -22,6 +22,8 @@ pub struct Borders([Border; 4]);
 struct Border {
     /// Where the picture begins, if that can be seen.
     picture: Option<usize>,
+    /// Where the first row lies that cannot be blank film.
+    blank: usize,
     /// Where the perforations end, or 0.
     perforations: usize,
 }
@@ -59,6 +61,9 @@ impl Borders {
             let unchecked = if side < 2 { 0 } else { (NEXT_FRAME * *depth as f32) as usize };
             Border {
                 picture: border(rows, base, 2 + depth / 500, unchecked),
+                blank: (0..rows.size().height)
+                    .find(|&row| !may_be_blank(rows.row(row), base))
+                    .unwrap_or(*depth),
                 perforations: holes[side].map_or(0, |hole| hole.0),
             }
         }))
@@ -69,14 +74,15 @@ impl Borders {
     /// larger in some shots, the area holds all of it, since a part that was left out would stay unsteady.
     pub fn area(frames: &[Self], size: Size) -> Rect {
         let [left, right, top, bottom] = [0, 1, 2, 3].map(|side| {
-            let seen = Vec::from_iter(frames.iter().filter_map(|it| Some(it.0[side].picture? as f32)));
-            let found = seen.iter().copied().filter(|&depth| depth > 0.0);
+            let found = frames.iter().filter_map(|it| Some(it.0[side].picture? as f32));
             let (usual, slack) = (median(found.clone()), 2.0 + size.width as f32 / 100.0);
             let alike = found.clone().filter(|depth| (depth - usual).abs() <= slack);
             // An edge far out on the left or right is that of a sound track, and not the picture's.
             let own = found.clone().filter(|depth| side >= 2 || usual - depth <= 3.0 * slack);
             let (inner, outer) = (quantile(alike.clone(), 0.8), quantile(own, 0.1));
-            let is_in_every_shot = seen.len() - found.count() < (frames.len() / 8).max(2);
+            let lacks_it =
+                |it: &&Self| it.0[side].picture.is_none() && 2.0 * (it.0[side].blank as f32) < outer;
+            let is_in_every_shot = frames.iter().filter(lacks_it).count() < (frames.len() / 8).max(2);
             let depth = match 3 * alike.count() >= frames.len() && is_in_every_shot {
                 // The frames that were not looked at jump further still.
                 true if inner - outer > 0.5 * slack => outer - (inner - outer).min(2.0 * slack),
@@ -94,6 +100,13 @@ impl Borders {
 /// The share of a row's values of which something holds.
 fn share(row: &[f32], holds: impl Fn(usize, f32) -> bool) -> f32 {
     mean(row.iter().enumerate().map(|(line, &value)| f32::from(holds(line, value))))
+}
+
+/// Whether a row is mostly as dark as the film's `base` or clear, or is even and nearly as dark.
+fn may_be_blank(row: &[f32], base: f32) -> bool {
+    let level = median(row.iter().copied());
+    share(row, |_, value| value < BLANK.max(base + 0.04) || value > 1.0 - BLANK) >= 0.5
+        || (level < LIGHTEST_BASE && share(row, |_, value| (value - level).abs() < 0.04) > 0.65)
 }
 
 /// The row at which some perforations end, and the level of the film around them. They are clear oblongs at least
@@ -133,8 +146,6 @@ fn border(rows: &Grid<f32>, base: f32, soft: usize, unchecked: usize) -> Option<
         let is_outside = blank_so_far > 0.75 * (row + 1) as f32 || (row < unchecked && dark > 0.9);
         if dark.max(clear) > 0.7 && is_level && is_outside && share(values, leaves) > 0.4 {
             border = Some(row + soft);
-        } else if row == 0 && dark + clear < 0.5 && !is_level {
-            border = Some(0);
         }
     }
     border

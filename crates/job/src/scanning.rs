@@ -40,7 +40,7 @@ fn measures(
             }
         }
     }
-    Ok(measuring.measures)
+    Ok(measuring.finish())
 }
 
 /// What a few seconds of the stored frames look like. Those that cannot be read say nothing.

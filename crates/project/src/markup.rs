@@ -310,7 +310,7 @@ impl Markup<'_> {
     }
 
     /// The pixels whose last mark of protection `counts`.
-    fn protected_by(&self, counts: fn(Effect) -> bool) -> Vec<Run> {
+    pub fn protected_by(&self, counts: fn(Effect) -> bool) -> Vec<Run> {
         let mut mask = None;
         for mark in self.marks.iter().filter(|mark| mark.effect.concerns_protection()) {
             let mask = mask.get_or_insert_with(|| Mask::clear(self.size));

@@ -47,23 +47,27 @@ impl Project {
         let scanned = reel.as_scanned();
         let new = |old: u64| Some(other.number(other.showing(&scanned, scanned.index_of(old)?)));
         let mut moved = self.renumbered(&new);
-        // What was decided on each copy of a picture holds for the picture.
+        let with_copies = |old: u64| {
+            let (first, next) = (new(old)?, old.checked_add(1).and_then(new).unwrap_or(0));
+            Some(first..=next.saturating_sub(1).max(first))
+        };
+        // What was decided on each copy of a picture holds for the picture, and the other way round.
         moved.verdicts = bare.verdicts.clone();
-        for (old, number) in
-            self.verdicts.differences(&bare.verdicts).into_iter().filter_map(|old| Some((old, new(old)?)))
-        {
-            moved.verdicts.append(number, self.verdicts.list(old)?)?;
+        for old in self.verdicts.differences(&bare.verdicts) {
+            for number in with_copies(old).into_iter().flatten() {
+                moved.verdicts.append(number, self.verdicts.list(old)?)?;
+            }
         }
-        // And what was marked on a picture holds for each of its copies.
+        for old in self.proposals.differences(&bare.proposals) {
+            for number in with_copies(old).into_iter().flatten().skip(1) {
+                moved.proposals.set_list(number, self.proposals.list(old)?);
+            }
+        }
         let on_copies = |(old, mark): (&Arc<Mark>, &Arc<Mark>)| {
-            let next = old
-                .frames
-                .1
-                .checked_add(1)
-                .and_then(new)
-                .filter(|_| mark.track.is_none() && !mark.effect.is_handwork());
+            let copies =
+                with_copies(old.frames.1).filter(|_| mark.track.is_none() && !mark.effect.is_handwork());
             Mark {
-                frames: (mark.frames.0, next.map_or(0, |next| next.saturating_sub(1)).max(mark.frames.1)),
+                frames: (mark.frames.0, copies.map_or(mark.frames.1, |it| *it.end())),
                 ..Mark::clone(mark)
             }
         };

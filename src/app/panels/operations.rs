@@ -21,11 +21,6 @@ pub fn show(
 ) {
     let (mut operations, playhead) = (before.clone(), session.transport.playhead());
     let plots = session.analyses.plots(&session.repairs.snapshot, playhead);
-    if before.is_empty() {
-        ui.weak(
-            "These change every pixel of the picture, after the repairs. Each is off until you switch it on.",
-        );
-    }
     for operation in ops::ALL {
         let about = operation.about();
         let (mut on, mut values) = (before.values(about).is_some(), before.values(about).unwrap_or_default());
@@ -43,6 +38,11 @@ pub fn show(
         if values != before.values(about) {
             operations.set(about, values);
         }
+    }
+    if before.is_empty() {
+        ui.weak(
+            "These change every pixel of the picture, after the repairs. Each is off until you switch it on.",
+        );
     }
     if operations != *before {
         commands.push(ShotCommand::Operate(operations).into());

@@ -125,6 +125,9 @@ fn row(
                 if snapshot.analysis(frames.start).is_some_and(|it| !it.doubts(snapshot.job()).is_empty()) {
                     ui.colored_label(theme::STALE, "Check")
                         .on_hover_text("An operation has left some frames as they are. Shift+W lists them.");
+                } else if snapshot.awaits_analysis(frames.start) {
+                    ui.weak("not checked")
+                        .on_hover_text("It is analysed when the playhead comes near, or by an export");
                 }
                 if shot.settings.is_some() || shot.operations.is_some() {
                     widgets::from_right(ui, |ui| ui.colored_label(theme::ACCENT, "Tuned"))

@@ -55,7 +55,7 @@ fn read_out(session: &Session, (x, y): (usize, usize)) -> Option<String> {
     let samples_of = |still: &Still| Some(samples(&*session.pictures.frame(still)?.ok()?, x, y));
     let source = samples_of(&Still::Source(index))?;
     let restored =
-        session.subjects().still_of(Subject::Restored, index).0.and_then(|still| samples_of(&still));
+        session.subjects().repaired(Subject::Restored, index).0.and_then(|still| samples_of(&still));
     let change =
         restored.filter(|restored| *restored != source).map(|restored| format!("    restored  {restored}"));
     Some(format!("x {x}  y {y}    {source}{}", change.unwrap_or_default()))

@@ -7,7 +7,7 @@ use super::marks::MarkOutlines;
 use detect::{DetectionOptions, FrameAnalysis};
 use job::JobError;
 use job::live::Snapshot;
-use project::Patch;
+use project::{Effect, Patch};
 use raster::{Blob, Marking, Mask};
 use solve::Pin;
 use store::{Cacheable, Key};
@@ -32,7 +32,9 @@ pub struct Layers {
     /// What is painted, imported or accepted.
     pub marks: MarkOutlines,
     pub proposals: MarkOutlines,
+    /// What is protected from repairs alone, and from all work.
     pub protected: MarkOutlines,
+    pub untouched: MarkOutlines,
     /// Where detection has a sensitivity that was painted.
     pub sensitive: MarkOutlines,
     /// The marks that are for dirt only, and what is revealed.
@@ -62,7 +64,8 @@ impl Layers {
             None => all?.without(blob),
         });
         let mut layers = Self {
-            protected: MarkOutlines::new(&markup.protected(), size, shrink),
+            protected: MarkOutlines::new(&markup.protected_by(|it| it == Effect::Spare), size, shrink),
+            untouched: MarkOutlines::new(&markup.protected_by(|it| it == Effect::Protect), size, shrink),
             sensitive: drawn(painted),
             generous: drawn(markup.generous_left()),
             revealed: drawn(Blob::covering(
@@ -89,10 +92,18 @@ impl Layers {
 
 impl Cacheable for Layers {
     fn bytes(&self) -> usize {
-        [&self.marks, &self.proposals, &self.protected, &self.sensitive, &self.generous, &self.revealed]
-            .map(MarkOutlines::bytes)
-            .iter()
-            .sum()
+        [
+            &self.marks,
+            &self.proposals,
+            &self.protected,
+            &self.untouched,
+            &self.sensitive,
+            &self.generous,
+            &self.revealed,
+        ]
+        .map(MarkOutlines::bytes)
+        .iter()
+        .sum()
     }
 }
 

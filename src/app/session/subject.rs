@@ -139,7 +139,7 @@ impl<'a> Subjects<'a> {
     }
 
     /// A subject's picture before any whole-frame operation.
-    fn repaired(&self, subject: Subject, index: usize) -> (Option<Still>, Option<Standing>) {
+    pub fn repaired(&self, subject: Subject, index: usize) -> (Option<Still>, Option<Standing>) {
         match self.state_of(subject, index) {
             Some(FrameState { standing, solved: Some(solved) }) => {
                 (Some(Still::Restored(index, solved)), Some(standing))

@@ -64,5 +64,10 @@ fn a_reel_with_repeats_says_so_and_its_film_is_recovered_and_saved() {
     window.chord(Modifiers::COMMAND, Key::S);
     window.enter_path("Path", &studio.path("film.ron"));
     drop(window);
-    assert_eq!(studio.window(Some("film.ron")).session().reel.len(), 8);
+    let mut window = studio.window(Some("film.ron"));
+    assert_eq!(window.session().reel.len(), 8);
+    window.open_reel_dialog();
+    window.click("Whole");
+    window.click("Apply");
+    assert!([6, 7].iter().all(|&index| window.mask(index) == marked) && !window.mask(8).any());
 }

@@ -34,6 +34,10 @@ impl Placement {
         Self { corner: self.corner + self.shear * point.to_vec2().yx(), shear: Vec2::ZERO, ..self }
     }
 
+    fn reached(self, from_corner: Vec2) -> Vec2 {
+        self.corner + self.step(from_corner)
+    }
+
     fn step(self, step: Vec2) -> Vec2 {
         self.scale * step + self.shear * step.yx()
     }
@@ -51,7 +55,7 @@ impl Mul<Pos2> for Placement {
     type Output = Pos2;
 
     fn mul(self, point: Pos2) -> Pos2 {
-        (self.corner + self.step(point.to_vec2())).to_pos2()
+        self.reached(point.to_vec2()).to_pos2()
     }
 }
 
@@ -71,7 +75,7 @@ impl Mul for Placement {
     /// The `first`, and then this.
     fn mul(self, first: Self) -> Self {
         let [across, down] = [Vec2::X, Vec2::Y].map(|unit| self.step(first.step(unit)));
-        let corner = self.corner + self.step(first.corner);
+        let corner = self.reached(first.corner);
         Self { corner, scale: vec2(across.x, down.y), shear: vec2(down.x, across.y) }
     }
 }

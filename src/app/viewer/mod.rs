@@ -167,8 +167,12 @@ fn draw_over(
             || style == Overlay::Tint
             || (unrepaired && style != Overlay::Hidden);
         if view.tools.ink == Ink::Protection || view.display.overlay != Overlay::Hidden {
-            overlay::tint(painter, place, &layers.protected, theme::PROTECTED.gamma_multiply(0.45));
-            overlay::outline(painter, place, &layers.protected, theme::PROTECTED);
+            // What is kept from all work stays where it was scanned.
+            let unmoved = if slot.geometry.is_pending { place } else { camera };
+            for (place, region) in [(place, &layers.protected), (unmoved, &layers.untouched)] {
+                overlay::tint(painter, place, region, theme::PROTECTED.gamma_multiply(0.45));
+                overlay::outline(painter, place, region, theme::PROTECTED);
+            }
         }
         if view.panel == Panel::Detect {
             overlay::tint(painter, place, &layers.sensitive, theme::SENSITIVE.gamma_multiply(0.35));

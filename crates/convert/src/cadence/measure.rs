@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use motion::{FrameLikeness, PairComparison, Transition};
 use raster::stats::mean;
 use raster::{Frame, Texel};
 
@@ -25,6 +26,7 @@ pub struct Sampled {
     fields: [Vec<f32>; 2],
     /// Both, with one brightness and one contrast whatever the exposure.
     evened: Vec<f32>,
+    likeness: FrameLikeness,
 }
 
 /// Mean squares and products. Those that need an earlier frame are 0 without it.
@@ -42,6 +44,8 @@ pub struct Measures {
     pub evened: [f32; 4],
     /// Whether this frame or the last could not be read, so that the rest means nothing.
     pub is_unknown: bool,
+    /// By the test that the survey goes by.
+    pub transition: Transition,
 }
 
 impl Sampled {
@@ -72,7 +76,7 @@ impl Sampled {
         }
         let gain = CONTRAST / mean_product(&evened, &evened).sqrt().max(FLATTEST);
         evened.iter_mut().for_each(|sample| *sample *= gain);
-        Self { fields, evened }
+        Self { fields, evened, likeness: FrameLikeness::of(frame, size.rect()) }
     }
 }
 
@@ -95,21 +99,24 @@ pub struct Measuring {
     last: Option<Sampled>,
     /// Each as it is and with the exposures matched, newest first.
     changes: VecDeque<[Vec<f32>; 2]>,
-    pub measures: Vec<Measures>,
+    measures: Vec<Measures>,
+    pairs: Vec<Option<PairComparison>>,
 }
 
 impl Measuring {
     /// The rhythm around it says what a frame is that cannot be read.
     pub fn add_unreadable(&mut self) {
         self.last = None;
+        self.pairs.push(None);
         self.measures.push(Measures { is_unknown: true, ..Measures::default() });
     }
 
     pub fn add(&mut self, sampled: Sampled) {
-        let Sampled { fields: [top, bottom], evened } = &sampled;
+        let Sampled { fields: [top, bottom], evened, likeness } = &sampled;
+        self.pairs.push(self.last.as_ref().map(|last| PairComparison::of(&last.likeness, likeness)));
         let is_unknown = self.last.is_none() && !self.measures.is_empty();
         let mut measures = Measures { combing: distance(top, bottom), is_unknown, ..Measures::default() };
-        if let Some(Sampled { fields: [last_top, last_bottom], evened: last_evened }) = &self.last {
+        if let Some(Sampled { fields: [last_top, last_bottom], evened: last_evened, .. }) = &self.last {
             measures.crossed = [distance(top, last_bottom), distance(bottom, last_top)];
             measures.changes = [distance(top, last_top), distance(bottom, last_bottom)];
             self.changes.truncate(3);
@@ -122,5 +129,13 @@ impl Measuring {
         }
         self.last = Some(sampled);
         self.measures.push(measures);
+    }
+
+    pub fn finish(mut self) -> Vec<Measures> {
+        for (at, pair) in self.pairs.iter().enumerate().filter_map(|(at, pair)| Some((at, (*pair)?))) {
+            self.measures[at].transition =
+                pair.among(-1, |away| *self.pairs.get(at.checked_add_signed(away)?)?).transition;
+        }
+        self.measures
     }
 }

@@ -11,6 +11,7 @@ mod rhythm;
 mod tests;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use evidence::{Novelty, PLAIN, PLAIN_EVENED, Redundancy};
 pub use look::ScanType;
@@ -18,6 +19,7 @@ pub use measure::{Measures, Measuring, Sampled};
 use rhythm::{Fit, Rhythm};
 
 use media::{Cadence, LONGEST_HOLD, Pace, Unmixing};
+use motion::Transition;
 use raster::Field;
 
 /// A cadence of frames needs at least so many plain repeats, and they must be this share of those it drops.
@@ -26,6 +28,8 @@ const PLAIN_SHARE: f64 = 0.35;
 
 /// A frame whose odds of adding nothing are below this is no repeat, whatever the rhythm.
 const SURELY_NEW: f32 = -1.0;
+/// The picture moves if so many frames on each side hold a new one.
+const AROUND: usize = 4;
 
 /// Breaks at edits add or take away no more than so many frames of film, or this share of them.
 const ASTRAY_FRAMES: f64 = 2.0;
@@ -155,15 +159,28 @@ fn dropping([novelty, evened]: [Novelty; 2], most: f32) -> Option<Fit> {
     (is_sound && fit.score > 0.4 * dropped.len() as f64).then_some(fit)
 }
 
-/// The holds of a fit, parted wherever its rhythm would drop a frame that is new. Those on either side must be new
-/// too, since compression can refresh one frame of a still scene.
-fn sparing_new_frames(fit: &Fit, odds: &[f32]) -> Vec<usize> {
-    let is_new = |at: usize| odds.get(at).is_some_and(|&odds| odds < SURELY_NEW);
-    let starts = fit.frames().flat_map(|(start, hold)| {
-        let moves = is_new(start) && is_new(start + hold);
-        (start..start + hold).filter(move |&at| at == start || moves && is_new(at))
-    });
-    Vec::from_iter(starts.chain([odds.len()])).windows(2).map(|ends| ends[1] - ends[0]).collect()
+/// The holds of a fit, parted wherever its rhythm would drop a frame that is new. There must be new frames on both sides
+/// of that, since compression can refresh one frame of a still scene. A copy that the rhythm keeps in its place goes.
+fn sparing_new_frames(fit: &Fit, odds: &[f32], measures: &[Measures]) -> Vec<usize> {
+    let is = |at: usize, transition: Transition| measures[at].transition == transition;
+    let is_new =
+        |at: usize| is(at, Transition::Cut) || (odds[at] < SURELY_NEW && !is(at, Transition::Repeat));
+    let moves = |mut side: Range<usize>| side.len() < AROUND || side.any(is_new);
+    let is_spared = |at: usize| {
+        let sides = [at.saturating_sub(AROUND)..at, at + 1..odds.len().min(at + 1 + AROUND)];
+        is(at, Transition::Cut) || (is_new(at) && sides.into_iter().all(moves))
+    };
+    let mut starts: Vec<usize> = Vec::new();
+    for (start, hold) in fit.frames() {
+        let spared = Vec::from_iter((start + 1..start + hold).filter(|&at| is_spared(at)));
+        let can_go = |next: &usize| {
+            is(start, Transition::Repeat) && starts.last().is_some_and(|last| next - last <= LONGEST_HOLD / 2)
+        };
+        let kept = Some(start).filter(|_| !spared.first().is_some_and(can_go));
+        starts.extend(kept.into_iter().chain(spared));
+    }
+    starts.push(odds.len());
+    starts.windows(2).map(|ends| ends[1] - ends[0]).collect()
 }
 
 /// The pace of a rhythm, unless frames are repeated so irregularly that it would change the duration.
@@ -177,9 +194,11 @@ fn as_counted(rhythm: Pace, holds: &[usize]) -> Pace {
 
 fn in_frames(measures: &[Measures]) -> Option<FoundCadence> {
     let evened = Vec::from_iter(measures.iter().map(|it| Measures { products: it.evened, ..*it }));
-    let is_known = Vec::from_iter(
-        (0..measures.len()).map(|at| !measures[at].is_unknown && !evidence::is_flash(measures, at)),
-    );
+    let is_known = Vec::from_iter((0..measures.len()).map(|at| {
+        !measures[at].is_unknown
+            && measures[at].transition != Transition::Cut
+            && !evidence::is_flash(measures, at)
+    }));
     let each = |novelty: fn(&[Measures], usize) -> Option<f32>| {
         [measures, &evened]
             .map(|all| Novelty((0..all.len()).map(|at| novelty(all, at).filter(|_| is_known[at])).collect()))
@@ -210,7 +229,13 @@ fn in_frames(measures: &[Measures]) -> Option<FoundCadence> {
             // A frame of a smooth pan is much like a blend, so repeats are told by their change alone.
             let change = || each(|all, at| (at > 0).then(|| all[at].products[0]));
             fit = dropping(change(), 4.0).unwrap_or(fit);
-            fit.holds = sparing_new_frames(&fit, &change()[0].redundancy().odds);
+            fit.holds = sparing_new_frames(&fit, &change()[0].redundancy().odds, measures);
+            let copies = measures.iter().filter(|it| it.transition == Transition::Repeat).count();
+            if copies < FEWEST_REPEATS
+                || (copies as f64) < PLAIN_SHARE * (measures.len() - fit.holds.len()) as f64
+            {
+                return None;
+            }
         }
         return Some(found(kind, fit, BTreeMap::new()));
     }

@@ -32,7 +32,7 @@ fn look_of(video: &[Grid<f32>]) -> ScanType {
         let texels = noisy(frame, 0.01, &mut random).map(|&value| Texel([value, 0.0, 0.0, 0.0]));
         measuring.add(Sampled::of(&Frame::from_working(&texels, Layout::Grey, Transfer::Display)));
     }
-    look(&measuring.measures, &BOTH)
+    look(&measuring.finish(), &BOTH)
 }
 
 /// Each frame of film lasts for so many fields.
@@ -172,5 +172,6 @@ fn the_changes_into_and_out_of_a_flash_have_no_say_in_a_cadence() {
         let texels = frame.map(|&value| Texel([value * if at == 6 { 1.0 } else { 0.4 }, 0.0, 0.0, 0.0]));
         measuring.add(Sampled::of(&Frame::from_working(&texels, Layout::Grey, Transfer::Display)));
     }
-    assert_eq!(Vec::from_iter((0..24).filter(|&at| evidence::is_flash(&measuring.measures, at))), [6, 7]);
+    let measures = measuring.finish();
+    assert_eq!(Vec::from_iter((0..24).filter(|&at| evidence::is_flash(&measures, at))), [6, 7]);
 }

@@ -62,8 +62,8 @@ fn question(job: &Job, frames: &Range<usize>) -> Key {
 /// What lies between a shot's black bars. Only a shot whose middle frame seems to have some is looked at in full.
 fn area_of(repairs: &Repairs, shot: &Range<usize>, watcher: &dyn Watcher) -> Result<Rect, JobError> {
     let (job, area) = (repairs.job, repairs.job.picture_area());
-    let spread = [1, 3, 5, 7, 9].map(|tenths| shot.start + shot.len() * tenths / 10);
-    let sound = spread[2..].iter().find(|index| !job.lost.contains(index));
+    let spread = [0, 1, 2, 3, 4, 5, 6].map(|sixths| shot.start + (shot.len() - 1) * sixths / 6);
+    let sound = spread[3..].iter().find(|index| !job.lost.contains(index));
     if !sound
         .map(|&index| Survey(job).brightness(index).map(|it| BlackBars::of(&it).any()))
         .transpose()?

@@ -10,9 +10,6 @@ use crate::searched::unsearched;
 use crate::{Job, counted};
 use media::Reel;
 
-/// A warning names at most so many runs of frames.
-const NAMED: usize = 5;
-
 impl Export {
     /// What may not come out as the user expects, and should be heard before the work begins.
     pub fn warnings(&self, job: &Job) -> Vec<String> {
@@ -71,8 +68,7 @@ impl Doubts {
             [first, last] => format!("{first}–{last}"),
         };
         let warning = |(doubt, runs): (&&str, &BTreeMap<usize, usize>)| {
-            let more = (runs.len() > NAMED).then(|| format!("and {} more", runs.len() - NAMED));
-            let runs = Vec::from_iter(runs.iter().take(NAMED).map(span).chain(more)).join(", ");
+            let runs = Vec::from_iter(runs.iter().map(span)).join(", ");
             let plural = if runs.contains([',', '–']) { "s" } else { "" };
             format!("{}, frame{plural} {runs}: {doubt}", reel.location().display())
         };

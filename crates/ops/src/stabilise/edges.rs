@@ -174,6 +174,8 @@ impl Tile {
             return;
         }
         let FillRound { own, rim, is_last } = round;
+        let brightest =
+            self.probes.iter().fold(Texel([f32::MIN; 4]), |most, &at| most.zip(picture[at], f32::max));
         self.open.retain(|&at| {
             let [x, y] = strip.place(at, best.shift);
             let (theirs, ours) = ([x + strip.rect.x as f32, y + strip.rect.y as f32], own.at(at));
@@ -185,7 +187,8 @@ impl Tile {
                 if shot.transfer == Transfer::Linear {
                     found = strip.texels.within_range(found, [x, y]);
                 }
-                let lent = found * best.gain + best.offset;
+                // A burnt-out sky does not follow the exposure, so matching makes nothing brighter than all around it.
+                let lent = (found * best.gain + best.offset).zip(found.zip(brightest, f32::max), f32::min);
                 self.filled.push((at, lent + (picture[at] - lent) * rim.kept(ours)));
             }
             !serves
