@@ -17,13 +17,12 @@ const LINES: usize = 120;
 /// What one frame shows on the left, right, top and bottom.
 pub struct Borders([Border; 4]);
 
-/// Both count pixels inwards from a side.
-#[derive(Clone, Copy)]
+/// All count pixels inwards from a side.
 struct Border {
     /// Where the picture begins, if that can be seen.
     picture: Option<usize>,
-    /// Where the first row lies that cannot be blank film.
-    blank: usize,
+    /// How light each row mostly is.
+    levels: Vec<f32>,
     /// Where the perforations end, or 0.
     perforations: usize,
 }
@@ -60,10 +59,8 @@ impl Borders {
             let (rows, depth) = &sides[side];
             let unchecked = if side < 2 { 0 } else { (NEXT_FRAME * *depth as f32) as usize };
             Border {
-                picture: border(rows, base, 2 + depth / 500, unchecked),
-                blank: (0..rows.size().height)
-                    .find(|&row| !may_be_blank(rows.row(row), base))
-                    .unwrap_or(*depth),
+                picture: border(rows, base, softness(*depth), unchecked),
+                levels: (0..rows.size().height).map(|row| median(rows.row(row).iter().copied())).collect(),
                 perforations: holes[side].map_or(0, |hole| hole.0),
             }
         }))
@@ -80,8 +77,15 @@ impl Borders {
             // An edge far out on the left or right is that of a sound track, and not the picture's.
             let own = found.clone().filter(|depth| side >= 2 || usual - depth <= 3.0 * slack);
             let (inner, outer) = (quantile(alike.clone(), 0.8), quantile(own, 0.1));
-            let lacks_it =
-                |it: &&Self| it.0[side].picture.is_none() && 2.0 * (it.0[side].blank as f32) < outer;
+            // Where no edge is seen, what lies outside it may still be too unlike the border to be one.
+            let outside = (outer as usize).saturating_sub(1 + softness([size.width, size.height][side / 2]));
+            let level = |it: &Self, row: usize| it.0[side].levels.get(row).copied().unwrap_or(0.0);
+            let edged = || frames.iter().filter(|it| it.0[side].picture.is_some());
+            let blanks = [0, outside].map(|row| (row, median(edged().map(|it| level(it, row)))));
+            let lacks_it = |it: &&Self| {
+                it.0[side].picture.is_none()
+                    && blanks.iter().any(|&(row, blank)| (level(it, row) - blank).abs() > 2.0 * BLANK)
+            };
             let is_in_every_shot = frames.iter().filter(lacks_it).count() < (frames.len() / 8).max(2);
             let depth = match 3 * alike.count() >= frames.len() && is_in_every_shot {
                 // The frames that were not looked at jump further still.
@@ -97,16 +101,14 @@ impl Borders {
     }
 }
 
+/// Over how many pixels an edge may be blurred, in a frame so deep.
+fn softness(depth: usize) -> usize {
+    2 + depth / 500
+}
+
 /// The share of a row's values of which something holds.
 fn share(row: &[f32], holds: impl Fn(usize, f32) -> bool) -> f32 {
     mean(row.iter().enumerate().map(|(line, &value)| f32::from(holds(line, value))))
-}
-
-/// Whether a row is mostly as dark as the film's `base` or clear, or is even and nearly as dark.
-fn may_be_blank(row: &[f32], base: f32) -> bool {
-    let level = median(row.iter().copied());
-    share(row, |_, value| value < BLANK.max(base + 0.04) || value > 1.0 - BLANK) >= 0.5
-        || (level < LIGHTEST_BASE && share(row, |_, value| (value - level).abs() < 0.04) > 0.65)
 }
 
 /// The row at which some perforations end, and the level of the film around them. They are clear oblongs at least

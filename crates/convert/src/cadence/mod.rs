@@ -170,9 +170,13 @@ fn sparing_new_frames(fit: &Fit, odds: &[f32], measures: &[Measures]) -> Vec<usi
         let sides = [at.saturating_sub(AROUND)..at, at + 1..odds.len().min(at + 1 + AROUND)];
         is(at, Transition::Cut) || (is_new(at) && sides.into_iter().all(moves))
     };
+    let is_swapped = |start: usize, at: usize| {
+        (start..at).all(|copy| is(copy, Transition::Repeat)) && !is(at, Transition::Repeat)
+    };
     let mut starts: Vec<usize> = Vec::new();
     for (start, hold) in fit.frames() {
-        let spared = Vec::from_iter((start + 1..start + hold).filter(|&at| is_spared(at)));
+        let spared =
+            Vec::from_iter((start + 1..start + hold).filter(|&at| is_spared(at) || is_swapped(start, at)));
         let can_go = |next: &usize| {
             is(start, Transition::Repeat) && starts.last().is_some_and(|last| next - last <= LONGEST_HOLD / 2)
         };

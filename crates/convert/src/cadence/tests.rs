@@ -175,3 +175,19 @@ fn the_changes_into_and_out_of_a_flash_have_no_say_in_a_cadence() {
     let measures = measuring.finish();
     assert_eq!(Vec::from_iter((0..24).filter(|&at| evidence::is_flash(&measures, at))), [6, 7]);
 }
+
+#[test]
+fn a_copy_that_comes_a_frame_early_is_dropped_and_the_new_frame_after_it_is_kept() {
+    let holds = Vec::from_iter((0..40).map(|at| if at == 22 || (at % 4 == 3 && at != 23) { 4 } else { 2 }));
+    assert_eq!(holds_of(&found(&transferred(&film(40, 0..0), &holds, Field::Top)).cadence), holds);
+}
+
+#[test]
+fn still_shots_with_flashes_have_no_cadence() {
+    let (shots, mut random) = (film(120, 0..0), fastrand::Rng::with_seed(3));
+    let frame = |at: usize| {
+        let lit = shots[at / 10 * 10].map(|value| value * if at % 10 == 5 { 1.0 } else { 0.6 });
+        noisy(&lit, 0.02, &mut random)
+    };
+    assert!(!matches!(look_of(&Vec::from_iter((0..120).map(frame))), ScanType::Film(_)));
+}

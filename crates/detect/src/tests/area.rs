@@ -94,6 +94,17 @@ fn letterboxing_in_a_part_of_the_reel_does_not_narrow_the_rest() {
     };
     assert_eq!(area(&reel(0)).union(boxed), boxed);
     assert_eq!(area(&reel(2)), SIZE.rect());
+    // A white table or sky is as blank as clear film.
+    let mut bright = reel(2);
+    for picture in &mut bright[..2] {
+        *picture =
+            TestPicture::from_fn(
+                SIZE,
+                |x, y| if (30..78).contains(&y) { picture[(x, y)] } else { Texel([1.0; 4]) },
+            );
+        *picture = picture.resized(Size::new(SIZE.width, 6)).resized(SIZE);
+    }
+    assert_eq!(area(&bright), SIZE.rect());
 }
 
 #[test]
