@@ -184,10 +184,12 @@ fn a_copy_that_comes_a_frame_early_is_dropped_and_the_new_frame_after_it_is_kept
 
 #[test]
 fn still_shots_with_flashes_have_no_cadence() {
-    let (shots, mut random) = (film(120, 0..0), fastrand::Rng::with_seed(3));
+    let mut random = fastrand::Rng::with_seed(3);
+    let shots = [(); 12].map(|()| noisy(&Grid::filled(Size::new(16, 12), 0.5), 0.8, &mut random));
     let frame = |at: usize| {
-        let lit = shots[at / 10 * 10].map(|value| value * if at % 10 == 5 { 1.0 } else { 0.6 });
-        noisy(&lit, 0.02, &mut random)
+        let lit =
+            Grid::from_fn(SIZE, |x, y| shots[at / 10][(x / 6, y / 6)] * if at % 10 == 5 { 1.0 } else { 0.6 });
+        noisy(&lit, 0.03, &mut random)
     };
     assert!(!matches!(look_of(&Vec::from_iter((0..120).map(frame))), ScanType::Film(_)));
 }
