@@ -2,7 +2,7 @@
 
 use super::chain::PlanWindow;
 use super::{Job, JobError, Watcher};
-use schedule::{Ask, Halt, Lead, Scheduler, Stop, Work};
+use schedule::{Ask, Halt, Lookahead, Scheduler, Stop, Work};
 
 /// The memory of the open goals' frames, besides one for each thread and the first.
 const LEAD_BYTES: usize = 96 << 20;
@@ -40,6 +40,6 @@ impl Job {
             (LEAD_BYTES / (3 * self.reel.frame_bytes())).clamp(1, PlanWindow::of(self, 0).frames.len());
         let open = affordable + rayon::current_num_threads().min(MOST_THREADS_AHEAD);
         let scheduler = Scheduler { store: &self.store, stop: Stop(&|| watcher.cancelled()) };
-        Ok(scheduler.run(Lead { open, is_serial }, goals)?)
+        Ok(scheduler.run(Lookahead { open, is_serial }, goals)?)
     }
 }

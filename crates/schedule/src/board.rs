@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use parking_lot::{Mutex, MutexGuard};
 
 use super::ask::{BoxedWork, NodeId, NodeResult, NodeTask};
-use super::{Ask, Cancelled, Halt, Lead, NodeKind, Scheduler};
+use super::{Ask, Cancelled, Halt, Lookahead, NodeKind, Scheduler};
 
 type Goals<'a> = Box<dyn Iterator<Item = NodeTask<'a>> + Send + 'a>;
 /// A goal's number, and then which need of it, and which need of that, leads to a node. The least comes first.
@@ -38,7 +38,7 @@ enum Turn<'a> {
 }
 
 pub(crate) struct WorkBoard<'a> {
-    lead: Lead,
+    lead: Lookahead,
     goals: Goals<'a>,
     /// How many goals have been opened and begun, and those that have not ended.
     opened: usize,
@@ -57,7 +57,7 @@ pub(crate) struct WorkBoard<'a> {
 }
 
 impl<'a> WorkBoard<'a> {
-    pub(crate) fn new(lead: Lead, goals: Goals<'a>) -> Self {
+    pub(crate) fn new(lead: Lookahead, goals: Goals<'a>) -> Self {
         let (unfinished, entries, to_ask, to_make, busy, failed, failed_goals) = Default::default();
         let (opened, begun, workers) = (0, 0, 1);
         Self {
@@ -89,7 +89,7 @@ impl<'a> WorkBoard<'a> {
     /// Makes all that is missing from an `ask`.
     pub(crate) fn supply(ask: Ask<'a>, scheduler: Scheduler) -> Result<Ask<'a>, Cancelled> {
         let (mut board, id) =
-            (Self::new(Lead { open: 0, is_serial: false }, Box::new([].into_iter())), TaskId::Goal(0));
+            (Self::new(Lookahead { open: 0, is_serial: false }, Box::new([].into_iter())), TaskId::Goal(0));
         board.entries.insert(id, BoardEntry::new(NodeKind::new("goal"), Vec::new()));
         board.wait(id, None, ask, scheduler);
         let entry = board.worked(scheduler).entries.remove(&id).filter(|entry| entry.awaited.is_empty());

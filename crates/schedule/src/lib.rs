@@ -39,7 +39,7 @@ pub struct Scheduler<'a> {
 
 /// How far a run may get ahead of its first unfinished goal, which bounds its memory.
 #[derive(Clone, Copy)]
-pub struct Lead {
+pub struct Lookahead {
     /// The most goals whose needs are worked on.
     pub open: usize,
     /// Whether a goal's own work waits until that of the one before has ended, and not only until it has begun.
@@ -51,7 +51,7 @@ impl Scheduler<'_> {
     /// goal that fails, and those before it are finished.
     pub fn run<'a, W: Work<'a, ()>>(
         self,
-        lead: Lead,
+        lead: Lookahead,
         goals: impl Iterator<Item = impl FnMut(&mut Ask<'a>) -> Result<W, Halt> + Send + 'a> + Send + 'a,
     ) -> Result<(), NodeError> {
         let goals = goals.map(|needs| NodeTask::new(NodeKind::new("goal"), needs, |_, ()| Arc::new(())));

@@ -68,7 +68,7 @@ impl Squares {
         });
         let scheduler = Scheduler { store: &store, stop: Stop(&|| stop.load(Relaxed)) };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        let outcome = pool.install(|| scheduler.run(Lead { open: 4, is_serial: true }, goals));
+        let outcome = pool.install(|| scheduler.run(Lookahead { open: 4, is_serial: true }, goals));
         (sums.lock().clone(), outcome)
     }
 }

@@ -33,13 +33,13 @@ const SPAN: usize = 4 * REACH + 2;
 const HAIR: f32 = 0.4;
 
 /// What one frame shows beside those around it.
-struct Sightings {
+struct ScratchEvidence {
     lines: Arc<[ScratchLine]>,
     /// What may be a hair.
     hairs: Vec<Blob>,
 }
 
-impl Cacheable for Sightings {
+impl Cacheable for ScratchEvidence {
     fn bytes(&self) -> usize {
         let courses = self.lines.iter().map(|line| size_of_val(&line.course[..]));
         courses.chain(self.hairs.iter().map(|hair| size_of_val(&hair.runs[..]))).sum()
@@ -93,12 +93,12 @@ impl<'a> Examiner<'a> {
         })
     }
 
-    fn sightings(self, index: usize, transport: Transport, ask: &mut Ask<'a>) -> Asked<Sightings> {
+    fn sightings(self, index: usize, transport: Transport, ask: &mut Ask<'a>) -> Asked<ScratchEvidence> {
         ask.node(NodeKind::new("lines").lingering(SPAN), self.key_of(index), move |ask| {
             let (strip, neighbours) = self.among_neighbours(index, transport, ask)?;
             Ok(move |_: Stop| {
                 let hairs = hair::find(&strip, &neighbours, transport);
-                Ok(Sightings { lines: lines::find(&strip, &neighbours).into(), hairs })
+                Ok(ScratchEvidence { lines: lines::find(&strip, &neighbours).into(), hairs })
             })
         })
     }
@@ -153,10 +153,11 @@ impl<'a> Examiner<'a> {
 }
 
 /// Those of a frame's `own` that most `others` show too, and that are none of its `scratches`.
-fn hairs(own: &Sightings, others: &[Arc<Sightings>], scratches: &[Finding]) -> Vec<Finding> {
+fn hairs(own: &ScratchEvidence, others: &[Arc<ScratchEvidence>], scratches: &[Finding]) -> Vec<Finding> {
     let lasts = |hair: &&Blob| {
-        let has_it =
-            |it: &&Arc<Sightings>| it.hairs.iter().any(|other| other.rect.intersection(hair.rect).is_some());
+        let has_it = |it: &&Arc<ScratchEvidence>| {
+            it.hairs.iter().any(|other| other.rect.intersection(hair.rect).is_some())
+        };
         3 * others.iter().filter(has_it).count() >= 2 * others.len()
     };
     let is_no_scratch = |hair: &&Blob| {
