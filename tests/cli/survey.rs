@@ -7,7 +7,8 @@ use image::{Pixel, Rgb, RgbImage};
 
 use crate::studio::*;
 
-/// How often each span was begun in a command, by its name and the index that it has.
+/// How often each span was begun in a command, by its name and the index that it has. A glance for a cadence, which
+/// takes a few seconds of the reel however long that is, counts as one.
 fn work(studio: &Studio, command: &str) -> BTreeMap<(String, String), usize> {
     let trace = studio.path("trace.json");
     let output =
@@ -15,8 +16,13 @@ fn work(studio: &Studio, command: &str) -> BTreeMap<(String, String), usize> {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let events: Vec<serde_json::Value> = serde_json::from_slice(&fs::read(&trace).unwrap()).unwrap();
     fs::remove_file(trace).unwrap();
-    let mut counts = BTreeMap::new();
-    for event in events.iter().filter(|event| event["ph"] == "B") {
+    let (mut counts, mut is_glancing) = (BTreeMap::new(), false);
+    for event in &events {
+        let is_part_of_glance = is_glancing;
+        is_glancing ^= event["name"] == "glance";
+        if event["ph"] != "B" || is_part_of_glance {
+            continue;
+        }
         let name = event["args"]["stage"].as_str().map_or(event["name"].as_str().unwrap().into(), |stage| {
             format!("node {}", stage.trim_matches('"'))
         });

@@ -44,6 +44,7 @@ fn measures(
 }
 
 /// What a few seconds of the stored frames look like. Those that cannot be read say nothing.
+#[tracing::instrument(skip_all)]
 pub fn glance(reel: &Reel) -> ScanType {
     let reel = reel.numbered_by_count().as_stored();
     let (affordable, within) = (GLANCED_PIXELS / reel.size().area(), reel.len().min(GLANCED_WITHIN));
