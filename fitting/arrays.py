@@ -7,6 +7,10 @@ from numpy.typing import NDArray
 Random = np.random.Generator
 type Plane = NDArray[np.float32]
 """(row, column)"""
+type Planes = NDArray[np.float32]
+"""(frame, row, column)"""
+type Flags = NDArray[np.bool_]
+"""Shaped as a plane, or as planes."""
 type Picture = NDArray[np.float32]
 """(row, column, channel), in levels of 255"""
 type Footage = NDArray[np.uint8]
@@ -32,3 +36,16 @@ def cloud(rng: Random, side: int, cell: float) -> Plane:
     """Smooth noise of about unit spread, with features `cell` pixels across."""
     count = int(side / cell) + 2
     return floats(cv2.resize(rng.standard_normal((count, count), np.float32), (side, side), interpolation=cv2.INTER_CUBIC))
+
+
+def grown(flags: Flags, radius: int) -> Flags:
+    return np.asarray(cv2.dilate(flags.astype(np.uint8), np.ones((2 * radius + 1,) * 2, np.uint8)), np.bool_)
+
+
+def lay(picture: Picture, cover: Plane, colour: Picture | float) -> None:
+    picture += (colour - picture) * cover[..., None]
+
+
+def stroke(canvas: NDArray[np.uint8], points: NDArray[np.floating], level: float, thickness: int = 1) -> None:
+    """A line through some points, which may lie between the pixels."""
+    cv2.polylines(canvas, [(16 * points).astype(np.int32)], False, int(level), thickness, cv2.LINE_AA, 4)

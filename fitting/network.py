@@ -2,10 +2,10 @@
 
 import numpy as np
 import torch
+from examples import PLANES
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-PLANES = 10
 INPUT_UNIT = 64
 """The value of a plane that the network takes for 1."""
 UNIT = 256
@@ -41,11 +41,11 @@ class Network(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.half_size = nn.ModuleList([Layer(4 * PLANES, 24, 1), Layer(24, 16)])
-        self.quarter = nn.ModuleList([Layer(16, 32, 3, 2), Layer(32, 32)])
+        self.half_size = nn.ModuleList([Layer(4 * PLANES, 32, 1), Layer(32, 24)])
+        self.quarter = nn.ModuleList([Layer(24, 32, 3, 2), Layer(32, 32)])
         self.eighth = nn.ModuleList([Layer(32, 48, 3, 2), Layer(48, 48), Layer(48, 48), Layer(48, 48)])
-        self.to_quarter, self.joined, self.to_half = Layer(48, 32, 1), Layer(32, 32), Layer(32, 16, 1)
-        self.out = nn.Conv2d(16, 4, 3, 1, 1)
+        self.to_quarter, self.joined, self.to_half = Layer(48, 32, 1), Layer(32, 32), Layer(32, 24, 1)
+        self.out = nn.Conv2d(24, 4, 3, 1, 1)
         assert self.out.bias is not None
         nn.init.constant_(self.out.bias, -3)
 

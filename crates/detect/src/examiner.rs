@@ -74,7 +74,7 @@ impl<'a> Examiner<'a> {
         // These read farthest ahead, and a video is best read in order.
         let lasting = self.setup.scratches.map(|transport| self.lasting(index, transport, ask));
         let mut found = match self.setup.method {
-            DetectionMethod::Learned => self.learned(index, ask),
+            DetectionMethod::Learned => self.learned(index, ask).map(|found| found.to_vec()),
             DetectionMethod::RankOrder => self.by_rank(index, ask),
         }?;
         if self.setup.animation {

@@ -11,7 +11,6 @@ mod drawings;
 mod examiner;
 mod learned;
 mod options;
-mod path;
 mod rank_order;
 mod scratches;
 #[cfg(test)]
@@ -33,7 +32,7 @@ use motion::{FramePyramid, Pyramid};
 use raster::{Frame, Mask};
 
 /// Rises whenever the same frames and options give another mask, or what is seen through dirt changes.
-pub const REVISION: u32 = 6;
+pub const REVISION: u32 = 7;
 
 const PYRAMID: Pyramid = Pyramid::HALVES;
 

@@ -30,17 +30,17 @@ impl Map {
     }
 
     /// Calls `fill` on each band of so many rows, without their borders, in parallel.
-    pub(crate) fn fill_bands<T: Send>(
+    pub(crate) fn fill_bands(
         &mut self,
         rows: usize,
-        fill: impl Fn(usize, &mut dyn Iterator<Item = &mut [i16]>) -> T + Sync,
-    ) -> Vec<T> {
+        fill: impl Fn(usize, &mut dyn Iterator<Item = &mut [i16]>) + Sync,
+    ) {
         let (stride, channels, Size { width, height }) = (self.stride(), self.channels, self.size);
         let bands = self.values[stride..][..height * stride].par_chunks_mut(rows * stride).enumerate();
         let fill = |(band, values): (usize, &mut [i16])| {
             fill(band, &mut values.chunks_mut(stride).map(|row| &mut row[channels..][..width * channels]))
         };
-        bands.map(fill).collect()
+        bands.for_each(fill);
     }
 
     fn fill_rows(&mut self, fill: impl Fn(usize, &mut [i16]) + Sync) {

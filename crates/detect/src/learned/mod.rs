@@ -1,10 +1,14 @@
-//! The learned detector: a small network looks at each frame beside four others, warped along the motion.
+//! The learned detector: a small network looks at each frame beside four others, warped along the motion. A judge
+//! then weighs each spot that it suspects, by itself and among the others.
 
+mod company;
 #[cfg(feature = "fitting")]
 pub mod fitting;
+mod judge;
 mod kernel;
 mod network;
 mod spots;
+mod suspect;
 mod view;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -13,98 +17,69 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use spots::DetectedSpot;
+use suspect::Suspect;
 use view::{LARGE, NetworkInput, Shades, WITNESSES, WitnessMotion};
 
 use super::Examiner;
 use super::analysis::Finding;
-use super::path::Suspects;
-use motion::{Cancelled, LONGEST_REPEAT, Link, PairFlow, Stop};
-use raster::stats::mean;
-use raster::{FlawKind, Frame, Transfer};
+use motion::{Cancelled, LONGEST_REPEAT, PairFlow, Stop};
+use raster::{FlawKind, Run};
 use schedule::{Ask, Asked, Halt, NodeKind, all};
 use store::Cacheable;
 
 /// Stains too wide for the network are looked for again at a quarter of the size, and so on, for as
 /// long as the picture keeps this many pixels a side.
 const SMALLEST_SIDE: usize = 48;
-/// The sensitivity up to which a spot is followed to the frames beside.
-const SUSPICION: f32 = 0.5;
-/// A spot of less contrast than this may be grain, and needs up to so much more sensitivity.
-const FAINT: f32 = 0.06;
-const FAINT_CAUTION: f32 = 0.25;
-/// In a negative that is coded in linear light the highlights crowd together, and a spot there seems fainter and
-/// more harmless than it is.
-const LINEAR_CAUTION: f32 = 0.12;
-/// To repair a spot wrongly does harm by its area times its contrast. Above this, it needs more sensitivity.
-const SLIGHT: f32 = 12.0;
-const HARM_CAUTION: f32 = 0.15;
-const MOST_HARM_CAUTION: f32 = 0.32;
-/// The network's odds hold for dirty film, with about so many spots in a frame that need no more than this
-/// sensitivity. On cleaner film a doubtful spot is less likely dirt, and needs up to so much more:
-/// at the end of a shot, and within it.
-const DIRTY: f32 = 20.0;
-const SURE: f32 = 0.2;
-const CLEAN_CAUTION: [f32; 2] = [0.6, 0.4];
+/// How much the judge's [`judge::worth`] spans over all sensitivities. It is nothing at the usual one.
+const SPAN: f32 = 8.0;
 
 /// The frames that lead to a witness, from the one examined to the witness itself.
 type Route = Vec<usize>;
 
-/// What the network found in one frame.
-#[derive(Default)]
-struct NetworkFindings {
-    found: Vec<Finding>,
-    /// For each, how much more sensitivity it needs for the harm that it could do.
-    cautions: Vec<f32>,
-    things: Suspects,
+/// How many pictures later than the examined frame a witness is.
+fn step(route: &Route) -> isize {
+    (route.len() as isize - 1) * if route[1] < route[0] { -1 } else { 1 }
 }
 
-impl Cacheable for NetworkFindings {
+impl Cacheable for Suspect {
     fn bytes(&self) -> usize {
-        2 * self.found.bytes()
+        size_of::<Self>() + size_of_val::<[Run]>(&self.blob.runs) + size_of_val::<[f32]>(&self.clues)
     }
 }
 
-/// A witness's shades, and the motion of each leg of the route to it.
-type Testimony = (Arc<Vec<Shades>>, Vec<Arc<PairFlow>>);
+/// A witness's shades, the motion of each leg of the route to it, and its step.
+type Testimony = (Arc<Vec<Shades>>, Vec<Arc<PairFlow>>, isize);
 
 impl<'a> Examiner<'a> {
-    /// What the network finds in a frame, judged by what it finds in the two nearest witnesses.
-    pub(crate) fn learned(self, index: usize, ask: &mut Ask<'a>) -> Result<Vec<Finding>, Halt> {
-        let (links, own) = (self.witnesses(index, ask)?, self.look(index, ask));
-        let look_at = |link: &Link, ask: &mut _| Some((link.step, self.look(link.to, ask).ok()?));
-        let beside: Vec<_> =
-            ask.settled(|ask| links.iter().filter_map(|link| look_at(link, ask)).collect())?;
-        let own = own?;
-        let sure = |look: &Arc<NetworkFindings>| {
-            look.found.iter().filter(|it| it.marked.start <= SURE).count() as f32
-        };
-        let dirtiness = mean(beside.iter().map(|(_, look)| look).chain([&own]).map(sure)) / DIRTY;
-        let is_between = beside.iter().map(|(step, _)| step).sum::<isize>() == 0;
-        let if_clean = CLEAN_CAUTION[usize::from(is_between)] * (1.0 - dirtiness.sqrt());
-        let mut found = own.found.clone();
-        found
-            .iter_mut()
-            .zip(&own.cautions)
-            .for_each(|(it, caution)| it.marked.start += caution.max(if_clean));
-        let others = Vec::from_iter(beside.iter().map(|(step, look)| (*step, &look.things)));
-        own.things.spare_moving(&mut found, &others, self.area().size());
-        Ok(found)
+    /// What the network finds in a frame, judged among what it finds in the witnesses.
+    pub(crate) fn learned(self, index: usize, ask: &mut Ask<'a>) -> Asked<Vec<Finding>> {
+        ask.node(NodeKind::new("judge"), self.key_of(index), move |ask| {
+            let (routes, own) = (self.routes(index, ask)?, self.suspects(index, ask));
+            let of = |route: &Route, ask: &mut _| (step(route), self.suspects(route[route.len() - 1], ask).ok());
+            let beside: Vec<_> = ask.settled(|ask| routes.iter().map(|route| of(route, ask)).collect())?;
+            let (own, size) = (own?, self.area().size());
+            Ok(move |_: Stop| {
+                let crowds = Vec::from_iter(beside.iter().filter_map(|(step, it)| Some((*step, &it.as_deref()?[..]))));
+                let judged = |(suspect, clues): (&Suspect, Vec<f32>)| {
+                    let needs = 0.5 - judge::worth(&clues) / SPAN;
+                    (needs <= 1.0).then(|| Finding::new(suspect.blob.clone(), FlawKind::DIRT, suspect.look.is_bright, needs))
+                };
+                Ok(own.iter().zip(company::clues(&own, &crowds, size)).filter_map(judged).collect())
+            })
+        })
     }
 
-    fn look(self, index: usize, ask: &mut Ask<'a>) -> Asked<NetworkFindings> {
+    fn suspects(self, index: usize, ask: &mut Ask<'a>) -> Asked<Vec<Suspect>> {
         let kind = NodeKind::new("look").lingering(6 * LONGEST_REPEAT);
         ask.node(
             if self.area().area() > LARGE { kind.heavy() } else { kind },
             self.key_of(index),
             move |ask| {
-                let routes = self.routes(index, ask)?;
-                let (pyramid, own) = (self.pyramid(index, ask), self.shades(index, ask));
+                let (routes, own) = (self.routes(index, ask)?, self.shades(index, ask));
                 let witnesses =
                     Vec::from_iter(routes.iter().filter_map(|route| self.testimony(route, ask).ok()));
-                let is_one_sided = routes.iter().all(|route| (route[1] < index) == (routes[0][1] < index));
-                let (frame, own) = (pyramid?.frame().clone(), own?);
-                Ok(move |stop: Stop| Ok(look(&frame, &own, &witnesses, is_one_sided, stop)?))
+                let own = own?;
+                Ok(move |stop: Stop| Ok(suspects(&own, &witnesses, stop)?))
             },
         )
     }
@@ -126,9 +101,9 @@ impl<'a> Examiner<'a> {
         Ok(routes)
     }
 
-    fn testimony(self, route: &[usize], ask: &mut Ask<'a>) -> Result<Testimony, Halt> {
+    fn testimony(self, route: &Route, ask: &mut Ask<'a>) -> Result<Testimony, Halt> {
         let legs = all(route.windows(2).map(|leg| self.coarse_motion(leg[0], leg[1], ask)));
-        Ok((self.shades(route[route.len() - 1], ask)?, legs?))
+        Ok((self.shades(route[route.len() - 1], ask)?, legs?, step(route)))
     }
 
     /// At full size, and then at each coarser one.
@@ -140,37 +115,27 @@ impl<'a> Examiner<'a> {
     }
 }
 
-fn look(
-    frame: &Frame,
-    own: &[Shades],
-    witnesses: &[Testimony],
-    is_one_sided: bool,
-    stop: Stop,
-) -> Result<NetworkFindings, Cancelled> {
-    let way = |(shades, legs): &Testimony| WitnessMotion::new(&own[0], &shades[0], legs.clone());
-    let ways: Vec<_> = witnesses.par_iter().map(way).collect();
-    let (mut look, mut coarser) = (NetworkFindings::default(), Vec::new());
+/// The way to each witness, and whether they all lie on one side in time.
+fn ways(own: &Shades, witnesses: &[Testimony]) -> (Vec<WitnessMotion>, bool) {
+    let way = |(shades, legs, step): &Testimony| WitnessMotion::new(own, &shades[0], legs.clone(), *step);
+    let is_one_sided = witnesses.iter().all(|(.., step)| step.signum() == witnesses[0].2.signum());
+    (witnesses.par_iter().map(way).collect(), is_one_sided)
+}
+
+fn suspects(own: &[Shades], witnesses: &[Testimony], stop: Stop) -> Result<Vec<Suspect>, Cancelled> {
+    let ((ways, is_one_sided), mut coarser) = (ways(&own[0], witnesses), Vec::new());
     for (level, shades) in own.iter().enumerate().rev().filter(|_| !witnesses.is_empty()) {
-        let others = witnesses.iter().map(|(shades, _)| &shades[level]).zip(&ways);
+        let others = witnesses.iter().map(|(shades, ..)| &shades[level]).zip(&ways);
         let halved = shades.half.as_deref().map(|half| {
-            let others = witnesses.iter().filter_map(|(shades, _)| shades[level].half.as_deref());
+            let others = witnesses.iter().filter_map(|(shades, ..)| shades[level].half.as_deref());
             NetworkInput::new(half, others.zip(&ways), is_one_sided)
         });
         let scene = NetworkInput::new(shades, others, is_one_sided);
         let odds = network::odds(&scene, halved.as_ref(), stop)?;
         coarser = spots::find(&odds).into_iter().chain(spots::stains(coarser, &odds)).collect();
-        for DetectedSpot { blob, needs } in coarser.extract_if(.., |_| level == 0) {
-            let (blob, contrast) = spots::with_halo(blob, &scene);
-            let is_bright = contrast > 0.0;
-            let needs = needs + FAINT_CAUTION * (1.0 - contrast.abs() / FAINT).max(0.0);
-            let needs = needs + if frame.transfer() == Transfer::Linear { LINEAR_CAUTION } else { 0.0 };
-            let harm = (blob.area() as f32 * contrast.abs() / SLIGHT).sqrt() - 1.0;
-            look.cautions.push((HARM_CAUTION * harm).clamp(0.0, MOST_HARM_CAUTION));
-            if needs <= SUSPICION {
-                look.things.add(frame, blob.clone(), is_bright);
-            }
-            look.found.push(Finding::new(blob, FlawKind::DIRT, is_bright, needs));
+        if level == 0 {
+            return Ok(coarser.into_par_iter().map(|spot| Suspect::new(spot, &scene, &odds)).collect());
         }
     }
-    Ok(look)
+    Ok(Vec::new())
 }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use rayon::prelude::*;
 
 use super::kernel::{Map, NetworkLayer};
-use super::view::{NetworkInput, PLANES, WITNESSES};
+use super::view::{NetworkInput, PLANES};
 use motion::{Cancelled, Stop};
 use raster::stats::median;
 use raster::{Blob, Grid, Mask, Rect, Run, Size};
@@ -34,15 +34,14 @@ pub(super) static LAYERS: LazyLock<[NetworkLayer; 12]> = LazyLock::new(|| {
     })
 });
 
-/// The network runs only near *suspects*: the blocks of eight pixels that differ from their witnesses by this many times
-/// what most blocks do, though always from the upper bound on, and never below the lower.
-const STANDS_OUT: (f32, [f32; 2]) = (1.7, [100.0, 640.0]);
-/// The same for the [outliers](NetworkInput::outliers) of a large picture at half its size.
-const STANDS_OUT_HALVED: (f32, [f32; 2]) = (1.9, [10.0, 40.0]);
+/// In a large picture the network runs only near *suspects*: the blocks of eight pixels whose
+/// [outliers](NetworkInput::outliers) at half the size are this many times those of most blocks, though always from the
+/// upper bound on, and never below the lower.
+const STANDS_OUT: (f32, [f32; 2]) = (1.9, [10.0, 40.0]);
 /// The last layer, the others on the way up, and those on the way down run within so many blocks of a suspect. Farther
 /// off they see zeros, as they do beyond a picture's edge.
 const MARGINS: [usize; 3] = [1, 2, 3];
-/// In a large picture, fewer suspects than this that lie by themselves need only the first of those.
+/// Fewer suspects than this that lie by themselves need only the first of those.
 const CROWD: usize = 6;
 
 /// The odds of each square, and the blocks in which they count.
@@ -57,11 +56,10 @@ pub(crate) fn odds(
 ) -> Result<Grid<Odds>, Cancelled> {
     let (size, blocks) = (scene.size(), scene.size().shrunk(8));
     let parts = match halved {
-        Some(halved) => on_islands(scene, &standing_out(&halved.outliers(blocks), STANDS_OUT_HALVED), stop)?,
+        Some(halved) => on_islands(scene, &standing_out(&halved.outliers(blocks)), stop)?,
         None => {
-            let (squares, differences) = squares(scene, blocks.rect(), &Mask::filled(blocks, true));
-            let suspects = standing_out(&differences, STANDS_OUT);
-            vec![(blocks.rect(), infer(squares, MARGINS.map(|margin| suspects.grown(margin)), stop)?)]
+            let all = Mask::filled(blocks, true);
+            vec![(blocks.rect(), infer(squares(scene, blocks.rect(), &all), [&all; 3], stop)?)]
         }
     };
     let mut odds = Grid::filled(size, Odds::MIN);
@@ -78,7 +76,8 @@ pub(crate) fn odds(
     Ok(odds)
 }
 
-fn standing_out(differences: &Grid<u16>, (times, [least, most]): (f32, [f32; 2])) -> Mask {
+fn standing_out(differences: &Grid<u16>) -> Mask {
+    let (times, [least, most]) = STANDS_OUT;
     let least = (times * median(differences.values().iter().map(|&it| it.into()))).clamp(least, most);
     differences.map(|&it| f32::from(it) > least)
 }
@@ -101,49 +100,41 @@ fn on_islands(
         let (rect, within) = (island.rect, island.mask(island.rect));
         let own =
             |all: &Mask| Mask::from_fn(rect.size(), |x, y| within[(x, y)] && all[(rect.x + x, rect.y + y)]);
-        Ok((rect, infer(squares(scene, rect, &within).0, reaches.each_ref().map(own), stop)?))
+        Ok((rect, infer(squares(scene, rect, &within), reaches.each_ref().map(own).each_ref(), stop)?))
     };
     reaches[2].blobs().into_par_iter().map(look).collect()
 }
 
 /// The layers after the first, each within its [margin](MARGINS).
-fn infer(squares: Map, [close, near, around]: [Mask; 3], stop: Stop) -> Result<SquareOdds, Cancelled> {
+fn infer(squares: Map, [close, near, around]: [&Mask; 3], stop: Stop) -> Result<SquareOdds, Cancelled> {
     let [_, half, to_quarter, quarter, to_eighth, a, b, c, from_eighth, joined, from_quarter, last] =
         &*LAYERS;
     let through = |layers: &[&NetworkLayer], input: Map, wanted: &Mask| {
         layers.iter().try_fold(input, |map, layer| stop.check().map(|()| layer.apply(&map, wanted)))
     };
-    let mut fine = through(&[half], squares, &around)?;
-    let mut middle = through(&[quarter], to_quarter.apply(&fine, &around), &around)?;
-    let coarse = through(&[a, b], to_eighth.apply(&middle, &around), &around)?;
-    middle.join(&through(&[c, from_eighth], coarse, &near)?, &near);
-    fine.join(&through(&[joined, from_quarter], middle, &near)?, &near);
-    Ok((last.apply(&fine, &close), close.runs()))
+    let mut fine = through(&[half], squares, around)?;
+    let mut middle = through(&[quarter], to_quarter.apply(&fine, around), around)?;
+    let coarse = through(&[a, b], to_eighth.apply(&middle, around), around)?;
+    middle.join(&through(&[c, from_eighth], coarse, near)?, near);
+    fine.join(&through(&[joined, from_quarter], middle, near)?, near);
+    Ok((last.apply(&fine, close), close.runs()))
 }
 
 /// The first layer over the `wanted` ones of some `blocks`. It sees one square at a time, so that the planes are never held
-/// whole. With it, for each block, the greatest sum of one square's differences from all witnesses.
-fn squares(scene: &NetworkInput, blocks: Rect, wanted: &Mask) -> (Map, Grid<u16>) {
+/// whole.
+fn squares(scene: &NetworkInput, blocks: Rect, wanted: &Mask) -> Map {
     let (layer, runs) = (&LAYERS[0], wanted.runs());
     let mut map = Map::zeros(Size::new(4 * blocks.width, 4 * blocks.height), layer.outputs);
-    let differences = map.fill_bands(4, |band, rows| {
-        let (mut rows, mut greatest) = (Vec::from_iter(rows), vec![0; blocks.width]);
+    map.fill_bands(4, |band, rows| {
+        let mut rows = Vec::from_iter(rows);
         for Run { columns, .. } in runs.iter().filter(|run| run.y == band) {
             let mut planes = vec![[[0; 4]; PLANES]; 16 * columns.len()];
             scene.draw((8 * (blocks.x + columns.start), 8 * (blocks.y + band)), &mut planes);
             for (out, planes) in rows.iter_mut().zip(planes.chunks(4 * columns.len())) {
                 let own = 4 * columns.start * layer.outputs..4 * columns.end * layer.outputs;
                 layer.row(&[planes.as_flattened().as_flattened()], &mut out[own]);
-                for (greatest, block) in greatest[columns.clone()].iter_mut().zip(planes.chunks(4)) {
-                    let sum = |square: &[[i16; 4]; PLANES]| {
-                        square[1..=WITNESSES].as_flattened().iter().sum::<i16>()
-                    };
-                    *greatest =
-                        block.iter().map(|square| sum(square).unsigned_abs()).fold(*greatest, u16::max);
-                }
             }
         }
-        greatest
     });
-    (map, Grid::from_vec(blocks.size(), differences.concat()))
+    map
 }

@@ -1,31 +1,27 @@
-//! Turns the network's odds for each pixel into spots, each with the sensitivity that it needs.
+//! Turns the network's odds for each pixel into spots.
 
 use super::network::{Odds, UNIT};
-use super::view::NetworkInput;
 use raster::stats::quantile;
-use raster::{Blob, Flaw, FlawKind, Grid, Mask, Rect, Run, Size};
+use raster::{Blob, Grid, Mask, Rect, Run, Size};
 
 /// A spot reaches as far as the logarithm of the odds stays above this.
 const OUTLINE: f32 = -1.2;
-/// A faint spot, which only a high sensitivity marks, is outlined at this instead.
+/// A faint spot is outlined at this instead.
 const FAINT: f32 = -3.0;
 /// But it reaches only so many pixels from where that is above [`CORE`], or near its own best. Otherwise a
 /// speck would take with it any doubtful picture that it touches.
 const BEYOND_CORE: usize = 3;
 const CORE: f32 = 0.4;
-/// The logarithm of the odds that is marked at the usual sensitivity, and its span over all sensitivities.
-const USUAL: f32 = -0.1;
-const SPAN: f32 = 7.0;
 
 /// A stain is a spot into which a disc of this radius fits. Within it, fainter odds than usual will do.
 const STAIN: usize = 4;
 const IN_A_STAIN: f32 = -2.5;
-/// A stain needs this much more sensitivity than a speck, since a wrong one does more harm.
-const STAIN_CAUTION: f32 = 0.1;
 
 pub(crate) struct DetectedSpot {
     pub blob: Blob,
-    pub needs: f32,
+    /// The logarithm of the odds of its likeliest part.
+    pub odds: f32,
+    pub is_stain: bool,
 }
 
 pub(crate) fn find(odds: &Grid<Odds>) -> Vec<DetectedSpot> {
@@ -39,45 +35,26 @@ pub(crate) fn find(odds: &Grid<Odds>) -> Vec<DetectedSpot> {
         let core = Mask::from_fn(rect.size(), |x, y| within[(x, y)] && at((x, y)) >= CORE.min(best - 1.0));
         let near = core.grown(BEYOND_CORE);
         for blob in Mask::from_fn(rect.size(), |x, y| within[(x, y)] && near[(x, y)]).blobs() {
-            let needs = 0.5 + (USUAL - quantile(blob.pixels().map(at), 0.85)) / SPAN;
+            let own = quantile(blob.pixels().map(at), 0.85);
             let blob = blob.moved_by(rect.x, rect.y).grown(1, odds.size().rect());
-            spots.extend((needs <= 1.0).then_some(DetectedSpot { blob, needs }));
+            spots.push(DetectedSpot { blob, odds: own, is_stain: false });
         }
     }
     spots
 }
 
-/// A spot's contrast, which is positive if it is bright, and the spot with the rest of any halo of the opposite
-/// shade that sharpening has put round it. Left in place, that would outline the repair.
-pub(crate) fn with_halo(blob: Blob, scene: &NetworkInput) -> (Blob, f32) {
-    let excesses: Vec<_> =
-        blob.pixels().step_by(blob.area().div_ceil(96)).map(|at| scene.excess(at)).collect();
-    let contrast =
-        quantile(excesses.iter().copied(), if excesses.iter().sum::<f32>() > 0.0 { 0.9 } else { 0.1 });
-    let is_halo = |excess: f32| -excess * contrast.signum() > (0.06 * contrast.abs()).max(0.025);
-    if 5 * excesses.iter().filter(|&&excess| is_halo(excess)).count() < 2 * excesses.len()
-        || contrast.abs() < 0.2
-    {
-        return (blob, contrast);
-    }
-    let around = Flaw { blob: blob.grown(1, scene.size().rect()), kind: FlawKind::DIRT };
-    (
-        around.only(|at| blob.contains(at) || is_halo(scene.excess(at))).map_or(blob, |flaw| flaw.blob),
-        contrast,
-    )
-}
-
 /// The spots of a picture at a quarter of the size that are stains, outlined on the `odds` at full size.
 pub(crate) fn stains(coarse: Vec<DetectedSpot>, odds: &Grid<Odds>) -> impl Iterator<Item = DetectedSpot> {
     coarse.into_iter().filter(|spot| inner(&spot.blob, STAIN).is_some()).filter_map(
-        |DetectedSpot { blob, needs }| {
+        |DetectedSpot { blob, odds: own, .. }| {
             let (sure, blob) = (enlarged(&inner(&blob, 3)?, odds.size())?, enlarged(&blob, odds.size())?);
             let (rect, within, sure) = (blob.rect, blob.mask(blob.rect), sure.mask(blob.rect));
             let is_dirt = |x: usize, y: usize| odds[(rect.x + x, rect.y + y)] > (IN_A_STAIN * UNIT) as Odds;
             let mask = Mask::from_fn(rect.size(), |x, y| sure[(x, y)] || (within[(x, y)] && is_dirt(x, y)));
             Some(DetectedSpot {
                 blob: mask.blobs().into_iter().max_by_key(Blob::area)?.moved_by(rect.x, rect.y),
-                needs: needs + STAIN_CAUTION,
+                odds: own,
+                is_stain: true,
             })
         },
     )

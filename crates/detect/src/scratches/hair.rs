@@ -10,6 +10,12 @@ const HALF_WIDTH: usize = 3;
 const FAINTEST: u8 = 12;
 /// It trembles by at most this many pixels.
 const TREMBLE: usize = 2;
+/// It is looked for so many frames before and after. The farther ones show a picture that only drifts.
+pub(super) const COMPARED: [usize; 6] = [1, 2, 4, 6, 9, 12];
+/// At least this share of it plainly stays behind. The rest may lie along the motion, and so say nothing.
+const STUCK: f32 = 0.3;
+/// Only so many of a frame's stuck strands are followed, the deepest.
+const MOST_SEEDS: usize = 8;
 /// These are shares of the picture's height: how near an edge it begins, and how long it is.
 const ROOT: f32 = 0.05;
 const REACH: std::ops::Range<f32> = 0.08..0.6;
@@ -52,8 +58,18 @@ impl Strands {
     }
 }
 
-/// The strands that the frames around show in the same place, rather than where the picture has gone.
-fn stuck(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport) -> Mask {
+/// How a pixel behaves in the frames around.
+#[derive(Clone, Copy, PartialEq)]
+enum StrandFate {
+    /// It is no strand, or one that goes with the picture, or its own way.
+    Goes,
+    /// It is a strand that is still there, as it would be if it went with the picture.
+    Lingers,
+    /// It is a strand that is still there, and not where the picture has gone.
+    Sticks,
+}
+
+fn fates(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport) -> Grid<StrandFate> {
     const FAR: f32 = 512.0;
     let Strands { depths, scan, .. } = &strip.strands;
     let (size, scale) = (depths.size(), scan.width as f32 / depths.size().width as f32);
@@ -83,33 +99,41 @@ fn stuck(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport)
     }
     let stays = absent.values().iter().zip(depths.values());
     let stays = stays.map(|(&absent, &own)| own >= FAINTEST && usize::from(absent) <= neighbours.len() / 6);
-    let mut stuck = Mask::from_vec(size, stays.collect());
     let theirs = Vec::from_iter(neighbours.iter().map(|it| it.strip.strands.depths.values()));
-    keep_stuck(&mut stuck, depths, &theirs, &ways);
-    stuck
+    fates_of(&Mask::from_vec(size, stays.collect()), depths, &theirs, &ways)
 }
 
 vectorised! {
-    /// Keeps the pixels of `stuck` that are more like `theirs` in the same place than where the `ways` lead.
-    fn keep_stuck(stuck: &mut Mask, depths: &Grid<u8>, theirs: &[&[u8]], ways: &[[Lanes; 3]; 2]) {
-        let Size { width, height } = depths.size();
-        for (x, y) in stuck.runs().into_iter().flat_map(|run| run.columns.map(move |x| (x, run.y))) {
+    /// Tells whether the pixels that `stay` are more like `theirs` in the same place or where the `ways` lead.
+    fn fates_of(stay: &Mask, depths: &Grid<u8>, theirs: &[&[u8]], ways: &[[Lanes; 3]; 2]) -> Grid<StrandFate> {
+        let size @ Size { width, height } = depths.size();
+        let mut fates = Grid::filled(size, StrandFate::Goes);
+        for (x, y) in stay.runs().into_iter().flat_map(|run| run.columns.map(move |x| (x, run.y))) {
             let mut ends = [[0; Lanes::COUNT]; 2];
             for (ends, &[origin, across, down]) in ends.iter_mut().zip(ways) {
                 let places = (origin + across * x as f32 + down * y as f32).max(Lanes::ZERO).min(Lanes::splat(1e6));
                 // Adding 2²³ leaves a whole number in the low bits, which unlike a cast becomes vector instructions.
                 (0..Lanes::COUNT).for_each(|lane| ends[lane] = (places.0[lane].floor() + 8_388_608.0).to_bits() & 0x7f_ffff);
             }
-            let (at, mut count, mut lead) = (y * width + x, 0, 0);
+            let (at, mut count, mut missed_there, mut missed_here) = (y * width + x, 0, 0, 0);
             let own = depths.values()[at];
             for ((theirs, to_x), to_y) in theirs.iter().zip(ends[0]).zip(ends[1]) {
-                let is_in_view = (to_x as usize) < width && (to_y as usize) < height;
-                let to = if is_in_view { to_y as usize * width + to_x as usize } else { at };
-                count += usize::from(to != at);
-                lead += i32::from(theirs[to].abs_diff(own)) - i32::from(theirs[at].abs_diff(own));
+                let (to_x, to_y) = (to_x as usize, to_y as usize);
+                if to_x < width && to_y < height && (to_x, to_y) != (x, y) {
+                    count += 1;
+                    missed_there += i32::from(own.saturating_sub(theirs[to_y * width + to_x]));
+                    missed_here += i32::from(own.saturating_sub(theirs[at]));
+                }
             }
-            stuck[(x, y)] = 3 * count >= theirs.len() && 6 * lead > count as i32 * i32::from(own);
+            let all = count * i32::from(own);
+            fates[(x, y)] = match () {
+                () if 3 * count < theirs.len() as i32 => StrandFate::Lingers,
+                () if 6 * (missed_there - missed_here) > all => StrandFate::Sticks,
+                () if 8 * (missed_here - missed_there) > all && 3 * missed_there < all => StrandFate::Goes,
+                () => StrandFate::Lingers,
+            };
         }
+        fates
     }
 }
 
@@ -118,8 +142,9 @@ pub(crate) fn find(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: 
     if neighbours.len() < 4 {
         return Vec::new();
     }
-    let (Strands { depths, scan, .. }, stuck) = (&strip.strands, stuck(strip, neighbours, transport));
-    let size = depths.size();
+    let (Strands { depths, scan, .. }, fates) = (&strip.strands, fates(strip, neighbours, transport));
+    let (size, stuck) = (depths.size(), fates.map(|&fate| fate == StrandFate::Sticks));
+    let stays = fates.map(|&fate| fate != StrandFate::Goes);
     let inwards = |(x, y): (usize, usize)| {
         x.min(y).min(size.width - 1 - x).min(size.height - 1 - y) as f32 / size.height as f32
     };
@@ -131,13 +156,14 @@ pub(crate) fn find(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: 
         8 * others().filter(|&at| stuck[at] && f32::from(depths[at]) > least).count() <= others().count() + 16
     };
     let is_hair = |blob: &Blob| {
-        let (own, Rect { width, height, .. }) = (|| blob.pixels().filter(|&at| stuck[at]), blob.rect);
+        let (own, Rect { width, height, .. }) = (|| blob.pixels().filter(|&at| stays[at]), blob.rect);
         let length = (width as f32).hypot(height as f32);
         REACH.contains(&(length / size.height as f32))
             && width.min(height) > 2 * HALF_WIDTH + 2
             && own().any(|at| inwards(at) < ROOT)
             && mean(own().map(|at| f32::from(inwards(at) > ROOT))) > 0.4
             && own().count() as f32 <= 4.5 * length
+            && mean(own().map(|at| f32::from(stuck[at]))) >= STUCK
             && is_alone(blob)
     };
     let in_scan = |blob: Blob| {
@@ -148,22 +174,25 @@ pub(crate) fn find(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: 
         Blob::from_runs(mask.runs())
     };
     // Fainter strands that it touches are picture.
-    let cores = |blob: Blob| {
-        let (rect, own) = (blob.rect, || blob.pixels().filter(|&at| stuck[at]));
-        let (least, mut core) =
-            (quantile(own().map(|at| depths[at].into()), 0.9) / 2.5, Mask::clear(rect.size()));
-        own().for_each(|(x, y)| core[(x - rect.x, y - rect.y)] = f32::from(depths[(x, y)]) > least);
-        core.grown(1).blobs().into_iter().map(move |part| part.moved_by(rect.x, rect.y))
+    let whole = |seed: Blob| {
+        let least = quantile(seed.pixels().filter(|&at| stuck[at]).map(|at| depths[at].into()), 0.9) / 2.5;
+        let rect = seed.rect.grown((REACH.end * size.height as f32 / 2.0) as usize, size);
+        let strong = Mask::from_fn(rect.size(), |x, y| {
+            let at = (rect.x + x, rect.y + y);
+            stays[at] && f32::from(depths[at]) > least
+        });
+        let parts = strong.grown(1).blobs().into_iter().map(move |part| part.moved_by(rect.x, rect.y));
+        parts.filter(move |part| part.meets(&seed))
     };
     let is_long =
-        |blob: &Blob| (blob.rect.width + blob.rect.height) as f32 >= REACH.start * size.height as f32;
-    stuck
-        .grown(1)
-        .blobs()
-        .into_iter()
-        .filter(is_long)
-        .flat_map(cores)
-        .filter(is_hair)
-        .filter_map(in_scan)
-        .collect()
+        |blob: &Blob| (blob.rect.width + blob.rect.height) as f32 >= REACH.start / 2.0 * size.height as f32;
+    let is_near_an_edge = |blob: &Blob| blob.pixels().any(|at| inwards(at) < REACH.end / 2.0);
+    let mut seeds = stuck.grown(1).blobs();
+    seeds.retain(|seed| is_long(seed) && is_near_an_edge(seed));
+    seeds.sort_by_cached_key(|seed| std::cmp::Reverse(seed.pixels().map(|at| u64::from(depths[at])).sum::<u64>()));
+    let mut hairs = Vec::<Blob>::new();
+    for hair in seeds.into_iter().take(MOST_SEEDS).flat_map(whole).filter(is_hair) {
+        hairs.extend(hairs.iter().all(|other| !other.meets(&hair)).then_some(hair));
+    }
+    hairs.into_iter().filter_map(in_scan).collect()
 }

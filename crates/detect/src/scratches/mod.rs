@@ -32,17 +32,12 @@ const SPAN: usize = 4 * REACH + 2;
 /// The sensitivity needed to mark a hair.
 const HAIR: f32 = 0.4;
 
-/// What one frame shows beside those around it.
-struct ScratchEvidence {
-    lines: Arc<[ScratchLine]>,
-    /// What may be a hair.
-    hairs: Vec<Blob>,
-}
+/// The lines that one frame shows beside those around it.
+struct ScratchEvidence(Arc<[ScratchLine]>);
 
 impl Cacheable for ScratchEvidence {
     fn bytes(&self) -> usize {
-        let courses = self.lines.iter().map(|line| size_of_val(&line.course[..]));
-        courses.chain(self.hairs.iter().map(|hair| size_of_val(&hair.runs[..]))).sum()
+        self.0.iter().map(|line| size_of_val(&line.course[..])).sum()
     }
 }
 
@@ -73,21 +68,21 @@ impl<'a> Examiner<'a> {
         ask: &mut Ask<'a>,
     ) -> Asked<Vec<Finding>> {
         ask.node(NodeKind::new("scratch tracks"), self.key_of(("lasting", index)), move |ask| {
-            let near = index.saturating_sub(2 * REACH)..self.footage.length().min(index + 2 * REACH + 1);
-            near.for_each(|at| _ = self.linked(at, transport, ask));
-            let (strip, neighbours) = self.among_neighbours(index, transport, ask)?;
+            let (strip, mut far) = self.among_neighbours(index, 2 * REACH, transport, ask)?;
+            let neighbours = Vec::from_iter(far.iter().filter(|it| it.index.abs_diff(index) <= REACH).cloned());
+            far.retain(|it| hair::COMPARED.contains(&it.index.abs_diff(index)));
             let frames = Vec::from_iter(neighbours.iter().map(|neighbour| neighbour.index).chain([index]));
             let seen = all(frames.iter().map(|&at| self.sightings(at, transport, ask)))?;
             let drift = |&at: &usize| Some((at, self.linked(at, transport, ask).ok()?.1.clone()?));
             let around = ShotLines {
-                lines: frames.iter().zip(&seen).map(|(&at, seen)| (at, seen.lines.clone())).collect(),
+                lines: frames.iter().zip(&seen).map(|(&at, seen)| (at, seen.0.clone())).collect(),
                 drifts: frames.iter().filter_map(drift).collect(),
                 width: strip.width() as f32,
                 length: strip.thickness * strip.count() as f32,
             };
             Ok(move |_: Stop| {
                 let mut found = scratches(index, &strip, &neighbours, &around, transport);
-                found.extend(hairs(&seen[neighbours.len()], &seen[..neighbours.len()], &found));
+                found.extend(hairs(hair::find(&strip, &far, transport), &found));
                 Ok(found)
             })
         })
@@ -95,27 +90,25 @@ impl<'a> Examiner<'a> {
 
     fn sightings(self, index: usize, transport: Transport, ask: &mut Ask<'a>) -> Asked<ScratchEvidence> {
         ask.node(NodeKind::new("lines").lingering(SPAN), self.key_of(index), move |ask| {
-            let (strip, neighbours) = self.among_neighbours(index, transport, ask)?;
-            Ok(move |_: Stop| {
-                let hairs = hair::find(&strip, &neighbours, transport);
-                Ok(ScratchEvidence { lines: lines::find(&strip, &neighbours).into(), hairs })
-            })
+            let (strip, neighbours) = self.among_neighbours(index, REACH, transport, ask)?;
+            Ok(move |_: Stop| Ok(ScratchEvidence(lines::find(&strip, &neighbours).into())))
         })
     }
 
-    /// A frame's strip, and those of the other frames of its shot that lie within reach, in order.
+    /// A frame's strip, and those of the other frames of its shot that lie within `reach`, in order.
     fn among_neighbours(
         self,
         index: usize,
+        reach: usize,
         transport: Transport,
         ask: &mut Ask<'a>,
     ) -> Result<(Arc<BandStrip>, Vec<NeighbourStrip>), Halt> {
-        let near = index.saturating_sub(REACH)..self.footage.length().min(index + REACH + 1);
+        let near = index.saturating_sub(reach)..self.footage.length().min(index + reach + 1);
         let linked =
             ask.settled(|ask| Vec::from_iter(near.clone().map(|at| self.linked(at, transport, ask))))?;
         let at = |at: usize| linked.get(at.checked_sub(near.start)?)?.as_deref().ok();
         let side = |onwards: bool| {
-            (1..=REACH).scan(Affine::STILL, move |way, away| {
+            (1..=reach).scan(Affine::STILL, move |way, away| {
                 let other = if onwards { index + away } else { index.checked_sub(away)? };
                 let drift = at(other + usize::from(!onwards))?.1.as_ref()?.whole;
                 *way = way.then(if onwards { drift } else { drift.inverse() });
@@ -152,20 +145,11 @@ impl<'a> Examiner<'a> {
     }
 }
 
-/// Those of a frame's `own` that most `others` show too, and that are none of its `scratches`.
-fn hairs(own: &ScratchEvidence, others: &[Arc<ScratchEvidence>], scratches: &[Finding]) -> Vec<Finding> {
-    let lasts = |hair: &&Blob| {
-        let has_it = |it: &&Arc<ScratchEvidence>| {
-            it.hairs.iter().any(|other| other.rect.intersection(hair.rect).is_some())
-        };
-        3 * others.iter().filter(has_it).count() >= 2 * others.len()
-    };
-    let is_no_scratch = |hair: &&Blob| {
-        2 * hair.pixels().filter(|&at| scratches.iter().any(|it| it.flaw.blob.contains(at))).count()
-            < hair.area()
-    };
-    let hairs = own.hairs.iter().filter(lasts).filter(is_no_scratch);
-    hairs.map(|hair| Finding::new(hair.clone(), FlawKind::Hair, false, HAIR)).collect()
+/// Those of the `found` hairs that are none of the frame's `scratches`.
+fn hairs(mut found: Vec<Blob>, scratches: &[Finding]) -> Vec<Finding> {
+    let is_scratch = |at: &(usize, usize)| scratches.iter().any(|it| it.flaw.blob.contains(*at));
+    found.retain(|hair| 2 * hair.pixels().filter(is_scratch).count() < hair.area());
+    found.into_iter().map(|hair| Finding::new(hair, FlawKind::Hair, false, HAIR)).collect()
 }
 
 fn scratches(

@@ -42,7 +42,7 @@ impl Class {
 /// The default lets every row pass.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ReviewFilter {
-    /// By their indices. A scratch or a hair is cut to them, so that no verdict on it reaches farther.
+    /// By their indices. A row of many frames is cut to them, so that no verdict on it reaches farther.
     pub frames: Range<usize>,
     /// The longer side of the box around a spot, in pixels.
     pub sizes: RangeInclusive<usize>,

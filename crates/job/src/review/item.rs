@@ -11,7 +11,7 @@ pub struct Item {
     pub spot: Patch,
     /// From 0 to 1: that a repair which is still to check did no harm, or that a spot which was left is dirt.
     pub confidence: Option<f32>,
-    /// The same scratch or hair in later frames, by their indices.
+    /// The same scratch, hair or flying thing in later frames, by their indices.
     pub later: Vec<(usize, Patch)>,
 }
 
@@ -39,8 +39,7 @@ pub(super) fn tracked(items: Vec<Item>, size: Size) -> Vec<Item> {
                 .then_some((distance, row))
         };
         if let Some((_, row)) = open.iter().filter_map(distance).min_by(|a, b| a.0.total_cmp(&b.0)) {
-            rows[row].confidence = rows[row].confidence.zip(item.confidence).map(|(a, b)| a.min(b));
-            rows[row].later.push((item.index, item.spot));
+            rows[row].take_in(item);
         } else {
             open.extend(item.spot.kind().lasts().then_some(rows.len()));
             rows.push(item);
@@ -62,6 +61,12 @@ impl PartialEq for Item {
 impl Item {
     pub fn new(index: usize, spot: Patch, confidence: Option<f32>) -> Self {
         Self { index, spot, confidence, later: Vec::new() }
+    }
+
+    /// Adds a sighting on a later frame.
+    pub(super) fn take_in(&mut self, later: Self) {
+        self.confidence = self.confidence.zip(later.confidence).map(|(a, b)| a.min(b));
+        self.later.push((later.index, later.spot));
     }
 
     /// The last frame that has it, and its pixels there.

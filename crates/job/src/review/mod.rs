@@ -1,6 +1,7 @@
 //! The rules of review: which repairs are listed and in what order, and what a decision records.
 
 mod filter;
+mod flights;
 mod item;
 mod keeping;
 mod pages;

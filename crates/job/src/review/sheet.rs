@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::item::tracked;
-use super::{Item, ReviewFilter};
+use super::{Class, Item, ReviewFilter, SURE, flights};
 use project::Decision;
 use raster::Size;
 
@@ -43,6 +43,29 @@ pub(super) fn group(items: Vec<Item>) -> RowGroup {
     (!items.is_empty()).then(|| items.into())
 }
 
+/// Puts the `rows` that are made of the `chosen` items in their place.
+fn join(
+    groups: &mut [RowGroup],
+    filter: &ReviewFilter,
+    chosen: impl Fn(&Item) -> bool,
+    rows: impl Fn(Vec<Item>) -> Vec<Item>,
+) {
+    let mut all = Vec::new();
+    for kept in groups.iter_mut().filter(|it| items(it).iter().any(&chosen)) {
+        let (more, others): (Vec<_>, _) = items(kept).iter().cloned().partition(&chosen);
+        all.extend(more);
+        *kept = group(others);
+    }
+    // A row is one side or the other of each end of the filter's frames.
+    let side = |item: &Item| (item.index < filter.frames.start, item.index < filter.frames.end);
+    for part in all.chunk_by(|a, b| side(a) == side(b)) {
+        for begun in rows(part.to_vec()).chunk_by(|a, b| a.index == b.index) {
+            let kept = &mut groups[begun[0].index];
+            *kept = group([items(kept), begun].concat());
+        }
+    }
+}
+
 /// Where an item is kept. These sort as the rows do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct SheetRow {
@@ -63,22 +86,18 @@ pub struct List {
 }
 
 impl List {
-    /// `groups` has an item for each sighting of a scratch or a hair, of which this makes one row.
+    /// `groups` has an item for each sighting of a scratch, a hair or a flying thing, of which this makes one row.
     pub(super) fn new(pile: ReviewTab, mut groups: Vec<RowGroup>, filter: &ReviewFilter, size: Size) -> Self {
-        let (lasts, mut lasting) = (|item: &Item| item.spot.kind().lasts(), Vec::new());
-        for kept in groups.iter_mut().filter(|it| it.as_ref().is_some_and(|items| items.iter().any(lasts))) {
-            let (more, spots): (Vec<_>, _) = items(kept).iter().cloned().partition(lasts);
-            lasting.extend(more);
-            *kept = group(spots);
-        }
-        // A row is one side or the other of each end of the filter's frames.
-        let side = |item: &Item| (item.index < filter.frames.start, item.index < filter.frames.end);
-        for part in lasting.chunk_by(|a, b| side(a) == side(b)) {
-            for begun in tracked(part.to_vec(), size).chunk_by(|a, b| a.index == b.index) {
-                let kept = &mut groups[begun[0].index];
-                *kept = group([items(kept), begun].concat());
-            }
-        }
+        let may_fly = |item: &Item| {
+            let is_in_doubt = match pile {
+                ReviewTab::ToCheck => item.percent() < Some(SURE),
+                ReviewTab::Left | ReviewTab::Rejected => true,
+                ReviewTab::Accepted => false,
+            };
+            is_in_doubt && Class::of(item.spot.kind()) == Class::Dirt
+        };
+        join(&mut groups, filter, |item| item.spot.kind().lasts(), |part| tracked(part, size));
+        join(&mut groups, filter, may_fly, |part| flights::joined(part, size));
         let (mut rows, mut hidden) = (Vec::new(), 0);
         for (slot, item) in groups.iter().flat_map(|kept| items(kept).iter().enumerate()) {
             if filter.passes(item) { rows.push(SheetRow::of(pile, item, slot)) } else { hidden += 1 }

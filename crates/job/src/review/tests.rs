@@ -45,7 +45,8 @@ fn a_list_agrees_with_a_plain_filter_and_sort() {
     let mut random = fastrand::Rng::with_seed(3);
     let mut drawn = |at: usize| {
         let kind = if random.bool() { FlawKind::DIRT } else { FlawKind::Marked };
-        Item::new(at / 30, spot(at % 30, random.usize(1..9), kind), Some(f32::from(random.u8(..=40)) / 40.0))
+        // On every other frame, so that no spots lie on a path.
+        Item::new(at / 60 * 2, spot(at % 60, random.usize(1..9), kind), Some(f32::from(random.u8(..=40)) / 40.0))
     };
     let items: Vec<_> = (0..300).map(&mut drawn).collect();
     let filter = ReviewFilter { frames: 2..8, sizes: 3..=6, class: Some(Class::Dirt), percents: 20..=90 };
@@ -74,6 +75,20 @@ fn a_hair_is_one_row_that_ends_where_the_filters_frames_do() {
         Vec::from_iter(list.iter().map(|row| (row.index, row.last().0, row.percent())))
     };
     assert_eq!([rows(0..10), rows(4..6)], [[(1, 6, Some(12))], [(4, 5, Some(50))]]);
+}
+
+#[test]
+fn a_doubtful_thing_on_a_path_is_one_row_across_a_repeat_and_dirt_beside_it_is_not() {
+    let doubted = |(index, left)| Item::new(index, spot(left, 4, FlawKind::DIRT), Some(0.6));
+    let ball = [(1, 2), (2, 11), (3, 11), (4, 21), (5, 30), (6, 40)].map(doubted);
+    let items = [&ball[..], &[(2, 50), (4, 3), (7, 8), (8, 30), (9, 12)].map(doubted)].concat();
+    for pile in [ReviewTab::ToCheck, ReviewTab::Left] {
+        let list = list(pile, &items, &ReviewFilter::default());
+        let rows = Vec::from_iter(list.iter().map(|row| (row.index, row.sightings().count())));
+        assert_eq!(rows, [(1, 6), (2, 1), (4, 1), (7, 1), (8, 1), (9, 1)]);
+    }
+    let sure = ball.map(|item| Item { confidence: Some(0.95), ..item });
+    assert_eq!(list(ReviewTab::ToCheck, &sure, &ReviewFilter::default()).len(), 6);
 }
 
 /// Three frames, each with repairs of 30%, 85% and 95%, and two spots that were left.

@@ -8,21 +8,24 @@
 //! | 7 | how colourful the pixel is |
 //! | 8 | how far its colour lies from that of the liker of the two nearest |
 //! | 9 | how much the motion varies nearby; negative where both lie on one side in time |
+//! | 10, 11 | the median of planes 1 to 4, and half of their range |
 
 use rayon::prelude::*;
 
 use super::block::{self, PlaneBlock, SIDE, whole};
-use super::{Shades, WitnessMotion};
+use super::search::search;
+use super::{SeenPixel, Shades, Sightings, WitnessMotion};
 use motion::exposure::Tone;
-use raster::stats::median;
-use raster::{Grid, MotionField, Size, vectorised};
+use raster::{Grid, MotionField, Rect, Size, vectorised};
 
-pub(crate) const PLANES: usize = 10;
+pub(crate) const PLANES: usize = 12;
 pub(crate) const WITNESSES: usize = 4;
 
-const LIMIT: f32 = 127.0;
+pub(super) const LIMIT: f32 = 127.0;
 /// A difference of this share of white reaches half of the limit.
-const HALF_WAY: f32 = 0.12;
+pub(super) const HALF_WAY: f32 = 0.12;
+/// What a luma of white above the middle would become.
+pub(super) const LUMA_GAIN: f32 = 200.0;
 /// At the edge of a moving thing the motion is smeared. So a block that fits badly, by the mean of its
 /// differences, tries standing still, and the motion of the blocks that lie so far away.
 const BAD_FIT: f32 = 14.0;
@@ -55,6 +58,16 @@ impl Witness<'_> {
             |at: usize, away: isize, count: usize| (at / SIDE).saturating_add_signed(away).min(count - 1);
         self.motion.row(block(y, down, height))[block(x, across, width)]
     }
+
+    /// Whether the middle of the block at (`x`, `y`) is still in the frame after a step.
+    #[inline(always)]
+    fn has_in_view(&self, x: usize, y: usize, [u, v]: [f32; 2]) -> bool {
+        let Size { width, height } = self.shades.size();
+        let within = |at: usize, step: f32, length: usize| {
+            (-1.0..=length as f32).contains(&((at + SIDE / 2).min(length - 1) as f32 + step))
+        };
+        within(x, u, width) && within(y, v, height)
+    }
 }
 
 impl<'a> NetworkInput<'a> {
@@ -73,6 +86,14 @@ impl<'a> NetworkInput<'a> {
         self.frame.size()
     }
 
+    /// Picture does not leave the frame both before and after. Motion that takes the block at (`x`, `y`) out of every
+    /// witness's view was bent by a blotch at the edge.
+    #[inline(always)]
+    fn is_bent(&self, x: usize, y: usize) -> bool {
+        let is_lost = |witness: &Witness| !witness.has_in_view(x, y, witness.motion_near(x, y, [0, 0]));
+        !self.is_one_sided && self.witnesses.iter().all(is_lost)
+    }
+
     /// The planes of a band of eight rows, from a `corner` on. For each square of four pixels, row by row, `squares`
     /// gets each plane's four values in turn. Its rows are of whole blocks.
     pub(crate) fn draw(&self, corner: (usize, usize), squares: &mut [[[i16; 4]; PLANES]]) {
@@ -89,21 +110,33 @@ impl<'a> NetworkInput<'a> {
         outliers.crop(blocks.rect())
     }
 
-    /// How much brighter than its witnesses a pixel is, as the network sees it: in working values, once the
-    /// picture is stretched.
-    pub(crate) fn excess(&self, (x, y): (usize, usize)) -> f32 {
-        let size = self.size();
-        let shown = |witness: &Witness| {
-            let ([u, v], tone) = (witness.motion_near(x, y, [0, 0]), witness.way.tone((x, y), size));
-            let end =
-                |at: usize, step: f32, length: usize| ((at as f32 + step + 0.5) as usize).min(length - 1);
-            tone.apply(
-                f32::from(witness.shades.luma[(end(x, u, size.width), end(y, v, size.height))])
-                    / Shades::WHITE,
-            )
-        };
-        self.frame.stretch
-            * (f32::from(self.frame.luma[(x, y)]) / Shades::WHITE - median(self.witnesses.iter().map(shown)))
+    pub(crate) fn seen(&self, rect: Rect) -> Grid<SeenPixel> {
+        let left = rect.x / SIDE * SIDE;
+        let width = (rect.right().next_multiple_of(SIDE) - left) / 2;
+        let (mut squares, mut pixels) = (vec![[[0; 4]; PLANES]; SIDE / 2 * width], Vec::with_capacity(rect.area()));
+        for y in rect.rows() {
+            if y == rect.y || y.is_multiple_of(SIDE) {
+                self.draw((left, y / SIDE * SIDE), &mut squares);
+            }
+            let row = &squares[y % SIDE / 2 * width..];
+            pixels.extend(rect.columns().map(|x| SeenPixel(row[(x - left) / 2].map(|four| four[y % 2 * 2 + x % 2]))));
+        }
+        Grid::from_vec(rect.size(), pixels)
+    }
+
+    /// The motion at a pixel, to each witness.
+    pub(crate) fn drift(&self, (x, y): (usize, usize)) -> [[f32; 2]; WITNESSES] {
+        std::array::from_fn(|at| self.witnesses.get(at).map_or([0.0; 2], |it| it.motion_near(x, y, [0, 0])))
+    }
+
+    /// Looks for the `parts` of a spot, which lie in `rect`, in the two nearest witnesses. Each comes with its step.
+    pub(crate) fn search(&self, rect: Rect, parts: [&[(usize, usize)]; 2]) -> [(Sightings, isize); 2] {
+        let middle @ (x, y) = (rect.x + rect.width / 2, rect.y + rect.height / 2);
+        [0, 1.min(self.witnesses.len() - 1)].map(|at| {
+            let witness = &self.witnesses[at];
+            let way = (witness.motion_near(x, y, [0, 0]), witness.way.tone(middle, self.size()));
+            (search([self.frame, witness.shades], way, rect, parts), witness.way.step)
+        })
     }
 }
 
@@ -136,17 +169,16 @@ fn apart([u, v]: [f32; 2], [s, t]: [f32; 2]) -> f32 {
 }
 
 /// The motion that best takes the block at (`x`, `y`) to a witness, and the differences that it leaves.
-/// None if the witness does not have the block in view.
+/// None if the witness does not have the block in view, unless its motion [is bent](NetworkInput::is_bent).
 #[inline(always)]
 fn compared(
     own: &PlaneBlock,
     witness: &Witness,
-    x: usize,
-    y: usize,
+    (x, y): (usize, usize),
+    is_bent: bool,
     tone: Tone,
     half_way: f32,
 ) -> Option<([f32; 2], InputPlane)> {
-    let Size { width, height } = witness.shades.size();
     let (mut best, mut least) = (None, f32::MAX);
     let (mut tried, mut count) = ([[0.0; 2]; OTHERS.len() + 2], 0);
     for attempt in 0..tried.len() {
@@ -155,11 +187,8 @@ fn compared(
             1 => [0.0; 2],
             _ => witness.motion_near(x, y, OTHERS[attempt - 2]),
         };
-        let within = |at: usize, step: f32, length: usize| {
-            (-1.0..=length as f32).contains(&((at + SIDE / 2).min(length - 1) as f32 + step))
-        };
-        let is_in_view = within(x, u, width) && within(y, v, height);
-        if !is_in_view && attempt == 0 || least <= BETTER * BAD_FIT {
+        let is_in_view = witness.has_in_view(x, y, step);
+        if !is_in_view && attempt == 0 && !is_bent || least <= BETTER * BAD_FIT {
             break;
         } else if !is_in_view || tried[..count].iter().any(|&other| apart(step, other) < 0.7) {
             continue;
@@ -186,15 +215,16 @@ fn planes(scene: &NetworkInput, x: usize, y: usize) -> [InputPlane; PLANES] {
     let (NetworkInput { frame, witnesses, .. }, mut planes) = (scene, [[0; SIDE * SIDE]; PLANES]);
     let (own, half_way) =
         (block::read(&frame.luma, x as isize, y as isize), HALF_WAY * Shades::WHITE / frame.stretch);
-    let (middle, gain) = (frame.middle * Shades::WHITE, 200.0 * frame.stretch / Shades::WHITE);
+    let (middle, gain) = (frame.middle * Shades::WHITE, LUMA_GAIN * frame.stretch / Shades::WHITE);
     planes[0] = each(
         #[inline(always)]
         |at| (own[at] - middle) * gain,
     );
     let (mut nearest, mut seen) = ([None; 2], 0);
+    let is_bent = scene.is_bent(x, y);
     for witness in witnesses {
         let tone = witness.way.tone((x, y), frame.size());
-        let Some((step, left)) = compared(&own, witness, x, y, tone, half_way) else { continue };
+        let Some((step, left)) = compared(&own, witness, (x, y), is_bent, tone, half_way) else { continue };
         planes[1 + seen] = left;
         if seen < 2 {
             planes[5 + seen] =
@@ -208,6 +238,11 @@ fn planes(scene: &NetworkInput, x: usize, y: usize) -> [InputPlane; PLANES] {
     }
     if seen == 1 {
         planes[6] = planes[5];
+    }
+    for at in 0..SIDE * SIDE {
+        let [a, b, c, d] = [planes[1][at], planes[2][at], planes[3][at], planes[4][at]];
+        let (least, most) = (a.min(b).min(c.min(d)), a.max(b).max(c.max(d)));
+        (planes[10][at], planes[11][at]) = ((a + b + c + d - least - most) / 2, (most - least) / 2);
     }
     if let Some([blue, red]) = &frame.chroma {
         let (blue, red) =
@@ -265,9 +300,10 @@ vectorised! {
         for x in (0..width / 2).map(|block| block * SIDE) {
             let (own, mut seen) = (block::read(&frame.luma, x as isize, y as isize), 0);
             let (mut least, mut most) = ([i16::MAX; SIDE * SIDE], [-i16::MAX; SIDE * SIDE]);
+            let is_bent = scene.is_bent(x, y);
             for witness in &scene.witnesses {
                 let tone = witness.way.tone((x, y), frame.size());
-                let Some((_, left)) = compared(&own, witness, x, y, tone, half_way) else { continue };
+                let Some((_, left)) = compared(&own, witness, (x, y), is_bent, tone, half_way) else { continue };
                 for at in 0..SIDE * SIDE {
                     (least[at], most[at]) = (least[at].min(left[at]), most[at].max(left[at]));
                 }

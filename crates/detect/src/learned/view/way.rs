@@ -13,18 +13,20 @@ use raster::{MotionField, Size};
 pub(crate) struct WitnessMotion {
     /// From each picture to the next, as far as the witness.
     legs: Vec<Arc<PairFlow>>,
+    /// How many pictures later the witness is.
+    pub(super) step: isize,
     exposure: Exposure,
     thumbnail: Size,
 }
 
 impl WitnessMotion {
-    pub(crate) fn new(frame: &Shades, witness: &Shades, legs: Vec<Arc<PairFlow>>) -> Self {
+    pub(crate) fn new(frame: &Shades, witness: &Shades, legs: Vec<Arc<PairFlow>>, step: isize) -> Self {
         let size = frame.thumbnail.size();
         let motion = MotionField::from_fn(size, |x, y| follow(&legs, [x as f32, y as f32], size));
         let warped =
             warp(Destination::whole(&witness.thumbnail), size.rect(), &motion, Interpolation::Cubic, None);
         let exposure = Exposure::fit(&warped, &frame.thumbnail.map(|texel| texel.colour()));
-        Self { legs, exposure, thumbnail: size }
+        Self { legs, step, exposure, thumbnail: size }
     }
 
     /// The motion of each block of a picture of this size.

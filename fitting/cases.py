@@ -1,0 +1,65 @@
+"""Step 5: has the fitted network look at worn shots, and keeps each suspect's clues with what its repair would do."""
+
+import argparse
+from pathlib import Path
+
+import cv2
+import numpy as np
+from arrays import Plane, Random, blurred, floats, grown
+from examples import EXCESS, PLANES
+from numpy.typing import NDArray
+from scenes import SIDE
+from shots import SLOW_WEATHER, UNSURE, Shot, Truth, truth_of
+from tool import Tool
+
+type Cases = NDArray[np.float32]
+"""(suspect, its outcomes and then its clues)"""
+OUTCOMES = 7
+"""The specks that a repair would remove, and their pixels; the pixels of picture that it would visibly change, and all
+that it would; the shares of its change that are weather, and unsure; and how near the shot's end it is."""
+VISIBLE = 50
+"""A difference of 20 levels, as the planes have it."""
+
+
+def _effects(truth: Truth, excess: Plane) -> list[Plane]:
+    """What the repair of each pixel adds to the outcomes."""
+    depth = floats(np.maximum(truth, 0))
+    _, specks = cv2.connectedComponents((truth > 0).astype(np.uint8))
+    energy = np.bincount(specks.ravel(), (depth**2).ravel()) + 1e-6
+    plainness = np.clip(np.bincount(specks.ravel(), (depth**3).ravel()) / energy / 16, 0.3, 1)
+    change = np.abs(blurred(excess, 0.8))
+    seen = np.clip((change - VISIBLE) / 20 + 0.5, 0, 1)
+    is_picture = ~grown(truth > 0, 2) & (truth != UNSURE)
+    parts = (depth**2 * (plainness / energy)[specks], np.minimum(depth / 25, 1), seen * is_picture, seen)
+    return [floats(part) for part in (*parts, change**2 * (truth <= SLOW_WEATHER), change**2 * (truth == UNSURE), change**2)]
+
+
+def cases(rng: Random, shot: Shot, tool: Tool) -> list[Cases]:
+    if rng.random() < 0.04:
+        shot = shot[: rng.integers(3, 5)]
+    tool.send(shot[..., :3], 2 ** len(shot) - 1, (SIDE >> (2 if rng.random() < 0.25 else 1)) ** 2)
+    planes, found = tool.receive(len(shot) * PLANES * SIDE * SIDE, np.int8).reshape(-1, PLANES, SIDE, SIDE), []
+    for at, (truth, excess) in enumerate(zip(truth_of(shot), planes[:, EXCESS], strict=True)):
+        count, area, length = tool.receive(3, np.uint32).tolist()
+        (suspects, places), clues = tool.receive(2 * area, np.uint32).reshape(-1, 2).T, tool.receive(length, np.float32)
+        if count:
+            *sums, weather, unsure, whole = (np.bincount(suspects, it.ravel()[places]) for it in _effects(truth, floats(excess)))
+            from_end = np.full(count, min(at, len(shot) - 1 - at))
+            found.append(floats(np.c_[*sums, weather / (whole + 1), unsure / (whole + 1), from_end, clues.reshape(count, -1)]))
+    return found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("shots", nargs="+", type=Path, help="files from shots.py --like-reels")
+    parser.add_argument("-o", "--output", type=Path, required=True, help="a folder for the cases")
+    args = parser.parse_args()
+    args.output.mkdir(parents=True, exist_ok=True)
+    with Tool("spots") as tool:
+        for path in args.shots:
+            rng = np.random.default_rng(list(path.name.encode()))
+            np.save(args.output / path.name, np.concatenate([it for shot in np.load(path) for it in cases(rng, shot, tool)]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,140 @@
+"""Step 1: makes short worn shots whose truth is known, from clean footage and from real film."""
+
+import argparse
+from pathlib import Path
+
+import cv2
+import numpy as np
+import scenes
+from arrays import Flags, Footage, Outline, Picture, Plane, Random, between, blurred, floats, grown
+from dirt import Dirt, read_outlines
+from lift import RealFilm
+from numpy.typing import NDArray
+from scanner import Scanner, compressed
+from scenes import LENGTH, SIDE
+from weather import add_glints, add_weather
+
+type Shot = NDArray[np.uint8]
+"""(frame, row, column, red, green, blue and truth). The truth is a signed byte: the depth of dirt, or one of these."""
+CLEAN, UNSURE, SLOW_WEATHER, FAST_WEATHER = 0, -1, -2, -3
+type Truth = NDArray[np.int8]
+
+
+def truth_of(shot: Shot) -> Truth:
+    return shot[..., 3].view(np.int8)
+
+
+def _truth(depth: Plane, grain: float, unsure: Flags, otherwise: Truth) -> Truth:
+    """Dirt has its halo with it. Beside it, and where it is too faint, a mark would be neither right nor wrong."""
+    peak = cv2.dilate(depth, np.ones((7, 7), np.uint8))
+    is_dirt = (depth > np.maximum(3, 0.1 * peak)) & (peak > max(7, 2.2 * grain))
+    unsure = unsure | grown(is_dirt, 1) | (depth > 3)
+    return np.where(is_dirt, np.minimum(depth, 127), np.where(unsure, UNSURE, otherwise)).astype(np.int8)
+
+
+def _scene(rng: Random, footage: Footage, weather: float) -> tuple[list[Picture], Truth, float]:
+    """Clean pictures, where they have weather, and their magnification."""
+    pictures, zoom = scenes.shot(rng, footage)
+    marks = np.zeros((LENGTH, SIDE, SIDE), np.int8)
+    for share, add in ((0.25, scenes.add_figures), (0.1, add_glints)):
+        if rng.random() < share:
+            add(rng, pictures)
+    if rng.random() < 0.04:
+        pictures = scenes.as_cartoon(rng, pictures)
+    if rng.random() < weather:
+        added = add_weather(rng, pictures)
+        marks[added.cover > 0.04] = SLOW_WEATHER if added.is_slow else FAST_WEATHER
+    if rng.random() < 0.2:
+        scenes.add_gate(rng, pictures)
+    pictures = scenes.graded(rng, pictures)
+    if rng.random() < 0.2:
+        scenes.add_scratches(rng, pictures)
+    return pictures, marks, zoom
+
+
+def _real_wear(rng: Random, film: RealFilm, at: int, zoom: float) -> tuple[Plane, Plane, Flags]:
+    """A crop of one picture's wear, with the depth of its dirt and where that is unsure."""
+    side = min(int(SIDE / zoom), *film.wear.shape[1:])
+    top, left = (rng.integers(length - side + 1) for length in film.wear.shape[1:])
+    wear, depth = (
+        floats(cv2.resize(planes[at, top : top + side, left : left + side], (SIDE, SIDE), interpolation=cv2.INTER_CUBIC))
+        for planes in (film.wear, film.depth)
+    )
+    return wear, depth, grown(np.abs(blurred(wear, 0.6)) > 7, 1)
+
+
+def drawn_shot(rng: Random, footage: Footage, outlines: list[Outline], film: RealFilm | None, like_a_reel: bool) -> Shot:
+    """A shot that is `like_a_reel` may be clean or nearly so, and has weather more often."""
+    pictures, marks, zoom = _scene(rng, footage, 0.33 if like_a_reel else 0.1)
+    is_grey = bool(np.ptp(pictures[0][::8, ::8], axis=2).max() < 1)
+    is_dyed = is_grey and rng.random() < 0.12
+    if is_dyed:
+        scenes.add_dye(rng, pictures)
+    dirtiness = between(rng, 0.06, 1) * (rng.random() < 0.87) if like_a_reel else 1
+    dirt, scanner = Dirt.draw(rng, outlines, dirtiness * (0.3 if film else 1)), Scanner.draw(rng, is_grey, zoom)
+    gain, enlargement = between(rng, 0.8, 1.7) * rng.choice([1, 1, -1]), between(rng, 0.8, 1.6)
+    frames, truths = [], []
+    for picture, own_marks in zip(pictures, marks, strict=True):
+        worn = dirt.laid_on(rng, picture)
+        if is_grey and not is_dyed:
+            worn = np.repeat(worn[..., 1:2], 3, 2)
+        worn, clean = scanner.optics(worn), scanner.optics(picture)
+        change = cv2.absdiff(scanner.coded(worn), scanner.coded(clean))
+        depth, unsure = floats(np.maximum.reduce(cv2.split(change))), np.zeros((SIDE, SIDE), np.bool_)
+        if film:
+            wear, real_depth, unsure = _real_wear(rng, film, int(rng.integers(len(film.wear))), enlargement)
+            worn = floats(worn + gain * wear[..., None])
+            shown = floats(cv2.absdiff(scanner.coded(worn), scanner.coded(clean))[..., 1])
+            depth = np.maximum(depth, blurred(shown, 0.6) * (real_depth > 2))
+        frames.append(scanner.coded(scanner.grainy(rng, worn)))
+        truths.append(_truth(depth, scanner.grain * scanner.contrast, unsure, own_marks))
+    if not like_a_reel and rng.random() < 0.05:
+        # A repeated frame that the survey has missed.
+        at = int(rng.integers(2, LENGTH - 1))
+        frames[at], truths[at] = frames[at - 1], truths[at - 1]
+    return np.concatenate([compressed(rng, np.stack(frames)), np.stack(truths).view(np.uint8)[..., None]], 3)
+
+
+def real_shot(rng: Random, film: RealFilm, outlines: list[Outline]) -> Shot:
+    """A crop of real film as it is, but for a little more dirt, which also falls on what moves."""
+    start, top, left = (rng.integers(a - b + 1) for a, b in zip(film.wear.shape, (LENGTH, SIDE, SIDE), strict=True))
+    part, dirt = np.s_[start : start + LENGTH, top : top + SIDE, left : left + SIDE], Dirt.draw(rng, outlines, 0.25)
+    gain, shot = between(rng, 0.8, 1.4), []
+    for picture, depth, unsure in zip(floats(film.pictures[part]), film.depth[part], film.unsure[part], strict=True):
+        picture = floats(np.clip(110 + gain * (picture - 110), 0, 255))
+        worn = np.repeat(dirt.laid_on(rng, picture)[..., 1:2], 3, 2)
+        depth = np.maximum(gain * depth, np.abs(worn - picture)[..., 1])
+        truth = _truth(floats(depth), 0, unsure, np.zeros((SIDE, SIDE), np.int8))
+        shot.append(np.dstack([np.rint(worn).astype(np.uint8), truth.view(np.uint8)]))
+    return np.stack(shot[:: rng.choice([1, -1])])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("clean", nargs="+", type=Path, help="clean videos, or folders of frames")
+    parser.add_argument("-o", "--output", type=Path, required=True, help="a folder for the shots")
+    parser.add_argument("--outlines", type=Path, help="JSON: for each speck, the x, y, x, y … of its outline at 4K")
+    parser.add_argument("--films", nargs="*", type=Path, default=[], help="real film, from lift.py")
+    parser.add_argument("--count", type=int, default=150, help="shots from each clip, besides a few with each film's wear")
+    parser.add_argument("--like-reels", action="store_true", help="for the judge: less dirt, or none, and more weather")
+    parser.add_argument("--seed", type=int, default=0)
+    args = parser.parse_args()
+    cv2.setNumThreads(1)
+    outlines = read_outlines(args.outlines) if args.outlines else []
+    films = {path.stem: RealFilm.load(path) for path in args.films}
+    args.output.mkdir(parents=True, exist_ok=True)
+    # A file's name begins with the film whose wear it has, so that a fit can leave that film out.
+    for path in args.clean:
+        rng, footage = np.random.default_rng([args.seed, *path.name.encode()]), scenes.read_footage(path)
+        for name, film in {"drawn": None, **films}.items():
+            shots = [drawn_shot(rng, footage, outlines, film, args.like_reels) for _ in range(args.count // (20 if film else 1))]
+            np.save(args.output / f"{name}-{path.stem}-{args.seed}.npy", np.stack(shots))
+        print(path, flush=True)
+    for name, film in films.items():
+        rng = np.random.default_rng([args.seed, *name.encode()])
+        shots = [real_shot(rng, film, outlines) for _ in range(args.count // 3)]
+        np.save(args.output / f"{name}-itself-{args.seed}.npy", np.stack(shots))
+
+
+if __name__ == "__main__":
+    main()
