@@ -49,7 +49,7 @@ def measured(files: list[Path], length: int, binary: Path) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("clip", type=Path, help="a clean video")
-    parser.add_argument("--outlines", type=Path, required=True, help="for dust, as fitting/examples.py takes them")
+    parser.add_argument("--outlines", type=Path, required=True, help="for dust, as fitting/shots.py takes them")
     parser.add_argument("--binary", type=Path, required=True)
     parser.add_argument("--frames", type=int, nargs="+", default=[WORN, 4 * WORN])
     parser.add_argument("--deep", action="store_true", help="16 bits a sample, and not 8")

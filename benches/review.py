@@ -42,11 +42,13 @@ def rows(clip: Path, outlines: list[wear.Outline], binary: Path) -> list[Row]:
         harm.append(far & (np.abs(cv2.GaussianBlur(after - true, (0, 0), 0.8)).max(2) > 20))
     found = []
     for row in json.loads(listed.stdout)["rows"]:
-        spot = row["spots"][0]
-        box = harm[spot["frame"]][spot["y"] :, spot["x"] :][: spot["height"], : spot["width"]]
-        runs = [int(count) for count in spot["pixels"].split(":")[1].split()]
-        inside = np.repeat(np.arange(len(runs)) % 2 == 1, runs)
-        found.append(Row(row["confidence"], int(box.ravel()[: len(inside)][inside].sum())))
+        harmed = 0
+        for spot in row["spots"]:
+            box = harm[spot["frame"]][spot["y"] :, spot["x"] :][: spot["height"], : spot["width"]]
+            runs = [int(count) for count in spot["pixels"].split(":")[1].split()]
+            inside = np.repeat(np.arange(len(runs)) % 2 == 1, runs)
+            harmed += int(box.ravel()[: len(inside)][inside].sum())
+        found.append(Row(row["confidence"], harmed))
     return found
 
 
@@ -54,14 +56,16 @@ def show(name: str, listed: list[Row]) -> None:
     harmed = np.cumsum([row.harmed for row in listed])
     firsts = (f"{harmed[math.ceil(share * len(listed)) - 1] / max(harmed[-1], 1):4.0%} in the first {share:.0%}" for share in SHARES)
     doubtful = np.mean([row.confidence < 80 for row in listed])
-    print(f"{name:<12} {len(listed):5} rows, {doubtful:3.0%} doubtful; of {harmed[-1]:4} harmed pixels", *firsts, flush=True)
+    wrongly_sure = np.mean([row.harmed > 0 for row in listed if row.confidence >= 80])
+    print(f"{name:<12} {len(listed):5} rows, {doubtful:3.0%} doubtful; of {harmed[-1]:4} harmed pixels", *firsts, end="; ")
+    print(f"{wrongly_sure:.2%} of the sure rows do harm", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("clips", nargs="+", type=Path, help="clean videos")
     parser.add_argument("--binary", type=Path, required=True)
-    parser.add_argument("--outlines", type=Path, required=True, help="as fitting/examples.py takes them")
+    parser.add_argument("--outlines", type=Path, required=True, help="as fitting/shots.py takes them")
     args = parser.parse_args()
     outlines, together = wear.read_outlines(args.outlines), list[Row]()
     for clip in args.clips:

@@ -205,7 +205,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("task", choices=TASKS)
     parser.add_argument("clips", nargs="+", type=Path, help="clean videos")
-    parser.add_argument("--outlines", type=Path, help="for dust, as fitting/examples.py takes them")
+    parser.add_argument("--outlines", type=Path, help="for dust, as fitting/shots.py takes them")
     parser.add_argument("--binary", type=Path)
     parser.add_argument("--alone", action="store_true", help="leave the other filters out")
     args = parser.parse_args()

@@ -11,8 +11,8 @@ from shots import Shot, truth_of
 from tool import Tool
 
 PLANES = 12
-EXCESS = 10
-"""The plane that has the median difference from the witnesses."""
+COLOUR_CHANGE, EXCESS = 8, 10
+"""The planes of the difference from the witnesses, in colour and in luma."""
 type Example = NDArray[np.int8]
 """(the planes of one frame and then its truth, row, column)"""
 

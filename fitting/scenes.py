@@ -76,8 +76,8 @@ def add_figures(rng: Random, pictures: list[Picture]) -> None:
     """Walkers with swinging limbs, and small things in flight, too quick for the motion to follow."""
     for _ in range(rng.integers(1, 5)):
         size, start = between(rng, 5, 45), rng.uniform(0, SIDE, 2)
-        speed, smear = rng.normal(0, between(rng, 1.5, 9), 2), between(rng, 0.4, 1.6)
-        colour = floats(rng.uniform(0, 255) + rng.normal(0, 25, 3) + 12 * cloud(rng, SIDE, 9)[..., None])
+        speed, smear = rng.normal(0, between(rng, 1.5, 13), 2), between(rng, 0.4, 1.6)
+        colour = floats(rng.uniform(0, 255) + rng.normal(0, 35, 3) + 12 * cloud(rng, SIDE, 9)[..., None])
         limbs = rng.uniform((0, 0.2, 0.4, 0), (7, 0.9, 1.3, 7), (rng.integers(5), 4))
         body = max(rng.uniform(0.1, 0.3) * size, 1.2)
         for k, picture in enumerate(pictures):

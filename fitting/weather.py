@@ -82,14 +82,14 @@ def _birds(rng: Random) -> tuple[Canvases, float]:
 
 def _missiles(rng: Random) -> tuple[Canvases, float]:
     """Balls and stones, or arrows."""
-    count, pace, is_round = int(between(rng, 1, 16)), between(rng, 8, 48), rng.random() < 0.55
+    count, pace, is_round = int(between(rng, 1, 16)), between(rng, 6, 48), rng.random() < 0.65
     speeds = rng.normal(pace * _heading(rng.uniform(0, 7)), pace * between(rng, 0.08, 0.6), (count, 2))
-    width, shutter = (between(rng, 2, 11), between(rng, 0.01, 0.4)) if is_round else (1.2, rng.uniform(0.3, 0.9))
+    width, shutter = (between(rng, 2, 16), between(rng, 0.01, 0.4)) if is_round else (1.2, rng.uniform(0.3, 0.9))
     return _flight(rng, speeds, width=width, shutter=shutter, jolt=0.2, flutter=0), pace
 
 
 FLYING: list[tuple[Callable[[Random], tuple[Canvases, float]], float]] = [
-    (_rain, 0.9), (_rain, 0.9), (_snow, 0.92), (_snow, 0.92), (_sparks, 1), (_birds, 0.15), (_missiles, 0.5), (_missiles, 0.5),
+    (_rain, 0.9), (_rain, 0.9), (_snow, 0.92), (_snow, 0.92), (_sparks, 1), (_birds, 0.15), *[(_missiles, 0.5)] * 4,
 ]  # fmt: skip
 """Each kind, and the chance that it is bright."""
 
@@ -98,9 +98,10 @@ def add_weather(rng: Random, pictures: list[Picture]) -> Weather:
     kind, bright = FLYING[rng.integers(len(FLYING))]
     (canvases, pace), soft, opacity = kind(rng), between(rng, 0.3, 1.3), min(between(rng, 0.35, 1.4), 1)
     shade = rng.uniform(200, 255) if rng.random() < bright else rng.uniform(0, 60)
+    tints: dict[object, NDArray[np.float64]] = {_sparks: np.array([1, 0.8, 0.45]) * shade, _missiles: np.clip(rng.normal(shade, rng.choice([5, 90]), 3), 0, 255)}
     cover = np.stack([blurred(floats(canvas) / 255, soft) * opacity for canvas in canvases])
     for picture, own in zip(pictures, cover, strict=True):
-        lay(picture, own, floats(shade * np.array([1, 0.8, 0.45]) if kind is _sparks else np.full(3, shade)))
+        lay(picture, own, floats(tints.get(kind, np.full(3, shade))))
     return Weather(cover, pace < SLOW)
 
 

@@ -8,8 +8,8 @@ use raster::{Blob, Doubted, Fill, Grid, Size, Texel};
 
 /// Above this opacity nothing is taken to show through.
 const OPAQUE: f32 = 0.7;
-/// The dirt's own fine detail is taken to be this share of its slope, and this share of its depth.
-const AT_EDGES: f32 = 1.5;
+/// The dirt's own fine detail is taken to be so many times its slope, and this share of its depth.
+const AT_EDGES: f32 = 5.0;
 const MOTTLE: f32 = 0.08;
 
 /// A binomial blur of three pixels a side, whose taps lie `step` apart.

@@ -143,26 +143,28 @@ fn among_flights(at: usize, own: &[Suspect], flights: &[Flight]) -> [f32; 4] {
 fn among_crowds(suspect: &Suspect, own: &[Suspect], crowds: &[Crowd], one_place: f32, size: Size) -> Clues {
     let look = &suspect.look;
     let count = |others: &[Suspect], [u, v]: [f32; 2]| {
-        let (mut sums, place) = ([0.0; 7], [look.centre[0] + u, look.centre[1] + v]);
+        let (mut sums, place) = ([0.0; 8], [look.centre[0] + u, look.centre[1] + v]);
         for other in others.iter().filter(|&other| !std::ptr::eq(other, suspect)).map(|other| &other.look) {
             let kin = if other.is_bright == look.is_bright { other.sureness } else { 0.0 };
             let streak = kin * other.elongation.powi(2);
             let parallel = streak * bell(squared(less(look.axis, other.axis)) / 0.012 + ((look.length - other.length) / 0.6).powi(2));
             let near = if squared(less(other.centre, place)) < one_place * one_place { 0.3 + kin } else { 0.0 };
-            let terms = [1.0, other.sureness.powi(4), kin, other.sureness * likeness(look, other), streak, parallel, near];
+            let as_large = other.sureness.powi(4) * (2.0 + 4.0 * (other.breadth - look.breadth)).clamp(0.0, 1.0);
+            let terms = [1.0, other.sureness.powi(4), kin, other.sureness * likeness(look, other), streak, parallel, near, as_large];
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
         }
         sums
     };
     let here = count(own, [0.0; 2]);
-    let mut beside = [0.0; 7];
+    let mut beside = [0.0; 8];
     for (&(_, others), drift) in crowds.iter().zip(suspect.drift) {
         beside.iter_mut().zip(count(others, drift)).for_each(|(mean, sum)| *mean += sum / crowds.len() as f32);
     }
     let (megapixels, share) = (size.area() as f32 / 1e6, 3.0 * one_place * one_place / size.area() as f32);
-    let clues = |[all, sure, kin, alike, streaks, parallel, near]: [f32; 7]| {
+    let clues = |[all, sure, kin, alike, streaks, parallel, near, as_large]: [f32; 8]| {
         [
             log((sure / megapixels).clamp(4.0, 2000.0)),
+            log((as_large / megapixels).clamp(4.0, 2000.0)),
             sure / (all + 1.0),
             kin / (all + 1.0),
             alike / (kin + 1.0),

@@ -175,6 +175,10 @@ impl SpotParts {
             unrest.abs(),
             unrest.signum(),
         ]);
+        // Dirt is grey, so the stronger it is the less colour it leaves.
+        let strongest = core.iter().max_by_key(|at| (1e3 * sign * self.at(at).excess()) as i32);
+        clues.extend(strongest.map(|at| self.at(at).colour()));
+        clues.push(self.mean(whole, |pixel| (sign * pixel.excess()).min(0.0)) / (peak + 0.01));
         clues.extend([whole.len(), core.len(), visible].map(|count| log(count as f32 + 1.0)));
         clues
     }
@@ -188,7 +192,9 @@ impl SpotParts {
 
     /// How well the two nearest witnesses have the spot somewhere near, and whether those places lie on one path.
     fn sightings(&self, scene: &NetworkInput) -> Clues {
-        let mut both = scene.search(self.rect, [&self.core, &self.around]);
+        let stands_out = |at: &(usize, usize)| self.at(at).excess().abs() >= CORE * self.peak;
+        let changed = Vec::from_iter(self.whole.iter().copied().filter(stands_out));
+        let mut both = scene.search(self.rect, [&changed, &self.around]);
         both.sort_by(|a, b| a.0.whole[2].spot.total_cmp(&b.0.whole[2].spot));
         let mut clues = Vec::new();
         for (Sightings { whole: [here, near, far], of_surroundings, of_spot }, _) in both {

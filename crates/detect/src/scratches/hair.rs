@@ -162,7 +162,7 @@ pub(crate) fn find(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: 
             && width.min(height) > 2 * HALF_WIDTH + 2
             && own().any(|at| inwards(at) < ROOT)
             && mean(own().map(|at| f32::from(inwards(at) > ROOT))) > 0.4
-            && own().count() as f32 <= 4.5 * length
+            && own().count() as f32 <= (2 * HALF_WIDTH + 1) as f32 * length
             && mean(own().map(|at| f32::from(stuck[at]))) >= STUCK
             && is_alone(blob)
     };
@@ -173,13 +173,13 @@ pub(crate) fn find(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: 
         }
         Blob::from_runs(mask.runs())
     };
-    // Fainter strands that it touches are picture.
+    // Fainter strands that it touches are picture, though over dark picture it is faint itself.
     let whole = |seed: Blob| {
-        let least = quantile(seed.pixels().filter(|&at| stuck[at]).map(|at| depths[at].into()), 0.9) / 2.5;
+        let depth = quantile(seed.pixels().filter(|&at| stuck[at]).map(|at| depths[at].into()), 0.9);
         let rect = seed.rect.grown((REACH.end * size.height as f32 / 2.0) as usize, size);
         let strong = Mask::from_fn(rect.size(), |x, y| {
             let at = (rect.x + x, rect.y + y);
-            stays[at] && f32::from(depths[at]) > least
+            stays[at] && f32::from(depths[at]) > depth * if stuck[at] { 0.2 } else { 0.7 }
         });
         let parts = strong.grown(1).blobs().into_iter().map(move |part| part.moved_by(rect.x, rect.y));
         parts.filter(move |part| part.meets(&seed))

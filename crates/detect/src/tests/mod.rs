@@ -4,6 +4,8 @@ mod area;
 mod dust;
 mod scratches;
 mod transitions;
+mod wear;
+mod weather;
 
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
@@ -54,6 +56,28 @@ fn spot(picture: &mut TestPicture, [x, y]: [usize; 2], radius: f32, soft: f32, s
         *texel = texel.map(|value| value + (shade - value) * opacity);
         opacity > 0.1
     })
+}
+
+/// The same for a thin line, with this `opacity` in its middle.
+fn streak(picture: &mut TestPicture, [x, y]: [f32; 2], [u, v]: [f32; 2], opacity: f32, shade: f32) -> Mask {
+    Mask::from_fn(picture.size(), |column, row| {
+        let (across, down) = (column as f32 - x, row as f32 - y);
+        let along = ((across * u + down * v) / (u * u + v * v)).clamp(0.0, 1.0);
+        let cover = (1.0 - (across - along * u).hypot(down - along * v) / 1.3).max(0.0);
+        let texel = &mut picture[(column, row)];
+        *texel = texel.map(|value| value + (shade - value) * cover * opacity);
+        cover > 0.3
+    })
+}
+
+/// One view of the demo reel at its full size, which pans by a pixel a frame.
+fn wide_shot(length: usize, gain: f32) -> Vec<TestPicture> {
+    let scene = brightened(&DEMO.frame(0).clean.working(Size::new(384, 216).rect()), gain);
+    (0..length).map(|at| noisy(&scene.crop(Rect::new(at, 0, 360, 216)), 0.008, at)).collect()
+}
+
+fn union(masks: impl IntoIterator<Item = Mask>) -> Mask {
+    masks.into_iter().reduce(|a, b| Mask::from_fn(a.size(), |x, y| a[(x, y)] || b[(x, y)])).unwrap()
 }
 
 fn prepared(picture: &TestPicture, mask: Option<Mask>) -> Arc<FramePyramid> {

@@ -148,6 +148,22 @@ fn a_hair_that_stays_in_the_gate_is_found_and_a_twig_that_moves_with_the_picture
 }
 
 #[test]
+fn a_hair_is_found_whole_over_a_picture_that_only_drifts() {
+    let hair = Mask::from_fn(SIZE, |x, y| y < 40 && (0..2).contains(&x.wrapping_sub(60 + y * y / 60)));
+    let scene = DEMO.frame(0).clean.working(Rect::new(SKY[0], 0, SIZE.width + 20, SIZE.height + 20));
+    for drift in [[0.25, 0.0], [0.0, 0.4]] {
+        let picture = |at: usize| {
+            let [across, down] = drift.map(|drift| drift * at as f32);
+            let shown = |x: usize, y: usize| raster::CUBIC.sample(&scene, x as f32 + across, y as f32 + down);
+            noisy(&TestPicture::from_fn(SIZE, |x, y| shown(x, y) * if hair[(x, y)] { 0.3 } else { 1.0 }), 0.005, at)
+        };
+        let flaws = lasting(&Vec::from_iter((0..25).map(picture)), Transport::Vertical).remove(12);
+        assert_eq!(Vec::from_iter(flaws.iter().map(|flaw| &flaw.kind)), [&FlawKind::Hair], "{drift:?}");
+        assert_finds(&flaws[0].blob.mask(SIZE.rect()), &hair);
+    }
+}
+
+#[test]
 fn frames_too_small_for_a_scratch_are_no_trouble() {
     for size in [Size::new(1, 1), Size::new(2, 70), Size::new(70, 3), Size::new(14, 14)] {
         let reel: Vec<_> =

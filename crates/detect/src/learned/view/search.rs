@@ -10,6 +10,8 @@ const REACH: usize = 24;
 const SPAN: usize = 2 * REACH;
 /// The most pixels that stand for a spot, or for its surroundings.
 const SAMPLES: usize = 24;
+/// One in so many of them is compared in colour too.
+const IN_COLOUR: usize = 2;
 /// No pixel counts for more than this difference, which also keeps the sums within 16 bits.
 const MOST_DIFFERENCE: u16 = 1300;
 /// What a pixel of distance from the motion costs, as a mean difference in the numbers of [`Shades`].
@@ -49,18 +51,23 @@ pub(super) fn search(
     let Size { width, height } = witness.size();
     let [left, top] = [(rect.x, step[0]), (rect.y, step[1])]
         .map(|(at, step)| (at as isize).saturating_add(step.round() as isize).saturating_sub(REACH as isize));
-    let searched = Grid::from_rows(Size::new(rect.width + SPAN, rect.height + SPAN), |y| {
-        let row = witness.luma.row(top.saturating_add_unsigned(y).clamp(0, height as isize - 1) as usize);
-        let at = move |x| left.saturating_add_unsigned(x).clamp(0, width as isize - 1) as usize;
-        (0..rect.width + SPAN).map(move |x| row[at(x)])
-    });
+    let boxed = |plane: &Grid<i16>| {
+        Grid::from_rows(Size::new(rect.width + SPAN, rect.height + SPAN), |y| {
+            let row = plane.row(top.saturating_add_unsigned(y).clamp(0, height as isize - 1) as usize);
+            let at = move |x| left.saturating_add_unsigned(x).clamp(0, width as isize - 1) as usize;
+            (0..rect.width + SPAN).map(move |x| row[at(x)])
+        })
+    };
+    let colours = frame.chroma.iter().flatten().zip(witness.chroma.iter().flatten());
+    let planes = [(&frame.luma, boxed(&witness.luma), tone.offset * Shades::WHITE, 1)];
+    let planes = Vec::from_iter(planes.into_iter().chain(colours.map(|(own, theirs)| (own, boxed(theirs), 0.0, IN_COLOUR))));
     let [(spot, spot_share), (around, around_share)] = parts.map(|pixels| {
-        let sample = |&(x, y): &(usize, usize)| {
-            let value = (f32::from(frame.luma[(x, y)]) - tone.offset * Shades::WHITE) / tone.gain;
-            (x - rect.x, y - rect.y, value as i16)
-        };
-        let samples = Vec::from_iter(pixels.iter().step_by(pixels.len().div_ceil(SAMPLES)).map(sample));
-        (misfits(&searched, &samples), tone.gain / samples.len() as f32)
+        let (chosen, mut sums) = (pixels.iter().step_by(pixels.len().div_ceil(SAMPLES)), [[0; SPAN]; SPAN]);
+        for (own, searched, offset, every) in &planes {
+            let sample = |&(x, y): &(usize, usize)| (x - rect.x, y - rect.y, ((f32::from(own[(x, y)]) - offset) / tone.gain) as i16);
+            add_misfits(searched, &Vec::from_iter(chosen.clone().step_by(*every).map(sample)), &mut sums);
+        }
+        (sums, tone.gain / chosen.len() as f32)
     });
     let best = |reach: usize, [of_spot, of_around]: [f32; 2]| {
         let (x, y) = cheapest([&spot, &around], [of_spot * spot_share, of_around * around_share], reach);
@@ -79,8 +86,7 @@ pub(super) fn search(
 }
 
 vectorised! {
-    fn misfits(searched: &Grid<i16>, samples: &[Sample]) -> Misfits {
-        let mut all = [[0; SPAN]; SPAN];
+    fn add_misfits(searched: &Grid<i16>, samples: &[Sample], all: &mut Misfits) {
         for (down, sums) in all.iter_mut().enumerate() {
             for &(x, y, value) in samples {
                 let row: &[i16; SPAN] = searched.row(y + down)[x..].first_chunk().expect("the box is wide enough");
@@ -89,7 +95,6 @@ vectorised! {
                 }
             }
         }
-        all
     }
 }
 
@@ -126,7 +131,8 @@ mod tests {
             let sum = |part: &[Sample]| part.iter().map(|it| f32::from(apart(it).min(MOST_DIFFERENCE))).sum::<f32>();
             mix[0] * sum(&parts[0]) + mix[1] * sum(&parts[1]) + DETOUR * (across.abs_diff(REACH) + down.abs_diff(REACH)) as f32
         };
-        let sums = parts.each_ref().map(|part| misfits(&searched, part));
+        let mut sums = [[[0; SPAN]; SPAN]; 2];
+        parts.iter().zip(&mut sums).for_each(|(part, sums)| add_misfits(&searched, part, sums));
         for reach in [1, 5, REACH] {
             let places = Rect::new(REACH, REACH, 1, 1).grown(reach, Size::new(SPAN, SPAN)).lattice(usize::MAX);
             assert_eq!(Some(cheapest(sums.each_ref(), mix, reach)), places.min_by(|a, b| cost(a).total_cmp(&cost(b))));
