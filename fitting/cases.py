@@ -1,4 +1,4 @@
-"""Step 5: has the fitted network look at worn shots, and keeps each suspect's clues with what its repair would do."""
+"""Step 4: has the fitted network look at worn shots, and keeps each suspect's clues with what its repair would do."""
 
 import argparse
 from pathlib import Path

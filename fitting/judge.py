@@ -1,4 +1,4 @@
-"""Step 6: fits the judge to the cases, and writes the weights that `crates/detect/src/learned/judge.rs` reads."""
+"""Step 5: fits the judge to the cases, and writes the weights that `crates/detect/src/learned/judge.rs` reads."""
 
 import argparse
 from pathlib import Path
@@ -13,10 +13,10 @@ WIDTHS = (96, 48)
 BATCH = 512
 PIXELS_OF_HARM = 8
 """To change so many pixels of picture visibly is as bad as to leave a speck."""
-PIXELS_OF_DIRT = 40
+PIXELS_OF_DIRT = 100
 """So is it to leave so many pixels of a blotch."""
-NEEDLESS, WEATHER = 0.5, 1.5
-"""What any repair of picture costs, in specks, and what one of weather costs besides."""
+NEEDLESS, WEATHER = 0.05, 0.1
+"""What any repair of picture costs, in specks, and what one of weather costs for each such harm."""
 
 
 def stakes(cases: Cases) -> Tensor:
@@ -24,7 +24,8 @@ def stakes(cases: Cases) -> Tensor:
     in a reel than among these shots."""
     specks, dirt, harmed, visible, weather, unsure, from_end = cases[:, :OUTCOMES].T
     is_picture = np.clip(1 - 3 * specks - dirt / 10, 0, 1) * np.clip(1 - 2 * unsure, 0, 1)
-    good, harm = specks + dirt / PIXELS_OF_DIRT, harmed / PIXELS_OF_HARM + NEEDLESS * is_picture + WEATHER * weather
+    good, seen = specks + dirt / PIXELS_OF_DIRT, harmed / PIXELS_OF_HARM
+    harm = seen * (1 - weather) + WEATHER * weather * (1 + seen) + NEEDLESS * is_picture
     share = np.where(from_end == 0, 0.4, 1) / np.sqrt(1 + visible / 40)
     return torch.from_numpy(np.stack([good * share, harm * share], 1)).float()
 

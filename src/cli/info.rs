@@ -6,10 +6,12 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::facts::RelabelArgs;
+use super::progress::ProgressMeter;
 use super::{Failure, Style, warn};
 use convert::cadence::ScanType;
+use job::chain::ShotAdvice;
 use job::shots::{ShotList, numbers};
-use job::{Job, glance};
+use job::{Job, Progress, Watcher, glance};
 use media::{Depth, Reading, Reel};
 use project::Loaded;
 use raster::Transfer;
@@ -20,6 +22,9 @@ use raster::Transfer;
 pub struct Info {
     /// A folder of numbered frames, one of those frames, a pattern, a video or a project
     input: PathBuf,
+    /// Read the whole reel, and say which shots seem to need --tears, --register, --dewarp or --wet-gate
+    #[arg(long)]
+    survey: bool,
     #[command(flatten)]
     labels: RelabelArgs,
     #[command(flatten)]
@@ -68,6 +73,11 @@ impl Info {
             |&[from, to]: &[u64; 2]| if from == to { from.to_string() } else { format!("{from}-{to}") };
         let shots = saved.map(|saved| shots_of(&saved, &job.reel));
         let done = |shots: &[Value]| shots.iter().filter(|shot| shot["done"] == true).count();
+        let needs = self.survey.then(|| needs_of(&job)).transpose()?;
+        let need = |(frames, names): &((u64, u64), Vec<&str>)| {
+            format!("{}: --{}", span(&(*frames).into()), names.join(" --"))
+        };
+        let needy = |needs: &Vec<_>| needs.iter().map(need).reduce(|list, shot| list + "\n         " + &shot);
         let rows = [
             ("Source", Some(reel.location().display().to_string())),
             ("Frames", Some(format!("{}, numbered {first} to {last}", reel.len()))),
@@ -87,6 +97,12 @@ impl Info {
             ("Pixel", reel.aspect().map(|aspect| aspect.to_string())),
             ("Timecode", reel.timecode(0).map(|timecode| timecode.to_string())),
             ("Shots", shots.as_ref().map(|shots| format!("{} so far, {} done", shots.len(), done(shots)))),
+            (
+                "Needs",
+                needs
+                    .as_ref()
+                    .map(|needs| needy(needs).unwrap_or("nothing but the usual chain, it seems".into())),
+            ),
         ];
         let lines: Vec<_> =
             rows.into_iter().filter_map(|(name, value)| Some(format!("{name:8} {}", value?))).collect();
@@ -112,11 +128,30 @@ impl Info {
             "looks_interlaced": interlaced,
             "cadence": cadence,
             "shots": shots,
+            "needs": needs.map(|all| Vec::from_iter(all.iter().map(|((first, last), names)| json!({ "first": first, "last": last, "operations": names })))),
             "pixel_aspect": reel.aspect(),
             "timecode": reel.timecode(0),
         });
         self.style.say(lines.join("\n"), json)
     }
+}
+
+/// The numbers of a shot's first and last frame, and the operations that it seems to need.
+type ShotNeeds = ((u64, u64), Vec<&'static str>);
+
+/// Of the shots that seem to need any.
+fn needs_of(job: &Job) -> Result<Vec<ShotNeeds>, Failure> {
+    let (meter, mut all, mut index) = (ProgressMeter::new("Surveying"), Vec::new(), 0);
+    while index < job.reel.len() {
+        let ShotAdvice { frames, operations } = job.advice(index, &meter)?;
+        let known = (job.reel.known_number(frames.start), job.reel.known_number(frames.end - 1));
+        all.extend(
+            (!operations.is_empty()).then(|| (known, operations.iter().map(|about| about.name).collect())),
+        );
+        index = frames.end;
+        meter.progress(Progress::of(index, job.reel.len()));
+    }
+    Ok(all)
 }
 
 /// By the cuts that the project has found so far.

@@ -6,7 +6,7 @@ use clap::{Arg, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
 
 use super::Failure;
 use job::{Job, Recipes};
-use ops::{OperationInfo, Parameter, ParameterKind, PickedPoint, Value};
+use ops::{Nudge, OperationInfo, Parameter, ParameterKind, PickedPoint, Value};
 use raster::Rect;
 
 /// The most frames that one range may mark.
@@ -36,6 +36,19 @@ fn parse_region(text: &str) -> Result<Value, &'static str> {
 fn parse_point(text: &str) -> Result<Value, &'static str> {
     let [frame, x, y] = whole_numbers(text).ok_or("give a frame's number, and then x and y in pixels")?;
     Ok(Value::Point(PickedPoint { frame: frame as u64, x, y }))
+}
+
+fn parse_nudges(text: &str) -> Result<Value, &'static str> {
+    let nudge = |text: &str| {
+        let parts: [&str; 6] = Vec::from_iter(text.split(',').map(str::trim)).try_into().ok()?;
+        let [frame, x, y] = whole_numbers(&parts[..3].join(","))?;
+        let [right, down, turn] = [3, 4, 5].map(|at| parts[at].parse().ok());
+        Some(Nudge { frame: frame as u64, x, y, right: right?, down: down?, turn: turn? })
+    };
+    let nudges = text.split('/').map(nudge).collect::<Option<_>>();
+    nudges
+        .map(Value::Nudges)
+        .ok_or("give a frame's number, a pixel of the piece, its move right and down, and its turn")
 }
 
 fn parse_frames(text: &str) -> Result<Value, String> {
@@ -70,6 +83,9 @@ fn option(name: String, parameter: &Parameter, help: &str) -> Arg {
         ParameterKind::Region => option.value_name("X,Y,W,H").value_parser(parse_region),
         ParameterKind::Point => option.value_name("FRAME,X,Y").value_parser(parse_point),
         ParameterKind::Frames => option.value_name("N,A-B,...").value_parser(parse_frames),
+        ParameterKind::Nudges => {
+            option.value_name("FRAME,X,Y,RIGHT,DOWN,TURN/...").value_parser(parse_nudges)
+        }
     }
 }
 
@@ -136,6 +152,10 @@ impl Switches {
                 Some(Value::Point(PickedPoint { frame, x, y })) => {
                     (is_frame(frame) && size.rect().contains(*x, *y), area.contains(*x, *y))
                 }
+                Some(Value::Nudges(all)) => (
+                    all.iter().all(|it| is_frame(&it.frame) && size.rect().contains(it.x, it.y)),
+                    all.iter().all(|it| area.contains(it.x, it.y)),
+                ),
                 Some(Value::Frames(numbers)) => (numbers.iter().all(|it| (first..=last).contains(it)), true),
                 _ => continue,
             };
@@ -154,6 +174,16 @@ impl Switches {
                 Some(Value::Point(point)) => {
                     let y = reel.of_stored(Rect::new(point.x, point.y, 1, 1)).y;
                     *point = PickedPoint { frame: *meant(point.frame).start(), y, ..*point };
+                }
+                Some(Value::Nudges(all)) => {
+                    let placed = |it: &Nudge| {
+                        let (y, down) = (
+                            reel.of_stored(Rect::new(it.x, it.y, 1, 1)).y,
+                            it.down / reel.per_number() as f32,
+                        );
+                        Vec::from_iter(meant(it.frame).map(|frame| Nudge { frame, y, down, ..*it }))
+                    };
+                    *all = all.iter().flat_map(placed).collect();
                 }
                 Some(Value::Frames(numbers)) => *numbers = numbers.iter().flat_map(|&it| meant(it)).collect(),
                 _ => {}
@@ -223,6 +253,14 @@ mod tests {
         assert_eq!(parse_region("1, 2,30,40"), Ok(Value::Region(Rect::new(1, 2, 30, 40))));
         assert_eq!(parse_point("86400,5,6"), Ok(Value::Point(PickedPoint { frame: 86400, x: 5, y: 6 })));
         assert_eq!(parse_frames("7,2-4"), Ok(Value::Frames([2, 3, 4, 7].into())));
+        let nudge = Nudge { frame: 7, x: 10, y: 20, right: -1.5, down: 2.0, turn: 0.25 };
+        assert_eq!(
+            parse_nudges("7,10,20,-1.5,2,0.25/7, 10, 20, -1.5, 2, 0.25"),
+            Ok(Value::Nudges(vec![nudge; 2]))
+        );
+        assert!(
+            ["7,10,20,1,2", "7,-1,2,3,4,5", "7,1,2,3,4,x", ""].iter().all(|text| parse_nudges(text).is_err())
+        );
         assert!(parse_region("1,2,3").is_err() && parse_point("1,-2,3").is_err());
         assert!(["4-2", "0-99999999999", "", "a"].iter().all(|text| parse_frames(text).is_err()));
     }

@@ -99,6 +99,7 @@ impl Case {
             supplied,
             guesses: &[],
             part: None,
+            distant: None,
         };
         let repairs = solve::restore(&window, &settings, &())?;
         let seconds = start.elapsed().as_secs_f32();

@@ -41,6 +41,11 @@ impl Job {
             .is_some_and(|masks| masks.key(index, Layer::Ground) != masks.key(index, Layer::Actual))
     }
 
+    pub(crate) fn is_painted_over_a_range(&self, index: usize) -> bool {
+        let marks = self.marked().into_iter().flat_map(|it| it.project.marks.on(self.reel.number(index)));
+        marks.into_iter().any(|(_, mark)| mark.effect == Effect::Paint && mark.frames.0 < mark.frames.1)
+    }
+
     pub(crate) fn handwork_key(&self, index: usize) -> Option<Key> {
         self.marked()?.handwork_key(self.reel.number(index))
     }
@@ -58,7 +63,7 @@ impl Job {
         let (damage, size) = (self.damage(index)?, self.reel.size());
         let mut handwork =
             marked.project.handwork(self.reel.number(index), size, damage.pixels(size).as_ref());
-        for reveal in handwork.reveals.iter_mut().filter(|reveal| reveal.is_ranged) {
+        for reveal in handwork.reveals.iter_mut().filter(|reveal| reveal.frames.0 < reveal.frames.1) {
             // On a single frame the user saw what it would paint. Over a range nobody has looked at the shot's ends.
             let is_in_shot = |away: i16| {
                 self.lender(index, RevealSource::Beside(away)).is_some_and(|at| !self.is_cut(at.max(index)))
@@ -82,7 +87,7 @@ impl Job {
                 index.checked_add_signed(away.into()).filter(|&at| at < self.reel.len())
             }
             RevealSource::Frame(number) => self.reel.index_of(number),
-            RevealSource::Original => Some(index),
+            RevealSource::Original | RevealSource::Stain => Some(index),
         }
     }
 

@@ -7,7 +7,7 @@ use imbl::OrdMap;
 use super::indices;
 use energy::BadParameter;
 use media::Reel;
-use ops::Operations;
+use ops::{OperationKind, Operations};
 use project::{Project, Shot, Shots};
 use raster::Size;
 use solve::Settings;
@@ -110,7 +110,11 @@ impl Recipes {
 
     /// The bytes of store in which one pass through a reel makes nothing twice. Any more would fill with what is done with.
     pub fn room(&self, size: Size) -> usize {
-        let has_fine_motion = self.operations.all().flat_map(Operations::on).any(|about| about.is_fine);
+        let has_fine_motion = self
+            .operations
+            .all()
+            .flat_map(Operations::on)
+            .any(|about| matches!(about.kind, OperationKind::Fine | OperationKind::Mend));
         let for_a_pixel = FOR_ANY_OPERATION + if has_fine_motion { FOR_FINE_MOTION } else { 0 };
         (for_a_pixel * size.area()).max(48 << 20)
     }

@@ -95,6 +95,10 @@ impl CornerFeatures {
         &self.levels[0]
     }
 
+    pub fn count(&self) -> usize {
+        self.corners.len()
+    }
+
     /// The corners that are found again in another frame of the same size.
     pub fn ties(&self, other: &Self) -> Vec<CornerMatch> {
         let tie = |&corner: &[f32; 2]| {

@@ -15,8 +15,20 @@ pub struct OperationInfo {
     pub surveyed: usize,
     /// How many frames on either side a rendered frame may draw on.
     pub reach: usize,
-    /// Whether it changes only fine detail, so that the analyses of later operations can do without it.
-    pub is_fine: bool,
+    pub kind: OperationKind,
+}
+
+/// What the chain must know of how an operation makes its pictures.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OperationKind {
+    /// The analyses of later operations see what it has done.
+    Broad,
+    /// It follows fine motion, and changes so little that those analyses can do without it.
+    Fine,
+    /// It gives a [`crate::Bending`], which shares one resampling with the bends and the stabiliser that follow.
+    Bend,
+    /// It reads the frame's marks, and has gaps filled by the shot's settings for repairs. So it must come first.
+    Mend,
 }
 
 pub struct Parameter {
@@ -44,4 +56,6 @@ pub enum ParameterKind {
     Point,
     /// Frames that the user may mark.
     Frames,
+    /// Pieces of torn frames that the user may move and turn.
+    Nudges,
 }

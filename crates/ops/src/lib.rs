@@ -4,40 +4,64 @@
 //! in the window, and its entries in projects and records.
 
 mod about;
+mod banded;
+mod bend;
 pub mod deflicker;
 pub mod degrain;
+mod dewarp;
 mod excursion;
+#[cfg(test)]
+mod footage;
+mod paths;
+mod register;
 mod retreat;
+mod roll;
 mod shot;
 pub mod stabilise;
+pub mod tears;
 mod trend;
 pub mod unfade;
 mod values;
+mod wet_gate;
 
 use std::any::Any;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use about::{OperationInfo, Parameter, ParameterKind};
+pub use about::{OperationInfo, OperationKind, Parameter, ParameterKind};
+pub use bend::{Bending, BentPicture};
 #[cfg(test)]
 pub(crate) use shot::TestPictures;
 pub use shot::{FrameSource, Picture, PictureParts, ShotFrames, Stopped};
 pub use stabilise::pose::Mapping;
-pub use values::{Operations, PickedPoint, Value, Values};
+pub use tears::MovedPiece;
+pub use values::{Nudge, Operations, PickedPoint, Value, Values};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use store::Cacheable;
 
 /// Every operation, in the order in which a frame goes through them.
-pub const ALL: &[&dyn AnyOperation] =
-    &[&stabilise::Stabilise, &deflicker::Deflicker, &degrain::Degrain, &unfade::Unfade];
+pub const ALL: &[&dyn AnyOperation] = &[
+    &tears::Tears,
+    &roll::Roll,
+    &register::Register,
+    &dewarp::Dewarp,
+    &stabilise::Stabilise,
+    &deflicker::Deflicker,
+    &wet_gate::WetGate,
+    &degrain::Degrain,
+    &unfade::Unfade,
+];
 
 /// The most pixels of the smallest picture that an analysis may ask for, which a survey has at hand.
 pub const THUMBNAIL: usize = 1 << 15;
 
 /// Those that nearly every old reel is the better for.
 const USUAL: [&str; 2] = ["stabilise", "deflicker"];
+
+/// Those for damage that most film does not have. The window folds them away.
+const RARE: [&str; 5] = ["tears", "roll", "register", "dewarp", "wet-gate"];
 
 /// One quantity in each frame of a shot, without the operation and with it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -48,7 +72,7 @@ pub struct Curve {
     pub after: Vec<f32>,
 }
 
-/// Some frames that the user should look at, since an operation has left them as they are.
+/// Some frames that the user should look at, since an operation has left them as they are, or had to guess.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ShotDoubt {
     /// Their positions in the shot.
@@ -89,6 +113,26 @@ pub trait Operation: Sync {
     /// Where each pixel of a rendered picture was taken from, if the picture is moved. Alpha is moved with it.
     fn moved(_shot: &ShotFrames, _at: usize, _table: &Self::Table, _values: &Values) -> Option<Mapping> {
         None
+    }
+
+    /// What an operation of the kind [`OperationKind::Bend`] does to a frame, if anything.
+    fn bending(_at: usize, _table: &Self::Table, _values: &Values) -> Option<Bending> {
+        None
+    }
+
+    /// The pieces of a frame that are moved against the rest, for the record.
+    fn pieces(
+        _shot: &ShotFrames,
+        _at: usize,
+        _table: &Self::Table,
+        _values: &Values,
+    ) -> Result<Vec<MovedPiece>, Stopped> {
+        Ok(Vec::new())
+    }
+
+    /// Whether the shot seems to have the damage that it mends, by a quick look at it as scanned.
+    fn seems_needed(_shot: &ShotFrames) -> Result<bool, Stopped> {
+        Ok(false)
     }
 
     /// What to plot of the shot.
@@ -151,6 +195,18 @@ pub trait AnyOperation: Sync {
 
     fn moved(&self, shot: &ShotFrames, at: usize, table: &AnalysisTable, values: &Values) -> Option<Mapping>;
 
+    fn bending(&self, at: usize, table: &AnalysisTable, values: &Values) -> Option<Bending>;
+
+    fn pieces(
+        &self,
+        shot: &ShotFrames,
+        at: usize,
+        table: &AnalysisTable,
+        values: &Values,
+    ) -> Result<Vec<MovedPiece>, Stopped>;
+
+    fn seems_needed(&self, shot: &ShotFrames) -> Result<bool, Stopped>;
+
     fn curves(&self, table: &AnalysisTable, values: &Values) -> Vec<Curve>;
 
     fn caution(&self, values: &Values, has_area: bool) -> Option<&'static str>;
@@ -189,6 +245,24 @@ impl<T: Operation> AnyOperation for T {
 
     fn moved(&self, shot: &ShotFrames, at: usize, table: &AnalysisTable, values: &Values) -> Option<Mapping> {
         T::moved(shot, at, table.of::<T>(), values)
+    }
+
+    fn bending(&self, at: usize, table: &AnalysisTable, values: &Values) -> Option<Bending> {
+        T::bending(at, table.of::<T>(), values)
+    }
+
+    fn pieces(
+        &self,
+        shot: &ShotFrames,
+        at: usize,
+        table: &AnalysisTable,
+        values: &Values,
+    ) -> Result<Vec<MovedPiece>, Stopped> {
+        T::pieces(shot, at, table.of::<T>(), values)
+    }
+
+    fn seems_needed(&self, shot: &ShotFrames) -> Result<bool, Stopped> {
+        T::seems_needed(shot)
     }
 
     fn curves(&self, table: &AnalysisTable, values: &Values) -> Vec<Curve> {

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::{Bending, BentPicture, Mapping};
 use motion::{Relation, Stop};
-use raster::{Field, Grid, Layout, Rect, Size, Texel, Transfer};
+use raster::{Blob, Field, Grid, Layout, Mask, Rect, Size, Texel, Transfer};
 use store::{Cacheable, Key, Store};
 
 /// The picture area of a frame, in the solver's working values. Operations hand these on, and the
@@ -37,6 +38,21 @@ pub trait FrameSource: Sync {
     /// [`Self::picture`] in parts, which may cost far less than the whole.
     fn parts(&self, at: usize) -> Result<PictureParts, Stopped> {
         Ok(self.picture(at)?.parts())
+    }
+
+    /// The same before the bends that the operations so far make of it. `shot` is the one that these frames belong to.
+    fn bent(&self, shot: &ShotFrames, at: usize) -> Result<BentPicture, Stopped> {
+        Ok(BentPicture::flat(self.parts(at)?, shot))
+    }
+
+    /// What has been repaired in a picture, but for scratches.
+    fn marked(&self, _at: usize) -> Result<Vec<Blob>, Stopped> {
+        Ok(Vec::new())
+    }
+
+    /// A `picture` that takes the place of one, with a `gap` in it filled: smoothly, unless the frames around are at hand.
+    fn filled(&self, _at: usize, picture: Grid<Texel>, gap: &Mask) -> Result<Grid<Texel>, Stopped> {
+        Ok(picture.smoothly_filled(gap))
     }
 
     /// The dot product of [`Self::picture`] with some weights of `luma`, which may be at hand where that is not.
@@ -87,6 +103,21 @@ impl ShotFrames<'_> {
     /// The position of the frame with this number, if it is in the shot.
     pub fn position(&self, number: u64) -> Option<usize> {
         self.numbers.binary_search(&number).ok()
+    }
+
+    /// The positions of the frames that are no copies of the one before.
+    pub(crate) fn pictures(&self) -> Vec<usize> {
+        (0..self.len()).filter(|&at| at == 0 || !self.relations[at].is_repeat()).collect()
+    }
+
+    /// The positions of so many frames, spread over the shot.
+    pub(crate) fn samples(&self, count: usize) -> impl Iterator<Item = usize> {
+        (0..count).map(move |nth| self.len() * (2 * nth + 1) / (2 * count))
+    }
+
+    /// A picture with one more bend.
+    pub(crate) fn bent_by(&self, at: usize, bending: Option<Bending>) -> Result<Picture, Stopped> {
+        Ok(Picture(self.frames.bent(self, at)?.then(bending).whole(&Mapping::STILL)))
     }
 
     /// The size of a pixel of the pictures, in the reel's pixels.

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::excursion::excursions;
+use crate::banded::BandedSystem;
 use raster::stats::{median, quantile};
 
 /// Fewer values than this do not show what is unrest.
@@ -253,27 +254,16 @@ fn weights(strays: &[f32], unrest: &[f32]) -> Vec<f32> {
 fn strays(path: &[f64], weights: &[f32], stiffness: &[f64]) -> Vec<f32> {
     const BEND: [f64; 3] = [1.0, -2.0, 1.0];
     let count = path.len();
-    // Each row of the symmetric system from its diagonal on, with two spare ones at the end.
-    let mut rows: Vec<_> = weights.iter().chain(&[1.0; 2]).map(|&it| [f64::from(it), 0.0, 0.0]).collect();
-    let mut values = vec![0.0; count + 2];
+    let mut system = BandedSystem::new(count, BEND.len());
+    (0..count).for_each(|at| system.row(at)[0] = weights[at].into());
     for (first, run) in path.windows(3).enumerate() {
-        for i in 0..3 {
-            let pull = stiffness[first + 1] * BEND[i];
-            (i..3).for_each(|j| rows[first + i][j - i] += pull * BEND[j]);
-            values[first + i] -= pull * (run[0] - 2.0 * run[1] + run[2]);
+        for (i, own) in BEND.into_iter().enumerate() {
+            let pull = stiffness[first + 1] * own;
+            (i..3).for_each(|j| system.row(first + i)[j - i] += pull * BEND[j]);
+            system.targets[first + i] -= pull * (run[0] - 2.0 * run[1] + run[2]);
         }
     }
-    for at in 0..count {
-        let row = rows[at];
-        for i in 1..3 {
-            (i..3).for_each(|j| rows[at + i][j - i] -= row[i] / row[0] * row[j]);
-            values[at + i] -= row[i] / row[0] * values[at];
-        }
-    }
-    for at in (0..count).rev() {
-        values[at] = (values[at] - rows[at][1] * values[at + 1] - rows[at][2] * values[at + 2]) / rows[at][0];
-    }
-    values[..count].iter().map(|&value| value as f32).collect()
+    system.solve().into_iter().map(|value| value as f32).collect()
 }
 
 /// What was last worked out from a table, so that a slider calls for no new analysis, and a frame for

@@ -1,10 +1,11 @@
 //! Which operations are switched on, and with what values, in the form that is stored.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::{ALL, OperationInfo, Parameter, ParameterKind, USUAL};
+use super::{ALL, OperationInfo, Parameter, ParameterKind, RARE, USUAL};
 use energy::BadParameter;
 use raster::Rect;
 
@@ -14,6 +15,30 @@ pub struct PickedPoint {
     pub frame: u64,
     pub x: usize,
     pub y: usize,
+}
+
+/// A move by hand of the piece that holds a pixel of a torn frame.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Nudge {
+    pub frame: u64,
+    pub x: usize,
+    pub y: usize,
+    /// In pixels.
+    pub right: f32,
+    pub down: f32,
+    /// In degrees, clockwise.
+    pub turn: f32,
+}
+
+impl Nudge {
+    pub const SHIFTS: RangeInclusive<f32> = -2000.0..=2000.0;
+    pub const TURNS: RangeInclusive<f32> = -45.0..=45.0;
+
+    fn check(&self) -> Result<(), BadParameter> {
+        BadParameter::check("a nudge across", self.right, Self::SHIFTS)?;
+        BadParameter::check("a nudge down", self.down, Self::SHIFTS)?;
+        BadParameter::check("a turn", self.turn, Self::TURNS)
+    }
 }
 
 /// The value of a parameter of each [`ParameterKind`].
@@ -26,6 +51,7 @@ pub enum Value {
     Frames(BTreeSet<u64>),
     Region(Rect),
     Point(PickedPoint),
+    Nudges(Vec<Nudge>),
 }
 
 /// An operation's parameters by name. One that is left out has its default.
@@ -84,6 +110,10 @@ impl Values {
         if let Some(Value::Frames(frames)) = self.get(parameter) { frames.clone() } else { BTreeSet::new() }
     }
 
+    pub fn nudges(&self, parameter: &Parameter) -> Vec<Nudge> {
+        if let Some(Value::Nudges(nudges)) = self.get(parameter) { nudges.clone() } else { Vec::new() }
+    }
+
     /// Only those that the operation's analysis reads.
     pub fn analysed(&self, about: &OperationInfo) -> Self {
         let mut values = self.clone();
@@ -98,7 +128,10 @@ impl Values {
                 ParameterKind::Number { .. } => Value::Number(self.number(parameter)),
                 ParameterKind::Switch => Value::Switch(self.switch(parameter)),
                 ParameterKind::Choice(_) => Value::Choice(self.choice(parameter).into()),
-                ParameterKind::Region | ParameterKind::Point | ParameterKind::Frames => continue,
+                ParameterKind::Region
+                | ParameterKind::Point
+                | ParameterKind::Frames
+                | ParameterKind::Nudges => continue,
             };
             self.set(parameter, Some(value));
         }
@@ -115,6 +148,11 @@ impl OperationInfo {
     /// Whether [`Operations::add_usual`] switches it on.
     pub fn is_usual(&self) -> bool {
         USUAL.contains(&self.name)
+    }
+
+    /// Whether it is for damage that most film does not have.
+    pub fn is_rare(&self) -> bool {
+        RARE.contains(&self.name)
     }
 }
 
@@ -154,6 +192,7 @@ impl Operations {
             match value {
                 Value::Frames(frames) => *frames = frames.iter().map(|&number| new(number)).collect(),
                 Value::Point(point) => point.frame = new(point.frame),
+                Value::Nudges(nudges) => nudges.iter_mut().for_each(|nudge| nudge.frame = new(nudge.frame)),
                 Value::Number(_) | Value::Switch(_) | Value::Choice(_) | Value::Region(_) => {}
             }
         }
@@ -185,6 +224,9 @@ impl Parameter {
             (ParameterKind::Choice(all), Value::Choice(name)) if all.iter().any(|it| it.0 == name) => {
                 return Ok(());
             }
+            (ParameterKind::Nudges, Value::Nudges(nudges)) => {
+                return nudges.iter().try_for_each(Nudge::check).map_err(|why| why.to_string());
+            }
             (ParameterKind::Region, Value::Region(region)) if region.area() > 0 => return Ok(()),
             (ParameterKind::Switch, Value::Switch(_))
             | (ParameterKind::Point, Value::Point(_))
@@ -195,6 +237,9 @@ impl Parameter {
             (ParameterKind::Region, _) => "a rectangle with a width and a height".into(),
             (ParameterKind::Point, _) => "a frame's number, an x and a y".into(),
             (ParameterKind::Frames, _) => "a list of frame numbers".into(),
+            (ParameterKind::Nudges, _) => {
+                "a list of a frame, x, y, right, down and turn for each piece".into()
+            }
         };
         Err(format!("{} must be {wanted}", self.name))
     }

@@ -18,8 +18,8 @@ pub struct Handwork {
 #[derive(Clone, Debug, Hash)]
 pub struct Revealed {
     pub how: Reveal,
-    /// Whether its mark lies on other frames too.
-    pub is_ranged: bool,
+    /// The numbers of the first and last frame that its mark lies on.
+    pub frames: (u64, u64),
     /// All that the mark covers, and what later marks have left of that.
     pub shape: Blob,
     pub pixels: Blob,
@@ -72,12 +72,9 @@ impl Project {
             let shape = mark.shape_on(number);
             match (mark.effect, shape.blob(size)) {
                 (Effect::Pin, _) => all.pins.extend(shape.pin()),
-                (Effect::Reveal(how), Some(shape)) => all.reveals.push(Revealed {
-                    how,
-                    is_ranged: mark.frames.0 < mark.frames.1,
-                    pixels: shape.clone(),
-                    shape,
-                }),
+                (Effect::Reveal(how), Some(shape)) => {
+                    all.reveals.push(Revealed { how, frames: mark.frames, pixels: shape.clone(), shape })
+                }
                 (Effect::Method(choice), Some(blob)) => all.choices.push((choice, blob)),
                 (Effect::Paint, Some(blob)) => all.uncover(&blob),
                 (Effect::Dirt, Some(blob)) => damaged

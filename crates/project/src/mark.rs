@@ -59,6 +59,8 @@ pub enum RevealSource {
     Frame(u64),
     /// The frame as it was scanned.
     Original,
+    /// The frame itself, with the tone and colour that it would have without a stain there.
+    Stain,
 }
 
 /// A way of making one repair.

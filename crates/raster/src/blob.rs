@@ -1,6 +1,6 @@
 //! Sets of pixels, joined, cut and compared by their runs, at no cost for the rest of the frame.
 
-use super::{Blob, Rect, Run};
+use super::{Blob, Rect, Run, Size};
 
 impl Blob {
     /// The pixels of runs that are in any order, and may overlap.
@@ -53,6 +53,13 @@ impl Blob {
         Self::from_runs(left)
     }
 
+    /// The pixels that it touches once its picture is resized.
+    pub fn rescaled(&self, from: Size, to: Size) -> Self {
+        let block =
+            |run: &Run| Self::solid(Rect::spanning(run.columns.clone(), run.y..run.y + 1).rescaled(from, to));
+        Self::covering(self.runs.iter().flat_map(|run| block(run).runs)).expect("each run gives some")
+    }
+
     /// Its pixels in a crop of the picture, counted from the crop's corner.
     pub fn cropped(&self, crop: Rect) -> Option<Self> {
         self.rect.intersection(crop)?;
@@ -72,7 +79,7 @@ impl Run {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Mask, Size};
+    use crate::Mask;
 
     #[test]
     fn runs_agree_with_masks() {

@@ -14,7 +14,7 @@ pub enum FlawKind {
         /// The least sensitivity that finds it, in hundredths, or 0 if that is not known. It is negative for blatant dirt.
         needs: i8,
     },
-    /// A hair in the gate, which lasts from frame to frame. It is replaced.
+    /// A hair or a blot in the gate, which lasts from frame to frame. It is replaced.
     Hair,
     /// It lasts too. It is undone, and replaced only where it is opaque.
     Scratch(Arc<Scratch>),

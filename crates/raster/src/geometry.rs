@@ -137,6 +137,11 @@ impl Rect {
         self.intersection(other).is_some()
     }
 
+    pub fn corners(self) -> [(usize, usize); 4] {
+        let (right, bottom) = (self.right() - 1, self.bottom() - 1);
+        [(self.x, self.y), (right, self.y), (self.x, bottom), (right, bottom)]
+    }
+
     /// Rectangles of nearly equal size and at most `side` a side that cover this one.
     pub fn tiles(self, side: usize) -> Vec<Self> {
         let cuts = |start: usize, length: usize| {

@@ -1,6 +1,14 @@
 //! Fills holes smoothly from their surroundings.
 
-use super::{Grid, Size, Texel, Weighted};
+use super::{Grid, Mask, Size, Texel, Weighted};
+
+impl Grid<Texel> {
+    pub fn smoothly_filled(&self, gap: &Mask) -> Self {
+        let mut known = self.zip(gap, |texel, is_gap| texel.with_weight(f32::from(!is_gap)));
+        known.spread(Texel::ZERO);
+        known.map(|texel| texel.colour())
+    }
+}
 
 impl Grid<Weighted> {
     /// Replaces each pixel whose weight is 0 by a smooth blend of those where it is 1, by

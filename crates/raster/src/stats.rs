@@ -1,5 +1,7 @@
 //! Robust summaries, and small linear fits.
 
+use super::Texel;
+
 /// The value below which this `share` of the values lie; 0 if there are none.
 pub fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
     let mut values: Vec<f32> = values.into_iter().collect();
@@ -12,6 +14,12 @@ pub fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
 
 pub fn median(values: impl IntoIterator<Item = f32>) -> f32 {
     quantile(values, 0.5)
+}
+
+/// Channel by channel.
+pub fn median_texel(texels: impl Iterator<Item = Texel> + Clone) -> Texel {
+    let [a, b, c] = [0, 1, 2].map(|lane| median(texels.clone().map(|texel| texel.0[lane])));
+    Texel([a, b, c, 0.0])
 }
 
 /// 0 if there are no values.

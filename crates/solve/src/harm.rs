@@ -36,7 +36,6 @@ pub(crate) fn confidence_in_dirt(error: f32, needs: f32, repair: &Fill, scan: &G
     }
     let rim = (rim.iter().sum::<f32>() / rim.len() as f32).sqrt();
     let logs = 0.7 * (error + 0.002).ln() + 1.8 * (rim + 0.005).ln() + 0.3 * (1.0 + visible as f32).ln();
-    if std::env::var("DUMP").is_ok() { eprintln!("DUMP {} {} {} {} {} {needs} {error} {rim} {visible}", rect.x, rect.y, rect.width, rect.height, blob.area()); } // KNOB
     let odds_of_picture = (3.9 + 9.6 * needs.max(-0.2) + logs).exp();
     (1.0 + odds_of_picture + 0.15 * odds_of_a_poor_fill(error, blob)).recip()
 }

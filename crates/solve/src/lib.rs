@@ -1,5 +1,6 @@
 //! Minimises the energy on a window of frames, from coarse to fine.
 
+mod distant;
 pub mod gate;
 mod grain;
 mod guess;
@@ -15,6 +16,7 @@ mod recipe;
 mod repair;
 mod reveal;
 mod settings;
+mod stain;
 #[cfg(test)]
 mod tests;
 mod translucent;
@@ -22,6 +24,7 @@ mod window;
 
 use rayon::prelude::*;
 
+pub use distant::{DistantFrame, DistantFrames};
 use grain::GrainSource;
 pub use guess::LinkGuess;
 pub use inpaint::Pin;
@@ -32,6 +35,7 @@ pub use rebuild::{Bridge, Far, GapSide, Lost, rebuild};
 pub use repair::{Repair, RepairedSpot};
 pub use reveal::{Alignment, RevealPicture};
 pub use settings::{Aids, Settings, SolverPreset};
+pub use stain::{StainMap, StainSighting};
 pub use window::{FramePart, SolveWindow, WindowShape};
 
 use energy::{Mode, Terms};
@@ -40,7 +44,7 @@ use raster::{FrameMotion, MotionField};
 
 /// Rises whenever the same frames, masks and settings give other pixels or other motion. That
 /// covers the lengths of windows, the cuts and repeats that are found, and the confidence of a repair.
-pub const REVISION: u32 = 7;
+pub const REVISION: u32 = 8;
 
 /// Restores the wanted frames of a window, and returns a repair for each.
 #[tracing::instrument(name = "repair", skip_all)]
@@ -62,6 +66,11 @@ pub fn restore(
                 &settings.picture_method(Mode::Inpaint, window.frame_width()),
                 observer,
             )?;
+        }
+        if let Some(distant) =
+            window.distant.filter(|_| settings.energy.mode == Mode::Inpaint && settings.aids.robust_motion)
+        {
+            distant::borrow(&mut picture.holes, frame, &scans[frame], distant);
         }
         for hole in picture.holes.iter_mut().filter(|hole| hole.is_wanted && settings.grain > 0.0) {
             observer.go_on()?;

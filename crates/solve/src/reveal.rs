@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use motion::warp::{Destination, Interpolation, is_in_view, reach, warp};
 use motion::{Cancelled, FirstGuess, FlowCache, FlowParams, FlowSearch, FramePyramid, Pyramid, Stop};
-use raster::stats::median;
-use raster::{Blob, Doubted, Frame, Grid, Mask, MotionField, Rect, Run, Texel, Transfer, resize_rows};
+use raster::stats::median_texel;
+use raster::{Blob, Doubted, Frame, Grid, Mask, MotionField, Rect, Run, Size, Texel, Transfer, resize_rows};
 use store::{Cacheable, Store};
 
 /// The most pixels at which two frames are aligned.
@@ -67,15 +67,29 @@ impl Alignment {
     }
 }
 
+impl Alignment {
+    /// What the `other` frame shows at a part of this one, and the motion there, both at a smaller `size`.
+    pub(super) fn laid(&self, other: &Frame, rect: Rect, size: Size) -> (Grid<Doubted>, MotionField) {
+        let seen = RevealPicture { frame: other, alignment: Some(self), nudge: (0, 0), matches_tone: false }
+            .over(rect);
+        let motion = self.0.part_resized(self.0.size().rect(), self.0.size(), rect, other.size());
+        (seen.resized(size), motion.part_resized(rect.size().rect(), rect.size(), size.rect(), size))
+    }
+}
+
+/// From 0 to 1: how much is painted so `deep` inside a mark that fades in over `feather` pixels.
+pub(super) fn faded_in(deep: f32, feather: f32) -> f32 {
+    let way_in = (deep / (feather + 1.0)).min(1.0);
+    way_in * way_in * (3.0 - 2.0 * way_in)
+}
+
 /// What must be added to `seen` for it to have the tone of `own` at some pixels.
 fn tone(
     own: &Grid<Doubted>,
     seen: &Grid<Doubted>,
     pixels: impl Iterator<Item = (usize, usize)> + Clone,
 ) -> Texel {
-    let apart = pixels.filter(|&at| is_in_view(seen[at])).map(|at| (own[at] - seen[at]).colour());
-    let lane = |lane: usize| median(apart.clone().map(|apart| apart.0[lane]));
-    Texel([lane(0), lane(1), lane(2), 0.0])
+    median_texel(pixels.filter(|&at| is_in_view(seen[at])).map(|at| (own[at] - seen[at]).colour()))
 }
 
 /// A picture to paint from.
@@ -133,12 +147,12 @@ impl RevealPicture<'_> {
         let is_copy = self.alignment.is_none() && self.nudge == (0, 0) && !self.matches_tone;
         for (x, y) in pixels.pixels() {
             let at = (x - rect.x, y - rect.y);
-            let way_in = (depth[at] / (feather + 1.0)).min(1.0);
-            if is_copy && way_in == 1.0 {
+            let share = faded_in(depth[at], feather);
+            if is_copy && share == 1.0 {
                 // By its samples, since linear light does not come back exactly from a working value.
                 frame.copy_from(self.frame, &[Run { y, columns: x..x + 1 }]);
             } else if is_in_view(seen[at]) {
-                let (under, share) = (own[at].colour(), way_in * way_in * (3.0 - 2.0 * way_in));
+                let under = own[at].colour();
                 frame.set_working(x, y, &[under + (seen[at].colour() + tone - under) * share]);
             }
         }

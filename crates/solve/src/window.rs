@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{LinkGuess, Pin, Settings};
+use super::{DistantFrames, LinkGuess, Pin, Settings};
 use energy::Mode;
 use motion::{Effort, FramePyramid, Pyramid, Transition};
 use raster::{Blob, FrameMotion, Size};
@@ -25,6 +25,8 @@ pub struct SolveWindow<'a> {
     pub guesses: &'a [LinkGuess],
     /// None restores all of each wanted frame.
     pub part: Option<&'a FramePart>,
+    /// With none, damage that stays in place has only these frames to draw on.
+    pub distant: Option<&'a dyn DistantFrames>,
 }
 
 impl SolveWindow<'_> {
@@ -90,7 +92,7 @@ mod tests {
     use crate::{REVISION, SolverPreset};
 
     /// The revision whose window lengths these are: for inpainting and for denoising, under each preset.
-    const FILED_UNDER: u32 = 7;
+    const FILED_UNDER: u32 = 8;
     const LENGTHS: [(Size, [[usize; 4]; 2]); 7] = [
         (Size::new(720, 576), [[7, 28, 28, 28], [7, 28, 28, 28]]),
         (Size::new(1280, 720), [[4, 13, 13, 13], [4, 13, 13, 13]]),

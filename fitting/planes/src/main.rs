@@ -30,9 +30,14 @@ fn main() -> io::Result<()> {
         }
         for spots in wants_spots.then(|| shot.spots()).into_iter().flatten() {
             let numbered = spots.iter().zip(0..);
-            let pixels = numbered.flat_map(|((blob, _), number)| blob.pixels().map(move |(x, y)| [number, (y * width + x) as u32]));
-            let (pixels, clues) = (Vec::from_iter(pixels), Vec::from_iter(spots.iter().flat_map(|it| it.1.clone())));
-            output.write_all(bytemuck::cast_slice(&[spots.len(), pixels.len(), clues.len()].map(|it| it as u32)))?;
+            let pixels = numbered.flat_map(|((blob, _), number)| {
+                blob.pixels().map(move |(x, y)| [number, (y * width + x) as u32])
+            });
+            let (pixels, clues) =
+                (Vec::from_iter(pixels), Vec::from_iter(spots.iter().flat_map(|it| it.1.clone())));
+            output.write_all(bytemuck::cast_slice(
+                &[spots.len(), pixels.len(), clues.len()].map(|it| it as u32),
+            ))?;
             output.write_all(bytemuck::cast_slice(&pixels))?;
             output.write_all(bytemuck::cast_slice(&clues))?;
         }

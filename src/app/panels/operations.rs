@@ -1,6 +1,6 @@
 //! A switch for each whole-frame operation, with its main slider, and the rest folded away.
 
-use egui::{Button, CollapsingHeader, ComboBox, Ui};
+use egui::{Button, CollapsingHeader, ComboBox, DragValue, Ui};
 
 use super::curves;
 use super::slider::NumberSlider;
@@ -10,7 +10,7 @@ use crate::app::icons::Icon;
 use crate::app::session::{Plots, Session};
 use crate::app::view::{ChainView, PendingPick};
 use crate::app::{theme, widgets, wording};
-use ops::{OperationInfo, Operations, Parameter, ParameterKind, Value, Values};
+use ops::{AnyOperation, Nudge, OperationInfo, Operations, Parameter, ParameterKind, Value, Values};
 
 pub fn show(
     ui: &mut Ui,
@@ -21,11 +21,16 @@ pub fn show(
 ) {
     let (mut operations, playhead) = (before.clone(), session.transport.playhead());
     let plots = session.analyses.plots(&session.repairs.snapshot, playhead);
-    for operation in ops::ALL {
+    let mut switch = |ui: &mut Ui, operation: &dyn AnyOperation, is_advised: bool| {
         let about = operation.about();
         let (mut on, mut values) = (before.values(about).is_some(), before.values(about).unwrap_or_default());
         ui.add_space(2.0);
-        ui.checkbox(&mut on, about.label).on_hover_text(about.help);
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut on, about.label).on_hover_text(about.help);
+            if is_advised && !on {
+                ui.colored_label(theme::ACCENT, "This shot seems to need it");
+            }
+        });
         if on {
             let mut controls =
                 Controls { about, values: &mut values, number: session.reel.number(playhead), view };
@@ -38,7 +43,28 @@ pub fn show(
         if values != before.values(about) {
             operations.set(about, values);
         }
-    }
+    };
+    let (rare, usual): (Vec<&dyn AnyOperation>, Vec<_>) =
+        ops::ALL.iter().partition(|it| it.about().is_rare());
+    usual.into_iter().for_each(|operation| switch(ui, operation, false));
+    let is_any_on = before.on().any(OperationInfo::is_rare);
+    CollapsingHeader::new("Torn, bent or mouldy film").open(is_any_on.then_some(true)).show_unindented(
+        ui,
+        |ui| {
+            let advice = session.analyses.advice(session, playhead);
+            for operation in rare {
+                let is_it = |about: &&OperationInfo| about.name == operation.about().name;
+                switch(ui, operation, advice.iter().any(|advice| advice.operations.iter().any(is_it)));
+            }
+            match advice {
+                None => _ = ui.weak("Looking at the shot…"),
+                Some(advice) if advice.operations.is_empty() && !is_any_on => {
+                    _ = ui.weak("This shot seems to need none of these.")
+                }
+                Some(_) => {}
+            }
+        },
+    );
     if before.is_empty() {
         ui.weak(
             "These change every pixel of the picture, after the repairs. Each is off until you switch it on.",
@@ -152,17 +178,50 @@ impl Controls<'_> {
                 row(ui, parameter, |ui| self.place(ui, parameter))
             }
             ParameterKind::Frames => row(ui, parameter, |ui| self.frames(ui, parameter)),
+            ParameterKind::Nudges => self.nudges(ui, parameter),
         };
         self.values.set(parameter, value);
     }
 
-    fn place(&mut self, ui: &mut Ui, parameter: &'static Parameter) -> Option<Value> {
+    fn pick(&mut self, ui: &mut Ui, parameter: &'static Parameter) {
         let is_picking = self.view.guide.is_some_and(|guide| guide.is_for(self.about, parameter));
         let pick = ui.add(Button::new("Pick").selected(is_picking));
         if pick.accessible_name(format!("Pick {}", parameter.label)).on_hover_text(parameter.help).clicked() {
             self.view.guide =
                 (!is_picking).then_some(PendingPick { about: self.about, parameter, from: None });
         }
+    }
+
+    /// A row of numbers for each piece of the frame on show that has been moved.
+    fn nudges(&mut self, ui: &mut Ui, parameter: &'static Parameter) -> Option<Value> {
+        row(ui, parameter, |ui| self.pick(ui, parameter));
+        let mut nudges = self.values.nudges(parameter);
+        nudges.retain_mut(|nudge| {
+            let numbers = [
+                (&mut nudge.right, Nudge::SHIFTS, "X ", " px", "Move the piece across"),
+                (&mut nudge.down, Nudge::SHIFTS, "Y ", " px", "Move the piece down"),
+                (&mut nudge.turn, Nudge::TURNS, "", "°", "Turn the piece"),
+            ];
+            let controls = |ui: &mut Ui| {
+                for (number, range, prefix, suffix, name) in numbers {
+                    let speed = if prefix.is_empty() { 0.005 } else { 0.05 };
+                    let field = DragValue::new(number)
+                        .range(range)
+                        .speed(speed)
+                        .max_decimals(2)
+                        .prefix(prefix)
+                        .suffix(suffix);
+                    ui.add(field).accessible_name(name).on_hover_text(name);
+                }
+                !is_cleared(ui, parameter)
+            };
+            nudge.frame != self.number || ui.horizontal(controls).inner
+        });
+        (!nudges.is_empty()).then_some(Value::Nudges(nudges))
+    }
+
+    fn place(&mut self, ui: &mut Ui, parameter: &'static Parameter) -> Option<Value> {
+        self.pick(ui, parameter);
         let value = self.values.get(parameter).cloned().filter(|_| !is_cleared(ui, parameter));
         match &value {
             Some(Value::Point(point)) => drop(ui.weak(format!("frame {}", point.frame))),

@@ -107,6 +107,7 @@ fn reveal(ui: &mut Ui, session: &Session, tools: &mut Tools) {
         (tools.from, tools.nudge.0) = (from, Vec2::ZERO);
     }
     match tools.reveal().nudge {
+        _ if from == RevealSource::Stain => {}
         (0, 0) => drop(ui.weak("Shift+drag nudges")),
         (x, y)
             if ui
@@ -134,9 +135,10 @@ fn lender(ui: &mut Ui, session: &Session, from: &mut RevealSource) -> bool {
         (RevealSource::Frame(number), "Chosen frame"),
         (RevealSource::Beside(0), "Clone"),
         (RevealSource::Original, "Original"),
+        (RevealSource::Stain, "Without its stain"),
     ];
     let name = all.iter().find(|(lender, _)| *lender == before).map_or("Another frame", |(_, name)| name);
-    let list = ComboBox::from_id_salt("lender").selected_text(name).width(104.0);
+    let list = ComboBox::from_id_salt("lender").selected_text(name).width(116.0);
     let list = list.show_ui(ui, |ui| {
         all.into_iter().for_each(|(lender, name)| drop(ui.selectable_value(from, lender, name)))
     });

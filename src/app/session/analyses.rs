@@ -4,10 +4,13 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use egui::Context;
+use parking_lot::Mutex;
 
+use super::Session;
 use crate::app::handle::TaskHandle;
 use crate::app::latest::Latest;
 use job::Analysing;
+use job::chain::ShotAdvice;
 use job::live::{Snapshot, caught};
 use ops::{Curve, OperationInfo, ShotDoubt};
 use store::Key;
@@ -29,6 +32,9 @@ pub struct AnalysisRunner {
     /// How many have been made.
     pub made: u64,
     plots: Latest<Plots>,
+    advice: Latest<ShotAdvice>,
+    /// What was last asked about, and what stops the look at it.
+    advising: Mutex<Option<(Key, TaskHandle)>>,
 }
 
 /// Dropping it cancels the work.
@@ -51,7 +57,14 @@ fn next_waiting(snapshot: &Snapshot, index: usize) -> Option<usize> {
 
 impl AnalysisRunner {
     pub fn new(ctx: &Context) -> Self {
-        Self { ctx: ctx.clone(), attempt: None, made: 0, plots: Latest::new(ctx) }
+        Self {
+            ctx: ctx.clone(),
+            attempt: None,
+            made: 0,
+            plots: Latest::new(ctx),
+            advice: Latest::new(ctx),
+            advising: Mutex::default(),
+        }
     }
 
     /// Call it in each pass. A playhead that rests in a shot that waits has that analysed before any other.
@@ -123,8 +136,23 @@ impl AnalysisRunner {
         self.plots.last().filter(|plots| plots.frames.contains(&index))
     }
 
+    /// What a frame's shot seems to need, once it has been looked at. One that cannot be read seems to need nothing.
+    pub fn advice(&self, session: &Session, index: usize) -> Option<Arc<ShotAdvice>> {
+        let (job, shot) = (session.repairs.snapshot.job(), session.shots.list.around(index));
+        let (key, mut advising) =
+            (Key::of((&shot, job.area, job::chain::frame_key(&job.reel, shot.start))), self.advising.lock());
+        if advising.as_ref().is_none_or(|(asked, _)| *asked != key) {
+            self.advice.retry();
+            *advising = Some((key, TaskHandle::new(&self.ctx)));
+        }
+        let (job, watcher) = (job.clone(), advising.as_ref()?.1.watcher());
+        let look = move || job.advice(shot.start, &*watcher).map_err(|error| error.to_string());
+        let nothing = |_| Arc::new(ShotAdvice { frames: index..index, operations: Vec::new() });
+        Some(self.advice.get(key, || look)?.unwrap_or_else(nothing))
+    }
+
     #[cfg(test)]
     pub fn is_busy(&self) -> bool {
-        (self.attempt.is_some() && self.failure().is_none()) || self.plots.is_busy()
+        (self.attempt.is_some() && self.failure().is_none()) || self.plots.is_busy() || self.advice.is_busy()
     }
 }

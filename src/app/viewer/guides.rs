@@ -8,7 +8,7 @@ use crate::app::command::{ChainCommand, Commands};
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::{Panel, Placement, View};
-use ops::{ParameterKind, PickedPoint, Value};
+use ops::{Nudge, ParameterKind, PickedPoint, Value};
 use raster::Rect;
 
 /// A smaller region holds too little to follow.
@@ -47,6 +47,27 @@ pub fn pick(
         (ParameterKind::Point, _) if response.clicked() => {
             let (Pos2 { x, y }, frame) = (pixel(pointer), session.reel.number(session.transport.playhead()));
             Value::Point(PickedPoint { frame, x: x as usize, y: y as usize })
+        }
+        (ParameterKind::Nudges, from)
+            if response.clicked() || (from.is_some() && response.drag_stopped()) =>
+        {
+            let (from, playhead) =
+                (guide.from.take().unwrap_or(pixel(pointer)), session.transport.playhead());
+            let values = session.repairs.snapshot.job().recipes.operations.at(playhead).values(guide.about);
+            let (mut nudges, step) =
+                (values.unwrap_or_default().nudges(guide.parameter), pixel(pointer) - from);
+            let (frame, x, y) = (session.reel.number(playhead), from.x as usize, from.y as usize);
+            nudges.push(Nudge { frame, x, y, right: step.x, down: step.y, turn: 0.0 });
+            Value::Nudges(nudges)
+        }
+        (ParameterKind::Nudges, Some(from)) => {
+            let painter = ui.layer_painter(egui::LayerId::new(egui::Order::Foreground, response.id));
+            painter.with_clip_rect(visible).arrow(
+                place * from,
+                pointer - place * from,
+                Stroke::new(1.5, theme::HAND),
+            );
+            return true;
         }
         (ParameterKind::Region, Some(from)) => {
             let region = between(from, pixel(pointer));
@@ -97,10 +118,10 @@ pub fn remark(painter: &Painter, session: &Session, view: &View) {
     let waits = session.repairs.snapshot.awaits_analysis(session.transport.playhead());
     let text = match (view.chain.guide, session.analyses.progress()) {
         (Some(guide), _) => {
-            let how = if matches!(guide.parameter.kind, ParameterKind::Region) {
-                "Drag a box"
-            } else {
-                "Click the picture"
+            let how = match guide.parameter.kind {
+                ParameterKind::Region => "Drag a box",
+                ParameterKind::Nudges => "Drag it to where it belongs",
+                _ => "Click the picture",
             };
             format!("{}: {how}, or press Esc", guide.parameter.label)
         }

@@ -60,13 +60,24 @@ struct Doubles {
 
 impl Doubles {
     fn of(look: &SpotLook, drift: [f32; 2], (step, others): Crowd, fastest: f32, size: Size) -> Self {
-        let (place, reach) = ([0, 1].map(|axis| look.centre[axis] + drift[axis]), fastest * step.abs() as f32);
-        let near = others.iter().map(|it| (less(it.look.centre, place), &it.look)).filter(|it| squared(it.0) < reach * reach);
-        let mut found = Vec::from_iter(near.map(|(away, it)| (away, likeness(look, it))).filter(|it| it.1 > ALIKE));
+        let (place, reach) =
+            ([0, 1].map(|axis| look.centre[axis] + drift[axis]), fastest * step.abs() as f32);
+        let near = others
+            .iter()
+            .map(|it| (less(it.look.centre, place), &it.look))
+            .filter(|it| squared(it.0) < reach * reach);
+        let mut found =
+            Vec::from_iter(near.map(|(away, it)| (away, likeness(look, it))).filter(|it| it.1 > ALIKE));
         found.sort_by(|a, b| b.1.total_cmp(&a.1));
         let total = found.iter().map(|it| it.1).sum::<f32>() + 0.5;
         found.truncate(FOLLOWED);
-        Self { step: step as f32, place, found, total, density: total / (3.0 * reach * reach).min(size.area() as f32) }
+        Self {
+            step: step as f32,
+            place,
+            found,
+            total,
+            density: total / (3.0 * reach * reach).min(size.area() as f32),
+        }
     }
 
     /// How well a double fits a `speed` that was seen at another step, and the logarithm of how much better than by chance.
@@ -78,7 +89,9 @@ impl Doubles {
             .all(|(axis, side)| (0.0..side as f32).contains(&(self.place[axis] + expected[axis])));
         // A thing strays from a straight line by its acceleration.
         let stray = 0.5 + (0.7 + 0.04 * length(speed)) * 0.5 * (self.step * (self.step - seen_at)).abs();
-        let fit = |&(away, likeness): &([f32; 2], f32)| likeness * bell(2.0 * squared(less(away, expected)) / (stray * stray));
+        let fit = |&(away, likeness): &([f32; 2], f32)| {
+            likeness * bell(2.0 * squared(less(away, expected)) / (stray * stray))
+        };
         let best = self.found.iter().map(fit).fold(0.0, f32::max);
         [best, log(if is_in_view { MISSED } else { 1.0 } + best / (6.0 * stray * stray * self.density))]
     }
@@ -106,7 +119,12 @@ impl Flight {
         for first in all.iter().take(2) {
             for &(away, likeness) in first.found.iter().take(TRIED) {
                 let speed = away.map(|away| away / first.step);
-                let mut flight = Self { evidence: log(likeness / first.total), speed, fits: [likeness, 0.0, 0.0, 0.0], choice };
+                let mut flight = Self {
+                    evidence: log(likeness / first.total),
+                    speed,
+                    fits: [likeness, 0.0, 0.0, 0.0],
+                    choice,
+                };
                 for (other, fit) in all.iter().filter(|it| it.step != first.step).zip(&mut flight.fits[1..]) {
                     let [own, evidence] = other.on_path(speed, first.step, size);
                     (*fit, flight.evidence) = (own, flight.evidence + evidence);
@@ -130,10 +148,13 @@ impl Flight {
 fn among_flights(at: usize, own: &[Suspect], flights: &[Flight]) -> [f32; 4] {
     let (mut kin, mut evidence, mut in_step, mut heading) = (1.0, 0.0, 0.0, [0.0; 2]);
     let speed = flights[at].speed;
-    for (other, flight) in (0..own.len()).filter(|&other| other != at).map(|other| (&own[other], &flights[other])) {
+    for (other, flight) in
+        (0..own.len()).filter(|&other| other != at).map(|other| (&own[other], &flights[other]))
+    {
         let (likeness, pace) = (likeness(&own[at].look, &other.look), length(flight.speed));
         (kin, evidence) = (kin + likeness, evidence + likeness * flight.evidence.clamp(-2.0, 8.0));
-        in_step += likeness * bell(squared(less(flight.speed, speed)) / (0.5 + 0.12 * pace).powi(2)) * pace / (pace + 1.0);
+        in_step += likeness * bell(squared(less(flight.speed, speed)) / (0.5 + 0.12 * pace).powi(2)) * pace
+            / (pace + 1.0);
         heading = [0, 1].map(|axis| heading[axis] + likeness * flight.speed[axis] / (pace + 1.0));
     }
     [log(kin), evidence / kin, in_step / kin, length(heading) / kin]
@@ -147,10 +168,25 @@ fn among_crowds(suspect: &Suspect, own: &[Suspect], crowds: &[Crowd], one_place:
         for other in others.iter().filter(|&other| !std::ptr::eq(other, suspect)).map(|other| &other.look) {
             let kin = if other.is_bright == look.is_bright { other.sureness } else { 0.0 };
             let streak = kin * other.elongation.powi(2);
-            let parallel = streak * bell(squared(less(look.axis, other.axis)) / 0.012 + ((look.length - other.length) / 0.6).powi(2));
-            let near = if squared(less(other.centre, place)) < one_place * one_place { 0.3 + kin } else { 0.0 };
-            let as_large = other.sureness.powi(4) * (2.0 + 4.0 * (other.breadth - look.breadth)).clamp(0.0, 1.0);
-            let terms = [1.0, other.sureness.powi(4), kin, other.sureness * likeness(look, other), streak, parallel, near, as_large];
+            let parallel = streak
+                * bell(
+                    squared(less(look.axis, other.axis)) / 0.012
+                        + ((look.length - other.length) / 0.6).powi(2),
+                );
+            let near =
+                if squared(less(other.centre, place)) < one_place * one_place { 0.3 + kin } else { 0.0 };
+            let as_large =
+                other.sureness.powi(4) * (2.0 + 4.0 * (other.breadth - look.breadth)).clamp(0.0, 1.0);
+            let terms = [
+                1.0,
+                other.sureness.powi(4),
+                kin,
+                other.sureness * likeness(look, other),
+                streak,
+                parallel,
+                near,
+                as_large,
+            ];
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
         }
         sums
@@ -158,7 +194,10 @@ fn among_crowds(suspect: &Suspect, own: &[Suspect], crowds: &[Crowd], one_place:
     let here = count(own, [0.0; 2]);
     let mut beside = [0.0; 8];
     for (&(_, others), drift) in crowds.iter().zip(suspect.drift) {
-        beside.iter_mut().zip(count(others, drift)).for_each(|(mean, sum)| *mean += sum / crowds.len() as f32);
+        beside
+            .iter_mut()
+            .zip(count(others, drift))
+            .for_each(|(mean, sum)| *mean += sum / crowds.len() as f32);
     }
     let (megapixels, share) = (size.area() as f32 / 1e6, 3.0 * one_place * one_place / size.area() as f32);
     let clues = |[all, sure, kin, alike, streaks, parallel, near, as_large]: [f32; 8]| {

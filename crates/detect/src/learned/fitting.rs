@@ -48,7 +48,8 @@ impl FittedShot {
     pub fn planes(&self, at: usize) -> Vec<i8> {
         let (own, witnesses) = (&self.shades[at][0], self.witnesses(at));
         let (ways, is_one_sided) = super::ways(own, &witnesses);
-        let scene = NetworkInput::new(own, witnesses.iter().map(|(shades, ..)| &shades[0]).zip(&ways), is_one_sided);
+        let scene =
+            NetworkInput::new(own, witnesses.iter().map(|(shades, ..)| &shades[0]).zip(&ways), is_one_sided);
         let seen = scene.seen(own.size().rect());
         (0..PLANES).flat_map(|plane| seen.values().iter().map(move |pixel| pixel.0[plane] as i8)).collect()
     }

@@ -14,7 +14,8 @@ static LAYERS: LazyLock<Vec<JudgeLayer>> = LazyLock::new(|| {
     let mut numbers = WEIGHTS.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes));
     let layer = || {
         let (inputs, outputs) = (numbers.next()? as usize, numbers.next()? as usize);
-        let [biases, weights] = [outputs, inputs * outputs].map(|count| numbers.by_ref().take(count).collect());
+        let [biases, weights] =
+            [outputs, inputs * outputs].map(|count| numbers.by_ref().take(count).collect());
         Some(JudgeLayer { biases, weights })
     };
     std::iter::from_fn(layer).collect()
@@ -23,7 +24,11 @@ static LAYERS: LazyLock<Vec<JudgeLayer>> = LazyLock::new(|| {
 impl JudgeLayer {
     /// Each sum is made in one order, so every CPU gives the same.
     fn apply(&self, inputs: impl ExactSizeIterator<Item = f32>) -> Vec<f32> {
-        assert_eq!(inputs.len() * self.biases.len(), self.weights.len(), "the weights were fitted for other clues");
+        assert_eq!(
+            inputs.len() * self.biases.len(),
+            self.weights.len(),
+            "the weights were fitted for other clues"
+        );
         let mut sums = self.biases.clone();
         for (input, weights) in inputs.zip(self.weights.chunks(sums.len())) {
             sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += input * weight);
@@ -34,6 +39,7 @@ impl JudgeLayer {
 
 /// The logarithm of the good that a spot's repair is likely to do, over the harm.
 pub(crate) fn worth(clues: &[f32]) -> f32 {
-    let rectified = |sums: Vec<f32>, layer: &JudgeLayer| layer.apply(sums.into_iter().map(|sum| sum.max(0.0)));
+    let rectified =
+        |sums: Vec<f32>, layer: &JudgeLayer| layer.apply(sums.into_iter().map(|sum| sum.max(0.0)));
     LAYERS[1..].iter().fold(LAYERS[0].apply(clues.iter().copied()), rectified)[0]
 }

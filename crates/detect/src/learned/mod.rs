@@ -55,14 +55,18 @@ impl<'a> Examiner<'a> {
     pub(crate) fn learned(self, index: usize, ask: &mut Ask<'a>) -> Asked<Vec<Finding>> {
         ask.node(NodeKind::new("judge"), self.key_of(index), move |ask| {
             let (routes, own) = (self.routes(index, ask)?, self.suspects(index, ask));
-            let of = |route: &Route, ask: &mut _| (step(route), self.suspects(route[route.len() - 1], ask).ok());
+            let of =
+                |route: &Route, ask: &mut _| (step(route), self.suspects(route[route.len() - 1], ask).ok());
             let beside: Vec<_> = ask.settled(|ask| routes.iter().map(|route| of(route, ask)).collect())?;
             let (own, size) = (own?, self.area().size());
             Ok(move |_: Stop| {
-                let crowds = Vec::from_iter(beside.iter().filter_map(|(step, it)| Some((*step, &it.as_deref()?[..]))));
+                let crowds =
+                    Vec::from_iter(beside.iter().filter_map(|(step, it)| Some((*step, &it.as_deref()?[..]))));
                 let judged = |(suspect, clues): (&Suspect, Vec<f32>)| {
                     let needs = 0.5 - judge::worth(&clues) / SPAN;
-                    (needs <= 1.0).then(|| Finding::new(suspect.blob.clone(), FlawKind::DIRT, suspect.look.is_bright, needs))
+                    (needs <= 1.0).then(|| {
+                        Finding::new(suspect.blob.clone(), FlawKind::DIRT, suspect.look.is_bright, needs)
+                    })
                 };
                 Ok(own.iter().zip(company::clues(&own, &crowds, size)).filter_map(judged).collect())
             })

@@ -79,11 +79,13 @@ impl SpotParts {
         let excess = |&(x, y): &(usize, usize)| seen[(x - rect.x, y - rect.y)].excess();
         let sign = whole.iter().map(|at| excess(at) * excess(at).abs()).sum::<f32>().signum();
         let peak = quantile(whole.iter().map(|at| sign * excess(at)), 0.97);
-        let core = Vec::from_iter(whole.iter().copied().filter(|at| sign * excess(at) >= peak.min(CORE * peak)));
+        let core =
+            Vec::from_iter(whole.iter().copied().filter(|at| sign * excess(at) >= peak.min(CORE * peak)));
         let near = within.grown(AROUND);
         let is_around = |&(x, y): &(usize, usize)| near[(x, y)] && !within[(x, y)];
-        let mut around =
-            Vec::from_iter(rect.size().rect().lattice(usize::MAX).filter(is_around).map(|(x, y)| (rect.x + x, rect.y + y)));
+        let mut around = Vec::from_iter(
+            rect.size().rect().lattice(usize::MAX).filter(is_around).map(|(x, y)| (rect.x + x, rect.y + y)),
+        );
         around.extend(around.is_empty().then_some(whole[0]));
         Self { rect, seen, sign, peak: peak.max(0.0), whole, core, around }
     }
@@ -105,7 +107,9 @@ impl SpotParts {
         }
         let (Rect { x: left, y: top, .. }, within) = (self.rect, blob.mask(self.rect));
         let near = within.grown(1);
-        let wider = Mask::from_fn(near.size(), |x, y| within[(x, y)] || near[(x, y)] && is_halo(&(left + x, top + y)));
+        let wider = Mask::from_fn(near.size(), |x, y| {
+            within[(x, y)] || near[(x, y)] && is_halo(&(left + x, top + y))
+        });
         Blob::from_runs(wider.runs()).map_or(blob, |wider| wider.moved_by(left, top))
     }
 
@@ -113,7 +117,9 @@ impl SpotParts {
     fn with_rim(&self, blob: Blob) -> Blob {
         let (Rect { x: left, y: top, .. }, mut within) = (self.rect, blob.mask(self.rect));
         let grain = self.mean(&self.around, SeenPixel::discord);
-        let is_rim = |pixel: &SeenPixel| self.sign * pixel.excess() > (RIM * self.peak).max(CLEAR * pixel.discord().max(grain));
+        let is_rim = |pixel: &SeenPixel| {
+            self.sign * pixel.excess() > (RIM * self.peak).max(CLEAR * pixel.discord().max(grain))
+        };
         for _ in 0..AROUND {
             let rim = Mask::from_fn(within.size(), |x, y| within[(x, y)] && is_rim(&self.seen[(x, y)]));
             within.paint(&rim.grown(1).runs(), true);
@@ -127,11 +133,14 @@ impl SpotParts {
             self.core.iter().map(move |at| (weight(at), [at.0 as f32, at.1 as f32]))
         };
         let total: f32 = weighted().map(|(weight, _)| weight).sum();
-        let average = |value: &dyn Fn([f32; 2]) -> f32| weighted().map(|(weight, at)| weight * value(at)).sum::<f32>() / total;
+        let average = |value: &dyn Fn([f32; 2]) -> f32| {
+            weighted().map(|(weight, at)| weight * value(at)).sum::<f32>() / total
+        };
         let centre = [0, 1].map(|axis| average(&|at| at[axis]));
         let moment = |a: usize, b: usize| average(&|at| (at[a] - centre[a]) * (at[b] - centre[b]));
         // A lone pixel has some size too.
-        let (size, turn) = (moment(0, 0) + moment(1, 1) + 0.5, [moment(0, 0) - moment(1, 1), 2.0 * moment(0, 1)]);
+        let (size, turn) =
+            (moment(0, 0) + moment(1, 1) + 0.5, [moment(0, 0) - moment(1, 1), 2.0 * moment(0, 1)]);
         let stretch = length(turn).min(size - 0.4);
         SpotLook {
             centre,
@@ -187,7 +196,13 @@ impl SpotParts {
     fn odds(&self, odds: &Grid<Odds>) -> [f32; 5] {
         let at = |&pixel: &(usize, usize)| (f32::from(odds[pixel]) / UNIT).max(LEAST_ODDS);
         let [core, around] = [&self.core, &self.around].map(|part| part.iter().map(at));
-        [quantile(core.clone(), 0.1), mean(core), quantile(self.whole.iter().map(at), 1.0), quantile(around.clone(), 0.9), mean(around)]
+        [
+            quantile(core.clone(), 0.1),
+            mean(core),
+            quantile(self.whole.iter().map(at), 1.0),
+            quantile(around.clone(), 0.9),
+            mean(around),
+        ]
     }
 
     /// How well the two nearest witnesses have the spot somewhere near, and whether those places lie on one path.
@@ -203,7 +218,9 @@ impl SpotParts {
             }
             clues.push(log(length(far.away) + 1.0));
         }
-        for chosen in [|it: &Sightings| it.whole[2], |it: &Sightings| it.of_surroundings, |it: &Sightings| it.of_spot] {
+        for chosen in
+            [|it: &Sightings| it.whole[2], |it: &Sightings| it.of_surroundings, |it: &Sightings| it.of_spot]
+        {
             let [a, b] = both.map(|(sightings, step)| chosen(&sightings).away.map(|away| away / step as f32));
             clues.push(length([a[0] - b[0], a[1] - b[1]]) / (length(a) + length(b) + 1.0));
         }
@@ -232,6 +249,11 @@ impl Suspect {
         clues.extend(parts.odds(odds));
         clues.extend(parts.testimony());
         clues.extend(parts.sightings(scene));
-        Self { drift: scene.drift(spot.blob.middle()), blob: parts.with_rim(parts.with_halo(spot.blob)), look, clues }
+        Self {
+            drift: scene.drift(spot.blob.middle()),
+            blob: parts.with_rim(parts.with_halo(spot.blob)),
+            look,
+            clues,
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::strip::{BandStrip, NeighbourStrip};
 use raster::stats::{mean, quantile};
-use raster::{Blob, Grid, Lanes, Mask, Rect, Run, Size, Transport, vectorised};
+use raster::{Blob, Grid, Lanes, Mask, Rect, Size, Transport, vectorised};
 
 /// A hair is at most twice this wide, in the pixels of the picture that is searched.
 const HALF_WIDTH: usize = 3;
@@ -166,13 +166,6 @@ pub(crate) fn find(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: 
             && mean(own().map(|at| f32::from(stuck[at]))) >= STUCK
             && is_alone(blob)
     };
-    let in_scan = |blob: Blob| {
-        let mut mask = Mask::clear(*scan);
-        for Run { y, columns } in blob.grown(1, size.rect()).runs {
-            mask.paint(&Blob::solid(Rect::spanning(columns, y..y + 1).rescaled(size, *scan)).runs, true);
-        }
-        Blob::from_runs(mask.runs())
-    };
     // Fainter strands that it touches are picture, though over dark picture it is faint itself.
     let whole = |seed: Blob| {
         let depth = quantile(seed.pixels().filter(|&at| stuck[at]).map(|at| depths[at].into()), 0.9);
@@ -189,10 +182,12 @@ pub(crate) fn find(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: 
     let is_near_an_edge = |blob: &Blob| blob.pixels().any(|at| inwards(at) < REACH.end / 2.0);
     let mut seeds = stuck.grown(1).blobs();
     seeds.retain(|seed| is_long(seed) && is_near_an_edge(seed));
-    seeds.sort_by_cached_key(|seed| std::cmp::Reverse(seed.pixels().map(|at| u64::from(depths[at])).sum::<u64>()));
+    seeds.sort_by_cached_key(|seed| {
+        std::cmp::Reverse(seed.pixels().map(|at| u64::from(depths[at])).sum::<u64>())
+    });
     let mut hairs = Vec::<Blob>::new();
     for hair in seeds.into_iter().take(MOST_SEEDS).flat_map(whole).filter(is_hair) {
         hairs.extend(hairs.iter().all(|other| !other.meets(&hair)).then_some(hair));
     }
-    hairs.into_iter().filter_map(in_scan).collect()
+    hairs.into_iter().map(|hair| hair.grown(1, size.rect()).rescaled(size, *scan)).collect()
 }

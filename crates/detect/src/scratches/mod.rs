@@ -1,8 +1,9 @@
-//! Finds what lasts from frame to frame and is no part of the picture: scratches, and hairs in the gate.
+//! Finds what lasts from frame to frame and is no part of the picture: scratches, and hairs and blots in the gate.
 //!
 //! What tells them from a door frame is that they do not move as the picture does. So each frame is
 //! compared with those around it, once the motion of the whole picture is undone.
 
+mod blot;
 mod course;
 mod hair;
 mod lines;
@@ -29,8 +30,9 @@ use store::Cacheable;
 const REACH: usize = 6;
 /// A frame's findings go back to so many frames around it.
 const SPAN: usize = 4 * REACH + 2;
-/// The sensitivity needed to mark a hair.
+/// The sensitivities needed to mark a hair, and a blot.
 const HAIR: f32 = 0.4;
+const BLOT: f32 = 0.7;
 
 /// The lines that one frame shows beside those around it.
 struct ScratchEvidence(Arc<[ScratchLine]>);
@@ -60,7 +62,7 @@ impl Cacheable for LinkedStrip {
 }
 
 impl<'a> Examiner<'a> {
-    /// The scratches and hairs of a frame.
+    /// The scratches, hairs and blots of a frame.
     pub(crate) fn lasting(
         self,
         index: usize,
@@ -69,7 +71,8 @@ impl<'a> Examiner<'a> {
     ) -> Asked<Vec<Finding>> {
         ask.node(NodeKind::new("scratch tracks"), self.key_of(("lasting", index)), move |ask| {
             let (strip, mut far) = self.among_neighbours(index, 2 * REACH, transport, ask)?;
-            let neighbours = Vec::from_iter(far.iter().filter(|it| it.index.abs_diff(index) <= REACH).cloned());
+            let neighbours =
+                Vec::from_iter(far.iter().filter(|it| it.index.abs_diff(index) <= REACH).cloned());
             far.retain(|it| hair::COMPARED.contains(&it.index.abs_diff(index)));
             let frames = Vec::from_iter(neighbours.iter().map(|neighbour| neighbour.index).chain([index]));
             let seen = all(frames.iter().map(|&at| self.sightings(at, transport, ask)))?;
@@ -83,6 +86,10 @@ impl<'a> Examiner<'a> {
             Ok(move |_: Stop| {
                 let mut found = scratches(index, &strip, &neighbours, &around, transport);
                 found.extend(hairs(hair::find(&strip, &far, transport), &found));
+                let blots = blot::find(&strip, &far, transport).into_iter();
+                found.extend(
+                    blots.map(|(blot, is_bright)| Finding::new(blot, FlawKind::Hair, is_bright, BLOT)),
+                );
                 Ok(found)
             })
         })

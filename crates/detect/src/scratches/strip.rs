@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::blot::Tones;
 use super::hair::Strands;
 use motion::{Affine, CornerFeatures, CornerMatch};
 use raster::{Frame, Grid, Rect, Size, Texel, Transport, cubic_weights};
@@ -20,6 +21,7 @@ pub(crate) struct BandStrip {
     /// Each band's number of rows, on average.
     pub thickness: f32,
     pub strands: Strands,
+    pub tones: Tones,
 }
 
 /// How the picture moves from one frame to the next.
@@ -78,7 +80,7 @@ pub fn bands(frame: &Frame, area: Rect, transport: Transport) -> Grid<Texel> {
 
 impl Cacheable for BandStrip {
     fn bytes(&self) -> usize {
-        size_of_val(self.bands.values()) + self.strands.bytes()
+        size_of_val(self.bands.values()) + self.strands.bytes() + self.tones.bytes()
     }
 }
 
@@ -91,7 +93,12 @@ impl BandStrip {
         transport: Transport,
     ) -> Self {
         let thickness = transport.turned((size.width, size.height)).1 as f32 / bands.size().height as f32;
-        Self { bands, thickness, strands: Strands::of(landmarks.picture(), size) }
+        Self {
+            bands,
+            thickness,
+            strands: Strands::of(landmarks.picture(), size),
+            tones: Tones::of(landmarks.picture(), size),
+        }
     }
 
     pub(crate) fn width(&self) -> usize {

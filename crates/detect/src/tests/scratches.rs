@@ -155,7 +155,11 @@ fn a_hair_is_found_whole_over_a_picture_that_only_drifts() {
         let picture = |at: usize| {
             let [across, down] = drift.map(|drift| drift * at as f32);
             let shown = |x: usize, y: usize| raster::CUBIC.sample(&scene, x as f32 + across, y as f32 + down);
-            noisy(&TestPicture::from_fn(SIZE, |x, y| shown(x, y) * if hair[(x, y)] { 0.3 } else { 1.0 }), 0.005, at)
+            noisy(
+                &TestPicture::from_fn(SIZE, |x, y| shown(x, y) * if hair[(x, y)] { 0.3 } else { 1.0 }),
+                0.005,
+                at,
+            )
         };
         let flaws = lasting(&Vec::from_iter((0..25).map(picture)), Transport::Vertical).remove(12);
         assert_eq!(Vec::from_iter(flaws.iter().map(|flaw| &flaw.kind)), [&FlawKind::Hair], "{drift:?}");

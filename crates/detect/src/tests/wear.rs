@@ -6,7 +6,8 @@ use super::*;
 fn faint_soft_flecks_are_found() {
     let mut reel = wide_shot(5, 1.0);
     let fleck = |at: usize| {
-        let (centre, lift) = ([30 + 37 * at, 20 + at * 53 % 170], if at.is_multiple_of(2) { 0.09 } else { -0.09 });
+        let (centre, lift) =
+            ([30 + 37 * at, 20 + at * 53 % 170], if at.is_multiple_of(2) { 0.09 } else { -0.09 });
         Mask::from_fn(reel[2].size(), |x, y| {
             let depth = (-((x.abs_diff(centre[0]).pow(2) + y.abs_diff(centre[1]).pow(2)) as f32) / 3.0).exp();
             reel[2][(x, y)] += Texel([lift * depth; 4]);
@@ -19,7 +20,11 @@ fn faint_soft_flecks_are_found() {
 
 #[test]
 fn a_scratch_or_a_splice_line_on_one_frame_is_found() {
-    for (from, length, shade) in [([90.0, 60.0], [1.0, 30.0], 1.0), ([200.0, 0.0], [2.0, 216.0], 1.0), ([0.0, 70.0], [360.0, 1.0], 0.0)] {
+    for (from, length, shade) in [
+        ([90.0, 60.0], [1.0, 30.0], 1.0),
+        ([200.0, 0.0], [2.0, 216.0], 1.0),
+        ([0.0, 70.0], [360.0, 1.0], 0.0),
+    ] {
         let mut reel = wide_shot(5, 0.8);
         let line = streak(&mut reel[2], from, length, 0.5, shade);
         assert_finds(&found(&reel, 2), &line);

@@ -36,9 +36,13 @@ fn rain_stays_whatever_its_slant() {
 #[test]
 fn snow_stays() {
     let mut random = fastrand::Rng::with_seed(2);
-    let flakes = Vec::from_iter((0..90).map(|_| (somewhere(&mut random), [4.0 * random.f32(), 9.0 + 8.0 * random.f32()])));
+    let flakes = Vec::from_iter(
+        (0..90).map(|_| (somewhere(&mut random), [4.0 * random.f32(), 9.0 + 8.0 * random.f32()])),
+    );
     assert_spares(0.6, |at, picture| {
-        let place = |([x, y], [u, v]): ([f32; 2], [f32; 2])| [(x + u * at as f32) as usize % 360, (y + v * at as f32) as usize % 216];
+        let place = |([x, y], [u, v]): ([f32; 2], [f32; 2])| {
+            [(x + u * at as f32) as usize % 360, (y + v * at as f32) as usize % 216]
+        };
         union(flakes.iter().map(|&flake| spot(picture, place(flake), 1.0, 1.2, 0.95)))
     });
 }

@@ -15,7 +15,7 @@ use crate::survey::Survey;
 use crate::{Job, JobError};
 use detect::BlackBars;
 use motion::Relation;
-use ops::{AnalysisTable, AnyOperation, Curve, OperationInfo, ShotDoubt, Values};
+use ops::{AnalysisTable, AnyOperation, Curve, OperationInfo, OperationKind, ShotDoubt, Values};
 use raster::{Frame, Rect};
 use schedule::{Ask, Halt, NodeKind, Stop};
 use store::{Cacheable, Key};
@@ -46,7 +46,7 @@ fn question(job: &Job, frames: &Range<usize>) -> Key {
         (switched_on(job, frames.start), job.recipes.operations.around(frames.start, job.reel.len()).0);
     let asked = on.iter().enumerate().map(|(at, (operation, values))| {
         let about = operation.about();
-        let is_seen = at + 1 < on.len() && !about.is_fine;
+        let is_seen = at + 1 < on.len() && about.kind != OperationKind::Fine;
         (about.name, if is_seen { values.clone() } else { values.analysed(about) })
     });
     let (repairs, ends) = (Repairs::new(job), frames.start..=frames.end);
@@ -60,7 +60,11 @@ fn question(job: &Job, frames: &Range<usize>) -> Key {
 }
 
 /// What lies between a shot's black bars. Only a shot whose middle frame seems to have some is looked at in full.
-fn area_of(repairs: &Repairs, shot: &Range<usize>, watcher: &dyn Watcher) -> Result<Rect, JobError> {
+pub(super) fn area_of(
+    repairs: &Repairs,
+    shot: &Range<usize>,
+    watcher: &dyn Watcher,
+) -> Result<Rect, JobError> {
     let (job, area) = (repairs.job, repairs.job.picture_area());
     let spread = [0, 1, 2, 3, 4, 5, 6].map(|sixths| shot.start + (shot.len() - 1) * sixths / 6);
     let sound = spread[3..].iter().find(|index| !job.lost.contains(index));
@@ -85,6 +89,12 @@ impl Job {
 }
 
 impl ShotAnalysis {
+    /// With no table yet.
+    pub(super) fn bare(job: &Job, (frames, relations): (Range<usize>, Vec<Relation>), area: Rect) -> Self {
+        let numbers = frames.clone().map(|index| job.reel.number(index)).collect();
+        Self { question: question(job, &frames), frames, area, numbers, relations, tables: Vec::new() }
+    }
+
     fn of(
         repairs: &Repairs,
         (frames, relations): (Range<usize>, Vec<Relation>),
@@ -105,11 +115,10 @@ impl ShotAnalysis {
             .and_then(|it| store::unpacked(&it.get(first, area_key)?))
             .map_or_else(find, Ok)?;
         let scanned = if area == job.picture_area() { scanned } else { Key::of((scanned, area)) };
-        let mut analysis =
-            Self { question: question(job, &frames), frames, area, numbers, relations, tables: Vec::new() };
+        let mut analysis = Self::bare(job, (frames, relations), area);
         for (operation, values) in switched_on(job, index) {
             let (about, mut earlier) = (operation.about(), analysis.steps(job));
-            earlier.retain(|step| !step.operation.about().is_fine);
+            earlier.retain(|step| step.operation.about().kind != OperationKind::Fine);
             let values = values.analysed(about);
             let seen = Vec::from_iter(earlier.iter().map(|step| step.key));
             let key = Key::of((about.name, about.revision, Key::of_data(&values), scanned, seen));

@@ -4,10 +4,13 @@
 //! A stage says which [`Key`] a frame of it has, asks the scheduler for the nodes that the frame needs, and renders it
 //! from those. What it makes goes into the job's store under its key, and nowhere else.
 
+mod advice;
 mod analysis;
 mod bounds;
 mod converter;
+mod gap;
 mod guesses;
+mod ladder;
 mod operation;
 mod outcome;
 mod part;
@@ -18,12 +21,14 @@ mod retouched;
 mod reveal;
 mod solving;
 mod source;
+mod stain;
 #[cfg(test)]
 mod tests;
 mod whole;
 
 use std::sync::Arc;
 
+pub use advice::ShotAdvice;
 pub(crate) use analysis::{ShotAnalyses, ShotAnalysis};
 pub use converter::Converted;
 pub(crate) use converter::{Converter, Timing};
@@ -69,6 +74,8 @@ pub struct Rendered {
     pub outcome: Option<Arc<Outcome>>,
     /// The frame after that and after the whole-frame operations.
     pub picture: Option<Arc<Frame>>,
+    /// The pieces of a torn frame that those have moved.
+    pub moved: Vec<ops::MovedPiece>,
 }
 
 impl Rendered {

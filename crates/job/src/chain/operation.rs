@@ -11,10 +11,10 @@ use crate::survey::Survey;
 use crate::{Job, JobError};
 use motion::Stop;
 use ops::{
-    AnalysisTable, AnyOperation, FrameSource, Mapping, OperationInfo, Picture, PictureParts, ShotFrames,
-    Stopped, Values,
+    AnalysisTable, AnyOperation, BentPicture, FrameSource, Mapping, MovedPiece, OperationInfo, OperationKind,
+    Picture, PictureParts, ShotFrames, Stopped, Values,
 };
-use raster::{Frame, Grid, Rect, Size, Texel};
+use raster::{Blob, Frame, Grid, Mask, Rect, Size, Texel};
 use store::Key;
 
 /// An operation that is ready to render a shot.
@@ -104,6 +104,21 @@ impl<'a> OperationStage<'a> {
         self.steps.iter().filter_map(of).collect()
     }
 
+    /// The pieces of a frame that any step has moved.
+    pub(crate) fn pieces(&self, at: usize) -> Result<Vec<MovedPiece>, JobError> {
+        let of = |(nth, step): (usize, &ReadyOperation)| {
+            let input = Self { steps: &self.steps[..nth], ..*self };
+            input.run(|shot| step.operation.pieces(shot, at, &step.table, &step.values))
+        };
+        Ok(self.steps.iter().enumerate().map(of).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    /// The last step, if it only bends, and the stage before it.
+    fn last_bend(&self) -> Option<(&'a ReadyOperation, Self)> {
+        let (last, steps) = self.steps.split_last()?;
+        (last.operation.about().kind == OperationKind::Bend).then_some((last, Self { steps, ..*self }))
+    }
+
     /// Stands for a picture. That of a survey serves only while the frames keep their places.
     pub(crate) fn key_of(&self, at: usize) -> Result<Key, JobError> {
         let (frames, steps) = (&self.analysis.frames, Vec::from_iter(self.steps.iter().map(|step| step.key)));
@@ -117,7 +132,11 @@ impl<'a> OperationStage<'a> {
         };
         let (is_survey, at) =
             (matches!(self.input, OperationInput::Scanned(..)), (!steps.is_empty()).then_some(at));
-        Ok(Key::of((is_survey, steps, at, inputs, self.analysis.area, self.size)))
+        let fills =
+            !is_survey && self.steps.iter().any(|step| step.operation.about().kind == OperationKind::Mend);
+        let settings = fills
+            .then(|| Key::of((solve::REVISION, Key::of_data(self.job.recipes.settings.at(frames.start)))));
+        Ok(Key::of((is_survey, steps, at, inputs, self.analysis.area, self.size, settings)))
     }
 
     fn frame(&self, at: usize) -> Result<Arc<Frame>, JobError> {
@@ -183,7 +202,9 @@ impl FrameSource for OperationStage<'_> {
 
     fn parts(&self, at: usize) -> Result<PictureParts, Stopped> {
         let area = self.analysis.area;
-        if !self.steps.is_empty()
+        if self.last_bend().is_some() {
+            return Ok(self.shown_as(self, |shot| self.bent(shot, at))?.into_parts());
+        } else if !self.steps.is_empty()
             || self.size != area.size()
             || self.in_survey(at, Survey(self.job).colours_size()).is_some()
         {
@@ -191,6 +212,31 @@ impl FrameSource for OperationStage<'_> {
         }
         let frame = self.frame(at)?;
         Ok(Box::new(move |rect| frame.working(Rect { x: area.x + rect.x, y: area.y + rect.y, ..rect })))
+    }
+
+    fn bent(&self, shot: &ShotFrames, at: usize) -> Result<BentPicture, Stopped> {
+        match self.last_bend() {
+            Some((last, input)) => {
+                Ok(input.bent(shot, at)?.then(last.operation.bending(at, &last.table, &last.values)))
+            }
+            None => Ok(BentPicture::flat(self.parts(at)?, shot)),
+        }
+    }
+
+    fn marked(&self, at: usize) -> Result<Vec<Blob>, Stopped> {
+        let OperationInput::Repaired(_) = self.input else { return Ok(Vec::new()) };
+        let damage = self.job.damage(self.analysis.frames.start + at)?;
+        let spots = damage.flaws.iter().filter(|flaw| flaw.kind.scratch().is_none());
+        Ok(spots.filter_map(|flaw| flaw.blob.cropped(self.analysis.area)).collect())
+    }
+
+    fn filled(&self, at: usize, picture: Grid<Texel>, gap: &Mask) -> Result<Grid<Texel>, Stopped> {
+        match self.input {
+            OperationInput::Repaired(whole) => {
+                Ok(whole.filled(self.analysis, at, &picture, gap, self.watcher)?)
+            }
+            OperationInput::Scanned(..) => Ok(picture.smoothly_filled(gap)),
+        }
     }
 
     fn brightness(&self, at: usize, luma: Texel) -> Result<Grid<f32>, Stopped> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::ladder::Ladders;
 use super::{Kept, Outcome, PlanWindow, Repairs, Solver, SourceStage, Stretch, Watcher, overlap};
 use crate::watcher::Relay;
 use crate::{Job, JobError};
@@ -35,6 +36,8 @@ struct PartMethod {
     settings: Settings,
     frames: Range<usize>,
     crop: Rect,
+    /// Whether damage that lasts may be filled from far frames.
+    is_far: bool,
 }
 
 impl PartSolver<'_> {
@@ -94,11 +97,17 @@ impl PartSolver<'_> {
         for at in self.stretch.frames.clone() {
             can_crop &= self.repairs.ground.damage(at)?.is_lost() == self.stretch.damage(at).is_lost();
         }
-        Ok(PartMethod { settings, frames, crop: if can_crop { crop } else { size.rect() } })
+        let is_far =
+            !haste && !matches!(self.choice, Alternative::Previous | Alternative::Next | Alternative::Alone);
+        Ok(PartMethod { settings, frames, crop: if can_crop { crop } else { size.rect() }, is_far })
     }
 
     /// Only the damage inside the crop has a part in it, so an edit elsewhere leaves the result standing.
-    fn key(&self, PartMethod { settings, frames, crop }: &PartMethod, job: &Job) -> Result<Key, JobError> {
+    fn key(
+        &self,
+        PartMethod { settings, frames, crop, is_far }: &PartMethod,
+        job: &Job,
+    ) -> Result<Key, JobError> {
         let input = |at: usize| {
             let damage = self.stretch.damage(at);
             let source = (!damage.is_lost()).then(|| SourceStage(job).key(at)).transpose()?;
@@ -111,14 +120,15 @@ impl PartSolver<'_> {
         };
         let inputs = self.stretch.frames.clone().map(input).collect::<Result<Vec<_>, JobError>>()?;
         let cuts: Vec<_> = job.cuts.range(self.stretch.frames.clone()).collect();
-        let how = Key::of_data(&(settings, self.stretch.settings, &self.pins));
+        let far = is_far.then(|| self.stretch.distant_key(job)).flatten();
+        let how = Key::of((Key::of_data(&(settings, self.stretch.settings, &self.pins)), far));
         Ok(Key::of(("part", solve::REVISION, how, frames, self.index(), crop, &self.flaws, cuts, inputs)))
     }
 
     /// The repair, and whether every frame could be read.
     fn solved(
         &self,
-        PartMethod { settings, frames, crop }: &PartMethod,
+        PartMethod { settings, frames, crop, is_far }: &PartMethod,
         watcher: &dyn Watcher,
     ) -> Result<(Outcome, bool), JobError> {
         let (job, index, ground) = (self.repairs.job, self.index(), &self.repairs.ground);
@@ -172,6 +182,13 @@ impl PartSolver<'_> {
                 .collect(),
             whole: job.reel.size(),
         };
+        let ladders = Ladders {
+            ground: ground.clone(),
+            stretch: self.stretch,
+            start: frames.start,
+            crop: *crop,
+            watcher,
+        };
         let window = solve::SolveWindow {
             frames: &prepared,
             transitions: &transitions[within],
@@ -180,6 +197,7 @@ impl PartSolver<'_> {
             supplied: &solver.supplied_motion(frames.clone())?,
             guesses: &[],
             part: Some(&part),
+            distant: is_far.then_some(&ladders),
         };
         let repair =
             solve::restore(&window, settings, &Relay { watcher, start: frames.start, wanted: 0..0 })?

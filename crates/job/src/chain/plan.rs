@@ -102,7 +102,12 @@ impl PlanWindow {
     /// so do the keys of its stretches.
     pub(crate) fn key(&self, job: &Job) -> Key {
         let inputs = self.reach(job).map(|index| job.damage_key(index));
-        repair_key(job, &self.settings, &self.reach(job), &self.frames, inputs.collect())
+        // A mark over a range may be filled from far frames.
+        let ranged = self.frames.clone().filter(|&index| job.is_painted_over_a_range(index));
+        let far = Some(Vec::from_iter(ranged))
+            .filter(|it| !it.is_empty())
+            .map(|it| job.ground().rungs_key(it.into_iter()));
+        repair_key(job, &self.settings, &self.reach(job), &self.frames, inputs.chain(far).collect())
     }
 
     /// This reads masks, and no frames.
@@ -181,6 +186,11 @@ impl Stretch {
         &self.damage[index - self.frames.start]
     }
 
+    /// None for a frame that it does not read.
+    pub(super) fn shared_damage(&self, index: usize) -> Option<Arc<Damage>> {
+        self.damage.get(index.checked_sub(self.frames.start)?).cloned()
+    }
+
     /// Whether a frame is one of those that come out different.
     pub(crate) fn changes(&self, index: usize) -> bool {
         self.wanted.contains(&index) && self.would_change(index)
@@ -229,6 +239,7 @@ impl Stretch {
             // Frames beyond the stretch have a say in its repeats.
             inputs.push(Key::of(Vec::from_iter(self.pairs().map(|index| Survey(job).transition(index)))));
         }
+        inputs.extend(self.distant_key(job));
         Ok(*known.get_or_init(|| repair_key(job, &self.settings, &self.frames, &self.wanted, inputs)))
     }
 }

@@ -131,7 +131,7 @@ impl Clip for Repairs<'_> {
     fn render(&self, index: usize, watcher: &dyn Watcher) -> Result<Rendered, JobError> {
         Ok(Rendered {
             outcome: self.finished(index, false, watcher)?.map(|kept| kept.outcome),
-            picture: None,
+            ..Rendered::default()
         })
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::outcome::Cutting;
+use super::stain::stains;
 use super::{Kept, Outcome, Repairs, SourceStage, Unwatched, Watcher};
 use crate::JobError;
 use motion::Stop;
@@ -34,12 +35,30 @@ impl Repairs<'_> {
         let own = self.for_painting(index, watcher)?;
         let lenders = self.lenders(index, &reveals).map(|at| self.for_painting(at, &Unwatched(watcher)));
         let lenders: Vec<_> = lenders.collect::<Result<_, _>>()?;
-        let key =
-            Key::of(("revealed", own.key, &reveals, Vec::from_iter(lenders.iter().map(|lender| lender.key))));
+        let stains = stains(&reveals);
+        let measures = Vec::from_iter(stains.iter().map(|stain| stain.key(self.job)));
+        let key = Key::of((
+            "revealed",
+            own.key,
+            &reveals,
+            measures,
+            Vec::from_iter(lenders.iter().map(|lender| lender.key)),
+        ));
         let paint = || {
             let (under, mut cuttings) = (self.picture(&own)?, Vec::new());
             let (mut frame, mut last) = (Frame::clone(&under), None);
-            for (Revealed { how, shape, pixels, .. }, lender) in reveals.iter().zip(&lenders) {
+            // Stains come first, since what is painted is matched to the tone around it.
+            for stain in &stains {
+                if let Some(map) = stain.measured(self.job, watcher)? {
+                    map.paint(&mut frame, &stain.shape, &stain.pixels, stain.feather.into());
+                    cuttings.push(Cutting {
+                        pixels: stain.pixels.clone(),
+                        picture: frame.cropped(stain.pixels.rect),
+                    });
+                }
+            }
+            let painted = reveals.iter().zip(&lenders).filter(|(it, _)| it.how.from != RevealSource::Stain);
+            for (Revealed { how, shape, pixels, .. }, lender) in painted {
                 watcher.go_on()?;
                 // A run of strokes mostly paints from one picture.
                 let lent = match last.take() {
@@ -75,7 +94,8 @@ impl Repairs<'_> {
         let input = |at: usize| Ok((self.repaired_key(at)?, SourceStage(self.job).key(at).ok()));
         let inputs =
             self.lenders(index, &reveals).chain([index]).map(input).collect::<Result<Vec<_>, JobError>>()?;
-        Ok(Some(Key::of(("revealed", solve::REVISION, reveals, inputs))))
+        let measures = Vec::from_iter(stains(&reveals).iter().map(|stain| stain.key(self.job)));
+        Ok(Some(Key::of(("revealed", solve::REVISION, reveals, measures, inputs))))
     }
 
     /// The picture that a reveal on a frame would paint from, as it lies on that frame.

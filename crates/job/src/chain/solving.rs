@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::ladder::Ladders;
 use super::{Naming, Outcome, SourceStage, Stretch, Watcher, overlap};
 use crate::survey::Survey;
 use crate::watcher::Relay;
@@ -236,7 +237,13 @@ impl<'a> Solver<'a> {
             let guesses = self
                 .job
                 .answer(self.watcher, |ask| self.ask_guesses(self.job, piece, window.transitions, ask))?;
-            Ok(solve::restore(&SolveWindow { guesses: &guesses, ..window.clone() }, settings, observer)?)
+            let (ground, stretch, crop) = (self.job.ground(), self.stretch, self.job.reel.size().rect());
+            let ladders = Ladders { ground, stretch, start: piece.start, crop, watcher: self.watcher };
+            Ok(solve::restore(
+                &SolveWindow { guesses: &guesses, distant: Some(&ladders), ..window.clone() },
+                settings,
+                observer,
+            )?)
         };
         let repairs: Vec<Repair> = self.run(piece, wanted.clone(), restore)?;
         let treated = |(index, mut repair): (usize, Repair)| {
@@ -271,6 +278,7 @@ impl<'a> Solver<'a> {
             supplied: &supplied,
             guesses: &[],
             part: None,
+            distant: None,
         };
         solver(&window, &Relay { watcher: self.watcher, start, wanted })
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::operation::OperationStage;
 use super::{Clip, Rendered, Repairs, ShotAnalyses, ShotAnalysis, SourceStage, Watcher};
 use crate::{Job, JobError};
-use ops::Mapping;
+use ops::{Mapping, OperationKind};
 use raster::{Blob, Frame, Rect};
 use schedule::{Ask, Asked, Halt, NodeKind, Stop, all};
 use store::Key;
@@ -36,7 +36,13 @@ impl<'a> WholeFrameStage<'a> {
         let job = self.repairs.job;
         self.repairs.needs_for_key(index, &(), ask)?;
         let Some(key) = self.repairs.finished_key(index)? else { return SourceStage(job).ask(index, ask) };
-        let reach = job.recipes.operations.at(index).on().next().map_or(0, |about| about.reach);
+        let reach = job
+            .recipes
+            .operations
+            .at(index)
+            .on()
+            .find(|about| about.kind != OperationKind::Bend)
+            .map_or(0, |about| about.reach);
         ask.node(NodeKind::new("repaired").lingering(2 * reach), key, move |ask| {
             self.repairs.needs(index, &(), ask)?;
             // One that is lost need not be readable.
@@ -68,18 +74,20 @@ impl<'a> WholeFrameStage<'a> {
         ask: &mut Ask<'b>,
     ) -> Result<(), Halt> {
         let job = self.repairs.job;
-        let reaches =
-            Vec::from_iter(job.recipes.operations.at(index).on().take(steps).map(|about| about.reach));
+        let on = Vec::from_iter(job.recipes.operations.at(index).on().take(steps));
+        let reaches = Vec::from_iter(on.iter().map(|about| about.reach));
         let last = reaches.iter().rposition(|&reach| reach > 0).unwrap_or(0);
-        let near = analysis.around(index, reaches[last]);
+        let (reach, near) = (reaches[last], analysis.around(index, reaches[last]));
+        // A bend is made where its picture is read, and so has none of its own.
+        let last =
+            on[..last].iter().rposition(|about| about.kind != OperationKind::Bend).map_or(0, |at| at + 1);
         if last == 0 {
             return all(near.map(|at| self.ask_repaired(at, ask))).map(drop);
         }
         // A picture's key goes by the frames that it is made from.
         let read = analysis.around(index, reaches.iter().sum());
         all(read.map(|at| self.repairs.needs_for_key(at, &(), ask)))?;
-        let (kind, steps) =
-            (NodeKind::new("operations").lingering(2 * reaches[last] + 1), analysis.steps(job));
+        let (kind, steps) = (NodeKind::new("operations").lingering(2 * reach + 1), analysis.steps(job));
         let picture = |index: usize| {
             let (at, analysis) = (index - analysis.frames.start, analysis.clone());
             let key = OperationStage::repaired(self, &analysis, &steps[..last], &()).key_of(at)?;
@@ -180,11 +188,9 @@ impl Clip for WholeFrameStage<'_> {
             shot.moves(at).into_iter().for_each(|source| frame.move_alpha(area, |pixel| source.at(pixel)));
             job.untouched(index).inspect(|untouched| fade_into(&mut frame, &repaired, untouched, area));
             job.reel.settle(&repaired, &mut frame, None);
-            Ok(Arc::new(frame))
+            Ok((Arc::new(frame), shot.pieces(at)?))
         };
-        Ok(Rendered {
-            picture: self.through(index, watcher, rounded)?,
-            ..self.repairs.render(index, watcher)?
-        })
+        let (picture, moved) = self.through(index, watcher, rounded)?.unzip();
+        Ok(Rendered { picture, moved: moved.unwrap_or_default(), ..self.repairs.render(index, watcher)? })
     }
 }

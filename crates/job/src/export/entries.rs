@@ -16,7 +16,7 @@ pub(super) fn of_work(
     rendered: &Rendered,
     entry: RecordEntry,
 ) -> Result<RecordEntry, JobError> {
-    if let Rendered { outcome: None, picture: None } = rendered {
+    if let Rendered { outcome: None, picture: None, .. } = rendered {
         return Ok(entry);
     }
     let operations = job.recipes.operations.at(index).on().filter(|_| rendered.picture.is_some());
@@ -25,6 +25,7 @@ pub(super) fn of_work(
         made_with: Some(RecordedRecipe::of(job, Some(index))),
         masks: Some(as_json(&job.origin)),
         marks: job.listed_marks(index),
+        moved: rendered.moved.clone(),
         ..entry
     };
     let outcome = rendered.outcome.as_deref();
@@ -74,6 +75,7 @@ pub(super) fn merged(mut entry: RecordEntry, mut part: RecordEntry, reel: &Reel)
     let rects = part.doubtful.iter_mut().chain(&mut part.largest_repair).map(|extent| &mut extent.rect);
     rects
         .chain(part.marks.iter_mut().map(|mark| &mut mark.rect))
+        .chain(part.moved.iter_mut().map(|piece| &mut piece.rect))
         .for_each(|rect| *rect = reel.in_stored(*rect));
     let rank = |status: &Status| {
         [Status::Untouched, Status::Processed, Status::Repaired, Status::Synthesised]
@@ -91,5 +93,6 @@ pub(super) fn merged(mut entry: RecordEntry, mut part: RecordEntry, reel: &Reel)
     entry.largest_repair =
         entry.largest_repair.into_iter().chain(part.largest_repair).max_by_key(|it: &BlotchExtent| it.pixels);
     entry.marks.extend(part.marks);
+    entry.moved.extend(part.moved);
     RecordEntry { made_with: entry.made_with.or(part.made_with), masks: entry.masks.or(part.masks), ..entry }
 }

@@ -106,6 +106,7 @@ fn with_one_neighbour<'a>(window: &SolveWindow<'a>) -> SolveWindow<'a> {
         supplied: supplied.get(kept).unwrap_or_default(),
         guesses: &[],
         part: None,
+        distant: None,
     }
 }
 

@@ -68,7 +68,7 @@ impl<'a> Sink<'a> {
         let (job, &Finished { ref rendered, key, .. }) = (self.run.job, finished);
         let frame = || rendered.frame(job, index);
         let written = match rendered {
-            Rendered { outcome: None, picture: None } if self.can_copy() => self.copy(index)?,
+            Rendered { outcome: None, picture: None, .. } if self.can_copy() => self.copy(index)?,
             _ => self.put(index, &*frame()?, || SourceStage(job).frame(index).ok())?,
         };
         let source_sha256 =
@@ -190,6 +190,7 @@ impl<'a> Sink<'a> {
             unchecked: 0,
             largest_repair: None,
             marks: Vec::new(),
+            moved: Vec::new(),
             source_sha256: None,
             result_sha256,
             inputs_sha256: None,

@@ -110,7 +110,7 @@ impl Snapshot {
         let job = self.job_of(self.marked.with(mark).into());
         let outcome =
             Repairs::tolerant(&job).finished(index, false, &*self.superseded)?.map(|kept| kept.outcome);
-        Rendered { outcome, picture: None }.frame(&job, index)
+        Rendered { outcome, ..Rendered::default() }.frame(&job, index)
     }
 
     /// What a reveal on a frame would paint from, if there is such a picture.

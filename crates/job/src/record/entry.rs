@@ -48,6 +48,9 @@ pub struct RecordEntry {
     /// The project's marks on a changed frame.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub marks: Vec<ListedMark>,
+    /// The pieces of a torn frame that were put back.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub moved: Vec<ops::MovedPiece>,
     /// None if the source is missing.
     pub source_sha256: Option<Checksum>,
     pub result_sha256: Checksum,

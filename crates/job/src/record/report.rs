@@ -17,6 +17,7 @@ use crate::Job;
 use crate::handwork::ListedMark;
 use crate::origin::{NamedProject, spelling};
 use media::Finish;
+use ops::MovedPiece;
 use project::{Effect, Reveal, RevealSource};
 
 /// The rows of the frames are written one by one, since a reel has too many to hold.
@@ -203,6 +204,9 @@ fn notes(entry: &RecordEntry) -> Markup {
         @if entry.masks.is_some() { ", with masks given differently" }
         @if let Some(reel) = &entry.reel { ", from " (reel) }
         @if let Some(finish) = entry.delivery { ", delivered " (delivered(finish)) }
+        @for MovedPiece { rect, right, down, turn, .. } in &entry.moved {
+            br; "Piece of " (rect.size()) " at " (rect.x) ", " (rect.y) (format!(": moved by {right:+}, {down:+}, and turned by {turn}°"))
+        }
         @for ListedMark { effect, rect, tracked, .. } in &entry.marks {
             br; (Effect::deserialize(effect).map_or_else(|_| effect.to_string(), in_words))
             ": " (rect.size()) " at " (rect.x) ", " (rect.y) @if *tracked { ", tracked" }
@@ -227,6 +231,7 @@ fn in_words(effect: Effect) -> String {
                 RevealSource::Beside(away) => format!("{away:+} frames away"),
                 RevealSource::Frame(number) => format!("frame {number}"),
                 RevealSource::Original => "the original".into(),
+                RevealSource::Stain => return "Stain taken out".into(),
             };
             let moved = if nudge == (0, 0) {
                 String::new()

@@ -35,7 +35,8 @@ impl LooseItems {
     /// The free ones on the frame after an item's that are like it.
     fn after(&self, at: usize) -> impl Iterator<Item = usize> {
         let (Self { items, is_taken }, next) = (self, self.items[at].index + 1);
-        let frame = (items.partition_point(|it| it.index < next)..items.len()).take_while(move |&it| items[it].index == next);
+        let frame = (items.partition_point(|it| it.index < next)..items.len())
+            .take_while(move |&it| items[it].index == next);
         frame.filter(move |&other| !is_taken[other] && are_alike(&items[at], &items[other]))
     }
 
@@ -47,13 +48,16 @@ impl LooseItems {
 
     /// An item, and the same on the repeats of its frame.
     fn with_copies(&self, at: usize) -> Vec<usize> {
-        std::iter::successors(Some(at), |&at| self.near(at, centre(&self.items[at]), 1.0)).take(LONGEST_REPEAT).collect()
+        std::iter::successors(Some(at), |&at| self.near(at, centre(&self.items[at]), 1.0))
+            .take(LONGEST_REPEAT)
+            .collect()
     }
 
     /// The places that go on in step from two, each with its copies.
     fn followed(&self, mut path: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
         while let [.., before, last] = &path[..] {
-            let ([from, to], rect) = ([before, last].map(|it| centre(&self.items[it[0]])), self.items[last[0]].spot.rect());
+            let ([from, to], rect) =
+                ([before, last].map(|it| centre(&self.items[it[0]])), self.items[last[0]].spot.rect());
             let reach = 1.0 + 0.12 * apart(from, to) + 0.2 * rect.width.min(rect.height) as f32;
             let onwards = [0, 1].map(|axis| 2.0 * to[axis] - from[axis]);
             let Some(next) = self.near(last[last.len() - 1], onwards, reach) else { break };
@@ -72,10 +76,12 @@ pub(super) fn joined(items: Vec<Item>, size: Size) -> Vec<Item> {
             continue;
         }
         let (mut row, first) = (loose.items[at].clone(), loose.with_copies(at));
-        let is_in_reach = |&it: &usize| (2.0..fastest).contains(&apart(centre(&row), centre(&loose.items[it])));
+        let is_in_reach =
+            |&it: &usize| (2.0..fastest).contains(&apart(centre(&row), centre(&loose.items[it])));
         let seconds = Vec::from_iter(loose.after(first[first.len() - 1]).filter(is_in_reach));
         let fewest = FEWEST + seconds.len().max(1).ilog2() as usize;
-        let paths = seconds.iter().map(|&second| loose.followed(vec![first.clone(), loose.with_copies(second)]));
+        let paths =
+            seconds.iter().map(|&second| loose.followed(vec![first.clone(), loose.with_copies(second)]));
         let longest = paths.filter(|path| path.len() >= fewest).max_by_key(Vec::len);
         for later in longest.unwrap_or_default().concat().into_iter().skip(1) {
             row.take_in(loose.items[later].clone());

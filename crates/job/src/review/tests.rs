@@ -46,7 +46,11 @@ fn a_list_agrees_with_a_plain_filter_and_sort() {
     let mut drawn = |at: usize| {
         let kind = if random.bool() { FlawKind::DIRT } else { FlawKind::Marked };
         // On every other frame, so that no spots lie on a path.
-        Item::new(at / 60 * 2, spot(at % 60, random.usize(1..9), kind), Some(f32::from(random.u8(..=40)) / 40.0))
+        Item::new(
+            at / 60 * 2,
+            spot(at % 60, random.usize(1..9), kind),
+            Some(f32::from(random.u8(..=40)) / 40.0),
+        )
     };
     let items: Vec<_> = (0..300).map(&mut drawn).collect();
     let filter = ReviewFilter { frames: 2..8, sizes: 3..=6, class: Some(Class::Dirt), percents: 20..=90 };

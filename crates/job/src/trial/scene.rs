@@ -278,6 +278,7 @@ impl Test {
             supplied: &[],
             guesses: &[],
             part: Some(&solve::FramePart { blob, pins: Vec::new(), whole: scene.whole }),
+            distant: None,
         };
         let repairs = solve::restore(&window, settings, &Unwatched(watcher))?;
         let sources = &scene.frames[scene.wanted.clone()];

@@ -19,8 +19,8 @@ use rayon::prelude::*;
 use super::retreat::Retreat;
 use super::trend::{CourseTurns, Memo, Trend, window};
 use super::{
-    Curve, Operation, OperationInfo, Parameter, ParameterKind, Picture, ShotDoubt, ShotFrames, Stopped,
-    Values,
+    Curve, Operation, OperationInfo, OperationKind, Parameter, ParameterKind, Picture, ShotDoubt, ShotFrames,
+    Stopped, Values,
 };
 use raster::stats::{mean, median};
 use raster::{Grid, Layout, Texel, Transfer};
@@ -239,7 +239,7 @@ impl Operation for Deflicker {
         parameters: &[AMOUNT, PERIOD, LOCAL, FLASHES, EVEN],
         surveyed: super::THUMBNAIL,
         reach: 0,
-        is_fine: false,
+        kind: OperationKind::Broad,
     };
 
     type Table = Light;

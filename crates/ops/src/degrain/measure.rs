@@ -7,8 +7,8 @@
 use rayon::prelude::*;
 
 use super::grain::{Axes, GrainChannel, GrainSpectrum, TONES};
+use super::group::FrameGroup;
 use super::patches::{AREA, PatchPlane, SIDE, STEP, corner_at};
-use super::paths::FrameGroup;
 use crate::{ShotFrames, Stopped};
 use raster::stats::{mean, median, quantile};
 use raster::{Grid, Lanes, Rect, Texel};

@@ -7,9 +7,9 @@
 
 mod filter;
 mod grain;
+mod group;
 mod measure;
 mod patches;
-mod paths;
 #[cfg(test)]
 mod tests;
 
@@ -17,9 +17,11 @@ use parking_lot::Mutex;
 
 use rayon::prelude::*;
 
-use super::{Operation, OperationInfo, Parameter, ParameterKind, Picture, ShotFrames, Stopped, Values};
+use super::{
+    Operation, OperationInfo, OperationKind, Parameter, ParameterKind, Picture, ShotFrames, Stopped, Values,
+};
 use grain::{Axes, GrainSpectrum};
-use paths::FrameGroup;
+use group::FrameGroup;
 
 pub struct Degrain;
 
@@ -56,7 +58,7 @@ impl Operation for Degrain {
         parameters: &[AMOUNT, STRENGTH],
         surveyed: usize::MAX,
         reach: REACH,
-        is_fine: true,
+        kind: OperationKind::Fine,
     };
 
     /// None if the shot shows no grain.

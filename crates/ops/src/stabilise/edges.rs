@@ -55,11 +55,6 @@ fn shows(point: [f32; 2], size: Size) -> bool {
     inwards(point, size) == [0; 2]
 }
 
-pub(super) fn corners(rect: Rect) -> [Pixel; 4] {
-    let (right, bottom) = (rect.right() - 1, rect.bottom() - 1);
-    [(rect.x, rect.y), (right, rect.y), (rect.x, bottom), (right, bottom)]
-}
-
 /// `picture` was made through `own`. The first of the `neighbours` that shows a pixel, and is like the
 /// picture there, gives it. Where none does, the picture's edge is drawn out.
 pub(crate) fn fill(
@@ -74,7 +69,7 @@ pub(crate) fn fill(
     let is_own = |at: &Pixel| rim.clearance(own.at(*at)) == 1.0;
     // The tiles of each side of the picture share one strip of each neighbour.
     let mut sides: [Vec<Rect>; 4] = Default::default();
-    for rect in size.rect().tiles(side).into_iter().filter(|&rect| !corners(rect).iter().all(is_own)) {
+    for rect in size.rect().tiles(side).into_iter().filter(|&rect| !rect.corners().iter().all(is_own)) {
         let depths = [rect.y, size.height - rect.bottom(), rect.x, size.width - rect.right()];
         sides[(0..4).min_by_key(|&side| depths[side]).unwrap_or(0)].push(rect);
     }
@@ -131,7 +126,7 @@ impl<'a> EdgeStrip<'a> {
             let [x, y] = neighbour.source.at(at);
             Rect::new((x as usize).min(shot.size.width - 1), (y as usize).min(shot.size.height - 1), 1, 1)
         };
-        let [first, rest @ ..] = corners(wanted).map(pixel);
+        let [first, rest @ ..] = wanted.corners().map(pixel);
         let rect = rest.into_iter().fold(first, Rect::union).grown(SLACK as usize + 5, shot.size);
         Ok(Self { texels: shot.frames.parts(neighbour.at)?(rect), rect, source: &neighbour.source })
     }

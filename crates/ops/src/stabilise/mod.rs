@@ -22,8 +22,8 @@ use tracker::{TrackingTarget, Trail};
 use super::retreat::Retreat;
 use super::trend::{CourseTurns, Memo, Trend, window};
 use super::{
-    Curve, Operation, OperationInfo, Parameter, ParameterKind, Picture, ShotDoubt, ShotFrames, Stopped,
-    Values,
+    Curve, Operation, OperationInfo, OperationKind, Parameter, ParameterKind, Picture, ShotDoubt, ShotFrames,
+    Stopped, Values,
 };
 use raster::stats::median;
 use raster::{Field, Size};
@@ -127,7 +127,7 @@ fn travelled(steps: &[Option<Pose>], part: usize) -> Vec<f64> {
 }
 
 /// How a still picture moves from the field at a position to the next.
-fn turn_of_fields(first: Option<Field>, at: usize) -> Pose {
+pub(crate) fn turn_of_fields(first: Option<Field>, at: usize) -> Pose {
     Pose { shift: [0.0, first.map_or(0.0, |first| first.after(at).first_row() as f32 - 0.5)], ..Pose::STILL }
 }
 
@@ -266,7 +266,7 @@ impl Operation for Stabilise {
         parameters: &[PERIOD, FOLLOW, REGION, LOCK, EDGES],
         surveyed: motion::CornerFeatures::PIXELS,
         reach: REACH,
-        is_fine: false,
+        kind: OperationKind::Broad,
     };
 
     type Table = CameraPath;
@@ -303,11 +303,15 @@ impl Operation for Stabilise {
             |(at, pose): (usize, Pose)| EdgeSource { at, source: source.then(pose).in_pixels(shot) };
         let neighbours: Vec<_> = path.around(at).into_iter().map(neighbour).collect();
         let source = source.in_pixels(shot);
-        let parts = shot.frames.parts(at)?;
-        let mut moved = warp::warped(&parts, shot.size, &source);
-        if shot.transfer == raster::Transfer::Linear {
-            moved.keep_within(&parts(shot.size.rect()), |pixel| source.at(pixel));
-        }
+        let picture = shot.frames.bent(shot, at)?;
+        let (bent, parts) = ((!picture.is_flat()).then(|| picture.whole(&source)), picture.into_parts());
+        let mut moved = bent.unwrap_or_else(|| {
+            let mut moved = warp::warped(&parts, shot.size, &source);
+            if shot.transfer == raster::Transfer::Linear {
+                moved.keep_within(&parts(shot.size.rect()), |pixel| source.at(pixel));
+            }
+            moved
+        });
         edges::fill(&mut moved, &source, &neighbours, shot)?;
         // An enlarged picture has no place for a caption of the old size.
         if values.choice(&EDGES) != "crop" {

@@ -1,6 +1,7 @@
 //! How a whole picture lies, or moves.
 
 use crate::ShotFrames;
+use raster::Size;
 
 /// A point in the scan's pixels, from the middle of the picture area.
 pub(crate) type CentredPoint = [f32; 2];
@@ -109,7 +110,7 @@ impl Pose {
 }
 
 /// Where each pixel of one picture lies in another.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mapping {
     pub origin: [f32; 2],
     /// What a column adds, and a row.
@@ -118,10 +119,38 @@ pub struct Mapping {
 }
 
 impl Mapping {
+    pub(crate) const STILL: Self = Self { origin: [0.0; 2], across: [1.0, 0.0], down: [0.0, 1.0] };
+
     #[inline(always)]
     pub fn at(&self, (x, y): (usize, usize)) -> [f32; 2] {
-        let along =
-            |axis: usize| self.origin[axis] + self.down[axis] * y as f32 + self.across[axis] * x as f32;
+        self.of([x as f32, y as f32])
+    }
+
+    #[inline(always)]
+    pub(crate) fn of(&self, [x, y]: [f32; 2]) -> [f32; 2] {
+        let along = |axis: usize| self.origin[axis] + self.down[axis] * y + self.across[axis] * x;
         [along(0), along(1)]
+    }
+
+    /// What takes each pixel to where the `first` has it, and from there to where this does.
+    pub(crate) fn after(self, first: Self) -> Self {
+        let step = |step: [f32; 2]| Self { origin: [0.0; 2], ..self }.of(step);
+        Self { origin: self.of(first.origin), across: step(first.across), down: step(first.down) }
+    }
+
+    /// That of a picture which is turned clockwise by so many `degrees` about a `middle`, and then shifted.
+    pub(crate) fn undoing(shift: [f32; 2], degrees: f32, middle: [f32; 2]) -> Self {
+        let (sine, cosine) = libm::sincosf(degrees.to_radians());
+        let turn = Self { origin: middle, across: [cosine, -sine], down: [sine, cosine] };
+        turn.after(Self { origin: [0, 1].map(|axis| -middle[axis] - shift[axis]), ..Self::STILL })
+    }
+
+    /// The same for pictures of another size.
+    pub(crate) fn resized(self, from: Size, to: Size) -> Self {
+        let zoom = |from: Size, to: Size| {
+            let [x, y] = [to.width as f32 / from.width as f32, to.height as f32 / from.height as f32];
+            Self { origin: [0.5 * x - 0.5, 0.5 * y - 0.5], across: [x, 0.0], down: [0.0, y] }
+        };
+        if self == Self::STILL { self } else { zoom(from, to).after(self).after(zoom(to, from)) }
     }
 }

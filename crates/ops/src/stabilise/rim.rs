@@ -24,7 +24,7 @@ fn within([x, y]: [f32; 2], size: Size) -> [f32; 4] {
 impl Rim {
     /// That of a picture which is made through `source`.
     pub(crate) fn of(source: &Mapping, size: Size) -> Self {
-        let corners = super::edges::corners(size.rect()).map(|at| within(source.at(at), size));
+        let corners = size.rect().corners().map(|at| within(source.at(at), size));
         let gap = |side: usize| corners.iter().map(|corner| 0.5 - corner[side]).fold(0.0, f32::max);
         let depth = |side| (3.0 * (gap(side) - UNSEEN)).clamp(0.0, DEEPEST * size.width as f32);
         Self { size, depths: std::array::from_fn(depth) }

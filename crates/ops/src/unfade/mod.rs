@@ -9,7 +9,9 @@ mod tests;
 
 use rayon::prelude::*;
 
-use super::{Operation, OperationInfo, Parameter, ParameterKind, Picture, ShotFrames, Stopped, Values};
+use super::{
+    Operation, OperationInfo, OperationKind, Parameter, ParameterKind, Picture, ShotFrames, Stopped, Values,
+};
 use balance::{Balance, Picks};
 use raster::{Texel, Transfer};
 use store::Cacheable;
@@ -41,7 +43,7 @@ impl Operation for Unfade {
         parameters: &[AMOUNT, BLACK, GREY, WHITE],
         surveyed: 1 << 18,
         reach: 0,
-        is_fine: false,
+        kind: OperationKind::Broad,
     };
 
     type Table = Shifts;

@@ -65,6 +65,7 @@ impl TestShot {
         work(&SolveWindow {
             guesses: &[],
             part: None,
+            distant: None,
             frames: &frames,
             transitions: &self.transitions,
             wanted: 0..frames.len(),

@@ -142,7 +142,7 @@ impl SheetCell<'_> {
         };
         match self.item.spot.kind() {
             FlawKind::Scratch(_) => format!("Scratch, {frames}"),
-            FlawKind::Hair => format!("Hair, {frames}"),
+            FlawKind::Hair => format!("Hair or blot, {frames}"),
             FlawKind::Rebuilt => format!("Rebuilt whole, {frames}"),
             FlawKind::Marked | FlawKind::Dirt { .. } => {
                 format!("Frame {number}   {}", self.item.detail().size())

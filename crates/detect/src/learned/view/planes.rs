@@ -113,13 +113,16 @@ impl<'a> NetworkInput<'a> {
     pub(crate) fn seen(&self, rect: Rect) -> Grid<SeenPixel> {
         let left = rect.x / SIDE * SIDE;
         let width = (rect.right().next_multiple_of(SIDE) - left) / 2;
-        let (mut squares, mut pixels) = (vec![[[0; 4]; PLANES]; SIDE / 2 * width], Vec::with_capacity(rect.area()));
+        let (mut squares, mut pixels) =
+            (vec![[[0; 4]; PLANES]; SIDE / 2 * width], Vec::with_capacity(rect.area()));
         for y in rect.rows() {
             if y == rect.y || y.is_multiple_of(SIDE) {
                 self.draw((left, y / SIDE * SIDE), &mut squares);
             }
             let row = &squares[y % SIDE / 2 * width..];
-            pixels.extend(rect.columns().map(|x| SeenPixel(row[(x - left) / 2].map(|four| four[y % 2 * 2 + x % 2]))));
+            pixels.extend(
+                rect.columns().map(|x| SeenPixel(row[(x - left) / 2].map(|four| four[y % 2 * 2 + x % 2]))),
+            );
         }
         Grid::from_vec(rect.size(), pixels)
     }
@@ -239,10 +242,11 @@ fn planes(scene: &NetworkInput, x: usize, y: usize) -> [InputPlane; PLANES] {
     if seen == 1 {
         planes[6] = planes[5];
     }
+    let [_, a, b, c, d, .., middle, spread] = &mut planes;
     for at in 0..SIDE * SIDE {
-        let [a, b, c, d] = [planes[1][at], planes[2][at], planes[3][at], planes[4][at]];
+        let [a, b, c, d] = [a[at], b[at], c[at], d[at]];
         let (least, most) = (a.min(b).min(c.min(d)), a.max(b).max(c.max(d)));
-        (planes[10][at], planes[11][at]) = ((a + b + c + d - least - most) / 2, (most - least) / 2);
+        (middle[at], spread[at]) = ((a + b + c + d - least - most) / 2, (most - least) / 2);
     }
     if let Some([blue, red]) = &frame.chroma {
         let (blue, red) =

@@ -60,11 +60,15 @@ pub(super) fn search(
     };
     let colours = frame.chroma.iter().flatten().zip(witness.chroma.iter().flatten());
     let planes = [(&frame.luma, boxed(&witness.luma), tone.offset * Shades::WHITE, 1)];
-    let planes = Vec::from_iter(planes.into_iter().chain(colours.map(|(own, theirs)| (own, boxed(theirs), 0.0, IN_COLOUR))));
+    let planes = Vec::from_iter(
+        planes.into_iter().chain(colours.map(|(own, theirs)| (own, boxed(theirs), 0.0, IN_COLOUR))),
+    );
     let [(spot, spot_share), (around, around_share)] = parts.map(|pixels| {
         let (chosen, mut sums) = (pixels.iter().step_by(pixels.len().div_ceil(SAMPLES)), [[0; SPAN]; SPAN]);
         for (own, searched, offset, every) in &planes {
-            let sample = |&(x, y): &(usize, usize)| (x - rect.x, y - rect.y, ((f32::from(own[(x, y)]) - offset) / tone.gain) as i16);
+            let sample = |&(x, y): &(usize, usize)| {
+                (x - rect.x, y - rect.y, ((f32::from(own[(x, y)]) - offset) / tone.gain) as i16)
+            };
             add_misfits(searched, &Vec::from_iter(chosen.clone().step_by(*every).map(sample)), &mut sums);
         }
         (sums, tone.gain / chosen.len() as f32)
@@ -123,19 +127,28 @@ mod tests {
     fn the_cheapest_place_is_the_one_that_a_plain_search_finds() {
         let mut random = fastrand::Rng::with_seed(5);
         let searched = Grid::from_fn(Size::new(SPAN + 9, SPAN + 7), |_, _| random.i16(..4096));
-        let mut samples =
-            || Vec::from_iter((0..SAMPLES).map(|_| (random.usize(..9), random.usize(..7), random.i16(..4096))));
+        let mut samples = || {
+            Vec::from_iter((0..SAMPLES).map(|_| (random.usize(..9), random.usize(..7), random.i16(..4096))))
+        };
         let (parts, mix) = ([samples(), samples()], [0.03, 0.01]);
         let cost = |&(across, down): &(usize, usize)| {
             let apart = |&(x, y, value): &Sample| searched[(x + across, y + down)].abs_diff(value);
-            let sum = |part: &[Sample]| part.iter().map(|it| f32::from(apart(it).min(MOST_DIFFERENCE))).sum::<f32>();
-            mix[0] * sum(&parts[0]) + mix[1] * sum(&parts[1]) + DETOUR * (across.abs_diff(REACH) + down.abs_diff(REACH)) as f32
+            let sum = |part: &[Sample]| {
+                part.iter().map(|it| f32::from(apart(it).min(MOST_DIFFERENCE))).sum::<f32>()
+            };
+            mix[0] * sum(&parts[0])
+                + mix[1] * sum(&parts[1])
+                + DETOUR * (across.abs_diff(REACH) + down.abs_diff(REACH)) as f32
         };
         let mut sums = [[[0; SPAN]; SPAN]; 2];
         parts.iter().zip(&mut sums).for_each(|(part, sums)| add_misfits(&searched, part, sums));
         for reach in [1, 5, REACH] {
-            let places = Rect::new(REACH, REACH, 1, 1).grown(reach, Size::new(SPAN, SPAN)).lattice(usize::MAX);
-            assert_eq!(Some(cheapest(sums.each_ref(), mix, reach)), places.min_by(|a, b| cost(a).total_cmp(&cost(b))));
+            let places =
+                Rect::new(REACH, REACH, 1, 1).grown(reach, Size::new(SPAN, SPAN)).lattice(usize::MAX);
+            assert_eq!(
+                Some(cheapest(sums.each_ref(), mix, reach)),
+                places.min_by(|a, b| cost(a).total_cmp(&cost(b)))
+            );
         }
     }
 }

@@ -1,0 +1,62 @@
+use super::*;
+use crate::TestPictures;
+use crate::footage::*;
+
+fn cleaned(pictures: &TestPictures) -> Grid<Texel> {
+    let [frame] = rendered::<WetGate, 1>(pictures, [3], &Values::default());
+    frame
+}
+
+fn assert_cleaned(worn: impl Fn(usize) -> Grid<Texel> + Copy, left: f32) {
+    let pictures = shot_of(7, worn);
+    let [before, after] = [worn(3), cleaned(&pictures)].map(|it| error(&it, &clean(3), INNER));
+    assert!(after < left * before, "{before}, then {after}");
+    assert!(WetGate::seems_needed(&pictures.shot()).unwrap());
+}
+
+#[test]
+fn clouds_go_and_the_detail_and_grain_beneath_come_back() {
+    let mouldy = |time: usize| {
+        let (frame, mut random) = (clean(time), fastrand::Rng::with_seed(time as u64));
+        let clouds = [(); 3].map(|()| [256.0 * random.f32(), 160.0 * random.f32()]);
+        Grid::from_fn(SIZE, |x, y| {
+            let near =
+                clouds.map(|[s, t]| (-((x as f32 - s).powi(2) + (y as f32 - t).powi(2)) / 500.0).exp());
+            frame[(x, y)]
+                + (Texel([0.8, 0.7, 0.1, 0.0]) - frame[(x, y)]) * (0.4 * near.into_iter().fold(0.0, f32::max))
+        })
+    };
+    assert_cleaned(mouldy, 0.3);
+}
+
+#[test]
+fn a_veil_of_fine_scratches_goes_whichever_way_the_film_ran() {
+    for transport in [raster::Transport::Vertical, raster::Transport::Horizontal] {
+        let veiled = |time: usize| {
+            let (frame, mut random) = (clean(time), fastrand::Rng::with_seed(time as u64));
+            let lines = Vec::from_iter((0..256).map(|_| (0.12 * random.f32(), 7.0 * random.f32())));
+            Grid::from_fn(SIZE, |x, y| {
+                let (across, along) = transport.turned((x, y));
+                frame[(x, y)] * (1.0 + lines[across].0 * (0.04 * along as f32 + lines[across].1).sin())
+            })
+        };
+        assert_cleaned(veiled, 0.6);
+    }
+}
+
+#[test]
+fn clean_film_keeps_its_grain_a_fast_thing_and_a_flash() {
+    let lively = |time: usize| {
+        let is_ball = |x: f32, y: f32| (x - 36.0 * time as f32 - 20.0).hypot(y - 80.0) < 12.0;
+        let light = if time == 3 { 1.3 } else { 1.0 };
+        filmed(
+            time,
+            |x, y| if is_ball(x, y) { Texel([0.7, 0.2, 0.1, 0.0]) } else { scenery(x, y, time) } * light,
+        )
+    };
+    let pictures = shot_of(7, lively);
+    let frame = cleaned(&pictures);
+    assert!(error(&frame, &lively(3), SIZE.rect()) < 0.002);
+    assert!(error(&frame, &lively(3), raster::Rect::new(116, 68, 24, 24)) < 0.01);
+    assert!(!WetGate::seems_needed(&pictures.shot()).unwrap());
+}
