@@ -6,7 +6,7 @@ impl Grid<Texel> {
     pub fn smoothly_filled(&self, gap: &Mask) -> Self {
         let mut known = self.zip(gap, |texel, is_gap| texel.with_weight(f32::from(!is_gap)));
         known.spread(Texel::ZERO);
-        known.map(|texel| texel.colour())
+        known.map(|texel| texel.colour().times(Texel([1.0, 1.0, 1.0, 0.0])))
     }
 }
 

@@ -8,8 +8,8 @@ use crate::{Mapping, PictureParts, ShotFrames};
 use motion::warp::reach;
 use raster::{Grid, LANCZOS, Layout, MotionField, Rect, Size, Texel, Transfer, vectorised};
 
-/// Bends are worked out at every so many pixels, and taken to be straight between.
-const STEP: usize = 8;
+/// Bends are worked out at about so many places across the picture, and taken to be straight between.
+const NODES: usize = 96;
 const TILE: usize = 128;
 
 /// What an operation that only bends the picture does to one.
@@ -87,10 +87,11 @@ impl BentPicture {
             return (self.flat)(rect);
         }
         // The nodes lie on one grid for the whole picture, so that any part has the pixels of the whole.
-        let (left, top) = (rect.x / STEP, rect.y / STEP);
-        let nodes = Size::new(rect.right() / STEP + 2 - left, rect.bottom() / STEP + 2 - top);
+        let step = (self.size.width / NODES).max(2);
+        let (left, top) = (rect.x / step, rect.y / step);
+        let nodes = Size::new(rect.right() / step + 2 - left, rect.bottom() / step + 2 - top);
         let nodes = MotionField::from_fn(nodes, |x, y| {
-            let at = (STEP * (left + x), STEP * (top + y));
+            let at = (step * (left + x), step * (top + y));
             let from = bends.iter().fold(source.at(at), |point, bend| bend.source(point, self.size));
             plus(from, -1.0, [at.0 as f32, at.1 as f32])
         });
@@ -99,7 +100,7 @@ impl BentPicture {
         let points = MotionField::from_fn(rect.size(), |x, y| {
             let (x, y) = (rect.x + x, rect.y + y);
             let [u, v] =
-                nodes.at((x - STEP * left) as f32 / STEP as f32, (y - STEP * top) as f32 / STEP as f32);
+                nodes.at((x - step * left) as f32 / step as f32, (y - step * top) as f32 / step as f32);
             [x as f32 + u - part.x as f32, y as f32 + v - part.y as f32]
         });
         let mut texels = sampled(&flat, &points);

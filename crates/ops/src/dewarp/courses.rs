@@ -18,6 +18,13 @@ const SWAYS: [f32; 3] = [0.4, 20.0, 100.0];
 const UNSEEN: f32 = 0.0002;
 /// The warp jolts the whole picture by at most this share of its variance. Any more is the camera's or the gate's.
 const JOLTING: f32 = 0.6;
+/// A splice jolts it by so much more.
+const SPLICE_JOLTING: f32 = 2.0;
+
+/// A picture whose wobble is so many times the usual has a warp of its own, as at a splice.
+const SUDDEN: f32 = 2.0;
+/// A band's bend is taken to be the scene's own motion as far as its variance is over so many times that of the warp.
+const PLAUSIBLE: f32 = 3.0;
 
 /// The motion of a shot's different pictures.
 pub(super) struct Courses {
@@ -45,8 +52,20 @@ impl Courses {
         let unseen = steps.first().map_or(0.0, |it| (UNSEEN * it.size.width as f32).powi(2));
         let mut courses = Self { steps, variances: Vec::new(), unseen };
         let own = Vec::from_iter((0..courses.len()).map(|at| courses.wobble(at, &[])));
-        let usual = |at: usize| median(own[window(at, 6, own.len())].iter().copied());
-        courses.variances = (0..own.len()).map(|at| own[at].max(usual(at))).collect();
+        let jitters = Vec::from_iter((0..courses.len()).map(|at| courses.jitter(at).unwrap_or(own[at])));
+        let variance = |at: usize| {
+            let [usual, jitter] =
+                [&own, &jitters].map(|all| median(all[window(at, 6, all.len())].iter().copied()));
+            // The first and the last picture have a sixth of their warp in the wobble beside them.
+            let inner = if at == 0 {
+                own.get(2)
+            } else {
+                own.get(at.wrapping_sub(2)).filter(|_| at + 1 == own.len())
+            };
+            let sudden = inner.map_or(0.0, |inner| 6.0 * (own[at] - SUDDEN * inner.max(usual)));
+            (own[at] - SUDDEN * usual).max(sudden).max(0.0) + usual.min(jitter)
+        };
+        courses.variances = (0..own.len()).map(variance).collect();
         courses
     }
 
@@ -89,6 +108,20 @@ impl Courses {
                 .into_iter()
                 .map(|(place, it)| squared(plus(it, -1.0, self.steps[at].moved_by(jolt, place)))),
         ) / USUAL
+    }
+
+    /// The same by the fourth difference over five pictures, of which smooth motion has far less. None in a shorter shot.
+    fn jitter(&self, at: usize) -> Option<f32> {
+        const USUAL: f32 = 70.0 * 1.39;
+        let at = at.clamp(2, self.len().checked_sub(3).filter(|&last| last >= 2)?);
+        let difference = |cell: &LocalShift| {
+            let ((earlier, back), (later, on)) =
+                (self.steps[at - 1].back(cell.place), self.steps[at].onwards(cell.place));
+            let outer = plus(self.steps[at - 2].back(earlier).1, 1.0, self.steps[at + 1].onwards(later).1);
+            squared(plus(outer, -3.0, plus(back, 1.0, on)))
+        };
+        let textured = self.steps[at].cells.values().iter().filter(|it| it.certainty.is_textured());
+        Some(median(textured.map(difference)) / USUAL)
     }
 
     fn near(&self, at: usize) -> Range<usize> {
@@ -170,13 +203,15 @@ impl Courses {
             Vec::from_iter(steps.cells.values().iter().map(|cell| self.offsets(at, cell.place, follow)));
         let (jolts, around) =
             (self.jolts(at), Vec::from_iter(window(at, 6, self.len()).map(|other| self.jolts(other))));
-        // How fast each cell goes its own way.
-        let paces = [REACHES[1], REACHES[2]].map(|reach| {
-            let slope = self.fit(at, reach).slope;
-            let paces = Vec::from_iter(courses.iter().map(|course| squared(weighed(&slope, course))));
+        // How fast each cell goes its own way, and how far it swings to and fro.
+        let ([_, swing, _], slope) = (self.bands(at), |reach: usize| self.fit(at, reach).slope);
+        let paces = [slope(REACHES[1]), slope(REACHES[2]), swing].map(|weights| {
+            let paces = Vec::from_iter(courses.iter().map(|course| squared(weighed(&weights, course))));
             let usual = 3.0 * median(paces.iter().copied());
             Vec::from_iter(paces.into_iter().map(|pace| (pace - usual).max(0.0)))
         });
+        let usual = median(self.variances[window(at, 6, self.len())].iter().copied());
+        let jolting = JOLTING + SPLICE_JOLTING * (1.0 - SUDDEN * usual / self.variances[at]).max(0.0);
         let of_band = |(nth, band): (usize, Vec<f32>)| {
             let (jolt, variance) = jolts[nth];
             let share = |part: usize| {
@@ -184,18 +219,20 @@ impl Courses {
                     mean(around.iter().map(|it| it[nth].0[part].powi(2))),
                     mean(around.iter().map(|it| it[nth].1)),
                 ];
-                (JOLTING * expected / (seen + 1e-12)).min(1.0)
+                (jolting * expected / (seen + 1e-12)).min(1.0)
             };
             let (jolt, sway) = ([0, 1, 2].map(|part| jolt[part] * share(part)), SWAYS[nth]);
             let shift = |(at, (cell, course)): (usize, (&LocalShift, &Vec<[f32; 2]>))| LocalShift {
                 place: cell.place,
                 shift: plus(weighed(&band, course), 1.0, steps.moved_by(jolt, cell.place)),
-                certainty: cell.certainty.blurred(sway * sway * (paces[0][at] + paces[1][at])),
+                certainty: cell.certainty.blurred(sway * sway * paces.iter().map(|it| it[at]).sum::<f32>()),
             };
             let shifts = Vec::from_iter(steps.cells.values().iter().zip(&courses).enumerate().map(shift));
             let size = variance.sqrt() + 1e-3;
             let suppleness = Suppleness { reach: 2.0 * size, ripple: 5.0 * size };
-            Bend::none(steps.size).fitted(&shifts, suppleness, 5)
+            let bend = Bend::none(steps.size).fitted(&shifts, suppleness, 5);
+            let most = PLAUSIBLE * 2.0 * (1.0 + jolting) * variance;
+            bend.times((most / (bend.energy() + 1e-12)).min(1.0))
         };
         let bands = self.bands(at).into_iter().enumerate().map(of_band);
         Some(bands.fold(Bend::none(steps.size), |sum, band| sum.plus(real, &band)))

@@ -2,17 +2,22 @@
 
 use rayon::prelude::*;
 
-use crate::bend::{LocalShift, RelativePlace, plus, sides};
+use crate::bend::{LocalShift, RelativePlace, cell_side, plus, sides};
 use crate::paths::{GUIDE_PIXELS, MotionGuide};
 use crate::stabilise::turn_of_fields;
 use crate::{ShotFrames, Stopped};
-use motion::{Aim, FirstGuess, FlowParams, FlowSearch, PairFlow};
+use motion::{Aim, FirstGuess, FlowParams, FlowSearch, PairFlow, Pyramid, Stop};
 use raster::stats::median;
-use raster::{Grid, Layout, MotionField, Size, Texel};
+use raster::{Grid, Layout, Mask, MotionField, Size, Texel};
 
 /// Far limper than a repair's motion, which would not follow a bend across faint texture. The fit smooths it.
 const SEARCH: FlowSearch =
     FlowSearch { params: FlowParams { lambda4: 0.007, gamma: 5.0, ..FlowParams::FILM }, pixels: usize::MAX };
+/// So stiff that it cannot bend around a blotch.
+const ROUGH: FlowSearch =
+    FlowSearch { params: FlowParams { lambda4: 0.5, ..FlowParams::FILM }, pixels: 15_000 };
+/// Two pictures that differ by so much over a small patch show different things there, in working values.
+const UNLIKE: f32 = 0.25;
 /// So many frames are read at a time.
 const BATCH: usize = 8;
 
@@ -83,6 +88,39 @@ impl CellSteps {
     }
 }
 
+/// Where each of two pictures shows something that the other does not, such as a blotch, if there is any such place.
+fn unshared(from: &MotionGuide, to: &MotionGuide, stop: Stop) -> Result<Option<[Mask; 2]>, Stopped> {
+    let size = from.small.size();
+    let ends = [&from.pyramid, &to.pyramid];
+    let flow = PairFlow::find(ends, ROUGH, Aim::Everywhere, FirstGuess::Rest, stop)?.field(size);
+    let end = |(x, y): (usize, usize)| {
+        let [s, t] = plus([x as f32 + 0.5, y as f32 + 0.5], 1.0, flow[(x, y)]);
+        ((s as usize).min(size.width - 1), (t as usize).min(size.height - 1))
+    };
+    let apart = Grid::from_fn(size, |x, y| from.small[(x, y)] - to.small[end((x, y))]).blurred(1).blurred(2);
+    let exposure = median(size.rect().lattice(2000).map(|at| apart[at].0[0]));
+    let (here, mut there) = (apart.map(|it| (it.0[0] - exposure).abs() > UNLIKE), Mask::clear(size));
+    size.rect().lattice(usize::MAX).filter(|&at| here[at]).for_each(|at| there[end(at)] = true);
+    Ok(here.any().then(|| [here, there].map(|mask| mask.grown(cell_side(size) / 2))))
+}
+
+/// The shifts of the cells from one picture to the next, less so many `rows`. What only one of them shows has no say.
+fn shifts(from: &MotionGuide, to: &MotionGuide, rows: f32, stop: Stop) -> Result<Grid<LocalShift>, Stopped> {
+    let (size, hidden) = (from.small.size(), unshared(from, to, stop)?);
+    let masked = hidden.clone().map(|[here, there]| {
+        [from.pyramid.masked(here, Pyramid::HALVES), to.pyramid.masked(there, Pyramid::HALVES)]
+    });
+    let ends = masked.as_ref().map_or([&from.pyramid, &to.pyramid], <[_; 2]>::each_ref);
+    let flow = PairFlow::find(ends, SEARCH, Aim::Everywhere, FirstGuess::Rest, stop)?;
+    let flow = flow.field(size).map(|&[u, v]| [u, v - rows]);
+    let cells = LocalShift::of_flow(&flow, &from.small, Layout::Grey.luma());
+    let Some([hidden, _]) = hidden else { return Ok(cells) };
+    Ok(cells.map(|&cell| {
+        let [x, y] = [0, 1].map(|axis| (cell.place[axis] * sides(size)[axis]) as usize);
+        LocalShift { certainty: cell.certainty.times(f32::from(!hidden[(x, y)])), ..cell }
+    }))
+}
+
 /// From each of these frames to the next.
 pub(super) fn between(shot: &ShotFrames, pictures: &[usize]) -> Result<Vec<CellSteps>, Stopped> {
     let (size, luma) = (size_for(shot), Layout::Grey.luma());
@@ -98,18 +136,10 @@ pub(super) fn between(shot: &ShotFrames, pictures: &[usize]) -> Result<Vec<CellS
         );
         let step = |pair: &[(usize, MotionGuide)]| {
             let ((at, from), to) = (&pair[0], &pair[1].1);
-            let flow = PairFlow::find(
-                [&from.pyramid, &to.pyramid],
-                SEARCH,
-                Aim::Everywhere,
-                FirstGuess::Rest,
-                shot.stop,
-            )?;
             // Fields take turns by half a row, and must go on doing so.
             let rows =
                 turn_of_fields(shot.first_field, *at).shift[1] * size.height as f32 / shot.area.height as f32;
-            let flow = flow.field(size).map(|&[u, v]| [u, v - rows]);
-            Ok(CellSteps::new(LocalShift::of_flow(&flow, &from.small, luma), size))
+            Ok(CellSteps::new(shifts(from, to, rows, shot.stop)?, size))
         };
         steps.extend(guides.par_windows(2).map(step).collect::<Result<Vec<_>, Stopped>>()?);
     }

@@ -63,3 +63,43 @@ fn flat_film_is_left_exactly_as_it_is_however_it_weaves() {
     assert!(rendered::<Dewarp, 3>(&pictures, [0, 5, 11], &Values::default()) == [0, 5, 11].map(weaving));
     assert!(!Dewarp::seems_needed(&pictures.shot()).unwrap());
 }
+
+#[test]
+fn a_large_blotch_does_not_bend_the_picture_around_it() {
+    let blotched = |time: usize| {
+        let frame = billowing(time);
+        let is_blotch = |x: usize, y: usize| time == 8 && x < 110 + y % 17 && (50..90 + x % 13).contains(&y);
+        Grid::from_fn(SIZE, |x, y| if is_blotch(x, y) { Texel([1.0, 1.0, 1.0, 0.0]) } else { frame[(x, y)] })
+    };
+    let (frames, above) = ([7, 8, 9], Rect::new(12, 12, 100, 30));
+    for (time, frame) in
+        frames.into_iter().zip(rendered::<Dewarp, 3>(&shot_of(17, blotched), frames, &Values::default()))
+    {
+        let [before, after] = [&billowing(time), &frame].map(|it| error(it, &true_to_life(time), above));
+        assert!(after < 0.7 * before, "frame {time}: {before}, then {after}");
+    }
+}
+
+#[test]
+fn somebody_who_fills_the_picture_and_bows_is_not_held_still() {
+    let bowing = |time: usize| {
+        filmed(time, |x, y| scenery(x + 9.0 * (0.5 * time as f32).cos() * (1.0 - y / 160.0).powi(2), y, 0))
+    };
+    let frames = [0, 6, 13];
+    for (time, frame) in
+        frames.into_iter().zip(rendered::<Dewarp, 3>(&shot_of(14, bowing), frames, &Values::default()))
+    {
+        assert!(error(&frame, &bowing(time), INNER) < 0.005, "frame {time}");
+    }
+}
+
+#[test]
+fn a_splice_on_the_first_frame_of_a_shot_is_flattened() {
+    let bent = |time: usize| {
+        let depth = if time == 0 { 5.0 } else { 0.0 };
+        filmed(time, |x, y| scenery(x, y + depth * (y / 160.0).powi(2), time))
+    };
+    let [first] = rendered::<Dewarp, 1>(&shot_of(12, bent), [0], &Values::default());
+    let [before, after] = [&bent(0), &first].map(|it| error(it, &clean(0), INNER));
+    assert!(after < 0.5 * before, "{before}, then {after}");
+}

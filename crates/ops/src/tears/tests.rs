@@ -26,7 +26,7 @@ fn a_crack_is_found_and_the_piece_that_slipped_is_put_back_and_named() {
     let (pictures, values) = (shot_of(7, torn), Values::default());
     let (shot, [beside, own]) = (pictures.shot(), rendered::<Tears, 2>(&pictures, [2, 3], &values));
     assert!(beside == clean(2) && own.crop(UPPER) == clean(3).crop(UPPER));
-    assert!(error(&torn(3), &clean(3), LOWER) > 0.08 && error(&own, &clean(3), LOWER) < 0.01);
+    assert!(error(&torn(3), &clean(3), LOWER) > 0.07 && error(&own, &clean(3), LOWER) < 0.01);
     assert!(own.values().iter().all(|it| it.0[2] < 0.8));
 
     let found = Tears::analyse(&shot, &values).unwrap();

@@ -1,25 +1,34 @@
 //! Finds the soft, translucent clouds of one frame.
 //!
-//! Clean frames agree along the motion, and clouded ones agree with none. So each place takes its tone and colour from the frames that agree best. A frame has a say only where its fine detail matches, which a cloud leaves and a mistake in the
+//! Clean frames agree along the motion, and clouded ones agree with none. So each place takes its tone and colour from the
+//! frames that agree best. A frame has a say only where its fine detail matches, which a cloud leaves and a mistake in the
 //! motion does not.
 
 use rayon::prelude::*;
 
 use super::REACH;
+use crate::bend::{plus, squared};
 use crate::paths::PathEnd;
 use motion::warp::{Destination, Interpolation, is_in_view, warp};
 use raster::stats::{mean, median, median_texel};
-use raster::{Doubted, Grid, Layout, PartResizer, Rect, Size, Texel};
+use raster::{Doubted, Grid, Layout, MotionField, PartResizer, Rect, Size, Texel, Weighted};
 
 /// Frames that differ by no more than this agree, in working values.
 const ALIKE: f32 = 0.008;
 /// A cloud is taken to leave at least this share of the contrast.
 const THINNEST: f32 = 0.5;
+/// No cloud changes a channel by more than this.
+const DEEPEST: f32 = 0.45;
+/// A change is sudden if it is so many times the next.
+const SUDDEN: f32 = 2.0;
+/// Motion is half trusted where the square of its slope is this, over cells of so many pixels.
+const STRAIN: f32 = 0.1;
+const STRAINED: usize = 6;
 /// A change of so much is seen.
 const SEEN: f32 = 0.03;
 
 /// Clouds that cover less than this share of the picture are taken for mistakes.
-const FEWEST: f32 = 0.008;
+const FEWEST: f32 = 0.015;
 
 pub(super) struct Clouds {
     /// What is added to the picture, and in the fourth lane the share of its detail that is.
@@ -33,7 +42,9 @@ struct CloudWitness {
     /// By how much it is brighter: nearly pixel by pixel, and over a small patch.
     sharp: Grid<Texel>,
     broad: Grid<Texel>,
-    /// The same over the whole picture, which those leave out.
+    /// The mean square of that around each pixel.
+    apart: Grid<f32>,
+    /// By how much it is brighter over the whole picture, which those leave out.
     cast: Texel,
     /// From 0 to 1: that it shows the same thing.
     trust: Grid<f32>,
@@ -59,6 +70,22 @@ fn band(picture: &Grid<Texel>) -> [Grid<Texel>; 2] {
     [sharp.blurred(2), sharp]
 }
 
+/// From 0 to 1: that the `motion` is smooth around each pixel. Where it is not, something has outrun it.
+fn smoothness(motion: &MotionField) -> Grid<f32> {
+    let size = motion.size();
+    let (cells, step) = (size.shrunk(STRAINED), STRAINED as f32);
+    let at = |x: usize, y: usize| {
+        motion[((x * STRAINED).min(size.width - 1), (y * STRAINED).min(size.height - 1))]
+    };
+    let strains = Grid::from_fn(cells, |x, y| {
+        let [across, down] = [at(x + 1, y), at(x, y + 1)].map(|it| squared(plus(it, -1.0, at(x, y))));
+        Texel([(across + down) / (step * step); 4])
+    });
+    let smooth =
+        strains.blurred(1).blurred(2).map(|it| it.map(|strain| 1.0 / (1.0 + (strain / STRAIN).powi(2))));
+    smooth.resized(size).map(|it| it.0[0].clamp(0.0, 1.0))
+}
+
 impl CloudWitness {
     /// `detail` is the brightness of `own` between its two blurs.
     fn of(own: &Grid<Texel>, detail: &Grid<f32>, other: &PathEnd, luma: Texel) -> Self {
@@ -72,18 +99,19 @@ impl CloudWitness {
                 apart * apart,
                 own * own + (own + apart).powi(2),
                 f32::from(!is_in_view(seen[(x, y)])),
-                0.0,
+                broad[(x, y)].norm2(),
             ])
         });
         let energies = energies.smoothed(6);
         let grain = 4.0 * median(size.rect().lattice(2000).map(|at| energies[at].0[0])) + 1e-7;
-        let trust = energies.map(|&Texel([apart, both, outside, _])| {
-            (1.0 - 4.0 * outside).clamp(0.0, 1.0)
+        let trust = energies.zip(&smoothness(&other.motion), |Texel([apart, both, outside, _]), smooth| {
+            smooth * (1.0 - 4.0 * outside).clamp(0.0, 1.0)
                 / (1.0 + (apart.max(0.0) / (grain + 0.3 * both.max(0.0))).powi(4))
         });
         Self {
             sharp,
             broad,
+            apart: energies.map(|it| it.0[3].max(0.0)),
             trust,
             cast: median_texel(size.rect().lattice(500).map(|at| own[at])).times(gain.map(|it| 1.0 - it))
                 - offset,
@@ -91,9 +119,9 @@ impl CloudWitness {
     }
 }
 
-/// What the frames that agree best, this one among them, would add to one pixel. Those whose squared difference is below
-/// `alike` agree fully.
-fn consensus(witnesses: &[CloudWitness], at: usize, alike: f32) -> Texel {
+/// What the frames that agree best, this one among them, would add to one pixel, weighted by how far they can be trusted.
+/// Those whose squared difference is below `alike` agree fully.
+fn consensus(witnesses: &[CloudWitness], at: usize, alike: f32) -> Weighted {
     let (mut all, mut supports) = ([(Texel::ZERO, 1.0); 2 * REACH + 1], [1e-3; 2 * REACH + 1]);
     all[1..]
         .iter_mut()
@@ -107,50 +135,92 @@ fn consensus(witnesses: &[CloudWitness], at: usize, alike: f32) -> Texel {
         }
     }
     let (mut sum, mut total, mut trusted, mut nearest) = (Texel::ZERO, supports[0] * supports[0], 0.0, 1_f32);
-    for ((witness, support), (apart, trust)) in witnesses.iter().zip(&supports[1..]).zip(&all[1..]) {
+    for ((witness, support), (_, trust)) in witnesses.iter().zip(&supports[1..]).zip(&all[1..]) {
         let weight = trust * support * support;
         (sum, total) = (sum + witness.sharp.values()[at] * weight, total + weight);
-        (trusted, nearest) = (trusted + trust, nearest.min(apart.norm2()));
+        (trusted, nearest) = (trusted + trust, nearest.min(witness.apart.values()[at]));
     }
     // A frame that agrees with any other is clean, and one other alone proves nothing.
-    sum * (nearest * nearest / (nearest * nearest + alike * alike) * (trusted - 0.7_f32).clamp(0.0, 1.0)
-        / total)
+    let lift = sum * (nearest * nearest / (nearest * nearest + alike * alike) / total);
+    lift.with_weight(1.0) * (trusted - 0.7_f32).clamp(0.0, 1.0)
+}
+
+/// At the end of a shot, a shadow that falls or somebody who enters is in no other frame either. So there a cloud must be
+/// sudden: far unlike the `next` frame, which is like the one after.
+fn suddenness(next: &CloudWitness, after: &CloudWitness) -> Grid<f32> {
+    let changes = next.broad.zip(&after.broad, |next, after| {
+        Texel([next.norm2(), SUDDEN * SUDDEN * (next - after).norm2(), 0.0, 0.0])
+    });
+    changes.smoothed(12).map(|&Texel([own, theirs, ..])| own * own / (own * own + theirs * theirs + 1e-14))
+}
+
+/// Where the other frames have no say, a cloud goes on as it is around, so that none is left in patches. What is too deep
+/// for a cloud is a blotch, and is left whole for a repair.
+fn continued(said: &Grid<Weighted>) -> Grid<Texel> {
+    let around = said.smoothed(24);
+    let lift = said.zip(&around, |said, around| {
+        let Texel([a, b, c, _]) =
+            (said + around * ((1.0 - said.weight()) / around.weight().max(0.2))).colour();
+        Texel([a, b, c, 0.0])
+    });
+    let is_deep = |lift: &Texel| lift.0.iter().any(|it| it.abs() > DEEPEST);
+    let blotches = lift.map(is_deep).grown(6).map(|&it| Texel([f32::from(it); 4])).smoothed(8);
+    lift.zip(&blotches, |lift, blotch| lift * (1.0 - 1.5 * blotch.0[0]).clamp(0.0, 1.0))
 }
 
 /// A cloud is wide and of one colour, and what a fast limb leaves in a `lift` is narrow and of many. A frame has none at all
-/// unless some lie where the motion is sure.
+/// unless some lie where the motion is sure far around: a tie on somebody who rides past looks like a cloud too.
 fn wide_part(lift: &Grid<Texel>, witnesses: &[CloudWitness]) -> Grid<Texel> {
     let sums = lift.map(|&lift| lift.with_weight(lift.norm2())).smoothed(8);
     let wide = lift.zip(&sums, |lift, sum| {
         lift * ((sum.colour().norm2() / (sum.weight().max(0.0) + 1e-7) - 0.12) / 0.25).clamp(0.0, 1.0)
     });
-    let is_sure = |&at: &(usize, usize)| mean(witnesses.iter().map(|it| it.trust[at])) > 0.8;
+    let trust =
+        Grid::from_fn(lift.size(), |x, y| Texel([mean(witnesses.iter().map(|it| it.trust[(x, y)])); 4]));
+    let around = trust.smoothed((lift.size().width / 10).max(1));
+    let is_sure = |&at: &(usize, usize)| trust[at].0[0].min(around[at].0[0]) > 0.8;
     let is_clouded = |at| f32::from(wide[at].norm2().min(sums[at].colour().norm2()) > SEEN * SEEN);
     let clouded = mean(lift.size().rect().lattice(10_000).filter(is_sure).map(is_clouded));
     wide.map(|&lift| lift * (clouded / FEWEST - 1.0).clamp(0.0, 1.0))
 }
 
+/// The part of a `cast` on a picture of this `usual` colour that neither more light nor a grey fog explains. Those are left
+/// to Deflicker, which knows a flash.
+fn tint(cast: Texel, usual: Texel, layout: Layout) -> Texel {
+    let (black, luma) = (layout.colour_of(Texel::ZERO), layout.luma());
+    let [lit, fogged] = [usual, layout.colour_of(Texel([1.0; 4]))].map(|colour| {
+        let way = (colour - black).times(Texel([1.0, 1.0, 1.0, 0.0]));
+        cast - way * (cast.dot(luma) / way.dot(luma).max(1e-3))
+    });
+    if lit.norm2() < fogged.norm2() { lit } else { fogged }
+}
+
 impl Clouds {
-    /// `own` has the size of the guides.
-    pub(super) fn of(own: &Grid<Texel>, others: &[PathEnd], layout: Layout) -> Self {
+    /// `own` is the guide of the frame at a position.
+    pub(super) fn of(own: &Grid<Texel>, at: usize, others: &[PathEnd], layout: Layout) -> Self {
         let (size, luma, [broad, soft]) = (own.size(), layout.luma(), band(own));
         let detail = soft.zip(&broad, |soft, broad| (soft - broad).dot(luma));
         let witnesses: Vec<_> =
             others.par_iter().map(|other| CloudWitness::of(own, &detail, other, luma)).collect();
         let alike = ALIKE * ALIKE * layout.colours() as f32;
         let lift = (0..size.area()).into_par_iter().map(|at| consensus(&witnesses, at, alike));
-        let lift = wide_part(&Grid::from_vec(size, lift.collect()), &witnesses);
+        let mut lift = continued(&Grid::from_vec(size, lift.collect()));
+        if let [next, after, ..] = &witnesses[..]
+            && others.iter().all(|other| (other.at < at) == (others[0].at < at))
+        {
+            lift = lift.zip(&suddenness(next, after), |lift, share| lift * share);
+        }
+        let lift = wide_part(&lift, &witnesses);
         // Where the lift has the picture's own detail, the cloud has dimmed that.
         let fine = lift.minus(&lift.blurred(2));
         let products = Grid::from_fn(size, |x, y| {
             let own = detail[(x, y)];
             Texel([own * fine[(x, y)].dot(luma), own * own, lift[(x, y)].norm2(), 0.0])
         });
-        // Exposure that flickers is left to Deflicker, which knows a flash.
         let cast = witnesses.iter().fold(Texel::ZERO, |sum, it| sum + it.cast)
             * (1.0 + witnesses.len() as f32).recip();
-        let grey = layout.colour_of(Texel([cast.dot(luma); 4])) - layout.colour_of(Texel::ZERO);
-        let breath = (cast - grey) * ((cast - grey).norm2() / ((cast - grey).norm2() + 0.1 * alike));
+        let tint = tint(cast, median_texel(size.rect().lattice(500).map(|at| own[at])), layout);
+        let breath = tint * (tint.norm2() / (tint.norm2() + 0.1 * alike));
         let lift = lift.zip(&products.smoothed(8), |lift, Texel([shared, own, depth, _])| {
             let more = (shared / (own.max(0.0) + 1e-5)).clamp(0.0, THINNEST.recip() - 1.0);
             let Texel([a, b, c, _]) = lift + breath;

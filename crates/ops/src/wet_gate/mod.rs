@@ -52,7 +52,7 @@ impl Operation for WetGate {
 
     fn render(shot: &ShotFrames, at: usize, _: &NoTable, values: &Values) -> Result<Picture, Stopped> {
         let (amount, others) = (values.number(&AMOUNT), paths::around(shot, at, REACH)?);
-        let clouds = Clouds::of(&MotionGuide::of(shot, at)?.small, &others, shot.layout);
+        let clouds = Clouds::of(&MotionGuide::of(shot, at)?.small, at, &others, shot.layout);
         let (own, veil) = (shot.frames.parts(at)?, Veil::of(shot, at, &others)?);
         let picture = Mutex::new(Grid::filled(shot.size, Texel::ZERO));
         shot.size.rect().tiles(TILE).into_par_iter().try_for_each(|tile| {
@@ -69,7 +69,7 @@ impl Operation for WetGate {
     fn seems_needed(shot: &ShotFrames) -> Result<bool, Stopped> {
         let at = shot.len() / 2;
         let others = paths::around(shot, at, REACH)?;
-        let clouds = Clouds::of(&MotionGuide::of(shot, at)?.small, &others, shot.layout);
+        let clouds = Clouds::of(&MotionGuide::of(shot, at)?.small, at, &others, shot.layout);
         Ok(clouds.are_plain() || Veil::of(shot, at, &others)?.is_some_and(|veil| veil.is_plain()))
     }
 }

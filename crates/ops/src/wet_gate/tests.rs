@@ -60,3 +60,23 @@ fn clean_film_keeps_its_grain_a_fast_thing_and_a_flash() {
     assert!(error(&frame, &lively(3), raster::Rect::new(116, 68, 24, 24)) < 0.01);
     assert!(!WetGate::seems_needed(&pictures.shot()).unwrap());
 }
+
+#[test]
+fn a_shadow_that_falls_as_the_shot_ends_stays_and_so_does_a_blotch() {
+    let within = |x: f32, y: f32| (1.0 - (x - 128.0).hypot(y - 80.0) / 70.0).clamp(0.0, 0.5);
+    let shaded = |time: usize| {
+        filmed(time, |x, y| scenery(x, y, time) * (1.0 - 0.15 * time.saturating_sub(4) as f32 * within(x, y)))
+    };
+    let [last] = rendered::<WetGate, 1>(&shot_of(7, shaded), [6], &Values::default());
+    assert!(error(&last, &shaded(6), INNER) < 0.2 * error(&shaded(6), &clean(6), INNER));
+
+    let blotched = |time: usize| {
+        let is_blotch = |x: f32, y: f32| time == 3 && within(x, y) > 0.45;
+        filmed(
+            time,
+            |x, y| if is_blotch(x, y) { Texel([1.0, 1.0, 1.0, 0.0]) } else { scenery(x, y, time) * 0.6 },
+        )
+    };
+    let frame = cleaned(&shot_of(7, blotched));
+    assert!(error(&frame, &blotched(3), raster::Rect::new(108, 60, 40, 40)) < 0.02);
+}
