@@ -57,7 +57,17 @@ pub(crate) fn find(
             .for_each(|(count, (a, b))| *count += u8::from(a.abs_diff(*b) > STEADY));
     }
     let stays = changes.map(|&count| neighbours.len() >= 4 && usize::from(count) <= neighbours.len() / 6);
-    // Where the picture has gone, the farthest frames on both sides show something else.
+    // Where the picture has gone, the farthest frames on both sides show something else. Near the end of a shot, it has
+    // gone far enough on one side only.
+    let middle = [scan.width, scan.height].map(|side| 0.5 * side as f32);
+    let middle: [f32; 2] = transport.turned(middle.into()).into();
+    let travel = |end: &NeighbourStrip| {
+        let [x, y] = end.way.apply(middle);
+        (x - middle[0]).abs().max((y - middle[1]).abs())
+    };
+    let ends = [neighbours.first(), neighbours.last()];
+    let farthest = ends.into_iter().flatten().map(travel).fold(0.0, f32::max);
+    let ends = ends.map(|end| end.filter(|end| travel(end) > 0.7 * farthest));
     let is_stuck = |at @ (x, y): (usize, usize)| {
         let carried = |neighbour: &NeighbourStrip| {
             let here = transport.turned(((x as f32 + 0.5) * scale, (y as f32 + 0.5) * scale));
@@ -66,7 +76,7 @@ pub(crate) fn find(
             );
             size.rect().contains(x, y).then(|| neighbour.strip.tones.levels[(x, y)])
         };
-        let ends = [neighbours.first(), neighbours.last()].map(|it| carried(it?));
+        let ends = ends.map(|it| carried(it?));
         ends.iter().any(Option::is_some)
             && ends.into_iter().flatten().all(|level| level.abs_diff(own[at]) > PLAIN)
     };

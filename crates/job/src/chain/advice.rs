@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::analysis::area_of;
 use super::bounds::ShotSearch;
-use super::operation::OperationStage;
+use super::operation::{OperationStage, ReadyOperation};
 use super::{Repairs, ShotAnalysis, Watcher};
 use crate::{Job, JobError};
-use ops::OperationInfo;
+use ops::{OperationInfo, OperationKind, Values};
+use store::Key;
 
 /// The bytes for each pixel of a frame in which the few that are looked at are read only once.
 const ROOM: usize = 40;
@@ -26,9 +27,20 @@ impl Job {
         let shot = self.answer(watcher, |ask| search.shot(&repairs, watcher, ask))?;
         let (area, mut operations) = (area_of(&repairs, &shot.0, watcher)?, Vec::new());
         let shot = ShotAnalysis::bare(self, shot, area);
-        for operation in ops::ALL.iter().filter(|it| it.about().is_rare()) {
-            let survey = OperationStage::survey(&repairs, &shot, &[], operation.about(), watcher);
-            operations.extend(survey.run(|shot| operation.seems_needed(shot))?.then(|| operation.about()));
+        let mut mends = Vec::new();
+        for &operation in ops::ALL.iter().filter(|it| it.about().is_rare()) {
+            let (about, values) = (operation.about(), Values::default());
+            let survey = OperationStage::survey(&repairs, &shot, &mends, about, watcher);
+            if !survey.run(|shot| operation.seems_needed(shot))? {
+                continue;
+            }
+            operations.push(about);
+            // The others see a torn frame rejoined, or it would pass for a bent one.
+            if about.kind == OperationKind::Mend {
+                let table = survey.run(|shot| operation.analyse(shot, &values))?.into();
+                let key = Key::of(("advised", about.name, &shot.frames));
+                mends.push(ReadyOperation { operation, values, table, key });
+            }
         }
         Ok(ShotAdvice { frames: shot.frames, operations })
     }

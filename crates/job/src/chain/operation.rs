@@ -108,7 +108,9 @@ impl<'a> OperationStage<'a> {
     pub(crate) fn pieces(&self, at: usize) -> Result<Vec<MovedPiece>, JobError> {
         let of = |(nth, step): (usize, &ReadyOperation)| {
             let input = Self { steps: &self.steps[..nth], ..*self };
-            input.run(|shot| step.operation.pieces(shot, at, &step.table, &step.values))
+            let pieces =
+                self.shown_as(&input, |shot| step.operation.pieces(shot, at, &step.table, &step.values));
+            pieces.map_err(|stopped| self.error_of(stopped))
         };
         Ok(self.steps.iter().enumerate().map(of).collect::<Result<Vec<_>, _>>()?.concat())
     }
