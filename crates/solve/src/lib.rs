@@ -35,7 +35,7 @@ pub use rebuild::{Bridge, Far, GapSide, Lost, rebuild};
 pub use repair::{Repair, RepairedSpot};
 pub use reveal::{Alignment, RevealPicture};
 pub use settings::{Aids, Settings, SolverPreset};
-pub use stain::{StainMap, StainSighting};
+pub use stain::{StainEvidence, StainMap};
 pub use window::{FramePart, SolveWindow, WindowShape};
 
 use energy::{Mode, Terms};

@@ -65,15 +65,12 @@ impl Alignment {
         let masked = from.masked(unlike, Pyramid::HALVES);
         Ok(Self(flow_cache.find([&masked, &to], search, FirstGuess::Unmasked(&first), stop)?.field(size)))
     }
-}
 
-impl Alignment {
-    /// What the `other` frame shows at a part of this one, and the motion there, both at a smaller `size`.
-    pub(super) fn laid(&self, other: &Frame, rect: Rect, size: Size) -> (Grid<Doubted>, MotionField) {
+    /// What the `other` frame shows at a part of this one, at a smaller `size`.
+    pub(super) fn laid(&self, other: &Frame, rect: Rect, size: Size) -> Grid<Doubted> {
         let seen = RevealPicture { frame: other, alignment: Some(self), nudge: (0, 0), matches_tone: false }
             .over(rect);
-        let motion = self.0.part_resized(self.0.size().rect(), self.0.size(), rect, other.size());
-        (seen.resized(size), motion.part_resized(rect.size().rect(), rect.size(), size.rect(), size))
+        seen.resized(size)
     }
 }
 

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::{SourceStage, Watcher};
 use crate::{Job, JobError, indices};
-use motion::Stop;
+use motion::{Affine, Stop};
 use project::{RevealSource, Revealed};
 use raster::Blob;
-use solve::{StainMap, StainSighting};
+use solve::{StainEvidence, StainMap};
 use store::Key;
 
 /// So many of a mark's frames are looked at.
-const SAMPLES: usize = 4;
+const SAMPLES: usize = 8;
 
 /// Strokes that touch, and lie on the same frames, cover one stain.
 pub(super) struct MarkedStain {
@@ -42,36 +42,51 @@ pub(super) fn stains(reveals: &[Revealed]) -> Vec<MarkedStain> {
     all
 }
 
+/// A frame that has a stain, and the others of its shot that it is compared with.
+struct StainSample {
+    index: usize,
+    /// Near ones that are without it.
+    clear: Vec<usize>,
+    /// Those in which the picture has moved aside beneath it, each with that motion.
+    shifted: Vec<(usize, Affine)>,
+}
+
 impl MarkedStain {
-    /// Frames that have it, each with some others of its shot: on each side the nearest that is without it, or else one in
-    /// which the picture has moved well aside.
-    fn sightings(&self, job: &Job) -> Vec<(usize, Vec<usize>)> {
+    fn samples(&self, job: &Job) -> Vec<StainSample> {
         let (own, rect) = (indices(&job.reel, self.frames.0..=self.frames.1), self.shape.rect);
         let (count, (x, y)) = (SAMPLES.min(own.len()), self.shape.middle());
-        let others = |index: usize| {
-            let best = |is_onwards: bool| {
-                let mut last = None;
-                for (at, way) in job.ladder(index, is_onwards) {
-                    let [s, t] = way.apply([x as f32, y as f32]);
-                    let aside = ((s - x as f32).abs() / rect.width as f32)
-                        .max((t - y as f32).abs() / rect.height as f32);
-                    last = Some(at);
-                    if !own.contains(&at) || aside > 0.5 {
+        let aside = |way: Affine| {
+            let [s, t] = way.apply([x as f32, y as f32]);
+            ((s - x as f32).abs() / rect.width as f32).max((t - y as f32).abs() / rect.height as f32)
+        };
+        let sample = |nth: usize| {
+            let index = own.start + (own.len() - 1) * nth / (count - 1).max(1);
+            let near = [false, true].into_iter().flat_map(|side| job.ladder(index, side).take(2));
+            let mut clear = Vec::from_iter(near.map(|(at, _)| at).filter(|at| !own.contains(at)));
+            clear.sort_by_key(|at| at.abs_diff(index));
+            clear.truncate(2);
+            // Far moves tell the stain's depth, and short ones are more likely to show the same things.
+            let shifted = |side: bool| {
+                let (mut last, enough) = (None, if nth % 4 == 0 { 0.5 } else { 0.2 });
+                for rung in job.ladder(index, side).take_while(|(at, _)| own.contains(at)) {
+                    if aside(last.insert(rung).1) > enough {
                         break;
                     }
                 }
-                last
+                last.filter(|&(_, way)| aside(way) > 0.05)
             };
-            (index, [false, true].into_iter().filter_map(best).collect())
+            let sides = [false, true].into_iter().filter(|_| nth % 2 == 0);
+            StainSample { index, clear, shifted: sides.filter_map(shifted).collect() }
         };
-        let samples = (0..count).map(|nth| own.start + own.len() * (2 * nth + 1) / (2 * count));
-        samples.filter(|index| !job.lost.contains(index)).map(others).collect()
+        (0..count).map(sample).filter(|sample| !job.lost.contains(&sample.index)).collect()
     }
 
     /// Stands for all that its measure is made from.
     pub(super) fn key(&self, job: &Job) -> Key {
-        let frames =
-            self.sightings(job).into_iter().flat_map(|(own, others)| others.into_iter().chain([own]));
+        let read = |StainSample { index, clear, shifted }: StainSample| {
+            clear.into_iter().chain(shifted.into_iter().map(|(at, _)| at)).chain([index])
+        };
+        let frames = self.samples(job).into_iter().flat_map(read);
         let frames = Vec::from_iter(frames.map(|at| (at, SourceStage(job).key(at).ok())));
         Key::of(("stain", solve::REVISION, self.frames, &self.shape, frames))
     }
@@ -82,20 +97,26 @@ impl MarkedStain {
         job: &Job,
         watcher: &dyn Watcher,
     ) -> Result<Option<Arc<StainMap>>, JobError> {
-        let (chosen, own) = (self.sightings(job), indices(&job.reel, self.frames.0..=self.frames.1));
+        let (samples, cancelled) = (self.samples(job), || watcher.cancelled());
         let measure = || {
-            let read = |at: &usize| Ok((SourceStage(job).frame(*at)?, own.contains(at)));
-            let read = |(at, others): &(usize, Vec<usize>)| {
-                Ok((read(at)?.0, others.iter().map(read).collect::<Result<Vec<_>, JobError>>()?))
-            };
-            let frames = chosen.iter().map(read).collect::<Result<Vec<_>, JobError>>()?;
-            let sightings = frames.iter().flat_map(|(own, others)| {
-                others.iter().map(|(other, is_shared)| StainSighting { own, other, is_shared: *is_shared })
-            });
-            let (stained, stop) = (Vec::from_iter(frames.iter().map(|it| &*it.0)), || watcher.cancelled());
-            Ok::<_, JobError>(StainMap::find(&self.shape, &stained, &Vec::from_iter(sightings), Stop(&stop))?)
+            let (mut evidence, source) = (StainEvidence::new(&self.shape, job.reel.size()), SourceStage(job));
+            for StainSample { index, clear, shifted } in &samples {
+                watcher.go_on()?;
+                let own = source.frame(*index)?;
+                evidence.see(&own);
+                for &(other, way) in shifted {
+                    evidence.compare(&own, &*source.frame(other)?, way);
+                }
+                let clear = clear.iter().map(|&at| source.frame(at)).collect::<Result<Vec<_>, _>>()?;
+                evidence.compare_with_clear(
+                    &own,
+                    &Vec::from_iter(clear.iter().map(|it| &**it)),
+                    Stop(&cancelled),
+                )?;
+            }
+            Ok::<_, JobError>(evidence.measured(Stop(&cancelled))?)
         };
-        let map = (!chosen.is_empty()).then(|| job.store.get_or_make(self.key(job), measure)).transpose()?;
+        let map = (!samples.is_empty()).then(|| job.store.get_or_make(self.key(job), measure)).transpose()?;
         Ok(map.inspect(|map| job.store.hold("stain", 16, map.clone())))
     }
 }
