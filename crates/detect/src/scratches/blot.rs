@@ -76,8 +76,10 @@ pub(crate) fn find(
             );
             size.rect().contains(x, y).then(|| neighbour.strip.tones.levels[(x, y)])
         };
-        let ends = ends.map(|it| carried(it?));
-        ends.iter().any(Option::is_some)
+        let is_there = |end: &&NeighbourStrip| end.strip.tones.levels[at].abs_diff(own[at]) <= STEADY;
+        let (lasts, ends) = (ends.iter().flatten().all(is_there), ends.map(|it| carried(it?)));
+        lasts
+            && ends.iter().any(Option::is_some)
             && ends.into_iter().flatten().all(|level| level.abs_diff(own[at]) > PLAIN)
     };
     let stuck = Mask::from_fn(size, |x, y| stays[(x, y)] && is_stuck((x, y)));

@@ -164,6 +164,11 @@ impl DistantFrames for Ladders<'_> {
 
     fn lend(&self, frame: usize, borrower: &mut dyn FnMut(&DistantFrame) -> bool) {
         let (job, index) = (&self.ground, self.start + frame);
+        // The ground lacks what was accepted or painted frame by frame, which is taken to be on the far frames too.
+        let own = self.stretch.damage(index).flaws.iter().map(|flaw| &flaw.blob);
+        let ground = job.damage(index).ok();
+        let is_ground = |blob: &Blob| ground.as_ref().is_some_and(|ground| hides_most(ground, blob));
+        let by_hand = Vec::from_iter(own.filter(|blob| self.stretch.lasts(index, blob) && !is_ground(blob)));
         let mut sides = [false, true].map(|side| job.ladder(index, side).peekable());
         while let Some((at, way)) = {
             let aways =
@@ -180,9 +185,11 @@ impl DistantFrames for Ladders<'_> {
             let hidden = |part: Rect| {
                 let outside = job.area.into_iter().flat_map(|area| area.outside(job.reel.size()));
                 let outside = outside.filter_map(|rect| Blob::solid(rect.intersection(part)?).cropped(part));
+                let assumed = by_hand.iter().filter(|_| !self.stretch.frames.contains(&at));
+                let barred = outside.chain(assumed.filter_map(|blob| blob.cropped(part)));
                 Mask::of_runs(
                     part.size(),
-                    &Vec::from_iter(outside.flat_map(|it| it.runs).chain(damage.hidden(part))),
+                    &Vec::from_iter(barred.flat_map(|it| it.runs).chain(damage.hidden(part))),
                 )
             };
             let has_enough = borrower(&DistantFrame {
