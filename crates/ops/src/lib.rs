@@ -120,6 +120,11 @@ pub trait Operation: Sync {
         None
     }
 
+    /// Whether it is plain, without reading a picture, that a frame is left as it is. The chain then passes that on.
+    fn leaves(_shot: &ShotFrames, _at: usize, _table: &Self::Table) -> Result<bool, Stopped> {
+        Ok(false)
+    }
+
     /// The pieces of a frame that are moved against the rest, for the record.
     fn pieces(
         _shot: &ShotFrames,
@@ -197,6 +202,8 @@ pub trait AnyOperation: Sync {
 
     fn bending(&self, at: usize, table: &AnalysisTable, values: &Values) -> Option<Bending>;
 
+    fn leaves(&self, shot: &ShotFrames, at: usize, table: &AnalysisTable) -> Result<bool, Stopped>;
+
     fn pieces(
         &self,
         shot: &ShotFrames,
@@ -249,6 +256,10 @@ impl<T: Operation> AnyOperation for T {
 
     fn bending(&self, at: usize, table: &AnalysisTable, values: &Values) -> Option<Bending> {
         T::bending(at, table.of::<T>(), values)
+    }
+
+    fn leaves(&self, shot: &ShotFrames, at: usize, table: &AnalysisTable) -> Result<bool, Stopped> {
+        T::leaves(shot, at, table.of::<T>())
     }
 
     fn pieces(

@@ -115,6 +115,13 @@ impl<'a> OperationStage<'a> {
         Ok(self.steps.iter().enumerate().map(of).collect::<Result<Vec<_>, _>>()?.concat())
     }
 
+    /// The stage before the last step, if that plainly leaves a picture as it is.
+    pub(crate) fn passed_on(&self, at: usize) -> Option<Self> {
+        let (last, steps) = self.steps.split_last()?;
+        let input = Self { steps, ..*self };
+        self.shown_as(&input, |shot| last.operation.leaves(shot, at, &last.table)).ok()?.then_some(input)
+    }
+
     /// The last step, if it only bends, and the stage before it.
     fn last_bend(&self) -> Option<(&'a ReadyOperation, Self)> {
         let (last, steps) = self.steps.split_last()?;
@@ -194,6 +201,9 @@ impl<'a> OperationStage<'a> {
 
 impl FrameSource for OperationStage<'_> {
     fn picture(&self, at: usize) -> Result<Arc<Picture>, Stopped> {
+        if let Some(input) = self.passed_on(at) {
+            return input.picture(at);
+        }
         // A frame that the store has already is quickly turned into a picture of its own size.
         if self.is_kept && !(self.steps.is_empty() && self.size == self.analysis.area.size()) {
             self.job.store.get_or_make(self.key_of(at)?, || self.made(at))
@@ -204,7 +214,9 @@ impl FrameSource for OperationStage<'_> {
 
     fn parts(&self, at: usize) -> Result<PictureParts, Stopped> {
         let area = self.analysis.area;
-        if self.last_bend().is_some() {
+        if let Some(input) = self.passed_on(at) {
+            return input.parts(at);
+        } else if self.last_bend().is_some() {
             return Ok(self.shown_as(self, |shot| self.bent(shot, at))?.into_parts());
         } else if !self.steps.is_empty()
             || self.size != area.size()

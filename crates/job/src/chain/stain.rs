@@ -67,7 +67,7 @@ impl MarkedStain {
             clear.truncate(2);
             // Far moves tell the stain's depth, and short ones are more likely to show the same things.
             let shifted = |side: bool| {
-                let (mut last, enough) = (None, if nth % 4 == 0 { 0.5 } else { 0.2 });
+                let (mut last, enough) = (None, if nth.is_multiple_of(4) { 0.5 } else { 0.2 });
                 for rung in job.ladder(index, side).take_while(|(at, _)| own.contains(at)) {
                     if aside(last.insert(rung).1) > enough {
                         break;
@@ -75,7 +75,7 @@ impl MarkedStain {
                 }
                 last.filter(|&(_, way)| aside(way) > 0.05)
             };
-            let sides = [false, true].into_iter().filter(|_| nth % 2 == 0);
+            let sides = [false, true].into_iter().filter(|_| nth.is_multiple_of(2));
             StainSample { index, clear, shifted: sides.filter_map(shifted).collect() }
         };
         (0..count).map(sample).filter(|sample| !job.lost.contains(&sample.index)).collect()

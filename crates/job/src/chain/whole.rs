@@ -90,15 +90,19 @@ impl<'a> WholeFrameStage<'a> {
         let (kind, steps) = (NodeKind::new("operations").lingering(2 * reach + 1), analysis.steps(job));
         let picture = |index: usize| {
             let (at, analysis) = (index - analysis.frames.start, analysis.clone());
-            let key = OperationStage::repaired(self, &analysis, &steps[..last], &()).key_of(at)?;
-            ask.node(kind, key, move |ask| {
+            let stage = OperationStage::repaired(self, &analysis, &steps[..last], &());
+            if last == 1 && stage.passed_on(at).is_some() {
+                return self.ask_repaired(index, ask).map(drop);
+            }
+            let made = ask.node(kind, stage.key_of(at)?, move |ask| {
                 self.ask_inputs(&analysis, last, index, ask)?;
                 let analysis = analysis.clone();
                 Ok(move |stop: Stop| {
                     Ok(OperationStage::repaired(self, &analysis, &analysis.steps(job)[..last], &stop)
                         .result(at)?)
                 })
-            })
+            });
+            made.map(drop)
         };
         all(near.map(picture)).map(drop)
     }

@@ -11,8 +11,9 @@ use raster::stats::{LeastSquares, mean, quantile};
 use raster::{Blob, Grid, Layout, Mask, Size, Texel};
 use store::Cacheable;
 
-/// A crack is within this share of the picture's range from its brightest or its darkest.
-const EXTREME: f32 = 0.15;
+/// A crack is within one of these shares of the picture's range from its brightest or its darkest. The second tells it from
+/// a bright sky or a deep shadow.
+const EXTREMES: [f32; 2] = [0.15, 0.04];
 /// It is no wider than twice this share of the picture's width, and each stretch of it is at least so long.
 const WIDEST: usize = 60;
 const SHORTEST: usize = 10;
@@ -42,17 +43,20 @@ fn is_pole(blob: &Blob) -> bool {
     blob.rect.height > blob.rect.width && line.solve().error < 0.25 * width * width * blob.area() as f32
 }
 
-/// The brightness of a frame, and then its negative, each with the level above which a crack lies.
-fn extremes(picture: &Grid<f32>) -> [(f32, f32); 2] {
+/// The brightness of a frame, and then its negative, each with a level above which a crack lies, and by how much
+/// the same thing may be fainter in another frame.
+fn extremes(picture: &Grid<f32>) -> impl Iterator<Item = (f32, f32, f32)> + use<> {
     let [darkest, brightest] = [0.002, 0.998]
         .map(|share| quantile(picture.size().rect().lattice(20_000).map(|at| picture[at]), share));
-    let margin = EXTREME * (brightest - darkest);
-    [(1.0, brightest - margin), (-1.0, -darkest - margin)]
+    let margins = EXTREMES.map(|share| share * (brightest - darkest));
+    margins.into_iter().flat_map(move |margin| {
+        [(1.0, brightest), (-1.0, -darkest)].map(|(sign, end)| (sign, end - margin, margin.min(0.1)))
+    })
 }
 
 fn crack_of(own: &Grid<f32>, others: &[&Grid<f32>], shot: &ShotFrames) -> Result<Option<Blob>, Stopped> {
     let (size, half) = (own.size(), (own.size().width / WIDEST).max(2));
-    for (sign, level) in extremes(own) {
+    for (sign, level, slack) in extremes(own) {
         let is_extreme = |value: &f32| sign * value > level;
         let extreme = own.map(is_extreme);
         let broad = extreme.map(|it| !it).grown(half).map(|it| !it).grown(half + 1);
@@ -74,7 +78,7 @@ fn crack_of(own: &Grid<f32>, others: &[&Grid<f32>], shot: &ShotFrames) -> Result
             let ends = [&masked.pyramid, &guide(other, None).pyramid];
             let flow =
                 PairFlow::find(ends, SEARCH, Aim::Everywhere, FirstGuess::Rest, shot.stop)?.field(size);
-            let near = other.map(|value| sign * value > level - 0.1).grown(2);
+            let near = other.map(|value| sign * value > level - slack).grown(2);
             let is_there = |(x, y): (usize, usize)| {
                 let [u, v] = flow[(x, y)];
                 near[(

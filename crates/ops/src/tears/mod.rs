@@ -184,6 +184,11 @@ impl Operation for Tears {
         Ok(Picture(shot.frames.filled(at, joined, &gap)?))
     }
 
+    fn leaves(shot: &ShotFrames, at: usize, found: &FoundCracks) -> Result<bool, Stopped> {
+        let cracks = FrameCracks::of(shot, at, found)?;
+        Ok(cracks.marked.is_empty() && cracks.found.is_none())
+    }
+
     fn pieces(
         shot: &ShotFrames,
         at: usize,

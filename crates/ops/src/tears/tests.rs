@@ -46,6 +46,18 @@ fn a_crack_is_found_and_the_piece_that_slipped_is_put_back_and_named() {
 }
 
 #[test]
+fn a_clear_crack_is_found_across_a_bright_sky() {
+    let bright = |time: usize| {
+        let frame = torn(time);
+        Grid::from_fn(SIZE, |x, y| {
+            frame[(x, y)].map(|it| if x > 90 && it < 0.95 { 0.88 + 0.03 * it } else { it })
+        })
+    };
+    let found = Tears::analyse(&shot_of(7, bright).shot(), &Values::default()).unwrap();
+    assert_eq!(found.is_in_each().position(|is_torn| is_torn), Some(3));
+}
+
+#[test]
 fn the_user_nudges_a_piece_or_says_that_the_frame_is_whole() {
     let pictures = shot_of(7, torn);
     let nudge = Nudge { frame: 3, x: 50, y: 10, right: 2.0, down: 0.0, turn: 0.0 };

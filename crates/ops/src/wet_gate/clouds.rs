@@ -28,7 +28,7 @@ const STRAINED: usize = 6;
 const SEEN: f32 = 0.03;
 
 /// Clouds that cover less than this share of the picture are taken for mistakes.
-const FEWEST: f32 = 0.015;
+const FEWEST: f32 = 0.01;
 
 pub(super) struct Clouds {
     /// What is added to the picture, and in the fourth lane the share of its detail that is.
@@ -169,7 +169,8 @@ fn continued(said: &Grid<Weighted>) -> Grid<Texel> {
 }
 
 /// A cloud is wide and of one colour, and what a fast limb leaves in a `lift` is narrow and of many. A frame has none at all
-/// unless some lie where the motion is sure far around: a tie on somebody who rides past looks like a cloud too.
+/// unless some are broad, and lie where the motion is sure far around, since a tie on somebody who rides
+/// past looks like a cloud too.
 fn wide_part(lift: &Grid<Texel>, witnesses: &[CloudWitness]) -> Grid<Texel> {
     let sums = lift.map(|&lift| lift.with_weight(lift.norm2())).smoothed(8);
     let wide = lift.zip(&sums, |lift, sum| {
@@ -179,7 +180,8 @@ fn wide_part(lift: &Grid<Texel>, witnesses: &[CloudWitness]) -> Grid<Texel> {
         Grid::from_fn(lift.size(), |x, y| Texel([mean(witnesses.iter().map(|it| it.trust[(x, y)])); 4]));
     let around = trust.smoothed((lift.size().width / 10).max(1));
     let is_sure = |&at: &(usize, usize)| trust[at].0[0].min(around[at].0[0]) > 0.8;
-    let is_clouded = |at| f32::from(wide[at].norm2().min(sums[at].colour().norm2()) > SEEN * SEEN);
+    let broad = wide.smoothed((lift.size().width / 16).max(1));
+    let is_clouded = |at| f32::from(wide[at].norm2().min(broad[at].norm2()) > SEEN * SEEN);
     let clouded = mean(lift.size().rect().lattice(10_000).filter(is_sure).map(is_clouded));
     wide.map(|&lift| lift * (clouded / FEWEST - 1.0).clamp(0.0, 1.0))
 }
