@@ -201,9 +201,9 @@ def means(table: list[Row]) -> dict[str, Figures]:
     return {name: {k: float(np.mean([r[k] for r in own])) for k in list(own[0])[2:]} for name, own in by.items()}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("task", choices=TASKS)
+def main(tasks: dict[str, Task], about: str | None) -> None:
+    parser = argparse.ArgumentParser(description=about)
+    parser.add_argument("task", choices=tasks)
     parser.add_argument("clips", nargs="+", type=Path, help="clean videos")
     parser.add_argument("--outlines", type=Path, help="for dust, as fitting/shots.py takes them")
     parser.add_argument("--binary", type=Path)
@@ -211,7 +211,7 @@ def main() -> None:
     args = parser.parse_args()
     if args.task.startswith("dust") and not args.outlines:
         parser.error("dust needs --outlines")
-    task, outlines, table = TASKS[args.task], wear.read_outlines(args.outlines) if args.outlines else [], list[Row]()
+    task, outlines, table = tasks[args.task], wear.read_outlines(args.outlines) if args.outlines else [], list[Row]()
     for clip in args.clips:
         for row in rows(task, clip, outlines, args.binary, not args.alone):
             show(row)
@@ -221,4 +221,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(TASKS, __doc__)

@@ -19,7 +19,7 @@ static FILED: LazyLock<String> = LazyLock::new(|| {
 /// A name, the stages that make the result, and a command without its output.
 type GoldenCase = (&'static str, &'static str, &'static str);
 
-const REPAIRS: [GoldenCase; 13] = [
+const REPAIRS: [GoldenCase; 15] = [
     ("draft", "solve", "restore five --mask five-masks --preset draft"),
     ("best", "solve", "restore three --mask three-masks --preset best"),
     ("paper", "solve", "restore three --mask three-masks --preset paper"),
@@ -29,13 +29,21 @@ const REPAIRS: [GoldenCase; 13] = [
     ("rebuilt-draft", "solve", "restore five --mask five-masks --rebuild 3 --preset draft"),
     ("edited", "solve", "restore edited --mask edited-masks"),
     ("lone-frame", "solve", "restore one --mask one-masks"),
+    ("lasting", "solve", "restore lasting.ron"),
+    ("stain", "solve", "restore stain.ron"),
     ("flow", "solve", "flow three --preset draft"),
     ("learned", "detect", "detect edited --sensitivity 0.7 --scratches"),
     ("seen-through", "detect,solve", "restore five --mask-from auto"),
     ("rank-order", "detect", "detect three --detector rank-order"),
 ];
 
-const OPERATIONS: [GoldenCase; 13] = [
+const OPERATIONS: [GoldenCase; 19] = [
+    ("tears", "tears,solve", "restore torn --tears"),
+    ("roll", "roll", "restore worn --roll 30"),
+    ("register", "register", "restore fringed --register"),
+    ("dewarp", "dewarp", "restore warped --dewarp"),
+    ("one-resampling", "register,dewarp,stabilise", "restore warped --register --dewarp --stabilise"),
+    ("wet-gate", "wet-gate", "restore mouldy --wet-gate"),
     ("stabilise", "stabilise", "restore worn --stabilise"),
     ("stabilise-locked", "stabilise", "restore worn --stabilise --stabilise-lock --stabilise-edges crop"),
     ("deflicker", "deflicker", "restore worn --deflicker"),
@@ -145,6 +153,29 @@ fn transfers() -> Studio {
     studio
 }
 
+/// Adds copies of `worn` that are torn, out of register, warped and mouldy.
+fn decay(studio: &Studio) {
+    type Pixels<'a> = &'a dyn Fn(u32, u32) -> Rgb<u8>;
+    let spoil = |folder: &str, pixel: &dyn Fn(Pixels, u32, u32, u32) -> Rgb<u8>| {
+        let frame = |index: u32| {
+            let picture = studio.picture("worn", index);
+            RgbImage::from_fn(320, 180, |x, y| pixel(&|x, y| picture[(x.min(319), y.min(179))], x, y, index))
+        };
+        studio.save(folder, (0..7).map(frame));
+    };
+    spoil("torn", &|at, x, y, index| match y + x / 9 + x / 5 % 3 {
+        100..104 if index == 3 => Rgb([255; 3]),
+        104.. if index == 3 => at(x + 4, y + 2),
+        _ => at(x, y),
+    });
+    spoil("fringed", &|at, x, y, _| Rgb([at(x + 2, y)[0], at(x, y)[1], at(x, y + x / 120)[2]]));
+    spoil("warped", &|at, x, y, index| at(x + y * (index * 5 % 3) / 60, y + x * (index % 2) / 100));
+    spoil("mouldy", &|at, x, y, index| {
+        let away = x.abs_diff(40 + index * 97 % 240).pow(2) + y.abs_diff(90).pow(2);
+        Rgb([at(x, y)[0], at(x, y)[1].saturating_add(60_u32.saturating_sub(away / 50) as u8), at(x, y)[2]])
+    });
+}
+
 fn revision(stage: &str) -> u32 {
     match stage {
         "linear" => raster::Transfer::LINEAR_REVISION,
@@ -176,6 +207,7 @@ fn assert_pinned(studio: &Studio, cases: &[GoldenCase]) {
     let complain = |&(case, stages, command): &GoldenCase| {
         studio.run(&format!("{command} -o out-{case}"));
         let (found, input) = (checksum(studio, &format!("out-{case}")), command.split(' ').nth(1).unwrap());
+        let input = if input.ends_with(".ron") { "five" } else { input };
         assert_ne!(found, checksum(studio, input), "{case}");
         complaint(case, stages, &found)
     };
@@ -199,6 +231,11 @@ fn repairs_and_detection_give_the_checksums_of_their_revisions() {
     assert_drawn(&studio, "demo", ["demo/damaged", "demo/masks"]);
     assert_eq!(complaint("standard", "solve", &checksum(&studio, "demo/restored")), None);
     excerpts(&studio);
+    for (name, effect) in [("lasting", "Paint"), ("stain", "Reveal((from: Stain))")] {
+        let mark = format!("(frames: (1, 5), effect: {effect}, shape: Box((200.0, 150.0), (212.0, 190.0)))");
+        let project = format!("(reelmend_project: 2, source: \"five\", marks: [{mark}])");
+        fs::write(studio.path(&format!("{name}.ron")), project).unwrap();
+    }
     assert_pinned(&studio, &REPAIRS);
 }
 
@@ -208,9 +245,11 @@ fn operations_and_the_usual_chain_give_the_checksums_of_their_revisions() {
     assert_drawn(&studio, "worn", ["worn", "faded"]);
     // Floats, in which no change is rounded away.
     studio.run("restore faded --coding linear --format exr -o linear");
+    decay(&studio);
     assert_pinned(&studio, &OPERATIONS);
     for about in ops::ALL.iter().map(|it| it.about()) {
-        assert!(OPERATIONS.iter().any(|case| case.1 == about.name), "{} has no case", about.name);
+        let is_alone = |case: &GoldenCase| case.1.trim_end_matches(",solve") == about.name;
+        assert!(OPERATIONS.iter().any(is_alone), "{} has no case", about.name);
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod commands;
 mod converting;
+mod decay;
 mod delivery;
 mod detect;
 mod errors;

@@ -10,6 +10,7 @@ mod feature_benchmark;
 mod keeping;
 mod looking;
 mod marking;
+mod mending;
 mod operating;
 mod playing;
 mod retouching;

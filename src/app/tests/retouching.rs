@@ -6,7 +6,7 @@ use project::{Alternative, Effect, Mark, RevealSource, Shape};
 use raster::Rect;
 
 impl TestWindow {
-    fn last_mark(&self) -> Mark {
+    pub(super) fn last_mark(&self) -> Mark {
         Mark::clone(self.session().project().marks.iter().last().unwrap())
     }
 
@@ -15,7 +15,7 @@ impl TestWindow {
     }
 
     /// Exports every frame, which must be as the viewer has it.
-    fn check_export(&mut self, studio: &DemoStudio) {
+    pub(super) fn check_export(&mut self, studio: &DemoStudio) {
         let job = job::Job::from_project(self.session().project()).unwrap();
         let export = job::Export::new(&job, studio.path("out"), job::Product::Frames(None));
         export.run(&job, &()).unwrap();
