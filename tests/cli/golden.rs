@@ -37,13 +37,14 @@ const REPAIRS: [GoldenCase; 15] = [
     ("rank-order", "detect", "detect three --detector rank-order"),
 ];
 
-const OPERATIONS: [GoldenCase; 19] = [
+const OPERATIONS: [GoldenCase; 20] = [
     ("tears", "tears,solve", "restore torn --tears"),
     ("roll", "roll", "restore worn --roll 30"),
     ("register", "register", "restore fringed --register"),
     ("dewarp", "dewarp", "restore warped --dewarp"),
     ("one-resampling", "register,dewarp,stabilise", "restore warped --register --dewarp --stabilise"),
     ("wet-gate", "wet-gate", "restore mouldy --wet-gate"),
+    ("wet-gate-veil", "wet-gate", "restore veiled --wet-gate"),
     ("stabilise", "stabilise", "restore worn --stabilise"),
     ("stabilise-locked", "stabilise", "restore worn --stabilise --stabilise-lock --stabilise-edges crop"),
     ("deflicker", "deflicker", "restore worn --deflicker"),
@@ -153,7 +154,7 @@ fn transfers() -> Studio {
     studio
 }
 
-/// Adds copies of `worn` that are torn, out of register, warped and mouldy.
+/// Adds copies of `worn` that are torn, out of register, warped, mouldy and finely scratched.
 fn decay(studio: &Studio) {
     type Pixels<'a> = &'a dyn Fn(u32, u32) -> Rgb<u8>;
     let spoil = |folder: &str, pixel: &dyn Fn(Pixels, u32, u32, u32) -> Rgb<u8>| {
@@ -170,6 +171,10 @@ fn decay(studio: &Studio) {
     });
     spoil("fringed", &|at, x, y, _| Rgb([at(x + 2, y)[0], at(x, y)[1], at(x, y + x / 120)[2]]));
     spoil("warped", &|at, x, y, index| at(x + y * (index * 5 % 3) / 60, y + x * (index % 2) / 100));
+    spoil("veiled", &|at, x, y, index| {
+        let depth = fastrand::Rng::with_seed((x + 320 * index).into()).u8(..40).saturating_sub(20);
+        Rgb(at(x, y).0.map(|value| value.saturating_sub(depth)))
+    });
     spoil("mouldy", &|at, x, y, index| {
         let away = x.abs_diff(40 + index * 97 % 240).pow(2) + y.abs_diff(90).pow(2);
         Rgb([at(x, y)[0], at(x, y)[1].saturating_add(60_u32.saturating_sub(away / 50) as u8), at(x, y)[2]])
