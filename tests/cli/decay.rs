@@ -12,10 +12,10 @@ const FRAME: Rect = Rect::new(0, 0, 256, 160);
 /// All but the edges, which a move uncovers.
 const INNER: Rect = Rect::new(12, 12, 232, 136);
 
-type Colour = [f32; 3];
+type RgbLevels = [f32; 3];
 
 /// Coloured scenery with detail of all sizes, which pans by two pixels a frame.
-fn scenery(x: f32, y: f32, time: u32) -> Colour {
+fn scenery(x: f32, y: f32, time: u32) -> RgbLevels {
     let x = x + 2.0 * time as f32;
     let wave = |n: u8| {
         let (frequency, (sine, cosine)) = (0.04 * 1.25_f32.powi(n.into()), (2.4 * f32::from(n)).sin_cos());
@@ -26,14 +26,14 @@ fn scenery(x: f32, y: f32, time: u32) -> Colour {
 }
 
 /// One frame, with the grain of its `time`.
-fn filmed(time: u32, seen: impl Fn(f32, f32, u32) -> Colour) -> RgbImage {
+fn filmed(time: u32, seen: impl Fn(f32, f32, u32) -> RgbLevels) -> RgbImage {
     let mut random = fastrand::Rng::with_seed(time.into());
     RgbImage::from_fn(FRAME.width as u32, FRAME.height as u32, |x, y| {
         Rgb(seen(x as f32, y as f32, time).map(|value| (value + 4.0 * (random.f32() - 0.5)).round() as u8))
     })
 }
 
-fn scanned(frames: u32, seen: impl Fn(f32, f32, u32) -> Colour) -> Studio {
+fn scanned(frames: u32, seen: impl Fn(f32, f32, u32) -> RgbLevels) -> Studio {
     let studio = Studio::empty();
     studio.save("scan", (0..frames).map(|time| filmed(time, &seen)));
     studio
@@ -65,7 +65,7 @@ fn below_the_crack(x: f32, y: f32) -> f32 {
 }
 
 /// The fourth frame has a clear crack, and the piece below it lies 4 pixels to the left and 3 lower.
-fn torn(x: f32, y: f32, time: u32) -> Colour {
+fn torn(x: f32, y: f32, time: u32) -> RgbLevels {
     match below_the_crack(x, y) {
         down if time == 3 && down.abs() < 2.0 => [255.0; 3],
         down if time == 3 && down > 0.0 => scenery(x + 4.0, y - 3.0, time),
@@ -73,18 +73,18 @@ fn torn(x: f32, y: f32, time: u32) -> Colour {
     }
 }
 
-fn warped(x: f32, y: f32, time: u32) -> Colour {
+fn warped(x: f32, y: f32, time: u32) -> RgbLevels {
     // A golden angle a frame, so that no shape lasts.
     let phase = 2.4 * time as f32;
     scenery(x + 1.5 * (0.045 * y + phase).sin(), y + 1.5 * (0.03 * x - phase).sin(), time)
 }
 
-fn fringed(x: f32, y: f32, time: u32) -> Colour {
+fn fringed(x: f32, y: f32, time: u32) -> RgbLevels {
     let [red, blue] = [scenery(1.01 * x + 0.5, y - 1.0, time), scenery(x - 2.0, 0.99 * y + 1.5, time)];
     [red[0], scenery(x, y, time)[1], blue[2]]
 }
 
-fn mouldy(x: f32, y: f32, time: u32) -> Colour {
+fn mouldy(x: f32, y: f32, time: u32) -> RgbLevels {
     let (across, down) = (x - (50 + time * 97 % 160) as f32, y - (40 + time * 53 % 80) as f32);
     let opacity = 0.5 * (1.0 - (across * across + down * down) / 2500.0).max(0.0).powi(2);
     let own = scenery(x, y, time);
@@ -148,7 +148,7 @@ fn a_misframed_shot_is_rolled_into_its_pictures() {
 
 #[test]
 fn warp_fringes_and_mould_are_taken_out_and_sound_film_is_left_as_it_is() {
-    type Wear = fn(f32, f32, u32) -> Colour;
+    type Wear = fn(f32, f32, u32) -> RgbLevels;
     for (option, wear) in [("--dewarp", warped as Wear), ("--register", fringed), ("--wet-gate", mouldy)] {
         let studio = scanned(13, wear);
         studio.run(&format!("restore scan {option} -o out"));
@@ -198,7 +198,7 @@ fn tiny_grey_and_short_reels_come_through() {
 
 #[test]
 fn the_survey_names_what_a_shot_needs_and_nothing_for_a_sound_one() {
-    type Wear = fn(f32, f32, u32) -> Colour;
+    type Wear = fn(f32, f32, u32) -> RgbLevels;
     let cases = [("tears", torn as Wear), ("dewarp", warped), ("register", fringed), ("wet-gate", mouldy)];
     for (name, wear) in cases {
         let needs = &scanned(8, wear).run("info scan --survey")["needs"];
@@ -211,7 +211,7 @@ fn the_survey_names_what_a_shot_needs_and_nothing_for_a_sound_one() {
 const STAIN: Rect = Rect::new(80, 30, 100, 100);
 
 /// Of a soft brown stain, which takes half the light in its middle.
-fn stained(x: f32, y: f32, own: Colour) -> Colour {
+fn stained(x: f32, y: f32, own: RgbLevels) -> RgbLevels {
     let depth = (1.0 - ((x - 130.0).powi(2) + (y - 80.0).powi(2)) / 1600.0).max(0.0).powi(2);
     [0, 1, 2].map(|channel| own[channel] * (1.0 - [0.35, 0.5, 0.6][channel] * depth))
 }
@@ -269,7 +269,7 @@ fn a_stain_on_one_frame_takes_the_tone_of_those_around() {
 
 const BLOT: Rect = Rect::new(110, 60, 24, 30);
 
-fn blotted(x: f32, y: f32, time: u32) -> Colour {
+fn blotted(x: f32, y: f32, time: u32) -> RgbLevels {
     if BLOT.contains(x as usize, y as usize) { [15.0; 3] } else { scenery(x, y, time) }
 }
 

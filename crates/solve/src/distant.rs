@@ -24,7 +24,7 @@ const GOOD: f32 = 0.025;
 const ENOUGH: usize = 5;
 const MOST: usize = 10;
 
-type Pixel = (usize, usize);
+type PixelAt = (usize, usize);
 
 /// Another frame of the shot.
 pub struct DistantFrame<'a> {
@@ -61,7 +61,7 @@ struct RingProbe {
 }
 
 struct HiddenPixel {
-    at: Pixel,
+    at: PixelAt,
     /// Its place among the hole's values, and its block's among the tile's.
     nth: usize,
     block: usize,
@@ -116,16 +116,16 @@ impl RingFit {
     }
 }
 
-fn point((x, y): Pixel) -> [f32; 2] {
+fn point((x, y): PixelAt) -> [f32; 2] {
     [x as f32, y as f32]
 }
 
 impl HoleTile {
     /// Of some pixels of a hole, each with its place among that hole's values.
-    fn new(own: &[(usize, Pixel)], scan: &LevelPicture, luma: Texel) -> Option<Self> {
+    fn new(own: &[(usize, PixelAt)], scan: &LevelPicture, luma: Texel) -> Option<Self> {
         let rect = own.iter().map(|&(_, (x, y))| Rect::new(x, y, 1, 1)).reduce(Rect::union)?;
         let blocks = rect.tiles(rect.width.max(rect.height).div_ceil(BLOCKS));
-        let pixel = |&(nth, at): &(usize, Pixel)| {
+        let pixel = |&(nth, at): &(usize, PixelAt)| {
             let block = blocks.iter().position(|block| block.contains(at.0, at.1))?;
             Some(HiddenPixel { at, nth, block, loans: Vec::with_capacity(MOST) })
         };
@@ -136,8 +136,8 @@ impl HoleTile {
             let (texels, inner) =
                 (scan.crop(context), Rect::spanning(1..context.width - 1, 1..context.height - 1));
             let is_clear = texels.map(|it| it.doubt() > 0.0).grown(2).map(|it| !it);
-            let probe = |(x, y): Pixel| {
-                let rise = |a: Pixel, b: Pixel| 0.5 * (texels[a] - texels[b]).colour().dot(luma);
+            let probe = |(x, y): PixelAt| {
+                let rise = |a: PixelAt, b: PixelAt| 0.5 * (texels[a] - texels[b]).colour().dot(luma);
                 let slope = [rise((x + 1, y), (x - 1, y)), rise((x, y + 1), (x, y - 1))];
                 RingProbe { at: point((context.x + x, context.y + y)), value: texels[(x, y)].colour(), slope }
             };
@@ -153,7 +153,7 @@ impl HoleTile {
 
     /// The part of another frame that shows some `rect` of this one, with a `margin`.
     fn seen_in(rect: Rect, from: &DistantFrame, margin: usize) -> Option<Rect> {
-        let corner = |at: Pixel| {
+        let corner = |at: PixelAt| {
             let [x, y] = (from.way)(point(at));
             Rect::new((x as usize).min(from.size.width - 1), (y as usize).min(from.size.height - 1), 1, 1)
         };
@@ -216,7 +216,7 @@ impl HoleTile {
                 .then_some([x, y])
         };
         let beside = hidden.grown(1);
-        let is_shown = |at: Pixel| place(point(at), [0.0; 2], &beside).is_some();
+        let is_shown = |at: PixelAt| place(point(at), [0.0; 2], &beside).is_some();
         self.pixels.iter().find(|it| it.wants_more() && is_shown(it.at))?;
         // No tap of a probe's filter may read what is hidden.
         let (theirs, near) = ((from.picture)(part)?, hidden.grown(3));

@@ -11,7 +11,7 @@ use super::resample::resampled;
 use finish::{Enlarged, without_halos};
 use motion::{Cancelled, FlowParams, FlowSearch, FramePyramid, Pyramid};
 use raster::{Frame, Grid, Layout, Rect, Texel};
-use sightings::Sightings;
+use sightings::NeighbourSightings;
 use solve::Aids;
 use system::EnlargeSystem;
 
@@ -67,7 +67,8 @@ impl<'a> Enlarging<'a> {
             (self.own.working(rect), self.factor, brightness(self.own.layout()));
         let colours = resampled(&own, times(rect, factor).size());
         let start = colours.map(|texel| texel.dot(weights));
-        let sightings = self.neighbours.iter().map(|it| Sightings::new(it, rect, factor, weights)).collect();
+        let sightings =
+            self.neighbours.iter().map(|it| NeighbourSightings::new(it, rect, factor, weights)).collect();
         let mut system = EnlargeSystem::new(own.map(|texel| texel.dot(weights)), sightings, factor);
         let gained = system.solve(start.clone()).zip(&start, |solved, start| grey * (solved - start));
         Enlarged { picture: colours.zip(&gained, |a, b| a + b), gained, support: system.support(), factor }

@@ -10,10 +10,10 @@ const FARTHER: f32 = 0.8;
 const STRAIN: f32 = 160.0;
 
 /// One for each pixel of a part of the small picture: the neighbour's pixel that lands nearest.
-pub(crate) struct Sightings(pub Grid<Sighting>);
+pub(crate) struct NeighbourSightings(pub Grid<NeighbourSighting>);
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Sighting {
+pub(crate) struct NeighbourSighting {
     across: Texel,
     down: [f32; 4],
     /// The first of the four by four pixels that it lies among.
@@ -27,7 +27,7 @@ pub(crate) struct Sighting {
     pub weight: f32,
 }
 
-impl Sightings {
+impl NeighbourSightings {
     pub(crate) fn new(neighbour: &NearbyFrame, rect: Rect, factor: usize, weights: Texel) -> Self {
         let size = neighbour.frame.size();
         let motion = neighbour.motion.part(rect, size);
@@ -56,20 +56,22 @@ impl Sightings {
                 rect.height,
                 size.height,
             ));
-            placed.map_or_else(Sighting::default, |((column, left, across), (row, top, down))| Sighting {
-                across: Texel(across),
-                down,
-                first: (top * factor * rect.width + left) as u32,
-                brightness: picture[(column - part.x, row - part.y)].dot(weights),
-                trust: trust / (1.0 + STRAIN * strains[(x, y)]),
-                novelty: [u, v].map(|step| 2.0 * (step - step.round_ties_even()).abs()),
-                weight: 0.0,
+            placed.map_or_else(NeighbourSighting::default, |((column, left, across), (row, top, down))| {
+                NeighbourSighting {
+                    across: Texel(across),
+                    down,
+                    first: (top * factor * rect.width + left) as u32,
+                    brightness: picture[(column - part.x, row - part.y)].dot(weights),
+                    trust: trust / (1.0 + STRAIN * strains[(x, y)]),
+                    novelty: [u, v].map(|step| 2.0 * (step - step.round_ties_even()).abs()),
+                    weight: 0.0,
+                }
             })
         }))
     }
 }
 
-impl Sighting {
+impl NeighbourSighting {
     /// A large picture of this `width`, where the sighting lies.
     #[inline(always)]
     pub(crate) fn gather(&self, values: &[f32], width: usize) -> f32 {

@@ -3,7 +3,7 @@
 //! A small pixel is the mean of a square of large ones. E₁ holds the frame's own pixels to that, E₃ those of its
 //! neighbours, and E₂ ties each large pixel to the eight around it, least across an edge.
 
-use super::sightings::Sightings;
+use super::sightings::NeighbourSightings;
 use raster::{Grid, Lanes, Size, Texel, vectorised};
 
 /// Towards the pixels that each is tied to.
@@ -37,7 +37,7 @@ const NEGLIGIBLE: f32 = 0.003;
 
 pub(crate) struct EnlargeSystem {
     own: Grid<f32>,
-    sightings: Vec<Sightings>,
+    sightings: Vec<NeighbourSightings>,
     factor: usize,
     size: Size,
     /// For each of [`WAYS`].
@@ -75,7 +75,7 @@ fn average(values: &[f32], step: usize, factor: usize, is_transposed: bool, mean
 }
 
 impl EnlargeSystem {
-    pub(crate) fn new(own: Grid<f32>, sightings: Vec<Sightings>, factor: usize) -> Self {
+    pub(crate) fn new(own: Grid<f32>, sightings: Vec<NeighbourSightings>, factor: usize) -> Self {
         let size = Size::new(factor * own.size().width, factor * own.size().height);
         Self {
             own,
@@ -97,7 +97,7 @@ impl EnlargeSystem {
 
     /// For each small pixel, the sum of its sightings' weights, and the same counting only what is new across and down.
     pub(crate) fn support(&self) -> Grid<Texel> {
-        let add = |sums: Grid<Texel>, Sightings(more): &Sightings| {
+        let add = |sums: Grid<Texel>, NeighbourSightings(more): &NeighbourSightings| {
             sums.zip(more, |sum, it| sum + Texel([1.0, it.novelty[0], it.novelty[1], 0.0]) * it.weight)
         };
         self.sightings.iter().fold(self.own.map(|_| Texel::ZERO), add)
@@ -190,7 +190,7 @@ vectorised! {
             let Texel([across, down, ..]) = slopes[(factor * x, factor * y)];
             leniency * (NOISE + aliasing * (across + down))
         });
-        for Sightings(sightings) in &mut system.sightings {
+        for NeighbourSightings(sightings) in &mut system.sightings {
             let mut mismatches = Grid::filled(sightings.size(), Texel::ZERO);
             for (mismatch, it) in mismatches.values_mut().iter_mut().zip(sightings.values()).filter(|(_, it)| it.trust > 0.0) {
                 let own = it.brightness - it.gather(&means, width);

@@ -51,7 +51,7 @@ fn spline(values: &[Texel], stride: usize, (first, [a, b, c]): (usize, [f32; 3])
 
 /// How a picture's values are to be read.
 #[derive(Clone, Copy)]
-pub(crate) struct Tones {
+pub(crate) struct FlickerTones {
     pub layout: Layout,
     pub transfer: Transfer,
     /// The picture's mean in stops, about which its contrast changes.
@@ -63,7 +63,7 @@ pub(crate) struct Tones {
 impl LightChange {
     pub(crate) const NONE: Self = Self([Texel::ZERO; TERMS]);
 
-    pub(crate) fn apply(&self, mut picture: Grid<Texel>, tones: Tones) -> Grid<Texel> {
+    pub(crate) fn apply(&self, mut picture: Grid<Texel>, tones: FlickerTones) -> Grid<Texel> {
         let size = picture.size();
         let share = |at: usize, length: usize| (at as f32 + 0.5) / length as f32;
         let across: Vec<_> = (0..size.width).map(|x| knots(share(x, size.width), COLUMNS)).collect();

@@ -12,7 +12,7 @@ mod tests;
 use std::f32::consts::LOG2_E;
 use std::sync::Arc;
 
-use change::{BANDS, EXPOSURE, LightChange, PATCHES, TERMS, Tones};
+use change::{BANDS, EXPOSURE, FlickerTones, LightChange, PATCHES, TERMS};
 use measure::{BLACK, LightReading};
 use rayon::prelude::*;
 
@@ -153,8 +153,13 @@ impl Light {
         Ok(())
     }
 
-    fn tones(&self, at: usize, layout: Layout) -> Tones {
-        Tones { layout, transfer: self.transfer, pivot: self.frames[at].pivot, is_burnt: self.is_burnt }
+    fn tones(&self, at: usize, layout: Layout) -> FlickerTones {
+        FlickerTones {
+            layout,
+            transfer: self.transfer,
+            pivot: self.frames[at].pivot,
+            is_burnt: self.is_burnt,
+        }
     }
 
     /// The same, standing back where it would make the frames' `sketches` less even.

@@ -26,7 +26,7 @@ pub(crate) const BOTH_SIDES: f32 = 0.85;
 const ONE_SIDE: f32 = 0.5;
 
 /// The coefficients c of one side's parabola, for each zone.
-struct Bend {
+struct PaceBend {
     /// The time from the far frame to the gap.
     lead: f32,
     /// In pixels, in the first two lanes.
@@ -37,7 +37,7 @@ struct Bend {
 pub(crate) struct Acceleration {
     scan: Size,
     zones: Size,
-    bends: [Option<Bend>; 2],
+    bends: [Option<PaceBend>; 2],
 }
 
 /// How far the picture at one time lies from where even motion would have it, in place and colour.
@@ -54,7 +54,8 @@ impl Acceleration {
             let side = (scan.area() / count).isqrt().max(1);
             Size::new(scan.width.div_ceil(side), scan.height.div_ceil(side))
         });
-        let bends = [0, 1].map(|end| Some(Bend::fit(ends, end, ends.beyond[end].as_ref()?, paths, zones)));
+        let bends =
+            [0, 1].map(|end| Some(PaceBend::fit(ends, end, ends.beyond[end].as_ref()?, paths, zones)));
         Self { scan, zones, bends }
     }
 
@@ -66,7 +67,7 @@ impl Acceleration {
             }
             _ => [ONE_SIDE; 2],
         };
-        let blend = |part: fn(&Bend) -> &Grid<Texel>| {
+        let blend = |part: fn(&PaceBend) -> &Grid<Texel>| {
             Grid::from_fn(self.zones, |x, y| {
                 let bends = self.bends.iter().zip(shares);
                 let parts = bends.filter_map(|(bend, share)| Some(part(bend.as_ref()?)[(x, y)] * share));
@@ -77,7 +78,7 @@ impl Acceleration {
     }
 }
 
-impl Bend {
+impl PaceBend {
     /// Follows a lattice of `paths` from one end, both ways.
     fn fit(ends: &GapEnds, end: usize, beyond: &FarView, paths: Size, zones: Size) -> Self {
         let (here, lead) = (&ends.pictures[end], beyond.lead);
