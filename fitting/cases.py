@@ -1,8 +1,5 @@
 """Step 4: has the fitted network look at worn shots, and keeps each suspect's clues with what its repair would do."""
 
-import argparse
-from pathlib import Path
-
 import cv2
 import numpy as np
 from arrays import Plane, Random, blurred, floats, grown
@@ -10,7 +7,7 @@ from examples import COLOUR_CHANGE, EXCESS, PLANES, Example
 from numpy.typing import NDArray
 from scenes import SIDE
 from shots import SLOW_WEATHER, UNSURE, Shot, Truth, truth_of
-from tool import Tool
+from tool import Tool, on_every_shot
 
 type Cases = NDArray[np.float32]
 """(suspect, its outcomes and then its clues)"""
@@ -49,17 +46,5 @@ def cases(rng: Random, shot: Shot, tool: Tool) -> list[Cases]:
     return found
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("shots", nargs="+", type=Path, help="files from shots.py --like-reels")
-    parser.add_argument("-o", "--output", type=Path, required=True, help="a folder for the cases")
-    args = parser.parse_args()
-    args.output.mkdir(parents=True, exist_ok=True)
-    with Tool("spots") as tool:
-        for path in args.shots:
-            rng = np.random.default_rng(list(path.name.encode()))
-            np.save(args.output / path.name, np.concatenate([it for shot in np.load(path) for it in cases(rng, shot, tool)]))
-
-
 if __name__ == "__main__":
-    main()
+    on_every_shot("spots", cases, __doc__)

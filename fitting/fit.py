@@ -3,73 +3,70 @@
 import argparse
 from pathlib import Path
 
-import cv2
 import numpy as np
 import torch
-from examples import PLANES, Example
+from examples import COST_UNIT, PLANES
+from machine import DEVICE
 from muon import Muon
 from network import Layer, Network
-from numpy.typing import NDArray
-from shots import FAST_WEATHER, UNSURE
+from scenes import SIDE
+from shots import ITSELF
 from torch import Tensor
 from torch.nn import functional as F
 
 CROP = 96
-BATCH = 8
+GRID = 8
+"""Blocks of the planes lie on a grid of so many pixels, and so do the crops."""
 
 
-def crop(rng: np.random.Generator, examples: list[Example]) -> Example:
-    """Turned at random, and more often from where the motion leaves clean picture unexplained."""
-    while True:
-        whole = examples[rng.integers(len(examples))]
-        # Blocks of the planes lie on a grid of eight, and a frame's edges get their share.
-        y, x = np.clip(8 * rng.integers(-2, (whole.shape[1] - CROP) // 8 + 3, size=2), 0, whole.shape[1] - CROP)
-        part = whole[:, y : y + CROP, x : x + CROP]
-        puzzling = (np.abs(part[1:3, ::2, ::2]).min(0) > 35) & (part[PLANES, ::2, ::2] == 0)
-        if rng.random() < 0.25 + 40 * puzzling.mean():
-            return np.rot90(part[:, :: rng.choice([1, -1])], rng.integers(4), (1, 2))
+class Crops:
+    """More of them are from where the motion leaves clean picture unexplained, from a frame's edges and from real film."""
+
+    def __init__(self, paths: list[Path]) -> None:
+        counts, appeals = [len(np.load(path, mmap_mode="r")) for path in paths], []
+        examples = torch.empty(sum(counts), PLANES + 1, SIDE, SIDE, dtype=torch.int8, device=DEVICE)
+        for path, part in zip(paths, examples.split(counts), strict=True):
+            part.copy_(torch.from_numpy(np.load(path)))
+            puzzling = (part[:, 1:3, ::2, ::2].abs().amin(1) > 35) & (part[:, PLANES, ::2, ::2] < -COST_UNIT // 2)
+            appeal = (0.25 + 40 * F.avg_pool2d(puzzling.float(), CROP // 2, GRID // 2)).clamp(max=1)
+            appeal[:, [0, -1]] *= 3
+            appeal[:, :, [0, -1]] *= 3
+            appeals.append(appeal * (2 if ITSELF in path.name else 1))
+        self.windows = examples.unfold(2, CROP, GRID).unfold(3, CROP, GRID)
+        self.appeal_so_far = torch.cat(appeals).flatten().double().cumsum(0)
+
+    def some(self, rng: np.random.Generator, count: int) -> Tensor:
+        """Turned at random."""
+        lots = self.appeal_so_far[-1] * torch.rand(count, dtype=torch.double, device=DEVICE)
+        chosen, places = torch.searchsorted(self.appeal_so_far, lots), self.windows.shape[2]
+        crops = self.windows[chosen // places**2, :, chosen // places % places, chosen % places]
+        return (crops.flip(2) if rng.random() < 0.5 else crops).rot90(int(rng.integers(4)), (2, 3)).float()
 
 
-def weights(example: Example) -> NDArray[np.float32]:
-    """What a mistake at each pixel costs. A speck counts for more than its area and a blotch for less, and
-    clean picture for the harm that its repair would do, which is about its distance from the witnesses. Rain and the like are
-    for the judge to tell from dirt."""
-    depth = np.ascontiguousarray(example[PLANES])
-    _, labels, stats, _ = cv2.connectedComponentsWithStats((depth > 0).astype(np.uint8))
-    dirt = np.clip((60 / np.maximum(stats[:, cv2.CC_STAT_AREA], 1)) ** 0.5, 0.2, 2)[labels] * np.clip(depth / 16, 0.4, 1.5)
-    harm = np.abs(example[1].astype(np.float32) + example[2]) / 2
-    return np.select([depth > 0, depth == UNSURE, depth == FAST_WEATHER], [dirt, 0.02, 0], 0.6 + (harm / 50) ** 2).astype(np.float32)
-
-
-def loss_on(network: Network, crops: list[Example]) -> Tensor:
-    batch = torch.from_numpy(np.stack(crops)).float()
-    cost = torch.from_numpy(np.stack([weights(example) for example in crops]))
-    return F.binary_cross_entropy_with_logits(network(batch[:, :PLANES]), (batch[:, PLANES] > 0).float(), cost)
+def loss_on(network: Network, crops: Tensor) -> Tensor:
+    lesson = crops[:, PLANES] / COST_UNIT
+    return F.binary_cross_entropy_with_logits(network(crops[:, :PLANES]), (lesson > 0).float(), lesson**2)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("examples", nargs="+", type=Path, help="files from examples.py; one named twice counts double")
+    parser.add_argument("examples", nargs="+", type=Path, help="files from examples.py")
     parser.add_argument("-o", "--output", type=Path, required=True, help="the weights, such as assets/dust.weights")
     parser.add_argument("--state", type=Path, required=True, help="where to keep the fit; if it exists, go on from it")
     parser.add_argument("--steps", type=int, default=40_000)
-    parser.add_argument("--rates", type=float, nargs=2, default=(0.012, 0), help="the first learning rate, and the last")
+    parser.add_argument("--batch", type=int, default=8, help="crops in a step")
+    parser.add_argument("--rates", type=float, nargs=2, default=(0.012, 0), help="the first and last learning rate")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
-    examples = [example for path in args.examples for example in np.asarray(np.load(path, mmap_mode="r"))]
-    # With more threads, the order of sums and so the result would follow the machine.
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    cv2.setNumThreads(1)
     torch.manual_seed(args.seed)
-    rng, network = np.random.default_rng(args.seed), Network()
+    rng, network, crops = np.random.default_rng(args.seed), Network().to(DEVICE), Crops(args.examples)
     if args.state.exists():
-        network.load_state_dict(torch.load(args.state))
+        network.load_state_dict(torch.load(args.state, DEVICE))
     muon = Muon([layer.convolution.weight for layer in network.modules() if isinstance(layer, Layer)])
     others = [weight for name, weight in network.named_parameters() if "convolution" not in name]
     adam, losses = torch.optim.Adam(others, fused=True), []
     for step, rate in enumerate(np.linspace(args.rates[0], args.rates[1], args.steps).tolist(), 1):
-        loss = loss_on(network, [crop(rng, examples) for _ in range(BATCH)])
+        loss = loss_on(network, crops.some(rng, args.batch))
         torch.autograd.backward(loss)
         torch.nn.utils.clip_grad_norm_(network.parameters(), 0.3)
         rate *= min(step / 50, 1)
@@ -77,11 +74,11 @@ def main() -> None:
         adam.step()
         adam.zero_grad()
         muon.step(rate)
-        losses.append(loss.item())
+        losses.append(loss.detach())
         if step % 500 == 0 or step == args.steps:
-            print(f"step {step}: loss {np.mean(losses[-500:]):.5f}", flush=True)
+            print(f"step {step}: loss {torch.stack(losses[-500:]).mean():.5f}", flush=True)
             torch.save(network.state_dict(), args.state)
-            args.output.write_bytes(network.export())
+    args.output.write_bytes(network.cpu().export())
 
 
 if __name__ == "__main__":

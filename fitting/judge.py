@@ -1,33 +1,68 @@
 """Step 5: fits the judge to the cases, and writes the weights that `crates/detect/src/learned/judge.rs` reads."""
 
 import argparse
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import torch
-from cases import OUTCOMES, Cases
+from cases import OUTCOMES
+from machine import DEVICE
+from shots import ITSELF
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-WIDTHS = (96, 48)
-BATCH = 512
-PIXELS_OF_HARM = 8
-"""To change so many pixels of picture visibly is as bad as to leave a speck."""
-PIXELS_OF_DIRT = 100
-"""So is it to leave so many pixels of a blotch."""
-NEEDLESS, WEATHER = 0.05, 0.1
-"""What any repair of picture costs, in specks, and what one of weather costs for each such harm."""
+WIDTHS = (160, 48)
+CONTRAST, BREADTH, DISCORD, COLOUR, DISCORD_AROUND, COLOUR_AROUND = 3, 5, 23, 25, 27, 29
+"""Places among the clues of `crates/detect/src/learned/suspect.rs`."""
 
 
-def stakes(cases: Cases) -> Tensor:
-    """The good and the harm of each repair. Both count for less in a large spot, and near a shot's end, which is rarer
-    in a reel than among these shots."""
-    specks, dirt, harmed, visible, weather, unsure, from_end = cases[:, :OUTCOMES].T
-    is_picture = np.clip(1 - 3 * specks - dirt / 10, 0, 1) * np.clip(1 - 2 * unsure, 0, 1)
-    good, seen = specks + dirt / PIXELS_OF_DIRT, harmed / PIXELS_OF_HARM
-    harm = seen * (1 - weather) + WEATHER * weather * (1 + seen) + NEEDLESS * is_picture
-    share = np.where(from_end == 0, 0.4, 1) / np.sqrt(1 + visible / 40)
-    return torch.from_numpy(np.stack([good * share, harm * share], 1)).float()
+@dataclass
+class Stakes:
+    """What a repair gains and loses, where to remove one plain speck gains 1."""
+
+    pixels_of_dirt: float = 150
+    """To remove so many pixels of a blotch gains as much."""
+    pixels_of_harm: float = 8
+    """To change so many pixels of picture visibly loses as much."""
+    needless: float = 0.01
+    """What any repair of picture loses."""
+    weather: float = 0.07
+    """What the loss of a small streak or flake is worth, of which there are many. A broad thing counts in full."""
+    excused: float = 0.9
+    """The share of the harm that is forgiven where dirt goes with it."""
+    coloured: float = 40
+    """By how much less a large spot counts as dirt for being more coloured than its surroundings."""
+    large: float = 400
+    """From about so many visible pixels on, a spot counts for less than its area."""
+    at_an_end: float = 0.25
+    """The weight of a shot's first and last frame, which are rarer in a reel than among these shots."""
+    real_good: float = 40
+    real_harm: float = 0.1
+    """The weights of real film at rest. There, what the slow rule has not called dirt is mostly fainter dirt."""
+    real_moving_harm: float = 4
+
+    def of(self, cases: Tensor, is_real: bool) -> Tensor:
+        """The good and the harm of each repair."""
+        (specks, dirt, harmed, visible, weather, unsure, from_end), clues = cases.T[:OUTCOMES], cases.T[OUTCOMES:]
+        is_picture, weather = share(1 - 3 * specks - dirt / 10) * share(1 - 2 * unsure), share(6 * weather)
+        colour = share(clues[COLOUR] - clues[COLOUR_AROUND] - 0.05) * visible / (visible + 40)
+        good = (specks + dirt / self.pixels_of_dirt) / (1 + self.coloured * colour)
+        of_picture = harmed / self.pixels_of_harm * (1 - self.excused * share(specks + dirt / 30))
+        is_broad = share((clues[BREADTH] - 0.7) / 0.6) * is_picture
+        of_weather = (self.weather + is_broad) * (1 + harmed / 8) * (1 - share(specks))
+        harm = torch.lerp(of_picture, of_weather, weather) + self.needless * is_picture
+        if is_real:
+            discord = (clues[DISCORD].maximum(clues[DISCORD_AROUND]) - clues[CONTRAST]).exp()
+            at_rest = share((0.3 - discord) / 0.15)
+            good *= at_rest * self.real_good + (1 - at_rest) * 3
+            harm *= at_rest * self.real_harm + (1 - at_rest) * self.real_moving_harm
+        weight = torch.where(from_end == 0, self.at_an_end, 1) / (1 + visible / self.large).sqrt()
+        return torch.stack([good * weight, harm * weight], 1)
+
+
+def share(values: Tensor) -> Tensor:
+    return values.clamp(0, 1)
 
 
 def loss_of(worth: Tensor, at_stake: Tensor) -> Tensor:
@@ -35,23 +70,27 @@ def loss_of(worth: Tensor, at_stake: Tensor) -> Tensor:
     return (at_stake * F.softplus(torch.cat([-worth, worth], 1))).sum(1).mean()
 
 
-def fitted(clues: Tensor, at_stake: Tensor, steps: int) -> nn.Sequential:
+def fitted(files: dict[Path, Tensor], stakes: Stakes, steps: int, batch: int) -> nn.Sequential:
     """Noise on the clues keeps the judge from leaning on any one of them too finely."""
+    torch.manual_seed(0)
+    clues = torch.cat([cases[:, OUTCOMES:] for cases in files.values()])
+    at_stake = torch.cat([stakes.of(cases, ITSELF in path.name) for path, cases in files.items()])
     mean, spread = clues.mean(0), clues.std(0) + 1e-3
     first, clues = nn.Linear(len(mean), WIDTHS[0]), (clues - mean) / spread
-    judge = nn.Sequential(first, nn.ReLU(), nn.Linear(*WIDTHS), nn.ReLU(), nn.Linear(WIDTHS[1], 1))
+    judge = nn.Sequential(first, nn.ReLU(), nn.Linear(*WIDTHS), nn.ReLU(), nn.Linear(WIDTHS[1], 1)).to(DEVICE)
     optimiser = torch.optim.AdamW(judge.parameters(), weight_decay=0.15, fused=True)
-    pace = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, steps, pct_start=0.05, anneal_strategy="linear")
+    pace = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, steps, pct_start=0.05, anneal_strategy="linear")
     for _ in range(steps):
-        chosen = torch.randint(len(clues), (BATCH,))
+        chosen = torch.randint(len(clues), (batch,), device=DEVICE)
+        noise = 0.15 * torch.randn(batch, len(mean), device=DEVICE)
         optimiser.zero_grad()
-        torch.autograd.backward(loss_of(judge(clues[chosen] + 0.15 * torch.randn(BATCH, len(mean))), at_stake[chosen]))
+        torch.autograd.backward(loss_of(judge(clues[chosen] + noise), at_stake[chosen]))
         optimiser.step()
         pace.step()
     with torch.no_grad():
         first.weight /= spread
         first.bias -= first.weight @ mean
-    return judge
+    return judge.cpu()
 
 
 def export(judge: nn.Sequential) -> bytes:
@@ -64,16 +103,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="+", type=Path, help="files from cases.py")
     parser.add_argument("-o", "--output", type=Path, required=True, help="the weights, such as assets/judge.weights")
-    parser.add_argument("--steps", type=int, default=20_000)
+    parser.add_argument("--steps", type=int, default=30_000)
+    parser.add_argument("--batch", type=int, default=512, help="cases in a step")
     args = parser.parse_args()
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    torch.manual_seed(0)
-    cases = np.concatenate([np.load(path) for path in args.cases])
-    clues, at_stake = torch.from_numpy(cases[:, OUTCOMES:]), stakes(cases)
-    judge = fitted(clues, at_stake, args.steps)
-    args.output.write_bytes(export(judge))
-    print(f"{len(cases)} cases, loss {loss_of(judge(clues), at_stake):.4f}")
+    files = {path: torch.from_numpy(np.load(path)).to(DEVICE) for path in args.cases}
+    args.output.write_bytes(export(fitted(files, Stakes(), args.steps, args.batch)))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,9 @@
 """Step 1: makes short worn shots whose truth is known, from clean footage and from real film."""
 
 import argparse
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import cv2
@@ -18,6 +21,8 @@ type Shot = NDArray[np.uint8]
 """(frame, row, column, red, green, blue and truth). The truth is a signed byte: the depth of dirt, or one of these."""
 CLEAN, UNSURE, SLOW_WEATHER, FAST_WEATHER = 0, -1, -2, -3
 type Truth = NDArray[np.int8]
+ITSELF = "-itself-"
+"""In the name of a file of real film as it is."""
 
 
 def truth_of(shot: Shot) -> Truth:
@@ -109,31 +114,45 @@ def real_shot(rng: Random, film: RealFilm, outlines: list[Outline]) -> Shot:
     return np.stack(shot[:: rng.choice([1, -1])])
 
 
+@dataclass
+class Batch:
+    """A file's name begins with the film whose wear it has, so that a fit can leave that film out."""
+
+    output: Path
+    outlines: list[Outline]
+    films: list[Path]
+    count: int
+    like_reels: bool
+    seed: int
+
+    def of_clip(self, clip: Path) -> None:
+        rng, footage = np.random.default_rng([self.seed, *clip.name.encode()]), scenes.read_footage(clip)
+        for path in (None, *self.films):
+            name, film, count = (path.stem, RealFilm.load(path), self.count // 20) if path else ("drawn", None, self.count)
+            shots = [drawn_shot(rng, footage, self.outlines, film, self.like_reels) for _ in range(count)]
+            np.save(self.output / f"{name}-{clip.stem}-{self.seed}.npy", np.stack(shots))
+
+    def of_film(self, path: Path) -> None:
+        rng, film = np.random.default_rng([self.seed, *path.stem.encode()]), RealFilm.load(path)
+        shots = [real_shot(rng, film, self.outlines) for _ in range(self.count // 3)]
+        np.save(self.output / f"{path.stem}{ITSELF}{self.seed}.npy", np.stack(shots))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("clean", nargs="+", type=Path, help="clean videos, or folders of frames")
     parser.add_argument("-o", "--output", type=Path, required=True, help="a folder for the shots")
     parser.add_argument("--outlines", type=Path, help="JSON: for each speck, the x, y, x, y … of its outline at 4K")
     parser.add_argument("--films", nargs="*", type=Path, default=[], help="real film, from lift.py")
-    parser.add_argument("--count", type=int, default=150, help="shots from each clip, besides a few with each film's wear")
+    parser.add_argument("--count", type=int, default=150, help="shots from each clip, besides those of the films")
     parser.add_argument("--like-reels", action="store_true", help="for the judge: less dirt, or none, and more weather")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
-    cv2.setNumThreads(1)
     outlines = read_outlines(args.outlines) if args.outlines else []
-    films = {path.stem: RealFilm.load(path) for path in args.films}
+    batch = Batch(args.output, outlines, args.films, args.count, args.like_reels, args.seed)
     args.output.mkdir(parents=True, exist_ok=True)
-    # A file's name begins with the film whose wear it has, so that a fit can leave that film out.
-    for path in args.clean:
-        rng, footage = np.random.default_rng([args.seed, *path.name.encode()]), scenes.read_footage(path)
-        for name, film in {"drawn": None, **films}.items():
-            shots = [drawn_shot(rng, footage, outlines, film, args.like_reels) for _ in range(args.count // (20 if film else 1))]
-            np.save(args.output / f"{name}-{path.stem}-{args.seed}.npy", np.stack(shots))
-        print(path, flush=True)
-    for name, film in films.items():
-        rng = np.random.default_rng([args.seed, *name.encode()])
-        shots = [real_shot(rng, film, outlines) for _ in range(args.count // 3)]
-        np.save(args.output / f"{name}-itself-{args.seed}.npy", np.stack(shots))
+    with ProcessPoolExecutor(initializer=cv2.setNumThreads, initargs=(1,)) as pool:
+        list(chain(pool.map(batch.of_clip, args.clean), pool.map(batch.of_film, args.films)))
 
 
 if __name__ == "__main__":
