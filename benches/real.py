@@ -57,7 +57,9 @@ def pictures(film: np.ndarray) -> list[list[int]]:
 
 def witness(frame: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """`other` laid on `frame` and lit like it, and how far its motion strays from that of the surroundings."""
-    flow = cv2.DISOpticalFlow_create(cv2.DISOPTICAL_FLOW_PRESET_FAST).calc(*(cv2.medianBlur(f, 5) for f in (frame, other)), None)
+    flow = cv2.DISOpticalFlow_create(cv2.DISOPTICAL_FLOW_PRESET_FAST).calc(
+        *(cv2.medianBlur(f, 5) for f in (frame, other)), None
+    )
     smooth = cv2.GaussianBlur(flow, (0, 0), 20)
     grid = np.dstack(np.meshgrid(np.arange(frame.shape[1]), np.arange(frame.shape[0]))).astype(np.float32)
     laid = cv2.remap(other.astype(np.float32), grid + smooth, None, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
@@ -69,7 +71,9 @@ def plain_dirt(film: np.ndarray) -> Iterator[Spot]:
     groups, grey = pictures(film), film[..., 0]
     for n in range(2, len(groups) - 2):
         frame = grey[groups[n][0]]
-        laid, strays = map(np.stack, zip(*(witness(frame, grey[groups[n + step][0]]) for step in (-2, -1, 1, 2))))
+        laid, strays = map(
+            np.stack, zip(*(witness(frame, grey[groups[n + step][0]]) for step in (-2, -1, 1, 2)), strict=True)
+        )
         behind, near = np.median(laid, 0), np.ones((3, 3), np.uint8)
         above = frame - np.max([cv2.dilate(w, near) for w in laid], 0)
         below = np.min([cv2.erode(w, near) for w in laid], 0) - frame
@@ -115,7 +119,10 @@ def scores(case: Trial, binary: Path) -> dict[str, dict[str, float]]:
     with tempfile.TemporaryDirectory() as folder:
         write_frames(Path(folder) / "in", case.worn)
         run(binary, "restore", Path(folder) / "in", "-o", Path(folder) / "out", *OPTIONS)
-        return {"spotless": case.judge(peers.spotless_blind(case.worn)), "reelmend": case.judge(read_frames(Path(folder) / "out"))}
+        return {
+            "spotless": case.judge(peers.spotless_blind(case.worn)),
+            "reelmend": case.judge(read_frames(Path(folder) / "out")),
+        }
 
 
 def main() -> None:
@@ -130,8 +137,13 @@ def main() -> None:
         cases = {clip.stem: transplanted(clip, spots) for clip in args.moved}
     else:
         cases = {name: trial(film) for name, film in films.items()}
-    table: list[Row] = [{"case": name, "by": by, **figures} for name, case in cases.items() for by, figures in scores(case, args.binary).items()]
-    for row in [*table, *({"case": "mean", "by": by, **figures} for by, figures in means(table).items())]:
+    table: list[Row] = [
+        {"case": name, "by": by, **figures}
+        for name, case in cases.items()
+        for by, figures in scores(case, args.binary).items()
+    ]
+    summary: list[Row] = [{"case": "mean", "by": by, **figures} for by, figures in means(table).items()]
+    for row in table + summary:
         show(row)
 
 

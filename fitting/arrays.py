@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-Random = np.random.Generator
+type Random = np.random.Generator
 type Plane = NDArray[np.float32]
 """(row, column)"""
 type Planes = NDArray[np.float32]
@@ -35,7 +35,9 @@ def blurred(values: NDArray[np.float32], sigma: float) -> NDArray[np.float32]:
 def cloud(rng: Random, side: int, cell: float) -> Plane:
     """Smooth noise of about unit spread, with features `cell` pixels across."""
     count = int(side / cell) + 2
-    return floats(cv2.resize(rng.standard_normal((count, count), np.float32), (side, side), interpolation=cv2.INTER_CUBIC))
+    return floats(
+        cv2.resize(rng.standard_normal((count, count), np.float32), (side, side), interpolation=cv2.INTER_CUBIC)
+    )
 
 
 def grown(flags: Flags, radius: int) -> Flags:

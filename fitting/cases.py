@@ -3,11 +3,12 @@
 import cv2
 import numpy as np
 from arrays import Plane, Random, blurred, floats, grown
-from examples import COLOUR_CHANGE, EXCESS, PLANES, Example
 from numpy.typing import NDArray
 from scenes import SIDE
 from shots import SLOW_WEATHER, UNSURE, Shot, Truth, truth_of
 from tool import Tool, on_every_shot
+
+from examples import COLOUR_CHANGE, EXCESS, PLANES, Example
 
 type Cases = NDArray[np.float32]
 """(suspect, its outcomes and then its clues)"""
@@ -24,11 +25,15 @@ def _effects(truth: Truth, planes: Example) -> list[Plane]:
     _, specks = cv2.connectedComponents((truth > 0).astype(np.uint8))
     energy = np.bincount(specks.ravel(), (depth**2).ravel()) + 1e-6
     plainness = np.clip(np.bincount(specks.ravel(), (depth * depth * depth).ravel()) / energy / 16, 0.3, 1)
-    change = np.maximum(np.abs(blurred(floats(planes[EXCESS]), 0.8)), 0.75 * blurred(floats(planes[COLOUR_CHANGE]), 0.8))
+    change = np.maximum(
+        np.abs(blurred(floats(planes[EXCESS]), 0.8)), 0.75 * blurred(floats(planes[COLOUR_CHANGE]), 0.8)
+    )
     seen = np.clip((change - VISIBLE) / 20 + 0.5, 0, 1)
     is_picture = ~grown(truth > 0, 2) & (truth != UNSURE)
     parts = (depth**2 * (plainness / energy)[specks], np.minimum(depth / 25, 1), seen * is_picture, seen)
-    return [floats(part) for part in (*parts, change**2 * (truth <= SLOW_WEATHER), change**2 * (truth == UNSURE), change**2)]
+    return [
+        floats(part) for part in (*parts, change**2 * (truth <= SLOW_WEATHER), change**2 * (truth == UNSURE), change**2)
+    ]
 
 
 def cases(rng: Random, shot: Shot, tool: Tool) -> list[Cases]:
@@ -42,7 +47,9 @@ def cases(rng: Random, shot: Shot, tool: Tool) -> list[Cases]:
         if count:
             *sums, weather, unsure, whole = (np.bincount(suspects, it.ravel()[places]) for it in _effects(truth, seen))
             from_end = np.full(count, min(at, len(shot) - 1 - at))
-            found.append(floats(np.c_[*sums, weather / (whole + 1), unsure / (whole + 1), from_end, clues.reshape(count, -1)]))
+            found.append(
+                floats(np.c_[*sums, weather / (whole + 1), unsure / (whole + 1), from_end, clues.reshape(count, -1)])
+            )
     return found
 
 

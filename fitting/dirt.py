@@ -85,7 +85,8 @@ class Dirt:
     @staticmethod
     def draw(rng: Random, outlines: list[Outline], dirtiness: float) -> "Dirt":
         def count(share: float, low: float, high: float) -> float:
-            return dirtiness * between(rng, low, high) * (rng.random() < share)
+            """A cleaner film has fewer specks, but nearly as many of the rare kinds."""
+            return float(dirtiness**share * between(rng, low, high) * (rng.random() < share))
 
         return Dirt(
             outlines,
@@ -122,7 +123,11 @@ class Dirt:
     def _smudge(rng: Random) -> Plane:
         """A drying mark or a thumb's: faint, soft and mottled, and often drawn out."""
         radius = between(rng, 2, 13)
-        cover = _drawn(_turned(rng, floats(_ragged(rng, radius) * (1, between(rng, 0.3, 1)))), None, between(rng, 0.8, 1 + radius / 3))
+        cover = _drawn(
+            _turned(rng, floats(_ragged(rng, radius) * (1, between(rng, 0.3, 1)))),
+            None,
+            between(rng, 0.8, 1 + radius / 3),
+        )
         cover = floats(cover * np.clip(1 + rng.uniform(0, 0.7) * cloud(rng, len(cover), between(rng, 2, 8)), 0, 2))
         return floats(cover / max(cover.max(), 1e-3))
 

@@ -21,7 +21,9 @@ def lesson(planes: Example, depth: Truth) -> NDArray[np.int8]:
     """A speck counts for more than its area and a blotch for less, and clean picture for the harm that its repair would
     do, which is about its distance from the witnesses. Rain and the like are for the judge to tell from dirt."""
     _, labels, stats, _ = cv2.connectedComponentsWithStats((depth > 0).astype(np.uint8))
-    dirt = np.clip((60 / np.maximum(stats[:, cv2.CC_STAT_AREA], 1)) ** 0.5, 0.2, 2)[labels] * np.clip(depth / 16, 0.4, 1.5)
+    dirt = np.clip((60 / np.maximum(stats[:, cv2.CC_STAT_AREA], 1)) ** 0.5, 0.2, 2)[labels] * np.clip(
+        depth / 16, 0.4, 1.5
+    )
     harm = np.abs(planes[1].astype(np.float32) + planes[2]) / 2
     cost = np.select([depth > 0, depth == UNSURE, depth == FAST_WEATHER], [dirt, 0.02, 0], 0.6 + (harm / 50) ** 2)
     return np.asarray(np.rint(np.where(depth > 0, COST_UNIT, -COST_UNIT) * np.sqrt(cost)), np.int8)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from examples import COST_UNIT, PLANES
 from machine import DEVICE
 from muon import Muon
 from network import Layer, Network
@@ -14,13 +13,15 @@ from shots import ITSELF
 from torch import Tensor
 from torch.nn import functional as F
 
+from examples import COST_UNIT, PLANES
+
 CROP = 96
 GRID = 8
 """Blocks of the planes lie on a grid of so many pixels, and so do the crops."""
 
 
 class Crops:
-    """More of them are from where the motion leaves clean picture unexplained, from a frame's edges and from real film."""
+    """They favour clean picture that the motion leaves unexplained, a frame's edges, and real film."""
 
     def __init__(self, paths: list[Path]) -> None:
         counts, appeals = [len(np.load(path, mmap_mode="r")) for path in paths], []

@@ -49,7 +49,9 @@ def _laid_on(here: NDArray[np.uint8], other: NDArray[np.uint8]) -> tuple[Plane, 
 
     def along(flow: NDArray[np.float32]) -> Plane:
         paths = grid + flow
-        laid = floats(cv2.remap(floats(other), paths[..., 0], paths[..., 1], cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE))
+        laid = floats(
+            cv2.remap(floats(other), paths[..., 0], paths[..., 1], cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+        )
         for limit in (30, 8):
             laid = laid + floats(cv2.blur(cv2.blur(np.clip(here - laid, -limit, limit), (41, 41)), (41, 41)))
         return laid
@@ -95,7 +97,7 @@ def main() -> None:
     args = parser.parse_args()
     film = lift(np.stack(read_frames(args.film)[: args.frames]))
     np.savez(args.output, pictures=film.pictures, wear=film.wear, depth=film.depth, unsure=film.unsure)
-    print(f"{args.film}: {len(film.pictures)} pictures, {np.mean(film.depth > 0):.2%} dirt, {film.unsure.mean():.2%} unsure")
+    print(f"{len(film.pictures)} pictures, {np.mean(film.depth > 0):.2%} dirt, {film.unsure.mean():.2%} unsure")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,9 @@ def _evened(matrix: Tensor) -> Tensor:
     matrix = matrix / (matrix.norm() + 1e-12)
     for _ in range(5):
         square = matrix @ matrix.T
-        matrix = torch.addmm(matrix, torch.addmm(square, square, square, beta=-4.775, alpha=2.0315), matrix, beta=3.4445)
+        matrix = torch.addmm(
+            matrix, torch.addmm(square, square, square, beta=-4.775, alpha=2.0315), matrix, beta=3.4445
+        )
     return matrix
 
 
@@ -22,11 +24,10 @@ class Muon:
     def __init__(self, weights: list[nn.Parameter]) -> None:
         self.weights, self.speeds = weights, [torch.zeros_like(weight) for weight in weights]
 
-    @torch.no_grad()
     def step(self, rate: float) -> None:
         for weight, speed in zip(self.weights, self.speeds, strict=True):
             assert weight.grad is not None
             speed.lerp_(weight.grad, 1 - MOMENTUM)
             direction = _evened(weight.grad.lerp(speed, MOMENTUM).flatten(1))
-            weight.mul_(1 - rate * DECAY).sub_(direction.view_as(weight), alpha=rate)
+            weight.data.mul_(1 - rate * DECAY).sub_(direction.view_as(weight), alpha=rate)
             weight.grad = None

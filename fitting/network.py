@@ -2,9 +2,10 @@
 
 import numpy as np
 import torch
-from examples import PLANES
 from torch import Tensor, nn
 from torch.nn import functional as F
+
+from examples import PLANES
 
 INPUT_UNIT = 64
 """The value of a plane that the network takes for 1."""

@@ -65,9 +65,22 @@ def compressed(rng: Random, frames: Footage) -> Footage:
         return np.stack([np.asarray(cv2.imdecode(file, 1), np.uint8) for file in files])
     if kind < 0.3:
         raw = ["-f", "rawvideo", "-pix_fmt", "rgb24", "-s", f"{frames.shape[2]}x{frames.shape[1]}"]
-        coding = ["-f", "h264", "-pix_fmt", "yuv420p", "-preset", "veryfast", "-threads", "1", "-qp", str(rng.integers(18, 31))]
+        coding = [
+            "-f",
+            "h264",
+            "-pix_fmt",
+            "yuv420p",
+            "-preset",
+            "veryfast",
+            "-threads",
+            "1",
+            "-qp",
+            str(rng.integers(18, 31)),
+        ]
         data = frames.tobytes()
         for options in ([*raw, "-i", "-", *coding], ["-f", "h264", "-i", "-", *raw]):
-            data = subprocess.run(["ffmpeg", "-v", "error", *options, "-"], input=data, capture_output=True, check=True).stdout
+            data = subprocess.run(
+                ["ffmpeg", "-v", "error", *options, "-"], input=data, capture_output=True, check=True
+            ).stdout
         return np.frombuffer(data, np.uint8).reshape(frames.shape)
     return frames

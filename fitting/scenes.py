@@ -4,7 +4,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from arrays import Footage, Picture, Random, between, blurred, cloud, floats, lay, stroke
+from arrays import Flags, Footage, Picture, Random, between, blurred, cloud, floats, lay, stroke
 from numpy.typing import NDArray
 
 SIDE = 256
@@ -50,8 +50,12 @@ def shot(rng: Random, footage: Footage) -> tuple[list[Picture], float]:
     """A crop, mostly where things move, under a camera that may pan, roll and weave; and its magnification."""
     frames = _frames(rng, footage)
     height, width = frames.shape[1:3]
-    zoom = max(between(rng, 0.4, 1.9) if rng.random() < 0.88 else rng.uniform(1.9, 3.4), 1.05 * SIDE / min(height, width))
-    change = np.abs(frames[MIDDLE - 1, ::8, ::8].astype(np.float32) - frames[MIDDLE + 1, ::8, ::8]).mean(2) ** 1.5 + 1e-3
+    zoom = max(
+        between(rng, 0.4, 1.9) if rng.random() < 0.88 else rng.uniform(1.9, 3.4), 1.05 * SIDE / min(height, width)
+    )
+    change = (
+        np.abs(frames[MIDDLE - 1, ::8, ::8].astype(np.float32) - frames[MIDDLE + 1, ::8, ::8]).mean(2) ** 1.5 + 1e-3
+    )
     row, column = np.unravel_index(rng.choice(change.size, p=(change / change.sum()).ravel()), change.shape)
     half = SIDE / zoom / 2
     centre = np.clip(8 * np.array([column, row]) + rng.normal(0, half / 3, 2), half, (width - half, height - half))
@@ -97,7 +101,9 @@ def add_gate(rng: Random, pictures: list[Picture]) -> None:
     shade, rim = rng.uniform(0, 25) if rng.random() < 0.8 else rng.uniform(215, 255), rng.random() < 0.3
     y, x = np.mgrid[:SIDE, :SIDE].astype(np.float32)
     for picture in pictures:
-        left, right, top, bottom = inset + np.repeat(rng.normal(0, weave, 2), 2) * (1, -1, 1, -1) + rng.normal(0, weave / 3, 4)
+        left, right, top, bottom = (
+            inset + np.repeat(rng.normal(0, weave, 2), 2) * (1, -1, 1, -1) + rng.normal(0, weave / 3, 4)
+        )
         across, down = np.maximum(left - x, x - SIDE + right) + corner, np.maximum(top - y, y - SIDE + bottom) + corner
         beyond = np.hypot(np.maximum(across, 0), np.maximum(down, 0)) - corner + ragged
         if rim:
@@ -105,9 +111,9 @@ def add_gate(rng: Random, pictures: list[Picture]) -> None:
         lay(picture, floats(np.clip(0.5 + beyond / soft / 2, 0, 1)), shade)
 
 
-def add_scratches(rng: Random, pictures: list[Picture]) -> None:
+def add_scratches(rng: Random, pictures: list[Picture]) -> Flags:
     """Lines that last from frame to frame. They are another detector's work, and bits of them are no dust."""
-    is_level = rng.random() < 0.25
+    is_level, scratched = rng.random() < 0.25, np.zeros((LENGTH, SIDE, SIDE), np.bool_)
     for _ in range(rng.integers(1, 4)):
         rows = np.arange(LENGTH * SIDE)
         sway = np.interp(rows, np.linspace(0, rows[-1], LENGTH), rng.normal(0, between(rng, 0.3, 3), LENGTH))
@@ -117,6 +123,8 @@ def add_scratches(rng: Random, pictures: list[Picture]) -> None:
         shade, layers = rng.choice([10, 245]), np.eye(3)[rng.integers(3)] if rng.random() < 0.2 else np.ones(3)
         for picture, cover in zip(pictures, covers, strict=True):
             picture += (shade - picture) * (cover.T if is_level else cover)[..., None] * floats(layers)
+        scratched |= (covers.transpose(0, 2, 1) if is_level else covers) > 0.02
+    return scratched
 
 
 def as_cartoon(rng: Random, pictures: list[Picture]) -> list[Picture]:
@@ -138,7 +146,11 @@ def add_dye(rng: Random, pictures: list[Picture]) -> None:
         place, size, stray = rng.uniform(0, SIDE, 2), between(rng, 3, 35), rng.uniform(0.5, 4)
         absorbs, soft = floats(rng.permutation([rng.uniform(0.3, 0.8), rng.uniform(0, 0.7), 0])), between(rng, 0.7, 3)
         for picture in pictures:
-            dab, (x, y), (a, b) = np.zeros((SIDE, SIDE), np.uint8), rng.normal(place, stray), size * rng.uniform(0.7, 1.4, 2)
+            dab, (x, y), (a, b) = (
+                np.zeros((SIDE, SIDE), np.uint8),
+                rng.normal(place, stray),
+                size * rng.uniform(0.7, 1.4, 2),
+            )
             cv2.ellipse(dab, ((x, y), (2 * a, 2 * b), rng.uniform(0, 180)), int(rng.uniform(130, 255)), -1)
             picture *= 1 - blurred(floats(dab) / 255, soft)[..., None] * absorbs
 

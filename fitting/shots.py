@@ -37,7 +37,7 @@ def _truth(depth: Plane, grain: float, unsure: Flags, otherwise: Truth) -> Truth
     return np.where(is_dirt, np.minimum(depth, 127), np.where(unsure, UNSURE, otherwise)).astype(np.int8)
 
 
-def _scene(rng: Random, footage: Footage, weather: float) -> tuple[list[Picture], Truth, float]:
+def _scene(rng: Random, footage: Footage, like_a_reel: bool) -> tuple[list[Picture], Truth, float]:
     """Clean pictures, where they have weather, and their magnification."""
     pictures, zoom = scenes.shot(rng, footage)
     marks = np.zeros((LENGTH, SIDE, SIDE), np.int8)
@@ -46,14 +46,15 @@ def _scene(rng: Random, footage: Footage, weather: float) -> tuple[list[Picture]
             add(rng, pictures)
     if rng.random() < 0.04:
         pictures = scenes.as_cartoon(rng, pictures)
-    if rng.random() < weather:
+    if rng.random() < (0.33 if like_a_reel else 0.1):
         added = add_weather(rng, pictures)
         marks[added.cover > 0.04] = SLOW_WEATHER if added.is_slow else FAST_WEATHER
     if rng.random() < 0.2:
         scenes.add_gate(rng, pictures)
     pictures = scenes.graded(rng, pictures)
     if rng.random() < 0.2:
-        scenes.add_scratches(rng, pictures)
+        # The network is to pass them by, but where it does not, their repair is no harm.
+        marks[scenes.add_scratches(rng, pictures) & like_a_reel] = UNSURE
     return pictures, marks, zoom
 
 
@@ -62,15 +63,19 @@ def _real_wear(rng: Random, film: RealFilm, at: int, zoom: float) -> tuple[Plane
     side = min(int(SIDE / zoom), *film.wear.shape[1:])
     top, left = (rng.integers(length - side + 1) for length in film.wear.shape[1:])
     wear, depth = (
-        floats(cv2.resize(planes[at, top : top + side, left : left + side], (SIDE, SIDE), interpolation=cv2.INTER_CUBIC))
+        floats(
+            cv2.resize(planes[at, top : top + side, left : left + side], (SIDE, SIDE), interpolation=cv2.INTER_CUBIC)
+        )
         for planes in (film.wear, film.depth)
     )
     return wear, depth, grown(np.abs(blurred(wear, 0.6)) > 7, 1)
 
 
-def drawn_shot(rng: Random, footage: Footage, outlines: list[Outline], film: RealFilm | None, like_a_reel: bool) -> Shot:
+def drawn_shot(
+    rng: Random, footage: Footage, outlines: list[Outline], film: RealFilm | None, like_a_reel: bool
+) -> Shot:
     """A shot that is `like_a_reel` may be clean or nearly so, and has weather more often."""
-    pictures, marks, zoom = _scene(rng, footage, 0.33 if like_a_reel else 0.1)
+    pictures, marks, zoom = _scene(rng, footage, like_a_reel)
     is_grey = bool(np.ptp(pictures[0][::8, ::8], axis=2).max() < 1)
     is_dyed = is_grey and rng.random() < 0.12
     if is_dyed:
@@ -128,7 +133,9 @@ class Batch:
     def of_clip(self, clip: Path) -> None:
         rng, footage = np.random.default_rng([self.seed, *clip.name.encode()]), scenes.read_footage(clip)
         for path in (None, *self.films):
-            name, film, count = (path.stem, RealFilm.load(path), self.count // 20) if path else ("drawn", None, self.count)
+            name, film, count = (
+                (path.stem, RealFilm.load(path), self.count // 20) if path else ("drawn", None, self.count)
+            )
             shots = [drawn_shot(rng, footage, self.outlines, film, self.like_reels) for _ in range(count)]
             np.save(self.output / f"{name}-{clip.stem}-{self.seed}.npy", np.stack(shots))
 

@@ -1,4 +1,4 @@
-"""Small things that belong in the picture, though each looks like dirt: rain, snow, sparks, birds, missiles and glints."""
+"""Small things of the picture that look like dirt: rain, snow, sparks, birds, missiles and glints."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ def _heading(angle: float) -> NDArray[np.float64]:
 
 
 def _flight(rng: Random, speeds: Points, *, width: float, shutter: float, jolt: float, flutter: float) -> Canvases:
-    """Things that keep their speeds but for gravity and a `jolt`, drawn out by the `shutter`. Their shapes `flutter`."""
+    """Things that keep their speeds but for gravity and a `jolt`. The `shutter` draws them out, and they `flutter`."""
     canvases, margin = _blank(), min(2 * float(np.abs(speeds).mean()), 60)
     pull, weave = rng.normal((0, 0.03), 0.02) * np.abs(speeds).mean(), rng.normal(0, between(rng, 0.1, 1), (LENGTH, 2))
     for speed in speeds:
@@ -42,17 +42,31 @@ def _flight(rng: Random, speeds: Points, *, width: float, shutter: float, jolt: 
         path += rng.uniform(-margin, SIDE + margin, 2) - path[MIDDLE]
         level, own, beat = rng.uniform(120, 255), width * between(rng, 0.6, 1.6), rng.uniform(0.7, 2.5)
         for k, (canvas, place, step) in enumerate(zip(canvases, path, steps, strict=True)):
-            stroke(canvas, np.stack([place, place + shutter * step]), level * rng.uniform(1 - flutter / 2, 1), max(round(own), 1))
+            stroke(
+                canvas,
+                np.stack([place, place + shutter * step]),
+                level * rng.uniform(1 - flutter / 2, 1),
+                max(round(own), 1),
+            )
             if flutter > 0.5:
                 lift = 2.2 * own * np.sin(beat * k + level)
-                stroke(canvas, place + np.array([[-2.5 * own, lift], [0, 0], [2.5 * own, lift]]), level, max(int(own / 2), 1))
+                stroke(
+                    canvas,
+                    place + np.array([[-2.5 * own, lift], [0, 0], [2.5 * own, lift]]),
+                    level,
+                    max(int(own / 2), 1),
+                )
     return canvases
 
 
 def _rain(rng: Random) -> tuple[Canvases, float]:
     """Each streak shows in one frame."""
     canvases, count, length = _blank(), between(rng, 7, 150), between(rng, 7, 70)
-    slant, gusts, width = rng.normal(0, rng.choice([0.07, 0.4], p=(0.35, 0.65))), between(rng, 0.008, 0.09), int(rng.choice([1, 1, 1, 2, 3]))
+    slant, gusts, width = (
+        rng.normal(0, rng.choice([0.07, 0.4], p=(0.35, 0.65))),
+        between(rng, 0.008, 0.09),
+        int(rng.choice([1, 1, 1, 2, 3])),
+    )
     for canvas in canvases:
         for start in rng.uniform(-length / 2, SIDE, (rng.poisson(min(count, 3000 / length / width)), 2)):
             streak = length * between(rng, 0.6, 1.5) * _heading(rng.normal(slant, gusts))
@@ -98,7 +112,10 @@ def add_weather(rng: Random, pictures: list[Picture]) -> Weather:
     kind, bright = FLYING[rng.integers(len(FLYING))]
     (canvases, pace), soft, opacity = kind(rng), between(rng, 0.3, 1.3), min(between(rng, 0.35, 1.4), 1)
     shade = rng.uniform(200, 255) if rng.random() < bright else rng.uniform(0, 60)
-    tints: dict[object, NDArray[np.float64]] = {_sparks: np.array([1, 0.8, 0.45]) * shade, _missiles: np.clip(rng.normal(shade, rng.choice([5, 90]), 3), 0, 255)}
+    tints: dict[object, NDArray[np.float64]] = {
+        _sparks: np.array([1, 0.8, 0.45]) * shade,
+        _missiles: np.clip(rng.normal(shade, rng.choice([5, 90]), 3), 0, 255),
+    }
     cover = np.stack([blurred(floats(canvas) / 255, soft) * opacity for canvas in canvases])
     for picture, own in zip(pictures, cover, strict=True):
         lay(picture, own, floats(tints.get(kind, np.full(3, shade))))
