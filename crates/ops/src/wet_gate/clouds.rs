@@ -21,6 +21,10 @@ const THINNEST: f32 = 0.5;
 const DEEPEST: f32 = 0.45;
 /// A change is sudden if it is so many times the next.
 const SUDDEN: f32 = 2.0;
+/// It may be steady, and surely is, if the changes to the frames on either side are so nearly opposite, where 1 is exactly.
+const STEADY: [f32; 2] = [0.3, 0.6];
+/// Where one of two frames is brighter by this share, it is lit by a flash, whose colour is the scene's.
+const FLASH: f32 = 0.19;
 /// Motion is half trusted where the square of its slope is this, over cells of so many pixels.
 const STRAIN: f32 = 0.1;
 const STRAINED: usize = 6;
@@ -154,6 +158,18 @@ fn suddenness(next: &CloudWitness, after: &CloudWitness) -> Grid<f32> {
     changes.smoothed(12).map(|&Texel([own, theirs, ..])| own * own / (own * own + theirs * theirs + 1e-14))
 }
 
+/// In a dissolve, or as a light comes up, a frame lies between the one `before` and the one `after`, and a clouded frame
+/// differs from both in the same way. From 1 where it does that, to 0 where the change is steady.
+fn unsteadiness(before: &CloudWitness, after: &CloudWitness) -> Grid<f32> {
+    let products = before.broad.zip(&after.broad, |before, after| {
+        Texel([-2.0 * before.dot(after), before.norm2() + after.norm2(), 0.0, 0.0])
+    });
+    let share = |&Texel([opposed, both, ..]): &Texel| {
+        (STEADY[1] - opposed / (both.max(0.0) + 1e-9)) / (STEADY[1] - STEADY[0])
+    };
+    products.smoothed((products.size().width / 16).max(1)).map(|it| share(it).clamp(0.0, 1.0))
+}
+
 /// Where the other frames have no say, a cloud goes on as it is around, so that none is left in patches. What is too deep
 /// for a cloud is a blotch, and is left whole for a repair.
 fn continued(said: &Grid<Weighted>) -> Grid<Texel> {
@@ -186,6 +202,18 @@ fn wide_part(lift: &Grid<Texel>, witnesses: &[CloudWitness]) -> Grid<Texel> {
     wide.map(|&lift| lift * (clouded / FEWEST - 1.0).clamp(0.0, 1.0))
 }
 
+/// The mean cast of the frames around on one of this `usual` colour, itself among them, as far as no flash parts them.
+/// As many count `before` it as `after`, where it has both, so that a steady change cancels.
+fn mean_cast((before, after): (&[CloudWitness], &[CloudWitness]), usual: Texel, luma: Texel) -> Texel {
+    let is_alike =
+        |cast: &Texel| cast.dot(luma).abs() <= FLASH * usual.dot(luma).min((usual + *cast).dot(luma));
+    let each = Some(before.len().min(after.len())).filter(|&fewer| fewer > 0).unwrap_or(REACH);
+    let casts = [before, after].into_iter().flat_map(|side| side.iter().take(each));
+    let casts = casts.map(|it| it.cast).filter(is_alike);
+    let (sum, count) = casts.fold((Texel::ZERO, 1_f32), |(sum, count), cast| (sum + cast, count + 1.0));
+    sum * count.recip()
+}
+
 /// The part of a `cast` on a picture of this `usual` colour that neither more light nor a grey fog explains. Those are left
 /// to Deflicker, which knows a flash.
 fn tint(cast: Texel, usual: Texel, layout: Layout) -> Texel {
@@ -207,10 +235,14 @@ impl Clouds {
         let alike = ALIKE * ALIKE * layout.colours() as f32;
         let lift = (0..size.area()).into_par_iter().map(|at| consensus(&witnesses, at, alike));
         let mut lift = continued(&Grid::from_vec(size, lift.collect()));
-        if let [next, after, ..] = &witnesses[..]
-            && others.iter().all(|other| (other.at < at) == (others[0].at < at))
-        {
-            lift = lift.zip(&suddenness(next, after), |lift, share| lift * share);
+        let sides = witnesses.split_at(others.partition_point(|other| other.at < at));
+        let shares = match sides {
+            ([before, ..], [after, ..]) => Some(unsteadiness(before, after)),
+            ([next, after, ..], []) | ([], [next, after, ..]) => Some(suddenness(next, after)),
+            _ => None,
+        };
+        if let Some(shares) = shares {
+            lift = lift.zip(&shares, |lift, share| lift * share);
         }
         let lift = wide_part(&lift, &witnesses);
         // Where the lift has the picture's own detail, the cloud has dimmed that.
@@ -219,9 +251,8 @@ impl Clouds {
             let own = detail[(x, y)];
             Texel([own * fine[(x, y)].dot(luma), own * own, lift[(x, y)].norm2(), 0.0])
         });
-        let cast = witnesses.iter().fold(Texel::ZERO, |sum, it| sum + it.cast)
-            * (1.0 + witnesses.len() as f32).recip();
-        let tint = tint(cast, median_texel(size.rect().lattice(500).map(|at| own[at])), layout);
+        let usual = median_texel(size.rect().lattice(500).map(|at| own[at]));
+        let tint = tint(mean_cast(sides, usual, luma), usual, layout);
         let breath = tint * (tint.norm2() / (tint.norm2() + 0.1 * alike));
         let lift = lift.zip(&products.smoothed(8), |lift, Texel([shared, own, depth, _])| {
             let more = (shared / (own.max(0.0) + 1e-5)).clamp(0.0, THINNEST.recip() - 1.0);

@@ -80,3 +80,41 @@ fn a_shadow_that_falls_as_the_shot_ends_stays_and_so_does_a_blotch() {
     let frame = cleaned(&shot_of(7, blotched));
     assert!(error(&frame, &blotched(3), raster::Rect::new(108, 60, 40, 40)) < 0.02);
 }
+
+#[test]
+fn colour_that_breathes_is_evened() {
+    let breathing = |time: usize| {
+        let swing = 0.03 * [0.5, -1.0, 0.0, 1.0, -0.5, -1.0, 1.0][time];
+        clean(time).map(|&it| it + Texel([swing, -0.3 * swing, -swing, 0.0]))
+    };
+    let [before, after] =
+        [breathing(3), cleaned(&shot_of(7, breathing))].map(|it| error(&it, &clean(3), INNER));
+    assert!(after < 0.2 * before, "{before}, then {after}");
+}
+
+#[test]
+fn a_dissolve_keeps_its_pace() {
+    let dissolving = |time: usize| {
+        let share = 0.1 * time.saturating_sub(1) as f32;
+        filmed(time, |x, y| {
+            let glow = 0.45 + 0.4 * (0.04 * x).sin() * (0.04 * y).sin();
+            scenery(x, y, time) * (1.0 - share) + Texel([glow, glow, glow, 0.0]) * share
+        })
+    };
+    let frames = rendered::<WetGate, 2>(&shot_of(7, dissolving), [2, 3], &Values::default());
+    for (frame, time) in frames.iter().zip(2..) {
+        assert!(error(frame, &dissolving(time), INNER) < 0.002, "{}", error(frame, &dissolving(time), INNER));
+    }
+}
+
+#[test]
+fn lightning_keeps_its_colour_and_lends_none_to_the_frames_around() {
+    let lit = |time: usize| {
+        let light = if time == 3 { Texel([1.2, 1.4, 1.8, 0.0]) } else { Texel([1.0; 4]) };
+        filmed(time, |x, y| scenery(x, y, time).times(light))
+    };
+    let frames = rendered::<WetGate, 2>(&shot_of(7, lit), [2, 3], &Values::default());
+    for (frame, time) in frames.iter().zip(2..) {
+        assert!(error(frame, &lit(time), INNER) < 0.002, "{}", error(frame, &lit(time), INNER));
+    }
+}
