@@ -107,7 +107,8 @@ fn a_tear_that_is_found_is_rejoined_recorded_and_verified() {
     assert!(fs::read_to_string(studio.path("out/reelmend-report.html")).unwrap().contains("Piece of 256"));
     studio.exits(0, "verify scan out");
 
-    studio.run("restore scan --tears --tears-whole 103 -o left");
+    let (_, warned) = studio.exits(0, "restore scan --tears --tears-whole 103 -o left");
+    assert!(!warned.contains("crack"), "{warned}");
     assert_eq!(changed(&studio, "left", 3), None);
 }
 
@@ -129,6 +130,20 @@ fn a_marked_crack_of_any_tone_is_rejoined_and_a_piece_is_nudged() {
     {
         studio.fails(2, &format!("restore scan --tears --tears-nudge {nudge} -o wrong"), words);
     }
+}
+
+#[test]
+fn a_piece_that_cannot_be_moved_is_named_with_the_reason() {
+    let studio = scanned(7, torn);
+    let (_, warned) = studio.exits(0, "restore scan --tears 1 --tears-nudge 101,20,20,2,0,0 -o out");
+    assert!(warned.contains("frame 101: the frame has no crack"), "{warned}");
+    assert!(warned.contains("frame 103: a piece seems to have slipped farther"), "{warned}");
+    let (_, warned) = studio.exits(0, "restore scan --tears 1 --tears-nudge 103,20,140,4,-3,0 -o placed");
+    assert!(!warned.contains("piece") && error(&studio, "placed", 3, INNER) < 2.5, "{warned}");
+
+    let short = scanned(2, |x, y, time| torn(x, y, time + 2));
+    let (_, warned) = short.exits(0, "restore scan --tears -o out");
+    assert!(warned.contains("frame 101: the shot is too short"), "{warned}");
 }
 
 #[test]

@@ -115,8 +115,18 @@ impl Recipes {
             .all()
             .flat_map(Operations::on)
             .any(|about| matches!(about.kind, OperationKind::Fine | OperationKind::Mend));
-        let for_a_pixel = FOR_ANY_OPERATION + if has_fine_motion { FOR_FINE_MOTION } else { 0 };
+        // Waiting pictures would take that room for themselves.
+        let has_room = has_fine_motion && !self.has_waiting_pictures();
+        let for_a_pixel = FOR_ANY_OPERATION + if has_room { FOR_FINE_MOTION } else { 0 };
         (for_a_pixel * size.area()).max(48 << 20)
+    }
+
+    /// Whether an operation reads the frames around its own as another has made them, at full size and unrounded.
+    pub(crate) fn has_waiting_pictures(&self) -> bool {
+        self.operations.all().any(|operations| {
+            let later = operations.on().skip_while(|about| about.kind == OperationKind::Bend).skip(1);
+            later.map(|about| about.reach).any(|reach| reach > 0)
+        })
     }
 
     pub fn has_operations(&self) -> bool {

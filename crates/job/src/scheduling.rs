@@ -38,7 +38,9 @@ impl Job {
         // A frame on its way out is held three times: as it was, as it is, and as a file.
         let affordable =
             (LEAD_BYTES / (3 * self.reel.frame_bytes())).clamp(1, PlanWindow::of(self, 0).frames.len());
-        let open = affordable + rayon::current_num_threads().min(MOST_THREADS_AHEAD);
+        // Each open goal may hold a waiting picture too, and only half of the threads make or read those at once.
+        let share = if self.recipes.has_waiting_pictures() { 2 } else { 1 };
+        let open = affordable + rayon::current_num_threads().min(MOST_THREADS_AHEAD).div_ceil(share);
         let scheduler = Scheduler { store: &self.store, stop: Stop(&|| watcher.cancelled()) };
         Ok(scheduler.run(Lookahead { open, is_serial }, goals)?)
     }

@@ -32,7 +32,7 @@ pub use about::{OperationInfo, OperationKind, Parameter, ParameterKind};
 pub use bend::{Bending, BentPicture};
 #[cfg(test)]
 pub(crate) use shot::TestPictures;
-pub use shot::{FrameSource, Picture, PictureParts, ShotFrames, Stopped};
+pub use shot::{FrameSource, Picture, PictureParts, ShotFrames, Stopped, WaitingPicture};
 pub use stabilise::pose::Mapping;
 pub use tears::MovedPiece;
 pub use values::{Nudge, Operations, PickedPoint, Value, Values};
@@ -135,6 +135,16 @@ pub trait Operation: Sync {
         Ok(Vec::new())
     }
 
+    /// What to tell the user of one frame, where that goes by its marks or by values that the analysis does not read.
+    fn frame_doubt(
+        _shot: &ShotFrames,
+        _at: usize,
+        _table: &Self::Table,
+        _values: &Values,
+    ) -> Result<Option<&'static str>, Stopped> {
+        Ok(None)
+    }
+
     /// Whether the shot seems to have the damage that it mends, by a quick look at it as scanned.
     fn seems_needed(_shot: &ShotFrames) -> Result<bool, Stopped> {
         Ok(false)
@@ -212,6 +222,14 @@ pub trait AnyOperation: Sync {
         values: &Values,
     ) -> Result<Vec<MovedPiece>, Stopped>;
 
+    fn frame_doubt(
+        &self,
+        shot: &ShotFrames,
+        at: usize,
+        table: &AnalysisTable,
+        values: &Values,
+    ) -> Result<Option<&'static str>, Stopped>;
+
     fn seems_needed(&self, shot: &ShotFrames) -> Result<bool, Stopped>;
 
     fn curves(&self, table: &AnalysisTable, values: &Values) -> Vec<Curve>;
@@ -270,6 +288,16 @@ impl<T: Operation> AnyOperation for T {
         values: &Values,
     ) -> Result<Vec<MovedPiece>, Stopped> {
         T::pieces(shot, at, table.of::<T>(), values)
+    }
+
+    fn frame_doubt(
+        &self,
+        shot: &ShotFrames,
+        at: usize,
+        table: &AnalysisTable,
+        values: &Values,
+    ) -> Result<Option<&'static str>, Stopped> {
+        T::frame_doubt(shot, at, table.of::<T>(), values)
     }
 
     fn seems_needed(&self, shot: &ShotFrames) -> Result<bool, Stopped> {

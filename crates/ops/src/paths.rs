@@ -23,6 +23,9 @@ pub(crate) struct MotionGuide {
 }
 
 impl Cacheable for MotionGuide {
+    /// Each serves the frames around its own, and large pictures would push it out of the store before then.
+    const HELD: usize = 8;
+
     fn bytes(&self) -> usize {
         size_of_val(self.small.values()) + self.pyramid.bytes()
     }
@@ -38,7 +41,7 @@ impl MotionGuide {
 
     pub(crate) fn of(shot: &ShotFrames, at: usize) -> Result<Arc<Self>, Stopped> {
         shot.store.get_or_make(Key::of(("guide", shot.frames.key(at)?)), || {
-            let small = shot.frames.picture(at)?.0.resized(shot.size.halved_to(GUIDE_PIXELS));
+            let small = shot.frames.resized(at, shot.size.halved_to(GUIDE_PIXELS))?;
             Ok(Self::new(small, shot.layout.luma(), None))
         })
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::{Bending, BentPicture, Mapping};
 use motion::{Relation, Stop};
-use raster::{Blob, Field, Grid, Layout, Mask, Rect, Size, Texel, Transfer};
+use raster::{Blob, Field, Grid, Layout, Mask, Rect, Size, Texel, Transfer, resize_rows};
 use store::{Cacheable, Key, Store};
 
 /// The picture area of a frame, in the solver's working values. Operations hand these on, and the
@@ -27,6 +27,36 @@ impl Cacheable for Picture {
     }
 }
 
+/// A picture that waits for the frames around it to be rendered, in three quarters of the memory.
+pub struct WaitingPicture(Grid<[f32; 3]>);
+
+impl WaitingPicture {
+    pub fn of(picture: Picture) -> Self {
+        Self(picture.0.map(|&Texel([a, b, c, _])| [a, b, c]))
+    }
+
+    pub fn part(&self, rect: Rect) -> Grid<Texel> {
+        let mut texels = Vec::with_capacity(rect.area());
+        for y in rect.rows() {
+            texels
+                .extend(self.0.row(y)[rect.x..][..rect.width].iter().map(|&[a, b, c]| Texel([a, b, c, 0.0])));
+        }
+        Grid::from_vec(rect.size(), texels)
+    }
+
+    pub fn resized(&self, to: Size) -> Grid<Texel> {
+        let size = self.0.size();
+        let row = |y: usize| self.part(Rect::new(0, y, size.width, 1));
+        resize_rows(size, to, &mut |y, texels: &mut [Texel]| texels.copy_from_slice(row(y).values()))
+    }
+}
+
+impl Cacheable for WaitingPicture {
+    fn bytes(&self) -> usize {
+        size_of_val(self.0.values())
+    }
+}
+
 /// Why a shot gave no picture: the work was cancelled, or a file is unreadable. Pass it on with `?`.
 pub type Stopped = Box<dyn std::error::Error + Send + Sync>;
 
@@ -40,7 +70,12 @@ pub trait FrameSource: Sync {
         Ok(self.picture(at)?.parts())
     }
 
-    /// The same before the bends that the operations so far make of it. `shot` is the one that these frames belong to.
+    /// [`Self::picture`] at another size, which may need far less memory than the whole.
+    fn resized(&self, at: usize, size: Size) -> Result<Grid<Texel>, Stopped> {
+        Ok(self.picture(at)?.0.resized(size))
+    }
+
+    /// [`Self::picture`] before the bends that the operations so far make of it. `shot` is the one that these frames belong to.
     fn bent(&self, shot: &ShotFrames, at: usize) -> Result<BentPicture, Stopped> {
         Ok(BentPicture::flat(self.parts(at)?, shot))
     }
@@ -176,5 +211,19 @@ impl FrameSource for TestPictures {
 
     fn key(&self, at: usize) -> Result<Key, Stopped> {
         Ok(Key::of(at))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::footage::clean;
+
+    #[test]
+    fn a_picture_that_waits_takes_less_memory_and_loses_nothing() {
+        let (picture, part, small) = (clean(0), Rect::new(7, 9, 40, 30), Size::new(64, 40));
+        let waiting = WaitingPicture::of(Picture(picture.clone()));
+        assert!(waiting.part(part) == picture.crop(part) && waiting.resized(small) == picture.resized(small));
+        assert_eq!(4 * waiting.bytes(), 3 * Picture(picture).bytes());
     }
 }

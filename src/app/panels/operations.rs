@@ -21,6 +21,7 @@ pub fn show(
 ) {
     let (mut operations, playhead) = (before.clone(), session.transport.playhead());
     let plots = session.analyses.plots(&session.repairs.snapshot, playhead);
+    let doubts = session.analyses.frame_doubts(&session.repairs.snapshot, playhead).unwrap_or_default();
     let mut switch = |ui: &mut Ui, operation: &dyn AnyOperation, is_advised: bool| {
         let about = operation.about();
         let (mut on, mut values) = (before.values(about).is_some(), before.values(about).unwrap_or_default());
@@ -37,6 +38,7 @@ pub fn show(
             ui.push_id(about.name, |ui| controls.show(ui));
             operation.caution(&values, session.project().area.is_some()).inspect(|caution| warn(ui, caution));
             plots.iter().for_each(|plots| list_doubts(ui, session, plots, about, &mut values, commands));
+            doubts.iter().filter(|it| it.0.name == about.name).for_each(|(_, why)| warn(ui, why));
             plots.iter().for_each(|plots| curves::show(ui, plots, about, playhead, commands));
         }
         let values = on.then_some(values);

@@ -10,7 +10,7 @@ use super::Session;
 use crate::app::handle::TaskHandle;
 use crate::app::latest::Latest;
 use job::Analysing;
-use job::chain::ShotAdvice;
+use job::chain::{FrameDoubt, ShotAdvice};
 use job::live::{Snapshot, caught};
 use ops::{Curve, OperationInfo, ShotDoubt};
 use store::Key;
@@ -32,6 +32,7 @@ pub struct AnalysisRunner {
     /// How many have been made.
     pub made: u64,
     plots: Latest<Plots>,
+    frame_doubts: Latest<Vec<FrameDoubt>>,
     advice: Latest<ShotAdvice>,
     /// What was last asked about, and what stops the look at it.
     advising: Mutex<Option<(Key, TaskHandle)>>,
@@ -62,6 +63,7 @@ impl AnalysisRunner {
             attempt: None,
             made: 0,
             plots: Latest::new(ctx),
+            frame_doubts: Latest::new(ctx),
             advice: Latest::new(ctx),
             advising: Mutex::default(),
         }
@@ -136,6 +138,14 @@ impl AnalysisRunner {
         self.plots.last().filter(|plots| plots.frames.contains(&index))
     }
 
+    /// What the operations have to say of one frame, once that is known.
+    pub fn frame_doubts(&self, snapshot: &Arc<Snapshot>, index: usize) -> Option<Arc<Vec<FrameDoubt>>> {
+        snapshot.analysis(index)?;
+        let (key, snapshot) = (Key::of((snapshot.edits(), index)), snapshot.clone());
+        let ask = move || snapshot.frame_doubts(index).map_err(|error| error.to_string());
+        self.frame_doubts.get(key, || ask)?.ok()
+    }
+
     /// What a frame's shot seems to need, once it has been looked at. One that cannot be read seems to need nothing.
     pub fn advice(&self, session: &Session, index: usize) -> Option<Arc<ShotAdvice>> {
         let (job, shot) = (session.repairs.snapshot.job(), session.shots.list.around(index));
@@ -153,6 +163,9 @@ impl AnalysisRunner {
 
     #[cfg(test)]
     pub fn is_busy(&self) -> bool {
-        (self.attempt.is_some() && self.failure().is_none()) || self.plots.is_busy() || self.advice.is_busy()
+        (self.attempt.is_some() && self.failure().is_none())
+            || self.plots.is_busy()
+            || self.frame_doubts.is_busy()
+            || self.advice.is_busy()
     }
 }

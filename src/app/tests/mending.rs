@@ -65,6 +65,22 @@ fn a_crack_is_drawn_and_its_piece_goes_back_and_is_then_dragged_and_turned() {
 }
 
 #[test]
+fn a_drag_on_a_frame_without_a_crack_says_so_until_one_is_drawn() {
+    let studio = torn(0.5);
+    let mut window = studio.window(Some("reel"));
+    (0..2).for_each(|_| window.press(Key::ArrowRight));
+    window.enter("Brush size", "8");
+    window.chord(Modifiers::SHIFT, Key::W);
+    for control in ["Torn, bent or mouldy film", "Tears", "More of Tears", "Pick Piece"] {
+        window.click(control);
+    }
+    window.drag(&[(100.5, 20.5), (105.5, 25.5), (110.5, 20.5)]);
+    assert!(window.shows("has no crack"));
+    window.drag(&[(0.5, 69.5), (255.5, 69.5)]);
+    assert!(!window.shows("has no crack"));
+}
+
+#[test]
 fn the_window_says_what_a_shot_seems_to_need_and_a_found_tear_can_be_overruled() {
     let studio = torn(1.0);
     let mut window = studio.window(Some("clean"));

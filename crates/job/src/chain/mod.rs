@@ -32,6 +32,7 @@ pub use advice::ShotAdvice;
 pub(crate) use analysis::{ShotAnalyses, ShotAnalysis};
 pub use converter::Converted;
 pub(crate) use converter::{Converter, Timing};
+pub use operation::FrameDoubt;
 pub use outcome::Kept;
 pub(crate) use outcome::Outcome;
 pub use plan::{LONGEST_LOSS, overlap};

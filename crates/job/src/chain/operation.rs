@@ -12,7 +12,7 @@ use crate::{Job, JobError};
 use motion::Stop;
 use ops::{
     AnalysisTable, AnyOperation, BentPicture, FrameSource, Mapping, MovedPiece, OperationInfo, OperationKind,
-    Picture, PictureParts, ShotFrames, Stopped, Values,
+    Picture, PictureParts, ShotFrames, Stopped, Values, WaitingPicture,
 };
 use raster::{Blob, Frame, Grid, Mask, Rect, Size, Texel};
 use store::Key;
@@ -25,6 +25,9 @@ pub(super) struct ReadyOperation {
     /// Stands for all of these.
     pub key: Key,
 }
+
+/// An operation, and what it has to tell the user of one frame.
+pub type FrameDoubt = (&'static OperationInfo, &'static str);
 
 /// What the first operation is given.
 #[derive(Clone, Copy)]
@@ -104,15 +107,30 @@ impl<'a> OperationStage<'a> {
         self.steps.iter().filter_map(of).collect()
     }
 
-    /// The pieces of a frame that any step has moved.
-    pub(crate) fn pieces(&self, at: usize) -> Result<Vec<MovedPiece>, JobError> {
+    /// What each step says of the shot that it is given.
+    fn of_each_step<T>(
+        &self,
+        ask: impl Fn(&ReadyOperation, &ShotFrames) -> Result<T, Stopped>,
+    ) -> Result<Vec<T>, JobError> {
         let of = |(nth, step): (usize, &ReadyOperation)| {
             let input = Self { steps: &self.steps[..nth], ..*self };
-            let pieces =
-                self.shown_as(&input, |shot| step.operation.pieces(shot, at, &step.table, &step.values));
-            pieces.map_err(|stopped| self.error_of(stopped))
+            self.shown_as(&input, |shot| ask(step, shot)).map_err(|stopped| self.error_of(stopped))
         };
-        Ok(self.steps.iter().enumerate().map(of).collect::<Result<Vec<_>, _>>()?.concat())
+        self.steps.iter().enumerate().map(of).collect()
+    }
+
+    /// The pieces of a frame that any step has moved.
+    pub(crate) fn pieces(&self, at: usize) -> Result<Vec<MovedPiece>, JobError> {
+        Ok(self
+            .of_each_step(|step, shot| step.operation.pieces(shot, at, &step.table, &step.values))?
+            .concat())
+    }
+
+    pub(crate) fn frame_doubts(&self, at: usize) -> Result<Vec<FrameDoubt>, JobError> {
+        let doubts = self.of_each_step(|ReadyOperation { operation, table, values, .. }, shot| {
+            Ok(operation.frame_doubt(shot, at, table, values)?.map(|why| (operation.about(), why)))
+        })?;
+        Ok(doubts.into_iter().flatten().collect())
     }
 
     /// The stage before the last step, if that plainly leaves a picture as it is.
@@ -193,6 +211,14 @@ impl<'a> OperationStage<'a> {
         self.shown_as(&input, |shot| last.operation.render(shot, at, &last.table, &last.values))
     }
 
+    /// A picture of full size that some step has made and several frames read, if this is one.
+    fn waiting(&self, at: usize) -> Result<Option<Arc<WaitingPicture>>, Stopped> {
+        let is_one =
+            self.is_kept && !self.steps.is_empty() && matches!(self.input, OperationInput::Repaired(_));
+        let kept = || self.job.store.get_or_make(self.key_of(at)?, || self.made(at).map(WaitingPicture::of));
+        is_one.then(kept).transpose()
+    }
+
     fn error_of(&self, stopped: Stopped) -> JobError {
         let of_its_own = |error: Stopped| JobError::refused(self.job.reel.location(), error.to_string());
         self.watcher.go_on().err().unwrap_or_else(|| stopped.downcast().map_or_else(of_its_own, |ours| *ours))
@@ -204,10 +230,12 @@ impl FrameSource for OperationStage<'_> {
         if let Some(input) = self.passed_on(at) {
             return input.picture(at);
         }
-        // A frame that the store has already is quickly turned into a picture of its own size.
-        if self.is_kept && !(self.steps.is_empty() && self.size == self.analysis.area.size()) {
+        if let Some(waiting) = self.waiting(at)? {
+            Ok(Picture(waiting.part(self.size.rect())).into())
+        } else if self.is_kept && !(self.steps.is_empty() && self.size == self.analysis.area.size()) {
             self.job.store.get_or_make(self.key_of(at)?, || self.made(at))
         } else {
+            // A frame that the store has already is quickly turned into a picture of its own size.
             self.made(at).map(Arc::new)
         }
     }
@@ -218,6 +246,8 @@ impl FrameSource for OperationStage<'_> {
             return input.parts(at);
         } else if self.last_bend().is_some() {
             return Ok(self.shown_as(self, |shot| self.bent(shot, at))?.into_parts());
+        } else if let Some(waiting) = self.waiting(at)? {
+            return Ok(Box::new(move |rect| waiting.part(rect)));
         } else if !self.steps.is_empty()
             || self.size != area.size()
             || self.in_survey(at, Survey(self.job).colours_size()).is_some()
@@ -226,6 +256,16 @@ impl FrameSource for OperationStage<'_> {
         }
         let frame = self.frame(at)?;
         Ok(Box::new(move |rect| frame.working(Rect { x: area.x + rect.x, y: area.y + rect.y, ..rect })))
+    }
+
+    fn resized(&self, at: usize, size: Size) -> Result<Grid<Texel>, Stopped> {
+        if let Some(input) = self.passed_on(at) {
+            return input.resized(at, size);
+        }
+        Ok(match self.waiting(at)? {
+            Some(waiting) => waiting.resized(size),
+            None => self.picture(at)?.0.resized(size),
+        })
     }
 
     fn bent(&self, shot: &ShotFrames, at: usize) -> Result<BentPicture, Stopped> {

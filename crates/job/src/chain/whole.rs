@@ -3,10 +3,10 @@
 
 use std::sync::Arc;
 
-use super::operation::OperationStage;
+use super::operation::{FrameDoubt, OperationStage};
 use super::{Clip, Rendered, Repairs, ShotAnalyses, ShotAnalysis, SourceStage, Watcher};
 use crate::{Job, JobError};
-use ops::{Mapping, OperationKind};
+use ops::{Mapping, OperationKind, WaitingPicture};
 use raster::{Blob, Frame, Rect};
 use schedule::{Ask, Asked, Halt, NodeKind, Stop, all};
 use store::Key;
@@ -87,7 +87,8 @@ impl<'a> WholeFrameStage<'a> {
         // A picture's key goes by the frames that it is made from.
         let read = analysis.around(index, reaches.iter().sum());
         all(read.map(|at| self.repairs.needs_for_key(at, &(), ask)))?;
-        let (kind, steps) = (NodeKind::new("operations").lingering(2 * reach + 1), analysis.steps(job));
+        let (kind, steps) =
+            (NodeKind::new("operations").lingering(2 * reach + 1).heavy(), analysis.steps(job));
         let picture = |index: usize| {
             let (at, analysis) = (index - analysis.frames.start, analysis.clone());
             let stage = OperationStage::repaired(self, &analysis, &steps[..last], &());
@@ -98,8 +99,9 @@ impl<'a> WholeFrameStage<'a> {
                 self.ask_inputs(&analysis, last, index, ask)?;
                 let analysis = analysis.clone();
                 Ok(move |stop: Stop| {
-                    Ok(OperationStage::repaired(self, &analysis, &analysis.steps(job)[..last], &stop)
-                        .result(at)?)
+                    let steps = analysis.steps(job);
+                    let stage = OperationStage::repaired(self, &analysis, &steps[..last], &stop);
+                    Ok(WaitingPicture::of(stage.result(at)?))
                 })
             });
             made.map(drop)
@@ -110,6 +112,15 @@ impl<'a> WholeFrameStage<'a> {
     pub(crate) fn moves(&self, analysis: &ShotAnalysis, index: usize) -> Vec<Mapping> {
         OperationStage::repaired(self, analysis, &analysis.steps(self.repairs.job), &())
             .moves(index - analysis.frames.start)
+    }
+
+    /// All [`ops::Operation::frame_doubt`]. This may repair the frames around.
+    pub(crate) fn frame_doubts(
+        &self,
+        index: usize,
+        watcher: &dyn Watcher,
+    ) -> Result<Vec<FrameDoubt>, JobError> {
+        Ok(self.through(index, watcher, |shot, at| shot.frame_doubts(at))?.unwrap_or_default())
     }
 
     /// Calls `work` with a frame's shot and its position in that, unless no operation is on for it.
@@ -192,6 +203,7 @@ impl Clip for WholeFrameStage<'_> {
             shot.moves(at).into_iter().for_each(|source| frame.move_alpha(area, |pixel| source.at(pixel)));
             job.untouched(index).inspect(|untouched| fade_into(&mut frame, &repaired, untouched, area));
             job.reel.settle(&repaired, &mut frame, None);
+            shot.frame_doubts(at)?.into_iter().for_each(|(_, why)| watcher.doubting(index..index + 1, why));
             Ok((Arc::new(frame), shot.pieces(at)?))
         };
         let (picture, moved) = self.through(index, watcher, rounded)?.unzip();

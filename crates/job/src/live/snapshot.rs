@@ -8,7 +8,8 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 
 use crate::chain::{
-    Clip, Naming, PlanWindow, Rendered, Repairs, ShotAnalyses, ShotAnalysis, WholeFrameStage, overlap,
+    Clip, FrameDoubt, Naming, PlanWindow, Rendered, Repairs, ShotAnalyses, ShotAnalysis, WholeFrameStage,
+    overlap,
 };
 use crate::recipes::ByShot;
 use crate::review::Review;
@@ -210,6 +211,11 @@ impl Snapshot {
     /// of that part from. No file is read.
     pub fn moves(&self, index: usize) -> Option<(Rect, Vec<Mapping>)> {
         self.analysis(index).map(|analysis| (analysis.area, self.stage(index).moves(&analysis, index)))
+    }
+
+    /// What the operations have to say of a frame with its marks. Like [`Self::finished`], it may repair those around.
+    pub fn frame_doubts(&self, index: usize) -> Result<Vec<FrameDoubt>, JobError> {
+        self.stage(index).frame_doubts(index, &*self.superseded)
     }
 
     fn stage(&self, index: usize) -> WholeFrameStage<'_> {

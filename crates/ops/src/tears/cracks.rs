@@ -17,6 +17,9 @@ const EXTREMES: [f32; 2] = [0.15, 0.04];
 /// It is no wider than twice this share of the picture's width, and each stretch of it is at least so long.
 const WIDEST: usize = 60;
 const SHORTEST: usize = 10;
+/// A pole is so many times as high as it is wide, and strays from a line by less than this share of its thickness.
+const UPRIGHT: usize = 2;
+const RAGGED: f32 = 0.2;
 
 /// Those of each frame of a shot, on a small copy of this size.
 #[derive(Serialize, Deserialize)]
@@ -40,7 +43,9 @@ fn is_pole(blob: &Blob) -> bool {
     let mut line = LeastSquares::default();
     blob.pixels().for_each(|(x, y)| line.add([1.0, y as f32], x as f32, 1.0));
     let width = blob.area() as f32 / blob.rect.height as f32;
-    blob.rect.height > blob.rect.width && line.solve().error < 0.25 * width * width * blob.area() as f32
+    // A straight band's own pixels lie about its middle with a variance of a twelfth of its width's square.
+    let wander = line.solve().error / blob.area() as f32 - width * width / 12.0;
+    blob.rect.height > UPRIGHT * blob.rect.width && wander < (RAGGED * width).powi(2)
 }
 
 /// The brightness of a frame, and then its negative, each with a level above which a crack lies, and by how much
@@ -110,6 +115,12 @@ impl FoundCracks {
             before = after.map(|after| std::mem::replace(&mut own, after));
         }
         Ok(Self(size, found))
+    }
+
+    /// The same but for those at some positions.
+    pub(super) fn without(mut self, whole: impl Iterator<Item = usize>) -> Self {
+        whole.for_each(|at| self.1[at] = None);
+        self
     }
 
     /// That of one frame, in a picture of this `size`.

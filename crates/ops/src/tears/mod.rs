@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::bend::{plus, squared};
 use super::paths::GUIDE_PIXELS;
 use super::{
-    Mapping, Operation, OperationInfo, OperationKind, Parameter, ParameterKind, Picture, ShotDoubt,
+    Mapping, Nudge, Operation, OperationInfo, OperationKind, Parameter, ParameterKind, Picture, ShotDoubt,
     ShotFrames, Stopped, Values,
 };
 use cracks::FoundCracks;
@@ -45,7 +45,7 @@ pub(crate) const WHOLE: Parameter = Parameter {
     label: "Not torn",
     help: "These frames are left as they are, whatever seems to cross them",
     kind: ParameterKind::Frames,
-    is_analysed: false,
+    is_analysed: true,
 };
 
 pub struct Tears;
@@ -100,11 +100,17 @@ impl FrameCracks {
     }
 }
 
+fn nudges_of(shot: &ShotFrames, at: usize, values: &Values) -> Vec<Nudge> {
+    values.nudges(&NUDGE).into_iter().filter(|it| it.frame == shot.numbers[at]).collect()
+}
+
 /// A torn frame, with where each piece is taken from by the user's values.
 struct Rejoining {
     cracks: FrameCracks,
     torn: Arc<TornFrame>,
     sources: Vec<Mapping>,
+    /// Whether some piece seems to have slipped too far to be believed, and the user has not placed it.
+    has_stray: bool,
 }
 
 impl Rejoining {
@@ -126,14 +132,15 @@ impl Rejoining {
             Ok::<_, Stopped>(TornFrame { sources: slips::sources(shot, at, &pieces, &is_torn)?, pieces })
         })?;
         let largest = values.number(&LARGEST) / 100.0 * shot.size.width as f32;
+        let (nudges, mut has_stray) = (nudges_of(shot, at, values), false);
         let source = |(piece, &source): (usize, &Mapping)| {
             let middle = torn.pieces.middle(piece, shot.size);
             let is_likely = squared(plus(source.of(middle), -1.0, middle)) <= largest * largest;
-            let nudges = values.nudges(&NUDGE).into_iter().filter(|it| it.frame == shot.numbers[at]);
-            let own = nudges.filter(|it| {
+            let own = nudges.iter().filter(|it| {
                 shot.area.contains(it.x, it.y)
                     && torn.pieces.at((it.x - shot.area.x, it.y - shot.area.y), shot.area.size()) == piece
             });
+            has_stray |= !is_likely && own.clone().next().is_none();
             own.fold(if is_likely { source } else { Mapping::STILL }, |source, it| {
                 source.after(Mapping::undoing(
                     [it.right / shot.pitch()[0], it.down / shot.pitch()[1]],
@@ -143,7 +150,7 @@ impl Rejoining {
             })
         };
         let sources = torn.sources.iter().enumerate().map(source).collect();
-        Ok(Some(Self { cracks, torn, sources }))
+        Ok(Some(Self { cracks, torn, sources, has_stray }))
     }
 }
 
@@ -161,8 +168,9 @@ impl Operation for Tears {
 
     type Table = FoundCracks;
 
-    fn analyse(shot: &ShotFrames, _: &Values) -> Result<FoundCracks, Stopped> {
-        FoundCracks::in_shot(shot)
+    fn analyse(shot: &ShotFrames, values: &Values) -> Result<FoundCracks, Stopped> {
+        let whole = values.frames(&WHOLE);
+        Ok(FoundCracks::in_shot(shot)?.without(whole.into_iter().filter_map(|number| shot.position(number))))
     }
 
     fn render(
@@ -174,7 +182,7 @@ impl Operation for Tears {
         let picture = shot.frames.picture(at)?;
         let is_work =
             |it: &Rejoining| it.cracks.found.is_some() || it.sources.iter().any(|&it| it != Mapping::STILL);
-        let Some(Rejoining { cracks, torn, sources }) =
+        let Some(Rejoining { cracks, torn, sources, .. }) =
             Rejoining::of(shot, at, found, values)?.filter(is_work)
         else {
             return Ok(Arc::unwrap_or_clone(picture));
@@ -215,6 +223,27 @@ impl Operation for Tears {
             }
         };
         Ok(sources.iter().enumerate().filter(|it| *it.1 != Mapping::STILL).map(moved).collect())
+    }
+
+    fn frame_doubt(
+        shot: &ShotFrames,
+        at: usize,
+        found: &FoundCracks,
+        values: &Values,
+    ) -> Result<Option<&'static str>, Stopped> {
+        let is_nudged = !nudges_of(shot, at, values).is_empty();
+        Ok(match Rejoining::of(shot, at, found, values)? {
+            None if is_nudged => Some(
+                "the frame has no crack that cuts it in two, so no piece is moved; paint one from edge to edge",
+            ),
+            Some(Rejoining { has_stray: true, .. }) => Some(
+                "a piece seems to have slipped farther than the largest slip, and stays where it is (--tears X)",
+            ),
+            Some(_) if !is_nudged && shot.pictures().len() < 3 => Some(
+                "the shot is too short to show where the pieces belong, so move them by hand (--tears-nudge)",
+            ),
+            _ => None,
+        })
     }
 
     fn doubts(found: &FoundCracks) -> Vec<ShotDoubt> {

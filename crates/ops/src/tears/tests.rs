@@ -1,6 +1,6 @@
 use super::*;
+use crate::Value;
 use crate::footage::*;
-use crate::{Nudge, Value};
 use raster::{Grid, Texel};
 
 const LOWER: Rect = Rect::new(12, 110, 232, 38);
@@ -55,6 +55,23 @@ fn a_clear_crack_is_found_across_a_bright_sky() {
     };
     let found = Tears::analyse(&shot_of(7, bright).shot(), &Values::default()).unwrap();
     assert_eq!(found.is_in_each().position(|is_torn| is_torn), Some(3));
+}
+
+#[test]
+fn a_crack_is_found_that_runs_along_the_film_or_cuts_off_a_corner() {
+    type Beyond = fn(f32, f32) -> f32;
+    let cracks: [Beyond; 2] = [|x, y| x - 120.0 - 3.0 * (0.15 * y).sin(), |x, y| 0.7 * (110.0 - 1.1 * x - y)];
+    for beyond in cracks {
+        let torn = |time: usize| {
+            filmed(time, |x, y| match beyond(x, y) {
+                away if time == 3 && away.abs() < 2.0 => Texel([1.0, 1.0, 1.0, 0.0]),
+                away if time == 3 && away > 0.0 => scenery(x + 3.0, y - 2.0, time),
+                _ => scenery(x, y, time),
+            })
+        };
+        let [joined] = rendered::<Tears, 1>(&shot_of(7, torn), [3], &Values::default());
+        assert!(error(&joined, &clean(3), INNER) < 0.2 * error(&torn(3), &clean(3), INNER));
+    }
 }
 
 #[test]
