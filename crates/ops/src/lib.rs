@@ -166,6 +166,16 @@ pub trait Operation: Sync {
     }
 }
 
+/// The table of an operation that needs none.
+#[derive(Serialize, serde::Deserialize)]
+pub(crate) struct NoTable;
+
+impl Cacheable for NoTable {
+    fn bytes(&self) -> usize {
+        0
+    }
+}
+
 /// Some operation's [`Operation::Table`].
 pub struct AnalysisTable {
     own: Arc<dyn Any + Send + Sync>,

@@ -1,11 +1,10 @@
 //! Puts right a shot that was scanned or printed out of frame, so that the frame line crosses the picture.
 
 use super::{
-    Mapping, Operation, OperationInfo, OperationKind, Parameter, ParameterKind, Picture, ShotFrames, Stopped,
-    Values,
+    Mapping, NoTable, Operation, OperationInfo, OperationKind, Parameter, ParameterKind, Picture, ShotFrames,
+    Stopped, Values,
 };
 use raster::{Grid, Rect, Texel};
-use store::Cacheable;
 
 /// The next picture is looked for so many frames away, past a repeat or the other field.
 const REACH: usize = 2;
@@ -27,16 +26,6 @@ pub(crate) const WRAP: Parameter = Parameter {
 };
 
 pub(crate) struct Roll;
-
-/// The table of an operation that needs none.
-#[derive(serde::Serialize, serde::Deserialize)]
-pub(crate) struct NoTable;
-
-impl Cacheable for NoTable {
-    fn bytes(&self) -> usize {
-        0
-    }
-}
 
 /// The row of the frame line, and whether a frame's larger part, which it keeps, lies below that.
 fn line(shot: &ShotFrames, values: &Values) -> (usize, bool) {

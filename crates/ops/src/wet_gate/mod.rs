@@ -10,9 +10,9 @@ use parking_lot::Mutex;
 use rayon::prelude::*;
 
 use super::paths::{self, GUIDE_PIXELS, MotionGuide};
-use super::roll::NoTable;
 use super::{
-    Operation, OperationInfo, OperationKind, Parameter, ParameterKind, Picture, ShotFrames, Stopped, Values,
+    NoTable, Operation, OperationInfo, OperationKind, Parameter, ParameterKind, Picture, ShotFrames, Stopped,
+    Values,
 };
 use clouds::Clouds;
 use raster::{Grid, Rect, Texel};
