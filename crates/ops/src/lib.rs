@@ -101,6 +101,9 @@ impl ShotDoubt {
 pub trait Operation: Sync {
     const ABOUT: &OperationInfo;
 
+    /// Whether it asks for the pictures around a frame whole, and not in parts.
+    const READS_WHOLE: bool = false;
+
     /// What is learnt of a shot, such as a gain for each frame. It should be small, and hold for
     /// pictures of any size.
     type Table: Cacheable + Serialize + DeserializeOwned;
@@ -204,6 +207,8 @@ impl Cacheable for AnalysisTable {
 pub trait AnyOperation: Sync {
     fn about(&self) -> &'static OperationInfo;
 
+    fn reads_whole(&self) -> bool;
+
     fn analyse(&self, shot: &ShotFrames, values: &Values) -> Result<AnalysisTable, Stopped>;
 
     /// A table in the form in which it is stored, and back.
@@ -252,6 +257,10 @@ pub trait AnyOperation: Sync {
 impl<T: Operation> AnyOperation for T {
     fn about(&self) -> &'static OperationInfo {
         T::ABOUT
+    }
+
+    fn reads_whole(&self) -> bool {
+        T::READS_WHOLE
     }
 
     #[tracing::instrument(name = "analyse", skip_all, fields(operation = T::ABOUT.name))]

@@ -27,33 +27,57 @@ impl Cacheable for Picture {
     }
 }
 
-/// A picture that waits for the frames around it to be rendered, in three quarters of the memory.
-pub struct WaitingPicture(Grid<[f32; 3]>);
+/// A picture that waits for the frames around it to be rendered.
+pub enum WaitingPicture {
+    /// For an operation that [`crate::Operation::READS_WHOLE`] pictures, which would otherwise need a copy of each.
+    Whole(Arc<Picture>),
+    /// In three quarters of the memory.
+    Packed(Grid<[f32; 3]>),
+}
+
+fn unpacked(row: &[[f32; 3]]) -> impl Iterator<Item = Texel> {
+    row.iter().map(|&[a, b, c]| Texel([a, b, c, 0.0]))
+}
 
 impl WaitingPicture {
-    pub fn of(picture: Picture) -> Self {
-        Self(picture.0.map(|&Texel([a, b, c, _])| [a, b, c]))
+    pub fn packed(picture: Picture) -> Self {
+        Self::Packed(picture.0.map(|&Texel([a, b, c, _])| [a, b, c]))
+    }
+
+    pub fn whole(&self) -> Arc<Picture> {
+        match self {
+            Self::Whole(picture) => picture.clone(),
+            Self::Packed(packed) => Picture(self.part(packed.size().rect())).into(),
+        }
     }
 
     pub fn part(&self, rect: Rect) -> Grid<Texel> {
-        let mut texels = Vec::with_capacity(rect.area());
-        for y in rect.rows() {
-            texels
-                .extend(self.0.row(y)[rect.x..][..rect.width].iter().map(|&[a, b, c]| Texel([a, b, c, 0.0])));
+        match self {
+            Self::Whole(picture) => picture.0.crop(rect),
+            Self::Packed(packed) => {
+                let mut texels = Vec::with_capacity(rect.area());
+                rect.rows().for_each(|y| texels.extend(unpacked(&packed.row(y)[rect.columns()])));
+                Grid::from_vec(rect.size(), texels)
+            }
         }
-        Grid::from_vec(rect.size(), texels)
     }
 
     pub fn resized(&self, to: Size) -> Grid<Texel> {
-        let size = self.0.size();
-        let row = |y: usize| self.part(Rect::new(0, y, size.width, 1));
-        resize_rows(size, to, &mut |y, texels: &mut [Texel]| texels.copy_from_slice(row(y).values()))
+        match self {
+            Self::Whole(picture) => picture.0.resized(to),
+            Self::Packed(packed) => resize_rows(packed.size(), to, &mut |y, row: &mut [Texel]| {
+                row.iter_mut().zip(unpacked(packed.row(y))).for_each(|(texel, own)| *texel = own)
+            }),
+        }
     }
 }
 
 impl Cacheable for WaitingPicture {
     fn bytes(&self) -> usize {
-        size_of_val(self.0.values())
+        match self {
+            Self::Whole(picture) => picture.bytes(),
+            Self::Packed(packed) => size_of_val(packed.values()),
+        }
     }
 }
 
@@ -222,7 +246,7 @@ mod tests {
     #[test]
     fn a_picture_that_waits_takes_less_memory_and_loses_nothing() {
         let (picture, part, small) = (clean(0), Rect::new(7, 9, 40, 30), Size::new(64, 40));
-        let waiting = WaitingPicture::of(Picture(picture.clone()));
+        let waiting = WaitingPicture::packed(Picture(picture.clone()));
         assert!(waiting.part(part) == picture.crop(part) && waiting.resized(small) == picture.resized(small));
         assert_eq!(4 * waiting.bytes(), 3 * Picture(picture).bytes());
     }

@@ -35,7 +35,7 @@ pub struct ShotAnalysis {
 }
 
 /// The operations that are on for a frame, in order.
-fn switched_on(job: &Job, index: usize) -> Vec<(&'static dyn AnyOperation, Values)> {
+pub(super) fn switched_on(job: &Job, index: usize) -> Vec<(&'static dyn AnyOperation, Values)> {
     let operations = job.recipes.operations.at(index);
     ops::ALL.iter().filter_map(|&it| Some((it, operations.values(it.about())?))).collect()
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
+use super::analysis::switched_on;
 use super::whole::WholeFrameStage;
 use super::{Analysing, Repairs, ShotAnalysis, Watcher};
 use crate::survey::Survey;
@@ -93,6 +94,15 @@ impl<'a> OperationStage<'a> {
     /// The last step's picture.
     pub(crate) fn result(&self, at: usize) -> Result<Picture, JobError> {
         self.made(at).map_err(|stopped| self.error_of(stopped))
+    }
+
+    /// Such a `picture` in the form that suits the next operation to read those around a frame.
+    pub(crate) fn set_waiting(&self, picture: Picture) -> WaitingPicture {
+        let later = switched_on(self.job, self.analysis.frames.start).into_iter().skip(self.steps.len());
+        match later.map(|(operation, _)| operation).find(|it| it.about().reach > 0) {
+            Some(reader) if reader.reads_whole() => WaitingPicture::Whole(picture.into()),
+            _ => WaitingPicture::packed(picture),
+        }
     }
 
     pub(crate) fn area(&self) -> Rect {
@@ -215,7 +225,8 @@ impl<'a> OperationStage<'a> {
     fn waiting(&self, at: usize) -> Result<Option<Arc<WaitingPicture>>, Stopped> {
         let is_one =
             self.is_kept && !self.steps.is_empty() && matches!(self.input, OperationInput::Repaired(_));
-        let kept = || self.job.store.get_or_make(self.key_of(at)?, || self.made(at).map(WaitingPicture::of));
+        let kept =
+            || self.job.store.get_or_make(self.key_of(at)?, || self.made(at).map(|it| self.set_waiting(it)));
         is_one.then(kept).transpose()
     }
 
@@ -231,7 +242,7 @@ impl FrameSource for OperationStage<'_> {
             return input.picture(at);
         }
         if let Some(waiting) = self.waiting(at)? {
-            Ok(Picture(waiting.part(self.size.rect())).into())
+            Ok(waiting.whole())
         } else if self.is_kept && !(self.steps.is_empty() && self.size == self.analysis.area.size()) {
             self.job.store.get_or_make(self.key_of(at)?, || self.made(at))
         } else {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::operation::{FrameDoubt, OperationStage};
 use super::{Clip, Rendered, Repairs, ShotAnalyses, ShotAnalysis, SourceStage, Watcher};
 use crate::{Job, JobError};
-use ops::{Mapping, OperationKind, WaitingPicture};
+use ops::{Mapping, OperationKind};
 use raster::{Blob, Frame, Rect};
 use schedule::{Ask, Asked, Halt, NodeKind, Stop, all};
 use store::Key;
@@ -101,7 +101,7 @@ impl<'a> WholeFrameStage<'a> {
                 Ok(move |stop: Stop| {
                     let steps = analysis.steps(job);
                     let stage = OperationStage::repaired(self, &analysis, &steps[..last], &stop);
-                    Ok(WaitingPicture::of(stage.result(at)?))
+                    Ok(stage.set_waiting(stage.result(at)?))
                 })
             });
             made.map(drop)

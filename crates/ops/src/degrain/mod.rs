@@ -61,6 +61,8 @@ impl Operation for Degrain {
         kind: OperationKind::Fine,
     };
 
+    const READS_WHOLE: bool = true;
+
     /// None if the shot shows no grain.
     type Table = Option<GrainSpectrum>;
 
