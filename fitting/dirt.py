@@ -77,6 +77,7 @@ class Dirt:
     smudges: float
     blotches: float
     scratches: float
+    splices: float
     colonies: float
     size: float
     soft: float
@@ -88,13 +89,15 @@ class Dirt:
             """A cleaner film has fewer specks, but nearly as many of the rare kinds."""
             return float(dirtiness**share * between(rng, low, high) * (rng.random() < share))
 
+        scratches = count(0.35, 0.4, 4)
         return Dirt(
             outlines,
             specks=count(0.9, 6, 45),
             flecks=count(0.6, 4, 30),
             smudges=count(0.4, 1, 9),
             blotches=count(0.3, 0.3, 14),
-            scratches=count(0.35, 0.4, 4),
+            scratches=scratches,
+            splices=0.12 if scratches else 0,
             colonies=count(0.07, 1, 5),
             size=between(rng, 0.25, 1.1),
             soft=between(rng, 0.35, 1.1),
@@ -166,7 +169,7 @@ class Dirt:
             slant = rng.normal(0, rng.choice([0.005, 0.04, 0.6], p=(0.6, 0.25, 0.15)))
             cover = _line(rng, side, between(rng, 12, 700), between(rng, 0.45, 1.5), slant)
             lay(picture, cover * between(rng, 0.12, 0.75), self._shade(rng))
-        if self.scratches and rng.random() < 0.12:
+        if rng.random() < self.splices:
             splice = _line(rng, side, 20 * side, between(rng, 0.6, 4), rng.normal(0, 0.01)).T
             lay(picture, floats(np.minimum(splice * between(rng, 0.2, 1.3), 1)), self._shade(rng))
         return floats(np.clip(picture, 0, 255))

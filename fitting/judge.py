@@ -21,24 +21,24 @@ CONTRAST, BREADTH, DISCORD, COLOUR, DISCORD_AROUND, COLOUR_AROUND = 3, 5, 23, 25
 class Stakes:
     """What a repair gains and loses, where to remove one plain speck gains 1."""
 
-    pixels_of_dirt: float = 150
+    pixels_of_dirt: float = 70
     """To remove so many pixels of a blotch gains as much."""
-    pixels_of_harm: float = 8
+    pixels_of_harm: float = 5.5
     """To change so many pixels of picture visibly loses as much."""
-    needless: float = 0.01
+    needless: float = 0.18
     """What any repair of picture loses."""
-    weather: float = 0.07
+    weather: float = 0.17
     """What the loss of a small streak or flake is worth, of which there are many. A broad thing counts in full."""
     excused: float = 0.9
     """The share of the harm that is forgiven where dirt goes with it."""
     coloured: float = 40
     """By how much less a large spot counts as dirt for being more coloured than its surroundings."""
-    large: float = 400
+    large: float = 2000
     """From about so many visible pixels on, a spot counts for less than its area."""
-    at_an_end: float = 0.25
+    at_an_end: float = 0.8
     """The weight of a shot's first and last frame, which are rarer in a reel than among these shots."""
-    real_good: float = 40
-    real_harm: float = 0.1
+    real_good: float = 130
+    real_harm: float = 0.01
     """The weights of real film at rest. There, what the slow rule has not called dirt is mostly fainter dirt."""
     real_moving_harm: float = 4
 
@@ -103,8 +103,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="+", type=Path, help="files from cases.py")
     parser.add_argument("-o", "--output", type=Path, required=True, help="the weights, such as assets/judge.weights")
-    parser.add_argument("--steps", type=int, default=30_000)
-    parser.add_argument("--batch", type=int, default=512, help="cases in a step")
+    parser.add_argument("--steps", type=int, default=16_000)
+    parser.add_argument("--batch", type=int, default=1024, help="cases in a step")
     args = parser.parse_args()
     files = {path: torch.from_numpy(np.load(path)).to(DEVICE) for path in args.cases}
     args.output.write_bytes(export(fitted(files, Stakes(), args.steps, args.batch)))

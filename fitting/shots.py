@@ -3,6 +3,7 @@
 import argparse
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from enum import StrEnum
 from itertools import chain
 from pathlib import Path
 
@@ -25,6 +26,14 @@ ITSELF = "-itself-"
 """In the name of a file of real film as it is."""
 
 
+class Purpose(StrEnum):
+    NETWORK = "network"
+    JUDGE = "judge"
+    """Like reels: with less dirt, or none, and with weather more often."""
+    RARE = "rare"
+    """The same, with more of what the judge would seldom meet: splices, mould, smudges and missiles."""
+
+
 def truth_of(shot: Shot) -> Truth:
     return shot[..., 3].view(np.int8)
 
@@ -37,7 +46,7 @@ def _truth(depth: Plane, grain: float, unsure: Flags, otherwise: Truth) -> Truth
     return np.where(is_dirt, np.minimum(depth, 127), np.where(unsure, UNSURE, otherwise)).astype(np.int8)
 
 
-def _scene(rng: Random, footage: Footage, like_a_reel: bool) -> tuple[list[Picture], Truth, float]:
+def _scene(rng: Random, footage: Footage, purpose: Purpose) -> tuple[list[Picture], Truth, float]:
     """Clean pictures, where they have weather, and their magnification."""
     pictures, zoom = scenes.shot(rng, footage)
     marks = np.zeros((LENGTH, SIDE, SIDE), np.int8)
@@ -46,15 +55,15 @@ def _scene(rng: Random, footage: Footage, like_a_reel: bool) -> tuple[list[Pictu
             add(rng, pictures)
     if rng.random() < 0.04:
         pictures = scenes.as_cartoon(rng, pictures)
-    if rng.random() < (0.33 if like_a_reel else 0.1):
-        added = add_weather(rng, pictures)
+    if rng.random() < (0.1 if purpose is Purpose.NETWORK else 0.33):
+        added = add_weather(rng, pictures, purpose is Purpose.RARE)
         marks[added.cover > 0.04] = SLOW_WEATHER if added.is_slow else FAST_WEATHER
     if rng.random() < 0.2:
         scenes.add_gate(rng, pictures)
     pictures = scenes.graded(rng, pictures)
     if rng.random() < 0.2:
         # The network is to pass them by, but where it does not, their repair is no harm.
-        marks[scenes.add_scratches(rng, pictures) & like_a_reel] = UNSURE
+        marks[scenes.add_scratches(rng, pictures) & (purpose is not Purpose.NETWORK)] = UNSURE
     return pictures, marks, zoom
 
 
@@ -72,16 +81,17 @@ def _real_wear(rng: Random, film: RealFilm, at: int, zoom: float) -> tuple[Plane
 
 
 def drawn_shot(
-    rng: Random, footage: Footage, outlines: list[Outline], film: RealFilm | None, like_a_reel: bool
+    rng: Random, footage: Footage, outlines: list[Outline], film: RealFilm | None, purpose: Purpose
 ) -> Shot:
-    """A shot that is `like_a_reel` may be clean or nearly so, and has weather more often."""
-    pictures, marks, zoom = _scene(rng, footage, like_a_reel)
+    pictures, marks, zoom = _scene(rng, footage, purpose)
     is_grey = bool(np.ptp(pictures[0][::8, ::8], axis=2).max() < 1)
     is_dyed = is_grey and rng.random() < 0.12
     if is_dyed:
         scenes.add_dye(rng, pictures)
-    dirtiness = between(rng, 0.06, 1) * (rng.random() < 0.87) if like_a_reel else 1
+    dirtiness = 1 if purpose is Purpose.NETWORK else between(rng, 0.06, 1) * (rng.random() < 0.87)
     dirt, scanner = Dirt.draw(rng, outlines, dirtiness * (0.3 if film else 1)), Scanner.draw(rng, is_grey, zoom)
+    if purpose is Purpose.RARE:
+        dirt.splices, dirt.colonies, dirt.smudges = rng.uniform(0, (0.5, 1.2, 1.5))
     gain, enlargement = between(rng, 0.8, 1.7) * rng.choice([1, 1, -1]), between(rng, 0.8, 1.6)
     frames, truths = [], []
     for picture, own_marks in zip(pictures, marks, strict=True):
@@ -98,7 +108,7 @@ def drawn_shot(
             depth = np.maximum(depth, blurred(shown, 0.6) * (real_depth > 2))
         frames.append(scanner.coded(scanner.grainy(rng, worn)))
         truths.append(_truth(depth, scanner.grain * scanner.contrast, unsure, own_marks))
-    if not like_a_reel and rng.random() < 0.05:
+    if purpose is Purpose.NETWORK and rng.random() < 0.05:
         # A repeated frame that the survey has missed.
         at = int(rng.integers(2, LENGTH - 1))
         frames[at], truths[at] = frames[at - 1], truths[at - 1]
@@ -127,7 +137,7 @@ class Batch:
     outlines: list[Outline]
     films: list[Path]
     count: int
-    like_reels: bool
+    purpose: Purpose
     seed: int
 
     def of_clip(self, clip: Path) -> None:
@@ -136,7 +146,7 @@ class Batch:
             name, film, count = (
                 (path.stem, RealFilm.load(path), self.count // 20) if path else ("drawn", None, self.count)
             )
-            shots = [drawn_shot(rng, footage, self.outlines, film, self.like_reels) for _ in range(count)]
+            shots = [drawn_shot(rng, footage, self.outlines, film, self.purpose) for _ in range(count)]
             np.save(self.output / f"{name}-{clip.stem}-{self.seed}.npy", np.stack(shots))
 
     def of_film(self, path: Path) -> None:
@@ -152,11 +162,11 @@ def main() -> None:
     parser.add_argument("--outlines", type=Path, help="JSON: for each speck, the x, y, x, y … of its outline at 4K")
     parser.add_argument("--films", nargs="*", type=Path, default=[], help="real film, from lift.py")
     parser.add_argument("--count", type=int, default=150, help="shots from each clip, besides those of the films")
-    parser.add_argument("--like-reels", action="store_true", help="for the judge: less dirt, or none, and more weather")
+    parser.add_argument("--for", dest="purpose", type=Purpose, choices=list(Purpose), default=Purpose.NETWORK)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     outlines = read_outlines(args.outlines) if args.outlines else []
-    batch = Batch(args.output, outlines, args.films, args.count, args.like_reels, args.seed)
+    batch = Batch(args.output, outlines, args.films, args.count, args.purpose, args.seed)
     args.output.mkdir(parents=True, exist_ok=True)
     with ProcessPoolExecutor(initializer=cv2.setNumThreads, initargs=(1,)) as pool:
         list(chain(pool.map(batch.of_clip, args.clean), pool.map(batch.of_film, args.films)))

@@ -108,8 +108,8 @@ FLYING: list[tuple[Callable[[Random], tuple[Canvases, float]], float]] = [
 """Each kind, and the chance that it is bright."""
 
 
-def add_weather(rng: Random, pictures: list[Picture]) -> Weather:
-    kind, bright = FLYING[rng.integers(len(FLYING))]
+def add_weather(rng: Random, pictures: list[Picture], only_missiles: bool) -> Weather:
+    kind, bright = FLYING[-1 if only_missiles else rng.integers(len(FLYING))]
     (canvases, pace), soft, opacity = kind(rng), between(rng, 0.3, 1.3), min(between(rng, 0.35, 1.4), 1)
     shade = rng.uniform(200, 255) if rng.random() < bright else rng.uniform(0, 60)
     tints: dict[object, NDArray[np.float64]] = {

@@ -18,7 +18,9 @@ fn detect_marks_each_blotch_whatever_the_range_or_threads() {
     // No three of these lie in step, as a moving thing would.
     let is_dirt = |index: u32, x, y| in_blotch([0, 13, 2, 3, 4, 5, 6, 7, 9][index as usize], x, y);
     for (index, picture) in (0..9).map(|index| (index, clean(index))) {
-        let worn = |x, y| if is_dirt(index, x, y) { Rgb([255; 3]) } else { picture[(x, y)] };
+        let worn = |x, y| {
+            if is_dirt(index, x, y) { Rgb([[255, 0][index as usize % 2]; 3]) } else { picture[(x, y)] }
+        };
         RgbImage::from_fn(WIDTH, HEIGHT, worn).save(studio.frame("scan", index)).unwrap();
     }
     studio.run("detect scan -o found --threads 3");

@@ -205,5 +205,5 @@ fn another_scan_with_other_numbers_is_not_the_marked_reel() {
         damaged(index + 40, 0).save(studio.frame("scan", index + 40)).unwrap();
     }
     studio.fails(1, "restore reel.ron -o refused", "nor any other that the project was made for");
-    assert_eq!(studio.run("relink reel.ron")["change"]["gone"], 102);
+    assert_eq!(studio.run("relink reel.ron")["change"]["gone"], 100);
 }

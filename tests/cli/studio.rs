@@ -38,8 +38,9 @@ pub fn in_blotch(index: u32, x: u32, y: u32) -> bool {
     index % 4 != 3 && (left..left + 7).contains(&x) && (top..top + 6).contains(&y)
 }
 
+/// Odd frames have the opposite shade. A blotch with a double in the next frame would be a thing that flies.
 pub fn damaged(index: u32, dirt: u8) -> RgbImage {
-    let clean = clean(index);
+    let (clean, dirt) = (clean(index), if index.is_multiple_of(2) { dirt } else { !dirt });
     RgbImage::from_fn(
         WIDTH,
         HEIGHT,

@@ -10,9 +10,9 @@ use store::Key;
 /// The detector looks at no frame farther away than this.
 pub(crate) const REACH: usize = 24;
 
-/// The user has said that there is dirt here, so far less evidence will do than in a search. It stays below what
-/// a thing needs that is also seen on a path through the frames beside.
-const SENSITIVITY: f32 = 0.85;
+/// The user has said that there is dirt here, so less evidence will do than in a search. Any more would take
+/// fast limbs for dirt.
+const SENSITIVITY: f32 = 0.7;
 
 /// The pixels of `region` that are dirt, as they were first found; none in a frame that cannot be read.
 pub(crate) fn within(

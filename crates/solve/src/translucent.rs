@@ -11,6 +11,8 @@ const OPAQUE: f32 = 0.7;
 /// The dirt's own fine detail is taken to be so many times its slope, and this share of its depth.
 const AT_EDGES: f32 = 5.0;
 const MOTTLE: f32 = 0.08;
+/// The first grows by this for each pixel by which the blur is wider than the finest.
+const WIDER: f32 = 1.5;
 
 /// A binomial blur of three pixels a side, whose taps lie `step` apart.
 fn blurred(grid: &Grid<Texel>, step: usize) -> Grid<Texel> {
@@ -46,7 +48,8 @@ pub(crate) fn see_through(blob: &Blob, scan: &Grid<Doubted>, filled: &Grid<Doubt
         ];
         let slope =
             beside.map(|near| (dirt[near] - depth).0[strongest].abs()).into_iter().fold(0.0, f32::max);
-        let roughness = (AT_EDGES * widest as f32 * slope + MOTTLE * change_there.abs()) / (1.0 - opacity);
+        let roughness = ((AT_EDGES + WIDER * (widest - 1) as f32) * slope + MOTTLE * change_there.abs())
+            / (1.0 - opacity);
         let error = (fill.doubt() * GUESS_ERROR).powi(2);
         let trust = error / (error + roughness * roughness + 1e-12);
         fill.recoloured(fill.colour() + (change[at] - depth) * (trust / (1.0 - opacity)))

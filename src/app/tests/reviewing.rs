@@ -16,13 +16,19 @@ pub(super) const DIRT: [(usize, Rect); 4] = [
     (3, Rect::new(56, 16, 5, 5)),
 ];
 
-/// A still scene with no dirt but [`DIRT`].
+/// A still scene with no dirt but [`DIRT`]. The last is white, or it would be one of the others in flight.
 pub(super) fn dirty_studio() -> DemoStudio {
     let studio = DemoStudio::new();
     for index in 0..6 {
         let mut frame = studio.frame("clean", index);
         for (_, rect) in DIRT.into_iter().filter(|(at, _)| *at == index) {
-            rect.rows().for_each(|y| frame.set_working(rect.x, y, &vec![Texel::ZERO; rect.width]));
+            rect.rows().for_each(|y| {
+                frame.set_working(
+                    rect.x,
+                    y,
+                    &vec![Texel([if index == 2 { 0.0 } else { 1.0 }; 4]); rect.width],
+                )
+            });
         }
         fs::write(studio.file("reel", index), encode_png(&frame)).unwrap();
     }

@@ -6,10 +6,14 @@ use rayon::prelude::*;
 use super::suspect::{Clues, SpotLook, Suspect, length, log};
 use raster::Size;
 
-/// The farthest that a thing is followed from one picture to the next, as a share of the frame's width, and at least
-/// in pixels.
-const FASTEST: f32 = 0.15;
-const FASTEST_PIXELS: f32 = 64.0;
+/// The judge was fitted on pictures of so many pixels a side, so a small spot's company is that of a window as large.
+const WINDOW: f32 = 256.0;
+/// The farthest that a small thing is followed from one picture to the next, in pixels.
+const FASTEST: f32 = 64.0;
+/// A spot that is larger than this is taken for a small one magnified, until it is followed over this share of the
+/// frame's width.
+const SMALL: f32 = 2.5;
+const FARTHEST: f32 = 0.15;
 /// Spots within this share of that distance are in one place.
 const ONE_PLACE: f32 = 0.3;
 /// A double is at least so alike. Paths are tried through the likest few, and followed through some more.
@@ -46,6 +50,36 @@ fn likeness(a: &SpotLook, b: &SpotLook) -> f32 {
     (0.3 + 0.7 * b.sureness) * bell(shape + turn + tone)
 }
 
+/// The part of a frame in which a spot's company is looked for.
+#[derive(Clone, Copy)]
+struct Vicinity {
+    frame: [f32; 2],
+    /// The unit of its distances and speeds, in pixels.
+    scale: f32,
+    corner: [f32; 2],
+    sides: [f32; 2],
+}
+
+impl Vicinity {
+    fn of(look: &SpotLook, size: Size) -> Self {
+        let frame = [size.width as f32, size.height as f32];
+        let magnified = libm::expf(0.5 * (look.length + look.breadth)) / SMALL;
+        let scale = magnified.min(FARTHEST * frame[0] / FASTEST).max(1.0);
+        let sides = frame.map(|side| side.min(WINDOW * scale));
+        let corner =
+            |axis: usize| (look.centre[axis] - 0.5 * sides[axis]).clamp(0.0, frame[axis] - sides[axis]);
+        Self { frame, scale, corner: [0, 1].map(corner), sides }
+    }
+
+    fn has(&self, other: &SpotLook) -> bool {
+        (0..2).all(|axis| (0.0..self.sides[axis]).contains(&(other.centre[axis] - self.corner[axis])))
+    }
+
+    fn between(&self, a: [f32; 2], b: [f32; 2]) -> [f32; 2] {
+        less(a, b).map(|pixels| pixels / self.scale)
+    }
+}
+
 /// The spots of one witness that a thing could have become.
 struct Doubles {
     step: f32,
@@ -59,12 +93,12 @@ struct Doubles {
 }
 
 impl Doubles {
-    fn of(look: &SpotLook, drift: [f32; 2], (step, others): Crowd, fastest: f32, size: Size) -> Self {
+    fn of(look: &SpotLook, drift: [f32; 2], (step, others): Crowd, around: Vicinity) -> Self {
         let (place, reach) =
-            ([0, 1].map(|axis| look.centre[axis] + drift[axis]), fastest * step.abs() as f32);
+            ([0, 1].map(|axis| look.centre[axis] + drift[axis]), FASTEST * step.abs() as f32);
         let near = others
             .iter()
-            .map(|it| (less(it.look.centre, place), &it.look))
+            .map(|it| (around.between(it.look.centre, place), &it.look))
             .filter(|it| squared(it.0) < reach * reach);
         let mut found =
             Vec::from_iter(near.map(|(away, it)| (away, likeness(look, it))).filter(|it| it.1 > ALIKE));
@@ -76,17 +110,17 @@ impl Doubles {
             place,
             found,
             total,
-            density: total / (3.0 * reach * reach).min(size.area() as f32),
+            density: total
+                / (3.0 * reach * reach).min(around.frame[0] * around.frame[1] / around.scale.powi(2)),
         }
     }
 
     /// How well a double fits a `speed` that was seen at another step, and the logarithm of how much better than by chance.
-    fn on_path(&self, speed: [f32; 2], seen_at: f32, size: Size) -> [f32; 2] {
+    fn on_path(&self, speed: [f32; 2], seen_at: f32, around: Vicinity) -> [f32; 2] {
         let expected = speed.map(|speed| speed * self.step);
-        let is_in_view = [size.width, size.height]
-            .into_iter()
-            .enumerate()
-            .all(|(axis, side)| (0.0..side as f32).contains(&(self.place[axis] + expected[axis])));
+        let is_in_view = (0..2).all(|axis| {
+            (0.0..around.frame[axis]).contains(&(self.place[axis] + around.scale * expected[axis]))
+        });
         // A thing strays from a straight line by its acceleration.
         let stray = 0.5 + (0.7 + 0.04 * length(speed)) * 0.5 * (self.step * (self.step - seen_at)).abs();
         let fit = |&(away, likeness): &([f32; 2], f32)| {
@@ -102,7 +136,7 @@ impl Doubles {
 struct Flight {
     /// The logarithm of how much better the doubles fit it than by chance.
     evidence: f32,
-    /// In pixels a picture, against the rest of the picture.
+    /// Against the rest of the picture, from one to the next.
     speed: [f32; 2],
     /// How well the double fits that it was drawn through, and those of the other witnesses, best first.
     fits: [f32; 4],
@@ -111,8 +145,8 @@ struct Flight {
 }
 
 impl Flight {
-    fn of(suspect: &Suspect, crowds: &[Crowd], fastest: f32, size: Size) -> Self {
-        let doubles = |(&crowd, drift)| Doubles::of(&suspect.look, drift, crowd, fastest, size);
+    fn of(suspect: &Suspect, crowds: &[Crowd], around: Vicinity) -> Self {
+        let doubles = |(&crowd, drift)| Doubles::of(&suspect.look, drift, crowd, around);
         let all = Vec::from_iter(crowds.iter().zip(suspect.drift).map(doubles));
         let choice = all.iter().take(2).map(|it| it.total).sum();
         let mut best = Self { evidence: 4.0 * log(MISSED), choice, ..Self::default() };
@@ -126,7 +160,7 @@ impl Flight {
                     choice,
                 };
                 for (other, fit) in all.iter().filter(|it| it.step != first.step).zip(&mut flight.fits[1..]) {
-                    let [own, evidence] = other.on_path(speed, first.step, size);
+                    let [own, evidence] = other.on_path(speed, first.step, around);
                     (*fit, flight.evidence) = (own, flight.evidence + evidence);
                 }
                 best = if flight.evidence > best.evidence { flight } else { best };
@@ -145,12 +179,11 @@ impl Flight {
 }
 
 /// Whether the spots of its frame that are like this one fly, and fly the same way.
-fn among_flights(at: usize, own: &[Suspect], flights: &[Flight]) -> [f32; 4] {
+fn among_flights(at: usize, own: &[Suspect], flights: &[Flight], around: Vicinity) -> [f32; 4] {
     let (mut kin, mut evidence, mut in_step, mut heading) = (1.0, 0.0, 0.0, [0.0; 2]);
     let speed = flights[at].speed;
-    for (other, flight) in
-        (0..own.len()).filter(|&other| other != at).map(|other| (&own[other], &flights[other]))
-    {
+    let is_company = |&other: &usize| other != at && around.has(&own[other].look);
+    for (other, flight) in (0..own.len()).filter(is_company).map(|other| (&own[other], &flights[other])) {
         let (likeness, pace) = (likeness(&own[at].look, &other.look), length(flight.speed));
         (kin, evidence) = (kin + likeness, evidence + likeness * flight.evidence.clamp(-2.0, 8.0));
         in_step += likeness * bell(squared(less(flight.speed, speed)) / (0.5 + 0.12 * pace).powi(2)) * pace
@@ -161,11 +194,12 @@ fn among_flights(at: usize, own: &[Suspect], flights: &[Flight]) -> [f32; 4] {
 }
 
 /// How many of the spots of these frames are like this one, parallel to it, or in its place.
-fn among_crowds(suspect: &Suspect, own: &[Suspect], crowds: &[Crowd], one_place: f32, size: Size) -> Clues {
-    let look = &suspect.look;
+fn among_crowds(suspect: &Suspect, own: &[Suspect], crowds: &[Crowd], around: Vicinity) -> Clues {
+    let (look, one_place) = (&suspect.look, ONE_PLACE * FASTEST * around.scale);
     let count = |others: &[Suspect], [u, v]: [f32; 2]| {
         let (mut sums, place) = ([0.0; 8], [look.centre[0] + u, look.centre[1] + v]);
-        for other in others.iter().filter(|&other| !std::ptr::eq(other, suspect)).map(|other| &other.look) {
+        for other in others.iter().map(|it| &it.look).filter(|&it| !std::ptr::eq(it, look) && around.has(it))
+        {
             let kin = if other.is_bright == look.is_bright { other.sureness } else { 0.0 };
             let streak = kin * other.elongation.powi(2);
             let parallel = streak
@@ -199,11 +233,14 @@ fn among_crowds(suspect: &Suspect, own: &[Suspect], crowds: &[Crowd], one_place:
             .zip(count(others, drift))
             .for_each(|(mean, sum)| *mean += sum / crowds.len() as f32);
     }
-    let (megapixels, share) = (size.area() as f32 / 1e6, 3.0 * one_place * one_place / size.area() as f32);
+    let area = around.sides[0] * around.sides[1];
+    let (megapixels, share) = (area / 1e6, 3.0 * one_place * one_place / area);
+    // That the film is otherwise clean is not held against a spot of which the network is sure.
+    let sparsest = 4.0 + 36.0 * look.sureness.powi(8);
     let clues = |[all, sure, kin, alike, streaks, parallel, near, as_large]: [f32; 8]| {
         [
-            log((sure / megapixels).clamp(4.0, 2000.0)),
-            log((as_large / megapixels).clamp(4.0, 2000.0)),
+            log((sure / megapixels).clamp(sparsest, 2000.0)),
+            log((as_large / megapixels).clamp(sparsest, 2000.0)),
             sure / (all + 1.0),
             kin / (all + 1.0),
             alike / (kin + 1.0),
@@ -217,13 +254,14 @@ fn among_crowds(suspect: &Suspect, own: &[Suspect], crowds: &[Crowd], one_place:
 
 /// All the clues of each of a frame's suspects: its own, and those of its company there and in the witnesses.
 pub(crate) fn clues(own: &[Suspect], crowds: &[Crowd], size: Size) -> Vec<Clues> {
-    let fastest = (FASTEST * size.width as f32).max(FASTEST_PIXELS);
-    let flights: Vec<_> = own.par_iter().map(|suspect| Flight::of(suspect, crowds, fastest, size)).collect();
+    let around = |suspect: &Suspect| Vicinity::of(&suspect.look, size);
+    let flights: Vec<_> =
+        own.par_iter().map(|suspect| Flight::of(suspect, crowds, around(suspect))).collect();
     let of = |(at, suspect): (usize, &Suspect)| {
         let mut clues = suspect.clues.clone();
         clues.extend(flights[at].clues(&suspect.look));
-        clues.extend(among_flights(at, own, &flights));
-        clues.extend(among_crowds(suspect, own, crowds, ONE_PLACE * fastest, size));
+        clues.extend(among_flights(at, own, &flights, around(suspect)));
+        clues.extend(among_crowds(suspect, own, crowds, around(suspect)));
         clues
     };
     own.par_iter().enumerate().map(of).collect()

@@ -7,6 +7,7 @@ pub mod fitting;
 mod judge;
 mod kernel;
 mod network;
+mod rules;
 mod spots;
 mod suspect;
 mod view;
@@ -63,7 +64,7 @@ impl<'a> Examiner<'a> {
                 let crowds =
                     Vec::from_iter(beside.iter().filter_map(|(step, it)| Some((*step, &it.as_deref()?[..]))));
                 let judged = |(suspect, clues): (&Suspect, Vec<f32>)| {
-                    let needs = 0.5 - judge::worth(&clues) / SPAN;
+                    let needs = 0.5 - rules::worth(suspect, &crowds, size, judge::worth(&clues))? / SPAN;
                     (needs <= 1.0).then(|| {
                         Finding::new(suspect.blob.clone(), FlawKind::DIRT, suspect.look.is_bright, needs)
                     })

@@ -12,10 +12,12 @@ const FAINT: f32 = -3.0;
 /// speck would take with it any doubtful picture that it touches.
 const BEYOND_CORE: usize = 3;
 const CORE: f32 = 0.4;
+/// One that is at least so long, and on average at most so wide, is a scratch or a splice line. It stays in one piece.
+const LINE: [usize; 2] = [96, 6];
 
 /// A stain is a spot into which a disc of this radius fits. Within it, fainter odds than usual will do.
 const STAIN: usize = 4;
-const IN_A_STAIN: f32 = -2.5;
+const IN_A_STAIN: f32 = -1.0;
 
 pub(crate) struct DetectedSpot {
     pub blob: Blob,
@@ -27,13 +29,21 @@ pub(crate) struct DetectedSpot {
 pub(crate) fn find(odds: &Grid<Odds>) -> Vec<DetectedSpot> {
     let above = |least: f32| odds.map(|&odds| odds > (least * UNIT) as Odds).blobs();
     let is_faint = |patch: &Blob| patch.pixels().all(|at| odds[at] <= (OUTLINE * UNIT) as Odds);
+    let is_line = |patch: &Blob| {
+        let length = patch.rect.width.max(patch.rect.height);
+        length >= LINE[0] && patch.area() <= LINE[1] * length
+    };
+    let (lines, mut faint): (Vec<_>, Vec<_>) = above(FAINT).into_iter().partition(is_line);
+    let mut patches = above(OUTLINE);
+    patches.retain(|patch| !lines.iter().any(|line| line.meets(patch)));
+    faint.retain(is_faint);
     let mut spots = Vec::new();
-    for patch in above(OUTLINE).into_iter().chain(above(FAINT).into_iter().filter(is_faint)) {
+    for patch in patches.into_iter().chain(lines).chain(faint) {
         let (rect, within) = (patch.rect, patch.mask(patch.rect));
         let at = |(x, y): (usize, usize)| f32::from(odds[(rect.x + x, rect.y + y)]) / UNIT;
         let best = patch.pixels().map(|pixel| f32::from(odds[pixel]) / UNIT).fold(f32::MIN, f32::max);
         let core = Mask::from_fn(rect.size(), |x, y| within[(x, y)] && at((x, y)) >= CORE.min(best - 1.0));
-        let near = core.grown(BEYOND_CORE);
+        let near = if is_line(&patch) { within.clone() } else { core.grown(BEYOND_CORE) };
         for blob in Mask::from_fn(rect.size(), |x, y| within[(x, y)] && near[(x, y)]).blobs() {
             let own = quantile(blob.pixels().map(at), 0.85);
             let blob = blob.moved_by(rect.x, rect.y).grown(1, odds.size().rect());

@@ -139,7 +139,7 @@ vectorised! {
 
 /// In the scan's pixels.
 pub(crate) fn find(strip: &BandStrip, neighbours: &[NeighbourStrip], transport: Transport) -> Vec<Blob> {
-    if neighbours.len() < 4 {
+    if neighbours.len() < COMPARED.len() {
         return Vec::new();
     }
     let (Strands { depths, scan, .. }, fates) = (&strip.strands, fates(strip, neighbours, transport));

@@ -32,7 +32,7 @@ const REACH: usize = 6;
 const SPAN: usize = 4 * REACH + 2;
 /// The sensitivities needed to mark a hair, and a blot.
 const HAIR: f32 = 0.4;
-const BLOT: f32 = 0.7;
+const BLOT: f32 = 0.95;
 
 /// The lines that one frame shows beside those around it.
 struct ScratchEvidence(Arc<[ScratchLine]>);

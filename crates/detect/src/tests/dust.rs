@@ -179,7 +179,8 @@ fn in_animation_what_is_drawn_anew_is_ink_and_dirt_elsewhere_is_still_found() {
         let (mut picture, x) = (TestPicture::filled(size, Texel([0.7; 4])), 40 + 14 * at);
         spot(&mut picture, [x, 90], 26.0, 1.0, 0.05);
         spot(&mut picture, [x, 90], 23.0, 1.0, 0.55);
-        let eye = spot(&mut picture, [x - 6 + 5 * (at % 2), 84 + 7 * (at % 3)], 2.0, 1.0, 0.05);
+        // It blinks, so that no other frame has its double.
+        let eye = spot(&mut picture, [x - 6, 98], 2.0, 1.0, if at == 2 { 0.05 } else { 0.55 });
         (noisy(&picture, 0.01, at), eye)
     };
     let (mut reel, eyes): (Vec<_>, Vec<_>) = (0..5).map(drawn).unzip();

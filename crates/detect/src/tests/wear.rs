@@ -11,7 +11,7 @@ fn faint_soft_flecks_are_found() {
         Mask::from_fn(reel[2].size(), |x, y| {
             let depth = (-((x.abs_diff(centre[0]).pow(2) + y.abs_diff(centre[1]).pow(2)) as f32) / 3.0).exp();
             reel[2][(x, y)] += Texel([lift * depth; 4]);
-            depth > 0.4
+            depth > 0.1
         })
     };
     let dirt = union((0..9).map(fleck));
