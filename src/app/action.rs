@@ -131,6 +131,7 @@ pub enum ViewAction {
     LessGamma,
     ResetLook,
     WatchLevels,
+    ReplayLevels,
     Arrows,
     Coarser,
     Finer,

@@ -13,17 +13,38 @@ pub enum Severity {
     Error,
 }
 
+/// What a notice's button does.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Remedy {
+    /// Has the system show a folder or open a file.
+    Reveal(PathBuf),
+    OpenProject(PathBuf),
+    DescribeReel,
+    RebuildMissing,
+    Detect,
+    Review,
+    Adopt(Box<solve::Settings>),
+}
+
 pub struct Notice {
     pub text: String,
     pub kind: Severity,
     /// When it was first shown, in egui's time.
     pub since: Option<f64>,
-    pub links: Vec<(&'static str, PathBuf)>,
+    pub buttons: Vec<(&'static str, Remedy)>,
+    /// A later notice on the same topic takes its place.
+    pub topic: Option<&'static str>,
 }
 
 impl Notice {
     fn new(text: impl Into<String>, kind: Severity) -> Self {
-        Self { text: wording::without_flags(&text.into()), kind, since: None, links: Vec::new() }
+        Self {
+            text: wording::without_flags(&text.into()),
+            kind,
+            since: None,
+            buttons: Vec::new(),
+            topic: None,
+        }
     }
 
     pub fn done(text: impl Into<String>) -> Self {
@@ -42,8 +63,9 @@ impl Notice {
         Self::new(text, Severity::Error)
     }
 
-    pub fn with_links(self, links: Vec<(&'static str, PathBuf)>) -> Self {
-        Self { links, ..self }
+    pub fn with_button(mut self, name: &'static str, remedy: Remedy) -> Self {
+        self.buttons.push((name, remedy));
+        self
     }
 }
 
@@ -53,7 +75,9 @@ pub struct Notices(pub Vec<Notice>);
 impl Notices {
     pub fn add(&mut self, notice: Notice) {
         self.0.retain(|earlier| {
-            earlier.text != notice.text && [earlier.kind, notice.kind] != [Severity::Done; 2]
+            earlier.text != notice.text
+                && (notice.topic.is_none() || earlier.topic != notice.topic)
+                && [earlier.kind, notice.kind] != [Severity::Done; 2]
         });
         self.0.push(notice);
     }

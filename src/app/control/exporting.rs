@@ -6,7 +6,7 @@ use egui::{ColorImage, Rect};
 
 use super::state::App;
 use crate::app::command::{Command, Commands, ExportCommand};
-use crate::app::notice::Notice;
+use crate::app::notice::{Notice, Remedy};
 use crate::app::question::Dialog;
 use crate::app::session::{Draft, Queued};
 use crate::app::tasks::Post;
@@ -116,16 +116,17 @@ fn finished(export: &Export, summary: ExportSummary) -> Notice {
     text.extend(summary.totals.doubts().map(|doubts| format!(" {doubts}")));
     let folder =
         if export.is_video() { export.output.parent().unwrap_or(&export.output) } else { &export.output };
-    let mut links = vec![("Show the folder", folder.to_owned())];
+    let mut buttons = vec![("Show the folder", Remedy::Reveal(folder.to_owned()))];
+    buttons.extend(summary.totals.doubts().map(|_| ("Check them", Remedy::Review)));
     for (name, link, path) in
         [("Record", None, summary.record), ("Report", Some("Open the report"), summary.report)]
     {
         if let Some(path) = path {
             text += &format!("\n{name}: {}", path.strip_prefix(folder).unwrap_or(&path).display());
-            links.extend(link.map(|link| (link, path)));
+            buttons.extend(link.map(|link| (link, Remedy::Reveal(path))));
         }
     }
-    Notice::hint(text).with_links(links)
+    Notice { buttons, topic: Some("a finished export"), ..Notice::hint(text) }
 }
 
 fn write_picture(image: &ColorImage, path: PathBuf, project: &Project) -> Commands {

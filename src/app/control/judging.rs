@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use crate::app::action::TrialAction;
 use crate::app::command::{Command, TrialCommand};
+use crate::app::notice::{Notice, Remedy};
 use crate::app::session::{BackgroundTask, HeldVerdict, Session, Subject};
 use crate::app::tasks::Tasks;
 use crate::app::view::{AppliesTo, Panel, View, ViewMode};
 use crate::app::wording;
 use job::shots::numbers;
 use job::trial::{self, Tuned};
-use job::{Job, JobError};
+use job::{Job, JobError, Watcher};
 use project::Version;
 use solve::Settings;
 
@@ -45,8 +46,10 @@ pub fn perform(
         }
         TrialAction::Tune => {
             let start = session.subjects().settings_of(Subject::Restored)?;
+            let held = session.trials.at(shot.start).filter(|held| !held.is_stale(&job));
+            let earlier = held.map_or_else(Vec::new, |held| held.verdict.versions.clone());
             BackgroundTask::begin("Tuning", tasks, move |watcher| {
-                Ok(match trial::tune(&job, shot.clone(), start, watcher) {
+                Ok(match tune_among(&job, shot.clone(), start, earlier, watcher) {
                     Ok(Tuned { winner, verdict }) => {
                         TrialCommand::Tuned(HeldVerdict::new(&job, shot, verdict).into(), winner).into()
                     }
@@ -56,6 +59,23 @@ pub fn perform(
         }
     });
     None
+}
+
+/// Scores can be compared only on the same patches, so the versions of an `earlier` trial are tried again with the winner.
+fn tune_among(
+    job: &Job,
+    shot: Range<usize>,
+    start: Settings,
+    mut earlier: Vec<Settings>,
+    watcher: &dyn Watcher,
+) -> Result<Tuned, JobError> {
+    let tuned = trial::tune(job, shot.clone(), start, watcher)?;
+    earlier.retain(|settings| !tuned.verdict.versions.contains(settings));
+    if earlier.is_empty() {
+        return Ok(tuned);
+    }
+    let versions = [tuned.verdict.versions, earlier].concat();
+    Ok(Tuned { winner: tuned.winner, verdict: trial::judge(job, shot, &versions, watcher)? })
 }
 
 fn refusal(error: &JobError) -> Command {
@@ -90,7 +110,8 @@ pub fn apply(command: TrialCommand, session: &mut Session, view: &mut View) -> O
         TrialCommand::Tuned(held, Some(settings)) => {
             let (lead, name) = (held.verdict.lead(1, 0), offer(settings, &held.shot, session, view));
             session.trials.add(*held);
-            return Some(Command::say(format!("“{name}” is better by {lead}. Adopt it under Versions.")));
+            let notice = Notice::done(format!("“{name}” is better by {lead}."));
+            return Some(notice.with_button("Adopt it", Remedy::Adopt(settings.into())).into());
         }
         TrialCommand::Visit(pair, place) => {
             session.transport.seek(place.index);
@@ -115,7 +136,8 @@ fn offer(settings: Settings, shot: &Range<usize>, session: &mut Session, view: &
         history.edit("the version", |project| project.versions.push(Version { name, settings }));
         history.finish_edit();
     }
-    view.display.pair = [Subject::Restored, Subject::Version(at)];
+    (view.display.pair, view.display.winner) =
+        ([Subject::Restored, Subject::Version(at)], Some(Subject::Version(at)));
     // What suits one shot must not be adopted for the whole reel unawares.
     if session.shots.list.len() > 1 {
         view.shots.applies_to = AppliesTo::Shot;

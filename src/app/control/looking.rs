@@ -41,6 +41,12 @@ pub fn perform(action: ViewAction, session: &mut Session, view: &mut View) {
         ViewAction::ZoomOut => view.camera.step(-1.0),
         ViewAction::Overlay => view.display.toggle_marks(),
         ViewAction::WatchLevels => view.display.watches_levels ^= true,
+        ViewAction::ReplayLevels => {
+            view.display.replayed = Some(0.0);
+            if view.display.mode != ViewMode::Motion {
+                view.display.mode = ViewMode::Levels;
+            }
+        }
         ViewAction::Onion => view.display.onion ^= true,
         ViewAction::Brighter => view.display.look.adjust(0.5, 0.0),
         ViewAction::Darker => view.display.look.adjust(-0.5, 0.0),

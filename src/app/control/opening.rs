@@ -1,5 +1,6 @@
 //! Opens reels and projects. All of this runs in the background.
 
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -7,13 +8,16 @@ use parking_lot::Mutex;
 
 use crate::app::command::{Command, Commands, DialogCommand, FileCommand};
 use crate::app::home::Home;
-use crate::app::notice::Notice;
+use crate::app::notice::{Notice, Remedy};
 use crate::app::question::Dialog;
 use crate::app::session::{Autosave, Opened};
 use job::{glance, open_source, stray_work, usual_reading};
 use media::Reel;
 use project::{Findings, Loaded, Project, ProjectFile};
 use store::Key;
+
+/// Only so many of the projects beside a reel are read, to see whether one is its own.
+const MOST_BESIDE: usize = 16;
 
 /// A project whose source is still to be opened.
 #[derive(Default)]
@@ -56,8 +60,9 @@ pub fn not_opened(why: String) -> Commands {
 /// Says so if a reel is not read as it looks.
 pub fn advice(reel: &Reel) -> Commands {
     let advice = (!reel.is_renumbered()).then(|| glance(reel).advice(reel)).flatten();
-    let warning =
-        |advice| Notice::warning(format!("{advice}. Choose that under File, Describe the reel.")).into();
+    let warning = |advice| {
+        Notice::warning(format!("{advice}.")).with_button("Choose that…", Remedy::DescribeReel).into()
+    };
     advice.map(warning).into_iter().collect()
 }
 
@@ -99,6 +104,21 @@ pub fn relinked(
     }
 }
 
+/// The latest project of a reel that lies beside its folder or its video, or among its frames.
+fn project_beside(reel: &Reel) -> Option<PathBuf> {
+    let first = std::path::absolute(reel.path(0)).ok()?;
+    let folders = first.ancestors().skip(1).take(if reel.is_video() { 1 } else { 2 });
+    let files =
+        folders.flat_map(|folder| folder.read_dir().into_iter().flatten().flatten()).map(|it| it.path());
+    let mut files = Vec::from_iter(files.filter(|file| file.extension().is_some_and(|it| it == "ron")));
+    files.sort_by_cached_key(|file| Reverse(file.metadata().and_then(|it| it.modified()).ok()));
+    let is_its_own = |source: &Path| *source == first || (!reel.is_video() && Some(source) == first.parent());
+    files
+        .into_iter()
+        .take(MOST_BESIDE)
+        .find(|file| Loaded::from(file).is_ok_and(|it| is_its_own(&it.project.source)))
+}
+
 fn open(home: &Home, start: Unopened, autosave: Option<Arc<Mutex<Autosave>>>) -> Commands {
     let Unopened { mut project, findings, read_from, file: held, relinked } = start;
     let (path, origin) = read_from.unzip();
@@ -112,10 +132,15 @@ fn open(home: &Home, start: Unopened, autosave: Option<Arc<Mutex<Autosave>>>) ->
         }
     };
     project.size = Some(reel.size());
-    let gaps = "To fill short gaps, choose Rebuild missing frames in the Mark menu.";
-    let gaps = (!reel.numbered_by_clock().gaps().is_empty()).then(|| gaps.to_owned());
-    let mut warnings: Vec<_> =
-        reel.warnings().into_iter().chain(gaps).chain(stray_work(&project, &reel)).collect();
+    let mut warnings: Vec<_> = reel.warnings().into_iter().chain(stray_work(&project, &reel)).collect();
+    let gaps = (!reel.numbered_by_clock().gaps().is_empty()).then(|| {
+        Notice::warning("Short gaps can be filled.")
+            .with_button("Rebuild the missing frames", Remedy::RebuildMissing)
+    });
+    let beside = (path.is_none() && !relinked).then(|| project_beside(&reel)).flatten().map(|file| {
+        let text = format!("{} is a project of this reel.", file.file_name().unwrap_or_default().display());
+        Notice::hint(text).with_button("Open the project", Remedy::OpenProject(file))
+    });
 
     let (mut recovered, mut failure) = (None, None);
     let named_after = path.clone().unwrap_or_else(|| reel.path(0));
@@ -140,6 +165,6 @@ fn open(home: &Home, start: Unopened, autosave: Option<Arc<Mutex<Autosave>>>) ->
     let opened = Opened { project, findings, file, reel, autosave, recovered, relinked };
     let commands =
         [FileCommand::Opened(Box::new(opened)).into(), FileCommand::Library(home.library().0).into()];
-    let notices = warnings.into_iter().map(|warning| Notice::warning(warning).into());
+    let notices = warnings.into_iter().map(Notice::warning).chain(gaps).chain(beside).map(Command::Notify);
     commands.into_iter().chain(failure.map(Command::error)).chain(notices).collect()
 }

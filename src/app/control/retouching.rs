@@ -81,10 +81,8 @@ pub fn apply(command: HandCommand, session: &mut Session, view: &mut View) -> Op
     let number = session.reel.number(session.transport.playhead());
     let mark = picking.picked.as_ref().and_then(|picked| Some(picked.mark(session)?.into_owned()));
     match command {
-        // With Select in hand the loupe no longer hides the repair, and the pin's dot can be dragged.
         HandCommand::Pinned(pin) => {
-            (view.tools.tool, picking.picked) =
-                (Tool::Select, Some(Picked::Mark(session.project().marks.next_id())));
+            picking.picked = Some(Picked::Mark(session.project().marks.next_id()));
             Some(EditCommand::Mark("the pin", pin).into())
         }
         HandCommand::Drag(Drag { handle: None, step }) => {

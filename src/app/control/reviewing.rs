@@ -63,7 +63,7 @@ pub fn perform(
             view.open(Panel::Repairs);
             let item =
                 view.selection.chosen.clone().or_else(|| neighbour(session, &view.selection, true, &[]));
-            let Some(item) = item else { return Some(Command::say("Choose a repair in the sheet first.")) };
+            let Some(item) = item else { return Some(Command::say("Choose a repair in the list first.")) };
             choose(session, view, item);
             go_round(session);
         }
@@ -88,22 +88,31 @@ pub fn perform(
     None
 }
 
-/// Decides on the chosen repair and goes on to the next. None is decided unseen.
+/// Decides on the chosen repairs and goes on to the next. None is decided unseen.
 fn decide(decision: Decision, session: &mut Session, view: &mut View) -> Option<Command> {
     let seen = |item: &Item| {
         let is_on_show = (item.index..=item.last().0).contains(&session.transport.playhead());
-        view.panel == Panel::Repairs && (is_on_show || session.transport.laps().is_some())
+        let is_one_of_many = !view.selection.others.is_empty();
+        view.panel == Panel::Repairs && (is_on_show || is_one_of_many || session.transport.laps().is_some())
     };
     let Some(item) = view.selection.chosen.clone().filter(seen) else {
         view.open(Panel::Repairs);
         match view.selection.chosen.clone().or_else(|| neighbour(session, &view.selection, true, &[])) {
             Some(item) => choose(session, view, item),
-            None => return Some(Command::say("Choose a repair in the sheet first.")),
+            None => return Some(Command::say("Choose a repair in the list first.")),
         }
         return None;
     };
-    let beside = session.subjects().pictures_beside(item.index);
-    let decided = session.listing.sheet.pile(view.selection.pile).with_copies(item, beside);
+    let pile = view.selection.pile;
+    let with_copies = |item: Item| {
+        let beside = session.subjects().pictures_beside(item.index);
+        session.listing.sheet.pile(pile).with_copies(item, beside)
+    };
+    let others = std::mem::take(&mut view.selection.others);
+    let mut decided = Vec::new();
+    for item in [item].into_iter().chain(others).flat_map(with_copies) {
+        decided.extend((!decided.contains(&item)).then_some(item));
+    }
     match [true, false].into_iter().find_map(|onwards| neighbour(session, &view.selection, onwards, &decided))
     {
         Some(next) => choose(session, view, next),
@@ -174,4 +183,5 @@ pub fn choose(session: &mut Session, view: &mut View, item: Item) {
         view.camera.look_at(item.detail())
     }
     (view.selection.chosen, view.selection.show_chosen) = (Some(item), true);
+    view.selection.others.clear();
 }

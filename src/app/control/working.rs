@@ -3,7 +3,7 @@
 use super::reviewing;
 use crate::app::action::WorkAction;
 use crate::app::command::{Command, Commands, EditCommand, WorkCommand};
-use crate::app::notice::Notice;
+use crate::app::notice::{Notice, Remedy};
 use crate::app::picture::Still;
 use crate::app::session::{BackgroundTask, DirtSearch, SearchFindings, Session};
 use crate::app::tasks::Tasks;
@@ -22,7 +22,8 @@ pub fn perform(
         WorkAction::Restore => {
             session.restore(range.clone());
             let advice = "Nothing is marked yet. Paint over the damage, detect it, or import masks.";
-            return (session.repairs.job.to_restore(range) == 0).then(|| Command::say(advice));
+            return (session.repairs.job.to_restore(range) == 0)
+                .then(|| Notice::done(advice).with_button("Find the dirt", Remedy::Detect).into());
         }
         WorkAction::Live => {
             (session.repairs.follows_edits, session.repairs.paused) = (!session.repairs.follows_edits, false)

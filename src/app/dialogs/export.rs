@@ -1,6 +1,6 @@
 //! Asks what to export, and where.
 
-use egui::{ComboBox, Ui};
+use egui::{ComboBox, ScrollArea, Ui};
 
 use super::buttons::{buttons, cancel};
 use super::conversion;
@@ -13,6 +13,9 @@ use crate::app::{theme, widgets, wording};
 use convert::Conversion;
 use job::{Export, Product, unchecked_in_words};
 use media::{Carrier, Finish, Format, Reel, VideoCodec};
+
+/// The height of the notes above the buttons.
+const NOTES: f32 = 96.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum What {
@@ -146,10 +149,6 @@ impl ExportForm {
         }
         let frames = if self.in_to_out { range } else { whole };
         let entered = self.choose_where(ui, commands);
-        ui.weak(self.promise(session, frames.clone(), conversion, finish));
-        if target.is_some() {
-            doubts(ui, session, frames.clone());
-        }
         let output = typed_path(&self.output).and_then(|path| std::path::absolute(path).ok());
         let export =
             output.map(|output| Export { conversion, ..self.export(output, frames.clone(), finish) });
@@ -160,9 +159,17 @@ impl ExportForm {
                 unfit.or_else(|| Some(wording::sentence(&finish.check(&written, target?.carrier).err()?)))
             }
         };
-        if let Some(problem) = obstacle.as_ref().or(self.problem.as_ref()) {
-            ui.colored_label(theme::FAULT, wording::without_flags(problem));
-        }
+        // They have room of their own, so that the buttons stay where they are.
+        let notes = ScrollArea::vertical().id_salt("notes").auto_shrink(false);
+        notes.min_scrolled_height(NOTES).max_height(NOTES).show(ui, |ui| {
+            if let Some(problem) = obstacle.as_ref().or(self.problem.as_ref()) {
+                ui.colored_label(theme::FAULT, wording::without_flags(problem));
+            }
+            if target.is_some() {
+                doubts(ui, session, frames.clone());
+            }
+            ui.weak(self.promise(session, frames.clone(), conversion, finish));
+        });
         let verb = if session.export.is_some() { "Queue" } else { "Export" };
         let start = format!("{verb} {}", wording::counted(written.pace().during(&frames).len(), "frame"));
         let export = export.filter(|_| obstacle.is_none());
@@ -302,22 +309,19 @@ impl ExportForm {
 /// Says how many doubtful repairs are unchecked, as far as they have been solved.
 fn doubts(ui: &mut Ui, session: &Session, frames: std::ops::Range<usize>) {
     let sheet = &session.listing.sheet;
-    // In a scope, so that the buttons below keep their ids when the count arrives.
-    ui.scope(|ui| {
-        let count = sheet.doubtful(frames);
-        if count > 0 {
-            ui.colored_label(
-                theme::STALE,
-                unchecked_in_words(count as u64) + " The Repairs panel lists them first.",
-            );
-        }
-        if session.search.is_some() {
-            ui.weak("Detection is running. The export waits for it, and repairs all that it finds.");
-        } else if !sheet.unsolved.is_empty() {
-            let frames = wording::counted(sheet.unsolved.len(), "marked frame");
-            ui.weak(format!(
-                "Not yet repaired in this reel: {frames}. The export will count the doubtful repairs there."
-            ));
-        }
-    });
+    let count = sheet.doubtful(frames);
+    if count > 0 {
+        ui.colored_label(
+            theme::STALE,
+            unchecked_in_words(count as u64) + " The Repairs panel lists them first.",
+        );
+    }
+    if session.search.is_some() {
+        ui.weak("Detection is running. The export waits for it, and repairs all that it finds.");
+    } else if !sheet.unsolved.is_empty() {
+        let frames = wording::counted(sheet.unsolved.len(), "marked frame");
+        ui.weak(format!(
+            "Not yet repaired in this reel: {frames}. The export will count the doubtful repairs there."
+        ));
+    }
 }

@@ -7,11 +7,12 @@ use crate::app::icons::Icon;
 use crate::app::menus::MENUS;
 use crate::app::{theme, widgets};
 
-const POINTER: [(&str, &str); 5] = [
+const POINTER: [(&str, &str); 6] = [
     ("Zoom the picture or timeline", "Wheel"),
     ("Pan", "Right or middle drag"),
     ("Erase with any tool", "Alt+drag"),
     ("Nudge the reveal brush", "Shift+drag"),
+    ("Choose several repairs", "Ctrl or Shift+click"),
     ("Type a value", "Click it"),
 ];
 
@@ -21,11 +22,11 @@ pub fn show(ui: &mut Ui, commands: &mut Commands) {
         let close = widgets::from_right(ui, |ui| widgets::icon_button(ui, Icon::X, "Close", 22.0, false));
         commands.extend(close.clicked().then_some(DialogCommand::Dismiss.into()));
     });
+    ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
     let height = ui.content_rect().height() - 120.0;
     egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height.min(560.0)).show(ui, |ui| {
         ui.spacing_mut().item_spacing = [24.0, 1.0].into();
         ui.spacing_mut().interact_size.y = 17.0;
-        ui.set_max_width(ui.available_width() - 2.0 * ui.spacing().scroll.bar_width);
         ui.columns(4, |columns| {
             for ((title, entries), column) in MENUS.into_iter().zip([0, 1, 2, 3, 2, 0, 1, 3]) {
                 widgets::section(&mut columns[column], title);
@@ -41,8 +42,7 @@ pub fn show(ui: &mut Ui, commands: &mut Commands) {
 }
 
 fn row(ui: &mut Ui, name: &str, keys: &str) {
-    ui.horizontal(|ui| {
-        ui.label(RichText::new(name).size(11.5));
-        widgets::from_right(ui, |ui| ui.label(RichText::new(keys).size(11.5).color(theme::ACCENT)));
-    });
+    let name = |ui: &mut Ui| ui.label(RichText::new(name).size(11.5));
+    let keys = |ui: &mut Ui| ui.label(RichText::new(keys).size(11.5).color(theme::ACCENT));
+    egui::Sides::new().shrink_left().truncate().show(ui, name, keys);
 }

@@ -50,6 +50,9 @@ fn card(
             name(ui, subject, session.subjects(), commands);
             widgets::from_right(ui, |ui| buttons(ui, subject, session.subjects(), display, commands));
         });
+        if let Some(changes) = session.subjects().changes_of(subject) {
+            ui.label(RichText::new(changes).size(11.0).weak());
+        }
         verdict::score(ui, session, subject);
         let standing =
             session.subjects().state_of(subject, session.transport.playhead()).map(|state| state.standing);

@@ -14,6 +14,8 @@ use energy::Terms;
 use job::live::TracedLevel;
 
 const HEIGHT: f32 = 46.0;
+/// For how many seconds a replay shows each level.
+const REPLAY_PACE: f32 = 0.5;
 
 pub fn show(ui: &mut Ui, session: &Session, display: &mut Display) {
     let Some(trace) =
@@ -24,6 +26,7 @@ pub fn show(ui: &mut Ui, session: &Session, display: &mut Display) {
         });
         return;
     };
+    replay(ui, trace.levels(), display);
     if trace.stale {
         ui.multiply_opacity(0.4);
     }
@@ -41,6 +44,15 @@ pub fn show(ui: &mut Ui, session: &Session, display: &mut Display) {
         );
         energy(ui, trace.levels());
     });
+}
+
+/// Goes on with a replay, whose clock runs only while there are levels to show.
+fn replay(ui: &Ui, levels: &[Arc<TracedLevel>], display: &mut Display) {
+    let Some(time) = display.replayed else { return };
+    let next = levels.get((time / REPLAY_PACE) as usize);
+    display.level = next.map_or(0, |level| level.index);
+    display.replayed = next.map(|_| time + ui.input(|input| input.stable_dt.min(0.1)));
+    ui.request_repaint();
 }
 
 /// A level's picture above its motion. A click on either shows it in the viewer.
@@ -76,7 +88,7 @@ fn card(ui: &mut Ui, level: &Arc<TracedLevel>, chosen: bool, session: &Session, 
             ui.painter().rect_stroke(rect, 0.0, Stroke::new(2.0, colour), StrokeKind::Inside);
         }
         if response.on_hover_text(format!("{name}, {}", level.size)).clicked() {
-            (display.mode, display.level) = (mode, level.index);
+            (display.mode, display.level, display.replayed) = (mode, level.index, None);
             ui.request_repaint();
         }
     }

@@ -40,6 +40,8 @@ use super::{theme, viewer, widgets};
 
 /// The height of the status line.
 const STATUS: f32 = 26.0;
+/// The width of the side panel, on every tab.
+const SIDE: f32 = 300.0;
 
 fn ground(across: i8, down: i8) -> Frame {
     Frame::new().fill(theme::PANEL).inner_margin(Margin::symmetric(across, down))
@@ -82,9 +84,14 @@ pub fn workspace(
     for (subject, usual) in view.display.pair.iter_mut().zip([Subject::Source, Subject::Restored]) {
         *subject = if subjects.contains(subject) { *subject } else { usual };
     }
+    view.display.winner.take_if(|winner| !subjects.contains(winner));
     fixed(Panel::bottom("status"), STATUS, ground(10, 2))
         .show(ui, |ui| status::show(ui, session, view.camera.zoom(), view.screen.hovered, commands));
-    let width = if view.panel == view::Panel::Repairs { sheet::width(ui, &view.selection) } else { 300.0 };
+    let width = if view.panel == view::Panel::Repairs && view.selection.is_grid {
+        sheet::grid_width(ui).max(SIDE)
+    } else {
+        SIDE
+    };
     fixed(Panel::right("side"), width, ground(0, 0)).show(ui, |ui| {
         let mut above = notices::at_foot(ui, notices, session, commands);
         side(&mut above, session, view, library, commands)

@@ -6,10 +6,13 @@ use std::time::Duration;
 use egui::{Align2, Area, Frame, Id, Label, Order, Pos2, ScrollArea, Stroke, Ui, UiBuilder, vec2};
 
 use super::exports;
-use crate::app::command::{Commands, FileCommand};
+use crate::app::action::{EditAction, FileAction, ViewAction};
+use crate::app::command::{Command, Commands, FileCommand, ShotCommand};
 use crate::app::icons::Icon;
-use crate::app::notice::{Notice, Notices, Severity};
+use crate::app::notice::{Notice, Notices, Remedy, Severity};
+use crate::app::question::Next;
 use crate::app::session::Session;
+use crate::app::view::Panel;
 use crate::app::{theme, widgets};
 
 /// How long a passing notice stays, in seconds: at least, and for each of its letters.
@@ -87,9 +90,10 @@ fn cards(ui: &mut Ui, notices: &mut Notices, commands: &mut Commands) {
     dismissed.into_iter().rev().for_each(|at| drop(notices.0.remove(at)));
 }
 
-/// Returns whether it was dismissed.
+/// Returns whether it was dismissed, or its advice taken.
 fn card(ui: &mut Ui, notice: &Notice, commands: &mut Commands) -> bool {
     const CROSS: f32 = 18.0;
+    let mut is_followed = false;
     let card = Frame::new().fill(theme::RAISED).corner_radius(6).stroke(Stroke::new(1.0, theme::LINE));
     let card = card.inner_margin(vec2(12.0, 9.0)).show(ui, |ui| {
         let row = ui.horizontal_top(|ui| {
@@ -97,10 +101,14 @@ fn card(ui: &mut Ui, notice: &Notice, commands: &mut Commands) -> bool {
             ui.vertical(|ui| {
                 ui.set_width(width);
                 ui.add(Label::new(&notice.text).wrap().selectable(true));
-                if !notice.links.is_empty() {
+                if !notice.buttons.is_empty() {
                     ui.horizontal_wrapped(|ui| {
-                        let clicked = notice.links.iter().filter(|(name, _)| ui.button(*name).clicked());
-                        commands.extend(clicked.map(|(_, path)| FileCommand::Reveal(path.clone()).into()));
+                        for (_, remedy) in
+                            notice.buttons.iter().filter(|(name, _)| ui.button(*name).clicked())
+                        {
+                            is_followed |= !matches!(remedy, Remedy::Reveal(_));
+                            commands.push(command_for(remedy.clone()));
+                        }
                     });
                 }
             });
@@ -115,5 +123,17 @@ fn card(ui: &mut Ui, notice: &Notice, commands: &mut Commands) -> bool {
     };
     let edge = card.response.rect.shrink2(vec2(1.0, 5.0));
     ui.painter().rect_filled(edge.with_max_x(edge.left() + 3.0), 1.5, colour);
-    card.inner
+    card.inner || is_followed
+}
+
+fn command_for(remedy: Remedy) -> Command {
+    match remedy {
+        Remedy::Reveal(path) => FileCommand::Reveal(path).into(),
+        Remedy::OpenProject(path) => FileCommand::Leave(Next::Open(path)).into(),
+        Remedy::DescribeReel => Command::Do(FileAction::DescribeReel.into()),
+        Remedy::RebuildMissing => Command::Do(EditAction::RebuildMissing.into()),
+        Remedy::Detect => Command::Do(ViewAction::Open(Panel::Detect).into()),
+        Remedy::Review => Command::Do(ViewAction::Open(Panel::Repairs).into()),
+        Remedy::Adopt(settings) => ShotCommand::Tune(*settings).into(),
+    }
 }

@@ -1,5 +1,7 @@
 //! The reel from left to right: frame numbers, thumbnails, tracks and the playhead.
 
+use std::ops::Range;
+
 use egui::{
     Align2, Color32, CursorIcon, Painter, PointerButton, Rangef, Rect, Response, Role, Sense, Shape, Stroke,
     Ui, WidgetInfo, pos2, vec2,
@@ -7,12 +9,15 @@ use egui::{
 
 use super::scale::Scale;
 use super::tracks;
-use crate::app::command::{Commands, PlayCommand};
+use crate::app::action::ViewAction;
+use crate::app::command::{Command, Commands, PlayCommand};
 use crate::app::picture::{Content, DisplayLook, Still, pixel_size};
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::transport::Playback;
 use crate::app::view::{ShotChoice, Span};
+use job::chain::overlap;
+use job::shots::ShotList;
 use media::Reel;
 
 const GUTTER: f32 = 56.0;
@@ -35,6 +40,10 @@ pub fn show(
 
     span.follow(session.transport.playhead());
     scrub(ui, &response, &session.transport, span, commands);
+    if response.double_clicked() && response.interact_pointer_pos().is_some_and(|pos| repair.contains(pos.y))
+    {
+        commands.push(Command::Do(ViewAction::ReplayLevels.into()));
+    }
     let (scale, painter) = (Scale::new(span, rect.x_range()), ui.painter_at(rect));
     for (name, row) in [("", strip), ("Damage", damage), ("Repair", repair)] {
         painter.rect_filled(Rect::from_x_y_ranges(rect.x_range(), row), 2.0, theme::WELL);
@@ -112,11 +121,21 @@ fn numbers(painter: &Painter, scale: Scale, ruler: Rangef, reel: &Reel) {
     }
 }
 
+/// Frames with more cuts among them than one thumbnail has room for stay together.
+fn parted_at_cuts(frames: Range<usize>, list: &ShotList) -> Vec<Range<usize>> {
+    let shots = list.position_of(frames.start)..list.position_of(frames.end - 1) + 1;
+    match shots.len() {
+        ..=4 => shots.map(|shot| overlap(&list.frames(shot), &frames)).collect(),
+        _ => vec![frames],
+    }
+}
+
 fn thumbnails(painter: &Painter, scale: Scale, strip: Rangef, session: &Session, look: DisplayLook) {
     let size = session.reel.size();
     let seen = vec2(size.width as f32, size.height as f32) * pixel_size(session.reel.aspect());
     let natural = strip.span() * seen.x / seen.y;
-    for frames in scale.groups(if scale.width > 32.0 { 32.0 } else { natural.clamp(40.0, 110.0) * 0.8 }) {
+    let groups = scale.groups(if scale.width > 32.0 { 32.0 } else { natural.clamp(40.0, 110.0) * 0.8 });
+    for frames in groups.flat_map(|frames| parted_at_cuts(frames, &session.shots.list)) {
         let cell = Rect::from_x_y_ranges(scale.x(frames.start)..=scale.x(frames.end) - 1.0, strip);
         if let Some(texture) = session.pictures.thumbnail(&Content::Still(Still::Source(frames.start)), look)
         {
@@ -207,4 +226,25 @@ fn scroll_bar(ui: &Ui, rect: Rect, span: &mut Span) {
         2.0,
         colour,
     );
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use project::{FoundCuts, Project};
+
+    #[test]
+    fn no_thumbnail_runs_across_a_cut() {
+        let folder = tempfile::tempdir().unwrap();
+        let frame =
+            demo::Demo { size: raster::Size::new(32, 18), frames: 3, ..Default::default() }.reel().frame(0);
+        for number in 0..12 {
+            std::fs::write(folder.path().join(format!("{number:02}.png")), media::encode_png(&frame.clean))
+                .unwrap();
+        }
+        let project =
+            Project { cuts: [(5_u64, true), (7, true)].into_iter().collect(), ..Project::default() };
+        let list = ShotList::new(&project, &Reel::open(folder.path()).unwrap(), &FoundCuts::default());
+        assert_eq!(parted_at_cuts(2..10, &list), [2..5, 5..7, 7..10]);
+    }
 }

@@ -34,9 +34,10 @@ pub fn show(
         }
         Tool::Box | Tool::Lasso => {}
         Tool::Pin => {
-            return drop(
-                ui.weak("Drag from where a thing is in the frame before to where it is in the frame after."),
-            );
+            return drop(ui.weak(match picked {
+                None => "Drag from where a thing is in the frame before to where it is in the frame after.",
+                Some(_) => "Drag the dot to where the thing is in this frame, or draw another pin.",
+            }));
         }
         Tool::Select => return selection(ui, session, picked, commands),
         Tool::Pan => return,

@@ -8,10 +8,12 @@ use crate::app::picture::Still;
 use crate::app::wording;
 use energy::TemporalTerm;
 use job::live::{FrameState, LiveJob, Standing};
-use job::trial::{Family, Variant};
+use job::trial::{EnergyParameter, Family, Variant};
 use media::Reel;
 use project::Project;
 use solve::Settings;
+
+const FORMS: [char; 3] = ['¹', '²', '³'];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Subject {
@@ -60,7 +62,6 @@ impl<'a> Subjects<'a> {
     }
 
     pub fn name_of(&self, subject: Subject) -> String {
-        const FORMS: [char; 3] = ['¹', '²', '³'];
         match subject {
             Subject::Source => "Source".into(),
             Subject::Reference => "Clean reference".into(),
@@ -79,6 +80,20 @@ impl<'a> Subjects<'a> {
                 self.project.versions.get(at).map_or_else(String::new, |it| it.name.clone())
             }
         }
+    }
+
+    /// How a version's energy differs from that in use, if it does.
+    pub fn changes_of(&self, subject: Subject) -> Option<String> {
+        let own = self.settings_of(subject).filter(|_| matches!(subject, Subject::Version(_)))?;
+        let parts = |Settings { energy, .. }| {
+            let forms = [("E₃", energy.e3 as usize), ("E₄", energy.e4 as usize)];
+            let number = move |it: EnergyParameter| (it.symbol(), wording::short(it.value(energy).into()));
+            let forms = forms.map(|(term, form)| ("", format!("{term}{}", FORMS[form])));
+            forms.into_iter().chain(EnergyParameter::ALL.map(number))
+        };
+        let changes = parts(self.settings).zip(parts(own)).filter(|(old, new)| old != new);
+        let words = changes.map(|((name, old), (_, new))| format!("{name} {old} → {new}").trim().to_owned());
+        Some(Vec::from_iter(words).join(", ")).filter(|words| !words.is_empty())
     }
 
     pub fn settings_of(&self, subject: Subject) -> Option<Settings> {

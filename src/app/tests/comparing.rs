@@ -164,3 +164,40 @@ fn one_press_hides_the_marks_and_one_shows_them_as_they_were() {
         }
     }
 }
+
+#[test]
+fn the_winner_joins_the_variants_says_what_changed_and_leaves_the_others_their_scores() {
+    let studio = DemoStudio::new();
+    let mut window = TestWindow::with_masks(&studio);
+    window.enter("Picture smoothness λ₂", "100");
+    window.press(Key::C);
+    window.click("Blind trial");
+    let scored = |window: &TestWindow| {
+        let panes = window.app().view.display.variants().into_iter();
+        panes.filter(|&it| crate::app::figures::judged(window.session(), it).is_some()).count()
+    };
+    assert_eq!(scored(&window), 3);
+    window.click("Tune for this shot");
+    assert!(window.app().view.display.variants().contains(&Subject::Version(0)));
+    assert!(scored(&window) == 4 && window.shows("λ₂ 100 → "));
+    window.click("Adopt it");
+    assert_eq!(window.session().project().settings, window.session().project().versions[0].settings);
+}
+
+#[test]
+fn a_solve_is_replayed_from_its_coarsest_level_to_its_finest() {
+    let studio = DemoStudio::new();
+    let mut window = studio.window(Some("reel"));
+    window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
+    window.press(Key::Num8);
+    let all = Vec::from_iter(window.session().repairs.trace(0).unwrap().levels().iter().map(|it| it.index));
+    window.0.key_press_modifiers(Modifiers::COMMAND, Key::Num8);
+    window.0.run_steps(3);
+    let mut shown = Vec::new();
+    while window.app().view.display.replayed.is_some() {
+        shown.push(window.app().view.display.level);
+        window.0.step();
+    }
+    shown.dedup();
+    assert!(all.len() > 1 && shown == all, "{shown:?} of {all:?}");
+}

@@ -168,3 +168,25 @@ fn the_window_waits_for_the_systems_dialog_and_then_goes_back_to_its_own() {
     window.click("Export 6 frames");
     assert!(studio.file("chosen", 5).exists());
 }
+
+#[test]
+fn nothing_moves_with_the_notes_or_the_tab_and_only_the_last_export_is_announced() {
+    let studio = DemoStudio::new();
+    let mut window = studio.window(Some("reel"));
+    let picture = window.app().view.screen.rect;
+    window.click("Repairs");
+    assert_eq!(window.app().view.screen.rect, picture);
+
+    window.chord(Modifiers::COMMAND, Key::E);
+    let button = window.0.get_by_label("Export 6 frames").rect();
+    window.0.state_mut().forms.export.problem = Some("A long reason. ".repeat(40));
+    window.settle();
+    assert!(window.shows("A long reason") && window.0.get_by_label("Export 6 frames").rect() == button);
+    window.press(Key::Escape);
+    for name in ["a", "b"] {
+        window.begin_export(&studio.path(name));
+        window.settle();
+    }
+    assert!(studio.file("a", 5).exists() && studio.file("b", 5).exists());
+    assert_eq!(window.0.query_all_by_label("Show the folder").count(), 1);
+}

@@ -196,3 +196,15 @@ fn a_dropped_file_opens_and_a_bad_one_is_named() {
     assert!(window.shows("notes.ron: this is not a Reelmend project"));
     assert_eq!(window.session().reel.len(), 6);
 }
+
+#[test]
+fn opening_a_folder_offers_the_project_that_lies_beside_it() {
+    let studio = DemoStudio::new();
+    fs::write(studio.path("other.ron"), r#"(reelmend_project: 2, source: "clean")"#).unwrap();
+    assert!(!studio.window(Some("reel")).shows("is a project of this reel"));
+    fs::write(studio.path("work.ron"), r#"(reelmend_project: 2, source: "reel")"#).unwrap();
+    let mut window = studio.window(Some("reel"));
+    assert!(window.shows("work.ron is a project of this reel"));
+    window.click("Open the project");
+    assert_eq!(window.session().document.file, Some(studio.path("work.ron")));
+}

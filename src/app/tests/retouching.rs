@@ -131,6 +131,9 @@ fn a_pin_is_drawn_through_a_loupe_and_changes_its_repair() {
     window.drag(&[(60.0, 40.0), (56.0, 42.0)]);
     assert_eq!(window.last_mark().shape.joints().unwrap(), [(48.0, 40.0), (56.0, 42.0), (72.0, 40.0)]);
     assert!(pinned != before && window.frame(Subject::Restored, 1) != pinned);
+    window.drag(&[(52.0, 34.0), (66.0, 32.0)]);
+    let effects = Vec::from_iter(window.session().project().marks.iter().map(|mark| mark.effect));
+    assert_eq!(effects, [Effect::Paint, Effect::Pin, Effect::Pin], "a drag over the blotch pins again");
     window.press(Key::Num7);
     window.click("Over the picture");
     assert_eq!(window.app().view.screen.ghost.as_ref().unwrap().0, (1, None));

@@ -287,3 +287,23 @@ fn a_verdict_holds_for_the_repeats_of_a_frame() {
     window.chord(Modifiers::COMMAND, Key::Z);
     assert_eq!([masked(&window, 2), masked(&window, 3)], [[true; 3]; 2]);
 }
+
+#[test]
+fn several_rows_are_chosen_and_decided_at_once() {
+    let studio = dirty_studio();
+    let mut window = studio.window(Some("reel"));
+    window.detect();
+    window.click("Grid");
+    let all = window.pile(None);
+    window.click("Repair 1");
+    for (row, held) in [("Repair 4", Modifiers::SHIFT), ("Repair 2", Modifiers::COMMAND)] {
+        window.0.get_by_label(row).click_modifiers(held);
+        window.settle();
+    }
+    assert!(window.shows("Reject 3"));
+    window.chord(Modifiers::SHIFT, Key::N);
+    assert_eq!((window.pile(None).len(), window.pile(Some(Decision::Reject)).len()), (all.len() - 3, 3));
+    assert!(window.pile(None).contains(&all[1]));
+    window.chord(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.pile(None).len(), all.len());
+}

@@ -53,6 +53,8 @@ pub struct Display {
     pub pair: [Subject; 2],
     /// What the Variants mode compares.
     pub family: Family,
+    /// The version that tuning last found, which joins them.
+    pub winner: Option<Subject>,
     /// Which of the pair Flip shows.
     pub flipped: usize,
     /// Where the wipe parts A from B, as a share of the viewer's width.
@@ -61,6 +63,8 @@ pub struct Display {
     pub gain: u32,
     /// The finest pyramid level to show.
     pub level: usize,
+    /// For how many seconds the levels have been replayed, from coarse to fine.
+    pub replayed: Option<f32>,
     /// Whether the strip of levels is shown in every mode.
     pub watches_levels: bool,
     pub arrows: bool,
@@ -81,10 +85,12 @@ impl Default for Display {
             mode: ViewMode::Restored,
             pair: [Subject::Source, Subject::Restored],
             family: Family::default(),
+            winner: None,
             flipped: 1,
             wipe: 0.5,
             gain: 4,
             level: 0,
+            replayed: None,
             watches_levels: false,
             arrows: true,
             motion_over: false,
@@ -129,10 +135,11 @@ impl Display {
         }
     }
 
-    /// The panes of the Variants mode. The source makes the forms of E₃ up to four.
+    /// The panes of the Variants mode. The source makes the forms of E₃ up to four, unless a winner does.
     pub fn variants(&self) -> Vec<Subject> {
-        let source = (self.family == Family::E3).then_some(Subject::Source);
-        source.into_iter().chain(self.family.variants().into_iter().map(Subject::Variant)).collect()
+        let source = (self.family == Family::E3 && self.winner.is_none()).then_some(Subject::Source);
+        let variants = self.family.variants().into_iter().map(Subject::Variant);
+        source.into_iter().chain(variants).chain(self.winner).collect()
     }
 
     /// The subjects that are on show, or in the comparison panel if it is `open`, and so need solving.

@@ -1,7 +1,7 @@
 //! Where the user is in the contact sheet.
 
 use super::display::ViewMode;
-use job::review::{Item, ReviewFilter, ReviewTab, SURE};
+use job::review::{Item, List, ReviewFilter, ReviewTab, SURE};
 
 /// Which frames the contact sheet lists.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,6 +23,8 @@ pub struct Selection {
     pub level: u8,
     pub is_grid: bool,
     pub chosen: Option<Item>,
+    /// The rows that are chosen with it.
+    pub others: Vec<Item>,
     /// Asks the contact sheet to scroll to the chosen repair, or else to its top.
     pub show_chosen: bool,
     /// The chosen repair's line and how far the sheet was scrolled, when it was last drawn.
@@ -31,6 +33,23 @@ pub struct Selection {
     pub close_ups: Vec<(Item, egui::TextureHandle)>,
     /// While a loop plays around the chosen repair, the view to go back to.
     pub before_loop: Option<ViewMode>,
+}
+
+impl Selection {
+    /// Chooses the rows of a list from the `first`, which is the chosen one, to the `last`.
+    pub fn choose_span(&mut self, list: &List, first: usize, last: usize) {
+        let rows = (first.min(last)..=first.max(last)).filter(|&row| row != first);
+        self.others = rows.filter_map(|row| list.get(row).cloned()).collect();
+    }
+
+    /// Adds a row to those that are chosen, or takes it out.
+    pub fn toggle(&mut self, item: &Item) {
+        match self.others.iter().position(|other| other == item) {
+            Some(at) => _ = self.others.remove(at),
+            None if self.chosen.as_ref() == Some(item) => self.chosen = self.others.pop(),
+            None => self.others.push(item.clone()),
+        }
+    }
 }
 
 impl Default for Selection {
@@ -43,6 +62,7 @@ impl Default for Selection {
             level: SURE,
             is_grid: false,
             chosen: None,
+            others: Vec::new(),
             // The list would otherwise stay where it was scrolled to for the last reel.
             show_chosen: true,
             chosen_row: None,

@@ -70,19 +70,11 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
         && !is_nudging;
     let touched = response.hovered() || response.clicked() || response.dragged() || response.drag_stopped();
     let ready = fetching::fetch(ui, session, view, &panes, index);
-    match view.tools.tool {
-        Tool::Select => {
-            selecting::follow(ui, marking && touched, &placed, session, &mut view.picking, commands)
-        }
-        _ => drawing::follow(
-            ui,
-            marking && touched,
-            &placed,
-            session,
-            &view.tools,
-            &mut view.gesture,
-            commands,
-        ),
+    let is_on_pin = view.gesture.is_none() && selecting::is_on_grip(ui, &placed, session, &view.picking);
+    if view.tools.tool == Tool::Select || (view.tools.tool == Tool::Pin && is_on_pin) {
+        selecting::follow(ui, marking && touched, &placed, session, &mut view.picking, commands);
+    } else {
+        drawing::follow(ui, marking && touched, &placed, session, &view.tools, &mut view.gesture, commands);
     }
     let lack = ghost::fetch(ui, session, view, fetching::is_crisp(view));
 

@@ -136,7 +136,7 @@ pub fn places(display: &Display, count: usize, viewer: Rect, picture: Vec2) -> V
     }
     const GAP: f32 = 2.0;
     let cell = |columns: usize| {
-        let grid = vec2(columns as f32, (count / columns) as f32);
+        let grid = vec2(columns as f32, count.div_ceil(columns) as f32);
         (viewer.size() + Vec2::splat(GAP)) / grid - Vec2::splat(GAP)
     };
     // Side by side, unless another arrangement shows the pictures much larger.

@@ -63,13 +63,20 @@ pub fn follow(
     picking.drag.take_if(|_| !ui.input(|input| input.pointer.primary_down()));
 }
 
+/// The handle of the selection that lies at a place on the screen.
+fn handle_at(pos: Pos2, place: Placement, session: &Session, picking: &Picking) -> Option<usize> {
+    let handles = picking.picked.as_ref()?.shape(session)?.handles();
+    grips(&handles, place).iter().position(|grip| grip.distance(pos) <= REACH + 2.0)
+}
+
+/// Whether the selection is being dragged, or the button has gone down on one of its handles.
+pub fn is_on_grip(ui: &Ui, panes: &[(Rect, Placement)], session: &Session, picking: &Picking) -> bool {
+    let is_on = |pos| panes.iter().any(|&(_, place)| handle_at(pos, place, session, picking).is_some());
+    picking.drag.is_some() || ui.input(|input| input.pointer.press_origin()).is_some_and(is_on)
+}
+
 fn press(pos: Pos2, place: Placement, session: &Session, picking: &mut Picking) {
-    let handles = picking
-        .picked
-        .as_ref()
-        .and_then(|picked| picked.shape(session))
-        .map_or(Vec::new(), |shape| grips(&shape.handles(), place));
-    let handle = handles.iter().position(|grip| grip.distance(pos) <= REACH + 2.0);
+    let handle = handle_at(pos, place, session, picking);
     if handle.is_none() {
         let at = |reach: f32| {
             let Rect { min, max } = place.inverse() * Rect::from_center_size(pos, Vec2::splat(2.0 * reach));

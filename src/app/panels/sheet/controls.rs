@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, session: &Session, selection: &mut Selection, commands:
     });
     unsolved(ui, session, commands);
     if listed(selection) != before {
-        (selection.chosen, selection.show_chosen) = (None, true);
+        (selection.chosen, selection.others, selection.show_chosen) = (None, Vec::new(), true);
         ui.request_repaint();
     }
 }
@@ -51,7 +51,7 @@ fn piles(ui: &mut Ui, sheet: &ContactSheet, selection: &mut Selection) {
         (
             ReviewTab::Left,
             "Left",
-            "Probably dirt, but not proposed. These are repaired only if you take them.",
+            "Perhaps dirt, but not proposed. These are repaired only if you take them.",
         ),
         (ReviewTab::Accepted, "Accepted", "Kept as they are, whatever is detected later"),
         (ReviewTab::Rejected, "Rejected", "Left as the source has them, whatever is detected later"),
@@ -73,8 +73,12 @@ fn decisions(ui: &mut Ui, session: &Session, selection: &Selection, commands: &m
     for (decision, verb) in [Decision::Accept, Decision::Reject].into_iter().zip(verbs) {
         ui.horizontal(|ui| {
             let width = ui.available_width() - if is_left { 0.0 } else { 132.0 };
+            let name = match selection.others.len() {
+                0 => verb.to_owned(),
+                others => format!("{verb} {}", brief(others + 1)),
+            };
             let one = Action::Review(ReviewAction::Decide(decision, VerdictScope::Repair));
-            let button = Button::new(verb).shortcut_text(one.keys(ui)).min_size(vec2(width, 22.0));
+            let button = Button::new(name).shortcut_text(one.keys(ui)).min_size(vec2(width, 22.0));
             widgets::bind(ui.add_enabled(selection.chosen.is_some(), button), one, commands);
             let scopes = [(VerdictScope::Frame, "Frame", 54.0), (VerdictScope::Range, range, 66.0)];
             for (scope, name, width) in scopes.into_iter().filter(|_| !is_left) {

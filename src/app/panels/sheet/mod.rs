@@ -17,11 +17,9 @@ use job::review::ReviewTab;
 /// What the viewer and its tools need of the window's width.
 const ELSEWHERE: f32 = 740.0;
 
-/// That of the side panel, in a window as wide as `ui`.
-pub fn width(ui: &Ui, selection: &Selection) -> f32 {
-    let whole = ui.available_width();
-    let list = if whole >= 1260.0 { 380.0 } else { 300.0 };
-    if selection.is_grid { (whole - ELSEWHERE).min(0.55 * whole).max(list) } else { list }
+/// That of the side panel while it holds the grid, in a window as wide as `ui`.
+pub fn grid_width(ui: &Ui) -> f32 {
+    (ui.available_width() - ELSEWHERE).min(0.55 * ui.available_width())
 }
 
 pub fn show(
@@ -68,10 +66,15 @@ pub fn show(
         let held = || earlier.iter().find(|(it, _)| it == item).map(|(_, held)| held.clone());
         let texture = cells::close_ups(item, session, selection, look).or_else(held);
         selection.close_ups.extend(texture.clone().map(|texture| (item.clone(), texture)));
-        let cell =
-            cells::SheetCell { item, at, pile: selection.pile, is_chosen: chosen == Some(at), texture };
+        let is_chosen = chosen == Some(at) || selection.others.contains(item);
+        let cell = cells::SheetCell { item, at, pile: selection.pile, is_chosen, texture };
         if cell.show(ui, &layout, &session.reel) {
-            commands.push(WorkCommand::Choose(item.clone()).into());
+            match (chosen, ui.input(|input| input.modifiers)) {
+                (Some(first), held) if held.shift => selection.choose_span(items, first, at),
+                (Some(_), held) if held.command => selection.toggle(item),
+                _ => commands.push(WorkCommand::Choose(item.clone()).into()),
+            }
+            ui.request_repaint();
         }
     };
     let shown = list.show_rows(ui, height, items.len().div_ceil(across), |ui, lines| {
@@ -86,7 +89,7 @@ fn nothing(ui: &mut Ui, session: &Session, selection: &Selection, commands: &mut
     let sheet = &session.listing.sheet;
     let why = match selection.pile {
         pile if sheet.pile(pile).hidden > 0 => "The filter hides them all.",
-        ReviewTab::Left => "Detection has left nothing that is likely dirt.",
+        ReviewTab::Left => "Detection has left nothing that may be dirt.",
         ReviewTab::Accepted | ReviewTab::Rejected => "There are none yet.",
         ReviewTab::ToCheck if session.search.is_some() => "Repairs appear here as dirt is found.",
         ReviewTab::ToCheck if !sheet.unsolved.is_empty() => "Repairs appear here as they are solved.",
