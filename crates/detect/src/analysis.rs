@@ -6,9 +6,8 @@ use super::{DetectionOptions, Sensitivity};
 use raster::{Blob, Flaw, FlawKind, Marking, Mask, Rect, Run, Size};
 use store::Cacheable;
 
-/// A finding that needs this sensitivity is as likely dirt as not. The chance rises by so much as it needs less.
-const EVEN_CHANCE: f32 = 1.0;
-const CHANCE_SLOPE: f32 = 0.5;
+/// What needs more than this sensitivity is not worth a look, if it is a spot or if it lasts.
+const LISTED: [f32; 2] = [0.8, 1.0];
 
 /// Something that may be damage. Findings may overlap.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -34,6 +33,14 @@ impl Finding {
                 ..self.flaw.clone()
             },
             _ => self.flaw.clone(),
+        }
+    }
+
+    /// That it is damage. For a spot this is a logistic fit to the judge's cases, and for what lasts a guess.
+    fn chance(&self) -> f32 {
+        match self.flaw.kind.lasts() {
+            true => (1.0 - 0.5 * self.marked.start).min(0.99),
+            false => (1.0 + libm::expf(0.8 + 5.5 * (self.marked.start - 0.5))).recip(),
         }
     }
 
@@ -82,7 +89,7 @@ impl FrameAnalysis {
         Marking::of(self.size, flaws.into_iter().map(|flaw| self.grown(flaw, options))).flaws()
     }
 
-    /// What only a higher sensitivity would mark, though it is likelier dirt than not, with that chance.
+    /// What only a higher sensitivity would mark, though it may well be damage, with that chance.
     /// The spots keep clear of each other, and of those that are `marked`.
     pub fn left(
         &self,
@@ -92,7 +99,7 @@ impl FrameAnalysis {
     ) -> Vec<(Flaw, f32)> {
         let is_wanted = |it: &&Finding| {
             it.marked.start > sensitivity.at(it.flaw.blob.middle(), options)
-                && it.marked.start <= EVEN_CHANCE
+                && it.marked.start <= LISTED[usize::from(it.flaw.kind.lasts())]
                 && it.has_shade_of(options)
                 && (it.flaw.kind.lasts() || fits(&it.flaw, options))
         };
@@ -104,7 +111,7 @@ impl FrameAnalysis {
             let others = marked.iter().chain(left.iter().map(|(other, _)| other));
             let mut alike = others.filter(|it| it.kind.scratch().is_some() == flaw.kind.scratch().is_some());
             if !alike.any(|other| other.blob.meets(&reach)) {
-                left.push((flaw, (0.5 + CHANCE_SLOPE * (EVEN_CHANCE - finding.marked.start)).min(0.99)));
+                left.push((flaw, finding.chance()));
             }
         }
         left

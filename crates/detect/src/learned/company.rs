@@ -235,8 +235,8 @@ fn among_crowds(suspect: &Suspect, own: &[Suspect], crowds: &[Crowd], around: Vi
     }
     let area = around.sides[0] * around.sides[1];
     let (megapixels, share) = (area / 1e6, 3.0 * one_place * one_place / area);
-    // That the film is otherwise clean is not held against a spot of which the network is sure.
-    let sparsest = 4.0 + 36.0 * look.sureness.powi(8);
+    // That the film is otherwise clean is not held against a blatant spot.
+    let sparsest = if look.is_blatant { 40.0 } else { 4.0 };
     let clues = |[all, sure, kin, alike, streaks, parallel, near, as_large]: [f32; 8]| {
         [
             log((sure / megapixels).clamp(sparsest, 2000.0)),

@@ -18,13 +18,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use company::Crowd;
 use suspect::Suspect;
 use view::{LARGE, NetworkInput, Shades, WITNESSES, WitnessMotion};
 
 use super::Examiner;
 use super::analysis::Finding;
 use motion::{Cancelled, LONGEST_REPEAT, PairFlow, Stop};
-use raster::{FlawKind, Run};
+use raster::{FlawKind, Run, Size};
 use schedule::{Ask, Asked, Halt, NodeKind, all};
 use store::Cacheable;
 
@@ -56,20 +57,29 @@ impl<'a> Examiner<'a> {
     pub(crate) fn learned(self, index: usize, ask: &mut Ask<'a>) -> Asked<Vec<Finding>> {
         ask.node(NodeKind::new("judge"), self.key_of(index), move |ask| {
             let (routes, own) = (self.routes(index, ask)?, self.suspects(index, ask));
-            let of =
-                |route: &Route, ask: &mut _| (step(route), self.suspects(route[route.len() - 1], ask).ok());
+            let of = |route: &Route, ask: &mut _| {
+                let last = route[route.len() - 1];
+                ([step(route), last as isize - index as isize], self.suspects(last, ask).ok())
+            };
             let beside: Vec<_> = ask.settled(|ask| routes.iter().map(|route| of(route, ask)).collect())?;
             let (own, size) = (own?, self.area().size());
             Ok(move |_: Stop| {
-                let crowds =
-                    Vec::from_iter(beside.iter().filter_map(|(step, it)| Some((*step, &it.as_deref()?[..]))));
-                let judged = |(suspect, clues): (&Suspect, Vec<f32>)| {
-                    let needs = 0.5 - rules::worth(suspect, &crowds, size, judge::worth(&clues))? / SPAN;
-                    (needs <= 1.0).then(|| {
-                        Finding::new(suspect.blob.clone(), FlawKind::DIRT, suspect.look.is_bright, needs)
-                    })
+                let worths = |unit: usize| {
+                    let crowds =
+                        beside.iter().filter_map(|(steps, it)| Some((steps[unit], &it.as_deref()?[..])));
+                    judged(&own, &Vec::from_iter(crowds), size)
                 };
-                Ok(own.iter().zip(company::clues(&own, &crowds, size)).filter_map(judged).collect())
+                let mut all = worths(0);
+                // Frames of a still shot can pass for repeats, though a thing flies on through them.
+                if beside.iter().any(|([pictures, frames], _)| pictures != frames) {
+                    all.iter_mut().zip(worths(1)).for_each(|(worth, other)| *worth = worth.min(other));
+                }
+                let found = |(suspect, worth): (&Suspect, f32)| {
+                    let (needs, is_bright) = (0.5 - worth / SPAN, suspect.look.is_bright);
+                    (needs <= 1.0)
+                        .then(|| Finding::new(suspect.blob.clone(), FlawKind::DIRT, is_bright, needs))
+                };
+                Ok(own.iter().zip(all).filter_map(found).collect())
             })
         })
     }
@@ -118,6 +128,12 @@ impl<'a> Examiner<'a> {
             Ok(move |_: Stop| Ok(Shades::of(&pyramid).with_coarser(SMALLEST_SIDE)))
         })
     }
+}
+
+/// What the repair of each of a frame's `own` suspects is worth.
+fn judged(own: &[Suspect], crowds: &[Crowd], size: Size) -> Vec<f32> {
+    let worth = |(suspect, clues): (_, Vec<f32>)| rules::worth(suspect, crowds, size, judge::worth(&clues));
+    own.par_iter().zip(company::clues(own, crowds, size)).map(worth).collect()
 }
 
 /// The way to each witness, and whether they all lie on one side in time.

@@ -1,4 +1,4 @@
-//! What is plain from a spot's place in the whole frame, which the judge never sees.
+//! Two cases that are plain from a spot's place in the whole frame. The judge was fitted on crops, and cannot know them.
 
 use super::company::Crowd;
 use super::suspect::Suspect;
@@ -25,15 +25,21 @@ fn is_splice(suspect: &Suspect, crowds: &[Crowd], size: Size) -> bool {
 }
 
 /// At the end of a pan, what comes into view is in no witness.
-fn is_unseen(Suspect { look, drift, .. }: &Suspect, witnesses: usize, size: Size) -> bool {
+fn is_unseen(Suspect { look, drift, .. }: &Suspect, crowds: &[Crowd], size: Size) -> bool {
     let sides = [size.width, size.height].map(|side| -0.5..side as f32 - 0.5);
     let is_in_view =
         |step: &[f32; 2]| (0..2).all(|axis| sides[axis].contains(&(look.centre[axis] + step[axis])));
-    !drift.iter().take(witnesses).any(is_in_view)
+    let is_at_an_end = crowds.iter().all(|crowd| crowd.0.signum() == crowds[0].0.signum());
+    is_at_an_end && !drift.iter().take(crowds.len()).any(is_in_view)
 }
 
-/// The worth of a repair, given what the judge has `found`. None if nothing can be said.
-pub(crate) fn worth(suspect: &Suspect, crowds: &[Crowd], size: Size, found: f32) -> Option<f32> {
-    let least = if is_splice(suspect, crowds, size) { SPLICE } else { f32::MIN };
-    (!is_unseen(suspect, crowds.len(), size)).then_some(found.max(least))
+/// The worth of a repair, given what the judge has `found`.
+pub(crate) fn worth(suspect: &Suspect, crowds: &[Crowd], size: Size, found: f32) -> f32 {
+    if is_unseen(suspect, crowds, size) {
+        f32::MIN
+    } else if is_splice(suspect, crowds, size) {
+        found.max(SPLICE)
+    } else {
+        found
+    }
 }

@@ -8,7 +8,7 @@ use raster::{Blob, Grid, Mask, Rect, Run, Size};
 const OUTLINE: f32 = -1.2;
 /// A faint spot is outlined at this instead.
 const FAINT: f32 = -3.0;
-/// But it reaches only so many pixels from where that is above [`CORE`], or near its own best. Otherwise a
+/// Either reaches only so many pixels from where that is above [`CORE`], or near its own best. Otherwise a
 /// speck would take with it any doubtful picture that it touches.
 const BEYOND_CORE: usize = 3;
 const CORE: f32 = 0.4;

@@ -13,6 +13,8 @@ const CORE: f32 = 0.4;
 /// Its rim does so by this share, and by so many times what they disagree by.
 const RIM: f32 = 0.2;
 const CLEAR: f32 = 1.8;
+/// Witnesses agree closely if they differ by less than this share of its peak.
+const AT_REST: f32 = 0.045;
 /// A change of this share of white is seen.
 const VISIBLE: f32 = 0.08;
 /// Lower odds than these, as a logarithm, say no more.
@@ -36,6 +38,8 @@ pub(crate) struct SpotLook {
     pub is_bright: bool,
     /// From 0 to 1, by the network alone: that it shows in this picture only.
     pub sureness: f32,
+    /// Whether the network is sure, and the witnesses agree closely on what lies there.
+    pub is_blatant: bool,
     /// The logarithms of its length and breadth, in pixels, and of its contrast.
     pub length: f32,
     pub breadth: f32,
@@ -142,10 +146,12 @@ impl SpotParts {
         let (size, turn) =
             (moment(0, 0) + moment(1, 1) + 0.5, [moment(0, 0) - moment(1, 1), 2.0 * moment(0, 1)]);
         let stretch = length(turn).min(size - 0.4);
+        let is_at_rest = |part: &Vec<_>| self.mean(part, SeenPixel::discord) < AT_REST * self.peak;
         SpotLook {
             centre,
             is_bright: self.sign > 0.0,
             sureness: ((odds + 2.0) / 4.0).clamp(0.0, 1.0),
+            is_blatant: odds > 2.0 && [&self.core, &self.around].into_iter().all(is_at_rest),
             length: 0.5 * log(size + stretch),
             breadth: 0.5 * log(size - stretch),
             contrast: log(self.peak + 0.01),
