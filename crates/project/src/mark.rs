@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{MarkTrack, Point, Shape};
 use energy::TemporalTerm;
+use solve::RevealPose;
 
 /// What a mark does to the pixels under it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -48,6 +49,8 @@ pub struct Reveal {
     /// Over how many pixels it fades in from the mark's edge.
     #[serde(default)]
     pub feather: u16,
+    #[serde(default, skip_serializing_if = "RevealPose::is_plain")]
+    pub pose: RevealPose,
 }
 
 /// The picture that a mark reveals.
@@ -175,6 +178,9 @@ impl Mark {
         }
         if matches!(self.effect, Effect::Sensitivity(Some(101..))) {
             return Err("has a sensitivity above 100 hundredths".into());
+        }
+        if matches!(self.effect, Effect::Reveal(how) if !how.pose.is_allowed()) {
+            return Err("turns, scales or fades its picture beyond the limits".into());
         }
         if self.effect == Effect::Pin && self.shape.pin().is_none() {
             return Err("is a pin, but no stroke of two or three points".into());

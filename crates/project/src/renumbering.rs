@@ -140,8 +140,14 @@ mod tests {
     fn work_stays_with_its_pictures_when_numbers_part_or_fall_away() {
         let mut project = Project::default();
         let track = MarkTrack { path: vec![(0.0, 0.0), (1.0, 0.0), (2.0, 0.0)], keys: [0, 2].into() };
-        let from =
-            |number| Effect::Reveal(Reveal { from: RevealSource::Frame(number), nudge: (0, 0), feather: 0 });
+        let from = |number| {
+            Effect::Reveal(Reveal {
+                from: RevealSource::Frame(number),
+                nudge: (0, 0),
+                feather: 0,
+                pose: Default::default(),
+            })
+        };
         project.marks.push(Mark { track: Some(track), ..Mark::new((1, 3), from(5), Shape::Everything) });
         project.marks.push(Mark::new((0, 0), Effect::Paint, Shape::Everything));
         project.shots.edit((0, 2), |shot| shot.done = true);

@@ -33,7 +33,7 @@ use picture::LevelPicture;
 use pyramid::Descent;
 pub use rebuild::{Bridge, Far, GapSide, Lost, rebuild};
 pub use repair::{Repair, RepairedSpot};
-pub use reveal::{Alignment, RevealPicture};
+pub use reveal::{Alignment, RevealPicture, RevealPose};
 pub use settings::{Aids, Settings, SolverPreset};
 pub use stain::{StainEvidence, StainMap};
 pub use window::{FramePart, SolveWindow, WindowShape};

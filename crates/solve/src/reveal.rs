@@ -1,8 +1,10 @@
 //! Paints one frame from another: along the motion, matched in tone, and with a soft edge.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use motion::warp::{Destination, Interpolation, is_in_view, reach, warp};
 use motion::{Cancelled, FirstGuess, FlowCache, FlowParams, FlowSearch, FramePyramid, Pyramid, Stop};
@@ -69,7 +71,7 @@ impl Alignment {
     /// What the `other` frame shows at a part of this one, at a smaller `size`.
     pub(super) fn laid(&self, other: &Frame, rect: Rect, size: Size) -> Grid<Doubted> {
         let seen = RevealPicture { frame: other, alignment: Some(self), nudge: (0, 0), matches_tone: false }
-            .over(rect);
+            .over(rect, RevealPose::PLAIN, rect);
         seen.resized(size)
     }
 }
@@ -89,6 +91,47 @@ fn tone(
     median_texel(pixels.filter(|&at| is_in_view(seen[at])).map(|at| (own[at] - seen[at]).colour()))
 }
 
+/// How a revealed picture is laid on, about the middle of its mark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RevealPose {
+    /// In degrees, clockwise.
+    pub turn: i16,
+    /// These two are in per cent.
+    pub scale: i16,
+    pub opacity: i16,
+}
+
+impl Default for RevealPose {
+    fn default() -> Self {
+        Self::PLAIN
+    }
+}
+
+impl RevealPose {
+    pub const PLAIN: Self = Self { turn: 0, scale: 100, opacity: 100 };
+    pub const TURNS: RangeInclusive<i16> = -180..=180;
+    pub const SCALES: RangeInclusive<i16> = 50..=200;
+    pub const OPACITIES: RangeInclusive<i16> = 1..=100;
+
+    pub fn is_plain(&self) -> bool {
+        *self == Self::PLAIN
+    }
+
+    pub fn is_allowed(self) -> bool {
+        Self::TURNS.contains(&self.turn)
+            && Self::SCALES.contains(&self.scale)
+            && Self::OPACITIES.contains(&self.opacity)
+    }
+
+    /// For a place so far from the middle: the way to the part of the picture that comes to lie there.
+    fn way_back(self) -> impl Fn([f32; 2]) -> [f32; 2] {
+        let (sin, cos) = libm::sincosf(f32::from(self.turn).to_radians());
+        let [sin, cos] = [sin, cos].map(|part| part * 100.0 / f32::from(self.scale));
+        move |[x, y]| [(cos - 1.0) * x + sin * y, (cos - 1.0) * y - sin * x]
+    }
+}
+
 /// A picture to paint from.
 pub struct RevealPicture<'a> {
     pub frame: &'a Frame,
@@ -100,10 +143,14 @@ pub struct RevealPicture<'a> {
 }
 
 impl RevealPicture<'_> {
-    /// What it shows at a part of the frame.
-    fn over(&self, rect: Rect) -> Grid<Doubted> {
+    /// What it shows at a part of the frame, in a `pose` about the middle of a `mark`.
+    fn over(&self, rect: Rect, pose: RevealPose, mark: Rect) -> Grid<Doubted> {
+        let way_back = pose.way_back();
+        let middle = [mark.x + mark.right(), mark.y + mark.bottom()].map(|twice| (twice as f32 - 1.0) / 2.0);
         let (size, nudge) = (self.frame.size(), [self.nudge.0 as f32, self.nudge.1 as f32]);
         let path = |x: usize, y: usize| {
+            let [across, down] = way_back([(rect.x + x) as f32 - middle[0], (rect.y + y) as f32 - middle[1]]);
+            let nudge = [nudge[0] - across, nudge[1] - down];
             let Some(Alignment(field)) = self.alignment else { return nudge.map(|step| -step) };
             let scale = [
                 size.width as f32 / field.size().width as f32,
@@ -128,23 +175,27 @@ impl RevealPicture<'_> {
     pub fn whole(&self) -> Frame {
         let mut whole = self.frame.clone();
         let tiles = whole.size().rect().tiles(256);
-        for (tile, seen) in tiles.par_iter().map(|&tile| (tile, self.over(tile))).collect::<Vec<_>>() {
+        for (tile, seen) in
+            tiles.par_iter().map(|&tile| (tile, self.over(tile, RevealPose::PLAIN, tile))).collect::<Vec<_>>()
+        {
             tile.rows().for_each(|y| whole.set_working(tile.x, y, Doubted::colours(seen.row(y - tile.y))));
         }
         whole
     }
 
     /// Paints some `pixels` of a `shape`, which fades in over `feather` pixels from its edge.
-    pub fn paint(&self, frame: &mut Frame, shape: &Blob, pixels: &Blob, feather: f32) {
+    pub fn paint(&self, frame: &mut Frame, shape: &Blob, pixels: &Blob, feather: f32, pose: RevealPose) {
         let rect = shape.rect.grown(RING, frame.size());
-        let (own, seen, inside) = (Doubted::sound(frame, rect), self.over(rect), shape.mask(rect));
+        let (own, seen, inside) =
+            (Doubted::sound(frame, rect), self.over(rect, pose, shape.rect), shape.mask(rect));
         let (near, depth) = (inside.grown(RING), inside.depth());
         let ring = rect.size().rect().lattice(50_000).filter(|&at| near[at] && !inside[at]);
         let tone = if self.matches_tone { tone(&own, &seen, ring) } else { Texel::ZERO };
-        let is_copy = self.alignment.is_none() && self.nudge == (0, 0) && !self.matches_tone;
+        let is_copy =
+            self.alignment.is_none() && self.nudge == (0, 0) && pose.is_plain() && !self.matches_tone;
         for (x, y) in pixels.pixels() {
             let at = (x - rect.x, y - rect.y);
-            let share = faded_in(depth[at], feather);
+            let share = faded_in(depth[at], feather) * (f32::from(pose.opacity) / 100.0);
             if is_copy && share == 1.0 {
                 // By its samples, since linear light does not come back exactly from a working value.
                 frame.copy_from(self.frame, &[Run { y, columns: x..x + 1 }]);
@@ -153,5 +204,29 @@ impl RevealPicture<'_> {
                 frame.set_working(x, y, &[under + (seen[at].colour() + tone - under) * share]);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use raster::Layout;
+
+    #[test]
+    fn a_picture_is_turned_clockwise_scaled_and_faded_about_the_middle_of_its_mark() {
+        let frame = |shade: fn(usize, usize) -> f32| {
+            let picture = Grid::from_fn(Size::new(41, 41), |x, y| Texel([shade(x, y); 4]));
+            Frame::from_working(&picture, Layout::Grey, Transfer::Display)
+        };
+        let (ramp, mark) = (frame(|x, _| x as f32 / 40.0), Blob::solid(Rect::new(10, 10, 21, 21)));
+        let painted = |pose, (x, y)| {
+            let mut black = frame(|_, _| 0.0);
+            let lent = RevealPicture { frame: &ramp, alignment: None, nudge: (0, 0), matches_tone: false };
+            lent.paint(&mut black, &mark, &mark, 0.0, pose);
+            (40.0 * black.working(Rect::new(x, y, 1, 1))[(0, 0)].0[0]).round()
+        };
+        assert_eq!(painted(RevealPose { turn: 90, ..RevealPose::PLAIN }, (20, 26)), 26.0);
+        assert_eq!(painted(RevealPose { scale: 200, ..RevealPose::PLAIN }, (26, 20)), 23.0);
+        assert_eq!(painted(RevealPose { opacity: 50, ..RevealPose::PLAIN }, (26, 20)), 13.0);
     }
 }

@@ -1,13 +1,14 @@
 //! The options of the tool in hand, in the bar above the viewer.
 
-use egui::{Button, ComboBox, DragValue, Slider, Ui, Vec2};
+use egui::{Button, ComboBox, DragValue, Grid, Popup, PopupCloseBehavior, Slider, Ui, Vec2};
 
 use crate::app::action::{HandAction, ToolAction};
 use crate::app::command::{Command, Commands, HandCommand};
 use crate::app::session::Session;
 use crate::app::view::{Ink, Picked, Tool, Tools};
 use crate::app::{theme, widgets, wording};
-use project::{Alternative, Effect, RevealSource};
+use project::{Alternative, Effect, Reveal, RevealSource};
+use solve::RevealPose;
 
 /// `room` is the width that it may take.
 pub fn show(
@@ -181,12 +182,9 @@ fn selection(ui: &mut Ui, session: &Session, picked: Option<&Picked>, commands: 
             lender(ui, session, &mut how.from);
             ui.add(DragValue::new(&mut how.feather).speed(0.2).prefix("Soft ").suffix(" px"))
                 .accessible_name("Soft edge");
-            for (step, letter, name) in
-                [(&mut how.nudge.0, "X ", "Nudge across"), (&mut how.nudge.1, "Y ", "Nudge down")]
-            {
-                ui.add(DragValue::new(step).speed(0.2).prefix(letter))
-                    .accessible_name(name)
-                    .on_hover_text("How far its picture is nudged");
+            if how.from != RevealSource::Stain {
+                let popup = Popup::from_toggle_button_response(&ui.button("Place…"));
+                popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| placing(ui, how));
             }
         }
         _ => {}
@@ -201,4 +199,22 @@ fn selection(ui: &mut Ui, session: &Session, picked: Option<&Picked>, commands: 
             .clicked()
             .then_some(Command::Do(HandAction::Delete.into())),
     );
+}
+
+/// How a reveal's picture lies under its mark.
+fn placing(ui: &mut Ui, Reveal { nudge, pose, .. }: &mut Reveal) {
+    let fields = [
+        ("Nudge across", &mut nudge.0, i16::MIN..=i16::MAX, " px"),
+        ("Nudge down", &mut nudge.1, i16::MIN..=i16::MAX, " px"),
+        ("Turn", &mut pose.turn, RevealPose::TURNS, "°"),
+        ("Scale", &mut pose.scale, RevealPose::SCALES, "%"),
+        ("Opacity", &mut pose.opacity, RevealPose::OPACITIES, "%"),
+    ];
+    Grid::new("placing").show(ui, |ui| {
+        for (name, value, range, unit) in fields {
+            ui.label(name);
+            ui.add(DragValue::new(value).range(range).speed(0.2).suffix(unit)).accessible_name(name);
+            ui.end_row();
+        }
+    });
 }

@@ -211,3 +211,28 @@ fn a_missing_frame_is_rebuilt_listed_and_taken_back() {
     (0..2).for_each(|_| window.chord(Modifiers::COMMAND, Key::Z));
     assert_eq!(window.session().reel.len(), 5);
 }
+
+#[test]
+fn a_revealed_picture_is_turned_scaled_and_faded_and_that_is_saved_and_undone() {
+    let studio = DemoStudio::new();
+    let mut window = studio.window(Some("reel"));
+    window.chord(Modifiers::SHIFT, Key::B);
+    window.enter("Brush size", "20");
+    window.drag(&[(60.0, 40.0), (80.0, 50.0)]);
+    window.chord(Modifiers::SHIFT, Key::M);
+    window.drag(&[(70.0, 45.0)]);
+    window.click("Place…");
+    let mut pictures = vec![window.frame(Subject::Restored, 0)];
+    for (name, value) in [("Turn", "20"), ("Scale", "130"), ("Opacity", "60")] {
+        window.enter(name, value);
+        assert!(!pictures.contains(&window.frame(Subject::Restored, 0)), "{name}");
+        pictures.push(window.frame(Subject::Restored, 0));
+    }
+    window.check_export(&studio);
+    window.chord(Modifiers::COMMAND, Key::S);
+    window.enter_path("Path", &studio.path("reel.ron"));
+    let saved = project::Loaded::from(&studio.path("reel.ron")).unwrap().project;
+    assert_eq!(**saved.marks.iter().last().unwrap(), window.last_mark());
+    window.chord(Modifiers::COMMAND, Key::Z);
+    assert!(window.frame(Subject::Restored, 0) == pictures[2]);
+}

@@ -5,6 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use egui::Vec2;
 
 use project::{Effect, Reveal, RevealSource};
+use solve::RevealPose;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tool {
@@ -96,6 +97,7 @@ impl Tools {
             from: self.lender,
             nudge: (x as i16, y as i16),
             feather: (self.softness * self.brush / 2.0).round() as u16,
+            pose: RevealPose::PLAIN,
         }
     }
 

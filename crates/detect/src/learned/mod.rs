@@ -34,6 +34,8 @@ use store::Cacheable;
 const SMALLEST_SIDE: usize = 48;
 /// How much the judge's [`judge::worth`] spans over all sensitivities. It is nothing at the usual one.
 const SPAN: f32 = 8.0;
+/// A second way of counting time gives dirt a second chance to pass for picture, so it must find a worth below this.
+const PLAINLY_PICTURE: f32 = -2.5;
 
 /// The frames that lead to a witness, from the one examined to the witness itself.
 type Route = Vec<usize>;
@@ -72,7 +74,10 @@ impl<'a> Examiner<'a> {
                 let mut all = worths(0);
                 // Frames of a still shot can pass for repeats, though a thing flies on through them.
                 if beside.iter().any(|([pictures, frames], _)| pictures != frames) {
-                    all.iter_mut().zip(worths(1)).for_each(|(worth, other)| *worth = worth.min(other));
+                    all.iter_mut()
+                        .zip(worths(1))
+                        .filter(|it| it.1 < PLAINLY_PICTURE)
+                        .for_each(|(worth, other)| *worth = worth.min(other));
                 }
                 let found = |(suspect, worth): (&Suspect, f32)| {
                     let (needs, is_bright) = (0.5 - worth / SPAN, suspect.look.is_bright);

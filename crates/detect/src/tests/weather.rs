@@ -64,7 +64,5 @@ fn a_ball_stays_though_the_frames_that_it_flies_through_pass_for_repeats() {
     let pictures = wide_shot(9, 1.0);
     let mut reel = Vec::from_iter([0, 1, 2, 3, 3, 3, 4, 5, 6].map(|at| pictures[at].clone()));
     let balls = Vec::from_iter((0..9).map(|at| spot(&mut reel[at], [30 + 36 * at, 40], 3.0, 1.0, 0.05)));
-    for at in 3..6 {
-        assert_eq!(shared(&found(&reel, at), &balls[at]), 0, "frame {at}");
-    }
+    assert_eq!([3, 4, 5].map(|at| shared(&found(&reel, at), &balls[at])), [0; 3]);
 }

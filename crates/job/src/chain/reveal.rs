@@ -73,7 +73,7 @@ impl Repairs<'_> {
                         nudge,
                         matches_tone: how.from != RevealSource::Original,
                     };
-                    lent.paint(&mut frame, shape, pixels, how.feather.into());
+                    lent.paint(&mut frame, shape, pixels, how.feather.into(), how.pose);
                 }
                 cuttings.push(Cutting { pixels: pixels.clone(), picture: frame.cropped(pixels.rect) });
             }

@@ -223,7 +223,7 @@ fn in_words(effect: Effect) -> String {
         Effect::Spare => "Protected from repairs".into(),
         Effect::Protect => "Protected from all work".into(),
         Effect::Unprotect => "Protection taken away".into(),
-        Effect::Reveal(Reveal { from, nudge, .. }) => {
+        Effect::Reveal(Reveal { from, nudge, pose, .. }) => {
             let source = match from {
                 RevealSource::Beside(0) => "this frame".into(),
                 RevealSource::Beside(-1) => "the frame before".into(),
@@ -233,11 +233,17 @@ fn in_words(effect: Effect) -> String {
                 RevealSource::Original => "the original".into(),
                 RevealSource::Stain => return "Stain taken out".into(),
             };
-            let moved = if nudge == (0, 0) {
+            let mut moved = if nudge == (0, 0) {
                 String::new()
             } else {
                 format!(", moved by {:+}, {:+}", nudge.0, nudge.1)
             };
+            if !pose.is_plain() {
+                moved += &format!(
+                    ", turned by {}°, at {}% of its size and {}% opacity",
+                    pose.turn, pose.scale, pose.opacity
+                );
+            }
             format!("Painted from {source}{moved}")
         }
         Effect::Method(choice) => format!("Alternative “{}”", choice.name()),

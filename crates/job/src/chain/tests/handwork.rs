@@ -114,7 +114,7 @@ fn around_ball(index: usize, radius: usize) -> Rect {
 }
 
 fn reveal(from: RevealSource, nudge: (i16, i16), feather: u16) -> Effect {
-    Effect::Reveal(Reveal { from, nudge, feather })
+    Effect::Reveal(Reveal { from, nudge, feather, pose: Default::default() })
 }
 
 #[test]
