@@ -80,9 +80,7 @@ def _real_wear(rng: Random, film: RealFilm, at: int, zoom: float) -> tuple[Plane
     return wear, depth, grown(np.abs(blurred(wear, 0.6)) > 7, 1)
 
 
-def drawn_shot(
-    rng: Random, footage: Footage, outlines: list[Outline], film: RealFilm | None, purpose: Purpose
-) -> Shot:
+def drawn_shot(rng: Random, footage: Footage, outlines: list[Outline], film: RealFilm | None, purpose: Purpose) -> Shot:
     pictures, marks, zoom = _scene(rng, footage, purpose)
     is_grey = bool(np.ptp(pictures[0][::8, ::8], axis=2).max() < 1)
     is_dyed = is_grey and rng.random() < 0.12
