@@ -42,7 +42,10 @@ fn ffv1_holds_the_same_pixels_as_frames_do() {
 fn subsampled_video_keeps_every_sample_outside_the_masks() {
     let studio = Studio::with_reel(36);
     ffmpeg(&studio, "-start_number 100 -i scan/f%04d.png -pix_fmt yuv420p -c:v ffv1 scan.mkv");
-    ffmpeg(&studio, "-i scan.mkv -vf lutyuv=y='255*gt(val,230)':u=128:v=128 -c:v ffv1 masks.mkv");
+    ffmpeg(
+        &studio,
+        "-i scan.mkv -vf lutyuv=y='255*not(between(val,20,230))':u=128:v=128 -c:v ffv1 masks.mkv",
+    );
     for (part, output) in [("", "whole.mkv"), ("--frames 30-34", "part.mkv"), ("", "frames")] {
         studio.run(&format!("restore scan.mkv --mask masks.mkv {part} -o {output}"));
         let changes = studio.run(&format!("verify scan.mkv {output} --mask masks.mkv {part}"));
