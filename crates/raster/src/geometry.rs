@@ -13,15 +13,18 @@ pub struct Size {
 }
 
 impl Size {
+    #[inline]
     pub const fn new(width: usize, height: usize) -> Self {
         Self { width, height }
     }
 
+    #[inline]
     pub const fn area(self) -> usize {
         self.width * self.height
     }
 
     /// The rectangle that covers the whole picture.
+    #[inline]
     pub const fn rect(self) -> Rect {
         Rect::new(0, 0, self.width, self.height)
     }
@@ -50,6 +53,7 @@ impl fmt::Display for Rect {
 }
 
 impl Rect {
+    #[inline]
     pub const fn new(x: usize, y: usize, width: usize, height: usize) -> Self {
         Self { x, y, width, height }
     }
@@ -60,32 +64,39 @@ impl Rect {
         Self::new(columns.start, rows.start, columns.len(), rows.len())
     }
 
+    #[inline]
     pub const fn size(self) -> Size {
         Size::new(self.width, self.height)
     }
 
+    #[inline]
     pub const fn area(self) -> usize {
         self.width * self.height
     }
 
     /// The first column past the rectangle.
+    #[inline]
     pub const fn right(self) -> usize {
         self.x + self.width
     }
 
     /// The first row past the rectangle.
+    #[inline]
     pub const fn bottom(self) -> usize {
         self.y + self.height
     }
 
+    #[inline]
     pub const fn columns(self) -> Range<usize> {
         self.x..self.right()
     }
 
+    #[inline]
     pub const fn rows(self) -> Range<usize> {
         self.y..self.bottom()
     }
 
+    #[inline]
     pub fn contains(self, x: usize, y: usize) -> bool {
         self.columns().contains(&x) && self.rows().contains(&y)
     }

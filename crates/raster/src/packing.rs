@@ -4,11 +4,15 @@ use super::{Layout, Texel, vectorised};
 
 #[inline(always)]
 fn pixels<S: Copy + Into<f32>, const N: usize>(samples: &[S], scale: f32, out: &mut [Texel]) {
-    // Four samples at a time make one vector. The fourth belongs to the next pixel, and is dropped.
-    let quick = if N == 3 { out.len().min(samples.len().saturating_sub(1) / 3) } else { 0 };
-    for (texel, four) in out[..quick].iter_mut().zip(samples.windows(4).step_by(3)) {
-        let four = Texel([four[0].into(), four[1].into(), four[2].into(), four[3].into()]);
-        *texel = four.times(Texel([scale, scale, scale, 0.0]));
+    // Four samples at a time make one texel, and two texels a vector. Each fourth belongs to the next pixel, and is dropped.
+    let quick = if N == 3 { out.len().min(samples.len().saturating_sub(1) / 3) / 4 * 4 } else { 0 };
+    let scales: [f32; 16] = std::array::from_fn(|lane| if lane % 4 == 3 { 0.0 } else { scale });
+    for (texels, thirteen) in
+        out[..quick].as_chunks_mut::<4>().0.iter_mut().zip(samples.windows(13).step_by(12))
+    {
+        let spread: [S; 16] = std::array::from_fn(|lane| thirteen[lane - lane / 4]);
+        *texels =
+            bytemuck::cast(std::array::from_fn::<f32, 16, _>(|lane| spread[lane].into() * scales[lane]));
     }
     for (texel, pixel) in out.iter_mut().zip(samples.as_chunks::<N>().0).skip(quick) {
         let colour = |c: usize| if N >= 3 { pixel[c].into() } else { 0.0 };

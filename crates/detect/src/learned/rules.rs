@@ -1,7 +1,7 @@
 //! Two cases that are plain from a spot's place in the whole frame. The judge was fitted on crops, and cannot know them.
 
 use super::company::Crowd;
-use super::suspect::Suspect;
+use super::suspect::{Suspect, log};
 use raster::Size;
 
 /// A splice line crosses at least this share of the frame, and stands out by this share of white.
@@ -19,7 +19,7 @@ fn is_level_line(suspect: &Suspect, share: f32, size: Size) -> bool {
 fn is_splice(suspect: &Suspect, crowds: &[Crowd], size: Size) -> bool {
     is_level_line(suspect, ACROSS, size)
         && suspect.look.sureness > 0.6
-        && suspect.look.contrast > libm::logf(CONTRAST)
+        && suspect.look.contrast > log(CONTRAST)
         && (8.0..size.height as f32 - 8.0).contains(&suspect.look.centre[1])
         && !crowds.iter().flat_map(|crowd| crowd.1).any(|other| is_level_line(other, ACROSS / 4.0, size))
 }

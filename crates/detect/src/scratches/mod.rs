@@ -8,6 +8,7 @@ mod course;
 mod hair;
 mod lines;
 mod measure;
+mod sides;
 mod strip;
 mod tracks;
 
@@ -16,7 +17,7 @@ use std::sync::Arc;
 use lines::ScratchLine;
 pub use strip::bands;
 use strip::{BandStrip, Drift, NeighbourStrip};
-use tracks::{LONGEST_FADE, ScratchTrack, ShotLines};
+use tracks::{LONGEST_FADE, NO_TELLING, ScratchTrack, ShotLines};
 
 use super::Examiner;
 use super::analysis::Finding;
@@ -161,7 +162,7 @@ fn hairs(mut found: Vec<Blob>, scratches: &[Finding]) -> Vec<Finding> {
 
 fn scratches(
     index: usize,
-    strip: &BandStrip,
+    strip: &Arc<BandStrip>,
     neighbours: &[NeighbourStrip],
     around: &ShotLines,
     transport: Transport,
@@ -170,25 +171,33 @@ fn scratches(
     // A scratch that this frame's own search missed is looked for where the nearest frames have it.
     let mut near: Vec<_> = around.lines.iter().filter(|(at, _)| at.abs_diff(index) <= LONGEST_FADE).collect();
     near.sort_by_key(|(at, _)| at.abs_diff(index));
-    let (mut tracks, mut found) = (Vec::<ScratchTrack>::new(), Vec::<Finding>::new());
+    let mut tracks = Vec::<(usize, &ScratchLine, ScratchTrack)>::new();
     for (at, line) in near.into_iter().flat_map(|(&at, lines)| lines.iter().map(move |line| (at, line))) {
-        if at != index && tracks.iter().any(|track| track.get(&at).is_some_and(|it| std::ptr::eq(*it, line)))
-        {
-            continue;
+        let has_it = |track: &ScratchTrack| track.get(&at).is_some_and(|it| std::ptr::eq(*it, line));
+        if at == index || !tracks.iter().any(|(.., track)| has_it(track)) {
+            tracks.push((at, line, around.follow(at, line)));
         }
-        let track = around.follow(at, line);
+    }
+    let likely = Vec::from_iter(tracks.iter().filter_map(|it| Some((it, around.needs(&it.2)?))));
+    let frames = [neighbours, &[NeighbourStrip { index, strip: strip.clone(), way: Affine::STILL }]].concat();
+    let mut found = Vec::<Finding>::new();
+    for &(&(at, line, ref track), needs) in &likely {
         let search = if at == index { 0.0 } else { around.sway() };
-        if let Some(needs) = around.needs(&track).filter(|_| at == index || !track.contains_key(&index))
-            && let Some(scratch) = measure::measure(strip, neighbours, &track, line, search, transport)
+        let echoes = |&(&(_, other, ref theirs), least): &(&(usize, &ScratchLine, ScratchTrack), f32)| {
+            least < needs + 0.1 && around.is_echo((line, track), (other, theirs))
+        };
+        if (at == index || !track.contains_key(&index))
+            && !likely.iter().any(echoes)
+            && let Some(scratch) = measure::measure(strip, neighbours, track, line, search, transport)
             && !found.iter().filter_map(|it| it.flaw.kind.scratch()).any(|other| other.is_much_like(&scratch))
         {
             let usual = quantile(scratch.course.iter().map(|[_, opacity]| *opacity as f32 / 1000.0), 0.8);
+            let needs = if sides::is_part_of_a_thing(&frames, track) { needs.max(NO_TELLING) } else { needs };
             let blob = scratch.blob(Size::new(width, height), 0.15 * usual);
             found.extend(
                 blob.map(|blob| Finding::new(blob, FlawKind::Scratch(scratch.into()), line.is_bright, needs)),
             );
         }
-        tracks.push(track);
     }
     found
 }

@@ -13,7 +13,9 @@ pub(crate) const LONGEST_FADE: usize = 3;
 const USUAL_COVER: f32 = 0.45;
 /// The sensitivity needed for a line that runs right through the frame, and keeps its place in the picture.
 /// It may be a pole, or a scratch in a shot in which nothing moves.
-const NO_TELLING: f32 = 0.8;
+pub(crate) const NO_TELLING: f32 = 0.8;
+/// A dark and a bright line side by side are both scratches if each is at least so plain beside the other.
+const AS_PLAIN: f32 = 0.85;
 
 /// What is known of consecutive frames of one shot.
 pub(crate) struct ShotLines {
@@ -76,6 +78,18 @@ impl ShotLines {
         Some(if is_novel { needs } else { NO_TELLING }).filter(|_| is_novel || cover > 0.8)
     }
 
+    /// Whether a line is only the echo of another. Where a scratch lay in the frames around, and between two that run
+    /// side by side, the picture passes for a line of the opposite shade, though less plainly.
+    pub(crate) fn is_echo(
+        &self,
+        (line, track): (&ScratchLine, &ScratchTrack),
+        (other, theirs): (&ScratchLine, &ScratchTrack),
+    ) -> bool {
+        line.is_bright != other.is_bright
+            && line.distance(other) < 1.5 * self.sway() + 2.0 * (line.width + other.width)
+            && plainness(track) < AS_PLAIN * plainness(theirs)
+    }
+
     /// Each frame of a track that has it in the frame before too, with the line before and after.
     fn steps<'a>(
         track: &'a ScratchTrack,
@@ -118,6 +132,11 @@ impl ShotLines {
             lags.len() >= 2 && near < (0.12 + self.width / 20_000.0).max((0.35 * whole).min(0.3))
         })
     }
+}
+
+/// It grows with the frames and the bands that show a line, and with how evenly it stands between its sides.
+fn plainness(track: &ScratchTrack) -> f32 {
+    track.values().map(|line| line.cover * (1.0 - 0.5 * line.lean.min(1.0))).sum()
 }
 
 fn shift(before: &ScratchLine, after: &ScratchLine) -> f32 {

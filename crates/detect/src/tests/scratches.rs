@@ -179,3 +179,47 @@ fn frames_too_small_for_a_scratch_are_no_trouble() {
         );
     }
 }
+
+#[test]
+fn the_gap_between_two_scratches_is_no_scratch() {
+    for apart in [7.0, 9.0, 12.0] {
+        let pair = |at: usize| {
+            let green = scratched(&weaving(at), sway(at), 0.5, [0.0, 1.0, 0.0], 1.0);
+            scratched(&green, sway(at + 4) + apart, 0.5, [1.0; 3], 1.0)
+        };
+        for flaws in lasting(&Vec::from_iter((0..LENGTH).map(pair)), Transport::Vertical) {
+            let shades = Vec::from_iter(flaws.iter().map(|flaw| flaw.kind.scratch().unwrap().is_bright));
+            assert_eq!(shades, [true; 2], "{apart} apart");
+        }
+    }
+}
+
+#[test]
+fn a_dark_and_a_bright_scratch_side_by_side_are_both_found() {
+    let pair = |at: usize| {
+        scratched(
+            &scratched(&weaving(at), sway(at), 0.45, [1.0; 3], 1.0),
+            sway(at) + 10.0,
+            0.6,
+            [1.0; 3],
+            0.0,
+        )
+    };
+    assert_eq!(lasting(&Vec::from_iter((0..LENGTH).map(pair)), Transport::Vertical)[4].len(), 2);
+}
+
+#[test]
+fn the_highlight_on_a_post_that_shakes_before_a_passing_picture_is_left() {
+    let picture = |at: usize, has_post: bool| {
+        let (scene, centre) = (view([LAKE[0] + 5 * at, LAKE[1]], 0), 70.0 + [0.0, 2.0, -1.0][at % 3]);
+        let post = |x: usize, y: usize| match (x as f32 - centre - 0.01 * y as f32).abs() {
+            aside if has_post && aside < 22.0 => Texel([0.1 + 0.01 * aside; 4]),
+            _ => scene[(x, y)],
+        };
+        noisy(&scratched(&TestPicture::from_fn(SIZE, post), centre, 0.5, [1.0; 3], 1.0), 0.005, at)
+    };
+    for (has_post, count) in [(false, 1), (true, 0)] {
+        let reel = Vec::from_iter((0..LENGTH).map(|at| picture(at, has_post)));
+        assert_eq!(lasting(&reel, Transport::Vertical)[4].len(), count);
+    }
+}

@@ -83,10 +83,13 @@ impl MarkedStain {
 
     /// Stands for all that its measure is made from.
     pub(super) fn key(&self, job: &Job) -> Key {
-        let read = |StainSample { index, clear, shifted }: StainSample| {
-            clear.into_iter().chain(shifted.into_iter().map(|(at, _)| at)).chain([index])
-        };
-        let frames = self.samples(job).into_iter().flat_map(read);
+        self.key_by(job, &self.samples(job))
+    }
+
+    fn key_by(&self, job: &Job, samples: &[StainSample]) -> Key {
+        let frames = samples.iter().flat_map(|StainSample { index, clear, shifted }| {
+            clear.iter().chain(shifted.iter().map(|(at, _)| at)).chain([index]).copied()
+        });
         let frames = Vec::from_iter(frames.map(|at| (at, SourceStage(job).key(at).ok())));
         Key::of(("stain", solve::REVISION, self.frames, &self.shape, frames))
     }
@@ -116,7 +119,9 @@ impl MarkedStain {
             }
             Ok::<_, JobError>(evidence.measured(Stop(&cancelled))?)
         };
-        let map = (!samples.is_empty()).then(|| job.store.get_or_make(self.key(job), measure)).transpose()?;
+        let map = (!samples.is_empty())
+            .then(|| job.store.get_or_make(self.key_by(job, &samples), measure))
+            .transpose()?;
         Ok(map.inspect(|map| job.store.hold("stain", 16, map.clone())))
     }
 }

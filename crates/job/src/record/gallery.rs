@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::RecordEntry;
-use raster::{Frame, Layout, Rect, Samples, Size};
+use raster::{Frame, Layout, Rect, Samples, Size, Texel};
 
 /// How many repairs the report shows.
 const SHOWN: usize = 12;
@@ -62,10 +62,10 @@ pub(super) fn crop(frame: &Frame, rect: Rect) -> Frame {
         let band = frame.working(Rect::spanning(square.columns(), y..(y + step).min(square.bottom())));
         for x in (0..square.width).step_by(step) {
             let columns = x..(x + step).min(square.width);
-            let block = || (0..band.size().height).flat_map(|row| &band.row(row)[columns.clone()]);
+            let rows = (0..band.size().height).map(|row| &band.row(row)[columns.clone()]);
+            let sum = rows.fold(Texel::ZERO, |sum, row| row.iter().fold(sum, |sum, &texel| sum + texel));
             let scale = 255.0 / (columns.len() * band.size().height) as f32;
-            samples
-                .extend(channels.map(|c| (block().map(|texel| texel.0[c]).sum::<f32>() * scale + 0.5) as u8));
+            samples.extend(channels.map(|c| (sum.0[c] * scale + 0.5) as u8));
         }
     }
     Frame::new(size, Layout::Rgb, Samples::U8(samples))

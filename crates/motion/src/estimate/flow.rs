@@ -63,14 +63,17 @@ impl<'a> Flow<'a> {
     /// The motion over `rect` in a level of size `level`.
     pub fn crop(&self, rect: Rect, level: Size) -> MotionField {
         let among_patches = rect.rescaled(level, self.level);
+        // A dusty frame has hundreds of patches, and few of them are near.
+        let around = among_patches.grown(1 + self.level.width / level.width, self.level);
+        let near = Vec::from_iter(self.patches.iter().filter(|it| it.rect.meets(around)));
         let covers = |outer: Rect| outer.intersection(among_patches) == Some(among_patches);
-        let shared = |patch: &&FlowPatch| patch.core.intersection(among_patches).map_or(0, Rect::area);
-        if let Some(patch) = self.patches.iter().filter(|patch| covers(patch.rect)).max_by_key(shared) {
+        let shared = |patch: &&&FlowPatch| patch.core.intersection(among_patches).map_or(0, Rect::area);
+        if let Some(patch) = near.iter().filter(|patch| covers(patch.rect)).max_by_key(shared) {
             return patch.field.part_resized(patch.rect, self.level, rect, level);
         }
         let mut field = self.whole.part_resized(self.whole.size().rect(), self.whole.size(), rect, level);
-        let margins = self.patches.iter().map(|patch| (patch, patch.rect));
-        for (patch, area) in margins.chain(self.patches.iter().map(|patch| (patch, patch.core))) {
+        let margins = near.iter().map(|patch| (patch, patch.rect));
+        for (patch, area) in margins.chain(near.iter().map(|patch| (patch, patch.core))) {
             let Some(part) = area.rescaled(self.level, level).intersection(rect) else { continue };
             let vectors = patch.field.part_resized(patch.rect, self.level, part, level);
             for y in part.rows() {

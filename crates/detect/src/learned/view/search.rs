@@ -51,11 +51,17 @@ pub(super) fn search(
     let Size { width, height } = witness.size();
     let [left, top] = [(rect.x, step[0]), (rect.y, step[1])]
         .map(|(at, step)| (at as isize).saturating_add(step.round() as isize).saturating_sub(REACH as isize));
+    let size = Size::new(rect.width + SPAN, rect.height + SPAN);
+    let inside = usize::try_from(left).ok().zip(usize::try_from(top).ok());
+    let inside = inside.filter(|(x, y)| x + size.width <= width && y + size.height <= height);
     let boxed = |plane: &Grid<i16>| {
-        Grid::from_rows(Size::new(rect.width + SPAN, rect.height + SPAN), |y| {
+        if let Some((x, y)) = inside {
+            return plane.crop(Rect::new(x, y, size.width, size.height));
+        }
+        Grid::from_rows(size, |y| {
             let row = plane.row(top.saturating_add_unsigned(y).clamp(0, height as isize - 1) as usize);
             let at = move |x| left.saturating_add_unsigned(x).clamp(0, width as isize - 1) as usize;
-            (0..rect.width + SPAN).map(move |x| row[at(x)])
+            (0..size.width).map(move |x| row[at(x)])
         })
     };
     let colours = frame.chroma.iter().flatten().zip(witness.chroma.iter().flatten());

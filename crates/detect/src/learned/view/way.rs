@@ -47,6 +47,7 @@ impl WitnessMotion {
     }
 }
 
+#[inline(always)]
 fn follow(legs: &[Arc<PairFlow>], point: [f32; 2], size: Size) -> [f32; 2] {
     let level = legs[0].size();
     let scale = [level.width as f32 / size.width as f32, level.height as f32 / size.height as f32];
