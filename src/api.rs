@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use job::{Export, Job, JobError, Product, Progress, Watcher};
+use job::{Export, Job, JobError, Progress, Watcher};
 use media::MaskOptions;
 
 /// A reel to restore, and how. It writes the same bytes as `reelmend restore`.
@@ -120,7 +120,7 @@ impl Restoration {
             frames: job::indices(&job.reel, job.reel.meant_by(&self.frames)),
             overwrite: self.overwrite,
             resume: self.resume,
-            ..Export::new(&job, output.as_ref().to_owned(), Product::Frames(None))
+            ..Export::planned(&job, output.as_ref().to_owned()).map_err(Error)?
         };
         let summary = export.run(&job, &ProgramWatcher { watch, cancel: false.into() }).map_err(Error)?;
         Ok(Summary { frames_written: summary.written, pixels_changed: summary.totals.pixels_changed })

@@ -37,6 +37,7 @@ groups! {
         Shot(ShotAction),
         Hand(HandAction),
         Chain(ChainAction),
+        Frame(FrameAction),
     }
 }
 
@@ -199,6 +200,17 @@ pub enum ChainAction {
     /// Finds the dirt, and switches on the usual operations.
     RestoreReel,
     OpenWornDemo,
+}
+
+/// What decides whether the frame on show is delivered, and how often.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FrameAction {
+    Keep,
+    Drop,
+    Hold,
+    Insert,
+    Cadence,
+    CheckNew,
 }
 
 /// What one decision covers.

@@ -11,13 +11,13 @@ use super::picture::Lut;
 use super::question::{Dialog, Next, Purpose};
 use super::session::{HeldVerdict, Opened, SearchFindings, Subject};
 use super::view::Drag;
-use convert::cadence::ScanType;
+use convert::cadence::{FoundCadence, ScanType};
 use job::Export;
 use job::review::{Item, Ruling};
 use job::trial::Disagreement;
-use media::{Facts, Reading, Reel};
+use media::{CadencePattern, Facts, Reading, Reel};
 use ops::{OperationInfo, Operations, Parameter, Value};
-use project::{Effect, ImportedMasks, Mark, MarkId, Point, Project};
+use project::{DeliveryPlan, Effect, ImportedMasks, Mark, MarkId, Point, Project};
 use raster::Rect;
 use solve::Settings;
 
@@ -33,6 +33,7 @@ groups! {
         Hand(HandCommand),
         Work(WorkCommand),
         Chain(ChainCommand),
+        Frames(FrameCommand),
         Trial(TrialCommand),
         Export(ExportCommand),
         File(FileCommand),
@@ -43,6 +44,7 @@ groups! {
 
 pub enum PlayCommand {
     Seek(usize),
+    SeekDelivered(usize),
     /// Whether the playhead is being dragged.
     Scrub(bool),
     SetIn(usize),
@@ -60,6 +62,8 @@ pub enum EditCommand {
     Describe(Facts),
     /// Other frames of the source, which have this size. All that is marked on the old ones goes.
     Read(Reading, Reel),
+    /// New choices for the delivery, under the name that Undo will give them.
+    Deliver(&'static str, Box<DeliveryPlan>),
     Decide(Ruling),
     Import(Option<ImportedMasks>),
     Reference(Option<PathBuf>),
@@ -130,6 +134,17 @@ pub enum ChainCommand {
     FilmFound(PathBuf, ScanType),
     ReadCube(PathBuf),
     Cube(Arc<Lut>),
+}
+
+pub enum FrameCommand {
+    /// Gives the shot at the playhead a cadence, or with none has one looked for.
+    Cadence(Option<CadencePattern>),
+    /// The cadence that was found for the stored frames from this one on, while the reel was read in this way.
+    CadenceFound(Reading, usize, Option<FoundCadence>),
+    /// So many new frames have been drawn and looked at.
+    Checked(usize),
+    /// A stroke of the reveal brush or the eraser on the new frame on show.
+    Retouch(Mark),
 }
 
 pub enum ExportCommand {

@@ -3,8 +3,8 @@
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::action::{
-    Action, ChainAction, EditAction, FileAction, GeneralAction, HandAction, PlayAction, ReviewAction,
-    ShotAction, ToolAction, TrialAction, VerdictScope, ViewAction, WorkAction,
+    Action, ChainAction, EditAction, FileAction, FrameAction, GeneralAction, HandAction, PlayAction,
+    ReviewAction, ShotAction, ToolAction, TrialAction, VerdictScope, ViewAction, WorkAction,
 };
 use super::view::{Panel, Tool, ViewMode};
 use energy::TemporalTerm;
@@ -40,9 +40,10 @@ const ALT: Modifiers = Modifiers::ALT;
 const CTRL_SHIFT: Modifiers = CTRL.plus(SHIFT);
 
 /// The menus, in order.
-pub const MENUS: [(&str, &[MenuEntry]); 8] = [
+pub const MENUS: [(&str, &[MenuEntry]); 9] = [
     ("File", FILE),
     ("Mark", MARK),
+    ("Frames", FRAMES),
     ("Play", PLAY),
     ("View", VIEW),
     ("Repair", REPAIR),
@@ -99,6 +100,16 @@ const MARK: &[MenuEntry] = &[
     with(SHIFT, Key::C, Action::Shot(ShotAction::ToggleCut), "A shot begins here"),
 ];
 
+/// A click of the other button on the timeline opens this menu too.
+pub const FRAMES: &[MenuEntry] = &[
+    with(ALT, Key::K, Action::Frame(FrameAction::Keep), "Keep this frame"),
+    with(ALT, Key::X, Action::Frame(FrameAction::Drop), "Drop this frame"),
+    with(ALT, Key::H, Action::Frame(FrameAction::Hold), "Hold this frame"),
+    with(ALT, Key::I, Action::Frame(FrameAction::Insert), "Insert a frame after it"),
+    with(ALT, Key::C, Action::Frame(FrameAction::Cadence), "Cadence of this shot…").parted(),
+    with(ALT, Key::R, Action::Frame(FrameAction::CheckNew), "Check the new frames"),
+];
+
 const PLAY: &[MenuEntry] = &[
     key(Key::Space, Action::Play(PlayAction::Play), "Play or pause"),
     key(Key::J, Action::Play(PlayAction::Backwards), "Play backwards, faster"),
@@ -127,6 +138,7 @@ const PLAY: &[MenuEntry] = &[
 const VIEW: &[MenuEntry] = &[
     key(Key::Num1, Action::View(ViewAction::Show(ViewMode::Source)), "Source"),
     key(Key::Num2, Action::View(ViewAction::Show(ViewMode::Restored)), "Restored"),
+    with(ALT, Key::Num2, Action::View(ViewAction::Show(ViewMode::Delivery)), "Delivery"),
     key(Key::Num7, Action::View(ViewAction::Show(ViewMode::Motion)), "Motion"),
     key(Key::Num8, Action::View(ViewAction::Show(ViewMode::Levels)), "Levels"),
     with(ALT, Key::Num8, Action::View(ViewAction::WatchLevels), "Watch the levels in any view"),

@@ -55,8 +55,10 @@ use action::{Action, GeneralAction};
 use command::{ChainCommand, Command, Commands, DialogCommand, FileCommand};
 use control::App;
 use home::Home;
+use media::Reel;
 use picture::GpuDisplay;
 use question::{Dialog, Next, Purpose};
+use view::ViewMode;
 
 /// Opens the window, on `input` if there is one, and returns when it is closed.
 pub fn run(input: Option<PathBuf>) -> Result<(), String> {
@@ -97,8 +99,13 @@ impl App {
         );
         self.apply_all(commands);
         self.view.display.flick = self.keyboard.flick(ui);
+        self.refresh();
         if let Some(session) = &mut self.session {
-            session.transport.advance(ui, session.rate(), self.view.screen.is_current());
+            let delivered = session.repairs.snapshot.delivered().ok();
+            let delivered = delivered.filter(|_| self.view.display.mode == ViewMode::Delivery);
+            session.transport.order = delivered.map(Reel::order);
+            let rate = delivered.map_or(session.rate(), Reel::playing_rate);
+            session.transport.advance(ui, rate, self.view.screen.is_current());
         }
         self.follow_review();
         self.refresh();

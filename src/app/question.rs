@@ -6,6 +6,7 @@ use std::sync::mpsc::Receiver;
 
 use super::session::Recovered;
 use job::SourceChange;
+use media::CadencePattern;
 use project::Project;
 
 /// One is open at a time.
@@ -15,6 +16,8 @@ pub enum Dialog {
     Export,
     /// What the reel is, apart from its pixels.
     Reel,
+    /// That of a shot. None is for having it found.
+    Cadence(Option<CadencePattern>),
     /// Asks before leaving unsaved work or a running export.
     Unsaved(Next),
     /// Offers the work of a session that did not end.

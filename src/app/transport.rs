@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use egui::Ui;
 
-use media::Rate;
+use media::{Rate, RunningOrder};
 
 /// What playback does at the out point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +44,10 @@ pub struct Playback {
     due: Option<f64>,
     /// The frames that are played round and round whatever the in and out points are, until playback stops.
     round: Option<PlayLoop>,
+    /// While the delivery is on show, playback goes by its frames.
+    pub order: Option<RunningOrder>,
+    /// The one of those that it last went to.
+    delivered: usize,
     pub repeat: Repeat,
     pub scrubbing: bool,
 }
@@ -57,6 +61,8 @@ impl Playback {
             speed: 0,
             due: None,
             round: None,
+            order: None,
+            delivered: 0,
             repeat: Repeat::Loop,
             scrubbing: false,
         }
@@ -91,6 +97,27 @@ impl Playback {
     pub fn seek(&mut self, index: usize) {
         self.stop();
         self.playhead = index.min(self.length - 1);
+    }
+
+    /// The delivered frame at the playhead, or else the next that there is. Without an order, it is the playhead.
+    pub fn delivered(&self) -> usize {
+        let Some(order) = &self.order else { return self.playhead };
+        let own = order.during(&(self.playhead..self.playhead + 1));
+        if own.contains(&self.delivered) { self.delivered } else { own.start.min(self.last_delivered()) }
+    }
+
+    fn last_delivered(&self) -> usize {
+        self.order.as_ref().map_or(self.length, |order| order.during(&(0..self.length)).end) - 1
+    }
+
+    fn go_to(&mut self, delivered: usize) {
+        self.delivered = delivered.min(self.last_delivered());
+        self.playhead = self.order.as_ref().map_or(self.delivered, |order| order.place(self.delivered).0);
+    }
+
+    pub fn seek_delivered(&mut self, delivered: usize) {
+        self.stop();
+        self.go_to(delivered);
     }
 
     pub fn set_in(&mut self, index: usize) {
@@ -169,28 +196,30 @@ impl Playback {
             *laps += usize::from(is_last);
             return self.playhead = if is_last { frames.start } else { self.playhead + 1 };
         }
-        let (first, last) = (self.range.start, self.range.end - 1);
+        let range = self.order.as_ref().map_or(self.range(), |order| order.during(&self.range));
+        let (first, last, now) = (range.start, range.end.max(range.start + 1) - 1, self.delivered());
         let (from, to) = if self.speed > 0 { (first, last) } else { (last, first) };
         match self.repeat {
-            _ if self.playhead != to => {}
-            Repeat::Loop => return self.playhead = from,
+            _ if now != to => {}
+            Repeat::Loop => return self.go_to(from),
             Repeat::Once => return self.stop(),
             Repeat::Rock => self.speed = -self.speed,
         }
-        self.playhead = self.playhead.saturating_add_signed(self.speed).clamp(first, last);
+        self.go_to(now.saturating_add_signed(self.speed).clamp(first, last));
     }
 
-    /// The frames most likely to be shown next, the likeliest first.
-    pub fn upcoming(&self, count: usize) -> Vec<usize> {
+    /// The frames most likely to be shown next, the likeliest first, each with the delivered frame there.
+    pub fn upcoming(&self, count: usize) -> Vec<[usize; 2]> {
         if self.speed == 0 {
             let offsets = [1, -1, 2, -2, 3, 4].into_iter().take(count);
-            let frames = offsets.filter_map(|offset| self.playhead.checked_add_signed(offset));
-            return frames.filter(|&index| index < self.length).collect();
+            let frames = offsets.filter_map(|offset| self.delivered().checked_add_signed(offset));
+            let placed = |at: usize| [self.order.as_ref().map_or(at, |order| order.place(at).0), at];
+            return frames.filter(|&at| at <= self.last_delivered()).map(placed).collect();
         }
         let mut ahead = self.clone();
         let next = |_| {
             ahead.step();
-            ahead.playhead
+            [ahead.playhead, ahead.delivered()]
         };
         (0..count).map(next).collect()
     }
@@ -207,7 +236,7 @@ mod tests {
             transport.set_in(2);
             transport.set_out(5);
             presses.iter().for_each(|&direction| transport.shuttle(direction));
-            transport.upcoming(7)
+            Vec::from_iter(transport.upcoming(7).into_iter().map(|[index, _]| index))
         };
         assert_eq!(played(Repeat::Loop, &[1]), [3, 4, 5, 2, 3, 4, 5]);
         assert_eq!(played(Repeat::Rock, &[1]), [3, 4, 5, 4, 3, 2, 3]);

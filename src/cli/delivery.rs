@@ -40,11 +40,24 @@ fn one_of<T: Named>() -> impl TypedValueParser<Value = T> {
 }
 
 impl Finishing {
-    /// `area` is the picture's, in the frames of the `reel` that is written.
-    pub fn finish(&self, area: Option<Rect>, reel: &Reel, carrier: Carrier) -> Result<Finish, Failure> {
+    /// What is not given is as a project has `saved` it. `area` is the picture's, in the frames of the `reel` that is written.
+    pub fn finish(
+        &self,
+        saved: Finish,
+        area: Option<Rect>,
+        reel: &Reel,
+        carrier: Carrier,
+    ) -> Result<Finish, Failure> {
         let Self { crop, depth, prores, dnxhr, colour_tags, before_after } = *self;
         let crop = crop.map(|crop| crop.rect(area, reel, carrier)).transpose()?;
-        Ok(Finish { crop, depth, prores, dnxhr, colour_tags, before_after })
+        Ok(Finish {
+            crop: crop.or(saved.crop),
+            depth: depth.or(saved.depth),
+            prores: prores.or(saved.prores),
+            dnxhr: dnxhr.or(saved.dnxhr),
+            colour_tags: colour_tags.or(saved.colour_tags),
+            before_after,
+        })
     }
 }
 

@@ -67,7 +67,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum CliCommand {
-    Restore(restore::Restore),
+    Restore(Box<restore::Restore>),
     Detect(detect::Detect),
     Review(review::ListRepairs),
     Relink(relink::Relink),

@@ -1,12 +1,14 @@
 //! An option for each whole-frame operation, and one for each of its lesser parameters.
 
+use std::collections::BTreeSet;
+
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
 
 use super::Failure;
 use job::{Job, Recipes};
-use ops::{Nudge, OperationInfo, Parameter, ParameterKind, PickedPoint, Value};
+use ops::{FrameMove, Nudge, OperationInfo, Parameter, ParameterKind, PickedPoint, Value};
 use raster::Rect;
 
 /// The most frames that one range may mark.
@@ -33,9 +35,26 @@ fn parse_region(text: &str) -> Result<Value, &'static str> {
     Ok(Value::Region(Rect::new(x, y, width, height)))
 }
 
-fn parse_point(text: &str) -> Result<Value, &'static str> {
+fn point(text: &str) -> Result<PickedPoint, &'static str> {
     let [frame, x, y] = whole_numbers(text).ok_or("give a frame's number, and then x and y in pixels")?;
-    Ok(Value::Point(PickedPoint { frame: frame as u64, x, y }))
+    Ok(PickedPoint { frame: frame as u64, x, y })
+}
+
+fn parse_moves(text: &str) -> Result<Value, &'static str> {
+    let one = |text: &str| {
+        let parts =
+            Some(Vec::from_iter(text.split(',').map(str::trim))).filter(|it| (3..=6).contains(&it.len()))?;
+        let mut one = FrameMove::still(parts[0].parse().ok()?);
+        for (number, text) in
+            [&mut one.right, &mut one.down, &mut one.turn, &mut one.scale].into_iter().zip(&parts[1..])
+        {
+            *number = text.parse().ok()?;
+        }
+        Some(FrameMove { ease: parts.get(5).map_or(Ok(0), |text| text.parse()).ok()?, ..one })
+    };
+    text.split('/').map(one).collect::<Option<_>>().map(Value::Moves).ok_or(
+        "give a frame's number and its move right and down, and perhaps its turn, its scale and the frames that it eases over",
+    )
 }
 
 fn parse_nudges(text: &str) -> Result<Value, &'static str> {
@@ -51,7 +70,7 @@ fn parse_nudges(text: &str) -> Result<Value, &'static str> {
         .ok_or("give a frame's number, a pixel of the piece, its move right and down, and its turn")
 }
 
-fn parse_frames(text: &str) -> Result<Value, String> {
+pub(super) fn frame_list(text: &str) -> Result<BTreeSet<u64>, String> {
     let range = |part: &str| {
         let (first, last) = part.split_once('-').unwrap_or((part, part));
         let (first, last) = (first.trim().parse::<u64>().ok()?, last.trim().parse::<u64>().ok()?);
@@ -60,7 +79,7 @@ fn parse_frames(text: &str) -> Result<Value, String> {
     let ranges = text.split(',').map(range).collect::<Option<Vec<_>>>();
     let ranges =
         ranges.ok_or(format!("give frame numbers such as 120,240-243, at most {LONGEST_RANGE} in a row"))?;
-    Ok(Value::Frames(ranges.into_iter().flatten().collect()))
+    Ok(ranges.into_iter().flatten().collect())
 }
 
 fn option(name: String, parameter: &Parameter, help: &str) -> Arg {
@@ -68,6 +87,7 @@ fn option(name: String, parameter: &Parameter, help: &str) -> Arg {
     match parameter.kind {
         ParameterKind::Number { ref range, default } => option
             .value_name("X")
+            .allow_negative_numbers(true)
             .value_parser(|text: &str| {
                 text.parse().map(Value::Number).or(Err("give a number, or put the option after the input"))
             })
@@ -81,8 +101,18 @@ fn option(name: String, parameter: &Parameter, help: &str) -> Arg {
             option.value_name("HOW").value_parser(names.map(Value::Choice))
         }
         ParameterKind::Region => option.value_name("X,Y,W,H").value_parser(parse_region),
-        ParameterKind::Point => option.value_name("FRAME,X,Y").value_parser(parse_point),
-        ParameterKind::Frames => option.value_name("N,A-B,...").value_parser(parse_frames),
+        ParameterKind::Point => {
+            option.value_name("FRAME,X,Y").value_parser(|text: &str| point(text).map(Value::Point))
+        }
+        ParameterKind::Frames => {
+            option.value_name("N,A-B,...").value_parser(|text: &str| frame_list(text).map(Value::Frames))
+        }
+        ParameterKind::Points => option.value_name("FRAME,X,Y/...").value_parser(|text: &str| {
+            text.split('/').map(point).collect::<Result<_, _>>().map(Value::Points)
+        }),
+        ParameterKind::Moves => {
+            option.value_name("FRAME,RIGHT,DOWN[,TURN,SCALE,EASE]/...").value_parser(parse_moves)
+        }
         ParameterKind::Nudges => {
             option.value_name("FRAME,X,Y,RIGHT,DOWN,TURN/...").value_parser(parse_nudges)
         }
@@ -145,6 +175,10 @@ impl Switches {
         let (first, last) = (reel.known_number(0), reel.known_number(reel.len() - 1));
         let meant = |number: u64| reel.meant_by(&(number..=number));
         let is_frame = |number: &u64| reel.index_of(*meant(*number).start()).is_some();
+        let place = |point: &mut PickedPoint| {
+            let y = reel.of_stored(Rect::new(point.x, point.y, 1, 1)).y;
+            *point = PickedPoint { frame: *meant(point.frame).start(), y, ..*point };
+        };
         let area = job.stored_area().unwrap_or(size.rect());
         for (name, value) in self.0.iter_mut().flat_map(|(about, given)| option_names(about).zip(given)) {
             let (is_inside, is_in_area) = match &*value {
@@ -156,6 +190,11 @@ impl Switches {
                     all.iter().all(|it| is_frame(&it.frame) && size.rect().contains(it.x, it.y)),
                     all.iter().all(|it| area.contains(it.x, it.y)),
                 ),
+                Some(Value::Points(all)) => (
+                    all.iter().all(|it| is_frame(&it.frame) && size.rect().contains(it.x, it.y)),
+                    all.iter().all(|it| area.contains(it.x, it.y)),
+                ),
+                Some(Value::Moves(all)) => (all.iter().all(|it| is_frame(&it.frame)), true),
                 Some(Value::Frames(numbers)) => (numbers.iter().all(|it| (first..=last).contains(it)), true),
                 _ => continue,
             };
@@ -171,9 +210,14 @@ impl Switches {
             }
             match value {
                 Some(Value::Region(region)) => *region = reel.of_stored(*region),
-                Some(Value::Point(point)) => {
-                    let y = reel.of_stored(Rect::new(point.x, point.y, 1, 1)).y;
-                    *point = PickedPoint { frame: *meant(point.frame).start(), y, ..*point };
+                Some(Value::Point(point)) => place(point),
+                Some(Value::Points(all)) => all.iter_mut().for_each(place),
+                Some(Value::Moves(all)) => {
+                    let down = |it: FrameMove| it.down / reel.per_number() as f32;
+                    let placed = |it: FrameMove| {
+                        meant(it.frame).map(move |frame| FrameMove { frame, down: down(it), ..it })
+                    };
+                    *all = all.iter().copied().flat_map(placed).collect();
                 }
                 Some(Value::Nudges(all)) => {
                     let placed = |it: &Nudge| {
@@ -251,8 +295,18 @@ mod tests {
     #[test]
     fn regions_points_and_frames_are_read_or_refused() {
         assert_eq!(parse_region("1, 2,30,40"), Ok(Value::Region(Rect::new(1, 2, 30, 40))));
-        assert_eq!(parse_point("86400,5,6"), Ok(Value::Point(PickedPoint { frame: 86400, x: 5, y: 6 })));
-        assert_eq!(parse_frames("7,2-4"), Ok(Value::Frames([2, 3, 4, 7].into())));
+        assert_eq!(point("86400,5,6"), Ok(PickedPoint { frame: 86400, x: 5, y: 6 }));
+        assert_eq!(frame_list("7,2-4"), Ok([2, 3, 4, 7].into()));
+        let eased = FrameMove { right: -1.5, turn: 0.5, scale: 90.0, ease: 4, ..FrameMove::still(8) };
+        assert_eq!(
+            parse_moves("7,0,0/8,-1.5,0,0.5,90,4"),
+            Ok(Value::Moves(vec![FrameMove::still(7), eased]))
+        );
+        assert!(
+            ["7,1", "7,1,2,3,100,1.5", "x,1,2", "7,1,2,3,100,1,1"]
+                .iter()
+                .all(|text| parse_moves(text).is_err())
+        );
         let nudge = Nudge { frame: 7, x: 10, y: 20, right: -1.5, down: 2.0, turn: 0.25 };
         assert_eq!(
             parse_nudges("7,10,20,-1.5,2,0.25/7, 10, 20, -1.5, 2, 0.25"),
@@ -261,7 +315,7 @@ mod tests {
         assert!(
             ["7,10,20,1,2", "7,-1,2,3,4,5", "7,1,2,3,4,x", ""].iter().all(|text| parse_nudges(text).is_err())
         );
-        assert!(parse_region("1,2,3").is_err() && parse_point("1,-2,3").is_err());
-        assert!(["4-2", "0-99999999999", "", "a"].iter().all(|text| parse_frames(text).is_err()));
+        assert!(parse_region("1,2,3").is_err() && point("1,-2,3").is_err());
+        assert!(["4-2", "0-99999999999", "", "a"].iter().all(|text| frame_list(text).is_err()));
     }
 }

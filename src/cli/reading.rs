@@ -1,18 +1,20 @@
 //! The options that say whether a reel is read by frames, by fields, or as the film on it.
 
+use std::ops::RangeInclusive;
+
 use clap::{Args, ValueEnum};
 
 use super::progress::ProgressMeter;
 use super::{Failure, tell, warn};
 use convert::cadence::ScanType;
 use job::{find_cadence, glance, usual_reading};
-use media::{Reading, Reel};
+use media::{CadencePattern, Reading, Reel};
 use raster::Field;
 
 /// Video is no taller than this, and a scan of film is not looked at for a cadence unless that is asked for.
 const TALLEST_VIDEO: usize = 1200;
 
-#[derive(Args, Clone, Copy, Debug, Default)]
+#[derive(Args, Clone, Debug, Default)]
 pub struct Scanning {
     /// The field that comes first: interlaced frames are repaired field by field [default: as the file says]
     #[arg(long, value_name = "FIRST")]
@@ -20,7 +22,10 @@ pub struct Scanning {
     /// Work on the film's own frames, out of pulldown, repeats or blends; they are numbered afresh
     #[arg(long, value_name = "HOW")]
     cadence: Option<CadenceChoice>,
-    /// What is done if neither is given.
+    /// Give a shot its cadence: the fields that each frame of film lasts, and any that have gone by, as in 100-249=3:2+1
+    #[arg(long, value_name = "A-B=PATTERN", value_parser = parse_shot_cadence)]
+    cadence_of: Vec<(RangeInclusive<u64>, CadencePattern)>,
+    /// What is done if none is given.
     #[arg(skip)]
     pub unsaid: Unsaid,
 }
@@ -52,16 +57,45 @@ enum CadenceChoice {
     Auto,
 }
 
+fn parse_shot_cadence(text: &str) -> Result<(RangeInclusive<u64>, CadencePattern), &'static str> {
+    let frames = |(frames, pattern): (&str, _)| {
+        let (first, last) = frames.split_once('-')?;
+        Some((first.trim().parse().ok()?..=last.trim().parse().ok()?, pattern)).filter(|it| !it.0.is_empty())
+    };
+    let (frames, pattern) = text
+        .split_once('=')
+        .and_then(frames)
+        .ok_or("give the first and last frame, and a pattern, as in 100-249=3:2")?;
+    Ok((frames, str::parse(pattern)?))
+}
+
 impl Scanning {
-    pub fn is_given(self) -> bool {
-        self.fields.is_some() || self.cadence.is_some()
+    pub fn is_given(&self) -> bool {
+        self.fields.is_some() || self.cadence.is_some() || !self.cadence_of.is_empty()
     }
 
-    pub fn says_progressive(self) -> bool {
+    pub fn says_progressive(&self) -> bool {
         self.fields == Some(FieldOrderChoice::None)
     }
 
-    pub fn reading(self, reel: &Reel) -> Result<Reading, Failure> {
+    pub fn reading(&self, reel: &Reel) -> Result<Reading, Failure> {
+        let found = self.for_the_reel(reel)?;
+        if self.cadence_of.is_empty() {
+            return Ok(found);
+        }
+        let (stored, mut cadence) = (reel.numbered_by_count().as_stored(), reel.read_as(found)?.cadence());
+        for (numbers, pattern) in &self.cadence_of {
+            let Some((first, last)) = stored.index_of(*numbers.start()).zip(stored.index_of(*numbers.end()))
+            else {
+                let (name, first, last) = (reel.location().display(), numbers.start(), numbers.end());
+                return Err(Failure::Usage(format!("--cadence-of: {name} lacks frame {first} or {last}")));
+            };
+            cadence = cadence.spliced(first, &pattern.cadence(cadence.first(), last + 1 - first));
+        }
+        Ok(Reading::Film(cadence.into()))
+    }
+
+    fn for_the_reel(&self, reel: &Reel) -> Result<Reading, Failure> {
         let first = self.fields.map(|fields| match fields {
             FieldOrderChoice::Top => Some(Field::Top),
             FieldOrderChoice::Bottom => Some(Field::Bottom),

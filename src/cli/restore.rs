@@ -18,7 +18,8 @@ use super::tuning::Tuning;
 use super::{Failure, Style, counted, warn};
 use energy::Mode;
 use job::{Export, ExportSummary, Job, Product};
-use media::{Finish, Format, Reel};
+use media::{Conversion, Finish, Format, Reel};
+use project::DeliveryPlan;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,6 +52,9 @@ pub struct Restore {
     /// Write frames in this format [default: the source's]
     #[arg(long, value_name = "png|tiff|dpx|exr")]
     format: Option<Format>,
+    /// Do without the format, size, rate and crop that a project has saved; its dropped, held and inserted frames stand
+    #[arg(long)]
+    as_scanned: bool,
     #[command(flatten)]
     converting: Converting,
     #[command(flatten)]
@@ -76,12 +80,11 @@ const OUTPUT_HELP: &str = "A folder, which is created if need be, or a video: .m
 impl Restore {
     pub fn run(self) -> Result<(), Failure> {
         let started = Instant::now();
-        let conversion = self.converting.conversion();
-        let unsaid = match conversion.deinterlace {
+        let unsaid = match self.converting.deinterlaces() {
             true => Unsaid::Fields,
             // Files of motion are of whole frames.
             false if self.flow_in.is_some() || self.flow_out.is_some() => Unsaid::WholeFrames,
-            false if !conversion.is_plain() || self.marking.is_auto() || self.operations.any() => {
+            false if self.converting.is_given() || self.marking.is_auto() || self.operations.any() => {
                 Unsaid::ByLook
             }
             false => Unsaid::AsUsual,
@@ -98,17 +101,30 @@ impl Restore {
         self.operations.clone().placed(&job)?.apply(&mut job.recipes)?;
         job.motion = self.flow_in.clone();
         let denoises = job.recipes.settings.reel.energy.mode == Mode::Denoise;
+        if self.as_scanned {
+            let conversion =
+                Conversion { edits: job.delivery.conversion.edits.clone(), ..Conversion::default() };
+            job.delivery = DeliveryPlan {
+                conversion,
+                new_frames: job.delivery.new_frames.clone(),
+                ..DeliveryPlan::default()
+            }
+            .into();
+        }
         let mut export = Export {
-            conversion,
+            conversion: self.converting.conversion(&job.delivery.conversion, &job.reel)?,
             resume: self.resume,
             ..self.output.export(&job, Product::Frames(self.format))?
         };
+        if self.format.is_none() {
+            export.product = export.planned_product(&job);
+        }
         self.check_output(&export)?;
         let (reel, frames) = export.delivered(&job).map_err(|error| Failure::Usage(error.to_string()))?;
         export.finish = self.finish(&export, &job, &reel)?;
         // A copy of the source beside itself is no work.
         let converts = !Finish { before_after: None, ..export.finish }.is_plain()
-            || !conversion.is_plain()
+            || !export.conversion.is_plain()
             || self.marking.says_how_to_read();
         let has_other_work = job.recipes.has_operations() || !job.reel.facts().is_empty() || converts;
         if job.masks.is_none() && !(denoises || has_other_work || self.marking.rebuilds()) {
@@ -143,7 +159,7 @@ impl Restore {
     fn finish(&self, export: &Export, job: &Job, reel: &Reel) -> Result<Finish, Failure> {
         let carrier = export.carrier(&job.reel).expect("it is an export of frames");
         let area = job.area.map(|area| area.rescaled(job.reel.size(), reel.size()));
-        let finish = self.finishing.finish(area, reel, carrier)?;
+        let finish = self.finishing.finish(export.planned_finish(job)?, area, reel, carrier)?;
         if !finish.is_plain() {
             let unfit = |why| Failure::Usage(format!("{}: {why}", export.output.display()));
             finish.check(reel, carrier).map_err(unfit)?;

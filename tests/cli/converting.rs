@@ -145,3 +145,51 @@ fn a_padded_size_draws_a_warning() {
     assert!(warned("--size 51x40").contains("padded to 52×40"));
     assert!(!warned("--rate 18 --retime 18:24 --size 52x40").contains("warning"));
 }
+
+#[test]
+fn frames_are_dropped_held_and_inserted_by_their_numbers() {
+    let studio = Studio::empty();
+    studio.save("scan", (0..6).map(|index| clean(2 * index)));
+    studio.in_parts("restore scan --drop 100,104 --hold 101 --insert 102-103 --grain 0", &["102-103"]);
+    let times = [2, 2, 4, 5, 6, 8, 10];
+    assert_eq!(studio.files("whole").len(), times.len());
+    for (index, time) in (0..).zip(times) {
+        let limit = if [3, 5].contains(&index) { 2.0 } else { 0.0 };
+        assert!(distance(&studio.picture("whole", index), &clean(time)) <= limit, "{index}");
+    }
+    studio.run("verify scan whole");
+    studio.fails(2, "restore scan --drop 99 -o out", "has no frame 99");
+    studio.fails(2, "restore scan --drop 101 --hold 101 -o out", "frame 101 is given to two");
+    studio.fails(2, "restore scan --drop 100-105 -o out", "every frame is dropped");
+}
+
+#[test]
+fn a_shot_is_given_a_cadence_of_its_own() {
+    let studio = Studio::empty();
+    studio.save("scan", [0, 1, 2, 3, 3, 4, 4, 5].map(clean));
+    studio.run("restore scan --cadence-of 102-107=4+2 -o out");
+    assert!(
+        studio.files("out").len() == 6 && (0..6).all(|index| studio.picture("out", index) == clean(index))
+    );
+    studio.run("verify scan out --cadence-of 102-107=4+2");
+    studio.fails(2, "restore scan --cadence-of 102-200=4 -o other", "lacks frame 102 or 200");
+}
+
+#[test]
+fn options_overrule_the_delivery_that_a_project_has_saved() {
+    let studio = Studio::with_reel(4);
+    let project = r#"Project(reelmend_project: 2, source: "scan", delivery: (
+        conversion: (enlarge: Some(2), edits: {101: drop}),
+        carrier: Some(Frames(Tiff)),
+        finish: (crop: Some((x: 0, y: 0, width: 50, height: 40)), prores: Some(hq)),
+    ))"#;
+    std::fs::write(studio.path("reel.ron"), project).unwrap();
+    let made = |options: &str, folder: &str| {
+        studio.run(&format!("restore reel.ron {options} -o {folder}"));
+        let (count, (name, bytes)) = (studio.files(folder).len(), studio.files(folder).pop_first().unwrap());
+        (count, name.rsplit('.').next().unwrap().to_owned(), image::load_from_memory(&bytes).unwrap().width())
+    };
+    assert_eq!(made("--grain 0", "saved"), (3, "tif".into(), 50));
+    assert_eq!(made("--format png --crop 0,0,100,40", "other"), (3, "png".into(), 100));
+    assert_eq!(made("--as-scanned", "plain"), (3, "png".into(), WIDTH));
+}

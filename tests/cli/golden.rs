@@ -37,7 +37,13 @@ const REPAIRS: [GoldenCase; 15] = [
     ("rank-order", "detect", "detect three --detector rank-order"),
 ];
 
-const OPERATIONS: [GoldenCase; 20] = [
+const OPERATIONS: [GoldenCase; 22] = [
+    ("position", "position", "restore worn --position 110 --position-turn -2 --position-frames 102,3,-1.5"),
+    (
+        "guided",
+        "stabilise,position",
+        "restore worn --stabilise --stabilise-points 103,200,120 --stabilise-ignore 101 --stabilise-moves 104,0,2,0,100,2 --position 95",
+    ),
     ("tears", "tears,solve", "restore torn --tears"),
     ("roll", "roll", "restore worn --roll 30"),
     ("register", "register", "restore fringed --register"),
@@ -64,7 +70,8 @@ const OPERATIONS: [GoldenCase; 20] = [
     ("auto-overscan", "detect,solve,stabilise,deflicker", "restore overscan --auto"),
 ];
 
-const CONVERSIONS: [GoldenCase; 11] = [
+const CONVERSIONS: [GoldenCase; 12] = [
+    ("frame-edits", "convert,solve", "restore short --drop 101 --insert 100 --hold 102"),
     ("fields", "detect,solve", "restore interlaced --fields top --mask-from auto"),
     ("deinterlace", "convert,solve", "restore interlaced --fields top --deinterlace"),
     ("pulldown", "convert", "restore pulldown --cadence auto"),

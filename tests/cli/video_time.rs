@@ -391,3 +391,19 @@ fn a_range_has_its_sound_from_the_first_sample() {
         assert!(sound("out.mkv") == sound("in.mkv")[640 * first..640 * (first + 10)], "{first}");
     }
 }
+
+#[test]
+fn frames_that_the_user_drops_or_holds_move_the_picture_against_the_sound_and_a_warning_says_so() {
+    let studio = Studio::empty();
+    let inputs = flash_and_click("25", 25, 20, 1.0, 0.0);
+    tool(&studio, &format!("ffmpeg {inputs} -c:v ffv1 -c:a pcm_s16le in.mkv"));
+    assert!(!deliver(&studio, "in.mkv --drop 3-4 --hold 8,9 -o even.mkv").contains("the sound is not"));
+    assert_eq!(levels(&studio, "even.mkv")[..12], [40, 41, 42, 45, 46, 47, 48, 48, 49, 49, 50, 51]);
+    assert!((lag(&studio, "even.mkv") - lag(&studio, "in.mkv")).abs() < 0.005);
+    assert!(deliver(&studio, "in.mkv --drop 3-4 -o short.mkv").contains("the picture ends 2 frames early"));
+    deliver(&studio, "in.mkv --drop 3-4 --frames 10- -o end.mkv");
+    for name in ["short.mkv", "end.mkv"] {
+        assert!((lag(&studio, name) - lag(&studio, "in.mkv") - 0.08).abs() < 0.005, "{name}");
+    }
+    assert_eq!(studio.run("verify in.mkv short.mkv")["frames"], 23);
+}

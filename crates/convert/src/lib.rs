@@ -4,7 +4,6 @@
 
 mod around;
 pub mod cadence;
-mod conversion;
 pub mod deinterlace;
 pub mod enlarge;
 mod resample;
@@ -12,7 +11,6 @@ mod resample;
 mod tests;
 
 pub use around::Around;
-pub use conversion::{Conversion, Retiming};
 pub use resample::resampled;
 
 /// Rises whenever the same frames would be converted into other pixels.

@@ -61,6 +61,11 @@ impl Job {
             },
             area: project.area.filter(|area| area.fits(reel.size())),
             lost: if project.lost == before.lost { job.lost.clone() } else { Arc::new(lost()) },
+            delivery: if project.delivery == before.delivery {
+                job.delivery.clone()
+            } else {
+                project.delivery.clone().into()
+            },
             masks: Some(marked.clone()),
             ..Self::new(reel)
         }

@@ -22,6 +22,7 @@ mod lost;
 mod marked;
 mod marking;
 mod masks;
+mod odd_frames;
 mod origin;
 mod proposing;
 mod recipes;
@@ -58,7 +59,7 @@ pub(crate) use masks::MaskSource;
 pub use proposing::{Proposed, Proposing, search_frame};
 pub use recipes::Recipes;
 pub use record::{counted, read_record, unchecked_in_words};
-pub use scanning::{find_cadence, glance, usual_reading};
+pub use scanning::{find_cadence, find_cadence_in, glance, usual_reading};
 pub use source_change::{SourceChange, relink};
 pub use tracking::track;
 pub use usual_chain::UsualChain;
@@ -66,10 +67,9 @@ pub use verify::{Pairing, WholeRun};
 pub use watcher::{Analysing, Progress, Watcher};
 
 use chain::Naming;
-use convert::Conversion;
 use detect::DetectorSetup;
-use media::{Depth, Facts, Finish, Reading, Reel};
-use project::{Layer, Loaded};
+use media::{Conversion, Depth, Facts, Finish, Reading, Reel};
+use project::{DeliveryPlan, Layer, Loaded};
 use raster::{Frame, Rect};
 use store::{BUDGET, Key, Store, StorePass};
 
@@ -88,6 +88,8 @@ pub struct Job {
     pub area: Option<Rect>,
     /// Frames to rebuild from their neighbours, besides those that are masked whole.
     pub lost: Arc<BTreeSet<usize>>,
+    /// What a project's exports are to make, and its work on new frames.
+    pub delivery: Arc<DeliveryPlan>,
     /// How much of a project its masks stand for.
     pub layer: Layer,
     /// A folder of `.flo` files to use in place of estimated motion.
@@ -145,7 +147,7 @@ impl Job {
 
     /// Gives the store the room that suits one pass through the job, with a conversion that makes the `delivered` reel.
     /// Operations, handwork and conversions read the frames around their own, which no window may hold.
-    fn begin_pass(&self, conversion: Conversion, delivered: &Reel) -> StorePass {
+    fn begin_pass(&self, conversion: &Conversion, delivered: &Reel) -> StorePass {
         let size = self.reel.size();
         let for_operations = self.recipes.has_operations().then(|| self.recipes.room(size));
         let for_handwork = self.has_handwork().then(|| BUDGET.min(FOR_HANDWORK * size.area()));
@@ -184,6 +186,7 @@ impl Job {
             cuts: Arc::default(),
             area: None,
             lost: Arc::default(),
+            delivery: Arc::default(),
             layer: Layer::Actual,
             motion: None,
             is_deep: false,

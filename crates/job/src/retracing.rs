@@ -33,7 +33,7 @@ impl Job {
             let Some(index) = delivered.index_of(entry.number).filter(|index| frames.contains(index)) else {
                 continue;
             };
-            let index = delivered.pace().place(index).0;
+            let index = delivered.order().place(index).0;
             let (settings, operations) = match !entry.changed_by.is_empty() || !record.conversion.is_plain() {
                 true => record.recipe_of(entry).read().map_err(|why| {
                     let why = format!("the record of its frame {} cannot be followed: {why}", entry.number);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{JobError, Progress, Watcher};
-use convert::cadence::{self, Measures, Measuring, Sampled, ScanType};
+use convert::cadence::{self, FoundCadence, Measures, Measuring, Sampled, ScanType};
 use media::{MediaError, Reading, Reel};
 use raster::Field;
 
@@ -71,7 +71,21 @@ pub fn find_cadence(
     watcher: &dyn Watcher,
 ) -> Result<ScanType, JobError> {
     let reel = reel.numbered_by_count().as_stored();
-    Ok(cadence::look(&measures(&reel, 0..reel.len(), true, watcher)?, orders.unwrap_or(&BOTH)))
+    Ok(cadence::look_by_shot(&measures(&reel, 0..reel.len(), true, watcher)?, orders.unwrap_or(&BOTH)))
+}
+
+/// The cadence of some [stored frames](Reel::stored_frames) by themselves, if they have one.
+pub fn find_cadence_in(
+    reel: &Reel,
+    frames: Range<usize>,
+    watcher: &dyn Watcher,
+) -> Result<Option<FoundCadence>, JobError> {
+    let (stored, known) = (reel.numbered_by_count().as_scanned().as_stored(), reel.cadence());
+    let orders = if known.parts_fields() { &[known.first()][..] } else { &BOTH };
+    Ok(match cadence::look(&measures(&stored, frames, true, watcher)?, orders) {
+        ScanType::Film(found) => Some(found),
+        _ => None,
+    })
 }
 
 /// How a reel is read if nobody says: by fields if its tags say so, in the order that the picture shows. It is read

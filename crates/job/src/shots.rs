@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::chain::Naming;
 use super::survey::Survey;
-use super::{Job, JobError, Watcher, indices};
+use super::{Job, JobError, Watcher, indices, odd_frames};
 use media::Reel;
 use motion::DISSOLVE_REACH;
 use project::{FoundCuts, Project};
@@ -97,7 +98,7 @@ pub fn corrections<'a>(project: &'a Project, reel: &'a Reel) -> impl Iterator<It
 
 fn search_key(reel: &Reel, area: Option<Rect>) -> Key {
     Key::of((
-        "cuts",
+        "cuts and odd frames",
         solve::REVISION,
         reel.len(),
         numbers(reel, &(0..reel.len())),
@@ -152,11 +153,17 @@ impl CutBatch {
     pub fn search(job: &Job, first: usize, watcher: &dyn Watcher) -> Result<Self, JobError> {
         let own = first..job.reel.len().min(first + BATCH);
         let around = own.start.saturating_sub(DISSOLVE_REACH)..job.reel.len().min(own.end + DISSOLVE_REACH);
-        let pairs: Vec<_> = job.answer(watcher, |ask| {
-            let mut pair =
-                |index| (index > 0).then(|| Survey(job).ask_comparison(index, ask).ok())?.map(|it| *it);
-            Ok(around.clone().map(&mut pair).collect())
+        let (pairs, sampled) = job.answer(watcher, |ask| {
+            // Side by side, so that one decoding serves both.
+            let mut both = |index| {
+                let pair = (index > 0).then(|| Survey(job).ask_comparison(index, ask).ok()).flatten();
+                let sampled = own.contains(&index).then(|| job.ask_sampled(index, ask)).flatten();
+                (pair.map(|it| *it), sampled.map(Result::ok))
+            };
+            Ok(around.clone().map(&mut both).unzip::<_, _, Vec<_>, Vec<_>>())
         })?;
+        let sampled = sampled.into_iter().flatten().map(|it| it.map(Arc::unwrap_or_clone)).collect();
+        let odd = odd_frames::among(own.clone(), (around.start, &pairs), sampled);
         let middles = motion::dissolves(&pairs).into_iter().map(|at| around.start + at);
         let dissolves = BTreeSet::from_iter(middles.filter(|index| own.contains(index)));
         let cuts = own.filter(|index| pairs[index - around.start].is_some_and(|pair| pair.is_cut()));
@@ -166,6 +173,7 @@ impl CutBatch {
             searched: [first].into(),
             starts,
             dissolves,
+            odd,
         }))
     }
 }

@@ -9,8 +9,7 @@ use super::chain::{Converter, ShotAnalyses, SourceStage, WholeFrameStage};
 use super::changes::Changes;
 use super::record::{RecordEntry, Recorded};
 use super::{Job, JobError, Progress, Watcher};
-use convert::Conversion;
-use media::{Delivery, Depth, Facts, Finish, Reel, Timetable};
+use media::{Conversion, Delivery, Depth, Facts, Finish, Reel, Timetable};
 use raster::metrics::Comparison;
 use raster::{Frame, Mask, Rect};
 use schedule::Stop;
@@ -53,12 +52,12 @@ impl Pairing {
         frames: Range<usize>,
         record: Option<&Recorded>,
     ) -> Result<Self, JobError> {
-        let conversion = record.map(|it| it.conversion).unwrap_or_default();
+        let conversion = record.map(|it| it.conversion.clone()).unwrap_or_default();
         // The coding bears on the masks, and so must be given as they are.
         let job = job.with_facts(Facts { coding: None, ..record.map(|it| it.facts).unwrap_or_default() });
         let reel =
             conversion.applied(&job.reel).map_err(|why| JobError::refused(job.reel.location(), why))?;
-        let frames = reel.pace().during(&frames);
+        let frames = reel.order().during(&frames);
         let is_first = |entry: &&RecordEntry| reel.index_of(entry.number) == Some(frames.start);
         let finish =
             record.and_then(|it| Some(it.finish_of(it.frames.iter().find(is_first)?))).unwrap_or_default();
@@ -80,7 +79,7 @@ impl Pairing {
         let exported =
             |record: &Recorded| Some(index(record.frames.first())?..index(record.frames.last())? + 1);
         let delivered = record.filter(|_| other.is_video()).and_then(exported);
-        let (_pass, job) = (job.begin_pass(conversion, &reel), job.finished_as(finish));
+        let (_pass, job) = (job.begin_pass(&conversion, &reel), job.finished_as(finish));
         Self { _pass, job, reel, other, frames, held, delivered, conversion, finish }.checked()
     }
 
@@ -96,12 +95,12 @@ impl Pairing {
 
     /// The job's frames that one of the reel's answers for.
     fn work(&self, index: usize) -> Range<usize> {
-        self.reel.pace().share(index, self.job.reel.len())
+        self.reel.order().share(index, self.job.reel.len())
     }
 
     /// The operations that have changed a frame whole.
     fn changed_by(&self, index: usize) -> Vec<&'static str> {
-        let at = self.reel.pace().place(index).0;
+        let at = self.reel.order().place(index).0;
         let operations = self.job.recipes.operations.at(at).on().map(|about| about.name);
         operations.chain((!self.conversion.is_plain()).then_some("conversion")).collect()
     }
@@ -209,7 +208,7 @@ impl Pairing {
     pub fn changes(&self, watcher: &dyn Watcher) -> Result<Vec<Changes>, JobError> {
         let first = self.work(self.frames.start).start;
         let whole = WholeFrameStage::new(&self.job, ShotAnalyses::new(2), first);
-        let converter = Converter::new(&self.job, self.conversion, &self.reel, &whole, watcher);
+        let converter = Converter::new(&self.job, &self.conversion, &self.reel, &whole, watcher);
         let is_remade = self.job.recipes.has_operations() || !self.conversion.is_plain();
         self.map(watcher, is_remade, |index, result| {
             if self.changed_by(index).is_empty() {

@@ -1,6 +1,7 @@
 //! Where a film's own frames lie in the video that it was transferred to.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
@@ -60,6 +61,50 @@ impl Cadence {
             Some(*end)
         });
         Self { first, pace, starts: [0].into_iter().chain(ends).collect(), unmixed }
+    }
+
+    /// That of so many frames of video which are all frames of film.
+    pub fn plain(first: Field, frames: usize) -> Self {
+        Self::new(first, Pace::SAME, &vec![2; frames], BTreeMap::new())
+    }
+
+    /// The video's frames that are dropped after a frame of film, as its copies or blends.
+    pub fn dropped_after(&self, index: usize) -> Range<usize> {
+        self.starts[index].div_ceil(2) + 1..self.starts[index + 1] / 2
+    }
+
+    /// With the first of those as a frame of film, if there is one.
+    pub fn keeping(&self, index: usize) -> Option<Self> {
+        let (kept, mut starts) = (self.dropped_after(index).next()?, self.starts.clone());
+        starts.insert(index + 1, 2 * kept);
+        let unmixed = self.unmixed.iter().map(|(&at, &it)| (at + usize::from(at > index), it)).collect();
+        Some(Self { starts, unmixed, ..*self })
+    }
+
+    /// With the cadence of a `part` from one of the video's frames on. The longer of the two gives the pace.
+    pub fn spliced(&self, from: usize, part: &Self) -> Self {
+        let fields = 2 * from..2 * (from + part.video_frames());
+        let before = self.starts.partition_point(|&start| start < fields.start);
+        let after = self.starts.partition_point(|&start| start <= fields.end);
+        let own = part.starts.iter().map(|start| fields.start + start);
+        let starts = [&self.starts[..before], &Vec::from_iter(own), &self.starts[after..]].concat();
+        let moved = |at: usize| match at {
+            _ if at < before => Some(at),
+            _ => (self.starts[at] >= fields.end).then(|| at + starts.len() - self.starts.len()),
+        };
+        let unmixed = self.unmixed.iter().filter_map(|(&at, &it)| Some((moved(at)?, it)));
+        let unmixed = unmixed.chain(part.unmixed.iter().map(|(&at, &it)| (before + at, it))).collect();
+        Self {
+            first: if self.parts_fields() { self.first } else { part.first },
+            pace: if 2 * part.video_frames() > self.video_frames() { part.pace } else { self.pace },
+            starts,
+            unmixed,
+        }
+    }
+
+    /// Whether a frame of film begins between the fields of a frame of video, so that their order matters.
+    pub fn parts_fields(&self) -> bool {
+        self.starts.iter().any(|start| start % 2 == 1)
     }
 
     pub fn film_frames(&self) -> usize {

@@ -9,7 +9,7 @@ use codec::Format;
 use codec::shape::Depth;
 use raster::{Frame, Rect, Size};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Carrier {
     Frames(Format),
     Video(VideoCodec),

@@ -96,8 +96,14 @@ impl Reel {
 
     /// The index of the frame that is on show when one of `other` begins. That is another reading of the same files,
     /// with no gaps filled.
-    pub fn showing(&self, other: &Self, index: usize) -> usize {
-        let time = other.reading.start(index);
+    fn showing(&self, other: &Self, index: usize) -> usize {
+        let time = match (&self.reading, &other.reading) {
+            // Under another cadence, the field that it begins with may belong to the picture before.
+            (Reading::Film(_), Reading::Film(theirs)) if let Pick::Whole(frame) = theirs.pick(index) => {
+                frame as f64
+            }
+            _ => other.reading.start(index),
+        };
         let (mut first, mut past) = (0, self.len());
         while past - first > 1 {
             let middle = first.midpoint(past);
@@ -106,13 +112,41 @@ impl Reel {
         first
     }
 
+    /// Gives the number here of the picture that has a number in an `other` reading of the same files.
+    pub fn numbers_for(&self, other: &Self) -> impl Fn(u64) -> Option<u64> {
+        let scanned = other.as_scanned();
+        move |old| Some(self.number(self.showing(&scanned, scanned.index_of(old)?)))
+    }
+
+    /// The stored frames that some of the reel's are read from, with no gap filled.
+    pub fn stored_frames(&self, frames: &Range<usize>) -> Range<usize> {
+        let scanned = self.numbered_by_count().as_scanned();
+        let position = |index: usize| {
+            let mut onwards =
+                (index..self.len()).filter_map(|index| self.as_scanned().index_of(self.number(index)));
+            onwards.next().map_or(scanned.as_stored().len(), |at| self.reading.start(at).ceil() as usize)
+        };
+        position(frames.start)..position(frames.end)
+    }
+
+    /// The reel's cadence, or else the one that keeps every stored frame.
+    pub fn cadence(&self) -> Cadence {
+        match &self.reading {
+            Reading::Film(cadence) => Cadence::clone(cadence),
+            _ => Cadence::plain(
+                self.field(0).or(self.tagged_field()).unwrap_or(Field::Top),
+                self.numbered_by_count().as_scanned().as_stored().len(),
+            ),
+        }
+    }
+
     pub fn reading(&self) -> &Reading {
         &self.reading
     }
 
     /// Which field a frame is, if the reel is read by fields.
     pub fn field(&self, index: usize) -> Option<Field> {
-        match (&self.reading, self.remade) {
+        match (&self.reading, &self.remade) {
             (Reading::Fields(first), None) => Some(first.after(index)),
             _ => None,
         }
@@ -156,7 +190,7 @@ impl Reel {
     /// FFmpeg's name for the order of the fields, if these frames are to be tagged as interlaced.
     pub(super) fn field_order(&self) -> Option<&'static str> {
         let tagged = self.video().and_then(|video| video.field_order());
-        match (&self.reading, self.remade) {
+        match (&self.reading, &self.remade) {
             (Reading::Frames, None) => tagged.filter(|_| !self.facts.progressive),
             (&Reading::Fields(first), Some(remade)) if remade.is_woven => {
                 tagged.filter(|&order| first_of(order) == first).or(Some(["tt", "bb"][first.first_row()]))

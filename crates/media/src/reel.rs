@@ -120,6 +120,10 @@ impl Reel {
         self.video().is_some()
     }
 
+    pub fn has_sound(&self) -> bool {
+        self.video().is_some_and(Video::has_sound)
+    }
+
     /// The path that the reel was opened by.
     pub fn location(&self) -> &Path {
         &self.location
@@ -128,7 +132,7 @@ impl Reel {
     /// The number of frames, which is at least 1.
     #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
     pub fn len(&self) -> usize {
-        self.pace().during(&(0..self.reading.count(self.stored_len()))).end
+        self.order().during(&(0..self.reading.count(self.stored_len()))).end
     }
 
     fn stored_len(&self) -> usize {
@@ -195,7 +199,7 @@ impl Reel {
     pub(super) fn shape(&self) -> FrameFormat {
         let stored = self.stored_shape();
         let own = if self.is_of_fields() { stored.size.of_field() } else { stored.size };
-        FrameFormat { size: self.remade.map_or(own, |remade| remade.size), ..stored }
+        FrameFormat { size: self.remade.as_ref().map_or(own, |remade| remade.size), ..stored }
     }
 
     pub(super) fn stored_shape(&self) -> FrameFormat {
@@ -233,7 +237,7 @@ impl Reel {
 
     /// The rate, if the user or the files state one.
     pub fn rate(&self) -> Option<Rate> {
-        match (self.remade, self.stored_rate()) {
+        match (&self.remade, self.stored_rate()) {
             (Some(remade), _) => remade.rate,
             (None, stored) if self.reading.is_plain() => stored,
             (None, stored) => self.reading.pace().applied(stored?),

@@ -57,7 +57,7 @@ impl Reel {
     /// would make a later one late.
     pub fn timetable(&self, frames: &Range<usize>) -> Timetable {
         let (due, ratio) = (self.due(frames), self.per_stored());
-        if matches!(self.reading, Reading::Film(_)) && self.video().is_some_and(|video| video.has_sound()) {
+        if self.keeps_to_sound() {
             let places = Vec::from_iter(due.iter().map(|time| (time - due[0]) * ratio));
             return Timetable::keeping_to_sound(&places, self.pace().ratio().max(1.0));
         }
@@ -74,6 +74,16 @@ impl Reel {
         Timetable(places)
     }
 
+    /// Whether a video of it holds frames or leaves them out to stay in step, whatever the user has dropped or added.
+    pub fn keeps_to_sound(&self) -> bool {
+        matches!(self.reading, Reading::Film(_)) && self.has_sound()
+    }
+
+    /// By how many stored frames the user's edits have put a frame off.
+    pub(super) fn delay(&self, index: usize) -> f64 {
+        if self.keeps_to_sound() { 0.0 } else { self.order().delay(index) / self.reading.pace().ratio() }
+    }
+
     /// How many of the reel's frames last as long as a stored one.
     pub(super) fn per_stored(&self) -> f64 {
         self.reading.pace().ratio() * self.pace().ratio()
@@ -81,15 +91,17 @@ impl Reel {
 
     /// When a frame begins, counted in the stored frames that there are.
     pub(super) fn start(&self, index: usize) -> f64 {
-        let (worked_on, later) = self.pace().place(index);
+        let (worked_on, later) = self.order().place(index);
         self.reading.start(worked_on) + f64::from(later) / self.reading.pace().ratio()
     }
 
     /// When each of some frames is due, in stored frames at their steady rate.
     fn due(&self, frames: &Range<usize>) -> Vec<f64> {
-        let starts = frames.clone().map(|index| self.start(index));
+        let delayed = |on_clock: &dyn Fn(f64) -> f64| {
+            frames.clone().map(|index| on_clock(self.start(index)) + self.delay(index)).collect()
+        };
         match &self.store {
-            ReelFiles::Video(_) => starts.map(|start| self.on_clock(start)).collect(),
+            ReelFiles::Video(_) => delayed(&|start| self.on_clock(start)),
             // With no sound to keep to, the film's own frames follow each other whatever the cadence did.
             ReelFiles::Frames(_) if matches!(self.reading, Reading::Film(_)) => {
                 frames.clone().map(|index| index as f64 / self.per_stored()).collect()
@@ -101,7 +113,7 @@ impl Reel {
                 steps.for_each(|step| {
                     clock.push(clock[clock.len() - 1] + if step > longest { 1.0 } else { step })
                 });
-                starts.map(|start| clock[(start as usize).min(clock.len() - 1)] + start.fract()).collect()
+                delayed(&|start| clock[(start as usize).min(clock.len() - 1)] + start.fract())
             }
         }
     }

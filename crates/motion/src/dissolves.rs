@@ -38,6 +38,11 @@ impl Miniature {
         Self(std::array::from_fn(|y| std::array::from_fn(|x| (255.0 * shade(small[(x, y)]) + 0.5) as u8)))
     }
 
+    /// From 0 to 1.
+    pub(super) fn brightness(&self) -> f32 {
+        raster::stats::mean(self.0.as_flattened().iter().map(|&level| f32::from(level) / 255.0))
+    }
+
     /// The steps from each pixel to the next across, and down.
     fn edges(&self) -> Vec<f32> {
         let across = self.0.iter().flat_map(|row| row.iter().zip(&row[1..]));

@@ -14,6 +14,7 @@ const PATCHES: Size = Size::new(7, 5);
 const PATCH_REACH: usize = 7;
 
 /// All of it is brightness, in the first lane.
+#[derive(Clone)]
 pub struct FrameLikeness {
     pub(super) thumbnail: Grid<Doubted>,
     pub(super) sketch: Grid<f32>,

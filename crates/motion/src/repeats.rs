@@ -111,6 +111,11 @@ impl PairComparison {
         }
     }
 
+    /// The mean working value of the later frame.
+    pub fn brightness(&self) -> f32 {
+        self.miniature.brightness()
+    }
+
     pub fn is_cut(self) -> bool {
         self.relation.transition == Transition::Cut
     }

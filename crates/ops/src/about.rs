@@ -58,4 +58,8 @@ pub enum ParameterKind {
     Frames,
     /// Pieces of torn frames that the user may move and turn.
     Nudges,
+    /// Pixels of any frames that the user may pick.
+    Points,
+    /// Frames that the user may shift, turn and scale.
+    Moves,
 }

@@ -12,7 +12,9 @@ mod dewarp;
 mod excursion;
 #[cfg(test)]
 mod footage;
+mod moves;
 mod paths;
+mod position;
 mod register;
 mod retreat;
 mod roll;
@@ -30,6 +32,7 @@ use std::sync::Arc;
 
 pub use about::{OperationInfo, OperationKind, Parameter, ParameterKind};
 pub use bend::{Bending, BentPicture};
+pub use moves::FrameMove;
 #[cfg(test)]
 pub(crate) use shot::TestPictures;
 pub use shot::{FrameSource, Picture, PictureParts, ShotFrames, Stopped, WaitingPicture};
@@ -48,6 +51,7 @@ pub const ALL: &[&dyn AnyOperation] = &[
     &register::Register,
     &dewarp::Dewarp,
     &stabilise::Stabilise,
+    &position::Position,
     &deflicker::Deflicker,
     &wet_gate::WetGate,
     &degrain::Degrain,
@@ -64,12 +68,33 @@ const USUAL: [&str; 2] = ["stabilise", "deflicker"];
 const RARE: [&str; 5] = ["tears", "roll", "register", "dewarp", "wet-gate"];
 
 /// One quantity in each frame of a shot, without the operation and with it.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Curve {
     /// With its unit.
     pub name: &'static str,
     pub before: Vec<f32>,
     pub after: Vec<f32>,
+    /// None if it cannot be dragged.
+    #[serde(skip)]
+    pub handle: Option<CurveHandle>,
+}
+
+/// What dragging a curve changes: one number of a frame's move.
+#[derive(Clone, Copy)]
+pub struct CurveHandle {
+    /// Of the kind [`ParameterKind::Moves`].
+    pub parameter: &'static Parameter,
+    part: usize,
+}
+
+impl CurveHandle {
+    pub fn of(self, one: &mut FrameMove) -> &mut f32 {
+        match self.part {
+            0 => &mut one.right,
+            1 => &mut one.down,
+            _ => &mut one.turn,
+        }
+    }
 }
 
 /// Some frames that the user should look at, since an operation has left them as they are, or had to guess.
@@ -113,6 +138,17 @@ pub trait Operation: Sync {
     fn render(shot: &ShotFrames, at: usize, table: &Self::Table, values: &Values)
     -> Result<Picture, Stopped>;
 
+    /// A rendered picture as a mapping `then` takes it, if the operation moves pictures and can do both with one resampling.
+    fn render_through(
+        _shot: &ShotFrames,
+        _at: usize,
+        _table: &Self::Table,
+        _values: &Values,
+        _then: Mapping,
+    ) -> Result<Option<Picture>, Stopped> {
+        Ok(None)
+    }
+
     /// Where each pixel of a rendered picture was taken from, if the picture is moved. Alpha is moved with it.
     fn moved(_shot: &ShotFrames, _at: usize, _table: &Self::Table, _values: &Values) -> Option<Mapping> {
         None
@@ -153,8 +189,8 @@ pub trait Operation: Sync {
         Ok(false)
     }
 
-    /// What to plot of the shot.
-    fn curves(_table: &Self::Table, _values: &Values) -> Vec<Curve> {
+    /// What to plot of the shot, whose frames have these numbers.
+    fn curves(_table: &Self::Table, _values: &Values, _numbers: &[u64]) -> Vec<Curve> {
         Vec::new()
     }
 
@@ -225,6 +261,14 @@ pub trait AnyOperation: Sync {
 
     fn moved(&self, shot: &ShotFrames, at: usize, table: &AnalysisTable, values: &Values) -> Option<Mapping>;
 
+    fn render_through(
+        &self,
+        shot: &ShotFrames,
+        at: usize,
+        table: &AnalysisTable,
+        values: &Values,
+        then: Mapping,
+    ) -> Result<Option<Picture>, Stopped>;
     fn bending(&self, at: usize, table: &AnalysisTable, values: &Values) -> Option<Bending>;
 
     fn leaves(&self, shot: &ShotFrames, at: usize, table: &AnalysisTable) -> Result<bool, Stopped>;
@@ -247,7 +291,7 @@ pub trait AnyOperation: Sync {
 
     fn seems_needed(&self, shot: &ShotFrames) -> Result<bool, Stopped>;
 
-    fn curves(&self, table: &AnalysisTable, values: &Values) -> Vec<Curve>;
+    fn curves(&self, table: &AnalysisTable, values: &Values, numbers: &[u64]) -> Vec<Curve>;
 
     fn caution(&self, values: &Values, has_area: bool) -> Option<&'static str>;
 
@@ -291,6 +335,17 @@ impl<T: Operation> AnyOperation for T {
         T::moved(shot, at, table.of::<T>(), values)
     }
 
+    fn render_through(
+        &self,
+        shot: &ShotFrames,
+        at: usize,
+        table: &AnalysisTable,
+        values: &Values,
+        then: Mapping,
+    ) -> Result<Option<Picture>, Stopped> {
+        T::render_through(shot, at, table.of::<T>(), values, then)
+    }
+
     fn bending(&self, at: usize, table: &AnalysisTable, values: &Values) -> Option<Bending> {
         T::bending(at, table.of::<T>(), values)
     }
@@ -323,8 +378,8 @@ impl<T: Operation> AnyOperation for T {
         T::seems_needed(shot)
     }
 
-    fn curves(&self, table: &AnalysisTable, values: &Values) -> Vec<Curve> {
-        T::curves(table.of::<T>(), values)
+    fn curves(&self, table: &AnalysisTable, values: &Values, numbers: &[u64]) -> Vec<Curve> {
+        T::curves(table.of::<T>(), values, numbers)
     }
 
     fn caution(&self, values: &Values, has_area: bool) -> Option<&'static str> {

@@ -104,6 +104,11 @@ pub trait FrameSource: Sync {
         Ok(BentPicture::flat(self.parts(at)?, shot))
     }
 
+    /// [`Self::picture`] as a mapping takes it, if the operation that makes it can do that with the same resampling.
+    fn taken_through(&self, _at: usize, _mapping: Mapping) -> Result<Option<Picture>, Stopped> {
+        Ok(None)
+    }
+
     /// What has been repaired in a picture, but for scratches.
     fn marked(&self, _at: usize) -> Result<Vec<Blob>, Stopped> {
         Ok(Vec::new())
@@ -144,6 +149,8 @@ pub struct ShotFrames<'a> {
     /// are given in these pixels.
     pub scan: Size,
     pub area: Rect,
+    /// The width of a pixel of the reel, over its height.
+    pub aspect: f32,
     pub layout: Layout,
     /// Linear light reaches an operation already coded much as for a display.
     pub transfer: Transfer,
@@ -218,6 +225,7 @@ impl TestPictures {
             size,
             scan: size,
             area: size.rect(),
+            aspect: 1.0,
             layout: self.layout,
             transfer: Transfer::Display,
             first_field: None,

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::{ALL, OperationInfo, Parameter, ParameterKind, RARE, USUAL};
+use super::{ALL, FrameMove, OperationInfo, Parameter, ParameterKind, RARE, USUAL};
 use energy::BadParameter;
 use raster::Rect;
 
@@ -52,6 +52,8 @@ pub enum Value {
     Region(Rect),
     Point(PickedPoint),
     Nudges(Vec<Nudge>),
+    Points(Vec<PickedPoint>),
+    Moves(Vec<FrameMove>),
 }
 
 /// An operation's parameters by name. One that is left out has its default.
@@ -114,6 +116,14 @@ impl Values {
         if let Some(Value::Nudges(nudges)) = self.get(parameter) { nudges.clone() } else { Vec::new() }
     }
 
+    pub fn points(&self, parameter: &Parameter) -> Vec<PickedPoint> {
+        if let Some(Value::Points(points)) = self.get(parameter) { points.clone() } else { Vec::new() }
+    }
+
+    pub fn moves(&self, parameter: &Parameter) -> Vec<FrameMove> {
+        if let Some(Value::Moves(moves)) = self.get(parameter) { moves.clone() } else { Vec::new() }
+    }
+
     /// Only those that the operation's analysis reads.
     pub fn analysed(&self, about: &OperationInfo) -> Self {
         let mut values = self.clone();
@@ -131,7 +141,9 @@ impl Values {
                 ParameterKind::Region
                 | ParameterKind::Point
                 | ParameterKind::Frames
-                | ParameterKind::Nudges => continue,
+                | ParameterKind::Nudges
+                | ParameterKind::Points
+                | ParameterKind::Moves => continue,
             };
             self.set(parameter, Some(value));
         }
@@ -193,6 +205,8 @@ impl Operations {
                 Value::Frames(frames) => *frames = frames.iter().map(|&number| new(number)).collect(),
                 Value::Point(point) => point.frame = new(point.frame),
                 Value::Nudges(nudges) => nudges.iter_mut().for_each(|nudge| nudge.frame = new(nudge.frame)),
+                Value::Points(points) => points.iter_mut().for_each(|point| point.frame = new(point.frame)),
+                Value::Moves(moves) => moves.iter_mut().for_each(|it| it.frame = new(it.frame)),
                 Value::Number(_) | Value::Switch(_) | Value::Choice(_) | Value::Region(_) => {}
             }
         }
@@ -227,15 +241,23 @@ impl Parameter {
             (ParameterKind::Nudges, Value::Nudges(nudges)) => {
                 return nudges.iter().try_for_each(Nudge::check).map_err(|why| why.to_string());
             }
+            (ParameterKind::Moves, Value::Moves(moves)) => {
+                return moves.iter().try_for_each(FrameMove::check).map_err(|why| why.to_string());
+            }
             (ParameterKind::Region, Value::Region(region)) if region.area() > 0 => return Ok(()),
             (ParameterKind::Switch, Value::Switch(_))
             | (ParameterKind::Point, Value::Point(_))
+            | (ParameterKind::Points, Value::Points(_))
             | (ParameterKind::Frames, Value::Frames(_)) => return Ok(()),
             (ParameterKind::Number { .. }, _) => "a number".into(),
             (ParameterKind::Switch, _) => "true or false".into(),
             (ParameterKind::Choice(all), _) => Vec::from_iter(all.iter().map(|it| it.0)).join(" or "),
             (ParameterKind::Region, _) => "a rectangle with a width and a height".into(),
             (ParameterKind::Point, _) => "a frame's number, an x and a y".into(),
+            (ParameterKind::Points, _) => "a list of a frame's number, an x and a y for each point".into(),
+            (ParameterKind::Moves, _) => {
+                "a list of a frame, right, down, turn, scale and ease for each move".into()
+            }
             (ParameterKind::Frames, _) => "a list of frame numbers".into(),
             (ParameterKind::Nudges, _) => {
                 "a list of a frame, x, y, right, down and turn for each piece".into()

@@ -1,6 +1,6 @@
 //! What a project keeps beside its document. None of it is an edit, and none decides a pixel.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -45,6 +45,18 @@ pub struct FoundCuts {
     /// Those of them that are the middle of a dissolve.
     #[serde(default)]
     pub dissolves: BTreeSet<usize>,
+    /// The frames that are not simply the next picture of their shot.
+    #[serde(default)]
+    pub odd: BTreeMap<usize, OddFrame>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum OddFrame {
+    /// Of the one before.
+    Copy,
+    /// Of two frames of film.
+    Blend,
+    Flash,
 }
 
 impl FoundCuts {
@@ -56,6 +68,7 @@ impl FoundCuts {
         self.searched.extend(&more.searched);
         self.starts.extend(&more.starts);
         self.dissolves.extend(&more.dissolves);
+        self.odd.extend(&more.odd);
     }
 }
 

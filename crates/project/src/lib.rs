@@ -3,6 +3,7 @@
 //! Whatever belongs to a frame goes by the frame's own number, never by its position in the reel.
 
 mod database;
+mod delivery;
 mod disk;
 mod error;
 mod findings;
@@ -29,6 +30,7 @@ use imbl::ordset::DiffItem;
 use imbl::{OrdMap, OrdSet};
 use serde::{Deserialize, Serialize};
 
+pub use delivery::{DeliveryPlan, NewFrame, NewFrameWork};
 #[cfg(feature = "fuzzing")]
 pub use disk::fuzzing;
 use disk::paths;
@@ -37,7 +39,7 @@ pub use disk::{
     is_project, load_preset, save_preset,
 };
 pub use error::ProjectError;
-pub use findings::{Bookmark, Confidence, Findings, FoundCuts, Leftover, Searched};
+pub use findings::{Bookmark, Confidence, Findings, FoundCuts, Leftover, OddFrame, Searched};
 pub use handwork::{Handwork, Revealed};
 pub use history::History;
 pub use mark::{Alternative, Effect, Mark, Reveal, RevealSource};
@@ -84,6 +86,7 @@ pub struct Project {
     /// What the next detection will look for. It has no part in a result.
     pub detection: detect::DetectionOptions,
 
+    pub delivery: DeliveryPlan,
     pub shots: Shots,
     /// The user's corrections to the cuts found: whether a shot begins at the frame of this number.
     pub cuts: OrdMap<u64, bool>,
@@ -185,7 +188,10 @@ impl Project {
 
     /// The project on other frames of its source, which have this `size`, without all that was tied to the old ones.
     pub fn read_as(self, reading: Reading, size: Option<Size>) -> Self {
-        Self { reading, size, area: None, is_numbered_by_clock: false, ..self.with_work_of(&Self::default()) }
+        let mut delivery = self.delivery.clone().renumbered(&|_| None);
+        delivery.conversion.deinterlace &= matches!(reading, Reading::Fields(_));
+        let bare = self.with_work_of(&Self::default());
+        Self { reading, size, delivery, area: None, is_numbered_by_clock: false, ..bare }
     }
 
     /// The project with its source in a new place. Masks and a reference that have gone missing are
@@ -199,7 +205,9 @@ impl Project {
     /// Replaces every path with what `change` makes of it.
     fn map_paths(&mut self, change: impl Fn(&Path) -> PathBuf) {
         let imported = self.imported.as_mut().and_then(|masks| masks.path.as_mut());
-        for path in [Some(&mut self.source), self.reference.as_mut(), imported].into_iter().flatten() {
+        let output = self.delivery.output.as_mut();
+        for path in [Some(&mut self.source), self.reference.as_mut(), imported, output].into_iter().flatten()
+        {
             *path = change(path);
         }
     }
@@ -209,6 +217,7 @@ impl Project {
         self.settings.check().map_err(|error| error.to_string())?;
         self.detection.check().map_err(|error| error.to_string())?;
         self.operations.check()?;
+        self.delivery.check()?;
         if self.area.is_some_and(|area| !area.fits(self.size.unwrap_or(Size::new(usize::MAX, usize::MAX)))) {
             return Err("the picture area must lie within the frame, and not be empty".into());
         }

@@ -153,10 +153,16 @@ impl Mark {
             .map_or((0.0, 0.0), |track| track.at(number.clamp(self.frames.0, self.frames.1) - self.frames.0))
     }
 
+    /// How its track has turned and scaled it there.
+    pub fn turn(&self, number: u64) -> (f32, f32) {
+        let frame = number.clamp(self.frames.0, self.frames.1) - self.frames.0;
+        self.track.as_ref().map_or(MarkTrack::UPRIGHT, |track| track.turn_at(frame))
+    }
+
     /// Its shape where it lies on the frame of this number.
     pub fn shape_on(&self, number: u64) -> Cow<'_, Shape> {
         match self.track {
-            Some(_) => Cow::Owned(self.shape.moved_by(self.offset(number))),
+            Some(_) => Cow::Owned(self.shape.turned(self.turn(number)).moved_by(self.offset(number))),
             None => Cow::Borrowed(&self.shape),
         }
     }

@@ -27,6 +27,7 @@ impl Project {
         };
         Self {
             operations: self.operations.clone().renumbered(&nearest),
+            delivery: self.delivery.clone().renumbered(new),
             shots: Shots(self.shots.iter().filter_map(shot).collect()),
             cuts: self.cuts.iter().filter_map(|(&number, &is_cut)| Some((new(number)?, is_cut))).collect(),
             lost: self.lost.iter().filter_map(|&number| new(number)).collect(),
@@ -44,11 +45,12 @@ impl Project {
         if reel.is_of_fields() || other.is_of_fields() {
             return Ok(bare);
         }
-        let scanned = reel.as_scanned();
-        let new = |old: u64| Some(other.number(other.showing(&scanned, scanned.index_of(old)?)));
+        let new = other.numbers_for(reel);
         let mut moved = self.renumbered(&new);
         let with_copies = |old: u64| {
-            let (first, next) = (new(old)?, old.checked_add(1).and_then(new).unwrap_or(0));
+            // What a new cadence keeps after a picture is another picture.
+            let next = old.checked_add(1).filter(|_| other.reading().is_plain());
+            let (first, next) = (new(old)?, next.and_then(&new).unwrap_or(0));
             Some(first..=next.saturating_sub(1).max(first))
         };
         // What was decided on each copy of a picture holds for the picture, and the other way round.
@@ -105,11 +107,14 @@ impl Mark {
         };
         let place = |old: u64| Some(new(self.frames.0 + old)? - first);
         let track = self.track.as_ref().map(|track| {
-            let mut path = Vec::new();
-            for (place, &offset) in (0..).zip(&track.path).filter_map(|(old, it)| Some((place(old)?, it))) {
-                path.resize(place as usize + 1, offset);
-            }
-            MarkTrack { path, keys: track.keys.iter().filter_map(|&old| place(old)).collect() }
+            let [path, turns] = [&track.path, &track.turns].map(|all| {
+                let mut moved = Vec::new();
+                for (place, &value) in (0..).zip(all).filter_map(|(old, it)| Some((place(old)?, it))) {
+                    moved.resize(place as usize + 1, value);
+                }
+                moved
+            });
+            MarkTrack { path, turns, keys: track.keys.iter().filter_map(|&old| place(old)).collect() }
         });
         Self { frames: (first, last), effect, shape: self.shape.clone(), track }
     }
@@ -139,7 +144,11 @@ mod tests {
     #[test]
     fn work_stays_with_its_pictures_when_numbers_part_or_fall_away() {
         let mut project = Project::default();
-        let track = MarkTrack { path: vec![(0.0, 0.0), (1.0, 0.0), (2.0, 0.0)], keys: [0, 2].into() };
+        let track = MarkTrack {
+            turns: Vec::new(),
+            path: vec![(0.0, 0.0), (1.0, 0.0), (2.0, 0.0)],
+            keys: [0, 2].into(),
+        };
         let from = |number| {
             Effect::Reveal(Reveal {
                 from: RevealSource::Frame(number),

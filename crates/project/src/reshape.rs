@@ -1,9 +1,12 @@
-//! Moves and stretches the shapes of marks.
+//! Moves, stretches and turns the shapes of marks.
 
 use super::track::tenths;
-use super::{Point, Shape};
-use raster::Run;
+use super::{MarkTrack, Point, Shape};
+use raster::{Mask, Run, Size};
 use solve::Pin;
+
+/// No frame that is tracked has a longer side.
+const LARGEST_SIDE: usize = 16_384;
 
 impl Shape {
     pub fn of_runs(runs: &[Run]) -> Self {
@@ -61,6 +64,43 @@ impl Shape {
 
     pub fn moved_by(&self, step: Point) -> Self {
         self.mapped((1.0, 1.0), step)
+    }
+
+    /// Turned clockwise by so many degrees about the middle of its box, and scaled.
+    pub fn turned(&self, turn @ (degrees, scale): (f32, f32)) -> Self {
+        let Some([a, b]) = self.bounds().filter(|_| turn != MarkTrack::UPRIGHT) else { return self.clone() };
+        let ((sine, cosine), middle) =
+            (libm::sincosf(degrees.to_radians()), (a.0.midpoint(b.0), a.1.midpoint(b.1)));
+        let about = |(x, y): Point, sine: f32, scale: f32| {
+            let (x, y) = (scale * (x - middle.0), scale * (y - middle.1));
+            (tenths(middle.0 + cosine * x - sine * y), tenths(middle.1 + sine * x + cosine * y))
+        };
+        let all = |points: &[Point]| Vec::from_iter(points.iter().map(|&point| about(point, sine, scale)));
+        let outline = || Self::Lasso(all(&[a, (b.0, a.1), b, (a.0, b.1)]));
+        match self {
+            Self::Stroke { radius, points } => Self::Stroke { radius: radius * scale, points: all(points) },
+            Self::Pen(discs) => {
+                let disc = |&(x, y, radius): &(f32, f32, f32)| (about((x, y), sine, scale), radius * scale);
+                Self::Pen(discs.iter().map(disc).map(|((x, y), radius)| (x, y, radius)).collect())
+            }
+            Self::Lasso(points) => Self::Lasso(all(points)),
+            Self::Box(..) | Self::Everything => outline(),
+            Self::Pixels(_) => {
+                let room = Size::new(LARGEST_SIDE, LARGEST_SIDE);
+                let Some((old, new)) = self.blob(room).zip(outline().blob(room)) else { return self.clone() };
+                let (left, top) = (new.rect.x, new.rect.y);
+                let mask = Mask::from_fn(new.rect.size(), |x, y| {
+                    let (x, y) =
+                        about(((left + x) as f32 + 0.5, (top + y) as f32 + 0.5), -sine, scale.recip());
+                    x.min(y) >= 0.0 && old.contains((x as usize, y as usize))
+                });
+                let placed = |Run { y, columns }| Run {
+                    y: top + y,
+                    columns: left + columns.start..left + columns.end,
+                };
+                Self::of_runs(&Vec::from_iter(mask.runs().into_iter().map(placed)))
+            }
+        }
     }
 
     /// With one of its handles moved by `step`, and the opposite one where it was.

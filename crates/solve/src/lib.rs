@@ -19,6 +19,7 @@ mod settings;
 mod stain;
 #[cfg(test)]
 mod tests;
+mod thing;
 mod translucent;
 mod window;
 
@@ -31,7 +32,7 @@ pub use inpaint::Pin;
 pub use observer::{Observer, SolvedLevel};
 use picture::LevelPicture;
 use pyramid::Descent;
-pub use rebuild::{Bridge, Far, GapSide, Lost, rebuild};
+pub use rebuild::{Bridge, Far, GapSide, Lost, MotionFailure, rebuild};
 pub use repair::{Repair, RepairedSpot};
 pub use reveal::{Alignment, RevealPicture, RevealPose};
 pub use settings::{Aids, Settings, SolverPreset};

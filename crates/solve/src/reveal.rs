@@ -68,6 +68,19 @@ impl Alignment {
         Ok(Self(flow_cache.find([&masked, &to], search, FirstGuess::Unmasked(&first), stop)?.field(size)))
     }
 
+    /// One that lays the thing under a `mark` on itself, and all else as that goes. The frame's `damaged` pixels have no say.
+    pub fn on_thing(frames: [&Frame; 2], mark: &Blob, damaged: Option<&Blob>) -> Option<Self> {
+        let (([shift, across, down], middle, radius), scan) =
+            (super::thing::find(frames, mark, damaged)?, frames[0].size());
+        let size = scan.shrunk(scan.width.div_ceil(512));
+        let scale = [scan.width as f32 / size.width as f32, scan.height as f32 / size.height as f32];
+        Some(Self(MotionField::from_fn(size, |x, y| {
+            let [x, y] =
+                [0, 1].map(|axis| (([x, y][axis] as f32 + 0.5) * scale[axis] - 0.5 - middle[axis]) / radius);
+            [0, 1].map(|axis| (shift[axis] + across[axis] * x + down[axis] * y) / scale[axis])
+        })))
+    }
+
     /// What the `other` frame shows at a part of this one, at a smaller `size`.
     pub(super) fn laid(&self, other: &Frame, rect: Rect, size: Size) -> Grid<Doubted> {
         let seen = RevealPicture { frame: other, alignment: Some(self), nudge: (0, 0), matches_tone: false }
@@ -100,6 +113,8 @@ pub struct RevealPose {
     /// These two are in per cent.
     pub scale: i16,
     pub opacity: i16,
+    /// Whether it is aligned on the thing under the mark, and not by the motion of all the picture.
+    pub on_thing: bool,
 }
 
 impl Default for RevealPose {
@@ -109,7 +124,7 @@ impl Default for RevealPose {
 }
 
 impl RevealPose {
-    pub const PLAIN: Self = Self { turn: 0, scale: 100, opacity: 100 };
+    pub const PLAIN: Self = Self { turn: 0, scale: 100, opacity: 100, on_thing: false };
     pub const TURNS: RangeInclusive<i16> = -180..=180;
     pub const SCALES: RangeInclusive<i16> = 50..=200;
     pub const OPACITIES: RangeInclusive<i16> = 1..=100;

@@ -1,7 +1,9 @@
 //! Hands each command and action to what carries it out.
 
 use super::state::App;
-use super::{asking, chain, editing, judging, looking, playing, retouching, reviewing, shots, working};
+use super::{
+    asking, chain, editing, framing, judging, looking, playing, retouching, reviewing, shots, working,
+};
 use crate::app::action::{Action, ToolAction, WorkAction};
 use crate::app::command::Command;
 
@@ -32,7 +34,10 @@ impl App {
             (Command::Chain(command), Some(session)) => {
                 sequel = chain::apply(command, session, &mut self.view, &self.tasks)
             }
-            (Command::Chain(_), None) => {}
+            (Command::Frames(command), Some(session)) => {
+                sequel = framing::apply(command, session, &mut self.view, &self.tasks)
+            }
+            (Command::Chain(_) | Command::Frames(_), None) => {}
             (Command::Trial(command), session) => {
                 sequel.extend(session.as_mut().and_then(|it| judging::apply(command, it, &mut self.view)))
             }
@@ -55,6 +60,7 @@ impl App {
         }
         match action {
             Action::Chain(action) => chain::perform(action, session, view, &self.tasks),
+            Action::Frame(action) => framing::perform(action, session?, view, &self.tasks),
             Action::General(action) => Some(asking::general(action)),
             Action::File(action) => Some(asking::file(action, session?, view, &mut self.forms)),
             Action::Edit(action) => editing::perform(action, session?, view),

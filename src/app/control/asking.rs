@@ -53,7 +53,7 @@ pub fn file(action: FileAction, session: &Session, view: &mut View, forms: &mut 
             Command::say("Import or cancel the masks first.")
         }
         FileAction::Export => {
-            forms.export.prepare(&session.reel);
+            forms.export.prepare(&session.reel, &project.delivery);
             DialogCommand::Show(Dialog::Export).into()
         }
         FileAction::SavePicture => DialogCommand::Ask(Purpose::Picture).into(),

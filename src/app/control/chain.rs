@@ -13,6 +13,7 @@ use crate::app::view::{AppliesTo, Panel, View, ViewMode};
 use convert::cadence::ScanType;
 use job::{UsualChain, find_cadence};
 use media::Reading;
+use ops::Value;
 
 pub fn perform(
     action: ChainAction,
@@ -68,8 +69,10 @@ pub fn apply(
         ChainCommand::Guide(about, parameter, value) => {
             // A place in one shot's picture means nothing in another's.
             (view.chain.guide, view.shots.applies_to) = (None, AppliesTo::Shot);
-            let mut operations = view.shots.shown(session).1;
-            operations.set(about, Some(operations.values(about).unwrap_or_default().with(parameter, value)));
+            let (mut operations, is_none) = (view.shots.shown(session).1, value == Value::Points(Vec::new()));
+            let mut values = operations.values(about).unwrap_or_default();
+            values.set(parameter, (!is_none).then_some(value));
+            operations.set(about, Some(values));
             return vec![ShotCommand::Operate(operations).into()];
         }
         ChainCommand::FindFilm => {

@@ -35,6 +35,7 @@ pub fn apply(command: EditCommand, history: &mut History) -> Option<Command> {
                 Err(error) => return Some(Command::error(error)),
             }
         }
+        EditCommand::Deliver(name, plan) => edit(history, name, |project| project.delivery = *plan),
         EditCommand::Decide(ruling) => {
             let name = match ruling.decision {
                 Decision::Accept => "accepting",

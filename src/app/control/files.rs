@@ -227,7 +227,11 @@ impl App {
     /// Brings the session up to date with the project.
     pub fn refresh(&mut self) {
         if let Some(reel) = self.session.as_ref().and_then(Session::reframed) {
-            match self.session.as_ref().is_some_and(|session| session.reel.reading() == reel.reading()) {
+            match self
+                .session
+                .as_ref()
+                .is_some_and(|it| it.reel.reading() == reel.reading() || it.keeps_its_pictures(&reel))
+            {
                 true => self.view.renumber(&reel),
                 false => self.view.begin(&reel),
             }

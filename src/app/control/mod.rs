@@ -6,6 +6,7 @@ mod chain;
 mod editing;
 mod exporting;
 mod files;
+mod framing;
 mod judging;
 mod looking;
 mod opening;

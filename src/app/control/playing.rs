@@ -8,6 +8,7 @@ use crate::app::transport::Playback;
 pub fn apply(command: PlayCommand, transport: &mut Playback) {
     match command {
         PlayCommand::Seek(index) => transport.seek(index),
+        PlayCommand::SeekDelivered(index) => transport.seek_delivered(index),
         PlayCommand::Scrub(scrubbing) => transport.scrubbing = scrubbing,
         PlayCommand::SetIn(index) => transport.set_in(index),
         PlayCommand::SetOut(index) => transport.set_out(index),
@@ -22,9 +23,11 @@ pub fn perform(action: PlayAction, session: &mut Session) -> Option<Command> {
         PlayAction::Forwards => transport.shuttle(1),
         PlayAction::Stop => transport.stop(),
         PlayAction::Repeat => transport.repeat = transport.repeat.next(),
-        PlayAction::Step(frames) => transport.seek(transport.playhead().saturating_add_signed(frames)),
-        PlayAction::First => transport.seek(0),
-        PlayAction::Last => transport.seek(usize::MAX),
+        PlayAction::Step(frames) => {
+            transport.seek_delivered(transport.delivered().saturating_add_signed(frames))
+        }
+        PlayAction::First => transport.seek_delivered(0),
+        PlayAction::Last => transport.seek_delivered(usize::MAX),
         PlayAction::In => transport.set_in(transport.playhead()),
         PlayAction::Out => transport.set_out(transport.playhead()),
         PlayAction::ClearRange => transport.clear_range(),

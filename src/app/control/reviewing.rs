@@ -109,10 +109,9 @@ fn decide(decision: Decision, session: &mut Session, view: &mut View) -> Option<
         session.listing.sheet.pile(pile).with_copies(item, beside)
     };
     let others = std::mem::take(&mut view.selection.others);
-    let mut decided = Vec::new();
-    for item in [item].into_iter().chain(others).flat_map(with_copies) {
-        decided.extend((!decided.contains(&item)).then_some(item));
-    }
+    let mut decided = Vec::from_iter([item].into_iter().chain(others).flat_map(with_copies));
+    decided.sort_by_cached_key(|item| (item.index, item.spot.rect().corners()));
+    decided.dedup();
     match [true, false].into_iter().find_map(|onwards| neighbour(session, &view.selection, onwards, &decided))
     {
         Some(next) => choose(session, view, next),

@@ -4,8 +4,7 @@ use egui::{CollapsingHeader, DragValue, Grid, Ui};
 
 use super::delivery::list;
 use crate::app::{widgets, wording};
-use convert::{Conversion, Retiming};
-use media::{Pace, Rate, Reel};
+use media::{Conversion, Pace, Rate, Reel, Retiming};
 use raster::Size;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -31,22 +30,47 @@ pub struct ConversionForm {
     size: Option<Size>,
     timing: TimingChoice,
     rate: Option<String>,
+    /// The project's. Its pace stands until another rate is typed, and its edits always do.
+    saved: (Conversion, Option<String>),
 }
 
 impl ConversionForm {
+    pub fn of(saved: &Conversion, reel: &Reel) -> Self {
+        let rate =
+            saved.retime.and_then(|it| it.pace.applied(reel.playing_rate())).map(|rate| rate.to_string());
+        Self {
+            deinterlace: saved.deinterlace,
+            sizing: saved
+                .enlarge
+                .map(Sizing::Times)
+                .or(saved.size.map(|_| Sizing::Given))
+                .unwrap_or_default(),
+            size: saved.size,
+            timing: saved.retime.map_or(TimingChoice::Same, |it| {
+                if it.repeats { TimingChoice::Repeats } else { TimingChoice::Motion }
+            }),
+            saved: (saved.clone(), rate.clone()),
+            rate,
+        }
+    }
+
     /// What is chosen, or else what is wrong with it. Fields that are woven back are not converted.
     pub fn conversion(&self, reel: &Reel) -> Result<Conversion, String> {
+        let edits = self.saved.0.edits.clone();
         if reel.is_of_fields() && !self.deinterlace {
-            return Ok(Conversion::default());
+            return Ok(Conversion { edits, ..Conversion::default() });
         }
         let retiming = || {
             let rate = self.rate.as_deref().unwrap_or_default().parse().map_err(wording::sentence)?;
-            let pace = Pace::between(reel.playing_rate(), rate)
+            let saved = self.saved.0.retime.filter(|_| self.rate == self.saved.1).map(|it| it.pace);
+            let pace = saved
+                .or(Pace::between(reel.playing_rate(), rate))
                 .ok_or("The new rate must be within a factor of 16 of the old.")?;
             Ok::<_, String>(Retiming { pace, repeats: self.timing == TimingChoice::Repeats })
         };
         Ok(Conversion {
             deinterlace: reel.is_of_fields(),
+            edits,
             enlarge: if let Sizing::Times(factor) = self.sizing { Some(factor) } else { None },
             size: self.size.filter(|_| self.sizing == Sizing::Given),
             retime: (self.timing != TimingChoice::Same).then(retiming).transpose()?,

@@ -3,6 +3,7 @@
 use egui::{CollapsingHeader, ComboBox, DragValue, Grid, Ui};
 
 use media::{BeforeAfter, Carrier, Finish, Named, Reel, VideoCodec};
+use project::DeliveryPlan;
 use raster::{Rect, Size};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -42,23 +43,22 @@ impl ExportTarget<'_> {
 }
 
 impl DeliveryForm {
-    pub fn finish(&self, target: ExportTarget) -> Finish {
-        let (chosen, reel) = (self.chosen, target.reel);
-        let crop = match self.crop {
-            CropChoice::None => None,
-            CropChoice::Area => target.area(),
-            CropChoice::Given => chosen.crop,
-        };
-        Finish {
-            crop: crop.filter(|&crop| crop != reel.size().rect()),
-            depth: chosen.depth.filter(|bits| target.carrier.depths(reel).contains(bits)),
-            prores: chosen.prores.filter(|_| target.is(VideoCodec::ProRes)),
-            dnxhr: chosen.dnxhr.filter(|_| target.is(VideoCodec::Dnxhr)),
-            colour_tags: chosen.colour_tags.filter(|_| target.carrier.codec().is_some()),
-            before_after: target
-                .is_before_after
-                .then(|| chosen.before_after.unwrap_or(BeforeAfter::SideBySide)),
-        }
+    pub fn of(plan: &DeliveryPlan) -> Self {
+        let given = plan.finish.crop.map_or(CropChoice::None, |_| CropChoice::Given);
+        Self { crop: if plan.crops_to_area { CropChoice::Area } else { given }, chosen: plan.finish }
+    }
+
+    /// A `plan` with these choices.
+    pub fn planned(&self, plan: DeliveryPlan) -> DeliveryPlan {
+        let crop = self.chosen.crop.filter(|_| self.crop == CropChoice::Given);
+        let finish = Finish { crop, before_after: None, ..self.chosen };
+        DeliveryPlan { finish, crops_to_area: self.crop == CropChoice::Area, ..plan }
+    }
+
+    pub fn finish(&self, ExportTarget { reel, area, carrier, is_before_after }: ExportTarget) -> Finish {
+        let before_after =
+            is_before_after.then(|| self.chosen.before_after.unwrap_or(BeforeAfter::SideBySide));
+        Finish { before_after, ..self.planned(DeliveryPlan::default()).finish_for(reel, area, carrier) }
     }
 
     pub fn show(&mut self, ui: &mut Ui, target: ExportTarget) {

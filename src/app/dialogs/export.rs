@@ -1,18 +1,20 @@
 //! Asks what to export, and where.
 
-use egui::{ComboBox, ScrollArea, Ui};
+use egui::{Button, ComboBox, ScrollArea, Ui};
 
 use super::buttons::{buttons, cancel};
 use super::conversion;
 use super::delivery::{DeliveryForm, ExportTarget};
-use crate::app::command::{Commands, DialogCommand, ExportCommand};
+use crate::app::action::ViewAction;
+use crate::app::command::{Command, Commands, DialogCommand, EditCommand, ExportCommand};
 use crate::app::paths::{beside_source, ending_in, typed_path};
 use crate::app::question::Purpose;
 use crate::app::session::Session;
+use crate::app::view::ViewMode;
 use crate::app::{theme, widgets, wording};
-use convert::Conversion;
 use job::{Export, Product, unchecked_in_words};
-use media::{Carrier, Finish, Format, Reel, VideoCodec};
+use media::{Carrier, Conversion, Finish, Format, Reel, VideoCodec};
+use project::DeliveryPlan;
 
 /// The height of the notes above the buttons.
 const NOTES: f32 = 96.0;
@@ -44,7 +46,7 @@ enum IfExisting {
     Overwrite,
 }
 
-/// It keeps its values from one export to the next.
+/// It starts from the project's choices, and gives them back with an export or a preview.
 pub struct ExportForm {
     what: What,
     pub output: String,
@@ -71,6 +73,17 @@ impl Default for ExportForm {
 }
 
 impl What {
+    fn usual(reel: &Reel) -> Self {
+        if reel.is_video() { VIDEOS[0].0 } else { Self::Frames(None) }
+    }
+
+    fn of(carrier: Carrier) -> Self {
+        match carrier {
+            Carrier::Frames(format) => Self::Frames(Some(format)),
+            Carrier::Video(codec) => Self::Video(codec),
+        }
+    }
+
     fn codec(self) -> Option<VideoCodec> {
         match self {
             Self::Video(codec) => Some(codec),
@@ -102,12 +115,33 @@ impl What {
 }
 
 impl ExportForm {
-    pub fn prepare(&mut self, reel: &Reel) {
-        if self.output.is_empty() {
-            self.what = if reel.is_video() { VIDEOS[0].0 } else { self.what };
-            self.output = self.what.usual_output(reel);
-        }
+    pub fn prepare(&mut self, reel: &Reel, plan: &DeliveryPlan) {
+        self.what = plan.carrier.map_or(What::usual(reel), What::of);
+        self.output =
+            plan.output.as_ref().map_or_else(|| self.what.usual_output(reel), |it| it.display().to_string());
+        (self.conversion, self.options) =
+            (conversion::ConversionForm::of(&plan.conversion, reel), DeliveryForm::of(plan));
         self.problem = None;
+    }
+
+    /// The project's plan with these choices. A viewing copy beside the source, masks and motion leave it as it is.
+    fn plan(&self, session: &Session, conversion: &Conversion) -> Option<Command> {
+        let (reel, old) = (&session.reel, &session.project().delivery);
+        let carrier = match self.what {
+            What::BeforeAfter | What::Masks | What::Motion => return None,
+            usual if usual == What::usual(reel) => None,
+            What::Frames(format) => Some(Carrier::Frames(reel.output_format(format))),
+            What::Video(codec) => Some(Carrier::Video(codec)),
+        };
+        let output = typed_path(&self.output).filter(|_| self.output != self.what.usual_output(reel));
+        let output = output.and_then(|path| std::path::absolute(path).ok());
+        let plan = self.options.planned(DeliveryPlan {
+            conversion: conversion.clone(),
+            carrier,
+            output,
+            ..old.clone()
+        });
+        Some(EditCommand::Deliver("the export's choices", plan.into()).into())
     }
 
     /// Takes a folder that the user browsed to.
@@ -133,6 +167,7 @@ impl ExportForm {
             .clone()
             .and_then(|it| it.applied(&session.reel).map_err(|why| wording::sentence(&why)));
         let (conversion, unfit) = (conversion.unwrap_or_default(), converted.clone().err());
+        let is_fit = unfit.is_none();
         let written =
             converted.ok().filter(|_| self.what != What::Motion).unwrap_or_else(|| session.reel.clone());
         let target = self.what.target(session, &written);
@@ -150,8 +185,10 @@ impl ExportForm {
         let frames = if self.in_to_out { range } else { whole };
         let entered = self.choose_where(ui, commands);
         let output = typed_path(&self.output).and_then(|path| std::path::absolute(path).ok());
-        let export =
-            output.map(|output| Export { conversion, ..self.export(output, frames.clone(), finish) });
+        let export = output.map(|output| Export {
+            conversion: conversion.clone(),
+            ..self.export(output, frames.clone(), finish)
+        });
         let is_queued = export.iter().zip(&session.export).any(|(export, all)| all.writes_to(&export.output));
         let obstacle = match is_queued {
             true => Some("An export to this place is under way. Choose another, or wait for it.".into()),
@@ -168,13 +205,25 @@ impl ExportForm {
             if target.is_some() {
                 doubts(ui, session, frames.clone());
             }
-            ui.weak(self.promise(session, frames.clone(), conversion, finish));
+            ui.weak(self.promise(session, frames.clone(), &conversion, finish));
         });
         let verb = if session.export.is_some() { "Queue" } else { "Export" };
-        let start = format!("{verb} {}", wording::counted(written.pace().during(&frames).len(), "frame"));
+        let start = format!("{verb} {}", wording::counted(written.order().during(&frames).len(), "frame"));
         let export = export.filter(|_| obstacle.is_none());
-        let accepted = buttons(ui, &start, export.is_some(), |ui| cancel(ui, commands)) || entered;
-        commands.extend(export.filter(|_| accepted).map(|export| ExportCommand::Begin(export.into()).into()));
+        let others = |ui: &mut Ui| {
+            cancel(ui, commands);
+            let plan = self.plan(session, &conversion).filter(|_| is_fit);
+            let preview = ui.add_enabled(plan.is_some(), Button::new("Preview"));
+            if preview.on_hover_text("Keep these choices, and see the frames that they make").clicked() {
+                let show = Command::Do(ViewAction::Show(ViewMode::Delivery).into());
+                commands.extend(plan.into_iter().chain([DialogCommand::Dismiss.into(), show]));
+            }
+        };
+        let accepted = buttons(ui, &start, export.is_some(), others) || entered;
+        if let Some(export) = export.filter(|_| accepted) {
+            commands.extend(self.plan(session, &conversion));
+            commands.push(ExportCommand::Begin(export.into()).into());
+        }
     }
 
     fn export(
@@ -279,7 +328,7 @@ impl ExportForm {
         &self,
         session: &Session,
         frames: std::ops::Range<usize>,
-        conversion: Conversion,
+        conversion: &Conversion,
         finish: Finish,
     ) -> String {
         const CONVERTED: &str = "Outside the marks, pixels are only converted.";
@@ -288,7 +337,7 @@ impl ExportForm {
             What::Masks => return "One PNG for each frame, white where it is damaged.".into(),
             What::Motion => return "Two .flo files for each frame: its motion to the next, and back.".into(),
             What::BeforeAfter => "The source is on the left, and the result on the right.",
-            _ if !conversion.is_plain() => "The conversion makes new frames or pixels.",
+            _ if conversion.makes_pixels() => "The conversion makes new frames or pixels.",
             _ if session.repairs.snapshot.changes_whole_frames() => {
                 "Work on whole frames may change every pixel."
             }

@@ -1,6 +1,7 @@
 //! The dialogs. One is open at a time, and the window waits for it.
 
 mod buttons;
+mod cadence;
 mod conversion;
 mod delivery;
 mod export;
@@ -51,6 +52,7 @@ pub fn show(
             (Dialog::System(asking), _) => system::show(ui, asking, commands),
             (Dialog::Export, Some(session)) => forms.export.show(ui, session, commands),
             (Dialog::Reel, Some(session)) => forms.reel.show(ui, session, commands),
+            (Dialog::Cadence(chosen), Some(session)) => cadence::show(ui, chosen, session, commands),
             (Dialog::Unsaved(next), Some(session)) => unsaved(ui, next, session, commands),
             (Dialog::Recover(project), Some(session)) => recover(ui, project, session, commands),
             (Dialog::Missing { project, file, why }, _) => missing(ui, project, file, why, commands),
@@ -60,9 +62,10 @@ pub fn show(
             (Dialog::NamePreset(name), _) => name_preset(ui, name, commands),
             (Dialog::Keys, _) => keys::show(ui, commands),
             (Dialog::About, _) => about(ui, commands),
-            (Dialog::Export | Dialog::Reel | Dialog::Unsaved(_) | Dialog::Recover(_), None) => {
-                commands.push(DialogCommand::Dismiss.into())
-            }
+            (
+                Dialog::Export | Dialog::Reel | Dialog::Cadence(_) | Dialog::Unsaved(_) | Dialog::Recover(_),
+                None,
+            ) => commands.push(DialogCommand::Dismiss.into()),
         }
     });
     match dialog {

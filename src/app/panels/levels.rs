@@ -26,7 +26,9 @@ pub fn show(ui: &mut Ui, session: &Session, display: &mut Display) {
         });
         return;
     };
+    arrive(ui, trace.levels(), display);
     replay(ui, trace.levels(), display);
+    let levels = display.arrived(trace.levels());
     if trace.stale {
         ui.multiply_opacity(0.4);
     }
@@ -36,14 +38,24 @@ pub fn show(ui: &mut Ui, session: &Session, display: &mut Display) {
             ui,
             |ui| {
                 let chosen = chosen_level(trace.levels(), display).map(|level| level.index);
-                trace
-                    .levels()
+                levels
                     .iter()
                     .for_each(|level| card(ui, level, chosen == Some(level.index), session, display));
             },
         );
-        energy(ui, trace.levels());
+        energy(ui, levels);
     });
+}
+
+/// Runs the clock by which levels come on show, while one is waiting to.
+fn arrive(ui: &Ui, levels: &[Arc<TracedLevel>], display: &mut Display) {
+    if display.arriving.0 != levels[0].id {
+        display.arriving = (levels[0].id, 0.0);
+    }
+    if display.arrived(levels).len() < levels.len() {
+        display.arriving.1 += ui.input(|input| input.stable_dt.min(0.1));
+        ui.request_repaint();
+    }
 }
 
 /// Goes on with a replay, whose clock runs only while there are levels to show.

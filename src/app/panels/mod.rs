@@ -6,6 +6,7 @@ mod detect;
 mod exports;
 mod family;
 mod formula;
+mod frames_track;
 mod import;
 mod levels;
 pub mod notices;
@@ -96,7 +97,7 @@ pub fn workspace(
         let mut above = notices::at_foot(ui, notices, session, commands);
         side(&mut above, session, view, library, commands)
     });
-    fixed(Panel::bottom("timeline"), 134.0, ground(8, 4)).show(ui, |ui| {
+    fixed(Panel::bottom("timeline"), 149.0, ground(8, 4)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         transport_bar::show(ui, session, &mut view.typing_frame, commands);
         timeline::show(

@@ -10,7 +10,9 @@ use crate::app::icons::Icon;
 use crate::app::session::{Plots, Session};
 use crate::app::view::{ChainView, PendingPick};
 use crate::app::{theme, widgets, wording};
-use ops::{AnyOperation, Nudge, OperationInfo, Operations, Parameter, ParameterKind, Value, Values};
+use ops::{
+    AnyOperation, FrameMove, Nudge, OperationInfo, Operations, Parameter, ParameterKind, Value, Values,
+};
 
 pub fn show(
     ui: &mut Ui,
@@ -39,7 +41,7 @@ pub fn show(
             operation.caution(&values, session.project().area.is_some()).inspect(|caution| warn(ui, caution));
             plots.iter().for_each(|plots| list_doubts(ui, session, plots, about, &mut values, commands));
             doubts.iter().filter(|it| it.0.name == about.name).for_each(|(_, why)| warn(ui, why));
-            plots.iter().for_each(|plots| curves::show(ui, plots, about, playhead, commands));
+            plots.iter().for_each(|plots| curves::show(ui, plots, about, session, &mut values, commands));
         }
         let values = on.then_some(values);
         if values != before.values(about) {
@@ -181,6 +183,8 @@ impl Controls<'_> {
             }
             ParameterKind::Frames => row(ui, parameter, |ui| self.frames(ui, parameter)),
             ParameterKind::Nudges => self.nudges(ui, parameter),
+            ParameterKind::Points => row(ui, parameter, |ui| self.place(ui, parameter)),
+            ParameterKind::Moves => self.moves(ui, parameter),
         };
         self.values.set(parameter, value);
     }
@@ -222,11 +226,53 @@ impl Controls<'_> {
         (!nudges.is_empty()).then_some(Value::Nudges(nudges))
     }
 
+    /// The numbers of the move of the frame on show.
+    fn moves(&mut self, ui: &mut Ui, parameter: &'static Parameter) -> Option<Value> {
+        let mut moves = self.values.moves(parameter);
+        row(ui, parameter, |ui| {
+            self.pick(ui, parameter);
+            if !moves.is_empty() && is_cleared(ui, parameter) {
+                moves.clear();
+            }
+            let listed = Vec::from_iter(moves.iter().take(20).map(|it| it.frame.to_string())).join(", ");
+            ui.weak(wording::counted(moves.len(), "frame") + " moved").on_hover_text(listed);
+        });
+        let old =
+            moves.iter().copied().find(|it| it.frame == self.number).unwrap_or(FrameMove::still(self.number));
+        let mut new = old;
+        ui.horizontal(|ui| {
+            (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (3.0, 3.0);
+            let numbers = [
+                (&mut new.right, FrameMove::SHIFTS, "X ", "", "Move the frame across"),
+                (&mut new.down, FrameMove::SHIFTS, "Y ", "", "Move the frame down"),
+                (&mut new.turn, FrameMove::TURNS, "", "°", "Turn the frame"),
+                (&mut new.scale, FrameMove::SCALES, "", "%", "Scale the frame"),
+            ];
+            for (number, range, prefix, suffix, name) in numbers {
+                let field =
+                    DragValue::new(number).range(range).speed(if prefix.is_empty() { 0.01 } else { 0.05 });
+                let field =
+                    field.max_decimals(if suffix == "°" { 2 } else { 1 }).prefix(prefix).suffix(suffix);
+                ui.add(field).accessible_name(name).on_hover_text(name);
+            }
+            let tip = "Ease the move in and out over so many frames";
+            ui.add(DragValue::new(&mut new.ease).range(0..=500).speed(0.1).prefix("± "))
+                .accessible_name(tip)
+                .on_hover_text(tip);
+        });
+        if new != old {
+            FrameMove::change(&mut moves, self.number, |one| *one = new);
+            moves.retain(|one| *one != FrameMove::still(one.frame));
+        }
+        (!moves.is_empty()).then_some(Value::Moves(moves))
+    }
+
     fn place(&mut self, ui: &mut Ui, parameter: &'static Parameter) -> Option<Value> {
         self.pick(ui, parameter);
         let value = self.values.get(parameter).cloned().filter(|_| !is_cleared(ui, parameter));
         match &value {
             Some(Value::Point(point)) => drop(ui.weak(format!("frame {}", point.frame))),
+            Some(Value::Points(all)) => drop(ui.weak(wording::counted(all.len(), "point"))),
             Some(Value::Region(region)) => drop(ui.weak(region.size().to_string())),
             _ => {}
         }

@@ -1,27 +1,28 @@
 //! The bar above the viewer: options of the tool and of the mode, and how the picture is shown.
 
-use egui::{Button, ComboBox, DragValue, Popup, PopupCloseBehavior, Slider, Ui};
+use egui::{Button, ComboBox, DragValue, Popup, PopupCloseBehavior, RichText, Slider, Ui};
 
 use super::{family, tool_options};
-use crate::app::action::ViewAction;
-use crate::app::command::{Commands, DialogCommand};
+use crate::app::action::{Action, FrameAction, ViewAction};
+use crate::app::command::{Commands, DialogCommand, PlayCommand};
 use crate::app::icons::Icon;
 use crate::app::picture::DisplayLook;
 use crate::app::question::Purpose;
 use crate::app::session::{Session, Subjects};
 use crate::app::view::{Camera, Display, Overlay, Tool, View, ViewMode};
-use crate::app::widgets;
+use crate::app::{theme, widgets};
 use raster::Transfer;
 
 /// The width of the controls at its right end, and of those for a pair.
 const LOOKING: f32 = 260.0;
-const PAIR: f32 = 380.0;
+const PAIR: f32 = 470.0;
 
 pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Commands) {
     let View { tools, display, camera, picking, .. } = view;
     ui.horizontal_centered(|ui| {
         let taken = match display.mode {
             ViewMode::Motion => 200.0,
+            ViewMode::Delivery => 250.0,
             ViewMode::Variants => family::WIDTH,
             mode if mode.shows_pair() => PAIR,
             _ => 0.0,
@@ -31,6 +32,9 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
             tool_options::show(ui, session, tools, picking.picked.as_ref(), room, commands);
         }
         mode(ui, session.subjects(), display, commands);
+        if display.mode == ViewMode::Delivery {
+            new_frames(ui, session, commands);
+        }
         widgets::from_right(ui, |ui| {
             look(ui, session, &mut display.look, commands);
             zoom(ui, camera, commands);
@@ -41,6 +45,14 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
 
 fn mode(ui: &mut Ui, subjects: Subjects, display: &mut Display, commands: &mut Commands) {
     if display.mode.shows_pair() {
+        let name = |mode: ViewMode| Action::View(ViewAction::Show(mode)).name();
+        let ways =
+            ComboBox::from_id_salt("way").selected_text(name(display.mode)).width(96.0).show_ui(ui, |ui| {
+                ViewMode::PAIRS
+                    .into_iter()
+                    .for_each(|mode| _ = ui.selectable_value(&mut display.mode, mode, name(mode)))
+            });
+        ways.response.accessible_name("Way of comparing");
         for (side, letter) in ["A", "B"].into_iter().enumerate() {
             ui.weak(letter);
             let list = ComboBox::from_id_salt(letter)
@@ -68,6 +80,20 @@ fn mode(ui: &mut Ui, subjects: Subjects, display: &mut Display, commands: &mut C
             ui.checkbox(&mut display.motion_over, "Over the picture");
         }
         _ => {}
+    }
+}
+
+/// Leads from one doubtful new frame to the next.
+fn new_frames(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    let (doubtful, shown) = (session.repairs.snapshot.doubtful_new_frames(), session.transport.delivered());
+    let is_held = |(frame, _)| session.project().delivery.work_on(frame).is_some_and(|work| work.is_held);
+    let hold = Button::new("Hold").selected(session.new_frame().is_some_and(is_held));
+    widgets::bind(ui.add_enabled(session.new_frame().is_some(), hold), FrameAction::Hold, commands);
+    widgets::bind(ui.button("Check new frames"), FrameAction::CheckNew, commands);
+    if let Some(&(next, _)) = doubtful.iter().find(|it| it.0 > shown).or(doubtful.first()) {
+        let button = ui.button(RichText::new(format!("Next of {}", doubtful.len())).color(theme::STALE));
+        let button = button.on_hover_text("Go to the next new frame that may have lost something");
+        commands.extend(button.clicked().then(|| PlayCommand::SeekDelivered(next).into()));
     }
 }
 

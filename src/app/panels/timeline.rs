@@ -3,19 +3,19 @@
 use std::ops::Range;
 
 use egui::{
-    Align2, Color32, CursorIcon, Painter, PointerButton, Rangef, Rect, Response, Role, Sense, Shape, Stroke,
-    Ui, WidgetInfo, pos2, vec2,
+    Align2, Button, Color32, CursorIcon, Painter, PointerButton, Rangef, Rect, Response, Role, Sense, Shape,
+    Stroke, Ui, WidgetInfo, pos2, vec2,
 };
 
 use super::scale::Scale;
-use super::tracks;
+use super::{frames_track, tracks};
 use crate::app::action::ViewAction;
 use crate::app::command::{Command, Commands, PlayCommand};
 use crate::app::picture::{Content, DisplayLook, Still, pixel_size};
 use crate::app::session::Session;
-use crate::app::theme;
 use crate::app::transport::Playback;
 use crate::app::view::{ShotChoice, Span};
+use crate::app::{menus, theme};
 use job::chain::overlap;
 use job::shots::ShotList;
 use media::Reel;
@@ -36,7 +36,8 @@ pub fn show(
     let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Timeline"));
     let row = |top: f32, height: f32| Rangef::new(rect.top() + top, rect.top() + top + height);
-    let (ruler, strip, damage, repair) = (row(0.0, 18.0), row(18.0, 44.0), row(64.0, 13.0), row(79.0, 13.0));
+    let (ruler, strip, [frames, damage, repair]) =
+        (row(0.0, 18.0), row(18.0, 44.0), [64.0, 79.0, 94.0].map(|top| row(top, 13.0)));
 
     span.follow(session.transport.playhead());
     scrub(ui, &response, &session.transport, span, commands);
@@ -45,7 +46,7 @@ pub fn show(
         commands.push(Command::Do(ViewAction::ReplayLevels.into()));
     }
     let (scale, painter) = (Scale::new(span, rect.x_range()), ui.painter_at(rect));
-    for (name, row) in [("", strip), ("Damage", damage), ("Repair", repair)] {
+    for (name, row) in [("", strip), ("Frames", frames), ("Damage", damage), ("Repair", repair)] {
         painter.rect_filled(Rect::from_x_y_ranges(rect.x_range(), row), 2.0, theme::WELL);
         ui.painter().text(
             pos2(whole.left() + 2.0, row.center()),
@@ -58,12 +59,38 @@ pub fn show(
     numbers(&painter, scale, ruler, &session.reel);
     thumbnails(&painter, scale, strip, session, look);
     tracks::shots(&painter, scale, strip, session, choice);
+    frames_track::draw(&painter, scale, frames, session);
     tracks::damage(&painter, scale, damage, session);
     tracks::repair(&painter, scale, repair, session);
     tracks::ready(&painter, scale, repair, session, look, shrink);
     playhead(&painter, scale, rect, session.transport.playhead());
+    frame_menu(&response, scale, frames, session, commands);
     in_and_out(ui, scale, rect, ruler, &session.transport, commands);
-    scroll_bar(ui, Rect::from_x_y_ranges(rect.x_range(), row(93.0, 6.0)), span);
+    scroll_bar(ui, Rect::from_x_y_ranges(rect.x_range(), row(108.0, 6.0)), span);
+}
+
+/// Says what the track of frames shows under the pointer, and offers what can be done with a frame.
+fn frame_menu(response: &Response, scale: Scale, track: Rangef, session: &Session, commands: &mut Commands) {
+    if let Some(pointer) = response.hover_pos() {
+        let index = scale.index(pointer.x);
+        commands.extend(response.secondary_clicked().then(|| PlayCommand::Seek(index).into()));
+        if track.contains(pointer.y) {
+            let notes = frames_track::notes(session, index..index + 1).into_iter().map(|note| note.words);
+            let lines = [format!(
+                "Frame {}. A click of the other button keeps, drops, holds or inserts.",
+                session.reel.number(index)
+            )];
+            response
+                .clone()
+                .on_hover_text_at_pointer(Vec::from_iter(lines.into_iter().chain(notes)).join("\n"));
+        }
+    }
+    response.context_menu(|ui| {
+        for entry in menus::FRAMES {
+            let button = ui.add(Button::new(entry.name).shortcut_text(entry.action.keys(ui)).gap(20.0));
+            commands.extend(button.clicked().then_some(Command::Do(entry.action)));
+        }
+    });
 }
 
 fn scrub(ui: &Ui, response: &Response, transport: &Playback, span: &mut Span, commands: &mut Commands) {

@@ -1,6 +1,6 @@
 //! The options of the tool in hand, in the bar above the viewer.
 
-use egui::{Button, ComboBox, DragValue, Grid, Popup, PopupCloseBehavior, Slider, Ui, Vec2};
+use egui::{Button, Checkbox, ComboBox, DragValue, Grid, Popup, PopupCloseBehavior, Slider, Ui, Vec2};
 
 use crate::app::action::{HandAction, ToolAction};
 use crate::app::command::{Command, Commands, HandCommand};
@@ -108,18 +108,9 @@ fn reveal(ui: &mut Ui, session: &Session, tools: &mut Tools) {
     if lender(ui, session, &mut from) {
         (tools.from, tools.nudge.0) = (from, Vec2::ZERO);
     }
-    match tools.reveal().nudge {
-        _ if from == RevealSource::Stain => {}
-        (0, 0) => drop(ui.weak("Shift+drag nudges")),
-        (x, y)
-            if ui
-                .button(format!("Nudged {x:+}, {y:+}"))
-                .on_hover_text("Click to take the nudge away")
-                .clicked() =>
-        {
-            tools.nudge.0 = Vec2::ZERO
-        }
-        _ => {}
+    let mut how = tools.reveal();
+    if placing(ui, &mut how) {
+        (tools.nudge.0, tools.pose) = (Vec2::new(how.nudge.0.into(), how.nudge.1.into()), how.pose);
     }
 }
 
@@ -182,10 +173,7 @@ fn selection(ui: &mut Ui, session: &Session, picked: Option<&Picked>, commands: 
             lender(ui, session, &mut how.from);
             ui.add(DragValue::new(&mut how.feather).speed(0.2).prefix("Soft ").suffix(" px"))
                 .accessible_name("Soft edge");
-            if how.from != RevealSource::Stain {
-                let popup = Popup::from_toggle_button_response(&ui.button("Place…"));
-                popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| placing(ui, how));
-            }
+            placing(ui, how);
         }
         _ => {}
     }
@@ -201,20 +189,37 @@ fn selection(ui: &mut Ui, session: &Session, picked: Option<&Picked>, commands: 
     );
 }
 
-/// How a reveal's picture lies under its mark.
-fn placing(ui: &mut Ui, Reveal { nudge, pose, .. }: &mut Reveal) {
-    let fields = [
-        ("Nudge across", &mut nudge.0, i16::MIN..=i16::MAX, " px"),
-        ("Nudge down", &mut nudge.1, i16::MIN..=i16::MAX, " px"),
-        ("Turn", &mut pose.turn, RevealPose::TURNS, "°"),
-        ("Scale", &mut pose.scale, RevealPose::SCALES, "%"),
-        ("Opacity", &mut pose.opacity, RevealPose::OPACITIES, "%"),
-    ];
-    Grid::new("placing").show(ui, |ui| {
-        for (name, value, range, unit) in fields {
-            ui.label(name);
-            ui.add(DragValue::new(value).range(range).speed(0.2).suffix(unit)).accessible_name(name);
-            ui.end_row();
+/// How a reveal's picture lies under its mark, behind one button. Returns whether that was changed.
+fn placing(ui: &mut Ui, how: &mut Reveal) -> bool {
+    let (before, Reveal { from, nudge, pose, .. }) = (*how, &mut *how);
+    if *from == RevealSource::Stain {
+        return false;
+    }
+    let button = ui.add(Button::new("Place…").selected(*nudge != (0, 0) || !pose.is_plain()));
+    let button =
+        button.on_hover_text("Nudge, turn, scale or fade what is painted. Shift+drag nudges it too.");
+    Popup::from_toggle_button_response(&button).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+        let is_another = !matches!(from, RevealSource::Beside(0) | RevealSource::Original);
+        ui.add_enabled(is_another, Checkbox::new(&mut pose.on_thing, "Align on the thing under the brush")).on_hover_text(
+            "Finds that thing in the other frame by what sticks out around the stroke, and turns it to fit",
+        );
+        let fields = [
+            ("Nudge across", &mut nudge.0, i16::MIN..=i16::MAX, " px"),
+            ("Nudge down", &mut nudge.1, i16::MIN..=i16::MAX, " px"),
+            ("Turn", &mut pose.turn, RevealPose::TURNS, "°"),
+            ("Scale", &mut pose.scale, RevealPose::SCALES, "%"),
+            ("Opacity", &mut pose.opacity, RevealPose::OPACITIES, "%"),
+        ];
+        Grid::new("placing").show(ui, |ui| {
+            for (name, value, range, unit) in fields {
+                ui.label(name);
+                ui.add(DragValue::new(value).range(range).speed(0.2).suffix(unit)).accessible_name(name);
+                ui.end_row();
+            }
+        });
+        if ui.button("Reset").clicked() {
+            (*nudge, *pose) = ((0, 0), RevealPose::PLAIN);
         }
     });
+    *how != before
 }

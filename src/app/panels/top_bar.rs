@@ -11,6 +11,9 @@ use crate::app::session::Session;
 use crate::app::view::{Ink, View, ViewMode};
 use crate::app::widgets;
 
+/// The width in which the views and the last two buttons are at their ease.
+const ROOMY: f32 = 760.0;
+
 pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut Commands) {
     let usual = ui.style().clone();
     ui.horizontal_centered(|ui| {
@@ -24,7 +27,7 @@ pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut 
             }
             ui.set_style(usual);
             if let Some(session) = session {
-                ui.add_space(((ui.available_width() - 840.0) / 2.0).max(6.0));
+                ui.add_space(((ui.available_width() - ROOMY) / 2.0).max(6.0));
                 ui.add_enabled_ui(session.imports.preview.is_none(), |ui| modes(ui, view, commands));
                 widgets::from_right(ui, |ui| finish(ui, commands));
             }
@@ -72,20 +75,22 @@ fn is_on(action: Action, session: &Session, view: &View) -> bool {
 
 fn modes(ui: &mut Ui, view: &View, commands: &mut Commands) {
     widgets::segments(ui, |ui| {
-        ui.spacing_mut().button_padding.x = if ui.available_width() < 840.0 { 4.0 } else { 8.0 };
-        // A narrow window leaves the last two to the menus.
-        let shown = ViewMode::ALL.len() - if ui.available_width() < 760.0 { 2 } else { 0 };
-        for mode in ViewMode::ALL.into_iter().take(shown) {
-            let button = ui.add(Button::selectable(
-                view.display.mode == mode,
-                Action::View(ViewAction::Show(mode)).name(),
-            ));
-            let action = if mode == ViewMode::Variants {
-                Action::View(ViewAction::CompareVariants)
-            } else {
-                Action::View(ViewAction::Show(mode))
-            };
-            widgets::bind(button, action, commands);
+        use ViewMode::*;
+        ui.spacing_mut().button_padding.x = if ui.available_width() < ROOMY { 4.0 } else { 8.0 };
+        for mode in [Source, Restored, Delivery, Wipe, Changes, Motion, Levels, Variants] {
+            let (shown, action) = (view.display.mode, Action::View(ViewAction::Show(mode)));
+            let button = |is_on: bool, name: &'static str| Button::selectable(is_on, name);
+            match mode {
+                // The bar below has the other ways of showing two pictures.
+                Wipe if shown.shows_pair() => _ = ui.add(button(true, "A and B")),
+                Wipe => widgets::bind(ui.add(button(false, "A and B")), action, commands),
+                Variants => widgets::bind(
+                    ui.add(button(shown == mode, action.name())),
+                    ViewAction::CompareVariants,
+                    commands,
+                ),
+                _ => widgets::bind(ui.add(button(shown == mode, action.name())), action, commands),
+            }
         }
     });
 }

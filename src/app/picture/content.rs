@@ -19,6 +19,8 @@ pub enum Still {
     Restored(usize, SolvedFrame),
     /// Repaired, and then through the whole-frame operations.
     Finished(usize, Arc<Snapshot>),
+    /// As an export writes it, but for its crop. It is counted among the delivered frames.
+    Delivered(usize, Arc<Snapshot>),
     /// What a reveal would paint from. The key stands for all the rest.
     Ghost(Key, usize, RevealSource, Arc<Snapshot>),
 }
@@ -42,7 +44,7 @@ impl Hash for Still {
         match self {
             Self::Source(index) => index.hash(state),
             Self::Reference(reel, index) => (reel.location(), reel.transfer(), index).hash(state),
-            Self::Finished(index, snapshot) => {
+            Self::Finished(index, snapshot) | Self::Delivered(index, snapshot) => {
                 (index, snapshot.edits(), snapshot.is_unrepaired()).hash(state)
             }
             Self::Ghost(key, ..) => key.hash(state),

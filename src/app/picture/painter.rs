@@ -1,6 +1,6 @@
 //! Makes the viewer's pictures, for the graphics card to convert if there is one.
 
-use super::content::{Content, ImageData, ViewerImage};
+use super::content::{Content, ImageData, Still, ViewerImage};
 use super::display::DisplayLook;
 use super::renderer::Renderer;
 use store::Key;
@@ -13,15 +13,20 @@ pub(super) struct ImagePainter {
 }
 
 impl ImagePainter {
+    /// An enlarged frame may be too large for it.
+    fn is_for_card(&self, content: &Content) -> bool {
+        self.has_card && matches!(content, Content::Still(still) if !matches!(still, Still::Delivered(..)))
+    }
+
     /// What the card converts is the same for any look.
     pub fn key(&self, content: &Content) -> Key {
-        let is_raw = self.has_card && matches!(content, Content::Still(_));
+        let is_raw = self.is_for_card(content);
         self.renderer.key("picture", (content, (!is_raw).then_some(self.look), self.shrink))
     }
 
     pub fn picture(&self, content: &Content) -> Result<ViewerImage, String> {
         match content {
-            Content::Still(still) if self.has_card => Ok(ViewerImage {
+            Content::Still(still) if self.is_for_card(content) => Ok(ViewerImage {
                 pixels: ImageData::Samples(self.renderer.proxy(still, self.shrink)?),
                 full_speed: None,
             }),

@@ -84,6 +84,9 @@ impl Renderer {
                 .ghost(*index, *from)
                 .map_err(|error| error.to_string())?
                 .ok_or("There is no such frame to paint from.".into()),
+            Still::Delivered(index, snapshot) => {
+                snapshot.delivered_frame(*index).map(Arc::unwrap_or_clone).map_err(|error| error.to_string())
+            }
             Still::Finished(index, snapshot) => {
                 snapshot.finished(*index).map(Arc::unwrap_or_clone).map_err(|error| error.to_string())
             }

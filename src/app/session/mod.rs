@@ -46,8 +46,8 @@ use imports::Imports;
 use job::live::Standing;
 use job::{indices, shots::numbers, with_missing_frames};
 use listing::ReviewListing;
-use media::{Facts, Rate, Reel};
-use project::{Bookmark, Findings, ImportedMasks, Project};
+use media::{Facts, Moment, Rate, Reel};
+use project::{Bookmark, Findings, ImportedMasks, NewFrame, Project};
 use proxy_writer::ProxyWriter;
 use reference::Reference;
 use repairs::LiveRepairs;
@@ -63,6 +63,8 @@ pub struct Session {
     pub document: OpenDocument,
     /// The source, as the project describes it.
     pub reel: Reel,
+    /// Its [`Reel::gaps`].
+    pub gaps: Vec<Range<u64>>,
     pub transport: Playback,
     pub pictures: Pictures,
     pub imports: Imports,
@@ -124,9 +126,19 @@ impl Session {
     /// The same document on a reel with other frames. All that goes by their places is made anew.
     pub fn moved_to(self, ctx: &Context, reel: Reel, means: Resources) -> Self {
         let numbering = |reel: &Reel| (reel.reading().clone(), reel.is_numbered_by_clock());
-        let findings =
-            if numbering(&reel) == numbering(&self.reel) { self.findings()() } else { Findings::default() };
+        let findings = match numbering(&reel) == numbering(&self.reel) {
+            true => self.findings()(),
+            false if self.keeps_its_pictures(&reel) => {
+                self.findings()().renumbered(&reel.numbers_for(&self.reel))
+            }
+            false => Findings::default(),
+        };
         self.with_findings(ctx, reel, findings, means)
+    }
+
+    /// Whether another reading shows the same pictures as this one, if under other numbers.
+    pub fn keeps_its_pictures(&self, reel: &Reel) -> bool {
+        reel.reading() != self.reel.reading() && !reel.is_of_fields() && !self.reel.is_of_fields()
     }
 
     pub fn with_findings(self, ctx: &Context, reel: Reel, findings: Findings, means: Resources) -> Self {
@@ -143,6 +155,7 @@ impl Session {
         }
         Self {
             transport,
+            gaps: reel.numbered_by_clock().gaps(),
             pictures: Pictures::new(ctx, &store, reel.clone(), means),
             imports: Imports::new(ctx),
             reference: Reference::new(ctx),
@@ -183,6 +196,23 @@ impl Session {
     /// The rate that the reel plays at.
     pub fn rate(&self) -> Rate {
         self.reel.playing_rate()
+    }
+
+    /// The frame on show, if that is a new one of the delivery.
+    pub fn new_frame(&self) -> Option<(NewFrame, Moment)> {
+        self.transport
+            .order
+            .as_ref()
+            .and_then(|_| self.repairs.snapshot.new_frame(self.transport.delivered()))
+    }
+
+    /// From in to out if those are set, or else the shot at the playhead.
+    pub fn frames_for_cadence(&self) -> Range<usize> {
+        if self.transport.has_range() {
+            self.transport.range()
+        } else {
+            self.shots.list.around(self.transport.playhead())
+        }
     }
 
     /// The numbers of the first and last frame that a new mark lies on.

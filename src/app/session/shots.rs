@@ -59,6 +59,11 @@ impl ShotFinder {
         self.listed = project.clone();
     }
 
+    /// What has been found, unless that was for another reel or picture area.
+    pub fn found_here(&self, reel: &Reel) -> Option<&FoundCuts> {
+        (CutBatch::share_searched(reel, self.listed.area, &self.found) > 0.0).then_some(&self.found)
+    }
+
     /// Whether a shot is known to have no more cuts in it, or the user has stopped the search for them.
     pub fn is_settled(&self, frames: &Range<usize>, reel: &Reel) -> bool {
         self.paused || CutBatch::cover(reel, self.listed.area, &self.found, frames)

@@ -48,7 +48,8 @@ fn the_difference_is_black_outside_the_marks() {
     let studio = DemoStudio::new();
     let mut window = studio.window(Some("reel"));
     window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
-    window.click("Difference");
+    window.click("A and B");
+    window.pick("Way of comparing", "Difference");
     let image = window.app().view.screen.image(0);
     let lit = Mask::from_fn(SIZE, |x, y| image[(x, y)] != egui::Color32::BLACK);
     assert!(lit.any());
@@ -200,4 +201,19 @@ fn a_solve_is_replayed_from_its_coarsest_level_to_its_finest() {
     }
     shown.dedup();
     assert!(all.len() > 1 && shown == all, "{shown:?} of {all:?}");
+}
+
+#[test]
+fn the_levels_of_a_quick_solve_come_on_show_one_by_one() {
+    let studio = DemoStudio::new();
+    let mut window = studio.window(Some("reel"));
+    window.drag(&[(20.0, 40.0), (60.0, 50.0)]);
+    window.0.key_press(Key::Num8);
+    let mut counts = Vec::new();
+    while !window.shows("Level 0 motion") {
+        window.0.step();
+        counts.extend(window.levels_on_show().map(|[shown, _]| shown).filter(|&shown| shown > 0));
+    }
+    counts.dedup();
+    assert!(counts.len() > 2 && counts == Vec::from_iter(1..=counts.len()), "{counts:?}");
 }

@@ -150,8 +150,16 @@ fn every_view_and_menu_draws_and_then_rests() {
         window.0.run_steps(60);
         window.0.run();
     };
-    for mode in ViewMode::ALL {
-        window.click(Action::View(ViewAction::Show(mode)).name());
+    let shown = |it: &menus::MenuEntry| {
+        if let Action::View(ViewAction::Show(mode)) = it.action { Some(mode) } else { None }
+    };
+    for mode in menus::entries().filter_map(shown) {
+        let name = Action::View(ViewAction::Show(mode)).name();
+        window.click(if mode.shows_pair() { "A and B" } else { name });
+        if mode.shows_pair() {
+            window.pick("Way of comparing", name);
+        }
+        assert_eq!(window.app().view.display.mode, mode);
         rests(&mut window);
         window.press(Key::Num2);
         window.0.state_mut().view.panel = crate::app::view::Panel::Tune;

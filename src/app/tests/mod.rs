@@ -7,12 +7,14 @@ mod describing;
 mod detecting;
 mod exporting;
 mod feature_benchmark;
+mod framing;
 mod keeping;
 mod looking;
 mod marking;
 mod mending;
 mod operating;
 mod playing;
+mod positioning;
 mod retouching;
 mod reviewing;
 mod screenshots;
@@ -145,7 +147,15 @@ impl TestWindow {
             self.0.step();
             quiet = if is_idle(self) { quiet + 1 } else { 0 };
             self.until(is_idle);
+            quiet = if self.levels_on_show().is_some_and(|[shown, all]| shown < all) { 0 } else { quiet };
         }
+    }
+
+    /// How many levels have arrived, and how many are solved, while their strip is on show.
+    fn levels_on_show(&self) -> Option<[usize; 2]> {
+        let (session, display) = (self.app().session.as_ref()?, &self.app().view.display);
+        let trace = session.repairs.trace(session.transport.playhead()).filter(|_| display.shows_levels())?;
+        Some([display.arrived(trace.levels()).len(), trace.levels().len()])
     }
 
     fn press(&mut self, key: Key) {

@@ -40,7 +40,7 @@ fn the_reveal_brush_shows_a_ghost_is_nudged_and_paints_what_an_export_writes() {
     [Key::ArrowRight, Key::ArrowRight, Key::ArrowUp]
         .into_iter()
         .for_each(|key| window.chord(Modifiers::COMMAND | Modifiers::SHIFT, key));
-    assert!(window.shows("Nudged +2, -1"));
+    assert_eq!(window.app().view.tools.reveal().nudge, (2, -1));
     window.drag(&[(60.0, 40.0), (80.0, 50.0)]);
     assert_eq!((from(&window), window.standing(1)), ((RevealSource::Beside(-1), (2, -1)), Standing::Done));
     let (changed, mask) =

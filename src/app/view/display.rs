@@ -1,14 +1,22 @@
 //! What the viewer shows, and how.
 
+use std::sync::Arc;
+
 use crate::app::picture::DisplayLook;
 use crate::app::session::{Subject, Subjects};
+use job::live::TracedLevel;
 use job::trial::Family;
+
+/// The fewest seconds from one level to the next.
+const ARRIVAL: f32 = 0.12;
 
 /// What the viewer shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ViewMode {
     Source,
     Restored,
+    /// The frames that an export writes.
+    Delivery,
     Flip,
     Wipe,
     SideBySide,
@@ -21,21 +29,11 @@ pub enum ViewMode {
 }
 
 impl ViewMode {
-    pub const ALL: [Self; 10] = [
-        Self::Source,
-        Self::Restored,
-        Self::Flip,
-        Self::Wipe,
-        Self::SideBySide,
-        Self::Difference,
-        Self::Changes,
-        Self::Motion,
-        Self::Levels,
-        Self::Variants,
-    ];
+    /// Those that show A and B.
+    pub const PAIRS: [Self; 4] = [Self::Flip, Self::Wipe, Self::SideBySide, Self::Difference];
 
     pub fn shows_pair(self) -> bool {
-        matches!(self, Self::Flip | Self::Wipe | Self::SideBySide | Self::Difference)
+        Self::PAIRS.contains(&self)
     }
 }
 
@@ -65,6 +63,8 @@ pub struct Display {
     pub level: usize,
     /// For how many seconds the levels have been replayed, from coarse to fine.
     pub replayed: Option<f32>,
+    /// The id of the coarsest level of the solve on show, and for how many seconds its levels have been arriving.
+    pub arriving: (u64, f32),
     /// Whether the strip of levels is shown in every mode.
     pub watches_levels: bool,
     pub arrows: bool,
@@ -91,6 +91,7 @@ impl Default for Display {
             gain: 4,
             level: 0,
             replayed: None,
+            arriving: (u64::MAX, 0.0),
             watches_levels: false,
             arrows: true,
             motion_over: false,
@@ -108,7 +109,7 @@ impl Display {
     pub fn flip(&mut self) {
         match self.mode {
             ViewMode::Source => self.mode = ViewMode::Restored,
-            ViewMode::Restored | ViewMode::Changes => self.mode = ViewMode::Source,
+            ViewMode::Restored | ViewMode::Delivery | ViewMode::Changes => self.mode = ViewMode::Source,
             ViewMode::Flip => self.flipped = 1 - self.flipped,
             _ => self.mode = ViewMode::Flip,
         }
@@ -120,6 +121,14 @@ impl Display {
             Overlay::Hidden => self.overlay = self.unhidden,
             shown => (self.overlay, self.unhidden) = (Overlay::Hidden, shown),
         }
+    }
+
+    /// Those of a solve's `levels` that are on show so far. However quick it was, they come one by one.
+    pub fn arrived<'a>(&self, levels: &'a [Arc<TracedLevel>]) -> &'a [Arc<TracedLevel>] {
+        let time = Some(self.arriving)
+            .filter(|it| levels.first().is_some_and(|first| first.id == it.0))
+            .map_or(0.0, |it| it.1);
+        &levels[..levels.len().min(1 + (time / ARRIVAL) as usize)]
     }
 
     pub fn shows_levels(&self) -> bool {

@@ -103,6 +103,11 @@ impl PaneSlot {
 
     /// Stretches the picture over `frame`, and shows it in some `parts` of that.
     pub fn paint(&self, painter: &Painter, frame: Rect, parts: &[Rect], opacity: f32) {
+        self.meshes(frame, parts, opacity).into_iter().for_each(|mesh| _ = painter.add(mesh));
+    }
+
+    pub fn meshes(&self, frame: Rect, parts: &[Rect], opacity: f32) -> Vec<Mesh> {
+        let mut meshes = Vec::new();
         let tiles = self.tiles.iter().map(|(part, texture)| (*part, texture.id()));
         for (share, texture) in tiles.chain(self.surface.iter().map(|surface| (WHOLE, surface.id))) {
             let tile = Rect::from_min_max(
@@ -117,8 +122,9 @@ impl PaneSlot {
                     Color32::WHITE.gamma_multiply(opacity),
                 );
             }
-            painter.add(mesh);
+            meshes.push(mesh);
         }
+        meshes
     }
 }
 

@@ -53,6 +53,7 @@ pub struct Tools {
     pub nudge: (Vec2, usize),
     /// The share of the reveal brush's radius over which it fades in.
     pub softness: f32,
+    pub pose: RevealPose,
 }
 
 impl Default for Tools {
@@ -71,6 +72,7 @@ impl Default for Tools {
             lender: RevealSource::Beside(-1),
             nudge: Default::default(),
             softness: 0.4,
+            pose: RevealPose::PLAIN,
         }
     }
 }
@@ -97,7 +99,7 @@ impl Tools {
             from: self.lender,
             nudge: (x as i16, y as i16),
             feather: (self.softness * self.brush / 2.0).round() as u16,
-            pose: RevealPose::PLAIN,
+            pose: self.pose,
         }
     }
 

@@ -2,7 +2,9 @@
 
 use egui::{Event, PointerButton, Pos2, Rect, Ui};
 
-use crate::app::command::{Command, Commands, EditCommand, HandCommand, PlayCommand, WorkCommand};
+use crate::app::command::{
+    Command, Commands, EditCommand, FrameCommand, HandCommand, PlayCommand, WorkCommand,
+};
 use crate::app::session::Session;
 use crate::app::view::{Gesture, Placement, Tool, Tools};
 use project::{Effect, Reveal, RevealSource};
@@ -25,6 +27,7 @@ pub fn follow(
     };
     let finish = |gesture: &mut Gesture| {
         gesture.finish(size).map(|(name, mark)| match mark.effect {
+            _ if session.new_frame().is_some() => FrameCommand::Retouch(mark).into(),
             Effect::Pin => HandCommand::Pinned(mark).into(),
             _ => EditCommand::Mark(name, mark).into(),
         })
@@ -83,6 +86,12 @@ fn refusal(effect: Effect, session: &Session, tools: &Tools) -> Option<&'static 
     let index = session.transport.playhead();
     let is_rebuilt = session.repairs.snapshot.is_lost(index) && !tools.mark_range;
     match effect {
+        _ if session.new_frame().is_some() => {
+            let is_beside =
+                matches!(effect, Effect::Reveal(Reveal { from: RevealSource::Beside(-1 | 1), .. }));
+            (!is_beside && !effect.erases() || tools.tool == Tool::Blotch)
+                .then_some("This is a new frame. Hold it, or paint it from the frame before or after with the reveal brush.")
+        }
         Effect::Paint | Effect::Dirt | Effect::Pin if is_rebuilt => {
             Some("This frame is rebuilt whole. Retouch it with the reveal brush.")
         }

@@ -42,10 +42,15 @@ pub fn fetch(
     for ahead in session.transport.upcoming(if view.screen.is_awaiting {
         0
     } else {
-        pictures.room_ahead(panes.len(), shrink)
+        // Each may take seconds to draw, and holds up the one on show.
+        pictures.room_ahead(panes.len(), shrink).min(if view.display.mode == ViewMode::Delivery {
+            1
+        } else {
+            usize::MAX
+        })
     }) {
         panes::panes(session, &view.display, ahead).iter().for_each(|pane| drop(picture(pane)));
-        pictures.marks(&session.repairs.snapshot, ahead, shrink, None);
+        pictures.marks(&session.repairs.snapshot, ahead[0], shrink, None);
     }
 
     // The panes change together, so that they never show different frames.

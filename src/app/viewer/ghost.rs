@@ -1,6 +1,7 @@
 //! A second picture in the viewer: what the reveal brush would paint, the neighbours between which a pin is drawn,
 //! and the picture beneath the motion.
 
+use egui::emath::Rot2;
 use egui::{Align2, Painter, PointerButton, Pos2, Rect, Response, Ui, Vec2, vec2};
 
 use super::overlay;
@@ -8,7 +9,9 @@ use crate::app::picture::{Content, Still};
 use crate::app::session::{Session, Subject};
 use crate::app::theme;
 use crate::app::view::{PaneSlot, Placement, Tool, Tools, View, ViewMode};
+use media::Moment;
 use project::{Effect, RevealSource};
+use solve::RevealPose;
 
 /// The radius of the loupe in which a pin's ends are seen and a reveal is nudged, in points.
 const LOUPE: f32 = 110.0;
@@ -31,6 +34,13 @@ pub fn fetch(ui: &Ui, session: &Session, view: &mut View, crisp: bool) -> Option
             ((index, None), session.subjects().still_of(Subject::Restored, index).0.and_then(picture))
         }
         _ if !session.transport.is_resting() => return view.screen.ghost.take().and(None),
+        Tool::Reveal if let Some((_, Moment { at, next, .. })) = session.new_frame() => {
+            let old = if view.tools.lender == RevealSource::Beside(1) { next } else { at };
+            (
+                (index, Some(RevealSource::Frame(session.reel.number(old)))),
+                repairs.finished(old).and_then(picture),
+            )
+        }
         Tool::Reveal => {
             let from = view.tools.lender;
             let ghost =
@@ -118,7 +128,15 @@ pub fn draw(
         } else {
             0.85
         };
-        pointer.into_iter().for_each(|pointer| slot.paint(painter, frame, &disc(pointer, radius), opacity));
+        let pose = if tool == Tool::Pin { RevealPose::PLAIN } else { view.tools.pose };
+        let [scale, share] = [pose.scale, pose.opacity].map(|percent| f32::from(percent) / 100.0);
+        let turn = Rot2::from_angle(f32::from(pose.turn).to_radians());
+        for pointer in pointer.into_iter() {
+            for mut mesh in slot.meshes(frame, &disc(pointer, radius / scale), opacity * share) {
+                mesh.rotate(scale * turn, pointer);
+                painter.add(mesh);
+            }
+        }
     }
     let Some(pointer) = pointer else { return };
     if is_loupe {

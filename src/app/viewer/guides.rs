@@ -8,7 +8,7 @@ use crate::app::command::{ChainCommand, Commands};
 use crate::app::session::Session;
 use crate::app::theme;
 use crate::app::view::{Panel, Placement, View};
-use ops::{Nudge, ParameterKind, PickedPoint, Value};
+use ops::{FrameMove, Nudge, ParameterKind, PickedPoint, Value};
 use raster::Rect;
 
 /// A smaller region holds too little to follow.
@@ -43,24 +43,46 @@ pub fn pick(
     if response.drag_started_by(egui::PointerButton::Primary) {
         guide.from = Some(pixel(origin));
     }
+    let playhead = session.transport.playhead();
+    let values = session
+        .repairs
+        .snapshot
+        .job()
+        .recipes
+        .operations
+        .at(playhead)
+        .values(guide.about)
+        .unwrap_or_default();
+    let (frame, Pos2 { x, y }) = (session.reel.number(playhead), pixel(pointer));
+    let point = PickedPoint { frame, x: x as usize, y: y as usize };
     let value = match (&guide.parameter.kind, guide.from) {
-        (ParameterKind::Point, _) if response.clicked() => {
-            let (Pos2 { x, y }, frame) = (pixel(pointer), session.reel.number(session.transport.playhead()));
-            Value::Point(PickedPoint { frame, x: x as usize, y: y as usize })
+        (ParameterKind::Point, _) if response.clicked() => Value::Point(point),
+        (ParameterKind::Points, _) if response.clicked() => {
+            let mut points = values.points(guide.parameter);
+            let is_hit = |it: &mut PickedPoint| {
+                it.frame == frame && (place * pos2(it.x as f32, it.y as f32)).distance(pointer) < 10.0
+            };
+            let is_new = points.extract_if(.., is_hit).count() == 0;
+            points.extend(is_new.then_some(point));
+            Value::Points(points)
+        }
+        (ParameterKind::Moves, Some(from)) if response.drag_stopped() => {
+            let (mut moves, step) = (values.moves(guide.parameter), pixel(pointer) - from);
+            FrameMove::change(&mut moves, frame, |one| {
+                (one.right, one.down) = (one.right + step.x, one.down + step.y)
+            });
+            Value::Moves(moves)
         }
         (ParameterKind::Nudges, from)
             if response.clicked() || (from.is_some() && response.drag_stopped()) =>
         {
-            let (from, playhead) =
-                (guide.from.take().unwrap_or(pixel(pointer)), session.transport.playhead());
-            let values = session.repairs.snapshot.job().recipes.operations.at(playhead).values(guide.about);
-            let (mut nudges, step) =
-                (values.unwrap_or_default().nudges(guide.parameter), pixel(pointer) - from);
-            let (frame, x, y) = (session.reel.number(playhead), from.x as usize, from.y as usize);
+            let from = guide.from.take().unwrap_or(pixel(pointer));
+            let (mut nudges, step) = (values.nudges(guide.parameter), pixel(pointer) - from);
+            let (x, y) = (from.x as usize, from.y as usize);
             nudges.push(Nudge { frame, x, y, right: step.x, down: step.y, turn: 0.0 });
             Value::Nudges(nudges)
         }
-        (ParameterKind::Nudges, Some(from)) => {
+        (ParameterKind::Nudges | ParameterKind::Moves, Some(from)) => {
             let painter = ui.layer_painter(egui::LayerId::new(egui::Order::Foreground, response.id));
             painter.with_clip_rect(visible).arrow(
                 place * from,
@@ -97,9 +119,8 @@ pub fn draw(painter: &Painter, place: Placement, session: &Session, view: &View)
         let values = operations.values(about).unwrap_or_default();
         for parameter in about.parameters {
             values.region(parameter).into_iter().for_each(|region| outline(painter, place, region));
-            if let Some(point) =
-                values.point(parameter).filter(|it| it.frame == session.reel.number(playhead))
-            {
+            let points = values.point(parameter).into_iter().chain(values.points(parameter));
+            for point in points.filter(|it| it.frame == session.reel.number(playhead)) {
                 let centre = place * pos2(point.x as f32 + 0.5, point.y as f32 + 0.5);
                 painter.circle_stroke(centre, 6.0, Stroke::new(1.5, theme::HAND));
                 overlay::chip(
@@ -120,7 +141,8 @@ pub fn remark(painter: &Painter, session: &Session, view: &View) {
         (Some(guide), _) => {
             let how = match guide.parameter.kind {
                 ParameterKind::Region => "Drag a box",
-                ParameterKind::Nudges => "Drag it to where it belongs",
+                ParameterKind::Points => "Click a corner that stays in view, or a point to take it away",
+                ParameterKind::Nudges | ParameterKind::Moves => "Drag it to where it belongs",
                 _ => "Click the picture",
             };
             format!("{}: {how}, or press Esc", guide.parameter.label)

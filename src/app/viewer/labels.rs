@@ -37,8 +37,11 @@ pub fn caption(
     let mut parts = vec![(pane.caption.as_str(), theme::BRIGHT)];
     parts.extend(pane.standing.filter(|_| shown).map(widgets::standing));
     let is_current = matches!(pane.standing, Some(Standing::Provisional | Standing::Done));
+    let edit = session.project().delivery.conversion.edits.0.get(&session.reel.number(index));
+    let is_dropped = edit == Some(&media::FrameEdit::Drop) && pane.subject.is_some();
     let notes = [
         (is_current && session.repairs.snapshot.is_lost(index), "Rebuilt whole"),
+        (is_dropped, "Dropped"),
         (index != session.transport.playhead(), flicked.as_str()),
         (standing_in.is_some(), standing_in.as_deref().unwrap_or_default()),
         (view.display.onion && pane.subject.is_some(), "Onion skin"),

@@ -2,6 +2,7 @@
 
 mod alternatives;
 mod area;
+mod delivery;
 mod drawing;
 mod fetching;
 mod ghost;
@@ -40,11 +41,17 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
     }
     view.picking.is_choosing = false;
     let playhead = session.transport.playhead();
-    view.tools.arrive_at(playhead, session.shots.list.around(playhead));
+    // A new frame has its shot on both sides.
+    let shot = session.new_frame().map_or(session.shots.list.around(playhead), |_| 0..usize::MAX);
+    view.tools.arrive_at(playhead + usize::from(playhead == 0 && session.new_frame().is_some()), shot);
     let (size, pixels) = (session.reel.size(), ui.pixels_per_point());
     let picture = vec2(size.width as f32, size.height as f32);
     let index = playhead.saturating_add_signed(view.display.flick).min(session.reel.len() - 1);
-    let panes = panes::panes(session, &view.display, index);
+    let panes = panes::panes(
+        session,
+        &view.display,
+        [index, session.transport.delivered().saturating_add_signed(view.display.flick)],
+    );
     let on_wipe = view.display.mode == ViewMode::Wipe
         && panes.len() == 2
         && drag_wipe(ui, rect, &mut view.display.wipe);
@@ -87,6 +94,9 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, in_menu: bool, comm
         beneath.inspect(|(_, slot)| slot.paint(&painter, frame, &[frame], 1.0));
         let slot = view.screen.stand_in.as_ref().map_or(&view.screen.slots[at], |(_, slot)| slot);
         slot.paint(&painter, frame, &[frame], if beneath.is_some() { MOTION_OPACITY } else { 1.0 });
+        if view.display.mode == ViewMode::Delivery {
+            delivery::crop(&painter, camera, session);
+        }
         let pointer = response
             .hover_pos()
             .or(response.interact_pointer_pos())
@@ -150,7 +160,8 @@ fn draw_over(
     view: &View,
 ) {
     let unsettled = !matches!(pane.standing, None | Some(Standing::Done | Standing::Clean));
-    if let Some((index, layers)) = &view.screen.marks {
+    delivery::new_frame(painter, place, session, view.display.overlay);
+    if let Some((index, layers)) = view.screen.marks.as_ref().filter(|_| session.new_frame().is_none()) {
         let unrepaired = matches!(pane.standing, Some(Standing::Waiting | Standing::Failed));
         // Outlines would hide the very pixels that are to be seen.
         let style =

@@ -28,7 +28,11 @@ impl Pane {
                 | Content::Onion(still, _)
                 | Content::Difference(still, ..)
                 | Content::Changes(_, still),
-            ) => matches!(still, Still::Finished(..)),
+            ) => match still {
+                // A new frame is retouched as it is seen.
+                Still::Delivered(at, snapshot) => snapshot.new_frame(*at).is_none(),
+                _ => matches!(still, Still::Finished(..)),
+            },
             _ => false,
         };
         let is_pending = !is_finished && self.subject == Some(Subject::Restored);
@@ -40,7 +44,8 @@ impl Pane {
     }
 }
 
-pub fn panes(session: &Session, display: &Display, index: usize) -> Vec<Pane> {
+/// `delivered` is the frame of the delivery that is shown at the `index`.
+pub fn panes(session: &Session, display: &Display, [index, delivered]: [usize; 2]) -> Vec<Pane> {
     let of = |subject| {
         let (still, standing) = session.subjects().still_of(subject, index);
         let content = still
@@ -52,6 +57,7 @@ pub fn panes(session: &Session, display: &Display, index: usize) -> Vec<Pane> {
         _ if session.imports.preview.is_some() => vec![of(Subject::Source)],
         ViewMode::Source => vec![of(Subject::Source)],
         ViewMode::Restored => vec![of(Subject::Restored)],
+        ViewMode::Delivery => vec![delivery(session, delivered, of(Subject::Restored))],
         ViewMode::Flip => vec![of(display.pair[display.flipped])],
         ViewMode::Wipe | ViewMode::SideBySide => display.pair.map(of).into(),
         ViewMode::Variants => display.variants().into_iter().map(of).collect(),
@@ -72,6 +78,40 @@ pub fn panes(session: &Session, display: &Display, index: usize) -> Vec<Pane> {
     }
 }
 
+/// Until its frame has been `restored`, that is shown.
+fn delivery(session: &Session, delivered: usize, restored: Pane) -> Pane {
+    let snapshot = &session.repairs.snapshot;
+    let reel = match snapshot.delivered() {
+        Ok(reel) => reel,
+        Err(_) => {
+            let content = Err("The export's choices do not suit this reel. Open Export to see why.");
+            return Pane { content, caption: "Delivery".into(), standing: None, subject: None };
+        }
+    };
+    let (delivered, at) =
+        (delivered.min(reel.len() - 1), reel.order().place(delivered.min(reel.len() - 1)).0);
+    if snapshot.awaits_analysis(at) || !matches!(restored.standing, Some(Standing::Done | Standing::Clean)) {
+        return restored;
+    }
+    let work = snapshot.new_frame(delivered).map(|(frame, _)| session.project().delivery.work_on(frame));
+    let kind = match work {
+        Some(Some(work)) if work.is_held => " · new, but held",
+        Some(Some(_)) => " · new, retouched",
+        Some(None) => " · new",
+        None if reel.order().during(&(at..at + 1)).start != delivered => " · shown again",
+        None => "",
+    };
+    let size = snapshot.delivered_part().map_or(reel.size(), raster::Rect::size);
+    let caption =
+        format!("Delivery · frame {}{kind} · {size} at {} fps", reel.number(delivered), reel.playing_rate());
+    Pane {
+        content: Ok(Content::Still(Still::Delivered(delivered, snapshot.clone()))),
+        caption,
+        standing: None,
+        subject: None,
+    }
+}
+
 fn difference(session: &Session, display: &Display, index: usize) -> Pane {
     let [(a, first), (b, second)] = session.subjects().alike(display.pair, index);
     let unsettled = |standing: &Standing| !matches!(standing, Standing::Done | Standing::Clean);
@@ -87,7 +127,7 @@ fn difference(session: &Session, display: &Display, index: usize) -> Pane {
 
 /// The level that the user chose, or the nearest to it that has been solved so far.
 pub fn chosen_level<'a>(levels: &'a [Arc<TracedLevel>], display: &Display) -> Option<&'a Arc<TracedLevel>> {
-    levels.iter().min_by_key(|level| level.index.abs_diff(display.level))
+    display.arrived(levels).iter().min_by_key(|level| level.index.abs_diff(display.level))
 }
 
 /// A level's picture. That of level 0 is the restored frame itself.

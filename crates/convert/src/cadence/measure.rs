@@ -22,6 +22,7 @@ const FLATTEST: f32 = 0.01;
 
 /// A frame's brightness as each field would have it on the top field's rows. Half the difference of the two is
 /// the finest vertical detail, which is where combing shows.
+#[derive(Clone)]
 pub struct Sampled {
     fields: [Vec<f32>; 2],
     /// Both, with one brightness and one contrast whatever the exposure.
@@ -77,6 +78,12 @@ impl Sampled {
         let gain = CONTRAST / mean_product(&evened, &evened).sqrt().max(FLATTEST);
         evened.iter_mut().for_each(|sample| *sample *= gain);
         Self { fields, evened, likeness: FrameLikeness::of(frame, size.rect()) }
+    }
+}
+
+impl store::Cacheable for Sampled {
+    fn bytes(&self) -> usize {
+        2 * size_of_val(&self.evened[..]) + self.likeness.bytes()
     }
 }
 

@@ -7,6 +7,7 @@ mod evidence;
 mod look;
 mod measure;
 mod rhythm;
+mod shots;
 #[cfg(test)]
 mod tests;
 
@@ -17,6 +18,7 @@ use evidence::{Novelty, PLAIN, PLAIN_EVENED, Redundancy};
 pub use look::ScanType;
 pub use measure::{Measures, Measuring, Sampled};
 use rhythm::{Fit, Rhythm};
+pub use shots::look_by_shot;
 
 use media::{Cadence, LONGEST_HOLD, Pace, Unmixing};
 use motion::Transition;

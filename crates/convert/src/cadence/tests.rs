@@ -26,13 +26,17 @@ fn film(count: usize, still: std::ops::Range<usize>) -> Vec<Grid<f32>> {
 }
 
 /// With the noise of a tape.
-fn look_of(video: &[Grid<f32>]) -> ScanType {
+fn measured(video: &[Grid<f32>]) -> Vec<Measures> {
     let (mut measuring, mut random) = (Measuring::default(), fastrand::Rng::with_seed(2));
     for frame in video {
         let texels = noisy(frame, 0.01, &mut random).map(|&value| Texel([value, 0.0, 0.0, 0.0]));
         measuring.add(Sampled::of(&Frame::from_working(&texels, Layout::Grey, Transfer::Display)));
     }
-    look(&measuring.finish(), &BOTH)
+    measuring.finish()
+}
+
+fn look_of(video: &[Grid<f32>]) -> ScanType {
+    look(&measured(video), &BOTH)
 }
 
 /// Each frame of film lasts for so many fields.
@@ -192,4 +196,18 @@ fn still_shots_with_flashes_have_no_cadence() {
         noisy(&lit, 0.03, &mut random)
     };
     assert!(!matches!(look_of(&Vec::from_iter((0..120).map(frame))), ScanType::Film(_)));
+}
+
+#[test]
+fn a_reel_changes_its_cadence_at_a_cut() {
+    let holds = [[2, 3].repeat(16), [2, 4].repeat(10)].concat();
+    let mut measures = measured(&transferred(&film(holds.len(), 0..0), &holds, Field::Bottom));
+    measures[40].transition = Transition::Cut;
+    let ScanType::Film(FoundCadence { cadence, .. }) = look_by_shot(&measures, &BOTH) else {
+        panic!("no cadence")
+    };
+    assert_eq!(
+        (holds_of(&cadence), cadence.first(), cadence.pace()),
+        (holds, Field::Bottom, Pace::new(5, 4))
+    );
 }

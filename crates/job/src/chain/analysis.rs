@@ -164,8 +164,9 @@ impl ShotAnalysis {
 
     /// What each operation has to plot.
     pub fn curves(&self, job: &Job) -> Vec<(&'static OperationInfo, Vec<Curve>)> {
-        let of =
-            |step: ReadyOperation| (step.operation.about(), step.operation.curves(&step.table, &step.values));
+        let of = |step: ReadyOperation| {
+            (step.operation.about(), step.operation.curves(&step.table, &step.values, &self.numbers))
+        };
         self.steps(job).into_iter().map(of).collect()
     }
 }

@@ -10,15 +10,16 @@ use std::sync::Arc;
 use lru::LruCache;
 use parking_lot::Mutex;
 
-use super::{Clip, Rendered, Repairs, SourceStage, Watcher};
+use super::{Clip, LONGEST_LOSS, Rendered, Repairs, SourceStage, Watcher, overlap};
 use crate::survey::Survey;
 use crate::{Job, JobError};
-use convert::{Around, Conversion, deinterlace, enlarge, resampled};
-use media::Reel;
+use convert::{Around, deinterlace, enlarge, resampled};
+use media::{Conversion, FrameEdit, Moment, Reel};
 use motion::{FlowCache, Stop};
-use raster::{Frame, Transfer};
+use project::{NewFrame, Reveal, RevealSource, Shape};
+use raster::{Frame, Rect, Transfer};
 use schedule::{Ask, Halt, all};
-use solve::{Bridge, Effort, Far, GapSide, Lost, Settings};
+use solve::{Bridge, Effort, Far, GapSide, Lost, MotionFailure, RevealPicture, Settings};
 use store::{Cacheable, Key};
 
 /// More keys than are in reach of any frame.
@@ -48,12 +49,16 @@ pub enum Timing {
     Between(f32),
     /// It would be, but the motion failed.
     Fallback,
+    /// It would be, but the user has had the nearer one shown.
+    Held,
 }
 
 pub struct Converted {
     pub frame: Arc<Frame>,
     pub timing: Timing,
-    pub is_doubtful: bool,
+    /// The part of it to look at, in its own pixels, if the motion cannot be trusted and nobody has retouched it.
+    pub doubt: Option<Rect>,
+    pub is_retouched: bool,
 }
 
 /// A frame as the chain leaves it.
@@ -70,7 +75,7 @@ impl Cacheable for Restored {
 
 pub(crate) struct Converter<'a> {
     job: &'a Job,
-    conversion: Conversion,
+    conversion: &'a Conversion,
     delivered: &'a Reel,
     chain: &'a dyn Clip,
     watcher: &'a dyn Watcher,
@@ -82,7 +87,7 @@ impl<'a> Converter<'a> {
     /// `delivered` is what the conversion makes of the job's reel.
     pub(crate) fn new(
         job: &'a Job,
-        conversion: Conversion,
+        conversion: &'a Conversion,
         delivered: &'a Reel,
         chain: &'a dyn Clip,
         watcher: &'a dyn Watcher,
@@ -99,10 +104,11 @@ impl<'a> Converter<'a> {
         mut needs: impl FnMut(usize, &mut Ask<'b>) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
         let (at, reach) = (
-            self.delivered.pace().place(index).0,
+            self.delivered.order().place(index).0,
             self.reach(Stage::Enlarged) + self.reach(Stage::Deinterlaced),
         );
-        let reach = reach + if self.conversion.retime.is_some() { 2 } else { 0 };
+        let reach =
+            reach + if self.conversion.retime.is_some() || !self.conversion.edits.is_empty() { 2 } else { 0 };
         Survey(self.job)
             .ask_relations((at + 1).saturating_sub(reach)..self.job.reel.len().min(at + reach + 1), ask)?;
         all(self.sources(index)?.map(|at| needs(at, ask))).map(drop)
@@ -114,8 +120,11 @@ impl<'a> Converter<'a> {
         let keys =
             inputs.clone().map(|at| self.key_at(Stage::Enlarged, at)).collect::<Result<Vec<_>, _>>()?;
         let settings = (
-            Key::of_data(&self.conversion),
-            Key::of_data(self.settings(self.delivered.pace().place(index).0)),
+            Key::of_data(&(
+                self.conversion,
+                self.new_frame(index).and_then(|it| self.job.delivery.work_on(it)),
+            )),
+            Key::of_data(self.settings(self.delivered.order().place(index).0)),
         );
         let key = Key::of(("converted", convert::REVISION, solve::REVISION, settings, (index, inputs), keys));
         Ok(self.job.at_its_depth(key))
@@ -131,8 +140,11 @@ impl<'a> Converter<'a> {
 
     #[tracing::instrument(name = "convert", skip_all, fields(index = index))]
     pub(crate) fn render(&self, index: usize) -> Result<Converted, JobError> {
-        let (inputs, (at, time)) = (self.inputs(index)?, self.delivered.pace().place(index));
-        let plain = |frame, timing| Converted { frame, timing, is_doubtful: timing == Timing::Fallback };
+        let (inputs, Moment { at, next, time }) = (self.inputs(index)?, self.moment(index));
+        let plain = |frame, timing| {
+            let doubt = (timing == Timing::Fallback).then(|| self.delivered.size().rect());
+            Converted { frame, timing, doubt, is_retouched: false }
+        };
         if let Some(first) = self.job.reel.field(at).filter(|_| !self.conversion.deinterlace) {
             let mut fields = [self.restored(at)?.frame.clone(), self.restored(at + 1)?.frame.clone()];
             if fields[0].white() != fields[1].white() {
@@ -146,27 +158,67 @@ impl<'a> Converter<'a> {
         let frames = self.frames(Stage::Enlarged, inputs.clone())?;
         let frame = |at: usize| at.checked_sub(inputs.start).and_then(|at| frames.get(at)).cloned();
         if let [only] = &frames[..] {
-            let is_first = self.delivered.pace().during(&(at..at + 1)).start == index;
+            let is_first = self.delivered.order().during(&(at..at + 1)).start == index;
             return Ok(plain(only.clone(), if is_first { Timing::Own } else { Timing::Repeat }));
         }
-        let sides = [(at, at.wrapping_sub(1)), (at + 1, at + 2)].map(|(near, far)| GapSide {
+        let (work, nearer) =
+            (self.new_frame(index).and_then(|it| self.job.delivery.work_on(it)), usize::from(time > 0.5));
+        let sides = [(at, at.wrapping_sub(1)), (next, next + 1)].map(|(near, far)| GapSide {
             near: frames[near - inputs.start].clone(),
             far: frame(far).map(|frame| Far { frame, mask: None, lead: 1.0 }),
         });
+        if work.is_some_and(|work| work.is_held) {
+            return Ok(plain(sides[nearer].near.clone(), Timing::Held));
+        }
         let keys =
             inputs.clone().map(|at| self.key_at(Stage::Enlarged, at)).collect::<Result<Vec<_>, _>>()?;
         let (settings, stop) = (self.settings(at), Stop(&|| self.watcher.cancelled()));
-        let key = Key::of((keys, at - inputs.start, Key::of_data(settings)));
+        let key = Key::of((keys, at - inputs.start, next - at, Key::of_data(settings)));
         let bridge = self
             .job
             .store
             .get_or_make(key, || Bridge::new(&FlowCache(self.job.store.clone()), &sides, settings, stop))?;
-        let (mut frame, failed) = bridge.draw(Lost { position: index, time }, stop)?;
-        if failed > HOPELESS {
-            return Ok(plain(sides[usize::from(time > 0.5)].near.clone(), Timing::Fallback));
+        let (mut frame, MotionFailure { share, missed }) =
+            bridge.draw(Lost { position: index, time }, stop)?;
+        let reveals = work.map_or(&[][..], |work| &work.reveals);
+        if share > HOPELESS && reveals.is_empty() {
+            return Ok(plain(sides[nearer].near.clone(), Timing::Fallback));
+        }
+        for (how, shape) in reveals {
+            self.retouch(
+                &mut frame,
+                &sides[usize::from(how.from == RevealSource::Beside(1))].near,
+                *how,
+                shape,
+            );
         }
         self.delivered.settle(&sides[0].near, &mut frame, None);
-        Ok(Converted { frame: frame.into(), timing: Timing::Between(time), is_doubtful: failed > DOUBTFUL })
+        let doubt = missed.or((share > DOUBTFUL).then(|| frame.size().rect())).filter(|_| reveals.is_empty());
+        Ok(Converted {
+            frame: frame.into(),
+            timing: Timing::Between(time),
+            doubt,
+            is_retouched: !reveals.is_empty(),
+        })
+    }
+
+    /// Paints a new frame from an `old` one, by a mark in the reel's pixels.
+    fn retouch(&self, frame: &mut Frame, old: &Frame, how: Reveal, shape: &Shape) {
+        let (own, size) = (self.job.reel.size(), frame.size());
+        let Some(blob) = shape.blob(own).map(|blob| blob.rescaled(own, size)) else { return };
+        let [wider, taller] = [size.width as f32 / own.width as f32, size.height as f32 / own.height as f32];
+        let nudge = ((wider * f32::from(how.nudge.0)) as i32, (taller * f32::from(how.nudge.1)) as i32);
+        let picture = RevealPicture { frame: old, alignment: None, nudge, matches_tone: true };
+        picture.paint(frame, &blob, &blob, wider * f32::from(how.feather), how.pose);
+    }
+
+    fn moment(&self, index: usize) -> Moment {
+        self.conversion.moment(self.delivered, index)
+    }
+
+    fn new_frame(&self, index: usize) -> Option<NewFrame> {
+        let Moment { at, time, .. } = self.moment(index);
+        (time > 0.0).then(|| NewFrame::new(self.job.reel.number(at), time))
     }
 
     pub(crate) fn restored(&self, index: usize) -> Result<Arc<Restored>, JobError> {
@@ -186,17 +238,21 @@ impl<'a> Converter<'a> {
 
     /// The frames of the last stage that a delivered one is made from.
     fn inputs(&self, index: usize) -> Result<Range<usize>, JobError> {
-        let (at, time) = self.delivered.pace().place(index);
+        let Moment { at, next, time } = self.moment(index);
         if self.conversion.is_plain() {
             return Ok(at..at + self.job.reel.per_number());
-        } else if time == 0.0 || self.conversion.retime.is_none_or(|it| it.repeats) {
+        } else if time == 0.0 || !(1..=LONGEST_LOSS + 1).contains(&(next - at)) {
             return Ok(at..at + 1);
         }
-        let (shot, far) = (self.near(at, 2)?, usize::from(self.settings(at).effort != Effort::Quick));
-        Ok(if shot.contains(&(at + 1)) {
-            shot.start.max(at.saturating_sub(far))..shot.end.min(at + 2 + far)
-        } else {
-            at..at + 1
+        // The frames beyond show how the motion changes, if all four are evenly spaced.
+        let is_dropped =
+            |at: usize| self.conversion.edits.0.get(&self.job.reel.number(at)) == Some(&FrameEdit::Drop);
+        let shot = self.near(at, next + 1 - at)?;
+        let far = overlap(&shot, &(at.saturating_sub(1)..next + 2));
+        Ok(match shot.contains(&next) {
+            false => at..at + 1,
+            true if self.settings(at).effort == Effort::Quick || far.clone().any(is_dropped) => at..next + 1,
+            true => far,
         })
     }
 

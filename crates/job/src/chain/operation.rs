@@ -173,7 +173,16 @@ impl<'a> OperationStage<'a> {
             !is_survey && self.steps.iter().any(|step| step.operation.about().kind == OperationKind::Mend);
         let settings = fills
             .then(|| Key::of((solve::REVISION, Key::of_data(self.job.recipes.settings.at(frames.start)))));
-        Ok(Key::of((is_survey, steps, at, inputs, self.analysis.area, self.size, settings)))
+        Ok(Key::of((
+            is_survey,
+            steps,
+            at,
+            inputs,
+            self.analysis.area,
+            self.size,
+            settings,
+            self.job.reel.aspect(),
+        )))
     }
 
     fn frame(&self, at: usize) -> Result<Arc<Frame>, JobError> {
@@ -201,6 +210,7 @@ impl<'a> OperationStage<'a> {
             size: self.size,
             scan: reel.size(),
             area: self.analysis.area,
+            aspect: reel.aspect().map_or(1.0, |aspect| aspect.ratio() as f32),
             layout: reel.layout(),
             transfer: reel.transfer(),
             first_field: reel.field(self.analysis.frames.start),
@@ -286,6 +296,13 @@ impl FrameSource for OperationStage<'_> {
             }
             None => Ok(BentPicture::flat(self.parts(at)?, shot)),
         }
+    }
+
+    fn taken_through(&self, at: usize, mapping: Mapping) -> Result<Option<Picture>, Stopped> {
+        let Some((last, steps)) = self.steps.split_last() else { return Ok(None) };
+        self.shown_as(&Self { steps, ..*self }, |shot| {
+            last.operation.render_through(shot, at, &last.table, &last.values, mapping)
+        })
     }
 
     fn marked(&self, at: usize) -> Result<Vec<Blob>, Stopped> {

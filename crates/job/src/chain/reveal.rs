@@ -47,6 +47,7 @@ impl Repairs<'_> {
         let paint = || {
             let (under, mut cuttings) = (self.picture(&own)?, Vec::new());
             let (mut frame, mut last) = (Frame::clone(&under), None);
+            let damaged = self.job.damage(index)?.pixels(frame.size());
             // Stains come first, since what is painted is matched to the tone around it.
             for stain in &stains {
                 if let Some(map) = stain.measured(self.job, watcher)? {
@@ -67,9 +68,12 @@ impl Repairs<'_> {
                 };
                 if let (_, Some((picture, alignment))) = last.insert((how.from, lent)) {
                     let nudge = (how.nudge.0.into(), how.nudge.1.into());
+                    let on_thing = (how.pose.on_thing && alignment.is_some())
+                        .then(|| Alignment::on_thing([&under, picture], shape, damaged.as_ref()));
+                    let on_thing = on_thing.flatten();
                     let lent = RevealPicture {
                         frame: picture,
-                        alignment: alignment.as_deref(),
+                        alignment: on_thing.as_ref().or(alignment.as_deref()),
                         nudge,
                         matches_tone: how.from != RevealSource::Original,
                     };

@@ -39,7 +39,7 @@ impl<'a> ByConversion<'a> {
             run,
             sink,
             chain,
-            converter: Converter::new(run.job, run.export.conversion, run.reel, chain, run),
+            converter: Converter::new(run.job, &run.export.conversion, run.reel, chain, run),
         }
     }
 
@@ -81,7 +81,7 @@ impl<'b> Deliverer for ByConversion<'b> {
             let part = |at| Ok((at, converter.restored(at)?.rendered.clone()));
             let parts = run
                 .reel
-                .pace()
+                .order()
                 .share(index, run.job.reel.len())
                 .map(part)
                 .collect::<Result<_, JobError>>()?;
@@ -139,13 +139,14 @@ fn with_conversion(
     converted: &Converted,
     mut entry: RecordEntry,
 ) -> RecordEntry {
-    let (conversion, at) = (run.export.conversion, run.reel.pace().place(index).0);
+    let (conversion, at) = (&run.export.conversion, run.reel.order().place(index).0);
     let factor = conversion.factor(run.reel.as_stored().size());
     let steps = [
         (conversion.deinterlace, "deinterlace"),
         (factor > 1, "enlarge"),
         (conversion.size.is_some(), "resize"),
         (matches!(converted.timing, Timing::Between(_)), "retime"),
+        (converted.is_retouched, "retouch"),
     ];
     let steps =
         Vec::from_iter(steps.into_iter().filter(|(is_on, _)| *is_on).map(|(_, name)| name.to_owned()));
@@ -165,6 +166,7 @@ fn with_conversion(
         }
         Timing::Repeat => Some(MadeAs::Repeat),
         Timing::Fallback => Some(MadeAs::Fallback),
+        Timing::Held => Some(MadeAs::Held),
         Timing::Between(share) => {
             entry.status = Status::Synthesised;
             Some(MadeAs::Between { after: run.reel.as_stored().number(run.reel.stored_index(index)), share })
@@ -172,7 +174,7 @@ fn with_conversion(
     };
     RecordEntry {
         made_as,
-        to_review: converted.is_doubtful,
+        to_review: converted.doubt.is_some(),
         made_with: Some(RecordedRecipe::of(run.job, Some(at))),
         ..entry
     }

@@ -30,7 +30,7 @@ pub(super) fn write_masks(run: &ExportRun) -> Result<ExportSummary, JobError> {
             Ok(mask) => mask,
             // Masks that come from the frames themselves fail with them.
             Err(error) => {
-                let cause = job.reel.read(reel.pace().place(index).0).err().ok_or(error)?;
+                let cause = job.reel.read(reel.order().place(index).0).err().ok_or(error)?;
                 unreadable.lock().insert(reel.number(index), cause);
                 None
             }
@@ -41,7 +41,7 @@ pub(super) fn write_masks(run: &ExportRun) -> Result<ExportSummary, JobError> {
     };
     let goal = |index: usize| {
         move |ask: &mut _| {
-            reel.pace().share(index, job.reel.len()).for_each(|at| _ = job.ask_damage(at, ask));
+            reel.order().share(index, job.reel.len()).for_each(|at| _ = job.ask_damage(at, ask));
             Ok(move |_: Stop| Ok(write(index)?))
         }
     };

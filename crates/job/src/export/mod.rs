@@ -20,8 +20,7 @@ use warnings::Doubts;
 
 use super::record::{DeliveredReel, Totals};
 use super::{Analysing, Job, JobError, Progress, Watcher};
-use convert::Conversion;
-use media::{Carrier, Existing, Finish, Format, Reel, VideoCodec};
+use media::{Carrier, Conversion, Existing, Finish, Format, Reel, VideoCodec};
 
 /// What to write, and where.
 #[derive(Clone, Debug)]
@@ -85,6 +84,30 @@ impl Export {
         }
     }
 
+    /// The same of restored frames, made as the job's project says.
+    pub fn planned(job: &Job, output: PathBuf) -> Result<Self, JobError> {
+        let export = Self {
+            conversion: job.delivery.conversion.clone(),
+            ..Self::new(job, output, Product::Frames(None))
+        };
+        let export = Self { product: export.planned_product(job), ..export };
+        Ok(Self { finish: export.planned_finish(job)?, ..export })
+    }
+
+    /// Restored frames in the project's format, unless the output names a video.
+    pub fn planned_product(&self, job: &Job) -> Product {
+        let format =
+            if let Some(Carrier::Frames(format)) = job.delivery.carrier { Some(format) } else { None };
+        Product::Frames(format.filter(|_| !self.is_video()))
+    }
+
+    /// What the project's choices come to for this export of restored frames.
+    pub fn planned_finish(&self, job: &Job) -> Result<Finish, JobError> {
+        let (reel, _) = self.delivered(job)?;
+        let area = job.area.map(|area| area.rescaled(job.reel.size(), reel.size()));
+        Ok(self.carrier(&reel).map_or_else(Finish::default, |it| job.delivery.finish_for(&reel, area, it)))
+    }
+
     /// Runs the export on the current rayon pool. Whatever happens, every file that it leaves is whole. The `watcher` is
     /// warned of all that [`Self::warnings`] could not foresee.
     #[tracing::instrument(name = "export", skip_all)]
@@ -92,7 +115,7 @@ impl Export {
         static BEGUN: AtomicUsize = AtomicUsize::new(0);
         self.check(job)?;
         let (reel, frames) = self.delivered(job)?;
-        let (job, _pass) = (&job.clone().finished_as(self.finish), job.begin_pass(self.conversion, &reel));
+        let (job, _pass) = (&job.clone().finished_as(self.finish), job.begin_pass(&self.conversion, &reel));
         let start = Progress { total: frames.len(), ..Progress::default() };
         let run = ExportRun {
             job,
@@ -130,7 +153,7 @@ impl Export {
             Product::Masks => job.reel.woven(),
             Product::Motion => job.reel.clone(),
         };
-        let frames = reel.pace().during(&self.frames);
+        let frames = reel.order().during(&self.frames);
         Ok((reel, frames))
     }
 
@@ -176,7 +199,7 @@ impl Watcher for ExportRun<'_> {
 
 impl<'a> ExportRun<'a> {
     fn made(&self) -> DeliveredReel<'a> {
-        DeliveredReel { reel: self.reel, conversion: self.export.conversion, finish: self.export.finish }
+        DeliveredReel { reel: self.reel, conversion: &self.export.conversion, finish: self.export.finish }
     }
 
     fn count_written(&self) {

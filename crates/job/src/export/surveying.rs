@@ -33,7 +33,7 @@ impl Export {
             ));
         }
         Self { resume: true, ..self.clone() }.check(job)?;
-        let _pass = job.begin_pass(self.conversion, &self.delivered(job)?.0);
+        let _pass = job.begin_pass(&self.conversion, &self.delivered(job)?.0);
         self.keep_survey(job, journal_in(&self.output));
         let (repairs, analyses, done) = (&Repairs::new(job), &ShotAnalyses::new(1), &AtomicUsize::new(0));
         let goal = |index: usize| {

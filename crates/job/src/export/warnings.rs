@@ -17,7 +17,8 @@ impl Export {
         let Ok((reel, frames)) = self.delivered(job) else { return Vec::new() };
         let codec = carrier.codec();
         let of_finish = codec.into_iter().flat_map(|codec| self.finish.warnings(&reel, codec));
-        let of_timing = codec.into_iter().flat_map(|_| keeping_time(&reel, &frames));
+        let of_timing =
+            codec.into_iter().flat_map(|_| keeping_time(&reel, &frames).chain(self.out_of_step(&job.reel)));
         let own = of_timing.chain(cautions(job).into_iter().map(String::from));
         let named = own.map(|text| format!("{}: {text}", reel.location().display()));
         reel.dropped_by(carrier)
@@ -26,6 +27,17 @@ impl Export {
             .chain(named)
             .chain(self.of_the_search(job))
             .collect()
+    }
+
+    /// The sound is never cut, so frames that are dropped or added move the picture against it.
+    fn out_of_step(&self, reel: &Reel) -> Option<String> {
+        let edits = &self.conversion.edits.0;
+        let (&first, _) = edits.first_key_value().filter(|_| reel.has_sound() && !reel.keeps_to_sound())?;
+        let added: isize = edits.values().map(|edit| edit.added()).sum();
+        (added != 0).then(|| {
+            let (count, how) = (counted(added.unsigned_abs(), "frame"), if added > 0 { "late" } else { "early" });
+            format!("frames are dropped or added from frame {first} on, and the sound is not, so the picture ends {count} {how}")
+        })
     }
 
     fn of_the_search(&self, job: &Job) -> Option<String> {

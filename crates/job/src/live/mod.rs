@@ -6,6 +6,7 @@
 //!
 //! Nothing is ever invalidated. A result is out of date exactly when its frame has another key.
 
+mod delivery;
 mod results;
 mod schedule;
 mod snapshot;

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
+use super::delivery::NewFrameDoubts;
 use crate::chain::{
     Clip, FrameDoubt, Naming, PlanWindow, Rendered, Repairs, ShotAnalyses, ShotAnalysis, WholeFrameStage,
     overlap,
@@ -33,13 +34,15 @@ pub struct Snapshot {
     /// How many edits lie behind it.
     edits: u64,
     /// Set once there is a later one.
-    superseded: Arc<AtomicBool>,
+    pub(super) superseded: Arc<AtomicBool>,
     /// Shared with the snapshots before and after it.
     analyses: ShotAnalyses,
     /// [`Self::unrepaired`], once it has been asked for.
     unrepaired: OnceLock<Arc<Self>>,
     /// In that one, the job that the analyses were made for.
     analysed_for: Option<Arc<Job>>,
+    pub(super) delivered: OnceLock<Result<Reel, String>>,
+    pub(super) doubts: NewFrameDoubts,
 }
 
 impl Snapshot {
@@ -55,6 +58,8 @@ impl Snapshot {
             analyses: ShotAnalyses::new(SHOTS),
             unrepaired: OnceLock::new(),
             analysed_for: None,
+            delivered: OnceLock::new(),
+            doubts: NewFrameDoubts::default(),
         }
     }
 
@@ -71,6 +76,8 @@ impl Snapshot {
             analyses: self.analyses.clone(),
             unrepaired: OnceLock::new(),
             analysed_for: None,
+            delivered: OnceLock::new(),
+            doubts: self.doubts.clone(),
         }
     }
 
@@ -88,6 +95,8 @@ impl Snapshot {
                 analyses: self.analyses.clone(),
                 unrepaired: OnceLock::new(),
                 analysed_for: Some(self.job.clone()),
+                delivered: OnceLock::new(),
+                doubts: NewFrameDoubts::default(),
             })
         };
         self.unrepaired.get_or_init(make).clone()
@@ -218,7 +227,7 @@ impl Snapshot {
         self.stage(index).frame_doubts(index, &*self.superseded)
     }
 
-    fn stage(&self, index: usize) -> WholeFrameStage<'_> {
+    pub(super) fn stage(&self, index: usize) -> WholeFrameStage<'_> {
         let lent = self.analysed_for.as_ref().and_then(|job| self.analyses.known(job, index));
         let analyses =
             lent.map_or_else(|| self.analyses.clone(), |lent| ShotAnalyses::lending(&lent, &self.job));

@@ -121,6 +121,8 @@ pub enum MadeAs {
     Repeat,
     /// A repeat in the place of a frame that the motion was not good enough to draw.
     Fallback,
+    /// A repeat in the place of a frame that the user did not want drawn.
+    Held,
 }
 
 impl MadeAs {
@@ -133,6 +135,7 @@ impl MadeAs {
             Self::Between { after, share } => format!("{share:.2} of the way on from frame {after}"),
             Self::Repeat => "a repeat".into(),
             Self::Fallback => "a repeat, since the motion failed".into(),
+            Self::Held => "a repeat, by the user's choice".into(),
         }
     }
 }

@@ -35,8 +35,7 @@ pub use totals::{counted, unchecked_in_words};
 
 use super::origin::{spelling, without_folders};
 use super::{Job, JobError};
-use convert::Conversion;
-use media::{Existing, Finish, Reel};
+use media::{Conversion, Existing, Finish, Reel};
 use raster::{Frame, Rect};
 
 /// The version of the JSON record's layout. Fields are added without raising it.
@@ -61,7 +60,7 @@ fn files_beside(video: &Path) -> [PathBuf; 2] {
 pub(crate) struct DeliveredReel<'a> {
     /// As it is written.
     pub reel: &'a Reel,
-    pub conversion: Conversion,
+    pub conversion: &'a Conversion,
     pub finish: Finish,
 }
 

@@ -8,8 +8,7 @@ use serde::Deserialize;
 
 use super::{FORMAT, RecordEntry, RecordedRecipe, files_beside, files_in};
 use crate::JobError;
-use convert::Conversion;
-use media::{Facts, Finish, Reading};
+use media::{Conversion, Facts, Finish, Reading};
 
 #[derive(Debug, Deserialize)]
 pub struct Recorded {

@@ -141,8 +141,11 @@ impl Delivery {
     pub(super) fn covered(&self, source: &Probe) -> Covered {
         let count = self.timetable.length() as f64;
         Covered {
-            start: (self.frames.len() < self.reel.len())
-                .then(|| self.reel.on_clock(self.reel.start(self.frames.start)) / source.rate.fps()),
+            start: (self.frames.len() < self.reel.len()).then(|| {
+                (self.reel.on_clock(self.reel.start(self.frames.start)) + self.reel.delay(self.frames.start))
+                    .max(0.0)
+                    / source.rate.fps()
+            }),
             length: count / (source.rate.fps() * self.reel.per_stored()),
             delivered: count / self.rate.fps(),
         }

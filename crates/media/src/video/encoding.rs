@@ -9,7 +9,7 @@ use crate::finish::{Dnxhr, Finish, ProRes};
 use crate::reel::Reel;
 use raster::{Layout, Size};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum VideoCodec {
     /// Lossless, in Matroska.
     Ffv1,

@@ -88,7 +88,9 @@ impl Delivery {
             )));
         }
         // The film's own frames keep to the clock only as far as their cadence does.
-        let is_timed = self.is_whole() && !matches!(self.reel.reading(), Reading::Film(_));
+        let is_timed = self.is_whole()
+            && !self.reel.order().is_edited()
+            && !matches!(self.reel.reading(), Reading::Film(_));
         let times = times
             .into_iter()
             .collect::<Option<Vec<_>>>()

@@ -10,7 +10,7 @@ const LEAST: f32 = 0.25;
 const FAR: f32 = 5.5;
 
 /// The positions at which an exposure, in stops, lies far outside its own flicker.
-pub(crate) fn flashes(path: &[f64]) -> Vec<usize> {
+pub fn flashes(path: &[f64]) -> Vec<usize> {
     // The mean size of the second differences of white noise.
     const WHITE: f32 = 1.954;
     let (leaps, mut is_leap) = (excursions(path, LEAST..f32::MAX), vec![false; path.len()]);

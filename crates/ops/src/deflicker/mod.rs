@@ -3,7 +3,7 @@
 mod change;
 mod check;
 mod fit;
-mod flash;
+pub mod flash;
 mod measure;
 mod stops;
 #[cfg(test)]
@@ -314,7 +314,7 @@ impl Operation for Deflicker {
         doubts
     }
 
-    fn curves(light: &Light, values: &Values) -> Vec<Curve> {
+    fn curves(light: &Light, values: &Values, _: &[u64]) -> Vec<Curve> {
         let before: Vec<_> = light.frames.iter().map(|frame| frame.brightness).collect();
         let added = |(at, (change, frame)): (usize, (&LightChange, &Lit))| {
             // Bright parts weigh most in the mean, so contrast bears on it too.
@@ -329,6 +329,6 @@ impl Operation for Deflicker {
         let mut after = before.clone();
         stops::expose(light.transfer, &mut after, &added);
         let [before, after] = [before, after].map(|all| all.into_iter().map(|value| 100.0 * value).collect());
-        vec![Curve { name: "Brightness, % of white", before, after }]
+        vec![Curve { handle: None, name: "Brightness, % of white", before, after }]
     }
 }

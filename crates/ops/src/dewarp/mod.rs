@@ -102,9 +102,9 @@ impl Operation for Dewarp {
         billows.bend(at, values).map(|bend| bend.roughly(shot.size))
     }
 
-    fn curves(billows: &Billows, _: &Values) -> Vec<Curve> {
+    fn curves(billows: &Billows, _: &Values, _: &[u64]) -> Vec<Curve> {
         let [before, after] = [0, 1].map(|which| billows.wobbles.iter().map(|it| it[which]).collect());
-        vec![Curve { name: "Wobble, pixels", before, after }]
+        vec![Curve { handle: None, name: "Wobble, pixels", before, after }]
     }
 
     fn doubts(billows: &Billows) -> Vec<ShotDoubt> {

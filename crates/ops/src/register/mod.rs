@@ -112,12 +112,13 @@ impl Operation for Register {
         shot.bent_by(at, Self::bending(at, fringes, values))
     }
 
-    fn curves(fringes: &Fringes, values: &Values) -> Vec<Curve> {
+    fn curves(fringes: &Fringes, values: &Values, _: &[u64]) -> Vec<Curve> {
         let curve = |(layer, name): (usize, &'static str)| {
             let apart =
                 |bends: &Option<[Bend; 2]>| bends.as_ref().map_or(0.0, |it| it[layer].energy().sqrt());
             let before = Vec::from_iter(fringes.bends.iter().map(|it| fringes.pitch * apart(it)));
             Curve {
+                handle: None,
                 name,
                 after: before.iter().map(|it| it * (1.0 - values.number(&AMOUNT))).collect(),
                 before,

@@ -51,7 +51,7 @@ fn inwards([x, y]: [f32; 2], size: Size) -> [isize; 2] {
         .map(|(at, side)| isize::from(at < -0.5) - isize::from(at > side as f32 - 0.5))
 }
 
-fn shows(point: [f32; 2], size: Size) -> bool {
+pub(crate) fn shows(point: [f32; 2], size: Size) -> bool {
     inwards(point, size) == [0; 2]
 }
 

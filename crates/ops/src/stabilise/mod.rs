@@ -3,6 +3,7 @@
 mod captions;
 mod check;
 mod edges;
+mod points;
 pub(crate) mod pose;
 mod rim;
 mod scenery;
@@ -15,18 +16,18 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use captions::Captions;
-use edges::EdgeSource;
+pub(crate) use edges::{EdgeSource, shows};
 use pose::{Pose, PoseParts, apart};
 use tracker::{TrackingTarget, Trail};
 
 use super::retreat::Retreat;
 use super::trend::{CourseTurns, Memo, Trend, window};
 use super::{
-    Curve, Operation, OperationInfo, OperationKind, Parameter, ParameterKind, Picture, ShotDoubt, ShotFrames,
-    Stopped, Values,
+    Curve, CurveHandle, FrameMove, Mapping, Operation, OperationInfo, OperationKind, Parameter,
+    ParameterKind, Picture, PictureParts, ShotDoubt, ShotFrames, Stopped, Values,
 };
 use raster::stats::median;
-use raster::{Field, Size};
+use raster::{Field, Grid, Size, Texel};
 use store::Cacheable;
 
 /// Edges are filled from so many frames on either side.
@@ -77,6 +78,28 @@ pub(crate) const EDGES: Parameter = Parameter {
     label: "Edges",
     help: "Fills the uncovered edges from the frames around, or enlarges the shot to hide them",
     kind: ParameterKind::Choice(&[("fill", "Fill"), ("crop", "Crop")]),
+    is_analysed: false,
+};
+
+const POINTS: Parameter = Parameter {
+    name: "points",
+    label: "Track points",
+    help: "Follows these points, for as long as one is in view. It takes two to follow a turn",
+    kind: ParameterKind::Points,
+    is_analysed: true,
+};
+const IGNORE: Parameter = Parameter {
+    name: "ignore",
+    label: "Ignore",
+    help: "What these frames seem to do has no say. They are moved as the frames around them are",
+    kind: ParameterKind::Frames,
+    is_analysed: true,
+};
+const MOVES: Parameter = Parameter {
+    name: "moves",
+    label: "Correction",
+    help: "Moves single frames by hand, on top of what the stabiliser does. Dragging a curve does the same",
+    kind: ParameterKind::Moves,
     is_analysed: false,
 };
 
@@ -131,6 +154,46 @@ pub(crate) fn turn_of_fields(first: Option<Field>, at: usize) -> Pose {
     Pose { shift: [0.0, first.map_or(0.0, |first| first.after(at).first_row() as f32 - 0.5)], ..Pose::STILL }
 }
 
+/// What takes back the user's own move of a frame.
+fn by_hand(shot: &ShotFrames, at: usize, values: &Values) -> Pose {
+    FrameMove::on(&values.moves(&MOVES), shot.numbers[at]).undone(shot.aspect)
+}
+
+/// Has each run of `ignored` frames lie on the way from the frame before it to the frame after.
+fn pass_over(steps: &mut [Option<Pose>], ignored: &[bool]) {
+    let heeded = Vec::from_iter((0..ignored.len()).filter(|&at| !ignored[at]));
+    for &[from, to] in heeded.array_windows().filter(|[from, to]| to - from > 1) {
+        let whole = steps[from..to].iter().try_fold(Pose::STILL, |whole, step| Some(whole.then((*step)?)));
+        steps[from..to]
+            .fill(whole.map(|whole| Pose::of(whole.parts().map(|part| part / (to - from) as f32))));
+    }
+    let ends = heeded
+        .first()
+        .zip(heeded.last())
+        .map_or([0..steps.len(), 0..0], |(&first, &last)| [0..first, last..steps.len()]);
+    ends.into_iter().for_each(|end| steps[end].fill(None));
+}
+
+/// A picture as `source` maps it, with the edges that this uncovers filled from its `neighbours`, and the picture as it was.
+pub(crate) fn moved(
+    shot: &ShotFrames,
+    at: usize,
+    source: &Mapping,
+    neighbours: &[EdgeSource],
+) -> Result<(Grid<Texel>, PictureParts), Stopped> {
+    let picture = shot.frames.bent(shot, at)?;
+    let (bent, parts) = ((!picture.is_flat()).then(|| picture.whole(source)), picture.into_parts());
+    let mut moved = bent.unwrap_or_else(|| {
+        let mut moved = warp::warped(&parts, shot.size, source);
+        if shot.transfer == raster::Transfer::Linear {
+            moved.keep_within(&parts(shot.size.rect()), |pixel| source.at(pixel));
+        }
+        moved
+    });
+    edges::fill(&mut moved, source, neighbours, shot)?;
+    Ok((moved, parts))
+}
+
 impl CameraPath {
     fn plan(&self, values: &Values) -> Arc<StabilisePlan> {
         // The perforations have no moves of their own.
@@ -171,10 +234,10 @@ impl CameraPath {
     }
 
     /// Where the steady picture lies in the frame at a position.
-    fn source(&self, at: usize, values: &Values) -> Pose {
+    fn source(&self, at: usize, by_hand: Pose, values: &Values) -> Pose {
         let plan = self.plan(values);
         let zoom = if values.choice(&EDGES) == "crop" { plan.zoom } else { 1.0 };
-        Pose::zoom(zoom.recip()).then(Pose::of(plan.corrections[at]).inverse())
+        Pose::zoom(zoom.recip()).then(by_hand).then(Pose::of(plan.corrections[at]).inverse())
     }
 
     /// Without those that are out of pace where the trail is lost or ruined. They may be a whip pan or a bent splice,
@@ -241,6 +304,26 @@ impl CameraPath {
         needed(0).max(needed(1)).min(LARGEST_ZOOM)
     }
 
+    /// A steady picture, which is `then` moved once more with the same resampling.
+    fn rendered(
+        &self,
+        shot: &ShotFrames,
+        at: usize,
+        values: &Values,
+        then: Option<Mapping>,
+    ) -> Result<Picture, Stopped> {
+        let own = self.source(at, by_hand(shot, at, values), values);
+        let mapped = |pose: Pose| then.map_or(pose.in_pixels(shot), |then| pose.in_pixels(shot).after(then));
+        let neighbour = |(at, pose): (usize, Pose)| EdgeSource { at, source: mapped(own.then(pose)) };
+        let neighbours: Vec<_> = self.around(at).into_iter().map(neighbour).collect();
+        let (mut moved, parts) = moved(shot, at, &mapped(own), &neighbours)?;
+        // A picture that is enlarged or moved as a whole has no place for a caption that stands still.
+        if values.choice(&EDGES) != "crop" && then.is_none() {
+            self.captions.put_back(at, &mut moved, &parts, &mapped(own));
+        }
+        Ok(Picture(moved))
+    }
+
     /// The frames around one, nearest first, with the motion to each.
     fn around(&self, at: usize) -> Vec<(usize, Pose)> {
         let (mut before, mut after, mut all) = (Some(Pose::STILL), Some(Pose::STILL), Vec::new());
@@ -263,7 +346,7 @@ impl Operation for Stabilise {
         label: "Stabilise",
         help: "Take out weave, jitter and the jumps at splices, and keep the camera's own moves",
         revision: 5,
-        parameters: &[PERIOD, FOLLOW, REGION, LOCK, EDGES],
+        parameters: &[PERIOD, FOLLOW, REGION, POINTS, IGNORE, MOVES, LOCK, EDGES],
         surveyed: motion::CornerFeatures::PIXELS,
         reach: REACH,
         kind: OperationKind::Broad,
@@ -276,7 +359,14 @@ impl Operation for Stabilise {
             PERFORATIONS => TrackingTarget::Perforations,
             _ => values.region(&REGION).map_or(TrackingTarget::Picture, TrackingTarget::Region),
         };
-        let Trail { steps, guessed, zones, captions } = tracker::trail(shot, guide)?;
+        let Trail { mut steps, mut guessed, zones, captions } = tracker::trail(shot, guide)?;
+        let own = points::steps(shot, &values.points(&POINTS), &steps)?;
+        for (at, step) in own.iter().enumerate().filter(|(_, step)| step.is_some()) {
+            (steps[at], guessed[at]) = (*step, false);
+        }
+        let ignored = values.frames(&IGNORE);
+        let ignored = Vec::from_iter(shot.numbers.iter().map(|number| ignored.contains(number)));
+        pass_over(&mut steps, &ignored);
         let (seen, first_field) = (steps.into_iter().enumerate(), shot.first_field);
         let mut steps = Vec::from_iter(
             seen.map(|(at, step)| Some(step?.then(turn_of_fields(first_field, at).inverse()))),
@@ -290,48 +380,46 @@ impl Operation for Stabilise {
         let repeats = shot.relations.iter().map(|relation| relation.is_repeat()).collect();
         let (size, retreat, plan) = (shot.area.size(), Retreat::default(), Memo::default());
         let path = CameraPath { steps, guessed, repeats, first_field, size, captions, retreat, plan };
+        // The user's word stands, whatever the rest of the picture does.
+        if own.iter().any(Option::is_some) || ignored.contains(&true) {
+            return Ok(path);
+        }
         let corrections = path.smoothed(path.trends(values.number(&PERIOD)));
         Ok(CameraPath { retreat: check::retreat(&path.steps, &zones, &corrections, path.half()), ..path })
     }
 
     fn render(shot: &ShotFrames, at: usize, path: &CameraPath, values: &Values) -> Result<Picture, Stopped> {
-        let source = path.source(at, values);
-        if source == Pose::STILL {
-            return shot.frames.picture(at).map(Arc::unwrap_or_clone);
+        match path.source(at, by_hand(shot, at, values), values) {
+            Pose::STILL => shot.frames.picture(at).map(Arc::unwrap_or_clone),
+            _ => path.rendered(shot, at, values, None),
         }
-        let neighbour =
-            |(at, pose): (usize, Pose)| EdgeSource { at, source: source.then(pose).in_pixels(shot) };
-        let neighbours: Vec<_> = path.around(at).into_iter().map(neighbour).collect();
-        let source = source.in_pixels(shot);
-        let picture = shot.frames.bent(shot, at)?;
-        let (bent, parts) = ((!picture.is_flat()).then(|| picture.whole(&source)), picture.into_parts());
-        let mut moved = bent.unwrap_or_else(|| {
-            let mut moved = warp::warped(&parts, shot.size, &source);
-            if shot.transfer == raster::Transfer::Linear {
-                moved.keep_within(&parts(shot.size.rect()), |pixel| source.at(pixel));
-            }
-            moved
-        });
-        edges::fill(&mut moved, &source, &neighbours, shot)?;
-        // An enlarged picture has no place for a caption of the old size.
-        if values.choice(&EDGES) != "crop" {
-            path.captions.put_back(at, &mut moved, &parts, &source);
-        }
-        Ok(Picture(moved))
     }
 
-    fn moved(shot: &ShotFrames, at: usize, path: &CameraPath, values: &Values) -> Option<pose::Mapping> {
-        Some(path.source(at, values).in_pixels(shot))
+    fn render_through(
+        shot: &ShotFrames,
+        at: usize,
+        path: &CameraPath,
+        values: &Values,
+        then: Mapping,
+    ) -> Result<Option<Picture>, Stopped> {
+        path.rendered(shot, at, values, Some(then)).map(Some)
     }
 
-    fn curves(path: &CameraPath, values: &Values) -> Vec<Curve> {
-        let plan = path.plan(values);
+    fn moved(shot: &ShotFrames, at: usize, path: &CameraPath, values: &Values) -> Option<Mapping> {
+        Some(path.source(at, by_hand(shot, at, values), values).in_pixels(shot))
+    }
+
+    fn curves(path: &CameraPath, values: &Values, numbers: &[u64]) -> Vec<Curve> {
+        let (plan, moves) = (path.plan(values), values.moves(&MOVES));
         let curve = |(part, (name, unit)): (usize, (&'static str, f32))| {
             let before: Vec<_> =
                 travelled(&path.steps, part).into_iter().map(|sum| sum as f32 * unit).collect();
-            let after =
-                before.iter().zip(&plan.corrections).map(|(it, added)| it + added[part] * unit).collect();
-            Curve { name, before, after }
+            let handle = CurveHandle { parameter: &MOVES, part };
+            let after = |((it, added), &number): ((&f32, &PoseParts), &u64)| {
+                it + added[part] * unit + *handle.of(&mut FrameMove::on(&moves, number))
+            };
+            let after = before.iter().zip(&plan.corrections).zip(numbers).map(after).collect();
+            Curve { name, before, after, handle: Some(handle) }
         };
         let all = [("Across, pixels", 1.0), ("Down, pixels", 1.0), ("Turn, degrees", 1_f32.to_degrees())];
         all.into_iter().enumerate().map(curve).collect()

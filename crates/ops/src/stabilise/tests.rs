@@ -73,7 +73,7 @@ fn weave_goes_through_flicker_and_a_ruined_frame_and_the_pan_stays() {
     assert!(shake(&film.shot(), &Values::default()) < 0.1);
     let ruined = filmed(SIZE, weave, |at, place| if at == 12 { 0.9 } else { scene(at, place) });
     let path = Stabilise::analyse(&ruined.shot(), &Values::default()).unwrap();
-    let across = &Stabilise::curves(&path, &Values::default())[0].after;
+    let across = &Stabilise::curves(&path, &Values::default(), ruined.shot().numbers)[0].after;
     assert!(across.windows(2).all(|pair| (pair[1] - pair[0] + 3.0).abs() < 0.15), "{across:?}");
 }
 
@@ -188,7 +188,9 @@ fn tremor(at: usize) -> Pose {
 /// For each frame, how far the stabiliser leaves a corner of the picture from its true place.
 fn strays(path: &CameraPath, gate: impl Fn(usize) -> Pose) -> Vec<f32> {
     let corner = [100.0, 70.0];
-    let stray = |at| apart(path.source(at, &Values::default()).then(gate(at)).apply(corner), corner).sqrt();
+    let stray = |at| {
+        apart(path.source(at, Pose::STILL, &Values::default()).then(gate(at)).apply(corner), corner).sqrt()
+    };
     (0..path.repeats.len()).map(stray).collect()
 }
 
@@ -290,7 +292,11 @@ fn copies_of_a_frame_stay_copies_in_a_pan() {
     let copies = (1..FRAMES).filter(|&at| shown(at) == shown(at - 1));
     copies.clone().for_each(|at| film.relations[at] = motion::Relation::COPY);
     let (path, values) = (analysed(&film), Values::default());
-    assert!(copies.into_iter().all(|at| path.source(at, &values) == path.source(at - 1, &values)));
+    assert!(
+        copies
+            .into_iter()
+            .all(|at| path.source(at, Pose::STILL, &values) == path.source(at - 1, Pose::STILL, &values))
+    );
 }
 
 #[test]

@@ -317,7 +317,7 @@ pub(crate) fn trail(shot: &ShotFrames, guide: TrackingTarget) -> Result<Trail, S
 }
 
 /// A little blurred against grain, and with one contrast whatever the coding or the fading.
-fn evened(plain: &Grid<f32>) -> Grid<f32> {
+pub(super) fn evened(plain: &Grid<f32>) -> Grid<f32> {
     let size = plain.size();
     let probes = size.rect().lattice(1000).map(|at| plain[at]);
     let gain = 1.0 / 16.0 / (quantile(probes.clone(), 0.98) - quantile(probes, 0.02)).max(0.1);

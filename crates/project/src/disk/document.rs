@@ -1,7 +1,7 @@
 //! A project as its RON file has it.
 //!
 //! Projects are kept for ever, so this form may only grow: give every new field a serde default.
-//! Format 2 added `facts`, `reading`, `numbered_by_clock`, `area`, `operations`, `shots` and `database`, so one reader serves both formats.
+//! Format 2 added `facts`, `reading`, `numbered_by_clock`, `area`, `operations`, `delivery`, `shots` and `database`, so one reader serves both formats.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -13,7 +13,7 @@ use serde::de::{DeserializeOwned, Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::text::FileKind;
-use crate::{FrameTable, ImportedMasks, Mark, Patch, Project, Shot, Verdict, Version};
+use crate::{DeliveryPlan, FrameTable, ImportedMasks, Mark, Patch, Project, Shot, Verdict, Version};
 use media::{Facts, Reading};
 use ops::Operations;
 use raster::{Rect, Size};
@@ -50,6 +50,8 @@ pub(super) struct Document {
     versions: Vec<Version>,
     #[serde(default)]
     detection: detect::DetectionOptions,
+    #[serde(default, skip_serializing_if = "DeliveryPlan::is_plain")]
+    delivery: DeliveryPlan,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub database: Option<DatabaseLink>,
     #[serde(default)]
@@ -93,6 +95,7 @@ impl Document {
             operations: project.operations.clone(),
             versions: project.versions.clone(),
             detection: project.detection,
+            delivery: project.delivery.clone(),
             database: None,
             shots: project.shots.iter().cloned().collect(),
             cuts: project.cuts.iter().map(|(&number, &is_cut)| (number, is_cut)).collect(),
@@ -118,6 +121,7 @@ impl Document {
             operations: self.operations,
             versions: self.versions,
             detection: self.detection,
+            delivery: self.delivery,
             shots: self.shots.try_into()?,
             cuts: self.cuts.into(),
             lost: self.lost.into(),

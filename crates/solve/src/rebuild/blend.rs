@@ -17,6 +17,8 @@ const DISTANCE_SCALE: f32 = 1e-4;
 /// A path has failed if its two ends differ by more than this, squared and summed over the channels.
 const FAILED: f32 = 0.06;
 
+/// Smooth motion differs by less than so many pixels from that around it, and from the other end's.
+const SMOOTH: [f32; 2] = [0.75, 2.0];
 /// About the share of the grain's variance that the gate's smoothing leaves.
 const GATED_GRAIN: f32 = 0.8;
 
@@ -29,6 +31,8 @@ pub struct DrawnFrame {
     pub grain: Grid<f32>,
     /// Where neither end's motion finds the same thing in both ends.
     pub has_failed: Grid<bool>,
+    /// Where both ends' motion runs smoothly on, as it does over a thing that it has missed.
+    pub is_smooth: Grid<bool>,
 }
 
 /// The paths through a part of a frame, by the motion of one end.
@@ -137,10 +141,15 @@ impl BlendEvidence {
         let has_failed = errors.zip(&first.seen[0].zip(&first.seen[1], f32::min), |it, seen| {
             seen > 0.5 && it.0[0].min(it.0[1]) > FAILED
         });
+        let travel = |paths: &Paths| distances(&paths.points[1], &paths.points[0]);
+        let (own, dispute) = (travel(first), travel(first).minus(&travel(second)));
+        let is_smooth = own.minus(&own.blurred(4)).zip(&dispute, |edge, dispute| {
+            edge.norm2() < SMOOTH[0].powi(2) && dispute.norm2() < SMOOTH[1].powi(2)
+        });
         let near_grain = self.time * self.time + (1.0 - self.time) * (1.0 - self.time);
         if !is_gated {
             let picture = self.along_the_motion().zip(&self.tones, |a, b| a + b);
-            return DrawnFrame { picture, grain: errors.map(|_| near_grain), has_failed };
+            return DrawnFrame { picture, grain: errors.map(|_| near_grain), has_failed, is_smooth };
         }
         let choice = self.gate_input();
         let weights = GATE.weights(&choice);
@@ -149,7 +158,7 @@ impl BlendEvidence {
             let near = 1.0 - far - still;
             GATED_GRAIN * (near_grain * (near * near + still * still) + 0.5 * far * far)
         });
-        DrawnFrame { picture: choice.drawn(&weights), grain, has_failed }
+        DrawnFrame { picture: choice.drawn(&weights), grain, has_failed, is_smooth }
     }
 
     /// What the gate weighs. The first two corrections lead to the far frames and to standing still.

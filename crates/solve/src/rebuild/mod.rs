@@ -72,6 +72,33 @@ pub fn rebuild(
     lost.iter().map(|&lost| Ok(bridge.draw(lost, stop)?.0)).collect()
 }
 
+/// Where the motion has failed in a frame that is drawn.
+#[derive(Clone, Copy, Debug)]
+pub struct MotionFailure {
+    /// Of the frame's pixels.
+    pub share: f32,
+    /// The largest thing that the motion has missed altogether, and which is so faded or doubled, such as a ball.
+    pub missed: Option<Rect>,
+}
+
+impl MotionFailure {
+    /// Such a thing has at least this share of the frame, and so many pixels. Mostly the motion is smooth over it, which
+    /// it is not where one thing passes behind another.
+    const SMALLEST: (f32, f32) = (2e-4, 24.0);
+    const SMOOTH: f32 = 0.7;
+
+    fn of(failed: &Mask, missed: &Mask) -> Self {
+        let area = failed.size().area() as f32;
+        let is_missed = |blob: &Blob| {
+            let own = blob.area() as f32;
+            own >= (Self::SMALLEST.0 * area).max(Self::SMALLEST.1)
+                && blob.pixels().filter(|&at| missed[at]).count() as f32 >= Self::SMOOTH * own
+        };
+        let largest = failed.blobs().into_iter().filter(is_missed).max_by_key(Blob::area);
+        Self { share: failed.count() as f32 / area, missed: largest.map(|blob| blob.rect) }
+    }
+}
+
 /// What joins two good frames, from which any frame between them can be drawn.
 pub struct Bridge {
     near: [Arc<Frame>; 2],
@@ -121,8 +148,11 @@ impl Bridge {
         BlendEvidence::new(&self.ends, rect, time, &self.pace.detour(time))
     }
 
-    /// A frame, and the share of its pixels at which the motion has failed.
-    pub fn draw(&self, Lost { position, time }: Lost, stop: Stop) -> Result<(Frame, f32), Cancelled> {
+    pub fn draw(
+        &self,
+        Lost { position, time }: Lost,
+        stop: Stop,
+    ) -> Result<(Frame, MotionFailure), Cancelled> {
         let size = self.near[0].size();
         let tile = |&(tile, grain): &(Rect, Option<GrainModel>)| {
             stop.check()?;
@@ -136,13 +166,19 @@ impl Bridge {
             let kept = drawn.grain.part(rect, tile).values().to_vec();
             let mut hole = Hole { grain: kept, ..Hole::new(Fill { blob: Blob::solid(tile), values }, true) };
             grain.inspect(|grain| grain.add_to(&mut hole, position, self.settings.grain));
-            Ok((hole.fill, drawn.has_failed.part(rect, tile).count()))
+            let failed = drawn.has_failed.part(rect, tile);
+            Ok((hole.fill, [failed.zip(&drawn.is_smooth.part(rect, tile), |a, b| a && b), failed]))
         };
-        let fills: Vec<(Fill, usize)> = self.tiles.par_iter().map(tile).collect::<Result<_, _>>()?;
+        let fills: Vec<(Fill, [Mask; 2])> = self.tiles.par_iter().map(tile).collect::<Result<_, _>>()?;
         // Alpha, which is never solved for, comes from the nearer neighbour.
         let mut frame = Frame::clone(&self.near[usize::from(time > 0.5)]);
         fills.iter().for_each(|(fill, _)| fill.write_into(&mut frame));
-        Ok((frame, fills.iter().map(|(_, failed)| failed).sum::<usize>() as f32 / size.area() as f32))
+        let [missed, failed] = [0, 1].map(|which| {
+            let mut whole = Mask::clear(size);
+            fills.iter().for_each(|(fill, masks)| whole.paste(fill.blob.rect, &masks[which]));
+            whole
+        });
+        Ok((frame, MotionFailure::of(&failed, &missed)))
     }
 }
 

@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use media::{Pace, Reading, Reel};
+use super::{FrameEdit, FrameEdits, Moment, Pace, Reading, Reel};
 use raster::Size;
 
 /// Its steps come in the order of its fields.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Conversion {
     /// A frame for each field.
@@ -19,6 +19,8 @@ pub struct Conversion {
     /// A size that is larger than the frames' has them enlarged, unless that is asked for already.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub size: Option<Size>,
+    #[serde(skip_serializing_if = "FrameEdits::is_empty")]
+    pub edits: FrameEdits,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub retime: Option<Retiming>,
 }
@@ -44,6 +46,12 @@ impl Conversion {
         *self == Self::default()
     }
 
+    /// False if it only drops frames, or holds them.
+    pub fn makes_pixels(&self) -> bool {
+        self.edits.0.values().any(|edit| matches!(edit, FrameEdit::Insert(_)))
+            || !Self { edits: FrameEdits::default(), ..*self }.is_plain()
+    }
+
     /// What frames of this size are enlarged by, which may be 1.
     pub fn factor(&self, own: Size) -> usize {
         let needed = |size: Size| {
@@ -57,6 +65,11 @@ impl Conversion {
 
     pub fn pace(&self) -> Pace {
         self.retime.map_or(Pace::SAME, |retiming| retiming.pace)
+    }
+
+    /// Where a frame of the reel that it has `delivered` is drawn. It is an old frame if its time is 0.
+    pub fn moment(&self, delivered: &Reel, index: usize) -> Moment {
+        delivered.order().moment(index, self.retime.is_none_or(|it| it.repeats))
     }
 
     /// The reel that comes of it, or else why none can. No file is read.
@@ -74,16 +87,16 @@ impl Conversion {
                     .into(),
             ),
             (false, true) => {
-                return Err("interlaced frames cannot be retimed or resized as they are; deinterlace them (--deinterlace), or recover the film's frames (--cadence)".into());
+                return Err("interlaced frames cannot be retimed, resized, dropped or held as they are; deinterlace them (--deinterlace), or recover the film's frames (--cadence)".into());
             }
             _ => {}
         }
         let own = reel.as_stored().size();
-        let enlarged =
-            reel.remade(self.pace(), Size::new(self.factor(own) * own.width, self.factor(own) * own.height))?;
-        let resized = self.size.map_or(Ok(enlarged), |size| reel.remade(self.pace(), size))?;
+        let (order, factor) = (self.edits.order(reel, self.pace())?, self.factor(own));
+        let enlarged = reel.remade(order.clone(), Size::new(factor * own.width, factor * own.height))?;
+        let resized = self.size.map_or(Ok(enlarged), |size| reel.remade(order, size))?;
         // Such a size is surely a slip, and would take more memory than there is.
-        let is_absurd = |size: &Size| size.area() > (1 << 26).max(self.factor(own).pow(2) * own.area());
+        let is_absurd = |size: &Size| size.area() > (1 << 26).max(factor.pow(2) * own.area());
         if let Some(size) = self.size.filter(is_absurd) {
             return Err(format!("{size} is beyond 8K, and more than frames of {own} can be enlarged to"));
         }
@@ -99,6 +112,7 @@ impl Conversion {
             self.deinterlace.then(|| "deinterlaced".into()),
             self.enlarge.map(|factor| format!("enlarged {factor} times")),
             self.size.map(|size| format!("brought to {size}")),
+            self.edits.in_words(),
             self.retime.map(retimed),
         ];
         words.into_iter().flatten().collect()
