@@ -15,12 +15,17 @@ const MOTTLE: f32 = 0.08;
 const WIDER: f32 = 1.5;
 
 /// A binomial blur of three pixels a side, whose taps lie `step` apart.
-fn blurred(grid: &Grid<Texel>, step: usize) -> Grid<Texel> {
+pub(crate) fn blurred(grid: &Grid<Texel>, step: usize) -> Grid<Texel> {
     let Size { width, height } = grid.size();
     let taps = |at: usize, length: usize| [at.saturating_sub(step), at, (at + step).min(length - 1)];
     let mixed = |[a, b, c]: [Texel; 3]| (a + c) * 0.25 + b * 0.5;
     let across = Grid::from_fn(grid.size(), |x, y| mixed(taps(x, width).map(|x| grid[(x, y)])));
     Grid::from_fn(grid.size(), |x, y| mixed(taps(y, height).map(|y| across[(x, y)])))
+}
+
+/// The channel that changes most.
+pub(crate) fn strongest(change: Texel) -> usize {
+    (0..3).max_by(|&a, &b| change.0[a].abs().total_cmp(&change.0[b].abs())).unwrap_or(0)
 }
 
 /// The repair of a blob, given its box as the scan has it and as it was `filled` without looking.
@@ -34,7 +39,7 @@ pub(crate) fn see_through(blob: &Blob, scan: &Grid<Doubted>, filled: &Grid<Doubt
     let value = |(x, y): (usize, usize)| {
         let at @ (x, y) = (x - blob.rect.x, y - blob.rect.y);
         let (fill, depth) = (filled[at], dirt[at]);
-        let strongest = (0..3).max_by(|&a, &b| depth.0[a].abs().total_cmp(&depth.0[b].abs())).unwrap_or(0);
+        let strongest = strongest(depth);
         let (under, change_there) = (fill.colour().0[strongest], depth.0[strongest]);
         let opacity = change_there.abs() / (if change_there > 0.0 { 1.0 - under } else { under }).max(0.05);
         if opacity > OPAQUE {
