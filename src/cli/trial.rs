@@ -11,7 +11,7 @@ use super::progress::ProgressMeter;
 use super::tuning::{PresetChoice, Tuning, options_between, parse_preset};
 use super::{Failure, Style, counted, tell, warn};
 use job::Job;
-use job::trial::{self, EnergyParameter, Family, Lead, TrialVerdict};
+use job::trial::{self, Disagreement, EnergyParameter, Family, Gap, Lead, TrialVerdict};
 use solve::Settings;
 use store::{BUDGET, Store};
 
@@ -19,6 +19,9 @@ const EXAMPLES: &str = "\
 Clean patches, shaped and placed like the damage, are hidden, repaired with each version, and scored
 against what was hidden. Give one shot at a time. With neither --vary nor --against, a project's
 versions are tried, or else the three forms of E3. Nothing is written.
+
+Each version is called worse than the highest, or no different if it is shown to be within 1 dB.
+Otherwise the trial says that it cannot tell.
 
 Examples:
   reelmend trial scan --mask masks --frames 100-180
@@ -129,7 +132,13 @@ pub fn basis(verdict: &TrialVerdict) -> String {
 }
 
 pub fn lead_as_json(lead: Lead) -> Value {
-    json!({ "db": lead.decibels, "margin": lead.margin, "real": lead.is_real() })
+    json!({
+        "db": lead.decibels,
+        "margin": lead.margin,
+        "at_stake": lead.at_stake,
+        "real": lead.is_real(),
+        "equal": lead.gap() == Gap::Slight,
+    })
 }
 
 fn row(job: &Job, verdict: &TrialVerdict, version: usize, name: &str) -> Value {
@@ -148,14 +157,16 @@ fn row(job: &Job, verdict: &TrialVerdict, version: usize, name: &str) -> Value {
 fn table(job: &Job, verdict: &TrialVerdict, names: &[String]) -> String {
     let (order, width) =
         (verdict.ranking(), names.iter().map(|name| name.chars().count()).max().unwrap_or(0));
+    let see = |place: &Disagreement| format!("see frame {} at {}", job.reel.number(place.index), place.rect);
     let line = |&version: &usize| {
         let (lead, score) = (verdict.lead(order[0], version), &verdict.scores[version]);
         let standing = match verdict.places(version, order[0]).first() {
             _ if version == order[0] => "the highest".into(),
-            _ if !lead.is_real() => format!("no real difference ({lead})"),
-            Some(place) => {
-                format!("worse by {lead}; see frame {} at {}", job.reel.number(place.index), place.rect)
+            Some(place) if lead.gap() == Gap::Unknown => {
+                format!("{} ({lead}); {}", lead.shortfall(), see(place))
             }
+            _ if !lead.is_real() => format!("{} ({lead})", lead.shortfall()),
+            Some(place) => format!("worse by {lead}; {}", see(place)),
             None => format!("worse by {lead}"),
         };
         format!("{:width$}  {:.2} ± {:.2} dB  {standing}", names[version], score.psnr(), score.margin())

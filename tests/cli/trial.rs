@@ -10,7 +10,7 @@ fn a_trial_ranks_versions_and_says_when_they_do_not_differ() {
     let line = "trial scan --mask masks --lambda2 300 --against standard";
     let versions = studio.run(line)["versions"].clone();
     assert_eq!([&versions[0]["name"], &versions[1]["name"]], ["--preset standard", "as given"]);
-    assert_eq!(versions[1]["behind"]["real"], true);
+    assert_eq!([&versions[1]["behind"]["real"], &versions[1]["behind"]["equal"]], [true, false]);
     let frame = &versions[1]["differs_most"][0]["frame"];
     assert!(studio.exits(0, line).0.contains(&format!("see frame {frame} at")));
 

@@ -6,6 +6,9 @@ use std::fmt;
 
 /// A lead of fewer decibels than this is nothing that anyone could see, however certain it is.
 const NEGLIGIBLE: f64 = 0.05;
+/// Two versions are only called equal if the lead, with its margin, is under this many decibels, and so is
+/// what is at stake on the real damage.
+const EQUAL_WITHIN: f64 = 1.0;
 /// Added to each pixel's squared error, so that a perfect repair scores 100 dB.
 const FLOOR: f64 = 1e-10;
 /// With fewer frames than this, their scatter says nothing.
@@ -28,9 +31,42 @@ pub struct Lead {
     pub decibels: f64,
     /// Half the width of its 95% confidence interval.
     pub margin: f64,
+    /// The decibels that either would lose on the real damage, if all by which their repairs differ there
+    /// were its own error. The patches may have missed the few places that decide the matter.
+    pub at_stake: f64,
+}
+
+/// What a lead shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gap {
+    Real,
+    /// It is shown to be small.
+    Slight,
+    /// It may be nothing, and it may be large.
+    Unknown,
 }
 
 impl Lead {
+    pub fn gap(self) -> Gap {
+        if self.is_real() {
+            Gap::Real
+        } else if (self.decibels.abs() + self.margin).max(self.at_stake) < EQUAL_WITHIN {
+            Gap::Slight
+        } else {
+            Gap::Unknown
+        }
+    }
+
+    /// What to say of one that is not real.
+    pub fn shortfall(self) -> &'static str {
+        if self.gap() == Gap::Slight { "no real difference" } else { "cannot tell" }
+    }
+
+    /// Whether more patches could settle it.
+    pub(super) fn wants_more_patches(self) -> bool {
+        Self { at_stake: 0.0, ..self }.gap() == Gap::Unknown
+    }
+
     /// Whether it is neither chance nor too small to matter.
     pub fn is_real(self) -> bool {
         self.decibels.abs() > self.margin.max(NEGLIGIBLE)
@@ -66,6 +102,11 @@ impl Score {
         self.ratio(|at| self.0[at].pixels).margin
     }
 
+    /// The decibels that it would lose by a further error of this mean square.
+    pub(super) fn cost_of(&self, squared: f64) -> f64 {
+        10.0 * (1.0 + squared * 10_f64.powf(self.psnr() / 10.0)).log10()
+    }
+
     /// `other` must be of the same patches.
     pub(super) fn lead_over(&self, other: &Self) -> Lead {
         self.ratio(|at| other.0[at].squared)
@@ -90,6 +131,7 @@ impl Score {
         Lead {
             decibels: 10.0 * (top / bottom).log10(),
             margin: 10.0 / LN_10 * margin_of_sum(&by_patch).max(of_frames),
+            at_stake: 0.0,
         }
     }
 }
@@ -133,6 +175,22 @@ mod tests {
             a.lead_over(&b).is_real()
         };
         assert!((1..=20).contains(&(0..400).filter(is_real).count()));
+    }
+
+    #[test]
+    fn versions_are_equal_only_where_that_is_shown() {
+        let usual = score(0, |_| 1.0);
+        let close = usual.lead_over(&score(0, |patch| 0.9 + 0.2 * (patch % 2) as f64));
+        assert_eq!((close.gap(), close.shortfall()), (Gap::Slight, "no real difference"));
+        let wild = usual.lead_over(&score(0, |patch| if patch % 15 == 7 { 10.0 } else { 1.0 }));
+        assert_eq!((wild.gap(), wild.shortfall()), (Gap::Unknown, "cannot tell"));
+        assert!(wild.wants_more_patches() && !close.wants_more_patches());
+        assert_eq!(usual.lead_over(&score(0, |_| 1.6)).gap(), Gap::Real);
+
+        // Repairs of the real damage that are as far from each other as from the truth.
+        let apart = Lead { at_stake: usual.cost_of(10_f64.powf(-usual.psnr() / 10.0)), ..close };
+        assert!((apart.at_stake - 3.01).abs() < 0.01);
+        assert!(apart.gap() == Gap::Unknown && !apart.wants_more_patches());
     }
 
     #[test]

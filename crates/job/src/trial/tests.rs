@@ -89,10 +89,28 @@ fn versions_that_repair_alike_do_not_really_differ_and_grain_does_not_count() {
     let (_folder, job, _) = demo();
     let versions = [with_lambda2(0.5), with_lambda2(0.51), Settings::default()];
     let verdict = quick(&job, &versions).unwrap();
-    assert!(!verdict.lead(0, 1).is_real());
+    assert_eq!((verdict.lead(0, 1).gap(), verdict.rounds), (Gap::Slight, 1));
+    assert!(verdict.lead(0, 1).at_stake > 0.0 && verdict.lead(0, 2).at_stake == 0.0);
     assert!(verdict.scores[0] == verdict.scores[2] && verdict.places(0, 2).is_empty());
     let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     assert_eq!(alone.install(|| quick(&job, &versions).unwrap()), verdict);
+}
+
+#[test]
+fn an_open_question_gets_more_rounds_and_no_two_versions_that_truly_differ_are_called_equal() {
+    let (_folder, job, frames) = demo();
+    let usual = with_lambda2(0.5);
+    let changes =
+        [Family::E3, Family::Sweep(EnergyParameter::Lambda4), Family::Sweep(EnergyParameter::Lambda2)];
+    let (truth, mut most_rounds) = (true_score(&job, &frames, usual), 0);
+    for other in changes.into_iter().flat_map(Family::variants).map(|variant| variant.of(usual)) {
+        let verdict = quick(&job, &[usual, other]).unwrap();
+        let (lead, gap) = (verdict.lead(0, 1), truth - true_score(&job, &frames, other));
+        assert!(lead.gap() != Gap::Slight || gap.abs() < 2.0, "{lead:?}, truly {gap}");
+        assert!(!lead.wants_more_patches() || verdict.rounds == ROUNDS, "{lead:?}");
+        most_rounds = most_rounds.max(verdict.rounds);
+    }
+    assert!(most_rounds > 1);
 }
 
 #[test]
