@@ -4,8 +4,9 @@ use std::ops::{ControlFlow, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use job::{Export, Job, JobError, Progress, Watcher};
-use media::MaskOptions;
+use detect::DetectionMethod;
+use job::{Export, Job, JobError, Progress, UsualChain, Watcher};
+use media::{MaskOptions, Reading, SoundFile};
 
 /// A reel to restore, and how. It writes the same bytes as `reelmend restore`.
 ///
@@ -21,6 +22,9 @@ use media::MaskOptions;
 pub struct Restoration {
     input: PathBuf,
     masks: Option<PathBuf>,
+    usual_chain: bool,
+    cuts: Option<PathBuf>,
+    sound: Option<SoundFile>,
     preset: Option<Preset>,
     frames: RangeInclusive<u64>,
     overwrite: bool,
@@ -49,10 +53,32 @@ pub struct Summary {
     pub pixels_changed: u64,
 }
 
+/// What a restoration tells of itself as it runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// At the start, and after each frame.
+    Progress {
+        /// The frames that are finished.
+        done: usize,
+        /// The frames that there are to write.
+        total: usize,
+    },
+    /// Something that may not come out as expected, in words for the user.
+    Warning(&'a str),
+}
+
 /// Why a restoration stopped. The message names the file or frame at fault.
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
 pub struct Error(JobError);
+
+impl Error {
+    /// Whether it stopped because it was told to.
+    pub fn is_cancelled(&self) -> bool {
+        matches!(self.0, JobError::Cancelled)
+    }
+}
 
 impl Restoration {
     /// `input` is a folder of numbered frames, one of those frames, a pattern such as
@@ -61,6 +87,9 @@ impl Restoration {
         Self {
             input: input.into(),
             masks: None,
+            usual_chain: false,
+            cuts: None,
+            sound: None,
             preset: None,
             frames: 0..=u64::MAX,
             overwrite: false,
@@ -73,6 +102,22 @@ impl Restoration {
     /// stays protected.
     pub fn masks(self, masks: impl Into<PathBuf>) -> Self {
         Self { masks: Some(masks.into()), ..self }
+    }
+
+    /// Finds the picture area and the dirt and scratches in it, stabilises and deflickers, as `--auto` does. A project
+    /// keeps all that it has settled. It does not go with [`Self::masks`].
+    pub fn usual_chain(self, usual_chain: bool) -> Self {
+        Self { usual_chain, ..self }
+    }
+
+    /// The reel's shots, as a CMX 3600 edit decision list.
+    pub fn cuts(self, list: impl Into<PathBuf>) -> Self {
+        Self { cuts: Some(list.into()), ..self }
+    }
+
+    /// A sound file for the delivery, which begins `offset` frames after the picture.
+    pub fn sound(self, file: impl Into<PathBuf>, offset: f64) -> Self {
+        Self { sound: Some(SoundFile { path: file.into(), offset }), ..self }
     }
 
     /// The default is a project's own settings, or else [`Preset::Standard`].
@@ -95,14 +140,14 @@ impl Restoration {
         Self { resume, ..self }
     }
 
-    /// Restores the reel into a folder, or into a video if `output` ends in `.mkv`, `.mov` or
+    /// Restores the reel into a folder, or into a video if `output` ends in `.mkv`, `.mov`, `.mxf` or
     /// `.mp4`, and leaves a record of the changes with it. The work runs on the current rayon pool.
     ///
     /// # Errors
     /// If an input is missing or unusable, or the output cannot be written or is already there.
     /// Every file that was written is whole.
     pub fn write(&self, output: impl AsRef<Path>) -> Result<Summary, Error> {
-        self.write_watched(output, |_, _| ControlFlow::Continue(()))
+        self.write_with(output, &AtomicBool::new(false), |_| {})
     }
 
     /// As [`Self::write`], and tells `watch` the frames done and their total, at the start and
@@ -115,23 +160,61 @@ impl Restoration {
         output: impl AsRef<Path>,
         watch: impl Fn(usize, usize) -> ControlFlow<()> + Sync,
     ) -> Result<Summary, Error> {
-        let job = self.job().map_err(Error)?;
+        let cancel = AtomicBool::new(false);
+        self.write_with(output, &cancel, |event| {
+            if let Event::Progress { done, total } = event {
+                cancel.fetch_or(watch(done, total).is_break(), Ordering::Relaxed);
+            }
+        })
+    }
+
+    /// As [`Self::write`], and tells `listen` of its progress and warnings, from any thread. It stops soon after `cancel`
+    /// is set, even while it is still reading through a shot.
+    ///
+    /// # Errors
+    /// As for [`Self::write`], and if it is cancelled before the last frame.
+    pub fn write_with(
+        &self,
+        output: impl AsRef<Path>,
+        cancel: &AtomicBool,
+        listen: impl Fn(Event) + Sync,
+    ) -> Result<Summary, Error> {
+        let watcher = &ProgramWatcher { listen: &listen, cancel };
+        let job = self.job(watcher).map_err(Error)?;
         let export = Export {
             frames: job::indices(&job.reel, job.reel.meant_by(&self.frames)),
             overwrite: self.overwrite,
             resume: self.resume,
             ..Export::planned(&job, output.as_ref().to_owned()).map_err(Error)?
         };
-        let summary = export.run(&job, &ProgramWatcher { watch, cancel: false.into() }).map_err(Error)?;
+        job.warnings().iter().chain(&export.warnings(&job)).for_each(|warning| watcher.warn(warning));
+        let summary = export.run(&job, watcher).map_err(Error)?;
         Ok(Summary { frames_written: summary.written, pixels_changed: summary.totals.pixels_changed })
     }
 
-    fn job(&self) -> Result<Job, JobError> {
+    fn job(&self, watcher: &ProgramWatcher) -> Result<Job, JobError> {
         let mut job = Job::open_as_usual(&self.input)?;
-        if let Some(path) = &self.masks {
-            job.read_masks(Some(path), MaskOptions::default())?;
-        } else if job.masks.is_none() {
-            return Err(JobError::refused(&self.input, "nothing says what is damaged; give masks"));
+        let is_looked_at = self.usual_chain && !project::is_project(&self.input);
+        if let Some(first) = is_looked_at.then(|| job::untagged_field(&job.reel)).flatten() {
+            watcher.warn(&format!("{}: it looks interlaced, so it is read by fields", self.input.display()));
+            job = job.read_as(Reading::Fields(first))?;
+        }
+        job = self.cuts.iter().try_fold(job, |job, list| job.with_cut_list(list))?;
+        job = self.sound.iter().cloned().try_fold(job, Job::with_sound)?;
+        match (&self.masks, self.usual_chain) {
+            (Some(path), false) => job.read_masks(Some(path), MaskOptions::default())?,
+            (Some(path), true) => return Err(JobError::refused(path, "the usual chain finds its own masks")),
+            (None, true) => {
+                let mut detection = job.masks.as_ref().map(|masks| masks.detection()).unwrap_or_default();
+                let chain = UsualChain::for_reel(&job.reel, job.area, watcher.cancel)?;
+                chain.switch_on(&mut job.area, &mut detection, &mut job.recipes.operations.reel);
+                job.add_detection(DetectionMethod::Learned, detection);
+            }
+            (None, false) if job.masks.is_none() => {
+                let why = "nothing says what is damaged; give masks, or ask for the usual chain";
+                return Err(JobError::refused(&self.input, why));
+            }
+            (None, false) => {}
         }
         if let Some(preset) = self.preset {
             let preset = match preset {
@@ -148,18 +231,22 @@ impl Restoration {
     }
 }
 
-/// A program's function, as a job's handle.
-struct ProgramWatcher<F> {
-    watch: F,
-    cancel: AtomicBool,
+/// A program's function and flag, as a job's handle.
+struct ProgramWatcher<'a> {
+    listen: &'a (dyn Fn(Event) + Sync),
+    cancel: &'a AtomicBool,
 }
 
-impl<F: Fn(usize, usize) -> ControlFlow<()> + Sync> Watcher for ProgramWatcher<F> {
+impl Watcher for ProgramWatcher<'_> {
     fn cancelled(&self) -> bool {
         self.cancel.cancelled()
     }
 
     fn progress(&self, Progress { done, total, .. }: Progress) {
-        self.cancel.fetch_or((self.watch)(done, total).is_break(), Ordering::Relaxed);
+        (self.listen)(Event::Progress { done, total });
+    }
+
+    fn warn(&self, warning: &str) {
+        (self.listen)(Event::Warning(warning));
     }
 }

@@ -10,7 +10,7 @@ mod api;
 mod app;
 mod cli;
 
-pub use api::{Error, Preset, Restoration, Summary};
+pub use api::{Error, Event, Preset, Restoration, Summary};
 #[doc(hidden)]
 pub use cli::command_line;
 

@@ -1,6 +1,7 @@
 //! All that the user can do by a key or a menu, in groups by what it acts on.
 
 use super::view::{Panel, Tool, ViewMode};
+use job::lists::ListFormat;
 use project::{Alternative, Decision};
 use solve::SolverPreset;
 
@@ -38,6 +39,7 @@ groups! {
         Hand(HandAction),
         Chain(ChainAction),
         Frame(FrameAction),
+        Sound(SoundAction),
     }
 }
 
@@ -62,6 +64,10 @@ pub enum FileAction {
     DescribeReel,
     ImportMasks,
     LoadReference,
+    AttachSound,
+    ReadCuts,
+    WriteShots,
+    WriteRepairs(ListFormat),
     Export,
     SavePicture,
     SavePreset,
@@ -211,6 +217,15 @@ pub enum FrameAction {
     Insert,
     Cadence,
     CheckNew,
+}
+
+/// What acts on the reel's sound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SoundAction {
+    Mute,
+    /// Makes the attached sound later by so many frames.
+    Nudge(i8),
+    Remove,
 }
 
 /// What one decision covers.

@@ -15,7 +15,7 @@ use convert::cadence::{FoundCadence, ScanType};
 use job::Export;
 use job::review::{Item, Ruling};
 use job::trial::Disagreement;
-use media::{CadencePattern, Facts, Reading, Reel};
+use media::{CadencePattern, Facts, Reading, Reel, SoundFile};
 use ops::{OperationInfo, Operations, Parameter, Value};
 use project::{DeliveryPlan, Effect, ImportedMasks, Mark, MarkId, Point, Project};
 use raster::Rect;
@@ -67,6 +67,10 @@ pub enum EditCommand {
     Decide(Ruling),
     Import(Option<ImportedMasks>),
     Reference(Option<PathBuf>),
+    /// Another attached sound, under the name that Undo will give it.
+    Sound(&'static str, Option<SoundFile>),
+    /// Whether a shot begins at the frame of each number, by a cut list.
+    Cuts(Vec<(u64, bool)>),
     RenameVersion(usize, String),
     RemoveVersion(usize),
     /// Takes up the work of a session that did not end.

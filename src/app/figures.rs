@@ -67,6 +67,7 @@ pub fn judged(session: &Session, subject: Subject) -> Option<Judged> {
     let (lead, score) = (verdict.lead(best, version), &verdict.scores[version]);
     let (standing, colour) = match lead.is_real() {
         _ if version == best => ("The highest".into(), theme::ACCENT),
+        false if lead.gap() == job::trial::Gap::Unknown => ("Cannot tell".into(), theme::TEXT),
         false => ("No real difference".into(), theme::ACCENT),
         true => (format!("Worse by {lead}"), theme::TEXT),
     };

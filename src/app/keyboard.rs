@@ -2,7 +2,7 @@
 
 use egui::{Event, Key, Modifiers, Popup, Ui};
 
-use super::action::{Action, GeneralAction, HandAction, ViewAction};
+use super::action::{Action, GeneralAction, HandAction, SoundAction, ViewAction};
 use super::menus::{self, MenuEntry};
 
 /// Who had the keyboard when the last pass ended. By the time that Escape or Enter is read, egui
@@ -74,6 +74,7 @@ fn repeats(action: Action) -> bool {
 // If Shift is let go first, the key comes up under another name, and seems to be held for ever.
 | Action::General(GeneralAction::Keys)
             | Action::Hand(HandAction::Nudge(..))
+            | Action::Sound(SoundAction::Nudge(_))
             | Action::Tool(SmallerBrush | LargerBrush)
             | Action::View(
                 ZoomIn | ZoomOut | TimelineIn | TimelineOut | Brighter | Darker | MoreGamma | LessGamma

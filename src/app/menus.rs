@@ -4,10 +4,11 @@ use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::action::{
     Action, ChainAction, EditAction, FileAction, FrameAction, GeneralAction, HandAction, PlayAction,
-    ReviewAction, ShotAction, ToolAction, TrialAction, VerdictScope, ViewAction, WorkAction,
+    ReviewAction, ShotAction, SoundAction, ToolAction, TrialAction, VerdictScope, ViewAction, WorkAction,
 };
 use super::view::{Panel, Tool, ViewMode};
 use energy::TemporalTerm;
+use job::lists::ListFormat;
 use project::Alternative;
 use project::Decision::{Accept, Reject};
 use solve::SolverPreset;
@@ -71,7 +72,10 @@ const FILE: &[MenuEntry] = &[
     with(CTRL_SHIFT, Key::L, Action::File(FileAction::Relink), "Relink the source…"),
     with(CTRL_SHIFT, Key::R, Action::File(FileAction::DescribeReel), "Describe the reel…").parted(),
     with(CTRL, Key::I, Action::File(FileAction::ImportMasks), "Import masks…"),
-    with(CTRL, Key::E, Action::File(FileAction::Export), "Export frames, masks or motion…"),
+    with(ALT, Key::S, Action::File(FileAction::AttachSound), "Attach a sound file…"),
+    with(ALT, Key::E, Action::File(FileAction::ReadCuts), "Read a cut list…"),
+    with(CTRL, Key::E, Action::File(FileAction::Export), "Export frames, masks or motion…").parted(),
+    with(ALT, Key::W, Action::File(FileAction::WriteShots), "Write the shots as a cut list…"),
     with(CTRL, Key::W, Action::File(FileAction::Close), "Close the project").parted(),
     with(CTRL, Key::Q, Action::General(GeneralAction::Quit), "Quit"),
 ];
@@ -108,6 +112,10 @@ pub const FRAMES: &[MenuEntry] = &[
     with(ALT, Key::I, Action::Frame(FrameAction::Insert), "Insert a frame after it"),
     with(ALT, Key::C, Action::Frame(FrameAction::Cadence), "Cadence of this shot…").parted(),
     with(ALT, Key::R, Action::Frame(FrameAction::CheckNew), "Check the new frames"),
+    with(ALT, Key::J, Action::Sound(SoundAction::Nudge(-1)), "Sound a frame earlier").parted(),
+    with(ALT, Key::L, Action::Sound(SoundAction::Nudge(1)), "Sound a frame later"),
+    with(ALT, Key::M, Action::Sound(SoundAction::Mute), "Mute the sound"),
+    with(ALT.plus(SHIFT), Key::S, Action::Sound(SoundAction::Remove), "Remove the sound file"),
 ];
 
 const PLAY: &[MenuEntry] = &[
@@ -193,6 +201,18 @@ const REVIEW: &[MenuEntry] = &[
     with(SHIFT, Key::K, Action::Review(ReviewAction::PreviousRepair), "Previous repair"),
     with(SHIFT, Key::Space, Action::Review(ReviewAction::Loop), "Loop around the repair"),
     with(SHIFT, Key::G, Action::Review(ReviewAction::Grid), "Repairs as a grid"),
+    with(
+        ALT.plus(SHIFT),
+        Key::M,
+        Action::File(FileAction::WriteRepairs(ListFormat::Edl)),
+        "Write the list as markers…",
+    ),
+    with(
+        ALT.plus(SHIFT),
+        Key::C,
+        Action::File(FileAction::WriteRepairs(ListFormat::Csv)),
+        "Write the list as CSV…",
+    ),
     with(
         SHIFT,
         Key::Y,

@@ -55,7 +55,7 @@ use action::{Action, GeneralAction};
 use command::{ChainCommand, Command, Commands, DialogCommand, FileCommand};
 use control::App;
 use home::Home;
-use media::Reel;
+use media::{CutList, Reel, SoundFile};
 use picture::GpuDisplay;
 use question::{Dialog, Next, Purpose};
 use view::ViewMode;
@@ -105,7 +105,8 @@ impl App {
             let delivered = delivered.filter(|_| self.view.display.mode == ViewMode::Delivery);
             session.transport.order = delivered.map(Reel::order);
             let rate = delivered.map_or(session.rate(), Reel::playing_rate);
-            session.transport.advance(ui, rate, self.view.screen.is_current());
+            let sound = session.sound.keep_step(delivered.unwrap_or(&session.reel), &session.transport);
+            session.transport.advance(ui, rate, self.view.screen.is_current(), sound);
         }
         self.follow_review();
         self.refresh();
@@ -147,6 +148,16 @@ impl App {
         let path = ui.input(|input| Some(input.raw.dropped_files.first()?.path().to_owned()))?;
         if self.session.is_some() && path.extension().is_some_and(|it| it.eq_ignore_ascii_case("cube")) {
             return Some(ChainCommand::ReadCube(path).into());
+        }
+        let is_sound = SoundFile::is_named_so(&path);
+        if is_sound || CutList::is_named_so(&path) {
+            return Some(match self.session {
+                Some(_) => {
+                    DialogCommand::Chosen(if is_sound { Purpose::Sound } else { Purpose::CutList }, path)
+                        .into()
+                }
+                None => Command::say("Open the reel first, and then drop its sound or its cut list."),
+            });
         }
         match self.session.as_ref().is_some_and(|session| session.imports.preview.is_some()) {
             true => Some(DialogCommand::Chosen(Purpose::MaskFile, path).into()),

@@ -6,6 +6,7 @@ use std::sync::mpsc::Receiver;
 
 use super::session::Recovered;
 use job::SourceChange;
+use job::lists::ListFormat;
 use media::CadencePattern;
 use project::Project;
 
@@ -68,6 +69,11 @@ pub enum Purpose {
     ExportFolder,
     Picture,
     ViewingTable,
+    Sound,
+    CutList,
+    /// These two are to be written.
+    Shots,
+    Repairs(ListFormat),
 }
 
 /// The system's file dialog, while it is open. Once this is dropped, its answer goes unheard.

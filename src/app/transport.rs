@@ -174,13 +174,17 @@ impl Playback {
     }
 
     /// Moves on when the next frame is due. A restorer must see every frame, so playback waits
-    /// until the last one has been `shown`, and runs slow if need be.
-    pub fn advance(&mut self, ui: &Ui, rate: Rate, shown: bool) {
+    /// until the last one has been `shown`, and runs slow if need be. It keeps within half a frame of any
+    /// `sound`, which comes to the next frame in so many seconds.
+    pub fn advance(&mut self, ui: &Ui, rate: Rate, shown: bool, sound: Option<f64>) {
         if self.speed == 0 {
             return;
         }
         let (now, interval) = (ui.input(|input| input.time), rate.fps().recip());
-        let due = *self.due.get_or_insert(now + interval);
+        let due = self.due.unwrap_or(now + interval);
+        let due =
+            sound.map_or(due, |wait| due.clamp(now + wait - interval / 2.0, now + wait + interval / 2.0));
+        self.due = Some(due);
         if now >= due && shown {
             self.due = Some((due + interval).max(now));
             self.step();

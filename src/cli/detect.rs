@@ -12,6 +12,7 @@ use super::progress::ProgressMeter;
 use super::{Failure, Style, counted, reading, warn};
 use detect::{DetectionMethod, DetectionOptions};
 use job::{ExportSummary, Job, Product, Proposed, Proposing};
+use media::SoundFile;
 use project::Project;
 use raster::Transport;
 
@@ -183,7 +184,12 @@ impl Detect {
         let (method, options) = self.detection.choices(usual, self.grow, job)?;
         let start =
             &Project { facts: reel.facts(), reading: reel.reading().clone(), area: job.area, ..start };
-        let proposing = Proposing { file, start, reel, frames: frames.clone(), method, options };
+        let corrections = job.corrections().filter(|_| self.labels.cuts.is_some()).collect();
+        let absolute =
+            |sound: SoundFile| std::path::absolute(&sound.path).map(|path| SoundFile { path, ..sound });
+        let sound = self.labels.sound(job)?.map(absolute).transpose()?;
+        let proposing =
+            Proposing { file, start, reel, frames: frames.clone(), method, options, corrections, sound };
 
         let Proposed { frames: done, spots, unreadable, was_cancelled, was_open } =
             proposing.run(&ProgressMeter::new("Finding damage"))?;

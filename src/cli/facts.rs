@@ -1,6 +1,6 @@
 //! The options that say what a reel is.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
@@ -8,7 +8,7 @@ use super::Failure;
 use super::reading::Scanning;
 use super::signals::interrupted;
 use job::{Job, find_area};
-use media::{Aspect, Facts, Rate, Timecode};
+use media::{Aspect, Facts, Rate, SoundFile, Timecode};
 use raster::{Rect, Transfer};
 
 /// They overrule the files and the project. They relabel the reel, and change no sample.
@@ -30,8 +30,22 @@ pub struct RelabelArgs {
     /// The picture, in an overscan: nothing outside it is detected or changed
     #[arg(long, value_name = "auto|whole|X,Y,W,H", allow_hyphen_values = true, value_parser = parse_area)]
     area: Option<AreaChoice>,
+    /// The reel's shots, as a CMX 3600 edit decision list
+    #[arg(long, value_name = "FILE")]
+    pub cuts: Option<PathBuf>,
+    /// A sound file for the delivery, in the place of any sound that the reel has
+    #[arg(long, value_name = "FILE")]
+    sound: Option<PathBuf>,
+    /// By how many frames that sound begins after the picture; a fraction or a negative number will do
+    #[arg(long, value_name = "FRAMES", allow_negative_numbers = true, value_parser = parse_offset)]
+    sound_offset: Option<f64>,
     #[command(flatten)]
     pub scanning: Scanning,
+}
+
+fn parse_offset(text: &str) -> Result<f64, String> {
+    let offset = text.parse().ok().filter(|frames: &f64| frames.abs() <= SoundFile::FARTHEST);
+    offset.ok_or(format!("give a number of frames such as 26 or -1.5, up to {}", SoundFile::FARTHEST))
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -100,7 +114,27 @@ impl RelabelArgs {
                 )));
             }
         };
-        Ok(Job { area, ..job })
+        let mut job = Job { area, ..job };
+        if let Some(file) = &self.cuts {
+            job = job.with_cut_list(file)?;
+        }
+        Ok(match self.sound(&job)? {
+            Some(sound) => job.with_sound(sound)?,
+            None => job,
+        })
+    }
+
+    /// The sound that these options attach, or a project's own if they move it.
+    pub fn sound(&self, job: &Job) -> Result<Option<SoundFile>, Failure> {
+        match (self.sound.as_ref().or(job.reel.sound().map(|own| &own.path)), self.sound_offset) {
+            (None, Some(_)) => {
+                Err(Failure::Usage("--sound-offset moves a sound file; give one with --sound".into()))
+            }
+            (Some(path), offset) if self.sound.is_some() || offset.is_some() => {
+                Ok(Some(SoundFile { path: path.clone(), offset: offset.unwrap_or(0.0) }))
+            }
+            _ => Ok(None),
+        }
     }
 
     fn facts(&self) -> Facts {

@@ -7,12 +7,11 @@ use serde_json::{Value, json};
 
 use super::facts::RelabelArgs;
 use super::progress::ProgressMeter;
-use super::{Failure, Style, warn};
+use super::{Failure, Style, shots, warn};
 use convert::cadence::ScanType;
 use job::chain::ShotAdvice;
-use job::shots::{ShotList, numbers};
 use job::{Job, Progress, Watcher, glance};
-use media::{Depth, Reading, Reel};
+use media::{Depth, Reading};
 use project::Loaded;
 use raster::Transfer;
 
@@ -71,7 +70,13 @@ impl Info {
         let gaps: Vec<_> = reel.gaps().into_iter().map(|gap| [gap.start, gap.end - 1]).collect();
         let span =
             |&[from, to]: &[u64; 2]| if from == to { from.to_string() } else { format!("{from}-{to}") };
-        let shots = saved.map(|saved| shots_of(&saved, &job.reel));
+        let found =
+            saved.map(|saved| saved.findings.cuts).or(self.labels.cuts.as_ref().map(|_| Default::default()));
+        let shots = found.map(|found| shots::in_json(&job, &job.shots(&found), &found));
+        let sound = match reel.sound() {
+            Some(file) => Some(format!("{}, with an offset of {} frames", file.path.display(), file.offset)),
+            None => reel.has_sound().then(|| "the video's own".into()),
+        };
         let done = |shots: &[Value]| shots.iter().filter(|shot| shot["done"] == true).count();
         let needs = self.survey.then(|| needs_of(&job)).transpose()?;
         let need = |(frames, names): &((u64, u64), Vec<&str>)| {
@@ -96,6 +101,7 @@ impl Info {
             ("Read as", Some(job.reel.reading()).filter(|it| !it.is_plain()).map(Reading::in_words)),
             ("Pixel", reel.aspect().map(|aspect| aspect.to_string())),
             ("Timecode", reel.timecode(0).map(|timecode| timecode.to_string())),
+            ("Sound", sound),
             ("Shots", shots.as_ref().map(|shots| format!("{} so far, {} done", shots.len(), done(shots)))),
             (
                 "Needs",
@@ -128,6 +134,7 @@ impl Info {
             "looks_interlaced": interlaced,
             "cadence": cadence,
             "shots": shots,
+            "sound": reel.has_sound(),
             "needs": needs.map(|all| Vec::from_iter(all.iter().map(|((first, last), names)| json!({ "first": first, "last": last, "operations": names })))),
             "pixel_aspect": reel.aspect(),
             "timecode": reel.timecode(0),
@@ -152,15 +159,4 @@ fn needs_of(job: &Job) -> Result<Vec<ShotNeeds>, Failure> {
         meter.progress(Progress::of(index, job.reel.len()));
     }
     Ok(all)
-}
-
-/// By the cuts that the project has found so far.
-fn shots_of(Loaded { project, findings, .. }: &Loaded, reel: &Reel) -> Vec<Value> {
-    let list = ShotList::new(project, reel, &findings.cuts);
-    let describe = |position| {
-        let (first, last) = numbers(reel, &list.frames(position));
-        let shot = project.shots.at(first).cloned().unwrap_or_default();
-        json!({ "first": first, "last": last, "note": shot.note, "done": shot.done, "own_settings": shot.settings.is_some(), "dissolves_in": findings.cuts.dissolves.contains(&list.frames(position).start) })
-    };
-    (0..list.len()).map(describe).collect()
 }

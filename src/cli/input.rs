@@ -114,6 +114,8 @@ impl MaskArgs {
         let mut job = self.labels.open(input)?;
         if self.rebuild.contains(&Loss::Gaps) {
             job = job.numbered_by_clock()?;
+            // A project's job is made anew by that.
+            job = self.labels.cuts.iter().try_fold(job, |job, file| job.with_cut_list(file))?;
         }
         let mut detection = job.masks.as_ref().map(|masks| masks.detection()).unwrap_or_default();
         if self.auto {

@@ -21,6 +21,7 @@ mod reading;
 mod relink;
 mod restore;
 mod review;
+mod shots;
 mod signals;
 mod trace;
 mod trial;
@@ -70,6 +71,7 @@ enum CliCommand {
     Restore(Box<restore::Restore>),
     Detect(detect::Detect),
     Review(review::ListRepairs),
+    Shots(shots::ListShots),
     Relink(relink::Relink),
     Trial(trial::Trial),
     Tune(tune::Tune),
@@ -122,6 +124,7 @@ impl Cli {
             CliCommand::Restore(command) => command.run(),
             CliCommand::Detect(command) => command.run(),
             CliCommand::Review(command) => command.run(),
+            CliCommand::Shots(command) => command.run(),
             CliCommand::Relink(command) => command.run(),
             CliCommand::Trial(command) => command.run(),
             CliCommand::Tune(command) => command.run(),

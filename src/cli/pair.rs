@@ -48,6 +48,12 @@ impl PairArgs {
                 "{name} was made from {reading}; give the same --fields and --cadence as to restore"
             )));
         }
+        if other.is_video()
+            && job.reel.sound().is_none()
+            && record.as_ref().is_some_and(|it| it.sound.is_some())
+        {
+            warn("the export had a sound attached, which is checked only if it is given again (--sound)");
+        }
         Ok(Pairing::recorded(job, other, frames, record.as_ref())?)
     }
 

@@ -7,12 +7,9 @@ use clap::{Args, ValueEnum};
 use super::progress::ProgressMeter;
 use super::{Failure, tell, warn};
 use convert::cadence::ScanType;
-use job::{find_cadence, glance, usual_reading};
+use job::{TALLEST_VIDEO, find_cadence, glance, untagged_field, usual_reading};
 use media::{CadencePattern, Reading, Reel};
 use raster::Field;
-
-/// Video is no taller than this, and a scan of film is not looked at for a cadence unless that is asked for.
-const TALLEST_VIDEO: usize = 1200;
 
 #[derive(Args, Clone, Debug, Default)]
 pub struct Scanning {
@@ -109,15 +106,16 @@ impl Scanning {
             (None, Unsaid::WholeFrames) => Reading::Frames,
             (None, Unsaid::Recorded(first)) => Reading::Fields(first),
             (None, Unsaid::Fields) => by_fields(seen_first(reel).or(reel.tagged_field())),
-            (None, Unsaid::ByLook) if reel.tagged_field().is_some() || reel.size().height > TALLEST_VIDEO => {
-                usual_reading(reel)
-            }
-            (None, Unsaid::ByLook) => by_fields(seen_first(reel).inspect(|first| {
-                let (name, first) = (reel.location().display(), first.name());
-                warn(format_args!(
-                    "{name}: it looks interlaced, so it is read by fields, the {first} one first (--fields)"
-                ));
-            })),
+            (None, Unsaid::ByLook) => untagged_field(reel).map_or_else(
+                || usual_reading(reel),
+                |first| {
+                    let (name, word) = (reel.location().display(), first.name());
+                    warn(format_args!(
+                        "{name}: it looks interlaced, so it is read by fields, the {word} one first (--fields)"
+                    ));
+                    Reading::Fields(first)
+                },
+            ),
         })
     }
 }

@@ -30,6 +30,7 @@ Examples:
   reelmend restore scan --mask masks --frames 86400-86999 --resume -o restored
   reelmend restore scan --rebuild gaps,unreadable -o restored
   reelmend restore tape.dv --auto --cadence auto --enlarge 2 -o film.mkv
+  reelmend restore scan --auto --sound track.wav --cuts shots.edl -o master.mkv
   reelmend restore project.ron -o restored
   reelmend restore project.ron --retime 18:24 -o at-24.mkv
   reelmend restore project.ron --crop area --prores hq --colour-tags bt709 -o master.mov
@@ -126,7 +127,10 @@ impl Restore {
         let converts = !Finish { before_after: None, ..export.finish }.is_plain()
             || !export.conversion.is_plain()
             || self.marking.says_how_to_read();
-        let has_other_work = job.recipes.has_operations() || !job.reel.facts().is_empty() || converts;
+        let has_other_work = job.recipes.has_operations()
+            || !job.reel.facts().is_empty()
+            || job.reel.sound().is_some()
+            || converts;
         if job.masks.is_none() && !(denoises || has_other_work || self.marking.rebuilds()) {
             return Err(Failure::Usage(NO_MASKS.into()));
         }

@@ -10,9 +10,11 @@ use serde_json::{Value, json};
 
 use super::input::FrameSelection;
 use super::progress::ProgressMeter;
+use super::shots::ListFile;
 use super::{Failure, Style, counted, say, warn};
 use job::JobError;
 use job::chain::overlap;
+use job::lists::{ListFormat, Lists};
 use job::review::{Class, ContactSheet, Item, ReviewFilter, ReviewTab, SavedReview};
 use media::Reel;
 use project::Patch;
@@ -26,20 +28,22 @@ Examples:
   reelmend review reel.ron
   reelmend review reel.ron --shot 12 --kind dirt --size 20- --all --json
   reelmend review reel.ron --accept-from 90
-  reelmend review reel.ron --left";
+  reelmend review reel.ron --left
+  reelmend review reel.ron --confidence -79 -o doubtful.csv";
 
 /// List a project's repairs in the order in which to check them, or accept the sure ones
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("output", |arg| arg.help("Write the rows as markers, NAME.edl, or as a table, NAME.csv")))]
 pub struct ListRepairs {
     /// A project, such as `reelmend detect` writes
     project: PathBuf,
     /// Take what probably is dirt but was left in place of the repairs, the likeliest first
     #[arg(long)]
     left: bool,
-    /// List at most this many rows
-    #[arg(long, value_name = "N", default_value_t = 50, allow_negative_numbers = true)]
-    limit: usize,
+    /// List at most this many rows [default: 50, or all into a file]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    limit: Option<usize>,
     /// List every row
     #[arg(long, conflicts_with = "limit")]
     all: bool,
@@ -47,9 +51,11 @@ pub struct ListRepairs {
     #[arg(long)]
     solve: bool,
     /// Accept every row that passes the filters and has this confidence or more, and save the project
-    #[arg(long, value_name = "PERCENT", allow_negative_numbers = true, conflicts_with_all = ["limit", "all"])]
+    #[arg(long, value_name = "PERCENT", allow_negative_numbers = true, conflicts_with_all = ["limit", "all", "output"])]
     #[arg(value_parser = value_parser!(u8).range(..=100))]
     accept_from: Option<u8>,
+    #[command(flatten)]
+    file: ListFile,
     #[command(flatten)]
     filters: Filters,
     #[command(flatten)]
@@ -125,6 +131,7 @@ impl ListRepairs {
             let hint = format!("make one with: reelmend detect {name} -o reel.ron");
             return Err(Failure::Usage(format!("{name} is not a project; {hint}")));
         }
+        let target = self.file.target(&[ListFormat::Edl, ListFormat::Csv])?;
         let mut review = SavedReview::open(&self.project, self.solve || self.accept_from.is_some())?;
         review.job.warnings().into_iter().for_each(warn);
         let filter = self.filters.of(&review)?;
@@ -140,6 +147,13 @@ impl ListRepairs {
             ));
         }
         let pile = if self.left { ReviewTab::Left } else { ReviewTab::ToCheck };
+        if let Some(target @ (file, _)) = target {
+            let count = sheet.pile(pile).len().min(self.limit.unwrap_or(usize::MAX));
+            let rows = sheet.pile(pile).iter().take(count);
+            Lists::new(&review.job, &review.shots()).write_repairs(rows, target, self.file.existing())?;
+            let text = format!("Wrote {} to {}.", counted(count, "row"), file.display());
+            return self.style.say(text, json!({ "output": file.to_string_lossy(), "rows": count }));
+        }
         let Some(percent) = self.accept_from else { return self.list(&review, &sheet, pile) };
         let rows = sheet.pile(pile).at_least(percent).len();
         let (repairs, remaining) =
@@ -150,7 +164,7 @@ impl ListRepairs {
 
     fn list(&self, review: &SavedReview, sheet: &ContactSheet, pile: ReviewTab) -> Result<(), Failure> {
         let (list, reel, shots) = (sheet.pile(pile), &review.job.reel, review.shots());
-        let shown = if self.all { list.len() } else { list.len().min(self.limit) };
+        let shown = if self.all { list.len() } else { list.len().min(self.limit.unwrap_or(50)) };
         let rows = list.iter().take(shown).map(|item| (item, shots.position_of(item.index) + 1));
         let doubtful = sheet.doubtful(sheet.filter.frames.clone());
         if self.style.json {

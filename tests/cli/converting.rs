@@ -186,10 +186,11 @@ fn options_overrule_the_delivery_that_a_project_has_saved() {
     std::fs::write(studio.path("reel.ron"), project).unwrap();
     let made = |options: &str, folder: &str| {
         studio.run(&format!("restore reel.ron {options} -o {folder}"));
-        let (count, (name, bytes)) = (studio.files(folder).len(), studio.files(folder).pop_first().unwrap());
-        (count, name.rsplit('.').next().unwrap().to_owned(), image::load_from_memory(&bytes).unwrap().width())
+        let (count, (name, _)) = (studio.files(folder).len(), studio.files(folder).pop_first().unwrap());
+        let frame = media::read_image(&studio.path(folder).join(&name)).unwrap();
+        (count, name.rsplit('.').next().unwrap().to_owned(), frame.size().width as u32)
     };
-    assert_eq!(made("--grain 0", "saved"), (3, "tif".into(), 50));
+    assert_eq!(made("--grain 0", "saved"), (3, "tiff".into(), 50));
     assert_eq!(made("--format png --crop 0,0,100,40", "other"), (3, "png".into(), 100));
     assert_eq!(made("--as-scanned", "plain"), (3, "png".into(), WIDTH));
 }

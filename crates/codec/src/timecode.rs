@@ -48,15 +48,25 @@ impl Timecode {
         Self { fields: [hours, minutes, seconds, frame * new.nominal() / old.nominal()], ..self }
     }
 
+    /// The frames since midnight.
+    pub fn count(self, rate: Rate) -> u64 {
+        let ([hours, minutes, seconds, frame], skipped) = (self.fields, self.skipped(rate));
+        let frame = if self.is_dropped(rate) { skipped } else { frame };
+        let minutes = 60 * hours + minutes;
+        (60 * minutes + seconds) * rate.nominal() + frame - skipped * (minutes - minutes / 10)
+    }
+
+    /// The same numbers, in a count that drops frames or does not.
+    pub fn dropping(self, drop_frame: bool) -> Self {
+        Self { drop_frame, ..self }
+    }
+
     /// [`Self::advanced`] in either direction, and round the clock.
     pub fn moved(self, frames: i128, rate: Rate) -> Self {
         let (second, skipped) = (rate.nominal(), self.skipped(rate));
         let (minute, ten_minutes) = (60 * second - skipped, 600 * second - 9 * skipped);
-        let [hours, minutes, seconds, frame] = self.fields;
-        let frame = if self.is_dropped(rate) { skipped } else { frame };
-        let minutes = 60 * hours + minutes;
-        let count = (60 * minutes + seconds) * second + frame - skipped * (minutes - minutes / 10);
-        let count = (i128::from(count) + frames).rem_euclid(i128::from(24 * 6 * ten_minutes)) as u64;
+        let count =
+            (i128::from(self.count(rate)) + frames).rem_euclid(i128::from(24 * 6 * ten_minutes)) as u64;
         let skips = 9 * (count / ten_minutes) + (count % ten_minutes).saturating_sub(skipped) / minute;
         let label = count + skipped * skips;
         let seconds = label / second;

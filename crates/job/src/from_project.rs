@@ -39,13 +39,18 @@ impl Job {
         let job = Self::assembled(Arc::new(Marked::new(&project, reel.clone(), imported)), reel, None);
         let mut origin = self.origin;
         origin.searched = Default::default();
-        Ok(Self { area: self.area, origin, ..job })
+        Ok(Self {
+            area: self.area,
+            origin,
+            reel: job.reel.clone().with_sound(self.reel.sound().cloned()),
+            ..job
+        })
     }
 
     /// The job for a project whose files are open already. It shares what it can with that of an `earlier` state.
     pub(super) fn assembled(marked: Arc<Marked>, reel: Reel, earlier: Option<(&Self, &Project)>) -> Self {
         let project = &marked.project;
-        let reel = reel.with_facts(project.facts);
+        let reel = reel.with_facts(project.facts).with_sound(project.sound.clone());
         let masks =
             MaskOrigin::Project { imported: project.imported.as_ref().map(|masks| Box::new(masks.into())) };
         let blank = (Self::new(reel.clone()), Project::default());

@@ -17,6 +17,7 @@ mod error;
 mod export;
 mod from_project;
 mod handwork;
+pub mod lists;
 pub mod live;
 mod lost;
 mod marked;
@@ -59,7 +60,7 @@ pub(crate) use masks::MaskSource;
 pub use proposing::{Proposed, Proposing, search_frame};
 pub use recipes::Recipes;
 pub use record::{counted, read_record, unchecked_in_words};
-pub use scanning::{find_cadence, find_cadence_in, glance, usual_reading};
+pub use scanning::{TALLEST_VIDEO, find_cadence, find_cadence_in, glance, untagged_field, usual_reading};
 pub use source_change::{SourceChange, relink};
 pub use tracking::track;
 pub use usual_chain::UsualChain;
@@ -68,7 +69,7 @@ pub use watcher::{Analysing, Progress, Watcher};
 
 use chain::Naming;
 use detect::DetectorSetup;
-use media::{Conversion, Depth, Facts, Finish, Reading, Reel};
+use media::{Conversion, Depth, Facts, Finish, Reading, Reel, SoundFile};
 use project::{DeliveryPlan, Layer, Loaded};
 use raster::{Frame, Rect};
 use store::{BUDGET, Key, Store, StorePass};
@@ -137,6 +138,13 @@ impl Job {
     pub fn with_facts(self, facts: Facts) -> Self {
         let facts = facts.or(self.reel.facts());
         Self { reel: self.reel.with_facts(facts), ..self }
+    }
+
+    /// The job with a sound in the place of any other. It fails if none of that would be heard.
+    pub fn with_sound(self, sound: SoundFile) -> Result<Self, JobError> {
+        let reel = self.reel.with_sound(Some(sound));
+        reel.check_sound()?;
+        Ok(Self { reel, ..self })
     }
 
     /// The job without the work that was done by hand on single frames. Its repairs are solved by windows, and

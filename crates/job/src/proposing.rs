@@ -13,7 +13,7 @@ use super::chain::{Naming, PlanWindow, overlap};
 use super::shots::{self, CutBatch};
 use super::{Detector, Job, JobError, Marked, Progress, SourceChange, Watcher, open_imported, open_source};
 use detect::{DetectionMethod, DetectionOptions, DetectorSetup};
-use media::Reel;
+use media::{Reel, SoundFile};
 use project::{
     Findings, Fingerprint, Loaded, Lock, Locks, Patch, Project, ProjectFile, SearchBatch, SearchSettings,
     SearchedFrame,
@@ -50,6 +50,9 @@ pub struct Proposing<'a> {
     pub frames: Range<usize>,
     pub method: DetectionMethod,
     pub options: DetectionOptions,
+    /// These are given to the project, whether it is new or not.
+    pub corrections: Vec<(u64, bool)>,
+    pub sound: Option<SoundFile>,
 }
 
 #[derive(Debug, Default)]
@@ -76,7 +79,11 @@ impl Proposing<'_> {
     /// Replaces the proposals of the frames in the range. Marks and verdicts stay.
     pub fn run(&self, watcher: &dyn Watcher) -> Result<Proposed, JobError> {
         let stored = self.file.exists().then(|| Project::load(self.file)).transpose()?;
-        let batch = self.empty_batch(SearchSettings::of(stored.as_ref().unwrap_or(self.start)));
+        let batch = SearchBatch {
+            corrections: self.corrections.clone(),
+            sound: self.sound.clone(),
+            ..self.empty_batch(SearchSettings::of(stored.as_ref().unwrap_or(self.start)))
+        };
         let mut pending = Pending { frames: 0, batch, saved_at: Instant::now() };
         let mut proposed = Proposed::default();
         let outcome = self.search(&mut pending, &mut proposed, watcher);
@@ -108,6 +115,7 @@ impl Proposing<'_> {
     ) -> Result<(), JobError> {
         let Loaded { mut project, findings, .. } = self.save(pending, proposed)?;
         project.area = self.start.area.or(project.area);
+        project.cuts.extend(self.corrections.iter().copied());
         let reel = open_source(&project)?.with_facts(self.start.facts.or(project.facts));
         // A new search replaces what was proposed on other pictures, but not what was done by hand.
         let is_by_hand = project.marks.next_id() > 0 || project.verdicts.numbers().next().is_some();
@@ -173,7 +181,10 @@ impl Proposing<'_> {
             Err(error) if error.is_locked() => {
                 self.check_reel(&Project::load(self.file)?)?;
                 proposed.was_open = true;
-                if pending.frames > proposed.frames {
+                if pending.frames > proposed.frames
+                    || !pending.batch.corrections.is_empty()
+                    || pending.batch.sound.is_some()
+                {
                     pending.batch.leave_for(self.file)?;
                 }
             }

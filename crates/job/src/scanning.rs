@@ -88,6 +88,19 @@ pub fn find_cadence_in(
     })
 }
 
+/// The field that comes first, if a reel looks interlaced though no tag says so. Whole-frame work would smear the two.
+pub fn untagged_field(reel: &Reel) -> Option<Field> {
+    let may_be_video = reel.tagged_field().is_none() && reel.size().height <= TALLEST_VIDEO;
+    if let Some(ScanType::Interlaced(first)) = may_be_video.then(|| glance(reel)) {
+        Some(first)
+    } else {
+        None
+    }
+}
+
+/// Video is no taller than this, and a scan of film is not looked at for a cadence unless that is asked for.
+pub const TALLEST_VIDEO: usize = 1200;
+
 /// How a reel is read if nobody says: by fields if its tags say so, in the order that the picture shows. It is read
 /// whole if it is plainly progressive, as film at 25 frames a second often is.
 pub fn usual_reading(reel: &Reel) -> Reading {

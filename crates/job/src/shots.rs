@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::chain::Naming;
 use super::survey::Survey;
-use super::{Job, JobError, Watcher, indices, odd_frames};
-use media::Reel;
+use super::{Job, JobError, Progress, Watcher, indices, odd_frames};
+use media::{CutList, Reel};
 use motion::DISSOLVE_REACH;
-use project::{FoundCuts, Project};
+use project::{FoundCuts, Project, Shot};
 use raster::Rect;
 use store::{Key, Store};
 
@@ -116,6 +117,42 @@ impl Job {
             naming: Naming::ByPlace,
             ..Self::new(reel)
         }
+    }
+
+    /// The job with the shots of a cut list, as far as that speaks for the reel.
+    pub fn with_cut_list(mut self, file: &Path) -> Result<Self, JobError> {
+        Arc::make_mut(&mut self.cuts).extend(CutList::read(file)?.cuts_of(&self.reel)?);
+        Ok(self)
+    }
+
+    /// Its corrections to the cuts, by the frames' numbers.
+    pub fn corrections(&self) -> impl Iterator<Item = (u64, bool)> {
+        self.cuts.iter().map(|(&index, &is_cut)| (self.reel.number(index), is_cut))
+    }
+
+    /// What its project has set and noted for the shot of the frame at an index.
+    pub fn shot_at(&self, index: usize) -> Option<&Shot> {
+        self.marked()?.project.shots.at(self.reel.number(index))
+    }
+
+    /// Its shots, by the cuts that have been `found` so far.
+    pub fn shots(&self, found: &FoundCuts) -> ShotList {
+        let shots = self.marked().map(|marked| marked.project.shots.clone()).unwrap_or_default();
+        let project =
+            Project { shots, cuts: self.corrections().collect(), area: self.area, ..Project::default() };
+        ShotList::new(&project, &self.reel, found)
+    }
+
+    /// Its shots, once the frames that are neither searched nor spoken for by a cut list have been searched too.
+    pub fn find_shots(&self, found: &mut FoundCuts, watcher: &dyn Watcher) -> Result<ShotList, JobError> {
+        let (ours, length) = (Self::on_area(self.reel.clone(), self.area, Store::new(0)), self.reel.len());
+        let is_open =
+            |&first: &usize| (first.max(1)..length.min(first + BATCH)).any(|it| !self.cuts.contains_key(&it));
+        for first in CutBatch::unsearched(&self.reel, self.area, found, 0..length).filter(is_open) {
+            found.add(&CutBatch::search(&ours, first, watcher)?.0);
+            watcher.progress(Progress::of(length.min(first + BATCH), length));
+        }
+        Ok(self.shots(found))
     }
 }
 

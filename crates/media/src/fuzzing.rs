@@ -1,7 +1,7 @@
 //! What must hold for our own parsers on any input. `fuzz/` calls these.
 
 pub use crate::video::fuzzing::probe;
-use crate::{counters, flo, numbering};
+use crate::{CutList, ListClock, MediaError, Timecode, counters, flo, numbering};
 use codec::facts::{Aspect, Rate};
 use codec::time_word::TimeWord;
 use codec::{Format, Labels};
@@ -95,6 +95,30 @@ pub fn names(data: &[u8]) {
             assert!(filled.len() == files.len() || !numbering::gaps(&files).is_empty());
             assert!(files.iter().all(|file| filled.iter().any(|other| other.name == file.name)));
             assert!(numbering::repeated(&filled).is_none());
+        }
+    }
+}
+
+/// A cut list is refused by name, or else its cuts lie within the reel, and read back the same once they are written.
+pub fn cut_list(data: &[u8]) {
+    let [choice, text @ ..] = data else { return };
+    let rate = ["24", "29.97", "18", "59.94"][usize::from(choice % 4)].parse().unwrap();
+    let stated =
+        [None, Timecode::parse("01:00:00:00"), Timecode::parse("00:59:59;10")][usize::from(choice / 4 % 3)];
+    let clock = ListClock { rate, stated, places: (0..=100).map(|index| index + index / 40).collect() };
+    let starts = |text: &[u8]| {
+        let cuts = CutList::parse(text, "fuzzed.edl".as_ref())?.cuts_by(&clock)?;
+        Ok::<_, MediaError>(Vec::from_iter(
+            cuts.into_iter().filter_map(|(index, is_cut)| is_cut.then_some(index)),
+        ))
+    };
+    match starts(text) {
+        Err(error) => assert!(error.to_string().starts_with("fuzzed.edl: ")),
+        Ok(cuts) => {
+            assert!(cuts.iter().all(|index| (1..100).contains(index)));
+            let (ends, note) = ([&[0], &cuts[..], &[100]].concat(), String::from_utf8_lossy(text));
+            let events = ends.windows(2).map(|pair| (pair[0]..pair[1], vec![format!("* {note}")]));
+            assert_eq!(starts(clock.list(&note, events).as_bytes()).unwrap(), cuts);
         }
     }
 }

@@ -13,7 +13,7 @@ use super::remade::Remade;
 use super::sequence::{Renamed, Sequence};
 use super::slots::{self, ClockSlot};
 use super::stamps::FirstStamps;
-use super::video::Video;
+use super::video::{SoundFile, Video};
 use codec::error::{AtPath, MediaError, Problem};
 use codec::facts::{Aspect, Facts, Rate};
 use codec::pace::Pace;
@@ -41,6 +41,7 @@ pub struct Reel {
     /// For each stored frame, if it is a video that is numbered by its clock.
     pub(super) slots: Option<Arc<[ClockSlot]>>,
     pub(super) first_stamps: FirstStamps,
+    pub(super) sound: Option<Arc<SoundFile>>,
 }
 
 #[derive(Clone, Debug)]
@@ -66,6 +67,7 @@ impl Reel {
             remade: None,
             slots: None,
             first_stamps: FirstStamps::default(),
+            sound: None,
         })
     }
 
@@ -121,7 +123,7 @@ impl Reel {
     }
 
     pub fn has_sound(&self) -> bool {
-        self.video().is_some_and(Video::has_sound)
+        self.sound.is_some() || self.video().is_some_and(Video::has_sound)
     }
 
     /// The path that the reel was opened by.
@@ -191,6 +193,7 @@ impl Reel {
     /// Whether writing to `path` would overwrite one of the reel's files, by any spelling or link.
     pub fn is_source(&self, path: &Path) -> bool {
         match self.frames() {
+            _ if self.sound.as_ref().is_some_and(|sound| is_same_file(&sound.path, path)) => true,
             Some(frames) => frames.listing.holds(path),
             None => is_same_file(&self.location, path),
         }
@@ -292,6 +295,12 @@ impl Reel {
         }
         let [old, new] = [self.assumed_rate(), self.playing_rate()];
         Some(self.stored_timecode(0)?.recounted(old, new).advanced(index as u64, new))
+    }
+
+    /// The rate that those count at. A silent film's may count at a rate of video.
+    pub(super) fn timecode_rate(&self) -> Rate {
+        let counted = || self.recount().map(|(_, rate)| rate).or_else(|| self.frames()?.counted_rate());
+        if self.is_renumbered() { self.playing_rate() } else { counted().unwrap_or(self.assumed_rate()) }
     }
 
     fn stored_timecode(&self, index: usize) -> Option<Timecode> {

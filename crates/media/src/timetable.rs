@@ -56,7 +56,7 @@ impl Reel {
     /// No frame is left out but to keep film from a video in step with its sound. Otherwise none is held where that
     /// would make a later one late.
     pub fn timetable(&self, frames: &Range<usize>) -> Timetable {
-        let (due, ratio) = (self.due(frames), self.per_stored());
+        let (due, ratio) = (self.due(frames.clone()), self.per_stored());
         if self.keeps_to_sound() {
             let places = Vec::from_iter(due.iter().map(|time| (time - due[0]) * ratio));
             return Timetable::keeping_to_sound(&places, self.pace().ratio().max(1.0));
@@ -89,6 +89,11 @@ impl Reel {
         self.reading.pace().ratio() * self.pace().ratio()
     }
 
+    /// How many stored frames play in a second.
+    pub(super) fn stored_fps(&self) -> f64 {
+        self.playing_rate().fps() / self.per_stored()
+    }
+
     /// When a frame begins, counted in the stored frames that there are.
     pub(super) fn start(&self, index: usize) -> f64 {
         let (worked_on, later) = self.order().place(index);
@@ -96,24 +101,31 @@ impl Reel {
     }
 
     /// When each of some frames is due, in stored frames at their steady rate.
-    fn due(&self, frames: &Range<usize>) -> Vec<f64> {
+    pub(super) fn due(&self, frames: impl Iterator<Item = usize> + Clone) -> Vec<f64> {
         let delayed = |on_clock: &dyn Fn(f64) -> f64| {
             frames.clone().map(|index| on_clock(self.start(index)) + self.delay(index)).collect()
         };
         match &self.store {
             ReelFiles::Video(_) => delayed(&|start| self.on_clock(start)),
             // With no sound to keep to, the film's own frames follow each other whatever the cadence did.
-            ReelFiles::Frames(_) if matches!(self.reading, Reading::Film(_)) => {
+            ReelFiles::Frames(_) if matches!(self.reading, Reading::Film(_)) && !self.has_sound() => {
                 frames.clone().map(|index| index as f64 / self.per_stored()).collect()
             }
             ReelFiles::Frames(sequence) => {
                 let longest = LONGEST_GAP * self.as_stored().playing_rate().fps();
-                let steps = sequence.places.windows(2).map(|pair| (pair[1] - pair[0]) as f64);
-                let mut clock = vec![0.0];
-                steps.for_each(|step| {
-                    clock.push(clock[clock.len() - 1] + if step > longest { 1.0 } else { step })
-                });
-                delayed(&|start| clock[(start as usize).min(clock.len() - 1)] + start.fract())
+                let places = &sequence.places;
+                // The frame after each gap that parts two scans, and the places that such gaps have skipped by then.
+                let mut partings = vec![(0, places[0])];
+                for (after, pair) in (1..).zip(places.windows(2)) {
+                    if (pair[1] - pair[0]) as f64 > longest {
+                        partings.push((after, partings[partings.len() - 1].1 + pair[1] - pair[0] - 1));
+                    }
+                }
+                delayed(&|start| {
+                    let at = (start as usize).min(places.len() - 1);
+                    let (_, skipped) = partings[partings.partition_point(|&(after, _)| after <= at) - 1];
+                    (places[at] - skipped) as f64 + start.fract()
+                })
             }
         }
     }

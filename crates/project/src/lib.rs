@@ -52,7 +52,7 @@ pub use shots::{Shot, Shots};
 pub use table::FrameTable;
 pub use track::{MarkTrack, tenths};
 
-use media::{Facts, MaskOptions, Reading};
+use media::{Facts, MaskOptions, Reading, SoundFile};
 use ops::Operations;
 use raster::{Rect, Size};
 use solve::Settings;
@@ -79,6 +79,8 @@ pub struct Project {
     /// An undamaged copy of the reel, which results are measured against.
     pub reference: Option<PathBuf>,
     pub imported: Option<ImportedMasks>,
+    /// It takes the place of any sound that the source has.
+    pub sound: Option<SoundFile>,
     /// These two hold for every shot that has none of its own.
     pub settings: Settings,
     pub operations: Operations,
@@ -194,7 +196,7 @@ impl Project {
         Self { reading, size, delivery, area: None, is_numbered_by_clock: false, ..bare }
     }
 
-    /// The project with its source in a new place. Masks and a reference that have gone missing are
+    /// The project with its source in a new place. Masks, sound and a reference that have gone missing are
     /// looked for where they would be, had they moved with it.
     pub fn relinked(mut self, source: &Path) -> Self {
         let (old, new) = (self.source.clone(), paths::absolute(source));
@@ -205,8 +207,9 @@ impl Project {
     /// Replaces every path with what `change` makes of it.
     fn map_paths(&mut self, change: impl Fn(&Path) -> PathBuf) {
         let imported = self.imported.as_mut().and_then(|masks| masks.path.as_mut());
-        let output = self.delivery.output.as_mut();
-        for path in [Some(&mut self.source), self.reference.as_mut(), imported, output].into_iter().flatten()
+        let (output, sound) = (self.delivery.output.as_mut(), self.sound.as_mut().map(|file| &mut file.path));
+        for path in
+            [Some(&mut self.source), self.reference.as_mut(), imported, output, sound].into_iter().flatten()
         {
             *path = change(path);
         }
@@ -220,6 +223,9 @@ impl Project {
         self.delivery.check()?;
         if self.area.is_some_and(|area| !area.fits(self.size.unwrap_or(Size::new(usize::MAX, usize::MAX)))) {
             return Err("the picture area must lie within the frame, and not be empty".into());
+        }
+        if self.sound.as_ref().is_some_and(|file| !(0.0..=SoundFile::FARTHEST).contains(&file.offset.abs())) {
+            return Err(format!("the sound's offset is {} frames at most", SoundFile::FARTHEST));
         }
         for shot in self.shots.iter() {
             shot.check().map_err(|fault| format!("in the shot from frame {}, {fault}", shot.frames.0))?;

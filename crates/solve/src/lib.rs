@@ -45,7 +45,7 @@ use raster::{FrameMotion, MotionField};
 
 /// Rises whenever the same frames, masks and settings give other pixels or other motion. That
 /// covers the lengths of windows, the cuts and repeats that are found, and the confidence of a repair.
-pub const REVISION: u32 = 8;
+pub const REVISION: u32 = 9;
 
 /// Restores the wanted frames of a window, and returns a repair for each.
 #[tracing::instrument(name = "repair", skip_all)]

@@ -92,7 +92,7 @@ mod tests {
     use crate::{REVISION, SolverPreset};
 
     /// The revision whose window lengths these are: for inpainting and for denoising, under each preset.
-    const FILED_UNDER: u32 = 8;
+    const FILED_UNDER: u32 = 9;
     const LENGTHS: [(Size, [[usize; 4]; 2]); 7] = [
         (Size::new(720, 576), [[7, 28, 28, 28], [7, 28, 28, 28]]),
         (Size::new(1280, 720), [[4, 13, 13, 13], [4, 13, 13, 13]]),

@@ -2,7 +2,7 @@
 
 use super::state::App;
 use super::{
-    asking, chain, editing, framing, judging, looking, playing, retouching, reviewing, shots, working,
+    asking, chain, editing, framing, judging, looking, playing, retouching, reviewing, shots, sound, working,
 };
 use crate::app::action::{Action, ToolAction, WorkAction};
 use crate::app::command::Command;
@@ -61,6 +61,7 @@ impl App {
         match action {
             Action::Chain(action) => chain::perform(action, session, view, &self.tasks),
             Action::Frame(action) => framing::perform(action, session?, view, &self.tasks),
+            Action::Sound(action) => Some(sound::perform(action, session?)),
             Action::General(action) => Some(asking::general(action)),
             Action::File(action) => Some(asking::file(action, session?, view, &mut self.forms)),
             Action::Edit(action) => editing::perform(action, session?, view),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::mpsc;
 
 use super::state::App;
+use super::{lists, sound};
 use crate::app::action::{FileAction, GeneralAction};
 use crate::app::command::{
     ChainCommand, Command, DialogCommand, EditCommand, FileCommand, ShotCommand, WorkCommand,
@@ -49,6 +50,10 @@ pub fn file(action: FileAction, session: &Session, view: &mut View, forms: &mut 
             WorkCommand::PreviewImport(Some(masks.unwrap_or(unchosen))).into()
         }
         FileAction::LoadReference => DialogCommand::Ask(Purpose::Reference).into(),
+        FileAction::AttachSound => DialogCommand::Ask(Purpose::Sound).into(),
+        FileAction::ReadCuts => DialogCommand::Ask(Purpose::CutList).into(),
+        FileAction::WriteShots => DialogCommand::Ask(Purpose::Shots).into(),
+        FileAction::WriteRepairs(format) => DialogCommand::Ask(Purpose::Repairs(format)).into(),
         FileAction::Export if session.imports.preview.is_some() => {
             Command::say("Import or cancel the masks first.")
         }
@@ -128,6 +133,13 @@ impl App {
                 ]
             }),
             Purpose::ViewingTable => return Some(ChainCommand::ReadCube(path).into()),
+            Purpose::Sound => sound::attach(path, &self.tasks),
+            Purpose::CutList => lists::read_cuts(path, self.session.as_ref()?, &self.tasks),
+            Purpose::Shots => lists::write_shots(ending_in(path, "edl"), self.session.as_mut()?, &self.tasks),
+            Purpose::Repairs(format) => {
+                let (file, pile) = (ending_in(path, format.extension()), self.view.selection.pile);
+                lists::write_repairs(file, format, pile, self.session.as_ref()?, &self.tasks)
+            }
             Purpose::ExportFolder => self.forms.export.choose_folder(&path),
             Purpose::Picture => self.view.screen.saving = Some(ending_in(path, "png")),
         }

@@ -52,6 +52,8 @@ pub fn apply(command: EditCommand, history: &mut History) -> Option<Command> {
             let name = if path.is_some() { "the reference" } else { "removing the reference" };
             edit(history, name, |project| project.reference = path);
         }
+        EditCommand::Sound(name, sound) => edit(history, name, |project| project.sound = sound),
+        EditCommand::Cuts(cuts) => edit(history, "the cut list", |project| project.cuts.extend(cuts)),
         EditCommand::RenameVersion(at, name) => edit(history, "renaming", |project| {
             if let Some(version) = project.versions.get_mut(at) {
                 version.name = name;

@@ -8,12 +8,14 @@ mod exporting;
 mod files;
 mod framing;
 mod judging;
+mod lists;
 mod looking;
 mod opening;
 mod playing;
 mod retouching;
 mod reviewing;
 mod shots;
+mod sound;
 mod state;
 mod working;
 

@@ -28,15 +28,17 @@ pub fn show(ui: &mut Ui, commands: &mut Commands) {
         ui.spacing_mut().item_spacing = [24.0, 1.0].into();
         ui.spacing_mut().interact_size.y = 17.0;
         ui.columns(4, |columns| {
-            for ((title, entries), column) in MENUS.into_iter().zip([0, 1, 2, 3, 2, 0, 1, 3]) {
-                widgets::section(&mut columns[column], title);
-                for entry in entries {
-                    let keys = entry.action.keys(&columns[column]);
-                    row(&mut columns[column], entry.name.trim_end_matches('…'), &keys);
-                }
-            }
             widgets::section(&mut columns[3], "Pointer");
             POINTER.into_iter().for_each(|(name, keys)| row(&mut columns[3], name, keys));
+            for (title, entries) in MENUS {
+                let by_length = |a: &&mut Ui, b: &&mut Ui| a.cursor().top().total_cmp(&b.cursor().top());
+                let Some(shortest) = columns.iter_mut().min_by(by_length) else { return };
+                widgets::section(shortest, title);
+                for entry in entries {
+                    let keys = entry.action.keys(shortest);
+                    row(shortest, entry.name.trim_end_matches('…'), &keys);
+                }
+            }
         });
     });
 }

@@ -10,6 +10,7 @@ use crate::app::paths::{beside_source, ending_in, typed_path};
 use crate::app::question::{Prompt, Purpose};
 use crate::app::session::Session;
 use crate::app::{theme, widgets};
+use job::lists::ListFormat;
 
 impl Purpose {
     /// A title, and what may be typed.
@@ -27,6 +28,11 @@ impl Purpose {
             Self::MaskFolder | Self::MaskFile => ("Choose the masks", "A folder, an image or a video"),
             Self::Preset => ("Load a preset", "A file ending in .ron"),
             Self::ViewingTable => ("Load a viewing table", "A file ending in .cube"),
+            Self::Sound => ("Attach a sound file", "A file with one track of sound, such as a WAV"),
+            Self::CutList => ("Read a cut list", "A CMX 3600 edit decision list"),
+            Self::Shots => ("Write the shots as a cut list", "A file ending in .edl"),
+            Self::Repairs(ListFormat::Edl) => ("Write the list as markers", "A file ending in .edl"),
+            Self::Repairs(ListFormat::Csv) => ("Write the list as CSV", "A file ending in .csv"),
             Self::ExportFolder => ("Export to", "A folder"),
             Self::Picture => ("Save the view as a picture", "A file ending in .png"),
         }
@@ -37,6 +43,8 @@ impl Purpose {
         match self {
             Self::SaveAs(_) => Some("ron"),
             Self::Picture => Some("png"),
+            Self::Shots => Some("edl"),
+            Self::Repairs(format) => Some(format.extension()),
             _ => None,
         }
     }
@@ -50,6 +58,8 @@ pub fn suggestion(purpose: &Purpose, session: Option<&Session>) -> PathBuf {
             session.document.file.clone().unwrap_or_else(|| beside_source(&session.reel, ".ron"))
         }
         Purpose::Picture => beside_source(&session.reel, &format!("-comparison-{number}.png")),
+        Purpose::Shots => beside_source(&session.reel, "-shots.edl"),
+        Purpose::Repairs(format) => beside_source(&session.reel, &format!("-repairs.{}", format.extension())),
         _ => beside_source(&session.reel, "").with_file_name(""),
     }
 }

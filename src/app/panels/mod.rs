@@ -17,6 +17,7 @@ mod scopes;
 mod sheet;
 mod shots;
 mod slider;
+mod sound_track;
 mod status;
 mod timeline;
 mod tool_options;
@@ -97,7 +98,7 @@ pub fn workspace(
         let mut above = notices::at_foot(ui, notices, session, commands);
         side(&mut above, session, view, library, commands)
     });
-    fixed(Panel::bottom("timeline"), 149.0, ground(8, 4)).show(ui, |ui| {
+    fixed(Panel::bottom("timeline"), timeline::height(session), ground(8, 4)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         transport_bar::show(ui, session, &mut view.typing_frame, commands);
         timeline::show(

@@ -8,9 +8,10 @@ use egui::{
 };
 
 use super::scale::Scale;
-use super::{frames_track, tracks};
-use crate::app::action::ViewAction;
+use super::{frames_track, sound_track, tracks};
+use crate::app::action::{Action, ViewAction};
 use crate::app::command::{Command, Commands, PlayCommand};
+use crate::app::menus::MenuEntry;
 use crate::app::picture::{Content, DisplayLook, Still, pixel_size};
 use crate::app::session::Session;
 use crate::app::transport::Playback;
@@ -21,6 +22,12 @@ use job::shots::ShotList;
 use media::Reel;
 
 const GUTTER: f32 = 56.0;
+const SOUND: f32 = 22.0;
+
+/// With the buttons above it. Only a reel that has sound has a track for it.
+pub fn height(session: &Session) -> f32 {
+    149.0 + if session.reel.has_sound() { SOUND + 2.0 } else { 0.0 }
+}
 
 /// `shrink` is that of the viewer's pictures.
 pub fn show(
@@ -46,7 +53,9 @@ pub fn show(
         commands.push(Command::Do(ViewAction::ReplayLevels.into()));
     }
     let (scale, painter) = (Scale::new(span, rect.x_range()), ui.painter_at(rect));
-    for (name, row) in [("", strip), ("Frames", frames), ("Damage", damage), ("Repair", repair)] {
+    let sound = session.reel.has_sound().then(|| row(109.0, SOUND));
+    let rows = [("", strip), ("Frames", frames), ("Damage", damage), ("Repair", repair)];
+    for (name, row) in rows.into_iter().chain(sound.map(|row| ("Sound", row))) {
         painter.rect_filled(Rect::from_x_y_ranges(rect.x_range(), row), 2.0, theme::WELL);
         ui.painter().text(
             pos2(whole.left() + 2.0, row.center()),
@@ -63,10 +72,15 @@ pub fn show(
     tracks::damage(&painter, scale, damage, session);
     tracks::repair(&painter, scale, repair, session);
     tracks::ready(&painter, scale, repair, session, look, shrink);
+    sound.into_iter().for_each(|row| sound_track::draw(ui, &painter, scale, row, session));
     playhead(&painter, scale, rect, session.transport.playhead());
     frame_menu(&response, scale, frames, session, commands);
     in_and_out(ui, scale, rect, ruler, &session.transport, commands);
-    scroll_bar(ui, Rect::from_x_y_ranges(rect.x_range(), row(108.0, 6.0)), span);
+    scroll_bar(
+        ui,
+        Rect::from_x_y_ranges(rect.x_range(), row(sound.unwrap_or(repair).max + 1.0 - rect.top(), 6.0)),
+        span,
+    );
 }
 
 /// Says what the track of frames shows under the pointer, and offers what can be done with a frame.
@@ -86,7 +100,9 @@ fn frame_menu(response: &Response, scale: Scale, track: Rangef, session: &Sessio
         }
     }
     response.context_menu(|ui| {
-        for entry in menus::FRAMES {
+        let applies =
+            |entry: &&MenuEntry| session.reel.has_sound() || !matches!(entry.action, Action::Sound(_));
+        for entry in menus::FRAMES.iter().filter(applies) {
             let button = ui.add(Button::new(entry.name).shortcut_text(entry.action.keys(ui)).gap(20.0));
             commands.extend(button.clicked().then_some(Command::Do(entry.action)));
         }

@@ -70,7 +70,7 @@ pub fn places(
     let ([name_a, name_b], lead) = (pair.map(|it| subjects.name_of(it)), verdict.lead(a, b));
     widgets::section(ui, "Where they differ most");
     let finding = match (lead.is_real(), lead.decibels > 0.0) {
-        (false, _) => format!("{name_a} and {name_b}: no real difference."),
+        (false, _) => format!("{name_a} and {name_b}: {}.", lead.shortfall()),
         (true, true) => format!("{name_a} beats {name_b} by {lead}."),
         (true, false) => format!("{name_b} beats {name_a} by {lead}."),
     };

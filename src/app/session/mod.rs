@@ -13,6 +13,7 @@ mod reference;
 mod repairs;
 mod search;
 mod shots;
+mod sound;
 mod source_watch;
 mod subject;
 mod trials;
@@ -52,6 +53,7 @@ use proxy_writer::ProxyWriter;
 use reference::Reference;
 use repairs::LiveRepairs;
 use shots::ShotFinder;
+use sound::SoundMonitor;
 use source_watch::SourceWatch;
 use store::{BUDGET, Key, Store};
 use trials::Trials;
@@ -76,6 +78,7 @@ pub struct Session {
     pub export: Option<Exporting>,
     pub task: Option<BackgroundTask>,
     pub shots: ShotFinder,
+    pub sound: SoundMonitor,
     pub analyses: AnalysisRunner,
     pub trials: Trials,
     pub watch: SourceWatch,
@@ -165,6 +168,7 @@ impl Session {
             search: None,
             export: None,
             shots: ShotFinder::new(ctx, &project, &reel, cuts),
+            sound: SoundMonitor::new(ctx),
             findings_kept: (Instant::now(), Key::default()),
             trials: Trials::default(),
             watch: SourceWatch::new(ctx, project.clone()),
@@ -262,6 +266,10 @@ impl Session {
         if self.reel.facts() != project.facts {
             self.describe_reel(project.facts);
         }
+        if self.reel.sound() != project.sound.as_ref() {
+            self.reel = self.reel.clone().with_sound(project.sound.clone());
+        }
+        self.sound.follow(&self.reel);
         self.reference.follow(project.reference.as_deref(), &self.reel);
         if self.followed.as_ref().is_some_and(|earlier| Arc::ptr_eq(earlier, &project)) {
             return;
@@ -384,6 +392,7 @@ impl Session {
         let listing = self.shots.searching.is_busy()
             || self.listing.is_busy()
             || self.watch.is_busy()
+            || self.sound.reading.is_busy()
             || self.analyses.is_busy()
             || self.proxy_writer.putting.is_busy()
             || self.pictures.stand_ins.is_busy()

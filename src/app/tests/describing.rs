@@ -45,7 +45,8 @@ fn the_rate_is_played_counted_exported_and_undone() {
     window.click("FFV1 video, lossless (.mkv)");
     window.click("Export 6 frames");
     assert_eq!(Reel::open(&studio.path("reel-restored.mkv")).unwrap().rate(), "18".parse().ok());
-    (0..2).for_each(|_| window.chord(Modifiers::COMMAND, Key::Z));
+    // The export's choices are a step too.
+    (0..3).for_each(|_| window.chord(Modifiers::COMMAND, Key::Z));
     assert!(window.facts().is_empty() && window.shows("24 fps"));
 }
 

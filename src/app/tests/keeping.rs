@@ -82,6 +82,7 @@ fn an_export_replaces_nothing_unasked_and_keeps_to_its_range() {
 
     window.chord(Modifiers::COMMAND, Key::E);
     window.0.get_all_by_label("Motion").last().unwrap().click();
+    window.settle();
     window.enter_path("Output", &studio.path("flow"));
     assert!(studio.path("flow/scan.0102.back.flo").exists() && !studio.path("flow/scan.0103.flo").exists());
 }
@@ -176,22 +177,11 @@ fn masks_that_have_gone_stop_repair_and_export() {
 
 #[test]
 fn a_dropped_file_opens_and_a_bad_one_is_named() {
-    #[derive(Debug)]
-    struct Dropped(PathBuf);
-    impl egui::DroppedFile for Dropped {
-        fn path(&self) -> &Path {
-            &self.0
-        }
-        fn bytes(&self) -> Result<Vec<u8>, String> {
-            fs::read(&self.0).map_err(|error| error.to_string())
-        }
-    }
     let studio = DemoStudio::new();
     fs::write(studio.path("notes.ron"), "shopping list").unwrap();
     let mut window = studio.window(None);
     for name in ["reel", "notes.ron"] {
-        window.0.input_mut().dropped_files.push(Arc::new(Dropped(studio.path(name))));
-        window.settle();
+        window.drop_file(studio.path(name));
     }
     assert!(window.shows("notes.ron: this is not a Reelmend project"));
     assert_eq!(window.session().reel.len(), 6);

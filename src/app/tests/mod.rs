@@ -9,6 +9,7 @@ mod exporting;
 mod feature_benchmark;
 mod framing;
 mod keeping;
+mod listening;
 mod looking;
 mod marking;
 mod mending;
@@ -215,6 +216,21 @@ impl TestWindow {
 
     fn drag(&mut self, points: &[Point]) {
         self.begin_drag(points);
+        self.settle();
+    }
+
+    fn drop_file(&mut self, path: PathBuf) {
+        #[derive(Debug)]
+        struct Dropped(PathBuf);
+        impl egui::DroppedFile for Dropped {
+            fn path(&self) -> &Path {
+                &self.0
+            }
+            fn bytes(&self) -> Result<Vec<u8>, String> {
+                fs::read(&self.0).map_err(|error| error.to_string())
+            }
+        }
+        self.0.input_mut().dropped_files.push(Arc::new(Dropped(path)));
         self.settle();
     }
 

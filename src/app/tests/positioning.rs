@@ -87,9 +87,10 @@ fn the_stabiliser_follows_a_track_point_and_ignores_a_frame() {
     window.click("Pick Track points");
     window.drag(&[(64.0, 36.0)]);
     assert!((1..6).all(|index| unrest(&window, index) < 0.01), "{}", unrest(&window, 1));
-    window.0.get_all_by_role_and_label(Role::Button, "This frame").last().unwrap().click();
+    window.0.get_all_by_role_and_label(Role::Button, "This frame").next().unwrap().click();
     window.settle();
-    assert!(unrest(&window, 3) > 0.03 && unrest(&window, 4) < 0.01);
+    let [ignored, next] = [3, 4].map(|index| unrest(&window, index));
+    assert!(ignored > 0.03 && next < 0.01, "{ignored} {next}");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Draws the README's screenshots from the demo reel. To remake them:
+//! Draws the screenshots of the README and the manual from the demo reel. To remake them:
 //!
 //!     REELMEND_SCREENSHOTS=screenshots cargo test -p reelmend --lib screenshots -- --ignored
 
@@ -66,12 +66,22 @@ fn each_view_of_the_screenshots_shows_the_picture() {
     let builder = Harness::builder().with_size([1360.0, 820.0]).with_pixels_per_point(1.5).wgpu();
     let mut window = TestWindow::new(builder, home.path(), None);
     window.chord(Modifiers::ALT, Key::D);
+    window.0.state_mut().notices.clear();
+    window.shoot("first-open");
     window.click("Restore this reel");
     window.chord(Modifiers::SHIFT, Key::ArrowRight);
     window.press(Key::Num4);
     window.0.state_mut().view.display.overlay = Overlay::Hidden;
     window.0.state_mut().notices.clear();
     window.shoot("restored");
+    window.press(Key::Num2);
+    window.chord(Modifiers::SHIFT, Key::R);
+    window.chord(Modifiers::SHIFT, Key::J);
+    window.shoot("first-review");
+    window.press(Key::F);
+    window.chord(Modifiers::COMMAND, Key::E);
+    window.0.state_mut().forms.export.output = "restored".into();
+    window.shoot("first-export");
 }
 
 #[test]

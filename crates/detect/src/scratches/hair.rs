@@ -126,8 +126,10 @@ vectorised! {
                 }
             }
             let all = count * i32::from(own);
+            // At the very edge a pixel has one side only, so that any slope passes for a strand.
+            let is_at_the_edge = x.min(y).min(width - 1 - x).min(height - 1 - y) < HALF_WIDTH;
             fates[(x, y)] = match () {
-                () if 3 * count < theirs.len() as i32 => StrandFate::Lingers,
+                () if is_at_the_edge || 3 * count < theirs.len() as i32 => StrandFate::Lingers,
                 () if 6 * (missed_there - missed_here) > all => StrandFate::Sticks,
                 () if 8 * (missed_here - missed_there) > all && 3 * missed_there < all => StrandFate::Goes,
                 () => StrandFate::Lingers,

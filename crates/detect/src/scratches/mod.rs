@@ -181,18 +181,22 @@ fn scratches(
     let likely = Vec::from_iter(tracks.iter().filter_map(|it| Some((it, around.needs(&it.2)?))));
     let frames = [neighbours, &[NeighbourStrip { index, strip: strip.clone(), way: Affine::STILL }]].concat();
     let mut found = Vec::<Finding>::new();
-    for &(&(at, line, ref track), needs) in &likely {
-        let search = if at == index { 0.0 } else { around.sway() };
+    let own = likely.iter().filter(|&&(&(at, line, ref track), needs)| {
         let echoes = |&(&(_, other, ref theirs), least): &(&(usize, &ScratchLine, ScratchTrack), f32)| {
             least < needs + 0.1 && around.is_echo((line, track), (other, theirs))
         };
-        if (at == index || !track.contains_key(&index))
-            && !likely.iter().any(echoes)
-            && let Some(scratch) = measure::measure(strip, neighbours, track, line, search, transport)
+        (at == index || !track.contains_key(&index)) && !likely.iter().any(echoes)
+    });
+    let own = Vec::from_iter(own);
+    let plain = Vec::from_iter(own.iter().filter(|it| it.1 < 0.5).map(|it| it.0.1));
+    for &(&(at, line, ref track), needs) in own {
+        let search = if at == index { 0.0 } else { around.sway() };
+        if let Some(scratch) = measure::measure(strip, neighbours, track, line, search, transport)
             && !found.iter().filter_map(|it| it.flaw.kind.scratch()).any(|other| other.is_much_like(&scratch))
         {
             let usual = quantile(scratch.course.iter().map(|[_, opacity]| *opacity as f32 / 1000.0), 0.8);
-            let needs = if sides::is_part_of_a_thing(&frames, track) { needs.max(NO_TELLING) } else { needs };
+            let is_picture = sides::is_part_of_a_thing(&frames, (line, track), &plain);
+            let needs = if is_picture { needs.max(NO_TELLING) } else { needs };
             let blob = scratch.blob(Size::new(width, height), 0.15 * usual);
             found.extend(
                 blob.map(|blob| Finding::new(blob, FlawKind::Scratch(scratch.into()), line.is_bright, needs)),

@@ -38,10 +38,30 @@ struct SightedLine<'a> {
     line: &'a ScratchLine,
 }
 
+/// How far from its course a line shows.
+fn gap(line: &ScratchLine) -> f32 {
+    2.5 + 2.5 * line.width
+}
+
+/// Where the columns on the left and on the right of a line begin, from its course. Scratches that run side by side
+/// sway together, so the columns lie beyond the `companions`.
+fn asides(line: &ScratchLine, companions: &[&ScratchLine]) -> [f32; 2] {
+    let [left, right] = [-1.0, 1.0].map(|side: f32| {
+        let away =
+            |other: &ScratchLine| side * mean(other.course.iter().zip(&line.course).map(|(a, b)| a - b));
+        let mut beside = Vec::from_iter(companions.iter().map(|other| (away(other), gap(other))));
+        beside.sort_by(|a, b| a.0.total_cmp(&b.0));
+        beside.into_iter().fold(gap(line), |clear, (away, gap)| {
+            if away - gap < clear + COLUMNS as f32 { clear.max(away + gap) } else { clear }
+        })
+    });
+    [-left - (COLUMNS - 1) as f32, right]
+}
+
 /// How many times better one of its sides follows a line to the `others` than it follows the picture or stays in its
 /// place, over a good part of its length.
-fn attachment(SightedLine { frame, line }: &SightedLine, others: &[SightedLine]) -> f32 {
-    let (gap, count) = (2.5 + 2.5 * line.width, frame.strip.count());
+fn attachment(SightedLine { frame, line }: &SightedLine, others: &[SightedLine], asides: [f32; 2]) -> f32 {
+    let (gap, count) = (gap(line), frame.strip.count());
     let near = others.iter().filter(|it| it.frame.index != frame.index);
     let near = Vec::from_iter(near.map(|it| {
         (NeighbourStrip { way: frame.way.inverse().then(it.frame.way), ..it.frame.clone() }, it.line)
@@ -64,14 +84,18 @@ fn attachment(SightedLine { frame, line }: &SightedLine, others: &[SightedLine])
         }
         sums[1].min(sums[2]) / sums[0]
     };
-    let [left, right] = [-gap - (COLUMNS - 1) as f32, gap]
-        .map(|aside| quantile((0..count).step_by(2).map(|band| in_band(aside, band)), 0.6));
+    let [left, right] =
+        asides.map(|aside| quantile((0..count).step_by(2).map(|band| in_band(aside, band)), 0.6));
     left.max(right)
 }
 
-/// Whether a side of a track goes with it in a good part of its `frames`.
-pub(crate) fn is_part_of_a_thing(frames: &[NeighbourStrip], track: &ScratchTrack) -> bool {
+/// Whether a side of the `track` through a line goes with it in a good part of its `frames`.
+pub(crate) fn is_part_of_a_thing(
+    frames: &[NeighbourStrip],
+    (line, track): (&ScratchLine, &ScratchTrack),
+    companions: &[&ScratchLine],
+) -> bool {
     let all = frames.iter().filter_map(|frame| Some(SightedLine { frame, line: track.get(&frame.index)? }));
-    let all = Vec::from_iter(all);
-    quantile(all.iter().map(|one| attachment(one, &all)), 0.7) > ATTACHED
+    let (all, asides) = (Vec::from_iter(all), asides(line, companions));
+    quantile(all.iter().map(|one| attachment(one, &all, asides)), 0.7) > ATTACHED
 }

@@ -213,7 +213,7 @@ fn the_highlight_on_a_post_that_shakes_before_a_passing_picture_is_left() {
     let picture = |at: usize, has_post: bool| {
         let (scene, centre) = (view([LAKE[0] + 5 * at, LAKE[1]], 0), 70.0 + [0.0, 2.0, -1.0][at % 3]);
         let post = |x: usize, y: usize| match (x as f32 - centre - 0.01 * y as f32).abs() {
-            aside if has_post && aside < 22.0 => Texel([0.1 + 0.01 * aside; 4]),
+            aside if has_post && aside < 22.0 => Texel([0.5 - 0.15 * (aside / 9.0).floor(); 4]),
             _ => scene[(x, y)],
         };
         noisy(&scratched(&TestPicture::from_fn(SIZE, post), centre, 0.5, [1.0; 3], 1.0), 0.005, at)

@@ -61,7 +61,9 @@ impl Job {
         let all =
             frames.flat_map(|index| [false, true].map(|side| rungs(index, side, self.reel.len()))).flatten();
         let all = std::collections::BTreeSet::from_iter(all);
-        Key::of((Vec::from_iter(all.into_iter().map(|at| self.damage_key(at))), &self.cuts))
+        let reached = all.first().zip(all.last()).into_iter();
+        let cuts = Vec::from_iter(reached.flat_map(|(&first, &last)| self.cuts.range(first..=last)));
+        Key::of((Vec::from_iter(all.into_iter().map(|at| self.damage_key(at))), cuts))
     }
 
     fn rung_step(&self, from: usize, to: usize) -> Option<Affine> {

@@ -43,6 +43,7 @@ impl Export {
         if let Some(carrier) = self.carrier(&reel) {
             self.finish.check(&reel, carrier).map_err(|why| JobError::refused(&self.output, why))?;
             job.check_losses(&self.frames)?;
+            reel.check_sound()?;
             let doubt =
                 self.other_rate(&reel).or_else(|| carrier.codec().and_then(|_| reel.doubt_of_shape()));
             doubt.map_or(Ok(()), |why| Err(JobError::refused(reel.location(), why)))?;

@@ -273,6 +273,7 @@ impl<'a> Recorder<'a> {
             ("facts", facts),
             ("reading", reading),
             ("area", area),
+            ("sound", reel.sound().map(|it| json!({ "file": spelling(&it.path), "offset": it.offset }))),
             ("operations", operations),
             ("conversion", (!conversion.is_plain()).then(|| as_json(&conversion))),
             ("delivery", delivery),

@@ -23,6 +23,8 @@ pub struct Recorded {
     pub reading: Reading,
     #[serde(default)]
     pub(crate) facts: Facts,
+    /// That a sound was attached.
+    pub sound: Option<serde::de::IgnoredAny>,
     /// In the order of their numbers. A folder that holds two formats has two entries for a number.
     pub frames: Vec<RecordEntry>,
 }

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
+use super::attached::PlacedSound;
 use super::display::CAPTIONS;
 use super::encoding::VideoCodec;
 use super::extras::{Chapter, Sound};
@@ -28,6 +29,7 @@ impl Reel {
     pub fn dropped_by(&self, carrier: Carrier) -> Vec<String> {
         let (source, output) = (self.video().map(|video| &video.probe), carrier.codec());
         let mut lost = source.map_or_else(Vec::new, |source| lost(source, output, self));
+        lost.extend(self.lost_of_the_sound(output).into_iter().map(String::from));
         let format = if let Carrier::Frames(format) = carrier { Some(format) } else { None };
         let is_log_lost = self.transfer() == Transfer::Log && output.is_some_and(|it| it != VideoCodec::Ffv1);
         let holds_order = (source.is_none() || output.is_some()) && output != Some(VideoCodec::Dnxhr);
@@ -56,6 +58,27 @@ impl Reel {
         }
         warnings.into_iter().map(|text| format!("{}: {text}", self.location().display())).collect()
     }
+
+    fn lost_of_the_sound(&self, output: Option<VideoCodec>) -> Vec<&'static str> {
+        let own = self.video().map_or(&[][..], |video| &video.probe.description.extras.sound);
+        // A file that cannot be read stops the export, with a message of its own.
+        let attached = self.sound.as_ref().and_then(|file| file.probed().ok());
+        let carried = attached.as_ref().map_or(own, |file| std::slice::from_ref(&file.track));
+        let (is_mxf, any) =
+            (output == Some(VideoCodec::Dnxhr), |test: fn(&Sound) -> bool| carried.iter().any(test));
+        let parts = [
+            (output.is_none() && attached.is_none() && !own.is_empty(), "the sound"),
+            (attached.is_some() && !own.is_empty(), "the video's own sound, for the one that is attached"),
+            (
+                attached.is_some() && output == Some(VideoCodec::H264),
+                "the sound's exact samples (it becomes AAC)",
+            ),
+            (output.is_some() && !is_mxf && any(|it| it.sample_type == "s64"), "the sound's lowest 32 bits"),
+            (is_mxf && any(|it| it.rate != MXF_SOUND_RATE), "the sound's own rate (it becomes 48 kHz)"),
+            (is_mxf && any(Sound::is_beyond_24_bits), "the sound's bits beyond 24"),
+        ];
+        parts.into_iter().filter_map(|(is_lost, name)| is_lost.then_some(name)).collect()
+    }
 }
 
 fn lost(source: &Probe, output: Option<VideoCodec>, reel: &Reel) -> Vec<String> {
@@ -66,16 +89,6 @@ fn lost(source: &Probe, output: Option<VideoCodec>, reel: &Reel) -> Vec<String> 
     let keeps_reel_name = is_matroska || is_mxf || (output == Some(VideoCodec::ProRes) && has_timecode);
     let keeps_subtitles = |kind: &String| output.is_some_and(|codec| codec.takes_subtitles(kind));
     let parts = [
-        (is_folder && !extras.sound.is_empty(), "the sound"),
-        (
-            !is_folder && !is_mxf && extras.sound.iter().any(|sound| sound.sample_type == "s64"),
-            "the sound's lowest 32 bits",
-        ),
-        (
-            is_mxf && extras.sound.iter().any(|sound| sound.rate != MXF_SOUND_RATE),
-            "the sound's own rate (it becomes 48 kHz)",
-        ),
-        (is_mxf && extras.sound.iter().any(Sound::is_beyond_24_bits), "the sound's bits beyond 24"),
         ((is_folder || is_mxf) && source.aperture.is_some(), "the clean aperture"),
         (
             extras.display.matrix.is_some()
@@ -122,13 +135,14 @@ fn chapters(source: &Probe, covered: Covered) -> String {
 
 impl VideoCodec {
     /// Adds `source` as the second input, and takes from it all that goes with the time that is `covered`. The call
-    /// works in the `folder`.
+    /// works in the `folder`. A sound that is `attached` takes the place of the source's.
     pub(super) fn carry(
         self,
         call: &mut Call,
         folder: &Path,
         source: &Probe,
         covered: Covered,
+        attached: Option<&PlacedSound>,
     ) -> Result<(), Problem> {
         let extras = &source.description.extras;
         match covered.start {
@@ -149,6 +163,7 @@ impl VideoCodec {
             fs::write(folder.join(CHAPTERS), chapters(source, covered))?;
             call.flags("-f ffmetadata -i").flags(CHAPTERS);
         }
+        attached.iter().for_each(|sound| _ = call.input(sound.input()));
         // In an MPEG stream, FFmpeg starts its clock with the first of the tracks that it reads.
         call.option("-map", format!("1:{}", source.description.stream))
             .flags("-c copy -frames:v 1 -f null -");
@@ -157,12 +172,15 @@ impl VideoCodec {
             call.option("-t", format!("{:.6}", covered.length.max(covered.delivered)))
                 .flags("-copypriorss:s 0");
         }
-        call.flags("-map 0:v -map 1:a? -map_metadata 1");
+        call.flags("-map 0:v -map_metadata 1");
         call.flags(if has_new_chapters { "-map_chapters 2" } else { "" });
         if let Some(speed) = covered.speed() {
             call.option("-bsf:s", format!("setts=ts=TS/{speed}:duration=DURATION/{speed}"));
         }
-        self.carry_sound(call, source, covered)?;
+        match attached {
+            Some(sound) => sound.carry(call, 2 + usize::from(has_new_chapters), Some(self)),
+            None => self.carry_sound(call.flags("-map 1:a?"), source, covered)?,
+        }
         for (track, _) in extras.subtitles.iter().enumerate().filter(|(_, kind)| self.takes_subtitles(kind)) {
             call.option("-map", format!("1:s:{track}"));
         }

@@ -153,8 +153,11 @@ impl Delivery {
 
     /// Adds the sound, the file's tags and the container. It comes straight after the first input.
     pub(super) fn add_all_but_picture(&self, call: &mut Call, folder: &Path) -> Result<(), Problem> {
+        let attached = self.placed_sound()?;
         if let Some(source) = self.source() {
-            self.codec.carry(call, folder, source, self.covered(source))?;
+            self.codec.carry(call, folder, source, self.covered(source), attached.as_ref())?;
+        } else if let Some(sound) = attached {
+            sound.carry(call.input(sound.input()).flags("-map 0:v -map_chapters -1"), 1, Some(self.codec));
         }
         if let Some(timecode) = self.reel.timecode(self.frames.start) {
             call.option("-timecode", timecode);

@@ -54,6 +54,7 @@ pub(super) struct Sound {
     pub codec: String,
     /// Samples a second.
     pub rate: u32,
+    pub channels: u64,
     /// FFmpeg's name for the type that it decodes samples to.
     pub sample_type: String,
     /// The bits in a sample that count, if the track says.
@@ -69,6 +70,7 @@ impl Extras {
             stream: stream["index"].as_u64().unwrap_or(0),
             codec: text(&stream["codec_name"]).to_owned(),
             rate: text(&stream["sample_rate"]).parse().unwrap_or(0),
+            channels: stream["channels"].as_u64().unwrap_or(0),
             sample_type: text(&stream["sample_fmt"]).trim_end_matches('p').to_owned(),
             bits: (text(&stream["bits_per_raw_sample"]).parse().ok())
                 .or(stream["bits_per_sample"].as_u64())

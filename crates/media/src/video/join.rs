@@ -2,8 +2,6 @@
 
 use std::fs;
 use std::path::{self, Path};
-use std::thread;
-use std::time::Duration;
 
 use super::delivery::Delivery;
 use super::tool::Call;
@@ -58,14 +56,7 @@ impl Delivery {
         call.in_folder(folder).flags("-y -nostdin -f concat -protocol_whitelist file -i").flags(LIST);
         self.add_all_but_picture(&mut call, folder)?;
         self.add_joined_picture(&mut call);
-        let mut process = call.file(&path::absolute(file)?).start(|_| {})?;
-        while process.child.try_wait()?.is_none() {
-            if is_cancelled() {
-                return Err(Problem::Unfit("the export was stopped".into()));
-            }
-            thread::sleep(Duration::from_millis(10));
-        }
-        process.finish_writing()?;
+        call.file(&path::absolute(file)?).start(|_| {})?.finish_unless(is_cancelled)?;
         self.add_what_ffmpeg_cannot(file)?;
         self.read_back(file)
     }

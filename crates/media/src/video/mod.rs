@@ -1,5 +1,6 @@
 //! Video files, through the FFmpeg that is installed.
 
+mod attached;
 mod carriage;
 mod colour;
 mod container;
@@ -16,6 +17,7 @@ mod head;
 mod index;
 mod join;
 mod json;
+mod listening;
 mod notice;
 mod pixels;
 mod probe;
@@ -30,11 +32,13 @@ mod writer;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use attached::SoundFile;
 use decoder::Decoder;
 pub use delivery::Delivery;
 use description::Description;
 pub use encoding::VideoCodec;
 pub use join::SegmentFrame;
+pub use listening::{SoundPlayer, Waveform};
 use parking_lot::Mutex;
 use pixels::PixelFormat;
 use probe::Probe;

@@ -56,13 +56,17 @@ impl Delivery {
                 .then(|| "no sound".into()),
         ];
         let source = self.source().filter(|source| tracks(source).min(tracks(found)) > 0);
-        let (None, Some(source)) = (faults.iter().flatten().next(), source) else {
-            return Ok(faults.into_iter().flatten().next());
-        };
-        found.fault_in_sound(source, self.covered(source))
+        match (faults.into_iter().flatten().next(), self.placed_sound()?, source) {
+            (None, Some(_), _) if tracks(found) == 0 => Ok(Some("no sound".into())),
+            (None, Some(sound), _) if matches!(self.codec, VideoCodec::Ffv1 | VideoCodec::ProRes) => {
+                Ok((!sound.is_held_by(&found.input)?).then(|| "sound that is not the attached file's".into()))
+            }
+            (None, None, Some(source)) => found.fault_in_sound(source, self.covered(source)),
+            (fault, ..) => Ok(fault),
+        }
     }
 
-    fn is_whole(&self) -> bool {
+    pub(super) fn is_whole(&self) -> bool {
         self.frames.len() == self.reel.len()
     }
 

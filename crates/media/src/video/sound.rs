@@ -154,19 +154,28 @@ impl VideoCodec {
             Self::H264 => codec == "aac",
             Self::Dnxhr => return "pcm_s24le",
         };
-        match sound.sample_type.as_str() {
+        match () {
             _ if may_copy && can_copy => "copy",
             _ if self == Self::H264 => "aac",
             _ if is_plain => codec,
             _ if !sound.is_beyond_24_bits() => "pcm_s24le",
-            "dbl" => "pcm_f64le",
-            "flt" => "pcm_f32le",
-            _ => "pcm_s32le",
+            _ => sound.exact_codec(),
         }
     }
 }
 
 impl Sound {
+    /// The smallest kind of PCM that holds its decoded samples, and that WAV, Matroska and QuickTime all take.
+    pub(super) fn exact_codec(&self) -> &'static str {
+        match self.sample_type.as_str() {
+            "u8" | "s16" => "pcm_s16le",
+            "flt" => "pcm_f32le",
+            "dbl" => "pcm_f64le",
+            _ if self.is_beyond_24_bits() => "pcm_s32le",
+            _ => "pcm_s24le",
+        }
+    }
+
     pub(super) fn is_beyond_24_bits(&self) -> bool {
         match self.sample_type.as_str() {
             "dbl" => true,

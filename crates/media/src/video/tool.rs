@@ -6,6 +6,7 @@ use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
 use parking_lot::Mutex;
 
@@ -26,18 +27,19 @@ impl FfmpegInput {
     }
 }
 
-/// A command line for `ffmpeg` or `ffprobe`.
+/// A command line for `ffmpeg`, `ffprobe` or `ffplay`.
 #[derive(Debug)]
 pub(super) struct Call {
     program: &'static str,
     arguments: Vec<OsString>,
     folder: Option<PathBuf>,
+    variable: Option<(&'static str, &'static str)>,
 }
 
 impl Call {
     /// `level` is the least severe kind of message that is wanted.
     pub(crate) fn new(program: &'static str, level: &str) -> Self {
-        let mut call = Self { program, arguments: Vec::new(), folder: None };
+        let mut call = Self { program, arguments: Vec::new(), folder: None, variable: None };
         call.flags("-hide_banner").option("-loglevel", format!("repeat+level+{level}"));
         call
     }
@@ -45,6 +47,12 @@ impl Call {
     /// Has the program work in a folder.
     pub(crate) fn in_folder(&mut self, folder: &Path) -> &mut Self {
         self.folder = Some(folder.to_owned());
+        self
+    }
+
+    /// Sets a variable of its environment, if there is a value.
+    pub(crate) fn variable(&mut self, name: &'static str, value: Option<&'static str>) -> &mut Self {
+        self.variable = value.map(|value| (name, value));
         self
     }
 
@@ -79,10 +87,12 @@ impl Call {
             _ => Problem::Ffmpeg(format!("{} would not start: {error}", self.program)),
         })?;
         let log = BufReader::new(child.stderr.take().expect("it is piped"));
+        // The player writes each line of its clock over the last.
+        let line_end = if self.program == "ffplay" { b'\r' } else { b'\n' };
         let errors = thread::spawn(move || {
             const KEPT: usize = 3;
             let mut errors = VecDeque::new();
-            for line in log.split(b'\n').map_while(Result::ok) {
+            for line in log.split(line_end).map_while(Result::ok) {
                 let line = String::from_utf8_lossy(&line);
                 listen(&line);
                 if let Some((_, error)) = line.split_once("[error] ").or(line.split_once("[fatal] ")) {
@@ -126,7 +136,7 @@ impl Call {
             if let Some(folder) = &self.folder {
                 command.current_dir(folder);
             }
-            command.args(&self.arguments).env("AV_LOG_FORCE_NOCOLOR", "1");
+            command.args(&self.arguments).envs(self.variable).env("AV_LOG_FORCE_NOCOLOR", "1");
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()
         };
         let elsewhere = || homes.iter().find_map(|home| spawn(&Path::new(home).join(self.program)).ok());
@@ -151,6 +161,17 @@ impl Process {
             (false, true) => Err(Problem::Ffmpeg(format!("it stopped with {status}"))),
             (false, false) => Err(Problem::Ffmpeg(errors)),
         }
+    }
+
+    /// As [`Self::finish_writing`], unless `is_cancelled` says to stop first.
+    pub(crate) fn finish_unless(&mut self, is_cancelled: &dyn Fn() -> bool) -> Result<(), Problem> {
+        while self.child.try_wait()?.is_none() {
+            if is_cancelled() {
+                return Err(Problem::Unfit("the export was stopped".into()));
+            }
+            thread::sleep(Duration::from_millis(10));
+        }
+        self.finish_writing()
     }
 
     /// As [`Self::finish`], for a program that writes a file.

@@ -13,7 +13,7 @@ use crate::database::json;
 use crate::error::{Cause, InFile, ProjectError};
 use crate::{Confidence, Findings, Fingerprint, FoundCuts, Leftover, Patch, Project};
 use detect::DetectionOptions;
-use media::{Existing, Facts, Reading, write_durable};
+use media::{Existing, Facts, Reading, SoundFile, write_durable};
 use raster::{Rect, Size};
 
 /// Like the document, this form may only grow.
@@ -31,6 +31,9 @@ pub struct SearchBatch {
     pub frames: Vec<SearchedFrame>,
     pub confidence: Vec<(u64, Confidence)>,
     pub cuts: FoundCuts,
+    /// What the search was given for the project besides: corrections to the cuts, and a sound.
+    pub corrections: Vec<(u64, bool)>,
+    pub sound: Option<SoundFile>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -75,6 +78,8 @@ impl SearchBatch {
         if project.area == old.area {
             project.area = area.or(old.area);
         }
+        project.cuts.extend(self.corrections.iter().copied());
+        project.sound = self.sound.clone().or(project.sound.take());
         for SearchedFrame { number, proposals, left, fingerprint } in &self.frames {
             project.proposals.set_list(*number, proposals.clone());
             project.observed.set_fingerprint(*number, fingerprint.as_ref());

@@ -1,7 +1,7 @@
 //! A project as its RON file has it.
 //!
 //! Projects are kept for ever, so this form may only grow: give every new field a serde default.
-//! Format 2 added `facts`, `reading`, `numbered_by_clock`, `area`, `operations`, `delivery`, `shots` and `database`, so one reader serves both formats.
+//! Format 2 added `facts`, `reading`, `numbered_by_clock`, `area`, `operations`, `delivery`, `sound`, `uncut`, `shots` and `database`, so one reader serves both formats.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -14,7 +14,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::text::FileKind;
 use crate::{DeliveryPlan, FrameTable, ImportedMasks, Mark, Patch, Project, Shot, Verdict, Version};
-use media::{Facts, Reading};
+use media::{Facts, MAX_FRAMES, Reading, SoundFile};
 use ops::Operations;
 use raster::{Rect, Size};
 use solve::Settings;
@@ -42,6 +42,8 @@ pub(super) struct Document {
     reference: Option<PathBuf>,
     #[serde(default)]
     imported: Option<ImportedMasks>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    sound: Option<SoundFile>,
     #[serde(default)]
     settings: Settings,
     #[serde(default, skip_serializing_if = "Operations::is_empty")]
@@ -58,6 +60,9 @@ pub(super) struct Document {
     shots: Vec<Shot>,
     #[serde(default, deserialize_with = "corrections")]
     cuts: BTreeMap<u64, bool>,
+    /// The first and last of each run of frames at which no shot begins, as a cut list says of all but its cuts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    uncut: Vec<(u64, u64)>,
     #[serde(default)]
     lost: BTreeSet<u64>,
     /// They are drawn after any that the database holds.
@@ -81,6 +86,8 @@ pub(super) struct DatabaseLink {
 impl Document {
     /// All of a project but its marks, proposals and verdicts.
     pub(crate) fn of(project: &Project) -> Self {
+        let all = Vec::from_iter(project.cuts.iter().map(|(&number, &is_cut)| (number, is_cut)));
+        let runs = || all.chunk_by(|a, b| !a.1 && !b.1 && a.0 + 1 == b.0);
         Self {
             reelmend_project: FORM.version,
             source: project.source.clone(),
@@ -91,6 +98,7 @@ impl Document {
             area: project.area,
             reference: project.reference.clone(),
             imported: project.imported.clone(),
+            sound: project.sound.clone(),
             settings: project.settings,
             operations: project.operations.clone(),
             versions: project.versions.clone(),
@@ -98,7 +106,8 @@ impl Document {
             delivery: project.delivery.clone(),
             database: None,
             shots: project.shots.iter().cloned().collect(),
-            cuts: project.cuts.iter().map(|(&number, &is_cut)| (number, is_cut)).collect(),
+            cuts: runs().filter(|run| run.len() == 1).map(|run| run[0]).collect(),
+            uncut: runs().filter(|run| run.len() > 1).map(|run| (run[0].0, run[run.len() - 1].0)).collect(),
             lost: project.lost.iter().copied().collect(),
             marks: Vec::new(),
             proposals: FrameTable::default(),
@@ -108,6 +117,12 @@ impl Document {
 
     /// The project that the text alone describes, with its paths as they are stored.
     pub(crate) fn into_project(self) -> Result<Project, String> {
+        let lengths = self.uncut.iter().map(|&(first, last)| u128::from(last.saturating_sub(first)));
+        if lengths.sum::<u128>() > MAX_FRAMES as u128 {
+            return Err(format!("`uncut` names more than the {MAX_FRAMES} frames that a reel may have"));
+        }
+        let uncut =
+            self.uncut.into_iter().flat_map(|(first, last)| first..=last).map(|number| (number, false));
         Ok(Project {
             source: self.source,
             size: self.size,
@@ -117,13 +132,14 @@ impl Document {
             area: self.area,
             reference: self.reference,
             imported: self.imported,
+            sound: self.sound,
             settings: self.settings,
             operations: self.operations,
             versions: self.versions,
             detection: self.detection,
             delivery: self.delivery,
             shots: self.shots.try_into()?,
-            cuts: self.cuts.into(),
+            cuts: uncut.chain(self.cuts).collect(),
             lost: self.lost.into(),
             marks: self.marks.into_iter().map(Arc::unwrap_or_clone).collect(),
             proposals: self.proposals,
