@@ -92,7 +92,7 @@ def show(row: Row) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("task", choices=["restore", "flow", "detect", "denoise", "film", "lost"])
-    parser.add_argument("cases", nargs="+", type=Path, help="folders of footage; see docs/performance.md")
+    parser.add_argument("cases", nargs="+", type=Path, help="folders of footage; see docs/reference/performance.md")
     parser.add_argument("--binary", type=Path)
     parser.add_argument("--presets", default="standard", help="comma-separated")
     parser.add_argument("--peers", default="spotless,dis", help=f"comma-separated, of {', '.join(peers.PEERS)}")

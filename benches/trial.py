@@ -130,7 +130,7 @@ def search(shot: Shot) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("task", choices=["rank", "tune", "search"])
-    parser.add_argument("cases", nargs="+", type=Path, help="folders of footage; see docs/performance.md")
+    parser.add_argument("cases", nargs="+", type=Path, help="folders of footage; see docs/reference/performance.md")
     parser.add_argument("--binary", type=Path, required=True)
     args = parser.parse_args()
     for folder in args.cases:

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fits the gates of `crates/solve/src/gate.rs` on clean videos. See docs/network.md."""
+"""Fits the gates of `crates/solve/src/gate.rs` on clean videos. See docs/reference/network.md."""
 
 import argparse
 import subprocess

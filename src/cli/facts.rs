@@ -131,7 +131,11 @@ impl RelabelArgs {
                 Err(Failure::Usage("--sound-offset moves a sound file; give one with --sound".into()))
             }
             (Some(path), offset) if self.sound.is_some() || offset.is_some() => {
-                Ok(Some(SoundFile { path: path.clone(), offset: offset.unwrap_or(0.0) }))
+                let saved = job.reel.sound().filter(|own| media::is_same_file(&own.path, path));
+                Ok(Some(SoundFile {
+                    path: path.clone(),
+                    offset: offset.or(saved.map(|own| own.offset)).unwrap_or(0.0),
+                }))
             }
             _ => Ok(None),
         }

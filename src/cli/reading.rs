@@ -13,7 +13,7 @@ use raster::Field;
 
 #[derive(Args, Clone, Debug, Default)]
 pub struct Scanning {
-    /// The field that comes first: interlaced frames are repaired field by field [default: as the file says]
+    /// The field that comes first: interlaced frames are repaired field by field [default: as the file says, unless the picture shows otherwise]
     #[arg(long, value_name = "FIRST")]
     fields: Option<FieldOrderChoice>,
     /// Work on the film's own frames, out of pulldown, repeats or blends; they are numbered afresh

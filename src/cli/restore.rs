@@ -55,7 +55,7 @@ pub struct Restore {
     format: Option<Format>,
     /// Do without the format, size, rate and crop that a project has saved; its dropped, held and inserted frames stand
     #[arg(long)]
-    as_scanned: bool,
+    plain_delivery: bool,
     #[command(flatten)]
     converting: Converting,
     #[command(flatten)]
@@ -102,7 +102,7 @@ impl Restore {
         self.operations.clone().placed(&job)?.apply(&mut job.recipes)?;
         job.motion = self.flow_in.clone();
         let denoises = job.recipes.settings.reel.energy.mode == Mode::Denoise;
-        if self.as_scanned {
+        if self.plain_delivery {
             let conversion =
                 Conversion { edits: job.delivery.conversion.edits.clone(), ..Conversion::default() };
             job.delivery = DeliveryPlan {

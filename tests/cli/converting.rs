@@ -192,5 +192,5 @@ fn options_overrule_the_delivery_that_a_project_has_saved() {
     };
     assert_eq!(made("--grain 0", "saved"), (3, "tiff".into(), 50));
     assert_eq!(made("--format png --crop 0,0,100,40", "other"), (3, "png".into(), 100));
-    assert_eq!(made("--as-scanned", "plain"), (3, "png".into(), WIDTH));
+    assert_eq!(made("--plain-delivery", "plain"), (3, "png".into(), WIDTH));
 }

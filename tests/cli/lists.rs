@@ -15,8 +15,10 @@ const CUTS: &str = "TITLE: two
 fn cut_twice() -> Studio {
     let studio = Studio::with_reel(12);
     for index in 8..12 {
-        let mut other = image::imageops::rotate180(&studio.picture("scan", index));
-        image::imageops::invert(&mut other);
+        let wave = |x: u32, y: u32| ((x + index) as f32 * 0.8).sin() + (y as f32 * 0.1).cos();
+        let other = image::RgbImage::from_fn(WIDTH, HEIGHT, |x, y| {
+            image::Rgb([(120.0 + 40.0 * wave(x, y)) as u8; 3])
+        });
         other.save(studio.frame("scan", index)).unwrap();
     }
     fs::write(studio.path("cuts.edl"), CUTS).unwrap();
@@ -43,12 +45,17 @@ fn a_list_takes_the_place_of_the_cuts_that_are_found_and_a_project_keeps_it() {
 #[test]
 fn no_repair_borrows_across_a_listed_cut() {
     let studio = cut_twice();
-    studio.restore("--cuts cuts.edl -o listed");
-    studio.restore("--frames 104 -o unlisted");
-    (5..12).for_each(|index| clean(index + 9).save(studio.frame("scan", index)).unwrap());
-    studio.restore("--cuts cuts.edl -o changed");
+    // Frame 104 is a shot by itself.
+    fs::write(studio.path("alone.edl"), CUTS.replace("01:00:00:05\n", "01:00:00:04\n")).unwrap();
+    studio.restore("--cuts alone.edl -o listed");
+    studio.restore("-o unlisted");
+    assert!(
+        distance(&studio.picture("unlisted", 4), &clean(4))
+            < distance(&studio.picture("listed", 4), &clean(4))
+    );
+    [3, 5].into_iter().for_each(|index| clean(index + 1).save(studio.frame("scan", index)).unwrap());
+    studio.restore("--cuts alone.edl -o changed");
     assert!(studio.picture("changed", 4) == studio.picture("listed", 4));
-    assert!(studio.picture("unlisted", 4) != studio.picture("listed", 4));
     fs::write(studio.path("cuts.edl"), CUTS.replace(":12", ":1x")).unwrap();
     studio.fails(1, "restore scan --mask masks --cuts cuts.edl -o none", "cuts.edl: line 3");
     assert!(!studio.path("none").exists());

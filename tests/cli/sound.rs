@@ -106,7 +106,9 @@ fn a_project_keeps_its_sound_and_only_an_export_needs_it() {
     studio.run("detect scan -o reel.ron");
     studio.run("detect scan -o reel.ron --frames 100-101 --sound a.wav --sound-offset -1");
     assert!(fs::read_to_string(studio.path("reel.ron")).unwrap().contains(r#"path: "a.wav""#));
+    studio.run("restore reel.ron --sound a.wav -o same.mkv");
     studio.run("restore reel.ron -o out.mkv");
+    assert!(samples(&studio, "same.mkv") == samples(&studio, "out.mkv"));
     assert!(samples(&studio, "out.mkv") == samples(&studio, "a.wav")[FRAME..]);
     fs::remove_file(studio.path("a.wav")).unwrap();
     studio.run("review reel.ron");

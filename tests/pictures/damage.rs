@@ -68,9 +68,6 @@ pub fn scratch(shot: DemoShot) -> Vec<RgbImage> {
     })
 }
 
-pub const HAIR_MARK: &str = "frames: (1, 24), effect: Paint, shape: Stroke(radius: 5.0, points: [
-    (301.0, 0.0), (302.0, 25.0), (296.0, 52.0), (297.0, 68.0), (312.0, 88.0), (331.0, 114.0)])";
-
 /// A hair hangs into the gate, and trembles a little.
 pub fn hair(shot: DemoShot) -> Vec<RgbImage> {
     shot.reel(|shot, time| {

@@ -43,7 +43,7 @@ const ARCHES: DemoShot = DemoShot { top: 190, ..LONG };
 pictures! {
     dust: SHORT, "scan --mask-from auto", whole;
     scratch: LONG, "scan --mask-from auto --scratches", whole;
-    hair: DemoShot { pan: 2, ..LONG }, "hair.ron", whole;
+    hair: DemoShot { pan: 2, ..LONG }, "scan --mask-from auto --scratches", whole;
     stain: SHORT, "stain.ron", whole;
     mould: SHORT, "scan --mask-from auto --wet-gate", whole;
     tear: DemoShot { frames: 13, ..ARCHES }, "scan --tears", whole;

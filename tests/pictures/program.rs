@@ -6,7 +6,7 @@ use std::process::Command;
 
 use image::RgbImage;
 
-use crate::damage::{HAIR_MARK, STAIN_MARK};
+use crate::damage::STAIN_MARK;
 
 /// Runs a command, and reads the frames that it leaves in `result`.
 fn run(folder: &Path, line: &str, result: &str) -> Vec<RgbImage> {
@@ -27,9 +27,7 @@ pub fn restore(reel: &[RgbImage], options: &str) -> Vec<RgbImage> {
     for (number, frame) in (1..).zip(reel) {
         frame.save(folder.path().join(format!("scan/{number:04}.png"))).unwrap();
     }
-    for (name, mark) in [("hair.ron", HAIR_MARK), ("stain.ron", STAIN_MARK)] {
-        let project = format!(r#"(reelmend_project: 2, source: "scan", marks: [({mark})])"#);
-        fs::write(folder.path().join(name), project).unwrap();
-    }
+    let project = format!(r#"(reelmend_project: 2, source: "scan", marks: [({STAIN_MARK})])"#);
+    fs::write(folder.path().join("stain.ron"), project).unwrap();
     run(folder.path(), &format!("restore {options} -o restored"), "restored")
 }

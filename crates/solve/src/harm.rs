@@ -80,7 +80,7 @@ impl SpotChange {
     }
 
     /// The share of the visible pixels that are expected to be picture. The weights are a logistic fit to clips with
-    /// generated dust; `docs/performance.md` says which.
+    /// generated dust; `docs/reference/performance.md` says which.
     fn share_of_picture(&self, needs: f32) -> f32 {
         let log_odds = -7.35 + 9.45 * needs.max(-0.2) - 1.64 * (self.opacity + 0.02).ln()
             + 0.41 * (1.0 + self.contrary as f32).ln()

@@ -12,7 +12,7 @@ const SAMPLES: usize = 320;
 const REACH: (f32, f32) = (1.5, 0.1);
 /// The first search has so many steps each way, and tries these turns, in degrees.
 const STEPS: i32 = 22;
-const TURNS: [f32; 9] = [0.0, -8.0, 8.0, -16.0, 16.0, -24.0, 24.0, -32.0, 32.0];
+const TURNS: [f32; 13] = [0.0, -8.0, 8.0, -16.0, 16.0, -24.0, 24.0, -32.0, 32.0, -40.0, 40.0, -48.0, 48.0];
 /// So many of its best places are improved on.
 const CANDIDATES: usize = 6;
 /// No pixel counts for more than this difference, squared and summed over the channels.

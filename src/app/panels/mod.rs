@@ -159,7 +159,7 @@ fn side(ui: &mut Ui, session: &Session, view: &mut View, library: &Library, comm
             let (settings, switches) = view.shots.shown(session);
             let stages = [
                 (false, "Inside the marks", "How repairs are made"),
-                (true, "Whole frames", "Stabilise, deflicker, degrain and unfade"),
+                (true, "Whole frames", "Stabilise, deflicker and all other work that may change every pixel"),
             ];
             widgets::choice(ui, &mut view.chain.is_open, &stages);
             if view.chain.is_open {

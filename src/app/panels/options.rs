@@ -89,7 +89,7 @@ fn new_frames(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let is_held = |(frame, _)| session.project().delivery.work_on(frame).is_some_and(|work| work.is_held);
     let hold = Button::new("Hold").selected(session.new_frame().is_some_and(is_held));
     widgets::bind(ui.add_enabled(session.new_frame().is_some(), hold), FrameAction::Hold, commands);
-    widgets::bind(ui.button("Check new frames"), FrameAction::CheckNew, commands);
+    widgets::bind(ui.button("Check the new frames"), FrameAction::CheckNew, commands);
     if let Some(&(next, _)) = doubtful.iter().find(|it| it.0 > shown).or(doubtful.first()) {
         let button = ui.button(RichText::new(format!("Next of {}", doubtful.len())).color(theme::STALE));
         let button = button.on_hover_text("Go to the next new frame that may have lost something");

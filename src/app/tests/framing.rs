@@ -165,7 +165,7 @@ fn a_new_frame_that_has_lost_a_ball_is_listed_and_is_retouched_or_held() {
     let mut window = studio.window(Some("reel"));
     window.retime_to("48");
     window.click("Preview");
-    window.click("Check new frames");
+    window.click("Check the new frames");
     let listed = |window: &TestWindow| {
         Vec::from_iter(window.session().repairs.snapshot.doubtful_new_frames().into_iter().map(|it| it.0))
     };

@@ -34,6 +34,8 @@ const SPAN: usize = 4 * REACH + 2;
 /// The sensitivities needed to mark a hair, and a blot.
 const HAIR: f32 = 0.4;
 const BLOT: f32 = 0.95;
+/// The default sensitivity.
+const USUAL: f32 = 0.5;
 
 /// The lines that one frame shows beside those around it.
 struct ScratchEvidence(Arc<[ScratchLine]>);
@@ -153,9 +155,12 @@ impl<'a> Examiner<'a> {
     }
 }
 
-/// Those of the `found` hairs that are none of the frame's `scratches`.
-fn hairs(mut found: Vec<Blob>, scratches: &[Finding]) -> Vec<Finding> {
-    let is_scratch = |at: &(usize, usize)| scratches.iter().any(|it| it.flaw.blob.contains(*at));
+/// Those of the `found` hairs that are none of the frame's `scratches`. The straight part of a hair passes for a doubtful
+/// scratch, which is not marked and so does not count.
+pub(crate) fn hairs(mut found: Vec<Blob>, scratches: &[Finding]) -> Vec<Finding> {
+    let is_scratch = |at: &(usize, usize)| {
+        scratches.iter().any(|it| it.marked.start <= USUAL && it.flaw.blob.contains(*at))
+    };
     found.retain(|hair| 2 * hair.pixels().filter(is_scratch).count() < hair.area());
     found.into_iter().map(|hair| Finding::new(hair, FlawKind::Hair, false, HAIR)).collect()
 }
@@ -188,7 +193,7 @@ fn scratches(
         (at == index || !track.contains_key(&index)) && !likely.iter().any(echoes)
     });
     let own = Vec::from_iter(own);
-    let plain = Vec::from_iter(own.iter().filter(|it| it.1 < 0.5).map(|it| it.0.1));
+    let plain = Vec::from_iter(own.iter().filter(|it| it.1 <= USUAL).map(|it| it.0.1));
     for &(&(at, line, ref track), needs) in own {
         let search = if at == index { 0.0 } else { around.sway() };
         if let Some(scratch) = measure::measure(strip, neighbours, track, line, search, transport)

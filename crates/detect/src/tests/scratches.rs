@@ -223,3 +223,12 @@ fn the_highlight_on_a_post_that_shakes_before_a_passing_picture_is_left() {
         assert_eq!(lasting(&reel, Transport::Vertical)[4].len(), count);
     }
 }
+
+#[test]
+fn a_hair_gives_way_to_a_scratch_in_its_place_only_if_that_is_marked() {
+    let line = raster::Blob::solid(Rect::new(40, 0, 6, 60));
+    for (needs, count) in [(0.3, 0), (0.7, 1)] {
+        let scratch = crate::analysis::Finding::new(line.clone(), FlawKind::Marked, false, needs);
+        assert_eq!(crate::scratches::hairs(vec![line.clone()], &[scratch]).len(), count);
+    }
+}

@@ -9,7 +9,7 @@ const PINNED_ODDS: f32 = 30.0;
 /// A path whose say is nowhere above this is dropped.
 const SLIGHT: f32 = 0.06;
 
-// These were fitted on other shots than those that docs/performance.md scores.
+// These were fitted on other shots than those that docs/reference/performance.md scores.
 /// A thing may be hidden in one neighbour, so the ring goes by the better end but for this share.
 const BOTH_ENDS: f32 = 0.1;
 /// How much a pixel of the hole counts beside one of the ring, and how much its mismatches do.
