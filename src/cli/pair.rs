@@ -36,6 +36,7 @@ impl PairArgs {
             .inspect_err(|error| warn(format_args!("going on without {error}")))
             .ok()
             .flatten();
+        record.iter().try_for_each(|record| record.check_sound(&folder))?;
         let unsaid = match record.as_ref().map(|record| &record.reading) {
             Some(&Reading::Fields(first)) => Unsaid::Recorded(first),
             Some(Reading::Frames) => Unsaid::WholeFrames,

@@ -194,3 +194,21 @@ fn options_overrule_the_delivery_that_a_project_has_saved() {
     assert_eq!(made("--format png --crop 0,0,100,40", "other"), (3, "png".into(), 100));
     assert_eq!(made("--plain-delivery", "plain"), (3, "png".into(), WIDTH));
 }
+
+#[test]
+fn an_export_tells_of_a_shot_at_another_rate_and_of_work_on_new_frames_that_it_lacks() {
+    let studio = Studio::with_reel(80);
+    let (_, told) = studio.exits(0, "restore clean --cadence-of 100-149=3:2 --frames 100-101 -o mixed");
+    assert!(
+        told.contains("another rate from about frame 14") && told.contains("at 80% of its speed"),
+        "{told}"
+    );
+    let project = r#"(reelmend_project: 2, source: "clean", delivery: (conversion: (edits: {101: insert(1)}),
+        new_frames: [(frame: (after: 101, thousandths: 500), is_held: true)]))"#;
+    for (count, is_unused) in [(1, false), (2, true)] {
+        std::fs::write(studio.path("p.ron"), project.replace("insert(1)", &format!("insert({count})")))
+            .unwrap();
+        let (_, told) = studio.exits(0, "restore p.ron --frames 101 --overwrite -o out");
+        assert_eq!(told.contains("of 1 new frame are not used"), is_unused, "{told}");
+    }
+}

@@ -31,6 +31,8 @@ fn a_master_video_has_every_bit_of_the_sound() {
         ("100%d.aiff", "pcm_s16be"),
         ("a.flac", "flac"),
         ("a.m4a", "aac"),
+        ("a.mp3", "libmp3lame"),
+        ("a.ogg", "libvorbis"),
     ] {
         let studio = with_sound(name, codec);
         for output in ["out.mkv", "out.mov"] {
@@ -79,7 +81,9 @@ fn it_takes_the_place_of_a_videos_own_sound_and_says_what_a_codec_costs() {
     assert!(samples(&studio, "out.mkv") == samples(&studio, "a.wav"));
     studio.run("restore tape.mkv --sound a.wav --frames 3-6 -o part.mov");
     assert!(samples(&studio, "part.mov") == samples(&studio, "a.wav")[3 * FRAME..7 * FRAME]);
-    for (output, words) in [("out.mp4", "it becomes AAC"), ("out.mxf", "bits beyond 24")] {
+    for (output, words) in
+        [("out.mp4", "it becomes AAC"), ("out.mxf", "bits beyond 24, the sound after the last frame")]
+    {
         studio.fails(0, &format!("restore tape.mkv --sound a.wav -o {output}"), words);
         assert!(samples(&studio, output).len() >= 12 * FRAME);
     }
@@ -93,9 +97,18 @@ fn a_folder_of_frames_gets_the_whole_sound_from_each_range_and_loses_no_other_fi
     assert!(studio.files("parts")["a.wav"] == original);
     assert_eq!(studio.record("parts")["sound"], serde_json::json!({ "file": "a.wav", "offset": 0.0 }));
     let moved = "restore scan --mask masks --sound a.wav --sound-offset -2";
-    studio.fails(1, &format!("{moved} --resume -o parts"), "a.wav: the file already exists");
-    studio.run(&format!("{moved} --overwrite -o parts"));
+    studio.fails(0, &format!("{moved} --resume -o parts"), "broadcast header");
     assert!(samples(&studio, "parts/a.wav") == samples(&studio, "a.wav")[2 * FRAME..]);
+    studio.run("verify scan parts --mask masks");
+    fs::write(studio.path("parts/a.wav"), "the user's own").unwrap();
+    studio.fails(
+        1,
+        "verify scan parts --mask masks",
+        "a.wav: this is not the sound that the export recorded",
+    );
+    studio.fails(1, &format!("{moved} --resume -o parts"), "a.wav: the file already exists");
+    studio.fails(0, "restore scan --mask masks --resume -o whole", "reelmend-set-aside");
+    assert!(!studio.path("whole/a.wav").exists() && studio.record("whole")["sound_file"].is_null());
     studio.fails(1, &format!("{moved} --overwrite -o ."), "never overwritten");
     assert!(fs::read(studio.path("a.wav")).unwrap() == original);
 }
@@ -122,6 +135,11 @@ fn a_file_that_cannot_serve_is_refused_by_name() {
     fs::write(studio.path("notes.wav"), "a shopping list").unwrap();
     tool(&studio, "ffmpeg -i a.wav -map 0 -map 0 -c copy two.mka");
     tool(&studio, "ffmpeg -i a.wav -c copy a.mov");
+    tool(&studio, "ffmpeg -i a.wav bad.flac");
+    let mut bad = fs::read(studio.path("bad.flac")).unwrap();
+    bad[40_000..43_000].fill(0);
+    fs::write(studio.path("bad.flac"), bad).unwrap();
+    studio.fails(1, "restore scan --sound bad.flac -o out.mkv", "bad.flac: it is damaged");
     for (status, options, words) in [
         (1, "--sound notes.wav", "notes.wav: this is not a file of sound"),
         (1, "--sound two.mka", "two.mka: it has 2 tracks"),

@@ -107,6 +107,18 @@ impl Cadence {
         self.starts.iter().any(|start| start % 2 == 1)
     }
 
+    /// The first frame of film from which a run of them was made at another rate than the pace says, and how many times as
+    /// long they last at that pace.
+    pub fn off_pace(&self) -> Option<(usize, f64)> {
+        /// An edit on video takes about a thirtieth from a run of so many.
+        const RUN: usize = 24;
+        let stretch = |run: &[usize]| 2.0 * RUN as f64 / self.pace.ratio() / (run[RUN] - run[0]) as f64;
+        let mut runs =
+            self.starts.windows(RUN + 1).map(stretch).enumerate().skip_while(|it| (it.1 - 1.0).abs() < 0.15);
+        let (first, stretch) = runs.next()?;
+        Some((first + RUN / 2, runs.take(RUN / 2).last().map_or(stretch, |it| it.1)))
+    }
+
     pub fn film_frames(&self) -> usize {
         self.starts.len() - 1
     }

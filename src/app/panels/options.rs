@@ -13,16 +13,22 @@ use crate::app::view::{Camera, Display, Overlay, Tool, View, ViewMode};
 use crate::app::{theme, widgets};
 use raster::Transfer;
 
-/// The width of the controls at its right end, and of those for a pair.
+/// The width of the controls at its right end, of those for a pair, and of those for new frames.
 const LOOKING: f32 = 260.0;
 const PAIR: f32 = 470.0;
+const NEW_FRAMES: f32 = 280.0;
 
 pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Commands) {
     let View { tools, display, camera, picking, .. } = view;
     ui.horizontal_centered(|ui| {
+        // A narrow window has room to retouch a new frame only without the controls that do not bear on that.
+        let is_retouching = display.mode == ViewMode::Delivery
+            && tools.tool == Tool::Reveal
+            && ui.available_width() < LOOKING + NEW_FRAMES + 400.0;
         let taken = match display.mode {
+            _ if is_retouching => 0.0,
             ViewMode::Motion => 200.0,
-            ViewMode::Delivery => 250.0,
+            ViewMode::Delivery => NEW_FRAMES,
             ViewMode::Variants => family::WIDTH,
             mode if mode.shows_pair() => PAIR,
             _ => 0.0,
@@ -33,12 +39,14 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut View, commands: &mut Comm
         }
         mode(ui, session.subjects(), display, commands);
         if display.mode == ViewMode::Delivery {
-            new_frames(ui, session, commands);
+            new_frames(ui, session, is_retouching, commands);
         }
         widgets::from_right(ui, |ui| {
             look(ui, session, &mut display.look, commands);
             zoom(ui, camera, commands);
-            overlay(ui, &mut display.overlay);
+            if !is_retouching {
+                overlay(ui, &mut display.overlay);
+            }
         });
     });
 }
@@ -84,12 +92,14 @@ fn mode(ui: &mut Ui, subjects: Subjects, display: &mut Display, commands: &mut C
 }
 
 /// Leads from one doubtful new frame to the next.
-fn new_frames(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+fn new_frames(ui: &mut Ui, session: &Session, is_tight: bool, commands: &mut Commands) {
     let (doubtful, shown) = (session.repairs.snapshot.doubtful_new_frames(), session.transport.delivered());
     let is_held = |(frame, _)| session.project().delivery.work_on(frame).is_some_and(|work| work.is_held);
     let hold = Button::new("Hold").selected(session.new_frame().is_some_and(is_held));
     widgets::bind(ui.add_enabled(session.new_frame().is_some(), hold), FrameAction::Hold, commands);
-    widgets::bind(ui.button("Check the new frames"), FrameAction::CheckNew, commands);
+    if !is_tight {
+        widgets::bind(ui.button("Check the new frames"), FrameAction::CheckNew, commands);
+    }
     if let Some(&(next, _)) = doubtful.iter().find(|it| it.0 > shown).or(doubtful.first()) {
         let button = ui.button(RichText::new(format!("Next of {}", doubtful.len())).color(theme::STALE));
         let button = button.on_hover_text("Go to the next new frame that may have lost something");

@@ -13,12 +13,15 @@ use crate::app::widgets;
 
 /// The width in which the views and the last two buttons are at their ease.
 const ROOMY: f32 = 760.0;
+/// In a narrower bar than this, the menus close up too.
+const NARROW: f32 = 1100.0;
 
 pub fn show(ui: &mut Ui, session: Option<&Session>, view: &View, commands: &mut Commands) {
     let usual = ui.style().clone();
     ui.horizontal_centered(|ui| {
         MenuBar::new().ui(ui, |ui| {
-            (ui.spacing_mut().button_padding.x, ui.spacing_mut().item_spacing.x) = (6.0, 0.0);
+            (ui.spacing_mut().button_padding.x, ui.spacing_mut().item_spacing.x) =
+                (if ui.available_width() < NARROW { 4.0 } else { 6.0 }, 0.0);
             for (title, entries) in MENUS {
                 ui.menu_button(title, |ui| {
                     ui.spacing_mut().item_spacing.y = 1.0;

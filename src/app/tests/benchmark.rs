@@ -1,6 +1,7 @@
 //! Times the window on a 2K reel: `cargo test --release --lib time_the_window -- --ignored --nocapture`.
 //!
-//! A pass is timed from its input to its triangles. The graphics card's share is left out.
+//! A pass is timed from its input to its triangles. The graphics card's share is left out. In a virtual machine that
+//! hands its free memory back, most of a stroke's time is spent on getting new pages.
 
 use super::feature_benchmark::megabytes;
 use super::*;

@@ -193,3 +193,16 @@ fn a_scrub_ends_where_it_is_released_however_fast() {
     window.settle();
     assert_eq!(window.session().transport.playhead(), 3);
 }
+
+#[test]
+fn the_narrowest_window_has_room_for_every_view_and_for_retouching_the_delivery() {
+    let studio = DemoStudio::new();
+    let builder = Harness::builder().with_size([1040.0, 600.0]);
+    let mut window = TestWindow::new(builder, &studio.path("home"), Some(studio.path("reel")));
+    window.chord(Modifiers::ALT, Key::Num2);
+    window.chord(Modifiers::SHIFT, Key::B);
+    for (left, right) in [("Variants", "Restore this reel"), ("Place…", "Hold"), ("Hold", "Fit")] {
+        let [a, b] = [left, right].map(|name| window.0.get_by_label(name).rect());
+        assert!(a.right() + 2.0 < b.left(), "{left} {a:?}, {right} {b:?}");
+    }
+}

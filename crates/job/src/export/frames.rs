@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::sink::Sink;
-use super::{ExportRun, ExportSummary, converted, strays};
+use super::{ExportRun, ExportSummary, converted, sound, strays};
+use crate::JobError;
 use crate::chain::{self, Clip, SourceStage};
 use crate::record::RecordEntry;
-use crate::{JobError, Watcher};
-use media::{Existing, Format};
+use media::Format;
 use raster::Frame;
 use schedule::{Ask, Halt, NodeKind, Stop, Work};
 use store::{Cacheable, Key};
@@ -45,11 +45,7 @@ pub(super) trait Deliverer: Sync {
 }
 
 pub(super) fn write(run: &ExportRun, format: Option<Format>) -> Result<ExportSummary, JobError> {
-    if !run.export.is_video() {
-        let existing = if run.export.overwrite { Existing::Replace } else { Existing::Refuse };
-        run.reel.write_sound_into(&run.export.output, existing, &|| run.cancelled())?;
-    }
-    let warnings = strays::set_aside(run)?.into_iter().collect();
+    let warnings = sound::deliver(run)?.into_iter().chain(strays::set_aside(run)?).collect();
     let (sink, chain) = (Sink::open(run, format)?, &*chain::chain(run.job, run.export.frames.start));
     let outcome = match run.export.conversion.is_plain() && !run.job.reel.is_of_fields() {
         true => deliver(run, &sink, &OneForOne { run, sink: &sink, chain }),

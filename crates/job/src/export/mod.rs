@@ -7,6 +7,7 @@ mod guard;
 mod layers;
 mod segments;
 mod sink;
+mod sound;
 mod strays;
 mod surveying;
 mod warnings;

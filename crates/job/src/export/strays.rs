@@ -1,11 +1,12 @@
 //! Frames that an earlier export wrote, and whose sources have since gone.
 
 use std::fs;
+use std::path::{Path, PathBuf};
 
 use super::ExportRun;
 use crate::JobError;
 use crate::origin::place_of;
-use crate::record::{RecordEntry, Recorder};
+use crate::record::{Checksum, RecordEntry, Recorder};
 
 /// The folder, within the output, that they are moved to.
 const FOLDER: &str = "reelmend-set-aside";
@@ -36,13 +37,7 @@ pub(super) fn set_aside(run: &ExportRun) -> Result<Option<String>, JobError> {
         export.output.join(FOLDER),
     );
     for RecordEntry { result, result_sha256, .. } in &strays {
-        let mut target = folder.join(result);
-        if target.exists() {
-            target = folder.join(format!("{:.8}-{result}", result_sha256.to_string()));
-        }
-        fs::create_dir_all(&folder)
-            .and_then(|()| fs::rename(export.output.join(result), &target))
-            .map_err(JobError::io(&target))?;
+        move_aside(&export.output, result, *result_sha256)?;
     }
     let which = match &strays[..] {
         [] => return Ok(None),
@@ -50,5 +45,20 @@ pub(super) fn set_aside(run: &ExportRun) -> Result<Option<String>, JobError> {
         [first, rest @ ..] => format!("frame {} and {} more", first.number, rest.len()),
     };
     let (source, folder) = (reel.location().display(), folder.display());
-    Ok(Some(format!("{source} no longer has {which}; what an earlier run wrote for that is now in {folder}")))
+    Ok(Some(format!(
+        "the export of {source} no longer has {which}; what an earlier run wrote for that is now in {folder}"
+    )))
+}
+
+/// Gives the file's new place.
+pub(super) fn move_aside(output: &Path, name: &str, checksum: Checksum) -> Result<PathBuf, JobError> {
+    let folder = output.join(FOLDER);
+    let mut target = folder.join(name);
+    if target.exists() {
+        target = folder.join(format!("{:.8}-{name}", checksum.to_string()));
+    }
+    fs::create_dir_all(&folder)
+        .and_then(|()| fs::rename(output.join(name), &target))
+        .map_err(JobError::io(&target))?;
+    Ok(target)
 }

@@ -8,7 +8,8 @@ use parking_lot::Mutex;
 use super::Export;
 use crate::searched::unsearched;
 use crate::{Job, counted};
-use media::Reel;
+use media::{Reading, Reel};
+use project::NewFrame;
 
 impl Export {
     /// What may not come out as the user expects, and should be heard before the work begins.
@@ -19,7 +20,10 @@ impl Export {
         let of_finish = codec.into_iter().flat_map(|codec| self.finish.warnings(&reel, codec));
         let of_timing =
             codec.into_iter().flat_map(|_| keeping_time(&reel, &frames).chain(self.out_of_step(&job.reel)));
-        let own = of_timing.chain(cautions(job).into_iter().map(String::from));
+        let own = of_timing
+            .chain(off_pace(&job.reel))
+            .chain(self.unused_work(job, &reel))
+            .chain(cautions(job).into_iter().map(String::from));
         let named = own.map(|text| format!("{}: {text}", reel.location().display()));
         reel.dropped_by(carrier)
             .into_iter()
@@ -40,10 +44,39 @@ impl Export {
         })
     }
 
+    /// Work on a new frame goes by its time, which another rate or another count of inserted frames may not have.
+    fn unused_work(&self, job: &Job, delivered: &Reel) -> Option<String> {
+        let is_drawn = |frame: &NewFrame| {
+            let own =
+                job.reel.index_of(frame.after).map_or(0..0, |at| delivered.order().during(&(at..at + 1)));
+            own.map(|index| NewFrame::new(frame.after, self.conversion.moment(delivered, index).time))
+                .any(|it| it == *frame)
+        };
+        let unused =
+            Vec::from_iter(job.delivery.new_frames.iter().map(|work| work.frame).filter(|it| !is_drawn(it)));
+        let (first, count) = (unused.iter().min()?.after, counted(unused.len(), "new frame"));
+        Some(format!(
+            "the holds and retouching of {count} are not used, because this delivery draws its frames at other times; the \
+             first lay after frame {first}"
+        ))
+    }
+
     fn of_the_search(&self, job: &Job) -> Option<String> {
         let marked = job.marked().filter(|_| job.origin.added.is_none())?;
         unsearched(&job.origin.searched, &marked.project, &job.reel, self.frames.clone())
     }
+}
+
+/// A delivery has one rate. With sound, it is [`keeping_time`] that says what comes of that.
+fn off_pace(reel: &Reel) -> Option<String> {
+    let Reading::Film(cadence) = reel.reading() else { return None };
+    let (index, stretch) = cadence.off_pace().filter(|_| !reel.has_sound())?;
+    Some(format!(
+        "the film has another rate from about frame {}, and plays there at {:.0}% of its speed; restore that part as a reel \
+         of its own to keep its speed",
+        reel.number(index),
+        100.0 / stretch
+    ))
 }
 
 fn keeping_time(reel: &Reel, frames: &Range<usize>) -> impl Iterator<Item = String> + use<> {

@@ -9,6 +9,7 @@ mod gallery;
 mod journal;
 mod reading;
 mod report;
+mod sound;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ use rayon::prelude::*;
 pub(crate) use reading::Recorded;
 pub use reading::read_record;
 use serde_json::json;
+pub(crate) use sound::DeliveredSound;
 pub(crate) use totals::Totals;
 pub use totals::{counted, unchecked_in_words};
 
@@ -273,7 +275,14 @@ impl<'a> Recorder<'a> {
             ("facts", facts),
             ("reading", reading),
             ("area", area),
-            ("sound", reel.sound().map(|it| json!({ "file": spelling(&it.path), "offset": it.offset }))),
+            ("sound", attached_sound(reel)),
+            (
+                "sound_file",
+                DeliveredSound::noted_in(self.folder)
+                    .filter(|_| self.video_frames.is_none())
+                    .as_ref()
+                    .map(as_json),
+            ),
             ("operations", operations),
             ("conversion", (!conversion.is_plain()).then(|| as_json(&conversion))),
             ("delivery", delivery),
@@ -334,6 +343,10 @@ impl<'a> Recorder<'a> {
     fn state(&self) -> MutexGuard<'_, RecorderState> {
         self.state.lock()
     }
+}
+
+fn attached_sound(reel: &Reel) -> Option<serde_json::Value> {
+    reel.sound().map(|it| json!({ "file": spelling(&it.path), "offset": it.offset }))
 }
 
 /// Calls its argument on each entry of the record in turn.

@@ -25,11 +25,17 @@ pub struct Recorded {
     pub(crate) facts: Facts,
     /// That a sound was attached.
     pub sound: Option<serde::de::IgnoredAny>,
+    sound_file: Option<super::DeliveredSound>,
     /// In the order of their numbers. A folder that holds two formats has two entries for a number.
     pub frames: Vec<RecordEntry>,
 }
 
 impl Recorded {
+    /// Fails unless the `folder` of frames has the sound file that was written into it, if one was.
+    pub fn check_sound(&self, folder: &Path) -> Result<(), JobError> {
+        self.sound_file.iter().try_for_each(|sound| sound.check(folder))
+    }
+
     pub(crate) fn recipe_of<'a>(&'a self, entry: &'a RecordEntry) -> &'a RecordedRecipe {
         entry.made_with.as_ref().unwrap_or(&self.recipe)
     }

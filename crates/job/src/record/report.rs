@@ -44,6 +44,7 @@ fn top(job: &Job, made: DeliveredReel, overview: &Overview) -> Markup {
         ("Settings", Some(recipe.settings)),
         ("Whole-frame operations", recipe.operations),
         ("The picture area", job.stored_area().as_ref().map(as_json)),
+        ("The sound that was attached", super::attached_sound(reel)),
         ("The reel, as relabelled", (!reel.facts().is_empty()).then(|| as_json(&reel.facts()))),
     ];
     html! {

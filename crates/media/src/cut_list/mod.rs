@@ -87,9 +87,13 @@ impl CutList {
         let an_hour = Timecode::new([1, 0, 0, 0], midnight.drops_frames()).map_or(1, |it| it.count(rate));
         let holds_it = |origin: &u64| listed.end <= origin + length;
         let meets_it = |origin: &u64| listed.start < origin + length && *origin < listed.end;
-        let found = match clock.stated {
-            _ if listed.end - listed.start == length => Some(listed.start),
-            Some(first) => Some(first.dropping(midnight.drops_frames()).count(rate)).filter(meets_it),
+        let stated = clock.stated.map(|first| first.dropping(midnight.drops_frames()).count(rate));
+        // Editors begin a timeline at an hour of their choice, whatever the reel's own is.
+        let is_only_moved =
+            stated.is_none_or(|it| !meets_it(&it) || it.abs_diff(listed.start) % an_hour == 0);
+        let found = match stated {
+            _ if listed.end - listed.start == length && is_only_moved => Some(listed.start),
+            Some(_) => stated.filter(meets_it),
             None => [0, listed.start - listed.start % an_hour].into_iter().find(holds_it),
         };
         found.ok_or_else(|| {
@@ -97,7 +101,8 @@ impl CutList {
             let [own_first, own_last] = [0, clock.frames()].map(|index| clock.record(index));
             format!(
                 "the list runs from {first} to {last}, and the reel from {own_first} to {own_last} at {rate} frames a \
-                 second; give the reel the list's timecode for its first frame (--timecode), or its rate (--rate)"
+                 second, so it is unclear where one lies in the other; state the timecode of the reel's first frame \
+                 (--timecode), or its rate (--rate)"
             )
         })
     }

@@ -59,6 +59,7 @@ fn a_list_is_laid_on_the_reel_by_its_length_or_its_timecode_or_not_at_all() {
     assert_eq!(on(Some("07:00:00:00"), 72).unwrap(), [24, 40]);
     assert_eq!(on(Some("00:59:59:14"), 100).unwrap(), [10, 34, 50, 82]);
     assert_eq!(on(Some("01:00:01:05"), 20).unwrap(), [11]);
+    assert_eq!(on(Some("00:59:59:14"), 72).unwrap(), [10, 34, 50]);
     assert_eq!(on(None, 80).unwrap(), [24, 40, 72]);
     for refused in [on(None, 60), on(Some("07:00:00:00"), 80)] {
         assert!(refused.unwrap_err().contains("runs from 01:00:00:00 to 01:00:03:00, and the reel from 0"));

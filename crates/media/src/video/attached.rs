@@ -19,6 +19,9 @@ use crate::listing::is_same_file;
 use crate::reel::Reel;
 use codec::error::{AtPath, MediaError, Problem};
 
+/// In seconds. The times of a whole file wobble by less, in Vorbis the most.
+const LONGEST_BREAK: f64 = 0.025;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SoundFile {
@@ -33,7 +36,7 @@ pub(super) struct ProbedSound {
     input: FfmpegInput,
     pub track: Sound,
     /// How long it lasts, if it says.
-    seconds: Option<f64>,
+    pub seconds: Option<f64>,
     has_pictures: bool,
 }
 
@@ -50,6 +53,36 @@ impl SoundFile {
     /// Fails unless the file has one track of sound.
     pub fn check(&self) -> Result<(), MediaError> {
         self.probed().map(drop).at(&self.path)
+    }
+
+    /// Fails if a part of it is missing or cannot be decoded, since all that follows would then come early.
+    pub fn check_whole(&self, is_cancelled: &dyn Fn() -> bool) -> Result<(), MediaError> {
+        let damaged =
+            |why: String| Problem::Unfit(format!("it is damaged, and would fall out of step; {why}"));
+        let decode = || -> Result<(), Problem> {
+            let ProbedSound { input, track, has_pictures, .. } = self.probed()?;
+            // Any bytes are samples of PCM.
+            if track.codec.starts_with("pcm_") && !has_pictures {
+                return Ok(());
+            }
+            let mut call = Call::new("ffprobe", "error");
+            call.flags("-select_streams a:0 -of csv -show_entries frame=pts_time,nb_samples");
+            let (mut process, mut due) = (call.input(&input).start(|_| {})?, None);
+            for line in BufReader::new(process.child.stdout.take().expect("it is piped")).lines() {
+                let numbers = Vec::from_iter(line?.split(',').skip(1).map_while(|it| it.parse::<f64>().ok()));
+                let [begins, samples] = numbers[..] else { continue };
+                let due = due.get_or_insert(begins);
+                if is_cancelled() {
+                    return Err(Problem::Unfit("the export was stopped".into()));
+                } else if begins - *due > LONGEST_BREAK {
+                    return Err(damaged(format!("{:.2} s are missing after {due:.2} s", begins - *due)));
+                }
+                *due += samples / f64::from(track.rate);
+            }
+            let errors = process.finish()?;
+            if errors.is_empty() { Ok(()) } else { Err(damaged(format!("FFmpeg says: {errors}"))) }
+        };
+        decode().at(&self.path)
     }
 
     pub(super) fn probed(&self) -> Result<ProbedSound, Problem> {
@@ -182,25 +215,31 @@ impl Reel {
         self.sound.as_deref()
     }
 
-    /// Fails if that cannot be read, or if none of it would be heard with the picture.
+    /// The seconds of its sound at which the reel begins and ends.
+    pub(super) fn sound_span(&self) -> [f64; 2] {
+        let times = self.sound_times([0, self.len() - 1].into_iter());
+        [times[0], times[1] + self.playing_rate().fps().recip()]
+    }
+
+    /// Fails if the attached sound cannot be read, or if none of it would be heard with the picture.
     pub fn check_sound(&self) -> Result<(), MediaError> {
         let Some(file) = self.sound() else { return Ok(()) };
         let seconds = file.probed().at(&file.path)?.seconds.unwrap_or(f64::MAX);
-        let times = self.sound_times([0, self.len() - 1].into_iter());
-        let [first, last] = [times[0], times[1] + self.playing_rate().fps().recip()];
+        let [first, last] = self.sound_span();
         let why = || format!("with an offset of {} frames, none of it falls within the reel", file.offset);
         if first < seconds && last > 0.0 { Ok(()) } else { Err(Problem::Unfit(why()).at(&file.path)) }
     }
 
     /// Puts the whole of the attached sound into a folder of frames: the file itself if it begins with the reel, and
-    /// otherwise a WAV file that does. The same file may be there already, from an export of other frames.
+    /// otherwise a WAV file that does. The same file may be there already, from an export of other frames. Another is
+    /// replaced only if it `may_go`. Gives the file, if a sound is attached.
     pub fn write_sound_into(
         &self,
         folder: &Path,
-        existing: Existing,
+        may_go: &dyn Fn(&Path) -> bool,
         is_cancelled: &dyn Fn() -> bool,
-    ) -> Result<(), MediaError> {
-        let Some(file) = self.sound() else { return Ok(()) };
+    ) -> Result<Option<PathBuf>, MediaError> {
+        let Some(file) = self.sound() else { return Ok(None) };
         let sound = PlacedSound::new(file, -file.offset / self.stored_fps(), 0.0, false).at(&file.path)?;
         let (is_copy, name) =
             (sound.first == 0 && !sound.file.has_pictures, file.path.file_name().unwrap_or_default());
@@ -209,7 +248,7 @@ impl Reel {
             File::open(&target).and_then(|old| are_alike(old, File::open(made)?)).unwrap_or(false)
         };
         if is_copy && is_there(&file.path) {
-            return Ok(());
+            return Ok(Some(target));
         } else if is_same_file(&target, &file.path) {
             let why = "this is the attached sound, which is never overwritten; choose another output";
             return Err(Problem::Unfit(why.into()).at(&target));
@@ -226,10 +265,12 @@ impl Reel {
         };
         fill().at(&target)?;
         drop(out);
-        match existing {
-            _ if is_there(staged.path()) => Ok(()),
-            Existing::Refuse if fs::symlink_metadata(&target).is_ok() => Err(Problem::Exists.at(&target)),
-            _ => staged.commit(),
+        match () {
+            () if is_there(staged.path()) => Ok(Some(target)),
+            () if fs::symlink_metadata(&target).is_ok() && !may_go(&target) => {
+                Err(Problem::Exists.at(&target))
+            }
+            () => staged.commit().map(|()| Some(target)),
         }
     }
 }

@@ -66,6 +66,8 @@ impl Reel {
         let carried = attached.as_ref().map_or(own, |file| std::slice::from_ref(&file.track));
         let (is_mxf, any) =
             (output == Some(VideoCodec::Dnxhr), |test: fn(&Sound) -> bool| carried.iter().any(test));
+        let seconds = attached.as_ref().and_then(|file| file.seconds);
+        let runs_on = seconds.is_some_and(|seconds| seconds > self.sound_span()[1] + 0.05);
         let parts = [
             (output.is_none() && attached.is_none() && !own.is_empty(), "the sound"),
             (attached.is_some() && !own.is_empty(), "the video's own sound, for the one that is attached"),
@@ -76,6 +78,17 @@ impl Reel {
             (output.is_some() && !is_mxf && any(|it| it.sample_type == "s64"), "the sound's lowest 32 bits"),
             (is_mxf && any(|it| it.rate != MXF_SOUND_RATE), "the sound's own rate (it becomes 48 kHz)"),
             (is_mxf && any(Sound::is_beyond_24_bits), "the sound's bits beyond 24"),
+            (is_mxf && runs_on, "the sound after the last frame"),
+            (
+                attached.is_some()
+                    && (is_mxf || output == Some(VideoCodec::Ffv1))
+                    && any(|it| it.channels > 2),
+                "the names of the sound's channels (their order stays)",
+            ),
+            (
+                output.is_none() && self.sound().is_some_and(|file| file.offset != 0.0),
+                "any broadcast header of the sound file, since the offset makes a new file",
+            ),
         ];
         parts.into_iter().filter_map(|(is_lost, name)| is_lost.then_some(name)).collect()
     }

@@ -325,7 +325,7 @@ impl CameraPath {
     }
 
     /// The frames around one, nearest first, with the motion to each.
-    fn around(&self, at: usize) -> Vec<(usize, Pose)> {
+    pub(crate) fn around(&self, at: usize) -> Vec<(usize, Pose)> {
         let (mut before, mut after, mut all) = (Some(Pose::STILL), Some(Pose::STILL), Vec::new());
         let step = |from: Option<usize>| {
             Some((*self.steps.get(from?)?)?.then(turn_of_fields(self.first_field, from?)))
@@ -381,7 +381,7 @@ impl Operation for Stabilise {
         let (size, retreat, plan) = (shot.area.size(), Retreat::default(), Memo::default());
         let path = CameraPath { steps, guessed, repeats, first_field, size, captions, retreat, plan };
         // The user's word stands, whatever the rest of the picture does.
-        if own.iter().any(Option::is_some) || ignored.contains(&true) {
+        if own.iter().any(Option::is_some) {
             return Ok(path);
         }
         let corrections = path.smoothed(path.trends(values.number(&PERIOD)));
