@@ -1,5 +1,7 @@
 //! Frames at the size of the screen, kept on disk so that a range plays without being decoded or repaired again.
 
+use std::sync::Arc;
+
 use super::content::Still;
 use super::renderer::Renderer;
 use crate::app::queue::Made;
@@ -13,16 +15,16 @@ impl Renderer {
 
     /// A frame in grey or RGB, with one pixel for every `shrink` of the scan's each way. No look has touched it.
     pub(super) fn proxy(&self, still: &Still, shrink: usize) -> Made<Frame> {
-        let is_at_hand = self.store.peek::<Frame>(self.frame_key(still)).is_some();
-        let cached = (!is_at_hand).then(|| self.disk_cache.get::<Frame>(self.proxy_key(still, shrink)));
+        let cached = self
+            .store
+            .peek::<Frame>(self.frame_key(still))
+            .is_none()
+            .then(|| self.disk_cache.get::<Frame>(self.proxy_key(still, shrink)));
         match cached.flatten() {
             Some(proxy) => Ok(proxy.into()),
-            None if shrink == 1 => self.in_rgb(still),
-            // A repair is quickly laid on its source again. To keep each whole would take new memory at every stroke.
-            None if !is_at_hand && matches!(still, Still::Restored(..)) => {
-                Ok(self.reel.to_rgb(&self.decode(still)?).shrunk(shrink).into())
-            }
-            None => Ok(self.in_rgb(still)?.shrunk(shrink).into()),
+            None => self
+                .in_rgb(still)
+                .map(|frame| if shrink > 1 { Arc::new(frame.shrunk(shrink)) } else { frame }),
         }
     }
 
