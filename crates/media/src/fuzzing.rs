@@ -1,11 +1,11 @@
 //! What must hold for our own parsers on any input. `fuzz/` calls these.
 
 pub use crate::video::fuzzing::probe;
-use crate::{CutList, ListClock, MediaError, Timecode, counters, flo, numbering};
+use crate::{Cadence, CadencePattern, CutList, ListClock, MediaError, Timecode, counters, flo, numbering};
 use codec::facts::{Aspect, Rate};
 use codec::time_word::TimeWord;
 use codec::{Format, Labels};
-use raster::{Frame, Samples, Size, Transfer};
+use raster::{Field, Frame, Samples, Size, Transfer};
 
 const LABELS: Labels = Labels {
     colour: None,
@@ -121,4 +121,15 @@ pub fn cut_list(data: &[u8]) {
             assert_eq!(starts(clock.list(&note, events).as_bytes()).unwrap(), cuts);
         }
     }
+}
+
+/// A cadence that is named covers the frames of its shot exactly, wherever that is spliced into a reel.
+pub fn cadence(data: &[u8]) {
+    let [from, frames, text @ ..] = data else { return };
+    let Ok(pattern) = String::from_utf8_lossy(text).parse::<CadencePattern>() else { return };
+    let shot = pattern.cadence(Field::Top, 1 + usize::from(*frames));
+    let reel = Cadence::plain(Field::Top, 600).spliced(usize::from(*from), &shot);
+    assert_eq!([shot.video_frames(), reel.video_frames()], [1 + usize::from(*frames), 600]);
+    assert!((0..reel.film_frames()).flat_map(|index| reel.pick(index).frames()).all(|frame| frame < 600));
+    assert_eq!(serde_json::from_value::<Cadence>(serde_json::json!(reel)).unwrap(), reel);
 }

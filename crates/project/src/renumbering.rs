@@ -25,11 +25,18 @@ impl Project {
             let operations = shot.operations.clone().map(|own| own.renumbered(&nearest));
             Some((frames.0, Arc::new(Shot { frames, operations, ..shot.clone() })))
         };
+        // Where a picture and its copies become one frame, a cut before any of them stands.
+        let cuts = |of: bool| {
+            self.cuts
+                .iter()
+                .filter(move |it| *it.1 == of)
+                .filter_map(move |(&number, _)| Some((new(number)?, of)))
+        };
         Self {
             operations: self.operations.clone().renumbered(&nearest),
             delivery: self.delivery.clone().renumbered(new),
             shots: Shots(self.shots.iter().filter_map(shot).collect()),
-            cuts: self.cuts.iter().filter_map(|(&number, &is_cut)| Some((new(number)?, is_cut))).collect(),
+            cuts: cuts(false).chain(cuts(true)).collect(),
             lost: self.lost.iter().filter_map(|&number| new(number)).collect(),
             marks: self.marks.iter().map(|mark| mark.renumbered(new)).collect(),
             proposals: self.proposals.renumbered(new),
@@ -172,5 +179,13 @@ mod tests {
         let mark = earlier.marks.get(0).unwrap();
         assert_eq!((mark.frames, mark.offset(0).0, earlier.marks.on(0).len()), ((0, 1), 1.0, 1));
         assert_eq!([parted.check(), earlier.check()], [Ok(()), Ok(())]);
+    }
+
+    #[test]
+    fn a_listed_cut_stays_when_its_frame_and_the_copy_after_it_become_one() {
+        let listed =
+            Project { cuts: (1..8).map(|number: u64| (number, number == 4)).collect(), ..Project::default() };
+        let cuts = listed.renumbered(&|old| Some(old / 2)).cuts;
+        assert_eq!(Vec::from_iter(cuts), [(0, false), (1, false), (2, true), (3, false)]);
     }
 }
