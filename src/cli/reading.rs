@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use super::progress::ProgressMeter;
 use super::{Failure, tell, warn};
 use convert::cadence::ScanType;
-use job::{TALLEST_VIDEO, find_cadence, glance, untagged_field, usual_reading};
+use job::{TALLEST_VIDEO, find_cadence, glance, seen_first, untagged_field, usual_reading};
 use media::{CadencePattern, Reading, Reel};
 use raster::Field;
 
@@ -118,11 +118,6 @@ impl Scanning {
             ),
         })
     }
-}
-
-/// The field that comes first, if the reel looks interlaced.
-fn seen_first(reel: &Reel) -> Option<Field> {
-    if let ScanType::Interlaced(first) = glance(reel) { Some(first) } else { None }
 }
 
 /// `first` is what the user has said of the fields, if anything.

@@ -60,7 +60,9 @@ pub(crate) use masks::MaskSource;
 pub use proposing::{Proposed, Proposing, search_frame};
 pub use recipes::Recipes;
 pub use record::{counted, read_record, unchecked_in_words};
-pub use scanning::{TALLEST_VIDEO, find_cadence, find_cadence_in, glance, untagged_field, usual_reading};
+pub use scanning::{
+    TALLEST_VIDEO, find_cadence, find_cadence_in, glance, seen_first, untagged_field, usual_reading,
+};
 pub use source_change::{SourceChange, relink};
 pub use tracking::track;
 pub use usual_chain::UsualChain;

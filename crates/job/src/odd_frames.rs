@@ -3,21 +3,19 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::Job;
 use super::chain::SourceStage;
+use super::{Job, TALLEST_VIDEO};
 use convert::cadence::{self, CadenceKind, Measuring, Sampled, ScanType};
 use media::Pick;
 use motion::PairComparison;
 use project::OddFrame;
 use schedule::{Ask, Asked, NodeKind, Stop};
 
-/// Blends come of a transfer to video, which is no taller than this.
-const TALLEST_VIDEO: usize = 1200;
 /// Near enough, what a working value is raised to for its light.
 const GAMMA: f32 = 2.2;
 
 impl Job {
-    /// What [`blends`] needs of a frame, if the reel can have any.
+    /// What [`blends`] needs of a frame, if the reel can have any. They come of a transfer to video.
     pub(crate) fn ask_sampled<'a>(&'a self, index: usize, ask: &mut Ask<'a>) -> Option<Asked<Sampled>> {
         (self.reel.reading().is_plain() && self.reel.size().height <= TALLEST_VIDEO).then(|| {
             ask.node(NodeKind::new("sample fields"), SourceStage(self).place(index), move |ask| {

@@ -91,11 +91,12 @@ pub fn find_cadence_in(
 /// The field that comes first, if a reel looks interlaced though no tag says so. Whole-frame work would smear the two.
 pub fn untagged_field(reel: &Reel) -> Option<Field> {
     let may_be_video = reel.tagged_field().is_none() && reel.size().height <= TALLEST_VIDEO;
-    if let Some(ScanType::Interlaced(first)) = may_be_video.then(|| glance(reel)) {
-        Some(first)
-    } else {
-        None
-    }
+    may_be_video.then(|| seen_first(reel)).flatten()
+}
+
+/// The field that comes first, if the reel looks interlaced.
+pub fn seen_first(reel: &Reel) -> Option<Field> {
+    if let ScanType::Interlaced(first) = glance(reel) { Some(first) } else { None }
 }
 
 /// Video is no taller than this, and a scan of film is not looked at for a cadence unless that is asked for.
